@@ -1,0 +1,157 @@
+"""The paper's method for many samples: centre, shape, quantiles and depth, each found once."""
+
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from . import transform
+from .array_samples import ArraySamples
+from .block import Block
+from .geometry import Array, canonical_axes, widest_angle
+from .median import median
+from .moments import Moments, looks_axial, mean_direction, moments
+from .quantiles import all_radii, radius_quantiles
+from .ranking import Ranking, tie_floor
+from .samples import Samples, Totals
+from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
+from .search import mean_angle
+
+Kind = Literal["elliptical", "circular"]
+Scatter = Literal["covariance", "robust"]
+
+
+class Quantiles(NamedTuple):
+    """The contours' angles to the centre, in radians, for sample × tau."""
+
+    circular: Array
+    minor: Array
+    major: Array
+
+
+def _within(block: Block, limits: Array, *metric: Array) -> Array:
+    # Written so that a NaN limit, of a sample with no shape, keeps every direction.
+    return ~(tie_floor(transform.radii(block, *metric)) > block.each(limits))
+
+
+class Analysis:
+    """Estimates for every sample. `findings` names the samples that need a warning."""
+
+    def __init__(
+        self, samples: Samples, center: Array | None = None, scatter: Scatter = "covariance"
+    ) -> None:
+        self.samples, self.scatter = samples, scatter
+        self.given_center = center
+        self.findings: dict[str, Array] = {}
+
+    @cached_property
+    def moments(self) -> Moments:
+        """Sizes, weights and moments."""
+        found = moments(self.samples)
+        self.findings["empty"] = found.size == 0
+        return found
+
+    def note(self, finding: str, flagged: Array) -> None:
+        """Record a finding for those flagged samples that are not empty."""
+        self.findings[finding] = flagged & (self.moments.size > 0)
+
+    @cached_property
+    def mean(self) -> Array:
+        """The mean direction or principal axis."""
+        mean = mean_direction(self.moments, self.samples.axial)
+        self.note("no_mean", np.isnan(mean[:, 0]))
+        self.note("looks_axial", looks_axial(self.samples, self.moments))
+        return mean
+
+    @cached_property
+    def center(self) -> Array:
+        """The given centre, or else the median."""
+        if self.given_center is not None:
+            given = np.where(self.moments.size[:, None] > 0, self.given_center, np.nan)
+            self.note("no_center", np.isnan(given[:, 0]))
+            return canonical_axes(given) if self.samples.axial else given
+        center, failed = median(self.samples, self.moments)
+        self.note("not_converged", failed)
+        self.note("looks_axial", looks_axial(self.samples, self.moments))
+        return center
+
+    @cached_property
+    def shape(self) -> Ellipse:
+        """The ellipse, whose spread is right only up to a factor when it is robust."""
+        shape = covariance_ellipse(self.samples, self.center)
+        self.note("no_shape", ~shape.defined & ~np.isnan(self.center[:, 0]))
+        if self.scatter == "robust":
+            robust = tyler_ellipse(self.samples, shape)
+            self.note("no_robust_shape", shape.defined & ~robust.defined)
+            return robust
+        return shape
+
+    @cached_property
+    def ellipse(self) -> Ellipse:
+        """The ellipse. A robust spread is scaled to agree with Σ on normal tangent vectors."""
+        if self.scatter != "robust":
+            return self.shape
+        from scipy.special import gammaincinv
+
+        normal_median = np.sqrt(2 * gammaincinv((self.samples.dimension - 1) / 2, 0.5))
+        scale = self.radius(np.array([0.5]), "elliptical") / normal_median
+        return self.shape._replace(spread=self.shape.spread * scale)
+
+    def metric(self, kind: Kind) -> Totals:
+        """Return the parameters of `transform.radii`."""
+        return (self.center,) if kind == "circular" else (self.center, self.shape.shrink())
+
+    def mean_angle(self) -> Array:
+        """Return the mean angle to the centre."""
+        return mean_angle(self.samples, self.samples.everything, self.center)
+
+    def radius(self, tau: Array, kind: Kind) -> Array:
+        """Return the circular radius, or the minor semi-axis, of the contours."""
+        return radius_quantiles(self.samples, self.moments.size, tau, self.metric(kind))
+
+    def quantiles(self, tau: Array) -> Quantiles:
+        """Return the circular and elliptical quantiles."""
+        circular = self.radius(tau, "circular")
+        # The two bounds hold exactly; clipping keeps rounding from breaking them.
+        minor = np.minimum(self.radius(tau, "elliptical"), circular)
+        major = np.minimum(self.shape.ratio[:, None] * minor, widest_angle(self.samples.axial))
+        return Quantiles(circular, minor, np.maximum(major, circular))
+
+    def contour(self, tau: Array, kind: Kind, n_vertices: int) -> Array:
+        """Return closed contours, as sample × tau × vertex × component."""
+        shape = Ellipse.circles(self.center) if kind == "circular" else self.shape
+        return shape.outline(self.radius(tau, kind), self.samples.axial, n_vertices)
+
+    def inside(self, tau: float, kind: Kind) -> Any:
+        """Say for every direction whether it is on or inside its sample's contour."""
+        limits = self.radius(np.array([tau]), kind)[:, 0]
+        if tau == 0:
+            limits[:] = np.inf
+        return self.samples.map(_within, limits, *self.metric(kind), missing=False, unlabelled=True)
+
+    def depth(self, kind: Kind) -> Array:
+        """Return the depth of every direction in its own sample."""
+        radii = self.samples.gather(
+            all_radii, self.samples.everything, *self.metric(kind), rows=True
+        )
+        assert radii.rows is not None
+        order, share = Ranking(radii, keep_order=True).own_shares()
+        depth = np.full(self.samples.n_rows, np.nan)
+        depth[radii.rows[order]] = share / (1 + share)
+        return depth
+
+    def depth_of(self, points: Array, kind: Kind) -> Array:
+        """Return the depth of sample × point × component, each in its sample."""
+        metric = self.metric(kind)
+        probes = ArraySamples.from_stack(points, axial=self.samples.axial)
+        radii = probes.map(transform.radii, *metric, missing=np.nan, unlabelled=np.nan)
+        ranking = Ranking(self.samples.gather(all_radii, self.samples.everything, *metric))
+        share = ranking.share_outside(radii.reshape(points.shape[:2]))
+        return share / (1 + share)
+
+    def transform(self, shape: Ellipse, inverse: bool = False) -> Any:
+        """Return G(x), or its inverse, for every direction."""
+        matrices = shape.shrink(-1 if inverse else 1)
+        return self.samples.map(
+            transform.rescale, shape.center, matrices, missing=np.nan, unlabelled=np.nan
+        )

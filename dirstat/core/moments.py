@@ -1,0 +1,70 @@
+"""First and second moments, and what they tell without iteration."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .block import Block
+from .geometry import Array, canonical_axes, divide, dot, norm, normalise
+from .linalg import eigen
+from .samples import Samples, Totals
+
+
+class Moments(NamedTuple):
+    """Each sample's size, total weight, mean vector and orientation tensor."""
+
+    size: Array
+    weight: Array
+    resultant: Array
+    tensor: Array
+
+
+def _moment_sums(block: Block) -> Totals:
+    first = block.sum(block.vectors, block.weights)
+    return block.sizes, block.weight(), first, block.sum_outer(block.vectors, block.weights)
+
+
+def moments(samples: Samples) -> Moments:
+    """Take the moments in one pass."""
+    size, weight, first, second = samples.sum(_moment_sums, samples.everything)
+    second = (second + second.mT) / 2
+    return Moments(
+        size, weight, divide(first, weight[:, None]), divide(second, weight[:, None, None])
+    )
+
+
+def mean_direction(found: Moments, axial: bool) -> Array:
+    """Return the normalised resultant or the principal axis; NaN where there is none."""
+    if not axial:
+        return normalise(np.where(norm(found.resultant)[:, None] > 1e-12, found.resultant, np.nan))
+    values, vectors = eigen(found.tensor)
+    distinct = values[:, 0] - values[:, 1] > 1e-12
+    return canonical_axes(np.where(distinct[:, None], vectors[:, 0], np.nan))
+
+
+def _cap_sums(block: Block, axis: Array) -> Totals:
+    along = block.apply(axis[:, None, :], block.vectors)[0]
+    caps = np.stack([along, -along]) > np.sqrt(0.5)
+    return (block.sum(caps.astype(float), block.weights),)
+
+
+def looks_axial(samples: Samples, found: Moments) -> Array:
+    """Flag directed samples with a cluster at both ends of their principal axis.
+
+    The lighter 45° cap must hold a tenth of the weight and be twice as dense as the belt.
+    """
+    flagged = np.zeros(samples.n_samples, dtype=bool)
+    # Two such caps leave the resultant short of the second moment along it.
+    length = norm(found.resultant)
+    along = dot(found.resultant, (found.tensor @ found.resultant[..., None])[..., 0])
+    which = np.flatnonzero((found.size > 1) & ((length < 0.5) | (length**3 < along)))
+    if samples.axial or not len(which):
+        return flagged
+    from scipy.special import betainc
+
+    (caps,) = samples.sum(_cap_sums, which, eigen(found.tensor[which])[1][:, 0])
+    caps /= found.weight[which, None]
+    cap_area = betainc((samples.dimension - 1) / 2, 0.5, 0.5) / 2
+    lighter, belt = caps.min(axis=1), 1 - caps.sum(axis=1)
+    flagged[which] = (lighter >= 0.1) & (lighter / cap_area > 2 * belt / (1 - 2 * cap_area))
+    return flagged

@@ -1,0 +1,136 @@
+"""The shape of a sample in the tangent space at its centre."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .block import Block
+from .geometry import (
+    COINCIDENT,
+    Array,
+    canonical_axes,
+    divide,
+    exp_map,
+    norm,
+    tangent_basis,
+    widest_angle,
+)
+from .linalg import eigen, tangent_eigen
+from .samples import Samples, Totals
+
+# Past this axis ratio the minor axis is lost in the rounding of the major one.
+_MAX_RATIO = 1e6
+_MAX_TYLER_STEPS = 500
+
+
+class Ellipse(NamedTuple):
+    """Centre, principal axes (rows, major first) and spread along each, for every sample.
+
+    Axes and spread are NaN where a sample has no shape.
+    """
+
+    center: Array
+    axes: Array
+    spread: Array
+
+    @classmethod
+    def circles(cls, center: Array) -> "Ellipse":
+        """Return a circle of unit spread about each centre."""
+        axes = tangent_basis(center)
+        return cls(center, axes, np.ones(axes.shape[:-1]))
+
+    @property
+    def ratio(self) -> Array:
+        """The major spread over the minor."""
+        return self.spread[:, 0] / self.spread[:, -1]
+
+    @property
+    def defined(self) -> Array:
+        """Which samples have a shape."""
+        return ~np.isnan(self.spread[:, 0])
+
+    def shrink(self, power: int = 1) -> Array:
+        """Return the matrix S that makes the ellipse a circle, or its inverse for -1."""
+        factors = (self.spread[:, -1:] / self.spread) ** power
+        return self.axes.mT @ (factors[..., None] * self.axes)
+
+    def outline(self, minor: Array, axial: bool, n_vertices: int) -> Array:
+        """Return closed curves on the sphere in d = 3, for sample × level of minor semi-axes.
+
+        Each is capped at the widest angle, so that it never wraps round the sphere.
+        """
+        turn = np.linspace(0, 2 * np.pi, n_vertices)
+        circle = np.stack([np.cos(turn), np.sin(turn)], axis=-1)
+        circle[-1] = circle[0]
+        unit = (circle * (self.spread / self.spread[:, -1:])[:, None]) @ self.axes
+        tangent = minor[:, :, None, None] * unit[:, None]
+        length = norm(tangent)
+        tangent *= divide(np.minimum(length, widest_angle(axial)), length, 1.0)[..., None]
+        return exp_map(self.center[:, None, None], tangent)
+
+    def take(self, index: Array) -> "Ellipse":
+        """Return the ellipses of some samples."""
+        return Ellipse(*(field[index] for field in self))
+
+
+def _covariance_sums(block: Block, centers: Array) -> Totals:
+    polar = block.polar(centers)
+    inverse = polar.inverse_sine()
+    weight = block.weight()
+    if not inverse.min() > 0:
+        weight = block.sum(((inverse > 0) | (polar.cosine > 0)).astype(float), block.weights)
+    return weight, block.sum_outer(polar.tangent, block.weigh((polar.angle * inverse) ** 2))
+
+
+def _ellipse(centers: Array, variances: Array, axes: Array, floor: float) -> Ellipse:
+    spread = np.sqrt(np.maximum(variances, 0))
+    flat = ~(spread[:, -1] > np.maximum(spread[:, 0] / _MAX_RATIO, floor))
+    spread[flat], axes[flat] = np.nan, np.nan
+    return Ellipse(centers, canonical_axes(axes), spread)
+
+
+def covariance_ellipse(samples: Samples, centers: Array) -> Ellipse:
+    """Return the paper's scatter: the weighted mean of Log(x) Log(x)ᵀ."""
+    weight, total = samples.sum(_covariance_sums, samples.everything, centers)
+    variances, axes = tangent_eigen(divide(total, weight[:, None, None]), centers)
+    return _ellipse(centers, variances, axes, max(samples.resolution, COINCIDENT))
+
+
+def _tyler_sums(block: Block, centers: Array, whitening: Array) -> Totals:
+    polar = block.polar(centers)
+    white = block.apply(whitening, polar.tangent)
+    squares = np.einsum("im,im->m", white, white) * (polar.sine > COINCIDENT)
+    return (block.sum_outer(white, block.weigh(divide(1.0, squares, 0.0))),)
+
+
+def tyler_ellipse(samples: Samples, start: Ellipse) -> Ellipse:
+    """Return Tyler's shape, with a minor spread of 1.
+
+    It does not exist where a subspace holds too many of the tangent vectors (for d = 3, a
+    line holds more than half). The iteration then runs away, and the shape is NaN.
+    """
+    n_axes = samples.dimension - 1
+    whitening = start.axes * (start.spread[:, -1:] / start.spread)[..., None]
+    active = np.flatnonzero(start.defined)
+    for _ in range(_MAX_TYLER_STEPS):
+        if not len(active):
+            break
+        (total,) = samples.sum(_tyler_sums, active, start.center[active], whitening[active])
+        values, vectors = eigen(total)
+        values = np.maximum(values / values.mean(axis=1, keepdims=True), 1e-30)
+        error = np.abs(values - 1).max(axis=1)
+        # Near the solution the plain step covers only p / (p + 2) of the way.
+        power = np.where(error < 0.2, min(1.8, (n_axes + 2) / n_axes), 1.0)
+        whitening[active] = values[..., None] ** (-power[:, None, None] / 2) * (
+            vectors @ whitening[active]
+        )
+        lengths = np.linalg.norm(whitening[active], axis=-1)
+        runaway = ~(lengths.max(axis=1) < _MAX_RATIO * lengths.min(axis=1))
+        whitening[active[runaway]] = np.nan
+        active = active[~runaway & (error > 1e-10)]
+    whitening[active] = np.nan
+    basis = tangent_basis(start.center)
+    local = whitening @ basis.mT
+    precisions, axes = eigen(local.mT @ local)
+    variances = divide(precisions[:, :1], precisions[:, ::-1])
+    return _ellipse(start.center, variances, axes[:, ::-1] @ basis, 0.0)
