@@ -1,0 +1,22 @@
+"""Medians, elliptical quantiles and depth for directions on the sphere.
+
+Importing the package gives every `xarray.DataArray` the accessor `.sph`.
+"""
+
+from . import datasets
+from .labelled.accessor import SphericalAccessor, SphericalView
+from .labelled.construct import from_angles, from_vectors
+from .labelled.tables import from_dataframe
+from .messages import DirstatWarning
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DirstatWarning",
+    "SphericalAccessor",
+    "SphericalView",
+    "datasets",
+    "from_angles",
+    "from_dataframe",
+    "from_vectors",
+]

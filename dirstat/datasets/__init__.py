@@ -1,0 +1,6 @@
+"""Example data that need no download: two real sets of sites, and simulated fibres."""
+
+from .palaeomagnetic import mcmurdo, osler
+from .simulated import fibre_specimens
+
+__all__ = ["fibre_specimens", "mcmurdo", "osler"]

@@ -1,0 +1,1 @@
+"""Angle conventions and tables, as people write them. NumPy and pandas only."""

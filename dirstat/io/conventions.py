@@ -1,0 +1,150 @@
+"""The frames, and the pairs of angles that name a direction in each."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ..core.geometry import Array, canonical_axes
+
+Frame = Literal["xyz", "ned", "geographic", "celestial"]
+FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
+
+# Wide enough for "strike + 90", narrow enough to catch 999 standing for "not measured".
+BEARING_RANGE = (-360.0, 720.0)
+
+
+@dataclass(frozen=True)
+class Convention:
+    """A bearing round the third axis and a tilt, in degrees.
+
+    The vector's azimuth is `bearing + turn`, and its elevation `level + rise * tilt`.
+    """
+
+    frame: Frame
+    bearing: str
+    tilt: str
+    long_names: tuple[str, str]
+    tilt_range: tuple[float, float] = (-90.0, 90.0)
+    turn: float = 0.0
+    level: float = 0.0
+    rise: float = 1.0
+    axial: bool = False
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """The two keywords."""
+        return self.bearing, self.tilt
+
+    @property
+    def ranges(self) -> dict[str, tuple[float, float]]:
+        """The values that each angle may take."""
+        return {self.bearing: BEARING_RANGE, self.tilt: self.tilt_range}
+
+    def call(self, value: Callable[[str], str] = lambda name: "...") -> str:
+        """Spell the keywords as in a call."""
+        return ", ".join(f"{name}={value(name)}" for name in self.names)
+
+    def to_vectors(self, bearing: Array, tilt: Array, degrees: bool = True) -> Array:
+        """Return unit vectors, NaN where either angle is missing."""
+        # Functions of degrees give exact zeros, so a level line stays level.
+        from scipy.special import cosdg, sindg
+
+        bearing, tilt = (
+            self._checked(name, angle, degrees)
+            for name, angle in zip(self.names, (bearing, tilt), strict=True)
+        )
+        azimuth, elevation = bearing + self.turn, self.level + self.rise * tilt
+        flat = cosdg(elevation)
+        parts = np.broadcast_arrays(flat * cosdg(azimuth), flat * sindg(azimuth), sindg(elevation))
+        vectors = np.stack(parts, axis=-1) + 0.0
+        vectors[np.isnan(vectors[..., 0])] = np.nan
+        return vectors
+
+    def to_angles(self, units: Array, axial: bool) -> tuple[Array, Array]:
+        """Return the bearing and the tilt of unit vectors."""
+        if axial or self.tilt == "dip":
+            units = canonical_axes(units)
+        x, y, z = np.moveaxis(units + 0.0, -1, 0)
+        bearing = np.mod(np.degrees(np.arctan2(y, x)) - self.turn, 360)
+        bearing = np.where(bearing > 360 - 1e-11, 0.0, bearing)
+        if self.bearing == "lon":
+            bearing = np.where(bearing > 180, bearing - 360, bearing)
+        flat = np.hypot(x, y)
+        return bearing, np.degrees(np.arctan2(flat, z) if self.level else np.arctan2(z, flat))
+
+    def _checked(self, name: str, angle: Array, degrees: bool) -> Array:
+        given = np.asarray(angle)
+        if given.dtype.kind not in "fiu":
+            try:
+                given = given.astype(float)
+            except (TypeError, ValueError) as error:
+                raise TypeError(
+                    f"{name} must hold numbers ({error}). For text such as 'N30E', use "
+                    f"dirstat.from_dataframe(table, {self.call(repr)})."
+                ) from None
+        values = given.astype(float) if degrees else np.degrees(given, dtype=float)
+        low, high = self.ranges[name]
+        # π / 2 in float32 is a little over 90°.
+        wrong = (values < low - 1e-5) | (values > high + 1e-5)
+        if wrong.any():
+            hint = (
+                f"Check that the two angles are not swapped in from_angles({self.call()}), and "
+                "mark missing values as NaN."
+                if degrees
+                else f"If they are degrees, call from_angles({self.call()}, degrees=True)."
+            )
+            raise ValueError(
+                f"{name} must lie between {low:g}° and {high:g}°, but {wrong.sum()} of its values "
+                f"do not, such as {given[wrong].flat[0]:g}{'' if degrees else ' rad'}. {hint}"
+            )
+        return values
+
+
+# The first of each frame is its default. A plane stands for its downward pole.
+CONVENTIONS = (
+    Convention("xyz", "azimuth", "colatitude", ("azimuth", "colatitude"), (0, 180), 0, 90, -1),
+    Convention("ned", "dec", "inc", ("declination", "inclination")),
+    Convention("ned", "trend", "plunge", ("trend", "plunge"), axial=True),
+    Convention("ned", "dip_direction", "dip", ("dip direction", "dip"), (0, 90), 180, 90, -1, True),
+    Convention("ned", "strike", "dip", ("strike", "dip"), (0, 90), -90, 90, -1, True),
+    Convention("geographic", "lon", "lat", ("longitude", "latitude")),
+    Convention("celestial", "ra", "dec", ("right ascension", "declination")),
+)
+ANGLE_NAMES = tuple(dict.fromkeys(name for each in CONVENTIONS for name in each.names))
+
+
+def find_convention(names: Iterable[str], caller: str) -> Convention:
+    """Return the convention with exactly these two keywords."""
+    given = list(names)
+    for convention in CONVENTIONS:
+        if sorted(given) == sorted(convention.names):
+            return convention
+    quoted = caller.endswith("to_angles")
+    calls = [
+        ", ".join(map(repr, each.names)) if quoted else each.call() for each in _by_likeness(given)
+    ]
+    raise TypeError(
+        f"{caller} takes one pair of angles, but got {', '.join(map(repr, given)) or 'none'}. "
+        f"Try {caller}({calls[0]}). The other pairs are: {'; '.join(calls[1:])}."
+    )
+
+
+def _by_likeness(given: list[str]) -> list[Convention]:
+    from difflib import SequenceMatcher
+
+    def likeness(convention: Convention) -> float:
+        spellings = (*convention.names, *convention.long_names)
+        return sum(
+            max(SequenceMatcher(None, str(name).lower(), each).ratio() for each in spellings)
+            for name in given
+        )
+
+    return sorted(CONVENTIONS, key=likeness, reverse=True)
+
+
+def default_convention(frame: str, axial: bool) -> Convention:
+    """Return the pair of angles in which a frame's directions are usually quoted."""
+    own = [each for each in CONVENTIONS if each.frame == frame]
+    return next((each for each in own if each.axial == axial), own[0])

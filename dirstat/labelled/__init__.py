@@ -1,0 +1,1 @@
+"""The xarray layer: the data model, the layout of samples, and the `.sph` accessor."""

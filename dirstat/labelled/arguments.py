@@ -1,0 +1,121 @@
+"""Checks of the arguments that several methods share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeVar, get_args
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..core.analysis import Kind
+from ..core.geometry import Array, normalise
+from ..core.scatter import Ellipse
+from ..messages import check_choice, closest, listing
+from .construct import from_vectors
+from .layout import Layout
+from .model import COMPONENT, MARKS, Space, in_xyz_order
+
+Directions = ArrayLike | xr.DataArray
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
+    """Answer an unknown keyword with the one that was most likely meant."""
+    known = [name for name in inspect.signature(method).parameters if name != "self"]
+
+    @functools.wraps(method)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        for name in kwargs.keys() - known:
+            call = f"{method.__name__}({closest(name, known)}=...)"
+            if name in ("weights", "weight", "w"):
+                call = f".sph.weighted(w).{method.__name__}(...)"
+            elif name in MARKS:
+                call = f"data.assign_coords({name}={kwargs[name]!r}).sph.{method.__name__}(...)"
+            raise TypeError(
+                f"{method.__name__} has no keyword {name!r}; it takes {listing(known)}. Try {call}."
+            )
+        return method(*args, **kwargs)
+
+    return checked
+
+
+def check_levels(tau: Any, name: str = "tau") -> Array:
+    """Return one or several shares as an array of 0 or 1 dimensions."""
+    try:
+        levels = np.asarray(tau, dtype=float)
+    except (TypeError, ValueError):
+        levels = np.empty(0)
+    if levels.ndim > 1 or not levels.size:
+        raise TypeError(
+            f"{name} must be a number or a list of numbers, not {tau!r}. Try {name}=0.5."
+        )
+    if np.asarray(tau).dtype == np.float32:
+        # 0.07 in float32 is well over 7 in 100.
+        levels = np.asarray(tau).astype(str).astype(float)
+    wrong = levels[~((levels >= 0) & (levels <= 1))]
+    if wrong.size:
+        meant = levels / 100 if ((levels >= 0) & (levels <= 100)).all() else np.array(0.5)
+        raise ValueError(
+            f"{name} is a share between 0 and 1, not {wrong[0]:g}. Try {name}={meant.tolist()}."
+        )
+    return levels
+
+
+def check_level(tau: Any, name: str = "tau") -> float:
+    """Return a single share."""
+    levels = check_levels(tau, name)
+    if levels.ndim:
+        raise TypeError(f"This takes one {name} at a time. Try {name}={levels[0]:g}.")
+    return float(levels)
+
+
+def check_kind(kind: Any) -> None:
+    """Refuse anything but "elliptical" and "circular"."""
+    check_choice("kind", kind, get_args(Kind))
+
+
+def as_directions(value: Directions, space: Space, name: str, new_dim: str) -> xr.DataArray:
+    """Return unit vectors that can be compared with the data."""
+    if not isinstance(value, xr.DataArray):
+        try:
+            array = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            array = np.empty(())
+        if array.ndim not in (1, 2):
+            raise TypeError(
+                f"{name} must be vectors or a DataArray of directions, not {value!r}. "
+                f"Try {name}=[0, 0, 1]."
+            )
+        value = xr.DataArray(array, dims=[new_dim, COMPONENT][-array.ndim :])
+    space.require_like(value, name)
+    return from_vectors(value.astype(float), axial=space.axial, frame=space.frame)
+
+
+def given_centers(center: Directions, layout: Layout) -> Array:
+    """Return a known centre for each sample."""
+    if not isinstance(center, xr.DataArray) and np.ndim(center) == 1:
+        if not np.isfinite(normalise(np.asarray(center, dtype=float))).all():
+            raise ValueError(f"center={center!r} has no direction. Try center=[0, 0, 1].")
+    elif isinstance(center, xr.DataArray) and layout.space.axial:
+        # A direction names an axis without doubt; the reverse is refused.
+        center = center.drop_vars("axial", errors="ignore")
+    return layout.align(as_directions(center, layout.space, "center", "row"), [COMPONENT], "center")
+
+
+def given_fit(fit: Any, layout: Layout) -> Ellipse:
+    """Return a stored fit's ellipse for each sample."""
+    if not isinstance(fit, xr.Dataset) or not {"center", "axes", "spread"} <= set(fit.data_vars):
+        raise TypeError(
+            "fit must be the Dataset that .sph.fit() returns, with center, axes and spread. "
+            "Try transform(fit=data.sph.fit())."
+        )
+    layout.space.require_like(fit, "fit")
+    fit = in_xyz_order(fit)
+    return Ellipse(
+        layout.align(fit["center"], [COMPONENT], "fit"),
+        layout.align(fit["axes"], ["axis", COMPONENT], "fit"),
+        layout.align(fit["spread"], ["axis"], "fit"),
+    )

@@ -1,0 +1,97 @@
+"""Running a task of the core on every sample of a layout."""
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, get_args
+
+import numpy as np
+import xarray as xr
+
+from ..core.analysis import Analysis, Scatter
+from ..core.geometry import Array
+from ..core.samples import Samples
+from ..messages import check_choice
+from .arguments import Directions, given_centers
+from .findings import report
+from .layout import Layout, SampleNames
+from .model import COMPONENT, describe
+
+
+class Field(NamedTuple):
+    """A result with a row for each sample, and how to label it."""
+
+    values: Any
+    long_name: str
+    dims: tuple[Hashable, ...] = ()
+    units: str = "1"
+
+
+def angle_field(
+    radians: Any, long_name: str, degrees: bool, dims: tuple[Hashable, ...] = ()
+) -> Field:
+    """Return an angle in the units that the user asked for."""
+    if degrees:
+        return Field(np.degrees(radians), long_name, dims, "degrees")
+    return Field(radians, long_name, dims, "radians")
+
+
+@dataclass(frozen=True)
+class Runner:
+    """A task, with all it needs but the data, so that it can be sent to a worker."""
+
+    task: Callable[..., Any]
+    scatter: Scatter
+    names: SampleNames
+
+    def __call__(self, samples: Samples, numbers: Array, center: Array | None, *inputs: Any) -> Any:
+        """Run the task on the samples with these numbers, and warn of what it finds."""
+        analysis = Analysis(samples, center, self.scatter)
+        result = self.task(analysis, *inputs)
+        report(analysis, self.names, numbers)
+        return result
+
+
+class Job:
+    """One call of a method. A task takes an `Analysis`, then inputs with a row for each sample."""
+
+    def __init__(
+        self, layout: Layout, center: Directions | None = None, scatter: Scatter = "covariance"
+    ) -> None:
+        check_choice("scatter", scatter, get_args(Scatter))
+        self.layout, self.space, self._scatter = layout, layout.space, scatter
+        self._center = None if center is None else given_centers(center, layout)
+
+    def run(self, task: Callable[..., Any], *inputs: Any) -> Any:
+        """Return whatever the task returns."""
+        runner = Runner(task, self._scatter, self.layout.names())
+        numbers = np.arange(self.layout.n_samples)
+        return runner(self.layout.samples(), numbers, self._center, *inputs)
+
+    def per_sample(
+        self,
+        task: Callable[..., Mapping[str, Field]],
+        *inputs: Any,
+        coords: Mapping[Any, Any] | None = None,
+    ) -> xr.Dataset:
+        """Return the task's fields, labelled by sample."""
+        fields = self.run(task, *inputs)
+        variables = {
+            name: self.layout.per_sample(
+                field.values, field.dims, describe(field.long_name, field.units)
+            )
+            for name, field in fields.items()
+        }
+        own = self.layout.coords().to_dataset()
+        if clash := [name for name in variables if name in self.layout.sizes]:
+            raise ValueError(
+                f"The result has a variable named {clash[0]!r}, as the data have a label. "
+                f"Try data.rename({clash[0]}='{clash[0]}_label') first."
+            )
+        result = own.drop_vars([*variables, *(coords or ())], errors="ignore").assign(variables)
+        if COMPONENT in result.dims:
+            result = result.assign_coords(self.space.coords())
+        return result.assign_coords(coords or {})
+
+    def per_direction(self, task: Callable[..., Any], *inputs: Any) -> Any:
+        """Return the task's value for every direction, for the layout to label."""
+        return self.run(task, *inputs)

@@ -1,0 +1,61 @@
+"""The package's warning, and the wording that its errors share."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from types import FrameType
+from typing import Any
+
+# Calls pass through these on their way from the user's code to a warning.
+_LIBRARIES = ("dirstat", "xarray", "functools")
+
+
+class DirstatWarning(UserWarning):
+    """Some data were skipped, or some results are undefined or doubtful.
+
+    Examples
+    --------
+    Make every such warning an error:
+
+    >>> import warnings
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("error", dirstat.DirstatWarning)
+    """
+
+
+def warn(message: str) -> None:
+    """Warn at the line of the user's code that called into the package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DirstatWarning, stacklevel=level)
+
+
+def listing(names: Iterable[Any], most: int = 40) -> str:
+    """Quote names, cutting a long list short."""
+    quoted = [repr(name) for name in names]
+    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
+    return ", ".join(quoted[:most]) + more if quoted else "none"
+
+
+def closest(name: Any, known: Sequence[Any]) -> Any:
+    """Return the known name that was most likely meant."""
+    spelt = {str(each).lower(): each for each in known}
+    matches = get_close_matches(str(name).lower(), spelt, n=1, cutoff=0)
+    return spelt[matches[0]] if matches else name
+
+
+def check_choice(keyword: str, value: Any, choices: Sequence[Any]) -> None:
+    """Refuse a value that is not among the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(
+            f"{keyword} must be one of {listing(choices)}, not {value!r}. "
+            f"Try {keyword}={closest(value, choices)!r}."
+        )
+
+
+def counted(count: int, noun: str) -> str:
+    """Write "1 row" or "2 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
