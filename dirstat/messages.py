@@ -24,13 +24,17 @@ class DirstatWarning(UserWarning):
     """
 
 
+def callers_frame() -> tuple[FrameType, int]:
+    """Return the frame of the user's code that called into the package, and how far up it is."""
+    frame, distance = sys._getframe(), 0
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
+        frame, distance = frame.f_back, distance + 1
+    return frame, distance
+
+
 def warn(message: str) -> None:
-    """Warn at the line of the user's code that called into the package."""
-    level = 1
-    frame: FrameType | None = sys._getframe()
-    while frame is not None and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, DirstatWarning, stacklevel=level)
+    """Warn at the user's own line."""
+    warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
 
 
 def listing(names: Iterable[Any], most: int = 40) -> str:

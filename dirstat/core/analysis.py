@@ -1,5 +1,6 @@
 """The paper's method for many samples: centre, shape, quantiles and depth, each found once."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -8,12 +9,13 @@ import numpy as np
 from . import transform
 from .array_samples import ArraySamples
 from .block import Block
+from .condense import gather_vectors
 from .geometry import Array, canonical_axes, widest_angle
 from .median import median
 from .moments import Moments, looks_axial, mean_direction, moments
 from .quantiles import all_radii, radius_quantiles
 from .ranking import Ranking, tie_floor
-from .samples import Samples, Totals
+from .samples import Samples, Totals, batches
 from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
 from .search import mean_angle
 
@@ -96,6 +98,15 @@ class Analysis:
         normal_median = np.sqrt(2 * gammaincinv((self.samples.dimension - 1) / 2, 0.5))
         scale = self.radius(np.array([0.5]), "elliptical") / normal_median
         return self.shape._replace(spread=self.shape.spread * scale)
+
+    def members(self) -> Iterator[tuple[int, Array, Array]]:
+        """Yield the number, unit vectors and weights of each sample that is not empty."""
+        filled = np.flatnonzero(self.moments.size)
+        for batch in batches(self.moments.size[filled], 2**20):
+            found = gather_vectors(self.samples, filled[batch])
+            weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
+            for sample, start, size in zip(filled[batch], found.offsets, found.sizes, strict=False):
+                yield sample, found.values[:, start : start + size].T, weights[start : start + size]
 
     def metric(self, kind: Kind) -> Totals:
         """Return the parameters of `transform.radii`."""

@@ -1,19 +1,27 @@
 """The `.sph` accessor and its grouped and weighted views."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 from xarray.groupers import Grouper
 
+from ..core.analysis import Kind, Scatter
 from ..core.array_samples import check_weights
 from ..messages import counted
+from .arguments import Directions, names_keywords
 from .describing import Describing
 from .groups import find_coordinate, make_groupings
+from .layout import Dims
 from .model import COMPONENT, read_space
 from .ordering import Ordering
+from .smoothing import Smoothing
+
+if TYPE_CHECKING:
+    from ..plot.namespace import PlotMethods
+    from ..widgets.explorer import Explorer
 
 
-class SphericalView(Describing, Ordering):
+class SphericalView(Describing, Ordering, Smoothing):
     """Directions, perhaps grouped and weighted, with every statistic as a method.
 
     `groupby` and `weighted` make views, and chain in either order.
@@ -91,6 +99,54 @@ class SphericalView(Describing, Ordering):
         if weights.chunks is None and (weights.values < 0).any():
             check_weights(weights.values[weights.values < 0])
         return SphericalView(self._data, self._groupings, weights)
+
+    @property
+    def plot(self) -> "PlotMethods":
+        """Pictures: call it for points and contours, or use a kind such as `plot.depth`."""
+        from ..plot.namespace import PlotMethods
+
+        return PlotMethods(self)
+
+    @names_keywords
+    def explore(
+        self,
+        tau: float = 0.25,
+        dim: Dims = None,
+        *,
+        kind: Kind = "elliptical",
+        projection: str = "orthographic",
+        view: Directions | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+    ) -> "Explorer":
+        """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
+
+        Parameters
+        ----------
+        tau : float, default 0.25
+            Where the slider starts. A larger tau is a smaller, more central region.
+        dim, kind, center, scatter : optional
+            As in `trim`.
+        projection, view : optional
+            As in `plot`.
+
+        Returns
+        -------
+        Explorer
+            A widget with `.tau` (the slider), `.selection` (the trimmed data), `.figure`,
+            `.code` and `.close()`.
+
+        Examples
+        --------
+        >>> explorer = dirstat.datasets.osler().sph.groupby("polarity").explore()
+        >>> explorer.tau.value = 0.5
+        >>> int(explorer.selection.count()) // 3
+        16
+        >>> explorer.close()
+        """
+        from ..widgets.explorer import Explorer
+
+        return Explorer(self, tau, dim, kind, projection, view, center, scatter)
 
     def __repr__(self) -> str:
         try:

@@ -26,16 +26,18 @@ def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
     """Answer an unknown keyword with the one that was most likely meant."""
     known = [name for name in inspect.signature(method).parameters if name != "self"]
 
+    called = "plot" if method.__name__ == "__call__" else method.__name__
+
     @functools.wraps(method)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
         for name in kwargs.keys() - known:
-            call = f"{method.__name__}({closest(name, known)}=...)"
+            call = f"{called}({closest(name, known)}=...)"
             if name in ("weights", "weight", "w"):
-                call = f".sph.weighted(w).{method.__name__}(...)"
+                call = f".sph.weighted(w).{called}(...)"
             elif name in MARKS:
-                call = f"data.assign_coords({name}={kwargs[name]!r}).sph.{method.__name__}(...)"
+                call = f"data.assign_coords({name}={kwargs[name]!r}).sph.{called}(...)"
             raise TypeError(
-                f"{method.__name__} has no keyword {name!r}; it takes {listing(known)}. Try {call}."
+                f"{called} has no keyword {name!r}; it takes {listing(known)}. Try {call}."
             )
         return method(*args, **kwargs)
 

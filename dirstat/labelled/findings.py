@@ -11,6 +11,10 @@ from .model import warn_unusable
 _UNDEFINED = {
     "empty": "No directions in {}: the results are NaN.",
     "no_center": "The given center is missing for {}: the results are NaN.",
+    "no_bandwidth": (
+        "No bandwidth can be chosen for {}, where all directions are the same: the density is "
+        "NaN. Give one, as in density(bandwidth=5)."
+    ),
     "no_fit": "The given fit has no ellipse for {}: the results are NaN.",
     "no_mean": "The directions balance out in {}: there is no mean, so it is NaN.",
     "no_shape": (

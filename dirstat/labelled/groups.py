@@ -21,6 +21,8 @@ class Grouping:
     name: Hashable
     codes: xr.Variable
     coords: dict[Hashable, xr.Variable]
+    # The argument of groupby that makes it, as source code.
+    code: str
 
     @property
     def labels(self) -> Any:
@@ -101,7 +103,9 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
     name = "group" if label.name is None else label.name
     attrs = dict(label.attrs)
     label = xr.DataArray(label.variable.to_base_variable(), name=name)
-    if type(grouper) is UniqueGrouper and grouper.labels is None and label.chunks is None:
+    plain = type(grouper) is UniqueGrouper and grouper.labels is None
+    code = repr(name) if plain else f"{{{name!r}: {grouper!r}}}"
+    if plain and label.chunks is None:
         # Unlike xarray's grouper, pandas takes scalar labels, and None beside text.
         flat, index = _sorted_codes(label)
         codes = xr.Variable(label.dims, flat.reshape(label.shape))
@@ -117,7 +121,7 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
     if not len(index):
         raise ValueError(f"Every label in {name!r} is missing, so there are no groups.")
     codes = codes.astype(np.min_scalar_type(-len(index) - 1))
-    return Grouping(name, codes, _group_coords(name, index, attrs))
+    return Grouping(name, codes, _group_coords(name, index, attrs), code)
 
 
 def _sorted_codes(label: xr.DataArray) -> tuple[Any, pd.Index]:

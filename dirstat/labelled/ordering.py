@@ -1,7 +1,5 @@
 """The accessor's methods that order directions from the centre outward."""
 
-import math
-
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -10,15 +8,15 @@ from ..core.analysis import Analysis, Kind, Scatter
 from ..core.geometry import Array
 from .arguments import (
     Directions,
-    as_directions,
     check_kind,
     check_level,
     check_levels,
     names_keywords,
 )
-from .job import Field, Job, angle_field
+from .job import Field, angle_field
 from .layout import Dims
-from .model import COMPONENT, MARKS, describe
+from .model import COMPONENT, describe
+from .points import Points
 from .selection import Selection, over_tau
 
 
@@ -171,7 +169,12 @@ class Ordering(Selection):
         check_kind(kind)
         job = self._job(dim, center, scatter)
         if points is not None:
-            return _depth_of(job, as_directions(points, job.space, "points", "point"), kind)
+            probes = Points(points, job.layout)
+
+            def task(found: Analysis, vectors: Array) -> dict[str, Field]:
+                return {"depth": probes.field(found.depth_of(vectors, kind), f"{kind} depth")}
+
+            return job.per_sample(task, probes.vectors, coords=probes.coords)["depth"]
         depth = job.per_direction(lambda found: found.depth(kind))
         return job.layout.per_direction(depth, "depth", describe(f"{kind} depth"))
 
@@ -267,24 +270,3 @@ def keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) -
     kept = kept.drop_encoding()
     kept.attrs = describe(f"direction, {how}")
     return kept
-
-
-def _depth_of(job: Job, points: xr.DataArray, kind: Kind) -> xr.DataArray:
-    own = [dim for dim in points.dims if dim not in (COMPONENT, *job.layout.sizes)]
-    shape = [points.sizes[dim] for dim in own]
-    coords = {
-        name: coord.variable
-        for name, coord in points.coords.items()
-        if name not in MARKS and coord.dims and set(coord.dims) <= set(own)
-    }
-    # The points' own labels, such as their specimen, must not hide those of the samples.
-    taken = job.layout.coords()
-    coords = {f"point_{name}" if name in taken else name: each for name, each in coords.items()}
-
-    def task(found: Analysis, vectors: Array) -> dict[str, Field]:
-        rows = vectors.reshape(len(vectors), math.prod(shape), vectors.shape[-1])
-        depth = found.depth_of(rows, kind).reshape(len(vectors), *shape)
-        return {"depth": Field(depth, f"{kind} depth", tuple(own))}
-
-    aligned = job.layout.align(points, [*own, COMPONENT], "points")
-    return job.per_sample(task, aligned, coords=coords)["depth"]

@@ -1,0 +1,1 @@
+"""Pictures with cartopy and matplotlib. They draw what the accessor returns."""

@@ -1,0 +1,319 @@
+"""`.sph.plot` and its kinds: the arguments of every picture."""
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from ..core.analysis import Kind, Scatter
+from ..labelled.arguments import Directions, check_kind, check_level, check_levels, names_keywords
+from ..labelled.facets import Facets, as_measure, space_of
+from ..labelled.layout import Dims
+from ..messages import check_choice
+from . import charts, spheres, steps
+from .page import Grid, Target
+from .panels import Split, arrange
+from .sphere_page import Sight, open_page
+
+if TYPE_CHECKING:
+    from ..labelled.accessor import SphericalView
+
+_KINDS: dict[str, list[Kind]] = {
+    "elliptical": ["elliptical"],
+    "circular": ["circular"],
+    "both": ["elliptical", "circular"],
+}
+
+
+class PlotMethods:
+    """The pictures of a view. The arguments that they share are described under `__call__`."""
+
+    def __init__(self, view: "SphericalView") -> None:
+        self._view = view
+
+    @names_keywords
+    def __call__(
+        self,
+        tau: ArrayLike | None = None,
+        dim: Dims = None,
+        *,
+        kind: Kind | Literal["both"] = "elliptical",
+        projection: str = "orthographic",
+        view: Directions | None = None,
+        hue: Hashable | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        select: Mapping[Hashable, Any] | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw the directions, their median and their contours on a hemisphere.
+
+        Directions on the far side are open symbols and contours there are dashed. Axes are
+        drawn by their visible end. To add to the picture, use ``transform=PlateCarree()`` with
+        the azimuth and elevation in degrees (`dec` and `inc` in the frame "ned").
+
+        Parameters
+        ----------
+        tau : float or list of float, optional
+            The shares outside the contours: a larger tau is a smaller, more central region.
+            By default the quartiles, or 0.5 with `hue`. An empty list draws no contour.
+        dim : str or list of str, optional
+            The dimensions that make up one sample. Each sample gets a panel.
+        kind : {"elliptical", "circular", "both"}, default "elliptical"
+            The contours' form.
+        projection : {"orthographic", "equal-area", "stereographic"}, default "orthographic"
+            How the hemisphere is flattened.
+        view : "median", array_like or DataArray, optional
+            The direction at the middle of the disc. By default that of the frame.
+        hue, col, row : str, optional
+            Labels or dimensions whose groups get their own colour, column or row, and their own
+            statistics. A `hue` with more than 12 different numbers colours points on a scale.
+        col_wrap : int, optional
+            The number of panels in a row.
+        select : dict, optional
+            Draw only some groups, as in ``{"specimen": ["A", "B"]}``.
+        center, scatter : optional
+            As in `fit`.
+        ax : Axes or list of Axes, optional
+            One for each panel. Empty ordinary axes are replaced by cartopy's, which are
+            returned; cartopy axes keep their own projection and view.
+        figsize : (float, float), optional
+            The size in inches. By default one panel fills a journal's column.
+        legend : bool, default True
+            Whether to add the legend and colour bar.
+
+        Returns
+        -------
+        Axes or Grid
+            The axes of a single panel, or a grid with `.fig` and `.axs`.
+
+        Examples
+        --------
+        >>> sites = dirstat.datasets.osler()
+        >>> sites.sph.plot(0.5, hue="polarity", projection="equal-area").get_title()
+        'n = 30'
+        """
+        check_choice("kind", kind, list(_KINDS))
+        measure = as_measure(self._view, hue)
+        split = Split(hue if measure is None else None, col, row, col_wrap, select)
+        if tau is None:
+            tau = [0.25, 0.5, 0.75] if split.hue is None else 0.5
+        levels = np.unique(check_levels(tau)) if np.size(tau) else np.empty(0)
+        facets = Facets(self._view, dim, split.names, center, scatter)
+        panels = arrange(facets, split)
+        page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
+        spheres.draw_contours(page, panels, levels, _KINDS[kind], measure)
+        return page.finish()
+
+    @names_keywords
+    def depth(
+        self,
+        dim: Dims = None,
+        *,
+        kind: Kind = "elliptical",
+        projection: str = "orthographic",
+        view: Directions | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        select: Mapping[Hashable, Any] | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw the directions coloured by their depth. The arguments are those of `plot`.
+
+        Examples
+        --------
+        >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.depth()
+        <Grid of 2 × 2 panels>
+        """
+        check_kind(kind)
+        split = Split(None, col, row, col_wrap, select)
+        facets = Facets(self._view, dim, split.names, center, scatter)
+        panels = arrange(facets, split)
+        page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
+        spheres.draw_depth(page, panels, kind)
+        return page.finish()
+
+    @names_keywords
+    def trim(
+        self,
+        tau: float = 0.25,
+        dim: Dims = None,
+        *,
+        kind: Kind = "elliptical",
+        projection: str = "orthographic",
+        view: Directions | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        select: Mapping[Hashable, Any] | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw what `trim` keeps and removes. The arguments are those of `plot`.
+
+        A share tau lies outside the contour: a larger tau keeps a smaller, more central region.
+
+        Examples
+        --------
+        >>> dirstat.datasets.osler().sph.plot.trim(0.15, col="polarity")
+        <Grid of 1 × 2 panels>
+        """
+        check_kind(kind)
+        level, split = check_level(tau), Split(None, col, row, col_wrap, select)
+        facets = Facets(self._view, dim, split.names, center, scatter)
+        panels = arrange(facets, split)
+        page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
+        spheres.draw_trim(page, panels, level, kind)
+        return page.finish()
+
+    @names_keywords
+    def density(
+        self,
+        dim: Dims = None,
+        *,
+        bandwidth: float | None = None,
+        show_points: bool = False,
+        projection: str = "orthographic",
+        view: Directions | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        select: Mapping[Hashable, Any] | None = None,
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw the kernel density, filled on the near side and dashed on the far one.
+
+        Parameters
+        ----------
+        bandwidth : float, optional
+            The kernel's width in degrees, as in `.sph.density`.
+        show_points : bool, default False
+            Whether to draw the directions too.
+        dim, projection, view, col, row, col_wrap, select, ax, figsize, legend : optional
+            As in `plot`.
+
+        Examples
+        --------
+        >>> dirstat.datasets.osler().sph.plot.density(projection="equal-area").get_title()
+        'n = 30'
+        """
+        split = Split(None, col, row, col_wrap, select)
+        sight = Sight(projection, view)
+        # A density has no use for a median, unless the view is to face it.
+        center = None if sight.follows_data(space_of(self._view)) else [0, 0, 1]
+        facets = Facets(self._view, dim, split.names, center)
+        panels = arrange(facets, split)
+        page = open_page(facets, panels, sight, Target(ax, figsize, legend))
+        spheres.draw_density(page, panels, bandwidth, show_points)
+        return page.finish()
+
+    @names_keywords
+    def transform(
+        self,
+        tau: float = 0.5,
+        dim: Dims = None,
+        *,
+        projection: str = "orthographic",
+        view: Directions | None = "median",
+        select: Mapping[Hashable, Any] | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw the transform's steps: sphere, tangent plane, rescaled plane, sphere.
+
+        Each sample gets a row, with the contour that leaves a share tau outside. The arguments
+        are those of `plot`.
+
+        Examples
+        --------
+        >>> dirstat.datasets.fibre_specimens().sph.plot.transform(select={"specimen": "B"})
+        <Grid of 1 × 4 panels>
+        """
+        level, split = check_level(tau), Split(select=select)
+        facets = Facets(self._view, dim, split.names, center, scatter)
+        sight, target = Sight(projection, view), Target(ax, figsize, legend)
+        return steps.draw_steps(facets, arrange(facets, split), level, sight, target)
+
+    @names_keywords
+    def longitudes(
+        self,
+        dim: Dims = None,
+        *,
+        bins: int = 18,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        select: Mapping[Hashable, Any] | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw histograms of the longitudes about the centre, before and after the transform.
+
+        Those of an elliptical sample are uniform afterwards. `bins` is the number of bars;
+        the other arguments are those of `plot`.
+
+        Examples
+        --------
+        >>> dirstat.datasets.fibre_specimens().sph.plot.longitudes(col="specimen")
+        <Grid of 2 × 2 panels>
+        """
+        split = Split(None, col, row, col_wrap, select)
+        facets = Facets(self._view, dim, split.names, center, scatter)
+        page = charts.ChartPage(facets, arrange(facets, split), Target(ax, figsize, legend))
+        charts.draw_longitudes(page, bins)
+        return page.finish()
+
+    @names_keywords
+    def quantiles(
+        self,
+        dim: Dims = None,
+        *,
+        hue: Hashable | None = None,
+        col: Hashable | None = None,
+        row: Hashable | None = None,
+        col_wrap: int | None = None,
+        select: Mapping[Hashable, Any] | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        ax: Any = None,
+        figsize: tuple[float, float] | None = None,
+        legend: bool = True,
+    ) -> Axes | Grid:
+        """Draw the minor, circular and major angles against tau, a colour for each group.
+
+        The arguments are those of `plot`.
+
+        Examples
+        --------
+        >>> len(dirstat.datasets.osler().sph.groupby("polarity").plot.quantiles().lines)
+        6
+        """
+        split = Split(hue, col, row, col_wrap, select)
+        facets = Facets(self._view, dim, split.names, center, scatter)
+        panels = arrange(facets, split, overlay=True)
+        page = charts.ChartPage(facets, panels, Target(ax, figsize, legend))
+        charts.draw_quantiles(page)
+        return page.finish()

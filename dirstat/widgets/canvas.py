@@ -1,0 +1,77 @@
+"""The explorer's picture: one figure, of which a move redraws only what it changes."""
+
+from io import BytesIO
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.image import imsave
+
+from ..core.geometry import Array
+from ..labelled.facets import Facets
+from ..plot.net import crowd_look
+from ..plot.page import Target
+from ..plot.panels import Panel
+from ..plot.sphere_page import Sight, open_page
+from ..plot.spheres import KEPT, TRIMMED, explain_trimming
+
+_DPI = 150
+
+
+class Canvas:
+    """A figure that pyplot does not know, so that none is shown twice or left open."""
+
+    def __init__(self) -> None:
+        self.figure = Figure(dpi=_DPI)
+        self._agg = FigureCanvasAgg(self.figure)
+
+    def compose(self, facets: Facets, panel: Panel, sight: Sight) -> Array:
+        """Draw all that does not depend on tau. Return which points the panel shows."""
+        self.figure.clear()
+        page = open_page(facets, [panel], sight, Target(figure=self.figure))
+        self._net = net = page.net(panel)
+        drawn = np.flatnonzero(facets.numbers == panel.samples[0])
+        self._at, self._far = net.lens.points(facets.points[drawn])
+        self._symbols = {
+            (kept, far): net.scatter(
+                self._at[self._far == far],
+                far,
+                **(crowd_look(len(drawn)) | {"gid": "kept" if kept else "trimmed"}),
+                **(KEPT if kept else TRIMMED),
+            )
+            for kept in (False, True)
+            for far in (False, True)
+        }
+        self._lines = net.curve(np.empty((0, 3)), color="k", linewidth=1.1)
+        net.shows_far_curves = net.shows_far_points
+        explain_trimming(page, "contour")
+        page.center(net, panel.samples[0])
+        page.finish()
+        # Marks and the centre lie over the points, so they are redrawn with them.
+        self._moving: list[Artist] = [
+            *self._symbols.values(),
+            *sorted([*net.ax.lines, *net.ax.texts], key=lambda artist: artist.zorder),
+        ]
+        self.figure.draw_without_rendering()
+        self.figure.set_layout_engine("none")
+        for artist in self._moving:
+            artist.set_visible(False)
+        self._agg.draw()
+        self._background = self._agg.copy_from_bbox(self.figure.bbox)
+        for artist in self._moving:
+            artist.set_visible(True)
+        return drawn
+
+    def render(self, kept: Array, curve: Array) -> bytes:
+        """Return the picture of one state of trimming, as a PNG."""
+        for (is_kept, far), symbols in self._symbols.items():
+            symbols.set_offsets(self._at[(kept == is_kept) & (self._far == far)])
+        self._net.move_curve(self._lines, curve)
+        self._agg.restore_region(self._background)
+        for artist in self._moving:
+            self.figure.draw_artist(artist)
+        png = BytesIO()
+        pixels = np.asarray(self._agg.buffer_rgba())
+        imsave(png, pixels, format="png", pil_kwargs={"compress_level": 1})
+        return png.getvalue()

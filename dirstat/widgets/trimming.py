@@ -1,0 +1,59 @@
+"""What trimming does at every stop of the slider, worked out beforehand."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.analysis import Kind
+from ..core.geometry import Array
+from ..labelled.facets import Facets, least_kept_depth
+from ..plot.spheres import N_VERTICES
+
+STOPS = np.arange(101) / 100
+
+
+class Reading(NamedTuple):
+    """One sample's contour at one tau, with its semi-axes in degrees."""
+
+    curve: Array
+    minor: float
+    major: float
+    kept: int
+    trimmed: int
+
+
+class Trimming:
+    """Depths and quantiles of every sample, for one kind of contour."""
+
+    def __init__(self, facets: Facets, kind: Kind) -> None:
+        self._facets, self._kind = facets, kind
+        depth = facets.view.depth(kind=kind, **facets.fitted).compute()
+        self._depth_of_drawn = facets.by_point(depth)
+        self._depths = facets.sorted_depths(depth)
+        self._shapes = facets.shapes(kind)
+        self._angles = self._semi_axes(STOPS)
+
+    def _semi_axes(self, levels: Array) -> Array:
+        facets = self._facets
+        found = facets.view.quantile(levels, degrees=False, **facets.fitted).compute()
+        names = ("minor", "major") if self._kind == "elliptical" else ("circular", "circular")
+        return np.stack([facets.by_sample(found[f"{name}_angle"]) for name in names], axis=-1)
+
+    def is_kept(self, tau: float, drawn: Array) -> Array:
+        """Say which of some drawn points are kept. Those with no depth are."""
+        return ~(self._depth_of_drawn[drawn] < least_kept_depth(tau))
+
+    def read(self, sample: int, tau: float) -> Reading:
+        """Look up a sample's contour and counts."""
+        stop = np.abs(STOPS - tau).argmin()
+        if abs(STOPS[stop] - tau) < 1e-14:
+            angles = self._angles[sample, stop]
+        else:
+            # Only code can set a tau between the slider's stops.
+            angles = self._semi_axes(np.array([tau]))[sample, 0]
+        shape = self._shapes.take(np.array([sample]))
+        curve = shape.outline(angles[None, :1], self._facets.space.axial, N_VERTICES)[0, 0]
+        trimmed = int(np.searchsorted(self._depths[sample], least_kept_depth(tau)))
+        total = len(self._depths[sample]) or int(self._facets.counts[sample])
+        minor, major = np.degrees(angles)
+        return Reading(curve, minor, major, total - trimmed, trimmed)
