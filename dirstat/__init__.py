@@ -6,6 +6,7 @@ Importing the package gives every `xarray.DataArray` the accessor `.sph`.
 from . import datasets
 from .labelled.accessor import SphericalAccessor, SphericalView
 from .labelled.construct import from_angles, from_vectors
+from .labelled.distributions import Kent, VonMisesFisher
 from .labelled.tables import from_dataframe
 from .messages import DirstatWarning
 
@@ -13,8 +14,10 @@ __version__ = "0.1.0"
 
 __all__ = [
     "DirstatWarning",
+    "Kent",
     "SphericalAccessor",
     "SphericalView",
+    "VonMisesFisher",
     "datasets",
     "from_angles",
     "from_dataframe",

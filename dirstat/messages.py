@@ -1,4 +1,4 @@
-"""The package's warning, and the wording that its errors share."""
+"""What the package tells its users: warnings, progress, and the wording that errors share."""
 
 import sys
 import warnings
@@ -9,6 +9,7 @@ from typing import Any
 
 # Calls pass through these on their way from the user's code to a warning.
 _LIBRARIES = ("dirstat", "xarray", "functools")
+PROGRESS_DELAY = 2.0
 
 
 class DirstatWarning(UserWarning):
@@ -35,6 +36,13 @@ def callers_frame() -> tuple[FrameType, int]:
 def warn(message: str) -> None:
     """Warn at the user's own line."""
     warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
+
+
+def progress(description: str, total: int | None, unit: str) -> Any:
+    """Return a progress bar that shows only once the work has taken two seconds."""
+    from tqdm import tqdm
+
+    return tqdm(desc=description, total=total, unit=f" {unit}", delay=PROGRESS_DELAY, leave=False)
 
 
 def listing(names: Iterable[Any], most: int = 40) -> str:

@@ -40,9 +40,13 @@ class Analysis:
     """Estimates for every sample. `findings` names the samples that need a warning."""
 
     def __init__(
-        self, samples: Samples, center: Array | None = None, scatter: Scatter = "covariance"
+        self,
+        samples: Samples,
+        center: Array | None = None,
+        scatter: Scatter = "covariance",
+        thorough: bool = True,
     ) -> None:
-        self.samples, self.scatter = samples, scatter
+        self.samples, self.scatter, self._thorough = samples, scatter, thorough
         self.given_center = center
         self.findings: dict[str, Array] = {}
 
@@ -72,7 +76,7 @@ class Analysis:
             given = np.where(self.moments.size[:, None] > 0, self.given_center, np.nan)
             self.note("no_center", np.isnan(given[:, 0]))
             return canonical_axes(given) if self.samples.axial else given
-        center, failed = median(self.samples, self.moments)
+        center, failed = median(self.samples, self.moments, self._thorough)
         self.note("not_converged", failed)
         self.note("looks_axial", looks_axial(self.samples, self.moments))
         return center

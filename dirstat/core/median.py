@@ -73,8 +73,12 @@ def _first_guess(totals: Moments, axial: bool) -> tuple[Array, Array]:
     return start, length > 0.5
 
 
-def median(samples: Samples, totals: Moments) -> tuple[Array, Array]:
-    """Return each sample's median, and which of them failed to converge."""
+def median(samples: Samples, totals: Moments, thorough: bool = True) -> tuple[Array, Array]:
+    """Return each sample's median, and which of them failed to converge.
+
+    Unless `thorough`, one descent settles a clustered sample. That is enough for resampling,
+    since its local minima lie far closer together than its sampling error.
+    """
     center, clustered = _first_guess(totals, samples.axial)
     pending = totals.size > 0
     failed = np.zeros(samples.n_samples, dtype=bool)
@@ -82,7 +86,7 @@ def median(samples: Samples, totals: Moments) -> tuple[Array, Array]:
     which = np.flatnonzero(pending & clustered)
     found = descend(samples, which, center[which])
     center[which] = found.center
-    pending[which] = ~_is_only_minimum(samples, which, found, totals)
+    pending[which] = thorough and ~_is_only_minimum(samples, which, found, totals)
 
     for large in (False, True):
         chosen = np.flatnonzero(pending & ((totals.size > SEARCHED_WHOLE) == large))

@@ -9,19 +9,22 @@ from ..core.analysis import Kind, Scatter
 from ..core.array_samples import check_weights
 from ..messages import counted
 from .arguments import Directions, names_keywords
+from .comparing import Comparing
 from .describing import Describing
 from .groups import find_coordinate, make_groupings
 from .layout import Dims
 from .model import COMPONENT, read_space
+from .modelling import Modelling
 from .ordering import Ordering
 from .smoothing import Smoothing
+from .testing import Testing
 
 if TYPE_CHECKING:
     from ..plot.namespace import PlotMethods
     from ..widgets.explorer import Explorer
 
 
-class SphericalView(Describing, Ordering, Smoothing):
+class SphericalView(Describing, Ordering, Smoothing, Modelling, Testing, Comparing):
     """Directions, perhaps grouped and weighted, with every statistic as a method.
 
     `groupby` and `weighted` make views, and chain in either order.

@@ -121,3 +121,12 @@ def given_fit(fit: Any, layout: Layout) -> Ellipse:
         layout.align(fit["axes"], ["axis", COMPONENT], "fit"),
         layout.align(fit["spread"], ["axis"], "fit"),
     )
+
+
+def check_count(count: Any, name: str, least: int) -> int:
+    """Refuse anything but a whole number from `least` upward."""
+    if not isinstance(count, int | np.integer) or count < least:
+        raise ValueError(
+            f"{name} must be a whole number, {least} or more, not {count!r}. Try {name}=999."
+        )
+    return int(count)

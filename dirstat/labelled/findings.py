@@ -4,6 +4,7 @@ import numpy as np
 
 from ..core.analysis import Analysis
 from ..core.geometry import Array
+from ..core.inference.replicates import LEAST_SIZE
 from ..messages import warn
 from .layout import SampleNames
 from .model import warn_unusable
@@ -14,6 +15,17 @@ _UNDEFINED = {
     "no_bandwidth": (
         "No bandwidth can be chosen for {}, where all directions are the same: the density is "
         "NaN. Give one, as in density(bandwidth=5)."
+    ),
+    "too_few": (
+        f"Fewer than {LEAST_SIZE} directions in {{}}, too few to test or resample: those results "
+        "are NaN."
+    ),
+    "no_variation": "The directions vary too little in {} for this: the results are NaN.",
+    "no_spread": "All directions are the same in {}: kappa is infinite.",
+    "no_maximum": "The likelihood has no clear maximum for {}: the estimates there are rough.",
+    "weighted_fisher": (
+        "Fisher's k and alpha95 count directions, so with weights they are NaN for {}. Call "
+        "fit_vmf without .weighted for them."
     ),
     "no_fit": "The given fit has no ellipse for {}: the results are NaN.",
     "no_mean": "The directions balance out in {}: there is no mean, so it is NaN.",

@@ -1,0 +1,207 @@
+"""Level, power and coverage of every test and interval, on simulated samples.
+
+Run `python benchmarks/calibration.py`. It prints the tables of docs/inference.md, and fails if
+a row misses its target.
+"""
+
+import argparse
+import sys
+import warnings
+import zlib
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import xarray as xr
+
+import dirstat
+
+UP = [0.0, 0.0, 1.0]
+# With 199 draws a resampling test has a level of exactly 5%, as with 999.
+DRAWS = 199
+
+
+def normal(rng, count, size, spread=(0.3, 0.3), lobes=0.0, axial=False):
+    """Directions whose tangent vectors are normal: exactly elliptical, unless lobed."""
+    tangent = rng.normal(size=(count, size, len(spread)))
+    if lobes:
+        turn = rng.vonmises(0, lobes, (count, size)) + 2 * np.pi * rng.integers(
+            3, size=(count, size)
+        )
+        heading = np.stack([np.cos(turn / 3), np.sin(turn / 3)], axis=-1)
+        tangent = np.linalg.norm(tangent, axis=-1, keepdims=True) * heading
+    tangent *= spread
+    radius = np.linalg.norm(tangent, axis=-1, keepdims=True)
+    vectors = np.concatenate([np.sinc(radius / np.pi) * tangent, np.cos(radius)], axis=-1)
+    if axial:
+        vectors *= rng.choice([-1, 1], (count, size, 1))
+    return dirstat.from_vectors(vectors, axial=axial)
+
+
+def fisher(rng, count, size, kappa=10, axial=False):
+    drawn = dirstat.VonMisesFisher(UP, kappa).sample(count * size, rng=rng)
+    return dirstat.from_vectors(drawn.values.reshape(count, size, 3), axial=axial)
+
+
+def symmetry(rng, count, size, null, how=None, **law):
+    test = normal(rng, count, size, **law).sph.symmetry_test
+    return {"": test("sample", null=null, n_resamples=DRAWS, rng=rng, **how or {}).pvalue <= 0.05}
+
+
+def goodness(rng, count, size, given, **law):
+    test = fisher(rng, count, size, **law).sph.goodness_of_fit
+    return {"": test("sample", kappa=given, n_resamples=DRAWS, rng=rng).pvalue <= 0.05}
+
+
+def compare(rng, count, size, scales, shares, test="median", axial=False):
+    groups = [
+        normal(rng, count, int(size * share), np.multiply(scale, (0.15, 0.1)), axial=axial)
+        for scale, share in zip(scales, shares, strict=True)
+    ]
+    labels = np.repeat(np.arange(len(groups)), [each.sizes["sample"] for each in groups])
+    pooled = xr.concat(groups, "sample", coords="minimal", compat="equals")
+    view = pooled.assign_coords(group=("sample", labels)).sph.groupby("group")
+    found = view.compare("sample", along="group", test=test, n_resamples=DRAWS, rng=rng)
+    if len(groups) == 2:
+        return {"": found.overall_pvalue <= 0.05}
+    any_pair = (found.pvalue_adjusted <= 0.05).any("pair")
+    return {"overall": found.overall_pvalue <= 0.05, "any pair, Holm": any_pair}
+
+
+def coverage(rng, count, size, spread, scatter="covariance", axial=False):
+    region = normal(rng, count, size, spread, axial=axial).sph.confidence_region(
+        0.95, "sample", tau=0.5, scatter=scatter, degrees=False, n_resamples=399, rng=rng
+    )
+    # The true values follow from the normal law, without the package.
+    radii = np.linalg.norm(rng.normal(size=(4_000_000, 2)) * spread, axis=1)
+    rayleigh = np.sqrt(2 * np.log(2))
+    truth = {
+        "axis_ratio": spread[0] / spread[1],
+        "circular_angle": np.median(radii),
+        "minor_angle": rayleigh * spread[1],
+        "major_angle": rayleigh * spread[0],
+    }
+    offset = region["axes"].sel(component="z") / region.semi_axes
+    return {"median": (offset**2).sum("axis", skipna=False) <= 1} | {
+        name: (region[f"{name}_low"] <= value) & (value <= region[f"{name}_high"])
+        for name, value in truth.items()
+    }
+
+
+OVAL = (0.4, 0.2)
+LEVELS = {
+    "Rotational symmetry": partial(symmetry, null="rotational"),
+    "Rotational symmetry, axes": partial(symmetry, null="rotational", axial=True),
+    "Rotational symmetry, d = 5": partial(symmetry, null="rotational", spread=(0.3,) * 4),
+    "Elliptical symmetry": partial(symmetry, null="elliptical", spread=OVAL),
+    "Elliptical symmetry, axes": partial(symmetry, null="elliptical", spread=OVAL, axial=True),
+    "Elliptical symmetry, robust": partial(
+        symmetry, null="elliptical", spread=OVAL, how={"scatter": "robust"}
+    ),
+    "Elliptical symmetry, d = 4": partial(symmetry, null="elliptical", spread=(0.4, 0.3, 0.2)),
+    "Goodness of fit, κ given": partial(goodness, given=10),
+    "Goodness of fit, κ estimated": partial(goodness, given=None),
+    "Goodness of fit, κ estimated, axes": partial(goodness, given=None, kappa=6, axial=True),
+    "Common median, like samples": partial(compare, scales=(1, 1), shares=(1, 1)),
+    "Common median, axes": partial(compare, scales=(1, 3), shares=(1, 1), axial=True),
+    "Common median, four spreads": partial(compare, scales=(1, 2, 3, 1), shares=(1,) * 4),
+    "Common distribution": partial(compare, scales=(1, 1), shares=(1, 1), test="distribution"),
+}
+LEVEL, SMALL, COVER, ANY = (3.5, 6.5), (0, 8), (93, 97), (0, 100)
+# A row is a name, a simulation, n, and the target in per cent.
+TABLES = {
+    "True null rejected at 5%": [
+        *(
+            (name, run, *case)
+            for name, run in LEVELS.items()
+            for case in ((200, LEVEL), (30, SMALL))
+        ),
+        ("Goodness of fit, κ given, χ² law", partial(goodness, given=10), 400, LEVEL),
+        (
+            "Common median, sizes 50 and 200, the smaller 3 times as wide",
+            partial(compare, scales=(3, 1), shares=(0.25, 1)),
+            200,
+            LEVEL,
+        ),
+        (
+            "Common median, sizes 50 and 200, the larger 3 times as wide",
+            partial(compare, scales=(1, 3), shares=(0.25, 1)),
+            200,
+            LEVEL,
+        ),
+        (
+            "Rotational symmetry, `calibrate=False`",
+            partial(symmetry, null="rotational", how={"calibrate": False}),
+            200,
+            ANY,
+        ),
+    ],
+    "False null rejected at 5%": [
+        (
+            "Rotational symmetry, axis ratio 1.3",
+            partial(symmetry, null="rotational", spread=(0.39, 0.3)),
+            200,
+            (55, 100),
+        ),
+        (
+            "The same, `calibrate=False`",
+            partial(symmetry, null="rotational", spread=(0.39, 0.3), how={"calibrate": False}),
+            200,
+            ANY,
+        ),
+        (
+            "Elliptical symmetry, three lobes",
+            partial(symmetry, null="elliptical", lobes=1.0),
+            200,
+            (95, 100),
+        ),
+    ],
+    "Truth covered at 95%": [
+        ("Axis ratio 2", partial(coverage, spread=OVAL), 200, COVER),
+        (
+            "Axis ratio 2, axes, robust",
+            partial(coverage, spread=OVAL, scatter="robust", axial=True),
+            200,
+            COVER,
+        ),
+        ("Axis ratio 1", partial(coverage, spread=(0.3, 0.3)), 200, COVER),
+        ("Axis ratio 2", partial(coverage, spread=OVAL), 30, ANY),
+    ],
+}
+
+
+def measure(row, count):
+    name, run, size, _ = row
+    warnings.simplefilter("error", dirstat.DirstatWarning)
+    rng = np.random.default_rng(zlib.crc32(f"{name} {size}".encode()))
+    return {part: 100 * float(hits.mean()) for part, hits in run(rng, count, size).items()}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=2000)
+    parser.add_argument("--only", default="", help="run the rows whose name contains this")
+    options = parser.parse_args()
+    missed = 0
+    with ProcessPoolExecutor() as pool:
+        for title, rows in TABLES.items():
+            rows = [row for row in rows if options.only in row[0]]
+            print(f"\n| {title} | n | Target, % | Measured, % |\n|---|---|---|---|")
+            results = pool.map(partial(measure, count=options.samples), rows)
+            for (name, _, size, (low, high)), rates in zip(rows, results, strict=True):
+                target = "none" if (low, high) == ANY else f"{low} to {high}"
+                for part, rate in rates.items():
+                    miss = not low <= rate <= high
+                    missed += miss
+                    cells = [f"{name}: {part}" if part else name, size, target, f"{rate:.1f}"]
+                    print(
+                        "|",
+                        " | ".join(map(str, cells)),
+                        "**missed** |" if miss else "|",
+                        flush=True,
+                    )
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main() > 0)

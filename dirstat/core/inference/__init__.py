@@ -1,0 +1,1 @@
+"""Models, tests and intervals. Each works on one sample, with replicates in batches."""

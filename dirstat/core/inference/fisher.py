@@ -1,0 +1,182 @@
+"""The von Mises-Fisher law in any dimension.
+
+Everything is written in the gap 1 - cos θ, which keeps its digits at any concentration, and
+integrated by quadrature, which unlike Bessel functions neither overflows nor underflows.
+"""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..block import Block
+from ..geometry import Array, divide, norm, normalise, tangent_basis, widest_angle
+from ..samples import Samples, Totals, batches
+
+_MAX_STEPS = 300
+
+
+def gap_of(angle: Array) -> Array:
+    """Return 1 - cos(angle)."""
+    return 2 * np.sin(angle / 2) ** 2
+
+
+def angle_of(gap: Array) -> Array:
+    """Return the angle with this 1 - cos(angle)."""
+    return 2 * np.arcsin(np.sqrt(np.clip(gap / 2, 0, 1)))
+
+
+@cache
+def gauss_nodes() -> tuple[Array, Array]:
+    """Return Gauss-Legendre nodes and weights on [0, 1]."""
+    nodes, weights = np.polynomial.legendre.leggauss(256)
+    return (nodes + 1) / 2, weights / 2
+
+
+def _last_angle(kappa: Array, dimension: int) -> Array:
+    """Return the angle past which the mass is lost in rounding."""
+    return angle_of(divide(dimension + 12 * dimension**0.5 + 40, kappa, np.inf))
+
+
+def _log_profile(angle: Array, kappa: Array, dimension: int) -> Array:
+    with np.errstate(divide="ignore"):
+        ring = (dimension - 2) * np.log(np.sin(angle)) if dimension > 2 else 0
+    return ring - kappa * gap_of(angle)
+
+
+def _integrals(kappa: Array, dimension: int) -> tuple[Array, Array, Array]:
+    """Return the log of the profile's integral, and the gap's mean and variance."""
+    nodes, weights = gauss_nodes()
+    last = _last_angle(kappa, dimension)[:, None]
+    logs = _log_profile(last * nodes, kappa[:, None], dimension)
+    peak = logs.max(axis=1, keepdims=True)
+    mass, gap = np.exp(logs - peak) * weights * last, gap_of(last * nodes)
+    total = mass.sum(axis=1)
+    mean = (mass * gap).sum(axis=1) / total
+    variance = (mass * (gap - mean[:, None]) ** 2).sum(axis=1) / total
+    return np.log(total) + peak[:, 0], mean, variance
+
+
+def log_peak_density(kappa: float, dimension: int) -> float:
+    """Return the log of the density at the centre."""
+    from scipy.special import gammaln
+
+    log_ring = np.log(2) + (dimension - 1) / 2 * np.log(np.pi) - gammaln((dimension - 1) / 2)
+    return float(-log_ring - _integrals(np.array([kappa]), dimension)[0][0])
+
+
+def angle_quantiles(kappa: Array, tau: Array, dimension: int, axial: bool) -> tuple[Array, Array]:
+    """Return, for kappa × tau, the angle with a share tau outside, and the gap's density there.
+
+    For axes the law is folded: x and -x are equally likely.
+    """
+    from scipy.integrate import cumulative_simpson
+
+    def profile(angle: Array) -> Array:
+        logs = _log_profile(angle, kappa[:, None], dimension)
+        return logs + np.log1p(np.exp(-2 * kappa[:, None] * np.cos(angle))) if axial else logs
+
+    last = np.minimum(_last_angle(kappa, dimension), widest_angle(axial))
+    steps = np.linspace(0, 1, 2049)
+    logs = profile(last[:, None] * steps)
+    peak = logs.max(axis=1, keepdims=True)
+    inside = cumulative_simpson(np.exp(logs - peak), dx=steps[1], axis=1, initial=0)
+    angle = last[:, None] * [np.interp((1 - tau) * each[-1], each, steps) for each in inside]
+    total = inside[:, -1:] * last[:, None]
+    return angle, divide(np.exp(profile(angle) - peak), total * np.sin(angle))
+
+
+def sample(center: Array, kappa: float, size: int, rng: np.random.Generator) -> Array:
+    """Draw exactly, by Wood's (1994) rejection scheme."""
+    n_axes = len(center) - 1
+    b = n_axes / (2 * kappa + np.hypot(2 * kappa, n_axes))
+    touch = 2 * b / (1 + b)
+    gaps = np.empty(0)
+    while len(gaps) < size:
+        z = rng.beta(n_axes / 2, n_axes / 2, size - len(gaps) + 8)
+        gap = 2 * b * z / (1 - z + b * z)
+        envelope = np.log((touch + gap - touch * gap) / (touch * (2 - touch)))
+        accept = kappa * (touch - gap) + n_axes * envelope >= -rng.exponential(size=len(z))
+        gaps = np.concatenate([gaps, gap[accept]])
+    headings = normalise(rng.normal(size=(size, n_axes))) @ tangent_basis(center)
+    return from_gaps(center, gaps[:size], headings)
+
+
+def from_gaps(center: Array, gaps: Array, headings: Array) -> Array:
+    """Return the directions at these gaps from the centre, along unit tangents."""
+    return (1 - gaps[:, None]) * center + np.sqrt(gaps * (2 - gaps))[:, None] * headings
+
+
+def solve_kappa(mean_gap: Array, dimension: int) -> tuple[Array, Array]:
+    """Return the concentration with this mean gap, and the gap's variance under it."""
+    kappa = np.where(mean_gap <= 1e-28, np.inf, np.where(mean_gap >= 1, 0.0, np.nan))
+    variance = np.where(mean_gap >= 1, 1 / dimension, np.nan)
+    usable = np.flatnonzero((mean_gap > 1e-28) & (mean_gap < 1))
+    for batch in batches(np.ones(len(usable), dtype=int), 2000):
+        target = mean_gap[usable[batch]]
+        guess = (1 - target) * (dimension - (1 - target) ** 2) / (target * (2 - target))
+        # 1 / gap is nearly linear in kappa, so Newton's method needs few steps.
+        for _ in range(5):
+            _, mean, spread = _integrals(guess, dimension)
+            guess = np.maximum(guess + (1 / target - 1 / mean) * mean**2 / spread, 0)
+        kappa[usable[batch]], variance[usable[batch]] = guess, spread
+    return kappa, variance
+
+
+class FisherFit(NamedTuple):
+    """Maximum-likelihood estimates, and the mean gap 1 - R / n."""
+
+    center: Array
+    kappa: Array
+    gap: Array
+    converged: Array
+
+
+def _likelihood_sums(block: Block, centers: Array, kappa: Array) -> Totals:
+    polar = block.polar(centers)
+    # For an axis, the expected sign of its nearer end.
+    sign = np.tanh(block.each(kappa) * polar.cosine) if block.axial else np.ones_like(polar.angle)
+    return (
+        block.weight(),
+        block.sum(gap_of(polar.angle) + polar.cosine * (1 - sign), block.weights),
+        block.sum(polar.tangent, block.weigh(sign)),
+        block.sum(polar.cosine**2 * (1 - sign**2), block.weights),
+    )
+
+
+def fit(samples: Samples, start: Array, fixed_center: bool = False) -> FisherFit:
+    """Fit every sample, from its mean. Axes have unknown signs, which EM sums over."""
+    center = start.copy()
+    kappa, gap = np.full((2, samples.n_samples), np.nan)
+    active = np.flatnonzero(~np.isnan(start[:, 0]))
+    kappa[active] = 1e30
+    for step in range(_MAX_STEPS):
+        if not len(active):
+            break
+        old = kappa[active]
+        weight, gaps, pull, doubt = samples.sum(_likelihood_sums, active, center[active], old)
+        gap[active] = gaps / weight
+        pull = pull / weight[:, None] * (not fixed_center)
+        if samples.axial:
+            center[active] = normalise((1 - gap[active, None]) * center[active] + pull)
+        new, variance = solve_kappa(gap[active], samples.dimension)
+        kappa[active] = new
+        going = samples.axial & np.isfinite(new) & (new > 0)
+        active, old, new, pull = active[going], old[going], new[going], pull[going]
+        if step:
+            # EM's own rate is known, so its remaining steps can be taken at once.
+            rate = np.minimum((doubt / weight / variance)[going], 0.999)
+            kappa[active] = np.clip(old + (new - old) / (1 - rate), new / 2, new * 2)
+        moving = (np.abs(kappa[active] - old) > 1e-9 * new) | (norm(pull) > 1e-9)
+        active = active[moving]
+    converged = np.ones(samples.n_samples, dtype=bool)
+    converged[active] = False
+    return FisherFit(center, kappa, gap, converged)
+
+
+def fisher_statistics(size: Array, gap: Array) -> tuple[Array, Array]:
+    """Return Fisher's (1953) k = (n - 1) / (n - R), and α95 in radians."""
+    freedom = np.where(size > 1, size - 1, np.nan)
+    k = divide(freedom, size * np.where(gap <= 1e-28, 0, gap), np.inf)
+    alpha = angle_of(divide(gap, 1 - gap, np.inf) * (20 ** (1 / freedom) - 1))
+    return np.where(size > 1, k, np.nan), alpha

@@ -1,0 +1,161 @@
+"""Kent's (1982) law on the ordinary sphere.
+
+With the gap u = 1 - x·μ and y the component along the minor axis, its exponent
+κ x·μ + β (x₁² - y²) is κ - a u - β (u² + 2 y²), where a = κ - 2β. In that form nothing
+cancels, even for a narrow, concentrated law.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import Array, norm, normalise
+from ..linalg import tangent_eigen
+from .fisher import angle_of, from_gaps, gap_of, gauss_nodes
+
+_NEGLIGIBLE = 60.0
+
+
+def _modal_gap(a: float, beta: float) -> float:
+    return 0.0 if a >= 0 else min(-a / (2 * beta), 2.0) if beta > 0 else 2.0
+
+
+def _angle_range(a: float, beta: float) -> Array:
+    """Return the angles between which all the mass lies."""
+    if a < 0 < beta:
+        gaps = _modal_gap(a, beta) + np.array([-1, 1]) * np.sqrt(_NEGLIGIBLE / beta)
+    else:
+        slope = a + np.sqrt(a**2 + 4 * beta * _NEGLIGIBLE)
+        gaps = np.array([0, 2 * _NEGLIGIBLE / slope if slope > 0 else 2])
+    return angle_of(gaps)
+
+
+def _integrals(a: float, beta: float) -> tuple[float, Array, Array]:
+    """Return the log normaliser, and the mean and covariance of (u, u² + 2 y²)."""
+    from scipy.special import i0e, i1e
+
+    nodes, weights = gauss_nodes()
+    first, last = _angle_range(a, beta)
+    angle = first + (last - first) * nodes
+    gap, ring = gap_of(angle), np.sin(angle) ** 2
+    logs = -a * gap - beta * gap**2
+    # Round each ring, twice the longitude follows a von Mises law of this concentration.
+    pull = np.maximum(beta * ring, 1e-300)
+    mass = np.exp(logs - logs.max()) * i0e(pull) * np.sin(angle) * weights
+    log_total = np.log(2 * np.pi * (last - first) * mass.sum()) + logs.max()
+    mass /= mass.sum()
+    cosine = i1e(pull) / i0e(pull)
+    wobble = np.where(pull > 1e4, 0.5 / np.maximum(pull, 1) ** 2, 1 - cosine / pull - cosine**2)
+    statistics = np.stack([gap, gap**2 + ring * (1 - cosine)])
+    mean = statistics @ mass
+    centred = statistics - mean[:, None]
+    covariance = (centred * mass) @ centred.T
+    covariance[1, 1] += mass @ (ring**2 * wobble)
+    return float(log_total), mean, covariance
+
+
+def log_density(points: Array, frame: Array, kappa: float, beta: float) -> Array:
+    """Return the log density; `frame` has the major axis, minor axis and centre as rows."""
+    gap = ((points - frame[2]) ** 2).sum(axis=-1) / 2
+    a = kappa - 2 * beta
+    return -a * gap - beta * (gap**2 + 2 * (points @ frame[1]) ** 2) - _integrals(a, beta)[0]
+
+
+def sample(frame: Array, kappa: float, beta: float, size: int, rng: np.random.Generator) -> Array:
+    """Draw exactly: the gap by rejection under a staircase, then the longitude given the gap."""
+    from scipy.special import i0e
+
+    a = kappa - 2 * beta
+    mode = _modal_gap(a, beta)
+
+    def log_profile(gap: Array, ring: Array) -> Array:
+        return -(gap - mode) * (a + beta * (gap + mode)) + np.log(i0e(beta * ring))
+
+    edges = np.unique(np.r_[0, gap_of(np.linspace(*_angle_range(a, beta), 1025)), 2])
+    rings, widths = edges * (2 - edges), np.diff(edges)
+    stairs = log_profile(np.clip(mode, edges[:-1], edges[1:]), np.minimum(rings[:-1], rings[1:]))
+    areas = np.exp(stairs) * widths
+    gaps = np.empty(0)
+    while len(gaps) < size:
+        step = rng.choice(len(areas), size - len(gaps) + 8, p=areas / areas.sum())
+        gap = edges[step] + widths[step] * rng.random(len(step))
+        accept = log_profile(gap, gap * (2 - gap)) - stairs[step] >= -rng.exponential(
+            size=len(step)
+        )
+        gaps = np.concatenate([gaps, gap[accept]])
+    gaps = gaps[:size]
+    turn = rng.vonmises(0, beta * gaps * (2 - gaps)) / 2 + np.pi * rng.integers(2, size=size)
+    return from_gaps(frame[2], gaps, np.stack([np.cos(turn), np.sin(turn)], axis=1) @ frame[:2])
+
+
+class KentFit(NamedTuple):
+    """Maximum-likelihood estimates. The axes are rows, major first."""
+
+    center: Array
+    axes: Array
+    kappa: float
+    beta: float
+    converged: bool
+
+
+def _match_moments(observed: Array, natural: Array) -> tuple[Array, float]:
+    """Return the (a, β) with the observed mean statistics, and the negative log-likelihood."""
+    log_total, mean, covariance = _integrals(*natural)
+    loss = natural @ observed + log_total
+    for _ in range(100):
+        scale = np.sqrt(np.diag(covariance))
+        step = (
+            np.linalg.solve(covariance / np.outer(scale, scale), (mean - observed) / scale) / scale
+        )
+        gain = step @ (mean - observed)
+        for shrink in 0.5 ** np.arange(30):
+            trial = natural + shrink * step
+            trial[1] = max(trial[1], 0)
+            log_total, trial_mean, trial_covariance = _integrals(*trial)
+            if trial @ observed + log_total <= loss + 1e-12 * (1 + abs(loss)):
+                natural, loss = trial, trial @ observed + log_total
+                mean, covariance = trial_mean, trial_covariance
+                break
+        if gain < 1e-16:
+            break
+    return natural, float(loss)
+
+
+def _fit_moments(resultant: Array, tensor: Array, start: Array) -> KentFit:
+    """Maximise over the centre. For each centre, the rest has a single optimum."""
+    from scipy.optimize import minimize
+
+    spreads, basis = tangent_eigen(tensor, start)
+    natural = np.array([1 / spreads[0], (1 / spreads[1] - 1 / spreads[0]) / 4])
+    basis = basis * np.sqrt(spreads)[:, None]
+
+    def profile(shift: Array) -> tuple[KentFit, float, Array]:
+        lifted = start + shift @ basis
+        center = normalise(lifted)
+        variances, axes = tangent_eigen(tensor, center)
+        gap = 1 - center @ resultant
+        observed = np.array([gap, 2 * gap - variances[0] + variances[1]])
+        (a, beta), loss = _match_moments(observed, natural)
+        kappa = a + 2 * beta
+        pull = kappa * axes @ resultant - 2 * beta * np.array([1, -1]) * (axes @ tensor @ center)
+        return KentFit(center, axes, kappa, beta, True), loss, -basis @ (pull @ axes) / norm(lifted)
+
+    best = minimize(lambda shift: profile(shift)[1:], np.zeros(2), jac=True, options={"gtol": 1e-8})
+    found, _, slope = profile(best.x)
+    if found.kappa < 0:
+        found = found._replace(center=-found.center, kappa=-found.kappa)
+    return found._replace(converged=bool(norm(slope) < 1e-3))
+
+
+def fit(vectors: Array, weights: Array, start: Array, axial: bool) -> KentFit:
+    """Fit one sample, from its mean. Axes have unknown signs, which EM sums over."""
+    weights = weights / weights.sum()
+    tensor = (vectors.T * weights) @ vectors
+    signs = np.sign(vectors @ start) if axial else np.ones(len(vectors))
+    for _ in range(200):
+        found = _fit_moments((weights * signs) @ vectors, tensor, start)
+        start, before = found.center, signs
+        signs = np.tanh(found.kappa * vectors @ start) if axial else signs
+        if weights @ np.abs(signs - before) < 1e-8:
+            return found
+    return found._replace(converged=False)

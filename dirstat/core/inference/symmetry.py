@@ -1,0 +1,92 @@
+"""Tests of rotational and elliptical symmetry about the centre."""
+
+from typing import Literal
+
+import numpy as np
+
+from ..analysis import Analysis
+from ..block import Block, column_norm
+from ..geometry import Array, divide, exp_map, normalise
+from ..scatter import Ellipse
+from .replicates import Draws, Member, simulated_pvalue
+
+Null = Literal["rotational", "elliptical"]
+
+
+def watson_u2(longitudes: Array) -> Array:
+    """Return Watson's U² of each row of angles in radians, skipping NaN."""
+    turns = np.sort(np.mod(longitudes / (2 * np.pi), 1), axis=1)
+    size = np.count_nonzero(~np.isnan(turns), axis=1)
+    misfit = turns - divide(np.arange(turns.shape[1]) + 0.5, size[:, None])
+    misfit -= divide(np.nansum(misfit, axis=1), size)[:, None]
+    return np.nansum(misfit**2, axis=1) + divide(1, 12 * size)
+
+
+def watson_pvalue(u2: float) -> float:
+    """Return the textbook p-value, which is valid only about a centre known beforehand."""
+    from scipy.special import kolmogorov
+
+    # Kolmogorov's series is the same sum, 2 Σ (-1)^(m-1) exp(-2 m² y²), at y = π U.
+    return float(kolmogorov(np.pi * np.sqrt(u2)))
+
+
+def scatter_statistic(headings: Array) -> Array:
+    """Return the statistic of García-Portugués, Paindaveine and Verdebout (2020)."""
+    size, n_axes = np.count_nonzero(~np.isnan(headings[..., 0]), axis=1), headings.shape[-1]
+    known = np.nan_to_num(headings)
+    squares = divide(((known.mT @ known) ** 2).sum(axis=(1, 2)), size**2)
+    return size * n_axes * (n_axes + 2) / 2 * (squares - 1 / n_axes)
+
+
+def _shape(found: Analysis, null: Null) -> Ellipse:
+    return found.shape if null == "elliptical" else Ellipse.circles(found.center)
+
+
+def _rounded_tangents(block: Block, centers: Array, matrices: Array) -> Array:
+    polar = block.polar(centers)
+    return block.apply(matrices, polar.tangent) * (polar.angle * polar.inverse_sine())
+
+
+def _tangents(found: Analysis, null: Null) -> Array:
+    """Return sample × direction × axis: the tangent vectors, made round if elliptical."""
+    shape = _shape(found, null)
+    matrices = shape.axes * (shape.spread[:, -1:] / shape.spread)[..., None]
+    tangents = found.samples.map(
+        _rounded_tangents, shape.center, matrices, missing=np.nan, unlabelled=np.nan
+    )
+    return tangents.reshape(found.samples.n_samples, -1, matrices.shape[1])
+
+
+def _statistic(tangents: Array) -> Array:
+    headings = normalise(tangents)
+    if tangents.shape[-1] > 2:
+        return scatter_statistic(headings)
+    return watson_u2(np.arctan2(headings[..., 1], headings[..., 0]))
+
+
+def symmetry_test(member: Member, null: Null, draws: Draws | None) -> tuple[float, float]:
+    """Return the statistic and its p-value: the textbook one, or with `draws` a calibrated one.
+
+    A replicate keeps the radii, takes new uniform headings, is stretched back to the fitted
+    ellipse, and is then fitted afresh, so that it shows what fitting does to the statistic.
+    """
+    found = member.analyse()
+    tangents = _tangents(found, null)
+    observed, n_axes = float(_statistic(tangents)[0]), tangents.shape[-1]
+    if np.isnan(observed):
+        return np.nan, np.nan
+    if draws is None:
+        from scipy.special import chdtrc
+
+        freedom = (n_axes - 1) * (n_axes + 2) / 2
+        return observed, watson_pvalue(observed) if n_axes == 2 else chdtrc(freedom, observed)
+    shape, size = _shape(found, null), member.replicate_size
+    stretch = shape.axes[0] * (shape.spread[0] / shape.spread[0, -1])[:, None]
+    radii = column_norm(tangents[0].T)
+    statistics = []
+    for count in draws.batches(size):
+        own = radii if size == len(radii) else draws.rng.choice(radii, (count, size))
+        headings = normalise(draws.rng.normal(size=(count, size, n_axes)))
+        stack = exp_map(member.center, (own[..., None] * headings) @ stretch)
+        statistics.append(_statistic(_tangents(member.analyse(stack), null)))
+    return observed, simulated_pvalue(observed, np.concatenate(statistics))
