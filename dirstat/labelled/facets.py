@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,14 +13,12 @@ from ..core.geometry import Array, normalise
 from ..core.ranking import TAU_SLACK
 from ..core.scatter import Ellipse
 from ..messages import counted
+from .accessor import SphericalView
 from .arguments import Directions, given_fit
 from .groups import find_coordinate, label_names
 from .job import Field
 from .layout import Dims, flatten, sample_numbers
 from .model import COMPONENT, Space, in_xyz_order, read_space
-
-if TYPE_CHECKING:
-    from .accessor import SphericalView
 
 _DRAWN_OF_CHUNKED = 100_000
 
@@ -33,7 +31,7 @@ class Facets:
 
     def __init__(
         self,
-        view: "SphericalView",
+        view: SphericalView,
         dim: Dims = None,
         names: Iterable[Hashable] = (),
         center: Directions | None = None,
@@ -119,6 +117,16 @@ class Facets:
         """Label an array that has a row for each sample."""
         return xr.DataArray(self._layout.per_sample(values, dims, {}), self._layout.coords())
 
+    def aligned(self, value: xr.DataArray, core: list[Any], name: str) -> Array:
+        """Return something that the user gave with a row for each sample, matched by label."""
+        return np.asarray(self._layout.align(value, core, name))
+
+    def transformed(self) -> "Facets":
+        """Return the same samples after the transform."""
+        view = self.view
+        moved = SphericalView(view.transform(**self.fitted), view._groupings, view._weights)
+        return Facets(moved, self.dim, center=self.fitted["center"], most=1)
+
     def shapes(self, kind: Kind) -> Ellipse:
         """Return each sample's ellipse, or its circle."""
         if kind == "circular":
@@ -142,12 +150,12 @@ class Facets:
         return {name: int(index) for name, index in zip(self.labels, at, strict=True)}
 
 
-def space_of(view: "SphericalView") -> Space:
+def space_of(view: SphericalView) -> Space:
     """Return how to read the view's vectors."""
     return read_space(view._data)
 
 
-def label_choices(view: "SphericalView") -> list[Hashable]:
+def label_choices(view: SphericalView) -> list[Hashable]:
     """Return the coordinates that split the data into a handful of groups."""
     data = view._data
     return [
@@ -165,7 +173,7 @@ def least_kept_depth(tau: float) -> float:
     return share / (1 + share)
 
 
-def as_measure(view: "SphericalView", name: Hashable | None) -> xr.DataArray | None:
+def as_measure(view: SphericalView, name: Hashable | None) -> xr.DataArray | None:
     """Return the coordinate if it holds too many numbers to be taken for a label."""
     if name is None or name in view._data.dims or any(name == g.name for g in view._groupings):
         return None
@@ -173,7 +181,7 @@ def as_measure(view: "SphericalView", name: Hashable | None) -> xr.DataArray | N
     return coord if coord.dtype.kind in "fiu" and len(np.unique(coord.values)) > 12 else None
 
 
-def source_code(view: "SphericalView", variables: dict[str, Any]) -> str:
+def source_code(view: SphericalView, variables: dict[str, Any]) -> str:
     """Return an expression for the view, in terms of the user's variables where it can."""
 
     def name_of(value: Any) -> str | None:

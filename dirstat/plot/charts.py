@@ -26,6 +26,11 @@ class ChartPage(Page):
         places = [(panel.row, panel.col) for panel in panels]
         super().__init__(places, target, aspect, len(panels) > 1)
         self.facets, self._panels = facets, panels
+        self.samples = [sample for panel in panels for sample in panel.samples]
+
+    def note_partial_histograms(self) -> None:
+        """Say so where only the drawn directions are counted."""
+        self.notes += [note.replace("; the statistics use all", "") for note in self.facets.notes]
 
     def charts(self, xlabel: str, ylabel: str) -> Iterator[tuple[Axes, Panel]]:
         """Open each panel in turn."""
@@ -52,7 +57,7 @@ class ChartPage(Page):
 def draw_longitudes(page: ChartPage, bins: int) -> None:
     """Draw histograms of the longitudes about the centre, before and after the transform."""
     facets = page.facets
-    page.notes += [note.replace("; the statistics use all", "") for note in facets.notes]
+    page.note_partial_histograms()
     fit = facets.view.fit(**facets.fitted).compute()
     axes = facets.by_sample(fit["axes"])
     after = facets.by_point(facets.view.transform(facets.dim, fit=fit))

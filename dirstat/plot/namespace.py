@@ -1,9 +1,10 @@
 """`.sph.plot` and its kinds: the arguments of every picture."""
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
@@ -12,13 +13,11 @@ from ..labelled.arguments import Directions, check_kind, check_level, check_leve
 from ..labelled.facets import Facets, as_measure, space_of
 from ..labelled.layout import Dims
 from ..messages import check_choice
-from . import charts, spheres, steps
+from . import spheres, steps
+from .checks import Checks
 from .page import Grid, Target
 from .panels import Split, arrange
 from .sphere_page import Sight, open_page
-
-if TYPE_CHECKING:
-    from ..labelled.accessor import SphericalView
 
 _KINDS: dict[str, list[Kind]] = {
     "elliptical": ["elliptical"],
@@ -27,11 +26,8 @@ _KINDS: dict[str, list[Kind]] = {
 }
 
 
-class PlotMethods:
+class PlotMethods(Checks):
     """The pictures of a view. The arguments that they share are described under `__call__`."""
-
-    def __init__(self, view: "SphericalView") -> None:
-        self._view = view
 
     @names_keywords
     def __call__(
@@ -40,6 +36,8 @@ class PlotMethods:
         dim: Dims = None,
         *,
         kind: Kind | Literal["both"] = "elliptical",
+        confidence: float | xr.Dataset | None = None,
+        rng: Any = 0,
         projection: str = "orthographic",
         view: Directions | None = None,
         hue: Hashable | None = None,
@@ -68,6 +66,10 @@ class PlotMethods:
             The dimensions that make up one sample. Each sample gets a panel.
         kind : {"elliptical", "circular", "both"}, default "elliptical"
             The contours' form.
+        confidence : float or Dataset, optional
+            Draw the median's confidence ellipse: a level, or a result of `confidence_region`.
+        rng : int or numpy.random.Generator, default 0
+            The seed of that bootstrap, fixed so that a figure can be drawn again.
         projection : {"orthographic", "equal-area", "stereographic"}, default "orthographic"
             How the hemisphere is flattened.
         view : "median", array_like or DataArray, optional
@@ -108,8 +110,11 @@ class PlotMethods:
         levels = np.unique(check_levels(tau)) if np.size(tau) else np.empty(0)
         facets = Facets(self._view, dim, split.names, center, scatter)
         panels = arrange(facets, split)
+        region = confidence
+        if region is not None and not isinstance(region, xr.Dataset):
+            region = facets.view.confidence_region(region, facets.dim, rng=rng).compute()
         page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
-        spheres.draw_contours(page, panels, levels, _KINDS[kind], measure)
+        spheres.draw_contours(page, panels, levels, _KINDS[kind], measure, region)
         return page.finish()
 
     @names_keywords
@@ -253,67 +258,3 @@ class PlotMethods:
         facets = Facets(self._view, dim, split.names, center, scatter)
         sight, target = Sight(projection, view), Target(ax, figsize, legend)
         return steps.draw_steps(facets, arrange(facets, split), level, sight, target)
-
-    @names_keywords
-    def longitudes(
-        self,
-        dim: Dims = None,
-        *,
-        bins: int = 18,
-        col: Hashable | None = None,
-        row: Hashable | None = None,
-        col_wrap: int | None = None,
-        select: Mapping[Hashable, Any] | None = None,
-        center: Directions | None = None,
-        scatter: Scatter = "covariance",
-        ax: Any = None,
-        figsize: tuple[float, float] | None = None,
-        legend: bool = True,
-    ) -> Axes | Grid:
-        """Draw histograms of the longitudes about the centre, before and after the transform.
-
-        Those of an elliptical sample are uniform afterwards. `bins` is the number of bars;
-        the other arguments are those of `plot`.
-
-        Examples
-        --------
-        >>> dirstat.datasets.fibre_specimens().sph.plot.longitudes(col="specimen")
-        <Grid of 2 × 2 panels>
-        """
-        split = Split(None, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        page = charts.ChartPage(facets, arrange(facets, split), Target(ax, figsize, legend))
-        charts.draw_longitudes(page, bins)
-        return page.finish()
-
-    @names_keywords
-    def quantiles(
-        self,
-        dim: Dims = None,
-        *,
-        hue: Hashable | None = None,
-        col: Hashable | None = None,
-        row: Hashable | None = None,
-        col_wrap: int | None = None,
-        select: Mapping[Hashable, Any] | None = None,
-        center: Directions | None = None,
-        scatter: Scatter = "covariance",
-        ax: Any = None,
-        figsize: tuple[float, float] | None = None,
-        legend: bool = True,
-    ) -> Axes | Grid:
-        """Draw the minor, circular and major angles against tau, a colour for each group.
-
-        The arguments are those of `plot`.
-
-        Examples
-        --------
-        >>> len(dirstat.datasets.osler().sph.groupby("polarity").plot.quantiles().lines)
-        6
-        """
-        split = Split(hue, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        panels = arrange(facets, split, overlay=True)
-        page = charts.ChartPage(facets, panels, Target(ax, figsize, legend))
-        charts.draw_quantiles(page)
-        return page.finish()

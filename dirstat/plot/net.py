@@ -62,6 +62,8 @@ class Net:
         if inside:
             self.ax.add_line(Line2D(*at[:, None], marker="+", ms=4, mew=0.6, color="k", zorder=6))
             self._taken += [at, at + outward * self.lens.mirror * self.lens.radius * 0.08]
+        else:
+            at = outward * self.lens.mirror * self.lens.radius
         self.ax.annotate(
             word,
             tuple(at),
@@ -113,7 +115,7 @@ class Net:
             shades = colours.to_rgba(values[order][far == side])
             self.scatter(at[far == side], side, shades, **(crowd_look(crowd) | {"alpha": 1}))
 
-    def center(self, vector: Array, colour: Any, marker: str) -> None:
+    def center(self, vector: Array, colour: Any, marker: str, size: float | None = None) -> None:
         """Draw a sample's centre."""
         if np.isnan(vector[0]):
             return
@@ -121,6 +123,8 @@ class Net:
         self._taken.append(at[0])
         self.shows_far_points |= bool(far[0])
         look = center_look(colour, marker, bool(far[0]))
+        if size is not None:
+            look |= {"markersize": size, "markeredgewidth": 0.5}
         self.ax.add_line(Line2D(*at.T, zorder=5, clip_on=False, gid="center", **look))
 
     def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:

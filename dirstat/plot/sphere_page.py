@@ -92,6 +92,8 @@ class SpherePage(Page):
         self.facets, self._sight = facets, sight
         self.notes += facets.notes
         self.nets: list[Net] = []
+        # Set where a full-sized symbol would hide the confidence region round it.
+        self.center_size: float | None = None
 
     def net(self, panel: Panel) -> Net:
         """Open a panel."""
@@ -108,7 +110,10 @@ class SpherePage(Page):
     def center(self, net: Net, sample: int, colour: Any = None, marker: str = "*") -> None:
         """Draw a sample's centre: as a star, unless it bears its group's colour and symbol."""
         net.center(
-            self.facets.centers[sample], style.VERMILION if colour is None else colour, marker
+            self.facets.centers[sample],
+            style.VERMILION if colour is None else colour,
+            marker,
+            self.center_size,
         )
         look = center_look(
             style.VERMILION if colour is None else "0.3", "*" if colour is None else "o"

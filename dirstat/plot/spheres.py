@@ -9,12 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize, to_rgb
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, Polygon
 from matplotlib.ticker import MaxNLocator
 
 from ..core.analysis import Kind
 from ..core.geometry import Array
 from ..labelled.facets import Facets
 from ..labelled.model import COMPONENT
+from ..labelled.references import confidence_outlines
 from . import style
 from .net import Net
 from .panels import Layer, Panel
@@ -77,10 +79,12 @@ def draw_contours(
     levels: Array,
     kinds: list[Kind],
     measure: xr.DataArray | None,
+    region: xr.Dataset | None,
 ) -> None:
     """Draw points, centres and contours. `measure` colours the points on a scale."""
     facets, both = page.facets, len(kinds) > 1
     curves = {kind: contours_of(facets, levels, kind) for kind in kinds if len(levels)}
+    page.center_size = None if region is None else 6 if panels[0].layers[0].hue is None else 4
     ranks = np.linspace(0, 1, len(levels)) if len(levels) > 1 else [0.55]
     if measure is not None:
         values = facets.by_point(measure).astype(float)
@@ -97,6 +101,8 @@ def draw_contours(
             net.coloured_points(facets.points[own], values[own], colours)
         for layer in panel.layers:
             _layer_center(page, net, layer)
+        if region is not None:
+            draw_confidence(page, net, panel.layers, region)
         for layer in panel.layers:
             for kind, found in curves.items():
                 for level, rank, curve in zip(levels, ranks, found[layer.sample], strict=True):
@@ -110,6 +116,20 @@ def draw_contours(
                     levels[::-1], curves[kinds[0]][layer.sample, ::-1], strict=True
                 ):
                     net.label_curve(curve, f"{level:g}", style.NAVY)
+
+
+def draw_confidence(page: SpherePage, net: Net, layers: list[Layer], region: xr.Dataset) -> None:
+    """Draw the medians' confidence ellipses, shaded where they are wholly on one side."""
+    outlines = confidence_outlines(page.facets, region, N_VERTICES)
+    for layer in layers:
+        colour = style.VERMILION if layer.hue is None else layer.colour
+        lines = net.curve(outlines[layer.sample], color=colour, linewidth=0.7, gid="confidence")
+        whole = [line.get_xydata() for line in lines if np.size(line.get_xdata())]
+        if len(whole) == 1:
+            net.ax.add_patch(Polygon(whole[0], color=colour, alpha=0.3, linewidth=0, zorder=2.5))
+    key = to_rgb(style.VERMILION if layers[0].hue is None else "0.3")
+    words = f"{100 * region.attrs['level']:g}% region of the median"
+    page.explain(words, Patch(facecolor=(*key, 0.3), edgecolor=key, linewidth=0.7))
 
 
 def draw_depth(page: SpherePage, panels: list[Panel], kind: Kind) -> None:

@@ -83,6 +83,12 @@ def angle_quantiles(kappa: Array, tau: Array, dimension: int, axial: bool) -> tu
     inside = cumulative_simpson(np.exp(logs - peak), dx=steps[1], axis=1, initial=0)
     angle = last[:, None] * [np.interp((1 - tau) * each[-1], each, steps) for each in inside]
     total = inside[:, -1:] * last[:, None]
+    # One Newton step makes up for the straight lines between the steps.
+    below = np.nan_to_num(angle / last[:, None] / steps[1]).astype(int)
+    height, before = np.exp(profile(angle) - peak), np.take_along_axis(logs - peak, below, axis=1)
+    reached = np.take_along_axis(inside, below, axis=1) * last[:, None]
+    reached += (angle - steps[below] * last[:, None]) * (np.exp(before) + height) / 2
+    angle += ((1 - tau) * total - reached) / height
     return angle, divide(np.exp(profile(angle) - peak), total * np.sin(angle))
 
 

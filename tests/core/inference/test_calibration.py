@@ -1,0 +1,37 @@
+"""Quick versions of benchmarks/calibration.py: a rate may miss its target only by chance."""
+
+import pytest
+from scipy import stats
+
+from benchmarks import calibration
+
+SAMPLES = 100
+QUICK = (
+    "Rotational symmetry",
+    "Elliptical symmetry",
+    "Goodness of fit, κ given",
+    "Common distribution",
+    "Common median, sizes 50 and 200, the smaller 3 times as wide",
+    "Rotational symmetry, axis ratio 1.3",
+    "Elliptical symmetry, three lobes",
+    "Axis ratio 2",
+)
+ROWS = [
+    row for rows in calibration.TABLES.values() for row in rows if row[0] in QUICK and row[2] == 200
+]
+
+
+@pytest.mark.parametrize("row", ROWS, ids=[row[0] for row in ROWS])
+def test_rate(row):
+    low, high = row[3]
+    for rate in calibration.measure(row, SAMPLES).values():
+        hits = round(rate * SAMPLES / 100)
+        assert stats.binom.ppf(0.005, SAMPLES, low / 100) <= hits
+        assert hits <= stats.binom.isf(0.005, SAMPLES, high / 100)
+
+
+def test_calibrated_pvalues_are_uniform_and_textbook_ones_are_not(rng):
+    view = calibration.normal(rng, 150, 60).sph
+    calibrated = view.symmetry_test("sample", n_resamples=99, rng=rng).pvalue
+    assert stats.kstest(calibrated, "uniform").pvalue > 0.005
+    assert view.symmetry_test("sample", calibrate=False).pvalue.min() > 0.1
