@@ -7,6 +7,7 @@ from . import datasets
 from .labelled.accessor import SphericalAccessor, SphericalView
 from .labelled.construct import from_angles, from_vectors
 from .labelled.distributions import Kent, VonMisesFisher
+from .labelled.reading import read
 from .labelled.tables import from_dataframe
 from .messages import DirstatWarning
 
@@ -22,4 +23,5 @@ __all__ = [
     "from_angles",
     "from_dataframe",
     "from_vectors",
+    "read",
 ]

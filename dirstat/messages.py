@@ -71,3 +71,11 @@ def check_choice(keyword: str, value: Any, choices: Sequence[Any]) -> None:
 def counted(count: int, noun: str) -> str:
     """Write "1 row" or "2 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def missing_extra(task: str, package: str, extra: str) -> ImportError:
+    """Return the error for an optional dependency that is not installed."""
+    return ImportError(
+        f"{task} needs {package}, which comes with the extra {extra!r}. Run "
+        f'`pip install {package}`, or `pip install ".[{extra}]"` in a clone of the project.'
+    )

@@ -11,7 +11,9 @@ from ..labelled.tables import from_dataframe
 def _sites(name: str, references: str) -> xr.DataArray:
     with (files(__package__) / f"{name}.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file, dtype={"site": str})
-    return from_dataframe(table, dec="dec", inc="inc").assign_attrs(
+    sites = from_dataframe(table, dec="dec", inc="inc")
+    del sites.attrs["read_as"]
+    return sites.assign_attrs(
         references=references, source="Extracted from the data files of PmagPy (BSD-3-Clause)."
     )
 

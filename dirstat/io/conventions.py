@@ -13,6 +13,14 @@ FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
 
 # Wide enough for "strike + 90", narrow enough to catch 999 standing for "not measured".
 BEARING_RANGE = (-360.0, 720.0)
+_BLOCK = 2**13
+
+
+def _cos_sin(degrees: Array) -> tuple[Array, Array]:
+    """Return the cosine and sine through one tangent, which is several times faster."""
+    half = np.tan(degrees * (np.pi / 360))
+    scale = 2 / (1 + half * half)
+    return scale - 1, scale * half
 
 
 @dataclass(frozen=True)
@@ -48,19 +56,22 @@ class Convention:
 
     def to_vectors(self, bearing: Array, tilt: Array, degrees: bool = True) -> Array:
         """Return unit vectors, NaN where either angle is missing."""
-        # Functions of degrees give exact zeros, so a level line stays level.
-        from scipy.special import cosdg, sindg
-
         bearing, tilt = (
             self._checked(name, angle, degrees)
             for name, angle in zip(self.names, (bearing, tilt), strict=True)
         )
-        azimuth, elevation = bearing + self.turn, self.level + self.rise * tilt
-        flat = cosdg(elevation)
-        parts = np.broadcast_arrays(flat * cosdg(azimuth), flat * sindg(azimuth), sindg(elevation))
-        vectors = np.stack(parts, axis=-1) + 0.0
-        vectors[np.isnan(vectors[..., 0])] = np.nan
-        return vectors
+        shape = np.broadcast_shapes(bearing.shape, tilt.shape)
+        bearing, tilt = (np.broadcast_to(each, shape).reshape(-1) for each in (bearing, tilt))
+        vectors = np.empty((len(bearing), 3))
+        for start in range(0, len(vectors), _BLOCK):
+            rows = slice(start, start + _BLOCK)
+            north, east = _cos_sin(bearing[rows] + self.turn)
+            # Adding 0 * bearing makes the whole vector missing where the bearing is.
+            flat, up = _cos_sin(self.level + self.rise * tilt[rows] + 0 * bearing[rows])
+            for axis, part in enumerate((flat * north, flat * east, up)):
+                # Rounding must not tilt a level line, or decide which end of an axis is down.
+                vectors[rows, axis] = np.where(np.abs(part) < 1e-15, 0.0, part)
+        return vectors.reshape(*shape, 3)
 
     def to_angles(self, units: Array, axial: bool) -> tuple[Array, Array]:
         """Return the bearing and the tilt of unit vectors."""
@@ -84,7 +95,7 @@ class Convention:
                     f"{name} must hold numbers ({error}). For text such as 'N30E', use "
                     f"dirstat.from_dataframe(table, {self.call(repr)})."
                 ) from None
-        values = given.astype(float) if degrees else np.degrees(given, dtype=float)
+        values = given.astype(float, copy=False) if degrees else np.degrees(given, dtype=float)
         low, high = self.ranges[name]
         # π / 2 in float32 is a little over 90°.
         wrong = (values < low - 1e-5) | (values > high + 1e-5)

@@ -168,6 +168,8 @@ class SphericalView(Describing, Ordering, Smoothing, Modelling, Testing, Compari
             lines.append(f"grouped by {grouping.name} ({facts})")
         if self._weights is not None:
             lines.append(f"weighted by {self._weights.name or 'an array'}")
+        if "read_as" in self._data.attrs:
+            lines.append(f"read as {self._data.attrs['read_as']}")
         return "\n".join(lines)
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
 
+from ..io.names import split_unit, storable
 from ..messages import closest, counted, listing, warn
 from .model import COMPONENT, MARKS, describe, text
 
@@ -48,6 +49,12 @@ def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
                 f"{method} takes a coordinate's name or a DataArray, not {type(key).__name__}. "
                 f"Try .sph.{method}(xr.DataArray(values, dims={data.dims[0]!r}))."
             )
+        if (
+            key not in data.coords
+            and (stored := storable(split_unit(key, bare=False)[0])) in data.coords
+        ):
+            # The column's name as the file had it.
+            key = stored
         try:
             found = data[key] if isinstance(key, str) else data.coords[key]
         except (KeyError, AttributeError):

@@ -1,14 +1,19 @@
 """Directions from tables."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, Literal, get_args
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..io.conventions import Frame, find_convention
-from ..messages import closest, listing
-from .construct import from_angles, from_vectors
-from .model import COMPONENT, MARKS
+from ..io.conventions import ANGLE_NAMES, FRAMES, Frame
+from ..io.coordinates import other_columns
+from ..io.extraction import extract
+from ..io.table import Errors, Request, Table
+from ..messages import check_choice, closest, listing, warn
+from .construct import check_axial, from_vectors, mark
+from .model import COMPONENT, MARKS, Space, describe, read_axial, read_frame
 
 
 def from_dataframe(
@@ -17,38 +22,136 @@ def from_dataframe(
     vector: Sequence[Hashable] | None = None,
     start: Sequence[Hashable] | None = None,
     end: Sequence[Hashable] | None = None,
-    degrees: bool = True,
+    degrees: bool | None = None,
     axial: bool | None = None,
-    frame: Frame = "xyz",
+    frame: Frame | None = None,
+    dip_side: Hashable | None = None,
+    tilt_correction: float | Literal["all"] | None = None,
+    errors: Errors = "raise",
     **pair: Hashable,
 ) -> xr.DataArray:
-    """Make directions from named columns. The other columns become coordinates.
+    """Make a direction of each row of a table. The other columns become coordinates.
+
+    Columns with the usual names are recognised; naming them always overrides that. Rows with
+    no direction are kept as missing, with a warning that counts them.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The table. Cells may be text, such as "N30E", "61S" or "12°". A named index is taken as
+        a column.
+    vector : list of str, optional
+        The columns of a vector's components.
+    start, end : list of str, optional
+        The columns of a fibre's two ends, which also give the coordinate `length`.
+    degrees : bool, optional
+        False for radians. By default the unit in the columns' names, or else degrees.
+    axial : bool, optional
+        Whether x and -x are the same. By default planes, trend and plunge, and end points are.
+    frame : {"xyz", "ned", "geographic", "celestial"}, optional
+        What a vector's axes mean.
+    dip_side : str or False, optional
+        The column of the sides to which planes dip ("S", "NW"), or False if there is none.
+        Without sides, strikes follow the right-hand rule.
+    tilt_correction : float or "all", optional
+        Which rows to take where a MagIC `dir_tilt_correction` column has several values.
+    errors : {"raise", "coerce"}, default "raise"
+        Whether a value that is no number, or is out of range, is an error or makes its row
+        missing.
+    **pair : str
+        The columns of a pair of angles, by the keywords of `from_angles`.
+
+    Returns
+    -------
+    DataArray
+        Unit vectors along `sample` and `component`. The attribute `read_as` says how the
+        table was read.
 
     Examples
     --------
-    >>> table = pd.DataFrame({"site": ["a"], "D": [90], "I": [0]})
-    >>> dirstat.from_dataframe(table, dec="D", inc="I").values
-    array([[0., 1., 0.]])
+    >>> beds = pd.DataFrame({"Strike": ["N30E", "N10W"], "Dip": ["45NW", "20E"]})
+    >>> dirstat.from_dataframe(beds).sph.to_angles("dip_direction", "dip").dip_direction.values
+    array([300.,  80.])
     """
-    used = [*(vector or ()), *(start or ()), *(end or ()), *pair.values()]
-    for name in used:
-        if name not in df:
-            raise KeyError(
-                f"No column is named {name!r}; the table has {listing(df)}. "
-                f"Try {closest(name, list(df))!r}."
-            )
-    if vector is not None:
-        data = from_vectors(df[list(vector)], axial=axial, frame=frame, component=-1)
-    elif start is not None and end is not None:
-        chords = df[list(end)].to_numpy(float) - df[list(start)].to_numpy(float)
-        data = from_vectors(chords, axial=axial is not False, frame=frame, component=-1)
-    else:
-        find_convention(pair, "from_dataframe")
-        angles = {keyword: df[name].to_numpy() for keyword, name in pair.items()}
-        data = from_angles(degrees=degrees, axial=axial, **angles)
-    return data.assign_coords(
-        {
-            f"{name}_label" if name in (COMPONENT, *MARKS) else name: ("sample", column.to_numpy())
-            for name, column in df.drop(columns=used).items()
-        }
+    if not isinstance(df, pd.DataFrame):
+        raise TypeError(
+            f"df must be a DataFrame, not {type(df).__name__}. For a file, use dirstat.read."
+        )
+    if not df.columns.is_unique:
+        repeated = df.columns[df.columns.duplicated()]
+        raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
+    columns = named_columns("from_dataframe", vector, start, end, pair, from_dataframe)
+    request = Request(
+        "from_dataframe",
+        columns,
+        degrees,
+        axial,
+        frame,
+        dip_side,
+        errors,
+        tilt_correction=tilt_correction,
+        subject="df",
     )
+    levels = [name for name in df.index.names if name is not None and name not in df.columns]
+    if levels:
+        df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
+    return from_table(Table(df, lambda label: f"row {label}"), request)
+
+
+def named_columns(
+    caller: str, vector: Any, start: Any, end: Any, pair: dict[str, Any], function: Any
+) -> dict[str, Any]:
+    """Return the keywords that name columns, and refuse unknown ones."""
+    for keyword in pair.keys() - set(ANGLE_NAMES):
+        known = [*function.__kwdefaults__, *ANGLE_NAMES]
+        raise TypeError(
+            f"{caller} has no keyword {keyword!r}; it takes {listing(known)}. "
+            f"Try {caller}(..., {closest(keyword, known)}=...)."
+        )
+    lists = {"vector": vector, "start": start, "end": end}
+    return pair | {
+        keyword: list(names)
+        if isinstance(names, Iterable) and not isinstance(names, str)
+        else names
+        for keyword, names in lists.items()
+        if names is not None
+    }
+
+
+def from_table(table: Table, request: Request) -> xr.DataArray:
+    """Label a table's directions."""
+    check_choice("errors", request.errors, get_args(Errors))
+    found = extract(table, request)
+    columns = other_columns(table, found.used, from_file=request.caller == "read")
+    coords = {
+        name: xr.Variable("sample", values, {"units": unit} if unit else {})
+        for name, (values, unit) in columns.items()
+    }
+    # A table that was exported from directions says what they were.
+    exported = xr.Dataset(coords={name: coords.pop(name) for name in _marks_among(columns)})
+    axial = read_axial(exported, bool(found.axial)) if request.axial is None else request.axial
+    frame = request.frame or found.frame or read_frame(exported)
+    for name in {COMPONENT, *MARKS} & set(coords):
+        warn(f"The column {name!r} became the coordinate '{name}_label', as its name is taken.")
+        coords[f"{name}_label"] = coords.pop(name)
+    if found.lengths is not None:
+        attrs = describe("distance between the end points", table.unit(found.used[0]) or "1")
+        name = "chord_length" if "length" in coords else "length"
+        coords[name] = xr.Variable("sample", found.lengths, attrs)
+    data = xr.DataArray(found.vectors, dims=("sample", COMPONENT))
+    if found.are_unit:
+        data = mark(data, Space(check_axial(axial), frame, 3))
+    else:
+        data = from_vectors(data, axial=axial, frame=frame)
+    read_as = "; ".join([table.format, found.how, *table.notes])
+    return data.assign_coords(coords).assign_attrs(read_as=read_as)
+
+
+def _marks_among(columns: dict[str, Any]) -> list[str]:
+    valid = {"axial": (True, False), "frame": FRAMES}
+    return [
+        name
+        for name in MARKS
+        if name in columns
+        and all(each in valid[name] for each in pd.unique(np.asarray(columns[name][0])))
+    ]

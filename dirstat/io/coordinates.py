@@ -1,0 +1,63 @@
+"""A table's other columns, as arrays that can label and weigh directions and be stored."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from ..core.geometry import Array
+from . import names
+from .notation import parse_column
+from .table import Table
+
+
+def _typed_values(column: pd.Series, decimal: str | None) -> Array:
+    """Return a file's column as numbers if all of it is numbers, and else as trimmed text."""
+    if column.dtype.kind in "fiub":
+        values = column.to_numpy()
+        # Blank rows make pandas read whole numbers as floats.
+        whole = values.dtype.kind == "f" and (np.abs(values[:100]) % 1 == 0).all()
+        whole = whole and (np.abs(values) < 2**53).all() and (values % 1 == 0).all()
+        return values.astype(np.int64) if whole else values
+    codes, distinct = pd.factorize(column)
+    words = [str(each).strip() for each in distinct]
+    if names.squash(column.name) not in names.LABELS and not any(map(names.is_code, words)):
+        first = parse_column(pd.Series(words[:20], dtype=object), decimal)
+        if not np.any(first.bad) and not np.any((parsed := parse_column(column, decimal)).bad):
+            return _typed_values(pd.Series(parsed.values), decimal)
+    labels = [np.nan if word in names.MISSING else word for word in words]
+    return np.array([*labels, np.nan], dtype=object)[codes]
+
+
+def _plain_values(column: pd.Series) -> Array:
+    """Return a DataFrame's column as a NumPy array."""
+    if isinstance(column.dtype, np.dtype):
+        return column.to_numpy()
+    if isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered:
+        return column.array
+    if column.dtype.kind in "fiub":
+        return column.to_numpy(float, na_value=np.nan) if column.hasnans else column.to_numpy()
+    return column.to_numpy(dtype=object, na_value=np.nan)
+
+
+def other_columns(
+    table: Table, used: list[Hashable], from_file: bool
+) -> dict[str, tuple[Array, str | None]]:
+    """Return the values and unit of every other column. A file's names lose their units."""
+    rest = [column for column in table.frame if column not in used]
+    short = [names.split_unit(column, bare=False)[0] for column in rest]
+    found: dict[str, tuple[Array, str | None]] = {}
+    for column, name in zip(rest, short, strict=True):
+        if not isinstance(column, str):
+            name = f"column_{column}"
+        elif not from_file or short.count(name) > 1:
+            name = column
+        if from_file:
+            name = names.storable(name)
+            values = _typed_values(table.frame[column], table.decimal)
+        else:
+            values = _plain_values(table.frame[column])
+        while name in found:
+            name += "_"
+        found[name] = values, table.unit(column) if values.dtype.kind in "fiu" else None
+    return found

@@ -1,0 +1,211 @@
+"""Text tables, parsed by pandas once their shape is known."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Callable, Hashable
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..messages import counted
+from . import names as rules
+from .header import SEPARATORS, WHITESPACE, Shape, filled_width, find_shape, head_lines, split
+from .notation import decimal_mark, is_value
+from .recognition import candidates
+from .sources import check_width
+from .table import Request, Table
+
+_COMMENT_LINE = re.compile(rb'^[ \t]*"?(?:#(?!N/A)|%|//).*$', re.M)
+
+
+def parse_text(
+    text: bytes,
+    request: Request,
+    separator: str | None = None,
+    lines_before: int = 0,
+    word: str = "line",
+) -> Table:
+    """Parse UTF-8 text. `lines_before` and `word` serve to say where a row is."""
+    shape = find_shape(head_lines(text), request, separator)
+    offset = 0
+    for _ in range(shape.start):
+        offset = text.find(b"\n", offset) + 1 or len(text)
+    notes = [f"{counted(shape.skipped, word)} above the table skipped"] if shape.skipped else []
+    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"/")):
+        (text, count), offset = _blank_comments(text[offset:], shape), 0
+        notes += [f"{counted(count, 'comment ' + word)} skipped"] if count else []
+    cells = [cell for row in shape.sample[:50] for cell in row if "." in cell or "," in cell]
+    decimal = request.decimal or decimal_mark(cells)
+    if decimal is None and shape.separator == ";" and any("," in cell for cell in cells):
+        decimal = ","
+    body = _Body(text, offset, shape.separator, decimal)
+
+    def place(row: int) -> str:
+        return f"{word} {lines_before + shape.start + body.first_lines()[row] + 1}"
+
+    frame = _name_columns(body.read(shape), shape, body, place)
+    units = {name: unit for name, unit in zip(frame, shape.units, strict=False) if unit}
+    described = f"{SEPARATORS[shape.separator]}-separated text"
+    return Table(frame, place, described, shape.names is not None, decimal, units, notes=notes)
+
+
+def _blank_comments(body: bytes, shape: Shape) -> tuple[bytes, int]:
+    """Empty the comment lines. A full row that starts with a label such as "#12" is none."""
+    rows = [row for row in shape.sample if any(row)]
+    width = len(shape.names or ()) or max(map(len, rows), default=0)
+    labelled = 2 * sum(is_value(row[0]) for row in rows) < len(rows)
+    count = 0
+
+    def blank(match: re.Match[bytes]) -> bytes:
+        nonlocal count
+        cells = split(match[0].decode(), shape.separator)
+        is_row = len(cells) >= width and sum(map(is_value, cells)) >= 2
+        if labelled and is_row and re.match(r"[#%]\w", cells[0]):
+            return match[0]
+        count += 1
+        return b""
+
+    return _COMMENT_LINE.sub(blank, body), count
+
+
+class _Body:
+    """The lines below the header. Rows are numbered from 0, blank ones included."""
+
+    def __init__(self, text: bytes, offset: int, separator: str, decimal: str | None) -> None:
+        self._text, self._offset, self._separator, self._decimal = text, offset, separator, decimal
+        self.first_lines = cache(self._first_lines)
+        self._lines = cache(lambda: text[offset:].decode().split("\n"))
+
+    def _first_lines(self) -> list[int] | range:
+        """Return the line on which each row starts, since a quoted cell may span several."""
+        if self._text.find(b'"', self._offset) < 0:
+            return range(len(self._text))
+        reader = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True)
+        return [0, *(reader.line_num for _ in reader)]
+
+    def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
+        stream = io.BytesIO(self._text)
+        stream.seek(self._offset)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            return pd.read_csv(
+                stream,
+                sep=r"\s+" if self._separator == WHITESPACE else self._separator,
+                names=range(width),
+                usecols=only,
+                index_col=False,
+                dtype=dict.fromkeys(as_text, object),
+                decimal="," if self._decimal == "," != self._separator else ".",
+                keep_default_na=False,
+                na_values=rules.MISSING,
+                skip_blank_lines=False,
+                skipinitialspace=True,
+            )
+
+    def read(self, shape: Shape) -> pd.DataFrame:
+        """Return every cell, with labels as text and blank rows left out."""
+        header = shape.names or []
+        rows = [row for row in shape.sample if any(row) and not row[0].startswith(("#", "%"))]
+        width = max([len(header), *map(len, rows), 1])
+        as_text = {at for at, name in enumerate(header) if rules.squash(name) in rules.LABELS}
+        as_text |= {at for row in rows[:20] for at, cell in enumerate(row) if _is_word(cell)}
+        try:
+            try:
+                frame = self._parse(width, as_text)
+            except (pd.errors.ParserError, pd.errors.ParserWarning):
+                width = max(width, *(len(split(line, self._separator)) for line in self._lines()))
+                check_width(width)
+                frame = self._parse(width, as_text)
+        except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+            raise ValueError(
+                f"The table cannot be parsed; is a quote left open? ({error})"
+            ) from None
+        directions = {name for each in candidates(header) for name in each.used}
+        others = [
+            at
+            for at in frame
+            if at not in as_text and (header[at : at + 1] or [at])[0] not in directions
+        ]
+        # pandas drops the zeros of 007, and of the numbers in a column that turns to text later.
+        again = [at for at in others if frame[at].dtype == object]
+        whole = [at for at in others if _is_whole(frame[at])]
+        if whole and self._has_leading_zeros():
+            again += whole
+        if again:
+            typed = self._parse(width, set(again), only=again)
+            for at in again:
+                if at not in whole or any(map(rules.is_code, typed[at].dropna().unique())):
+                    frame[at] = typed[at]
+        return self._without_blank_rows(frame)
+
+    def _has_leading_zeros(self) -> bool:
+        codes = np.frombuffer(self._text, np.uint8)[max(self._offset - 1, 0) :]
+        if re.match(rb"0\d", self._text):
+            return True
+        for start in range(0, len(codes), 2**18):
+            part = codes[start : start + 2**18 + 2]
+            before, after = part[:-2], part[2:]
+            # In ASCII all separators but ";" and "|" come before "-", "." and the digits.
+            opens = (before < ord("-")) | (before == ord(self._separator))
+            if (opens & (part[1:-1] == ord("0")) & (after - np.uint8(ord("0")) < 10)).any():
+                return True
+        return False
+
+    def _without_blank_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Drop the rows in which nothing was typed. One that says NA is a missing direction."""
+        empty = np.flatnonzero(frame[0].isna())
+        if not len(empty):
+            return frame
+        empty = empty[frame.iloc[empty].isna().all(axis=1)]
+        return frame.drop(index=[row for row in empty if not any(self.cells(row))])
+
+    def cells(self, row: int) -> list[str]:
+        """Return a row's cells as they were typed."""
+        return split(self._lines()[self.first_lines()[row]], self._separator)
+
+
+def _is_word(cell: str) -> bool:
+    return (
+        cell not in rules.MISSING and cell.lower() not in ("true", "false") and not is_value(cell)
+    )
+
+
+def _is_whole(column: pd.Series) -> bool:
+    if column.dtype.kind != "f":
+        return column.dtype.kind in "iu"
+    return not (np.modf(column.to_numpy()[:1000])[0] > 0).any()
+
+
+def _name_columns(
+    frame: pd.DataFrame, shape: Shape, body: _Body, place: Callable[[int], str]
+) -> pd.DataFrame:
+    """Name the columns, drop the empty ones with no name, and refuse rows that do not line up."""
+    header = shape.names or []
+    widths = [filled_width(row) for row in shape.sample if any(row)]
+    width = len(header) or (max(set(widths), key=widths.count) if widths else 0)
+    beyond = frame.iloc[:, width:].notna().any(axis=1) if frame.shape[1] > width else None
+    if beyond is not None and beyond.any() and (header or shape.separator in (",", WHITESPACE)):
+        raise ValueError(
+            f"There are more values in {place(beyond.idxmax())} than the table's {width} columns. "
+            "Name every column, and quote cells that hold the separator or a decimal comma."
+        )
+    if shape.separator == WHITESPACE and width:
+        for row in frame.index[frame[width - 1].isna()]:
+            if len(body.cells(row)) < width:
+                raise ValueError(
+                    f"There are fewer values in {place(row)} than the table's {width} columns, and "
+                    "spaces do not show which is missing. Write NA for it."
+                )
+    labels: dict[int, Hashable] = {}
+    for at in frame:
+        name: Any = header[at] if at < len(header) and header[at] else at
+        if name != at or frame[at].notna().any():
+            # A repeated name gets a suffix, so that two like sets of columns both show.
+            earlier = header[:at].count(name)
+            labels[at] = f"{rules.split_unit(name)[0]}_{earlier + 1}" if earlier else name
+    return frame[list(labels)].set_axis(pd.Index(list(labels.values()), dtype=object), axis=1)

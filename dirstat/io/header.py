@@ -1,0 +1,166 @@
+"""The shape of a text table, from its first lines: separator, header and row of units."""
+
+import csv
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from .names import MISSING, is_unit
+from .notation import is_value
+from .sources import check_width
+from .table import Request
+
+WHITESPACE = " "
+SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
+COMMENT = ("#", "%", "//")
+_HEAD_LINES = 300
+_HEAD_BYTES = 2**22
+
+Rows = list[list[str]]
+
+
+class Shape(NamedTuple):
+    """`names` is None without a header. `start` is the number of lines above the data."""
+
+    separator: str
+    names: list[str] | None
+    units: list[str]
+    start: int
+    skipped: int
+    sample: Rows
+
+
+def head_lines(text: bytes) -> list[str]:
+    """Return the lines by which a table is judged."""
+    lines = text[:_HEAD_BYTES].split(b"\n", _HEAD_LINES)
+    if len(lines) == 1 and len(text) > _HEAD_BYTES:
+        raise ValueError(
+            "The first line is over 4 MiB long. Save each direction in a row of its own."
+        )
+    whole = lines[:-1] if len(lines) > _HEAD_LINES or len(text) > _HEAD_BYTES else lines
+    return [line.decode(errors="replace") for line in whole]
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return a line's cells."""
+    if separator == WHITESPACE:
+        line = line.replace("\t", " ").strip()
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split() if separator == WHITESPACE else line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def filled_width(cells: list[str]) -> int:
+    """Return the number of cells up to the last that is not empty."""
+    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return bool(cells) and cells[0].startswith(COMMENT) and cells[0] not in MISSING
+
+
+def _is_data(cells: list[str]) -> bool:
+    values = (cell for cell in cells if cell and is_value(cell))
+    return next(values, None) is not None and next(values, None) is not None
+
+
+def find_separator(lines: list[str]) -> str:
+    """Return the separator that makes most rows of values."""
+    lines = [line[:20_000] for line in lines if line.strip() and not re.match(r"\s*[#%]\s", line)]
+    lines = lines[:20] + lines[20:][-20:]
+    rows = {
+        each: [row for line in lines if _is_data(row := split(line, each))] for each in SEPARATORS
+    }
+    most = max(map(len, rows.values()))
+    if not most:
+        return max(SEPARATORS, key=lambda each: sum(each in line for line in lines))
+    for separator in ("\t", ";", "|"):
+        if 2 * len(rows[separator]) >= most:
+            return separator
+
+    def clarity(separator: str) -> float:
+        cells = [cell for row in rows[separator] for cell in row if cell]
+        return len(rows[separator]) * sum(map(is_value, cells)) / max(len(cells), 1)
+
+    # A comma inside a value is a decimal mark; anywhere else it separates.
+    loose_comma = any("," in c and not is_value(c) for row in rows[WHITESPACE] for c in row)
+    return "," if rows[","] and (loose_comma or clarity(",") >= clarity(WHITESPACE)) else WHITESPACE
+
+
+def _names(line: str, separator: str, width: int) -> list[str]:
+    """Read a line as a header, which may stand in a comment."""
+    cells = split(line, separator)
+    if _is_comment(cells):
+        # A lone "#" heads a column of row numbers.
+        numbered = cells[0] == "#" and (separator != WHITESPACE or len(cells) == width)
+        line = line if numbered else re.sub(r'^\s*("?)[#%/]+ *', r"\1", line)
+        cells = split(line, separator)
+    if separator == WHITESPACE and len(cells) != width:
+        joined = re.findall(r"(?i)(?:dip dir\S*|[^\s(\[]+)(?:\s*[(\[][^)\]]*[)\]])?", line)
+        cells = joined if len(joined) == width else re.split(r"\s{2,}", line.strip())
+    return cells[: filled_width(cells)]
+
+
+def find_shape(lines: list[str], request: Request, separator: str | None = None) -> Shape:
+    """Find the header: the first row that names the columns, or else the row above the data."""
+    separator = separator or find_separator(lines)
+    check_width(
+        max((line.count(separator) for line in lines if separator != WHITESPACE), default=0) + 1
+    )
+    rows = [split(line, separator) for line in lines]
+    check_width(max(map(len, rows), default=0))
+    data = [at for at, row in enumerate(rows) if _is_data(row)]
+    data = [at for at in data if not _is_comment(rows[at])] or data
+    width = Counter(filled_width(rows[at]) for at in data).most_common(1)[0][0] if data else 0
+    texts = [at for at, row in enumerate(rows) if any(row) and at not in data]
+    headers = {at: _names(lines[at], separator, width) for at in texts}
+    if separator == WHITESPACE and data:
+        headers = {at: names for at, names in headers.items() if len(names) == width}
+    first = next((at for at in data if filled_width(rows[at]) >= width), len(rows))
+    named = [at for at, names in headers.items() if len(names) > 1 and request.fits(names)]
+    above = [at for at in named if at < first]
+    plain = [at for at in above if not _is_comment(rows[at])]
+    # A title can mention the columns too, so the last line above the data is the likeliest.
+    header = next(iter(plain[::-1] or above[::-1] or named), None)
+    if header is not None and header > first and sum(at < header for at in data) > 3:
+        header = None
+    if header is None:
+        wordy = [
+            at
+            for at, names in headers.items()
+            if at < first
+            and sum(map(bool, names)) >= max(width - 1, 2)
+            and not any(is_value(name) for name in names)
+            and not _is_units(rows[at])
+        ]
+        header = wordy[-1] if wordy else None
+    if header is None:
+        start = next(
+            (
+                at
+                for at, row in enumerate(rows[:first])
+                if len(row) >= width and not _is_comment(row) and any(map(is_value, row))
+            ),
+            data[0] if data else 0,
+        )
+        return Shape(separator, None, [], start, sum(map(any, rows[:start])), rows[start:])
+    start, units = header + 1, []
+    below = next((at for at in range(start, len(rows)) if any(rows[at])), None)
+    if below is not None and _is_units(own := _names(lines[below], separator, width)):
+        start, units = below + 1, [cell.strip("()[]{} ") for cell in own]
+        if separator == WHITESPACE and len(units) != width:
+            # With no empty cells to go by, only units that all agree can be placed.
+            units = [units[0]] * width if len(set(units)) == 1 else []
+    return Shape(
+        separator, headers[header], units, start, sum(map(any, rows[:header])), rows[start:]
+    )
+
+
+def _is_units(cells: list[str]) -> bool:
+    words = [cell for cell in cells if cell and cell not in ("-", "1")]
+    return not any(map(is_value, words)) and 2 * sum(map(is_unit, words)) >= max(len(words), 1)

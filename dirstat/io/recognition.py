@@ -1,0 +1,134 @@
+"""Finding the sets of columns that could hold directions, by the rules in `names`."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from . import names
+
+_VECTOR_KEYWORDS = ("vector", "start", "end")
+
+
+@dataclass(frozen=True)
+class ColumnSet:
+    """Columns by the keyword that names them, and how sure their meaning is."""
+
+    columns: dict[str, Any]
+    weak: bool = False
+    # Never chosen unasked, but offered, and enough to put another set in doubt.
+    doubtful: bool = False
+    defaults: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_angles(self) -> bool:
+        """Whether the set is a pair of angles."""
+        return not set(self.columns) & set(_VECTOR_KEYWORDS)
+
+    @property
+    def used(self) -> list[Hashable]:
+        """All of its columns."""
+        values = list(self.columns.values())
+        return values if self.is_angles else [name for each in values for name in each]
+
+    def call(self) -> str:
+        """Spell the set as arguments."""
+        return ", ".join(f"{keyword}={value!r}" for keyword, value in self.columns.items())
+
+
+def _by_affix(
+    squashed: dict[Hashable, str], spellings: Sequence[str], whole: bool
+) -> dict[tuple[str, str], list[Hashable]]:
+    """Return the columns that contain a spelling, by what stands before and after it."""
+    found = defaultdict(list)
+    for column, name in squashed.items():
+        for spelling in spellings:
+            at = name.find(spelling)
+            while at >= 0:
+                affix = name[:at], name[at + len(spelling) :]
+                if affix == ("", "") or not (whole or set(affix) & names.OTHER_AFFIXES):
+                    found[affix].append(column)
+                at = name.find(spelling, at + 1)
+    return found
+
+
+def _matches(
+    squashed: dict[Hashable, str], spellings: Sequence[Sequence[str]], whole: bool = False
+) -> Iterator[tuple[tuple[str, str], tuple[Hashable, ...]]]:
+    """Yield the sets of columns that differ only in these spellings."""
+    first, *rest = (_by_affix(squashed, each, whole) for each in spellings)
+    # The shortest affix first: "Longitude" is no "long" with "itude" after it.
+    for affix, columns in sorted(first.items(), key=lambda each: len("".join(each[0]))):
+        for combination in product(columns, *(each.get(affix, ()) for each in rest)):
+            if len(set(combination)) == len(combination):
+                yield affix, combination
+
+
+def _angle_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
+    seen = set()
+    for rule in (*names.ANGLE_RULES, *names.WHOLE_NAME_RULES):
+        whole = rule in names.WHOLE_NAME_RULES
+        for affix, pair in _matches(squashed, list(rule.spellings.values()), whole):
+            # The first rule wins: "dip azimuth" beside "dip" is no bare azimuth.
+            if pair in seen or (rule.weak and "".join(affix) in names.POSITION_AFFIXES):
+                continue
+            seen.add(pair)
+            is_avizo = tuple(squashed[each] for each in pair) == names.AVIZO_PAIR
+            for keywords in (rule.spellings, *rule.rivals):
+                yield ColumnSet(
+                    dict(zip(keywords, pair, strict=True)),
+                    weak=rule.weak and not any(affix),
+                    doubtful=bool(rule.rivals),
+                    defaults={"axial": True} if is_avizo else {},
+                )
+
+
+def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
+    for spellings, frame in names.WHOLE_NAME_VECTORS.items():
+        for _, triple in _matches(squashed, [[each] for each in spellings], whole=True):
+            yield ColumnSet({"vector": list(triple)}, weak=True, defaults={"frame": frame})
+    triples = [
+        ("".join(affix), list(triple)) for affix, triple in _matches(squashed, ["x", "y", "z"])
+    ]
+    affixes, ends = dict(triples), set()
+    for (first, second), (affix, triple) in product(names.END_POINT_AFFIXES, triples):
+        other = affix.replace(first, second)
+        # Three numbered triples are the axes of an ellipsoid, not the ends of a fibre.
+        numbered = sum(affix.replace(first, digit) in affixes for digit in "0123")
+        if first in affix and other in affixes and numbered < 3:
+            ends |= {affix, other}
+            yield ColumnSet({"start": triple, "end": affixes[other]})
+    for affix, triple in triples:
+        # The likes of TensorXX, TensorXY, TensorXZ are rows of a matrix.
+        if affix not in ends | names.POSITION_AFFIXES and affix[-1:] not in ("x", "y", "z"):
+            known = not affix or affix in names.DIRECTION_AFFIXES
+            yield ColumnSet({"vector": triple}, weak=not affix, doubtful=not known)
+
+
+def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
+    """Return the sets that could hold the directions, leaving out those that give way."""
+    squashed = {column: names.squash(column) for column in columns}
+    found = [*_angle_sets(squashed), *_vector_sets(squashed)]
+    for each in found:
+        if tuple(squashed[column] for column in each.used) == names.MAGIC_PAIR:
+            return [each]
+    if any(not each.weak and (each.is_angles or not each.doubtful) for each in found):
+        found = [each for each in found if not each.weak and (each.is_angles or not each.doubtful)]
+    return found
+
+
+def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashable]:
+    """Return the other columns that are named like angles, or have an angle's unit."""
+    spellings = {
+        spelling
+        for rule in names.ANGLE_RULES
+        for each in rule.spellings.values()
+        for spelling in each
+    }
+    return [
+        column
+        for column in columns
+        if column not in chosen.used
+        and (names.squash(column) in spellings or names.degrees_per(names.split_unit(column)[1]))
+    ]

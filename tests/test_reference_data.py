@@ -1,0 +1,89 @@
+"""Real files, which are not in the repository, against independently computed values."""
+
+import json
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import dirstat
+
+pytestmark = pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+GRAIN_AXIS = [f"PEllipsoid {axis}1" for axis in "XYZ"]
+# What each file needs beyond its path, and the label that picks the sample.
+SAMPLES = {
+    "open_ia": ({}, {}),
+    "avizo": ({}, {}),
+    "blob3d": ({"vector": GRAIN_AXIS, "axial": True}, {}),
+    "fle_b9": ({"sheet": "B9"}, {}),
+    "fle_b6": ({"sheet": "B6"}, {}),
+    "osler_reversed": ({"tilt_correction": 100}, {"dir_polarity": "r"}),
+    "mcmurdo_normal": ({}, {"dir_polarity": "n"}),
+    "mcmurdo_reversed": ({}, {"dir_polarity": "r"}),
+    "apsg_l3": ({"trend": "azi", "plunge": "inc"}, {"structure": "L3"}),
+    "structr_planes": ({}, {}),
+    "structr_lines": ({}, {}),
+    "angelier": ({}, {}),
+    "deep_hollow": ({}, {}),
+    "big_elk": ({"strike": 0, "dip": 1}, {}),
+}
+
+
+@pytest.fixture(scope="module")
+def expected(reference_data):
+    values = json.loads((reference_data / "expected.json").read_text())
+    assert set(values) == set(SAMPLES)
+    return values
+
+
+def assert_matches(data, label, values):
+    view = data.sph.groupby(list(label)) if label else data.sph
+    assert (data.frame, data.axial) == (values["frame"], values["axial"])
+    found = view.summary(degrees=False).merge(
+        view.quantile([0.25, 0.5, 0.75])[["circular", "minor", "major"]], compat="equals"
+    )
+    found = found.assign(median=view.median()).sel(label)
+    assert found["count"] == values["n"]
+    for name in ("median", "mean_angle", "axis_ratio", "circular", "minor", "major"):
+        assert_allclose(found[name], values[name], rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_expected_values(reference_data, expected, name, tmp_path):
+    how, label = SAMPLES[name]
+    data = dirstat.read(reference_data / expected[name]["file"], **how)
+    assert_matches(data, label, expected[name])
+    data.to_netcdf(tmp_path / "stored.nc")
+    assert_matches(dirstat.read(tmp_path / "stored.nc"), label, expected[name])
+
+
+@pytest.mark.parametrize("name", [name for name, (how, _) in SAMPLES.items() if how])
+def test_ambiguous_files_say_what_to_add(reference_data, expected, name):
+    with pytest.raises(ValueError, match=f"{next(iter(SAMPLES[name][0]))}="):
+        dirstat.read(reference_data / expected[name]["file"])
+
+
+def test_a_contribution(reference_data, expected):
+    path = reference_data / "osler_contribution.txt"
+    with pytest.raises(ValueError, match="table='sites'"):
+        dirstat.read(path)
+    data = dirstat.read(path, table="sites", tilt_correction=100)
+    assert_matches(data, {"dir_polarity": "r"}, expected["osler_reversed"])
+
+
+def test_the_big_elk_fold_axis(reference_data):
+    poles = dirstat.read(reference_data / "big_elk_bedding.txt", strike=0, dip=1)
+    smallest = np.linalg.eigh(poles.sph.orientation_tensor())[1][:, 0]
+    axis = dirstat.from_vectors(smallest, axial=True, frame="ned").sph.to_angles()
+    assert_allclose([axis.trend, axis.plunge], [125.3, 26.1], atol=0.05)
+
+
+def test_the_books_awkward_sheets(reference_data):
+    book = reference_data / "fisher_lewis_embleton.xlsx"
+    with pytest.raises(ValueError, match=r"row 3, column 'latitude': '115' is outside"):
+        dirstat.read(book, sheet="B15")
+    for letter in "ABCD":
+        data = dirstat.read(
+            book, sheet="B20", colatitude=f"colat {letter}", azimuth=f"long {letter}"
+        )
+        assert data.count() > 0
