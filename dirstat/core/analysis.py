@@ -146,22 +146,29 @@ class Analysis:
 
     def depth(self, kind: Kind) -> Array:
         """Return the depth of every direction in its own sample."""
-        radii = self.samples.gather(
-            all_radii, self.samples.everything, *self.metric(kind), rows=True
-        )
-        assert radii.rows is not None
-        order, share = Ranking(radii, keep_order=True).own_shares()
-        depth = np.full(self.samples.n_rows, np.nan)
-        depth[radii.rows[order]] = share / (1 + share)
+        samples, metric = self.samples, self.metric(kind)
+        ranking = None if samples.in_memory else self._ranking(metric)
+        depth = np.full(samples.n_rows, np.nan)
+        for numbers, radii in samples.stream(all_radii, *metric):
+            assert radii.rows is not None
+            if ranking is None:
+                order, share = Ranking(radii, keep_order=True).own_shares()
+                depth[radii.rows[order]] = share / (1 + share)
+            else:
+                share = ranking.share_outside(radii.values, np.repeat(numbers, radii.sizes))
+                depth[radii.rows] = share / (1 + share)
         return depth
+
+    def _ranking(self, metric: Totals) -> Ranking:
+        return Ranking(self.samples.gather(all_radii, self.samples.everything, *metric))
 
     def depth_of(self, points: Array, kind: Kind) -> Array:
         """Return the depth of sample × point × component, each in its sample."""
         metric = self.metric(kind)
         probes = ArraySamples.from_stack(points, axial=self.samples.axial)
         radii = probes.map(transform.radii, *metric, missing=np.nan, unlabelled=np.nan)
-        ranking = Ranking(self.samples.gather(all_radii, self.samples.everything, *metric))
-        share = ranking.share_outside(radii.reshape(points.shape[:2]))
+        numbers = self.samples.everything[:, None]
+        share = self._ranking(metric).share_outside(radii.reshape(points.shape[:2]), numbers)
         return share / (1 + share)
 
     def transform(self, shape: Ellipse, inverse: bool = False) -> Any:

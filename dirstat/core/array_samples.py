@@ -197,6 +197,10 @@ class ArraySamples(Samples):
 
         return self._visit(visit, which, rows=False)
 
+    def stream(self, kernel: Kernel, *params: Array) -> Iterator[tuple[Array, Ragged]]:
+        """Yield the kernel's values in one part; see `Samples.stream`."""
+        yield self.everything, self.gather(kernel, self.everything, *params, rows=True)
+
     def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
         """Collect the kernel's values; see `Samples.gather`."""
 

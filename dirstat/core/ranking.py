@@ -16,11 +16,14 @@ def tie_floor(radii: Array) -> Array:
 
 
 class Ranking:
-    """Each sample's radii in falling order, with the weight on or outside each."""
+    """Each sample's radii in falling order, with the weight on or outside each.
+
+    The radii are sorted in place.
+    """
 
     def __init__(self, radii: Ragged, keep_order: bool = False) -> None:
         self._sizes, self._starts = radii.sizes, radii.offsets[:-1]
-        self._sorted = np.empty(len(radii.values))
+        self._sorted = radii.values
         self._outside = None if radii.weights is None else np.empty(len(radii.values))
         self._order = np.empty(len(radii.values), dtype=np.intp) if keep_order else None
         for sample in np.flatnonzero(radii.sizes >= _SORTED_ALONE):
@@ -36,7 +39,9 @@ class Ranking:
     def _sort_alone(self, radii: Ragged, start: int, size: int) -> None:
         span = slice(start, start + size)
         if self._order is None and radii.weights is None:
-            self._sorted[span] = np.sort(radii.values[span])[::-1]
+            own = np.negative(radii.values[span], out=self._sorted[span])
+            own.sort()
+            np.negative(own, out=own)
             return
         order = np.argsort(radii.values[span])[::-1] + start
         self._sorted[span] = radii.values[order]
@@ -48,7 +53,7 @@ class Ranking:
     def _sort_padded(self, radii: Ragged, which: Array, width: int) -> None:
         filled = np.arange(width) < self._sizes[which, None]
         index = (self._starts[which, None] + np.arange(width))[filled]
-        # The padding is NaN so that it sorts last, even in a sample whose radii are NaN.
+        # The padding is NaN so that it sorts last, even after the NaN radii of a flat sample.
         keys = np.full(filled.shape, np.nan)
         keys[filled] = -np.fmin(radii.values[index], np.inf)
         order = (np.argsort(keys, axis=1) + self._starts[which, None])[filled]
@@ -79,9 +84,9 @@ class Ranking:
             rank = _count_leading(self._outside, starts, sizes, np.less, wanted)
         return np.where(sizes > 0, self._sorted.take(starts + rank, mode="clip"), np.nan)
 
-    def share_outside(self, radii: Array) -> Array:
-        """Return, for sample × point, the share of the sample on or outside each radius."""
-        starts, sizes = self._starts[:, None], self._sizes[:, None]
+    def share_outside(self, radii: Array, samples: Array) -> Array:
+        """Return the share on or outside each radius, of the sample that goes with it."""
+        starts, sizes = self._starts[samples], self._sizes[samples]
         outside = self._weight_of_first(self._count_at_least(radii, starts, sizes), starts)
         share = divide(outside, self._weight_of_first(sizes, starts))
         return np.where(np.isnan(radii), np.nan, share)

@@ -54,6 +54,7 @@ class Samples(ABC):
     weighted: bool
     # The rounding error of the input, in radians.
     resolution: float
+    in_memory = True
 
     @property
     def everything(self) -> Array:
@@ -71,10 +72,14 @@ class Samples(ABC):
         """Yield positions in `which` with the kernel's results for a part of those samples."""
 
     @abstractmethod
-    def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
-        """Collect values in memory. The kernel returns them, and a mask or None for all.
+    def gather(self, kernel: Kernel, which: Array, *params: Array) -> Ragged:
+        """Collect values in memory. The kernel returns them, and a mask or None for all."""
 
-        With `rows`, directions of no weight are included and input positions are recorded.
+    @abstractmethod
+    def stream(self, kernel: Kernel, *params: Array) -> Iterable[tuple[Array, Ragged]]:
+        """Yield sample numbers and what `gather` would for them, in parts, with input rows.
+
+        Directions of no weight are included. Samples in memory come in one part.
         """
 
     @abstractmethod

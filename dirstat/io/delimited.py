@@ -19,7 +19,8 @@ from .recognition import candidates
 from .sources import check_width
 from .table import Request, Table
 
-_COMMENT_LINE = re.compile(rb'^[ \t]*"?(?:#(?!N/A)|%|//).*$', re.M)
+# A spreadsheet's errors, such as #DIV/0!, start no comment.
+_COMMENT_LINE = re.compile(rb'^[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```).*$', re.M)
 
 
 def parse_text(
@@ -35,7 +36,7 @@ def parse_text(
     for _ in range(shape.start):
         offset = text.find(b"\n", offset) + 1 or len(text)
     notes = [f"{counted(shape.skipped, word)} above the table skipped"] if shape.skipped else []
-    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"/")):
+    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"/", b"`")):
         (text, count), offset = _blank_comments(text[offset:], shape), 0
         notes += [f"{counted(count, 'comment ' + word)} skipped"] if count else []
     cells = [cell for row in shape.sample[:50] for cell in row if "." in cell or "," in cell]
@@ -136,7 +137,7 @@ class _Body:
         whole = [at for at in others if _is_whole(frame[at])]
         if whole and self._has_leading_zeros():
             again += whole
-        if again:
+        if again and len(frame):
             typed = self._parse(width, set(again), only=again)
             for at in again:
                 if at not in whole or any(map(rules.is_code, typed[at].dropna().unique())):

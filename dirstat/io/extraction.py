@@ -73,6 +73,8 @@ def extract(table: Table, request: Request) -> Extracted:
     chosen = choose_columns(table, request)
     magic.select_rows(table, chosen.used, request)
     cells = _Cells(table, request)
+    if request.caller == "read":
+        _refuse_summary_rows(cells)
     found = _from_angles(cells, chosen) if chosen.is_angles else _from_vectors(cells, chosen)
     if cells.bad.any():
         found.vectors[cells.bad] = np.nan
@@ -85,6 +87,16 @@ def extract(table: Table, request: Request) -> Extracted:
         first = table.place(table.frame.index[np.argmax(missing)])
         warn(f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.subject}.")
     return found._replace(**{"axial": found.axial, "frame": found.frame} | chosen.defaults)
+
+
+def _refuse_summary_rows(cells: _Cells) -> None:
+    frame = cells.table.frame
+    first, ends = frame.iloc[:, 0], min(len(frame) // 2, 3)
+    if ends and first.dtype.kind == "O":
+        flags = [names.squash(cell) in names.SUMMARIES for cell in first.iloc[-ends - 1 :]]
+        if not flags[0] and any(flags):
+            wrong = np.r_[np.zeros(len(frame) - ends, dtype=bool), flags[1:]]
+            cells.refuse(wrong, first.name, "looks like a summary of the rows above")
 
 
 def _from_vectors(cells: _Cells, chosen: ColumnSet) -> Extracted:

@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
-from .names import MISSING, is_unit
+from .names import is_unit
 from .notation import is_value
 from .sources import check_width
 from .table import Request
@@ -13,6 +13,7 @@ from .table import Request
 WHITESPACE = " "
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
 COMMENT = ("#", "%", "//")
+_ERROR_CELL = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _HEAD_LINES = 300
 _HEAD_BYTES = 2**22
 
@@ -61,7 +62,7 @@ def filled_width(cells: list[str]) -> int:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].startswith(COMMENT) and cells[0] not in MISSING
+    return bool(cells) and cells[0].startswith(COMMENT) and not _ERROR_CELL.match(cells[0])
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -163,4 +164,6 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
 
 def _is_units(cells: list[str]) -> bool:
     words = [cell for cell in cells if cell and cell not in ("-", "1")]
+    if not words:
+        return "-" in cells
     return not any(map(is_value, words)) and 2 * sum(map(is_unit, words)) >= max(len(words), 1)

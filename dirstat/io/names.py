@@ -86,6 +86,9 @@ LABELS = {
     for suffix in ("", "name", "id", "no")
 }
 
+# In the last rows, these mark a spreadsheet's summary of the rows above.
+SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "stdev", "std", "sd"}
+
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "#N/A", "NULL")
 ANGLE_UNITS = {
     **dict.fromkeys(("°", "º", "˚", "deg", "degs", "degree", "degrees"), 1.0),

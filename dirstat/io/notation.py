@@ -17,6 +17,8 @@ COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS.split())} |
     )
 }
 _TIDY = str.maketrans({"−": "-", "–": "-", "‐": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+# Full-width digits and signs, as East Asian keyboards type them.
+_TIDY |= {code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}
 _DEGREE_SIGN = re.compile(r"\s*(?:[°º˚]|deg\b\.?)", re.I)
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[+-]?inf", re.I | re.A)
 _QUADRANT = re.compile(r"([NS])\s*([\d.,]+)\s*([EW])", re.I)

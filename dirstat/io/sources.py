@@ -65,7 +65,15 @@ def _detect_encoding(content: bytes) -> str:
         return "ascii"
     try:
         content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        decoded = content.decode("utf-8", errors="replace")
+        # Each sound character of several bytes makes the text shorter than its bytes.
+        if len(content) - len(decoded) > 2 * decoded.count("\ufffd"):
+            line = content.count(b"\n", 0, error.start) + 1
+            raise ValueError(
+                f"The file looks like UTF-8, but line {line} has a byte that is not. Correct it, "
+                "or name the encoding, as in read(path, encoding='cp1252')."
+            ) from None
         return GUESSED_ENCODING
     return "utf-8"
 
@@ -82,9 +90,11 @@ def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
                 "read(path, encoding='cp1250')."
             ) from None
     content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if b"\0" in content:
+    if (at := content.find(b"\0")) >= 0:
+        line = content.count(b"\n", 0, at) + 1
         raise ValueError(
-            "The file is neither text, xlsx nor netCDF. Save the table as CSV or xlsx."
+            f"Line {line} has a NUL byte, so the file is damaged or no text. Save the table again, "
+            "as CSV or xlsx."
         )
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

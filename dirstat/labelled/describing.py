@@ -213,7 +213,8 @@ class Describing(Selection):
             found.findings["no_fit"] = ~shape.defined
             return found.transform(shape, inverse)
 
-        return job.layout.like_input(job.per_direction(task, *given_fit(fit, job.layout)), attrs)
+        vectors = job.per_direction(task, *given_fit(fit, job.layout), local=True)
+        return job.layout.like_input(vectors, attrs)
 
     @names_keywords
     def summary(

@@ -14,6 +14,9 @@ from ..io.names import split_unit, storable
 from ..messages import closest, counted, listing, warn
 from .model import COMPONENT, MARKS, describe, text
 
+# Chunked labels up to this size are loaded, which shows which groups each chunk holds.
+_LOADED_LABELS = 2**22
+
 
 @dataclass(frozen=True)
 class Grouping:
@@ -112,7 +115,9 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
     label = xr.DataArray(label.variable.to_base_variable(), name=name)
     plain = type(grouper) is UniqueGrouper and grouper.labels is None
     code = repr(name) if plain else f"{{{name!r}: {grouper!r}}}"
-    if plain and label.chunks is None:
+    if plain and label.chunks is not None and label.size > _LOADED_LABELS:
+        codes, index = _lazy_codes(label)
+    elif plain:
         # Unlike xarray's grouper, pandas takes scalar labels, and None beside text.
         flat, index = _sorted_codes(label)
         codes = xr.Variable(label.dims, flat.reshape(label.shape))
@@ -142,6 +147,20 @@ def _sorted_codes(label: xr.DataArray) -> tuple[Any, pd.Index]:
         blank = index.get_loc("")
         return np.where(codes == blank, -1, codes - (codes > blank)), index.delete(blank)
     return codes, index
+
+
+def _lazy_codes(label: xr.DataArray) -> tuple[xr.Variable, pd.Index]:
+    """Find the groups in one pass over the labels, and leave their codes to each chunk."""
+    import dask
+
+    distinct = dask.compute(
+        *(dask.delayed(pd.unique)(each.ravel()) for each in label.data.to_delayed().flat)
+    )
+    index = _sorted_codes(xr.DataArray(np.concatenate(distinct)))[1]
+    codes = label.data.map_blocks(
+        lambda block: index.get_indexer(block.ravel()).reshape(block.shape), dtype=np.intp
+    )
+    return xr.Variable(label.dims, codes), index
 
 
 def _warn_of_open_edge(label: xr.DataArray, codes: xr.Variable, grouper: BinGrouper) -> None:

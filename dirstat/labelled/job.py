@@ -8,9 +8,10 @@ import numpy as np
 import xarray as xr
 
 from ..core.analysis import Analysis, Scatter
+from ..core.array_samples import ArraySamples
 from ..core.geometry import Array
 from ..core.samples import Samples
-from ..messages import check_choice
+from ..messages import check_choice, progress
 from .arguments import Directions, given_centers
 from .findings import report
 from .layout import Layout, SampleNames
@@ -61,11 +62,41 @@ class Job:
         self.layout, self.space, self._scatter = layout, layout.space, scatter
         self._center = None if center is None else given_centers(center, layout)
 
-    def run(self, task: Callable[..., Any], *inputs: Any) -> Any:
-        """Return whatever the task returns."""
-        runner = Runner(task, self._scatter, self.layout.names())
-        numbers = np.arange(self.layout.n_samples)
-        return runner(self.layout.samples(), numbers, self._center, *inputs)
+    def _run(self, task: Callable[..., Any], inputs: tuple, by_sample: bool, local: bool) -> Any:
+        """Run in memory; or lazily, if no chunk needs another; or else in passes over chunks."""
+        layout = self.layout
+        runner, inputs = Runner(task, self._scatter, layout.names()), (self._center, *inputs)
+        if layout.data.chunks is None or not layout.data.size or not layout.shape:
+            return runner(layout.samples(), np.arange(layout.n_samples), *_computed(inputs))
+        from .chunked_samples import ChunkedSamples
+        from .chunks import Chunks
+
+        chunks = Chunks(layout)
+        if not (local or chunks.keep_samples_whole):
+            with progress("passes", None, "chunks") as bar:
+                samples = ChunkedSamples(chunks, bar.update)
+                return runner(samples, samples.everything, *_computed(inputs))
+        parts = [
+            chunks.delay(
+                chunk,
+                runner,
+                chunk.numbers,
+                *(None if x is None else x[chunk.numbers] for x in inputs),
+            )
+            for chunk in chunks.chunks
+        ]
+        # A run on no directions shows the results' shapes.
+        nothing = ArraySamples(np.empty((0, self.space.dimension)), axial=self.space.axial)
+        rows = [np.ones((1, *each.shape[1:]), each.dtype) for each in inputs[1:]]
+        like = task(Analysis(nothing, None, self._scatter), *rows)
+        if not by_sample:
+            return chunks.by_direction(parts, like)
+        return {
+            name: field._replace(
+                values=chunks.by_sample([part[name][0] for part in parts], field.values)
+            )
+            for name, field in like.items()
+        }
 
     def per_sample(
         self,
@@ -74,7 +105,7 @@ class Job:
         coords: Mapping[Any, Any] | None = None,
     ) -> xr.Dataset:
         """Return the task's fields, labelled by sample."""
-        fields = self.run(task, *inputs)
+        fields = self._run(task, inputs, by_sample=True, local=False)
         variables = {
             name: self.layout.per_sample(
                 field.values, field.dims, describe(field.long_name, field.units)
@@ -92,6 +123,10 @@ class Job:
             result = result.assign_coords(self.space.coords())
         return result.assign_coords(coords or {})
 
-    def per_direction(self, task: Callable[..., Any], *inputs: Any) -> Any:
-        """Return the task's value for every direction, for the layout to label."""
-        return self.run(task, *inputs)
+    def per_direction(self, task: Callable[..., Any], *inputs: Any, local: bool = False) -> Any:
+        """Return the task's value for every direction. A `local` task estimates nothing."""
+        return self._run(task, inputs, by_sample=False, local=local)
+
+
+def _computed(inputs: tuple) -> list[Array | None]:
+    return [None if each is None else np.asarray(each) for each in inputs]

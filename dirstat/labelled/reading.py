@@ -88,7 +88,7 @@ def read(
     >>> import pathlib, tempfile
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     path = pathlib.Path(folder, "sites.csv")
-    ...     _ = path.write_text("Site;Dec;Inc" + chr(10) + "007;12,5;60")
+    ...     _ = path.write_text("site;Dec;Inc" + chr(10) + "007;12,5;60")
     ...     sites = dirstat.read(path)
     >>> sites.site.item(), sites.attrs["read_as"]
     ('007', "semicolon-separated text; dec='Dec', inc='Inc' in degrees")

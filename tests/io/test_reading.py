@@ -69,10 +69,12 @@ FORMS = {
     "comments": "# dec, inc\n" + CLEAN.replace("\nA", "\n# 1,2,3,4\n#A\nA") + "# end\n",
     "header in a comment": "# " + CLEAN,
     "units row": CLEAN.replace("\n", "\n,deg,(°),[kg]\n", 1),
+    "dashes for units": CLEAN.replace("\n", "\n,-,-,-\n", 1),
     "blank rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "one trailing separator": CLEAN.replace(",3\n", ",3,,,\n"),
     "unicode minus": CLEAN.replace("-", "−"),
+    "full-width digits": CLEAN.replace("350", "３５０"),
     "degree signs": CLEAN.replace("350,45", "350°,45 º"),
     "gzip": gzip.compress(CLEAN.encode()),
     "xlsx": workbook(
@@ -218,6 +220,7 @@ def test_rows_with_no_direction_are_kept_and_counted(read):
     [
         ("dec,inc", "1O,20", "column 'dec': '1O' is not a number"),
         ("dec,inc", "10,120", "column 'inc': '120' is outside"),
+        ("dec,inc", "#DIV/0!,20", "column 'dec': '#DIV/0!' is not a number"),
         ("dec,inc", "-9999,20", "column 'dec': '-9999' is outside"),
         ("strike,dip", "0,20N", "column 'dip': '20N' names a side along the strike"),
         ("dipdir,dip", "0,20S", "column 'dip': '20S' contradicts"),
@@ -309,6 +312,16 @@ def test_from_dataframe_keeps_its_labels():
         dirstat.from_dataframe(table, vectors=["u", "v"])
 
 
+def test_a_spreadsheets_error_starts_no_comment(read):
+    with pytest.raises(ValueError, match="line 3, column 'dec': '#VALUE!'"):
+        read("dec,inc\n10,20\n#VALUE!,30\n")
+
+
+def test_a_row_of_means_is_not_taken_for_a_site(read):
+    with pytest.raises(ValueError, match="line 5, column 'site': 'Mean' looks like a summary"):
+        read(CLEAN + "Mean,180,8,2\n")
+
+
 def test_limits(read, monkeypatch):
     with pytest.raises(ValueError, match="2,000"):
         read(",".join("1" * 2001))
@@ -333,7 +346,8 @@ def test_xml_entities_are_never_expanded(read):
     "content",
     [
         b"",
-        b"dec,inc\n",
+        b"dec,inc,w\n",
+        "s,dec,inc\nÅéü,1,20\n".encode() + b"\xff,1,20",
         b"\x00\x01\x02\xff",
         b"PK\x03\x04junk",
         b"\x1f\x8bjunk",
