@@ -122,13 +122,16 @@ class Analysis:
 
     def radius(self, tau: Array, kind: Kind) -> Array:
         """Return the circular radius, or the minor semi-axis, of the contours."""
-        return radius_quantiles(self.samples, self.moments.size, tau, self.metric(kind))
+        shrink = None if kind == "circular" else self.shape.shrink()
+        return radius_quantiles(self.samples, self.moments.size, tau, self.center, shrink)[0]
 
     def quantiles(self, tau: Array) -> Quantiles:
         """Return the circular and elliptical quantiles."""
-        circular = self.radius(tau, "circular")
+        circular, minor = radius_quantiles(
+            self.samples, self.moments.size, tau, self.center, None, self.shape.shrink()
+        )
         # The two bounds hold exactly; clipping keeps rounding from breaking them.
-        minor = np.minimum(self.radius(tau, "elliptical"), circular)
+        minor = np.minimum(minor, circular)
         major = np.minimum(self.shape.ratio[:, None] * minor, widest_angle(self.samples.axial))
         return Quantiles(circular, minor, np.maximum(major, circular))
 

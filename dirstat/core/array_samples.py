@@ -1,21 +1,17 @@
 """Samples held in memory: one large one, or thousands of ragged ones."""
 
-import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from .block import Block
 from .geometry import Array, count_unusable, normalise
-from .samples import Kernel, Merge, Ragged, Samples, Totals, batches, join, ranges
+from .samples import Kernel, Merge, Ragged, Samples, Totals, batches, join, ranges, take_rows
 
 BLOCK_SIZE = 2**15
 # From this size on a sample fills its own blocks, which need no per-direction parameters.
 _OWN_BLOCKS = 2**12
-_MAX_THREADS = 4
-_BLOCKS_PER_THREAD = 8
 
 T = TypeVar("T")
 
@@ -51,10 +47,9 @@ class ArraySamples(Samples):
         sizes: Array | None = None,
         labels: Array | None = None,
         n_samples: int = 1,
-        threaded: bool = True,
     ) -> None:
         self.n_rows, self.dimension = vectors.shape
-        self.axial, self.weighted, self._threaded = axial, weights is not None, threaded
+        self.axial, self.weighted = axial, weights is not None
         self.resolution = resolution_of(vectors.dtype)
         self._input, self._weights = vectors, weights
         self._columns = vectors.T
@@ -101,7 +96,7 @@ class ArraySamples(Samples):
             check_weights(None if weights is None else weights[~np.isnan(units[:, 0])])
             return False, count_unusable(vectors, units)
 
-        found = list(self._run(inspect, list(range(0, self.n_rows, BLOCK_SIZE))))
+        found = [inspect(start) for start in range(0, self.n_rows, BLOCK_SIZE)]
         self._unusable = sum(unusable for _, unusable in found)
         return all(unit for unit, _ in found)
 
@@ -122,15 +117,6 @@ class ArraySamples(Samples):
         if self._weights is not None:
             self._weights = self._weights[rows]
             check_weights(self._weights)
-
-    def _run(self, work: Callable[[Any], T], jobs: list[Any]) -> Iterator[T]:
-        """Yield results in order, so that sums do not depend on the number of threads."""
-        threads = min(_cores(), _MAX_THREADS, len(jobs) // _BLOCKS_PER_THREAD)
-        if not self._threaded or threads < 2:
-            yield from map(work, jobs)
-            return
-        with ThreadPoolExecutor(threads) as pool:
-            yield from pool.map(work, jobs)
 
     def _spans(self, which: Array) -> list[_Span]:
         starts, sizes = self._starts[which], self._sizes[which]
@@ -176,7 +162,7 @@ class ArraySamples(Samples):
                 positions = None if positions is None else positions[keep]
             return visit(block, slots, positions) if len(slots) else None
 
-        return (result for result in self._run(load, self._spans(which)) if result is not None)
+        return (result for result in map(load, self._spans(which)) if result is not None)
 
     def _positions(self, index: slice | Array) -> Array:
         if self._rows is not None:
@@ -193,7 +179,7 @@ class ArraySamples(Samples):
         """Yield the kernel's results block by block."""
 
         def visit(block: Block, slots: Array, _: None) -> tuple[Array, Totals]:
-            return slots, kernel(block, *(each[slots] for each in params))
+            return slots, kernel(block, *take_rows(params, slots))
 
         return self._visit(visit, which, rows=False)
 
@@ -205,19 +191,13 @@ class ArraySamples(Samples):
         """Collect the kernel's values; see `Samples.gather`."""
 
         def visit(block: Block, slots: Array, positions: Array | None) -> tuple[Array, Ragged]:
-            values, keep = kernel(block, *(each[slots] for each in params))
-            fields: list[Any] = [values, block.weights, positions]
-            if keep is None:
-                return slots, Ragged(block.sizes, *fields)
-            kept: list[Any] = [None if each is None else each[..., keep] for each in fields]
-            return slots, Ragged(np.add.reduceat(keep, block.starts, dtype=np.intp), *kept)
+            return slots, kernel(block, *take_rows(params, slots))._replace(rows=positions)
 
         parts = list(self._visit(visit, which, rows))
         if not parts:
-            none = np.empty(0, dtype=np.intp)
-            values = self.dry_run(kernel, params)[0][..., :0]
-            weights = np.empty(0) if self.weighted else None
-            parts = [(none, Ragged(none, values, weights, none if rows else None))]
+            none, like = np.empty(0, dtype=np.intp), self.dry_run(kernel, params)
+            weights = np.empty(0) if self.weighted or like.weights is not None else None
+            parts = [(none, Ragged(none, like.values[..., :0], weights, none if rows else None))]
         return join(parts, len(which))
 
     def map(self, kernel: Kernel, *params: Array, missing: Any, unlabelled: Any) -> Array:
@@ -228,7 +208,7 @@ class ArraySamples(Samples):
         result[self._unlabelled[usable]] = unlabelled
 
         def visit(block: Block, slots: Array, positions: Array) -> None:
-            result[positions] = kernel(block, *(each[slots] for each in params)).T
+            result[positions] = kernel(block, *take_rows(params, slots)).T
 
         list(self._visit(visit, self.everything, rows=True))
         return result
@@ -237,10 +217,6 @@ class ArraySamples(Samples):
 def resolution_of(dtype: np.dtype) -> float:
     """Return the rounding error, in radians, of directions stored with this type."""
     return float(np.finfo(dtype if dtype.kind == "f" else float).eps)
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _sort_by_label(labels: Array, n_samples: int) -> tuple[Array, Array, Array]:

@@ -58,14 +58,14 @@ class Block:
         if factor is None:
             return np.add.reduceat(values, self.starts, axis=-1).T
         if self.single:
-            return np.einsum("...m,m->...", values, factor)[None]
+            return (values @ factor)[None]
         return self.sum(values * factor)
 
     def sum_outer(self, vectors: Array, factor: Array | None) -> Array:
         """Sum `factor * v vᵀ` over each sample. Weights are not applied."""
-        scaled = vectors.copy() if factor is None else vectors * factor
+        scaled = vectors if factor is None else vectors * factor
         if self.single:
-            return (scaled @ vectors.T)[None]
+            return np.vecdot(scaled[:, None], vectors[None])[None]
         total = np.empty((len(self.sizes), len(vectors), len(vectors)))
         for row in range(len(vectors)):
             total[:, row, row:] = total[:, row:, row] = self.sum(vectors[row:], scaled[row])
@@ -83,13 +83,16 @@ class Block:
 
     def polar(self, centers: Array) -> Polar:
         """Split the directions about their samples' centres. Axes are flipped toward them."""
-        center = self.each(centers)
         if self.single:
-            cosine = centers[0] @ self.vectors
+            parts = (
+                np.vstack([np.eye(centers.shape[1]) - centers.T * centers, centers]) @ self.vectors
+            )
+            tangent, cosine = parts[:-1], parts[-1]
         else:
-            cosine = np.einsum("im,im->m", center, self.vectors)
-        tangent = center * cosine
-        np.subtract(self.vectors, tangent, out=tangent)
+            tangent = self.each(centers)
+            cosine = np.einsum("im,im->m", tangent, self.vectors)
+            tangent *= cosine
+            np.subtract(self.vectors, tangent, out=tangent)
         if self.axial:
             side = np.copysign(1.0, cosine)
             cosine = np.abs(cosine)
@@ -100,6 +103,16 @@ class Block:
             tangent *= side
         sine = column_norm(tangent)
         return Polar(tangent, sine, cosine, np.arctan2(sine, cosine))
+
+    def thinned(self, step: int) -> "Block":
+        """Return every `step`-th direction of a block that has one sample."""
+        vectors = np.ascontiguousarray(self.vectors[:, ::step])
+        return Block(
+            vectors,
+            None if self.weights is None else self.weights[::step],
+            np.array([vectors.shape[1]]),
+            self.axial,
+        )
 
     def select(self, keep: Array) -> tuple["Block", Array]:
         """Return the block of the kept directions, and which samples still have any."""

@@ -11,8 +11,8 @@ from .samples import Ragged, Samples, Totals
 _MAX_CELLS = 6200
 
 
-def _vectors(block: Block) -> tuple[Array, None]:
-    return block.vectors, None
+def _vectors(block: Block) -> Ragged:
+    return Ragged(block.sizes, block.vectors, block.weights)
 
 
 def gather_vectors(samples: Samples, which: Array) -> Ragged:

@@ -46,13 +46,14 @@ def _terrain_sums(block: Block, centers: Array) -> Totals:
     held = np.zeros(len(centers))
     if not inverse.min() > 0:
         held = block.sum(np.sign(polar.cosine) * (inverse == 0), block.weights)
-    cotangent = weighted * polar.cosine
+    bend = weighted * polar.cosine
+    bend *= inverse
+    bend *= inverse
     return (
         block.weight(),
         block.sum(polar.angle, block.weights),
         block.sum(polar.tangent, weighted),
-        block.sum(cotangent),
-        block.sum_outer(polar.tangent, cotangent * inverse * inverse),
+        block.sum_outer(polar.tangent, bend),
         held,
         block.sum(weighted, inverse),
     )
@@ -60,7 +61,8 @@ def _terrain_sums(block: Block, centers: Array) -> Totals:
 
 def _survey(samples: Samples, which: Array, centers: Array) -> _Terrain:
     weight, *sums = samples.sum(_terrain_sums, which, centers)
-    value, pull, cotangent, along, held, roughness = ((each.T / weight).T for each in sums)
+    value, pull, along, held, roughness = ((each.T / weight).T for each in sums)
+    cotangent = np.einsum("sii->s", along)
     across = np.eye(samples.dimension) - outer(centers, centers)
     pull -= dot(pull, centers)[:, None] * centers
     return _Terrain(value, pull, cotangent[:, None, None] * across - along, held, roughness)

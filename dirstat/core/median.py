@@ -15,16 +15,22 @@ from .search import center_on_flat_arc, search
 # Larger samples are searched through a condensed stand-in.
 SEARCHED_WHOLE = 8192
 _SEARCH_BATCH = 2**19
+# Ridges nearer than this make minima too close together to matter in a large sample.
 _LARGE_SAMPLE_BLUR = 0.01
+_THINNED_FROM = 2**18
 
 
-def _curvature_sums(block: Block, centers: Array, reach: Array, blur: Array) -> Totals:
+def _curvature_sums(block: Block, centers: Array, reach: Array, sizes: Array) -> Totals:
     """Sum a cautious curvature of each angle, over a walk of length `reach` from the centre.
 
     A near direction bends the sum upward by at least cot(angle + reach), across its tangent.
     A ridge (an antipode, or the circle where an axis flips) at distance g bends it downward
     by at most 1 / g.
     """
+    if block.single and block.weights is None and sizes[0] > _THINNED_FROM:
+        # Only the sign of an average is wanted. A prime step keeps clear of a grid's period.
+        block = block.thinned(13)
+    blur = np.where(sizes > SEARCHED_WHOLE, _LARGE_SAMPLE_BLUR, COINCIDENT)
     polar = block.polar(centers)
     inverse = polar.inverse_sine()
     walk = block.each(reach)
@@ -50,8 +56,7 @@ def _curvature_sums(block: Block, centers: Array, reach: Array, blur: Array) -> 
 def _is_only_minimum(samples: Samples, which: Array, found: Minimum, totals: Moments) -> Array:
     """Say where the sum rises so firmly from a minimum that no search is needed."""
     reach = np.clip(found.mean_angle, COINCIDENT, 1.0)
-    blur = np.where(totals.size[which] > SEARCHED_WHOLE, _LARGE_SAMPLE_BLUR, COINCIDENT)
-    everywhere, along = samples.sum(_curvature_sums, which, found.center, reach, blur)
+    everywhere, along = samples.sum(_curvature_sums, which, found.center, reach, totals.size[which])
     margin = 1e-9 * totals.weight[which] / reach
     curvature = (everywhere - margin)[:, None, None] * np.eye(samples.dimension) - along
     curvature += (np.abs(everywhere) + 2 * margin)[:, None, None] * outer(

@@ -1,76 +1,149 @@
-"""Exact quantiles of the radii, in bounded memory."""
+"""Exact quantiles of the radii, in bounded memory.
+
+A small sample is sorted whole. For a large one, a histogram of a part of it brackets each
+quantile. One pass then keeps the radii inside the brackets, and only the weight of the rest.
+"""
+
+from functools import partial
 
 import numpy as np
 
 from .block import Block
 from .geometry import Array
 from .ranking import Ranking
-from .samples import Ragged, Samples, Totals, join
-from .transform import radii
+from .samples import Ragged, Samples, Totals, take_rows
+from .transform import radii, shrunk_radii
 
 _SORTED_WHOLE = 2**17
+_PILOT_STEP = 13
 # Bins follow the leading bits of a float, so they suit a spread of any size: 256 for each
-# power of two from 2**-46 to 4.
+# power of two from 2**-30 to 4.
 _SHIFT = 52 - 8
-_FIRST_BIN = (1023 - 46) << 8
-_N_BINS = 48 << 8
+_FIRST_BIN = (1023 - 30) << 8
+_N_BINS = 32 << 8
 
 
-def all_radii(block: Block, *metric: Array) -> tuple[Array, None]:
+def all_radii(block: Block, *metric: Array) -> Ragged:
     """Kernel that gathers every radius."""
-    return radii(block, *metric), None
+    return Ragged(block.sizes, radii(block, *metric), block.weights)
 
 
-def _bins(block: Block, values: Array) -> Array:
-    bins = np.maximum((values.view(np.int64) >> _SHIFT) - _FIRST_BIN, 0)
-    return bins + block.each(np.arange(len(block.sizes)) * _N_BINS)
+def _each_metric(block: Block, centers: Array, *shrinks: Array | None) -> list[Array]:
+    """Return the radii under each matrix, None standing for the plain angle."""
+    polar = block.polar(centers)
+    return [polar.angle if each is None else shrunk_radii(block, polar, each) for each in shrinks]
 
 
-def _histogram(block: Block, *metric: Array) -> Totals:
-    bins = _bins(block, radii(block, *metric))
-    counts = np.bincount(bins, block.weights, len(block.sizes) * _N_BINS)
-    return (counts.reshape(-1, _N_BINS).astype(float, copy=False),)
+def _bins(values: Array) -> Array:
+    return np.clip((values.view(np.int64) >> _SHIFT) - _FIRST_BIN, 0, _N_BINS - 1)
 
 
-def _radii_in_bins(block: Block, wanted: Array, *metric: Array) -> tuple[Array, Array]:
-    values = radii(block, *metric)
-    return values, wanted.ravel()[_bins(block, values)]
+def _tally(block: Block, classes: Array, n_classes: int) -> Array:
+    """Return the weight in each class, for every sample."""
+    if not block.single:
+        classes = classes + block.each(np.arange(len(block.sizes)) * n_classes)
+    weights = np.bincount(classes, block.weights, len(block.sizes) * n_classes)
+    return weights.reshape(-1, n_classes).astype(float, copy=False)
 
 
-def _radii_near(samples: Samples, which: Array, tau: Array, metric: Totals) -> Ragged:
-    """Return the radii near each quantile, and one weighted stand-in for every other bin."""
-    (histogram,) = samples.sum(_histogram, which, *metric)
-    occupied = histogram > 0
-    beyond = np.cumsum(histogram[:, ::-1], axis=1)[:, ::-1]
-    beyond /= beyond[:, :1]
-    before = np.concatenate([beyond[:, 1:], np.zeros((len(which), 1))], axis=1)
+def _histograms(step: int, block: Block, *metric: Array) -> Totals:
+    step = step if block.single else 1
+    block = block.thinned(step) if step > 1 else block
+    return tuple(
+        step * _tally(block, _bins(each), _N_BINS) for each in _each_metric(block, *metric)
+    )
+
+
+def _near_quantiles(block: Block, gaps: Array, floors: Array, *metric: Array) -> Ragged:
+    """Gather (radius, metric) with weights: each radius in a bracket, and one for each gap."""
+    samples = np.arange(len(block.sizes))
+    found = []
+    for index, values in enumerate(_each_metric(block, *metric)):
+        bins = _bins(values) if block.single else _bins(values) + block.each(samples * _N_BINS)
+        own = gaps[:, index].take(bins)
+        near = np.flatnonzero(own == 0)
+        weights = np.ones(len(near)) if block.weights is None else block.weights[near]
+        owners = np.searchsorted(block.starts, near, side="right") - 1
+        found.append([owners, values[near], np.full(len(near), index), weights])
+        rest = _tally(block, own, floors.shape[-1])
+        rest[:, 0] = 0
+        owners, gap = np.nonzero(rest)
+        found.append(
+            [owners, floors[owners, index, gap], np.full(len(gap), index), rest[owners, gap]]
+        )
+    table = np.concatenate(found, axis=1)
+    table = table if block.single else table[:, np.argsort(table[0], kind="stable")]
+    return Ragged(
+        np.bincount(table[0].astype(np.intp), minlength=len(samples)), table[1:3], table[3]
+    )
+
+
+def _bracket(histograms: Array, tau: Array, margin: Array) -> tuple[Array, Array]:
+    """Return each bin's gap between the brackets, 0 inside one, and a radius in each gap."""
+    beyond = np.cumsum(histograms[..., ::-1], axis=-1)[..., ::-1]
+    beyond = beyond / beyond[..., :1]
+    before = np.concatenate([beyond[..., 1:], np.zeros_like(beyond[..., :1])], axis=-1)
     levels = np.sort(tau)
-    holds_level = np.searchsorted(levels, beyond + 1e-7) > np.searchsorted(levels, before - 1e-7)
-    exact = samples.gather(_radii_in_bins, which, occupied & holds_level, *metric)
-    if exact.weights is None:
-        exact = exact._replace(weights=np.ones(len(exact.values)))
-    rest = occupied & ~holds_level
-    edges = ((np.nonzero(rest)[1].astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float)
-    edges[np.nonzero(rest)[1] == 0] = 0.0
-    slots = np.arange(len(which))
-    stand_ins = Ragged(rest.sum(axis=1), edges, histogram[rest])
-    return join([(slots, exact), (slots, stand_ins)], len(which))
+    outside = np.searchsorted(levels, beyond + margin) == np.searchsorted(levels, before - margin)
+    opens = outside & np.diff(outside, axis=-1, prepend=False)
+    gaps = np.cumsum(opens, axis=-1) * outside
+    floors = np.zeros((*gaps.shape[:-1], gaps.max() + 1))
+    *owner, first = np.nonzero(opens)
+    floors[(*owner, gaps[opens])] = ((first.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(
+        float
+    ) * (first > 0)
+    return gaps.astype(np.int16), floors
 
 
-def radius_quantiles(samples: Samples, sizes: Array, tau: Array, metric: Totals) -> Array:
-    """Return, for sample × tau, the radius that has a share tau on or outside it.
+def _large_quantiles(
+    samples: Samples, which: Array, sizes: Array, tau: Array, metric: Totals, step: int
+) -> Array:
+    """Return metric × sample × tau."""
+    histograms = np.stack(samples.sum(partial(_histograms, step), which, *metric), axis=1)
+    # Five standard errors of a share in the pilot, or room for rounding in a full count.
+    margin = 2.5 * np.sqrt((step - 1) / sizes)[:, None, None] + 1e-7
+    gaps, floors = _bracket(histograms, tau, margin)
+    found = samples.gather(_near_quantiles, which, gaps, floors, *metric)
+    assert found.weights is not None
+    result = np.empty((gaps.shape[1], len(which), len(tau)))
+    for index in range(len(result)):
+        own = found.values[1] == index
+        counts = np.add.reduceat(own, found.offsets[:-1], dtype=np.intp)
+        result[index] = Ranking(Ragged(counts, found.values[0, own], found.weights[own])).quantile(
+            tau
+        )
+    in_gap = np.take_along_axis(gaps, _bins(result).swapaxes(0, 1), axis=-1) > 0
+    missed = in_gap.any(axis=(1, 2))
+    if step > 1 and missed.any():
+        metric = take_rows(metric, missed)
+        result[:, missed] = _large_quantiles(samples, which[missed], sizes[missed], tau, metric, 1)
+    return result
 
-    `metric` holds the centres and, for the radii of G(x), the shrinking matrices.
+
+def radius_quantiles(
+    samples: Samples, sizes: Array, tau: Array, centers: Array, *shrinks: Array | None
+) -> Array:
+    """Return, for metric × sample × tau, the radius that has a share tau on or outside it.
+
+    Each of `shrinks` is a metric: the matrices of G, or None for the plain angle.
     """
-    result = np.full((samples.n_samples, len(tau)), np.nan)
-    defined = (sizes > 0) & np.isfinite(metric[-1]).all(axis=tuple(range(1, metric[-1].ndim)))
-    for large in (False, True):
-        which = np.flatnonzero(defined & ((sizes > _SORTED_WHOLE) == large))
-        if len(which):
-            own = tuple(each[which] for each in metric)
-            if large:
-                values = _radii_near(samples, which, tau, own)
-            else:
-                values = samples.gather(all_radii, which, *own)
-            result[which] = Ranking(values).quantile(tau)
+    result = np.full((len(shrinks), samples.n_samples, len(tau)), np.nan)
+    usable = (sizes > 0) & ~np.isnan(centers[:, 0])
+    small, large = (
+        np.flatnonzero(usable & ((sizes > _SORTED_WHOLE) == each)) for each in (False, True)
+    )
+    if len(large):
+        # A sample with no shape is ranked as if round, and blanked below.
+        known = (
+            each if each is None else np.where(np.isnan(each), np.eye(samples.dimension), each)
+            for each in shrinks
+        )
+        metric = take_rows((centers, *known), large)
+        result[:, large] = _large_quantiles(samples, large, sizes[large], tau, metric, _PILOT_STEP)
+    for index, shrink in enumerate(shrinks):
+        if len(small):
+            values = samples.gather(all_radii, small, *take_rows((centers, shrink), small))
+            result[index, small] = Ranking(values).quantile(tau)
+        if shrink is not None:
+            result[index, np.isnan(shrink[:, 0, 0])] = np.nan
     return result

@@ -73,7 +73,7 @@ class Samples(ABC):
 
     @abstractmethod
     def gather(self, kernel: Kernel, which: Array, *params: Array) -> Ragged:
-        """Collect values in memory. The kernel returns them, and a mask or None for all."""
+        """Collect values in memory. The kernel returns a block's as a `Ragged`."""
 
     @abstractmethod
     def stream(self, kernel: Kernel, *params: Array) -> Iterable[tuple[Array, Ragged]]:
@@ -116,7 +116,13 @@ class Samples(ABC):
         """Run a kernel on one made-up direction, to learn the shapes of its results."""
         block = Block(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
         with np.errstate(all="ignore"):
-            return kernel(block, *(np.zeros((1, *each.shape[1:]), each.dtype) for each in params))
+            rows = (p if p is None else np.zeros((1, *p.shape[1:]), p.dtype) for p in params)
+            return kernel(block, *rows)
+
+
+def take_rows(params: Iterable[Any], index: Array) -> Totals:
+    """Return some samples' rows of each parameter. A parameter may be None."""
+    return tuple(each if each is None else each[index] for each in params)
 
 
 def ranges(starts: Array, sizes: Array) -> Array:

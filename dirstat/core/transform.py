@@ -2,21 +2,24 @@
 
 import numpy as np
 
-from .block import Block, column_norm
+from .block import Block, Polar, column_norm
 from .geometry import Array, divide, widest_angle
 
 
 def radii(block: Block, centers: Array, shrink: Array | None = None) -> Array:
     """Return the angle of x to the centre, or with `shrink` that of G(x)."""
     polar = block.polar(centers)
-    if shrink is None:
-        return polar.angle
+    return polar.angle if shrink is None else shrunk_radii(block, polar, shrink)
+
+
+def shrunk_radii(block: Block, polar: Polar, shrink: Array) -> Array:
+    """Return the angle of G(x) to the centre."""
     inverse = polar.inverse_sine()
     factor = column_norm(block.apply(shrink, polar.tangent)) * inverse
     if not inverse.min() > 0:
         # The centre and its antipode stay put; NaN still marks a sample with no shape.
         factor += inverse == 0
-    return polar.angle * np.minimum(factor, 1)
+    return np.multiply(np.minimum(factor, 1, out=factor), polar.angle, out=factor)
 
 
 def rescale(block: Block, centers: Array, matrices: Array) -> Array:

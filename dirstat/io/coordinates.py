@@ -19,14 +19,17 @@ def _typed_values(column: pd.Series, decimal: str | None) -> Array:
         whole = values.dtype.kind == "f" and (np.abs(values[:100]) % 1 == 0).all()
         whole = whole and (np.abs(values) < 2**53).all() and (values % 1 == 0).all()
         return values.astype(np.int64) if whole else values
-    codes, distinct = pd.factorize(column)
+    cells = column.to_numpy(dtype=object)
+    distinct = {each for each in set(cells.tolist()) if each == each}
     words = [str(each).strip() for each in distinct]
     if names.squash(column.name) not in names.LABELS and not any(map(names.is_code, words)):
         first = parse_column(pd.Series(words[:20], dtype=object), decimal)
         if not np.any(first.bad) and not np.any((parsed := parse_column(column, decimal)).bad):
             return _typed_values(pd.Series(parsed.values), decimal)
-    labels = [np.nan if word in names.MISSING else word for word in words]
-    return np.array([*labels, np.nan], dtype=object)[codes]
+    if set(words) == distinct:
+        return cells
+    labels = (np.nan if word in names.MISSING else word for word in words)
+    return column.map(dict(zip(distinct, labels, strict=True))).to_numpy(dtype=object)
 
 
 def _plain_values(column: pd.Series) -> Array:

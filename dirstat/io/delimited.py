@@ -5,7 +5,8 @@ import io
 import re
 import warnings
 from collections.abc import Callable, Hashable
-from functools import cache
+from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -29,8 +30,12 @@ def parse_text(
     separator: str | None = None,
     lines_before: int = 0,
     word: str = "line",
+    path: Path | None = None,
 ) -> Table:
-    """Parse UTF-8 text. `lines_before` and `word` serve to say where a row is."""
+    """Parse UTF-8 text. `lines_before` and `word` serve to say where a row is.
+
+    `path` is a file that holds the same lines, which pandas can then parse on several cores.
+    """
     shape = find_shape(head_lines(text), request, separator)
     offset = 0
     for _ in range(shape.start):
@@ -38,15 +43,16 @@ def parse_text(
     notes = [f"{counted(shape.skipped, word)} above the table skipped"] if shape.skipped else []
     if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"/", b"`")):
         (text, count), offset = _blank_comments(text[offset:], shape), 0
+        path = None
         notes += [f"{counted(count, 'comment ' + word)} skipped"] if count else []
     cells = [cell for row in shape.sample[:50] for cell in row if "." in cell or "," in cell]
     decimal = request.decimal or decimal_mark(cells)
     if decimal is None and shape.separator == ";" and any("," in cell for cell in cells):
         decimal = ","
-    body = _Body(text, offset, shape.separator, decimal)
+    body = _Body(text, offset, shape.separator, decimal, path)
 
     def place(row: int) -> str:
-        return f"{word} {lines_before + shape.start + body.first_lines()[row] + 1}"
+        return f"{word} {lines_before + shape.start + body.first_lines[row] + 1}"
 
     frame = _name_columns(body.read(shape), shape, body, place)
     units = {name: unit for name, unit in zip(frame, shape.units, strict=False) if unit}
@@ -76,26 +82,36 @@ def _blank_comments(body: bytes, shape: Shape) -> tuple[bytes, int]:
 class _Body:
     """The lines below the header. Rows are numbered from 0, blank ones included."""
 
-    def __init__(self, text: bytes, offset: int, separator: str, decimal: str | None) -> None:
+    def __init__(
+        self, text: bytes, offset: int, separator: str, decimal: str | None, path: Path | None
+    ) -> None:
         self._text, self._offset, self._separator, self._decimal = text, offset, separator, decimal
-        self.first_lines = cache(self._first_lines)
-        self._lines = cache(lambda: text[offset:].decode().split("\n"))
+        # skiprows would take a quote above the table for the start of a cell.
+        self._path = None if b'"' in text[:offset] else path
 
-    def _first_lines(self) -> list[int] | range:
-        """Return the line on which each row starts, since a quoted cell may span several."""
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self._text[self._offset :].decode().split("\n")
+
+    @cached_property
+    def first_lines(self) -> list[int] | range:
+        """The line on which each row starts, since a quoted cell may span several."""
         if self._text.find(b'"', self._offset) < 0:
             return range(len(self._text))
-        reader = csv.reader(self._lines(), delimiter=self._separator, skipinitialspace=True)
+        reader = csv.reader(self._lines, delimiter=self._separator, skipinitialspace=True)
         return [0, *(reader.line_num for _ in reader)]
 
     def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
         stream = io.BytesIO(self._text)
         stream.seek(self._offset)
+        padded = b'"' in self._text or f"{self._separator} ".encode() in self._text[: 2**16]
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)
             return pd.read_csv(
-                stream,
+                self._path or stream,
+                skiprows=self._text.count(b"\n", 0, self._offset) if self._path else 0,
+                compression=None,
                 sep=r"\s+" if self._separator == WHITESPACE else self._separator,
                 names=range(width),
                 usecols=only,
@@ -105,7 +121,7 @@ class _Body:
                 keep_default_na=False,
                 na_values=rules.MISSING,
                 skip_blank_lines=False,
-                skipinitialspace=True,
+                skipinitialspace=padded,
             )
 
     def read(self, shape: Shape) -> pd.DataFrame:
@@ -119,7 +135,7 @@ class _Body:
             try:
                 frame = self._parse(width, as_text)
             except (pd.errors.ParserError, pd.errors.ParserWarning):
-                width = max(width, *(len(split(line, self._separator)) for line in self._lines()))
+                width = max(width, *(len(split(line, self._separator)) for line in self._lines))
                 check_width(width)
                 frame = self._parse(width, as_text)
         except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
@@ -159,7 +175,9 @@ class _Body:
 
     def _without_blank_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Drop the rows in which nothing was typed. One that says NA is a missing direction."""
-        empty = np.flatnonzero(frame[0].isna())
+        # Numbers are the quickest to test.
+        probe = next((at for at in frame if frame[at].dtype.kind in "fiu"), 0)
+        empty = np.flatnonzero(frame[probe].isna())
         if not len(empty):
             return frame
         empty = empty[frame.iloc[empty].isna().all(axis=1)]
@@ -167,7 +185,7 @@ class _Body:
 
     def cells(self, row: int) -> list[str]:
         """Return a row's cells as they were typed."""
-        return split(self._lines()[self.first_lines()[row]], self._separator)
+        return split(self._lines[self.first_lines[row]], self._separator)
 
 
 def _is_word(cell: str) -> bool:

@@ -1,6 +1,7 @@
 """From a file's content to one table: which format it is, and which sheet or table to take."""
 
 import codecs
+from pathlib import Path
 from typing import Any
 
 from ..messages import closest, listing, warn
@@ -22,8 +23,9 @@ _XML_STARTS = tuple(
 )
 
 
-def parse_file(content: bytes, request: Request) -> Table:
+def parse_file(path: Path, request: Request) -> Table:
     """Return the table that a file holds, going by its content alone."""
+    content, packed = sources.load(path)
     if content.startswith(_OLD_EXCEL):
         raise ValueError(
             "This is a binary Excel 97 or an encrypted workbook. Save it as xlsx or CSV."
@@ -35,7 +37,8 @@ def parse_file(content: bytes, request: Request) -> Table:
     if request.sheet is not None:
         raise ValueError("The file is text, and has no sheets. Leave sheet out.")
     text, encoding = sources.to_utf8(content, request.encoding)
-    table = _from_text(text, request)
+    as_stored = not packed and encoding in ("ascii", "utf-8") and _same_lines(content, text)
+    table = _from_text(text, request, path=path if as_stored else None)
     if encoding not in ("ascii", "utf-8"):
         table.format += f" in {encoding}"
     if request.encoding is None and encoding == sources.GUESSED_ENCODING:
@@ -49,6 +52,11 @@ def parse_file(content: bytes, request: Request) -> Table:
     return table
 
 
+def _same_lines(content: bytes, text: bytes) -> bool:
+    """Say whether recoding changed nothing, or only Windows line endings."""
+    return text is content or content.count(b"\r") == len(content) - len(text) > 0
+
+
 def _from_sheets(sheets: dict[str, bytes], format: str, request: Request) -> Table:
     name = _choose(sheets, "sheet", request.sheet, request, "\t")
     table = _from_text(sheets[name], request, "\t", "row")
@@ -57,7 +65,11 @@ def _from_sheets(sheets: dict[str, bytes], format: str, request: Request) -> Tab
 
 
 def _from_text(
-    text: bytes, request: Request, separator: str | None = None, word: str = "line"
+    text: bytes,
+    request: Request,
+    separator: str | None = None,
+    word: str = "line",
+    path: Path | None = None,
 ) -> Table:
     tables = magic.split_tables(text)
     if not tables:
@@ -65,7 +77,7 @@ def _from_text(
             raise ValueError(
                 "The file is no MagIC contribution, and has one table. Leave table out."
             )
-        return parse_text(text, request, separator, word=word)
+        return parse_text(text, request, separator, word=word, path=path)
     texts = {name: body for name, (body, _) in tables.items()}
     name = _choose(texts, "table", request.table, request, separator)
     table = parse_text(texts[name], request, separator, tables[name][1], word)

@@ -74,7 +74,7 @@ def parse_cell(cell: object, decimal: str | None = "any", role: str | None = Non
 
 def is_value(cell: str) -> bool:
     """Say whether a cell could be a component or an angle."""
-    return not np.isnan(parse_cell(cell, role="any").value)
+    return bool(_NUMBER.fullmatch(cell)) or not np.isnan(parse_cell(cell, role="any").value)
 
 
 def decimal_mark(cells: list[str]) -> str | None:

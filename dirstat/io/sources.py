@@ -36,19 +36,19 @@ def check_width(width: int) -> None:
         )
 
 
-def load(path: Path) -> bytes:
-    """Return a file's contents, unpacked if it is gzip."""
+def load(path: Path) -> tuple[bytes, bool]:
+    """Return a file's contents, and whether they had to be unpacked from gzip."""
     check_size(path.stat().st_size, "The file")
     content = path.read_bytes()
     if not content.startswith(b"\x1f\x8b"):
-        return content
+        return content, False
     try:
         # Measured first, so that a small file that unpacks without end takes no memory.
         if len(content) * 1100 > MAX_BYTES:
             with gzip.open(io.BytesIO(content)) as stream:
                 while stream.read(_PIECE):
                     check_size(stream.tell(), "The unpacked file")
-        return gzip.decompress(content)
+        return gzip.decompress(content), True
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"The gzip file is damaged ({error}). Copy or pack it again.") from None
 

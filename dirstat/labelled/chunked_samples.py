@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.array_samples import ArraySamples, resolution_of
 from ..core.geometry import Array
-from ..core.samples import Kernel, Merge, Ragged, Samples, Totals, join
+from ..core.samples import Kernel, Merge, Ragged, Samples, Totals, join, take_rows
 from .chunks import Chunk, Chunks
 
 # The results of this many chunks are held at once. A stream's are as long as the chunks.
@@ -62,7 +62,7 @@ class ChunkedSamples(Samples):
                         chunk,
                         work,
                         np.searchsorted(chunk.numbers, which[slots]),
-                        *(p[slots] for p in params),
+                        *take_rows(params, slots),
                     )
                     for chunk, slots in batch
                 )
@@ -98,7 +98,7 @@ class ChunkedSamples(Samples):
         """Return a lazy array of the kernel's value for every direction."""
         work = partial(_map, kernel, {"missing": missing, "unlabelled": unlabelled})
         parts = [
-            self._chunks.delay(chunk, work, *(each[chunk.numbers] for each in params))
+            self._chunks.delay(chunk, work, *take_rows(params, chunk.numbers))
             for chunk in self._chunks.chunks
         ]
         return self._chunks.by_direction(parts, self.dry_run(kernel, params).T)

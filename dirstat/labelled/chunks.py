@@ -32,8 +32,7 @@ def _load(
     shape = vectors.shape[:-1]
     rows = vectors.reshape(-1, vectors.shape[-1])
     weights = None if weights is None else flatten(weights, shape)
-    # Dask runs the chunks side by side already.
-    make = partial(ArraySamples, rows, axial=axial, weights=weights, threaded=False)
+    make = partial(ArraySamples, rows, axial=axial, weights=weights)
     if not codes:
         return make(sizes=np.full(len(numbers), len(rows) // max(len(numbers), 1)))
     found = sample_numbers(list(codes), sizes)

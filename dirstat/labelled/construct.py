@@ -151,12 +151,12 @@ def _stored_type(dtype: np.dtype) -> type:
 
 def _unit_vectors(vectors: Array) -> Array:
     rows = vectors.reshape(-1, vectors.shape[-1])
-    units: Array = np.empty(rows.shape, _stored_type(vectors.dtype))
+    units: Array = np.empty_like(rows, _stored_type(vectors.dtype))
     unusable = 0
     for start in range(0, len(rows), BLOCK_SIZE):
         block = slice(start, start + BLOCK_SIZE)
-        units[block] = normalise(np.asfortranarray(rows[block]))
-        unusable += count_unusable(rows[block], units[block])
+        units[block] = found = normalise(np.asfortranarray(rows[block]))
+        unusable += count_unusable(rows[block], found)
     warn_unusable(unusable)
     return units.reshape(vectors.shape)
 

@@ -10,7 +10,7 @@ import xarray as xr
 from ..core.analysis import Analysis, Scatter
 from ..core.array_samples import ArraySamples
 from ..core.geometry import Array
-from ..core.samples import Samples
+from ..core.samples import Samples, take_rows
 from ..messages import check_choice, progress
 from .arguments import Directions, given_centers
 from .findings import report
@@ -81,7 +81,7 @@ class Job:
                 chunk,
                 runner,
                 chunk.numbers,
-                *(None if x is None else x[chunk.numbers] for x in inputs),
+                *take_rows(inputs, chunk.numbers),
             )
             for chunk in chunks.chunks
         ]

@@ -153,7 +153,7 @@ def _read_one(path: Path, request: Request) -> xr.DataArray:
         if package := _package_that_stored(path):
             data = _read_stored(path, package, request)
         else:
-            data = from_table(parse_file(sources.load(path), request), request)
+            data = from_table(parse_file(path, request), request)
     except (ValueError, KeyError) as error:
         kind = KeyError if isinstance(error, KeyError) else ValueError
         raise kind(f"{path.name}: {error.args[0] if kind is KeyError else error}") from None

@@ -124,7 +124,9 @@ def from_table(table: Table, request: Request) -> xr.DataArray:
     found = extract(table, request)
     columns = other_columns(table, found.used, from_file=request.caller == "read")
     coords = {
-        name: xr.Variable("sample", values, {"units": unit} if unit else {})
+        name: xr.Variable(
+            "sample", values, {"units": unit} if unit else {}, fastpath=values.dtype == object
+        )
         for name, (values, unit) in columns.items()
     }
     # A table that was exported from directions says what they were.

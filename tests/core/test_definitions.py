@@ -30,6 +30,25 @@ def test_quantiles_match_numpy(rng, size, spread, weighted):
     assert_allclose(found.major_angle, np.minimum(ratio * found.minor_angle, 180))
 
 
+def test_quantiles_are_exact_where_a_pilot_would_mislead(rng):
+    points = plain.cloud(rng, 140_000)
+    # The pilot of a large sample looks at every thirteenth direction of a block.
+    seen = np.arange(len(points)) % 2**15 % 13 == 0
+    points[seen] = plain.cloud(rng, seen.sum(), (0.01, 0.01))
+    found = dirstat.from_vectors(points).sph.quantile(TAU, center=UP)
+    assert_allclose(
+        found.circular, np.quantile(points[:, 2], TAU, method="inverted_cdf"), atol=1e-14
+    )
+
+
+def test_a_large_sample_with_no_shape_has_circular_quantiles(rng):
+    turn = rng.normal(size=140_001) * 0.2
+    with pytest.warns(dirstat.DirstatWarning, match="No ellipse"):
+        found = dirstat.from_angles(lon=turn, lat=0, degrees=False).sph.quantile(0.5, degrees=False)
+    assert found.circular_angle == pytest.approx(np.median(np.abs(turn - np.median(turn))))
+    assert np.isnan(found.minor)
+
+
 @pytest.mark.parametrize("size", [60, 4500])
 @pytest.mark.parametrize("weighted", [False, True])
 def test_depth_matches_counting(rng, size, weighted):

@@ -109,7 +109,8 @@ def test_the_vectors_are_never_gathered(method, share):
     data[:60_000].sph.quantile(0.5)
     tracemalloc.start()
     result = data.sph.depth() if method == "depth" else getattr(data.sph, method)(0.5)
-    result.sum().compute()
+    if dask.is_dask_collection(result):
+        result.sum().compute()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < share * data.nbytes
