@@ -3,7 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test test-lowest lint lab notebooks docs gallery bench
+# One environment cannot take two installs at once.
+.NOTPARALLEL:
 
 demo: $(VENV)/.has-base
 	$(BIN)/python demo.py
@@ -11,10 +13,37 @@ demo: $(VENV)/.has-base
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
+# The tests again, with the lowest versions that pyproject.toml allows.
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	$(VENV)-lowest/bin/python -m pip install --quiet uv
+	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct --editable ".[test]"
+	$(VENV)-lowest/bin/python -m pytest -n auto --maxprocesses 4
+
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+lab: $(VENV)/.has-lab
+	$(BIN)/python -m jupyterlab notebooks
+
+# Runs the notebooks. With SAVE=--inplace it also stores their new outputs.
+notebooks: $(VENV)/.has-lab
+	$(BIN)/jupyter-execute $(SAVE) notebooks/*.ipynb
+
+docs: $(VENV)/.has-docs
+	$(BIN)/python -m sphinx --fail-on-warning --quiet docs build/html
+
+gallery: docs
+	for script in gallery/plot_*.py; do \
+	  name=$$(basename $$script .py); \
+	  cp docs/gallery/images/sphx_glr_$${name}_001.png gallery/images/$${name#plot_}.png; \
+	done
+
+bench: $(VENV)/.has-bench
+	$(BIN)/python benchmarks/speed.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

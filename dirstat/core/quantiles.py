@@ -113,8 +113,8 @@ def _large_quantiles(
             tau
         )
     in_gap = np.take_along_axis(gaps, _bins(result).swapaxes(0, 1), axis=-1) > 0
-    missed = in_gap.any(axis=(1, 2))
-    if step > 1 and missed.any():
+    missed = np.flatnonzero(in_gap.any(axis=(1, 2)))
+    if step > 1 and len(missed):
         metric = take_rows(metric, missed)
         result[:, missed] = _large_quantiles(samples, which[missed], sizes[missed], tau, metric, 1)
     return result

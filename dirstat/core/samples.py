@@ -116,7 +116,7 @@ class Samples(ABC):
         """Run a kernel on one made-up direction, to learn the shapes of its results."""
         block = Block(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
         with np.errstate(all="ignore"):
-            rows = (p if p is None else np.zeros((1, *p.shape[1:]), p.dtype) for p in params)
+            rows: Any = (p if p is None else np.zeros((1, *p.shape[1:]), p.dtype) for p in params)
             return kernel(block, *rows)
 
 

@@ -73,6 +73,11 @@ class Ellipse(NamedTuple):
         return Ellipse(*(field[index] for field in self))
 
 
+def shape_freedom(n_axes: int) -> int:
+    """Return how many numbers fix an ellipse's shape and orientation, but not its size."""
+    return (n_axes - 1) * (n_axes + 2) // 2
+
+
 def _covariance_sums(block: Block, centers: Array) -> Totals:
     polar = block.polar(centers)
     inverse = polar.inverse_sine()

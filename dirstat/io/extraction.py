@@ -86,7 +86,7 @@ def extract(table: Table, request: Request) -> Extracted:
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
         first = table.place(table.frame.index[np.argmax(missing)])
         warn(f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.subject}.")
-    return found._replace(**{"axial": found.axial, "frame": found.frame} | chosen.defaults)
+    return found._replace(**chosen.defaults)
 
 
 def _refuse_summary_rows(cells: _Cells) -> None:
@@ -152,7 +152,7 @@ def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
         elif convention.bearing == "strike":
             how += ", by the right-hand rule"
             _warn_of_one_sided_strikes(angles[0], parsed[0].quadrant)
-    vectors = convention.to_vectors(*angles)
+    vectors = convention.to_vectors(angles[0], angles[1])
     return Extracted(vectors, True, convention.axial or None, convention.frame, used, None, how)
 
 

@@ -110,7 +110,7 @@ def parse_column(column: pd.Series, decimal: str | None, role: str | None = None
     ]
     table = np.array([*cells, Cell()])
     sides = None if np.isnan(table[:, 1]).all() else table[codes, 1]
-    in_degrees, quadrant = table[:, 2:4].any(axis=0)
+    in_degrees, quadrant = (bool(table[:, at].any()) for at in (2, 3))
     return Parsed(table[codes, 0], sides, in_degrees, quadrant, table[codes, 4] > 0)
 
 

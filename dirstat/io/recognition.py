@@ -92,18 +92,18 @@ def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
         ("".join(affix), list(triple)) for affix, triple in _matches(squashed, ["x", "y", "z"])
     ]
     affixes, ends = dict(triples), set()
-    for (first, second), (affix, triple) in product(names.END_POINT_AFFIXES, triples):
+    for (first, second), (affix, start) in product(names.END_POINT_AFFIXES, triples):
         other = affix.replace(first, second)
         # Three numbered triples are the axes of an ellipsoid, not the ends of a fibre.
         numbered = sum(affix.replace(first, digit) in affixes for digit in "0123")
         if first in affix and other in affixes and numbered < 3:
             ends |= {affix, other}
-            yield ColumnSet({"start": triple, "end": affixes[other]})
-    for affix, triple in triples:
+            yield ColumnSet({"start": start, "end": affixes[other]})
+    for affix, columns in triples:
         # The likes of TensorXX, TensorXY, TensorXZ are rows of a matrix.
         if affix not in ends | names.POSITION_AFFIXES and affix[-1:] not in ("x", "y", "z"):
             known = not affix or affix in names.DIRECTION_AFFIXES
-            yield ColumnSet({"vector": triple}, weak=not affix, doubtful=not known)
+            yield ColumnSet({"vector": columns}, weak=not affix, doubtful=not known)
 
 
 def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:

@@ -167,7 +167,7 @@ def _new_dims(ndim: int) -> list[str]:
 
 def _as_array(values: Any) -> Any:
     if isinstance(values, np.ma.MaskedArray):
-        return values.astype(float).filled(np.nan)
+        return np.ma.filled(values.astype(float), np.nan)
     if hasattr(values, "dask"):
         return values
     array = np.asarray(values)

@@ -127,7 +127,7 @@ def _is_pattern(path: PathLike) -> bool:
 
 
 def _expand(paths: Iterable[PathLike]) -> list[Path]:
-    files = []
+    files: list[Path] = []
     for path in paths:
         if (
             not isinstance(path, str | os.PathLike)
@@ -208,7 +208,8 @@ def _specimen_names(files: list[Path]) -> list[str]:
 
 def _combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     spaces = [read_space(part) for part in parts]
-    tables, units = [], {}
+    tables = []
+    units: dict[Hashable, str] = {}
     for part, space, file, name in zip(parts, spaces, files, _specimen_names(files), strict=True):
         if space != spaces[0] or part.ndim != 2:
             raise ValueError(

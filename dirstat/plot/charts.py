@@ -1,6 +1,7 @@
 """Pictures on ordinary axes: longitudes and quantile curves."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +14,11 @@ from . import style
 from .page import Page, Target
 from .panels import Layer, Panel
 
-_QUANTILE_LINES = {"major": (0, (4, 1.5)), "circular": "solid", "minor": (0, (1, 1))}
+_QUANTILE_LINES: dict[str, Any] = {
+    "major": (0, (4, 1.5)),
+    "circular": "solid",
+    "minor": (0, (1, 1)),
+}
 TAU_AXIS = "τ (share outside the contour)"
 
 
@@ -50,8 +55,8 @@ class ChartPage(Page):
     def explain_layer(self, layer: Layer, linestyle: str = "solid") -> None:
         """Name a group's colour, if there are several."""
         if layer.hue is not None:
-            look = {"marker": layer.marker, "ms": 3.5, "lw": 1.1, "linestyle": linestyle}
-            self.explain(layer.name, Line2D([], [], color=layer.colour, **look))  # type: ignore[arg-type]
+            look: Any = {"marker": layer.marker, "ms": 3.5, "lw": 1.1, "linestyle": linestyle}
+            self.explain(layer.name, Line2D([], [], color=layer.colour, **look))
 
 
 def draw_longitudes(page: ChartPage, bins: int) -> None:
@@ -69,7 +74,10 @@ def draw_longitudes(page: ChartPage, bins: int) -> None:
         (sample,) = panel.samples
         own, center = facets.numbers == sample, facets.centers[sample]
         basis = np.stack([axes[sample, 0], np.cross(center, axes[sample, 0])])
-        looks = [{"fill": True, "color": "0.78"}, {"color": style.NAVY, "linewidth": 1.1}]
+        looks: list[Any] = [
+            {"fill": True, "color": "0.78"},
+            {"color": style.NAVY, "linewidth": 1.1},
+        ]
         for points, look in zip((facets.points, after), looks, strict=True):
             major, minor = basis @ log_map(center, points[own], facets.space.axial).T
             placed = np.hypot(major, minor) > 1e-12

@@ -1,5 +1,7 @@
 """One figure that compares samples: their medians, spreads and shapes."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -15,14 +17,14 @@ from .spheres import contours_of, draw_confidence
 
 
 def _intervals(
-    ax: Axes, facets: Facets, layers: list[Layer], region: xr.Dataset, name: str, **look: object
+    ax: Axes, facets: Facets, layers: list[Layer], region: xr.Dataset, name: str, **look: Any
 ) -> None:
     value, low, high = (facets.by_sample(region[name + end]) for end in ("", "_low", "_high"))
     shift = look.pop("shift", 0)
     for place, layer in zip(np.arange(len(layers)) + np.array(shift), layers, strict=True):
         at = layer.sample
         ax.plot([low[at], high[at]], [place, place], color=layer.colour, lw=1.1, gid=name)
-        ax.plot(value[at], place, **{"color": layer.colour, "marker": layer.marker, "ms": 4} | look)
+        ax.plot(value[at], place, color=layer.colour, marker=layer.marker, ms=4, **look)
 
 
 def draw_comparison(

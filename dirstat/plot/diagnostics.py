@@ -85,7 +85,7 @@ def draw_tail(page: ChartPage, kappa: float | None, bins: int, log: bool) -> Non
         lowest = min(lowest, heights[heights > 0].min(initial=np.inf))
         if np.isfinite(rate := kappas[sample]):
             ax.plot(along, rate * np.exp(-rate * along), color=style.VERMILION, linewidth=1.1)
-            corner = {"ha": "right", "va": "top", "transform": ax.transAxes}
+            corner: Any = {"ha": "right", "va": "top", "transform": ax.transAxes}
             ax.text(0.97, 0.95, f"κ = {rate:.3g}", fontsize=style.FONT_SIZE, **corner)
         ax.set_xlim(0, edges[-1])
     if log and np.isfinite(lowest):

@@ -81,11 +81,12 @@ class Net:
     def scatter(self, at: Array, far: bool, colour: Any, **look: Any) -> PathCollection:
         """Draw symbols, filled on the near side and open on the far one."""
         self.shows_far_points |= far and len(at) > 0
-        paint = {"facecolors": colour, "linewidths": 0}
+        paint: dict[str, Any] = {"facecolors": colour, "linewidths": 0}
         if far:
             paint = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.55}
         # Unclipped, so that a symbol on the rim is whole.
-        symbols = Axes.scatter(self.ax, *at.T, **({"zorder": 2, "clip_on": False} | paint | look))
+        paint |= {"zorder": 2, "clip_on": False} | look
+        symbols = Axes.scatter(self.ax, at[:, 0], at[:, 1], **paint)
         symbols.set_in_layout(False)
         return symbols
 
@@ -129,8 +130,8 @@ class Net:
 
     def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:
         """Draw a curve: solid, and dashed where it is on the far side."""
-        look = {"zorder": 3, "clip_on": False, "gid": "contour"} | look
-        lines = Line2D([], [], **look), Line2D([], [], **look)
+        full: dict[str, Any] = {"zorder": 3, "clip_on": False, "gid": "contour", **look}
+        lines = Line2D([], [], **full), Line2D([], [], **full)
         if not self.lens.space.axial:
             lines[1].set_linestyle(style.FAR_DASHES)
         for line in lines:
@@ -155,7 +156,7 @@ class Net:
         inches = self.ax.get_position().width * self.ax.figure.bbox.width / self.ax.figure.dpi
         # A label's width and height, with a margin, in projected units.
         size = np.array([0.3, 0.14]) * 2 * self.lens.radius / max(inches, 0.5)
-        taken = np.array(self._taken or [[np.inf, np.inf]])
+        taken = np.array(self._taken or [np.full(2, np.inf)])
         room = np.abs((at[:, None] - taken) / size).max(axis=2).min(axis=1)
         if room.max() >= 1:
             self._taken.append(at[room.argmax()])

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis import Analysis
-from ..geometry import COINCIDENT, Array, canonical_axes, log_map, widest_angle
+from ..geometry import COINCIDENT, Array, canonical_axes, divide, log_map, widest_angle
 from ..linalg import tangent_eigen
-from ..scatter import Ellipse
+from ..scatter import Ellipse, shape_freedom
 from .replicates import Draws, Member
 
 
@@ -70,7 +70,7 @@ def _ratio_interval(ratio: float, error: float, n_axes: int, level: float) -> Ar
 
     if n_axes == 1 or not error > 0:
         return np.full(2, ratio if n_axes == 1 else np.nan)
-    freedom, observed = (n_axes - 1) * (n_axes + 2) / 2, np.log(ratio) / error
+    freedom, observed = shape_freedom(n_axes), np.log(ratio) / error
     truths = np.linspace(max(observed - 6 - freedom**0.5, 0), observed + 6, 2401)
     # Far from 1 the law is normal, and the same at every distance.
     held = np.minimum(truths, 100 + truths - truths[0])
@@ -80,30 +80,42 @@ def _ratio_interval(ratio: float, error: float, n_axes: int, level: float) -> Ar
     return np.exp(error * truths[nearer <= level][[0, -1]])
 
 
+def _error(replicates: Array) -> Array:
+    """Return the standard deviation over the replicates that could be fitted."""
+    return np.ma.masked_invalid(replicates).std(axis=0, keepdims=True).filled(np.nan)[0]
+
+
 def confidence(member: Member, tau: Array, level: float, draws: Draws) -> Confidence:
-    """Bootstrap one sample."""
-    found = member.analyse()
-    centers, angles, log_ratios = [], [], []
-    for each in _resamples(member, draws):
-        centers.append(each.center)
-        angles.append(np.stack(each.quantiles(tau), axis=1))
-        log_ratios.append(_log_ratio_along(each.shape, found.shape))
-    shrinkage = _shrinkage(member)
-    estimate = np.concatenate(found.quantiles(tau))
-    replicates = estimate + shrinkage * (np.concatenate(angles) - estimate)
-    # A replicate with no ellipse widens the interval on both sides.
-    tails = [
-        (np.nan_to_num(replicates, nan=0), 1 - level),
-        (np.nan_to_num(replicates, nan=np.pi), 1 + level),
+    """Bootstrap one sample.
+
+    Angles get normal intervals on a log scale: percentiles of a bootstrapped quantile are too
+    wide. The semi-axes are taken as a mean radius and a ratio, since only the ratio is biased.
+    """
+    from scipy.special import ndtri
+
+    def measure(found: Analysis) -> tuple[Array, Array]:
+        circular, minor, _ = found.quantiles(tau)
+        return circular, minor * np.sqrt(found.shape.ratio[:, None])
+
+    fitted, shrinkage, n_axes = member.analyse(), _shrinkage(member), len(member.center) - 1
+    parts = [
+        (each.center, _log_ratio_along(each.shape, fitted.shape)[:, None], *measure(each))
+        for each in _resamples(member, draws)
     ]
-    bounds = np.stack([np.quantile(each, p / 2, axis=0, method="weibull") for each, p in tails], -1)
-    bounds = np.minimum(bounds, widest_angle(member.axial))
-    bounds[np.isnan(estimate)] = np.nan
-    known = np.concatenate(log_ratios)
-    known = known[~np.isnan(known)]
-    error = shrinkage * known.std() if len(known) > 1 else np.nan
+    centers, log_ratios, circulars, radii = map(np.concatenate, zip(*parts, strict=True))
+    (circular,), (radius,) = measure(fitted)
+    ratio, ratio_error = fitted.shape.ratio[0], shrinkage * _error(log_ratios)[0]
+    # Noise lengthens the log ratio as it lengthens any vector.
+    half = np.sqrt(np.maximum(np.log(ratio) ** 2 - shape_freedom(n_axes) * ratio_error**2, 0)) / 2
+    middles = np.stack([circular, radius * np.exp(-half), radius * np.exp(half)])
+    changes = [
+        divide(circulars, circular),
+        *(divide(radii, radius) + k * log_ratios for k in (-0.5, 0.5)),
+    ]
+    reach = ndtri((1 + level) / 2) * shrinkage * np.stack([_error(each) for each in changes])
+    bounds = middles[..., None] * np.exp(np.minimum(reach, 100)[..., None] * [-1, 1])
     return Confidence(
-        *_region(_errors(member, centers), member.center, level),
-        bounds,
-        _ratio_interval(found.shape.ratio[0], error, len(member.center) - 1, level),
+        *_region(_errors(member, [centers]), member.center, level),
+        np.minimum(bounds, widest_angle(member.axial)),
+        _ratio_interval(ratio, ratio_error, n_axes, level),
     )

@@ -71,7 +71,8 @@ def sample(frame: Array, kappa: float, beta: float, size: int, rng: np.random.Ge
     def log_profile(gap: Array, ring: Array) -> Array:
         return -(gap - mode) * (a + beta * (gap + mode)) + np.log(i0e(beta * ring))
 
-    edges = np.unique(np.r_[0, gap_of(np.linspace(*_angle_range(a, beta), 1025)), 2])
+    first, last = _angle_range(a, beta)
+    edges = np.unique(np.r_[0, gap_of(np.linspace(first, last, 1025)), 2])
     rings, widths = edges * (2 - edges), np.diff(edges)
     stairs = log_profile(np.clip(mode, edges[:-1], edges[1:]), np.minimum(rings[:-1], rings[1:]))
     areas = np.exp(stairs) * widths

@@ -7,7 +7,7 @@ import numpy as np
 from ..analysis import Analysis
 from ..block import Block, column_norm
 from ..geometry import Array, divide, exp_map, normalise
-from ..scatter import Ellipse
+from ..scatter import Ellipse, shape_freedom
 from .replicates import Draws, Member, simulated_pvalue
 
 Null = Literal["rotational", "elliptical"]
@@ -78,7 +78,7 @@ def symmetry_test(member: Member, null: Null, draws: Draws | None) -> tuple[floa
     if draws is None:
         from scipy.special import chdtrc
 
-        freedom = (n_axes - 1) * (n_axes + 2) / 2
+        freedom = shape_freedom(n_axes)
         return observed, watson_pvalue(observed) if n_axes == 2 else chdtrc(freedom, observed)
     shape, size = _shape(found, null), member.replicate_size
     stretch = shape.axes[0] * (shape.spread[0] / shape.spread[0, -1])[:, None]

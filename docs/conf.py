@@ -1,0 +1,56 @@
+import sphinx_autosummary_accessors
+from PIL import Image
+from sphinx_gallery.scrapers import matplotlib_scraper
+
+import dirstat
+from dirstat.plot.namespace import PlotMethods
+
+project = "dirstat"
+release = dirstat.__version__
+copyright = "The dirstat developers"
+html_theme = "furo"
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "sphinx_autosummary_accessors",
+    "sphinx_gallery.gen_gallery",
+]
+templates_path = [sphinx_autosummary_accessors.templates_path]
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+myst_heading_anchors = 2
+
+
+class PlotNamespace:
+    """Shows autodoc the kinds of `.sph.plot`, which a property hides on the class."""
+
+    def __get__(self, view, owner):
+        return PlotMethods if view is None else PlotMethods(view)
+
+
+dirstat.SphericalView.plot = PlotNamespace()
+
+
+def small_pictures(block, block_vars, gallery_conf):
+    """Save figures with a palette, since `make gallery` copies them into the repository."""
+    saved = len(block_vars["image_path_iterator"])
+    text = matplotlib_scraper(block, block_vars, gallery_conf, dpi=130)
+    for path in block_vars["image_path_iterator"].paths[saved:]:
+        picture = Image.open(path).convert("RGB")
+        picture.quantize(dither=Image.Dither.NONE).save(path, optimize=True)
+    return text
+
+
+sphinx_gallery_conf = {
+    "examples_dirs": "../gallery",
+    "gallery_dirs": "gallery",
+    "image_scrapers": (small_pictures,),
+    "capture_repr": (),
+    "download_all_examples": False,
+    "run_stale_examples": True,
+    "write_computation_times": False,
+}
+# The scraper above is a function, which Sphinx cannot keep between builds.
+suppress_warnings = ["config.cache"]

@@ -1,0 +1,14 @@
+"""
+Specimens compared in one figure
+================================
+
+Medians, spreads and axis ratios of the simulated specimens, with bootstrap intervals.
+"""
+
+import matplotlib.pyplot as plt
+
+import dirstat
+
+fibres = dirstat.datasets.fibre_specimens()
+fibres.sph.groupby("specimen").plot.compare(scatter="robust")
+plt.show()

@@ -1,0 +1,15 @@
+"""
+Quartile contours of four specimens
+===================================
+
+Each contour leaves a share tau of the simulated fibres outside, so a larger tau is a smaller
+region. The robust scatter keeps the outliers from rounding the ellipses.
+"""
+
+import matplotlib.pyplot as plt
+
+import dirstat
+
+fibres = dirstat.datasets.fibre_specimens()
+fibres.sph.groupby("specimen").plot(scatter="robust")
+plt.show()

@@ -1,0 +1,92 @@
+"""The promises that hold for the package as a whole."""
+
+import inspect
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+
+import dirstat
+from dirstat.plot.namespace import PlotMethods
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    page
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    if "```python" in page.read_text("utf-8")
+]
+
+
+@pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
+def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
+    exec(compile(code, str(page), "exec"), {"__name__": "example"})
+
+
+def test_every_public_name_is_in_the_reference_and_has_an_example():
+    reference = (ROOT / "docs/api.md").read_text("utf-8")
+    listed = set(re.findall(r"^(?:   |\.\. auto\w+:: dirstat\.)([\w.]+)$", reference, re.M))
+    public = {name: getattr(dirstat, name) for name in dirstat.__all__ if name != "datasets"}
+    public |= {
+        f"datasets.{name}": getattr(dirstat.datasets, name) for name in dirstat.datasets.__all__
+    }
+    for prefix, owner in (
+        ("DataArray.sph", dirstat.SphericalView),
+        ("DataArray.sph.plot", PlotMethods),
+    ):
+        public |= {f"{prefix}.{k}": v for k, v in inspect.getmembers(owner) if k[0] != "_"}
+    public["DataArray.sph.plot"] = PlotMethods.__call__
+    assert set(public) == listed
+    assert [name for name, each in public.items() if ">>>" not in each.__doc__] == []
+
+
+def test_the_gallery_index_shows_every_script():
+    index = (ROOT / "gallery/README.md").read_text("utf-8")
+    scripts = sorted(each.name for each in ROOT.glob("gallery/*.py"))
+    assert sorted(re.findall(r"\((plot_\w+\.py)\)", index)) == scripts
+    assert [
+        each
+        for each in re.findall(r"\((images/.*?)\)", index)
+        if not (ROOT / "gallery" / each).exists()
+    ] == []
+
+
+def test_importing_loads_no_heavy_library():
+    code = "import sys, dirstat; print(*{name.split('.')[0] for name in sys.modules})"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert {"matplotlib", "cartopy", "ipywidgets", "dask", "scipy", "tqdm"}.isdisjoint(loaded)
+
+
+@pytest.mark.parametrize(
+    ("package", "extra"), [("openpyxl", "xlsx"), ("netCDF4", "netcdf"), ("zarr", "zarr")]
+)
+def test_a_missing_extra_is_named(package, extra, tmp_path, monkeypatch):
+    path, data = tmp_path / "data.xlsx", dirstat.datasets.osler()
+    if extra == "xlsx":
+        data.sph.to_angles().to_dataframe().to_excel(path)
+    else:
+        getattr(data, f"to_{extra}")(path)
+    monkeypatch.setitem(sys.modules, package, None)
+    with pytest.raises(ImportError, match=rf"\.\[{extra}\]"):
+        dirstat.read(path)
+
+
+def test_files_of_format_version_1_open_whole():
+    beds = dirstat.read(ROOT / "tests/stored/directions_v1.nc")
+    angles = beds.sph.to_angles("strike", "dip")
+    assert (beds.axial, beds.frame, beds.thickness.units) == (True, "ned", "m")
+    assert_allclose(angles.strike, [10, 25, 18, 200, 215, 190, 205, 30])
+    assert_allclose(angles.dip, [40, 44, 51, 70, 82, 75, 64, 35])
+    assert_allclose(beds.thickness, np.arange(1, 9))
+    assert "".join(beds.bed.values) == "aaabbbba"
+
+    fit, view = xr.load_dataset(ROOT / "tests/stored/fit_v1.nc"), beds.sph.groupby("bed")
+    for name in ("center", "axes", "spread", "axis_ratio", "count"):
+        assert_allclose(fit[name], view.fit()[name], atol=1e-8)
+    assert_allclose(view.transform(fit=fit), view.transform(), atol=1e-8)
