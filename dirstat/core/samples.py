@@ -33,6 +33,10 @@ class Ragged(NamedTuple):
         return np.concatenate([[0], np.cumsum(self.sizes)])
 
 
+def _blank_row(param: Array | None) -> Array | None:
+    return None if param is None else np.zeros((1, *param.shape[1:]), param.dtype)
+
+
 def _add(totals: Totals, slots: Array, part: Totals) -> None:
     for total, value in zip(totals, part, strict=True):
         total[slots] += value
@@ -116,8 +120,7 @@ class Samples(ABC):
         """Run a kernel on one made-up direction, to learn the shapes of its results."""
         block = Block(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
         with np.errstate(all="ignore"):
-            rows: Any = (p if p is None else np.zeros((1, *p.shape[1:]), p.dtype) for p in params)
-            return kernel(block, *rows)
+            return kernel(block, *map(_blank_row, params))
 
 
 def take_rows(params: Iterable[Any], index: Array) -> Totals:

@@ -8,6 +8,7 @@ from xarray.groupers import Grouper
 from ..core.analysis import Kind, Scatter
 from ..core.array_samples import check_weights
 from ..messages import counted
+from .angles import Converting
 from .arguments import Directions, names_keywords
 from .comparing import Comparing
 from .describing import Describing
@@ -24,7 +25,7 @@ if TYPE_CHECKING:
     from ..widgets.explorer import Explorer
 
 
-class SphericalView(Describing, Ordering, Smoothing, Modelling, Testing, Comparing):
+class SphericalView(Converting, Describing, Ordering, Smoothing, Modelling, Testing, Comparing):
     """Directions, perhaps grouped and weighted, with every statistic as a method.
 
     `groupby` and `weighted` make views, and chain in either order.

@@ -42,7 +42,7 @@ class Facets:
         layout.space.require_3d("A plot")
         for name in names:
             if name not in layout.sizes:
-                if name in layout.reduced:
+                if name in layout.reduced and view._data.get_index(name).is_unique:
                     dim = [each for each in layout.reduced if each != name]
                 else:
                     view = view.groupby([name])
