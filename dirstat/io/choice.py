@@ -19,10 +19,10 @@ def choose_columns(table: Table, request: Request) -> ColumnSet:
     if request.columns:
         return _named(table, request)
     if not table.has_header:
-        _refuse(table, request, "The table has no header, so its columns mean nothing yet", [])
-    found = _drop_restated_planes(table, candidates(list(table.frame)))
+        _refuse_unknown(table, request, "There is no header with a name for each column")
+    found = _drop_restated_planes(table, request, candidates(list(table.frame)))
     if not found:
-        _refuse(table, request, "No set of columns has the usual names of a direction", [])
+        _refuse_unknown(table, request, "No set of columns has the usual names of a direction")
     if len(found) > 1:
         same = len({frozenset(each.used) for each in found}) == 1
         cause = "The names do not say whether these are lines or planes"
@@ -35,9 +35,8 @@ def choose_columns(table: Table, request: Request) -> ColumnSet:
     (chosen,) = found
     if chosen.doubtful:
         _refuse(table, request, f"{listing(chosen.used)} may be positions or directions", found)
-    if chosen.weak and (strays := stray_angles(list(table.frame), chosen)):
-        cause = f"Beside the angles {listing(strays)}, {listing(chosen.used)} may be positions"
-        _refuse(table, request, cause, found, unknown=strays)
+    if chosen.weak:
+        _check_positions(table, request, chosen)
     if "start" in chosen.columns and all(
         _are_unit(table, each) for each in chosen.columns.values()
     ):
@@ -46,8 +45,6 @@ def choose_columns(table: Table, request: Request) -> ColumnSet:
             table, request, "Both triples are unit vectors, so hardly end points", [*axes, chosen]
         )
     _check_theta_phi(table, request, chosen)
-    if chosen.weak and not chosen.is_angles:
-        _warn_of_positions(table, request, chosen)
     return chosen
 
 
@@ -81,19 +78,48 @@ def _refuse(
     sets: list[ColumnSet],
     unknown: list[Hashable] | None = None,
 ) -> NoReturn:
-    calls = [request.call(each.call()) for each in sets[:6]]
-    if not sets or unknown:
-        numeric = [name for name in table.frame if not np.isnan(_head_values(table, name)).all()]
-        angles = stray_angles(numeric, ColumnSet({}))
-        first, second, *_ = [*dict.fromkeys([*(unknown or ()), *angles, *numeric]), "...", "..."]
-        if len(numeric) >= 3 and not sets:
-            calls.append(request.call(f"vector={numeric[:3]!r}"))
+    """Raise an error with calls for `sets`, and for the `unknown` columns that may be angles."""
+    calls = []
+    if unknown is not None:
+        first, second, *_ = [*unknown, "...", "..."]
         pairs = (("strike", "dip"), ("trend", "plunge"), ("dec", "inc"))
-        calls += [request.call(f"{a}={first!r}, {b}={second!r}") for a, b in pairs]
+        calls = [request.call(f"{a}={first!r}, {b}={second!r}") for a, b in pairs]
+    calls += [request.call(each.call()) for each in sets[:6]]
     raise ValueError(
         f"{cause}. The columns are {listing(table.frame)}. Name the right ones, as in "
         f"{' or '.join(calls)}."
     )
+
+
+def _refuse_unknown(table: Table, request: Request, cause: str) -> NoReturn:
+    measured = _measured_columns(table, [])
+    triple = _unit_triple(table, measured)
+    if triple:
+        _refuse(table, request, cause, [ColumnSet({"vector": triple})])
+    vector = ColumnSet({"vector": measured if len(measured) == 3 else ["..."] * 3})
+    _refuse(table, request, cause, [vector], _likely_angles(measured))
+
+
+def _measured_columns(table: Table, taken: list[Hashable]) -> list[Hashable]:
+    """Return the columns of numbers, but for labels and row numbers."""
+    found = []
+    for name in table.frame:
+        values = _head_values(table, name)
+        counts_rows = len(values) > 2 and (np.diff(values) == 1).all()
+        is_label = names.squash(name) in names.LABELS | {"id", "no", "label", "index"}
+        if not (name in taken or is_label or counts_rows or np.isnan(values).all()):
+            found.append(name)
+    return found
+
+
+def _likely_angles(measured: list[Hashable]) -> list[Hashable]:
+    """Return the columns to suggest as angles, and none where that would be a wild guess."""
+    return measured if len(measured) == 2 else stray_angles(measured, ColumnSet({}))
+
+
+def _unit_triple(table: Table, columns: list[Hashable]) -> list[Hashable] | None:
+    triples = (columns[at : at + 3] for at in range(len(columns) - 2))
+    return next((each for each in triples if _are_unit(table, each)), None)
 
 
 def _head_values(table: Table, column: Hashable) -> Array:
@@ -106,10 +132,13 @@ def _head_vectors(table: Table, columns: list[Hashable]) -> Array:
 
 
 def _are_unit(table: Table, columns: list[Hashable]) -> bool:
-    return bool((np.abs(norm(_head_vectors(table, columns)) - 1) < 0.02).all())
+    lengths = norm(_head_vectors(table, columns))
+    return bool(len(lengths) and (np.abs(lengths - 1) < 0.02).all())
 
 
-def _drop_restated_planes(table: Table, found: list[ColumnSet]) -> list[ColumnSet]:
+def _drop_restated_planes(
+    table: Table, request: Request, found: list[ColumnSet]
+) -> list[ColumnSet]:
     """Make one set of strike, dip and dip direction, where they describe the same planes."""
     if len(found) != 2 or {*found[0].columns, *found[1].columns} != {
         "strike",
@@ -126,7 +155,10 @@ def _drop_restated_planes(table: Table, found: list[ColumnSet]) -> list[ColumnSe
     bearing = parse_column(column, "any", "bearing").values
     strike = parse_column(table.frame[striking.columns["strike"]], "any", "bearing").values
     agree = (np.abs(np.cos(np.radians(bearing - strike))) < 0.03) | np.isnan(strike)
-    return [facing] if agree.all() else found
+    if not agree.all():
+        place = table.place(table.frame.index[np.argmin(agree)])
+        _refuse(table, request, f"The strike and the dip direction do not agree in {place}", found)
+    return [facing]
 
 
 def _check_theta_phi(table: Table, request: Request, chosen: ColumnSet) -> None:
@@ -149,11 +181,28 @@ def _check_theta_phi(table: Table, request: Request, chosen: ColumnSet) -> None:
     )
 
 
-def _warn_of_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
-    vectors = _head_vectors(table, chosen.used)
-    measured = any(table.unit(each) in names.LENGTH_UNITS for each in chosen.used)
-    one_octant = len(vectors) >= 8 and (vectors >= 0).all()
-    if (measured or one_octant) and not _are_unit(table, chosen.used):
+def _check_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
+    """Bare x, y, z, and latitude and longitude, often say where a direction was measured."""
+    cause, others = (
+        f"{listing(chosen.used)} may be positions",
+        _measured_columns(table, chosen.used),
+    )
+    if strays := stray_angles(list(table.frame), chosen):
+        cause += f", since there are angles in {listing(strays)}"
+        _refuse(table, request, cause, [chosen], _likely_angles(others))
+    if chosen.is_angles:
+        rest = [each for each in table.frame if each not in (*chosen.used, "axial", "frame")]
+        suspect = len(rest) > 1 and "frame" not in table.frame
+    elif _are_unit(table, chosen.used):
+        suspect = False
+    else:
+        if triple := _unit_triple(table, others):
+            cause += f", since {listing(triple)} are unit vectors"
+            _refuse(table, request, cause, [ColumnSet({"vector": triple}), chosen])
+        vectors = _head_vectors(table, chosen.used)
+        suspect = (vectors >= 0).all() and (len(vectors) >= 8 or (vectors > 20).any())
+        suspect |= any(table.unit(each) in names.LENGTH_UNITS for each in chosen.used)
+    if suspect:
         warn(
             f"{listing(chosen.used)} were read as directions, but look like positions. If they "
             f"are directions, name them: {request.call(chosen.call())}."

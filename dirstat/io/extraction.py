@@ -36,23 +36,23 @@ class _Cells:
     def __init__(self, table: Table, request: Request) -> None:
         self.table, self.request = table, request
         self.bad = np.zeros(len(table.frame), dtype=bool)
+        self.faults: list[str] = []
 
     def refuse(self, wrong: Any, column: Hashable, fault: str) -> None:
         """Stop at the first wrong cell or, if asked to, mark the rows as missing."""
         if not np.any(wrong):
             return
-        if self.request.errors == "coerce":
-            self.bad |= wrong
-            return
         row, others = int(np.argmax(wrong)), int(np.sum(wrong)) - 1
         cell = self.table.frame[column].iloc[row]
         shown = f"{cell:.10g}" if isinstance(cell, float) else str(cell)
         more = f" ({counted(others, 'more row')} too)" if others else ""
-        raise ValueError(
-            f"In {self.table.place(self.table.frame.index[row])}, column {column!r}: {shown!r} "
-            f"{fault}{more}. Correct it, or make such rows missing with "
-            f"{self.request.call('errors=' + repr('coerce'))}."
-        )
+        place = self.table.place(self.table.frame.index[row])
+        words = f"In {place}, column {column!r}: {shown!r} {fault}{more}."
+        if self.request.errors == "raise":
+            advice = self.request.call("errors='coerce'")
+            raise ValueError(f"{words} Correct it, or make such rows missing with {advice}.")
+        self.bad |= wrong
+        self.faults.append(words)
 
     def read(self, column: Hashable, role: str | None = None) -> Parsed:
         """Read a column of components or, with a role, of angles."""
@@ -85,17 +85,19 @@ def extract(table: Table, request: Request) -> Extracted:
         bad = f", {cells.bad.sum():,} of them for bad values" if cells.bad.any() else ""
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
         first = table.place(table.frame.index[np.argmax(missing)])
-        warn(f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.subject}.")
+        words = f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.subject}."
+        warn(" ".join([words, *cells.faults]))
     return found._replace(**chosen.defaults)
 
 
 def _refuse_summary_rows(cells: _Cells) -> None:
     frame = cells.table.frame
-    first, ends = frame.iloc[:, 0], min(len(frame) // 2, 3)
-    if ends and first.dtype.kind == "O":
-        flags = [names.squash(cell) in names.SUMMARIES for cell in first.iloc[-ends - 1 :]]
+    first, ends = frame.iloc[:, 0], min(len(frame) - 1, 5)
+    if ends > 0 and first.dtype.kind == "O":
+        flags = [bool(names.words(cell) & names.SUMMARIES) for cell in first.iloc[-ends - 1 :]]
         if not flags[0] and any(flags):
-            wrong = np.r_[np.zeros(len(frame) - ends, dtype=bool), flags[1:]]
+            # What follows a summary, such as a count, is no data either.
+            wrong = np.arange(len(frame)) >= len(frame) - len(flags) + flags.index(True)
             cells.refuse(wrong, first.name, "looks like a summary of the rows above")
 
 
@@ -137,7 +139,10 @@ def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
         wrong = (values < low - slack) | (values > high + slack)
         cells.refuse(wrong, column, f"is outside the range of {name}, {low:g}° to {high:g}°")
         angles.append(np.clip(values, low, high) if slack or wrong.any() else values)
-    used, how = list(columns), f"{chosen.call()} in {'radians' if scales[1] > 1 else 'degrees'}"
+    used, how = (
+        list(columns),
+        f"{chosen.call()} in {' and '.join(dict.fromkeys(map(_unit_name, scales)))}",
+    )
     if convention.tilt == "dip":
         side_column = _side_column(cells, chosen, convention)
         sides = parsed[1].sides
@@ -149,11 +154,20 @@ def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
         if sides is not None:
             angles[0] = _face_sides(cells, convention, angles, sides, used[-1])
             how += f", with the dip's side from {used[-1]!r}"
+        elif convention.bearing == "strike" and names.LEFT_HAND_RULE.search(
+            f"{columns[0]} {cells.table.unit(columns[0])}"
+        ):
+            angles[0] = (angles[0] + 180) % 360
+            how += ", by the left-hand rule"
         elif convention.bearing == "strike":
             how += ", by the right-hand rule"
             _warn_of_one_sided_strikes(angles[0], parsed[0].quadrant)
     vectors = convention.to_vectors(angles[0], angles[1])
     return Extracted(vectors, True, convention.axial or None, convention.frame, used, None, how)
+
+
+def _unit_name(degrees: float) -> str:
+    return "degrees" if degrees == 1 else "radians" if degrees > 1 else "gon"
 
 
 def _degrees_per_unit(cells: _Cells, columns: list[Hashable], parsed: list[Parsed]) -> list[float]:

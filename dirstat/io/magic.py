@@ -76,13 +76,24 @@ def _drop_repeats(
     frame = table.frame
     named = frame[[key, *used]].notna().all(axis=1)
     repeated = named & frame.duplicated([key, *same])
+    if repeated.any():
+        # A repeat often carries what the first row lacks, such as the site's position and pole.
+        merged = frame[named].groupby([key, *same], dropna=False, sort=False).transform("first")
+        frame = frame.assign(
+            **{
+                str(name): frame[name].mask(frame[name].isna(), merged[name])
+                for name in merged
+                if name == str(name)
+            }
+        )
     table.frame = frame[~repeated]
     words = []
     if repeated.any():
         table.notes.append(f"{counted(repeated.sum(), 'repeated row')} left out")
         words.append(
             f"Left out {counted(repeated.sum(), 'row')} repeating an earlier row's {key} and "
-            f"direction, which would count twice. {request.call('drop_repeats=False')} keeps them."
+            "direction, which would count twice; their values fill that row's empty cells. "
+            f"{request.call('drop_repeats=False')} keeps them."
         )
     rest = frame[named & ~repeated]
     several = rest.loc[rest.duplicated([key, *(name for name in same if name not in used)]), key]

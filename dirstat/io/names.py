@@ -32,7 +32,12 @@ ANGLE_RULES = (
     Rule({"dec": _DEC, "inc": _INC}),
     Rule({"trend": (*_TREND, *_AZIMUTH), "plunge": _PLUNGE}),
     Rule({"dip_direction": _DIP_DIRECTION, "dip": _DIP}),
-    Rule({"strike": ("strike", "strikerhr", "rhrstrike", "str"), "dip": _DIP}),
+    Rule(
+        {
+            "strike": ("strike", "strikerhr", "rhrstrike", "strikelhr", "lhrstrike", "str"),
+            "dip": _DIP,
+        }
+    ),
     Rule(
         {
             "azimuth": (*_AZIMUTH, *_LON, *PHI),
@@ -50,11 +55,12 @@ ANGLE_RULES = (
 # Too short to be looked for inside longer names.
 WHOLE_NAME_RULES = (
     Rule({"dec": ("d",), "inc": ("i",)}),
+    Rule({"dec": ("dm",), "inc": ("im",)}),
     Rule({"dec": ("dg",), "inc": ("ig",)}),
     Rule({"dec": ("ds",), "inc": ("is",)}),
 )
 # Vectors whose names are the whole of their meaning, with their frame.
-WHOLE_NAME_VECTORS = {("north", "east", "down"): "ned"}
+WHOLE_NAME_VECTORS = {("north", "east", "down"): "ned", ("u", "v", "w"): "xyz"}
 
 # What may stand round x, y and z.
 DIRECTION_AFFIXES = {
@@ -72,9 +78,12 @@ OTHER_AFFIXES = {"err", "error", "sd", "std", "sigma", "unc", "min", "max", "siz
 # The set that a MagIC table is about, beside its bedding, poles and positions.
 MAGIC_PAIR = ("dirdec", "dirinc")
 MAGIC_TILT = ("dirtiltcorrection", "tiltcorrection")
+# Beside a declination and inclination, sets with these prefixes are its bedding and its pole.
+PALAEOMAGNETIC_ASIDES = ("bed", "vgp", "pole")
 # Avizo XFiber's fibre axes.
 AVIZO_PAIR = ("orientationphi", "orientationtheta")
 
+LEFT_HAND_RULE = re.compile(r"lhr|left.?hand", re.I)
 DIP_SIDES = {"dipside", "dipquad", "dipquadrant", "quad", "quadrant", "side", *_DIP_DIRECTION}
 # Columns that stay text even where they look like numbers.
 LABELS = {
@@ -117,6 +126,11 @@ def squash(header: Any) -> str:
 def storable(name: str) -> str:
     """Return a name that netCDF accepts for a coordinate."""
     return re.sub(r"^\W|\s+|/", "_", name)
+
+
+def words(text: Any) -> set[str]:
+    """Return the words of a name or a cell, in lower case."""
+    return set(re.findall(r"[^\W\d_]+", str(text).casefold()))
 
 
 def is_code(cell: str) -> bool:

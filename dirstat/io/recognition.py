@@ -87,7 +87,9 @@ def _angle_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
 def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
     for spellings, frame in names.WHOLE_NAME_VECTORS.items():
         for _, triple in _matches(squashed, [[each] for each in spellings], whole=True):
-            yield ColumnSet({"vector": list(triple)}, weak=True, defaults={"frame": frame})
+            yield ColumnSet(
+                {"vector": list(triple)}, weak=frame == "ned", defaults={"frame": frame}
+            )
     triples = [
         ("".join(affix), list(triple)) for affix, triple in _matches(squashed, ["x", "y", "z"])
     ]
@@ -113,6 +115,13 @@ def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
     for each in found:
         if tuple(squashed[column] for column in each.used) == names.MAGIC_PAIR:
             return [each]
+    if any("inc" in each.columns and not each.doubtful for each in found):
+        found = [
+            each
+            for each in found
+            if "inc" in each.columns
+            or not squashed[each.used[0]].startswith(names.PALAEOMAGNETIC_ASIDES)
+        ]
     if any(not each.weak and (each.is_angles or not each.doubtful) for each in found):
         found = [each for each in found if not each.weak and (each.is_angles or not each.doubtful)]
     return found
@@ -130,5 +139,8 @@ def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashabl
         column
         for column in columns
         if column not in chosen.used
-        and (names.squash(column) in spellings or names.degrees_per(names.split_unit(column)[1]))
+        and (
+            {names.squash(column), *names.words(column)} & spellings
+            or names.degrees_per(names.split_unit(column)[1])
+        )
     ]

@@ -148,6 +148,10 @@ class _Pairs:
             raise ValueError(f"The samples lie along {listing(labels)}, not {along!r}. Try {fix}.")
         self.dims = list(labels) if along is None else [along]
         count = math.prod(len(labels[dim]) for dim in self.dims)
+        if count < 2 and self.dims:
+            raise ValueError(
+                f"compare needs two or more samples, but {listing(self.dims)} has one."
+            )
         if count < 2:
             raise ValueError(
                 "compare needs at least two samples. Try .sph.groupby('specimen').compare() for "

@@ -2,7 +2,7 @@
 
 import glob
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -127,6 +127,8 @@ def _is_pattern(path: PathLike) -> bool:
 
 
 def _expand(paths: Iterable[PathLike]) -> list[Path]:
+    if isinstance(paths, Mapping):
+        raise TypeError("read takes a path, a pattern or a list. Try read(list(paths.values())).")
     files: list[Path] = []
     for path in paths:
         if (

@@ -29,7 +29,7 @@ class ChartPage(Page):
         self, facets: Facets, panels: list[Panel], target: Target, aspect: float = 0.68
     ) -> None:
         places = [(panel.row, panel.col) for panel in panels]
-        super().__init__(places, target, aspect, len(panels) > 1)
+        super().__init__(places, target, aspect, panels[0].in_grid)
         self.facets, self._panels = facets, panels
         self.samples = [sample for panel in panels for sample in panel.samples]
 

@@ -60,14 +60,14 @@ class Net:
         inside = np.hypot(*outward) < 0.97
         outward /= np.hypot(*outward)
         if inside:
-            self.ax.add_line(Line2D(*at[:, None], marker="+", ms=4, mew=0.6, color="k", zorder=6))
+            self.ax.add_line(Line2D(*at[:, None], marker=".", ms=3.5, mew=0, color="k", zorder=6))
             self._taken += [at, at + outward * self.lens.mirror * self.lens.radius * 0.08]
         else:
             at = outward * self.lens.mirror * self.lens.radius
         self.ax.annotate(
             word,
             tuple(at),
-            tuple(3 * outward),
+            tuple((4 if inside else 3) * outward),
             textcoords="offset points",
             ha=("right", "center", "left")[int(np.digitize(outward[0], [-0.4, 0.4]))],
             va=("top", "center", "bottom")[int(np.digitize(outward[1], [-0.4, 0.4]))],

@@ -39,6 +39,11 @@ class Grid:
     fig: Figure
     axs: Array
 
+    @property
+    def figure(self) -> Figure:
+        """The figure, under the name that single axes give it."""
+        return self.fig
+
     def __repr__(self) -> str:
         return f"<Grid of {self.axs.shape[0]} × {self.axs.shape[1]} panels>"
 
@@ -60,7 +65,7 @@ class Page:
     def __init__(
         self, places: list[tuple[int, int]], target: Target, aspect: float, faceted: bool
     ) -> None:
-        self._target, self._faceted = target, faceted
+        self._target, self._faceted = target, faceted and target.ax is None
         self._entries: dict[str, Artist] = {}
         self._bar: tuple[ScalarMappable, str] | None = None
         self.notes: list[str] = []

@@ -47,6 +47,8 @@ class Panel(NamedTuple):
     col: int
     title: str
     layers: list[Layer]
+    # Whether other data could give more panels, so that the result is always a grid.
+    in_grid: bool
 
     @property
     def samples(self) -> list[int]:
@@ -86,6 +88,8 @@ def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
     hues = [] if split.hue is None else [split.hue]
     rows = [] if split.row is None else [split.row]
     cols = [] if split.col is None else [split.col]
+    fixed = [name for name, wanted in (split.select or {}).items() if not np.ndim(wanted)]
+    in_grid = any(name not in fixed for name in rows + cols + ([] if overlay else free))
     if overlay:
         single = [name for name in free if len({at[name] for at in places.values()}) == 1]
         hues += [name for name in free if name not in single]
@@ -117,7 +121,7 @@ def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
         place = divmod(row_levels.index(row) * width + col_levels.index(col), width)
         title = ", ".join(words(rows, row) + words(cols, col))
         index = hue_levels.index(hue)
-        panels.setdefault(place, Panel(*place, title, [])).layers.append(
+        panels.setdefault(place, Panel(*place, title, [], in_grid)).layers.append(
             Layer(
                 sample,
                 index if hues else None,

@@ -34,7 +34,11 @@ class Sight:
         space = facets.space
         if self.follows_data(space):
             everything = list(range(facets.n_samples))
-            direction = _middle(facets, everything if self.view is None else samples)
+            direction = overall = _middle(facets, everything)
+            if self.view is not None:
+                direction = _middle(facets, samples)
+                # Like axes are seen from one end, or their panels would be mirror images.
+                direction = -direction if space.axial and direction @ overall < -1e-9 else direction
         else:
             direction = _POLE if self.view is None else self._given(facets)
         return Lens.facing(direction, self.projection, space)
@@ -137,4 +141,4 @@ class SpherePage(Page):
 def open_page(facets: Facets, panels: list[Panel], sight: Sight, target: Target) -> SpherePage:
     """Start a page with a place for each panel."""
     places = [(panel.row, panel.col) for panel in panels]
-    return SpherePage(facets, places, sight, target, len(panels) > 1)
+    return SpherePage(facets, places, sight, target, panels[0].in_grid)

@@ -121,6 +121,13 @@ def test_every_form_gives_the_clean_result(read, content):
         ("RA,Dec", "30,40", {"ra": 30, "dec": 40}),
         ("colat [rad],azimuth_deg", f"{np.pi / 6},3", {"colatitude": 30, "azimuth": 3}),
         ("x,y,z,vx,vy,vz", "5,6,7,0,2,0", {"colatitude": 90, "azimuth": 90}),
+        ("x,y,z,U,V,W", "5,6,7,0,2,0", {"colatitude": 90, "azimuth": 90}),
+        ("Strike (LHR),Dip", "30,40", {"strike": 210, "dip": 40}),
+        (
+            "bed_dip,bed_dip_direction,vgp_lat,vgp_lon,dec,inc",
+            "1,2,3,4,30,40",
+            {"dec": 30, "inc": 40},
+        ),
         ("north,east,down", "0,2,0", {"dec": 90, "inc": 0}),
         (
             "OrientationTheta,OrientationPhi",
@@ -174,6 +181,13 @@ def test_labels_stay_text_wherever_the_telling_one_is(read):
             {"trend": 0, "plunge": 1},
         ),
         ("x,y,z,azi,el\n1,2,3,10,20\n", "may be positions", {"lon": "azi", "lat": "el"}),
+        (
+            "x,y,z,e1,e2,e3\n5,6,7,0,0.6,0.8\n",
+            r"unit vectors.*vector=\['e1'",
+            {"vector": [3, 4, 5]},
+        ),
+        ("lat,lon,Strike/Dip\n48,88,045/30\n", "may be positions", {"lon": 1, "lat": 0}),
+        ("strike,dip,dipdir\n30,40,170\n", "do not agree in line 2", {"strike": 0, "dip": 1}),
         ("dec,inc,dec,inc\n10,20,30,40\n", "Several sets", {"dec": 2, "inc": 3}),
         ("x1,y1,z1,x2,y2,z2\n1,0,0,0,1,0\n", "unit vectors", {"vector": ["x1", "y1", "z1"]}),
         ("dec,inc\n6.2,1.1\n0.3,-0.5\n", r"within 2π.*degrees=False", {"degrees": False}),
@@ -199,6 +213,8 @@ def test_ambiguity_is_an_error_that_shows_the_call(read, content, advice, fix):
     [
         ("theta,phi\n30,250\n", "'theta' was read as the colatitude"),
         ("x [mm],y [mm],z [mm]\n3,4,5\n", "look like positions"),
+        ("x,y,z\n500000,4800000,120\n", "look like positions"),
+        ("lat,lon,Streichen,Fallen\n48,88,45,30\n", "look like positions"),
         ("strike,dip\nN30E,45\n", "right-hand rule"),
         ("site,dec,inc\nŠárka,10,20\n".encode("cp1250"), "Windows-1252"),
     ],
@@ -320,6 +336,16 @@ def test_a_spreadsheets_error_starts_no_comment(read):
 def test_a_row_of_means_is_not_taken_for_a_site(read):
     with pytest.raises(ValueError, match="line 5, column 'site': 'Mean' looks like a summary"):
         read(CLEAN + "Mean,180,8,2\n")
+    with pytest.warns(DirstatWarning, match="2 of them for bad values.*'Fisher mean' looks like"):
+        read(CLEAN + "Fisher mean,180,8,2\nN,3,3,3\n", errors="coerce")
+
+
+def test_a_repeated_magic_row_fills_the_gaps_of_the_first(read):
+    rows = ["site,dir_dec,dir_inc,lat,note", "1,10,20,,first", "2,30,40,,", "1,10,20,48.5,second"]
+    with pytest.warns(DirstatWarning, match="Left out 1 row"):
+        data = read("\n".join(["tab\tsites", *rows]).replace(",", "\t"))
+    assert_allclose(data.lat, [48.5, np.nan])
+    assert data.note.values[0] == "first"
 
 
 def test_limits(read, monkeypatch):

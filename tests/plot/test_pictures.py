@@ -80,6 +80,19 @@ def test_rows_columns_and_colours_each_get_their_own_statistics(fibres):
     assert fibres.sph.plot([], row="region", col="specimen").axs.shape == (3, 4)
 
 
+def test_one_group_still_gives_a_grid(fibres):
+    grid = fibres[:50].sph.groupby("specimen").plot()
+    assert grid.axs.shape == (1, 1)
+    assert grid.figure is grid.fig
+
+
+def test_like_axes_are_viewed_from_one_end(rng):
+    level = plain.cloud(rng, (2, 200), (0.1, 0.1))[..., ::-1] + [[[0, 0, 0.1]], [[0, 0, -0.1]]]
+    grid = dirstat.from_vectors(level, axial=True).sph.plot(dim="sample", view="median")
+    first, second = (ax.projection.proj4_params["lon_0"] for ax in grid.axs.flat)
+    assert np.cos(np.radians(first - second)) > 0.9
+
+
 def test_a_panel_for_each_slice(rng):
     data = dirstat.from_vectors(plain.cloud(rng, (2, 30)))
     for grid in (data.sph.plot(dim="sample"), data.sph.plot(col="dim_0")):
