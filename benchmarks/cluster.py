@@ -5,6 +5,8 @@ Run `python benchmarks/cluster.py`. It needs 2.4 GB of disk, and 5 GB of memory 
 
 import argparse
 import logging
+import os
+import signal
 import tempfile
 import threading
 import time
@@ -16,6 +18,13 @@ import xarray as xr
 from distributed import Client, LocalCluster
 
 import dirstat
+
+
+# By default a worker hands every freed block back to the system, which is slow.
+KEEP_FREED_MEMORY = {
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+}
 
 
 def write(folder, size, chunk=1_000_000):
@@ -40,29 +49,29 @@ def analyse(data):
 
 
 def run(path, stop_a_worker):
-    """Return the results, and how many workers were left at the end."""
+    """Return the results, and how many of the first two workers lived to the end."""
     workers = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "800MB"}
     quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with (
-        dask.config.set(scheduler="distributed"),
+        dask.config.set({"scheduler": "distributed"} | KEEP_FREED_MEMORY),
         LocalCluster(**workers, **quiet) as cluster,
         Client(cluster) as client,
     ):
         data = xr.open_dataarray(path, engine="zarr", chunks={}, consolidated=False)
-        finished = threading.Event()
+        finished, first_workers = threading.Event(), set(client.nthreads())
 
         def stop_midway():
-            """Kill a worker, with no hand-over, while it is busy in the third pass or so."""
+            """Kill a worker, with no hand-over, in the third pass or so. Its nanny replaces it."""
             worker, enough = next(iter(cluster.workers.values())), 3 * data.data.npartitions
             while not finished.wait(0.01):
                 if cluster.scheduler.n_tasks > enough and any(client.processing().values()):
-                    cluster.sync(worker.close, timeout=0.1)
+                    os.kill(worker.pid, signal.SIGKILL)
                     return
 
         stopper = threading.Thread(target=stop_midway if stop_a_worker else None)
         stopper.start()
         try:
-            return analyse(data), len(client.nthreads())
+            return analyse(data), len(first_workers & set(client.nthreads()))
         finally:
             finished.set()
             stopper.join()
@@ -74,9 +83,9 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path = write(folder, parser.parse_args().size)
         expected = analyse(xr.load_dataarray(path, engine="zarr", consolidated=False))
-        print("| Run | Workers at the end | Seconds | Largest difference from memory |")
+        print("| Run | Workers that survived | Seconds | Largest difference from memory |")
         print("|---|---|---|---|")
-        for name, stop in (("Undisturbed", False), ("One worker stopped midway", True)):
+        for name, stop in (("Undisturbed", False), ("One worker killed midway", True)):
             start = time.perf_counter()
             found, left = run(path, stop)
             seconds = time.perf_counter() - start

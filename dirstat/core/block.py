@@ -63,9 +63,10 @@ class Block:
 
     def sum_outer(self, vectors: Array, factor: Array | None) -> Array:
         """Sum `factor * v vᵀ` over each sample. Weights are not applied."""
-        scaled = vectors if factor is None else vectors * factor
+        # The copy keeps BLAS from its routine for a matrix times itself, which is slow here.
+        scaled = vectors.copy() if factor is None else vectors * factor
         if self.single:
-            return np.vecdot(scaled[:, None], vectors[None])[None]
+            return (scaled @ vectors.T)[None]
         total = np.empty((len(self.sizes), len(vectors), len(vectors)))
         for row in range(len(vectors)):
             total[:, row, row:] = total[:, row:, row] = self.sum(vectors[row:], scaled[row])

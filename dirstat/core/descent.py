@@ -12,6 +12,8 @@ from .samples import Samples, Totals
 _MAX_STEPS = 300
 # The error left by the last step, relative to the distance of the nearer directions.
 _TOLERANCE = 1e-11
+# Among many directions the third derivatives cancel, and the bound on that error is far too high.
+_CROWD, _CROWD_TOLERANCE = 100_000, 1e-8
 
 
 class Minimum(NamedTuple):
@@ -30,6 +32,7 @@ class _Terrain(NamedTuple):
     hessian: Array
     held: Array  # the share of weight on the centre, less that on its antipode
     roughness: Array  # the mean of 1 / sin², which bounds the third derivative
+    tolerance: Array
 
     def take(self, index: Array) -> "_Terrain":
         return _Terrain(*(field[index] for field in self))
@@ -50,6 +53,7 @@ def _terrain_sums(block: Block, centers: Array) -> Totals:
     bend *= inverse
     bend *= inverse
     return (
+        block.sizes,
         block.weight(),
         block.sum(polar.angle, block.weights),
         block.sum(polar.tangent, weighted),
@@ -60,12 +64,15 @@ def _terrain_sums(block: Block, centers: Array) -> Totals:
 
 
 def _survey(samples: Samples, which: Array, centers: Array) -> _Terrain:
-    weight, *sums = samples.sum(_terrain_sums, which, centers)
+    size, weight, *sums = samples.sum(_terrain_sums, which, centers)
     value, pull, along, held, roughness = ((each.T / weight).T for each in sums)
     cotangent = np.einsum("sii->s", along)
     across = np.eye(samples.dimension) - outer(centers, centers)
     pull -= dot(pull, centers)[:, None] * centers
-    return _Terrain(value, pull, cotangent[:, None, None] * across - along, held, roughness)
+    # An axis may flip in the last step, so for axes that step must be short in any crowd.
+    tolerance = np.where((size > _CROWD) & (not samples.axial), _CROWD_TOLERANCE, _TOLERANCE)
+    hessian = cotangent[:, None, None] * across - along
+    return _Terrain(value, pull, hessian, held, roughness, tolerance)
 
 
 def _nearest_in_block(block: Block, centers: Array) -> Totals:
@@ -104,7 +111,7 @@ def _propose(centers: Array, terrain: _Terrain, reach: Array) -> tuple[Array, Ar
     step *= np.minimum(1, divide(reach, norm(step), 1.0))[:, None]
     length = norm(step)
     error = length**2 * (1 / reach + divide(length * terrain.roughness, slope, 0.0))
-    settled = newton & (error * np.sqrt(terrain.roughness) <= _TOLERANCE)
+    settled = newton & (error * np.sqrt(terrain.roughness) <= terrain.tolerance)
     return step, settled | (length <= COINCIDENT)
 
 
