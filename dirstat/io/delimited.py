@@ -104,7 +104,11 @@ class _Body:
     def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
         stream = io.BytesIO(self._text)
         stream.seek(self._offset)
-        padded = b'"' in self._text or f"{self._separator} ".encode() in self._text[: 2**16]
+        # Skipping spaces slows pandas down, and only quotes and blank cells need it.
+        padded = b'"' in self._text or (
+            b" " in self._text
+            and (f"{self._separator} ".encode() in self._text[: 2**16] or b"\n " in self._text)
+        )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)

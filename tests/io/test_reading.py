@@ -71,6 +71,7 @@ FORMS = {
     "units row": CLEAN.replace("\n", "\n,deg,(°),[kg]\n", 1),
     "dashes for units": CLEAN.replace("\n", "\n,-,-,-\n", 1),
     "blank rows": CLEAN.replace("\n", "\n\n,,,\n"),
+    "a line of spaces": CLEAN.replace("\nA", "\n   \nA"),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "one trailing separator": CLEAN.replace(",3\n", ",3,,,\n"),
     "unicode minus": CLEAN.replace("-", "−"),
