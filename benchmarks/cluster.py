@@ -19,7 +19,6 @@ from distributed import Client, LocalCluster
 
 import dirstat
 
-
 # By default a worker hands every freed block back to the system, which is slow.
 KEEP_FREED_MEMORY = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
