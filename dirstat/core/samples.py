@@ -123,7 +123,7 @@ class Samples(ABC):
             return kernel(block, *map(_blank_row, params))
 
 
-def take_rows(params: Iterable[Any], index: Array) -> Totals:
+def take_rows(params: Iterable[Any], index: Array) -> tuple[Any, ...]:
     """Return some samples' rows of each parameter. A parameter may be None."""
     return tuple(each if each is None else each[index] for each in params)
 

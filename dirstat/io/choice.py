@@ -200,7 +200,7 @@ def _check_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
             cause += f", since {listing(triple)} are unit vectors"
             _refuse(table, request, cause, [ColumnSet({"vector": triple}), chosen])
         vectors = _head_vectors(table, chosen.used)
-        suspect = (vectors >= 0).all() and (len(vectors) >= 8 or (vectors > 20).any())
+        suspect = bool((vectors >= 0).all() and (len(vectors) >= 8 or (vectors > 20).any()))
         suspect |= any(table.unit(each) in names.LENGTH_UNITS for each in chosen.used)
     if suspect:
         warn(
