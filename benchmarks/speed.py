@@ -160,16 +160,18 @@ def reading():
     data = kent(MILLION)
     angles = data.assign_coords(frame="ned").sph.to_angles()
     sites = np.char.add("S", (np.arange(MILLION) // 1000).astype(str))
+    vectors = pd.DataFrame(data.values, columns=list("xyz")).round(6)
+    labelled = pd.DataFrame({"site": sites, "dec": angles.dec, "inc": angles.inc}).round(2)
+    from_excel = {"lineterminator": "\r\n", "encoding": "utf-8-sig"}
     tables = {
-        "x, y, z": pd.DataFrame(data.values, columns=list("xyz")).round(6),
-        "site, dec, inc": pd.DataFrame({"site": sites, "dec": angles.dec, "inc": angles.inc}).round(
-            2
-        ),
+        "x, y, z": (vectors, {}),
+        "site, dec, inc": (labelled, {}),
+        "x, y, z, as Excel saves them": (vectors, from_excel),
     }
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
-        for name, table in tables.items():
-            table.to_csv(path, index=False)
+        for name, (table, style) in tables.items():
+            table.to_csv(path, index=False, **style)
             assert np.allclose(dirstat.read(path), data, atol=2e-4)
             pair = lambda: dirstat.read(path), "`pandas.read_csv`", lambda: pd.read_csv(path)
             yield timed(f"Reading 10⁶ rows of {name}", *pair, 1.5)

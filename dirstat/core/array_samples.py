@@ -6,10 +6,9 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .block import Block
-from .geometry import Array, count_unusable, normalise
+from .geometry import BLOCK_SIZE, Array, count_unusable, normalise
 from .samples import Kernel, Merge, Ragged, Samples, Totals, batches, join, ranges, take_rows
 
-BLOCK_SIZE = 2**15
 # From this size on a sample fills its own blocks, which need no per-direction parameters.
 _OWN_BLOCKS = 2**12
 

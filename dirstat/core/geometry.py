@@ -1,5 +1,6 @@
 """Geometry of the unit sphere. Vectors lie along the last axis."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ Array = NDArray[Any]
 
 # Directions closer than this, in radians, differ by rounding alone.
 COINCIDENT = 1e-14
+# The temporary arrays of this many vectors fit the cache.
+BLOCK_SIZE = 2**15
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -49,6 +52,17 @@ def normalise(vectors: Array) -> Array:
 def count_unusable(vectors: Array, units: Array) -> int:
     """Count the vectors that were not missing, yet could not be normalised."""
     return int((~np.isnan(vectors[np.isnan(units[..., 0])]).any(axis=-1)).sum())
+
+
+def normalise_into(units: Array, components: Iterable[Array]) -> int:
+    """Fill the rows of `units`, a block at a time, and return `count_unusable`."""
+    components, unusable = list(components), 0
+    for start in range(0, len(units), BLOCK_SIZE):
+        rows = slice(start, start + BLOCK_SIZE)
+        given = np.stack([each[rows] for each in components]).T
+        units[rows] = found = normalise(given)
+        unusable += count_unusable(given, found)
+    return unusable
 
 
 def axis_sign(vectors: Array) -> Array:

@@ -13,14 +13,16 @@ FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
 
 # Wide enough for "strike + 90", narrow enough to catch 999 standing for "not measured".
 BEARING_RANGE = (-360.0, 720.0)
-_BLOCK = 2**13
+_BLOCK = 2**14
 
 
 def _cos_sin(degrees: Array) -> tuple[Array, Array]:
     """Return the cosine and sine through one tangent, which is several times faster."""
     half = np.tan(degrees * (np.pi / 360))
     scale = 2 / (1 + half * half)
-    return scale - 1, scale * half
+    half *= scale
+    scale -= 1
+    return scale, half
 
 
 @dataclass(frozen=True)
@@ -62,16 +64,18 @@ class Convention:
         )
         shape = np.broadcast_shapes(bearing.shape, tilt.shape)
         bearing, tilt = (np.broadcast_to(each, shape).reshape(-1) for each in (bearing, tilt))
-        vectors = np.empty((len(bearing), 3))
-        for start in range(0, len(vectors), _BLOCK):
+        components = np.empty((3, len(bearing)))
+        for start in range(0, len(bearing), _BLOCK):
             rows = slice(start, start + _BLOCK)
+            block = components[:, rows]
             north, east = _cos_sin(bearing[rows] + self.turn)
-            # Adding 0 * bearing makes the whole vector missing where the bearing is.
-            flat, up = _cos_sin(self.level + self.rise * tilt[rows] + 0 * bearing[rows])
-            for axis, part in enumerate((flat * north, flat * east, up)):
-                # Rounding must not tilt a level line, or decide which end of an axis is down.
-                vectors[rows, axis] = np.where(np.abs(part) < 1e-15, 0.0, part)
-        return vectors.reshape(*shape, 3)
+            flat, block[2] = _cos_sin(self.level + self.rise * tilt[rows])
+            np.multiply(flat, north, out=block[0])
+            np.multiply(flat, east, out=block[1])
+            block[2, np.isnan(north)] = np.nan
+            # Rounding must not tilt a level line, or decide which end of an axis is down.
+            block[np.abs(block) < 1e-15] = 0.0
+        return np.moveaxis(components.reshape(3, *shape), 0, -1)
 
     def to_angles(self, units: Array, axial: bool) -> tuple[Array, Array]:
         """Return the bearing and the tilt of unit vectors."""

@@ -11,21 +11,29 @@ from .notation import parse_column
 from .table import Table
 
 
-def _typed_values(column: pd.Series, decimal: str | None) -> Array:
+def _numbers(values: Array) -> Array:
+    """Return whole numbers as integers: blank rows make pandas read them as floats."""
+    whole = values.dtype.kind == "f" and (np.abs(values[:100]) % 1 == 0).all()
+    whole = whole and (np.abs(values) < 2**53).all() and (values % 1 == 0).all()
+    return values.astype(np.int64) if whole else values
+
+
+def _typed_values(table: Table, name: Hashable) -> Array:
     """Return a file's column as numbers if all of it is numbers, and else as trimmed text."""
+    column = table.frame[name]
     if column.dtype.kind in "fiub":
-        values = column.to_numpy()
-        # Blank rows make pandas read whole numbers as floats.
-        whole = values.dtype.kind == "f" and (np.abs(values[:100]) % 1 == 0).all()
-        whole = whole and (np.abs(values) < 2**53).all() and (values % 1 == 0).all()
-        return values.astype(np.int64) if whole else values
+        return _numbers(column.to_numpy())
+    is_text = names.squash(name) in names.LABELS
+    is_text = is_text or bool(np.any(parse_column(column.iloc[:20], table.decimal).bad))
     cells = column.to_numpy(dtype=object)
+    if is_text and name in table.trimmed:
+        return cells
     distinct = {each for each in set(cells.tolist()) if each == each}
     words = [str(each).strip() for each in distinct]
-    if names.squash(column.name) not in names.LABELS and not any(map(names.is_code, words)):
-        first = parse_column(pd.Series(words[:20], dtype=object), decimal)
-        if not np.any(first.bad) and not np.any((parsed := parse_column(column, decimal)).bad):
-            return _typed_values(pd.Series(parsed.values), decimal)
+    if not is_text and not any(map(names.is_code, words)):
+        parsed = parse_column(column, table.decimal)
+        if not np.any(parsed.bad):
+            return _numbers(parsed.values)
     if set(words) == distinct:
         return cells
     labels = (np.nan if word in names.MISSING else word for word in words)
@@ -57,7 +65,7 @@ def other_columns(
             name = column
         if from_file:
             name = names.storable(name)
-            values = _typed_values(table.frame[column], table.decimal)
+            values = _typed_values(table, column)
         else:
             values = _plain_values(table.frame[column])
         while name in found:

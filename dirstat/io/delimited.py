@@ -1,12 +1,11 @@
 """Text tables, parsed by pandas once their shape is known."""
 
 import csv
-import io
 import re
+import sys
 import warnings
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ import pandas as pd
 
 from ..messages import counted
 from . import names as rules
-from .header import SEPARATORS, WHITESPACE, Shape, filled_width, find_shape, head_lines, split
+from .content import Content
+from .header import SEPARATORS, WHITESPACE, Rows, Shape, filled_width, find_shape, head_lines, split
 from .notation import decimal_mark, is_value
 from .recognition import candidates
 from .sources import check_width
@@ -25,39 +25,51 @@ _COMMENT_LINE = re.compile(rb'^[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```).*$', r
 
 
 def parse_text(
-    text: bytes,
+    text: Content,
     request: Request,
     separator: str | None = None,
     lines_before: int = 0,
     word: str = "line",
-    path: Path | None = None,
 ) -> Table:
-    """Parse UTF-8 text. `lines_before` and `word` serve to say where a row is.
-
-    `path` is a file that holds the same lines, which pandas can then parse on several cores.
-    """
+    """Parse a table. `lines_before` and `word` serve to say where a row is."""
     shape = find_shape(head_lines(text), request, separator)
-    offset = 0
-    for _ in range(shape.start):
-        offset = text.find(b"\n", offset) + 1 or len(text)
+    with text.open() as stream:
+        offset = sum(len(stream.readline()) for _ in range(shape.start))
     notes = [f"{counted(shape.skipped, word)} above the table skipped"] if shape.skipped else []
-    if any(text.find(mark, offset) >= 0 for mark in (b"#", b"%", b"/", b"`")):
-        (text, count), offset = _blank_comments(text[offset:], shape), 0
-        path = None
-        notes += [f"{counted(count, 'comment ' + word)} skipped"] if count else []
+    if any(text.has(mark, offset) for mark in (b"#", b"%", b"//", b"```")):
+        blanked, count = _blank_comments(text.read(start=offset), shape)
+        if count:
+            text, offset = Content(blanked), 0
+            notes.append(f"{counted(count, 'comment ' + word)} skipped")
     cells = [cell for row in shape.sample[:50] for cell in row if "." in cell or "," in cell]
     decimal = request.decimal or decimal_mark(cells)
     if decimal is None and shape.separator == ";" and any("," in cell for cell in cells):
         decimal = ","
-    body = _Body(text, offset, shape.separator, decimal, path)
+    body = _Body(text, offset, shape.separator, decimal)
 
     def place(row: int) -> str:
         return f"{word} {lines_before + shape.start + body.first_lines[row] + 1}"
 
-    frame = _name_columns(body.read(shape), shape, body, place)
+    as_text = _text_columns(shape)
+    frame = _name_columns(body.read(shape, as_text), shape, body, place)
     units = {name: unit for name, unit in zip(frame, shape.units, strict=False) if unit}
     described = f"{SEPARATORS[shape.separator]}-separated text"
-    return Table(frame, place, described, shape.names is not None, decimal, units, notes=notes)
+    table = Table(frame, place, described, shape.names is not None, decimal, units, notes=notes)
+    spaces = {b" ", b"\t", b'"'} - {shape.separator.encode()}
+    if shape.names and text.is_ascii and not any(text.has(each, offset) for each in spaces):
+        table.trimmed = frozenset(name for at, name in enumerate(shape.names) if at in as_text)
+    return table
+
+
+def _sample_rows(shape: Shape) -> Rows:
+    return [row for row in shape.sample if any(row) and not row[0].startswith(("#", "%"))]
+
+
+def _text_columns(shape: Shape) -> set[int]:
+    """Return the positions of the labels, and of the other columns that start with words."""
+    labels = {at for at, name in enumerate(shape.names or []) if rules.squash(name) in rules.LABELS}
+    rows = _sample_rows(shape)[:20]
+    return labels | {at for row in rows for at, cell in enumerate(row) if _is_word(cell)}
 
 
 def _blank_comments(body: bytes, shape: Shape) -> tuple[bytes, int]:
@@ -82,45 +94,46 @@ def _blank_comments(body: bytes, shape: Shape) -> tuple[bytes, int]:
 class _Body:
     """The lines below the header. Rows are numbered from 0, blank ones included."""
 
-    def __init__(
-        self, text: bytes, offset: int, separator: str, decimal: str | None, path: Path | None
-    ) -> None:
+    def __init__(self, text: Content, offset: int, separator: str, decimal: str | None) -> None:
         self._text, self._offset, self._separator, self._decimal = text, offset, separator, decimal
-        # skiprows would take a quote above the table for the start of a cell.
-        self._path = None if b'"' in text[:offset] else path
+        self._quoted = text.has(b'"', start=offset)
 
     @cached_property
     def _lines(self) -> list[str]:
-        return self._text[self._offset :].decode().split("\n")
+        return self._text.read(start=self._offset).decode().replace("\r", "").split("\n")
 
     @cached_property
     def first_lines(self) -> list[int] | range:
         """The line on which each row starts, since a quoted cell may span several."""
-        if self._text.find(b'"', self._offset) < 0:
-            return range(len(self._text))
+        if not self._quoted:
+            return range(sys.maxsize)
         reader = csv.reader(self._lines, delimiter=self._separator, skipinitialspace=True)
         return [0, *(reader.line_num for _ in reader)]
 
     def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
-        stream = io.BytesIO(self._text)
-        stream.seek(self._offset)
+        above = self._text.read(self._offset)
+        # skiprows would take a stray quote above the table for the start of a cell.
+        edge = re.escape(self._separator.encode()) + rb"\r\n"
+        stray = b'"' in re.sub(rb'(?<![^%b])"[^"\n]*"(?![^%b])' % (edge, edge), b"", above)
+        path = None if stray else self._text.path
         # Skipping spaces slows pandas down, and only quotes and blank cells need it.
-        padded = b'"' in self._text or (
-            b" " in self._text
-            and (f"{self._separator} ".encode() in self._text[: 2**16] or b"\n " in self._text)
+        padded = self._text.has(b" ", self._offset) and (
+            self._quoted
+            or f"{self._separator} ".encode() in self._text.read(2**16, self._offset)
+            or self._text.has(b"\n ", self._offset)
         )
-        with warnings.catch_warnings():
+        with self._text.open(self._offset) as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore", pd.errors.DtypeWarning)
             warnings.simplefilter("error", pd.errors.ParserWarning)
             return pd.read_csv(
-                self._path or stream,
-                skiprows=self._text.count(b"\n", 0, self._offset) if self._path else 0,
+                path or stream,
+                skiprows=above.count(b"\n") if path else 0,
                 compression=None,
                 sep=r"\s+" if self._separator == WHITESPACE else self._separator,
                 names=range(width),
                 usecols=only,
                 index_col=False,
-                dtype=dict.fromkeys(as_text, object),
+                dtype=dict.fromkeys(as_text, object) or None,
                 decimal="," if self._decimal == "," != self._separator else ".",
                 keep_default_na=False,
                 na_values=rules.MISSING,
@@ -128,13 +141,10 @@ class _Body:
                 skipinitialspace=padded,
             )
 
-    def read(self, shape: Shape) -> pd.DataFrame:
+    def read(self, shape: Shape, as_text: set[int]) -> pd.DataFrame:
         """Return every cell, with labels as text and blank rows left out."""
         header = shape.names or []
-        rows = [row for row in shape.sample if any(row) and not row[0].startswith(("#", "%"))]
-        width = max([len(header), *map(len, rows), 1])
-        as_text = {at for at, name in enumerate(header) if rules.squash(name) in rules.LABELS}
-        as_text |= {at for row in rows[:20] for at, cell in enumerate(row) if _is_word(cell)}
+        width = max([len(header), *map(len, _sample_rows(shape)), 1])
         try:
             try:
                 frame = self._parse(width, as_text)
@@ -165,15 +175,16 @@ class _Body:
         return self._without_blank_rows(frame)
 
     def _has_leading_zeros(self) -> bool:
-        codes = np.frombuffer(self._text, np.uint8)[max(self._offset - 1, 0) :]
-        if re.match(rb"0\d", self._text):
-            return True
-        for start in range(0, len(codes), 2**18):
-            part = codes[start : start + 2**18 + 2]
-            before, after = part[:-2], part[2:]
+        for piece in self._text.pieces(self._offset):
+            codes = np.frombuffer(piece, np.uint8)
+            before, first, second = codes[:-2], codes[1:-1], codes[2:]
             # In ASCII all separators but ";" and "|" come before "-", "." and the digits.
-            opens = (before < ord("-")) | (before == ord(self._separator))
-            if (opens & (part[1:-1] == ord("0")) & (after - np.uint8(ord("0")) < 10)).any():
+            found = before < ord("-")
+            if self._separator in ";|":
+                found |= before == ord(self._separator)
+            found &= first == ord("0")
+            found &= second - np.uint8(ord("0")) < 10
+            if found.any():
                 return True
         return False
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.geometry import Array, norm
+from ..core.geometry import Array, norm, normalise_into
 from ..messages import counted, listing, warn
 from . import magic, names
 from .choice import choose_columns
@@ -19,10 +19,9 @@ _ALONG_STRIKE = 0.05
 
 
 class Extracted(NamedTuple):
-    """Vectors with NaN for missing ones, what they are, and the columns that they came from."""
+    """Unit vectors, NaN where missing; what they are, and the columns that they came from."""
 
     vectors: Array
-    are_unit: bool
     axial: bool | None
     frame: Frame | None
     used: list[Hashable]
@@ -78,9 +77,7 @@ def extract(table: Table, request: Request) -> Extracted:
     found = _from_angles(cells, chosen) if chosen.is_angles else _from_vectors(cells, chosen)
     if cells.bad.any():
         found.vectors[cells.bad] = np.nan
-    missing = np.zeros(len(found.vectors), dtype=bool)
-    for component in found.vectors.T:
-        missing |= np.isnan(component)
+    missing = np.isnan(found.vectors[:, 0])
     if missing.any():
         bad = f", {cells.bad.sum():,} of them for bad values" if cells.bad.any() else ""
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
@@ -94,7 +91,7 @@ def _refuse_summary_rows(cells: _Cells) -> None:
     frame = cells.table.frame
     first, ends = frame.iloc[:, 0], min(len(frame) - 1, 5)
     if ends > 0 and first.dtype.kind == "O":
-        flags = [bool(names.words(cell) & names.SUMMARIES) for cell in first.iloc[-ends - 1 :]]
+        flags = [names.is_summary(cell) for cell in first.iloc[-ends - 1 :]]
         if not flags[0] and any(flags):
             # What follows a summary, such as a count, is no data either.
             wrong = np.arange(len(frame)) >= len(frame) - len(flags) + flags.index(True)
@@ -102,8 +99,8 @@ def _refuse_summary_rows(cells: _Cells) -> None:
 
 
 def _from_vectors(cells: _Cells, chosen: ColumnSet) -> Extracted:
-    def read(columns: list[Hashable]) -> Array:
-        return np.stack([cells.read(column).values for column in columns]).T
+    def read(keyword: str) -> list[Array]:
+        return [cells.read(column).values for column in chosen.columns[keyword]]
 
     units = {cells.table.unit(column) for column in chosen.used} & names.LENGTH_UNITS
     if len({unit.replace("µ", "u").replace("μ", "u") for unit in units if unit}) > 1:
@@ -111,9 +108,14 @@ def _from_vectors(cells: _Cells, chosen: ColumnSet) -> Extracted:
             f"The components have different units, {listing(units)}. Convert them to one."
         )
     if "vector" in chosen.columns:
-        return Extracted(read(chosen.used), False, None, None, chosen.used, None, chosen.call())
-    chords = read(chosen.columns["end"]) - read(chosen.columns["start"])
-    return Extracted(chords, False, True, None, chosen.used, norm(chords), chosen.call())
+        components, axial, lengths = read("vector"), None, None
+    else:
+        chords = np.subtract(read("end"), read("start"))
+        components, axial, lengths = list(chords), True, norm(chords.T)
+    vectors = np.empty((len(components), len(cells.bad))).T
+    if unusable := normalise_into(vectors, components):
+        cells.faults.append(f"{counted(unusable, 'vector')} had zero or infinite length.")
+    return Extracted(vectors, axial, None, chosen.used, lengths, chosen.call())
 
 
 def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
@@ -163,7 +165,7 @@ def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
             how += ", by the right-hand rule"
             _warn_of_one_sided_strikes(angles[0], parsed[0].quadrant)
     vectors = convention.to_vectors(angles[0], angles[1])
-    return Extracted(vectors, True, convention.axial or None, convention.frame, used, None, how)
+    return Extracted(vectors, convention.axial or None, convention.frame, used, None, how)
 
 
 def _unit_name(degrees: float) -> str:
@@ -180,8 +182,7 @@ def _degrees_per_unit(cells: _Cells, columns: list[Hashable], parsed: list[Parse
     )
     if first or second or table.magic_name:
         return [first or second or 1.0, second or first or 1.0]
-    largest = max(np.fmax.reduce(np.abs(each.values), initial=0) for each in parsed)
-    if 0 < largest < 2 * np.pi + 0.02:
+    if _could_be_radians([each.values for each in parsed]):
         doubt = (
             f"The angles in {listing(columns)} have no unit and all lie within 2π, so they may be "
             f"radians. The columns are {listing(table.frame)}. Say which: "
@@ -191,6 +192,14 @@ def _degrees_per_unit(cells: _Cells, columns: list[Hashable], parsed: list[Parse
             raise ValueError(doubt)
         warn(f"{doubt} They were taken as degrees.")
     return [1.0, 1.0]
+
+
+def _could_be_radians(angles: list[Array]) -> bool:
+    def largest(rows: slice) -> float:
+        return max(np.fmax.reduce(np.abs(each[rows]), initial=0) for each in angles)
+
+    turn = 2 * np.pi + 0.02
+    return largest(slice(1000)) < turn and 0 < largest(slice(None)) < turn
 
 
 def _side_column(cells: _Cells, chosen: ColumnSet, convention: Convention) -> Hashable | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..messages import closest, listing, warn
 from . import magic, sources, workbooks
+from .content import Content
 from .delimited import parse_text
 from .header import find_shape, head_lines
 from .table import Request, Table
@@ -16,7 +17,6 @@ _XML_STARTS = tuple(
     for start in ("<?xml", "<Workbook")
     for mark, encoding in (
         (b"", "ascii"),
-        (codecs.BOM_UTF8, "ascii"),
         (codecs.BOM_UTF16_LE, "utf-16-le"),
         (codecs.BOM_UTF16_BE, "utf-16-be"),
     )
@@ -25,24 +25,27 @@ _XML_STARTS = tuple(
 
 def parse_file(path: Path, request: Request) -> Table:
     """Return the table that a file holds, going by its content alone."""
-    content, packed = sources.load(path)
-    if content.startswith(_OLD_EXCEL):
+    content = sources.load(path)
+    head = content.read(200)
+    if head.startswith(_OLD_EXCEL):
         raise ValueError(
             "This is a binary Excel 97 or an encrypted workbook. Save it as xlsx or CSV."
         )
-    if content.startswith(b"PK\x03\x04"):
-        return _from_sheets(workbooks.xlsx_sheets(content), "xlsx", request)
-    if content[:200].lstrip().startswith(_XML_STARTS):
-        return _from_sheets(workbooks.xml_sheets(content.lstrip()), "Excel 2003 XML", request)
+    if head.startswith(b"PK\x03\x04"):
+        return _from_sheets(workbooks.xlsx_sheets(content.read()), "xlsx", request)
+    if head.lstrip().startswith(_XML_STARTS):
+        sheets = workbooks.xml_sheets(content.read().lstrip())
+        return _from_sheets(sheets, "Excel 2003 XML", request)
     if request.sheet is not None:
         raise ValueError("The file is text, and has no sheets. Leave sheet out.")
     text, encoding = sources.to_utf8(content, request.encoding)
-    as_stored = not packed and encoding in ("ascii", "utf-8") and _same_lines(content, text)
-    table = _from_text(text, request, path=path if as_stored else None)
+    table = _from_text(text, request)
     if encoding not in ("ascii", "utf-8"):
         table.format += f" in {encoding}"
     if request.encoding is None and encoding == sources.GUESSED_ENCODING:
-        letters = sorted({each for each in set(text.decode()) if each > "¿" and each.isalpha()})
+        letters = sorted(
+            each for each in set(text.read().decode()) if each > "¿" and each.isalpha()
+        )
         if letters:
             warn(
                 f"The file is not UTF-8, so it was read as Windows-1252, which gives the letters "
@@ -52,24 +55,15 @@ def parse_file(path: Path, request: Request) -> Table:
     return table
 
 
-def _same_lines(content: bytes, text: bytes) -> bool:
-    """Say whether recoding changed nothing, or only Windows line endings."""
-    return text is content or content.count(b"\r") == len(content) - len(text) > 0
-
-
 def _from_sheets(sheets: dict[str, bytes], format: str, request: Request) -> Table:
     name = _choose(sheets, "sheet", request.sheet, request, "\t")
-    table = _from_text(sheets[name], request, "\t", "row")
+    table = _from_text(Content(sheets[name]), request, "\t", "row")
     table.format = f"{format}, sheet {name!r}"
     return table
 
 
 def _from_text(
-    text: bytes,
-    request: Request,
-    separator: str | None = None,
-    word: str = "line",
-    path: Path | None = None,
+    text: Content, request: Request, separator: str | None = None, word: str = "line"
 ) -> Table:
     tables = magic.split_tables(text)
     if not tables:
@@ -77,10 +71,10 @@ def _from_text(
             raise ValueError(
                 "The file is no MagIC contribution, and has one table. Leave table out."
             )
-        return parse_text(text, request, separator, word=word, path=path)
+        return parse_text(text, request, separator, word=word)
     texts = {name: body for name, (body, _) in tables.items()}
     name = _choose(texts, "table", request.table, request, separator)
-    table = parse_text(texts[name], request, separator, tables[name][1], word)
+    table = parse_text(Content(texts[name]), request, separator, tables[name][1], word)
     table.format, table.magic_name = f"MagIC table {name!r}", name
     return table
 
@@ -102,7 +96,9 @@ def _choose(
     filled = [name for name in names if parts[name].strip()] or names[:1]
     if len(filled) == 1:
         return filled[0]
-    shapes = {name: find_shape(head_lines(parts[name]), request, separator) for name in filled}
+    shapes = {
+        name: find_shape(head_lines(Content(parts[name])), request, separator) for name in filled
+    }
     fitting = [name for name, shape in shapes.items() if shape.names and request.fits(shape.names)]
     if len(fitting) != 1:
         choices = fitting or filled

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from .content import Content
 from .names import is_unit
 from .notation import is_value
 from .sources import check_width
@@ -31,15 +32,19 @@ class Shape(NamedTuple):
     sample: Rows
 
 
-def head_lines(text: bytes) -> list[str]:
+def head_lines(text: Content) -> list[str]:
     """Return the lines by which a table is judged."""
-    lines = text[:_HEAD_BYTES].split(b"\n", _HEAD_LINES)
-    if len(lines) == 1 and len(text) > _HEAD_BYTES:
-        raise ValueError(
-            "The first line is over 4 MiB long. Save each direction in a row of its own."
-        )
-    whole = lines[:-1] if len(lines) > _HEAD_LINES or len(text) > _HEAD_BYTES else lines
-    return [line.decode(errors="replace") for line in whole]
+    lines: list[str] = []
+    with text.open() as stream:
+        while len(lines) < _HEAD_LINES and (line := stream.readline(_HEAD_BYTES + 1)):
+            if stream.tell() > _HEAD_BYTES:
+                if lines:
+                    break
+                raise ValueError(
+                    "The first line is over 4 MiB long. Save each direction in a row of its own."
+                )
+            lines.append(line.rstrip(b"\r\n").decode())
+    return lines
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -58,7 +63,10 @@ def split(line: str, separator: str) -> list[str]:
 
 def filled_width(cells: list[str]) -> int:
     """Return the number of cells up to the last that is not empty."""
-    return max((at + 1 for at, cell in enumerate(cells) if cell), default=0)
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -67,7 +75,7 @@ def _is_comment(cells: list[str]) -> bool:
 
 def _is_data(cells: list[str]) -> bool:
     values = (cell for cell in cells if cell and is_value(cell))
-    return next(values, None) is not None and next(values, None) is not None
+    return len(cells) > 1 and next(values, None) is not None and next(values, None) is not None
 
 
 def find_separator(lines: list[str]) -> str:
@@ -118,7 +126,7 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
     data = [at for at, row in enumerate(rows) if _is_data(row)]
     data = [at for at in data if not _is_comment(rows[at])] or data
     width = Counter(filled_width(rows[at]) for at in data).most_common(1)[0][0] if data else 0
-    texts = [at for at, row in enumerate(rows) if any(row) and at not in data]
+    texts = sorted({at for at, row in enumerate(rows) if any(row)}.difference(data))
     headers = {at: _names(lines[at], separator, width) for at in texts}
     if separator == WHITESPACE and data:
         headers = {at: names for at, names in headers.items() if len(names) == width}

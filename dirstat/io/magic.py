@@ -6,21 +6,22 @@ from collections.abc import Hashable
 import numpy as np
 
 from ..messages import counted, warn
+from .content import Content
 from .names import MAGIC_TILT, squash
 from .notation import parse_column
 from .table import Request, Table
 
-_TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;]*$', re.M | re.I)
+_TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;\r]*$', re.M | re.I)
 _DIVIDER = re.compile(rb"^>{4,}", re.M)
 # Tables that have one result for each name, and the columns that may hold the name.
 _KEYS = {name + "s": (name, f"{name}name") for name in ("site", "sample", "specimen", "location")}
 
 
-def split_tables(text: bytes) -> dict[str, tuple[bytes, int]]:
+def split_tables(content: Content) -> dict[str, tuple[bytes, int]]:
     """Return each table's text and the number of lines above it; nothing if this is not MagIC."""
-    if not _TITLE.match(text[:2000].lstrip()):
+    if not _TITLE.match(content.read(2000).lstrip()):
         return {}
-    tables = {}
+    text, tables = content.read(), {}
     titles = list(_TITLE.finditer(text))
     for title, end in zip(titles, [*(each.start() for each in titles[1:]), len(text)], strict=True):
         divider = _DIVIDER.search(text, title.end(), end)

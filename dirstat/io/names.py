@@ -138,6 +138,12 @@ def is_code(cell: str) -> bool:
     return cell[:1] == "0" and cell[1:2].isdigit()
 
 
+def is_summary(cell: Any) -> bool:
+    """Say whether a label reads like "Mean (n = 12)", and not like the code "SD-3"."""
+    bare = re.sub(r"\(.*\)|\bn\s*=\s*\d+|\bof\s+\d+", "", str(cell), flags=re.I)
+    return bool(words(bare) & SUMMARIES) and not any(map(str.isdigit, bare))
+
+
 def degrees_per(unit: str | None) -> float | None:
     """Return the size of an angle's unit, or None if it is not one."""
     return ANGLE_UNITS.get((unit or "").lower().rstrip("."))

@@ -6,9 +6,13 @@ import io
 import zlib
 from pathlib import Path
 
+from .content import Content
+
 MAX_BYTES = 4 * 2**30
 MAX_COLUMNS = 2000
 _PIECE = 2**26
+# Deflate cannot shrink anything by more than a factor of 1,032.
+_MOST_PACKING = 1100
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,66 +40,64 @@ def check_width(width: int) -> None:
         )
 
 
-def load(path: Path) -> tuple[bytes, bool]:
-    """Return a file's contents, and whether they had to be unpacked from gzip."""
+def load(path: Path) -> Content:
+    """Return a file's contents, unpacked if it is gzip."""
     check_size(path.stat().st_size, "The file")
-    content = path.read_bytes()
-    if not content.startswith(b"\x1f\x8b"):
-        return content, False
+    content = Content(path)
+    if content.read(2) != b"\x1f\x8b":
+        return content
+    packed = content.read()
     try:
         # Measured first, so that a small file that unpacks without end takes no memory.
-        if len(content) * 1100 > MAX_BYTES:
-            with gzip.open(io.BytesIO(content)) as stream:
+        if len(packed) * _MOST_PACKING > MAX_BYTES:
+            with gzip.open(io.BytesIO(packed)) as stream:
                 while stream.read(_PIECE):
                     check_size(stream.tell(), "The unpacked file")
-        return gzip.decompress(content), True
+        return Content(gzip.decompress(packed))
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"The gzip file is damaged ({error}). Copy or pack it again.") from None
 
 
-def _detect_encoding(content: bytes) -> str:
+def _detect_encoding(content: Content) -> str:
+    head = content.read(4000)
     for mark, encoding in _MARKS:
-        if content.startswith(mark):
+        if head.startswith(mark):
             return encoding
-    head = content[:4000]
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > len(head) / 4 > 4 * head[1 - offset :: 2].count(0):
             return encoding
-    if content.isascii():
-        return "ascii"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError as error:
-        decoded = content.decode("utf-8", errors="replace")
-        # Each sound character of several bytes makes the text shorter than its bytes.
-        if len(content) - len(decoded) > 2 * decoded.count("\ufffd"):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise ValueError(
-                f"The file looks like UTF-8, but line {line} has a byte that is not. Correct it, "
-                "or name the encoding, as in read(path, encoding='cp1252')."
-            ) from None
-        return GUESSED_ENCODING
-    return "utf-8"
+    if content.is_utf8:
+        return "utf-8"
+    raw = content.read()
+    decoded = raw.decode(errors="replace")
+    # Each sound character of several bytes makes the text shorter than its bytes.
+    if len(raw) - len(decoded) > 2 * decoded.count("\ufffd"):
+        line = decoded.count("\n", 0, decoded.index("\ufffd")) + 1
+        raise ValueError(
+            f"The file looks like UTF-8, but line {line} has a byte that is not. Correct it, "
+            "or name the encoding, as in read(path, encoding='cp1252')."
+        )
+    return GUESSED_ENCODING
 
 
-def to_utf8(content: bytes, encoding: str | None) -> tuple[bytes, str]:
-    """Return text in UTF-8 with plain line endings, and the encoding that it was in."""
+def to_utf8(content: Content, encoding: str | None) -> tuple[Content, str]:
+    """Return UTF-8 whose lines end in LF or CR LF, and the encoding that it was in."""
     used = encoding or _detect_encoding(content)
-    if encoding is not None or used not in ("ascii", "utf-8"):
+    if used != "utf-8" or not content.is_utf8:
         try:
-            content = content.decode(used).encode()
+            content = Content(content.read().decode(used).encode())
         except UnicodeError as error:
             raise ValueError(
                 f"The file is not text in {used} ({error}). Name its encoding, as in "
                 "read(path, encoding='cp1250')."
             ) from None
-    content = content.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
-    if (at := content.find(b"\0")) >= 0:
-        line = content.count(b"\n", 0, at) + 1
+    if content.has(b"\0"):
+        line = content.read().partition(b"\0")[0].count(b"\n") + 1
         raise ValueError(
             f"Line {line} has a NUL byte, so the file is damaged or no text. Save the table again, "
             "as CSV or xlsx."
         )
-    if b"\r" in content:
-        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not content.has_plain_endings:
+        text = content.read().removesuffix(b"\x1a")
+        content = Content(text.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     return content, used

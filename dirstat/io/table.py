@@ -68,6 +68,8 @@ class Table:
     units: dict[Hashable, str] = field(default_factory=dict)
     magic_name: str | None = None
     notes: list[str] = field(default_factory=list)
+    # Columns that are known to be text with no space round it, which spares a pass over them.
+    trimmed: frozenset[Hashable] = frozenset()
 
     def unit(self, column: Hashable) -> str | None:
         """Return a column's unit, from its name or from a row of units."""

@@ -8,8 +8,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.array_samples import BLOCK_SIZE
-from ..core.geometry import Array, count_unusable, normalise
+from ..core.geometry import Array, normalise_into
 from ..io.conventions import FRAMES, Frame, find_convention
 from ..messages import check_choice, closest, listing
 from .model import (
@@ -152,12 +151,7 @@ def _stored_type(dtype: np.dtype) -> type:
 def _unit_vectors(vectors: Array) -> Array:
     rows = vectors.reshape(-1, vectors.shape[-1])
     units: Array = np.empty_like(rows, _stored_type(vectors.dtype))
-    unusable = 0
-    for start in range(0, len(rows), BLOCK_SIZE):
-        block = slice(start, start + BLOCK_SIZE)
-        units[block] = found = normalise(np.asfortranarray(rows[block]))
-        unusable += count_unusable(rows[block], found)
-    warn_unusable(unusable)
+    warn_unusable(normalise_into(units, rows.T))
     return units.reshape(vectors.shape)
 
 

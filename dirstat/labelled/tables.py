@@ -12,7 +12,7 @@ from ..io.coordinates import other_columns
 from ..io.extraction import extract
 from ..io.table import Errors, Request, Table
 from ..messages import check_choice, closest, listing, warn
-from .construct import check_axial, from_vectors, mark
+from .construct import check_axial, mark
 from .model import COMPONENT, MARKS, Space, describe, read_axial, read_frame
 
 
@@ -140,11 +140,9 @@ def from_table(table: Table, request: Request) -> xr.DataArray:
         attrs = describe("distance between the end points", table.unit(found.used[0]) or "1")
         name = "chord_length" if "length" in coords else "length"
         coords[name] = xr.Variable("sample", found.lengths, attrs)
-    data = xr.DataArray(found.vectors, dims=("sample", COMPONENT))
-    if found.are_unit:
-        data = mark(data, Space(check_axial(axial), frame, 3))
-    else:
-        data = from_vectors(data, axial=axial, frame=frame)
+    check_choice("frame", frame, FRAMES)
+    space = Space(check_axial(axial), frame, found.vectors.shape[1])
+    data = mark(xr.DataArray(found.vectors, dims=("sample", COMPONENT)), space)
     read_as = "; ".join([table.format, found.how, *table.notes])
     return data.assign_coords(coords).assign_attrs(read_as=read_as)
 

@@ -341,6 +341,23 @@ def test_a_row_of_means_is_not_taken_for_a_site(read):
         read(CLEAN + "Fisher mean,180,8,2\nN,3,3,3\n", errors="coerce")
 
 
+@pytest.mark.parametrize("label", ["SD1", "SD-3", "STD 2", "Sum04"])
+def test_a_site_code_is_not_taken_for_a_summary(read, label):
+    assert read(CLEAN + f"{label},180,8,2\n").site.values[-1] == label
+
+
+@pytest.mark.parametrize("label", ["Mean (n = 3)", "mean n=3", "Average of 3"])
+def test_a_summary_may_state_its_count(read, label):
+    with pytest.raises(ValueError, match="looks like a summary"):
+        read(CLEAN + f"{label},180,8,2\n")
+
+
+def test_a_vector_of_no_length_is_counted_with_its_line(read):
+    with pytest.warns(DirstatWarning, match="1 row with no direction.*line 3.*1 vector had zero"):
+        data = read("vx,vy,vz\n0,3,4\n0,0,0\n")
+    assert_allclose(data, [[0, 0.6, 0.8], [np.nan] * 3])
+
+
 def test_a_repeated_magic_row_fills_the_gaps_of_the_first(read):
     rows = ["site,dir_dec,dir_inc,lat,note", "1,10,20,,first", "2,30,40,,", "1,10,20,48.5,second"]
     with pytest.warns(DirstatWarning, match="Left out 1 row"):
