@@ -9,15 +9,14 @@ import numpy as np
 from . import transform
 from .array_samples import ArraySamples
 from .block import Block
-from .condense import gather_vectors
+from .descent import mean_angle
 from .geometry import Array, canonical_axes, widest_angle
 from .median import median
 from .moments import Moments, looks_axial, mean_direction, moments
 from .quantiles import all_radii, radius_quantiles
-from .ranking import Ranking, tie_floor
+from .ranking import Ranking, depth_from_share, tie_floor
 from .samples import Samples, Totals, batches
 from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
-from .search import mean_angle
 
 Kind = Literal["elliptical", "circular"]
 Scatter = Literal["covariance", "robust"]
@@ -107,7 +106,7 @@ class Analysis:
         """Yield the number, unit vectors and weights of each sample that is not empty."""
         filled = np.flatnonzero(self.moments.size)
         for batch in batches(self.moments.size[filled], 2**20):
-            found = gather_vectors(self.samples, filled[batch])
+            found = self.samples.vectors(filled[batch])
             weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
             for sample, start, size in zip(filled[batch], found.offsets, found.sizes, strict=False):
                 yield sample, found.values[:, start : start + size].T, weights[start : start + size]
@@ -156,10 +155,10 @@ class Analysis:
             assert radii.rows is not None
             if ranking is None:
                 order, share = Ranking(radii, keep_order=True).own_shares()
-                depth[radii.rows[order]] = share / (1 + share)
+                depth[radii.rows[order]] = depth_from_share(share)
             else:
                 share = ranking.share_outside(radii.values, np.repeat(numbers, radii.sizes))
-                depth[radii.rows] = share / (1 + share)
+                depth[radii.rows] = depth_from_share(share)
         return depth
 
     def _ranking(self, metric: Totals) -> Ranking:
@@ -172,7 +171,7 @@ class Analysis:
         radii = probes.map(transform.radii, *metric, missing=np.nan, unlabelled=np.nan)
         numbers = self.samples.everything[:, None]
         share = self._ranking(metric).share_outside(radii.reshape(points.shape[:2]), numbers)
-        return share / (1 + share)
+        return depth_from_share(share)
 
     def transform(self, shape: Ellipse, inverse: bool = False) -> Any:
         """Return G(x), or its inverse, for every direction."""

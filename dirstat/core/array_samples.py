@@ -6,8 +6,20 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .block import Block
-from .geometry import BLOCK_SIZE, Array, count_unusable, normalise
-from .samples import Kernel, Merge, Ragged, Samples, Totals, batches, join, ranges, take_rows
+from .geometry import BLOCK_SIZE, Array, count_unusable, normalise, normalise_into
+from .samples import (
+    Kernel,
+    Merge,
+    Ragged,
+    Samples,
+    Totals,
+    batches,
+    check_weights,
+    join,
+    ranges,
+    resolution_of,
+    take_rows,
+)
 
 # From this size on a sample fills its own blocks, which need no per-direction parameters.
 _OWN_BLOCKS = 2**12
@@ -103,10 +115,9 @@ class ArraySamples(Samples):
         rows = np.arange(self.n_rows) if self._rows is None else self._rows
         self._columns = np.empty((self.dimension, len(rows)))
         for start in range(0, len(rows), BLOCK_SIZE):
-            vectors = self._input.take(rows[start : start + BLOCK_SIZE], axis=0)
-            units = normalise(np.asfortranarray(vectors))
-            self._unusable += count_unusable(vectors, units)
-            self._columns[:, start : start + BLOCK_SIZE] = units.T
+            block = slice(start, start + BLOCK_SIZE)
+            vectors = self._input.take(rows[block], axis=0)
+            self._unusable += normalise_into(self._columns.T[block], vectors.T)
         valid = ~np.isnan(self._columns[0])
         if not valid.all():
             ends = np.concatenate([[0], np.cumsum(valid)])[np.cumsum(self._sizes)]
@@ -213,11 +224,6 @@ class ArraySamples(Samples):
         return result
 
 
-def resolution_of(dtype: np.dtype) -> float:
-    """Return the rounding error, in radians, of directions stored with this type."""
-    return float(np.finfo(dtype if dtype.kind == "f" else float).eps)
-
-
 def _sort_by_label(labels: Array, n_samples: int) -> tuple[Array, Array, Array]:
     """Return the labelled rows sorted by sample, the samples' sizes and the other rows."""
     # NumPy sorts keys of up to 16 bits in linear time.
@@ -225,19 +231,3 @@ def _sort_by_label(labels: Array, n_samples: int) -> tuple[Array, Array, Array]:
     sizes = np.bincount(keys, minlength=n_samples + 1)
     order = np.argsort(keys, kind="stable")
     return order[sizes[0] :], sizes[1:], order[: sizes[0]]
-
-
-def check_weights(weights: Array | None) -> None:
-    """Refuse weights that are negative, missing or infinite."""
-    if weights is None or not len(weights):
-        return
-    if not np.isfinite(weights.max()):
-        raise ValueError(
-            "Some directions have a missing or infinite weight. To leave them out, use "
-            ".sph.weighted(w.where(np.isfinite(w), 0))."
-        )
-    if weights.min() < 0:
-        raise ValueError(
-            f"Weights cannot be negative, but the smallest is {weights.min():g}. To leave such "
-            "directions out, use .sph.weighted(w.clip(min=0))."
-        )

@@ -6,18 +6,9 @@ from .array_samples import ArraySamples
 from .block import Block
 from .geometry import Array
 from .linalg import eigen
-from .samples import Ragged, Samples, Totals
+from .samples import Samples, Totals
 
 _MAX_CELLS = 6200
-
-
-def _vectors(block: Block) -> Ragged:
-    return Ragged(block.sizes, block.vectors, block.weights)
-
-
-def gather_vectors(samples: Samples, which: Array) -> Ragged:
-    """Return the unit vectors and weights of some samples."""
-    return samples.gather(_vectors, which)
 
 
 def _cell_sums(block: Block, frames: Array) -> Totals:

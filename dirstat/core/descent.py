@@ -173,3 +173,13 @@ def descend(samples: Samples, which: Array, starts: Array) -> Minimum:
     converged = np.ones(len(which), dtype=bool)
     converged[active] = False
     return Minimum(centers, terrain.value, converged)
+
+
+def _mean_angle_sums(block: Block, centers: Array) -> Totals:
+    return block.sum(block.polar(centers).angle, block.weights), block.weight()
+
+
+def mean_angle(samples: Samples, which: Array, centers: Array) -> Array:
+    """Return the weighted mean angle to each centre."""
+    angle, weight = samples.sum(_mean_angle_sums, which, centers)
+    return angle / np.where(weight > 0, weight, np.nan)

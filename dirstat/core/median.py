@@ -4,13 +4,14 @@ import numpy as np
 
 from .array_samples import ArraySamples
 from .block import Block
-from .condense import condense, gather_vectors
+from .condense import condense
 from .descent import Minimum, descend
+from .flat_arc import center_on_flat_arc
 from .geometry import COINCIDENT, Array, canonical_axes, norm, normalise, outer, widest_angle
 from .linalg import eigen, solve_definite
 from .moments import Moments
 from .samples import Samples, Totals, batches
-from .search import center_on_flat_arc, search
+from .search import search
 
 # Larger samples are searched through a condensed stand-in.
 SEARCHED_WHOLE = 8192
@@ -53,11 +54,13 @@ def _curvature_sums(block: Block, centers: Array, reach: Array, sizes: Array) ->
     )
 
 
-def _is_only_minimum(samples: Samples, which: Array, found: Minimum, totals: Moments) -> Array:
+def _is_only_minimum(samples: Samples, which: Array, found: Minimum, moments: Moments) -> Array:
     """Say where the sum rises so firmly from a minimum that no search is needed."""
     reach = np.clip(found.mean_angle, COINCIDENT, 1.0)
-    everywhere, along = samples.sum(_curvature_sums, which, found.center, reach, totals.size[which])
-    margin = 1e-9 * totals.weight[which] / reach
+    everywhere, along = samples.sum(
+        _curvature_sums, which, found.center, reach, moments.size[which]
+    )
+    margin = 1e-9 * moments.weight[which] / reach
     curvature = (everywhere - margin)[:, None, None] * np.eye(samples.dimension) - along
     curvature += (np.abs(everywhere) + 2 * margin)[:, None, None] * outer(
         found.center, found.center
@@ -66,45 +69,45 @@ def _is_only_minimum(samples: Samples, which: Array, found: Minimum, totals: Mom
     return found.converged & (firm | (found.mean_angle <= COINCIDENT))
 
 
-def _first_guess(totals: Moments, axial: bool) -> tuple[Array, Array]:
+def _first_guess(moments: Moments, axial: bool) -> tuple[Array, Array]:
     """Return a start for each sample, and which samples are clustered about it."""
     if axial:
-        values, vectors = eigen(totals.tensor)
+        values, vectors = eigen(moments.tensor)
         return vectors[:, 0].copy(), values[:, 0] > 1.5 * values[:, 1]
-    length = norm(totals.resultant)
-    start = normalise(totals.resultant)
+    length = norm(moments.resultant)
+    start = normalise(moments.resultant)
     balanced = length < 1e-12
-    start[balanced] = eigen(totals.tensor[balanced])[1][:, 0]
+    start[balanced] = eigen(moments.tensor[balanced])[1][:, 0]
     return start, length > 0.5
 
 
-def median(samples: Samples, totals: Moments, thorough: bool = True) -> tuple[Array, Array]:
+def median(samples: Samples, moments: Moments, thorough: bool = True) -> tuple[Array, Array]:
     """Return each sample's median, and which of them failed to converge.
 
     Unless `thorough`, one descent settles a clustered sample. That is enough for resampling,
     since its local minima lie far closer together than its sampling error.
     """
-    center, clustered = _first_guess(totals, samples.axial)
-    pending = totals.size > 0
+    center, clustered = _first_guess(moments, samples.axial)
+    pending = moments.size > 0
     failed = np.zeros(samples.n_samples, dtype=bool)
 
     which = np.flatnonzero(pending & clustered)
     found = descend(samples, which, center[which])
     center[which] = found.center
-    pending[which] = thorough and ~_is_only_minimum(samples, which, found, totals)
+    pending[which] = thorough and ~_is_only_minimum(samples, which, found, moments)
 
     for large in (False, True):
-        chosen = np.flatnonzero(pending & ((totals.size > SEARCHED_WHOLE) == large))
+        chosen = np.flatnonzero(pending & ((moments.size > SEARCHED_WHOLE) == large))
         # Each start costs memory of its own, so tiny samples count as larger than they are.
-        for batch in batches(np.clip(totals.size[chosen], 64, SEARCHED_WHOLE), _SEARCH_BATCH):
+        for batch in batches(np.clip(moments.size[chosen], 64, SEARCHED_WHOLE), _SEARCH_BATCH):
             which = chosen[batch]
-            tensor = totals.tensor[which]
+            tensor = moments.tensor[which]
             if large:
                 rough = search(condense(samples, which, tensor), center[which], tensor)
                 found = descend(samples, which, rough.center)
                 center[which] = center_on_flat_arc(samples, which, found.center, tensor)
             else:
-                few = ArraySamples.from_ragged(gather_vectors(samples, which), axial=samples.axial)
+                few = ArraySamples.from_ragged(samples.vectors(which), axial=samples.axial)
                 found = search(few, center[which], tensor)
                 center[which] = center_on_flat_arc(few, few.everything, found.center, tensor)
             failed[which] = ~found.converged

@@ -38,6 +38,10 @@ def _bins(values: Array) -> Array:
     return np.clip((values.view(np.int64) >> _SHIFT) - _FIRST_BIN, 0, _N_BINS - 1)
 
 
+def _bin_floors(bins: Array) -> Array:
+    return ((bins.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float) * (bins > 0)
+
+
 def _tally(block: Block, classes: Array, n_classes: int) -> Array:
     """Return the weight in each class, for every sample."""
     if not block.single:
@@ -89,9 +93,7 @@ def _bracket(histograms: Array, tau: Array, margin: Array) -> tuple[Array, Array
     gaps = np.cumsum(opens, axis=-1) * outside
     floors = np.zeros((*gaps.shape[:-1], gaps.max() + 1))
     *owner, first = np.nonzero(opens)
-    floors[(*owner, gaps[opens])] = ((first.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(
-        float
-    ) * (first > 0)
+    floors[(*owner, gaps[opens])] = _bin_floors(first)
     return gaps.astype(np.int16), floors
 
 
@@ -109,9 +111,8 @@ def _large_quantiles(
     for index in range(len(result)):
         own = found.values[1] == index
         counts = np.add.reduceat(own, found.offsets[:-1], dtype=np.intp)
-        result[index] = Ranking(Ragged(counts, found.values[0, own], found.weights[own])).quantile(
-            tau
-        )
+        ranking = Ranking(Ragged(counts, found.values[0, own], found.weights[own]))
+        result[index] = ranking.quantile(tau)
     in_gap = np.take_along_axis(gaps, _bins(result).swapaxes(0, 1), axis=-1) > 0
     missed = np.flatnonzero(in_gap.any(axis=(1, 2)))
     if step > 1 and len(missed):

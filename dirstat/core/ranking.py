@@ -1,18 +1,30 @@
 """Directions ranked from the outside in: the one source of quantiles, depth and trimming."""
 
+from typing import Any
+
 import numpy as np
 
 from .geometry import Array, divide
 from .samples import Ragged, batches
 
 # n * tau may miss a whole number by rounding: 100 * 0.07 is 7.000000000000001.
-TAU_SLACK = 1e-12
+_TAU_SLACK = 1e-12
 _SORTED_ALONE = 2**12
 
 
 def tie_floor(radii: Array) -> Array:
     """Return the smallest radius that equals each of `radii` but for rounding."""
     return radii * (1 - 1e-12) - 2e-15
+
+
+def depth_from_share(share: Any) -> Any:
+    """Return the depth of a direction that has this share of its sample on or outside it."""
+    return share / (1 + share)
+
+
+def least_kept_depth(tau: float) -> float:
+    """Return the depth below which trimming at tau removes a direction."""
+    return depth_from_share(tau * (1 - _TAU_SLACK))
 
 
 class Ranking:
@@ -77,7 +89,7 @@ class Ranking:
         starts, sizes = self._starts[:, None], self._sizes[:, None]
         if not len(self._sorted):
             return np.full((len(sizes), len(tau)), np.nan)
-        wanted = self._weight_of_first(sizes, starts) * tau * (1 - TAU_SLACK)
+        wanted = self._weight_of_first(sizes, starts) * tau * (1 - _TAU_SLACK)
         if self._outside is None:
             rank = np.maximum(np.ceil(wanted).astype(np.intp) - 1, 0)
         else:

@@ -37,6 +37,10 @@ def _blank_row(param: Array | None) -> Array | None:
     return None if param is None else np.zeros((1, *param.shape[1:]), param.dtype)
 
 
+def _vectors(block: Block) -> Ragged:
+    return Ragged(block.sizes, block.vectors, block.weights)
+
+
 def _add(totals: Totals, slots: Array, part: Totals) -> None:
     for total, value in zip(totals, part, strict=True):
         total[slots] += value
@@ -92,6 +96,10 @@ class Samples(ABC):
 
         Missing directions get `missing`, and directions that are in no sample `unlabelled`.
         """
+
+    def vectors(self, which: Array) -> Ragged:
+        """Collect the unit vectors and weights of some samples."""
+        return self.gather(_vectors, which)
 
     def sum(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
         """Add up the kernel's results for each sample."""
@@ -154,3 +162,24 @@ def join(parts: list[tuple[Array, Ragged]], n_slots: int) -> Ragged:
 
     totals = np.bincount(slots, sizes, n_slots).astype(np.intp)
     return Ragged(totals, field("values"), field("weights"), field("rows"))
+
+
+def resolution_of(dtype: np.dtype) -> float:
+    """Return the rounding error, in radians, of directions stored with this type."""
+    return float(np.finfo(dtype if dtype.kind == "f" else float).eps)
+
+
+def check_weights(weights: Array | None) -> None:
+    """Refuse weights that are negative, missing or infinite."""
+    if weights is None or not len(weights):
+        return
+    if not np.isfinite(weights.max()):
+        raise ValueError(
+            "Some directions have a missing or infinite weight. To leave them out, use "
+            ".sph.weighted(w.where(np.isfinite(w), 0))."
+        )
+    if weights.min() < 0:
+        raise ValueError(
+            f"Weights cannot be negative, but the smallest is {weights.min():g}. To leave such "
+            "directions out, use .sph.weighted(w.clip(min=0))."
+        )

@@ -49,10 +49,13 @@ class Ellipse(NamedTuple):
         """Which samples have a shape."""
         return ~np.isnan(self.spread[:, 0])
 
+    def scaled_axes(self, power: int) -> Array:
+        """Return the axes, shortened (1) or lengthened (-1) by their spread over the minor."""
+        return ((self.spread[:, -1:] / self.spread) ** power)[..., None] * self.axes
+
     def shrink(self, power: int = 1) -> Array:
         """Return the matrix S that makes the ellipse a circle, or its inverse for -1."""
-        factors = (self.spread[:, -1:] / self.spread) ** power
-        return self.axes.mT @ (factors[..., None] * self.axes)
+        return self.axes.mT @ self.scaled_axes(power)
 
     def outline(self, minor: Array, axial: bool, n_vertices: int) -> Array:
         """Return closed curves on the sphere in d = 3, for sample × level of minor semi-axes.
@@ -62,7 +65,7 @@ class Ellipse(NamedTuple):
         turn = np.linspace(0, 2 * np.pi, n_vertices)
         circle = np.stack([np.cos(turn), np.sin(turn)], axis=-1)
         circle[-1] = circle[0]
-        unit = (circle * (self.spread / self.spread[:, -1:])[:, None]) @ self.axes
+        unit = circle @ self.scaled_axes(-1)
         tangent = minor[:, :, None, None] * unit[:, None]
         length = norm(tangent)
         tangent *= divide(np.minimum(length, widest_angle(axial)), length, 1.0)[..., None]
@@ -115,7 +118,7 @@ def tyler_ellipse(samples: Samples, start: Ellipse) -> Ellipse:
     line holds more than half). The iteration then runs away, and the shape is NaN.
     """
     n_axes = samples.dimension - 1
-    whitening = start.axes * (start.spread[:, -1:] / start.spread)[..., None]
+    whitening = start.scaled_axes(1)
     active = np.flatnonzero(start.defined)
     for _ in range(_MAX_TYLER_STEPS):
         if not len(active):

@@ -6,7 +6,7 @@ import xarray as xr
 from xarray.groupers import Grouper
 
 from ..core.analysis import Kind, Scatter
-from ..core.array_samples import check_weights
+from ..core.samples import check_weights
 from ..messages import counted
 from .angles import Converting
 from .arguments import Directions, names_keywords

@@ -8,9 +8,9 @@ from typing import Any
 import dask
 import numpy as np
 
-from ..core.array_samples import ArraySamples, resolution_of
+from ..core.array_samples import ArraySamples
 from ..core.geometry import Array
-from ..core.samples import Kernel, Merge, Ragged, Samples, Totals, join, take_rows
+from ..core.samples import Kernel, Merge, Ragged, Samples, Totals, join, resolution_of, take_rows
 from .chunks import Chunk, Chunks
 
 # The results of this many chunks are held at once. A stream's are as long as the chunks.

@@ -10,7 +10,6 @@ import xarray as xr
 
 from ..core.analysis import Kind, Scatter
 from ..core.geometry import Array, normalise
-from ..core.ranking import TAU_SLACK
 from ..core.scatter import Ellipse
 from ..messages import counted
 from .accessor import SphericalView
@@ -165,12 +164,6 @@ def label_choices(view: SphericalView) -> list[Hashable]:
         and data[name].chunks is None
         and 2 <= pd.Series(data[name].values.ravel()).nunique() <= min(50, data.size // 9)
     ]
-
-
-def least_kept_depth(tau: float) -> float:
-    """Return the depth below which trimming at tau removes a direction."""
-    share = tau * (1 - TAU_SLACK)
-    return share / (1 + share)
 
 
 def as_measure(view: SphericalView, name: Hashable | None) -> xr.DataArray | None:

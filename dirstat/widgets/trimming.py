@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core.analysis import Kind
 from ..core.geometry import Array
-from ..labelled.facets import Facets, least_kept_depth
+from ..core.ranking import least_kept_depth
+from ..labelled.facets import Facets
 from ..plot.spheres import N_VERTICES
 
 STOPS = np.arange(101) / 100

@@ -1,1 +1,1 @@
-"""Models, tests and intervals. Each works on one sample, with replicates in batches."""
+"""Models, tests and intervals. Those that resample take one sample at a time."""

@@ -33,13 +33,15 @@ def _shrinkage(member: Member) -> float:
     return np.sqrt(member.replicate_size / len(member.vectors))
 
 
-def _errors(member: Member, centers: list[Array]) -> Array:
-    return _shrinkage(member) * log_map(member.center, np.concatenate(centers), member.axial)
+def _median_errors(member: Member, centers: Array) -> Array:
+    return _shrinkage(member) * log_map(member.center, centers, member.axial)
 
 
 def median_covariance(member: Member, draws: Draws) -> Array:
     """Return the d × d covariance of the median, in its tangent space."""
-    errors = _errors(member, [each.center for each in _resamples(member, draws)])
+    errors = _median_errors(
+        member, np.concatenate([each.center for each in _resamples(member, draws)])
+    )
     return errors.T @ errors / len(errors)
 
 
@@ -80,7 +82,7 @@ def _ratio_interval(ratio: float, error: float, n_axes: int, level: float) -> Ar
     return np.exp(error * truths[nearer <= level][[0, -1]])
 
 
-def _error(replicates: Array) -> Array:
+def _standard_error(replicates: Array) -> Array:
     """Return the standard deviation over the replicates that could be fitted."""
     return np.ma.masked_invalid(replicates).std(axis=0, keepdims=True).filled(np.nan)[0]
 
@@ -104,7 +106,7 @@ def confidence(member: Member, tau: Array, level: float, draws: Draws) -> Confid
     ]
     centers, log_ratios, circulars, radii = map(np.concatenate, zip(*parts, strict=True))
     (circular,), (radius,) = measure(fitted)
-    ratio, ratio_error = fitted.shape.ratio[0], shrinkage * _error(log_ratios)[0]
+    ratio, ratio_error = fitted.shape.ratio[0], shrinkage * _standard_error(log_ratios)[0]
     # Noise lengthens the log ratio as it lengthens any vector.
     half = np.sqrt(np.maximum(np.log(ratio) ** 2 - shape_freedom(n_axes) * ratio_error**2, 0)) / 2
     middles = np.stack([circular, radius * np.exp(-half), radius * np.exp(half)])
@@ -112,10 +114,12 @@ def confidence(member: Member, tau: Array, level: float, draws: Draws) -> Confid
         divide(circulars, circular),
         *(divide(radii, radius) + k * log_ratios for k in (-0.5, 0.5)),
     ]
-    reach = ndtri((1 + level) / 2) * shrinkage * np.stack([_error(each) for each in changes])
+    reach = (
+        ndtri((1 + level) / 2) * shrinkage * np.stack([_standard_error(each) for each in changes])
+    )
     bounds = middles[..., None] * np.exp(np.minimum(reach, 100)[..., None] * [-1, 1])
     return Confidence(
-        *_region(_errors(member, [centers]), member.center, level),
+        *_region(_median_errors(member, centers), member.center, level),
         np.minimum(bounds, widest_angle(member.axial)),
         _ratio_interval(ratio, ratio_error, n_axes, level),
     )

@@ -80,10 +80,8 @@ def sample(frame: Array, kappa: float, beta: float, size: int, rng: np.random.Ge
     while len(gaps) < size:
         step = rng.choice(len(areas), size - len(gaps) + 8, p=areas / areas.sum())
         gap = edges[step] + widths[step] * rng.random(len(step))
-        accept = log_profile(gap, gap * (2 - gap)) - stairs[step] >= -rng.exponential(
-            size=len(step)
-        )
-        gaps = np.concatenate([gaps, gap[accept]])
+        shortfall = stairs[step] - log_profile(gap, gap * (2 - gap))
+        gaps = np.concatenate([gaps, gap[shortfall <= rng.exponential(size=len(step))]])
     gaps = gaps[:size]
     turn = rng.vonmises(0, beta * gaps * (2 - gaps)) / 2 + np.pi * rng.integers(2, size=size)
     return from_gaps(frame[2], gaps, np.stack([np.cos(turn), np.sin(turn)], axis=1) @ frame[:2])

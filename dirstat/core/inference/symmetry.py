@@ -50,7 +50,7 @@ def _rounded_tangents(block: Block, centers: Array, matrices: Array) -> Array:
 def _tangents(found: Analysis, null: Null) -> Array:
     """Return sample × direction × axis: the tangent vectors, made round if elliptical."""
     shape = _shape(found, null)
-    matrices = shape.axes * (shape.spread[:, -1:] / shape.spread)[..., None]
+    matrices = shape.scaled_axes(1)
     tangents = found.samples.map(
         _rounded_tangents, shape.center, matrices, missing=np.nan, unlabelled=np.nan
     )
@@ -80,8 +80,7 @@ def symmetry_test(member: Member, null: Null, draws: Draws | None) -> tuple[floa
 
         freedom = shape_freedom(n_axes)
         return observed, watson_pvalue(observed) if n_axes == 2 else chdtrc(freedom, observed)
-    shape, size = _shape(found, null), member.replicate_size
-    stretch = shape.axes[0] * (shape.spread[0] / shape.spread[0, -1])[:, None]
+    stretch, size = _shape(found, null).scaled_axes(-1)[0], member.replicate_size
     radii = column_norm(tangents[0].T)
     statistics = []
     for count in draws.batches(size):
