@@ -10,7 +10,7 @@ from ..messages import listing, warn
 from . import names
 from .conventions import find_convention
 from .notation import compass_column, parse_column
-from .recognition import ColumnSet, candidates, stray_angles
+from .recognition import VECTOR_KEYWORDS, ColumnSet, candidates, stray_angles
 from .table import Request, Table
 
 
@@ -50,7 +50,7 @@ def choose_columns(table: Table, request: Request) -> ColumnSet:
 
 def _named(table: Table, request: Request) -> ColumnSet:
     keywords = set(request.columns)
-    if not keywords & {"vector", "start", "end"}:
+    if not keywords & VECTOR_KEYWORDS:
         convention = find_convention(request.columns, request.caller)
         chosen = ColumnSet({k: table.find(request.columns[k], k) for k in convention.names})
     else:
@@ -106,7 +106,7 @@ def _measured_columns(table: Table, taken: list[Hashable]) -> list[Hashable]:
     for name in table.frame:
         values = _head_values(table, name)
         counts_rows = len(values) > 2 and (np.diff(values) == 1).all()
-        is_label = names.squash(name) in names.LABELS | {"id", "no", "label", "index"}
+        is_label = names.squash(name) in names.LABELS | names.ROW_NUMBERS
         if not (name in taken or is_label or counts_rows or np.isnan(values).all()):
             found.append(name)
     return found
@@ -140,11 +140,7 @@ def _drop_restated_planes(
     table: Table, request: Request, found: list[ColumnSet]
 ) -> list[ColumnSet]:
     """Make one set of strike, dip and dip direction, where they describe the same planes."""
-    if len(found) != 2 or {*found[0].columns, *found[1].columns} != {
-        "strike",
-        "dip",
-        "dip_direction",
-    }:
+    if [set(each.columns) for each in found] != [{"dip_direction", "dip"}, {"strike", "dip"}]:
         return found
     facing, striking = found
     if facing.columns["dip"] != striking.columns["dip"]:
@@ -166,7 +162,7 @@ def _check_theta_phi(table: Table, request: Request, chosen: ColumnSet) -> None:
     theta, phi = chosen.columns.get("colatitude"), chosen.columns.get("azimuth")
     if chosen.defaults or not any(each in names.squash(theta) for each in names.THETA):
         return
-    values = parse_column(table.frame[theta], "any", "tilt").values
+    values = parse_column(table.frame[theta], "any", "angle").values
     unit = names.degrees_per(table.unit(theta)) or 1.0
     if request.degrees is not None:
         unit = 1.0 if request.degrees else np.degrees(1)
@@ -183,10 +179,8 @@ def _check_theta_phi(table: Table, request: Request, chosen: ColumnSet) -> None:
 
 def _check_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
     """Bare x, y, z, and latitude and longitude, often say where a direction was measured."""
-    cause, others = (
-        f"{listing(chosen.used)} may be positions",
-        _measured_columns(table, chosen.used),
-    )
+    cause = f"{listing(chosen.used)} may be positions"
+    others = _measured_columns(table, chosen.used)
     if strays := stray_angles(list(table.frame), chosen):
         cause += f", since there are angles in {listing(strays)}"
         _refuse(table, request, cause, [chosen], _likely_angles(others))

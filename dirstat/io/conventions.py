@@ -12,7 +12,7 @@ Frame = Literal["xyz", "ned", "geographic", "celestial"]
 FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
 
 # Wide enough for "strike + 90", narrow enough to catch 999 standing for "not measured".
-BEARING_RANGE = (-360.0, 720.0)
+_BEARING_RANGE = (-360.0, 720.0)
 _BLOCK = 2**14
 
 
@@ -50,7 +50,7 @@ class Convention:
     @property
     def ranges(self) -> dict[str, tuple[float, float]]:
         """The values that each angle may take."""
-        return {self.bearing: BEARING_RANGE, self.tilt: self.tilt_range}
+        return {self.bearing: _BEARING_RANGE, self.tilt: self.tilt_range}
 
     def call(self, value: Callable[[str], str] = lambda name: "...") -> str:
         """Spell the keywords as in a call."""

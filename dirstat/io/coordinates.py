@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.geometry import Array
 from . import names
 from .notation import parse_column
-from .table import Table
+from .table import Request, Table
 
 
 def _numbers(values: Array) -> Array:
@@ -52,7 +52,7 @@ def _plain_values(column: pd.Series) -> Array:
 
 
 def other_columns(
-    table: Table, used: list[Hashable], from_file: bool
+    table: Table, request: Request, used: list[Hashable]
 ) -> dict[str, tuple[Array, str | None]]:
     """Return the values and unit of every other column. A file's names lose their units."""
     rest = [column for column in table.frame if column not in used]
@@ -61,9 +61,9 @@ def other_columns(
     for column, name in zip(rest, short, strict=True):
         if not isinstance(column, str):
             name = f"column_{column}"
-        elif not from_file or short.count(name) > 1:
+        elif not request.from_file or short.count(name) > 1:
             name = column
-        if from_file:
+        if request.from_file:
             name = names.storable(name)
             values = _typed_values(table, column)
         else:

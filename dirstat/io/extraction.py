@@ -1,21 +1,20 @@
-"""From a table's chosen columns to vectors, with every bad cell accounted for."""
+"""From a table's chosen columns to unit vectors."""
 
 from collections.abc import Hashable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core.geometry import Array, norm, normalise_into
 from ..messages import counted, listing, warn
 from . import magic, names
+from .cells import Cells
 from .choice import choose_columns
-from .conventions import Convention, Frame, find_convention
-from .notation import Parsed, compass_column, parse_column
+from .conventions import Frame, find_convention
+from .notation import Parsed, Role
+from .planes import face_planes
 from .recognition import ColumnSet
 from .table import Request, Table
-
-# A side within about 3° of the strike does not say which way a plane dips.
-_ALONG_STRIKE = 0.05
 
 
 class Extracted(NamedTuple):
@@ -29,50 +28,14 @@ class Extracted(NamedTuple):
     how: str
 
 
-class _Cells:
-    """Reads columns, and raises or records the rows that cannot be used."""
-
-    def __init__(self, table: Table, request: Request) -> None:
-        self.table, self.request = table, request
-        self.bad = np.zeros(len(table.frame), dtype=bool)
-        self.faults: list[str] = []
-
-    def refuse(self, wrong: Any, column: Hashable, fault: str) -> None:
-        """Stop at the first wrong cell or, if asked to, mark the rows as missing."""
-        if not np.any(wrong):
-            return
-        row, others = int(np.argmax(wrong)), int(np.sum(wrong)) - 1
-        cell = self.table.frame[column].iloc[row]
-        shown = f"{cell:.10g}" if isinstance(cell, float) else str(cell)
-        more = f" ({counted(others, 'more row')} too)" if others else ""
-        place = self.table.place(self.table.frame.index[row])
-        words = f"In {place}, column {column!r}: {shown!r} {fault}{more}."
-        if self.request.errors == "raise":
-            advice = self.request.call("errors='coerce'")
-            raise ValueError(f"{words} Correct it, or make such rows missing with {advice}.")
-        self.bad |= wrong
-        self.faults.append(words)
-
-    def read(self, column: Hashable, role: str | None = None) -> Parsed:
-        """Read a column of components or, with a role, of angles."""
-        parsed = parse_column(self.table.frame[column], "any" if role else self.table.decimal, role)
-        if np.any(parsed.bad) and role is None:
-            unclear = parsed.bad & ~np.asarray(parse_column(self.table.frame[column], "any").bad)
-            self.refuse(
-                unclear, column, "has a mark for either thousands or decimals (see decimal=)"
-            )
-        self.refuse(parsed.bad, column, "is not a number")
-        return parsed
-
-
 def extract(table: Table, request: Request) -> Extracted:
     """Return a table's directions. Rows of other tilt corrections are dropped from `table`."""
-    if not len(table.frame) and request.caller == "read":
+    if not len(table.frame) and request.from_file:
         raise ValueError("The table has no rows of data.")
     chosen = choose_columns(table, request)
     magic.select_rows(table, chosen.used, request)
-    cells = _Cells(table, request)
-    if request.caller == "read":
+    cells = Cells(table, request)
+    if request.from_file:
         _refuse_summary_rows(cells)
     found = _from_angles(cells, chosen) if chosen.is_angles else _from_vectors(cells, chosen)
     if cells.bad.any():
@@ -87,7 +50,7 @@ def extract(table: Table, request: Request) -> Extracted:
     return found._replace(**chosen.defaults)
 
 
-def _refuse_summary_rows(cells: _Cells) -> None:
+def _refuse_summary_rows(cells: Cells) -> None:
     frame = cells.table.frame
     first, ends = frame.iloc[:, 0], min(len(frame) - 1, 5)
     if ends > 0 and first.dtype.kind == "O":
@@ -98,7 +61,7 @@ def _refuse_summary_rows(cells: _Cells) -> None:
             cells.refuse(wrong, first.name, "looks like a summary of the rows above")
 
 
-def _from_vectors(cells: _Cells, chosen: ColumnSet) -> Extracted:
+def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     def read(keyword: str) -> list[Array]:
         return [cells.read(column).values for column in chosen.columns[keyword]]
 
@@ -118,7 +81,7 @@ def _from_vectors(cells: _Cells, chosen: ColumnSet) -> Extracted:
     return Extracted(vectors, axial, None, chosen.used, lengths, chosen.call())
 
 
-def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
+def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
     convention = find_convention(chosen.columns, cells.request.caller)
     if cells.request.frame not in (None, convention.frame):
         raise ValueError(
@@ -126,9 +89,9 @@ def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
             "Leave frame out."
         )
     columns = [chosen.columns[name] for name in convention.names]
-    roles = (
-        "bearing" if convention.frame == "ned" else "tilt",
-        "dip" if convention.tilt == "dip" else "tilt",
+    roles: tuple[Role, Role] = (
+        "bearing" if convention.frame == "ned" else "angle",
+        "dip" if convention.tilt == "dip" else "angle",
     )
     parsed = [cells.read(column, role) for column, role in zip(columns, roles, strict=True)]
     scales = _degrees_per_unit(cells, columns, parsed)
@@ -141,38 +104,19 @@ def _from_angles(cells: _Cells, chosen: ColumnSet) -> Extracted:
         wrong = (values < low - slack) | (values > high + slack)
         cells.refuse(wrong, column, f"is outside the range of {name}, {low:g}° to {high:g}°")
         angles.append(np.clip(values, low, high) if slack or wrong.any() else values)
-    used, how = (
-        list(columns),
-        f"{chosen.call()} in {' and '.join(dict.fromkeys(map(_unit_name, scales)))}",
-    )
+    how = f"{chosen.call()} in {' and '.join(dict.fromkeys(map(_unit_name, scales)))}"
     if convention.tilt == "dip":
-        side_column = _side_column(cells, chosen, convention)
-        sides = parsed[1].sides
-        if side_column is not None:
-            own, wrong = compass_column(cells.table.frame[side_column])
-            cells.refuse(wrong, side_column, "is no compass point, such as S or NW")
-            sides = own if sides is None else np.where(np.isnan(sides), own, sides)
-            used.append(side_column)
-        if sides is not None:
-            angles[0] = _face_sides(cells, convention, angles, sides, used[-1])
-            how += f", with the dip's side from {used[-1]!r}"
-        elif convention.bearing == "strike" and names.LEFT_HAND_RULE.search(
-            f"{columns[0]} {cells.table.unit(columns[0])}"
-        ):
-            angles[0] = (angles[0] + 180) % 360
-            how += ", by the left-hand rule"
-        elif convention.bearing == "strike":
-            how += ", by the right-hand rule"
-            _warn_of_one_sided_strikes(angles[0], parsed[0].quadrant)
+        angles[0], side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
+        columns, how = columns + side_columns, how + rule
     vectors = convention.to_vectors(angles[0], angles[1])
-    return Extracted(vectors, convention.axial or None, convention.frame, used, None, how)
+    return Extracted(vectors, convention.axial or None, convention.frame, columns, None, how)
 
 
 def _unit_name(degrees: float) -> str:
     return "degrees" if degrees == 1 else "radians" if degrees > 1 else "gon"
 
 
-def _degrees_per_unit(cells: _Cells, columns: list[Hashable], parsed: list[Parsed]) -> list[float]:
+def _degrees_per_unit(cells: Cells, columns: list[Hashable], parsed: list[Parsed]) -> list[float]:
     table, request = cells.table, cells.request
     if request.degrees is not None:
         return [1.0 if request.degrees else float(np.degrees(1))] * 2
@@ -188,7 +132,7 @@ def _degrees_per_unit(cells: _Cells, columns: list[Hashable], parsed: list[Parse
             f"radians. The columns are {listing(table.frame)}. Say which: "
             f"{request.call('degrees=False')} or {request.call('degrees=True')}."
         )
-        if request.caller == "read" or not request.columns:
+        if request.from_file or not request.columns:
             raise ValueError(doubt)
         warn(f"{doubt} They were taken as degrees.")
     return [1.0, 1.0]
@@ -200,55 +144,3 @@ def _could_be_radians(angles: list[Array]) -> bool:
 
     turn = 2 * np.pi + 0.02
     return largest(slice(1000)) < turn and 0 < largest(slice(None)) < turn
-
-
-def _side_column(cells: _Cells, chosen: ColumnSet, convention: Convention) -> Hashable | None:
-    table, request = cells.table, cells.request
-    if request.dip_side is not None:
-        return None if request.dip_side is False else table.find(request.dip_side, "dip_side")
-    if convention.bearing != "strike":
-        return None
-    for column in table.frame:
-        name, values = names.squash(column), table.frame[column]
-        if column in chosen.used or values.dtype.kind in "fiub" or name in names.LABELS:
-            continue
-        bearings, other = compass_column(values)
-        if np.count_nonzero(~np.isnan(bearings)) > other.sum():
-            if name in names.DIP_SIDES:
-                return column
-            raise ValueError(
-                f"Column {column!r} holds compass points. If they are the sides to which the "
-                f"planes dip, use {request.call(f'dip_side={column!r}')}. If not, and the strikes "
-                "follow the right-hand rule, pass dip_side=False."
-            )
-    return None
-
-
-def _face_sides(
-    cells: _Cells, convention: Convention, angles: list[Array], sides: Array, column: Hashable
-) -> Array:
-    """Turn each strike so that, by the right-hand rule, its plane dips to the stated side."""
-    bearing, dip = angles
-    facing = np.cos(np.radians(bearing + convention.turn + 180 - sides))
-    # A level or upright plane has the same pole either way.
-    sloping = (dip > 0) & (dip < 90) & ~np.isnan(bearing)
-    if convention.bearing == "dip_direction":
-        cells.refuse(sloping & (facing < _ALONG_STRIKE), column, "contradicts the dip direction")
-        return bearing
-    cells.refuse(
-        sloping & (np.abs(facing) < _ALONG_STRIKE), column, "names a side along the strike"
-    )
-    if (sloping & (facing < -_ALONG_STRIKE)).any():
-        fault = (
-            "has no side, and other rows show that the strikes do not follow the right-hand rule"
-        )
-        cells.refuse(sloping & np.isnan(sides), column, fault)
-    return np.where(facing < 0, (bearing + 180) % 360, bearing)
-
-
-def _warn_of_one_sided_strikes(strikes: Array, quadrant: bool) -> None:
-    if quadrant and not (np.cos(np.radians(strikes)) < -1e-9).any():
-        warn(
-            "Every strike is measured from north and no dip has a side, so the right-hand rule was "
-            "assumed. If that is wrong, write dips such as 45NW, or name their column as dip_side."
-        )

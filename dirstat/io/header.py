@@ -13,7 +13,7 @@ from .table import Request
 
 WHITESPACE = " "
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
-COMMENT = ("#", "%", "//")
+_COMMENT = ("#", "%", "//")
 _ERROR_CELL = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _HEAD_LINES = 300
 _HEAD_BYTES = 2**22
@@ -30,6 +30,11 @@ class Shape(NamedTuple):
     start: int
     skipped: int
     sample: Rows
+
+    @property
+    def data_rows(self) -> Rows:
+        """The sampled rows that are neither blank nor comments."""
+        return [row for row in self.sample if any(row) and not row[0].startswith(("#", "%"))]
 
 
 def head_lines(text: Content) -> list[str]:
@@ -70,7 +75,7 @@ def filled_width(cells: list[str]) -> int:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].startswith(COMMENT) and not _ERROR_CELL.match(cells[0])
+    return bool(cells) and cells[0].startswith(_COMMENT) and not _ERROR_CELL.match(cells[0])
 
 
 def _is_data(cells: list[str]) -> bool:
@@ -78,7 +83,7 @@ def _is_data(cells: list[str]) -> bool:
     return len(cells) > 1 and next(values, None) is not None and next(values, None) is not None
 
 
-def find_separator(lines: list[str]) -> str:
+def _find_separator(lines: list[str]) -> str:
     """Return the separator that makes most rows of values."""
     lines = [line[:20_000] for line in lines if line.strip() and not re.match(r"\s*[#%]\s", line)]
     lines = lines[:20] + lines[20:][-20:]
@@ -117,7 +122,7 @@ def _names(line: str, separator: str, width: int) -> list[str]:
 
 def find_shape(lines: list[str], request: Request, separator: str | None = None) -> Shape:
     """Find the header: the first row that names the columns, or else the row above the data."""
-    separator = separator or find_separator(lines)
+    separator = separator or _find_separator(lines)
     check_width(
         max((line.count(separator) for line in lines if separator != WHITESPACE), default=0) + 1
     )

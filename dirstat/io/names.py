@@ -95,6 +95,8 @@ LABELS = {
     for suffix in ("", "name", "id", "no")
 }
 
+ROW_NUMBERS = {"id", "no", "label", "index"}
+
 # In the last rows, these mark a spreadsheet's summary of the rows above.
 SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "stdev", "std", "sd"}
 

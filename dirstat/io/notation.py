@@ -1,7 +1,7 @@
 """Numbers and compass notation as people type them."""
 
 import re
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from ..core.geometry import Array
 from .names import MISSING
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
-COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS.split())} | {
+_COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS.split())} | {
     word: 45.0 * index
     for index, word in enumerate(
         ("NORTH", "NORTHEAST", "EAST", "SOUTHEAST", "SOUTH", "SOUTHWEST", "WEST", "NORTHWEST")
@@ -26,6 +26,9 @@ _SIDED = re.compile(r"([\d.,]+)\s*([A-Z]+)", re.I)
 # "1,234" and "1.234" may be a decimal fraction or a thousand and more.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+
+
+Role = Literal["angle", "bearing", "dip", "any"]
 
 
 class Cell(NamedTuple):
@@ -49,8 +52,8 @@ def _number(text: str, decimal: str | None) -> float:
     return float(text) if _NUMBER.fullmatch(text) else np.nan
 
 
-def parse_cell(cell: object, decimal: str | None = "any", role: str | None = None) -> Cell:
-    """Read a cell. The roles "bearing" and "dip" allow N30E and 61S."""
+def parse_cell(cell: object, decimal: str | None = "any", role: Role | None = None) -> Cell:
+    """Read a cell. Every role allows degree signs, "bearing" N30E, "dip" 61S, and "any" all."""
     typed = str(cell).translate(_TIDY).strip().removeprefix("'")
     if typed in MISSING:
         return Cell()
@@ -58,15 +61,15 @@ def parse_cell(cell: object, decimal: str | None = "any", role: str | None = Non
     if not np.isnan(value := _number(text, decimal)):
         return Cell(value, in_degrees=signs > 0)
     if role in ("bearing", "any"):
-        if text.upper() in COMPASS and role == "bearing" and len(text) == 1:
-            return Cell(COMPASS[text.upper()], in_degrees=True, quadrant=True)
+        if text.upper() in _COMPASS and role == "bearing" and len(text) == 1:
+            return Cell(_COMPASS[text.upper()], in_degrees=True, quadrant=True)
         if (match := _QUADRANT.fullmatch(text)) and (turn := _number(match[2], "any")) <= 90:
             start, toward = match[1].upper(), match[3].upper()
             clockwise = (start, toward) in (("N", "E"), ("S", "W"))
-            bearing = (COMPASS[start] + (turn if clockwise else -turn)) % 360
+            bearing = (_COMPASS[start] + (turn if clockwise else -turn)) % 360
             return Cell(bearing, in_degrees=True, quadrant=True)
     if role in ("dip", "any") and (match := _SIDED.fullmatch(text)):
-        value, side = _number(match[1], "any"), COMPASS.get(match[2].upper(), np.nan)
+        value, side = _number(match[1], "any"), _COMPASS.get(match[2].upper(), np.nan)
         if not np.isnan(value + side):
             return Cell(value, side, in_degrees=True)
     return Cell(bad=True)
@@ -98,7 +101,7 @@ class Parsed(NamedTuple):
     bad: Array | bool = False
 
 
-def parse_column(column: pd.Series, decimal: str | None, role: str | None = None) -> Parsed:
+def parse_column(column: pd.Series, decimal: str | None, role: Role | None = None) -> Parsed:
     """Read a column of numbers, or of text that stands for numbers."""
     if column.dtype.kind in "fiu":
         return Parsed(column.to_numpy(dtype=float, na_value=np.nan))
@@ -118,5 +121,5 @@ def compass_column(column: pd.Series) -> tuple[Array, Array]:
     """Return the bearings of compass points, and which cells hold something else."""
     codes, distinct = pd.factorize(column)
     words = [*(str(each).strip() for each in distinct), ""]
-    bearings = np.array([COMPASS.get(word.upper(), np.nan) for word in words])
+    bearings = np.array([_COMPASS.get(word.upper(), np.nan) for word in words])
     return bearings[codes], (np.isnan(bearings) & ~np.isin(words, MISSING))[codes]

@@ -8,7 +8,7 @@ from typing import Any
 
 from . import names
 
-_VECTOR_KEYWORDS = ("vector", "start", "end")
+VECTOR_KEYWORDS = {"vector", "start", "end"}
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class ColumnSet:
     @property
     def is_angles(self) -> bool:
         """Whether the set is a pair of angles."""
-        return not set(self.columns) & set(_VECTOR_KEYWORDS)
+        return VECTOR_KEYWORDS.isdisjoint(self.columns)
 
     @property
     def used(self) -> list[Hashable]:

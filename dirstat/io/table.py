@@ -14,7 +14,7 @@ from .recognition import candidates
 Errors = Literal["raise", "coerce"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
     """The arguments of `read` or `from_dataframe`. `columns` holds the keywords that name some."""
 
@@ -34,11 +34,16 @@ class Request:
     # The call's first argument, as it should appear in advice.
     subject: str = "table"
 
-    def call(self, *more: str, columns: bool = True) -> str:
+    @property
+    def from_file(self) -> bool:
+        """Whether the table was typed or exported, as opposed to built in code."""
+        return self.caller == "read"
+
+    def call(self, *more: str) -> str:
         """Spell the user's call, with more arguments."""
         added = {each.split("=")[0] for each in more}
         own = ("sheet", "table", "tilt_correction", "degrees", "axial")
-        given = (self.columns if columns else {}) | {name: getattr(self, name) for name in own}
+        given = self.columns | {name: getattr(self, name) for name in own}
         kept = [f"{k}={v!r}" for k, v in given.items() if v is not None and k not in added]
         return f"{self.caller}({', '.join([self.subject, *kept, *more])})"
 

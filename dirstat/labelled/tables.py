@@ -80,15 +80,14 @@ def from_dataframe(
     if not df.columns.is_unique:
         repeated = df.columns[df.columns.duplicated()]
         raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
-    columns = named_columns("from_dataframe", vector, start, end, pair, from_dataframe)
     request = Request(
-        "from_dataframe",
-        columns,
-        degrees,
-        axial,
-        frame,
-        dip_side,
-        errors,
+        caller="from_dataframe",
+        columns=named_columns(from_dataframe, vector, start, end, pair),
+        degrees=degrees,
+        axial=axial,
+        frame=frame,
+        dip_side=dip_side,
+        errors=errors,
         tilt_correction=tilt_correction,
         subject="df",
     )
@@ -99,11 +98,11 @@ def from_dataframe(
 
 
 def named_columns(
-    caller: str, vector: Any, start: Any, end: Any, pair: dict[str, Any], function: Any
+    function: Any, vector: Any, start: Any, end: Any, pair: dict[str, Any]
 ) -> dict[str, Any]:
     """Return the keywords that name columns, and refuse unknown ones."""
     for keyword in pair.keys() - set(ANGLE_NAMES):
-        known = [*function.__kwdefaults__, *ANGLE_NAMES]
+        caller, known = function.__name__, [*function.__kwdefaults__, *ANGLE_NAMES]
         raise TypeError(
             f"{caller} has no keyword {keyword!r}; it takes {listing(known)}. "
             f"Try {caller}(..., {closest(keyword, known)}=...)."
@@ -122,7 +121,7 @@ def from_table(table: Table, request: Request) -> xr.DataArray:
     """Label a table's directions."""
     check_choice("errors", request.errors, get_args(Errors))
     found = extract(table, request)
-    columns = other_columns(table, found.used, from_file=request.caller == "read")
+    columns = other_columns(table, request, found.used)
     coords = {
         name: xr.Variable(
             "sample", values, {"units": unit} if unit else {}, fastpath=values.dtype == object
