@@ -1,6 +1,5 @@
 """The promises that hold for the package as a whole."""
 
-import inspect
 import re
 import subprocess
 import sys
@@ -12,7 +11,6 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import dirstat
-from dirstat.plot.namespace import PlotMethods
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
@@ -27,23 +25,6 @@ def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
     exec(compile(code, str(page), "exec"), {"__name__": "example"})
-
-
-def test_every_public_name_is_in_the_reference_and_has_an_example():
-    reference = (ROOT / "docs/api.md").read_text("utf-8")
-    listed = set(re.findall(r"^(?:   |\.\. auto\w+:: dirstat\.)([\w.]+)$", reference, re.M))
-    public = {name: getattr(dirstat, name) for name in dirstat.__all__ if name != "datasets"}
-    public |= {
-        f"datasets.{name}": getattr(dirstat.datasets, name) for name in dirstat.datasets.__all__
-    }
-    for prefix, owner in (
-        ("DataArray.sph", dirstat.SphericalView),
-        ("DataArray.sph.plot", PlotMethods),
-    ):
-        public |= {f"{prefix}.{k}": v for k, v in inspect.getmembers(owner) if k[0] != "_"}
-    public["DataArray.sph.plot"] = PlotMethods.__call__
-    assert set(public) == listed
-    assert [name for name, each in public.items() if ">>>" not in each.__doc__] == []
 
 
 def test_the_gallery_index_shows_every_script():

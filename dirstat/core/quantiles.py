@@ -87,8 +87,8 @@ def _bracket(histograms: Array, tau: Array, margin: Array) -> tuple[Array, Array
     beyond = np.cumsum(histograms[..., ::-1], axis=-1)[..., ::-1]
     beyond = beyond / beyond[..., :1]
     before = np.concatenate([beyond[..., 1:], np.zeros_like(beyond[..., :1])], axis=-1)
-    levels = np.sort(tau)
-    outside = np.searchsorted(levels, beyond + margin) == np.searchsorted(levels, before - margin)
+    shares = np.sort(tau)
+    outside = np.searchsorted(shares, beyond + margin) == np.searchsorted(shares, before - margin)
     opens = outside & np.diff(outside, axis=-1, prepend=False)
     gaps = np.cumsum(opens, axis=-1) * outside
     floors = np.zeros((*gaps.shape[:-1], gaps.max() + 1))

@@ -10,6 +10,7 @@ from ..core.samples import check_weights
 from ..messages import counted
 from .angles import Converting
 from .arguments import Directions, names_keywords
+from .bootstrapping import Bootstrapping
 from .comparing import Comparing
 from .describing import Describing
 from .groups import find_coordinate, make_groupings
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
     from ..widgets.explorer import Explorer
 
 
-class SphericalView(Converting, Describing, Ordering, Smoothing, Modelling, Testing, Comparing):
+class SphericalView(
+    Converting, Describing, Ordering, Smoothing, Modelling, Testing, Bootstrapping, Comparing
+):
     """Directions, perhaps grouped and weighted, with every statistic as a method.
 
     `groupby` and `weighted` make views, and chain in either order.

@@ -6,9 +6,16 @@ import xarray as xr
 from ..core.geometry import Array, count_unusable, normalise
 from ..io.conventions import Convention, default_convention, find_convention
 from .arguments import names_keywords
-from .construct import map_vectors
-from .job import Field, angle_field
-from .model import Space, describe, in_xyz_order, read_space, warn_unusable
+from .fields import Field
+from .model import (
+    Space,
+    angle_units,
+    describe,
+    in_xyz_order,
+    map_vectors,
+    read_space,
+    warn_unusable,
+)
 from .selection import Selection
 
 
@@ -64,7 +71,7 @@ class Converting(Selection):
         data = in_xyz_order(self._data).rename({name: f"{name}_label" for name in taken})
         pair = dict(zip(convention.names, map_vectors(angles, data, [float, float]), strict=True))
         for name, long_name in zip(convention.names, convention.long_names, strict=True):
-            pair[name].attrs = describe(long_name, "degrees" if degrees else "radians")
+            pair[name].attrs = describe(long_name, angle_units(degrees))
         return xr.Dataset({name: pair[name] for name in names or convention.names})
 
 
@@ -73,9 +80,7 @@ def _angle_fields(
 ) -> dict[str, Field]:
     angles = convention.to_angles(units, axial)
     return {
-        name: Field(angle, long_name, (), "degrees")
-        if degrees
-        else angle_field(np.radians(angle), long_name, degrees)
+        name: Field(angle if degrees else np.radians(angle), long_name, (), angle_units(degrees))
         for name, long_name, angle in zip(
             convention.names, convention.long_names, angles, strict=True
         )

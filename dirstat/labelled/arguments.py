@@ -1,4 +1,4 @@
-"""Checks of the arguments that several methods share."""
+"""ChartMethods of the arguments that several methods share."""
 
 import functools
 import inspect
@@ -18,6 +18,7 @@ from .layout import Layout
 from .model import COMPONENT, MARKS, Space, in_xyz_order
 
 Directions = ArrayLike | xr.DataArray
+QUARTILES = (0.25, 0.5, 0.75)
 P = ParamSpec("P")
 R = TypeVar("R")
 
@@ -25,7 +26,6 @@ R = TypeVar("R")
 def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
     """Answer an unknown keyword with the one that was most likely meant."""
     known = [name for name in inspect.signature(method).parameters if name != "self"]
-
     called = "plot" if method.__name__ == "__call__" else method.__name__
 
     @functools.wraps(method)
@@ -44,34 +44,34 @@ def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
     return checked
 
 
-def check_levels(tau: Any, name: str = "tau") -> Array:
+def check_shares(tau: Any, name: str = "tau") -> Array:
     """Return one or several shares as an array of 0 or 1 dimensions."""
     try:
-        levels = np.asarray(tau, dtype=float)
+        shares = np.asarray(tau, dtype=float)
     except (TypeError, ValueError):
-        levels = np.empty(0)
-    if levels.ndim > 1 or not levels.size:
+        shares = np.empty(0)
+    if shares.ndim > 1 or not shares.size:
         raise TypeError(
             f"{name} must be a number or a list of numbers, not {tau!r}. Try {name}=0.5."
         )
     if np.asarray(tau).dtype == np.float32:
         # 0.07 in float32 is well over 7 in 100.
-        levels = np.asarray(tau).astype(str).astype(float)
-    wrong = levels[~((levels >= 0) & (levels <= 1))]
+        shares = np.asarray(tau).astype(str).astype(float)
+    wrong = shares[~((shares >= 0) & (shares <= 1))]
     if wrong.size:
-        meant = levels / 100 if ((levels >= 0) & (levels <= 100)).all() else np.array(0.5)
+        meant = shares / 100 if ((shares >= 0) & (shares <= 100)).all() else np.array(0.5)
         raise ValueError(
             f"{name} is a share between 0 and 1, not {wrong[0]:g}. Try {name}={meant.tolist()}."
         )
-    return levels
+    return shares
 
 
-def check_level(tau: Any, name: str = "tau") -> float:
+def check_share(tau: Any, name: str = "tau") -> float:
     """Return a single share."""
-    levels = check_levels(tau, name)
-    if levels.ndim:
-        raise TypeError(f"This takes one {name} at a time. Try {name}={levels[0]:g}.")
-    return float(levels)
+    shares = check_shares(tau, name)
+    if shares.ndim:
+        raise TypeError(f"This takes one {name} at a time. Try {name}={shares[0]:g}.")
+    return float(shares)
 
 
 def check_kind(kind: Any) -> None:
@@ -107,26 +107,26 @@ def given_centers(center: Directions, layout: Layout) -> Array:
     return layout.align(as_directions(center, layout.space, "center", "row"), [COMPONENT], "center")
 
 
-def given_fit(fit: Any, layout: Layout) -> Ellipse:
+def given_fit(fit: Any, layout: Layout, name: str = "fit") -> Ellipse:
     """Return a stored fit's ellipse for each sample."""
     if not isinstance(fit, xr.Dataset) or not {"center", "axes", "spread"} <= set(fit.data_vars):
         raise TypeError(
             "fit must be the Dataset that .sph.fit() returns, with center, axes and spread. "
             "Try transform(fit=data.sph.fit())."
         )
-    layout.space.require_like(fit, "fit")
+    layout.space.require_like(fit, name)
     fit = in_xyz_order(fit)
     return Ellipse(
-        layout.align(fit["center"], [COMPONENT], "fit"),
-        layout.align(fit["axes"], ["axis", COMPONENT], "fit"),
-        layout.align(fit["spread"], ["axis"], "fit"),
+        layout.align(fit["center"], [COMPONENT], name),
+        layout.align(fit["axes"], ["axis", COMPONENT], name),
+        layout.align(fit["spread"], ["axis"], name),
     )
 
 
-def check_count(count: Any, name: str, least: int) -> int:
+def check_count(count: Any, name: str, least: int, usual: int) -> int:
     """Refuse anything but a whole number from `least` upward."""
     if not isinstance(count, int | np.integer) or count < least:
         raise ValueError(
-            f"{name} must be a whole number, {least} or more, not {count!r}. Try {name}=999."
+            f"{name} must be a whole number, {least} or more, not {count!r}. Try {name}={usual}."
         )
     return int(count)

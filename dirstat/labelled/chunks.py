@@ -1,7 +1,7 @@
 """A layout of dask data, chunk by chunk. Imported only when such data are met."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 from uuid import uuid4
@@ -75,11 +75,8 @@ class Chunks:
         self.keep_samples_whole = bool((visits <= 1).all())
         # Empty groups still need results, so the first chunk takes them.
         first = self.chunks[0]
-        self.chunks[0] = Chunk(
-            first.origin,
-            first.shape,
-            np.union1d(first.numbers, np.flatnonzero(visits == 0)),
-            first.arrays,
+        self.chunks[0] = replace(
+            first, numbers=np.union1d(first.numbers, np.flatnonzero(visits == 0))
         )
 
     def _slice(self, values: Array, index: tuple[int, ...]) -> Array:

@@ -9,8 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..io.names import squash
-from .construct import mark
-from .model import COMPONENT, read_space, text
+from .model import COMPONENT, mark, read_space, text
 
 
 def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:

@@ -15,8 +15,10 @@ from .model import (
     COMPONENT,
     MARKS,
     Space,
-    describe,
+    check_axial,
     in_xyz_order,
+    map_vectors,
+    mark,
     read_axial,
     read_frame,
     read_space,
@@ -113,35 +115,6 @@ def from_angles(
         keep_attrs=True,
     )
     return mark(vectors.rename(None), Space(check_axial(axial), convention.frame, 3))
-
-
-def check_axial(axial: Any) -> bool:
-    """Refuse anything but a truth value, such as the text "False"."""
-    if not isinstance(axial, bool | np.bool_):
-        raise TypeError(f"axial must be True or False, not {axial!r}. Try axial=True.")
-    return bool(axial)
-
-
-def mark(units: xr.DataArray, space: Space) -> xr.DataArray:
-    """Give unit vectors the coordinates and attributes of directions."""
-    marked = units.assign_coords(space.coords())
-    marked.attrs, marked.encoding = describe("axis" if space.axial else "direction"), {}
-    return marked.rename("direction") if marked.name is None else marked
-
-
-def map_vectors(
-    function: Any, data: xr.DataArray, dtypes: list[Any], keeps_component: bool = False
-) -> Any:
-    """Apply a function of whole vectors, lazily if the data are chunked."""
-    return xr.apply_ufunc(
-        function,
-        data if data.chunks is None else data.chunk({COMPONENT: -1}),
-        input_core_dims=[[COMPONENT]],
-        output_core_dims=[[COMPONENT] if keeps_component else []] * len(dtypes),
-        dask="parallelized",
-        output_dtypes=dtypes,
-        keep_attrs=True,
-    )
 
 
 def _stored_type(dtype: np.dtype) -> type:

@@ -9,10 +9,11 @@ from ..core.analysis import Analysis, Scatter
 from ..core.geometry import Array
 from ..core.scatter import Ellipse
 from .angles import direction_fields
-from .arguments import Directions, check_level, given_fit, names_keywords
-from .job import Field, Job, angle_field
+from .arguments import Directions, check_share, given_fit, names_keywords
+from .fields import Field, angle_field, axis_coords, count_field
+from .job import Job
 from .layout import Dims
-from .model import COMPONENT, Space, describe, text
+from .model import COMPONENT, describe
 from .selection import Selection
 
 
@@ -252,11 +253,11 @@ class Describing(Selection):
         >>> table.loc["reversed", ["count", "median_dec", "median_inc"]].round(1).tolist()
         [25.0, 114.3, -57.0]
         """
-        job, level = self._job(dim, center, scatter), check_level(tau)
+        job, share = self._job(dim, center, scatter), check_share(tau)
         space, word = job.space, "median" if center is None else "center"
 
         def task(found: Analysis) -> dict[str, Field]:
-            quantiles = found.quantiles(np.array([level]))._asdict()
+            quantiles = found.quantiles(np.array([share]))._asdict()
             return {
                 "count": count_field(found),
                 **direction_fields(found.center, word, space, degrees),
@@ -264,24 +265,14 @@ class Describing(Selection):
                 "axis_ratio": _ratio_field(found),
                 **{
                     f"{name}_angle": angle_field(
-                        angle[:, 0], f"{name} quantile angle at tau = {level:g}", degrees
+                        angle[:, 0], f"{name} quantile angle at tau = {share:g}", degrees
                     )
                     for name, angle in quantiles.items()
                 },
             }
 
-        return job.per_sample(task).assign_attrs(tau=level, scatter=scatter)
-
-
-def count_field(found: Analysis) -> Field:
-    """Return the samples' sizes."""
-    return Field(found.moments.size, "number of directions")
+        return job.per_sample(task).assign_attrs(tau=share, scatter=scatter)
 
 
 def _ratio_field(found: Analysis) -> Field:
     return Field(found.shape.ratio, "major spread over minor spread")
-
-
-def axis_coords(space: Space) -> dict[str, Array]:
-    """Return the labels of the principal axes."""
-    return {"axis": text(["major", "minor"])} if space.dimension == 3 else {}

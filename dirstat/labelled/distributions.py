@@ -9,8 +9,8 @@ import xarray as xr
 from ..core.geometry import Array, normalise, tangent_basis
 from ..core.inference import fisher, kent
 from .arguments import Directions, as_directions, check_count
-from .construct import from_vectors, map_vectors
-from .model import describe, read_space
+from .construct import from_vectors
+from .model import describe, map_vectors, read_space
 
 
 def _concentration(value: Any, name: str) -> float:
@@ -65,7 +65,7 @@ class Distribution(ABC):
         >>> dirstat.VonMisesFisher([0, 0, 1], 10).sample(5, rng=0).shape
         (5, 3)
         """
-        vectors = self._draw(check_count(n, "n", least=0), np.random.default_rng(rng))
+        vectors = self._draw(check_count(n, "n", least=0, usual=100), np.random.default_rng(rng))
         drawn = from_vectors(
             vectors, axial=self._space.axial, frame=self._space.frame, component=-1
         )

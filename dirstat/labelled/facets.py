@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core.analysis import Kind, Scatter
 from ..core.geometry import Array, normalise
@@ -14,11 +14,11 @@ from ..core.scatter import Ellipse
 from ..messages import counted
 from .accessor import SphericalView
 from .arguments import Directions, given_fit
-from .groups import find_coordinate, label_names
-from .job import Field
+from .fields import Field
 from .layout import Dims, flatten, sample_numbers
-from .model import COMPONENT, Space, in_xyz_order, read_space
+from .model import COMPONENT, in_xyz_order
 
+N_VERTICES = 721
 _DRAWN_OF_CHUNKED = 100_000
 
 
@@ -116,9 +116,23 @@ class Facets:
         """Label an array that has a row for each sample."""
         return xr.DataArray(self._layout.per_sample(values, dims, {}), self._layout.coords())
 
-    def aligned(self, value: xr.DataArray, core: list[Any], name: str) -> Array:
-        """Return something that the user gave with a row for each sample, matched by label."""
-        return np.asarray(self._layout.align(value, core, name))
+    def contours(self, tau: ArrayLike, kind: Kind) -> Array:
+        """Return sample × vertex × component, with tau after sample if there are several."""
+        return self.by_sample(
+            self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, **self.fitted)
+        )
+
+    def confidence_outlines(self, region: xr.Dataset) -> Array:
+        """Return sample × vertex × component for the result of `confidence_region`."""
+        if "semi_axes" not in region:
+            raise TypeError(
+                "confidence must be a level or the result of confidence_region. Try "
+                "confidence=0.95."
+            )
+        shape = given_fit(region.rename(semi_axes="spread").compute(), self._layout, "confidence")
+        minor = shape.spread[:, -1:]
+        minor = np.radians(minor) if region["semi_axes"].attrs["units"] == "degrees" else minor
+        return shape.outline(minor, self.space.axial, N_VERTICES)[:, 0]
 
     def transformed(self) -> "Facets":
         """Return the same samples after the transform."""
@@ -136,9 +150,8 @@ class Facets:
         """Return the depths of all of each sample's directions, drawn or not, in rising order."""
         layout = self._layout
         values = depth.transpose(*layout.order).values.reshape(-1)
-        numbers = flatten(sample_numbers(layout.codes(), list(layout.sizes.values())), layout.shape)
         ranked = ~np.isnan(values)
-        values, numbers = values[ranked], numbers[ranked]
+        values, numbers = values[ranked], layout.numbers()[ranked]
         ends = np.cumsum(np.bincount(numbers, minlength=self.n_samples))
         runs = np.split(values[np.argsort(numbers, kind="stable")], ends[:-1])
         return [np.sort(run) for run in runs]
@@ -147,45 +160,3 @@ class Facets:
         """Return where a sample is along each label."""
         at = np.unravel_index(sample, [len(each) for each in self.labels.values()])
         return {name: int(index) for name, index in zip(self.labels, at, strict=True)}
-
-
-def space_of(view: SphericalView) -> Space:
-    """Return how to read the view's vectors."""
-    return read_space(view._data)
-
-
-def label_choices(view: SphericalView) -> list[Hashable]:
-    """Return the coordinates that split the data into a handful of groups."""
-    data = view._data
-    return [
-        name
-        for name in label_names(data)
-        if data[name].dtype.kind in "OUTbiu"
-        and data[name].chunks is None
-        and 2 <= pd.Series(data[name].values.ravel()).nunique() <= min(50, data.size // 9)
-    ]
-
-
-def as_measure(view: SphericalView, name: Hashable | None) -> xr.DataArray | None:
-    """Return the coordinate if it holds too many numbers to be taken for a label."""
-    if name is None or name in view._data.dims or any(name == g.name for g in view._groupings):
-        return None
-    coord = find_coordinate(view._data, name, "groupby")
-    return coord if coord.dtype.kind in "fiu" and len(np.unique(coord.values)) > 12 else None
-
-
-def source_code(view: SphericalView, variables: dict[str, Any]) -> str:
-    """Return an expression for the view, in terms of the user's variables where it can."""
-
-    def name_of(value: Any) -> str | None:
-        return next((k for k, v in variables.items() if v is value and k[0] != "_"), None)
-
-    if name := name_of(view):
-        return name
-    code = f"{name_of(view._data) or 'data'}.sph"
-    code += "".join(f".groupby({each.code})" for each in view._groupings)
-    if (weights := view._weights) is not None:
-        coord = view._data.coords.get(weights.name)
-        is_coord = coord is not None and coord.variable.equals(weights.variable)
-        code += f".weighted({repr(weights.name) if is_coord else name_of(weights) or 'weights'})"
-    return code

@@ -1,8 +1,8 @@
 """Running a task of the core on every sample of a layout."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, get_args
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
@@ -13,27 +13,10 @@ from ..core.geometry import Array
 from ..core.samples import Samples, take_rows
 from ..messages import check_choice, progress
 from .arguments import Directions, given_centers
+from .fields import Field
 from .findings import report
 from .layout import Layout, SampleNames
 from .model import COMPONENT, describe
-
-
-class Field(NamedTuple):
-    """A result with a row for each sample, and how to label it."""
-
-    values: Any
-    long_name: str
-    dims: tuple[Hashable, ...] = ()
-    units: str = "1"
-
-
-def angle_field(
-    radians: Any, long_name: str, degrees: bool, dims: tuple[Hashable, ...] = ()
-) -> Field:
-    """Return an angle in the units that the user asked for."""
-    if degrees:
-        return Field(np.degrees(radians), long_name, dims, "degrees")
-    return Field(radians, long_name, dims, "radians")
 
 
 @dataclass(frozen=True)
@@ -77,12 +60,7 @@ class Job:
                 samples = ChunkedSamples(chunks, bar.update)
                 return runner(samples, samples.everything, *_computed(inputs))
         parts = [
-            chunks.delay(
-                chunk,
-                runner,
-                chunk.numbers,
-                *take_rows(inputs, chunk.numbers),
-            )
+            chunks.delay(chunk, runner, chunk.numbers, *take_rows(inputs, chunk.numbers))
             for chunk in chunks.chunks
         ]
         # A run on no directions shows the results' shapes.

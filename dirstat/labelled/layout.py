@@ -79,6 +79,10 @@ class Layout:
         kept = [xr.Variable([each], np.arange(self.sizes[each])) for each in self.kept]
         return [self._arrange(each) for each in (*kept, *(each.codes for each in self.groupings))]
 
+    def numbers(self) -> Array:
+        """Return the number of each direction's sample; -1 for none."""
+        return flatten(sample_numbers(self.codes(), list(self.sizes.values())), self.shape)
+
     def samples(self) -> ArraySamples:
         """Return the samples of data that are in memory."""
         vectors = np.asarray(self.vectors).reshape(-1, self.space.dimension)
@@ -86,12 +90,11 @@ class Layout:
         if not self.groupings:
             sizes = np.full(self.n_samples, math.prod(self.shape[len(self.kept) :]))
             return ArraySamples(vectors, axial=self.space.axial, weights=weights, sizes=sizes)
-        labels = flatten(sample_numbers(self.codes(), list(self.sizes.values())), self.shape)
         return ArraySamples(
             vectors,
             axial=self.space.axial,
             weights=weights,
-            labels=labels,
+            labels=self.numbers(),
             n_samples=self.n_samples,
         )
 

@@ -157,7 +157,41 @@ def describe(long_name: str, units: str = "1") -> dict[str, str]:
     return {"long_name": long_name, "units": units}
 
 
+def angle_units(degrees: bool) -> str:
+    """Return the `units` of an angle."""
+    return "degrees" if degrees else "radians"
+
+
 def warn_unusable(count: int) -> None:
     """Count the vectors that have no direction."""
     if count:
         warn(f"{counted(count, 'vector')} of zero or infinite length treated as missing.")
+
+
+def check_axial(axial: Any) -> bool:
+    """Refuse anything but a truth value, such as the text "False"."""
+    if not isinstance(axial, bool | np.bool_):
+        raise TypeError(f"axial must be True or False, not {axial!r}. Try axial=True.")
+    return bool(axial)
+
+
+def mark(units: xr.DataArray, space: Space) -> xr.DataArray:
+    """Give unit vectors the coordinates and attributes of directions."""
+    marked = units.assign_coords(space.coords())
+    marked.attrs, marked.encoding = describe("axis" if space.axial else "direction"), {}
+    return marked.rename("direction") if marked.name is None else marked
+
+
+def map_vectors(
+    function: Any, data: xr.DataArray, dtypes: list[Any], keeps_component: bool = False
+) -> Any:
+    """Apply a function of whole vectors, lazily if the data are chunked."""
+    return xr.apply_ufunc(
+        function,
+        data if data.chunks is None else data.chunk({COMPONENT: -1}),
+        input_core_dims=[[COMPONENT]],
+        output_core_dims=[[COMPONENT] if keeps_component else []] * len(dtypes),
+        dask="parallelized",
+        output_dtypes=dtypes,
+        keep_attrs=True,
+    )

@@ -9,8 +9,7 @@ from ..core.inference import fisher, kent
 from ..core.scatter import covariance_ellipse
 from ..messages import progress
 from .arguments import names_keywords
-from .describing import axis_coords, count_field
-from .job import Field, angle_field
+from .fields import Field, angle_field, axis_coords, count_field
 from .layout import Dims
 from .model import COMPONENT
 from .selection import Selection

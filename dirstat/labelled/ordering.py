@@ -8,16 +8,17 @@ from ..core.analysis import Analysis, Kind, Scatter
 from ..core.geometry import Array
 from .arguments import (
     Directions,
+    check_count,
     check_kind,
-    check_level,
-    check_levels,
+    check_share,
+    check_shares,
     names_keywords,
 )
-from .job import Field, angle_field
+from .fields import Field, angle_field, over_tau
 from .layout import Dims
 from .model import COMPONENT, describe
 from .points import Points
-from .selection import Selection, over_tau
+from .selection import Selection
 
 
 class Ordering(Selection):
@@ -62,10 +63,10 @@ class Ordering(Selection):
         >>> quartiles.major_angle.sel(polarity="reversed").values.round(1)
         array([18.7, 15. ,  8.5])
         """
-        levels = check_levels(tau)
+        shares = check_shares(tau)
 
         def task(found: Analysis) -> dict[str, Field]:
-            angles = found.quantiles(levels.reshape(-1))._asdict()
+            angles = found.quantiles(shares.reshape(-1))._asdict()
             return {
                 name: Field(np.cos(angle), f"{name} projection quantile", ("tau",))
                 for name, angle in angles.items()
@@ -74,7 +75,7 @@ class Ordering(Selection):
                 for name, angle in angles.items()
             }
 
-        return over_tau(self._job(dim, center, scatter).per_sample(task), levels)
+        return over_tau(self._job(dim, center, scatter).per_sample(task), shares)
 
     @names_keywords
     def contour(
@@ -113,20 +114,17 @@ class Ordering(Selection):
         >>> dict(dirstat.datasets.osler().sph.groupby("polarity").contour(0.5).sizes)
         {'polarity': 2, 'vertex': 361, 'component': 3}
         """
-        levels = check_levels(tau)
+        shares = check_shares(tau)
         check_kind(kind)
-        if not isinstance(n_vertices, int | np.integer) or n_vertices < 4:
-            raise ValueError(
-                f"n_vertices must be 4 or more, not {n_vertices!r}. Try n_vertices=361."
-            )
+        check_count(n_vertices, "n_vertices", least=4, usual=361)
         job = self._job(dim, center, scatter)
         job.space.require_3d("contour")
 
         def task(found: Analysis) -> dict[str, Field]:
-            curves = found.contour(levels.reshape(-1), kind, n_vertices)
+            curves = found.contour(shares.reshape(-1), kind, n_vertices)
             return {"contour": Field(curves, f"{kind} contour", ("tau", "vertex", COMPONENT))}
 
-        return over_tau(job.per_sample(task)["contour"], levels)
+        return over_tau(job.per_sample(task)["contour"], shares)
 
     @names_keywords
     def depth(
@@ -212,11 +210,11 @@ class Ordering(Selection):
         >>> int(dirstat.datasets.osler().sph.groupby("polarity").inside(0.25).sum())
         23
         """
-        level = check_level(tau)
+        share = check_share(tau)
         check_kind(kind)
         job = self._job(dim, center, scatter)
-        mask = job.per_direction(lambda found: found.inside(level, kind))
-        attrs = describe(f"on or inside the {kind} contour at tau = {level:g}")
+        mask = job.per_direction(lambda found: found.inside(share, kind))
+        attrs = describe(f"on or inside the {kind} contour at tau = {share:g}")
         return job.layout.per_direction(mask, "inside", attrs)
 
     @names_keywords
@@ -257,10 +255,10 @@ class Ordering(Selection):
         23
         """
         mask = self.inside(tau, dim, kind=kind, center=center, scatter=scatter)
-        return keep(self._data, mask, f"trimmed at tau = {check_level(tau):g}", drop)
+        return _keep(self._data, mask, f"trimmed at tau = {check_share(tau):g}", drop)
 
 
-def keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) -> xr.DataArray:
+def _keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) -> xr.DataArray:
     """Return the vectors where the mask holds. Positions match, even if labels repeat."""
     flags = mask.variable.compute() if drop else mask.variable
     kept = data.copy(data=data.variable.where(flags).transpose(*data.dims).data, deep=False)

@@ -4,7 +4,7 @@ import math
 
 from ..core.geometry import Array
 from .arguments import Directions, as_directions
-from .job import Field
+from .fields import Field
 from .layout import Layout
 from .model import COMPONENT, MARKS
 

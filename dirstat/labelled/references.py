@@ -3,17 +3,14 @@
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from ..core.analysis import Analysis, Kind
 from ..core.geometry import Array
 from ..core.inference import fisher
-from ..core.scatter import Ellipse
 from .arguments import as_directions
 from .distributions import Distribution, VonMisesFisher
 from .facets import Facets
-from .job import Field
-from .model import COMPONENT
+from .fields import Field
 
 # A Kent law's quantiles are read off this many seeded draws: good to about half a per cent.
 _MODEL_DRAWS = 200_000
@@ -48,23 +45,3 @@ def reference_angles(facets: Facets, other: Any, tau: Array, kind: Kind) -> tupl
         view = as_directions(other, space, "other", "sample").sph
         angles = view.quantile(tau, center=center, scatter=facets.fitted["scatter"])[name].values
     return np.broadcast_to(angles, (facets.n_samples, len(tau))), words
-
-
-def confidence_outlines(facets: Facets, region: xr.Dataset, n_vertices: int) -> Array:
-    """Return sample × vertex × component for the result of `confidence_region`."""
-    if not isinstance(region, xr.Dataset) or "semi_axes" not in region:
-        raise TypeError(
-            "confidence must be a level or the result of confidence_region. Try confidence=0.95."
-        )
-    facets.space.require_like(region, "confidence")
-    center, axes, semi_axes = (
-        facets.aligned(region[name], core, "confidence")
-        for name, core in [
-            ("center", [COMPONENT]),
-            ("axes", ["axis", COMPONENT]),
-            ("semi_axes", ["axis"]),
-        ]
-    )
-    minor = semi_axes[:, -1:]
-    minor = np.radians(minor) if region["semi_axes"].attrs["units"] == "degrees" else minor
-    return Ellipse(center, axes, semi_axes).outline(minor, facets.space.axial, n_vertices)[:, 0]

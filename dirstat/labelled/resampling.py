@@ -32,7 +32,7 @@ class Resampling:
                 "data.isel(sample=np.repeat(np.arange(len(counts)), counts))."
             )
         seeds = np.random.default_rng(rng).integers(2**63, size=job.layout.n_samples)
-        return cls(method, check_count(n_resamples, "n_resamples", least=19)), seeds
+        return cls(method, check_count(n_resamples, "n_resamples", least=19, usual=999)), seeds
 
     def members(
         self, found: Analysis, seeds: Array, rounds: int = 1

@@ -1,7 +1,5 @@
 """Directions together with the groups and weights that the user chose."""
 
-from typing import Any
-
 import xarray as xr
 
 from ..core.analysis import Scatter
@@ -30,10 +28,3 @@ class Selection:
         self, dim: Dims, center: Directions | None = None, scatter: Scatter = "covariance"
     ) -> Job:
         return Job(self._layout(dim), center, scatter)
-
-
-def over_tau(result: Any, levels: Any) -> Any:
-    """Label the dimension `tau`, and drop it if a single number was given."""
-    attrs = {"long_name": "share of the data outside the contour", "units": "1"}
-    result = result.assign_coords(tau=("tau", levels.reshape(-1), attrs))
-    return result if levels.ndim else result.isel(tau=0)

@@ -9,9 +9,9 @@ from ..core.geometry import Array
 from ..io.conventions import default_convention
 from .arguments import Directions, names_keywords
 from .construct import from_angles
-from .job import Field, angle_field
+from .fields import Field, angle_field
 from .layout import Dims
-from .model import Space, describe
+from .model import Space, angle_units, describe
 from .points import Points
 from .selection import Selection
 
@@ -96,6 +96,6 @@ def _grid(space: Space, degrees: bool) -> xr.DataArray:
     pair = {}
     for name, values in angles.items():
         values = values if degrees else np.radians(values)
-        coord = (name, values, describe(name, "degrees" if degrees else "radians"))
+        coord = (name, values, describe(name, angle_units(degrees)))
         pair[name] = xr.DataArray(values, {name: coord}, name)
     return from_angles(degrees=degrees, axial=space.axial, **pair).transpose(*pair, ...)

@@ -8,8 +8,7 @@ import xarray as xr
 from ..io import sources
 from ..io.table import Request
 from ..messages import listing, missing_extra
-from .construct import check_axial
-from .model import COMPONENT, read_space
+from .model import COMPONENT, check_axial, read_space
 
 # Without netCDF4, xarray writes the classic format, which SciPy reads.
 _STORED_BY = {

@@ -12,8 +12,7 @@ from ..io.coordinates import other_columns
 from ..io.extraction import extract
 from ..io.table import Errors, Request, Table
 from ..messages import check_choice, closest, listing, warn
-from .construct import check_axial, mark
-from .model import COMPONENT, MARKS, Space, describe, read_axial, read_frame
+from .model import COMPONENT, MARKS, Space, check_axial, describe, mark, read_axial, read_frame
 
 
 def from_dataframe(

@@ -1,4 +1,4 @@
-"""The accessor's tests and confidence regions for single samples."""
+"""The accessor's tests of single samples."""
 
 from typing import Any, get_args
 
@@ -6,24 +6,21 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.analysis import Analysis, Quantiles, Scatter
+from ..core.analysis import Analysis, Scatter
 from ..core.geometry import Array
-from ..core.inference import bootstrap, goodness, symmetry
+from ..core.inference import goodness, symmetry
 from ..core.inference.symmetry import Null
 from ..messages import check_choice
-from .arguments import Directions, check_level, check_levels, names_keywords
-from .describing import axis_coords, count_field
-from .job import Field, angle_field
+from .arguments import QUARTILES, Directions, check_shares, names_keywords
+from .fields import Field, count_field
 from .layout import Dims
-from .model import COMPONENT, describe
+from .model import describe
 from .resampling import Resampling, note_undefined
-from .selection import Selection, over_tau
-
-_QUARTILES = (0.25, 0.5, 0.75)
+from .selection import Selection
 
 
 class Testing(Selection):
-    """Symmetry, goodness of fit and confidence. None of them takes weights."""
+    """Symmetry and goodness of fit."""
 
     @names_keywords
     def symmetry_test(
@@ -106,7 +103,7 @@ class Testing(Selection):
         dim: Dims = None,
         *,
         kappa: ArrayLike | None = None,
-        tau: ArrayLike = _QUARTILES,
+        tau: ArrayLike = QUARTILES,
         calibrate: bool = True,
         center: Directions | None = None,
         n_resamples: int = 999,
@@ -145,8 +142,8 @@ class Testing(Selection):
         >>> (drawn.sph.goodness_of_fit(kappa=[6, 9]).pvalue < 0.01).values
         array([ True, False])
         """
-        levels = np.unique(check_levels(tau))
-        if levels[0] == 0 or levels[-1] == 1:
+        shares = np.unique(check_shares(tau))
+        if shares[0] == 0 or shares[-1] == 1:
             raise ValueError("The test has no use for tau = 0 or 1. Try tau=[0.25, 0.5, 0.75].")
         given = None if kappa is None else np.asarray(kappa, dtype=float)
         if given is not None and (given.ndim > 1 or not ((given >= 0) & (given < np.inf)).all()):
@@ -167,7 +164,7 @@ class Testing(Selection):
             for at, member, draws in plan.members(found, seeds, len(nulls)):
                 own = draws if calibrate else None
                 results[at] = [
-                    goodness.goodness_of_fit(member, each, levels, own) for each in nulls
+                    goodness.goodness_of_fit(member, each, shares, own) for each in nulls
                 ]
             note_undefined(found, results)
             statistic, pvalue, fitted = np.moveaxis(
@@ -185,90 +182,3 @@ class Testing(Selection):
             return result
         result = result.assign_coords(kappa=("kappa", nulls, describe("concentration")))
         return result if given.ndim else result.isel(kappa=0)
-
-    @names_keywords
-    def confidence_region(
-        self,
-        level: float = 0.95,
-        dim: Dims = None,
-        *,
-        tau: ArrayLike = _QUARTILES,
-        scatter: Scatter = "covariance",
-        degrees: bool = True,
-        n_resamples: int = 999,
-        rng: Any = None,
-    ) -> xr.Dataset:
-        """Bootstrap an ellipse for each median, and intervals for the spread and its shape.
-
-        Parameters
-        ----------
-        level : float, default 0.95
-            The confidence level.
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        tau : float or list of float, default (0.25, 0.5, 0.75)
-            The shares outside the contours whose angles get intervals. A larger tau is a
-            smaller, more central region.
-        scatter, degrees : optional
-            As in `fit`.
-        n_resamples, rng : optional
-            As in `symmetry_test`.
-
-        Returns
-        -------
-        Dataset
-            The median's ellipse as `center`, `axes` and `semi_axes`, which
-            ``.sph.plot(confidence=...)`` draws. Then `axis_ratio`, `circular_angle`,
-            `minor_angle` and `major_angle`, each with its `..._low` and `..._high`; and `count`.
-
-        Examples
-        --------
-        >>> fibres = dirstat.datasets.fibre_specimens()
-        >>> region = fibres.sph.groupby("specimen").confidence_region(n_resamples=199, rng=0)
-        >>> (region.axis_ratio_low > 1).sel(specimen=["A", "D"]).values
-        array([False,  True])
-        """
-        levels, level = check_levels(tau), check_level(level, "level")
-        job = self._job(dim, None, scatter)
-        plan, seeds = Resampling.start(job, "confidence_region", n_resamples, rng)
-        if not 0 < level < 1 or (1 - level) * (n_resamples + 1) < 2 - 1e-9:
-            raise ValueError(
-                f"{n_resamples} draws cannot give a confidence level of {level:g}. Try "
-                "confidence_region(level=0.95), or raise n_resamples."
-            )
-        flat, dimension = levels.reshape(-1), job.space.dimension
-
-        def task(found: Analysis, seeds: Array) -> dict[str, Field]:
-            shapes = [(dimension - 1, dimension), (dimension - 1,), (3, len(flat), 2), (2,)]
-            axes, semi_axes, angles, ratio = (
-                np.full((len(seeds), *each), np.nan) for each in shapes
-            )
-            for at, member, draws in plan.members(found, seeds):
-                own = bootstrap.confidence(member, flat, level, draws)
-                axes[at], semi_axes[at], angles[at], ratio[at] = own
-            note_undefined(found, semi_axes)
-            fields = {
-                "center": Field(found.center, "spherical median", (COMPONENT,)),
-                "axes": Field(axes, "axes of the confidence ellipse", ("axis", COMPONENT)),
-                "semi_axes": angle_field(semi_axes, "confidence semi-axes", degrees, ("axis",)),
-                "count": count_field(found),
-            }
-            fields |= _interval("axis_ratio", Field(found.shape.ratio, "axis ratio"), ratio)
-            estimates = zip(Quantiles._fields, found.quantiles(flat), strict=True)
-            for index, (name, estimate) in enumerate(estimates):
-                field = angle_field(estimate, f"{name} quantile angle", degrees, ("tau",))
-                bounds = angle_field(angles[:, index], "", degrees).values
-                fields |= _interval(f"{name}_angle", field, bounds)
-            return fields
-
-        result = job.per_sample(task, seeds, coords=axis_coords(job.space))
-        return over_tau(result, levels).assign_attrs(level=level, scatter=scatter)
-
-
-def _interval(name: str, estimate: Field, bounds: Array) -> dict[str, Field]:
-    return {name: estimate} | {
-        f"{name}_{side}": estimate._replace(
-            values=bounds[..., index], long_name=f"{side} limit of the {estimate.long_name}"
-        )
-        for index, side in enumerate(("low", "high"))
-    }

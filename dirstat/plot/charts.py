@@ -1,6 +1,5 @@
 """Pictures on ordinary axes: longitudes and quantile curves."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,59 +8,22 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..core.geometry import log_map
-from ..labelled.facets import Facets
 from . import style
-from .page import Page, Target
-from .panels import Layer, Panel
+from .chart_page import ChartPage
+from .page import Grid, Target
+from .panels import Scene
 
 _QUANTILE_LINES: dict[str, Any] = {
     "major": (0, (4, 1.5)),
     "circular": "solid",
     "minor": (0, (1, 1)),
 }
-TAU_AXIS = "τ (share outside the contour)"
+_TAU_AXIS = "τ (share outside the contour)"
 
 
-class ChartPage(Page):
-    """A page of ordinary axes that share their scales."""
-
-    def __init__(
-        self, facets: Facets, panels: list[Panel], target: Target, aspect: float = 0.68
-    ) -> None:
-        places = [(panel.row, panel.col) for panel in panels]
-        super().__init__(places, target, aspect, panels[0].in_grid)
-        self.facets, self._panels = facets, panels
-        self.samples = [sample for panel in panels for sample in panel.samples]
-
-    def note_partial_histograms(self) -> None:
-        """Say so where only the drawn directions are counted."""
-        self.notes += [note.replace("; the statistics use all", "") for note in self.facets.notes]
-
-    def charts(self, xlabel: str, ylabel: str) -> Iterator[tuple[Axes, Panel]]:
-        """Open each panel in turn."""
-        first = None
-        places = {(panel.row, panel.col) for panel in self._panels}
-        for panel in self._panels:
-            ax = self.axes(panel.row, panel.col)
-            if first is not None and self.given(panel.row, panel.col) is None:
-                ax.sharex(first)
-                ax.sharey(first)
-            first = first or ax
-            lowest = (panel.row + 1, panel.col) not in places
-            style.tidy(ax, xlabel if lowest else "", ylabel if panel.col == 0 else "")
-            self.title(ax, panel.title, self.facets.counts[panel.samples].sum())
-            yield ax, panel
-
-    def explain_layer(self, layer: Layer, linestyle: str = "solid") -> None:
-        """Name a group's colour, if there are several."""
-        if layer.hue is not None:
-            look: Any = {"marker": layer.marker, "ms": 3.5, "lw": 1.1, "linestyle": linestyle}
-            self.explain(layer.name, Line2D([], [], color=layer.colour, **look))
-
-
-def draw_longitudes(page: ChartPage, bins: int) -> None:
+def draw_longitudes(scene: Scene, target: Target, bins: int) -> Axes | Grid:
     """Draw histograms of the longitudes about the centre, before and after the transform."""
-    facets = page.facets
+    facets, page = scene.facets, ChartPage(scene, target)
     page.note_partial_histograms()
     fit = facets.view.fit(**facets.fitted).compute()
     axes = facets.by_sample(fit["axes"])
@@ -83,22 +45,24 @@ def draw_longitudes(page: ChartPage, bins: int) -> None:
             placed = np.hypot(major, minor) > 1e-12
             if placed.any():
                 longitudes = np.degrees(np.arctan2(minor, major))[placed]
-                shares = np.histogram(longitudes, edges, weights=facets.weights[own][placed])[0]
-                ax.stairs(shares / shares.mean(), edges, **look)
+                heights = np.histogram(longitudes, edges, weights=facets.weights[own][placed])[0]
+                ax.stairs(heights / heights.mean(), edges, **look)
         ax.axhline(1, color=style.VERMILION, linewidth=0.9, linestyle="--")
         ax.set(xlim=(-180, 180), xticks=np.arange(-180, 181, 90))
+    return page.finish()
 
 
-def draw_quantiles(page: ChartPage) -> None:
+def draw_quantiles(scene: Scene, target: Target) -> Axes | Grid:
     """Draw the three quantile angles against tau."""
-    facets, levels = page.facets, np.arange(2, 100) / 100
-    found = facets.view.quantile(levels, **facets.fitted).compute()
-    for ax, panel in page.charts(TAU_AXIS, f"angle to the {facets.center_name} (°)"):
+    facets, page = scene.facets, ChartPage(scene, target)
+    shares = np.arange(2, 100) / 100
+    found = facets.view.quantile(shares, **facets.fitted).compute()
+    for ax, panel in page.charts(_TAU_AXIS, f"angle to the {facets.center_name} (°)"):
         for layer in panel.layers:
             page.explain_layer(layer)
             for name, dashes in _QUANTILE_LINES.items():
                 ax.plot(
-                    levels,
+                    shares,
                     facets.by_sample(found[f"{name}_angle"])[layer.sample],
                     color=layer.colour,
                     linestyle=dashes,
@@ -115,3 +79,4 @@ def draw_quantiles(page: ChartPage) -> None:
     for ax in page.axs.flat:
         if ax is not None:
             ax.set_ylim(bottom=0)
+    return page.finish()

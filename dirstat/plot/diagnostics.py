@@ -11,25 +11,25 @@ from matplotlib.patches import Patch
 from ..core.analysis import Kind
 from ..core.geometry import angle_between
 from ..core.inference.fisher import gap_of
+from ..labelled.accessor import SphericalView
+from ..labelled.arguments import Directions, as_directions
 from ..labelled.facets import Facets
+from ..labelled.model import COMPONENT
 from ..labelled.references import fitted_kappa, reference_angles
 from . import style
-from .charts import ChartPage
-from .net import crowd_look
+from .chart_page import ChartPage
 from .page import Grid, Page, Target
-from .spheres import symbol
-
-_GUIDE: dict[str, Any] = {"color": "0.4", "linewidth": 0.7, "linestyle": "--", "zorder": 1}
+from .panels import Scene
 
 
-def draw_qq(page: ChartPage, other: Any, kind: Kind) -> None:
+def draw_qq(scene: Scene, target: Target, other: Any, kind: Kind) -> Axes | Grid:
     """Draw each sample's quantile angles against those of a reference."""
-    facets = page.facets
+    facets, page = scene.facets, ChartPage(scene, target, aspect=0.9)
     count = int(np.clip(facets.counts.max(), 2, 100))
-    levels = (np.arange(count) + 0.5) / count
+    shares = (np.arange(count) + 0.5) / count
     name = "circular_angle" if kind == "circular" else "minor_angle"
-    observed = facets.by_sample(facets.view.quantile(levels, **facets.fitted)[name])
-    expected, words = reference_angles(facets, other, levels, kind)
+    observed = facets.by_sample(facets.view.quantile(shares, **facets.fitted)[name])
+    expected, words = reference_angles(facets, other, shares, kind)
     top = 1.04 * np.nanmax([observed, expected], initial=1e-9)
     after = "" if kind == "circular" else ", transformed"
     for ax, panel in page.charts(f"{words} (°)", f"angle to the {facets.center_name}{after} (°)"):
@@ -37,14 +37,30 @@ def draw_qq(page: ChartPage, other: Any, kind: Kind) -> None:
             page.explain_layer(layer, linestyle="none")
             look = {"s": 8, "linewidths": 0, "color": layer.colour, "marker": layer.marker}
             ax.scatter(expected[layer.sample], observed[layer.sample], **look)
-        ax.axline((0, 0), slope=1, **_GUIDE)
+        ax.axline((0, 0), slope=1, **style.GUIDE)
         ax.set(xlim=(0, top), ylim=(0, top), box_aspect=1)
+    return page.finish()
 
 
-def draw_dd(pair: list[tuple[Facets, int, str]], kind: Kind, target: Target) -> Axes | Grid:
+def _two_samples(scene: Scene, other: Directions | None) -> list[tuple[Facets, int, str]]:
+    facets, (panel,) = scene
+    pair = [(facets, each.sample, each.name or panel.title or "sample") for each in panel.layers]
+    if other is not None:
+        second = SphericalView(as_directions(other, facets.space, "other", "sample"))
+        pair.append((Facets(second, scatter=facets.fitted["scatter"]), 0, "other sample"))
+    if len(pair) != 2:
+        raise ValueError(
+            f"A DD plot takes two samples, not {len(pair)}. Try first.sph.plot.dd(second), or "
+            "plot.dd(select={'specimen': ['A', 'B']})."
+        )
+    return pair
+
+
+def draw_dd(scene: Scene, target: Target, other: Directions | None, kind: Kind) -> Axes | Grid:
     """Draw every direction's depth in one sample against its depth in the other."""
+    pair = _two_samples(scene, other)
     own = [facets.points[facets.numbers == sample] for facets, sample, _ in pair]
-    pooled = xr.DataArray(np.concatenate(own), dims=("_point", "component"))
+    pooled = xr.DataArray(np.concatenate(own), dims=("_point", COMPONENT))
     x, y = (
         facets.by_sample(facets.view.depth(kind=kind, points=pooled, **facets.fitted))[sample]
         for facets, sample, _ in pair
@@ -56,16 +72,18 @@ def draw_dd(pair: list[tuple[Facets, int, str]], kind: Kind, target: Target) -> 
     parts = slice(len(own[0])), slice(len(own[0]), None)
     for index, (part, (facets, sample, name)) in enumerate(zip(parts, pair, strict=True)):
         colour, marker = style.PALETTE[index], "o^"[index]
-        ax.scatter(x[part], y[part], color=colour, marker=marker, lw=0, **crowd_look(len(x)))
-        page.explain(f"{name} (n = {facets.counts[sample]:,})", symbol(colour, marker))
-    ax.axline((0, 0), slope=1, **_GUIDE)
+        ax.scatter(x[part], y[part], color=colour, marker=marker, lw=0, **style.crowd_look(len(x)))
+        page.explain(f"{name} (n = {facets.counts[sample]:,})", style.symbol(colour, marker))
+    ax.axline((0, 0), slope=1, **style.GUIDE)
     ax.set(xlim=(-0.01, 0.51), ylim=(-0.01, 0.51), box_aspect=1)
     return page.finish()
 
 
-def draw_tail(page: ChartPage, kappa: float | None, bins: int, log: bool) -> None:
+def draw_tail(
+    scene: Scene, target: Target, kappa: float | None, bins: int, log: bool
+) -> Axes | Grid:
     """Draw histograms of 1 - cos θ, with the exponential density of a von Mises-Fisher law."""
-    facets = page.facets
+    facets, page = scene.facets, ChartPage(scene, target)
     page.note_partial_histograms()
     kappas = fitted_kappa(facets) if kappa is None else np.full(facets.n_samples, float(kappa))
     gaps = gap_of(angle_between(facets.points, facets.centers[facets.numbers], facets.space.axial))
@@ -92,3 +110,4 @@ def draw_tail(page: ChartPage, kappa: float | None, bins: int, log: bool) -> Non
         top = max(ax.dataLim.y1 for ax in page.axs.flat if ax is not None)
         for ax in filter(None, page.axs.flat):
             ax.set(yscale="log", ylim=(lowest / 3, 2 * top))
+    return page.finish()

@@ -9,15 +9,22 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..core.analysis import Kind, Scatter
-from ..labelled.arguments import Directions, check_kind, check_level, check_levels, names_keywords
-from ..labelled.facets import Facets, as_measure, space_of
+from ..labelled.arguments import (
+    QUARTILES,
+    Directions,
+    check_kind,
+    check_share,
+    check_shares,
+)
+from ..labelled.inspection import as_measure, space_of
 from ..labelled.layout import Dims
 from ..messages import check_choice
 from . import spheres, steps
-from .checks import Checks
-from .page import Grid, Target
-from .panels import Split, arrange
-from .sphere_page import Sight, open_page
+from .chart_methods import ChartMethods
+from .density import draw_density
+from .page import Grid, Target, picture
+from .panels import Scene, Split
+from .sphere_page import Sight
 
 _KINDS: dict[str, list[Kind]] = {
     "elliptical": ["elliptical"],
@@ -26,10 +33,10 @@ _KINDS: dict[str, list[Kind]] = {
 }
 
 
-class PlotMethods(Checks):
+class PlotMethods(ChartMethods):
     """The pictures of a view. The arguments that they share are described under `__call__`."""
 
-    @names_keywords
+    @picture
     def __call__(
         self,
         tau: ArrayLike | None = None,
@@ -103,21 +110,19 @@ class PlotMethods(Checks):
         'n = 30'
         """
         check_choice("kind", kind, list(_KINDS))
-        measure = as_measure(self._view, hue)
+        measure = as_measure(self._source, hue)
         split = Split(hue if measure is None else None, col, row, col_wrap, select)
         if tau is None:
-            tau = [0.25, 0.5, 0.75] if split.hue is None else 0.5
-        levels = np.unique(check_levels(tau)) if np.size(tau) else np.empty(0)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        panels = arrange(facets, split)
-        region = confidence
+            tau = QUARTILES if split.hue is None else 0.5
+        shares = np.unique(check_shares(tau)) if np.size(tau) else np.empty(0)
+        scene = Scene.of(self._source, dim, split, center, scatter)
+        region, facets = confidence, scene.facets
         if region is not None and not isinstance(region, xr.Dataset):
             region = facets.view.confidence_region(region, facets.dim, rng=rng).compute()
-        page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
-        spheres.draw_contours(page, panels, levels, _KINDS[kind], measure, region)
-        return page.finish()
+        sight, target = Sight(projection, view), Target(ax, figsize, legend)
+        return spheres.draw_contours(scene, sight, target, shares, _KINDS[kind], measure, region)
 
-    @names_keywords
+    @picture
     def depth(
         self,
         dim: Dims = None,
@@ -143,14 +148,12 @@ class PlotMethods(Checks):
         <Grid of 2 × 2 panels>
         """
         check_kind(kind)
-        split = Split(None, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        panels = arrange(facets, split)
-        page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
-        spheres.draw_depth(page, panels, kind)
-        return page.finish()
+        scene = Scene.of(
+            self._source, dim, Split(None, col, row, col_wrap, select), center, scatter
+        )
+        return spheres.draw_depth(scene, Sight(projection, view), Target(ax, figsize, legend), kind)
 
-    @names_keywords
+    @picture
     def trim(
         self,
         tau: float = 0.25,
@@ -179,14 +182,15 @@ class PlotMethods(Checks):
         <Grid of 1 × 2 panels>
         """
         check_kind(kind)
-        level, split = check_level(tau), Split(None, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        panels = arrange(facets, split)
-        page = open_page(facets, panels, Sight(projection, view), Target(ax, figsize, legend))
-        spheres.draw_trim(page, panels, level, kind)
-        return page.finish()
+        share = check_share(tau)
+        scene = Scene.of(
+            self._source, dim, Split(None, col, row, col_wrap, select), center, scatter
+        )
+        return spheres.draw_trim(
+            scene, Sight(projection, view), Target(ax, figsize, legend), share, kind
+        )
 
-    @names_keywords
+    @picture
     def density(
         self,
         dim: Dims = None,
@@ -219,17 +223,13 @@ class PlotMethods(Checks):
         >>> dirstat.datasets.osler().sph.plot.density(projection="equal-area").get_title()
         'n = 30'
         """
-        split = Split(None, col, row, col_wrap, select)
         sight = Sight(projection, view)
         # A density has no use for a median, unless the view is to face it.
-        center = None if sight.follows_data(space_of(self._view)) else [0, 0, 1]
-        facets = Facets(self._view, dim, split.names, center)
-        panels = arrange(facets, split)
-        page = open_page(facets, panels, sight, Target(ax, figsize, legend))
-        spheres.draw_density(page, panels, bandwidth, show_points)
-        return page.finish()
+        center = None if sight.follows_data(space_of(self._source)) else [0, 0, 1]
+        scene = Scene.of(self._source, dim, Split(None, col, row, col_wrap, select), center)
+        return draw_density(scene, sight, Target(ax, figsize, legend), bandwidth, show_points)
 
-    @names_keywords
+    @picture
     def transform(
         self,
         tau: float = 0.5,
@@ -254,7 +254,6 @@ class PlotMethods(Checks):
         >>> dirstat.datasets.fibre_specimens().sph.plot.transform(select={"specimen": "B"})
         <Grid of 1 × 4 panels>
         """
-        level, split = check_level(tau), Split(select=select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        sight, target = Sight(projection, view), Target(ax, figsize, legend)
-        return steps.draw_steps(facets, arrange(facets, split), level, sight, target)
+        share = check_share(tau)
+        scene = Scene.of(self._source, dim, Split(select=select), center, scatter)
+        return steps.draw_steps(scene, Sight(projection, view), Target(ax, figsize, legend), share)

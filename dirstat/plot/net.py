@@ -94,7 +94,7 @@ class Net:
         """Draw directions in one colour, sized for a panel that holds `crowd` of them."""
         at, far = self.lens.points(vectors)
         for side in np.unique(far):
-            self.scatter(at[far == side], side, colour, **(crowd_look(crowd) | look))
+            self.scatter(at[far == side], side, colour, **(style.crowd_look(crowd) | look))
 
     def coloured_points(self, vectors: Array, values: Array, colours: ScalarMappable) -> None:
         """Draw directions coloured by a value, the highest on top; grey where it is NaN."""
@@ -114,7 +114,7 @@ class Net:
         at, far = self.lens.points(vectors[order])
         for side in np.unique(far):
             shades = colours.to_rgba(values[order][far == side])
-            self.scatter(at[far == side], side, shades, **(crowd_look(crowd) | {"alpha": 1}))
+            self.scatter(at[far == side], side, shades, **(style.crowd_look(crowd) | {"alpha": 1}))
 
     def center(self, vector: Array, colour: Any, marker: str, size: float | None = None) -> None:
         """Draw a sample's centre."""
@@ -123,7 +123,7 @@ class Net:
         at, far = self.lens.points(vector[None])
         self._taken.append(at[0])
         self.shows_far_points |= bool(far[0])
-        look = center_look(colour, marker, bool(far[0]))
+        look = style.center_look(colour, marker, bool(far[0]))
         if size is not None:
             look |= {"markersize": size, "markeredgewidth": 0.5}
         self.ax.add_line(Line2D(*at.T, zorder=5, clip_on=False, gid="center", **look))
@@ -170,28 +170,6 @@ class Net:
                 zorder=4,
                 bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85},
             )
-
-
-def crowd_look(crowd: int) -> dict[str, Any]:
-    """Return how a symbol looks among `crowd` others."""
-    return {
-        "s": style.symbol_area(crowd),
-        "alpha": style.symbol_alpha(crowd),
-        "rasterized": crowd > style.RASTERISED_FROM,
-        "gid": "points",
-    }
-
-
-def center_look(colour: Any, marker: str, far: bool = False) -> dict[str, Any]:
-    """Return how a centre's symbol looks, in the picture and in the legend."""
-    return {
-        "marker": marker,
-        "linestyle": "none",
-        "markersize": 9 if marker == "*" else 6,
-        "markerfacecolor": "white" if far else colour,
-        "markeredgecolor": colour if far else "white" if marker == "*" else "0.25",
-        "markeredgewidth": 1.4 if far else 0.5 if marker == "*" else 0.9,
-    }
 
 
 def _graticule() -> list[Array]:

@@ -1,6 +1,8 @@
 """The figure: its grid of axes, titles, and one legend or colour bar for all."""
 
+import functools
 import textwrap
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +15,7 @@ from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
 from ..core.geometry import Array
+from ..labelled.arguments import P, R, names_keywords
 from . import style
 
 _CHARACTER_WIDTH = 0.062
@@ -57,6 +60,22 @@ class Target:
     legend: bool = True
     # An empty figure to fill in place of a new pyplot one.
     figure: Figure | None = None
+
+
+def picture(method: Callable[P, R]) -> Callable[P, R]:
+    """Mark a kind of plot: its keywords are checked, and a call that fails leaves no figure."""
+
+    @functools.wraps(method)
+    def draw(*args: P.args, **kwargs: P.kwargs) -> R:
+        before = set(plt.get_fignums())
+        try:
+            return method(*args, **kwargs)
+        except BaseException:
+            for number in set(plt.get_fignums()) - before:
+                plt.close(number)
+            raise
+
+    return names_keywords(draw)
 
 
 class Page:

@@ -6,7 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..core.analysis import Scatter
+from ..labelled.accessor import SphericalView
+from ..labelled.arguments import Directions, check_count
 from ..labelled.facets import Facets
+from ..labelled.layout import Dims
 from ..messages import closest, listing
 from . import style
 
@@ -22,6 +26,15 @@ class Split:
     row: Hashable | None = None
     col_wrap: int | None = None
     select: Mapping[Hashable, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.col_wrap is not None:
+            check_count(self.col_wrap, "col_wrap", least=1, usual=3)
+        if self.select is not None and not isinstance(self.select, Mapping):
+            raise TypeError(
+                f"select must say which label it picks from, not be {self.select!r}. Try "
+                f"select={{'specimen': {self.select!r}}}."
+            )
 
     @property
     def names(self) -> list[Hashable]:
@@ -64,7 +77,7 @@ def spell(name: Hashable, label: Any) -> str:
     return f"{str(name).removesuffix('_bins')} {value}"
 
 
-def selected_samples(facets: Facets, select: Mapping[Hashable, Any] | None) -> list[int]:
+def _selected_samples(facets: Facets, select: Mapping[Hashable, Any] | None) -> list[int]:
     """Return the samples that have the selected labels."""
     allowed = np.ones([len(each) for each in facets.labels.values()], dtype=bool)
     for axis, (name, labels) in enumerate(facets.labels.items()):
@@ -80,9 +93,36 @@ def selected_samples(facets: Facets, select: Mapping[Hashable, Any] | None) -> l
     return np.flatnonzero(allowed).tolist()
 
 
+class Scene(NamedTuple):
+    """The samples to draw, and their panels."""
+
+    facets: Facets
+    panels: list[Panel]
+
+    @classmethod
+    def of(
+        cls,
+        view: SphericalView,
+        dim: Dims,
+        split: Split,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        overlay: bool = False,
+        most: int | None = None,
+    ) -> "Scene":
+        """Find a view's centres, and lay out its samples; see `Facets` and `arrange`."""
+        facets = Facets(view, dim, split.names, center, scatter, most)
+        return cls(facets, arrange(facets, split, overlay))
+
+    @property
+    def places(self) -> list[tuple[int, int]]:
+        """Each panel's row and column."""
+        return [(panel.row, panel.col) for panel in self.panels]
+
+
 def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
     """Lay out the samples. Labels with no role get panels or, with `overlay`, colours."""
-    samples = selected_samples(facets, split.select)
+    samples = _selected_samples(facets, split.select)
     places = {sample: facets.position(sample) for sample in samples}
     free = [name for name in facets.labels if name not in (split.hue, split.col, split.row)]
     hues = [] if split.hue is None else [split.hue]
@@ -98,8 +138,8 @@ def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
         rows, cols = free[:1], cols + free[1:]
     else:
         cols += free
-    if split.col_wrap is not None and (rows or split.col_wrap < 1):
-        raise ValueError("col_wrap needs a number above 0 and no row=. Try col=..., col_wrap=3.")
+    if split.col_wrap is not None and rows:
+        raise ValueError("col_wrap does not go with row=. Try col=..., col_wrap=3.")
 
     def levels(names: list[Hashable]) -> list[tuple[int, ...]]:
         return sorted({tuple(at[name] for name in names) for at in places.values()})

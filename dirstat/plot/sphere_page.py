@@ -14,12 +14,11 @@ from ..labelled.facets import Facets
 from ..labelled.model import Space
 from . import style
 from .lens import Lens
-from .net import Net, center_look
+from .net import Net
 from .page import Grid, Page, Target
-from .panels import Panel
+from .panels import Panel, Scene
 
 _POLE = np.array([0.0, 0.0, 1.0])
-_TITLE_PAD = 15
 
 
 @dataclass(frozen=True)
@@ -79,22 +78,25 @@ def _middle(facets: Facets, samples: list[int]) -> Array:
 
 
 class SpherePage(Page):
-    """A page whose panels are nets, with a legend for the far side where that shows."""
+    """A page whose panels are nets, with a legend for the far side where that shows.
+
+    `places` makes another grid than one of the scene's panels.
+    """
 
     def __init__(
         self,
-        facets: Facets,
-        places: list[tuple[int, int]],
+        scene: Scene,
         sight: Sight,
         target: Target,
-        faceted: bool,
+        places: list[tuple[int, int]] | None = None,
         aspect: float = 1.0,
     ) -> None:
-        # A bad projection or view is refused before a figure is opened.
-        sight.lens(facets, [0])
-        super().__init__(places, target, aspect, faceted)
-        self.facets, self._sight = facets, sight
-        self.notes += facets.notes
+        # A bad projection or view is refused before the user's axes are touched.
+        sight.lens(scene.facets, [0])
+        faceted = places is not None or scene.panels[0].in_grid
+        super().__init__(places or scene.places, target, aspect, faceted)
+        self.facets, self._sight = scene.facets, sight
+        self.notes += scene.facets.notes
         self.nets: list[Net] = []
         # Set where a full-sized symbol would hide the confidence region round it.
         self.center_size: float | None = None
@@ -107,7 +109,9 @@ class SpherePage(Page):
         else:
             lens = self._sight.lens(self.facets, panel.samples)
         net = Net(self.axes(panel.row, panel.col, lens.crs()), lens)
-        self.title(net.ax, panel.title, self.facets.counts[panel.samples].sum(), _TITLE_PAD)
+        self.title(
+            net.ax, panel.title, self.facets.counts[panel.samples].sum(), style.NET_TITLE_PAD
+        )
         self.nets.append(net)
         return net
 
@@ -119,7 +123,7 @@ class SpherePage(Page):
             marker,
             self.center_size,
         )
-        look = center_look(
+        look = style.center_look(
             style.VERMILION if colour is None else "0.3", "*" if colour is None else "o"
         )
         self.explain(self.facets.center_name, Line2D([], [], **look))
@@ -136,9 +140,3 @@ class SpherePage(Page):
             symbol.set(marker="o" if points else "", linestyle=style.FAR_DASHES if curves else "")
             self.explain("upper hemisphere" if downward else "far side", symbol)
         return super().finish()
-
-
-def open_page(facets: Facets, panels: list[Panel], sight: Sight, target: Target) -> SpherePage:
-    """Start a page with a place for each panel."""
-    places = [(panel.row, panel.col) for panel in panels]
-    return SpherePage(facets, places, sight, target, panels[0].in_grid)

@@ -5,14 +5,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..core.geometry import Array, log_map, normalise
-from ..labelled.facets import Facets
+from ..labelled.model import COMPONENT
 from . import style
 from .lens import Lens
-from .net import center_look, crowd_look
 from .page import Grid, Target
-from .panels import Panel
+from .panels import Scene
 from .sphere_page import Sight, SpherePage
-from .spheres import contours_of
 
 
 def _page_axes(lens: Lens, center: Array) -> Array:
@@ -23,19 +21,18 @@ def _page_axes(lens: Lens, center: Array) -> Array:
     return across - 2 * np.outer(across @ halfway, halfway)
 
 
-def draw_steps(
-    facets: Facets, panels: list[Panel], level: float, sight: Sight, target: Target
-) -> Axes | Grid:
+def draw_steps(scene: Scene, sight: Sight, target: Target, share: float) -> Axes | Grid:
     """Draw a row for each sample: sphere, tangent plane, rescaled plane, sphere."""
+    facets, panels = scene
     view, axial = facets.view, facets.space.axial
     fit = view.fit(**facets.fitted).compute()
-    ellipses = contours_of(facets, np.array([level]), "elliptical")[:, 0]
-    shrunk = facets.labelled(ellipses, ["vertex", "component"])
+    ellipses = facets.contours(share, "elliptical")
+    shrunk = facets.labelled(ellipses, ["vertex", COMPONENT])
     circles = facets.by_sample(shrunk.assign_coords(facets.space.marks()).sph.transform(fit=fit))
     moved = facets.by_point(view.transform(facets.dim, fit=fit))
     places = [(row, col) for row in range(len(panels)) for col in range(4)]
-    page = SpherePage(facets, places, sight, target, faceted=True, aspect=1.12)
-    page.explain(f"τ = {level:g}", Line2D([], [], color=style.NAVY, linewidth=1.1))
+    page = SpherePage(scene, sight, target, places, aspect=1.12)
+    page.explain(f"τ = {share:g}", Line2D([], [], color=style.NAVY, linewidth=1.1))
     for row, panel in enumerate(panels):
         (sample,) = panel.samples
         own, center = facets.numbers == sample, facets.centers[sample]
@@ -53,10 +50,12 @@ def draw_steps(
             (1, 2), ("tangent plane", "rescaled"), flat, strict=True
         ):
             ax = page.axes(row, col)
-            ax.scatter(*points.T, color=style.POINT_GREY, linewidths=0, **crowd_look(4 * own.sum()))
+            ax.scatter(
+                *points.T, color=style.POINT_GREY, linewidths=0, **style.crowd_look(4 * own.sum())
+            )
             ax.plot(*curve.T, color=style.NAVY, linewidth=1.1, gid="contour")
-            ax.plot(0, 0, **center_look(style.VERMILION, "*"))
+            ax.plot(0, 0, **style.center_look(style.VERMILION, "*"))
             ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
             style.tidy(ax, "degrees", "")
-            page.title(ax, title, pad=15)
+            page.title(ax, title, pad=style.NET_TITLE_PAD)
     return page.finish()

@@ -10,10 +10,10 @@ from matplotlib.image import imsave
 
 from ..core.geometry import Array
 from ..labelled.facets import Facets
-from ..plot.net import crowd_look
+from ..plot import style
 from ..plot.page import Target
-from ..plot.panels import Panel
-from ..plot.sphere_page import Sight, open_page
+from ..plot.panels import Panel, Scene
+from ..plot.sphere_page import Sight, SpherePage
 from ..plot.spheres import KEPT, TRIMMED, explain_trimming
 
 _DPI = 150
@@ -29,7 +29,7 @@ class Canvas:
     def compose(self, facets: Facets, panel: Panel, sight: Sight) -> Array:
         """Draw all that does not depend on tau. Return which points the panel shows."""
         self.figure.clear()
-        page = open_page(facets, [panel], sight, Target(figure=self.figure))
+        page = SpherePage(Scene(facets, [panel]), sight, Target(figure=self.figure))
         self._net = net = page.net(panel)
         drawn = np.flatnonzero(facets.numbers == panel.samples[0])
         self._at, self._far = net.lens.points(facets.points[drawn])
@@ -37,7 +37,7 @@ class Canvas:
             (kept, far): net.scatter(
                 self._at[self._far == far],
                 far,
-                **(crowd_look(len(drawn)) | {"gid": "kept" if kept else "trimmed"}),
+                **(style.crowd_look(len(drawn)) | {"gid": "kept" if kept else "trimmed"}),
                 **(KEPT if kept else TRIMMED),
             )
             for kept in (False, True)

@@ -9,8 +9,9 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from ..core.analysis import Kind, Scatter
-from ..labelled.arguments import Directions, check_kind, check_level
-from ..labelled.facets import Facets, label_choices, source_code
+from ..labelled.arguments import Directions, check_kind, check_share
+from ..labelled.facets import Facets
+from ..labelled.inspection import label_choices, source_code
 from ..labelled.layout import Dims
 from ..messages import callers_frame, check_choice
 from ..plot.lens import PROJECTIONS
@@ -74,14 +75,14 @@ class Explorer(widgets.HBox):
         # First, so that a widget whose arguments are refused can still be closed.
         self._parts: list[widgets.Widget] = []
         super().__init__(layout={"flex_flow": "row wrap", "align_items": "center"})
-        level = check_level(tau)
+        share = check_share(tau)
         check_kind(kind)
         check_choice("projection", projection, list(PROJECTIONS))
         self._source, self._fit = source, {"dim": dim, "center": center, "scatter": scatter}
         self._fit_samples(None)
         self._name_arguments(view)
         self._canvas = Canvas()
-        self._make_controls(level, kind, projection, view)
+        self._make_controls(share, kind, projection, view)
         self._compose()
         self.tau.observe(self._render, "value")
         self.kind.observe(self._render, "value")

@@ -7,8 +7,7 @@ import numpy as np
 from ..core.analysis import Kind
 from ..core.geometry import Array
 from ..core.ranking import least_kept_depth
-from ..labelled.facets import Facets
-from ..plot.spheres import N_VERTICES
+from ..labelled.facets import N_VERTICES, Facets
 
 STOPS = np.arange(101) / 100
 
@@ -34,9 +33,9 @@ class Trimming:
         self._shapes = facets.shapes(kind)
         self._angles = self._semi_axes(STOPS)
 
-    def _semi_axes(self, levels: Array) -> Array:
+    def _semi_axes(self, shares: Array) -> Array:
         facets = self._facets
-        found = facets.view.quantile(levels, degrees=False, **facets.fitted).compute()
+        found = facets.view.quantile(shares, degrees=False, **facets.fitted).compute()
         names = ("minor", "major") if self._kind == "elliptical" else ("circular", "circular")
         return np.stack([facets.by_sample(found[f"{name}_angle"]) for name in names], axis=-1)
 

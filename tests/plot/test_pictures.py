@@ -177,6 +177,8 @@ def test_only_large_clouds_are_rasterised(rng, size, images):
         ({"tau": 50}, r"tau=0\.5"),
         ({"col": "x"}, "select="),
         ({"select": {"specimen": "b"}}, "'specimen': 'B'"),
+        ({"select": "B"}, r"select=\{'specimen': 'B'\}"),
+        ({"col": "region", "col_wrap": 1.5}, "col_wrap=3"),
         ({"colwrap": 2}, r"plot\(col_wrap=...\)"),
     ],
 )
@@ -185,3 +187,19 @@ def test_mistakes_leave_no_figure_open(fibres, how, advice):
     with pytest.raises((ValueError, TypeError, KeyError), match=advice):
         fibres.sph.plot(**how)
     assert not plt.get_fignums()
+
+
+@pytest.mark.parametrize(
+    ("kind", "how", "advice"),
+    [
+        ("density", {"bandwidth": -1}, "bandwidth=5"),
+        ("qq", {"other": "fisher"}, r"other=\[0, 0, 1\]"),
+        ("longitudes", {"bins": "auto"}, "bins=18"),
+        ("tail", {"bins": 0}, "bins=30"),
+    ],
+)
+def test_a_mistake_in_any_kind_closes_only_its_own_figure(fibres, kind, how, advice):
+    earlier = plt.figure()
+    with pytest.raises((ValueError, TypeError), match=advice):
+        getattr(fibres.sph.plot, kind)(**how)
+    assert plt.get_fignums() == [earlier.number]

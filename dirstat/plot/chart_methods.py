@@ -8,23 +8,27 @@ from matplotlib.axes import Axes
 
 from ..core.analysis import Kind, Scatter
 from ..labelled.accessor import SphericalView
-from ..labelled.arguments import Directions, as_directions, check_kind, check_level, names_keywords
+from ..labelled.arguments import (
+    Directions,
+    check_count,
+    check_kind,
+    check_share,
+)
 from ..labelled.distributions import Distribution
-from ..labelled.facets import Facets
 from ..labelled.layout import Dims
 from . import charts, comparison, diagnostics
-from .page import Grid, Target
-from .panels import Split, arrange
+from .page import Grid, Target, picture
+from .panels import Scene, Split
 from .sphere_page import Sight
 
 
-class Checks:
+class ChartMethods:
     """Pictures on ordinary axes."""
 
-    def __init__(self, view: SphericalView) -> None:
-        self._view = view
+    def __init__(self, source: SphericalView) -> None:
+        self._source = source
 
-    @names_keywords
+    @picture
     def longitudes(
         self,
         dim: Dims = None,
@@ -50,13 +54,13 @@ class Checks:
         >>> dirstat.datasets.fibre_specimens().sph.plot.longitudes(col="specimen")
         <Grid of 2 × 2 panels>
         """
-        split = Split(None, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        page = charts.ChartPage(facets, arrange(facets, split), Target(ax, figsize, legend))
-        charts.draw_longitudes(page, bins)
-        return page.finish()
+        check_count(bins, "bins", least=1, usual=18)
+        scene = Scene.of(
+            self._source, dim, Split(None, col, row, col_wrap, select), center, scatter
+        )
+        return charts.draw_longitudes(scene, Target(ax, figsize, legend), bins)
 
-    @names_keywords
+    @picture
     def quantiles(
         self,
         dim: Dims = None,
@@ -82,13 +86,10 @@ class Checks:
         6
         """
         split = Split(hue, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        panels = arrange(facets, split, overlay=True)
-        page = charts.ChartPage(facets, panels, Target(ax, figsize, legend))
-        charts.draw_quantiles(page)
-        return page.finish()
+        scene = Scene.of(self._source, dim, split, center, scatter, overlay=True)
+        return charts.draw_quantiles(scene, Target(ax, figsize, legend))
 
-    @names_keywords
+    @picture
     def qq(
         self,
         other: Distribution | Directions | None = None,
@@ -126,13 +127,10 @@ class Checks:
         """
         check_kind(kind)
         split = Split(hue, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center, scatter)
-        panels = arrange(facets, split, overlay=True)
-        page = charts.ChartPage(facets, panels, Target(ax, figsize, legend), aspect=0.9)
-        diagnostics.draw_qq(page, other, kind)
-        return page.finish()
+        scene = Scene.of(self._source, dim, split, center, scatter, overlay=True)
+        return diagnostics.draw_qq(scene, Target(ax, figsize, legend), other, kind)
 
-    @names_keywords
+    @picture
     def dd(
         self,
         other: Directions | None = None,
@@ -163,23 +161,10 @@ class Checks:
         'elliptical depth in specimen A'
         """
         check_kind(kind)
-        split = Split(select=select)
-        facets = Facets(self._view, dim, split.names, None, scatter)
-        (panel,) = arrange(facets, split, overlay=True)
-        pair = [
-            (facets, each.sample, each.name or panel.title or "sample") for each in panel.layers
-        ]
-        if other is not None:
-            second = SphericalView(as_directions(other, facets.space, "other", "sample"))
-            pair.append((Facets(second, scatter=scatter), 0, "other sample"))
-        if len(pair) != 2:
-            raise ValueError(
-                f"A DD plot takes two samples, not {len(pair)}. Try first.sph.plot.dd(second), or "
-                "plot.dd(select={'specimen': ['A', 'B']})."
-            )
-        return diagnostics.draw_dd(pair, kind, Target(ax, figsize, legend))
+        scene = Scene.of(self._source, dim, Split(select=select), scatter=scatter, overlay=True)
+        return diagnostics.draw_dd(scene, Target(ax, figsize, legend), other, kind)
 
-    @names_keywords
+    @picture
     def tail(
         self,
         dim: Dims = None,
@@ -218,13 +203,11 @@ class Checks:
         """
         if kappa is not None and (np.ndim(kappa) or not 0 < kappa < np.inf):
             raise ValueError(f"kappa must be one number above 0, not {kappa!r}. Try kappa=7.")
-        split = Split(None, col, row, col_wrap, select)
-        facets = Facets(self._view, dim, split.names, center)
-        page = charts.ChartPage(facets, arrange(facets, split), Target(ax, figsize, legend))
-        diagnostics.draw_tail(page, kappa, bins, log)
-        return page.finish()
+        check_count(bins, "bins", least=1, usual=30)
+        scene = Scene.of(self._source, dim, Split(None, col, row, col_wrap, select), center)
+        return diagnostics.draw_tail(scene, Target(ax, figsize, legend), kappa, bins, log)
 
-    @names_keywords
+    @picture
     def compare(
         self,
         tau: float = 0.5,
@@ -257,11 +240,10 @@ class Checks:
         >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.compare(n_resamples=99)
         <Grid of 1 × 3 panels>
         """
-        share, split = check_level(tau), Split(select=select)
-        facets = Facets(self._view, dim, split.names, None, scatter, most=1)
-        region = facets.view.confidence_region(
-            level, facets.dim, tau=share, scatter=scatter, n_resamples=n_resamples, rng=rng
+        share, split = check_share(tau), Split(select=select)
+        scene = Scene.of(self._source, dim, split, scatter=scatter, overlay=True, most=1)
+        region = scene.facets.view.confidence_region(
+            level, scene.facets.dim, tau=share, scatter=scatter, n_resamples=n_resamples, rng=rng
         )
-        (panel,) = arrange(facets, split, overlay=True)
         sight, target = Sight(projection, view), Target(ax, figsize, legend)
-        return comparison.draw_comparison(facets, panel, share, region.compute(), sight, target)
+        return comparison.draw_comparison(scene, sight, target, share, region.compute())
