@@ -125,7 +125,7 @@ class Net:
         self.shows_far_points |= bool(far[0])
         look = style.center_look(colour, marker, bool(far[0]))
         if size is not None:
-            look |= {"markersize": size, "markeredgewidth": 0.5}
+            look |= {"markersize": size, "markeredgewidth": 0.5, "path_effects": []}
         self.ax.add_line(Line2D(*at.T, zorder=5, clip_on=False, gid="center", **look))
 
     def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:

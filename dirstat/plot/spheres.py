@@ -70,7 +70,8 @@ def draw_contours(
     facets, page = scene.facets, SpherePage(scene, sight, target)
     both = len(kinds) > 1
     curves = {kind: facets.contours(shares, kind) for kind in kinds if len(shares)}
-    page.center_size = None if region is None else 6 if scene.panels[0].layers[0].hue is None else 4
+    if region is not None:
+        page.center_size = 6 if scene.panels[0].layers[0].hue is None else 4
     ranks = np.linspace(0, 1, len(shares)) if len(shares) > 1 else [0.55]
     if measure is not None:
         values = facets.by_point(measure).astype(float)

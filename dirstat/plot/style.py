@@ -75,18 +75,19 @@ def crowd_look(crowd: int) -> dict[str, Any]:
     }
 
 
+def symbol(colour: Any, marker: str) -> Line2D:
+    """Return a point's symbol for the legend."""
+    return Line2D([], [], color=colour, marker=marker, ms=3.5, mew=0, linestyle="none")
+
+
 def center_look(colour: Any, marker: str, far: bool = False) -> dict[str, Any]:
-    """Return how a centre's symbol looks, in the picture and in the legend."""
+    """Return how a centre's symbol looks. Its outline and halo set it off from points in grey."""
     return {
         "marker": marker,
         "linestyle": "none",
         "markersize": 9 if marker == "*" else 6,
         "markerfacecolor": "white" if far else colour,
-        "markeredgecolor": colour if far else "white" if marker == "*" else "0.25",
-        "markeredgewidth": 1.4 if far else 0.5 if marker == "*" else 0.9,
+        "markeredgecolor": colour if far else "k",
+        "markeredgewidth": (1.0 if marker == "*" else 1.4) if far else 0.7,
+        **HALO,
     }
-
-
-def symbol(colour: Any, marker: str) -> Line2D:
-    """Return a point's symbol for the legend."""
-    return Line2D([], [], color=colour, marker=marker, ms=3.5, mew=0, linestyle="none")
