@@ -44,7 +44,10 @@ def seconds(call, repeats=5):
 
 def timed(work, ours, against, theirs, target):
     """Return a row. The two are timed in turn, so that a busy moment hits both."""
-    mine, peer = np.min([(seconds(ours, 1), seconds(theirs, 1)) for _ in range(5)], axis=0)
+    rounds = []
+    while len(rounds) < 5 or np.sum(rounds) < 5:
+        rounds.append((seconds(ours, 1), seconds(theirs, 1)))
+    mine, peer = np.min(rounds, axis=0)
     return work, f"{1e3 * mine:.0f} ms", f"{against}, {1e3 * peer:.0f} ms", mine / peer, target
 
 

@@ -25,3 +25,8 @@ __all__ = [
     "from_vectors",
     "read",
 ]
+
+
+def __dir__() -> list[str]:
+    """Keep the internal modules out of an editor's completion."""
+    return [*__all__, "__version__"]

@@ -52,11 +52,15 @@ def listing(names: Iterable[Any], most: int = 40) -> str:
     return ", ".join(quoted[:most]) + more if quoted else "none"
 
 
-def closest(name: Any, known: Sequence[Any]) -> Any:
-    """Return the known name that was most likely meant."""
+def alike(name: Any, known: Sequence[Any], cutoff: float = 0.6) -> list[Any]:
+    """Return the known names that resemble `name`, the closest first."""
     spelt = {str(each).lower(): each for each in known}
-    matches = get_close_matches(str(name).lower(), spelt, n=1, cutoff=0)
-    return spelt[matches[0]] if matches else name
+    return [spelt[each] for each in get_close_matches(str(name).lower(), spelt, cutoff=cutoff)]
+
+
+def closest(name: Any, known: Sequence[Any]) -> Any:
+    """Return the likeliest of some choices. For the user's own data, a wild guess would mislead."""
+    return next(iter(alike(name, known, cutoff=0)), name)
 
 
 def check_choice(keyword: str, value: Any, choices: Sequence[Any]) -> None:

@@ -63,3 +63,8 @@ def test_a_released_call_keeps_its_arguments_and_defaults(name):
 
 def test_every_public_call_is_on_record():
     assert set(signatures()) == set(RELEASED)
+
+
+def test_completion_offers_only_public_names():
+    assert set(dir(dirstat)) == {*dirstat.__all__, "__version__"}
+    assert dir(dirstat.datasets) == ["fibre_specimens", "mcmurdo", "osler"]

@@ -175,11 +175,12 @@ def check_weights(weights: Array | None) -> None:
         return
     if not np.isfinite(weights.max()):
         raise ValueError(
-            "Some directions have a missing or infinite weight. To leave them out, use "
-            ".sph.weighted(w.where(np.isfinite(w), 0))."
+            "Some directions have a missing or infinite weight. To leave them out, take the "
+            "weights as a DataArray w and use .sph.weighted(w.where(np.isfinite(w), 0))."
         )
     if weights.min() < 0:
         raise ValueError(
             f"Weights cannot be negative, but the smallest is {weights.min():g}. To leave such "
-            "directions out, use .sph.weighted(w.clip(min=0))."
+            "directions out, take the weights as a DataArray w and use "
+            ".sph.weighted(w.clip(min=0))."
         )

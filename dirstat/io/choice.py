@@ -10,6 +10,7 @@ from ..messages import listing, warn
 from . import names
 from .conventions import find_convention
 from .notation import compass_column, parse_column
+from .paired import unnamed_pairs
 from .recognition import VECTOR_KEYWORDS, ColumnSet, candidates, stray_angles
 from .table import Request, Table
 
@@ -93,6 +94,8 @@ def _refuse(
 
 def _refuse_unknown(table: Table, request: Request, cause: str) -> NoReturn:
     measured = _measured_columns(table, [])
+    if pairs := unnamed_pairs(table):
+        cause = f"{pairs} {cause}"
     triple = _unit_triple(table, measured)
     if triple:
         _refuse(table, request, cause, [ColumnSet({"vector": triple})])
@@ -149,7 +152,7 @@ def _drop_restated_planes(
     if not compass_column(column)[1].any():
         return [striking]
     bearing = parse_column(column, "any", "bearing").values
-    strike = parse_column(table.frame[striking.columns["strike"]], "any", "bearing").values
+    strike = parse_column(table.frame[striking.columns["strike"]], "any", "strike").values
     agree = (np.abs(np.cos(np.radians(bearing - strike))) < 0.03) | np.isnan(strike)
     if not agree.all():
         place = table.place(table.frame.index[np.argmin(agree)])
@@ -188,7 +191,7 @@ def _check_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
         rest = [each for each in table.frame if each not in (*chosen.used, "axial", "frame")]
         suspect = len(rest) > 1 and "frame" not in table.frame
     elif _are_unit(table, chosen.used):
-        suspect = False
+        return
     else:
         if triple := _unit_triple(table, others):
             cause += f", since {listing(triple)} are unit vectors"
@@ -196,8 +199,8 @@ def _check_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
         vectors = _head_vectors(table, chosen.used)
         suspect = bool((vectors >= 0).all() and (len(vectors) >= 8 or (vectors > 20).any()))
         suspect |= any(table.unit(each) in names.LENGTH_UNITS for each in chosen.used)
-    if suspect:
+    if (pairs := unnamed_pairs(table)) or suspect:
         warn(
             f"{listing(chosen.used)} were read as directions, but look like positions. If they "
-            f"are directions, name them: {request.call(chosen.call())}."
+            f"are directions, name them: {request.call(chosen.call())}. {pairs}".strip()
         )

@@ -12,6 +12,7 @@ from .cells import Cells
 from .choice import choose_columns
 from .conventions import Frame, find_convention
 from .notation import Parsed, Role
+from .paired import split_pairs
 from .planes import face_planes
 from .recognition import ColumnSet
 from .table import Request, Table
@@ -29,9 +30,10 @@ class Extracted(NamedTuple):
 
 
 def extract(table: Table, request: Request) -> Extracted:
-    """Return a table's directions. Rows of other tilt corrections are dropped from `table`."""
+    """Return a table's directions. `table` loses the rows of other tilt corrections."""
     if not len(table.frame) and request.from_file:
         raise ValueError("The table has no rows of data.")
+    split_pairs(table, request)
     chosen = choose_columns(table, request)
     magic.select_rows(table, chosen.used, request)
     cells = Cells(table, request)
@@ -45,7 +47,7 @@ def extract(table: Table, request: Request) -> Extracted:
         bad = f", {cells.bad.sum():,} of them for bad values" if cells.bad.any() else ""
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
         first = table.place(table.frame.index[np.argmax(missing)])
-        words = f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.subject}."
+        words = f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.source}."
         warn(" ".join([words, *cells.faults]))
     return found._replace(**chosen.defaults)
 
@@ -89,8 +91,9 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
             "Leave frame out."
         )
     columns = [chosen.columns[name] for name in convention.names]
+    usual: Role = "bearing" if convention.frame == "ned" else "angle"
     roles: tuple[Role, Role] = (
-        "bearing" if convention.frame == "ned" else "angle",
+        "strike" if convention.bearing == "strike" else usual,
         "dip" if convention.tilt == "dip" else "angle",
     )
     parsed = [cells.read(column, role) for column, role in zip(columns, roles, strict=True)]

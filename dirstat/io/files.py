@@ -48,8 +48,8 @@ def parse_file(path: Path, request: Request) -> Table:
         )
         if letters:
             warn(
-                f"The file is not UTF-8, so it was read as Windows-1252, which gives the letters "
-                f"{' '.join(letters[:8])}. If they are wrong, name the code page, as in "
+                f"{request.source} is not UTF-8, so it was read as Windows-1252, which gives the "
+                f"letters {' '.join(letters[:8])}. If they are wrong, name the code page, as in "
                 f"{request.call('encoding=' + repr('cp1250'))}."
             )
     return table

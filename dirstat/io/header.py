@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .content import Content
 from .names import is_unit
-from .notation import is_value
+from .notation import is_pair, is_value
 from .sources import check_width
 from .table import Request
 
@@ -129,6 +129,7 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
     rows = [split(line, separator) for line in lines]
     check_width(max(map(len, rows), default=0))
     data = [at for at, row in enumerate(rows) if _is_data(row)]
+    data = data or [at for at, row in enumerate(rows) if any(map(is_pair, row))]
     data = [at for at in data if not _is_comment(rows[at])] or data
     width = Counter(filled_width(rows[at]) for at in data).most_common(1)[0][0] if data else 0
     texts = sorted({at for at, row in enumerate(rows) if any(row)}.difference(data))
@@ -136,7 +137,7 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
     if separator == WHITESPACE and data:
         headers = {at: names for at, names in headers.items() if len(names) == width}
     first = next((at for at in data if filled_width(rows[at]) >= width), len(rows))
-    named = [at for at, names in headers.items() if len(names) > 1 and request.fits(names)]
+    named = [at for at, names in headers.items() if request.fits(names)]
     above = [at for at in named if at < first]
     plain = [at for at in above if not _is_comment(rows[at])]
     # A title can mention the columns too, so the last line above the data is the likeliest.
@@ -148,11 +149,12 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
             at
             for at, names in headers.items()
             if at < first
-            and sum(map(bool, names)) >= max(width - 1, 2)
-            and not any(is_value(name) for name in names)
+            and sum(map(bool, names)) >= (1 if width == 1 else max(width - 1, 2))
+            and not any(is_value(name) or is_pair(name) for name in names)
             and not _is_units(rows[at])
         ]
-        header = wordy[-1] if wordy else None
+        # With no values at all, a later line would leave the table looking empty.
+        header = wordy[-1 if data else 0] if wordy else None
     if header is None:
         start = next(
             (

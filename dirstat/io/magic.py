@@ -104,4 +104,4 @@ def _drop_repeats(
             "different directions, and all of those are kept."
         )
     if words:
-        warn(" ".join(words))
+        warn(" ".join([f"In {request.source}:", *words]))

@@ -23,16 +23,18 @@ _DEGREE_SIGN = re.compile(r"\s*(?:[°º˚]|deg\b\.?)", re.I)
 _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[+-]?inf", re.I | re.A)
 _QUADRANT = re.compile(r"([NS])\s*([\d.,]+)\s*([EW])", re.I)
 _SIDED = re.compile(r"([\d.,]+)\s*([A-Z]+)", re.I)
+_TWO_ENDS = re.compile(r"([A-Z]{1,3}) ?- ?([A-Z]{1,3})")
+PAIR_DIVIDER = re.compile(r"\s*(?:/|,\s)\s*")
 # "1,234" and "1.234" may be a decimal fraction or a thousand and more.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
 
-Role = Literal["angle", "bearing", "dip", "any"]
+Role = Literal["angle", "bearing", "strike", "dip", "any"]
 
 
 class Cell(NamedTuple):
-    """A typed value. `side` is the compass bearing of the letters after a dip."""
+    """A typed value. `side` is the bearing of the letters after a dip, or of the S in N-S."""
 
     value: float = np.nan
     side: float = np.nan
@@ -53,15 +55,19 @@ def _number(text: str, decimal: str | None) -> float:
 
 
 def parse_cell(cell: object, decimal: str | None = "any", role: Role | None = None) -> Cell:
-    """Read a cell. Every role allows degree signs, "bearing" N30E, "dip" 61S, and "any" all."""
+    """Read a cell. Angles may have degree signs; bearings be N30E, strikes also N-S, dips 61S."""
     typed = str(cell).translate(_TIDY).strip().removeprefix("'")
     if typed in MISSING:
         return Cell()
     text, signs = _DEGREE_SIGN.subn("", typed) if role else (typed, 0)
     if not np.isnan(value := _number(text, decimal)):
         return Cell(value, in_degrees=signs > 0)
-    if role in ("bearing", "any"):
-        if text.upper() in _COMPASS and role == "bearing" and len(text) == 1:
+    if role in ("strike", "any") and (match := _TWO_ENDS.fullmatch(text.upper())):
+        first, second = (_COMPASS.get(each, np.nan) for each in match.groups())
+        if abs(first - second) == 180:
+            return Cell(first, second, in_degrees=True, quadrant=True)
+    if role in ("bearing", "strike", "any"):
+        if text.upper() in _COMPASS and role != "any" and len(text) == 1:
             return Cell(_COMPASS[text.upper()], in_degrees=True, quadrant=True)
         if (match := _QUADRANT.fullmatch(text)) and (turn := _number(match[2], "any")) <= 90:
             start, toward = match[1].upper(), match[3].upper()
@@ -78,6 +84,12 @@ def parse_cell(cell: object, decimal: str | None = "any", role: Role | None = No
 def is_value(cell: str) -> bool:
     """Say whether a cell could be a component or an angle."""
     return bool(_NUMBER.fullmatch(cell)) or not np.isnan(parse_cell(cell, role="any").value)
+
+
+def is_pair(cell: str) -> bool:
+    """Say whether a cell holds two angles, as in "030/45NW"."""
+    halves = PAIR_DIVIDER.split(cell)
+    return len(halves) == 2 and all(map(is_value, halves))
 
 
 def decimal_mark(cells: list[str]) -> str | None:

@@ -5,7 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from ..core.geometry import Array
-from ..messages import warn
+from ..messages import counted, warn
 from . import names
 from .cells import Cells
 from .conventions import Convention
@@ -13,6 +13,8 @@ from .notation import Parsed, compass_column
 
 # A side within about 3° of the strike does not say which way a plane dips.
 _ALONG_STRIKE = 0.05
+# One within a compass point of it does, but is more likely a slip.
+_NEAR_STRIKE = np.sin(np.radians(22.4))
 
 
 def face_planes(
@@ -29,6 +31,10 @@ def face_planes(
         cells.refuse(wrong, column, "is no compass point, such as S or NW")
         sides = own if sides is None else np.where(np.isnan(sides), own, sides)
         side_columns.append(column)
+    if parsed[0].sides is not None:
+        unsided = np.isnan(np.nan if sides is None else sides) & _is_sloping(*angles)
+        fault = "does not say which way the plane dips, and the dip has no side such as 45W"
+        cells.refuse(unsided & ~np.isnan(parsed[0].sides), columns[0], fault)
     if sides is not None:
         source = [*columns, *side_columns][-1]
         bearings = _face_sides(cells, convention, angles, sides, source)
@@ -63,20 +69,30 @@ def _side_column(cells: Cells, used: list[Hashable], convention: Convention) -> 
     return None
 
 
+def _is_sloping(bearing: Array, dip: Array) -> Array:
+    # A level or upright plane has the same pole either way.
+    return (dip > 0) & (dip < 90) & ~np.isnan(bearing)
+
+
 def _face_sides(
     cells: Cells, convention: Convention, angles: list[Array], sides: Array, column: Hashable
 ) -> Array:
     """Turn each strike so that, by the right-hand rule, its plane dips to the stated side."""
     bearing, dip = angles
     facing = np.cos(np.radians(bearing + convention.turn + 180 - sides))
-    # A level or upright plane has the same pole either way.
-    sloping = (dip > 0) & (dip < 90) & ~np.isnan(bearing)
+    sloping = _is_sloping(bearing, dip)
     if convention.bearing == "dip_direction":
         cells.refuse(sloping & (facing < _ALONG_STRIKE), column, "contradicts the dip direction")
         return bearing
     cells.refuse(
         sloping & (np.abs(facing) < _ALONG_STRIKE), column, "names a side along the strike"
     )
+    if (near := sloping & (np.abs(facing) < _NEAR_STRIKE) & ~cells.bad).any():
+        first = cells.table.place(cells.table.frame.index[np.argmax(near)])
+        warn(
+            f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "
+            f"check that it is right. The first is {first} of {cells.request.source}."
+        )
     if (sloping & (facing < -_ALONG_STRIKE)).any():
         fault = (
             "has no side, and other rows show that the strikes do not follow the right-hand rule"

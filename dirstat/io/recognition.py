@@ -144,3 +144,10 @@ def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashabl
             or names.degrees_per(names.split_unit(column)[1])
         )
     ]
+
+
+def paired_names(column: Hashable) -> list[str]:
+    """Return both names in a header such as "Strike/Dip (°)", and none for any other."""
+    name, unit = names.split_unit(column, bare=False)
+    halves = [each.strip() + (f" ({unit})" if unit else "") for each in name.split("/")]
+    return halves if len(halves) == 2 and candidates(halves) else []

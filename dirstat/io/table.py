@@ -6,10 +6,10 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from ..messages import closest, listing
+from ..messages import alike, listing
 from .conventions import Frame
 from .names import split_unit, squash
-from .recognition import candidates
+from .recognition import candidates, paired_names
 
 Errors = Literal["raise", "coerce"]
 
@@ -32,7 +32,9 @@ class Request:
     sheet: str | int | None = None
     table: str | None = None
     # The call's first argument, as it should appear in advice.
-    subject: str = "table"
+    subject: str
+    # The one file or table being read, which may be among several.
+    source: str = "df"
 
     @property
     def from_file(self) -> bool:
@@ -47,17 +49,20 @@ class Request:
         kept = [f"{k}={v!r}" for k, v in given.items() if v is not None and k not in added]
         return f"{self.caller}({', '.join([self.subject, *kept, *more])})"
 
-    def fits(self, header: Sequence[str]) -> bool:
-        """Say whether a row of names has the wanted columns, or any known set."""
-        wanted = [
-            name
+    @property
+    def wanted(self) -> set[str]:
+        """The columns that were named, as the rules spell them."""
+        return {
+            squash(name)
             for each in self.columns.values()
             for name in (each if isinstance(each, list) else [each])
             if isinstance(name, str)
-        ]
-        if wanted:
-            return {squash(name) for name in wanted} <= {squash(name) for name in header}
-        return bool(candidates(header))
+        }
+
+    def fits(self, header: Sequence[str]) -> bool:
+        """Say whether a row of names has the wanted columns, or any known set."""
+        header = [*header, *(half for name in header for half in paired_names(name))]
+        return self.wanted <= set(map(squash, header)) if self.wanted else bool(candidates(header))
 
 
 @dataclass
@@ -92,10 +97,11 @@ class Table:
                 f"{keyword} must name a column, not be a {type(name).__name__}. For values, use "
                 "dirstat.from_angles or dirstat.from_vectors."
             )
-        alike = [each for each in columns if squash(each) == squash(name)]
-        if len(alike) != 1:
+        same = [each for each in columns if squash(each) == squash(name)]
+        if len(same) != 1:
+            meant = same or alike(name, columns)
+            advice = f"Try {keyword}={meant[0]!r}" if meant else f"Give one of them as {keyword}="
             raise KeyError(
-                f"No one column is named {name!r}; the columns are {listing(columns)}. "
-                f"Try {keyword}={closest(name, alike or columns)!r}."
+                f"No one column is named {name!r}; the columns are {listing(columns)}. {advice}."
             )
-        return alike[0]
+        return same[0]

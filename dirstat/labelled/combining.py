@@ -1,5 +1,6 @@
 """The directions of several files as one array."""
 
+import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..io.names import squash
 from .model import COMPONENT, mark, read_space, text
 
 
@@ -17,6 +17,8 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     spaces = [read_space(part) for part in parts]
     tables = []
     units: dict[Hashable, str] = {}
+    spellings: dict[str, Hashable] = {"specimen": "specimen"}
+    seen: set[Hashable] = set()
     for part, space, file, name in zip(parts, spaces, files, _specimen_names(files), strict=True):
         if space != spaces[0] or part.ndim != 2:
             raise ValueError(
@@ -28,7 +30,10 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
         columns = {}
         for key, coord in part.coords.items():
             if coord.dims == (rows,):
-                key = "specimen" if squash(key) == "specimen" else key
+                # "Length" in one file and "length" in the next are one column.
+                usual = spellings.setdefault(_spelling(key), key)
+                key = key if key in seen or usual in part.coords or usual in columns else usual
+                seen.add(key)
                 columns[key] = coord.values
                 unit = coord.attrs.get("units")
                 if unit and units.setdefault(key, unit) != unit:
@@ -47,6 +52,10 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     return data.assign_attrs(
         source=", ".join(file.name for file in files), read_as=" | ".join(ways)
     )
+
+
+def _spelling(name: Hashable) -> str:
+    return re.sub(r"[\W_]", "", str(name)).casefold()
 
 
 def _specimen_names(files: list[Path]) -> list[str]:

@@ -60,7 +60,9 @@ class Facets:
         self.centers, self.counts = self.by_sample(found["center"]), self.by_sample(found["count"])
         # Passing these on spares every later call the search for the median.
         self.fitted: dict[str, Any] = {"dim": dim, "center": found["center"], "scatter": scatter}
-        self.notes: list[str] = []
+        weights = view._weights
+        self.weighting = [] if weights is None else [f"Weighted by {weights.name or 'an array'}."]
+        self.notes = list(self.weighting)
         self._choose_rows(_DRAWN_OF_CHUNKED if most is None and view._data.chunks else most)
 
     def _choose_rows(self, most: int | None) -> None:

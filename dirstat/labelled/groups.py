@@ -11,7 +11,7 @@ import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
 
 from ..io.names import split_unit, storable
-from ..messages import closest, counted, listing, warn
+from ..messages import alike, counted, listing, warn
 from .model import COMPONENT, MARKS, describe, text
 
 # Chunked labels up to this size are loaded, which shows which groups each chunk holds.
@@ -63,9 +63,9 @@ def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
         except (KeyError, AttributeError):
             known = label_names(data)
             hint = (
-                f"Try .sph.{method}({closest(key, known)!r})."
-                if known
-                else f"Add it with data.assign_coords({key}=({data.dims[0]!r}, values))."
+                f"Try .sph.{method}({meant[0]!r})."
+                if (meant := alike(key, known))
+                else f"Add it with data.assign_coords({{{key!r}: ({data.dims[0]!r}, values)}})."
             )
             raise KeyError(
                 f"No coordinate is named {key!r}; these data have {listing(known)}. {hint}"

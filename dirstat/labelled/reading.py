@@ -85,6 +85,7 @@ def read(
         check_choice("decimal", decimal, [".", ","])
     request = Request(
         caller="read",
+        subject=repr(os.fspath(paths)) if isinstance(paths, str | os.PathLike) else "paths",
         columns=named_columns(read, vector, start, end, pair),
         degrees=degrees,
         axial=axial,
@@ -137,7 +138,7 @@ def _expand(paths: Iterable[PathLike]) -> list[Path]:
 
 
 def _read_one(path: Path, request: Request) -> xr.DataArray:
-    request = replace(request, subject=repr(str(path)))
+    request = replace(request, source=repr(str(path)))
     try:
         if package := package_that_stored(path):
             data = read_stored(path, package, request)

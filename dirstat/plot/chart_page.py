@@ -17,11 +17,12 @@ class ChartPage(Page):
     def __init__(self, scene: Scene, target: Target, aspect: float = 0.68) -> None:
         super().__init__(scene.places, target, aspect, scene.panels[0].in_grid)
         self.facets, self._scene = scene.facets, scene
+        self.notes += scene.facets.weighting
         self.samples = [sample for panel in scene.panels for sample in panel.samples]
 
     def note_partial_histograms(self) -> None:
         """Say so where only the drawn directions are counted."""
-        self.notes += [note.replace("; the statistics use all", "") for note in self.facets.notes]
+        self.notes = [note.replace("; the statistics use all", "") for note in self.facets.notes]
 
     def charts(self, xlabel: str, ylabel: str) -> Iterator[tuple[Axes, Panel]]:
         """Open each panel in turn."""

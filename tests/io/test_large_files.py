@@ -8,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-import dirstat
 from dirstat.io import content
 
 COUNT = 350_000
@@ -16,12 +15,6 @@ HEADER = "site,dec,inc,core_run\n"
 DEC, INC = np.arange(COUNT) % 360 + 0.125, np.arange(COUNT) % 90 + 0.375
 BODY = "".join(f"site{at % 7},{DEC[at]},{INC[at]},{at + 10}\n" for at in range(COUNT))
 LAST = "site0,1,2,3\n"
-
-
-def read(tmp_path, text, **how):
-    path = tmp_path / "large.csv"
-    path.write_bytes(text if isinstance(text, bytes) else text.encode())
-    return dirstat.read(path, **how)
 
 
 def check(data):
@@ -47,29 +40,29 @@ FORMS = {
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_every_form_gives_the_clean_result(tmp_path, form):
-    data = read(tmp_path, FORMS[form])
+def test_every_form_gives_the_clean_result(read, form):
+    data = read(FORMS[form])
     check(data)
     assert set(data.site.values) == {f"site{at}" for at in range(7)}
     assert data.core_run.values[[0, -1]].tolist() == [10, 3]
 
 
-def test_a_byte_order_mark_is_no_part_of_the_first_cell(tmp_path):
-    data = read(tmp_path, (BODY + LAST).encode("utf-8-sig"), dec=1, inc=2)
+def test_a_byte_order_mark_is_no_part_of_the_first_cell(read):
+    data = read((BODY + LAST).encode("utf-8-sig"), dec=1, inc=2)
     check(data)
     assert data.column_0.values[0] == "site0"
 
 
-def test_a_late_leading_zero_makes_a_column_text(tmp_path):
-    data = read(tmp_path, HEADER + BODY + "site0,1,2,007\n")
+def test_a_late_leading_zero_makes_a_column_text(read):
+    data = read(HEADER + BODY + "site0,1,2,007\n")
     assert data.core_run.values[[0, -1]].tolist() == ["10", "007"]
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n"])
 @pytest.mark.parametrize("row", ["site0,1\x005,2,3", "site0,one,2,3", "site0,1,200,3"])
-def test_a_late_fault_names_its_line(tmp_path, row, ending):
+def test_a_late_fault_names_its_line(read, row, ending):
     with pytest.raises(ValueError, match=f"(?i)line {COUNT + 2}\\b"):
-        read(tmp_path, f"{HEADER}{BODY}{row}\n".replace("\n", ending))
+        read(f"{HEADER}{BODY}{row}\n".replace("\n", ending))
 
 
 @given(

@@ -87,16 +87,6 @@ FORMS = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def write_and_read(content, **how):
-        path = tmp_path / "table.dat"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return dirstat.read(path, **how)
-
-    return write_and_read
-
-
 @pytest.mark.parametrize("content", FORMS.values(), ids=FORMS)
 def test_every_form_gives_the_clean_result(read, content):
     data = read(content)
@@ -187,7 +177,7 @@ def test_labels_stay_text_wherever_the_telling_one_is(read):
             r"unit vectors.*vector=\['e1'",
             {"vector": [3, 4, 5]},
         ),
-        ("lat,lon,Strike/Dip\n48,88,045/30\n", "may be positions", {"lon": 1, "lat": 0}),
+        ("lat,lon,Strike and dip\n48,88,045/30\n", "may be positions", {"lon": 1, "lat": 0}),
         ("strike,dip,dipdir\n30,40,170\n", "do not agree in line 2", {"strike": 0, "dip": 1}),
         ("dec,inc,dec,inc\n10,20,30,40\n", "Several sets", {"dec": 2, "inc": 3}),
         ("x1,y1,z1,x2,y2,z2\n1,0,0,0,1,0\n", "unit vectors", {"vector": ["x1", "y1", "z1"]}),
@@ -402,3 +392,29 @@ def test_xml_entities_are_never_expanded(read):
 def test_broken_files_get_an_error_that_names_them(read, content):
     with pytest.raises(ValueError, match=r"^table\.dat: "):
         read(content)
+
+
+def test_a_column_is_one_coordinate_however_each_file_spells_it(tmp_path):
+    for name, header in (("a", "Fibre length"), ("b", "fibre_Length")):
+        (tmp_path / f"{name}.csv").write_text(f"vx,vy,vz,{header}\n0,0,1,{ord(name)}\n")
+    data = dirstat.read(tmp_path / "*.csv")
+    assert set(data.coords) == {"component", "axial", "frame", "specimen", "Fibre_length"}
+    assert data.Fibre_length.values.tolist() == [97, 98]
+
+
+def test_advice_on_several_files_repeats_the_pattern(tmp_path):
+    for name in "ab":
+        (tmp_path / f"{name}.csv").write_text("theta,phi\n30,200\n")
+    with pytest.warns(DirstatWarning, match=r"read\('.*\*\.csv', azimuth='phi'") as caught:
+        dirstat.read(tmp_path / "*.csv")
+    assert len({str(each.message) for each in caught}) == 1
+
+
+def test_an_unlike_name_is_never_suggested(read):
+    with pytest.raises(KeyError, match="Give one of them as dec="):
+        read("lat,a,b\n1,10,20", dec="declination", inc="b")
+    sites = read("lat,dec,inc\n1,10,20")
+    with pytest.raises(KeyError, match=r"Add it with data.assign_coords\(\{'polarity'"):
+        sites.sph.groupby("polarity")
+    with pytest.raises(KeyError, match=r"groupby\('dir_polarity'\)"):
+        sites.rename(lat="dir_polarity").sph.groupby("polarity")

@@ -203,3 +203,9 @@ def test_a_mistake_in_any_kind_closes_only_its_own_figure(fibres, kind, how, adv
     with pytest.raises((ValueError, TypeError), match=advice):
         getattr(fibres.sph.plot, kind)(**how)
     assert plt.get_fignums() == [earlier.number]
+
+
+@pytest.mark.parametrize("kind", [each for each in KINDS if each != "compare"])
+def test_a_weighted_picture_says_so(fibres, kind):
+    (legend,) = KINDS[kind](fibres[:60].sph.weighted("length").plot).figure.legends
+    assert legend.get_title().get_text() == "Weighted by length."

@@ -1,0 +1,76 @@
+"""Planes and lines as they stand in a field notebook."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import dirstat
+from dirstat import DirstatWarning
+
+
+def planes(data):
+    return data.sph.to_angles("dip_direction", "dip").to_array().T
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Region,Strike/Dip\nNorth limb,210/45\nB,090/10",
+        "Strike/Dip\n030/45NW\n270/10S",
+        'Region,Strike / Dip\nA,"N30E, 45NW"\nB,E-W/10 S',
+        "My survey\n\nRegion;Dip/Dip Direction (°)\nA;45,0/300\nB;10/180",
+        "site lat lon dipdir/dip\nA 10 20 300/45\nB 11 21 180/10",
+    ],
+)
+def test_two_angles_in_a_cell_follow_their_header(read, text):
+    data = read(text)
+    assert_allclose(planes(data), [[300, 45], [180, 10]])
+    assert "split in two" in data.attrs["read_as"]
+
+
+def test_a_paired_column_beside_other_directions_is_a_label_unless_named(read):
+    text = "dec,inc,Strike/Dip\n10,20,030/45"
+    assert_allclose(read(text), dirstat.from_angles(dec=[10], inc=[20]))
+    assert read(text).Strike_Dip.item() == "030/45"
+    assert_allclose(planes(read(text, strike="Strike", dip="Dip")), [[120, 45]])
+
+
+def test_positions_beside_unnamed_pairs_are_doubted(read):
+    with pytest.warns(DirstatWarning, match="look like positions.*'Attitude' may hold two"):
+        read("lat,lon,Attitude\n48,88,045/30")
+
+
+def test_half_a_pair_is_missing():
+    with pytest.warns(DirstatWarning, match="2 rows with no direction"):
+        data = dirstat.from_dataframe(pd.DataFrame({"trend/plunge": ["90/0", None, "40"]}))
+    assert_allclose(data, [[0, 1, 0], [np.nan] * 3, [np.nan] * 3])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Region,Attitude\nA,030/45", "'Attitude' may hold two angles.*'strike/dip'"),
+        ("Region,azimuth/dip\nA,030/45", "lines or planes"),
+        ("Region,Strike/Dip\nA,030/45\nB,1/2/3", "line 3.*'2/3' is not a number"),
+        ("name,rock\nA,shale\nB,tuff", "columns are 'name', 'rock'"),
+        ("Strike,Dip\n10,20\nE-W,45", "line 3.*'E-W' does not say which way"),
+        ("Strike,Dip\nN-S,45W\nE-W,45", "line 3.*'E-W' does not say which way"),
+        ("Strike,Dip\nN-E,45W", "'N-E' is not a number"),
+        ("Trend,Plunge\n10,20\nN-S,45", "'N-S' is not a number"),
+    ],
+)
+def test_what_is_left_open_is_refused(read, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(text)
+
+
+def test_a_strike_by_both_ends_takes_its_sense_from_the_side(read):
+    data = read("Strike,Dip\nN-S,45W\nN-S,45E\nNE-SW,10SE\nw-e,20N")
+    assert_allclose(planes(data), [[270, 45], [90, 45], [135, 10], [0, 20]], atol=1e-12)
+
+
+def test_a_side_near_the_strike_is_doubted(read):
+    with pytest.warns(DirstatWarning, match="In 1 row .* 22.5° of the strike.* line 3"):
+        data = read("Strike,Dip\nN30E,45N\nN40E,45NE")
+    assert_allclose(planes(data), [[300, 45], [130, 45]])
