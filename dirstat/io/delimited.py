@@ -92,7 +92,7 @@ def _name_columns(
 ) -> pd.DataFrame:
     """Name the columns, drop the empty ones with no name, and refuse rows that do not line up."""
     header = shape.names or []
-    widths = [filled_width(row) for row in shape.sample if any(row)]
+    widths = [filled_width(row) for row in shape.data_rows]
     width = len(header) or (max(set(widths), key=widths.count) if widths else 0)
     beyond = frame.iloc[:, width:].notna().any(axis=1) if frame.shape[1] > width else None
     if beyond is not None and beyond.any() and (header or shape.separator in (",", WHITESPACE)):

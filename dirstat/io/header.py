@@ -83,12 +83,17 @@ def _is_data(cells: list[str]) -> bool:
     return len(cells) > 1 and next(values, None) is not None and next(values, None) is not None
 
 
+def _has_pair(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) > 1 and any(map(is_pair, cells))
+
+
 def _find_separator(lines: list[str]) -> str:
     """Return the separator that makes most rows of values."""
     lines = [line[:20_000] for line in lines if line.strip() and not re.match(r"\s*[#%]\s", line)]
     lines = lines[:20] + lines[20:][-20:]
     rows = {
-        each: [row for line in lines if _is_data(row := split(line, each))] for each in SEPARATORS
+        each: [row for line in lines if _is_data(row := split(line, each)) or _has_pair(row)]
+        for each in SEPARATORS
     }
     most = max(map(len, rows.values()))
     if not most:
@@ -99,7 +104,11 @@ def _find_separator(lines: list[str]) -> str:
 
     def clarity(separator: str) -> float:
         cells = [cell for row in rows[separator] for cell in row if cell]
-        return len(rows[separator]) * sum(map(is_value, cells)) / max(len(cells), 1)
+        return (
+            len(rows[separator])
+            * sum(is_value(c) or is_pair(c) for c in cells)
+            / max(len(cells), 1)
+        )
 
     # A comma inside a value is a decimal mark; anywhere else it separates.
     loose_comma = any("," in c and not is_value(c) for row in rows[WHITESPACE] for c in row)

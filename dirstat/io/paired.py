@@ -1,9 +1,12 @@
 """Columns that hold two angles in each cell, such as 030/45NW under "Strike/Dip"."""
 
+from collections.abc import Hashable
+
 import numpy as np
 import pandas as pd
 
-from .names import squash
+from .cells import Cells
+from .names import MISSING, squash
 from .notation import PAIR_DIVIDER, is_pair
 from .recognition import candidates, paired_names
 from .table import Request, Table
@@ -17,18 +20,22 @@ def split_pairs(table: Table, request: Request) -> None:
     else:
         needed = all(each.weak for each in candidates(header))
     for column in header if needed else ():
-        halves, cells = paired_names(column), table.frame[column]
-        if halves and cells.dtype.kind == "O" and not set(halves) & set(table.frame):
-            parts = np.array([_halves(cell) for cell in cells], dtype=object).reshape(-1, 2)
-            table.frame = table.frame.drop(columns=[column]).assign(
-                **dict(zip(halves, parts.T, strict=True))
-            )
-            table.units |= {name: unit for name in halves if (unit := table.units.get(column))}
-            table.notes.append(f"{column!r} split in two")
+        halves = paired_names(column)
+        if halves and table.frame[column].dtype.kind == "O" and not set(halves) & set(table.frame):
+            _split(table, request, column, halves)
 
 
-def _halves(cell: object) -> list[str]:
-    return ["", ""] if pd.isna(cell) else [*PAIR_DIVIDER.split(str(cell), maxsplit=1), ""][:2]
+def _split(table: Table, request: Request, column: Hashable, halves: list[str]) -> None:
+    typed = ["" if pd.isna(cell) else str(cell).strip() for cell in table.frame[column]]
+    parts = [["", ""] if cell in MISSING else PAIR_DIVIDER.split(cell) for cell in typed]
+    wrong = np.array([len(each) != 2 for each in parts], dtype=bool)
+    Cells(table, request).refuse(wrong, column, "is not two angles such as 030/45 or N30E, 45NW")
+    pairs = np.array([each if len(each) == 2 else ["", ""] for each in parts], dtype=object)
+    table.frame = table.frame.drop(columns=[column]).assign(
+        **dict(zip(halves, pairs.reshape(-1, 2).T, strict=True))
+    )
+    table.units |= {name: unit for name in halves if (unit := table.units.get(column))}
+    table.notes.append(f"{column!r} split in two")
 
 
 def unnamed_pairs(table: Table) -> str:

@@ -33,8 +33,8 @@ def face_planes(
         side_columns.append(column)
     if parsed[0].sides is not None:
         unsided = np.isnan(np.nan if sides is None else sides) & _is_sloping(*angles)
-        fault = "does not say which way the plane dips, and the dip has no side such as 45W"
-        cells.refuse(unsided & ~np.isnan(parsed[0].sides), columns[0], fault)
+        fault = "has no side such as 45W, which a table with strikes such as N-S needs"
+        cells.refuse(unsided, columns[1], fault)
     if sides is not None:
         source = [*columns, *side_columns][-1]
         bearings = _face_sides(cells, convention, angles, sides, source)

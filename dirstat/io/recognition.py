@@ -147,7 +147,15 @@ def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashabl
 
 
 def paired_names(column: Hashable) -> list[str]:
-    """Return both names in a header such as "Strike/Dip (°)", and none for any other."""
+    """Return both names in a header such as "Bedding strike/dip (°)", and none for any other."""
     name, unit = names.split_unit(column, bare=False)
-    halves = [each.strip() + (f" ({unit})" if unit else "") for each in name.split("/")]
-    return halves if len(halves) == 2 and candidates(halves) else []
+    if name.count("/") != 1:
+        return []
+    first, second = (each.split() for each in name.split("/"))
+    # Words before the first name, or after the second, may belong to both.
+    for before, after in product(range(len(first)), range(len(second), 0, -1)):
+        halves = [first + second[after:], first[:before] + second]
+        spelt = [" ".join(words + [f"({unit})"] * bool(unit)) for words in halves]
+        if candidates(spelt):
+            return spelt
+    return []

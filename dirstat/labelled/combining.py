@@ -10,15 +10,15 @@ import pandas as pd
 import xarray as xr
 
 from .model import COMPONENT, mark, read_space, text
+from .tables import CHORD
 
 
 def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     """Join the files' directions along `sample`, with a `specimen` for each."""
+    parts = _with_like_names(parts)
     spaces = [read_space(part) for part in parts]
     tables = []
     units: dict[Hashable, str] = {}
-    spellings: dict[str, Hashable] = {"specimen": "specimen"}
-    seen: set[Hashable] = set()
     for part, space, file, name in zip(parts, spaces, files, _specimen_names(files), strict=True):
         if space != spaces[0] or part.ndim != 2:
             raise ValueError(
@@ -30,10 +30,6 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
         columns = {}
         for key, coord in part.coords.items():
             if coord.dims == (rows,):
-                # "Length" in one file and "length" in the next are one column.
-                usual = spellings.setdefault(_spelling(key), key)
-                key = key if key in seen or usual in part.coords or usual in columns else usual
-                seen.add(key)
                 columns[key] = coord.values
                 unit = coord.attrs.get("units")
                 if unit and units.setdefault(key, unit) != unit:
@@ -55,7 +51,28 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
 
 
 def _spelling(name: Hashable) -> str:
-    return re.sub(r"[\W_]", "", str(name)).casefold()
+    bare = re.sub(r"[\s_]", "", str(name))
+    # Symbols such as n and N differ by their case alone.
+    return bare.casefold() if len(bare) > 2 else bare
+
+
+def _with_like_names(parts: list[xr.DataArray]) -> list[xr.DataArray]:
+    """Spell each column as the first file does. A computed length joins no file's own."""
+    has_chords = any("chord_length" in part.coords for part in parts)
+    usual: dict[str, Hashable] = {"specimen": "specimen"}
+    renamed = []
+    for part in parts:
+        names: dict[Hashable, Hashable] = {}
+        for name, coord in part.coords.items():
+            if coord.attrs.get("long_name") == CHORD:
+                names[name] = "chord_length" if has_chords else name
+            elif coord.ndim and name != COMPONENT:
+                names[name] = usual.setdefault(_spelling(name), name)
+        wanted = list(names.values())
+        names = {old: new for old, new in names.items() if old != new and wanted.count(new) == 1}
+        moved = {new: part[old].variable.to_base_variable() for old, new in names.items()}
+        renamed.append(part.drop_vars(list(names)).assign_coords(moved))
+    return renamed
 
 
 def _specimen_names(files: list[Path]) -> list[str]:

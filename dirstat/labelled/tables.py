@@ -14,6 +14,8 @@ from ..io.table import Errors, Request, Table
 from ..messages import check_choice, closest, listing, warn
 from .model import COMPONENT, MARKS, Space, check_axial, describe, mark, read_axial, read_frame
 
+CHORD = "distance between the end points"
+
 
 def from_dataframe(
     df: pd.DataFrame,
@@ -135,7 +137,7 @@ def from_table(table: Table, request: Request) -> xr.DataArray:
         warn(f"The column {name!r} became the coordinate '{name}_label', as its name is taken.")
         coords[f"{name}_label"] = coords.pop(name)
     if found.lengths is not None:
-        attrs = describe("distance between the end points", table.unit(found.used[0]) or "1")
+        attrs = describe(CHORD, table.unit(found.used[0]) or "1")
         name = "chord_length" if "length" in coords else "length"
         coords[name] = xr.Variable("sample", found.lengths, attrs)
     check_choice("frame", frame, FRAMES)

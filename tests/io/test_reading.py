@@ -402,6 +402,36 @@ def test_a_column_is_one_coordinate_however_each_file_spells_it(tmp_path):
     assert data.Fibre_length.values.tolist() == [97, 98]
 
 
+@pytest.mark.parametrize("names", [("P", "P'"), ("n", "N"), ("T+1", "T-1"), ("d1.5", "d15")])
+def test_unlike_columns_of_two_files_stay_apart(tmp_path, names):
+    for file, name in zip("ab", names, strict=True):
+        (tmp_path / f"{file}.csv").write_text(f"vx,vy,vz,{name}\n0,0,1,5\n")
+    data = dirstat.read(tmp_path / "*.csv")
+    assert_allclose([data[name] for name in names], [[5, np.nan], [np.nan, 5]])
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "expected"),
+    [
+        ("Length", "length", {"Length": [7, 8], "chord_length": [3, 3]}),
+        ("length", "Length", {"length": [7, 8], "chord_length": [3, 3]}),
+        ("Length", "LENGTH", {"Length": [7, 8], "length": [3, 3]}),
+        ("width", "Length", {"width": [7, np.nan], "Length": [np.nan, 8], "length": [3, 3]}),
+    ],
+)
+def test_measured_and_computed_lengths_never_mix(tmp_path, first, second, expected):
+    for value, name in ((7, first), (8, second)):
+        (tmp_path / f"{value}.csv").write_text(f"x1,y1,z1,x2,y2,z2,{name}\n0,0,0,1,2,2,{value}\n")
+    data = dirstat.read(tmp_path / "*.csv")
+    assert set(data.coords) == {"component", "axial", "frame", "specimen", *expected}
+    assert_allclose([data[name] for name in expected], list(expected.values()))
+
+
+def test_a_comment_does_not_set_the_width_of_one_row(read):
+    data = read("175,-77,13.6,A\n# moved on\n", dec=0, inc=1)
+    assert_allclose(data, dirstat.from_angles(dec=[175], inc=[-77]))
+
+
 def test_advice_on_several_files_repeats_the_pattern(tmp_path):
     for name in "ab":
         (tmp_path / f"{name}.csv").write_text("theta,phi\n30,200\n")
