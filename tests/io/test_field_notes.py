@@ -10,7 +10,7 @@ from dirstat import DirstatWarning
 
 
 def planes(data):
-    return data.sph.to_angles("dip_direction", "dip").to_array().T
+    return data.sph.to_angles("dip_direction", "dip").to_dataarray().T
 
 
 @pytest.mark.parametrize(
