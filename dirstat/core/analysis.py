@@ -10,7 +10,7 @@ from . import transform
 from .array_samples import ArraySamples
 from .block import Block
 from .descent import mean_angle
-from .geometry import Array, canonical_axes, widest_angle
+from .geometry import Array, blocks, canonical_axes, widest_angle
 from .median import median
 from .moments import Moments, looks_axial, mean_direction, moments
 from .quantiles import all_radii, radius_quantiles
@@ -155,7 +155,10 @@ class Analysis:
             assert radii.rows is not None
             if ranking is None:
                 order, share = Ranking(radii, keep_order=True).own_shares()
-                depth[radii.rows[order]] = depth_from_share(share)
+                # The radii are spent, and one scattered write is cheaper than two.
+                for part in blocks(len(order)):
+                    radii.values[order[part]] = depth_from_share(share[part])
+                depth[radii.rows] = radii.values
             else:
                 share = ranking.share_outside(radii.values, np.repeat(numbers, radii.sizes))
                 depth[radii.rows] = depth_from_share(share)

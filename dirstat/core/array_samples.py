@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from .block import Block
-from .geometry import BLOCK_SIZE, Array, count_unusable, normalise, normalise_into
+from .geometry import BLOCK_SIZE, Array, blocks, count_unusable, normalise, normalise_into
 from .samples import (
     Kernel,
     Merge,
@@ -93,8 +93,7 @@ class ArraySamples(Samples):
     def _inspect(self) -> bool:
         """Count unusable vectors and check weights. Say whether all are unit vectors."""
 
-        def inspect(start: int) -> tuple[bool, int]:
-            rows = slice(start, start + BLOCK_SIZE)
+        def inspect(rows: slice) -> tuple[bool, int]:
             vectors = self._input[rows].astype(float, copy=False)
             weights = None if self._weights is None else self._weights[rows]
             with np.errstate(over="ignore"):
@@ -107,15 +106,14 @@ class ArraySamples(Samples):
             check_weights(None if weights is None else weights[~np.isnan(units[:, 0])])
             return False, count_unusable(vectors, units)
 
-        found = [inspect(start) for start in range(0, self.n_rows, BLOCK_SIZE)]
+        found = [inspect(rows) for rows in blocks(self.n_rows)]
         self._unusable = sum(unusable for _, unusable in found)
         return all(unit for unit, _ in found)
 
     def _pack(self) -> None:
         rows = np.arange(self.n_rows) if self._rows is None else self._rows
         self._columns = np.empty((self.dimension, len(rows)))
-        for start in range(0, len(rows), BLOCK_SIZE):
-            block = slice(start, start + BLOCK_SIZE)
+        for block in blocks(len(rows)):
             vectors = self._input.take(rows[block], axis=0)
             self._unusable += normalise_into(self._columns.T[block], vectors.T)
         valid = ~np.isnan(self._columns[0])
@@ -155,12 +153,10 @@ class ArraySamples(Samples):
                 columns = self._columns[:, index]
             else:
                 columns = self._columns.take(index, axis=1)
-            if columns.strides[1] != 8 or columns.dtype != float:
-                columns = np.ascontiguousarray(columns, dtype=float)
             weights = None if self._weights is None else np.asarray(self._weights[index], float)
             keep = None
             if not self._all_unit:
-                columns = normalise(columns.T).T
+                columns = normalise(np.ascontiguousarray(columns, dtype=float).T).T
                 keep = ~np.isnan(columns[0])
             if weights is not None and not (rows or self._all_weigh):
                 keep = weights > 0 if keep is None else keep & (weights > 0)

@@ -1,6 +1,7 @@
 """A cache-sized run of directions from one or several samples: what every kernel works on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ class Block:
     a value for each sample have the samples on the first.
     """
 
-    vectors: Array
+    stored: Array
     weights: Array | None
     sizes: Array
     axial: bool
@@ -39,6 +40,12 @@ class Block:
     def __post_init__(self) -> None:
         self.single = len(self.sizes) == 1
         self.starts = np.cumsum(self.sizes) - self.sizes
+
+    @cached_property
+    def vectors(self) -> Array:
+        """The vectors, with each component in one run of float64; copied only when needed."""
+        packed = self.stored.strides[1] == 8 and self.stored.dtype == float
+        return self.stored if packed else np.ascontiguousarray(self.stored, dtype=float)
 
     def each(self, values: Array) -> Array:
         """Give every direction its sample's value."""
@@ -107,13 +114,9 @@ class Block:
 
     def thinned(self, step: int) -> "Block":
         """Return every `step`-th direction of a block that has one sample."""
-        vectors = np.ascontiguousarray(self.vectors[:, ::step])
-        return Block(
-            vectors,
-            None if self.weights is None else self.weights[::step],
-            np.array([vectors.shape[1]]),
-            self.axial,
-        )
+        part = self.stored[:, ::step]
+        weights = None if self.weights is None else self.weights[::step]
+        return Block(part, weights, np.array([part.shape[1]]), self.axial)
 
     def select(self, keep: Array) -> tuple["Block", Array]:
         """Return the block of the kept directions, and which samples still have any."""

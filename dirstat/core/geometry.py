@@ -1,6 +1,6 @@
 """Geometry of the unit sphere. Vectors lie along the last axis."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,11 @@ Array = NDArray[Any]
 COINCIDENT = 1e-14
 # The temporary arrays of this many vectors fit the cache.
 BLOCK_SIZE = 2**15
+
+
+def blocks(length: int) -> Iterator[slice]:
+    """Cut `length` rows into runs that fit the cache."""
+    return (slice(start, start + BLOCK_SIZE) for start in range(0, length, BLOCK_SIZE))
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -57,8 +62,7 @@ def count_unusable(vectors: Array, units: Array) -> int:
 def normalise_into(units: Array, components: Iterable[Array]) -> int:
     """Fill the rows of `units`, a block at a time, and return `count_unusable`."""
     components, unusable = list(components), 0
-    for start in range(0, len(units), BLOCK_SIZE):
-        rows = slice(start, start + BLOCK_SIZE)
+    for rows in blocks(len(units)):
         given = np.stack([each[rows] for each in components]).T
         units[rows] = found = normalise(given)
         unusable += count_unusable(given, found)

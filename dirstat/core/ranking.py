@@ -1,10 +1,11 @@
 """Directions ranked from the outside in: the one source of quantiles, depth and trimming."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .geometry import Array, divide
+from .geometry import Array, blocks, divide
 from .samples import Ragged, batches
 
 # n * tau may miss a whole number by rounding: 100 * 0.07 is 7.000000000000001.
@@ -113,7 +114,7 @@ class Ranking:
             outside -= self._each(self._starts)
         else:
             outside = self._outside.copy()
-        tied = np.flatnonzero(self._sorted[1:] >= tie_floor(self._sorted[:-1]))
+        tied = _where_next(self._sorted, lambda this, following: following >= tie_floor(this))
         sample = np.searchsorted(self._starts + self._sizes, tied, side="right")
         starts = self._starts[sample]
         counts = self._count_at_least(self._sorted[tied], starts, self._sizes[sample])
@@ -130,6 +131,14 @@ class Ranking:
         return values if len(values) == 1 else np.repeat(values, self._sizes)
 
 
+def _where_next(values: Array, holds: Callable[[Array, Array], Array]) -> Array:
+    """Return the positions at which `holds(value, next value)`."""
+    found = np.empty(max(len(values) - 1, 0), dtype=bool)
+    for rows in blocks(len(found)):
+        found[rows] = holds(values[:-1][rows], values[1:][rows])
+    return np.flatnonzero(found)
+
+
 def _sort_falling(values: Array) -> Array:
     """Sort in place and return the order, in half the time that argsort takes.
 
@@ -138,11 +147,12 @@ def _sort_falling(values: Array) -> Array:
     top, shift = values.max(), len(values).bit_length()
     if not top > 0:
         return np.arange(len(values))
-    keys = (values * (-(2.0 ** (62 - shift)) / top)).astype(np.int64)
-    keys <<= shift
-    keys += np.arange(len(values))
+    keys = np.empty(len(values), dtype=np.int64)
+    for rows in blocks(len(values)):
+        rounded = (values[rows] * (-(2.0 ** (62 - shift)) / top)).astype(np.int64)
+        keys[rows] = (rounded << shift) + np.arange(rows.start, rows.start + len(rounded))
     keys.sort()
-    alike = np.flatnonzero((keys[1:] ^ keys[:-1]).view(np.uint64) < 1 << shift)
+    alike = _where_next(keys, lambda this, following: this >> shift == following >> shift)
     order = np.bitwise_and(keys, (1 << shift) - 1, out=keys)
     # Values that rounded alike still need their exact order.
     alike = np.union1d(alike, alike + 1)
