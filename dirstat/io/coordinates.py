@@ -1,5 +1,6 @@
 """A table's other columns, as arrays that can label and weigh directions and be stored."""
 
+import unicodedata
 from collections.abc import Hashable
 
 import numpy as np
@@ -29,7 +30,8 @@ def _typed_values(table: Table, name: Hashable) -> Array:
     if is_text and name in table.trimmed:
         return cells
     distinct = {each for each in set(cells.tolist()) if each == each}
-    words = [str(each).strip() for each in distinct]
+    # An accent may be stored with its letter or after it, which must not split a group.
+    words = [unicodedata.normalize("NFC", str(each).strip()) for each in distinct]
     if not is_text and not any(map(names.is_code, words)):
         parsed = parse_column(column, table.decimal)
         if not np.any(parsed.bad):

@@ -448,3 +448,8 @@ def test_an_unlike_name_is_never_suggested(read):
         sites.sph.groupby("polarity")
     with pytest.raises(KeyError, match=r"groupby\('dir_polarity'\)"):
         sites.rename(lat="dir_polarity").sph.groupby("polarity")
+
+
+def test_both_encodings_of_an_accent_are_one_label(read):
+    data = read("site,dec,inc\nM\u00fchle,10,20\nMu\u0308hle,30,40\n")
+    assert data.site.values.tolist() == ["M\u00fchle"] * 2
