@@ -4,12 +4,11 @@ Importing the package gives every `xarray.DataArray` the accessor `.sph`.
 """
 
 from . import datasets
-from .labelled.accessor import SphericalAccessor, SphericalView
-from .labelled.construct import from_angles, from_vectors
-from .labelled.distributions import Kent, VonMisesFisher
-from .labelled.reading import read
-from .labelled.tables import from_dataframe
+from .accessor import SphericalAccessor, SphericalView
+from .directions.constructors import from_angles, from_vectors
+from .io.read import from_dataframe, read
 from .messages import DirstatWarning
+from .stats.inference.distributions import Kent, VonMisesFisher
 
 __version__ = "0.1.0"
 

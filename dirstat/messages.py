@@ -1,15 +1,19 @@
 """What the package tells its users: warnings, progress, and the wording that errors share."""
 
+import functools
+import inspect
 import sys
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from difflib import get_close_matches
 from types import FrameType
-from typing import Any
+from typing import Any, ParamSpec, TypeVar
 
 # Calls pass through these on their way from the user's code to a warning.
 _LIBRARIES = ("dirstat", "xarray", "functools")
 PROGRESS_DELAY = 2.0
+P = ParamSpec("P")
+R = TypeVar("R")
 
 
 class DirstatWarning(UserWarning):
@@ -27,7 +31,7 @@ class DirstatWarning(UserWarning):
 
 def callers_frame() -> tuple[FrameType, int]:
     """Return the frame of the user's code that called into the package, and how far up it is."""
-    frame, distance = sys._getframe(), 0
+    frame, distance = sys._getframe(), 0  # noqa: SLF001
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
         frame, distance = frame.f_back, distance + 1
     return frame, distance
@@ -83,3 +87,24 @@ def missing_extra(task: str, package: str, extra: str) -> ImportError:
         f"{task} needs {package}, which comes with the extra {extra!r}. Run "
         f'`pip install {package}`, or `pip install ".[{extra}]"` in a clone of the project.'
     )
+
+
+def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
+    """Answer an unknown keyword with the one that was most likely meant."""
+    known = [name for name in inspect.signature(method).parameters if name != "self"]
+    called = method.__name__
+
+    @functools.wraps(method)
+    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
+        for name in kwargs.keys() - known:
+            call = f"{called}({closest(name, known)}=...)"
+            if name in ("weights", "weight", "w"):
+                call = f".sph.weighted(w).{called}(...)"
+            elif name in ("axial", "frame"):
+                call = f"data.assign_coords({name}={kwargs[name]!r}).sph.{called}(...)"
+            raise TypeError(
+                f"{called} has no keyword {name!r}; it takes {listing(known)}. Try {call}."
+            )
+        return method(*args, **kwargs)
+
+    return checked

@@ -3,7 +3,8 @@ from PIL import Image
 from sphinx_gallery.scrapers import matplotlib_scraper
 
 import dirstat
-from dirstat.plot.namespace import PlotMethods
+from dirstat.plot.methods import PlotMethods
+from dirstat.stats.topic import selection_of
 
 project = "dirstat"
 release = dirstat.__version__
@@ -27,7 +28,7 @@ class PlotNamespace:
     """Shows autodoc the kinds of `.sph.plot`, which a property hides on the class."""
 
     def __get__(self, view, owner):
-        return PlotMethods if view is None else PlotMethods(view)
+        return PlotMethods if view is None else PlotMethods(selection_of(view))
 
 
 dirstat.SphericalView.plot = PlotNamespace()

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import dirstat
-from dirstat.plot.namespace import PlotMethods
+from dirstat.plot.methods import PlotMethods
 
 ROOT = Path(__file__).parents[1]
 RELEASED = json.loads((ROOT / "tests/stored/interface.json").read_text("utf-8"))

@@ -1,5 +1,6 @@
 """The promises that hold for the package as a whole."""
 
+import ast
 import re
 import subprocess
 import sys
@@ -71,3 +72,24 @@ def test_files_of_format_version_1_open_whole():
     for name in ("center", "axes", "spread", "axis_ratio", "count"):
         assert_allclose(fit[name], view.fit()[name], atol=1e-8)
     assert_allclose(view.transform(fit=fit), view.transform(), atol=1e-8)
+
+
+def test_no_module_imports_a_private_name():
+    imported = [
+        (path.name, alias.name)
+        for path in ROOT.glob("dirstat/**/*.py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8")))
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+    ]
+    assert [each for each in imported if each[1].startswith("_")] == []
+
+
+def test_the_classes_that_calls_return_import_by_both_names():
+    import dirstat.plot.page
+    import dirstat.widgets.explorer
+
+    sites = dirstat.datasets.osler().sph.groupby("polarity")
+    assert type(sites) is dirstat.SphericalView
+    assert type(sites.plot()) is dirstat.plot.Grid is dirstat.plot.page.Grid
+    assert type(sites.explore()) is dirstat.widgets.Explorer is dirstat.widgets.explorer.Explorer

@@ -7,15 +7,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from . import transform
-from .array_samples import ArraySamples
-from .block import Block
-from .descent import mean_angle
 from .geometry import Array, blocks, canonical_axes, widest_angle
-from .median import median
+from .median.descent import mean_angle
+from .median.solver import median
 from .moments import Moments, looks_axial, mean_direction, moments
 from .quantiles import all_radii, radius_quantiles
 from .ranking import Ranking, depth_from_share, tie_floor
-from .samples import Samples, Totals, batches
+from .samples.block import Block
+from .samples.in_memory import ArraySamples
+from .samples.passes import Samples, Totals, batches
 from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
 
 Kind = Literal["elliptical", "circular"]

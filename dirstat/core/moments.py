@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .block import Block
 from .geometry import Array, canonical_axes, divide, dot, norm, normalise
 from .linalg import eigen
-from .samples import Samples, Totals
+from .samples.block import Block
+from .samples.passes import Samples, Totals
 
 
 class Moments(NamedTuple):

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from .block import Block
 from .geometry import Array
 from .ranking import Ranking
-from .samples import Ragged, Samples, Totals, take_rows
+from .samples.block import Block
+from .samples.passes import Ragged, Samples, Totals, take_rows
 from .transform import radii, shrunk_radii
 
 _SORTED_WHOLE = 2**17

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .geometry import Array, blocks, divide
-from .samples import Ragged, batches
+from .samples.passes import Ragged, batches
 
 # n * tau may miss a whole number by rounding: 100 * 0.07 is 7.000000000000001.
 _TAU_SLACK = 1e-12

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .block import Block
 from .geometry import (
     COINCIDENT,
     Array,
@@ -16,7 +15,8 @@ from .geometry import (
     widest_angle,
 )
 from .linalg import eigen, tangent_eigen
-from .samples import Samples, Totals
+from .samples.block import Block
+from .samples.passes import Samples, Totals
 
 # Past this axis ratio the minor axis is lost in the rounding of the major one.
 _MAX_RATIO = 1e6

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .block import Block, Polar, column_norm
 from .geometry import Array, divide, widest_angle
+from .samples.block import Block, Polar, column_norm
 
 
 def radii(block: Block, centers: Array, shrink: Array | None = None) -> Array:

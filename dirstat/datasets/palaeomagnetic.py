@@ -5,7 +5,7 @@ from importlib.resources import files
 import pandas as pd
 import xarray as xr
 
-from ..labelled.tables import from_dataframe
+from ..io.read import from_dataframe
 
 
 def _sites(name: str, references: str) -> xr.DataArray:

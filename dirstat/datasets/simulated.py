@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import canonical_axes, exp_map, normalise
-from ..labelled.construct import from_vectors
-from ..labelled.model import describe, text
+from ..directions.attributes import describe, text
+from ..directions.constructors import from_vectors
 
 
 class _Design(NamedTuple):

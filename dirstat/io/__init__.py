@@ -1,1 +1,1 @@
-"""Angle conventions and tables, as people write them. NumPy and pandas only."""
+"""Reading: find the format, make a table, choose columns, choose rows, make directions."""

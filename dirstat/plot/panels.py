@@ -1,46 +1,16 @@
 """Which sample goes in which panel, and in which colour."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.analysis import Scatter
-from ..labelled.accessor import SphericalView
-from ..labelled.arguments import Directions, check_count
-from ..labelled.facets import Facets
-from ..labelled.layout import Dims
 from ..messages import closest, listing
 from . import style
+from .facets import Facets
+from .keywords import Shared
 
 _MAX_PANELS = 100
-
-
-@dataclass(frozen=True)
-class Split:
-    """The user's choice of how to lay out the samples."""
-
-    hue: Hashable | None = None
-    col: Hashable | None = None
-    row: Hashable | None = None
-    col_wrap: int | None = None
-    select: Mapping[Hashable, Any] | None = None
-
-    def __post_init__(self) -> None:
-        if self.col_wrap is not None:
-            check_count(self.col_wrap, "col_wrap", least=1, usual=3)
-        if self.select is not None and not isinstance(self.select, Mapping):
-            raise TypeError(
-                f"select must say which label it picks from, not be {self.select!r}. Try "
-                f"select={{'specimen': {self.select!r}}}."
-            )
-
-    @property
-    def names(self) -> list[Hashable]:
-        """The labels by which the data must be split."""
-        named = [each for each in (self.row, self.col, self.hue) if each is not None]
-        return [*named, *(self.select or ())]
 
 
 class Layer(NamedTuple):
@@ -93,52 +63,26 @@ def _selected_samples(facets: Facets, select: Mapping[Hashable, Any] | None) -> 
     return np.flatnonzero(allowed).tolist()
 
 
-class Scene(NamedTuple):
-    """The samples to draw, and their panels."""
-
-    facets: Facets
-    panels: list[Panel]
-
-    @classmethod
-    def of(
-        cls,
-        view: SphericalView,
-        dim: Dims,
-        split: Split,
-        center: Directions | None = None,
-        scatter: Scatter = "covariance",
-        overlay: bool = False,
-        most: int | None = None,
-    ) -> "Scene":
-        """Find a view's centres, and lay out its samples; see `Facets` and `arrange`."""
-        facets = Facets(view, dim, split.names, center, scatter, most)
-        return cls(facets, arrange(facets, split, overlay))
-
-    @property
-    def places(self) -> list[tuple[int, int]]:
-        """Each panel's row and column."""
-        return [(panel.row, panel.col) for panel in self.panels]
-
-
-def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
+def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel]:
     """Lay out the samples. Labels with no role get panels or, with `overlay`, colours."""
-    samples = _selected_samples(facets, split.select)
+    hue_name, col_name, row_name = shared["hue"], shared["col"], shared["row"]
+    samples = _selected_samples(facets, shared["select"])
     places = {sample: facets.position(sample) for sample in samples}
-    free = [name for name in facets.labels if name not in (split.hue, split.col, split.row)]
-    hues = [] if split.hue is None else [split.hue]
-    rows = [] if split.row is None else [split.row]
-    cols = [] if split.col is None else [split.col]
-    fixed = [name for name, wanted in (split.select or {}).items() if not np.ndim(wanted)]
+    free = [name for name in facets.labels if name not in (hue_name, col_name, row_name)]
+    hues = [] if hue_name is None else [hue_name]
+    rows = [] if row_name is None else [row_name]
+    cols = [] if col_name is None else [col_name]
+    fixed = [name for name, wanted in (shared["select"] or {}).items() if not np.ndim(wanted)]
     in_grid = any(name not in fixed for name in rows + cols + ([] if overlay else free))
     if overlay:
         single = [name for name in free if len({at[name] for at in places.values()}) == 1]
         hues += [name for name in free if name not in single]
         cols += single
-    elif len(free) + len(cols) > 1 and not rows and split.col_wrap is None:
+    elif len(free) + len(cols) > 1 and not rows and shared["col_wrap"] is None:
         rows, cols = free[:1], cols + free[1:]
     else:
         cols += free
-    if split.col_wrap is not None and rows:
+    if shared["col_wrap"] is not None and rows:
         raise ValueError("col_wrap does not go with row=. Try col=..., col_wrap=3.")
 
     def levels(names: list[Hashable]) -> list[tuple[int, ...]]:
@@ -154,7 +98,7 @@ def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
             f"That makes {len(row_levels) * len(col_levels)} panels, and {_MAX_PANELS} is the "
             f"most. Pick some, as in select={{{name!r}: {facets.labels[name][:2].tolist()!r}}}."
         )
-    width = len(col_levels) if rows else split.col_wrap or _columns(len(col_levels))
+    width = len(col_levels) if rows else shared["col_wrap"] or _columns(len(col_levels))
     panels: dict[tuple[int, int], Panel] = {}
     for sample, at in places.items():
         row, col, hue = (tuple(at[name] for name in names) for names in (rows, cols, hues))
@@ -175,3 +119,8 @@ def arrange(facets: Facets, split: Split, overlay: bool = False) -> list[Panel]:
 
 def _columns(n_panels: int) -> int:
     return n_panels if n_panels <= 3 else 2 if n_panels == 4 else 3 if n_panels <= 9 else 4
+
+
+def places_of(panels: list[Panel]) -> list[tuple[int, int]]:
+    """Return each panel's row and column."""
+    return [(panel.row, panel.col) for panel in panels]

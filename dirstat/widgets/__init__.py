@@ -1,1 +1,5 @@
 """Jupyter widgets over the pictures."""
+
+from .explorer import Explorer
+
+__all__ = ["Explorer"]

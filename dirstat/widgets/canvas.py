@@ -9,12 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from ..core.geometry import Array
-from ..labelled.facets import Facets
 from ..plot import style
-from ..plot.page import Target
-from ..plot.panels import Panel, Scene
-from ..plot.sphere_page import Sight, SpherePage
-from ..plot.spheres import KEPT, TRIMMED, explain_trimming
+from ..plot.facets import Facets
+from ..plot.hemisphere.figure import NetFigure
+from ..plot.keywords import Shared
+from ..plot.kinds.trim import KEPT, TRIMMED, explain_trimming
 
 _DPI = 150
 
@@ -26,11 +25,12 @@ class Canvas:
         self.figure = Figure(dpi=_DPI)
         self._agg = FigureCanvasAgg(self.figure)
 
-    def compose(self, facets: Facets, panel: Panel, sight: Sight) -> Array:
+    def compose(self, facets: Facets, shared: Shared) -> Array:
         """Draw all that does not depend on tau. Return which points the panel shows."""
         self.figure.clear()
-        page = SpherePage(Scene(facets, [panel]), sight, Target(figure=self.figure))
-        self._net = net = page.net(panel)
+        figure = NetFigure(facets, shared, figure=self.figure)
+        (panel,) = figure.panels
+        self._net = net = figure.net(panel)
         drawn = np.flatnonzero(facets.numbers == panel.samples[0])
         self._at, self._far = net.lens.points(facets.points[drawn])
         self._symbols = {
@@ -45,9 +45,9 @@ class Canvas:
         }
         self._lines = net.curve(np.empty((0, 3)), color="k", linewidth=1.1)
         net.shows_far_curves = net.shows_far_points
-        explain_trimming(page, "contour")
-        page.center(net, panel.samples[0])
-        page.finish()
+        explain_trimming(figure, "contour")
+        figure.center(net, panel.samples[0])
+        figure.finish()
         # Marks and the centre lie over the points, so they are redrawn with them.
         self._moving: list[Artist] = [
             *self._symbols.values(),

@@ -1,27 +1,30 @@
 """The tau explorer: its controls, and what each of them changes."""
 
+from collections.abc import Hashable
 from html import escape
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import ipywidgets as widgets
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure
 
 from ..core.analysis import Kind, Scatter
-from ..labelled.arguments import Directions, check_kind, check_share
-from ..labelled.facets import Facets
-from ..labelled.inspection import label_choices, source_code
-from ..labelled.layout import Dims
+from ..directions.constructors import Directions
+from ..engine.arguments import check_kind, check_share
+from ..engine.groups import label_names
+from ..engine.layout import Dims
 from ..messages import callers_frame, check_choice
-from ..plot.lens import PROJECTIONS
-from ..plot.panels import Split, arrange, spell
-from ..plot.sphere_page import Sight
+from ..plot.facets import Facets
+from ..plot.hemisphere.projection import PROJECTIONS
+from ..plot.keywords import DEFAULTS
+from ..plot.panels import spell
+from ..stats.topic import selection_of
+from ..stats.view import Statistics
 from .canvas import Canvas
+from .source_code import source_code
 from .trimming import STOPS, Reading, Trimming
-
-if TYPE_CHECKING:
-    from ..labelled.accessor import SphericalView
 
 _MOST_DRAWN = 30_000
 _VIEWS = {
@@ -63,7 +66,7 @@ class Explorer(widgets.HBox):
 
     def __init__(
         self,
-        source: "SphericalView",
+        source: Statistics,
         tau: float,
         dim: Dims,
         kind: Kind,
@@ -78,7 +81,8 @@ class Explorer(widgets.HBox):
         share = check_share(tau)
         check_kind(kind)
         check_choice("projection", projection, list(PROJECTIONS))
-        self._source, self._fit = source, {"dim": dim, "center": center, "scatter": scatter}
+        self._source = source
+        self._fit: dict[str, Any] = {"dim": dim, "center": center, "scatter": scatter}
         self._fit_samples(None)
         self._name_arguments(view)
         self._canvas = Canvas()
@@ -133,12 +137,12 @@ class Explorer(widgets.HBox):
                 self._fixed_code[keyword] = repr(value)
 
     def _make_controls(self, tau: float, kind: str, projection: str, view: Any) -> None:
-        names = _NED_VIEWS if self._facets.space.frame == "ned" else _VIEWS
+        names = _NED_VIEWS if self._facets.marks.frame == "ned" else _VIEWS
         self._views: dict[str, Any] = dict(zip(names, _VIEWS.values(), strict=True))
         chosen = "frame's default" if view is None else "as given"
         chosen = view if isinstance(view, str) and view == "median" else chosen
         self._views.setdefault(chosen, view)
-        labels = [] if self._facets.labels else label_choices(self._source)
+        labels = [] if self._facets.labels else _label_choices(self._facets.selection.data)
         self.tau = widgets.FloatSlider(
             tau, min=0, max=1, step=STOPS[1], description="τ", readout_format=".2f"
         )
@@ -162,9 +166,9 @@ class Explorer(widgets.HBox):
         self._parts = [*column.children, *self.children]
 
     def _fit_samples(self, label: Any) -> None:
-        view = self._source if label is None else self._source.groupby([label])
-        fit: dict[str, Any] = self._fit
-        self._facets = Facets(view, most=_MOST_DRAWN, **fit)
+        selection, fit = selection_of(self._source), DEFAULTS | self._fit
+        selection = selection if label is None else selection.groupby([label])
+        self._facets = Facets(selection, fit["dim"], fit, _MOST_DRAWN)
         self._trimmings: dict[str, Trimming] = {}
 
     def _labels(self, sample: int) -> dict[Any, Any]:
@@ -192,9 +196,12 @@ class Explorer(widgets.HBox):
         self._compose()
 
     def _compose(self, _: Any = None) -> None:
-        (panel,) = arrange(self._facets, Split(select=self._labels(self.group.value)))
-        sight = Sight(self.projection.value, self._views[self.view.value])
-        self._drawn = self._canvas.compose(self._facets, panel, sight)
+        chosen = {
+            "select": self._labels(self.group.value),
+            "projection": self.projection.value,
+            "view": self._views[self.view.value],
+        }
+        self._drawn = self._canvas.compose(self._facets, DEFAULTS | chosen)
         self._render()
 
     def _render(self, _: Any = None) -> None:
@@ -207,7 +214,7 @@ class Explorer(widgets.HBox):
         self.readout.value = _describe(reading, tau, kind)
         self.code = self._write_code()
         self._code_line.value = (
-            f'<code style="white-space: pre-wrap; line-height: 1.4">{escape(self.code)}</code>'
+            f'<code style="white-marks: pre-wrap; line-height: 1.4">{escape(self.code)}</code>'
         )
 
     def _write_code(self) -> str:
@@ -235,3 +242,14 @@ def _describe(reading: Reading, tau: float, kind: str) -> str:
         f"<b>{reading.kept:,}</b> kept, <b>{reading.trimmed:,}</b> trimmed<br>"
         f"<small>A share τ = {tau:.3g} lies outside; a larger τ is a smaller region.</small></div>"
     )
+
+
+def _label_choices(data: xr.DataArray) -> list[Hashable]:
+    """Return the coordinates that split the data into a handful of groups."""
+    return [
+        name
+        for name in label_names(data)
+        if data[name].dtype.kind in "OUTbiu"
+        and data[name].chunks is None
+        and 2 <= pd.Series(data[name].values.ravel()).nunique() <= min(50, data.size // 9)
+    ]

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.analysis import Kind
 from ..core.geometry import Array
 from ..core.ranking import least_kept_depth
-from ..labelled.facets import N_VERTICES, Facets
+from ..plot.facets import N_VERTICES, Facets
 
 STOPS = np.arange(101) / 100
 
@@ -52,7 +52,7 @@ class Trimming:
             # Only code can set a tau between the slider's stops.
             angles = self._semi_axes(np.array([tau]))[sample, 0]
         shape = self._shapes.take(np.array([sample]))
-        curve = shape.outline(angles[None, :1], self._facets.space.axial, N_VERTICES)[0, 0]
+        curve = shape.outline(angles[None, :1], self._facets.marks.axial, N_VERTICES)[0, 0]
         trimmed = int(np.searchsorted(self._depths[sample], least_kept_depth(tau)))
         total = len(self._depths[sample]) or int(self._facets.counts[sample])
         minor, major = np.degrees(angles)

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..block import Block
 from ..geometry import Array, divide, norm, normalise, tangent_basis, widest_angle
-from ..samples import Samples, Totals, batches
+from ..samples.block import Block
+from ..samples.passes import Samples, Totals, batches
 
 _MAX_STEPS = 300
 

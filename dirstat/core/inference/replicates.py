@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..analysis import Analysis, Scatter
-from ..array_samples import ArraySamples
 from ..geometry import Array
+from ..samples.in_memory import ArraySamples
 
 # Below this many directions, resampling is not to be trusted.
 LEAST_SIZE = 10

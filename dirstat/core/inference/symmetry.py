@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from ..analysis import Analysis
-from ..block import Block, column_norm
 from ..geometry import Array, divide, exp_map, normalise
+from ..samples.block import Block, column_norm
 from ..scatter import Ellipse, shape_freedom
 from .replicates import Draws, Member, simulated_pvalue
 

@@ -1,0 +1,45 @@
+"""Bounded stand-ins for samples, held in memory, for work that needs many passes."""
+
+import numpy as np
+
+from ..geometry import Array
+from ..linalg import eigen
+from ..samples.block import Block
+from ..samples.in_memory import ArraySamples
+from ..samples.passes import Samples, Totals
+
+_MAX_CELLS = 6200
+
+
+def _cell_sums(block: Block, frames: Array) -> Totals:
+    """Sum the vectors in each cell of a grid on the faces of a cube."""
+    dimension, size = block.vectors.shape
+    local = block.apply(frames, block.vectors)
+    face, height = np.zeros(size, dtype=np.intp), local[0].copy()
+    for index in range(1, dimension):
+        higher = np.abs(local[index]) > np.abs(height)
+        face[higher] = index
+        np.copyto(height, local[index], where=higher)
+    divisions = max(1, int((_MAX_CELLS / (2 * dimension)) ** (1 / (dimension - 1))))
+    steps = ((local / height + 1) * (divisions / 2 * (1 - 1e-12))).astype(np.intp)
+    cell = face.copy() if block.axial else face + dimension * (height < 0)
+    for index in range(dimension - 1):
+        cell = cell * divisions + np.where(face > index, steps[index], steps[index + 1])
+    n_cells = (1 if block.axial else 2) * dimension * divisions ** (dimension - 1)
+    cell += block.each(np.arange(len(frames)) * n_cells)
+    vectors = block.weigh(block.vectors * np.sign(height) if block.axial else block.vectors)
+    sums = [np.bincount(cell, each, len(frames) * n_cells) for each in (*vectors, block.weights)]
+    return (np.stack(sums, axis=-1).reshape(len(frames), n_cells, -1),)
+
+
+def condense(samples: Samples, which: Array, tensor: Array) -> ArraySamples:
+    """Replace each sample by the weighted mean directions of a few thousand cells.
+
+    Unlike a subsample this keeps the sample's own unevenness, which decides between the
+    minima of a diffuse sample, and it does not depend on order or chunks.
+    """
+    (sums,) = samples.sum(_cell_sums, which, eigen(tensor)[1])
+    cells = sums.reshape(-1, samples.dimension + 1)
+    sizes = np.count_nonzero(sums[..., -1], axis=1)
+    cells = cells[cells[:, -1] > 0]
+    return ArraySamples(cells[:, :-1], axial=samples.axial, weights=cells[:, -1], sizes=sizes)

@@ -1,0 +1,40 @@
+"""The median of a sample on one great circle, where a whole arc can be optimal."""
+
+import numpy as np
+
+from ..geometry import COINCIDENT, Array, dot, exp_map, normalise
+from ..linalg import tangent_eigen
+from ..samples.block import Block
+from ..samples.passes import Samples, Totals
+from .descent import mean_angle, rounding_slack
+
+
+def _gap_ahead(block: Block, centers: Array, headings: Array) -> Totals:
+    polar = block.polar(centers)
+    ahead = block.apply(headings[:, None], polar.tangent)[0] > COINCIDENT
+    return (block.least(np.where(ahead, polar.angle, np.inf)),)
+
+
+def center_on_flat_arc(samples: Samples, which: Array, centers: Array, tensor: Array) -> Array:
+    """Move to the middle of the arc where a whole arc is optimal, as an ordinary median does.
+
+    That happens between the two middle directions of a sample on one great circle.
+    """
+    values, axes = tangent_eigen(tensor, centers)
+    planar = np.flatnonzero(values[:, 1:].sum(axis=1) < 1e-13)
+    if not len(planar):
+        return centers
+    which, origin, heading = which[planar], centers[planar], axes[planar, 0]
+    heading = normalise(heading - dot(heading, origin)[:, None] * origin)
+    level = mean_angle(samples, which, origin)
+    shift = np.zeros(len(which))
+    for sign in (1, -1):
+        (gap,) = samples.least(_gap_ahead, which, origin, sign * heading)
+        gap = np.where(np.isfinite(gap), sign * gap, 0.0)
+        there = mean_angle(samples, which, exp_map(origin, gap[:, None] * heading))
+        shift += np.where(there <= level + 4 * rounding_slack(level), gap / 2, 0.0)
+    middle = exp_map(origin, shift[:, None] * heading)
+    flat = mean_angle(samples, which, middle) <= level + 4 * rounding_slack(level)
+    centers = centers.copy()
+    centers[planar[flat]] = middle[flat]
+    return centers

@@ -1,0 +1,1 @@
+"""Many samples, cut into blocks, and the passes that every estimator makes over them."""

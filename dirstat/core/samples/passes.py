@@ -1,0 +1,186 @@
+"""What the estimators ask of data: passes that run a kernel over every block of directions.
+
+A kernel takes a `Block` and, for each parameter of the pass, the rows that belong to the
+block's samples. `which` lists the samples of a pass. It may repeat one, to try several
+parameters on it at once.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..geometry import Array
+from .block import Block
+
+Kernel = Callable[..., Any]
+Totals = tuple[Array, ...]
+Merge = Callable[[Totals, Array, Totals], None]
+
+
+class Ragged(NamedTuple):
+    """Values of directions, sorted by sample along the last axis."""
+
+    sizes: Array
+    values: Array
+    weights: Array | None = None
+    rows: Array | None = None
+
+    @property
+    def offsets(self) -> Array:
+        """Where each sample starts, and where the last one ends."""
+        return np.concatenate([[0], np.cumsum(self.sizes)])
+
+
+def _blank_row(param: Array | None) -> Array | None:
+    return None if param is None else np.zeros((1, *param.shape[1:]), param.dtype)
+
+
+def _vectors(block: Block) -> Ragged:
+    return Ragged(block.sizes, block.vectors, block.weights)
+
+
+def _add(totals: Totals, slots: Array, part: Totals) -> None:
+    for total, value in zip(totals, part, strict=True):
+        total[slots] += value
+
+
+def _keep_least(totals: Totals, slots: Array, part: Totals) -> None:
+    lower = part[0] < totals[0][slots]
+    for total, value in zip(totals, part, strict=True):
+        total[slots[lower]] = value[lower]
+
+
+class Samples(ABC):
+    """Many samples of directions, wherever they are stored."""
+
+    n_samples: int
+    n_rows: int
+    dimension: int
+    axial: bool
+    weighted: bool
+    # The rounding error of the input, in radians.
+    resolution: float
+    in_memory = True
+
+    @property
+    def everything(self) -> Array:
+        """The `which` of a pass over all samples."""
+        return np.arange(self.n_samples)
+
+    @abstractmethod
+    def count_unusable(self) -> int:
+        """Count the zero and infinite vectors, which are skipped."""
+
+    @abstractmethod
+    def partials(
+        self, kernel: Kernel, which: Array, params: Totals, merge: Merge
+    ) -> Iterable[tuple[Array, Totals]]:
+        """Yield positions in `which` with the kernel's results for a part of those samples."""
+
+    @abstractmethod
+    def gather(self, kernel: Kernel, which: Array, *params: Array) -> Ragged:
+        """Collect values in memory. The kernel returns a block's as a `Ragged`."""
+
+    @abstractmethod
+    def stream(self, kernel: Kernel, *params: Array) -> Iterable[tuple[Array, Ragged]]:
+        """Yield sample numbers and what `gather` would for them, in parts, with input rows.
+
+        Directions of no weight are included. Samples in memory come in one part.
+        """
+
+    @abstractmethod
+    def map(self, kernel: Kernel, *params: Array, missing: Any, unlabelled: Any) -> Any:
+        """Return the kernel's value for every direction, in the input's order.
+
+        Missing directions get `missing`, and directions that are in no sample `unlabelled`.
+        """
+
+    def vectors(self, which: Array) -> Ragged:
+        """Collect the unit vectors and weights of some samples."""
+        return self.gather(_vectors, which)
+
+    def sum(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
+        """Add up the kernel's results for each sample."""
+        return self.reduce(kernel, which, params, _add)
+
+    def least(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
+        """Keep, for each sample, the results of the block whose first result is smallest."""
+        return self.reduce(kernel, which, params, _keep_least)
+
+    def reduce(self, kernel: Kernel, which: Array, params: Totals, merge: Merge) -> Totals:
+        """Merge the partial results of a pass."""
+
+        def blank(like: Totals) -> Totals:
+            totals = tuple(np.zeros((len(which), *each.shape[1:]), each.dtype) for each in like)
+            if merge is _keep_least:
+                totals[0].fill(np.inf)
+            return totals
+
+        totals = None
+        for slots, part in self.partials(kernel, which, params, merge):
+            totals = totals or blank(part)
+            merge(totals, slots, part)
+        return totals or blank(self.dry_run(kernel, params))
+
+    def dry_run(self, kernel: Kernel, params: Totals) -> Any:
+        """Run a kernel on one made-up direction, to learn the shapes of its results."""
+        block = Block(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
+        with np.errstate(all="ignore"):
+            return kernel(block, *map(_blank_row, params))
+
+
+def take_rows(params: Iterable[Any], index: Array) -> tuple[Any, ...]:
+    """Return some samples' rows of each parameter. A parameter may be None."""
+    return tuple(each if each is None else each[index] for each in params)
+
+
+def ranges(starts: Array, sizes: Array) -> Array:
+    """Concatenate `arange(start, start + size)` for every pair."""
+    return np.arange(sizes.sum()) + np.repeat(starts - (np.cumsum(sizes) - sizes), sizes)
+
+
+def batches(sizes: Array, limit: int) -> list[Array]:
+    """Split the positions in `sizes` into runs whose sizes add up to about `limit`."""
+    batch = (np.cumsum(sizes) - sizes) // limit
+    return np.split(np.arange(len(sizes)), np.flatnonzero(np.diff(batch)) + 1) if len(sizes) else []
+
+
+def join(parts: list[tuple[Array, Ragged]], n_slots: int) -> Ragged:
+    """Join parts, each with the positions of its samples, into one `Ragged`."""
+    slots = np.concatenate([part_slots for part_slots, _ in parts])
+    sizes = np.concatenate([part.sizes for _, part in parts])
+    order: slice | Array = slice(None)
+    if (np.diff(slots) < 0).any():
+        by_slot = np.argsort(slots, kind="stable")
+        order = ranges((np.cumsum(sizes) - sizes)[by_slot], sizes[by_slot])
+
+    def field(name: str) -> Any:
+        pieces = [getattr(part, name) for _, part in parts]
+        return None if pieces[0] is None else np.concatenate(pieces, axis=-1)[..., order]
+
+    totals = np.bincount(slots, sizes, n_slots).astype(np.intp)
+    return Ragged(totals, field("values"), field("weights"), field("rows"))
+
+
+def resolution_of(dtype: np.dtype) -> float:
+    """Return the rounding error, in radians, of directions stored with this type."""
+    return float(np.finfo(dtype if dtype.kind == "f" else float).eps)
+
+
+def check_weights(weights: Array | None) -> None:
+    """Refuse weights that are negative, missing or infinite."""
+    if weights is None or not len(weights):
+        return
+    if not np.isfinite(weights.max()):
+        raise ValueError(
+            "Some directions have a missing or infinite weight. To leave them out, take the "
+            "weights as a DataArray w and use .sph.weighted(w.where(np.isfinite(w), 0))."
+        )
+    if weights.min() < 0:
+        raise ValueError(
+            f"Weights cannot be negative, but the smallest is {weights.min():g}. To leave such "
+            "directions out, take the weights as a DataArray w and use "
+            ".sph.weighted(w.clip(min=0))."
+        )

@@ -1,0 +1,1 @@
+"""The data model: components, marks, angle conventions and constructors."""

@@ -1,0 +1,206 @@
+"""Directions from vectors and from angles."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..core.geometry import Array, normalise_into
+from ..messages import check_choice, closest, listing
+from .components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
+from .conventions import FRAMES, Frame, find_convention
+from .marks import MARKS, Marks, check_axial, mark, read_axial, read_frame, read_marks
+
+Directions = ArrayLike | xr.DataArray
+
+
+def from_vectors(
+    v: ArrayLike | xr.DataArray,
+    *,
+    axial: bool | None = None,
+    frame: Frame | None = None,
+    component: Hashable | None = None,
+) -> xr.DataArray:
+    """Make unit directions from vectors of any length.
+
+    Parameters
+    ----------
+    v : array_like or DataArray
+        Vectors with two or more components. Zero and infinite ones become missing (NaN),
+        with a warning. A DataArray keeps its labels; components labelled z, y, x are put in
+        the order x, y, z.
+    axial : bool, optional
+        Whether x and -x are the same, as for fibres. False unless `v` is marked as axial.
+    frame : {"xyz", "ned", "geographic", "celestial"}, optional
+        What the axes mean. "xyz" unless `v` is marked otherwise.
+    component : str or int, optional
+        The dimension of a DataArray, or the axis of an array, that holds the components.
+        By default "component", or an array's last axis.
+
+    Returns
+    -------
+    DataArray
+        Unit vectors along `component`, in float64 unless the input is float32. An array's
+        other axes are named `dim_0`, `dim_1`, ... and, the last of them, `sample`.
+
+    Examples
+    --------
+    >>> dirstat.from_vectors([[0, 0, 2], [3, 4, 0]], axial=True).values
+    array([[0. , 0. , 1. ],
+           [0.6, 0.8, 0. ]])
+    """
+    data = _name_component(v, component) if isinstance(v, xr.DataArray) else _label(v, component)
+    axial = read_axial(data) if axial is None else check_axial(axial)
+    frame = read_frame(data) if frame is None else frame
+    check_choice("frame", frame, FRAMES)
+    data = in_xyz_order(data.drop_vars(MARKS, errors="ignore"))
+    marks = Marks(axial, frame, read_marks(data).dimension)
+    units = map_vectors(_unit_vectors, data, [_stored_type(data.dtype)], keeps_component=True)
+    return mark(units.transpose(*data.dims), marks)
+
+
+def from_angles(
+    *, degrees: bool = True, axial: bool | None = None, **pair: ArrayLike | xr.DataArray
+) -> xr.DataArray:
+    """Make unit directions from one pair of angles.
+
+    Parameters
+    ----------
+    degrees : bool, default True
+        False if the angles are radians.
+    axial : bool, optional
+        Whether x and -x are the same. By default planes, and trend and plunge, are axial.
+    **pair : array_like or DataArray
+        One of: `colatitude`, `azimuth` (frame "xyz"); `dec`, `inc`, or `trend`, `plunge`, or
+        `dip_direction`, `dip`, or `strike`, `dip` by the right-hand rule (frame "ned");
+        `lon`, `lat` ("geographic"); `ra`, `dec` ("celestial"). DataArrays keep their labels.
+
+    Returns
+    -------
+    DataArray
+        Unit vectors along `component`. Planes become their downward poles.
+
+    Examples
+    --------
+    A plane that strikes north and dips 30° to the east has a pole that leans west:
+
+    >>> dirstat.from_angles(strike=0, dip=30).values.round(3)
+    array([ 0.   , -0.5  ,  0.866])
+    """
+    convention = find_convention(pair, "from_angles")
+    bearing, tilt = _label_pair({name: pair[name] for name in convention.names})
+    if axial is None:
+        axial = read_axial(bearing, read_axial(tilt, convention.axial))
+    vectors = xr.apply_ufunc(
+        convention.to_vectors,
+        bearing.drop_vars(MARKS, errors="ignore"),
+        tilt.drop_vars(MARKS, errors="ignore"),
+        kwargs={"degrees": degrees},
+        output_core_dims=[[COMPONENT]],
+        dask="parallelized",
+        output_dtypes=[float],
+        dask_gufunc_kwargs={"output_sizes": {COMPONENT: 3}},
+        keep_attrs=True,
+    )
+    return mark(vectors.rename(None), Marks(check_axial(axial), convention.frame, 3))
+
+
+def _stored_type(dtype: np.dtype) -> type:
+    return np.float32 if dtype.kind == "f" and dtype.itemsize <= 4 else np.float64
+
+
+def _unit_vectors(vectors: Array) -> Array:
+    rows = vectors.reshape(-1, vectors.shape[-1])
+    units: Array = np.empty_like(rows, _stored_type(vectors.dtype))
+    warn_unusable(normalise_into(units, rows.T))
+    return units.reshape(vectors.shape)
+
+
+def _new_dims(ndim: int) -> list[str]:
+    return [f"dim_{axis}" for axis in range(ndim - 1)] + ["sample"][:ndim]
+
+
+def _as_array(values: Any) -> Any:
+    if isinstance(values, np.ma.MaskedArray):
+        return np.ma.filled(values.astype(float), np.nan)
+    if hasattr(values, "dask"):
+        return values
+    array = np.asarray(values)
+    if array.dtype == object:
+        try:
+            return np.where(pd.isna(array), np.nan, array).astype(float)
+        except (TypeError, ValueError):
+            pass
+    return array
+
+
+def _name_component(data: xr.DataArray, component: Hashable | None) -> xr.DataArray:
+    if component is None or component == COMPONENT:
+        return data
+    if component not in data.dims:
+        raise ValueError(
+            f"component={component!r} is not a dimension; the array has {listing(data.dims)}. "
+            f"Try from_vectors(data, component={closest(component, data.dims)!r})."
+        )
+    return data.rename({component: COMPONENT})
+
+
+def _label(values: Any, component: Hashable | None) -> xr.DataArray:
+    array = _as_array(values)
+    if component is None and array.ndim > 1 and array.shape[0] in (2, 3) and array.shape[-1] > 16:
+        raise ValueError(
+            f"An array of shape {array.shape} may have its components first. Say which axis "
+            "holds them: from_vectors(v, component=0), or component=-1 for the last."
+        )
+    axis = -1 if component is None else component
+    if not isinstance(axis, int) or not -array.ndim <= axis < array.ndim:
+        raise ValueError(
+            f"An array of shape {array.shape} has no axis {axis!r} to hold the components. "
+            "Try from_vectors([[x1, y1, z1], [x2, y2, z2]], component=-1)."
+        )
+    return xr.DataArray(np.moveaxis(array, axis, -1), dims=[*_new_dims(array.ndim - 1), COMPONENT])
+
+
+def _label_pair(pair: dict[str, Any]) -> tuple[xr.DataArray, ...]:
+    """Return both angles as DataArrays that are sure to match one to one."""
+    labelled = [each for each in pair.values() if isinstance(each, xr.DataArray)]
+    if len(labelled) == 2:
+        return xr.align(*labelled, join="exact")
+    arrays = {
+        name: each if isinstance(each, xr.DataArray) else _as_array(each)
+        for name, each in pair.items()
+    }
+    try:
+        shape = np.broadcast_shapes(*(each.shape for each in arrays.values()))
+    except ValueError:
+        shape = None
+    if shape is None or any(each.ndim and each.shape != shape for each in labelled):
+        shapes = " and ".join(f"{name} {each.shape}" for name, each in arrays.items())
+        raise ValueError(f"Give one of each angle for every direction; the shapes are {shapes}.")
+    dims = labelled[0].dims if labelled and labelled[0].ndim else _new_dims(len(shape))
+    return tuple(
+        each
+        if isinstance(each, xr.DataArray)
+        else xr.DataArray(np.broadcast_to(each, shape), dims=dims)
+        for each in arrays.values()
+    )
+
+
+def as_directions(value: Directions, marks: Marks, name: str, new_dim: str) -> xr.DataArray:
+    """Return unit vectors that can be compared with the data."""
+    if not isinstance(value, xr.DataArray):
+        try:
+            array = np.asarray(value, dtype=float)
+        except (TypeError, ValueError):
+            array = np.empty(())
+        if array.ndim not in (1, 2):
+            raise TypeError(
+                f"{name} must be vectors or a DataArray of directions, not {value!r}. "
+                f"Try {name}=[0, 0, 1]."
+            )
+        value = xr.DataArray(array, dims=[new_dim, COMPONENT][-array.ndim :])
+    marks.require_like(value, name)
+    return from_vectors(value.astype(float), axial=marks.axial, frame=marks.frame)

@@ -1,0 +1,138 @@
+"""The marks of directions: the scalar coordinates `axial` and `frame`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..messages import check_choice, listing
+from .attributes import describe, text
+from .components import COMPONENT, XYZ
+from .conventions import FRAMES, Frame
+
+MARKS = ("axial", "frame")
+
+
+@dataclass(frozen=True)
+class Marks:
+    """How to read an array's vectors: its marks, and the number of components."""
+
+    axial: bool
+    frame: Frame
+    dimension: int
+
+    def scalars(self) -> dict[str, Any]:
+        """Return the scalar coordinates."""
+        return {"axial": self.axial, "frame": xr.Variable((), text(self.frame))}
+
+    def coords(self) -> dict[str, Any]:
+        """Return all the coordinates that directions carry."""
+        labels = {COMPONENT: text(XYZ)} if self.dimension == 3 else {}
+        return labels | self.scalars()
+
+    def require_3d(self, what: str) -> None:
+        """Refuse other dimensions than 3."""
+        if self.dimension != 3:
+            raise ValueError(
+                f"{what} needs directions with 3 components, but these have {self.dimension}. "
+                "median, fit, quantile, depth and trim work in any dimension."
+            )
+
+    def require_like(self, other: xr.DataArray | xr.Dataset, name: str) -> None:
+        """Refuse directions that are marked as being of another sort."""
+        if other.sizes.get(COMPONENT) != self.dimension:
+            raise ValueError(
+                f"{name} must have a 'component' dimension of length {self.dimension}, like the "
+                f"data, but its sizes are {dict(other.sizes)}. Build it with "
+                "dirstat.from_vectors or dirstat.from_angles."
+            )
+        if read_axial(other, self.axial) != self.axial:
+            sorts = ("axial", "directed") if self.axial else ("directed", "axial")
+            raise ValueError(
+                f"The data are {sorts[0]}, but {name} is {sorts[1]}, and the two cannot be mixed. "
+                f"If it should be {sorts[0]}, pass {name}.assign_coords(axial={self.axial})."
+            )
+        if (frame := read_frame(other, self.frame)) != self.frame:
+            raise ValueError(
+                f"The data are in the frame {self.frame!r}, but {name} is in {frame!r}. If its "
+                f"axes are the same, pass {name}.assign_coords(frame={self.frame!r})."
+            )
+
+
+def _mark_values(data: xr.DataArray | xr.Dataset, name: str) -> list[Any]:
+    if name not in data.coords:
+        return []
+    values = np.asarray(data.coords[name].values).ravel()
+    values = values.astype(object) if values.dtype.kind == "T" else values
+    return pd.unique(values[~pd.isna(values)]).tolist()
+
+
+def read_axial(data: xr.DataArray | xr.Dataset, default: bool = False) -> bool:
+    """Return the `axial` coordinate, which `concat` may have spread along a dimension."""
+    values = _mark_values(data, "axial")
+    if any(value not in (True, False) for value in values):
+        raise ValueError(
+            f"The coordinate 'axial' must be True or False, not {listing(values, 3)}. Set it "
+            "with data.assign_coords(axial=True)."
+        )
+    if len(values) > 1:
+        raise ValueError(
+            "These data mix axial and directed vectors. Analyse the two apart, or, if all are "
+            "axes, use data.assign_coords(axial=True)."
+        )
+    return bool(values[0]) if values else default
+
+
+def read_frame(data: xr.DataArray | xr.Dataset, default: Frame = "xyz") -> Frame:
+    """Return the `frame` coordinate."""
+    values = _mark_values(data, "frame")
+    if values and not any(value in FRAMES for value in values):
+        raise ValueError(
+            f"The coordinate 'frame' must be one of {listing(FRAMES)}, not {listing(values, 3)}. "
+            "If it means something else here, use data.rename(frame='frame_number')."
+        )
+    if len(values) > 1:
+        raise ValueError(
+            f"These data mix the frames {listing(values)}. Analyse them apart, or, if their "
+            f"axes are the same, use data.assign_coords(frame={values[0]!r})."
+        )
+    frame = values[0] if values else default
+    check_choice("frame", frame, FRAMES)
+    return frame
+
+
+def read_marks(data: xr.DataArray) -> Marks:
+    """Check that an array holds directions, and say how to read them."""
+    if COMPONENT not in data.dims:
+        likely = next((dim for dim in reversed(data.dims) if data.sizes[dim] == 3), "...")
+        raise ValueError(
+            f"Directions need a dimension named 'component', but this array has "
+            f"{listing(data.dims)}. Use dirstat.from_vectors(data, component={likely!r}), or "
+            "dirstat.from_angles for angles."
+        )
+    if data.sizes[COMPONENT] < 2:
+        raise ValueError(
+            f"A direction needs at least 2 components, not {data.sizes[COMPONENT]}. For angles, "
+            "use dirstat.from_angles."
+        )
+    if data.dtype.kind not in "fiu":
+        raise TypeError(
+            f"Directions must be real numbers, not {data.dtype}. Try data.astype(float)."
+        )
+    return Marks(read_axial(data), read_frame(data), data.sizes[COMPONENT])
+
+
+def check_axial(axial: Any) -> bool:
+    """Refuse anything but a truth value, such as the text "False"."""
+    if not isinstance(axial, bool | np.bool_):
+        raise TypeError(f"axial must be True or False, not {axial!r}. Try axial=True.")
+    return bool(axial)
+
+
+def mark(units: xr.DataArray, marks: Marks) -> xr.DataArray:
+    """Give unit vectors the coordinates and attributes of directions."""
+    marked = units.assign_coords(marks.coords())
+    marked.attrs, marked.encoding = describe("axis" if marks.axial else "direction"), {}
+    return marked.rename("direction") if marked.name is None else marked

@@ -1,0 +1,1 @@
+"""From (dim, groups, weights) to samples and back, in memory or on dask."""

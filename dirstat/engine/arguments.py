@@ -1,0 +1,87 @@
+"""Checks of the arguments that several methods share."""
+
+from typing import Any, get_args
+
+import numpy as np
+import xarray as xr
+
+from ..core.analysis import Kind
+from ..core.geometry import Array, normalise
+from ..core.scatter import Ellipse
+from ..directions.components import COMPONENT, in_xyz_order
+from ..directions.constructors import Directions, as_directions
+from ..messages import check_choice
+from .layout import Layout
+
+QUARTILES = (0.25, 0.5, 0.75)
+
+
+def check_shares(tau: Any, name: str = "tau") -> Array:
+    """Return one or several shares as an array of 0 or 1 dimensions."""
+    try:
+        shares = np.asarray(tau, dtype=float)
+    except (TypeError, ValueError):
+        shares = np.empty(0)
+    if shares.ndim > 1 or not shares.size:
+        raise TypeError(
+            f"{name} must be a number or a list of numbers, not {tau!r}. Try {name}=0.5."
+        )
+    if np.asarray(tau).dtype == np.float32:
+        # 0.07 in float32 is well over 7 in 100.
+        shares = np.asarray(tau).astype(str).astype(float)
+    wrong = shares[~((shares >= 0) & (shares <= 1))]
+    if wrong.size:
+        meant = shares / 100 if ((shares >= 0) & (shares <= 100)).all() else np.array(0.5)
+        raise ValueError(
+            f"{name} is a share between 0 and 1, not {wrong[0]:g}. Try {name}={meant.tolist()}."
+        )
+    return shares
+
+
+def check_share(tau: Any, name: str = "tau") -> float:
+    """Return a single share."""
+    shares = check_shares(tau, name)
+    if shares.ndim:
+        raise TypeError(f"This takes one {name} at a time. Try {name}={shares[0]:g}.")
+    return float(shares)
+
+
+def check_kind(kind: Any) -> None:
+    """Refuse anything but "elliptical" and "circular"."""
+    check_choice("kind", kind, get_args(Kind))
+
+
+def given_centers(center: Directions, layout: Layout) -> Array:
+    """Return a known centre for each sample."""
+    if not isinstance(center, xr.DataArray) and np.ndim(center) == 1:
+        if not np.isfinite(normalise(np.asarray(center, dtype=float))).all():
+            raise ValueError(f"center={center!r} has no direction. Try center=[0, 0, 1].")
+    elif isinstance(center, xr.DataArray) and layout.marks.axial:
+        # A direction names an axis without doubt; the reverse is refused.
+        center = center.drop_vars("axial", errors="ignore")
+    return layout.align(as_directions(center, layout.marks, "center", "row"), [COMPONENT], "center")
+
+
+def given_fit(fit: Any, layout: Layout, name: str = "fit") -> Ellipse:
+    """Return a stored fit's ellipse for each sample."""
+    if not isinstance(fit, xr.Dataset) or not {"center", "axes", "spread"} <= set(fit.data_vars):
+        raise TypeError(
+            "fit must be the Dataset that .sph.fit() returns, with center, axes and spread. "
+            "Try transform(fit=data.sph.fit())."
+        )
+    layout.marks.require_like(fit, name)
+    fit = in_xyz_order(fit)
+    return Ellipse(
+        layout.align(fit["center"], [COMPONENT], name),
+        layout.align(fit["axes"], ["axis", COMPONENT], name),
+        layout.align(fit["spread"], ["axis"], name),
+    )
+
+
+def check_count(count: Any, name: str, least: int, usual: int) -> int:
+    """Refuse anything but a whole number from `least` upward."""
+    if not isinstance(count, int | np.integer) or count < least:
+        raise ValueError(
+            f"{name} must be a whole number, {least} or more, not {count!r}. Try {name}={usual}."
+        )
+    return int(count)

@@ -1,0 +1,144 @@
+"""A layout of dask data, chunk by chunk. Imported only when such data are met."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+from uuid import uuid4
+
+import dask
+import dask.array as da
+import numpy as np
+
+from ..core.geometry import Array
+from ..core.samples.in_memory import ArraySamples
+from .layout import Layout, flatten, sample_numbers
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """One chunk: where it is, the samples that may be in it, and its arrays, not yet computed."""
+
+    origin: tuple[int, ...]
+    shape: tuple[int, ...]
+    numbers: Array
+    arrays: tuple[Any, ...]
+
+
+def _load(
+    axial: bool, sizes: list[int], numbers: Array, vectors: Array, weights: Any, *codes: Array
+) -> ArraySamples:
+    """Return a chunk's samples, numbered by their place in `numbers`."""
+    shape = vectors.shape[:-1]
+    rows = vectors.reshape(-1, vectors.shape[-1])
+    weights = None if weights is None else flatten(weights, shape)
+    make = partial(ArraySamples, rows, axial=axial, weights=weights)
+    if not codes:
+        return make(sizes=np.full(len(numbers), len(rows) // max(len(numbers), 1)))
+    found = sample_numbers(list(codes), sizes)
+    local = np.where(found < 0, -1, np.searchsorted(numbers, found))
+    return make(labels=flatten(local, shape), n_samples=len(numbers))
+
+
+def _work_on(
+    work: Callable[..., Any], load: Callable[..., ArraySamples], arrays: list, *args: Any
+) -> Any:
+    return work(load(*arrays), *args)
+
+
+class Chunks:
+    """The chunks of a layout's directions, with the matching parts of its weights and labels."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        vectors = layout.vectors.rechunk({-1: -1})
+        self.grid = vectors.numblocks[:-1]
+        self._lengths = vectors.chunks[:-1]
+        self._edges = [np.cumsum([0, *each]) for each in self._lengths]
+        self._sizes = list(layout.sizes.values())
+        codes = layout.codes()
+        blocks = vectors.to_delayed()[..., 0]
+        others = [layout.weights, *(codes if layout.groupings else ())]
+        parts = [self._cutter(each) for each in others]
+        self.chunks = [
+            Chunk(
+                tuple(edges[at] for edges, at in zip(self._edges, index, strict=True)),
+                tuple(lengths[at] for lengths, at in zip(self._lengths, index, strict=True)),
+                self._possible_samples(codes, index),
+                (blocks[index], *(part(index) for part in parts)),
+            )
+            for index in np.ndindex(self.grid)
+        ]
+        visits = np.bincount(
+            np.concatenate([each.numbers for each in self.chunks]), minlength=layout.n_samples
+        )
+        self.keep_samples_whole = bool((visits <= 1).all())
+        # Empty groups still need results, so the first chunk takes them.
+        first = self.chunks[0]
+        self.chunks[0] = replace(
+            first, numbers=np.union1d(first.numbers, np.flatnonzero(visits == 0))
+        )
+
+    def _slice(self, values: Array, index: tuple[int, ...]) -> Array:
+        cuts = zip(self._edges, index, values.shape, strict=True)
+        return values[
+            tuple(
+                slice(*edges[at : at + 2]) if size > 1 else slice(None) for edges, at, size in cuts
+            )
+        ]
+
+    def _cutter(self, values: Any) -> Callable[[tuple[int, ...]], Any]:
+        """Return a function that gives a chunk its part of an array that broadcasts."""
+        if values is None:
+            return lambda index: None
+        if not dask.is_dask_collection(values):
+            return partial(self._slice, np.asarray(values))
+        whole = [size > 1 for size in values.shape]
+        blocks = values.rechunk(
+            [lengths if own else (1,) for lengths, own in zip(self._lengths, whole, strict=True)]
+        ).to_delayed()
+        return lambda index: blocks[tuple(np.multiply(index, whole))]
+
+    def _possible_samples(self, codes: list[Any], index: tuple[int, ...]) -> Array:
+        numbers = np.zeros(1, dtype=np.intp)
+        for code, size in zip(codes, self._sizes, strict=True):
+            if dask.is_dask_collection(code):
+                present = np.arange(size)
+            else:
+                present = np.flatnonzero(np.bincount(self._slice(code, index).ravel() + 1)[1:])
+            numbers = (numbers[:, None] * size + present).ravel()
+        return numbers
+
+    def delay(self, chunk: Chunk, work: Callable[..., Any], *args: Any) -> Any:
+        """Return `work(the chunk's samples, *args)`, to be computed later."""
+        load = partial(_load, self.layout.marks.axial, self._sizes, chunk.numbers)
+        task = dask.delayed(
+            partial(_work_on, work, load), name=f"dirstat-{uuid4().hex}", traverse=False
+        )
+        return task(list(chunk.arrays), *args)
+
+    def by_direction(self, parts: list[Any], like: Array) -> Any:
+        """Join each chunk's delayed rows into an array shaped like the directions."""
+        blocks = np.empty(len(parts), dtype=object)
+        for at, (chunk, part) in enumerate(zip(self.chunks, parts, strict=True)):
+            shape = (*chunk.shape, *like.shape[1:])
+            blocks[at] = da.from_delayed(part.reshape(shape), shape, like.dtype)
+        return da.block(blocks.reshape(*self.grid, *[1] * (like.ndim - 1)).tolist())
+
+    def by_sample(self, parts: list[Any], like: Array) -> Any:
+        """Join each chunk's delayed rows into an array with a row for each sample."""
+        joined = da.concatenate(
+            [
+                da.from_delayed(part, (len(chunk.numbers), *like.shape[1:]), like.dtype)
+                for chunk, part in zip(self.chunks, parts, strict=True)
+                if len(chunk.numbers)
+            ]
+        )
+        numbers = np.concatenate([each.numbers for each in self.chunks])
+        return joined if (np.diff(numbers) > 0).all() else joined[np.argsort(numbers)]
+
+    def positions(self, chunk: Chunk, rows: Array) -> Array:
+        """Return where some rows of a chunk are among all directions."""
+        local = np.unravel_index(rows, chunk.shape)
+        index = [at + start for at, start in zip(local, chunk.origin, strict=True)]
+        return np.ravel_multi_index(index, self.layout.shape)

@@ -1,0 +1,112 @@
+"""Running a task of the core on every sample of a layout."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, get_args
+
+import numpy as np
+import xarray as xr
+
+from ..core.analysis import Analysis, Scatter
+from ..core.geometry import Array
+from ..core.samples.in_memory import ArraySamples
+from ..core.samples.passes import Samples, take_rows
+from ..directions.attributes import describe
+from ..directions.components import COMPONENT
+from ..directions.constructors import Directions
+from ..messages import check_choice, progress
+from .arguments import given_centers
+from .fields import Field
+from .findings import report
+from .layout import Layout, SampleNames
+
+
+@dataclass(frozen=True)
+class Runner:
+    """A task, with all it needs but the data, so that it can be sent to a worker."""
+
+    task: Callable[..., Any]
+    scatter: Scatter
+    names: SampleNames
+
+    def __call__(self, samples: Samples, numbers: Array, center: Array | None, *inputs: Any) -> Any:
+        """Run the task on the samples with these numbers, and warn of what it finds."""
+        analysis = Analysis(samples, center, self.scatter)
+        result = self.task(analysis, *inputs)
+        report(analysis, self.names, numbers)
+        return result
+
+
+class Computation:
+    """One call of a method. A task takes an `Analysis`, then inputs with a row for each sample."""
+
+    def __init__(
+        self, layout: Layout, center: Directions | None = None, scatter: Scatter = "covariance"
+    ) -> None:
+        check_choice("scatter", scatter, get_args(Scatter))
+        self.layout, self.marks, self._scatter = layout, layout.marks, scatter
+        self._center = None if center is None else given_centers(center, layout)
+
+    def _run(self, task: Callable[..., Any], inputs: tuple, by_sample: bool, local: bool) -> Any:
+        """Run in memory; or lazily, if no chunk needs another; or else in passes over chunks."""
+        layout = self.layout
+        runner, inputs = Runner(task, self._scatter, layout.names()), (self._center, *inputs)
+        if layout.data.chunks is None or not layout.data.size or not layout.shape:
+            return runner(layout.samples(), np.arange(layout.n_samples), *_computed(inputs))
+        from .chunked_samples import ChunkedSamples
+        from .chunks import Chunks
+
+        chunks = Chunks(layout)
+        if not (local or chunks.keep_samples_whole):
+            with progress("passes", None, "chunks") as bar:
+                samples = ChunkedSamples(chunks, bar.update)
+                return runner(samples, samples.everything, *_computed(inputs))
+        parts = [
+            chunks.delay(chunk, runner, chunk.numbers, *take_rows(inputs, chunk.numbers))
+            for chunk in chunks.chunks
+        ]
+        # A run on no directions shows the results' shapes.
+        nothing = ArraySamples(np.empty((0, self.marks.dimension)), axial=self.marks.axial)
+        rows = [np.ones((1, *each.shape[1:]), each.dtype) for each in inputs[1:]]
+        like = task(Analysis(nothing, None, self._scatter), *rows)
+        if not by_sample:
+            return chunks.by_direction(parts, like)
+        return {
+            name: field._replace(
+                values=chunks.by_sample([part[name][0] for part in parts], field.values)
+            )
+            for name, field in like.items()
+        }
+
+    def per_sample(
+        self,
+        task: Callable[..., Mapping[str, Field]],
+        *inputs: Any,
+        coords: Mapping[Any, Any] | None = None,
+    ) -> xr.Dataset:
+        """Return the task's fields, labelled by sample."""
+        fields = self._run(task, inputs, by_sample=True, local=False)
+        variables = {
+            name: self.layout.per_sample(
+                field.values, field.dims, describe(field.long_name, field.units)
+            )
+            for name, field in fields.items()
+        }
+        own = self.layout.coords().to_dataset()
+        if clash := [name for name in variables if name in self.layout.sizes]:
+            raise ValueError(
+                f"The result has a variable named {clash[0]!r}, as the data have a label. "
+                f"Try data.rename({clash[0]}='{clash[0]}_label') first."
+            )
+        result = own.drop_vars([*variables, *(coords or ())], errors="ignore").assign(variables)
+        if COMPONENT in result.dims:
+            result = result.assign_coords(self.marks.coords())
+        return result.assign_coords(coords or {})
+
+    def per_direction(self, task: Callable[..., Any], *inputs: Any, local: bool = False) -> Any:
+        """Return the task's value for every direction. A `local` task estimates nothing."""
+        return self._run(task, inputs, by_sample=False, local=local)
+
+
+def _computed(inputs: tuple) -> list[Array | None]:
+    return [None if each is None else np.asarray(each) for each in inputs]

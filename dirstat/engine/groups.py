@@ -1,0 +1,195 @@
+"""Group labels as integer codes, through xarray's own groupers."""
+
+import copy
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
+
+from ..directions.attributes import describe, text
+from ..directions.components import COMPONENT
+from ..directions.marks import MARKS
+from ..io.names import split_unit, storable
+from ..messages import alike, counted, listing, warn
+
+# Chunked labels up to this size are loaded, which shows which groups each chunk holds.
+_LOADED_LABELS = 2**22
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """One label: each direction's group (-1 for none), and the groups' coordinates."""
+
+    name: Hashable
+    codes: xr.Variable
+    coords: dict[Hashable, xr.Variable]
+    # The argument of groupby that makes it, as source code.
+    code: str
+
+    @property
+    def labels(self) -> Any:
+        """The groups' labels."""
+        return self.coords[self.name].values
+
+
+def label_names(data: xr.DataArray) -> list[Hashable]:
+    """Return the coordinates that can label or weigh directions."""
+    return [
+        name
+        for name, coord in data.coords.items()
+        if name not in MARKS and COMPONENT not in coord.dims
+    ]
+
+
+def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
+    """Return a coordinate by its name, or check that a DataArray can serve as one."""
+    found = key
+    if not isinstance(key, xr.DataArray):
+        if not isinstance(key, Hashable):
+            raise TypeError(
+                f"{method} takes a coordinate's name or a DataArray, not {type(key).__name__}. "
+                f"Try .sph.{method}(xr.DataArray(values, dims={data.dims[0]!r}))."
+            )
+        if (
+            key not in data.coords
+            and (stored := storable(split_unit(key, bare=False)[0])) in data.coords
+        ):
+            # The column's name as the file had it.
+            key = stored
+        try:
+            found = data[key] if isinstance(key, str) else data.coords[key]
+        except (KeyError, AttributeError):
+            known = label_names(data)
+            hint = (
+                f"Try .sph.{method}({meant[0]!r})."
+                if (meant := alike(key, known))
+                else f"Add it with data.assign_coords({{{key!r}: ({data.dims[0]!r}, values)}})."
+            )
+            raise KeyError(
+                f"No coordinate is named {key!r}; these data have {listing(known)}. {hint}"
+            ) from None
+    own = [dim for dim in data.dims if dim != COMPONENT]
+    if not set(found.dims) <= set(own):
+        raise ValueError(
+            f"What is given to {method} may vary along {listing(own)}, but it has "
+            f"{listing(found.dims)}. Try .sph.{method}(xr.DataArray(values, dims={own!r}))."
+        )
+    try:
+        xr.align(data, found, join="exact", copy=False)
+    except ValueError as error:
+        raise ValueError(
+            f"What is given to {method} does not line up with the directions ({error}). "
+            f"Try .sph.{method}(values.reindex_like(data))."
+        ) from None
+    return found
+
+
+def make_groupings(
+    data: xr.DataArray, group: Any, groupers: Mapping[str, Grouper]
+) -> tuple[Grouping, ...]:
+    """Take what `DataArray.groupby` takes."""
+    if (group is None) == (not groupers) or isinstance(group, Grouper):
+        raise TypeError(
+            "groupby takes either names or named groupers: .sph.groupby('site'), "
+            ".sph.groupby(['site', 'bed']) or .sph.groupby(z=BinGrouper(4), site=UniqueGrouper())."
+        )
+    pairs: list[tuple[Any, Any]]
+    if group is None or isinstance(group, Mapping):
+        pairs = list((group or groupers).items())
+    else:
+        keys = group if isinstance(group, list | tuple) else [group]
+        pairs = [(key, UniqueGrouper()) for key in keys]
+    return tuple(_factorize(find_coordinate(data, key, "groupby"), how) for key, how in pairs)
+
+
+def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
+    if not isinstance(grouper, Grouper):
+        raise TypeError(
+            f"groupby({label.name}=...) takes one of xarray's groupers, not {grouper!r}. Try "
+            f".sph.groupby({label.name!r}) or .sph.groupby({label.name}=BinGrouper(bins))."
+        )
+    name = "group" if label.name is None else label.name
+    attrs = dict(label.attrs)
+    label = xr.DataArray(label.variable.to_base_variable(), name=name)
+    plain = type(grouper) is UniqueGrouper and grouper.labels is None
+    code = repr(name) if plain else f"{{{name!r}: {grouper!r}}}"
+    if plain and label.chunks is not None and label.size > _LOADED_LABELS:
+        codes, index = _lazy_codes(label)
+    elif plain:
+        # Unlike xarray's grouper, pandas takes scalar labels, and None beside text.
+        flat, index = _sorted_codes(label)
+        codes = xr.Variable(label.dims, flat.reshape(label.shape))
+    else:
+        grouper = copy.deepcopy(grouper)
+        if label.dims == (name,):
+            label = label.assign_coords({name: label.variable})
+        encoded = grouper.factorize(label)
+        codes, index = encoded.codes.variable.to_base_variable(), encoded.full_index
+        (name,) = encoded.unique_coord.dims
+        if isinstance(grouper, BinGrouper):
+            _warn_of_open_edge(label, codes, grouper)
+    if not len(index):
+        raise ValueError(f"Every label in {name!r} is missing, so there are no groups.")
+    codes = codes.astype(np.min_scalar_type(-len(index) - 1))
+    return Grouping(name, codes, _group_coords(name, index, attrs), code)
+
+
+def _sorted_codes(label: xr.DataArray) -> tuple[Any, pd.Index]:
+    values = label.data if isinstance(label.data, pd.Categorical) else label.values.ravel()
+    if values.dtype.kind == "T":
+        values = values.astype(object)
+    codes, uniques = pd.factorize(values, sort=True)
+    index = pd.Index(np.asarray(uniques))
+    # netCDF and Zarr store a missing text label as "", which must not come back as a group.
+    if index.dtype.kind == "O" and "" in index:
+        blank = index.get_loc("")
+        return np.where(codes == blank, -1, codes - (codes > blank)), index.delete(blank)
+    return codes, index
+
+
+def _lazy_codes(label: xr.DataArray) -> tuple[xr.Variable, pd.Index]:
+    """Find the groups in one pass over the labels, and leave their codes to each chunk."""
+    import dask
+
+    distinct = dask.compute(
+        *(dask.delayed(pd.unique)(each.ravel()) for each in label.data.to_delayed().flat)
+    )
+    index = _sorted_codes(xr.DataArray(np.concatenate(distinct)))[1]
+    codes = label.data.map_blocks(
+        lambda block: index.get_indexer(block.ravel()).reshape(block.shape), dtype=np.intp
+    )
+    return xr.Variable(label.dims, codes), index
+
+
+def _warn_of_open_edge(label: xr.DataArray, codes: xr.Variable, grouper: BinGrouper) -> None:
+    if label.chunks is not None or isinstance(grouper.bins, int | pd.IntervalIndex):
+        return
+    edge = np.asarray(grouper.bins)[0 if grouper.right else -1]
+    count = int(((label.values == edge) & (codes.values < 0)).sum())
+    if count:
+        fix = "Pass include_lowest=True to BinGrouper" if grouper.right else "Raise the last edge"
+        warn(
+            f"No bin holds {counted(count, 'value')} of {label.name!r} on the open edge {edge}. "
+            f"{fix} to include them."
+        )
+
+
+def _group_coords(name: Hashable, index: pd.Index, attrs: dict) -> dict[Hashable, xr.Variable]:
+    """Return coordinates that can be stored, which intervals and tuples cannot."""
+    if index.dtype == object and all(isinstance(each, pd.Interval) for each in index):
+        index = pd.IntervalIndex(index)
+    values = np.asarray(index)
+    if values.dtype.kind in "OUT" and not all(hasattr(each, "calendar") for each in values):
+        values = text([str(each) for each in values])
+    coords = {name: xr.Variable([name], values, attrs)}
+    if isinstance(index, pd.IntervalIndex):
+        for side in ("left", "mid", "right"):
+            edge = np.asarray(getattr(index, side))
+            own = describe(f"{side} of the bin", attrs.get("units", "1"))
+            own = own if edge.dtype.kind in "fiu" else {}
+            coords[f"{name}_{side}"] = xr.Variable([name], edge, own)
+    return coords

@@ -1,0 +1,220 @@
+"""The one place that turns (dim, groups, weights) into samples, and results back into labels."""
+
+import math
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from types import EllipsisType
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..core.geometry import Array
+from ..core.samples.in_memory import ArraySamples
+from ..directions.components import COMPONENT, in_xyz_order, without_component
+from ..directions.marks import MARKS, read_marks
+from ..messages import closest, listing
+from .groups import Grouping
+
+Dims = str | Iterable[Hashable] | EllipsisType | None
+
+
+@dataclass(frozen=True)
+class SampleNames:
+    """The samples' labels, for messages."""
+
+    labels: dict[Hashable, Array]
+
+    def one(self, sample: int) -> str:
+        """Name a sample, as in "site='a', bed=2"."""
+        position = np.unravel_index(sample, [len(each) for each in self.labels.values()])
+        pairs = zip(self.labels.items(), position, strict=True)
+        return ", ".join(f"{dim}={_plain(labels[at])!r}" for (dim, labels), at in pairs)
+
+    def several(self, samples: Array, most: int = 8) -> str:
+        """Name some samples, cutting a long list short."""
+        if not self.labels:
+            return "the sample"
+        more = f" and {len(samples) - most:,} more" if len(samples) > most else ""
+        return "; ".join(self.one(sample) for sample in samples[:most]) + more
+
+
+def _plain(label: Any) -> Any:
+    if isinstance(label, np.datetime64 | np.timedelta64):
+        return str(label)
+    return label.item() if isinstance(label, np.generic) else label
+
+
+class Layout:
+    """How an array splits into samples.
+
+    Directions are taken in the order of `order`: the kept dimensions, then those within a
+    sample. Samples are numbered along `sizes`: the kept dimensions, then the groups.
+    """
+
+    def __init__(
+        self,
+        data: xr.DataArray,
+        dim: Dims,
+        groupings: tuple[Grouping, ...] = (),
+        weights: xr.DataArray | None = None,
+    ) -> None:
+        self.data, self.groupings = data, groupings
+        self.marks = read_marks(data)
+        self.reduced = _reduced_dims(data, dim, groupings)
+        self.kept = [each for each in data.dims if each not in (COMPONENT, *self.reduced)]
+        self.order = [*self.kept, *self.reduced]
+        self.shape = tuple(data.sizes[each] for each in self.order)
+        self.sizes = {each: data.sizes[each] for each in self.kept}
+        self.sizes |= {each.name: len(each.labels) for each in groupings}
+        self.n_samples = math.prod(self.sizes.values())
+        self.vectors = in_xyz_order(data).variable.transpose(*self.order, COMPONENT).data
+        self.weights = None if weights is None else self._arrange(weights.variable)
+
+    def _arrange(self, variable: xr.Variable) -> Any:
+        """Return an array that broadcasts against the directions."""
+        return variable.to_base_variable().set_dims(self.order).transpose(*self.order).data
+
+    def codes(self) -> list[Any]:
+        """Return each direction's position along each of `sizes`, in arrays that broadcast."""
+        kept = [xr.Variable([each], np.arange(self.sizes[each])) for each in self.kept]
+        return [self._arrange(each) for each in (*kept, *(each.codes for each in self.groupings))]
+
+    def numbers(self) -> Array:
+        """Return the number of each direction's sample; -1 for none."""
+        return flatten(sample_numbers(self.codes(), list(self.sizes.values())), self.shape)
+
+    def samples(self) -> ArraySamples:
+        """Return the samples of data that are in memory."""
+        vectors = np.asarray(self.vectors).reshape(-1, self.marks.dimension)
+        weights = None if self.weights is None else flatten(self.weights, self.shape)
+        if not self.groupings:
+            sizes = np.full(self.n_samples, math.prod(self.shape[len(self.kept) :]))
+            return ArraySamples(vectors, axial=self.marks.axial, weights=weights, sizes=sizes)
+        return ArraySamples(
+            vectors,
+            axial=self.marks.axial,
+            weights=weights,
+            labels=self.numbers(),
+            n_samples=self.n_samples,
+        )
+
+    def coords(self) -> xr.Coordinates:
+        """Return the coordinates of results that have a value for each sample."""
+        lost = [
+            name
+            for name, coord in self.data.coords.items()
+            if name in MARKS or not set(coord.dims) <= set(self.kept)
+        ]
+        coords = self.data.drop_vars(lost).coords.to_dataset()
+        for grouping in self.groupings:
+            coords = coords.drop_vars(list(grouping.coords), errors="ignore")
+            coords = coords.assign_coords(grouping.coords)
+        return coords.drop_encoding().coords
+
+    def names(self) -> SampleNames:
+        """Return the samples' labels."""
+        labels = {each: self.data[each].values for each in self.kept}
+        return SampleNames(labels | {each.name: each.labels for each in self.groupings})
+
+    def per_sample(self, values: Any, dims: Iterable[Hashable], attrs: dict) -> xr.Variable:
+        """Label an array whose first axis runs over the samples, and its others over `dims`."""
+        dims = list(dims)
+        if clash := [each for each in dims if each in self.sizes]:
+            raise ValueError(
+                f"The result needs a dimension named {clash[0]!r}, which the data already have. "
+                f"Try data.rename({clash[0]}='{clash[0]}_label') first."
+            )
+        shaped = values.reshape((*self.sizes.values(), *values.shape[1:]))
+        return xr.Variable([*self.sizes, *dims], shaped, attrs)
+
+    def per_direction(self, values: Any, name: str, attrs: dict) -> xr.DataArray:
+        """Label a number for each direction, in the input's order."""
+        variable = xr.Variable(self.order, values.reshape(self.shape), attrs)
+        dims = [each for each in self.data.dims if each != COMPONENT]
+        return xr.DataArray(variable.transpose(*dims), without_component(self.data), name=name)
+
+    def like_input(self, vectors: Any, attrs: dict) -> xr.DataArray:
+        """Label a vector for each direction, in the input's order."""
+        shaped = vectors.reshape((*self.shape, self.marks.dimension))
+        variable = xr.Variable([*self.order, COMPONENT], shaped, attrs)
+        result = xr.DataArray(
+            variable.transpose(*self.data.dims), in_xyz_order(self.data).coords, name=self.data.name
+        )
+        if COMPONENT in self.data.coords and self.data.indexes[COMPONENT].is_unique:
+            result = result.reindex({COMPONENT: self.data[COMPONENT]}, copy=False)
+        return result.assign_coords(self.marks.scalars())
+
+    def align(self, value: xr.DataArray, core: list[Hashable], name: str) -> Array:
+        """Return `value` with a row for each sample, matched by label, and then `core`."""
+        if extra := [each for each in value.dims if each not in (*self.sizes, *core)]:
+            fix = (
+                f"call it on data.sph.groupby({extra[0]!r})"
+                if extra[0] in self.data.coords and extra[0] not in self.data.dims
+                else f"pick one with {name}.isel({extra[0]}=0), or leave {extra[0]!r} out of dim"
+            )
+            raise ValueError(
+                f"{name} varies along {extra[0]!r}, but the samples do not. Either give one "
+                f"{name} for all, or {fix}."
+            )
+        own = self.coords()
+        for dim in set(value.dims) & set(self.sizes):
+            if dim in own.indexes and dim in value.indexes:
+                wanted = own.indexes[dim]
+                if not wanted.equals(value.indexes[dim]):
+                    if len(absent := wanted.difference(value.indexes[dim])):
+                        raise ValueError(
+                            f"{name} has nothing for {dim}={listing(absent, 8)}. Add them, or "
+                            "select the data that it covers."
+                        )
+                    value = value.sel({dim: wanted})
+            elif value.sizes[dim] != self.sizes[dim]:
+                raise ValueError(
+                    f"{name} has {value.sizes[dim]} entries along {dim!r}, but the data have "
+                    f"{self.sizes[dim]}. Give one for each."
+                )
+        sizes = self.sizes | {each: value.sizes[each] for each in core}
+        spread = value.variable.to_base_variable().set_dims(sizes).transpose(*sizes)
+        return spread.data.reshape((self.n_samples, *(value.sizes[each] for each in core)))
+
+
+def flatten(values: Any, shape: tuple[int, ...]) -> Array:
+    """Return one value for each direction."""
+    return np.broadcast_to(np.asarray(values), shape).reshape(-1)
+
+
+def sample_numbers(codes: list[Array], sizes: list[int]) -> Array:
+    """Combine positions along the result's dimensions into sample numbers; -1 for none."""
+    if len(codes) == 1:
+        return np.asarray(codes[0])
+    numbers = np.zeros((), dtype=np.min_scalar_type(-math.prod(sizes) - 1))
+    for code, size in zip(codes, sizes, strict=True):
+        code = np.asarray(code).astype(numbers.dtype)
+        numbers = np.where((code < 0) | (numbers < 0), -1, numbers * size + code)
+    return numbers
+
+
+def _reduced_dims(data: xr.DataArray, dim: Dims, groupings: tuple[Grouping, ...]) -> list[Hashable]:
+    own = [each for each in data.dims if each != COMPONENT]
+    if dim is None or dim is ...:
+        return own
+    asked: list[Any] = [dim] if isinstance(dim, str) or not isinstance(dim, Iterable) else list(dim)
+    for each in asked:
+        if each not in own:
+            fix = f"dim={closest(each, own)!r}"
+            if each in data.coords and each != COMPONENT:
+                fix = f".sph.groupby({each!r}) for a result for each {each}"
+            raise ValueError(
+                f"dim={each!r} is not a dimension along which directions lie; those are "
+                f"{listing(own)}. Try {fix}."
+            )
+    for grouping in groupings:
+        along = list(grouping.codes.dims)
+        if grouping.name in own and len(grouping.labels) == data.sizes[grouping.name]:
+            asked.append(grouping.name)
+        elif along and not set(along) & set(asked):
+            raise ValueError(
+                f"The groups of {grouping.name!r} lie along {listing(along)}, which dim leaves "
+                f"out. To pool each group, use dim={[*along, *asked]!r}."
+            )
+    return [each for each in own if each in asked]

@@ -1,0 +1,57 @@
+"""Directions together with the groups and weights that the user chose."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import xarray as xr
+from xarray.groupers import Grouper
+
+from ..core.analysis import Scatter
+from ..core.samples.passes import check_weights
+from ..directions.constructors import Directions
+from ..directions.marks import read_marks
+from .computation import Computation
+from .groups import Grouping, find_coordinate, make_groupings
+from .layout import Dims, Layout
+
+
+class Selection(NamedTuple):
+    """What every statistic and picture starts from."""
+
+    data: xr.DataArray
+    groupings: tuple[Grouping, ...] = ()
+    weights: xr.DataArray | None = None
+
+    def groupby(self, group: Any, groupers: Mapping[str, Grouper] | None = None) -> "Selection":
+        """Split by further labels."""
+        read_marks(self.data)
+        groupings = self.groupings + make_groupings(self.data, group, groupers or {})
+        names = [each.name for each in groupings]
+        if len(set(names)) < len(names):
+            raise ValueError(f"Each label can group only once, but groupby got {names}.")
+        return self._replace(groupings=groupings)
+
+    def weighted(self, w: str | xr.DataArray) -> "Selection":
+        """Give the directions weights."""
+        read_marks(self.data)
+        if self.weights is not None:
+            raise ValueError("These data have weights already. For both, use .sph.weighted(a * b).")
+        weights = find_coordinate(self.data, w, "weighted")
+        if weights.dtype.kind not in "fiub":
+            raise TypeError(
+                f"Weights must be numbers, but {weights.name!r} holds {weights.dtype}. "
+                f"To group by it, use .sph.groupby({weights.name!r})."
+            )
+        if weights.chunks is None and (weights.values < 0).any():
+            check_weights(weights.values[weights.values < 0])
+        return self._replace(weights=weights)
+
+    def layout(self, dim: Dims) -> Layout:
+        """Return how the directions split into samples."""
+        return Layout(self.data, dim, self.groupings, self.weights)
+
+    def computation(
+        self, dim: Dims, center: Directions | None = None, scatter: Scatter = "covariance"
+    ) -> Computation:
+        """Prepare to run a task on every sample."""
+        return Computation(self.layout(dim), center, scatter)

@@ -1,0 +1,50 @@
+"""A table's cells as numbers, with every bad one accounted for."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from ...messages import counted
+from ..advice import Option, Refusal
+from ..request import Request
+from ..table import Table
+from .notation import Parsed, Role, parse_column
+
+
+class Cells:
+    """Reads columns, and raises or records the rows that cannot be used."""
+
+    def __init__(self, table: Table, request: Request) -> None:
+        self.table, self.request = table, request
+        self.bad = np.zeros(len(table.frame), dtype=bool)
+        self.faults: list[str] = []
+
+    def refuse(self, wrong: Any, column: Hashable, fault: str) -> None:
+        """Stop at the first wrong cell or, if asked to, mark the rows as missing."""
+        if not np.any(wrong):
+            return
+        row, others = int(np.argmax(wrong)), int(np.sum(wrong)) - 1
+        cell = self.table.frame[column].iloc[row]
+        shown = f"{cell:.10g}" if isinstance(cell, float) else str(cell)
+        more = f" ({counted(others, 'more row')} too)" if others else ""
+        place = self.table.place(self.table.frame.index[row])
+        words = f"In {place}, column {column!r}: {shown!r} {fault}{more}."
+        if self.request.errors == "raise":
+            missing = Option(
+                "to make such rows missing, if you cannot correct them", errors="coerce"
+            )
+            raise Refusal(words, missing)
+        self.bad |= wrong
+        self.faults.append(words)
+
+    def read(self, column: Hashable, role: Role | None = None) -> Parsed:
+        """Read a column of components or, with a role, of angles."""
+        parsed = parse_column(self.table.frame[column], "any" if role else self.table.decimal, role)
+        if np.any(parsed.bad) and role is None:
+            unclear = parsed.bad & ~np.asarray(parse_column(self.table.frame[column], "any").bad)
+            self.refuse(
+                unclear, column, "has a mark for either thousands or decimals (see decimal=)"
+            )
+        self.refuse(parsed.bad, column, "is not a number")
+        return parsed

@@ -1,0 +1,61 @@
+"""A table's vectors, marks and other columns as one array."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ...directions.attributes import describe
+from ...directions.components import COMPONENT
+from ...directions.conventions import FRAMES
+from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, read_frame
+from ...messages import check_choice
+from ..advice import doubt
+from .cells import Cells
+from .coordinates import other_columns
+from .recognition import ColumnSet
+from .vectors import extract
+
+CHORD = "distance between the end points"
+
+
+def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
+    """Label the directions in the chosen columns."""
+    table, request, found = cells.table, cells.request, extract(cells, chosen)
+    columns = other_columns(table, request, found.used)
+    coords = {
+        name: xr.Variable(
+            "sample", values, {"units": unit} if unit else {}, fastpath=values.dtype == object
+        )
+        for name, (values, unit) in columns.items()
+    }
+    # A table that was exported from directions says what they were.
+    exported = xr.Dataset(coords={name: coords.pop(name) for name in _marks_among(columns)})
+    axial = read_axial(exported, bool(found.axial)) if request.axial is None else request.axial
+    frame = request.frame or found.frame or read_frame(exported)
+    for name in {COMPONENT, *MARKS} & set(coords):
+        doubt(
+            request,
+            f"The column {name!r} became the coordinate '{name}_label', as its name is taken.",
+        )
+        coords[f"{name}_label"] = coords.pop(name)
+    if found.lengths is not None:
+        attrs = describe(CHORD, table.unit(found.used[0]) or "1")
+        name = "chord_length" if "length" in coords else "length"
+        coords[name] = xr.Variable("sample", found.lengths, attrs)
+    check_choice("frame", frame, FRAMES)
+    marks = Marks(check_axial(axial), frame, found.vectors.shape[1])
+    data = mark(xr.DataArray(found.vectors, dims=("sample", COMPONENT)), marks)
+    read_as = "; ".join([table.format, found.how, *table.notes])
+    return data.assign_coords(coords).assign_attrs(read_as=read_as)
+
+
+def _marks_among(columns: dict[str, Any]) -> list[str]:
+    valid = {"axial": (True, False), "frame": FRAMES}
+    return [
+        name
+        for name in MARKS
+        if name in columns
+        and all(each in valid[name] for each in pd.unique(np.asarray(columns[name][0])))
+    ]

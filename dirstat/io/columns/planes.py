@@ -1,0 +1,114 @@
+"""Which way a plane dips: to a stated side, or by a hand rule."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from ...core.geometry import Array
+from ...directions.conventions import Convention
+from ...messages import counted
+from .. import names
+from ..advice import Option, Refusal, doubt
+from ..request import Request
+from . import rules
+from .cells import Cells
+from .notation import Parsed, compass_column
+
+# A side within about 3° of the strike does not say which way a plane dips.
+_ALONG_STRIKE = 0.05
+# One within a compass point of it does, but is more likely a slip.
+_NEAR_STRIKE = np.sin(np.radians(22.4))
+
+
+def face_planes(
+    cells: Cells,
+    convention: Convention,
+    columns: list[Hashable],
+    parsed: list[Parsed],
+    angles: list[Array],
+) -> tuple[Array, list[Hashable], str]:
+    """Return bearings by the right-hand rule, any column of sides, and words for the rule used."""
+    side_columns, sides = [], parsed[1].sides
+    if (column := _side_column(cells, columns, convention)) is not None:
+        own, wrong = compass_column(cells.table.frame[column])
+        cells.refuse(wrong, column, "is no compass point, such as S or NW")
+        sides = own if sides is None else np.where(np.isnan(sides), own, sides)
+        side_columns.append(column)
+    if parsed[0].sides is not None:
+        unsided = np.isnan(np.nan if sides is None else sides) & _is_sloping(*angles)
+        fault = "has no side such as 45W, which a table with strikes such as N-S needs"
+        cells.refuse(unsided, columns[1], fault)
+    if sides is not None:
+        source = [*columns, *side_columns][-1]
+        bearings = _face_sides(cells, convention, angles, sides, source)
+        return bearings, side_columns, f", with the dip's side from {source!r}"
+    if convention.bearing != "strike":
+        return angles[0], [], ""
+    if rules.LEFT_HAND_RULE.search(f"{columns[0]} {cells.table.unit(columns[0])}"):
+        return (angles[0] + 180) % 360, [], ", by the left-hand rule"
+    _warn_of_one_sided_strikes(cells.request, angles[0], parsed[0].quadrant)
+    return angles[0], [], ", by the right-hand rule"
+
+
+def _side_column(cells: Cells, used: list[Hashable], convention: Convention) -> Hashable | None:
+    table, request = cells.table, cells.request
+    if request.dip_side is not None:
+        return None if request.dip_side is False else table.find(request.dip_side, "dip_side")
+    if convention.bearing != "strike":
+        return None
+    for column in table.frame:
+        name, values = names.squash(column), table.frame[column]
+        if column in used or values.dtype.kind in "fiub" or name in rules.LABELS:
+            continue
+        bearings, other = compass_column(values)
+        if np.count_nonzero(~np.isnan(bearings)) > other.sum():
+            if name in rules.DIP_SIDES:
+                return column
+            raise Refusal(
+                f"Column {column!r} holds compass points.",
+                Option("if they are the sides to which the planes dip", dip_side=column),
+                Option("if the strikes follow the right-hand rule", dip_side=False),
+            )
+    return None
+
+
+def _is_sloping(bearing: Array, dip: Array) -> Array:
+    # A level or upright plane has the same pole either way.
+    return (dip > 0) & (dip < 90) & ~np.isnan(bearing)
+
+
+def _face_sides(
+    cells: Cells, convention: Convention, angles: list[Array], sides: Array, column: Hashable
+) -> Array:
+    """Turn each strike so that, by the right-hand rule, its plane dips to the stated side."""
+    bearing, dip = angles
+    facing = np.cos(np.radians(bearing + convention.turn + 180 - sides))
+    sloping = _is_sloping(bearing, dip)
+    if convention.bearing == "dip_direction":
+        cells.refuse(sloping & (facing < _ALONG_STRIKE), column, "contradicts the dip direction")
+        return bearing
+    cells.refuse(
+        sloping & (np.abs(facing) < _ALONG_STRIKE), column, "names a side along the strike"
+    )
+    if (near := sloping & (np.abs(facing) < _NEAR_STRIKE) & ~cells.bad).any():
+        first = cells.table.place(cells.table.frame.index[np.argmax(near)])
+        doubt(
+            cells.request,
+            f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "
+            f"check that it is right. The first is {first} of {cells.request.source}.",
+        )
+    if (sloping & (facing < -_ALONG_STRIKE)).any():
+        fault = (
+            "has no side, and other rows show that the strikes do not follow the right-hand rule"
+        )
+        cells.refuse(sloping & np.isnan(sides), column, fault)
+    return np.where(facing < 0, (bearing + 180) % 360, bearing)
+
+
+def _warn_of_one_sided_strikes(request: Request, strikes: Array, quadrant: bool) -> None:
+    if quadrant and not (np.cos(np.radians(strikes)) < -1e-9).any():
+        doubt(
+            request,
+            "Every strike is measured from north and no dip has a side, so the right-hand rule was "
+            "assumed. If that is wrong, write dips such as 45NW, or name their column as dip_side.",
+        )

@@ -1,0 +1,168 @@
+"""Finding the sets of columns that could hold directions, by the `rules`."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
+
+from .. import names
+from ..advice import spell_keywords
+from ..request import Request
+from . import rules
+
+VECTOR_KEYWORDS = {"vector", "start", "end"}
+
+
+@dataclass(frozen=True)
+class ColumnSet:
+    """Columns by the keyword that names them, and how sure their meaning is."""
+
+    columns: dict[str, Any]
+    weak: bool = False
+    # Never chosen unasked, but offered, and enough to put another set in doubt.
+    doubtful: bool = False
+    defaults: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def is_angles(self) -> bool:
+        """Whether the set is a pair of angles."""
+        return VECTOR_KEYWORDS.isdisjoint(self.columns)
+
+    @property
+    def used(self) -> list[Hashable]:
+        """All of its columns."""
+        values = list(self.columns.values())
+        return values if self.is_angles else [name for each in values for name in each]
+
+    def call(self) -> str:
+        """Spell the set as arguments."""
+        return spell_keywords(self.columns)
+
+
+def _by_affix(
+    squashed: dict[Hashable, str], spellings: Sequence[str], whole: bool
+) -> dict[tuple[str, str], list[Hashable]]:
+    """Return the columns that contain a spelling, by what stands before and after it."""
+    found = defaultdict(list)
+    for column, name in squashed.items():
+        for spelling in spellings:
+            at = name.find(spelling)
+            while at >= 0:
+                affix = name[:at], name[at + len(spelling) :]
+                if affix == ("", "") or not (whole or set(affix) & rules.OTHER_AFFIXES):
+                    found[affix].append(column)
+                at = name.find(spelling, at + 1)
+    return found
+
+
+def _matches(
+    squashed: dict[Hashable, str], spellings: Sequence[Sequence[str]], whole: bool = False
+) -> Iterator[tuple[tuple[str, str], tuple[Hashable, ...]]]:
+    """Yield the sets of columns that differ only in these spellings."""
+    first, *rest = (_by_affix(squashed, each, whole) for each in spellings)
+    # The shortest affix first: "Longitude" is no "long" with "itude" after it.
+    for affix, columns in sorted(first.items(), key=lambda each: len("".join(each[0]))):
+        for combination in product(columns, *(each.get(affix, ()) for each in rest)):
+            if len(set(combination)) == len(combination):
+                yield affix, combination
+
+
+def _angle_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
+    seen = set()
+    for rule in (*rules.ANGLE_RULES, *rules.WHOLE_NAME_RULES):
+        whole = rule in rules.WHOLE_NAME_RULES
+        for affix, pair in _matches(squashed, list(rule.spellings.values()), whole):
+            # The first rule wins: "dip azimuth" beside "dip" is no bare azimuth.
+            if pair in seen or (rule.weak and "".join(affix) in rules.POSITION_AFFIXES):
+                continue
+            seen.add(pair)
+            for keywords in (rule.spellings, *rule.rivals):
+                yield ColumnSet(
+                    dict(zip(keywords, pair, strict=True)),
+                    weak=rule.weak and not any(affix),
+                    doubtful=bool(rule.rivals),
+                )
+
+
+def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
+    for spellings, frame in rules.WHOLE_NAME_VECTORS.items():
+        for _, triple in _matches(squashed, [[each] for each in spellings], whole=True):
+            yield ColumnSet(
+                {"vector": list(triple)}, weak=frame == "ned", defaults={"frame": frame}
+            )
+    triples = [
+        ("".join(affix), list(triple)) for affix, triple in _matches(squashed, ["x", "y", "z"])
+    ]
+    affixes, ends = dict(triples), set()
+    for (first, second), (affix, start) in product(rules.END_POINT_AFFIXES, triples):
+        other = affix.replace(first, second)
+        # Three numbered triples are the axes of an ellipsoid, not the ends of a fibre.
+        numbered = sum(affix.replace(first, digit) in affixes for digit in "0123")
+        if first in affix and other in affixes and numbered < 3:
+            ends |= {affix, other}
+            yield ColumnSet({"start": start, "end": affixes[other]})
+    for affix, columns in triples:
+        # The likes of TensorXX, TensorXY, TensorXZ are rows of a matrix.
+        if affix not in ends | rules.POSITION_AFFIXES and affix[-1:] not in ("x", "y", "z"):
+            known = not affix or affix in rules.DIRECTION_AFFIXES
+            yield ColumnSet({"vector": columns}, weak=not affix, doubtful=not known)
+
+
+def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
+    """Return the sets that could hold the directions, leaving out those that give way."""
+    squashed = {column: names.squash(column) for column in columns}
+    found = [*_angle_sets(squashed), *_vector_sets(squashed)]
+    if any("inc" in each.columns and not each.doubtful for each in found):
+        found = [
+            each
+            for each in found
+            if "inc" in each.columns
+            or not squashed[each.used[0]].startswith(rules.PALAEOMAGNETIC_ASIDES)
+        ]
+    if any(not each.weak and (each.is_angles or not each.doubtful) for each in found):
+        found = [each for each in found if not each.weak and (each.is_angles or not each.doubtful)]
+    return found
+
+
+def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashable]:
+    """Return the other columns that are named like angles, or have an angle's unit."""
+    spellings = {
+        spelling
+        for rule in rules.ANGLE_RULES
+        for each in rule.spellings.values()
+        for spelling in each
+    }
+    return [
+        column
+        for column in columns
+        if column not in chosen.used
+        and (
+            {names.squash(column), *names.words(column)} & spellings
+            or names.degrees_per(names.split_unit(column)[1])
+        )
+    ]
+
+
+def paired_names(column: Hashable) -> list[str]:
+    """Return both names in a header such as "Bedding strike/dip (°)", and none for any other."""
+    name, unit = names.split_unit(column, bare=False)
+    if name.count("/") != 1:
+        return []
+    first, second = (each.split() for each in name.split("/"))
+    # Words before the first name, or after the second, may belong to both.
+    for before, after in product(range(len(first)), range(len(second), 0, -1)):
+        halves = [first + second[after:], first[:before] + second]
+        spelt = [" ".join(words + [f"({unit})"] * bool(unit)) for words in halves]
+        if candidates(spelt):
+            return spelt
+    return []
+
+
+def fits(header: Sequence[str], request: Request) -> bool:
+    """Say whether a row of names has the wanted columns, or any known set."""
+    header, wanted = (
+        [*header, *(half for name in header for half in paired_names(name))],
+        request.wanted,
+    )
+    return wanted <= set(map(names.squash, header)) if wanted else bool(candidates(header))

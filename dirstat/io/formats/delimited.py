@@ -1,0 +1,18 @@
+"""CSV, TSV and other text with a row on each line."""
+
+from ..advice import Option, Refusal
+from ..request import Request
+from ..table import Table
+from ..text.parse import parse_text
+from .format import Format, Source
+
+
+def _parse(source: Source, request: Request) -> Table:
+    if request.table is not None:
+        raise Refusal("The file is no MagIC contribution, and has one table.", Option(table=None))
+    table = parse_text(source.content, request, source.separator, word=source.word)
+    table.format = source.describe(table.format)
+    return table
+
+
+FORMAT = Format(lambda source: True, _parse)

@@ -1,0 +1,28 @@
+"""Text in any encoding, which goes on as UTF-8."""
+
+from ..advice import Option, Refusal, doubt
+from ..request import Request
+from ..text.encoding import GUESSED_ENCODING, to_utf8
+from .format import Format, Source
+
+
+def _decode(source: Source, request: Request) -> Source:
+    if request.sheet is not None:
+        raise Refusal("The file is text, and has no sheets.", Option(sheet=None))
+    text, encoding = to_utf8(source.content, request.encoding)
+    if request.encoding is None and encoding == GUESSED_ENCODING:
+        letters = sorted(
+            each for each in set(text.read().decode()) if each > "¿" and each.isalpha()
+        )
+        if letters:
+            doubt(
+                request,
+                f"{request.source} is not UTF-8, so it was read as Windows-1252, which gives the "
+                f"letters {' '.join(letters[:8])}.",
+                Option("or another code page, if they are wrong", encoding="cp1250"),
+            )
+    named = "" if encoding in ("ascii", "utf-8") else f" in {encoding}"
+    return source._replace(content=text, description="{}" + named)
+
+
+FORMAT = Format(lambda source: source.description is None, _decode)

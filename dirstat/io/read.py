@@ -1,0 +1,240 @@
+"""Directions from files and from DataFrames."""
+
+import os
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import pandas as pd
+import xarray as xr
+
+from ..directions.conventions import ANGLE_NAMES, Frame
+from ..messages import check_choice, closest, listing, progress
+from .advice import Refusal, with_advice
+from .columns.choice import choose_columns
+from .columns.directions import make_directions
+from .combine import combine
+from .formats.find import known_columns, open_file
+from .paths import PathLike, expand, is_pattern
+from .request import Errors, Request
+from .rows import choose_rows
+from .table import Table
+
+
+def read(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    vector: Sequence[Hashable] | None = None,
+    start: Sequence[Hashable] | None = None,
+    end: Sequence[Hashable] | None = None,
+    degrees: bool | None = None,
+    axial: bool | None = None,
+    frame: Frame | None = None,
+    dip_side: Hashable | None = None,
+    tilt_correction: float | Literal["all"] | None = None,
+    errors: Errors = "raise",
+    sheet: str | int | None = None,
+    table: str | None = None,
+    drop_repeats: bool = True,
+    encoding: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    **pair: Hashable,
+) -> xr.DataArray:
+    """Read directions from files. Where a file is ambiguous, the error says what to add.
+
+    The format is told by content: CSV, TSV and whitespace tables (gzip too), xlsx, MagIC
+    tables, Avizo XFiber's XML, open_iA fibre tables, and netCDF or Zarr that hold directions.
+
+    Parameters
+    ----------
+    paths : path, glob pattern, or list of these
+        A list or a pattern gives one array, with a `specimen` coordinate from the file names
+        unless the files have such a column.
+    vector, start, end, degrees, axial, frame, dip_side, tilt_correction, errors : optional
+        As in `from_dataframe`. Columns can also be given by position, counting from 0.
+    sheet : str or int, optional
+        The sheet of a workbook, if several could hold the directions.
+    table : str, optional
+        The table of a MagIC contribution, likewise.
+    drop_repeats : bool, default True
+        Leave out, with a warning, MagIC rows that repeat an earlier row's site (or sample,
+        specimen or location) and direction.
+    encoding : str, optional
+        The text's encoding. By default UTF-8, UTF-16, or else Windows-1252.
+    decimal : {".", ","}, optional
+        The decimal mark, where numbers such as 1,234 leave it in doubt.
+    **pair : str or int
+        The columns of a pair of angles, by the keywords of `from_angles`.
+
+    Returns
+    -------
+    DataArray
+        Unit vectors along `sample` and `component`, with the other columns as coordinates. The
+        attributes `source` and `read_as` say what was read, and how.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "sites.csv")
+    ...     _ = path.write_text("site;Dec;Inc" + chr(10) + "007;12,5;60")
+    ...     sites = dirstat.read(path)
+    >>> sites.site.item(), sites.attrs["read_as"]
+    ('007', "semicolon-separated text; dec='Dec', inc='Inc' in degrees")
+    """
+    if decimal is not None:
+        check_choice("decimal", decimal, [".", ","])
+    request = Request(
+        caller="read",
+        subject=repr(os.fspath(paths)) if isinstance(paths, str | os.PathLike) else "paths",
+        columns=_named_columns(read, vector, start, end, pair),
+        degrees=degrees,
+        axial=axial,
+        frame=frame,
+        dip_side=dip_side,
+        errors=errors,
+        decimal=decimal,
+        tilt_correction=tilt_correction,
+        drop_repeats=drop_repeats,
+        encoding=encoding,
+        sheet=sheet,
+        table=table,
+    )
+    return with_advice(partial(_read_files, paths), request)
+
+
+def from_dataframe(
+    df: pd.DataFrame,
+    *,
+    vector: Sequence[Hashable] | None = None,
+    start: Sequence[Hashable] | None = None,
+    end: Sequence[Hashable] | None = None,
+    degrees: bool | None = None,
+    axial: bool | None = None,
+    frame: Frame | None = None,
+    dip_side: Hashable | None = None,
+    tilt_correction: float | Literal["all"] | None = None,
+    errors: Errors = "raise",
+    **pair: Hashable,
+) -> xr.DataArray:
+    """Make a direction of each row of a table. The other columns become coordinates.
+
+    Columns with the usual names are recognised; naming them always overrides that. Rows with
+    no direction are kept as missing, with a warning that counts them.
+
+    Parameters
+    ----------
+    df : DataFrame
+        The table. Cells may be text, such as "N30E", "61S" or "12°". A named index is taken as
+        a column.
+    vector : list of str, optional
+        The columns of a vector's components.
+    start, end : list of str, optional
+        The columns of a fibre's two ends, which also give the coordinate `length`.
+    degrees : bool, optional
+        False for radians. By default the unit in the columns' names, or else degrees.
+    axial : bool, optional
+        Whether x and -x are the same. By default planes, trend and plunge, and end points are.
+    frame : {"xyz", "ned", "geographic", "celestial"}, optional
+        What a vector's axes mean.
+    dip_side : str or False, optional
+        The column of the sides to which planes dip ("S", "NW"), or False if there is none.
+        Without sides, strikes follow the right-hand rule.
+    tilt_correction : float or "all", optional
+        Which rows to take where a MagIC `dir_tilt_correction` column has several values.
+    errors : {"raise", "coerce"}, default "raise"
+        Whether a value that is no number, or is out of range, is an error or makes its row
+        missing.
+    **pair : str
+        The columns of a pair of angles, by the keywords of `from_angles`.
+
+    Returns
+    -------
+    DataArray
+        Unit vectors along `sample` and `component`. The attribute `read_as` says how the
+        table was read.
+
+    Examples
+    --------
+    >>> beds = pd.DataFrame({"Strike": ["N30E", "N10W"], "Dip": ["45NW", "20E"]})
+    >>> dirstat.from_dataframe(beds).sph.to_angles("dip_direction", "dip").dip_direction.values
+    array([300.,  80.])
+    """
+    if not isinstance(df, pd.DataFrame):
+        raise TypeError(
+            f"df must be a DataFrame, not {type(df).__name__}. For a file, use dirstat.read."
+        )
+    if not df.columns.is_unique:
+        repeated = df.columns[df.columns.duplicated()]
+        raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
+    request = Request(
+        caller="from_dataframe",
+        columns=_named_columns(from_dataframe, vector, start, end, pair),
+        degrees=degrees,
+        axial=axial,
+        frame=frame,
+        dip_side=dip_side,
+        errors=errors,
+        tilt_correction=tilt_correction,
+        subject="df",
+    )
+    levels = [name for name in df.index.names if name is not None and name not in df.columns]
+    if levels:
+        df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
+    return with_advice(
+        lambda asked: _from_table(Table(df, lambda label: f"row {label}"), asked), request
+    )
+
+
+def _named_columns(
+    function: Any, vector: Any, start: Any, end: Any, pair: dict[str, Any]
+) -> dict[str, Any]:
+    """Return the keywords that name columns, and refuse unknown ones."""
+    for keyword in pair.keys() - set(ANGLE_NAMES):
+        caller, known = function.__name__, [*function.__kwdefaults__, *ANGLE_NAMES]
+        raise TypeError(
+            f"{caller} has no keyword {keyword!r}; it takes {listing(known)}. "
+            f"Try {caller}(..., {closest(keyword, known)}=...)."
+        )
+    lists = {"vector": vector, "start": start, "end": end}
+    return pair | {
+        keyword: list(names)
+        if isinstance(names, Iterable) and not isinstance(names, str)
+        else names
+        for keyword, names in lists.items()
+        if names is not None
+    }
+
+
+def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.DataArray:
+    if isinstance(paths, str | os.PathLike) and not is_pattern(paths):
+        return _read_file(Path(paths).expanduser(), request)
+    files = expand([paths] if isinstance(paths, str | os.PathLike) else paths)
+    parts = []
+    with progress("read", len(files), "files") as bar:
+        for file in files:
+            parts.append(_read_file(file, request))
+            bar.update()
+    return combine(parts, files)
+
+
+def _read_file(path: Path, request: Request) -> xr.DataArray:
+    request = replace(request, source=repr(str(path)))
+    try:
+        found = open_file(path, request)
+        data = _from_table(found, request) if isinstance(found, Table) else found
+    except Refusal as refusal:
+        refusal.cause = f"{path.name}: {refusal.cause}"
+        raise
+    except (ValueError, KeyError) as error:
+        kind = KeyError if isinstance(error, KeyError) else ValueError
+        raise kind(f"{path.name}: {error.args[0] if kind is KeyError else error}") from None
+    return data.assign_attrs(source=data.attrs.get("source", path.name))
+
+
+def _from_table(table: Table, request: Request) -> xr.DataArray:
+    check_choice("errors", request.errors, get_args(Errors))
+    chosen = choose_columns(table, request, known_columns)
+    return make_directions(choose_rows(table, chosen, request), chosen)

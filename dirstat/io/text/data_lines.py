@@ -1,0 +1,136 @@
+"""The rows of a text table, parsed by pandas once their shape is known."""
+
+import csv
+import re
+import sys
+import warnings
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from .. import names
+from ..columns.recognition import candidates
+from ..limits import check_width
+from .header import WHITESPACE, Shape, split
+from .scanning import ScannedBytes
+
+
+class DataLines:
+    """The lines below the header. Rows are numbered from 0, blank ones included."""
+
+    def __init__(
+        self, text: ScannedBytes, offset: int, separator: str, decimal: str | None
+    ) -> None:
+        self._text, self._offset, self._separator, self._decimal = text, offset, separator, decimal
+        self._quoted = text.has(b'"', start=offset)
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self._text.read(start=self._offset).decode().replace("\r", "").split("\n")
+
+    @cached_property
+    def first_lines(self) -> list[int] | range:
+        """The line on which each row starts, since a quoted cell may span several."""
+        if not self._quoted:
+            return range(sys.maxsize)
+        reader = csv.reader(self._lines, delimiter=self._separator, skipinitialspace=True)
+        return [0, *(reader.line_num for _ in reader)]
+
+    def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
+        above = self._text.read(self._offset)
+        # skiprows would take a stray quote above the table for the start of a cell.
+        edge = re.escape(self._separator.encode()) + rb"\r\n"
+        stray = b'"' in re.sub(rb'(?<![^%b])"[^"\n]*"(?![^%b])' % (edge, edge), b"", above)
+        path = None if stray else self._text.path
+        # Skipping spaces slows pandas down, and only quotes and blank cells need it.
+        padded = self._text.has(b" ", self._offset) and (
+            self._quoted
+            or f"{self._separator} ".encode() in self._text.read(2**16, self._offset)
+            or self._text.has(b"\n ", self._offset)
+        )
+        with self._text.open(self._offset) as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+            warnings.simplefilter("error", pd.errors.ParserWarning)
+            return pd.read_csv(
+                path or stream,
+                skiprows=above.count(b"\n") if path else 0,
+                compression=None,
+                sep=r"\s+" if self._separator == WHITESPACE else self._separator,
+                names=range(width),
+                usecols=only,
+                index_col=False,
+                dtype=dict.fromkeys(as_text, object) or None,
+                decimal="," if self._decimal == "," != self._separator else ".",
+                keep_default_na=False,
+                na_values=names.MISSING,
+                skip_blank_lines=False,
+                skipinitialspace=padded,
+            )
+
+    def read(self, shape: Shape, as_text: set[int]) -> pd.DataFrame:
+        """Return every cell, with labels as text and blank rows left out."""
+        header = shape.names or []
+        width = max([len(header), *map(len, shape.data_rows), 1])
+        try:
+            try:
+                frame = self._parse(width, as_text)
+            except (pd.errors.ParserError, pd.errors.ParserWarning):
+                width = max(width, *(len(split(line, self._separator)) for line in self._lines))
+                check_width(width)
+                frame = self._parse(width, as_text)
+        except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
+            raise ValueError(
+                f"The table cannot be parsed; is a quote left open? ({error})"
+            ) from None
+        directions = {name for each in candidates(header) for name in each.used}
+        others = [
+            at
+            for at in frame
+            if at not in as_text and (header[at : at + 1] or [at])[0] not in directions
+        ]
+        # pandas drops the zeros of 007, and of the numbers in a column that turns to text later.
+        again = [at for at in others if frame[at].dtype == object]
+        whole = [at for at in others if _is_whole(frame[at])]
+        if whole and self._has_leading_zeros():
+            again += whole
+        if again and len(frame):
+            typed = self._parse(width, set(again), only=again)
+            for at in again:
+                if at not in whole or any(map(names.is_code, typed[at].dropna().unique())):
+                    frame[at] = typed[at]
+        return self._without_blank_rows(frame)
+
+    def _has_leading_zeros(self) -> bool:
+        for piece in self._text.pieces(self._offset):
+            codes = np.frombuffer(piece, np.uint8)
+            before, first, second = codes[:-2], codes[1:-1], codes[2:]
+            # In ASCII all separators but ";" and "|" come before "-", "." and the digits.
+            found = before < ord("-")
+            if self._separator in ";|":
+                found |= before == ord(self._separator)
+            found &= first == ord("0")
+            found &= second - np.uint8(ord("0")) < 10
+            if found.any():
+                return True
+        return False
+
+    def _without_blank_rows(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Drop the rows in which nothing was typed. One that says NA is a missing direction."""
+        # Numbers are the quickest to test.
+        probe = next((at for at in frame if frame[at].dtype.kind in "fiu"), 0)
+        empty = np.flatnonzero(frame[probe].isna())
+        if not len(empty):
+            return frame
+        empty = empty[frame.iloc[empty].isna().all(axis=1)]
+        return frame.drop(index=[row for row in empty if not any(self.cells(row))])
+
+    def cells(self, row: int) -> list[str]:
+        """Return a row's cells as they were typed."""
+        return split(self._lines[self.first_lines[row]], self._separator)
+
+
+def _is_whole(column: pd.Series) -> bool:
+    if column.dtype.kind != "f":
+        return column.dtype.kind in "iu"
+    return not (np.modf(column.to_numpy()[:1000])[0] > 0).any()

@@ -1,0 +1,194 @@
+"""The shape of a text table, from its first lines: separator, header and row of units."""
+
+import csv
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from ..columns.notation import is_pair, is_value
+from ..columns.recognition import fits
+from ..limits import check_width
+from ..names import is_unit
+from ..request import Request
+from .scanning import ScannedBytes
+
+WHITESPACE = " "
+SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
+_COMMENT = ("#", "%", "//")
+_ERROR_CELL = re.compile(r"#N/A|#[A-Z/0]+[!?]")
+_HEAD_LINES = 300
+_HEAD_BYTES = 2**22
+
+Rows = list[list[str]]
+
+
+class Shape(NamedTuple):
+    """`names` is None without a header. `start` is the number of lines above the data."""
+
+    separator: str
+    names: list[str] | None
+    units: list[str]
+    start: int
+    skipped: int
+    sample: Rows
+
+    @property
+    def data_rows(self) -> Rows:
+        """The sampled rows that are neither blank nor comments."""
+        return [row for row in self.sample if any(row) and not row[0].startswith(("#", "%"))]
+
+
+def head_lines(text: ScannedBytes) -> list[str]:
+    """Return the lines by which a table is judged."""
+    lines: list[str] = []
+    with text.open() as stream:
+        while len(lines) < _HEAD_LINES and (line := stream.readline(_HEAD_BYTES + 1)):
+            if stream.tell() > _HEAD_BYTES:
+                if lines:
+                    break
+                raise ValueError(
+                    "The first line is over 4 MiB long. Save each direction in a row of its own."
+                )
+            lines.append(line.rstrip(b"\r\n").decode())
+    return lines
+
+
+def split(line: str, separator: str) -> list[str]:
+    """Return a line's cells."""
+    if separator == WHITESPACE:
+        line = line.replace("\t", " ").strip()
+    if '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            cells = [line]
+    else:
+        cells = line.split() if separator == WHITESPACE else line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def filled_width(cells: list[str]) -> int:
+    """Return the number of cells up to the last that is not empty."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width
+
+
+def _is_comment(cells: list[str]) -> bool:
+    return bool(cells) and cells[0].startswith(_COMMENT) and not _ERROR_CELL.match(cells[0])
+
+
+def _is_data(cells: list[str]) -> bool:
+    values = (cell for cell in cells if cell and is_value(cell))
+    return len(cells) > 1 and next(values, None) is not None and next(values, None) is not None
+
+
+def _has_pair(cells: list[str]) -> bool:
+    return sum(map(bool, cells)) > 1 and any(map(is_pair, cells))
+
+
+def _find_separator(lines: list[str]) -> str:
+    """Return the separator that makes most rows of values."""
+    lines = [line[:20_000] for line in lines if line.strip() and not re.match(r"\s*[#%]\s", line)]
+    lines = lines[:20] + lines[20:][-20:]
+    rows = {
+        each: [row for line in lines if _is_data(row := split(line, each)) or _has_pair(row)]
+        for each in SEPARATORS
+    }
+    most = max(map(len, rows.values()))
+    if not most:
+        return max(SEPARATORS, key=lambda each: sum(each in line for line in lines))
+    for separator in ("\t", ";", "|"):
+        if 2 * len(rows[separator]) >= most:
+            return separator
+
+    def clarity(separator: str) -> float:
+        cells = [cell for row in rows[separator] for cell in row if cell]
+        return (
+            len(rows[separator])
+            * sum(is_value(c) or is_pair(c) for c in cells)
+            / max(len(cells), 1)
+        )
+
+    # A comma inside a value is a decimal mark; anywhere else it separates.
+    loose_comma = any("," in c and not is_value(c) for row in rows[WHITESPACE] for c in row)
+    return "," if rows[","] and (loose_comma or clarity(",") >= clarity(WHITESPACE)) else WHITESPACE
+
+
+def _names(line: str, separator: str, width: int) -> list[str]:
+    """Read a line as a header, which may stand in a comment."""
+    cells = split(line, separator)
+    if _is_comment(cells):
+        # A lone "#" heads a column of row numbers.
+        numbered = cells[0] == "#" and (separator != WHITESPACE or len(cells) == width)
+        line = line if numbered else re.sub(r'^\s*("?)[#%/]+ *', r"\1", line)
+        cells = split(line, separator)
+    if separator == WHITESPACE and len(cells) != width:
+        joined = re.findall(r"(?i)(?:dip dir\S*|[^\s(\[]+)(?:\s*[(\[][^)\]]*[)\]])?", line)
+        cells = joined if len(joined) == width else re.split(r"\s{2,}", line.strip())
+    return cells[: filled_width(cells)]
+
+
+def find_shape(lines: list[str], request: Request, separator: str | None = None) -> Shape:
+    """Find the header: the first row that names the columns, or else the row above the data."""
+    separator = separator or _find_separator(lines)
+    check_width(
+        max((line.count(separator) for line in lines if separator != WHITESPACE), default=0) + 1
+    )
+    rows = [split(line, separator) for line in lines]
+    check_width(max(map(len, rows), default=0))
+    data = [at for at, row in enumerate(rows) if _is_data(row)]
+    data = data or [at for at, row in enumerate(rows) if any(map(is_pair, row))]
+    data = [at for at in data if not _is_comment(rows[at])] or data
+    width = Counter(filled_width(rows[at]) for at in data).most_common(1)[0][0] if data else 0
+    texts = sorted({at for at, row in enumerate(rows) if any(row)}.difference(data))
+    headers = {at: _names(lines[at], separator, width) for at in texts}
+    if separator == WHITESPACE and data:
+        headers = {at: names for at, names in headers.items() if len(names) == width}
+    first = next((at for at in data if filled_width(rows[at]) >= width), len(rows))
+    named = [at for at, names in headers.items() if fits(names, request)]
+    above = [at for at in named if at < first]
+    plain = [at for at in above if not _is_comment(rows[at])]
+    # A title can mention the columns too, so the last line above the data is the likeliest.
+    header = next(iter(plain[::-1] or above[::-1] or named), None)
+    if header is not None and header > first and sum(at < header for at in data) > 3:
+        header = None
+    if header is None:
+        wordy = [
+            at
+            for at, names in headers.items()
+            if at < first
+            and sum(map(bool, names)) >= (1 if width == 1 else max(width - 1, 2))
+            and not any(is_value(name) or is_pair(name) for name in names)
+            and not _is_units(rows[at])
+        ]
+        # With no values at all, a later line would leave the table looking empty.
+        header = wordy[-1 if data else 0] if wordy else None
+    if header is None:
+        start = next(
+            (
+                at
+                for at, row in enumerate(rows[:first])
+                if len(row) >= width and not _is_comment(row) and any(map(is_value, row))
+            ),
+            data[0] if data else 0,
+        )
+        return Shape(separator, None, [], start, sum(map(any, rows[:start])), rows[start:])
+    start, units = header + 1, []
+    below = next((at for at in range(start, len(rows)) if any(rows[at])), None)
+    if below is not None and _is_units(own := _names(lines[below], separator, width)):
+        start, units = below + 1, [cell.strip("()[]{} ") for cell in own]
+        if separator == WHITESPACE and len(units) != width:
+            # With no empty cells to go by, only units that all agree can be placed.
+            units = [units[0]] * width if len(set(units)) == 1 else []
+    return Shape(
+        separator, headers[header], units, start, sum(map(any, rows[:header])), rows[start:]
+    )
+
+
+def _is_units(cells: list[str]) -> bool:
+    words = [cell for cell in cells if cell and cell not in ("-", "1")]
+    if not words:
+        return "-" in cells
+    return not any(map(is_value, words)) and 2 * sum(map(is_unit, words)) >= max(len(words), 1)

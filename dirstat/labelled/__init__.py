@@ -1,1 +1,0 @@
-"""The xarray layer: the data model, the layout of samples, and the `.sph` accessor."""

@@ -1,0 +1,185 @@
+"""The samples that a picture draws: their labels, centres and directions."""
+
+import math
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..core.analysis import Analysis, Kind
+from ..core.geometry import Array, normalise
+from ..core.inference import fisher
+from ..core.scatter import Ellipse
+from ..directions.components import COMPONENT, in_xyz_order
+from ..engine.arguments import check_count, given_fit
+from ..engine.fields import Field
+from ..engine.layout import Dims, flatten, sample_numbers
+from ..engine.selection import Selection
+from ..messages import counted
+from ..stats.view import Statistics
+from .keywords import DEFAULTS, Shared
+
+N_VERTICES = 721
+_DRAWN_OF_CHUNKED = 100_000
+
+
+class Facets:
+    """The samples of a selection, their centres, and the directions to draw for each.
+
+    They are split by the labels that the shared keywords name, too, and numbered along `labels`.
+    """
+
+    def __init__(
+        self, selection: Selection, dim: Dims, shared: Shared, most: int | None = None
+    ) -> None:
+        names, center, scatter = _splitting_labels(shared), shared["center"], shared["scatter"]
+        layout = selection.layout(dim)
+        layout.marks.require_3d("A plot")
+        for name in names:
+            if name not in layout.sizes:
+                if name in layout.reduced and selection.data.get_index(name).is_unique:
+                    dim = [each for each in layout.reduced if each != name]
+                else:
+                    selection = selection.groupby([name])
+                layout = selection.layout(dim)
+        self.selection, self.view = selection, Statistics(*selection)
+        self.dim, self.marks, self._layout = dim, layout.marks, layout
+        self.labels: dict[Hashable, Array] = layout.names().labels
+        self.n_samples = layout.n_samples
+        self.center_name = "median" if center is None else "centre"
+        found = selection.computation(dim, center, scatter).per_sample(
+            lambda each: {
+                "center": Field(each.center, "centre", (COMPONENT,)),
+                "count": Field(each.moments.size, "count"),
+            }
+        )
+        found = found.compute()
+        self.centers, self.counts = self.by_sample(found["center"]), self.by_sample(found["count"])
+        # Passing these on spares every later call the search for the median.
+        self.fitted: dict[str, Any] = {"dim": dim, "center": found["center"], "scatter": scatter}
+        weights = selection.weights
+        self.weighting = [] if weights is None else [f"Weighted by {weights.name or 'an array'}."]
+        self.notes = list(self.weighting)
+        self._choose_rows(_DRAWN_OF_CHUNKED if most is None and selection.data.chunks else most)
+
+    def _choose_rows(self, most: int | None) -> None:
+        layout = self._layout
+        total = math.prod(layout.shape)
+        self._picked: tuple[Array, ...] | None = None
+        if most is not None and total > most:
+            rows = np.sort(np.random.default_rng(0).choice(total, most, replace=False))
+            self._picked = np.unravel_index(rows, layout.shape)
+        vectors = in_xyz_order(self.selection.data).variable
+        points = normalise(self._flat(vectors, [COMPONENT]))
+        codes = [self._flat(xr.Variable(layout.order, each)) for each in layout.codes()]
+        numbers = flatten(sample_numbers(codes, list(layout.sizes.values())), (len(points),))
+        usable = ~np.isnan(points[:, 0])
+        self._drawn = usable & (numbers >= 0)
+        self.points, self.numbers = points[self._drawn], numbers[self._drawn]
+        weights = self.selection.weights
+        self.weights = np.ones(len(self.points)) if weights is None else self.by_point(weights)
+        if self._picked is not None:
+            self.notes.append(
+                f"A random {len(self.points):,} of {self.counts.sum():,} directions are drawn; "
+                "the statistics use all."
+            )
+        if unlabelled := int((usable & (numbers < 0)).sum()):
+            count = counted(unlabelled, "direction") if self._picked is None else "Directions"
+            self.notes.append(f"{count} in no group: not drawn.")
+
+    def _flat(self, variable: xr.Variable, core: list[str] | None = None) -> Array:
+        """Return a variable's values at the chosen rows."""
+        layout, core = self._layout, core or []
+        values = variable.to_base_variable().set_dims([*layout.order, *core])
+        values = values.transpose(*layout.order, *core)
+        tail = values.shape[len(layout.order) :]
+        if self._picked is None:
+            return np.broadcast_to(values.values, layout.shape + tail).reshape(-1, *tail)
+        index = {
+            dim: xr.Variable("drawn", at) if values.sizes[dim] > 1 else 0
+            for dim, at in zip(layout.order, self._picked, strict=True)
+        }
+        return np.broadcast_to(values.isel(index).values, (len(self._picked[0]), *tail))
+
+    def by_sample(self, result: xr.DataArray) -> Array:
+        """Return a result with a row for each sample."""
+        values = result.transpose(*self.labels, ...).values
+        return values.reshape(self.n_samples, *values.shape[len(self.labels) :])
+
+    def by_point(self, result: xr.DataArray) -> Array:
+        """Return a result with a row for each of `points`."""
+        core = [COMPONENT] if COMPONENT in result.dims else []
+        return self._flat(in_xyz_order(result).variable, core)[self._drawn]
+
+    def labelled(self, values: Array, dims: list[str]) -> xr.DataArray:
+        """Label an array that has a row for each sample."""
+        return xr.DataArray(self._layout.per_sample(values, dims, {}), self._layout.coords())
+
+    def contours(self, tau: ArrayLike, kind: Kind) -> Array:
+        """Return sample × vertex × component, with tau after sample if there are several."""
+        return self.by_sample(
+            self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, **self.fitted)
+        )
+
+    def confidence_outlines(self, region: xr.Dataset) -> Array:
+        """Return sample × vertex × component for the result of `confidence_region`."""
+        if "semi_axes" not in region:
+            raise TypeError(
+                "confidence must be a level or the result of confidence_region. Try "
+                "confidence=0.95."
+            )
+        shape = given_fit(region.rename(semi_axes="spread").compute(), self._layout, "confidence")
+        minor = shape.spread[:, -1:]
+        minor = np.radians(minor) if region["semi_axes"].attrs["units"] == "degrees" else minor
+        return shape.outline(minor, self.marks.axial, N_VERTICES)[:, 0]
+
+    def transformed(self) -> "Facets":
+        """Return the same samples after the transform."""
+        moved = self.selection._replace(data=self.view.transform(**self.fitted))
+        return Facets(moved, self.dim, DEFAULTS | {"center": self.fitted["center"]}, most=1)
+
+    def fitted_kappa(self) -> Array:
+        """Return each sample's maximum-likelihood concentration about its centre."""
+
+        def task(found: Analysis) -> dict[str, Field]:
+            return {"kappa": Field(fisher.fit(found.samples, found.center, True).kappa, "")}
+
+        computation = self.selection.computation(self.dim, self.fitted["center"])
+        return self.by_sample(computation.per_sample(task)["kappa"])
+
+    def shapes(self, kind: Kind) -> Ellipse:
+        """Return each sample's ellipse, or its circle."""
+        if kind == "circular":
+            return Ellipse.circles(self.centers)
+        return given_fit(self.view.fit(**self.fitted).compute(), self._layout)
+
+    def sorted_depths(self, depth: xr.DataArray) -> list[Array]:
+        """Return the depths of all of each sample's directions, drawn or not, in rising order."""
+        layout = self._layout
+        values = depth.transpose(*layout.order).values.reshape(-1)
+        ranked = ~np.isnan(values)
+        values, numbers = values[ranked], layout.numbers()[ranked]
+        ends = np.cumsum(np.bincount(numbers, minlength=self.n_samples))
+        runs = np.split(values[np.argsort(numbers, kind="stable")], ends[:-1])
+        return [np.sort(run) for run in runs]
+
+    def position(self, sample: int) -> dict[Hashable, int]:
+        """Return where a sample is along each label."""
+        at = np.unravel_index(sample, [len(each) for each in self.labels.values()])
+        return {name: int(index) for name, index in zip(self.labels, at, strict=True)}
+
+
+def _splitting_labels(shared: Shared) -> list[Hashable]:
+    """Check the keywords that lay out the samples, and return the labels that they name."""
+    if shared["col_wrap"] is not None:
+        check_count(shared["col_wrap"], "col_wrap", least=1, usual=3)
+    select = shared["select"]
+    if select is not None and not isinstance(select, Mapping):
+        raise TypeError(
+            f"select must say which label it picks from, not be {select!r}. Try "
+            f"select={{'specimen': {select!r}}}."
+        )
+    named = [shared[role] for role in ("row", "col", "hue") if shared[role] is not None]
+    return [*named, *(select or ())]

@@ -1,0 +1,159 @@
+"""Where a direction lands on the page: a hemisphere, seen through an azimuthal projection."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import cartopy.crs as ccrs
+import numpy as np
+from shapely import LinearRing
+
+from ...core.geometry import Array, normalise
+from ...directions.marks import Marks
+from ...messages import check_choice
+
+# A globe of another size would break users' transform=PlateCarree().
+EARTH_RADIUS = 6378137.0
+# Directions this close to the limb count as visible, so that rounding does not scatter them.
+_ON_THE_LIMB = 1e-9
+
+
+class _Disc(ccrs.Projection):
+    """A hemisphere with a smooth outline; cartopy's own 60-gon clips points near the limb."""
+
+    radius: float
+
+    @property
+    def boundary(self) -> LinearRing:
+        turn = np.linspace(0, -2 * np.pi, 721)[:-1]
+        # Just inside the limb, where every projection can still be inverted.
+        return LinearRing(self.radius * (1 - 1e-9) * np.stack([np.cos(turn), np.sin(turn)], 1))
+
+    @property
+    def x_limits(self) -> tuple[float, float]:
+        return -self.radius, self.radius
+
+    y_limits = x_limits
+
+
+class _Orthographic(_Disc, ccrs.Orthographic):
+    radius = EARTH_RADIUS
+
+
+class _EqualArea(_Disc, ccrs.LambertAzimuthalEqualArea):
+    radius = EARTH_RADIUS * 2**0.5
+
+
+class _Stereographic(_Disc, ccrs.Stereographic):
+    radius = EARTH_RADIUS * 2
+
+
+class _Projection(NamedTuple):
+    crs: Any
+    proj_name: str
+    # A direction at height h over the page lands at (1 + h)**-power times its shadow on it.
+    power: float
+
+
+PROJECTIONS = {
+    "orthographic": _Projection(_Orthographic, "ortho", 0.0),
+    "equal-area": _Projection(_EqualArea, "laea", 0.5),
+    "stereographic": _Projection(_Stereographic, "stere", 1.0),
+}
+
+
+@dataclass(frozen=True)
+class Lens:
+    """A projection centred on a longitude and latitude, in degrees, of the data's frame."""
+
+    projection: str
+    lon: float
+    lat: float
+    marks: Marks
+
+    @classmethod
+    def facing(cls, direction: Array, projection: str, marks: Marks) -> "Lens":
+        """Look at a direction."""
+        check_choice("projection", projection, list(PROJECTIONS))
+        x, y, z = direction
+        lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        if abs(lat) > 90 - 1e-9:
+            # At a pole the central meridian decides which way is up: north in "ned", else y.
+            lat = np.copysign(90, lat)
+            upright = {"ned": 0 if lat > 0 else 180, "xyz": -90 if lat > 0 else 90}
+            lon = upright.get(marks.frame, 0)
+        return cls(projection, float(lon), float(lat), marks)
+
+    @classmethod
+    def of(cls, crs: ccrs.Projection, marks: Marks) -> "Lens":
+        """Look as existing axes do."""
+        params = crs.proj4_params
+        for name, each in PROJECTIONS.items():
+            if params.get("proj") == each.proj_name:
+                return cls(name, params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
+        raise ValueError(
+            f"Directions cannot be drawn on axes with the projection {type(crs).__name__}. Pass "
+            "ordinary axes, as from plt.subplots(), and choose with projection='equal-area'."
+        )
+
+    def crs(self) -> ccrs.Projection:
+        """Return the cartopy projection."""
+        globe = ccrs.Globe(ellipse=None, semimajor_axis=EARTH_RADIUS, semiminor_axis=EARTH_RADIUS)
+        return PROJECTIONS[self.projection].crs(
+            central_longitude=self.lon, central_latitude=self.lat, globe=globe
+        )
+
+    @property
+    def radius(self) -> float:
+        """The disc's radius, in the projection's metres."""
+        return PROJECTIONS[self.projection].crs.radius
+
+    @property
+    def mirror(self) -> Array:
+        """The sign of each projected axis on the page. Nets and the sky are seen from inside."""
+        return np.array({"ned": [1, -1], "celestial": [-1, 1]}.get(self.marks.frame, [1, 1]))
+
+    @cached_property
+    def basis(self) -> Array:
+        """The directions along the projection's x and y, and the one at its centre."""
+        lon, lat = np.radians([self.lon, self.lat])
+        east = np.array([-np.sin(lon), np.cos(lon), 0])
+        ahead = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return np.stack([east, np.cross(ahead, east), ahead])
+
+    def _flatten(self, local: Array, far: Array) -> Array:
+        # A far direction shows through the sphere; a far axis is drawn by its other end.
+        scale = self.radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.projection].power
+        return local[:, :2] * np.where(far & self.marks.axial, -scale, scale)[:, None]
+
+    def points(self, vectors: Array) -> tuple[Array, Array]:
+        """Return the projected positions, and which directions are on the far side."""
+        local = vectors @ self.basis.T
+        far = local[:, 2] < -_ON_THE_LIMB
+        return self._flatten(local, far), far & (not self.marks.axial)
+
+    def curve(self, vectors: Array) -> tuple[Array, Array]:
+        """Return a curve's near and far parts, each broken by NaN where it meets the limb."""
+        local = vectors @ self.basis.T
+        far = local[:, 2] < -_ON_THE_LIMB
+        cuts = np.flatnonzero(far[1:] != far[:-1])
+        before, after = local[cuts], local[cuts + 1]
+        limb = normalise(before * np.abs(after[:, 2:]) + after * np.abs(before[:, 2:]))
+        extra = np.stack([limb, np.full_like(limb, np.nan), limb], axis=1).reshape(-1, 3)
+        sides = np.stack([far[cuts], far[cuts], far[cuts + 1]], axis=1).reshape(-1)
+        at = np.repeat(cuts + 1, 3)
+        local, far = np.insert(local, at, extra, axis=0), np.insert(far, at, sides)
+        flat = self._flatten(local, far)
+        return flat[~far], flat[far]
+
+    def directions(self, flat: Array, far: bool = False) -> Array:
+        """Return the directions at projected positions; those off the disc move to its rim."""
+        shadow = flat / self.radius
+        squared = np.minimum((shadow**2).sum(axis=-1), 1)
+        height = {
+            "orthographic": np.sqrt(1 - squared),
+            "equal-area": 1 - squared,
+            "stereographic": (1 - squared) / (1 + squared),
+        }[self.projection][..., None]
+        shadow = shadow * (1 + height) ** PROJECTIONS[self.projection].power
+        return normalise(np.concatenate([shadow, -height if far else height], axis=-1)) @ self.basis

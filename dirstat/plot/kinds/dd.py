@@ -1,0 +1,88 @@
+"""The DD plot: depth in one sample against depth in another."""
+
+from typing import Unpack
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from ...core.analysis import Kind
+from ...directions.components import COMPONENT
+from ...directions.constructors import Directions, as_directions
+from ...engine.arguments import check_kind
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from .. import style
+from ..facets import Facets
+from ..figure import Grid, PanelFigure
+from ..keywords import FigureKeywords, ScatterKeywords, Shared
+from ..panels import arrange
+from ..picture import picture
+
+
+class _Keywords(FigureKeywords, ScatterKeywords):
+    pass
+
+
+@picture
+def dd(
+    selection: Selection,
+    other: Directions | None = None,
+    dim: Dims = None,
+    *,
+    kind: Kind = "elliptical",
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw each direction's depth in one sample against its depth in another.
+
+    Samples from one distribution lie along the diagonal.
+
+    Parameters
+    ----------
+    other : DataArray, optional
+        The second sample. Leave it out where the view, or `select`, has two.
+    kind : {"elliptical", "circular"}, default "elliptical"
+        The kind of depth.
+
+    Examples
+    --------
+    >>> fibres = dirstat.datasets.fibre_specimens()
+    >>> fibres.sph.plot.dd(select={"specimen": ["A", "B"]}).get_xlabel()
+    'elliptical depth in specimen A'
+    """
+    check_kind(kind)
+    pair = _two_samples(Facets(selection, dim, shared), other, shared)
+    own = [facets.points[facets.numbers == sample] for facets, sample, _ in pair]
+    pooled = xr.DataArray(np.concatenate(own), dims=("_point", COMPONENT))
+    x, y = (
+        facets.by_sample(facets.view.depth(kind=kind, points=pooled, **facets.fitted))[sample]
+        for facets, sample, _ in pair
+    )
+    figure = PanelFigure([(0, 0)], shared, aspect=0.85, faceted=False)
+    figure.notes += dict.fromkeys(note for facets, *_ in pair for note in facets.notes)
+    ax = figure.axes(0, 0)
+    style.tidy(ax, *(f"{kind} depth in {name}" for *_, name in pair))
+    parts = slice(len(own[0])), slice(len(own[0]), None)
+    for index, (part, (facets, sample, name)) in enumerate(zip(parts, pair, strict=True)):
+        colour, marker = style.PALETTE[index], "o^"[index]
+        ax.scatter(x[part], y[part], color=colour, marker=marker, lw=0, **style.crowd_look(len(x)))
+        figure.explain(f"{name} (n = {facets.counts[sample]:,})", style.symbol(colour, marker))
+    ax.axline((0, 0), slope=1, **style.GUIDE)
+    ax.set(xlim=(-0.01, 0.51), ylim=(-0.01, 0.51), box_aspect=1)
+    return figure.finish()
+
+
+def _two_samples(
+    facets: Facets, other: Directions | None, shared: Shared
+) -> list[tuple[Facets, int, str]]:
+    (panel,) = arrange(facets, shared, overlay=True)
+    pair = [(facets, each.sample, each.name or panel.title or "sample") for each in panel.layers]
+    if other is not None:
+        second = Selection(as_directions(other, facets.marks, "other", "sample"))
+        pair.append((Facets(second, None, {**shared, "select": None}), 0, "other sample"))
+    if len(pair) != 2:
+        raise ValueError(
+            f"A DD plot takes two samples, not {len(pair)}. Try first.sph.plot.dd(second), or "
+            "plot.dd(select={'specimen': ['A', 'B']})."
+        )
+    return pair

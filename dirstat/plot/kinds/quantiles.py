@@ -1,0 +1,68 @@
+"""The quantile angles against tau."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ..chart import ChartFigure
+from ..facets import Facets
+from ..figure import Grid
+from ..keywords import FitKeywords, HueKeywords
+from ..picture import picture
+
+_QUANTILE_LINES: dict[str, Any] = {
+    "major": (0, (4, 1.5)),
+    "circular": "solid",
+    "minor": (0, (1, 1)),
+}
+_TAU_AXIS = "τ (share outside the contour)"
+
+
+class _Keywords(HueKeywords, FitKeywords):
+    pass
+
+
+@picture
+def quantiles(
+    selection: Selection,
+    dim: Dims = None,
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw the minor, circular and major angles against tau, a colour for each group.
+
+    Examples
+    --------
+    >>> len(dirstat.datasets.osler().sph.groupby("polarity").plot.quantiles().lines)
+    6
+    """
+    facets = Facets(selection, dim, shared)
+    figure = ChartFigure(facets, shared, overlay=True)
+    shares = np.arange(2, 100) / 100
+    found = facets.view.quantile(shares, **facets.fitted).compute()
+    for ax, panel in figure.charts(_TAU_AXIS, f"angle to the {facets.center_name} (°)"):
+        for layer in panel.layers:
+            figure.explain_layer(layer)
+            for name, dashes in _QUANTILE_LINES.items():
+                ax.plot(
+                    shares,
+                    facets.by_sample(found[f"{name}_angle"])[layer.sample],
+                    color=layer.colour,
+                    linestyle=dashes,
+                    linewidth=1.1 if name == "circular" else 0.9,
+                    marker=layer.marker if name == "circular" and layer.hue is not None else "",
+                    markevery=(3 + 3 * (layer.hue or 0) % 20, 20),
+                    markersize=3.5,
+                    gid=name,
+                )
+        ax.update_datalim([(0, 0)])
+        ax.set_xlim(0, 1)
+    for name, dashes in _QUANTILE_LINES.items():
+        figure.explain(name, Line2D([], [], color="0.3", linestyle=dashes, linewidth=1.0))
+    for ax in figure.axs.flat:
+        if ax is not None:
+            ax.set_ylim(bottom=0)
+    return figure.finish()

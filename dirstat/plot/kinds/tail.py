@@ -1,0 +1,86 @@
+"""The tail of a sample against that of a von Mises-Fisher law."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...core.geometry import angle_between
+from ...core.inference.fisher import gap_of
+from ...engine.arguments import check_count
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from .. import style
+from ..chart import ChartFigure
+from ..facets import Facets
+from ..figure import Grid
+from ..keywords import CenterKeywords, PanelKeywords
+from ..picture import picture
+
+
+class _Keywords(PanelKeywords, CenterKeywords):
+    pass
+
+
+@picture
+def tail(
+    selection: Selection,
+    dim: Dims = None,
+    *,
+    kappa: float | None = None,
+    bins: int = 30,
+    log: bool = False,
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw a histogram of 1 - cos θ against the density κ exp(-κ (1 - cos θ)).
+
+    A concentrated von Mises-Fisher sample follows it; outliers make a heavier tail.
+
+    Parameters
+    ----------
+    kappa : float, optional
+        The concentration. By default each sample's maximum-likelihood one about its centre.
+    bins : int, default 30
+        The number of bars.
+    log : bool, default False
+        Whether the density axis is logarithmic, which makes the law a straight line.
+
+    Examples
+    --------
+    >>> dirstat.datasets.fibre_specimens().sph.plot.tail(col="specimen", log=True)
+    <Grid of 2 × 2 panels>
+    """
+    if kappa is not None and (np.ndim(kappa) or not 0 < kappa < np.inf):
+        raise ValueError(f"kappa must be one number above 0, not {kappa!r}. Try kappa=7.")
+    check_count(bins, "bins", least=1, usual=30)
+    facets = Facets(selection, dim, shared)
+    figure = ChartFigure(facets, shared)
+    figure.note_partial_histograms()
+    kappas = facets.fitted_kappa() if kappa is None else np.full(facets.n_samples, float(kappa))
+    gaps = gap_of(angle_between(facets.points, facets.centers[facets.numbers], facets.marks.axial))
+    figure.explain("data", Patch(color="0.78", linewidth=0))
+    figure.explain("exponential density", Line2D([], [], color=style.VERMILION, linewidth=1.1))
+    edges = np.linspace(
+        0, np.nanmax(gaps[np.isin(facets.numbers, figure.samples)], initial=1e-15), bins + 1
+    )
+    along, lowest = np.linspace(0, edges[-1], 200), np.inf
+    for ax, panel in figure.charts("1 − cos θ", "density"):
+        (sample,) = panel.samples
+        own = facets.numbers == sample
+        if not facets.weights[own].sum() > 0:
+            continue
+        heights = np.histogram(gaps[own], edges, weights=facets.weights[own], density=True)[0]
+        ax.stairs(heights, edges, fill=True, color="0.78")
+        lowest = min(lowest, heights[heights > 0].min(initial=np.inf))
+        if np.isfinite(rate := kappas[sample]):
+            ax.plot(along, rate * np.exp(-rate * along), color=style.VERMILION, linewidth=1.1)
+            corner: Any = {"ha": "right", "va": "top", "transform": ax.transAxes}
+            ax.text(0.97, 0.95, f"κ = {rate:.3g}", fontsize=style.FONT_SIZE, **corner)
+        ax.set_xlim(0, edges[-1])
+    if log and np.isfinite(lowest):
+        top = max(ax.dataLim.y1 for ax in figure.axs.flat if ax is not None)
+        for ax in filter(None, figure.axs.flat):
+            ax.set(yscale="log", ylim=(lowest / 3, 2 * top))
+    return figure.finish()

@@ -1,0 +1,72 @@
+"""What makes a function a kind of `.sph.plot`."""
+
+import functools
+import inspect
+import textwrap
+from collections.abc import Callable
+from inspect import Parameter
+from typing import Any, Concatenate, get_args
+
+import matplotlib.pyplot as plt
+
+from ..engine.selection import Selection
+from ..messages import P, R, names_keywords
+from .keywords import DEFAULTS, DIM, Doc, declared
+
+_RETURNS = """
+Returns
+-------
+Axes or Grid
+    The axes of a single panel, or a grid with `.fig` and `.axs`.
+
+"""
+
+
+class Pictures:
+    """The directions that the kinds draw."""
+
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
+
+
+def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenate[Pictures, P], R]:
+    """Make a method of a function that draws a selection.
+
+    Its shared keywords are spelt out for `help` and completion, and checked. It receives the
+    defaults of all others too. A call that fails leaves no figure.
+    """
+
+    @functools.wraps(draw)
+    def method(self: Pictures, /, *args: P.args, **kwargs: P.kwargs) -> R:
+        before = set(plt.get_fignums())
+        kwargs.update({name: each for name, each in defaults.items() if name not in kwargs})
+        try:
+            return draw(self._selection, *args, **kwargs)
+        except BaseException:
+            for number in set(plt.get_fignums()) - before:
+                plt.close(number)
+            raise
+
+    signature = inspect.signature(draw)
+    _, *own, rest = signature.parameters.values()
+    shared = declared(get_args(rest.annotation)[0])
+    defaults = {name: each for name, each in DEFAULTS.items() if name not in signature.parameters}
+    spelt = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=doc.default, annotation=hint)
+        for name, (hint, doc) in shared.items()
+    ]
+    first = Parameter("self", Parameter.POSITIONAL_OR_KEYWORD)
+    vars(method)["__signature__"] = signature.replace(parameters=[first, *own, *spelt])
+    method.__doc__ = _document(
+        draw, {"dim": DIM} | {name: doc for name, (_, doc) in shared.items()}
+    )
+    return names_keywords(method)
+
+
+def _document(draw: Callable[..., Any], shared: dict[str, Doc]) -> str:
+    head, heading, examples = (inspect.getdoc(draw) or "").partition("Examples\n")
+    head = head.rstrip() + ("\n" if "Parameters\n" in head else "\n\nParameters\n----------\n")
+    for name, doc in shared.items():
+        words = textwrap.indent(textwrap.fill(doc.words, 88), "    ")
+        head += f"{name} : {doc.sort}\n{words}\n"
+    return head + _RETURNS + heading + examples

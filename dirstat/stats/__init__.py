@@ -1,0 +1,1 @@
+"""The labelled methods, a file for each topic of the manual, and the view that joins them."""

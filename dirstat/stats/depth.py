@@ -1,0 +1,68 @@
+"""How central each direction is."""
+
+import xarray as xr
+
+from ..core.analysis import Analysis, Kind, Scatter
+from ..core.geometry import Array
+from ..directions.attributes import describe
+from ..directions.constructors import Directions
+from ..engine.arguments import check_kind
+from ..engine.fields import Field
+from ..engine.layout import Dims
+from ..engine.points import Points
+from ..messages import names_keywords
+from .topic import Topic
+
+
+class Depth(Topic):
+    """How central each direction is."""
+
+    @names_keywords
+    def depth(
+        self,
+        dim: Dims = None,
+        *,
+        kind: Kind = "elliptical",
+        points: Directions | None = None,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+    ) -> xr.DataArray:
+        """Say how central each direction is, from 0 (far out) to ½ (the most central).
+
+        The depth is D / (1 + D), where D is the weighted share of the sample that lies as far
+        out as the direction, or further.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        kind : {"elliptical", "circular"}, default "elliptical"
+            The paper's elliptical Mahalanobis depth, or the angular Mahalanobis depth.
+        points : array_like or DataArray, optional
+            Other directions, whose depth in each sample is wanted. A dimension that they
+            share with the samples is matched by label. Rows of an array lie along `point`.
+        center, scatter : optional
+            As in `fit`.
+
+        Returns
+        -------
+        DataArray
+            A depth for each direction, labelled like the input, or for each sample and point.
+
+        Examples
+        --------
+        >>> line = dirstat.from_angles(colatitude=[10, 20, 30], azimuth=[0, 120, 240])
+        >>> line.sph.depth(kind="circular", center=[0, 0, 1]).values
+        array([0.5 , 0.4 , 0.25])
+        """
+        check_kind(kind)
+        computation = self._selection.computation(dim, center, scatter)
+        if points is not None:
+            probes = Points(points, computation.layout)
+
+            def task(found: Analysis, vectors: Array) -> dict[str, Field]:
+                return {"depth": probes.field(found.depth_of(vectors, kind), f"{kind} depth")}
+
+            return computation.per_sample(task, probes.vectors, coords=probes.coords)["depth"]
+        depth = computation.per_direction(lambda found: found.depth(kind))
+        return computation.layout.per_direction(depth, "depth", describe(f"{kind} depth"))

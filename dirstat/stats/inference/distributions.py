@@ -1,0 +1,190 @@
+"""The von Mises-Fisher and Kent distributions, on labelled directions."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core.geometry import Array, normalise, tangent_basis
+from ...core.inference import fisher, kent
+from ...directions.attributes import describe
+from ...directions.components import map_vectors
+from ...directions.constructors import Directions, as_directions, from_vectors
+from ...directions.marks import read_marks
+from ...engine.arguments import check_count
+
+
+def _concentration(value: Any, name: str) -> float:
+    if np.ndim(value) or not 0 <= float(value) < np.inf:
+        raise ValueError(
+            f"{name} must be one finite number, 0 or more, not {np.asarray(value).tolist()!r}. "
+            f"Try {name}=10, or select one sample of a fit with .sel."
+        )
+    return float(value)
+
+
+def _one_direction(value: Directions, name: str) -> xr.DataArray:
+    if np.ndim(value) != 1 or not np.isfinite(normalise(np.asarray(value))).all():
+        raise ValueError(
+            f"{name} must be one direction. Try {name}=[0, 0, 1], or select one sample of a fit "
+            "with .sel."
+        )
+    return from_vectors(value).astype(float)
+
+
+class Distribution(ABC):
+    """A law of directions about `center`. An axial centre makes x and -x equally likely."""
+
+    def __init__(self, center: Directions, kappa: float) -> None:
+        self.center = _one_direction(center, "center")
+        self.kappa = _concentration(kappa, "kappa")
+        self._marks = read_marks(self.center)
+
+    @abstractmethod
+    def _draw(self, size: int, rng: np.random.Generator) -> Array: ...
+
+    @abstractmethod
+    def _log_density(self, units: Array) -> Array: ...
+
+    def sample(self, n: int, *, rng: Any = None) -> xr.DataArray:
+        """Draw directions, exactly.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+        rng : int or numpy.random.Generator, optional
+            The source of randomness.
+
+        Returns
+        -------
+        DataArray
+            Simulated directions along `sample`, in the centre's frame.
+
+        Examples
+        --------
+        >>> dirstat.VonMisesFisher([0, 0, 1], 10).sample(5, rng=0).shape
+        (5, 3)
+        """
+        vectors = self._draw(check_count(n, "n", least=0, usual=100), np.random.default_rng(rng))
+        drawn = from_vectors(
+            vectors, axial=self._marks.axial, frame=self._marks.frame, component=-1
+        )
+        return drawn.assign_attrs(long_name=f"simulated {drawn.attrs['long_name']}")
+
+    def logpdf(self, x: Directions) -> xr.DataArray:
+        """Evaluate the log of the density, with respect to area on the unit sphere.
+
+        Parameters
+        ----------
+        x : array_like or DataArray
+            Directions, of any length.
+
+        Returns
+        -------
+        DataArray
+            A value for each direction.
+
+        Examples
+        --------
+        >>> uniform = dirstat.VonMisesFisher([0, 0, 1], 0)
+        >>> round(1 / np.exp(uniform.logpdf([1, 0, 0]).item()) / np.pi, 9).item()
+        4.0
+        """
+
+        def evaluate(units: Array) -> Array:
+            if self._marks.axial:
+                return np.logaddexp(self._log_density(units), self._log_density(-units)) - np.log(2)
+            return self._log_density(units)
+
+        with np.errstate(invalid="ignore"):
+            logs = map_vectors(evaluate, as_directions(x, self._marks, "x", "sample"), [float])
+        logs.attrs = describe("log density")
+        return logs.rename("logpdf")
+
+
+class VonMisesFisher(Distribution):
+    """The law with a density proportional to exp(κ x·μ), in any dimension.
+
+    Parameters
+    ----------
+    center : array_like or DataArray
+        The mean direction μ. Samples take its frame, and are axial if it is.
+    kappa : float
+        The concentration κ, from 0 (uniform) upward.
+
+    Examples
+    --------
+    >>> drawn = dirstat.VonMisesFisher([0, 0, 1], kappa=50).sample(100_000, rng=0)
+    >>> round(drawn.sph.fit_vmf().kappa.item())
+    50
+    """
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Array:
+        return fisher.sample(self.center.values, self.kappa, size, rng)
+
+    def _log_density(self, units: Array) -> Array:
+        gap = ((units - self.center.values) ** 2).sum(axis=-1) / 2
+        return fisher.log_peak_density(self.kappa, self._marks.dimension) - self.kappa * gap
+
+    def __repr__(self) -> str:
+        return f"VonMisesFisher({self.center.values.round(6).tolist()}, kappa={self.kappa:g})"
+
+
+class Kent(Distribution):
+    """The law with a density proportional to exp(κ x·μ + β ((x·γ₁)² - (x·γ₂)²)), for d = 3.
+
+    Parameters
+    ----------
+    center : array_like or DataArray
+        The mean direction μ. Samples take its frame, and are axial if it is.
+    kappa : float
+        The concentration κ, from 0 upward.
+    beta : float
+        The ovalness β, from 0 upward. Above κ / 2 the law has two modes.
+    major_axis : array_like or DataArray, optional
+        The direction γ₁ of greatest spread. Only its part across the centre counts. By default
+        x, for a centre at z.
+
+    References
+    ----------
+    Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.
+
+    Examples
+    --------
+    >>> drawn = dirstat.Kent([0, 0, 1], 12, 5, major_axis=[1, 0, 0]).sample(100_000, rng=0)
+    >>> round(drawn.sph.fit().axis_ratio.item(), 1)
+    2.2
+    """
+
+    def __init__(
+        self, center: Directions, kappa: float, beta: float, major_axis: Directions | None = None
+    ) -> None:
+        super().__init__(center, kappa)
+        self._marks.require_3d("Kent")
+        self.beta, middle = _concentration(beta, "beta"), self.center.values
+        major = tangent_basis(middle)[0]
+        if major_axis is not None:
+            given = _one_direction(major_axis, "major_axis")
+            unmarked = ["axial"] if isinstance(major_axis, xr.DataArray) else ["axial", "frame"]
+            self._marks.require_like(given.drop_vars(unmarked), "major_axis")
+            across = given.values - (given.values @ middle) * middle
+            if across @ across < 1e-16:
+                raise ValueError(
+                    "major_axis lies along the centre, but must point across it. Try "
+                    f"major_axis={major.round(3).tolist()}."
+                )
+            major = normalise(across)
+        self.major_axis = self.center.copy(data=major)
+        self._frame = np.stack([major, np.cross(middle, major), middle])
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Array:
+        return kent.sample(self._frame, self.kappa, self.beta, size, rng)
+
+    def _log_density(self, units: Array) -> Array:
+        return kent.log_density(units, self._frame, self.kappa, self.beta)
+
+    def __repr__(self) -> str:
+        major, _, center = self._frame.round(6).tolist()
+        return f"Kent({center}, kappa={self.kappa:g}, beta={self.beta:g}, major_axis={major})"

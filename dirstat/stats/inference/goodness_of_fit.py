@@ -1,0 +1,109 @@
+"""The test against a von Mises-Fisher law."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ...core.analysis import Analysis
+from ...core.geometry import Array
+from ...core.inference import goodness
+from ...directions.attributes import describe
+from ...directions.constructors import Directions
+from ...engine.arguments import QUARTILES, check_shares
+from ...engine.fields import Field, count_field
+from ...engine.layout import Dims
+from ...messages import names_keywords
+from ..topic import Topic
+from .resampling import Resampling, note_undefined
+
+
+class GoodnessOfFit(Topic):
+    """The test against a von Mises-Fisher law."""
+
+    @names_keywords
+    def goodness_of_fit(
+        self,
+        dim: Dims = None,
+        *,
+        kappa: ArrayLike | None = None,
+        tau: ArrayLike = QUARTILES,
+        calibrate: bool = True,
+        center: Directions | None = None,
+        n_resamples: int = 999,
+        rng: Any = None,
+    ) -> xr.Dataset:
+        """Test each sample's circular quantiles against those of a von Mises-Fisher law.
+
+        This is the test of Ley, Sabbah and Verdebout (2014). It sees only angles to the centre,
+        so `transform` elliptical data first. Trimmed data no longer follow the law that they
+        came from: a `kappa` that fits them describes the core, not the population.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        kappa : float or list of float, optional
+            Concentrations fixed beforehand. By default each sample's is estimated.
+        tau : list of float, default (0.25, 0.5, 0.75)
+            The shares outside the compared contours, strictly between 0 and 1.
+        calibrate : bool, default True
+            Simulate the p-value where the χ² law does not hold: for an estimated `kappa`, and
+            with fewer than 100 directions between two contours. False always uses χ².
+        center : array_like or DataArray, optional
+            As in `fit`.
+        n_resamples, rng : optional
+            As in `symmetry_test`.
+
+        Returns
+        -------
+        Dataset
+            `statistic`, `pvalue`, `count` and `kappa`, which is a dimension if several are given.
+
+        Examples
+        --------
+        >>> drawn = dirstat.VonMisesFisher([0, 0, 1], 9).sample(600, rng=0)
+        >>> (drawn.sph.goodness_of_fit(kappa=[6, 9]).pvalue < 0.01).values
+        array([ True, False])
+        """
+        shares = np.unique(check_shares(tau))
+        if shares[0] == 0 or shares[-1] == 1:
+            raise ValueError("The test has no use for tau = 0 or 1. Try tau=[0.25, 0.5, 0.75].")
+        given = None if kappa is None else np.asarray(kappa, dtype=float)
+        if given is not None and (given.ndim > 1 or not ((given >= 0) & (given < np.inf)).all()):
+            raise ValueError(
+                f"kappa must be finite and 0 or more, not {kappa!r}. Try kappa=[6, 7]."
+            )
+        if isinstance(kappa, xr.DataArray) and set(kappa.dims) - {"kappa"}:
+            raise ValueError(
+                "A kappa fitted to the same data was not fixed beforehand. Leave it out, as in "
+                "goodness_of_fit(), to estimate it and allow for that."
+            )
+        nulls = [None] if given is None else given.reshape(-1).tolist()
+        computation = self._selection.computation(dim, center)
+        plan, seeds = Resampling.start(computation, "goodness_of_fit", n_resamples, rng)
+
+        def task(found: Analysis, seeds: Array) -> dict[str, Field]:
+            results = np.full((len(seeds), len(nulls), 3), np.nan)
+            for at, member, draws in plan.members(found, seeds, len(nulls)):
+                own = draws if calibrate else None
+                results[at] = [
+                    goodness.goodness_of_fit(member, each, shares, own) for each in nulls
+                ]
+            note_undefined(found, results)
+            statistic, pvalue, fitted = np.moveaxis(
+                results[:, 0] if given is None else results, -1, 0
+            )
+            dims = () if given is None else ("kappa",)
+            return {
+                "statistic": Field(statistic, "quantile statistic", dims),
+                "pvalue": Field(pvalue, "p-value", dims),
+                "count": count_field(found),
+            } | ({"kappa": Field(fitted, "estimated concentration")} if given is None else {})
+
+        result = computation.per_sample(task, seeds).assign_attrs(null="von Mises-Fisher")
+        if given is None:
+            return result
+        result = result.assign_coords(kappa=("kappa", nulls, describe("concentration")))
+        return result if given.ndim else result.isel(kappa=0)

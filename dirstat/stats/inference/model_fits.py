@@ -1,0 +1,120 @@
+"""Maximum-likelihood fits."""
+
+import numpy as np
+import xarray as xr
+
+from ...core.analysis import Analysis
+from ...core.geometry import canonical_axes
+from ...core.inference import fisher, kent
+from ...core.scatter import covariance_ellipse
+from ...directions.components import COMPONENT
+from ...engine.fields import Field, angle_field, axis_coords, count_field
+from ...engine.layout import Dims
+from ...messages import names_keywords, progress
+from ..topic import Topic
+
+
+class ModelFits(Topic):
+    """Fits of the von Mises-Fisher and Kent distributions."""
+
+    @names_keywords
+    def fit_vmf(self, dim: Dims = None, *, degrees: bool = True) -> xr.Dataset:
+        """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
+
+        Axial data are fitted by the law under which x and -x are equally likely.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        degrees : bool, default True
+            False for `alpha95` in radians.
+
+        Returns
+        -------
+        Dataset
+            `center`, `kappa`, `count` and the mean `resultant_length` R / n. For d = 3 also
+            Fisher's (1953) `k` = (n - 1) / (n - R) and `alpha95`, the radius of the mean's 95%
+            confidence cone; with weights these two are NaN.
+
+        Examples
+        --------
+        >>> dirstat.datasets.osler().sph.groupby("polarity").fit_vmf().k.values.round(3)
+        array([82.386, 40.164])
+        """
+        computation = self._selection.computation(dim)
+        marks = computation.marks
+
+        def task(found: Analysis) -> dict[str, Field]:
+            fit = fisher.fit(found.samples, found.mean)
+            found.note("no_maximum", ~fit.converged)
+            found.note("no_spread", np.isinf(fit.kappa))
+            center = canonical_axes(fit.center) if marks.axial else fit.center
+            fields = {
+                "center": Field(center, "mean direction", (COMPONENT,)),
+                "kappa": Field(fit.kappa, "concentration"),
+                "resultant_length": Field(1 - fit.gap, "mean resultant length"),
+                "count": count_field(found),
+            }
+            if marks.dimension == 3:
+                weighted = np.full(len(center), found.samples.weighted)
+                found.note("weighted_fisher", weighted)
+                k, alpha = fisher.fisher_statistics(found.moments.size * ~weighted, fit.gap)
+                fields["k"] = Field(k, "Fisher's precision parameter")
+                fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
+            return fields
+
+        return computation.per_sample(task)
+
+    @names_keywords
+    def fit_kent(self, dim: Dims = None) -> xr.Dataset:
+        """Fit a Kent distribution to each sample, by maximum likelihood (d = 3).
+
+        Axial data are fitted by the law under which x and -x are equally likely.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+
+        Returns
+        -------
+        Dataset
+            `center`, the major and minor `axes`, `kappa`, `beta` and `count`. `beta` is not
+            held below `kappa` / 2, past which the law has two modes.
+
+        Examples
+        --------
+        >>> fit = dirstat.Kent([0, 0, 1], 12, 5).sample(50_000, rng=0).sph.fit_kent()
+        >>> round(fit.kappa.item()), round(fit.beta.item())
+        (12, 5)
+        """
+        computation = self._selection.computation(dim)
+        computation.marks.require_3d("fit_kent")
+        axial = computation.marks.axial
+
+        def task(found: Analysis) -> dict[str, Field]:
+            shape = covariance_ellipse(found.samples, found.mean)
+            # The fit works on second moments, which lose a narrower spread in rounding.
+            usable = shape.spread[:, -1] > 1e-6
+            found.note("no_variation", ~usable & ~np.isnan(found.mean[:, 0]))
+            center, axes = np.full_like(shape.center, np.nan), np.full_like(shape.axes, np.nan)
+            kappa, beta = np.full((2, len(center)), np.nan)
+            converged = np.ones(len(center), dtype=bool)
+            with progress("fit_kent", len(center), "samples") as bar:
+                for at, vectors, weights in found.members():
+                    if usable[at]:
+                        fit = kent.fit(vectors, weights, found.mean[at], axial)
+                        center[at], axes[at], kappa[at], beta[at], converged[at] = fit
+                    bar.update()
+            found.note("no_maximum", ~converged)
+            center = canonical_axes(center) if axial else center
+            return {
+                "center": Field(center, "mean direction", (COMPONENT,)),
+                "axes": Field(canonical_axes(axes), "principal axes", ("axis", COMPONENT)),
+                "kappa": Field(kappa, "concentration"),
+                "beta": Field(beta, "ovalness"),
+                "count": count_field(found),
+            }
+
+        return computation.per_sample(task, coords=axis_coords(computation.marks))

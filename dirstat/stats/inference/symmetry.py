@@ -1,0 +1,96 @@
+"""The test of rotational or elliptical symmetry."""
+
+from typing import Any, get_args
+
+import numpy as np
+import xarray as xr
+
+from ...core.analysis import Analysis, Scatter
+from ...core.geometry import Array
+from ...core.inference import symmetry
+from ...core.inference.symmetry import Null
+from ...directions.constructors import Directions
+from ...engine.fields import Field, count_field
+from ...engine.layout import Dims
+from ...messages import check_choice, names_keywords
+from ..topic import Topic
+from .resampling import Resampling, note_undefined
+
+
+class Symmetry(Topic):
+    """Whether a sample is round, or elliptical."""
+
+    @names_keywords
+    def symmetry_test(
+        self,
+        dim: Dims = None,
+        *,
+        null: Null = "rotational",
+        calibrate: bool = True,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        n_resamples: int = 999,
+        rng: Any = None,
+    ) -> xr.Dataset:
+        """Test whether each sample is round, or elliptical, about its centre.
+
+        For d = 3 the statistic is Watson's U² of the longitudes about the centre, taken after
+        the transform for the elliptical null. For d > 3 it is the scatter statistic of
+        García-Portugués, Paindaveine and Verdebout (2020).
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        null : {"rotational", "elliptical"}, default "rotational"
+            The symmetry to test. A small p-value speaks against it.
+        calibrate : bool, default True
+            Find the p-value by resampling, which allows for the fitted centre and shape. False
+            gives the textbook p-value, as in the paper: about a fitted centre, Watson's almost
+            never rejects.
+        center, scatter : optional
+            As in `fit`. A given centre must have been known before the data were seen.
+        n_resamples : int, default 999
+            The number of draws. The least p-value is 1 / (1 + n_resamples).
+        rng : int or numpy.random.Generator, optional
+            The source of randomness.
+
+        Returns
+        -------
+        Dataset
+            `statistic`, `pvalue` and `count`.
+
+        Examples
+        --------
+        >>> oval = dirstat.Kent([0, 0, 1], 12, 5).sample(200, rng=0)
+        >>> oval.sph.symmetry_test(null="rotational", rng=0).pvalue.item()
+        0.001
+        """
+        check_choice("null", null, get_args(Null))
+        if dim in get_args(Null) and dim not in self._selection.data.dims:
+            raise ValueError(f"The first argument is dim. Try symmetry_test(null={dim!r}).")
+        computation = self._selection.computation(dim, center, scatter)
+        if computation.marks.dimension == 2:
+            raise ValueError(
+                "symmetry_test needs 3 or more components: a circle has no longitudes."
+            )
+        if computation.marks.dimension > 3 and (null, scatter) == ("elliptical", "robust"):
+            raise ValueError(
+                "The robust scatter makes the scatter statistic 0 for any data. For d > 3 use "
+                "symmetry_test(null='elliptical', scatter='covariance')."
+            )
+        plan, seeds = Resampling.start(computation, "symmetry_test", n_resamples, rng)
+        name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
+
+        def task(found: Analysis, seeds: Array) -> dict[str, Field]:
+            results = np.full((len(seeds), 2), np.nan)
+            for at, member, draws in plan.members(found, seeds):
+                results[at] = symmetry.symmetry_test(member, null, draws if calibrate else None)
+            note_undefined(found, results)
+            return {
+                "statistic": Field(results[:, 0], name),
+                "pvalue": Field(results[:, 1], f"{'' if calibrate else 'un'}calibrated p-value"),
+                "count": count_field(found),
+            }
+
+        return computation.per_sample(task, seeds).assign_attrs(null=f"{null} symmetry")

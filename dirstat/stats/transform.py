@@ -1,0 +1,139 @@
+"""Each sample's ellipse, and the transform that makes it round."""
+
+from typing import Any
+
+import xarray as xr
+
+from ..core.analysis import Analysis, Scatter
+from ..core.geometry import Array
+from ..core.scatter import Ellipse
+from ..directions.attributes import describe
+from ..directions.components import COMPONENT
+from ..directions.constructors import Directions
+from ..engine.arguments import given_fit
+from ..engine.fields import Field, angle_field, axis_coords, count_field, ratio_field
+from ..engine.layout import Dims
+from ..messages import names_keywords
+from .topic import Topic
+
+
+class Transform(Topic):
+    """The ellipse and the transform."""
+
+    @names_keywords
+    def fit(
+        self,
+        dim: Dims = None,
+        *,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        degrees: bool = True,
+    ) -> xr.Dataset:
+        """Fit each sample's centre, and its ellipse in the tangent space there.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        center : array_like or DataArray, optional
+            A known centre, or one for each sample, to use in place of the median.
+        scatter : {"covariance", "robust"}, default "covariance"
+            The paper's mean of Log(x) Log(x)ᵀ, or Tyler's shape, which resists outliers.
+        degrees : bool, default True
+            False for a spread in radians.
+
+        Returns
+        -------
+        Dataset
+            `center`; the principal `axes`, major first along `axis`; the `spread` along each
+            (the root mean square angle, or a robust estimate of it); `axis_ratio`, the major
+            spread over the minor; and `count`, the number of directions used.
+
+        Examples
+        --------
+        >>> fit = dirstat.datasets.osler().sph.groupby("polarity").fit()
+        >>> round(fit.axis_ratio.sel(polarity="reversed").item(), 3)
+        1.584
+        """
+        computation = self._selection.computation(dim, center, scatter)
+
+        def task(found: Analysis) -> dict[str, Field]:
+            return {
+                "center": Field(found.center, "centre", (COMPONENT,)),
+                "axes": Field(found.ellipse.axes, "principal axes", ("axis", COMPONENT)),
+                "spread": angle_field(found.ellipse.spread, "spread", degrees, ("axis",)),
+                "axis_ratio": ratio_field(found),
+                "count": count_field(found),
+            }
+
+        fit = computation.per_sample(task, coords=axis_coords(computation.marks))
+        return fit.assign_attrs(scatter=scatter)
+
+    @names_keywords
+    def transform(
+        self,
+        dim: Dims = None,
+        *,
+        fit: xr.Dataset | None = None,
+        inverse: bool = False,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+    ) -> xr.DataArray:
+        """Shrink each sample along its principal axes until it is round.
+
+        G(x) = Exp(S Log(x)), where S scales each principal axis by the minor spread over its
+        own. Axes come back on the centre's side.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component` and
+            those of `fit`.
+        fit : Dataset, optional
+            A result of `fit`, perhaps of other data, to use in place of fitting these.
+        inverse : bool, default False
+            Undo the transform of `fit`. A direction that nothing maps to gives NaN.
+        center, scatter : optional
+            As in `fit`.
+
+        Returns
+        -------
+        DataArray
+            Directions, shaped and labelled like the input.
+
+        Examples
+        --------
+        >>> sites = dirstat.datasets.osler().sph.groupby("polarity")
+        >>> fit = sites.fit()
+        >>> round_sites = sites.transform(fit=fit).sph.groupby("polarity")
+        >>> round_sites.fit(center=fit.center).axis_ratio.values.round(6)
+        array([1., 1.])
+        """
+        attrs = describe("direction" if inverse else "transformed direction")
+        if fit is None:
+            if inverse:
+                raise ValueError(
+                    "The inverse needs the fit that made the transform. Try fit = data.sph.fit() "
+                    "and then transformed.sph.transform(fit=fit, inverse=True)."
+                )
+            computation = self._selection.computation(dim, center, scatter)
+            vectors = computation.per_direction(lambda found: found.transform(found.shape))
+            return computation.layout.like_input(vectors, attrs)
+        if center is not None or scatter != "covariance":
+            raise ValueError(
+                "A fit has its own centre and scatter. Try "
+                "transform(fit=data.sph.fit(center=..., scatter=...))."
+            )
+        if dim is None:
+            grouped = [each.name for each in self._selection.groupings]
+            fitted = [each for each in getattr(fit, "dims", ()) if each not in grouped]
+            dim = [each for each in self._selection.data.dims if each not in (COMPONENT, *fitted)]
+        computation = self._selection.computation(dim)
+
+        def task(found: Analysis, *fields: Array) -> Any:
+            shape = Ellipse(*fields)
+            found.findings["no_fit"] = ~shape.defined
+            return found.transform(shape, inverse)
+
+        vectors = computation.per_direction(task, *given_fit(fit, computation.layout), local=True)
+        return computation.layout.like_input(vectors, attrs)

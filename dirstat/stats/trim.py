@@ -1,0 +1,108 @@
+"""What lies inside a contour, and trimming to it."""
+
+import xarray as xr
+
+from ..core.analysis import Kind, Scatter
+from ..directions.attributes import describe
+from ..directions.constructors import Directions
+from ..engine.arguments import check_kind, check_share
+from ..engine.layout import Dims
+from ..messages import names_keywords
+from .topic import Topic
+
+
+class Trim(Topic):
+    """What lies inside a contour, and trimming to it."""
+
+    @names_keywords
+    def inside(
+        self,
+        tau: float,
+        dim: Dims = None,
+        *,
+        kind: Kind = "elliptical",
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+    ) -> xr.DataArray:
+        """Say which directions lie on or inside their sample's contour.
+
+        Parameters
+        ----------
+        tau : float
+            The share outside the contour. A larger tau is a smaller, more central region.
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        kind : {"elliptical", "circular"}, default "elliptical"
+            The contour's form.
+        center, scatter : optional
+            As in `fit`.
+
+        Returns
+        -------
+        DataArray
+            True where `trim` keeps a direction: where D ≥ tau (see `depth`), and where no
+            contour applies, as in a sample with no shape or a row with no group label.
+
+        Examples
+        --------
+        >>> int(dirstat.datasets.osler().sph.groupby("polarity").inside(0.25).sum())
+        23
+        """
+        share = check_share(tau)
+        check_kind(kind)
+        computation = self._selection.computation(dim, center, scatter)
+        mask = computation.per_direction(lambda found: found.inside(share, kind))
+        attrs = describe(f"on or inside the {kind} contour at tau = {share:g}")
+        return computation.layout.per_direction(mask, "inside", attrs)
+
+    @names_keywords
+    def trim(
+        self,
+        tau: float,
+        dim: Dims = None,
+        *,
+        kind: Kind = "elliptical",
+        drop: bool = False,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+    ) -> xr.DataArray:
+        """Remove the outermost directions of each sample, keeping those on the contour.
+
+        Parameters
+        ----------
+        tau : float
+            The share outside the contour: 0.15 removes just under 15%. A larger tau keeps a
+            smaller, more central region.
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        kind : {"elliptical", "circular"}, default "elliptical"
+            The contour's form.
+        drop : bool, default False
+            Drop the positions where nothing is kept, as `DataArray.where` does.
+        center, scatter : optional
+            As in `fit`. Outliers distort the default scatter; "robust" resists them.
+
+        Returns
+        -------
+        DataArray
+            The original vectors where `inside` holds, and NaN elsewhere.
+
+        Examples
+        --------
+        >>> dirstat.datasets.osler().sph.groupby("polarity").trim(0.25, drop=True).sizes["sample"]
+        23
+        """
+        mask = self.inside(tau, dim, kind=kind, center=center, scatter=scatter)
+        return _keep(self._selection.data, mask, f"trimmed at tau = {check_share(tau):g}", drop)
+
+
+def _keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) -> xr.DataArray:
+    """Return the vectors where the mask holds. Positions match, even if labels repeat."""
+    flags = mask.variable.compute() if drop else mask.variable
+    kept = data.copy(data=data.variable.where(flags).transpose(*data.dims).data, deep=False)
+    if drop:
+        others = {dim: [each for each in flags.dims if each != dim] for dim in flags.dims}
+        kept = kept.isel({dim: flags.any(rest).values for dim, rest in others.items()})
+    kept = kept.drop_encoding()
+    kept.attrs = describe(f"direction, {how}")
+    return kept

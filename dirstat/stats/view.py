@@ -1,0 +1,120 @@
+"""The view that joins all statistics, and that `groupby` and `weighted` narrow."""
+
+from typing import Any, Self
+
+import xarray as xr
+from xarray.groupers import Grouper
+
+from ..directions.components import COMPONENT
+from ..directions.marks import read_marks
+from ..engine.selection import Selection
+from ..messages import counted
+from .angles import Angles
+from .centres import Centres
+from .density import Density
+from .depth import Depth
+from .inference.compare import Compare
+from .inference.confidence import Confidence
+from .inference.goodness_of_fit import GoodnessOfFit
+from .inference.model_fits import ModelFits
+from .inference.symmetry import Symmetry
+from .quantiles import Quantile
+from .summary import Summary
+from .transform import Transform
+from .trim import Trim
+
+
+class Statistics(
+    Angles,
+    Centres,
+    Transform,
+    Quantile,
+    Depth,
+    Trim,
+    Summary,
+    Density,
+    ModelFits,
+    Symmetry,
+    GoodnessOfFit,
+    Confidence,
+    Compare,
+):
+    """Every statistic of a selection, which ``Statistics(*selection)`` gives."""
+
+    def _narrowed(self, selection: Selection) -> Self:
+        # A view of the accessor is a SphericalView: the class that directly extends this one.
+        lineage: Any = type(self).__mro__
+        return lineage[max(lineage.index(Statistics) - 1, 0)](*selection)
+
+    def groupby(self, group: Any = None, **groupers: Grouper) -> Self:
+        """Treat each group as a sample of its own.
+
+        Directions with a missing label, or outside every bin, are in no group. Trimming keeps
+        them.
+
+        Parameters
+        ----------
+        group : str, DataArray, list of these, or dict of Grouper, optional
+            The labels, as in `DataArray.groupby`. Several give a sample for each combination.
+        **groupers : Grouper
+            A grouper for each coordinate, such as ``z=BinGrouper(bins)``. Bins are labelled
+            by text, which files can store, with their edges in `z_bins_left`, `z_bins_mid` and
+            `z_bins_right`.
+
+        Returns
+        -------
+        SphericalView
+            A view whose results have a dimension for each label.
+
+        Examples
+        --------
+        >>> fibres = dirstat.datasets.fibre_specimens()
+        >>> fibres.sph.groupby(["specimen", "region"]).median().dims
+        ('specimen', 'region', 'component')
+        """
+        return self._narrowed(self._selection.groupby(group, groupers))
+
+    def weighted(self, w: str | xr.DataArray) -> Self:
+        """Let each direction count by its weight, such as a fibre's length or volume.
+
+        Parameters
+        ----------
+        w : str or DataArray
+            A coordinate's name, or weights that broadcast against the directions. They may
+            not be negative, and may be missing only where the direction is. A weight of 2
+            acts as two copies of the row, and 0 leaves it out of every estimate.
+
+        Returns
+        -------
+        SphericalView
+            A view whose estimates are weighted.
+
+        Examples
+        --------
+        >>> pair = dirstat.from_vectors([[1, 0, 0], [0, 1, 0]])
+        >>> pair.sph.weighted(xr.DataArray([1, 2], dims="sample")).median().values.round(6)
+        array([0., 1., 0.])
+        """
+        return self._narrowed(self._selection.weighted(w))
+
+    def __repr__(self) -> str:
+        data, groupings, weights = self._selection
+        try:
+            marks = read_marks(data)
+        except (TypeError, ValueError) as error:
+            return f"<{type(self).__name__}: not directions>\n{error}"
+        count = data.size // data.sizes[COMPONENT]
+        vectors = counted(count, f"{'axial' if marks.axial else 'directed'} vector")
+        lines = [
+            f"<{type(self).__name__}: {vectors}, d = {marks.dimension}, frame {marks.frame!r}>"
+        ]
+        for grouping in groupings:
+            facts = counted(len(grouping.labels), "group")
+            if grouping.codes.chunks is None and (unlabelled := int((grouping.codes < 0).sum())):
+                facts += f", {counted(unlabelled * count // grouping.codes.size, 'vector')} in none"
+            lines.append(f"grouped by {grouping.name} ({facts})")
+        if weights is not None:
+            lines.append(f"weighted by {weights.name or 'an array'}")
+        if "read_as" in data.attrs:
+            lines.append(f"read as {data.attrs['read_as']}")
+        return "\n".join(lines)
