@@ -9,6 +9,7 @@ import xarray as xr
 from hypothesis import settings
 
 import dirstat
+from tests import advice
 
 matplotlib.use("agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -39,3 +40,9 @@ def reference_data():
     if not folder:
         pytest.skip("DIRSTAT_REFERENCE_DATA does not name the folder of real files")
     return Path(folder)
+
+
+@pytest.fixture(autouse=True)
+def _run_all_advice(monkeypatch):
+    for name, reader in advice.READERS.items():
+        monkeypatch.setattr(dirstat, name, advice.running_its_advice(reader))

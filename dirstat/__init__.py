@@ -7,6 +7,8 @@ from . import datasets
 from .accessor import SphericalAccessor, SphericalView
 from .directions.constructors import from_angles, from_vectors
 from .io.read import from_dataframe, read
+from .io.to_table import to_table
+from .io.write import write
 from .messages import DirstatWarning
 from .stats.inference.distributions import Kent, VonMisesFisher
 
@@ -23,6 +25,8 @@ __all__ = [
     "from_dataframe",
     "from_vectors",
     "read",
+    "to_table",
+    "write",
 ]
 
 

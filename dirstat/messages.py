@@ -4,7 +4,7 @@ import functools
 import inspect
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from types import FrameType
 from typing import Any, ParamSpec, TypeVar
@@ -14,6 +14,8 @@ _LIBRARIES = ("dirstat", "xarray", "functools")
 PROGRESS_DELAY = 2.0
 P = ParamSpec("P")
 R = TypeVar("R")
+# Other libraries' names for our keywords.
+_SYNONYMS = {"seed": "rng", "random_state": "rng", "sheet_name": "sheet", "q": "tau"}
 
 
 class DirstatWarning(UserWarning):
@@ -56,23 +58,25 @@ def listing(names: Iterable[Any], most: int = 40) -> str:
     return ", ".join(quoted[:most]) + more if quoted else "none"
 
 
-def alike(name: Any, known: Sequence[Any], cutoff: float = 0.6) -> list[Any]:
-    """Return the known names that resemble `name`, the closest first."""
+def likeliest(name: Any, known: Iterable[Any], cutoff: float = 0.66) -> list[Any]:
+    """Return the known name that resembles `name`, or none: a wild guess would mislead."""
     spelt = {str(each).lower(): each for each in known}
-    return [spelt[each] for each in get_close_matches(str(name).lower(), spelt, cutoff=cutoff)]
+    return [spelt[each] for each in get_close_matches(str(name).lower(), spelt, 1, cutoff)]
 
 
-def closest(name: Any, known: Sequence[Any]) -> Any:
-    """Return the likeliest of some choices. For the user's own data, a wild guess would mislead."""
-    return next(iter(alike(name, known, cutoff=0)), name)
+def suggest(
+    spell: Callable[[Any], str], name: Any, known: Iterable[Any], cutoff: float = 0.66
+) -> str:
+    """Return " Try ...." with the likeliest known name spelt into a call, or nothing."""
+    return "".join(f" Try {spell(each)}." for each in likeliest(name, known, cutoff))
 
 
 def check_choice(keyword: str, value: Any, choices: Sequence[Any]) -> None:
     """Refuse a value that is not among the choices."""
     if not isinstance(value, str) or value not in choices:
         raise ValueError(
-            f"{keyword} must be one of {listing(choices)}, not {value!r}. "
-            f"Try {keyword}={closest(value, choices)!r}."
+            f"{keyword} must be one of {listing(choices)}, not {value!r}."
+            + suggest(lambda meant: f"{keyword}={meant!r}", value, choices, 0.8)
         )
 
 
@@ -89,22 +93,38 @@ def missing_extra(task: str, package: str, extra: str) -> ImportError:
     )
 
 
+def unknown_keyword(
+    called: str,
+    name: str,
+    known: Sequence[str],
+    given: Iterable[str],
+    synonyms: Mapping[str, str] | None = None,
+) -> TypeError:
+    """Return the error for a keyword, with the one that was meant if it is only misspelt."""
+    free = [each for each in known if each not in given]
+    hint = suggest(
+        lambda meant: f"{called}({meant}=...)",
+        {**_SYNONYMS, **(synonyms or {})}.get(name, name),
+        free,
+        0.8,
+    )
+    return TypeError(f"{called} has no keyword {name!r}; it takes {listing(known)}.{hint}")
+
+
 def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
-    """Answer an unknown keyword with the one that was most likely meant."""
+    """Answer a method's unknown keyword with what was most likely meant."""
     known = [name for name in inspect.signature(method).parameters if name != "self"]
-    called = method.__name__
 
     @functools.wraps(method)
     def checked(*args: P.args, **kwargs: P.kwargs) -> R:
         for name in kwargs.keys() - known:
-            call = f"{called}({closest(name, known)}=...)"
+            error = unknown_keyword(method.__name__, name, known, kwargs)
             if name in ("weights", "weight", "w"):
-                call = f".sph.weighted(w).{called}(...)"
-            elif name in ("axial", "frame"):
-                call = f"data.assign_coords({name}={kwargs[name]!r}).sph.{called}(...)"
-            raise TypeError(
-                f"{called} has no keyword {name!r}; it takes {listing(known)}. Try {call}."
-            )
+                raise TypeError(f"{error} Weights belong to the view, as in .sph.weighted(w).")
+            if name in ("axial", "frame"):
+                mark = f"data.assign_coords({name}={kwargs[name]!r})"
+                raise TypeError(f"{error} The data carry that mark, and {mark} would set it.")
+            raise error
         return method(*args, **kwargs)
 
     return checked

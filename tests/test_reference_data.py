@@ -87,3 +87,10 @@ def test_the_books_awkward_sheets(reference_data):
             book, sheet="B20", colatitude=f"colat {letter}", azimuth=f"long {letter}"
         )
         assert data.count() > 0
+
+
+def test_fibres_keep_their_positions(reference_data):
+    ends = dirstat.read(reference_data / "open_ia_fibres.csv")[0]
+    assert_allclose([ends.mid_x, ends.mid_y], [(144.812 + 82.3435) / 2, (46 + 48.5522) / 2])
+    traced = dirstat.read(reference_data / "avizo_xfiber.xml")[0]
+    assert_allclose(traced.mid_x, (4.449327469 + 2.701527119) / 2)

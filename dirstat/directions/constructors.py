@@ -9,9 +9,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.geometry import Array, normalise_into
-from ..messages import check_choice, closest, listing
-from .components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
-from .conventions import FRAMES, Frame, find_convention
+from ..messages import check_choice, listing, suggest, warn
+from .attributes import RADIAN, degrees_per, text
+from .components import (
+    COMPONENT,
+    check_sizes_known,
+    in_xyz_order,
+    label_order,
+    map_vectors,
+    warn_unusable,
+)
+from .conventions import FRAMES, Convention, Frame, find_convention
 from .marks import MARKS, Marks, check_axial, mark, read_axial, read_frame, read_marks
 
 Directions = ArrayLike | xr.DataArray
@@ -30,8 +38,8 @@ def from_vectors(
     ----------
     v : array_like or DataArray
         Vectors with two or more components. Zero and infinite ones become missing (NaN),
-        with a warning. A DataArray keeps its labels; components labelled z, y, x are put in
-        the order x, y, z.
+        with a warning. A DataArray keeps its labels. Components that it or a DataFrame labels
+        z, y, x, or the like, are put in the order x, y, z.
     axial : bool, optional
         Whether x and -x are the same, as for fibres. False unless `v` is marked as axial.
     frame : {"xyz", "ned", "geographic", "celestial"}, optional
@@ -70,13 +78,14 @@ def from_angles(
     Parameters
     ----------
     degrees : bool, default True
-        False if the angles are radians.
+        False if the angles are radians. A DataArray's attribute `units` says so too.
     axial : bool, optional
         Whether x and -x are the same. By default planes, and trend and plunge, are axial.
     **pair : array_like or DataArray
-        One of: `colatitude`, `azimuth` (frame "xyz"); `dec`, `inc`, or `trend`, `plunge`, or
-        `dip_direction`, `dip`, or `strike`, `dip` by the right-hand rule (frame "ned");
-        `lon`, `lat` ("geographic"); `ra`, `dec` ("celestial"). DataArrays keep their labels.
+        One of: `azimuth` with `colatitude` or `elevation` (frame "xyz"); `dec`, `inc`, or
+        `trend`, `plunge`, or `dip_direction`, `dip`, or `strike`, `dip` by the right-hand rule
+        (frame "ned"); `lon`, `lat` ("geographic"); `ra`, `dec` ("celestial"). DataArrays keep
+        their labels, and two Series are matched by their indexes.
 
     Returns
     -------
@@ -91,7 +100,8 @@ def from_angles(
     array([ 0.   , -0.5  ,  0.866])
     """
     convention = find_convention(pair, "from_angles")
-    bearing, tilt = _label_pair({name: pair[name] for name in convention.names})
+    bearing, tilt = _label_pair(_matched({name: pair[name] for name in convention.names}))
+    bearing, tilt = _in_stated_units((bearing, tilt), convention, degrees)
     if axial is None:
         axial = read_axial(bearing, read_axial(tilt, convention.axial))
     vectors = xr.apply_ufunc(
@@ -127,6 +137,7 @@ def _as_array(values: Any) -> Any:
     if isinstance(values, np.ma.MaskedArray):
         return np.ma.filled(values.astype(float), np.nan)
     if hasattr(values, "dask"):
+        check_sizes_known(values)
         return values
     array = np.asarray(values)
     if array.dtype == object:
@@ -142,8 +153,10 @@ def _name_component(data: xr.DataArray, component: Hashable | None) -> xr.DataAr
         return data
     if component not in data.dims:
         raise ValueError(
-            f"component={component!r} is not a dimension; the array has {listing(data.dims)}. "
-            f"Try from_vectors(data, component={closest(component, data.dims)!r})."
+            f"component={component!r} is not a dimension; the array has {listing(data.dims)}."
+            + suggest(
+                lambda meant: f"from_vectors(data, component={meant!r})", component, data.dims
+            )
         )
     return data.rename({component: COMPONENT})
 
@@ -161,12 +174,22 @@ def _label(values: Any, component: Hashable | None) -> xr.DataArray:
             f"An array of shape {array.shape} has no axis {axis!r} to hold the components. "
             "Try from_vectors([[x1, y1, z1], [x2, y2, z2]], component=-1)."
         )
-    return xr.DataArray(np.moveaxis(array, axis, -1), dims=[*_new_dims(array.ndim - 1), COMPONENT])
+    dims = [*_new_dims(array.ndim - 1), COMPONENT]
+    return xr.DataArray(np.moveaxis(array, axis, -1), _pandas_components(values, axis), dims)
+
+
+def _pandas_components(values: Any, axis: int = -1) -> dict[str, Array]:
+    """Return the labels of a DataFrame's or a Series' components, if they say their order."""
+    if isinstance(values, pd.DataFrame | pd.Series) and label_order(labels := values.axes[axis]):
+        return {COMPONENT: text(list(labels))}
+    return {}
 
 
 def _label_pair(pair: dict[str, Any]) -> tuple[xr.DataArray, ...]:
     """Return both angles as DataArrays that are sure to match one to one."""
     labelled = [each for each in pair.values() if isinstance(each, xr.DataArray)]
+    for each in labelled:
+        check_sizes_known(each)
     if len(labelled) == 2:
         return xr.align(*labelled, join="exact")
     arrays = {
@@ -199,8 +222,48 @@ def as_directions(value: Directions, marks: Marks, name: str, new_dim: str) -> x
         if array.ndim not in (1, 2):
             raise TypeError(
                 f"{name} must be vectors or a DataArray of directions, not {value!r}. "
-                f"Try {name}=[0, 0, 1]."
+                "A vector is written like [0, 0, 1]."
             )
-        value = xr.DataArray(array, dims=[new_dim, COMPONENT][-array.ndim :])
+        value = xr.DataArray(array, _pandas_components(value), [new_dim, COMPONENT][-array.ndim :])
     marks.require_like(value, name)
     return from_vectors(value.astype(float), axial=marks.axial, frame=marks.frame)
+
+
+def _matched(pair: dict[str, Any]) -> dict[str, Any]:
+    """Put the second of two pandas objects in the order of the first."""
+    (one, first), (other, second) = pair.items()
+    if type(first) is not type(second) or not isinstance(first, pd.Series | pd.DataFrame):
+        return pair
+    for axis, (wanted, own) in enumerate(zip(first.axes, second.axes, strict=True)):
+        same_labels = wanted.is_unique and len(wanted) == len(own) and wanted.isin(own).all()
+        if same_labels:
+            second = second.reindex(wanted, axis=axis)
+        elif axis == 0 and not wanted.equals(own):
+            raise ValueError(
+                f"{one} and {other} have different indexes, so their rows cannot be matched. If "
+                f"they are in the same order, pass {one}.to_numpy() and {other}.to_numpy()."
+            )
+    return {one: first, other: second}
+
+
+def _in_stated_units(
+    angles: tuple[xr.DataArray, ...], convention: Convention, degrees: bool
+) -> list[xr.DataArray]:
+    """Convert angles that state another unit than degrees.
+
+    NumPy's conversions keep the attribute, so `degrees=False` and the range outrank it.
+    """
+    units = [str(each.attrs.get("units", "")) for each in angles]
+    scales = [degrees_per(unit) or (1.0 if degrees else RADIAN) for unit in units]
+    if scales == [1.0 if degrees else RADIAN] * 2:
+        return list(angles)
+    stated = f"The angles' units are {listing(units)}"
+    if not degrees:
+        warn(f"{stated}, but degrees=False, so they were taken as radians.")
+        return list(angles)
+    scaled = [each.copy(data=each.data * float(k)) for each, k in zip(angles, scales, strict=True)]
+    for each, (low, high) in zip(scaled, convention.ranges.values(), strict=True):
+        if each.chunks is None and ((each < low - 1e-5) | (each > high + 1e-5)).any():
+            warn(f"{stated}, but they are out of range for that, so they were taken as degrees.")
+            return list(angles)
+    return scaled

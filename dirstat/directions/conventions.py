@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ..core.geometry import Array, canonical_axes
+from ..messages import likeliest, listing
 
 Frame = Literal["xyz", "ned", "geographic", "celestial"]
 FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
@@ -120,6 +121,7 @@ class Convention:
 # The first of each frame is its default. A plane stands for its downward pole.
 CONVENTIONS = (
     Convention("xyz", "azimuth", "colatitude", ("azimuth", "colatitude"), (0, 180), 0, 90, -1),
+    Convention("xyz", "azimuth", "elevation", ("azimuth", "elevation")),
     Convention("ned", "dec", "inc", ("declination", "inclination")),
     Convention("ned", "trend", "plunge", ("trend", "plunge"), axial=True),
     Convention("ned", "dip_direction", "dip", ("dip direction", "dip"), (0, 90), 180, 90, -1, True),
@@ -136,30 +138,42 @@ def find_convention(names: Iterable[str], caller: str) -> Convention:
     for convention in CONVENTIONS:
         if sorted(given) == sorted(convention.names):
             return convention
-    quoted = caller.endswith("to_angles")
-    calls = [
-        ", ".join(map(repr, each.names)) if quoted else each.call() for each in _by_likeness(given)
-    ]
+    quoted = caller in ("to_angles", "angles")
+
+    def spell(each: Convention) -> str:
+        return ", ".join(map(repr, each.names)) if quoted else each.call()
+
+    meant = [each for each in CONVENTIONS if len(given) == 2 and _resembles(given, each)]
     raise TypeError(
-        f"{caller} takes one pair of angles, but got {', '.join(map(repr, given)) or 'none'}. "
-        f"Try {caller}({calls[0]}). The other pairs are: {'; '.join(calls[1:])}."
+        f"{caller} takes one pair of angles, but got {listing(given)}. The pairs are: "
+        f"{'; '.join(map(spell, CONVENTIONS))}."
+        + "".join(
+            f" Try {caller}{'=' * (caller == 'angles')}({spell(each)})." for each in meant[:1]
+        )
     )
 
 
-def _by_likeness(given: list[str]) -> list[Convention]:
-    from difflib import SequenceMatcher
-
-    def likeness(convention: Convention) -> float:
-        spellings = (*convention.names, *convention.long_names)
-        return sum(
-            max(SequenceMatcher(None, str(name).lower(), each).ratio() for each in spellings)
-            for name in given
-        )
-
-    return sorted(CONVENTIONS, key=likeness, reverse=True)
+def _resembles(given: list[str], convention: Convention) -> bool:
+    spellings = list(zip(convention.names, convention.long_names, strict=True))
+    return any(
+        all(likeliest(name, known, 0.85) for name, known in zip(order, spellings, strict=True))
+        for order in (given, given[::-1])
+    )
 
 
 def default_convention(frame: str, axial: bool) -> Convention:
     """Return the pair of angles in which a frame's directions are usually quoted."""
     own = [each for each in CONVENTIONS if each.frame == frame]
     return next((each for each in own if each.axial == axial), own[0])
+
+
+def convention_for(frame: str, axial: bool, asked: Convention | None, call: str) -> Convention:
+    """Return the pair that was asked for, or else the usual one. `call` spells a pair."""
+    usual = default_convention(frame, axial)
+    if asked is not None and asked.frame != frame:
+        raise ValueError(
+            f"{' and '.join(asked.names)} belong to the frame {asked.frame!r}, but these data are "
+            f"in {frame!r}. Try {call.format(usual.names)} or, if their axes are those of that "
+            f"frame, data.assign_coords(frame={asked.frame!r}) first."
+        )
+    return asked or usual

@@ -23,6 +23,10 @@ class Marks:
     frame: Frame
     dimension: int
 
+    def __str__(self) -> str:
+        sort = "axes" if self.axial else "directed vectors"
+        return f"{sort} with {self.dimension} components in the frame {self.frame!r}"
+
     def scalars(self) -> dict[str, Any]:
         """Return the scalar coordinates."""
         return {"axial": self.axial, "frame": xr.Variable((), text(self.frame))}

@@ -55,7 +55,9 @@ def given_centers(center: Directions, layout: Layout) -> Array:
     """Return a known centre for each sample."""
     if not isinstance(center, xr.DataArray) and np.ndim(center) == 1:
         if not np.isfinite(normalise(np.asarray(center, dtype=float))).all():
-            raise ValueError(f"center={center!r} has no direction. Try center=[0, 0, 1].")
+            raise ValueError(
+                f"center={center!r} has no direction. Give a vector such as [0, 0, 1]."
+            )
     elif isinstance(center, xr.DataArray) and layout.marks.axial:
         # A direction names an axis without doubt; the reverse is refused.
         center = center.drop_vars("axial", errors="ignore")

@@ -12,7 +12,7 @@ from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import Samples, take_rows
 from ..directions.attributes import describe
-from ..directions.components import COMPONENT
+from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.constructors import Directions
 from ..messages import check_choice, progress
 from .arguments import given_centers
@@ -105,6 +105,7 @@ class Computation:
 
     def per_direction(self, task: Callable[..., Any], *inputs: Any, local: bool = False) -> Any:
         """Return the task's value for every direction. A `local` task estimates nothing."""
+        check_sizes_known(self.layout.data)
         return self._run(task, inputs, by_sample=False, local=local)
 
 

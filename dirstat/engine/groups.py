@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,10 @@ import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
 
 from ..directions.attributes import describe, text
-from ..directions.components import COMPONENT
+from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.marks import MARKS
 from ..io.names import split_unit, storable
-from ..messages import alike, counted, listing, warn
+from ..messages import counted, listing, suggest, warn
 
 # Chunked labels up to this size are loaded, which shows which groups each chunk holds.
 _LOADED_LABELS = 2**22
@@ -47,12 +48,13 @@ def label_names(data: xr.DataArray) -> list[Hashable]:
 
 def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
     """Return a coordinate by its name, or check that a DataArray can serve as one."""
-    found = key
+    check_sizes_known(data)
+    found, own = key, [dim for dim in data.dims if dim != COMPONENT]
     if not isinstance(key, xr.DataArray):
         if not isinstance(key, Hashable):
             raise TypeError(
-                f"{method} takes a coordinate's name or a DataArray, not {type(key).__name__}. "
-                f"Try .sph.{method}(xr.DataArray(values, dims={data.dims[0]!r}))."
+                f"{method} takes a coordinate's name or a DataArray, not {type(key).__name__}."
+                + _labelling_advice(data, np.shape(key), method, "values")
             )
         if (
             key not in data.coords
@@ -64,19 +66,16 @@ def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
             found = data[key] if isinstance(key, str) else data.coords[key]
         except (KeyError, AttributeError):
             known = label_names(data)
-            hint = (
-                f"Try .sph.{method}({meant[0]!r})."
-                if (meant := alike(key, known))
-                else f"Add it with data.assign_coords({{{key!r}: ({data.dims[0]!r}, values)}})."
+            hint = suggest(f".sph.{method}({{!r}})".format, key, known) or (
+                f" Add it with data.assign_coords({{{key!r}: ({tuple(own)!r}, values)}})."
             )
             raise KeyError(
-                f"No coordinate is named {key!r}; these data have {listing(known)}. {hint}"
+                f"No coordinate is named {key!r}; these data have {listing(known)}.{hint}"
             ) from None
-    own = [dim for dim in data.dims if dim != COMPONENT]
     if not set(found.dims) <= set(own):
         raise ValueError(
             f"What is given to {method} may vary along {listing(own)}, but it has "
-            f"{listing(found.dims)}. Try .sph.{method}(xr.DataArray(values, dims={own!r}))."
+            f"{listing(found.dims)}." + _labelling_advice(data, found.shape, method, "values.data")
         )
     try:
         xr.align(data, found, join="exact", copy=False)
@@ -86,6 +85,20 @@ def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
             f"Try .sph.{method}(values.reindex_like(data))."
         ) from None
     return found
+
+
+def _labelling_advice(data: xr.DataArray, shape: tuple[int, ...], method: str, values: str) -> str:
+    """Name the dimensions of bare values, if their shape leaves no doubt."""
+    own = [dim for dim in data.dims if dim != COMPONENT]
+    fitting = [
+        dims
+        for dims in combinations(own, len(shape))
+        if tuple(data.sizes[dim] for dim in dims) == shape
+    ]
+    if len(fitting) != 1:
+        sizes = {dim: data.sizes[dim] for dim in own}
+        return f" Its shape {shape} does not say along which of {sizes} it lies."
+    return f" Try .sph.{method}(xr.DataArray({values}, dims={fitting[0]!r}))."
 
 
 def make_groupings(
@@ -123,6 +136,15 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
         # Unlike xarray's grouper, pandas takes scalar labels, and None beside text.
         flat, index = _sorted_codes(label)
         codes = xr.Variable(label.dims, flat.reshape(label.shape))
+    elif type(grouper) is UniqueGrouper:
+        index = pd.Index(grouper.labels)
+        if index.hasnans or not index.is_unique:
+            raise ValueError(
+                f"The labels of a UniqueGrouper may be neither missing nor repeated; directions "
+                "with a missing label are in no group. Try "
+                f"labels={index.dropna().unique().tolist()}."
+            )
+        codes = _codes_in(index, label)
     else:
         grouper = copy.deepcopy(grouper)
         if label.dims == (name,):
@@ -159,10 +181,19 @@ def _lazy_codes(label: xr.DataArray) -> tuple[xr.Variable, pd.Index]:
         *(dask.delayed(pd.unique)(each.ravel()) for each in label.data.to_delayed().flat)
     )
     index = _sorted_codes(xr.DataArray(np.concatenate(distinct)))[1]
-    codes = label.data.map_blocks(
-        lambda block: index.get_indexer(block.ravel()).reshape(block.shape), dtype=np.intp
+    return _codes_in(index, label), index
+
+
+def _codes_in(index: pd.Index, label: xr.DataArray) -> xr.Variable:
+    """Return each label's place among the groups, lazily if the labels are chunked."""
+
+    def find(values: Any) -> Any:
+        return index.get_indexer(values.ravel()).reshape(values.shape)
+
+    lazy = label.chunks is not None
+    return xr.Variable(
+        label.dims, label.data.map_blocks(find, dtype=np.intp) if lazy else find(label.values)
     )
-    return xr.Variable(label.dims, codes), index
 
 
 def _warn_of_open_edge(label: xr.DataArray, codes: xr.Variable, grouper: BinGrouper) -> None:

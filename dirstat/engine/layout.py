@@ -11,9 +11,9 @@ import xarray as xr
 
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
-from ..directions.components import COMPONENT, in_xyz_order, without_component
+from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, without_component
 from ..directions.marks import MARKS, read_marks
-from ..messages import closest, listing
+from ..messages import listing, suggest
 from .groups import Grouping
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
@@ -68,6 +68,8 @@ class Layout:
         self.sizes = {each: data.sizes[each] for each in self.kept}
         self.sizes |= {each.name: len(each.labels) for each in groupings}
         self.n_samples = math.prod(self.sizes.values())
+        if self.kept or groupings or weights is not None:
+            check_sizes_known(data)
         self.vectors = in_xyz_order(data).variable.transpose(*self.order, COMPONENT).data
         self.weights = None if weights is None else self._arrange(weights.variable)
 
@@ -201,12 +203,12 @@ def _reduced_dims(data: xr.DataArray, dim: Dims, groupings: tuple[Grouping, ...]
     asked: list[Any] = [dim] if isinstance(dim, str) or not isinstance(dim, Iterable) else list(dim)
     for each in asked:
         if each not in own:
-            fix = f"dim={closest(each, own)!r}"
-            if each in data.coords and each != COMPONENT:
-                fix = f".sph.groupby({each!r}) for a result for each {each}"
+            fix = suggest("dim={!r}".format, each, own)
+            if each in data.coords and each not in (COMPONENT, *MARKS):
+                fix = f" Try .sph.groupby({each!r}) for a result for each {each}."
             raise ValueError(
                 f"dim={each!r} is not a dimension along which directions lie; those are "
-                f"{listing(own)}. Try {fix}."
+                f"{listing(own)}.{fix}"
             )
     for grouping in groupings:
         along = list(grouping.codes.dims)

@@ -1,11 +1,18 @@
-"""The one place that words advice. The steps of reading give only a cause, and options."""
+"""The one place that words advice. The steps of reading give only a cause, and options.
 
-from collections.abc import Callable, Mapping, Sequence
+Each option of a refusal is tried before it is offered, so that advice always runs.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from itertools import islice
+from typing import Any, NamedTuple
 
 from ..messages import R, warn
-from .request import Request
+from .request import Attempt, Request
+
+_MOST_CALLS = 6
+_MOST_STEPS = 4
 
 
 class Option:
@@ -20,12 +27,22 @@ class Refusal(Exception):
 
     def __init__(self, cause: str, *options: Option, kind: type[Exception] = ValueError) -> None:
         super().__init__(cause)
-        self.cause, self.options, self.kind = cause, options, kind
+        self.options, self.kind = options, kind
+        # The cause gains the name of its file; the detail stays as it is.
+        self.cause = self.detail = cause
+
+
+class _Advice(NamedTuple):
+    """A call that runs, when it is right, and the further causes that it had to settle."""
+
+    request: Request
+    conditions: tuple[str, ...]
+    causes: tuple[str, ...] = ()
 
 
 def doubt(request: Request, words: str, *options: Option) -> None:
     """Have the user warned of something, if the call succeeds."""
-    request.doubts.append(_advise(request, words, options))
+    request.attempt.doubts.append((words, options))
 
 
 def with_advice(run: Callable[[Request], R], request: Request) -> R:
@@ -33,10 +50,40 @@ def with_advice(run: Callable[[Request], R], request: Request) -> R:
     try:
         result = run(request)
     except Refusal as refusal:
-        raise refusal.kind(_advise(request, refusal.cause, refusal.options)) from None
-    for words in request.doubts:
+        advice = list(islice(_try_options(run, request, refusal, _MOST_STEPS), _MOST_CALLS))
+        further = dict.fromkeys(cause for each in advice for cause in each.causes)
+        words = " Also: ".join([refusal.cause, *list(further)[:2]])
+        raise refusal.kind(words + _spell(advice)) from None
+    for words in dict.fromkeys(
+        words
+        + _spell([_Advice(replace(request, **each.changes), (each.when,)) for each in options])
+        for words, options in request.attempt.doubts
+    ):
         warn(words)
     return result
+
+
+def _try_options(
+    run: Callable[[Request], Any], request: Request, refusal: Refusal, steps: int
+) -> Iterator[_Advice]:
+    """Yield the options that run, followed through any refusals that they meet."""
+    for option in refusal.options[: _MOST_CALLS + 2] if steps else ():
+        trial = Attempt(is_trial=True, opened=request.attempt.opened)
+        changed = replace(request, attempt=trial, **option.changes)
+        if changed.keywords == request.keywords:
+            continue
+        try:
+            run(changed)
+        except Refusal as again:
+            # The next question keeps all of its answers only where this one had no other.
+            most = None if len(refusal.options) == 1 else 1
+            for each in islice(_try_options(run, changed, again, steps - 1), most):
+                conditions = (option.when, *each.conditions)
+                yield _Advice(each.request, conditions, (again.detail, *each.causes))
+        except (ValueError, KeyError, TypeError):
+            continue
+        else:
+            yield _Advice(changed, (option.when,))
 
 
 def spell_keywords(keywords: Mapping[str, Any]) -> str:
@@ -44,10 +91,10 @@ def spell_keywords(keywords: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
 
 
-def _advise(request: Request, words: str, options: Sequence[Option]) -> str:
-    calls = []
-    for option in options:
-        keywords = spell_keywords(replace(request, **option.changes).keywords)
-        arguments = ", ".join(filter(None, [request.subject, keywords]))
-        calls.append(f"{request.caller}({arguments}) {option.when}".strip())
-    return f"{words} Use {', or '.join(calls)}." if calls else words
+def _spell(advice: list[_Advice]) -> str:
+    calls: dict[str, str] = {}
+    for request, conditions, _ in advice:
+        arguments = ", ".join(filter(None, [request.subject, spell_keywords(request.keywords)]))
+        when = ", ".join(filter(None, conditions))
+        calls.setdefault(arguments, f"{request.caller}({arguments}) {when}".strip())
+    return f" Use {'; or '.join(calls.values())}." if calls else ""

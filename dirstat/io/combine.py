@@ -10,49 +10,65 @@ import pandas as pd
 import xarray as xr
 
 from ..directions.attributes import text
-from ..directions.components import COMPONENT
-from ..directions.marks import mark, read_marks
+from ..directions.components import COMPONENT, in_xyz_order
+from ..directions.marks import MARKS, mark, read_marks
+from ..messages import listing
+from .advice import Option, Refusal
 from .columns.directions import CHORD
 
 
 def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     """Join the files' directions along `sample`, with a `specimen` for each."""
-    parts = _with_like_names(parts)
-    all_marks = [read_marks(part) for part in parts]
+    parts = _with_like_names(
+        [_as_list(part, file) for part, file in zip(parts, files, strict=True)]
+    )
+    first = read_marks(parts[0])
     tables = []
-    units: dict[Hashable, str] = {}
-    for part, marks, file, name in zip(
-        parts, all_marks, files, _specimen_names(files), strict=True
-    ):
-        if marks != all_marks[0] or part.ndim != 2:
-            raise ValueError(
-                f"{files[0].name} holds {all_marks[0]} and {file.name} holds {marks} in "
-                f"{part.ndim - 1} dimensions, which make no one list. Read them apart or, if only "
-                "axial differs, pass axial=True."
+    attrs: dict[Hashable, dict[str, Any]] = {}
+    for part, file, name in zip(parts, files, _specimen_names(files), strict=True):
+        if (own := read_marks(part)) != first:
+            cause = (
+                f"{files[0].name} holds {first}, and {file.name} holds {own}. They make no one "
+                "list."
             )
-        (rows,) = (dim for dim in part.dims if dim != COMPONENT)
+            raise Refusal(cause, Option("if all are axes", axial=True))
         columns = {}
         for key, coord in part.coords.items():
-            if coord.dims == (rows,):
-                columns[key] = coord.values
-                unit = coord.attrs.get("units")
-                if unit and units.setdefault(key, unit) != unit:
+            if key not in MARKS and COMPONENT not in coord.dims:
+                columns[key] = (
+                    coord.variable.to_base_variable().data if coord.ndim else coord.values[()]
+                )
+                unit, known = coord.attrs.get("units"), attrs.setdefault(key, dict(coord.attrs))
+                if unit and known.setdefault("units", unit) != unit:
                     raise ValueError(
-                        f"{key!r} is in {unit} in {file.name}, but in {units[key]} in an earlier "
+                        f"{key!r} is in {unit} in {file.name}, but in {known['units']} in an "
+                        "earlier "
                         "file. Read them apart and convert it."
                     )
-        tables.append(pd.DataFrame({"specimen": text([name] * part.sizes[rows])} | columns))
+        tables.append(pd.DataFrame({"specimen": text([name] * len(part))} | columns))
+    if not any(map(len, tables)):
+        raise ValueError("No file has a row with that select or tilt_correction.")
     coords = {
-        key: ("sample", _one_type(column), {"units": units[key]} if key in units else {})
-        for key, column in pd.concat(tables).items()
+        key: ("sample", _one_type(column), attrs.get(key, {}))
+        for key, column in pd.concat([each for each in tables if len(each)]).items()
     }
-    vectors = np.concatenate([part.transpose(..., COMPONENT).values for part in parts])
-    data = mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), all_marks[0]).assign_coords(
-        coords
-    )
+    vectors = np.concatenate([part.values for part in parts])
+    data = mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), first).assign_coords(coords)
     ways = dict.fromkeys(part.attrs.get("read_as", "stored directions") for part in parts)
     return data.assign_attrs(
         source=", ".join(file.name for file in files), read_as=" | ".join(ways)
+    )
+
+
+def _as_list(part: xr.DataArray, file: Path) -> xr.DataArray:
+    """Return directions as rows of x, y, z, however they were stored."""
+    if part.ndim > 2:
+        raise ValueError(
+            f"{file.name} holds a field along {listing(part.dims)}, and no list. Read such files "
+            "one by one."
+        )
+    return in_xyz_order(part if part.ndim == 2 else part.expand_dims("sample")).transpose(
+        ..., COMPONENT
     )
 
 
@@ -72,7 +88,7 @@ def _with_like_names(parts: list[xr.DataArray]) -> list[xr.DataArray]:
         for name, coord in part.coords.items():
             if coord.attrs.get("long_name") == CHORD:
                 names[name] = "chord_length" if has_chords else name
-            elif coord.ndim and name != COMPONENT:
+            elif name not in (COMPONENT, *MARKS):
                 names[name] = usual.setdefault(_spelling(name), name)
         wanted = list(names.values())
         names = {old: new for old, new in names.items() if old != new and wanted.count(new) == 1}
@@ -95,6 +111,8 @@ def _specimen_names(files: list[Path]) -> list[str]:
 
 def _one_type(column: pd.Series) -> Any:
     """Return a column as text if it was text in any file."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.array
     if column.dtype.kind != "O":
         return column.to_numpy()
     codes, distinct = pd.factorize(column)

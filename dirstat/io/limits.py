@@ -1,16 +1,55 @@
 """How large a file may be."""
 
+import math
+import os
+import sys
+from collections.abc import Callable
+
 MAX_BYTES = 4 * 2**30
 MAX_COLUMNS = 2000
+# Reading needs about this much memory for each cell, and this many times the text's size.
+_BYTES_A_CELL, _COPIES = 24, 4
+# Cells that take no room in the file take memory all the same.
+_FREE_CELLS = 5 * 10**6
+TOO_LARGE = "Split it, or store such data as Zarr and open them with xarray.open_zarr."
+
+
+def memory() -> float:
+    """Return how many bytes this process may use, as far as the system says."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
+    return min(
+        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), limit if limit > 0 else math.inf
+    )
+
+
+def most_bytes() -> float:
+    """Return the largest size of a file, once it is unpacked."""
+    return min(MAX_BYTES, memory() / _COPIES)
 
 
 def check_size(size: int, what: str) -> None:
-    """Refuse more bytes than a table can be expected to have."""
-    if size > MAX_BYTES:
+    """Refuse more bytes than a table can be expected to have, or than memory allows."""
+    if size > (most := most_bytes()):
+        why = "" if most == MAX_BYTES else ", which the memory of this process sets"
+        raise ValueError(f"{what} is over the limit of {most / 2**30:.2g} GiB{why}. {TOO_LARGE}")
+
+
+def check_cells(width: int, size: int, count_lines: Callable[[], int]) -> None:
+    """Refuse a text of `size` bytes whose table would not fit, before it is parsed."""
+    if width <= 32 and width * size * _BYTES_A_CELL < memory():
+        return
+    lines = count_lines()
+    if lines * width > _FREE_CELLS + 4 * size:
         raise ValueError(
-            f"{what} is over the limit of {MAX_BYTES / 2**30:g} GiB. Split it, or store such data "
-            "as Zarr and open them with xarray.open_zarr."
+            f"The table is {width:,} columns wide, but most of its {lines:,} rows are far shorter. "
+            "Remove the columns that they do not fill."
         )
+    if lines * width * _BYTES_A_CELL > memory():
+        raise ValueError(f"{lines:,} rows are too many for the memory of this process. {TOO_LARGE}")
 
 
 def check_width(width: int) -> None:

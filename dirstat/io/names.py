@@ -4,13 +4,13 @@ import re
 import unicodedata
 from typing import Any
 
+from ..directions.attributes import ANGLE_UNITS, degrees_per
+
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "#N/A", "NULL")
-ANGLE_UNITS = {
-    **dict.fromkeys(("°", "º", "˚", "deg", "degs", "degree", "degrees"), 1.0),
-    **dict.fromkeys(("rad", "rads", "radian", "radians"), 57.29577951308232),
-    **dict.fromkeys(("gon", "gons"), 0.9),
-}
 LENGTH_UNITS = {"nm", "µm", "μm", "um", "mm", "cm", "m", "km", "px", "voxel", "voxels"}
+_UNSEEN = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ") | dict.fromkeys(
+    map(ord, "\u200b\ufeff\xad"), ""
+)
 _UNIT_WORDS = "|".join(sorted([*ANGLE_UNITS, *LENGTH_UNITS], key=len, reverse=True))
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _TRAILING = re.compile(rf"(.*?\w\.?)(?:\s+in\s+|[\s_/,]+|(?=[°º˚]))({_UNIT_WORDS})\.?", re.I)
@@ -44,11 +44,6 @@ def is_code(cell: str) -> bool:
     return cell[:1] == "0" and cell[1:2].isdigit()
 
 
-def degrees_per(unit: str | None) -> float | None:
-    """Return the size of an angle's unit, or None if it is not one."""
-    return ANGLE_UNITS.get((unit or "").lower().rstrip("."))
-
-
 def is_unit(cell: str) -> bool:
     """Say whether a cell holds a unit alone, as in a row of units."""
     bare = cell.strip("()[]{} ").lower()
@@ -57,3 +52,15 @@ def is_unit(cell: str) -> bool:
         or bare in LENGTH_UNITS
         or cell[:1] + cell[-1:] in ("()", "[]")
     )
+
+
+def tidy_label(cell: Any) -> str:
+    """Return a label without what cannot be seen, which must not split a group."""
+    # An accent may be stored with its letter or after it.
+    label = unicodedata.normalize("NFC", str(cell).translate(_UNSEEN).strip())
+    return label[1:] if label[:1] == "'" and is_formula(label) else label
+
+
+def is_formula(text: str) -> bool:
+    """Say whether a spreadsheet would run a text, but for any apostrophes that guard it."""
+    return text.lstrip("'").lstrip(" ")[:1] in ("=", "+", "-", "@", "\t", "\r")

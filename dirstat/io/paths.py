@@ -4,6 +4,7 @@ import glob
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any, cast
 
 PathLike = str | os.PathLike[str]
 
@@ -13,18 +14,23 @@ def is_pattern(path: PathLike) -> bool:
     return any(sign in os.fspath(path) for sign in "*?[") and not Path(path).expanduser().exists()
 
 
+def listed(paths: Any) -> list[str]:
+    """Return several paths or patterns as a list, and refuse anything else."""
+    if isinstance(paths, Mapping):
+        raise TypeError("read takes a path, a pattern or a list, such as list(paths.values()).")
+    is_other = (
+        hasattr(paths, "read") or hasattr(paths, "columns") or not isinstance(paths, Iterable)
+    )
+    found = [None] if is_other else list(paths)
+    if not all(isinstance(path, str | os.PathLike) for path in found):
+        raise TypeError("read takes the paths of files. For a DataFrame, use from_dataframe.")
+    return [str(os.fspath(cast(Any, path))) for path in found]
+
+
 def expand(paths: Iterable[PathLike]) -> list[Path]:
     """Return every file, once."""
-    if isinstance(paths, Mapping):
-        raise TypeError("read takes a path, a pattern or a list. Try read(list(paths.values())).")
     files: list[Path] = []
     for path in paths:
-        if (
-            not isinstance(path, str | os.PathLike)
-            or hasattr(paths, "read")
-            or hasattr(paths, "columns")
-        ):
-            raise TypeError("read takes the paths of files. For a DataFrame, use from_dataframe.")
         whole = os.path.expanduser(path)
         matches = sorted(glob.glob(whole, recursive=True)) if is_pattern(path) else [whole]
         if not matches:

@@ -1,24 +1,26 @@
 """Directions from files and from DataFrames."""
 
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, Literal
 
 import pandas as pd
 import xarray as xr
 
-from ..directions.conventions import ANGLE_NAMES, Frame
-from ..messages import check_choice, closest, listing, progress
+from ..directions.conventions import ANGLE_NAMES, CONVENTIONS, Frame
+from ..messages import listing, progress, unknown_keyword
 from .advice import Refusal, with_advice
 from .columns.choice import choose_columns
+from .columns.coordinates import check_labels
 from .columns.directions import make_directions
 from .combine import combine
 from .formats.find import known_columns, open_file
-from .paths import PathLike, expand, is_pattern
-from .request import Errors, Request
+from .limits import TOO_LARGE
+from .paths import PathLike, expand, is_pattern, listed
+from .polylines import as_segments
+from .request import Errors, Keep, Request
 from .rows import choose_rows
 from .table import Table
 
@@ -29,6 +31,9 @@ def read(
     vector: Sequence[Hashable] | None = None,
     start: Sequence[Hashable] | None = None,
     end: Sequence[Hashable] | None = None,
+    polyline: Hashable | list[Hashable] | None = None,
+    select: Mapping[Hashable, Any] | None = None,
+    keep: Keep | Sequence[Keep] = (),
     degrees: bool | None = None,
     axial: bool | None = None,
     frame: Frame | None = None,
@@ -45,22 +50,24 @@ def read(
     """Read directions from files. Where a file is ambiguous, the error says what to add.
 
     The format is told by content: CSV, TSV and whitespace tables (gzip too), xlsx, MagIC
-    tables, Avizo XFiber's XML, open_iA fibre tables, and netCDF or Zarr that hold directions.
+    tables, Avizo's and open_iA's tables, .npy and .npz, GeoJSON, and what `write` stores.
 
     Parameters
     ----------
     paths : path, glob pattern, or list of these
         A list or a pattern gives one array, with a `specimen` coordinate from the file names
         unless the files have such a column.
-    vector, start, end, degrees, axial, frame, dip_side, tilt_correction, errors : optional
+    vector, start, end, polyline, dip_side : optional
         As in `from_dataframe`. Columns can also be given by position, counting from 0.
+    select, keep, degrees, axial, frame, tilt_correction, errors : optional
+        As in `from_dataframe`.
     sheet : str or int, optional
         The sheet of a workbook, if several could hold the directions.
     table : str, optional
-        The table of a MagIC contribution, likewise.
+        The table of a MagIC contribution, or the array of an .npz, likewise.
     drop_repeats : bool, default True
         Leave out, with a warning, MagIC rows that repeat an earlier row's site (or sample,
-        specimen or location) and direction.
+        specimen or location) and direction. A site's direction may differ by up to 2°.
     encoding : str, optional
         The text's encoding. By default UTF-8, UTF-16, or else Windows-1252.
     decimal : {".", ","}, optional
@@ -84,12 +91,16 @@ def read(
     >>> sites.site.item(), sites.attrs["read_as"]
     ('007', "semicolon-separated text; dec='Dec', inc='Inc' in degrees")
     """
-    if decimal is not None:
-        check_choice("decimal", decimal, [".", ","])
+    if not isinstance(paths, str | os.PathLike):
+        paths = listed(paths)
+    spelt = os.fspath(paths) if isinstance(paths, str | os.PathLike) else paths
     request = Request(
         caller="read",
-        subject=repr(os.fspath(paths)) if isinstance(paths, str | os.PathLike) else "paths",
+        subject=repr(spelt) if isinstance(spelt, str) or len(spelt) <= 3 else "paths",
         columns=_named_columns(read, vector, start, end, pair),
+        polyline=polyline,
+        select=select,
+        keep=keep,
         degrees=degrees,
         axial=axial,
         frame=frame,
@@ -102,7 +113,7 @@ def read(
         sheet=sheet,
         table=table,
     )
-    return with_advice(partial(_read_files, paths), request)
+    return with_advice(lambda asked: _checked(_read_files(paths, asked), asked), request)
 
 
 def from_dataframe(
@@ -111,6 +122,9 @@ def from_dataframe(
     vector: Sequence[Hashable] | None = None,
     start: Sequence[Hashable] | None = None,
     end: Sequence[Hashable] | None = None,
+    polyline: Hashable | list[Hashable] | None = None,
+    select: Mapping[Hashable, Any] | None = None,
+    keep: Keep | Sequence[Keep] = (),
     degrees: bool | None = None,
     axial: bool | None = None,
     frame: Frame | None = None,
@@ -132,7 +146,16 @@ def from_dataframe(
     vector : list of str, optional
         The columns of a vector's components.
     start, end : list of str, optional
-        The columns of a fibre's two ends, which also give the coordinate `length`.
+        The columns of a fibre's two ends, which also give the coordinates `length`, `mid_x`,
+        `mid_y` and `mid_z`.
+    polyline : str or list of str, optional
+        The column that says to which line each point belongs. The result is the segments between
+        successive points, as axes with `length`, `mid_x` and so on, and their first point's labels.
+    select : dict, optional
+        Take only the rows with these labels, as in ``{"Type": "P"}`` or ``{"site": ["a", "b"]}``.
+    keep : str or list of str, optional
+        Rows to keep though they are no measurements: MagIC's "flagged_bad", "plane_poles" and
+        "averages", and Avizo's "empty_labels". By default they are left out, with a warning.
     degrees : bool, optional
         False for radians. By default the unit in the columns' names, or else degrees.
     axial : bool, optional
@@ -143,7 +166,7 @@ def from_dataframe(
         The column of the sides to which planes dip ("S", "NW"), or False if there is none.
         Without sides, strikes follow the right-hand rule.
     tilt_correction : float or "all", optional
-        Which rows to take where a MagIC `dir_tilt_correction` column has several values.
+        Which rows to take where MagIC tables have several tilt corrections.
     errors : {"raise", "coerce"}, default "raise"
         Whether a value that is no number, or is out of range, is an error or makes its row
         missing.
@@ -172,6 +195,9 @@ def from_dataframe(
     request = Request(
         caller="from_dataframe",
         columns=_named_columns(from_dataframe, vector, start, end, pair),
+        polyline=polyline,
+        select=select,
+        keep=keep,
         degrees=degrees,
         axial=axial,
         frame=frame,
@@ -183,9 +209,7 @@ def from_dataframe(
     levels = [name for name in df.index.names if name is not None and name not in df.columns]
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
-    return with_advice(
-        lambda asked: _from_table(Table(df, lambda label: f"row {label}"), asked), request
-    )
+    return with_advice(lambda asked: _checked(_from_table(Table(df), asked), asked), request)
 
 
 def _named_columns(
@@ -193,11 +217,13 @@ def _named_columns(
 ) -> dict[str, Any]:
     """Return the keywords that name columns, and refuse unknown ones."""
     for keyword in pair.keys() - set(ANGLE_NAMES):
-        caller, known = function.__name__, [*function.__kwdefaults__, *ANGLE_NAMES]
-        raise TypeError(
-            f"{caller} has no keyword {keyword!r}; it takes {listing(known)}. "
-            f"Try {caller}(..., {closest(keyword, known)}=...)."
-        )
+        known = [*function.__kwdefaults__, *ANGLE_NAMES]
+        spelt = {
+            long.replace(" ", "_"): name
+            for each in CONVENTIONS
+            for name, long in zip(each.names, each.long_names, strict=True)
+        }
+        raise unknown_keyword(function.__name__, keyword, known, pair, spelt)
     lists = {"vector": vector, "start": start, "end": end}
     return pair | {
         keyword: list(names)
@@ -212,7 +238,7 @@ def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.Da
     if isinstance(paths, str | os.PathLike) and not is_pattern(paths):
         return _read_file(Path(paths).expanduser(), request)
     files = expand([paths] if isinstance(paths, str | os.PathLike) else paths)
-    parts = []
+    request.attempt.has_several_files, parts = len(files) > 1, []
     with progress("read", len(files), "files") as bar:
         for file in files:
             parts.append(_read_file(file, request))
@@ -221,20 +247,49 @@ def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.Da
 
 
 def _read_file(path: Path, request: Request) -> xr.DataArray:
-    request = replace(request, source=repr(str(path)))
+    request, doubts = replace(request, source=repr(str(path))), request.attempt.doubts
+    of_file = slice(len(doubts), None)
     try:
-        found = open_file(path, request)
-        data = _from_table(found, request) if isinstance(found, Table) else found
-    except Refusal as refusal:
-        refusal.cause = f"{path.name}: {refusal.cause}"
-        raise
-    except (ValueError, KeyError) as error:
-        kind = KeyError if isinstance(error, KeyError) else ValueError
-        raise kind(f"{path.name}: {error.args[0] if kind is KeyError else error}") from None
+        found = _opened(path, request)
+        of_file = slice(of_file.start, len(doubts))
+        data = _from_table(found.copy(), request) if isinstance(found, Table) else found
+    except (Refusal, ValueError, KeyError, MemoryError) as error:
+        refusal = error if isinstance(error, Refusal) else _as_refusal(error)
+        # What was odd about the file itself, such as formulas with no value, may be the true cause.
+        odd = [words for words, _ in doubts[of_file]]
+        refusal.cause = " ".join([f"{path.name}:", *odd, refusal.cause])
+        raise refusal from None
     return data.assign_attrs(source=data.attrs.get("source", path.name))
 
 
+def _opened(path: Path, request: Request) -> Table | xr.DataArray:
+    key, opened = (path, request.sheet, request.table, request.decimal), request.attempt.opened
+    if key in opened and request.attempt.is_trial:
+        return opened[key]
+    opened.clear()
+    if isinstance(found := open_file(path, request), Table):
+        opened[key] = found
+    return found
+
+
+def _as_refusal(error: Exception) -> Refusal:
+    if isinstance(error, MemoryError):
+        return Refusal(f"The file is too large for the memory of this process. {TOO_LARGE}")
+    return (
+        Refusal(error.args[0], kind=KeyError)
+        if isinstance(error, KeyError)
+        else Refusal(str(error))
+    )
+
+
 def _from_table(table: Table, request: Request) -> xr.DataArray:
-    check_choice("errors", request.errors, get_args(Errors))
     chosen = choose_columns(table, request, known_columns)
-    return make_directions(choose_rows(table, chosen, request), chosen)
+    cells = choose_rows(table, chosen, request)
+    return make_directions(
+        *((cells, chosen) if request.polyline is None else as_segments(cells, chosen))
+    )
+
+
+def _checked(data: xr.DataArray, request: Request) -> xr.DataArray:
+    check_labels(data, request)
+    return data

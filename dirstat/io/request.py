@@ -1,13 +1,29 @@
 """What the user asked of `read` or `from_dataframe`."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal
+from typing import Any, Literal, cast, get_args
 
 from ..directions.conventions import Frame
+from ..messages import check_choice
 from .names import squash
 
 Errors = Literal["raise", "coerce"]
+Keep = Literal["flagged_bad", "plane_poles", "averages", "empty_labels"]
+
+
+@dataclass
+class Attempt:
+    """What one run through the files has met so far."""
+
+    # Whether it only tries out advice.
+    is_trial: bool = False
+    has_several_files: bool = False
+    # What to warn of once the call has succeeded, each with its options.
+    doubts: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list)
+    tilt_corrections: set[float | None] = field(default_factory=set)
+    # The last file that was opened, which trials need not parse again.
+    opened: dict[Any, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,20 +35,42 @@ class Request:
     subject: str
     # The one file or table being read, which may be among several.
     source: str = "df"
-    # What to warn of, once the call has succeeded.
-    doubts: list[Any] = field(default_factory=list)
+    attempt: Attempt = field(default_factory=Attempt)
     columns: dict[str, Any]
     sheet: str | int | None = None
     table: str | None = None
     tilt_correction: float | Literal["all"] | None = None
+    select: Mapping[Hashable, Any] | None = None
+    polyline: Hashable | list[Hashable] | None = None
     degrees: bool | None = None
     axial: bool | None = None
     frame: Frame | None = None
     dip_side: Hashable | None = None
     errors: Errors = "raise"
+    keep: Keep | Sequence[Keep] = ()
     drop_repeats: bool = True
     encoding: str | None = None
     decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        check_choice("errors", self.errors, get_args(Errors))
+        if self.decimal is not None:
+            check_choice("decimal", self.decimal, [".", ","])
+        for kind in self.kept:
+            check_choice("keep", kind, get_args(Keep))
+        if self.select is not None and not isinstance(self.select, Mapping):
+            raise TypeError(
+                "select must map a column to its wanted labels, as {'site': ['a', 'b']} does."
+            )
+
+    @property
+    def kept(self) -> list[Keep]:
+        """The kinds of row to keep though they are no measurements."""
+        return (
+            list(self.keep)
+            if isinstance(self.keep, list | tuple | set)
+            else [cast(Keep, self.keep)]
+        )
 
     @property
     def from_file(self) -> bool:
@@ -50,11 +88,12 @@ class Request:
         }
 
     @property
+    def named(self) -> list[str | int]:
+        """The names and positions of the columns that the user gave."""
+        lists = (each if isinstance(each, list) else [each] for each in self.columns.values())
+        return [name for each in lists for name in each if isinstance(name, str | int)]
+
+    @property
     def wanted(self) -> set[str]:
         """The columns that were named, as the rules spell them."""
-        return {
-            squash(name)
-            for each in self.columns.values()
-            for name in (each if isinstance(each, list) else [each])
-            if isinstance(name, str)
-        }
+        return {squash(name) for name in self.named if isinstance(name, str)}

@@ -1,22 +1,33 @@
 """Choosing the rows that are measurements."""
 
-import numpy as np
+from collections.abc import Hashable
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from ..messages import likeliest, listing
+from .advice import Option, Refusal, doubt
 from .columns import rules
 from .columns.cells import Cells
 from .columns.recognition import ColumnSet
 from .formats.find import FORMATS
+from .names import squash, tidy_label
 from .request import Request
 from .table import Table
 
 
 def choose_rows(table: Table, chosen: ColumnSet, request: Request) -> Cells:
     """Leave out the rows that a format knows to be no measurement, and refuse a summary."""
+    for name, wanted in (request.select or {}).items():
+        _select(table, name, wanted, request)
     for format in FORMATS:
         if format.rows:
             format.rows(table, chosen, request)
+    if chosen.is_angles:
+        _check_planes_and_lines(table, chosen, request)
     cells = Cells(table, request)
-    if request.from_file:
+    if request.from_file and not table.is_exact:
         _refuse_summary_rows(cells)
     return cells
 
@@ -30,3 +41,63 @@ def _refuse_summary_rows(cells: Cells) -> None:
             # What follows a summary, such as a count, is no data either.
             wrong = np.arange(len(frame)) >= len(frame) - len(flags) + flags.index(True)
             cells.refuse(wrong, first.name, "looks like a summary of the rows above")
+
+
+def _select(table: Table, name: Hashable, wanted: Any, request: Request) -> None:
+    select = dict(request.select or {})
+    column = table.require(
+        name, "select", lambda meant: {meant if k == name else k: v for k, v in select.items()}
+    )
+    codes, distinct = pd.factorize(table.frame[column])
+    present = [_spelt(each) for each in distinct]
+    labels = [_spelt(each) for each in (wanted if np.ndim(wanted) else [wanted])]
+    if absent := [each for each in labels if each not in present]:
+        words = f"No row has {listing(absent)} in {column!r}, only {listing(present, 12)}."
+        if not request.attempt.has_several_files:
+            meant = [(likeliest(each, present, 0.85) or [each])[0] for each in labels]
+            raise Refusal(words, Option(select=select | {name: meant}), kind=KeyError)
+        doubt(request, f"In {request.source}: {words}")
+    table.frame = table.frame[np.append(np.isin(present, labels), False)[codes]]
+    table.notes.append(f"{column!r} is {listing(labels)}")
+
+
+def _spelt(label: Any) -> str:
+    return f"{label:.15g}" if isinstance(label, float) else tidy_label(label)
+
+
+def _check_planes_and_lines(table: Table, chosen: ColumnSet, request: Request) -> None:
+    """One pair of columns may hold planes in some rows and lines in others."""
+    is_guessed = "inc" in chosen.columns and request.attempt.is_trial and not request.kept
+    if chosen.columns.keys().isdisjoint({"dip", "plunge"}) and not is_guessed:
+        return
+    for column, cells in table.frame.items():
+        if cells.dtype.kind != "O" or column in chosen.used or squash(column) in rules.LABELS:
+            continue
+        labels = sorted(set(map(tidy_label, cells[table.filled(chosen.used)].dropna().unique())))
+        lines = [each for each in labels if rules.LINE_LABELS.fullmatch(each.casefold())]
+        planes = [each for each in labels if rules.PLANE_LABELS.fullmatch(each.casefold())]
+        planes = [each for each in planes if each not in lines]
+        if not (lines and planes and 2 * len(lines + planes) > len(labels)):
+            continue
+        words = f"Column {column!r} mixes planes ({listing(planes)}) and lines ({listing(lines)})."
+
+        def only(labels: list[str], column: Hashable = column) -> dict[Hashable, Any]:
+            return {**(request.select or {}), column: labels[0] if len(labels) == 1 else labels}
+
+        options = [
+            Option(
+                "for the lines",
+                columns=dict(zip(("trend", "plunge"), chosen.used, strict=True)),
+                select=only(lines),
+                dip_side=None,
+            )
+        ]
+        if "dip" in chosen.columns:
+            options.insert(0, Option("for the planes", columns=chosen.columns, select=only(planes)))
+        if request.attempt.is_trial or not request.columns:
+            raise Refusal(words, *options)
+        doubt(
+            request,
+            f"{words} All were read as {'planes' if 'dip' in chosen.columns else 'lines'}.",
+            *options,
+        )

@@ -1,13 +1,17 @@
 """A table, with what is known of where it came from."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+import re
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..messages import alike, listing
-from .names import split_unit, squash
+from ..core.geometry import Array
+from ..messages import likeliest, listing
+from .advice import Option, Refusal
+from .names import split_unit, squash, storable
 
 
 @dataclass
@@ -15,9 +19,10 @@ class Table:
     """Columns, and what is known of where they came from."""
 
     frame: pd.DataFrame
-    # Says where the row with this index label is, as in "line 12".
-    place: Callable[[Any], str]
     format: str = "DataFrame"
+    # What the user calls a row, and its number, given its index label.
+    word: str = "row"
+    number: Callable[[Any], Any] = lambda label: label
     has_header: bool = True
     decimal: str | None = None
     units: dict[Hashable, str] = field(default_factory=dict)
@@ -25,12 +30,36 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # Columns that are known to be text with no space round it, which spares a pass over them.
     trimmed: frozenset[Hashable] = frozenset()
+    # Columns that the format knows to say where a row is, and never to be its direction.
+    positions: frozenset[Hashable] = frozenset()
+    # Whether the cells have their types, and the names their spelling, as `write` stores them.
+    is_exact: bool = False
+    # The place of each of a text's columns in its lines.
+    offsets: dict[Hashable, int] = field(default_factory=dict)
+    # The other sheets of a workbook, parsed on demand.
+    neighbours: Mapping[str, Callable[[], "Table"]] = field(default_factory=dict)
+
+    def copy(self) -> "Table":
+        """Return a table that the steps of reading may change."""
+        return replace(self, units=dict(self.units), notes=list(self.notes))
+
+    def first(self, flagged: Any) -> str:
+        """Say where the first flagged row is, as in "line 12"."""
+        return f"{self.word} {self.number(self.frame.index[np.argmax(flagged)])}"
+
+    def column(self, pattern: str) -> Hashable | None:
+        """Return the first column whose name, as the rules spell it, is such a one."""
+        return next((each for each in self.frame if re.fullmatch(pattern, squash(each))), None)
+
+    def filled(self, columns: list[Hashable]) -> Array:
+        """Say which rows have something in all of these columns."""
+        return self.frame[columns].notna().all(axis=1).to_numpy()
 
     def unit(self, column: Hashable) -> str | None:
         """Return a column's unit, from its name or from a row of units."""
         return self.units.get(column) or split_unit(column)[1]
 
-    def find(self, name: Any, keyword: str) -> Hashable:
+    def find(self, name: Any, keyword: str) -> Hashable | None:
         """Return the column that the user named: exactly, loosely, or by its position."""
         columns = list(self.frame.columns)
         if isinstance(name, Hashable) and name in columns:
@@ -43,10 +72,21 @@ class Table:
                 "dirstat.from_angles or dirstat.from_vectors."
             )
         same = [each for each in columns if squash(each) == squash(name)]
-        if len(same) != 1:
-            meant = same or alike(name, columns)
-            advice = f"Try {keyword}={meant[0]!r}" if meant else f"Give one of them as {keyword}="
-            raise KeyError(
-                f"No one column is named {name!r}; the columns are {listing(columns)}. {advice}."
-            )
-        return same[0]
+        same = same or [each for each in columns if storable(split_unit(each, False)[0]) == name]
+        return same[0] if len(same) == 1 else None
+
+    def require(
+        self, name: Any, keyword: str, change: Callable[[Any], Any] = lambda meant: meant
+    ) -> Hashable:
+        """Return the column that an option names. `change` makes the option of another name."""
+        if (found := self.find(name, keyword)) is None:
+            options = [
+                Option(**{keyword: change(each)}) for each in likeliest(name, self.frame, 0.8)
+            ]
+            raise self.no_column(name, *options)
+        return found
+
+    def no_column(self, name: Any, *options: Option) -> Refusal:
+        """Return the refusal of a name."""
+        cause = f"No one column is named {name!r}; the columns are {listing(self.frame)}."
+        return Refusal(cause, *options, kind=KeyError)

@@ -12,7 +12,7 @@ from ..core.analysis import Analysis, Kind
 from ..core.geometry import Array, normalise
 from ..core.inference import fisher
 from ..core.scatter import Ellipse
-from ..directions.components import COMPONENT, in_xyz_order
+from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
 from ..engine.arguments import check_count, given_fit
 from ..engine.fields import Field
 from ..engine.layout import Dims, flatten, sample_numbers
@@ -37,6 +37,7 @@ class Facets:
         names, center, scatter = _splitting_labels(shared), shared["center"], shared["scatter"]
         layout = selection.layout(dim)
         layout.marks.require_3d("A plot")
+        check_sizes_known(selection.data)
         for name in names:
             if name not in layout.sizes:
                 if name in layout.reduced and selection.data.get_index(name).is_unique:

@@ -1,11 +1,12 @@
 """Which sample goes in which panel, and in which colour."""
 
 from collections.abc import Hashable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..messages import closest, listing
+from ..messages import listing, suggest
 from . import style
 from .facets import Facets
 from .keywords import Shared
@@ -56,8 +57,10 @@ def _selected_samples(facets: Facets, select: Mapping[Hashable, Any] | None) -> 
             wanted = wanted.astype(labels.dtype) if labels.dtype.kind == "M" else wanted
             for label in wanted[~np.isin(wanted, labels)].tolist():
                 raise KeyError(
-                    f"No group has {name}={label!r}; the labels are {listing(labels.tolist())}. "
-                    f"Try select={{{name!r}: {closest(label, labels.tolist())!r}}}."
+                    f"No group has {name}={label!r}; the labels are {listing(labels.tolist())}."
+                    + suggest(
+                        partial("select={{{!r}: {!r}}}".format, name), label, labels.tolist(), 0.85
+                    )
                 )
             np.moveaxis(allowed, axis, 0)[~np.isin(labels, wanted)] = False
     return np.flatnonzero(allowed).tolist()

@@ -6,7 +6,7 @@ import xarray as xr
 from ..core.geometry import Array, count_unusable, normalise
 from ..directions.attributes import angle_units, describe
 from ..directions.components import in_xyz_order, map_vectors, warn_unusable
-from ..directions.conventions import Convention, default_convention, find_convention
+from ..directions.conventions import Convention, convention_for, default_convention, find_convention
 from ..directions.marks import Marks, read_marks
 from ..engine.fields import Field
 from ..messages import names_keywords
@@ -45,14 +45,8 @@ class Angles(Topic):
         marks = read_marks(self._selection.data)
         marks.require_3d("to_angles")
         names = [name for name in (first, second) if name is not None]
-        usual = default_convention(marks.frame, marks.axial)
-        convention = find_convention(names, "to_angles") if names else usual
-        if convention.frame != marks.frame:
-            raise ValueError(
-                f"{' and '.join(names)} belong to the frame {convention.frame!r}, but these data "
-                f"are in {marks.frame!r}. Try to_angles{usual.names!r} or, if their axes are "
-                f"those of that frame, data.assign_coords(frame={convention.frame!r}) first."
-            )
+        asked = find_convention(names, "to_angles") if names else None
+        convention = convention_for(marks.frame, marks.axial, asked, "to_angles{!r}")
 
         def angles(vectors: Array) -> tuple[Array, ...]:
             units = normalise(vectors.reshape(-1, 3))

@@ -71,4 +71,6 @@ class Summary(Topic):
                 },
             }
 
-        return computation.per_sample(task).assign_attrs(tau=share, scatter=scatter)
+        return computation.per_sample(task).assign_attrs(
+            tau=share, scatter=scatter, axial=int(marks.axial)
+        )

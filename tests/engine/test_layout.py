@@ -148,3 +148,28 @@ def test_components_labelled_z_y_x_are_read_by_label(fibres):
     xr.testing.assert_allclose(backwards.sph.to_angles(), fibres.sph.to_angles())
     xr.testing.assert_allclose(backwards.sph.transform(), fibres.sph.transform()[:, ::-1])
     xr.testing.assert_allclose(dirstat.from_vectors(backwards), fibres)
+
+
+@pytest.mark.parametrize("chunks", [None, 100])
+def test_a_unique_grouper_and_missing_labels(fibres, chunks):
+    data = fibres.assign_coords(specimen=fibres.specimen.where(fibres.specimen != "D"))
+    data = data.chunk(sample=chunks) if chunks else data
+    counts = data.sph.groupby(specimen=UniqueGrouper(labels=["B", "A"])).fit()["count"]
+    assert counts.values.tolist() == [(fibres.specimen == each).sum() for each in "BA"]
+    for labels in (["A", None], ["A", np.nan], ["A", "A"]):
+        with pytest.raises(ValueError, match=r"neither missing nor repeated.*labels=\['A'\]"):
+            data.sph.groupby(specimen=UniqueGrouper(labels=labels))
+
+
+def test_the_advice_for_bare_weights_on_a_field_runs(field, rng):
+    for shape in ((4, 6, 8), (6, 8), (8,)):
+        values = rng.random(shape)
+        with pytest.raises(TypeError) as refusal:
+            field.sph.weighted(values)
+        call = str(refusal.value).split("Try ")[1].rstrip(".")
+        assert (
+            eval(f"field{call}", {"field": field, "xr": xr, "values": values})
+            .median()
+            .notnull()
+            .all()
+        )

@@ -171,7 +171,7 @@ def test_labels_stay_text_wherever_the_telling_one_is(read):
             "lines or planes.*dip_direction='azimuth'",
             {"trend": 0, "plunge": 1},
         ),
-        ("x,y,z,azi,el\n1,2,3,10,20\n", "may be positions", {"lon": "azi", "lat": "el"}),
+        ("x,y,z,azi,up\n1,2,3,10,20\n", "may be positions", {"lon": "azi", "lat": "up"}),
         (
             "x,y,z,e1,e2,e3\n5,6,7,0,0.6,0.8\n",
             r"unit vectors.*vector=\['e1'",
@@ -423,7 +423,16 @@ def test_measured_and_computed_lengths_never_mix(tmp_path, first, second, expect
     for value, name in ((7, first), (8, second)):
         (tmp_path / f"{value}.csv").write_text(f"x1,y1,z1,x2,y2,z2,{name}\n0,0,0,1,2,2,{value}\n")
     data = dirstat.read(tmp_path / "*.csv")
-    assert set(data.coords) == {"component", "axial", "frame", "specimen", *expected}
+    assert set(data.coords) == {
+        "component",
+        "axial",
+        "frame",
+        "specimen",
+        *expected,
+        "mid_x",
+        "mid_y",
+        "mid_z",
+    }
     assert_allclose([data[name] for name in expected], list(expected.values()))
 
 
@@ -441,7 +450,7 @@ def test_advice_on_several_files_repeats_the_pattern(tmp_path):
 
 
 def test_an_unlike_name_is_never_suggested(read):
-    with pytest.raises(KeyError, match="Give one of them as dec="):
+    with pytest.raises(KeyError, match=r"the columns are 'lat', 'a', 'b'\.\"$"):
         read("lat,a,b\n1,10,20", dec="declination", inc="b")
     sites = read("lat,dec,inc\n1,10,20")
     with pytest.raises(KeyError, match=r"Add it with data.assign_coords\(\{'polarity'"):

@@ -172,7 +172,7 @@ def test_only_large_clouds_are_rasterised(rng, size, images):
     ("how", "advice"),
     [
         ({"projection": "equal area"}, "projection='equal-area'"),
-        ({"view": "top"}, r"view=\[0, 0, -1\]"),
+        ({"view": "top"}, "'median' or one direction"),
         ({"hue": "regoin"}, "'region'"),
         ({"tau": 50}, r"tau=0\.5"),
         ({"col": "x"}, "select="),
@@ -193,7 +193,7 @@ def test_mistakes_leave_no_figure_open(fibres, how, advice):
     ("kind", "how", "advice"),
     [
         ("density", {"bandwidth": -1}, "bandwidth=5"),
-        ("qq", {"other": "fisher"}, r"other=\[0, 0, 1\]"),
+        ("qq", {"other": "fisher"}, "other must be vectors"),
         ("longitudes", {"bins": "auto"}, "bins=18"),
         ("tail", {"bins": 0}, "bins=30"),
     ],

@@ -131,7 +131,7 @@ MISTAKES = [
     (lambda d: d.sph.median(axial=True), r"assign_coords\(axial=True\)"),
     (lambda d: d.sph.fit(scatter="robus"), "scatter='robust'"),
     (lambda d: d.sph.depth(kind="eliptical"), "kind='elliptical'"),
-    (lambda d: d.sph.fit(center=[0, 0, 0]), r"center=\[0, 0, 1\]"),
+    (lambda d: d.sph.fit(center=[0, 0, 0]), r"such as \[0, 0, 1\]"),
     (lambda d: d.sph.to_angles("dec", "inc"), r"to_angles\('azimuth', 'colatitude'\)"),
     (lambda d: d.sph.transform(inverse=True), "fit=fit"),
     (lambda d: d.sph.transform(fit=d.sph.groupby("region").fit()), r"groupby\('region'\)"),
@@ -151,3 +151,58 @@ MISTAKES = [
 def test_errors_give_the_corrected_call(mistake, advice):
     with pytest.raises((ValueError, TypeError, KeyError), match=advice):
         mistake(dirstat.datasets.fibre_specimens())
+
+
+@pytest.mark.parametrize(
+    "mistake",
+    [
+        lambda d: d.sph.plot(colour_by="red"),
+        lambda d: d.sph.fit(title="A"),
+        lambda d: d.sph.fit(scatter="fisher"),
+        lambda d: d.sph.median("time"),
+        lambda d: dirstat.from_angles(alpha=1, beta=2),
+        lambda d: dirstat.read("a.csv", delimiter=";"),
+    ],
+)
+def test_with_no_good_guess_none_is_made(mistake):
+    with pytest.raises((ValueError, TypeError)) as refusal:
+        mistake(dirstat.datasets.fibre_specimens())
+    assert "Try" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("method", "how"),
+    [
+        ("quantile", {"tau": 25}),
+        ("quantile", {"tau": [25, 50]}),
+        ("trim", {"tau": [0.1, 0.2]}),
+        ("median", {"dim": "samples"}),
+        ("fit", {"scatter": "robus"}),
+        ("depth", {"kind": "eliptical"}),
+        ("contour", {"tau": 0.5, "n_vertices": 2}),
+        ("density", {"bandwidth": -1}),
+        ("confidence_region", {"level": 95, "n_resamples": 39}),
+        ("goodness_of_fit", {"kappa": -1}),
+        ("plot", {"projection": "equal area"}),
+        ("plot", {"select": {"specimen": "b"}}),
+        ("plot", {"col": "region", "col_wrap": 1.5}),
+    ],
+)
+def test_a_suggested_argument_runs(method, how):
+    call = getattr(dirstat.datasets.fibre_specimens()[500:700].sph, method)
+    with pytest.raises((ValueError, TypeError, KeyError)) as refusal:
+        call(**how)
+    assert (
+        call(**how | eval(f"dict({refusal.value.args[0].split('Try ')[1].rstrip('.')})"))
+        is not None
+    )
+
+
+def test_the_manuals_concat_shows_a_mix_under_any_defaults():
+    axes = dirstat.datasets.fibre_specimens()
+    with xr.set_options(use_new_combine_kwarg_defaults=True):
+        mixed = xr.concat(
+            [axes, axes.assign_coords(axial=False)], "sample", coords="different", compat="equals"
+        )
+    with pytest.raises(ValueError, match="mix axial and directed"):
+        mixed.sph.median()

@@ -28,7 +28,7 @@ class Cells:
         cell = self.table.frame[column].iloc[row]
         shown = f"{cell:.10g}" if isinstance(cell, float) else str(cell)
         more = f" ({counted(others, 'more row')} too)" if others else ""
-        place = self.table.place(self.table.frame.index[row])
+        place = self.table.first(wrong)
         words = f"In {place}, column {column!r}: {shown!r} {fault}{more}."
         if self.request.errors == "raise":
             missing = Option(

@@ -1,152 +1,164 @@
-"""Deciding which columns hold the directions, or saying what would decide it."""
+"""Deciding which columns hold the directions. Where that cannot be done, the options are ranked."""
 
-from collections.abc import Callable, Hashable
-from typing import NoReturn
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NoReturn
 
 import numpy as np
 
-from ...core.geometry import Array, norm
+from ...directions.attributes import RADIAN, degrees_per
+from ...directions.components import label_order
 from ...directions.conventions import find_convention
-from ...messages import listing
-from .. import names
+from ...messages import likeliest, listing
 from ..advice import Option, Refusal, doubt
+from ..names import squash
 from ..request import Request
 from ..table import Table
 from . import rules
+from .guesses import Survey, meaning, unknown_columns
 from .notation import compass_column, parse_column
 from .paired import split_pairs, unnamed_pairs
-from .recognition import VECTOR_KEYWORDS, ColumnSet, candidates, stray_angles
+from .positions import check_positions
+from .recognition import VECTOR_KEYWORDS, ColumnSet, candidates, position_triples
+
+# What the formats know: they may drop sets, change them, or refuse.
+Narrow = Callable[[Survey, list[ColumnSet], Request], list[ColumnSet]]
 
 
-def choose_columns(
-    table: Table, request: Request, narrow: Callable[[Table, list[ColumnSet]], list[ColumnSet]]
-) -> ColumnSet:
+def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
     """Return the columns that the user named, or else the one set that the rules find."""
     if not len(table.frame) and request.from_file:
         raise ValueError("The table has no rows of data.")
     split_pairs(table, request)
+    survey = Survey(table)
     if request.columns:
-        return _named(table, request)
-    if not table.has_header:
-        _refuse_unknown(table, request, "There is no header with a name for each column")
-    found = _drop_restated_planes(table, request, narrow(table, candidates(list(table.frame))))
+        (chosen,) = narrow(survey, [_named(table, request)], request)
+        _check_named(survey, request, chosen)
+        return chosen
+    if request.polyline is not None:
+        return _points_of_lines(table)
+    found = candidates([each for each in table.frame if each not in table.positions])
+    found = _drop_restated_planes(table, narrow(survey, found, request))
     if not found:
-        _refuse_unknown(table, request, "No set of columns has the usual names of a direction")
+        cause = "No set of columns has the usual names of a direction"
+        cause = cause if table.has_header else "There is no header with a name for each column"
+        _refuse(table, f"{unnamed_pairs(table)} {cause}".strip(), survey.guesses([]))
+    chosen = found[0]
     if len(found) > 1:
-        same = len({frozenset(each.used) for each in found}) == 1
-        cause = "The names do not say whether these are lines or planes"
-        _refuse(
-            table,
-            request,
-            cause if same else "Several sets of columns could hold the directions",
-            found,
-        )
-    (chosen,) = found
+        cause = "Several sets of columns could hold the directions"
+        if len({frozenset(each.used) for each in found}) == 1:
+            cause = "The names do not say whether these are lines or planes"
+        _refuse(table, cause, _ranked(survey, found))
     if chosen.doubtful:
-        _refuse(table, request, f"{listing(chosen.used)} may be positions or directions", found)
-    if chosen.weak:
-        _check_positions(table, request, chosen)
-    if "start" in chosen.columns and all(
-        _are_unit(table, each) for each in chosen.columns.values()
-    ):
-        axes = [ColumnSet({"vector": each}) for each in chosen.columns.values()]
         _refuse(
-            table, request, "Both triples are unit vectors, so hardly end points", [*axes, chosen]
+            table, f"{listing(chosen.used)} may be positions or directions", _ranked(survey, found)
         )
+    if chosen.weak:
+        check_positions(survey, request, chosen)
+    if "start" in chosen.columns and all(map(survey.are_unit, chosen.columns.values())):
+        axes = [ColumnSet({"vector": each}) for each in chosen.columns.values()]
+        _refuse(table, "Both triples are unit vectors, so hardly end points", _ranked(survey, axes))
     _check_theta_phi(table, request, chosen)
+    if "elevation" in chosen.columns and table.column("lat(itude)?|easting|northing") is not None:
+        words = f"{chosen.used[1]!r} was read as an angle, but beside positions it may be a height."
+        doubt(request, words, chosen.option("if it is an angle"))
     return chosen
 
 
+def _refuse(table: Table, cause: str, options: list[Option]) -> NoReturn:
+    raise unknown_columns(table, cause, options)
+
+
+def _ranked(survey: Survey, sets: list[ColumnSet]) -> list[Option]:
+    """Return the sets that may be directions. Beside unit vectors, other triples are not."""
+    triples = [each for each in sets if "vector" in each.columns]
+    likely = [each for each in triples if survey.are_unit(each.used)]
+    likely = likely or [each for each in triples if not survey.have_lengths(each.used)]
+    options = []
+    for each in sets:
+        if each in likely and rules.AXIS_WORDS.search(squash(each.used[0])):
+            options.append(replace(each, defaults={"axial": True}).option())
+        elif each in likely or not (each in triples or each.weak):
+            is_shared = sum(set(each.used) == set(other.used) for other in sets) > 1
+            options.append(each.option(meaning(each) if is_shared else ""))
+    return options or survey.guesses([name for each in sets for name in each.used])
+
+
 def _named(table: Table, request: Request) -> ColumnSet:
-    keywords = set(request.columns)
+    keywords, given = set(request.columns), request.columns
     if not keywords & VECTOR_KEYWORDS:
-        convention = find_convention(request.columns, request.caller)
-        chosen = ColumnSet({k: table.find(request.columns[k], k) for k in convention.names})
+        given = {name: given[name] for name in find_convention(given, request.caller).names}
     else:
-        lists = list(request.columns.values())
+        lists = list(given.values())
         alike = all(isinstance(each, list) and len(each) == len(lists[0]) > 1 for each in lists)
         if keywords not in ({"vector"}, {"start", "end"}) or not alike:
             raise TypeError(
                 "Name either a vector's columns or those of both end points: vector=['x', 'y', "
                 "'z'], or start=['x1', 'y1', 'z1'], end=['x2', 'y2', 'z2']."
             )
-        chosen = ColumnSet(
-            {k: [table.find(each, k) for each in v] for k, v in request.columns.items()}
-        )
-    if len(set(chosen.used)) < len(chosen.used):
+    asked = ColumnSet(given)
+    found = [table.find(name, next(iter(given))) for name in asked.used]
+    if None in found:
+        raise table.no_column(asked.used[found.index(None)], *_meant(table, asked, found))
+    chosen = asked.renamed(found)
+    if len(set(found)) < len(found):
         raise ValueError(
             f"{chosen.call()} names one column twice; the columns are {listing(table.frame)}."
         )
     return chosen
 
 
-def _refuse(
-    table: Table,
-    request: Request,
-    cause: str,
-    sets: list[ColumnSet],
-    unknown: list[Hashable] | None = None,
-) -> NoReturn:
-    """Offer `sets`, and the `unknown` columns that may be angles."""
-    options = []
-    if unknown is not None:
-        first, second, *_ = [*unknown, "...", "..."]
-        pairs = (("strike", "dip"), ("trend", "plunge"), ("dec", "inc"))
-        options = [Option(columns={a: first, b: second}) for a, b in pairs]
-    options += [Option(columns=each.columns) for each in sets[:6]]
-    raise Refusal(f"{cause}. The columns are {listing(table.frame)}.", *options)
+def _meant(table: Table, asked: ColumnSet, found: list[Any]) -> list[Option]:
+    """Return the known sets that agree with the names that were found, or else like names."""
+    known = [
+        each
+        for each in candidates(list(table.frame))
+        if each.columns.keys() == asked.columns.keys()
+        and len(each.used) == len(found)
+        and all(name in (None, own) for name, own in zip(found, each.used, strict=True))
+    ]
+    free = [each for each in table.frame if each not in found]
+    meant = [
+        likeliest(name, free) if column is None else [column]
+        for name, column in zip(asked.used, found, strict=True)
+    ]
+    if not known and all(meant):
+        known = [asked.renamed([each[0] for each in meant])]
+    return [Option(columns=each.columns) for each in known]
 
 
-def _refuse_unknown(table: Table, request: Request, cause: str) -> NoReturn:
-    measured = _measured_columns(table, [])
-    if pairs := unnamed_pairs(table):
-        cause = f"{pairs} {cause}"
-    triple = _unit_triple(table, measured)
-    if triple:
-        _refuse(table, request, cause, [ColumnSet({"vector": triple})])
-    vector = ColumnSet({"vector": measured if len(measured) == 3 else ["..."] * 3})
-    _refuse(table, request, cause, [vector], _likely_angles(measured))
+def _check_named(survey: Survey, request: Request, chosen: ColumnSet) -> None:
+    """Naming columns settles all doubts, but for those of a slip."""
+    if chosen.is_angles:
+        return
+    orders = [label_order(each) or [] for each in chosen.columns.values()]
+    if any(order != sorted(order) for order in orders):
+        words = f"{listing(chosen.used)} were taken as x, y, z in that order, despite their names."
+        by_name = {
+            key: [each[at] for at in order] or each
+            for (key, each), order in zip(chosen.columns.items(), orders, strict=True)
+        }
+        doubt(request, words, Option("to go by the names", columns=by_name))
+    placed = "vector" in chosen.columns and survey.have_lengths(chosen.used)
+    triple = placed and request.polyline is None and survey.unit_triple(chosen.used)
+    if triple and not survey.are_unit(chosen.used):
+        words = (
+            f"{listing(chosen.used)} look like positions, and {listing(triple)} are unit vectors."
+        )
+        doubt(request, words, Option("to read those", columns={"vector": triple}))
 
 
-def _measured_columns(table: Table, taken: list[Hashable]) -> list[Hashable]:
-    """Return the columns of numbers, but for labels and row numbers."""
-    found = []
-    for name in table.frame:
-        values = _head_values(table, name)
-        counts_rows = len(values) > 2 and (np.diff(values) == 1).all()
-        is_label = names.squash(name) in rules.LABELS | rules.ROW_NUMBERS
-        if not (name in taken or is_label or counts_rows or np.isnan(values).all()):
-            found.append(name)
-    return found
+def _points_of_lines(table: Table) -> ColumnSet:
+    found = [ColumnSet({"vector": triple}) for triple in position_triples(list(table.frame))]
+    if len(found) != 1:
+        cause = "The names do not say which columns hold the lines' points (see vector=)"
+        raise Refusal(
+            f"{cause}; the columns are {listing(table.frame)}.", *(each.option() for each in found)
+        )
+    return found[0]
 
 
-def _likely_angles(measured: list[Hashable]) -> list[Hashable]:
-    """Return the columns to suggest as angles, and none where that would be a wild guess."""
-    return measured if len(measured) == 2 else stray_angles(measured, ColumnSet({}))
-
-
-def _unit_triple(table: Table, columns: list[Hashable]) -> list[Hashable] | None:
-    triples = (columns[at : at + 3] for at in range(len(columns) - 2))
-    return next((each for each in triples if _are_unit(table, each)), None)
-
-
-def _head_values(table: Table, column: Hashable) -> Array:
-    return parse_column(table.frame[column].iloc[:1000], "any", "any").values
-
-
-def _head_vectors(table: Table, columns: list[Hashable]) -> Array:
-    vectors = np.stack([_head_values(table, each) for each in columns], axis=1)
-    return vectors[norm(vectors) > 0]
-
-
-def _are_unit(table: Table, columns: list[Hashable]) -> bool:
-    lengths = norm(_head_vectors(table, columns))
-    return bool(len(lengths) and (np.abs(lengths - 1) < 0.02).all())
-
-
-def _drop_restated_planes(
-    table: Table, request: Request, found: list[ColumnSet]
-) -> list[ColumnSet]:
+def _drop_restated_planes(table: Table, found: list[ColumnSet]) -> list[ColumnSet]:
     """Make one set of strike, dip and dip direction, where they describe the same planes."""
     if [set(each.columns) for each in found] != [{"dip_direction", "dip"}, {"strike", "dip"}]:
         return found
@@ -160,50 +172,31 @@ def _drop_restated_planes(
     strike = parse_column(table.frame[striking.columns["strike"]], "any", "strike").values
     agree = (np.abs(np.cos(np.radians(bearing - strike))) < 0.03) | np.isnan(strike)
     if not agree.all():
-        place = table.place(table.frame.index[np.argmin(agree)])
-        _refuse(table, request, f"The strike and the dip direction do not agree in {place}", found)
+        cause = f"The strike and the dip direction do not agree in {table.first(~agree)}"
+        _refuse(table, cause, [each.option(f"to go by {each.used[0]!r}") for each in found])
     return [facing]
 
 
 def _check_theta_phi(table: Table, request: Request, chosen: ColumnSet) -> None:
     """Physicists' theta is the colatitude, but mathematicians' is the azimuth."""
     theta, phi = chosen.columns.get("colatitude"), chosen.columns.get("azimuth")
-    if chosen.defaults or not any(each in names.squash(theta) for each in rules.THETA):
+    if chosen.defaults or not any(each in squash(theta) for each in rules.THETA):
         return
     values = parse_column(table.frame[theta], "any", "angle").values
-    unit = names.degrees_per(table.unit(theta)) or 1.0
+    unit = degrees_per(table.unit(theta)) or 1.0
     if request.degrees is not None:
-        unit = 1.0 if request.degrees else np.degrees(1)
-    if ((values < 0) | (values * unit > 180.001)).any():
-        others = [{"azimuth": theta, "colatitude": phi}, {"lon": phi, "lat": theta}]
-        span = f"{np.nanmin(values):g} to {np.nanmax(values):g}"
-        cause = f"{theta!r} runs from {span}, so it is no colatitude"
-        _refuse(table, request, cause, [ColumnSet(each) for each in others])
-    words = f"{theta!r} was read as the colatitude (from +z) and {phi!r} as the azimuth (from +x)."
-    doubt(
-        request, words, Option("to confirm that, or swap the names there", columns=chosen.columns)
+        unit = 1.0 if request.degrees else RADIAN
+    swapped = Option(
+        f"if {phi!r} is the angle from +z", columns={"azimuth": theta, "colatitude": phi}
     )
-
-
-def _check_positions(table: Table, request: Request, chosen: ColumnSet) -> None:
-    """Bare x, y, z, and latitude and longitude, often say where a direction was measured."""
-    cause = f"{listing(chosen.used)} may be positions"
-    others = _measured_columns(table, chosen.used)
-    if strays := stray_angles(list(table.frame), chosen):
-        cause += f", since there are angles in {listing(strays)}"
-        _refuse(table, request, cause, [chosen], _likely_angles(others))
-    if chosen.is_angles:
-        rest = [each for each in table.frame if each not in (*chosen.used, "axial", "frame")]
-        suspect = len(rest) > 1 and "frame" not in table.frame
-    elif _are_unit(table, chosen.used):
-        return
-    else:
-        if triple := _unit_triple(table, others):
-            cause += f", since {listing(triple)} are unit vectors"
-            _refuse(table, request, cause, [ColumnSet({"vector": triple}), chosen])
-        vectors = _head_vectors(table, chosen.used)
-        suspect = bool((vectors >= 0).all() and (len(vectors) >= 8 or (vectors > 20).any()))
-        suspect |= any(table.unit(each) in names.LENGTH_UNITS for each in chosen.used)
-    if (pairs := unnamed_pairs(table)) or suspect:
-        words = f"{listing(chosen.used)} were read as directions, but look like positions. {pairs}"
-        doubt(request, words.strip(), Option("if they are directions", columns=chosen.columns))
+    if ((values < 0) | (values * unit > 180.001)).any():
+        level = [
+            Option(
+                f"if {b!r} is the angle from the x-y plane", columns={"azimuth": a, "elevation": b}
+            )
+            for a, b in ((phi, theta), (theta, phi))
+        ]
+        span = f"{np.nanmin(values):g} to {np.nanmax(values):g}"
+        _refuse(table, f"{theta!r} runs from {span}, so it is no colatitude", [swapped, *level])
+    words = f"{theta!r} was read as the colatitude (from +z) and {phi!r} as the azimuth (from +x)."
+    doubt(request, words, chosen.option("to confirm that, or swap the names there"))

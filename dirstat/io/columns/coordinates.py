@@ -1,22 +1,26 @@
 """A table's other columns, as arrays that can label and weigh directions and be stored."""
 
-import unicodedata
+from collections import defaultdict
 from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from ...core.geometry import Array
 from .. import names
+from ..advice import doubt
+from ..names import tidy_label
 from ..request import Request
 from ..table import Table
 from . import rules
 from .notation import parse_column
+from .rules import are_labels
 
 
 def _numbers(values: Array) -> Array:
     """Return whole numbers as integers: blank rows make pandas read them as floats."""
-    whole = values.dtype.kind == "f" and (np.abs(values[:100]) % 1 == 0).all()
+    whole = values.dtype.kind == "f" and (np.floor(values[:100]) == values[:100]).all()
     whole = whole and (np.abs(values) < 2**53).all() and (values % 1 == 0).all()
     return values.astype(np.int64) if whole else values
 
@@ -32,9 +36,8 @@ def _typed_values(table: Table, name: Hashable) -> Array:
     if is_text and name in table.trimmed:
         return cells
     distinct = {each for each in set(cells.tolist()) if each == each}
-    # An accent may be stored with its letter or after it, which must not split a group.
-    words = [unicodedata.normalize("NFC", str(each).strip()) for each in distinct]
-    if not is_text and not any(map(names.is_code, words)):
+    words = [tidy_label(each) for each in distinct]
+    if not is_text and not are_labels(name, words):
         parsed = parse_column(column, table.decimal)
         if not np.any(parsed.bad):
             return _numbers(parsed.values)
@@ -60,14 +63,15 @@ def other_columns(
 ) -> dict[str, tuple[Array, str | None]]:
     """Return the values and unit of every other column. A file's names lose their units."""
     rest = [column for column in table.frame if column not in used]
+    is_typed = request.from_file and not table.is_exact
     short = [names.split_unit(column, bare=False)[0] for column in rest]
     found: dict[str, tuple[Array, str | None]] = {}
     for column, name in zip(rest, short, strict=True):
         if not isinstance(column, str):
             name = f"column_{column}"
-        elif not request.from_file or short.count(name) > 1:
+        elif not is_typed or short.count(name) > 1:
             name = column
-        if request.from_file:
+        if is_typed:
             name = names.storable(name)
             values = _typed_values(table, column)
         else:
@@ -76,3 +80,23 @@ def other_columns(
             name += "_"
         found[name] = values, table.unit(column) if values.dtype.kind in "fiu" else None
     return found
+
+
+def check_labels(data: xr.DataArray, request: Request) -> None:
+    """Warn of labels that would make two groups, though they are most likely one."""
+    found = []
+    for name, coord in data.coords.items():
+        if coord.dtype == object and coord.ndim == 1:
+            spellings = defaultdict(list)
+            for label in sorted(
+                each for each in set(coord.values.tolist()) if isinstance(each, str)
+            ):
+                spellings[" ".join(tidy_label(label).casefold().split())].append(label)
+            if alike := [each for each in spellings.values() if len(each) > 1]:
+                found.append(f"{' and '.join(map(repr, alike[0][:3]))} in {name!r}")
+    if found:
+        words = (
+            "Some labels differ only in case or spacing, and make separate groups: "
+            f"{'; '.join(found)}."
+        )
+        doubt(request, words)

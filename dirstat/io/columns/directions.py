@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ...core.geometry import norm
 from ...directions.attributes import describe
-from ...directions.components import COMPONENT
+from ...directions.components import COMPONENT, XYZ
 from ...directions.conventions import FRAMES
 from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, read_frame
 from ...messages import check_choice
@@ -40,10 +41,13 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
             f"The column {name!r} became the coordinate '{name}_label', as its name is taken.",
         )
         coords[f"{name}_label"] = coords.pop(name)
-    if found.lengths is not None:
-        attrs = describe(CHORD, table.unit(found.used[0]) or "1")
+    if found.ends is not None:
+        unit, (start, end) = table.unit(found.used[0]) or "1", found.ends
         name = "chord_length" if "length" in coords else "length"
-        coords[name] = xr.Variable("sample", found.lengths, attrs)
+        coords[name] = xr.Variable("sample", norm((end - start).T), describe(CHORD, unit))
+        for axis, middle in zip(XYZ, (start + end) / 2, strict=False):
+            attrs = describe(f"{axis} of the midpoint", unit)
+            coords.setdefault(f"mid_{axis}", xr.Variable("sample", middle, attrs))
     check_choice("frame", frame, FRAMES)
     marks = Marks(check_axial(axial), frame, found.vectors.shape[1])
     data = mark(xr.DataArray(found.vectors, dims=("sample", COMPONENT)), marks)

@@ -135,3 +135,11 @@ def compass_column(column: pd.Series) -> tuple[Array, Array]:
     words = [*(str(each).strip() for each in distinct), ""]
     bearings = np.array([_COMPASS.get(word.upper(), np.nan) for word in words])
     return bearings[codes], (np.isnan(bearings) & ~np.isin(words, MISSING))[codes]
+
+
+def is_compass(column: pd.Series) -> bool:
+    """Say whether most of a column's cells are compass points."""
+    if column.dtype.kind in "fiub":
+        return False
+    bearings, other = compass_column(column)
+    return bool(np.count_nonzero(~np.isnan(bearings)) > other.sum())

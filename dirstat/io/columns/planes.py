@@ -6,13 +6,13 @@ import numpy as np
 
 from ...core.geometry import Array
 from ...directions.conventions import Convention
-from ...messages import counted
+from ...messages import counted, listing
 from .. import names
 from ..advice import Option, Refusal, doubt
 from ..request import Request
 from . import rules
 from .cells import Cells
-from .notation import Parsed, compass_column
+from .notation import Parsed, compass_column, is_compass
 
 # A side within about 3° of the strike does not say which way a plane dips.
 _ALONG_STRIKE = 0.05
@@ -53,23 +53,25 @@ def face_planes(
 def _side_column(cells: Cells, used: list[Hashable], convention: Convention) -> Hashable | None:
     table, request = cells.table, cells.request
     if request.dip_side is not None:
-        return None if request.dip_side is False else table.find(request.dip_side, "dip_side")
+        return None if request.dip_side is False else table.require(request.dip_side, "dip_side")
     if convention.bearing != "strike":
         return None
-    for column in table.frame:
-        name, values = names.squash(column), table.frame[column]
-        if column in used or values.dtype.kind in "fiub" or name in rules.LABELS:
-            continue
-        bearings, other = compass_column(values)
-        if np.count_nonzero(~np.isnan(bearings)) > other.sum():
-            if name in rules.DIP_SIDES:
-                return column
-            raise Refusal(
-                f"Column {column!r} holds compass points.",
-                Option("if they are the sides to which the planes dip", dip_side=column),
-                Option("if the strikes follow the right-hand rule", dip_side=False),
-            )
-    return None
+    found = [
+        column
+        for column in table.frame
+        if column not in used
+        and names.squash(column) not in rules.LABELS
+        and is_compass(table.frame[column])
+    ]
+    if not found or (named := [each for each in found if names.squash(each) in rules.DIP_SIDES]):
+        return named[0] if found else None
+    likely = [each for each in found if not rules.NO_SIDES.search(names.squash(each))]
+    likely.sort(key=lambda each: "dip" not in names.squash(each))
+    raise Refusal(
+        f"There are compass points in {listing(found)}.",
+        *(Option("if that says to which side the planes dip", dip_side=each) for each in likely),
+        Option("if the strikes follow the right-hand rule", dip_side=False),
+    )
 
 
 def _is_sloping(bearing: Array, dip: Array) -> Array:
@@ -91,7 +93,7 @@ def _face_sides(
         sloping & (np.abs(facing) < _ALONG_STRIKE), column, "names a side along the strike"
     )
     if (near := sloping & (np.abs(facing) < _NEAR_STRIKE) & ~cells.bad).any():
-        first = cells.table.place(cells.table.frame.index[np.argmax(near)])
+        first = cells.table.first(near)
         doubt(
             cells.request,
             f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "

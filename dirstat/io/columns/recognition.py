@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from itertools import product
 from typing import Any
 
+from ...directions.attributes import degrees_per
 from .. import names
-from ..advice import spell_keywords
+from ..advice import Option, spell_keywords
 from ..request import Request
 from . import rules
 
 VECTOR_KEYWORDS = {"vector", "start", "end"}
+_HEIGHT_UNITS = {*names.LENGTH_UNITS, "ft", "masl", "m asl", "m a.s.l."}
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,22 @@ class ColumnSet:
         """All of its columns."""
         values = list(self.columns.values())
         return values if self.is_angles else [name for each in values for name in each]
+
+    def renamed(self, used: list[Any]) -> "ColumnSet":
+        """Return the set with other columns in the places of `used`."""
+        left = iter(used)
+        return ColumnSet(
+            {
+                keyword: next(left) if self.is_angles else [next(left) for _ in own]
+                for keyword, own in self.columns.items()
+            }
+        )
+
+    def option(self, when: str = "") -> Option:
+        """Return the option of reading these columns."""
+        return Option(
+            when, columns=self.columns, **({"axial": True} if self.defaults.get("axial") else {})
+        )
 
     def call(self) -> str:
         """Spell the set as arguments."""
@@ -76,11 +94,13 @@ def _angle_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
             # The first rule wins: "dip azimuth" beside "dip" is no bare azimuth.
             if pair in seen or (rule.weak and "".join(affix) in rules.POSITION_AFFIXES):
                 continue
+            if "elevation" in rule.spellings and names.split_unit(pair[1])[1] in _HEIGHT_UNITS:
+                continue
             seen.add(pair)
             for keywords in (rule.spellings, *rule.rivals):
                 yield ColumnSet(
                     dict(zip(keywords, pair, strict=True)),
-                    weak=rule.weak and not any(affix),
+                    weak=rule.weak and not rules.POLE_WORDS.search("".join(affix)),
                     doubtful=bool(rule.rivals),
                 )
 
@@ -113,6 +133,9 @@ def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
     """Return the sets that could hold the directions, leaving out those that give way."""
     squashed = {column: names.squash(column) for column in columns}
     found = [*_angle_sets(squashed), *_vector_sets(squashed)]
+    if any("elevation" not in each.columns and not each.weak for each in found):
+        # Beside any other set, an elevation is the height of the ground.
+        found = [each for each in found if "elevation" not in each.columns]
     if any("inc" in each.columns and not each.doubtful for each in found):
         found = [
             each
@@ -139,7 +162,7 @@ def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashabl
         if column not in chosen.used
         and (
             {names.squash(column), *names.words(column)} & spellings
-            or names.degrees_per(names.split_unit(column)[1])
+            or degrees_per(names.split_unit(column)[1])
         )
     ]
 
@@ -166,3 +189,9 @@ def fits(header: Sequence[str], request: Request) -> bool:
         request.wanted,
     )
     return wanted <= set(map(names.squash, header)) if wanted else bool(candidates(header))
+
+
+def position_triples(columns: Sequence[Hashable]) -> list[list[Hashable]]:
+    """Return the sets of x, y and z that may be positions."""
+    found = _matches({column: names.squash(column) for column in columns}, ["x", "y", "z"])
+    return [list(each) for affix, each in found if "".join(affix) not in rules.DIRECTION_AFFIXES]

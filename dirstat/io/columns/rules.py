@@ -1,6 +1,7 @@
 """Every rule by which columns are recognised, as data. Names are spelt as `squash` leaves them."""
 
 import re
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from .. import names
@@ -43,12 +44,11 @@ ANGLE_RULES = (
         }
     ),
     Rule({"azimuth": PHI, "colatitude": THETA}),
+    Rule({"azimuth": (*_AZIMUTH, *PHI), "elevation": ("elevation", "elev", "el")}),
     Rule({"ra": ("ra", "rightascension"), "dec": _DEC}),
     Rule({"lon": _LON, "lat": ("lat", "latitude")}, weak=True),
-    Rule(
-        {"trend": _AZIMUTH, "plunge": (*_INC, *_DIP)},
-        rivals=(("dip_direction", "dip"), ("dec", "inc")),
-    ),
+    Rule({"trend": _AZIMUTH, "plunge": _INC}, rivals=(("dip_direction", "dip"), ("dec", "inc"))),
+    Rule({"dip_direction": _AZIMUTH, "dip": _DIP}, rivals=(("strike", "dip"), ("trend", "plunge"))),
 )
 # Too short to be looked for inside longer names.
 WHOLE_NAME_RULES = (
@@ -63,13 +63,17 @@ WHOLE_NAME_VECTORS = {("north", "east", "down"): "ned", ("u", "v", "w"): "xyz"}
 # What may stand round x, y and z.
 DIRECTION_AFFIXES = {
     *("v", "n", "u", "e", "d", "m", "vec", "vector", "dir", "direction", "orientation", "axis"),
-    *("normal", "unit", "cos", "fibre", "fiber", "component", "comp"),
+    *("normal", "unit", "cos", "fibre", "fiber", "component", "comp", "vectors", "directions"),
 }
 POSITION_AFFIXES = {
     *("c", "p", "pos", "position", "coord", "coordinate", "center", "centre", "centroid", "loc"),
-    *("location", "mid", "midpoint", "voxel", "site"),
+    *("location", "mid", "midpoint", "voxel", "site", "positions", "points"),
 }
 END_POINT_AFFIXES = (("1", "2"), ("0", "1"), ("start", "end"), ("begin", "end"), ("from", "to"))
+# With these, a longitude and latitude are a direction. With any other they may be a position.
+POLE_WORDS = re.compile("vgp|pole|^p$")
+# With these, a vector has no sense.
+AXIS_WORDS = re.compile("ellipsoid|eigen|axis|grain|fibre|fiber")
 # Round any name, these mark something other than the direction itself.
 OTHER_AFFIXES = {"err", "error", "sd", "std", "sigma", "unc", "min", "max", "size", "delta"}
 
@@ -88,7 +92,38 @@ LABELS = {
     for suffix in ("", "name", "id", "no")
 }
 
-ROW_NUMBERS = {"id", "no", "label", "index"}
+ROW_NUMBERS = {"id", "no", "label", "index", "rowname"}
+# The last words of names under which 1.10 is a label, and of those under which it is a number.
+_LABEL_WORDS = {
+    *("bed", "layer", "flow", "horizon", "ply", "set", "section", "zone", "domain", "hole"),
+    *("id", "code", "label", "no", "nr", "number", "name"),
+}
+_MEASURE_WORDS = {
+    *("length", "width", "height", "depth", "thickness", "diameter", "radius", "area", "volume"),
+    *("weight", "w", "mass", "age", "k", "kappa", "mad", "intensity", "x", "y", "z", "lat", "lon"),
+}
+# The last words of a column that says to which line a point belongs.
+LINE_WORDS = re.compile(
+    "(fibre|fiber|line|track|path|curve|segment|filament|label|object|)(id|no|nr|number|)"
+)
+
+# Words in names that the rules do not know, by the keyword that they hint at.
+HINTS = {
+    "dip_direction": {"dir", "direction", "fallrichtung", *_DIP_DIRECTION},
+    "strike": {"strike", "strk", "str", "streichen"},
+    "trend": set(_TREND),
+    "dec": set(_DEC),
+    "dip": {"fallen", "einfallen", *_DIP},
+    "plunge": set(_PLUNGE),
+    "inc": set(_INC),
+}
+# Labels that say whether a row is a plane or a line.
+PLANE_LABELS = re.compile(
+    r"p|s\d|.*(plan(e|ar)|foliation|bedding|cleavage|schistosity|joint|fault|vein)s?"
+)
+LINE_LABELS = re.compile(r"l|l\d|line(s|ar)?|.*(lineation|slickenline|stria|fold.?ax[ie]s|hinge).*")
+# Columns whose letters, such as N for normal, are no compass points.
+NO_SIDES = re.compile("sense|slip|polarity|movement|shear|hemisphere|younging")
 
 # In the last rows, these mark a spreadsheet's summary of the rows above.
 SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "stdev", "std", "sd"}
@@ -98,3 +133,31 @@ def is_summary(cell: Any) -> bool:
     """Say whether a label reads like "Mean (n = 12)", and not like the code "SD-3"."""
     bare = re.sub(r"\(.*\)|\bn\s*=\s*\d+|\bof\s+\d+", "", str(cell), flags=re.I)
     return bool(names.words(bare) & SUMMARIES) and not any(map(str.isdigit, bare))
+
+
+def _last_word(name: Hashable) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", names.split_unit(name)[0])
+    return ["", *re.findall(r"[^\W\d_]+", spaced.casefold())][-1]
+
+
+def is_label(name: Hashable) -> bool:
+    """Say whether a column is named like labels."""
+    return names.squash(name) in LABELS or _last_word(name) in _LABEL_WORDS
+
+
+def is_measure(name: Hashable) -> bool:
+    """Say whether a column is named like a quantity, or has a unit."""
+    return names.split_unit(name)[1] is not None or _last_word(name) in _MEASURE_WORDS
+
+
+def are_labels(name: Hashable, typed: list[str]) -> bool:
+    """Say whether a column's distinct numbers would lose their meaning, as 007 and 1.10 would."""
+    typed = [each.strip() for each in typed]
+    if any(map(names.is_code, typed)):
+        return True
+    if is_label(name):
+        return any(re.fullmatch(r"\d+\.\d*[1-9]0+|\d+[eE]\d+|\d{16,}", each) for each in typed)
+    # Under any other name it takes both 1.1 and 1.10, among nothing but such numbers.
+    numbered = all(re.fullmatch(r"\d+(\.[1-9]\d?)?", each) for each in typed)
+    both = {each + "0" for each in typed if "." in each} & set(typed)
+    return numbered and bool(both) and not is_measure(name)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.geometry import Array, norm, normalise_into
+from ...core.geometry import Array, normalise_into
+from ...directions.attributes import RADIAN, degrees_per
 from ...directions.conventions import Frame, find_convention
 from ...messages import counted, listing
 from .. import names
@@ -23,8 +24,9 @@ class Extracted(NamedTuple):
     axial: bool | None
     frame: Frame | None
     used: list[Hashable]
-    lengths: Array | None
     how: str
+    # The two ends of each fibre, as end × component × row.
+    ends: Array | None = None
 
 
 def extract(cells: Cells, chosen: ColumnSet) -> Extracted:
@@ -34,10 +36,12 @@ def extract(cells: Cells, chosen: ColumnSet) -> Extracted:
     if cells.bad.any():
         found.vectors[cells.bad] = np.nan
     missing = np.isnan(found.vectors[:, 0])
+    if request.attempt.is_trial and cells.bad.sum() > np.count_nonzero(~missing):
+        raise ValueError("A reading that loses most rows is no advice.")
     if missing.any():
         bad = f", {cells.bad.sum():,} of them for bad values" if cells.bad.any() else ""
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
-        first = table.place(table.frame.index[np.argmax(missing)])
+        first = table.first(missing)
         words = f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.source}."
         doubt(request, " ".join([words, *cells.faults]))
     return found._replace(**chosen.defaults)
@@ -53,14 +57,16 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
             f"The components have different units, {listing(units)}. Convert them to one."
         )
     if "vector" in chosen.columns:
-        components, axial, lengths = read("vector"), None, None
+        components, ends = read("vector"), None
     else:
-        chords = np.subtract(read("end"), read("start"))
-        components, axial, lengths = list(chords), True, norm(chords.T)
+        ends = np.array([read("start"), read("end")])
+        components = list(ends[1] - ends[0])
     vectors = np.empty((len(components), len(cells.bad))).T
     if unusable := normalise_into(vectors, components):
         cells.faults.append(f"{counted(unusable, 'vector')} had zero or infinite length.")
-    return Extracted(vectors, axial, None, chosen.used, lengths, chosen.call())
+    return Extracted(
+        vectors, None if ends is None else True, None, chosen.used, chosen.call(), ends
+    )
 
 
 def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
@@ -92,7 +98,7 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
         angles[0], side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
         columns, how = columns + side_columns, how + rule
     vectors = convention.to_vectors(angles[0], angles[1])
-    return Extracted(vectors, convention.axial or None, convention.frame, columns, None, how)
+    return Extracted(vectors, convention.axial or None, convention.frame, columns, how)
 
 
 def _unit_name(degrees: float) -> str:
@@ -102,12 +108,12 @@ def _unit_name(degrees: float) -> str:
 def _degrees_per_unit(cells: Cells, columns: list[Hashable], parsed: list[Parsed]) -> list[float]:
     table, request = cells.table, cells.request
     if request.degrees is not None:
-        return [1.0 if request.degrees else float(np.degrees(1))] * 2
+        return [1.0 if request.degrees else RADIAN] * 2
     first, second = (
-        1.0 if each.in_degrees else names.degrees_per(table.unit(column))
+        1.0 if each.in_degrees else degrees_per(table.unit(column))
         for column, each in zip(columns, parsed, strict=True)
     )
-    if first or second or table.magic_name:
+    if first or second or table.magic_name or table.is_exact:
         return [first or second or 1.0, second or first or 1.0]
     if _could_be_radians([each.values for each in parsed]):
         cause = (

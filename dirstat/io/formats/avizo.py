@@ -1,20 +1,75 @@
-"""Avizo's tables of fibres."""
+"""Avizo's tables. Theta is the polar angle in XFiber's, but phi in Label Analysis."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
-from ..columns.recognition import ColumnSet
+import pandas as pd
+
+from ...directions.components import XYZ
+from ..advice import Option
+from ..columns.guesses import Survey, unknown_columns
+from ..columns.notation import parse_column
+from ..columns.recognition import ColumnSet, position_triples
 from ..names import squash
+from ..request import Request
 from ..table import Table
-from .format import Format
+from .format import Format, leave_out
 
-_XFIBER = ["orientationphi", "orientationtheta"]
+_ANGLE = re.compile(r".*orient(ation)?\d?(phi|theta)")
+_LABEL_ANALYSIS = "(volume|area|length|width)3d|barycenter[xyz]"
 
 
-def _columns(table: Table, sets: list[ColumnSet]) -> list[ColumnSet]:
-    return [
-        replace(each, defaults={"axial": True}) if list(map(squash, each.used)) == _XFIBER else each
-        for each in sets
+def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+    def is_orientation(each: ColumnSet) -> bool:
+        return each.is_angles and all(_ANGLE.fullmatch(squash(name)) for name in each.used)
+
+    sets = [
+        replace(each, defaults={"axial": True}) if is_orientation(each) else each for each in sets
     ]
+    own = [] if request.columns else [each for each in sets if is_orientation(each)]
+    if not own:
+        return sets
+    phi, theta = own[0].used
+    phi_is_polar = survey.within(phi, 0, 90) and not survey.within(theta, 0, 90)
+    if phi_is_polar or survey.table.column(_LABEL_ANALYSIS) is not None:
+        raise unknown_columns(
+            survey.table,
+            f"{phi!r} seems to be the angle from +z, as in Avizo's Label Analysis, and not "
+            f"{theta!r}",
+            [
+                Option(columns={"azimuth": each.used[1], "colatitude": each.used[0]}, axial=True)
+                for each in own
+            ],
+        )
+    return sets
 
 
-FORMAT = Format(columns=_columns)
+def _rows(table: Table, chosen: ColumnSet, request: Request) -> None:
+    if (size := table.column("volume3d") or table.column("length3d")) is not None:
+        empty = parse_column(table.frame[size], "any").values <= 0
+        leave_out(
+            table,
+            request,
+            empty,
+            "empty_labels",
+            "of empty labels, whose direction is a placeholder",
+        )
+    ends = [table.column(f"nodeid{end}") for end in "12"]
+    if None not in ends and "Nodes" in table.neighbours:
+        _add_midpoints(table, ends, table.neighbours["Nodes"]())
+
+
+def _add_midpoints(table: Table, ends: list[Any], nodes: Table) -> None:
+    """XFiber keeps the positions of a fibre's ends on a sheet of their own."""
+    key, triples = nodes.column("nodeid"), position_triples(list(nodes.frame))
+    if key is None or len(triples) != 1 or not nodes.frame[key].is_unique:
+        return
+    for axis, column in zip(XYZ, triples[0], strict=True):
+        places = pd.Series(parse_column(nodes.frame[column], "any").values, nodes.frame[key])
+        middle = sum(places.reindex(table.frame[end]).to_numpy() for end in ends) / 2
+        table.frame = table.frame.assign(**{f"mid_{axis}": middle})
+        table.units |= {f"mid_{axis}": unit} if (unit := nodes.unit(column)) else {}
+
+
+FORMAT = Format(columns=_columns, rows=_rows)

@@ -10,9 +10,7 @@ from .format import Format, Source
 def _parse(source: Source, request: Request) -> Table:
     if request.table is not None:
         raise Refusal("The file is no MagIC contribution, and has one table.", Option(table=None))
-    table = parse_text(source.content, request, source.separator, word=source.word)
-    table.format = source.describe(table.format)
-    return table
+    return source.finished(parse_text(source.content, request, source.separator, word=source.word))
 
 
 FORMAT = Format(lambda source: True, _parse)

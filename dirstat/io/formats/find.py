@@ -5,26 +5,34 @@ from typing import Any
 
 import xarray as xr
 
+from ..columns.guesses import Survey
 from ..columns.recognition import ColumnSet
 from ..limits import check_size
 from ..request import Request
 from ..table import Table
 from ..text.scanning import ScannedBytes
-from . import avizo, delimited, excel_xml, foreign, gzipped, magic, netcdf_zarr, plain_text, xlsx
+from . import (
+    anisotropy,
+    avizo,
+    delimited,
+    drill_core,
+    foreign,
+    geojson,
+    gzipped,
+    magic,
+    netcdf_zarr,
+    numpy_arrays,
+    own_table,
+    plain_text,
+)
 from .format import Source
+from .workbooks import excel_xml, xlsx
 
 FORMATS = [
     each.FORMAT
     for each in (
-        netcdf_zarr,
-        gzipped,
-        foreign,
-        xlsx,
-        excel_xml,
-        plain_text,
-        magic,
-        avizo,
-        delimited,
+        *(netcdf_zarr, gzipped, numpy_arrays, foreign, xlsx, excel_xml, plain_text),
+        *(geojson, magic, own_table, delimited, avizo, drill_core, anisotropy),
     )
 ]
 
@@ -44,8 +52,8 @@ def open_file(path: Path, request: Request) -> Table | xr.DataArray:
     return found
 
 
-def known_columns(table: Table, sets: list[ColumnSet]) -> list[ColumnSet]:
+def known_columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
     """Let every format narrow the sets of columns that could hold the directions."""
     for format in FORMATS:
-        sets = format.columns(table, sets) if format.columns else sets
+        sets = format.columns(survey, sets, request) if format.columns else sets
     return sets

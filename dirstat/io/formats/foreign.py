@@ -1,13 +1,56 @@
-"""Files that we recognise but do not read."""
+"""Files that we recognise but do not read, each with the way in."""
 
+import re
 from typing import NoReturn
 
 from ..request import Request
-from .format import Format, Source, starts_with
+from .format import ZIP_START, Format, Source, zip_members
+
+_GIS = "Export its points as GeoJSON or CSV, or pass geopandas.read_file(path) to from_dataframe."
+_AGICO = "Export a text table from Agico's program, or convert it to MagIC with PmagPy."
+_UNPACK = "Unpack it first; of the packed formats, only gzip is read."
+_BY_START = {
+    rb"\xd0\xcf\x11\xe0": "a binary Excel 97 or an encrypted workbook. Save it as xlsx or CSV.",
+    rb"\0\0\x27\x0a": f"a shapefile. {_GIS}",
+    rb"SQLite format 3": f"an SQLite database, such as a GeoPackage. {_GIS}",
+    rb"II[*+]\0|MM\0[*+]": "a TIFF image, which holds grey values. Find the directions in it with "
+    "the structure-tensor package, and pass them to from_vectors.",
+    rb"\x89PNG|\xff\xd8\xff|%PDF-\d": "a picture or a PDF, and no table. Export CSV or xlsx.",
+    rb"MATLAB \d\.\d MAT": "a MATLAB file. Pass an array from scipy.io.loadmat to from_vectors.",
+    rb"PAR1\x15": "a Parquet file. Pass pandas.read_parquet(path) to from_dataframe.",
+    rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a": f"an archive. {_UNPACK}",
+    rb"(?s).{0,200}ANISOTROPY OF SUSCEPTIBILITY +Program": f"a report of Agico's. {_AGICO}",
+}
+# These have no mark of their own.
+_BINARY_BY_SUFFIX = {
+    **dict.fromkeys((".ams", ".ran"), f"a binary file of Agico's. {_AGICO}"),
+    ".dbf": f"the table of a shapefile. {_GIS}",
+}
+_BY_MEMBER = {
+    ".shp": f"a zipped shapefile. {_GIS}",
+    ".kml": f"a KMZ file. {_GIS}",
+    "content.xml": "an OpenDocument file. Save it as xlsx or CSV.",
+}
+
+
+def _what(source: Source) -> str | None:
+    head = source.content.read(2000)
+    if head.startswith(ZIP_START):
+        members = zip_members(source)
+        if members is None or any(name.startswith("xl/") for name in members):
+            return None
+        known = (
+            words
+            for end, words in _BY_MEMBER.items()
+            if any(each.endswith(end) for each in members)
+        )
+        return next(known, f"a zip archive, and no xlsx workbook. {_UNPACK}")
+    by_suffix = _BINARY_BY_SUFFIX.get(source.path.suffix.lower()) if b"\0" in head else None
+    return next((words for start, words in _BY_START.items() if re.match(start, head)), by_suffix)
 
 
 def _refuse(source: Source, request: Request) -> NoReturn:
-    raise ValueError("This is a binary Excel 97 or an encrypted workbook. Save it as xlsx or CSV.")
+    raise ValueError(f"This is {_what(source)}")
 
 
-FORMAT = Format(starts_with(b"\xd0\xcf\x11\xe0"), _refuse)
+FORMAT = Format(lambda source: _what(source) is not None, _refuse)

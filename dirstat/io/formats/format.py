@@ -1,16 +1,23 @@
-"""What a format is."""
+"""What a format is, and what formats share."""
 
-import re
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 import xarray as xr
 
+from ...core.geometry import Array
+from ...messages import counted, likeliest, listing
+from ..advice import Option, Refusal, doubt
+from ..columns.choice import Narrow
 from ..columns.recognition import ColumnSet
-from ..request import Request
+from ..limits import check_size
+from ..request import Keep, Request
 from ..table import Table
 from ..text.scanning import ScannedBytes
+
+ZIP_START = b"PK\x03\x04"
 
 
 class Source(NamedTuple):
@@ -18,15 +25,22 @@ class Source(NamedTuple):
 
     path: Path
     content: ScannedBytes
-    # Set once the content is the UTF-8 text of a table. `{}` stands for that table's own form.
-    description: str | None = None
+    # Set once the content is the UTF-8 text of a table, to which this adds what the file knew.
+    finish: Callable[[Table], None] | None = None
     separator: str | None = None
     # What the user calls a line of it.
     word: str = "line"
 
-    def describe(self, form: str) -> str:
-        """Say what the file is, given the form of its table."""
-        return re.sub(r"^{}", form, self.description or "")
+    @property
+    def is_text(self) -> bool:
+        """Whether the content is the text of a table."""
+        return self.finish is not None
+
+    def finished(self, table: Table) -> Table:
+        """Return the table of this text, with what the file knew of it."""
+        if self.finish:
+            self.finish(table)
+        return table
 
 
 class Format(NamedTuple):
@@ -39,10 +53,51 @@ class Format(NamedTuple):
 
     recognises: Callable[[Source], bool] | None = None
     open: Callable[[Source, Request], Source | Table | xr.DataArray] | None = None
-    columns: Callable[[Table, list[ColumnSet]], list[ColumnSet]] | None = None
+    columns: Narrow | None = None
     rows: Callable[[Table, ColumnSet, Request], None] | None = None
 
 
 def starts_with(*starts: bytes) -> Callable[[Source], bool]:
     """Return a test for a file's first bytes."""
-    return lambda source: source.description is None and source.content.read(200).startswith(starts)
+    return lambda source: not source.is_text and source.content.read(200).startswith(starts)
+
+
+def zip_members(source: Source) -> list[str] | None:
+    """Return the names in a zip archive whose size is within the limit; None if it is none."""
+    try:
+        with source.content.open() as stream, zipfile.ZipFile(stream) as archive:
+            check_size(sum(each.file_size for each in archive.infolist()), "The unpacked file")
+            return archive.namelist()
+    except zipfile.BadZipFile:
+        return None
+
+
+def choose_part(
+    keyword: str, request: Request, names: list[str], likely: Callable[[], list[str]]
+) -> str:
+    """Return the wanted sheet or table, or else the only likely one."""
+    wanted = getattr(request, keyword)
+    if isinstance(wanted, int) and 0 <= wanted < len(names):
+        return names[wanted]
+    if wanted is not None and wanted not in names:
+        options = [Option(**{keyword: each}) for each in likeliest(wanted, names, 0.8)]
+        cause = f"No {keyword} is named {wanted!r}, only {listing(names)}."
+        raise Refusal(cause, *options, kind=KeyError)
+    choices = [wanted] if wanted is not None else names if len(names) == 1 else likely() or names
+    if len(choices) != 1:
+        cause = f"The directions could be in any {keyword} of {listing(choices)}."
+        raise Refusal(cause, *(Option(**{keyword: each}) for each in choices))
+    return choices[0]
+
+
+def leave_out(table: Table, request: Request, rows: Array, kind: Keep, words: str) -> None:
+    """Drop rows that are no measurements and say so, unless the user keeps that kind."""
+    if rows.any() and kind not in request.kept:
+        count = counted(rows.sum(), "row")
+        doubt(
+            request,
+            f"Left out {count} {words}. The first is {table.first(rows)} of {request.source}.",
+            Option("to keep them", keep=[*request.kept, kind]),
+        )
+        table.notes.append(f"{count} left out as {kind}")
+        table.frame = table.frame[~rows]

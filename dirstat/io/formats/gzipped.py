@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import shutil
 import zlib
 
 from .. import limits
@@ -9,7 +10,7 @@ from ..request import Request
 from ..text.scanning import ScannedBytes
 from .format import Format, Source, starts_with
 
-_PIECE = 2**26
+_PIECE = 2**22
 # Deflate cannot shrink anything by more than a factor of 1,032.
 _MOST_PACKING = 1100
 
@@ -18,11 +19,13 @@ def _unpack(source: Source, request: Request) -> Source:
     packed = source.content.read()
     try:
         # Measured first, so that a small file that unpacks without end takes no memory.
-        if len(packed) * _MOST_PACKING > limits.MAX_BYTES:
+        if len(packed) * _MOST_PACKING > limits.most_bytes():
             with gzip.open(io.BytesIO(packed)) as stream:
                 while stream.read(_PIECE):
                     limits.check_size(stream.tell(), "The unpacked file")
-        return source._replace(content=ScannedBytes(gzip.decompress(packed)))
+        with gzip.open(io.BytesIO(packed)) as stream:
+            shutil.copyfileobj(stream, unpacked := io.BytesIO(), _PIECE)
+        return source._replace(content=ScannedBytes(unpacked.getvalue()))
     except (OSError, EOFError, zlib.error) as error:
         raise ValueError(f"The gzip file is damaged ({error}). Copy or pack it again.") from None
 

@@ -1,29 +1,36 @@
-"""MagIC tables: splitting a contribution, tilt corrections, and repeated rows."""
+"""MagIC 2.5 and 3: a contribution's tables, and which of their rows are measurements."""
 
 import re
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
-from ...messages import counted
+from ...core.geometry import Array, angle_between
+from ...directions.conventions import find_convention
+from ...messages import counted, listing
 from ..advice import Option, Refusal, doubt
+from ..columns.guesses import Survey
 from ..columns.notation import parse_column
-from ..columns.recognition import ColumnSet
+from ..columns.recognition import ColumnSet, fits
 from ..names import squash
 from ..request import Request
 from ..table import Table
+from ..text.header import find_shape, head_lines
 from ..text.parse import parse_text
 from ..text.scanning import ScannedBytes
-from .format import Format, Source
-from .sheets import choose_part
+from .format import Format, Source, choose_part, leave_out
 
 _TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;\r]*$', re.M | re.I)
-# The set that a table is about, beside its bedding, poles and positions.
-_DIRECTION = ["dirdec", "dirinc"]
-_TILT = ("dirtiltcorrection", "tiltcorrection")
 _DIVIDER = re.compile(rb"^>{4,}", re.M)
-# Tables that have one result for each name, and the columns that may hold the name.
-_KEYS = {name + "s": (name, f"{name}name") for name in ("site", "sample", "specimen", "location")}
+# Names as `squash` leaves them. In 2.5 a column starts with its table's level, and in 3 with "dir".
+_LEVELS = ("specimen", "sample", "site", "location")
+_PREFIXES = ("dir", *_LEVELS, "average", "measurement")
+_PREFIX = f"({'|'.join(_PREFIXES)})"
+_QUALITY = f"(result|orientation)?quality|({_PREFIX}|anisotropy)?(orientation)?flag"
+# A site's second row is a repeat if it lies this near the first, in degrees.
+_REPEAT_WITHIN = 2.0
 
 
 def _split_tables(content: ScannedBytes) -> dict[str, tuple[bytes, int]]:
@@ -42,91 +49,282 @@ def _split_tables(content: ScannedBytes) -> dict[str, tuple[bytes, int]]:
 
 def _open(source: Source, request: Request) -> Table:
     tables = _split_tables(source.content)
-    texts = {name: text for name, (text, _) in tables.items()}
-    name = choose_part(texts, "table", request.table, request, source.separator)
+
+    def likely() -> list[str]:
+        shapes = {
+            name: find_shape(head_lines(ScannedBytes(text)), request, source.separator)
+            for name, (text, _) in tables.items()
+        }
+        fitting = [name for name, shape in shapes.items() if fits(shape.names or [], request)]
+        directed = [
+            name
+            for name in fitting
+            if any(re.fullmatch(f"{_PREFIX}dec", squash(each)) for each in shapes[name].names or [])
+        ]
+        return sorted(
+            fitting if request.columns else directed or fitting,
+            key=lambda name: ("sites" not in name, "specimens" not in name),
+        )
+
+    name = choose_part("table", request, list(tables), likely)
+    text, lines_before = tables[name]
     table = parse_text(
-        ScannedBytes(texts[name]), request, source.separator, tables[name][1], source.word
+        ScannedBytes(text), request, source.separator, lines_before, source.word, has_quoting=False
     )
-    table.format, table.magic_name = source.describe(f"MagIC table {name!r}"), name
-    return table
+    table.format, table.magic_name = f"MagIC table {name!r}", name
+    return source.finished(table)
 
 
-def _columns(table: Table, sets: list[ColumnSet]) -> list[ColumnSet]:
-    return [each for each in sets if list(map(squash, each.used)) == _DIRECTION][:1] or sets
+def _prefix(chosen: ColumnSet) -> str | None:
+    """Return what stands before dec and inc, if these are MagIC's magnetisations."""
+    spelt = list(map(squash, chosen.used))
+    return next((each for each in _PREFIXES if spelt == [f"{each}dec", f"{each}inc"]), None)
+
+
+def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+    """Let the magnetisation outrank a table's bedding, poles and positions."""
+    table = survey.table
+    own = [each for each in sets if _prefix(each) in (_PREFIXES if table.magic_name else ["dir"])]
+    if request.columns or own or not table.magic_name:
+        return sorted(own, key=lambda each: _prefix(each) != "dir")[:1] or sets
+    # A sample's azimuth and dip are those of its core.
+    sets = [each for each in sets if not each.doubtful]
+    if not sets:
+        raise ValueError(
+            "This table has no directions of magnetisation. The columns are "
+            f"{listing(table.frame)}."
+        )
+    if len(sets) == 1:
+        words = f"{request.source} has no magnetisations, so {listing(sets[0].used)} were read"
+        words += ", which are positions." if sets[0].weak else "."
+        doubt(request, words, sets[0].option("if you mean those"))
+        return [replace(sets[0], weak=False)]
+    return [each for each in sets if not each.weak] or sets
 
 
 def _rows(table: Table, chosen: ColumnSet, request: Request) -> None:
-    """Keep one tilt correction, and each site's direction once."""
-    columns, used = {squash(column): column for column in table.frame}, chosen.used
-    tilt = next((columns[name] for name in _TILT if name in columns), None)
-    if tilt is not None:
-        _select_tilt(table, tilt, used, request)
-    elif request.tilt_correction is not None:
-        raise Refusal("The table has no dir_tilt_correction column.", Option(tilt_correction=None))
-    key = next((columns[k] for k in _KEYS.get(table.magic_name or "", ()) if k in columns), None)
-    if key is not None and request.drop_repeats:
-        _drop_repeats(table, key, [*used, *([] if tilt is None else [tilt])], used, request)
-
-
-def _select_tilt(table: Table, tilt: Hashable, used: list[Hashable], request: Request) -> None:
-    if request.tilt_correction == "all":
+    tilt, used = _tilt_column(table, chosen), chosen.used
+    _select_tilt(table, tilt, used, request)
+    if not (table.magic_name or _prefix(chosen) or tilt is not None):
         return
-    values = parse_column(table.frame[tilt], "any").values
-    directed = table.frame[used].notna().all(axis=1).to_numpy()
-    present = np.unique(values[directed])
-    choices = " and ".join("none stated" if np.isnan(each) else f"{each:g}" for each in present)
-    advice = Option(tilt_correction=int(np.nanmax(present, initial=-1)))
-    if request.tilt_correction is None:
-        if len(present) > 1:
+    level = _level(table)
+    leave_out(
+        table, request, _flagged_bad(table) & table.filled(used), "flagged_bad", "flagged as bad"
+    )
+    if _prefix(chosen) and level in ("specimen", "sample"):
+        planes = _are_plane_fits(table, level) & table.filled(used)
+        leave_out(
+            table,
+            request,
+            planes,
+            "plane_poles",
+            "with the pole of a fitted plane (DE-BFP), which is no direction of magnetisation",
+        )
+    sorts = _cells(table, "resulttype|datatype").where(table.filled(used), "")
+    if (sorts == "i").any():
+        leave_out(
+            table, request, (sorts == "a").to_numpy(), "averages", "with an average of other rows"
+        )
+    component = table.column(f"({_PREFIX}|pole)comp(name)?")
+    key = table.column(f"(er)?{level}(name)?") if table.magic_name and level else None
+    if key is not None and request.drop_repeats:
+        _drop_repeats(
+            table, chosen, key, [each for each in (tilt,) if each is not None], component, request
+        )
+    _warn_of_pooling(table, used, tilt, component, request)
+
+
+def _level(table: Table) -> str | None:
+    """Return what a row stands for."""
+    if table.magic_name:
+        return next((each for each in _LEVELS if table.magic_name.endswith(each + "s")), None)
+    return next((each for each in _LEVELS if table.column(f"(er)?{each}(name)?|{each}dec")), None)
+
+
+def _cells(table: Table, pattern: str) -> pd.Series:
+    """Return the trimmed text of such a column, and blanks if there is none."""
+    column = table.column(pattern)
+    cells = pd.Series("", table.frame.index) if column is None else table.frame[column]
+    return cells.astype(object).fillna("").astype(str).str.strip()
+
+
+def _flagged_bad(table: Table) -> Array:
+    bad = np.zeros(len(table.frame), dtype=bool)
+    for name in {each for each in map(squash, table.frame) if re.fullmatch(_QUALITY, each)}:
+        flags = _cells(table, name).str.lower()
+        # On a scale of a to d, b is good.
+        if not flags.isin(["a", "c"]).any():
+            bad |= (flags == "b").to_numpy()
+    return bad
+
+
+def _are_plane_fits(table: Table, level: str) -> Array:
+    codes = _cells(table, "(magic)?methodcodes").str.upper()
+    planes = codes.str.contains("DE-BFP")
+    if level == "sample":
+        # The code is also inherited by a true mean of lines and planes.
+        planes &= ~codes.str.contains("DE-FM|DE-BFL")
+    return (planes | (_cells(table, f"{_PREFIX}?directiontype") == "p")).to_numpy()
+
+
+def _tilt_column(table: Table, chosen: ColumnSet) -> Hashable | None:
+    """Return the tilt correction that goes with the chosen columns, by what their names share."""
+    name = squash(chosen.used[0])
+    found = {
+        match[1]: column
+        for column in table.frame
+        if (match := re.fullmatch("(.*)tiltcorr(ection)?", squash(column)))
+    }
+    own = [start for start in found if start and name.startswith(start)]
+    own += [
+        start
+        for start in found
+        if start.startswith("aniso") == name.startswith("aniso") or not start
+    ]
+    return found[own[0]] if own else None
+
+
+def _select_tilt(
+    table: Table, tilt: Hashable | None, used: list[Hashable], request: Request
+) -> None:
+    wanted, attempt = request.tilt_correction, request.attempt
+    if tilt is None and wanted is not None and not (attempt.has_several_files and table.magic_name):
+        raise Refusal("The table has no column of tilt corrections.", Option(tilt_correction=None))
+    if wanted == "all" or (tilt is None and not table.magic_name):
+        return
+    values = (
+        np.full(len(table.frame), np.nan)
+        if tilt is None
+        else parse_column(table.frame[tilt], "any").values
+    )
+    directed = table.filled(used)
+    present = {None if np.isnan(each) else each for each in np.unique(values[directed]).tolist()}
+    attempt.tilt_corrections |= present
+    if wanted is None:
+        if len(attempt.tilt_corrections) > 1:
+            where = (
+                "The directions" if len(present) > 1 else "With the files before it, the directions"
+            )
+            choices, options = _tilt_choices(attempt.tilt_corrections)
             raise Refusal(
-                f"The directions are in several tilt corrections: {choices} (0 is geographic, "
-                "100 is tilt-corrected).",
-                advice,
-                Option("to keep them all", tilt_correction="all"),
+                f"{where} are in several tilt corrections: {choices} (-1 is unoriented, 0 "
+                "geographic and 100 tilt-corrected). tilt_correction='all' would pool them.",
+                *options,
             )
         return
-    if request.tilt_correction not in present.tolist():
-        raise Refusal(
-            f"No direction has tilt_correction={request.tilt_correction!r}, only {choices}.", advice
+    chosen = values == wanted
+    if wanted not in present:
+        choices, options = _tilt_choices(present)
+        words = f"No direction has tilt_correction={wanted!r}, only {choices}."
+        if not attempt.has_several_files:
+            raise Refusal(words, *options)
+        doubt(request, f"In {request.source}: {words}")
+    elif (key := table.column(f"(er)?{_level(table)}(name)?")) is not None:
+        names = table.frame[key][directed]
+        if lost := set(names.dropna()) - set(names[chosen[directed]]):
+            words = (
+                f"In {request.source}, {counted(len(lost), 'value')} of {key} had no direction at"
+            )
+            doubt(request, f"{words} that tilt correction, such as {min(lost, key=str)!r}.")
+    table.frame = table.frame[chosen | (np.isnan(values) & ~directed)]
+    table.notes.append(f"tilt correction {wanted:g}")
+
+
+def _tilt_choices(present: set[float | None]) -> tuple[str, list[Option]]:
+    stated = sorted(each for each in present if each is not None)
+    words = " and ".join([*(f"{each:g}" for each in stated), *["none stated"] * (None in present)])
+    oriented = [each for each in stated if each >= 0] or stated
+    return words, [
+        Option(tilt_correction=int(each) if each % 1 == 0 else each) for each in oriented[::-1]
+    ]
+
+
+def _first_of_repeats(
+    table: Table, chosen: ColumnSet, same: list[Hashable], component: Hashable | None
+) -> Array:
+    """Return for each row the position of the row that it repeats, or its own."""
+    frame, rows = table.frame, np.arange(len(table.frame))
+
+    def first_with(columns: list[Hashable]) -> Array:
+        groups = frame.groupby(columns, dropna=False, sort=False).ngroup().where(named, -1)
+        firsts, inverse = np.unique(groups, return_index=True, return_inverse=True)[1:]
+        return np.where(named, firsts[inverse], rows)
+
+    named = table.filled([same[0], *chosen.used])
+    first = first_with([*same, *chosen.used])
+    if _level(table) == "site" and _prefix(chosen):
+        # A site's row for its pole often restates its direction, rounded or found again.
+        site = first_with(same)
+        angles = [parse_column(frame[each], "any").values for each in chosen.used]
+        vectors = find_convention(chosen.columns, "read").to_vectors(
+            angles[0] % 360, angles[1].clip(-90, 90)
         )
-    table.frame = table.frame[(values == request.tilt_correction) | (np.isnan(values) & ~directed)]
-    table.notes.append(f"tilt correction {request.tilt_correction:g}")
+        near = np.degrees(angle_between(vectors, vectors[site])) < _REPEAT_WITHIN
+        for column in filter(None, (component, table.column("(er)?location(name)?"))):
+            labels, blank = frame[column].to_numpy(), frame[column].isna().to_numpy()
+            near &= blank | blank[site] | (labels == labels[site])
+        first = np.where(near, site, first)[first]
+    return first
 
 
 def _drop_repeats(
-    table: Table, key: Hashable, same: list[Hashable], used: list[Hashable], request: Request
+    table: Table,
+    chosen: ColumnSet,
+    key: Hashable,
+    tilt: list[Hashable],
+    component: Hashable | None,
+    request: Request,
 ) -> None:
-    frame = table.frame
-    named = frame[[key, *used]].notna().all(axis=1)
-    repeated = named & frame.duplicated([key, *same])
+    first = _first_of_repeats(table, chosen, [key, *tilt], component)
+    repeated = first != np.arange(len(first))
     if repeated.any():
         # A repeat often carries what the first row lacks, such as the site's position and pole.
-        merged = frame[named].groupby([key, *same], dropna=False, sort=False).transform("first")
-        frame = frame.assign(
-            **{
-                str(name): frame[name].mask(frame[name].isna(), merged[name])
-                for name in merged
-                if name == str(name)
-            }
-        )
-    table.frame = frame[~repeated]
-    words = []
-    if repeated.any():
+        table.frame = table.frame.groupby(first).transform("first")[~repeated]
+        count = counted(repeated.sum(), "row")
         table.notes.append(f"{counted(repeated.sum(), 'repeated row')} left out")
-        words.append(
-            f"Left out {counted(repeated.sum(), 'row')} repeating an earlier row's {key} and "
-            "direction, which would count twice; their values fill that row's empty cells."
+        doubt(
+            request,
+            f"In {request.source}: Left out {count} repeating an earlier row's {key} and direction "
+            f"(a site's to within {_REPEAT_WITHIN:g}°), which would count twice; their values fill "
+            "that row's empty cells.",
+            Option("to keep them", drop_repeats=False),
         )
-    rest = frame[named & ~repeated]
-    several = rest.loc[rest.duplicated([key, *(name for name in same if name not in used)]), key]
-    if len(several):
-        words.append(
-            f"{several.nunique()} values of {key}, such as {several.iloc[0]!r}, have several "
-            "different directions, and all of those are kept."
+    rest = table.frame[table.filled([key, *chosen.used])]
+    if len(several := rest.loc[rest.duplicated([key, *tilt]), key]):
+        doubt(
+            request,
+            f"In {request.source}: {several.nunique()} values of {key}, such as "
+            f"{several.iloc[0]!r}, have several different directions, and all of those are kept.",
         )
-    if words:
-        keep = [Option("to keep them", drop_repeats=False)] * bool(repeated.any())
-        doubt(request, " ".join([f"In {request.source}:", *words]), *keep)
+
+
+def _warn_of_pooling(
+    table: Table,
+    used: list[Hashable],
+    tilt: Hashable | None,
+    component: Hashable | None,
+    request: Request,
+) -> None:
+    directed, where = table.frame[table.filled(used)], f"In {request.source}"
+    if component is not None and len(counts := directed[component].value_counts()) > 1:
+        (commonest,) = counts.index[:1].tolist()
+        doubt(
+            request,
+            f"{where}, the components {listing(counts.index.tolist(), 8)} are pooled. Group by "
+            f"{component!r}.",
+            Option(
+                "for the commonest alone", select={**(request.select or {}), component: commonest}
+            ),
+        )
+    own_axes = "so directions of different specimens cannot be compared"
+    if tilt is not None and (count := (parse_column(directed[tilt], "any").values < 0).sum()):
+        doubt(
+            request,
+            f"{where}, the tilt correction of {counted(count, 'row')} is negative: unoriented, "
+            f"{own_axes}.",
+        )
+    elif (table.magic_name or "").endswith("measurements") and len(directed):
+        doubt(request, f"{where}, each row is one step of a specimen, unoriented, {own_axes}.")
 
 
 FORMAT = Format(

@@ -1,15 +1,24 @@
 """Directions that were stored as netCDF or Zarr."""
 
+import json
+import re
+import warnings
+from collections.abc import Hashable, Mapping
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
+from ...directions.attributes import as_intervals, text
 from ...directions.components import COMPONENT
 from ...directions.marks import check_axial, read_marks
 from ...messages import listing, missing_extra
 from ..advice import Option, Refusal
 from ..limits import check_size
+from ..names import storable
 from ..request import Request
 from .format import Format, Source
 
@@ -21,25 +30,59 @@ _STORED_BY = {
     b"\x89HDF": "netCDF4",
 }
 
+_FROM_HDF5 = "Read an array of it with h5py, and pass that to dirstat.from_vectors."
+# An attribute that holds, as JSON, what a label had that the formats cannot store.
+_AS_GIVEN = "dirstat_as_given"
+
+
+def is_zarr(folder: Path) -> bool:
+    """Say whether a folder is a Zarr store."""
+    return any((folder / name).exists() for name in ("zarr.json", ".zgroup"))
+
 
 def _package(path: Path) -> str | None:
     """Return the package that can open the path, or None if it is a table."""
     if not path.is_dir():
         with path.open("rb") as file:
             return _STORED_BY.get(file.read(4))
-    if not any((path / name).exists() for name in ("zarr.json", ".zgroup")):
-        raise ValueError(f"This is a folder. Try read({str(path / '*.csv')!r}).")
+    if not is_zarr(path):
+        raise ValueError(
+            "This is a folder, and no Zarr store. For the files in it, give a pattern with *."
+        )
     return "zarr"
 
 
 def _open(source: Source, request: Request) -> xr.DataArray:
     """Load the one variable of directions, with the user's marks in place of its own."""
     path, package = source.path, _package(source.path) or ""
-    if request.columns:
-        raise Refusal("Stored directions have no columns to name.", Option(columns={}))
+    if request.columns or request.select or request.polyline is not None:
+        cause = "Stored directions are read whole, and have no columns to name."
+        raise Refusal(cause, Option(columns={}, select=None, polyline=None))
     if find_spec(package) is None:
         raise missing_extra(f"Reading {path.name}", package, "zarr" if path.is_dir() else "netcdf")
-    with xr.open_dataset(path, engine=package.lower()) as stored:
+    try:
+        # Undecoded and with no indexes, nothing is loaded before its size is known.
+        raw = xr.open_dataset(
+            path, engine=package.lower(), decode_cf=False, create_default_indexes=False
+        )
+    except OSError as error:
+        raise ValueError(f"This is damaged netCDF, or other HDF5 ({error}). {_FROM_HDF5}") from None
+    with raw:
+        if path.is_file() and (
+            not raw.variables or any(str(dim).startswith("phony_dim") for dim in raw.dims)
+        ):
+            raise ValueError(f"This is HDF5, but no netCDF file of directions. {_FROM_HDF5}")
+        sizes = (
+            each.size * max(each.dtype.itemsize, 8 * (each.dtype.kind in "OUT"))
+            for each in raw.variables.values()
+        )
+        check_size(sum(sizes), "The unpacked file")
+        times = {str(name): _holds_times(each) for name, each in raw.variables.items()}
+        stored = xr.decode_cf(
+            raw,
+            decode_times=times,
+            decode_timedelta=xr.coders.CFTimedeltaCoder(decode_via_units=False),
+        )
         found = [name for name, each in stored.data_vars.items() if COMPONENT in each.dims]
         if len(found) != 1 or "count" in stored.data_vars:
             raise ValueError(
@@ -47,15 +90,113 @@ def _open(source: Source, request: Request) -> xr.DataArray:
                 "Open fits and other results with xarray.open_dataset, and pass other vectors "
                 "to dirstat.from_vectors."
             )
-        check_size(stored.nbytes, "The unpacked file")
         # A label with a space in its name is stored as a variable.
         labels = [name for name in stored.data_vars if name != found[0]]
-        data = stored.set_coords(labels)[found[0]].load().drop_encoding()
+        data = _as_given(stored.set_coords(labels)[found[0]].load().drop_encoding())
     if request.axial is not None:
         data = data.assign_coords(axial=check_axial(request.axial))
     if request.frame is not None:
         data = data.assign_coords(frame=request.frame)
     read_marks(data)
+    return data
+
+
+def _holds_times(variable: xr.Variable) -> bool:
+    """Tell times from a quantity in "years since 1950". xarray gives its own a calendar."""
+    units = str(variable.attrs.get("units", ""))
+    is_dated = re.fullmatch(r"(day|hour|minute|\w*second)s? since \d+-\d+-\d+.*", units)
+    return "calendar" in variable.attrs or bool(is_dated)
+
+
+def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
+    """Store directions or a result, with any labels that the formats refuse made storable."""
+    package, extra = ("zarr", "zarr") if path.suffix == ".zarr" else ("netCDF4", "netcdf")
+    if find_spec(package) is None:
+        raise missing_extra(f"Writing {path.suffix}", package, extra)
+    whole = data if isinstance(data, xr.Dataset) else data.to_dataset(name=data.name or "direction")
+    stacked = [dim for dim in whole.dims if isinstance(whole.indexes.get(dim), pd.MultiIndex)]
+    whole = whole.reset_index(stacked).drop_encoding()
+    names = {name: storable(str(name)) for name in whole.variables}
+    if len(set(names.values())) < len(names):
+        raise ValueError(f"Some of {listing(names)} differ only in spaces or signs. Rename them.")
+    parts = {name: _storable(name, each) for name, each in whole.variables.items()}
+    whole = xr.Dataset(
+        {name: parts[name] for name in whole.data_vars},
+        {name: parts[name] for name in whole.coords},
+        _plain(whole.attrs),
+    ).rename({name: new for name, new in names.items() if name != new})
+    if package == "netCDF4":
+        whole.to_netcdf(path, engine="netcdf4")
+    else:
+        # Zarr needs chunks of one size.
+        even = (
+            {dim: max(sizes) for dim, sizes in whole.unify_chunks().chunks.items()}
+            if any(each.chunks for each in parts.values())
+            else {}
+        )
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Consolidated metadata")
+            (whole.chunk(even) if even else whole).to_zarr(path)
+
+
+def _plain(attrs: Mapping[Any, Any]) -> dict[Any, Any]:
+    def is_storable(value: Any) -> bool:
+        return isinstance(value, str) or (
+            np.ndim(value) < 2 and np.asarray(value).dtype.kind in "fiu"
+        )
+
+    return {name: value if is_storable(value) else str(value) for name, value in attrs.items()}
+
+
+def _storable(name: Hashable, variable: xr.Variable) -> xr.Variable:
+    attrs, values, given = (
+        _plain(variable.attrs),
+        variable.to_base_variable().data,
+        dict[str, Any](),
+    )
+    if storable(str(name)) != name:
+        given["name"] = str(name)
+    if "since" in str(attrs.get("units", "")):
+        # xarray would take it for a time, and fail to open the file.
+        given["units"] = attrs.pop("units")
+    if isinstance(variable.dtype, pd.CategoricalDtype):
+        given["categories"] = [
+            each if isinstance(each, int | float) else str(each)
+            for each in variable.dtype.categories
+        ]
+        given["intervals"] = isinstance(variable.dtype.categories, pd.IntervalIndex)
+        given["ordered"] = bool(variable.dtype.ordered)
+        values = values.rename_categories(list(map(str, given["categories"])))
+    if variable.dtype.kind in "OUT" and not any(
+        hasattr(each, "calendar") for each in variable.values.flat[:1]
+    ):
+        codes, distinct = pd.factorize(np.asarray(values, dtype=object).ravel())
+        values = text([*map(str, distinct), ""])[codes].reshape(variable.shape)
+        given |= {"missing": ""} if (codes < 0).any() else {}
+    return xr.Variable(
+        variable.dims, values, attrs | ({_AS_GIVEN: json.dumps(given)} if given else {})
+    )
+
+
+def _as_given(data: xr.DataArray) -> xr.DataArray:
+    """Undo `_storable`."""
+    for name in [name for name, coord in data.coords.items() if _AS_GIVEN in coord.attrs]:
+        attrs = dict(data[name].attrs)
+        given, values = json.loads(attrs.pop(_AS_GIVEN)), data[name].values
+        if "missing" in given:
+            values = np.where(values == "", np.nan, values.astype(object))
+        if "categories" in given:
+            kinds = given["categories"]
+            codes = pd.Index(map(str, kinds)).get_indexer(values)
+            kinds = (
+                as_intervals(kinds).astype("interval")
+                if given["intervals"] and as_intervals(kinds).ordered
+                else kinds
+            )
+            values = pd.Categorical.from_codes(codes, kinds, given["ordered"])
+        attrs |= {"units": given["units"]} if "units" in given else {}
+        data = data.assign_coords({name: (data[name].dims, values, attrs)})
+        data = data.rename({name: given["name"]}) if "name" in given else data
     return data
 
 

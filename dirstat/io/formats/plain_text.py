@@ -2,6 +2,7 @@
 
 from ..advice import Option, Refusal, doubt
 from ..request import Request
+from ..table import Table
 from ..text.encoding import GUESSED_ENCODING, to_utf8
 from .format import Format, Source
 
@@ -18,11 +19,14 @@ def _decode(source: Source, request: Request) -> Source:
             doubt(
                 request,
                 f"{request.source} is not UTF-8, so it was read as Windows-1252, which gives the "
-                f"letters {' '.join(letters[:8])}.",
-                Option("or another code page, if they are wrong", encoding="cp1250"),
+                f"letters {' '.join(letters[:8])}. If they are wrong, name its code page with "
+                "encoding=.",
             )
-    named = "" if encoding in ("ascii", "utf-8") else f" in {encoding}"
-    return source._replace(content=text, description="{}" + named)
+
+    def name_encoding(table: Table) -> None:
+        table.format += "" if encoding in ("ascii", "utf-8") else f" in {encoding}"
+
+    return source._replace(content=text, finish=name_encoding)
 
 
-FORMAT = Format(lambda source: source.description is None, _decode)
+FORMAT = Format(lambda source: not source.is_text, _decode)

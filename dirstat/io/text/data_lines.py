@@ -4,16 +4,28 @@ import csv
 import re
 import sys
 import warnings
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import names
+from ..columns import rules
 from ..columns.recognition import candidates
-from ..limits import check_width
-from .header import WHITESPACE, Shape, split
+from ..columns.rules import are_labels
+from ..limits import check_cells, check_width
+from .header import WHITESPACE, Shape, filled_width, split
 from .scanning import ScannedBytes
+
+# Trailing separators make this many empty columns, or so, which are cheaper to parse than to find.
+_SPARE_COLUMNS = 8
+
+
+class TooManyValues(Exception):
+    """The row with this number is wider than its table."""
 
 
 class DataLines:
@@ -34,10 +46,11 @@ class DataLines:
         """The line on which each row starts, since a quoted cell may span several."""
         if not self._quoted:
             return range(sys.maxsize)
-        reader = csv.reader(self._lines, delimiter=self._separator, skipinitialspace=True)
+        reader = self._records()
         return [0, *(reader.line_num for _ in reader)]
 
     def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
+        check_cells(width, self._text.size, self._text.count_lines)
         above = self._text.read(self._offset)
         # skiprows would take a stray quote above the table for the start of a cell.
         edge = re.escape(self._separator.encode()) + rb"\r\n"
@@ -68,38 +81,55 @@ class DataLines:
                 skipinitialspace=padded,
             )
 
-    def read(self, shape: Shape, as_text: set[int]) -> pd.DataFrame:
-        """Return every cell, with labels as text and blank rows left out."""
+    def read(self, shape: Shape, as_text: set[int], most: int | None) -> pd.DataFrame:
+        """Return the cells, with labels as text and blank rows left out.
+
+        No row may fill more than `most` of them.
+        """
         header = shape.names or []
         width = max([len(header), *map(len, shape.data_rows), 1])
         try:
-            try:
-                frame = self._parse(width, as_text)
-            except (pd.errors.ParserError, pd.errors.ParserWarning):
-                width = max(width, *(len(split(line, self._separator)) for line in self._lines))
-                check_width(width)
-                frame = self._parse(width, as_text)
-        except (pd.errors.ParserError, pd.errors.ParserWarning) as error:
-            raise ValueError(
-                f"The table cannot be parsed; is a quote left open? ({error})"
-            ) from None
+            frame = self._parse_uneven(width, as_text, most)
+        except (pd.errors.ParserError, pd.errors.ParserWarning, csv.Error) as error:
+            if "out of memory" in str(error):
+                raise MemoryError from None
+            raise ValueError(f"The table cannot be parsed ({error}).") from None
         directions = {name for each in candidates(header) for name in each.used}
-        others = [
-            at
-            for at in frame
-            if at not in as_text and (header[at : at + 1] or [at])[0] not in directions
-        ]
-        # pandas drops the zeros of 007, and of the numbers in a column that turns to text later.
-        again = [at for at in others if frame[at].dtype == object]
+        named = {at: (header[at : at + 1] or [at])[0] for at in frame if at not in as_text}
+        others = [at for at, name in named.items() if name not in directions]
+        # pandas drops the zeros of 007 and 1.10, and of numbers in a column that turns to text.
+        mixed = [at for at in others if frame[at].dtype == object]
         whole = [at for at in others if _is_whole(frame[at])]
-        if whole and self._has_leading_zeros():
-            again += whole
+        again = mixed + (whole if whole and self._has_leading_zeros() else [])
+        again += [at for at in others if at not in again and _may_be_labels(named[at], frame[at])]
         if again and len(frame):
-            typed = self._parse(width, set(again), only=again)
+            typed = self._parse(frame.shape[1], set(again), only=again)
             for at in again:
-                if at not in whole or any(map(names.is_code, typed[at].dropna().unique())):
+                if at in mixed or are_labels(named[at], list(typed[at].dropna().unique())):
                     frame[at] = typed[at]
         return self._without_blank_rows(frame)
+
+    def _parse_uneven(self, width: int, as_text: set[int], most: int | None) -> pd.DataFrame:
+        """Parse the rows, without making all as wide as a stray one."""
+        if width <= (most or width) + _SPARE_COLUMNS:
+            with suppress(pd.errors.ParserError, pd.errors.ParserWarning):
+                frame = self._parse(width, as_text)
+                if not most or width == most or frame.iloc[:, most:].isna().all(axis=None):
+                    return frame
+        width = most or 1
+        for row, cells in enumerate(self._records()):
+            if len(cells) > width:
+                filled = filled_width(["" if c.strip() in names.MISSING else c for c in cells])
+                if most and filled > most:
+                    raise TooManyValues(row)
+                check_width(width := max(width, filled))
+        return self._parse(width, as_text, only=list(range(width)))
+
+    def _records(self) -> Any:
+        lines: Iterable[str] = self._lines
+        if self._separator == WHITESPACE:
+            lines = (line.replace("\t", " ").strip() for line in lines)
+        return csv.reader(lines, delimiter=self._separator, skipinitialspace=True)
 
     def _has_leading_zeros(self) -> bool:
         for piece in self._text.pieces(self._offset):
@@ -134,3 +164,12 @@ def _is_whole(column: pd.Series) -> bool:
     if column.dtype.kind != "f":
         return column.dtype.kind in "iu"
     return not (np.modf(column.to_numpy()[:1000])[0] > 0).any()
+
+
+def _may_be_labels(name: Hashable, column: pd.Series) -> bool:
+    """Say whether a column of fractions is worth reading again, as it was typed."""
+    if column.dtype.kind != "f" or rules.is_measure(name):
+        return False
+    head = column.iloc[:1000].dropna().to_numpy()
+    like_sections = (head > 0).all() and np.array_equal(head.round(2), head)
+    return len(head) > 0 and (rules.is_label(name) or bool(like_sections))

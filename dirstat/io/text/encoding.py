@@ -11,6 +11,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 GUESSED_ENCODING = "cp1252"
+_NO_TEXT = (
+    "the file is damaged, or in a binary format that dirstat does not read. Export CSV or xlsx."
+)
 
 
 def _detect_encoding(content: ScannedBytes) -> str:
@@ -23,6 +26,8 @@ def _detect_encoding(content: ScannedBytes) -> str:
             return encoding
     if content.is_utf8:
         return "utf-8"
+    if b"\0" in head:
+        raise ValueError(f"There are NUL bytes, so {_NO_TEXT}")
     raw = content.read()
     decoded = raw.decode(errors="replace")
     # Each sound character of several bytes makes the text shorter than its bytes.
@@ -30,7 +35,7 @@ def _detect_encoding(content: ScannedBytes) -> str:
         line = decoded.count("\n", 0, decoded.index("\ufffd")) + 1
         raise ValueError(
             f"The file looks like UTF-8, but line {line} has a byte that is not. Correct it, "
-            "or name the encoding, as in read(path, encoding='cp1252')."
+            "or name the encoding with encoding=."
         )
     return GUESSED_ENCODING
 
@@ -43,16 +48,13 @@ def to_utf8(content: ScannedBytes, encoding: str | None) -> tuple[ScannedBytes, 
             content = ScannedBytes(content.read().decode(used).encode())
         except UnicodeError as error:
             raise ValueError(
-                f"The file is not text in {used} ({error}). Name its encoding, as in "
-                "read(path, encoding='cp1250')."
+                f"The file is not text in {used} ({error}). If it is text, name its encoding with "
+                "encoding=."
             ) from None
     if content.has(b"\0"):
         line = content.read().partition(b"\0")[0].count(b"\n") + 1
-        raise ValueError(
-            f"Line {line} has a NUL byte, so the file is damaged or no text. Save the table again, "
-            "as CSV or xlsx."
-        )
+        raise ValueError(f"Line {line} has a NUL byte, so {_NO_TEXT}")
     if not content.has_plain_endings:
-        text = content.read().removesuffix(b"\x1a")
+        text = content.read().rstrip(b"\x1a\r\n")
         content = ScannedBytes(text.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     return content, used

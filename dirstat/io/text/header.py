@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ..columns.notation import is_pair, is_value
 from ..columns.recognition import fits
 from ..limits import check_width
-from ..names import is_unit
+from ..names import MISSING, is_unit
 from ..request import Request
 from .scanning import ScannedBytes
 
@@ -16,7 +16,7 @@ WHITESPACE = " "
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
 _COMMENT = ("#", "%", "//")
 _ERROR_CELL = re.compile(r"#N/A|#[A-Z/0]+[!?]")
-_HEAD_LINES = 300
+HEAD_LINES = 300
 _HEAD_BYTES = 2**22
 
 Rows = list[list[str]]
@@ -37,12 +37,18 @@ class Shape(NamedTuple):
         """The sampled rows that are neither blank nor comments."""
         return [row for row in self.sample if any(row) and not row[0].startswith(("#", "%"))]
 
+    @property
+    def width(self) -> int:
+        """The number of names or, with no header, the usual number of cells."""
+        widths = [filled_width(row) for row in self.data_rows]
+        return len(self.names or ()) or (max(set(widths), key=widths.count) if widths else 0)
+
 
 def head_lines(text: ScannedBytes) -> list[str]:
     """Return the lines by which a table is judged."""
     lines: list[str] = []
     with text.open() as stream:
-        while len(lines) < _HEAD_LINES and (line := stream.readline(_HEAD_BYTES + 1)):
+        while len(lines) < HEAD_LINES and (line := stream.readline(_HEAD_BYTES + 1)):
             if stream.tell() > _HEAD_BYTES:
                 if lines:
                     break
@@ -57,7 +63,8 @@ def split(line: str, separator: str) -> list[str]:
     """Return a line's cells."""
     if separator == WHITESPACE:
         line = line.replace("\t", " ").strip()
-    if '"' in line:
+    # A ditto mark that ends a line is a cell, and opens none.
+    if '"' in line and not (line.count('"') == 1 and line.endswith('"')):
         try:
             cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
         except csv.Error:
@@ -79,7 +86,8 @@ def _is_comment(cells: list[str]) -> bool:
     return bool(cells) and cells[0].startswith(_COMMENT) and not _ERROR_CELL.match(cells[0])
 
 
-def _is_data(cells: list[str]) -> bool:
+def is_data(cells: list[str]) -> bool:
+    """Say whether a row has two values or more."""
     values = (cell for cell in cells if cell and is_value(cell))
     return len(cells) > 1 and next(values, None) is not None and next(values, None) is not None
 
@@ -93,7 +101,7 @@ def _find_separator(lines: list[str]) -> str:
     lines = [line[:20_000] for line in lines if line.strip() and not re.match(r"\s*[#%]\s", line)]
     lines = lines[:20] + lines[20:][-20:]
     rows = {
-        each: [row for line in lines if _is_data(row := split(line, each)) or _has_pair(row)]
+        each: [row for line in lines if is_data(row := split(line, each)) or _has_pair(row)]
         for each in SEPARATORS
     }
     most = max(map(len, rows.values()))
@@ -138,12 +146,17 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
     )
     rows = [split(line, separator) for line in lines]
     check_width(max(map(len, rows), default=0))
-    data = [at for at, row in enumerate(rows) if _is_data(row)]
+    data = [at for at, row in enumerate(rows) if is_data(row)]
     data = data or [at for at, row in enumerate(rows) if any(map(is_pair, row))]
     data = [at for at in data if not _is_comment(rows[at])] or data
+    # Some of a header's names may be numbers.
+    numbered = data.pop(0) if _names_numbers([rows[at] for at in data[:30]], request) else None
     width = Counter(filled_width(rows[at]) for at in data).most_common(1)[0][0] if data else 0
     texts = sorted({at for at, row in enumerate(rows) if any(row)}.difference(data))
     headers = {at: _names(lines[at], separator, width) for at in texts}
+    for at in texts:
+        if _lacks_row_names(lines[at:], rows[at:], separator, width):
+            headers[at] = ["row_name", *rows[at]]
     if separator == WHITESPACE and data:
         headers = {at: names for at, names in headers.items() if len(names) == width}
     first = next((at for at in data if filled_width(rows[at]) >= width), len(rows))
@@ -160,8 +173,8 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
             for at, names in headers.items()
             if at < first
             and sum(map(bool, names)) >= (1 if width == 1 else max(width - 1, 2))
-            and not any(is_value(name) or is_pair(name) for name in names)
-            and not _is_units(rows[at])
+            and (at == numbered or not any(is_value(name) or is_pair(name) for name in names))
+            and not is_units(rows[at])
         ]
         # With no values at all, a later line would leave the table looking empty.
         header = wordy[-1 if data else 0] if wordy else None
@@ -177,7 +190,7 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
         return Shape(separator, None, [], start, sum(map(any, rows[:start])), rows[start:])
     start, units = header + 1, []
     below = next((at for at in range(start, len(rows)) if any(rows[at])), None)
-    if below is not None and _is_units(own := _names(lines[below], separator, width)):
+    if below is not None and is_units(own := _names(lines[below], separator, width)):
         start, units = below + 1, [cell.strip("()[]{} ") for cell in own]
         if separator == WHITESPACE and len(units) != width:
             # With no empty cells to go by, only units that all agree can be placed.
@@ -187,8 +200,35 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
     )
 
 
-def _is_units(cells: list[str]) -> bool:
+def is_units(cells: list[str]) -> bool:
+    """Say whether a row holds the columns' units."""
     words = [cell for cell in cells if cell and cell not in ("-", "1")]
     if not words:
         return "-" in cells
     return not any(map(is_value, words)) and 2 * sum(map(is_unit, words)) >= max(len(words), 1)
+
+
+def _names_numbers(rows: Rows, request: Request) -> bool:
+    """Say whether the first of some rows of values is the header of the others."""
+    if len(rows) < 2 or filled_width(rows[0]) < filled_width(rows[1]):
+        return False
+    over_values = [
+        name
+        for at, name in enumerate(rows[0])
+        if name[:1].isalpha()
+        and name not in MISSING
+        and not is_value(name)
+        and all(is_value("".join(row[at : at + 1])) for row in rows[1:3])
+    ]
+    return len(set(over_values)) >= 2 or (bool(over_values) and fits(rows[0], request))
+
+
+def _lacks_row_names(lines: list[str], rows: Rows, separator: str, width: int) -> bool:
+    """Say whether a header has no name for the rows' names, as R writes it."""
+    below = [(line, row) for line, row in zip(lines[1:30], rows[1:30], strict=True) if any(row)]
+    if len(rows[0]) != width - 1 or not below or any(len(row) != width for _, row in below):
+        return False
+    # A decimal comma also makes one cell more, so the row names must be beyond doubt.
+    quoted = lines[0].count('"') == 2 * len(rows[0]) and all(line[0] == '"' for line, _ in below)
+    counting = [row[0] for _, row in below] == [str(at + 1) for at in range(len(below))]
+    return quoted or (counting and len(below) > 2 and separator != ",")

@@ -8,12 +8,14 @@ import pandas as pd
 
 from ...messages import counted
 from .. import names
+from ..advice import doubt
 from ..columns import rules
 from ..columns.notation import decimal_mark, is_value
 from ..request import Request
 from ..table import Table
-from .data_lines import DataLines
-from .header import SEPARATORS, WHITESPACE, Shape, filled_width, find_shape, head_lines, split
+from .data_lines import DataLines, TooManyValues
+from .header import SEPARATORS, WHITESPACE, Shape, find_shape, head_lines, split
+from .quotes import escape_strays, may_have_strays
 from .scanning import ScannedBytes
 
 # A spreadsheet's errors, such as #DIV/0!, start no comment.
@@ -26,8 +28,12 @@ def parse_text(
     separator: str | None = None,
     lines_before: int = 0,
     word: str = "line",
+    has_quoting: bool = True,
 ) -> Table:
-    """Parse a table. `lines_before` and `word` serve to say where a row is."""
+    """Parse a table. `lines_before` and `word` serve to say where a row is.
+
+    In a format that has no quoting, a stray quotation mark is no surprise.
+    """
     shape = find_shape(head_lines(text), request, separator)
     with text.open() as stream:
         offset = sum(len(stream.readline()) for _ in range(shape.start))
@@ -37,21 +43,43 @@ def parse_text(
         if count:
             text, offset = ScannedBytes(blanked), 0
             notes.append(f"{counted(count, 'comment ' + word)} skipped")
+    if may_have_strays(text, offset, shape.separator):
+        escaped, lines = escape_strays(text.read(start=offset), shape.separator, shape.width)
+        text, offset = (ScannedBytes(escaped), 0) if lines else (text, offset)
+        if lines and has_quoting:
+            doubt(
+                request,
+                f"In {counted(len(lines), 'cell')} a quotation mark encloses nothing, and was kept "
+                f"as typed. The first is in {word} {lines_before + shape.start + lines[0] + 1} of "
+                f"{request.source}. Ditto marks are not filled in.",
+            )
     cells = [cell for row in shape.sample[:50] for cell in row if "." in cell or "," in cell]
     decimal = request.decimal or decimal_mark(cells)
     if decimal is None and shape.separator == ";" and any("," in cell for cell in cells):
         decimal = ","
     body = DataLines(text, offset, shape.separator, decimal)
 
-    def place(row: int) -> str:
-        return f"{word} {lines_before + shape.start + body.first_lines[row] + 1}"
+    def number(row: int) -> int:
+        return lines_before + shape.start + body.first_lines[row] + 1
 
     as_text = _text_columns(shape)
-    frame = _name_columns(body.read(shape, as_text), shape, body, place)
-    units = {name: unit for name, unit in zip(frame, shape.units, strict=False) if unit}
+    frame, offsets = _name_columns(body, shape, as_text, lambda row: f"{word} {number(row)}")
+    units = {
+        name: unit for name, at in offsets.items() if (unit := "".join(shape.units[at : at + 1]))
+    }
     described = f"{SEPARATORS[shape.separator]}-separated text"
-    table = Table(frame, place, described, shape.names is not None, decimal, units, notes=notes)
-    spaces = {b" ", b"\t", b'"'} - {shape.separator.encode()}
+    table = Table(
+        frame,
+        described,
+        word,
+        number,
+        shape.names is not None,
+        decimal,
+        units,
+        notes=notes,
+        offsets=offsets,
+    )
+    spaces = {b" ", b"\t", b'"', b"'"} - {shape.separator.encode()}
     if shape.names and text.is_ascii and not any(text.has(each, offset) for each in spaces):
         table.trimmed = frozenset(name for at, name in enumerate(shape.names) if at in as_text)
     return table
@@ -90,18 +118,18 @@ def _is_word(cell: str) -> bool:
 
 
 def _name_columns(
-    frame: pd.DataFrame, shape: Shape, body: DataLines, place: Callable[[int], str]
-) -> pd.DataFrame:
-    """Name the columns, drop the empty ones with no name, and refuse rows that do not line up."""
-    header = shape.names or []
-    widths = [filled_width(row) for row in shape.data_rows]
-    width = len(header) or (max(set(widths), key=widths.count) if widths else 0)
-    beyond = frame.iloc[:, width:].notna().any(axis=1) if frame.shape[1] > width else None
-    if beyond is not None and beyond.any() and (header or shape.separator in (",", WHITESPACE)):
+    body: DataLines, shape: Shape, as_text: set[int], place: Callable[[int], str]
+) -> tuple[pd.DataFrame, dict[Hashable, int]]:
+    """Parse and name the columns, drop empty ones with no name, and refuse uneven rows."""
+    header, width = shape.names or [], shape.width
+    is_fixed = bool(header) or shape.separator in (",", WHITESPACE)
+    try:
+        frame = body.read(shape, as_text, width if is_fixed else None)
+    except TooManyValues as error:
         raise ValueError(
-            f"There are more values in {place(beyond.idxmax())} than the table's {width} columns. "
+            f"There are more values in {place(error.args[0])} than the table's {width} columns. "
             "Name every column, and quote cells that hold the separator or a decimal comma."
-        )
+        ) from None
     if shape.separator == WHITESPACE and width:
         for row in frame.index[frame[width - 1].isna()]:
             if len(body.cells(row)) < width:
@@ -116,4 +144,5 @@ def _name_columns(
             # A repeated name gets a suffix, so that two like sets of columns both show.
             earlier = header[:at].count(name)
             labels[at] = f"{names.split_unit(name)[0]}_{earlier + 1}" if earlier else name
-    return frame[list(labels)].set_axis(pd.Index(list(labels.values()), dtype=object), axis=1)
+    named = frame[list(labels)].set_axis(pd.Index(list(labels.values()), dtype=object), axis=1)
+    return named, {name: at for at, name in labels.items()}

@@ -11,7 +11,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 # Most tables of numbers have none of these bytes, and so need none of the work that they cause.
-_RARE = b'\0\r"#%/` \t'
+_RARE = b'\0\r"#%/` \t\x1a' + b"'"
 # A piece stays in the cache while it is searched for each of them.
 _PIECE = 2**18
 
@@ -22,7 +22,7 @@ class _Survey(NamedTuple):
     is_ascii: bool
     is_utf8: bool
     has_lone_return: bool
-    last_byte: bytes
+    size: int
 
 
 class ScannedBytes:
@@ -54,7 +54,7 @@ class ScannedBytes:
     @cached_property
     def _survey(self) -> _Survey:
         reach: dict[int, int] = {}
-        end, piece = 0, b""
+        end = 0
         is_ascii, is_utf8, has_lone_return = True, True, False
         for piece in self.pieces():
             end += len(piece) - 1
@@ -63,7 +63,7 @@ class ScannedBytes:
                 is_ascii, is_utf8 = False, is_utf8 and _decodes(piece)
             if reach.get(ord("\r")) == end:
                 has_lone_return = has_lone_return or _has_lone_return(piece)
-        return _Survey(reach, is_ascii, is_utf8, has_lone_return, piece[-1:])
+        return _Survey(reach, is_ascii, is_utf8, has_lone_return, end)
 
     @property
     def is_ascii(self) -> bool:
@@ -77,8 +77,17 @@ class ScannedBytes:
 
     @property
     def has_plain_endings(self) -> bool:
-        """Whether lines end in LF or CR LF, and the last has no DOS end-of-file mark."""
-        return not self._survey.has_lone_return and self._survey.last_byte != b"\x1a"
+        """Whether lines end in LF or CR LF, and none has a DOS end-of-file mark."""
+        return not self._survey.has_lone_return and 0x1A not in self._survey.reach
+
+    @property
+    def size(self) -> int:
+        """The number of bytes."""
+        return self._survey.size
+
+    def count_lines(self) -> int:
+        """Count the lines."""
+        return sum(piece.count(b"\n") - 1 for piece in self.pieces()) + 1
 
     def has(self, wanted: bytes, start: int = 0) -> bool:
         """Say whether these bytes, of which the last is a rare one, occur from `start` on."""

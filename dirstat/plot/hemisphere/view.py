@@ -43,8 +43,8 @@ def _given(view: Any, marks: Marks) -> Array:
         if np.isfinite(direction).all():
             return direction
     raise ValueError(
-        f"view must be 'median' or one direction, not {view!r}. Try view=[0, 0, -1] or "
-        "view=dirstat.from_angles(...)."
+        f"view must be 'median' or one direction, not {view!r}. A direction is a vector, such as "
+        "[0, 0, -1], or a result of dirstat.from_angles."
     )
 
 

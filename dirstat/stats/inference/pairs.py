@@ -13,7 +13,7 @@ from ...core.inference.comparison import holm
 from ...core.inference.replicates import LEAST_SIZE
 from ...directions.attributes import text
 from ...engine.layout import Layout
-from ...messages import closest, listing
+from ...messages import listing, suggest
 
 _MAX_COMPARED = 200
 
@@ -24,10 +24,10 @@ class Pairs:
     def __init__(self, layout: Layout, along: Hashable | None) -> None:
         labels = layout.names().labels
         if along is not None and along not in labels:
-            fix = f"compare(along={closest(along, list(labels))!r})"
+            fix = suggest("compare(along={!r})".format, along, labels)
             if along in layout.data.coords:
-                fix = f".sph.groupby({along!r}).compare()"
-            raise ValueError(f"The samples lie along {listing(labels)}, not {along!r}. Try {fix}.")
+                fix = f" Try .sph.groupby({along!r}).compare()."
+            raise ValueError(f"The samples lie along {listing(labels)}, not {along!r}.{fix}")
         self.dims = list(labels) if along is None else [along]
         count = math.prod(len(labels[dim]) for dim in self.dims)
         if count < 2 and self.dims:

@@ -1,0 +1,75 @@
+"""GeoJSON: each feature's properties are a row, and its point is the row's position."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...directions.components import XYZ
+from ...messages import counted
+from ..advice import doubt
+from ..limits import check_cells, check_width
+from ..names import squash
+from ..request import Request
+from ..table import Table
+from .format import Format, Source
+
+_JSON = re.compile(rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])')
+
+
+def _open(source: Source, request: Request) -> Table:
+    way_in = "For other JSON, pass pandas.read_json(path) to from_dataframe."
+    try:
+        whole = json.loads(source.content.read())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"This is JSON, but not one sound document ({error}). {way_in}") from None
+    features = whole.get("features", [whole]) if isinstance(whole, dict) else None
+    if not isinstance(features, list) or not all(map(_is_feature, features)):
+        raise ValueError(f"This is JSON, but no GeoJSON collection of features. {way_in}")
+    rows = [each.get("properties") or {} for each in features]
+    check_width(width := len({name for row in rows for name in row}))
+    check_cells(width, source.content.size, rows.__len__)
+    frame = pd.DataFrame(
+        [
+            {k: json.dumps(v) if isinstance(v, list | dict) else v for k, v in row.items()}
+            for row in rows
+        ],
+        index=range(len(rows)),
+    )
+    places = np.array([_point(each) for each in features]).reshape(-1, 3)
+    table = Table(frame, "GeoJSON", "feature", lambda row: row + 1)
+    if (unplaced := np.isnan(places[:, 0])).any():
+        count = counted(unplaced.sum(), "feature")
+        doubt(
+            request,
+            f"In {request.source}, {count} with no point got no position; the first is "
+            f"{table.first(unplaced)}.",
+        )
+    # The standard has only longitudes and latitudes, but older files name another system.
+    in_degrees = not (np.abs(places[:, :2]) > [360, 90]).any() and bool(
+        re.search("^None$|CRS84|4326", str(whole.get("crs")))
+    )
+    taken = set(map(squash, frame))
+    for name, values in zip(("lon", "lat", "height") if in_degrees else XYZ, places.T, strict=True):
+        if not np.isnan(values).all():
+            frame[name := f"point_{name}" if name in taken else name] = values
+            table.positions |= {name}
+    return table
+
+
+def _is_feature(entry: Any) -> bool:
+    is_named = isinstance(entry, dict) and entry.get("type") == "Feature"
+    return is_named and isinstance(entry.get("properties") or {}, dict)
+
+
+def _point(feature: dict[str, Any]) -> list[float]:
+    try:
+        numbers = [float(each) for each in feature["geometry"]["coordinates"]]
+    except (KeyError, TypeError, ValueError):
+        numbers = []
+    return [*numbers, *[np.nan] * 3][:3]
+
+
+FORMAT = Format(lambda source: bool(_JSON.match(source.content.read(2000))), _open)

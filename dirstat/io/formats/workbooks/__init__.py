@@ -1,0 +1,1 @@
+"""Spreadsheets. A sheet goes on as text, so that one parser serves every format."""

@@ -1,0 +1,192 @@
+"""What workbooks share: a sheet as text, what it hides, and the choice of one."""
+
+import csv
+import io
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice
+from typing import Any, NamedTuple
+from xml.parsers import expat
+
+import numpy as np
+
+from ....messages import counted, listing
+from ...advice import Option, doubt
+from ...columns.notation import is_value
+from ...columns.recognition import candidates, fits
+from ...limits import check_size, check_width, most_bytes
+from ...request import Request
+from ...table import Table
+from ...text.header import HEAD_LINES, filled_width, find_shape, head_lines, is_data, is_units
+from ...text.parse import parse_text
+from ...text.scanning import ScannedBytes
+from ..format import Source, choose_part
+
+_MAX_ROWS = 2**25
+
+
+class _RootFound(Exception):
+    pass
+
+
+def refuse_doctype(stream: Any) -> None:
+    """Refuse XML with a document type, the only place where entities can be declared."""
+
+    def declared(*_: Any) -> None:
+        raise ValueError(
+            "The XML declares a document type, which may hide entities. Save it as CSV."
+        )
+
+    def started(*_: Any) -> None:
+        raise _RootFound
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler, parser.StartElementHandler = declared, started
+    try:
+        parser.ParseFile(stream)
+    except (_RootFound, expat.ExpatError):
+        return
+
+
+@dataclass
+class Markup:
+    """What a sheet says beside its values. Rows and columns count from 0."""
+
+    # Each as its first row, last row and first column.
+    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    hidden_rows: set[int] = field(default_factory=set)
+    # The rows of the formulas whose value was never saved.
+    uncached: list[int] = field(default_factory=list)
+
+
+class Sheet(NamedTuple):
+    """A sheet, of which nothing is read until it is asked for."""
+
+    rows: Callable[[], Iterable[Sequence[Any]]]
+    markup: Callable[[], Markup]
+    is_hidden: bool
+
+
+def check_row(number: int) -> None:
+    """Refuse more rows than a sheet can be expected to have."""
+    if number > _MAX_ROWS:
+        raise ValueError(f"A sheet has more than {_MAX_ROWS:,} rows. Save it as CSV.")
+
+
+def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: Request) -> Source:
+    """Go on with the text of the sheet that holds the directions."""
+    name = choose_part("sheet", request, list(sheets), lambda: _likely(sheets, request))
+    markup, filled = sheets[name].markup(), set[int]()
+    where = f"sheet {name!r} of {request.source}"
+    if sheets[name].is_hidden and request.sheet is None:
+        doubt(request, f"The hidden {where} was read, since no visible one has numbers.")
+    if markup.uncached:
+        doubt(
+            request,
+            f"In {where}, {counted(len(markup.uncached), 'formula')} with no saved value became "
+            f"empty, the first in row {markup.uncached[0] + 1}. Open and save it in a spreadsheet "
+            "program, which computes them.",
+        )
+    text = _as_text(_unmerged(sheets[name].rows(), markup.merged, filled))
+
+    def finish(table: Table) -> None:
+        table.format = f"{format}, sheet {name!r}"
+        table.neighbours = neighbours
+        _say_what_was_merged(table, filled, where, request)
+        _mark_hidden_rows(table, markup.hidden_rows, where, request)
+
+    def neighbour(sheet: Sheet) -> Table:
+        return parse_text(_as_text(sheet.rows()), replace(request, columns={}), "\t", word="row")
+
+    neighbours = {other: partial(neighbour, each) for other, each in sheets.items()}
+    return Source(source.path, text, finish, "\t", "row")
+
+
+def _as_text(rows: Iterable[Sequence[Any]]) -> ScannedBytes:
+    text, most = io.StringIO(), most_bytes()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    for count, row in enumerate(rows):
+        cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
+        check_width(width := filled_width(cells))
+        check_row(count)
+        writer.writerow(cells[:width])
+        if text.tell() > most:
+            check_size(text.tell(), "The sheet")
+    return ScannedBytes(text.getvalue().encode())
+
+
+def _likely(sheets: dict[str, Sheet], request: Request) -> list[str]:
+    """Return the sheets with fitting names, or else with numbers. Visible ones come first."""
+    fitting, numeric = [], []
+    for name, sheet in sheets.items():
+        try:
+            head = _as_text(islice(sheet.rows(), HEAD_LINES))
+            shape = find_shape(head_lines(head), request, "\t")
+        except ValueError:
+            # Too wide a sheet is not ours, and must not stand in the way of the one that is.
+            continue
+        fitting += [name] * fits(shape.names or [], request)
+        numeric += [name] * any(map(is_data, shape.data_rows))
+    visible = [[name for name in each if not sheets[name].is_hidden] for each in (fitting, numeric)]
+    likely = visible[0] or visible[1] or fitting or numeric
+    if passed := [name for name in fitting if name not in likely]:
+        doubt(request, f"Hidden sheets of {request.source} were passed over: {listing(passed)}.")
+    return likely
+
+
+def _unmerged(
+    rows: Iterable[Sequence[Any]], merged: list[tuple[int, int, int]], filled: set[int]
+) -> Iterator[Sequence[Any]]:
+    """Repeat each merged cell in the rows below it, and note its column in `filled`."""
+    starts: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for first, last, column in merged:
+        starts[first] += [(column, last)] * (last > first)
+    running: dict[int, tuple[int, Any]] = {}
+    for number, row in enumerate(rows):
+        running = {column: each for column, each in running.items() if each[0] >= number}
+        # A blank row stays blank, and a row of units stays one.
+        if (
+            running
+            and any(typed := ["" if cell is None else str(cell) for cell in row])
+            and not is_units(typed)
+        ):
+            row = [*row, *[None] * (max(running) + 1 - len(row))]
+            for column, (_, value) in running.items():
+                row[column] = value
+            filled |= {column for column, (_, value) in running.items() if is_value(str(value))}
+        running |= {
+            column: (last, row[column])
+            for column, last in starts.get(number, ())
+            if column < len(row)
+        }
+        yield row
+
+
+def _say_what_was_merged(table: Table, filled: set[int], where: str, request: Request) -> None:
+    """Labels are merged on purpose, but a merged direction would count several times."""
+    used = {name for each in candidates(list(table.frame)) if not each.weak for name in each.used}
+    used |= {table.find(name, "a keyword") for name in request.named}
+    if merged := [name for name, at in table.offsets.items() if at in filled and name in used]:
+        doubt(
+            request,
+            f"In {where}, merged cells of {listing(merged)} count once for each row that they "
+            "span.",
+        )
+
+
+def _mark_hidden_rows(table: Table, rows: set[int], where: str, request: Request) -> None:
+    hidden = np.array(
+        [table.number(label) - 1 in rows for label in table.frame.index] if rows else []
+    )
+    if hidden.any():
+        table.frame = table.frame.assign(hidden_row=hidden)
+        if "hidden_row" not in (select := request.select or {}):
+            doubt(
+                request,
+                f"In {where}, {counted(hidden.sum(), 'hidden or filtered row')} stayed in, marked "
+                "by "
+                f"hidden_row. The first is {table.first(hidden)}.",
+                Option("to leave them out", select={**select, "hidden_row": False}),
+            )

@@ -1,0 +1,204 @@
+"""Any results, or directions, as one table."""
+
+import re
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..core.geometry import normalise
+from ..directions.components import COMPONENT, in_xyz_order
+from ..directions.constructors import from_angles
+from ..directions.conventions import CONVENTIONS, Convention, convention_for, find_convention
+from ..directions.marks import MARKS, read_axial, read_marks
+from ..messages import listing
+
+# Dimensions that become columns. Every other one becomes rows.
+ACROSS = (COMPONENT, "component2", "tau", "axis", "principal", "kappa")
+# An ellipse's axes are lines, even where its centre is the pole of a plane.
+_LINES = ("axes",)
+
+Result = xr.DataArray | xr.Dataset
+Columns = dict[Hashable, xr.Variable]
+
+
+def to_table(*results: Result, angles: Sequence[str] | None = None) -> pd.DataFrame:
+    """Put results, or directions, side by side in a table with a row for each sample.
+
+    Parameters
+    ----------
+    *results : DataArray or Dataset
+        What any methods return for the same samples, or for the same directions.
+    angles : (str, str), optional
+        The pair of angles in which to give directions, as in `to_angles`: ``("strike", "dip")``
+        reports planes as planes. By default the frame's usual pair.
+
+    Returns
+    -------
+    DataFrame
+        The samples' labels are its index, and other labels its first columns. Directions become
+        angles, such as `center_dec` and `center_inc`. `tau`, `axis` and a tensor's entries become
+        columns, such as `spread_major`. Angles are degrees unless their name ends in `_rad`. A
+        name that a later result uses for other values ends in that result's place, as `pvalue_2`.
+
+    Examples
+    --------
+    >>> by_polarity = dirstat.datasets.osler().sph.groupby("polarity")
+    >>> dirstat.to_table(by_polarity.fit_vmf())[["center_dec", "center_inc", "k"]].round(1)
+              center_dec  center_inc     k
+    polarity
+    normal         296.5        39.5  82.4
+    reversed       115.0       -57.6  40.2
+    """
+    if not results or not all(isinstance(each, Result) for each in results):
+        raise TypeError(
+            "to_table takes results of .sph, or directions, each as an argument of its own, as in "
+            "to_table(view.summary(), view.fit_vmf())."
+        )
+    pair = re.split(r"\s*[/,]\s*", angles) if isinstance(angles, str) else angles
+    convention = None if pair is None else find_convention(pair, "angles")
+    wholes = _aligned([_as_dataset(each) for each in results])
+    sizes = {dim: wholes[0].sizes[dim] for dim in _row_dims(wholes[0])}
+    labels: Columns = {}
+    values: Columns = {}
+    for place, whole in enumerate(wholes, 1):
+        for name, coord in whole.coords.items():
+            if name not in (*MARKS, *sizes) and set(coord.dims) <= set(sizes):
+                _add(labels, {name: coord.variable}, place)
+        for columns in _columns(whole, sizes, convention):
+            _add(values, columns, place)
+    labels = {f"{name}_label" if name in values else name: each for name, each in labels.items()}
+    index = _index(wholes[0], sizes)
+    columns = {
+        name: each
+        for name, each in (labels | values).items()
+        if name not in index.names or name in values
+    }
+    table = pd.DataFrame({name: _flat(each, sizes) for name, each in columns.items()}, index)
+    described = {name: wholes[0][name].variable for name in sizes} | labels
+    table.attrs["units"] = {
+        name: unit
+        for name, each in described.items()
+        if (unit := each.attrs.get("units", "1")) != "1"
+    }
+    return table
+
+
+def _as_dataset(result: Result) -> xr.Dataset:
+    if isinstance(result, xr.DataArray):
+        name = result.name or ("direction" if COMPONENT in result.dims else "value")
+        clash = {name: f"{name}_label"} if name in result.coords else {}
+        result = result.rename(clash).to_dataset(name=name)
+    return in_xyz_order(result).compute()
+
+
+def _row_dims(whole: xr.Dataset) -> list[Hashable]:
+    dims = dict.fromkeys(dim for each in whole.data_vars.values() for dim in each.dims)
+    return [dim for dim in dims if dim not in ACROSS]
+
+
+def _aligned(wholes: list[xr.Dataset]) -> Sequence[xr.Dataset]:
+    rows = [_row_dims(each) for each in wholes]
+    if other := [each for each in rows if set(each) != set(rows[0])]:
+        raise ValueError(
+            f"One result has a row for each of {listing(rows[0])}, and another for each of "
+            f"{listing(other[0])}. Make a table of each."
+        )
+    try:
+        return xr.align(*wholes, join="outer", exclude=ACROSS)
+    except ValueError as error:
+        raise ValueError(
+            f"The results' rows do not match ({error}). Make a table of each."
+        ) from None
+
+
+def _add(table: Columns, columns: Columns, place: int) -> None:
+    """Add columns that belong together, unless the table has them already."""
+    if any(
+        name in table and not table[name].broadcast_equals(each) for name, each in columns.items()
+    ):
+        columns = {f"{name}_{place}": each for name, each in columns.items()}
+    table.update(columns)
+
+
+def _columns(
+    whole: xr.Dataset, rows: Mapping[Hashable, int], convention: Convention | None
+) -> Iterator[Columns]:
+    """Yield the columns of each variable."""
+    for name, variable in _with_vectors(whole, convention).items():
+        across = [dim for dim in variable.dims if dim not in rows]
+        is_tensor = "component2" in across
+        is_direction = COMPONENT in across and not is_tensor
+        across = [dim for dim in across if not (is_direction and dim == COMPONENT)]
+        columns: Columns = {}
+        for position in np.ndindex(*(variable.sizes[dim] for dim in across)):
+            at = dict(zip(across, position, strict=True))
+            if is_tensor and at[COMPONENT] > at["component2"]:
+                continue
+            words = [_word(variable[dim].values[index], dim) for dim, index in at.items()]
+            stem = "_".join([str(name), *(["".join(words)] if is_tensor else words)])
+            part = variable.isel(at)
+            if is_direction:
+                is_line = name in _LINES and convention is not None and convention.tilt == "dip"
+                prefix = "" if stem == "direction" else f"{stem}_"
+                columns |= _angles(part, prefix, None if is_line else convention)
+            else:
+                columns[stem + "_rad" * (part.attrs.get("units") == "radians")] = part.variable
+        yield columns
+
+
+def _word(label: Any, dim: Hashable) -> str:
+    if isinstance(label, str) or dim in (COMPONENT, "component2"):
+        return str(label)
+    return f"{dim}_{label:g}" if isinstance(label, np.floating) else str(label)
+
+
+def _with_vectors(whole: xr.Dataset, convention: Convention | None) -> dict[Hashable, xr.DataArray]:
+    """Return the variables, with pairs of angles as vectors again if another pair is wanted."""
+    variables: dict[Hashable, xr.DataArray] = {}
+    spent: set[Hashable] = set()
+    for name, variable in whole.data_vars.items():
+        for each in CONVENTIONS if convention is not None and name not in spent else ():
+            stem = re.fullmatch(f"(.+_|)({each.bearing}|{each.tilt})", str(name))
+            own = [stem[1] + angle for angle in each.names] if stem else []
+            if stem and all(key in whole.data_vars and "units" in whole[key].attrs for key in own):
+                pair = {angle: whole[key] for angle, key in zip(each.names, own, strict=True)}
+                axial = read_axial(whole, bool(whole.attrs.get("axial", each.axial)))
+                variables[stem[1][:-1] or "direction"] = from_angles(
+                    degrees=True, axial=axial, **pair
+                )
+                spent |= set(own)
+                break
+        if name not in spent:
+            variables[name] = variable
+    return variables
+
+
+def _angles(vectors: xr.DataArray, prefix: str, convention: Convention | None) -> Columns:
+    marks, moved = read_marks(vectors), vectors.variable.transpose(..., COMPONENT)
+    units, dims = normalise(moved.values), moved.dims[:-1]
+    if marks.dimension != 3 and convention is None:
+        parts = enumerate(np.moveaxis(units, -1, 0))
+        return {f"{prefix or 'component_'}{at}": xr.Variable(dims, each) for at, each in parts}
+    marks.require_3d("angles=")
+    convention = convention_for(marks.frame, marks.axial, convention, "angles={!r}")
+    pair = zip(convention.names, convention.to_angles(units, marks.axial), strict=True)
+    # The last digits are noise, which would show 10.5 as 10.500000000000002.
+    return {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
+
+
+def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:
+    """Return a value for each row. Categories stay categories."""
+    variable = variable.to_base_variable()
+    places = xr.Variable(variable.dims, np.arange(variable.size).reshape(variable.shape))
+    values = variable.data if isinstance(variable.data, pd.Categorical) else variable.values.ravel()
+    return values[places.set_dims(dict(sizes)).transpose(*sizes).values.ravel()]
+
+
+def _index(whole: xr.Dataset, sizes: Mapping[Hashable, int]) -> pd.Index:
+    if len(sizes) == 1:
+        return whole.get_index(next(iter(sizes)))
+    arrays = [_flat(whole[dim].variable, sizes) for dim in sizes]
+    return pd.MultiIndex.from_arrays(arrays, names=list(sizes)) if sizes else pd.RangeIndex(1)

@@ -1,0 +1,129 @@
+"""Directions and results to files."""
+
+import tempfile
+from collections.abc import Hashable, Sequence
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from ..directions.components import COMPONENT
+from ..directions.marks import read_marks
+from ..messages import listing
+from .formats import netcdf_zarr, own_table
+from .formats.workbooks import xlsx
+from .paths import PathLike
+from .to_table import ACROSS, to_table
+
+_TABLES = {".csv": own_table.write, ".xlsx": xlsx.write}
+_ARRAYS = {".nc": netcdf_zarr.write, ".zarr": netcdf_zarr.write}
+
+
+def write(
+    data: xr.DataArray | xr.Dataset | pd.DataFrame,
+    path: PathLike,
+    *,
+    angles: Sequence[str] | None = None,
+) -> None:
+    """Save directions or a result as .csv, .xlsx, .nc or .zarr, by the extension.
+
+    `read` gives back the same directions, marks and labels from each. Numbers keep all of their
+    digits, and a label such as "=1+1" stays text in a spreadsheet.
+
+    Parameters
+    ----------
+    data : DataArray, Dataset or DataFrame
+        Directions, any result, or for .csv and .xlsx a table from `to_table`.
+    path : path
+        The file. One that exists is replaced, once the new one is complete.
+    angles : (str, str), optional
+        For .csv and .xlsx, as in `to_table`.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "sites.csv")
+    ...     dirstat.write(dirstat.datasets.osler(), path)
+    ...     print(path.read_text().splitlines()[0])
+    "site","polarity","dec","inc","axial","frame"
+    """
+    if not isinstance(data, xr.DataArray | xr.Dataset | pd.DataFrame):
+        raise TypeError(
+            "write takes directions, a result or a table first, and then the path; not "
+            f"{type(data).__name__}."
+        )
+    path = Path(path).expanduser().resolve()
+    suffix = path.suffix.lower()
+    if suffix not in _TABLES | _ARRAYS:
+        raise ValueError(
+            f"The extension says which format to write: one of {listing(_TABLES | _ARRAYS)}, not "
+            f"{path.suffix!r}."
+        )
+    if angles is not None and (suffix in _ARRAYS or isinstance(data, pd.DataFrame)):
+        raise ValueError("angles= applies only where directions become a table. Leave it out.")
+    if not path.parent.is_dir():
+        raise FileNotFoundError(f"There is no folder {str(path.parent)!r}. Make it first.")
+    if path.is_dir() and not (suffix == ".zarr" and netcdf_zarr.is_zarr(path)):
+        raise ValueError(
+            f"{str(path)!r} is a folder with other contents, which will not be replaced."
+        )
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".dirstat") as folder:
+        draft = Path(folder, f"draft{suffix}")
+        if suffix in _TABLES:
+            _TABLES[suffix](_as_rows(data, angles), draft)
+        elif isinstance(data, pd.DataFrame):
+            raise TypeError(
+                f"A table is written as .csv or .xlsx. For {suffix}, pass the result itself."
+            )
+        else:
+            _ARRAYS[suffix](data, draft)
+        if path.is_dir():
+            path.replace(Path(folder, "replaced"))
+        draft.replace(path)
+
+
+def _as_rows(
+    data: xr.DataArray | xr.Dataset | pd.DataFrame, angles: Sequence[str] | None
+) -> pd.DataFrame:
+    """Return a table whose labels are columns. Directions end with their marks."""
+    marks, unlabelled = {}, list[Hashable | None]([None])
+    if isinstance(data, pd.DataFrame):
+        table = data
+        if table.index.nlevels == 1 and not table.index.equals(pd.RangeIndex(len(table))):
+            table = table.rename_axis(table.index.name or "index")
+    else:
+        if (
+            isinstance(data, xr.DataArray)
+            and COMPONENT in data.dims
+            and "component2" not in data.dims
+        ):
+            own = read_marks(data)
+            marks = {"axial": own.axial, "frame": own.frame}
+            if not own.axial and angles is not None and "dip" in angles:
+                raise ValueError(
+                    "A plane does not say which way its pole points, so directed data would lose "
+                    "their sense. Leave angles out, or use data.assign_coords(axial=True)."
+                )
+            data = data.rename("direction").rename(
+                {dim: f"{dim}_label" for dim in data.dims if dim in ACROSS[1:]}
+            )
+        table = to_table(data, angles=angles)
+        # A list's row numbers say nothing, but a field's say where each direction is.
+        unlabelled += [
+            name
+            for name in table.index.names
+            if table.index.nlevels == 1 and name not in data.coords
+        ]
+    levels = [
+        name for name in table.index.names if name not in unlabelled and name not in table.columns
+    ]
+    rows = (
+        table.reset_index(levels).reset_index(drop=True) if levels else table.reset_index(drop=True)
+    )
+    if not rows.columns.is_unique:
+        raise ValueError(
+            f"Several columns are named {listing(rows.columns[rows.columns.duplicated()])}. "
+            "Rename them first."
+        )
+    return own_table.typed_header(rows.assign(**marks), table.attrs.get("units", {}))
