@@ -26,7 +26,7 @@ class Summary(Topic):
         scatter: Scatter = "covariance",
         degrees: bool = True,
     ) -> xr.Dataset:
-        """Describe each sample in one row of a table; `.to_pandas()` shows it.
+        """Describe each sample in one row of a table; `dirstat.to_table` shows it.
 
         Parameters
         ----------

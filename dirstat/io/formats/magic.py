@@ -88,8 +88,9 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
     if request.columns or own or not table.magic_name:
         return sorted(own, key=lambda each: _prefix(each) != "dir")[:1] or sets
     # A sample's azimuth and dip are those of its core.
-    sets = [each for each in sets if not each.doubtful]
-    if not sets:
+    has_cores = any(each.doubtful for each in sets)
+    sets = [each for each in sets if not each.doubtful and "elevation" not in each.columns]
+    if not sets or (has_cores and all(each.weak for each in sets)):
         raise ValueError(
             "This table has no directions of magnetisation. The columns are "
             f"{listing(table.frame)}."

@@ -40,7 +40,7 @@ class Compare(Topic):
         n_resamples: int = 999,
         rng: Any = None,
     ) -> xr.Dataset:
-        """Compare the samples in pairs, and all together; `.to_pandas()` shows the table.
+        """Compare the samples in pairs, and all together; `dirstat.to_table` shows the table.
 
         Parameters
         ----------
