@@ -2,7 +2,6 @@
 
 import json
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -71,11 +70,30 @@ def test_a_contribution(reference_data, expected):
     assert_matches(data, {"dir_polarity": "r"}, expected["osler_reversed"])
 
 
-def test_the_big_elk_fold_axis(reference_data):
-    poles = dirstat.read(reference_data / "big_elk_bedding.txt", strike=0, dip=1)
-    smallest = np.linalg.eigh(poles.sph.orientation_tensor())[1][:, 0]
-    axis = dirstat.from_vectors(smallest, axial=True, frame="ned").sph.to_angles()
-    assert_allclose([axis.trend, axis.plunge], [125.3, 26.1], atol=0.05)
+def test_big_elk_against_the_peers(reference_data):
+    poles = dirstat.read(reference_data / "big_elk_bedding.txt", strike=0, dip=1).sph
+    fabric, robust = poles.fabric(), poles.girdle(scatter="robust")
+    assert_allclose(fabric.eigenvalues, [0.590118, 0.352535, 0.057347], atol=1e-6)
+    indices = fabric[["woodcock_k", "vollmer_p", "vollmer_g", "vollmer_r"]].to_dataarray()
+    assert_allclose(indices, [0.28368, 0.23758, 0.59038, 0.17204], atol=1e-5)
+    assert_allclose(dirstat.to_table(poles.girdle().pole), [[125.2505, 26.1384]], atol=1e-4)
+    assert_allclose(dirstat.to_table(robust.pole), [[122.423, 26.162]], atol=1e-3)
+    assert_allclose(robust.mean_angle, 11.2957, atol=1e-4)
+    assert poles.find_sets().max() == 2
+
+
+def test_the_laminates_four_sets(reference_data):
+    voxels = dirstat.read(reference_data / "laminate_directions.csv", axial=True)
+    with pytest.warns(dirstat.DirstatWarning, match="several sets"):
+        voxels.sph.median()
+    known = [[0.04, 0.01, 1], [0.75, -0.05, 0.66], [0.99, -0.12, 0.02], [-0.68, 0.07, 0.73]]
+    assert voxels.sph.groupby(voxels.sph.find_sets()).median().sph.angle_to(known).max() < 5
+
+
+def test_angeliers_faults_are_not_one_cluster(reference_data):
+    with pytest.warns(dirstat.DirstatWarning, match="one centre describes them badly"):
+        (faults := dirstat.read(reference_data / "angelier_faults.txt")).sph.median()
+    assert faults.sph.find_sets().max() == 2
 
 
 def test_the_books_awkward_sheets(reference_data):

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
 from . import transform
 from .geometry import Array, blocks, canonical_axes, widest_angle
+from .linalg import eigen
 from .median.descent import mean_angle
 from .median.solver import median
 from .moments import Moments, looks_axial, mean_direction, moments
@@ -15,10 +16,12 @@ from .quantiles import all_radii, radius_quantiles
 from .ranking import Ranking, depth_from_share, tie_floor
 from .samples.block import Block
 from .samples.in_memory import ArraySamples
-from .samples.passes import Samples, Totals, batches
+from .samples.passes import Samples, Totals
 from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
+from .shapes.diagnosis import diagnose
+from .shapes.girdle import band, least_squares_pole, robust_pole
 
-Kind = Literal["elliptical", "circular"]
+Kind = Literal["elliptical", "circular", "girdle"]
 Scatter = Literal["covariance", "robust"]
 
 
@@ -65,7 +68,7 @@ class Analysis:
         """The mean direction or principal axis."""
         mean = mean_direction(self.moments, self.samples.axial)
         self.note("no_mean", np.isnan(mean[:, 0]))
-        self.note("looks_axial", looks_axial(self.samples, self.moments))
+        self._check_one_cluster()
         return mean
 
     @cached_property
@@ -77,8 +80,28 @@ class Analysis:
             return canonical_axes(given) if self.samples.axial else given
         center, failed = median(self.samples, self.moments, self._thorough)
         self.note("not_converged", failed)
-        self.note("looks_axial", looks_axial(self.samples, self.moments))
+        self._check_one_cluster()
         return center
+
+    def _check_one_cluster(self) -> None:
+        if not self._thorough or "looks_axial" in self.findings:
+            return
+        self.note("looks_axial", opposite := looks_axial(self.samples, self.moments))
+        for finding, flagged in diagnose(self.samples, self.moments)._asdict().items():
+            self.note(finding, flagged & ~opposite)
+
+    @cached_property
+    def pole(self) -> Array:
+        """The given pole, or else that of the best great circle."""
+        if self.given_center is not None:
+            return canonical_axes(self.center)
+        pole = least_squares_pole(self.moments)
+        if self.scatter == "robust":
+            pole = robust_pole(self.samples, self.moments)
+        self.note("no_pole", np.isnan(pole[:, 0]))
+        _, second, third = eigen(self.moments.tensor)[0].T
+        self.note("no_girdle", (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
+        return canonical_axes(pole)
 
     @cached_property
     def shape(self) -> Ellipse:
@@ -105,14 +128,12 @@ class Analysis:
     def members(self) -> Iterator[tuple[int, Array, Array]]:
         """Yield the number, unit vectors and weights of each sample that is not empty."""
         filled = np.flatnonzero(self.moments.size)
-        for batch in batches(self.moments.size[filled], 2**20):
-            found = self.samples.vectors(filled[batch])
-            weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
-            for sample, start, size in zip(filled[batch], found.offsets, found.sizes, strict=False):
-                yield sample, found.values[:, start : start + size].T, weights[start : start + size]
+        return self.samples.members(filled, self.moments.size[filled])
 
     def metric(self, kind: Kind) -> Totals:
         """Return the parameters of `transform.radii`."""
+        if kind == "girdle":
+            return self.pole, np.full(self.samples.n_samples, np.pi / 2)
         return (self.center,) if kind == "circular" else (self.center, self.shape.shrink())
 
     def mean_angle(self) -> Array:
@@ -120,9 +141,11 @@ class Analysis:
         return mean_angle(self.samples, self.samples.everything, self.center)
 
     def radius(self, tau: Array, kind: Kind) -> Array:
-        """Return the circular radius, or the minor semi-axis, of the contours."""
-        shrink = None if kind == "circular" else self.shape.shrink()
-        return radius_quantiles(self.samples, self.moments.size, tau, self.center, shrink)[0]
+        """Return the contours' circular radius, minor semi-axis, or half width."""
+        center, metric = (*self.metric(kind), None)[:2]
+        return radius_quantiles(self.samples, self.moments.size, tau, cast(Array, center), metric)[
+            0
+        ]
 
     def quantiles(self, tau: Array) -> Quantiles:
         """Return the circular and elliptical quantiles."""
@@ -135,7 +158,9 @@ class Analysis:
         return Quantiles(circular, minor, np.maximum(major, circular))
 
     def contour(self, tau: Array, kind: Kind, n_vertices: int) -> Array:
-        """Return closed contours, as sample × tau × vertex × component."""
+        """Return closed contours, as sample × tau × vertex × component; see `band` for girdles."""
+        if kind == "girdle":
+            return band(self.pole, self.radius(tau, kind), n_vertices)
         shape = Ellipse.circles(self.center) if kind == "circular" else self.shape
         return shape.outline(self.radius(tau, kind), self.samples.axial, n_vertices)
 

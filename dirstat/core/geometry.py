@@ -114,3 +114,17 @@ def tangent_basis(center: Array) -> Array:
     mirror[..., -1] += np.where(center[..., -1] < 0, -1.0, 1.0)
     reflection = 2 * outer(mirror, mirror) / dot(mirror, mirror)[..., None, None]
     return (np.eye(center.shape[-1]) - reflection)[..., :-1, :]
+
+
+def turn(vectors: Array, axes: Array, angles: Array) -> Array:
+    """Turn vectors about unit axes by the right hand, with Rodrigues' formula."""
+    along, angles = dot(vectors, axes)[..., None] * axes, np.asarray(angles)[..., None]
+    return along + np.cos(angles) * (vectors - along) + np.sin(angles) * np.cross(axes, vectors)
+
+
+def points_away(units: Array, toward: Array, axial: bool) -> Array:
+    """Say where the opposite is nearer. At a right angle, an axis's own sign must not decide."""
+    cosine = dot(units, toward)
+    return (cosine < -COINCIDENT) | (
+        axial & (np.abs(cosine) <= COINCIDENT) & (axis_sign(units) < 0)
+    )

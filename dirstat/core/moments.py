@@ -17,19 +17,27 @@ class Moments(NamedTuple):
     weight: Array
     resultant: Array
     tensor: Array
+    # Kish's count of equal rows that would be as precise: `size`, unless there are weights.
+    effective_size: Array
 
 
 def _moment_sums(block: Block) -> Totals:
     first = block.sum(block.vectors, block.weights)
-    return block.sizes, block.weight(), first, block.sum_outer(block.vectors, block.weights)
+    weight = block.weight()
+    squares = weight if block.weights is None else block.sum(block.weights, block.weights)
+    return block.sizes, weight, squares, first, block.sum_outer(block.vectors, block.weights)
 
 
 def moments(samples: Samples) -> Moments:
     """Take the moments in one pass."""
-    size, weight, first, second = samples.sum(_moment_sums, samples.everything)
+    size, weight, squares, first, second = samples.sum(_moment_sums, samples.everything)
     second = (second + second.mT) / 2
     return Moments(
-        size, weight, divide(first, weight[:, None]), divide(second, weight[:, None, None])
+        size,
+        weight,
+        divide(first, weight[:, None]),
+        divide(second, weight[:, None, None]),
+        divide(weight**2, squares, 0.0),
     )
 
 
@@ -68,3 +76,27 @@ def looks_axial(samples: Samples, found: Moments) -> Array:
     lighter, belt = caps.min(axis=1), 1 - caps.sum(axis=1)
     flagged[which] = (lighter >= 0.1) & (lighter / cap_area > 2 * belt / (1 - 2 * cap_area))
     return flagged
+
+
+def _alignment_sums(block: Block, axis: Array) -> Totals:
+    along = block.apply(axis[:, None], block.vectors)[0]
+    return (
+        block.weight(),
+        block.sum(np.abs(along), block.weights),
+        block.sum(np.sign(along), block.weights),
+    )
+
+
+def mean_alignment(samples: Samples, axis: Array) -> Array:
+    """Return the mean of |cos| to each sample's axis."""
+    weight, cosines, _ = samples.sum(_alignment_sums, samples.everything, axis)
+    return divide(cosines, weight)
+
+
+def majority_axis(samples: Samples, found: Moments) -> Array:
+    """Return the principal axis, by the end that has most of the weight on its side."""
+    axis = canonical_axes(eigen(found.tensor)[1][:, 0])
+    if samples.axial:
+        return axis
+    weight, _, lead = samples.sum(_alignment_sums, samples.everything, axis)
+    return np.where((lead < -1e-12 * weight)[:, None], -axis, axis)

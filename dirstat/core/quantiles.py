@@ -12,7 +12,7 @@ from .geometry import Array
 from .ranking import Ranking
 from .samples.block import Block
 from .samples.passes import Ragged, Samples, Totals, take_rows
-from .transform import radii, shrunk_radii
+from .transform import measure, radii
 
 _SORTED_WHOLE = 2**17
 _PILOT_STEP = 13
@@ -28,10 +28,10 @@ def all_radii(block: Block, *metric: Array) -> Ragged:
     return Ragged(block.sizes, radii(block, *metric), block.weights)
 
 
-def _each_metric(block: Block, centers: Array, *shrinks: Array | None) -> list[Array]:
-    """Return the radii under each matrix, None standing for the plain angle."""
+def _each_metric(block: Block, centers: Array, *metrics: Array | None) -> list[Array]:
+    """Return the radii under each metric."""
     polar = block.polar(centers)
-    return [polar.angle if each is None else shrunk_radii(block, polar, each) for each in shrinks]
+    return [measure(block, polar, each) for each in metrics]
 
 
 def _bins(values: Array) -> Array:
@@ -42,20 +42,10 @@ def _bin_floors(bins: Array) -> Array:
     return ((bins.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float) * (bins > 0)
 
 
-def _tally(block: Block, classes: Array, n_classes: int) -> Array:
-    """Return the weight in each class, for every sample."""
-    if not block.single:
-        classes = classes + block.each(np.arange(len(block.sizes)) * n_classes)
-    weights = np.bincount(classes, block.weights, len(block.sizes) * n_classes)
-    return weights.reshape(-1, n_classes).astype(float, copy=False)
-
-
 def _histograms(step: int, block: Block, *metric: Array) -> Totals:
     step = step if block.single else 1
     block = block.thinned(step) if step > 1 else block
-    return tuple(
-        step * _tally(block, _bins(each), _N_BINS) for each in _each_metric(block, *metric)
-    )
+    return tuple(step * block.tally(_bins(each), _N_BINS) for each in _each_metric(block, *metric))
 
 
 def _near_quantiles(block: Block, gaps: Array, floors: Array, *metric: Array) -> Ragged:
@@ -69,7 +59,7 @@ def _near_quantiles(block: Block, gaps: Array, floors: Array, *metric: Array) ->
         weights = np.ones(len(near)) if block.weights is None else block.weights[near]
         owners = np.searchsorted(block.starts, near, side="right") - 1
         found.append([owners, values[near], np.full(len(near), index), weights])
-        rest = _tally(block, own, floors.shape[-1])
+        rest = block.tally(own, floors.shape[-1])
         rest[:, 0] = 0
         owners, gap = np.nonzero(rest)
         found.append(
@@ -122,13 +112,13 @@ def _large_quantiles(
 
 
 def radius_quantiles(
-    samples: Samples, sizes: Array, tau: Array, centers: Array, *shrinks: Array | None
+    samples: Samples, sizes: Array, tau: Array, centers: Array, *metrics: Array | None
 ) -> Array:
     """Return, for metric × sample × tau, the radius that has a share tau on or outside it.
 
-    Each of `shrinks` is a metric: the matrices of G, or None for the plain angle.
+    `transform.measure` says what a metric is.
     """
-    result = np.full((len(shrinks), samples.n_samples, len(tau)), np.nan)
+    result = np.full((len(metrics), samples.n_samples, len(tau)), np.nan)
     usable = (sizes > 0) & ~np.isnan(centers[:, 0])
     small, large = (
         np.flatnonzero(usable & ((sizes > _SORTED_WHOLE) == each)) for each in (False, True)
@@ -136,15 +126,17 @@ def radius_quantiles(
     if len(large):
         # A sample with no shape is ranked as if round, and blanked below.
         known = (
-            each if each is None else np.where(np.isnan(each), np.eye(samples.dimension), each)
-            for each in shrinks
+            each
+            if each is None or each.ndim == 1
+            else np.where(np.isnan(each), np.eye(samples.dimension), each)
+            for each in metrics
         )
         metric = take_rows((centers, *known), large)
         result[:, large] = _large_quantiles(samples, large, sizes[large], tau, metric, _PILOT_STEP)
-    for index, shrink in enumerate(shrinks):
+    for index, own in enumerate(metrics):
         if len(small):
-            values = samples.gather(all_radii, small, *take_rows((centers, shrink), small))
+            values = samples.gather(all_radii, small, *take_rows((centers, own), small))
             result[index, small] = Ranking(values).quantile(tau)
-        if shrink is not None:
-            result[index, np.isnan(shrink[:, 0, 0])] = np.nan
+        if own is not None and own.ndim == 3:
+            result[index, np.isnan(own[:, 0, 0])] = np.nan
     return result

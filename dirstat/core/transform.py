@@ -1,4 +1,4 @@
-"""Kernels for the Mahalanobis transform G, and for angles before and after it."""
+"""Kernels for the Mahalanobis transform G, and for the radii by which directions are ranked."""
 
 import numpy as np
 
@@ -6,13 +6,25 @@ from .geometry import Array, divide, widest_angle
 from .samples.block import Block, Polar, column_norm
 
 
-def radii(block: Block, centers: Array, shrink: Array | None = None) -> Array:
-    """Return the angle of x to the centre, or with `shrink` that of G(x)."""
-    polar = block.polar(centers)
-    return polar.angle if shrink is None else shrunk_radii(block, polar, shrink)
+def radii(block: Block, centers: Array, metric: Array | None = None) -> Array:
+    """Return how far out each direction is; see `measure`."""
+    return measure(block, block.polar(centers), metric)
 
 
-def shrunk_radii(block: Block, polar: Polar, shrink: Array) -> Array:
+def measure(block: Block, polar: Polar, metric: Array | None) -> Array:
+    """Return the angle of x to the centre, unless there is a metric.
+
+    With a matrix for each sample it is that of G(x). With an angle for each, it is the angle of x
+    to the circle that far from the centre: a girdle's, for a right angle.
+    """
+    if metric is None:
+        return polar.angle
+    if metric.ndim == 1:
+        return np.abs(polar.angle - block.each(metric))
+    return _shrunk_radii(block, polar, metric)
+
+
+def _shrunk_radii(block: Block, polar: Polar, shrink: Array) -> Array:
     """Return the angle of G(x) to the centre."""
     inverse = polar.inverse_sine()
     factor = column_norm(block.apply(shrink, polar.tangent)) * inverse

@@ -1,6 +1,6 @@
 """The dimension `component`: its labels, their order, and functions of whole vectors."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,14 +44,22 @@ def without_component(data: xr.DataArray) -> xr.Coordinates:
 
 
 def map_vectors(
-    function: Any, data: xr.DataArray, dtypes: list[Any], keeps_component: bool = False
+    function: Any,
+    data: xr.DataArray,
+    dtypes: list[Any],
+    keeps_component: bool = False,
+    others: Sequence[xr.DataArray] = (),
 ) -> Any:
-    """Apply a function of whole vectors, lazily if the data are chunked."""
+    """Apply a function of whole vectors, and of any other arrays, lazily if some are chunked."""
     check_sizes_known(data)
+    cores = [[COMPONENT] * (COMPONENT in each.dims) for each in (data, *others)]
     return xr.apply_ufunc(
         function,
-        data if data.chunks is None else data.chunk({COMPONENT: -1}),
-        input_core_dims=[[COMPONENT]],
+        *(
+            each.chunk({COMPONENT: -1}) if each.chunks and core else each
+            for each, core in zip((data, *others), cores, strict=True)
+        ),
+        input_core_dims=cores,
         output_core_dims=[[COMPONENT] if keeps_component else []] * len(dtypes),
         dask="parallelized",
         output_dtypes=dtypes,

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..core.geometry import Array, canonical_axes
+from ..core.geometry import COINCIDENT, Array, canonical_axes, norm, points_away
 from ..messages import likeliest, listing
 
 Frame = Literal["xyz", "ned", "geographic", "celestial"]
@@ -78,17 +78,30 @@ class Convention:
             block[np.abs(block) < 1e-15] = 0.0
         return np.moveaxis(components.reshape(3, *shape), 0, -1)
 
-    def to_angles(self, units: Array, axial: bool) -> tuple[Array, Array]:
-        """Return the bearing and the tilt of unit vectors."""
+    def to_angles(
+        self, units: Array, axial: bool, toward: Array | None = None
+    ) -> tuple[Array, Array]:
+        """Return the bearing and the tilt of unit vectors.
+
+        With `toward`, an axis is given by its nearer end, and bearings lie within 180° of its own.
+        """
         if axial or self.tilt == "dip":
             units = canonical_axes(units)
+            if toward is not None:
+                units = np.where(points_away(units, toward, False)[..., None], -units, units)
         x, y, z = np.moveaxis(units + 0.0, -1, 0)
+        bearing, flat = self._bearing(x, y), np.hypot(x, y)
+        if toward is not None:
+            middle = self._bearing(toward[..., 0] + 0.0, toward[..., 1] + 0.0)
+            has_bearing = norm(toward[..., :2]) > COINCIDENT
+            bearing = bearing - np.where(has_bearing, 360 * np.round((bearing - middle) / 360), 0)
+        tilt = np.degrees(np.arctan2(flat, z) if self.level else np.arctan2(z, flat))
+        return bearing, np.broadcast_to(tilt, bearing.shape).copy()
+
+    def _bearing(self, x: Array, y: Array) -> Array:
         bearing = np.mod(np.degrees(np.arctan2(y, x)) - self.turn, 360)
         bearing = np.where(bearing > 360 - 1e-11, 0.0, bearing)
-        if self.bearing == "lon":
-            bearing = np.where(bearing > 180, bearing - 360, bearing)
-        flat = np.hypot(x, y)
-        return bearing, np.degrees(np.arctan2(flat, z) if self.level else np.arctan2(z, flat))
+        return np.where(bearing > 180, bearing - 360, bearing) if self.bearing == "lon" else bearing
 
     def _checked(self, name: str, angle: Array, degrees: bool) -> Array:
         given = np.asarray(angle)

@@ -10,6 +10,7 @@ from ..core.geometry import Array, normalise
 from ..core.scatter import Ellipse
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions
+from ..directions.marks import Marks
 from ..messages import check_choice
 from .layout import Layout
 
@@ -47,21 +48,26 @@ def check_share(tau: Any, name: str = "tau") -> float:
 
 
 def check_kind(kind: Any) -> None:
-    """Refuse anything but "elliptical" and "circular"."""
+    """Refuse an unknown form of contour."""
     check_choice("kind", kind, get_args(Kind))
 
 
-def given_centers(center: Directions, layout: Layout) -> Array:
-    """Return a known centre for each sample."""
-    if not isinstance(center, xr.DataArray) and np.ndim(center) == 1:
-        if not np.isfinite(normalise(np.asarray(center, dtype=float))).all():
-            raise ValueError(
-                f"center={center!r} has no direction. Give a vector such as [0, 0, 1]."
-            )
-    elif isinstance(center, xr.DataArray) and layout.marks.axial:
-        # A direction names an axis without doubt; the reverse is refused.
-        center = center.drop_vars("axial", errors="ignore")
-    return layout.align(as_directions(center, layout.marks, "center", "row"), [COMPONENT], "center")
+def given_centers(
+    center: Directions, layout: Layout, name: str = "center", is_axis: bool = False
+) -> Array:
+    """Return a known direction for each sample. Where only its axis counts, any will do."""
+    given = given_directions(center, layout.marks, name, is_axis or layout.marks.axial)
+    return layout.align(given, [COMPONENT], name)
+
+
+def given_directions(value: Directions, marks: Marks, name: str, either_sort: bool) -> xr.DataArray:
+    """Return unit vectors in the data's frame. A single one must have a direction."""
+    if isinstance(value, xr.DataArray):
+        # A direction names an axis without doubt; the reverse is refused unless `either_sort`.
+        value = value.drop_vars("axial", errors="ignore") if either_sort else value
+    elif np.ndim(value) == 1 and not np.isfinite(normalise(np.asarray(value, dtype=float))).all():
+        raise ValueError(f"{name}={value!r} has no direction. Give a vector such as [0, 0, 1].")
+    return as_directions(value, marks, name, "row")
 
 
 def given_fit(fit: Any, layout: Layout, name: str = "fit") -> Ellipse:

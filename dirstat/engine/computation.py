@@ -7,7 +7,7 @@ from typing import Any, get_args
 import numpy as np
 import xarray as xr
 
-from ..core.analysis import Analysis, Scatter
+from ..core.analysis import Analysis, Kind, Scatter
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import Samples, take_rows
@@ -15,7 +15,7 @@ from ..directions.attributes import describe
 from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.constructors import Directions
 from ..messages import check_choice, progress
-from .arguments import given_centers
+from .arguments import check_kind, given_centers
 from .fields import Field
 from .findings import report
 from .layout import Layout, SampleNames
@@ -41,11 +41,20 @@ class Computation:
     """One call of a method. A task takes an `Analysis`, then inputs with a row for each sample."""
 
     def __init__(
-        self, layout: Layout, center: Directions | None = None, scatter: Scatter = "covariance"
+        self,
+        layout: Layout,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        kind: Kind = "elliptical",
     ) -> None:
         check_choice("scatter", scatter, get_args(Scatter))
         self.layout, self.marks, self._scatter = layout, layout.marks, scatter
-        self._center = None if center is None else given_centers(center, layout)
+        check_kind(kind)
+        if kind == "girdle":
+            self.marks.require_3d("A girdle")
+        self._center = (
+            None if center is None else given_centers(center, layout, is_axis=kind == "girdle")
+        )
 
     def _run(self, task: Callable[..., Any], inputs: tuple, by_sample: bool, local: bool) -> Any:
         """Run in memory; or lazily, if no chunk needs another; or else in passes over chunks."""

@@ -1,4 +1,4 @@
-"""Warnings about samples: one for all that are undefined, one for all that look like axes."""
+"""Warnings about samples: one for all that are undefined, one for all of a doubtful shape."""
 
 import numpy as np
 
@@ -38,7 +38,38 @@ _UNDEFINED = {
         "the centre): elliptical results are NaN and trimming removes nothing there. "
         "scatter='covariance' has one."
     ),
+    "no_pole": "No one great circle fits {}: the results are NaN, and trimming removes nothing.",
+    "no_sets": (
+        "No set stands out in {}, so every label there is NaN. For a girdle, use .girdle(); "
+        ".fabric() describes any sample."
+    ),
+    "fewer_sets": "The density has fewer than n_sets peaks in {}, so there are fewer sets.",
     "not_converged": "The median did not converge for {}: it is poorly determined there.",
+}
+_MISLEADING = {
+    "looks_axial": (
+        "The directions form two opposite clusters in {}, so one centre describes them badly. If "
+        "x and -x are the same, as for fibres, build them with axial=True (or use "
+        "data.assign_coords(axial=True)). If they are two polarities, make them one with "
+        ".sph.flip(), or separate them with .sph.flip().sph.groupby('flipped')."
+    ),
+    "several_sets": (
+        "The directions form several sets in {}, so one centre describes them badly. Give each "
+        "set its own with view.groupby(view.find_sets()), where view is data.sph or your grouped "
+        "view. If they are the limbs of a fold, .girdle() gives its axis."
+    ),
+    "girdle": (
+        "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() "
+        "and .fabric(), and kind='girdle' for contours, depth, trimming and plots."
+    ),
+    "uniform": (
+        "The directions prefer no one direction in {}, so one centre describes them badly. Use "
+        ".fabric() and .uniformity_test(), or .find_sets() if several sets may balance out."
+    ),
+    "no_girdle": (
+        "The directions form no girdle in {}, so its pole is poorly determined. .fabric() gives "
+        "their shape, and .summary() describes a cluster."
+    ),
 }
 
 
@@ -50,12 +81,6 @@ def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
         for finding, flags in analysis.findings.items()
         if np.any(flags)
     }
-    if undefined := [text.format(named[key]) for key, text in _UNDEFINED.items() if key in named]:
-        warn(" ".join(undefined))
-    if "looks_axial" in named:
-        warn(
-            f"The directions form two opposite clusters in {named['looks_axial']}, so one centre "
-            "describes them badly. If x and -x are the same, as for fibres, build them with "
-            "axial=True (or use data.assign_coords(axial=True)). If they are two polarities, "
-            "separate them with .sph.groupby."
-        )
+    for texts in (_UNDEFINED, _MISLEADING):
+        if found := [text.format(named[key]) for key, text in texts.items() if key in named]:
+            warn(" ".join(found))

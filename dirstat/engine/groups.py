@@ -46,8 +46,13 @@ def label_names(data: xr.DataArray) -> list[Hashable]:
     ]
 
 
-def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
-    """Return a coordinate by its name, or check that a DataArray can serve as one."""
+def find_coordinate(
+    data: xr.DataArray, key: Any, method: str, is_method: bool = True
+) -> xr.DataArray:
+    """Return a coordinate by its name, or check that a DataArray can serve as one.
+
+    `method` names the method, or else the argument, that it was given to.
+    """
     check_sizes_known(data)
     found, own = key, [dim for dim in data.dims if dim != COMPONENT]
     if not isinstance(key, xr.DataArray):
@@ -66,7 +71,8 @@ def find_coordinate(data: xr.DataArray, key: Any, method: str) -> xr.DataArray:
             found = data[key] if isinstance(key, str) else data.coords[key]
         except (KeyError, AttributeError):
             known = label_names(data)
-            hint = suggest(f".sph.{method}({{!r}})".format, key, known) or (
+            call = f".sph.{method}({{!r}})" if is_method else f"{method}={{!r}}"
+            hint = suggest(call.format, key, known) or (
                 f" Add it with data.assign_coords({{{key!r}: ({tuple(own)!r}, values)}})."
             )
             raise KeyError(

@@ -162,22 +162,33 @@ class Layout:
         own = self.coords()
         for dim in set(value.dims) & set(self.sizes):
             if dim in own.indexes and dim in value.indexes:
-                wanted = own.indexes[dim]
-                if not wanted.equals(value.indexes[dim]):
-                    if len(absent := wanted.difference(value.indexes[dim])):
-                        raise ValueError(
-                            f"{name} has nothing for {dim}={listing(absent, 8)}. Add them, or "
-                            "select the data that it covers."
-                        )
-                    value = value.sel({dim: wanted})
-            elif value.sizes[dim] != self.sizes[dim]:
-                raise ValueError(
-                    f"{name} has {value.sizes[dim]} entries along {dim!r}, but the data have "
-                    f"{self.sizes[dim]}. Give one for each."
-                )
+                value = select_labels(value, dim, own.indexes[dim], name)
+            else:
+                check_length(value, dim, self.sizes[dim], name)
         sizes = self.sizes | {each: value.sizes[each] for each in core}
         spread = value.variable.to_base_variable().set_dims(sizes).transpose(*sizes)
         return spread.data.reshape((self.n_samples, *(value.sizes[each] for each in core)))
+
+
+def select_labels(value: xr.DataArray, dim: Hashable, wanted: Any, name: str) -> xr.DataArray:
+    """Return an argument's entries for these labels, in their order."""
+    if wanted.equals(value.indexes[dim]):
+        return value
+    if len(absent := wanted.difference(value.indexes[dim])):
+        raise ValueError(
+            f"{name} has nothing for {dim}={listing(absent, 8)}. Add them, or select the data "
+            "that it covers."
+        )
+    return value.sel({dim: wanted})
+
+
+def check_length(value: xr.DataArray, dim: Hashable, length: int, name: str) -> None:
+    """Refuse an argument with no labels that cannot be matched by position."""
+    if value.sizes[dim] != length:
+        raise ValueError(
+            f"{name} has {value.sizes[dim]} entries along {dim!r}, but the data have {length}. "
+            "Give one for each."
+        )
 
 
 def flatten(values: Any, shape: tuple[int, ...]) -> Array:

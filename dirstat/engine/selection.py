@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import xarray as xr
 from xarray.groupers import Grouper
 
-from ..core.analysis import Scatter
+from ..core.analysis import Kind, Scatter
 from ..core.samples.passes import check_weights
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
@@ -51,7 +51,11 @@ class Selection(NamedTuple):
         return Layout(self.data, dim, self.groupings, self.weights)
 
     def computation(
-        self, dim: Dims, center: Directions | None = None, scatter: Scatter = "covariance"
+        self,
+        dim: Dims,
+        center: Directions | None = None,
+        scatter: Scatter = "covariance",
+        kind: Kind = "elliptical",
     ) -> Computation:
         """Prepare to run a task on every sample."""
-        return Computation(self.layout(dim), center, scatter)
+        return Computation(self.layout(dim), center, scatter, kind)

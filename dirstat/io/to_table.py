@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..core.geometry import normalise
 from ..directions.components import COMPONENT, in_xyz_order
-from ..directions.constructors import from_angles
+from ..directions.constructors import Directions, as_directions, from_angles
 from ..directions.conventions import CONVENTIONS, Convention, convention_for, find_convention
 from ..directions.marks import MARKS, read_axial, read_marks
 from ..messages import listing
@@ -18,13 +18,15 @@ from ..messages import listing
 # Dimensions that become columns. Every other one becomes rows.
 ACROSS = (COMPONENT, "component2", "tau", "axis", "principal", "kappa")
 # An ellipse's axes are lines, even where its centre is the pole of a plane.
-_LINES = ("axes",)
+_LINES = ("axes", "major_axis")
 
 Result = xr.DataArray | xr.Dataset
 Columns = dict[Hashable, xr.Variable]
 
 
-def to_table(*results: Result, angles: Sequence[str] | None = None) -> pd.DataFrame:
+def to_table(
+    *results: Result, angles: Sequence[str] | None = None, toward: Directions | None = None
+) -> pd.DataFrame:
     """Put results, or directions, side by side in a table with a row for each sample.
 
     Parameters
@@ -34,6 +36,8 @@ def to_table(*results: Result, angles: Sequence[str] | None = None) -> pd.DataFr
     angles : (str, str), optional
         The pair of angles in which to give directions, as in `to_angles`: ``("strike", "dip")``
         reports planes as planes. By default the frame's usual pair.
+    toward : array_like or DataArray, optional
+        One direction, as in `to_angles`. Axes that lie across a centre keep their usual end.
 
     Returns
     -------
@@ -67,7 +71,7 @@ def to_table(*results: Result, angles: Sequence[str] | None = None) -> pd.DataFr
         for name, coord in whole.coords.items():
             if name not in (*MARKS, *sizes) and set(coord.dims) <= set(sizes):
                 _add(labels, {name: coord.variable}, place)
-        for columns in _columns(whole, sizes, convention):
+        for columns in _columns(whole, sizes, convention, toward):
             _add(values, columns, place)
     labels = {f"{name}_label" if name in values else name: each for name, each in labels.items()}
     index = _index(wholes[0], sizes)
@@ -124,10 +128,15 @@ def _add(table: Columns, columns: Columns, place: int) -> None:
 
 
 def _columns(
-    whole: xr.Dataset, rows: Mapping[Hashable, int], convention: Convention | None
+    whole: xr.Dataset,
+    rows: Mapping[Hashable, int],
+    convention: Convention | None,
+    toward: Directions | None,
 ) -> Iterator[Columns]:
     """Yield the columns of each variable."""
-    for name, variable in _with_vectors(whole, convention).items():
+    for name, variable in _with_vectors(
+        whole, convention is not None or toward is not None
+    ).items():
         across = [dim for dim in variable.dims if dim not in rows]
         is_tensor = "component2" in across
         is_direction = COMPONENT in across and not is_tensor
@@ -143,7 +152,9 @@ def _columns(
             if is_direction:
                 is_line = name in _LINES and convention is not None and convention.tilt == "dip"
                 prefix = "" if stem == "direction" else f"{stem}_"
-                columns |= _angles(part, prefix, None if is_line else convention)
+                is_across = name in _LINES or at.get("principal", 0) > 0
+                own = None if is_line else convention
+                columns |= _angles(part, prefix, own, None if is_across else toward)
             else:
                 columns[stem + "_rad" * (part.attrs.get("units") == "radians")] = part.variable
         yield columns
@@ -155,17 +166,18 @@ def _word(label: Any, dim: Hashable) -> str:
     return f"{dim}_{label:g}" if isinstance(label, np.floating) else str(label)
 
 
-def _with_vectors(whole: xr.Dataset, convention: Convention | None) -> dict[Hashable, xr.DataArray]:
-    """Return the variables, with pairs of angles as vectors again if another pair is wanted."""
+def _with_vectors(whole: xr.Dataset, wanted: bool) -> dict[Hashable, xr.DataArray]:
+    """Return the variables, with pairs of angles as vectors again if that is `wanted`."""
     variables: dict[Hashable, xr.DataArray] = {}
     spent: set[Hashable] = set()
     for name, variable in whole.data_vars.items():
-        for each in CONVENTIONS if convention is not None and name not in spent else ():
+        for each in CONVENTIONS if wanted and name not in spent else ():
             stem = re.fullmatch(f"(.+_|)({each.bearing}|{each.tilt})", str(name))
             own = [stem[1] + angle for angle in each.names] if stem else []
             if stem and all(key in whole.data_vars and "units" in whole[key].attrs for key in own):
                 pair = {angle: whole[key] for angle, key in zip(each.names, own, strict=True)}
                 axial = read_axial(whole, bool(whole.attrs.get("axial", each.axial)))
+                axial |= stem[1][:-1] in _LINES
                 variables[stem[1][:-1] or "direction"] = from_angles(
                     degrees=True, axial=axial, **pair
                 )
@@ -176,15 +188,27 @@ def _with_vectors(whole: xr.Dataset, convention: Convention | None) -> dict[Hash
     return variables
 
 
-def _angles(vectors: xr.DataArray, prefix: str, convention: Convention | None) -> Columns:
+def _angles(
+    vectors: xr.DataArray, prefix: str, convention: Convention | None, toward: Directions | None
+) -> Columns:
     marks, moved = read_marks(vectors), vectors.variable.transpose(..., COMPONENT)
     units, dims = normalise(moved.values), moved.dims[:-1]
-    if marks.dimension != 3 and convention is None:
+    if marks.dimension != 3 and convention is None and toward is None:
         parts = enumerate(np.moveaxis(units, -1, 0))
         return {f"{prefix or 'component_'}{at}": xr.Variable(dims, each) for at, each in parts}
-    marks.require_3d("angles=")
+    marks.require_3d("A table of angles")
     convention = convention_for(marks.frame, marks.axial, convention, "angles={!r}")
-    pair = zip(convention.names, convention.to_angles(units, marks.axial), strict=True)
+    side = None
+    if toward is not None:
+        bare = (
+            toward.drop_vars("axial", errors="ignore")
+            if isinstance(toward, xr.DataArray)
+            else toward
+        )
+        side = as_directions(bare, marks, "toward", "row").values
+        if side.shape != (3,) or np.isnan(side).any():
+            raise ValueError("toward must be one direction here, such as [1, 0, 0].")
+    pair = zip(convention.names, convention.to_angles(units, marks.axial, side), strict=True)
     # The last digits are noise, which would show 10.5 as 10.500000000000002.
     return {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
 

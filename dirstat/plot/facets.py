@@ -14,7 +14,7 @@ from ..core.inference import fisher
 from ..core.scatter import Ellipse
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
 from ..engine.arguments import check_count, given_fit
-from ..engine.fields import Field
+from ..engine.fields import Field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
 from ..messages import counted
@@ -29,10 +29,16 @@ class Facets:
     """The samples of a selection, their centres, and the directions to draw for each.
 
     They are split by the labels that the shared keywords name, too, and numbered along `labels`.
+    A girdle's centre is its pole, and a picture of no `kind` has no centres.
     """
 
     def __init__(
-        self, selection: Selection, dim: Dims, shared: Shared, most: int | None = None
+        self,
+        selection: Selection,
+        dim: Dims,
+        shared: Shared,
+        most: int | None = None,
+        kind: Kind | None = "elliptical",
     ) -> None:
         names, center, scatter = _splitting_labels(shared), shared["center"], shared["scatter"]
         layout = selection.layout(dim)
@@ -49,13 +55,15 @@ class Facets:
         self.dim, self.marks, self._layout = dim, layout.marks, layout
         self.labels: dict[Hashable, Array] = layout.names().labels
         self.n_samples = layout.n_samples
-        self.center_name = "median" if center is None else "centre"
-        found = selection.computation(dim, center, scatter).per_sample(
-            lambda each: {
-                "center": Field(each.center, "centre", (COMPONENT,)),
-                "count": Field(each.moments.size, "count"),
-            }
-        )
+        self.is_girdle = kind == "girdle"
+        self.center_name = "pole" if self.is_girdle else "median" if center is None else "centre"
+
+        def task(each: Analysis) -> dict[str, Field]:
+            nowhere = each.moments.resultant * np.nan
+            centers = each.pole if kind == "girdle" else each.center if kind else nowhere
+            return {"center": Field(centers, "centre", (COMPONENT,)), "count": count_field(each)}
+
+        found = selection.computation(dim, center, scatter, kind or "circular").per_sample(task)
         found = found.compute()
         self.centers, self.counts = self.by_sample(found["center"]), self.by_sample(found["count"])
         # Passing these on spares every later call the search for the median.
@@ -120,8 +128,16 @@ class Facets:
 
     def contours(self, tau: ArrayLike, kind: Kind) -> Array:
         """Return sample × vertex × component, with tau after sample if there are several."""
-        return self.by_sample(
+        curves = self.by_sample(
             self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, **self.fitted)
+        )
+        return self.one_line(curves) if kind == "girdle" else curves
+
+    def one_line(self, band: Array) -> Array:
+        """Join the sides of girdles' bands, with a break between. For axes they coincide."""
+        near, far = np.moveaxis(band, -3, 0)
+        return (
+            near if self.marks.axial else np.concatenate([near, near[..., :1, :] * np.nan, far], -2)
         )
 
     def confidence_outlines(self, region: xr.Dataset) -> Array:
@@ -152,7 +168,7 @@ class Facets:
 
     def shapes(self, kind: Kind) -> Ellipse:
         """Return each sample's ellipse, or its circle."""
-        if kind == "circular":
+        if kind != "elliptical":
             return Ellipse.circles(self.centers)
         return given_fit(self.view.fit(**self.fitted).compute(), self._layout)
 

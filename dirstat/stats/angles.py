@@ -1,14 +1,15 @@
-"""Directions as angles: the accessor's `to_angles`, and columns for tables."""
+"""Directions as angles, and the angles between them."""
 
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, count_unusable, normalise
-from ..directions.attributes import angle_units, describe
-from ..directions.components import in_xyz_order, map_vectors, warn_unusable
-from ..directions.conventions import Convention, convention_for, default_convention, find_convention
-from ..directions.marks import Marks, read_marks
+from ..core.geometry import Array, angle_between, points_away
+from ..directions.attributes import RADIAN, angle_units, describe
+from ..directions.constructors import Directions
+from ..directions.conventions import convention_for, default_convention, find_convention
+from ..directions.marks import Marks, read_axial, read_marks
 from ..engine.fields import Field
+from ..engine.matching import directions_for_each, map_with
 from ..messages import names_keywords
 from .topic import Topic
 
@@ -18,7 +19,12 @@ class Angles(Topic):
 
     @names_keywords
     def to_angles(
-        self, first: str | None = None, second: str | None = None, *, degrees: bool = True
+        self,
+        first: str | None = None,
+        second: str | None = None,
+        *,
+        toward: Directions | None = None,
+        degrees: bool = True,
     ) -> xr.Dataset:
         """Express the directions as a pair of angles.
 
@@ -27,14 +33,17 @@ class Angles(Topic):
         first, second : str, optional
             A pair that `from_angles` takes for this frame. By default the frame's usual
             one: in "ned", `dec` and `inc`, or for axes `trend` and `plunge`.
+        toward : array_like or DataArray, optional
+            Give each axis by its end nearer this direction, and bearings within 180° of this
+            direction's, so that like axes get like angles. A plane's dip may then pass 90°.
         degrees : bool, default True
             False for radians.
 
         Returns
         -------
         Dataset
-            The two angles. Bearings lie in [0°, 360°), and `lon` in (-180°, 180°]. Axes and
-            poles are given by the end whose last non-zero component is positive.
+            The two angles. By default bearings lie in [0°, 360°), and `lon` in (-180°, 180°],
+            and axes are given by the end whose last non-zero component is positive.
 
         Examples
         --------
@@ -48,41 +57,75 @@ class Angles(Topic):
         asked = find_convention(names, "to_angles") if names else None
         convention = convention_for(marks.frame, marks.axial, asked, "to_angles{!r}")
 
-        def angles(vectors: Array) -> tuple[Array, ...]:
-            units = normalise(vectors.reshape(-1, 3))
-            warn_unusable(count_unusable(vectors.reshape(-1, 3), units))
-            fields = _angle_fields(units, convention, marks.axial, degrees).values()
-            return tuple(field.values.reshape(vectors.shape[:-1]) for field in fields)
+        def angles(units: Array, *side: Array) -> tuple[Array, ...]:
+            pair = convention.to_angles(units, marks.axial, *side)
+            return pair if degrees else tuple(map(np.radians, pair))
 
+        side = [] if toward is None else [directions_for_each(self._selection, toward, "toward")]
         # A table's own columns, such as a site's position, may bear the angles' names.
         taken = [name for name in convention.names if name in self._selection.data.coords]
-        data = in_xyz_order(self._selection.data).rename({name: f"{name}_label" for name in taken})
-        pair = dict(zip(convention.names, map_vectors(angles, data, [float, float]), strict=True))
+        data = self._selection.data.rename({name: f"{name}_label" for name in taken})
+        pair = dict(
+            zip(convention.names, map_with(angles, data, *side, dtype=[float, float]), strict=True)
+        )
         for name, long_name in zip(convention.names, convention.long_names, strict=True):
             pair[name].attrs = describe(long_name, angle_units(degrees))
         return xr.Dataset({name: pair[name] for name in names or convention.names})
 
+    @names_keywords
+    def angle_to(self, other: Directions, *, degrees: bool = True) -> xr.DataArray:
+        """Measure each direction's angle to another. If either is an axis, it is at most 90°.
 
-def _angle_fields(
-    units: Array, convention: Convention, axial: bool, degrees: bool
+        Parameters
+        ----------
+        other : array_like or DataArray
+            One direction, one for each, or one for each group, such as the groups' medians.
+        degrees : bool, default True
+            False for radians.
+
+        Returns
+        -------
+        DataArray
+            An angle for each direction.
+
+        Examples
+        --------
+        >>> dirstat.from_vectors([[1, 0, -1], [0, 0, 2]], axial=True).sph.angle_to([0, 0, 1]).values
+        array([45.,  0.])
+        """
+        data = self._selection.data
+        axial = read_marks(data).axial or (isinstance(other, xr.DataArray) and read_axial(other))
+
+        def angles(units: Array, others: Array) -> Array:
+            return angle_between(units, others, axial) * (RADIAN if degrees else 1)
+
+        found = map_with(angles, data, directions_for_each(self._selection, other, "other"))
+        found.attrs = describe("angle", angle_units(degrees))
+        return found.rename("angle")
+
+
+def direction_fields(
+    units: Array, word: str, marks: Marks, degrees: bool, toward: Array | None = None
 ) -> dict[str, Field]:
-    angles = convention.to_angles(units, axial)
-    return {
-        name: Field(angle if degrees else np.radians(angle), long_name, (), angle_units(degrees))
-        for name, long_name, angle in zip(
-            convention.names, convention.long_names, angles, strict=True
-        )
-    }
-
-
-def direction_fields(units: Array, word: str, marks: Marks, degrees: bool) -> dict[str, Field]:
     """Return directions as columns of a table."""
     if marks.dimension == 3:
         convention = default_convention(marks.frame, marks.axial)
-        fields = _angle_fields(units, convention, marks.axial, degrees)
+        angles = convention.to_angles(units, marks.axial, toward)
+        fields = {
+            name: Field(
+                angle if degrees else np.radians(angle), long_name, (), angle_units(degrees)
+            )
+            for name, long_name, angle in zip(
+                convention.names, convention.long_names, angles, strict=True
+            )
+        }
     else:
+        if toward is not None and marks.axial:
+            units = np.where(points_away(units, toward, False)[:, None], -units, units)
         fields = {str(at): Field(part, f"component {at}") for at, part in enumerate(units.T)}
     return {
-        f"{word}_{name}": field._replace(long_name=f"{field.long_name} of the {word}")
+        f"{word}_{name}": field._replace(
+            long_name=f"{field.long_name} of the {word.replace('_', ' ')}"
+        )
         for name, field in fields.items()
     }

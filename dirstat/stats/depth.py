@@ -6,7 +6,6 @@ from ..core.analysis import Analysis, Kind, Scatter
 from ..core.geometry import Array
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
-from ..engine.arguments import check_kind
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
@@ -36,8 +35,9 @@ class Depth(Topic):
         ----------
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular"}, default "elliptical"
-            The paper's elliptical Mahalanobis depth, or the angular Mahalanobis depth.
+        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+            The paper's elliptical Mahalanobis depth, the angular Mahalanobis depth, or the same
+            by the angle to a great circle, whose pole `center` then is; see `girdle`.
         points : array_like or DataArray, optional
             Other directions, whose depth in each sample is wanted. A dimension that they
             share with the samples is matched by label. Rows of an array lie along `point`.
@@ -55,8 +55,7 @@ class Depth(Topic):
         >>> line.sph.depth(kind="circular", center=[0, 0, 1]).values
         array([0.5 , 0.4 , 0.25])
         """
-        check_kind(kind)
-        computation = self._selection.computation(dim, center, scatter)
+        computation = self._selection.computation(dim, center, scatter, kind)
         if points is not None:
             probes = Points(points, computation.layout)
 

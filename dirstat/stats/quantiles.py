@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from ..core.analysis import Analysis, Kind, Scatter
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
-from ..engine.arguments import check_count, check_kind, check_shares
+from ..engine.arguments import check_count, check_shares
 from ..engine.fields import Field, angle_field, over_tau
 from ..engine.layout import Dims
 from ..messages import names_keywords
@@ -89,8 +89,9 @@ class Quantile(Topic):
             Shares between 0 and 1. A larger tau is a smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular"}, default "elliptical"
-            The contour's form.
+        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+            The contour's form. A girdle's is a band about a great circle, whose pole `center`
+            then is; see `girdle`.
         center, scatter : optional
             As in `fit`.
         n_vertices : int, default 361
@@ -100,7 +101,7 @@ class Quantile(Topic):
         -------
         DataArray
             Directions over `tau` and `vertex`. No curve goes further from the centre than
-            180°, or 90° for axes.
+            180°, or 90° for axes. A girdle has two small circles along `side`, the pole's first.
 
         Examples
         --------
@@ -108,13 +109,13 @@ class Quantile(Topic):
         {'polarity': 2, 'vertex': 361, 'component': 3}
         """
         shares = check_shares(tau)
-        check_kind(kind)
         check_count(n_vertices, "n_vertices", least=4, usual=361)
-        computation = self._selection.computation(dim, center, scatter)
+        computation = self._selection.computation(dim, center, scatter, kind)
         computation.marks.require_3d("contour")
 
         def task(found: Analysis) -> dict[str, Field]:
             curves = found.contour(shares.reshape(-1), kind, n_vertices)
-            return {"contour": Field(curves, f"{kind} contour", ("tau", "vertex", COMPONENT))}
+            dims = ("tau", *["side"] * (kind == "girdle"), "vertex", COMPONENT)
+            return {"contour": Field(curves, f"{kind} contour", dims)}
 
         return over_tau(computation.per_sample(task)["contour"], shares)

@@ -5,7 +5,7 @@ import xarray as xr
 from ..core.analysis import Kind, Scatter
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
-from ..engine.arguments import check_kind, check_share
+from ..engine.arguments import check_share
 from ..engine.layout import Dims
 from ..messages import names_keywords
 from .topic import Topic
@@ -32,8 +32,9 @@ class Trim(Topic):
             The share outside the contour. A larger tau is a smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular"}, default "elliptical"
-            The contour's form.
+        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+            The contour's form. A girdle's is a band about a great circle, whose pole `center`
+            then is; see `girdle`.
         center, scatter : optional
             As in `fit`.
 
@@ -49,8 +50,7 @@ class Trim(Topic):
         23
         """
         share = check_share(tau)
-        check_kind(kind)
-        computation = self._selection.computation(dim, center, scatter)
+        computation = self._selection.computation(dim, center, scatter, kind)
         mask = computation.per_direction(lambda found: found.inside(share, kind))
         attrs = describe(f"on or inside the {kind} contour at tau = {share:g}")
         return computation.layout.per_direction(mask, "inside", attrs)
@@ -75,8 +75,9 @@ class Trim(Topic):
             smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular"}, default "elliptical"
-            The contour's form.
+        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+            The contour's form. A girdle's is a band about a great circle, whose pole `center`
+            then is; see `girdle`.
         drop : bool, default False
             Drop the positions where nothing is kept, as `DataArray.where` does.
         center, scatter : optional

@@ -13,12 +13,17 @@ from .angles import Angles
 from .centres import Centres
 from .density import Density
 from .depth import Depth
+from .fabric import Fabric
+from .girdle import Girdle
 from .inference.compare import Compare
 from .inference.confidence import Confidence
 from .inference.goodness_of_fit import GoodnessOfFit
 from .inference.model_fits import ModelFits
 from .inference.symmetry import Symmetry
+from .inference.uniformity import Uniformity
 from .quantiles import Quantile
+from .rotation import Turning
+from .sets import Sets
 from .summary import Summary
 from .transform import Transform
 from .trim import Trim
@@ -33,6 +38,11 @@ class Statistics(
     Trim,
     Summary,
     Density,
+    Fabric,
+    Girdle,
+    Sets,
+    Turning,
+    Uniformity,
     ModelFits,
     Symmetry,
     GoodnessOfFit,

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import dirstat
 from tests import plain
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions form two opposite")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
 TAU = [0.1, 0.5, 0.8]
 scatters = st.sampled_from(["covariance", "robust"])
 

@@ -79,6 +79,13 @@ class Block:
             total[:, row, row:] = total[:, row:, row] = self.sum(vectors[row:], scaled[row])
         return total
 
+    def tally(self, classes: Array, n_classes: int) -> Array:
+        """Return the weight in each class, for every sample."""
+        if not self.single:
+            classes = classes + self.each(np.arange(len(self.sizes)) * n_classes)
+        weights = np.bincount(classes, self.weights, len(self.sizes) * n_classes)
+        return weights.reshape(-1, n_classes).astype(float, copy=False)
+
     def least(self, values: Array) -> Array:
         """Return each sample's smallest value."""
         return np.minimum.reduceat(values, self.starts)

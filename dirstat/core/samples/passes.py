@@ -6,7 +6,7 @@ parameters on it at once.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,6 +100,14 @@ class Samples(ABC):
     def vectors(self, which: Array) -> Ragged:
         """Collect the unit vectors and weights of some samples."""
         return self.gather(_vectors, which)
+
+    def members(self, which: Array, sizes: Array) -> Iterator[tuple[int, Array, Array]]:
+        """Yield the number, unit vectors and weights of some samples, a few in memory at a time."""
+        for batch in batches(sizes, 2**20):
+            found = self.vectors(which[batch])
+            weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
+            for sample, start, size in zip(which[batch], found.offsets, found.sizes, strict=False):
+                yield sample, found.values[:, start : start + size].T, weights[start : start + size]
 
     def sum(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
         """Add up the kernel's results for each sample."""

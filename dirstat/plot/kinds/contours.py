@@ -30,6 +30,7 @@ from ..picture import picture
 _KINDS: dict[str, list[Kind]] = {
     "elliptical": ["elliptical"],
     "circular": ["circular"],
+    "girdle": ["girdle"],
     "both": ["elliptical", "circular"],
 }
 _KIND_COLOURS = {"elliptical": style.NAVY, "circular": style.ORANGE}
@@ -58,7 +59,7 @@ def plot(
     tau : float or list of float, optional
         The shares outside the contours: a larger tau is a smaller, more central region.
         By default the quartiles, or 0.5 with `hue`. An empty list draws no contour.
-    kind : {"elliptical", "circular", "both"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle", "both"}, default "elliptical"
         The contours' form.
     confidence : float or Dataset, optional
         Draw the median's confidence ellipse: a level, or a result of `confidence_region`.
@@ -78,7 +79,7 @@ def plot(
     if tau is None:
         tau = QUARTILES if shared["hue"] is None else 0.5
     shares = np.unique(check_shares(tau)) if np.size(tau) else np.empty(0)
-    facets, region = Facets(selection, dim, shared), confidence
+    facets, region = Facets(selection, dim, shared, kind=kinds[0]), confidence
     if region is not None and not isinstance(region, xr.Dataset):
         region = facets.view.confidence_region(region, facets.dim, rng=rng).compute()
     figure = NetFigure(facets, shared)

@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from ...core.analysis import Kind
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions, as_directions
-from ...engine.arguments import check_kind
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
@@ -41,7 +40,7 @@ def dd(
     ----------
     other : DataArray, optional
         The second sample. Leave it out where the view, or `select`, has two.
-    kind : {"elliptical", "circular"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
         The kind of depth.
 
     Examples
@@ -50,8 +49,7 @@ def dd(
     >>> fibres.sph.plot.dd(select={"specimen": ["A", "B"]}).get_xlabel()
     'elliptical depth in specimen A'
     """
-    check_kind(kind)
-    pair = _two_samples(Facets(selection, dim, shared), other, shared)
+    pair = _two_samples(Facets(selection, dim, shared, kind=kind), other, shared, kind)
     own = [facets.points[facets.numbers == sample] for facets, sample, _ in pair]
     pooled = xr.DataArray(np.concatenate(own), dims=("_point", COMPONENT))
     x, y = (
@@ -73,13 +71,15 @@ def dd(
 
 
 def _two_samples(
-    facets: Facets, other: Directions | None, shared: Shared
+    facets: Facets, other: Directions | None, shared: Shared, kind: Kind
 ) -> list[tuple[Facets, int, str]]:
     (panel,) = arrange(facets, shared, overlay=True)
     pair = [(facets, each.sample, each.name or panel.title or "sample") for each in panel.layers]
     if other is not None:
         second = Selection(as_directions(other, facets.marks, "other", "sample"))
-        pair.append((Facets(second, None, {**shared, "select": None}), 0, "other sample"))
+        pair.append(
+            (Facets(second, None, {**shared, "select": None}, kind=kind), 0, "other sample")
+        )
     if len(pair) != 2:
         raise ValueError(
             f"A DD plot takes two samples, not {len(pair)}. Try first.sph.plot.dd(second), or "

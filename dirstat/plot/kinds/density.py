@@ -53,8 +53,8 @@ def density(
     'n = 30'
     """
     # A density has no use for a median, unless the view is to face it.
-    center = None if follows_data(shared["view"], read_marks(selection.data)) else [0, 0, 1]
-    facets = Facets(selection, dim, {**shared, "center": center})
+    faces_it = follows_data(shared["view"], read_marks(selection.data))
+    facets = Facets(selection, dim, shared, kind="circular" if faces_it else None)
     figure = NetFigure(facets, shared)
     nets = [figure.net(panel) for panel in figure.panels]
     # The grid lies in the projected plane, so that no cell straddles the limb or a pole.

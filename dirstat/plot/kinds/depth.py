@@ -9,7 +9,6 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import ListedColormap, Normalize
 
 from ...core.analysis import Kind
-from ...engine.arguments import check_kind
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ..facets import Facets
@@ -35,7 +34,7 @@ def depth(
 
     Parameters
     ----------
-    kind : {"elliptical", "circular"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
         The kind of depth.
 
     Examples
@@ -43,8 +42,7 @@ def depth(
     >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.depth()
     <Grid of 2 × 2 panels>
     """
-    check_kind(kind)
-    facets = Facets(selection, dim, shared)
+    facets = Facets(selection, dim, shared, kind=kind)
     figure = NetFigure(facets, shared)
     depth = facets.by_point(facets.view.depth(kind=kind, **facets.fitted))
     # The palest yellows would be lost on white.

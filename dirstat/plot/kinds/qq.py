@@ -9,9 +9,9 @@ from ...core.analysis import Kind
 from ...core.geometry import Array
 from ...core.inference import fisher
 from ...directions.constructors import Directions, as_directions
-from ...engine.arguments import check_kind
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...messages import check_choice
 from ...stats.inference.distributions import Distribution, VonMisesFisher
 from ...stats.view import Statistics
 from .. import style
@@ -54,7 +54,7 @@ def qq(
     >>> model.sample(200, rng=0).sph.plot.qq(model).get_xlabel()
     'von Mises-Fisher, κ = 9 (°)'
     """
-    check_kind(kind)
+    check_choice("kind", kind, ("circular", "elliptical"))
     facets = Facets(selection, dim, shared)
     figure = ChartFigure(facets, shared, overlay=True, aspect=0.9)
     count = int(np.clip(facets.counts.max(), 2, 100))

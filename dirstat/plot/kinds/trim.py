@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...core.analysis import Kind
-from ...engine.arguments import check_kind, check_share
+from ...engine.arguments import check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
@@ -40,7 +40,7 @@ def trim(
     ----------
     tau : float, default 0.25
         The share outside the contour: a larger tau keeps a smaller, more central region.
-    kind : {"elliptical", "circular"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
         The contour's form.
 
     Examples
@@ -48,9 +48,8 @@ def trim(
     >>> dirstat.datasets.osler().sph.plot.trim(0.15, col="polarity")
     <Grid of 1 × 2 panels>
     """
-    check_kind(kind)
     share = check_share(tau)
-    facets = Facets(selection, dim, shared)
+    facets = Facets(selection, dim, shared, kind=kind)
     figure = NetFigure(facets, shared)
     kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
     curves = facets.contours(share, kind)

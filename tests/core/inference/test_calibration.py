@@ -1,9 +1,10 @@
-"""Quick versions of benchmarks/calibration.py: a rate may miss its target only by chance."""
+"""Quick versions of benchmarks/calibration: a rate may miss its target only by chance."""
 
 import pytest
 from scipy import stats
 
 from benchmarks import calibration
+from benchmarks.calibration import laws
 
 SAMPLES = 100
 QUICK = (
@@ -15,10 +16,12 @@ QUICK = (
     "Rotational symmetry, axis ratio 1.3",
     "Elliptical symmetry, three lobes",
     "Axis ratio 2",
+    "Two sets 45° apart, 70:30, sd 8°",
+    "A mat with 10% outliers",
 )
 ROWS = [
     row for rows in calibration.TABLES.values() for row in rows if row[0] in QUICK and row[2] == 200
-]
+] + calibration.TABLES["Warned that one centre misleads"][2:9:2]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row[0] for row in ROWS])
@@ -31,7 +34,7 @@ def test_rate(row):
 
 
 def test_calibrated_pvalues_are_uniform_and_textbook_ones_are_not(rng):
-    view = calibration.normal(rng, 150, 60).sph
+    view = laws.normal(rng, 150, 60).sph
     calibrated = view.symmetry_test("sample", n_resamples=99, rng=rng).pvalue
     assert stats.kstest(calibrated, "uniform").pvalue > 0.005
     assert view.symmetry_test("sample", calibrate=False).pvalue.min() > 0.1

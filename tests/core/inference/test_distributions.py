@@ -51,6 +51,7 @@ def test_kent_matches_its_published_series():
 
 @pytest.mark.parametrize("dimension", [2, 3, 7, 100])
 @pytest.mark.parametrize("kappa", [1e-3, 3, 500, 1e8])
+@pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
 def test_von_mises_fisher_against_scipy(rng, dimension, kappa):
     center = plain.rotation(rng, dimension)[0]
     ours, theirs = VonMisesFisher(center, kappa), stats.vonmises_fisher(center, kappa)
@@ -65,7 +66,7 @@ def test_von_mises_fisher_against_scipy(rng, dimension, kappa):
     assert 1 - upper / lower == pytest.approx(1 - mean.mean_resultant_length, rel=1e-5)
 
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions form two opposite")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
 
 
 def test_kappa_zero_is_uniform(rng):
@@ -88,6 +89,7 @@ def test_published_fisher_statistics():
 
 @pytest.mark.parametrize("axial", [False, True])
 @pytest.mark.parametrize(("kappa", "beta"), [(3, 0.8), (12, 5), (10, 9), (1e6, 4e5)])
+@pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
 def test_no_optimiser_beats_the_fits(rng, kappa, beta, axial):
     data = Kent(dirstat.from_vectors([1, 2, 2], axial=axial), kappa, beta).sample(80, rng=rng)
     kent, fisher = data.sph.fit_kent(), data.sph.fit_vmf()

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 import dirstat
 from tests import plain
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions form two opposite")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
 
 HARD = {
     "diffuse": lambda rng, shape: plain.unit(rng.normal(size=(*shape, 3)) + np.array([0, 0, 0.4])),

@@ -1,46 +1,11 @@
-"""Level, power and coverage of every test and interval, on simulated samples.
+"""One cluster of independent, unrounded directions: what the paper assumes."""
 
-Run `python benchmarks/calibration.py`. It prints the tables of docs/inference.md, and fails if
-a row misses its target.
-"""
-
-import argparse
-import sys
-import warnings
-import zlib
-from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-import dirstat
-
-UP = [0.0, 0.0, 1.0]
-# With 199 draws a resampling test has a level of exactly 5%, as with 999.
-DRAWS = 199
-
-
-def normal(rng, count, size, spread=(0.3, 0.3), lobes=0.0, axial=False):
-    """Directions whose tangent vectors are normal: exactly elliptical, unless lobed."""
-    tangent = rng.normal(size=(count, size, len(spread)))
-    if lobes:
-        turn = rng.vonmises(0, lobes, (count, size)) + 2 * np.pi * rng.integers(
-            3, size=(count, size)
-        )
-        heading = np.stack([np.cos(turn / 3), np.sin(turn / 3)], axis=-1)
-        tangent = np.linalg.norm(tangent, axis=-1, keepdims=True) * heading
-    tangent *= spread
-    radius = np.linalg.norm(tangent, axis=-1, keepdims=True)
-    vectors = np.concatenate([np.sinc(radius / np.pi) * tangent, np.cos(radius)], axis=-1)
-    if axial:
-        vectors *= rng.choice([-1, 1], (count, size, 1))
-    return dirstat.from_vectors(vectors, axial=axial)
-
-
-def fisher(rng, count, size, kappa=10, axial=False):
-    drawn = dirstat.VonMisesFisher(UP, kappa).sample(count * size, rng=rng)
-    return dirstat.from_vectors(drawn.values.reshape(count, size, 3), axial=axial)
+from .laws import DRAWS, fisher, normal
 
 
 def symmetry(rng, count, size, null, how=None, **law):
@@ -168,40 +133,3 @@ TABLES = {
         ("Axis ratio 2", partial(coverage, spread=OVAL), 30, ANY),
     ],
 }
-
-
-def measure(row, count):
-    name, run, size, _ = row
-    warnings.simplefilter("error", dirstat.DirstatWarning)
-    rng = np.random.default_rng(zlib.crc32(f"{name} {size}".encode()))
-    return {part: 100 * float(hits.mean()) for part, hits in run(rng, count, size).items()}
-
-
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=2000)
-    parser.add_argument("--only", default="", help="run the rows whose name contains this")
-    options = parser.parse_args()
-    missed = 0
-    with ProcessPoolExecutor() as pool:
-        for title, rows in TABLES.items():
-            rows = [row for row in rows if options.only in row[0]]
-            print(f"\n| {title} | n | Target, % | Measured, % |\n|---|---|---|---|")
-            results = pool.map(partial(measure, count=options.samples), rows)
-            for (name, _, size, (low, high)), rates in zip(rows, results, strict=True):
-                target = "none" if (low, high) == ANY else f"{low} to {high}"
-                for part, rate in rates.items():
-                    miss = not low <= rate <= high
-                    missed += miss
-                    cells = [f"{name}: {part}" if part else name, size, target, f"{rate:.1f}"]
-                    print(
-                        "|",
-                        " | ".join(map(str, cells)),
-                        "**missed** |" if miss else "|",
-                        flush=True,
-                    )
-    return missed
-
-
-if __name__ == "__main__":
-    sys.exit(main() > 0)

@@ -1,0 +1,118 @@
+"""The warning that one centre misleads, `find_sets`, and the robust pole."""
+
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+import dirstat
+from dirstat.core.analysis import Analysis
+from dirstat.core.samples.in_memory import ArraySamples
+from dirstat.core.shapes.diagnosis import diagnose
+
+from .laws import from_tangents, mat, turned, with_outliers
+
+
+def warned(vectors, axial=True):
+    found = Analysis(ArraySamples.from_stack(vectors, axial=axial))
+    return np.any(diagnose(found.samples, found.moments), axis=0)
+
+
+def cluster(rng, count, size, sd=8, ratio=1, outliers=0.0):
+    core = from_tangents(rng.normal(size=(count, size, 2)) * [sd, sd / ratio])
+    return with_outliers(rng, core, outliers)
+
+
+def two_sets(rng, count, size, apart, share=0.5, sd=8):
+    vectors, first = cluster(rng, count, size, sd), round(share * size)
+    return np.concatenate([vectors[:, :first], turned(vectors[:, first:], apart)], axis=1)
+
+
+def joint_sets(rng, count, size):
+    """Three sets of 40 to 70 poles each, and a tenth as many strays. The rest is NaN."""
+    sets = [turned(cluster(rng, count, 70), *turn) for turn in ((0, 0), (80, 0), (70, 1))]
+    for each in sets:
+        each[np.arange(70) >= rng.integers(40, 71, (count, 1))] = np.nan
+    return with_outliers(rng, np.concatenate(sets, axis=1), 0.1)
+
+
+def false_alarms(rng, count, size):
+    """The worst of 24 sorts of cluster."""
+    count = min(count, max(200 * count * 5 // size, 5))
+    sorts = product((10, 30), (1, 2, 4), (0, 0.1), (False, True))
+    found = [warned(cluster(rng, count, size, *law), axial) for *law, axial in sorts]
+    return {"": max(found, key=np.mean)}
+
+
+def caught(rng, count, size, law, **how):
+    return {"": warned(law(rng, count, size, **how))}
+
+
+def sets_found(rng, count, size, law, expected, **how):
+    count = max(count // (4 if size < 10**4 else 20), 1)
+    labels = dirstat.from_vectors(law(rng, count, size, **how), axial=True).sph.find_sets("sample")
+    return {"": labels.fillna(0).max("sample") == expected}
+
+
+def best_of_all_pairs(vectors):
+    """Return the least mean angle, in degrees, to a great circle through two unit vectors."""
+    first, second = np.triu_indices(len(vectors), 1)
+    poles = np.cross(vectors[first], vectors[second])
+    poles /= np.linalg.norm(poles, axis=1, keepdims=True)
+    return np.degrees(np.arcsin(np.abs(poles @ vectors.T).clip(0, 1)).mean(axis=1).min())
+
+
+def robust_poles(rng, count, size):
+    data = dirstat.from_vectors(with_outliers(rng, mat(rng, max(count // 4, 1), size, 12), 0.1))
+    found = data.sph.girdle("sample", scatter="robust").mean_angle
+    return {"": np.abs(found - [best_of_all_pairs(each) for each in data.values]) < 1e-9}
+
+
+MOST = (95, 100)
+TABLES = {
+    "Warned that one centre misleads": [
+        *(
+            ("One cluster, the worst of 24 sorts", false_alarms, n, (0, 1))
+            for n in (10, 30, 100, 1000, 10**5)
+        ),
+        ("Planar mat", partial(caught, law=mat), 100, MOST),
+        ("Cross-ply", partial(caught, law=two_sets, apart=90), 100, MOST),
+        *(
+            (
+                f"Two sets 60° apart, {words}, sd {sd}°",
+                partial(caught, law=two_sets, apart=60, share=share, sd=sd),
+                100,
+                target,
+            )
+            for words, share in (("50:50", 0.5), ("70:30", 0.7))
+            for sd, target in ((8, MOST), (12, MOST), (15, (0, 100)))
+        ),
+    ],
+    "The right number of sets": [
+        *(
+            (
+                "One cluster, 20° by 10°",
+                partial(sets_found, law=cluster, expected=1, sd=20, ratio=2),
+                n,
+                MOST,
+            )
+            for n in (10, 30, 200, 3000, 10**5)
+        ),
+        (
+            "Two sets 45° apart, 70:30, sd 8°",
+            partial(sets_found, law=two_sets, expected=2, apart=45, share=0.7),
+            200,
+            MOST,
+        ),
+        (
+            "Three joint sets of 40 to 70, 10% background",
+            partial(sets_found, law=joint_sets, expected=3),
+            165,
+            MOST,
+        ),
+        ("None in a planar mat", partial(sets_found, law=mat, expected=0), 200, (0, 100)),
+    ],
+    "The robust pole is the best of all pairs": [
+        ("A mat with 10% outliers", robust_poles, n, (99, 100)) for n in (40, 200)
+    ],
+}

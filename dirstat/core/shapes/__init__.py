@@ -1,0 +1,1 @@
+"""Samples that are not one cluster: telling them, girdles and sets."""

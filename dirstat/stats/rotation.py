@@ -1,0 +1,220 @@
+"""Turning directions: by any rotation, by a tilt correction, or to one polarity."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..core.geometry import Array, angle_between, dot, norm, normalise, points_away, turn
+from ..core.moments import majority_axis
+from ..directions.attributes import describe
+from ..directions.components import COMPONENT
+from ..directions.constructors import Directions
+from ..directions.marks import mark, read_axial, read_marks
+from ..engine.fields import Field
+from ..engine.layout import Dims
+from ..engine.matching import directions_for_each, map_with, numbers_for_each
+from ..messages import counted, listing, names_keywords, warn
+from .topic import Topic
+
+
+class Turning(Topic):
+    """Methods that move each direction. Their arguments may vary by direction or by group."""
+
+    @names_keywords
+    def rotate(
+        self,
+        rotation: Any = None,
+        *,
+        axis: Directions | None = None,
+        angle: Any = None,
+        start: Directions | None = None,
+        end: Directions | None = None,
+        degrees: bool = True,
+    ) -> xr.DataArray:
+        """Turn the directions, in one of three ways (d = 3).
+
+        Parameters
+        ----------
+        rotation : scipy.spatial.transform.Rotation, optional
+            One rotation, or one for each direction.
+        axis, angle : optional
+            A direction, and an angle or a coordinate's name. The turn follows the right hand.
+        start, end : array_like or DataArray, optional
+            The shortest turn that takes one to the other. Of an axis, the nearer end counts.
+        degrees : bool, default True
+            False for an angle in radians.
+
+        Returns
+        -------
+        DataArray
+            Directions, with the input's labels and marks.
+
+        Examples
+        --------
+        Stand each specimen's median upright:
+
+        >>> by_specimen = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
+        >>> upright = by_specimen.rotate(start=by_specimen.median(), end=[0, 0, 1])
+        >>> upright.sph.groupby("specimen").median().values[:, 2].round(6)
+        array([1., 1., 1., 1.])
+        """
+        selection, marks = self._selection, read_marks(self._selection.data)
+        marks.require_3d("rotate")
+        given = [each is not None for each in (rotation, axis, angle, start, end)]
+        if sum(given) == 1 and hasattr(rotation, "as_rotvec"):
+            turns = rotation.as_rotvec()
+            angles = numbers_for_each(selection, norm(turns), "rotation", degrees=False)
+            return self._moved(
+                turn,
+                directions_for_each(selection, turns + (norm(turns) == 0)[..., None], "rotation"),
+                angles,
+            )
+        if sum(given) == 2 and axis is not None and angle is not None:
+            angles = numbers_for_each(selection, angle, "angle", degrees)
+            return self._moved(turn, directions_for_each(selection, axis, "axis"), angles)
+        if sum(given) == 2 and start is not None and end is not None:
+            axial = any(
+                read_axial(each) if isinstance(each, xr.DataArray) else False
+                for each in (start, end)
+            )
+            ends = [
+                directions_for_each(selection, each, name)
+                for each, name in ((start, "start"), (end, "end"))
+            ]
+            return self._moved(partial(_carry, axial), *ends)
+        raise TypeError(
+            "rotate takes a SciPy Rotation, or else axis and angle, or else start and end."
+        )
+
+    @names_keywords
+    def untilt(
+        self, dip_direction: Any, dip: Any, *, fraction: ArrayLike = 1, degrees: bool = True
+    ) -> xr.DataArray:
+        """Turn each direction about its bed's strike, until that bed is level (frame "ned").
+
+        Parameters
+        ----------
+        dip_direction, dip : float, str, array_like or DataArray
+            The bedding, or the coordinates that hold it. An overturned bed has a dip above 90°,
+            toward the side on which its top lies: 60° to the west, overturned, is 120° to the east.
+        fraction : float or list of float, default 1
+            The share of the tilt to remove. A list gives a dimension `fraction`, for a fold test.
+        degrees : bool, default True
+            False for angles in radians.
+
+        Returns
+        -------
+        DataArray
+            Directions, with the input's labels and marks; missing where the bedding is.
+
+        Examples
+        --------
+        >>> level = dirstat.from_angles(dec=9.7, inc=53).sph.untilt(105, 22).sph.to_angles()
+        >>> round(level.dec.item(), 2), round(level.inc.item(), 2)
+        (37.45, 49.58)
+        """
+        selection, marks = self._selection, read_marks(self._selection.data)
+        marks.require_3d("untilt")
+        if marks.frame != "ned":
+            raise ValueError(
+                f"Bedding needs the frame 'ned', but these data are in {marks.frame!r}. If their "
+                "components are north, east and down, use data.assign_coords(frame='ned') first."
+            )
+        shares = np.asarray(fraction, dtype=float)
+        if shares.ndim > 1 or not (np.abs(shares) <= 2).all():
+            raise ValueError(f"fraction is a share of the tilt, 1 for all of it, not {fraction!r}.")
+        parts = xr.DataArray(shares, {"fraction": shares}, ["fraction"] * shares.ndim)
+        bedding = [
+            numbers_for_each(selection, each, name, degrees)
+            for each, name in ((dip_direction, "dip_direction"), (dip, "dip"))
+        ]
+        return self._moved(_level, *bedding, parts if shares.ndim else parts.drop_vars("fraction"))
+
+    @names_keywords
+    def flip(self, toward: Directions | None = None, dim: Dims = None) -> xr.DataArray:
+        """Replace each direction by its opposite if that is nearer, which makes two polarities one.
+
+        Parameters
+        ----------
+        toward : array_like or DataArray, optional
+            The side to keep. By default each sample's principal axis, on the majority's side.
+        dim : str or list of str, optional
+            The dimensions that make up one sample, if `toward` is left out. By default all.
+
+        Returns
+        -------
+        DataArray
+            Directions, with the coordinate `flipped`.
+
+        Examples
+        --------
+        >>> int(dirstat.datasets.osler().sph.flip().flipped.sum())
+        5
+        """
+        selection, marks = self._selection, read_marks(self._selection.data)
+        if toward is None:
+            toward = selection.computation(dim).per_sample(
+                lambda found: {
+                    "axis": Field(majority_axis(found.samples, found.moments), "", (COMPONENT,))
+                }
+            )["axis"]
+        side = directions_for_each(selection, toward, "toward")
+        flipped = map_with(
+            partial(points_away, axial=marks.axial), selection.data, side, dtype=bool
+        )
+        flags = xr.Variable(flipped.dims, flipped.data, describe("replaced by its opposite"))
+        if set(flags.dims) - set(selection.data.dims):
+            raise ValueError(
+                f"toward varies along {listing(flags.dims)}, which the directions do not. Give "
+                "one for each."
+            )
+        data = selection.data.drop_encoding()
+        moved = (data.variable * xr.where(flags, -1, 1).astype(np.int8)).transpose(*data.dims)
+        return data.copy(data=moved.data + 0).assign_coords(flipped=flags)
+
+    def _moved(self, move: Callable[..., Array], *arguments: xr.DataArray) -> xr.DataArray:
+        data = self._selection.data
+
+        def checked(units: Array, *values: Array) -> Array:
+            moved = move(units, *values)
+            if lost := int((np.isnan(moved[..., 0]) & ~np.isnan(units[..., 0])).sum()):
+                warn(
+                    f"{counted(lost, 'direction')} had no rotation or bedding, and became missing."
+                )
+            return moved
+
+        moved = map_with(checked, data, *arguments, keeps_component=True)
+        return mark(moved.transpose(..., *data.dims), read_marks(data))
+
+
+def _carry(axial: bool, units: Array, start: Array, end: Array) -> Array:
+    start = np.where(axial & (dot(start, end) < 0)[..., None], -start, start)
+    angle, across = angle_between(start, end), np.cross(start, end)
+    if (angle > np.pi - 1e-9).any():
+        raise ValueError(
+            "start and end are opposite, so no turn is the shortest. Give axis and angle=180."
+        )
+    return turn(units, np.where(norm(across)[..., None] > 0, normalise(across), start), angle)
+
+
+def _level(units: Array, dip_direction: Array, dip: Array, fraction: Array) -> Array:
+    for name, angle, (low, high) in (
+        ("dip", dip, (0, 180)),
+        ("dip_direction", dip_direction, (-360, 720)),
+    ):
+        wrong = np.degrees(angle)[
+            np.abs(np.degrees(angle) - (low + high) / 2) > (high - low) / 2 + 1e-5
+        ]
+        if wrong.size:
+            raise ValueError(
+                f"{name} must lie between {low}° and {high}°, not {wrong[0]:g}°. Check that the "
+                "two are not swapped, and mark missing values as NaN."
+            )
+    # A level bed needs no dip direction.
+    facing = np.where(dip == 0, 0, dip_direction)
+    strike = np.stack([np.sin(facing), -np.cos(facing), np.zeros_like(facing)], axis=-1)
+    return turn(units, strike, -dip * fraction)

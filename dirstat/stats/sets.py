@@ -1,0 +1,63 @@
+"""Plies, joint sets and other clusters within one sample."""
+
+from typing import Any
+
+import xarray as xr
+
+from ..core.analysis import Analysis
+from ..core.shapes import sets
+from ..directions.attributes import describe
+from ..engine.arguments import check_count, check_share
+from ..engine.layout import Dims
+from ..messages import names_keywords
+from .topic import Topic
+
+
+class Sets(Topic):
+    """Labels that split a sample into its clusters."""
+
+    @names_keywords
+    def find_sets(
+        self, dim: Dims = None, *, n_sets: int | None = None, least_share: float = 0.05
+    ) -> xr.DataArray:
+        """Label each direction with its set: a clear peak of the sample's density (d = 3).
+
+        Nothing is random, so the answer is the same each time. Sets less than about 10° apart
+        count as one.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        n_sets : int, optional
+            Take this many peaks, the clearest, even if they are faint or small.
+        least_share : float, default 0.05
+            Without `n_sets`, a set with less of the sample's weight joins the background.
+
+        Returns
+        -------
+        DataArray
+            `set`, for `groupby`: 1, 2, ... by falling size within each sample, and NaN for the
+            background and for missing directions.
+
+        Examples
+        --------
+        >>> plies = [dirstat.VonMisesFisher(axis, 200).sample(n, rng=0).values
+        ...          for axis, n in (([1, 0, 0], 60), ([0, 1, 0], 40))]
+        >>> fibres = dirstat.from_vectors(np.vstack(plies), axial=True)
+        >>> fibres.sph.groupby(fibres.sph.find_sets()).fit()["count"].values
+        array([60, 40])
+        """
+        least = check_share(least_share, "least_share")
+        wanted = None if n_sets is None else check_count(n_sets, "n_sets", least=1, usual=2)
+        computation = self._selection.computation(dim)
+        computation.marks.require_3d("find_sets")
+
+        def task(found: Analysis) -> Any:
+            labels, counts = sets.find_sets(found.samples, found.moments, wanted, least)
+            found.note("fewer_sets" if wanted else "no_sets", counts < (wanted or 1))
+            return labels
+
+        return computation.layout.per_direction(
+            computation.per_direction(task), "set", describe("set")
+        )
