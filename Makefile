@@ -31,7 +31,7 @@ lab: $(VENV)/.has-lab
 
 # Runs the notebooks. With SAVE=--inplace it also stores their new outputs.
 notebooks: $(VENV)/.has-lab
-	$(BIN)/jupyter-execute $(SAVE) notebooks/*.ipynb
+	DIRSTAT_PROGRESS=0 $(BIN)/jupyter-execute $(SAVE) notebooks/*.ipynb
 
 docs: $(VENV)/.has-docs
 	$(BIN)/python -m sphinx --fail-on-warning --quiet docs build/html

@@ -7,7 +7,7 @@ import xarray as xr
 from .core.analysis import Kind, Scatter
 from .directions.constructors import Directions
 from .engine.layout import Dims
-from .messages import names_keywords
+from .messages import public_method
 from .stats.topic import selection_of
 from .stats.view import Statistics
 
@@ -35,7 +35,7 @@ class SphericalView(Statistics):
 
         return PlotMethods(selection_of(self))
 
-    @names_keywords
+    @public_method
     def explore(
         self,
         tau: float = 0.25,

@@ -2,9 +2,12 @@
 
 import functools
 import inspect
+import os
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from difflib import get_close_matches
 from types import FrameType
 from typing import Any, ParamSpec, TypeVar
@@ -14,12 +17,15 @@ _LIBRARIES = ("dirstat", "xarray", "functools")
 PROGRESS_DELAY = 2.0
 P = ParamSpec("P")
 R = TypeVar("R")
+_GIVEN: ContextVar[list[str]] = ContextVar("warnings")
 # Other libraries' names for our keywords.
 _SYNONYMS = {"seed": "rng", "random_state": "rng", "sheet_name": "sheet", "q": "tau"}
 
 
 class DirstatWarning(UserWarning):
     """Some data were skipped, or some results are undefined or doubtful.
+
+    A result keeps the text in ``attrs["warnings"]``, and `to_table` shows it.
 
     Examples
     --------
@@ -41,14 +47,54 @@ def callers_frame() -> tuple[FrameType, int]:
 
 def warn(message: str) -> None:
     """Warn at the user's own line."""
+    _GIVEN.get([]).append(message)
     warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
 
 
+def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
+    """Put the text of a call's warnings in its result, since other packages may silence them."""
+
+    @functools.wraps(call)
+    def keeping(*args: P.args, **kwargs: P.kwargs) -> R:
+        outer, given = _GIVEN.get([]), list[str]()
+        token = _GIVEN.set(given)
+        try:
+            result = call(*args, **kwargs)
+        finally:
+            _GIVEN.reset(token)
+        outer += given
+        if isinstance(attrs := getattr(result, "attrs", None), dict):
+            attrs.pop("warnings", None)
+            if given:
+                attrs["warnings"] = " ".join(dict.fromkeys(given))
+        return result
+
+    return keeping
+
+
+def warnings_so_far() -> list[str]:
+    """Return the warnings of the call that is running."""
+    return list(_GIVEN.get([]))
+
+
 def progress(description: str, total: int | None, unit: str) -> Any:
-    """Return a progress bar that shows only once the work has taken two seconds."""
+    """Return a bar that shows after two seconds, in a notebook or a terminal but not in a log."""
     from tqdm import tqdm
 
-    return tqdm(desc=description, total=total, unit=f" {unit}", delay=PROGRESS_DELAY, leave=False)
+    is_off = os.environ.get("DIRSTAT_PROGRESS") == "0"
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and threading.current_thread() is threading.main_thread():
+        from tqdm.notebook import tqdm
+    elif not getattr(sys.stderr, "isatty", bool)():
+        is_off = True
+    return tqdm(
+        desc=description,
+        total=total,
+        unit=f" {unit}",
+        delay=PROGRESS_DELAY,
+        leave=False,
+        disable=is_off,
+    )
 
 
 def listing(names: Iterable[Any], most: int = 40) -> str:
@@ -111,8 +157,8 @@ def unknown_keyword(
     return TypeError(f"{called} has no keyword {name!r}; it takes {listing(known)}.{hint}")
 
 
-def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
-    """Answer a method's unknown keyword with what was most likely meant."""
+def public_method(method: Callable[P, R]) -> Callable[P, R]:
+    """Answer a method's unknown keyword with what was most likely meant, and keep its warnings."""
     known = [name for name in inspect.signature(method).parameters if name != "self"]
 
     @functools.wraps(method)
@@ -127,4 +173,4 @@ def names_keywords(method: Callable[P, R]) -> Callable[P, R]:
             raise error
         return method(*args, **kwargs)
 
-    return checked
+    return keeps_warnings(checked)

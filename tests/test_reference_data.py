@@ -112,3 +112,9 @@ def test_fibres_keep_their_positions(reference_data):
     assert_allclose([ends.mid_x, ends.mid_y], [(144.812 + 82.3435) / 2, (46 + 48.5522) / 2])
     traced = dirstat.read(reference_data / "avizo_xfiber.xml")[0]
     assert_allclose(traced.mid_x, (4.449327469 + 2.701527119) / 2)
+
+
+def test_a_plys_voxels_are_not_independent(reference_data):
+    voxels = dirstat.read(reference_data / "laminate_directions.csv", axial=True)
+    ply = voxels[voxels.sph.find_sets().values == 1]
+    assert "Neighbouring rows" in ply.sph.symmetry_test(n_resamples=19).attrs["warnings"]

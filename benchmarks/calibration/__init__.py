@@ -11,9 +11,9 @@ import numpy as np
 
 import dirstat
 
-from . import independent, shapes
+from . import collected, independent, shapes
 
-TABLES = independent.TABLES | shapes.TABLES
+TABLES = independent.TABLES | collected.TABLES | shapes.TABLES
 
 
 def measure(row, count):

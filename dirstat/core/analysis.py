@@ -16,7 +16,7 @@ from .quantiles import all_radii, radius_quantiles
 from .ranking import Ranking, depth_from_share, tie_floor
 from .samples.block import Block
 from .samples.in_memory import ArraySamples
-from .samples.passes import Samples, Totals
+from .samples.passes import Rows, Samples, Totals
 from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
 from .shapes.diagnosis import diagnose
 from .shapes.girdle import band, least_squares_pole, robust_pole
@@ -97,7 +97,7 @@ class Analysis:
             return canonical_axes(self.center)
         pole = least_squares_pole(self.moments)
         if self.scatter == "robust":
-            pole = robust_pole(self.samples, self.moments)
+            pole = robust_pole(self.samples, self.moments, self._thorough)
         self.note("no_pole", np.isnan(pole[:, 0]))
         _, second, third = eigen(self.moments.tensor)[0].T
         self.note("no_girdle", (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
@@ -125,10 +125,14 @@ class Analysis:
         scale = self.radius(np.array([0.5]), "elliptical") / normal_median
         return self.shape._replace(spread=self.shape.spread * scale)
 
-    def members(self) -> Iterator[tuple[int, Array, Array]]:
-        """Yield the number, unit vectors and weights of each sample that is not empty."""
+    def members(self) -> Iterator[tuple[int, Rows]]:
+        """Yield the number and the directions of each sample that is not empty."""
         filled = np.flatnonzero(self.moments.size)
-        return self.samples.members(filled, self.moments.size[filled])
+        strays = self.findings["no_unit"] = np.zeros(self.samples.n_samples, dtype=bool)
+        for sample, rows in self.samples.members(filled, self.moments.size[filled]):
+            strays[sample] = len(rows.vectors) < self.moments.size[sample]
+            if len(rows.vectors):
+                yield sample, rows
 
     def metric(self, kind: Kind) -> Totals:
         """Return the parameters of `transform.radii`."""

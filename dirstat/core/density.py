@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .geometry import Array, angle_between, normalise
+from .geometry import Array, angle_between, divide, normalise
 
 _CROSS_VALIDATED = 1000
 _BANDWIDTHS = np.geomspace(1e-4, 1.0, 41)
@@ -21,10 +21,10 @@ def _kernel(cosines: Array, bandwidth: float, axial: bool) -> Array:
     return values * (2 * kappa / -np.expm1(-2 * kappa))
 
 
-def choose_bandwidth(vectors: Array, weights: Array, axial: bool) -> float:
+def choose_bandwidth(vectors: Array, weights: Array, units: Array | None, axial: bool) -> float:
     """Return the bandwidth 1 / √κ, in radians, with the best leave-one-out likelihood.
 
-    Copies of a direction are left out together, or rounded data would drive it to zero.
+    Units, and copies of a direction, are left out whole, or they would drive it to zero.
     A large sample is judged by a part, and the result scaled by n^(-1/6).
     """
     part = np.arange(len(vectors))
@@ -32,9 +32,13 @@ def choose_bandwidth(vectors: Array, weights: Array, axial: bool) -> float:
         part = np.random.default_rng(0).choice(part, _CROSS_VALIDATED, replace=False)
     cosines, own = vectors[part] @ vectors[part].T, weights[part]
     others = own * ((np.abs(cosines) if axial else cosines) < 1 - 1e-13)
+    seen = len(part) / len(vectors)
+    if units is not None:
+        others *= units[part, None] != units[part]
+        seen = len(np.unique(units[part])) / (units.max() + 1)
     if not others.any():
         return np.nan
-    others /= others.sum(axis=1, keepdims=True)
+    others = divide(others, others.sum(axis=1, keepdims=True), 0.0)
 
     def score(bandwidth: float) -> float:
         left_out = np.einsum("ij,ij->i", others, _kernel(cosines, bandwidth, axial))
@@ -42,7 +46,7 @@ def choose_bandwidth(vectors: Array, weights: Array, axial: bool) -> float:
 
     coarse = 4 * int(np.argmax([score(each) for each in _BANDWIDTHS[::4]]))
     best = max(_BANDWIDTHS[max(coarse - 3, 0) : coarse + 4], key=score)
-    return float(best * (len(part) / len(vectors)) ** (1 / 6))
+    return float(best * seen ** (1 / 6))
 
 
 def _cells(vectors: Array, width: float) -> Array:

@@ -9,7 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.geometry import Array, normalise_into
-from ..messages import check_choice, listing, suggest, warn
+from ..messages import check_choice, keeps_warnings, listing, suggest, warn
 from .attributes import RADIAN, degrees_per, text
 from .components import (
     COMPONENT,
@@ -25,6 +25,7 @@ from .marks import MARKS, Marks, check_axial, mark, read_axial, read_frame, read
 Directions = ArrayLike | xr.DataArray
 
 
+@keeps_warnings
 def from_vectors(
     v: ArrayLike | xr.DataArray,
     *,
@@ -70,6 +71,7 @@ def from_vectors(
     return mark(units.transpose(*data.dims), marks)
 
 
+@keeps_warnings
 def from_angles(
     *, degrees: bool = True, axial: bool | None = None, **pair: ArrayLike | xr.DataArray
 ) -> xr.DataArray:

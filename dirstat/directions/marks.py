@@ -1,5 +1,6 @@
 """The marks of directions: the scalar coordinates `axial` and `frame`."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,8 @@ from .components import COMPONENT, XYZ
 from .conventions import FRAMES, Frame
 
 MARKS = ("axial", "frame")
+# An attribute, since arrays cannot be joined if only some have a coordinate. In a table, a column.
+ALTERED = "dirstat_altered"
 
 
 @dataclass(frozen=True)
@@ -139,4 +142,23 @@ def mark(units: xr.DataArray, marks: Marks) -> xr.DataArray:
     """Give unit vectors the coordinates and attributes of directions."""
     marked = units.assign_coords(marks.coords())
     marked.attrs, marked.encoding = describe("axis" if marks.axial else "direction"), {}
+    marked = as_altered(marked, alterations(units))
     return marked.rename("direction") if marked.name is None else marked
+
+
+def alterations(data: xr.DataArray) -> list[str]:
+    """Return which of "trimmed" and "transformed" the directions are."""
+    said = " ".join(map(str, [data.attrs.get(ALTERED, ""), *_mark_values(data, ALTERED)]))
+    # Format version 1 says so only in the long name.
+    name = str(data.attrs.get("long_name"))
+    old = {
+        "trimmed": re.fullmatch(r"direction, trimmed at tau = (?!0$).*", name),
+        "transformed": name == "transformed direction",
+    }
+    return [how for how in old if how in said or old[how]]
+
+
+def as_altered(data: xr.DataArray, ways: list[str]) -> xr.DataArray:
+    """Record how the directions were altered."""
+    data = data.drop_vars(ALTERED, errors="ignore")
+    return data.assign_attrs({ALTERED: " and ".join(dict.fromkeys(ways))}) if ways else data

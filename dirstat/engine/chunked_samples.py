@@ -50,7 +50,7 @@ class ChunkedSamples(Samples):
         layout = chunks.layout
         self.n_samples, self.n_rows = layout.n_samples, math.prod(layout.shape)
         self.dimension, self.axial = layout.marks.dimension, layout.marks.axial
-        self.weighted = layout.weights is not None
+        self.weighted, self.nested = layout.weights is not None, layout.units is not None
         self.resolution = resolution_of(layout.vectors.dtype)
         self._chunks, self._visited = chunks, visited
         self._unusable: dict[tuple[int, ...], int] = {}
@@ -92,9 +92,9 @@ class ChunkedSamples(Samples):
         found = self._visit(partial(_reduce, kernel, merge), which, params, _CHUNKS_AT_ONCE)
         return ((slots, totals) for _, slots, totals in found)
 
-    def gather(self, kernel: Kernel, which: Array, *params: Array) -> Ragged:
+    def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
         """Collect the kernel's values; see `Samples.gather`."""
-        found = self._visit(partial(_gather, kernel, False), which, params, _CHUNKS_AT_ONCE)
+        found = self._visit(partial(_gather, kernel, rows), which, params, _CHUNKS_AT_ONCE)
         return join([(slots, part) for _, slots, part in found], len(which))
 
     def stream(self, kernel: Kernel, *params: Array) -> Iterator[tuple[Array, Ragged]]:

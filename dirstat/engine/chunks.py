@@ -26,13 +26,19 @@ class Chunk:
 
 
 def _load(
-    axial: bool, sizes: list[int], numbers: Array, vectors: Array, weights: Any, *codes: Array
+    axial: bool,
+    sizes: list[int],
+    numbers: Array,
+    vectors: Array,
+    weights: Any,
+    units: Any,
+    *codes: Array,
 ) -> ArraySamples:
     """Return a chunk's samples, numbered by their place in `numbers`."""
     shape = vectors.shape[:-1]
     rows = vectors.reshape(-1, vectors.shape[-1])
-    weights = None if weights is None else flatten(weights, shape)
-    make = partial(ArraySamples, rows, axial=axial, weights=weights)
+    weights, units = (None if each is None else flatten(each, shape) for each in (weights, units))
+    make = partial(ArraySamples, rows, axial=axial, weights=weights, units=units)
     if not codes:
         return make(sizes=np.full(len(numbers), len(rows) // max(len(numbers), 1)))
     found = sample_numbers(list(codes), sizes)
@@ -58,7 +64,7 @@ class Chunks:
         self._sizes = list(layout.sizes.values())
         codes = layout.codes()
         blocks = vectors.to_delayed()[..., 0]
-        others = [layout.weights, *(codes if layout.groupings else ())]
+        others = [layout.weights, layout.units, *(codes if layout.groupings else ())]
         parts = [self._cutter(each) for each in others]
         self.chunks = [
             Chunk(

@@ -75,7 +75,10 @@ class Computation:
             for chunk in chunks.chunks
         ]
         # A run on no directions shows the results' shapes.
-        nothing = ArraySamples(np.empty((0, self.marks.dimension)), axial=self.marks.axial)
+        units = None if layout.units is None else np.empty(0, dtype=int)
+        nothing = ArraySamples(
+            np.empty((0, self.marks.dimension)), axial=self.marks.axial, units=units
+        )
         rows = [np.ones((1, *each.shape[1:]), each.dtype) for each in inputs[1:]]
         like = task(Analysis(nothing, None, self._scatter), *rows)
         if not by_sample:

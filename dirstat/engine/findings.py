@@ -1,10 +1,10 @@
-"""Warnings about samples: one for all that are undefined, one for all of a doubtful shape."""
+"""Warnings about samples: one each for what is undefined, misleading, or not as tests assume."""
 
 import numpy as np
 
 from ..core.analysis import Analysis
 from ..core.geometry import Array
-from ..core.inference.replicates import LEAST_SIZE
+from ..core.inference.replicates import LEAST_SIZE, LEAST_UNITS
 from ..directions.components import warn_unusable
 from ..messages import warn
 from .layout import SampleNames
@@ -13,19 +13,39 @@ _UNDEFINED = {
     "empty": "No directions in {}: the results are NaN.",
     "no_center": "The given center is missing for {}: the results are NaN.",
     "no_bandwidth": (
-        "No bandwidth can be chosen for {}, where all directions are the same: the density is "
+        "No bandwidth can be chosen for {}, where all directions are the same or in one unit: "
+        "the density is "
         "NaN. Give one, as in density(bandwidth=5)."
     ),
-    "too_few": (
-        f"Fewer than {LEAST_SIZE} directions in {{}}, too few to test or resample: those results "
-        "are NaN."
+    f"under_{LEAST_SIZE}_directions": (
+        f"Fewer than {LEAST_SIZE} directions in {{}}, or as little weight, are too few to "
+        f"resample: "
+        f"those results are NaN. fit_vmf() and compare(test='mean') take as few as {LEAST_UNITS}."
+    ),
+    f"under_{LEAST_UNITS}_directions": f"Fewer than {LEAST_UNITS} directions in {{}} give NaN.",
+    **{
+        f"under_{least}_units": f"Fewer than {least} independent units in {{}} give NaN."
+        for least in (2, LEAST_UNITS, LEAST_SIZE)
+    },
+    "no_unit": "Some directions in {} are in no unit, and are left out where units count.",
+    "too_few_for_outliers": (
+        f"Fewer than {LEAST_SIZE} directions in {{}} are too few to tell outliers: none is flagged."
+    ),
+    "no_scale": "Half of the directions in {} lie on the centre or girdle: no outlier can be told.",
+    "no_axis": (
+        "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
+        "and "
+        "confidence_region(of='pole') the region of a girdle's pole."
+    ),
+    "wide_region": (
+        "The confidence region goes right round the sphere in {}: the centre is not determined."
     ),
     "no_variation": "The directions vary too little in {} for this: the results are NaN.",
     "no_spread": "All directions are the same in {}: kappa is infinite.",
     "no_maximum": "The likelihood has no clear maximum for {}: the estimates there are rough.",
     "weighted_fisher": (
-        "Fisher's k and alpha95 count directions, so with weights they are NaN for {}. Call "
-        "fit_vmf without .weighted for them."
+        "Fisher's k and alpha95 count directions, so with weights they are NaN for {}. "
+        "confidence_region(of='mean') takes weights."
     ),
     "no_fit": "The given fit has no ellipse for {}: the results are NaN.",
     "no_mean": "The directions balance out in {}: there is no mean, so it is NaN.",
@@ -73,6 +93,22 @@ _MISLEADING = {
 }
 
 
+_ASSUMED = {
+    "alike_neighbours": (
+        "Neighbouring rows or voxels are much more alike than chance in {}, so they are not "
+        "independent, and the result is too sure of itself. Name the independent units, as in "
+        ".sph.nested('specimen'), or blocks, as in .sph.nested(z=16, y=16, x=16). If the rows are "
+        "only sorted by their angles, the result holds."
+    ),
+    "many_ties": (
+        "Many directions in {} are the same, yet lie on no step of the frame's angles, so the "
+        "result "
+        "may be too sure of itself. If they were rounded and then turned, test them as they were "
+        "read. If rows are repeats of one observation, name it with .sph.nested(label)."
+    ),
+}
+
+
 def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
     """Warn of what an analysis found. `numbers` are its samples' places among all samples."""
     warn_unusable(analysis.samples.count_unusable())
@@ -81,6 +117,6 @@ def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
         for finding, flags in analysis.findings.items()
         if np.any(flags)
     }
-    for texts in (_UNDEFINED, _MISLEADING):
+    for texts in (_UNDEFINED, _MISLEADING, _ASSUMED):
         if found := [text.format(named[key]) for key, text in texts.items() if key in named]:
             warn(" ".join(found))

@@ -30,6 +30,8 @@ class Grouping:
     coords: dict[Hashable, xr.Variable]
     # The argument of groupby that makes it, as source code.
     code: str
+    # The length of its blocks, if it cuts a dimension into such.
+    block: int | None = None
 
     @property
     def labels(self) -> Any:
@@ -108,13 +110,14 @@ def _labelling_advice(data: xr.DataArray, shape: tuple[int, ...], method: str, v
 
 
 def make_groupings(
-    data: xr.DataArray, group: Any, groupers: Mapping[str, Grouper]
+    data: xr.DataArray, group: Any, groupers: Mapping[str, Grouper | int], method: str = "groupby"
 ) -> tuple[Grouping, ...]:
-    """Take what `DataArray.groupby` takes."""
+    """Take what `DataArray.groupby` takes, or except in `groupby` a block's length."""
     if (group is None) == (not groupers) or isinstance(group, Grouper):
         raise TypeError(
-            "groupby takes either names or named groupers: .sph.groupby('site'), "
-            ".sph.groupby(['site', 'bed']) or .sph.groupby(z=BinGrouper(4), site=UniqueGrouper())."
+            f"{method} takes either names or named groupers: .sph.{method}('site'), "
+            f".sph.{method}(['site', 'bed']) or .sph.{method}(z=BinGrouper(4), "
+            f"site=UniqueGrouper())."
         )
     pairs: list[tuple[Any, Any]]
     if group is None or isinstance(group, Mapping):
@@ -122,7 +125,33 @@ def make_groupings(
     else:
         keys = group if isinstance(group, list | tuple) else [group]
         pairs = [(key, UniqueGrouper()) for key in keys]
-    return tuple(_factorize(find_coordinate(data, key, "groupby"), how) for key, how in pairs)
+    return tuple(
+        _factorize(find_coordinate(data, key, method), how)
+        if method == "groupby" or isinstance(how, Grouper)
+        else blocks_along(data, key, how)
+        for key, how in pairs
+    )
+
+
+def blocks_along(data: xr.DataArray, dim: Hashable, length: Any) -> Grouping:
+    """Cut a dimension into blocks, labelled by their centres. The last may be shorter."""
+    own = [each for each in data.dims if each != COMPONENT]
+    if dim not in own:
+        bins = f" For bins of a coordinate, use groupby({dim}=BinGrouper(4))." * (
+            dim in data.coords
+        )
+        raise ValueError(f"Blocks lie along {listing(own)}, not {dim!r}.{bins}")
+    if isinstance(length, bool) or not isinstance(length, int | np.integer) or length < 1:
+        raise ValueError(
+            f"A block's length is a whole number of steps, not {length!r}. Try {dim}=8."
+        )
+    check_sizes_known(data)
+    places, steps = data[dim], np.arange(data.sizes[dim])
+    values = places.values if places.dtype.kind in "fiumM" else steps
+    first, last = values[::length], values[np.minimum(steps[::length] + length - 1, len(steps) - 1)]
+    codes = (steps // length).astype(np.min_scalar_type(-len(first) - 1))
+    centres = xr.Variable([dim], first + (last - first) / 2, places.attrs)
+    return Grouping(dim, xr.Variable([dim], codes), {dim: centres}, f"{dim}={length}", int(length))
 
 
 def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:

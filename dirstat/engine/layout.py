@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from types import EllipsisType
 from typing import Any
 
@@ -58,6 +59,7 @@ class Layout:
         dim: Dims,
         groupings: tuple[Grouping, ...] = (),
         weights: xr.DataArray | None = None,
+        nesting: tuple[Grouping, ...] = (),
     ) -> None:
         self.data, self.groupings = data, groupings
         self.marks = read_marks(data)
@@ -72,6 +74,11 @@ class Layout:
             check_sizes_known(data)
         self.vectors = in_xyz_order(data).variable.transpose(*self.order, COMPONENT).data
         self.weights = None if weights is None else self._arrange(weights.variable)
+        codes, sizes = (
+            [self._arrange(each.codes) for each in nesting],
+            [len(each.labels) for each in nesting],
+        )
+        self.units = sample_numbers(codes, sizes) if nesting else None
 
     def _arrange(self, variable: xr.Variable) -> Any:
         """Return an array that broadcasts against the directions."""
@@ -89,17 +96,14 @@ class Layout:
     def samples(self) -> ArraySamples:
         """Return the samples of data that are in memory."""
         vectors = np.asarray(self.vectors).reshape(-1, self.marks.dimension)
-        weights = None if self.weights is None else flatten(self.weights, self.shape)
-        if not self.groupings:
-            sizes = np.full(self.n_samples, math.prod(self.shape[len(self.kept) :]))
-            return ArraySamples(vectors, axial=self.marks.axial, weights=weights, sizes=sizes)
-        return ArraySamples(
-            vectors,
-            axial=self.marks.axial,
-            weights=weights,
-            labels=self.numbers(),
-            n_samples=self.n_samples,
+        weights, units = (
+            None if each is None else flatten(each, self.shape)
+            for each in (self.weights, self.units)
         )
+        make = partial(ArraySamples, vectors, axial=self.marks.axial, weights=weights, units=units)
+        if self.groupings:
+            return make(labels=self.numbers(), n_samples=self.n_samples)
+        return make(sizes=np.full(self.n_samples, math.prod(self.shape[len(self.kept) :])))
 
     def coords(self) -> xr.Coordinates:
         """Return the coordinates of results that have a value for each sample."""

@@ -1,4 +1,4 @@
-"""Directions together with the groups and weights that the user chose."""
+"""Directions together with the groups, weights and units that the user chose."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -21,6 +21,7 @@ class Selection(NamedTuple):
     data: xr.DataArray
     groupings: tuple[Grouping, ...] = ()
     weights: xr.DataArray | None = None
+    nesting: tuple[Grouping, ...] = ()
 
     def groupby(self, group: Any, groupers: Mapping[str, Grouper] | None = None) -> "Selection":
         """Split by further labels."""
@@ -30,6 +31,16 @@ class Selection(NamedTuple):
         if len(set(names)) < len(names):
             raise ValueError(f"Each label can group only once, but groupby got {names}.")
         return self._replace(groupings=groupings)
+
+    def nested(self, group: Any, groupers: Mapping[str, Grouper | int]) -> "Selection":
+        """Name the independent units."""
+        read_marks(self.data)
+        if self.nesting:
+            raise ValueError(
+                "These data have units already. Name only the largest ones that are independent, "
+                "such as the sites and not their specimens."
+            )
+        return self._replace(nesting=make_groupings(self.data, group, groupers, "nested"))
 
     def weighted(self, w: str | xr.DataArray) -> "Selection":
         """Give the directions weights."""
@@ -56,6 +67,8 @@ class Selection(NamedTuple):
         center: Directions | None = None,
         scatter: Scatter = "covariance",
         kind: Kind = "elliptical",
+        nested: bool = False,
     ) -> Computation:
-        """Prepare to run a task on every sample."""
-        return Computation(self.layout(dim), center, scatter, kind)
+        """Prepare to run a task on every sample. Only a `nested` one sees the units."""
+        layout = Layout(self.data, dim, self.groupings, self.weights, self.nesting * nested)
+        return Computation(layout, center, scatter, kind)

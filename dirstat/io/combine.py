@@ -11,7 +11,7 @@ import xarray as xr
 
 from ..directions.attributes import text
 from ..directions.components import COMPONENT, in_xyz_order
-from ..directions.marks import MARKS, mark, read_marks
+from ..directions.marks import MARKS, alterations, as_altered, mark, read_marks
 from ..messages import listing
 from .advice import Option, Refusal
 from .columns.directions import CHORD
@@ -55,6 +55,7 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     vectors = np.concatenate([part.values for part in parts])
     data = mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), first).assign_coords(coords)
     ways = dict.fromkeys(part.attrs.get("read_as", "stored directions") for part in parts)
+    data = as_altered(data, [how for part in parts for how in alterations(part)])
     return data.assign_attrs(
         source=", ".join(file.name for file in files), read_as=" | ".join(ways)
     )

@@ -10,7 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from ..directions.conventions import ANGLE_NAMES, CONVENTIONS, Frame
-from ..messages import listing, progress, unknown_keyword
+from ..directions.marks import alterations, as_altered
+from ..messages import keeps_warnings, listing, progress, unknown_keyword
 from .advice import Refusal, with_advice
 from .columns.choice import choose_columns
 from .columns.coordinates import check_labels
@@ -25,6 +26,7 @@ from .rows import choose_rows
 from .table import Table
 
 
+@keeps_warnings
 def read(
     paths: PathLike | Iterable[PathLike],
     *,
@@ -116,6 +118,7 @@ def read(
     return with_advice(lambda asked: _checked(_read_files(paths, asked), asked), request)
 
 
+@keeps_warnings
 def from_dataframe(
     df: pd.DataFrame,
     *,
@@ -217,7 +220,7 @@ def _named_columns(
 ) -> dict[str, Any]:
     """Return the keywords that name columns, and refuse unknown ones."""
     for keyword in pair.keys() - set(ANGLE_NAMES):
-        known = [*function.__kwdefaults__, *ANGLE_NAMES]
+        known = [*function.__wrapped__.__kwdefaults__, *ANGLE_NAMES]
         spelt = {
             long.replace(" ", "_"): name
             for each in CONVENTIONS
@@ -292,4 +295,4 @@ def _from_table(table: Table, request: Request) -> xr.DataArray:
 
 def _checked(data: xr.DataArray, request: Request) -> xr.DataArray:
     check_labels(data, request)
-    return data
+    return as_altered(data, alterations(data))

@@ -13,7 +13,7 @@ from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions, from_angles
 from ..directions.conventions import CONVENTIONS, Convention, convention_for, find_convention
 from ..directions.marks import MARKS, read_axial, read_marks
-from ..messages import listing
+from ..messages import keeps_warnings, listing, warnings_so_far
 
 # Dimensions that become columns. Every other one becomes rows.
 ACROSS = (COMPONENT, "component2", "tau", "axis", "principal", "kappa")
@@ -24,6 +24,7 @@ Result = xr.DataArray | xr.Dataset
 Columns = dict[Hashable, xr.Variable]
 
 
+@keeps_warnings
 def to_table(
     *results: Result, angles: Sequence[str] | None = None, toward: Directions | None = None
 ) -> pd.DataFrame:
@@ -46,6 +47,7 @@ def to_table(
         angles, such as `center_dec` and `center_inc`. `tau`, `axis` and a tensor's entries become
         columns, such as `spread_major`. Angles are degrees unless their name ends in `_rad`. A
         name that a later result uses for other values ends in that result's place, as `pvalue_2`.
+        If a result came with warnings, a last column `warnings` has their text.
 
     Examples
     --------
@@ -81,6 +83,12 @@ def to_table(
         if name not in index.names or name in values
     }
     table = pd.DataFrame({name: _flat(each, sizes) for name, each in columns.items()}, index)
+    # A lazy result has warned only now.
+    if said := [
+        *filter(None, (each.attrs.get("warnings") for each in results)),
+        *warnings_so_far(),
+    ]:
+        table["warnings"] = " ".join(dict.fromkeys(said))
     described = {name: wholes[0][name].variable for name in sizes} | labels
     table.attrs["units"] = {
         name: unit

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ..directions.components import COMPONENT
-from ..directions.marks import read_marks
+from ..directions.marks import ALTERED, alterations, read_marks
 from ..messages import listing
 from .formats import netcdf_zarr, own_table
 from .formats.workbooks import xlsx
@@ -105,8 +105,13 @@ def _as_rows(
                     "A plane does not say which way its pole points, so directed data would lose "
                     "their sense. Leave angles out, or use data.assign_coords(axial=True)."
                 )
-            data = data.rename("direction").rename(
-                {dim: f"{dim}_label" for dim in data.dims if dim in ACROSS[1:]}
+            if ways := alterations(data):
+                data = data.assign_coords({ALTERED: " and ".join(ways)})
+            # What was said when they were made is not one of their labels.
+            data = (
+                data.drop_attrs(deep=False)
+                .rename("direction")
+                .rename({dim: f"{dim}_label" for dim in data.dims if dim in ACROSS[1:]})
             )
         table = to_table(data, angles=angles)
         # A list's row numbers say nothing, but a field's say where each direction is.

@@ -10,7 +10,7 @@ from typing import Any, Concatenate, get_args
 import matplotlib.pyplot as plt
 
 from ..engine.selection import Selection
-from ..messages import P, R, names_keywords
+from ..messages import P, R, public_method
 from .keywords import DEFAULTS, DIM, Doc, declared
 
 _RETURNS = """
@@ -60,7 +60,7 @@ def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenat
     method.__doc__ = _document(
         draw, {"dim": DIM} | {name: doc for name, (_, doc) in shared.items()}
     )
-    return names_keywords(method)
+    return public_method(method)
 
 
 def _document(draw: Callable[..., Any], shared: dict[str, Doc]) -> str:

@@ -10,14 +10,14 @@ from ..directions.conventions import convention_for, default_convention, find_co
 from ..directions.marks import Marks, read_axial, read_marks
 from ..engine.fields import Field
 from ..engine.matching import directions_for_each, map_with
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Angles(Topic):
     """Directions as angles."""
 
-    @names_keywords
+    @public_method
     def to_angles(
         self,
         first: str | None = None,
@@ -72,7 +72,7 @@ class Angles(Topic):
             pair[name].attrs = describe(long_name, angle_units(degrees))
         return xr.Dataset({name: pair[name] for name in names or convention.names})
 
-    @names_keywords
+    @public_method
     def angle_to(self, other: Directions, *, degrees: bool = True) -> xr.DataArray:
         """Measure each direction's angle to another. If either is an axis, it is at most 90°.
 

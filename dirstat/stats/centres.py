@@ -5,14 +5,14 @@ import xarray as xr
 from ..directions.components import COMPONENT
 from ..engine.fields import Field
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Centres(Topic):
     """The median, the mean and the orientation tensor."""
 
-    @names_keywords
+    @public_method
     def median(self, dim: Dims = None) -> xr.DataArray:
         """Find the direction with the least weighted sum of angles to each sample.
 
@@ -38,7 +38,7 @@ class Centres(Topic):
             lambda found: {"median": Field(found.center, "spherical median", (COMPONENT,))}
         )["median"]
 
-    @names_keywords
+    @public_method
     def mean(self, dim: Dims = None) -> xr.DataArray:
         """Find each sample's normalised resultant or, for axial data, its principal axis.
 
@@ -62,7 +62,7 @@ class Centres(Topic):
             lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
         )["mean"]
 
-    @names_keywords
+    @public_method
     def orientation_tensor(self, dim: Dims = None) -> xr.DataArray:
         """Find each sample's weighted mean of x xᵀ.
 

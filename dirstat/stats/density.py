@@ -13,7 +13,8 @@ from ..directions.marks import Marks
 from ..engine.fields import Field, angle_field
 from ..engine.layout import Dims
 from ..engine.points import Points
-from ..messages import names_keywords
+from ..messages import public_method
+from .inference.resampling import note_neighbours
 from .topic import Topic
 
 _GRID_STEP = 2.0
@@ -22,7 +23,7 @@ _GRID_STEP = 2.0
 class Density(Topic):
     """Kernel density estimates."""
 
-    @names_keywords
+    @public_method
     def density(
         self,
         dim: Dims = None,
@@ -42,7 +43,7 @@ class Density(Topic):
             the frame's usual angles.
         bandwidth : float, optional
             The kernel's width 1 / √κ as an angle. By default each sample's is chosen by
-            leave-one-out likelihood.
+            leave-one-out likelihood; with `nested`, whole units are left out.
         degrees : bool, default True
             False for `bandwidth` and the grid in radians.
 
@@ -57,7 +58,7 @@ class Density(Topic):
         >>> round(pole.sph.density(points=[0, 0, 1], bandwidth=0.1, degrees=False).item())
         200
         """
-        computation = self._selection.computation(dim)
+        computation = self._selection.computation(dim, nested=bandwidth is None)
         computation.marks.require_3d("density")
         if bandwidth is not None and not 0 < bandwidth < np.inf:
             raise ValueError(
@@ -70,15 +71,17 @@ class Density(Topic):
 
         def task(found: Analysis, at: Array) -> dict[str, Field]:
             values, widths = np.full(at.shape[:2], np.nan), np.full(len(at), np.nan)
-            for sample, vectors, weights in found.members():
+            for sample, (vectors, weights, units) in found.members():
                 if bandwidth is None:
-                    widths[sample] = kernel.choose_bandwidth(vectors, weights, axial)
+                    widths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
                 else:
                     widths[sample] = np.radians(bandwidth) if degrees else bandwidth
                 if widths[sample] > 0:
                     values[sample] = kernel.density(
                         vectors, weights, at[sample], widths[sample], axial
                     )
+            if bandwidth is None:
+                note_neighbours(found)
             found.note("no_bandwidth", np.isnan(widths))
             return {
                 "density": probes.field(values, "density in multiples of uniform"),

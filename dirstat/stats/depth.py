@@ -9,14 +9,14 @@ from ..directions.constructors import Directions
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Depth(Topic):
     """How central each direction is."""
 
-    @names_keywords
+    @public_method
     def depth(
         self,
         dim: Dims = None,

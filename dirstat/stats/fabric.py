@@ -12,7 +12,7 @@ from ..directions.constructors import Directions
 from ..engine.arguments import given_centers
 from ..engine.fields import Field, count_field
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 _PRINCIPAL = {"principal": [1, 2, 3]}
@@ -21,7 +21,7 @@ _PRINCIPAL = {"principal": [1, 2, 3]}
 class Fabric(Topic):
     """Eigenvalues, and the indices that each field derives from them."""
 
-    @names_keywords
+    @public_method
     def fabric(self, dim: Dims = None, *, reference: Directions | None = None) -> xr.Dataset:
         """Describe each sample by its orientation tensor: a cluster, a girdle or neither (d = 3).
 

@@ -10,14 +10,14 @@ from ..directions.constructors import Directions
 from ..engine.arguments import check_share
 from ..engine.fields import Field, angle_field, count_field
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Girdle(Topic):
     """The great circle, and the band about it."""
 
-    @names_keywords
+    @public_method
     def girdle(
         self,
         dim: Dims = None,

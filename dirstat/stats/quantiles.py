@@ -10,14 +10,14 @@ from ..directions.constructors import Directions
 from ..engine.arguments import check_count, check_shares
 from ..engine.fields import Field, angle_field, over_tau
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Quantile(Topic):
     """Quantiles and contours."""
 
-    @names_keywords
+    @public_method
     def quantile(
         self,
         tau: ArrayLike,
@@ -70,7 +70,7 @@ class Quantile(Topic):
 
         return over_tau(self._selection.computation(dim, center, scatter).per_sample(task), shares)
 
-    @names_keywords
+    @public_method
     def contour(
         self,
         tau: ArrayLike,

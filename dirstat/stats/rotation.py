@@ -17,14 +17,14 @@ from ..directions.marks import mark, read_axial, read_marks
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.matching import directions_for_each, map_with, numbers_for_each
-from ..messages import counted, listing, names_keywords, warn
+from ..messages import counted, listing, public_method, warn
 from .topic import Topic
 
 
 class Turning(Topic):
     """Methods that move each direction. Their arguments may vary by direction or by group."""
 
-    @names_keywords
+    @public_method
     def rotate(
         self,
         rotation: Any = None,
@@ -90,7 +90,7 @@ class Turning(Topic):
             "rotate takes a SciPy Rotation, or else axis and angle, or else start and end."
         )
 
-    @names_keywords
+    @public_method
     def untilt(
         self, dip_direction: Any, dip: Any, *, fraction: ArrayLike = 1, degrees: bool = True
     ) -> xr.DataArray:
@@ -134,7 +134,7 @@ class Turning(Topic):
         ]
         return self._moved(_level, *bedding, parts if shares.ndim else parts.drop_vars("fraction"))
 
-    @names_keywords
+    @public_method
     def flip(self, toward: Directions | None = None, dim: Dims = None) -> xr.DataArray:
         """Replace each direction by its opposite if that is nearer, which makes two polarities one.
 

@@ -9,14 +9,14 @@ from ..core.shapes import sets
 from ..directions.attributes import describe
 from ..engine.arguments import check_count, check_share
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Sets(Topic):
     """Labels that split a sample into its clusters."""
 
-    @names_keywords
+    @public_method
     def find_sets(
         self, dim: Dims = None, *, n_sets: int | None = None, least_share: float = 0.05
     ) -> xr.DataArray:

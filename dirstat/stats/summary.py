@@ -11,7 +11,7 @@ from ..directions.constructors import Directions
 from ..engine.arguments import check_share, given_centers
 from ..engine.fields import Field, angle_field, count_field, ratio_field
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .angles import direction_fields
 from .topic import Topic
 
@@ -19,7 +19,7 @@ from .topic import Topic
 class Summary(Topic):
     """A row of a table for each sample."""
 
-    @names_keywords
+    @public_method
     def summary(
         self,
         dim: Dims = None,

@@ -15,10 +15,11 @@ class Topic:
         data: xr.DataArray,
         groupings: tuple[Grouping, ...] = (),
         weights: xr.DataArray | None = None,
+        nesting: tuple[Grouping, ...] = (),
     ) -> None:
-        self._selection = Selection(data, groupings, weights)
+        self._selection = Selection(data, groupings, weights, nesting)
 
 
 def selection_of(view: Topic) -> Selection:
-    """Return a view's directions, groups and weights, which its users need not see."""
+    """Return a view's directions, groups, weights and units, which its users need not see."""
     return view._selection  # noqa: SLF001

@@ -10,17 +10,18 @@ from ..core.scatter import Ellipse
 from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
+from ..directions.marks import alterations, as_altered
 from ..engine.arguments import given_fit
 from ..engine.fields import Field, angle_field, axis_coords, count_field, ratio_field
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Transform(Topic):
     """The ellipse and the transform."""
 
-    @names_keywords
+    @public_method
     def fit(
         self,
         dim: Dims = None,
@@ -69,7 +70,7 @@ class Transform(Topic):
         fit = computation.per_sample(task, coords=axis_coords(computation.marks))
         return fit.assign_attrs(scatter=scatter)
 
-    @names_keywords
+    @public_method
     def transform(
         self,
         dim: Dims = None,
@@ -82,7 +83,8 @@ class Transform(Topic):
         """Shrink each sample along its principal axes until it is round.
 
         G(x) = Exp(S Log(x)), where S scales each principal axis by the minor spread over its
-        own. Axes come back on the centre's side.
+        own. Axes come back on the centre's side. Tests need the original data, and do the transform
+        themselves.
 
         Parameters
         ----------
@@ -110,6 +112,8 @@ class Transform(Topic):
         array([1., 1.])
         """
         attrs = describe("direction" if inverse else "transformed direction")
+        before = [each for each in alterations(self._selection.data) if each != "transformed"]
+        altered = before + ["transformed"] * (not inverse)
         if fit is None:
             if inverse:
                 raise ValueError(
@@ -118,7 +122,7 @@ class Transform(Topic):
                 )
             computation = self._selection.computation(dim, center, scatter)
             vectors = computation.per_direction(lambda found: found.transform(found.shape))
-            return computation.layout.like_input(vectors, attrs)
+            return as_altered(computation.layout.like_input(vectors, attrs), altered)
         if center is not None or scatter != "covariance":
             raise ValueError(
                 "A fit has its own centre and scatter. Try "
@@ -136,4 +140,4 @@ class Transform(Topic):
             return found.transform(shape, inverse)
 
         vectors = computation.per_direction(task, *given_fit(fit, computation.layout), local=True)
-        return computation.layout.like_input(vectors, attrs)
+        return as_altered(computation.layout.like_input(vectors, attrs), altered)

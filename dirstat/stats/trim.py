@@ -3,18 +3,20 @@
 import xarray as xr
 
 from ..core.analysis import Kind, Scatter
+from ..core.outliers import outliers
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
+from ..directions.marks import alterations, as_altered
 from ..engine.arguments import check_share
 from ..engine.layout import Dims
-from ..messages import names_keywords
+from ..messages import public_method
 from .topic import Topic
 
 
 class Trim(Topic):
     """What lies inside a contour, and trimming to it."""
 
-    @names_keywords
+    @public_method
     def inside(
         self,
         tau: float,
@@ -55,7 +57,7 @@ class Trim(Topic):
         attrs = describe(f"on or inside the {kind} contour at tau = {share:g}")
         return computation.layout.per_direction(mask, "inside", attrs)
 
-    @names_keywords
+    @public_method
     def trim(
         self,
         tau: float,
@@ -67,6 +69,9 @@ class Trim(Topic):
         scatter: Scatter = "covariance",
     ) -> xr.DataArray:
         """Remove the outermost directions of each sample, keeping those on the contour.
+
+        It removes its share from clean data too; `outliers` flags only what is far out. Tests and
+        confidence regions need the untrimmed data.
 
         Parameters
         ----------
@@ -94,7 +99,54 @@ class Trim(Topic):
         23
         """
         mask = self.inside(tau, dim, kind=kind, center=center, scatter=scatter)
-        return _keep(self._selection.data, mask, f"trimmed at tau = {check_share(tau):g}", drop)
+        data, share = self._selection.data, check_share(tau)
+        kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
+        return as_altered(kept, alterations(data) + ["trimmed"] * (share > 0))
+
+    @public_method
+    def outliers(
+        self,
+        dim: Dims = None,
+        *,
+        level: float = 0.95,
+        kind: Kind = "elliptical",
+        center: Directions | None = None,
+    ) -> xr.DataArray:
+        """Flag only the directions that are far out. Unlike `trim`, it leaves clean data alone.
+
+        A direction is flagged if its robust radius is above a multiple of the median radius: about
+        3.6 at the default level, and more below 30 directions.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        level : float, default 0.95
+            The chance that a sample with normal tails has no flag at all. Heavier tails get more.
+        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+            How radii are measured, as in `depth` with the robust scatter. "circular" is for round
+            samples only.
+        center : array_like or DataArray, optional
+            As in `fit`.
+
+        Returns
+        -------
+        DataArray
+            True for an outlier, and so False for missing directions and those in no group.
+
+        Examples
+        --------
+        >>> core = dirstat.VonMisesFisher([0, 0, 1], 100).sample(50, rng=0)
+        >>> np.flatnonzero(dirstat.from_vectors([*core.values, [1, 0, 0]]).sph.outliers())
+        array([50])
+        """
+        if not 0 < (level := check_share(level, "level")) < 1:
+            raise ValueError("level must lie strictly between 0 and 1. Try level=0.95.")
+        computation = self._selection.computation(dim, center, "robust", kind)
+        mask = computation.per_direction(lambda found: outliers(found, kind, level))
+        return computation.layout.per_direction(
+            mask, "outlier", describe(f"outlier at the level {level:g}")
+        )
 
 
 def _keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) -> xr.DataArray:

@@ -1,4 +1,4 @@
-"""The view that joins all statistics, and that `groupby` and `weighted` narrow."""
+"""The view that joins all statistics, and that `groupby`, `weighted` and `nested` narrow."""
 
 from typing import Any, Self
 
@@ -84,6 +84,33 @@ class Statistics(
         """
         return self._narrowed(self._selection.groupby(group, groupers))
 
+    def nested(self, group: Any = None, **groupers: Grouper | int) -> Self:
+        """Name the independent units that the directions come from: specimens, sites or fibres.
+
+        Tests, confidence regions and the density's bandwidth then count units, not directions,
+        and report `n_units`. `fit_vmf`, `goodness_of_fit` and `uniformity_test` take each unit's
+        mean. Medians, quantiles and depth do not change. Units are formed within each sample, so
+        two mixes may both have a specimen 1.
+
+        Parameters
+        ----------
+        group : str, DataArray or list of these, optional
+            The labels, as in `groupby`. Several give a unit for each combination.
+        **groupers : Grouper or int
+            A grouper for each coordinate, or the length of blocks along each dimension.
+
+        Returns
+        -------
+        SphericalView
+            A view that chains with `groupby` and `weighted`.
+
+        Examples
+        --------
+        >>> dirstat.datasets.fibre_specimens().sph.nested("specimen").fit_vmf().n_units.item()
+        4
+        """
+        return self._narrowed(self._selection.nested(group, groupers))
+
     def weighted(self, w: str | xr.DataArray) -> Self:
         """Let each direction count by its weight, such as a fibre's length or volume.
 
@@ -92,7 +119,8 @@ class Statistics(
         w : str or DataArray
             A coordinate's name, or weights that broadcast against the directions. They may
             not be negative, and may be missing only where the direction is. A weight of 2
-            acts as two copies of the row, and 0 leaves it out of every estimate.
+            acts as two copies of the row in every estimate, and 0 leaves it out. In tests and
+            confidence regions weights are importances: each row is still one observation.
 
         Returns
         -------
@@ -108,7 +136,7 @@ class Statistics(
         return self._narrowed(self._selection.weighted(w))
 
     def __repr__(self) -> str:
-        data, groupings, weights = self._selection
+        data, groupings, weights, nesting = self._selection
         try:
             marks = read_marks(data)
         except (TypeError, ValueError) as error:
@@ -125,6 +153,8 @@ class Statistics(
             lines.append(f"grouped by {grouping.name} ({facts})")
         if weights is not None:
             lines.append(f"weighted by {weights.name or 'an array'}")
+        if nesting:
+            lines.append(f"nested in {', '.join(str(each.name) for each in nesting)}")
         if "read_as" in data.attrs:
             lines.append(f"read as {data.attrs['read_as']}")
         return "\n".join(lines)

@@ -14,7 +14,7 @@ def source_code(view: Statistics, variables: dict[str, Any]) -> str:
 
     if name := name_of(view):
         return name
-    data, groupings, weights = selection_of(view)
+    data, groupings, weights, _ = selection_of(view)
     code = f"{name_of(data) or 'data'}.sph"
     code += "".join(f".groupby({each.code})" for each in groupings)
     if weights is not None:

@@ -1,5 +1,6 @@
 """Chunked data give the in-memory answers, lazily wherever no chunk needs another."""
 
+import sys
 import tracemalloc
 
 import dask
@@ -143,6 +144,7 @@ def test_plots_draw_a_stated_part_with_contours_of_all(rng):
 
 def test_passes_show_progress(field, monkeypatch, capsys):
     monkeypatch.setattr(dirstat.messages, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     field.chunk(x=5).sph.median()
     assert "chunks" in capsys.readouterr().err
 

@@ -30,7 +30,7 @@ def test_every_result_has_a_row_for_each_sample(fibres, result):
         table = dirstat.to_table(result(fibres.sph.groupby(labels)))
         assert (table.index.names, len(table)) == (labels, count)
         assert all(kind.kind in "fi" for kind in table.dtypes)
-    assert len(dirstat.to_table(result(fibres.sph))) == 1
+    assert len(dirstat.to_table(result(fibres[:150].sph))) == 1
 
 
 def test_the_published_means():

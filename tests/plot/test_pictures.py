@@ -28,7 +28,8 @@ each_kind = pytest.mark.parametrize("draw", KINDS.values(), ids=KINDS)
 
 @pytest.fixture(scope="module")
 def fibres():
-    return dirstat.datasets.fibre_specimens()[::6]
+    # Shuffled, since some tests pool the specimens as if they were independent.
+    return dirstat.datasets.fibre_specimens()[::6][np.random.default_rng(0).permutation(403)]
 
 
 def figure_of(drawn):

@@ -17,7 +17,7 @@ def axes(vectors):
     return dirstat.from_vectors(vectors[0], axial=True)
 
 
-@pytest.mark.parametrize("method", ["median", "mean", "summary", "depth", "fit_vmf", "transform"])
+@pytest.mark.parametrize("method", ["median", "mean", "summary", "depth", "fit_kent", "transform"])
 def test_all_that_stands_on_one_centre_warns(rng, method):
     with pytest.warns(dirstat.DirstatWarning, match=r"form a girdle.*kind='girdle'"):
         getattr(axes(laws.mat(rng, 1, 200)).sph, method)()
@@ -77,6 +77,7 @@ def test_fabric_of_a_known_tensor():
 
 
 @pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.filterwarnings("ignore:Neighbouring rows")
 def test_uniformity_pvalues_are_uniform_only_for_uniform_data(rng, axial):
     noise = rng.normal(size=(1000, 60, 3))
     null = dirstat.from_vectors(noise, axial=axial).sph.uniformity_test("sample")

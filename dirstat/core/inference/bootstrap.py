@@ -1,4 +1,7 @@
-"""The bootstrap: a region for the median, and intervals for quantile angles and the axis ratio."""
+"""A region for the centre, and intervals for quantile angles and the axis ratio.
+
+Directions are bootstrapped. Units may be too few for that, and are left out in turn.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -6,51 +9,102 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis import Analysis
-from ..geometry import COINCIDENT, Array, canonical_axes, divide, log_map, widest_angle
+from ..geometry import COINCIDENT, Array, canonical_axes, divide, log_map, outer, widest_angle
 from ..linalg import tangent_eigen
+from ..samples.passes import Totals, batches
 from ..scatter import Ellipse, shape_freedom
-from .replicates import Draws, Member
+from .replicates import Draws, Member, effective_size
+
+# Many units are left out in groups: as many as cost this number of directions, within limits.
+_JACKKNIFE_DIRECTIONS, _JACKKNIFE_GROUPS = 10**7, (30, 200)
 
 
 class Confidence(NamedTuple):
-    """The median's ellipse, and intervals as (low, high) on the last axis. In radians."""
+    """The centre's ellipse, and intervals as (low, high) on the last axis. In radians."""
 
     axes: Array
     semi_axes: Array
-    angles: Array  # (circular, minor, major) × tau × bound
+    angles: Array  # (circular, minor, major), or a girdle's half width, × tau × bound
     axis_ratio: Array
 
 
-def _resamples(member: Member, draws: Draws) -> Iterator[Analysis]:
-    size = member.replicate_size
-    for count in draws.batches(size):
-        rows = draws.rng.integers(len(member.vectors), size=(count, size))
-        yield member.analyse(member.vectors.take(rows, axis=0))
+class _Replicates:
+    """Refitted copies of a sample. Times `scale`, their deviations are like its own errors."""
+
+    def __init__(self, member: Member, draws: Draws) -> None:
+        self._member, self._draws, size = member, draws, len(member.vectors)
+        self._groups, self.size = member.units, member.size
+        self.scale = np.sqrt(member.replicate_size / size)
+        if member.units is not None:
+            count = min(
+                int(member.size), int(np.clip(_JACKKNIFE_DIRECTIONS // size, *_JACKKNIFE_GROUPS))
+            )
+            self._groups = (draws.rng.permutation(int(member.size)) % count)[member.units]
+            # A few large units among small ones leave fewer degrees of freedom.
+            even = effective_size(np.bincount(self._groups, member.weights))
+            self.size, self.scale = max(even, min(count, len(member.center))), np.sqrt(count - 1)
+
+    def __iter__(self) -> Iterator[Analysis]:
+        member, draws = self._member, self._draws
+        if self._groups is None:
+            for count in draws.batches(size := member.replicate_size):
+                rows = draws.rng.integers(len(member.vectors), size=count * size)
+                yield member.analyse_rows(rows, np.full(count, size))
+            return
+        count = self._groups.max() + 1
+        for batch in batches(np.full(count, len(self._groups)), 2**18):
+            kept = self._groups != batch[:, None]
+            yield member.analyse_rows(np.nonzero(kept)[1], kept.sum(axis=1))
+            draws.done(draws.count * len(batch) // count)
+
+    def errors(self, centers: Array) -> Array:
+        """Return the tangent vectors that lead to those centres that could be fitted."""
+        member = self._member
+        axial = member.axial or member.of == "pole"
+        return self.scale * log_map(member.center, centers[~np.isnan(centers[:, 0])], axial)
 
 
-def _shrinkage(member: Member) -> float:
-    """Return how much less the whole sample varies than its smaller replicates."""
-    return np.sqrt(member.replicate_size / len(member.vectors))
+def _covariance(errors: Array) -> Array:
+    return divide(errors.T @ errors, len(errors))
 
 
-def _median_errors(member: Member, centers: Array) -> Array:
-    return _shrinkage(member) * log_map(member.center, centers, member.axial)
+def center_covariance(member: Member, draws: Draws) -> tuple[Array, float]:
+    """Return the d × d covariance of the centre, and the number of observations behind it."""
+    replicates = _Replicates(member, draws)
+    errors = replicates.errors(np.concatenate([each.center for each in replicates]))
+    return _covariance(errors), replicates.size
 
 
-def median_covariance(member: Member, draws: Draws) -> Array:
-    """Return the d × d covariance of the median, in its tangent space."""
-    errors = _median_errors(
-        member, np.concatenate([each.center for each in _resamples(member, draws)])
-    )
-    return errors.T @ errors / len(errors)
+def _hotelling(level: float, n_axes: int, size: float) -> float:
+    """Return the squared distance within which a mean of `size` observations lies."""
+    from scipy.special import fdtri
+
+    if size <= n_axes:
+        return np.nan
+    return n_axes * (size - 1) / (size - n_axes) * fdtri(n_axes, size - n_axes, level)
 
 
-def _region(errors: Array, center: Array, level: float) -> tuple[Array, Array]:
-    variances, axes = tangent_eigen(errors.T @ errors / len(errors), center)
+def _region(member: Member, errors: Array, size: float, center: Array, level: float) -> Totals:
+    """Return the axes and semi-axes of an ellipse about `center`."""
+    covariance, n_axes = _covariance(errors), len(center) - 1
+    variances, axes = tangent_eigen(covariance, member.center)
     if not variances[-1] > max(1e-12 * variances[0], COINCIDENT**2):
         return np.full_like(axes, np.nan), np.full_like(variances, np.nan)
-    distances = ((errors @ axes.T) ** 2 / variances).sum(axis=1)
-    semi_axes = np.sqrt(variances * np.quantile(distances, level, method="weibull"))
+    if member.units is None:
+        distances = ((errors @ axes.T) ** 2 / variances).sum(axis=1)
+        reach = np.quantile(distances, level, method="weibull")
+        if member.of != "median":
+            # Unlike a median's, their replicates vary too little in a small sample.
+            reach *= (
+                _hotelling(level, n_axes, size) / _hotelling(level, n_axes, 1e9) * size / (size - 1)
+            )
+    else:
+        reach = _hotelling(level, n_axes, size)
+    axial = member.axial or member.of == "pole"
+    # The median of rounded readings sticks to their lattice, and is further off by that much.
+    stuck = log_map(center, member.center, axial)
+    variances, axes = tangent_eigen(covariance + outer(stuck, stuck), center)
+    semi_axes = np.minimum(np.sqrt(variances * reach), widest_angle(axial))
     return canonical_axes(axes), np.where(semi_axes > COINCIDENT, semi_axes, np.nan)
 
 
@@ -87,39 +141,51 @@ def _standard_error(replicates: Array) -> Array:
     return np.ma.masked_invalid(replicates).std(axis=0, keepdims=True).filled(np.nan)[0]
 
 
-def confidence(member: Member, tau: Array, level: float, draws: Draws) -> Confidence:
-    """Bootstrap one sample.
+def confidence(read: Member, tau: Array, level: float, draws: Draws) -> Confidence:
+    """Resample one sample.
 
     Angles get normal intervals on a log scale: percentiles of a bootstrapped quantile are too
     wide. The semi-axes are taken as a mean radius and a ratio, since only the ratio is biased.
     """
-    from scipy.special import ndtri
+    from scipy.special import ndtri, stdtrit
 
-    def measure(found: Analysis) -> tuple[Array, Array]:
+    member = read.unrounded(draws.rng)
+    fitted, replicates = member.analyse(), _Replicates(member, draws)
+
+    def measure(found: Analysis) -> Totals:
+        if member.of == "pole":
+            return (found.radius(tau, "girdle"),)
         circular, minor, _ = found.quantiles(tau)
-        return circular, minor * np.sqrt(found.shape.ratio[:, None])
+        log_ratio = _log_ratio_along(found.shape, fitted.shape)[:, None]
+        return circular, minor * np.sqrt(found.shape.ratio[:, None]), log_ratio
 
-    fitted, shrinkage, n_axes = member.analyse(), _shrinkage(member), len(member.center) - 1
-    parts = [
-        (each.center, _log_ratio_along(each.shape, fitted.shape)[:, None], *measure(each))
-        for each in _resamples(member, draws)
-    ]
-    centers, log_ratios, circulars, radii = map(np.concatenate, zip(*parts, strict=True))
-    (circular,), (radius,) = measure(fitted)
-    ratio, ratio_error = fitted.shape.ratio[0], shrinkage * _standard_error(log_ratios)[0]
-    # Noise lengthens the log ratio as it lengthens any vector.
-    half = np.sqrt(np.maximum(np.log(ratio) ** 2 - shape_freedom(n_axes) * ratio_error**2, 0)) / 2
-    middles = np.stack([circular, radius * np.exp(-half), radius * np.exp(half)])
-    changes = [
-        divide(circulars, circular),
-        *(divide(radii, radius) + k * log_ratios for k in (-0.5, 0.5)),
-    ]
-    reach = (
-        ndtri((1 + level) / 2) * shrinkage * np.stack([_standard_error(each) for each in changes])
+    parts = [(each.center, *measure(each)) for each in replicates]
+    centers, *measured = map(np.concatenate, zip(*parts, strict=True))
+    axes, semi_axes = _region(
+        member, replicates.errors(centers), replicates.size, read.center, level
     )
-    bounds = middles[..., None] * np.exp(np.minimum(reach, 100)[..., None] * [-1, 1])
+    normal, scale = ndtri((1 + level) / 2), replicates.scale
+    if member.units is not None:
+        scale *= stdtrit(replicates.size - 1, (1 + level) / 2) / normal
+    own = [each[0] for each in measure(fitted)]
+    middles, changes, ratios = own[:1], [divide(measured[0], own[0])], np.full(2, np.nan)
+    if member.of != "pole":
+        n_axes, ratio = len(member.center) - 1, fitted.shape.ratio[0]
+        error = scale * _standard_error(measured[2])[0]
+        # Noise lengthens the log ratio as it lengthens any vector.
+        bias = shape_freedom(n_axes) * (error * replicates.scale / scale) ** 2
+        half = np.sqrt(np.maximum(np.log(ratio) ** 2 - bias, 0)) / 2
+        middles += [own[1] * np.exp(-half), own[1] * np.exp(half)]
+        changes += [divide(measured[1], own[1]) + k * measured[2] for k in (-0.5, 0.5)]
+        ratios = _ratio_interval(ratio, error, n_axes, level)
+    reach = normal * scale * np.stack([_standard_error(each) for each in changes])
+    bounds = np.stack(middles)[..., None] * np.exp(np.minimum(reach, 100)[..., None] * [-1, 1])
+    if member.of != "pole" and not np.isnan(bounds).any():
+        # The true angles are in the order minor, circular, major, so their limits may be too.
+        bounds = np.sort(bounds, axis=0)[[1, 0, 2]]
     return Confidence(
-        *_region(_median_errors(member, centers), member.center, level),
-        np.minimum(bounds, widest_angle(member.axial)),
-        _ratio_interval(ratio, ratio_error, n_axes, level),
+        axes,
+        semi_axes,
+        np.minimum(bounds, widest_angle(member.axial or member.of == "pole")),
+        ratios,
     )

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry import Array, divide, norm, normalise, tangent_basis, widest_angle
+from ..linalg import eigen
+from ..moments import Moments
 from ..samples.block import Block
 from ..samples.passes import Samples, Totals, batches
 
@@ -186,3 +188,34 @@ def fisher_statistics(size: Array, gap: Array) -> tuple[Array, Array]:
     k = divide(freedom, size * np.where(gap <= 1e-28, 0, gap), np.inf)
     alpha = angle_of(divide(gap, 1 - gap, np.inf) * (20 ** (1 / freedom) - 1))
     return np.where(size > 1, k, np.nan), alpha
+
+
+def _axis_sums(block: Block, centers: Array, kappa: Array, frames: Array) -> Totals:
+    polar = block.polar(centers)
+    doubt = 1 - np.tanh(block.each(kappa) * polar.cosine) ** 2
+    in_plane = (block.apply(frames, block.vectors) ** 2).sum(axis=0)
+    return block.sum_outer(polar.tangent, doubt), block.sum(in_plane, in_plane)
+
+
+def axial_alpha95(samples: Samples, moments: Moments, found: FisherFit, alpha: Array) -> Array:
+    """Widen Fisher's α95 by the information that unknown signs cost (d = 3, no weights).
+
+    It is NaN where the two largest eigenvalues do not differ at the 1% level, as in a mat.
+    """
+    values, axes = eigen(moments.tensor)
+    kappa = np.minimum(found.kappa, 1e30)
+    doubt, fourth = samples.sum(_axis_sums, samples.everything, found.center, kappa, axes[:, :2])
+    lost = eigen(doubt)[0][:, :2] * divide(kappa, moments.size * (1 - found.gap))[:, None]
+    # Fisher's formula also takes kappa for 1 / gap, which is too much in a wide sample.
+    kept = (
+        np.where(lost < 1, 1 - lost, np.nan) * np.where(kappa < 30, kappa * found.gap, 1)[:, None]
+    )
+    lead = (values[:, 0] - values[:, 1]) ** 2
+    statistic = divide(
+        2 * moments.size * lead, np.maximum(divide(fourth, moments.size) - lead, 0), np.inf
+    )
+    distinct = statistic > -2 * np.log(0.01)
+    # Where signs are in doubt, chance has added 2 to that χ², and as much to the information.
+    kept *= (1 - 2 / np.maximum(statistic, 4) * np.minimum(10 * lost[:, 0], 1))[:, None]
+    widened = alpha * np.sqrt(divide(1, kept).mean(axis=1))
+    return np.where(distinct & (widened < np.pi / 2), widened, np.nan)

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from ..analysis import Analysis
-from ..geometry import Array
+from ..analysis import Analysis, Kind
+from ..geometry import Array, divide, exp_map, log_map
 from ..moments import mean_direction
+from ..samples.in_memory import ArraySamples
+from ..scatter import shape_freedom
 from . import fisher
 from .replicates import Draws, Member, simulated_pvalue
 
@@ -22,31 +24,59 @@ def quantile_statistic(
     return size * np.einsum("si,ij,sj->s", misfit, np.linalg.inv(bridge), misfit)
 
 
-def _estimate(found: Analysis, member: Member) -> Array:
+def _estimate(found: Analysis, member: Member, kind: Kind) -> Array:
+    if kind == "elliptical":
+        rounded = found.transform(found.shape).reshape(
+            found.samples.n_samples, -1, len(member.center)
+        )
+        found = Analysis(ArraySamples.from_stack(rounded, axial=member.axial), found.center)
     start = found.center if member.center_is_given else mean_direction(found.moments, member.axial)
     return fisher.fit(found.samples, start, member.center_is_given).kappa
 
 
+def _stretch(found: Analysis, size: int) -> Array:
+    """Return the matrix of the inverse transform, less the ovalness that chance alone gives."""
+    shape = found.shape
+    logs = np.log(shape.spread / shape.spread[:, -1:])
+    chance = 2 * shape_freedom(logs.shape[1]) / size
+    logs *= np.sqrt(np.maximum(1 - divide(chance, logs[:, :1] ** 2, np.inf), 0))
+    return shape._replace(spread=np.exp(logs)).shrink(-1)[0]
+
+
 def goodness_of_fit(
-    member: Member, kappa: float | None, tau: Array, draws: Draws | None
+    read: Member, kappa: float | None, tau: Array, kind: Kind, draws: Draws, calibrate: bool
 ) -> tuple[float, float, float]:
-    """Return the statistic, its p-value and the concentration, which None has estimated."""
+    """Return the statistic, its p-value and the concentration, which None has estimated.
+
+    Replicates go through all that the sample did: the stretch, the rounding and the fit.
+    """
     from scipy.special import chdtrc
 
-    dimension = len(member.center)
+    member, dimension = read.unrounded(draws.rng), len(read.center)
 
-    def statistic(found: Analysis, size: int) -> tuple[Array, Array]:
-        null = _estimate(found, member) if kappa is None else np.array([kappa])
+    def statistic(found: Analysis, size: int) -> Array:
+        null = _estimate(found, member, kind) if kappa is None else np.array([kappa])
         usable = np.where(np.isfinite(null), null, np.nan)
-        angles = found.radius(tau, "circular")
-        return quantile_statistic(angles, size, usable, tau, dimension, member.axial), null
+        return quantile_statistic(
+            found.radius(tau, kind), size, usable, tau, dimension, member.axial
+        )
 
-    (observed,), (null,) = statistic(member.analyse(), len(member.vectors))
+    fitted = member.analyse()
+    (observed,) = statistic(fitted, len(member.vectors))
+    null = _estimate(read.analyse(), read, kind)[0] if kappa is None else kappa
     thinnest = len(member.vectors) * np.diff(np.r_[0, tau, 1]).min()
-    if draws is None or np.isnan(observed) or (kappa is not None and thinnest >= _CHI_SQUARE_FROM):
+    is_plain = kappa is not None and kind == "circular" and not member.rounding.step
+    if not calibrate or np.isnan(observed) or (is_plain and thinnest >= _CHI_SQUARE_FROM):
         return observed, chdtrc(len(tau), observed), null
-    size, statistics = member.replicate_size, []
+    # What rounding adds to the statistic grows with n, so its replicates have the full size.
+    size, statistics = len(member.vectors) if member.rounding.step else member.replicate_size, []
     for count in draws.batches(size):
         stack = fisher.sample(member.center, null, count * size, draws.rng)
-        statistics.append(statistic(member.analyse(stack.reshape(count, size, -1)), size)[0])
+        if kind == "elliptical":
+            stack = exp_map(
+                member.center,
+                log_map(member.center, stack, member.axial) @ _stretch(fitted, len(member.vectors)),
+            )
+        stack = member.rounding.spread(stack, draws.rng, rounded=False)
+        statistics.append(statistic(member.analyse(stack.reshape(count, size, -1)), size))
     return observed, simulated_pvalue(observed, np.concatenate(statistics)), null

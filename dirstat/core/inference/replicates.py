@@ -1,43 +1,116 @@
 """Resampled copies of one sample, fitted in batches of bounded size."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from ..analysis import Analysis, Scatter
-from ..geometry import Array
+from ..geometry import Array, canonical_axes
 from ..samples.in_memory import ArraySamples
+from .rounding import Rounding
 
 # Below this many directions, resampling is not to be trusted.
 LEAST_SIZE = 10
+# The fewest units, or directions in Watson's V, whose centres show a spread in the plane.
+LEAST_UNITS = 3
 # Replicates of a larger sample have this size: by then the statistics have their limiting law.
 REPLICATE_SIZE = 3000
 _BATCH_DIRECTIONS = 2**18
+_EXACT = Rounding()
+
+Center = Literal["median", "mean", "pole"]
 
 
 @dataclass(frozen=True)
 class Member:
-    """One sample's unit vectors, and how it is to be fitted."""
+    """One sample's directions, and how it is to be fitted. Weights are importances."""
 
     vectors: Array
     center: Array
     axial: bool
     scatter: Scatter = "covariance"
     center_is_given: bool = False
+    weights: Array | None = None
+    units: Array | None = None
+    of: Center = "median"
+    rounding: Rounding = _EXACT
 
     @property
     def replicate_size(self) -> int:
         """The number of directions in a replicate."""
         return min(len(self.vectors), REPLICATE_SIZE)
 
+    @property
+    def size(self) -> float:
+        """The number of units, or else of equal directions that would be as precise."""
+        if self.units is not None:
+            return int(self.units.max()) + 1
+        return len(self.vectors) if self.weights is None else effective_size(self.weights)
+
     def analyse(self, stack: Array | None = None) -> Analysis:
         """Fit replicate × direction × component as this sample was fitted, or else the sample."""
-        samples = ArraySamples.from_stack(
-            self.vectors[None] if stack is None else stack, axial=self.axial
+        if stack is not None:
+            return self._fit(ArraySamples.from_stack(stack, axial=self.axial))
+        samples = ArraySamples(self.vectors, axial=self.axial, weights=self.weights)
+        return Analysis(samples, self.center[None], self.scatter, thorough=False)
+
+    def analyse_rows(self, rows: Array, sizes: Array) -> Analysis:
+        """Fit replicates that are runs of these rows."""
+        weights = None if self.weights is None else self.weights[rows]
+        vectors = self.vectors.take(rows, axis=0)
+        return self._fit(ArraySamples(vectors, axial=self.axial, weights=weights, sizes=sizes))
+
+    def by_unit(self) -> Analysis:
+        """Fit each unit as a sample of its own."""
+        return self._fit(
+            ArraySamples(
+                self.vectors,
+                axial=self.axial,
+                weights=self.weights,
+                labels=self.units,
+                n_samples=int(self.size),
+            )
         )
-        known = self.center[None] if stack is None or self.center_is_given else None
-        return Analysis(samples, known, self.scatter, thorough=False)
+
+    def _fit(self, samples: ArraySamples) -> Analysis:
+        known = self.center[None] if self.center_is_given else None
+        found = Analysis(samples, known, self.scatter, thorough=False)
+        if self.of == "median":
+            return found
+        return Analysis(samples, getattr(found, self.of), self.scatter, thorough=False)
+
+    def refitted(self, vectors: Array, **others: Any) -> "Member":
+        """Return a sample of other directions, about its own centre."""
+        other = replace(self, vectors=vectors, **others)
+        whole = other.analyse_rows(np.arange(len(vectors)), np.array([len(vectors)]))
+        return replace(other, center=whole.center[0])
+
+    def unit_means(self) -> "Member":
+        """Return a sample of the units' means, each counting once; or itself, if it has none."""
+        if self.units is None:
+            return self
+        means = self.by_unit().mean
+        return self.refitted(
+            means[~np.isnan(means[:, 0])], weights=None, units=None, rounding=_EXACT
+        )
+
+    def unrounded(self, rng: np.random.Generator) -> "Member":
+        """Return the sample with each reading spread over its cell, if the step could matter."""
+        if not self.rounding.step:
+            return self
+        cells = np.degrees(self.analyse().mean_angle()[0]) / self.rounding.step
+        if not 1e-6 < cells < 4 * np.sqrt(len(self.vectors)):
+            return replace(self, rounding=_EXACT)
+        readings = canonical_axes(self.vectors) if self.axial else self.vectors
+        return self.refitted(self.rounding.spread(readings, rng))
+
+
+def effective_size(weights: Array) -> float:
+    """Return Kish's count of equal observations that would be as precise."""
+    shares = weights / weights.sum()
+    return float(1 / (shares @ shares))
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from ..analysis import Analysis
-from ..geometry import Array, divide, exp_map, normalise
+from ..geometry import Array, divide, dot, exp_map, normalise
 from ..samples.block import Block, column_norm
 from ..scatter import Ellipse, shape_freedom
 from .replicates import Draws, Member, simulated_pvalue
@@ -69,6 +69,7 @@ def symmetry_test(member: Member, null: Null, draws: Draws | None) -> tuple[floa
 
     A replicate keeps the radii, takes new uniform headings, is stretched back to the fitted
     ellipse, and is then fitted afresh, so that it shows what fitting does to the statistic.
+    Units are turned whole.
     """
     found = member.analyse()
     tangents = _tangents(found, null)
@@ -80,12 +81,33 @@ def symmetry_test(member: Member, null: Null, draws: Draws | None) -> tuple[floa
 
         freedom = shape_freedom(n_axes)
         return observed, watson_pvalue(observed) if n_axes == 2 else chdtrc(freedom, observed)
+    if member.units is not None and len(member.vectors) > member.replicate_size:
+        # With units the statistic grows with n, so smaller replicates need a smaller sample.
+        rows = draws.rng.choice(len(member.vectors), member.replicate_size, replace=False)
+        part = member.refitted(member.vectors[rows], units=member.units[rows])
+        return observed, symmetry_test(part, null, draws)[1]
     stretch, size = _shape(found, null).scaled_axes(-1)[0], member.replicate_size
     radii = column_norm(tangents[0].T)
     statistics = []
     for count in draws.batches(size):
-        own = radii if size == len(radii) else draws.rng.choice(radii, (count, size))
-        headings = normalise(draws.rng.normal(size=(count, size, n_axes)))
-        stack = exp_map(member.center, (own[..., None] * headings) @ stretch)
+        if member.units is None:
+            own = radii if size == len(radii) else draws.rng.choice(radii, (count, size))
+            turned = own[..., None] * normalise(draws.rng.normal(size=(count, size, n_axes)))
+        else:
+            turns = _random_turns(draws.rng, (count, int(member.size), n_axes, n_axes))
+            turned = np.einsum("rnij,nj->rni", turns[:, member.units], tangents[0])
+        stack = member.rounding.spread(
+            exp_map(member.center, turned @ stretch), draws.rng, rounded=False
+        )
         statistics.append(_statistic(_tangents(member.analyse(stack), null)))
     return observed, simulated_pvalue(observed, np.concatenate(statistics))
+
+
+def _random_turns(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Return uniformly random orthogonal matrices, by Gram and Schmidt's method."""
+    turns = rng.normal(size=shape)
+    for row in range(shape[-1]):
+        for done in np.moveaxis(turns[..., :row, :], -2, 0):
+            turns[..., row, :] -= dot(turns[..., row, :], done)[..., None] * done
+        turns[..., row, :] = normalise(turns[..., row, :])
+    return turns

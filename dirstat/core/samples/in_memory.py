@@ -58,11 +58,13 @@ class ArraySamples(Samples):
         sizes: Array | None = None,
         labels: Array | None = None,
         n_samples: int = 1,
+        units: Array | None = None,
     ) -> None:
         self.n_rows, self.dimension = vectors.shape
         self.axial, self.weighted = axial, weights is not None
         self.resolution = resolution_of(vectors.dtype)
         self._input, self._weights = vectors, weights
+        self._units, self.nested = units, units is not None
         self._columns = vectors.T
         self._rows: Array | None = None
         self._unlabelled = np.empty(0, dtype=np.intp)
@@ -204,7 +206,10 @@ class ArraySamples(Samples):
             none, like = np.empty(0, dtype=np.intp), self.dry_run(kernel, params)
             weights = np.empty(0) if self.weighted or like.weights is not None else None
             parts = [(none, Ragged(none, like.values[..., :0], weights, none if rows else None))]
-        return join(parts, len(which))
+        found = join(parts, len(which))
+        if rows and self._units is not None:
+            return found._replace(units=self._units[found.rows])
+        return found
 
     def map(self, kernel: Kernel, *params: Array, missing: Any, unlabelled: Any) -> Array:
         """Return the kernel's value for every direction; see `Samples.map`."""

@@ -26,11 +26,20 @@ class Ragged(NamedTuple):
     values: Array
     weights: Array | None = None
     rows: Array | None = None
+    units: Array | None = None
 
     @property
     def offsets(self) -> Array:
         """Where each sample starts, and where the last one ends."""
         return np.concatenate([[0], np.cumsum(self.sizes)])
+
+
+class Rows(NamedTuple):
+    """One sample's unit vectors and weights, and if it is nested their units: 0, 1, ..."""
+
+    vectors: Array
+    weights: Array
+    units: Array | None = None
 
 
 def _blank_row(param: Array | None) -> Array | None:
@@ -60,6 +69,8 @@ class Samples(ABC):
     dimension: int
     axial: bool
     weighted: bool
+    # Whether the directions are labelled with the independent units that they come from.
+    nested: bool
     # The rounding error of the input, in radians.
     resolution: float
     in_memory = True
@@ -80,8 +91,11 @@ class Samples(ABC):
         """Yield positions in `which` with the kernel's results for a part of those samples."""
 
     @abstractmethod
-    def gather(self, kernel: Kernel, which: Array, *params: Array) -> Ragged:
-        """Collect values in memory. The kernel returns a block's as a `Ragged`."""
+    def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
+        """Collect values in memory. The kernel returns a block's as a `Ragged`.
+
+        With `rows`, directions of no weight are included, and each has its unit.
+        """
 
     @abstractmethod
     def stream(self, kernel: Kernel, *params: Array) -> Iterable[tuple[Array, Ragged]]:
@@ -101,13 +115,19 @@ class Samples(ABC):
         """Collect the unit vectors and weights of some samples."""
         return self.gather(_vectors, which)
 
-    def members(self, which: Array, sizes: Array) -> Iterator[tuple[int, Array, Array]]:
-        """Yield the number, unit vectors and weights of some samples, a few in memory at a time."""
+    def members(self, which: Array, sizes: Array) -> Iterator[tuple[int, Rows]]:
+        """Yield the number and the directions of some samples, a few in memory at a time."""
         for batch in batches(sizes, 2**20):
-            found = self.vectors(which[batch])
+            found = self.gather(_vectors, which[batch], rows=self.nested)
             weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
             for sample, start, size in zip(which[batch], found.offsets, found.sizes, strict=False):
-                yield sample, found.values[:, start : start + size].T, weights[start : start + size]
+                own = slice(start, start + size)
+                rows = Rows(found.values[:, own].T, weights[own])
+                if found.units is not None:
+                    kept = (rows.weights > 0) & (found.units[own] >= 0)
+                    units = np.unique(found.units[own][kept], return_inverse=True)[1]
+                    rows = Rows(rows.vectors[kept], rows.weights[kept], units)
+                yield sample, rows
 
     def sum(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
         """Add up the kernel's results for each sample."""
@@ -169,7 +189,7 @@ def join(parts: list[tuple[Array, Ragged]], n_slots: int) -> Ragged:
         return None if pieces[0] is None else np.concatenate(pieces, axis=-1)[..., order]
 
     totals = np.bincount(slots, sizes, n_slots).astype(np.intp)
-    return Ragged(totals, field("values"), field("weights"), field("rows"))
+    return Ragged(totals, field("values"), field("weights"), field("rows"), field("units"))
 
 
 def resolution_of(dtype: np.dtype) -> float:

@@ -120,8 +120,16 @@ def _polish(vectors: Array, weights: Array, pole: Array) -> tuple[float, Array]:
         least, pole = total, found
 
 
-def robust_pole(samples: Samples, moments: Moments) -> Array:
-    """Return the pole with the least sum of angles. Its circle runs through two directions."""
+def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Array:
+    """Return the pole with the least sum of angles. Its circle runs through two directions.
+
+    Unless `thorough`, one descent finds it, well within its sampling error.
+    """
+    if not thorough:
+        pole = least_squares_pole(moments)
+        known = np.flatnonzero(~np.isnan(pole[:, 0]))
+        pole[known] = _descend(samples, known, pole[known], 0.1)
+        return pole
     pole, sizes = np.full((samples.n_samples, 3), np.nan), moments.size
     for batch in batches(np.clip(sizes, 1, SEARCHED_WHOLE), 2**16):
         few, large = (
@@ -133,7 +141,7 @@ def robust_pole(samples: Samples, moments: Moments) -> Array:
             rough = _rough_poles(cells, moments.tensor[large])
             best = mean_angles(cells, cells.everything, rough).argmin(axis=1)
             pole[large] = _descend(samples, large, rough[np.arange(len(large)), best], 1e-7)
-        for sample, vectors, weights in samples.members(few, sizes[few]):
+        for sample, (vectors, weights, _) in samples.members(few, sizes[few]):
             weights = weights / weights.sum()
             if len(vectors) <= _ALL_PAIRS:
                 pole[sample] = _best_pair(vectors, weights, vectors)[1]

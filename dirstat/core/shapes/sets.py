@@ -14,7 +14,7 @@ from ..linalg import tangent_eigen
 from ..median.condense import condense
 from ..moments import Moments
 from ..samples.block import Block
-from ..samples.passes import Samples, batches
+from ..samples.passes import Rows, Samples, batches
 from .diagnosis import diagnose
 from .peaks import find_peaks
 
@@ -99,15 +99,15 @@ def _labels(block: Block, frames: Array, costs: Array, labels: Array) -> Array:
     return found
 
 
-def _stand_ins(samples: Samples, moments: Moments) -> Iterator[tuple[int, Array, Array]]:
+def _stand_ins(samples: Samples, moments: Moments) -> Iterator[tuple[int, Rows]]:
     """Yield each sample's directions and weights, or for a large one those of its cells."""
     small = np.flatnonzero((moments.size > 0) & (moments.size <= _CONDENSED_FROM))
     yield from samples.members(small, moments.size[small])
     large = np.flatnonzero(moments.size > _CONDENSED_FROM)
     for batch in batches(np.ones(len(large), dtype=int), 32):
         cells = condense(samples, large[batch], moments.tensor[large[batch]])
-        for at, vectors, weights in cells.members(cells.everything, np.ones(len(batch), dtype=int)):
-            yield large[batch][at], vectors, weights
+        for at, rows in cells.members(cells.everything, np.ones(len(batch), dtype=int)):
+            yield large[batch][at], rows
 
 
 def find_sets(
@@ -115,7 +115,7 @@ def find_sets(
 ) -> tuple[Any, Array]:
     """Return every direction's set (1, 2, ... or NaN), and the number of sets in each sample."""
     fitted, axial, shapes = {}, samples.axial, diagnose(samples, moments)
-    for sample, vectors, weights in _stand_ins(samples, moments):
+    for sample, (vectors, weights, _) in _stand_ins(samples, moments):
         shares, size = weights / weights.sum(), moments.effective_size[sample]
         peaks, bandwidth = find_peaks(vectors, shares, size, axial, n_sets, least_share)
         if n_sets is None and len(peaks) == 1 and shapes.several_sets[sample]:

@@ -1,39 +1,47 @@
 """Confidence regions and intervals."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core.analysis import Analysis, Quantiles, Scatter
-from ...core.geometry import Array
+from ...core.analysis import Analysis, Kind, Scatter
+from ...core.geometry import Array, widest_angle
 from ...core.inference import bootstrap
+from ...core.inference.replicates import Center
 from ...directions.components import COMPONENT
 from ...engine.arguments import QUARTILES, check_share, check_shares
-from ...engine.fields import Field, angle_field, axis_coords, count_field, over_tau
+from ...engine.fields import Field, angle_field, axis_coords, over_tau
 from ...engine.layout import Dims
-from ...messages import names_keywords
+from ...messages import check_choice, public_method
 from ..topic import Topic
-from .resampling import Resampling, note_undefined
+from .resampling import Members, Resampling
+
+_CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
 
 
 class Confidence(Topic):
     """How well each sample fixes its centre, spread and shape."""
 
-    @names_keywords
+    @public_method
     def confidence_region(
         self,
         level: float = 0.95,
         dim: Dims = None,
         *,
+        of: Center = "median",
         tau: ArrayLike = QUARTILES,
         scatter: Scatter = "covariance",
         degrees: bool = True,
+        rounding: ArrayLike | None = None,
         n_resamples: int = 999,
         rng: Any = None,
     ) -> xr.Dataset:
-        """Bootstrap an ellipse for each median, and intervals for the spread and its shape.
+        """Find an ellipse for each median, mean or pole, and intervals for the spread and shape.
+
+        Directions are bootstrapped, with their weights as importances: each row is still one
+        observation. With `nested`, the units are left out in turn instead.
 
         Parameters
         ----------
@@ -41,20 +49,23 @@ class Confidence(Topic):
             The confidence level.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
+        of : {"median", "mean", "pole"}, default "median"
+            The centre: the median, the mean or principal axis, or the pole of a `girdle`.
         tau : float or list of float, default (0.25, 0.5, 0.75)
             The shares outside the contours whose angles get intervals. A larger tau is a
             smaller, more central region.
         scatter, degrees : optional
             As in `fit`.
-        n_resamples, rng : optional
+        rounding, n_resamples, rng : optional
             As in `symmetry_test`.
 
         Returns
         -------
         Dataset
-            The median's ellipse as `center`, `axes` and `semi_axes`, which
+            The centre's ellipse as `center`, `axes` and `semi_axes`, which
             ``.sph.plot(confidence=...)`` draws. Then `axis_ratio`, `circular_angle`,
-            `minor_angle` and `major_angle`, each with its `..._low` and `..._high`; and `count`.
+            `minor_angle` and `major_angle`, each with its `..._low` and `..._high`, or for
+            a pole the band's `half_width`; `count`; and `rounding`.
 
         Examples
         --------
@@ -64,8 +75,12 @@ class Confidence(Topic):
         array([False,  True])
         """
         shares, level = check_shares(tau), check_share(level, "level")
-        computation = self._selection.computation(dim, None, scatter)
-        plan, seeds = Resampling.start(computation, "confidence_region", n_resamples, rng)
+        check_choice("of", of, get_args(Center))
+        kind: Kind = "girdle" if of == "pole" else "elliptical"
+        computation = self._selection.computation(dim, None, scatter, kind, nested=True)
+        plan, seeds = Resampling.start(
+            computation, "confidence_region", n_resamples, rng, rounding, degrees
+        )
         if not 0 < level < 1 or (1 - level) * (n_resamples + 1) < 2 - 1e-9:
             raise ValueError(
                 f"{n_resamples} draws cannot give a confidence level of {level:g}. Try "
@@ -73,37 +88,49 @@ class Confidence(Topic):
             )
         flat, dimension = shares.reshape(-1), computation.marks.dimension
 
+        axial = computation.marks.axial or of == "pole"
+
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:
             shapes = [(dimension - 1, dimension), (dimension - 1,), (3, len(flat), 2), (2,)]
             axes, semi_axes, angles, ratio = (
                 np.full((len(seeds), *each), np.nan) for each in shapes
             )
-            for at, member, draws in plan.members(found, seeds):
+            for at, member, draws in (members := Members(plan, found, seeds, of)):
                 own = bootstrap.confidence(member, flat, level, draws)
                 axes[at], semi_axes[at], angles[at], ratio[at] = own
-            note_undefined(found, semi_axes)
+            members.note_undefined(semi_axes)
+            found.note("wide_region", semi_axes[:, 0] >= widest_angle(axial))
             fields = {
-                "center": Field(found.center, "spherical median", (COMPONENT,)),
+                "center": Field(members.centers, _CENTERS[of], (COMPONENT,)),
                 "axes": Field(axes, "axes of the confidence ellipse", ("axis", COMPONENT)),
                 "semi_axes": angle_field(semi_axes, "confidence semi-axes", degrees, ("axis",)),
-                "count": count_field(found),
+                **members.fields(degrees),
             }
-            fields |= _interval("axis_ratio", Field(found.shape.ratio, "axis ratio"), ratio)
-            estimates = zip(Quantiles._fields, found.quantiles(flat), strict=True)
-            for index, (name, estimate) in enumerate(estimates):
-                field = angle_field(estimate, f"{name} quantile angle", degrees, ("tau",))
+            about = Analysis(found.samples, found.mean, scatter) if of == "mean" else found
+            if of == "pole":
+                estimates = {"half_width": found.radius(flat, "girdle")}
+            else:
+                fields |= _interval("axis_ratio", Field(about.shape.ratio, "axis ratio"), ratio)
+                estimates = {
+                    f"{name}_angle": each for name, each in about.quantiles(flat)._asdict().items()
+                }
+            for index, (name, estimate) in enumerate(estimates.items()):
+                words = name.replace("_angle", " quantile angle").replace("_", " ")
                 bounds = angle_field(angles[:, index], "", degrees).values
-                fields |= _interval(f"{name}_angle", field, bounds)
+                fields |= _interval(name, angle_field(estimate, words, degrees, ("tau",)), bounds)
             return fields
 
         result = computation.per_sample(task, seeds, coords=axis_coords(computation.marks))
-        return over_tau(result, shares).assign_attrs(level=level, scatter=scatter)
+        result = over_tau(result, shares).assign_coords(axial=axial)
+        return result.assign_attrs(level=level, scatter=scatter, of=of)
 
 
 def _interval(name: str, estimate: Field, bounds: Array) -> dict[str, Field]:
+    """Return an estimate and its limits, which a correction for bias may not move past it."""
     return {name: estimate} | {
         f"{name}_{side}": estimate._replace(
-            values=bounds[..., index], long_name=f"{side} limit of the {estimate.long_name}"
+            values=further(bounds[..., index], estimate.values),
+            long_name=f"{side} limit of the {estimate.long_name}",
         )
-        for index, side in enumerate(("low", "high"))
+        for index, (side, further) in enumerate((("low", np.minimum), ("high", np.maximum)))
     }

@@ -1,6 +1,6 @@
 """The test against a von Mises-Fisher law."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -9,36 +9,39 @@ from numpy.typing import ArrayLike
 from ...core.analysis import Analysis
 from ...core.geometry import Array
 from ...core.inference import goodness
+from ...core.inference.replicates import LEAST_SIZE
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
 from ...engine.arguments import QUARTILES, check_shares
-from ...engine.fields import Field, count_field
+from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import names_keywords
+from ...messages import check_choice, public_method
 from ..topic import Topic
-from .resampling import Resampling, note_undefined
+from .resampling import Members, Resampling
 
 
 class GoodnessOfFit(Topic):
     """The test against a von Mises-Fisher law."""
 
-    @names_keywords
+    @public_method
     def goodness_of_fit(
         self,
         dim: Dims = None,
         *,
         kappa: ArrayLike | None = None,
         tau: ArrayLike = QUARTILES,
+        kind: Literal["circular", "elliptical"] = "circular",
         calibrate: bool = True,
         center: Directions | None = None,
+        rounding: ArrayLike | None = None,
         n_resamples: int = 999,
         rng: Any = None,
     ) -> xr.Dataset:
         """Test each sample's circular quantiles against those of a von Mises-Fisher law.
 
-        This is the test of Ley, Sabbah and Verdebout (2014). It sees only angles to the centre,
-        so `transform` elliptical data first. Trimmed data no longer follow the law that they
-        came from: a `kappa` that fits them describes the core, not the population.
+        This is the test of Ley, Sabbah and Verdebout (2014). It sees only angles to the centre.
+        Give it the data as they were measured, neither trimmed nor transformed. With `nested` it
+        tests the units' means, as `fit_vmf` fits them.
 
         Parameters
         ----------
@@ -48,18 +51,22 @@ class GoodnessOfFit(Topic):
             Concentrations fixed beforehand. By default each sample's is estimated.
         tau : list of float, default (0.25, 0.5, 0.75)
             The shares outside the compared contours, strictly between 0 and 1.
+        kind : {"circular", "elliptical"}, default "circular"
+            Test the angles as they are, or after the transform, allowing for its being fitted.
+            `kappa` is then that of the minor axis.
         calibrate : bool, default True
             Simulate the p-value where the χ² law does not hold: for an estimated `kappa`, and
             with fewer than 100 directions between two contours. False always uses χ².
         center : array_like or DataArray, optional
             As in `fit`.
-        n_resamples, rng : optional
+        rounding, n_resamples, rng : optional
             As in `symmetry_test`.
 
         Returns
         -------
         Dataset
-            `statistic`, `pvalue`, `count` and `kappa`, which is a dimension if several are given.
+            `statistic`, `pvalue`, `count`, `rounding` and `kappa`, which is a dimension if several
+            are given.
 
         Examples
         --------
@@ -67,6 +74,7 @@ class GoodnessOfFit(Topic):
         >>> (drawn.sph.goodness_of_fit(kappa=[6, 9]).pvalue < 0.01).values
         array([ True, False])
         """
+        check_choice("kind", kind, ("circular", "elliptical"))
         shares = np.unique(check_shares(tau))
         if shares[0] == 0 or shares[-1] == 1:
             raise ValueError("The test has no use for tau = 0 or 1. Try tau=[0.25, 0.5, 0.75].")
@@ -81,17 +89,19 @@ class GoodnessOfFit(Topic):
                 "goodness_of_fit(), to estimate it and allow for that."
             )
         nulls = [None] if given is None else given.reshape(-1).tolist()
-        computation = self._selection.computation(dim, center)
-        plan, seeds = Resampling.start(computation, "goodness_of_fit", n_resamples, rng)
+        computation = self._selection.computation(dim, center, nested=True)
+        plan, seeds = Resampling.start(computation, "goodness_of_fit", n_resamples, rng, rounding)
 
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:
             results = np.full((len(seeds), len(nulls), 3), np.nan)
-            for at, member, draws in plan.members(found, seeds, len(nulls)):
-                own = draws if calibrate else None
+            members = Members(plan, found, seeds, least_units=LEAST_SIZE, rounds=len(nulls))
+            for at, member, draws in members:
+                tested = member.unit_means()
                 results[at] = [
-                    goodness.goodness_of_fit(member, each, shares, own) for each in nulls
+                    goodness.goodness_of_fit(tested, each, shares, kind, draws, calibrate)
+                    for each in nulls
                 ]
-            note_undefined(found, results)
+            members.note_undefined(results)
             statistic, pvalue, fitted = np.moveaxis(
                 results[:, 0] if given is None else results, -1, 0
             )
@@ -99,7 +109,7 @@ class GoodnessOfFit(Topic):
             return {
                 "statistic": Field(statistic, "quantile statistic", dims),
                 "pvalue": Field(pvalue, "p-value", dims),
-                "count": count_field(found),
+                **members.fields(),
             } | ({"kappa": Field(fitted, "estimated concentration")} if given is None else {})
 
         result = computation.per_sample(task, seeds).assign_attrs(null="von Mises-Fisher")

@@ -10,18 +10,20 @@ from ...core.scatter import covariance_ellipse
 from ...directions.components import COMPONENT
 from ...engine.fields import Field, angle_field, axis_coords, count_field
 from ...engine.layout import Dims
-from ...messages import names_keywords, progress
+from ...messages import progress, public_method
 from ..topic import Topic
+from .resampling import independent, warn_if_altered
 
 
 class ModelFits(Topic):
     """Fits of the von Mises-Fisher and Kent distributions."""
 
-    @names_keywords
+    @public_method
     def fit_vmf(self, dim: Dims = None, *, degrees: bool = True) -> xr.Dataset:
         """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
 
-        Axial data are fitted by the law under which x and -x are equally likely.
+        Axial data are fitted by the law under which x and -x are equally likely. With `nested`
+        it is a fit to the units' means, each counting once, as for a mean of site means.
 
         Parameters
         ----------
@@ -35,17 +37,20 @@ class ModelFits(Topic):
         Dataset
             `center`, `kappa`, `count` and the mean `resultant_length` R / n. For d = 3 also
             Fisher's (1953) `k` = (n - 1) / (n - R) and `alpha95`, the radius of the mean's 95%
-            confidence cone; with weights these two are NaN.
+            confidence cone; with weights and no units these two are NaN. For axes the cone is
+            widened for their unknown signs, and is NaN where no axis is determined.
 
         Examples
         --------
         >>> dirstat.datasets.osler().sph.groupby("polarity").fit_vmf().k.values.round(3)
         array([82.386, 40.164])
         """
-        computation = self._selection.computation(dim)
+        computation = self._selection.computation(dim, nested=True)
         marks = computation.marks
+        warn_if_altered(self._selection.data, "fit_vmf")
 
-        def task(found: Analysis) -> dict[str, Field]:
+        def task(whole: Analysis) -> dict[str, Field]:
+            found, counts = independent(whole)
             fit = fisher.fit(found.samples, found.mean)
             found.note("no_maximum", ~fit.converged)
             found.note("no_spread", np.isinf(fit.kappa))
@@ -54,19 +59,27 @@ class ModelFits(Topic):
                 "center": Field(center, "mean direction", (COMPONENT,)),
                 "kappa": Field(fit.kappa, "concentration"),
                 "resultant_length": Field(1 - fit.gap, "mean resultant length"),
-                "count": count_field(found),
+                **counts,
             }
             if marks.dimension == 3:
                 weighted = np.full(len(center), found.samples.weighted)
                 found.note("weighted_fisher", weighted)
                 k, alpha = fisher.fisher_statistics(found.moments.size * ~weighted, fit.gap)
+                if marks.axial:
+                    plain, alpha = (
+                        alpha,
+                        fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
+                    )
+                    found.note("no_axis", np.isnan(alpha) & ~np.isnan(plain))
+                if whole.samples.nested:
+                    found.note("under_2_units", found.moments.size < 2)
                 fields["k"] = Field(k, "Fisher's precision parameter")
                 fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
             return fields
 
         return computation.per_sample(task)
 
-    @names_keywords
+    @public_method
     def fit_kent(self, dim: Dims = None) -> xr.Dataset:
         """Fit a Kent distribution to each sample, by maximum likelihood (d = 3).
 
@@ -91,6 +104,7 @@ class ModelFits(Topic):
         """
         computation = self._selection.computation(dim)
         computation.marks.require_3d("fit_kent")
+        warn_if_altered(self._selection.data, "fit_kent")
         axial = computation.marks.axial
 
         def task(found: Analysis) -> dict[str, Field]:
@@ -102,7 +116,7 @@ class ModelFits(Topic):
             kappa, beta = np.full((2, len(center)), np.nan)
             converged = np.ones(len(center), dtype=bool)
             with progress("fit_kent", len(center), "samples") as bar:
-                for at, vectors, weights in found.members():
+                for at, (vectors, weights, _) in found.members():
                     if usable[at]:
                         fit = kent.fit(vectors, weights, found.mean[at], axial)
                         center[at], axes[at], kappa[at], beta[at], converged[at] = fit

@@ -9,8 +9,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.geometry import Array
-from ...core.inference.comparison import holm
-from ...core.inference.replicates import LEAST_SIZE
+from ...core.inference.comparison import Verdict, holm
 from ...directions.attributes import text
 from ...engine.layout import Layout
 from ...messages import listing, suggest
@@ -21,7 +20,7 @@ _MAX_COMPARED = 200
 class Pairs:
     """The samples of one family, which are compared with one another, two at a time."""
 
-    def __init__(self, layout: Layout, along: Hashable | None) -> None:
+    def __init__(self, layout: Layout, along: Hashable | None, least: int) -> None:
         labels = layout.names().labels
         if along is not None and along not in labels:
             fix = suggest("compare(along={!r})".format, along, labels)
@@ -39,11 +38,11 @@ class Pairs:
                 "compare needs at least two samples. Try .sph.groupby('specimen').compare() for "
                 "a label, or .sph.compare(along='specimen') for a dimension."
             )
-        tiny = not layout.groupings and math.prod(layout.shape) < LEAST_SIZE * layout.n_samples
+        tiny = not layout.groupings and math.prod(layout.shape) < least * layout.n_samples
         if count > _MAX_COMPARED or tiny:
             raise ValueError(
                 f"That would compare {count} samples along {listing(self.dims)}, but compare takes "
-                f"up to {_MAX_COMPARED}, of {LEAST_SIZE} or more directions. dim names what lies "
+                f"up to {_MAX_COMPARED}, of {least} or more directions. dim names what lies "
                 f"within a sample; to compare across a dimension, use "
                 f"compare(along={layout.reduced[0] if layout.reduced else '...'!r})."
             )
@@ -60,15 +59,15 @@ class Pairs:
             "second": ("pair", second),
         }
 
-    def test(self, usable: Array, test: Callable[[Array], tuple[float, float]]) -> tuple[Any, ...]:
-        """Return the pairs' statistics, p-values and adjusted ones, then the overall test."""
-        none = (np.nan, np.nan)
+    def test(self, usable: Array, test: Callable[[Array], Verdict]) -> tuple[Any, ...]:
+        """Return the pairs' verdicts and adjusted p-values, then the overall test."""
+        none = (np.nan, np.nan, np.nan)
         each = np.array([test(pair) if usable[pair].all() else none for pair in self.index])
         if usable.sum() > 2:
             overall = test(np.flatnonzero(usable))
         else:
             overall = next((tuple(row) for row in each if not np.isnan(row[1])), none)
-        return *each.T, holm(each[:, 1]), *overall
+        return *each.T, holm(each[:, 1]), *overall[:2]
 
     def apply(
         self, function: Callable[[Array], tuple[Any, ...]], facts: xr.DataArray, n_pairwise: int

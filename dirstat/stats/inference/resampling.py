@@ -1,17 +1,67 @@
-"""What the tests and intervals share: seeds, progress, and the refusal of weights."""
+"""What the tests and intervals share: their checks, seeds, progress and counts."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ...core.analysis import Analysis
 from ...core.geometry import Array
-from ...core.inference.replicates import LEAST_SIZE, Draws, Member
+from ...core.inference.neighbours import neighbours_are_alike
+from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Member
+from ...core.inference.rounding import find_rounding, has_many_ties
+from ...core.samples.in_memory import ArraySamples
+from ...directions.attributes import RADIAN, angle_units
+from ...directions.marks import Marks, alterations
 from ...engine.arguments import check_count
 from ...engine.computation import Computation
-from ...messages import progress
+from ...engine.fields import Field, count_field
+from ...messages import progress, warn
+
+_ALTERED = {
+    "trimmed": (
+        "These directions were trimmed, so they vary less than those that they came from, and "
+        "{method} is too sure of itself. Call it on the untrimmed data: confidence_region() and "
+        "compare() stand on the median, which is robust without trimming."
+    ),
+    "transformed": (
+        "These directions were transformed to be round, which {method} cannot allow for. Call it "
+        "on the original data: goodness_of_fit(kind='elliptical') and "
+        "symmetry_test(null='elliptical') do the transform themselves."
+    ),
+}
+
+
+def warn_if_altered(data: xr.DataArray, method: str) -> None:
+    """Warn where the directions are no longer a sample of what was measured."""
+    for how in alterations(data):
+        warn(_ALTERED[how].format(method=method))
+
+
+def note_neighbours(found: Analysis) -> None:
+    """Name the samples whose rows are not independent, unless their units are known."""
+    if not found.samples.nested:
+        found.note("alike_neighbours", neighbours_are_alike(found.samples, found.moments))
+
+
+def independent(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
+    """Return the samples, or if they are nested those of their units' means; and their counts."""
+    note_neighbours(found)
+    samples, counts = found.samples, {"count": count_field(found)}
+    if not samples.nested:
+        return found, counts
+    means, sizes = [np.empty((0, samples.dimension))], np.zeros(samples.n_samples, dtype=int)
+    for at, (vectors, weights, units) in found.members():
+        each = (
+            Member(vectors, vectors[0], samples.axial, weights=weights, units=units).by_unit().mean
+        )
+        means.append(each[~np.isnan(each[:, 0])])
+        sizes[at] = len(means[-1])
+    reduced = Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
+    reduced.findings = found.findings
+    return reduced, counts | {"n_units": Field(sizes, "number of independent units")}
 
 
 @dataclass(frozen=True)
@@ -20,39 +70,132 @@ class Resampling:
 
     method: str
     n_resamples: int
+    # The steps of bearing and tilt in degrees, unless they are to be found.
+    steps: tuple[float, float] | None
 
     @classmethod
     def start(
-        cls, computation: Computation, method: str, n_resamples: int, rng: Any
+        cls,
+        computation: Computation,
+        method: str,
+        n_resamples: int,
+        rng: Any,
+        rounding: Any,
+        degrees: bool = True,
     ) -> tuple["Resampling", Array]:
         """Check the arguments, and return the plan with a seed for each sample."""
-        if computation.layout.weights is not None:
+        layout = computation.layout
+        if layout.weights is not None and method not in ("compare", "confidence_region"):
             raise ValueError(
-                f"{method} cannot take weights, since its result depends on whether they count "
-                f"repeated observations or measure importance. Call .{method}() without "
-                ".weighted. For counts, first repeat the rows: "
-                "data.isel(sample=np.repeat(np.arange(len(counts)), counts))."
+                f"{method} cannot take weights, since the law that it tests is that of single "
+                f"directions. Call .{method}() without .weighted."
             )
-        seeds = np.random.default_rng(rng).integers(2**63, size=computation.layout.n_samples)
-        return cls(method, check_count(n_resamples, "n_resamples", least=19, usual=999)), seeds
-
-    def members(
-        self, found: Analysis, seeds: Array, rounds: int = 1
-    ) -> Iterator[tuple[int, Member, Draws]]:
-        """Yield each sample that is large enough, with its draws."""
-        enough = found.moments.size >= LEAST_SIZE
-        found.note("too_few", ~enough)
-        enough &= ~np.isnan(found.center[:, 0])
-        axial, given = found.samples.axial, found.given_center is not None
-        with progress(self.method, int(enough.sum()) * self.n_resamples * rounds, "draws") as bar:
-            for at, vectors, _ in found.members():
-                if enough[at]:
-                    member = Member(vectors, found.center[at], axial, found.scatter, given)
-                    rng = np.random.default_rng(seeds[at])
-                    yield at, member, Draws(self.n_resamples, rng, bar.update)
+        count = check_count(n_resamples, "n_resamples", least=19, usual=999)
+        plan = cls(method, count, _steps(rounding, layout.marks, degrees))
+        warn_if_altered(layout.data, method)
+        return plan, np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
 
 
-def note_undefined(found: Analysis, values: Array) -> None:
-    """Name the samples that were large enough, and still gave NaN."""
-    undefined = np.isnan(values).any(axis=tuple(range(1, values.ndim)))
-    found.note("no_variation", undefined & (found.moments.size >= LEAST_SIZE))
+def _steps(rounding: Any, marks: Marks, degrees: bool) -> tuple[float, float] | None:
+    if rounding is None:
+        return None
+    steps = np.asarray(rounding)
+    is_angle = steps.dtype.kind in "fiu" and steps.shape in ((), (2,))
+    if (
+        not is_angle
+        or not (np.abs((steps := steps * (1 if degrees else RADIAN)) - 22.5) <= 22.5).all()
+    ):
+        raise ValueError(
+            "rounding is the step to which angles were read, from 0° to 45°, or one for the "
+            "bearing "
+            f"and one for the tilt; not {rounding!r}. Leave it out to have it found."
+        )
+    if steps.any():
+        marks.require_3d("rounding")
+    bearing, tilt = np.broadcast_to(steps, 2).tolist()
+    return bearing, tilt
+
+
+class Members:
+    """The samples that are large enough to test, one at a time with its draws."""
+
+    def __init__(
+        self,
+        plan: Resampling,
+        found: Analysis,
+        seeds: Array,
+        of: Center = "median",
+        least: int = LEAST_SIZE,
+        least_units: int = LEAST_UNITS,
+        rounds: int = 1,
+    ) -> None:
+        self._plan, self._found, self._seeds, self._of, self._rounds = (
+            plan,
+            found,
+            seeds,
+            of,
+            rounds,
+        )
+        self._least = least_units if found.samples.nested else least
+        self.centers = found.center if of == "median" else getattr(found, of)
+        self.sizes, self.steps = np.zeros((2, len(seeds)))
+
+    def __iter__(self) -> Iterator[tuple[int, Member, Draws]]:
+        plan, found, samples = self._plan, self._found, self._found.samples
+        tied, given = np.zeros(len(self._seeds), dtype=bool), found.given_center is not None
+        total = int(np.count_nonzero(found.moments.size)) * plan.n_resamples * self._rounds
+        with progress(plan.method, total, "draws") as bar:
+            for at, (vectors, weights, units) in found.members():
+                member = Member(
+                    vectors,
+                    self.centers[at],
+                    samples.axial,
+                    found.scatter,
+                    given,
+                    weights if samples.weighted else None,
+                    units,
+                    self._of,
+                )
+                if samples.dimension == 3:
+                    member = replace(
+                        member, rounding=find_rounding(vectors, samples.axial, plan.steps)
+                    )
+                self.sizes[at], self.steps[at] = member.size, member.rounding.step
+                if member.size > self._least - 1e-9 and not np.isnan(member.center[0]):
+                    if plan.steps is None and not member.rounding.step and units is None:
+                        tied[at] = has_many_ties(vectors, samples.axial)
+                    rng = np.random.default_rng(self._seeds[at])
+                    yield at, member, Draws(plan.n_resamples, rng, bar.update)
+        found.note("many_ties", tied)
+        found.note(
+            f"under_{self._least}_{'units' if samples.nested else 'directions'}", ~self._is_large()
+        )
+        note_neighbours(found)
+
+    def _is_large(self) -> Array:
+        return self.sizes > self._least - 1e-9
+
+    def note_undefined(self, values: Array) -> None:
+        """Name the samples that were large enough, and still gave NaN."""
+        undefined = np.isnan(values).any(axis=tuple(range(1, values.ndim)))
+        self._found.note("no_variation", undefined & self._is_large())
+
+    def fields(self, degrees: bool = True) -> dict[str, Field]:
+        """Return the counts, and the rounding that was found."""
+        units = {"n_units": Field(self.sizes.astype(int), "number of independent units")}
+        step = rounding_field(self.steps, degrees)
+        return {
+            "count": count_field(self._found),
+            **(units if self._found.samples.nested else {}),
+            "rounding": step,
+        }
+
+
+def rounding_field(steps: Any, degrees: bool) -> Field:
+    """Return steps, given in degrees, in the units that the user asked for."""
+    return Field(
+        steps / (1 if degrees else RADIAN),
+        "step to which angles were read",
+        (),
+        angle_units(degrees),
+    )

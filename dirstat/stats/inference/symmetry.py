@@ -4,23 +4,24 @@ from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ...core.analysis import Analysis, Scatter
 from ...core.geometry import Array
 from ...core.inference import symmetry
 from ...core.inference.symmetry import Null
 from ...directions.constructors import Directions
-from ...engine.fields import Field, count_field
+from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import check_choice, names_keywords
+from ...messages import check_choice, public_method
 from ..topic import Topic
-from .resampling import Resampling, note_undefined
+from .resampling import Members, Resampling
 
 
 class Symmetry(Topic):
     """Whether a sample is round, or elliptical."""
 
-    @names_keywords
+    @public_method
     def symmetry_test(
         self,
         dim: Dims = None,
@@ -29,6 +30,7 @@ class Symmetry(Topic):
         calibrate: bool = True,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
+        rounding: ArrayLike | None = None,
         n_resamples: int = 999,
         rng: Any = None,
     ) -> xr.Dataset:
@@ -50,6 +52,10 @@ class Symmetry(Topic):
             never rejects.
         center, scatter : optional
             As in `fit`. A given centre must have been known before the data were seen.
+        rounding : float or (float, float), optional
+            The step, in degrees, to which angles were read, or one for the bearing and one for the
+            tilt. Each reading is spread over its cell at random. By default the step is found from
+            the data; 0 takes them as exact.
         n_resamples : int, default 999
             The number of draws. The least p-value is 1 / (1 + n_resamples).
         rng : int or numpy.random.Generator, optional
@@ -58,7 +64,7 @@ class Symmetry(Topic):
         Returns
         -------
         Dataset
-            `statistic`, `pvalue` and `count`.
+            `statistic`, `pvalue`, `count` and `rounding`.
 
         Examples
         --------
@@ -69,7 +75,7 @@ class Symmetry(Topic):
         check_choice("null", null, get_args(Null))
         if dim in get_args(Null) and dim not in self._selection.data.dims:
             raise ValueError(f"The first argument is dim. Try symmetry_test(null={dim!r}).")
-        computation = self._selection.computation(dim, center, scatter)
+        computation = self._selection.computation(dim, center, scatter, nested=True)
         if computation.marks.dimension == 2:
             raise ValueError(
                 "symmetry_test needs 3 or more components: a circle has no longitudes."
@@ -79,18 +85,21 @@ class Symmetry(Topic):
                 "The robust scatter makes the scatter statistic 0 for any data. For d > 3 use "
                 "symmetry_test(null='elliptical', scatter='covariance')."
             )
-        plan, seeds = Resampling.start(computation, "symmetry_test", n_resamples, rng)
+        if self._selection.nesting and not calibrate:
+            raise ValueError("The textbook p-value knows nothing of units. Leave calibrate out.")
+        plan, seeds = Resampling.start(computation, "symmetry_test", n_resamples, rng, rounding)
         name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
 
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:
             results = np.full((len(seeds), 2), np.nan)
-            for at, member, draws in plan.members(found, seeds):
-                results[at] = symmetry.symmetry_test(member, null, draws if calibrate else None)
-            note_undefined(found, results)
+            for at, member, draws in (members := Members(plan, found, seeds)):
+                spread = member.unrounded(draws.rng)
+                results[at] = symmetry.symmetry_test(spread, null, draws if calibrate else None)
+            members.note_undefined(results)
             return {
                 "statistic": Field(results[:, 0], name),
                 "pvalue": Field(results[:, 1], f"{'' if calibrate else 'un'}calibrated p-value"),
-                "count": count_field(found),
+                **members.fields(),
             }
 
         return computation.per_sample(task, seeds).assign_attrs(null=f"{null} symmetry")

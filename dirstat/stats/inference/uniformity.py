@@ -1,26 +1,29 @@
 """The test of whether any direction is preferred."""
 
+import numpy as np
 import xarray as xr
 
 from ...core.analysis import Analysis
+from ...core.inference.replicates import LEAST_UNITS
 from ...core.inference.uniform import uniformity_test
-from ...engine.fields import Field, count_field
+from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import names_keywords
+from ...messages import public_method
 from ..topic import Topic
+from .resampling import independent, warn_if_altered
 
 
 class Uniformity(Topic):
     """Rayleigh's and Bingham's tests."""
 
-    @names_keywords
+    @public_method
     def uniformity_test(self, dim: Dims = None) -> xr.Dataset:
         """Test each sample against the uniform law: Rayleigh's test, or for axes Bingham's.
 
         Rayleigh's statistic is n d R², for the mean resultant length R. Bingham's is
         n d (d + 2) (tr T² - 1 / d) / 2, for the orientation tensor T. Both have a χ² law. Neither
         sees sets that balance out; `find_sets` does. Weights are importances: n is then
-        (Σw)² / Σw².
+        (Σw)² / Σw². With `nested` it tests the units' means.
 
         Parameters
         ----------
@@ -37,15 +40,20 @@ class Uniformity(Topic):
         >>> dirstat.from_vectors(np.eye(3), axial=True).sph.uniformity_test().pvalue.item()
         1.0
         """
-        computation = self._selection.computation(dim)
+        computation = self._selection.computation(dim, nested=True)
+        warn_if_altered(self._selection.data, "uniformity_test")
         axial = computation.marks.axial
 
         def task(found: Analysis) -> dict[str, Field]:
-            statistic, pvalue = uniformity_test(found.moments, axial)
+            tested, counts = independent(found)
+            statistic, pvalue = uniformity_test(tested.moments, axial)
+            if found.samples.nested:
+                found.note(f"under_{LEAST_UNITS}_units", few := tested.moments.size < LEAST_UNITS)
+                statistic[few] = pvalue[few] = np.nan
             return {
                 "statistic": Field(statistic, f"{'Bingham' if axial else 'Rayleigh'}'s statistic"),
                 "pvalue": Field(pvalue, "p-value"),
-                "count": count_field(found),
+                **counts,
             }
 
         return computation.per_sample(task).assign_attrs(null="uniformity")

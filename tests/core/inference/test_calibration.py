@@ -22,6 +22,13 @@ QUICK = (
 ROWS = [
     row for rows in calibration.TABLES.values() for row in rows if row[0] in QUICK and row[2] == 200
 ] + calibration.TABLES["Warned that one centre misleads"][2:9:2]
+# Every third row of data as they are collected, but for the slowest.
+ROWS += [
+    row
+    for title, rows in calibration.TABLES.items()
+    for row in rows[::3]
+    if title.startswith("As collected") and not row[0].startswith(("Pole", "Median, 12 spec"))
+]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row[0] for row in ROWS])

@@ -89,7 +89,7 @@ def test_published_fisher_statistics():
 
 @pytest.mark.parametrize("axial", [False, True])
 @pytest.mark.parametrize(("kappa", "beta"), [(3, 0.8), (12, 5), (10, 9), (1e6, 4e5)])
-@pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+@pytest.mark.filterwarnings("ignore:(The directions form|No one axis)")
 def test_no_optimiser_beats_the_fits(rng, kappa, beta, axial):
     data = Kent(dirstat.from_vectors([1, 2, 2], axial=axial), kappa, beta).sample(80, rng=rng)
     kent, fisher = data.sph.fit_kent(), data.sph.fit_vmf()

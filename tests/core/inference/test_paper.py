@@ -17,6 +17,7 @@ TABLE_1 = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:The directions form several sets")
 def test_table_1_is_a_typical_sample(rng):
     drawn = dirstat.Kent([0, 0, 1], 12, 5).sample(2000 * 200, rng=rng)
     samples = dirstat.from_vectors(drawn.values.reshape(2000, 200, 3)).sph.quantile(TAU, "sample")
@@ -29,6 +30,7 @@ def test_table_1_is_a_typical_sample(rng):
     assert drawn.sph.fit().axis_ratio == pytest.approx(2.17, abs=0.01)
 
 
+@pytest.mark.filterwarnings("ignore:Neighbouring rows")
 def test_the_concrete_quartiles_are_rejected(rng):
     published = [0.8785, 0.9507, 0.9808]
     cosines = np.repeat([*published, 0.99], [150, 149, 150, 149])
@@ -84,7 +86,8 @@ def test_on_a_circle_the_median_test_is_welchs():
     welch = stats.ttest_ind_from_stats(
         0, deviations[0], 12, 0.1, deviations[1], 30, equal_var=False
     )
-    found = comparison.common_median_test(centers, covariances, sizes, False)
+    evidence = np.column_stack([sizes, centers, covariances.reshape(2, -1)])
+    found = comparison.median_test(evidence, False, None)[:2]
     assert_allclose(found, [welch.statistic**2, welch.pvalue])
 
 

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -45,10 +47,10 @@ def test_signs_change_nothing_for_axes(rng, stack, call):
     xr.testing.assert_allclose(*both)
 
 
-@each_call
-def test_weights_are_refused(stack, call):
+@pytest.mark.parametrize("name", ["symmetry", "goodness"])
+def test_weights_are_refused(stack, name):
     with pytest.raises(ValueError, match=r"cannot take weights.*without \.weighted"):
-        call(stack.sph.weighted(xr.ones_like(stack.fibre)), dim="fibre")
+        CALLS[name](stack.sph.weighted(xr.ones_like(stack.fibre)), dim="fibre")
 
 
 @pytest.mark.parametrize("name", ["symmetry", "goodness", "confidence", "compare"])
@@ -101,12 +103,18 @@ def test_a_large_samples_region_has_its_asymptotic_size(rng):
     assert_allclose(region.semi_axes, expected, rtol=0.15)
 
 
-def test_long_work_shows_progress(stack, monkeypatch, capsys):
+def test_long_work_shows_progress_on_a_terminal(stack, monkeypatch, capsys):
     stack.sph.symmetry_test("fibre", n_resamples=39)
     assert not capsys.readouterr().err
     monkeypatch.setattr(dirstat.messages, "PROGRESS_DELAY", 0)
     stack.sph.symmetry_test("fibre", n_resamples=39)
+    assert not capsys.readouterr().err
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    stack.sph.symmetry_test("fibre", n_resamples=39)
     assert "0/117" in capsys.readouterr().err
+    monkeypatch.setenv("DIRSTAT_PROGRESS", "0")
+    stack.sph.symmetry_test("fibre", n_resamples=39)
+    assert not capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,54 @@
+"""Whether neighbouring rows are independent: an analysis of variance between runs of them.
+
+It is made on the unit tangents at the mean, so that outliers count no more than other rows.
+"""
+
+import numpy as np
+
+from ..geometry import Array, divide, dot, outer
+from ..moments import Moments, mean_direction
+from ..samples.block import Block
+from ..samples.passes import Samples, Totals
+
+_RUNS = (4, 16, 64, 256)
+_CHANCE = 0.001
+# The runs' means must vary this many times more than independent rows' would.
+_MUCH = 1.5
+
+
+def _run_sums(block: Block, centers: Array) -> Totals:
+    polar = block.polar(centers)
+    headings = polar.tangent * polar.inverse_sine()
+    place = np.arange(block.sizes.sum()) - block.each(block.starts)
+    squares, counts = [], []
+    for length in _RUNS:
+        starts = np.flatnonzero(place % length == 0)
+        each = (np.add.reduceat(headings, starts, axis=1) ** 2).sum(axis=0)
+        counts.append(-(-block.sizes // length))
+        first = np.cumsum(counts[-1]) - counts[-1]
+        squares.append(np.add.reduceat(each / np.diff(starts, append=len(place)), first))
+    return (
+        block.sum(headings),
+        block.sum_outer(headings, None),
+        np.transpose(squares),
+        np.transpose(counts),
+    )
+
+
+def neighbours_are_alike(samples: Samples, moments: Moments) -> Array:
+    """Flag the samples whose rows are much more like their neighbours than chance allows."""
+    from scipy.special import chdtrc
+
+    centers = mean_direction(moments, samples.axial)
+    which = np.flatnonzero((moments.size > 2 * _RUNS[0]) & ~np.isnan(centers[:, 0]))
+    total, second, squares, runs = samples.sum(_run_sums, which, centers[which])
+    size = moments.size[which, None]
+    scatter = second - outer(total, total) / size[..., None]
+    variation = np.einsum("sii->s", scatter)[:, None]
+    between = squares - dot(total, total)[:, None] / size
+    inflation = divide(between * (size - 1), variation * (runs - 1))
+    freedom = (runs - 1) * divide(variation**2, (scatter**2).sum(axis=(1, 2))[:, None])
+    alike = (inflation > _MUCH) & (chdtrc(freedom, inflation * freedom) < _CHANCE)
+    flagged = np.zeros(samples.n_samples, dtype=bool)
+    flagged[which] = (alike & (variation > 1e-6 * size)).any(axis=1)
+    return flagged

@@ -1,0 +1,36 @@
+"""The rule for outliers: a robust radius above a multiple of the median one."""
+
+from typing import Any
+
+import numpy as np
+
+from . import transform
+from .analysis import Analysis, Kind
+from .geometry import COINCIDENT, Array
+from .inference.replicates import LEAST_SIZE
+from .samples.block import Block
+
+# The median radius is as sure as a variance on a (n - b) degrees of freedom for each axis.
+# These (a, b) are fitted to simulated normal samples.
+_FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
+
+
+def _beyond(block: Block, limits: Array, *metric: Array) -> Array:
+    return transform.radii(block, *metric) > block.each(limits)
+
+
+def outliers(found: Analysis, kind: Kind, level: float) -> Any:
+    """Flag directions so far out that a normal sample has any with the chance 1 - level."""
+    from scipy.special import fdtri, gammaincinv
+
+    moments, (slope, lost) = found.moments, _FREEDOM[kind]
+    enough = moments.effective_size >= LEAST_SIZE - 1e-9
+    n_axes = 1 if kind == "girdle" else found.samples.dimension - 1
+    freedom = n_axes * slope * (np.where(enough, moments.effective_size, np.nan) - lost)
+    squared = n_axes * fdtri(n_axes, freedom, level ** (1 / np.maximum(moments.size, 1)))
+    middle = found.radius(np.array([0.5, 0.5 + 1e-10]), kind).mean(axis=1)
+    limits = middle * np.sqrt(squared / (2 * gammaincinv(n_axes / 2, 0.5)))
+    found.note("too_few_for_outliers", ~enough)
+    found.note("no_scale", tied := enough & (middle <= COINCIDENT))
+    limits[tied] = np.nan
+    return found.samples.map(_beyond, limits, *found.metric(kind), missing=False, unlabelled=False)
