@@ -127,10 +127,13 @@ def watson(rng, count, size, kappas):
 
 
 def voxels(rng, count, size):
-    """Two smooth fields of 32 × 32 voxels, in blocks of 8 × 8."""
-    noise = gaussian_filter(rng.normal(size=(count, 2, 32, 32, 2)), (0, 0, 1, 1, 0), mode="wrap")
+    """Two fields of 4 × 4 blocks, smoothed with an sd of one voxel."""
+    side = round(size**0.5)
+    noise = gaussian_filter(
+        rng.normal(size=(count, 2, side, side, 2)), (0, 0, 1, 1, 0), mode="wrap"
+    )
     field = xr.DataArray(from_tangents(35 * noise), dims=("run", "field", "y", "x", "component"))
-    found = field.sph.nested(y=8, x=8).compare(
+    found = field.sph.nested(y=side // 4, x=side // 4).compare(
         ["y", "x"], along="field", n_resamples=DRAWS, rng=rng
     )
     return {"": found.overall_pvalue <= 0.05}
@@ -219,7 +222,8 @@ TABLES = {
             4,
             LEVEL,
         ),
-        ("Common median, smooth fields in 16 blocks", voxels, 1024, LEVEL),
+        ("Common median, smooth fields, blocks of 24 smoothing lengths", voxels, 96**2, LEVEL),
+        ("Common median, smooth fields, blocks of only 8", voxels, 32**2, ANY),
         *(
             (
                 f"Common {test}, no units, length weights",

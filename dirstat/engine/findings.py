@@ -27,6 +27,11 @@ _UNDEFINED = {
         f"under_{least}_units": f"Fewer than {least} independent units in {{}} give NaN."
         for least in (2, LEAST_UNITS, LEAST_SIZE)
     },
+    "coarse_grid": (
+        "The "
+        "grid is too coarse for the bandwidth in {}, and misses part of the density. Give the "
+        "points at which you want it, or a wider bandwidth."
+    ),
     "no_unit": "Some directions in {} are in no unit, and are left out where units count.",
     "too_few_for_outliers": (
         f"Fewer than {LEAST_SIZE} directions in {{}} are too few to tell outliers: none is flagged."
@@ -99,6 +104,11 @@ _ASSUMED = {
         "independent, and the result is too sure of itself. Name the independent units, as in "
         ".sph.nested('specimen'), or blocks, as in .sph.nested(z=16, y=16, x=16). If the rows are "
         "only sorted by their angles, the result holds."
+    ),
+    "alike_units": (
+        "Neighbouring "
+        "units are much more alike than chance in {}, so the result is too sure of itself. Take "
+        "larger blocks, or the next larger label, in .sph.nested()."
     ),
     "many_ties": (
         "Many directions in {} are the same, yet lie on no step of the frame's angles, so the "

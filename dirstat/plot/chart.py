@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from . import style
 from .facets import Facets
@@ -19,10 +21,10 @@ class ChartFigure(PanelFigure):
     def __init__(
         self, facets: Facets, shared: Shared, overlay: bool = False, aspect: float = 0.68
     ) -> None:
-        self.facets, self._panels = facets, arrange(facets, shared, overlay)
-        super().__init__(places_of(self._panels), shared, aspect, self._panels[0].in_grid)
+        self.facets, self.panels = facets, arrange(facets, shared, overlay)
+        super().__init__(places_of(self.panels), shared, aspect, self.panels[0].in_grid)
         self.notes += facets.weighting
-        self.samples = [sample for panel in self._panels for sample in panel.samples]
+        self.samples = [sample for panel in self.panels for sample in panel.samples]
 
     def note_partial_histograms(self) -> None:
         """Say so where only the drawn directions are counted."""
@@ -30,20 +32,39 @@ class ChartFigure(PanelFigure):
 
     def charts(self, xlabel: str, ylabel: str) -> Iterator[tuple[Axes, Panel]]:
         """Open each panel in turn."""
-        first = None
-        for panel in self._panels:
-            ax = self.axes(panel.row, panel.col)
-            if first is not None and self.given(panel.row, panel.col) is None:
+        first, is_own = None, self.shared["ax"] is None
+        for panel in self.panels:
+            ax = self.open(panel)
+            if first is not None and is_own:
                 ax.sharex(first)
                 ax.sharey(first)
             first = first or ax
-            lowest = (panel.row + 1, panel.col) not in places_of(self._panels)
+            lowest = (panel.row + 1, panel.col) not in places_of(self.panels)
             style.tidy(ax, xlabel if lowest else "", ylabel if panel.col == 0 else "")
-            self.title(ax, panel.title, self.facets.counts[panel.samples].sum())
+            self.title_panel(panel)
             yield ax, panel
 
-    def explain_layer(self, layer: Layer, linestyle: str = "solid") -> None:
-        """Name a group's colour, if there are several."""
-        if layer.hue is not None:
-            look: Any = {"marker": layer.marker, "ms": 3.5, "lw": 1.1, "linestyle": linestyle}
-            self.explain(layer.name, Line2D([], [], color=layer.colour, **look))
+    def title_panel(self, panel: Panel) -> None:
+        """Title a panel by its labels and count."""
+        self.title(
+            panel.row, panel.col, panel.title, self.facets.counts[panel.samples].sum(), panel.fields
+        )
+
+    def explain_line(self, layer: Layer, **look: Any) -> None:
+        """Name a layer that is drawn as a line with symbols."""
+        line = Line2D(
+            [], [], color=layer.colour, **{"marker": layer.marker, "ms": 3.5, "lw": 1.1} | look
+        )
+        self.explain_layer(layer, line, self.facets.counts[layer.sample])
+
+    def bar_look(self, layer: Layer, overlaid: bool = False, unnamed: str = "") -> dict[str, Any]:
+        """Return how a layer's bars look, and name it. Overlaid ones show through each other."""
+        colour, alpha = layer.colour_or(style.ink(0.22)), self.shared["alpha"]
+        usual = 1 if layer.is_plain else 0.3 if overlaid or self._key.calls > 1 else 0.5
+        look = {
+            "facecolor": to_rgba(colour, usual if alpha is None else alpha),
+            "edgecolor": layer.colour_or(style.ink(0.45)),
+            "linewidth": 0.4 if layer.is_plain else 0.8,
+        }
+        self.explain_layer(layer, Patch(**look), self.facets.counts[layer.sample], unnamed)
+        return look

@@ -1,8 +1,9 @@
 """The samples that a picture draws: their labels, centres and directions."""
 
 import math
-from collections.abc import Hashable, Mapping
-from typing import Any
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,18 +12,29 @@ from numpy.typing import ArrayLike
 from ..core.analysis import Analysis, Kind
 from ..core.geometry import Array, normalise
 from ..core.inference import fisher
+from ..core.inference.replicates import Member
 from ..core.scatter import Ellipse
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
-from ..engine.arguments import check_count, given_fit
+from ..engine.arguments import check_count, given_centers, given_fit
 from ..engine.fields import Field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
 from ..messages import counted
 from ..stats.view import Statistics
 from .keywords import DEFAULTS, Shared
+from .look import check_look
 
 N_VERTICES = 721
 _DRAWN_OF_CHUNKED = 100_000
+
+
+class Regions(NamedTuple):
+    """Each sample's confidence region: its centre and outline, what it is of, and its name."""
+
+    centers: Array
+    outlines: Array
+    of: str
+    words: str
 
 
 class Facets:
@@ -41,6 +53,7 @@ class Facets:
         kind: Kind | None = "elliptical",
     ) -> None:
         names, center, scatter = _splitting_labels(shared), shared["center"], shared["scatter"]
+        check_look(shared)
         layout = selection.layout(dim)
         layout.marks.require_3d("A plot")
         check_sizes_known(selection.data)
@@ -131,7 +144,15 @@ class Facets:
         curves = self.by_sample(
             self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, **self.fitted)
         )
-        return self.one_line(curves) if kind == "girdle" else curves
+        return self.one_line(curves) if kind == "girdle" else self.uncapped(curves, self.centers)
+
+    def uncapped(self, curves: Array, centers: Array) -> Array:
+        """Blank where axes' contours run along their cap at 90°, since both sides are inside."""
+        if not self.marks.axial:
+            return curves
+        on_cap = np.abs(np.einsum("s...i,si->s...", curves, centers)) < 1e-9
+        amid = on_cap & np.roll(on_cap, 1, axis=-1) & np.roll(on_cap, -1, axis=-1)
+        return np.where(amid[..., None], np.nan, curves)
 
     def one_line(self, band: Array) -> Array:
         """Join the sides of girdles' bands, with a break between. For axes they coincide."""
@@ -140,17 +161,29 @@ class Facets:
             near if self.marks.axial else np.concatenate([near, near[..., :1, :] * np.nan, far], -2)
         )
 
-    def confidence_outlines(self, region: xr.Dataset) -> Array:
-        """Return sample × vertex × component for the result of `confidence_region`."""
-        if "semi_axes" not in region:
+    def regions(self, result: Any) -> Regions:
+        """Return the regions of a result of `confidence_region` or `fit_vmf`."""
+        if not {"semi_axes", "alpha95"} & set(result.data_vars):
             raise TypeError(
-                "confidence must be a level or the result of confidence_region. Try "
+                "confidence must be a level, or the result of confidence_region or fit_vmf. Try "
                 "confidence=0.95."
             )
-        shape = given_fit(region.rename(semi_axes="spread").compute(), self._layout, "confidence")
-        minor = shape.spread[:, -1:]
-        minor = np.radians(minor) if region["semi_axes"].attrs["units"] == "degrees" else minor
-        return shape.outline(minor, self.marks.axial, N_VERTICES)[:, 0]
+        of, result = result.attrs.get("of", "median"), result.compute()
+        result = result.drop_vars("axial", errors="ignore") if of == "pole" else result
+        if "alpha95" in result:
+            sizes, of, words = result["alpha95"], "mean", "α95 of the mean"
+            shape = Ellipse.circles(given_centers(result["center"], self._layout, "confidence"))
+            minor = self._layout.align(sizes, [], "confidence")[:, None]
+        else:
+            sizes, words = (
+                result["semi_axes"],
+                f"{100 * result.attrs['level']:g}% region of the {of}",
+            )
+            shape = given_fit(result.rename(semi_axes="spread"), self._layout, "confidence")
+            minor = shape.spread[:, -1:]
+        minor = np.radians(minor) if sizes.attrs["units"] == "degrees" else minor
+        outlines = shape.outline(minor, self.marks.axial, N_VERTICES)[:, 0]
+        return Regions(shape.center, self.uncapped(outlines, shape.center), of, words)
 
     def transformed(self) -> "Facets":
         """Return the same samples after the transform."""
@@ -186,6 +219,44 @@ class Facets:
         """Return where a sample is along each label."""
         at = np.unravel_index(sample, [len(each) for each in self.labels.values()])
         return {name: int(index) for name, index in zip(self.labels, at, strict=True)}
+
+    def number(self, position: Mapping[Hashable, int]) -> int:
+        """Return the sample at a position."""
+        shape = [len(each) for each in self.labels.values()]
+        return (
+            int(np.ravel_multi_index([position[name] for name in self.labels], shape))
+            if shape
+            else 0
+        )
+
+    def of(self, samples: list[int] | int) -> Array:
+        """Say which of `points` belong to some samples."""
+        return np.isin(self.numbers, samples)
+
+    def few_points(self, samples: list[int] | int) -> Array:
+        """Return enough of some samples' points to choose a view by."""
+        return self._few[0][np.isin(self._few[1], samples)]
+
+    @cached_property
+    def _few(self) -> tuple[Array, Array]:
+        rows = np.arange(len(self.points))
+        if len(rows) > _DRAWN_OF_CHUNKED:
+            rows = np.random.default_rng(0).choice(rows, _DRAWN_OF_CHUNKED, replace=False)
+        return self.points[rows], self.numbers[rows]
+
+    def units(self) -> Iterator[tuple[int, Analysis]]:
+        """Yield each nested sample with the fit of its units."""
+        layout = self.selection.computation(self.dim, nested=True).layout
+        for sample, (vectors, weights, units) in Analysis(layout.samples()).members():
+            member = Member(
+                vectors,
+                vectors[0],
+                self.marks.axial,
+                self.fitted["scatter"],
+                weights=weights,
+                units=units,
+            )
+            yield sample, member.by_unit()
 
 
 def _splitting_labels(shared: Shared) -> list[Hashable]:

@@ -3,7 +3,7 @@
 A picture takes them as ``**shared: Unpack[...]``, of a class that joins the sets it has a use for.
 """
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, get_args
 
 from ..core.analysis import Scatter
@@ -34,14 +34,18 @@ class FigureKeywords(TypedDict, total=False):
 
     select: Annotated[
         Mapping[Hashable, Any] | None,
-        _optional("dict", 'Draw only some groups, as in ``{"specimen": ["A", "B"]}``.'),
+        _optional(
+            "dict", 'Draw only these groups, in this order: as in ``{"specimen": ["A", "B"]}``.'
+        ),
     ]
     ax: Annotated[
         Any,
         _optional(
             "Axes or list of Axes",
             "One for each panel. For a hemisphere, empty ordinary axes are replaced by cartopy's, "
-            "which are returned; cartopy axes keep their own projection and view.",
+            "which are returned; cartopy axes keep their own projection and view. On the axes of "
+            "an "
+            "earlier call the picture is a further layer.",
         ),
     ]
     figsize: Annotated[
@@ -50,6 +54,79 @@ class FigureKeywords(TypedDict, total=False):
     ]
     legend: Annotated[
         bool, Doc(True, "bool, default True", "Whether to add the legend and colour bar.")
+    ]
+    title: Annotated[
+        str | Sequence[str] | None,
+        _optional(
+            "str or list of str",
+            "For all panels, or one for each. "
+            'In ``"{site}, n = {n}"`` a label and the count are filled in.',
+        ),
+    ]
+    letters: Annotated[
+        bool | str,
+        Doc(
+            False,
+            "bool or str, default False",
+            "Letter the panels by their places in the figure, or from the given letter.",
+        ),
+    ]
+    label: Annotated[
+        str | Mapping[Any, str] | None,
+        _optional(
+            "str or dict",
+            'The name in the legend. For groups, a template such as ``"{site}"``, '
+            'or words for their labels, as in ``{"r": "reversed"}``.',
+        ),
+    ]
+
+
+class ColourKeywords(TypedDict, total=False):
+    """Those of a picture whose samples have colours."""
+
+    color: Annotated[Any, _optional("colour", "One colour for all that is drawn of the data.")]
+    palette: Annotated[
+        Any,
+        _optional(
+            "str, list or dict",
+            "The groups' colours: a colour map's name, a list, or a dict by label.",
+        ),
+    ]
+
+
+class AlphaKeywords(TypedDict, total=False):
+    """Those of a picture with things that may overlap."""
+
+    alpha: Annotated[
+        float | None, _optional("float", "The opacity of the points or bars, from 0 to 1.")
+    ]
+
+
+class PointKeywords(AlphaKeywords, total=False):
+    """Those of a picture with a symbol for each direction."""
+
+    marker: Annotated[
+        Any, _optional("str, list or dict", "The points' symbol, or one for each group.")
+    ]
+    size: Annotated[float | None, _optional("float", "The width of that symbol, in points.")]
+
+
+class ScaleKeywords(TypedDict, total=False):
+    """Those of a picture that colours by a quantity."""
+
+    cmap: Annotated[Any, _optional("str or Colormap", "The colours of a quantity.")]
+    levels: Annotated[
+        Any,
+        _optional("int or list of float", "About how many steps that scale has, or their edges."),
+    ]
+
+
+class ShowKeywords(TypedDict, total=False):
+    """Those of a picture with parts that can be left out."""
+
+    show: Annotated[
+        str | Sequence[str] | None,
+        _optional("str or list of str", 'Which of "points", "center" and "contours" to draw.'),
     ]
 
 
@@ -81,6 +158,22 @@ class NetKeywords(TypedDict, total=False):
             "How the hemisphere is flattened.",
         ),
     ]
+    net: Annotated[
+        str | None,
+        Doc(
+            "polar",
+            '{"polar", "equatorial", None}, default "polar"',
+            "Labelled rings, the great and small circles of a Schmidt or Wulff net, or no grid.",
+        ),
+    ]
+    zoom: Annotated[
+        float | str | None,
+        _optional(
+            'float or "auto"',
+            "The angle in degrees from the middle of every disc to its rim. By default 90, with "
+            "a magnified inset where the data are too tight to read.",
+        ),
+    ]
 
 
 class ViewKeywords(NetKeywords, total=False):
@@ -89,8 +182,9 @@ class ViewKeywords(NetKeywords, total=False):
     view: Annotated[
         Directions | None,
         _optional(
-            '"median", array_like or DataArray',
-            "The direction at the middle of the disc. By default that of the frame.",
+            '"median", "upper", "lower", array_like or DataArray',
+            "The direction at the middle of the disc. By default that of the frame. Either "
+            "hemisphere has east, or x, on the right.",
         ),
     ]
 
@@ -113,7 +207,15 @@ class FitKeywords(CenterKeywords, ScatterKeywords):
     """Those of `fit`."""
 
 
-class AllKeywords(HueKeywords, ViewKeywords, FitKeywords):
+class AllKeywords(
+    HueKeywords,
+    ColourKeywords,
+    PointKeywords,
+    ScaleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+    FitKeywords,
+):
     """Every shared keyword."""
 
 

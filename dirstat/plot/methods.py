@@ -1,14 +1,18 @@
 """`.sph.plot` and its kinds."""
 
 from .kinds import (
+    angles,
     compare,
     contours,
     dd,
     density,
     depth,
     longitudes,
+    planes,
+    profile,
     qq,
     quantiles,
+    rose,
     tail,
     transform,
     trim,
@@ -20,13 +24,17 @@ class PlotMethods(Pictures):
     """The pictures of a view."""
 
     __call__ = contours.plot
+    angles = angles.angles
     compare = compare.compare
     dd = dd.dd
     density = density.density
     depth = depth.depth
     longitudes = longitudes.longitudes
+    planes = planes.planes
+    profile = profile.profile
     qq = qq.qq
     quantiles = quantiles.quantiles
+    rose = rose.rose
     tail = tail.tail
     transform = transform.transform
     trim = trim.trim

@@ -2,16 +2,22 @@
 
 from collections.abc import Hashable, Mapping
 from functools import partial
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.cm import ScalarMappable
 
 from ..messages import listing, suggest
 from . import style
 from .facets import Facets
 from .keywords import Shared
+from .legend import drawn_on
+from .look import colour_scale, fill_in, group_colours, group_markers, spell_labels
 
 _MAX_PANELS = 100
+# More different numbers than this are a quantity, and get a colour bar.
+MOST_IN_LEGEND = 12
 
 
 class Layer(NamedTuple):
@@ -20,8 +26,16 @@ class Layer(NamedTuple):
     sample: int
     hue: int | None
     colour: Any
-    marker: str
+    marker: Any
     name: str
+    # Whether nothing asks for a colour, so that the picture may use its own.
+    is_plain: bool
+    # Whether a colour bar explains it, and not the legend.
+    is_on_scale: bool
+
+    def colour_or(self, usual: Any) -> Any:
+        """Return the layer's colour, or for a plain one the picture's."""
+        return usual if self.is_plain else self.colour
 
 
 class Panel(NamedTuple):
@@ -33,6 +47,10 @@ class Panel(NamedTuple):
     layers: list[Layer]
     # Whether other data could give more panels, so that the result is always a grid.
     in_grid: bool
+    # Its labels, for a title's template.
+    fields: dict[Hashable, Any]
+    # The colour bar of groups that are too many numbers for a legend.
+    scale: tuple[ScalarMappable, str] | None
 
     @property
     def samples(self) -> list[int]:
@@ -40,84 +58,181 @@ class Panel(NamedTuple):
         return [layer.sample for layer in self.layers]
 
 
-def spell(name: Hashable, label: Any) -> str:
-    """Write a group's name, as in "specimen A" or "z (0, 10]"."""
-    if isinstance(label, np.datetime64):
-        label = np.datetime_as_string(label, unit="auto")
-    value = f"{label:g}" if isinstance(label, float | np.floating) else str(label)
-    return f"{str(name).removesuffix('_bins')} {value}"
-
-
-def _selected_samples(facets: Facets, select: Mapping[Hashable, Any] | None) -> list[int]:
-    """Return the samples that have the selected labels."""
-    allowed = np.ones([len(each) for each in facets.labels.values()], dtype=bool)
-    for axis, (name, labels) in enumerate(facets.labels.items()):
-        if select and name in select:
-            wanted = np.atleast_1d(select[name])
-            wanted = wanted.astype(labels.dtype) if labels.dtype.kind == "M" else wanted
-            for label in wanted[~np.isin(wanted, labels)].tolist():
-                raise KeyError(
-                    f"No group has {name}={label!r}; the labels are {listing(labels.tolist())}."
-                    + suggest(
-                        partial("select={{{!r}: {!r}}}".format, name), label, labels.tolist(), 0.85
-                    )
+def _chosen(facets: Facets, select: Mapping[Hashable, Any] | None) -> dict[Hashable, list[int]]:
+    """Return the places of the selected groups along each label, in the order of `select`."""
+    chosen = {name: list(range(len(labels))) for name, labels in facets.labels.items()}
+    for name, asked in (select or {}).items():
+        labels, wanted = facets.labels[name], np.atleast_1d(asked)
+        wanted = wanted.astype(labels.dtype) if labels.dtype.kind == "M" else wanted
+        for label in wanted[~np.isin(wanted, labels)].tolist():
+            raise KeyError(
+                f"No group has {name}={label!r}; the labels are {listing(labels.tolist())}."
+                + suggest(
+                    partial("select={{{!r}: {!r}}}".format, name), label, labels.tolist(), 0.85
                 )
-            np.moveaxis(allowed, axis, 0)[~np.isin(labels, wanted)] = False
-    return np.flatnonzero(allowed).tolist()
+            )
+        if not len(wanted):
+            raise ValueError(
+                f"select picks no group of {name!r}; the labels are {listing(labels.tolist())}."
+            )
+        chosen[name] = list(
+            dict.fromkeys(int(at) for label in wanted for at in np.flatnonzero(labels == label))
+        )
+    return chosen
 
 
-def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel]:
-    """Lay out the samples. Labels with no role get panels or, with `overlay`, colours."""
-    hue_name, col_name, row_name = shared["hue"], shared["col"], shared["row"]
-    samples = _selected_samples(facets, shared["select"])
-    places = {sample: facets.position(sample) for sample in samples}
-    free = [name for name in facets.labels if name not in (hue_name, col_name, row_name)]
-    hues = [] if hue_name is None else [hue_name]
-    rows = [] if row_name is None else [row_name]
-    cols = [] if col_name is None else [col_name]
-    fixed = [name for name, wanted in (shared["select"] or {}).items() if not np.ndim(wanted)]
-    in_grid = any(name not in fixed for name in rows + cols + ([] if overlay else free))
+class Groups:
+    """Every combination of some labels, which share one role: rows, columns or colours."""
+
+    def __init__(self, facets: Facets, names: list[Hashable], shared: Shared) -> None:
+        self._names, self._label = names, shared["label"]
+        self._labels = [facets.labels[name] for name in names]
+        self._words, self._shape = (
+            list(map(spell_labels, self._labels)),
+            list(map(len, self._labels)),
+        )
+        chosen = _chosen(facets, shared["select"])
+        self.shown = [
+            self.place(dict(zip(names, at, strict=True)))
+            for at in product(*(chosen[name] for name in names))
+        ]
+        combined = product(*(labels.tolist() for labels in self._labels))
+        self.keys = [each[0] if len(each) == 1 else each for each in combined]
+
+    def place(self, position: Mapping[Hashable, int]) -> int:
+        """Return which combination a sample belongs to."""
+        return (
+            int(np.ravel_multi_index([position[name] for name in self._names], self._shape))
+            if self._names
+            else 0
+        )
+
+    def words(self, position: Mapping[Hashable, int]) -> list[str]:
+        """Name a sample's group, as in "specimen A", unless `label` has other words for it."""
+        fields = {
+            name: labels[position[name]]
+            for name, labels in zip(self._names, self._labels, strict=True)
+        }
+        if isinstance(self._label, str) and (filled := fill_in(self._label, fields)) != self._label:
+            return [filled]
+        given = self._label if isinstance(self._label, Mapping) else {}
+        return [
+            str(given.get(label, f"{str(name).removesuffix('_bins')} {words[position[name]]}"))
+            for (name, label), words in zip(fields.items(), self._words, strict=True)
+        ]
+
+
+def _roles(facets: Facets, shared: Shared, overlay: bool) -> tuple[list[Hashable], ...]:
+    """Return the labels of the rows, columns and hues. The others get panels, or hues."""
+    rows, cols, hues = (
+        [] if shared[role] is None else [shared[role]] for role in ("row", "col", "hue")
+    )
+    free = [name for name in facets.labels if name not in (*rows, *cols, *hues)]
     if overlay:
-        single = [name for name in free if len({at[name] for at in places.values()}) == 1]
-        hues += [name for name in free if name not in single]
-        cols += single
+        chosen = _chosen(facets, shared["select"])
+        cols += [name for name in free if len(chosen[name]) == 1]
+        hues += [name for name in free if len(chosen[name]) > 1]
     elif len(free) + len(cols) > 1 and not rows and shared["col_wrap"] is None:
         rows, cols = free[:1], cols + free[1:]
     else:
         cols += free
     if shared["col_wrap"] is not None and rows:
         raise ValueError("col_wrap does not go with row=. Try col=..., col_wrap=3.")
+    return rows, cols, hues
 
-    def levels(names: list[Hashable]) -> list[tuple[int, ...]]:
-        return sorted({tuple(at[name] for name in names) for at in places.values()})
 
-    def words(names: list[Hashable], level: tuple[int, ...]) -> list[str]:
-        return [spell(name, facets.labels[name][at]) for name, at in zip(names, level, strict=True)]
-
-    row_levels, col_levels, hue_levels = levels(rows), levels(cols), levels(hues)
-    if len(row_levels) * len(col_levels) > _MAX_PANELS:
-        name = (rows + cols)[0]
+def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel]:
+    """Lay out the samples. Labels with no role get panels or, with `overlay`, colours."""
+    row_names, col_names, hue_names = _roles(facets, shared, overlay)
+    rows, cols, hues = (
+        Groups(facets, names, shared) for names in (row_names, col_names, hue_names)
+    )
+    if (count := len(rows.shown) * len(cols.shown)) > _MAX_PANELS:
+        name = (row_names + col_names)[0]
         raise ValueError(
-            f"That makes {len(row_levels) * len(col_levels)} panels, and {_MAX_PANELS} is the "
-            f"most. Pick some, as in select={{{name!r}: {facets.labels[name][:2].tolist()!r}}}."
+            f"That makes {count} panels, and {_MAX_PANELS} is the most. Pick some, as in "
+            f"select={{{name!r}: {facets.labels[name][:2].tolist()!r}}}."
         )
-    width = len(col_levels) if rows else shared["col_wrap"] or _columns(len(col_levels))
+    fixed = [name for name, wanted in (shared["select"] or {}).items() if not np.ndim(wanted)]
+    given = [shared["row"], shared["col"]]
+    in_grid = any(
+        name not in fixed and (name in given or not overlay) for name in row_names + col_names
+    )
+    width = len(cols.shown) if row_names else shared["col_wrap"] or _columns(len(cols.shown))
+    paint = _Paint(facets, shared, hue_names, col_names[-1:] or row_names, overlay)
+    chosen = _chosen(facets, shared["select"])
     panels: dict[tuple[int, int], Panel] = {}
-    for sample, at in places.items():
-        row, col, hue = (tuple(at[name] for name in names) for names in (rows, cols, hues))
-        place = divmod(row_levels.index(row) * width + col_levels.index(col), width)
-        title = ", ".join(words(rows, row) + words(cols, col))
-        index = hue_levels.index(hue)
-        panels.setdefault(place, Panel(*place, title, [], in_grid)).layers.append(
-            Layer(
-                sample,
-                index if hues else None,
-                style.group_colour(index, len(hue_levels)),
-                style.group_marker(index),
-                ", ".join(words(hues, hue)),
-            )
+    for each in product(*chosen.values()):
+        at = dict(zip(chosen, each, strict=True))
+        place = divmod(
+            rows.shown.index(rows.place(at)) * width + cols.shown.index(cols.place(at)), width
         )
+        if place not in panels:
+            fields = {name: facets.labels[name][at[name]] for name in row_names + col_names}
+            panels[place] = Panel(
+                *place, ", ".join(rows.words(at) + cols.words(at)), [], in_grid, fields, paint.scale
+            )
+        panels[place].layers.append(paint.layer(facets.number(at), at, hues.words(at)))
     return [panels[place] for place in sorted(panels)]
+
+
+class _Paint:
+    """The layers' colours and symbols: by hue, or if asked for and there is none, by panel."""
+
+    def __init__(
+        self,
+        facets: Facets,
+        shared: Shared,
+        hues: list[Hashable],
+        panels: list[Hashable],
+        overlay: bool,
+    ) -> None:
+        is_asked = shared["palette"] is not None or isinstance(shared["marker"], list | Mapping)
+        # A group that select leaves alone in a chart keeps its colour.
+        by_panel = is_asked or (overlay and shared["col"] is None and shared["row"] is None)
+        self._groups = groups = Groups(facets, hues or panels * by_panel, shared)
+        taken = 0 if (earlier := drawn_on(shared["ax"])) is None else earlier.colours
+        self._colours = group_colours(shared, groups.keys, groups.shown, taken)
+        self._markers = group_markers(shared, groups.keys, groups.shown, taken)
+        if not hues and shared["marker"] is None:
+            self._markers = dict.fromkeys(groups.shown, style.MARKERS[taken % len(style.MARKERS)])
+        label = shared["label"]
+        if not isinstance(label, str | Mapping | None):
+            raise TypeError(
+                f"label is text, or a dict of words for the groups' labels, not {label!r}."
+            )
+        is_text = (
+            isinstance(label, str) and fill_in(label, dict.fromkeys(facets.labels, 0)) == label
+        )
+        self._name, self._has_hue = [str(label)] * is_text, bool(hues)
+        self._is_plain = not (
+            hues or taken or is_text or shared["palette"] is not None or shared["color"] is not None
+        )
+        self.scale = None
+        if (
+            len(hues) == 1
+            and len(groups.shown) > MOST_IN_LEGEND
+            and facets.labels[hues[0]].dtype.kind in "fiu"
+            and not is_asked
+            and shared["color"] is None
+        ):
+            values = facets.labels[hues[0]]
+            self.scale = colour_scale(shared, values.min(), values.max()), str(hues[0])
+            self._colours = {at: self.scale[0].to_rgba(values[at]) for at in groups.shown}
+
+    def layer(self, sample: int, position: Mapping[Hashable, int], words: list[str]) -> Layer:
+        """Return a sample's layer, whose hue has these words."""
+        at = self._groups.place(position)
+        name = ", ".join(self._name + words)
+        return Layer(
+            sample,
+            at if self._has_hue else None,
+            self._colours[at],
+            self._markers[at],
+            name,
+            self._is_plain,
+            self.scale is not None,
+        )
 
 
 def _columns(n_panels: int) -> int:

@@ -1,47 +1,100 @@
-"""Colours, sizes and text that all pictures share. Nothing here touches rcParams."""
+"""Colours, sizes and text that all pictures share.
+
+Where users have changed rcParams, theirs hold. Nothing here changes rcParams.
+"""
 
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, rcParams, rcParamsDefault
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb, to_rgba
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.markers import MarkerStyle
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
-FONT_SIZE = 8
-SMALL_FONT_SIZE = 7
 DPI = 200
 COLUMN_WIDTH = 3.4
 PAGE_WIDTH = 7.0
 RASTERISED_FROM = 5000
-# Over a net, a title must clear the mark on the rim.
-NET_TITLE_PAD = 15
 
 # Okabe and Ito's palette for colour-blind readers, ordered so that neighbours differ in grey.
-PALETTE = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7")
+_PALETTE = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7")
 MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">", "h")
-BLUE, ORANGE, VERMILION = PALETTE[0], PALETTE[1], PALETTE[4]
-NAVY = "#003A5C"
+BLUE, ORANGE, VERMILION = _PALETTE[0], _PALETTE[1], _PALETTE[4]
 POINT_GREY = "#808080"
 FAR_DASHES = (0, (3, 1.6))
 
 # For users' own words: "$5_a" is no formula.
 AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
-GUIDE: dict[str, Any] = {"color": "0.4", "linewidth": 0.7, "linestyle": "--", "zorder": 1}
-HALO: dict[str, Any] = {"path_effects": [withStroke(linewidth=2, foreground="white")]}
+_FONTS: dict[str, tuple[Any, int]] = {
+    "title": ("axes.titlesize", 8),
+    "label": ("axes.labelsize", 8),
+    "tick": ("xtick.labelsize", 7),
+    "legend": ("legend.fontsize", 7),
+}
 
 
-def group_colour(index: int, count: int) -> Any:
-    """Return the colour of one of `count` groups."""
-    if count <= len(PALETTE):
-        return PALETTE[index]
-    return colormaps["viridis"](0.92 * index / (count - 1))
+def _is_changed(key: Any) -> bool:
+    return rcParams[key] != rcParamsDefault[key]
 
 
-def group_marker(index: int) -> str:
-    """Return a group's symbol."""
-    return MARKERS[index % len(MARKERS)]
+def font(role: str) -> float:
+    """Return the size in points of a "title", "label", "tick" or "legend"."""
+    key, ours = _FONTS[role]
+    if _is_changed(key) or _is_changed("font.size"):
+        return FontProperties(size=rcParams[key]).get_size_in_points()
+    return ours
+
+
+def paper() -> tuple[float, float, float]:
+    """Return the colour on which things are drawn."""
+    for colour in (rcParams["axes.facecolor"], rcParams["figure.facecolor"]):
+        if to_rgba(colour)[3]:
+            return to_rgb(colour)
+    return to_rgb("white" if sum(to_rgb(rcParams["text.color"])) < 1.5 else "black")
+
+
+def is_dark() -> bool:
+    """Say whether the paper is."""
+    return sum(paper()) < 1.5
+
+
+def faded(colour: Any, strength: float) -> Any:
+    """Return a colour that is mixed with the paper's."""
+    return tuple(strength * np.array(to_rgb(colour)) + (1 - strength) * np.array(paper()))
+
+
+def ink(strength: float = 1.0) -> Any:
+    """Return the colour of text, or a grey toward the paper's."""
+    return faded(rcParams["text.color"], strength)
+
+
+def contour_colour() -> Any:
+    """Return the colour of the contours of a sample that has none of its own."""
+    return "#9CD6FF" if is_dark() else "#003A5C"
+
+
+def guide(zorder: float = 1) -> dict[str, Any]:
+    """Return how a reference line looks."""
+    return {"color": ink(0.6), "linewidth": 0.7, "linestyle": "--", "zorder": zorder}
+
+
+def halo() -> dict[str, Any]:
+    """Return what sets text or a symbol off from the points under it."""
+    return {"path_effects": [withStroke(linewidth=2, foreground=paper())]}
+
+
+def group_colours(count: int) -> list[Any]:
+    """Return a colour for each of `count` groups."""
+    cycle = [ink() if each == "#000000" else each for each in _PALETTE]
+    if _is_changed("axes.prop_cycle"):
+        cycle = rcParams["axes.prop_cycle"].by_key().get("color", cycle)
+    if count <= len(cycle):
+        return cycle[:count]
+    return list(map(tuple, colormaps["viridis"](np.linspace(0.15 * is_dark(), 0.92, count))))
 
 
 def symbol_area(count: int) -> float:
@@ -49,45 +102,40 @@ def symbol_area(count: int) -> float:
     return float(np.clip(130 / np.sqrt(max(count, 1)), 0.5, 14))
 
 
-def _symbol_alpha(count: int) -> float:
-    """Return an opacity at which a crowd of `count` symbols still shows its density."""
-    return float(np.clip((3000 / max(count, 1)) ** 0.7, 0.02, 0.8))
-
-
 def tidy(ax: Axes, xlabel: str, ylabel: str) -> None:
     """Give ordinary axes the look of the spheres."""
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[:].set_linewidth(0.6)
-    ax.tick_params(labelsize=SMALL_FONT_SIZE, width=0.6, length=2.5)
+    ax.tick_params(labelsize=font("tick"), width=0.6, length=2.5)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    ax.set_xlabel(xlabel, fontsize=FONT_SIZE, **AS_TYPED)
-    ax.set_ylabel(ylabel, fontsize=FONT_SIZE, **AS_TYPED)
+    ax.set_xlabel(xlabel, fontsize=font("label"), **AS_TYPED)
+    ax.set_ylabel(ylabel, fontsize=font("label"), **AS_TYPED)
 
 
-def crowd_look(crowd: int) -> dict[str, Any]:
-    """Return how a symbol looks among `crowd` others."""
-    return {
-        "s": symbol_area(crowd),
-        "alpha": _symbol_alpha(crowd),
-        "rasterized": crowd > RASTERISED_FROM,
-        "gid": "points",
-    }
-
-
-def symbol(colour: Any, marker: str) -> Line2D:
+def symbol(colour: Any, marker: Any) -> Line2D:
     """Return a point's symbol for the legend."""
-    return Line2D([], [], color=colour, marker=marker, ms=3.5, mew=0, linestyle="none")
+    size = 7 if marker == "*" else 3.5
+    return Line2D(
+        [], [], color=colour, marker=marker, ms=size, mew=0.8 * is_stroke(marker), linestyle="none"
+    )
 
 
-def center_look(colour: Any, marker: str, far: bool = False) -> dict[str, Any]:
+def is_stroke(marker: Any) -> bool:
+    """Say whether a symbol has no inside, as a cross has not."""
+    return not MarkerStyle(marker).is_filled()
+
+
+def center_look(
+    colour: Any, marker: str = "*", far: bool = False, size: float = 9
+) -> dict[str, Any]:
     """Return how a centre's symbol looks. Its outline and halo set it off from points in grey."""
     return {
         "marker": marker,
         "linestyle": "none",
-        "markersize": 9 if marker == "*" else 6,
-        "markerfacecolor": "white" if far else colour,
-        "markeredgecolor": colour if far else "k",
-        "markeredgewidth": (1.0 if marker == "*" else 1.4) if far else 0.7,
-        **HALO,
+        "markersize": size,
+        "markerfacecolor": paper() if far else colour,
+        "markeredgecolor": colour if far else ink(),
+        "markeredgewidth": 1.0 if far else 0.7,
+        **halo(),
     }

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from ..core.geometry import Array
-from ..plot import style
 from ..plot.facets import Facets
 from ..plot.hemisphere.figure import NetFigure
 from ..plot.keywords import Shared
-from ..plot.kinds.trim import KEPT, TRIMMED, explain_trimming
+from ..plot.kinds.trim import trimming_looks
+from ..plot.look import point_look
 
 _DPI = 150
 
@@ -28,25 +28,23 @@ class Canvas:
     def compose(self, facets: Facets, shared: Shared) -> Array:
         """Draw all that does not depend on tau. Return which points the panel shows."""
         self.figure.clear()
-        figure = NetFigure(facets, shared, figure=self.figure)
-        (panel,) = figure.panels
-        self._net = net = figure.net(panel)
+        figure = NetFigure(facets, {**shared, "zoom": 90}, figure=self.figure)
+        ((net, panel),) = figure.nets()
+        self._net, looks = net, trimming_looks(figure, panel.layers[0], "contour")
         drawn = np.flatnonzero(facets.numbers == panel.samples[0])
         self._at, self._far = net.lens.points(facets.points[drawn])
         self._symbols = {
             (kept, far): net.scatter(
                 self._at[self._far == far],
                 far,
-                **(style.crowd_look(len(drawn)) | {"gid": "kept" if kept else "trimmed"}),
-                **(KEPT if kept else TRIMMED),
+                **point_look(shared, len(drawn)) | looks[kept],
             )
             for kept in (False, True)
             for far in (False, True)
         }
         self._lines = net.curve(np.empty((0, 3)), color="k", linewidth=1.1)
         net.shows_far_curves = net.shows_far_points
-        explain_trimming(figure, "contour")
-        figure.center(net, panel.samples[0])
+        figure.center(net, panel.layers[0])
         figure.finish()
         # Marks and the centre lie over the points, so they are redrawn with them.
         self._moving: list[Artist] = [

@@ -19,7 +19,7 @@ from ..messages import callers_frame, check_choice
 from ..plot.facets import Facets
 from ..plot.hemisphere.projection import PROJECTIONS
 from ..plot.keywords import DEFAULTS
-from ..plot.panels import spell
+from ..plot.look import spell_label
 from ..stats.topic import selection_of
 from ..stats.view import Statistics
 from .canvas import Canvas
@@ -182,7 +182,12 @@ class Explorer(widgets.HBox):
     def _list_groups(self) -> None:
         filled = np.flatnonzero(self._facets.counts).tolist() or [0]
         self.group.options = [
-            (", ".join(spell(*pair) for pair in self._labels(sample).items()), sample)
+            (
+                ", ".join(
+                    f"{name} {spell_label(label)}" for name, label in self._labels(sample).items()
+                ),
+                sample,
+            )
             for sample in filled
         ]
         self.group.value = filled[0]

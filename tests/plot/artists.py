@@ -1,6 +1,10 @@
 """What a picture shows, in units of the disc's radius: x to the right and y up the page."""
 
+from itertools import combinations
+from unittest.mock import patch
+
 import numpy as np
+from matplotlib.text import Text
 
 
 def on_page(ax, xy, transform=None):
@@ -27,3 +31,24 @@ def curves(ax, gid="contour", dashed=False):
 
 def legend_words(figure):
     return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
+
+
+def overlapping_texts(figure):
+    """Return the pairs of texts that overlap, and any text that leaves the figure."""
+    seen, draw = {}, Text.draw
+
+    def record(text, renderer):
+        draw(text, renderer)
+        if text.get_visible() and text.get_text().strip():
+            seen[text] = Text.get_window_extent(text, renderer).padded(-1)
+
+    figure.canvas.draw()
+    with patch.object(Text, "draw", record):
+        figure.canvas.draw()
+    outside = [
+        text.get_text()
+        for text, box in seen.items()
+        if figure.bbox.padded(0.5).count_contains(box.corners()) < 4
+    ]
+    pairs = combinations(seen, 2)
+    return outside + [(a.get_text(), b.get_text()) for a, b in pairs if seen[a].overlaps(seen[b])]

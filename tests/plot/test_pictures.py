@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import dirstat
 from tests import plain
-from tests.plot.artists import curves, legend_words, symbols
+from tests.plot.artists import curves, legend_words, overlapping_texts, symbols
 
 KINDS = {
     "plot": lambda plot: plot(kind="both"),
@@ -20,6 +20,10 @@ KINDS = {
     "longitudes": lambda plot: plot.longitudes(),
     "quantiles": lambda plot: plot.quantiles(),
     "qq": lambda plot: plot.qq(),
+    "planes": lambda plot: plot.planes(),
+    "rose": lambda plot: plot.rose(),
+    "angles": lambda plot: plot.angles(),
+    "profile": lambda plot: plot.profile("x", bins=3),
     "tail": lambda plot: plot.tail(log=True),
     "compare": lambda plot: plot.compare(n_resamples=39),
 }
@@ -45,6 +49,7 @@ def test_nothing_is_clipped_and_no_setting_changes(fibres, draw, grouped):
     box = figure.get_tightbbox()
     assert min(box.x0, box.y0) >= 0
     assert (np.array([box.x1, box.y1]) <= figure.get_size_inches()).all()
+    assert overlapping_texts(figure) == []
     assert dict(mpl.rcParams) == before
     assert plt.get_fignums() == [figure.number]
 
@@ -82,7 +87,7 @@ def test_rows_columns_and_colours_each_get_their_own_statistics(fibres):
 
 
 def test_one_group_still_gives_a_grid(fibres):
-    grid = fibres[:50].sph.groupby("specimen").plot()
+    grid = fibres[fibres.specimen.values == "A"].sph.groupby("specimen").plot()
     assert grid.axs.shape == (1, 1)
     assert grid.figure is grid.fig
 
@@ -209,4 +214,4 @@ def test_a_mistake_in_any_kind_closes_only_its_own_figure(fibres, kind, how, adv
 @pytest.mark.parametrize("kind", [each for each in KINDS if each != "compare"])
 def test_a_weighted_picture_says_so(fibres, kind):
     (legend,) = KINDS[kind](fibres[:60].sph.weighted("length").plot).figure.legends
-    assert legend.get_title().get_text() == "Weighted by length."
+    assert legend.get_title().get_text().startswith("Weighted by length.")

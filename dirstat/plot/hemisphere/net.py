@@ -1,6 +1,7 @@
 """One hemisphere on cartopy axes, and the symbols and curves drawn on it."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -8,81 +9,54 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
-from matplotlib.path import Path
+from matplotlib.patches import Polygon
 
-from ...core.geometry import Array
+from ...core.geometry import Array, normalise, tangent_basis
 from .. import style
+from ..keywords import Shared
+from ..legend import cell_of
+from ..look import point_look
+from .grid import dress
 from .projection import Lens
 
-# The marks at +x, +y, -x, -y, +z and -z.
-_MARKS = {
-    "xyz": ("x", "y", "−x", "−y", "z", "−z"),
-    "ned": ("N", "E", "S", "W", "down", "up"),
-    "geographic": ("0°", "90°E", "180°", "90°W", "N", "S"),
-    "celestial": ("0h", "6h", "12h", "18h", "N", "S"),
-}
-_MARKED = np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], float)
 _COLOUR_CLASSES = 48
 
 
 class Net:
     """Cartopy axes seen through a lens. Everything is drawn in projected coordinates."""
 
-    def __init__(self, ax: Axes, lens: Lens) -> None:
-        self.ax, self.lens = ax, lens
+    def __init__(
+        self,
+        ax: Axes,
+        lens: Lens,
+        shared: Shared,
+        earlier: "Net | None" = None,
+        is_inset: bool = False,
+        crowd: Array | None = None,
+    ) -> None:
+        self.ax, self.lens, self.shared, self.is_inset = ax, lens, shared, is_inset
         self.shows_far_points = self.shows_far_curves = False
-        self._taken: list[Array] = []
-        if not any(each.get_gid() == "graticule" for each in ax.collections):
-            self._dress()
-
-    def _dress(self) -> None:
-        ax: Any = self.ax
-        # cartopy would join the control points of Path.circle by straight lines.
-        outline = np.array(self.lens.crs().boundary.coords) / (2 * self.lens.radius) + 0.5
-        ax.set_boundary(Path(outline, closed=True), transform=ax.transAxes)
-        ax.set_xlim(*(np.array([-1, 1]) * self.lens.mirror[0] * self.lens.radius))
-        ax.set_ylim(*(np.array([-1, 1]) * self.lens.mirror[1] * self.lens.radius))
-        ax.spines["geo"].set(linewidth=0.8, zorder=1.5)
-        lines = [self.lens.curve(each)[0] for each in _graticule()]
-        graticule = LineCollection(
-            lines, colors="#80808050", linewidths=0.4, zorder=1, gid="graticule"
+        # How many directions lie beyond a zoom, and whether an inset shows the contours better.
+        self.n_beyond, self.has_inset = 0, False
+        self.taken: list[Array] = (
+            dress(ax, lens, shared["net"], is_inset, crowd) if earlier is None else earlier.taken
         )
-        Axes.add_collection(ax, graticule, autolim=False)
-        directed = replace(self.lens, marks=replace(self.lens.marks, axial=False))
-        placed = zip(_MARKS[self.lens.marks.frame], *directed.points(_MARKED), strict=True)
-        for word, at, far in placed:
-            # A mark at the very centre would sit on the data, and the rim's say enough.
-            if not far and np.hypot(*at) > 1e-6 * self.lens.radius:
-                self._mark(word, at)
 
-    def _mark(self, word: str, at: Array) -> None:
-        outward = at * self.lens.mirror / self.lens.radius
-        inside = np.hypot(*outward) < 0.97
-        outward /= np.hypot(*outward)
-        if inside:
-            self.ax.add_line(Line2D(*at[:, None], marker=".", ms=3.5, mew=0, color="k", zorder=6))
-            self._taken += [at, at + outward * self.lens.mirror * self.lens.radius * 0.08]
-        else:
-            at = outward * self.lens.mirror * self.lens.radius
-        self.ax.annotate(
-            word,
-            tuple(at),
-            tuple((4 if inside else 3) * outward),
-            textcoords="offset points",
-            ha=("right", "center", "left")[int(np.digitize(outward[0], [-0.4, 0.4]))],
-            va=("top", "center", "bottom")[int(np.digitize(outward[1], [-0.4, 0.4]))],
-            fontsize=style.FONT_SIZE,
-            annotation_clip=False,
-            zorder=6,
-            gid="mark",
-            **(style.HALO if inside else {}),
-        )
+    @contextmanager
+    def taking_axes(self, are_axes: bool = True) -> Iterator[None]:
+        """Draw axes, such as a girdle's pole, by their visible end even among directed data."""
+        usual, self.lens = self.lens, self.lens.with_axes(are_axes or self.lens.marks.axial)
+        yield
+        self.lens = usual
 
     def scatter(self, at: Array, far: bool, colour: Any, **look: Any) -> PathCollection:
         """Draw symbols, filled on the near side and open on the far one."""
         self.shows_far_points |= far and len(at) > 0
         paint: dict[str, Any] = {"facecolors": colour, "linewidths": 0}
-        if far:
+        if style.is_stroke(look.get("marker", "o")):
+            # A cross cannot be open, so on the far side it is thin.
+            paint["linewidths"] = 0.35 if far else 0.9
+        elif far:
             paint = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.55}
         # Unclipped, so that a symbol on the rim is whole.
         paint |= {"zorder": 2, "clip_on": False} | look
@@ -91,46 +65,108 @@ class Net:
         return symbols
 
     def points(self, vectors: Array, colour: Any, crowd: int, **look: Any) -> None:
-        """Draw directions in one colour, sized for a panel that holds `crowd` of them."""
-        at, far = self.lens.points(vectors)
+        """Draw directions in one colour or each in its own, sized for a `crowd` of them."""
+        shown = self.lens.shows(vectors)
+        self.n_beyond += int(len(shown) - shown.sum())
+        at, far = self.lens.points(vectors if shown.all() else vectors[shown])
+        look = point_look(self.shared, crowd * (8 if self.is_inset else 1)) | look
         for side in np.unique(far):
-            self.scatter(at[far == side], side, colour, **(style.crowd_look(crowd) | look))
+            own = colour[shown][far == side] if np.ndim(colour) == 2 else colour
+            self.scatter(at[far == side], side, own, **look)
 
-    def coloured_points(self, vectors: Array, values: Array, colours: ScalarMappable) -> None:
+    def coloured_points(
+        self, vectors: Array, values: Array, colours: ScalarMappable, marker: Any
+    ) -> None:
         """Draw directions coloured by a value, the highest on top; grey where it is NaN."""
         crowd, known = len(vectors), ~np.isnan(values)
-        self.points(vectors[~known], style.POINT_GREY, crowd)
+        look = {
+            "marker": marker,
+            "alpha": 1 if self.shared["alpha"] is None else self.shared["alpha"],
+        }
+        self.points(vectors[~known], style.POINT_GREY, crowd, marker=marker)
         vectors, values = vectors[known], values[known]
         if crowd > style.RASTERISED_FROM:
             # Symbols of one colour are stamped, which is many times faster.
             low, high = colours.get_clim()
             edges = np.linspace(low, high, _COLOUR_CLASSES + 1)
+            edges = np.asarray(getattr(colours.norm, "boundaries", edges))
             classes = np.digitize(values, edges[1:-1])
             for each in np.flatnonzero(np.bincount(classes)):
                 colour = colours.to_rgba(edges[each : each + 2].mean())
-                self.points(vectors[classes == each], colour, crowd, alpha=1)
+                self.points(vectors[classes == each], colour, crowd, **look)
             return
         order = np.argsort(values)
-        at, far = self.lens.points(vectors[order])
-        for side in np.unique(far):
-            shades = colours.to_rgba(values[order][far == side])
-            self.scatter(at[far == side], side, shades, **(style.crowd_look(crowd) | {"alpha": 1}))
+        self.points(vectors[order], colours.to_rgba(values[order]), crowd, **look)
 
-    def center(self, vector: Array, colour: Any, marker: str, size: float | None = None) -> None:
-        """Draw a sample's centre."""
-        if np.isnan(vector[0]):
+    def center(
+        self,
+        vector: Array,
+        colour: Any,
+        marker: str = "*",
+        size: float | None = None,
+        side: Array | None = None,
+        gid: str = "center",
+    ) -> None:
+        """Draw a sample's centre. An axis near the rim stays on the given side of the disc."""
+        if np.isnan(vector[0]) or not self.lens.shows(vector):
             return
-        at, far = self.lens.points(vector[None])
-        self._taken.append(at[0])
+        lens = self.lens
+        if (
+            side is not None
+            and max(abs(vector @ lens.basis[2]), abs(side @ lens.basis[2])) < 0.09
+            and abs(vector @ side) > 0.9
+        ):
+            lens, vector = lens.with_axes(False), vector * np.sign(vector @ side)
+        at, far = lens.points(vector[None])
+        self.taken.append(at[0])
         self.shows_far_points |= bool(far[0])
         look = style.center_look(colour, marker, bool(far[0]))
-        if size is not None:
-            look |= {"markersize": size, "markeredgewidth": 0.5, "path_effects": []}
-        self.ax.add_line(Line2D(*at.T, zorder=5, clip_on=False, gid="center", **look))
+        if size is not None or self.is_inset:
+            look |= {
+                "markersize": size or 6,
+                "markeredgewidth": 0.7 if far[0] else 0.5,
+                "path_effects": [],
+            }
+        self.ax.add_line(Line2D(*at.T, zorder=5, clip_on=False, gid=gid, **look))
+
+    def fill(self, outline: Array, colour: Any) -> None:
+        """Shade a region that is smaller than a hemisphere, on each side that it reaches."""
+        local = outline @ self.lens.basis.T
+        for side in (1, -1) if self.lens.reach == 90 or self.lens.marks.axial else (1,):
+            own = side * local[:, 2] > 0
+            if own.any() and not np.isnan(local).any():
+                # The rest of the outline is laid along the rim.
+                on_side = np.where(
+                    own[:, None], local, normalise(local * [1, 1, 0] + [0, 0, side * 1e-8])
+                )
+                at = self.lens.points(on_side @ self.lens.basis)[0]
+                self.ax.add_patch(
+                    Polygon(at, color=colour, alpha=0.3, linewidth=0, zorder=2.5, gid="region")
+                )
+
+    def plane(self, count: int) -> tuple[Array, Array]:
+        """Return the lines of a square grid over the disc, and its positions."""
+        side = np.linspace(-1, 1, count) * self.lens.radius
+        return side, np.stack(np.meshgrid(side, side), axis=-1)
+
+    def great_circles(self, poles: Array, **look: Any) -> None:
+        """Draw the near halves of the great circles that have these poles."""
+        lens, around = (
+            self.lens.with_axes(False),
+            np.linspace(0, 2 * np.pi, 361 if self.lens.reach == 90 else 2881),
+        )
+        circles = np.stack([np.cos(around), np.sin(around)], axis=1) @ tangent_basis(poles)
+        lines = LineCollection([lens.curve(each)[0] for each in circles], **look)
+        Axes.add_collection(self.ax, lines, autolim=False)
 
     def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:
         """Draw a curve: solid, and dashed where it is on the far side."""
-        full: dict[str, Any] = {"zorder": 3, "clip_on": False, "gid": "contour", **look}
+        full: dict[str, Any] = {
+            "zorder": 3,
+            "clip_on": self.lens.reach < 90,
+            "gid": "contour",
+            **look,
+        }
         lines = Line2D([], [], **full), Line2D([], [], **full)
         if not self.lens.marks.axial:
             lines[1].set_linestyle(style.FAR_DASHES)
@@ -149,37 +185,35 @@ class Net:
 
     def label_curve(self, vectors: Array, words: str, colour: Any) -> None:
         """Write on a curve, where there is most room. With no room, the legend must do."""
-        at = self.lens.points(vectors[~np.isnan(vectors[:, 0])])[0]
+        at = self.lens.points(vectors[~np.isnan(vectors[:, 0]) & self.lens.shows(vectors)])[0]
         at = at[np.hypot(*at.T) < 0.88 * self.lens.radius]
-        if not len(at):
+        if not len(at) or self.has_inset or self.is_inset:
             return
-        inches = self.ax.get_position().width * self.ax.figure.bbox.width / self.ax.figure.dpi
+        inches = (
+            0.8
+            * min(np.multiply(cell_of(self.ax).size, self.ax.figure.bbox.size))
+            / self.ax.figure.dpi
+        )
         # A label's width and height, with a margin, in projected units.
-        size = np.array([0.3, 0.14]) * 2 * self.lens.radius / max(inches, 0.5)
-        taken = np.array(self._taken or [np.full(2, np.inf)])
+        size = (
+            np.array([0.3, 0.14]) * style.font("tick") / 7 * 2 * self.lens.radius / max(inches, 0.5)
+        )
+        taken = np.array(self.taken or [np.full(2, np.inf)])
         room = np.abs((at[:, None] - taken) / size).max(axis=2).min(axis=1)
         if room.max() >= 1:
-            self._taken.append(at[room.argmax()])
+            self.taken.append(at[room.argmax()])
             self.ax.annotate(
                 words,
-                tuple(self._taken[-1]),
+                tuple(self.taken[-1]),
                 color=colour,
-                fontsize=style.SMALL_FONT_SIZE,
+                fontsize=style.font("tick"),
                 ha="center",
                 va="center",
                 zorder=4,
-                bbox={"boxstyle": "round,pad=0.12", "fc": "white", "ec": "none", "alpha": 0.85},
+                bbox={
+                    "boxstyle": "round,pad=0.12",
+                    "fc": style.paper(),
+                    "ec": "none",
+                    "alpha": 0.85,
+                },
             )
-
-
-def _graticule() -> list[Array]:
-    turn = np.radians(np.arange(361.0))
-    cos, sin = np.cos(turn), np.sin(turn)
-    meridians = [
-        np.stack([cos * np.cos(lon), cos * np.sin(lon), sin], axis=1)
-        for lon in np.radians(np.arange(0, 180, 30))
-    ]
-    return meridians + [
-        np.stack([cos * np.cos(lat), sin * np.cos(lat), np.full(361, np.sin(lat))], axis=1)
-        for lat in np.radians(np.arange(-60, 61, 30))
-    ]

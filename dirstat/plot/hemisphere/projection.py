@@ -1,6 +1,6 @@
 """Where a direction lands on the page: a hemisphere, seen through an azimuthal projection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -8,7 +8,7 @@ import cartopy.crs as ccrs
 import numpy as np
 from shapely import LinearRing
 
-from ...core.geometry import Array, normalise
+from ...core.geometry import Array, normalise, turn
 from ...directions.marks import Marks
 from ...messages import check_choice
 
@@ -25,9 +25,11 @@ class _Disc(ccrs.Projection):
 
     @property
     def boundary(self) -> LinearRing:
-        turn = np.linspace(0, -2 * np.pi, 721)[:-1]
+        round_it = np.linspace(0, -2 * np.pi, 721)[:-1]
         # Just inside the limb, where every projection can still be inverted.
-        return LinearRing(self.radius * (1 - 1e-9) * np.stack([np.cos(turn), np.sin(turn)], 1))
+        return LinearRing(
+            self.radius * (1 - 1e-9) * np.stack([np.cos(round_it), np.sin(round_it)], 1)
+        )
 
     @property
     def x_limits(self) -> tuple[float, float]:
@@ -48,6 +50,18 @@ class _Stereographic(_Disc, ccrs.Stereographic):
     radius = EARTH_RADIUS * 2
 
 
+class _Rolled(_Disc):
+    """One of those, turned about its middle: the polar aspect of a globe with its pole there."""
+
+    def __init__(self, lens: "Lens", globe: ccrs.Globe) -> None:
+        self.radius, self.threshold = lens.full_radius, lens.radius / 200
+        pole = {"o_lat_p": lens.lat, "lon_0": lens.lon + 180, "o_lon_p": 180 - lens.roll}
+        name = PROJECTIONS[lens.projection].proj_name
+        super().__init__(
+            list({"proj": "ob_tran", "o_proj": name, "lat_0": 90, **pole}.items()), globe
+        )
+
+
 class _Projection(NamedTuple):
     crs: Any
     proj_name: str
@@ -64,12 +78,19 @@ PROJECTIONS = {
 
 @dataclass(frozen=True)
 class Lens:
-    """A projection centred on a longitude and latitude, in degrees, of the data's frame."""
+    """A projection centred on a longitude and latitude, in degrees, of the data's frame.
+
+    It is turned by `roll` from north up, and shows the directions within `reach` of its middle.
+    """
 
     projection: str
     lon: float
     lat: float
     marks: Marks
+    roll: float = 0.0
+    reach: float = 90.0
+    # Whether it is seen from the other side than is usual in its frame.
+    turned_over: bool = False
 
     @classmethod
     def facing(cls, direction: Array, projection: str, marks: Marks) -> "Lens":
@@ -86,32 +107,78 @@ class Lens:
 
     @classmethod
     def of(cls, crs: ccrs.Projection, marks: Marks) -> "Lens":
-        """Look as existing axes do."""
-        params = crs.proj4_params
+        """Look as the user's axes do, if they put directions where this class would."""
+        params, fix = (
+            crs.proj4_params,
+            "Pass ordinary axes, as from plt.subplots(), and choose with projection= and view=.",
+        )
         for name, each in PROJECTIONS.items():
             if params.get("proj") == each.proj_name:
-                return cls(name, params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
+                lens = cls(name, params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
+                ours = np.array([[0, 0], [0.5, 0], [0, 0.5]]) * lens.radius
+                x, y, z = lens.directions(ours).T
+                theirs = crs.transform_points(
+                    crs.as_geodetic(), *np.degrees([np.arctan2(y, x), np.arcsin(z.clip(-1, 1))])
+                )
+                # The Earth's flattening, which cartopy has by default, moves them by less.
+                if (
+                    np.abs(theirs[:, :2] - ours).max(axis=1)
+                    <= np.array([1e-6, 0.006, 0.006]) * lens.radius
+                ).all():
+                    return lens
+                raise ValueError(
+                    "These axes have a false easting or northing, or another scale, globe or "
+                    "azimuth, "
+                    f"and would misplace the directions. {fix}"
+                )
         raise ValueError(
-            f"Directions cannot be drawn on axes with the projection {type(crs).__name__}. Pass "
-            "ordinary axes, as from plt.subplots(), and choose with projection='equal-area'."
+            f"Directions cannot be drawn on axes with the projection {type(crs).__name__}. {fix}"
         )
 
     def crs(self) -> ccrs.Projection:
         """Return the cartopy projection."""
         globe = ccrs.Globe(ellipse=None, semimajor_axis=EARTH_RADIUS, semiminor_axis=EARTH_RADIUS)
+        if self.roll:
+            return _Rolled(self, globe)
         return PROJECTIONS[self.projection].crs(
             central_longitude=self.lon, central_latitude=self.lat, globe=globe
         )
 
     @property
-    def radius(self) -> float:
-        """The disc's radius, in the projection's metres."""
+    def full_radius(self) -> float:
+        """The hemisphere's radius, in the projection's metres."""
         return PROJECTIONS[self.projection].crs.radius
+
+    @property
+    def radius(self) -> float:
+        """The disc's radius, in the same."""
+        return self.distance(self.reach)
+
+    def distance(self, degrees: float) -> float:
+        """Return how far from the middle a direction at this angle to it lands."""
+        angle, power = np.radians(degrees), PROJECTIONS[self.projection].power
+        return float(self.full_radius * np.sin(angle) * (1 + np.cos(angle)) ** -power)
+
+    def shows(self, vectors: Array) -> Array:
+        """Say which directions are on the disc. A zoom has no far side."""
+        height = vectors @ self.basis[2]
+        within = (np.abs(height) if self.marks.axial else height) >= np.cos(np.radians(self.reach))
+        return within | (self.reach == 90)
+
+    def with_axes(self, axial: bool) -> "Lens":
+        """Return the same lens for axes, or for directed vectors."""
+        return replace(self, marks=replace(self.marks, axial=axial))
+
+    def with_up(self, up: Array) -> "Lens":
+        """Return the lens rolled so that the projection's y points toward a direction."""
+        east, north, _ = replace(self, roll=0).basis
+        return replace(self, roll=round(float(np.degrees(np.arctan2(-up @ east, up @ north))), 9))
 
     @property
     def mirror(self) -> Array:
         """The sign of each projected axis on the page. Nets and the sky are seen from inside."""
-        return np.array({"ned": [1, -1], "celestial": [-1, 1]}.get(self.marks.frame, [1, 1]))
+        usual = np.array({"ned": [1, -1], "celestial": [-1, 1]}.get(self.marks.frame, [1, 1]))
+        return usual * [-1 if self.turned_over else 1, 1]
 
     @cached_property
     def basis(self) -> Array:
@@ -119,11 +186,12 @@ class Lens:
         lon, lat = np.radians([self.lon, self.lat])
         east = np.array([-np.sin(lon), np.cos(lon), 0])
         ahead = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        east = turn(east, ahead, np.radians(self.roll))
         return np.stack([east, np.cross(ahead, east), ahead])
 
     def _flatten(self, local: Array, far: Array) -> Array:
         # A far direction shows through the sphere; a far axis is drawn by its other end.
-        scale = self.radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.projection].power
+        scale = self.full_radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.projection].power
         return local[:, :2] * np.where(far & self.marks.axial, -scale, scale)[:, None]
 
     def points(self, vectors: Array) -> tuple[Array, Array]:
@@ -144,11 +212,11 @@ class Lens:
         at = np.repeat(cuts + 1, 3)
         local, far = np.insert(local, at, extra, axis=0), np.insert(far, at, sides)
         flat = self._flatten(local, far)
-        return flat[~far], flat[far]
+        return flat[~far], flat[far & (self.reach == 90 or self.marks.axial)]
 
     def directions(self, flat: Array, far: bool = False) -> Array:
         """Return the directions at projected positions; those off the disc move to its rim."""
-        shadow = flat / self.radius
+        shadow = flat / self.full_radius
         squared = np.minimum((shadow**2).sum(axis=-1), 1)
         height = {
             "orthographic": np.sqrt(1 - squared),

@@ -1,39 +1,119 @@
-"""From where a hemisphere is seen."""
+"""From where each hemisphere is seen, and how closely."""
 
+from dataclasses import replace
+from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from ...core.geometry import Array, canonical_axes, normalise
+from ...core.geometry import Array, angle_between, canonical_axes, normalise
+from ...core.inference.replicates import LEAST_SIZE
 from ...core.linalg import eigen
 from ...directions.constructors import as_directions
 from ...directions.marks import Marks
+from ...messages import check_choice
 from ..facets import Facets
 from ..keywords import Shared
 from .projection import Lens
 
 _POLE = np.array([0.0, 0.0, 1.0])
 
+_ZOOMS = np.r_[
+    np.outer([1e-4, 1e-3, 0.01, 0.1, 1, 10], [1, 1.5, 2, 3, 4, 5, 6, 8]).ravel()[:-1], 90
+]
+# Data that fit this zoom are a speck on the whole hemisphere.
+_TOO_TIGHT = 10
 
-def choose_lens(facets: Facets, samples: list[int], shared: Shared) -> Lens:
-    """Return the lens for a panel of these samples."""
-    marks, view = facets.marks, shared["view"]
-    if follows_data(view, marks):
-        direction = overall = _middle(facets, list(range(facets.n_samples)))
-        if view is not None:
-            direction = _middle(facets, samples)
-            # Like axes are seen from one end, or their panels would be mirror images.
-            direction = -direction if marks.axial and direction @ overall < -1e-9 else direction
+
+def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens]:
+    """Return a lens for each panel's samples. All have one reach."""
+    view, zoom, marks = shared["view"], _checked_zoom(shared["zoom"]), facets.marks
+    if shared["net"] is not None:
+        check_choice("net", shared["net"], ("polar", "equatorial"))
+    look = partial(Lens.facing, projection=shared["projection"], marks=marks)
+    if isinstance(view, str) and view == "median":
+        lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
+    elif isinstance(view, str) and view in ("upper", "lower"):
+        is_usual = (view == "lower") == (marks.frame == "ned")
+        lenses = [replace(look(_POLE if is_usual else -_POLE), turned_over=not is_usual)] * len(
+            panels
+        )
     else:
-        direction = _POLE if view is None else _given(view, marks)
-    return Lens.facing(direction, shared["projection"], marks)
-
-
-def follows_data(view: Any, marks: Marks) -> bool:
-    """Say whether the view faces the samples' centres."""
+        lenses = [look(_usual_view(facets) if view is None else _given(view, marks))] * len(panels)
+    if zoom in (None, 90):
+        return lenses
+    reach = _reach(facets, panels, lenses)
     if view is None:
-        return marks.frame in ("geographic", "celestial")
-    return isinstance(view, str) and view == "median"
+        # A zoom on the frame's pole may miss the data.
+        facing = [facing_data(facets, each, shared["projection"]) for each in panels]
+        closer = _reach(facets, panels, facing)
+        if reach > max(1.5 * closer, 0 if zoom == "auto" else zoom):
+            lenses, reach = facing, closer
+    return [replace(each, reach=reach if zoom == "auto" else zoom) for each in lenses]
+
+
+def choose_insets(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens | None]:
+    """Return a magnifying lens for each panel whose data are too tight to read."""
+    if shared["zoom"] is not None or facets.is_girdle:
+        return [None] * len(panels)
+    lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
+    reaches = [
+        _reach(facets, [each], [lens]) if facets.counts[each].sum() >= LEAST_SIZE else 90
+        for each, lens in zip(panels, lenses, strict=True)
+    ]
+    common = max((each for each in reaches if each <= _TOO_TIGHT), default=90)
+    return [
+        replace(lens, reach=common) if own <= _TOO_TIGHT else None
+        for lens, own in zip(lenses, reaches, strict=True)
+    ]
+
+
+def _reach(facets: Facets, panels: list[list[int]], lenses: list[Lens]) -> float:
+    """Return a round angle that holds all but the stragglers of every sample."""
+    widest = 0.0
+    for samples, lens in zip(panels, lenses, strict=True):
+        for sample in samples:
+            if len(points := facets.few_points(sample)):
+                angles = np.degrees(angle_between(points, lens.basis[2], facets.marks.axial))
+                core, most = np.quantile(angles, [0.75, 0.97], method="higher")
+                widest = max(widest, 1.1 * min(most, 2.5 * core))
+    return float(_ZOOMS[min(widest, 90) <= _ZOOMS][0]) if widest > 1e-9 else 90.0
+
+
+def facing_data(facets: Facets, samples: list[int], projection: str) -> Lens:
+    """Return a lens on some samples' centres, turned like those on other such samples."""
+    marks, direction = facets.marks, middle(facets, samples)
+    overall = middle(facets, list(range(facets.n_samples)))
+    # Like axes are seen from one end, or their panels would be mirror images.
+    direction = -direction if marks.axial and direction @ overall < -1e-9 else direction
+    lens = Lens.facing(direction, projection, marks)
+    x, y, z = np.eye(3)
+    ups = {"xyz": [z, y, x], "ned": [z, -x, -y]}.get(
+        marks.frame, [z, Lens.facing(overall, projection, marks).basis[1]]
+    )
+    # One axis is up in all panels, if any is far enough from every centre.
+    for centers in (np.vstack([facets.centers, direction]), direction[None]):
+        for up in ups:
+            if np.nanmax(np.abs(centers @ up)) < 0.8:
+                return lens.with_up(up)
+    return lens
+
+
+def _usual_view(facets: Facets) -> Array:
+    """Return the frame's pole, unless the data would be hard to see from there."""
+    frame, everything = facets.marks.frame, list(range(facets.n_samples))
+    if frame in ("geographic", "celestial"):
+        return middle(facets, everything)
+    points = facets.few_points(everything)
+    if frame == "ned" or len(points) < LEAST_SIZE or np.mean(np.abs(points[:, 2]) < 0.35) < 0.75:
+        return _POLE
+    values = np.linalg.eigvalsh(points.T @ points)[::-1]
+    if values[1] < values[0] / 4:
+        along = middle(facets, everything)
+        return along * np.sign(along[np.abs(along).argmax()]) if facets.marks.axial else along
+    # A level mat or cross-ply is seen from above at a slant, between x and y.
+    return np.array([1, -1, np.sqrt(2)]) / 2
 
 
 def _given(view: Any, marks: Marks) -> Array:
@@ -43,21 +123,37 @@ def _given(view: Any, marks: Marks) -> Array:
         if np.isfinite(direction).all():
             return direction
     raise ValueError(
-        f"view must be 'median' or one direction, not {view!r}. A direction is a vector, such as "
+        f"view must be 'upper', 'lower', 'median' or one direction, not {view!r}. A direction is "
+        f"a vector, such as "
         "[0, 0, -1], or a result of dirstat.from_angles."
     )
 
 
-def _middle(facets: Facets, samples: list[int]) -> Array:
+def middle(facets: Facets, samples: list[int]) -> Array:
     """Return a direction from which all these samples' centres show well."""
-    known = [sample for sample in samples if not np.isnan(facets.centers[sample, 0])]
-    if not known:
+    centers, counts = facets.centers[samples], facets.counts[samples]
+    if np.isnan(centers[:, 0]).all():
+        # A picture with no centres faces its points.
+        centers = facets.few_points(samples)
+        counts = np.ones(len(centers))
+    known = ~np.isnan(centers[:, 0])
+    if not known.any():
         return _POLE
-    centers, counts = facets.centers[known], facets.counts[known]
+    centers, counts = centers[known], counts[known]
     axis = eigen(((centers.T * counts) @ centers)[None])[1][0, 0]
-    if facets.marks.axial:
+    if facets.marks.axial or facets.is_girdle:
         return canonical_axes(axis)
     resultant = counts @ centers / counts.sum()
     return normalise(
         resultant if resultant @ resultant > 0.25 else np.copysign(1, resultant @ axis) * axis
     )
+
+
+def _checked_zoom(zoom: Any) -> Any:
+    if (
+        zoom is None
+        or (isinstance(zoom, str) and zoom == "auto")
+        or (isinstance(zoom, Real) and 0 < float(zoom) <= 90)
+    ):
+        return zoom
+    raise ValueError(f"zoom is 'auto', or the angle to the rim in degrees up to 90, not {zoom!r}.")

@@ -13,14 +13,14 @@ from ...engine.selection import Selection
 from .. import style
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import draw_confidence
+from ..hemisphere.confidence import draw_regions
 from ..hemisphere.figure import NetFigure
-from ..keywords import FigureKeywords, ScatterKeywords, ViewKeywords
+from ..keywords import ColourKeywords, FigureKeywords, ScatterKeywords, ViewKeywords
 from ..panels import Layer, arrange
 from ..picture import picture
 
 
-class _Keywords(FigureKeywords, ViewKeywords, ScatterKeywords):
+class _Keywords(FigureKeywords, ColourKeywords, ViewKeywords, ScatterKeywords):
     pass
 
 
@@ -37,6 +37,8 @@ def compare(
 ) -> Axes | Grid:
     """Compare samples in one figure: medians and contours, spreads, and axis ratios.
 
+    With `nested`, each unit is drawn too.
+
     Parameters
     ----------
     tau : float, default 0.5
@@ -51,41 +53,64 @@ def compare(
     >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.compare(n_resamples=99)
     <Grid of 1 × 3 panels>
     """
-    share, facets = check_share(tau), Facets(selection, dim, shared, most=1)
+    share, facets = check_share(tau), Facets(selection, dim, shared, most=20_000)
     (panel,) = arrange(facets, shared, overlay=True)
     region = facets.view.confidence_region(
         level, facets.dim, tau=share, scatter=shared["scatter"], n_resamples=n_resamples, rng=rng
     ).compute()
-    layers = panel.layers
+    layers, grey = panel.layers, style.ink(0.7)
     aspect = max(1.05, 0.1 * len(layers))
-    figure = NetFigure(facets, shared, [(0, 0), (0, 1), (0, 2)], aspect)
-    figure.notes.clear()
+    figure = NetFigure(facets, shared, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
+    figure.notes = list(facets.weighting)
     curves = facets.contours(share, "elliptical")
-    net = figure.net(panel)
-    for layer in layers:
-        net.curve(curves[layer.sample], color=layer.colour, linewidth=1.0)
-        net.center(facets.centers[layer.sample], layer.colour, layer.marker, size=3.5)
-    figure.explain(f"τ = {share:g}", Line2D([], [], color="0.3", linewidth=1.0))
-    draw_confidence(figure, net, layers, region)
+    units = dict(facets.units()) if selection.nesting else {}
+    for net, _ in figure.nets():
+        for layer in layers:
+            if layer.sample in units:
+                net.points(
+                    units[layer.sample].center, layer.colour, 400, marker=layer.marker, gid="units"
+                )
+            net.curve(curves[layer.sample], color=layer.colour, linewidth=1.0)
+            net.center(facets.centers[layer.sample], layer.colour, layer.marker, size=3.5)
+        figure.explain(f"τ = {share:g}", Line2D([], [], color=grey, linewidth=1.0))
+        draw_regions(figure, net, layers, facets.regions(region))
 
     spread, shape = figure.axes(0, 1), figure.axes(0, 2)
     style.tidy(spread, f"semi-axis at τ = {share:g} (°)", "")
     style.tidy(shape, "axis ratio", "")
-    _intervals(spread, facets, layers, region, "minor_angle", shift=-0.13, mfc="white")
+    _intervals(spread, facets, layers, region, "minor_angle", shift=-0.13, mfc=style.paper())
     _intervals(spread, facets, layers, region, "major_angle", shift=0.13)
     _intervals(shape, facets, layers, region, "axis_ratio")
-    shape.axvline(1, **style.GUIDE)
+    for place, layer in enumerate(layers):
+        if (each := units.get(layer.sample)) is not None:
+            _, minor, major = np.degrees(each.quantiles(np.array([share])))[..., 0]
+            for ax, values, shift in (
+                (spread, minor, -0.25),
+                (spread, major, 0.25),
+                (shape, each.shape.ratio, 0.12),
+            ):
+                ax.plot(
+                    values,
+                    np.full(len(values), place + shift),
+                    "|",
+                    color=layer.colour,
+                    ms=4,
+                    mew=0.7,
+                    gid="units",
+                )
+            figure.explain(
+                "each unit", Line2D([], [], color=grey, marker="|", ms=4, mew=0.7, linestyle="none")
+            )
+    shape.axvline(1, **style.guide())
     spread.set_xlim(left=0)
     names = [f"{layer.name}\nn = {facets.counts[layer.sample]:,}".strip() for layer in layers]
     spread.set_yticks(range(len(layers)), names, **style.AS_TYPED)
     shape.set_yticks(range(len(layers)), [])
-    for ax, title in ((spread, "spread"), (shape, "shape")):
-        ax.set_ylim(len(layers) - 0.5, -0.5)
-        figure.title(
-            ax, f"{title}, with {100 * region.attrs['level']:g}% intervals", pad=style.NET_TITLE_PAD
-        )
-    for words, fill in (("minor", "white"), ("major", "0.3")):
-        figure.explain(words, Line2D([], [], color="0.3", marker="o", ms=4, mfc=fill, lw=1.1))
+    for col, title in enumerate(("spread", "shape"), 1):
+        figure.axs[0, col].set_ylim(len(layers) - 0.5, -0.5)
+        figure.title(0, col, f"{title}, with {100 * region.attrs['level']:g}% intervals")
+    for words, fill in (("minor", style.paper()), ("major", grey)):
+        figure.explain(words, Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1))
     return figure.finish()
 
 

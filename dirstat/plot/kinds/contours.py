@@ -4,14 +4,15 @@ from collections.abc import Hashable
 from typing import Any, Literal, Unpack
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize, to_rgb
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ...core.analysis import Kind
+from ...core.geometry import Array
+from ...core.inference.replicates import Center
 from ...engine.arguments import QUARTILES, check_shares
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
@@ -20,11 +21,12 @@ from ...messages import check_choice
 from .. import style
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import draw_confidence
+from ..hemisphere.confidence import draw_regions
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.net import Net
 from ..keywords import AllKeywords
-from ..panels import Layer, Panel
+from ..look import axis_words, colour_scale, shows
+from ..panels import MOST_IN_LEGEND, Layer
 from ..picture import picture
 
 _KINDS: dict[str, list[Kind]] = {
@@ -33,7 +35,6 @@ _KINDS: dict[str, list[Kind]] = {
     "girdle": ["girdle"],
     "both": ["elliptical", "circular"],
 }
-_KIND_COLOURS = {"elliptical": style.NAVY, "circular": style.ORANGE}
 
 
 @picture
@@ -49,20 +50,20 @@ def plot(
 ) -> Axes | Grid:
     """Draw the directions, their median and their contours on a hemisphere.
 
-    Directions on the far side are open symbols and contours there are dashed. Axes are
-    drawn by their visible end. To add to the picture, use ``transform=PlateCarree()`` with
-    the azimuth and elevation in degrees (`dec` and `inc` in the frame "ned"). A `hue`
-    with more than 12 different numbers colours the points on a scale.
+    Directions on the far side are open symbols and contours there are dashed. Axes are drawn by
+    their visible end. A second call with `ax=` adds a layer, which may be a single direction. A
+    `hue` with more than 12 different numbers colours the points on a scale.
 
     Parameters
     ----------
     tau : float or list of float, optional
         The shares outside the contours: a larger tau is a smaller, more central region.
-        By default the quartiles, or 0.5 with `hue`. An empty list draws no contour.
+        By default the quartiles, or 0.5 with `hue` and for a girdle. An empty list draws none.
     kind : {"elliptical", "circular", "girdle", "both"}, default "elliptical"
-        The contours' form.
+        The contours' form. A girdle is drawn as its great circle, band and pole.
     confidence : float or Dataset, optional
-        Draw the median's confidence ellipse: a level, or a result of `confidence_region`.
+        Draw the centre's confidence ellipse, at a level or from `confidence_region`. A result of
+        `fit_vmf` draws each mean with its alpha95.
     rng : int or numpy.random.Generator, default 0
         The seed of that bootstrap, fixed so that a figure can be drawn again.
 
@@ -73,93 +74,97 @@ def plot(
     'n = 30'
     """
     check_choice("kind", kind, list(_KINDS))
-    measure, kinds = _as_measure(selection, shared["hue"]), _KINDS[kind]
+    measure, kinds = _as_measure(selection, dim, shared["hue"]), _KINDS[kind]
     if measure is not None:
         shared["hue"] = None
-    if tau is None:
-        tau = QUARTILES if shared["hue"] is None else 0.5
-    shares = np.unique(check_shares(tau)) if np.size(tau) else np.empty(0)
-    facets, region = Facets(selection, dim, shared, kind=kinds[0]), confidence
-    if region is not None and not isinstance(region, xr.Dataset):
-        region = facets.view.confidence_region(region, facets.dim, rng=rng).compute()
+    asked = QUARTILES if shared["hue"] is None and kind != "girdle" else 0.5
+    wanted: Any = asked if tau is None else tau
+    shares = np.unique(check_shares(wanted)) if np.size(wanted) else np.empty(0)
+    needs_centers = shows(shared, "center") or shows(shared, "contours")
+    facets = Facets(selection, dim, shared, kind=kinds[0] if needs_centers else None)
+    if not shows(shared, "contours") or (tau is None and facets.counts.max() < 3):
+        shares = shares[:0]
+    if confidence is not None and not isinstance(confidence, xr.Dataset):
+        of: Center = "pole" if kind == "girdle" else "median"
+        confidence = facets.view.confidence_region(
+            confidence, facets.dim, of=of, scatter=shared["scatter"], rng=rng
+        )
+    regions = None if confidence is None else facets.regions(confidence)
     figure = NetFigure(facets, shared)
-    both = len(kinds) > 1
+    figure.center_size = None if regions is None else 6
     curves = {kind: facets.contours(shares, kind) for kind in kinds if len(shares)}
-    if region is not None:
-        figure.center_size = 6 if figure.panels[0].layers[0].hue is None else 4
-    ranks = np.linspace(0, 1, len(shares)) if len(shares) > 1 else [0.55]
     if measure is not None:
         values = facets.by_point(measure).astype(float)
-        colours = ScalarMappable(Normalize(np.nanmin(values), np.nanmax(values)), "viridis")
-        units = measure.attrs.get("units")
-        name = measure.attrs.get("long_name", measure.name)
-        figure.colour_bar(colours, f"{name} ({units})" if units else str(name))
-    for panel in figure.panels:
-        net = figure.net(panel)
+        colours = colour_scale(shared, np.nanmin(values), np.nanmax(values))
+        figure.colour_bar(colours, axis_words(measure))
+    for net, panel in figure.nets():
         if measure is None:
-            _layer_points(figure, net, panel)
-        else:
-            own = np.isin(facets.numbers, panel.samples)
-            net.coloured_points(facets.points[own], values[own], colours)
+            figure.points(net, panel)
+        elif shows(shared, "points"):
+            own = facets.of(panel.samples)
+            net.coloured_points(facets.points[own], values[own], colours, panel.layers[0].marker)
         for layer in panel.layers:
-            _layer_center(figure, net, layer)
-        if region is not None:
-            draw_confidence(figure, net, panel.layers, region)
+            figure.center(net, layer)
+        if regions is not None:
+            draw_regions(figure, net, panel.layers, regions)
         for layer in panel.layers:
-            for kind, found in curves.items():
-                for share, rank, curve in zip(shares, ranks, found[layer.sample], strict=True):
-                    look = _contour_look(kind, rank, layer, both)
-                    net.curve(curve, **look)
-                    key = look if layer.hue is None else look | {"color": "0.3"}
-                    words = f"τ = {share:g}" + (f", {kind}" if both else "")
-                    figure.explain(words, Line2D([], [], **key))
-            if curves and layer.hue is None:
-                labelled = zip(shares, curves[kinds[0]][layer.sample], strict=True)
-                for share, curve in reversed(list(labelled)):
-                    net.label_curve(curve, f"{share:g}", style.NAVY)
+            if kind == "girdle" and needs_centers:
+                _draw_girdle(
+                    figure, net, layer, curves[kind][layer.sample, :, 0] if curves else None
+                )
+            _draw_contours(figure, net, layer, shares, curves)
     return figure.finish()
 
 
-def _as_measure(selection: Selection, name: Hashable | None) -> xr.DataArray | None:
+def _as_measure(selection: Selection, dim: Dims, name: Hashable | None) -> xr.DataArray | None:
     """Return the coordinate if it holds too many numbers to be taken for a label."""
-    if (
-        name is None
-        or name in selection.data.dims
-        or any(name == g.name for g in selection.groupings)
-    ):
+    if name is None or name in selection.layout(dim).sizes:
         return None
-    coord = find_coordinate(selection.data, name, "groupby")
-    return coord if coord.dtype.kind in "fiu" and len(np.unique(coord.values)) > 12 else None
+    coord = find_coordinate(selection.data, name, "hue", is_method=False)
+    is_many = (
+        coord.dtype.kind in "fiu" and pd.Series(coord.values.ravel()).nunique() > MOST_IN_LEGEND
+    )
+    return coord if is_many else None
 
 
-def _layer_points(figure: NetFigure, net: Net, panel: Panel) -> None:
-    facets = figure.facets
-    crowd = int(np.isin(facets.numbers, panel.samples).sum())
-    for layer in panel.layers:
-        own = facets.points[facets.numbers == layer.sample]
-        if layer.hue is None:
-            net.points(own, style.POINT_GREY, crowd)
-            continue
-        # Paler than the group's contours, which must show against them.
-        pale = 1 - (1 - np.array(to_rgb(layer.colour))) * (0.6 if crowd > 300 else 1)
-        net.points(own, tuple(pale), crowd, marker=layer.marker)
-        alone = len(figure.axs.flat) == 1
-        size = f" (n = {facets.counts[layer.sample]:,})" if alone else ""
-        figure.explain(layer.name + size, style.symbol(layer.colour, layer.marker))
-
-
-def _layer_center(figure: NetFigure, net: Net, layer: Layer) -> None:
-    if layer.hue is None:
-        figure.center(net, layer.sample)
-    else:
-        figure.center(net, layer.sample, layer.colour, layer.marker)
-
-
-def _contour_look(kind: str, rank: float, layer: Layer, both: bool) -> dict[str, Any]:
+def _draw_contours(
+    figure: NetFigure, net: Net, layer: Layer, shares: Array, curves: dict[Kind, Array]
+) -> None:
     """Inner contours are heavier, and circles lighter than ellipses, so grey tells them apart."""
-    colour = _KIND_COLOURS[kind] if both else style.NAVY
-    look = {"color": colour, "linewidth": 0.6 + 1.1 * rank}
-    if layer.hue is not None:
-        look["color"] = layer.colour
-        look |= {"linestyle": (0, (1, 1))} if both and kind == "circular" else {}
-    return look
+    ranks, both = np.linspace(0, 1, len(shares)) if len(shares) > 1 else [0.55], len(curves) > 1
+    colour = layer.colour_or(style.contour_colour())
+    for kind, found in curves.items():
+        for share, rank, curve in zip(shares, ranks, found[layer.sample], strict=False):
+            look = {
+                "color": colour,
+                "linewidth": 0.4 + 0.4 * rank if kind == "girdle" else 0.6 + 1.1 * rank,
+            }
+            if both and kind == "circular":
+                look |= {"color": style.ORANGE} if layer.is_plain else {"linestyle": (0, (1, 1))}
+            net.curve(curve, **look)
+            if not np.isnan(curve).all():
+                figure.explain(
+                    f"τ = {share:g}" + f", {kind}" * both,
+                    Line2D([], [], **look | {"color": figure.key_colour(layer, look["color"])}),
+                )
+    if len(shares) > 1 and layer.hue is None:
+        for share, curve in reversed(
+            list(zip(shares, next(iter(curves.values()))[layer.sample], strict=True))
+        ):
+            net.label_curve(curve, f"{share:g}", colour)
+
+
+def _draw_girdle(figure: NetFigure, net: Net, layer: Layer, edges: Array | None) -> None:
+    """Draw the great circle, and shade the bands that reach to one point for each tau."""
+    pole, colour = figure.facets.centers[layer.sample], layer.colour_or(style.contour_colour())
+    if np.isnan(pole[0]):
+        return
+    net.great_circles(pole[None], colors=[colour], linewidths=1.4, zorder=3, gid="girdle")
+    figure.explain("girdle", Line2D([], [], color=figure.key_colour(layer, colour), linewidth=1.4))
+    side, plane = net.plane(201)
+    height = net.lens.directions(plane) @ pole
+    for width in () if edges is None else np.abs(edges @ pole):
+        if width > 1e-12:
+            Axes.contourf(
+                net.ax, side, side, height, [-width, width], colors=[colour], alpha=0.12, zorder=0.8
+            )

@@ -3,29 +3,36 @@
 from typing import Any, Unpack
 
 import numpy as np
-from matplotlib import colormaps
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
-from matplotlib.ticker import MaxNLocator
 
 from ...core.geometry import Array
 from ...directions.components import COMPONENT
-from ...directions.marks import read_marks
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
-from ..hemisphere.view import follows_data
-from ..keywords import PanelKeywords, ViewKeywords
+from ..hemisphere.net import Net
+from ..keywords import (
+    ColourKeywords,
+    PanelKeywords,
+    PointKeywords,
+    ScaleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+)
+from ..look import colour_map, level_edges, shows
+from ..panels import Panel
 from ..picture import picture
 
-_DENSITY_GRID = 151
 
-
-class _Keywords(PanelKeywords, ViewKeywords):
+class _Keywords(
+    PanelKeywords, ColourKeywords, PointKeywords, ScaleKeywords, ShowKeywords, ViewKeywords
+):
     pass
 
 
@@ -45,55 +52,81 @@ def density(
     bandwidth : float, optional
         The kernel's width in degrees, as in `.sph.density`.
     show_points : bool, default False
-        Whether to draw the directions too.
+        Whether to draw the directions too, unless `show` says.
 
     Examples
     --------
     >>> dirstat.datasets.osler().sph.plot.density(projection="equal-area").get_title()
     'n = 30'
     """
-    # A density has no use for a median, unless the view is to face it.
-    faces_it = follows_data(shared["view"], read_marks(selection.data))
-    facets = Facets(selection, dim, shared, kind="circular" if faces_it else None)
+    faces_it = isinstance(shared["view"], str) and shared["view"] == "median"
+    has_center = shows(shared, "center", by_default=False)
+    facets = Facets(selection, dim, shared, kind="circular" if faces_it or has_center else None)
+    widths = facets.view.density(facets.dim, points=[0, 0, 1], bandwidth=bandwidth)[
+        "bandwidth"
+    ].compute()
     figure = NetFigure(facets, shared)
-    nets = [figure.net(panel) for panel in figure.panels]
-    # The grid lies in the projected plane, so that no cell straddles the limb or a pole.
-    side = np.linspace(-1, 1, _DENSITY_GRID)
-    plane = np.stack(np.meshgrid(side, side), axis=-1)
-    sides = [False] if facets.marks.axial else [False, True]
-    probes = np.full((facets.n_samples, len(sides), *plane.shape[:2], 3), np.nan)
-    for panel, net in zip(figure.panels, nets, strict=True):
-        probes[panel.samples] = [net.lens.directions(plane * net.lens.radius, far) for far in sides]
-    points = facets.labelled(probes, ["_side", "_up", "_across", COMPONENT])
-    found = facets.view.density(facets.dim, points=points, bandwidth=bandwidth)
-    density = facets.by_sample(found)
-    top = np.nanmax(density, initial=1.0)
-    edges = _density_levels(top)
-    shades = colormaps["YlGnBu"](np.linspace(0.05, 0.95, len(edges) - 1))
-    shades[0] = 1
-    scale = BoundaryNorm(edges, len(shades))
-    figure.colour_bar(
-        ScalarMappable(scale, ListedColormap(shades)), "density (multiples of uniform)"
-    )
-    for panel, net in zip(figure.panels, nets, strict=True):
-        (sample,), axis = panel.samples, side * net.lens.radius
-        near, *far = density[sample]
-        if not np.isnan(near).all():
-            Axes.contourf(net.ax, axis, axis, near, edges, colors=shades, zorder=0.5)
-            if near.max() > edges[1]:
-                Axes.contour(net.ax, axis, axis, near, edges[1:], colors="0.3", linewidths=0.3)
-        if far and far[0].max() > edges[1]:
-            net.shows_far_curves = True
-            dashed: Any = {"colors": "0.15", "linewidths": 0.6, "linestyles": [style.FAR_DASHES]}
-            Axes.contour(net.ax, axis, axis, far[0], edges[1:], **dashed)
-        if show_points:
-            own = facets.points[facets.numbers == sample]
-            net.points(own, "k", len(own), s=min(style.symbol_area(len(own)) / 3, 4), alpha=0.5)
+    nets = list(figure.nets())
+    maps: dict[Net, Array] = {}
+    for is_inset in {net.is_inset for net, _ in nets}:
+        maps |= _evaluate(facets, widths, [each for each in nets if each[0].is_inset == is_inset])
+    edges = _levels(shared["levels"], max(np.nanmax(each, initial=0) for each in maps.values()))
+    ends = (0.95, 0.05) if style.is_dark() and shared["cmap"] is None else (0.05, 0.95)
+    shades = colour_map(shared["cmap"] or "YlGnBu")(np.linspace(*ends, len(edges) - 1))
+    if edges[0] == 0:
+        shades[0, :3] = style.paper()
+    scale = ScalarMappable(BoundaryNorm(edges, len(shades)), ListedColormap(shades))
+    figure.colour_bar(scale, "density (multiples of uniform)")
+    for net, panel in nets:
+        (layer,), (near, *far) = panel.layers, np.minimum(maps[net], edges[-1])
+        side, lines = net.plane(len(near))[0], edges[edges > 0]
+        if not np.isnan(near).all() and shows(shared, "contours"):
+            Axes.contourf(net.ax, side, side, near, edges, colors=shades, zorder=0.5)
+            if near.max() > lines[0]:
+                Axes.contour(
+                    net.ax, side, side, near, lines, colors=[style.ink(0.7)], linewidths=0.3
+                )
+            if far and far[0].max() > lines[0]:
+                net.shows_far_curves = True
+                dashed: Any = {
+                    "colors": [style.ink(0.85)],
+                    "linewidths": 0.6,
+                    "linestyles": [style.FAR_DASHES],
+                }
+                Axes.contour(net.ax, side, side, far[0], lines, **dashed)
+        if shows(shared, "points", show_points):
+            own = facets.points[facets.of(layer.sample)]
+            small = {"s": min(style.symbol_area(len(own)) / 3, 4)} if shared["size"] is None else {}
+            net.points(own, layer.colour_or(style.ink()), len(own), marker=layer.marker, **small)
+        if has_center:
+            figure.center(net, layer)
     return figure.finish()
 
 
-def _density_levels(top: float) -> Array:
-    """Return even levels or, for a sharp peak, doubling ones that show its flanks too."""
-    if top <= 10:
-        return np.asarray(MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(0, top))
-    return np.r_[0, 2.0 ** np.arange(np.ceil(np.log2(top)) + 1)[-9:]]
+def _evaluate(
+    facets: Facets, widths: xr.DataArray, nets: list[tuple[Net, Panel]]
+) -> dict[Net, Array]:
+    """Return each net's density on its near and far sides.
+
+    The grid lies in the projected plane, so that no cell straddles the limb or a pole.
+    """
+    reach = nets[0][0].lens.reach
+    count = int(np.clip(3 * reach / np.nanmin(widths, initial=reach), 151, 601))
+    sides = [False] if facets.marks.axial or reach < 90 else [False, True]
+    probes = np.full((facets.n_samples, len(sides), count, count, 3), np.nan)
+    for net, panel in nets:
+        probes[panel.samples] = [net.lens.directions(net.plane(count)[1], far) for far in sides]
+    points = facets.labelled(probes, ["_side", "_up", "_across", COMPONENT])
+    found = facets.by_sample(facets.view.density(facets.dim, points=points, bandwidth=widths))
+    return {net: found[panel.samples[0]] for net, panel in nets}
+
+
+def _levels(asked: Any, top: float) -> Array:
+    """Return even levels or, for a sharp peak, growing ones that show its flanks too."""
+    if asked is not None or top <= 10:
+        # A sample that is nearly uniform stays pale.
+        return level_edges(8 if asked is None else asked, 0, max(top, 4))
+    if top <= 256:
+        return np.r_[0, 2.0 ** np.arange(np.ceil(np.log2(top)) + 1)]
+    steps = np.outer(10.0 ** np.arange(16), [1, 3]).ravel()
+    return np.r_[0, steps[: np.searchsorted(steps, top) + 1][-8:]]

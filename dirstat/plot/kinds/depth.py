@@ -2,23 +2,30 @@
 
 from typing import Unpack
 
-import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, Normalize
 
 from ...core.analysis import Kind
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from .. import style
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
-from ..keywords import FitKeywords, PanelKeywords, ViewKeywords
+from ..keywords import (
+    FitKeywords,
+    PanelKeywords,
+    PointKeywords,
+    ScaleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+)
+from ..look import depth_scale, shows
 from ..picture import picture
 
 
-class _Keywords(PanelKeywords, ViewKeywords, FitKeywords):
+class _Keywords(
+    PanelKeywords, PointKeywords, ScaleKeywords, ShowKeywords, ViewKeywords, FitKeywords
+):
     pass
 
 
@@ -45,13 +52,11 @@ def depth(
     facets = Facets(selection, dim, shared, kind=kind)
     figure = NetFigure(facets, shared)
     depth = facets.by_point(facets.view.depth(kind=kind, **facets.fitted))
-    # The palest yellows would be lost on white.
-    shades = ListedColormap(colormaps["viridis"](np.linspace(0.93, 0, 256)))
-    colours = ScalarMappable(Normalize(0, 0.5), shades)
+    colours = depth_scale(shared)
     figure.colour_bar(colours, f"{kind} depth")
-    for panel in figure.panels:
-        net, own = figure.net(panel), np.isin(facets.numbers, panel.samples)
-        net.coloured_points(facets.points[own], depth[own], colours)
-        for sample in panel.samples:
-            figure.center(net, sample)
+    for net, panel in figure.nets():
+        (layer,), own = panel.layers, facets.of(panel.samples)
+        if shows(shared, "points"):
+            net.coloured_points(facets.points[own], depth[own], colours, layer.marker)
+        figure.center(net, layer, style.VERMILION)
     return figure.finish()

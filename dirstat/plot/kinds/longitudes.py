@@ -5,7 +5,6 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ...core.geometry import log_map
 from ...engine.arguments import check_count
@@ -15,11 +14,11 @@ from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import FitKeywords, PanelKeywords
+from ..keywords import AlphaKeywords, ColourKeywords, FitKeywords, PanelKeywords
 from ..picture import picture
 
 
-class _Keywords(PanelKeywords, FitKeywords):
+class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, FitKeywords):
     pass
 
 
@@ -53,16 +52,15 @@ def longitudes(
     axes = facets.by_sample(fit["axes"])
     after = facets.by_point(facets.view.transform(facets.dim, fit=fit))
     edges = np.linspace(-180, 180, bins + 1)
-    figure.explain("before the transform", Patch(color="0.78", linewidth=0))
-    figure.explain("after", Line2D([], [], color=style.NAVY, linewidth=1.1))
+    figure.explain("after", Line2D([], [], color=style.contour_colour(), linewidth=1.1))
     figure.explain("uniform", Line2D([], [], color=style.VERMILION, linewidth=0.9, linestyle="--"))
     for ax, panel in figure.charts("longitude from the major axis (°)", "multiples of uniform"):
         (sample,) = panel.samples
         own, center = facets.numbers == sample, facets.centers[sample]
         basis = np.stack([axes[sample, 0], np.cross(center, axes[sample, 0])])
         looks: list[Any] = [
-            {"fill": True, "color": "0.78"},
-            {"color": style.NAVY, "linewidth": 1.1},
+            {"fill": True, **figure.bar_look(panel.layers[0], unnamed="before the transform")},
+            {"color": style.contour_colour(), "linewidth": 1.1},
         ]
         for points, look in zip((facets.points, after), looks, strict=True):
             major, minor = basis @ log_map(center, points[own], facets.marks.axial).T

@@ -18,14 +18,15 @@ from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import FitKeywords, HueKeywords
+from ..keywords import ColourKeywords, FitKeywords, HueKeywords, PointKeywords
+from ..look import point_look
 from ..picture import picture
 
 # A Kent law's quantiles are read off this many seeded draws: good to about half a per cent.
 _MODEL_DRAWS = 200_000
 
 
-class _Keywords(HueKeywords, FitKeywords):
+class _Keywords(HueKeywords, ColourKeywords, PointKeywords, FitKeywords):
     pass
 
 
@@ -66,10 +67,14 @@ def qq(
     after = "" if kind == "circular" else ", transformed"
     for ax, panel in figure.charts(f"{words} (°)", f"angle to the {facets.center_name}{after} (°)"):
         for layer in panel.layers:
-            figure.explain_layer(layer, linestyle="none")
-            look = {"s": 8, "linewidths": 0, "color": layer.colour, "marker": layer.marker}
+            figure.explain_line(layer, linestyle="none")
+            look: dict[str, Any] = point_look(shared, 250) | {
+                "color": layer.colour,
+                "marker": layer.marker,
+                "lw": 0.8 * style.is_stroke(layer.marker),
+            }
             ax.scatter(expected[layer.sample], observed[layer.sample], **look)
-        ax.axline((0, 0), slope=1, **style.GUIDE)
+        ax.axline((0, 0), slope=1, **style.guide())
         ax.set(xlim=(0, top), ylim=(0, top), box_aspect=1)
     return figure.finish()
 

@@ -8,10 +8,11 @@ from matplotlib.lines import Line2D
 
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import FitKeywords, HueKeywords
+from ..keywords import ColourKeywords, FitKeywords, HueKeywords, PointKeywords
 from ..picture import picture
 
 _QUANTILE_LINES: dict[str, Any] = {
@@ -22,7 +23,7 @@ _QUANTILE_LINES: dict[str, Any] = {
 _TAU_AXIS = "τ (share outside the contour)"
 
 
-class _Keywords(HueKeywords, FitKeywords):
+class _Keywords(HueKeywords, ColourKeywords, PointKeywords, FitKeywords):
     pass
 
 
@@ -45,7 +46,7 @@ def quantiles(
     found = facets.view.quantile(shares, **facets.fitted).compute()
     for ax, panel in figure.charts(_TAU_AXIS, f"angle to the {facets.center_name} (°)"):
         for layer in panel.layers:
-            figure.explain_layer(layer)
+            figure.explain_line(layer)
             for name, dashes in _QUANTILE_LINES.items():
                 ax.plot(
                     shares,
@@ -53,15 +54,18 @@ def quantiles(
                     color=layer.colour,
                     linestyle=dashes,
                     linewidth=1.1 if name == "circular" else 0.9,
-                    marker=layer.marker if name == "circular" and layer.hue is not None else "",
+                    marker=layer.marker
+                    if name == "circular" and (layer.name or shared["marker"])
+                    else "",
                     markevery=(3 + 3 * (layer.hue or 0) % 20, 20),
-                    markersize=3.5,
+                    markersize=shared["size"] or 3.5,
+                    alpha=shared["alpha"],
                     gid=name,
                 )
         ax.update_datalim([(0, 0)])
         ax.set_xlim(0, 1)
     for name, dashes in _QUANTILE_LINES.items():
-        figure.explain(name, Line2D([], [], color="0.3", linestyle=dashes, linewidth=1.0))
+        figure.explain(name, Line2D([], [], color=style.ink(0.7), linestyle=dashes, linewidth=1.0))
     for ax in figure.axs.flat:
         if ax is not None:
             ax.set_ylim(bottom=0)

@@ -5,7 +5,6 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ...core.geometry import angle_between
 from ...core.inference.fisher import gap_of
@@ -16,11 +15,11 @@ from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import CenterKeywords, PanelKeywords
+from ..keywords import AlphaKeywords, CenterKeywords, ColourKeywords, PanelKeywords
 from ..picture import picture
 
 
-class _Keywords(PanelKeywords, CenterKeywords):
+class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, CenterKeywords):
     pass
 
 
@@ -60,7 +59,6 @@ def tail(
     figure.note_partial_histograms()
     kappas = facets.fitted_kappa() if kappa is None else np.full(facets.n_samples, float(kappa))
     gaps = gap_of(angle_between(facets.points, facets.centers[facets.numbers], facets.marks.axial))
-    figure.explain("data", Patch(color="0.78", linewidth=0))
     figure.explain("exponential density", Line2D([], [], color=style.VERMILION, linewidth=1.1))
     edges = np.linspace(
         0, np.nanmax(gaps[np.isin(facets.numbers, figure.samples)], initial=1e-15), bins + 1
@@ -72,12 +70,12 @@ def tail(
         if not facets.weights[own].sum() > 0:
             continue
         heights = np.histogram(gaps[own], edges, weights=facets.weights[own], density=True)[0]
-        ax.stairs(heights, edges, fill=True, color="0.78")
+        ax.stairs(heights, edges, fill=True, **figure.bar_look(panel.layers[0], unnamed="data"))
         lowest = min(lowest, heights[heights > 0].min(initial=np.inf))
         if np.isfinite(rate := kappas[sample]):
             ax.plot(along, rate * np.exp(-rate * along), color=style.VERMILION, linewidth=1.1)
             corner: Any = {"ha": "right", "va": "top", "transform": ax.transAxes}
-            ax.text(0.97, 0.95, f"κ = {rate:.3g}", fontsize=style.FONT_SIZE, **corner)
+            ax.text(0.97, 0.95, f"κ = {rate:.3g}", fontsize=style.font("label"), **corner)
         ax.set_xlim(0, edges[-1])
     if log and np.isfinite(lowest):
         top = max(ax.dataLim.y1 for ax in figure.axs.flat if ax is not None)

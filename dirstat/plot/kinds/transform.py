@@ -18,12 +18,13 @@ from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.projection import Lens
-from ..keywords import FigureKeywords, FitKeywords, NetKeywords
+from ..keywords import ColourKeywords, FigureKeywords, FitKeywords, NetKeywords, PointKeywords
+from ..look import point_look
 from ..panels import arrange
 from ..picture import picture
 
 
-class _Keywords(FigureKeywords, NetKeywords, FitKeywords):
+class _Keywords(FigureKeywords, ColourKeywords, PointKeywords, NetKeywords, FitKeywords):
     pass
 
 
@@ -64,33 +65,44 @@ def transform(
     )
     moved = facets.by_point(facets.view.transform(facets.dim, fit=fit))
     places = [(row, col) for row in range(len(panels)) for col in range(4)]
-    figure = NetFigure(facets, {**shared, "view": view}, places, aspect=1.12)
-    figure.explain(f"τ = {share:g}", Line2D([], [], color=style.NAVY, linewidth=1.1))
-    for row, panel in enumerate(panels):
-        (sample,) = panel.samples
-        own, center = facets.numbers == sample, facets.centers[sample]
-        stages = [(facets.points[own], ellipses[sample]), (moved[own], circles[sample])]
-        titles = [panel.title or "data", "transformed"]
-        for col, title, (points, curve) in zip((0, 3), titles, stages, strict=True):
-            net = figure.net(panel._replace(row=row, col=col, title=title))
-            net.points(points, style.POINT_GREY, 4 * own.sum())
-            net.curve(curve, color=style.NAVY, linewidth=1.1)
-            figure.center(net, sample)
+    spheres = [
+        panel._replace(row=row, col=col, title=title)
+        for row, panel in enumerate(panels)
+        for col, title in ((0, panel.title or "data"), (3, "transformed"))
+    ]
+    figure = NetFigure(facets, {**shared, "view": view}, spheres, places, aspect=1.12)
+    for net, panel in figure.nets():
+        (layer,), own, is_after = panel.layers, facets.of(panel.samples), panel.col == 3
+        points = (moved if is_after else facets.points)[own]
+        curve = (circles if is_after else ellipses)[layer.sample]
+        colour, line = layer.colour_or(style.POINT_GREY), layer.colour_or(style.contour_colour())
+        figure.explain(
+            f"τ = {share:g}", Line2D([], [], color=figure.key_colour(layer, line), linewidth=1.1)
+        )
+        net.points(points, colour, 4 * own.sum(), marker=layer.marker)
+        net.curve(curve, color=line, linewidth=1.1)
+        figure.center(net, layer)
+        if net.is_inset:
+            continue
+        center, col = facets.centers[layer.sample], 2 if is_after else 1
         basis = _page_axes(net.lens, center)
-        flat = [[np.degrees(log_map(center, each, axial) @ basis.T) for each in s] for s in stages]
-        reach = 1.08 * np.nanmax(np.abs(np.concatenate(flat[0])), initial=1e-6)
-        for col, title, (points, curve) in zip(
-            (1, 2), ("tangent plane", "rescaled"), flat, strict=True
-        ):
-            ax = figure.axes(row, col)
-            ax.scatter(
-                *points.T, color=style.POINT_GREY, linewidths=0, **style.crowd_look(4 * own.sum())
-            )
-            ax.plot(*curve.T, color=style.NAVY, linewidth=1.1, gid="contour")
-            ax.plot(0, 0, **style.center_look(style.VERMILION, "*"))
-            ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-            style.tidy(ax, "degrees", "")
-            figure.title(ax, title, pad=style.NET_TITLE_PAD)
+        flat, flat_curve, before = (
+            np.degrees(log_map(center, each, axial) @ basis.T)
+            for each in (points, curve, facets.points[own])
+        )
+        reach, ax = 1.08 * np.nanmax(np.abs(before), initial=1e-6), figure.axes(panel.row, col)
+        ax.scatter(
+            *flat.T,
+            color=colour,
+            marker=layer.marker,
+            linewidths=0,
+            **point_look(shared, 4 * own.sum()),
+        )
+        ax.plot(*flat_curve.T, color=line, linewidth=1.1, gid="contour")
+        ax.plot(0, 0, **style.center_look(layer.colour_or(style.VERMILION)))
+        ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+        style.tidy(ax, "degrees", "")
+        figure.title(panel.row, col, "rescaled" if is_after else "tangent plane")
     return figure.finish()
 
 

@@ -2,7 +2,6 @@
 
 from typing import Any, Unpack
 
-import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -14,14 +13,22 @@ from .. import style
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
-from ..keywords import FitKeywords, PanelKeywords, ViewKeywords
+from ..keywords import (
+    ColourKeywords,
+    FitKeywords,
+    HueKeywords,
+    PointKeywords,
+    ShowKeywords,
+    ViewKeywords,
+)
+from ..look import shows
+from ..panels import Layer
 from ..picture import picture
 
-KEPT: dict[str, Any] = {"colour": style.BLUE, "marker": "o"}
-TRIMMED: dict[str, Any] = {"colour": style.ORANGE, "marker": "^"}
 
-
-class _Keywords(PanelKeywords, ViewKeywords, FitKeywords):
+class _Keywords(
+    HueKeywords, ColourKeywords, PointKeywords, ShowKeywords, ViewKeywords, FitKeywords
+):
     pass
 
 
@@ -34,7 +41,7 @@ def trim(
     kind: Kind = "elliptical",
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw what `trim` keeps and removes.
+    """Draw what `trim` keeps and removes. With `hue`, the removed directions are crosses.
 
     Parameters
     ----------
@@ -53,19 +60,33 @@ def trim(
     figure = NetFigure(facets, shared)
     kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
     curves = facets.contours(share, kind)
-    explain_trimming(figure, f"τ = {share:g}")
-    for panel in figure.panels:
-        net, own = figure.net(panel), np.isin(facets.numbers, panel.samples)
-        net.points(facets.points[own & ~kept], crowd=own.sum(), gid="trimmed", **TRIMMED)
-        net.points(facets.points[own & kept], crowd=own.sum(), gid="kept", **KEPT)
-        for sample in panel.samples:
-            net.curve(curves[sample], color="k", linewidth=1.1)
-            figure.center(net, sample)
+    for net, panel in figure.nets():
+        crowd = int(facets.of(panel.samples).sum())
+        for layer in panel.layers:
+            *looks, line = trimming_looks(figure, layer, f"τ = {share:g}")
+            for side, look in zip((~kept, kept), looks * shows(shared, "points"), strict=False):
+                net.points(facets.points[facets.of(layer.sample) & side], crowd=crowd, **look)
+            if shows(shared, "contours"):
+                net.curve(curves[layer.sample], **line)
+            figure.center(net, layer)
     return figure.finish()
 
 
-def explain_trimming(figure: NetFigure, contour: str) -> None:
-    """Fill the legend of a picture of trimming."""
-    figure.explain("kept", style.symbol(**KEPT))
-    figure.explain("trimmed", style.symbol(**TRIMMED))
-    figure.explain(contour, Line2D([], [], color="k", linewidth=1.1))
+def trimming_looks(figure: NetFigure, layer: Layer, contour: str) -> list[dict[str, Any]]:
+    """Return how a layer's trimmed points, kept points and contour look, and explain them."""
+    own, alone = layer.colour_or(style.BLUE), layer.hue is None
+    removed = (style.ORANGE if layer.is_plain else style.ink(0.6), "^") if alone else (own, "x")
+    if layer.name:
+        figure.explain_layer(
+            layer, style.symbol(own, layer.marker), figure.facets.counts[layer.sample]
+        )
+    figure.explain("kept", style.symbol(figure.key_colour(layer, own), layer.marker))
+    figure.explain("trimmed", style.symbol(figure.key_colour(layer, removed[0]), removed[1]))
+    line = {"color": style.ink() if alone else own, "linewidth": 1.1}
+    if shows(figure.shared, "contours"):
+        figure.explain(contour, Line2D([], [], color=style.ink(), linewidth=1.1))
+    return [
+        {"colour": removed[0], "marker": removed[1], "gid": "trimmed"},
+        {"colour": own, "marker": layer.marker, "gid": "kept"},
+        line,
+    ]

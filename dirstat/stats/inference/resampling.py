@@ -40,18 +40,8 @@ def warn_if_altered(data: xr.DataArray, method: str) -> None:
         warn(_ALTERED[how].format(method=method))
 
 
-def note_neighbours(found: Analysis) -> None:
-    """Name the samples whose rows are not independent, unless their units are known."""
-    if not found.samples.nested:
-        found.note("alike_neighbours", neighbours_are_alike(found.samples, found.moments))
-
-
-def independent(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
-    """Return the samples, or if they are nested those of their units' means; and their counts."""
-    note_neighbours(found)
-    samples, counts = found.samples, {"count": count_field(found)}
-    if not samples.nested:
-        return found, counts
+def _unit_means(found: Analysis) -> Analysis:
+    samples = found.samples
     means, sizes = [np.empty((0, samples.dimension))], np.zeros(samples.n_samples, dtype=int)
     for at, (vectors, weights, units) in found.members():
         each = (
@@ -59,9 +49,24 @@ def independent(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
         )
         means.append(each[~np.isnan(each[:, 0])])
         sizes[at] = len(means[-1])
-    reduced = Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
-    reduced.findings = found.findings
-    return reduced, counts | {"n_units": Field(sizes, "number of independent units")}
+    return Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
+
+
+def note_neighbours(found: Analysis) -> Analysis:
+    """Name the samples whose rows, or else units, are not independent, and return those."""
+    observed = _unit_means(found) if found.samples.nested else found
+    finding = "alike_units" if found.samples.nested else "alike_neighbours"
+    found.note(finding, neighbours_are_alike(observed.samples, observed.moments))
+    return observed
+
+
+def independent(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
+    """Return the samples, or if they are nested those of their units' means; and their counts."""
+    observed, counts = note_neighbours(found), {"count": count_field(found)}
+    if found.samples.nested:
+        observed.findings = found.findings
+        counts["n_units"] = Field(observed.moments.size, "number of independent units")
+    return observed, counts
 
 
 @dataclass(frozen=True)

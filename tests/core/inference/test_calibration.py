@@ -27,7 +27,8 @@ ROWS += [
     row
     for title, rows in calibration.TABLES.items()
     for row in rows[::3]
-    if title.startswith("As collected") and not row[0].startswith(("Pole", "Median, 12 spec"))
+    if title.startswith("As collected")
+    and not row[0].startswith(("Pole", "Median, 12 spec", "Common median, smooth"))
 ]
 
 

@@ -1,0 +1,84 @@
+"""The histogram of misalignment."""
+
+from typing import Unpack
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from numpy.typing import ArrayLike
+
+from ...core.geometry import divide
+from ...directions.constructors import Directions
+from ...directions.marks import read_axial
+from ...engine.arguments import check_count
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ...messages import counted
+from .. import style
+from ..chart import ChartFigure
+from ..facets import Facets
+from ..figure import Grid
+from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords
+from ..look import level_edges
+from ..picture import picture
+
+
+class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords):
+    pass
+
+
+@picture
+def angles(
+    selection: Selection,
+    reference: Directions | None = None,
+    dim: Dims = None,
+    *,
+    bins: int | ArrayLike = 30,
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw a histogram of the angles to a direction, with the curve of the uniform law.
+
+    Parameters
+    ----------
+    reference : array_like or DataArray, optional
+        The direction, or one for each group. By default each sample's median.
+    bins : int or list of float, default 30
+        The number of bars, or their edges in degrees.
+
+    Examples
+    --------
+    >>> dirstat.datasets.fibre_specimens().sph.plot.angles([0, 0, 1]).get_xlabel()
+    'angle to the reference (°)'
+    """
+    facets = Facets(selection, dim, shared, kind="circular" if reference is None else None)
+    found = facets.by_point(
+        facets.view.angle_to(facets.fitted["center"] if reference is None else reference)
+    )
+    axial = facets.marks.axial or (isinstance(reference, xr.DataArray) and read_axial(reference))
+    figure = ChartFigure(facets, shared, overlay=True)
+    figure.note_partial_histograms()
+    shown = found[facets.of(figure.samples) & ~np.isnan(found)]
+    if np.ndim(bins):
+        edges = level_edges(bins, 0, 0)
+    else:
+        # A few stragglers must not squeeze a tight sample into one bar.
+        most = min(shown.max(), 1.5 * np.quantile(shown, 0.97)) if len(shown) else 90
+        top = min(level_edges(6, 0, max(most, 1e-6))[-1], 90 if axial else 180)
+        edges = np.linspace(0, top, check_count(bins, "bins", least=1, usual=30) + 1)
+    if beyond := int(((shown > edges[-1] + 1e-9) | (shown < edges[0])).sum()):
+        figure.notes.append(f"{counted(beyond, 'direction')} off the scale: not drawn.")
+    along = np.linspace(edges[0], edges[-1], 200)
+    uniform = 100 * np.radians(np.sin(np.radians(along))) / (1 if axial else 2)
+    for ax, panel in figure.charts(
+        f"angle to the {'median' if reference is None else 'reference'} (°)", "share (% per degree)"
+    ):
+        for layer in panel.layers:
+            own = facets.of(layer.sample) & ~np.isnan(found)
+            weights = np.histogram(found[own].round(9), edges, weights=facets.weights[own])[0]
+            heights = 100 * divide(weights, facets.weights[own].sum(), 0.0) / np.diff(edges)
+            ax.stairs(heights, edges, fill=True, **figure.bar_look(layer, len(panel.layers) > 1))
+        ax.plot(along, uniform, gid="uniform", **style.guide(3))
+        ax.set_xlim(edges[0], edges[-1])
+    figure.explain("uniform", Line2D([], [], **style.guide()))
+    return figure.finish()

@@ -1,0 +1,75 @@
+"""Planes, as the great circles of their poles."""
+
+from typing import Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from .. import style
+from ..facets import Facets
+from ..figure import Grid
+from ..hemisphere.figure import NetFigure
+from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords, ShowKeywords, ViewKeywords
+from ..look import shows
+from ..picture import picture
+
+_MOST_DRAWN = 2000
+
+
+class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords, ShowKeywords, ViewKeywords):
+    pass
+
+
+@picture
+def planes(selection: Selection, dim: Dims = None, **shared: Unpack[_Keywords]) -> Axes | Grid:
+    """Draw the great circle of which each direction is the pole.
+
+    With ``show=["points", "center"]`` each sample's median plane is drawn heavier on top.
+
+    Examples
+    --------
+    >>> beds = dirstat.from_angles(strike=[10, 25, 18], dip=[40, 44, 51])
+    >>> beds.sph.plot.planes(projection="equal-area", net="equatorial").get_title()
+    'n = 3'
+    """
+    has_center = shows(shared, "center", by_default=False)
+    facets = Facets(selection, dim, shared, _MOST_DRAWN, "circular" if has_center else None)
+    # The circles cross the whole hemisphere, wherever their poles are.
+    usual = "lower" if facets.marks.frame == "ned" else "upper"
+    view = usual if shared["view"] is None else shared["view"]
+    figure = NetFigure(facets, {**shared, "view": view, "zoom": shared["zoom"] or 90})
+    for net, panel in figure.nets():
+        crowd = facets.of(panel.samples).sum()
+        alpha = (
+            float(np.clip(5 / np.sqrt(max(crowd, 1)), 0.1, 1))
+            if shared["alpha"] is None
+            else shared["alpha"]
+        )
+        for layer in panel.layers:
+            colour, center = layer.colour_or(style.POINT_GREY), facets.centers[[layer.sample]]
+            if shows(shared, "points"):
+                net.great_circles(
+                    facets.points[facets.of(layer.sample)],
+                    colors=[colour],
+                    linewidths=0.5,
+                    alpha=alpha,
+                    zorder=1.8,
+                    gid="planes",
+                )
+            figure.explain_layer(
+                layer,
+                Line2D([], [], color=colour, linewidth=0.8),
+                facets.counts[layer.sample],
+                "planes",
+            )
+            if has_center and not np.isnan(center).any():
+                colour = layer.colour_or(style.VERMILION)
+                net.great_circles(center, colors=[colour], linewidths=1.8, zorder=3, gid="center")
+                figure.explain(
+                    "median plane",
+                    Line2D([], [], color=figure.key_colour(layer, colour), linewidth=1.8),
+                )
+    return figure.finish()

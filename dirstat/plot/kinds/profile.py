@@ -1,0 +1,201 @@
+"""Statistics along a coordinate, such as the depth in a specimen."""
+
+from collections.abc import Hashable
+from typing import Any, NamedTuple, Unpack, cast
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import ArrayLike
+from xarray.groupers import BinGrouper
+
+from ...core.geometry import Array, dot
+from ...core.ranking import Ranking
+from ...core.samples.passes import Ragged
+from ...directions.constructors import Directions
+from ...directions.conventions import CONVENTIONS, Convention, default_convention
+from ...engine.arguments import check_share
+from ...engine.groups import find_coordinate
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ...messages import check_choice
+from .. import style
+from ..chart import ChartFigure
+from ..facets import Facets
+from ..figure import Grid
+from ..hemisphere.view import middle
+from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
+from ..look import axis_words
+from ..panels import Layer
+from ..picture import picture
+
+_DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1)))
+# A coordinate with up to this many values needs no bins.
+_FEW_VALUES = 30
+
+
+class _Keywords(HueKeywords, ColourKeywords, PointKeywords):
+    pass
+
+
+class _Series(NamedTuple):
+    """A quantity for each step of each sample, perhaps with a band as (low, high)."""
+
+    name: str
+    values: Array
+    band: Array | None = None
+
+
+@picture
+def profile(
+    selection: Selection,
+    along: Hashable,
+    dim: Dims = None,
+    *,
+    of: str = "angles",
+    reference: Directions | None = None,
+    bins: int | ArrayLike | None = None,
+    tau: float = 0.5,
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw angles, the spread or the orientation tensor along a coordinate.
+
+    Parameters
+    ----------
+    along : str
+        The coordinate or dimension.
+    of : str, default "angles"
+        "angles": those of each step's median, or with `reference` the median angle to that. One
+        angle's name, such as "elevation": that alone. "spread": the median angle to each step's
+        median. "tensor": the diagonal of the orientation tensor. "hermans": Hermans' factor.
+    reference : array_like or DataArray, optional
+        The direction to which "angles" and "hermans" are measured.
+    bins : int or list of float, optional
+        The number of steps, or their edges. By default each value of a dimension or of a
+        coordinate with up to 30, and else 10 steps.
+    tau : float, default 0.5
+        The share of the directions outside the band of an angle, half on each side.
+
+    Examples
+    --------
+    >>> fibres = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
+    >>> fibres.plot.profile("z", of="spread", bins=4).get_xlabel()
+    'z position (mm)'
+    """
+    share, facets = check_share(tau), Facets(selection, dim, shared, most=1, kind=None)
+    own = [each for each in CONVENTIONS if each.frame == facets.marks.frame]
+    named = {name: each for each in own[::-1] for name in each.names}
+    check_choice("of", of, ["angles", "spread", "tensor", "hermans", *named])
+    if reference is not None and of not in ("angles", "hermans"):
+        raise ValueError(f"of={of!r} has no use for a reference. Leave it out.")
+    coord = find_coordinate(selection.data, along, "along", is_method=False)
+    if coord.dtype.kind not in "fiu":
+        raise TypeError(
+            f"along must hold numbers, not {coord.dtype}. For labels, use plot.compare()."
+        )
+    if bins is None and along not in selection.data.dims and len(np.unique(coord)) > _FEW_VALUES:
+        bins = 10
+    stepped = facets.selection.groupby(
+        [along] if bins is None else {along: BinGrouper(cast(Any, bins), include_lowest=True)}
+    )
+    has_center = of not in ("tensor", "hermans") and reference is None
+    steps = Facets(stepped, facets.dim, DEFAULTS, kind="circular" if has_center else None)
+    grouping = stepped.groupings[-1]
+    places = grouping.labels if bins is None else grouping.coords[f"{grouping.name}_mid"].values
+    if of in ("tensor", "hermans"):
+        series, words = _moments(steps, of, reference)
+    elif of == "spread" or reference is not None:
+        angles = steps.by_point(
+            steps.view.angle_to(steps.fitted["center"] if reference is None else reference)
+        )
+        low, line, high = _quantiles(steps, angles, [share / 2, 0.5, 1 - share / 2])
+        series, words = (
+            [_Series("", line, np.stack([low, high]))],
+            f"angle to the {'median' if has_center else 'reference'} (°)",
+        )
+    else:
+        convention = named.get(of) or default_convention(steps.marks.frame, steps.marks.axial)
+        series = [
+            each
+            for each in _angles(steps, len(places), convention, share)
+            if of == "angles" or each.name == of
+        ]
+        words = "angle (°)" if of == "angles" else f"{of.replace('_', ' ')} (°)"
+    figure = ChartFigure(facets, shared, overlay=True)
+    figure.notes = [
+        note.replace("are drawn; the statistics use all", "make the bands") for note in steps.notes
+    ]
+    for ax, panel in figure.charts(axis_words(coord), words):
+        for layer in panel.layers:
+            _draw(figure, ax, layer, places, series)
+    if series[0].band is not None:
+        figure.explain(f"middle {100 * (1 - share):g}%", Patch(color=style.ink(0.2), linewidth=0))
+    return figure.finish()
+
+
+def _draw(
+    figure: ChartFigure, ax: Axes, layer: Layer, places: Array, series: list[_Series]
+) -> None:
+    own, shared = slice(layer.sample * len(places), (layer.sample + 1) * len(places)), figure.shared
+    marker = layer.marker if len(places) <= _FEW_VALUES or shared["marker"] else ""
+    figure.explain_line(layer, marker=marker)
+    for each, dashes, usual in zip(series, _DASHES, style.group_colours(3), strict=False):
+        colour = layer.colour_or(usual)
+        look: dict[str, Any] = {"linestyle": dashes, "linewidth": 1.1}
+        ax.plot(
+            places,
+            each.values[own],
+            color=colour,
+            marker=marker,
+            ms=shared["size"] or 3,
+            gid=each.name or "profile",
+            **look,
+        )
+        if each.band is not None:
+            alpha = 0.2 if shared["alpha"] is None else shared["alpha"]
+            ax.fill_between(
+                places, *each.band[:, own], color=colour, alpha=alpha, linewidth=0, gid="band"
+            )
+        if len(series) > 1:
+            figure.explain(
+                each.name, Line2D([], [], color=figure.key_colour(layer, colour), **look)
+            )
+
+
+def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list[_Series], str]:
+    if of == "hermans":
+        found = steps.view.fabric(steps.dim, reference=reference)["hermans"]
+        return [_Series("", steps.by_sample(found))], "Hermans' factor"
+    tensor = steps.by_sample(steps.view.orientation_tensor(steps.dim))
+    names = ("north", "east", "down") if steps.marks.frame == "ned" else ("xx", "yy", "zz")
+    return [_Series(name, tensor[:, at, at]) for at, name in enumerate(names)], "orientation tensor"
+
+
+def _quantiles(steps: Facets, values: Array, shares: list[float]) -> Array:
+    """Return share × step, from a value for each point."""
+    known = np.flatnonzero(~np.isnan(values) & (steps.weights > 0))
+    order = known[np.argsort(steps.numbers[known], kind="stable")]
+    sizes = np.bincount(steps.numbers[known], minlength=steps.n_samples)
+    # A ranking is of radii, which are positive.
+    low = values[known].min(initial=0)
+    ranking = Ranking(Ragged(sizes, values[order] - low, steps.weights[order]))
+    return ranking.quantile(1 - np.array(shares)).T + low
+
+
+def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -> list[_Series]:
+    """Return the medians' angles, each sample's on one side, with the bands of the directions'."""
+    samples = np.arange(steps.n_samples).reshape(-1, n_steps)
+    toward = np.repeat([middle(steps, each.tolist()) for each in samples], n_steps, axis=0)
+    axial, centers = steps.marks.axial, steps.centers
+    centers = np.where((axial & (dot(centers, toward) < 0))[:, None], -centers, centers)
+    bearing, tilt = convention.to_angles(centers, axial, toward)
+    bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.numbers])
+    own = bearing[steps.numbers]
+    bearings = own + (bearings - own + 180) % 360 - 180
+    return [
+        _Series(name, line, _quantiles(steps, values, [share / 2, 1 - share / 2]))
+        for name, line, values in zip(
+            convention.names, (bearing, tilt), (bearings, tilts), strict=True
+        )
+    ]

@@ -1,0 +1,203 @@
+"""The look keywords: what the user's colours, symbols, scales and words come to."""
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize, is_color_like
+from matplotlib.markers import MarkerStyle
+from matplotlib.ticker import MaxNLocator
+
+from ..core.geometry import Array
+from ..engine.arguments import check_count
+from ..messages import check_choice, listing, suggest
+from . import style
+from .keywords import Shared
+
+PARTS = ("points", "center", "contours")
+_QUALITATIVE = 20
+
+
+def check_look(shared: Shared) -> None:
+    """Refuse a look that cannot be drawn, before anything is."""
+    colour = shared["color"]
+    if colour is not None and not is_color_like(colour):
+        raise ValueError(
+            f"color takes one colour, such as 'navy' or '#0072B2', not {colour!r}. To colour by a "
+            "label, name it in hue=, and choose its colours with palette=."
+        )
+    if colour is not None and shared["palette"] is not None:
+        raise ValueError(
+            "color gives all groups one colour, and palette each its own. Give only one."
+        )
+    for name, most, usual in (("size", np.inf, 4), ("alpha", 1, 0.5)):
+        value = shared[name]
+        if value is not None and not (isinstance(value, Real) and 0 <= float(value) <= most):
+            raise ValueError(
+                f"{name} is one number from 0 to {most}, not {value!r}. Try {name}={usual}."
+            )
+    shows(shared, "points")
+
+
+def shows(shared: Shared, part: str, by_default: bool = True) -> bool:
+    """Say whether one of `PARTS` is to be drawn."""
+    if (asked := shared["show"]) is None:
+        return by_default
+    asked = asked if isinstance(asked, list | tuple | set) else [asked]
+    asked = ["center" if each == "centre" else each for each in asked]
+    for each in asked:
+        check_choice("show", each, PARTS)
+    return part in asked
+
+
+def point_look(shared: Shared, crowd: int) -> dict[str, Any]:
+    """Return a symbol's size, and an opacity at which a crowd of them still shows its density."""
+    size, alpha = shared["size"], shared["alpha"]
+    return {
+        "s": style.symbol_area(crowd) if size is None else size**2,
+        "alpha": float(np.clip((3000 / max(crowd, 1)) ** 0.7, 0.02, 0.8))
+        if alpha is None
+        else alpha,
+        "rasterized": crowd > style.RASTERISED_FROM,
+        "gid": "points",
+    }
+
+
+def colour_map(name: Any, keyword: str = "cmap") -> Colormap:
+    """Return one of matplotlib's colour maps."""
+    if isinstance(name, Colormap):
+        return name
+    if not isinstance(name, str) or name not in colormaps:
+        hint = suggest(lambda meant: f"{keyword}={meant!r}", name, colormaps, 0.8)
+        raise ValueError(f"{keyword}={name!r} is none of matplotlib's colour maps.{hint}")
+    return colormaps[name]
+
+
+def level_edges(levels: Any, low: float, high: float) -> Array:
+    """Return the edges of about this many even steps, or those that are given."""
+    if np.ndim(levels) == 0:
+        count = check_count(levels, "levels", least=1, usual=8)
+        return np.asarray(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high))
+    edges = np.asarray(levels, dtype=float)
+    if edges.ndim > 1 or len(edges) < 2 or not (np.diff(edges) > 0).all():
+        raise ValueError(
+            f"levels is a number of steps, or two or more rising edges, not {levels!r}."
+        )
+    return edges
+
+
+def colour_scale(shared: Shared, low: float, high: float, usual: Any = "viridis") -> ScalarMappable:
+    """Return the colours of a quantity: continuous, or in the user's steps."""
+    shades = colour_map(usual if shared["cmap"] is None else shared["cmap"])
+    if shared["levels"] is None:
+        return ScalarMappable(Normalize(low, high), shades)
+    edges = level_edges(shared["levels"], low, high)
+    steps = ListedColormap(shades(np.linspace(0, 1, len(edges) - 1)))
+    return ScalarMappable(BoundaryNorm(edges, steps.N), steps)
+
+
+def depth_scale(shared: Shared) -> ScalarMappable:
+    """Return the colours of depth. The deepest stand out most from the paper."""
+    ends = (0.15, 1) if style.is_dark() else (0.93, 0)
+    return colour_scale(
+        shared, 0, 0.5, ListedColormap(colormaps["viridis"](np.linspace(*ends, 256)))
+    )
+
+
+def for_each_group(
+    keyword: str, value: Any, keys: Sequence[Any], shown: Sequence[int]
+) -> dict[int, Any]:
+    """Deal a list or a dict out to the shown groups, given by their places among all `keys`.
+
+    A list with an entry for every group gives each the same one under any `select`.
+    """
+    if isinstance(value, Mapping):
+        if absent := [keys[at] for at in shown if keys[at] not in value]:
+            raise ValueError(
+                f"{keyword} has nothing for {listing(absent, 8)}; it has {listing(value, 8)}."
+            )
+        return {at: value[keys[at]] for at in shown}
+    if len(value) < len(shown):
+        raise ValueError(
+            f"{keyword} has {len(value)} entries for {len(shown)} groups. Give one for each."
+        )
+    return {at: value[at if len(value) >= len(keys) else place] for place, at in enumerate(shown)}
+
+
+def group_colours(
+    shared: Shared, keys: Sequence[Any], shown: Sequence[int], taken: int
+) -> dict[int, Any]:
+    """Return the shown groups' colours. `taken` have gone to earlier layers."""
+    palette = shared["palette"]
+    if shared["color"] is not None:
+        return dict.fromkeys(shown, shared["color"])
+    if palette is None:
+        palette = style.group_colours(taken + len(keys))[taken:]
+    elif isinstance(palette, str | Colormap):
+        shades, count = colour_map(palette, "palette"), taken + len(keys)
+        listed = count <= shades.N <= _QUALITATIVE
+        palette = list(
+            map(tuple, shades(np.arange(count) if listed else np.linspace(0.1, 0.9, count)))
+        )[taken:]
+    colours = for_each_group("palette", palette, keys, shown)
+    if wrong := [each for each in colours.values() if not is_color_like(each)]:
+        raise ValueError(f"palette holds {listing(wrong, 3)}, which is no colour.")
+    return colours
+
+
+def group_markers(
+    shared: Shared, keys: Sequence[Any], shown: Sequence[int], taken: int
+) -> dict[int, Any]:
+    """Return the shown groups' symbols."""
+    marker = shared["marker"]
+    if marker is None:
+        return {at: style.MARKERS[(taken + at) % len(style.MARKERS)] for at in shown}
+    markers = for_each_group(
+        "marker",
+        marker if isinstance(marker, list | Mapping) else [marker] * len(keys),
+        keys,
+        shown,
+    )
+    for each in markers.values():
+        MarkerStyle(each)
+    return markers
+
+
+def fill_in(template: str, fields: Mapping[Hashable, Any]) -> str:
+    """Replace each known {name} or {name:format}. Other braces are text."""
+    known = {str(name): value for name, value in fields.items()}
+
+    def value(match: re.Match[str]) -> str:
+        if match[1] not in known:
+            return match[0]
+        return format(known[match[1]], match[2]) if match[2] else spell_label(known[match[1]])
+
+    return re.sub(r"\{([^{}:]+)(?::([^{}]*))?\}", value, template)
+
+
+def spell_label(label: Any, digits: int = 12) -> str:
+    """Write a label with no more digits than it has."""
+    if isinstance(label, np.datetime64):
+        return str(np.datetime_as_string(label, unit="auto"))
+    return (
+        f"{float(str(label)):.{digits}g}" if isinstance(label, float | np.floating) else str(label)
+    )
+
+
+def spell_labels(labels: Array) -> list[str]:
+    """Write labels with as few digits as tell them apart, and at least six."""
+    for digits in range(6, 18):
+        if len(set(words := [spell_label(each, digits) for each in labels])) == len(words):
+            break
+    return words
+
+
+def axis_words(values: xr.DataArray) -> str:
+    """Return a quantity's name with its unit."""
+    name, units = values.attrs.get("long_name", values.name or ""), values.attrs.get("units", "1")
+    return str(name) if units == "1" else f"{name} ({'°' if units == 'degrees' else units})"
