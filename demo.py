@@ -1,31 +1,39 @@
-"""Medians, quartiles and trimmed counts of real palaeomagnetic sites, with a picture."""
+"""A real laminate ply by ply, and real palaeomagnetic sites: two tables and a picture."""
 
-import xarray as xr
+import matplotlib.pyplot as plt
 
 import dirstat
 
-TAU = 0.15
+field = dirstat.datasets.laminate()
+ply = field.sph.find_sets().rename("ply")
+by_ply = field.sph.groupby(ply)
+columns = ["count", "median_azimuth", "median_elevation", "minor_angle", "major_angle"]
+print("The plies in a CT scan of a laminate, from qim3d. Angles are degrees, and half of a ply's")
+print("voxels lie within the ellipse with these semi-axes:")
+print(dirstat.to_table(by_ply.summary(), angles=("azimuth", "elevation"))[columns].round(1))
 
-osler, mcmurdo = dirstat.datasets.osler(), dirstat.datasets.mcmurdo()
-stable = mcmurdo[mcmurdo.polarity.values != "transitional"]
-sites = xr.concat(
-    [osler.assign_coords(study="Osler"), stable.assign_coords(study="McMurdo")],
-    "sample",
-    coords="different",
-    compat="equals",
+sites = dirstat.datasets.osler()
+by_polarity = sites.sph.groupby("polarity")
+table = dirstat.to_table(by_polarity.summary(), means := by_polarity.fit_vmf())
+print(f"\nThe lava flows of {sites.references}")
+print(table[["count", "median_dec", "median_inc", "axis_ratio", "k", "alpha95"]].round(1))
+
+layout = [["1", "2", "3", "4"], ["map", "map", "sites", "sites"]]
+figure, axs = plt.subplot_mosaic(
+    layout, figsize=(7, 5.8), height_ratios=[1, 1.4], layout="constrained"
 )
-groups = sites.sph.groupby(["study", "polarity"])
-
-table = groups.summary()[["count", "median_dec", "median_inc", "axis_ratio"]].to_dataframe()
-kept = groups.inside(TAU).to_dataframe().groupby(["study", "polarity"])["inside"].sum()
-table["kept"], table["trimmed"] = kept, table["count"] - kept
-quartiles = groups.quantile([0.25, 0.5, 0.75])[["minor_angle", "circular_angle", "major_angle"]]
-
-print(f"Sites of {osler.references} and {mcmurdo.references}")
-print(f"{len(mcmurdo) - len(stable)} transitional McMurdo sites are left out.")
-print(f"\nMedians in degrees, and trimming at tau = {TAU}:\n{table.round(2)}")
-print("\nQuartile contours in degrees. A share tau of the sites lies outside each:")
-print(quartiles.to_dataframe().round(1))
-
-groups.plot(view="median").fig.savefig("demo.png")
+by_ply.plot(
+    0.25, view="median", zoom="auto", palette="Dark2", ax=[axs[k] for k in "1234"], legend=False
+)
+field.sph.plot.map(ply, palette="Dark2", ax=axs["map"], title="A slice of the laminate")
+by_polarity.plot(
+    hue="polarity",
+    show="points",
+    confidence=means,
+    projection="equal-area",
+    label="{polarity}",
+    title="Osler lava flows",
+    ax=axs["sites"],
+)
+figure.savefig("demo.png", dpi=200)
 print("\nThe picture is in demo.png.")

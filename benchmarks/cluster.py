@@ -10,6 +10,7 @@ import signal
 import tempfile
 import threading
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import dask
@@ -47,8 +48,9 @@ def analyse(data):
     ).compute()
 
 
-def run(path, stop_a_worker):
-    """Return the results, and how many of the first two workers lived to the end."""
+@contextmanager
+def small_cluster():
+    """Start two workers of 800 MB each."""
     workers = {"n_workers": 2, "threads_per_worker": 1, "memory_limit": "800MB"}
     quiet = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with (
@@ -56,6 +58,12 @@ def run(path, stop_a_worker):
         LocalCluster(**workers, **quiet) as cluster,
         Client(cluster) as client,
     ):
+        yield cluster, client
+
+
+def run(path, stop_a_worker):
+    """Return the results, and how many of the first two workers lived to the end."""
+    with small_cluster() as (cluster, client):
         data = xr.open_dataarray(path, engine="zarr", chunks={}, consolidated=False)
         finished, first_workers = threading.Event(), set(client.nthreads())
 

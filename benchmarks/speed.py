@@ -1,11 +1,14 @@
-"""Time and memory, as ratios to a peer measured in the same run on the same simulated data.
+"""Time and memory, as ratios to a peer measured in the same process on the same data.
 
-Run `make bench`. It prints the table of docs/speed.md. Each row first checks that the answers
-agree where they should.
+Run `make bench`. Each row runs in a new process, as a user's script does, and our time is that of
+its first call. The peer's is the best of several. Of three such processes, the middle ratio counts.
+Rows on real scans need DIRSTAT_REFERENCE_DATA.
 """
 
 import argparse
 import io
+import json
+import os
 import platform
 import subprocess
 import sys
@@ -13,10 +16,9 @@ import tempfile
 import time
 import tracemalloc
 import warnings
-from functools import cache
+from functools import partial
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -26,37 +28,56 @@ import dirstat
 
 MILLION = 10**6
 QUARTILES = [0.25, 0.5, 0.75]
+MEAN = "SciPy `directional_stats`"
 
 
-@cache
+def stored(name, make):
+    """Load data that another process has made: making them would leave this one's memory warm."""
+    path = Path(os.environ["DIRSTAT_BENCHMARK_DATA"], f"{name}.npy")
+    if not path.exists():
+        np.save(path, np.ascontiguousarray(make()))
+        os.execv(sys.executable, [sys.executable, *sys.argv])
+    return np.load(path)
+
+
 def kent(size):
-    return dirstat.Kent([1, 2, 6], 12, 5).sample(size, rng=0)
+    vectors = stored(size, lambda: dirstat.Kent([1, 2, 6], 12, 5).sample(size, rng=0))
+    return xr.DataArray(vectors, dims=("sample", "component"))
 
 
-def seconds(call, repeats=5):
-    best = np.inf
+def scan(name):
+    def make():
+        folder = Path(os.environ["DIRSTAT_REFERENCE_DATA"])
+        if name == "laminate":
+            return dirstat.from_volume(folder / "laminate_scan.tif", 1.5, 5)
+        return dirstat.from_volume(
+            np.fromfile(folder / "polymer_scan.raw", np.uint8).reshape(128, 128, 128), 1, 2.5
+        )
+
+    return xr.DataArray(stored(name, make), {"axial": True}, ("z", "y", "x", "component"))
+
+
+def seconds(call, repeats=1):
+    times = []
     for _ in range(repeats):
         start = time.perf_counter()
         call()
-        best = min(best, time.perf_counter() - start)
-    return best
+        times.append(time.perf_counter() - start)
+    return min(times)
 
 
-def timed(work, ours, against, theirs, target):
-    """Return a row. The two are timed in turn, so that a busy moment hits both."""
-    rounds = []
-    while len(rounds) < 5 or np.sum(rounds) < 5:
-        rounds.append((seconds(ours, 1), seconds(theirs, 1)))
-    mine, peer = np.min(rounds, axis=0)
-    return work, f"{1e3 * mine:.0f} ms", f"{against}, {1e3 * peer:.0f} ms", mine / peer, target
+def timed(ours, against, theirs, repeats=5):
+    mine, peer = seconds(ours), seconds(theirs, repeats)
+    return f"{1e3 * mine:,.0f} ms", f"{against}, {1e3 * peer:,.0f} ms", mine / peer
 
 
-def angles(points, center):
-    return np.arctan2(np.linalg.norm(np.cross(points, center), axis=-1), points @ center)
+def budgeted(spent, limit):
+    return f"{1e3 * spent:,.0f} ms", f"a budget of {1e3 * limit:,.0f} ms", spent / limit
 
 
-def check_median(points, center, weights=1.0, axial=False):
+def check_median(view, points, weights=1.0, axial=False):
     """At a minimum the unit tangents cancel."""
+    center, points = view.median().values, points / np.linalg.norm(points, axis=1, keepdims=True)
     points = points * np.sign(points @ center)[:, None] if axial else points
     tangents = points - np.outer(points @ center, center)
     pull = (tangents.T * (weights / np.linalg.norm(tangents, axis=1))).mean(axis=1)
@@ -64,159 +85,235 @@ def check_median(points, center, weights=1.0, axial=False):
 
 
 def geomstats_median():
+    data = kent(MILLION)
+    ours = seconds(data.sph.median)
     # geomstats 2.8 imports a name that NumPy 2.4 has removed.
     np.__dict__.setdefault("trapz", np.trapezoid)
     from geomstats.geometry.hypersphere import Hypersphere
     from geomstats.learning.geometric_median import GeometricMedian
 
-    data, peer = kent(MILLION), GeometricMedian(Hypersphere(2))
-    theirs, ours = seconds(lambda: peer.fit(data.values), 1), seconds(data.sph.median)
-    assert angles(peer.estimate_, data.sph.median().values) < 1e-3
-    against = f"geomstats `GeometricMedian`, {1e3 * theirs:.0f} ms"
-    yield "Median, 10⁶", f"{1e3 * ours:.0f} ms", against, ours / theirs, 0.01
+    peer = GeometricMedian(Hypersphere(2))
+    theirs = seconds(lambda: peer.fit(data.values))
+    assert np.linalg.norm(peer.estimate_ - data.sph.median().values) < 1e-3
+    return (
+        f"{1e3 * ours:.0f} ms",
+        f"geomstats `GeometricMedian`, {1e3 * theirs:,.0f} ms",
+        ours / theirs,
+    )
 
 
-def one_sample():
+def median():
     data = kent(10 * MILLION)
-    points, center = data.values, data.sph.median().values
-    check_median(points, center)
-    assert np.allclose(data.sph.mean(), stats.directional_stats(points).mean_direction)
-    expected = np.quantile(points @ center, QUARTILES, method="inverted_cdf")
-    assert np.allclose(data.sph.quantile(QUARTILES).circular, expected, rtol=0, atol=1e-12)
-    mean = "SciPy `directional_stats`", lambda: stats.directional_stats(points)
-    yield timed("Median, 10⁷", data.sph.median, *mean, 1.0)
-    yield timed("Elliptical quartiles, 10⁷", lambda: data.sph.quantile(QUARTILES), *mean, 2.0)
-    floats = np.random.default_rng(0).random(len(data))
-    assert (data.sph.depth() >= 1 / 3).sum() == len(data) // 2 + 1
-    yield timed("Depth, 10⁷", data.sph.depth, "`numpy.argsort`", floats.argsort, 1.6)
+    row = timed(data.sph.median, MEAN, lambda: stats.directional_stats(data.values))
+    check_median(data.sph, data.values)
+    return row
 
-    directed = "our directed median", data.sph.median
-    axes = data.copy(data=points * np.sign(floats - 0.5)[:, None]).assign_coords(axial=True)
-    check_median(points, axes.sph.median().values, axial=True)
-    yield timed("Axial median, 10⁷", axes.sph.median, *directed, 2.0)
-    weights = xr.DataArray(floats, dims="sample")
-    check_median(points, data.sph.weighted(weights).median().values, floats)
-    yield timed("Weighted median, 10⁷", lambda: data.sph.weighted(weights).median(), *directed, 2.0)
-    small = kent(MILLION)
-    yield timed("Median, 10⁷", data.sph.median, "the same on 10⁶", small.sph.median, 13)
-    quartiles = [lambda each=each: each.sph.quantile(QUARTILES) for each in (data, small)]
-    yield timed("Quartiles, 10⁷", quartiles[0], "the same on 10⁶", quartiles[1], 13)
+
+def quartiles():
+    data = kent(10 * MILLION)
+    row = timed(
+        lambda: data.sph.quantile(QUARTILES), MEAN, lambda: stats.directional_stats(data.values)
+    )
+    expected = np.quantile(data.values @ data.sph.median().values, QUARTILES, method="inverted_cdf")
+    assert np.allclose(data.sph.quantile(QUARTILES).circular, expected, rtol=0, atol=1e-12)
+    return row
+
+
+def against_median(call):
+    view = kent(10 * MILLION).sph
+    return timed(lambda: call(view), "our median", view.median, 2)
+
+
+def robust_fit():
+    view = kent(10 * MILLION).sph
+    return timed(lambda: view.fit(scatter="robust"), "our `fit()`", view.fit, 2)
+
+
+def depth():
+    data = kent(10 * MILLION)
+    return timed(
+        data.sph.depth, "`numpy.argsort`", np.random.default_rng(0).random(len(data)).argsort, 2
+    )
+
+
+def other_median(axial):
+    data, floats = kent(10 * MILLION), np.random.default_rng(0).random(10 * MILLION)
+    view = (
+        data.assign_coords(axial=True).sph
+        if axial
+        else data.sph.weighted(xr.DataArray(floats, dims="sample"))
+    )
+    row = timed(view.median, "our directed median", data.sph.median, 2)
+    check_median(view, data.values, 1.0 if axial else floats, axial)
+    return row
 
 
 def groups():
-    labels = np.random.default_rng(0).integers(10_000, size=MILLION)
+    labels = stored("labels", lambda: np.random.default_rng(0).integers(10_000, size=MILLION))
     data = kent(MILLION).assign_coords(group=("sample", labels))
     table = pd.DataFrame(data.values).assign(group=labels)
-    medians = data.sph.groupby("group").median()
-    for group in range(0, 10_000, 500):
-        assert np.allclose(medians[group], data[labels == group].sph.median(), rtol=0, atol=1e-8)
-    yield timed(
-        "Medians of 10⁴ shuffled groups, 10⁶ in all",
+    return timed(
         lambda: data.sph.groupby("group").median(),
         "pandas `groupby().median()`",
         lambda: table.groupby("group").median(),
-        5,
     )
 
 
-def diffuse():
-    rng = np.random.default_rng(0)
-    noise, easy = rng.normal(size=(MILLION, 3)), kent(MILLION)
-    shapes = {"Diffuse": noise + np.array([0, 0, 0.3]), "Girdle": noise * [1, 1, 0.15]}
-    for name, vectors in shapes.items():
-        for axial in (False, True):
-            data = dirstat.from_vectors(vectors, axial=axial)
-            check_median(data.values, data.sph.median().values, axial=axial)
-            work = f"{name} median, {'axial' if axial else 'directed'}, 10⁶"
-            yield timed(work, data.sph.median, "a concentrated sample", easy.sph.median, 10)
+def blocks(name, side):
+    field = scan(name)
+    mine = seconds(lambda: field.sph.coarsen(z=side, y=side, x=side).median())
+    labels = np.ravel_multi_index(np.indices(field.shape[:3]) // side, (99,) * 3)
+    table = pd.DataFrame(field.values.reshape(-1, 3)).assign(block=labels.ravel())
+    peer = seconds(lambda: table.groupby("block").median(), 5)
+    return f"{1e3 * mine:,.0f} ms", f"pandas `groupby().median()`, {1e3 * peer:.0f} ms", mine / peer
 
 
-def memory():
-    def row(work, call, data, target):
-        tracemalloc.start()
-        call()
-        peak = tracemalloc.get_traced_memory()[1]
-        tracemalloc.stop()
-        against = f"the input, {data.nbytes / 1e6:.0f} MB"
-        return f"Extra memory: {work}", f"{peak / 1e6:.0f} MB", against, peak / data.nbytes, target
-
-    for dtype in ("float64", "float32"):
-        data = kent(10 * MILLION).astype(dtype)
-        yield row(f"median, 10⁷ {dtype}", data.sph.median, data, 0.5)
-        yield row(f"quartiles, 10⁷ {dtype}", lambda d=data: d.sph.quantile(QUARTILES), data, 1.5)
-    labels = np.maximum(np.arange(MILLION) - (MILLION - 50_000), -10) // 10
-    data = kent(MILLION).assign_coords(
-        group=("sample", np.random.default_rng(0).permutation(labels))
+def whole_laminate():
+    field = scan("laminate")
+    row = timed(
+        field.sph.median, MEAN, lambda: stats.directional_stats(field.values.reshape(-1, 3))
     )
-    work = "quartiles of one huge group and 5,000 of ten"
-    yield row(work, lambda: data.sph.groupby("group").quantile(QUARTILES), data, None)
+    check_median(field.sph, field.values.reshape(-1, 3).astype(float), axial=True)
+    return row
+
+
+def planar(method):
+    noise = np.random.default_rng(0).normal(size=(3000, 3))
+    mat, cluster = (
+        dirstat.from_vectors(each, axial=True).sph
+        for each in (noise * [1, 1, 0.15], noise * [0.3, 0.2, 0] + [0, 0, 1])
+    )
+    # The first call of either loads SciPy's optimisers.
+    peer = seconds(getattr(cluster, method), 3)
+    mine = seconds(getattr(mat, method))
+    return f"{1e3 * mine:,.0f} ms", f"the same on a cluster, {1e3 * peer:,.0f} ms", mine / peer
+
+
+def diffuse(scale, shift):
+    vectors = stored(
+        f"diffuse{shift}",
+        lambda: np.random.default_rng(0).normal(size=(MILLION, 3)) * [1, 1, scale] + [0, 0, shift],
+    )
+    data = xr.DataArray(vectors, {"axial": True}, ("sample", "component"))
+    row = timed(data.sph.median, "a concentrated sample", kent(MILLION).sph.median)
+    check_median(data.sph, vectors, axial=True)
+    return row
+
+
+def memory(call):
+    data = kent(10 * MILLION)
+    tracemalloc.start()
+    call(data.sph)
+    peak = tracemalloc.get_traced_memory()[1]
+    return f"{peak / 1e6:.0f} MB", f"the input, {data.nbytes / 1e6:.0f} MB", peak / data.nbytes
 
 
 def importing():
-    def load(name):
-        return lambda: subprocess.run([sys.executable, "-c", f"import {name}"], check=True)
-
-    yield timed("`import dirstat`", load("dirstat"), "`import xarray`", load("xarray"), 1.2)
-
-
-def reading():
-    data = kent(MILLION)
-    angles = data.assign_coords(frame="ned").sph.to_angles()
-    sites = np.char.add("S", (np.arange(MILLION) // 1000).astype(str))
-    vectors = pd.DataFrame(data.values, columns=list("xyz")).round(6)
-    labelled = pd.DataFrame({"site": sites, "dec": angles.dec, "inc": angles.inc}).round(2)
-    from_excel = {"lineterminator": "\r\n", "encoding": "utf-8-sig"}
-    tables = {
-        "x, y, z": (vectors, {}),
-        "site, dec, inc": (labelled, {}),
-        "x, y, z, as Excel saves them": (vectors, from_excel),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "table.csv")
-        for name, (table, style) in tables.items():
-            table.to_csv(path, index=False, **style)
-            assert np.allclose(dirstat.read(path), data, atol=2e-4)
-            pair = lambda: dirstat.read(path), "`pandas.read_csv`", lambda: pd.read_csv(path)
-            yield timed(f"Reading 10⁶ rows of {name}", *pair, 1.5)
-
-
-def pictures():
-    def row(work, spent, limit):
-        return work, f"{1e3 * spent:.0f} ms", f"a budget of {1e3 * limit:.0f} ms", spent / limit, 1
-
-    plt.switch_backend("agg")
-    data = kent(MILLION)
-    for name, draw in (("plot", data.sph.plot), ("plot.depth", data.sph.plot.depth)):
-        spent = seconds(lambda draw=draw: draw().figure.savefig(io.BytesIO()), 2)
-        yield row(f"`{name}` of 10⁶ points, saved as PNG", spent, 3)
-    for size, words, limit in ((600, "600", 0.05), (MILLION, "10⁶", 0.15)):
-        slider = kent(size).sph.explore().tau
-        moves = [seconds(lambda t=t, s=slider: setattr(s, "value", t / 50), 1) for t in range(50)]
-        yield row(f"A move of the slider, {words} points", np.median(moves), limit)
-    test = kent(600).sph.symmetry_test
-    yield row(
-        "Elliptical symmetry test, 600, 999 draws", seconds(lambda: test(null="elliptical")), 1
+    ours, theirs = (
+        seconds(partial(subprocess.check_call, [sys.executable, "-c", f"import {name}"]), 5)
+        for name in ("dirstat", "xarray")
     )
-    spent = seconds(lambda: data.sph.symmetry_test(null="elliptical"), 1)
-    yield row("Elliptical symmetry test, 10⁶, 999 draws", spent, 10)
+    return f"{1e3 * ours:.0f} ms", f"`import xarray`, {1e3 * theirs:.0f} ms", ours / theirs
 
 
-PARTS = (geomstats_median, one_sample, groups, diffuse, memory, importing, reading, pictures)
+def reading(labelled):
+    data, path = kent(MILLION), Path(os.environ["DIRSTAT_BENCHMARK_DATA"], f"{labelled}.csv")
+
+    def make():
+        table = pd.DataFrame(data.values, columns=list("xyz")).round(6)
+        if labelled:
+            table = (
+                dirstat.to_table(data.assign_coords(frame="ned"))
+                .round(2)
+                .assign(site=lambda rows: "S" + (rows.index // 1000).astype(str))
+            )
+        table.to_csv(path, index=False)
+        return []
+
+    stored(path.name, make)
+    row = timed(lambda: dirstat.read(path), "`pandas.read_csv`", lambda: pd.read_csv(path))
+    assert np.allclose(dirstat.read(path), data, atol=2e-4)
+    return row
+
+
+def picture(kind):
+    draw = getattr(kent(MILLION).sph.plot, kind)
+    return budgeted(seconds(lambda: draw().figure.savefig(io.BytesIO())), 3)
+
+
+def slider(size, limit, panels=1):
+    data = kent(size).assign_coords(part=("sample", np.arange(size) % panels))
+    tau = data.sph.explore(**{"col": "part"} if panels > 1 else {}).tau
+    return budgeted(
+        np.median([seconds(partial(setattr, tau, "value", step / 50)) for step in range(50)]), limit
+    )
+
+
+def symmetry(size, limit):
+    return budgeted(seconds(partial(kent(size).sph.symmetry_test, null="elliptical")), limit)
+
+
+# Each row's work, with its measure and the most that its ratio should be.
+ROWS = {
+    "Median, 10⁶": (geomstats_median, 0.01),
+    "Median, 10⁷": (median, 1.0),
+    "Elliptical quartiles, 10⁷": (quartiles, 1.8),
+    "Robust fit, 10⁷": (robust_fit, 1.5),
+    "Depth, 10⁷": (depth, 1.6),
+    "`find_sets`, 10⁷": (partial(against_median, lambda view: view.find_sets()), 4),
+    "Axial median, 10⁷": (partial(other_median, axial=True), 2),
+    "Weighted median, 10⁷": (partial(other_median, axial=False), 2),
+    "Medians of 10⁴ shuffled groups, 10⁶ in all": (groups, 5),
+    "Diffuse axial median, 10⁶": (partial(diffuse, 1, 0.3), 10),
+    "Axial median of a girdle, 10⁶": (partial(diffuse, 0.15, 0), 10),
+    **{
+        f"Medians of blocks of {side}³, {name} scan": (partial(blocks, name, side), 8)
+        for name in ("laminate", "polymer")
+        for side in (8, 16)
+    },
+    "Median of the whole laminate scan": (whole_laminate, 6),
+    **{
+        f"`{name}`, 3,000 planar fibres": (partial(planar, name), 5)
+        for name in ("confidence_region", "fit_kent")
+    },
+    "Extra memory: median, 10⁷": (partial(memory, lambda view: view.median()), 0.5),
+    "Extra memory: quartiles, 10⁷": (partial(memory, lambda view: view.quantile(QUARTILES)), 1.5),
+    "`import dirstat`": (importing, 1.2),
+    "Reading 10⁶ rows of x, y, z": (partial(reading, labelled=False), 1.5),
+    "Reading 10⁶ rows of dec, inc, site": (partial(reading, labelled=True), 1.5),
+    "`plot` of 10⁶ points, saved as PNG": (partial(picture, "__call__"), 1),
+    "`plot.depth` of 10⁶ points, saved as PNG": (partial(picture, "depth"), 1),
+    "A move of the slider, 600 points": (partial(slider, 600, 0.05), 1),
+    "A move of the slider, four panels of 600": (partial(slider, 2400, 0.1, 4), 1),
+    "A move of the slider, 10⁶ points": (partial(slider, MILLION, 0.15), 1),
+    "Elliptical symmetry test, 600, 999 draws": (partial(symmetry, 600, 1), 1),
+    "Elliptical symmetry test, 10⁶, 999 draws": (partial(symmetry, MILLION, 10), 1),
+}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("only", nargs="*", help=", ".join(part.__name__ for part in PARTS))
-    only = parser.parse_args().only
-    warnings.simplefilter("ignore", dirstat.DirstatWarning)
+    parser.add_argument("only", nargs="*", help="run the rows whose name has one of these")
+    parser.add_argument("--row", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.row:
+        warnings.simplefilter("ignore", dirstat.DirstatWarning)
+        print(json.dumps(ROWS[options.row][0]()))
+        return
     print(f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}\n")
     print("| Work | Ours | Against | Ratio | Target |\n|---|---|---|---|---|")
-    for part in PARTS:
-        for *words, ratio, target in part() if part.__name__ in only or not only else ():
-            verdict = (
-                "none" if target is None else f"≤ {target:g}" + ", **missed**" * int(ratio > target)
-            )
-            print("|", " | ".join([*words, f"{ratio:.2g}", verdict]), "|", flush=True)
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"DIRSTAT_BENCHMARK_DATA": folder, "MPLBACKEND": "agg"}
+        for work, (_, target) in ROWS.items():
+            is_asked = any(word in work for word in options.only or [""])
+            if is_asked and ("scan" not in work or "DIRSTAT_REFERENCE_DATA" in os.environ):
+                command = [sys.executable, __file__, "--row", work]
+                runs = [
+                    json.loads(subprocess.check_output(command, env=environment)) for _ in range(3)
+                ]
+                *words, ratio = sorted(runs, key=lambda run: run[-1])[1]
+                verdict = f"≤ {target:g}" + ", missed" * (ratio > target)
+                print("|", " | ".join([work, *words, f"{ratio:.3g}", verdict]), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -8,11 +8,12 @@ from .accessor import SphericalAccessor, SphericalView
 from .directions.constructors import from_angles, from_vectors
 from .io.read import from_dataframe, read
 from .io.to_table import to_table
+from .io.volume.from_volume import from_volume
 from .io.write import write
 from .messages import DirstatWarning
 from .stats.inference.distributions import Kent, VonMisesFisher
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DirstatWarning",
@@ -24,6 +25,7 @@ __all__ = [
     "from_angles",
     "from_dataframe",
     "from_vectors",
+    "from_volume",
     "read",
     "to_table",
     "write",

@@ -1,5 +1,6 @@
 """The `.sph` accessor: the statistics, plus `plot` and `explore`."""
 
+from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
 import xarray as xr
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 class SphericalView(Statistics):
     """Directions, perhaps grouped and weighted, with every statistic as a method.
 
-    `groupby` and `weighted` make views, and chain in either order.
+    `groupby`, `coarsen`, `weighted` and `nested` make views, and chain in any order.
 
     Examples
     --------
@@ -42,6 +43,9 @@ class SphericalView(Statistics):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        col: Hashable | None = None,
+        hue: Hashable | None = None,
+        zoom: float | str | None = None,
         projection: str = "orthographic",
         view: Directions | None = None,
         center: Directions | None = None,
@@ -49,13 +53,18 @@ class SphericalView(Statistics):
     ) -> "Explorer":
         """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
 
+        Point at a direction to read its labels, and drag to turn the sphere. Data with positions
+        also get a map of where the trimmed directions sit.
+
         Parameters
         ----------
         tau : float, default 0.25
             Where the slider starts. A larger tau is a smaller, more central region.
         dim, kind, center, scatter : optional
             As in `trim`.
-        projection, view : optional
+        col, hue : str, optional
+            A label whose groups are shown side by side, or overlaid, under the one slider.
+        zoom, projection, view : optional
             As in `plot`.
 
         Returns
@@ -74,7 +83,7 @@ class SphericalView(Statistics):
         """
         from .widgets.explorer import Explorer
 
-        return Explorer(self, tau, dim, kind, projection, view, center, scatter)
+        return Explorer(self, tau, dim, kind, projection, view, center, scatter, col, hue, zoom)
 
 
 @xr.register_dataarray_accessor("sph")

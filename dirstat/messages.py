@@ -6,7 +6,8 @@ import os
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 from types import FrameType
@@ -51,18 +52,25 @@ def warn(message: str) -> None:
     warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
 
 
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Collect the text of the warnings that are given meanwhile. They are still given."""
+    outer, given = _GIVEN.get([]), list[str]()
+    token = _GIVEN.set(given)
+    try:
+        yield given
+    finally:
+        _GIVEN.reset(token)
+        outer += given
+
+
 def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
     """Put the text of a call's warnings in its result, since other packages may silence them."""
 
     @functools.wraps(call)
     def keeping(*args: P.args, **kwargs: P.kwargs) -> R:
-        outer, given = _GIVEN.get([]), list[str]()
-        token = _GIVEN.set(given)
-        try:
+        with recorded_warnings() as given:
             result = call(*args, **kwargs)
-        finally:
-            _GIVEN.reset(token)
-        outer += given
         if isinstance(attrs := getattr(result, "attrs", None), dict):
             attrs.pop("warnings", None)
             if given:

@@ -1,3 +1,5 @@
+import os
+
 import sphinx_autosummary_accessors
 from PIL import Image
 from sphinx_gallery.scrapers import matplotlib_scraper
@@ -48,6 +50,8 @@ sphinx_gallery_conf = {
     "examples_dirs": "../gallery",
     "gallery_dirs": "gallery",
     "image_scrapers": (small_pictures,),
+    # One script needs a file that the project may not hold.
+    "filename_pattern": "plot_" if "DIRSTAT_REFERENCE_DATA" in os.environ else "plot_(?!big_elk)",
     "capture_repr": (),
     "download_all_examples": False,
     "run_stale_examples": True,

@@ -1,15 +1,22 @@
 """
-Two polarities on an equal-area net
-===================================
+Two polarities with their means
+===============================
 
-Lava flows of the Osler Volcanic Group (Halls 1974). Upward directions are open symbols, and
-their contours are dashed.
+Lava flows of the Osler Volcanic Group (Halls 1974). Upward directions are open symbols.
 """
 
 import matplotlib.pyplot as plt
 
 import dirstat
 
-sites = dirstat.datasets.osler()
-sites.sph.plot(0.25, hue="polarity", projection="equal-area")
+by_polarity = dirstat.datasets.osler().sph.groupby("polarity")
+by_polarity.plot(
+    hue="polarity",
+    show="points",
+    confidence=by_polarity.fit_vmf(),
+    projection="equal-area",
+    palette={"normal": "#B2182B", "reversed": "#2166AC"},
+    label="{polarity}",
+    title="Osler Volcanic Group",
+)
 plt.show()

@@ -14,6 +14,5 @@ specimen = fibres[fibres.specimen.values == "B"]
 
 figure, axs = plt.subplots(1, 2, figsize=(6, 3.6), layout="constrained")
 for ax, kind in zip(axs, ["circular", "elliptical"], strict=True):
-    ax = specimen.sph.plot.trim(0.15, kind=kind, scatter="robust", ax=ax)
-    ax.set_title(kind, fontsize=8, pad=15)
+    specimen.sph.plot.trim(0.15, kind=kind, scatter="robust", ax=ax, title=kind)
 plt.show()

@@ -74,6 +74,20 @@ def test_files_of_format_version_1_open_whole():
     assert_allclose(view.transform(fit=fit), view.transform(), atol=1e-8)
 
 
+@pytest.mark.parametrize("suffix", ["nc", "zarr"])
+def test_files_of_format_version_2_open_whole(suffix):
+    kept = dirstat.read(ROOT / f"tests/stored/directions_v2.{suffix}")
+    rows = [0, 1, 2, 4, 5, 7]
+    assert_allclose(kept, dirstat.read(ROOT / "tests/stored/directions_v1.nc")[rows])
+    assert (kept.age.units, str(kept["size"].values[0])) == ("years since 1950", "(0, 4]")
+    with pytest.warns(dirstat.DirstatWarning, match="were trimmed"):
+        kept.sph.uniformity_test()
+    assert (
+        "No ellipse"
+        in dirstat.to_table(xr.load_dataset(ROOT / "tests/stored/fit_v2.nc")).warnings[0]
+    )
+
+
 def test_no_module_imports_a_private_name():
     imported = [
         (path.name, alias.name)

@@ -118,3 +118,11 @@ def test_a_plys_voxels_are_not_independent(reference_data):
     voxels = dirstat.read(reference_data / "laminate_directions.csv", axial=True)
     ply = voxels[voxels.sph.find_sets().values == 1]
     assert "Neighbouring rows" in ply.sph.symmetry_test(n_resamples=19).attrs["warnings"]
+
+
+def test_the_scan_gives_the_reference_directions_and_the_bundled_field(reference_data):
+    field = dirstat.from_volume(reference_data / "laminate_scan.tif", 1.5, 5)
+    voxels = dirstat.read(reference_data / "laminate_directions.csv", axial=True)
+    # That file has three decimals.
+    assert voxels.sph.angle_to(field.sel({axis: voxels[axis] for axis in "zyx"})).max() < 0.1
+    assert dirstat.datasets.laminate().sph.angle_to(field).max() < 0.02

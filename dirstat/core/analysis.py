@@ -17,9 +17,10 @@ from .ranking import Ranking, depth_from_share, tie_floor
 from .samples.block import Block
 from .samples.in_memory import ArraySamples
 from .samples.passes import Rows, Samples, Totals
-from .scatter import Ellipse, covariance_ellipse, tyler_ellipse
+from .scatter import Ellipse, covariance_ellipse
 from .shapes.diagnosis import diagnose
 from .shapes.girdle import band, least_squares_pole, robust_pole
+from .tyler import tyler_ellipse
 
 Kind = Literal["elliptical", "circular", "girdle"]
 Scatter = Literal["covariance", "robust"]
@@ -106,12 +107,13 @@ class Analysis:
     @cached_property
     def shape(self) -> Ellipse:
         """The ellipse, whose spread is right only up to a factor when it is robust."""
-        shape = covariance_ellipse(self.samples, self.center)
-        self.note("no_shape", ~shape.defined & ~np.isnan(self.center[:, 0]))
         if self.scatter == "robust":
-            robust = tyler_ellipse(self.samples, shape)
-            self.note("no_robust_shape", shape.defined & ~robust.defined)
-            return robust
+            shape, has_one = tyler_ellipse(self.samples, self.center, self.moments.size)
+            self.note("no_robust_shape", has_one & ~shape.defined)
+        else:
+            shape = covariance_ellipse(self.samples, self.center)
+            has_one = shape.defined
+        self.note("no_shape", ~has_one & ~np.isnan(self.center[:, 0]))
         return shape
 
     @cached_property

@@ -4,18 +4,17 @@ A small sample is sorted whole. For a large one, a histogram of a part of it bra
 quantile. One pass then keeps the radii inside the brackets, and only the weight of the rest.
 """
 
-from functools import partial
-
 import numpy as np
 
 from .geometry import Array
 from .ranking import Ranking
 from .samples.block import Block
-from .samples.passes import Ragged, Samples, Totals, take_rows
+from .samples.passes import THINNED_FROM, THINNING_STEP, Ragged, Samples, Thinned, Totals, take_rows
 from .transform import measure, radii
 
 _SORTED_WHOLE = 2**17
-_PILOT_STEP = 13
+# Up to this many edges of brackets, comparing with each is faster than looking radii up.
+_FEW_EDGES = 12
 # Bins follow the leading bits of a float, so they suit a spread of any size: 256 for each
 # power of two from 2**-30 to 4.
 _SHIFT = 52 - 8
@@ -42,38 +41,47 @@ def _bin_floors(bins: Array) -> Array:
     return ((bins.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float) * (bins > 0)
 
 
-def _histograms(step: int, block: Block, *metric: Array) -> Totals:
-    step = step if block.single else 1
-    block = block.thinned(step) if step > 1 else block
-    return tuple(step * block.tally(_bins(each), _N_BINS) for each in _each_metric(block, *metric))
+def _histograms(block: Block, *metric: Array) -> Totals:
+    return tuple(block.tally(_bins(each), _N_BINS) for each in _each_metric(block, *metric))
 
 
-def _near_quantiles(block: Block, gaps: Array, floors: Array, *metric: Array) -> Ragged:
+def _split(block: Block, values: Array, gaps: Array, edges: Array, n_gaps: int) -> Totals:
+    """Return the places of the radii that are in a bracket, and the weight in each gap."""
+    if not block.single or block.weights is not None or edges.shape[-1] > _FEW_EDGES:
+        bins = _bins(values) + (0 if block.single else block.each(np.arange(len(gaps)) * _N_BINS))
+        own = gaps.take(bins.astype(np.intp, copy=False))
+        return np.flatnonzero(own == 0), block.tally(own, n_gaps)
+    # The edges are where gaps open and close in turn.
+    is_near, beyond = np.ones(len(values), dtype=bool), np.zeros(2 * n_gaps)
+    for at, edge in enumerate(edges[0].tolist(), 2):
+        is_near ^= (past := values >= edge)
+        beyond[at] = np.count_nonzero(past)
+    return np.flatnonzero(is_near), (beyond[::2] - beyond[1::2])[None]
+
+
+def _near_quantiles(block: Block, gaps: Array, edges: Array, *metric: Array) -> Ragged:
     """Gather (radius, metric) with weights: each radius in a bracket, and one for each gap."""
-    samples = np.arange(len(block.sizes))
     found = []
     for index, values in enumerate(_each_metric(block, *metric)):
-        bins = _bins(values) if block.single else _bins(values) + block.each(samples * _N_BINS)
-        own = gaps[:, index].take(bins)
-        near = np.flatnonzero(own == 0)
+        near, rest = _split(
+            block, values, gaps[:, index], edges[:, index], edges.shape[-1] // 2 + 1
+        )
         weights = np.ones(len(near)) if block.weights is None else block.weights[near]
         owners = np.searchsorted(block.starts, near, side="right") - 1
         found.append([owners, values[near], np.full(len(near), index), weights])
-        rest = block.tally(own, floors.shape[-1])
-        rest[:, 0] = 0
-        owners, gap = np.nonzero(rest)
+        owners, gap = np.nonzero(rest[:, 1:])
         found.append(
-            [owners, floors[owners, index, gap], np.full(len(gap), index), rest[owners, gap]]
+            [owners, edges[owners, index, 2 * gap], np.full(len(gap), index), rest[owners, gap + 1]]
         )
     table = np.concatenate(found, axis=1)
     table = table if block.single else table[:, np.argsort(table[0], kind="stable")]
     return Ragged(
-        np.bincount(table[0].astype(np.intp), minlength=len(samples)), table[1:3], table[3]
+        np.bincount(table[0].astype(np.intp), minlength=len(block.sizes)), table[1:3], table[3]
     )
 
 
 def _bracket(histograms: Array, tau: Array, margin: Array) -> tuple[Array, Array]:
-    """Return each bin's gap between the brackets, 0 inside one, and a radius in each gap."""
+    """Return each bin's gap between the brackets, 0 inside one, and the gaps' two edges."""
     beyond = np.cumsum(histograms[..., ::-1], axis=-1)[..., ::-1]
     beyond = beyond / beyond[..., :1]
     before = np.concatenate([beyond[..., 1:], np.zeros_like(beyond[..., :1])], axis=-1)
@@ -81,21 +89,26 @@ def _bracket(histograms: Array, tau: Array, margin: Array) -> tuple[Array, Array
     outside = np.searchsorted(shares, beyond + margin) == np.searchsorted(shares, before - margin)
     opens = outside & np.diff(outside, axis=-1, prepend=False)
     gaps = np.cumsum(opens, axis=-1) * outside
-    floors = np.zeros((*gaps.shape[:-1], gaps.max() + 1))
+    edges = np.full((*gaps.shape[:-1], 2 * gaps.max()), np.inf)
     *owner, first = np.nonzero(opens)
-    floors[(*owner, gaps[opens])] = _bin_floors(first)
-    return gaps.astype(np.int16), floors
+    edges[(*owner, 2 * gaps[opens] - 2)] = _bin_floors(first)
+    *owner, last = np.nonzero(outside[..., :-1] & ~outside[..., 1:])
+    edges[(*owner, 2 * gaps[(*owner, last)] - 1)] = _bin_floors(last + 1)
+    return gaps.astype(np.int16), edges
 
 
 def _large_quantiles(
-    samples: Samples, which: Array, sizes: Array, tau: Array, metric: Totals, step: int
+    samples: Samples, which: Array, sizes: Array, tau: Array, metric: Totals, by_pilot: bool
 ) -> Array:
     """Return metric × sample × tau."""
-    histograms = np.stack(samples.sum(partial(_histograms, step), which, *metric), axis=1)
+    histograms = np.stack(
+        samples.sum(Thinned(_histograms), which, sizes * by_pilot, *metric), axis=1
+    )
+    step = np.where(by_pilot & (sizes > THINNED_FROM), THINNING_STEP, 1)
     # Five standard errors of a share in the pilot, or room for rounding in a full count.
     margin = 2.5 * np.sqrt((step - 1) / sizes)[:, None, None] + 1e-7
-    gaps, floors = _bracket(histograms, tau, margin)
-    found = samples.gather(_near_quantiles, which, gaps, floors, *metric)
+    gaps, edges = _bracket(histograms, tau, margin)
+    found = samples.gather(_near_quantiles, which, gaps, edges, *metric)
     assert found.weights is not None
     result = np.empty((gaps.shape[1], len(which), len(tau)))
     for index in range(len(result)):
@@ -105,9 +118,11 @@ def _large_quantiles(
         result[index] = ranking.quantile(tau)
     in_gap = np.take_along_axis(gaps, _bins(result).swapaxes(0, 1), axis=-1) > 0
     missed = np.flatnonzero(in_gap.any(axis=(1, 2)))
-    if step > 1 and len(missed):
+    if by_pilot and len(missed):
         metric = take_rows(metric, missed)
-        result[:, missed] = _large_quantiles(samples, which[missed], sizes[missed], tau, metric, 1)
+        result[:, missed] = _large_quantiles(
+            samples, which[missed], sizes[missed], tau, metric, False
+        )
     return result
 
 
@@ -132,7 +147,7 @@ def radius_quantiles(
             for each in metrics
         )
         metric = take_rows((centers, *known), large)
-        result[:, large] = _large_quantiles(samples, large, sizes[large], tau, metric, _PILOT_STEP)
+        result[:, large] = _large_quantiles(samples, large, sizes[large], tau, metric, True)
     for index, own in enumerate(metrics):
         if len(small):
             values = samples.gather(all_radii, small, *take_rows((centers, own), small))

@@ -14,13 +14,12 @@ from .geometry import (
     tangent_basis,
     widest_angle,
 )
-from .linalg import eigen, tangent_eigen
+from .linalg import tangent_eigen
 from .samples.block import Block
 from .samples.passes import Samples, Totals
 
 # Past this axis ratio the minor axis is lost in the rounding of the major one.
-_MAX_RATIO = 1e6
-_MAX_TYLER_STEPS = 500
+MAX_RATIO = 1e6
 
 
 class Ellipse(NamedTuple):
@@ -90,9 +89,10 @@ def _covariance_sums(block: Block, centers: Array) -> Totals:
     return weight, block.sum_outer(polar.tangent, block.weigh((polar.angle * inverse) ** 2))
 
 
-def _ellipse(centers: Array, variances: Array, axes: Array, floor: float) -> Ellipse:
+def from_variances(centers: Array, variances: Array, axes: Array, floor: float) -> Ellipse:
+    """Return ellipses; NaN where they are flat, or no wider than `floor`."""
     spread = np.sqrt(np.maximum(variances, 0))
-    flat = ~(spread[:, -1] > np.maximum(spread[:, 0] / _MAX_RATIO, floor))
+    flat = ~(spread[:, -1] > np.maximum(spread[:, 0] / MAX_RATIO, floor))
     spread[flat], axes[flat] = np.nan, np.nan
     return Ellipse(centers, canonical_axes(axes), spread)
 
@@ -101,44 +101,4 @@ def covariance_ellipse(samples: Samples, centers: Array) -> Ellipse:
     """Return the paper's scatter: the weighted mean of Log(x) Log(x)ᵀ."""
     weight, total = samples.sum(_covariance_sums, samples.everything, centers)
     variances, axes = tangent_eigen(divide(total, weight[:, None, None]), centers)
-    return _ellipse(centers, variances, axes, max(samples.resolution, COINCIDENT))
-
-
-def _tyler_sums(block: Block, centers: Array, whitening: Array) -> Totals:
-    polar = block.polar(centers)
-    white = block.apply(whitening, polar.tangent)
-    squares = np.einsum("im,im->m", white, white) * (polar.sine > COINCIDENT)
-    return (block.sum_outer(white, block.weigh(divide(1.0, squares, 0.0))),)
-
-
-def tyler_ellipse(samples: Samples, start: Ellipse) -> Ellipse:
-    """Return Tyler's shape, with a minor spread of 1.
-
-    It does not exist where a subspace holds too many of the tangent vectors (for d = 3, a
-    line holds more than half). The iteration then runs away, and the shape is NaN.
-    """
-    n_axes = samples.dimension - 1
-    whitening = start.scaled_axes(1)
-    active = np.flatnonzero(start.defined)
-    for _ in range(_MAX_TYLER_STEPS):
-        if not len(active):
-            break
-        (total,) = samples.sum(_tyler_sums, active, start.center[active], whitening[active])
-        values, vectors = eigen(total)
-        values = np.maximum(values / values.mean(axis=1, keepdims=True), 1e-30)
-        error = np.abs(values - 1).max(axis=1)
-        # Near the solution the plain step covers only p / (p + 2) of the way.
-        power = np.where(error < 0.2, min(1.8, (n_axes + 2) / n_axes), 1.0)
-        whitening[active] = values[..., None] ** (-power[:, None, None] / 2) * (
-            vectors @ whitening[active]
-        )
-        lengths = np.linalg.norm(whitening[active], axis=-1)
-        runaway = ~(lengths.max(axis=1) < _MAX_RATIO * lengths.min(axis=1))
-        whitening[active[runaway]] = np.nan
-        active = active[~runaway & (error > 1e-10)]
-    whitening[active] = np.nan
-    basis = tangent_basis(start.center)
-    local = whitening @ basis.mT
-    precisions, axes = eigen(local.mT @ local)
-    variances = divide(precisions[:, :1], precisions[:, ::-1])
-    return _ellipse(start.center, variances, axes[:, ::-1] @ basis, 0.0)
+    return from_variances(centers, variances, axes, max(samples.resolution, COINCIDENT))

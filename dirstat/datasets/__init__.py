@@ -1,9 +1,10 @@
-"""Example data that need no download: two real sets of sites, and simulated fibres."""
+"""Example data that need no download: real sites, a real scan, and simulated fibres."""
 
 from .palaeomagnetic import mcmurdo, osler
+from .scan import laminate
 from .simulated import fibre_specimens
 
-__all__ = ["fibre_specimens", "mcmurdo", "osler"]
+__all__ = ["fibre_specimens", "laminate", "mcmurdo", "osler"]
 
 
 def __dir__() -> list[str]:

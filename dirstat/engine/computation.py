@@ -1,7 +1,7 @@
 """Running a task of the core on every sample of a layout."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
@@ -17,7 +17,7 @@ from ..directions.constructors import Directions
 from ..messages import check_choice, progress
 from .arguments import check_kind, given_centers
 from .fields import Field
-from .findings import report
+from .findings import report, warn_empty
 from .layout import Layout, SampleNames
 
 
@@ -57,9 +57,38 @@ class Computation:
         )
 
     def _run(self, task: Callable[..., Any], inputs: tuple, by_sample: bool, local: bool) -> Any:
+        """Run on the combinations of labels that occur. Others are as an empty sample."""
+        layout, names, inputs = self.layout, self.layout.names(), (self._center, *inputs)
+        if (occurring := layout.occurring()) is None:
+            return self._run_on(
+                layout, Runner(task, self._scatter, names), inputs, by_sample, local
+            )
+        sparse, numbers = occurring
+        runner = Runner(task, self._scatter, replace(names, among=numbers))
+        found = self._run_on(sparse, runner, take_rows(inputs, numbers), by_sample, local)
+        if not by_sample:
+            return found
+        rows = np.full(layout.n_samples, len(numbers))
+        rows[numbers] = np.arange(len(numbers))
+        warn_empty(names, np.flatnonzero(rows == len(numbers)))
+        return {
+            name: blank._replace(values=np.concatenate([found[name].values, blank.values])[rows])
+            for name, blank in self._on_nothing(task, inputs).items()
+        }
+
+    def _on_nothing(self, task: Callable[..., Any], inputs: tuple) -> Any:
+        """Run on one empty sample, which also shows the results' shapes."""
+        units = None if self.layout.units is None else np.empty(0, dtype=int)
+        nothing = ArraySamples(
+            np.empty((0, self.marks.dimension)), axial=self.marks.axial, units=units
+        )
+        rows = [np.ones((1, *each.shape[1:]), each.dtype) for each in inputs[1:]]
+        return task(Analysis(nothing, None, self._scatter), *rows)
+
+    def _run_on(
+        self, layout: Layout, runner: Runner, inputs: tuple, by_sample: bool, local: bool
+    ) -> Any:
         """Run in memory; or lazily, if no chunk needs another; or else in passes over chunks."""
-        layout = self.layout
-        runner, inputs = Runner(task, self._scatter, layout.names()), (self._center, *inputs)
         if layout.data.chunks is None or not layout.data.size or not layout.shape:
             return runner(layout.samples(), np.arange(layout.n_samples), *_computed(inputs))
         from .chunked_samples import ChunkedSamples
@@ -74,13 +103,7 @@ class Computation:
             chunks.delay(chunk, runner, chunk.numbers, *take_rows(inputs, chunk.numbers))
             for chunk in chunks.chunks
         ]
-        # A run on no directions shows the results' shapes.
-        units = None if layout.units is None else np.empty(0, dtype=int)
-        nothing = ArraySamples(
-            np.empty((0, self.marks.dimension)), axial=self.marks.axial, units=units
-        )
-        rows = [np.ones((1, *each.shape[1:]), each.dtype) for each in inputs[1:]]
-        like = task(Analysis(nothing, None, self._scatter), *rows)
+        like = self._on_nothing(runner.task, inputs)
         if not by_sample:
             return chunks.by_direction(parts, like)
         return {
@@ -97,6 +120,7 @@ class Computation:
         coords: Mapping[Any, Any] | None = None,
     ) -> xr.Dataset:
         """Return the task's fields, labelled by sample."""
+        self.layout.check_dense_size()
         fields = self._run(task, inputs, by_sample=True, local=False)
         variables = {
             name: self.layout.per_sample(

@@ -130,3 +130,8 @@ def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
     for texts in (_UNDEFINED, _MISLEADING, _ASSUMED):
         if found := [text.format(named[key]) for key, text in texts.items() if key in named]:
             warn(" ".join(found))
+
+
+def warn_empty(names: SampleNames, numbers: Array) -> None:
+    """Name the combinations of labels that no direction has."""
+    warn(_UNDEFINED["empty"].format(names.several(numbers)))

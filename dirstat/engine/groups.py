@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
 
-from ..directions.attributes import describe, text
+from ..directions.attributes import text
 from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.marks import MARKS
 from ..io.names import split_unit, storable
@@ -32,6 +32,8 @@ class Grouping:
     code: str
     # The length of its blocks, if it cuts a dimension into such.
     block: int | None = None
+    # The labels, if they were given as an array.
+    given: xr.DataArray | None = None
 
     @property
     def labels(self) -> Any:
@@ -126,7 +128,10 @@ def make_groupings(
         keys = group if isinstance(group, list | tuple) else [group]
         pairs = [(key, UniqueGrouper()) for key in keys]
     return tuple(
-        _factorize(find_coordinate(data, key, method), how)
+        replace(
+            _factorize(find_coordinate(data, key, method), how),
+            given=key if isinstance(key, xr.DataArray) else None,
+        )
         if method == "groupby" or isinstance(how, Grouper)
         else blocks_along(data, key, how)
         for key, how in pairs
@@ -255,7 +260,9 @@ def _group_coords(name: Hashable, index: pd.Index, attrs: dict) -> dict[Hashable
     if isinstance(index, pd.IntervalIndex):
         for side in ("left", "mid", "right"):
             edge = np.asarray(getattr(index, side))
-            own = describe(f"{side} of the bin", attrs.get("units", "1"))
+            quantity = attrs.get("long_name", str(name).removesuffix("_bins"))
+            own = {"long_name": quantity if side == "mid" else f"{quantity}, {side} edge"}
+            own |= {"units": attrs["units"]} if "units" in attrs else {}
             own = own if edge.dtype.kind in "fiu" else {}
             coords[f"{name}_{side}"] = xr.Variable([name], edge, own)
     return coords

@@ -1,5 +1,6 @@
 """The one place that turns (dim, groups, weights) into samples, and results back into labels."""
 
+import copy
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from types import EllipsisType
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from ..core.geometry import Array
@@ -18,6 +20,7 @@ from ..messages import listing, suggest
 from .groups import Grouping
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
+_MOST_COMBINATIONS = 10**6
 
 
 @dataclass(frozen=True)
@@ -25,9 +28,12 @@ class SampleNames:
     """The samples' labels, for messages."""
 
     labels: dict[Hashable, Array]
+    # Which of all combinations the samples are, if they are only some.
+    among: Array | None = None
 
     def one(self, sample: int) -> str:
         """Name a sample, as in "site='a', bed=2"."""
+        sample = sample if self.among is None else self.among[sample]
         position = np.unravel_index(sample, [len(each) for each in self.labels.values()])
         pairs = zip(self.labels.items(), position, strict=True)
         return ", ".join(f"{dim}={_plain(labels[at])!r}" for (dim, labels), at in pairs)
@@ -92,6 +98,50 @@ class Layout:
     def numbers(self) -> Array:
         """Return the number of each direction's sample; -1 for none."""
         return flatten(sample_numbers(self.codes(), list(self.sizes.values())), self.shape)
+
+    def occurring(self) -> "tuple[Layout, Array] | None":
+        """Return a layout of only the combinations of labels that occur, and their numbers here.
+
+        It is None where all of them occur, or where the labels are not in memory.
+        """
+        groupings = self.groupings
+        if (
+            len(groupings) < 2
+            or all(each.block for each in groupings)
+            or any(each.codes.chunks for each in groupings)
+        ):
+            return None
+        sizes = [len(each.labels) for each in groupings]
+        combined = sample_numbers([self._arrange(each.codes) for each in groupings], sizes)
+        codes, found = pd.factorize(combined.ravel(), sort=True)
+        codes, found = (codes - 1, found[1:]) if len(found) and found[0] < 0 else (codes, found)
+        if len(found) in (0, math.prod(sizes)):
+            return None
+        numbers = (
+            np.arange(self.n_samples // math.prod(sizes))[:, None] * math.prod(sizes) + found
+        ).ravel()
+        labels: dict[Hashable, xr.Variable] = {"combination": xr.Variable(["combination"], found)}
+        merged = Grouping(
+            "combination", xr.Variable(self.order, codes.reshape(combined.shape)), labels, ""
+        )
+        sparse = copy.copy(self)
+        sparse.groupings, sparse.n_samples = (merged,), len(numbers)
+        sparse.sizes = {each: self.sizes[each] for each in self.kept} | {"combination": len(found)}
+        return sparse, numbers
+
+    def check_dense_size(self) -> None:
+        """Refuse a result that has a place for far more combinations than there are directions."""
+        if self.n_samples > max(_MOST_COMBINATIONS, math.prod(self.shape)):
+            joined = " + ' ' + ".join(f"data[{each.name!r}].astype(str)" for each in self.groupings)
+            is_plain = all(
+                each.code == repr(each.name) and each.name in self.data.coords
+                for each in self.groupings
+            )
+            raise ValueError(
+                f"The result would have a place for each of {self.n_samples:,} combinations of "
+                f"{listing(self.sizes)}, nearly all empty; {_MOST_COMBINATIONS:,} is the most. "
+                f"Make one label of them" + (f": data.sph.groupby({joined})." if is_plain else ".")
+            )
 
     def samples(self) -> ArraySamples:
         """Return the samples of data that are in memory."""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 from xarray.groupers import Grouper
 
@@ -11,7 +12,7 @@ from ..core.samples.passes import check_weights
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
 from .computation import Computation
-from .groups import Grouping, find_coordinate, make_groupings
+from .groups import Grouping, blocks_along, find_coordinate, make_groupings
 from .layout import Dims, Layout
 
 
@@ -26,11 +27,34 @@ class Selection(NamedTuple):
     def groupby(self, group: Any, groupers: Mapping[str, Grouper] | None = None) -> "Selection":
         """Split by further labels."""
         read_marks(self.data)
-        groupings = self.groupings + make_groupings(self.data, group, groupers or {})
-        names = [each.name for each in groupings]
+        return self._split(make_groupings(self.data, group, groupers or {}))
+
+    def coarsen(self, lengths: Mapping[Any, Any]) -> "Selection":
+        """Split into blocks. Chunks are cut on the blocks' edges, which keeps results lazy."""
+        read_marks(self.data)
+        if not lengths:
+            raise TypeError("coarsen takes the blocks' lengths, as in .sph.coarsen(z=8, y=8, x=8).")
+        blocks = {dim: blocks_along(self.data, dim, length) for dim, length in lengths.items()}
+        data = self.data
+        for dim, length in lengths.items() if data.chunks else ():
+            ends = np.unique(
+                np.minimum(
+                    -(-np.cumsum(data.variable.chunksizes[dim]) // length) * length, data.sizes[dim]
+                )
+            )
+            data = data.copy(
+                data=data.variable.chunk({dim: tuple(np.diff(ends, prepend=0).tolist())}).data,
+                deep=False,
+            )
+        return self._split(tuple(blocks[dim] for dim in data.dims if dim in blocks))._replace(
+            data=data
+        )
+
+    def _split(self, more: tuple[Grouping, ...]) -> "Selection":
+        names = [each.name for each in self.groupings + more]
         if len(set(names)) < len(names):
-            raise ValueError(f"Each label can group only once, but groupby got {names}.")
-        return self._replace(groupings=groupings)
+            raise ValueError(f"Each label can group only once, but the groups would be by {names}.")
+        return self._replace(groupings=self.groupings + more)
 
     def nested(self, group: Any, groupers: Mapping[str, Grouper | int]) -> "Selection":
         """Name the independent units."""

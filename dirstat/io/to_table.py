@@ -65,7 +65,7 @@ def to_table(
         )
     pair = re.split(r"\s*[/,]\s*", angles) if isinstance(angles, str) else angles
     convention = None if pair is None else find_convention(pair, "angles")
-    wholes = _aligned([_as_dataset(each) for each in results])
+    wholes = _aligned([as_dataset(each) for each in results])
     sizes = {dim: wholes[0].sizes[dim] for dim in _row_dims(wholes[0])}
     labels: Columns = {}
     values: Columns = {}
@@ -98,7 +98,8 @@ def to_table(
     return table
 
 
-def _as_dataset(result: Result) -> xr.Dataset:
+def as_dataset(result: Result) -> xr.Dataset:
+    """Return any result in memory, with its components in the order x, y, z."""
     if isinstance(result, xr.DataArray):
         name = result.name or ("direction" if COMPONENT in result.dims else "value")
         clash = {name: f"{name}_label"} if name in result.coords else {}
@@ -142,9 +143,7 @@ def _columns(
     toward: Directions | None,
 ) -> Iterator[Columns]:
     """Yield the columns of each variable."""
-    for name, variable in _with_vectors(
-        whole, convention is not None or toward is not None
-    ).items():
+    for name, variable in with_vectors(whole, convention is not None or toward is not None).items():
         across = [dim for dim in variable.dims if dim not in rows]
         is_tensor = "component2" in across
         is_direction = COMPONENT in across and not is_tensor
@@ -154,7 +153,7 @@ def _columns(
             at = dict(zip(across, position, strict=True))
             if is_tensor and at[COMPONENT] > at["component2"]:
                 continue
-            words = [_word(variable[dim].values[index], dim) for dim, index in at.items()]
+            words = [column_word(variable[dim].values[index], dim) for dim, index in at.items()]
             stem = "_".join([str(name), *(["".join(words)] if is_tensor else words)])
             part = variable.isel(at)
             if is_direction:
@@ -168,13 +167,14 @@ def _columns(
         yield columns
 
 
-def _word(label: Any, dim: Hashable) -> str:
+def column_word(label: Any, dim: Hashable) -> str:
+    """Return the part of a column's name that stands for one label of a dimension."""
     if isinstance(label, str) or dim in (COMPONENT, "component2"):
         return str(label)
     return f"{dim}_{label:g}" if isinstance(label, np.floating) else str(label)
 
 
-def _with_vectors(whole: xr.Dataset, wanted: bool) -> dict[Hashable, xr.DataArray]:
+def with_vectors(whole: xr.Dataset, wanted: bool) -> dict[Hashable, xr.DataArray]:
     """Return the variables, with pairs of angles as vectors again if that is `wanted`."""
     variables: dict[Hashable, xr.DataArray] = {}
     spent: set[Hashable] = set()

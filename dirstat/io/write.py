@@ -10,13 +10,16 @@ import xarray as xr
 from ..directions.components import COMPONENT
 from ..directions.marks import ALTERED, alterations, read_marks
 from ..messages import listing
+from . import to_vtk
 from .formats import netcdf_zarr, own_table
 from .formats.workbooks import xlsx
 from .paths import PathLike
 from .to_table import ACROSS, to_table
 
 _TABLES = {".csv": own_table.write, ".xlsx": xlsx.write}
-_ARRAYS = {".nc": netcdf_zarr.write, ".zarr": netcdf_zarr.write}
+_ARRAYS = {".nc": netcdf_zarr.write, ".zarr": netcdf_zarr.write} | dict.fromkeys(
+    to_vtk.SUFFIXES, to_vtk.write
+)
 
 
 def write(
@@ -25,10 +28,11 @@ def write(
     *,
     angles: Sequence[str] | None = None,
 ) -> None:
-    """Save directions or a result as .csv, .xlsx, .nc or .zarr, by the extension.
+    """Save directions or a result as .csv, .xlsx, .nc, .zarr or VTK, by the extension.
 
-    `read` gives back the same directions, marks and labels from each. Numbers keep all of their
-    digits, and a label such as "=1+1" stays text in a spreadsheet.
+    `read` gives back the same directions, marks and labels from the first four. Numbers keep all
+    of their digits, and a label such as "=1+1" stays text in a spreadsheet. For ParaView, fields
+    and maps are .vtr (or with even steps .vti), fibres with positions .vtu, and either .vtk.
 
     Parameters
     ----------

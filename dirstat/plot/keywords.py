@@ -183,7 +183,8 @@ class ViewKeywords(NetKeywords, total=False):
         Directions | None,
         _optional(
             '"median", "upper", "lower", array_like or DataArray',
-            "The direction at the middle of the disc. By default that of the frame. Either "
+            "The direction at the middle of the disc. By default that of the frame. A second row "
+            "is the direction up the page. Either "
             "hemisphere has east, or x, on the right.",
         ),
     ]

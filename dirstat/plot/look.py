@@ -201,3 +201,14 @@ def axis_words(values: xr.DataArray) -> str:
     """Return a quantity's name with its unit."""
     name, units = values.attrs.get("long_name", values.name or ""), values.attrs.get("units", "1")
     return str(name) if units == "1" else f"{name} ({'°' if units == 'degrees' else units})"
+
+
+def group_words(label: Any, fields: Mapping[Hashable, Any], spelt: list[str]) -> list[str]:
+    """Name a group by its labels, as in "specimen A", unless `label` has other words for it."""
+    if isinstance(label, str) and (filled := fill_in(label, fields)) != label:
+        return [filled]
+    given = label if isinstance(label, Mapping) else {}
+    return [
+        str(given.get(value, f"{str(name).removesuffix('_bins')} {words}"))
+        for (name, value), words in zip(fields.items(), spelt, strict=True)
+    ]

@@ -8,6 +8,7 @@ from .kinds import (
     density,
     depth,
     longitudes,
+    map,
     planes,
     profile,
     qq,
@@ -30,6 +31,7 @@ class PlotMethods(Pictures):
     density = density.density
     depth = depth.depth
     longitudes = longitudes.longitudes
+    map = map.map
     planes = planes.planes
     profile = profile.profile
     qq = qq.qq

@@ -13,7 +13,7 @@ from . import style
 from .facets import Facets
 from .keywords import Shared
 from .legend import drawn_on
-from .look import colour_scale, fill_in, group_colours, group_markers, spell_labels
+from .look import colour_scale, fill_in, group_colours, group_markers, group_words, spell_labels
 
 _MAX_PANELS = 100
 # More different numbers than this are a quantity, and get a colour bar.
@@ -108,18 +108,15 @@ class Groups:
         )
 
     def words(self, position: Mapping[Hashable, int]) -> list[str]:
-        """Name a sample's group, as in "specimen A", unless `label` has other words for it."""
+        """Name a sample's group."""
         fields = {
             name: labels[position[name]]
             for name, labels in zip(self._names, self._labels, strict=True)
         }
-        if isinstance(self._label, str) and (filled := fill_in(self._label, fields)) != self._label:
-            return [filled]
-        given = self._label if isinstance(self._label, Mapping) else {}
-        return [
-            str(given.get(label, f"{str(name).removesuffix('_bins')} {words[position[name]]}"))
-            for (name, label), words in zip(fields.items(), self._words, strict=True)
+        spelt = [
+            words[position[name]] for name, words in zip(self._names, self._words, strict=True)
         ]
+        return group_words(self._label, fields, spelt)
 
 
 def _roles(facets: Facets, shared: Shared, overlay: bool) -> tuple[list[Hashable], ...]:

@@ -44,7 +44,9 @@ class Trim(Topic):
         -------
         DataArray
             True where `trim` keeps a direction: where D ≥ tau (see `depth`), and where no
-            contour applies, as in a sample with no shape or a row with no group label.
+            contour applies, as in a sample with no shape or a row with no group label. It
+            is False for a missing direction, so ``~inside`` includes every masked voxel. To find
+            outliers, use `outliers`.
 
         Examples
         --------

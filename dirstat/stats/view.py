@@ -1,5 +1,6 @@
 """The view that joins all statistics, and that `groupby`, `weighted` and `nested` narrow."""
 
+from collections.abc import Hashable, Mapping
 from typing import Any, Self
 
 import xarray as xr
@@ -83,6 +84,32 @@ class Statistics(
         ('specimen', 'region', 'component')
         """
         return self._narrowed(self._selection.groupby(group, groupers))
+
+    def coarsen(self, blocks: Mapping[Hashable, int] | None = None, **lengths: int) -> Self:
+        """Treat each block of a field as a sample of its own, to make maps.
+
+        Partial blocks at the far edges are kept. Other dimensions are pooled as usual; a
+        length of 1 keeps one.
+
+        Parameters
+        ----------
+        blocks : dict, optional
+            The lengths, for dimensions whose names are no keywords.
+        **lengths : int
+            The blocks' length in voxels along each dimension.
+
+        Returns
+        -------
+        SphericalView
+            A view whose results keep those dimensions, with the blocks' centres as coordinates.
+
+        Examples
+        --------
+        >>> field = dirstat.datasets.laminate()
+        >>> dict(field.sph.coarsen(z=10, y=1, x=10).orientation_tensor().sizes)
+        {'z': 4, 'y': 35, 'x': 4, 'component': 3, 'component2': 3}
+        """
+        return self._narrowed(self._selection.coarsen({**(blocks or {}), **lengths}))
 
     def nested(self, group: Any = None, **groupers: Grouper | int) -> Self:
         """Name the independent units that the directions come from: specimens, sites or fibres.

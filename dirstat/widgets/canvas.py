@@ -1,21 +1,30 @@
-"""The explorer's picture: one figure, of which a move redraws only what it changes."""
+"""The explorer's pictures: figures of which a move of the slider redraws only what it changes."""
 
+from collections.abc import Mapping
 from io import BytesIO
+from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.image import imsave
+from PIL import Image
 
 from ..core.geometry import Array
+from ..core.ranking import least_kept_depth
 from ..plot.facets import Facets
 from ..plot.hemisphere.figure import NetFigure
-from ..plot.keywords import Shared
+from ..plot.hemisphere.net import Net
+from ..plot.hemisphere.projection import Lens
+from ..plot.keywords import DEFAULTS, Shared
+from ..plot.kinds.map import draw_map, mask_colours
 from ..plot.kinds.trim import trimming_looks
-from ..plot.look import point_look
+from ..plot.place_map import PlaceMap
 
 _DPI = 150
+# How near to a symbol the pointer must be, in the picture's pixels.
+_POINTING_RANGE = 14
 
 
 class Canvas:
@@ -25,32 +34,9 @@ class Canvas:
         self.figure = Figure(dpi=_DPI)
         self._agg = FigureCanvasAgg(self.figure)
 
-    def compose(self, facets: Facets, shared: Shared) -> Array:
-        """Draw all that does not depend on tau. Return which points the panel shows."""
-        self.figure.clear()
-        figure = NetFigure(facets, {**shared, "zoom": 90}, figure=self.figure)
-        ((net, panel),) = figure.nets()
-        self._net, looks = net, trimming_looks(figure, panel.layers[0], "contour")
-        drawn = np.flatnonzero(facets.numbers == panel.samples[0])
-        self._at, self._far = net.lens.points(facets.points[drawn])
-        self._symbols = {
-            (kept, far): net.scatter(
-                self._at[self._far == far],
-                far,
-                **point_look(shared, len(drawn)) | looks[kept],
-            )
-            for kept in (False, True)
-            for far in (False, True)
-        }
-        self._lines = net.curve(np.empty((0, 3)), color="k", linewidth=1.1)
-        net.shows_far_curves = net.shows_far_points
-        figure.center(net, panel.layers[0])
-        figure.finish()
-        # Marks and the centre lie over the points, so they are redrawn with them.
-        self._moving: list[Artist] = [
-            *self._symbols.values(),
-            *sorted([*net.ax.lines, *net.ax.texts], key=lambda artist: artist.zorder),
-        ]
+    def _freeze(self, moving: list[Artist]) -> None:
+        """Lay the figure out for good, and keep a copy of all that does not move."""
+        self._moving = [artist for artist in moving if artist.get_visible()]
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")
         for artist in self._moving:
@@ -59,17 +45,116 @@ class Canvas:
         self._background = self._agg.copy_from_bbox(self.figure.bbox)
         for artist in self._moving:
             artist.set_visible(True)
-        return drawn
 
-    def render(self, kept: Array, curve: Array) -> bytes:
-        """Return the picture of one state of trimming, as a PNG."""
-        for (is_kept, far), symbols in self._symbols.items():
-            symbols.set_offsets(self._at[(kept == is_kept) & (self._far == far)])
-        self._net.move_curve(self._lines, curve)
+    def _png(self) -> bytes:
         self._agg.restore_region(self._background)
         for artist in self._moving:
             self.figure.draw_artist(artist)
-        png = BytesIO()
-        pixels = np.asarray(self._agg.buffer_rgba())
-        imsave(png, pixels, format="png", pil_kwargs={"compress_level": 1})
+        pixels = Image.fromarray(np.asarray(self._agg.buffer_rgba()))
+        pixels.save(png := BytesIO(), format="png", compress_level=1)
         return png.getvalue()
+
+
+class _Drawn(NamedTuple):
+    """One sample on one net: which points, where, and the artists for each (kept, far)."""
+
+    net: Net
+    sample: int
+    rows: Array
+    at: Array
+    far: Array
+    symbols: dict[tuple[bool, bool], Any]
+    lines: Any
+
+
+class SphereCanvas(Canvas):
+    """The picture of `plot.trim`."""
+
+    def compose(self, facets: Facets, shared: Shared) -> None:
+        """Draw all that does not depend on tau."""
+        self.figure.clear()
+        figure, self._drawn, moving = (
+            NetFigure(facets, shared, figure=self.figure),
+            [],
+            list[Artist](),
+        )
+        self.samples = [sample for panel in figure.panels for sample in panel.samples]
+        for net, panel in figure.nets():
+            for layer in panel.layers:
+                *looks, line = trimming_looks(figure, layer, "contour")
+                own = np.flatnonzero(facets.of(layer.sample))
+                rows = own[net.lens.shows(facets.points[own])]
+                net.n_beyond += len(own) - len(rows)
+                at, far = net.lens.points(facets.points[rows])
+                look = net.point_look(int(facets.of(panel.samples).sum()))
+                symbols = {
+                    (kept, side): net.scatter(at[far == side], side, **look | looks[kept])
+                    for kept in (False, True)
+                    for side in np.unique(far).tolist()
+                }
+                self._drawn.append(
+                    _Drawn(
+                        net,
+                        layer.sample,
+                        rows,
+                        at,
+                        far,
+                        symbols,
+                        net.curve(np.empty((0, 3)), **line),
+                    )
+                )
+                net.shows_far_curves = net.shows_far_points
+                figure.center(net, layer)
+            # Marks and centres lie over the points, so they are redrawn with them.
+            points = [each for each in net.ax.collections if each.get_gid() in ("kept", "trimmed")]
+            over = [*points, *net.ax.lines, *net.ax.texts]
+            moving += [net.ax] if net.is_inset else sorted(over, key=lambda artist: artist.zorder)
+        figure.finish()
+        self._freeze(moving)
+
+    def render(self, kept: Array, curves: Mapping[int, Array]) -> bytes:
+        """Return a PNG, from whether each point is kept and from each sample's contour."""
+        for each in self._drawn:
+            for (is_kept, far), symbols in each.symbols.items():
+                symbols.set_offsets(each.at[(kept[each.rows] == is_kept) & (each.far == far)])
+            each.net.move_curve(each.lines, curves[each.sample])
+        return self._png()
+
+    def _pixels(self, net: Net, at: Array) -> Array:
+        """Return places in the picture, counted from its top left."""
+        return net.ax.transData.transform(at) * [1, -1] + [0, self.figure.bbox.height]
+
+    def point_at(self, pixel: Array) -> int | None:
+        """Return which of the points is under the pointer."""
+        rows = np.concatenate([each.rows for each in self._drawn])
+        gaps = np.concatenate(
+            [np.hypot(*(self._pixels(each.net, each.at) - pixel).T) for each in self._drawn]
+        )
+        return int(rows[gaps.argmin()]) if gaps.min(initial=np.inf) <= _POINTING_RANGE else None
+
+    def grip(self, pixel: Array) -> tuple[Lens, float] | None:
+        """Return the lens of the net under the pointer, and its radius in pixels."""
+        for net in (each.net for each in self._drawn if not each.net.is_inset):
+            radius = net.ax.bbox.width / 2
+            if np.hypot(*(self._pixels(net, np.zeros((1, 2)))[0] - pixel)) <= radius:
+                return net.lens, radius
+        return None
+
+
+class MapCanvas(Canvas):
+    """The picture of `plot.map("trimmed")`."""
+
+    def compose(self, place: PlaceMap, depth: xr.DataArray) -> None:
+        """Draw all that does not depend on tau."""
+        self.figure.clear()
+        self._place, self._depth = place, place.values(depth)
+        figure, self._artist = draw_map(
+            place, (depth < 0).rename("trimmed"), DEFAULTS, on=self.figure
+        )
+        figure.finish()
+        self._freeze([self._artist])
+
+    def render(self, tau: float) -> bytes:
+        """Return a PNG."""
+        self._place.recolour(self._artist, mask_colours(self._depth < least_kept_depth(tau)))
+        return self._png()

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.analysis import Kind
-from ..core.geometry import Array
+from ..core.geometry import Array, angle_between
 from ..core.ranking import least_kept_depth
+from ..core.shapes.girdle import band
 from ..plot.facets import N_VERTICES, Facets
 
 STOPS = np.arange(101) / 100
@@ -27,21 +28,27 @@ class Trimming:
 
     def __init__(self, facets: Facets, kind: Kind) -> None:
         self._facets, self._kind = facets, kind
-        depth = facets.view.depth(kind=kind, **facets.fitted).compute()
-        self._depth_of_drawn = facets.by_point(depth)
+        self.depth = depth = facets.view.depth(kind=kind, **facets.fitted).compute()
+        self.depth_of_drawn = facets.by_point(depth)
         self._depths = facets.sorted_depths(depth)
         self._shapes = facets.shapes(kind)
         self._angles = self._semi_axes(STOPS)
 
     def _semi_axes(self, shares: Array) -> Array:
         facets = self._facets
+        if self._kind == "girdle":
+            edges = facets.by_sample(
+                facets.view.contour(shares, kind="girdle", n_vertices=4, **facets.fitted)
+            )
+            widths = np.pi / 2 - angle_between(edges[:, :, 0, 0], facets.centers[:, None])
+            return np.stack([widths, widths], axis=-1)
         found = facets.view.quantile(shares, degrees=False, **facets.fitted).compute()
         names = ("minor", "major") if self._kind == "elliptical" else ("circular", "circular")
         return np.stack([facets.by_sample(found[f"{name}_angle"]) for name in names], axis=-1)
 
-    def is_kept(self, tau: float, drawn: Array) -> Array:
-        """Say which of some drawn points are kept. Those with no depth are."""
-        return ~(self._depth_of_drawn[drawn] < least_kept_depth(tau))
+    def is_kept(self, tau: float) -> Array:
+        """Say which of the drawn points are kept. Those with no depth are."""
+        return ~(self.depth_of_drawn < least_kept_depth(tau))
 
     def read(self, sample: int, tau: float) -> Reading:
         """Look up a sample's contour and counts."""
@@ -52,7 +59,11 @@ class Trimming:
             # Only code can set a tau between the slider's stops.
             angles = self._semi_axes(np.array([tau]))[sample, 0]
         shape = self._shapes.take(np.array([sample]))
-        curve = shape.outline(angles[None, :1], self._facets.marks.axial, N_VERTICES)[0, 0]
+        if self._kind == "girdle":
+            curve = self._facets.one_line(band(shape.center, angles[None, :1], N_VERTICES))[0, 0]
+        else:
+            outline = shape.outline(angles[None, :1], self._facets.marks.axial, N_VERTICES)
+            curve = self._facets.uncapped(outline, shape.center)[0, 0]
         trimmed = int(np.searchsorted(self._depths[sample], least_kept_depth(tau)))
         total = len(self._depths[sample]) or int(self._facets.counts[sample])
         minor, major = np.degrees(angles)

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import subprocess
 import sys
 import time
+from urllib.parse import urlparse
 
 import nbformat
 import pytest
@@ -14,7 +16,12 @@ from playwright.sync_api import expect, sync_playwright
 
 CELL = """import dirstat
 fibres = dirstat.datasets.fibre_specimens()
-fibres.sph.groupby("specimen").explore()"""
+fibres[0] = [-0.8, 0, 0.6]
+fibres = fibres.assign_coords(tag=fibres.specimen + "<b>")
+explorer = fibres.sph.explore(col="specimen")
+box, page = explorer.figure.axes[0].bbox, explorer.figure.bbox
+print("at", (box.x0 + 0.1 * box.width) / page.width, 1 - (box.y0 + box.y1) / 2 / page.height)
+explorer"""
 PATIENCE = 90_000
 
 
@@ -55,31 +62,57 @@ def notebook_url(chromium, tmp_path):
             server.terminate()
 
 
-def test_dragging_the_slider_changes_picture_and_readout(chromium, notebook_url, tmp_path):
+def test_pointing_dragging_and_sliding(chromium, notebook_url, tmp_path):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=quiet)
-        page = browser.new_page(viewport={"width": 1400, "height": 950})
+        page, hosts = browser.new_page(viewport={"width": 1500, "height": 1500}), set()
+        page.on("request", lambda request: hosts.add(urlparse(request.url).hostname))
         page.set_default_timeout(PATIENCE)
         page.goto(notebook_url)
         page.get_by_text("| Idle").wait_for()
         page.locator(".jp-Cell .cm-content").first.click()
         page.keyboard.press("Shift+Enter")
-        readout, image = (
-            page.locator(".widget-html", has_text="kept"),
-            page.locator("img.widget-image"),
-        )
-        expect(readout).to_contain_text("449 kept, 149 trimmed", timeout=PATIENCE)
-        before = image.screenshot()
+        readout, image = page.locator(".widget-html table"), page.locator("img.widget-image").first
+        code = page.locator(".widget-html code").first
+        expect(readout).to_contain_text(re.compile(r"specimen A.*449\s*149"), timeout=PATIENCE)
 
-        track = page.locator(".noUi-base").bounding_box()
-        page.locator(".noUi-handle").hover()
+        across, down = map(
+            float, page.locator(".jp-RenderedText pre").first.inner_text().split()[1:]
+        )
+        box = image.bounding_box()
+        x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
+        page.mouse.move(x, y, steps=3)
+        pointed = page.locator(".widget-html", has_text="azimuth")
+        expect(pointed).to_contain_text("azimuth 180.0°, colatitude 53.1°", timeout=PATIENCE)
+        expect(pointed).to_contain_text("specimen A, sample 0")
+        expect(pointed).to_contain_text("tag A<b>")
+        page.screenshot(path=tmp_path / "pointing.png")
+
+        before = image.screenshot()
+        page.mouse.down()
+        page.mouse.move(x + 60, y + 20, steps=4)
+        page.mouse.up()
+        expect(code).to_contain_text("view=[[", timeout=PATIENCE)
+        assert image.screenshot() != before
+
+        track = page.locator(".noUi-base").first.bounding_box()
+        page.locator(".noUi-handle").first.hover()
         page.mouse.down()
         page.mouse.move(track["x"] + track["width"] + 20, track["y"], steps=8)
         page.mouse.up()
+        expect(readout).to_contain_text(re.compile(r"specimen A.*°\s*1\s*597"), timeout=PATIENCE)
+        expect(code).to_contain_text("plot.trim(1, view=")
 
-        expect(readout).to_contain_text("1 kept, 597 trimmed", timeout=PATIENCE)
-        expect(page.locator(".widget-html code")).to_contain_text("plot.trim(1, select=")
-        page.screenshot(path=tmp_path / "explorer.png")
-        assert image.screenshot() != before
+        page.get_by_text("Settings", exact=True).click()
+        page.get_by_text("Theme", exact=True).click()
+        page.get_by_text("JupyterLab Dark", exact=True).click()
+        page.locator("body[data-jp-theme-light=false]").wait_for(state="attached")
+        page.locator("#jupyterlab-splash").wait_for(state="detached")
+        page.set_viewport_size({"width": 780, "height": 1900})
+        page.wait_for_timeout(500)
+        page.screenshot(path=tmp_path / "narrow_and_dark.png")
+        clipped = "all => all.filter(one => one.scrollWidth > one.clientWidth + 1).length"
+        assert page.locator(".widget-html, .widget-vbox").evaluate_all(clipped) == 0
+        assert hosts - {None} == {"127.0.0.1"}
         browser.close()

@@ -1,4 +1,6 @@
+import base64
 import io
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -93,3 +95,89 @@ def test_close_releases_every_part(fibres):
     parts = [explorer, explorer.tau, explorer.image, explorer.tau.layout]
     explorer.close()
     assert [part.comm for part in parts] == [None] * 4
+
+
+def pixel_of(explorer, disc, ax=0):
+    """Return where a place on the disc is in the image, as the browser reports it."""
+    x, y = explorer.figure.axes[ax].transAxes.transform((np.asarray(disc) + 1) / 2)
+    return {"dataX": x, "dataY": explorer.figure.bbox.height - y}
+
+
+@pytest.mark.parametrize("role", ["col", "hue"])
+@pytest.mark.parametrize("kind", ["elliptical", "girdle"])
+@pytest.mark.filterwarnings("ignore:The directions form no girdle")
+def test_several_specimens_share_the_slider_and_the_code_draws_it_all(fibres, role, kind):
+    explorer = fibres.sph.explore(**{role: "specimen"})
+    explorer.kind.value, explorer.robust.value, explorer.zoom.label = kind, True, "60°"
+    explorer.group.label, explorer.tau.value = "specimen B", 0.4
+    inside = fibres.sph.groupby("specimen").inside(0.4, kind=kind, scatter="robust")
+    assert re.findall(r"specimen (\w).*?>(\d+)</td>", explorer.readout.value) == [
+        (name, str(int(own.sum()))) for name, own in inside.groupby("specimen")
+    ]
+    for drawn, shown in zip(eval(explorer.code).figure.axes, explorer.figure.axes, strict=True):
+        assert_allclose(symbols(drawn, "kept"), symbols(shown, "kept"), atol=1e-7)
+        assert_allclose(np.concatenate(curves(drawn)), np.concatenate(curves(shown)), atol=1e-7)
+    drawn, shown = (
+        ax.collections[0] for ax in (eval(explorer.map_code), explorer.map_figure.axes[0])
+    )
+    assert_allclose(drawn.get_facecolor(), shown.get_facecolor())
+    assert ((shown.get_facecolor()[:, 2] == 0) == ~inside[598:1210]).all()
+
+
+def test_a_fields_map_follows_its_slice_and_its_sets():
+    field = dirstat.datasets.laminate()[::2, :, ::2]
+    explorer = field.sph.groupby(field.sph.find_sets()).explore()
+    explorer.arrangement.value, explorer.slice.value, explorer.tau.value = "overlaid", 3, 0.1
+    assert explorer.map_code.endswith(
+        "find_sets()).plot.map('trimmed', tau=0.1, select={'z': 30.5})"
+    )
+    assert_allclose(
+        *(
+            ax.collections[0].get_array()
+            for ax in (eval(explorer.map_code), explorer.map_figure.axes[0])
+        )
+    )
+
+
+def test_pointing_names_a_direction(fibres):
+    explorer = fibres.assign_coords(note=fibres.specimen + "<i>").sph.explore(col="specimen")
+    explorer._pointer.handle({"type": "mousemove", **pixel_of(explorer, fibres[700, :2], ax=1)})
+    depth, azimuth = (
+        fibres.sph.groupby("specimen").depth()[700],
+        fibres.sph.to_angles().azimuth[700],
+    )
+    for words in (
+        "sample <b>700</b>",
+        "B&lt;i&gt;",
+        f"{depth.item():.3f}",
+        f"{azimuth.item():.1f}°",
+    ):
+        assert words in explorer.pointed.value
+
+
+@pytest.mark.parametrize("frame", ["xyz", "ned"])
+def test_the_sphere_follows_a_drag_and_the_code_keeps_the_view(rng, frame):
+    data = dirstat.from_vectors(plain.cloud(rng, 40), frame=frame)
+    explorer = data.sph.explore(center=[0, 0, 1])
+    for sort, place in (("mousedown", [0, 0]), ("mouseup", [0.3, 0.4])):
+        explorer._pointer.handle({"type": sort, **pixel_of(explorer, place)})
+    for ax in (explorer.figure.axes[0], eval(explorer.code)):
+        assert_allclose(curves(ax, "center")[0][0], np.sin(0.5) * np.array([0.6, 0.8]), atol=1e-3)
+
+
+def test_the_shape_warning_shows_until_the_kind_suits(rng):
+    with pytest.warns(dirstat.DirstatWarning):
+        explorer = dirstat.from_vectors(
+            rng.normal(size=(300, 3)) * [1, 1, 0.1], axial=True
+        ).sph.explore()
+    assert "form a girdle" in explorer.warnings.value
+    explorer.kind.value = "girdle"
+    assert explorer.warnings.value == ""
+    assert "Half width" in explorer.readout.value
+
+
+def test_a_saved_notebook_has_the_picture(fibres):
+    explorer = fibres.sph.explore()
+    assert base64.b64decode(explorer._repr_mimebundle_()["image/png"]) == bytes(
+        explorer.image.value
+    )

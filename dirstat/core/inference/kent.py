@@ -14,6 +14,7 @@ from ..linalg import tangent_eigen
 from .fisher import angle_of, from_gaps, gap_of, gauss_nodes
 
 _NEGLIGIBLE = 60.0
+_RESTARTS = 6
 
 
 def _modal_gap(a: float, beta: float) -> float:
@@ -146,15 +147,70 @@ def _fit_moments(resultant: Array, tensor: Array, start: Array) -> KentFit:
     return found._replace(converged=bool(norm(slope) < 1e-3))
 
 
+def _fit_axes(vectors: Array, weights: Array, tensor: Array, start: KentFit) -> KentFit:
+    """Maximise the likelihood of axes, in which each counts with both of its signs."""
+    from scipy.optimize import minimize
+    from scipy.spatial.transform import Rotation
+
+    def loss(natural: Array, frame: Array) -> tuple[float, Array]:
+        """Return it with its slopes: by a, by β, and by a turn about each axis of space."""
+        (a, beta), (major, minor, center) = natural, frame
+        kappa, cosines = a + 2 * beta, vectors @ center
+        resultant = (weights * np.tanh(kappa * cosines)) @ vectors
+        oval = major @ tensor @ major - minor @ tensor @ minor
+        log_total, mean, _ = _integrals(a, beta)
+        either = np.logaddexp(kappa * (cosines - 1), -kappa * (cosines + 1))
+        gap = 1 - resultant @ center
+        torque = kappa * np.cross(center, resultant) + 2 * beta * (
+            np.cross(major, tensor @ major) - np.cross(minor, tensor @ minor)
+        )
+        slopes = np.r_[np.array([gap, 2 * gap - oval]) - mean, -torque]
+        return log_total - weights @ either - beta * oval, slopes
+
+    natural = np.array([start.kappa - 2 * start.beta, start.beta])
+    frame, found = np.vstack([start.axes, start.center]), start
+    for _ in range(_RESTARTS):
+        # In these units the curvature is about 1 in every direction.
+        whitening = np.linalg.inv(np.linalg.cholesky(_integrals(*natural)[2])).T
+        reach = 1 / np.sqrt(
+            1
+            + np.abs([2 * natural[1] + natural[0], natural[0], natural[1]])
+            + natural[1] * np.array([2, 0, 1])
+        )
+
+        def moved(
+            step: Array, at: tuple = (natural, frame, whitening, reach)
+        ) -> tuple[Array, Array]:
+            trial = at[0] + at[2] @ step[:2]
+            trial = np.array([max(trial[0], -2 * max(trial[1], 0)), max(trial[1], 0)])
+            return trial, Rotation.from_rotvec((at[3] * step[2:]) @ at[1]).apply(at[1])
+
+        def objective(step: Array, at: tuple = (frame, whitening, reach)) -> tuple[float, Array]:
+            value, slopes = loss(*moved(step))
+            return value, np.r_[slopes[:2] @ at[1], at[2] * (at[0] @ slopes[2:])]
+
+        best = minimize(
+            objective, np.zeros(5), jac=True, method="BFGS", options={"gtol": 1e-7, "maxiter": 40}
+        )
+        natural, frame = moved(best.x)
+        found = KentFit(
+            frame[2],
+            frame[:2],
+            natural[0] + 2 * natural[1],
+            natural[1],
+            bool(norm(best.jac) < 1e-4),
+        )
+        if norm(best.jac) < 1e-6 or norm(best.x) < 1e-6:
+            break
+    return found
+
+
 def fit(vectors: Array, weights: Array, start: Array, axial: bool) -> KentFit:
-    """Fit one sample, from its mean. Axes have unknown signs, which EM sums over."""
+    """Fit one sample, from its mean."""
     weights = weights / weights.sum()
     tensor = (vectors.T * weights) @ vectors
     signs = np.sign(vectors @ start) if axial else np.ones(len(vectors))
-    for _ in range(200):
-        found = _fit_moments((weights * signs) @ vectors, tensor, start)
-        start, before = found.center, signs
-        signs = np.tanh(found.kappa * vectors @ start) if axial else signs
-        if weights @ np.abs(signs - before) < 1e-8:
-            return found
-    return found._replace(converged=False)
+    found = _fit_moments((weights * signs) @ vectors, tensor, start)
+    if axial and weights @ np.abs(np.tanh(found.kappa * vectors @ found.center) - signs) > 1e-8:
+        return _fit_axes(vectors, weights, tensor, found)
+    return found

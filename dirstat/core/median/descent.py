@@ -1,5 +1,6 @@
 """Descent to a local minimum of the summed angle: damped Newton steps, aware of data points."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -49,9 +50,10 @@ def _terrain_sums(block: Block, centers: Array) -> Totals:
     held = np.zeros(len(centers))
     if not inverse.min() > 0:
         held = block.sum(np.sign(polar.cosine) * (inverse == 0), block.weights)
-    bend = weighted * polar.cosine
+    bend = np.multiply(weighted, inverse, out=block.empty())
+    roughness = block.sum(bend)
     bend *= inverse
-    bend *= inverse
+    bend *= polar.cosine
     return (
         block.sizes,
         block.weight(),
@@ -59,7 +61,7 @@ def _terrain_sums(block: Block, centers: Array) -> Totals:
         block.sum(polar.tangent, weighted),
         block.sum_outer(polar.tangent, bend),
         held,
-        block.sum(weighted, inverse),
+        roughness,
     )
 
 
@@ -133,8 +135,16 @@ def _soften(new: _Terrain, old_pull: Array, step: Array, softness: Array) -> Arr
     return softness
 
 
-def descend(samples: Samples, which: Array, starts: Array) -> Minimum:
-    """Descend from each start, in the sample that `which` names for it."""
+def descend(
+    samples: Samples,
+    which: Array,
+    starts: Array,
+    give_up: Callable[[Array, Array], Array] | None = None,
+) -> Minimum:
+    """Descend from each start, in the sample that `which` names for it.
+
+    `give_up(descents, their next points)` says which of them are of no further interest.
+    """
     centers = starts.copy()
     terrain = _survey(samples, which, centers)
     reach = np.clip(terrain.value, COINCIDENT, 1.0)
@@ -157,6 +167,9 @@ def descend(samples: Samples, which: Array, starts: Array) -> Minimum:
         moved = done & step.any(axis=1)
         centers[active[moved]] = trial[moved]
         terrain.value[active[done]] -= dot(step, terrain.pull[active])[done] / 2
+        if give_up is not None:
+            lost = give_up(active, trial) & ~done
+            terrain.value[active[lost]], done = np.inf, done | lost
         active, step, trial = active[~done], step[~done], trial[~done]
         if not len(active):
             break

@@ -1,10 +1,11 @@
 """The search for the lowest of several local minima of the summed angle."""
 
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
-from ..geometry import Array, normalise, widest_angle
+from ..geometry import Array, angle_between, normalise, widest_angle
 from ..linalg import eigen, tangent_eigen
 from ..samples.block import Block
 from ..samples.passes import Samples, Totals
@@ -14,6 +15,10 @@ _MAX_ROUNDS = 8
 # Local minima occur at every scale: far apart between clusters, and about 1 / n apart where
 # single axes flip. Radii are fractions of the widest angle.
 _RING_RADII = np.concatenate([0.125 / 2.5 ** np.arange(7, 0, -1), np.arange(1, 9) / 8])
+# Single precision tells the probes of a ring apart from this radius on.
+_COARSE_FROM = 0.02
+# From this size on, single directions make only shallow dents in the sum.
+_SMOOTH_FROM, _LEASH = 200, 0.5
 
 
 def _compass(n_axes: int) -> Array:
@@ -27,52 +32,78 @@ def _compass(n_axes: int) -> Array:
     return np.concatenate(points)
 
 
-def _summed_angles(block: Block, probes: Array) -> Totals:
-    cosine = block.apply(probes, block.vectors)
+def _summed_angles(precision: type, block: Block, probes: Array) -> Totals:
+    cosine = block.apply(probes.astype(precision), block.vectors.astype(precision, copy=False))
     if block.axial:
         np.abs(cosine, out=cosine)
     # arccos is coarse near 0, which is good enough to choose starts.
-    return (block.sum(np.arccos(np.clip(cosine, -1, 1, out=cosine), out=cosine), block.weights),)
+    angles = np.arccos(np.clip(cosine, -1, 1, out=cosine), out=cosine)
+    return (block.sum(angles, block.weights).astype(float),)
 
 
-def _ring_starts(samples: Samples, which: Array, centers: Array, tensor: Array) -> Array:
+def _ring_starts(
+    samples: Samples, which: Array, centers: Array, tensor: Array, radii: Array
+) -> Array:
     """Return the lowest probe on each of several rings round each centre."""
     headings = _compass(samples.dimension - 1) @ tangent_eigen(tensor, centers)[1]
     starts = []
-    for radius in _RING_RADII * widest_angle(samples.axial):
+    for radius in radii * widest_angle(samples.axial):
         probes = np.cos(radius) * centers[:, None] + np.sin(radius) * headings
-        (values,) = samples.sum(_summed_angles, which, probes)
+        precision = np.float32 if radius > _COARSE_FROM else np.float64
+        (values,) = samples.sum(partial(_summed_angles, precision), which, probes)
         starts.append(probes[np.arange(len(which)), values.argmin(axis=1)])
     return normalise(np.stack(starts, axis=1))
 
 
-def _lowest(samples: Samples, which: Array, starts: Array) -> Minimum:
-    """Descend from sample × start × component, and keep each sample's first lowest end."""
+def _lowest(
+    samples: Samples, which: Array, starts: Array, known: Array, is_smooth: Array
+) -> Minimum:
+    """Descend from sample × start × component, and keep each sample's first lowest end.
+
+    Where the sum is smooth, a descent that comes most of the way back to the `known` minimum is
+    given up: a smaller ring looks there.
+    """
     n_samples, n_starts, dimension = starts.shape
-    ends = descend(samples, np.repeat(which, n_starts), starts.reshape(-1, dimension))
+    starts, homes = starts.reshape(-1, dimension), np.repeat(known, n_starts, axis=0)
+    leash = _LEASH * np.repeat(is_smooth, n_starts) * angle_between(starts, homes, samples.axial)
+
+    def is_back(index: Array, points: Array) -> Array:
+        return angle_between(points, homes[index], samples.axial) < leash[index]
+
+    ends = descend(samples, np.repeat(which, n_starts), starts, is_back)
     values = ends.mean_angle.reshape(n_samples, n_starts)
     least = values.min(axis=1, keepdims=True)
     first = np.argmax(values <= least + rounding_slack(least), axis=1)
     return Minimum(*(field[np.arange(n_samples) * n_starts + first] for field in ends))
 
 
-def search(samples: Samples, start: Array, tensor: Array) -> Minimum:
-    """Find the lowest minimum of every sample.
+def search(
+    samples: Samples, start: Array, tensor: Array, sizes: Array, thorough: bool = True
+) -> Minimum:
+    """Find the lowest minimum of every sample; unless `thorough`, one in the lowest valley.
 
     All starts are laid out in each sample's own principal axes, so the outcome does not
     depend on how the sample is rotated, ordered or batched.
     """
-    which = samples.everything
-    axes = eigen(tensor)[1][:, :4]
-    starts = [start[:, None], axes] if samples.axial else [start[:, None], axes, -axes]
-    best = _lowest(samples, which, np.concatenate(starts, axis=1))
-    for _ in range(_MAX_ROUNDS):
-        rings = _ring_starts(samples, which, best.center[which], tensor[which])
-        found = _lowest(samples, which, rings)
-        lower = found.mean_angle < best.mean_angle[which] - rounding_slack(found.mean_angle)
-        which = which[lower]
+    which, is_smooth = samples.everything, sizes >= _SMOOTH_FROM
+    if not thorough and is_smooth.all():
+        probes = _ring_starts(samples, which, start, tensor, _RING_RADII[-8:])
+        probes = np.concatenate([start[:, None], probes], axis=1)
+        (values,) = samples.sum(partial(_summed_angles, np.float32), which, probes)
+        return descend(samples, which, probes[which, values.argmin(axis=1)])
+    values, axes = eigen(tensor)
+    # The sum of a nearly level sample has dents all along its valley.
+    axes, is_smooth = axes[:, :4], is_smooth & (values[:, 0] > 1.25 * values[:, 1])
+    best = descend(samples, which, start)
+    for turn in range(_MAX_ROUNDS + 1):
+        if turn:
+            starts = _ring_starts(samples, which, best.center[which], tensor[which], _RING_RADII)
+        else:
+            starts = axes if samples.axial else np.concatenate([axes, -axes], axis=1)
+        found = _lowest(samples, which, starts, best.center[which], is_smooth[which])
+        lower = found.mean_angle < best.mean_angle[which] - rounding_slack(best.mean_angle[which])
         for field, values in zip(best, found, strict=True):
-            field[which] = values[lower]
-        if not len(which):
+            field[which[lower]] = values[lower]
+        if turn and not len(which := which[lower]):
             break
     return best

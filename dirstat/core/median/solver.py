@@ -7,7 +7,7 @@ from ..linalg import eigen, solve_definite
 from ..moments import Moments
 from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
-from ..samples.passes import Samples, Totals, batches
+from ..samples.passes import THINNED_FROM, Samples, Thinned, Totals, batches
 from .condense import condense
 from .descent import Minimum, descend
 from .flat_arc import center_on_flat_arc
@@ -18,7 +18,6 @@ SEARCHED_WHOLE = 8192
 _SEARCH_BATCH = 2**19
 # Ridges nearer than this make minima too close together to matter in a large sample.
 _LARGE_SAMPLE_BLUR = 0.01
-_THINNED_FROM = 2**18
 
 
 def _curvature_sums(block: Block, centers: Array, reach: Array, sizes: Array) -> Totals:
@@ -28,9 +27,6 @@ def _curvature_sums(block: Block, centers: Array, reach: Array, sizes: Array) ->
     A ridge (an antipode, or the circle where an axis flips) at distance g bends it downward
     by at most 1 / g.
     """
-    if block.single and block.weights is None and sizes[0] > _THINNED_FROM:
-        # Only the sign of an average is wanted. A prime step keeps clear of a grid's period.
-        block = block.thinned(13)
     blur = np.where(sizes > SEARCHED_WHOLE, _LARGE_SAMPLE_BLUR, COINCIDENT)
     polar = block.polar(centers)
     inverse = polar.inverse_sine()
@@ -57,8 +53,9 @@ def _curvature_sums(block: Block, centers: Array, reach: Array, sizes: Array) ->
 def _is_only_minimum(samples: Samples, which: Array, found: Minimum, moments: Moments) -> Array:
     """Say where the sum rises so firmly from a minimum that no search is needed."""
     reach = np.clip(found.mean_angle, COINCIDENT, 1.0)
+    sizes = moments.size[which]
     everywhere, along = samples.sum(
-        _curvature_sums, which, found.center, reach, moments.size[which]
+        Thinned(_curvature_sums), which, sizes, found.center, reach, sizes
     )
     margin = 1e-9 * moments.weight[which] / reach
     curvature = (everywhere - margin)[:, None, None] * np.eye(samples.dimension) - along
@@ -73,7 +70,9 @@ def _first_guess(moments: Moments, axial: bool) -> tuple[Array, Array]:
     """Return a start for each sample, and which samples are clustered about it."""
     if axial:
         values, vectors = eigen(moments.tensor)
-        return vectors[:, 0].copy(), values[:, 0] > 1.5 * values[:, 1]
+        # For a large sample a search costs less than a descent that proves not to be enough.
+        lead = np.where(moments.size > THINNED_FROM, 3, 1.5)
+        return vectors[:, 0].copy(), values[:, 0] > lead * values[:, 1]
     length = norm(moments.resultant)
     start = normalise(moments.resultant)
     balanced = length < 1e-12
@@ -103,12 +102,14 @@ def median(samples: Samples, moments: Moments, thorough: bool = True) -> tuple[A
             which = chosen[batch]
             tensor = moments.tensor[which]
             if large:
-                rough = search(condense(samples, which, tensor), center[which], tensor)
+                rough = search(
+                    condense(samples, which, tensor), center[which], tensor, moments.size[which]
+                )
                 found = descend(samples, which, rough.center)
                 center[which] = center_on_flat_arc(samples, which, found.center, tensor)
             else:
                 few = ArraySamples.from_ragged(samples.vectors(which), axial=samples.axial)
-                found = search(few, center[which], tensor)
+                found = search(few, center[which], tensor, moments.size[which], thorough)
                 center[which] = center_on_flat_arc(few, few.everything, found.center, tensor)
             failed[which] = ~found.converged
     return (canonical_axes(center) if samples.axial else center), failed

@@ -6,12 +6,15 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ..geometry import BLOCK_SIZE, Array, blocks, count_unusable, normalise, normalise_into
-from .block import Block
+from .block import Block, Workspace
 from .passes import (
+    THINNED_FROM,
+    THINNING_STEP,
     Kernel,
     Merge,
     Ragged,
     Samples,
+    Thinned,
     Totals,
     batches,
     check_weights,
@@ -22,7 +25,7 @@ from .passes import (
 )
 
 # From this size on a sample fills its own blocks, which need no per-direction parameters.
-_OWN_BLOCKS = 2**12
+_OWN_BLOCKS = 2**13
 
 T = TypeVar("T")
 
@@ -35,10 +38,21 @@ class _Span(NamedTuple):
     sizes: Array
 
     def locate(self) -> slice | Array:
-        ends = self.starts + self.sizes
-        if np.array_equal(ends[:-1], self.starts[1:]):
-            return slice(self.starts[0], ends[-1])
+        if self.is_one_run():
+            return slice(self.starts[0], self.starts[-1] + self.sizes[-1])
         return ranges(self.starts, self.sizes)
+
+    def is_one_run(self) -> bool:
+        return len(self.starts) == 1 or np.array_equal(np.diff(self.starts), self.sizes[:-1])
+
+    def of(self, values: Array) -> Array:
+        """Return its part of the last axis."""
+        if self.is_one_run():
+            return values[..., self.locate()]
+        if self.sizes.mean() < 200:
+            return values.take(ranges(self.starts, self.sizes), axis=-1)
+        runs = zip(self.starts.tolist(), (self.starts + self.sizes).tolist(), strict=True)
+        return np.concatenate([values[..., start:end] for start, end in runs], axis=-1)
 
 
 class ArraySamples(Samples):
@@ -73,11 +87,11 @@ class ArraySamples(Samples):
             self._rows, sizes, self._unlabelled = _sort_by_label(labels, n_samples)
         self._sizes = np.array([self.n_rows]) if sizes is None else sizes
         self.n_samples = len(self._sizes)
-        if labels is None and self.n_rows > BLOCK_SIZE and self._sizes.mean() >= _OWN_BLOCKS:
-            self._all_unit = self._inspect()
+        if labels is None and self.n_rows > BLOCK_SIZE and self._sizes.mean() >= _OWN_BLOCKS // 2:
+            self._all_unit, self._all_plain = self._inspect()
         else:
             self._pack()
-            self._all_unit = True
+            self._all_unit = self._all_plain = True
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._all_weigh = self._weights is None or bool(self._weights.min(initial=1) > 0)
 
@@ -92,25 +106,30 @@ class ArraySamples(Samples):
         """Take samples from gathered vectors."""
         return cls(ragged.values.T, axial=axial, weights=ragged.weights, sizes=ragged.sizes)
 
-    def _inspect(self) -> bool:
-        """Count unusable vectors and check weights. Say whether all are unit vectors."""
+    def _inspect(self) -> tuple[bool, bool]:
+        """Count unusable vectors and check weights.
 
-        def inspect(rows: slice) -> tuple[bool, int]:
-            vectors = self._input[rows].astype(float, copy=False)
+        Say whether all are unit vectors, and whether all are at least of an ordinary length.
+        """
+        workspace = Workspace(BLOCK_SIZE)
+
+        def inspect(rows: slice) -> tuple[bool, bool, int]:
+            workspace.clear()
+            block = Block(self._input[rows].T, None, self._sizes[:1], self.axial, workspace)
             weights = None if self._weights is None else self._weights[rows]
             with np.errstate(over="ignore"):
-                squares = np.square(vectors) @ np.ones(self.dimension)
+                squares = np.einsum("im,im->m", block.vectors, block.vectors, out=block.empty())
             low, high = squares.min(), squares.max()
             if low > 1e-200 and high < 1e200:
                 check_weights(weights)
-                return bool(max(1 - low, high - 1) < 1e-15), 0
-            units = normalise(vectors)
+                return bool(max(1 - low, high - 1) < 1e-15), True, 0
+            units = normalise(block.vectors.T)
             check_weights(None if weights is None else weights[~np.isnan(units[:, 0])])
-            return False, count_unusable(vectors, units)
+            return False, False, count_unusable(block.vectors.T, units)
 
-        found = [inspect(rows) for rows in blocks(self.n_rows)]
-        self._unusable = sum(unusable for _, unusable in found)
-        return all(unit for unit, _ in found)
+        is_unit, is_plain, unusable = zip(*map(inspect, blocks(self.n_rows)), strict=True)
+        self._unusable = sum(unusable)
+        return all(is_unit), all(is_plain)
 
     def _pack(self) -> None:
         rows = np.arange(self.n_rows) if self._rows is None else self._rows
@@ -128,7 +147,7 @@ class ArraySamples(Samples):
             self._weights = self._weights[rows]
             check_weights(self._weights)
 
-    def _spans(self, which: Array) -> list[_Span]:
+    def _spans(self, which: Array, is_thinned: bool) -> list[_Span]:
         starts, sizes = self._starts[which], self._sizes[which]
         small = np.flatnonzero((sizes > 0) & (sizes < _OWN_BLOCKS))
         spans = [
@@ -136,8 +155,12 @@ class ArraySamples(Samples):
             for batch in batches(sizes[small], BLOCK_SIZE)
         ]
         for slot in np.flatnonzero(sizes >= _OWN_BLOCKS):
-            cuts = np.arange(0, sizes[slot], BLOCK_SIZE)[:, None]
-            lengths = np.minimum(BLOCK_SIZE, sizes[slot] - cuts)
+            is_long = (
+                is_thinned and sizes[slot] > THINNED_FROM and self._all_plain and not self.weighted
+            )
+            most = BLOCK_SIZE * (THINNING_STEP if is_long else 1)
+            cuts = np.arange(0, sizes[slot], most)[:, None]
+            lengths = np.minimum(most, sizes[slot] - cuts)
             slots = np.array([slot])
             spans += [
                 _Span(slots, *pair) for pair in zip(starts[slot] + cuts, lengths, strict=True)
@@ -145,32 +168,38 @@ class ArraySamples(Samples):
         return spans
 
     def _visit(
-        self, visit: Callable[[Block, Array, Any], T], which: Array, rows: bool
+        self,
+        visit: Callable[[Block, Array, Any], T],
+        which: Array,
+        rows: bool,
+        is_thinned: bool = False,
     ) -> Iterator[T]:
         """Call `visit(block, slots, rows)` on every block of usable directions."""
-
-        def load(span: _Span) -> T | None:
-            index, slots = span.locate(), span.slots
-            if isinstance(index, slice):
-                columns = self._columns[:, index]
+        spans = self._spans(which, is_thinned)
+        workspace = Workspace(BLOCK_SIZE) if len(spans) > 1 else None
+        for span in spans:
+            if workspace is not None:
+                workspace.clear()
+            weights = None if self._weights is None else np.asarray(span.of(self._weights), float)
+            block, slots, keep = (
+                Block(span.of(self._columns), weights, span.sizes, self.axial, workspace),
+                span.slots,
+                None,
+            )
+            if not self._all_plain:
+                block.vectors = block.stored = np.ascontiguousarray(normalise(block.vectors.T).T)
+                keep = ~np.isnan(block.vectors[0])
             else:
-                columns = self._columns.take(index, axis=1)
-            weights = None if self._weights is None else np.asarray(self._weights[index], float)
-            keep = None
-            if not self._all_unit:
-                columns = normalise(np.ascontiguousarray(columns, dtype=float).T).T
-                keep = ~np.isnan(columns[0])
+                block.is_unit = self._all_unit
             if weights is not None and not (rows or self._all_weigh):
                 keep = weights > 0 if keep is None else keep & (weights > 0)
-            block = Block(columns, weights, span.sizes, self.axial)
-            positions = self._positions(index) if rows else None
+            positions = self._positions(span.locate()) if rows else None
             if keep is not None and not keep.all():
                 block, present = block.select(keep)
                 slots = slots[present]
                 positions = None if positions is None else positions[keep]
-            return visit(block, slots, positions) if len(slots) else None
-
-        return (result for result in map(load, self._spans(which)) if result is not None)
+            if len(slots):
+                yield visit(block, slots, positions)
 
     def _positions(self, index: slice | Array) -> Array:
         if self._rows is not None:
@@ -189,7 +218,7 @@ class ArraySamples(Samples):
         def visit(block: Block, slots: Array, _: None) -> tuple[Array, Totals]:
             return slots, kernel(block, *take_rows(params, slots))
 
-        return self._visit(visit, which, rows=False)
+        return self._visit(visit, which, rows=False, is_thinned=isinstance(kernel, Thinned))
 
     def stream(self, kernel: Kernel, *params: Array) -> Iterator[tuple[Array, Ragged]]:
         """Yield the kernel's values in one part; see `Samples.stream`."""
@@ -199,7 +228,9 @@ class ArraySamples(Samples):
         """Collect the kernel's values; see `Samples.gather`."""
 
         def visit(block: Block, slots: Array, positions: Array | None) -> tuple[Array, Ragged]:
-            return slots, kernel(block, *take_rows(params, slots))._replace(rows=positions)
+            found = kernel(block, *take_rows(params, slots))
+            # The next block overwrites the workspace.
+            return slots, found._replace(values=found.values.copy(), rows=positions)
 
         parts = list(self._visit(visit, which, rows))
         if not parts:

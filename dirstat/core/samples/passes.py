@@ -7,12 +7,16 @@ parameters on it at once.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..geometry import Array
 from .block import Block
+
+# A prime step keeps clear of a grid's period.
+THINNED_FROM, THINNING_STEP = 2**18, 13
 
 Kernel = Callable[..., Any]
 Totals = tuple[Array, ...]
@@ -42,6 +46,24 @@ class Rows(NamedTuple):
     units: Array | None = None
 
 
+@dataclass(frozen=True)
+class Thinned:
+    """A kernel whose sums need only be estimated, from a part of each very large sample.
+
+    Its first parameter is the samples' sizes, which the wrapped kernel does not get.
+    """
+
+    kernel: Kernel
+
+    def __call__(self, block: Block, sizes: Array, *params: Array) -> Totals:
+        """Run the kernel, and scale its sums up."""
+        if not block.single or block.weights is not None or sizes[0] <= THINNED_FROM:
+            return self.kernel(block, *params)
+        return tuple(
+            THINNING_STEP * each for each in self.kernel(block.thinned(THINNING_STEP), *params)
+        )
+
+
 def _blank_row(param: Array | None) -> Array | None:
     return None if param is None else np.zeros((1, *param.shape[1:]), param.dtype)
 
@@ -51,8 +73,9 @@ def _vectors(block: Block) -> Ragged:
 
 
 def _add(totals: Totals, slots: Array, part: Totals) -> None:
+    at = slice(slots[0], slots[0] + 1) if len(slots) == 1 else slots
     for total, value in zip(totals, part, strict=True):
-        total[slots] += value
+        total[at] += value
 
 
 def _keep_least(totals: Totals, slots: Array, part: Totals) -> None:

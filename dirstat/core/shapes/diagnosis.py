@@ -12,7 +12,7 @@ from ..geometry import Array, dot, norm, widest_angle
 from ..linalg import eigen
 from ..moments import Moments
 from ..samples.block import Block
-from ..samples.passes import Samples, Totals, batches
+from ..samples.passes import Samples, Thinned, Totals, batches
 
 _LEAST_SIZE = 10
 # The histogram runs along the great circle of the two largest eigenvectors.
@@ -20,7 +20,6 @@ _BIN = np.radians(4)
 # In bins. Narrower windows would see the steps to which a compass was read.
 _WINDOWS = (3, 5, 8)
 _NARROWEST = np.radians(6)
-_THINNED_FROM, _STEP = 2**17, 31
 _SAMPLES_AT_ONCE = 2**12
 
 
@@ -32,14 +31,12 @@ class Diagnosis(NamedTuple):
     uniform: Array
 
 
-def _histogram(block: Block, planes: Array, sizes: Array) -> Totals:
-    step = _STEP if block.single and block.weights is None and sizes[0] > _THINNED_FROM else 1
-    block = block.thinned(step) if step > 1 else block
+def _histogram(block: Block, planes: Array) -> Totals:
     n_bins = round(2 * widest_angle(block.axial) / _BIN)
     along, across = block.apply(planes, block.vectors)
     # Half a bin keeps the steps of rounded angles off the edges.
     bins = (np.arctan2(across, along) / _BIN + (2 * n_bins + 0.5)).astype(np.intp) % n_bins
-    return (step * block.tally(bins, n_bins),)
+    return (block.tally(bins, n_bins),)
 
 
 def _has_second_peak(shares: Array, size: Array, errors: Array) -> Array:
@@ -92,7 +89,7 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
             continue
         size, resultant = moments.effective_size[which], moments.resultant[which]
         axes[:, 0] *= np.copysign(1, dot(axes[:, 0], resultant))[:, None]
-        (counts,) = samples.sum(_histogram, which, axes[:, :2], moments.size[which])
+        (counts,) = samples.sum(Thinned(_histogram), which, moments.size[which], axes[:, :2])
         shares = counts / counts.sum(axis=1, keepdims=True)
         first, second, third = values.T
         flat = third < second / 2

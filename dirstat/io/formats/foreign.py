@@ -13,8 +13,8 @@ _BY_START = {
     rb"\xd0\xcf\x11\xe0": "a binary Excel 97 or an encrypted workbook. Save it as xlsx or CSV.",
     rb"\0\0\x27\x0a": f"a shapefile. {_GIS}",
     rb"SQLite format 3": f"an SQLite database, such as a GeoPackage. {_GIS}",
-    rb"II[*+]\0|MM\0[*+]": "a TIFF image, which holds grey values. Find the directions in it with "
-    "the structure-tensor package, and pass them to from_vectors.",
+    rb"II[*+]\0|MM\0[*+]": "a TIFF image, which holds grey values. dirstat.from_volume finds "
+    "the directions in a stack.",
     rb"\x89PNG|\xff\xd8\xff|%PDF-\d": "a picture or a PDF, and no table. Export CSV or xlsx.",
     rb"MATLAB \d\.\d MAT": "a MATLAB file. Pass an array from scipy.io.loadmat to from_vectors.",
     rb"PAR1\x15": "a Parquet file. Pass pandas.read_parquet(path) to from_dataframe.",

@@ -64,12 +64,16 @@ class Net:
         symbols.set_in_layout(False)
         return symbols
 
+    def point_look(self, crowd: int) -> dict[str, Any]:
+        """Return how a symbol looks in a crowd, which in an inset has less room."""
+        return point_look(self.shared, crowd * (8 if self.is_inset else 1))
+
     def points(self, vectors: Array, colour: Any, crowd: int, **look: Any) -> None:
         """Draw directions in one colour or each in its own, sized for a `crowd` of them."""
         shown = self.lens.shows(vectors)
         self.n_beyond += int(len(shown) - shown.sum())
         at, far = self.lens.points(vectors if shown.all() else vectors[shown])
-        look = point_look(self.shared, crowd * (8 if self.is_inset else 1)) | look
+        look = self.point_look(crowd) | look
         for side in np.unique(far):
             own = colour[shown][far == side] if np.ndim(colour) == 2 else colour
             self.scatter(at[far == side], side, own, **look)

@@ -40,7 +40,9 @@ def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> li
             panels
         )
     else:
-        lenses = [look(_usual_view(facets) if view is None else _given(view, marks))] * len(panels)
+        ahead, *up = [_usual_view(facets)] if view is None else _given(view, marks)
+        lenses = [look(ahead)] * len(panels)
+        lenses = [each.with_up(up[0] * each.mirror[1]) for each in lenses] if up else lenses
     if zoom in (None, 90):
         return lenses
     reach = _reach(facets, panels, lenses)
@@ -117,11 +119,14 @@ def _usual_view(facets: Facets) -> Array:
 
 
 def _given(view: Any, marks: Marks) -> Array:
+    """Return the direction at the middle, and perhaps the one that is up the page."""
     bare = view.drop_vars("axial", errors="ignore") if hasattr(view, "drop_vars") else view
-    if not isinstance(bare, str) and np.size(bare) == 3:
-        direction = as_directions(bare, marks, "view", "row").values.reshape(3)
-        if np.isfinite(direction).all():
-            return direction
+    if not isinstance(bare, str) and (
+        np.size(bare) == 3 or (np.shape(bare) == (2, 3) and bare is view)
+    ):
+        directions = as_directions(bare, marks, "view", "row").values.reshape(-1, 3)
+        if np.isfinite(directions).all():
+            return directions
     raise ValueError(
         f"view must be 'upper', 'lower', 'median' or one direction, not {view!r}. A direction is "
         f"a vector, such as "

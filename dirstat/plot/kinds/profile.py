@@ -1,6 +1,8 @@
 """Statistics along a coordinate, such as the depth in a specimen."""
 
-from collections.abc import Hashable
+import warnings
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
@@ -19,7 +21,7 @@ from ...engine.arguments import check_share
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import check_choice
+from ...messages import DirstatWarning, check_choice
 from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
@@ -47,7 +49,16 @@ class _Series(NamedTuple):
     band: Array | None = None
 
 
+@contextmanager
+def _gaps_are_silent() -> Iterator[None]:
+    """Leave a step with no directions unmentioned, since it shows as a gap."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "No directions in", DirstatWarning)
+        yield
+
+
 @picture
+@_gaps_are_silent()
 def profile(
     selection: Selection,
     along: Hashable,

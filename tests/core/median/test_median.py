@@ -81,3 +81,17 @@ def test_a_heavy_direction_is_the_median(rng):
 
 def test_an_axis_is_reported_with_its_last_non_zero_component_positive():
     assert_allclose(median([[3, -4, 0]] * 2, axial=True), [-0.6, 0.8, 0])
+
+
+def test_giving_up_descents_loses_no_minimum(rng, monkeypatch):
+    clumps = rng.normal(size=(60, 12, 1, 3)) + rng.normal(0, 0.25, (60, 12, 40, 3))
+    found = median(clumps.reshape(60, -1, 3), axial=True)
+    monkeypatch.setattr("dirstat.core.median.search._LEASH", 0)
+    assert_allclose(found, median(clumps.reshape(60, -1, 3), axial=True), atol=1e-8)
+
+
+def test_a_very_large_samples_robust_shape_solves_tylers_equation(rng):
+    points = plain.with_outliers(rng, plain.cloud(rng, 400_000, (0.3, 0.1)), 0.1)
+    fit = dirstat.from_vectors(points).sph.fit(scatter="robust")
+    white = plain.unit(points @ fit["axes"].values.T / fit.spread.values)
+    assert_allclose(white.T @ white / len(white), np.eye(2) / 2, atol=1e-10)

@@ -1,0 +1,117 @@
+"""Tyler's shape of the tangent vectors, which resists outliers."""
+
+import numpy as np
+
+from .geometry import COINCIDENT, Array, divide, tangent_basis
+from .linalg import eigen
+from .samples.block import Block
+from .samples.in_memory import ArraySamples
+from .samples.passes import Ragged, Samples, Totals
+from .scatter import MAX_RATIO, Ellipse, covariance_ellipse, from_variances
+
+_MAX_STEPS, _TOLERANCE = 500, 1e-10
+# A large sample starts from the shape of this many. The fourth power of the leap is its error.
+_PILOT_SIZE, _LEAP = 150_000, 0.006
+
+
+def _tyler_sums(block: Block, centers: Array, whitening: Array) -> Totals:
+    polar = block.polar(centers)
+    white = block.apply(whitening, polar.tangent)
+    squares = np.einsum("im,im->m", white, white) * (polar.sine > COINCIDENT)
+    return (block.sum_outer(white, block.weigh(divide(1.0, squares, 0.0))),)
+
+
+def _thinned_vectors(block: Block, steps: Array) -> Ragged:
+    block = block.thinned(int(steps[0])) if block.single and steps[0] > 1 else block
+    return Ragged(block.sizes, block.vectors, block.weights)
+
+
+def _harmonic_sums(block: Block, whitening: Array) -> Totals:
+    """Sum the first four powers of exp(2iφ), for the longitude φ of each whitened tangent."""
+    across, along = block.apply(whitening, block.vectors)
+    first, second, inverse = across * across, along * along, block.empty()
+    np.add(first, second, out=inverse)
+    exists = None if inverse.min() > COINCIDENT**2 else inverse > COINCIDENT**2
+    inverse = (
+        np.divide(1, inverse, out=inverse) if exists is None else divide(1.0, inverse * exists, 0.0)
+    )
+    waves = block.empty(5)
+    waves[0] = 1 if exists is None else exists
+    np.multiply(np.subtract(first, second, out=first), inverse, out=waves[1])
+    np.multiply(np.multiply(across, along, out=second), inverse + inverse, out=waves[2])
+    np.subtract(waves[0], 2 * waves[2] ** 2, out=waves[3])
+    np.multiply(waves[1] + waves[1], waves[2], out=waves[4])
+    return (block.sum_outer(waves, block.weights),)
+
+
+def _leap(samples: Samples, which: Array, whitening: Array) -> tuple[Array, Array]:
+    """Solve for Tyler's shape in one pass from close by (d = 3), and say where it was close.
+
+    A change of shape maps z = exp(2iφ) to (z - a) / (1 - āz), whose mean is a series in the
+    harmonics of z. The shape is the one that makes it 0.
+    """
+    (sums,) = samples.sum(_harmonic_sums, which, whitening)
+    pairs = np.array([[1, 0, 0, 0, 0], [0, 1, 1j, 0, 0], [0, 0, 0, 1, 1j]])
+    means = pairs @ divide(sums, sums[:, :1, :1]) @ pairs.T
+    m1, m2, m3, m4 = means[:, 0, 1], means[:, 0, 2], means[:, 1, 2], means[:, 2, 2]
+    a = np.zeros_like(m1)
+    for _ in range(200):
+        b = a.conj()
+        a = a + (m1 - a) + b * (m2 - a * m1) + b**2 * (m3 - a * m2) + b**3 * (m4 - a * m3)
+        a = np.where(np.abs(a) < 0.5, a, 0.5)
+    step = np.stack([[1 - a.real, -a.imag], [-a.imag, 1 + a.real]]).transpose(2, 0, 1)
+    is_close = (np.abs(a) < _LEAP) & (np.abs(m2) < 0.8)
+    return np.where((np.abs(a) < 0.1)[:, None, None], step @ whitening, whitening), is_close
+
+
+def tyler_ellipse(samples: Samples, centers: Array, sizes: Array) -> tuple[Ellipse, Array]:
+    """Return Tyler's shape, with a minor spread of 1, and which samples have an ordinary one.
+
+    It does not exist where a subspace holds too many of the tangent vectors (for d = 3, a
+    line holds more than half). The iteration then runs away, and the shape is NaN.
+    """
+    if samples.dimension == 3 and sizes.min(initial=2**62) > 2 * _PILOT_SIZE:
+        # An odd step keeps clear of a grid's period.
+        steps = sizes // _PILOT_SIZE | 1
+        few = ArraySamples.from_ragged(
+            samples.gather(_thinned_vectors, samples.everything, steps), axial=samples.axial
+        )
+        rough = _iterate(few, covariance_ellipse(few, centers), 1e-3)
+        if rough.defined.all():
+            whitening, is_close = _leap(samples, samples.everything, rough.scaled_axes(1))
+            shape = _shape_of(centers, whitening)
+            return shape if is_close.all() else _iterate(samples, shape, _TOLERANCE), rough.defined
+    start = covariance_ellipse(samples, centers)
+    return _iterate(samples, start, _TOLERANCE), start.defined
+
+
+def _iterate(samples: Samples, start: Ellipse, tolerance: float) -> Ellipse:
+    n_axes = samples.dimension - 1
+    whitening = start.scaled_axes(1)
+    active = np.flatnonzero(start.defined)
+    for _ in range(_MAX_STEPS):
+        if not len(active):
+            break
+        (total,) = samples.sum(_tyler_sums, active, start.center[active], whitening[active])
+        values, vectors = eigen(total)
+        values = np.maximum(values / values.mean(axis=1, keepdims=True), 1e-30)
+        error = np.abs(values - 1).max(axis=1)
+        # Near the solution the plain step covers only p / (p + 2) of the way.
+        power = np.where(error < 0.2, min(1.8, (n_axes + 2) / n_axes), 1.0)
+        whitening[active] = values[..., None] ** (-power[:, None, None] / 2) * (
+            vectors @ whitening[active]
+        )
+        lengths = np.linalg.norm(whitening[active], axis=-1)
+        runaway = ~(lengths.max(axis=1) < MAX_RATIO * lengths.min(axis=1))
+        whitening[active[runaway]] = np.nan
+        active = active[~runaway & (error > tolerance)]
+    whitening[active] = np.nan
+    return _shape_of(start.center, whitening)
+
+
+def _shape_of(centers: Array, whitening: Array) -> Ellipse:
+    basis = tangent_basis(centers)
+    local = whitening @ basis.mT
+    precisions, axes = eigen(local.mT @ local)
+    variances = divide(precisions[:, :1], precisions[:, ::-1])
+    return from_variances(centers, variances, axes[:, ::-1] @ basis, 0.0)

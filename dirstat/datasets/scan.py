@@ -1,0 +1,37 @@
+"""A direction field from a real CT scan. NOTICE, beside this file, has its origin and licence."""
+
+from importlib.resources import files
+
+import numpy as np
+import xarray as xr
+
+from ..directions.attributes import describe
+from ..directions.components import COMPONENT
+from ..directions.constructors import from_vectors
+
+
+def laminate() -> xr.DataArray:
+    """Load the fibre directions in a CT scan of a laminate, whose plies are stacked along y.
+
+    They are every fourth voxel of ``from_volume(scan, sigma=1.5, rho=5)``, away from the faces, for
+    the example scan of the package qim3d. Its material and voxel size are not stated. Neighbouring
+    directions are not independent.
+
+    Returns
+    -------
+    DataArray
+        Axes along z, y and x, in voxels, with their `coherence`.
+
+    Examples
+    --------
+    >>> int(dirstat.datasets.laminate().sph.find_sets().max())
+    4
+    """
+    with (files(__package__) / "laminate.npz").open("rb") as file, np.load(file) as stored:
+        places = {axis: (axis, stored["places"], {"units": "voxels"}) for axis in "zyx"}
+        field = xr.DataArray(stored["directions"].astype(float), places, (COMPONENT, *places))
+        coherence = (tuple(places), stored["coherence"] / 255, describe("coherence"))
+    field = from_vectors(field.transpose(..., COMPONENT), axial=True).assign_coords(
+        coherence=coherence
+    )
+    return field.assign_attrs(source="Derived from the example scan of qim3d (MIT).")

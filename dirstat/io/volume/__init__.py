@@ -1,0 +1,1 @@
+"""Grey volumes, such as CT scans, and the direction fields in them."""

@@ -1,0 +1,206 @@
+"""A map of a field's slice, or of scattered directions by position."""
+
+from collections.abc import Hashable
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from ...core.analysis import Kind
+from ...core.geometry import Array
+from ...directions.constructors import Directions
+from ...directions.marks import read_marks
+from ...engine.groups import find_coordinate
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ...stats.view import Statistics
+from .. import style
+from ..direction_colours import direction_colours, draw_key
+from ..figure import Grid, PanelFigure
+from ..keywords import (
+    ColourKeywords,
+    FigureKeywords,
+    FitKeywords,
+    PointKeywords,
+    ScaleKeywords,
+    Shared,
+)
+from ..look import (
+    axis_words,
+    check_look,
+    colour_scale,
+    depth_scale,
+    group_colours,
+    group_words,
+    spell_labels,
+)
+from ..panels import MOST_IN_LEGEND
+from ..picture import picture
+from ..place_map import PlaceMap
+
+
+class _Keywords(FigureKeywords, ColourKeywords, PointKeywords, ScaleKeywords, FitKeywords):
+    pass
+
+
+@picture
+def map(
+    selection: Selection,
+    hue: Hashable | xr.DataArray = "direction",
+    dim: Dims = None,
+    *,
+    x: Hashable | None = None,
+    y: Hashable | None = None,
+    reference: Directions | None = None,
+    tau: float = 0.25,
+    kind: Kind = "elliptical",
+    strokes: bool = False,
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw a slice of a field, or scattered directions by their positions.
+
+    ``select={"z": 76}`` picks the nearest slice; by default it is the middle one. Missing
+    directions, such as masked voxels, stay blank.
+
+    Parameters
+    ----------
+    hue : str or DataArray, default "direction"
+        What the colours show: "direction", with its key on a hemisphere; "depth"; "trimmed"; "set";
+        "angle" to `reference`; or a coordinate or result for each direction, such as `outliers`.
+    x, y : str, optional
+        The coordinates across and up. By default the first two of x, y and z, or of `mid_x` and so
+        on, that `select` leaves.
+    reference : array_like or DataArray, optional
+        The direction for "angle", which giving it implies. By default each sample's median.
+    tau, kind : optional
+        As in `trim`, for "trimmed" and "depth".
+    strokes : bool, default False
+        Whether to draw the directions as short lines too.
+
+    Examples
+    --------
+    >>> dirstat.datasets.laminate().sph.plot.map(select={"z": 76}).get_title()
+    'z = 74.5'
+    """
+    check_look(shared)
+    read_marks(selection.data).require_3d("A map")
+    place = PlaceMap(selection, x, y, shared["select"])
+    by_direction = isinstance(hue, str) and hue == "direction" and reference is None
+    values = (
+        None if by_direction else _quantity(place.selection, hue, dim, reference, tau, kind, shared)
+    )
+    return draw_map(place, values, shared, strokes)[0].finish()
+
+
+def draw_map(
+    place: PlaceMap,
+    values: xr.DataArray | None,
+    shared: Shared,
+    strokes: bool = False,
+    on: Figure | None = None,
+) -> tuple[PanelFigure, Any]:
+    """Draw a quantity, or else the directions. Return the figure and the coloured artist."""
+    marks = read_marks(place.selection.data)
+    figure = PanelFigure([(0, 0)], shared, 0.62 if values is None else 0.8, False, on)
+    ax = figure.axes(0, 0)
+    style.tidy(ax, axis_words(place.across), axis_words(place.up))
+    figure.title(0, 0, place.title, fields=place.fields)
+    if shared["color"] is not None:
+        colours = np.broadcast_to(to_rgba(shared["color"]), (*place.units.shape[:-1], 4))
+    elif values is None:
+        colours = direction_colours(place.units, marks.axial)
+        if shared["legend"]:
+            draw_key(ax, marks)
+    else:
+        colours = _colours(figure, place, values)
+    artist = place.draw(ax, colours, shared, shared["marker"] or "o")
+    if strokes:
+        place.strokes(ax, colours)
+    return figure, artist
+
+
+def mask_colours(mask: Array, colour: Any = style.VERMILION) -> Array:
+    """Return a colour where a mask holds, and grey elsewhere."""
+    return np.where(mask[..., None], to_rgba(colour), to_rgba(style.ink(0.2)))
+
+
+def _quantity(
+    selection: Selection,
+    hue: Any,
+    dim: Dims,
+    reference: Directions | None,
+    tau: float,
+    kind: Kind,
+    shared: Shared,
+) -> xr.DataArray:
+    view, word = Statistics(*selection), hue if isinstance(hue, str) else None
+    if word in ("angle", "direction") and (
+        word not in selection.data.coords or reference is not None
+    ):
+        words = "angle to the " + ("median" if reference is None else "reference")
+        return view.angle_to(view.median(dim) if reference is None else reference).assign_attrs(
+            long_name=words
+        )
+    if reference is not None:
+        raise ValueError("A reference is only for hue='angle'. Leave one of them out.")
+    if word == "depth" and word not in selection.data.coords:
+        found = view.depth(dim, kind=kind, center=shared["center"], scatter=shared["scatter"])
+        return found.assign_attrs(scale="depth")
+    if word == "trimmed" and word not in selection.data.coords:
+        return ~view.inside(
+            tau, dim, kind=kind, center=shared["center"], scatter=shared["scatter"]
+        ).rename(word)
+    if word == "set" and word not in selection.data.coords:
+        return view.find_sets(dim)
+    return find_coordinate(selection.data, hue, "hue", is_method=False)
+
+
+def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Array:
+    """Return the colours of a few labels or of a scale, and explain them. No value is grey."""
+    shared, values, name = figure.shared, place.values(quantity), str(quantity.name or "")
+    present, grey = place.present, to_rgba(style.ink(0.2))
+    # The labels of all slices, so that each keeps its colour. A lazy array shows only this one's.
+    labels = pd.Series(np.ravel(values if quantity.chunks else quantity.values)).dropna().unique()
+    is_whole = values.dtype.kind in "iu" or (values.dtype.kind == "f" and (labels % 1 == 0).all())
+    is_whole &= (
+        shared["cmap"] is None
+        and quantity.attrs.get("units", "1") == "1"
+        and "scale" not in quantity.attrs
+    )
+    if values.dtype.kind == "b":
+        colour = group_colours(shared, [True], [0], 0)[0] if shared["palette"] else style.VERMILION
+        figure.explain(name or "True", Patch(color=colour))
+        return mask_colours(values, colour)
+    if (pd.isna(values) & present).any():
+        figure.explain("background" if name == "set" else f"no {name}", Patch(color=grey))
+    if (
+        values.dtype.kind in "fiu"
+        and (len(labels) > MOST_IN_LEGEND or not is_whole)
+        and shared["palette"] is None
+    ):
+        known = values[present & ~np.isnan(values)].astype(float)
+        low, high = (known.min(), known.max()) if len(known) else (0, 1)
+        scale = (
+            depth_scale(shared)
+            if quantity.attrs.get("scale") == "depth"
+            else colour_scale(shared, low, high)
+        )
+        figure.colour_bar(scale, axis_words(quantity))
+        return np.where(
+            np.isnan(values)[..., None],
+            grey,
+            scale.to_rgba(values.ravel()).reshape(*values.shape, 4),
+        )
+    labels = np.sort(np.asarray(labels))
+    colours = group_colours(shared, labels.tolist(), range(len(labels)), 0)
+    for at, (label, words) in enumerate(zip(labels, spell_labels(labels), strict=True)):
+        figure.explain(
+            group_words(shared["label"], {name: label}, [words])[0], Patch(color=colours[at])
+        )
+    codes = pd.Index(labels).get_indexer(values.ravel()).reshape(values.shape)
+    return to_rgba_array([*colours.values(), grey])[codes]
