@@ -194,6 +194,9 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
         (name,) = encoded.unique_coord.dims
         if isinstance(grouper, BinGrouper):
             _warn_of_open_edge(label, codes, grouper)
+    if attrs.get("long_name") == "set" and index.dtype.kind == "f" and (index % 1 == 0).all():
+        # The labels of find_sets are floats only so that the background can be NaN.
+        index = index.astype(int)
     if not len(index):
         raise ValueError(f"Every label in {name!r} is missing, so there are no groups.")
     codes = codes.astype(np.min_scalar_type(-len(index) - 1))

@@ -237,7 +237,7 @@ class Explorer(widgets.HBox):
         _show(self.group_by, bool(labels))
         _show(self.show_map, place is not None)
         self.image, self.map_image = (
-            widgets.Image(format="png", layout={"max_width": "100%", "object_fit": "contain"})
+            widgets.Image(format="png", layout={"max_width": "97%", "object_fit": "contain"})
             for _ in range(2)
         )
         self.readout, self.warnings, self._code_lines = (

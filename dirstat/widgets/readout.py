@@ -23,7 +23,7 @@ def counts(readings: Mapping[str, Reading], tau: float, kind: str) -> str:
 
     def size(reading: Reading) -> str:
         angles = [reading.minor, reading.major][: 1 + (kind == "elliptical")]
-        return " and ".join(f"<b>{each:.3g}°</b>" for each in angles)
+        return " and ".join(f"<b>{round(each, 8):.3g}°</b>" for each in angles)
 
     if len(readings) == 1:
         (one,) = readings.values()
@@ -42,7 +42,11 @@ def counts(readings: Mapping[str, Reading], tau: float, kind: str) -> str:
             for name, each in readings.items()
         ]
         cells = (
-            "".join(f'<td style="padding-right: 0.8em">{cell}</td>' for cell in row) for row in rows
+            "".join(
+                f'<td style="padding-right: 0.6em; overflow-wrap: normal">{cell}</td>'
+                for cell in row
+            )
+            for row in rows
         )
         html = f"<table>{''.join(f'<tr>{each}</tr>' for each in cells)}</table>"
     return _block(
