@@ -64,7 +64,7 @@ class Density(Topic):
         computation = self._selection.computation(dim, nested=bandwidth is None)
         computation.marks.require_3d("density")
         layout, axial = computation.layout, computation.marks.axial
-        if isinstance(bandwidth, xr.DataArray):
+        if isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
             widths = layout.align(bandwidth, [], "bandwidth")
         elif bandwidth is None or (np.ndim(bandwidth) == 0 and 0 < bandwidth < np.inf):
             widths = np.full(layout.n_samples, np.nan if bandwidth is None else float(bandwidth))

@@ -1,7 +1,8 @@
 """The tau explorer: its controls, and what each of them changes."""
 
 from base64 import b64encode
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, get_args
 
 import ipywidgets as widgets
@@ -11,41 +12,35 @@ from matplotlib.figure import Figure
 
 from ..core.analysis import Kind, Scatter
 from ..directions.constructors import Directions
-from ..directions.positions import position_names
-from ..engine.arguments import check_kind, check_share
+from ..engine.arguments import check_share
 from ..engine.layout import Dims
 from ..messages import callers_frame, check_choice
 from ..plot import style
-from ..plot.hemisphere.projection import PROJECTIONS
 from ..plot.keywords import DEFAULTS
-from ..plot.place_map import PlaceMap
 from ..stats.topic import selection_of
 from ..stats.view import Statistics
 from . import readout
-from .canvas import MapCanvas, SphereCanvas
+from .canvas import SphereCanvas
+from .controls import (
+    ARRANGEMENTS,
+    ONE,
+    OVERLAID,
+    SIDE_BY_SIDE,
+    group_by_control,
+    kind_control,
+    projection_control,
+    show,
+    view_control,
+    zoom_control,
+)
+from .linked_map import LinkedMap
 from .pointer import Pointer
-from .samples import Fitted, label_choices
+from .samples import Fitted
 from .source_code import SourceCode
 from .trimming import STOPS
 
-_VIEWS = {
-    "frame's default": None,
-    "median": "median",
-    **{
-        f"{'+' if sign > 0 else '−'}{name}": (sign * axis).tolist()
-        for name, axis in zip("xyz", np.eye(3, dtype=int), strict=True)
-        for sign in (1, -1)
-    },
-}
-_NED_VIEWS = ("frame's default", "median", "north", "south", "east", "west", "down", "up")
-_ZOOMS = {
-    "whole": None,
-    "auto": "auto",
-    **{f"{each}°": each for each in (60, 45, 30, 20, 10, 5, 2)},
-}
-_ARRANGEMENTS = ("one at a time", "side by side", "overlaid")
-# Beyond these, several groups or a map would be too crowded to read, and too slow to move.
-_MOST_AT_ONCE, _MOST_MAPPED = 24, 100_000
+# More groups than this would be too crowded to read, and too slow to move.
+_MOST_AT_ONCE = 24
 
 
 class Explorer(widgets.HBox):
@@ -95,41 +90,43 @@ class Explorer(widgets.HBox):
         # First, so that a widget whose arguments are refused can still be closed.
         self._parts: list[widgets.Widget] = []
         super().__init__(layout={"flex_flow": "row wrap", "align_items": "flex-start"})
-        share = check_share(tau)
-        check_kind(kind)
-        check_choice("projection", projection, list(PROJECTIONS))
         check_choice("scatter", scatter, get_args(Scatter))
         self._selection, self._dim, self._center = selection_of(source), dim, center
         self._roles = {
             role: name for role, name in (("col", col), ("hue", hue)) if name is not None
         }
-        frame = callers_frame()[0]
+        frame, layout = callers_frame()[0], self._selection.layout(dim)
         self._code = SourceCode(
             source, {"center": center, "view": view}, {**frame.f_globals, **frame.f_locals}
         )
-        self._fits: dict[tuple, Fitted] = {}
+        self._own_labels, self._fits = list(layout.sizes), dict[tuple, Fitted]()
         # Set while several controls change together, so that only the end is drawn.
         self._is_changing = False
-        self._canvas, self._map = SphereCanvas(), MapCanvas()
-        self._place: PlaceMap | None = None
-        self._make_controls(share, kind, projection, view, scatter, zoom)
-        self._list_groups()
-        self._compose()
+        self.tau = widgets.FloatSlider(
+            check_share(tau), min=0, max=1, step=STOPS[1], description="τ", readout_format=".2f"
+        )
+        self.kind = kind_control(kind, center is not None)
+        self.robust = widgets.Checkbox(scatter == "robust", description="robust scatter")
+        self.group_by = group_by_control(layout.data, bool(layout.sizes or self._roles))
+        arrangement = SIDE_BY_SIDE if col is not None else ONE if hue is None else OVERLAID
+        self.arrangement = widgets.Dropdown(
+            options=ARRANGEMENTS, value=arrangement, description="show"
+        )
+        self.group = widgets.Dropdown(description="group")
+        self.projection, self.zoom = projection_control(projection), zoom_control(zoom)
+        self.view, self._views = view_control(view, layout.marks.frame)
+        self._canvas, self._map = SphereCanvas(), LinkedMap(self._selection, dim)
+        self.show_map, self.slice, self.map_image = (
+            self._map.switch,
+            self._map.slice,
+            self._map.image,
+        )
+        self._lay_out()
+        self._regroup()
         self._pointer = Pointer(self.image, self._canvas, self._point_at, self._turn_to)
         self._parts += self._pointer.events
         self.tau.observe(self._render, "value")
         self.group_by.observe(self._regroup, "value")
-        for control in (self.projection, self.view, self.zoom):
-            control.observe(self._compose_spheres, "value")
-        for control in (
-            self.kind,
-            self.robust,
-            self.group,
-            self.arrangement,
-            self.show_map,
-            self.slice,
-        ):
-            control.observe(self._compose, "value")
 
     @property
     def selection(self) -> xr.DataArray:
@@ -145,7 +142,7 @@ class Explorer(widgets.HBox):
     @property
     def map_figure(self) -> Figure | None:
         """That of the map, if one is shown."""
-        return None if self._place is None else self._map.figure
+        return self._map.canvas.figure if self._map.is_shown else None
 
     def close(self) -> None:
         """Remove the widget from the notebook and release its parts."""
@@ -170,105 +167,27 @@ class Explorer(widgets.HBox):
             "image/png": b64encode(self.image.value).decode(),
         }
 
-    def _make_controls(
-        self, tau: float, kind: str, projection: str, view: Any, scatter: str, zoom: Any
-    ) -> None:
-        data, layout = self._selection.data, self._selection.layout(self._dim)
-        names = _NED_VIEWS if layout.marks.frame == "ned" else _VIEWS
-        self._views: dict[str, Any] = dict(zip(names, _VIEWS.values(), strict=True))
-        chosen = (
-            view if isinstance(view, str) else "frame's default" if view is None else "as given"
-        )
-        self._views.setdefault(chosen, view)
-        zooms = _ZOOMS if zoom in _ZOOMS.values() else _ZOOMS | {f"{zoom}°": zoom}
-        labels = [] if layout.sizes or self._roles else label_choices(data)
-        # A given centre is either a median or a pole.
-        kinds = [
-            each
-            for each in get_args(Kind)
-            if self._center is None or (each == "girdle") == (kind == "girdle")
-        ]
-        arrangement = _ARRANGEMENTS[1 if "col" in self._roles else 2 if self._roles else 0]
-        self.tau = widgets.FloatSlider(
-            tau, min=0, max=1, step=STOPS[1], description="τ", readout_format=".2f"
-        )
-        self.kind = widgets.Dropdown(options=kinds, value=kind, description="kind")
-        self.robust = widgets.Checkbox(scatter == "robust", description="robust scatter")
-        self.group_by = widgets.Dropdown(
-            options=[("nothing", None), *((str(name), name) for name in labels)],
-            description="group by",
-        )
-        self.arrangement = widgets.Dropdown(
-            options=_ARRANGEMENTS, value=arrangement, description="show"
-        )
-        self.group = widgets.Dropdown(description="group")
-        self.projection = widgets.Dropdown(
-            options=list(PROJECTIONS), value=projection, description="projection"
-        )
-        self.view = widgets.Dropdown(options=list(self._views), value=chosen, description="view")
-        self.zoom = widgets.Dropdown(
-            options=list(zooms.items()), index=list(zooms.values()).index(zoom), description="zoom"
-        )
-        place = (
-            PlaceMap(self._selection, None, None, None)
-            if sum(bool(data[each].ndim) for each in position_names(data).values()) > 1
-            else None
-        )
-        self._sliced = (
-            next(
-                (
-                    dim
-                    for dim in place.fields
-                    if dim not in layout.sizes and data[dim].dtype.kind in "fiu"
-                ),
-                None,
-            )
-            if place
-            else None
-        )
-        self.show_map = widgets.Checkbox(
-            place is not None and (place.is_field or data.size <= 3 * _MOST_MAPPED),
-            description="map of what is trimmed",
-        )
-        n_slices = 1 if self._sliced is None else data.sizes[self._sliced]
-        self.slice = widgets.IntSlider(
-            n_slices // 2, max=n_slices - 1, description="slice", continuous_update=False
-        )
-        _show(self.group_by, bool(labels))
-        _show(self.show_map, place is not None)
-        self.image, self.map_image = (
-            widgets.Image(format="png", layout={"max_width": "97%", "object_fit": "contain"})
-            for _ in range(2)
-        )
-        self.readout, self.warnings, self._code_lines = (
-            widgets.HTML(),
-            widgets.HTML(),
-            widgets.HTML(),
-        )
-        # Its height is fixed, or pointing would shift what is under the mouse.
-        self.pointed = widgets.HTML(readout.HINT, layout={"min_height": "5.5em"})
-        controls = [
-            self.tau,
-            self.kind,
-            self.robust,
-            self.group_by,
-            self.arrangement,
-            self.group,
-            self.projection,
-            self.view,
-            self.zoom,
-            self.show_map,
-            self.slice,
-        ]
+    def _lay_out(self) -> None:
+        """Put the picture beside the controls, and say which of them redraw what."""
+        of_data = [self.kind, self.robust, self.arrangement, self.group]
+        of_view, of_map = [self.projection, self.view, self.zoom], [self.show_map, self.slice]
+        controls = [self.tau, self.group_by, *of_data, *of_view, *of_map]
         for control in controls:
             control.layout.max_width = "97%"
-        pictures = widgets.VBox(
-            [self.image, self.pointed],
-            layout={"flex": "0 1 auto", "max_width": "100%"},
+        for control in controls[2:]:
+            control.observe(self._compose_spheres if control in of_view else self._compose, "value")
+        self.image = widgets.Image(format="png", layout={"max_width": "97%"})
+        self.readout, self.warnings, self._code_lines = (widgets.HTML() for _ in range(3))
+        # Its height is fixed, or pointing would shift what is under the mouse.
+        self.pointed = widgets.HTML(
+            readout.HINT, layout={"min_height": "5.5em", "max_width": "97%"}
         )
+        pictures = widgets.VBox(
+            [self.image, self.pointed], layout={"flex": "0 1 auto", "max_width": "100%"}
+        )
+        told = [self.readout, self.warnings, self.map_image, self._code_lines]
         column = widgets.VBox(
-            [*controls, self.readout, self.warnings, self.map_image, self._code_lines],
-            layout={"flex": "1 1 300px", "max_width": "420px"},
+            [*controls, *told], layout={"flex": "1 1 300px", "max_width": "420px"}
         )
         self.children = [pictures, column]
         self._parts = [*pictures.children, *column.children, *self.children]
@@ -287,130 +206,97 @@ class Explorer(widgets.HBox):
             )
         return self._fits[key]
 
-    def _list_groups(self) -> None:
-        fitted, labels = self._fitted, self._fitted.facets.labels
-        filled = np.flatnonzero(fitted.facets.counts).tolist() or [0]
-        self.group.options = [(fitted.name(sample), sample) for sample in filled]
-        self.group.value = filled[0]
-        can_share = bool(self._roles) or (
-            bool(labels) and len([*labels.values()][-1]) <= _MOST_AT_ONCE
-        )
-        self.arrangement.value = self.arrangement.value if can_share else _ARRANGEMENTS[0]
-        _show(self.arrangement, can_share)
-
-    def _regroup(self, _: Any) -> None:
+    @contextmanager
+    def _changing(self) -> Iterator[None]:
         self._is_changing = True
         try:
-            self._list_groups()
+            yield
         finally:
             self._is_changing = False
+
+    def _regroup(self, _: Any = None) -> None:
+        fitted, labels = self._fitted, list(self._fitted.facets.labels.values())
+        filled = np.flatnonzero(fitted.facets.counts).tolist() or [0]
+        can_share = bool(self._roles or (labels and len(labels[-1]) <= _MOST_AT_ONCE))
+        with self._changing():
+            self.group.options = [(fitted.name(sample), sample) for sample in filled]
+            self.group.value = filled[0]
+            self.arrangement.value = self.arrangement.value if can_share else ONE
+        show(self.arrangement, can_share)
         self._compose()
 
-    def _layout_keywords(self) -> dict[str, Any]:
-        """Return `col`, `hue` and `select`. The group picks along the labels that have no role."""
-        labels, place = (
-            self._fitted.labels(self.group.value),
-            _ARRANGEMENTS.index(self.arrangement.value),
-        )
-        shared = [*self._roles.values(), *reversed(labels)][:1]
-        roles = dict(zip([("col", "hue")[place - 1]] * (place > 0), shared, strict=False))
-        roles = self._roles if place == 1 and len(self._roles) == 2 else roles
-        return roles | {
-            "select": {name: each for name, each in labels.items() if name not in roles.values()}
-            or None
+    def _arranged(self) -> tuple[dict[str, Hashable], dict[Hashable, Any]]:
+        """Return the labels of `col` and `hue`, and the chosen group along the others."""
+        labels, how = self._fitted.labels(self.group.value), self.arrangement.value
+        if how == ONE or not labels:
+            return {}, labels
+        roles = {
+            "col" if how == SIDE_BY_SIDE else "hue": [*self._roles.values(), *reversed(labels)][0]
         }
+        if how == SIDE_BY_SIDE and len(self._roles) == 2:
+            roles = self._roles
+        return roles, {name: each for name, each in labels.items() if name not in roles.values()}
 
     def _compose(self, _: Any = None) -> None:
         if self._is_changing:
             return
-        self._place, data = None, self._selection.data
-        if self.show_map.value:
+        fitted, select = self._fitted, self._arranged()[1]
+        if self._map.is_shown and not self._map.is_field:
             # Groups of scattered fibres are usually specimens, which share their coordinates.
-            is_field = PlaceMap(self._selection, None, None, None).is_field
-            select = (
-                (self._layout_keywords()["select"] or {})
-                if is_field
-                else self._fitted.labels(self.group.value)
-            )
-            if self._sliced is not None:
-                select |= {self._sliced: data[self._sliced].values[self.slice.value].item()}
-            self._mapped = select or None
-            self._place = PlaceMap(self._fitted.facets.selection, None, None, select)
-            self._map.compose(self._place, self._fitted.trimming(self.kind.value).depth)
-        _show(self.map_image, self._place is not None)
-        _show(self.slice, self._place is not None and self._sliced is not None)
-        _show(
-            self.group,
-            bool(
-                self._layout_keywords()["select"]
-                or (self._place and not self._place.is_field and self._mapped)
-            ),
-        )
+            select = fitted.labels(self.group.value)
+        self._map.compose(fitted.facets.selection, fitted.trimming(self.kind.value).depth, select)
+        show(self.group, bool(select))
         self._compose_spheres()
 
     def _compose_spheres(self, _: Any = None) -> None:
         if self._is_changing:
             return
-        self._shown = {
+        roles, select = self._arranged()
+        view = {
             "projection": self.projection.value,
             "view": self._views[self.view.value],
             "zoom": self.zoom.value,
-            **self._layout_keywords(),
         }
+        self._shown = {**view, **roles, "select": select or None}
         self._canvas.compose(self._fitted.facets, DEFAULTS | self._shown)
         width = "460px" if self.figure.get_figwidth() <= style.COLUMN_WIDTH else "640px"
         self.image.layout.width = self.pointed.layout.width = width
-        self.pointed.layout.max_width, self.map_image.layout.width = "97%", "340px"
         self._render()
 
     def _render(self, _: Any = None) -> None:
         tau, kind, fitted = self.tau.value, self.kind.value, self._fitted
         trimming, fit = fitted.trimming(kind), {"dim": self._dim, **self._fit, "kind": kind}
         readings = {sample: trimming.read(sample, tau) for sample in self._canvas.samples}
-        self.image.value = self._canvas.render(
-            trimming.is_kept(tau), {sample: each.curve for sample, each in readings.items()}
-        )
+        curves = {sample: each.curve for sample, each in readings.items()}
+        self.image.value = self._canvas.render(trimming.is_kept(tau), curves)
         self.readout.value = readout.counts(
             {fitted.name(sample): each for sample, each in readings.items()}, tau, kind
         )
         self.warnings.value = readout.warnings(fitted.warnings)
-        self.code, self.map_code = (
-            self._code.call("plot.trim", f"{tau:.12g}", fit | self._shown),
-            "",
-        )
-        if self._place is not None:
-            self.map_image.value = self._map.render(tau)
-            # In a field no select names the label that splits the samples.
-            split = [
-                name
-                for name in (*self._roles.values(), self.group_by.value)
-                if name is not None
-                and name not in (*self._selection.layout(self._dim).sizes, *(self._mapped or ()))
+        self.code = self._code.call("plot.trim", f"{tau:.12g}", fit | self._shown)
+        self.map_code = ""
+        if self._map.is_shown:
+            self._map.render(tau)
+            select = self._map.select
+            unnamed = [
+                name for name in fitted.facets.labels if name not in (*self._own_labels, *select)
             ]
+            first = f"'trimmed', tau={tau:.12g}"
             self.map_code = self._code.call(
-                "plot.map",
-                f"'trimmed', tau={tau:.12g}",
-                fit | {"select": self._mapped},
-                split or None,
+                "plot.map", first, fit | {"select": select or None}, unnamed or None
             )
         self._code_lines.value = readout.code(filter(None, (self.code, self.map_code)))
 
     def _point_at(self, row: int | None) -> None:
-        if row is not None:
-            depth = self._fitted.trimming(self.kind.value).depth_of_drawn[row]
-            self.pointed.value = readout.direction(*self._fitted.of_point(row), depth)
-        else:
+        if row is None:
             self.pointed.value = readout.HINT
+            return
+        depth = self._fitted.trimming(self.kind.value).depth_of_drawn[row]
+        self.pointed.value = readout.direction(*self._fitted.of_point(row), depth)
 
     def _turn_to(self, view: list) -> None:
-        self._views["dragged"], self._is_changing = view, True
-        try:
+        self._views["dragged"] = view
+        with self._changing():
             self.view.options = list(self._views)
             self.view.value = "dragged"
-        finally:
-            self._is_changing = False
         self._compose_spheres()
-
-
-def _show(control: widgets.DOMWidget, is_shown: bool) -> None:
-    control.layout.display = None if is_shown else "none"

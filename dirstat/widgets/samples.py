@@ -5,8 +5,6 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
 from ..core.analysis import Kind
 from ..core.geometry import Array
@@ -77,14 +75,3 @@ class Fitted:
         # Words say most about which one it is.
         names.sort(key=lambda name: data[name].dtype.kind == "f")
         return {name: self.facets.by_point(data[name]) for name in names}
-
-
-def label_choices(data: xr.DataArray) -> list[Hashable]:
-    """Return the coordinates that split the data into a handful of groups."""
-    return [
-        name
-        for name in label_names(data)
-        if data[name].dtype.kind in "OUTbiu"
-        and data[name].chunks is None
-        and 2 <= pd.Series(data[name].values.ravel()).nunique() <= min(50, data.size // 9)
-    ]
