@@ -8,6 +8,8 @@ import pandas as pd
 
 from ..core.geometry import Array
 
+# The long name of a dimension that holds the same directions again and again.
+UNFOLDED = "share of the tilt removed"
 RADIAN = 57.29577951308232
 ANGLE_UNITS = {
     **dict.fromkeys(("°", "º", "˚", "deg", "degs", "degree", "degrees"), 1.0),

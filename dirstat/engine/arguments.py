@@ -33,9 +33,10 @@ def check_shares(tau: Any, name: str = "tau") -> Array:
     wrong = shares[~((shares >= 0) & (shares <= 1))]
     if wrong.size:
         meant = shares / 100 if ((shares >= 0) & (shares <= 100)).all() else np.array(0.5)
-        raise ValueError(
-            f"{name} is a share between 0 and 1, not {wrong[0]:g}. Try {name}={meant.tolist()}."
-        )
+        advice = f"Try {name}={meant.tolist()}."
+        if name == "tau" and not shares.ndim and 50 < shares <= 100:
+            advice = f"It is the share outside: to hold {shares:g}%, use tau={1 - meant:g}."
+        raise ValueError(f"{name} is a share between 0 and 1, not {wrong[0]:g}. {advice}")
     return shares
 
 

@@ -1,5 +1,6 @@
 """A layout of dask data, chunk by chunk. Imported only when such data are met."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -12,7 +13,10 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
+from ..io.volume.from_volume import STRUCTURE_TENSOR
 from .layout import Layout, flatten, sample_numbers
+
+_MOST_KEPT = 2**28
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,17 @@ class Chunks:
         self.chunks[0] = replace(
             first, numbers=np.union1d(first.numbers, np.flatnonzero(visits == 0))
         )
+
+    def for_many_passes(self) -> "Chunks":
+        """Keep a small field from `from_volume` in memory, or each pass would make it again."""
+        layout = copy.copy(self.layout)
+        is_costly = any(
+            str(name).startswith(STRUCTURE_TENSOR) for name in layout.vectors.dask.layers
+        )
+        if not is_costly or layout.vectors.nbytes > _MOST_KEPT:
+            return self
+        layout.vectors = layout.vectors.persist()
+        return Chunks(layout)
 
     def _slice(self, values: Array, index: tuple[int, ...]) -> Array:
         cuts = zip(self._edges, index, values.shape, strict=True)

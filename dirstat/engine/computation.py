@@ -97,7 +97,7 @@ class Computation:
         chunks = Chunks(layout)
         if not (local or chunks.keep_samples_whole):
             with progress("passes", None, "chunks") as bar:
-                samples = ChunkedSamples(chunks, bar.update)
+                samples = ChunkedSamples(chunks.for_many_passes(), bar.update)
                 return runner(samples, samples.everything, *_computed(inputs))
         parts = [
             chunks.delay(chunk, runner, chunk.numbers, *take_rows(inputs, chunk.numbers))

@@ -46,7 +46,7 @@ _UNDEFINED = {
         "The confidence region goes right round the sphere in {}: the centre is not determined."
     ),
     "no_variation": "The directions vary too little in {} for this: the results are NaN.",
-    "no_spread": "All directions are the same in {}: kappa is infinite.",
+    "no_spread": "All directions are the same, or there is only one, in {}: kappa is infinite.",
     "no_maximum": "The likelihood has no clear maximum for {}: the estimates there are rough.",
     "weighted_fisher": (
         "Fisher's k and alpha95 count directions, so with weights they are NaN for {}. "
@@ -102,7 +102,8 @@ _ASSUMED = {
     "alike_neighbours": (
         "Neighbouring rows or voxels are much more alike than chance in {}, so they are not "
         "independent, and the result is too sure of itself. Name the independent units, as in "
-        ".sph.nested('specimen'), or blocks, as in .sph.nested(z=16, y=16, x=16). If the rows are "
+        ".sph.nested('specimen'), or for a field blocks, as in .sph.nested(z=16, y=16, x=16). If "
+        "the rows are "
         "only sorted by their angles, the result holds."
     ),
     "alike_units": (

@@ -133,16 +133,18 @@ def make_groupings(
             given=key if isinstance(key, xr.DataArray) else None,
         )
         if method == "groupby" or isinstance(how, Grouper)
-        else blocks_along(data, key, how)
+        else blocks_along(data, key, how, method)
         for key, how in pairs
     )
 
 
-def blocks_along(data: xr.DataArray, dim: Hashable, length: Any) -> Grouping:
+def blocks_along(
+    data: xr.DataArray, dim: Hashable, length: Any, method: str = "groupby"
+) -> Grouping:
     """Cut a dimension into blocks, labelled by their centres. The last may be shorter."""
     own = [each for each in data.dims if each != COMPONENT]
     if dim not in own:
-        bins = f" For bins of a coordinate, use groupby({dim}=BinGrouper(4))." * (
+        bins = f" For bins of a coordinate, use {method}({dim}=BinGrouper(4))." * (
             dim in data.coords
         )
         raise ValueError(f"Blocks lie along {listing(own)}, not {dim!r}.{bins}")
@@ -163,7 +165,9 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
     if not isinstance(grouper, Grouper):
         raise TypeError(
             f"groupby({label.name}=...) takes one of xarray's groupers, not {grouper!r}. Try "
-            f".sph.groupby({label.name!r}) or .sph.groupby({label.name}=BinGrouper(bins))."
+            f".sph.groupby({label.name}=BinGrouper({grouper!r})), from xarray.groupers."
+            if label.dtype.kind in "fiu"
+            else f"groupby takes a label by its name. Try .sph.groupby({label.name!r})."
         )
     name = "group" if label.name is None else label.name
     attrs = dict(label.attrs)

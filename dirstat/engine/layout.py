@@ -14,6 +14,7 @@ import xarray as xr
 
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
+from ..directions.attributes import UNFOLDED
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, without_component
 from ..directions.marks import MARKS, read_marks
 from ..messages import listing, suggest
@@ -264,7 +265,12 @@ def sample_numbers(codes: list[Array], sizes: list[int]) -> Array:
 def _reduced_dims(data: xr.DataArray, dim: Dims, groupings: tuple[Grouping, ...]) -> list[Hashable]:
     own = [each for each in data.dims if each != COMPONENT]
     if dim is None or dim is ...:
-        return own
+        steps = [
+            each
+            for each in own
+            if each in data.coords and data[each].attrs.get("long_name") == UNFOLDED
+        ]
+        return [each for each in own if each not in steps or each in (g.name for g in groupings)]
     asked: list[Any] = [dim] if isinstance(dim, str) or not isinstance(dim, Iterable) else list(dim)
     for each in asked:
         if each not in own:

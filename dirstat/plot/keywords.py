@@ -6,12 +6,14 @@ A picture takes them as ``**shared: Unpack[...]``, of a class that joins the set
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, get_args
 
+import xarray as xr
+
 from ..core.analysis import Scatter
 from ..directions.constructors import Directions
 
 # What a picture passes on: a value for every shared keyword that it takes.
 Shared = Mapping[str, Any]
-Label = Hashable | None
+Label = Hashable | xr.DataArray | None
 
 
 class Doc(NamedTuple):
@@ -133,8 +135,12 @@ class ShowKeywords(TypedDict, total=False):
 class PanelKeywords(FigureKeywords, total=False):
     """Those of a picture with a panel for each sample."""
 
-    col: Annotated[Label, _optional("str", "A label or dimension whose groups each get a column.")]
-    row: Annotated[Label, _optional("str", "A label or dimension whose groups each get a row.")]
+    col: Annotated[
+        Label, _optional("str or DataArray", "A label or dimension whose groups each get a column.")
+    ]
+    row: Annotated[
+        Label, _optional("str or DataArray", "A label or dimension whose groups each get a row.")
+    ]
     col_wrap: Annotated[int | None, _optional("int", "The number of panels in a row.")]
 
 
@@ -143,7 +149,10 @@ class HueKeywords(PanelKeywords, total=False):
 
     hue: Annotated[
         Label,
-        _optional("str", "A label or dimension whose groups get their own colour and statistics."),
+        _optional(
+            "str or DataArray",
+            "A label or dimension whose groups get their own colour and statistics.",
+        ),
     ]
 
 

@@ -22,6 +22,7 @@ from . import style
 # In inches, for each point of a font's size.
 CHARACTER_WIDTH, _LINE_HEIGHT = 0.0078, 0.023
 _BAR_HEIGHT = 0.04
+_MOST_NAMED = 30
 
 
 @dataclass
@@ -54,7 +55,11 @@ class Key:
             with suppress(ValueError, NotImplementedError):
                 self._legend.remove()
         self._legend = None
-        if not entries and not self.notes:
+        said = list(self.notes)
+        if len(self.layers) > _MOST_NAMED and with_entries:
+            entries = self.entries
+            said.append(f"{len(self.layers)} groups are too many to name.")
+        if not entries and not said:
             return
         width = figure.bbox.width / figure.dpi
         where: dict[str, Any] = {"loc": "outside lower center"}
@@ -75,7 +80,7 @@ class Key:
         lengths = [_length(each, size) for each in names]
         fitting = (n for n in range(1, len(names) + 1) if _width(lengths, n, size) < width - 0.1)
         lines = -(-len(names) // max(fitting, default=1))
-        notes = textwrap.wrap(" ".join(dict.fromkeys(self.notes)), int(width / character * 0.96))
+        notes = textwrap.wrap(" ".join(dict.fromkeys(said)), int(width / character * 0.96))
         self._legend = legend = (self.host or figure).legend(
             list(entries.values()),
             [" "] * len(entries),

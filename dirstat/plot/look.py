@@ -117,6 +117,8 @@ def for_each_group(
     A list with an entry for every group gives each the same one under any `select`.
     """
     if isinstance(value, Mapping):
+        if keys == [()] and value:
+            return {0: next(iter(value.values()))}
         if absent := [keys[at] for at in shown if keys[at] not in value]:
             raise ValueError(
                 f"{keyword} has nothing for {listing(absent, 8)}; it has {listing(value, 8)}."

@@ -3,14 +3,17 @@
 import functools
 import inspect
 import textwrap
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Mapping
 from inspect import Parameter
 from typing import Any, Concatenate, get_args
 
 import matplotlib.pyplot as plt
+import xarray as xr
 
+from ..engine.groups import find_coordinate
 from ..engine.selection import Selection
-from ..messages import P, R, public_method
+from ..messages import DirstatWarning, P, R, public_method
 from .keywords import DEFAULTS, DIM, Doc, declared
 
 _RETURNS = """
@@ -41,7 +44,12 @@ def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenat
         before = set(plt.get_fignums())
         kwargs.update({name: each for name, each in defaults.items() if name not in kwargs})
         try:
-            return draw(self._selection, *args, **kwargs)
+            with warnings.catch_warnings():
+                # An empty group shows as such.
+                warnings.filterwarnings(
+                    "ignore", r"No directions in [^:]*: the results are NaN\.$", DirstatWarning
+                )
+                return draw(_with_labels(self._selection, kwargs, shared), *args, **kwargs)
         except BaseException:
             for number in set(plt.get_fignums()) - before:
                 plt.close(number)
@@ -70,3 +78,18 @@ def _document(draw: Callable[..., Any], shared: dict[str, Doc]) -> str:
         words = textwrap.indent(textwrap.fill(doc.words, 88), "    ")
         head += f"{name} : {doc.sort}\n{words}\n"
     return head + _RETURNS + heading + examples
+
+
+def _with_labels(
+    selection: Selection, keywords: dict[str, Any], shared: Mapping[str, Any]
+) -> Selection:
+    """Make coordinates of the labels that were given as arrays, and name them instead."""
+    for role in ("row", "col", "hue"):
+        if role in shared and isinstance(labels := keywords[role], xr.DataArray):
+            keywords[role] = name = role if labels.name is None else labels.name
+            labels = find_coordinate(selection.data, labels, role, is_method=False)
+            if name not in selection.data.dims:
+                selection = selection._replace(
+                    data=selection.data.assign_coords({name: labels.variable})
+                )
+    return selection

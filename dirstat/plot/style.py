@@ -108,7 +108,7 @@ def tidy(ax: Axes, xlabel: str, ylabel: str) -> None:
     ax.spines[:].set_linewidth(0.6)
     ax.tick_params(labelsize=font("tick"), width=0.6, length=2.5)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
     ax.set_xlabel(xlabel, fontsize=font("label"), **AS_TYPED)
     ax.set_ylabel(ylabel, fontsize=font("label"), **AS_TYPED)
 

@@ -57,6 +57,8 @@ class Fabric(Topic):
             else [given_centers(reference, computation.layout, "reference", is_axis=True)]
         )
 
+        about = "about its own axis" if reference is None else "about the reference"
+
         def task(found: Analysis, *reference: Array) -> dict[str, Field]:
             values, axes = eigen(found.moments.tensor)
             values = np.where(values < 1e-15, 0, values)
@@ -80,9 +82,9 @@ class Fabric(Topic):
                     canonical_axes(axes), "eigenvectors", ("principal", COMPONENT)
                 ),
                 **indices,
-                "hermans": Field((3 * squares - 1) / 2, "Hermans' orientation factor"),
+                "hermans": Field((3 * squares - 1) / 2, f"Hermans' orientation factor {about}"),
                 "orientation_number": Field(
-                    mean_alignment(found.samples, along), "orientation number"
+                    mean_alignment(found.samples, along), f"orientation number {about}"
                 ),
                 "count": count_field(found),
             }

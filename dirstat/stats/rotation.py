@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..core.geometry import Array, angle_between, dot, norm, normalise, points_away, turn
 from ..core.moments import majority_axis
-from ..directions.attributes import describe
+from ..directions.attributes import UNFOLDED, describe
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
 from ..directions.marks import mark, read_axial, read_marks
@@ -102,7 +102,8 @@ class Turning(Topic):
             The bedding, or the coordinates that hold it. An overturned bed has a dip above 90°,
             toward the side on which its top lies: 60° to the west, overturned, is 120° to the east.
         fraction : float or list of float, default 1
-            The share of the tilt to remove. A list gives a dimension `fraction`, for a fold test.
+            The share of the tilt to remove. A list gives a dimension `fraction`, for a fold test,
+            which methods keep unless `dim` names it.
         degrees : bool, default True
             False for angles in radians.
 
@@ -127,12 +128,14 @@ class Turning(Topic):
         shares = np.asarray(fraction, dtype=float)
         if shares.ndim > 1 or not (np.abs(shares) <= 2).all():
             raise ValueError(f"fraction is a share of the tilt, 1 for all of it, not {fraction!r}.")
-        parts = xr.DataArray(shares, {"fraction": shares}, ["fraction"] * shares.ndim)
+        shares, dims = shares.round(12) + 0.0, ["fraction"] * shares.ndim
+        parts = xr.DataArray(shares, {"fraction": (dims, shares, describe(UNFOLDED))}, dims)
         bedding = [
             numbers_for_each(selection, each, name, degrees)
             for each, name in ((dip_direction, "dip_direction"), (dip, "dip"))
         ]
-        return self._moved(_level, *bedding, parts if shares.ndim else parts.drop_vars("fraction"))
+        level = self._moved(_level, *bedding, parts if shares.ndim else parts.drop_vars("fraction"))
+        return _with_tilt_correction(level, shares)
 
     @public_method
     def flip(self, toward: Directions | None = None, dim: Dims = None) -> xr.DataArray:
@@ -148,7 +151,7 @@ class Turning(Topic):
         Returns
         -------
         DataArray
-            Directions, with the coordinate `flipped`.
+            Directions, with the coordinate `flipped`, which takes any earlier flip into account.
 
         Examples
         --------
@@ -174,6 +177,8 @@ class Turning(Topic):
             )
         data = selection.data.drop_encoding()
         moved = (data.variable * xr.where(flags, -1, 1).astype(np.int8)).transpose(*data.dims)
+        if "flipped" in data.coords and data["flipped"].dtype == bool:
+            flags.data = (flags ^ data["flipped"].variable).transpose(*flags.dims).data
         return data.copy(data=moved.data + 0).assign_coords(flipped=flags)
 
     def _moved(self, move: Callable[..., Array], *arguments: xr.DataArray) -> xr.DataArray:
@@ -218,3 +223,21 @@ def _level(units: Array, dip_direction: Array, dip: Array, fraction: Array) -> A
     facing = np.where(dip == 0, 0, dip_direction)
     strike = np.stack([np.sin(facing), -np.cos(facing), np.zeros_like(facing)], axis=-1)
     return turn(units, strike, -dip * fraction)
+
+
+def _with_tilt_correction(level: xr.DataArray, shares: Array) -> xr.DataArray:
+    """Keep MagIC's record of the tilt correction true, and warn if it was made already."""
+    for name, before in level.coords.items():
+        if str(name).endswith("tilt_correction") and before.dtype.kind in "fiu":
+            if (shares > 0).any() and (count := int(((before < 0) | (before >= 100)).sum())):
+                warn(
+                    f"{name} says tilt-corrected already, or unoriented, for "
+                    f"{counted(count, 'row')}."
+                    " Start from geographic ones: read(..., tilt_correction=0)."
+                )
+            level = (
+                level.drop_vars([name])
+                if shares.ndim
+                else level.assign_coords({name: before + 100 * shares})
+            )
+    return level

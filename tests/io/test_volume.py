@@ -144,3 +144,11 @@ def test_maps_and_fibres_go_to_vtk(tmp_path):
     assert_allclose(places.T, [fibres.x, fibres.y, fibres.z])
     assert arrays.GetAbstractArray("specimen").GetValue(700) == "B"
     assert_allclose(vtk_to_numpy(arrays.GetArray("a __b_")), fibres['a "<b>'])
+
+
+def test_a_margin_masks_the_biased_voxels():
+    whole, inner = (
+        dirstat.from_volume(rods(), 1, 2, margin=each).sph.angle_to(TRUTH) for each in (0, 6)
+    )
+    assert inner.count() == 18 * 22 * 26
+    assert inner.max() < 1 < 10 < whole.max()

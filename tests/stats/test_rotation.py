@@ -67,3 +67,19 @@ def test_summary_gives_the_long_axis_and_takes_toward():
     found = oval.sample(20_000, rng=0).sph.summary(toward=[1, 0, 0])
     assert_allclose([found.median_azimuth, found.median_colatitude], [0, 92.86], atol=0.3)
     assert_allclose([found.major_axis_azimuth, found.major_axis_colatitude], [87.1, 45.1], atol=1)
+
+
+def test_a_second_flip_keeps_the_record_of_the_first():
+    once = dirstat.datasets.osler().sph.flip()
+    assert_array_equal(once.sph.flip().flipped, once.flipped)
+
+
+def test_steps_of_unfolding_are_not_pooled_and_a_second_correction_warns():
+    sites = dirstat.datasets.osler()[5:].sph.flip().assign_coords(dir_tilt_correction=0)
+    steps = sites.sph.untilt(90, 20, fraction=[0, 0.5, 1])
+    assert steps.sph.fabric()["count"].values.tolist() == [25] * 3
+    assert_allclose(
+        steps.sph.plot.profile("fraction", of="eigenvalues").lines[0].get_xdata(), [0, 0.5, 1]
+    )
+    with pytest.warns(dirstat.DirstatWarning, match="tilt-corrected already"):
+        sites.sph.untilt(90, 20).sph.untilt(90, 20)

@@ -181,8 +181,8 @@ def confidence(read: Member, tau: Array, level: float, draws: Draws) -> Confiden
     reach = normal * scale * np.stack([_standard_error(each) for each in changes])
     bounds = np.stack(middles)[..., None] * np.exp(np.minimum(reach, 100)[..., None] * [-1, 1])
     if member.of != "pole" and not np.isnan(bounds).any():
-        # The true angles are in the order minor, circular, major, so their limits may be too.
-        bounds = np.sort(bounds, axis=0)[[1, 0, 2]]
+        # The true minor is at most the true major, so their limits may be put in that order.
+        bounds[1:] = np.sort(bounds[1:], axis=0)
     return Confidence(
         axes,
         semi_axes,

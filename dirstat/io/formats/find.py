@@ -19,13 +19,13 @@ from . import (
     foreign,
     geojson,
     gzipped,
-    magic,
     netcdf_zarr,
     numpy_arrays,
     own_table,
     plain_text,
 )
 from .format import Source
+from .magic import tables as magic
 from .workbooks import excel_xml, xlsx
 
 FORMATS = [

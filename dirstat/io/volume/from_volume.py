@@ -19,17 +19,24 @@ from .stack import AXES, as_volume, spacing
 # Both filters are cut off at this many standard deviations.
 _TRUNCATE = 4.0
 _VOXELS_AT_ONCE = 2**23
+# Names its tasks in a dask graph.
+STRUCTURE_TENSOR = "structure_tensor"
 
 
 @keeps_warnings
 def from_volume(
-    volume: Any, sigma: float, rho: float, *, mask: Any = None, voxel_size: Any = None
+    volume: Any,
+    sigma: float,
+    rho: float,
+    *,
+    mask: Any = None,
+    margin: float = 0,
+    voxel_size: Any = None,
 ) -> xr.DataArray:
     """Find the fibre direction at each voxel of a grey volume, such as a CT scan.
 
     It is the direction in which the grey values change least: the smallest eigenvector of the
-    structure tensor. Directions within about `rho` of the volume's faces are less sure. This needs
-    the extra `ct`.
+    structure tensor. This needs the extra `ct`.
 
     Parameters
     ----------
@@ -44,6 +51,9 @@ def from_volume(
         The scale over which a direction is averaged, likewise: a few times `sigma`.
     mask : float, "auto" or array of bool, optional
         The voxels to keep: those above a grey value, above Otsu's threshold, or where it is True.
+    margin : float, default 0
+        Mask this many voxels at each face. Directions there are biased: by 10° or more
+        within `rho` of it, and by a few degrees within twice that.
     voxel_size : float or (float, float, float), optional
         The voxels' sides as (z, y, x), where the volume does not say. By default they are cubes.
 
@@ -68,6 +78,10 @@ def from_volume(
             raise ValueError(
                 f"{name} is a length above 0, in voxels, not {value!r}. Try {name}={usual}."
             )
+    if not isinstance(margin, Real) or not margin >= 0:
+        raise ValueError(
+            f"margin is a number of voxels, 0 or more, not {margin!r}. Try margin={2 * rho:g}."
+        )
     grey = as_volume(volume, voxel_size)
     steps = spacing(grey)
     steps = steps / np.abs(steps).min()
@@ -81,6 +95,11 @@ def from_volume(
     found = _by_pieces(partial(_directions, sigma, rho, steps), grey.data, np.asarray(halo))
     if keep is not None:
         found = np.where(keep[..., None], found, np.float32(np.nan))
+    for axis, (size, step) in (
+        enumerate(zip(grey.shape, np.abs(steps), strict=True)) if margin else ()
+    ):
+        inner = np.minimum(np.arange(size), np.arange(size)[::-1]) * step >= margin
+        found = np.where(inner.reshape(-1, *[1] * (3 - axis)), found, np.float32(np.nan))
     field = xr.DataArray(found[..., :3], grey.coords, (*AXES, COMPONENT))
     coherence = xr.Variable(AXES, found[..., 3], describe("coherence"))
     return mark(field, Marks(True, "xyz", 3)).assign_coords(coherence=coherence)
@@ -160,7 +179,11 @@ def _by_pieces(work: Any, grey: Any, halo: Array) -> Any:
 
     padded = overlap(grey, dict(enumerate(depth)), "none", allow_rechunk=False)
     return padded.map_blocks(
-        piece, chunks=(*chunks, (4,)), new_axis=3, meta=np.empty((0,) * 4, np.float32)
+        piece,
+        token=STRUCTURE_TENSOR,
+        chunks=(*chunks, (4,)),
+        new_axis=3,
+        meta=np.empty((0,) * 4, np.float32),
     )
 
 

@@ -90,6 +90,12 @@ def _read_tiff(path: Any) -> tuple[Array, Any, str | None]:
     files = expand([path / "*.[tT][iI][fF]*" if path.is_dir() else path])
     # Slice 10 comes after slice 9.
     files.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(each)))
+    with files[0].open("rb") as file:
+        if file.read(2) not in (b"II", b"MM"):
+            raise ValueError(
+                f"{files[0].name} is no TIFF. A raw volume does not state its type and shape: pass "
+                "numpy.fromfile(path, dtype).reshape(nz, ny, nx)."
+            )
     with tifffile.TiffFile(files[0]) as first:
         series = first.series[0]
         shape = series.shape if len(files) == 1 else (len(files), *series.shape)

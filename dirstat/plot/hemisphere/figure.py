@@ -11,11 +11,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from ...core.geometry import normalise
-from ...messages import counted
+from ...messages import counted, listing, warn
 from .. import style
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
-from ..keywords import Shared
+from ..keywords import DEFAULTS, Shared
 from ..legend import drawn_on
 from ..look import shows
 from ..panels import Layer, Panel, arrange, places_of
@@ -75,6 +75,7 @@ class NetFigure(PanelFigure):
                         f"{marks.frame!r}. If "
                         f"their axes are the same, use data.assign_coords(frame={frame!r})."
                     )
+                self._warn_if_other_view(lens, earlier[0].lens)
                 self.open(panel, lens.crs())
                 nets = [
                     Net(each.ax, replace(each.lens, marks=marks), self.shared, each, each.is_inset)
@@ -102,6 +103,20 @@ class NetFigure(PanelFigure):
             )
             self._nets += nets
             yield from ((net, panel) for net in nets)
+
+    def _warn_if_other_view(self, asked: Lens, shown: Lens) -> None:
+        differs = {
+            "projection": asked.projection != shown.projection,
+            "view": not np.allclose(asked.basis, shown.basis),
+            "zoom": asked.reach != shown.reach,
+        }
+        if names := [
+            name for name in differs if differs[name] and self.shared[name] is not DEFAULTS[name]
+        ]:
+            warn(
+                f"A layer is seen as the first one on its axes is, so {listing(names)} had no "
+                f"effect. Give that in the first call."
+            )
 
     def _inset(self, net: Net, lens: Lens) -> Net:
         """Magnify a spot in the corner that is furthest from it, and ring it."""
@@ -155,9 +170,15 @@ class NetFigure(PanelFigure):
         facets, colour = self.facets, colour or layer.colour_or(style.VERMILION)
         if shows(self.shared, "center", facets.counts[layer.sample] > 1):
             with net.taking_axes(facets.is_girdle):
-                net.center(facets.centers[layer.sample], colour, "*", self.center_size, self._side)
+                net.center(
+                    facets.centers[layer.sample],
+                    colour,
+                    "*",
+                    self.center_size,
+                    None if self.center_size else self._side,
+                )
             self.explain(
-                facets.center_name,
+                "pole of the girdle" if facets.is_girdle else facets.center_name,
                 Line2D([], [], **style.center_look(self.key_colour(layer, colour))),
             )
 
@@ -180,6 +201,14 @@ class NetFigure(PanelFigure):
             )
             symbol.set(marker="o" if points else "", linestyle=style.FAR_DASHES if curves else "")
             self.explain(words, symbol)
+        if any(
+            net.lens.projection == "orthographic"
+            and net.lens.marks.frame == "ned"
+            and net.lens.reach == 90
+            for net in nets
+        ):
+            # Geologists would take it for an equal-area net.
+            self.notes.append("Orthographic projection.")
         if beyond := sum(net.n_beyond for net in nets):
             self.notes.append(f"{counted(beyond, 'direction')} beyond the rim: not drawn.")
         return super().finish()

@@ -1,6 +1,6 @@
 """The histogram of misalignment."""
 
-from typing import Unpack
+from typing import Literal, Unpack
 
 import numpy as np
 import xarray as xr
@@ -14,7 +14,7 @@ from ...directions.marks import read_axial
 from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import counted
+from ...messages import check_choice, counted
 from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
@@ -34,6 +34,7 @@ def angles(
     reference: Directions | None = None,
     dim: Dims = None,
     *,
+    kind: Literal["circular", "girdle"] = "circular",
     bins: int | ArrayLike = 30,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
@@ -43,6 +44,8 @@ def angles(
     ----------
     reference : array_like or DataArray, optional
         The direction, or one for each group. By default each sample's median.
+    kind : {"circular", "girdle"}, default "circular"
+        "girdle" takes the angles to a plane: the girdle, or that whose pole is `reference`.
     bins : int or list of float, default 30
         The number of bars, or their edges in degrees.
 
@@ -51,11 +54,15 @@ def angles(
     >>> dirstat.datasets.fibre_specimens().sph.plot.angles([0, 0, 1]).get_xlabel()
     'angle to the reference (°)'
     """
-    facets = Facets(selection, dim, shared, kind="circular" if reference is None else None)
+    check_choice("kind", kind, ("circular", "girdle"))
+    facets = Facets(selection, dim, shared, kind=kind if reference is None else None)
     found = facets.by_point(
         facets.view.angle_to(facets.fitted["center"] if reference is None else reference)
     )
     axial = facets.marks.axial or (isinstance(reference, xr.DataArray) and read_axial(reference))
+    to, phase = "median" if reference is None else "reference", 0
+    if kind == "girdle":
+        found, axial, to, law = np.abs(90 - found), True, "plane", 90
     figure = ChartFigure(facets, shared, overlay=True)
     figure.note_partial_histograms()
     shown = found[facets.of(figure.samples) & ~np.isnan(found)]
@@ -69,10 +76,8 @@ def angles(
     if beyond := int(((shown > edges[-1] + 1e-9) | (shown < edges[0])).sum()):
         figure.notes.append(f"{counted(beyond, 'direction')} off the scale: not drawn.")
     along = np.linspace(edges[0], edges[-1], 200)
-    uniform = 100 * np.radians(np.sin(np.radians(along))) / (1 if axial else 2)
-    for ax, panel in figure.charts(
-        f"angle to the {'median' if reference is None else 'reference'} (°)", "share (% per degree)"
-    ):
+    uniform = 100 * np.radians(np.sin(np.radians(along + phase))) / (1 if axial else 2)
+    for ax, panel in figure.charts(f"angle to the {to} (°)", "share (% per degree)"):
         for layer in panel.layers:
             own = facets.of(layer.sample) & ~np.isnan(found)
             weights = np.histogram(found[own].round(9), edges, weights=facets.weights[own])[0]

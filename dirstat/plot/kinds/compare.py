@@ -59,7 +59,7 @@ def compare(
         level, facets.dim, tau=share, scatter=shared["scatter"], n_resamples=n_resamples, rng=rng
     ).compute()
     layers, grey = panel.layers, style.ink(0.7)
-    aspect = max(1.05, 0.1 * len(layers))
+    aspect = max(1.05, 0.11 * len(layers))
     figure = NetFigure(facets, shared, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
     figure.notes = list(facets.weighting)
     curves = facets.contours(share, "elliptical")
@@ -103,7 +103,10 @@ def compare(
             )
     shape.axvline(1, **style.guide())
     spread.set_xlim(left=0)
-    names = [f"{layer.name}\nn = {facets.counts[layer.sample]:,}".strip() for layer in layers]
+    between = "\n" if len(layers) <= 5 else ", "
+    names = [
+        f"{layer.name}{between}n = {facets.counts[layer.sample]:,}".strip() for layer in layers
+    ]
     spread.set_yticks(range(len(layers)), names, **style.AS_TYPED)
     shape.set_yticks(range(len(layers)), [])
     for col, title in enumerate(("spread", "shape"), 1):

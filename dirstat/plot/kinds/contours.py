@@ -1,6 +1,5 @@
 """Directions with their centres and contours: what `.sph.plot()` itself draws."""
 
-from collections.abc import Hashable
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -116,7 +115,7 @@ def plot(
     return figure.finish()
 
 
-def _as_measure(selection: Selection, dim: Dims, name: Hashable | None) -> xr.DataArray | None:
+def _as_measure(selection: Selection, dim: Dims, name: Any) -> xr.DataArray | None:
     """Return the coordinate if it holds too many numbers to be taken for a label."""
     if name is None or name in selection.layout(dim).sizes:
         return None

@@ -1,8 +1,6 @@
 """Statistics along a coordinate, such as the depth in a specimen."""
 
-import warnings
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from collections.abc import Hashable
 from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
@@ -12,29 +10,31 @@ from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 from xarray.groupers import BinGrouper
 
-from ...core.geometry import Array, dot
+from ...core.geometry import Array
 from ...core.ranking import Ranking
 from ...core.samples.passes import Ragged
 from ...directions.constructors import Directions
 from ...directions.conventions import CONVENTIONS, Convention, default_convention
+from ...directions.positions import position_names
 from ...engine.arguments import check_share
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import DirstatWarning, check_choice
+from ...messages import check_choice
 from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.view import middle
 from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
-from ..look import axis_words
+from ..look import axis_words, group_colours
 from ..panels import Layer
 from ..picture import picture
 
 _DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1)))
 # A coordinate with up to this many values needs no bins.
 _FEW_VALUES = 30
+_OF_MOMENTS = ("tensor", "xx", "yy", "zz", "xy", "xz", "yz", "eigenvalues", "hermans")
 
 
 class _Keywords(HueKeywords, ColourKeywords, PointKeywords):
@@ -49,16 +49,7 @@ class _Series(NamedTuple):
     band: Array | None = None
 
 
-@contextmanager
-def _gaps_are_silent() -> Iterator[None]:
-    """Leave a step with no directions unmentioned, since it shows as a gap."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "No directions in", DirstatWarning)
-        yield
-
-
 @picture
-@_gaps_are_silent()
 def profile(
     selection: Selection,
     along: Hashable,
@@ -79,12 +70,13 @@ def profile(
     of : str, default "angles"
         "angles": those of each step's median, or with `reference` the median angle to that. One
         angle's name, such as "elevation": that alone. "spread": the median angle to each step's
-        median. "tensor": the diagonal of the orientation tensor. "hermans": Hermans' factor.
+        median. "tensor": the diagonal of the orientation tensor. One entry, such as "xy": that
+        alone. "eigenvalues": the tensor's. "hermans": Hermans' factor.
     reference : array_like or DataArray, optional
         The direction to which "angles" and "hermans" are measured.
     bins : int or list of float, optional
         The number of steps, or their edges. By default each value of a dimension or of a
-        coordinate with up to 30, and else 10 steps.
+        coordinate with up to 30, and else up to 10 steps of 15 or more directions.
     tau : float, default 0.5
         The share of the directions outside the band of an angle, half on each side.
 
@@ -94,10 +86,13 @@ def profile(
     >>> fibres.plot.profile("z", of="spread", bins=4).get_xlabel()
     'z position (mm)'
     """
+    data, layout = selection.data, selection.layout(dim)
+    along = along if along in data.coords else position_names(data).get(str(along), along)
+    dim = [*layout.reduced, along] if along in layout.kept else dim
     share, facets = check_share(tau), Facets(selection, dim, shared, most=1, kind=None)
     own = [each for each in CONVENTIONS if each.frame == facets.marks.frame]
     named = {name: each for each in own[::-1] for name in each.names}
-    check_choice("of", of, ["angles", "spread", "tensor", "hermans", *named])
+    check_choice("of", of, ["angles", "spread", *_OF_MOMENTS, *named])
     if reference is not None and of not in ("angles", "hermans"):
         raise ValueError(f"of={of!r} has no use for a reference. Leave it out.")
     coord = find_coordinate(selection.data, along, "along", is_method=False)
@@ -106,15 +101,15 @@ def profile(
             f"along must hold numbers, not {coord.dtype}. For labels, use plot.compare()."
         )
     if bins is None and along not in selection.data.dims and len(np.unique(coord)) > _FEW_VALUES:
-        bins = 10
+        bins = int(np.clip(facets.counts.max() // 15, 2, 10))
     stepped = facets.selection.groupby(
         [along] if bins is None else {along: BinGrouper(cast(Any, bins), include_lowest=True)}
     )
-    has_center = of not in ("tensor", "hermans") and reference is None
+    has_center = of not in _OF_MOMENTS and reference is None
     steps = Facets(stepped, facets.dim, DEFAULTS, kind="circular" if has_center else None)
     grouping = stepped.groupings[-1]
     places = grouping.labels if bins is None else grouping.coords[f"{grouping.name}_mid"].values
-    if of in ("tensor", "hermans"):
+    if of in _OF_MOMENTS:
         series, words = _moments(steps, of, reference)
     elif of == "spread" or reference is not None:
         angles = steps.by_point(
@@ -151,8 +146,17 @@ def _draw(
     own, shared = slice(layer.sample * len(places), (layer.sample + 1) * len(places)), figure.shared
     marker = layer.marker if len(places) <= _FEW_VALUES or shared["marker"] else ""
     figure.explain_line(layer, marker=marker)
-    for each, dashes, usual in zip(series, _DASHES, style.group_colours(3), strict=False):
-        colour = layer.colour_or(usual)
+    # With no groups to tell apart, the colours go to the quantities.
+    by_series = (
+        figure.facets.n_samples == 1
+        and len(series) > 1
+        and shared["color"] is None
+        and shared["palette"] is not None
+    )
+    names = [each.name for each in series]
+    usual = group_colours(shared if by_series else DEFAULTS, names, range(len(names)), 0)
+    for at, (each, dashes) in enumerate(zip(series, _DASHES, strict=False)):
+        colour = usual[at] if by_series else layer.colour_or(usual[at])
         look: dict[str, Any] = {"linestyle": dashes, "linewidth": 1.1}
         ax.plot(
             places,
@@ -170,15 +174,29 @@ def _draw(
             )
         if len(series) > 1:
             figure.explain(
-                each.name, Line2D([], [], color=figure.key_colour(layer, colour), **look)
+                each.name,
+                Line2D(
+                    [], [], color=colour if by_series else figure.key_colour(layer, colour), **look
+                ),
             )
 
 
 def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list[_Series], str]:
     if of == "hermans":
         found = steps.view.fabric(steps.dim, reference=reference)["hermans"]
-        return [_Series("", steps.by_sample(found))], "Hermans' factor"
+        return [
+            _Series("", steps.by_sample(found))
+        ], "Hermans' factor" + ", own axis of each step" * (reference is None)
+    if of == "eigenvalues":
+        values = steps.by_sample(steps.view.fabric(steps.dim)["eigenvalues"])
+        return [
+            _Series(name, each) for name, each in zip(("e₁", "e₂", "e₃"), values.T, strict=True)
+        ], "eigenvalue"
     tensor = steps.by_sample(steps.view.orientation_tensor(steps.dim))
+    if of != "tensor":
+        return [
+            _Series("", tensor[:, "xyz".index(of[0]), "xyz".index(of[1])])
+        ], f"orientation tensor, {of}"
     names = ("north", "east", "down") if steps.marks.frame == "ned" else ("xx", "yy", "zz")
     return [_Series(name, tensor[:, at, at]) for at, name in enumerate(names)], "orientation tensor"
 
@@ -199,8 +217,13 @@ def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -
     samples = np.arange(steps.n_samples).reshape(-1, n_steps)
     toward = np.repeat([middle(steps, each.tolist()) for each in samples], n_steps, axis=0)
     axial, centers = steps.marks.axial, steps.centers
-    centers = np.where((axial & (dot(centers, toward) < 0))[:, None], -centers, centers)
-    bearing, tilt = convention.to_angles(centers, axial, toward)
+    if axial:
+        toward = toward * np.sign(
+            np.take_along_axis(toward, np.abs(toward).argmax(axis=1)[:, None], 1)
+        )
+        centers = np.concatenate([_without_jumps(centers[own], toward[own[0]]) for own in samples])
+    bearing, tilt = convention.to_angles(centers, False, toward)
+    bearing = bearing - 360 * (convention.to_angles(toward, False, None)[0] > 270)
     bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.numbers])
     own = bearing[steps.numbers]
     bearings = own + (bearings - own + 180) % 360 - 180
@@ -210,3 +233,13 @@ def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -
             convention.names, (bearing, tilt), (bearings, tilts), strict=True
         )
     ]
+
+
+def _without_jumps(axes: Array, start: Array) -> Array:
+    """Give each axis by the end that is nearer the one before it."""
+    axes = axes.copy()
+    for axis in axes:
+        if not np.isnan(axis[0]):
+            axis *= np.copysign(1, axis @ start)
+            start = axis
+    return axes

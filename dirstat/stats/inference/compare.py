@@ -18,7 +18,7 @@ from ...directions.attributes import describe
 from ...directions.components import COMPONENT
 from ...engine.fields import Field, angle_field
 from ...engine.layout import Dims
-from ...messages import check_choice, progress, public_method
+from ...messages import check_choice, progress, public_method, warn
 from ..topic import Topic
 from .pairs import Pairs
 from .resampling import Members, Resampling, rounding_field
@@ -135,7 +135,15 @@ class Compare(Topic):
         def judge(facts: Array) -> tuple[Array, ...]:
             (sizes, steps, spread, ratio), (first, second) = facts[:, :4].T, pairs.index.T
             centers, evidence = facts[:, 4 : 4 + dimension], facts[:, 4 + dimension : -1]
-            numbers = facts[:, -1].astype(int)
+            numbers, angles = (
+                facts[:, -1].astype(int),
+                angle_between(centers[first], centers[second], axial),
+            )
+            if test != "spread" and (angles > np.radians(150)).any():
+                warn(
+                    "Some samples point nearly opposite ways. For a reversal test, make them one "
+                    "polarity first: data.sph.flip().sph.groupby(label).compare()."
+                )
             with progress("compare", None, "draws") as bar:
                 draws = Draws(n_resamples, np.random.default_rng(seeds[numbers]), bar.update)
 
@@ -145,7 +153,7 @@ class Compare(Topic):
                     return energy_test([loaded[at] for at in numbers[own]], draws)
 
                 return (
-                    angle_between(centers[first], centers[second], axial),
+                    angles,
                     spread[first] / spread[second],
                     ratio[first] / ratio[second],
                     np.maximum(steps[first], steps[second]),

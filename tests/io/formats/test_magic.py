@@ -119,3 +119,15 @@ def test_what_may_mislead_is_announced(read, text, words):
 def test_quotation_marks_are_text(read):
     rows = ["site,a,b,dir_dec,dir_inc", '1,",",10,20', '2,"open,x,30,40', '3,y,shut",50,60']
     assert decs(read(magic("sites", *rows))) == [10, 30, 50]
+
+
+def test_specimens_get_their_sites_and_sites_their_bedding(tmp_path):
+    specimens = "tab\tspecimens\nspecimen\tsample\tdir_dec\tdir_inc\na1\ta\t1\t2\nb1\tb\t3\t4\n"
+    (tmp_path / "specimens.txt").write_text(specimens)
+    (tmp_path / "samples.txt").write_text("tab\tsamples\nsample\tsite\nb\t07\na\t1.10\n")
+    assert dirstat.read(tmp_path / "specimens.txt").site.values.tolist() == ["1.10", "07"]
+    sites = "tab\tsites\nsite\tdir_dec\tdir_inc\tbed_dip\tbed_dip_direction\n"
+    sites += "a\t1\t2\t\t\na\t\t\t10\t135\n"
+    (tmp_path / "sites.txt").write_text(sites)
+    with pytest.warns(dirstat.DirstatWarning):
+        assert dirstat.read(tmp_path / "sites.txt").bed_dip_direction[0] == 135

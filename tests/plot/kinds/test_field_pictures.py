@@ -92,3 +92,21 @@ def test_the_densitys_grid_resolves_a_tight_sample(axial):
     found = dirstat.VonMisesFisher(center, 36_000).sample(2000, rng=0).sph.density()
     assert_allclose(found.max(), 72_000 / (1 + axial), rtol=0.2)
     assert_allclose((found * found.solid_angle).sum(), 4 * np.pi, rtol=0.01)
+
+
+def test_a_core_at_a_right_angle_makes_one_jump_and_back(rng):
+    turns = xr.DataArray([0, 1, 89, 91, 89, 92, 2], dims="z") + xr.DataArray(
+        rng.normal(0, 1, 200), dims="fibre"
+    )
+    data = dirstat.from_angles(
+        azimuth=turns, elevation=turns * 0 + rng.normal(0, 1, 200), axial=True
+    )
+    assert np.ptp(data.sph.plot.profile("z", of="azimuth").lines[0].get_ydata()[2:6]) < 5
+
+
+def test_out_of_plane_angles_and_a_label_given_as_an_array(rng):
+    mat = dirstat.from_vectors(laws.mat(rng, 1, 20_000, 8)[0], axial=True)
+    heights = mat.sph.plot.angles(kind="girdle", bins=[0, 8, 90]).patches[0].get_data().values
+    assert_allclose(8 * heights[0], 68.3, atol=1)
+    field = dirstat.datasets.laminate()
+    assert field.sph.plot(col=field.sph.find_sets()).axs[0, 0].get_title().startswith("set 1 ")

@@ -83,7 +83,8 @@ def test_compare_measures_known_differences(rng, dimension):
 def test_opposite_medians_differ(rng):
     points = plain.cloud(rng, 50)
     data = xr.DataArray([points, -points], dims=("polarity", "site", "component"))
-    assert data.sph.compare("site", n_resamples=39, rng=0).pvalue < 1e-10
+    with pytest.warns(dirstat.DirstatWarning, match="reversal test"):
+        assert data.sph.compare("site", n_resamples=39, rng=0).pvalue < 1e-10
 
 
 def test_compare_within_another_label():

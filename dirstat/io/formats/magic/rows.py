@@ -1,118 +1,49 @@
-"""MagIC 2.5 and 3: a contribution's tables, and which of their rows are measurements."""
+"""Which rows of a MagIC table are measurements."""
 
 import re
 from collections.abc import Hashable
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from ...core.geometry import Array, angle_between
-from ...directions.conventions import find_convention
-from ...messages import counted, listing
-from ..advice import Option, Refusal, doubt
-from ..columns.guesses import Survey
-from ..columns.notation import parse_column
-from ..columns.recognition import ColumnSet, fits
-from ..names import squash
-from ..request import Request
-from ..table import Table
-from ..text.header import find_shape, head_lines
-from ..text.parse import parse_text
-from ..text.scanning import ScannedBytes
-from .format import Format, Source, choose_part, leave_out
+from ....core.geometry import Array, angle_between
+from ....directions.conventions import find_convention
+from ....messages import counted, listing
+from ...advice import Option, Refusal, doubt
+from ...columns.notation import parse_column
+from ...columns.recognition import ColumnSet
+from ...names import squash
+from ...request import Request
+from ...table import Table
+from ..format import leave_out
 
-_TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;\r]*$', re.M | re.I)
-_DIVIDER = re.compile(rb"^>{4,}", re.M)
 # Names as `squash` leaves them. In 2.5 a column starts with its table's level, and in 3 with "dir".
 _LEVELS = ("specimen", "sample", "site", "location")
-_PREFIXES = ("dir", *_LEVELS, "average", "measurement")
-_PREFIX = f"({'|'.join(_PREFIXES)})"
-_QUALITY = f"(result|orientation)?quality|({_PREFIX}|anisotropy)?(orientation)?flag"
+PREFIXES = ("dir", *_LEVELS, "average", "measurement")
+PREFIX = f"({'|'.join(PREFIXES)})"
+_QUALITY = f"(result|orientation)?quality|({PREFIX}|anisotropy)?(orientation)?flag"
 # A site's second row is a repeat if it lies this near the first, in degrees.
 _REPEAT_WITHIN = 2.0
 
 
-def _split_tables(content: ScannedBytes) -> dict[str, tuple[bytes, int]]:
-    """Return each table's text and the number of lines above it."""
-    text, tables = content.read(), {}
-    titles = list(_TITLE.finditer(text))
-    for title, end in zip(titles, [*(each.start() for each in titles[1:]), len(text)], strict=True):
-        divider = _DIVIDER.search(text, title.end(), end)
-        body = text[title.end() + 1 : divider.start() if divider else end]
-        name = title[1].decode().lower()
-        if name in tables:
-            raise ValueError(f"The contribution has two tables named {name!r}. Save them apart.")
-        tables[name] = body, text.count(b"\n", 0, title.end()) + 1
-    return tables
-
-
-def _open(source: Source, request: Request) -> Table:
-    tables = _split_tables(source.content)
-
-    def likely() -> list[str]:
-        shapes = {
-            name: find_shape(head_lines(ScannedBytes(text)), request, source.separator)
-            for name, (text, _) in tables.items()
-        }
-        fitting = [name for name, shape in shapes.items() if fits(shape.names or [], request)]
-        directed = [
-            name
-            for name in fitting
-            if any(re.fullmatch(f"{_PREFIX}dec", squash(each)) for each in shapes[name].names or [])
-        ]
-        return sorted(
-            fitting if request.columns else directed or fitting,
-            key=lambda name: ("sites" not in name, "specimens" not in name),
-        )
-
-    name = choose_part("table", request, list(tables), likely)
-    text, lines_before = tables[name]
-    table = parse_text(
-        ScannedBytes(text), request, source.separator, lines_before, source.word, has_quoting=False
-    )
-    table.format, table.magic_name = f"MagIC table {name!r}", name
-    return source.finished(table)
-
-
-def _prefix(chosen: ColumnSet) -> str | None:
+def magnetisation_prefix(chosen: ColumnSet) -> str | None:
     """Return what stands before dec and inc, if these are MagIC's magnetisations."""
     spelt = list(map(squash, chosen.used))
-    return next((each for each in _PREFIXES if spelt == [f"{each}dec", f"{each}inc"]), None)
+    return next((each for each in PREFIXES if spelt == [f"{each}dec", f"{each}inc"]), None)
 
 
-def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
-    """Let the magnetisation outrank a table's bedding, poles and positions."""
-    table = survey.table
-    own = [each for each in sets if _prefix(each) in (_PREFIXES if table.magic_name else ["dir"])]
-    if request.columns or own or not table.magic_name:
-        return sorted(own, key=lambda each: _prefix(each) != "dir")[:1] or sets
-    # A sample's azimuth and dip are those of its core.
-    has_cores = any(each.doubtful for each in sets)
-    sets = [each for each in sets if not each.doubtful and "elevation" not in each.columns]
-    if not sets or (has_cores and all(each.weak for each in sets)):
-        raise ValueError(
-            "This table has no directions of magnetisation. The columns are "
-            f"{listing(table.frame)}."
-        )
-    if len(sets) == 1:
-        words = f"{request.source} has no magnetisations, so {listing(sets[0].used)} were read"
-        words += ", which are positions." if sets[0].weak else "."
-        doubt(request, words, sets[0].option("if you mean those"))
-        return [replace(sets[0], weak=False)]
-    return [each for each in sets if not each.weak] or sets
-
-
-def _rows(table: Table, chosen: ColumnSet, request: Request) -> None:
+def choose_measurements(table: Table, chosen: ColumnSet, request: Request) -> None:
+    """Keep one tilt correction, and leave out what is no measurement or repeats one."""
     tilt, used = _tilt_column(table, chosen), chosen.used
+    _share_bedding(table)
     _select_tilt(table, tilt, used, request)
-    if not (table.magic_name or _prefix(chosen) or tilt is not None):
+    if not (table.magic_name or magnetisation_prefix(chosen) or tilt is not None):
         return
     level = _level(table)
     leave_out(
         table, request, _flagged_bad(table) & table.filled(used), "flagged_bad", "flagged as bad"
     )
-    if _prefix(chosen) and level in ("specimen", "sample"):
+    if magnetisation_prefix(chosen) and level in ("specimen", "sample"):
         planes = _are_plane_fits(table, level) & table.filled(used)
         leave_out(
             table,
@@ -126,7 +57,7 @@ def _rows(table: Table, chosen: ColumnSet, request: Request) -> None:
         leave_out(
             table, request, (sorts == "a").to_numpy(), "averages", "with an average of other rows"
         )
-    component = table.column(f"({_PREFIX}|pole)comp(name)?")
+    component = table.column(f"({PREFIX}|pole)comp(name)?")
     key = table.column(f"(er)?{level}(name)?") if table.magic_name and level else None
     if key is not None and request.drop_repeats:
         _drop_repeats(
@@ -140,6 +71,27 @@ def _level(table: Table) -> str | None:
     if table.magic_name:
         return next((each for each in _LEVELS if table.magic_name.endswith(each + "s")), None)
     return next((each for each in _LEVELS if table.column(f"(er)?{each}(name)?|{each}dec")), None)
+
+
+def _share_bedding(table: Table) -> None:
+    """Give a site's or sample's bedding to its rows that lack one, if it has only one."""
+    pair = [table.column(f"{PREFIX}?beddip{end}") for end in ("", "direction")]
+    key = table.column(f"(er)?{_level(table)}(name)?") if table.magic_name else None
+    if key is None or None in pair:
+        return
+    known = (
+        table.frame[[key, *pair]]
+        .dropna()
+        .drop_duplicates()
+        .drop_duplicates(key, keep=False)
+        .set_index(key)
+    )
+    lacking = table.frame[pair].isna().all(axis=1) & table.frame[key].isin(known.index)
+    if lacking.any():
+        table.frame = table.frame.copy()
+        for name in pair:
+            table.frame[name] = table.frame[name].mask(lacking, table.frame[key].map(known[name]))
+        table.notes.append(f"bedding from other rows of the same {key}")
 
 
 def _cells(table: Table, pattern: str) -> pd.Series:
@@ -165,7 +117,7 @@ def _are_plane_fits(table: Table, level: str) -> Array:
     if level == "sample":
         # The code is also inherited by a true mean of lines and planes.
         planes &= ~codes.str.contains("DE-FM|DE-BFL")
-    return (planes | (_cells(table, f"{_PREFIX}?directiontype") == "p")).to_numpy()
+    return (planes | (_cells(table, f"{PREFIX}?directiontype") == "p")).to_numpy()
 
 
 def _tilt_column(table: Table, chosen: ColumnSet) -> Hashable | None:
@@ -253,7 +205,7 @@ def _first_of_repeats(
 
     named = table.filled([same[0], *chosen.used])
     first = first_with([*same, *chosen.used])
-    if _level(table) == "site" and _prefix(chosen):
+    if _level(table) == "site" and magnetisation_prefix(chosen):
         # A site's row for its pole often restates its direction, rounded or found again.
         site = first_with(same)
         angles = [parse_column(frame[each], "any").values for each in chosen.used]
@@ -326,8 +278,3 @@ def _warn_of_pooling(
         )
     elif (table.magic_name or "").endswith("measurements") and len(directed):
         doubt(request, f"{where}, each row is one step of a specimen, unoriented, {own_axes}.")
-
-
-FORMAT = Format(
-    lambda source: bool(_TITLE.match(source.content.read(2000).lstrip())), _open, _columns, _rows
-)

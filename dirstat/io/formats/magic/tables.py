@@ -1,0 +1,141 @@
+"""A MagIC contribution's tables, and which of their columns are magnetisations."""
+
+import re
+from dataclasses import replace
+from io import BytesIO
+
+import pandas as pd
+
+from ....messages import listing
+from ...advice import doubt
+from ...columns.guesses import Survey
+from ...columns.recognition import ColumnSet, fits
+from ...limits import check_size
+from ...names import squash
+from ...request import Request
+from ...table import Table
+from ...text.header import find_shape, head_lines
+from ...text.parse import parse_text
+from ...text.scanning import ScannedBytes
+from ..format import Format, Source, choose_part
+from .rows import PREFIX, PREFIXES, choose_measurements, magnetisation_prefix
+
+_TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;\r]*$', re.M | re.I)
+
+
+_DIVIDER = re.compile(rb"^>{4,}", re.M)
+
+
+def _split_tables(content: ScannedBytes) -> dict[str, tuple[bytes, int]]:
+    """Return each table's text and the number of lines above it."""
+    text, tables = content.read(), {}
+    titles = list(_TITLE.finditer(text))
+    for title, end in zip(titles, [*(each.start() for each in titles[1:]), len(text)], strict=True):
+        divider = _DIVIDER.search(text, title.end(), end)
+        body = text[title.end() + 1 : divider.start() if divider else end]
+        name = title[1].decode().lower()
+        if name in tables:
+            raise ValueError(f"The contribution has two tables named {name!r}. Save them apart.")
+        tables[name] = body, text.count(b"\n", 0, title.end()) + 1
+    return tables
+
+
+def _open(source: Source, request: Request) -> Table:
+    tables = _split_tables(source.content)
+
+    def likely() -> list[str]:
+        shapes = {
+            name: find_shape(head_lines(ScannedBytes(text)), request, source.separator)
+            for name, (text, _) in tables.items()
+        }
+        fitting = [name for name, shape in shapes.items() if fits(shape.names or [], request)]
+        directed = [
+            name
+            for name in fitting
+            if any(re.fullmatch(f"{PREFIX}dec", squash(each)) for each in shapes[name].names or [])
+        ]
+        return sorted(
+            fitting if request.columns else directed or fitting,
+            key=lambda name: ("sites" not in name, "specimens" not in name),
+        )
+
+    name = choose_part("table", request, list(tables), likely)
+    text, lines_before = tables[name]
+    table = parse_text(
+        ScannedBytes(text), request, source.separator, lines_before, source.word, has_quoting=False
+    )
+    table.format, table.magic_name = f"MagIC table {name!r}", name
+    if name == "specimens" and "sample" in table.frame and "site" not in table.frame:
+        _add_sites(table, tables, source)
+    return source.finished(table)
+
+
+def _add_sites(table: Table, tables: dict[str, tuple[bytes, int]], source: Source) -> None:
+    """Look up each specimen's site, which MagIC 3 keeps in the table of samples."""
+    beside, where = (
+        source.path.with_name(source.path.name.replace("specimens", "samples")),
+        "the samples table",
+    )
+    try:
+        if "samples" not in tables and beside != source.path and beside.is_file():
+            check_size(beside.stat().st_size, beside.name)
+            tables, where = _split_tables(ScannedBytes(beside.read_bytes())), beside.name
+        text = tables["samples"][0]
+        samples = pd.read_csv(
+            BytesIO(text),
+            sep=source.separator or "\t",
+            usecols=["sample", "site"],
+            dtype=str,
+            quoting=3,
+            keep_default_na=False,
+            na_values=[""],
+            index_col=False,
+        )
+    except (KeyError, ValueError, OSError):
+        return
+    sites = (
+        samples.dropna()
+        .drop_duplicates()
+        .drop_duplicates("sample", keep=False)
+        .set_index("sample")["site"]
+    )
+    found = (
+        table.frame["sample"].astype(object).map(str, na_action="ignore").map(sites).astype(object)
+    )
+    if found.notna().any():
+        table.frame["site"] = found
+        table.notes.append(f"site from {where}")
+
+
+def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+    """Let the magnetisation outrank a table's bedding, poles and positions."""
+    table = survey.table
+    own = [
+        each
+        for each in sets
+        if magnetisation_prefix(each) in (PREFIXES if table.magic_name else ["dir"])
+    ]
+    if request.columns or own or not table.magic_name:
+        return sorted(own, key=lambda each: magnetisation_prefix(each) != "dir")[:1] or sets
+    # A sample's azimuth and dip are those of its core.
+    has_cores = any(each.doubtful for each in sets)
+    sets = [each for each in sets if not each.doubtful and "elevation" not in each.columns]
+    if not sets or (has_cores and all(each.weak for each in sets)):
+        raise ValueError(
+            "This table has no directions of magnetisation. The columns are "
+            f"{listing(table.frame)}."
+        )
+    if len(sets) == 1:
+        words = f"{request.source} has no magnetisations, so {listing(sets[0].used)} were read"
+        words += ", which are positions." if sets[0].weak else "."
+        doubt(request, words, sets[0].option("if you mean those"))
+        return [replace(sets[0], weak=False)]
+    return [each for each in sets if not each.weak] or sets
+
+
+FORMAT = Format(
+    lambda source: bool(_TITLE.match(source.content.read(2000).lstrip())),
+    _open,
+    _columns,
+    choose_measurements,
+)
