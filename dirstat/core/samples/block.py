@@ -73,7 +73,7 @@ class Block:
             not self.single
             and len(self.sizes) > 0
             and self.sizes[0] >= _STACKED_FROM
-            and np.ptp(self.sizes) == 0
+            and bool((self.sizes == self.sizes[0]).all())
         )
         self._by_sample = (
             self.single or self._is_stack or self.length >= _LOOPED_FROM * len(self.sizes)

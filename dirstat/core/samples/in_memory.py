@@ -43,13 +43,15 @@ class _Span(NamedTuple):
         return ranges(self.starts, self.sizes)
 
     def is_one_run(self) -> bool:
-        return len(self.starts) == 1 or np.array_equal(np.diff(self.starts), self.sizes[:-1])
+        return len(self.starts) == 1 or bool(
+            (self.starts[1:] - self.starts[:-1] == self.sizes[:-1]).all()
+        )
 
     def of(self, values: Array) -> Array:
         """Return its part of the last axis."""
         if self.is_one_run():
-            return values[..., self.locate()]
-        if self.sizes.mean() < 200:
+            return values[..., self.starts[0] : self.starts[-1] + self.sizes[-1]]
+        if self.sizes.sum() < 200 * len(self.sizes):
             return values.take(ranges(self.starts, self.sizes), axis=-1)
         runs = zip(self.starts.tolist(), (self.starts + self.sizes).tolist(), strict=True)
         return np.concatenate([values[..., start:end] for start, end in runs], axis=-1)
@@ -150,9 +152,10 @@ class ArraySamples(Samples):
     def _spans(self, which: Array, is_thinned: bool) -> list[_Span]:
         starts, sizes = self._starts[which], self._sizes[which]
         small = np.flatnonzero((sizes > 0) & (sizes < _OWN_BLOCKS))
+        # Their products are too small for BLAS to thread, so their blocks can be longer.
         spans = [
             _Span(small[batch], starts[small[batch]], sizes[small[batch]])
-            for batch in batches(sizes[small], BLOCK_SIZE)
+            for batch in batches(sizes[small], 2 * BLOCK_SIZE)
         ]
         for slot in np.flatnonzero(sizes >= _OWN_BLOCKS):
             is_long = (
@@ -176,7 +179,11 @@ class ArraySamples(Samples):
     ) -> Iterator[T]:
         """Call `visit(block, slots, rows)` on every block of usable directions."""
         spans = self._spans(which, is_thinned)
-        workspace = Workspace(BLOCK_SIZE) if len(spans) > 1 else None
+        workspace = (
+            Workspace(2 * BLOCK_SIZE if any(len(span.slots) > 1 for span in spans) else BLOCK_SIZE)
+            if len(spans) > 1
+            else None
+        )
         for span in spans:
             if workspace is not None:
                 workspace.clear()

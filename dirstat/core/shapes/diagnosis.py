@@ -20,7 +20,7 @@ _BIN = np.radians(4)
 # In bins. Narrower windows would see the steps to which a compass was read.
 _WINDOWS = (3, 5, 8)
 _NARROWEST = np.radians(6)
-_SAMPLES_AT_ONCE = 2**12
+_SAMPLES_AT_ONCE = 2**11
 
 
 class Diagnosis(NamedTuple):
@@ -41,22 +41,22 @@ def _histogram(block: Block, planes: Array) -> Totals:
 
 def _has_second_peak(shares: Array, size: Array, errors: Array) -> Array:
     """Say where a window stands well above the lowest one on each way round to the highest."""
-    found = np.zeros(len(shares), dtype=bool)
-    n_bins = len(shares[0])
-    running = np.cumsum(np.concatenate([shares, shares[:, : max(_WINDOWS)]], axis=1), axis=1)
+    # With the samples on the last axis, each step round the circle is one quick operation.
+    counts, found = (shares * size[:, None]).T.astype(np.float32), np.zeros(len(shares), dtype=bool)
+    n_bins, everyone = len(counts), np.arange(len(shares))
+    running = np.cumsum(np.concatenate([counts, counts[: max(_WINDOWS)]]), axis=0)
     for width in _WINDOWS:
-        windows = running[:, width : width + n_bins] - running[:, :n_bins]
-        from_top = (windows.argmax(axis=1)[:, None] + np.arange(n_bins)) % n_bins
+        windows = running[width : width + n_bins] - running[:n_bins]
+        from_top = (windows.argmax(axis=0) + np.arange(n_bins)[:, None]) * len(shares) + everyone
         # The root of a count has a standard error of ½.
-        roots = np.sqrt(size[:, None] * np.take_along_axis(windows, from_top, axis=1) + 3 / 8)
-        valleys = np.maximum(
-            np.minimum.accumulate(roots, axis=1),
-            np.minimum.accumulate(roots[:, ::-1], axis=1)[:, ::-1],
-        )
-        sure = (roots - valleys) * np.sqrt(2) > errors[:, None]
-        found |= (sure & (roots**2 > 0.06 * size[:, None]) & (valleys**2 < roots**2 / 2)).any(
-            axis=1
-        )
+        roots = np.sqrt(np.abs(windows.take(from_top, mode="wrap")) + np.float32(3 / 8))
+        ahead, behind = roots.copy(), roots.copy()
+        for at in range(1, n_bins):
+            np.minimum(ahead[at], ahead[at - 1], out=ahead[at])
+            np.minimum(behind[-at - 1], behind[-at], out=behind[-at - 1])
+        valleys = np.maximum(ahead, behind)
+        sure = roots - valleys > (errors / np.sqrt(2)).astype(np.float32)
+        found |= (sure & (roots > np.sqrt(0.06 * size)) & (valleys < roots * 0.5**0.5)).any(axis=0)
     return found
 
 

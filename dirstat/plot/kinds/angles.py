@@ -62,7 +62,7 @@ def angles(
     axial = facets.marks.axial or (isinstance(reference, xr.DataArray) and read_axial(reference))
     to, phase = "median" if reference is None else "reference", 0
     if kind == "girdle":
-        found, axial, to, law = np.abs(90 - found), True, "plane", 90
+        found, axial, to, phase = np.abs(90 - found), True, "plane", 90
     figure = ChartFigure(facets, shared, overlay=True)
     figure.note_partial_histograms()
     shown = found[facets.of(figure.samples) & ~np.isnan(found)]
