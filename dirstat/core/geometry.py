@@ -10,8 +10,8 @@ Array = NDArray[Any]
 
 # Directions closer than this, in radians, differ by rounding alone.
 COINCIDENT = 1e-14
-# The temporary arrays of this many vectors fit the cache, and BLAS starts no threads for them.
-BLOCK_SIZE = 2**14
+# The most vectors for whose 4 × 3 products OpenBLAS starts no threads. They also fit the cache.
+BLOCK_SIZE = 21_760
 
 
 def blocks(length: int) -> Iterator[slice]:

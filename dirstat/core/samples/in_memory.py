@@ -26,6 +26,8 @@ from .passes import (
 
 # From this size on a sample fills its own blocks, which need no per-direction parameters.
 _OWN_BLOCKS = 2**13
+# Smaller samples' products are too small for BLAS to thread, so their blocks can be longer.
+_SHARED_BLOCK_SIZE = 2**15
 
 T = TypeVar("T")
 
@@ -152,10 +154,9 @@ class ArraySamples(Samples):
     def _spans(self, which: Array, is_thinned: bool) -> list[_Span]:
         starts, sizes = self._starts[which], self._sizes[which]
         small = np.flatnonzero((sizes > 0) & (sizes < _OWN_BLOCKS))
-        # Their products are too small for BLAS to thread, so their blocks can be longer.
         spans = [
             _Span(small[batch], starts[small[batch]], sizes[small[batch]])
-            for batch in batches(sizes[small], 2 * BLOCK_SIZE)
+            for batch in batches(sizes[small], _SHARED_BLOCK_SIZE)
         ]
         for slot in np.flatnonzero(sizes >= _OWN_BLOCKS):
             is_long = (
@@ -180,7 +181,9 @@ class ArraySamples(Samples):
         """Call `visit(block, slots, rows)` on every block of usable directions."""
         spans = self._spans(which, is_thinned)
         workspace = (
-            Workspace(2 * BLOCK_SIZE if any(len(span.slots) > 1 for span in spans) else BLOCK_SIZE)
+            Workspace(
+                _SHARED_BLOCK_SIZE if any(len(span.slots) > 1 for span in spans) else BLOCK_SIZE
+            )
             if len(spans) > 1
             else None
         )
