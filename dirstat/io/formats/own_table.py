@@ -29,6 +29,12 @@ from .format import Format, Source
 _HEADER = re.compile(rb'(?:"(?:[^"]|"")*+",)++(?<="axial",)"frame"\r?\n')
 _CELL = re.compile(r'("(?:[^"]|"")*+"|[^,\r\n]*)(,|\r?\n|$)')
 _UNIT = re.compile(r"(.*) \[(.*)\]", re.S)
+# From pandas 3.1 on, the default parser keeps every digit, and this keyword is deprecated.
+_EXACT_FLOATS = (
+    {}
+    if tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
+    else {"float_precision": "round_trip"}
+)
 _NAME = "table written by dirstat"
 # In place of a unit, this marks labels such as (0, 10] as intervals.
 INTERVAL = "interval"
@@ -116,7 +122,7 @@ def _open(source: Source, request: Request) -> Source | Table:
                 dtype=dict.fromkeys(as_text, object),
                 keep_default_na=False,
                 na_values=[""],
-                float_precision="round_trip",
+                **_EXACT_FLOATS,
                 low_memory=False,
             )
         for at in frame:
