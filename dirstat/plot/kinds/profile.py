@@ -13,6 +13,7 @@ from xarray.groupers import BinGrouper
 from ...core.geometry import Array
 from ...core.ranking import Ranking
 from ...core.samples.passes import Ragged
+from ...directions.attributes import UNFOLDED
 from ...directions.constructors import Directions
 from ...directions.conventions import CONVENTIONS, Convention, default_convention
 from ...directions.positions import position_names
@@ -128,6 +129,9 @@ def profile(
             if of == "angles" or each.name == of
         ]
         words = "angle (°)" if of == "angles" else f"{of.replace('_', ' ')} (°)"
+    if coord.attrs.get("long_name") == UNFOLDED:
+        # Each step holds the same directions again.
+        facets.counts = steps.counts.reshape(facets.n_samples, -1).max(axis=1)
     figure = ChartFigure(facets, shared, overlay=True)
     figure.notes = [
         note.replace("are drawn; the statistics use all", "make the bands") for note in steps.notes
