@@ -8,9 +8,9 @@ from .accessor import SphericalAccessor, SphericalView
 from .directions.constructors import from_angles, from_vectors
 from .io.read import from_dataframe, read
 from .io.to_table import to_table
-from .io.volume.from_volume import from_volume
 from .io.write import write
 from .messages import DirstatWarning
+from .scan.from_volume import from_volume
 from .stats.inference.distributions import Kent, VonMisesFisher
 
 __version__ = "0.2.0"

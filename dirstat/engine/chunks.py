@@ -13,7 +13,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
-from ..io.volume.from_volume import STRUCTURE_TENSOR
+from ..scan.from_volume import STRUCTURE_TENSOR
 from .layout import Layout, flatten, sample_numbers
 
 _MOST_KEPT = 2**28

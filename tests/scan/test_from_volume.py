@@ -61,7 +61,7 @@ def test_chunks_and_slabs_change_no_value(rng, chunks, monkeypatch):
     assert lazy.chunks
     xr.testing.assert_equal(lazy.compute(), whole)
     assert_array_equal(whole.notnull().all("component"), grey > 90)
-    monkeypatch.setattr("dirstat.io.volume.from_volume._VOXELS_AT_ONCE", 1)
+    monkeypatch.setattr("dirstat.scan.from_volume._VOXELS_AT_ONCE", 1)
     xr.testing.assert_equal(dirstat.from_volume(grey, 1, 2, mask=90), whole)
 
 

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core.geometry import Array, canonical_axes, divide, norm, normalise
-from ...core.linalg import eigen
-from ...directions.attributes import describe
-from ...directions.components import COMPONENT
-from ...directions.marks import Marks, mark
-from ...messages import check_choice, keeps_warnings, missing_extra, warn
+from ..core.geometry import Array, canonical_axes, divide, norm, normalise
+from ..core.linalg import eigen
+from ..directions.attributes import describe
+from ..directions.components import COMPONENT
+from ..directions.marks import Marks, mark
+from ..messages import check_choice, keeps_warnings, missing_extra, warn
 from .stack import AXES, as_volume, spacing
 
 # Both filters are cut off at this many standard deviations.

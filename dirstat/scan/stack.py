@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ...core.geometry import Array
-from ...messages import listing, missing_extra, warn
-from ..limits import check_size
-from ..paths import expand
+from ..core.geometry import Array
+from ..io.limits import check_size
+from ..io.paths import expand
+from ..messages import listing, missing_extra, warn
 
 AXES = ("z", "y", "x")
 
