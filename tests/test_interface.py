@@ -54,6 +54,8 @@ def test_every_public_name_is_in_the_reference_and_has_an_example():
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_call_keeps_its_arguments_and_defaults(name):
     released, now = RELEASED[name].split("; "), signatures()[name]
+    # An argument that was required may gain a default, since every released call gives it.
+    now = [each.split("=")[0] if each.split("=")[0] in released else each for each in now]
     positional = released[: released.index("*")] if "*" in released else released
     positional = [each for each in positional if each and not each.startswith("**")]
     assert now[: len(positional)] == positional

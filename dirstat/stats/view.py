@@ -15,6 +15,7 @@ from .centres import Centres
 from .density import Density
 from .depth import Depth
 from .fabric import Fabric
+from .fibres import Fibres
 from .girdle import Girdle
 from .inference.compare import Compare
 from .inference.confidence import Confidence
@@ -42,6 +43,7 @@ class Statistics(
     Fabric,
     Girdle,
     Sets,
+    Fibres,
     Turning,
     Uniformity,
     ModelFits,

@@ -1,0 +1,78 @@
+"""The coordinates that make directions fibres: a length and a midpoint."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import xarray as xr
+
+from ..core.geometry import normalise
+from ..core.shapes.segments import Segments
+from ..directions.components import COMPONENT, XYZ, in_xyz_order
+from ..directions.marks import alterations, read_marks
+from ..messages import counted, listing, warn
+from .groups import label_names
+
+MIDPOINT = [f"mid_{axis}" for axis in XYZ]
+# The distance between the ends comes first. Beside it, `length` may be along a bent fibre.
+LENGTHS = ("chord_length", "ChordLength", "length")
+# Ends are rebuilt from a midpoint, a length and a direction, each of which was rounded.
+_ROUNDINGS = 16
+
+
+def length_name(data: xr.DataArray) -> str | None:
+    """Return the coordinate with the distance between a fibre's ends, if the data are fibres."""
+    is_placed = set(MIDPOINT) <= set(data.coords)
+    return next((name for name in LENGTHS if is_placed and name in data.coords), None)
+
+
+def check_one_unit(lengths: Mapping[str, xr.DataArray]) -> None:
+    """Refuse lengths whose stated units differ."""
+    units = {name: str(each.attrs.get("units", "1")) for name, each in lengths.items()}
+    stated = {name: unit for name, unit in units.items() if unit not in ("1", "")}
+    if len({unit.replace("µ", "u").replace("μ", "u") for unit in stated.values()}) > 1:
+        each = ", ".join(f"{name} is in {unit!r}" for name, unit in stated.items())
+        raise ValueError(
+            f"The lengths have different units: {each}. Convert them to one, and set their "
+            "attribute 'units' to it."
+        )
+
+
+def as_segments(data: xr.DataArray, method: str) -> Segments:
+    """Return the fibres in the data's shape, in memory. Those that lack anything are NaN."""
+    read_marks(data).require_3d(method)
+    if "transformed" in alterations(data):
+        raise ValueError(f"Transformed directions are not the fibres' own. Call {method} first.")
+    if (length := length_name(data)) is None:
+        raise ValueError(_what_is_lacking(data, method))
+    coords = {name: data[name] for name in (*MIDPOINT, length)}
+    for name, coord in coords.items():
+        if coord.dtype.kind not in "fiu":
+            raise TypeError(f"{name} must hold numbers, not {coord.dtype}.")
+    check_one_unit(coords)
+    sizes = {dim: size for dim, size in data.sizes.items() if dim != COMPONENT}
+    spread = [each.variable.to_base_variable().set_dims(sizes) for each in coords.values()]
+    numbers = np.stack([each.transpose(*sizes).values for each in spread], axis=-1).astype(float)
+    if (numbers[..., 3] < 0).any():
+        raise ValueError(
+            f"A fibre's {length} cannot be negative, as {np.nanmin(numbers[..., 3]):g} is."
+        )
+    units = normalise(in_xyz_order(data).transpose(*sizes, COMPONENT).values.astype(float))
+    has_direction, has_place = ~np.isnan(units[..., 0]), np.isfinite(numbers).all(axis=-1)
+    if lost := np.count_nonzero(has_direction & ~has_place):
+        warn(f"{method} left out {counted(lost, 'fibre')} with a missing {length} or midpoint.")
+    numbers[~(has_direction & has_place)] = np.nan
+    floats = [each.dtype for each in (data, *coords.values()) if each.dtype.kind == "f"]
+    precision = max(float(np.finfo(each).eps) for each in (float, *floats))
+    slack = _ROUNDINGS * precision * np.abs(numbers).max(axis=-1)
+    return Segments(numbers[..., :3], units * numbers[..., 3:], slack)
+
+
+def _what_is_lacking(data: xr.DataArray, method: str) -> str:
+    words = (
+        f"{method} needs each fibre's 'length' and its midpoint {listing(MIDPOINT)}, but these "
+        f"data have {listing(label_names(data))}. dirstat.find_fibres gives them for a scan, and "
+        "dirstat.read for a table of end points."
+    )
+    if set(XYZ) <= set(data.coords) - set(data.dims) and not set(MIDPOINT) & set(data.coords):
+        words += " If x, y and z are midpoints, use data.rename(x='mid_x', y='mid_y', z='mid_z')."
+    return words
