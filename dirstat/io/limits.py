@@ -1,9 +1,8 @@
 """How large a file may be."""
 
-import math
-import os
-import sys
 from collections.abc import Callable
+
+from ..core.memory import memory
 
 MAX_BYTES = 4 * 2**30
 MAX_COLUMNS = 2000
@@ -12,18 +11,6 @@ _BYTES_A_CELL, _COPIES = 24, 4
 # Cells that take no room in the file take memory all the same.
 _FREE_CELLS = 5 * 10**6
 TOO_LARGE = "Split it, or store such data as Zarr and open them with xarray.open_zarr."
-
-
-def memory() -> float:
-    """Return how many bytes this process may use, as far as the system says."""
-    if sys.platform == "win32":
-        return math.inf
-    import resource
-
-    limit = resource.getrlimit(resource.RLIMIT_AS)[0]
-    return min(
-        os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), limit if limit > 0 else math.inf
-    )
 
 
 def most_bytes() -> float:

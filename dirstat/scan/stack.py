@@ -1,7 +1,6 @@
 """A grey volume from an array, a DataArray or TIFF files, with its voxels' coordinates."""
 
 import os
-import re
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +8,11 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array
-from ..io.limits import check_size
-from ..io.paths import expand
-from ..messages import listing, missing_extra, warn
+from ..messages import listing, warn
+from .loading import load
+from .slices import FEWEST_SLICES, slice_files
+from .stated_size import VoxelSize
+from .tiff import MOST_CHANNELS, survey
 
 AXES = ("z", "y", "x")
 
@@ -19,14 +20,25 @@ AXES = ("z", "y", "x")
 def as_volume(volume: Any, voxel_size: Any) -> xr.DataArray:
     """Return a volume along z, y and x, each with a coordinate."""
     unit = None
-    if isinstance(volume, str | os.PathLike):
-        volume, stated, unit = _read_tiff(volume)
-        voxel_size, unit = (stated, unit) if voxel_size is None else (voxel_size, None)
+    is_list = isinstance(volume, list | tuple) and len(volume) > 0 and all(map(_is_path, volume))
+    if is_list or _is_path(volume):
+        grey, (stated, unit) = _read_tiff(volume, voxel_size is not None)
+        volume, voxel_size = xr.DataArray(grey, dims=AXES), stated or voxel_size
+        volume.name = None
+    if isinstance(volume, xr.Dataset):
+        raise TypeError(
+            f"A volume is one variable of a Dataset, and this has {listing(volume.data_vars)}. "
+            "Choose it, as in dataset[name]."
+        )
     if np.ndim(volume) != 3:
+        shape = np.shape(volume)
+        advice = {2: " One image is no volume.", 4: " Choose one channel or time."}
         raise ValueError(
-            f"A volume has the three dimensions z, y and x, not the shape {np.shape(volume)}."
+            f"A volume has the three dimensions z, y and x, not the shape {shape}."
+            + advice.get(len(shape), "")
         )
     if not isinstance(volume, xr.DataArray):
+        _check_not_colours(np.shape(volume))
         volume = xr.DataArray(volume, dims=AXES)
     if set(volume.dims) != set(AXES):
         raise ValueError(
@@ -66,63 +78,44 @@ def spacing(volume: xr.DataArray) -> Array:
     found = []
     for axis in AXES:
         steps = np.diff(volume[axis].values.astype(float))
-        if (
-            len(steps) < 2
-            or not steps[0]
-            or not np.allclose(steps, steps.mean(), rtol=0.01, atol=0)
-        ):
+        if volume.sizes[axis] < FEWEST_SLICES:
+            raise ValueError(
+                f"A volume needs three or more evenly spaced slices along {axis}, and this has "
+                f"{volume.sizes[axis]}."
+            )
+        if not steps[0] or not np.allclose(steps, steps.mean(), rtol=0.01, atol=0):
             raise ValueError(
                 f"A volume needs three or more evenly spaced slices along {axis}. Resample uneven "
-                f"ones, "
-                f"as with volume.interp({axis}=...)."
+                f"ones, as with volume.interp({axis}=...)."
             )
         found.append(steps.mean())
     return np.array(found)
 
 
-def _read_tiff(path: Any) -> tuple[Array, Any, str | None]:
-    """Read one file of many pages, or one for each slice, with any voxel size that it states."""
-    try:
-        import tifffile
-    except ImportError:
-        raise missing_extra("Reading TIFF", "tifffile", "ct") from None
-    path = Path(path).expanduser()
-    files = expand([path / "*.[tT][iI][fF]*" if path.is_dir() else path])
-    # Slice 10 comes after slice 9.
-    files.sort(key=lambda each: re.sub(r"\d+", lambda digits: digits[0].zfill(12), str(each)))
-    with files[0].open("rb") as file:
-        if file.read(2) not in (b"II", b"MM"):
-            raise ValueError(
-                f"{files[0].name} is no TIFF. A raw volume does not state its type and shape: pass "
-                "numpy.fromfile(path, dtype).reshape(nz, ny, nx)."
-            )
-    with tifffile.TiffFile(files[0]) as first:
-        series = first.series[0]
-        shape = series.shape if len(files) == 1 else (len(files), *series.shape)
-        if len(shape) != 3 or series.axes[-2:] != "YX":
-            raise ValueError(
-                f"{files[0].name} is no stack of grey slices: it has the shape {shape}, along "
-                f"{series.axes}."
-            )
-        check_size(int(np.prod(shape)) * series.dtype.itemsize, "The stack")
-        grey = (
-            series.asarray()
-            if len(files) == 1
-            else np.stack([tifffile.imread(each) for each in files])
-        )
-        imagej, across = first.imagej_metadata or {}, first.pages.first.resolution[::-1]
-        if stated := dict(
-            re.findall(r'PhysicalSize([XYZ](?:Unit)?)="([^"]+)"', first.ome_metadata or "")
-        ):
-            if len(units := {stated.get(f"{axis}Unit", "µm") for axis in "ZYX"}) == 1 and set(
-                "ZYX"
-            ) <= set(stated):
-                return grey, [float(stated[axis]) for axis in "ZYX"], units.pop()
-        elif "spacing" in imagej or "unit" in imagej:
-            return grey, [imagej.get("spacing", 1.0), *(1 / np.array(across))], imagej.get("unit")
-    if stated or across[0] != across[1]:
-        warn(
-            f"{files[0].name} states only part of its voxel size, so voxels are taken as cubes, "
-            f"unless voxel_size= says otherwise."
-        )
-    return grey, None, None
+def _is_path(volume: Any) -> bool:
+    return isinstance(volume, str | os.PathLike)
+
+
+def _read_tiff(source: Any, is_sized: bool) -> tuple[Any, VoxelSize]:
+    """Read a file, a folder, a pattern or a list of files, with any voxel size that it states."""
+    if _is_path(source):
+        files = slice_files(source, is_sized)
+    else:
+        files = [Path(each).expanduser() for each in source]
+    # A lazy stack is read later, perhaps from another working directory.
+    slabs, stated = survey([file.absolute() for file in files], not _is_path(source), is_sized)
+    return load(slabs), stated
+
+
+def _check_not_colours(shape: tuple[int, ...]) -> None:
+    """Tell a colour image, whose array also has three dimensions, from a volume."""
+    thin = [axis for axis, size in enumerate(shape) if size <= MOST_CHANNELS]
+    if thin not in ([0], [2]) or shape[thin[0]] < FEWEST_SLICES:
+        return
+    message = (
+        f"An array of shape {shape} looks like one colour image, and not like a volume. If it is "
+        "a volume, say so with xarray.DataArray(volume, dims=('z', 'y', 'x'))."
+    )
+    if thin == [2]:
+        raise ValueError(message)
+    warn(message)
