@@ -111,6 +111,11 @@ def _rows(tiff: Any, slab: Slab, slices: range, top: int, bottom: int) -> Iterat
             yield np.frombuffer(stored, slab.dtype).reshape(bottom - top, width)
     elif len(image := tiff.series[slab.series]) == depth:
         for at in slices:
+            # An OME file's pages may be in other files, which tifffile keeps closed.
+            owner = image[at].parent
+            owner.filehandle.open()
             yield image.asarray(key=at).reshape(height, width)[top:bottom]
+            if owner is not tiff:
+                owner.filehandle.close()
     else:
         yield from image.asarray().reshape(slab.shape)[slices.start : slices.stop, top:bottom]

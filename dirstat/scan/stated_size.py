@@ -25,7 +25,7 @@ def stated_size(tiff: Any, shape: tuple[int, ...], is_one_file: bool) -> VoxelSi
     ome = _ome_pixels(tiff, shape if is_one_file else shape[1:])
     sides = [ome.get(f"PhysicalSize{axis}") for axis in "ZYX"]
     if all(sides):
-        units = [ome.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"]
+        units: list[Any] = [ome.get(f"PhysicalSize{axis}Unit", "µm") for axis in "ZYX"]
         return _in_one_unit(name, sides, units)
     if "spacing" in imagej or "unit" in imagej:
         across = [1 / each if each else 0.0 for each in (per_y, per_x)]

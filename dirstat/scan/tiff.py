@@ -1,6 +1,7 @@
 """Which images of some TIFF files make up a volume, and where their grey values are."""
 
 import math
+import re
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -85,10 +86,14 @@ def survey(files: list[Path], is_listed: bool, is_sized: bool) -> tuple[list[Sla
             f"There is no volume in {listing(file.name for file in files)}, only "
             f"{counted(shape[0], 'image')}. For a file for each slice, pass the folder."
         )
-    if is_sized:
-        return slabs, (None, None)
     with opened(files[0]) as tiff:
-        return slabs, stated_size(tiff, shape, len(files) == 1)
+        depth = max(map(int, re.findall(r'SizeZ="(\d+)"', tiff.ome_metadata or "")), default=1)
+        if not is_listed and 1 < depth < len(files):
+            raise ValueError(
+                f"{files[0].name} describes {depth:,} slices, so these {len(files):,} files are of "
+                "several channels or times. Choose one with a pattern or a list of paths."
+            )
+        return slabs, (None, None) if is_sized else stated_size(tiff, shape, len(files) == 1)
 
 
 def shape_of(slabs: list[Slab]) -> tuple[int, int, int]:

@@ -158,6 +158,34 @@ def test_each_ome_image_has_its_own_voxel_size(tmp_path):
         check(path, (3, 2, 2), "µm")
 
 
+@pytest.mark.filterwarnings("error")
+def test_an_ome_set_of_a_file_for_each_slice(tmp_path):
+    def write(channels):
+        planes = "".join(
+            f'<TiffData FirstZ="{at // channels}" FirstC="{at % channels}" IFD="0" PlaneCount="1">'
+            f'<UUID FileName="s{at}.ome.tif">urn:uuid:{at}</UUID></TiffData>'
+            for at in range(12)
+        )
+        for at, layer in enumerate(GREY):
+            description = (
+                f'<?xml version="1.0"?><OME UUID="urn:uuid:{at}"><Image><Pixels Type="uint16" '
+                f'DimensionOrder="XYCZT" SizeX="14" SizeY="13" SizeZ="{12 // channels}" SizeT="1" '
+                f'SizeC="{channels}" PhysicalSizeX="2" PhysicalSizeY="2" PhysicalSizeZ="3">'
+                f"{planes}</Pixels></Image></OME>"
+            )
+            tifffile.imwrite(
+                tmp_path / f"s{at}.ome.tif", layer, description=description, metadata=None
+            )
+
+    write(channels=2)
+    refused(tmp_path, "several channels")
+    write(channels=1)
+    for source in (tmp_path, tmp_path / "s0.ome.tif"):
+        check(source, (3, 2, 2), "µm")
+    (tmp_path / "s3.ome.tif").unlink()
+    refused(tmp_path / "s0.ome.tif", "slices are missing")
+
+
 @pytest.mark.parametrize("compression", [None, "zlib"])
 def test_appended_pages_and_slabs_are_joined(tmp_path, compression):
     for layer in GREY:
