@@ -5,11 +5,12 @@ import matplotlib.pyplot as plt
 import dirstat
 
 field = dirstat.datasets.laminate()
-ply = field.sph.find_sets().rename("ply")
+# The margin, in voxels, leaves out the blends between plies.
+ply = field.sph.find_sets(margin=10).rename("ply")
 by_ply = field.sph.groupby(ply)
 columns = ["count", "median_azimuth", "median_elevation", "minor_angle", "major_angle"]
-print("The plies in a CT scan of a laminate, from qim3d. Angles are degrees, and half of a ply's")
-print("voxels lie within the ellipse with these semi-axes:")
+print("The plies in a CT scan of a laminate, from qim3d, without the blends between them. Angles")
+print("are degrees, and half of a ply's voxels lie within the ellipse with these semi-axes:")
 print(dirstat.to_table(by_ply.summary(), angles=("azimuth", "elevation"))[columns].round(1))
 
 sites = dirstat.datasets.osler()

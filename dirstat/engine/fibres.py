@@ -1,6 +1,6 @@
 """The coordinates that make directions fibres: a length and a midpoint."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import xarray as xr
@@ -10,13 +10,15 @@ from ..core.shapes.segments import Segments
 from ..directions.components import COMPONENT, XYZ, in_xyz_order
 from ..directions.marks import alterations, read_marks
 from ..messages import counted, listing, warn
-from .groups import label_names
+from .groups import Grouping, label_names
 
 MIDPOINT = [f"mid_{axis}" for axis in XYZ]
 # The distance between the ends comes first. Beside it, `length` may be along a bent fibre.
 LENGTHS = ("chord_length", "ChordLength", "length")
 # Ends are rebuilt from a midpoint, a length and a direction, each of which was rounded.
 _ROUNDINGS = 16
+# Bins of midpoints get a warning if more than this share of the length lies outside its own.
+_MISPLACED = 0.1
 
 
 def length_name(data: xr.DataArray) -> str | None:
@@ -58,13 +60,40 @@ def as_segments(data: xr.DataArray, method: str) -> Segments:
         )
     units = normalise(in_xyz_order(data).transpose(*sizes, COMPONENT).values.astype(float))
     has_direction, has_place = ~np.isnan(units[..., 0]), np.isfinite(numbers).all(axis=-1)
-    if lost := np.count_nonzero(has_direction & ~has_place):
+    if lost := int(np.sum(has_direction & ~has_place)):
         warn(f"{method} left out {counted(lost, 'fibre')} with a missing {length} or midpoint.")
     numbers[~(has_direction & has_place)] = np.nan
     floats = [each.dtype for each in (data, *coords.values()) if each.dtype.kind == "f"]
-    precision = max(float(np.finfo(each).eps) for each in (float, *floats))
+    precision = max(float(np.finfo(each).eps) for each in (numbers.dtype, *floats))
     slack = _ROUNDINGS * precision * np.abs(numbers).max(axis=-1)
     return Segments(numbers[..., :3], units * numbers[..., 3:], slack)
+
+
+def warn_of_binned_midpoints(data: xr.DataArray, along: Hashable, bins: Grouping) -> None:
+    """Warn where whole fibres stand for the layers that hold their midpoints."""
+    length = length_name(data)
+    if along not in MIDPOINT or length is None or data[length].dtype.kind not in "fiu":
+        return
+    at, codes = MIDPOINT.index(str(along)), bins.codes.compute()
+    vectors, middle = in_xyz_order(data).variable, data[along].variable
+    lengths = data[length].variable.where(codes >= 0)
+    reach = (
+        lengths
+        / 2
+        * abs(vectors[{COMPONENT: at}])
+        / (vectors**2).sum(COMPONENT, skipna=False) ** 0.5
+    )
+    left, right = (bins.coords[f"{bins.name}_{side}"][codes] for side in ("left", "right"))
+    beyond = (reach - (middle - left)).clip(0) + (reach - (right - middle)).clip(0)
+    misplaced = float((lengths * beyond / (2 * reach.where(reach > 0))).sum())
+    total = float(lengths.where(reach.notnull()).sum())
+    if misplaced > _MISPLACED * total:
+        axis = XYZ[at]
+        warn(
+            f"{misplaced / total:.0%} of the fibres' length lies outside the step that holds their "
+            f"midpoint, which biases the steps near a face. Cut them first: "
+            f".sph.cut({axis}=edges).sph.weighted('length').plot.profile('layer_{axis}')."
+        )
 
 
 def _what_is_lacking(data: xr.DataArray, method: str) -> str:

@@ -81,11 +81,12 @@ class Fibres(Topic):
             dim: n for each in plane for dim, n in each.sizes.items() if dim not in data.dims
         }
         order = [*several, *own, COMPONENT]
-        point, normal = (each.variable.set_dims(order).transpose(*order).values for each in plane)
-        clearance = segments.clearance(point, normal)
-        if planeless := np.count_nonzero(np.isnan(clearance) & ~np.isnan(segments.slack)):
+        clearance = segments.clearance(
+            *(each.variable.set_dims(order).transpose(*order).values for each in plane)
+        )
+        if planeless := int(np.sum(np.isnan(clearance) & ~np.isnan(segments.slack))):
             warn(f"The plane is missing for {counted(planeless, 'fibre')}, marked as not crossing.")
-        if touching := np.count_nonzero(np.abs(clearance) <= segments.slack):
+        if touching := int(np.sum(np.abs(clearance) <= segments.slack)):
             warn(
                 f"Not counted as crossing: {counted(touching, 'fibre')} with an end exactly on the "
                 "plane. If positions are rounded, or fibres are chains of segments, put the plane "
@@ -273,6 +274,11 @@ def _labelled(
     new["length_share"] = along(before * shares, describe("share of the fibre's length"))
     if "fibre" not in found.coords:
         new["fibre"] = along(rows, describe("fibre"))
+        if "of the lines in" in str(data.attrs.get("read_as")):
+            warn(
+                "The rows are segments of centre lines, so 'fibre' numbers segments, which are not "
+                "independent. Rename the lines' own label to 'fibre' before you cut."
+            )
     elif "specimen" in found.coords and found["fibre"].ndim and found["specimen"].ndim:
         pairs = set(zip(found["fibre"].values, found["specimen"].values, strict=True))
         if len(pairs) > len({fibre for fibre, _ in pairs}):

@@ -9,6 +9,7 @@ from ..core.shapes import sets
 from ..directions.attributes import describe
 from ..engine.arguments import check_count, check_share
 from ..engine.layout import Dims
+from ..engine.margins import grid_steps, with_margin
 from ..messages import public_method
 from .topic import Topic
 
@@ -18,7 +19,12 @@ class Sets(Topic):
 
     @public_method
     def find_sets(
-        self, dim: Dims = None, *, n_sets: int | None = None, least_share: float = 0.05
+        self,
+        dim: Dims = None,
+        *,
+        n_sets: int | None = None,
+        least_share: float = 0.05,
+        margin: float = 0,
     ) -> xr.DataArray:
         """Label each direction with its set: a clear peak of the sample's density (d = 3).
 
@@ -33,12 +39,17 @@ class Sets(Topic):
             Take this many peaks, the clearest, even if they are faint or small.
         least_share : float, default 0.05
             Without `n_sets`, a set with less of the sample's weight joins the background.
+        margin : float, default 0
+            For a field: voxels within this distance of another set, in the coordinates' units,
+            are in no set. `from_volume` blends the directions of neighbouring plies, and twice
+            its `rho`, times the voxel size, leaves those blends out. Missing voxels, the
+            background and strays that are outnumbered where they lie have no margin around them.
 
         Returns
         -------
         DataArray
             `set`, for `groupby`: 1, 2, ... by falling size within each sample, and NaN for the
-            background and for missing directions.
+            background, the margins and missing directions. A margin changes no set's number.
 
         Examples
         --------
@@ -47,17 +58,26 @@ class Sets(Topic):
         >>> fibres = dirstat.from_vectors(np.vstack(plies), axial=True)
         >>> fibres.sph.groupby(fibres.sph.find_sets()).fit()["count"].values
         array([60, 40])
+
+        The plies of a real scan, without the blends between them:
+
+        >>> field = dirstat.datasets.laminate()
+        >>> by_ply = field.sph.groupby(field.sph.find_sets(margin=10))
+        >>> by_ply.summary()["mean_angle"].values.round(1)
+        array([2.5, 1.4, 1. , 1.8])
         """
         least = check_share(least_share, "least_share")
         wanted = None if n_sets is None else check_count(n_sets, "n_sets", least=1, usual=2)
         computation = self._selection.computation(dim)
         computation.marks.require_3d("find_sets")
+        steps = grid_steps(computation.layout, margin)
 
         def task(found: Analysis) -> Any:
             labels, counts = sets.find_sets(found.samples, found.moments, wanted, least)
             found.note("fewer_sets" if wanted else "no_sets", counts < (wanted or 1))
             return labels
 
-        return computation.layout.per_direction(
+        labels = computation.layout.per_direction(
             computation.per_direction(task), "set", describe("set")
         )
+        return with_margin(labels, steps, margin) if steps else labels

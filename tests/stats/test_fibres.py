@@ -170,3 +170,22 @@ def test_refusals(two):
     ]:
         with pytest.raises((TypeError, ValueError), match=words):
             call()
+
+
+def test_a_profile_of_midpoints_points_to_cut(rng):
+    heights = rng.uniform(0, 4, (2000, 1)) * [0, 0, 1]
+    fibres = from_ends(heights - [0, 0, 0.5], heights + np.array([0, 0, 0.5]))
+    # A fibre as long as its step has on average a quarter of its length outside it.
+    with pytest.warns(dirstat.DirstatWarning, match=r"2[456]% of the fibres' length.*cut\(z="):
+        fibres.sph.plot.profile("z", of="zz", bins=4)
+    pieces = fibres.sph.cut(z=range(5)).sph.weighted("length")
+    pieces.plot.profile("mid_z", of="zz", bins=range(5))
+    assert_allclose(pieces.plot.profile("layer_z", of="zz").lines[0].get_xdata(), np.r_[0.5:4])
+
+
+def test_pieces_of_a_centre_line_keep_its_label():
+    points = pd.DataFrame({"line": [7, 7, 7], "x": [0, 0, 1], "y": 0, "z": [0, 2, 4]})
+    segments = dirstat.from_dataframe(points, vector=["x", "y", "z"], polyline="line")
+    with pytest.warns(dirstat.DirstatWarning, match="numbers segments"):
+        segments.sph.cut(z=ALL)
+    assert segments.rename(line="fibre").sph.cut(z=[0, 1, 4]).fibre.values.tolist() == [7, 7, 7]

@@ -20,6 +20,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
 from .. import style
+from ..background import map_over_scan
 from ..direction_colours import direction_colours, draw_key
 from ..figure import Grid, PanelFigure
 from ..keywords import (
@@ -60,6 +61,8 @@ def map(
     tau: float = 0.25,
     kind: Kind = "elliptical",
     strokes: bool = False,
+    background: Any = None,
+    voxel_size: Any = None,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
     """Draw a slice of a field, or scattered directions by their positions.
@@ -81,6 +84,13 @@ def map(
         As in `trim`, for "trimmed" and "depth".
     strokes : bool, default False
         Whether to draw the directions as short lines too.
+    background : array_like, DataArray or path, optional
+        The scan, as `from_volume` takes it. Its grey slice shows through the colours, so that you
+        can check them by eye; `alpha` sets their strength. Of separate fibres, those that reach
+        the slice are drawn at full length, with a ring where they meet it.
+    voxel_size : float or (z, y, x), optional
+        The background's, as in `from_volume`. It is not needed if the scan states it or has the
+        field's shape, or if positions are in voxels.
 
     Examples
     --------
@@ -89,7 +99,12 @@ def map(
     """
     check_look(shared)
     read_marks(selection.data).require_3d("A map")
-    place = PlaceMap(selection, x, y, shared["select"])
+    if background is not None:
+        place = map_over_scan(selection, x, y, shared["select"], background, voxel_size)
+    elif voxel_size is not None:
+        raise ValueError("voxel_size is that of a background. Give background= too, or neither.")
+    else:
+        place = PlaceMap(selection, x, y, shared["select"])
     by_direction = isinstance(hue, str) and hue == "direction" and reference is None
     values = (
         None if by_direction else _quantity(place.selection, hue, dim, reference, tau, kind, shared)

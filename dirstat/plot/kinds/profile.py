@@ -18,6 +18,7 @@ from ...directions.constructors import Directions
 from ...directions.conventions import CONVENTIONS, Convention, default_convention
 from ...directions.positions import position_names
 from ...engine.arguments import check_share
+from ...engine.fibres import warn_of_binned_midpoints
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -67,7 +68,8 @@ def profile(
     Parameters
     ----------
     along : str
-        The coordinate or dimension.
+        The coordinate or dimension. For layers of fibres that have a length, use `cut` and then
+        its `layer_z`: whole fibres, binned by their midpoints, misstate the layers near a face.
     of : str, default "angles"
         "angles": those of each step's median, or with `reference` the median angle to that. One
         angle's name, such as "elevation": that alone. "spread": the median angle to each step's
@@ -109,6 +111,8 @@ def profile(
     has_center = of not in _OF_MOMENTS and reference is None
     steps = Facets(stepped, facets.dim, DEFAULTS, kind="circular" if has_center else None)
     grouping = stepped.groupings[-1]
+    if bins is not None:
+        warn_of_binned_midpoints(stepped.data, along, grouping)
     places = grouping.labels if bins is None else grouping.coords[f"{grouping.name}_mid"].values
     if of in _OF_MOMENTS:
         series, words = _moments(steps, of, reference)
