@@ -10,6 +10,7 @@ from .io.read import from_dataframe, read
 from .io.to_table import to_table
 from .io.write import write
 from .messages import DirstatWarning
+from .scan.find_fibres import find_fibres
 from .scan.from_volume import from_volume
 from .stats.inference.distributions import Kent, VonMisesFisher
 
@@ -22,6 +23,7 @@ __all__ = [
     "SphericalView",
     "VonMisesFisher",
     "datasets",
+    "find_fibres",
     "from_angles",
     "from_dataframe",
     "from_vectors",

@@ -69,4 +69,10 @@ def test_every_public_call_is_on_record():
 
 def test_completion_offers_only_public_names():
     assert set(dir(dirstat)) == {*dirstat.__all__, "__version__"}
-    assert dir(dirstat.datasets) == ["fibre_specimens", "laminate", "mcmurdo", "osler"]
+    assert dir(dirstat.datasets) == [
+        "cracked_concrete",
+        "fibre_specimens",
+        "laminate",
+        "mcmurdo",
+        "osler",
+    ]

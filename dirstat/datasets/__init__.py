@@ -1,10 +1,11 @@
-"""Example data that need no download: real sites, a real scan, and simulated fibres."""
+"""Example data that need no download: real sites, a real scan, and simulations."""
 
 from .palaeomagnetic import mcmurdo, osler
+from .phantom import cracked_concrete
 from .scan import laminate
 from .simulated import fibre_specimens
 
-__all__ = ["fibre_specimens", "laminate", "mcmurdo", "osler"]
+__all__ = ["cracked_concrete", "fibre_specimens", "laminate", "mcmurdo", "osler"]
 
 
 def __dir__() -> list[str]:

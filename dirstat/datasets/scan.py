@@ -13,7 +13,7 @@ from ..directions.constructors import from_vectors
 def laminate() -> xr.DataArray:
     """Load the fibre directions in a CT scan of a laminate, whose plies are stacked along y.
 
-    They are every fourth voxel of ``from_volume(scan, sigma=1.5, rho=5)``, away from the faces, for
+    They are every fourth voxel of the structure tensor's field, with sigma = 1.5 and rho = 5, for
     the example scan of the package qim3d. Its material and voxel size are not stated. Neighbouring
     directions are not independent.
 

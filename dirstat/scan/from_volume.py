@@ -1,244 +1,243 @@
-"""The direction field of a grey volume, by the structure tensor."""
+"""The direction field of a grey volume: from the settings and the scan to a labelled array."""
 
-from functools import cache, partial
-from importlib.util import find_spec
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, canonical_axes, divide, norm, normalise
-from ..core.linalg import eigen
+from ..core.geometry import Array
 from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
-from ..messages import check_choice, keeps_warnings, missing_extra, warn
+from ..messages import keeps_warnings, warn
+from .arguments import as_mask, check_dark
+from .filters import WHOLE
+from .levels import Levels, otsu
 from .stack import AXES, as_volume, spacing
+from .structure_tensor import directions, halo, structure_tensor
+from .survey import Survey, rough_levels, sample_blocks, survey
+from .tiles import Box, each_tile, in_threads, lazy_tiles
 
-# Both filters are cut off at this many standard deviations.
-_TRUNCATE = 4.0
-_VOXELS_AT_ONCE = 2**23
 # Names its tasks in a dask graph.
 STRUCTURE_TENSOR = "structure_tensor"
+# A given rho gets a warning if it moves an entry of the orientation tensor by more than this.
+_TENSOR_TOLERANCE = 0.03
+# The shares of lumps and plates among the fibres, and of fibres in the volume, that get a warning.
+_MOST_IMPURITY, _MOSTLY_BACKGROUND = 0.25, 0.2
 
 
 @keeps_warnings
 def from_volume(
     volume: Any,
-    sigma: float,
-    rho: float,
+    sigma: float | None = None,
+    rho: float | None = None,
     *,
+    dark: bool = False,
     mask: Any = None,
     margin: float = 0,
     voxel_size: Any = None,
 ) -> xr.DataArray:
     """Find the fibre direction at each voxel of a grey volume, such as a CT scan.
 
-    It is the direction in which the grey values change least: the smallest eigenvector of the
-    structure tensor. This needs the extra `ct`.
+    It is the direction in which the grey values change least. With no settings, the fibres' grey
+    level and radius are measured in the scan, and only the fibres' voxels get a direction.
 
     Parameters
     ----------
     volume : array, DataArray or path
         An array along (z, y, x); a DataArray with those dimensions, whose coordinates give the
-        voxel size; or a TIFF stack, as one file, a folder or a pattern. With dask the result is
-        lazy, and the chunks change no value.
-    sigma : float
-        The scale of the noise to smooth away, in voxels: about half a fibre's radius, and 1 or
-        more. For unequal voxels it counts the shortest side.
-    rho : float
-        The scale over which a direction is averaged, likewise: a few times `sigma`.
-    mask : float, "auto" or array of bool, optional
-        The voxels to keep: those above a grey value, above Otsu's threshold, or where it is True.
+        voxel size; or a TIFF stack, as one file, a folder, a pattern or a list of files. With
+        dask the result is lazy, and the chunks change no value. Eight small blocks are read at
+        once, to measure the fibres.
+    sigma : float, optional
+        The scale of the noise to smooth away, in voxels. For unequal voxels it counts the shortest
+        side. By default it is 0.7 or more, and grows with the fibres' radius and the noise.
+    rho : float, optional
+        The scale over which a direction is averaged, likewise. By default it is about 0.9 radii.
+    dark : bool, default False
+        True if the fibres are darker than their matrix.
+    mask : float, "auto", True or array of bool, optional
+        The voxels to keep: those above a grey value (below it, if `dark`), those that are found
+        to be fibre, all, or those where the array is True. The default is "auto", unless both
+        scales are given: then all are kept, with a warning if most are not fibre.
     margin : float, default 0
-        Mask this many voxels at each face. Directions there are biased: by 10° or more
-        within `rho` of it, and by a few degrees within twice that.
+        Mask this many voxels at each face.
     voxel_size : float or (float, float, float), optional
         The voxels' sides as (z, y, x), where the volume does not say. By default they are cubes.
 
     Returns
     -------
     DataArray
-        Axes along z, y, x and `component`; missing where masked, or where the grey is constant.
-        The coordinate `coherence` is (λ₂ - λ₁) / (λ₂ + λ₁) for the two least eigenvalues: 1 in a
-        clear fibre, and 0 where no direction stands out.
+        Axes along z, y, x and `component`; missing where masked, or where the grey is constant or
+        missing. The coordinate `coherence` is (λ₂ - λ₁) / (λ₂ + λ₁) for the two least eigenvalues:
+        1 in a clear fibre, and 0 where no direction stands out. The attributes `sigma`, `rho` and
+        `threshold` say what was used, and `fibre_share` estimates the fibres' share of the volume.
+
+    Raises
+    ------
+    ValueError
+        If a scale is left to be found, and the fibres cannot be told from the matrix.
+
+    See Also
+    --------
+    find_fibres : One axis for each fibre, where the fibres are separate and straight.
+
+    Notes
+    -----
+    The direction is the least eigenvector of the structure tensor G(rho) ∗ (∇g ∇gᵀ), where G is a
+    Gaussian filter and ∇g the gradient at the scale `sigma`. Grey values at or beyond the matrix's
+    are first made equal, so that cracks, pores and the specimen's surface have no edges. Gradients
+    within 2 `sigma` of a face or of a missing voxel get no weight.
 
     Examples
     --------
-    >>> rod = np.zeros((15, 15, 15))
-    >>> rod[7, 7, :] = 1
-    >>> dirstat.from_volume(rod, sigma=1, rho=2, mask=0.5).sph.median().values.round(6)
+    >>> rod = np.zeros((30, 30, 30))
+    >>> rod[13:17, 13:17, :] = 1
+    >>> dirstat.from_volume(rod).sph.median().values.round(6)
     array([1., 0., 0.])
     """
-    if find_spec("structure_tensor") is None:
-        raise missing_extra("from_volume", "structure-tensor", "ct")
-    for name, value, usual in (("sigma", sigma, 1.5), ("rho", rho, 5)):
-        if not isinstance(value, Real) or not 0 < value < np.inf:
-            raise ValueError(
-                f"{name} is a length above 0, in voxels, not {value!r}. Try {name}={usual}."
-            )
-    if not isinstance(margin, Real) or not margin >= 0:
-        raise ValueError(
-            f"margin is a number of voxels, 0 or more, not {margin!r}. Try margin={2 * rho:g}."
-        )
+    _check_settings(sigma, rho, margin)
+    check_dark(dark)
     grey = as_volume(volume, voxel_size)
     steps = spacing(grey)
     steps = steps / np.abs(steps).min()
-    if sigma / np.abs(steps).max() < 0.3:
+    if sigma is not None and sigma / np.abs(steps).max() < 0.3:
         raise ValueError(
             f"sigma={sigma} is too small to see a change between the furthest voxels. Try "
             f"sigma={np.abs(steps).max() / 2:.2g}."
         )
-    keep = _kept(grey, mask)
-    halo = sum((_TRUNCATE * scale / np.abs(steps) + 0.5).astype(int) for scale in (sigma, rho))
-    found = _by_pieces(partial(_directions, sigma, rho, steps), grey.data, np.asarray(halo))
-    if keep is not None:
-        found = np.where(keep[..., None], found, np.float32(np.nan))
-    for axis, (size, step) in (
-        enumerate(zip(grey.shape, np.abs(steps), strict=True)) if margin else ()
-    ):
-        inner = np.minimum(np.arange(size), np.arange(size)[::-1]) * step >= margin
-        found = np.where(inner.reshape(-1, *[1] * (3 - axis)), found, np.float32(np.nan))
-    field = xr.DataArray(found[..., :3], grey.coords, (*AXES, COMPONENT))
-    coherence = xr.Variable(AXES, found[..., 3], describe("coherence"))
-    return mark(field, Marks(True, "xyz", 3)).assign_coords(coherence=coherence)
-
-
-def _kept(grey: xr.DataArray, mask: Any) -> Any:
-    """Return which voxels to keep; None for all."""
-    if mask is None:
-        # Looking at a lazy volume would compute it.
-        if (
-            grey.chunks is None
-            and (bright := float((grey > (level := _otsu(grey.data))).mean())) < 0.25
-        ):
-            warn(
-                f"Only {bright:.0%} of the voxels are brighter than {level:.4g}, so most "
-                f"directions are "
-                f"those of the background. If the fibres are the bright part, pass "
-                f"mask={level:.4g}; "
-                "to keep all without this warning, mask=True."
-            )
-        return None
-    if mask is True:
-        return None
-    if isinstance(mask, str) or (isinstance(mask, Real) and mask is not False):
-        if isinstance(mask, str):
-            check_choice("mask", mask, ["auto"])
-        return grey.data > (_otsu(grey.data) if mask == "auto" else mask)
-    if isinstance(mask, xr.DataArray):
-        mask = xr.align(grey, mask, join="exact")[1].broadcast_like(grey).transpose(*AXES).data
-    if np.shape(mask) != grey.shape or getattr(mask, "dtype", None) != np.dtype(bool):
+    mask = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey)
+    found = survey(grey.data, steps, dark, mask)
+    if isinstance(found, Survey):
+        levels, share = found.levels, found.share
+        method = _Method(levels, True, sigma or found.sigma, rho or found.rho, steps, mask)
+        _warn_of_limits(method, found)
+    elif sigma is None or rho is None:
         raise ValueError(
-            f"mask is a grey value, 'auto', or truth values in the volume's shape {grey.shape}, "
-            f"such as volume > 140."
+            f"{found} To take the structure tensor of the grey values as they are, give both "
+            "scales, as in from_volume(volume, sigma=1.5, rho=5), and check the result by eye."
         )
-    return mask
+    else:
+        warn(f"{found} Cracks, pores and surfaces were not corrected for, and noise may prevail.")
+        blocks = sample_blocks(grey.data)
+        levels, share = rough_levels(blocks, dark), np.nan
+        if isinstance(mask, str):
+            values = np.concatenate([each[np.isfinite(each)] for each in blocks]).astype(float)
+            mask = otsu(values) if len(values) and np.ptp(values) else -np.inf
+        method = _Method(levels, False, sigma, rho, steps, mask)
+
+    arrays = [grey.data, *([mask] if np.ndim(mask) else [])]
+    axes, coherence = _field(replace(method, mask=None) if np.ndim(mask) else method, arrays)
+    field = xr.DataArray(axes, grey.coords, (*AXES, COMPONENT), "direction")
+    coherence = xr.DataArray(coherence, grey.coords, AXES)
+    if margin:
+        inner = _inner(grey, steps, margin)
+        field, coherence = field.where(inner), coherence.where(inner)
+    field = mark(field, Marks(True, "xyz", 3))
+    field.coords["coherence"] = xr.Variable(AXES, coherence.data, describe("coherence"))
+    threshold = mask if isinstance(mask, float) else levels.threshold if method.clips else np.nan
+    used = {"sigma": method.sigma, "rho": method.rho, "threshold": threshold, "fibre_share": share}
+    field.attrs.update({name: float(value) for name, value in used.items()})
+    return field
 
 
-def _otsu(grey: Any) -> float:
-    """Return the grey value that splits the volume into the two most distinct classes."""
-    grey = grey.astype(np.uint8) if grey.dtype == bool else grey
-    low, high = float(np.nanmin(grey)), float(np.nanmax(grey))
-    if not high > low:
-        return low - 1
-    counts, edges = map(np.asarray, np.histogram(grey, 256, (low, high)))
-    below, pull = (
-        np.cumsum(counts) / counts.sum(),
-        np.cumsum(counts * (edges[1:] - np.average(edges[1:], weights=counts))),
-    )
-    return float(edges[1 + np.argmax(divide(pull**2, below * (1 - below), 0.0)[:-1])])
-
-
-def _by_pieces(work: Any, grey: Any, halo: Array) -> Any:
-    """Apply `work(piece with its halo, the part of it that is wanted)`, lazily or by slabs."""
-    if isinstance(grey, np.ndarray):
-        found = np.empty((*grey.shape, 4), np.float32)
-        step = max(_VOXELS_AT_ONCE // grey[0].size, 2 * halo[0])
-        for start in range(0, len(grey), step):
-            first = max(start - halo[0], 0)
-            wanted = (slice(start - first, start - first + step), slice(None), slice(None))
-            found[start : start + step] = work(grey[first : start + step + halo[0]], wanted)
-        return found
-    from dask.array.overlap import ensure_minimum_chunksize, overlap
-
-    depth = [int(min(each, size)) for each, size in zip(halo, grey.shape, strict=True)]
-    grey = grey.rechunk(tuple(map(ensure_minimum_chunksize, depth, grey.chunks)))
-    chunks = grey.chunks
-
-    def piece(padded: Array, block_id: tuple[int, ...] = ()) -> Array:
-        starts = [each * (at > 0) for each, at in zip(depth, block_id, strict=False)]
-        return work(
-            padded,
-            tuple(
-                slice(start, start + own[at])
-                for start, own, at in zip(starts, chunks, block_id, strict=False)
-            ),
-        )
-
-    padded = overlap(grey, dict(enumerate(depth)), "none", allow_rechunk=False)
-    return padded.map_blocks(
-        piece,
-        token=STRUCTURE_TENSOR,
-        chunks=(*chunks, (4,)),
-        new_axis=3,
-        meta=np.empty((0,) * 4, np.float32),
-    )
-
-
-@cache
-def _package_order() -> tuple[Array, Array]:
-    """Ask the package which two axes each tensor entry is of, and where x, y and z are in a vector.
-
-    Both have differed between its releases, and a wrong guess would mirror every result.
-    """
-    import structure_tensor
-
-    slopes = np.array([1.0, 3.0, 7.0])
-    ramp = np.tensordot(slopes, np.indices((21, 21, 21)), 1)
-    entries = structure_tensor.structure_tensor_3d(ramp, 1.0, 1.0)[:, 10, 10, 10]
-    pairs = np.array(
-        [divmod(np.abs(np.outer(slopes, slopes) - each).argmin(), 3) for each in entries]
-    )
-    along = normalise(slopes)
-    tensor = (2 * np.eye(3) - np.outer(along, along) + np.diag([0, 0.01, 0.02]))[*pairs.T]
-    return pairs, np.argsort(-np.abs(structure_tensor.eig_special_3d(tensor[:, None])[1][:, 0]))
-
-
-def _directions(
-    sigma: float, rho: float, steps: Array, grey: Array, wanted: tuple[slice, ...]
-) -> Array:
-    """Return x, y, z and the coherence of the wanted voxels."""
-    import structure_tensor
-    from scipy.ndimage import gaussian_filter1d
-
-    pairs, order = _package_order()
-    scales: Any = (sigma / np.abs(steps), rho / np.abs(steps))
-    tensor = structure_tensor.structure_tensor_3d(grey.astype(float), *scales, truncate=_TRUNCATE)[
-        :, *wanted
-    ]
-    # A slope is per unit of length, and a narrow sampled filter reports too little of it.
-    ramps = [np.arange(2 * int(_TRUNCATE * each) + 5.0) for each in scales[0]]
-    gains = steps * [
-        gaussian_filter1d(ramp, each, order=1)[len(ramp) // 2]
-        for ramp, each in zip(ramps, scales[0], strict=True)
-    ]
-    found = np.empty((*tensor.shape[1:], 4), np.float32)
-    for layer, own in zip(found, np.moveaxis(tensor, 1, 0), strict=True):
-        with np.errstate(all="ignore"):
-            own = own / gains[pairs].prod(axis=1)[:, None, None]
-            values, vectors = structure_tensor.eig_special_3d(own / np.abs(own).max(axis=0))
-            vectors = np.moveaxis(vectors[order], 0, -1)
-            # The closed form fails for a direction exactly along an axis.
-            failed = ~(np.abs(norm(vectors) - 1) < 1e-6) & (np.abs(own).max(axis=0) > 0)
-            matrices = np.zeros((failed.sum(), 3, 3))
-            matrices[:, *pairs.T] = matrices[:, *pairs.T[::-1]] = own[:, failed].T
-            exact, axes = eigen(matrices)
-            values[:, failed], vectors[failed] = exact.T, axes[:, 2, ::-1]
-            least, second, _ = np.sort(np.maximum(values, 0), axis=0)
-            layer[..., :3], layer[..., 3] = (
-                canonical_axes(vectors),
-                divide(second - least, second + least, 0.0),
+def _check_settings(sigma: Any, rho: Any, margin: Any) -> None:
+    for name, value in (("sigma", sigma), ("rho", rho)):
+        if value is not None and (not isinstance(value, Real) or not 0 < float(value) < np.inf):
+            raise ValueError(
+                f"{name} is a length above 0, in voxels, not {value!r}. Leave it out, and it is "
+                "found from the scan."
             )
-    return found
+    if not isinstance(margin, Real) or not float(margin) >= 0:
+        raise ValueError(f"margin is a number of voxels, 0 or more, not {margin!r}. Try margin=5.")
+
+
+@dataclass(frozen=True)
+class _Method:
+    """All that a tile needs to know. It is sent to workers."""
+
+    levels: Levels
+    clips: bool
+    sigma: float
+    rho: float
+    steps: Array
+    mask: Any
+
+    def rows(self, wanted: Box, grey: Array, keep: Array | None = None) -> tuple[Array, Array]:
+        """Return which of the wanted voxels are kept, and their x, y, z and coherence."""
+        if self.clips:
+            values, is_fibre = self.levels.separate(grey, self.steps)
+        else:
+            values = self.levels.scaled(grey)
+        if isinstance(self.mask, str):
+            keep = is_fibre
+        elif isinstance(self.mask, float):
+            keep = self.levels.beyond(grey, self.mask)
+        known = ~np.isnan(values[wanted])
+        keep = known if keep is None else known & keep[wanted]
+        entries = structure_tensor(values, keep, self.sigma, self.rho, self.steps, wanted)
+        return keep, directions(entries)
+
+    def tile(self, wanted: Box, *parts: Array) -> Array:
+        """Return x, y, z and the coherence of all wanted voxels."""
+        keep, rows = self.rows(wanted, *parts)
+        found = np.full((*keep.shape, 4), np.nan, np.float32)
+        found[keep] = rows
+        return found
+
+
+def _field(method: _Method, arrays: list[Any]) -> tuple[Any, Any]:
+    """Return the axes and their coherence, which are lazy if the scan or its mask is."""
+    reach = method.levels.halo(method.steps, halo(method.sigma, method.rho, method.steps))
+    if any(hasattr(each, "dask") for each in arrays):
+        found = lazy_tiles(method.tile, arrays, reach, 4, STRUCTURE_TENSOR)
+        return found[..., :3], found[..., 3]
+    shape = arrays[0].shape
+    axes, coherence = (np.full(each, np.nan, np.float32) for each in ((*shape, 3), shape))
+    for box, (keep, rows) in each_tile(method.rows, arrays, reach, "Finding directions"):
+        axes[box][keep], coherence[box][keep] = rows[:, :3], rows[:, 3]
+    return axes, coherence
+
+
+def _inner(grey: xr.DataArray, steps: Array, margin: float) -> xr.DataArray:
+    """Return which voxels are at least `margin` from every face."""
+    inner = xr.DataArray(True)
+    for axis, size, step in zip(AXES, grey.shape, np.abs(steps), strict=True):
+        depth = np.minimum(np.arange(size), np.arange(size)[::-1]) * step
+        along = xr.DataArray(depth >= margin, dims=axis)
+        inner = inner & (along.chunk({axis: grey.chunksizes[axis]}) if grey.chunks else along)
+    return inner
+
+
+def _warn_of_limits(method: _Method, found: Survey) -> None:
+    """Warn where the settings or the scan make the directions doubtful."""
+    levels, blocks = found.levels, found.blocks
+    if found.impurity > _MOST_IMPURITY:
+        warn(
+            f"{found.impurity:.0%} of the voxels that have the fibres' grey value lie in lumps or "
+            "plates, such as pores, cracks, grains or bundles, and their directions mean little. "
+            "Look at the result with .sph.plot.map(background=volume), and pass a mask= if needed."
+        )
+    if method.mask is None and found.share < _MOSTLY_BACKGROUND:
+        warn(
+            f"Only {found.share:.0%} of the voxels are fibre, so most directions are those of the "
+            "background. To keep the fibres alone, pass mask='auto'; to keep all voxels without "
+            "this warning, pass mask=True."
+        )
+    if method.rho <= found.rho:
+        return
+
+    def tensor(rho: float) -> Array:
+        own = replace(method, rho=rho, mask="auto")
+        axes = np.concatenate(in_threads(lambda block: own.rows(WHOLE, block)[1], blocks))[:, :3]
+        axes = axes[np.isfinite(axes[:, 0])].astype(float)
+        return axes.T @ axes / max(len(axes), 1)
+
+    if (change := np.abs(tensor(method.rho) - tensor(found.rho)).max()) > _TENSOR_TOLERANCE:
+        warn(
+            f"rho={method.rho:g} averages neighbouring fibres, whose radius is about "
+            f"{levels.radius:.1f} voxels. That changes an entry of the orientation tensor by "
+            f"{change:.2f}. Leave rho out, or pass rho={found.rho:.1f}."
+        )

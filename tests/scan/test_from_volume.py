@@ -1,15 +1,19 @@
-"""From grey volumes to fields, and from fields to VTK."""
+"""From grey volumes to fields of directions."""
 
 import numpy as np
 import pytest
 import tifffile
 import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from vtkmodules import vtkIOLegacy, vtkIOXML
-from vtkmodules.util.numpy_support import vtk_to_numpy
+from scipy.ndimage import gaussian_filter, rotate
 
 import dirstat
+from benchmarks import scans
 from benchmarks import volume as benchmark
+from dirstat.datasets.phantom import simulate
+from dirstat.scan.structure_tensor import MATRIX, least_eigenvector
 from tests import plain
 
 TRUTH = plain.unit([1, -2, 4])
@@ -61,16 +65,16 @@ def test_chunks_and_slabs_change_no_value(rng, chunks, monkeypatch):
     assert lazy.chunks
     xr.testing.assert_equal(lazy.compute(), whole)
     assert_array_equal(whole.notnull().all("component"), grey > 90)
-    monkeypatch.setattr("dirstat.scan.from_volume._VOXELS_AT_ONCE", 1)
+    monkeypatch.setattr("dirstat.scan.tiles.VOXELS_AT_ONCE", 1)
     xr.testing.assert_equal(dirstat.from_volume(grey, 1, 2, mask=90), whole)
 
 
-def test_a_volume_that_is_mostly_background_warns_and_a_flat_one_has_no_direction():
-    grey = np.zeros((40, 9, 9))
-    grey[:5, 4, 4] = 1
+def test_a_volume_that_is_mostly_background_warns_and_a_flat_part_has_no_direction():
+    grey = np.zeros((40, 9, 30))
+    grey[4, 4] = 1
     with pytest.warns(dirstat.DirstatWarning, match="pass mask="):
         assert dirstat.from_volume(grey, 1, 1)[-1].isnull().all()
-    assert dirstat.from_volume(grey, 1, 1, mask="auto").count() == 15
+    assert_array_equal(dirstat.from_volume(grey, 1, 1, mask="auto")[..., 0] == 1, grey)
 
 
 @pytest.mark.parametrize(
@@ -100,55 +104,124 @@ def test_a_volume_in_zarr_becomes_maps_on_a_small_cluster(tmp_path, capsys):
     assert "Completed" in capsys.readouterr().out
 
 
-def read_vtk(path):
-    reader = (
-        vtkIOLegacy.vtkDataSetReader()
-        if path.suffix == ".vtk"
-        else vtkIOXML.vtkXMLGenericDataObjectReader()
-    )
-    reader.SetFileName(str(path))
-    reader.Update()
-    found = reader.GetOutput()
-    return np.array(
-        [found.GetPoint(at) for at in range(found.GetNumberOfPoints())]
-    ), found.GetPointData()
-
-
-@pytest.mark.parametrize("suffix", ["vti", "vtr", "vtu", "vtk"])
-def test_each_vtk_point_has_the_direction_of_its_place(tmp_path, suffix):
-    field = dirstat.datasets.laminate()[:3, ::-5, :4].transpose("x", "component", "z", "y")
-    dirstat.write(field, path := tmp_path / f"field.{suffix}")
-    places, arrays = read_vtk(path)
-    expected = field.sel(
-        {axis: xr.DataArray(each) for axis, each in zip("xyz", places.T, strict=True)}
-    )
-    assert len(places) == 84
-    assert_allclose(vtk_to_numpy(arrays.GetVectors()), expected.transpose(..., "component"))
-    assert_allclose(vtk_to_numpy(arrays.GetArray("coherence")), expected.coherence)
-
-
-@pytest.mark.filterwarnings("ignore:The directions form")
-def test_maps_and_fibres_go_to_vtk(tmp_path):
-    blocks = dirstat.datasets.laminate().sph.coarsen(y=10, x=10)
-    dirstat.write(maps := blocks.summary(), tmp_path / "maps.vtr")
-    places, arrays = read_vtk(tmp_path / "maps.vtr")
-    assert_allclose(places[:4, 0], maps.x)
-    assert_allclose(
-        vtk_to_numpy(arrays.GetArray("median")), blocks.median().values.reshape(-1, 3), atol=1e-12
-    )
-    with pytest.raises(ValueError, match=r"Write \.vtr"):
-        dirstat.write(maps, tmp_path / "maps.vti")
-    fibres = dirstat.datasets.fibre_specimens().rename(length='a "<b>')
-    dirstat.write(fibres, tmp_path / "fibres.vtu")
-    places, arrays = read_vtk(tmp_path / "fibres.vtu")
-    assert_allclose(places.T, [fibres.x, fibres.y, fibres.z])
-    assert arrays.GetAbstractArray("specimen").GetValue(700) == "B"
-    assert_allclose(vtk_to_numpy(arrays.GetArray("a __b_")), fibres['a "<b>'])
-
-
-def test_a_margin_masks_the_biased_voxels():
+def test_directions_at_the_faces_are_not_turned_and_a_margin_masks_them():
     whole, inner = (
         dirstat.from_volume(rods(), 1, 2, margin=each).sph.angle_to(TRUTH) for each in (0, 6)
     )
-    assert inner.count() == 18 * 22 * 26
-    assert inner.max() < 1 < 10 < whole.max()
+    assert (whole.count(), inner.count()) == (30 * 34 * 38, 18 * 22 * 26)
+    assert whole.max() < 3
+
+
+@pytest.mark.parametrize("name", scans.SCANS)
+def test_with_no_settings_the_directions_are_the_simulated_ones(name):
+    known = simulate(10, **scans.SCANS[name], size=64 if "dense" in name else 112)
+    field = dirstat.from_volume(known.grey, **scans.settings(name))
+    region = known.near_crack if "crack" in name else ...
+    entry, voxel = scans.field_errors(field, known, region)
+    assert entry < 0.03
+    assert voxel < (11 if "dense" in name else 3)
+    assert field.fibre_share == pytest.approx(np.isfinite(known.truth).mean(), rel=0.25)
+
+
+def test_given_scales_are_kept_and_get_the_corrections():
+    known = simulate(10, size=80, crack=3, core=0.84)
+    field = dirstat.from_volume(known.grey, 1, 2.5, mask=35000)
+    assert (field.sigma, field.rho, field.threshold) == (1, 2.5, 35000)
+    assert_array_equal(field.notnull().all("component"), known.grey > 35000)
+    assert scans.field_errors(field, known, known.near_crack)[1] < 3
+    assert dirstat.from_volume(known.grey, 1, 2.5, mask=True).notnull().all()
+
+
+def test_a_rho_that_averages_neighbouring_fibres_warns():
+    grey = simulate(10, size=48, share=0.15, radius=1.5, length=30).grey
+    with pytest.warns(dirstat.DirstatWarning, match="rho=5 averages neighbouring fibres"):
+        dirstat.from_volume(grey, 1.5, 5, mask="auto")
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rng: rng.normal(size=(48, 48, 48)),
+        lambda rng: gaussian_filter(rng.normal(size=(48, 48, 48)), 2),
+        lambda rng: simulate(rng, size=48, share=0, pores=8, aggregates=8, crack=3).grey,
+        lambda rng: simulate(rng, size=48, share=0, core=0.8).grey,
+        lambda rng: np.ones((9, 9, 9)),
+        lambda rng: np.full((9, 9, 9), np.nan),
+    ],
+)
+def test_a_scan_without_fibres_gives_no_noise(make, rng):
+    grey = make(rng)
+    for call in (dirstat.from_volume, dirstat.find_fibres):
+        with pytest.raises(ValueError, match="cannot be told from the matrix"):
+            call(grey)
+    with pytest.warns(dirstat.DirstatWarning, match="cannot be told from the matrix"):
+        dirstat.from_volume(grey, 1, 2, mask="auto")
+
+
+def test_dark_fibres_are_named_and_told_from_the_air_around_the_specimen():
+    known = simulate(10, share=0.04, fibre=10000, core=0.95, pores=20)
+    entry, voxel = scans.field_errors(dirstat.from_volume(known.grey, dark=True), known)
+    assert entry < 0.03
+    assert voxel < 3
+    # Blurred, a thin crack has the grey of these fibres.
+    with pytest.warns(dirstat.DirstatWarning, match="lumps or plates"):
+        dirstat.from_volume(simulate(10, share=0.04, fibre=10000, crack=2).grey, dark=True)
+    grey = simulate(10, size=48, share=0.04, fibre=10000).grey
+    for scan, dark in ((grey, False), (~grey, True)):
+        with pytest.raises(ValueError, match=f"pass dark={not dark}"):
+            dirstat.from_volume(scan, dark=dark)
+
+
+def test_a_missing_voxel_blanks_only_itself():
+    grey = rods()
+    grey[15, 16, 17], grey[12, 20, 20] = np.nan, np.inf
+    angles = dirstat.from_volume(grey, 1, 2).sph.angle_to(TRUTH)
+    assert_array_equal(angles.isnull(), ~np.isfinite(grey))
+    assert angles.max() < 3
+
+
+@pytest.mark.parametrize("dark", [False, True])
+def test_chunks_change_nothing_that_is_found_from_the_scan(dark):
+    grey = simulate(10, size=56, share=0.04, fibre=10000 if dark else 50000, core=0.9).grey
+    lazy = xr.DataArray(grey, dims=("z", "y", "x")).chunk(z=28, x=28)
+    whole = dirstat.from_volume(grey, dark=dark, margin=2)
+    xr.testing.assert_identical(dirstat.from_volume(lazy, dark=dark, margin=2).compute(), whole)
+
+
+@pytest.mark.parametrize(("scale", "offset"), [(1e-30, 0), (1e30, 0), (1, 1e12)])
+def test_the_unit_of_grey_changes_nothing(scale, offset):
+    field = dirstat.from_volume(rods() * scale + offset, 1, 2)
+    assert field.sph.angle_to(dirstat.from_volume(rods(), 1, 2)).max() < 0.05
+
+
+@given(st.integers(0, 2**32), st.sampled_from([0, 1e-6, 0.5]), st.booleans())
+def test_the_closed_form_agrees_with_lapack(seed, least, is_diagonal):
+    rng = np.random.default_rng(seed)
+    turn = rng.permutation(np.eye(3)) if is_diagonal else np.linalg.qr(rng.normal(size=(3, 3)))[0]
+    matrix = turn.T @ np.diag([least, 1, rng.choice([1, 30])]) @ turn
+    entries = np.empty((6, 1))
+    entries[MATRIX, 0] = matrix
+    axis, *values = least_eigenvector(entries)
+    assert abs(axis[0] @ turn[0]) == pytest.approx(1, abs=1e-9)
+    assert_allclose(np.ravel(values), np.linalg.eigvalsh(matrix)[:2], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["laminate", "polymer"])
+def test_a_real_scan_gives_the_same_tensor_turned_or_at_half_the_resolution(reference_data, name):
+    if name == "laminate":
+        grey = tifffile.imread(reference_data / "laminate_scan.tif")[25:-25, 25:-25, 25:-25]
+    else:
+        grey = np.fromfile(reference_data / "polymer_scan.raw", np.uint8).reshape(128, 128, 128)
+
+    def tensor(volume):
+        # Only the inscribed ball is the same material after a turn.
+        away = np.linalg.norm((np.indices(volume.shape) + 0.5) / len(volume) - 0.5, axis=0)
+        return scans.tensor(dirstat.from_volume(volume).values[away < 0.46])
+
+    cos, sin, half = np.sqrt(3) / 2, 0.5, len(grey) // 2
+    turn = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]])
+    turned = rotate(grey.astype(np.float32), 30, (1, 2), reshape=False)
+    assert_allclose(tensor(turned), turn @ (whole := tensor(grey)) @ turn.T, atol=0.03)
+    assert_allclose(
+        tensor(grey.reshape(half, 2, half, 2, half, 2).mean((1, 3, 5))), whole, atol=0.03
+    )

@@ -1,0 +1,56 @@
+"""Fields, maps and fibres in VTK's files."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from vtkmodules import vtkIOLegacy, vtkIOXML
+from vtkmodules.util.numpy_support import vtk_to_numpy
+
+import dirstat
+
+
+def read_vtk(path):
+    reader = (
+        vtkIOLegacy.vtkDataSetReader()
+        if path.suffix == ".vtk"
+        else vtkIOXML.vtkXMLGenericDataObjectReader()
+    )
+    reader.SetFileName(str(path))
+    reader.Update()
+    found = reader.GetOutput()
+    return np.array(
+        [found.GetPoint(at) for at in range(found.GetNumberOfPoints())]
+    ), found.GetPointData()
+
+
+@pytest.mark.parametrize("suffix", ["vti", "vtr", "vtu", "vtk"])
+def test_each_vtk_point_has_the_direction_of_its_place(tmp_path, suffix):
+    field = dirstat.datasets.laminate()[:3, ::-5, :4].transpose("x", "component", "z", "y")
+    dirstat.write(field, path := tmp_path / f"field.{suffix}")
+    places, arrays = read_vtk(path)
+    expected = field.sel(
+        {axis: xr.DataArray(each) for axis, each in zip("xyz", places.T, strict=True)}
+    )
+    assert len(places) == 84
+    assert_allclose(vtk_to_numpy(arrays.GetVectors()), expected.transpose(..., "component"))
+    assert_allclose(vtk_to_numpy(arrays.GetArray("coherence")), expected.coherence)
+
+
+@pytest.mark.filterwarnings("ignore:The directions form")
+def test_maps_and_fibres_go_to_vtk(tmp_path):
+    blocks = dirstat.datasets.laminate().sph.coarsen(y=10, x=10)
+    dirstat.write(maps := blocks.summary(), tmp_path / "maps.vtr")
+    places, arrays = read_vtk(tmp_path / "maps.vtr")
+    assert_allclose(places[:4, 0], maps.x)
+    assert_allclose(
+        vtk_to_numpy(arrays.GetArray("median")), blocks.median().values.reshape(-1, 3), atol=1e-12
+    )
+    with pytest.raises(ValueError, match=r"Write \.vtr"):
+        dirstat.write(maps, tmp_path / "maps.vti")
+    fibres = dirstat.datasets.fibre_specimens().rename(length='a "<b>')
+    dirstat.write(fibres, tmp_path / "fibres.vtu")
+    places, arrays = read_vtk(tmp_path / "fibres.vtu")
+    assert_allclose(places.T, [fibres.x, fibres.y, fibres.z])
+    assert arrays.GetAbstractArray("specimen").GetValue(700) == "B"
+    assert_allclose(vtk_to_numpy(arrays.GetArray("a __b_")), fibres['a "<b>'])
