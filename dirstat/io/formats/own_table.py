@@ -26,8 +26,9 @@ from ..table import Table
 from ..text.scanning import ScannedBytes
 from .format import Format, Source
 
-_HEADER = re.compile(rb'(?:"(?:[^"]|"")*+",)++(?<="axial",)"frame"\r?\n')
-_CELL = re.compile(r'("(?:[^"]|"")*+"|[^,\r\n]*)(,|\r?\n|$)')
+# No possessive quantifiers: on a group, Python matches them wrongly before 3.11.5.
+_HEADER = re.compile(rb'(?:(?:"[^"]*")+,)+(?<="axial",)"frame"\r?\n')
+_CELL = re.compile(r'((?:"[^"]*")+|[^,\r\n]*)(,|\r?\n|$)')
 _UNIT = re.compile(r"(.*) \[(.*)\]", re.S)
 # From pandas 3.1 on, the default parser keeps every digit, and this keyword is deprecated.
 _EXACT_FLOATS = (

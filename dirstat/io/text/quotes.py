@@ -8,7 +8,7 @@ from ..columns.notation import is_value
 from .header import WHITESPACE, split
 from .scanning import ScannedBytes
 
-_CLOSED = re.compile(rb'([^"]*+(?:""[^"]*+)*+)"')
+_CLOSED = re.compile(rb'([^"]*(?:""[^"]*)*)"(?!")')
 
 
 def may_have_strays(text: ScannedBytes, offset: int, separator: str) -> bool:
