@@ -13,11 +13,13 @@ demo: $(VENV)/.has-base
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
-# The tests again, with the lowest versions that pyproject.toml allows.
+# The tests again, with the lowest versions that pyproject.toml allows and that have a wheel for
+# this Python.
 test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	$(VENV)-lowest/bin/python -m pip install --quiet uv
-	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct --editable ".[test]"
+	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct \
+	  --only-binary :all: --editable ".[test]"
 	$(VENV)-lowest/bin/python -m pytest -n auto --maxprocesses 4
 
 lint: $(VENV)/.has-lint

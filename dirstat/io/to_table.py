@@ -222,10 +222,10 @@ def _angles(
 
 
 def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:
-    """Return a value for each row. Categories stay categories."""
-    variable = variable.to_base_variable()
+    """Return a value for each row. Categories, nullable numbers and time zones are kept."""
     places = xr.Variable(variable.dims, np.arange(variable.size).reshape(variable.shape))
-    values = variable.data if isinstance(variable.data, pd.Categorical) else variable.values.ravel()
+    is_pandas = variable.ndim == 1 and not isinstance(variable.dtype, np.dtype)
+    values = variable.to_index().array if is_pandas else variable.values.ravel()
     return values[places.set_dims(dict(sizes)).transpose(*sizes).values.ravel()]
 
 

@@ -166,7 +166,7 @@ def _storable(name: Hashable, variable: xr.Variable) -> xr.Variable:
         ]
         given["intervals"] = isinstance(variable.dtype.categories, pd.IntervalIndex)
         given["ordered"] = bool(variable.dtype.ordered)
-        values = values.rename_categories(list(map(str, given["categories"])))
+        values = variable.to_index().array.rename_categories(list(map(str, given["categories"])))
     if variable.dtype.kind in "OUT" and not any(
         hasattr(each, "calendar") for each in variable.values.flat[:1]
     ):
