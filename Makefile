@@ -19,7 +19,7 @@ test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	$(VENV)-lowest/bin/python -m pip install --quiet uv
 	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct \
-	  --only-binary :all: --editable ".[test]"
+	  --only-binary :all: --no-binary xarray-dirstat --editable ".[test]"
 	$(VENV)-lowest/bin/python -m pytest -n auto --maxprocesses 4
 
 lint: $(VENV)/.has-lint
