@@ -19,6 +19,8 @@ from ..messages import keeps_warnings, listing, warnings_so_far
 ACROSS = (COMPONENT, "component2", "tau", "axis", "principal", "kappa")
 # An ellipse's axes are lines, even where its centre is the pole of a plane.
 _LINES = ("axes", "major_axis")
+# A name for directions that no label has. Their columns are the bare angles.
+UNNAMED = "dirstat_direction"
 
 Result = xr.DataArray | xr.Dataset
 Columns = dict[Hashable, xr.Variable]
@@ -107,6 +109,13 @@ def as_dataset(result: Result) -> xr.Dataset:
     return in_xyz_order(result).compute()
 
 
+def native(dtype: np.dtype) -> np.dtype:
+    """Return the nearest type that every binary format has, in this machine's byte order."""
+    if dtype.kind == "f":
+        return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
+    return dtype if dtype.isnative else dtype.newbyteorder("=")
+
+
 def _row_dims(whole: xr.Dataset) -> list[Hashable]:
     dims = dict.fromkeys(dim for each in whole.data_vars.values() for dim in each.dims)
     return [dim for dim in dims if dim not in ACROSS]
@@ -158,7 +167,7 @@ def _columns(
             part = variable.isel(at)
             if is_direction:
                 is_line = name in _LINES and convention is not None and convention.tilt == "dip"
-                prefix = "" if stem == "direction" else f"{stem}_"
+                prefix = "" if stem in ("direction", UNNAMED) else f"{stem}_"
                 is_across = name in _LINES or at.get("principal", 0) > 0
                 own = None if is_line else convention
                 columns |= _angles(part, prefix, own, None if is_across else toward)
@@ -226,6 +235,7 @@ def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:
     places = xr.Variable(variable.dims, np.arange(variable.size).reshape(variable.shape))
     is_pandas = variable.ndim == 1 and not isinstance(variable.dtype, np.dtype)
     values = variable.to_index().array if is_pandas else variable.values.ravel()
+    values = values if is_pandas else values.astype(native(values.dtype), copy=False)
     return values[places.set_dims(dict(sizes)).transpose(*sizes).values.ravel()]
 
 

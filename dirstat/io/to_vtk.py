@@ -14,7 +14,7 @@ from ..core.geometry import Array
 from ..directions.components import COMPONENT
 from ..directions.positions import position_names
 from ..messages import listing, missing_extra
-from .to_table import as_dataset, column_word, with_vectors
+from .to_table import as_dataset, column_word, native, with_vectors
 
 SUFFIXES = (".vti", ".vtr", ".vtu", ".vtk")
 
@@ -31,9 +31,8 @@ def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
 
     def array(values: Array, name: str = "") -> Any:
         if values.dtype.kind in "fiub":
-            made = convert.numpy_to_vtk(
-                np.ascontiguousarray(values, np.uint8 if values.dtype == bool else None), deep=True
-            )
+            dtype = np.uint8 if values.dtype == bool else native(values.dtype)
+            made = convert.numpy_to_vtk(np.ascontiguousarray(values, dtype), deep=True)
         else:
             made = vtkCommonCore.vtkStringArray()
             for each in values:

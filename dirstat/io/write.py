@@ -10,11 +10,11 @@ import xarray as xr
 from ..directions.components import COMPONENT
 from ..directions.marks import ALTERED, alterations, read_marks
 from ..messages import listing
-from . import to_vtk
+from . import replacing, to_vtk
 from .formats import netcdf_zarr, own_table
 from .formats.workbooks import xlsx
 from .paths import PathLike
-from .to_table import ACROSS, to_table
+from .to_table import ACROSS, UNNAMED, to_table
 
 _TABLES = {".csv": own_table.write, ".xlsx": xlsx.write}
 _ARRAYS = {".nc": netcdf_zarr.write, ".zarr": netcdf_zarr.write} | dict.fromkeys(
@@ -39,7 +39,8 @@ def write(
     data : DataArray, Dataset or DataFrame
         Directions, any result, or for .csv and .xlsx a table from `to_table`.
     path : path
-        The file. One that exists is replaced, once the new one is complete.
+        The file. One that exists is replaced once the new one is complete, and keeps its
+        permissions. A Zarr store is replaced only if dirstat wrote all that it holds.
     angles : (str, str), optional
         For .csv and .xlsx, as in `to_table`.
 
@@ -68,23 +69,28 @@ def write(
         raise ValueError("angles= applies only where directions become a table. Leave it out.")
     if not path.parent.is_dir():
         raise FileNotFoundError(f"There is no folder {str(path.parent)!r}. Make it first.")
-    if path.is_dir() and not (suffix == ".zarr" and netcdf_zarr.is_zarr(path)):
+    if path.exists() and path.is_dir() != (suffix == ".zarr"):
         raise ValueError(
-            f"{str(path)!r} is a folder with other contents, which will not be replaced."
+            f"{str(path)!r} is a {'folder' if path.is_dir() else 'file, and no Zarr store'}, so it "
+            "will not be replaced. Choose another name."
         )
+    if suffix in _ARRAYS and isinstance(data, pd.DataFrame):
+        raise TypeError(
+            f"A table is written as .csv or .xlsx. For {suffix}, pass the result itself."
+        )
+    if suffix in (".nc", ".zarr") and path.exists():
+        replacing.prepare(data, path)
     with tempfile.TemporaryDirectory(dir=path.parent, prefix=".dirstat") as folder:
         draft = Path(folder, f"draft{suffix}")
         if suffix in _TABLES:
-            _TABLES[suffix](_as_rows(data, angles), draft)
-        elif isinstance(data, pd.DataFrame):
-            raise TypeError(
-                f"A table is written as .csv or .xlsx. For {suffix}, pass the result itself."
-            )
+            rows = _as_rows(data, angles)
+            # A sheet's times have no zone.
+            for name in rows.select_dtypes("datetimetz") if suffix == ".xlsx" else ():
+                rows[name] = rows[name].map(str, na_action="ignore").astype(object)
+            _TABLES[suffix](rows, draft)
         else:
             _ARRAYS[suffix](data, draft)
-        if path.is_dir():
-            path.replace(Path(folder, "replaced"))
-        draft.replace(path)
+        replacing.replace(path, draft)
 
 
 def _as_rows(
@@ -114,7 +120,7 @@ def _as_rows(
             # What was said when they were made is not one of their labels.
             data = (
                 data.drop_attrs(deep=False)
-                .rename("direction")
+                .rename(UNNAMED)
                 .rename({dim: f"{dim}_label" for dim in data.dims if dim in ACROSS[1:]})
             )
         table = to_table(data, angles=angles)

@@ -54,3 +54,14 @@ def test_maps_and_fibres_go_to_vtk(tmp_path):
     assert_allclose(places.T, [fibres.x, fibres.y, fibres.z])
     assert arrays.GetAbstractArray("specimen").GetValue(700) == "B"
     assert_allclose(vtk_to_numpy(arrays.GetArray("a __b_")), fibres['a "<b>'])
+
+
+@pytest.mark.parametrize("suffix", ["vtu", "vtk"])
+@pytest.mark.parametrize("dtype", [">f4", ">f8", ">i2", ">u4", "f2", "g"])
+def test_numbers_of_any_type_and_byte_order(tmp_path, suffix, dtype):
+    numbers = ("sample", np.array([1, 2, 300], dtype))
+    data = dirstat.from_vectors(np.eye(3)).assign_coords(x=numbers, y=numbers, grey=numbers)
+    dirstat.write(data.copy(data=np.eye(3, dtype=dtype)), path := tmp_path / f"a.{suffix}")
+    places, arrays = read_vtk(path)
+    assert places[:, 0].tolist() == vtk_to_numpy(arrays.GetArray("grey")).tolist() == [1, 2, 300]
+    assert_allclose(vtk_to_numpy(arrays.GetVectors()), np.eye(3))

@@ -143,3 +143,48 @@ def test_mistakes_harm_no_file(tmp_path):
         with pytest.raises(ValueError, match=words):
             dirstat.write(sites, tmp_path / path, **how)
     assert [each.name for each in tmp_path.iterdir()] == ["a.zarr"]
+
+
+OSLO = pd.to_datetime(["2020-01-01 00:00", "2021-06-01 12:30", None]).tz_localize("Europe/Oslo")
+
+
+def labelled(**labels):
+    data = dirstat.from_angles(dec=[10, 20, 30], inc=40)
+    return data.assign_coords({name: ("sample", each) for name, each in labels.items()})
+
+
+def listed(label):
+    return [None if pd.isna(each) else each for each in label.variable.to_index()]
+
+
+@each_format
+def test_a_label_may_be_named_like_the_directions(tmp_path, suffix):
+    labels = {"direction": ["up", "down", "up"], "zarr.json": [1, 2, 3]}
+    back = round_trip(data := labelled(**labels), tmp_path / f"a{suffix}")
+    assert_allclose(back, data, atol=1e-13)
+    assert_same_labels(back, data)
+
+
+@each_format
+def test_nullable_zoned_and_big_endian_labels(tmp_path, suffix):
+    data = labelled(
+        number=pd.array([1, None, 3], "Int64"),
+        long=pd.array([2**60 + 1, None, 3], "Int64"),
+        size=pd.array([0.1, None, 3], "Float64"),
+        ok=pd.array([True, None, False], "boolean"),
+        when=OSLO,
+        big=np.array([1, 2, 3], ">i4"),
+        kind=pd.Categorical(["b", None, "a"]),
+        half=np.array([0.5, 2, 3], "f2"),
+    )
+    back = round_trip(data, tmp_path / f"a{suffix}")
+    assert listed(back.number) == [1, None, 3]
+    assert [each and int(each) for each in listed(back.long)] == [2**60 + 1, None, 3]
+    assert listed(back["size"]) == [0.1, None, 3]
+    assert listed(back.ok) == [True, None, False]
+    assert [each and pd.Timestamp(each) for each in listed(back.when)] == [*OSLO[:2], None]
+    assert (listed(back.big), listed(back.half)) == ([1, 2, 3], [0.5, 2, 3])
+    if suffix in (".nc", ".zarr"):
+        assert (str(back.when.dtype.tz), back.number.dtype) == ("Europe/Oslo", "Int64")
+    one = round_trip(data[0], tmp_path / f"one{suffix}")
+    assert (one.number.item(), one.kind.item()) == (1, "b")

@@ -4,6 +4,7 @@ import json
 import re
 import warnings
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from ..advice import Option, Refusal
 from ..limits import check_size
 from ..names import storable
 from ..request import Request
+from ..to_table import native
 from .format import Format, Source
 
 # Without netCDF4, xarray writes the classic format, which SciPy reads.
@@ -33,6 +35,8 @@ _STORED_BY = {
 _FROM_HDF5 = "Read an array of it with h5py, and pass that to dirstat.from_vectors."
 # An attribute that holds, as JSON, what a label had that the formats cannot store.
 _AS_GIVEN = "dirstat_as_given"
+# A store's attribute that holds, as JSON, the shape of each variable that `write` put there.
+WRITTEN = "dirstat_written"
 
 
 def is_zarr(folder: Path) -> bool:
@@ -108,30 +112,44 @@ def _holds_times(variable: xr.Variable) -> bool:
     return "calendar" in variable.attrs or bool(is_dated)
 
 
+def require_package(suffix: str) -> str:
+    """Return xarray's engine for writing, if it is installed."""
+    package, extra = ("zarr", "zarr") if suffix == ".zarr" else ("netCDF4", "netcdf")
+    if find_spec(package) is None:
+        raise missing_extra(f"Writing {suffix}", package, extra)
+    return package.lower()
+
+
 def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
     """Store directions or a result, with any labels that the formats refuse made storable."""
-    package, extra = ("zarr", "zarr") if path.suffix == ".zarr" else ("netCDF4", "netcdf")
-    if find_spec(package) is None:
-        raise missing_extra(f"Writing {path.suffix}", package, extra)
-    whole = data if isinstance(data, xr.Dataset) else data.to_dataset(name=data.name or "direction")
-    stacked = [dim for dim in whole.dims if isinstance(whole.indexes.get(dim), pd.MultiIndex)]
-    whole = whole.reset_index(stacked).drop_encoding()
-    names = {name: storable(str(name)) for name in whole.variables}
-    if len(set(names.values())) < len(names):
-        raise ValueError(f"Some of {listing(names)} differ only in spaces or signs. Rename them.")
-    parts = {name: _storable(name, each) for name, each in whole.variables.items()}
+    engine = require_package(path.suffix)
+    stacked = [dim for dim in data.dims if isinstance(data.indexes.get(dim), pd.MultiIndex)]
+    data = data.reset_index(stacked)
+    values: Mapping[Hashable, xr.Variable] = (
+        data.data_vars.variables
+        if isinstance(data, xr.Dataset)
+        else {data.name or "direction": data.variable}
+    )
+    names = {name: _storable_name(name) for name in [*data.coords, *data.dims]}
+    # A label may be named like the array itself.
+    names |= {name: f"{names[name]}_label" for name in values if name in names}
+    stored = [*map(_storable_name, values), *names.values()]
+    if len(set(stored)) < len(stored):
+        raise ValueError(f"Some of {listing(stored)} differ only in spaces or signs. Rename them.")
     whole = xr.Dataset(
-        {name: parts[name] for name in whole.data_vars},
-        {name: parts[name] for name in whole.coords},
-        _plain(whole.attrs),
-    ).rename({name: new for name, new in names.items() if name != new})
-    if package == "netCDF4":
+        {_storable_name(name): _storable(each, names) for name, each in values.items()},
+        {names[name]: _storable(each, names, name) for name, each in data.coords.variables.items()},
+        _plain(data.attrs if isinstance(data, xr.Dataset) else {}),
+    )
+    whole.attrs.pop(WRITTEN, None)
+    if engine == "netcdf4":
         whole.to_netcdf(path, engine="netcdf4")
     else:
+        whole.attrs[WRITTEN] = json.dumps({k: each.shape for k, each in whole.variables.items()})
         # Zarr needs chunks of one size.
         even = (
             {dim: max(sizes) for dim, sizes in whole.unify_chunks().chunks.items()}
-            if any(each.chunks for each in parts.values())
+            if any(each.chunks for each in whole.variables.values())
             else {}
         )
         with warnings.catch_warnings():
@@ -148,13 +166,17 @@ def _plain(attrs: Mapping[Any, Any]) -> dict[Any, Any]:
     return {name: value if is_storable(value) else str(value) for name, value in attrs.items()}
 
 
-def _storable(name: Hashable, variable: xr.Variable) -> xr.Variable:
-    attrs, values, given = (
-        _plain(variable.attrs),
-        variable.to_base_variable().data,
-        dict[str, Any](),
-    )
-    if storable(str(name)) != name:
+def _storable_name(name: Hashable) -> str:
+    return re.sub(r"^$|[\x00-\x1f\x7f]|(?<=^zarr)\.(?=json$)", "_", storable(str(name)))
+
+
+def _storable(
+    variable: xr.Variable, names: Mapping[Hashable, str], name: Hashable = None
+) -> xr.Variable:
+    if variable.ndim == 0 and not isinstance(variable.dtype, np.dtype):
+        variable = xr.Variable((), np.reshape(variable.values, ()), variable.attrs)
+    attrs, values, given = _plain(variable.attrs), variable.data, dict[str, Any]()
+    if name is not None and names[name] != name:
         given["name"] = str(name)
     if "since" in str(attrs.get("units", "")):
         # xarray would take it for a time, and fail to open the file.
@@ -167,15 +189,37 @@ def _storable(name: Hashable, variable: xr.Variable) -> xr.Variable:
         given["intervals"] = isinstance(variable.dtype.categories, pd.IntervalIndex)
         given["ordered"] = bool(variable.dtype.ordered)
         values = variable.to_index().array.rename_categories(list(map(str, given["categories"])))
-    if variable.dtype.kind in "OUT" and not any(
+    elif variable.ndim == 1 and (
+        variable.dtype == object or not isinstance(variable.dtype, np.dtype)
+    ):
+        values = _without_pandas(variable, given)
+    if values.dtype.kind in "OUT" and not any(
         hasattr(each, "calendar") for each in variable.values.flat[:1]
     ):
         codes, distinct = pd.factorize(np.asarray(values, dtype=object).ravel())
         values = text([*map(str, distinct), ""])[codes].reshape(variable.shape)
         given |= {"missing": ""} if (codes < 0).any() else {}
-    return xr.Variable(
-        variable.dims, values, attrs | ({_AS_GIVEN: json.dumps(given)} if given else {})
-    )
+    elif values.dtype.kind == "c":
+        values = values.astype(str)
+    else:
+        values = values.astype(native(values.dtype), copy=False)
+    attrs |= {_AS_GIVEN: json.dumps(given)} if given else {}
+    return xr.Variable([names[dim] for dim in variable.dims], values, attrs)
+
+
+def _without_pandas(variable: xr.Variable, given: dict[str, Any]) -> Any:
+    """Return zoned times in UTC, and nullable numbers as floats. Note their type in `given`."""
+    values = pd.array(variable.values) if variable.dtype == object else variable.to_index().array
+    if isinstance(values.dtype, pd.DatetimeTZDtype):
+        given["zone"] = str(values.tz)
+        return values.tz_convert(None).to_numpy()
+    if values.dtype.kind not in "fiub" or isinstance(values.dtype, pd.SparseDtype):
+        return variable.values
+    given["nullable"] = values.dtype.name
+    # A float would round a long identifier.
+    if values.dtype.kind in "iu" and (abs(values) > 2**53).any():
+        return values.to_numpy(object)
+    return values.to_numpy(float, na_value=np.nan)
 
 
 def _as_given(data: xr.DataArray) -> xr.DataArray:
@@ -194,6 +238,14 @@ def _as_given(data: xr.DataArray) -> xr.DataArray:
                 else kinds
             )
             values = pd.Categorical.from_codes(codes, kinds, given["ordered"])
+        if "nullable" in given:
+            exact = [int(each) if isinstance(each, str) else each for each in values]
+            values = pd.array(text(exact), given["nullable"])
+        if "zone" in given:
+            values = pd.DatetimeIndex(values, tz="UTC")
+            # Not every zone has a name that pandas knows.
+            with suppress(KeyError, ValueError):
+                values = values.tz_convert(given["zone"])
         attrs |= {"units": given["units"]} if "units" in given else {}
         data = data.assign_coords({name: (data[name].dims, values, attrs)})
         data = data.rename({name: given["name"]}) if "name" in given else data

@@ -17,8 +17,8 @@ from ...core.geometry import blocks
 from ...directions.attributes import as_intervals
 from ...directions.conventions import CONVENTIONS
 from ...directions.marks import MARKS
-from ..columns.guesses import Survey
 from ..columns.recognition import ColumnSet
+from ..columns.guesses import Survey
 from ..limits import check_cells, check_width
 from ..names import is_formula
 from ..request import Request
@@ -50,7 +50,9 @@ def typed_header(table: pd.DataFrame, units: Mapping[Hashable, str]) -> pd.DataF
             if isinstance(column.cat.categories, pd.IntervalIndex):
                 unit, column = INTERVAL, column.cat.rename_categories(str)
             column = column.astype(object).infer_objects()
-        if column.dtype.kind not in "fiubM":
+        # Whole numbers with gaps are read as floats, which would round a long identifier.
+        is_long = column.dtype.kind in "iu" and column.hasnans and (column.abs() > 2**53).any()
+        if is_long or column.dtype.kind not in "fiubM":
             column = column.astype(object).map(str, na_action="ignore").astype(object)
         # Float32's shortest digits would be another number in float64.
         columns[f"{name} [{unit}]" if unit else str(name)] = (
@@ -129,8 +131,10 @@ def _open(source: Source, request: Request) -> Source | Table:
         for at in frame:
             if at in as_text:
                 frame[at] = frame[at].map(_unguarded, na_action="ignore").astype(object)
-            elif frame[at].dtype.kind == "O":
-                frame[at] = pd.to_datetime(frame[at], format="ISO8601")
+            elif pd.api.types.infer_dtype(frame[at]) == "string":
+                # Summer time changes the offset within a column.
+                offsets = frame[at].str.extract(r"([+-]\d\d:[\d:]+)$")[0].nunique()
+                frame[at] = pd.to_datetime(frame[at], format="ISO8601", utc=offsets > 1)
     except (ValueError, pd.errors.ParserWarning):
         # It has been edited, and is a table like any other.
         return source
