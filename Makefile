@@ -13,13 +13,14 @@ demo: $(VENV)/.has-base
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto --maxprocesses 4
 
-# The tests again, with the lowest versions that pyproject.toml allows and that have a wheel for
-# this Python.
+# The tests again, with the lowest versions that pyproject.toml allows. Old compiled packages do not
+# build on a new Python, so those are the lowest that have a wheel.
+COMPILED := cartopy imagecodecs matplotlib netCDF4 numpy pandas pillow scipy shapely vtk
 test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	$(VENV)-lowest/bin/python -m pip install --quiet uv
 	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct \
-	  --only-binary :all: --no-binary xarray-dirstat --editable ".[test]"
+	  $(addprefix --only-binary=,$(COMPILED)) --editable ".[test]"
 	$(VENV)-lowest/bin/python -m pytest -n auto --maxprocesses 4
 
 lint: $(VENV)/.has-lint

@@ -99,7 +99,7 @@ def _not_ours(path: Path, kept: set[Any]) -> str | None:
             stored = xr.open_dataset(
                 path, engine=engine, decode_times=False, create_default_indexes=False, **how
             )
-    except (OSError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError, AssertionError):
         return "dirstat did not write it"
     with stored:
         if WRITTEN in stored.attrs:

@@ -188,3 +188,10 @@ def test_nullable_zoned_and_big_endian_labels(tmp_path, suffix):
         assert (str(back.when.dtype.tz), back.number.dtype) == ("Europe/Oslo", "Int64")
     one = round_trip(data[0], tmp_path / f"one{suffix}")
     assert (one.number.item(), one.kind.item()) == (1, "b")
+
+
+@each_format
+def test_a_stacked_index_with_categories(tmp_path, suffix):
+    data = labelled(site=pd.Categorical(list("aab")), core=[1, 2, 1])
+    back = round_trip(data.set_index(sample=["site", "core"]), tmp_path / f"a{suffix}")
+    assert (listed(back.site), listed(back.core)) == (["a", "a", "b"], [1, 2, 1])

@@ -188,7 +188,8 @@ def _storable(
         ]
         given["intervals"] = isinstance(variable.dtype.categories, pd.IntervalIndex)
         given["ordered"] = bool(variable.dtype.ordered)
-        values = variable.to_index().array.rename_categories(list(map(str, given["categories"])))
+        values = pd.Categorical(variable.to_index(), dtype=variable.dtype)
+        values = values.rename_categories(list(map(str, given["categories"])))
     elif variable.ndim == 1 and (
         variable.dtype == object or not isinstance(variable.dtype, np.dtype)
     ):
@@ -209,7 +210,10 @@ def _storable(
 
 def _without_pandas(variable: xr.Variable, given: dict[str, Any]) -> Any:
     """Return zoned times in UTC, and nullable numbers as floats. Note their type in `given`."""
-    values = pd.array(variable.values) if variable.dtype == object else variable.to_index().array
+    try:
+        values = pd.array(variable.values if variable.dtype == object else variable.to_index())
+    except OverflowError:
+        return variable.values
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         given["zone"] = str(values.tz)
         return values.tz_convert(None).to_numpy()
