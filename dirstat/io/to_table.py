@@ -233,9 +233,11 @@ def _angles(
 def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:
     """Return a value for each row. Categories, nullable numbers and time zones are kept."""
     places = xr.Variable(variable.dims, np.arange(variable.size).reshape(variable.shape))
-    is_pandas = variable.ndim == 1 and not isinstance(variable.dtype, np.dtype)
-    values = variable.to_index().array if is_pandas else variable.values.ravel()
-    values = values if is_pandas else values.astype(native(values.dtype), copy=False)
+    if variable.ndim == 1 and not isinstance(variable.dtype, np.dtype):
+        values = variable.to_index().astype(variable.dtype).array
+    else:
+        values = variable.values.ravel()
+        values = values.astype(native(values.dtype), copy=False)
     return values[places.set_dims(dict(sizes)).transpose(*sizes).values.ravel()]
 
 
