@@ -104,9 +104,9 @@ def test_pointing_dragging_and_sliding(chromium, notebook_url, tmp_path):
         expect(readout).to_contain_text(re.compile(r"specimen A.*°\s*1\s*597"), timeout=PATIENCE)
         expect(code).to_contain_text("plot.trim(1, view=")
 
-        page.get_by_text("Settings", exact=True).click()
-        page.get_by_text("Theme", exact=True).click()
-        page.get_by_text("JupyterLab Dark", exact=True).click()
+        page.locator(".lm-MenuBar").get_by_text("Settings", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("JupyterLab Dark", exact=True).click()
         page.locator("body[data-jp-theme-light=false]").wait_for(state="attached")
         page.locator("#jupyterlab-splash").wait_for(state="detached")
         page.set_viewport_size({"width": 780, "height": 1900})
