@@ -67,7 +67,8 @@ def prepare(data: xr.DataArray | xr.Dataset, path: Path) -> None:
 def replace(path: Path, draft: Path) -> None:
     """Move the draft to the path, with the owner and permissions of what was there."""
     if path.exists():
-        a_file = next((each for each in sorted(path.glob("*z*")) if each.is_file()), path)
+        # One file of an old store stands for all of them.
+        a_file = next(filter(Path.is_file, [path / "zarr.json", path / ".zgroup"]), path)
         for each in [*draft.rglob("*"), draft]:
             model = path if each.is_dir() else a_file
             # Only root may give a file away, and Windows has no owners to set.
