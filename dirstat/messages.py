@@ -19,6 +19,8 @@ PROGRESS_DELAY = 2.0
 P = ParamSpec("P")
 R = TypeVar("R")
 _GIVEN: ContextVar[list[str]] = ContextVar("warnings")
+# The public calls that are running, from the user's own inward.
+_CALLS: ContextVar[tuple[str, ...]] = ContextVar("calls", default=())
 # Other libraries' names for our keywords.
 _SYNONYMS = {"seed": "rng", "random_state": "rng", "sheet_name": "sheet", "q": "tau"}
 
@@ -69,8 +71,12 @@ def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
 
     @functools.wraps(call)
     def keeping(*args: P.args, **kwargs: P.kwargs) -> R:
-        with recorded_warnings() as given:
-            result = call(*args, **kwargs)
+        token = _CALLS.set((*_CALLS.get(), call.__name__))
+        try:
+            with recorded_warnings() as given:
+                result = call(*args, **kwargs)
+        finally:
+            _CALLS.reset(token)
         if isinstance(attrs := getattr(result, "attrs", None), dict):
             attrs.pop("warnings", None)
             if given:
@@ -179,6 +185,8 @@ def public_method(method: Callable[P, R]) -> Callable[P, R]:
                 mark = f"data.assign_coords({name}={kwargs[name]!r})"
                 raise TypeError(f"{error} The data carry that mark, and {mark} would set it.")
             raise error
-        return method(*args, **kwargs)
+        result = method(*args, **kwargs)
+        finish = getattr(args[0], "_finished", None)
+        return finish(result, len(_CALLS.get()) == 1) if finish else result
 
     return keeps_warnings(checked)

@@ -1,30 +1,79 @@
 """The dimension `component`: its labels, their order, and functions of whole vectors."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..messages import counted, warn
+from ..messages import counted, listing, warn
 
 COMPONENT = "component"
 XYZ = ["x", "y", "z"]
 _ORDERS = (XYZ, XYZ[:2], ["u", "v", "w"], ["north", "east", "down"])
 
 
-def label_order(labels: Iterable[Any]) -> list[int] | None:
-    """Return where x, y and z are among labels such as vz, vy, vx; None if they do not say."""
+# Each word's component in the frame "ned", and its sign there.
+_COMPASS = {
+    word[:length]: (at, sign)
+    for at, words in enumerate((("north", "south"), ("east", "west"), ("down", "up")))
+    for word, sign in zip(words, (1, -1), strict=True)
+    for length in (1, None)
+}
+
+
+def _cores(labels: Iterable[Any]) -> list[str]:
+    """Return labels in lower case, without the start and the end that all of them share."""
     names = [
         (each.decode(errors="replace") if isinstance(each, bytes) else str(each)).casefold().strip()
         for each in labels
     ]
     before, after = map(_shared_start, (names, [name[::-1] for name in names]))
-    cores = [name[before : len(name) - after] for name in names]
+    return [name[before : len(name) - after] for name in names]
+
+
+def label_order(labels: Iterable[Any]) -> list[int] | None:
+    """Return where x, y and z are among labels such as vz, vy, vx; None if they do not say."""
+    cores = _cores(labels)
     for usual in _ORDERS:
         if sorted(cores) == sorted(usual):
             return [cores.index(name) for name in usual]
     return None
+
+
+def compass_order(labels: Iterable[Any]) -> tuple[list[int], list[int]] | None:
+    """Return where north, east and down are among labels such as east, north, up, with signs."""
+    found = [_COMPASS.get(core, (-1, 0)) for core in _cores(labels)]
+    places = [at for at, _ in found]
+    if sorted(places) != [0, 1, 2]:
+        return None
+    order = [places.index(at) for at in range(3)]
+    return order, [found[at][1] for at in order]
+
+
+def names_components(labels: Iterable[Any]) -> bool:
+    """Say whether labels tell which component is which."""
+    return bool(label_order(labels := list(labels)) or compass_order(labels))
+
+
+def likely_components(data: xr.DataArray) -> list[Hashable]:
+    """Return the dimensions whose labels name components, or else all that are 3 long."""
+    short = [dim for dim in data.dims if data.sizes[dim] in (2, 3)]
+    named = [dim for dim in short if names_components(data[dim].values)]
+    return named or [dim for dim in short if data.sizes[dim] == 3]
+
+
+def warn_of_other_labels(data: xr.DataArray, result: xr.DataArray | xr.Dataset) -> None:
+    """Warn if xarray would match none of a result's components with the data's."""
+    if COMPONENT in data.indexes and COMPONENT in result.indexes:
+        own = in_xyz_order(data)[COMPONENT].values.tolist()
+        if set(own) != set(result[COMPONENT].values.tolist()):
+            warn(
+                f"The result's components are labelled x, y, z, but the data's {listing(own)}. "
+                "xarray matches them by label, so xr.dot of the two would be 0. To combine them, "
+                f"use result.assign_coords(component={own!r}). Directions that come from "
+                "dirstat.from_vectors(data) do not get this warning."
+            )
 
 
 def _shared_start(names: list[str]) -> int:

@@ -14,9 +14,10 @@ from .attributes import RADIAN, degrees_per, text
 from .components import (
     COMPONENT,
     check_sizes_known,
+    compass_order,
     in_xyz_order,
-    label_order,
     map_vectors,
+    names_components,
     warn_unusable,
 )
 from .conventions import FRAMES, Convention, Frame, find_convention
@@ -27,7 +28,7 @@ Directions = ArrayLike | xr.DataArray
 
 @keeps_warnings
 def from_vectors(
-    v: ArrayLike | xr.DataArray,
+    v: ArrayLike | xr.DataArray | xr.Dataset,
     *,
     axial: bool | None = None,
     frame: Frame | None = None,
@@ -37,10 +38,12 @@ def from_vectors(
 
     Parameters
     ----------
-    v : array_like or DataArray
+    v : array_like, DataArray, Dataset or list of DataArray
         Vectors with two or more components. Zero and infinite ones become missing (NaN),
         with a warning. A DataArray keeps its labels. Components that it or a DataFrame labels
-        z, y, x, or the like, are put in the order x, y, z.
+        z, y, x, or the like, are put in the order x, y, z. In a Dataset or a list of DataArrays,
+        each variable is one component. For the frame "ned", components that are labelled east,
+        north, up, or the like, are converted.
     axial : bool, optional
         Whether x and -x are the same, as for fibres. False unless `v` is marked as axial.
     frame : {"xyz", "ned", "geographic", "celestial"}, optional
@@ -61,11 +64,18 @@ def from_vectors(
     array([[0. , 0. , 1. ],
            [0.6, 0.8, 0. ]])
     """
+    v, component = _stacked(v, component)
     data = _name_component(v, component) if isinstance(v, xr.DataArray) else _label(v, component)
     axial = read_axial(data) if axial is None else check_axial(axial)
     frame = read_frame(data) if frame is None else frame
     check_choice("frame", frame, FRAMES)
-    data = in_xyz_order(data.drop_vars(MARKS, errors="ignore"))
+    data = data.drop_vars(MARKS, errors="ignore")
+    if data.chunks and data.name == getattr(data.data, "name", None):
+        data = data.rename(None)
+    if frame == "ned" and (compass := compass_order(data.indexes.get(COMPONENT, ()))):
+        data = data.isel({COMPONENT: compass[0]}).drop_vars(COMPONENT)
+        data = data.copy(data=(data.variable * xr.Variable(COMPONENT, np.int8(compass[1]))).data)
+    data = in_xyz_order(data)
     marks = Marks(axial, frame, read_marks(data).dimension)
     units = map_vectors(_unit_vectors, data, [_stored_type(data.dtype)], keeps_component=True)
     return mark(units.transpose(*data.dims), marks)
@@ -82,7 +92,8 @@ def from_angles(
     degrees : bool, default True
         False if the angles are radians. A DataArray's attribute `units` says so too.
     axial : bool, optional
-        Whether x and -x are the same. By default planes, and trend and plunge, are axial.
+        Whether x and -x are the same. By default planes, and trend and plunge, are axial,
+        and angles that came from `to_angles` are of the sort that their directions were.
     **pair : array_like or DataArray
         One of: `azimuth` with `colatitude` or `elevation` (frame "xyz"); `dec`, `inc`, or
         `trend`, `plunge`, or `dip_direction`, `dip`, or `strike`, `dip` by the right-hand rule
@@ -105,7 +116,7 @@ def from_angles(
     bearing, tilt = _label_pair(_matched({name: pair[name] for name in convention.names}))
     bearing, tilt = _in_stated_units((bearing, tilt), convention, degrees)
     if axial is None:
-        axial = read_axial(bearing, read_axial(tilt, convention.axial))
+        axial = _axial_of_angles(bearing, convention)
     vectors = xr.apply_ufunc(
         convention.to_vectors,
         bearing.drop_vars(MARKS, errors="ignore"),
@@ -118,6 +129,58 @@ def from_angles(
         keep_attrs=True,
     )
     return mark(vectors.rename(None), Marks(check_axial(axial), convention.frame, 3))
+
+
+def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:
+    """Return the mark of angles that describe the marked directions, and else the usual one.
+
+    A label of some directions, such as their bedding, carries their marks but not its own.
+    """
+    carried = read_axial(bearing, convention.axial)
+    if carried == convention.axial or convention.tilt == "dip" or bearing.name in bearing.coords:
+        return convention.axial
+    if convention.long_names[0] not in str(bearing.attrs.get("long_name")):
+        warn(
+            f"The angles carry the mark axial={carried} of other directions, and it was kept. If "
+            f"they are not those directions' own angles, pass axial={convention.axial}."
+        )
+    return carried
+
+
+def _stacked(v: Any, component: Hashable | None) -> tuple[Any, Hashable | None]:
+    """Join the variables of a Dataset, or labelled arrays in a list, as components."""
+    if isinstance(v, xr.Dataset):
+        v, component = list(v.data_vars.values()), 0
+        if len(v) not in (2, 3) or any(set(each.dims) != set(v[0].dims) for each in v):
+            raise ValueError(
+                "A Dataset must hold two or three components along the same dimensions, and "
+                f"nothing else, but this one has {listing(each.name for each in v)}. Pick them, as "
+                "in from_vectors(ds[['u', 'v', 'w']])."
+            )
+    if not isinstance(v, list | tuple) or not v or component not in (None, 0):
+        return v, component
+    if all(isinstance(each, pd.Series) for each in v) and names_components(each.name for each in v):
+        return pd.concat(v, axis=1), -1
+    if not all(isinstance(each, xr.DataArray) and COMPONENT not in each.dims for each in v):
+        return v, component
+    names = [str(each.name) for each in v]
+    are_named = len(set(names)) == len(v)
+    if component is None and v[0].ndim and not (len(v) <= 3 and (are_named or v[0].shape[-1] > 3)):
+        if len(v) <= 3:
+            warn(
+                f"Each of the {len(v)} arrays was taken to hold whole vectors. If each is one "
+                "component, pass component=0; to confirm this reading, pass component=-1."
+            )
+        return v, component
+    if len(units := {each.attrs["units"] for each in v if "units" in each.attrs}) > 1:
+        warn(
+            f"The components are in different units, {listing(sorted(units))}, but were combined "
+            "as they are. Convert them to one unit first."
+        )
+    parts = [each.rename(None) for each in xr.broadcast(*xr.align(*v, join="exact"))]
+    joined = xr.concat(parts, COMPONENT, coords="minimal", compat="override", join="exact")
+    labels = {COMPONENT: text(names)} if are_named else {}
+    return joined.assign_coords(labels).transpose(..., COMPONENT), None
 
 
 def _stored_type(dtype: np.dtype) -> type:
@@ -182,7 +245,9 @@ def _label(values: Any, component: Hashable | None) -> xr.DataArray:
 
 def _pandas_components(values: Any, axis: int = -1) -> dict[str, Array]:
     """Return the labels of a DataFrame's or a Series' components, if they say their order."""
-    if isinstance(values, pd.DataFrame | pd.Series) and label_order(labels := values.axes[axis]):
+    if isinstance(values, pd.DataFrame | pd.Series) and names_components(
+        labels := values.axes[axis]
+    ):
         return {COMPONENT: text(list(labels))}
     return {}
 

@@ -8,14 +8,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..messages import check_choice, listing
+from ..messages import check_choice, listing, warn
 from .attributes import describe, text
-from .components import COMPONENT, XYZ
+from .components import COMPONENT, XYZ, compass_order, label_order, likely_components
 from .conventions import FRAMES, Frame
 
 MARKS = ("axial", "frame")
 # An attribute, since arrays cannot be joined if only some have a coordinate. In a table, a column.
 ALTERED = "dirstat_altered"
+# A second record of the marks, such as "axial ned", in an attribute. A Dataset has one set of
+# scalar coordinates, so it overwrites those of an array that is put into it, but not this.
+RECORD = "dirstat_marks"
+# Only the coordinates that we made have these, which tells them from those that a user assigned.
+_LONG_NAMES = {"axial": "x and -x are the same", "frame": "meaning of the components"}
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,13 @@ class Marks:
 
     def scalars(self) -> dict[str, Any]:
         """Return the scalar coordinates."""
-        return {"axial": self.axial, "frame": xr.Variable((), text(self.frame))}
+        values = {"axial": self.axial, "frame": text(self.frame)}
+        return {k: xr.Variable((), v, {"long_name": _LONG_NAMES[k]}) for k, v in values.items()}
+
+    @property
+    def record(self) -> dict[str, str]:
+        """The attribute that repeats the marks."""
+        return {RECORD: f"{'axial' if self.axial else 'directed'} {self.frame}"}
 
     def coords(self) -> dict[str, Any]:
         """Return all the coordinates that directions carry."""
@@ -76,6 +87,19 @@ def _mark_values(data: xr.DataArray | xr.Dataset, name: str) -> list[Any]:
     return pd.unique(values[~pd.isna(values)]).tolist()
 
 
+def _check_record(data: xr.DataArray | xr.Dataset, name: str, value: Any) -> None:
+    """Warn if a mark was replaced by that of another array."""
+    sort, _, frame = str(data.attrs.get(RECORD, "")).partition(" ")
+    made = sort == "axial" if name == "axial" else frame
+    if frame and made != value and data[name].attrs.get("long_name") == _LONG_NAMES[name]:
+        warn(
+            f"These directions were made with {name}={made!r}, but they now have {name}={value!r}, "
+            "which is used. A Dataset gives its own `axial` and `frame` to every array that is "
+            f"assigned to it. Say which is right, as in data.assign_coords({name}={made!r}), and "
+            "keep directions of different sorts in separate Datasets."
+        )
+
+
 def read_axial(data: xr.DataArray | xr.Dataset, default: bool = False) -> bool:
     """Return the `axial` coordinate, which `concat` may have spread along a dimension."""
     values = _mark_values(data, "axial")
@@ -89,6 +113,8 @@ def read_axial(data: xr.DataArray | xr.Dataset, default: bool = False) -> bool:
             "These data mix axial and directed vectors. Analyse the two apart, or, if all are "
             "axes, use data.assign_coords(axial=True)."
         )
+    if values:
+        _check_record(data, "axial", bool(values[0]))
     return bool(values[0]) if values else default
 
 
@@ -107,17 +133,21 @@ def read_frame(data: xr.DataArray | xr.Dataset, default: Frame = "xyz") -> Frame
         )
     frame = values[0] if values else default
     check_choice("frame", frame, FRAMES)
+    if values:
+        _check_record(data, "frame", frame)
     return frame
 
 
 def read_marks(data: xr.DataArray) -> Marks:
     """Check that an array holds directions, and say how to read them."""
     if COMPONENT not in data.dims:
-        likely = next((dim for dim in reversed(data.dims) if data.sizes[dim] == 3), "...")
+        likely = likely_components(data)
+        calls = " or ".join(f"dirstat.from_vectors(data, component={each!r})" for each in likely)
         raise ValueError(
             f"Directions need a dimension named 'component', but this array has "
-            f"{listing(data.dims)}. Use dirstat.from_vectors(data, component={likely!r}), or "
-            "dirstat.from_angles for angles."
+            f"{listing(data.dims)}. Say which of them holds the components of each vector, as in "
+            f"{calls or 'dirstat.from_vectors(data, component=...)'}, or use dirstat.from_angles "
+            "for angles."
         )
     if data.sizes[COMPONENT] < 2:
         raise ValueError(
@@ -128,7 +158,27 @@ def read_marks(data: xr.DataArray) -> Marks:
         raise TypeError(
             f"Directions must be real numbers, not {data.dtype}. Try data.astype(float)."
         )
-    return Marks(read_axial(data), read_frame(data), data.sizes[COMPONENT])
+    marks = Marks(read_axial(data), read_frame(data), data.sizes[COMPONENT])
+    labels = data.indexes.get(COMPONENT, ())
+    if marks.frame == "ned" and compass_order(labels) and not label_order(labels):
+        raise ValueError(
+            "The frame 'ned' has the components north, east and down, but these are labelled "
+            f"{listing(labels)}. Convert them with "
+            "dirstat.from_vectors(data, frame='ned')."
+        )
+    return marks
+
+
+def with_record(result: Any) -> Any:
+    """Repeat the marks in the attributes of a result's directions."""
+    if not all(name in result.coords and not result[name].ndim for name in MARKS):
+        return result
+    marks = Marks(bool(result["axial"]), result["frame"].item(), 0)
+    result = result.assign_coords(marks.scalars())
+    for each in result.data_vars.values() if isinstance(result, xr.Dataset) else [result]:
+        if COMPONENT in each.dims:
+            each.attrs.update(marks.record)
+    return result
 
 
 def check_axial(axial: Any) -> bool:
@@ -142,6 +192,7 @@ def mark(units: xr.DataArray, marks: Marks) -> xr.DataArray:
     """Give unit vectors the coordinates and attributes of directions."""
     marked = units.assign_coords(marks.coords())
     marked.attrs, marked.encoding = describe("axis" if marks.axial else "direction"), {}
+    marked.attrs |= marks.record
     marked = as_altered(marked, alterations(units))
     return marked.rename("direction") if marked.name is None else marked
 

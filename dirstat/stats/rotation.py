@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.geometry import Array, angle_between, dot, norm, normalise, points_away, turn
+from ..core.geometry import Array, angle_between, canonical_axes, norm, normalise, points_away, turn
 from ..core.moments import majority_axis
 from ..directions.attributes import UNFOLDED, describe
 from ..directions.components import COMPONENT
@@ -75,7 +75,17 @@ class Turning(Topic):
             )
         if sum(given) == 2 and axis is not None and angle is not None:
             angles = numbers_for_each(selection, angle, "angle", degrees)
-            return self._moved(turn, directions_for_each(selection, axis, "axis"), angles)
+            axes = directions_for_each(selection, axis, "axis")
+            if not (isinstance(axis, xr.DataArray) and read_axial(axis)):
+                return self._moved(turn, axes, angles)
+            if angles.chunks or (np.abs(np.sin(angles)) > 1e-12).any():
+                warn(
+                    "axis is axial, so its sign does not say which way to turn. The turn follows "
+                    "the right hand about the end whose last non-zero component is positive (the "
+                    "lower end, in the frame 'ned'). To turn about the vector as it is stored, "
+                    "pass axis.assign_coords(axial=False)."
+                )
+            return self._moved(_turn_about_axis, axes, angles)
         if sum(given) == 2 and start is not None and end is not None:
             axial = any(
                 read_axial(each) if isinstance(each, xr.DataArray) else False
@@ -196,8 +206,14 @@ class Turning(Topic):
         return mark(moved.transpose(..., *data.dims), read_marks(data))
 
 
+def _turn_about_axis(units: Array, axes: Array, angles: Array) -> Array:
+    return turn(units, canonical_axes(axes), angles)
+
+
 def _carry(axial: bool, units: Array, start: Array, end: Array) -> Array:
-    start = np.where(axial & (dot(start, end) < 0)[..., None], -start, start)
+    if axial:
+        end = canonical_axes(end)
+        start = np.where(points_away(start, end, True)[..., None], -start, start)
     angle, across = angle_between(start, end), np.cross(start, end)
     if (angle > np.pi - 1e-9).any():
         raise ValueError(

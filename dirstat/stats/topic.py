@@ -1,7 +1,11 @@
 """What the classes of methods share: the directions that they work on."""
 
+from typing import Any
+
 import xarray as xr
 
+from ..directions.components import warn_of_other_labels
+from ..directions.marks import with_record
 from ..engine.groups import Grouping
 from ..engine.selection import Selection
 
@@ -18,6 +22,14 @@ class Topic:
         nesting: tuple[Grouping, ...] = (),
     ) -> None:
         self._selection = Selection(data, groupings, weights, nesting)
+
+    def _finished(self, result: Any, is_for_user: bool) -> Any:
+        """Do to a public method's result what all of them need."""
+        if not isinstance(result, xr.DataArray | xr.Dataset):
+            return result
+        if is_for_user:
+            warn_of_other_labels(self._selection.data, result)
+        return with_record(result)
 
 
 def selection_of(view: Topic) -> Selection:

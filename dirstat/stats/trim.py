@@ -159,5 +159,5 @@ def _keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) 
         others = {dim: [each for each in flags.dims if each != dim] for dim in flags.dims}
         kept = kept.isel({dim: flags.any(rest).values for dim, rest in others.items()})
     kept = kept.drop_encoding()
-    kept.attrs = describe(f"direction, {how}")
+    kept.attrs = describe(f"direction, {how}", data.attrs.get("units", "1"))
     return kept

@@ -25,6 +25,7 @@ UNIT = np.array([2, 3, 6]) / 7
         ["down", "east", "north"],
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*labelled:dirstat.DirstatWarning")
 def test_components_go_by_label(labels):
     table = pd.DataFrame([[6, 3, 2]], columns=labels)
     array = xr.DataArray(table.to_numpy(), {"component": labels}, ("sample", "component"))

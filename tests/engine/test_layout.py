@@ -40,7 +40,7 @@ def fibres(rng):
 def field(rng):
     vectors = np.moveaxis(plain.cloud(rng, (4, 6, 8)), -1, 1)
     coords = {"z": [0.0, 1, 2, 3], "y": np.arange(6), "x": np.arange(8)}
-    return xr.DataArray(vectors, coords, ("z", "component", "y", "x"), attrs={"units": "stale"})
+    return xr.DataArray(vectors, coords, ("z", "component", "y", "x"), attrs={"units": "nT"})
 
 
 @each_method
@@ -48,7 +48,8 @@ def test_each_slice_of_a_field(field, method):
     found = method(field.sph, dim=["y", "x"])
     for z in field.z:
         xr.testing.assert_allclose(found.sel(z=z), method(field.sel(z=z).sph), atol=1e-9)
-    assert found.attrs["units"] != "stale"
+    # Only trimming returns the vectors themselves, with their lengths.
+    assert (found.attrs["units"] == "nT") == (method is METHODS["trim"])
     assert found.attrs["long_name"]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from typing import Any, NamedTuple, Unpack, cast
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -14,6 +15,7 @@ from ...core.geometry import Array
 from ...core.ranking import Ranking
 from ...core.samples.passes import Ragged
 from ...directions.attributes import UNFOLDED
+from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.conventions import CONVENTIONS, Convention, default_convention
 from ...directions.positions import position_names
@@ -36,6 +38,8 @@ from ..picture import picture
 _DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1)))
 # A coordinate with up to this many values needs no bins.
 _FEW_VALUES = 30
+# A step with fewer directions is drawn as an open symbol, without a band.
+_LEAST_IN_STEP = 15
 _OF_MOMENTS = ("tensor", "xx", "yy", "zz", "xy", "xz", "yz", "eigenvalues", "hermans")
 
 
@@ -79,7 +83,8 @@ def profile(
         The direction to which "angles" and "hermans" are measured.
     bins : int or list of float, optional
         The number of steps, or their edges. By default each value of a dimension or of a
-        coordinate with up to 30, and else up to 10 steps of 15 or more directions.
+        coordinate with up to 30, and else up to 10 steps of 15 or more directions. A step in
+        which a sample has fewer than 15 is drawn as an open symbol, without a band.
     tau : float, default 0.5
         The share of the directions outside the band of an angle, half on each side.
 
@@ -104,7 +109,7 @@ def profile(
             f"along must hold numbers, not {coord.dtype}. For labels, use plot.compare()."
         )
     if bins is None and along not in selection.data.dims and len(np.unique(coord)) > _FEW_VALUES:
-        bins = int(np.clip(facets.counts.max() // 15, 2, 10))
+        bins = _default_edges(facets, coord)
     stepped = facets.selection.groupby(
         [along] if bins is None else {along: BinGrouper(cast(Any, bins), include_lowest=True)}
     )
@@ -136,20 +141,43 @@ def profile(
     if coord.attrs.get("long_name") == UNFOLDED:
         # Each step holds the same directions again.
         facets.counts = steps.counts.reshape(facets.n_samples, -1).max(axis=1)
+    sparse = (steps.counts > 0) & (steps.counts < _LEAST_IN_STEP)
     figure = ChartFigure(facets, shared, overlay=True)
     figure.notes = [
         note.replace("are drawn; the statistics use all", "make the bands") for note in steps.notes
     ]
     for ax, panel in figure.charts(axis_words(coord), words):
         for layer in panel.layers:
-            _draw(figure, ax, layer, places, series)
+            _draw(figure, ax, layer, places, series, sparse)
+    if sparse.any():
+        symbol = Line2D([], [], color=style.ink(), marker="o", mfc="none", ms=3, linestyle="")
+        figure.explain(f"under {_LEAST_IN_STEP} directions", symbol)
     if series[0].band is not None:
         figure.explain(f"middle {100 * (1 - share):g}%", Patch(color=style.ink(0.2), linewidth=0))
     return figure.finish()
 
 
+def _default_edges(facets: Facets, coord: xr.DataArray) -> list[float]:
+    """Return the edges of equal steps, of which the sparse ones are joined to their neighbours."""
+    present = facets.selection.data.notnull().all(COMPONENT)
+    values = coord.broadcast_like(present).where(present).values
+    values = values[np.isfinite(values)]
+    counts, edges = np.histogram(values, np.clip(facets.counts.max() // _LEAST_IN_STEP, 2, 10))
+    kept, in_step = [edges[0]], 0
+    for count, rest, edge in zip(counts, len(values) - np.cumsum(counts), edges[1:], strict=True):
+        in_step += count
+        if min(in_step, rest) >= _LEAST_IN_STEP:
+            kept, in_step = [*kept, edge], 0
+    return [*kept, edges[-1]] if len(kept) > 1 else [edges[0], np.median(values), edges[-1]]
+
+
 def _draw(
-    figure: ChartFigure, ax: Axes, layer: Layer, places: Array, series: list[_Series]
+    figure: ChartFigure,
+    ax: Axes,
+    layer: Layer,
+    places: Array,
+    series: list[_Series],
+    sparse: Array,
 ) -> None:
     own, shared = slice(layer.sample * len(places), (layer.sample + 1) * len(places)), figure.shared
     marker = layer.marker if len(places) <= _FEW_VALUES or shared["marker"] else ""
@@ -172,14 +200,25 @@ def _draw(
             color=colour,
             marker=marker,
             ms=shared["size"] or 3,
+            markevery=~sparse[own],
             gid=each.name or "profile",
             **look,
         )
+        if sparse[own].any():
+            ax.plot(
+                places[sparse[own]],
+                each.values[own][sparse[own]],
+                color=colour,
+                marker=layer.marker,
+                ms=shared["size"] or 3,
+                mfc=ax.get_facecolor(),
+                linestyle="",
+                gid="sparse",
+            )
         if each.band is not None:
             alpha = 0.2 if shared["alpha"] is None else shared["alpha"]
-            ax.fill_between(
-                places, *each.band[:, own], color=colour, alpha=alpha, linewidth=0, gid="band"
-            )
+            band = np.where(sparse, np.nan, each.band)[:, own]
+            ax.fill_between(places, *band, color=colour, alpha=alpha, linewidth=0, gid="band")
         if len(series) > 1:
             figure.explain(
                 each.name,

@@ -110,3 +110,14 @@ def test_out_of_plane_angles_and_a_label_given_as_an_array(rng):
     assert_allclose(8 * heights[0], 68.3, atol=1)
     field = dirstat.datasets.laminate()
     assert field.sph.plot(col=field.sph.find_sets()).axs[0, 0].get_title().startswith("set 1 ")
+
+
+def test_a_sparse_step_is_joined_or_marked(rng):
+    depth = np.r_[rng.uniform(0, 1, 58), rng.uniform(1, 2, 58), 10]
+    data = dirstat.from_vectors(rng.normal(size=(117, 3)) + np.array([0, 0, 5]))
+    plot = data.assign_coords(depth=("sample", depth)).sph.plot
+    assert [each.get_gid() for each in plot.profile("depth", of="spread").lines] == ["profile"]
+    ax = plot.profile("depth", of="spread", bins=[0, 1, 2, 10])
+    (sparse,) = (each for each in ax.lines if each.get_gid() == "sparse")
+    assert sparse.get_xdata().tolist() == [6]
+    assert ax.collections[0].get_paths()[0].vertices[:, 0].max() == 1.5
