@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..core.geometry import Array, divide
+from ..messages import warn
 from .filters import dilate
 from .levels import Levels, otsu
 from .structure_tensor import MATRIX, structure_tensor
@@ -87,7 +88,7 @@ def rough_levels(blocks: list[Array], dark: bool = False) -> Levels:
     values = _finite(blocks)
     if not len(values):
         return Levels(0, 1, 0, 0)
-    middle = float(np.median(values[::17].astype(float)))
+    middle = float(np.median(values.astype(float)))
     span = float(values.max()) - float(values.min()) or 1.0
     return Levels(middle, middle + (-span if dark else span), 0, 0)
 
@@ -119,6 +120,11 @@ def survey(volume: Any, steps: Array, dark: bool, mask: Any) -> Survey | str:
                 f"The fibres appear to be {sides[0]} than their matrix, not {sides[1]}. If they "
                 f"are, pass dark={not dark}."
             )
+    if found and found.levels.air is not None:
+        warn(
+            f"Voxels darker than {found.levels.air:.4g} were taken for air, and not for dark fibres. "
+            "The fibres within a few voxels of a pore, a crack or the surface are left out with it."
+        )
     return found or (
         "The fibres cannot be told from the matrix: no range of grey values is shaped like fibres. "
         "The scan may hold none, or be too noisy, or the fibres may be too thin or too close to be "

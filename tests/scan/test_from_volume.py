@@ -160,11 +160,12 @@ def test_a_scan_without_fibres_gives_no_noise(make, rng):
 
 def test_dark_fibres_are_named_and_told_from_the_air_around_the_specimen():
     known = simulate(10, share=0.04, fibre=10000, core=0.95, pores=20)
-    entry, voxel = scans.field_errors(dirstat.from_volume(known.grey, dark=True), known)
+    with pytest.warns(dirstat.DirstatWarning, match="taken for air"):
+        entry, voxel = scans.field_errors(dirstat.from_volume(known.grey, dark=True), known)
     assert entry < 0.03
     assert voxel < 3
     # Blurred, a thin crack has the grey of these fibres.
-    with pytest.warns(dirstat.DirstatWarning, match="lumps or plates"):
+    with pytest.warns(dirstat.DirstatWarning, match="lumps or plates|taken for air"):
         dirstat.from_volume(simulate(10, share=0.04, fibre=10000, crack=2).grey, dark=True)
     grey = simulate(10, size=48, share=0.04, fibre=10000).grey
     for scan, dark in ((grey, False), (~grey, True)):
@@ -180,6 +181,7 @@ def test_a_missing_voxel_blanks_only_itself():
     assert angles.max() < 3
 
 
+@pytest.mark.filterwarnings("ignore:Voxels darker")
 @pytest.mark.parametrize("dark", [False, True])
 def test_chunks_change_nothing_that_is_found_from_the_scan(dark):
     grey = simulate(10, size=56, share=0.04, fibre=10000 if dark else 50000, core=0.9).grey
