@@ -102,9 +102,8 @@ _ASSUMED = {
     "alike_neighbours": (
         "Neighbouring rows or voxels are much more alike than chance in {}, so they are not "
         "independent, and the result is too sure of itself. Name the independent units, as in "
-        ".sph.nested('specimen'), or for a field blocks, as in .sph.nested(z=16, y=16, x=16). If "
-        "the rows are "
-        "only sorted by their angles, the result holds."
+        ".sph.nested('specimen'), or for a field blocks, as in .sph.nested(y='auto', x='auto'). "
+        "If the rows are only sorted by their angles, the result holds."
     ),
     "alike_units": (
         "Neighbouring "

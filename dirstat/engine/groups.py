@@ -34,6 +34,8 @@ class Grouping:
     block: int | None = None
     # The labels, if they were given as an array.
     given: xr.DataArray | None = None
+    # Whether the blocks' length follows from the data.
+    automatic: bool = False
 
     @property
     def labels(self) -> Any:
@@ -112,7 +114,10 @@ def _labelling_advice(data: xr.DataArray, shape: tuple[int, ...], method: str, v
 
 
 def make_groupings(
-    data: xr.DataArray, group: Any, groupers: Mapping[str, Grouper | int], method: str = "groupby"
+    data: xr.DataArray,
+    group: Any,
+    groupers: Mapping[str, Grouper | int | str],
+    method: str = "groupby",
 ) -> tuple[Grouping, ...]:
     """Take what `DataArray.groupby` takes, or except in `groupby` a block's length."""
     if (group is None) == (not groupers) or isinstance(group, Grouper):
@@ -143,14 +148,18 @@ def blocks_along(
 ) -> Grouping:
     """Cut a dimension into blocks, labelled by their centres. The last may be shorter."""
     own = [each for each in data.dims if each != COMPONENT]
+    if dim in own and method == "nested" and isinstance(length, str) and length == "auto":
+        # The selection sets the length, since it depends on the groups and weights.
+        return replace(blocks_along(data, dim, 1), automatic=True)
     if dim not in own:
         bins = f" For bins of a coordinate, use {method}({dim}=BinGrouper(4))." * (
             dim in data.coords
         )
         raise ValueError(f"Blocks lie along {listing(own)}, not {dim!r}.{bins}")
     if isinstance(length, bool) or not isinstance(length, int | np.integer) or length < 1:
+        automatic = f", or {dim}='auto'" * (method == "nested")
         raise ValueError(
-            f"A block's length is a whole number of steps, not {length!r}. Try {dim}=8."
+            f"A block's length is a whole number of steps, not {length!r}. Try {dim}=8{automatic}."
         )
     check_sizes_known(data)
     places, steps = data[dim], np.arange(data.sizes[dim])

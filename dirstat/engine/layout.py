@@ -68,7 +68,7 @@ class Layout:
         weights: xr.DataArray | None = None,
         nesting: tuple[Grouping, ...] = (),
     ) -> None:
-        self.data, self.groupings = data, groupings
+        self.data, self.groupings, self.nesting = data, groupings, nesting
         self.marks = read_marks(data)
         self.reduced = _reduced_dims(data, dim, groupings)
         self.kept = [each for each in data.dims if each not in (COMPONENT, *self.reduced)]
@@ -80,21 +80,21 @@ class Layout:
         if self.kept or groupings or weights is not None:
             check_sizes_known(data)
         self.vectors = in_xyz_order(data).variable.transpose(*self.order, COMPONENT).data
-        self.weights = None if weights is None else self._arrange(weights.variable)
+        self.weights = None if weights is None else self.arrange(weights.variable)
         codes, sizes = (
-            [self._arrange(each.codes) for each in nesting],
+            [self.arrange(each.codes) for each in nesting],
             [len(each.labels) for each in nesting],
         )
         self.units = sample_numbers(codes, sizes) if nesting else None
 
-    def _arrange(self, variable: xr.Variable) -> Any:
+    def arrange(self, variable: xr.Variable) -> Any:
         """Return an array that broadcasts against the directions."""
         return variable.to_base_variable().set_dims(self.order).transpose(*self.order).data
 
     def codes(self) -> list[Any]:
         """Return each direction's position along each of `sizes`, in arrays that broadcast."""
         kept = [xr.Variable([each], np.arange(self.sizes[each])) for each in self.kept]
-        return [self._arrange(each) for each in (*kept, *(each.codes for each in self.groupings))]
+        return [self.arrange(each) for each in (*kept, *(each.codes for each in self.groupings))]
 
     def numbers(self) -> Array:
         """Return the number of each direction's sample; -1 for none."""
@@ -113,7 +113,7 @@ class Layout:
         ):
             return None
         sizes = [len(each.labels) for each in groupings]
-        combined = sample_numbers([self._arrange(each.codes) for each in groupings], sizes)
+        combined = sample_numbers([self.arrange(each.codes) for each in groupings], sizes)
         codes, found = pd.factorize(combined.ravel(), sort=True)
         codes, found = (codes - 1, found[1:]) if len(found) and found[0] < 0 else (codes, found)
         if len(found) in (0, math.prod(sizes)):

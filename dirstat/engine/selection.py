@@ -1,6 +1,7 @@
 """Directions together with the groups, weights and units that the user chose."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ..core.analysis import Kind, Scatter
 from ..core.samples.passes import check_weights
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
+from .blocks import automatic_lengths
 from .computation import Computation
 from .groups import Grouping, blocks_along, find_coordinate, make_groupings
 from .layout import Dims, Layout
@@ -54,9 +56,9 @@ class Selection(NamedTuple):
         names = [each.name for each in self.groupings + more]
         if len(set(names)) < len(names):
             raise ValueError(f"Each label can group only once, but the groups would be by {names}.")
-        return self._replace(groupings=self.groupings + more)
+        return self._replace(groupings=self.groupings + more).with_blocks_sized()
 
-    def nested(self, group: Any, groupers: Mapping[str, Grouper | int]) -> "Selection":
+    def nested(self, group: Any, groupers: Mapping[str, Grouper | int | str]) -> "Selection":
         """Name the independent units."""
         read_marks(self.data)
         if self.nesting:
@@ -64,7 +66,27 @@ class Selection(NamedTuple):
                 "These data have units already. Name only the largest ones that are independent, "
                 "such as the sites and not their specimens."
             )
-        return self._replace(nesting=make_groupings(self.data, group, groupers, "nested"))
+        nesting = make_groupings(self.data, group, groupers, "nested")
+        return self._replace(nesting=nesting).with_blocks_sized()
+
+    def with_blocks_sized(self) -> "Selection":
+        """Size automatic blocks afresh, so that the order of groupby, weighted and nested is free."""
+        if not any(each.automatic for each in self.nesting):
+            return self
+        blocks = {each.name: each for each in self.nesting if each.block}
+        pooled = [*blocks, *(dim for each in self.groupings for dim in each.codes.dims)]
+        layout = self.layout(pooled)
+        given = {dim: self.data.sizes[dim] for dim in layout.reduced if dim not in blocks}
+        given |= {dim: each.block or 1 for dim, each in blocks.items() if not each.automatic}
+        lengths = automatic_lengths(layout, given)
+        return self._replace(
+            nesting=tuple(
+                replace(blocks_along(self.data, each.name, lengths[each.name]), automatic=True)
+                if each.automatic
+                else each
+                for each in self.nesting
+            )
+        )
 
     def weighted(self, w: str | xr.DataArray) -> "Selection":
         """Give the directions weights."""
@@ -79,11 +101,11 @@ class Selection(NamedTuple):
             )
         if weights.chunks is None and (weights.values < 0).any():
             check_weights(weights.values[weights.values < 0])
-        return self._replace(weights=weights)
+        return self._replace(weights=weights).with_blocks_sized()
 
-    def layout(self, dim: Dims) -> Layout:
-        """Return how the directions split into samples."""
-        return Layout(self.data, dim, self.groupings, self.weights)
+    def layout(self, dim: Dims, nested: bool = False) -> Layout:
+        """Return how the directions split into samples, and if `nested` into units."""
+        return Layout(self.data, dim, self.groupings, self.weights, self.nesting * nested)
 
     def computation(
         self,
@@ -94,5 +116,4 @@ class Selection(NamedTuple):
         nested: bool = False,
     ) -> Computation:
         """Prepare to run a task on every sample. Only a `nested` one sees the units."""
-        layout = Layout(self.data, dim, self.groupings, self.weights, self.nesting * nested)
-        return Computation(layout, center, scatter, kind)
+        return Computation(self.layout(dim, nested), center, scatter, kind)

@@ -1,7 +1,7 @@
 """The view that joins all statistics, and that `groupby`, `weighted` and `nested` narrow."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import xarray as xr
 from xarray.groupers import Grouper
@@ -17,10 +17,13 @@ from .depth import Depth
 from .fabric import Fabric
 from .fibres import Fibres
 from .girdle import Girdle
+from .inference.anova import Anova
 from .inference.compare import Compare
 from .inference.confidence import Confidence
+from .inference.fold import Fold
 from .inference.goodness_of_fit import GoodnessOfFit
 from .inference.model_fits import ModelFits
+from .inference.regress import Regress
 from .inference.symmetry import Symmetry
 from .inference.uniformity import Uniformity
 from .quantiles import Quantile
@@ -51,6 +54,9 @@ class Statistics(
     GoodnessOfFit,
     Confidence,
     Compare,
+    Anova,
+    Regress,
+    Fold,
 ):
     """Every statistic of a selection, which ``Statistics(*selection)`` gives."""
 
@@ -113,7 +119,7 @@ class Statistics(
         """
         return self._narrowed(self._selection.coarsen({**(blocks or {}), **lengths}))
 
-    def nested(self, group: Any = None, **groupers: Grouper | int) -> Self:
+    def nested(self, group: Any = None, **groupers: Grouper | int | Literal["auto"]) -> Self:
         """Name the independent units that the directions come from: specimens, sites or fibres.
 
         Tests, confidence regions and the density's bandwidth then count units, not directions,
@@ -121,12 +127,17 @@ class Statistics(
         mean. Medians, quantiles and depth do not change. Units are formed within each sample, so
         two mixes may both have a specimen 1.
 
+        Neighbouring blocks of a field are not independent. Tests and regions allow for their
+        correlation, and warn where the blocks or the whole scan are too small for that.
+
         Parameters
         ----------
         group : str, DataArray or list of these, optional
             The labels, as in `groupby`. Several give a unit for each combination.
-        **groupers : Grouper or int
-            A grouper for each coordinate, or the length of blocks along each dimension.
+        **groupers : Grouper, int or "auto"
+            A grouper for each coordinate, or the length of blocks along each dimension. "auto"
+            cuts the field into about eight blocks, shaped by its own correlation lengths. That
+            reads the field at once, even a lazy one; the view's repr shows the lengths.
 
         Returns
         -------
@@ -183,7 +194,8 @@ class Statistics(
         if weights is not None:
             lines.append(f"weighted by {weights.name or 'an array'}")
         if nesting:
-            lines.append(f"nested in {', '.join(str(each.name) for each in nesting)}")
+            units = (each.code if each.block else str(each.name) for each in nesting)
+            lines.append(f"nested in {', '.join(units)}")
         if "read_as" in data.attrs:
             lines.append(f"read as {data.attrs['read_as']}")
         return "\n".join(lines)

@@ -9,7 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ..analysis import Analysis
-from ..geometry import COINCIDENT, Array, canonical_axes, divide, log_map, outer, widest_angle
+from ..geometry import (
+    COINCIDENT,
+    Array,
+    angle_between,
+    canonical_axes,
+    divide,
+    log_map,
+    outer,
+    widest_angle,
+)
 from ..linalg import tangent_eigen
 from ..samples.passes import Totals, batches
 from ..scatter import Ellipse, shape_freedom
@@ -42,7 +51,8 @@ class _Replicates:
             self._groups = (draws.rng.permutation(int(member.size)) % count)[member.units]
             # A few large units among small ones leave fewer degrees of freedom.
             even = effective_size(np.bincount(self._groups, member.weights))
-            self.size, self.scale = max(even, min(count, len(member.center))), np.sqrt(count - 1)
+            self.size = max(even, min(count, len(member.center)))
+            self.scale = np.sqrt((count - 1) / member.variance_share)
 
     def __iter__(self) -> Iterator[Analysis]:
         member, draws = self._member, self._draws
@@ -106,6 +116,14 @@ def _region(member: Member, errors: Array, size: float, center: Array, level: fl
     variances, axes = tangent_eigen(covariance + outer(stuck, stuck), center)
     semi_axes = np.minimum(np.sqrt(variances * reach), widest_angle(axial))
     return canonical_axes(axes), np.where(semi_axes > COINCIDENT, semi_axes, np.nan)
+
+
+def contains(centers: Array, axes: Array, semi_axes: Array, points: Array, axial: bool) -> Array:
+    """Say for sample × point whether it is on or inside that sample's ellipse."""
+    offsets = log_map(centers[:, None], points, axial) @ axes.mT / semi_axes[:, None]
+    # The antipode has no tangent vector, so its angle must tell.
+    near = angle_between(points, centers[:, None], axial) <= semi_axes[:, :1]
+    return near & ((offsets**2).sum(axis=-1) <= 1)
 
 
 def _log_ratio_along(shapes: Ellipse, fitted: Ellipse) -> Array:

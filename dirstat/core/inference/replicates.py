@@ -36,6 +36,8 @@ class Member:
     units: Array | None = None
     of: Center = "median"
     rounding: Rounding = _EXACT
+    # The share of the true variance that the units show: under 1 for neighbouring blocks.
+    variance_share: float = 1.0
 
     @property
     def replicate_size(self) -> int:

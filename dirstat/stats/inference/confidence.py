@@ -11,9 +11,11 @@ from ...core.geometry import Array, widest_angle
 from ...core.inference import bootstrap
 from ...core.inference.replicates import Center
 from ...directions.components import COMPONENT
+from ...directions.constructors import Directions
 from ...engine.arguments import QUARTILES, check_share, check_shares
 from ...engine.fields import Field, angle_field, axis_coords, over_tau
 from ...engine.layout import Dims
+from ...engine.points import Points
 from ...messages import check_choice, public_method
 from ..topic import Topic
 from .resampling import Members, Resampling
@@ -31,6 +33,7 @@ class Confidence(Topic):
         dim: Dims = None,
         *,
         of: Center = "median",
+        points: Directions | None = None,
         tau: ArrayLike = QUARTILES,
         scatter: Scatter = "covariance",
         degrees: bool = True,
@@ -51,6 +54,9 @@ class Confidence(Topic):
             The dimensions that make up one sample. By default all but `component`.
         of : {"median", "mean", "pole"}, default "median"
             The centre: the median, the mean or principal axis, or the pole of a `girdle`.
+        points : array_like or DataArray, optional
+            Directions, such as an expected one, to look for in each region. A dimension that
+            they share with the samples is matched by label. Rows of an array lie along `point`.
         tau : float or list of float, default (0.25, 0.5, 0.75)
             The shares outside the contours whose angles get intervals. A larger tau is a
             smaller, more central region.
@@ -65,7 +71,8 @@ class Confidence(Topic):
             The centre's ellipse as `center`, `axes` and `semi_axes`, which
             ``.sph.plot(confidence=...)`` draws. Then `axis_ratio`, `circular_angle`,
             `minor_angle` and `major_angle`, each with its `..._low` and `..._high`, or for
-            a pole the band's `half_width`; `count`; and `rounding`.
+            a pole the band's `half_width`; `count`; and `rounding`. With `points`, `contains`
+            says whether each is in the ellipse. It is False where either is NaN.
 
         Examples
         --------
@@ -73,6 +80,9 @@ class Confidence(Topic):
         >>> region = fibres.sph.groupby("specimen").confidence_region(n_resamples=199, rng=0)
         >>> (region.axis_ratio_low > 1).sel(specimen=["A", "D"]).values
         array([False,  True])
+        >>> drawn = dirstat.VonMisesFisher([0, 0, 1], 50).sample(100, rng=0)
+        >>> drawn.sph.confidence_region(points=[[0, 0, 1], [1, 0, 4]], rng=0).contains.values
+        array([ True, False])
         """
         shares, level = check_shares(tau), check_share(level, "level")
         check_choice("of", of, get_args(Center))
@@ -89,8 +99,9 @@ class Confidence(Topic):
         flat, dimension = shares.reshape(-1), computation.marks.dimension
 
         axial = computation.marks.axial or of == "pole"
+        probes = None if points is None else Points(points, computation.layout)
 
-        def task(found: Analysis, seeds: Array) -> dict[str, Field]:
+        def task(found: Analysis, seeds: Array, *vectors: Array) -> dict[str, Field]:
             shapes = [(dimension - 1, dimension), (dimension - 1,), (3, len(flat), 2), (2,)]
             axes, semi_axes, angles, ratio = (
                 np.full((len(seeds), *each), np.nan) for each in shapes
@@ -106,6 +117,9 @@ class Confidence(Topic):
                 "semi_axes": angle_field(semi_axes, "confidence semi-axes", degrees, ("axis",)),
                 **members.fields(degrees),
             }
+            if probes:
+                inside = bootstrap.contains(members.centers, axes, semi_axes, vectors[0], axial)
+                fields["contains"] = probes.field(inside, "inside the confidence region")
             about = Analysis(found.samples, found.mean, scatter) if of == "mean" else found
             if of == "pole":
                 estimates = {"half_width": found.radius(flat, "girdle")}
@@ -120,7 +134,9 @@ class Confidence(Topic):
                 fields |= _interval(name, angle_field(estimate, words, degrees, ("tau",)), bounds)
             return fields
 
-        result = computation.per_sample(task, seeds, coords=axis_coords(computation.marks))
+        inputs, labels = ([probes.vectors], probes.coords) if probes else ([], {})
+        coords = {**labels, **axis_coords(computation.marks)}
+        result = computation.per_sample(task, seeds, *inputs, coords=coords)
         result = over_tau(result, shares).assign_coords(axial=axial)
         return result.assign_attrs(level=level, scatter=scatter, of=of)
 

@@ -4,14 +4,16 @@ import numpy as np
 import xarray as xr
 
 from ...core.analysis import Analysis
-from ...core.geometry import canonical_axes
+from ...core.geometry import Array, canonical_axes, widest_angle
 from ...core.inference import fisher, kent
 from ...core.scatter import covariance_ellipse
 from ...directions.components import COMPONENT
+from ...engine.blocks import has_blocks
 from ...engine.fields import Field, angle_field, axis_coords, count_field
 from ...engine.layout import Dims
 from ...messages import progress, public_method
 from ..topic import Topic
+from .blocks import checked_shares
 from .resampling import independent, warn_if_altered
 
 
@@ -23,7 +25,8 @@ class ModelFits(Topic):
         """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
 
         Axial data are fitted by the law under which x and -x are equally likely. With `nested`
-        it is a fit to the units' means, each counting once, as for a mean of site means.
+        it is a fit to the units' means, each counting once, as for a mean of site means. For
+        blocks of a field, `alpha95` is widened for their correlation.
 
         Parameters
         ----------
@@ -46,11 +49,11 @@ class ModelFits(Topic):
         array([82.386, 40.164])
         """
         computation = self._selection.computation(dim, nested=True)
-        marks = computation.marks
+        marks, blocks = computation.marks, has_blocks(computation.layout)
         warn_if_altered(self._selection.data, "fit_vmf")
 
-        def task(whole: Analysis) -> dict[str, Field]:
-            found, counts = independent(whole)
+        def task(whole: Analysis, shares: Array) -> dict[str, Field]:
+            found, counts = independent(whole, blocks)
             fit = fisher.fit(found.samples, found.mean)
             found.note("no_maximum", ~fit.converged)
             found.note("no_spread", np.isinf(fit.kappa))
@@ -71,13 +74,15 @@ class ModelFits(Topic):
                         fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
                     )
                     found.note("no_axis", np.isnan(alpha) & ~np.isnan(plain))
+                if blocks:
+                    alpha = np.minimum(alpha / np.sqrt(shares), widest_angle(marks.axial))
                 if whole.samples.nested:
                     found.note("under_2_units", found.moments.size < 2)
                 fields["k"] = Field(k, "Fisher's precision parameter")
                 fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
             return fields
 
-        return computation.per_sample(task)
+        return computation.per_sample(task, checked_shares(computation.layout))
 
     @public_method
     def fit_kent(self, dim: Dims = None) -> xr.Dataset:

@@ -16,10 +16,14 @@ from ...core.samples.in_memory import ArraySamples
 from ...directions.attributes import RADIAN, angle_units
 from ...directions.marks import Marks, alterations
 from ...engine.arguments import check_count
+from ...engine.blocks import has_blocks
 from ...engine.computation import Computation
 from ...engine.fields import Field, count_field
 from ...messages import progress, warn
+from .blocks import checked_shares
 
+# These test the shape of a law, which no factor on a variance corrects.
+_UNCORRECTED = ("symmetry_test", "goodness_of_fit")
 _ALTERED = {
     "trimmed": (
         "These directions were trimmed, so they vary less than those that they came from, and "
@@ -60,9 +64,13 @@ def note_neighbours(found: Analysis) -> Analysis:
     return observed
 
 
-def independent(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
-    """Return the samples, or if they are nested those of their units' means; and their counts."""
-    observed, counts = note_neighbours(found), {"count": count_field(found)}
+def independent(found: Analysis, blocks: bool = False) -> tuple[Analysis, dict[str, Field]]:
+    """Return the samples, or if they are nested those of their units' means; and their counts.
+
+    Units that are `blocks` may be alike, since the caller corrects for that.
+    """
+    observed = _unit_means(found) if blocks else note_neighbours(found)
+    counts = {"count": count_field(found)}
     if found.samples.nested:
         observed.findings = found.findings
         counts["n_units"] = Field(observed.moments.size, "number of independent units")
@@ -77,6 +85,9 @@ class Resampling:
     n_resamples: int
     # The steps of bearing and tilt in degrees, unless they are to be found.
     steps: tuple[float, float] | None
+    # Where blocks are corrected for, each sample's variance share. A task sees only some of the
+    # samples, so they are known by their seeds.
+    shares: dict[int, float] | None = None
 
     @classmethod
     def start(
@@ -98,7 +109,13 @@ class Resampling:
         count = check_count(n_resamples, "n_resamples", least=19, usual=999)
         plan = cls(method, count, _steps(rounding, layout.marks, degrees))
         warn_if_altered(layout.data, method)
-        return plan, np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
+        seeds = np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
+        if method in _UNCORRECTED:
+            checked_shares(layout, method)
+        elif has_blocks(layout):
+            shares = zip(seeds.tolist(), checked_shares(layout).tolist(), strict=True)
+            plan = replace(plan, shares=dict(shares))
+        return plan, seeds
 
 
 def _steps(rounding: Any, marks: Marks, degrees: bool) -> tuple[float, float] | None:
@@ -160,6 +177,7 @@ class Members:
                     weights if samples.weighted else None,
                     units,
                     self._of,
+                    variance_share=plan.shares[int(self._seeds[at])] if plan.shares else 1.0,
                 )
                 if samples.dimension == 3:
                     member = replace(
@@ -175,7 +193,8 @@ class Members:
         found.note(
             f"under_{self._least}_{'units' if samples.nested else 'directions'}", ~self._is_large()
         )
-        note_neighbours(found)
+        if not plan.shares:
+            note_neighbours(found)
 
     def _is_large(self) -> Array:
         return self.sizes > self._least - 1e-9

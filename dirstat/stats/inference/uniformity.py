@@ -4,12 +4,15 @@ import numpy as np
 import xarray as xr
 
 from ...core.analysis import Analysis
+from ...core.geometry import Array
 from ...core.inference.replicates import LEAST_UNITS
 from ...core.inference.uniform import uniformity_test
+from ...engine.blocks import has_blocks
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...messages import public_method
 from ..topic import Topic
+from .blocks import checked_shares
 from .resampling import independent, warn_if_altered
 
 
@@ -23,7 +26,8 @@ class Uniformity(Topic):
         Rayleigh's statistic is n d R², for the mean resultant length R. Bingham's is
         n d (d + 2) (tr T² - 1 / d) / 2, for the orientation tensor T. Both have a χ² law. Neither
         sees sets that balance out; `find_sets` does. Weights are importances: n is then
-        (Σw)² / Σw². With `nested` it tests the units' means.
+        (Σw)² / Σw². With `nested` it tests the units' means, and for blocks n is
+        multiplied by the share of the variance that they show.
 
         Parameters
         ----------
@@ -42,11 +46,12 @@ class Uniformity(Topic):
         """
         computation = self._selection.computation(dim, nested=True)
         warn_if_altered(self._selection.data, "uniformity_test")
-        axial = computation.marks.axial
+        axial, blocks = computation.marks.axial, has_blocks(computation.layout)
 
-        def task(found: Analysis) -> dict[str, Field]:
-            tested, counts = independent(found)
-            statistic, pvalue = uniformity_test(tested.moments, axial)
+        def task(found: Analysis, shares: Array) -> dict[str, Field]:
+            tested, counts = independent(found, blocks)
+            size = tested.moments.effective_size * shares
+            statistic, pvalue = uniformity_test(tested.moments._replace(effective_size=size), axial)
             if found.samples.nested:
                 found.note(f"under_{LEAST_UNITS}_units", few := tested.moments.size < LEAST_UNITS)
                 statistic[few] = pvalue[few] = np.nan
@@ -56,4 +61,5 @@ class Uniformity(Topic):
                 **counts,
             }
 
-        return computation.per_sample(task).assign_attrs(null="uniformity")
+        shares = checked_shares(computation.layout)
+        return computation.per_sample(task, shares).assign_attrs(null="uniformity")

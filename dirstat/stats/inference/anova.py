@@ -1,0 +1,171 @@
+"""Analysis of variance, for one or two labels."""
+
+from collections.abc import Hashable
+from functools import reduce
+
+import numpy as np
+import xarray as xr
+
+from ...core.geometry import Array
+from ...core.inference.contrast import contrast, differences
+from ...directions.attributes import describe, text
+from ...directions.constructors import Directions
+from ...engine.layout import Dims
+from ...messages import listing, public_method, suggest, warn
+from ..topic import Topic
+from .units import Of, Units, warn_of_untestable
+
+_LONG_NAMES = {
+    "statistic": "F statistic",
+    "df_numerator": "degrees of freedom of the term",
+    "df_denominator": "degrees of freedom of its error",
+    "pvalue": "p-value",
+}
+
+
+class Anova(Topic):
+    """The effects of the labels that the samples are grouped by."""
+
+    @public_method
+    def anova(
+        self,
+        dim: Dims = None,
+        *,
+        of: Of = "median",
+        reference: Directions | str | None = None,
+        repeated: Hashable | None = None,
+    ) -> xr.Dataset:
+        """Test whether each label of the `groupby` matters, and whether two labels interact.
+
+        Name the specimens or sites with `nested`. Without it, each direction is a unit.
+
+        Parameters
+        ----------
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`. Any that it
+            leaves out get an analysis each.
+        of : {"median", "spread", "alignment"}, default "median"
+            What is measured in each unit: its median, its mean angle to that median, or its
+            orientation number about `reference`.
+        reference : array_like, DataArray or str, optional
+            The axis of "alignment": one for all, one for each group, or one for each direction.
+        repeated : str, optional
+            A label that varies within units, such as the position when each specimen was
+            measured at every position.
+
+        Returns
+        -------
+        Dataset
+            For each `term`, which is a label or "a:b" for the interaction of two: the F
+            `statistic`, its `df_numerator` and `df_denominator`, and the `pvalue`. A label's own
+            effect is averaged over the other label's values, each counting equally.
+
+        See Also
+        --------
+        compare : Which pairs of samples differ, and by how much.
+        regress : A trend along a numeric label.
+
+        Notes
+        -----
+        A unit's summary is its median in a tangent plane, the log of its mean angle, or the logit
+        of its orientation number. If any unit has fewer than 10 directions, the log or logit is
+        taken of the whole cell's weighted mean, and angles are to the cell's median.
+
+        Cell g has the mean summary b, its covariance S / n, and f = n - 1. For q contrasts C, let
+        d = Σ C b, U = C S Cᵀ / n, V = Σ U and M = U V⁻¹. Then with
+        ν = q (q + 1) / Σ ((tr M² + (tr M)²) / f), the statistic (ν - q + 1) dᵀV⁻¹d / (ν q) is taken
+        to follow F with q and ν - q + 1 degrees of freedom. The cells may differ in size and
+        variance. This is Student's, Welch's or Hotelling's test wherever one of those applies.
+        Its use for directions is dirstat's own.
+
+        Examples
+        --------
+        >>> study = dirstat.datasets.fibre_study()
+        >>> cells = study.sph.groupby(["mix", "position"]).nested("specimen")
+        >>> found = cells.anova(of="alignment", reference=[1, 0, 0], repeated="position")
+        >>> found.term.values.tolist()
+        ['mix', 'position', 'mix:position']
+        """
+        groupings = self._selection.groupings
+        labels, sizes = [each.name for each in groupings], [len(each.labels) for each in groupings]
+        _check_labels(labels, sizes, repeated)
+        units = Units(self._selection, dim, of, reference, "anova")
+        layout = units.layout
+        # The repeated label goes last, so that a row of samples holds the same units.
+        order = sorted(range(len(labels)), key=lambda at: labels[at] == repeated)
+        samples = np.arange(layout.n_samples).reshape(-1, *sizes)
+        width = 1 if repeated is None else sizes[order[-1]]
+        families = samples.transpose(0, *np.add(order, 1)).reshape(len(samples), -1, width)
+        if repeated is not None:
+            units.check_partners(families.reshape(-1, width), f"repeated={repeated!r}")
+        elif len(labels) == 2 and units.is_nested:
+            _warn_of_recurring_units(units, samples[0], labels)
+        terms = [[0]] if len(labels) == 1 else [[0], [1], [0, 1]]
+        designs = [_design(term, order, sizes) for term in terms]
+        rows, untestable = [], set()
+        for family in families:
+            cells = units.cells(family)
+            for design in designs:
+                found = contrast(cells, design)
+                rows.append(
+                    (found.f_statistic, len(found.estimate), found.denominator_freedom, found.pvalue)
+                )
+                if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
+                    untestable.update(family.ravel())
+        units.warn_of_too_few()
+        warn_of_untestable(layout, untestable)
+        shape = [*(layout.sizes[each] for each in layout.kept), len(terms)]
+        variables = {
+            name: ([*layout.kept, "term"], np.reshape(values, shape), describe(words))
+            for (name, words), values in zip(_LONG_NAMES.items(), zip(*rows, strict=True), strict=True)
+        }
+        coords = layout.coords().to_dataset().drop_dims(labels).coords
+        names = text([":".join(str(labels[at]) for at in term) for term in terms])
+        return xr.Dataset(variables, coords, {"of": of}).assign_coords(term=names)
+
+
+def _design(term: list[int], order: list[int], sizes: list[int]) -> Array:
+    """Take differences along the term's labels, and means along the others."""
+    parts = [
+        differences(sizes[at]) if at in term else np.full((1, sizes[at]), 1 / sizes[at])
+        for at in order
+    ]
+    return reduce(np.kron, parts)
+
+
+def _check_labels(labels: list[Hashable], sizes: list[int], repeated: Hashable | None) -> None:
+    if not labels:
+        raise ValueError(
+            "anova tests the labels that the samples are grouped by. Try "
+            ".sph.groupby(['mix', 'position']).nested('specimen').anova()."
+        )
+    if len(labels) > 2:
+        raise ValueError(
+            f"anova takes one or two labels, not {listing(labels)}. For a larger model, make a "
+            "table with a row for each specimen, and fit it with statsmodels."
+        )
+    if 1 in sizes:
+        raise ValueError(
+            f"{labels[sizes.index(1)]!r} has only one value, so it can have no effect. Leave it "
+            "out of groupby."
+        )
+    if repeated is not None and repeated not in labels:
+        raise ValueError(
+            f"repeated must name a label of the groupby ({listing(labels)}), not {repeated!r}."
+            + suggest("repeated={!r}".format, repeated, labels)
+        )
+
+
+def _warn_of_recurring_units(units: Units, samples: Array, labels: list[Hashable]) -> None:
+    """Warn where units keep their names along one label only, as repeated measures do."""
+    recurs = []
+    for rows in (samples.T, samples):
+        own = [np.concatenate([units.own.of(each).unit for each in row]) for row in rows]
+        recurs.append(any(len(np.unique(each)) < len(each) for each in own))
+    if sum(recurs) == 1:
+        label = labels[recurs.index(True)]
+        warn(
+            f"The same units occur at several values of {label!r}, but are taken as independent. "
+            f"If each was measured at all of them, use anova(repeated={label!r}). If they only "
+            f"share their names, add {label!r} to the labels in nested()."
+        )

@@ -1,0 +1,222 @@
+"""The fold test."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...core.analysis import Analysis
+from ...core.geometry import Array
+from ...core.inference import fold
+from ...core.inference.fold import FRACTIONS, LEAST_SITES, Beds, Untilting
+from ...core.inference.neighbours import neighbours_are_alike
+from ...core.inference.replicates import Draws
+from ...core.samples.block import Block
+from ...core.samples.in_memory import ArraySamples
+from ...core.samples.passes import Ragged
+from ...directions.components import COMPONENT
+from ...directions.marks import read_marks
+from ...engine.arguments import check_count, check_share
+from ...engine.fields import Field
+from ...engine.layout import Dims, SampleNames, flatten
+from ...engine.matching import numbers_for_each
+from ...engine.selection import Selection
+from ...messages import listing, progress, public_method, warn
+from ..rotation import Turning
+from ..topic import Topic
+from .resampling import warn_if_altered
+
+# See the rows with few sites on one limb in benchmarks/calibration/folds.py.
+_LEAST_DECIDING = 4.5
+
+
+class Fold(Topic):
+    """Whether directions were acquired before their beds were tilted."""
+
+    @public_method
+    def fold_test(
+        self,
+        dip_direction: Any,
+        dip: Any,
+        dim: Dims = None,
+        *,
+        level: float = 0.95,
+        degrees: bool = True,
+        n_resamples: int = 999,
+        rng: Any = None,
+    ) -> xr.Dataset:
+        """Find the fraction of untilting at which the directions are tightest, with its interval.
+
+        This is the test of Tauxe and Watson (1994). It maximises the largest eigenvalue of the
+        orientation tensor, so both polarities may be mixed. An interval that holds 1 and not 0
+        says that the directions are older than the fold; one that holds 0 and not 1, younger.
+
+        Start from geographic directions (frame "ned"). Each row is a site, and the interval
+        needs 8. If rows are specimens, name their sites with `nested`: each site then counts
+        once, or by the mean of its weights. Chunked data are loaded into memory.
+
+        Parameters
+        ----------
+        dip_direction, dip : str, array_like or DataArray
+            The bedding, or the coordinates that hold it, as in `untilt`. It is taken as exact:
+            errors in it pull the fraction toward 0.
+        dim : str or list of str, optional
+            The dimensions that make up one sample. By default all but `component`.
+        level : float, default 0.95
+            The confidence level.
+        degrees : bool, default True
+            False for bedding in radians.
+        n_resamples : int, default 999
+            How many times the sites are resampled, each with its bedding.
+        rng : int or Generator, optional
+            A seed, to get the same interval again.
+
+        Returns
+        -------
+        Dataset
+            `fraction`, which is 1 for level beds, with `fraction_low` and `fraction_high`; the
+            `eigenvalue` there; `count`; and with `nested`, `n_units`. The search runs from -0.5
+            to 1.5, and on while the eigenvalue rises. Beyond -2 or 3 a fraction is infinite.
+
+        Examples
+        --------
+        >>> beds = np.tile([90, 270], 10), np.linspace(20, 60, 20)
+        >>> level = dirstat.VonMisesFisher([1, 0, 1], 50).sample(20, rng=0)
+        >>> folded = level.assign_coords(frame="ned").sph.untilt(*beds, fraction=-1)
+        >>> found = folded.sph.fold_test(*beds, rng=0)
+        >>> bool(0 < found.fraction_low < 1 < found.fraction_high)
+        True
+        """
+        found = fold_test_with_curves(
+            self._selection, dip_direction, dip, dim, level, degrees, n_resamples, rng
+        )
+        return found.drop_vars("curve")
+
+
+def fold_test_with_curves(
+    selection: Selection,
+    dip_direction: Any,
+    dip: Any,
+    dim: Dims,
+    level: float,
+    degrees: bool,
+    n_resamples: int,
+    rng: Any,
+) -> xr.Dataset:
+    """Return `fold_test`'s result, and as `curve` the eigenvalue at each of `FRACTIONS`."""
+    if not 0 < (level := check_share(level, "level")) < 1:
+        raise ValueError(f"level must lie between 0 and 1, not {level:g}. Try level=0.95.")
+    check_count(n_resamples, "n_resamples", least=19, usual=999)
+    selection, bedding = _with_bedding(selection, dip_direction, dip, degrees)
+    warn_if_altered(selection.data, "fold_test")
+    computation = selection.computation(dim, nested=True)
+    layout = computation.layout
+    by_row = [
+        flatten(each.set_dims(layout.order).transpose(*layout.order).values, layout.shape)
+        for each in bedding
+    ]
+
+    def task(found: Analysis, seeds: Array) -> dict[str, Field]:
+        tests = [Untilting(FRACTIONS * np.nan)] * len(seeds)
+        counts, sites = np.zeros((2, len(seeds)), dtype=int)
+        alike = np.zeros(len(seeds), dtype=bool)
+        with progress("fold_test", len(seeds) * n_resamples, "draws") as bar:
+            for at, beds in _beds(found, *by_row):
+                draws = Draws(n_resamples, np.random.default_rng(seeds[at]), bar.update)
+                tests[at] = fold.fold_test(beds, level, draws)
+                counts[at], sites[at] = len(beds.sites), beds.sites.max() + 1
+                alike[at] = not found.samples.nested and _are_alike(beds, tests[at].fraction)
+        found.note("alike_neighbours", alike)
+        each = Untilting(*map(np.array, zip(*tests, strict=True)))
+        words = "fraction of untilting"
+        return {
+            "fraction": Field(each.fraction, f"best {words}"),
+            "fraction_low": Field(each.low, f"low limit of the {words}"),
+            "fraction_high": Field(each.high, f"high limit of the {words}"),
+            "eigenvalue": Field(each.eigenvalue, "largest eigenvalue at the best fraction"),
+            "count": Field(counts, "number of directions"),
+            "n_units": Field(sites, "number of independent units"),
+            "curve": Field(each.curve, "largest eigenvalue", ("_fraction",)),
+            "_tail": Field(each.tail, ""),
+            "_deciding": Field(each.deciding_sites, ""),
+        }
+
+    seeds = np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
+    result = computation.per_sample(task, seeds)
+    _warn_of_limits(result, layout.names(), n_resamples)
+    unwanted = ["_tail", "_deciding", *([] if selection.nesting else ["n_units"])]
+    return result.drop_vars(unwanted).assign_attrs(level=level)
+
+
+def _with_bedding(
+    selection: Selection, dip_direction: Any, dip: Any, degrees: bool
+) -> tuple[Selection, list[xr.Variable]]:
+    """Return the directions in memory, missing where the bedding is; and that, in radians."""
+    read_marks(selection.data).require_3d("fold_test")
+    selection = selection._replace(data=(data := selection.data.compute()))
+    bedding = [
+        numbers_for_each(selection, each, name, degrees).variable.to_base_variable().compute()
+        for each, name in ((dip_direction, "dip_direction"), (dip, "dip"))
+    ]
+    if extra := [dim for each in bedding for dim in each.dims if dim not in data.dims]:
+        raise ValueError(
+            f"The bedding varies along {listing(extra[:1])}, which the directions do not. Give "
+            "one for each direction, or name the coordinates that hold it."
+        )
+    # This checks the frame and the bedding, and warns of rows that were untilted before.
+    untilted = Turning(*selection).untilt(dip_direction, dip, degrees=degrees).variable.compute()
+    kept = data.variable.where(untilted.notnull().all(COMPONENT)).transpose(*data.dims)
+    return selection._replace(data=data.copy(data=kept.data)), bedding
+
+
+def _vectors(block: Block) -> Ragged:
+    return Ragged(block.sizes, block.vectors, block.weights)
+
+
+def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[int, Beds]]:
+    """Yield each sample that is not empty, with its rows of the bedding."""
+    filled = np.flatnonzero(found.moments.size)
+    held = found.samples.gather(_vectors, filled, rows=True)
+    rows, offsets = np.asarray(held.rows), held.offsets
+    weights = np.ones(len(rows)) if held.weights is None else held.weights
+    units = rows if held.units is None else held.units
+    strays = np.zeros(found.samples.n_samples, dtype=bool)
+    for at, start, end in zip(filled, offsets[:-1], offsets[1:], strict=True):
+        own = start + np.flatnonzero((weights[start:end] > 0) & (units[start:end] >= 0))
+        strays[at] = len(own) < found.moments.size[at]
+        if len(own):
+            sites = np.unique(units[own], return_inverse=True)[1]
+            bedding = dip_direction[rows[own]], dip[rows[own]]
+            yield at, Beds(held.values.T[own], weights[own], sites, *bedding)
+    found.note("no_unit", strays)
+
+
+def _are_alike(beds: Beds, fraction: float) -> bool:
+    """Say whether neighbouring rows are alike even once the fold is undone."""
+    if not np.isfinite(fraction):
+        return False
+    level = Analysis(ArraySamples(beds.untilted(np.array([fraction]))[:, 0], axial=True))
+    return bool(neighbours_are_alike(level.samples, level.moments)[0])
+
+
+def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) -> None:
+    filled, is_flat = result["count"] > 0, result["fraction"].isnull()
+    is_open = sum(np.isinf(result[f"fraction{end}"]) for end in ("", "_low", "_high")) > 0
+    is_uneven = result["_deciding"] < _LEAST_DECIDING
+    limits = {
+        "Untilting does not change how tight the directions are in {}, so the results are NaN. A "
+        "fold test needs beds that differ in their tilt.": filled & is_flat,
+        f"Fewer than {LEAST_SITES} sites in {{}} are too few to resample, so the interval is "
+        "NaN.": ~is_flat & (result["n_units"] < LEAST_SITES),
+        f"The best fraction or a limit lies beyond {FRACTIONS[0]:g} to {FRACTIONS[-1]:g} in {{}}, "
+        "and is given as infinite. The beds may differ too little in their tilt, or dip_direction "
+        "may hold strikes.": is_open,
+        "A few sites hold most of the difference in tilt, or of the weight, in {}, so the interval "
+        "may be too narrow. It needs about four sites on each limb.": is_uneven,
+        f"{n_resamples} draws are too few for this level and so few sites in {{}}, so the interval "
+        "is too narrow. Raise n_resamples.": ~is_uneven & (result["_tail"] * (n_resamples + 1) < 1),
+    }
+    for text, flags in limits.items():
+        if flags.any():
+            warn(text.format(names.several(np.flatnonzero(flags))))
