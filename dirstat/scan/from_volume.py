@@ -24,8 +24,8 @@ from .tiles import Box, each_tile, in_threads, lazy_tiles
 STRUCTURE_TENSOR = "structure_tensor"
 # A given rho gets a warning if it moves an entry of the orientation tensor by more than this.
 _TENSOR_TOLERANCE = 0.03
-# The shares of lumps and plates among the fibres, and of fibres in the volume, that get a warning.
-_MOST_IMPURITY, _MOSTLY_BACKGROUND = 0.25, 0.2
+# Keeping every voxel gets a warning if the fibres' share of the volume is below this.
+_MOSTLY_BACKGROUND = 0.2
 
 
 @keeps_warnings
@@ -212,14 +212,8 @@ def _inner(grey: xr.DataArray, steps: Array, margin: float) -> xr.DataArray:
 
 
 def _warn_of_limits(method: _Method, found: Survey) -> None:
-    """Warn where the settings or the scan make the directions doubtful."""
+    """Warn where the settings make the directions doubtful."""
     levels, blocks = found.levels, found.blocks
-    if found.impurity > _MOST_IMPURITY:
-        warn(
-            f"{found.impurity:.0%} of the voxels that have the fibres' grey value lie in lumps or "
-            "plates, such as pores, cracks, grains or bundles, and their directions mean little. "
-            "Look at the result with .sph.plot.map(background=volume), and pass a mask= if needed."
-        )
     if method.mask is None and found.share < _MOSTLY_BACKGROUND:
         warn(
             f"Only {found.share:.0%} of the voxels are fibre, so most directions are those of the "

@@ -33,7 +33,7 @@ LARGEST_RADIUS = 12
 _LEAST_ELONGATION, _SURE_ELONGATION, _CLEAR_ELONGATION = 0.2, 0.4, 0.5
 # A structure tensor is a plate's where λ₂ / λ₃ is below this, and a lump's where λ₁ / λ₂ is above.
 _PLATE, _LUMP = 0.1, 0.6
-# A class with a larger share of such voxels may be one that more smoothing would improve.
+# A class with a larger share of such voxels is tried with more smoothing, and gets a warning.
 _NOISY = 0.25
 # Dark fibres with a larger share may include pores and cracks.
 _PURE = 0.05
@@ -120,17 +120,31 @@ def survey(volume: Any, steps: Array, dark: bool, mask: Any) -> Survey | str:
                 f"The fibres appear to be {sides[0]} than their matrix, not {sides[1]}. If they "
                 f"are, pass dark={not dark}."
             )
-    if found and found.levels.air is not None:
-        warn(
-            f"Voxels darker than {found.levels.air:.4g} were taken for air, and not for dark fibres. "
-            "The fibres within a few voxels of a pore, a crack or the surface are left out with it."
-        )
+    if found:
+        _warn_of_other_phases(found)
     return found or (
         "The fibres cannot be told from the matrix: no range of grey values is shaped like fibres. "
         "The scan may hold none, or be too noisy, or the fibres may be too thin or too close to be "
         f"resolved{', or as dark as the pores and cracks' * dark}. If their radius is over "
         f"{LARGEST_RADIUS} voxels, reduce the scan's resolution."
     )
+
+
+def _warn_of_other_phases(found: Survey) -> None:
+    """Warn where pores or cracks were taken for fibre, or took fibre with them."""
+    if found.levels.air is not None:
+        warn(
+            f"Voxels darker than {found.levels.air:.4g} were taken for air, and not for dark "
+            "fibres. The parts of fibres within a few voxels of a pore, a crack or the surface are "
+            "left out with it. So a fibre that bridges a crack may count as two, neither of which "
+            "crosses it."
+        )
+    if found.impurity > _NOISY:
+        warn(
+            f"{found.impurity:.0%} of the voxels that have the fibres' grey value lie in lumps or "
+            "plates, such as pores, cracks, grains or bundles, and their directions mean little. "
+            "Look at the result with .sph.plot.map(background=volume), and pass a mask= if needed."
+        )
 
 
 def _with_air(rough: Levels, blocks: list[Array], steps: Array) -> Levels:

@@ -104,3 +104,13 @@ def test_the_fibres_at_a_crack_have_the_known_quartiles():
     ours, true = (each.sph.quantile([0.25, 0.5, 0.75]) for each in (found, known))
     for name in ("minor_angle", "major_angle"):
         assert_allclose(ours[name], true[name], atol=2)
+
+
+@pytest.mark.parametrize(
+    ("fibre", "crack", "words"), [(8000, 3, "lumps or plates"), (14000, 1.5, "count as two")]
+)
+def test_dark_fibres_at_a_crack_warn(fibre, crack, words):
+    grey = simulate(12, size=80, share=0.04, fibre=fibre, crack=crack, noise=600).grey
+    with pytest.warns(dirstat.DirstatWarning) as caught:
+        dirstat.find_fibres(grey, dark=True)
+    assert any(words in str(each.message) for each in caught)

@@ -123,6 +123,13 @@ def test_with_no_settings_the_directions_are_the_simulated_ones(name):
     assert field.fibre_share == pytest.approx(np.isfinite(known.truth).mean(), rel=0.25)
 
 
+def test_two_plies_with_no_noise_at_all():
+    known = simulate(10, size=68, noise=0, **scans.SCANS["two plies, 4%"])
+    entry, voxel = scans.field_errors(dirstat.from_volume(known.grey), known)
+    assert entry < 0.03
+    assert voxel < 3
+
+
 def test_given_scales_are_kept_and_get_the_corrections():
     known = simulate(10, size=80, crack=3, core=0.84)
     field = dirstat.from_volume(known.grey, 1, 2.5, mask=35000)
