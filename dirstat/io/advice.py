@@ -1,6 +1,7 @@
 """The one place that words advice. The steps of reading give only a cause, and options.
 
-Each option of a refusal is tried before it is offered, so that advice always runs.
+Each option of a refusal is tried before it is offered, so that advice always runs. One that fails
+is reported with its cause, since the others would otherwise seem to be the only readings.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 from ..messages import R, warn
 from .request import Attempt, Request
 
-_MOST_CALLS = 6
+_MOST_CALLS = 12
 _MOST_STEPS = 4
 
 
@@ -23,7 +24,7 @@ class Option:
 
 
 class Refusal(Exception):
-    """Why reading stopped, with the options, the likeliest first. Users get it as a `kind`."""
+    """Why reading stopped, with the options, which are not ranked. Users get it as a `kind`."""
 
     def __init__(self, cause: str, *options: Option, kind: type[Exception] = ValueError) -> None:
         super().__init__(cause)
@@ -50,9 +51,13 @@ def with_advice(run: Callable[[Request], R], request: Request) -> R:
     try:
         result = run(request)
     except Refusal as refusal:
-        advice = list(islice(_try_options(run, request, refusal, _MOST_STEPS), _MOST_CALLS))
+        failures: list[str] = []
+        tried = _try_options(run, request, refusal, _MOST_STEPS, failures)
+        advice = list(islice(tried, _MOST_CALLS))
         further = dict.fromkeys(cause for each in advice for cause in each.causes)
-        words = " Also: ".join([refusal.cause, *list(further)[:2]])
+        words = " Also: ".join([refusal.cause, *list(further)[:2], *failures[:2]])
+        if len(advice) == _MOST_CALLS:
+            words += " There may be more readings than those that follow."
         raise refusal.kind(words + _spell(advice)) from None
     for words in dict.fromkeys(
         words
@@ -64,10 +69,14 @@ def with_advice(run: Callable[[Request], R], request: Request) -> R:
 
 
 def _try_options(
-    run: Callable[[Request], Any], request: Request, refusal: Refusal, steps: int
+    run: Callable[[Request], Any],
+    request: Request,
+    refusal: Refusal,
+    steps: int,
+    failures: list[str],
 ) -> Iterator[_Advice]:
     """Yield the options that run, followed through any refusals that they meet."""
-    for option in refusal.options[: _MOST_CALLS + 2] if steps else ():
+    for option in refusal.options[: 2 * _MOST_CALLS] if steps else ():
         trial = Attempt(is_trial=True, opened=request.attempt.opened)
         changed = replace(request, attempt=trial, **option.changes)
         if changed.keywords == request.keywords:
@@ -75,11 +84,14 @@ def _try_options(
         try:
             run(changed)
         except Refusal as again:
-            # The next question keeps all of its answers only where this one had no other.
-            most = None if len(refusal.options) == 1 else 1
-            for each in islice(_try_options(run, changed, again, steps - 1), most):
-                conditions = (option.when, *each.conditions)
+            # Leaving rows out must never be what makes a reading fit.
+            again.options = tuple(each for each in again.options if "errors" not in each.changes)
+            is_answered = False
+            for each in _try_options(run, changed, again, steps - 1, failures):
+                conditions, is_answered = (option.when, *each.conditions), True
                 yield _Advice(each.request, conditions, (again.detail, *each.causes))
+            if not is_answered and "errors" not in option.changes:
+                failures.append(f"Trying {spell_keywords(changed.keywords)} failed. {again.detail}")
         except (ValueError, KeyError, TypeError):
             continue
         else:

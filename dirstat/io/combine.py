@@ -1,6 +1,7 @@
 """The directions of several files as one array."""
 
 import re
+from collections import Counter
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.marks import MARKS, alterations, as_altered, mark, read_marks
 from ..messages import listing
 from .advice import Option, Refusal
+from .columns.coordinates import with_coords
 from .columns.directions import CHORD
 
 
@@ -33,17 +35,14 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
             )
             raise Refusal(cause, Option("if all are axes", axial=True))
         columns = {}
-        for key, coord in part.coords.items():
+        for key, coord in part.coords.variables.items():
             if key not in MARKS and COMPONENT not in coord.dims:
-                columns[key] = (
-                    coord.variable.to_base_variable().data if coord.ndim else coord.values[()]
-                )
+                columns[key] = coord.to_base_variable().data if coord.ndim else coord.values[()]
                 unit, known = coord.attrs.get("units"), attrs.setdefault(key, dict(coord.attrs))
                 if unit and known.setdefault("units", unit) != unit:
                     raise ValueError(
                         f"{key!r} is in {unit} in {file.name}, but in {known['units']} in an "
-                        "earlier "
-                        "file. Read them apart and convert it."
+                        "earlier file. Read them apart and convert it."
                     )
         tables.append(pd.DataFrame({"specimen": text([name] * len(part))} | columns))
     if not any(map(len, tables)):
@@ -53,7 +52,7 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
         for key, column in pd.concat([each for each in tables if len(each)]).items()
     }
     vectors = np.concatenate([part.values for part in parts])
-    data = mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), first).assign_coords(coords)
+    data = with_coords(mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), first), coords)
     ways = dict.fromkeys(part.attrs.get("read_as", "stored directions") for part in parts)
     data = as_altered(data, [how for part in parts for how in alterations(part)])
     return data.assign_attrs(
@@ -69,7 +68,7 @@ def _as_list(part: xr.DataArray, file: Path) -> xr.DataArray:
             "one by one."
         )
     return in_xyz_order(part if part.ndim == 2 else part.expand_dims("sample")).transpose(
-        ..., COMPONENT
+        ..., COMPONENT, transpose_coords=False
     )
 
 
@@ -86,15 +85,15 @@ def _with_like_names(parts: list[xr.DataArray]) -> list[xr.DataArray]:
     renamed = []
     for part in parts:
         names: dict[Hashable, Hashable] = {}
-        for name, coord in part.coords.items():
+        for name, coord in part.coords.variables.items():
             if coord.attrs.get("long_name") == CHORD:
                 names[name] = "chord_length" if has_chords else name
             elif name not in (COMPONENT, *MARKS):
                 names[name] = usual.setdefault(_spelling(name), name)
-        wanted = list(names.values())
-        names = {old: new for old, new in names.items() if old != new and wanted.count(new) == 1}
-        moved = {new: part[old].variable.to_base_variable() for old, new in names.items()}
-        renamed.append(part.drop_vars(list(names)).assign_coords(moved))
+        wanted = Counter(names.values())
+        names = {old: new for old, new in names.items() if old != new and wanted[new] == 1}
+        moved = {new: part.coords.variables[old].to_base_variable() for old, new in names.items()}
+        renamed.append(with_coords(part.drop_vars(list(names)), moved))
     return renamed
 
 

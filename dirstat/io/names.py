@@ -8,6 +8,9 @@ from ..directions.attributes import ANGLE_UNITS, degrees_per
 
 MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "#N/A", "NULL")
 LENGTH_UNITS = {"nm", "µm", "μm", "um", "mm", "cm", "m", "km", "px", "voxel", "voxels"}
+HOUR_UNITS = {"h", "hr", "hrs", "hour", "hours", "hms", "hh", "hourangle"}
+# What a spreadsheet shows where a formula failed.
+SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _UNSEEN = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ") | dict.fromkeys(
     map(ord, "\u200b\ufeff\xad"), ""
 )
@@ -49,7 +52,7 @@ def is_unit(cell: str) -> bool:
     bare = cell.strip("()[]{} ").lower()
     return (
         degrees_per(bare) is not None
-        or bare in LENGTH_UNITS
+        or bare in {*LENGTH_UNITS, *HOUR_UNITS, "h:m:s", "d:m:s", "hh:mm:ss", "dd:mm:ss"}
         or cell[:1] + cell[-1:] in ("()", "[]")
     )
 

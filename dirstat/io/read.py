@@ -37,6 +37,7 @@ def read(
     select: Mapping[Hashable, Any] | None = None,
     keep: Keep | Sequence[Keep] = (),
     degrees: bool | None = None,
+    hours: bool | None = None,
     axial: bool | None = None,
     frame: Frame | None = None,
     dip_side: Hashable | None = None,
@@ -61,7 +62,7 @@ def read(
         unless the files have such a column.
     vector, start, end, polyline, dip_side : optional
         As in `from_dataframe`. Columns can also be given by position, counting from 0.
-    select, keep, degrees, axial, frame, tilt_correction, errors : optional
+    select, keep, degrees, hours, axial, frame, tilt_correction, errors : optional
         As in `from_dataframe`.
     sheet : str or int, optional
         The sheet of a workbook, if several could hold the directions.
@@ -96,25 +97,8 @@ def read(
     if not isinstance(paths, str | os.PathLike):
         paths = listed(paths)
     spelt = os.fspath(paths) if isinstance(paths, str | os.PathLike) else paths
-    request = Request(
-        caller="read",
-        subject=repr(spelt) if isinstance(spelt, str) or len(spelt) <= 3 else "paths",
-        columns=_named_columns(read, vector, start, end, pair),
-        polyline=polyline,
-        select=select,
-        keep=keep,
-        degrees=degrees,
-        axial=axial,
-        frame=frame,
-        dip_side=dip_side,
-        errors=errors,
-        decimal=decimal,
-        tilt_correction=tilt_correction,
-        drop_repeats=drop_repeats,
-        encoding=encoding,
-        sheet=sheet,
-        table=table,
-    )
+    subject = repr(spelt) if isinstance(spelt, str) or len(spelt) <= 3 else "paths"
+    request = _request(read, subject, locals())
     return with_advice(lambda asked: _checked(_read_files(paths, asked), asked), request)
 
 
@@ -129,6 +113,7 @@ def from_dataframe(
     select: Mapping[Hashable, Any] | None = None,
     keep: Keep | Sequence[Keep] = (),
     degrees: bool | None = None,
+    hours: bool | None = None,
     axial: bool | None = None,
     frame: Frame | None = None,
     dip_side: Hashable | None = None,
@@ -161,6 +146,9 @@ def from_dataframe(
         "averages", and Avizo's "empty_labels". By default they are left out, with a warning.
     degrees : bool, optional
         False for radians. By default the unit in the columns' names, or else degrees.
+    hours : bool, optional
+        Whether the right ascensions, or other longitudes, are in hours. By default they are if
+        their unit says so, or if right ascensions are written like "10:20:30".
     axial : bool, optional
         Whether x and -x are the same. By default planes, trend and plunge, and end points are.
     frame : {"xyz", "ned", "geographic", "celestial"}, optional
@@ -172,7 +160,8 @@ def from_dataframe(
         Which rows to take where MagIC tables have several tilt corrections.
     errors : {"raise", "coerce"}, default "raise"
         Whether a value that is no number, or is out of range, is an error or makes its row
-        missing.
+        missing. With "coerce", a cell such as "#DIV/0!" among another column's numbers is
+        missing too.
     **pair : str
         The columns of a pair of angles, by the keywords of `from_angles`.
 
@@ -195,46 +184,35 @@ def from_dataframe(
     if not df.columns.is_unique:
         repeated = df.columns[df.columns.duplicated()]
         raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
-    request = Request(
-        caller="from_dataframe",
-        columns=_named_columns(from_dataframe, vector, start, end, pair),
-        polyline=polyline,
-        select=select,
-        keep=keep,
-        degrees=degrees,
-        axial=axial,
-        frame=frame,
-        dip_side=dip_side,
-        errors=errors,
-        tilt_correction=tilt_correction,
-        subject="df",
-    )
+    for name, cells in df.iloc[:100].items():
+        if cells.dtype == object and not all(map(pd.api.types.is_hashable, cells)):
+            raise ValueError(
+                f"Column {name!r} holds lists or other nested values. Give each value a cell of "
+                "its own, or drop the column."
+            )
+    request = _request(from_dataframe, "df", locals())
     levels = [name for name in df.index.names if name is not None and name not in df.columns]
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
     return with_advice(lambda asked: _checked(_from_table(Table(df), asked), asked), request)
 
 
-def _named_columns(
-    function: Any, vector: Any, start: Any, end: Any, pair: dict[str, Any]
-) -> dict[str, Any]:
-    """Return the keywords that name columns, and refuse unknown ones."""
-    for keyword in pair.keys() - set(ANGLE_NAMES):
-        known = [*function.__wrapped__.__kwdefaults__, *ANGLE_NAMES]
+def _request(function: Any, subject: str, arguments: Mapping[str, Any]) -> Request:
+    """Return the request that a function's arguments make, and refuse unknown keywords."""
+    options = {name: arguments[name] for name in function.__wrapped__.__kwdefaults__}
+    columns = dict(arguments["pair"])
+    for keyword in columns.keys() - set(ANGLE_NAMES):
         spelt = {
             long.replace(" ", "_"): name
             for each in CONVENTIONS
             for name, long in zip(each.names, each.long_names, strict=True)
         }
-        raise unknown_keyword(function.__name__, keyword, known, pair, spelt)
-    lists = {"vector": vector, "start": start, "end": end}
-    return pair | {
-        keyword: list(names)
-        if isinstance(names, Iterable) and not isinstance(names, str)
-        else names
-        for keyword, names in lists.items()
-        if names is not None
-    }
+        raise unknown_keyword(function.__name__, keyword, [*options, *ANGLE_NAMES], columns, spelt)
+    for keyword in ("vector", "start", "end"):
+        if (names := options.pop(keyword)) is not None:
+            is_list = isinstance(names, Iterable) and not isinstance(names, str)
+            columns[keyword] = list(names) if is_list else names
+    return Request(caller=function.__name__, subject=subject, columns=columns, **options)
 
 
 def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.DataArray:
@@ -278,11 +256,9 @@ def _opened(path: Path, request: Request) -> Table | xr.DataArray:
 def _as_refusal(error: Exception) -> Refusal:
     if isinstance(error, MemoryError):
         return Refusal(f"The file is too large for the memory of this process. {TOO_LARGE}")
-    return (
-        Refusal(error.args[0], kind=KeyError)
-        if isinstance(error, KeyError)
-        else Refusal(str(error))
-    )
+    if isinstance(error, KeyError):
+        return Refusal(error.args[0], kind=KeyError)
+    return Refusal(str(error))
 
 
 def _from_table(table: Table, request: Request) -> xr.DataArray:

@@ -43,6 +43,7 @@ class Request:
     select: Mapping[Hashable, Any] | None = None
     polyline: Hashable | list[Hashable] | None = None
     degrees: bool | None = None
+    hours: bool | None = None
     axial: bool | None = None
     frame: Frame | None = None
     dip_side: Hashable | None = None

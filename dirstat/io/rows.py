@@ -67,37 +67,25 @@ def _spelt(label: Any) -> str:
 
 def _check_planes_and_lines(table: Table, chosen: ColumnSet, request: Request) -> None:
     """One pair of columns may hold planes in some rows and lines in others."""
-    is_guessed = "inc" in chosen.columns and request.attempt.is_trial and not request.kept
-    if chosen.columns.keys().isdisjoint({"dip", "plunge"}) and not is_guessed:
+    if chosen.columns.keys().isdisjoint({"dip", "plunge"}):
         return
+    filled = table.filled(chosen.used)
     for column, cells in table.frame.items():
         if cells.dtype.kind != "O" or column in chosen.used or squash(column) in rules.LABELS:
             continue
-        labels = sorted(set(map(tidy_label, cells[table.filled(chosen.used)].dropna().unique())))
+        labels = sorted(set(map(tidy_label, cells[filled].dropna().unique())))
         lines = [each for each in labels if rules.LINE_LABELS.fullmatch(each.casefold())]
         planes = [each for each in labels if rules.PLANE_LABELS.fullmatch(each.casefold())]
         planes = [each for each in planes if each not in lines]
         if not (lines and planes and 2 * len(lines + planes) > len(labels)):
             continue
-        words = f"Column {column!r} mixes planes ({listing(planes)}) and lines ({listing(lines)})."
-
-        def only(labels: list[str], column: Hashable = column) -> dict[Hashable, Any]:
-            return {**(request.select or {}), column: labels[0] if len(labels) == 1 else labels}
-
-        options = [
-            Option(
-                "for the lines",
-                columns=dict(zip(("trend", "plunge"), chosen.used, strict=True)),
-                select=only(lines),
-                dip_side=None,
-            )
-        ]
-        if "dip" in chosen.columns:
-            options.insert(0, Option("for the planes", columns=chosen.columns, select=only(planes)))
-        if request.attempt.is_trial or not request.columns:
-            raise Refusal(words, *options)
-        doubt(
-            request,
-            f"{words} All were read as {'planes' if 'dip' in chosen.columns else 'lines'}.",
-            *options,
+        kind, own = ("planes", planes) if "dip" in chosen.columns else ("lines", lines)
+        words = (
+            f"Column {column!r} mixes planes ({listing(planes)}) and lines ({listing(lines)}). "
+            "Take each kind with select=, and name its columns by the keywords of that kind."
         )
+        select = {**(request.select or {}), column: own[0] if len(own) == 1 else own}
+        only = Option(f"for the {kind}", columns=chosen.columns, select=select)
+        if request.attempt.is_trial or not request.columns:
+            raise Refusal(words, only)
+        doubt(request, f"{words} All were read as {kind}.", only)

@@ -40,20 +40,7 @@ RIGHT = {
         3,
         None,
     ),
-    "planes_and_lines.txt": (
-        {"strike": "Trd/Strk", "dip": "Plg/Dip", "select": {"Type": "P"}},
-        None,
-        3,
-        PLANES,
-    ),
     "azimuth_elevation.csv": (None, None, 3, (30, 80)),
-    "dip_offered_as_strike.csv": (
-        {"dip_direction": "DIR_CORE", "dip": "DIP_CORE"},
-        None,
-        3,
-        PLANES,
-    ),
-    "no_header_dec_inc_intensity.txt": ({"dec": 0, "inc": 1}, None, 3, SITES),
     "r_write_table.txt": (None, None, 3, SITES),
     "numbers_in_header.csv": (None, None, 3, SITES),
     "ends_in_ctrl_z.pmd": ({"dec": "Dg", "inc": "Ig"}, None, 3, SITES),
@@ -61,6 +48,12 @@ RIGHT = {
     "centre_lines.csv": ({"polyline": "fibre_id"}, None, 3, None),
     "vectors.npy": (None, None, 3, None),
     "planes.geojson": (None, None, 3, PLANES),
+}
+# Their names support no offer, so the user has to give these.
+NAMED = {
+    "planes_and_lines.txt": ({"strike": 2, "dip": 3, "select": {"Type": "P"}}, None, 3, PLANES),
+    "dip_offered_as_strike.csv": ({"dip_direction": 1, "dip": 2}, None, 3, PLANES),
+    "no_header_dec_inc_intensity.txt": ({"dec": 0, "inc": 1}, None, 3, SITES),
 }
 
 
@@ -70,10 +63,10 @@ def advice(name, **how):
     return calls_in(str(refusal.value))
 
 
-@pytest.mark.parametrize("name", RIGHT)
+@pytest.mark.parametrize("name", RIGHT | NAMED)
 def test_the_file_or_its_first_advice_gives_the_right_result(name):
-    how, words, count, median = RIGHT[name]
-    if how is not None:
+    how, words, count, median = (RIGHT | NAMED)[name]
+    if how is not None and name in RIGHT:
         assert advice(name)[0] == how
     with pytest.warns(DirstatWarning, match=words) if words else warnings.catch_warnings():
         data = dirstat.read(CASES / name, **how or {})
@@ -98,9 +91,9 @@ def test_named_columns_still_know_what_they_hold():
     assert dirstat.read(CASES / "anisotropy_axes.txt", dec=1, inc=2).axial
     with pytest.warns(DirstatWarning, match="look like positions.*X1"):
         dirstat.read(CASES / "positions_first.tsv", vector=[0, 1, 2])
-    with pytest.warns(DirstatWarning, match="'Type' mixes planes.*'Type': 'P'.*'Type': 'L'"):
+    with pytest.warns(DirstatWarning, match="'Type' mixes planes.*'Type': 'P'"):
         dirstat.read(CASES / "planes_and_lines.txt", strike=2, dip=3)
-    line = dirstat.read(CASES / "planes_and_lines.txt", **advice("planes_and_lines.txt")[1])
+    line = dirstat.read(CASES / "planes_and_lines.txt", trend=2, plunge=3, select={"Type": "L"})
     assert_allclose(line, dirstat.from_angles(trend=[110], plunge=[50]))
 
 

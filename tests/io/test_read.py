@@ -159,8 +159,8 @@ def test_labels_stay_text_wherever_the_telling_one_is(read):
 @pytest.mark.parametrize(
     ("content", "advice", "fix"),
     [
-        ("10,20\n30,40\n", r"no header.*0, 1.*strike=0, dip=1", {"strike": 0, "dip": 1}),
-        ("a,b\n10,20\n", r"usual names.*'a', 'b'.*dec='a', inc='b'", {"dec": "a", "inc": "b"}),
+        ("10,20\n30,40\n", r"no header.*0 \(10 to 30\), 1 \(20 to 40\)", {"strike": 0, "dip": 1}),
+        ("a,b\n10,20\n", "usual names.*'a'.*'b'.*dec= and inc=", {"dec": "a", "inc": "b"}),
         (
             "trend,plunge,strike,dip\n10,20,30,40\n",
             "Several sets.*strike='strike'",
@@ -168,7 +168,7 @@ def test_labels_stay_text_wherever_the_telling_one_is(read):
         ),
         (
             "azimuth,dip\n10,20\n",
-            "lines or planes.*dip_direction='azimuth'",
+            "lines or planes.*trend=.*dip_direction=",
             {"trend": 0, "plunge": 1},
         ),
         ("x,y,z,azi,up\n1,2,3,10,20\n", "may be positions", {"lon": "azi", "lat": "up"}),
@@ -184,16 +184,20 @@ def test_labels_stay_text_wherever_the_telling_one_is(read):
         ("dec,inc\n6.2,1.1\n0.3,-0.5\n", r"within 2π.*degrees=False", {"degrees": False}),
         (
             "theta,phi\n250,30\n",
-            r"no colatitude.*azimuth='theta'",
+            r"no colatitude.*'theta' \(250 to 250\)",
             {"azimuth": "theta", "colatitude": "phi"},
         ),
-        ("strike,dip,facies\n30,40,W\n", "dip_side='facies'", {"dip_side": False}),
+        (
+            "strike,dip,facies\n30,40,W\n",
+            "compass points in 'facies'.*dip_side=",
+            {"dip_side": False},
+        ),
         ("30,40,W\n", "dip_side=2|no header", {"strike": 0, "dip": 1, "dip_side": 2}),
         ('x,y,z\n"1,234",5,-6\n', "decimal=", {"decimal": ","}),
         (workbook(a=ROWS, b=ROWS), "sheet='a'", {"sheet": "b"}),
     ],
 )
-def test_ambiguity_is_an_error_that_shows_the_call(read, content, advice, fix):
+def test_ambiguity_is_an_error_that_says_what_to_add(read, content, advice, fix):
     with pytest.raises(ValueError, match=advice):
         read(content)
     assert read(content, **fix).notnull().all()

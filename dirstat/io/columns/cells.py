@@ -20,8 +20,11 @@ class Cells:
         self.bad = np.zeros(len(table.frame), dtype=bool)
         self.faults: list[str] = []
 
-    def refuse(self, wrong: Any, column: Hashable, fault: str) -> None:
-        """Stop at the first wrong cell or, if asked to, mark the rows as missing."""
+    def refuse(self, wrong: Any, column: Hashable, fault: str, is_slip: bool = True) -> None:
+        """Stop at the first wrong cell or, if asked to, mark the rows as missing.
+
+        That is advised only for a slip, and not where the whole reading may be wrong.
+        """
         if not np.any(wrong):
             return
         row, others = int(np.argmax(wrong)), int(np.sum(wrong)) - 1
@@ -34,7 +37,7 @@ class Cells:
             missing = Option(
                 "to make such rows missing, if you cannot correct them", errors="coerce"
             )
-            raise Refusal(words, missing)
+            raise Refusal(words, *[missing] * is_slip)
         self.bad |= wrong
         self.faults.append(words)
 

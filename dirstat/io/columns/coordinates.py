@@ -1,20 +1,22 @@
 """A table's other columns, as arrays that can label and weigh directions and be stored."""
 
-from collections import defaultdict
-from collections.abc import Hashable
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ...core.geometry import Array
+from ...messages import counted
 from .. import names
-from ..advice import doubt
+from ..advice import Option, doubt
 from ..names import tidy_label
 from ..request import Request
 from ..table import Table
 from . import rules
-from .notation import parse_column
+from .notation import is_value, parse_column
 from .rules import are_labels
 
 
@@ -25,17 +27,43 @@ def _numbers(values: Array) -> Array:
     return values.astype(np.int64) if whole else values
 
 
-def _typed_values(table: Table, name: Hashable) -> Array:
+def _numbers_with_slips(table: Table, name: Hashable, request: Request) -> Array | None:
+    """Name a cell that keeps a quantity from being numbers, or make it missing if asked to."""
+    column = table.frame[name]
+    if not any(is_value(str(each)) for each in column.iloc[:1000].dropna().unique()[:20]):
+        return None
+    parsed = parse_column(column, table.decimal)
+    if not (slips := column[np.broadcast_to(parsed.bad, len(column))].astype(str).tolist()):
+        return None
+    is_quantity = rules.is_measure(name) and len(slips) <= np.isfinite(parsed.values).sum()
+    if not (is_quantity or all(names.SPREADSHEET_ERROR.match(each.strip()) for each in slips)):
+        return None
+    words = (
+        f"In {table.first(parsed.bad)} of {request.source}, column {name!r}: {slips[0]!r} is not a "
+        "number, so "
+    )
+    if request.errors == "coerce":
+        doubt(request, f"{words}{counted(len(slips), 'such cell')} became missing.")
+        return parsed.values
+    missing = Option("to make such cells missing", errors="coerce")
+    doubt(request, f"{words}the whole column is text.", missing)
+    return None
+
+
+def _typed_values(table: Table, name: Hashable, request: Request) -> Array:
     """Return a file's column as numbers if all of it is numbers, and else as trimmed text."""
     column = table.frame[name]
     if column.dtype.kind in "fiub":
         return _numbers(column.to_numpy())
     is_text = names.squash(name) in rules.LABELS
+    if not is_text and (numbers := _numbers_with_slips(table, name, request)) is not None:
+        return numbers
     is_text = is_text or bool(np.any(parse_column(column.iloc[:20], table.decimal).bad))
-    cells = column.to_numpy(dtype=object)
     if is_text and name in table.trimmed:
-        return cells
-    distinct = {each for each in set(cells.tolist()) if each == each}
+        return column.to_numpy(dtype=object)
+    # None, NA and NaT are missing too, and must not become their own names.
+    cells = column.to_numpy(dtype=object, na_value=np.nan)
+    distinct = {each for each in set(cells.tolist()) if not pd.isna(each)}
     words = [tidy_label(each) for each in distinct]
     if not is_text and not are_labels(name, words):
         parsed = parse_column(column, table.decimal)
@@ -65,15 +93,16 @@ def other_columns(
     rest = [column for column in table.frame if column not in used]
     is_typed = request.from_file and not table.is_exact
     short = [names.split_unit(column, bare=False)[0] for column in rest]
+    uses = Counter(short)
     found: dict[str, tuple[Array, str | None]] = {}
     for column, name in zip(rest, short, strict=True):
         if not isinstance(column, str):
             name = f"column_{column}"
-        elif not is_typed or short.count(name) > 1:
+        elif not is_typed or uses[name] > 1:
             name = column
         if is_typed:
             name = names.storable(name)
-            values = _typed_values(table, column)
+            values = _typed_values(table, column, request)
         else:
             values = _plain_values(table.frame[column])
         while name in found:
@@ -82,10 +111,18 @@ def other_columns(
     return found
 
 
+def with_coords(data: xr.DataArray, coords: Mapping[Any, Any]) -> xr.DataArray:
+    """Assign coordinates through a Dataset, since a DataArray takes quadratic time."""
+    key = object()
+    labelled = data.to_dataset(name=key).assign_coords(coords)[key]
+    labelled.name = data.name
+    return labelled
+
+
 def check_labels(data: xr.DataArray, request: Request) -> None:
     """Warn of labels that would make two groups, though they are most likely one."""
     found = []
-    for name, coord in data.coords.items():
+    for name, coord in data.coords.variables.items():
         if coord.dtype == object and coord.ndim == 1:
             spellings = defaultdict(list)
             for label in sorted(

@@ -14,7 +14,7 @@ from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, rea
 from ...messages import check_choice
 from ..advice import doubt
 from .cells import Cells
-from .coordinates import other_columns
+from .coordinates import other_columns, with_coords
 from .recognition import ColumnSet
 from .vectors import extract
 
@@ -52,7 +52,7 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
     marks = Marks(check_axial(axial), frame, found.vectors.shape[1])
     data = mark(xr.DataArray(found.vectors, dims=("sample", COMPONENT)), marks)
     read_as = "; ".join([table.format, found.how, *table.notes])
-    return data.assign_coords(coords).assign_attrs(read_as=read_as)
+    return with_coords(data, coords).assign_attrs(read_as=read_as)
 
 
 def _marks_among(columns: dict[str, Any]) -> list[str]:

@@ -24,13 +24,26 @@ _NUMBER = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|[+-]?inf", re.I | 
 _QUADRANT = re.compile(r"([NS])\s*([\d.,]+)\s*([EW])", re.I)
 _SIDED = re.compile(r"([\d.,]+)\s*([A-Z]+)", re.I)
 _TWO_ENDS = re.compile(r"([A-Z]{1,3}) ?- ?([A-Z]{1,3})")
+# Each gives a sign, whole units, minutes and seconds: 10:20:30, 10 20 30, 10h20m30s or 10°20'30".
+_SIXTIETHS = r"([0-5]?\d(?:[.,]\d+)?)"
+_SEXAGESIMAL = [
+    re.compile(rf"([+-]?)(\d{{1,3}}){rest}")
+    for rest in (
+        rf":([0-5]?\d):{_SIXTIETHS}",
+        r"[: ]([0-5]\d\.\d+|(?<=:)[0-5]\d)()",
+        r" ([0-5]\d) ([0-5]\d(?:\.\d+)?)",
+        rf" ?[hd°º˚] ?([0-5]?\d) ?[m'′’] ?{_SIXTIETHS} ?(?:[s\"″”]|'')?",
+        rf" ?[hd°º˚] ?{_SIXTIETHS} ?[m'′’]()",
+    )
+]
+_IN_HOURS = re.compile(r"(\d+(?:[.,]\d+)?) ?h")
 PAIR_DIVIDER = re.compile(r"\s*(?:/|,\s)\s*")
 # "1,234" and "1.234" may be a decimal fraction or a thousand and more.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
 
-Role = Literal["angle", "bearing", "strike", "dip", "any"]
+Role = Literal["angle", "ra", "bearing", "strike", "dip", "any"]
 
 
 class Cell(NamedTuple):
@@ -41,6 +54,8 @@ class Cell(NamedTuple):
     in_degrees: bool = False
     quadrant: bool = False
     bad: bool = False
+    # Whether it is a right ascension such as 10.5h or 10:30:00, with no sign of degrees.
+    like_hours: bool = False
 
 
 def _number(text: str, decimal: str | None) -> float:
@@ -62,6 +77,16 @@ def parse_cell(cell: object, decimal: str | None = "any", role: Role | None = No
     text, signs = _DEGREE_SIGN.subn("", typed) if role else (typed, 0)
     if not np.isnan(value := _number(text, decimal)):
         return Cell(value, in_degrees=signs > 0)
+    if role == "ra" and (match := _IN_HOURS.fullmatch(typed)):
+        return Cell(_number(match[1], "any"), like_hours=True)
+    for parts in filter(None, (form.fullmatch(typed) for form in _SEXAGESIMAL if role)):
+        # Two parts, as in 10:20, are too like a time of day to show that a row holds data.
+        if (parts[4] or role != "any") and ("h" not in typed or role in ("ra", "any")):
+            whole, minutes, seconds = (_number(each or "0", "any") for each in parts.groups()[1:])
+            # The sign stands apart from the degrees, since they may be -00.
+            value = (whole + minutes / 60 + seconds / 3600) * (-1 if parts[1] == "-" else 1)
+            like_hours = role == "ra" and not (signs or "d" in typed)
+            return Cell(value, in_degrees=not like_hours, like_hours=like_hours)
     if role in ("strike", "any") and (match := _TWO_ENDS.fullmatch(text.upper())):
         first, second = (_COMPASS.get(each, np.nan) for each in match.groups())
         if abs(first - second) == 180:
@@ -111,6 +136,7 @@ class Parsed(NamedTuple):
     in_degrees: bool = False
     quadrant: bool = False
     bad: Array | bool = False
+    like_hours: bool = False
 
 
 def parse_column(column: pd.Series, decimal: str | None, role: Role | None = None) -> Parsed:
@@ -125,8 +151,8 @@ def parse_column(column: pd.Series, decimal: str | None, role: Role | None = Non
     ]
     table = np.array([*cells, Cell()])
     sides = None if np.isnan(table[:, 1]).all() else table[codes, 1]
-    in_degrees, quadrant = (bool(table[:, at].any()) for at in (2, 3))
-    return Parsed(table[codes, 0], sides, in_degrees, quadrant, table[codes, 4] > 0)
+    in_degrees, quadrant, like_hours = (bool(table[:, at].any()) for at in (2, 3, 5))
+    return Parsed(table[codes, 0], sides, in_degrees, quadrant, table[codes, 4] > 0, like_hours)
 
 
 def compass_column(column: pd.Series) -> tuple[Array, Array]:

@@ -9,7 +9,6 @@ from ...directions.conventions import Convention
 from ...messages import counted, listing
 from .. import names
 from ..advice import Option, Refusal, doubt
-from ..request import Request
 from . import rules
 from .cells import Cells
 from .notation import Parsed, compass_column, is_compass
@@ -46,7 +45,12 @@ def face_planes(
         return angles[0], [], ""
     if rules.LEFT_HAND_RULE.search(f"{columns[0]} {cells.table.unit(columns[0])}"):
         return (angles[0] + 180) % 360, [], ", by the left-hand rule"
-    _warn_of_one_sided_strikes(cells.request, angles[0], parsed[0].quadrant)
+    if parsed[0].quadrant and not (np.cos(np.radians(angles[0])) < -1e-9).any():
+        doubt(
+            cells.request,
+            "Every strike is measured from north and no dip has a side, so the right-hand rule was "
+            "assumed. If that is wrong, write dips such as 45NW, or name their column as dip_side.",
+        )
     return angles[0], [], ", by the right-hand rule"
 
 
@@ -65,12 +69,13 @@ def _side_column(cells: Cells, used: list[Hashable], convention: Convention) -> 
     ]
     if not found or (named := [each for each in found if names.squash(each) in rules.DIP_SIDES]):
         return named[0] if found else None
-    likely = [each for each in found if not rules.NO_SIDES.search(names.squash(each))]
-    likely.sort(key=lambda each: "dip" not in names.squash(each))
+    sides = [each for each in found if "dip" in names.squash(each)]
+    options = [Option("if that says to which side the planes dip", dip_side=each) for each in sides]
     raise Refusal(
-        f"There are compass points in {listing(found)}.",
-        *(Option("if that says to which side the planes dip", dip_side=each) for each in likely),
-        Option("if the strikes follow the right-hand rule", dip_side=False),
+        f"There are compass points in {listing(found)}. Name the column that says to which side "
+        "the planes dip as dip_side=, or pass dip_side=False if the strikes follow the right-hand "
+        "rule.",
+        *options,
     )
 
 
@@ -105,12 +110,3 @@ def _face_sides(
         )
         cells.refuse(sloping & np.isnan(sides), column, fault)
     return np.where(facing < 0, (bearing + 180) % 360, bearing)
-
-
-def _warn_of_one_sided_strikes(request: Request, strikes: Array, quadrant: bool) -> None:
-    if quadrant and not (np.cos(np.radians(strikes)) < -1e-9).any():
-        doubt(
-            request,
-            "Every strike is measured from north and no dip has a side, so the right-hand rule was "
-            "assumed. If that is wrong, write dips such as 45NW, or name their column as dip_side.",
-        )

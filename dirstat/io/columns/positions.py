@@ -9,46 +9,46 @@ from ..names import squash
 from ..request import Request
 from ..table import Table
 from . import rules
-from .guesses import Survey, unknown_columns
 from .paired import unnamed_pairs
 from .recognition import ColumnSet, stray_angles
+from .survey import Survey
 
 
 def check_positions(survey: Survey, request: Request, chosen: ColumnSet) -> None:
     """Refuse such columns where others are the likelier directions, and else warn if in doubt."""
     table, cause = survey.table, f"{listing(chosen.used)} may be positions"
-    confirm = chosen.option("if they are directions")
-    if strays := stray_angles(list(table.frame), chosen):
-        options = survey.guesses(chosen.used)
-        if not chosen.is_angles and survey.are_unit(chosen.used):
-            options = [confirm]
-        raise unknown_columns(
-            table, f"{cause}, since there are angles in {listing(strays)}", options
-        )
+    confirm = "If they are directions, name them in the call."
+    is_unit = not chosen.is_angles and survey.are_unit(chosen.used)
+    strays = stray_angles(list(table.frame), chosen)
+    if is_unit and not strays:
+        return
+    triples = survey.unit_triples(chosen.used) if strays or not chosen.is_angles else []
+    options = [Option("for these unit vectors", columns={"vector": each}) for each in triples]
+    if strays:
+        options += [chosen.option("for these unit vectors")] * is_unit
+        raise survey.ask(f"{cause}, since there are angles in {listing(strays)}", *options)
+    if triples:
+        raise survey.ask(f"{cause}, since {listing(triples[0])} are unit vectors", *options)
     if chosen.is_angles:
         rest = [each for each in table.frame if each not in (*chosen.used, *MARKS)]
         suspect = len(rest) > 1 and "frame" not in table.frame
-    elif survey.are_unit(chosen.used):
-        return
     else:
-        if triple := survey.unit_triple(chosen.used):
-            cause += f", since {listing(triple)} are unit vectors"
-            raise unknown_columns(table, cause, [Option(columns={"vector": triple})])
         vectors, in_lengths = survey.vectors(chosen.used), survey.have_lengths(chosen.used)
-        suspect = in_lengths or bool(
-            (vectors >= 0).all() and (len(vectors) >= 8 or (vectors > 20).any())
-        )
+        is_positive = bool((vectors >= 0).all())
+        # East, north and up are a surveyor's positions as often as a field's components.
+        suspect = in_lengths or squash(chosen.used[2]) == "up"
+        suspect |= is_positive and (len(vectors) >= 8 or bool((vectors > 20).any()))
         if (line := _line_column(table)) is not None:
             words = (
                 f"{listing(chosen.used)} look like positions along lines, one for each {line!r}."
             )
-            options = [Option("for the segments between them", polyline=line), confirm]
-            if in_lengths or (vectors >= 0).all():
-                raise Refusal(words, *options)
-            return doubt(request, f"{words} They were read as directions.", *options)
+            segments = Option("for the segments between them", polyline=line)
+            if in_lengths or is_positive:
+                raise Refusal(f"{words} {confirm}", segments)
+            return doubt(request, f"{words} They were read as directions. {confirm}", segments)
     if (pairs := unnamed_pairs(table)) or suspect:
-        words = f"{listing(chosen.used)} were read as directions, but look like positions. {pairs}"
-        doubt(request, words.strip(), confirm)
+        words = f"{listing(chosen.used)} were read as directions, but look like positions."
+        doubt(request, f"{words} {confirm} {pairs}".strip())
 
 
 def _line_column(table: Table) -> Hashable | None:

@@ -7,6 +7,7 @@ from itertools import product
 from typing import Any
 
 from ...directions.attributes import degrees_per
+from ...directions.components import compass_order
 from .. import names
 from ..advice import Option, spell_keywords
 from ..request import Request
@@ -22,7 +23,7 @@ class ColumnSet:
 
     columns: dict[str, Any]
     weak: bool = False
-    # Never chosen unasked, but offered, and enough to put another set in doubt.
+    # The names leave its meaning open. It is never chosen unasked, and puts other sets in doubt.
     doubtful: bool = False
     defaults: dict[str, Any] = field(default_factory=dict)
 
@@ -49,9 +50,8 @@ class ColumnSet:
 
     def option(self, when: str = "") -> Option:
         """Return the option of reading these columns."""
-        return Option(
-            when, columns=self.columns, **({"axial": True} if self.defaults.get("axial") else {})
-        )
+        marks = {key: value for key, value in self.defaults.items() if value != "xyz"}
+        return Option(when, columns=self.columns, **marks)
 
     def call(self) -> str:
         """Spell the set as arguments."""
@@ -86,23 +86,29 @@ def _matches(
                 yield affix, combination
 
 
-def _angle_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
-    seen = set()
-    for rule in (*rules.ANGLE_RULES, *rules.WHOLE_NAME_RULES):
-        whole = rule in rules.WHOLE_NAME_RULES
+def _angle_sets(squashed: dict[Hashable, str], among: Sequence[rules.Rule]) -> Iterator[ColumnSet]:
+    seen, is_spread = set(), any(rules.RA_MINUTES.fullmatch(str(each)) for each in squashed)
+    for rule in among:
+        whole = rule not in rules.ANGLE_RULES
         for affix, pair in _matches(squashed, list(rule.spellings.values()), whole):
             # The first rule wins: "dip azimuth" beside "dip" is no bare azimuth.
             if pair in seen or (rule.weak and "".join(affix) in rules.POSITION_AFFIXES):
                 continue
             if "elevation" in rule.spellings and names.split_unit(pair[1])[1] in _HEIGHT_UNITS:
                 continue
+            if "ra" in rule.spellings and (is_spread or rules.MOTION.search("".join(affix))):
+                continue
             seen.add(pair)
-            for keywords in (rule.spellings, *rule.rivals):
-                yield ColumnSet(
-                    dict(zip(keywords, pair, strict=True)),
-                    weak=rule.weak and not rules.POLE_WORDS.search("".join(affix)),
-                    doubtful=bool(rule.rivals),
-                )
+            yield ColumnSet(
+                dict(zip(rule.spellings, pair, strict=True)),
+                weak=rule.weak and not rules.POLE_WORDS.search("".join(affix)),
+                doubtful=rule.doubtful,
+            )
+
+
+def by_compass(columns: Sequence[Hashable]) -> tuple[list[int], list[int]] | None:
+    """Return where north, east and down are among some columns, and their signs."""
+    return compass_order(map(names.squash, columns))
 
 
 def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
@@ -132,7 +138,14 @@ def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
 def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
     """Return the sets that could hold the directions, leaving out those that give way."""
     squashed = {column: names.squash(column) for column in columns}
-    found = [*_angle_sets(squashed), *_vector_sets(squashed)]
+    found = [
+        *_angle_sets(squashed, rules.ANGLE_RULES + rules.WHOLE_NAME_RULES),
+        *_vector_sets(squashed),
+    ]
+    if all(each.doubtful for each in found):
+        found += _angle_sets(squashed, rules.CATALOGUE_RULES)
+        for _, triple in _matches(squashed, [["east"], ["north"], ["up"]], whole=True):
+            found.append(ColumnSet({"vector": list(triple)}, True, defaults={"frame": "ned"}))
     if any("elevation" not in each.columns and not each.weak for each in found):
         # Beside any other set, an elevation is the height of the ground.
         found = [each for each in found if "elevation" not in each.columns]
@@ -150,18 +163,12 @@ def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
 
 def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashable]:
     """Return the other columns that are named like angles, or have an angle's unit."""
-    spellings = {
-        spelling
-        for rule in rules.ANGLE_RULES
-        for each in rule.spellings.values()
-        for spelling in each
-    }
     return [
         column
         for column in columns
         if column not in chosen.used
         and (
-            {names.squash(column), *names.words(column)} & spellings
+            {names.squash(column), *names.words(column)} & rules.ANGLE_WORDS
             or degrees_per(names.split_unit(column)[1])
         )
     ]
@@ -184,10 +191,8 @@ def paired_names(column: Hashable) -> list[str]:
 
 def fits(header: Sequence[str], request: Request) -> bool:
     """Say whether a row of names has the wanted columns, or any known set."""
-    header, wanted = (
-        [*header, *(half for name in header for half in paired_names(name))],
-        request.wanted,
-    )
+    header = [*header, *(half for name in header for half in paired_names(name))]
+    wanted = request.wanted
     return wanted <= set(map(names.squash, header)) if wanted else bool(candidates(header))
 
 

@@ -13,8 +13,8 @@ class Rule(NamedTuple):
     spellings: dict[str, tuple[str, ...]]
     # True if it may be a position, and so gives way to any other set.
     weak: bool = False
-    # Other keywords that the same columns could stand for. Only the user can choose.
-    rivals: tuple[tuple[str, str], ...] = ()
+    # True if it may be lines or planes, which only the user can say.
+    doubtful: bool = False
 
 
 _DEC = ("dec", "decl", "declination")
@@ -25,6 +25,8 @@ _DIP = ("dip", "dipangle", "dipamount")
 _PLUNGE = ("plunge", "plg", "pl")
 _DIP_DIRECTION = ("dipdirection", "dipdir", "dipazimuth", "dipazi", "dipaz", "ddir", "dd")
 _TREND = ("trend", "trd", "bearing", "plungeazimuth", "plungeaz", "plaz", "plungedirection")
+_SKY_DEC = (*_DEC, "de", "decdms")
+_CATALOGUE_ENDS = ("j2000", "b1950", "icrs", "deg")
 THETA, PHI = ("theta", "θ"), ("phi", "φ")
 
 ANGLE_RULES = (
@@ -47,9 +49,10 @@ ANGLE_RULES = (
     Rule({"azimuth": (*_AZIMUTH, *PHI), "elevation": ("elevation", "elev", "el")}),
     Rule({"ra": ("ra", "rightascension"), "dec": _DEC}),
     Rule({"lon": _LON, "lat": ("lat", "latitude")}, weak=True),
-    Rule({"trend": _AZIMUTH, "plunge": _INC}, rivals=(("dip_direction", "dip"), ("dec", "inc"))),
-    Rule({"dip_direction": _AZIMUTH, "dip": _DIP}, rivals=(("strike", "dip"), ("trend", "plunge"))),
+    Rule({"trend": _AZIMUTH, "plunge": _INC}, doubtful=True),
+    Rule({"dip_direction": _AZIMUTH, "dip": _DIP}, doubtful=True),
 )
+ANGLE_WORDS = {word for rule in ANGLE_RULES for each in rule.spellings.values() for word in each}
 # Too short to be looked for inside longer names.
 WHOLE_NAME_RULES = (
     Rule({"dec": ("d",), "inc": ("i",)}),
@@ -57,6 +60,15 @@ WHOLE_NAME_RULES = (
     Rule({"dec": ("dg",), "inc": ("ig",)}),
     Rule({"dec": ("ds",), "inc": ("is",)}),
 )
+# Catalogues' spellings, which count only where a table has no other set.
+CATALOGUE_RULES = (
+    Rule({"ra": ("ra", "rah", "rahr", "rahrs", "rahours", "rahms"), "dec": _SKY_DEC}),
+    *(Rule({"ra": (f"ra{end}",), "dec": (f"de{end}",)}) for end in _CATALOGUE_ENDS),
+)
+# Round ra and dec, these mark a proper motion or an error.
+MOTION = re.compile("^pm|pm$|^mu$|^e$")
+# Where the minutes have a column of their own, no column holds the whole right ascension.
+RA_MINUTES = re.compile(r"ra[\W_]*m(in(utes?)?)?\W*", re.I)
 # Vectors whose names are the whole of their meaning, with their frame.
 WHOLE_NAME_VECTORS = {("north", "east", "down"): "ned", ("u", "v", "w"): "xyz"}
 
@@ -92,7 +104,6 @@ LABELS = {
     for suffix in ("", "name", "id", "no")
 }
 
-ROW_NUMBERS = {"id", "no", "label", "index", "rowname"}
 # The last words of names under which 1.10 is a label, and of those under which it is a number.
 _LABEL_WORDS = {
     *("bed", "layer", "flow", "horizon", "ply", "set", "section", "zone", "domain", "hole"),
@@ -107,23 +118,11 @@ LINE_WORDS = re.compile(
     "(fibre|fiber|line|track|path|curve|segment|filament|label|object|)(id|no|nr|number|)"
 )
 
-# Words in names that the rules do not know, by the keyword that they hint at.
-HINTS = {
-    "dip_direction": {"dir", "direction", "fallrichtung", *_DIP_DIRECTION},
-    "strike": {"strike", "strk", "str", "streichen"},
-    "trend": set(_TREND),
-    "dec": set(_DEC),
-    "dip": {"fallen", "einfallen", *_DIP},
-    "plunge": set(_PLUNGE),
-    "inc": set(_INC),
-}
 # Labels that say whether a row is a plane or a line.
 PLANE_LABELS = re.compile(
     r"p|s\d|.*(plan(e|ar)|foliation|bedding|cleavage|schistosity|joint|fault|vein)s?"
 )
 LINE_LABELS = re.compile(r"l|l\d|line(s|ar)?|.*(lineation|slickenline|stria|fold.?ax[ie]s|hinge).*")
-# Columns whose letters, such as N for normal, are no compass points.
-NO_SIDES = re.compile("sense|slip|polarity|movement|shear|hemisphere|younging")
 
 # In the last rows, these mark a spreadsheet's summary of the rows above.
 SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "stdev", "std", "sd"}

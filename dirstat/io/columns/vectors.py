@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.geometry import Array, normalise_into
-from ...directions.attributes import RADIAN, degrees_per
 from ...directions.conventions import Frame, find_convention
 from ...messages import counted, listing
 from .. import names
 from ..advice import Option, Refusal, doubt
 from .cells import Cells
-from .notation import Parsed, Role
+from .notation import Role
 from .planes import face_planes
-from .recognition import ColumnSet
+from .recognition import ColumnSet, by_compass
+from .units import HOUR, UNIT_NAMES, degrees_per_unit
+
+# How far rounding may take an angle past its range, in degrees: 90.000002°, or 1.571 rad.
+_SLACK_OF_DEGREES, _SLACK_OF_RADIANS = 1e-3, 0.3
 
 
 class Extracted(NamedTuple):
@@ -48,8 +51,15 @@ def extract(cells: Cells, chosen: ColumnSet) -> Extracted:
 
 
 def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
+    is_ned = (cells.request.frame or chosen.defaults.get("frame")) == "ned"
+
     def read(keyword: str) -> list[Array]:
-        return [cells.read(column).values for column in chosen.columns[keyword]]
+        columns = chosen.columns[keyword]
+        values = [cells.read(column).values for column in columns]
+        if not (is_ned and (placed := by_compass(columns))) or placed == ([0, 1, 2], [1, 1, 1]):
+            return values
+        cells.table.notes.append(f"{listing(columns)} turned into north, east, down")
+        return [sign * values[at] + 0.0 for at, sign in zip(*placed, strict=True)]
 
     units = {cells.table.unit(column) for column in chosen.used} & names.LENGTH_UNITS
     if len({unit.replace("µ", "u").replace("μ", "u") for unit in units if unit}) > 1:
@@ -78,58 +88,28 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
         )
     columns = [chosen.columns[name] for name in convention.names]
     usual: Role = "bearing" if convention.frame == "ned" else "angle"
-    roles: tuple[Role, Role] = (
-        "strike" if convention.bearing == "strike" else usual,
-        "dip" if convention.tilt == "dip" else "angle",
-    )
-    parsed = [cells.read(column, role) for column, role in zip(columns, roles, strict=True)]
-    scales = _degrees_per_unit(cells, columns, parsed)
+    roles: dict[str, Role] = {"strike": "strike", "ra": "ra", "dip": "dip"}
+    parsed = [
+        cells.read(columns[0], roles.get(convention.bearing, usual)),
+        cells.read(columns[1], roles.get(convention.tilt, "angle")),
+    ]
+    scales = degrees_per_unit(cells, convention.bearing, columns, parsed)
     angles = []
     for name, column, each, scale in zip(convention.names, columns, parsed, scales, strict=True):
         values = each.values if scale == 1 else each.values * scale
-        low, high = convention.ranges[name]
-        # Radians that were rounded, such as 1.571, may lie a little past the end.
-        slack = 0.0 if scale == 1 else 0.3
-        wrong = (values < low - slack) | (values > high + slack)
-        cells.refuse(wrong, column, f"is outside the range of {name}, {low:g}° to {high:g}°")
-        angles.append(np.clip(values, low, high) if slack or wrong.any() else values)
-    how = f"{chosen.call()} in {' and '.join(dict.fromkeys(map(_unit_name, scales)))}"
+        low, high = (0.0, 360.0) if scale == HOUR else convention.ranges[name]
+        if (outside := (values < low) | (values > high)).any():
+            slack = _SLACK_OF_DEGREES if scale in (1, HOUR) else _SLACK_OF_RADIANS
+            outside &= (values < low - slack) | (values > high + slack)
+            span = "0 h to 24 h (see hours=)" if scale == HOUR else f"{low:g}° to {high:g}°"
+            # One wrong value is a slip or a code such as 999. Several point to another convention.
+            is_slip = len(np.unique(values[outside])) == 1
+            cells.refuse(outside, column, f"is outside the range of {name}, {span}", is_slip)
+            values = np.clip(values, low, high)
+        angles.append(values)
+    how = f"{chosen.call()} in {' and '.join(dict.fromkeys(UNIT_NAMES[each] for each in scales))}"
     if convention.tilt == "dip":
         angles[0], side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
         columns, how = columns + side_columns, how + rule
     vectors = convention.to_vectors(angles[0], angles[1])
     return Extracted(vectors, convention.axial or None, convention.frame, columns, how)
-
-
-def _unit_name(degrees: float) -> str:
-    return "degrees" if degrees == 1 else "radians" if degrees > 1 else "gon"
-
-
-def _degrees_per_unit(cells: Cells, columns: list[Hashable], parsed: list[Parsed]) -> list[float]:
-    table, request = cells.table, cells.request
-    if request.degrees is not None:
-        return [1.0 if request.degrees else RADIAN] * 2
-    first, second = (
-        1.0 if each.in_degrees else degrees_per(table.unit(column))
-        for column, each in zip(columns, parsed, strict=True)
-    )
-    if first or second or table.magic_name or table.is_exact:
-        return [first or second or 1.0, second or first or 1.0]
-    if _could_be_radians([each.values for each in parsed]):
-        cause = (
-            f"The angles in {listing(columns)} have no unit and all lie within 2π, so they may be "
-            f"radians. The columns are {listing(table.frame)}."
-        )
-        options = Option("for radians", degrees=False), Option("for degrees", degrees=True)
-        if request.from_file or not request.columns:
-            raise Refusal(cause, *options)
-        doubt(request, f"{cause} They were taken as degrees.", *options)
-    return [1.0, 1.0]
-
-
-def _could_be_radians(angles: list[Array]) -> bool:
-    def largest(rows: slice) -> float:
-        return max(np.fmax.reduce(np.abs(each[rows]), initial=0) for each in angles)
-
-    turn = 2 * np.pi + 0.02
-    return largest(slice(1000)) < turn and 0 < largest(slice(None)) < turn

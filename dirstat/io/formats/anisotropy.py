@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from ..columns.guesses import Survey
 from ..columns.recognition import ColumnSet
+from ..columns.survey import Survey
 from ..names import squash
 from ..request import Request
 from .format import Format

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ...directions.components import XYZ
 from ..advice import Option
-from ..columns.guesses import Survey, unknown_columns
 from ..columns.notation import parse_column
 from ..columns.recognition import ColumnSet, position_triples
+from ..columns.survey import Survey
 from ..names import squash
 from ..request import Request
 from ..table import Table
@@ -32,29 +32,21 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
         return sets
     phi, theta = own[0].used
     phi_is_polar = survey.within(phi, 0, 90) and not survey.within(theta, 0, 90)
-    if phi_is_polar or survey.table.column(_LABEL_ANALYSIS) is not None:
-        raise unknown_columns(
-            survey.table,
-            f"{phi!r} seems to be the angle from +z, as in Avizo's Label Analysis, and not "
-            f"{theta!r}",
-            [
-                Option(columns={"azimuth": each.used[1], "colatitude": each.used[0]}, axial=True)
-                for each in own
-            ],
-        )
+    is_label_analysis = survey.table.column(_LABEL_ANALYSIS) is not None
+    if phi_is_polar or is_label_analysis:
+        # Only the names of Label Analysis support an offer, and not the ranges alone.
+        swapped = [each.renamed(each.used[::-1]) for each in own if is_label_analysis]
+        cause = f"{phi!r} seems to be the angle from +z, as in Avizo's Label Analysis, and not"
+        options = (Option(columns=each.columns, axial=True) for each in swapped)
+        raise survey.ask(f"{cause} {theta!r}", *options)
     return sets
 
 
 def _rows(table: Table, chosen: ColumnSet, request: Request) -> None:
     if (size := table.column("volume3d") or table.column("length3d")) is not None:
         empty = parse_column(table.frame[size], "any").values <= 0
-        leave_out(
-            table,
-            request,
-            empty,
-            "empty_labels",
-            "of empty labels, whose direction is a placeholder",
-        )
+        words = "of empty labels, whose direction is a placeholder"
+        leave_out(table, request, empty, "empty_labels", words)
     ends = [table.column(f"nodeid{end}") for end in "12"]
     if None not in ends and "Nodes" in table.neighbours:
         _add_midpoints(table, ends, table.neighbours["Nodes"]())

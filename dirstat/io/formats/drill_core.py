@@ -3,9 +3,8 @@
 import re
 
 from ...messages import listing
-from ..advice import Refusal
-from ..columns.guesses import Survey
 from ..columns.recognition import ColumnSet
+from ..columns.survey import Survey
 from ..names import squash
 from ..request import Request
 from .format import Format
@@ -28,11 +27,10 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
     planes = [each for each in others if "dip" in each.columns and not each.doubtful]
     if planes:
         return planes
-    raise Refusal(
+    raise survey.ask(
         f"{listing(measured)} look like the measurements, taken in a drill core, and any other "
         "direction like that of the hole. dirstat does not combine the two: export dips and dip "
-        f"directions from the logging program. The columns are {listing(table.frame)}, and naming "
-        "a pair overrides this."
+        "directions from the logging program"
     )
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
-from ..columns.guesses import Survey
 from ..columns.recognition import ColumnSet
+from ..columns.survey import Survey
 from ..limits import check_size
 from ..request import Request
 from ..table import Table

@@ -17,6 +17,10 @@ _BY_START = {
     "the directions in a stack.",
     rb"\x89PNG|\xff\xd8\xff|%PDF-\d": "a picture or a PDF, and no table. Export CSV or xlsx.",
     rb"MATLAB \d\.\d MAT": "a MATLAB file. Pass an array from scipy.io.loadmat to from_vectors.",
+    rb"RD[ABX][23]\n|X\n\0\0\0[\2\3]": "a data file of R. Load it there, and save the table with "
+    "write.csv.",
+    rb"# vtk DataFile.*\n.*\nBINARY|(?s:.{0,200})<VTKFile": "a VTK file. Save its data as CSV in "
+    "ParaView, or pass an array from pyvista.read(path) to from_vectors.",
     rb"PAR1\x15": "a Parquet file. Pass pandas.read_parquet(path) to from_dataframe.",
     rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a": f"an archive. {_UNPACK}",
     rb"(?s).{0,200}ANISOTROPY OF SUSCEPTIBILITY +Program": f"a report of Agico's. {_AGICO}",

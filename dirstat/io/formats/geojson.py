@@ -17,20 +17,23 @@ from ..table import Table
 from .format import Format, Source
 
 _JSON = re.compile(rb'\s*(\{\s*"[^"\n]*"\s*:|\[\s*[\[{])')
+_WAY_IN = (
+    "Make a table of it, with a row for each direction, and pass that to from_dataframe. If it is "
+    "a list of flat records, pandas.read_json makes the table."
+)
 
 
 def _open(source: Source, request: Request) -> Table:
-    way_in = "For other JSON, pass pandas.read_json(path) to from_dataframe."
     try:
         whole = json.loads(source.content.read())
     except (ValueError, RecursionError) as error:
-        raise ValueError(f"This is JSON, but not one sound document ({error}). {way_in}") from None
+        raise ValueError(f"This is JSON, but not one sound document ({error}). {_WAY_IN}") from None
     features = whole.get("features", [whole]) if isinstance(whole, dict) else None
     if not isinstance(features, list) or not all(map(_is_feature, features)):
-        raise ValueError(f"This is JSON, but no GeoJSON collection of features. {way_in}")
+        raise ValueError(f"This is JSON, but no GeoJSON collection of features. {_WAY_IN}")
     rows = [each.get("properties") or {} for each in features]
     check_width(width := len({name for row in rows for name in row}))
-    check_cells(width, source.content.size, rows.__len__)
+    check_cells(width, source.content.findings.size, rows.__len__)
     frame = pd.DataFrame(
         [
             {k: json.dumps(v) if isinstance(v, list | dict) else v for k, v in row.items()}

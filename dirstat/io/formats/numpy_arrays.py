@@ -9,9 +9,8 @@ import xarray as xr
 from ...core.geometry import Array
 from ...directions.components import XYZ
 from ...directions.constructors import from_vectors
-from ..advice import Refusal
-from ..columns.guesses import Survey
 from ..columns.recognition import ColumnSet
+from ..columns.survey import Survey
 from ..limits import check_width
 from ..request import Request
 from ..table import Table
@@ -91,11 +90,12 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
     """Three columns are a vector, unless they look like two angles and an intensity."""
     if sets or survey.table.format != _NAME or survey.table.frame.shape[1] != 3:
         return sets
-    vector = ColumnSet({"vector": [0, 1, 2]}, weak=True)
-    if (angles := survey.by_value([0, 1, 2])) and survey.within(0, 0, 360):
-        cause = "The array's columns may be angles or components."
-        raise Refusal(cause, *angles[:2], vector.option("if they are a vector's components"))
-    return [vector]
+    is_small = all(survey.within(each, -7, 7) for each in (0, 1))
+    tilt = 1 if survey.within(1, -90, 90) else 0
+    fits = survey.within(1 - tilt, -180, 360, 1) and survey.within(tilt, -90, 90, 1)
+    if fits and survey.within(0, 0, 360) and not is_small:
+        raise survey.ask("The array's columns may be angles or components")
+    return [ColumnSet({"vector": [0, 1, 2]}, weak=True)]
 
 
 FORMAT = Format(_recognise, _open, _columns)

@@ -18,7 +18,7 @@ from ...directions.attributes import as_intervals
 from ...directions.conventions import CONVENTIONS
 from ...directions.marks import MARKS
 from ..columns.recognition import ColumnSet
-from ..columns.guesses import Survey
+from ..columns.survey import Survey
 from ..limits import check_cells, check_width
 from ..names import is_formula
 from ..request import Request
@@ -113,7 +113,7 @@ def _open(source: Source, request: Request) -> Source | Table:
     assert header is not None
     names = list(map(_unguarded, next(csv.reader([header[0].decode()]))))
     check_width(len(names))
-    check_cells(len(names), source.content.size, source.content.count_lines)
+    check_cells(len(names), source.content.findings.size, source.content.count_lines)
     as_text = _quoted_columns(source.content, header.end(), len(names))
     try:
         with source.content.open(header.end()) as stream, warnings.catch_warnings():

@@ -14,6 +14,7 @@ import pandas as pd
 
 from .. import names
 from ..columns import rules
+from ..columns.notation import is_value
 from ..columns.recognition import candidates
 from ..columns.rules import are_labels
 from ..limits import check_cells, check_width
@@ -50,7 +51,7 @@ class DataLines:
         return [0, *(reader.line_num for _ in reader)]
 
     def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
-        check_cells(width, self._text.size, self._text.count_lines)
+        check_cells(width, self._text.findings.size, self._text.count_lines)
         above = self._text.read(self._offset)
         # skiprows would take a stray quote above the table for the start of a cell.
         edge = re.escape(self._separator.encode()) + rb"\r\n"
@@ -89,27 +90,29 @@ class DataLines:
         header = shape.names or []
         width = max([len(header), *map(len, shape.data_rows), 1])
         try:
-            frame = self._parse_uneven(width, as_text, most)
+            frame = self._parse_uneven(width, as_text, most, shape.header_cells)
         except (pd.errors.ParserError, pd.errors.ParserWarning, csv.Error) as error:
             if "out of memory" in str(error):
                 raise MemoryError from None
             raise ValueError(f"The table cannot be parsed ({error}).") from None
         directions = {name for each in candidates(header) for name in each.used}
         named = {at: (header[at : at + 1] or [at])[0] for at in frame if at not in as_text}
-        others = [at for at, name in named.items() if name not in directions]
+        others = [at for at, name in named.items() if name not in directions and frame[at].count()]
         # pandas drops the zeros of 007 and 1.10, and of numbers in a column that turns to text.
-        mixed = [at for at in others if frame[at].dtype == object]
-        whole = [at for at in others if _is_whole(frame[at])]
-        again = mixed + (whole if whole and self._has_leading_zeros() else [])
-        again += [at for at in others if at not in again and _may_be_labels(named[at], frame[at])]
-        if again and len(frame):
-            typed = self._parse(frame.shape[1], set(again), only=again)
+        mixed = {at for at in others if frame[at].dtype == object}
+        whole = {at for at in others if _is_whole(frame[at])}
+        again = mixed | (whole if whole and self._has_leading_zeros() else set())
+        again |= {at for at in others if at not in again and _may_be_labels(named[at], frame[at])}
+        if again:
+            typed = self._parse(max(again) + 1, again, only=sorted(again))
             for at in again:
                 if at in mixed or are_labels(named[at], list(typed[at].dropna().unique())):
                     frame[at] = typed[at]
         return self._without_blank_rows(frame)
 
-    def _parse_uneven(self, width: int, as_text: set[int], most: int | None) -> pd.DataFrame:
+    def _parse_uneven(
+        self, width: int, as_text: set[int], most: int | None, header_cells: int
+    ) -> pd.DataFrame:
         """Parse the rows, without making all as wide as a stray one."""
         if width <= (most or width) + _SPARE_COLUMNS:
             with suppress(pd.errors.ParserError, pd.errors.ParserWarning):
@@ -120,7 +123,9 @@ class DataLines:
         for row, cells in enumerate(self._records()):
             if len(cells) > width:
                 filled = filled_width(["" if c.strip() in names.MISSING else c for c in cells])
-                if most and filled > most:
+                # A note may stand under a blank name, but a number may be half of 10,5.
+                is_split = self._separator == "," and any(map(is_value, cells[most:]))
+                if most and filled > most and (is_split or len(cells) != header_cells):
                     raise TooManyValues(row)
                 check_width(width := max(width, filled))
         return self._parse(width, as_text, only=list(range(width)))

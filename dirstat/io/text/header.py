@@ -8,14 +8,13 @@ from typing import NamedTuple
 from ..columns.notation import is_pair, is_value
 from ..columns.recognition import fits
 from ..limits import check_width
-from ..names import MISSING, is_unit
+from ..names import MISSING, SPREADSHEET_ERROR, is_unit
 from ..request import Request
 from .scanning import ScannedBytes
 
 WHITESPACE = " "
 SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
 _COMMENT = ("#", "%", "//")
-_ERROR_CELL = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 HEAD_LINES = 300
 _HEAD_BYTES = 2**22
 
@@ -31,6 +30,8 @@ class Shape(NamedTuple):
     start: int
     skipped: int
     sample: Rows
+    # The number of cells in the header, with the blank ones at its end.
+    header_cells: int = 0
 
     @property
     def data_rows(self) -> Rows:
@@ -83,7 +84,7 @@ def filled_width(cells: list[str]) -> int:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].startswith(_COMMENT) and not _ERROR_CELL.match(cells[0])
+    return bool(cells) and cells[0].startswith(_COMMENT) and not SPREADSHEET_ERROR.match(cells[0])
 
 
 def is_data(cells: list[str]) -> bool:
@@ -195,9 +196,8 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
         if separator == WHITESPACE and len(units) != width:
             # With no empty cells to go by, only units that all agree can be placed.
             units = [units[0]] * width if len(set(units)) == 1 else []
-    return Shape(
-        separator, headers[header], units, start, sum(map(any, rows[:header])), rows[start:]
-    )
+    skipped = sum(map(any, rows[:header]))
+    return Shape(separator, headers[header], units, start, skipped, rows[start:], len(rows[header]))
 
 
 def is_units(cells: list[str]) -> bool:

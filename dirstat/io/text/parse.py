@@ -1,6 +1,7 @@
 """From text to a table: its comments dropped, and its columns named."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -64,25 +65,36 @@ def parse_text(
 
     as_text = _text_columns(shape)
     frame, offsets = _name_columns(body, shape, as_text, lambda row: f"{word} {number(row)}")
+    # A sheet's rows end at their last value, and MagIC's often do.
+    if word == "line" and has_quoting:
+        _check_short_rows(shape, frame, request)
     units = {
         name: unit for name, at in offsets.items() if (unit := "".join(shape.units[at : at + 1]))
     }
     described = f"{SEPARATORS[shape.separator]}-separated text"
-    table = Table(
-        frame,
-        described,
-        word,
-        number,
-        shape.names is not None,
-        decimal,
-        units,
-        notes=notes,
-        offsets=offsets,
-    )
+    table = Table(frame, described, word, number, shape.names is not None, decimal, units)
+    table.notes, table.offsets = notes, offsets
     spaces = {b" ", b"\t", b'"', b"'"} - {shape.separator.encode()}
-    if shape.names and text.is_ascii and not any(text.has(each, offset) for each in spaces):
+    if (
+        shape.names
+        and text.findings.is_ascii
+        and not any(text.has(each, offset) for each in spaces)
+    ):
         table.trimmed = frozenset(name for at, name in enumerate(shape.names) if at in as_text)
     return table
+
+
+def _check_short_rows(shape: Shape, frame: pd.DataFrame, request: Request) -> None:
+    """Where no row is as long as the header, the names may stand over the wrong columns."""
+    header, cells = shape.names or [], max(map(len, shape.data_rows), default=0)
+    if 0 < cells < len(header) and header[-1] in frame and not frame[header[-1]].count():
+        words = (
+            f"The rows have {counted(cells, 'cell')} and the header {len(header)}, so the names "
+            "may stand over the wrong columns. Move any title in the header to a line of its own."
+        )
+        if request.wanted & set(map(names.squash, header[cells:])):
+            raise ValueError(words)
+        doubt(request, words)
 
 
 def _text_columns(shape: Shape) -> set[int]:
@@ -138,11 +150,12 @@ def _name_columns(
                     "spaces do not show which is missing. Write NA for it."
                 )
     labels: dict[int, Hashable] = {}
+    seen = Counter[Any]()
     for at in frame:
         name: Any = header[at] if at < len(header) and header[at] else at
         if name != at or frame[at].notna().any():
             # A repeated name gets a suffix, so that two like sets of columns both show.
-            earlier = header[:at].count(name)
+            earlier, seen[name] = seen[name], seen[name] + 1
             labels[at] = f"{names.split_unit(name)[0]}_{earlier + 1}" if earlier else name
     named = frame[list(labels)].set_axis(pd.Index(list(labels.values()), dtype=object), axis=1)
     return named, {name: at for at, name in labels.items()}

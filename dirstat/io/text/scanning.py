@@ -16,12 +16,15 @@ _RARE = b'\0\r"#%/` \t\x1a' + b"'"
 _PIECE = 2**18
 
 
-class _Survey(NamedTuple):
+class Findings(NamedTuple):
+    """What one pass over the bytes shows."""
+
     # For each rare byte that occurs, the end of the last piece that has it.
     reach: dict[int, int]
     is_ascii: bool
     is_utf8: bool
-    has_lone_return: bool
+    # Whether lines end in LF or CR LF, and none has a DOS end-of-file mark.
+    has_plain_endings: bool
     size: int
 
 
@@ -52,7 +55,8 @@ class ScannedBytes:
                 yield b"".join((b"\n", lines, stream.readline()))
 
     @cached_property
-    def _survey(self) -> _Survey:
+    def findings(self) -> Findings:
+        """What the bytes hold, found once."""
         reach: dict[int, int] = {}
         end = 0
         is_ascii, is_utf8, has_lone_return = True, True, False
@@ -63,27 +67,7 @@ class ScannedBytes:
                 is_ascii, is_utf8 = False, is_utf8 and _decodes(piece)
             if reach.get(ord("\r")) == end:
                 has_lone_return = has_lone_return or _has_lone_return(piece)
-        return _Survey(reach, is_ascii, is_utf8, has_lone_return, end)
-
-    @property
-    def is_ascii(self) -> bool:
-        """Whether every byte is ASCII."""
-        return self._survey.is_ascii
-
-    @property
-    def is_utf8(self) -> bool:
-        """Whether the bytes are sound UTF-8."""
-        return self._survey.is_utf8
-
-    @property
-    def has_plain_endings(self) -> bool:
-        """Whether lines end in LF or CR LF, and none has a DOS end-of-file mark."""
-        return not self._survey.has_lone_return and 0x1A not in self._survey.reach
-
-    @property
-    def size(self) -> int:
-        """The number of bytes."""
-        return self._survey.size
+        return Findings(reach, is_ascii, is_utf8, not has_lone_return and 0x1A not in reach, end)
 
     def count_lines(self) -> int:
         """Count the lines."""
@@ -91,7 +75,7 @@ class ScannedBytes:
 
     def has(self, wanted: bytes, start: int = 0) -> bool:
         """Say whether these bytes, of which the last is a rare one, occur from `start` on."""
-        left = self._survey.reach.get(wanted[-1], 0) - start
+        left = self.findings.reach.get(wanted[-1], 0) - start
         for piece in self.pieces(start) if left > 0 else ():
             if wanted in piece:
                 return True

@@ -41,7 +41,7 @@ def test_numpys_files(read):
         (np.ones((3, 50)), "component=0"),
         (np.ones((3, 5, 5, 5)), "component=0"),
         (np.ones((4, 4, 4)), "three components last"),
-        (np.array([[100, 20, 3e4], [30, -40, 2e4]]), "angles or components.*dec=0"),
+        (np.array([[100, 20, 3e4], [30, -40, 2e4]]), "angles or components.*dec= and inc="),
     ],
 )
 def test_arrays_that_are_not_plainly_vectors(read, array, words):
@@ -103,6 +103,7 @@ def test_agicos_binary_files_go_by_their_extension(tmp_path):
         dirstat.read(tmp_path / "site.ams")
 
 
+@pytest.mark.filterwarnings("ignore:The result's components are labelled")
 @pytest.mark.parametrize("engine", ["netcdf4", "scipy"])
 @pytest.mark.parametrize("labels", [list("zyx"), [b"z", b"y", b"x"], ["vz", "vy", "vx"]])
 def test_stored_components_go_by_label_in_a_list_too(tmp_path, labels, engine):

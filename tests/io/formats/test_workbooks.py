@@ -52,7 +52,7 @@ def test_a_merged_title_and_header_change_nothing(read):
 def test_a_visible_sheet_outranks_a_hidden_one(read):
     with pytest.warns(DirstatWarning, match="passed over: 'old'"):
         assert "'new'" in read(edited(hide, old=ROWS, new=BEDS)).attrs["read_as"]
-    with pytest.raises(ValueError, match=r"passed over: 'old'.*columns are 'p', 'q'"):
+    with pytest.raises(ValueError, match=r"passed over: 'old'.*columns are 'p'.*'q'"):
         read(edited(hide, old=ROWS, new=[["p", "q"], [100, 20]]))
     with pytest.warns(DirstatWarning, match="hidden sheet 'old'"):
         read(edited(hide, old=ROWS, new=[["notes"]]))

@@ -22,6 +22,7 @@ _LEVELS = ("specimen", "sample", "site", "location")
 PREFIXES = ("dir", *_LEVELS, "average", "measurement")
 PREFIX = f"({'|'.join(PREFIXES)})"
 _QUALITY = f"(result|orientation)?quality|({PREFIX}|anisotropy)?(orientation)?flag"
+_COMPONENT = f"({PREFIX}|pole)comp(name)?"
 # A site's second row is a repeat if it lies this near the first, in degrees.
 _REPEAT_WITHIN = 2.0
 
@@ -45,25 +46,17 @@ def choose_measurements(table: Table, chosen: ColumnSet, request: Request) -> No
     )
     if magnetisation_prefix(chosen) and level in ("specimen", "sample"):
         planes = _are_plane_fits(table, level) & table.filled(used)
-        leave_out(
-            table,
-            request,
-            planes,
-            "plane_poles",
-            "with the pole of a fitted plane (DE-BFP), which is no direction of magnetisation",
-        )
+        words = "with the pole of a fitted plane (DE-BFP), which is no direction of magnetisation"
+        leave_out(table, request, planes, "plane_poles", words)
     sorts = _cells(table, "resulttype|datatype").where(table.filled(used), "")
     if (sorts == "i").any():
         leave_out(
             table, request, (sorts == "a").to_numpy(), "averages", "with an average of other rows"
         )
-    component = table.column(f"({PREFIX}|pole)comp(name)?")
     key = table.column(f"(er)?{level}(name)?") if table.magic_name and level else None
     if key is not None and request.drop_repeats:
-        _drop_repeats(
-            table, chosen, key, [each for each in (tilt,) if each is not None], component, request
-        )
-    _warn_of_pooling(table, used, tilt, component, request)
+        _drop_repeats(table, chosen, [key] if tilt is None else [key, tilt], request)
+    _warn_of_pooling(table, used, tilt, request)
 
 
 def _level(table: Table) -> str | None:
@@ -73,19 +66,18 @@ def _level(table: Table) -> str | None:
     return next((each for each in _LEVELS if table.column(f"(er)?{each}(name)?|{each}dec")), None)
 
 
+def one_for_each(frame: pd.DataFrame, key: Hashable) -> pd.DataFrame:
+    """Return the other columns by `key`, for the keys whose full rows all agree."""
+    return frame.dropna().drop_duplicates().drop_duplicates(key, keep=False).set_index(key)
+
+
 def _share_bedding(table: Table) -> None:
     """Give a site's or sample's bedding to its rows that lack one, if it has only one."""
     pair = [table.column(f"{PREFIX}?beddip{end}") for end in ("", "direction")]
     key = table.column(f"(er)?{_level(table)}(name)?") if table.magic_name else None
     if key is None or None in pair:
         return
-    known = (
-        table.frame[[key, *pair]]
-        .dropna()
-        .drop_duplicates()
-        .drop_duplicates(key, keep=False)
-        .set_index(key)
-    )
+    known = one_for_each(table.frame[[key, *pair]], key)
     lacking = table.frame[pair].isna().all(axis=1) & table.frame[key].isin(known.index)
     if lacking.any():
         table.frame = table.frame.copy()
@@ -192,9 +184,7 @@ def _tilt_choices(present: set[float | None]) -> tuple[str, list[Option]]:
     ]
 
 
-def _first_of_repeats(
-    table: Table, chosen: ColumnSet, same: list[Hashable], component: Hashable | None
-) -> Array:
+def _first_of_repeats(table: Table, chosen: ColumnSet, same: list[Hashable]) -> Array:
     """Return for each row the position of the row that it repeats, or its own."""
     frame, rows = table.frame, np.arange(len(table.frame))
 
@@ -213,26 +203,21 @@ def _first_of_repeats(
             angles[0] % 360, angles[1].clip(-90, 90)
         )
         near = np.degrees(angle_between(vectors, vectors[site])) < _REPEAT_WITHIN
-        for column in filter(None, (component, table.column("(er)?location(name)?"))):
+        for column in filter(None, map(table.column, (_COMPONENT, "(er)?location(name)?"))):
             labels, blank = frame[column].to_numpy(), frame[column].isna().to_numpy()
             near &= blank | blank[site] | (labels == labels[site])
         first = np.where(near, site, first)[first]
     return first
 
 
-def _drop_repeats(
-    table: Table,
-    chosen: ColumnSet,
-    key: Hashable,
-    tilt: list[Hashable],
-    component: Hashable | None,
-    request: Request,
-) -> None:
-    first = _first_of_repeats(table, chosen, [key, *tilt], component)
+def _drop_repeats(table: Table, chosen: ColumnSet, same: list[Hashable], request: Request) -> None:
+    key, first = same[0], _first_of_repeats(table, chosen, same)
     repeated = first != np.arange(len(first))
     if repeated.any():
         # A repeat often carries what the first row lacks, such as the site's position and pole.
-        table.frame = table.frame.groupby(first).transform("first")[~repeated]
+        merged = table.frame.groupby(first).transform("first")[~repeated]
+        # pandas marks a text that no row has as None.
+        table.frame = merged.where(merged.notna(), np.nan)
         count = counted(repeated.sum(), "row")
         table.notes.append(f"{counted(repeated.sum(), 'repeated row')} left out")
         doubt(
@@ -243,7 +228,7 @@ def _drop_repeats(
             Option("to keep them", drop_repeats=False),
         )
     rest = table.frame[table.filled([key, *chosen.used])]
-    if len(several := rest.loc[rest.duplicated([key, *tilt]), key]):
+    if len(several := rest.loc[rest.duplicated(same), key]):
         doubt(
             request,
             f"In {request.source}: {several.nunique()} values of {key}, such as "
@@ -252,23 +237,15 @@ def _drop_repeats(
 
 
 def _warn_of_pooling(
-    table: Table,
-    used: list[Hashable],
-    tilt: Hashable | None,
-    component: Hashable | None,
-    request: Request,
+    table: Table, used: list[Hashable], tilt: Hashable | None, request: Request
 ) -> None:
+    component, select = table.column(_COMPONENT), request.select or {}
     directed, where = table.frame[table.filled(used)], f"In {request.source}"
     if component is not None and len(counts := directed[component].value_counts()) > 1:
         (commonest,) = counts.index[:1].tolist()
-        doubt(
-            request,
-            f"{where}, the components {listing(counts.index.tolist(), 8)} are pooled. Group by "
-            f"{component!r}.",
-            Option(
-                "for the commonest alone", select={**(request.select or {}), component: commonest}
-            ),
-        )
+        words = f"{where}, the components {listing(counts.index.tolist(), 8)} are pooled."
+        only = Option("for the commonest alone", select={**select, component: commonest})
+        doubt(request, f"{words} Group by {component!r}.", only)
     own_axes = "so directions of different specimens cannot be compared"
     if tilt is not None and (count := (parse_column(directed[tilt], "any").values < 0).sum()):
         doubt(

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ....messages import listing
 from ...advice import doubt
-from ...columns.guesses import Survey
 from ...columns.recognition import ColumnSet, fits
+from ...columns.survey import Survey
 from ...limits import check_size
 from ...names import squash
 from ...request import Request
@@ -18,11 +18,9 @@ from ...text.header import find_shape, head_lines
 from ...text.parse import parse_text
 from ...text.scanning import ScannedBytes
 from ..format import Format, Source, choose_part
-from .rows import PREFIX, PREFIXES, choose_measurements, magnetisation_prefix
+from .rows import PREFIX, PREFIXES, choose_measurements, magnetisation_prefix, one_for_each
 
 _TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;\r]*$', re.M | re.I)
-
-
 _DIVIDER = re.compile(rb"^>{4,}", re.M)
 
 
@@ -54,10 +52,7 @@ def _open(source: Source, request: Request) -> Table:
             for name in fitting
             if any(re.fullmatch(f"{PREFIX}dec", squash(each)) for each in shapes[name].names or [])
         ]
-        return sorted(
-            fitting if request.columns else directed or fitting,
-            key=lambda name: ("sites" not in name, "specimens" not in name),
-        )
+        return fitting if request.columns else directed or fitting
 
     name = choose_part("table", request, list(tables), likely)
     text, lines_before = tables[name]
@@ -93,15 +88,8 @@ def _add_sites(table: Table, tables: dict[str, tuple[bytes, int]], source: Sourc
         )
     except (KeyError, ValueError, OSError):
         return
-    sites = (
-        samples.dropna()
-        .drop_duplicates()
-        .drop_duplicates("sample", keep=False)
-        .set_index("sample")["site"]
-    )
-    found = (
-        table.frame["sample"].astype(object).map(str, na_action="ignore").map(sites).astype(object)
-    )
+    own = table.frame["sample"].astype(object).map(str, na_action="ignore")
+    found = own.map(one_for_each(samples, "sample")["site"]).astype(object)
     if found.notna().any():
         table.frame["site"] = found
         table.notes.append(f"site from {where}")
@@ -120,15 +108,21 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
     # A sample's azimuth and dip are those of its core.
     has_cores = any(each.doubtful for each in sets)
     sets = [each for each in sets if not each.doubtful and "elevation" not in each.columns]
-    if not sets or (has_cores and all(each.weak for each in sets)):
+    tensor = table.column("aniso(tropy)?(v[123]|s[1-6]?)")
+    if tensor is not None and all(each.weak for each in sets):
         raise ValueError(
-            "This table has no directions of magnetisation. The columns are "
-            f"{listing(table.frame)}."
+            f"This table holds anisotropy, as in {tensor!r}, and no directions of magnetisation. "
+            "dirstat does not unpack such cells: give an axis's declination and inclination a "
+            "column each, and name them as dec= and inc=, with axial=True."
         )
+    if not sets or (has_cores and all(each.weak for each in sets)):
+        raise survey.ask("This table has no directions of magnetisation")
     if len(sets) == 1:
         words = f"{request.source} has no magnetisations, so {listing(sets[0].used)} were read"
-        words += ", which are positions." if sets[0].weak else "."
-        doubt(request, words, sets[0].option("if you mean those"))
+        if sets[0].weak:
+            doubt(request, f"{words}, which are positions. If you mean those, name them.")
+        else:
+            doubt(request, f"{words}.", sets[0].option("if you mean those"))
         return [replace(sets[0], weak=False)]
     return [each for each in sets if not each.weak] or sets
 

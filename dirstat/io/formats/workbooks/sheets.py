@@ -186,7 +186,6 @@ def _mark_hidden_rows(table: Table, rows: set[int], where: str, request: Request
             doubt(
                 request,
                 f"In {where}, {counted(hidden.sum(), 'hidden or filtered row')} stayed in, marked "
-                "by "
-                f"hidden_row. The first is {table.first(hidden)}.",
+                f"by hidden_row. The first is {table.first(hidden)}.",
                 Option("to leave them out", select={**select, "hidden_row": False}),
             )
