@@ -7,6 +7,7 @@ from .kinds import (
     dd,
     density,
     depth,
+    fold_test,
     longitudes,
     map,
     planes,
@@ -30,6 +31,7 @@ class PlotMethods(Pictures):
     dd = dd.dd
     density = density.density
     depth = depth.depth
+    fold_test = fold_test.fold_test
     longitudes = longitudes.longitudes
     map = map.map
     planes = planes.planes

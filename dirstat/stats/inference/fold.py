@@ -120,14 +120,15 @@ def fold_test_with_curves(
     def task(found: Analysis, seeds: Array) -> dict[str, Field]:
         tests = [Untilting(FRACTIONS * np.nan)] * len(seeds)
         counts, sites = np.zeros((2, len(seeds)), dtype=int)
-        alike = np.zeros(len(seeds), dtype=bool)
+        tightest = {}
         with progress("fold_test", len(seeds) * n_resamples, "draws") as bar:
             for at, beds in _beds(found, *by_row):
                 draws = Draws(n_resamples, np.random.default_rng(seeds[at]), bar.update)
                 tests[at] = fold.fold_test(beds, level, draws)
                 counts[at], sites[at] = len(beds.sites), beds.sites.max() + 1
-                alike[at] = not found.samples.nested and _are_alike(beds, tests[at].fraction)
-        found.note("alike_neighbours", alike)
+                if np.isfinite(best := tests[at].fraction) and not found.samples.nested:
+                    tightest[at] = beds.untilted(np.array([best]))[:, 0]
+        found.note("alike_neighbours", _are_alike(tightest, len(seeds)))
         each = Untilting(*map(np.array, zip(*tests, strict=True)))
         words = "fraction of untilting"
         return {
@@ -192,12 +193,12 @@ def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[i
     found.note("no_unit", strays)
 
 
-def _are_alike(beds: Beds, fraction: float) -> bool:
-    """Say whether neighbouring rows are alike even once the fold is undone."""
-    if not np.isfinite(fraction):
-        return False
-    level = Analysis(ArraySamples(beds.untilted(np.array([fraction]))[:, 0], axial=True))
-    return bool(neighbours_are_alike(level.samples, level.moments)[0])
+def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:
+    """Flag the samples whose neighbouring rows are alike even once the fold is undone."""
+    sizes = np.array([len(tightest.get(at, ())) for at in range(n_samples)], dtype=int)
+    vectors = np.concatenate([np.empty((0, 3)), *tightest.values()])
+    level = Analysis(ArraySamples(vectors, axial=True, sizes=sizes))
+    return neighbours_are_alike(level.samples, level.moments)
 
 
 def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) -> None:

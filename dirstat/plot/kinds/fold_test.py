@@ -1,0 +1,107 @@
+"""How tight the directions are as their beds are untilted."""
+
+from typing import Any, Unpack
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...core.inference.fold import FRACTIONS, USUAL_RANGE
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ...stats.inference.fold import fold_test_with_curves
+from .. import style
+from ..chart import ChartFigure
+from ..facets import Facets
+from ..figure import Grid
+from ..keywords import ColourKeywords, HueKeywords
+from ..picture import picture
+
+_PER_CENT = ("fraction", "fraction_low", "fraction_high")
+
+
+class _Keywords(HueKeywords, ColourKeywords):
+    pass
+
+
+@picture
+def fold_test(
+    selection: Selection,
+    dip_direction: Any,
+    dip: Any,
+    dim: Dims = None,
+    *,
+    level: float = 0.95,
+    degrees: bool = True,
+    n_resamples: int = 999,
+    rng: Any = 0,
+    **shared: Unpack[_Keywords],
+) -> Axes | Grid:
+    """Draw the largest eigenvalue against untilting, with the best fraction and its interval.
+
+    Parameters
+    ----------
+    dip_direction, dip : str, array_like or DataArray
+        The bedding, or the coordinates that hold it, as in `untilt`.
+    level, degrees, n_resamples : optional
+        As in `fold_test`.
+    rng : int or Generator, default 0
+        The seed. The interval is that of `fold_test` with the same one.
+
+    Examples
+    --------
+    >>> beds = np.tile([90, 270], 15), np.linspace(20, 60, 30)
+    >>> folded = dirstat.VonMisesFisher([1, 0, 1], 50).sample(30, rng=0).assign_coords(frame="ned")
+    >>> folded.sph.plot.fold_test(*beds).get_xlabel()
+    'untilting (%)'
+    """
+    facets = Facets(selection, dim, shared, kind=None)
+    found = fold_test_with_curves(
+        facets.selection, dip_direction, dip, facets.dim, level, degrees, n_resamples, rng
+    )
+    # Directions with no bedding take no part.
+    facets.counts = facets.by_sample(found["count"])
+    figure = ChartFigure(facets, shared, overlay=True)
+    curves, tops = facets.by_sample(found["curve"]), facets.by_sample(found["eigenvalue"])
+    marks = 100 * np.column_stack([facets.by_sample(found[name]) for name in _PER_CENT])
+    along = 100 * FRACTIONS
+    reached = np.nan_to_num(marks[figure.samples]).clip(along[0], along[-1])
+    left = max(min(100 * USUAL_RANGE[0], reached.min() - 10), along[0])
+    right = min(max(100 * USUAL_RANGE[1], reached.max() + 10), along[-1])
+    shown = np.abs(along - along.clip(left, right)) < along[1] - along[0]
+    for ax, panel in figure.charts("untilting (%)", "largest eigenvalue"):
+        for end in (0, 100):
+            ax.axvline(end, **style.guide())
+        for layer in panel.layers:
+            at, colour = layer.sample, layer.colour
+            best, low, high = marks[at]
+            figure.explain_line(layer)
+            ax.plot(along[shown], curves[at, shown], color=colour, linewidth=1.1, gid="curve")
+            ax.plot(best, tops[at], color=colour, marker=layer.marker, markersize=5, gid="best")
+            if not np.isnan(low):
+                ends = np.clip([low, high], left, right)
+                ax.axvspan(*ends, color=colour, alpha=0.15, linewidth=0, zorder=0, gid="interval")
+            if len(panel.layers) == 1 and np.isfinite(best):
+                ax.annotate(
+                    _in_words(best, low, high),
+                    (best, tops[at]),
+                    (0, 6),
+                    textcoords="offset points",
+                    # Sliding the anchor keeps the words within the frame.
+                    ha=("left", "center", "right")[int(2.99 * (best - left) / (right - left))],
+                    fontsize=style.font("label"),
+                    **style.halo(),
+                )
+        ax.set_xlim(left, right)
+        ax.set_ymargin(0.15)
+    figure.explain("best fraction", Line2D([], [], color=style.ink(0.7), marker="o", ms=4, lw=0))
+    figure.explain(f"{100 * level:g}% interval", Patch(color=style.ink(0.15), linewidth=0))
+    return figure.finish()
+
+
+def _in_words(*per_cent: float) -> str:
+    best, low, high = (
+        f"{np.round(each) + 0:.0f}%".replace("-", "−").replace("inf%", "∞") for each in per_cent
+    )
+    return best if np.isnan(per_cent[1]) else f"{best} ({low} to {high})"

@@ -1,0 +1,181 @@
+"""The fold test and its picture. Its coverage and power are in the calibration."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy import optimize, stats
+from scipy.spatial.transform import Rotation
+
+import dirstat
+from benchmarks.calibration.laws import from_tangents, turned
+
+BEDS = ("facing", "dip")
+LIMITS = ["fraction", "fraction_low", "fraction_high"]
+
+
+def tilted(vectors, facing, dip):
+    """Lower the side of each bed that it faces, in north, east and down."""
+    axes = np.c_[np.sin(np.radians(facing)), -np.cos(np.radians(facing)), 0 * facing]
+    return Rotation.from_rotvec(axes * dip[:, None], degrees=True).apply(np.array(vectors))
+
+
+def folded(rng, size=20, fraction=1, sd=6, dips=(20, 50)):
+    facing, dip = np.resize([90, 270], size) + rng.normal(0, 10, size), rng.uniform(*dips, size)
+    level = turned(from_tangents(rng.normal(0, sd, (size, 2))), 40)
+    return dirstat.from_vectors(tilted(level, facing, fraction * dip), frame="ned").assign_coords(
+        facing=("sample", facing), dip=("sample", dip), site=("sample", np.arange(size))
+    )
+
+
+def limits(view, *args, **how):
+    found = view.fold_test(*(args or BEDS), **{"rng": 0} | how)
+    return found[LIMITS].to_dataarray().values
+
+
+@settings(max_examples=20, deadline=None, derandomize=True)
+@given(st.floats(-1.8, 2.8))
+def test_exact_directions_give_their_fraction_even_beyond_the_usual_range(fraction):
+    data = folded(np.random.default_rng(0), fraction=fraction, sd=0, dips=(10, 25))
+    assert_allclose(limits(data.sph, n_resamples=99), fraction, atol=1e-3)
+
+
+def test_weights_that_depend_on_direction_by_brute_force(rng):
+    data = xr.concat([folded(rng), folded(rng, fraction=0)], "sample", coords=[*BEDS, "site"])
+    data = data[rng.permutation(40)]
+    weights = np.exp(3 * tilted(data, data.facing.values, -data.dip.values)[:, 2])
+
+    def looseness(fraction):
+        level = tilted(data, data.facing.values, -fraction * data.dip.values)
+        return -np.linalg.eigvalsh(level.T * weights @ level)[-1] / weights.sum()
+
+    best = optimize.minimize_scalar(looseness, bounds=(-0.5, 1.5))
+    found = data.sph.weighted(xr.DataArray(weights, dims="sample")).fold_test(*BEDS, rng=0)
+    assert_allclose([found.fraction, found.eigenvalue], [best.x, -best.fun], atol=5e-4)
+    assert abs(limits(data.sph)[0] - best.x) > 0.02
+
+
+@pytest.mark.parametrize(("size", "level"), [(12, 0.9), (60, 0.95), (3000, 0.8)])
+def test_the_width_is_students_for_two_like_limbs(rng, size, level):
+    """Vertical directions scattered across the fold's axis make it a regression on the dip."""
+    errors = np.repeat(rng.permutation(stats.norm.ppf((np.arange(size // 2) + 0.5) / size * 2)), 2)
+    errors *= np.resize([1, -1], size) / errors.std(ddof=1)
+    facing = np.resize([90.0, 270.0], size)
+    vectors = tilted(from_tangents(np.c_[0 * errors, errors]), facing, np.full(size, 20))
+    view = dirstat.from_vectors(vectors, frame="ned").sph
+    _, low, high = limits(view, facing, 20, level=level, n_resamples=3999)
+    # A replicate's limbs differ in their sizes, which adds to the variance of their difference.
+    east = np.arange(1, size)
+    variance = stats.binom.pmf(east, size, 0.5) @ (1 / east + 1 / (size - east)) / 40**2
+    expected = stats.t.ppf((1 + level) / 2, size - 1) * np.sqrt(variance)
+    assert_allclose((high - low) / 2, expected, rtol=0.08)
+
+
+def test_osler_agrees_with_pmagpy(reference_data):
+    """PmagPy's largest eigenvalue peaks at 128.1%, and its plain percentiles are 99 and 168%."""
+    sites = dirstat.read(reference_data / "osler_sites.txt", tilt_correction=0)
+    best, low, high = limits(sites.sph, "bed_dip_direction", "bed_dip", n_resamples=9999)
+    assert best == pytest.approx(1.281, abs=0.001)
+    assert 0.9 < low < 0.99
+    assert high == pytest.approx(1.68, abs=0.03)
+
+
+def test_polarity_axes_radians_and_chunks_change_nothing(rng):
+    data = folded(rng)
+    expected, mixed = limits(data.sph), data.copy(data=data.values * rng.choice([-1, 1], (20, 1)))
+    for other in (mixed, mixed.assign_coords(axial=True), data.chunk(sample=7), data.T):
+        assert_allclose(limits(other.sph), expected)
+    radians = [np.radians(data[name].values) for name in BEDS]
+    assert_allclose(limits(data.sph, *radians, degrees=False), expected)
+
+
+def test_each_group_keeps_its_own_bedding(rng, tmp_path):
+    parts = [folded(rng, fraction=fraction) for fraction in (1, 0)]
+    data = xr.concat(parts, "sample", coords=[*BEDS, "site"])
+    data = data.assign_coords(age=("sample", np.repeat(["old", "young"], 20)))[rng.permutation(40)]
+    expected = [limits(each.sph)[0] for each in parts]
+    found = data.chunk(sample=9).sph.groupby("age").fold_test(*BEDS, rng=0)
+    assert_allclose(dirstat.to_table(found).fraction, expected)
+    stacked = xr.concat(parts, "age", coords=list(BEDS)).transpose("sample", ...)
+    assert_allclose(stacked.sph.fold_test(*BEDS, "sample").fraction, expected)
+    found.to_netcdf(tmp_path / "fold.nc")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "fold.nc"), found)
+
+
+def test_a_site_counts_once_however_many_specimens_it_has(rng):
+    sites = folded(rng)
+    specimens = sites[np.repeat(np.arange(20), rng.integers(4, 12, 20))]
+    assert_allclose(limits(specimens.sph.nested("site")), limits(sites.sph))
+    assert specimens.sph.nested("site").fold_test(*BEDS).n_units == 20
+    with pytest.warns(dirstat.DirstatWarning, match="Name the independent units"):
+        limits(specimens.sph)
+
+
+def test_rows_with_no_bedding_direction_or_weight_are_left_out(rng):
+    data = folded(rng, 23)
+    expected, row = limits(data[3:].sph), data.site
+    data = data.where(row != 0).assign_coords(dip=data.dip.where(row != 1))
+    with pytest.warns(dirstat.DirstatWarning, match="1 direction had no rotation or bedding"):
+        found = data.sph.weighted(row != 2).fold_test(*BEDS, rng=0)
+    assert_allclose(found[LIMITS].to_dataarray(), expected)
+    assert found["count"] == 20
+
+
+def test_one_bedding_for_all_tells_nothing(rng):
+    with pytest.warns(dirstat.DirstatWarning, match="beds that differ in their tilt"):
+        assert np.isnan(limits(folded(rng, fraction=0).sph, 90, 30)).all()
+
+
+def test_few_sites_have_no_interval(rng):
+    with pytest.warns(dirstat.DirstatWarning, match="Fewer than 8 sites"):
+        assert np.isnan(limits(folded(rng, 7).sph)).tolist() == [False, True, True]
+
+
+def test_nearly_level_beds_leave_the_interval_open(rng):
+    with pytest.warns(dirstat.DirstatWarning, match="given as infinite"):
+        assert limits(folded(rng, dips=(0.05, 0.1)).sph)[1:].tolist() == [-np.inf, np.inf]
+
+
+def test_a_limb_of_two_sites_and_too_few_draws_get_warnings(rng):
+    data = folded(rng, 40)
+    with pytest.warns(dirstat.DirstatWarning, match="A few sites hold most"):
+        limits(data[(data.site % 2 == 0) | (data.site < 4)].sph)
+    with pytest.warns(dirstat.DirstatWarning, match="Raise n_resamples"):
+        limits(data.sph, level=0.999)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda data: data.sph.fold_test("dip", "facing"), "not swapped"),
+        (lambda data: data.sph.fold_test(*BEDS, level=95), "level"),
+        (lambda data: data.sph.fold_test(*BEDS, level=1), "level=0.95"),
+        (lambda data: data.assign_coords(frame="xyz").sph.fold_test(*BEDS), "frame 'ned'"),
+        (lambda data: data.sph.fold_test(90, xr.DataArray([1, 2], dims="k")), "varies along 'k'"),
+    ],
+)
+def test_bad_input(rng, call, words):
+    with pytest.raises(ValueError, match=words):
+        call(folded(rng))
+
+
+def test_the_picture_marks_the_best_fraction_and_its_interval(rng):
+    data = folded(rng, fraction=1.7, dips=(10, 30))
+    ax, (best, low, high) = data.sph.plot.fold_test(*BEDS), 100 * limits(data.sph)
+    drawn = {each.get_gid(): each for each in ax.get_children()}
+    along, curve = drawn["curve"].get_data()
+    steps = data.sph.untilt(*BEDS, fraction=along[along <= 200] / 100)
+    assert_allclose(curve[along <= 200], steps.sph.fabric().eigenvalues[:, 0])
+    assert_allclose(drawn["best"].get_xydata(), [[best, curve.max()]], atol=1e-3)
+    assert_allclose(drawn["interval"].get_bbox().intervalx, [low, high])
+    assert ax.get_xlim()[1] > high
+    assert [each.get_text() for each in ax.texts] == [f"{best:.0f}% ({low:.0f}% to {high:.0f}%)"]
+
+
+def test_the_picture_survives_a_group_with_no_result(rng):
+    data = folded(rng).assign_coords(part=("sample", ["a"] * 19 + ["b"]))
+    with pytest.warns(dirstat.DirstatWarning, match="part='b'"):
+        grid = data.sph.plot.fold_test(*BEDS, col="part")
+    assert [len(ax.texts) for ax in grid.axs.flat] == [1, 0]
