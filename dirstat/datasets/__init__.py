@@ -3,9 +3,9 @@
 from .palaeomagnetic import mcmurdo, osler
 from .phantom import cracked_concrete
 from .scan import laminate
-from .simulated import fibre_specimens
+from .simulated import fibre_specimens, fibre_study
 
-__all__ = ["cracked_concrete", "fibre_specimens", "laminate", "mcmurdo", "osler"]
+__all__ = ["cracked_concrete", "fibre_specimens", "fibre_study", "laminate", "mcmurdo", "osler"]
 
 
 def __dir__() -> list[str]:

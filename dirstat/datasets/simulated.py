@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import canonical_axes, exp_map, normalise
+from ..core.geometry import Array, canonical_axes, exp_map, normalise, turn
 from ..directions.attributes import describe, text
 from ..directions.constructors import from_vectors
 
@@ -92,4 +92,63 @@ def fibre_specimens(*, rng: Any = 0) -> xr.DataArray:
     generator = np.random.default_rng(rng)
     specimens = [_specimen(name, design, generator) for name, design in _DESIGNS.items()]
     fibres = xr.concat(specimens, "sample", coords="minimal", compat="equals")
+    return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")
+
+
+def fibre_study(*, rng: Any = 0) -> xr.DataArray:
+    """Simulate a study of two concrete mixes, with five beams each, scanned at three positions.
+
+    These are simulated data, not measurements. The beams lie along x, which is the direction of
+    both the flow and the load. Each scan has 200 fibres with normal tangent vectors. In the
+    "fluid" mix, their spread falls from 26° near the inlet to 20° and 15° further along. In the
+    "stiff" mix it is 19° everywhere, about an axis 25° from x. Beams differ by 3° in their
+    centres and by 8% in their spreads, and a beam's scans by half as much.
+
+    Parameters
+    ----------
+    rng : int or numpy.random.Generator, default 0
+        The seed.
+
+    Returns
+    -------
+    DataArray
+        Axes with `mix`, `specimen`, `position`, its `flow_distance`, and
+        each fibre's `length`.
+
+    Examples
+    --------
+    >>> dirstat.datasets.fibre_study().sph.groupby(["mix", "position"]).summary()["count"].values
+    array([[1000, 1000, 1000],
+           [1000, 1000, 1000]])
+    """
+    generator, shape = np.random.default_rng(rng), (2, 5, 3, 200)
+    mix, beam, position, _ = np.indices(shape).reshape(4, -1)
+
+    def variation(deviation: float, entries: int) -> Array:
+        of_beams = generator.normal(0, deviation, (2, 5, entries))[mix, beam]
+        return (
+            of_beams + generator.normal(0, deviation / 2, (2, 5, 3, entries))[mix, beam, position]
+        )
+
+    spread = np.array([[26, 20, 15], [19, 19, 19]])[mix, position, None] * np.exp(
+        variation(0.08, 1)
+    )
+    tangent = spread * generator.normal(size=(len(mix), 2)) + variation(3, 2)
+    along_x = exp_map(np.array([1.0, 0, 0]), np.radians(np.pad(tangent, ((0, 0), (1, 0)))))
+    vectors = turn(along_x, np.array([0, 0, 1.0]), np.radians(25) * mix)
+    coords = {
+        "mix": ("sample", text(["fluid", "stiff"])[mix]),
+        "specimen": (
+            "sample",
+            text([f"{m}{b}" for m in "FS" for b in range(1, 6)])[5 * mix + beam],
+        ),
+        "position": ("sample", text(["inlet", "middle", "outlet"])[position]),
+        "flow_distance": ("sample", 100.0 + 200 * position, describe("flow distance", "mm")),
+        "length": (
+            "sample",
+            12.5 * generator.beta(8, 1.5, len(mix)),
+            describe("fibre length", "mm"),
+        ),
+    }
+    fibres = from_vectors(canonical_axes(vectors), axial=True).assign_coords(coords)
     return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")

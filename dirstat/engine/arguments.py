@@ -48,6 +48,13 @@ def check_share(tau: Any, name: str = "tau") -> float:
     return float(shares)
 
 
+def check_level(level: Any) -> float:
+    """Return a confidence level."""
+    if not 0 < (level := check_share(level, "level")) < 1:
+        raise ValueError(f"No interval has a confidence level of {level:g}. Try level=0.95.")
+    return level
+
+
 def check_kind(kind: Any) -> None:
     """Refuse an unknown form of contour."""
     check_choice("kind", kind, get_args(Kind))

@@ -122,6 +122,12 @@ class Computation:
         """Return the task's fields, labelled by sample."""
         self.layout.check_dense_size()
         fields = self._run(task, inputs, by_sample=True, local=False)
+        return self.dataset(fields, coords)
+
+    def dataset(
+        self, fields: Mapping[str, Field], coords: Mapping[Any, Any] | None = None
+    ) -> xr.Dataset:
+        """Label fields that have a row for each sample."""
         variables = {
             name: self.layout.per_sample(
                 field.values, field.dims, describe(field.long_name, field.units)
@@ -138,6 +144,17 @@ class Computation:
         if COMPONENT in result.dims:
             result = result.assign_coords(self.marks.coords())
         return result.assign_coords(coords or {})
+
+    def per_occurring_sample(
+        self, task: Callable[..., Mapping[str, Field]]
+    ) -> tuple[Array, dict[str, Array]]:
+        """Return the numbers of the samples whose labels occur, and their values in memory."""
+        layout, numbers = self.layout.occurring() or (self.layout, np.arange(self.layout.n_samples))
+        runner = Runner(task, self._scatter, replace(self.layout.names(), among=numbers))
+        inputs = take_rows([self._center], numbers)
+        fields = self._run_on(layout, runner, inputs, by_sample=True, local=False)
+        together = {name: (("row", *each.dims), each.values) for name, each in fields.items()}
+        return numbers, {str(k): each.values for k, each in xr.Dataset(together).compute().items()}
 
     def per_direction(self, task: Callable[..., Any], *inputs: Any, local: bool = False) -> Any:
         """Return the task's value for every direction. A `local` task estimates nothing."""

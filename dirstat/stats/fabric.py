@@ -9,10 +9,12 @@ from ..core.linalg import eigen
 from ..core.moments import mean_alignment
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
-from ..engine.arguments import given_centers
+from ..engine.arguments import check_level, given_centers
 from ..engine.fields import Field, count_field
 from ..engine.layout import Dims
+from ..engine.reference import about_reference, named_reference, varies_within_samples
 from ..messages import public_method
+from .inference.units import Units
 from .topic import Topic
 
 _PRINCIPAL = {"principal": [1, 2, 3]}
@@ -22,16 +24,26 @@ class Fabric(Topic):
     """Eigenvalues, and the indices that each field derives from them."""
 
     @public_method
-    def fabric(self, dim: Dims = None, *, reference: Directions | None = None) -> xr.Dataset:
+    def fabric(
+        self,
+        dim: Dims = None,
+        *,
+        reference: Directions | str | None = None,
+        level: float | None = None,
+    ) -> xr.Dataset:
         """Describe each sample by its orientation tensor: a cluster, a girdle or neither (d = 3).
 
         Parameters
         ----------
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        reference : array_like or DataArray, optional
-            The axis to which alignment is measured, or one for each sample. By default the
-            first eigenvector.
+        reference : array_like, DataArray or str, optional
+            The axis to which alignment is measured: one for all, one for each sample, or one for
+            each direction, such as the hoop direction of a pipe. By default the first eigenvector.
+        level : float, optional
+            A confidence level, such as 0.95, for intervals of the alignment. It needs a
+            `reference`. With `nested`, the alignment is then that of `compare`, in which each
+            unit counts once.
 
         Returns
         -------
@@ -40,7 +52,19 @@ class Fabric(Topic):
             = ln(e₁/e₂) / ln(e₂/e₃), below 1 for a girdle, and `woodcock_c` = ln(e₁/e₃);
             `vollmer_p` = e₁ - e₂, `vollmer_g` = 2 (e₂ - e₃) and `vollmer_r` = 3 e₃; `elongation`
             = e₂/e₃; about the reference, `hermans` = (3 mean cos² - 1) / 2 and
-            `orientation_number` = mean abs(cos); and `count`.
+            `orientation_number` = mean abs(cos); and `count`. With a `level`, the last two indices
+            have their `..._low` and `..._high`, and `nested` adds `n_units`.
+
+        See Also
+        --------
+        orientation_tensor : The tensor itself.
+        compare : With ``test="alignment"``, whether two orientation numbers differ.
+
+        Notes
+        -----
+        The interval for a mean m of y = abs(cos) or cos² is Student's on the logit scale. With
+        weights h that sum to 1, its variance is the jackknife's, (n - 1) / n times the sum of
+        (h (y - m) / (1 - h))², on 1 / Σh² - 1 degrees of freedom.
 
         Examples
         --------
@@ -51,12 +75,16 @@ class Fabric(Topic):
         """
         computation = self._selection.computation(dim)
         computation.marks.require_3d("fabric")
-        given = (
-            []
-            if reference is None
-            else [given_centers(reference, computation.layout, "reference", is_axis=True)]
-        )
-
+        layout, given, by_row = computation.layout, [], False
+        if reference is not None:
+            reference = named_reference(layout.data, reference)
+            by_row = varies_within_samples(reference, layout)
+            given = [] if by_row else [given_centers(reference, layout, "reference", is_axis=True)]
+        elif level is not None:
+            raise ValueError(
+                "An interval needs a reference that was chosen beforehand, since a sample always "
+                "looks aligned with its own axis. Try fabric(reference=[1, 0, 0], level=0.95)."
+            )
         about = "about its own axis" if reference is None else "about the reference"
 
         def task(found: Analysis, *reference: Array) -> dict[str, Field]:
@@ -82,11 +110,44 @@ class Fabric(Topic):
                     canonical_axes(axes), "eigenvectors", ("principal", COMPONENT)
                 ),
                 **indices,
-                "hermans": Field((3 * squares - 1) / 2, f"Hermans' orientation factor {about}"),
-                "orientation_number": Field(
-                    mean_alignment(found.samples, along), f"orientation number {about}"
-                ),
+                **_alignment(mean_alignment(found.samples, along), squares, about),
                 "count": count_field(found),
             }
 
-        return computation.per_sample(task, *given, coords=_PRINCIPAL).assign_coords(axial=True)
+        def row_task(found: Analysis) -> dict[str, Field]:
+            return _alignment(found.moments.resultant[:, 1], found.moments.tensor[:, 1, 1], about)
+
+        result = computation.per_sample(task, *given, coords=_PRINCIPAL).assign_coords(axial=True)
+        if reference is not None and level is not None:
+            units = Units(self._selection, dim, "alignment", reference, "fabric")
+            fields = _intervals(units, level := check_level(level), about)
+            return result.assign(computation.dataset(fields).data_vars).assign_attrs(level=level)
+        if reference is not None and by_row:
+            planar = about_reference(self._selection, reference).computation(dim)
+            result = result.assign(planar.per_sample(row_task).data_vars)
+        return result
+
+
+def _alignment(cosines: Array, squares: Array, about: str) -> dict[str, Field]:
+    return {
+        "hermans": Field((3 * squares - 1) / 2, f"Hermans' orientation factor {about}"),
+        "orientation_number": Field(cosines, f"orientation number {about}"),
+    }
+
+
+def _intervals(units: Units, level: float, about: str) -> dict[str, Field]:
+    cosines, squares = (units.intervals(level, entry) for entry in (0, 1))
+    units.warn_of_too_few()
+    fields = {}
+    for end, words, *means in zip(
+        ("", "_low", "_high"),
+        ("", "low limit of the ", "high limit of the "),
+        cosines,
+        squares,
+        strict=True,
+    ):
+        for name, field in _alignment(means[0], means[1], about).items():
+            fields[name + end] = field._replace(long_name=words + field.long_name)
+    counts = {"n_units": Field(units.counts, "number of independent units")}
+    ordered = sorted(fields, key=lambda name: name.startswith("o"))
+    return {name: fields[name] for name in ordered} | (counts if units.is_nested else {})

@@ -1,6 +1,5 @@
 """Things that an xarray user types, each of which once gave a wrong number with no warning."""
 
-import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr

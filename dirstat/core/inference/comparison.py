@@ -1,19 +1,15 @@
-"""Tests of whether samples share a median, a spread or a mean.
+"""Tests of whether samples share a median, a girdle's pole or a mean.
 
-Each sample gives a row of evidence, and a test takes the rows of those that are compared. It
-returns its statistic, its p-value, and for a pair perhaps one more figure.
+Each sample gives its evidence, and a test takes the evidence of those that are compared.
 """
 
-import math
+from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry import (
-    COINCIDENT,
     Array,
     angle_between,
-    divide,
-    dot,
     exp_map,
     log_map,
     norm,
@@ -22,15 +18,31 @@ from ..geometry import (
 )
 from ..linalg import eigen, tangent_eigen
 from .bootstrap import center_covariance
+from .contrast import Cell, Contrast, contrast, differences
 from .fisher import angle_of, gap_of
-from .replicates import LEAST_SIZE, Draws, Member, effective_size, simulated_pvalue
+from .replicates import LEAST_SIZE, Draws, Member, simulated_pvalue
 
 # From this many units on, they are taken as parts of one sample and not as replicates of it.
 MANY_UNITS = 30
 # These replicates are cheap, and the critical angle gets published: take this many times more.
 _WATSON_DRAWS = 20
 
-Verdict = tuple[float, float, float]
+
+class Verdict(NamedTuple):
+    """A test's result, with any further figures for a pair, by name."""
+
+    statistic: float
+    pvalue: float
+    figures: dict[str, float]
+
+
+class Evidence(NamedTuple):
+    """What a test needs of each sample, which is NaN for those that cannot be tested."""
+
+    size: Array
+    center: Array
+    # The centre's d × d covariance, or for Watson's V the mean of 1 - cos θ.
+    variation: Array
 
 
 def holm(pvalues: Array) -> Array:
@@ -42,103 +54,58 @@ def holm(pvalues: Array) -> Array:
     return adjusted
 
 
-def _common_plane(centers: Array, covariances: Array, axial: bool) -> tuple[Array, Array]:
-    """Carry the medians and their covariances to one tangent space, along great circles."""
+def common_plane(centers: Array, axial: bool) -> tuple[Array, Array]:
+    """Lay centres out in the tangent plane at their principal axis.
+
+    Also return, for each, the matrix that carries its own tangent vectors to that plane along a
+    great circle. So samples keep their shapes, however far apart they lie.
+    """
     base = eigen(centers.T @ centers)[1][0]
     base = base * np.copysign(1, centers.sum(axis=0) @ base)
-    if axial:
-        centers = centers * np.copysign(1, centers @ base)[:, None]
+    signs = np.copysign(1, centers @ base)[:, None] if axial else np.ones((len(centers), 1))
+    centers = centers * signs
     basis, angle = tangent_basis(base), angle_between(centers, base)[:, None]
     heading = centers @ basis.T
     # At the base and its antipode any heading will do.
     heading[norm(heading) < 1e-14] = np.eye(len(basis))[0]
     heading /= norm(heading)[:, None]
     turned = (np.cos(angle) - 1) * (heading @ basis) - np.sin(angle) * base
-    carried = basis + heading[:, :, None] * turned[:, None, :]
-    return angle * heading, carried @ covariances @ carried.mT
+    return angle * heading, signs[:, None] * (basis + heading[:, :, None] * turned[:, None, :])
 
 
-def _johansen(places: Array, covariances: Array, sizes: Array) -> tuple[float, float]:
-    """Return the Wald statistic of a common place, and its p-value; on a line it is Welch's test.
+def center_evidence(member: Member, draws: Draws) -> tuple[float, Array, Array]:
+    """Return the `Evidence` of a median or pole; for a few units, of the mean of their own."""
+    member = member.unrounded(draws.rng)
+    center, size, axial = member.center, member.size, member.axial or member.of == "pole"
+    if (
+        member.units is None
+        or size >= MANY_UNITS
+        or (member.of == "pole" and np.bincount(member.units).min() < LEAST_SIZE)
+    ):
+        covariance, size = center_covariance(member, draws)
+    else:
+        own = member.by_unit().center
+        center = exp_map(center, log_map(center, own, axial).mean(axis=0))
+        covariance = np.cov(log_map(center, own, axial).T) / (size * member.variance_share)
+    variances = tangent_eigen(covariance, center)[0]
+    return size if variances[-1] > 1e-12 * variances[0] + 1e-28 else np.nan, center, covariance
 
-    Each place is weighed by its own covariance, so spreads and sizes may differ. Johansen's
-    (1980) F approximation allows for the covariances being estimated.
-    """
-    from scipy.special import fdtrc
 
-    precisions = np.linalg.inv(covariances)
-    shares = np.linalg.solve(precisions.sum(axis=0), precisions)
-    offsets = places - np.einsum("kij,kj->i", shares, places)
-    statistic = float(dot(offsets, np.einsum("kij,kj->ki", precisions, offsets)).sum())
-    rest = np.eye(places.shape[1]) - shares
-    traces = np.einsum("kij,kji->k", rest, rest) + np.einsum("kii->k", rest) ** 2
-    doubt, freedom = (traces / (2 * (sizes - 1))).sum(), places.shape[1] * (len(places) - 1)
-    scale = freedom + 2 * doubt - 6 * doubt / (freedom + 2)
-    return statistic, float(
-        fdtrc(freedom, freedom * (freedom + 2) / (3 * doubt), statistic / scale)
+def center_contrast(evidence: Evidence, axial: bool) -> Contrast:
+    """Contrast medians or poles."""
+    places, carriers = common_plane(evidence.center, axial)
+    covariances = carriers @ evidence.variation @ carriers.mT
+    return contrast(
+        list(map(Cell, places, covariances, evidence.size - 1)), differences(len(places))
     )
 
 
-def median_evidence(member: Member, draws: Draws) -> Array:
-    """Return the size, the median and its covariance; for a few units, their medians' mean."""
-    member = member.unrounded(draws.rng)
-    center, size = member.center, member.size
-    if member.units is None or size >= MANY_UNITS:
-        covariance, size = center_covariance(member, draws)
-    else:
-        medians = member.by_unit().center
-        center = exp_map(center, log_map(center, medians, member.axial).mean(axis=0))
-        covariance = np.cov(log_map(center, medians, member.axial).T) / size
-    variances = tangent_eigen(covariance, center)[0]
-    usable = variances[-1] > 1e-12 * variances[0] + 1e-28
-    return np.r_[size if usable else np.nan, center, covariance.ravel()]
-
-
-def median_test(evidence: Array, axial: bool, draws: Draws) -> Verdict:
-    """Test for a common median."""
-    dimension = math.isqrt(evidence.shape[1])
-    sizes, centers, covariances = np.split(evidence, [1, 1 + dimension], axis=1)
-    carried = _common_plane(centers, covariances.reshape(-1, dimension, dimension), axial)
-    return *_johansen(*carried, sizes[:, 0]), np.nan
-
-
-def _log_spread(mean_angle: Array, size: Array | float) -> Array:
-    """Return the log of a mean angle, corrected for the median lying among the directions."""
-    return np.log(np.where(mean_angle > COINCIDENT, mean_angle, np.nan) / (1 - 0.64 / size))
-
-
-def spread_evidence(member: Member, draws: Draws) -> Array:
-    """Return (size, log spread, its variance) of the whole sample, and of its replicate units.
-
-    The second three are 0 where the units are too many or too small to be replicates.
-    """
-    angles = angle_between(member.vectors, member.center, member.axial)
-    weights = np.ones(len(angles)) if member.weights is None else member.weights
-    units = np.arange(len(angles)) if member.units is None else member.units
-    shares, mean = np.bincount(units, weights) / weights.sum(), np.average(angles, weights=weights)
-    pulls = np.bincount(units, weights * (divide(angles, mean) - 1)) / weights.sum()
-    variance, size = divide(pulls**2, 1 - shares).sum(), effective_size(shares)
-    whole = [size, _log_spread(mean, size), variance if variance > 1e-24 else np.nan]
-    if member.units is None or member.size >= MANY_UNITS or np.bincount(units).min() < LEAST_SIZE:
-        return np.r_[whole, 0, 0, 0]
-    each = member.by_unit()
-    logs = _log_spread(each.mean_angle(), each.moments.effective_size)
-    own = np.array([len(logs), logs.mean(), logs.var(ddof=1) / len(logs)])
-    return np.r_[whole, own if own[2] > 1e-24 else np.zeros(3)]
-
-
-def spread_test(evidence: Array, axial: bool, draws: Draws) -> Verdict:
-    """Test for a common spread. The third result is the first sample's over the second's."""
-    sizes, logs, variances = (evidence[:, 3:] if evidence[:, 3].all() else evidence[:, :3]).T
-    return *_johansen(logs[:, None], variances[:, None, None], sizes), np.exp(logs[0] - logs[1])
-
-
-def mean_evidence(member: Member, draws: Draws) -> Array:
-    """Return the size, the mean of 1 - cos θ, and the mean direction; of the units', if any."""
+def mean_evidence(member: Member, draws: Draws) -> tuple[float, Array, Array]:
+    """Return the `Evidence` of a mean direction; that of the units' means, if there are units."""
     member = member.unit_means()
     angles = angle_between(member.vectors, member.center, member.axial)
     gap = np.average(gap_of(angles), weights=member.weights)
-    return np.r_[member.size, gap if gap > 1e-28 else np.nan, member.center]
+    return member.size if gap > 1e-28 else np.nan, member.center, gap
 
 
 def _watson_v(strengths: Array, means: Array) -> Array:
@@ -149,25 +116,26 @@ def _watson_v(strengths: Array, means: Array) -> Array:
     )
 
 
-def mean_test(evidence: Array, axial: bool, draws: Draws) -> Verdict:
-    """Test for a common mean by Watson's (1983) V. The third result is the critical angle.
+def mean_test(evidence: Evidence, axial: bool, draws: Draws) -> Verdict:
+    """Test for a common mean by Watson's (1983) V, and give the critical angle.
 
     Replicates follow Fisher's law with each sample's own k: 2k (n - R) is χ², and given R the
     mean has the concentration kR. The angle is McFadden and McElhinny's (1990).
     """
-    sizes, gaps, means = evidence[:, 0], evidence[:, 1], evidence[:, 2:]
+    sizes, means, gaps = evidence
     if axial:
         means = means * np.copysign(1, means @ eigen(means.T @ means)[1][0])[:, None]
     k = (sizes - 1) / (sizes * gaps)
     strengths, shape = k * sizes * (1 - gaps), (_WATSON_DRAWS * (draws.count + 1) - 1, len(sizes))
     observed = float(_watson_v(strengths, means))
     shortfall = np.minimum(draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), 0.99 * sizes)
-    pull = k * (sizes - shortfall)
-    gap = -np.log1p(draws.rng.random(shape) * np.expm1(-2 * pull)) / pull
+    concentration = k * (sizes - shortfall)
+    gap = -np.log1p(draws.rng.random(shape) * np.expm1(-2 * concentration)) / concentration
     turn, ring = 2 * np.pi * draws.rng.random(shape), np.sqrt(gap * (2 - gap))
     drawn = np.stack([ring * np.cos(turn), ring * np.sin(turn), 1 - gap], axis=-1)
     replicates = _watson_v((sizes - 1) / shortfall * (sizes - shortfall), drawn)
     half = np.quantile(replicates, 0.95, method="weibull") / 2
     critical = half * (2 * strengths[:2].sum() - half) / (2 * strengths[:2].prod())
     critical = angle_of(critical) if half < 2 * strengths[:2].min() else np.pi
-    return observed, simulated_pvalue(observed, replicates), float(critical)
+    pvalue = simulated_pvalue(observed, replicates)
+    return Verdict(observed, pvalue, {"critical_angle": float(critical)})

@@ -77,4 +77,4 @@ def energy_test(members: list[Member], draws: Draws) -> Verdict:
         energy(np.stack([deal() for _ in range(count)])) for count in draws.batches(counts.size)
     ]
     observed = float(energy(counts[None])[0])
-    return observed, simulated_pvalue(observed, np.concatenate(replicates)), np.nan
+    return Verdict(observed, simulated_pvalue(observed, np.concatenate(replicates)), {})

@@ -1,23 +1,30 @@
 """One figure that compares samples: their medians, spreads and shapes."""
 
-from typing import Any, Unpack
+from typing import Any, Unpack, get_args
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...engine.arguments import check_share
+from ...core.geometry import exp_map, log_map
+from ...directions.constructors import Directions
+from ...engine.arguments import check_level, check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...messages import check_choice
+from ...stats.inference.units import Of, Units, check_quantity
 from .. import style
+from ..estimates import as_tested
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import draw_regions
 from ..hemisphere.figure import NetFigure
-from ..keywords import ColourKeywords, FigureKeywords, ScatterKeywords, ViewKeywords
+from ..hemisphere.net import Net
+from ..keywords import ColourKeywords, FigureKeywords, ScatterKeywords, Shared, ViewKeywords
 from ..panels import Layer, arrange
 from ..picture import picture
+from ..steps import StepFigure, check_pairs
 
 
 class _Keywords(FigureKeywords, ColourKeywords, ViewKeywords, ScatterKeywords):
@@ -30,12 +37,15 @@ def compare(
     tau: float = 0.5,
     dim: Dims = None,
     *,
+    of: Of = "median",
+    reference: Directions | None = None,
+    paired: bool = False,
     level: float = 0.95,
     n_resamples: int = 999,
     rng: Any = 0,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Compare samples in one figure: medians and contours, spreads, and axis ratios.
+    """Compare samples in one figure, each with its confidence interval.
 
     With `nested`, each unit is drawn too.
 
@@ -43,8 +53,18 @@ def compare(
     ----------
     tau : float, default 0.5
         The share outside the contours. A larger tau is a smaller, more central region.
-    level, n_resamples : optional
-        As in `confidence_region`.
+    of : {"median", "spread", "alignment"}, default "median"
+        "median" draws three panels: the medians with their contours, the semi-axes, and the axis
+        ratios. The others draw the mean angle or the orientation number that `compare` tests,
+        with the last label of the `groupby` along the x axis and any other in colours.
+    reference : array_like or DataArray, optional
+        The axis of "alignment".
+    paired : bool, default False
+        Whether to join the points of units that have the same label.
+    level : float, default 0.95
+        The confidence level.
+    n_resamples : int, default 999
+        The number of bootstrap replicates for "median".
     rng : int or numpy.random.Generator, default 0
         The seed of that bootstrap, fixed so that a figure can be drawn again.
 
@@ -53,6 +73,11 @@ def compare(
     >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.compare(n_resamples=99)
     <Grid of 1 × 3 panels>
     """
+    check_choice("of", of, get_args(Of))
+    check_quantity(of, reference)
+    check_pairs(selection, paired)
+    if of != "median":
+        return _one_quantity(selection, dim, of, reference, paired, check_level(level), shared)
     share, facets = check_share(tau), Facets(selection, dim, shared, most=20_000)
     (panel,) = arrange(facets, shared, overlay=True)
     region = facets.view.confidence_region(
@@ -65,6 +90,8 @@ def compare(
     curves = facets.contours(share, "elliptical")
     units = dict(facets.units()) if selection.nesting else {}
     for net, _ in figure.nets():
+        if paired:
+            _join(net, facets, [layer.sample for layer in layers])
         for layer in layers:
             if layer.sample in units:
                 net.points(
@@ -115,6 +142,47 @@ def compare(
     for words, fill in (("minor", style.paper()), ("major", grey)):
         figure.explain(words, Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1))
     return figure.finish()
+
+
+def _one_quantity(
+    selection: Selection,
+    dim: Dims,
+    of: str,
+    reference: Directions | None,
+    paired: bool,
+    level: float,
+    shared: Shared,
+) -> Axes | Grid:
+    layout = selection.layout(dim)
+    if not layout.sizes:
+        raise ValueError("There is only one sample. Try .sph.groupby('mix').plot.compare().")
+    *_, (name, labels) = layout.names().labels.items()
+    others = selection._replace(groupings=selection.groupings[:-1])
+    pooled = layout.reduced if selection.groupings else [*layout.reduced, name]
+    facets = Facets(others, pooled, shared, most=1, kind=None)
+    if list(facets.labels) != list(layout.sizes)[:-1]:
+        raise ValueError(
+            f"With of={of!r}, select may only pick among the colours. Select the data first, or "
+            f"draw plot.profile({name!r}, of={of!r})."
+        )
+    series, words = as_tested(selection, dim, of, reference, level)
+    figure = StepFigure(facets, shared, labels, is_ordered=False, paired=paired, joins_steps=False)
+    figure.draw(str(name), words, series)
+    return figure.finish_with(series[0], 0, level)
+
+
+def _join(net: Net, facets: Facets, samples: list[int]) -> None:
+    """Join each unit's medians, from one value of the last label to the next."""
+    own = Units(facets.selection, facets.dim, "median", None, None).own
+    width, shares = len([*facets.labels.values()][-1]), np.linspace(0, 1, 20)[:, None]
+    for sample in (each for each in samples if each + 1 in samples and (each + 1) % width):
+        first, second = own.of(sample), own.of(sample + 1)
+        for at, to in zip(
+            *np.intersect1d(first.unit, second.unit, return_indices=True)[1:], strict=True
+        ):
+            start = first.values[at]
+            path = exp_map(start, shares * log_map(start, second.values[to], facets.marks.axial))
+            net.curve(path, color=style.ink(0.4), linewidth=0.5, gid="pairs")
 
 
 def _intervals(

@@ -1,58 +1,47 @@
 """Statistics along a coordinate, such as the depth in a specimen."""
 
+import math
 from collections.abc import Hashable
-from typing import Any, NamedTuple, Unpack, cast
+from typing import Any, Unpack
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from numpy.typing import ArrayLike
 from xarray.groupers import BinGrouper
 
-from ...core.geometry import Array
-from ...core.ranking import Ranking
-from ...core.samples.passes import Ragged
-from ...directions.attributes import UNFOLDED
+from ...core.geometry import Array, exp_map
+from ...directions.attributes import RADIAN, UNFOLDED
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...directions.conventions import CONVENTIONS, Convention, default_convention
 from ...directions.positions import position_names
-from ...engine.arguments import check_share
+from ...engine.arguments import check_level, check_share
 from ...engine.fibres import warn_of_binned_midpoints
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
-from .. import style
-from ..chart import ChartFigure
+from ...stats.inference.regress import fit_trends, from_numbers, to_numbers
+from ...stats.inference.units import Units, check_quantity
+from ..estimates import (
+    OF_MOMENTS,
+    Series,
+    angle_names,
+    as_tested,
+    convention_of,
+    described,
+    over_units,
+)
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.view import middle
 from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
-from ..look import axis_words, group_colours
-from ..panels import Layer
+from ..look import axis_words
 from ..picture import picture
-
-_DASHES = ("solid", (0, (4, 1.5)), (0, (1, 1)))
-# A coordinate with up to this many values needs no bins.
-_FEW_VALUES = 30
-# A step with fewer directions is drawn as an open symbol, without a band.
-_LEAST_IN_STEP = 15
-_OF_MOMENTS = ("tensor", "xx", "yy", "zz", "xy", "xz", "yz", "eigenvalues", "hermans")
+from ..steps import FEW_STEPS, LEAST_IN_STEP, StepFigure
 
 
 class _Keywords(HueKeywords, ColourKeywords, PointKeywords):
     pass
-
-
-class _Series(NamedTuple):
-    """A quantity for each step of each sample, perhaps with a band as (low, high)."""
-
-    name: str
-    values: Array
-    band: Array | None = None
 
 
 @picture
@@ -65,28 +54,43 @@ def profile(
     reference: Directions | None = None,
     bins: int | ArrayLike | None = None,
     tau: float = 0.5,
+    level: float = 0.95,
+    paired: bool = False,
+    trend: bool = False,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw angles, the spread or the orientation tensor along a coordinate.
+    """Draw angles, the spread, the alignment or the orientation tensor along a coordinate.
+
+    With `nested`, each unit is a point, and each step shows their mean with its confidence
+    interval. Without it, a band shows the middle of the directions.
 
     Parameters
     ----------
     along : str
-        The coordinate or dimension. For layers of fibres that have a length, use `cut` and then
-        its `layer_z`: whole fibres, binned by their midpoints, misstate the layers near a face.
+        The coordinate or dimension: numbers, dates, or labels in their sorted or categorical
+        order. For layers of fibres that have a length, use `cut` and then its `layer_z`: whole
+        fibres, binned by their midpoints, misstate the layers near a face.
     of : str, default "angles"
-        "angles": those of each step's median, or with `reference` the median angle to that. One
-        angle's name, such as "elevation": that alone. "spread": the median angle to each step's
-        median. "tensor": the diagonal of the orientation tensor. One entry, such as "xy": that
-        alone. "eigenvalues": the tensor's. "hermans": Hermans' factor.
+        "angles" draws those of each step's median, or with `reference` the median angle to that.
+        One angle's name, such as "elevation", draws that alone. "spread" is the median angle to
+        each step's median; with `nested` or `trend` it is the mean angle, which the tests use.
+        "alignment" is the orientation number and "hermans" Hermans' factor. "tensor" is the
+        diagonal of the orientation tensor, a name such as "xy" one entry, and "eigenvalues" its
+        eigenvalues.
     reference : array_like or DataArray, optional
-        The direction to which "angles" and "hermans" are measured.
+        The direction to which "angles", "alignment" and "hermans" are measured.
     bins : int or list of float, optional
         The number of steps, or their edges. By default each value of a dimension or of a
         coordinate with up to 30, and else up to 10 steps of 15 or more directions. A step in
         which a sample has fewer than 15 is drawn as an open symbol, without a band.
     tau : float, default 0.5
         The share of the directions outside the band of an angle, half on each side.
+    level : float, default 0.95
+        The confidence level of the intervals.
+    paired : bool, default False
+        Whether to join the points of units that have the same label.
+    trend : bool, default False
+        Whether to draw the line that `regress` fits to the median, the spread or the alignment.
 
     Examples
     --------
@@ -98,195 +102,112 @@ def profile(
     along = along if along in data.coords else position_names(data).get(str(along), along)
     dim = [*layout.reduced, along] if along in layout.kept else dim
     share, facets = check_share(tau), Facets(selection, dim, shared, most=1, kind=None)
-    own = [each for each in CONVENTIONS if each.frame == facets.marks.frame]
-    named = {name: each for each in own[::-1] for name in each.names}
-    check_choice("of", of, ["angles", "spread", *_OF_MOMENTS, *named])
-    if reference is not None and of not in ("angles", "hermans"):
-        raise ValueError(f"of={of!r} has no use for a reference. Leave it out.")
-    coord = find_coordinate(selection.data, along, "along", is_method=False)
-    if coord.dtype.kind not in "fiu":
-        raise TypeError(
-            f"along must hold numbers, not {coord.dtype}. For labels, use plot.compare()."
-        )
-    if bins is None and along not in selection.data.dims and len(np.unique(coord)) > _FEW_VALUES:
-        bins = _default_edges(facets, coord)
-    stepped = facets.selection.groupby(
-        [along] if bins is None else {along: BinGrouper(cast(Any, bins), include_lowest=True)}
+    check_choice(
+        "of", of, ["angles", "spread", "alignment", *OF_MOMENTS, *angle_names(facets.marks)]
     )
-    has_center = of not in _OF_MOMENTS and reference is None
-    steps = Facets(stepped, facets.dim, DEFAULTS, kind="circular" if has_center else None)
-    grouping = stepped.groupings[-1]
-    if bins is not None:
-        warn_of_binned_midpoints(stepped.data, along, grouping)
-    places = grouping.labels if bins is None else grouping.coords[f"{grouping.name}_mid"].values
-    if of in _OF_MOMENTS:
-        series, words = _moments(steps, of, reference)
-    elif of == "spread" or reference is not None:
-        angles = steps.by_point(
-            steps.view.angle_to(steps.fitted["center"] if reference is None else reference)
+    if of not in ("angles", "hermans"):
+        check_quantity(of, reference)
+    coord = find_coordinate(data, along, "along", is_method=False)
+    is_ordered = isinstance(coord.dtype, np.dtype) and coord.dtype.kind in "fiumM"
+    if not is_ordered and (bins is not None or trend):
+        raise TypeError(f"bins and trend need numbers or dates, but {along!r} holds labels.")
+    if is_ordered and bins is None and along not in data.dims:
+        n_units = math.prod(len(each.labels) for each in selection.nesting if not each.block)
+        bins = (
+            _default_edges(facets, coord)
+            if len(np.unique(coord)) > max(FEW_STEPS, n_units)
+            else None
         )
-        low, line, high = _quantiles(steps, angles, [share / 2, 0.5, 1 - share / 2])
-        series, words = (
-            [_Series("", line, np.stack([low, high]))],
-            f"angle to the {'median' if has_center else 'reference'} (°)",
-        )
+    stepped, places = _steps(facets.selection, coord, bins)
+    level, notes = check_level(level), []
+    if of == "alignment" or (of == "spread" and (selection.nesting or trend)):
+        series, words = as_tested(stepped, facets.dim, of, reference, level)
+    elif selection.nesting:
+        series, words = over_units(stepped, facets.dim, len(places), of, reference, level)
     else:
-        convention = named.get(of) or default_convention(steps.marks.frame, steps.marks.axial)
-        series = [
-            each
-            for each in _angles(steps, len(places), convention, share)
-            if of == "angles" or each.name == of
+        series, words, steps = described(stepped, facets.dim, len(places), of, reference, share)
+        notes = [
+            each.replace("are drawn; the statistics use all", "make the bands")
+            for each in steps.notes
         ]
-        words = "angle (°)" if of == "angles" else f"{of.replace('_', ' ')} (°)"
+    counts = Facets(stepped, facets.dim, DEFAULTS, most=1, kind=None).counts
     if coord.attrs.get("long_name") == UNFOLDED:
         # Each step holds the same directions again.
-        facets.counts = steps.counts.reshape(facets.n_samples, -1).max(axis=1)
-    sparse = (steps.counts > 0) & (steps.counts < _LEAST_IN_STEP)
-    figure = ChartFigure(facets, shared, overlay=True)
-    figure.notes = [
-        note.replace("are drawn; the statistics use all", "make the bands") for note in steps.notes
-    ]
-    for ax, panel in figure.charts(axis_words(coord), words):
-        for layer in panel.layers:
-            _draw(figure, ax, layer, places, series, sparse)
-    if sparse.any():
-        symbol = Line2D([], [], color=style.ink(), marker="o", mfc="none", ms=3, linestyle="")
-        figure.explain(f"under {_LEAST_IN_STEP} directions", symbol)
-    if series[0].band is not None:
-        figure.explain(f"middle {100 * (1 - share):g}%", Patch(color=style.ink(0.2), linewidth=0))
-    return figure.finish()
+        facets.counts = counts.reshape(facets.n_samples, -1).max(axis=1)
+    figure = StepFigure(facets, shared, places, is_ordered, paired)
+    figure.notes = notes or figure.notes
+    trends = _trends(facets, coord, of, reference, series) if trend else None
+    figure.draw(axis_words(coord), words, series, counts, trends)
+    return figure.finish_with(series[0], share, level)
 
 
-def _default_edges(facets: Facets, coord: xr.DataArray) -> list[float]:
+def _steps(selection: Selection, coord: xr.DataArray, bins: Any) -> tuple[Selection, Array]:
+    """Split the samples into steps, and return where those lie."""
+    if bins is None:
+        stepped = selection.groupby([coord.name])
+        return stepped, stepped.groupings[-1].labels
+    numbers = coord.copy(data=to_numbers(coord.values)) if coord.dtype.kind in "mM" else coord
+    if coord.dtype.kind in "mM" and np.ndim(bins):
+        bins = to_numbers(np.asarray(bins, dtype=coord.dtype))
+    binned = selection._replace(data=selection.data.assign_coords({coord.name: numbers.variable}))
+    grouping = binned.groupby({coord.name: BinGrouper(bins, include_lowest=True)}).groupings[-1]
+    warn_of_binned_midpoints(selection.data, coord.name, grouping)
+    stepped = selection._replace(groupings=(*selection.groupings, grouping))
+    return stepped, from_numbers(grouping.coords[f"{grouping.name}_mid"].values, coord)
+
+
+def _default_edges(facets: Facets, coord: xr.DataArray) -> Array:
     """Return the edges of equal steps, of which the sparse ones are joined to their neighbours."""
     present = facets.selection.data.notnull().all(COMPONENT)
-    values = coord.broadcast_like(present).where(present).values
+    values = to_numbers(coord.broadcast_like(present).where(present).values)
     values = values[np.isfinite(values)]
-    counts, edges = np.histogram(values, np.clip(facets.counts.max() // _LEAST_IN_STEP, 2, 10))
+    counts, edges = np.histogram(values, np.clip(facets.counts.max() // LEAST_IN_STEP, 2, 10))
     kept, in_step = [edges[0]], 0
     for count, rest, edge in zip(counts, len(values) - np.cumsum(counts), edges[1:], strict=True):
         in_step += count
-        if min(in_step, rest) >= _LEAST_IN_STEP:
+        if min(in_step, rest) >= LEAST_IN_STEP:
             kept, in_step = [*kept, edge], 0
-    return [*kept, edges[-1]] if len(kept) > 1 else [edges[0], np.median(values), edges[-1]]
+    edges = np.r_[kept if len(kept) > 1 else [edges[0], np.median(values)], edges[-1]]
+    # Dates are rounded on their way back, which must not cut off the first or the last.
+    edges[[0, -1]] += np.array([-1e-9, 1e-9]) * (coord.dtype.kind in "mM")
+    return from_numbers(np.unique(edges), coord)
 
 
-def _draw(
-    figure: ChartFigure,
-    ax: Axes,
-    layer: Layer,
-    places: Array,
-    series: list[_Series],
-    sparse: Array,
-) -> None:
-    own, shared = slice(layer.sample * len(places), (layer.sample + 1) * len(places)), figure.shared
-    marker = layer.marker if len(places) <= _FEW_VALUES or shared["marker"] else ""
-    figure.explain_line(layer, marker=marker)
-    # With no groups to tell apart, the colours go to the quantities.
-    by_series = (
-        figure.facets.n_samples == 1
-        and len(series) > 1
-        and shared["color"] is None
-        and shared["palette"] is not None
-    )
-    names = [each.name for each in series]
-    usual = group_colours(shared if by_series else DEFAULTS, names, range(len(names)), 0)
-    for at, (each, dashes) in enumerate(zip(series, _DASHES, strict=False)):
-        colour = usual[at] if by_series else layer.colour_or(usual[at])
-        look: dict[str, Any] = {"linestyle": dashes, "linewidth": 1.1}
-        ax.plot(
-            places,
-            each.values[own],
-            color=colour,
-            marker=marker,
-            ms=shared["size"] or 3,
-            markevery=~sparse[own],
-            gid=each.name or "profile",
-            **look,
+def _trends(
+    facets: Facets, coord: xr.DataArray, of: str, reference: Directions | None, series: list[Series]
+) -> tuple[Array, Array]:
+    """Return places along the coordinate, and series × sample × place of the fitted lines."""
+    if of in OF_MOMENTS or (of == "angles" and reference is not None):
+        raise ValueError(
+            "A trend is fitted to the median's angles, of='spread' or of='alignment'. For the "
+            "nearness to an axis, use of='alignment' with that reference."
         )
-        if sparse[own].any():
-            ax.plot(
-                places[sparse[own]],
-                each.values[own][sparse[own]],
-                color=colour,
-                marker=layer.marker,
-                ms=shared["size"] or 3,
-                mfc=ax.get_facecolor(),
-                linestyle="",
-                gid="sparse",
-            )
-        if each.band is not None:
-            alpha = 0.2 if shared["alpha"] is None else shared["alpha"]
-            band = np.where(sparse, np.nan, each.band)[:, own]
-            ax.fill_between(places, *band, color=colour, alpha=alpha, linewidth=0, gid="band")
-        if len(series) > 1:
-            figure.explain(
-                each.name,
-                Line2D(
-                    [], [], color=colour if by_series else figure.key_colour(layer, colour), **look
-                ),
-            )
-
-
-def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list[_Series], str]:
-    if of == "hermans":
-        found = steps.view.fabric(steps.dim, reference=reference)["hermans"]
-        return [
-            _Series("", steps.by_sample(found))
-        ], "Hermans' factor" + ", own axis of each step" * (reference is None)
-    if of == "eigenvalues":
-        values = steps.by_sample(steps.view.fabric(steps.dim)["eigenvalues"])
-        return [
-            _Series(name, each) for name, each in zip(("e₁", "e₂", "e₃"), values.T, strict=True)
-        ], "eigenvalue"
-    tensor = steps.by_sample(steps.view.orientation_tensor(steps.dim))
-    if of != "tensor":
-        return [
-            _Series("", tensor[:, "xyz".index(of[0]), "xyz".index(of[1])])
-        ], f"orientation tensor, {of}"
-    names = ("north", "east", "down") if steps.marks.frame == "ned" else ("xx", "yy", "zz")
-    return [_Series(name, tensor[:, at, at]) for at, name in enumerate(names)], "orientation tensor"
-
-
-def _quantiles(steps: Facets, values: Array, shares: list[float]) -> Array:
-    """Return share × step, from a value for each point."""
-    known = np.flatnonzero(~np.isnan(values) & (steps.weights > 0))
-    order = known[np.argsort(steps.numbers[known], kind="stable")]
-    sizes = np.bincount(steps.numbers[known], minlength=steps.n_samples)
-    # A ranking is of radii, which are positive.
-    low = values[known].min(initial=0)
-    ranking = Ranking(Ragged(sizes, values[order] - low, steps.weights[order]))
-    return ranking.quantile(1 - np.array(shares)).T + low
-
-
-def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -> list[_Series]:
-    """Return the medians' angles, each sample's on one side, with the bands of the directions'."""
-    samples = np.arange(steps.n_samples).reshape(-1, n_steps)
-    toward = np.repeat([middle(steps, each.tolist()) for each in samples], n_steps, axis=0)
-    axial, centers = steps.marks.axial, steps.centers
-    if axial:
-        toward = toward * np.sign(
-            np.take_along_axis(toward, np.abs(toward).argmax(axis=1)[:, None], 1)
-        )
-        centers = np.concatenate([_without_jumps(centers[own], toward[own[0]]) for own in samples])
-    bearing, tilt = convention.to_angles(centers, False, toward)
-    bearing = bearing - 360 * (convention.to_angles(toward, False, None)[0] > 270)
-    bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.numbers])
-    own = bearing[steps.numbers]
-    bearings = own + (bearings - own + 180) % 360 - 180
-    return [
-        _Series(name, line, _quantiles(steps, values, [share / 2, 1 - share / 2]))
-        for name, line, values in zip(
-            convention.names, (bearing, tilt), (bearings, tilts), strict=True
-        )
-    ]
-
-
-def _without_jumps(axes: Array, start: Array) -> Array:
-    """Give each axis by the end that is nearer the one before it."""
-    axes = axes.copy()
-    for axis in axes:
-        if not np.isnan(axis[0]):
-            axis *= np.copysign(1, axis @ start)
-            start = axis
-    return axes
+    quantity = of if of in ("spread", "alignment") else "median"
+    units = Units(facets.selection, facets.dim, quantity, reference, None)
+    numbers = to_numbers(coord.values)
+    places = np.linspace(np.nanmin(numbers), np.nanmax(numbers), 101)
+    lines = np.full((len(series), facets.n_samples, len(places)), np.nan)
+    convention = convention_of(of, facets.marks)
+    for sample, trend in enumerate(fit_trends(facets.selection, units, coord)):
+        if trend is not None and quantity != "median":
+            values = units.unlinked(trend.line.at(places))[:, 0]
+            lines[0, sample] = values * (RADIAN if of == "spread" else 1)
+        elif trend is not None:
+            drawn = [each.values if each.units is None else each.units for each in series]
+            middles = [np.nanmedian(each.reshape(facets.n_samples, -1)[sample]) for each in drawn]
+            path = exp_map(trend.center, trend.line.at(places) @ trend.axes)
+            ends = [
+                dict(
+                    zip(
+                        convention.names,
+                        convention.to_angles(end * path, False, end * trend.center),
+                        strict=True,
+                    )
+                )
+                for end in (1, -1)[: 1 + facets.marks.axial]
+            ]
+            options = np.array([[end[each.name] for each in series] for end in ends])
+            # The line takes the end of an axis, and the turn of its bearing, that the points have.
+            options += 360 * np.round((middles - options[..., 50]) / 360)[..., None]
+            lines[:, sample] = options[np.abs(options[..., 50] - middles).sum(axis=1).argmin()]
+    return from_numbers(places, coord), lines

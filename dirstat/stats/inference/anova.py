@@ -102,13 +102,18 @@ class Anova(Topic):
             _warn_of_recurring_units(units, samples[0], labels)
         terms = [[0]] if len(labels) == 1 else [[0], [1], [0, 1]]
         designs = [_design(term, order, sizes) for term in terms]
-        rows, untestable = [], set()
+        rows, untestable = [], set[int]()
         for family in families:
             cells = units.cells(family)
             for design in designs:
                 found = contrast(cells, design)
                 rows.append(
-                    (found.f_statistic, len(found.estimate), found.denominator_freedom, found.pvalue)
+                    (
+                        found.f_statistic,
+                        len(found.estimate),
+                        found.denominator_freedom,
+                        found.pvalue,
+                    )
                 )
                 if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
                     untestable.update(family.ravel())
@@ -117,7 +122,9 @@ class Anova(Topic):
         shape = [*(layout.sizes[each] for each in layout.kept), len(terms)]
         variables = {
             name: ([*layout.kept, "term"], np.reshape(values, shape), describe(words))
-            for (name, words), values in zip(_LONG_NAMES.items(), zip(*rows, strict=True), strict=True)
+            for (name, words), values in zip(
+                _LONG_NAMES.items(), zip(*rows, strict=True), strict=True
+            )
         }
         coords = layout.coords().to_dataset().drop_dims(labels).coords
         names = text([":".join(str(labels[at]) for at in term) for term in terms])

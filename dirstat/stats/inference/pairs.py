@@ -15,6 +15,8 @@ from ...engine.layout import Layout
 from ...messages import listing, suggest
 
 _MAX_COMPARED = 200
+# The dimensions of a fact that is a vector or a matrix.
+ENTRIES = ("_entry", "_entry2")
 
 
 class Pairs:
@@ -59,29 +61,62 @@ class Pairs:
             "second": ("pair", second),
         }
 
-    def test(self, usable: Array, test: Callable[[Array], Verdict]) -> tuple[Any, ...]:
-        """Return the pairs' verdicts and adjusted p-values, then the overall test."""
-        none = (np.nan, np.nan, np.nan)
-        each = np.array([test(pair) if usable[pair].all() else none for pair in self.index])
+    def families(self, layout: Layout) -> Array:
+        """Return the samples' numbers, with a row for each family."""
+        numbers = xr.DataArray(layout.per_sample(np.arange(layout.n_samples), (), {}))
+        return numbers.transpose(..., *self.dims).values.reshape(-1, len(self._names))
+
+    def test(self, usable: Array, test: Callable[[Array], Verdict]) -> dict[str, Any]:
+        """Return the pairs' verdicts and adjusted p-values, and the overall test, by name."""
+        none = Verdict(np.nan, np.nan, {})
+        each = [test(pair) if usable[pair].all() else none for pair in self.index]
+        pvalues = np.array([one.pvalue for one in each])
         if usable.sum() > 2:
             overall = test(np.flatnonzero(usable))
         else:
-            overall = next((tuple(row) for row in each if not np.isnan(row[1])), none)
-        return *each.T, holm(each[:, 1]), *overall[:2]
+            overall = next((one for one in each if not np.isnan(one.pvalue)), none)
+        figures = {name for one in each for name in one.figures}
+        return {
+            **{name: [one.figures.get(name, np.nan) for one in each] for name in figures},
+            "statistic": [one.statistic for one in each],
+            "pvalue": pvalues,
+            "pvalue_adjusted": holm(pvalues),
+            "overall_statistic": overall.statistic,
+            "overall_pvalue": overall.pvalue,
+        }
 
     def apply(
-        self, function: Callable[[Array], tuple[Any, ...]], facts: xr.DataArray, n_pairwise: int
-    ) -> tuple[xr.DataArray, ...]:
-        """Call a function of sample × fact on each family. Its last two results are scalars."""
-        count = len(self._names)
-        return xr.apply_ufunc(
-            lambda family: function(family.reshape(count, -1)),
-            facts if facts.chunks is None else facts.chunk(dict.fromkeys([*self.dims, "fact"], -1)),
-            input_core_dims=[[*self.dims, "fact"]],
-            output_core_dims=[["pair"]] * n_pairwise + [[], []],
+        self, function: Callable[..., dict[str, Any]], facts: xr.Dataset, results: list[str]
+    ) -> dict[str, xr.DataArray]:
+        """Call a function on each family, with its facts as keywords, each a row for each sample.
+
+        Results that it leaves out are NaN. All are for each pair, but those named `overall_...`.
+        """
+        tails = {name: [dim for dim in each.dims if dim in ENTRIES] for name, each in facts.items()}
+        is_pairwise = [not name.startswith("overall_") for name in results]
+
+        def on_family(*values: Array) -> tuple[Array, ...]:
+            rows = (each.reshape(-1, *each.shape[len(self.dims) :]) for each in values)
+            found = function(**dict(zip(map(str, tails), rows, strict=True)))
+            return tuple(
+                np.broadcast_to(found.get(name, np.nan), (len(self.index),) * pairwise)
+                for name, pairwise in zip(results, is_pairwise, strict=True)
+            )
+
+        found = xr.apply_ufunc(
+            on_family,
+            *(
+                each
+                if each.chunks is None
+                else each.chunk(dict.fromkeys([*self.dims, *tails[name]], -1))
+                for name, each in facts.items()
+            ),
+            input_core_dims=[[*self.dims, *tail] for tail in tails.values()],
+            output_core_dims=[["pair"] * pairwise for pairwise in is_pairwise],
             vectorize=True,
             dask="parallelized",
-            output_dtypes=[float] * (n_pairwise + 2),
+            output_dtypes=[float] * len(results),
             dask_gufunc_kwargs={"output_sizes": {"pair": len(self.index)}},
             keep_attrs=True,
         )
+        return dict(zip(results, found, strict=True))

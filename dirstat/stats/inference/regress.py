@@ -145,7 +145,10 @@ class Regress(Topic):
                 scale * (values if across else values[:, 0]), words + _SLOPES[of], across, unit
             )
             for end, words, values in zip(
-                ("", "_low", "_high"), ("", "low limit of the ", "high limit of the "), slopes, strict=True
+                ("", "_low", "_high"),
+                ("", "low limit of the ", "high limit of the "),
+                slopes,
+                strict=True,
             )
         }
         fields["pvalue"], coords = Field(pvalue, "p-value"), {}
@@ -155,7 +158,9 @@ class Regress(Topic):
             fields["intercept"] = Field(intercept, "direction at the origin", (COMPONENT,))
             fields["axes"] = Field(axes, "directions of the slopes", ("axis", COMPONENT))
         elif of == "spread":
-            fields["intercept"] = Field(RADIAN * intercept, "mean angle at the origin", (), "degrees")
+            fields["intercept"] = Field(
+                RADIAN * intercept, "mean angle at the origin", (), "degrees"
+            )
         else:
             fields["intercept"] = Field(intercept, "orientation number at the origin")
         fields["origin"] = Field(from_numbers(origin, coord), f"mean of {coord.name}", (), own_unit)
@@ -229,7 +234,9 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
 def _residuals_are_alike(residuals: Array) -> bool:
     """Ask of residuals what the tests ask of directions, by laying them about a pole."""
     scale = 10 * norm(residuals).max() or 1
-    samples = ArraySamples(np.column_stack([residuals, np.full(len(residuals), scale)]), axial=False)
+    samples = ArraySamples(
+        np.column_stack([residuals, np.full(len(residuals), scale)]), axial=False
+    )
     return bool(neighbours_are_alike(samples, moments(samples))[0])
 
 
@@ -253,9 +260,16 @@ class _Fit:
         if varies.any() and not self._are_blocks:
             if units.of == "median":
                 center, axes = self._plane(vectors, rows.weight)
-            found = self._within(sample, rows, np.split(np.argsort(unit), np.cumsum(np.bincount(unit))[:-1]), varies, center, axes)
+            found = self._within(
+                sample,
+                rows,
+                np.split(np.argsort(unit), np.cumsum(np.bincount(unit))[:-1]),
+                varies,
+                center,
+                axes,
+            )
         else:
-            link, weights = units.link, np.bincount(unit, rows.weight)
+            link, weights = units.link, np.bincount(unit, rows.weight) * 1.0
             if units.are_replicates(np.array([sample])):
                 own = units.own.of(sample)
                 values = own.values[np.isin(own.unit, codes)]
@@ -278,7 +292,7 @@ class _Fit:
             return None
         line, slope, count = found
         if units.of == "median":
-            # The line passes a little beside the plane's centre, where the axes are nearly the same.
+            # The line passes just beside the plane's centre, where the axes are nearly the same.
             center = exp_map(center, line.intercept @ axes)
             axes = normalise(axes - np.outer(axes @ center, center))
             line = line._replace(intercept=np.zeros(2))
@@ -286,7 +300,13 @@ class _Fit:
         return Trend(line, slope, count, center, axes)
 
     def _within(
-        self, sample: int, rows: Summaries, members: list[Array], varies: Array, center: Array, axes: Array
+        self,
+        sample: int,
+        rows: Summaries,
+        members: list[Array],
+        varies: Array,
+        center: Array,
+        axes: Array,
     ) -> tuple[Line, Cell, int] | None:
         units, lines = self._units, []
         for own, has_slope in zip(map(rows.take, members), varies, strict=True):

@@ -86,9 +86,8 @@ def test_on_a_circle_the_median_test_is_welchs():
     welch = stats.ttest_ind_from_stats(
         0, deviations[0], 12, 0.1, deviations[1], 30, equal_var=False
     )
-    evidence = np.column_stack([sizes, centers, covariances.reshape(2, -1)])
-    found = comparison.median_test(evidence, False, None)[:2]
-    assert_allclose(found, [welch.statistic**2, welch.pvalue])
+    found = comparison.center_contrast(comparison.Evidence(sizes, centers, covariances), False)
+    assert_allclose([found.wald, found.pvalue], [welch.statistic**2, welch.pvalue])
 
 
 def test_the_energy_test_against_scipys_permutations(rng):

@@ -1,0 +1,67 @@
+"""Units, intervals, pairs and trends, by their artists' data."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from scipy.special import expit, logit
+
+import dirstat
+
+X = [1, 0, 0]
+
+
+@pytest.fixture(scope="module")
+def fluid():
+    return dirstat.datasets.fibre_study()[:3000]
+
+
+def drawn(ax, gid):
+    return np.array([each.get_ydata() for each in ax.lines if each.get_gid() == gid])
+
+
+def limits(ax):
+    (bars,) = (each for each in ax.collections if each.get_gid() == "interval")
+    return np.array(bars.get_segments())[..., 1].T
+
+
+def test_paired_units_and_their_interval(fluid):
+    numbers = np.abs(fluid.values[:, 0]).reshape(5, 3, 200).mean(axis=-1)
+    view = fluid.sph.groupby("position").nested("specimen")
+    ax = view.plot.compare(of="alignment", reference=X, paired=True)
+    assert_allclose(drawn(ax, "pairs"), numbers)
+    assert_allclose(drawn(ax, "units")[0], numbers.T.ravel())
+    assert_allclose(limits(ax), expit(stats.ttest_1samp(logit(numbers), 0).confidence_interval()))
+    assert not drawn(view.plot.compare(of="alignment", reference=X), "pairs").size
+    net = view.plot.compare(paired=True, n_resamples=39).axs[0, 0]
+    assert sum(each.get_gid() == "pairs" for each in net.get_children()) >= 10
+
+
+def test_a_profile_of_units_keeps_the_order_of_categories(fluid):
+    order = ["outlet", "inlet", "middle"]
+    data = fluid.assign_coords(position=("sample", pd.Categorical(fluid.position.values, order)))
+    ax = data.sph.nested("specimen").plot.profile("position", of="xx", level=0.9)
+    entries = (fluid.values[:, 0] ** 2).reshape(5, 3, 200).mean(axis=-1)[:, [2, 0, 1]]
+    assert [each.get_text() for each in ax.get_xticklabels()] == order
+    assert_allclose(limits(ax), stats.ttest_1samp(entries, 0).confidence_interval(0.9))
+
+
+def test_the_trend_is_that_of_regress(fluid):
+    view = fluid.sph.nested("specimen")
+    found = view.regress("flow_distance", of="spread")
+    (line,) = drawn(view.plot.profile("flow_distance", of="spread", trend=True), "trend")
+    assert_allclose(
+        line[[0, -1]], found.intercept.item() * np.exp([-200, 200] * found.slope.values)
+    )
+
+
+@pytest.mark.parametrize("axial", [False, True])
+def test_a_trend_over_dates_passes_north_with_its_points(rng, axial):
+    days = np.arange(400)
+    data = dirstat.from_angles(dec=350 + 0.05 * days, inc=rng.normal(0, 0.2, 400), axial=axial)
+    data = data.assign_coords(time=("sample", np.datetime64("2020-01-01") + days))
+    ax = data.sph.plot.profile("time", of="dec", trend=True)
+    (line,), (points,) = drawn(ax, "trend"), drawn(ax, "dec")
+    assert_allclose(line[5::10], points, atol=0.3)
+    assert_allclose(np.ptp(line), 20, atol=0.1)
