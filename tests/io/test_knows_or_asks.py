@@ -212,7 +212,7 @@ def test_east_north_up_become_north_east_down(read):
 
 @pytest.mark.parametrize("drop_repeats", [True, False])
 def test_empty_magic_cells_are_missing(read, drop_repeats):
-    rows = ["site,dir_dec,dir_inc,dir_polarity", "a,10,20,n", "a,10,20,n", "b,30,40,"]
+    rows = ["site,dir_dec,dir_inc,dir_polarity", "a,10,20,n", "a,10,20,n", "b c,30,40,"]
     with warnings.catch_warnings(action="ignore", category=DirstatWarning):
         data = read("\n".join(["tab,sites", *rows]).replace(",", "\t"), drop_repeats=drop_repeats)
     assert data.dir_polarity.values[0] == "n"
