@@ -72,6 +72,7 @@ def test_completion_offers_only_public_names():
     assert dir(dirstat.datasets) == [
         "cracked_concrete",
         "fibre_specimens",
+        "fibre_study",
         "laminate",
         "mcmurdo",
         "osler",

@@ -2,10 +2,13 @@
 
 import json
 
+import numpy as np
 import pytest
+import tifffile
 from numpy.testing import assert_allclose
 
 import dirstat
+from dirstat.scan.structure_tensor import directions, structure_tensor
 
 pytestmark = pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
 GRAIN_AXIS = [f"PEllipsoid {axis}1" for axis in "XYZ"]
@@ -121,8 +124,15 @@ def test_a_plys_voxels_are_not_independent(reference_data):
 
 
 def test_the_scan_gives_the_reference_directions_and_the_bundled_field(reference_data):
-    field = dirstat.from_volume(reference_data / "laminate_scan.tif", 1.5, 5)
+    """The references are the plain structure tensor, so they hold before clipping, and inside."""
+    grey = tifffile.imread(reference_data / "laminate_scan.tif")
+    field, bundled = dirstat.from_volume(grey, 1.5, 5), dirstat.datasets.laminate()
+    entries = structure_tensor(grey.astype("f4"), np.ones(grey.shape, bool), 1.5, 5, np.ones(3))
+    plain = field.copy(data=directions(entries)[:, :3].reshape(field.shape))
     voxels = dirstat.read(reference_data / "laminate_directions.csv", axial=True)
+    voxels = voxels[np.all([abs(voxels[axis] - 75) < 50 for axis in "zyx"], axis=0)]
     # That file has three decimals.
-    assert voxels.sph.angle_to(field.sel({axis: voxels[axis] for axis in "zyx"})).max() < 0.1
-    assert dirstat.datasets.laminate().sph.angle_to(field).max() < 0.02
+    assert voxels.sph.angle_to(plain.sel({axis: voxels[axis] for axis in "zyx"})).max() < 0.1
+    assert bundled.sel(dict.fromkeys("zyx", slice(25, 125))).sph.angle_to(plain).max() < 0.02
+    corrected = field.sel({axis: bundled[axis] for axis in "zyx"}).sph.orientation_tensor()
+    assert_allclose(corrected, bundled.sph.orientation_tensor(), atol=0.03)

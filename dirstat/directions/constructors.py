@@ -74,7 +74,7 @@ def from_vectors(
         data = data.rename(None)
     if frame == "ned" and (compass := compass_order(data.indexes.get(COMPONENT, ()))):
         data = data.isel({COMPONENT: compass[0]}).drop_vars(COMPONENT)
-        data = data.copy(data=(data.variable * xr.Variable(COMPONENT, np.int8(compass[1]))).data)
+        data = data.copy(data=(data.variable * xr.Variable(COMPONENT, np.array(compass[1], np.int8))).data)
     data = in_xyz_order(data)
     marks = Marks(axial, frame, read_marks(data).dimension)
     units = map_vectors(_unit_vectors, data, [_stored_type(data.dtype)], keeps_component=True)
