@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import json
 import os
 import sys
 import threading
@@ -11,7 +12,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 from types import FrameType
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
+
+import numpy as np
 
 # Calls pass through these on their way from the user's code to a warning.
 _LIBRARIES = ("dirstat", "xarray", "functools")
@@ -19,6 +22,8 @@ PROGRESS_DELAY = 2.0
 P = ParamSpec("P")
 R = TypeVar("R")
 _GIVEN: ContextVar[list[str]] = ContextVar("warnings")
+# The attribute that says which samples each warning is about.
+WARNING_ROWS = "dirstat_warning_rows"
 # The public calls that are running, from the user's own inward.
 _CALLS: ContextVar[tuple[str, ...]] = ContextVar("calls", default=())
 # Other libraries' names for our keywords.
@@ -40,6 +45,38 @@ class DirstatWarning(UserWarning):
     """
 
 
+class Note(NamedTuple):
+    """A warning's text. If it is about some samples, "{}" stands for their names."""
+
+    text: str
+    # The number of samples along each label, and the labels of those that are meant.
+    sizes: dict[str, int] | None = None
+    rows: list[list[Any]] | None = None
+
+
+class _Given(str):
+    """A warning as it was given, with its parts."""
+
+    notes: Sequence[Note]
+
+
+def plain_label(label: Any) -> Any:
+    """Return a label as JSON can hold it."""
+    if isinstance(label, np.datetime64):
+        return np.datetime_as_string(label, "auto")
+    label = label.item() if isinstance(label, np.number | np.bool | np.str_) else label
+    return label if isinstance(label, str | int | float) else str(label)
+
+
+def name_rows(dims: Iterable[Any], rows: Sequence[Sequence[Any]], count: int = 0) -> str:
+    """Name samples, as in "site='a', bed=2". Of more than eight, or of `count`, give the number."""
+    names = [
+        ", ".join(f"{d}={at!r}" for d, at in zip(dims, each, strict=True)) for each in rows[:8]
+    ]
+    more = max(count, len(rows)) - len(names)
+    return ("; ".join(names) or "the sample") + f" and {more:,} more" * (more > 0)
+
+
 def callers_frame() -> tuple[FrameType, int]:
     """Return the frame of the user's code that called into the package, and how far up it is."""
     frame, distance = sys._getframe(), 0  # noqa: SLF001
@@ -48,9 +85,11 @@ def callers_frame() -> tuple[FrameType, int]:
     return frame, distance
 
 
-def warn(message: str) -> None:
-    """Warn at the user's own line."""
-    _GIVEN.get([]).append(message)
+def warn(message: str, notes: Sequence[Note] = ()) -> None:
+    """Warn at the user's own line. `notes` say which samples the message is about."""
+    given = _Given(message)
+    given.notes = notes or [Note(message)]
+    _GIVEN.get([]).append(given)
     warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
 
 
@@ -79,16 +118,23 @@ def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
             _CALLS.reset(token)
         if isinstance(attrs := getattr(result, "attrs", None), dict):
             attrs.pop("warnings", None)
+            attrs.pop(WARNING_ROWS, None)
             if given:
                 attrs["warnings"] = " ".join(dict.fromkeys(given))
+            if any(note.rows for note in _notes(given)):
+                attrs[WARNING_ROWS] = json.dumps(_notes(given))
         return result
 
     return keeping
 
 
-def warnings_so_far() -> list[str]:
+def _notes(given: Iterable[Any]) -> list[Note]:
+    return [note for each in dict.fromkeys(given) for note in each.notes]
+
+
+def notes_so_far() -> list[Note]:
     """Return the warnings of the call that is running."""
-    return list(_GIVEN.get([]))
+    return _notes(_GIVEN.get([]))
 
 
 def progress(description: str, total: int | None, unit: str) -> Any:
@@ -171,6 +217,23 @@ def unknown_keyword(
     return TypeError(f"{called} has no keyword {name!r}; it takes {listing(known)}.{hint}")
 
 
+def _check_first_argument(called: str, known: list[str], value: Any) -> None:
+    """Refuse a share that was given in the place of `dim`, and the reverse."""
+    values = list(value) if isinstance(value, list | tuple) and value else [value]
+    shares = [name for name in ("tau", "level") if name in known]
+    if known[0] == "dim" and all(isinstance(each, float) for each in values):
+        fix = f" Try {called}({shares[0]}={value!r})." if shares else ""
+        raise ValueError(f"The first argument of {called} is dim, which names dimensions.{fix}")
+    if known[0] in shares and all(
+        str(each).isidentifier() and isinstance(each, str) for each in values
+    ):
+        share = "" if known[0] == "level" else "0.25, "
+        raise TypeError(
+            f"The first argument of {called} is {known[0]}, which is a number between 0 and 1. "
+            f"Try {called}({share}dim={value!r})."
+        )
+
+
 def public_method(method: Callable[P, R]) -> Callable[P, R]:
     """Answer a method's unknown keyword with what was most likely meant, and keep its warnings."""
     known = [name for name in inspect.signature(method).parameters if name != "self"]
@@ -185,6 +248,8 @@ def public_method(method: Callable[P, R]) -> Callable[P, R]:
                 mark = f"data.assign_coords({name}={kwargs[name]!r})"
                 raise TypeError(f"{error} The data carry that mark, and {mark} would set it.")
             raise error
+        if args[1:] and "dim" in known:
+            _check_first_argument(method.__name__, known, args[1])
         result = method(*args, **kwargs)
         finish = getattr(args[0], "_finished", None)
         return finish(result, len(_CALLS.get()) == 1) if finish else result

@@ -13,7 +13,8 @@ from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions, from_angles
 from ..directions.conventions import CONVENTIONS, Convention, convention_for, find_convention
 from ..directions.marks import MARKS, read_axial, read_marks
-from ..messages import keeps_warnings, listing, warnings_so_far
+from ..messages import keeps_warnings, listing, notes_so_far
+from .row_warnings import stored_notes, warnings_by_row
 
 # Dimensions that become columns. Every other one becomes rows.
 ACROSS = (COMPONENT, "component2", "tau", "axis", "principal", "kappa")
@@ -49,7 +50,8 @@ def to_table(
         angles, such as `center_dec` and `center_inc`. `tau`, `axis` and a tensor's entries become
         columns, such as `spread_major`. Angles are degrees unless their name ends in `_rad`. A
         name that a later result uses for other values ends in that result's place, as `pvalue_2`.
-        If a result came with warnings, a last column `warnings` has their text.
+        If a result came with warnings, a last column `warnings` has their text, in the rows that
+        they are about.
 
     Examples
     --------
@@ -86,11 +88,9 @@ def to_table(
     }
     table = pd.DataFrame({name: _flat(each, sizes) for name, each in columns.items()}, index)
     # A lazy result has warned only now.
-    if said := [
-        *filter(None, (each.attrs.get("warnings") for each in results)),
-        *warnings_so_far(),
-    ]:
-        table["warnings"] = " ".join(dict.fromkeys(said))
+    notes = [note for each in results for note in stored_notes(each.attrs)] + notes_so_far()
+    if notes:
+        table["warnings"] = warnings_by_row(notes, wholes[0], sizes)
     described = {name: wholes[0][name].variable for name in sizes} | labels
     table.attrs["units"] = {
         name: unit
