@@ -134,7 +134,7 @@ TABLES = {
                 f"Median, smoothed by {width}",
                 partial(in_batches, silently_missed, widths=(width, width)),
                 SQUARE,
-                (0, 7),
+                (0, 9),
             )
             for width in (4, 6, 12)
         ),

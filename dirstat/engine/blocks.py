@@ -85,11 +85,13 @@ def block_shares(layout: Layout) -> Array:
     blocks = [a[np.unique(b, return_index=True)[1]] for a, b in zip(runs, codes, strict=True)]
     named = [_is_named(layout, dim) for dim in layout.reduced]
     for sample, cells in _sum_cells(layout, codes):
+        own = [each[part] for each, part in zip(blocks, cells.box, strict=True)]
         correlations = [
-            np.ones(1) if is_named else correlation.autocorrelation(cells, axis)
+            np.ones(1)
+            if is_named
+            else correlation.autocorrelation(correlation.pooled_across(cells, axis, own), axis)
             for axis, is_named in enumerate(named)
         ]
-        own = [each[part] for each, part in zip(blocks, cells.box, strict=True)]
         shares[sample] = correlation.variance_share(cells.weights, correlations, own)
     return shares
 

@@ -45,6 +45,11 @@ _UNDEFINED = {
     "wide_region": (
         "The confidence region goes right round the sphere in {}: the centre is not determined."
     ),
+    "few_outside": (
+        "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the "
+        "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
+        "over the number of directions. The region of the centre is not affected."
+    ),
     "no_variation": "The directions vary too little in {} for this: the results are NaN.",
     "no_spread": "All directions are the same, or there is only one, in {}: kappa is infinite.",
     "no_maximum": "The likelihood has no clear maximum for {}: the estimates there are rough.",

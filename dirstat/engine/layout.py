@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from types import EllipsisType
 from typing import Any
 
@@ -19,6 +19,7 @@ from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, 
 from ..directions.marks import MARKS, read_marks
 from ..messages import listing, suggest
 from .groups import Grouping
+from .labels import constant_labels
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
 _MOST_COMBINATIONS = 10**6
@@ -156,8 +157,17 @@ class Layout:
             return make(labels=self.numbers(), n_samples=self.n_samples)
         return make(sizes=np.full(self.n_samples, math.prod(self.shape[len(self.kept) :])))
 
-    def coords(self) -> xr.Coordinates:
-        """Return the coordinates of results that have a value for each sample."""
+    @cached_property
+    def _labels(self) -> dict[Hashable, xr.Variable]:
+        if self.n_samples > max(_MOST_COMBINATIONS, math.prod(self.shape)):
+            return {}
+        return constant_labels(self.data, self.kept, self.groupings)
+
+    def coords(self, labels: bool = True) -> xr.Coordinates:
+        """Return the coordinates of results that have a value for each sample.
+
+        With `labels` they include what is constant within each sample, such as a specimen's mix.
+        """
         lost = [
             name
             for name, coord in self.data.coords.items()
@@ -167,7 +177,7 @@ class Layout:
         for grouping in self.groupings:
             coords = coords.drop_vars(list(grouping.coords), errors="ignore")
             coords = coords.assign_coords(grouping.coords)
-        return coords.drop_encoding().coords
+        return coords.assign_coords(self._labels if labels else {}).drop_encoding().coords
 
     def names(self) -> SampleNames:
         """Return the samples' labels."""
@@ -214,7 +224,7 @@ class Layout:
                 f"{name} varies along {extra[0]!r}, but the samples do not. Either give one "
                 f"{name} for all, or {fix}."
             )
-        own = self.coords()
+        own = self.coords(labels=False)
         for dim in set(value.dims) & set(self.sizes):
             if dim in own.indexes and dim in value.indexes:
                 value = select_labels(value, dim, own.indexes[dim], name)

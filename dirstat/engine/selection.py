@@ -70,7 +70,7 @@ class Selection(NamedTuple):
         return self._replace(nesting=nesting).with_blocks_sized()
 
     def with_blocks_sized(self) -> "Selection":
-        """Size automatic blocks afresh, so that the order of groupby, weighted and nested is free."""
+        """Size automatic blocks afresh, so groupby, weighted and nested chain in any order."""
         if not any(each.automatic for each in self.nesting):
             return self
         blocks = {each.name: each for each in self.nesting if each.block}

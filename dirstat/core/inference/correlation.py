@@ -80,6 +80,21 @@ def autocorrelation(cells: Cells, axis: int) -> Array:
     return np.array(found)
 
 
+def pooled_across(cells: Cells, axis: int, blocks: Sequence[Array]) -> Cells:
+    """Join cells along the other axes, into half blocks or at most quarters of the field.
+
+    A fibre that runs obliquely leaves its row of cells at once, but not such a wider row.
+    """
+    weights, sums = cells.weights, cells.sums
+    for other, codes in enumerate(blocks):
+        if other != axis:
+            step = max(min(np.bincount(codes).max() // 2, len(codes) // 4), 1)
+            starts = np.arange(0, len(codes), step)
+            weights = np.add.reduceat(weights, starts, other)
+            sums = np.add.reduceat(sums, starts, other + 1)
+    return cells._replace(weights=weights, sums=sums)
+
+
 def _correlated(weights: Array, correlations: Sequence[Array], blocks: Sequence[Array]) -> Array:
     """Return each cell's covariance with the sum of its block."""
     spread = weights

@@ -21,6 +21,9 @@ from ..topic import Topic
 from .resampling import Members, Resampling
 
 _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
+# Resampling cannot reach past the furthest direction, so the intervals of a contour beyond the
+# outer quartile need this many outside it. benchmarks/calibration/regions.py has the rows.
+_OUTER, _LEAST_OUTSIDE = 0.25, 5
 
 
 class Confidence(Topic):
@@ -59,7 +62,8 @@ class Confidence(Topic):
             they share with the samples is matched by label. Rows of an array lie along `point`.
         tau : float or list of float, default (0.25, 0.5, 0.75)
             The shares outside the contours whose angles get intervals. A larger tau is a
-            smaller, more central region.
+            smaller, more central region. One under 0.25 needs five directions outside its
+            contour, or its intervals are too narrow and get a warning.
         scatter, degrees : optional
             As in `fit`.
         rounding, n_resamples, rng : optional
@@ -110,6 +114,8 @@ class Confidence(Topic):
                 own = bootstrap.confidence(member, flat, level, draws)
                 axes[at], semi_axes[at], angles[at], ratio[at] = own
             members.note_undefined(semi_axes)
+            few = found.moments.effective_size * flat.min() < _LEAST_OUTSIDE - 1e-9
+            found.note("few_outside", few & (flat.min() < _OUTER) & ~np.isnan(semi_axes[:, 0]))
             found.note("wide_region", semi_axes[:, 0] >= widest_angle(axial))
             fields = {
                 "center": Field(members.centers, _CENTERS[of], (COMPONENT,)),
