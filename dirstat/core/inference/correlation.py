@@ -161,6 +161,6 @@ def automatic_lengths(
             for each in (np.bincount(numbers, own.ravel()) for own in weights)
         ]
         room = np.minimum(lengths, extents) / scales * (free & (lengths > widths))
-        if np.mean(enough) > 0.5 or not room.any():
+        if 2 * sum(enough) > len(enough) or not room.any():
             return lengths
         parts[room.argmax()] += 1

@@ -141,7 +141,8 @@ class Confidence(Topic):
             return fields
 
         inputs, labels = ([probes.vectors], probes.coords) if probes else ([], {})
-        coords = {**labels, **axis_coords(computation.marks)}
+        coords: dict[Any, Any] = {**labels}
+        coords |= axis_coords(computation.marks)
         result = computation.per_sample(task, seeds, *inputs, coords=coords)
         result = over_tau(result, shares).assign_coords(axial=axial)
         return result.assign_attrs(level=level, scatter=scatter, of=of)
