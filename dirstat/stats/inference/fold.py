@@ -28,7 +28,7 @@ from ..topic import Topic
 from .resampling import warn_if_altered
 
 # See the rows with few sites on one limb in benchmarks/calibration/folds.py.
-_LEAST_DECIDING = 4.5
+_LEAST_DECIDING = 6
 
 
 class Fold(Topic):
@@ -204,7 +204,7 @@ def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:
 def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) -> None:
     filled, is_flat = result["count"] > 0, result["fraction"].isnull()
     is_open = sum(np.isinf(result[f"fraction{end}"]) for end in ("", "_low", "_high")) > 0
-    is_uneven = result["_deciding"] < _LEAST_DECIDING
+    is_uneven = result["_deciding"] < np.minimum(_LEAST_DECIDING, result["n_units"] / 2)
     limits = {
         "Untilting does not change how tight the directions are in {}, so the results are NaN. A "
         "fold test needs beds that differ in their tilt.": filled & is_flat,
@@ -214,7 +214,7 @@ def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) ->
         "and is given as infinite. The beds may differ too little in their tilt, or dip_direction "
         "may hold strikes.": is_open,
         "A few sites hold most of the difference in tilt, or of the weight, in {}, so the interval "
-        "may be too narrow. It needs about four sites on each limb.": is_uneven,
+        "may be too narrow. It needs more sites on the smaller limb.": is_uneven,
         f"{n_resamples} draws are too few for this level and so few sites in {{}}, so the interval "
         "is too narrow. Raise n_resamples.": ~is_uneven & (result["_tail"] * (n_resamples + 1) < 1),
     }

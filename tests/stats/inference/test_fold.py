@@ -74,12 +74,12 @@ def test_the_width_is_students_for_two_like_limbs(rng, size, level):
 
 
 def test_osler_agrees_with_pmagpy(reference_data):
-    """PmagPy's largest eigenvalue peaks at 128.1%, and its plain percentiles are 99 and 168%."""
+    """PmagPy's largest eigenvalue peaks at 128.1%, and its plain percentiles are 96 and 165%."""
     sites = dirstat.read(reference_data / "osler_sites.txt", tilt_correction=0)
     best, low, high = limits(sites.sph, "bed_dip_direction", "bed_dip", n_resamples=9999)
     assert best == pytest.approx(1.281, abs=0.001)
-    assert 0.9 < low < 0.99
-    assert high == pytest.approx(1.68, abs=0.03)
+    assert 0 < 0.96 - low < 0.06
+    assert 0 < high - 1.65 < 0.06
 
 
 def test_polarity_axes_radians_and_chunks_change_nothing(rng):
@@ -138,10 +138,10 @@ def test_nearly_level_beds_leave_the_interval_open(rng):
         assert limits(folded(rng, dips=(0.05, 0.1)).sph)[1:].tolist() == [-np.inf, np.inf]
 
 
-def test_a_limb_of_two_sites_and_too_few_draws_get_warnings(rng):
-    data = folded(rng, 40)
+def test_a_limb_of_four_sites_and_too_few_draws_get_warnings(rng):
+    data = folded(rng, 30, fraction=0)
     with pytest.warns(dirstat.DirstatWarning, match="A few sites hold most"):
-        limits(data[(data.site % 2 == 0) | (data.site < 4)].sph)
+        limits(data.sph, np.repeat([90, 270], [4, 26]), 35)
     with pytest.warns(dirstat.DirstatWarning, match="Raise n_resamples"):
         limits(data.sph, level=0.999)
 
