@@ -1,9 +1,12 @@
 """Level, power and coverage of every test, interval and warning, on simulated samples.
 
 Run `python -m benchmarks.calibration`. It fails if a row misses its target. A row is a name, a
-simulation, n, and the target in per cent.
+simulation, n, and the target in per cent. Each file here lists its rows by title in `TABLES`.
+The target of a known miss brackets the figure that the manual gives for it.
 """
 
+import importlib
+import pkgutil
 import warnings
 import zlib
 
@@ -11,9 +14,18 @@ import numpy as np
 
 import dirstat
 
-from . import collected, independent, shapes
 
-TABLES = independent.TABLES | collected.TABLES | shapes.TABLES
+def _all_tables():
+    tables = {}
+    for file in pkgutil.iter_modules(__path__):
+        if not file.name.startswith("_"):
+            module = importlib.import_module(f".{file.name}", __name__)
+            for title, rows in getattr(module, "TABLES", {}).items():
+                tables.setdefault(title, []).extend(rows)
+    return tables
+
+
+TABLES = _all_tables()
 
 
 def measure(row, count):

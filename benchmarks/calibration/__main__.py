@@ -26,7 +26,7 @@ def main():
                 for part, rate in rates.items():
                     miss = not low <= rate <= high
                     missed += miss
-                    target = "none" if high - low == 100 else f"{low} to {high}" + ", missed" * miss
+                    target = f"{low} to {high}" + ", missed" * miss
                     words = f"{name}: {part}" if part else name
                     print(f"| {words} | {size:,} | {rate:.1f} | {target} |", flush=True)
     return missed

@@ -191,7 +191,7 @@ def neighbours(rng, count, size, units, **law):
     return {"": neighbours_are_alike(found.samples, found.moments)}
 
 
-LEVEL, COVER, ANY = (3, 7), (92, 97), (0, 100)
+LEVEL, COVER = (3, 7), (92, 97)
 SITES = {"between": 8, "within": (5, 5)}
 DESIGNS = {
     **{f"{k} specimens a mix": {"units": (k, k)} for k in (3, 5, 12)},
@@ -206,7 +206,12 @@ TABLES = {
             for test in ("median", "spread")
             for name, law in DESIGNS.items()
         ),
-        ("Common median, 5 specimens, without `nested`", partial(compare, nested=False), 50, ANY),
+        (
+            "Common median, 5 specimens, without `nested`",
+            partial(compare, nested=False),
+            50,
+            (27, 37),
+        ),
         *(
             (
                 f"Common {test}, 12 sites",
@@ -223,7 +228,7 @@ TABLES = {
             LEVEL,
         ),
         ("Common median, smooth fields, blocks of 24 smoothing lengths", voxels, 96**2, LEVEL),
-        ("Common median, smooth fields, blocks of only 8", voxels, 32**2, ANY),
+        ("Common median, smooth fields, blocks of only 8", voxels, 32**2, (3, 12)),
         *(
             (
                 f"Common {test}, no units, length weights",
@@ -337,8 +342,8 @@ TABLES = {
             ("Alike neighbours, independent rows", partial(neighbours, units=1), n, (0, 1))
             for n in (30, 1000)
         ),
-        ("Alike neighbours, 5 specimens", partial(neighbours, units=5), 1000, ANY),
-        ("Alike neighbours, 12 sites", partial(neighbours, units=12, **SITES), 60, ANY),
+        ("Alike neighbours, 5 specimens", partial(neighbours, units=5), 1000, (70, 100)),
+        ("Alike neighbours, 12 sites", partial(neighbours, units=12, **SITES), 60, (70, 100)),
         ("A planar mat has an `alpha95`", mat_has_cone, 100, (0, 2)),
     ],
 }

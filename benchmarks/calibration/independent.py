@@ -72,7 +72,7 @@ LEVELS = {
     "Common median, four spreads": partial(compare, scales=(1, 2, 3, 1), shares=(1,) * 4),
     "Common distribution": partial(compare, scales=(1, 1), shares=(1, 1), test="distribution"),
 }
-LEVEL, SMALL, COVER, ANY = (3.5, 6.5), (0, 8), (93, 97), (0, 100)
+LEVEL, SMALL, COVER = (3.5, 6.5), (3, 7), (93, 97)
 # A row is a name, a simulation, n, and the target in per cent.
 TABLES = {
     "True null rejected at 5%": [
@@ -94,12 +94,6 @@ TABLES = {
             200,
             LEVEL,
         ),
-        (
-            "Rotational symmetry, `calibrate=False`",
-            partial(symmetry, null="rotational", how={"calibrate": False}),
-            200,
-            ANY,
-        ),
     ],
     "False null rejected at 5%": [
         (
@@ -109,17 +103,22 @@ TABLES = {
             (55, 100),
         ),
         (
-            "The same, `calibrate=False`",
-            partial(symmetry, null="rotational", spread=(0.39, 0.3), how={"calibrate": False}),
-            200,
-            ANY,
-        ),
-        (
             "Elliptical symmetry, three lobes",
             partial(symmetry, null="elliptical", lobes=1.0),
             200,
             (95, 100),
         ),
+    ],
+    "Textbook p-value (`calibrate=False`) below 5%": [
+        (
+            f"Symmetry, axis ratio {ratio}",
+            partial(
+                symmetry, null="rotational", spread=(0.3 * ratio, 0.3), how={"calibrate": False}
+            ),
+            200,
+            (0, 2),
+        )
+        for ratio in (1, 1.3)
     ],
     "Truth covered at 95%": [
         ("Axis ratio 2", partial(coverage, spread=OVAL), 200, COVER),
@@ -130,6 +129,6 @@ TABLES = {
             COVER,
         ),
         ("Axis ratio 1", partial(coverage, spread=(0.3, 0.3)), 200, COVER),
-        ("Axis ratio 2", partial(coverage, spread=OVAL), 30, ANY),
+        ("Axis ratio 2", partial(coverage, spread=OVAL), 30, (92, 98)),
     ],
 }

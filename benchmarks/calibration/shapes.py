@@ -84,8 +84,8 @@ TABLES = {
                 100,
                 target,
             )
-            for words, share in (("50:50", 0.5), ("70:30", 0.7))
-            for sd, target in ((8, MOST), (12, MOST), (15, (0, 100)))
+            for words, share, least in (("50:50", 0.5, 80), ("70:30", 0.7, 45))
+            for sd, target in ((8, MOST), (12, MOST), (15, (least, 100)))
         ),
     ],
     "The right number of sets": [
@@ -110,7 +110,7 @@ TABLES = {
             165,
             MOST,
         ),
-        ("None in a planar mat", partial(sets_found, law=mat, expected=0), 200, (0, 100)),
+        ("None in a planar mat", partial(sets_found, law=mat, expected=0), 200, MOST),
     ],
     "The robust pole is the best of all pairs": [
         ("A mat with 10% outliers", robust_poles, n, (99, 100)) for n in (40, 200)

@@ -1,12 +1,15 @@
 """Quick versions of benchmarks/calibration: a rate may miss its target only by chance."""
 
+import math
+
+import numpy as np
 import pytest
 from scipy import stats
 
 from benchmarks import calibration
-from benchmarks.calibration import laws
+from benchmarks.calibration import folds, laws
 
-SAMPLES = 100
+SAMPLES, CHANCE = 100, 0.005
 QUICK = (
     "Rotational symmetry",
     "Elliptical symmetry",
@@ -30,15 +33,45 @@ ROWS += [
     if title.startswith("As collected")
     and not row[0].startswith(("Pole", "Median, 12 spec", "Common median, smooth"))
 ]
+ROWS += [row for rows in folds.TABLES.values() for row in rows[::3]]
+EVERY_ROW = [(title, row) for title, rows in calibration.TABLES.items() for row in rows]
+
+
+def meets_target(row):
+    """Whether the rates are within chance of the target.
+
+    A true 3% often gives no hit in 100 samples, as a test that never rejects does. So a rate of 0
+    or 100% outside the target is measured again, on enough samples to tell the two apart.
+    """
+    low, high = np.divide(row[3], 100)
+    count, rates = SAMPLES, calibration.measure(row, SAMPLES).values()
+    gaps = [low] * (0 in rates) + [1 - high] * (100 in rates)
+    if gap := min(filter(None, gaps), default=0):
+        count = max(count, 2 * math.ceil(math.log(CHANCE) / math.log1p(-min(gap, 0.5))))
+        rates = calibration.measure(row, count).values()
+    least, most = stats.binom.ppf(CHANCE, count, low), stats.binom.isf(CHANCE, count, high)
+    return all(least <= round(rate * count / 100) <= most for rate in rates)
 
 
 @pytest.mark.parametrize("row", ROWS, ids=[row[0] for row in ROWS])
 def test_rate(row):
-    low, high = row[3]
-    for rate in calibration.measure(row, SAMPLES).values():
-        hits = round(rate * SAMPLES / 100)
-        assert stats.binom.ppf(0.005, SAMPLES, low / 100) <= hits
-        assert hits <= stats.binom.isf(0.005, SAMPLES, high / 100)
+    assert meets_target(row)
+
+
+def passes_with(answer, row):
+    """Whether a simulation that always gives this answer would meet the row's target."""
+    return meets_target((row[0], lambda rng, count, size: {"": np.full(count, answer)}, *row[2:]))
+
+
+def test_every_target_can_be_missed():
+    assert [row[0] for _, row in EVERY_ROW if passes_with(0, row) and passes_with(1, row)] == []
+
+
+@pytest.mark.parametrize(("words", "answer"), [("null rejected", False), ("covered", True)])
+def test_a_test_that_never_rejects_misses_its_target(words, answer):
+    rows = [row for title, row in EVERY_ROW if words in title]
+    assert len(rows) > 20
+    assert [row[0] for row in rows if passes_with(answer, row)] == []
 
 
 def test_calibrated_pvalues_are_uniform_and_textbook_ones_are_not(rng):
