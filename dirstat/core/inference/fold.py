@@ -108,7 +108,8 @@ def _deciding_sites(beds: Beds) -> float:
     """Return Kish's count of the sites, each weighed by its part in the fraction's variance."""
     tilts, shares = beds.strike() * beds.dip[:, None], beds.shares()
     pulls = shares[:, None] * (tilts - shares @ tilts)
-    return effective_size(sum(np.bincount(beds.sites, each) ** 2 for each in pulls.T) + 1e-300)
+    by_site = np.array([np.bincount(beds.sites, each) for each in pulls.T])
+    return effective_size((by_site**2).sum(axis=0) + 1e-300)
 
 
 def fold_test(beds: Beds, level: float, draws: Draws) -> Untilting:

@@ -22,7 +22,7 @@ from ...engine.fields import Field
 from ...engine.layout import Dims, SampleNames, flatten
 from ...engine.matching import numbers_for_each
 from ...engine.selection import Selection
-from ...messages import listing, progress, public_method, warn
+from ...messages import listing, progress, public_method
 from ..rotation import Turning
 from ..topic import Topic
 from .resampling import warn_if_altered
@@ -129,7 +129,7 @@ def fold_test_with_curves(
                 if np.isfinite(best := tests[at].fraction) and not found.samples.nested:
                     tightest[at] = beds.untilted(np.array([best]))[:, 0]
         found.note("alike_neighbours", _are_alike(tightest, len(seeds)))
-        each = Untilting(*map(np.array, zip(*tests, strict=True)))
+        each: Any = Untilting._make(map(np.array, zip(*tests, strict=True)))
         words = "fraction of untilting"
         return {
             "fraction": Field(each.fraction, f"best {words}"),
@@ -183,7 +183,7 @@ def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[i
     weights = np.ones(len(rows)) if held.weights is None else held.weights
     units = rows if held.units is None else held.units
     strays = np.zeros(found.samples.n_samples, dtype=bool)
-    for at, start, end in zip(filled, offsets[:-1], offsets[1:], strict=True):
+    for at, start, end in zip(filled.tolist(), offsets[:-1], offsets[1:], strict=True):
         own = start + np.flatnonzero((weights[start:end] > 0) & (units[start:end] >= 0))
         strays[at] = len(own) < found.moments.size[at]
         if len(own):
@@ -219,5 +219,4 @@ def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) ->
         "is too narrow. Raise n_resamples.": ~is_uneven & (result["_tail"] * (n_resamples + 1) < 1),
     }
     for text, flags in limits.items():
-        if flags.any():
-            warn(text.format(names.several(np.flatnonzero(flags))))
+        names.warn((text, np.flatnonzero(flags)))
