@@ -22,7 +22,7 @@ _COMPASS = {
 }
 
 
-def _cores(labels: Iterable[Any]) -> list[str]:
+def cores(labels: Iterable[Any]) -> list[str]:
     """Return labels in lower case, without the start and the end that all of them share."""
     names = [
         (each.decode(errors="replace") if isinstance(each, bytes) else str(each)).casefold().strip()
@@ -34,26 +34,43 @@ def _cores(labels: Iterable[Any]) -> list[str]:
 
 def label_order(labels: Iterable[Any]) -> list[int] | None:
     """Return where x, y and z are among labels such as vz, vy, vx; None if they do not say."""
-    cores = _cores(labels)
+    names = cores(labels)
     for usual in _ORDERS:
-        if sorted(cores) == sorted(usual):
-            return [cores.index(name) for name in usual]
+        if sorted(names) == sorted(usual):
+            return [names.index(name) for name in usual]
     return None
 
 
 def compass_order(labels: Iterable[Any]) -> tuple[list[int], list[int]] | None:
     """Return where north, east and down are among labels such as east, north, up, with signs."""
-    found = [_COMPASS.get(core, (-1, 0)) for core in _cores(labels)]
+    found = [_COMPASS.get(core, (-1, 0)) for core in cores(labels)]
     places = [at for at, _ in found]
-    if sorted(places) != [0, 1, 2]:
+    if sorted(places) not in ([0, 1], [0, 1, 2]):
         return None
-    order = [places.index(at) for at in range(3)]
+    order = [places.index(at) for at in range(len(places))]
     return order, [found[at][1] for at in order]
 
 
 def names_components(labels: Iterable[Any]) -> bool:
     """Say whether labels tell which component is which."""
-    return bool(label_order(labels := list(labels)) or compass_order(labels))
+    labels = list(labels)
+    return bool(label_order(labels) or compass_order(labels)) or sorted(cores(labels)) == ["u", "v"]
+
+
+def check_two_labels(labels: Sequence[Any], frame: str) -> None:
+    """Warn if the labels of two components contradict the order from which azimuths follow."""
+    names, compass = cores(labels), compass_order(labels)
+    if frame == "ned" and (names == ["u", "v"] or compass not in (None, ([0, 1], [1, 1]))):
+        warn(
+            f"In the frame 'ned' the components {listing(labels)} are taken as north and east, in "
+            "that order. If they are not, label them by the compass, as 'east' and 'north', and "
+            "convert them with dirstat.from_vectors(data, frame='ned')."
+        )
+    elif frame != "ned" and names == ["v", "u"]:
+        warn(
+            f"The components {listing(labels)} are taken as x and y in that order, so azimuths run "
+            "from v toward u. To measure them from u toward v, use data.isel(component=[1, 0])."
+        )
 
 
 def likely_components(data: xr.DataArray) -> list[Hashable]:
@@ -101,14 +118,14 @@ def map_vectors(
 ) -> Any:
     """Apply a function of whole vectors, and of any other arrays, lazily if some are chunked."""
     check_sizes_known(data)
-    cores = [[COMPONENT] * (COMPONENT in each.dims) for each in (data, *others)]
+    core_dims = [[COMPONENT] * (COMPONENT in each.dims) for each in (data, *others)]
     return xr.apply_ufunc(
         function,
         *(
             each.chunk({COMPONENT: -1}) if each.chunks and core else each
-            for each, core in zip((data, *others), cores, strict=True)
+            for each, core in zip((data, *others), core_dims, strict=True)
         ),
-        input_core_dims=cores,
+        input_core_dims=core_dims,
         output_core_dims=[[COMPONENT] if keeps_component else []] * len(dtypes),
         dask="parallelized",
         output_dtypes=dtypes,

@@ -15,6 +15,7 @@ from .components import (
     COMPONENT,
     check_sizes_known,
     compass_order,
+    cores,
     in_xyz_order,
     map_vectors,
     names_components,
@@ -43,7 +44,7 @@ def from_vectors(
         with a warning. A DataArray keeps its labels. Components that it or a DataFrame labels
         z, y, x, or the like, are put in the order x, y, z. In a Dataset or a list of DataArrays,
         each variable is one component. For the frame "ned", components that are labelled east,
-        north, up, or the like, are converted.
+        north, up, or the like, are converted, and so are east and north alone.
     axial : bool, optional
         Whether x and -x are the same, as for fibres. False unless `v` is marked as axial.
     frame : {"xyz", "ned", "geographic", "celestial"}, optional
@@ -64,7 +65,7 @@ def from_vectors(
     array([[0. , 0. , 1. ],
            [0.6, 0.8, 0. ]])
     """
-    v, component = _stacked(v, component)
+    v, component = _stacked(v, component, frame)
     data = _name_component(v, component) if isinstance(v, xr.DataArray) else _label(v, component)
     axial = read_axial(data) if axial is None else check_axial(axial)
     frame = read_frame(data) if frame is None else frame
@@ -72,11 +73,15 @@ def from_vectors(
     data = data.drop_vars(MARKS, errors="ignore")
     if data.chunks and data.name == getattr(data.data, "name", None):
         data = data.rename(None)
-    if frame == "ned" and (compass := compass_order(data.indexes.get(COMPONENT, ()))):
+    compass = compass_order(data.indexes.get(COMPONENT, ())) if frame == "ned" else None
+    if compass and compass != ([0, 1], [1, 1]):
         data = data.isel({COMPONENT: compass[0]}).drop_vars(COMPONENT)
-        data = data.copy(data=(data.variable * xr.Variable(COMPONENT, np.array(compass[1], np.int8))).data)
+        data = data.copy(
+            data=(data.variable * xr.Variable(COMPONENT, np.array(compass[1], np.int8))).data
+        )
+        data = data.assign_coords({COMPONENT: text(["north", "east", "down"][: len(compass[0])])})
     data = in_xyz_order(data)
-    marks = Marks(axial, frame, read_marks(data).dimension)
+    marks = Marks(axial, frame, read_marks(data.assign_coords(frame=frame)).dimension)
     units = map_vectors(_unit_vectors, data, [_stored_type(data.dtype)], keeps_component=True)
     return mark(units.transpose(*data.dims), marks)
 
@@ -85,20 +90,27 @@ def from_vectors(
 def from_angles(
     *, degrees: bool = True, axial: bool | None = None, **pair: ArrayLike | xr.DataArray
 ) -> xr.DataArray:
-    """Make unit directions from one pair of angles.
+    """Make unit directions from a pair of angles, an azimuth alone, or a plane and a rake.
 
     Parameters
     ----------
     degrees : bool, default True
         False if the angles are radians. A DataArray's attribute `units` says so too.
     axial : bool, optional
-        Whether x and -x are the same. By default planes, and trend and plunge, are axial,
+        Whether x and -x are the same. By default planes, rakes, and trend and plunge are axial,
         and angles that came from `to_angles` are of the sort that their directions were.
     **pair : array_like or DataArray
         One of: `azimuth` with `colatitude` or `elevation` (frame "xyz"); `dec`, `inc`, or
         `trend`, `plunge`, or `dip_direction`, `dip`, or `strike`, `dip` by the right-hand rule
         (frame "ned"); `lon`, `lat` ("geographic"); `ra`, `dec` ("celestial"). DataArrays keep
-        their labels, and two Series are matched by their indexes.
+        their labels, and Series are matched by their indexes.
+
+        `azimuth` alone gives two components. It runs from +x toward +y, so it is no compass
+        bearing unless you then set the frame to "ned".
+
+        `rake` beside a plane's pair gives the line in that plane. It runs from 0° at the
+        right-hand-rule strike, through 90° down the dip, to 180°. Seismology's rake runs upward
+        instead, so pass ``-rake % 180`` for it.
 
     Returns
     -------
@@ -111,24 +123,34 @@ def from_angles(
 
     >>> dirstat.from_angles(strike=0, dip=30).values.round(3)
     array([ 0.   , -0.5  ,  0.866])
+
+    A rake of 90° in that plane runs straight down its dip:
+
+    >>> dirstat.from_angles(strike=0, dip=30, rake=90).values.round(3)
+    array([0.   , 0.866, 0.5  ])
+    >>> dirstat.from_angles(azimuth=30).values.round(3)
+    array([0.866, 0.5  ])
     """
     convention = find_convention(pair, "from_angles")
-    bearing, tilt = _label_pair(_matched({name: pair[name] for name in convention.names}))
-    bearing, tilt = _in_stated_units((bearing, tilt), convention, degrees)
+    labelled = _label_angles(_matched({name: pair[name] for name in convention.names}))
+    angles = _in_stated_units(labelled, convention, degrees)
+    bearing, frame = angles[0], convention.frame
+    if convention.dimension == 2 and bearing.name not in bearing.coords:
+        # Every frame has an azimuth, so one from `to_angles` goes back to its own.
+        frame = read_frame(bearing)
     if axial is None:
         axial = _axial_of_angles(bearing, convention)
     vectors = xr.apply_ufunc(
         convention.to_vectors,
-        bearing.drop_vars(MARKS, errors="ignore"),
-        tilt.drop_vars(MARKS, errors="ignore"),
+        *(each.drop_vars(MARKS, errors="ignore") for each in angles),
         kwargs={"degrees": degrees},
         output_core_dims=[[COMPONENT]],
         dask="parallelized",
         output_dtypes=[float],
-        dask_gufunc_kwargs={"output_sizes": {COMPONENT: 3}},
+        dask_gufunc_kwargs={"output_sizes": {COMPONENT: convention.dimension}},
         keep_attrs=True,
     )
-    return mark(vectors.rename(None), Marks(check_axial(axial), convention.frame, 3))
+    return mark(vectors.rename(None), Marks(check_axial(axial), frame, convention.dimension))
 
 
 def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:
@@ -139,7 +161,7 @@ def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:
     carried = read_axial(bearing, convention.axial)
     if carried == convention.axial or convention.tilt == "dip" or bearing.name in bearing.coords:
         return convention.axial
-    if convention.long_names[0] not in str(bearing.attrs.get("long_name")):
+    if convention.long_names[0].split()[0] not in str(bearing.attrs.get("long_name")):
         warn(
             f"The angles carry the mark axial={carried} of other directions, and it was kept. If "
             f"they are not those directions' own angles, pass axial={convention.axial}."
@@ -147,10 +169,14 @@ def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:
     return carried
 
 
-def _stacked(v: Any, component: Hashable | None) -> tuple[Any, Hashable | None]:
+def _stacked(
+    v: Any, component: Hashable | None, frame: Frame | None
+) -> tuple[Any, Hashable | None]:
     """Join the variables of a Dataset, or labelled arrays in a list, as components."""
     if isinstance(v, xr.Dataset):
-        v, component = list(v.data_vars.values()), 0
+        # The order of a Dataset's variables is mostly that of some file, and means nothing.
+        order = -1 if cores(v.data_vars) == ["v", "u"] and frame != "ned" else 1
+        v, component = list(v.data_vars.values())[::order], 0
         if len(v) not in (2, 3) or any(set(each.dims) != set(v[0].dims) for each in v):
             raise ValueError(
                 "A Dataset must hold two or three components along the same dimensions, and "
@@ -252,25 +278,28 @@ def _pandas_components(values: Any, axis: int = -1) -> dict[str, Array]:
     return {}
 
 
-def _label_pair(pair: dict[str, Any]) -> tuple[xr.DataArray, ...]:
-    """Return both angles as DataArrays that are sure to match one to one."""
+def _label_angles(pair: dict[str, Any]) -> tuple[xr.DataArray, ...]:
+    """Return the angles as DataArrays that are sure to match one to one."""
     labelled = [each for each in pair.values() if isinstance(each, xr.DataArray)]
     for each in labelled:
         check_sizes_known(each)
-    if len(labelled) == 2:
-        return xr.align(*labelled, join="exact")
+    labelled = list(xr.align(*labelled, join="exact"))
+    if len(labelled) == len(pair):
+        return tuple(labelled)
     arrays = {
         name: each if isinstance(each, xr.DataArray) else _as_array(each)
         for name, each in pair.items()
     }
+    sizes = {dim: size for each in labelled for dim, size in each.sizes.items()}
+    plain = [each.shape for each in arrays.values() if not isinstance(each, xr.DataArray)]
     try:
-        shape = np.broadcast_shapes(*(each.shape for each in arrays.values()))
+        shape = np.broadcast_shapes(tuple(sizes.values()), *plain)
     except ValueError:
         shape = None
-    if shape is None or any(each.ndim and each.shape != shape for each in labelled):
+    if shape is None or (sizes and shape != tuple(sizes.values())):
         shapes = " and ".join(f"{name} {each.shape}" for name, each in arrays.items())
         raise ValueError(f"Give one of each angle for every direction; the shapes are {shapes}.")
-    dims = labelled[0].dims if labelled and labelled[0].ndim else _new_dims(len(shape))
+    dims = list(sizes) or _new_dims(len(shape))
     return tuple(
         each
         if isinstance(each, xr.DataArray)
@@ -296,21 +325,22 @@ def as_directions(value: Directions, marks: Marks, name: str, new_dim: str) -> x
     return from_vectors(value.astype(float), axial=marks.axial, frame=marks.frame)
 
 
-def _matched(pair: dict[str, Any]) -> dict[str, Any]:
-    """Put the second of two pandas objects in the order of the first."""
-    (one, first), (other, second) = pair.items()
-    if type(first) is not type(second) or not isinstance(first, pd.Series | pd.DataFrame):
-        return pair
-    for axis, (wanted, own) in enumerate(zip(first.axes, second.axes, strict=True)):
-        same_labels = wanted.is_unique and len(wanted) == len(own) and wanted.isin(own).all()
-        if same_labels:
-            second = second.reindex(wanted, axis=axis)
-        elif axis == 0 and not wanted.equals(own):
-            raise ValueError(
-                f"{one} and {other} have different indexes, so their rows cannot be matched. If "
-                f"they are in the same order, pass {one}.to_numpy() and {other}.to_numpy()."
-            )
-    return {one: first, other: second}
+def _matched(angles: dict[str, Any]) -> dict[str, Any]:
+    """Put pandas objects in the order of the first of their type."""
+    matched = dict(angles)
+    for other, second in angles.items():
+        one, first = next(each for each in angles.items() if type(each[1]) is type(second))
+        if first is second or not isinstance(first, pd.Series | pd.DataFrame):
+            continue
+        for axis, (wanted, own) in enumerate(zip(first.axes, second.axes, strict=True)):
+            if wanted.is_unique and len(wanted) == len(own) and wanted.isin(own).all():
+                matched[other] = matched[other].reindex(wanted, axis=axis)
+            elif axis == 0 and not wanted.equals(own):
+                raise ValueError(
+                    f"{one} and {other} have different indexes, so their rows cannot be matched. "
+                    f"If they are in the same order, pass {one}.to_numpy() and {other}.to_numpy()."
+                )
+    return matched
 
 
 def _in_stated_units(
@@ -322,7 +352,7 @@ def _in_stated_units(
     """
     units = [str(each.attrs.get("units", "")) for each in angles]
     scales = [degrees_per(unit) or (1.0 if degrees else RADIAN) for unit in units]
-    if scales == [1.0 if degrees else RADIAN] * 2:
+    if scales == [1.0 if degrees else RADIAN] * len(angles):
         return list(angles)
     stated = f"The angles' units are {listing(units)}"
     if not degrees:

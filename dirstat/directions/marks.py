@@ -10,8 +10,15 @@ import xarray as xr
 
 from ..messages import check_choice, listing, warn
 from .attributes import describe, text
-from .components import COMPONENT, XYZ, compass_order, label_order, likely_components
-from .conventions import FRAMES, Frame
+from .components import (
+    COMPONENT,
+    XYZ,
+    check_two_labels,
+    compass_order,
+    label_order,
+    likely_components,
+)
+from .conventions import FRAMES, Convention, Frame, convention_for
 
 MARKS = ("axial", "frame")
 # An attribute, since arrays cannot be joined if only some have a coordinate. In a table, a column.
@@ -53,10 +60,22 @@ class Marks:
     def require_3d(self, what: str) -> None:
         """Refuse other dimensions than 3."""
         if self.dimension != 3:
+            of_two = (
+                " For two components, the one picture is plot.rose, and to_angles gives the "
+                "azimuths. Pass those to a package for circular statistics for anything else."
+            )
             raise ValueError(
                 f"{what} needs directions with 3 components, but these have {self.dimension}. "
                 "median, fit, quantile, depth and trim work in any dimension."
+                + of_two
+                * (self.dimension == 2)
             )
+
+    def convention(self, what: str, asked: Convention | None, call: str) -> Convention:
+        """Return the angles that were asked for, or else the usual ones."""
+        if self.dimension > 3:
+            self.require_3d(what)
+        return convention_for(self.frame, self.axial, self.dimension, asked, call)
 
     def require_like(self, other: xr.DataArray | xr.Dataset, name: str) -> None:
         """Refuse directions that are marked as being of another sort."""
@@ -160,7 +179,9 @@ def read_marks(data: xr.DataArray) -> Marks:
         )
     marks = Marks(read_axial(data), read_frame(data), data.sizes[COMPONENT])
     labels = data.indexes.get(COMPONENT, ())
-    if marks.frame == "ned" and compass_order(labels) and not label_order(labels):
+    if len(labels) == 2:
+        check_two_labels(list(labels), marks.frame)
+    elif marks.frame == "ned" and compass_order(labels) and not label_order(labels):
         raise ValueError(
             "The frame 'ned' has the components north, east and down, but these are labelled "
             f"{listing(labels)}. Convert them with "

@@ -41,6 +41,7 @@ def read(
     axial: bool | None = None,
     frame: Frame | None = None,
     dip_side: Hashable | None = None,
+    rake: Hashable | None = None,
     tilt_correction: float | Literal["all"] | None = None,
     errors: Errors = "raise",
     sheet: str | int | None = None,
@@ -60,7 +61,7 @@ def read(
     paths : path, glob pattern, or list of these
         A list or a pattern gives one array, with a `specimen` coordinate from the file names
         unless the files have such a column.
-    vector, start, end, polyline, dip_side : optional
+    vector, start, end, polyline, dip_side, rake : optional
         As in `from_dataframe`. Columns can also be given by position, counting from 0.
     select, keep, degrees, hours, axial, frame, tilt_correction, errors : optional
         As in `from_dataframe`.
@@ -76,7 +77,7 @@ def read(
     decimal : {".", ","}, optional
         The decimal mark, where numbers such as 1,234 leave it in doubt.
     **pair : str or int
-        The columns of a pair of angles, by the keywords of `from_angles`.
+        The columns of a pair of angles, or of an `azimuth` alone, by the keywords of `from_angles`.
 
     Returns
     -------
@@ -117,6 +118,7 @@ def from_dataframe(
     axial: bool | None = None,
     frame: Frame | None = None,
     dip_side: Hashable | None = None,
+    rake: Hashable | None = None,
     tilt_correction: float | Literal["all"] | None = None,
     errors: Errors = "raise",
     **pair: Hashable,
@@ -156,6 +158,10 @@ def from_dataframe(
     dip_side : str or False, optional
         The column of the sides to which planes dip ("S", "NW"), or False if there is none.
         Without sides, strikes follow the right-hand rule.
+    rake : str, optional
+        The column of rakes. The result is then the line in each plane, and the planes' columns
+        stay as labels. "80E" is measured from the eastern end of the strike, and a bare number
+        from the right-hand-rule strike, as in `from_angles`.
     tilt_correction : float or "all", optional
         Which rows to take where MagIC tables have several tilt corrections.
     errors : {"raise", "coerce"}, default "raise"
@@ -163,7 +169,7 @@ def from_dataframe(
         missing. With "coerce", a cell such as "#DIV/0!" among another column's numbers is
         missing too.
     **pair : str
-        The columns of a pair of angles, by the keywords of `from_angles`.
+        The columns of a pair of angles, or of an `azimuth` alone, by the keywords of `from_angles`.
 
     Returns
     -------

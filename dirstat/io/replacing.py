@@ -32,7 +32,7 @@ _PLAIN = re.compile(
     r"angle( between the .*| past which .*)?|set|spread|(estimated )?concentration|ovalness"
     r"|elongation|eigenvalues|coherence|mean resultant length|(circular|elliptical) depth"
     r"|log density|component \d+|orientation number about .*|outlier at the level .*|"
-    + "|".join(name for each in CONVENTIONS for name in each.long_names)
+    r"azimuth from .*|" + "|".join(name for each in CONVENTIONS for name in each.long_names)
 )
 # Zarr's own files, and what a file manager leaves in any folder that it shows.
 _METADATA = r"zarr\.json|\.z(array|attrs|group|metadata)|\.DS_Store|Thumbs\.db"

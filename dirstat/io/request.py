@@ -47,6 +47,7 @@ class Request:
     axial: bool | None = None
     frame: Frame | None = None
     dip_side: Hashable | None = None
+    rake: Hashable | None = None
     errors: Errors = "raise"
     keep: Keep | Sequence[Keep] = ()
     drop_repeats: bool = True

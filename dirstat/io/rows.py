@@ -11,7 +11,7 @@ from .advice import Option, Refusal, doubt
 from .columns import rules
 from .columns.cells import Cells
 from .columns.recognition import ColumnSet
-from .formats.find import FORMATS
+from .formats.find import formats
 from .names import squash, tidy_label
 from .request import Request
 from .table import Table
@@ -21,7 +21,7 @@ def choose_rows(table: Table, chosen: ColumnSet, request: Request) -> Cells:
     """Leave out the rows that a format knows to be no measurement, and refuse a summary."""
     for name, wanted in (request.select or {}).items():
         _select(table, name, wanted, request)
-    for format in FORMATS:
+    for format in formats():
         if format.rows:
             format.rows(table, chosen, request)
     if chosen.is_angles:

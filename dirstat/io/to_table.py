@@ -1,7 +1,7 @@
 """Any results, or directions, as one table."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import xarray as xr
 from ..core.geometry import normalise
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions, from_angles
-from ..directions.conventions import CONVENTIONS, Convention, convention_for, find_convention
+from ..directions.conventions import AZIMUTH, CONVENTIONS, Convention, find_convention
 from ..directions.marks import MARKS, read_axial, read_marks
 from ..messages import keeps_warnings, listing, notes_so_far
 from .row_warnings import stored_notes, warnings_by_row
@@ -47,7 +47,8 @@ def to_table(
     -------
     DataFrame
         The samples' labels are its index, and other labels its first columns. Directions become
-        angles, such as `center_dec` and `center_inc`. `tau`, `axis` and a tensor's entries become
+        angles, such as `center_dec` and `center_inc`; two components give `center_0`, `center_1`
+        and `center_azimuth`. `tau`, `axis` and a tensor's entries become
         columns, such as `spread_major`. Angles are degrees unless their name ends in `_rad`. A
         name that a later result uses for other values ends in that result's place, as `pvalue_2`.
         If a result came with warnings, a last column `warnings` has their text, in the rows that
@@ -73,11 +74,12 @@ def to_table(
     sizes = {dim: wholes[0].sizes[dim] for dim in _row_dims(wholes[0])}
     labels: Columns = {}
     values: Columns = {}
+    taken = {name for whole in wholes for name in (*whole.variables, *whole.dims)}
     for place, whole in enumerate(wholes, 1):
         for name, coord in whole.coords.items():
             if name not in (*MARKS, *sizes) and set(coord.dims) <= set(sizes):
                 _add(labels, {name: coord.variable}, place)
-        for columns in _columns(whole, sizes, convention, toward):
+        for columns in _columns(whole, sizes, convention, toward, taken):
             _add(values, columns, place)
     labels = {f"{name}_label" if name in values else name: each for name, each in labels.items()}
     index = _index(wholes[0], sizes)
@@ -150,9 +152,12 @@ def _columns(
     rows: Mapping[Hashable, int],
     convention: Convention | None,
     toward: Directions | None,
+    taken: Container[Hashable],
 ) -> Iterator[Columns]:
     """Yield the columns of each variable."""
-    for name, variable in with_vectors(whole, convention is not None or toward is not None).items():
+    among = CONVENTIONS if toward is None else (*CONVENTIONS, AZIMUTH)
+    wanted = convention is not None or toward is not None
+    for name, variable in with_vectors(whole, wanted, among).items():
         across = [dim for dim in variable.dims if dim not in rows]
         is_tensor = "component2" in across
         is_direction = COMPONENT in across and not is_tensor
@@ -171,6 +176,12 @@ def _columns(
                 is_across = name in _LINES or at.get("principal", 0) > 0
                 own = None if is_line else convention
                 columns |= _angles(part, prefix, own, None if is_across else toward)
+                if part.sizes[COMPONENT] == 2 and name in _LINES:
+                    del columns[f"{prefix}azimuth"]
+                elif f"{prefix or 'component_'}0" in columns and f"{prefix}azimuth" in columns:
+                    # The components' table was released first, so its names keep their meaning.
+                    added = f"{prefix}azimuth"
+                    columns[added + "_of_components" * (added in taken)] = columns.pop(added)
             else:
                 columns[stem + "_rad" * (part.attrs.get("units") == "radians")] = part.variable
         yield columns
@@ -183,13 +194,17 @@ def column_word(label: Any, dim: Hashable) -> str:
     return f"{dim}_{label:g}" if isinstance(label, np.floating) else str(label)
 
 
-def with_vectors(whole: xr.Dataset, wanted: bool) -> dict[Hashable, xr.DataArray]:
+def with_vectors(
+    whole: xr.Dataset, wanted: bool, among: Sequence[Convention] = CONVENTIONS
+) -> dict[Hashable, xr.DataArray]:
     """Return the variables, with pairs of angles as vectors again if that is `wanted`."""
     variables: dict[Hashable, xr.DataArray] = {}
     spent: set[Hashable] = set()
     for name, variable in whole.data_vars.items():
-        for each in CONVENTIONS if wanted and name not in spent else ():
-            stem = re.fullmatch(f"(.+_|)({each.bearing}|{each.tilt})", str(name))
+        for each in among if wanted and name not in spent else ():
+            stem = re.fullmatch(f"(.+_|)({'|'.join(each.names)})", str(name))
+            if each is AZIMUTH and "azimuth from" not in str(variable.attrs.get("long_name")):
+                continue
             own = [stem[1] + angle for angle in each.names] if stem else []
             if stem and all(key in whole.data_vars and "units" in whole[key].attrs for key in own):
                 pair = {angle: whole[key] for angle, key in zip(each.names, own, strict=True)}
@@ -210,11 +225,13 @@ def _angles(
 ) -> Columns:
     marks, moved = read_marks(vectors), vectors.variable.transpose(..., COMPONENT)
     units, dims = normalise(moved.values), moved.dims[:-1]
-    if marks.dimension != 3 and convention is None and toward is None:
+    columns: Columns = {}
+    if marks.dimension != 3 and toward is None:
         parts = enumerate(np.moveaxis(units, -1, 0))
-        return {f"{prefix or 'component_'}{at}": xr.Variable(dims, each) for at, each in parts}
-    marks.require_3d("A table of angles")
-    convention = convention_for(marks.frame, marks.axial, convention, "angles={!r}")
+        columns = {f"{prefix or 'component_'}{at}": xr.Variable(dims, each) for at, each in parts}
+        if marks.dimension > 3 and convention is None:
+            return columns
+    convention = marks.convention("A table of angles", convention, "angles=({})")
     side = None
     if toward is not None:
         bare = (
@@ -223,11 +240,11 @@ def _angles(
             else toward
         )
         side = as_directions(bare, marks, "toward", "row").values
-        if side.shape != (3,) or np.isnan(side).any():
+        if side.ndim != 1 or np.isnan(side).any():
             raise ValueError("toward must be one direction here, such as [1, 0, 0].")
     pair = zip(convention.names, convention.to_angles(units, marks.axial, side), strict=True)
     # The last digits are noise, which would show 10.5 as 10.500000000000002.
-    return {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
+    return columns | {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
 
 
 def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:

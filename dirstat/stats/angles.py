@@ -6,7 +6,7 @@ import xarray as xr
 from ..core.geometry import Array, angle_between, points_away
 from ..directions.attributes import RADIAN, angle_units, describe
 from ..directions.constructors import Directions
-from ..directions.conventions import convention_for, default_convention, find_convention
+from ..directions.conventions import default_convention, find_convention
 from ..directions.marks import Marks, read_axial, read_marks
 from ..engine.fields import Field
 from ..engine.matching import directions_for_each, map_with
@@ -26,13 +26,14 @@ class Angles(Topic):
         toward: Directions | None = None,
         degrees: bool = True,
     ) -> xr.Dataset:
-        """Express the directions as a pair of angles.
+        """Express the directions as a pair of angles or, with two components, as an azimuth.
 
         Parameters
         ----------
         first, second : str, optional
             A pair that `from_angles` takes for this frame. By default the frame's usual
-            one: in "ned", `dec` and `inc`, or for axes `trend` and `plunge`.
+            one: in "ned", `dec` and `inc`, or for axes `trend` and `plunge`. Two components
+            have only `azimuth`, which runs from +x toward +y, or in "ned" from north toward east.
         toward : array_like or DataArray, optional
             Give each axis by its end nearer this direction, and bearings within 180° of this
             direction's, so that like axes get like angles. A plane's dip may then pass 90°.
@@ -42,7 +43,7 @@ class Angles(Topic):
         Returns
         -------
         Dataset
-            The two angles. By default bearings lie in [0°, 360°), and `lon` in (-180°, 180°],
+            The angles. By default bearings lie in [0°, 360°), and `lon` in (-180°, 180°],
             and axes are given by the end whose last non-zero component is positive.
 
         Examples
@@ -52,22 +53,21 @@ class Angles(Topic):
         100.0
         """
         marks = read_marks(self._selection.data)
-        marks.require_3d("to_angles")
         names = [name for name in (first, second) if name is not None]
         asked = find_convention(names, "to_angles") if names else None
-        convention = convention_for(marks.frame, marks.axial, asked, "to_angles{!r}")
+        convention = marks.convention("to_angles", asked, "to_angles({})")
 
-        def angles(units: Array, *side: Array) -> tuple[Array, ...]:
+        def angles(units: Array, *side: Array) -> Array | tuple[Array, ...]:
             pair = convention.to_angles(units, marks.axial, *side)
-            return pair if degrees else tuple(map(np.radians, pair))
+            pair = pair if degrees else tuple(map(np.radians, pair))
+            return pair if len(pair) > 1 else pair[0]
 
         side = [] if toward is None else [directions_for_each(self._selection, toward, "toward")]
         # A table's own columns, such as a site's position, may bear the angles' names.
         taken = [name for name in convention.names if name in self._selection.data.coords]
         data = self._selection.data.rename({name: f"{name}_label" for name in taken})
-        pair = dict(
-            zip(convention.names, map_with(angles, data, *side, dtype=[float, float]), strict=True)
-        )
+        found = map_with(angles, data, *side, dtype=[float] * len(convention.names))
+        pair = dict(zip(convention.names, found if marks.dimension == 3 else [found], strict=True))
         for name, long_name in zip(convention.names, convention.long_names, strict=True):
             pair[name].attrs = describe(long_name, angle_units(degrees))
         return xr.Dataset({name: pair[name] for name in names or convention.names})
@@ -108,10 +108,16 @@ def direction_fields(
     units: Array, word: str, marks: Marks, degrees: bool, toward: Array | None = None
 ) -> dict[str, Field]:
     """Return directions as columns of a table."""
-    if marks.dimension == 3:
-        convention = default_convention(marks.frame, marks.axial)
+    fields = {}
+    if marks.dimension != 3:
+        if toward is not None and marks.axial:
+            units = np.where(points_away(units, toward, False)[:, None], -units, units)
+        fields = {str(at): Field(part, f"component {at}") for at, part in enumerate(units.T)}
+    # On a circle the major axis is only the tangent at the centre, and no axis of the data.
+    if marks.dimension == 3 or (marks.dimension == 2 and word != "major_axis"):
+        convention = default_convention(marks.frame, marks.axial, marks.dimension)
         angles = convention.to_angles(units, marks.axial, toward)
-        fields = {
+        fields |= {
             name: Field(
                 angle if degrees else np.radians(angle), long_name, (), angle_units(degrees)
             )
@@ -119,10 +125,6 @@ def direction_fields(
                 convention.names, convention.long_names, angles, strict=True
             )
         }
-    else:
-        if toward is not None and marks.axial:
-            units = np.where(points_away(units, toward, False)[:, None], -units, units)
-        fields = {str(at): Field(part, f"component {at}") for at, part in enumerate(units.T)}
     return {
         f"{word}_{name}": field._replace(
             long_name=f"{field.long_name} of the {word.replace('_', ' ')}"

@@ -130,6 +130,10 @@ def _named(table: Table, request: Request) -> ColumnSet:
 def _check_named(survey: Survey, request: Request, chosen: ColumnSet) -> None:
     """Naming columns settles all doubts, but for those of a slip."""
     if chosen.is_angles:
+        for each in candidates(list(survey.table.frame)) if len(chosen.used) == 1 else ():
+            if each.is_angles and each.used[0] == chosen.used[0]:
+                words = "An azimuth alone gives two components, so the angle in "
+                doubt(request, f"{words}{each.used[1]!r} is only a label. Name it too to use it.")
         return
     # In this frame north, east and up or down are put in their places by name.
     is_placed = request.frame == "ned" and by_compass(chosen.used)

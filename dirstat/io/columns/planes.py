@@ -14,9 +14,9 @@ from .cells import Cells
 from .notation import Parsed, compass_column, is_compass
 
 # A side within about 3° of the strike does not say which way a plane dips.
-_ALONG_STRIKE = 0.05
+UNCLEAR_SIDE = 0.05
 # One within a compass point of it does, but is more likely a slip.
-_NEAR_STRIKE = np.sin(np.radians(22.4))
+DOUBTFUL_SIDE = np.sin(np.radians(22.4))
 
 
 def face_planes(
@@ -92,19 +92,17 @@ def _face_sides(
     facing = np.cos(np.radians(bearing + convention.turn + 180 - sides))
     sloping = _is_sloping(bearing, dip)
     if convention.bearing == "dip_direction":
-        cells.refuse(sloping & (facing < _ALONG_STRIKE), column, "contradicts the dip direction")
+        cells.refuse(sloping & (facing < UNCLEAR_SIDE), column, "contradicts the dip direction")
         return bearing
-    cells.refuse(
-        sloping & (np.abs(facing) < _ALONG_STRIKE), column, "names a side along the strike"
-    )
-    if (near := sloping & (np.abs(facing) < _NEAR_STRIKE) & ~cells.bad).any():
+    cells.refuse(sloping & (np.abs(facing) < UNCLEAR_SIDE), column, "names a side along the strike")
+    if (near := sloping & (np.abs(facing) < DOUBTFUL_SIDE) & ~cells.bad).any():
         first = cells.table.first(near)
         doubt(
             cells.request,
             f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "
             f"check that it is right. The first is {first} of {cells.request.source}.",
         )
-    if (sloping & (facing < -_ALONG_STRIKE)).any():
+    if (sloping & (facing < -UNCLEAR_SIDE)).any():
         fault = (
             "has no side, and other rows show that the strikes do not follow the right-hand rule"
         )

@@ -23,8 +23,7 @@ def degrees_per_unit(
     """Return the size of each column's unit. `bearing` is the keyword of the first."""
     table, request = cells.table, cells.request
     first, second = (
-        1.0 if each.in_degrees else degrees_per(table.unit(column))
-        for column, each in zip(columns, parsed, strict=True)
+        1.0 if parsed[at].in_degrees else degrees_per(table.unit(columns[at])) for at in (0, -1)
     )
     # The H of RA_H beside Dec_H is a band of light.
     own = names.words(columns[0]) - names.words(columns[1]) if bearing == "ra" else set()

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.geometry import Array, normalise_into
-from ...directions.conventions import Frame, find_convention
+from ...directions.conventions import RAKES, Frame, default_convention, find_convention
 from ...messages import counted, listing
 from .. import names
 from ..advice import Option, Refusal, doubt
 from .cells import Cells
 from .notation import Role
 from .planes import face_planes
+from .rakes import read_rakes
 from .recognition import ColumnSet, by_compass
 from .units import HOUR, UNIT_NAMES, degrees_per_unit
 
@@ -35,6 +36,11 @@ class Extracted(NamedTuple):
 def extract(cells: Cells, chosen: ColumnSet) -> Extracted:
     """Return the unit vectors in the chosen columns."""
     table, request = cells.table, cells.request
+    if request.rake is not None and "dip" not in chosen.columns:
+        raise ValueError(
+            f"A rake needs its plane, but the directions are {chosen.call()}. Name the plane's "
+            "columns as dip= with strike= or dip_direction=."
+        )
     found = _from_angles(cells, chosen) if chosen.is_angles else _from_vectors(cells, chosen)
     if cells.bad.any():
         found.vectors[cells.bad] = np.nan
@@ -56,9 +62,11 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     def read(keyword: str) -> list[Array]:
         columns = chosen.columns[keyword]
         values = [cells.read(column).values for column in columns]
-        if not (is_ned and (placed := by_compass(columns))) or placed == ([0, 1, 2], [1, 1, 1]):
+        in_order = list(range(len(columns))), [1] * len(columns)
+        if not (is_ned and (placed := by_compass(columns))) or placed == in_order:
             return values
-        cells.table.notes.append(f"{listing(columns)} turned into north, east, down")
+        wanted = ", ".join(["north", "east", "down"][: len(columns)])
+        cells.table.notes.append(f"{listing(columns)} turned into {wanted}")
         return [sign * values[at] + 0.0 for at, sign in zip(*placed, strict=True)]
 
     units = {cells.table.unit(column) for column in chosen.used} & names.LENGTH_UNITS
@@ -81,19 +89,21 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
 
 def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
     convention = find_convention(chosen.columns, cells.request.caller)
+    if convention.dimension == 2:
+        convention = default_convention(cells.request.frame or "xyz", False, 2)
     if cells.request.frame not in (None, convention.frame):
         raise Refusal(
             f"{convention.bearing} and {convention.tilt} are in the frame {convention.frame!r}.",
             Option(frame=None),
         )
     columns = [chosen.columns[name] for name in convention.names]
-    usual: Role = "bearing" if convention.frame == "ned" else "angle"
     roles: dict[str, Role] = {"strike": "strike", "ra": "ra", "dip": "dip"}
+    others: list[Role] = ["bearing" if convention.frame == "ned" else "angle", "angle"]
     parsed = [
-        cells.read(columns[0], roles.get(convention.bearing, usual)),
-        cells.read(columns[1], roles.get(convention.tilt, "angle")),
+        cells.read(column, roles.get(name, role))
+        for name, column, role in zip(convention.names, columns, others, strict=False)
     ]
-    scales = degrees_per_unit(cells, convention.bearing, columns, parsed)
+    scales = degrees_per_unit(cells, convention.bearing, columns, parsed)[: len(columns)]
     angles = []
     for name, column, each, scale in zip(convention.names, columns, parsed, scales, strict=True):
         values = each.values if scale == 1 else each.values * scale
@@ -109,7 +119,14 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
         angles.append(values)
     how = f"{chosen.call()} in {' and '.join(dict.fromkeys(UNIT_NAMES[each] for each in scales))}"
     if convention.tilt == "dip":
-        angles[0], side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
+        faced, side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
+        turned, angles[0] = np.abs(faced - angles[0]) > 90, faced
         columns, how = columns + side_columns, how + rule
-    vectors = convention.to_vectors(angles[0], angles[1])
-    return Extracted(vectors, convention.axial or None, convention.frame, columns, how)
+        if cells.request.rake is not None:
+            strikes = faced + convention.turn + 90
+            column, rakes = read_rakes(cells, columns, strikes, turned, scales[1])
+            convention, angles, columns = RAKES[convention.bearing], [*angles, rakes], [column]
+            how += f"; the lines at rake={column!r} in those planes"
+    # An azimuth has any frame, so a table's own column may say which.
+    frame = convention.frame if convention.dimension == 3 else None
+    return Extracted(convention.to_vectors(*angles), convention.axial or None, frame, columns, how)

@@ -24,24 +24,29 @@ from . import (
     own_table,
     plain_text,
 )
-from .format import Source
+from .format import Format, Source
 from .magic import tables as magic
 from .workbooks import excel_xml, xlsx
 
-FORMATS = [
-    each.FORMAT
-    for each in (
-        *(netcdf_zarr, gzipped, numpy_arrays, foreign, xlsx, excel_xml, plain_text),
-        *(geojson, magic, own_table, delimited, avizo, drill_core, anisotropy),
-    )
-]
+# A new format goes anywhere in one of these lists. It is known by a file's bytes, by its decoded
+# text, or by a table's columns.
+BINARY = [numpy_arrays.FORMAT]
+TEXT = [geojson.FORMAT, magic.FORMAT, own_table.FORMAT]
+BY_COLUMNS = [avizo.FORMAT, drill_core.FORMAT, anisotropy.FORMAT]
+
+
+def formats() -> list[Format]:
+    """Return all formats. Each list precedes the formats that would take or refuse its files."""
+    to_text = [each.FORMAT for each in (foreign, xlsx, excel_xml, plain_text)]
+    first = [netcdf_zarr.FORMAT, gzipped.FORMAT]
+    return [*first, *BINARY, *to_text, *TEXT, delimited.FORMAT, *BY_COLUMNS]
 
 
 def open_file(path: Path, request: Request) -> Table | xr.DataArray:
     """Return the table or the stored directions that a file holds, going by its content alone."""
     check_size(path.stat().st_size, "The file")
     found: Any = Source(path, ScannedBytes(path))
-    for format in FORMATS:
+    for format in formats():
         if (
             isinstance(found, Source)
             and format.recognises
@@ -54,6 +59,6 @@ def open_file(path: Path, request: Request) -> Table | xr.DataArray:
 
 def known_columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
     """Let every format narrow the sets of columns that could hold the directions."""
-    for format in FORMATS:
+    for format in formats():
         sets = format.columns(survey, sets, request) if format.columns else sets
     return sets

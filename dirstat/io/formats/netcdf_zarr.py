@@ -59,9 +59,9 @@ def _package(path: Path) -> str | None:
 def _open(source: Source, request: Request) -> xr.DataArray:
     """Load the one variable of directions, with the user's marks in place of its own."""
     path, package = source.path, _package(source.path) or ""
-    if request.columns or request.select or request.polyline is not None:
+    if request.columns or request.select or (request.polyline, request.rake) != (None, None):
         cause = "Stored directions are read whole, and have no columns to name."
-        raise Refusal(cause, Option(columns={}, select=None, polyline=None))
+        raise Refusal(cause, Option(columns={}, select=None, polyline=None, rake=None))
     if find_spec(package) is None:
         raise missing_extra(f"Reading {path.name}", package, "zarr" if path.is_dir() else "netcdf")
     try:
@@ -97,6 +97,13 @@ def _open(source: Source, request: Request) -> xr.DataArray:
         # A label with a space in its name is stored as a variable.
         labels = [name for name in stored.data_vars if name != found[0]]
         data = _as_given(stored.set_coords(labels)[found[0]].load().drop_encoding())
+    for name in {COMPONENT, "frame"} & set(data.coords):
+        # netCDF3 has no text type, and bytes would match none of a result's labels.
+        if all(isinstance(each, bytes) for each in data[name].values.flat):
+            words = np.char.strip(
+                np.char.decode(data[name].values.astype(bytes), "utf-8", "replace")
+            )
+            data = data.assign_coords({name: (data[name].dims, text(words), data[name].attrs)})
     if request.axial is not None:
         data = data.assign_coords(axial=check_axial(request.axial))
     if request.frame is not None:

@@ -11,6 +11,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ...core.geometry import blocks
@@ -180,12 +181,24 @@ def _directions(table: Table) -> ColumnSet | None:
     if components := [each for each in names if re.fullmatch(r"component_\d+", each)]:
         return ColumnSet({"vector": components})
     pair = next((each.names for each in CONVENTIONS if list(each.names) == names[-2:]), None)
-    return pair and ColumnSet(dict(zip(pair, pair, strict=True)))
+    return ColumnSet(dict(zip(pair, pair, strict=True))) if pair else None
 
 
 def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
     own = survey.table.is_exact and not request.columns and _directions(survey.table)
+    if own and len(own.columns.get("vector", ())) == 2:
+        _drop_restated_azimuth(survey.table, own)
     return [own] if own else sets
+
+
+def _drop_restated_azimuth(table: Table, own: ColumnSet) -> None:
+    """Leave out the azimuth that follows two components. One that was edited stays as a label."""
+    if (last := table.frame.columns[-3]) in ("azimuth", "azimuth_of_components"):
+        x, y, azimuth = (pd.to_numeric(table.frame[each], "coerce") for each in (*own.used, last))
+        period = np.where(table.frame["axial"].eq(True), 180, 360)
+        off = (np.degrees(np.arctan2(y, x)) - azimuth + period / 2) % period - period / 2
+        if not (off.abs() > 1e-5).any():
+            table.frame = table.frame.drop(columns=last)
 
 
 FORMAT = Format(lambda source: bool(_HEADER.match(source.content.read(2**20))), _open, _columns)

@@ -8,7 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ...core.geometry import divide
+from ...directions.components import COMPONENT, in_xyz_order
 from ...directions.conventions import CONVENTIONS, default_convention
+from ...directions.marks import read_marks
 from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -37,7 +39,8 @@ def rose(
 ) -> Axes | Grid:
     """Draw the bearings as petals, whose areas are their shares of the sample.
 
-    An axis counts half at each end, except as a dip direction.
+    An axis counts half at each end, except as a dip direction. Two components are drawn by their
+    azimuth: anticlockwise from +x, or in the frame "ned" clockwise from north.
 
     Parameters
     ----------
@@ -53,13 +56,16 @@ def rose(
     'polar'
     """
     edges = np.linspace(0, 360, check_count(bins, "bins", least=2, usual=36) + 1)
-    facets = Facets(selection, dim, shared, kind=None)
-    marks = facets.marks
+    marks = read_marks(selection.data)
+    usual = default_convention(marks.frame, marks.axial, marks.dimension)
     known = {each.bearing: each for each in CONVENTIONS if each.frame == marks.frame}
-    angle = default_convention(marks.frame, marks.axial).bearing if angle is None else angle
+    if marks.dimension == 2:
+        selection, known = _in_three_components(selection), {usual.bearing: usual}
+    facets = Facets(selection, dim, shared, kind=None)
+    angle = usual.bearing if angle is None else angle
     check_choice("angle", angle, list(known))
     # A reading on an edge belongs to the petal that starts there, whatever its last digit.
-    bearings = known[angle].to_angles(facets.points, marks.axial, None)[0] + 1e-5
+    bearings = known[angle].to_angles(facets.points[:, : marks.dimension], marks.axial)[0] + 1e-5
     ends = [0, 180] if marks.axial and angle != "dip_direction" else [0]
     has_bearing = np.hypot(*facets.points[:, :2].T) > 1e-9
     figure = ChartFigure(facets, shared, aspect=1.0)
@@ -93,6 +99,13 @@ def rose(
     for ax in filter(None, figure.axs.flat):
         _dress(ax, marks.frame, 1.03 * top)
     return figure.finish()
+
+
+def _in_three_components(selection: Selection) -> Selection:
+    """Lay two components in the x-y plane, since facets take three."""
+    data = in_xyz_order(selection.data)
+    data = data.drop_vars([name for name, each in data.coords.items() if COMPONENT in each.dims])
+    return selection._replace(data=data.pad({COMPONENT: (0, 1)}, constant_values=0))
 
 
 def _dress(ax: Any, frame: str, top: float) -> None:
