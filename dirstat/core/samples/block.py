@@ -3,26 +3,39 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry import COINCIDENT, Array, axis_sign, divide, outer
 
+# Room for the arrays of the largest kernel, in numbers for each direction.
 _WORKSPACE_ROWS = 20
 _FIRST = np.zeros(1, dtype=np.intp)
 # From these sizes on, a matrix product for each sample beats one sum over all: in one call where
 # the samples are of one size, and else in a loop.
 _STACKED_FROM, _LOOPED_FROM = 24, 400
+# Up to this many components, a product with a vector for each beats one product of matrices.
+_FEW_COMPONENTS = 4
 
 
-class Polar(NamedTuple):
+@dataclass
+class Polar:
     """Directions split into a part along their sample's centre and a part across it."""
 
     tangent: Array
     sine: Array
     cosine: Array
-    angle: Array
+    _room: Array
+
+    @cached_property
+    def angle(self) -> Array:
+        """The angle to the centre. It costs more than all the rest, so it waits to be asked for."""
+        # This is as exact as arctan2, and without AVX-512 twice as fast.
+        with np.errstate(divide="ignore", over="ignore"):
+            angle = np.arctan(np.divide(self.sine, self.cosine, out=self._room), out=self._room)
+        if not self.cosine.min() > 0:
+            angle += np.pi * np.signbit(self.cosine)
+        return angle
 
     def inverse_sine(self) -> Array:
         """Return 1 / sine, and 0 at the centre and its antipode, where no tangent exists."""
@@ -128,6 +141,11 @@ class Block:
 
     def sum_outer(self, vectors: Array, factor: Array | None) -> Array:
         """Sum `factor * v vᵀ` over each sample. Weights are not applied."""
+        if self.single and len(vectors) <= _FEW_COMPONENTS:
+            if factor is None:
+                return np.array([[vectors @ row for row in vectors]])
+            room = self.empty()
+            return np.array([[vectors @ np.multiply(row, factor, out=room) for row in vectors]])
         # The copy keeps BLAS from its routine for a matrix times itself, which is slow here.
         scaled = np.multiply(vectors, 1 if factor is None else factor, out=self.empty(len(vectors)))
         if self.single:
@@ -172,7 +190,9 @@ class Block:
         """Split the directions about their samples' centres. Axes are flipped toward them."""
         if self._by_sample:
             splitting = _splitting(centers.astype(float, copy=False).tobytes(), centers.shape[1])
-            parts = self.apply(splitting, self.vectors)
+            # BLAS reads rows of unit vectors as they are stored, which spares their copy.
+            is_ready = self.is_unit and self.stored.dtype == float and self.stored.flags.fnc
+            parts = self.apply(splitting, self.stored if is_ready else self.vectors)
             tangent, cosine = parts[:-1], parts[-1]
         else:
             tangent = self.each(centers)
@@ -187,8 +207,7 @@ class Block:
                 level = cosine <= COINCIDENT
                 side[level] = axis_sign(self.vectors[:, level].T)
             tangent *= side
-        sine = column_norm(tangent, self.empty())
-        return Polar(tangent, sine, cosine, np.arctan2(sine, cosine, out=self.empty()))
+        return Polar(tangent, column_norm(tangent, self.empty()), cosine, self.empty())
 
     def thinned(self, step: int) -> "Block":
         """Return every `step`-th direction of a block that has one sample."""

@@ -28,6 +28,14 @@ from .passes import (
 _OWN_BLOCKS = 2**13
 # Smaller samples' products are too small for BLAS to thread, so their blocks can be longer.
 _SHARED_BLOCK_SIZE = 2**15
+# Runs shorter than this, on average, are faster to pick by index than to slice one by one.
+_SHORT_RUN = 200
+# With this share missing, as in a masked scan, a packed copy of the rest is about as large as
+# the input or smaller, and spares every pass the gaps. Every 101st row is enough to judge that.
+_PACKED_FROM_MISSING, _MISSING_STEP = 0.5, 101
+# A squared length this near to 1 is a unit vector's, and one within this factor of 1 is safe from
+# overflow and underflow.
+_UNIT_ROUNDING, _SAFE_SQUARE = 1e-15, 1e200
 
 T = TypeVar("T")
 
@@ -53,7 +61,8 @@ class _Span(NamedTuple):
         """Return its part of the last axis."""
         if self.is_one_run():
             return values[..., self.starts[0] : self.starts[-1] + self.sizes[-1]]
-        if self.sizes.sum() < 200 * len(self.sizes):
+        # `take` would first copy the whole of an array that is not contiguous.
+        if values.flags.c_contiguous and self.sizes.sum() < _SHORT_RUN * len(self.sizes):
             return values.take(ranges(self.starts, self.sizes), axis=-1)
         runs = zip(self.starts.tolist(), (self.starts + self.sizes).tolist(), strict=True)
         return np.concatenate([values[..., start:end] for start, end in runs], axis=-1)
@@ -62,9 +71,9 @@ class _Span(NamedTuple):
 class ArraySamples(Samples):
     """Samples in an array with a row for each direction.
 
-    Large samples in consecutive rows are read in place. Anything else is sorted, normalised
-    and packed once. Give either `sizes`, for samples in consecutive rows, or `labels`, the
-    sample of each row (negative for none) with `n_samples`.
+    Large samples in consecutive rows are read in place, unless most rows are missing. Anything
+    else is sorted, normalised and packed once. Give either `sizes`, for samples in consecutive
+    rows, or `labels`, the sample of each row (negative for none) with `n_samples`.
     """
 
     def __init__(
@@ -87,14 +96,17 @@ class ArraySamples(Samples):
         self._rows: Array | None = None
         self._unlabelled = np.empty(0, dtype=np.intp)
         self._unusable = 0
-        if labels is not None:
-            self._rows, sizes, self._unlabelled = _sort_by_label(labels, n_samples)
         self._sizes = np.array([self.n_rows]) if sizes is None else sizes
-        self.n_samples = len(self._sizes)
-        if labels is None and self.n_rows > BLOCK_SIZE and self._sizes.mean() >= _OWN_BLOCKS // 2:
+        self.n_samples = len(self._sizes) if labels is None else n_samples
+        if (
+            labels is None
+            and self.n_rows > BLOCK_SIZE
+            and self._sizes.mean() >= _OWN_BLOCKS // 2
+            and np.isnan(vectors[::_MISSING_STEP, 0]).mean() < _PACKED_FROM_MISSING
+        ):
             self._all_unit, self._all_plain = self._inspect()
         else:
-            self._pack()
+            self._pack(labels)
             self._all_unit = self._all_plain = True
         self._starts = np.cumsum(self._sizes) - self._sizes
         self._all_weigh = self._weights is None or bool(self._weights.min(initial=1) > 0)
@@ -124,9 +136,9 @@ class ArraySamples(Samples):
             with np.errstate(over="ignore"):
                 squares = np.einsum("im,im->m", block.vectors, block.vectors, out=block.empty())
             low, high = squares.min(), squares.max()
-            if low > 1e-200 and high < 1e200:
+            if low > 1 / _SAFE_SQUARE and high < _SAFE_SQUARE:
                 check_weights(weights)
-                return bool(max(1 - low, high - 1) < 1e-15), True, 0
+                return bool(max(1 - low, high - 1) < _UNIT_ROUNDING), True, 0
             units = normalise(block.vectors.T)
             check_weights(None if weights is None else weights[~np.isnan(units[:, 0])])
             return False, False, count_unusable(block.vectors.T, units)
@@ -135,12 +147,17 @@ class ArraySamples(Samples):
         self._unusable = sum(unusable)
         return all(is_unit), all(is_plain)
 
-    def _pack(self) -> None:
-        rows = np.arange(self.n_rows) if self._rows is None else self._rows
+    def _pack(self, labels: Array | None) -> None:
+        rows = np.flatnonzero(~np.isnan(self._input[:, 0]))
+        if labels is None:
+            self._sizes = np.diff(np.searchsorted(rows, np.cumsum(self._sizes)), prepend=0)
+        else:
+            rows, self._sizes, self._unlabelled = _sort_by_label(rows, labels, self.n_samples)
         self._columns = np.empty((self.dimension, len(rows)))
         for block in blocks(len(rows)):
-            vectors = self._input.take(rows[block], axis=0)
-            self._unusable += normalise_into(self._columns.T[block], vectors.T)
+            # Unlike `take`, an index reads only the rows that it names, whatever the strides.
+            components = [each[rows[block]] for each in self._input.T]
+            self._unusable += normalise_into(self._columns.T[block], components)
         valid = ~np.isnan(self._columns[0])
         if not valid.all():
             ends = np.concatenate([[0], np.cumsum(valid)])[np.cumsum(self._sizes)]
@@ -266,10 +283,13 @@ class ArraySamples(Samples):
         return result
 
 
-def _sort_by_label(labels: Array, n_samples: int) -> tuple[Array, Array, Array]:
-    """Return the labelled rows sorted by sample, the samples' sizes and the other rows."""
+def _sort_by_label(rows: Array, labels: Array, n_samples: int) -> tuple[Array, Array, Array]:
+    """Return those of the rows that have a label, by sample; the samples' sizes; and the others."""
+    is_all = len(rows) == len(labels)
     # NumPy sorts keys of up to 16 bits in linear time.
-    keys = (np.maximum(labels, -1) + 1).astype(np.min_scalar_type(n_samples))
+    keys = np.maximum(labels if is_all else labels[rows], -1) + 1
+    keys = keys.astype(np.min_scalar_type(n_samples))
     sizes = np.bincount(keys, minlength=n_samples + 1)
     order = np.argsort(keys, kind="stable")
+    order = order if is_all else rows[order]
     return order[sizes[0] :], sizes[1:], order[: sizes[0]]

@@ -15,8 +15,11 @@ import numpy as np
 from ..geometry import Array
 from .block import Block
 
-# A prime step keeps clear of a grid's period.
+# Thinning leaves at least 20,000 directions, which give a share to within 0.004. A prime step
+# keeps clear of a grid's period.
 THINNED_FROM, THINNING_STEP = 2**18, 13
+# Small samples are gathered together up to this many directions, or about 25 MB.
+_GATHERED_AT_ONCE = 2**20
 
 Kernel = Callable[..., Any]
 Totals = tuple[Array, ...]
@@ -140,7 +143,7 @@ class Samples(ABC):
 
     def members(self, which: Array, sizes: Array) -> Iterator[tuple[int, Rows]]:
         """Yield the number and the directions of some samples, a few in memory at a time."""
-        for batch in batches(sizes, 2**20):
+        for batch in batches(sizes, _GATHERED_AT_ONCE):
             found = self.gather(_vectors, which[batch], rows=self.nested)
             weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
             for sample, start, size in zip(which[batch], found.offsets, found.sizes, strict=False):
