@@ -18,8 +18,15 @@ from ..messages import public_method
 from .inference.resampling import note_neighbours
 from .topic import Topic
 
-_GRID_STEP = 2.0
-_MOST_LINES = 1000
+# The default grid: its step in degrees, which is finer than a plot shows, and its lines.
+_GRID_STEP, _N_ROWS, _N_COLUMNS = 2.0, 90, 180
+# Splitting adds at most this many rows, and as many columns, which bounds the result's size.
+# At least four of the first lines can then be split, so that a peak on an edge is covered.
+_MOST_LINES, _LEAST_SPLIT = 1000, 4
+# A kernel reaches two lines to each side. They are split too, but after those that hold data.
+_NEIGHBOURS, _NEIGHBOUR_WEIGHT = (-2, -1, 1, 2), 0.1
+# The grid is too coarse if its mean differs from 1 by this, three times what binning can cause.
+_MOST_GRID_ERROR = 0.03
 
 
 class Density(Topic):
@@ -55,6 +62,12 @@ class Density(Topic):
             The density in multiples of uniform, with the `bandwidth` used as a coordinate, and on
             the grid each cell's `solid_angle`.
 
+        Notes
+        -----
+        The density at x is the weighted mean of 2κ exp(κ (x·xᵢ - 1)) / (1 - exp(-2κ)) over the
+        directions xᵢ, and over both ends of axes. A sample of more than 5,000 is binned first,
+        which changes no value by more than 1% of the peak.
+
         Examples
         --------
         >>> pole = dirstat.from_vectors([[0, 0, 1]])
@@ -79,7 +92,7 @@ class Density(Topic):
         )
 
         def survey(found: Analysis, widths: Array) -> dict[str, Field]:
-            widths, shares = widths.copy(), np.zeros((len(widths), 270))
+            widths, shares = widths.copy(), np.zeros((len(widths), _N_ROWS + _N_COLUMNS))
             for sample, (vectors, weights, units) in found.members():
                 if is_chosen:
                     widths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
@@ -98,7 +111,7 @@ class Density(Topic):
                 layout.align(surveyed["shares"], ["line"], ""),
             )
         else:
-            shares = np.zeros((1, 270))
+            shares = np.zeros((1, _N_ROWS + _N_COLUMNS))
         grid = (
             None
             if points is not None
@@ -115,7 +128,7 @@ class Density(Topic):
                         vectors, weights, at[sample], widths[sample], axial
                     )
             if areas is not None:
-                found.note("coarse_grid", np.abs(values @ areas - 1) > 0.03)
+                found.note("coarse_grid", np.abs(values @ areas - 1) > _MOST_GRID_ERROR)
             return {
                 "density": probes.field(values, "density in multiples of uniform"),
                 "bandwidth": angle_field(widths, "kernel bandwidth", degrees),
@@ -128,23 +141,23 @@ class Density(Topic):
 
 
 def _edges(convention: Convention) -> tuple[Array, Array]:
-    """Return the edges of the grid's 90 rows and 180 columns. Nodes lie in their middles."""
+    """Return the edges of the grid's rows and columns. Nodes lie in their middles."""
     first = -_GRID_STEP / 2 - 180 * (convention.bearing == "lon")
-    return convention.tilt_range[0] + _GRID_STEP * np.arange(91), first + _GRID_STEP * np.arange(
-        181
-    )
+    rows = convention.tilt_range[0] + _GRID_STEP * np.arange(_N_ROWS + 1)
+    return rows, first + _GRID_STEP * np.arange(_N_COLUMNS + 1)
 
 
 def _shares_by_line(vectors: Array, weights: Array, convention: Convention, axial: bool) -> Array:
     """Return the share of a sample that is in or beside each row, and then each column."""
     rows, columns = _edges(convention)
-    found = np.zeros(270)
+    found, weights = np.zeros(_N_ROWS + _N_COLUMNS), weights / weights.sum()
     for sign in (1, -1) if axial else (1,):
         bearing, tilt = convention.to_angles(sign * vectors, False, None)
         bearing = (bearing - columns[0]) % 360 + columns[0]
-        for angles, edges, own in ((tilt, rows, found[:90]), (bearing, columns, found[90:])):
-            shares = np.histogram(angles, edges, weights=weights / weights.sum())[0]
-            own += shares + sum(np.roll(shares, step) for step in (-2, -1, 1, 2)) / 10
+        parts = zip((tilt, bearing), (rows, columns), np.split(found, [_N_ROWS]), strict=True)
+        for angles, edges, own in parts:
+            shares = np.histogram(angles, len(own), (edges[0], edges[-1]), weights=weights)[0]
+            own += shares + _NEIGHBOUR_WEIGHT * sum(np.roll(shares, step) for step in _NEIGHBOURS)
     return found
 
 
@@ -155,12 +168,12 @@ def _grid(
     parts = int(
         min(
             np.ceil(_GRID_STEP / np.nanmin(np.asarray(widths) * RADIAN, initial=_GRID_STEP) - 1e-9),
-            _MOST_LINES // 4,
+            _MOST_LINES // _LEAST_SPLIT,
         )
     )
     pair, sizes = {}, []
     for name, edges, own in zip(
-        convention.names[::-1], _edges(convention), np.split(shares, [90]), strict=True
+        convention.names[::-1], _edges(convention), np.split(shares, [_N_ROWS]), strict=True
     ):
         split = np.ones(len(own), dtype=int)
         split[np.argsort(-own)[: min(np.count_nonzero(own), _MOST_LINES // parts)]] = parts
