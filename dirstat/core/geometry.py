@@ -12,6 +12,8 @@ Array = NDArray[Any]
 COINCIDENT = 1e-14
 # The most vectors for whose 4 × 3 products OpenBLAS starts no threads. They also fit the cache.
 BLOCK_SIZE = 21_760
+# A length within this factor of 1 has a square that neither overflows nor underflows.
+_SAFE_LENGTH = 1e100
 
 
 def blocks(length: int) -> Iterator[slice]:
@@ -47,7 +49,7 @@ def normalise(vectors: Array) -> Array:
         lengths = norm(vectors)
         units = vectors / lengths[..., None]
         # Squares overflow or underflow long before the components do.
-        extreme = (lengths < 1e-100) | (lengths > 1e100)
+        extreme = (lengths < 1 / _SAFE_LENGTH) | (lengths > _SAFE_LENGTH)
         if extreme.any():
             scaled = vectors[extreme] / np.abs(vectors[extreme]).max(axis=-1, keepdims=True)
             units[extreme] = scaled / norm(scaled)[..., None]

@@ -9,6 +9,12 @@ from .linalg import eigen
 from .samples.block import Block
 from .samples.passes import Samples, Totals
 
+# A mean resultant, or a difference of eigenvalues or of shares, below this is rounding error.
+BALANCED = 1e-12
+# Directed data look like axes if the lighter 45° cap holds this share, which is more than a few
+# reversed readings, at this multiple of the belt's density, which a diffuse cluster lacks.
+_LEAST_CAP_SHARE, _CAP_CONTRAST = 0.1, 2
+
 
 class Moments(NamedTuple):
     """Each sample's size, total weight, mean vector and orientation tensor."""
@@ -44,9 +50,11 @@ def moments(samples: Samples) -> Moments:
 def mean_direction(found: Moments, axial: bool) -> Array:
     """Return the normalised resultant or the principal axis; NaN where there is none."""
     if not axial:
-        return normalise(np.where(norm(found.resultant)[:, None] > 1e-12, found.resultant, np.nan))
+        return normalise(
+            np.where(norm(found.resultant)[:, None] > BALANCED, found.resultant, np.nan)
+        )
     values, vectors = eigen(found.tensor)
-    distinct = values[:, 0] - values[:, 1] > 1e-12
+    distinct = values[:, 0] - values[:, 1] > BALANCED
     return canonical_axes(np.where(distinct[:, None], vectors[:, 0], np.nan))
 
 
@@ -74,7 +82,9 @@ def looks_axial(samples: Samples, found: Moments) -> Array:
     caps /= found.weight[which, None]
     cap_area = betainc((samples.dimension - 1) / 2, 0.5, 0.5) / 2
     lighter, belt = caps.min(axis=1), 1 - caps.sum(axis=1)
-    flagged[which] = (lighter >= 0.1) & (lighter / cap_area > 2 * belt / (1 - 2 * cap_area))
+    flagged[which] = (lighter >= _LEAST_CAP_SHARE) & (
+        lighter / cap_area > _CAP_CONTRAST * belt / (1 - 2 * cap_area)
+    )
     return flagged
 
 
@@ -99,4 +109,4 @@ def majority_axis(samples: Samples, found: Moments) -> Array:
     if samples.axial:
         return axis
     weight, _, lead = samples.sum(_alignment_sums, samples.everything, axis)
-    return np.where((lead < -1e-12 * weight)[:, None], -axis, axis)
+    return np.where((lead < -BALANCED * weight)[:, None], -axis, axis)

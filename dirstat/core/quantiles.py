@@ -12,7 +12,11 @@ from .samples.block import Block
 from .samples.passes import THINNED_FROM, THINNING_STEP, Ragged, Samples, Thinned, Totals, take_rows
 from .transform import measure, radii
 
+# Up to this size one sort costs less than a second pass.
 _SORTED_WHOLE = 2**17
+# A bracket's half width: five standard errors of a share, each at most ½ / √n, and room for the
+# rounding of a full count. A quantile that still falls outside is found again from a full count.
+_BRACKET_WIDTH, _COUNT_ROUNDING = 2.5, 1e-7
 # Up to this many edges of brackets, comparing with each is faster than looking radii up.
 _FEW_EDGES = 12
 # Bins follow the leading bits of a float, so they suit a spread of any size: 256 for each
@@ -105,8 +109,7 @@ def _large_quantiles(
         samples.sum(Thinned(_histograms), which, sizes * by_pilot, *metric), axis=1
     )
     step = np.where(by_pilot & (sizes > THINNED_FROM), THINNING_STEP, 1)
-    # Five standard errors of a share in the pilot, or room for rounding in a full count.
-    margin = 2.5 * np.sqrt((step - 1) / sizes)[:, None, None] + 1e-7
+    margin = _BRACKET_WIDTH * np.sqrt((step - 1) / sizes)[:, None, None] + _COUNT_ROUNDING
     gaps, edges = _bracket(histograms, tau, margin)
     found = samples.gather(_near_quantiles, which, gaps, edges, *metric)
     assert found.weights is not None

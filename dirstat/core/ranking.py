@@ -10,12 +10,16 @@ from .samples.passes import Ragged, batches
 
 # n * tau may miss a whole number by rounding: 100 * 0.07 is 7.000000000000001.
 _TAU_SLACK = 1e-12
-_SORTED_ALONE = 2**12
+# Radii tie within their rounding: relative to a large one, and in radians for one near 0.
+_RELATIVE_TIE, _ABSOLUTE_TIE = 1e-12, 2e-15
+# From this size on, a call for each sample costs little beside its sort. Smaller samples are
+# sorted together, so many radii at once, which bounds the memory of their padding.
+_SORTED_ALONE, _PADDED_AT_ONCE = 2**12, 2**18
 
 
 def tie_floor(radii: Array) -> Array:
     """Return the smallest radius that equals each of `radii` but for rounding."""
-    return radii * (1 - 1e-12) - 2e-15
+    return radii * (1 - _RELATIVE_TIE) - _ABSOLUTE_TIE
 
 
 def depth_from_share(share: Any) -> Any:
@@ -46,7 +50,7 @@ class Ranking:
         widths = 2 ** np.ceil(np.log2(radii.sizes[small])).astype(int)
         for width in np.unique(widths):
             alike = small[widths == width]
-            for batch in batches(np.full(len(alike), width), 2**18):
+            for batch in batches(np.full(len(alike), width), _PADDED_AT_ONCE):
                 self._sort_padded(radii, alike[batch], width)
 
     def _sort_alone(self, radii: Ragged, start: int, size: int) -> None:

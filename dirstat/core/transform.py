@@ -5,6 +5,9 @@ import numpy as np
 from .geometry import Array, divide, widest_angle
 from .samples.block import Block, Polar, column_norm
 
+# An angle may pass the widest by this much through the rounding of a stretched tangent.
+_ROUNDING = 1e-9
+
 
 def radii(block: Block, centers: Array, metric: Array | None = None) -> Array:
     """Return how far out each direction is; see `measure`."""
@@ -41,5 +44,5 @@ def rescale(block: Block, centers: Array, matrices: Array) -> Array:
     tangent = block.apply(matrices, polar.tangent) * (polar.angle * inverse)
     length = column_norm(tangent)
     angle = np.where(inverse > 0, length, polar.angle + length)
-    angle[angle > widest_angle(block.axial) + 1e-9] = np.nan
+    angle[angle > widest_angle(block.axial) + _ROUNDING] = np.nan
     return np.cos(angle) * block.each(centers) + divide(np.sin(angle), length, 0.0) * tangent

@@ -1,4 +1,4 @@
-"""Bounded stand-ins for samples, held in memory, for work that needs many passes."""
+"""Samples binned into a bounded number of cells, in memory, for work that needs many passes."""
 
 import numpy as np
 
@@ -8,7 +8,10 @@ from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Samples, Totals
 
+# This allows 32 × 32 cells, about 3° wide, on each face of a cube.
 _MAX_CELLS = 6200
+# Keeps a direction on a face's edge in the last cell.
+_JUST_BELOW_ONE = 1 - 1e-12
 
 
 def _cell_sums(block: Block, frames: Array) -> Totals:
@@ -21,7 +24,7 @@ def _cell_sums(block: Block, frames: Array) -> Totals:
         face[higher] = index
         np.copyto(height, local[index], where=higher)
     divisions = max(1, int((_MAX_CELLS / (2 * dimension)) ** (1 / (dimension - 1))))
-    steps = ((local / height + 1) * (divisions / 2 * (1 - 1e-12))).astype(np.intp)
+    steps = ((local / height + 1) * (divisions / 2 * _JUST_BELOW_ONE)).astype(np.intp)
     cell = face.copy() if block.axial else face + dimension * (height < 0)
     for index in range(dimension - 1):
         cell = cell * divisions + np.where(face > index, steps[index], steps[index + 1])

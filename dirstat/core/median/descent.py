@@ -1,6 +1,7 @@
 """Descent to a local minimum of the summed angle: damped Newton steps, aware of data points."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,13 +9,28 @@ import numpy as np
 from ..geometry import COINCIDENT, Array, divide, dot, exp_map, norm, normalise, outer
 from ..linalg import solve_definite
 from ..samples.block import Block
-from ..samples.passes import Samples, Totals
+from ..samples.passes import THINNING_STEP, Samples, Totals
 
+# A cluster takes about five steps. A descent that takes this many is reported as not converged.
 _MAX_STEPS = 300
 # The error left by the last step, relative to the distance of the nearer directions.
 _TOLERANCE = 1e-11
 # Among many directions the third derivatives cancel, and the bound on that error is far too high.
-_CROWD, _CROWD_TOLERANCE = 100_000, 1e-8
+_LARGE_SAMPLE, _LARGE_SAMPLE_TOLERANCE = 100_000, 1e-8
+# Rounding errors: of a number near 1 after a few operations, and of a long sum, relative to it.
+_TERM_ROUNDING, _SUM_ROUNDING = 4e-16, 1e-14
+# The trust radius is at most this, in radians, which keeps a step well short of a right angle.
+MAX_TRUST_RADIUS = 1.0
+# It becomes these multiples of a good step and of a failed one. They affect only the speed.
+_GROWTH, _SHRINKAGE = 3, 0.25
+# Near a minimum Newton's step cuts the gradient to far less than this share.
+_CONTRACTION = 0.5
+# A Hessian is corrected if a step met less than this share of its curvature, and by at most this
+# factor more than at the last step, since one secant is a rough measure.
+_SECANT_MISMATCH, _MOST_CORRECTION = 0.8, 4
+# A failed step may have crossed a data point if it is this share of the distance to the nearer
+# directions, or if it is so short, in radians, that a smooth sum would not have refused it.
+_KINK_SHARE, _KINK_STEP = 1e-3, 1e-6
 
 
 class Minimum(NamedTuple):
@@ -25,56 +41,64 @@ class Minimum(NamedTuple):
     converged: Array
 
 
-class _Terrain(NamedTuple):
+class _Objective(NamedTuple):
     """The mean angle and its derivatives at a trial centre."""
 
     value: Array
-    pull: Array  # the mean unit tangent, which points downhill
+    gradient: Array  # minus the mean unit tangent
     hessian: Array
-    held: Array  # the share of weight on the centre, less that on its antipode
-    roughness: Array  # the mean of 1 / sin², which bounds the third derivative
+    point_mass: Array  # the share of weight on the centre, less that on its antipode
+    inverse_square: Array  # the mean of 1 / sin², which bounds the third derivative
     tolerance: Array
 
-    def take(self, index: Array) -> "_Terrain":
-        return _Terrain(*(field[index] for field in self))
+    def take(self, index: Array) -> "_Objective":
+        return _Objective(*(field[index] for field in self))
 
-    def put(self, index: Array, other: "_Terrain") -> None:
+    def put(self, index: Array, other: "_Objective") -> None:
         for field, values in zip(self, other, strict=True):
             field[index] = values
 
 
-def _terrain_sums(block: Block, centers: Array) -> Totals:
+def _objective_sums(is_estimate: bool, block: Block, centers: Array) -> Totals:
     polar = block.polar(centers)
+    if is_estimate and block.single and block.weights is None:
+        # The sines make up most of the sum, and a part of the directions shows the rest.
+        sine, cosine = polar.sine[::THINNING_STEP], polar.cosine[::THINNING_STEP]
+        value = block.sum(polar.sine) + block.length * (np.arctan2(sine, cosine) - sine).mean()
+    else:
+        value = block.sum(polar.angle, block.weights)
     inverse = polar.inverse_sine()
     weighted = block.weigh(inverse)
-    held = np.zeros(len(centers))
+    point_mass = np.zeros(len(centers))
     if not inverse.min() > 0:
-        held = block.sum(np.sign(polar.cosine) * (inverse == 0), block.weights)
-    bend = np.multiply(weighted, inverse, out=block.empty())
-    roughness = block.sum(bend)
-    bend *= inverse
-    bend *= polar.cosine
+        point_mass = block.sum(np.sign(polar.cosine) * (inverse == 0), block.weights)
+    factor = np.multiply(weighted, inverse, out=block.empty())
+    inverse_square = block.sum(factor)
+    factor *= inverse
+    factor *= polar.cosine
     return (
         block.sizes,
         block.weight(),
-        block.sum(polar.angle, block.weights),
-        block.sum(polar.tangent, weighted),
-        block.sum_outer(polar.tangent, bend),
-        held,
-        roughness,
+        value,
+        -block.sum(polar.tangent, weighted),
+        block.sum_outer(polar.tangent, factor),
+        point_mass,
+        inverse_square,
     )
 
 
-def _survey(samples: Samples, which: Array, centers: Array) -> _Terrain:
-    size, weight, *sums = samples.sum(_terrain_sums, which, centers)
-    value, pull, along, held, roughness = ((each.T / weight).T for each in sums)
+def _evaluate(samples: Samples, which: Array, centers: Array, is_estimate: bool) -> _Objective:
+    """Return the exact derivatives, and the value or an estimate of it."""
+    size, weight, *sums = samples.sum(partial(_objective_sums, is_estimate), which, centers)
+    value, gradient, along, point_mass, inverse_square = ((each.T / weight).T for each in sums)
     cotangent = np.einsum("sii->s", along)
     across = np.eye(samples.dimension) - outer(centers, centers)
-    pull -= dot(pull, centers)[:, None] * centers
-    # An axis may flip in the last step, so for axes that step must be short in any crowd.
-    tolerance = np.where((size > _CROWD) & (not samples.axial), _CROWD_TOLERANCE, _TOLERANCE)
+    gradient -= dot(gradient, centers)[:, None] * centers
+    # An axis may flip in the last step, so for axes that step must be short at any size.
+    is_large = (size > _LARGE_SAMPLE) & (not samples.axial)
+    tolerance = np.where(is_large, _LARGE_SAMPLE_TOLERANCE, _TOLERANCE)
     hessian = cotangent[:, None, None] * across - along
-    return _Terrain(value, pull, hessian, held, roughness, tolerance)
+    return _Objective(value, gradient, hessian, point_mass, inverse_square, tolerance)
 
 
 def _nearest_in_block(block: Block, centers: Array) -> Totals:
@@ -89,50 +113,51 @@ def _nearest_in_block(block: Block, centers: Array) -> Totals:
 
 def rounding_slack(mean_angle: Array) -> Array:
     """Return how far two mean angles may differ by rounding alone."""
-    return 4e-16 + 1e-14 * mean_angle
+    return _TERM_ROUNDING + _SUM_ROUNDING * mean_angle
 
 
-def _propose(centers: Array, terrain: _Terrain, reach: Array) -> tuple[Array, Array]:
-    """Return steps no longer than `reach`, and which of them end their descent."""
-    slope = norm(terrain.pull)
-    # On a data point the gradient does not exist: its weight holds against the others' pull.
-    excess = slope - terrain.held
-    optimal = np.minimum(excess, slope) <= 1e-14 + 4e-16 * np.sqrt(terrain.roughness)
-    damping = np.where(optimal, 1.0, excess / reach)
-    system = terrain.hessian + damping[:, None, None] * np.eye(centers.shape[1])
-    # Stiffness along the centre keeps rounding errors from leaking out of the tangent space.
-    system += (1 + np.sqrt(terrain.roughness))[:, None, None] * outer(centers, centers)
-    step, definite = solve_definite(system, terrain.pull)
-    newton = definite & (terrain.held == 0)
+def _propose(centers: Array, objective: _Objective, radius: Array) -> tuple[Array, Array]:
+    """Return steps within the trust `radius`, and which of them end their descent."""
+    slope, inverse_distance = norm(objective.gradient), np.sqrt(objective.inverse_square)
+    # A data point is a minimum if its weight is at least the slope that the others make there.
+    excess = slope - objective.point_mass
+    optimal = np.minimum(excess, slope) <= _SUM_ROUNDING + _TERM_ROUNDING * inverse_distance
+    damping = np.where(optimal, 1.0, excess / radius)
+    system = objective.hessian + damping[:, None, None] * np.eye(centers.shape[1])
+    # Curvature along the centre keeps rounding errors from leaking out of the tangent space.
+    system += (1 + inverse_distance)[:, None, None] * outer(centers, centers)
+    step, definite = solve_definite(system, -objective.gradient)
+    newton = definite & (objective.point_mass == 0)
     if not newton.all():
-        downhill = divide(terrain.pull, slope[:, None], 0.0)
-        curvature = np.maximum(_quadratic(terrain.hessian, downhill), 0)
-        plain = downhill * (excess / (curvature + damping))[:, None]
+        steepest = divide(-objective.gradient, slope[:, None], 0.0)
+        curvature = np.maximum(_quadratic(objective.hessian, steepest), 0)
+        plain = steepest * (excess / (curvature + damping))[:, None]
         step = np.where(newton[:, None], step, plain)
     step[optimal] = 0
-    step *= np.minimum(1, divide(reach, norm(step), 1.0))[:, None]
+    step *= np.minimum(1, divide(radius, norm(step), 1.0))[:, None]
     length = norm(step)
-    error = length**2 * (1 / reach + divide(length * terrain.roughness, slope, 0.0))
-    settled = newton & (error * np.sqrt(terrain.roughness) <= terrain.tolerance)
-    return step, settled | (length <= COINCIDENT)
+    error = length**2 * (1 / radius + divide(length * objective.inverse_square, slope, 0.0))
+    converged = newton & (error * inverse_distance <= objective.tolerance)
+    return step, converged | (length <= COINCIDENT)
 
 
 def _quadratic(matrices: Array, vectors: Array) -> Array:
     return np.einsum("si,sij,sj->s", vectors, matrices, vectors)
 
 
-def _soften(new: _Terrain, old_pull: Array, step: Array, softness: Array) -> Array:
-    """Lower the Hessian along the last step to the curvature that the step really met.
+def _secant_update(new: _Objective, old_gradient: Array, step: Array, scale: Array) -> Array:
+    """Scale the Hessian along the last step to the curvature that the step really met.
 
     Axes that flip on the way flatten the sum, unseen by the Hessian. Without this a descent
-    along a girdle crawls.
+    along a girdle takes many short steps.
     """
     expected = _quadratic(new.hessian, step)
-    met = divide(dot(old_pull - new.pull, step), expected, 1.0)
-    softness = np.where((expected > 0) & (met < 0.8), np.maximum(met, softness / 4), 1.0)
+    met = divide(dot(new.gradient - old_gradient, step), expected, 1.0)
+    is_flatter = (expected > 0) & (met < _SECANT_MISMATCH)
+    scale = np.where(is_flatter, np.maximum(met, scale / _MOST_CORRECTION), 1.0)
     image = (new.hessian @ step[..., None])[..., 0]
-    new.hessian[...] -= divide(1 - softness, expected, 0.0)[:, None, None] * outer(image, image)
-    return softness
+    new.hessian[...] -= divide(1 - scale, expected, 0.0)[:, None, None] * outer(image, image)
+    return scale
 
 
 def descend(
@@ -140,52 +165,66 @@ def descend(
     which: Array,
     starts: Array,
     give_up: Callable[[Array, Array], Array] | None = None,
+    by_gradient: bool = False,
 ) -> Minimum:
     """Descend from each start, in the sample that `which` names for it.
 
     `give_up(descents, their next points)` says which of them are of no further interest.
+    With `by_gradient`, steps are judged by the gradient for as long as it falls quickly. That
+    spares the angles of a large cluster, whose mean is then only estimated.
     """
     centers = starts.copy()
-    terrain = _survey(samples, which, centers)
-    reach = np.clip(terrain.value, COINCIDENT, 1.0)
-    softness = np.ones(len(which))
+    objective = _evaluate(samples, which, centers, by_gradient)
+    radius = np.clip(objective.value, COINCIDENT, MAX_TRUST_RADIUS)
+    hessian_scale, converged = np.ones(len(which)), np.ones(len(which), dtype=bool)
     active = np.arange(len(which))
 
     def move(index: Array, trial: Array, step: Array | None = None) -> Array:
         """Move to the trial points that are no worse, and say which those are."""
-        found = _survey(samples, which[index], trial)
-        better = found.value <= terrain.value[index] + rounding_slack(found.value)
+        found, gradient = _evaluate(samples, which[index], trial, by_gradient), objective.gradient
+        if by_gradient:
+            better = norm(found.gradient) <= _CONTRACTION * norm(gradient[index])
+        else:
+            better = found.value <= objective.value[index] + rounding_slack(found.value)
         if samples.axial and step is not None:
-            softness[index] = _soften(found, terrain.pull[index], step, softness[index])
+            hessian_scale[index] = _secant_update(
+                found, gradient[index], step, hessian_scale[index]
+            )
         centers[index[better]] = trial[better]
-        terrain.put(index[better], found.take(better))
+        objective.put(index[better], found.take(better))
         return better
 
     for _ in range(_MAX_STEPS):
-        step, done = _propose(centers[active], terrain.take(active), reach[active])
+        step, done = _propose(centers[active], objective.take(active), radius[active])
         trial = exp_map(centers[active], step)
         moved = done & step.any(axis=1)
         centers[active[moved]] = trial[moved]
-        terrain.value[active[done]] -= dot(step, terrain.pull[active])[done] / 2
+        objective.value[active[done]] += dot(step, objective.gradient[active])[done] / 2
         if give_up is not None:
             lost = give_up(active, trial) & ~done
-            terrain.value[active[lost]], done = np.inf, done | lost
+            objective.value[active[lost]], done = np.inf, done | lost
         active, step, trial = active[~done], step[~done], trial[~done]
         if not len(active):
             break
-        better = move(active, trial, step)
-        length = norm(step)
-        reach[active] = np.where(better, np.clip(3 * length, reach[active], 1.0), length / 4)
+        better, length = move(active, trial, step), norm(step)
+        grown = np.clip(_GROWTH * length, radius[active], MAX_TRUST_RADIUS)
+        radius[active] = np.where(better, grown, _SHRINKAGE * length)
+        if by_gradient:
+            if len(slow := active[~better]):
+                found = descend(samples, which[slow], centers[slow])
+                centers[slow], objective.value[slow], converged[slow] = found
+            active = active[better]
+            continue
         # A step fails when it jumps over the kink at a data point, which may be the minimum.
         # Among many directions no single kink is that strong until the steps are short.
-        kinked = length * np.sqrt(terrain.roughness[active]) > 1e-3
-        failed = active[~better & (kinked | (length < 1e-6)) & (terrain.held[active] <= 0)]
+        kinked = length * np.sqrt(objective.inverse_square[active]) > _KINK_SHARE
+        kinked |= length < _KINK_STEP
+        failed = active[~better & kinked & (objective.point_mass[active] <= 0)]
         if len(failed):
             nearest = samples.least(_nearest_in_block, which[failed], centers[failed])[1]
             move(failed, normalise(nearest))
-    converged = np.ones(len(which), dtype=bool)
     converged[active] = False
-    return Minimum(centers, terrain.value, converged)
+    return Minimum(centers, objective.value, converged)
 
 
 def _mean_angle_sums(block: Block, centers: Array) -> Totals:

@@ -11,23 +11,30 @@ from ..samples.block import Block
 from ..samples.passes import Samples, Totals
 from .descent import Minimum, descend, rounding_slack
 
+# Each round must find a lower minimum than the last, so this only bounds the time.
 _MAX_ROUNDS = 8
 # Local minima occur at every scale: far apart between clusters, and about 1 / n apart where
 # single axes flip. Radii are fractions of the widest angle.
-_RING_RADII = np.concatenate([0.125 / 2.5 ** np.arange(7, 0, -1), np.arange(1, 9) / 8])
+_WIDE_RINGS = np.arange(1, 9) / 8
+_RING_RADII = np.concatenate([_WIDE_RINGS[0] / 2.5 ** np.arange(7, 0, -1), _WIDE_RINGS])
+# Probes on a ring. In more than three dimensions there are half as many in each plane of the
+# leading principal axes, since their number grows with the square of those axes'.
+_PROBES, _LEADING_AXES = 16, 4
 # Single precision tells the probes of a ring apart from this radius on.
 _COARSE_FROM = 0.02
-# From this size on, single directions make only shallow dents in the sum.
-_SMOOTH_FROM, _LEASH = 200, 0.5
+# From this size on, single directions make only shallow local minima, unless the two largest
+# eigenvalues are within this ratio. A descent is then given up at this share of its first
+# distance to the best minimum. The tests compare that with never giving up.
+_SMOOTH_FROM, _DISTINCT_EIGENVALUES, _GIVE_UP_SHARE = 200, 1.25, 0.5
 
 
-def _compass(n_axes: int) -> Array:
+def _headings(n_axes: int) -> Array:
     """Return unit vectors, in a set that is unchanged when any axis is reversed."""
     axes = np.eye(n_axes)
     points = [axes, -axes]
-    turn = np.arange(16 if n_axes == 2 else 8)
+    turn = np.arange(_PROBES if n_axes == 2 else _PROBES // 2)
     turn = 2 * np.pi * turn[turn % (len(turn) // 4) != 0, None] / len(turn)
-    for first, second in combinations(axes[:4], 2):
+    for first, second in combinations(axes[:_LEADING_AXES], 2):
         points.append(np.cos(turn) * first + np.sin(turn) * second)
     return np.concatenate(points)
 
@@ -45,7 +52,7 @@ def _ring_starts(
     samples: Samples, which: Array, centers: Array, tensor: Array, radii: Array
 ) -> Array:
     """Return the lowest probe on each of several rings round each centre."""
-    headings = _compass(samples.dimension - 1) @ tangent_eigen(tensor, centers)[1]
+    headings = _headings(samples.dimension - 1) @ tangent_eigen(tensor, centers)[1]
     starts = []
     for radius in radii * widest_angle(samples.axial):
         probes = np.cos(radius) * centers[:, None] + np.sin(radius) * headings
@@ -64,11 +71,15 @@ def _lowest(
     given up: a smaller ring looks there.
     """
     n_samples, n_starts, dimension = starts.shape
-    starts, homes = starts.reshape(-1, dimension), np.repeat(known, n_starts, axis=0)
-    leash = _LEASH * np.repeat(is_smooth, n_starts) * angle_between(starts, homes, samples.axial)
+    starts, minima = starts.reshape(-1, dimension), np.repeat(known, n_starts, axis=0)
+    limit = (
+        _GIVE_UP_SHARE
+        * np.repeat(is_smooth, n_starts)
+        * angle_between(starts, minima, samples.axial)
+    )
 
     def is_back(index: Array, points: Array) -> Array:
-        return angle_between(points, homes[index], samples.axial) < leash[index]
+        return angle_between(points, minima[index], samples.axial) < limit[index]
 
     ends = descend(samples, np.repeat(which, n_starts), starts, is_back)
     values = ends.mean_angle.reshape(n_samples, n_starts)
@@ -80,20 +91,21 @@ def _lowest(
 def search(
     samples: Samples, start: Array, tensor: Array, sizes: Array, thorough: bool = True
 ) -> Minimum:
-    """Find the lowest minimum of every sample; unless `thorough`, one in the lowest valley.
+    """Find the lowest minimum of every sample; unless `thorough`, one in the lowest basin.
 
     All starts are laid out in each sample's own principal axes, so the outcome does not
     depend on how the sample is rotated, ordered or batched.
     """
     which, is_smooth = samples.everything, sizes >= _SMOOTH_FROM
     if not thorough and is_smooth.all():
-        probes = _ring_starts(samples, which, start, tensor, _RING_RADII[-8:])
+        probes = _ring_starts(samples, which, start, tensor, _WIDE_RINGS)
         probes = np.concatenate([start[:, None], probes], axis=1)
         (values,) = samples.sum(partial(_summed_angles, np.float32), which, probes)
         return descend(samples, which, probes[which, values.argmin(axis=1)])
     values, axes = eigen(tensor)
-    # The sum of a nearly level sample has dents all along its valley.
-    axes, is_smooth = axes[:, :4], is_smooth & (values[:, 0] > 1.25 * values[:, 1])
+    # The sum of a nearly level sample has local minima all along its great circle.
+    axes = axes[:, :_LEADING_AXES]
+    is_smooth &= values[:, 0] > _DISTINCT_EIGENVALUES * values[:, 1]
     best = descend(samples, which, start)
     for turn in range(_MAX_ROUNDS + 1):
         if turn:

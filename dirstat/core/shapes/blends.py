@@ -6,6 +6,8 @@ from ..geometry import Array
 
 # Fewer voxels of one set than this in a window are strays, even with nothing else around them.
 _LEAST_VOXELS = 3
+# A voxel at exactly the margin is within it, however its distance was rounded.
+_ROUNDING = 1e-9
 
 
 def window_reach(steps: Array, margin: float) -> Array:
@@ -36,5 +38,5 @@ def without_blends(labels: Array, steps: Array, margin: float) -> Array:
         for label in sets:
             if (others := is_solid & (own != label)).any():
                 distance = ndimage.distance_transform_edt(~others, steps)
-                found[at][(own == label) & (distance <= margin * (1 + 1e-9))] = np.nan
+                found[at][(own == label) & (distance <= margin * (1 + _ROUNDING))] = np.nan
     return found

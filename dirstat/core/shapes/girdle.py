@@ -14,16 +14,31 @@ from ..scatter import Ellipse
 
 # Up to this size every pair of directions is tried. Beyond it, those nearest to a good circle.
 _ALL_PAIRS, _NEAREST = 128, 32
-_STARTS_KEPT = 4
+# The nearest few are tried even if they are at one distance, as mirror images are.
+_NEAREST_WITH_TIES = 8
+# Probes for a pole, in degrees: round the first principal axis, and tilted toward it. They lie
+# closest where the least-squares circle makes the pole likeliest. Descents start from the best.
+_PROBE_TURNS, _PROBE_TILTS, _STARTS_KEPT = np.arange(0, 180, 7.5), [0, -15, 15, -40, 40, 70, -70], 4
 # The kinks are rounded off over these fractions of the mean angle, one after the other.
 _SMOOTHING = (1.0, 0.25, 0.06, 0.015)
-_MAX_STEPS = 30
+# A descent ends at a step of this share of the smoothing: if another stage follows, and if not.
+_ROUGH, _FINE = 0.1, 1e-7
+# Each stage starts near its minimum and needs few steps. A failed one shrinks the trust radius.
+_MAX_STEPS, _SHRINKAGE = 30, 0.25
+# Rounding errors: of an eigenvalue, of a sum relative to it, and of an angle or a squared sine.
+_EIGENVALUE_ROUNDING, _SUM_ROUNDING, _ANGLE_ROUNDING = 1e-14, 1e-13, 1e-12
+# Distances that agree to so many decimals belong to copies of one direction.
+_DECIMALS = 13
+# Directions nearer than this fix no circle, and this share of the curvature keeps it invertible.
+_PARALLEL, _REGULARISATION = 1e-9, 1e-9
+# Directions taken at once, which bounds the memory of their angles to all probes.
+_BATCH = 2**16
 
 
 def least_squares_pole(moments: Moments) -> Array:
     """Return the smallest eigenvector; NaN where it is not the only one."""
     values, axes = eigen(moments.tensor)
-    distinct = values[:, 1] - values[:, 2] > 1e-14
+    distinct = values[:, 1] - values[:, 2] > _EIGENVALUE_ROUNDING
     return np.where(distinct[:, None], axes[:, 2], np.nan)
 
 
@@ -43,7 +58,7 @@ def _smooth_sums(block: Block, poles: Array, widths: Array) -> Totals:
     height = block.apply(poles[:, None], block.vectors)[0]
     angle, width = np.arcsin(height.clip(-1, 1)), block.each(widths)
     toward = (block.vectors - height * block.each(poles)) / np.sqrt(
-        np.maximum(1 - height**2, 1e-12)
+        np.maximum(1 - height**2, _ANGLE_ROUNDING)
     )
     smooth = np.hypot(angle, width)
     return (
@@ -55,25 +70,27 @@ def _smooth_sums(block: Block, poles: Array, widths: Array) -> Totals:
 
 def _descend(samples: Samples, which: Array, poles: Array, tolerance: float) -> Array:
     """Take Newton's steps on ever less smoothed sums of angles."""
-    poles, scale = poles.copy(), mean_angles(samples, which, poles[:, None])[:, 0] + 1e-12
+    poles, scale = poles.copy(), mean_angles(samples, which, poles[:, None])[:, 0] + _ANGLE_ROUNDING
     for fraction in _SMOOTHING:
-        widths, active, reach = fraction * scale, np.arange(len(which)), scale.copy()
+        widths, active, radius = fraction * scale, np.arange(len(which)), scale.copy()
         value, slope, curvature = samples.sum(_smooth_sums, which, poles, widths)
         for _ in range(_MAX_STEPS):
-            stiff = np.einsum("sii->s", curvature[active])[:, None, None]
-            system = curvature[active] + stiff * (
-                outer(poles[active], poles[active]) + 1e-9 * np.eye(3)
+            trace = np.einsum("sii->s", curvature[active])[:, None, None]
+            system = curvature[active] + trace * (
+                outer(poles[active], poles[active]) + _REGULARISATION * np.eye(3)
             )
             step = -solve_definite(system, slope[active])[0]
-            step *= np.minimum(1, divide(reach[active], norm(step), 1.0))[:, None]
-            going = norm(step) > widths[active] * (tolerance if fraction == _SMOOTHING[-1] else 0.1)
+            step *= np.minimum(1, divide(radius[active], norm(step), 1.0))[:, None]
+            going = norm(step) > widths[active] * (
+                tolerance if fraction == _SMOOTHING[-1] else _ROUGH
+            )
             active, step = active[going], step[going]
             if not len(active):
                 break
             trial = exp_map(poles[active], step)
             found = samples.sum(_smooth_sums, which[active], trial, widths[active])
-            better = found[0] <= value[active] * (1 + 1e-13)
-            reach[active[~better]] = norm(step[~better]) / 4
+            better = found[0] <= value[active] * (1 + _SUM_ROUNDING)
+            radius[active[~better]] = _SHRINKAGE * norm(step[~better])
             for own, new in zip((poles, value, slope, curvature), (trial, *found), strict=True):
                 own[active[better]] = new[better]
     return poles
@@ -81,14 +98,12 @@ def _descend(samples: Samples, which: Array, poles: Array, tolerance: float) -> 
 
 def _rough_poles(samples: Samples, tensor: Array) -> Array:
     """Return sample × start × component: descents from the best of some poles all round."""
-    turn, tilt = np.meshgrid(
-        np.radians(np.arange(0, 180, 7.5)), np.radians([0, -15, 15, -40, 40, 70, -70])
-    )
+    turn, tilt = np.meshgrid(np.radians(_PROBE_TURNS), np.radians(_PROBE_TILTS))
     local = np.stack([np.sin(tilt), np.cos(tilt) * np.sin(turn), np.cos(tilt) * np.cos(turn)], -1)
     probes, which = local.reshape(-1, 3) @ eigen(tensor)[1], samples.everything
     best = np.argsort(mean_angles(samples, which, probes), axis=1)[:, :_STARTS_KEPT]
     starts = np.take_along_axis(probes, best[..., None], axis=1)
-    ends = _descend(samples, np.repeat(which, _STARTS_KEPT), starts.reshape(-1, 3), 0.1)
+    ends = _descend(samples, np.repeat(which, _STARTS_KEPT), starts.reshape(-1, 3), _ROUGH)
     return ends.reshape(starts.shape)
 
 
@@ -96,26 +111,30 @@ def _best_pair(vectors: Array, weights: Array, through: Array) -> tuple[float, A
     """Return the least sum of angles to a circle through two of some directions, and its pole."""
     first, second = np.triu_indices(len(through), 1)
     poles = np.cross(through[first], through[second])
-    poles = normalise(poles[norm(poles) > 1e-9])
+    poles = normalise(poles[norm(poles) > _PARALLEL])
     if not len(poles):
         return np.inf, np.full(3, np.nan)
     heights = np.minimum(np.abs(poles @ vectors.T), 1)
     # An angle is at least its sine, which rules out most pairs cheaply.
     bounds = heights @ weights
-    possible = np.flatnonzero(bounds <= np.arcsin(heights[bounds.argmin()]) @ weights + 1e-12)
+    possible = np.flatnonzero(
+        bounds <= np.arcsin(heights[bounds.argmin()]) @ weights + _ANGLE_ROUNDING
+    )
     sums = np.arcsin(heights[possible]) @ weights
     return float(sums.min()), poles[possible[sums.argmin()]]
 
 
-def _polish(vectors: Array, weights: Array, pole: Array) -> tuple[float, Array]:
+def _exchange_pairs(vectors: Array, weights: Array, pole: Array) -> tuple[float, Array]:
     """Move from pair to pair among the directions nearest to the circle, while that helps."""
     least = np.inf
     while True:
         # Copies of one direction must not crowd out the others.
-        nearest = np.unique(np.abs(vectors @ pole).round(13), return_index=True)[1][:_NEAREST]
-        nearest = np.union1d(nearest, np.argsort(np.abs(vectors @ pole))[:8])
+        nearest = np.unique(np.abs(vectors @ pole).round(_DECIMALS), return_index=True)[1][
+            :_NEAREST
+        ]
+        nearest = np.union1d(nearest, np.argsort(np.abs(vectors @ pole))[:_NEAREST_WITH_TIES])
         total, found = _best_pair(vectors, weights, vectors[nearest])
-        if not total < least * (1 - 1e-13):
+        if not total < least * (1 - _SUM_ROUNDING):
             return least, pole
         least, pole = total, found
 
@@ -128,10 +147,10 @@ def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Ar
     if not thorough:
         pole = least_squares_pole(moments)
         known = np.flatnonzero(~np.isnan(pole[:, 0]))
-        pole[known] = _descend(samples, known, pole[known], 0.1)
+        pole[known] = _descend(samples, known, pole[known], _ROUGH)
         return pole
     pole, sizes = np.full((samples.n_samples, 3), np.nan), moments.size
-    for batch in batches(np.clip(sizes, 1, SEARCHED_WHOLE), 2**16):
+    for batch in batches(np.clip(sizes, 1, SEARCHED_WHOLE), _BATCH):
         few, large = (
             batch[(sizes[batch] > 1) & (sizes[batch] <= SEARCHED_WHOLE)],
             batch[sizes[batch] > SEARCHED_WHOLE],
@@ -140,7 +159,7 @@ def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Ar
             cells = condense(samples, large, moments.tensor[large])
             rough = _rough_poles(cells, moments.tensor[large])
             best = mean_angles(cells, cells.everything, rough).argmin(axis=1)
-            pole[large] = _descend(samples, large, rough[np.arange(len(large)), best], 1e-7)
+            pole[large] = _descend(samples, large, rough[np.arange(len(large)), best], _FINE)
         for sample, (vectors, weights, _) in samples.members(few, sizes[few]):
             weights = weights / weights.sum()
             if len(vectors) <= _ALL_PAIRS:
@@ -148,7 +167,7 @@ def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Ar
                 continue
             own = ArraySamples(vectors, axial=samples.axial, weights=weights)
             ends = [
-                _polish(vectors, weights, each)
+                _exchange_pairs(vectors, weights, each)
                 for each in _rough_poles(own, moments.tensor[[sample]])[0]
             ]
             least, found = min(ends, key=lambda each: each[0])

@@ -12,9 +12,19 @@ from ..linalg import eigen
 _BANDWIDTHS = np.radians([15, 10, 7, 5, 3.5])
 # A peak is a set if its saddle is this much lower, both as a ratio and in standard errors.
 # A narrow kernel has more places at which chance can make a peak.
-_SADDLE, _SURE = 0.6, (1.9, 2.3, 2.6, 2.8, 3.0)
+_SADDLE, _CRITICAL_Z = 0.6, (1.9, 2.3, 2.6, 2.8, 3.0)
+# At most 20 sets can hold the default least share of 5%, and this leaves room for a few that fail.
 _MOST_PEAKS = 24
-_DIVISIONS = 36
+# Steps along an octahedron's edge, which put nodes closer than the narrowest bandwidth. Each node
+# is compared with so many nearest, itself included: all of the ring round it.
+_DIVISIONS, _NEIGHBOURS = 36, 9
+# So many directions' kernels at all nodes fit the cache.
+_ROWS_AT_ONCE = 64
+# This floor spares exp its slow path for numbers that underflow.
+_LEAST_EXPONENT = -30
+# Far from all data the density is constant, and every node would be a peak. A floor of this share
+# of the highest value, rising from node to node, prevents that.
+_FLOOR = 1e-6
 
 
 class Peak(NamedTuple):
@@ -24,7 +34,7 @@ class Peak(NamedTuple):
     share: float
     saddle_ratio: float
     # How many standard errors it stands above that saddle.
-    clearance: float
+    z_score: float
 
 
 @cache
@@ -37,7 +47,7 @@ def _lattice(axial: bool) -> tuple[Array, Array]:
     nodes = normalise(whole[np.abs(whole).sum(axis=1) == _DIVISIONS])
     nodes = nodes[axis_sign(nodes) > 0] if axial else nodes
     ends = np.concatenate([nodes, -nodes]) if axial else nodes
-    return nodes, KDTree(ends).query(nodes, 9)[1] % len(nodes)
+    return nodes, KDTree(ends).query(nodes, _NEIGHBOURS)[1] % len(nodes)
 
 
 def _peaks(nodes: Array, neighbours: Array, counts: Array, shares: Array) -> list[Peak]:
@@ -64,13 +74,13 @@ def _peaks(nodes: Array, neighbours: Array, counts: Array, shares: Array) -> lis
         lower, upper = sorted(map(root, pair), key=lambda node: counts[node])
         if lower != upper:
             # A kernel's weighted count has about half the variance of a plain one.
-            clearance = (counts[lower] - saddle) / np.sqrt((counts[lower] + saddle) / 2)
-            found.append(Peak(nodes[lower], mass[lower], saddle / counts[lower], clearance))
+            z_score = (counts[lower] - saddle) / np.sqrt((counts[lower] + saddle) / 2)
+            found.append(Peak(nodes[lower], mass[lower], saddle / counts[lower], z_score))
             joined[lower] = upper
             mass[upper] += mass[lower]
     return [
         Peak(nodes[counts.argmax()], 1, 0, np.inf),
-        *sorted(found, key=lambda each: -each.clearance),
+        *sorted(found, key=lambda each: -each.z_score),
     ]
 
 
@@ -81,27 +91,26 @@ def find_peaks(
     nodes, neighbours = _lattice(axial)
     nodes = nodes @ eigen(((vectors.T * shares) @ vectors)[None])[1][0]
     counts, nearest = np.zeros((len(_BANDWIDTHS), len(nodes))), np.zeros(len(nodes))
-    for start in range(0, len(vectors), 64):
-        rows = slice(start, start + 64)
+    for start in range(0, len(vectors), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
         cosines = vectors[rows] @ nodes.T
         gaps = ((np.abs(cosines) if axial else cosines) - 1).astype(np.float32)
         np.add.at(nearest, gaps.argmax(axis=1), shares[rows])
         for own, bandwidth in zip(counts, _BANDWIDTHS.tolist(), strict=True):
-            # The floor spares exp its slow path for numbers that underflow.
-            own += shares[rows].astype(np.float32) @ np.exp(np.maximum(gaps / bandwidth**2, -30))
+            exponents = np.maximum(gaps / bandwidth**2, _LEAST_EXPONENT)
+            own += shares[rows].astype(np.float32) @ np.exp(exponents)
     choices = []
-    for own, bandwidth, sure in zip(size * counts, _BANDWIDTHS, _SURE, strict=True):
-        # Far from all data the density is a plain, on which every node would be a peak.
-        own = np.maximum(own, 1e-6 * own.max() * (1 + np.arange(len(own)) / len(own)))
+    for own, bandwidth, critical in zip(size * counts, _BANDWIDTHS, _CRITICAL_Z, strict=True):
+        own = np.maximum(own, _FLOOR * own.max() * (1 + np.arange(len(own)) / len(own)))
         peaks = _peaks(nodes, neighbours, own, nearest)
         if n_sets is None:
             peaks = [
-                each for each in peaks if each.saddle_ratio < _SADDLE and each.clearance > sure
+                each for each in peaks if each.saddle_ratio < _SADDLE and each.z_score > critical
             ]
-            merit: tuple[float, ...] = (sum(each.share >= least_share for each in peaks),)
+            score: tuple[float, ...] = (sum(each.share >= least_share for each in peaks),)
         else:
             peaks = [each for each in peaks if each.share > 0][:n_sets]
-            merit = (len(peaks), peaks[-1].clearance)
-        choices.append((merit, sorted(peaks, key=lambda each: -each.share), bandwidth))
+            score = (len(peaks), peaks[-1].z_score)
+        choices.append((score, sorted(peaks, key=lambda each: -each.share), bandwidth))
     _, peaks, bandwidth = max(choices, key=lambda each: each[0])
     return np.stack([each.direction for each in peaks[: n_sets or _MOST_PEAKS]]), bandwidth

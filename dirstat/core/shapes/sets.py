@@ -18,13 +18,26 @@ from ..samples.passes import Rows, Samples, batches
 from .diagnosis import diagnose
 from .peaks import find_peaks
 
+# Student's degrees of freedom: long tails, but a finite variance and kurtosis.
 _FREEDOM = 6
 # No set is taken to be tighter, which covers ties and the cells of a condensed sample.
 _LEAST_SPREAD = np.radians(1.5)
 # In a sample with no one centre, what is wider than this is no set.
 _WIDEST = np.radians(25)
-_CONDENSED_FROM = 4000
-_MAX_STEPS = 300
+# Nor is it one unless its log likelihood ratio to uniform exceeds this. Twice that is about the
+# 0.3% point of χ² with the set's six parameters.
+_LEAST_LOG_RATIO = 10
+# Larger samples are replaced by their cell means, of which there are about as many. So many
+# samples are binned at once, which bounds the memory of the cells.
+_CONDENSED_FROM, _CONDENSED_AT_ONCE = 4000, 32
+# EM ends when nothing changes by this, which is far below any sampling error.
+_MAX_STEPS, _TOLERANCE = 300, 1e-5
+# The sets start with this share in all. The background needs some, since EM cannot revive it.
+_FIRST_SHARE = 0.9
+# Floors that keep an empty set or background, the antipode, and a power of the odds finite.
+_TINY, _LEAST_GAP, _LEAST_COST = 1e-300, 1e-9, 1e-20
+# Shares that agree to so many decimals are equal but for rounding.
+_DECIMALS = 12
 
 
 class Mixture(NamedTuple):
@@ -35,16 +48,16 @@ class Mixture(NamedTuple):
     shares: Array
 
     def costs(self, axial: bool) -> Array:
-        """Return factors for `_stretch` that are below 1 where a set outweighs the background."""
-        background = max(1 - self.shares.sum(), 1e-300) / (2 * np.pi * (1 if axial else 2))
-        return (background * self.areas / np.maximum(self.shares, 1e-300)) ** (2 / (_FREEDOM + 2))
+        """Return factors that put `_student_base` below 1 where a set outweighs the background."""
+        background = max(1 - self.shares.sum(), _TINY) / (2 * np.pi * (1 if axial else 2))
+        return (background * self.areas / np.maximum(self.shares, _TINY)) ** (2 / (_FREEDOM + 2))
 
 
-def _stretch(local: Array, axial: bool) -> Array:
+def _student_base(local: Array, axial: bool) -> Array:
     """Return 1 + q / ν for the squared distance q, from coordinates in a set's frame."""
     across, along, cosine = local
-    lift = 1 + (np.abs(cosine) if axial else cosine)
-    return 1 + (across**2 + along**2) * (2 / _FREEDOM) / np.maximum(lift, 1e-9)
+    gap = 1 + (np.abs(cosine) if axial else cosine)
+    return 1 + (across**2 + along**2) * (2 / _FREEDOM) / np.maximum(gap, _LEAST_GAP)
 
 
 def _mixture(centers: Array, scatter: Array, shares: Array) -> Mixture:
@@ -59,29 +72,32 @@ def _fit(
 ) -> tuple[Mixture, Array]:
     """Fit by EM. Return the mixture, and the share that each set wins outright."""
     scatter = np.tile(spread**2 * np.eye(3), (len(centers), 1, 1))
-    mixture = _mixture(centers, scatter, np.full(len(centers), 0.9 / len(centers)))
+    mixture = _mixture(centers, scatter, np.full(len(centers), _FIRST_SHARE / len(centers)))
     for _ in range(_MAX_STEPS):
         local = (mixture.frames @ vectors.T).swapaxes(0, 1)
-        stretch = _stretch(local, axial)
-        odds = (mixture.costs(axial).clip(1e-20)[:, None] * stretch) ** -(_FREEDOM / 2 + 1)
+        base = _student_base(local, axial)
+        odds = (mixture.costs(axial).clip(_LEAST_COST)[:, None] * base) ** -(_FREEDOM / 2 + 1)
         # A set is fitted to the directions nearest to it, or one would spread out under the rest.
         cosine = local[2]
         odds *= (np.abs(cosine) if axial else cosine).argmax(axis=0) == np.arange(len(centers))[
             :, None
         ]
-        members = shares * odds / (1 + odds.sum(axis=0))
-        pull, totals = members * (1 + 2 / _FREEDOM) / stretch, members.sum(axis=1) + 1e-300
-        scale = np.sqrt(2 / np.maximum(1 + (np.abs(cosine) if axial else cosine), 1e-9))
+        responsibilities = shares * odds / (1 + odds.sum(axis=0))
+        weights, totals = (
+            responsibilities * (1 + 2 / _FREEDOM) / base,
+            responsibilities.sum(axis=1) + _TINY,
+        )
+        scale = np.sqrt(2 / np.maximum(1 + (np.abs(cosine) if axial else cosine), _LEAST_GAP))
         scale *= np.copysign(1, cosine) if axial else 1
         flat = (vectors - cosine[..., None] * centers[:, None]) * scale[..., None]
-        step = np.einsum("kn,kni->ki", pull, flat) / (pull.sum(axis=1) + 1e-300)[:, None]
-        scatter = (flat.mT * pull[:, None]) @ flat / totals[:, None, None]
+        step = np.einsum("kn,kni->ki", weights, flat) / (weights.sum(axis=1) + _TINY)[:, None]
+        scatter = (flat.mT * weights[:, None]) @ flat / totals[:, None, None]
         centers, before = exp_map(centers, step), mixture
         mixture = _mixture(centers, scatter, totals)
         changes = (step, totals - before.shares, np.log(mixture.areas / before.areas))
-        if max(np.abs(each).max() for each in changes) < 1e-5:
+        if max(np.abs(each).max() for each in changes) < _TOLERANCE:
             break
-    costs = mixture.costs(axial)[:, None] * _stretch(
+    costs = mixture.costs(axial)[:, None] * _student_base(
         (mixture.frames @ vectors.T).swapaxes(0, 1), axial
     )
     winner = np.where(costs.min(axis=0) < 1, costs.argmin(axis=0), len(centers))
@@ -91,7 +107,7 @@ def _fit(
 def _labels(block: Block, frames: Array, costs: Array, labels: Array) -> Array:
     least, found = np.ones(block.sizes.sum()), np.full(block.sizes.sum(), np.nan)
     for at in range(frames.shape[1]):
-        cost = block.each(costs[:, at]) * _stretch(
+        cost = block.each(costs[:, at]) * _student_base(
             block.apply(frames[:, at], block.vectors), block.axial
         )
         np.copyto(found, block.each(labels[:, at]), where=cost < least)
@@ -99,12 +115,12 @@ def _labels(block: Block, frames: Array, costs: Array, labels: Array) -> Array:
     return found
 
 
-def _stand_ins(samples: Samples, moments: Moments) -> Iterator[tuple[int, Rows]]:
+def _rows_or_cells(samples: Samples, moments: Moments) -> Iterator[tuple[int, Rows]]:
     """Yield each sample's directions and weights, or for a large one those of its cells."""
     small = np.flatnonzero((moments.size > 0) & (moments.size <= _CONDENSED_FROM))
     yield from samples.members(small, moments.size[small])
     large = np.flatnonzero(moments.size > _CONDENSED_FROM)
-    for batch in batches(np.ones(len(large), dtype=int), 32):
+    for batch in batches(np.ones(len(large), dtype=int), _CONDENSED_AT_ONCE):
         cells = condense(samples, large[batch], moments.tensor[large[batch]])
         for at, rows in cells.members(cells.everything, np.ones(len(batch), dtype=int)):
             yield large[batch][at], rows
@@ -115,7 +131,7 @@ def find_sets(
 ) -> tuple[Any, Array]:
     """Return every direction's set (1, 2, ... or NaN), and the number of sets in each sample."""
     fitted, axial, shapes = {}, samples.axial, diagnose(samples, moments)
-    for sample, (vectors, weights, _) in _stand_ins(samples, moments):
+    for sample, (vectors, weights, _) in _rows_or_cells(samples, moments):
         shares, size = weights / weights.sum(), moments.effective_size[sample]
         peaks, bandwidth = find_peaks(vectors, shares, size, axial, n_sets, least_share)
         if n_sets is None and len(peaks) == 1 and shapes.several_sets[sample]:
@@ -124,10 +140,10 @@ def find_sets(
         mixture, won = _fit(vectors, shares, axial, peaks, bandwidth)
         is_set = won > 0
         if n_sets is None:
-            is_set &= won >= least_share - 1e-12
+            is_set &= won >= least_share - 10.0**-_DECIMALS
             if len(peaks) == 1 and (shapes.girdle[sample] or shapes.uniform[sample]):
-                is_set &= _stands_out(mixture, vectors, shares, size, axial)
-        rank = np.argsort(np.argsort(-(won * is_set).round(12), kind="stable"))
+                is_set &= _is_significant(mixture, vectors, shares, size, axial)
+        rank = np.argsort(np.argsort(-(won * is_set).round(_DECIMALS), kind="stable"))
         fitted[sample] = mixture.frames, mixture.costs(axial), np.where(is_set, rank + 1, np.nan)
     most = max((len(labels) for *_, labels in fitted.values()), default=1)
     frames = np.zeros((samples.n_samples, most, 3, 3))
@@ -139,9 +155,14 @@ def find_sets(
     return found, np.count_nonzero(~np.isnan(labels), axis=1)
 
 
-def _stands_out(mixture: Mixture, vectors: Array, shares: Array, size: float, axial: bool) -> bool:
+def _is_significant(
+    mixture: Mixture, vectors: Array, shares: Array, size: float, axial: bool
+) -> bool:
     """Say whether the one peak of a level sample is a set, and more than chance or a girdle."""
-    stretch = _stretch(mixture.frames[0] @ vectors.T, axial)
+    base = _student_base(mixture.frames[0] @ vectors.T, axial)
     peak = mixture.shares[0] * 2 * np.pi * (1 if axial else 2) / mixture.areas[0]
-    ratio = 1 - mixture.shares[0] + peak * stretch ** -(_FREEDOM / 2 + 1)
-    return bool(size * (shares @ np.log(ratio)) > 10 and norm(mixture.frames[0, 0]) > 1 / _WIDEST)
+    ratio = 1 - mixture.shares[0] + peak * base ** -(_FREEDOM / 2 + 1)
+    return bool(
+        size * (shares @ np.log(ratio)) > _LEAST_LOG_RATIO
+        and norm(mixture.frames[0, 0]) > 1 / _WIDEST
+    )

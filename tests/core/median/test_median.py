@@ -59,8 +59,8 @@ def test_meets_the_optimality_condition(rng, dimension):
     samples = plain.cloud(rng, (200, 7), np.linspace(0.4, 0.05, dimension - 1))
     for points, center in zip(samples, median(samples), strict=True):
         away = plain.angles(points, center) > 1e-13
-        pull = np.linalg.norm(plain.unit(plain.logs(points[away], center)).sum(axis=0))
-        assert pull <= (~away).sum() + 1e-7
+        slope = np.linalg.norm(plain.unit(plain.logs(points[away], center)).sum(axis=0))
+        assert slope <= (~away).sum() + 1e-7
 
 
 @pytest.mark.parametrize("size", [2, 5, 6, 41, 100, 9000])
@@ -86,7 +86,7 @@ def test_an_axis_is_reported_with_its_last_non_zero_component_positive():
 def test_giving_up_descents_loses_no_minimum(rng, monkeypatch):
     clumps = rng.normal(size=(60, 12, 1, 3)) + rng.normal(0, 0.25, (60, 12, 40, 3))
     found = median(clumps.reshape(60, -1, 3), axial=True)
-    monkeypatch.setattr("dirstat.core.median.search._LEASH", 0)
+    monkeypatch.setattr("dirstat.core.median.search._GIVE_UP_SHARE", 0)
     assert_allclose(found, median(clumps.reshape(60, -1, 3), axial=True), atol=1e-8)
 
 
@@ -95,3 +95,17 @@ def test_a_very_large_samples_robust_shape_solves_tylers_equation(rng):
     fit = dirstat.from_vectors(points).sph.fit(scatter="robust")
     white = plain.unit(points @ fit["axes"].values.T / fit.spread.values)
     assert_allclose(white.T @ white / len(white), np.eye(2) / 2, atol=1e-10)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("tied", [0, 0.3])
+def test_a_very_large_cluster_meets_the_optimality_condition(rng, axial, tied):
+    """Its steps are judged by the gradient, which does not fall near many copies of a direction."""
+    points = plain.with_outliers(rng, plain.cloud(rng, 270_000, (0.3, 0.1)), 0.05)
+    points[rng.random(len(points)) < tied] = plain.unit([0.02, 0, 1])
+    center = median(points, axial=axial)
+    points *= np.sign(points @ center)[:, None] if axial else 1
+    away = plain.angles(points, center) > 1e-13
+    slope = np.linalg.norm(plain.unit(plain.logs(points[away], center)).sum(axis=0))
+    assert slope <= (~away).sum() + 1e-8 * len(points)
+    assert away.all() == (not tied)
