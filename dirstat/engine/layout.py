@@ -147,7 +147,8 @@ class Layout:
 
     def samples(self) -> ArraySamples:
         """Return the samples of data that are in memory."""
-        vectors = np.asarray(self.vectors).reshape(-1, self.marks.dimension)
+        # Where the strides force a copy, one component at a time is faster to make and to read.
+        vectors = np.moveaxis(np.asarray(self.vectors), -1, 0).reshape(self.marks.dimension, -1).T
         weights, units = (
             None if each is None else flatten(each, self.shape)
             for each in (self.weights, self.units)
