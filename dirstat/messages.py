@@ -63,7 +63,7 @@ class _Given(str):
 def plain_label(label: Any) -> Any:
     """Return a label as JSON can hold it."""
     if isinstance(label, np.datetime64):
-        return np.datetime_as_string(label, "auto")
+        return str(np.datetime_as_string(label, "auto"))
     label = label.item() if isinstance(label, np.number | np.bool | np.str_) else label
     return label if isinstance(label, str | int | float) else str(label)
 

@@ -19,6 +19,7 @@ from .arguments import check_kind, given_centers
 from .fields import Field
 from .findings import report, warn_empty
 from .layout import Layout, SampleNames
+from .windows import Windows
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,10 @@ class Computation:
     def _run(self, task: Callable[..., Any], inputs: tuple, by_sample: bool, local: bool) -> Any:
         """Run on the combinations of labels that occur. Others are as an empty sample."""
         layout, names, inputs = self.layout, self.layout.names(), (self._center, *inputs)
+        for at, grouping in enumerate(layout.groupings):
+            if grouping.window and not local:
+                windows = Windows(layout, at, grouping.window)
+                return self._run_on_windows(windows, task, _computed(inputs), by_sample)
         if (occurring := layout.occurring()) is None:
             return self._run_on(
                 layout, Runner(task, self._scatter, names), inputs, by_sample, local
@@ -68,18 +73,42 @@ class Computation:
         found = self._run_on(sparse, runner, take_rows(inputs, numbers), by_sample, local)
         if not by_sample:
             return found
-        rows = np.full(layout.n_samples, len(numbers))
+        warn_empty(names, np.setdiff1d(np.arange(layout.n_samples), numbers))
+        return self._placed([found], numbers, self._on_nothing(task, inputs))
+
+    def _run_on_windows(
+        self, windows: Windows, task: Callable[..., Any], inputs: Any, by_sample: bool
+    ) -> Any:
+        runner = Runner(task, self._scatter, self.layout.names())
+        found = (
+            (batch, runner(batch.samples, batch.numbers, *take_rows(inputs, batch.numbers)))
+            for batch in windows
+        )
+        if by_sample:
+            parts = [part for _, part in found]
+            return self._placed(parts, windows.numbers, self._on_nothing(task, inputs))
+        values = self._on_nothing(task, inputs, windows.in_no_sample())
+        for batch, part in found:
+            values[batch.own_rows] = part[batch.is_own]
+        return values
+
+    def _placed(self, parts: list, numbers: Array, blanks: Mapping[str, Field]) -> dict[str, Field]:
+        """Join the fields of the samples with these numbers. All others get the blank."""
+        rows = np.full(self.layout.n_samples, len(numbers))
         rows[numbers] = np.arange(len(numbers))
-        warn_empty(names, np.flatnonzero(rows == len(numbers)))
         return {
-            name: blank._replace(values=np.concatenate([found[name].values, blank.values])[rows])
-            for name, blank in self._on_nothing(task, inputs).items()
+            name: blank._replace(
+                values=np.concatenate([*(part[name].values for part in parts), blank.values])[rows]
+            )
+            for name, blank in blanks.items()
         }
 
-    def _on_nothing(self, task: Callable[..., Any], inputs: tuple) -> Any:
+    def _on_nothing(
+        self, task: Callable[..., Any], inputs: tuple, nothing: Samples | None = None
+    ) -> Any:
         """Run on one empty sample, which also shows the results' shapes."""
         units = None if self.layout.units is None else np.empty(0, dtype=int)
-        nothing = ArraySamples(
+        nothing = nothing or ArraySamples(
             np.empty((0, self.marks.dimension)), axial=self.marks.axial, units=units
         )
         rows = [np.ones((1, *each.shape[1:]), each.dtype) for each in inputs[1:]]

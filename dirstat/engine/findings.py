@@ -6,7 +6,6 @@ from ..core.analysis import Analysis
 from ..core.geometry import Array
 from ..core.inference.replicates import LEAST_SIZE, LEAST_UNITS
 from ..directions.components import warn_unusable
-from ..messages import warn
 from .layout import SampleNames
 
 _UNDEFINED = {
@@ -79,7 +78,7 @@ _UNDEFINED = {
 _MISLEADING = {
     "looks_axial": (
         "The directions form two opposite clusters in {}, so one centre describes them badly. If "
-        "x and -x are the same, as for fibres, build them with axial=True (or use "
+        "x and -x mean the same, build them with axial=True (or use "
         "data.assign_coords(axial=True)). If they are two polarities, make them one with "
         ".sph.flip(), or separate them with .sph.flip().sph.groupby('flipped')."
     ),
@@ -96,6 +95,11 @@ _MISLEADING = {
         "The directions prefer no one direction in {}, so one centre describes them badly. Use "
         ".fabric() and .uniformity_test(), or .find_sets() if several sets may balance out."
     ),
+    "elongated": (
+        "The directions are nearer a girdle than a round cluster in {} by Woodcock's K, "
+        "so the circle of alpha95 misstates how well their mean is known. Use "
+        "confidence_region(of='mean') for an ellipse, or .girdle() for their great circle."
+    ),
     "no_girdle": (
         "The directions form no girdle in {}, so its pole is poorly determined. .fabric() gives "
         "their shape, and .summary() describes a cluster."
@@ -105,15 +109,14 @@ _MISLEADING = {
 
 _ASSUMED = {
     "alike_neighbours": (
-        "Neighbouring rows or voxels are much more alike than chance in {}, so they are not "
-        "independent, and the result is too sure of itself. Name the independent units, as in "
-        ".sph.nested('specimen'), or for a field blocks, as in .sph.nested(y='auto', x='auto'). "
-        "If the rows are only sorted by their angles, the result holds."
+        "Neighbouring directions are much more alike than chance in {}, so they do not seem to be "
+        "independent, and the result is too sure of itself. If they come in groups, name the "
+        "groups' label with .sph.nested(label). If they lie along a dimension such as x, take "
+        "blocks with .sph.nested(x='auto'). If they are only sorted by angle, the result holds."
     ),
     "alike_units": (
-        "Neighbouring "
-        "units are much more alike than chance in {}, so the result is too sure of itself. Take "
-        "larger blocks, or the next larger label, in .sph.nested()."
+        "Neighbouring units are much more alike than chance in {}, so the result is too sure of "
+        "itself. Give .sph.nested() larger blocks, or the next larger label."
     ),
     "many_ties": (
         "Many directions in {} are the same, yet lie on no step of the frame's angles, so the "
@@ -127,16 +130,11 @@ _ASSUMED = {
 def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
     """Warn of what an analysis found. `numbers` are its samples' places among all samples."""
     warn_unusable(analysis.samples.count_unusable())
-    named = {
-        finding: names.several(numbers[flags])
-        for finding, flags in analysis.findings.items()
-        if np.any(flags)
-    }
+    found = {key: numbers[flags] for key, flags in analysis.findings.items() if np.any(flags)}
     for texts in (_UNDEFINED, _MISLEADING, _ASSUMED):
-        if found := [text.format(named[key]) for key, text in texts.items() if key in named]:
-            warn(" ".join(found))
+        names.warn(*((text, found[key]) for key, text in texts.items() if key in found))
 
 
 def warn_empty(names: SampleNames, numbers: Array) -> None:
     """Name the combinations of labels that no direction has."""
-    warn(_UNDEFINED["empty"].format(names.several(numbers)))
+    names.warn((_UNDEFINED["empty"], numbers))

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,14 @@ from ..messages import counted, listing, suggest, warn
 
 # Chunked labels up to this size are loaded, which shows which groups each chunk holds.
 _LOADED_LABELS = 2**22
+
+
+class Window(NamedTuple):
+    """A moving window: its length, the steps before its own position, and its least count."""
+
+    length: int
+    before: int
+    min_periods: int
 
 
 @dataclass(frozen=True)
@@ -36,6 +44,10 @@ class Grouping:
     given: xr.DataArray | None = None
     # Whether the blocks' length follows from the data.
     automatic: bool = False
+    # Whether dimensions that no label lies along are kept by default, as `resample` keeps them.
+    keeps_others: bool = False
+    # If it is set, each group is one position, and its sample the window about that.
+    window: Window | None = None
 
     @property
     def labels(self) -> Any:

@@ -17,12 +17,14 @@ from ..core.samples.in_memory import ArraySamples
 from ..directions.attributes import UNFOLDED
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, without_component
 from ..directions.marks import MARKS, read_marks
-from ..messages import listing, suggest
+from ..messages import Note, listing, name_rows, plain_label, suggest, warn
 from .groups import Grouping
 from .labels import constant_labels
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
 _MOST_COMBINATIONS = 10**6
+# A result lists the samples that each warning is about in an attribute, which must stay small.
+_MOST_ROWS_NOTED = 2000
 
 
 @dataclass(frozen=True)
@@ -33,25 +35,33 @@ class SampleNames:
     # Which of all combinations the samples are, if they are only some.
     among: Array | None = None
 
+    def _rows(self, samples: Array) -> list[list[Any]]:
+        if not self.labels:
+            return [[]]
+        samples = samples if self.among is None else self.among[samples]
+        places = np.unravel_index(samples, [len(each) for each in self.labels.values()])
+        columns = [labels[at] for labels, at in zip(self.labels.values(), places, strict=True)]
+        return [list(map(plain_label, row)) for row in zip(*columns, strict=True)]
+
     def one(self, sample: int) -> str:
         """Name a sample, as in "site='a', bed=2"."""
-        sample = sample if self.among is None else self.among[sample]
-        position = np.unravel_index(sample, [len(each) for each in self.labels.values()])
-        pairs = zip(self.labels.items(), position, strict=True)
-        return ", ".join(f"{dim}={_plain(labels[at])!r}" for (dim, labels), at in pairs)
+        return self.several(np.array([sample]))
 
-    def several(self, samples: Array, most: int = 8) -> str:
+    def several(self, samples: Array) -> str:
         """Name some samples, cutting a long list short."""
-        if not self.labels:
-            return "the sample"
-        more = f" and {len(samples) - most:,} more" if len(samples) > most else ""
-        return "; ".join(self.one(sample) for sample in samples[:most]) + more
+        return name_rows(self.labels, self._rows(samples[:8]), len(samples))
 
-
-def _plain(label: Any) -> Any:
-    if isinstance(label, np.datetime64 | np.timedelta64):
-        return str(label)
-    return label.item() if isinstance(label, np.generic) else label
+    def warn(self, *findings: tuple[str, Any]) -> None:
+        """Give one warning of some texts, each with the samples that "{}" in it stands for."""
+        sizes = {str(dim): len(each) for dim, each in self.labels.items()}
+        texts, notes = [], []
+        for text, flagged in findings:
+            if len(samples := np.array(sorted(flagged), dtype=int)):
+                texts.append(text.replace("{}", self.several(samples), 1))
+                by_row = self.labels and len(samples) <= _MOST_ROWS_NOTED
+                notes.append(Note(text, sizes, self._rows(samples)) if by_row else Note(texts[-1]))
+        if texts:
+            warn(" ".join(texts), notes)
 
 
 class Layout:
@@ -97,8 +107,18 @@ class Layout:
         kept = [xr.Variable([each], np.arange(self.sizes[each])) for each in self.kept]
         return [self.arrange(each) for each in (*kept, *(each.codes for each in self.groupings))]
 
+    def refuse_windows(self) -> None:
+        """Refuse moving windows, where each direction must be in one sample only."""
+        if any(each.window for each in self.groupings):
+            raise ValueError(
+                "The windows of rolling overlap, so they can be neither compared nor drawn as "
+                "samples. Use coarsen or resample, or draw a result, as in "
+                "view.median().sph.to_angles().to_dataarray().plot.line(hue='variable')."
+            )
+
     def numbers(self) -> Array:
         """Return the number of each direction's sample; -1 for none."""
+        self.refuse_windows()
         return flatten(sample_numbers(self.codes(), list(self.sizes.values())), self.shape)
 
     def occurring(self) -> "tuple[Layout, Array] | None":
@@ -110,7 +130,7 @@ class Layout:
         if (
             len(groupings) < 2
             or all(each.block for each in groupings)
-            or any(each.codes.chunks for each in groupings)
+            or any(each.codes.chunks or each.window for each in groupings)
         ):
             return None
         sizes = [len(each.labels) for each in groupings]
@@ -275,6 +295,8 @@ def sample_numbers(codes: list[Array], sizes: list[int]) -> Array:
 
 def _reduced_dims(data: xr.DataArray, dim: Dims, groupings: tuple[Grouping, ...]) -> list[Hashable]:
     own = [each for each in data.dims if each != COMPONENT]
+    if dim is None and any(each.keeps_others for each in groupings):
+        return [each for each in own if any(each in g.codes.dims for g in groupings)]
     if dim is None or dim is ...:
         steps = [
             each

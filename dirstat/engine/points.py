@@ -21,7 +21,7 @@ class Points:
             layout.n_samples, math.prod(self._shape), layout.marks.dimension
         )
         # The points' own labels, such as their specimen, must not hide those of the samples.
-        taken = layout.coords()
+        taken = layout.coords(labels=False)
         self.coords = {
             f"point_{name}" if name in taken else name: coord.variable
             for name, coord in units.coords.items()

@@ -6,15 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from xarray.groupers import Grouper
+from xarray.groupers import Grouper, TimeResampler
 
 from ..core.analysis import Kind, Scatter
 from ..core.samples.passes import check_weights
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
+from .arguments import check_count
 from .blocks import automatic_lengths
 from .computation import Computation
-from .groups import Grouping, blocks_along, find_coordinate, make_groupings
+from .groups import Grouping, Window, blocks_along, find_coordinate, make_groupings
 from .layout import Dims, Layout
 
 
@@ -50,6 +51,42 @@ class Selection(NamedTuple):
             )
         return self._split(tuple(blocks[dim] for dim in data.dims if dim in blocks))._replace(
             data=data
+        )
+
+    def resample(self, frequencies: Mapping[Any, Any], **options: Any) -> "Selection":
+        """Split into spans of time."""
+        read_marks(self.data)
+        name, frequency = _only(frequencies, "resample", "time='1D'")
+        if find_coordinate(self.data, name, "resample").dtype.kind not in "MO":
+            raise TypeError(
+                f"resample needs dates, which {name!r} does not hold. For numbers, use "
+                f".sph.coarsen({name}=10) or .sph.groupby({name}=BinGrouper(10))."
+            )
+        if not isinstance(frequency, Grouper):
+            frequency = TimeResampler(frequency, **options)
+        (spans,) = make_groupings(self.data, {name: frequency}, {})
+        spans = replace(spans, name=name, keeps_others=True, code=f"{{{name!r}: {frequency!r}}}")
+        return self._split((spans,))
+
+    def rolling(self, lengths: Mapping[Any, Any], center: bool, min_periods: Any) -> "Selection":
+        """Give each position along a dimension the sample of a window about it."""
+        read_marks(self.data)
+        dim, length = _only(lengths, "rolling", "depth=30")
+        if any(each.window for each in self.groupings):
+            raise ValueError("rolling takes one dimension. For maps, use .sph.coarsen(y=8, x=8).")
+        if dim not in self.data.dims and dim in self.data.coords and self.data[dim].ndim == 1:
+            raise ValueError(
+                f"rolling counts steps along a dimension, and {dim!r} is a label. Try "
+                f"data.swap_dims({self.data[dim].dims[0]}={dim!r}).sortby({dim!r}) first."
+            )
+        blocks_along(self.data, dim, length, "rolling")
+        least = check_count(length if min_periods is None else min_periods, "min_periods", 1, 1)
+        window = Window(int(length), length // 2 if center else length - 1, least)
+        positions = xr.Variable([dim], np.arange(self.data.sizes[dim]))
+        labels = {dim: self.data[dim].variable.to_base_variable()}
+        code = f"{dim}={length}"
+        return self._split(
+            (Grouping(dim, positions, labels, code, 1, keeps_others=True, window=window),)
         )
 
     def _split(self, more: tuple[Grouping, ...]) -> "Selection":
@@ -117,3 +154,9 @@ class Selection(NamedTuple):
     ) -> Computation:
         """Prepare to run a task on every sample. Only a `nested` one sees the units."""
         return Computation(self.layout(dim, nested), center, scatter, kind)
+
+
+def _only(given: Mapping[Any, Any], method: str, example: str) -> tuple[Any, Any]:
+    if len(given) != 1:
+        raise TypeError(f"{method} takes one dimension, as in .sph.{method}({example}).")
+    return next(iter(given.items()))

@@ -48,7 +48,8 @@ class Summary(Topic):
         Returns
         -------
         Dataset
-            `count`; the centre in the frame's usual angles (in components unless d = 3), as
+            `count`; the centre in the frame's usual angles (in components unless d = 3, with `median_azimuth`
+            if d = 2), as
             `median_dec` and `median_inc` or the like, or `center_...` if it was given;
             `mean_angle` to it; `axis_ratio`; `circular_angle`, `minor_angle` and `major_angle`
             as in `quantile`; and the ellipse's long axis, as `major_axis_trend` and so on.

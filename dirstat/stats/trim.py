@@ -2,13 +2,16 @@
 
 import xarray as xr
 
-from ..core.analysis import Kind, Scatter
+from ..core.analysis import Analysis, Kind, Scatter
+from ..core.geometry import Array
 from ..core.outliers import outliers
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
 from ..directions.marks import alterations, as_altered
 from ..engine.arguments import check_share
+from ..engine.fields import Field
 from ..engine.layout import Dims
+from ..engine.points import Points
 from ..messages import public_method
 from .topic import Topic
 
@@ -23,6 +26,7 @@ class Trim(Topic):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        points: Directions | None = None,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
     ) -> xr.DataArray:
@@ -37,6 +41,10 @@ class Trim(Topic):
         kind : {"elliptical", "circular", "girdle"}, default "elliptical"
             The contour's form. A girdle's is a band about a great circle, whose pole `center`
             then is; see `girdle`.
+        points : array_like or DataArray, optional
+            New directions, to hold against each sample's contour in place of its own. A dimension
+            that they share with the samples is matched by label. They are never inside a sample
+            that has no contour.
         center, scatter : optional
             As in `fit`.
 
@@ -55,9 +63,18 @@ class Trim(Topic):
         """
         share = check_share(tau)
         computation = self._selection.computation(dim, center, scatter, kind)
+        words = f"on or inside the {kind} contour at tau = {share:g}"
+        if points is not None:
+            probes = Points(points, computation.layout)
+
+            def task(found: Analysis, vectors: Array) -> dict[str, Field]:
+                # The margin is for shares that equal tau but for rounding.
+                is_inside = found.depth_of(vectors, kind) >= share / (1 + share) - 1e-13
+                return {"inside": probes.field(is_inside, words)}
+
+            return computation.per_sample(task, probes.vectors, coords=probes.coords)["inside"]
         mask = computation.per_direction(lambda found: found.inside(share, kind))
-        attrs = describe(f"on or inside the {kind} contour at tau = {share:g}")
-        return computation.layout.per_direction(mask, "inside", attrs)
+        return computation.layout.per_direction(mask, "inside", describe(words))
 
     @public_method
     def trim(

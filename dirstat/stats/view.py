@@ -6,14 +6,12 @@ from typing import Any, Literal, Self
 import xarray as xr
 from xarray.groupers import Grouper
 
-from ..directions.components import COMPONENT
-from ..directions.marks import read_marks
 from ..engine.selection import Selection
-from ..messages import counted
 from .angles import Angles
 from .centres import Centres
 from .density import Density
 from .depth import Depth
+from .display import as_html, as_text
 from .fabric import Fabric
 from .fibres import Fibres
 from .girdle import Girdle
@@ -61,15 +59,17 @@ class Statistics(
     """Every statistic of a selection, which ``Statistics(*selection)`` gives."""
 
     def _narrowed(self, selection: Selection) -> Self:
-        # A view of the accessor is a SphericalView: the class that directly extends this one.
-        lineage: Any = type(self).__mro__
-        return lineage[max(lineage.index(Statistics) - 1, 0)](*selection)
+        return type(self)(*selection)
 
     def groupby(self, group: Any = None, **groupers: Grouper) -> Self:
         """Treat each group as a sample of its own.
 
         Directions with a missing label, or outside every bin, are in no group. Trimming keeps
         them.
+
+        Unlike xarray's own `groupby`, this pools every other dimension too, so
+        ``groupby("time.month")`` takes all stations together. To keep them apart, name the one
+        dimension to pool, as in ``.groupby("time.month").median(dim="time")``.
 
         Parameters
         ----------
@@ -118,6 +118,103 @@ class Statistics(
         {'z': 4, 'y': 35, 'x': 4, 'component': 3, 'component2': 3}
         """
         return self._narrowed(self._selection.coarsen({**(blocks or {}), **lengths}))
+
+    def resample(
+        self,
+        indexer: Mapping[Hashable, Any] | None = None,
+        *,
+        closed: Literal["left", "right"] | None = None,
+        label: Literal["left", "right"] | None = None,
+        offset: Any = None,
+        origin: Any = "start_day",
+        **frequencies: Any,
+    ) -> Self:
+        """Treat each span of time as a sample of its own.
+
+        As in xarray, only the dimension of the times is reduced, unless a method's `dim` names
+        more. A span with no directions gives NaN and a warning.
+
+        Parameters
+        ----------
+        indexer : dict, optional
+            The frequency, for a coordinate whose name is no keyword.
+        closed, label : {"left", "right"}, optional
+            Which end of a span belongs to it, and which end names it.
+        offset, origin : optional
+            Where the spans start, as `xarray.DataArray.resample` describes.
+        **frequencies : str
+            One coordinate of rising dates with its frequency, such as ``time="MS"`` for months.
+
+        Returns
+        -------
+        SphericalView
+            A view whose results have the spans' dates along that coordinate.
+
+        See Also
+        --------
+        rolling : Windows that overlap.
+        groupby : With "time.month", the same month of all years together.
+
+        Examples
+        --------
+        >>> days = xr.date_range("2024-01-01", periods=60)
+        >>> wind = dirstat.from_angles(azimuth=10 * days.month.values, elevation=0)
+        >>> wind = wind.rename(sample="time").assign_coords(time=days)
+        >>> wind.sph.resample(time="MS").median().sph
+        <SphericalAccessor: 2 directed vectors, d = 3, frame 'xyz'>
+                    azimuth  colatitude
+        time
+        2024-01-01       10          90
+        2024-02-01       20          90
+        """
+        options = {"closed": closed, "label": label, "offset": offset, "origin": origin}
+        return self._narrowed(
+            self._selection.resample({**(indexer or {}), **frequencies}, **options)
+        )
+
+    def rolling(
+        self,
+        dim: Mapping[Hashable, int] | None = None,
+        *,
+        center: bool = False,
+        min_periods: int | None = None,
+        **lengths: int,
+    ) -> Self:
+        """Treat a moving window along one dimension as the sample at each position.
+
+        As in xarray, only that dimension is reduced, unless a method's `dim` names more. `depth`,
+        `outliers` and `trim` judge each direction within its own window. Lazy data are loaded.
+
+        Parameters
+        ----------
+        dim : dict, optional
+            The length, for a dimension whose name is no keyword.
+        center : bool, default False
+            Whether a position lies in the middle of its window, and not at its end.
+        min_periods : int, optional
+            The least number of directions that gives a result. By default the window's length.
+            Other positions get NaN, and their directions are neither flagged nor trimmed.
+        **lengths : int
+            One dimension with the window's length in steps, such as ``depth=30``.
+
+        Returns
+        -------
+        SphericalView
+            A view whose results keep that dimension.
+
+        See Also
+        --------
+        coarsen, resample : Blocks that do not overlap, which can also be compared.
+
+        Examples
+        --------
+        >>> core = dirstat.from_angles(dec=0, inc=[40, 42, 5, 46, 48])
+        >>> core.sph.rolling(sample=3, center=True).median().sph.to_angles().inc.values.round(6)
+        array([nan, 40., 42., 46., nan])
+        """
+        return self._narrowed(
+            self._selection.rolling({**(dim or {}), **lengths}, center, min_periods)
+        )
 
     def nested(self, group: Any = None, **groupers: Grouper | int | Literal["auto"]) -> Self:
         """Name the independent units that the directions come from: specimens, sites or fibres.
@@ -176,26 +273,7 @@ class Statistics(
         return self._narrowed(self._selection.weighted(w))
 
     def __repr__(self) -> str:
-        data, groupings, weights, nesting = self._selection
-        try:
-            marks = read_marks(data)
-        except (TypeError, ValueError) as error:
-            return f"<{type(self).__name__}: not directions>\n{error}"
-        count = data.size // data.sizes[COMPONENT]
-        vectors = counted(count, f"{'axial' if marks.axial else 'directed'} vector")
-        lines = [
-            f"<{type(self).__name__}: {vectors}, d = {marks.dimension}, frame {marks.frame!r}>"
-        ]
-        for grouping in groupings:
-            facts = counted(len(grouping.labels), "group")
-            if grouping.codes.chunks is None and (unlabelled := int((grouping.codes < 0).sum())):
-                facts += f", {counted(unlabelled * count // grouping.codes.size, 'vector')} in none"
-            lines.append(f"grouped by {grouping.name} ({facts})")
-        if weights is not None:
-            lines.append(f"weighted by {weights.name or 'an array'}")
-        if nesting:
-            units = (each.code if each.block else str(each.name) for each in nesting)
-            lines.append(f"nested in {', '.join(units)}")
-        if "read_as" in data.attrs:
-            lines.append(f"read as {data.attrs['read_as']}")
-        return "\n".join(lines)
+        return as_text(type(self).__name__, self._selection)
+
+    def _repr_html_(self) -> str:
+        return as_html(type(self).__name__, self._selection)

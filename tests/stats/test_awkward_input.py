@@ -111,7 +111,7 @@ MISTAKES = [
     (lambda d: d.sph.quantile([25, 50]), r"tau=\[0\.25, 0\.5\]"),
     (lambda d: d.sph.trim(np.nan), r"tau=0\.5"),
     (lambda d: d.sph.trim([0.1, 0.2]), r"tau=0\.1"),
-    (lambda d: d.sph.quantile("sample"), r"tau=0\.5"),
+    (lambda d: d.sph.quantile("sample"), r"quantile\(0\.25, dim='sample'\)"),
     (lambda d: dirstat.from_angles(lon=10, lat=120), r"lat must.*120.*from_angles\(lon="),
     (lambda d: dirstat.from_angles(lon=1, lat=45, degrees=False), "degrees=True"),
     (lambda d: dirstat.from_angles(dec=999, inc=4), "NaN"),

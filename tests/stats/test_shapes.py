@@ -77,7 +77,7 @@ def test_fabric_of_a_known_tensor():
 
 
 @pytest.mark.parametrize("axial", [False, True])
-@pytest.mark.filterwarnings("ignore:Neighbouring rows")
+@pytest.mark.filterwarnings("ignore:Neighbouring directions")
 def test_uniformity_pvalues_are_uniform_only_for_uniform_data(rng, axial):
     noise = rng.normal(size=(1000, 60, 3))
     null = dirstat.from_vectors(noise, axial=axial).sph.uniformity_test("sample")

@@ -1,7 +1,9 @@
 """Whether one centre describes a sample in d = 3, from its moments and one histogram.
 
 Each rule asks for an effect that no single cluster of up to 30° shows, and for more of it the
-smaller the sample is.
+smaller the sample is. The thresholds were chosen by simulation, to keep false alarms under 1% on
+the worst of 24 sorts of cluster. `python -m benchmarks.calibration misleads` measures that rate,
+and how often each shape is caught.
 """
 
 from typing import NamedTuple
@@ -21,6 +23,26 @@ _BIN = np.radians(4)
 _WINDOWS = (3, 5, 8)
 _NARROWEST = np.radians(6)
 _SAMPLES_AT_ONCE = 2**11
+# A second peak holds this share of the sample, and is this many standard errors above a valley
+# of half its height. A level histogram has many more places at which chance can make one.
+_LEAST_PEAK, _PEAK_ERRORS, _PEAK_ERRORS_IF_LEVEL = 0.06, 3.3, 4.4
+# The best cut of a normal distribution explains 2 / π of its variance, and that of a uniform one
+# 0.75. Two sets must exceed the first by this over √n, and reach the least share.
+_CUT_ERROR, _LEAST_EXPLAINED = 1.45, 0.78
+# The smaller side of a cut has this share and number: a few outliers are no set.
+_LEAST_SIDE, _LEAST_ON_SIDE = 0.15, 6
+# The gap is (e₁ - e₂) / (e₁ + e₂). A round cluster of 30° with outliers has 0.47, and a flat one
+# over 0.5. A sample is level below the first figure less the second over √n, and below the third.
+_GAP, _GAP_IF_FLAT = (0.48, 2, 0.35), 0.04
+# The same three figures for the mean resultant length of directed data.
+_RESULTANT = (0.6, 1.8, 0.3)
+# A weak cluster with a gap or a resultant above this still has a direction: e₁ > 1.5 e₂.
+_WEAKEST = 0.2
+# ln(e₂ / e₃) of a round cluster is the length of a normal vector, with a deviation of 2 / √n in
+# each of its two entries. It passes this many deviations once in 3,000 samples.
+_ELONGATION_ERRORS = 4
+# Woodcock's K is 1 between clusters and girdles, and ordinary 3:1 ellipses scatter about that.
+_GIRDLE_K = 0.5
 
 
 class Diagnosis(NamedTuple):
@@ -56,24 +78,42 @@ def _has_second_peak(shares: Array, size: Array, errors: Array) -> Array:
             np.minimum(behind[-at - 1], behind[-at], out=behind[-at - 1])
         valleys = np.maximum(ahead, behind)
         sure = roots - valleys > (errors / np.sqrt(2)).astype(np.float32)
-        found |= (sure & (roots > np.sqrt(0.06 * size)) & (valleys < roots * 0.5**0.5)).any(axis=0)
+        found |= (sure & (roots > np.sqrt(_LEAST_PEAK * size)) & (valleys < roots * 0.5**0.5)).any(
+            axis=0
+        )
     return found
 
 
 def _splits_in_two(shares: Array, size: Array) -> Array:
-    """Say where the best cut explains far more of the variance than a normal law's 0.64."""
+    """Say where the best cut explains far more of the variance than a normal distribution's."""
     n_bins = len(shares[0])
     shares, angles = np.roll(shares, n_bins // 2, axis=1), (np.arange(n_bins) - n_bins // 2) * _BIN
     offsets = angles - (shares @ angles)[:, None]
     moments = shares * offsets
-    below, pull = np.cumsum(shares, axis=1), np.cumsum(moments, axis=1)
+    below, moment_below = np.cumsum(shares, axis=1), np.cumsum(moments, axis=1)
     balance = below * (1 - below)
-    # A few outliers are no set.
-    possible = np.minimum(below, 1 - below) >= np.maximum(0.15, 6 / size)[:, None]
-    between = np.where(possible, pull**2 / np.maximum(balance, 1e-9), 0).max(axis=1)
+    possible = (
+        np.minimum(below, 1 - below) >= np.maximum(_LEAST_SIDE, _LEAST_ON_SIDE / size)[:, None]
+    )
+    between = np.where(possible, moment_below**2 / np.maximum(balance, 1e-9), 0).max(axis=1)
     variance = dot(moments, offsets)
-    return (between > np.maximum(0.64 + 1.45 / np.sqrt(size), 0.78) * variance) & (
-        between > _NARROWEST**2
+    return (
+        between > np.maximum(2 / np.pi + _CUT_ERROR / np.sqrt(size), _LEAST_EXPLAINED) * variance
+    ) & (between > _NARROWEST**2)
+
+
+def _limit(size: Array, start: float, error: float, most: float) -> Array:
+    return np.minimum(start - error / np.sqrt(size), most)
+
+
+def is_nearer_a_girdle(moments: Moments) -> Array:
+    """Flag the samples in d = 3 whose Woodcock's K is a girdle's, and not by chance."""
+    first, second, third = np.maximum(eigen(moments.tensor)[0], 1e-15).T
+    is_clear = np.log(second / third) * np.sqrt(moments.effective_size) / 2 > _ELONGATION_ERRORS
+    return (
+        is_clear
+        & (np.log(first / second) < _GIRDLE_K * np.log(second / third))
+        & (moments.effective_size >= _LEAST_SIZE)
     )
 
 
@@ -93,14 +133,15 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
         shares = counts / counts.sum(axis=1, keepdims=True)
         first, second, third = values.T
         flat = third < second / 2
-        # A round cluster of 30° with outliers has a gap of 0.47, and a flat one of over 0.5.
-        least_gap = np.minimum(0.48 - 2 / np.sqrt(size), 0.35) + 0.04 * flat
-        level = first - second < least_gap * (first + second)
+        strength = (first - second) / (first + second)
+        level = strength < _limit(size, *_GAP) + _GAP_IF_FLAT * flat
         if not samples.axial:
-            balanced = norm(resultant) < np.minimum(0.6 - 1.8 / np.sqrt(size), 0.3)
-            level = balanced | (level & (third < second / 3))
-        # A level histogram has many more places at which chance can make a peak.
-        peaked = _has_second_peak(shares, size, np.where(level, 4.4, 3.3))
-        sets[which] = peaked | (~level & _splits_in_two(shares, size))
-        girdle[which], uniform[which] = level & flat & ~sets[which], level & ~flat & ~sets[which]
+            strength = norm(resultant)
+            level = (strength < _limit(size, *_RESULTANT)) | (level & (third < second / 3))
+        errors = np.where(level, _PEAK_ERRORS_IF_LEVEL, _PEAK_ERRORS)
+        sets[which] = _has_second_peak(shares, size, errors) | (
+            ~level & _splits_in_two(shares, size)
+        )
+        girdle[which] = level & flat & ~sets[which]
+        uniform[which] = level & ~flat & ~sets[which] & (strength < _WEAKEST)
     return Diagnosis(sets, girdle, uniform)

@@ -13,7 +13,7 @@ from ...directions.constructors import Directions
 from ...engine.layout import Dims
 from ...messages import listing, public_method, suggest, warn
 from ..topic import Topic
-from .units import Of, Units, warn_of_untestable
+from .units import Of, Units, warn_if_unbalanced, warn_of_untestable
 
 _LONG_NAMES = {
     "statistic": "F statistic",
@@ -105,6 +105,8 @@ class Anova(Topic):
         rows, untestable = [], set[int]()
         for family in families:
             cells = units.cells(family)
+            if of == "median":
+                warn_if_unbalanced(layout, family.ravel(), units.counts[family.ravel()])
             for design in designs:
                 found = contrast(cells, design)
                 rows.append(

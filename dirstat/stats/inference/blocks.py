@@ -6,7 +6,6 @@ from ...core.geometry import Array
 from ...engine.blocks import block_shares
 from ...engine.layout import Dims, Layout
 from ...engine.selection import Selection
-from ...messages import warn
 
 # Below these shares a corrected result, and one that is not corrected, get a warning. The rows
 # of benchmarks/calibration/voxels.py show what they let pass.
@@ -31,15 +30,16 @@ def checked_shares(layout: Layout, uncorrected: str | None = None) -> Array:
             if uncorrected
             else "The result allows for that, but only roughly, and may be too sure of itself."
         )
-        advice = "The scan is too small to say: scan a larger volume, or several specimens."
+        advice = "The data are too small to say: measure a larger region, or several apart."
         if not any(each.automatic for each in layout.nesting):
             call = ", ".join(
                 f"{each.codes.dims[0]}='auto'" for each in layout.nesting if each.block
             )
             larger = f"Try .sph.nested({call})" if call else "Try fewer bins"
-            advice = f"{larger}. If that warns too, the scan is too small to say."
-        warn(
-            f"Neighbouring blocks are so alike in {layout.names().several(low)} that they show "
-            f"as little as {shares.min():.0%} of the true variance. {effect} {advice}"
+            advice = f"{larger}. If that warns too, the data are too small to say."
+        text = (
+            f"Neighbouring blocks are so alike in {{}} that they show as little as "
+            f"{shares.min():.0%} of the true variance. {effect} {advice}"
         )
+        layout.names().warn((text, low))
     return shares

@@ -24,9 +24,10 @@ from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...messages import check_choice, progress, public_method, warn
 from ..topic import Topic
+from .blocks import checked_shares
 from .pairs import ENTRIES, Pairs
 from .resampling import Members, Resampling
-from .units import Of, Units, check_quantity, warn_of_untestable
+from .units import Of, Units, check_quantity, warn_if_unbalanced, warn_of_untestable
 
 Test = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
 
@@ -180,6 +181,8 @@ class Compare(Topic):
             plan, seeds = Resampling.start(
                 computation, "compare", n_resamples, rng, rounding, degrees
             )
+            if test in _STATISTICS:
+                checked_shares(layout, f"compare(test={test!r})")
             facts = _facts(computation, plan, seeds, test, center, least, scatter)
         if test == "distribution":
             loaded = _load(layout.samples())
@@ -189,6 +192,8 @@ class Compare(Topic):
         def judge(number: Array, size: Array, **known: Array) -> dict[str, Any]:
             found = {"n_units_first": size[first], "n_units_second": size[second]}
             usable = np.ones(len(number), dtype=bool)
+            if selection.nesting and test in ("median", "pole") and not paired:
+                warn_if_unbalanced(layout, number, size)
             if known:
                 found |= _describe(known, first, second, axial, test)
                 usable = ~np.isnan(known["tested_size"])

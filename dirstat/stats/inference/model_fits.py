@@ -7,6 +7,7 @@ from ...core.analysis import Analysis
 from ...core.geometry import Array, canonical_axes, widest_angle
 from ...core.inference import fisher, kent
 from ...core.scatter import covariance_ellipse
+from ...core.shapes.diagnosis import Diagnosis, is_nearer_a_girdle
 from ...directions.components import COMPONENT
 from ...engine.blocks import has_blocks
 from ...engine.fields import Field, angle_field, axis_coords, count_field
@@ -15,6 +16,8 @@ from ...messages import progress, public_method
 from ..topic import Topic
 from .blocks import checked_shares
 from .resampling import independent, warn_if_altered
+
+_NO_CLUSTER = ("looks_axial", *Diagnosis._fields)
 
 
 class ModelFits(Topic):
@@ -74,6 +77,9 @@ class ModelFits(Topic):
                         fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
                     )
                     found.note("no_axis", np.isnan(alpha) & ~np.isnan(plain))
+                is_told = sum(found.findings.get(each, False) for each in _NO_CLUSTER)
+                is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
+                found.note("elongated", is_elongated & (is_told == 0))
                 if blocks:
                     alpha = np.minimum(alpha / np.sqrt(shares), widest_angle(marks.axial))
                 if whole.samples.nested:

@@ -23,6 +23,7 @@ class Pairs:
     """The samples of one family, which are compared with one another, two at a time."""
 
     def __init__(self, layout: Layout, along: Hashable | None, least: int) -> None:
+        layout.refuse_windows()
         labels = layout.names().labels
         if along is not None and along not in labels:
             fix = suggest("compare(along={!r})".format, along, labels)
@@ -103,14 +104,14 @@ class Pairs:
                 for name, pairwise in zip(results, is_pairwise, strict=True)
             )
 
+        whole = facts.copy()
+        for name, each in facts.items():
+            if each.chunks:
+                whole[name] = each.variable.chunk(dict.fromkeys([*self.dims, *tails[name]], -1))
         found = xr.apply_ufunc(
             on_family,
-            *(
-                each
-                if each.chunks is None
-                else each.chunk(dict.fromkeys([*self.dims, *tails[name]], -1))
-                for name, each in facts.items()
-            ),
+            # Only the first brings the labels, since comparing lazy ones would compute them.
+            *(each if at == 0 else each.variable for at, each in enumerate(whole.values())),
             input_core_dims=[[*self.dims, *tail] for tail in tails.values()],
             output_core_dims=[["pair"] * pairwise for pairwise in is_pairwise],
             vectorize=True,

@@ -209,24 +209,23 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
         rows = rows.take(np.isfinite(rows.values[:, -1]))
     fit = _Fit(units, are_blocks=all(each.block for each in selection.nesting))
     trends = [fit(sample, rows.of(sample)) for sample in range(layout.n_samples)]
-    if none := [at for at, each in enumerate(trends) if each is None]:
-        warn(
-            f"A trend needs {LEAST_UNITS} or more {units.noun} and several values of "
-            f"{coord.name!r}, so it is NaN for {names.several(np.array(none))}."
-        )
+    too_few = (
+        f"In {{}}, there is no trend to fit: it needs {LEAST_UNITS} or more {units.noun} and "
+        f"several values of {coord.name!r}. The results are NaN."
+    )
+    dependent = (
+        f"Neighbouring {units.noun} lie on the same side of the trend far more often than chance "
+        "in {}. Either the trend is not straight, or they are not independent and the result is "
+        "too sure of itself. Name larger units that are independent with .sph.nested(label)."
+    )
+    none = [at for at, each in enumerate(trends) if each is None]
+    names.warn((too_few, none), (dependent, fit.dependent))
     if fit.unvarying:
         warn(
             f"{coord.name!r} varies within some units, so each unit gets its own slope. These have "
             f"too few values of it, and are left out: {'; '.join(fit.unvarying[:8])}"
             + f" and {len(fit.unvarying) - 8:,} more" * (len(fit.unvarying) > 8)
             + "."
-        )
-    if fit.dependent:
-        warn(
-            f"Neighbouring {units.noun} lie on the same side of the trend far more often than "
-            f"chance in {names.several(np.array(fit.dependent))}. Either the trend is not "
-            "straight, or they are not independent and the result is too sure of itself. Name "
-            "larger units that are independent, as in .sph.nested('specimen')."
         )
     return trends
 

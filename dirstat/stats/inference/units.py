@@ -85,6 +85,7 @@ class Units:
         check_quantity(of, reference)
         computation = selection.computation(dim, nested=True)
         self.of, self.link, self.layout = of, LINKS[of], computation.layout
+        self.layout.refuse_windows()
         self.is_nested, self.axial = bool(selection.nesting), self.layout.marks.axial
         self._selection, self._given, self._dim = selection, selection, self.layout.reduced
         if reference is not None:
@@ -233,19 +234,16 @@ class Units:
 
     def warn_of_too_few(self) -> None:
         """Name the samples that had too few units for what was asked."""
-        few, counts, names = np.array(sorted(self._too_few), int), self.counts, self.layout.names()
-        if len(empty := few[counts[few] == 0]):
-            warn(f"There are no directions in {names.several(empty)}, so its tests are NaN.")
-        if len(few := few[counts[few] > 0]):
-            warn(
-                f"There are fewer than {LEAST_UNITS} usable {self.noun} in {names.several(few)}, "
-                "so its tests and intervals are NaN."
-            )
-        if self._unvarying:
-            warn(
-                f"A unit of {names.several(np.array(sorted(self._unvarying)))} does not vary at "
-                "all, so its interval is NaN."
-            )
+        empty = {each for each in self._too_few if not self.counts[each]}
+        self.layout.names().warn(
+            ("There are no directions in {}, so its tests are NaN.", empty),
+            (
+                f"There are fewer than {LEAST_UNITS} usable {self.noun} in {{}}, so its tests and "
+                "intervals are NaN.",
+                self._too_few - empty,
+            ),
+            ("A unit of {} does not vary at all, so its interval is NaN.", self._unvarying),
+        )
 
     @property
     def noun(self) -> str:
@@ -303,11 +301,22 @@ def by_unit(selection: Selection, dim: Dims) -> Selection:
 
 def warn_of_untestable(layout: Layout, samples: set[int]) -> None:
     """Name the samples of a contrast that came out as NaN."""
-    if samples:
-        warn(
-            f"A test of {layout.names().several(np.array(sorted(samples)))} is NaN. The units are "
-            "too few for so many differences at once, or they do not vary."
-        )
+    text = (
+        "A test of {} is NaN. The units are too few for so many differences at once, or they do "
+        "not vary."
+    )
+    layout.names().warn((text, samples))
+
+
+def warn_if_unbalanced(layout: Layout, samples: Array, counts: Array) -> None:
+    """Name the smallest cells of a test of directions, where others have twice as many units."""
+    text = (
+        f"There are only {LEAST_UNITS} units in {{}}, and twice as many or more in another. "
+        f"If those {LEAST_UNITS} come from the more variable population, a true null hypothesis is "
+        "rejected about 9% of the time at the 5% level."
+    )
+    is_small = (counts == LEAST_UNITS) & (counts.max() >= 2 * LEAST_UNITS)
+    layout.names().warn((text, samples[is_small]))
 
 
 def _check_independence(found: Analysis) -> dict[str, Field]:

@@ -124,7 +124,9 @@ def test_a_quantiles_interval_has_the_width_of_rayleighs_law(rng, level):
 
 
 @two_levels
-@pytest.mark.filterwarnings("ignore:Neighbouring rows")  # one of many samples may seem so by chance
+@pytest.mark.filterwarnings(
+    "ignore:Neighbouring directions"
+)  # one of many samples may seem so by chance
 def test_an_axis_ratios_interval_has_the_width_of_the_normal_law(rng, level):
     """The log of a ratio of two standard deviations has the standard error 1 / √n."""
     view = dirstat.from_vectors(from_tangents(rng.normal(0, [9, 3], (8, 400, 2)))).sph

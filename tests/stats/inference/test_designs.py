@@ -259,5 +259,8 @@ def test_results_can_be_stored(study, tmp_path, suffix):
     for at, found in enumerate((view.anova(), view.regress("flow_distance"))):
         dirstat.write(found, path := tmp_path / f"{at}{suffix}")
         pd.testing.assert_frame_equal(
-            dirstat.to_table(xr.load_dataset(path)), dirstat.to_table(found), check_index_type=False
+            dirstat.to_table(xr.load_dataset(path)),
+            dirstat.to_table(found),
+            check_index_type=False,
+            check_like=True,
         )
