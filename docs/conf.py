@@ -1,4 +1,6 @@
 import os
+import sys
+from pathlib import Path
 
 import sphinx_autosummary_accessors
 from PIL import Image
@@ -8,12 +10,16 @@ import dirstat
 from dirstat.plot.methods import PlotMethods
 from dirstat.stats.topic import selection_of
 
+sys.path.append(str(Path(__file__).parent / "_extensions"))
+
 project = "dirstat"
 release = dirstat.__version__
 copyright = "The dirstat developers"
 html_theme = "furo"
 extensions = [
-    "myst_parser",
+    "manual",
+    "matplotlib.sphinxext.plot_directive",
+    "myst_nb",
     "sphinx.ext.autodoc",
     "sphinx.ext.autosummary",
     "sphinx.ext.napoleon",
@@ -23,7 +29,23 @@ extensions = [
 templates_path = [sphinx_autosummary_accessors.templates_path]
 autodoc_typehints = "none"
 napoleon_use_ivar = True
-myst_heading_anchors = 2
+default_role = "literal"
+myst_heading_anchors = 3
+# The gallery writes a notebook beside each of its pages.
+exclude_patterns = ["gallery/*.ipynb"]
+
+# Pages run as they are built. The notebooks keep their stored outputs; `make notebooks` runs them.
+nb_custom_formats = {".md": ["manual.read_page", {}]}
+nb_execution_in_temp = True
+nb_execution_raise_on_error = True
+nb_execution_timeout = 300
+nb_merge_streams = True
+# A widget needs a running kernel, so its text stands for it.
+nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
+
+plot_pre_code = "import dirstat, numpy as np, pandas as pd, xarray as xr"
+plot_formats = [("png", 130)]
+plot_html_show_formats = plot_html_show_source_link = False
 
 
 class PlotNamespace:

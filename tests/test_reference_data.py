@@ -120,7 +120,7 @@ def test_fibres_keep_their_positions(reference_data):
 def test_a_plys_voxels_are_not_independent(reference_data):
     voxels = dirstat.read(reference_data / "laminate_directions.csv", axial=True)
     ply = voxels[voxels.sph.find_sets().values == 1]
-    assert "Neighbouring rows" in ply.sph.symmetry_test(n_resamples=19).attrs["warnings"]
+    assert "Neighbouring directions" in ply.sph.symmetry_test(n_resamples=19).attrs["warnings"]
 
 
 def test_the_scan_gives_the_reference_directions_and_the_bundled_field(reference_data):

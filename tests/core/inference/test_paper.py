@@ -30,7 +30,7 @@ def test_table_1_is_a_typical_sample(rng):
     assert drawn.sph.fit().axis_ratio == pytest.approx(2.17, abs=0.01)
 
 
-@pytest.mark.filterwarnings("ignore:Neighbouring rows")
+@pytest.mark.filterwarnings("ignore:Neighbouring directions")
 def test_the_concrete_quartiles_are_rejected(rng):
     published = [0.8785, 0.9507, 0.9808]
     cosines = np.repeat([*published, 0.99], [150, 149, 150, 149])

@@ -1,0 +1,73 @@
+"""Runs the pages, links names to the reference, and gives each plot's entry its picture."""
+
+import doctest
+import re
+import shutil
+from pathlib import Path
+
+import nbformat.v4 as notebook
+from docutils import nodes
+from sphinx.addnodes import pending_xref
+
+DOCS = Path(__file__).parents[1]
+# A warning shows its text alone, without the kernel's temporary file.
+SETUP = """
+import os, warnings
+os.environ["DIRSTAT_PROGRESS"] = "0"
+warnings.formatwarning = lambda message, category, *rest, **more: f"{category.__name__}: {message}"
+"""
+NAMES = re.findall(r"^   ((?:\w+\.)*\w+)$", (DOCS / "api.md").read_text("utf-8"), re.M)
+TARGETS = {
+    name.removeprefix("DataArray.sph."): f"{'xarray' if 'sph' in name else 'dirstat'}.{name}"
+    for name in NAMES
+}
+
+
+def read_page(text):
+    """Make a cell of each ```python block, so that the pages also read well in the repository."""
+    parts = re.split(r"^```python\n(.*?)^```$", text, flags=re.M | re.S)
+    cells = [
+        notebook.new_code_cell(part.strip()) if at % 2 else notebook.new_markdown_cell(part)
+        for at, part in enumerate(parts)
+    ]
+    if len(parts) > 1:
+        cells.insert(1, notebook.new_code_cell(SETUP, metadata={"tags": ["remove-cell"]}))
+    kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
+    metadata = {"kernelspec": kernel, "language_info": {"name": "python"}}
+    return notebook.new_notebook(cells=cells, metadata=metadata)
+
+
+def copy_notebooks(app, config):
+    (DOCS / "notebooks").mkdir(exist_ok=True)
+    for path in (DOCS.parent / "notebooks").glob("*.ipynb"):
+        shutil.copy2(path, DOCS / "notebooks")
+
+
+def link_notebooks(app, name, source):
+    source[0] = source[0].replace("](../notebooks/", "](notebooks/")
+
+
+def link_names(app, doctree):
+    for literal in list(doctree.findall(nodes.literal)):
+        name = re.fullmatch(r"(?:dirstat|(?:\w*\.)?sph)?\.?([\w.]+)(\(.*\))?", literal.astext())
+        is_free = not isinstance(literal.parent, nodes.title | nodes.reference | pending_xref)
+        if name and name[1] in TARGETS and is_free and not isinstance(literal.parent, nodes.inline):
+            link = pending_xref(refdomain="py", reftype="obj", reftarget=TARGETS[name[1]])
+            literal.replace_self(link)
+            link += literal
+
+
+def add_picture(app, what, name, thing, options, lines):
+    if ".sph.plot" in name or "PlotMethods" in name:
+        code = "".join(
+            each.source for each in doctest.DocTestParser().get_examples("\n".join(lines))
+        )
+        lines += ["", ".. plot::", "", *(f"   {line}" for line in code.splitlines())] * bool(code)
+
+
+def setup(app):
+    app.connect("config-inited", copy_notebooks)
+    app.connect("source-read", link_notebooks)
+    app.connect("doctree-read", link_names)
+    app.connect("autodoc-process-docstring", add_picture, priority=900)
+    return {"parallel_read_safe": True}
