@@ -12,9 +12,10 @@ from ..directions.constructors import from_vectors
 from ..messages import counted, keeps_warnings, warn
 from .arguments import as_mask, check_dark
 from .centre_lines import centre_points
+from .lines import LineFitter
 from .stack import AXES, as_volume, spacing
 from .survey import survey
-from .tracing import Line, Tracer
+from .tracing import trace
 
 # These count fibre radii.
 _SHORTEST = 6
@@ -114,18 +115,19 @@ def find_fibres(
     points = points._replace(places=points.places / radius, volumes=points.volumes / radius**3)
     faces = np.sort([-steps / 2, (np.array(grey.shape) - 0.5) * steps], axis=0)[:, ::-1] / radius
     depth = np.minimum(points.places - faces[0], faces[1] - points.places).min(axis=1)
-    tracer = Tracer(points, points.quality**2 * np.clip(depth / _NEAR_FACE, 0.1, 1) ** 4)
-    lines = tracer.lines()
-    ends, truncated = _to_faces(np.reshape([each.ends for each in lines], (-1, 2, 3)), faces)
+    fitter = LineFitter(points, points.quality**2 * np.clip(depth / _NEAR_FACE, 0.1, 1) ** 4)
+    lines, members = trace(fitter)
+    ends, truncated = _to_faces(lines.ends, faces)
     lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     min_length = _SHORTEST * unit if min_length is None else min_length
     order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths * unit >= min_length)]
 
     is_traced, radii = np.zeros(len(depth), bool), []
-    for line in (lines[each] for each in order):
-        rows = np.union1d(tracer.around(line, _WITHIN, 1)[0], line.members)
+    for at, near in zip(order, fitter.near(lines.take(order), _WITHIN, 1), strict=True):
+        rows = np.union1d(near, members[at])
         is_traced[rows] = True
-        radii.append(_radius(line, points.places[rows], points.volumes[rows]))
+        along = (points.places[rows] - lines.middles[at]) @ lines.axes[at]
+        radii.append(_radius(lines.lengths[at], along, points.volumes[rows]))
     share = float(divide(points.volumes[is_traced].sum() * radius**3, whole, 0.0))
     if share < _LEAST_TRACED:
         warn(
@@ -173,9 +175,8 @@ def _to_faces(ends: Array, faces: Array) -> tuple[Array, Array]:
     return middle + outward * (length + more[..., None]), is_near.any(axis=1)
 
 
-def _radius(line: Line, places: Array, volumes: Array) -> float:
+def _radius(length: float, along: Array, volumes: Array) -> float:
     """Return the radius from the median section, which the fibres that touch it hardly change."""
-    count = max(int(line.length / 3), 1)
-    along = (places - line.middle) @ line.axis
-    parts = np.histogram(along, count, (-line.length / 2, line.length / 2), weights=volumes)[0]
-    return float(np.sqrt(np.median(parts) * count / line.length / np.pi))
+    count = max(int(length / 3), 1)
+    parts = np.histogram(along, count, (-length / 2, length / 2), weights=volumes)[0]
+    return float(np.sqrt(np.median(parts) * count / length / np.pi))

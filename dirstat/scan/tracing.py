@@ -2,19 +2,20 @@
 
 A line grows from each point that no line has yet passed. Lines may share points while they grow, so
 a fibre goes on through those that it touches. The best supported lines then take their points.
+Lines are worked on in batches, with the result of taking them one by one: work that an earlier line
+of the batch makes needless is thrown away.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from itertools import islice
 
 import numpy as np
 
 from ..core.geometry import Array, dot, norm
 from ..messages import progress
-from .centre_lines import Points
+from .lines import BATCH, NEAR, LineFitter, Lines, batches, split
 
-# A point supports a line if it lies this near, and its own axis agrees to this cosine.
-_NEAR, _AGREES = 0.5, np.cos(np.radians(17))
+# A near point supports a line if its own axis agrees to this cosine.
+_AGREES = np.cos(np.radians(17))
 # Where fibres touch, the ridge is displaced. A line goes on while there is any point this near,
 # with no longer gap between two of them.
 _TOUCHING, _LONGEST_GAP = 1.5, 3.5
@@ -31,134 +32,126 @@ _MOST_SAG = 0.05
 _BENT, _SHOWS_BEND, _JOINS = 0.3, 8.0, np.cos(np.radians(40))
 
 
-@dataclass
-class Line:
-    """A stretch of a line, and the points that support it."""
-
-    middle: Array
-    axis: Array
-    length: float
-    members: Array
-
-    @property
-    def ends(self) -> Array:
-        """The two ends, as rows."""
-        return self.middle + np.outer([-0.5, 0.5], self.length * self.axis)
+def trace(fitter: LineFitter) -> tuple[Lines, list[Array]]:
+    """Return the nearly straight fibres, and the rows of the points that support each."""
+    members = _joined(fitter, _best_supported(fitter, _candidates(fitter)))
+    lines = fitter.fit(members)
+    kept = np.flatnonzero(
+        fitter.sags(lines, members) <= np.maximum(_MOST_SAG * lines.lengths, NEAR)
+    )
+    return lines.take(kept), [members[each] for each in kept]
 
 
-class Tracer:
-    """Fits lines to points. `weights` say how far each point's place can be trusted."""
+def _seeds(fitter: LineFitter) -> Array:
+    """Return the points that have support on both sides, the most trusted first."""
+    places, axes = fitter.points.places, fitter.points.axes
+    sides = places + np.multiply.outer([-_TOUCHING, _TOUCHING], axes)
+    nearest = fitter.tree.query(sides, distance_upper_bound=NEAR)[1]
+    # The tree names no point by the number of points.
+    others = np.vstack([axes, np.zeros(3)])[nearest]
+    seeds = np.flatnonzero((np.abs(dot(others, axes)) >= _AGREES).all(axis=0))
+    return seeds[np.argsort(-fitter.weights[seeds], kind="stable")]
 
-    def __init__(self, points: Points, weights: Array) -> None:
-        from scipy.spatial import KDTree
 
-        self.points, self.weights, self.tree = points, weights, KDTree(points.places)
-
-    def lines(self) -> list[Line]:
-        """Return the nearly straight fibres."""
-        grown, passed = [], ~self._are_seeds()
-        with progress("Tracing fibres", len(passed), "points") as bar:
-            for seed in np.argsort(-self.weights, kind="stable"):
+def _candidates(fitter: LineFitter) -> list[Array]:
+    """Grow a line from each seed that no line has yet passed, and return their members."""
+    grown, passed, seeds = [], np.zeros(len(fitter.weights), bool), _seeds(fitter)
+    waiting, done = (at for at, seed in enumerate(seeds) if not passed[seed]), 0
+    with progress("Tracing fibres", len(seeds), "points") as bar:
+        while batch := list(islice(waiting, BATCH)):
+            for seed, length, members, near in zip(
+                seeds[batch], *_grow(fitter, seeds[batch]), strict=True
+            ):
                 if not passed[seed]:
-                    line, near = self._grow(seed)
                     passed[near] = True
-                    if line.length >= 2 * _FIRST_STEP - 1:
-                        grown.append(line)
-                bar.update()
-        kept, taken = [], np.zeros(len(passed), bool)
-        for line in sorted(grown, key=lambda each: -self.weights[each.members].sum()):
-            own = line.members[~taken[line.members]]
-            is_long = self.points.volumes[own].sum() > np.pi * _LONG_REST
-            if len(own) > 3 and (is_long or len(own) > _LEAST_OWN * len(line.members)):
-                kept.append(self._fit(own))
-                taken[self.around(kept[-1], 1.0)[0]] = taken[own] = True
-        return [
-            each
-            for each in self._joined(kept)
-            if self._sag(each) <= max(_MOST_SAG * each.length, _NEAR)
-        ]
+                    if length >= 2 * _FIRST_STEP - 1:
+                        grown.append(members)
+            bar.update(batch[-1] - done)
+            done = batch[-1]
+    return grown
 
-    def around(self, line: Line, reach: float, more: float = 0) -> tuple[Array, Array, Array]:
-        """Return the points near a line, how far along it each lies, and how far from it."""
-        half = line.length / 2 + more
-        stops = np.linspace(-half, half, int(half / reach / 2) + 2)[:, None] * line.axis
-        balls = self.tree.query_ball_point(line.middle + stops, reach * 5**0.5, return_sorted=False)
-        rows = np.unique(np.concatenate(balls)).astype(np.intp)
-        offsets = self.points.places[rows] - line.middle
-        along = offsets @ line.axis
-        away = norm(offsets - along[:, None] * line.axis)
-        near = (away <= reach) & (np.abs(along) <= half + _NEAR)
-        return rows[near], along[near], away[near]
 
-    def _are_seeds(self) -> Array:
-        """Say which points have support on both sides, which is quick to find for all at once."""
-        places, axes = self.points.places, self.points.axes
-        sides = places + np.multiply.outer([-_TOUCHING, _TOUCHING], axes)
-        nearest = self.tree.query(sides, distance_upper_bound=_NEAR)[1]
-        # The tree names no point by the number of points.
-        others = np.vstack([axes, np.zeros(3)])[nearest]
-        return (np.abs(dot(others, axes)) >= _AGREES).all(axis=0)
+def _grow(fitter: LineFitter, seeds: Array) -> tuple[Array, list[Array], list[Array]]:
+    """Return each line's length, its members, and the points that need not start their own."""
+    members, passed = list(seeds[:, None]), list(seeds[:, None])
+    lines, growing = fitter.fit(members), np.arange(len(seeds))
+    lengths = np.zeros(len(seeds))
+    for _ in range(_MOST_STEPS):
+        before = lengths[growing]
+        step = np.clip(before / 2, _FIRST_STEP + (before > 0) * _LONGEST_GAP, _LONGEST_STEP)
+        owners, rows, along, away = fitter.around(lines, _TOUCHING, step)
+        agrees = np.abs(dot(fitter.points.axes[rows], lines.axes[owners])) >= _AGREES
+        supports = _is_in_middle_run(owners, along) & (away <= NEAR) & agrees
+        found = split(owners[supports], rows[supports], len(growing))
+        gains = np.array([len(found[at]) - len(members[each]) for at, each in enumerate(growing)])
+        is_found = np.array([len(each) > 0 for each in found])
+        for at in np.flatnonzero(is_found):
+            members[growing[at]] = found[at]
+        lines = fitter.fit([members[each] for each in growing])
+        lengths[growing] = lines.lengths
+        is_passed = (np.abs(along) <= lines.lengths[owners] / 2 + NEAR) & (away <= 1) & agrees
+        found = split(owners[is_passed], rows[is_passed], len(growing))
+        for each, near in zip(growing, found, strict=True):
+            passed[each] = near
+        goes_on = is_found & ((gains > 0) | (lines.lengths >= before + NEAR))
+        lines, growing = lines.take(goes_on), growing[goes_on]
+        if not len(growing):
+            break
+    return lengths, members, passed
 
-    def _fit(self, rows: Array) -> Line:
-        """Fit a line by weighted total least squares. A short one follows its points' own axes."""
-        places, axes, weights = self.points.places[rows], self.points.axes[rows], self.weights[rows]
-        middle = weights @ places / weights.sum()
-        offsets = places - middle
-        axis = np.linalg.eigh((offsets.T * weights) @ offsets + (axes.T * weights) @ axes / 4)[1][
-            :, 2
-        ]
-        along = offsets @ axis
-        return Line(middle + axis * (along.min() + along.max()) / 2, axis, np.ptp(along), rows)
 
-    def _grow(self, seed: int) -> tuple[Line, Array]:
-        """Return the line through a point, and the points that need not start one of their own."""
-        line = self._fit(np.array([seed]))
-        for _ in range(_MOST_STEPS):
-            step = np.clip(
-                line.length / 2, _FIRST_STEP + (line.length > 0) * _LONGEST_GAP, _LONGEST_STEP
-            )
-            rows, along, away = self.around(line, _TOUCHING, step)
-            order = np.argsort(along)
-            rows, along, away = rows[order], along[order], away[order]
-            runs = np.cumsum(np.diff(along, prepend=along[0]) > _LONGEST_GAP)
-            agrees = np.abs(self.points.axes[rows] @ line.axis) >= _AGREES
-            members = rows[(runs == runs[np.abs(along).argmin()]) & (away <= _NEAR) & agrees]
-            if not len(members):
-                break
-            before, line = line, self._fit(members)
-            if len(members) <= len(before.members) and line.length < before.length + _NEAR:
-                break
-        within = np.abs(along) <= line.length / 2 + _NEAR
-        return line, rows[within & (away <= 1) & agrees]
+def _is_in_middle_run(owners: Array, along: Array) -> Array:
+    """Say which points no long gap parts from the one nearest to their line's middle."""
+    is_first = np.diff(owners, prepend=-1) > 0
+    runs = np.cumsum(is_first | (np.diff(along, prepend=0) > _LONGEST_GAP))
+    lines, apart = np.cumsum(is_first) - 1, np.abs(along)
+    nearest = np.minimum.reduceat(apart, np.flatnonzero(is_first))
+    return np.isin(runs, runs[apart == nearest[lines]], kind="table")
 
-    def _sag(self, line: Line) -> float:
-        """Return how far the middle of a parabola through a line's points is from its chord."""
-        offsets = self.points.places[line.members] - line.middle
-        along, root = offsets @ line.axis, np.sqrt(self.weights[line.members])[:, None]
-        powers = np.vander(2 * along / max(line.length, _NEAR), 3)
-        return float(norm(np.linalg.lstsq(root * powers, root * offsets)[0][0]))
 
-    def _joined(self, lines: list[Line]) -> list[Line]:
-        """Join the lines that are parts of one bent fibre, so that no fibre counts twice."""
-        from scipy.sparse import coo_array
-        from scipy.sparse.csgraph import connected_components
-        from scipy.spatial import KDTree
+def _best_supported(fitter: LineFitter, grown: list[Array]) -> list[Array]:
+    """Let the lines take their points in turn, and return those of the lines that keep enough."""
+    kept, taken = [], np.zeros(len(fitter.weights), bool)
 
-        if not lines:
-            return []
-        ends = np.concatenate([each.ends for each in lines])
-        outward = np.concatenate([[-each.axis, each.axis] for each in lines])
-        is_bent = np.repeat([k.length > _SHOWS_BEND and self._sag(k) >= _BENT for k in lines], 2)
-        a, b = KDTree(ends).query_pairs(_LONGEST_GAP, output_type="ndarray").T
-        apart = ends[b] - ends[a]
-        aside = norm(apart - dot(apart, outward[a])[:, None] * outward[a])
-        meet = (
-            (dot(outward[a], outward[b]) <= -_JOINS)
-            & (aside <= _TOUCHING)
-            & (is_bent[a] | is_bent[b])
-        )
-        links = coo_array((np.ones(meet.sum()), (a[meet] // 2, b[meet] // 2)), (len(lines),) * 2)
-        chains: dict[Any, list[Array]] = {}
-        for line, chain in zip(lines, connected_components(links, directed=False)[1], strict=True):
-            chains.setdefault(chain, []).append(line.members)
-        return [self._fit(np.concatenate(each)) for each in chains.values()]
+    def left(members: Array) -> Array:
+        own = members[~taken[members]]
+        is_long = fitter.points.volumes[own].sum() > np.pi * _LONG_REST
+        is_enough = len(own) > 3 and (is_long or len(own) > _LEAST_OWN * len(members))
+        return own if is_enough else own[:0]
+
+    grown = sorted(grown, key=lambda each: -fitter.weights[each].sum())
+    for some in batches(len(grown)):
+        batch = [(each, own) for each in grown[some] if len(own := left(each))]
+        claims = fitter.near(fitter.fit([own for _, own in batch]), 1.0)
+        for (members, earlier), near in zip(batch, claims, strict=True):
+            if len(own := left(members)):
+                is_same = len(own) == len(earlier)
+                taken[near if is_same else next(fitter.near(fitter.fit([own]), 1.0))] = True
+                taken[own] = True
+                kept.append(own)
+    return kept
+
+
+def _joined(fitter: LineFitter, members: list[Array]) -> list[Array]:
+    """Join the lines that are parts of one bent fibre, so that no fibre counts twice."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+    from scipy.spatial import KDTree
+
+    if not members:
+        return []
+    lines = fitter.fit(members)
+    ends = lines.ends.reshape(-1, 3)
+    outward = (lines.axes[:, None] * [[-1], [1]]).reshape(-1, 3)
+    is_bent = np.repeat((lines.lengths > _SHOWS_BEND) & (fitter.sags(lines, members) >= _BENT), 2)
+    a, b = KDTree(ends).query_pairs(_LONGEST_GAP, output_type="ndarray").T
+    apart = ends[b] - ends[a]
+    aside = norm(apart - dot(apart, outward[a])[:, None] * outward[a])
+    meet = (
+        (dot(outward[a], outward[b]) <= -_JOINS) & (aside <= _TOUCHING) & (is_bent[a] | is_bent[b])
+    )
+    links = coo_array((np.ones(meet.sum()), (a[meet] // 2, b[meet] // 2)), (len(members),) * 2)
+    chains: dict[int, list[Array]] = {}
+    for own, chain in zip(members, connected_components(links, directed=False)[1], strict=True):
+        chains.setdefault(chain, []).append(own)
+    return [np.concatenate(each) for each in chains.values()]

@@ -114,3 +114,19 @@ def test_dark_fibres_at_a_crack_warn(fibre, crack, words):
     with pytest.warns(dirstat.DirstatWarning) as caught:
         dirstat.find_fibres(grey, dark=True)
     assert any(words in str(each.message) for each in caught)
+
+
+@pytest.mark.filterwarnings("ignore:The .* that could be traced|The fibres fill")
+def test_batches_give_the_fibres_that_one_line_at_a_time_gives(monkeypatch):
+    grey = simulate(10, size=48, share=0.08, length=40).grey
+    together = dirstat.find_fibres(grey)
+    assert len(together) > 10
+    for module in ("lines", "tracing"):
+        monkeypatch.setattr(f"dirstat.scan.{module}.BATCH", 1)
+    xr.testing.assert_allclose(dirstat.find_fibres(grey), together)
+
+
+def test_fibres_that_are_all_too_short_leave_an_empty_result():
+    grey = draw([(10, 10, 8), (70, 40, 30)])
+    with pytest.warns(dirstat.DirstatWarning, match="0 fibres that could be traced"):
+        assert dirstat.find_fibres(grey, min_length=500).shape == (0, 3)
