@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 from typing import Any
 from uuid import uuid4
 
@@ -16,7 +17,8 @@ from ..core.samples.in_memory import ArraySamples
 from ..scan.from_volume import STRUCTURE_TENSOR
 from .layout import Layout, flatten, sample_numbers
 
-_MOST_KEPT = 2**28
+# Both count bytes.
+_MOST_KEPT, _MOST_SORTED = 2**28, 2**25
 
 
 @dataclass(frozen=True)
@@ -51,9 +53,13 @@ def _load(
 
 
 def _work_on(
-    work: Callable[..., Any], load: Callable[..., ArraySamples], arrays: list, *args: Any
+    work: Callable[..., Any], load: Callable[..., ArraySamples], count: int, *args: Any
 ) -> Any:
-    return work(load(*arrays), *args)
+    return work(load(*args[:count]), *args[count:])
+
+
+def _in_order(order: Array, *parts: Array) -> Array:
+    return np.concatenate(parts)[order]
 
 
 class Chunks:
@@ -134,9 +140,12 @@ class Chunks:
         """Return `work(the chunk's samples, *args)`, to be computed later."""
         load = partial(_load, self.layout.marks.axial, self._sizes, chunk.numbers)
         task = dask.delayed(
-            partial(_work_on, work, load), name=f"dirstat-{uuid4().hex}", traverse=False
+            partial(_work_on, work, load, len(chunk.arrays)),
+            name=f"dirstat-{uuid4().hex}",
+            traverse=False,
         )
-        return task(list(chunk.arrays), *args)
+        # For delayed values in a list, dask would walk the whole graph, once for each chunk.
+        return task(*chunk.arrays, *args)
 
     def by_direction(self, parts: list[Any], like: Array) -> Any:
         """Join each chunk's delayed rows into an array shaped like the directions."""
@@ -148,15 +157,24 @@ class Chunks:
 
     def by_sample(self, parts: list[Any], like: Array) -> Any:
         """Join each chunk's delayed rows into an array with a row for each sample."""
-        joined = da.concatenate(
-            [
-                da.from_delayed(part, (len(chunk.numbers), *like.shape[1:]), like.dtype)
-                for chunk, part in zip(self.chunks, parts, strict=True)
-                if len(chunk.numbers)
-            ]
-        )
-        numbers = np.concatenate([each.numbers for each in self.chunks])
-        return joined if (np.diff(numbers) > 0).all() else joined[np.argsort(numbers)]
+        numbers = [each.numbers for each in self.chunks if len(each.numbers)]
+        parts = [part for each, part in zip(self.chunks, parts, strict=True) if len(each.numbers)]
+        counts = np.cumsum([len(each) for each in numbers])
+        # A run of chunks that leaves out no sample, such as a layer of a grid, is sorted in one
+        # task. Dask's own indexing takes many tasks for each chunk, so only large results get it.
+        ends = np.flatnonzero(np.maximum.accumulate([each[-1] for each in numbers]) < counts)
+        if np.diff(counts[ends], prepend=0).max() * like.nbytes > _MOST_SORTED * len(like):
+            ends = np.arange(len(parts))
+        runs, pieces = [], []
+        for start, stop in pairwise([0, *(ends + 1)]):
+            own = np.concatenate(numbers[start:stop])
+            rows = parts[start]
+            if stop > start + 1:
+                rows = dask.delayed(_in_order)(np.argsort(own), *parts[start:stop])
+            pieces.append(da.from_delayed(rows, (len(own), *like.shape[1:]), like.dtype))
+            runs.append(np.sort(own))
+        joined, order = da.concatenate(pieces), np.concatenate(runs)
+        return joined if (np.diff(order) > 0).all() else joined[np.argsort(order)]
 
     def positions(self, chunk: Chunk, rows: Array) -> Array:
         """Return where some rows of a chunk are among all directions."""
