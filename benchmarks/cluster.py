@@ -1,11 +1,12 @@
 """One simulated sample in Zarr, analysed by two workers that cannot hold it.
 
-Run `python benchmarks/cluster.py`. It needs 2.4 GB of disk, and 5 GB of memory for the check.
+Run `python -m benchmarks.cluster`. It needs 2.4 GB of disk, and 5 GB of memory for the check.
 """
 
 import argparse
 import logging
 import os
+import platform
 import signal
 import tempfile
 import threading
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import dask
 import dask.array as da
+import numpy as np
 import xarray as xr
 from distributed import Client, LocalCluster
 
@@ -84,21 +86,57 @@ def run(path, stop_a_worker):
             stopper.join()
 
 
+def machine():
+    """Name what a time depends on, above all the vector instructions that NumPy may use."""
+    sets = np.show_config(mode="dicts")["SIMD Extensions"]
+    return (
+        f"{platform.machine()} with {os.cpu_count()} cores and the vector instructions "
+        f"{', '.join(sets['baseline'] + sets.get('found', []))}; "
+        f"Python {platform.python_version()}, NumPy {np.__version__}, dask {dask.__version__}"
+    )
+
+
+def load():
+    """Return the last minute's load average, which shows whether other work shared the cores."""
+    return f"{os.getloadavg()[0]:.1f}"
+
+
+def verdict(value, target):
+    return f"≤ {target:g}" + ", missed" * (not value <= target)
+
+
+def print_row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_head(*names):
+    print(f"{machine()}\n")
+    print_row(*names)
+    print("|---" * len(names) + "|")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=10**8)
-    with tempfile.TemporaryDirectory() as folder:
-        path = write(folder, parser.parse_args().size)
-        expected = analyse(xr.load_dataarray(path, engine="zarr", consolidated=False))
-        print("| Run | Workers that survived | Seconds | Largest difference from memory |")
-        print("|---|---|---|---|")
-        for name, stop in (("Undisturbed", False), ("One worker killed midway", True)):
-            start = time.perf_counter()
-            found, left = run(path, stop)
-            seconds = time.perf_counter() - start
-            difference = max(float(abs(each).max()) for each in (found - expected).values())
-            print(f"| {name} | {left} | {seconds:.0f} | {difference:.0e} |", flush=True)
-            xr.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
+    size, times = parser.parse_args().size, []
+    difference = "Largest difference from memory"
+    print_head("Run", "Workers that survived", "Seconds", "Load", difference, "Target")
+    for count, stops in ((size // 10, [False]), (size, [False, True])):
+        with tempfile.TemporaryDirectory() as folder:
+            path = write(folder, count)
+            expected = analyse(xr.load_dataarray(path, engine="zarr", consolidated=False))
+            for stop in stops:
+                start = time.perf_counter()
+                found, left = run(path, stop)
+                times.append(time.perf_counter() - start)
+                most = max(float(abs(each).max()) for each in (found - expected).values())
+                name = f"{count:,} directions" + ", one worker killed midway" * stop
+                print_row(
+                    name, left, f"{times[-1]:.0f}", load(), f"{most:.0e}", verdict(most, 1e-8)
+                )
+                xr.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
+    growth = times[1] / times[0]
+    print_row("Growth at ten times the size", "", f"× {growth:.1f}", "", "", verdict(growth, 12.5))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..core.geometry import Array, blocks, canonical_axes, divide
 from .filters import WHOLE, dilate, gradient, reach, smooth
-from .tiles import Box
+from .tiles import Box, with_halo
 
 # The entries of a symmetric matrix, in the order in which they are kept: xx, yy, zz, xy, xz, yz.
 PAIRS = ((0, 0), (1, 1), (2, 2), (0, 1), (0, 2), (1, 2))
@@ -25,7 +25,9 @@ def structure_tensor(
     if not keep.any():
         return np.empty((6, 0), np.float32)
     missing = np.isnan(grey)
-    slopes = gradient(np.where(missing, 0, grey), sigma, steps)
+    box = tuple(slice(*each.indices(size)) for each, size in zip(wanted, grey.shape, strict=True))
+    averaged, wanted = with_halo(box, reach(rho, steps))
+    slopes = gradient(np.where(missing, 0, grey), sigma, steps, averaged)
     unknown = dilate(missing, _UNKNOWN_REACH * sigma, steps)
     for axis, (size, step) in enumerate(zip(grey.shape, np.abs(steps), strict=True)):
         # A tile's inner sides are treated as faces too, which only its halo notices.
@@ -33,7 +35,7 @@ def structure_tensor(
         across = np.moveaxis(unknown, axis, 0)
         across[:layers] = across[size - layers :] = True
     for slope in slopes:
-        slope[unknown] = 0
+        slope[unknown[averaged]] = 0
     entries = np.empty((6, np.count_nonzero(keep)), np.float32)
     for entry, (i, j) in zip(entries, PAIRS, strict=True):
         entry[:] = smooth(slopes[i] * slopes[j], rho, steps, wanted)[keep]

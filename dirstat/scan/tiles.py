@@ -15,6 +15,8 @@ Box = tuple[slice, ...]
 # A tile of this many voxels needs about 200 MB while it is filtered.
 VOXELS_AT_ONCE = 2**22
 _MOST_THREADS = 8
+# A chunk that is this many halos wide gains little by being wider.
+_WIDE = 8
 
 
 def _threads() -> int:
@@ -94,7 +96,8 @@ def lazy_tiles(
 
     depth = [int(each) for each in np.minimum(halo, arrays[0].shape)]
     given = next(each.chunks for each in arrays if hasattr(each, "dask"))
-    chunks = tuple(map(ensure_minimum_chunksize, depth, given))
+    given = tuple(map(ensure_minimum_chunksize, depth, given))
+    chunks = _joined(given, halo)
 
     def one(*parts: Array, block_id: tuple[int, ...] = ()) -> Array:
         starts = [more * (at > 0) for more, at in zip(depth, block_id, strict=False)]
@@ -108,6 +111,20 @@ def lazy_tiles(
         for each in arrays
     ]
     meta = np.empty((0,) * 4, np.float32)
-    return da.map_blocks(
+    found = da.map_blocks(
         one, *padded, token=name, chunks=(*chunks, (width,)), new_axis=3, meta=meta
     )
+    return found.rechunk((*given, width), method="tasks")
+
+
+def _joined(chunks: Sequence[tuple[int, ...]], halo: Array) -> list[tuple[int, ...]]:
+    """Join small chunks in pairs, since most of their work would be on the halo."""
+    joined = list(chunks)
+    while True:
+        sides = np.array([max(each) for each in joined])
+        widths = np.where([len(each) > 1 for each in joined], sides / halo, np.inf)
+        axis = int(np.argmin(widths))
+        if widths[axis] >= _WIDE or 4 * sides.prod() > VOXELS_AT_ONCE:
+            return joined
+        own = joined[axis]
+        joined[axis] = tuple(sum(own[at : at + 2]) for at in range(0, len(own), 2))

@@ -7,12 +7,13 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.ndimage import gaussian_filter, rotate
+from scipy.ndimage import gaussian_filter, gaussian_filter1d, rotate
 
 import dirstat
 from benchmarks import scans
 from benchmarks import volume as benchmark
 from dirstat.datasets.phantom import simulate
+from dirstat.scan.filters import along
 from dirstat.scan.structure_tensor import MATRIX, least_eigenvector
 from tests import plain
 
@@ -67,6 +68,34 @@ def test_chunks_and_slabs_change_no_value(rng, chunks, monkeypatch):
     assert_array_equal(whole.notnull().all("component"), grey > 90)
     monkeypatch.setattr("dirstat.scan.tiles.VOXELS_AT_ONCE", 1)
     xr.testing.assert_equal(dirstat.from_volume(grey, 1, 2, mask=90), whole)
+    # Now small chunks are not joined.
+    apart = dirstat.from_volume(grey.chunk(chunks), 1, 2, mask=90)
+    assert apart.chunks == lazy.chunks
+    xr.testing.assert_equal(apart.compute(), whole)
+
+
+@given(st.integers(0, 2**32), st.integers(0, 2), st.sampled_from([1, -1, 1.5]), st.booleans())
+def test_a_filter_agrees_with_scipy_and_rounds_a_part_like_the_whole(seed, axis, step, slope):
+    rng = np.random.default_rng(seed)
+    values, scale = rng.random(rng.integers(1, 25, 3), np.float32), rng.uniform(1.5, 3)
+    steps = np.full(3, step)
+    whole = along(values, scale, steps, axis, slope)
+    expected = gaussian_filter1d(values, scale / abs(step), axis, int(slope), mode="nearest")
+    # SciPy's slope is not scaled for the cut-off tails, which hold up to 0.12% of it.
+    assert_allclose(whole, expected / step**slope, rtol=2e-3 * slope, atol=1e-6)
+    part = tuple(slice(rng.integers(size), None) for size in values.shape)
+    others = (*part[:axis], slice(None), *part[axis + 1 :])
+    assert_array_equal(along(values[others], scale, steps, axis, slope, part), whole[part])
+    assert not along(np.full_like(values, 0.3), scale, steps, axis, slope=True).any()
+
+
+@pytest.mark.parametrize("most", [0, 2**25])
+def test_maps_of_a_chunked_field_are_in_the_order_of_their_blocks(rng, most, monkeypatch):
+    monkeypatch.setattr("dirstat.engine.chunks._MOST_SORTED", most)
+    field = xr.DataArray(rng.normal(4, 1, (8, 10, 12, 3)), dims=("z", "y", "x", "component"))
+    chunked = field.chunk(z=4, y=4, x=6)
+    whole, lazy = (each.sph.coarsen(z=2, y=2, x=3).median() for each in (field, chunked))
+    xr.testing.assert_allclose(lazy.compute(), whole)
 
 
 def test_a_volume_that_is_mostly_background_warns_and_a_flat_part_has_no_direction():
@@ -98,7 +127,7 @@ def test_mistakes(volume, how, words):
 
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_a_volume_in_zarr_becomes_maps_on_a_small_cluster(tmp_path, capsys):
-    maps, workers_left = benchmark.run(benchmark.write(tmp_path, 64, chunk=32))
+    maps, workers_left, _ = benchmark.run(benchmark.write(tmp_path, 64, chunk=32))
     assert (workers_left, maps["count"].shape) == (2, (4, 4, 4))
     assert benchmark.largest_error(maps) < 1
     assert "Completed" in capsys.readouterr().out
@@ -190,7 +219,8 @@ def test_a_missing_voxel_blanks_only_itself():
 
 @pytest.mark.filterwarnings("ignore:Voxels darker")
 @pytest.mark.parametrize("dark", [False, True])
-def test_chunks_change_nothing_that_is_found_from_the_scan(dark):
+def test_chunks_change_nothing_that_is_found_from_the_scan(dark, monkeypatch):
+    monkeypatch.setattr("dirstat.scan.tiles._WIDE", 0)
     grey = simulate(10, size=56, share=0.04, fibre=10000 if dark else 50000, core=0.9).grey
     lazy = xr.DataArray(grey, dims=("z", "y", "x")).chunk(z=28, x=28)
     whole = dirstat.from_volume(grey, dark=dark, margin=2)
