@@ -3,16 +3,20 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ..core.geometry import Array
 from . import style
 from .facets import Facets
 from .figure import PanelFigure
 from .keywords import Shared
 from .panels import Layer, Panel, arrange, places_of
+
+_MOST_SYMBOLS = 30
 
 
 class ChartFigure(PanelFigure):
@@ -56,6 +60,28 @@ class ChartFigure(PanelFigure):
             [], [], color=layer.colour, **{"marker": layer.marker, "ms": 3.5, "lw": 1.1} | look
         )
         self.explain_layer(layer, line, self.facets.counts[layer.sample])
+
+    def histogram(self, ax: Axes, panel: Panel, layer: Layer, heights: Array, edges: Array) -> None:
+        """Draw bars. Overlaid ones are outlines, whose symbols tell them apart in grey too."""
+        is_overlaid = len(panel.layers) > 1 or self._key.calls > 1
+        if not is_overlaid or self.shared["alpha"] is not None:
+            ax.stairs(heights, edges, fill=True, **self.bar_look(layer))
+            return
+        ends = heights[-1] if ax.name == "polar" else 0
+        ax.stairs(heights, edges, baseline=ends, color=layer.colour, linewidth=1.0, zorder=2)
+        marked = np.flatnonzero(heights > 0.04 * heights.max())
+        marked = marked[:: -(-len(marked) // _MOST_SYMBOLS) or 1]
+        look: dict[str, Any] = {"ms": 3.6, "mec": style.paper(), "mew": 0.3}
+        ax.plot(
+            (edges[marked] + edges[marked + 1]) / 2,
+            heights[marked],
+            color=layer.colour,
+            marker=layer.marker,
+            linestyle="",
+            gid="symbols",
+            **look,
+        )
+        self.explain_line(layer, lw=1.0, ms=4)
 
     def bar_look(self, layer: Layer, overlaid: bool = False, unnamed: str = "") -> dict[str, Any]:
         """Return how a layer's bars look, and name it. Overlaid ones show through each other."""

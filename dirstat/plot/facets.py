@@ -54,6 +54,11 @@ class Facets:
     ) -> None:
         names, center, scatter = _splitting_labels(shared), shared["center"], shared["scatter"]
         check_look(shared)
+        if any(each.window for each in selection.groupings):
+            raise ValueError(
+                "The windows of a rolling view overlap, so their directions cannot be drawn as "
+                "groups. Plot a result instead, as in view.median().sph.plot()."
+            )
         layout = selection.layout(dim)
         layout.marks.require_3d("A plot")
         check_sizes_known(selection.data)
@@ -165,8 +170,9 @@ class Facets:
         """Return the regions of a result of `confidence_region` or `fit_vmf`."""
         if not {"semi_axes", "alpha95"} & set(result.data_vars):
             raise TypeError(
-                "confidence must be a level, or the result of confidence_region or fit_vmf. Try "
-                "confidence=0.95."
+                "A Dataset in confidence must be the result of confidence_region or fit_vmf. "
+                "Otherwise give a level, as in confidence=0.95, or the name of a coordinate that "
+                "holds each direction's own alpha95."
             )
         of, result = result.attrs.get("of", "median"), result.compute()
         result = result.drop_vars("axial", errors="ignore") if of == "pole" else result
@@ -266,8 +272,8 @@ def _splitting_labels(shared: Shared) -> list[Hashable]:
     select = shared["select"]
     if select is not None and not isinstance(select, Mapping):
         raise TypeError(
-            f"select must say which label it picks from, not be {select!r}. Try "
-            f"select={{'specimen': {select!r}}}."
+            "select must be a dict that names a coordinate and the groups to draw, not "
+            f"{select!r}. Try select={{'specimen': {select!r}}}."
         )
     named = [shared[role] for role in ("row", "col", "hue") if shared[role] is not None]
     return [*named, *(select or ())]

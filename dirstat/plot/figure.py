@@ -27,9 +27,9 @@ class Grid:
     Attributes
     ----------
     fig : matplotlib.figure.Figure
-        The figure, for `savefig`.
+        The matplotlib figure, which you can save with `savefig`.
     axs : ndarray
-        Its axes by row and column. Places with no panel hold hidden axes.
+        The axes, by row and column. A place with no panel holds hidden axes.
 
     Examples
     --------
@@ -104,12 +104,16 @@ class PanelFigure:
         if ax is None:
             ax = self.fig.add_subplot(self._spec[row, col], projection=projection)
         elif projection is None and (hasattr(ax, "projection") or ax.name == "polar"):
-            raise ValueError("This picture needs ordinary axes, not those of a sphere or a rose.")
+            raise ValueError(
+                "This picture needs ordinary axes, but ax holds a hemisphere or a rose. Pass "
+                "empty axes from plt.subplots(), or leave ax out."
+            )
         elif projection is not None and not is_right:
             if ax.has_data():
                 raise ValueError(
-                    "This picture would replace these axes, and what is drawn on them. Pass empty "
-                    "axes, or those that an earlier picture of its sort returned."
+                    "This picture would replace the given axes, and erase what is drawn on them. "
+                    "Pass empty axes, or the axes that an earlier picture of the same kind "
+                    "returned."
                 )
             figure: Any = ax.figure
             if figure is None:

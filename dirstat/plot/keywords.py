@@ -28,7 +28,11 @@ def _optional(sort: str, words: str) -> Doc:
     return Doc(None, f"{sort}, optional", words)
 
 
-DIM = _optional("str or list of str", "The dimensions that make up one sample.")
+DIM = _optional(
+    "str or list of str",
+    "The dimensions whose directions are pooled. By default all are. Each position along the "
+    "other dimensions is drawn as a group of its own.",
+)
 
 
 class FigureKeywords(TypedDict, total=False):
@@ -37,22 +41,26 @@ class FigureKeywords(TypedDict, total=False):
     select: Annotated[
         Mapping[Hashable, Any] | None,
         _optional(
-            "dict", 'Draw only these groups, in this order: as in ``{"specimen": ["A", "B"]}``.'
+            "dict", 'The groups to draw, in their order, as in ``{"specimen": ["B", "A"]}``.'
         ),
     ]
     ax: Annotated[
         Any,
         _optional(
             "Axes or list of Axes",
-            "One for each panel. For a hemisphere, empty ordinary axes are replaced by cartopy's, "
-            "which are returned; cartopy axes keep their own projection and view. On the axes of "
-            "an "
-            "earlier call the picture is a further layer.",
+            "The axes to draw on, one for each panel. A hemisphere or a rose replaces empty "
+            "ordinary axes, so go on with the axes that the call returns. Cartopy axes keep "
+            "their own projection and view. On the axes of an earlier call, the data are "
+            "added to that picture.",
         ),
     ]
     figsize: Annotated[
         tuple[float, float] | None,
-        _optional("(float, float)", "In inches. By default one panel fills a journal's column."),
+        _optional(
+            "(float, float)",
+            "The figure's width and height in inches. By default one panel fills a journal's "
+            "column.",
+        ),
     ]
     legend: Annotated[
         bool, Doc(True, "bool, default True", "Whether to add the legend and colour bar.")
@@ -61,8 +69,8 @@ class FigureKeywords(TypedDict, total=False):
         str | Sequence[str] | None,
         _optional(
             "str or list of str",
-            "For all panels, or one for each. "
-            'In ``"{site}, n = {n}"`` a label and the count are filled in.',
+            'One title for all panels, or one for each. In a template such as ``"{site}, n = '
+            "{n}\"``, the panel's label and its number of directions are filled in.",
         ),
     ]
     letters: Annotated[
@@ -70,15 +78,17 @@ class FigureKeywords(TypedDict, total=False):
         Doc(
             False,
             "bool or str, default False",
-            "Letter the panels by their places in the figure, or from the given letter.",
+            "With True, the panels are lettered a, b, c by their places in the figure. A "
+            "letter starts the sequence there.",
         ),
     ]
     label: Annotated[
         str | Mapping[Any, str] | None,
         _optional(
             "str or dict",
-            'The name in the legend. For groups, a template such as ``"{site}"``, '
-            'or words for their labels, as in ``{"r": "reversed"}``.',
+            "The name of the data in the legend. For groups, give a template such as "
+            '``"{site}"``, or a dict of words for their labels, such as ``{"r": '
+            '"reversed"}``.',
         ),
     ]
 
@@ -86,12 +96,13 @@ class FigureKeywords(TypedDict, total=False):
 class ColourKeywords(TypedDict, total=False):
     """Those of a picture whose samples have colours."""
 
-    color: Annotated[Any, _optional("colour", "One colour for all that is drawn of the data.")]
+    color: Annotated[Any, _optional("colour", "One colour for all the data.")]
     palette: Annotated[
         Any,
         _optional(
             "str, list or dict",
-            "The groups' colours: a colour map's name, a list, or a dict by label.",
+            "The colours of the groups, as the name of a colour map, a list, or a dict from "
+            "label to colour.",
         ),
     ]
 
@@ -108,18 +119,27 @@ class PointKeywords(AlphaKeywords, total=False):
     """Those of a picture with a symbol for each direction."""
 
     marker: Annotated[
-        Any, _optional("str, list or dict", "The points' symbol, or one for each group.")
+        Any,
+        _optional(
+            "str, list or dict",
+            "The matplotlib symbol of the points, or a list or dict with one for each group.",
+        ),
     ]
-    size: Annotated[float | None, _optional("float", "The width of that symbol, in points.")]
+    size: Annotated[
+        float | None, _optional("float", "The width of the points' symbols, in typographic points.")
+    ]
 
 
 class ScaleKeywords(TypedDict, total=False):
     """Those of a picture that colours by a quantity."""
 
-    cmap: Annotated[Any, _optional("str or Colormap", "The colours of a quantity.")]
+    cmap: Annotated[Any, _optional("str or Colormap", "The colour map for a continuous quantity.")]
     levels: Annotated[
         Any,
-        _optional("int or list of float", "About how many steps that scale has, or their edges."),
+        _optional(
+            "int or list of float",
+            "Divides the colour bar into steps. Give roughly how many you want, or their edges.",
+        ),
     ]
 
 
@@ -128,7 +148,9 @@ class ShowKeywords(TypedDict, total=False):
 
     show: Annotated[
         str | Sequence[str] | None,
-        _optional("str or list of str", 'Which of "points", "center" and "contours" to draw.'),
+        _optional(
+            "str or list of str", 'The parts to draw, out of "points", "center" and "contours".'
+        ),
     ]
 
 
@@ -136,12 +158,24 @@ class PanelKeywords(FigureKeywords, total=False):
     """Those of a picture with a panel for each sample."""
 
     col: Annotated[
-        Label, _optional("str or DataArray", "A label or dimension whose groups each get a column.")
+        Label,
+        _optional(
+            "str or DataArray",
+            "A coordinate or dimension that splits the data into groups, each in its own "
+            "column of panels.",
+        ),
     ]
     row: Annotated[
-        Label, _optional("str or DataArray", "A label or dimension whose groups each get a row.")
+        Label,
+        _optional(
+            "str or DataArray",
+            "A coordinate or dimension that splits the data into groups, each in its own row "
+            "of panels.",
+        ),
     ]
-    col_wrap: Annotated[int | None, _optional("int", "The number of panels in a row.")]
+    col_wrap: Annotated[
+        int | None, _optional("int", "The number of panels after which a new row starts.")
+    ]
 
 
 class HueKeywords(PanelKeywords, total=False):
@@ -151,7 +185,9 @@ class HueKeywords(PanelKeywords, total=False):
         Label,
         _optional(
             "str or DataArray",
-            "A label or dimension whose groups get their own colour and statistics.",
+            "A coordinate or dimension that splits the data into groups in one panel, each "
+            "with its own colour and statistics. More than 12 different numbers or dates get "
+            "a colour bar.",
         ),
     ]
 
@@ -164,7 +200,8 @@ class NetKeywords(TypedDict, total=False):
         Doc(
             "orthographic",
             '{"orthographic", "equal-area", "stereographic"}, default "orthographic"',
-            "How the hemisphere is flattened.",
+            'How the hemisphere is flattened. "orthographic" looks like a globe, "equal-area" '
+            'is the Schmidt net, and "stereographic" is the Wulff net.',
         ),
     ]
     net: Annotated[
@@ -172,15 +209,17 @@ class NetKeywords(TypedDict, total=False):
         Doc(
             "polar",
             '{"polar", "equatorial", None}, default "polar"',
-            "Labelled rings, the great and small circles of a Schmidt or Wulff net, or no grid.",
+            'The grid. "polar" draws rings about the middle, "equatorial" draws the great and '
+            "small circles of a stereonet, and None draws no grid.",
         ),
     ]
     zoom: Annotated[
         float | str | None,
         _optional(
             'float or "auto"',
-            "The angle in degrees from the middle of every disc to its rim. By default 90, with "
-            "a magnified inset where the data are too tight to read.",
+            'The angle in degrees from the middle of each disc to its rim. "auto" fits it to '
+            "the data. By default the whole hemisphere is drawn, with a magnified inset if "
+            "the data are too tight to read.",
         ),
     ]
 
@@ -192,9 +231,10 @@ class ViewKeywords(NetKeywords, total=False):
         Directions | None,
         _optional(
             '"median", "upper", "lower", array_like or DataArray',
-            "The direction at the middle of the disc. By default that of the frame. A second row "
-            "is the direction up the page. Either "
-            "hemisphere has east, or x, on the right.",
+            'The direction at the middle of the disc. "median" faces each panel\'s median. '
+            '"upper" and "lower" show those hemispheres, with east or x on the right. Of two '
+            "vectors, the second points up the page. The default is the usual view of the "
+            "data's frame, except that fibres near the x-y plane are seen end on.",
         ),
     ]
 
@@ -202,14 +242,28 @@ class ViewKeywords(NetKeywords, total=False):
 class CenterKeywords(TypedDict, total=False):
     """Those of a picture that can stand on a known centre."""
 
-    center: Annotated[Directions | None, _optional("array_like or DataArray", "As in `fit`.")]
+    center: Annotated[
+        Directions | None,
+        _optional(
+            "array_like or DataArray",
+            "A known centre to use in place of the median, or one for each group. For a "
+            "girdle it is the pole.",
+        ),
+    ]
 
 
 class ScatterKeywords(TypedDict, total=False):
     """Those of a picture that stands on an ellipse."""
 
     scatter: Annotated[
-        Scatter, Doc("covariance", '{"covariance", "robust"}, default "covariance"', "As in `fit`.")
+        Scatter,
+        Doc(
+            "covariance",
+            '{"covariance", "robust"}, default "covariance"',
+            'How the shape of the ellipse is estimated. "covariance" uses the covariance of '
+            'all the directions in the tangent plane. "robust" uses an estimate that outliers '
+            "hardly affect.",
+        ),
     ]
 
 

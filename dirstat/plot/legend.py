@@ -12,12 +12,14 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.colors import BoundaryNorm
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, num2date
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, ScaledTranslation
 
 from . import style
+from .look import DateScale
 
 # In inches, for each point of a font's size.
 CHARACTER_WIDTH, _LINE_HEIGHT = 0.0078, 0.023
@@ -122,11 +124,17 @@ class Key:
             bar = Colorbar(inset, colours, orientation="horizontal")
         self.bars += 1
         bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
+        are_dates = isinstance(colours, DateScale)
         if isinstance(bar.norm, BoundaryNorm):
-            edges = np.asarray(bar.norm.boundaries)
-            longest = max(len(f"{each:g}") for each in edges)
-            edges = edges[:: -(-len(edges) * (longest + 2) // 30)]
-            bar.set_ticks(edges.tolist(), labels=[f"{each:g}" for each in edges])
+            edges = np.asarray(bar.norm.boundaries).tolist()
+            form = "%Y-%m-%d" if min(np.diff(edges)) >= 1 else "%Y-%m-%d %H:%M"
+            names = [f"{num2date(each):{form}}" if are_dates else f"{each:g}" for each in edges]
+            step = -(-len(edges) * (max(map(len, names)) + 2) // 30)
+            bar.set_ticks(edges[::step], labels=names[::step])
+        elif are_dates:
+            bar.locator = AutoDateLocator(minticks=2, maxticks=6)
+            bar.formatter = ConciseDateFormatter(bar.locator)
+            bar.ax.xaxis.get_offset_text().set_fontsize(style.font("tick"))
         bar.set_label(words, fontsize=style.font("label"), **style.AS_TYPED)
         bar.ax.tick_params(labelsize=style.font("tick"), width=0.6, length=2.5)
         bar.ax.spines[:].set_linewidth(0.6)

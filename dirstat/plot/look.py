@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Hashable, Mapping, Sequence
+from datetime import date
 from numbers import Real
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize, is_color_like
+from matplotlib.dates import date2num
 from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import MaxNLocator
 
@@ -33,13 +36,15 @@ def check_look(shared: Shared) -> None:
         )
     if colour is not None and shared["palette"] is not None:
         raise ValueError(
-            "color gives all groups one colour, and palette each its own. Give only one."
+            "color gives all groups the same colour, and palette gives each its own. Use only one "
+            "of them."
         )
     for name, most, usual in (("size", np.inf, 4), ("alpha", 1, 0.5)):
         value = shared[name]
         if value is not None and not (isinstance(value, Real) and 0 <= float(value) <= most):
             raise ValueError(
-                f"{name} is one number from 0 to {most}, not {value!r}. Try {name}={usual}."
+                f"{name} must be one number between 0 and {most}, not {value!r}. Try "
+                f"{name}={usual}."
             )
     shows(shared, "points")
 
@@ -74,7 +79,7 @@ def colour_map(name: Any, keyword: str = "cmap") -> Colormap:
         return name
     if not isinstance(name, str) or name not in colormaps:
         hint = suggest(lambda meant: f"{keyword}={meant!r}", name, colormaps, 0.8)
-        raise ValueError(f"{keyword}={name!r} is none of matplotlib's colour maps.{hint}")
+        raise ValueError(f"{keyword}={name!r} is not the name of a matplotlib colour map.{hint}")
     return colormaps[name]
 
 
@@ -86,7 +91,8 @@ def level_edges(levels: Any, low: float, high: float) -> Array:
     edges = np.asarray(levels, dtype=float)
     if edges.ndim > 1 or len(edges) < 2 or not (np.diff(edges) > 0).all():
         raise ValueError(
-            f"levels is a number of steps, or two or more rising edges, not {levels!r}."
+            "Steps must be given as their number, or as two or more edges in rising order, not as "
+            f"{levels!r}."
         )
     return edges
 
@@ -101,12 +107,40 @@ def colour_scale(shared: Shared, low: float, high: float, usual: Any = "viridis"
     return ScalarMappable(BoundaryNorm(edges, steps.N), steps)
 
 
+class DateScale(ScalarMappable):
+    """The colours of dates, which are given to it as matplotlib's day numbers."""
+
+
+def scale_of(shared: Shared, values: Array) -> tuple[Array, ScalarMappable]:
+    """Return numbers, dates or durations as floats, with the colours that span them."""
+    kind, levels = values.dtype.kind, shared["levels"]
+    if kind == "M" and np.ndim(levels):
+        shared = {**shared, "levels": date2num(np.asarray(levels, dtype=values.dtype))}
+    if kind == "M":
+        numbers = date2num(values)
+    else:
+        numbers = values / np.timedelta64(1, "D") if kind == "m" else values.astype(float)
+    known = numbers[np.isfinite(numbers)]
+    scale = colour_scale(shared, *((known.min(), known.max()) if len(known) else (0, 1)))
+    return numbers, DateScale(scale.norm, scale.cmap) if kind == "M" else scale
+
+
 def depth_scale(shared: Shared) -> ScalarMappable:
     """Return the colours of depth. The deepest stand out most from the paper."""
     ends = (0.15, 1) if style.is_dark() else (0.93, 0)
     return colour_scale(
         shared, 0, 0.5, ListedColormap(colormaps["viridis"](np.linspace(*ends, 256)))
     )
+
+
+def _key(label: Any) -> Any:
+    """Return a label under which a date is found in a dict, however it was written."""
+    return spell_label(label) if isinstance(label, date | np.datetime64) else label
+
+
+def plain_labels(labels: Array) -> list[Any]:
+    """Return labels as Python's own objects. `tolist` would turn some dates into integers."""
+    return list(map(spell_label, labels)) if labels.dtype.kind == "M" else labels.tolist()
 
 
 def for_each_group(
@@ -119,6 +153,7 @@ def for_each_group(
     if isinstance(value, Mapping):
         if keys == [()] and value:
             return {0: next(iter(value.values()))}
+        value, keys = {_key(name): each for name, each in value.items()}, list(map(_key, keys))
         if absent := [keys[at] for at in shown if keys[at] not in value]:
             raise ValueError(
                 f"{keyword} has nothing for {listing(absent, 8)}; it has {listing(value, 8)}."
@@ -148,7 +183,9 @@ def group_colours(
         )[taken:]
     colours = for_each_group("palette", palette, keys, shown)
     if wrong := [each for each in colours.values() if not is_color_like(each)]:
-        raise ValueError(f"palette holds {listing(wrong, 3)}, which is no colour.")
+        raise ValueError(
+            f"palette must hold colours, such as 'navy' or '#0072B2', not {listing(wrong, 3)}."
+        )
     return colours
 
 
@@ -177,15 +214,19 @@ def fill_in(template: str, fields: Mapping[Hashable, Any]) -> str:
     def value(match: re.Match[str]) -> str:
         if match[1] not in known:
             return match[0]
-        return format(known[match[1]], match[2]) if match[2] else spell_label(known[match[1]])
+        label = known[match[1]]
+        label = pd.Timestamp(label) if isinstance(label, np.datetime64) else label
+        return format(label, match[2]) if match[2] else spell_label(label)
 
     return re.sub(r"\{([^{}:]+)(?::([^{}]*))?\}", value, template)
 
 
 def spell_label(label: Any, digits: int = 12) -> str:
     """Write a label with no more digits than it has."""
-    if isinstance(label, np.datetime64):
-        return str(np.datetime_as_string(label, unit="auto"))
+    if isinstance(label, date | np.datetime64):
+        return str(np.datetime_as_string(np.datetime64(label), unit="auto"))
+    if isinstance(label, np.timedelta64):
+        return f"{label / np.timedelta64(1, 'D'):.{digits}g} days"
     return (
         f"{float(str(label)):.{digits}g}" if isinstance(label, float | np.floating) else str(label)
     )
@@ -202,6 +243,7 @@ def spell_labels(labels: Array) -> list[str]:
 def axis_words(values: xr.DataArray) -> str:
     """Return a quantity's name with its unit."""
     name, units = values.attrs.get("long_name", values.name or ""), values.attrs.get("units", "1")
+    units = "days" if values.dtype.kind == "m" else units
     return str(name) if units == "1" else f"{name} ({'°' if units == 'degrees' else units})"
 
 
@@ -209,8 +251,8 @@ def group_words(label: Any, fields: Mapping[Hashable, Any], spelt: list[str]) ->
     """Name a group by its labels, as in "specimen A", unless `label` has other words for it."""
     if isinstance(label, str) and (filled := fill_in(label, fields)) != label:
         return [filled]
-    given = label if isinstance(label, Mapping) else {}
+    given = {_key(name): each for name, each in label.items()} if isinstance(label, Mapping) else {}
     return [
-        str(given.get(value, f"{str(name).removesuffix('_bins')} {words}"))
+        str(given.get(_key(value), f"{str(name).removesuffix('_bins')} {words}"))
         for (name, value), words in zip(fields.items(), spelt, strict=True)
     ]

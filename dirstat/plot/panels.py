@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
+import xarray as xr
 from matplotlib.cm import ScalarMappable
 
 from ..messages import listing, suggest
@@ -13,7 +14,16 @@ from . import style
 from .facets import Facets
 from .keywords import Shared
 from .legend import drawn_on
-from .look import colour_scale, fill_in, group_colours, group_markers, group_words, spell_labels
+from .look import (
+    axis_words,
+    fill_in,
+    group_colours,
+    group_markers,
+    group_words,
+    plain_labels,
+    scale_of,
+    spell_labels,
+)
 
 _MAX_PANELS = 100
 # More different numbers than this are a quantity, and get a colour bar.
@@ -64,16 +74,16 @@ def _chosen(facets: Facets, select: Mapping[Hashable, Any] | None) -> dict[Hasha
     for name, asked in (select or {}).items():
         labels, wanted = facets.labels[name], np.atleast_1d(asked)
         wanted = wanted.astype(labels.dtype) if labels.dtype.kind == "M" else wanted
-        for label in wanted[~np.isin(wanted, labels)].tolist():
+        for label in plain_labels(wanted[~np.isin(wanted, labels)]):
+            known = plain_labels(labels)
             raise KeyError(
-                f"No group has {name}={label!r}; the labels are {listing(labels.tolist())}."
-                + suggest(
-                    partial("select={{{!r}: {!r}}}".format, name), label, labels.tolist(), 0.85
-                )
+                f"No group has {name}={label!r}; the labels are {listing(known)}."
+                + suggest(partial("select={{{!r}: {!r}}}".format, name), label, known, 0.85)
             )
         if not len(wanted):
             raise ValueError(
-                f"select picks no group of {name!r}; the labels are {listing(labels.tolist())}."
+                f"select picks no group of {name!r}; the labels are "
+                f"{listing(plain_labels(labels))}."
             )
         chosen[name] = list(
             dict.fromkeys(int(at) for label in wanted for at in np.flatnonzero(labels == label))
@@ -96,7 +106,7 @@ class Groups:
             self.place(dict(zip(names, at, strict=True)))
             for at in product(*(chosen[name] for name in names))
         ]
-        combined = product(*(labels.tolist() for labels in self._labels))
+        combined = product(*(plain_labels(labels) for labels in self._labels))
         self.keys = [each[0] if len(each) == 1 else each for each in combined]
 
     def place(self, position: Mapping[Hashable, int]) -> int:
@@ -134,7 +144,10 @@ def _roles(facets: Facets, shared: Shared, overlay: bool) -> tuple[list[Hashable
     else:
         cols += free
     if shared["col_wrap"] is not None and rows:
-        raise ValueError("col_wrap does not go with row=. Try col=..., col_wrap=3.")
+        raise ValueError(
+            "col_wrap starts new rows by itself, so it cannot be combined with row. Leave "
+            "out one of them, as in col='site', col_wrap=3."
+        )
     return rows, cols, hues
 
 
@@ -147,8 +160,9 @@ def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel
     if (count := len(rows.shown) * len(cols.shown)) > _MAX_PANELS:
         name = (row_names + col_names)[0]
         raise ValueError(
-            f"That makes {count} panels, and {_MAX_PANELS} is the most. Pick some, as in "
-            f"select={{{name!r}: {facets.labels[name][:2].tolist()!r}}}."
+            f"These groups would need {count} panels, and a figure can have at most {_MAX_PANELS}. "
+            "Pick some of them, as in "
+            f"select={{{name!r}: {plain_labels(facets.labels[name][:2])!r}}}."
         )
     fixed = [name for name, wanted in (shared["select"] or {}).items() if not np.ndim(wanted)]
     given = [shared["row"], shared["col"]]
@@ -196,10 +210,12 @@ class _Paint:
         label = shared["label"]
         if not isinstance(label, str | Mapping | None):
             raise TypeError(
-                f"label is text, or a dict of words for the groups' labels, not {label!r}."
+                "label must be text, or a dict that gives words for the groups' labels, not "
+                f"{label!r}."
             )
         is_text = (
-            isinstance(label, str) and fill_in(label, dict.fromkeys(facets.labels, 0)) == label
+            isinstance(label, str)
+            and fill_in(label, {name: each[0] for name, each in facets.labels.items()}) == label
         )
         self._name, self._has_hue = [str(label)] * is_text, bool(hues)
         self._is_plain = not (
@@ -209,13 +225,14 @@ class _Paint:
         if (
             len(hues) == 1
             and len(groups.shown) > MOST_IN_LEGEND
-            and facets.labels[hues[0]].dtype.kind in "fiu"
+            and facets.labels[hues[0]].dtype.kind in "fiumM"
             and not is_asked
             and shared["color"] is None
         ):
-            values = facets.labels[hues[0]]
-            self.scale = colour_scale(shared, values.min(), values.max()), str(hues[0])
-            self._colours = {at: self.scale[0].to_rgba(values[at]) for at in groups.shown}
+            labels = facets.labels[hues[0]]
+            values, colours = scale_of(shared, labels)
+            self.scale = colours, axis_words(xr.DataArray(labels, name=hues[0]))
+            self._colours = {at: colours.to_rgba(values[at]) for at in groups.shown}
 
     def layer(self, sample: int, position: Mapping[Hashable, int], words: list[str]) -> Layer:
         """Return a sample's layer, whose hue has these words."""

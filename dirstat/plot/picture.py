@@ -20,7 +20,8 @@ _RETURNS = """
 Returns
 -------
 Axes or Grid
-    The axes of a single panel, or a grid with `.fig` and `.axs`.
+    The axes if there is a single panel, and otherwise a grid whose `axs` holds them all. Save
+    either with ``.figure.savefig(path)``.
 
 """
 
@@ -85,7 +86,11 @@ def _with_labels(
 ) -> Selection:
     """Make coordinates of the labels that were given as arrays, and name them instead."""
     for role in ("row", "col", "hue"):
-        if role in shared and isinstance(labels := keywords[role], xr.DataArray):
+        labels = keywords[role] if role in shared else None
+        if isinstance(labels, str) and labels.rpartition(".")[0] in selection.data.coords:
+            # Such as "time.month", which xarray names "month".
+            labels = find_coordinate(selection.data, labels, role, is_method=False)
+        if isinstance(labels, xr.DataArray):
             keywords[role] = name = role if labels.name is None else labels.name
             labels = find_coordinate(selection.data, labels, role, is_method=False)
             if name not in selection.data.dims:

@@ -29,7 +29,10 @@ _DASHES: tuple[Any, ...] = ("solid", (0, (4, 1.5)), (0, (1, 1)))
 def check_pairs(selection: Selection, paired: bool) -> None:
     """Refuse to join units where there are none."""
     if paired and not selection.nesting:
-        raise ValueError("paired=True joins units. Name them, as in .sph.nested('specimen').")
+        raise ValueError(
+            "paired=True draws a line through the points of each unit, but the view has "
+            "no units. Name them first, as in .sph.nested('specimen')."
+        )
 
 
 class StepFigure(ChartFigure):
@@ -49,7 +52,7 @@ class StepFigure(ChartFigure):
         self._labels = None if is_ordered else spell_labels(places)
         self._steps: Array = places if is_ordered else np.arange(len(places))
         if self._steps.dtype.kind == "m":
-            self._steps = self._steps / np.timedelta64(1, "D")
+            self._steps = places / np.timedelta64(1, "D")
         self._paired, self._joins_steps = paired, joins_steps
 
     def draw(

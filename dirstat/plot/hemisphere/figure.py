@@ -114,8 +114,8 @@ class NetFigure(PanelFigure):
             name for name in differs if differs[name] and self.shared[name] is not DEFAULTS[name]
         ]:
             warn(
-                f"A layer is seen as the first one on its axes is, so {listing(names)} had no "
-                f"effect. Give that in the first call."
+                "Data that are added to a picture are seen as that picture is, so "
+                f"{listing(names)} had no effect. Give that in the first call."
             )
 
     def _inset(self, net: Net, lens: Lens) -> Net:
@@ -209,6 +209,7 @@ class NetFigure(PanelFigure):
         ):
             # Geologists would take it for an equal-area net.
             self.notes.append("Orthographic projection.")
+        self.notes += [note for net in nets for note in net.notes]
         if beyond := sum(net.n_beyond for net in nets):
             self.notes.append(f"{counted(beyond, 'direction')} beyond the rim: not drawn.")
         return super().finish()

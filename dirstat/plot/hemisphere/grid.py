@@ -12,6 +12,7 @@ from matplotlib.path import Path
 
 from ...core.geometry import Array
 from .. import style
+from ..legend import cell_of
 from .projection import Lens
 
 # The marks at +x, +y, -x, -y, +z and -z.
@@ -24,6 +25,12 @@ _MARKS = {
 _MARKED = np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], float)
 _ROUND = np.radians(np.arange(0, 360.5, 0.5))
 _CIRCLE = np.stack([np.cos(_ROUND), np.sin(_ROUND)], axis=1)
+# Half a label's width and height, in inches, and the share of the data that it may hide.
+_LABEL_SIZE, _MOST_HIDDEN = np.array([0.14, 0.09]), 0.003
+# The bearings on the page along which the rings may be labelled, the diagonals first.
+_SLANTS = _CIRCLE[
+    [2 * (each + turn) for turn in (0, -15, 15, -30, 30) for each in (315, 225, 45, 135)]
+]
 
 
 def title_pad() -> float:
@@ -31,8 +38,16 @@ def title_pad() -> float:
     return style.font("label") + 7
 
 
-def dress(ax: Any, lens: Lens, net: str | None, is_inset: bool, crowd: Array | None) -> list[Array]:
-    """Draw the rim and the grid, and return where there is text on the disc."""
+def disc_inches(ax: Axes) -> float:
+    """Estimate the width that a disc will have once the figure is laid out."""
+    cell = np.multiply(cell_of(ax).size, ax.figure.bbox.size) / ax.figure.dpi
+    return max(0.8 * min(cell), 0.5)
+
+
+def dress(
+    ax: Any, lens: Lens, net: str | None, is_inset: bool, crowd: Array | None
+) -> tuple[list[Array], list[str]]:
+    """Draw the rim and the grid. Return where there is text on the disc, and notes on the grid."""
     # cartopy would join the control points of Path.circle by straight lines.
     ax.set_boundary(Path((_CIRCLE + 1) / 2, closed=True), transform=ax.transAxes)
     ax.set_xlim(*(np.array([-1, 1]) * lens.mirror[0] * lens.radius))
@@ -59,10 +74,7 @@ def dress(ax: Any, lens: Lens, net: str | None, is_inset: bool, crowd: Array | N
         and abs(lens.lat) < 90
     ):
         lines, labels = _globe(lens, np.eye(3), 30), []
-        for lat in range(-60, 61, 30):
-            if abs(lat - lens.lat) < 65:
-                at = lens.points(replace(lens, lat=lat).basis[2:])[0][0]
-                taken += _write(ax, lens, f"{lat}°".replace("-", "−"), at, taken)
+        taken += _label_parallels(ax, lens, busy, taken)
     if net is None:
         lines, labels = [], labels[-1:] * (lens.reach < 90)
     Axes.add_collection(
@@ -79,19 +91,56 @@ def dress(ax: Any, lens: Lens, net: str | None, is_inset: bool, crowd: Array | N
             ),
             autolim=False,
         )
-    # The labels run along the first diagonal that is clear of marks and of most data.
-    slants = _CIRCLE[[630, 450, 90, 270]] * lens.mirror
-    marked = [any(each @ at > 0.9 * np.hypot(*at) for at in taken) for each in slants]
-    on_it = (busy @ slants.T > 0.25) & (np.abs(busy @ (slants[:, ::-1] * [1, -1]).T) < 0.12)
-    slant = slants[np.argmin(np.maximum(on_it.sum(axis=0) / max(len(busy), 1), 0.08) + marked)]
     if is_inset:
-        slant, labels = (
-            np.array([0, -1]) * lens.mirror,
-            [(0.78 * lens.radius, f"rim {lens.reach:g}°")],
-        )
-    for distance, words in labels:
-        taken += _write(ax, lens, words, slant * distance, taken)
-    return taken
+        at = np.array([0, -0.78]) * lens.mirror * lens.radius
+        return _write(ax, lens, f"rim {lens.reach:g}°", at, []), []
+    written, are_all = _label_rings(ax, lens, labels, busy, taken)
+    return taken + written, [] if are_all else [f"Rings are {_ring_step(lens.reach, 3):g}° apart."]
+
+
+def _hidden(ax: Axes, places: Array, busy: Array, margin: float = 1) -> Array:
+    """Return the share of the data that a label would hide at each place."""
+    size = margin * _LABEL_SIZE / (disc_inches(ax) / 2)
+    counts = [(np.abs(busy - at) < size).all(axis=1).sum() for at in places.reshape(-1, 2)]
+    return np.reshape(counts, places.shape[:-1]) / max(len(busy), 1)
+
+
+def _label_rings(
+    ax: Axes, lens: Lens, labels: list[tuple[float, str]], busy: Array, taken: list[Array]
+) -> tuple[list[Array], bool]:
+    """Label the rings along the clearest bearing, except where that would hide data.
+
+    A zoom's rim is labelled outside the disc. Also return whether every ring has its label.
+    """
+    if not labels:
+        return [], True
+    slants, radii = _SLANTS * lens.mirror, np.array([each for each, _ in labels]) / lens.radius
+    on_rim = radii > 1 - 1e-9
+    places = slants[:, None] * radii[:, None]
+    hidden, nearby = (_hidden(ax, places, busy, margin) * ~on_rim for margin in (1, 2))
+    marked = np.array([any(each @ at > 0.95 * np.hypot(*at) for at in taken) for each in slants])
+    cost = (hidden > _MOST_HIDDEN).sum(axis=1) + nearby.mean(axis=1)
+    best, written = np.argmin(cost + len(labels) * marked), list[Array]()
+    for (distance, words), share, is_rim in zip(labels, hidden[best], on_rim, strict=True):
+        if share <= _MOST_HIDDEN:
+            shift = _SLANTS[best] * [5 + 1.5 * len(words), 7] if is_rim else None
+            written += _write(ax, lens, words, slants[best] * distance, taken + written, shift)
+    return written, bool((hidden[best] <= _MOST_HIDDEN).all())
+
+
+def _label_parallels(ax: Axes, lens: Lens, busy: Array, taken: list[Array]) -> list[Array]:
+    """Label a globe's latitudes, each at the clearest of some longitudes that face the reader."""
+    written: list[Array] = []
+    for lat in range(-60, 61, 30):
+        lons = lens.lon + np.array([0, -30, 30, -45, 45, -60, 60])
+        spots = np.array([replace(lens, lon=lon, lat=lat).basis[2] for lon in lons])
+        places = lens.points(spots[spots @ lens.basis[2] > 0.42])[0]
+        if len(places):
+            at = places[
+                np.argmin(np.maximum(_hidden(ax, places / lens.radius, busy), _MOST_HIDDEN))
+            ]
+            written += _write(ax, lens, f"{lat}°".replace("-", "−"), at, taken + written)
+    return written
 
 
 def _ring_step(reach: float, count: int) -> float:
@@ -136,9 +185,11 @@ def _globe(lens: Lens, frame: Array, step: float) -> list[Array]:
     ]
 
 
-def _write(ax: Axes, lens: Lens, words: str, at: Array, taken: list[Array]) -> list[Array]:
-    """Label a ring, if there is room."""
-    if any(np.hypot(*(at - each)) < 0.17 * lens.radius for each in taken):
+def _write(
+    ax: Axes, lens: Lens, words: str, at: Array, taken: list[Array], shift: Array | None = None
+) -> list[Array]:
+    """Label a ring if there is room, or in any case at a shift in points."""
+    if shift is None and any(np.hypot(*(at - each)) < 0.17 * lens.radius for each in taken):
         return []
     look = {
         "fontsize": style.font("tick") * 0.9,
@@ -147,6 +198,8 @@ def _write(ax: Axes, lens: Lens, words: str, at: Array, taken: list[Array]) -> l
         "va": "center",
         **style.halo(),
     }
+    if shift is not None:
+        look |= {"xytext": tuple(shift), "textcoords": "offset points"}
     ax.annotate(words, tuple(at), zorder=2.4, annotation_clip=False, gid="ring", **look)
     return [at]
 

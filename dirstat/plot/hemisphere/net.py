@@ -14,9 +14,8 @@ from matplotlib.patches import Polygon
 from ...core.geometry import Array, normalise, tangent_basis
 from .. import style
 from ..keywords import Shared
-from ..legend import cell_of
 from ..look import point_look
-from .grid import dress
+from .grid import disc_inches, dress
 from .projection import Lens
 
 _COLOUR_CLASSES = 48
@@ -24,6 +23,9 @@ _COLOUR_CLASSES = 48
 
 class Net:
     """Cartopy axes seen through a lens. Everything is drawn in projected coordinates."""
+
+    taken: list[Array]
+    notes: list[str]
 
     def __init__(
         self,
@@ -38,8 +40,11 @@ class Net:
         self.shows_far_points = self.shows_far_curves = False
         # How many directions lie beyond a zoom, and whether an inset shows the contours better.
         self.n_beyond, self.has_inset = 0, False
-        self.taken: list[Array] = (
-            dress(ax, lens, shared["net"], is_inset, crowd) if earlier is None else earlier.taken
+        # Where there is text on the disc, and what the legend must say of rings that have none.
+        self.taken, self.notes = (
+            dress(ax, lens, shared["net"], is_inset, crowd)
+            if earlier is None
+            else (earlier.taken, earlier.notes)
         )
 
     @contextmanager
@@ -79,15 +84,21 @@ class Net:
             self.scatter(at[far == side], side, own, **look)
 
     def coloured_points(
-        self, vectors: Array, values: Array, colours: ScalarMappable, marker: Any
+        self,
+        vectors: Array,
+        values: Array,
+        colours: ScalarMappable,
+        marker: Any,
+        gid: str = "points",
     ) -> None:
         """Draw directions coloured by a value, the highest on top; grey where it is NaN."""
         crowd, known = len(vectors), ~np.isnan(values)
         look = {
             "marker": marker,
+            "gid": gid,
             "alpha": 1 if self.shared["alpha"] is None else self.shared["alpha"],
         }
-        self.points(vectors[~known], style.POINT_GREY, crowd, marker=marker)
+        self.points(vectors[~known], style.POINT_GREY, crowd, marker=marker, gid=gid)
         vectors, values = vectors[known], values[known]
         if crowd > style.RASTERISED_FROM:
             # Symbols of one colour are stamped, which is many times faster.
@@ -193,14 +204,14 @@ class Net:
         at = at[np.hypot(*at.T) < 0.88 * self.lens.radius]
         if not len(at) or self.has_inset or self.is_inset:
             return
-        inches = (
-            0.8
-            * min(np.multiply(cell_of(self.ax).size, self.ax.figure.bbox.size))
-            / self.ax.figure.dpi
-        )
         # A label's width and height, with a margin, in projected units.
         size = (
-            np.array([0.3, 0.14]) * style.font("tick") / 7 * 2 * self.lens.radius / max(inches, 0.5)
+            np.array([0.3, 0.14])
+            * style.font("tick")
+            / 7
+            * 2
+            * self.lens.radius
+            / disc_inches(self.ax)
         )
         taken = np.array(self.taken or [np.full(2, np.inf)])
         room = np.abs((at[:, None] - taken) / size).max(axis=2).min(axis=1)

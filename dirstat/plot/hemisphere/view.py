@@ -24,6 +24,11 @@ _ZOOMS = np.r_[
 ]
 # Data that fit this zoom are a speck on the whole hemisphere.
 _TOO_TIGHT = 10
+# A direction with less height than this over the page, about 20°, looks to be on the rim. That is
+# also the share of uniform directions that are there. The shares below were chosen by eye: above
+# the first the rim is crowded, and above the second the data lie in the plane of the page.
+_RIM = 0.35
+_CROWDED_RIM, _LEVEL = 0.45, 0.75
 
 
 def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens]:
@@ -108,14 +113,17 @@ def _usual_view(facets: Facets) -> Array:
     if frame in ("geographic", "celestial"):
         return middle(facets, everything)
     points = facets.few_points(everything)
-    if frame == "ned" or len(points) < LEAST_SIZE or np.mean(np.abs(points[:, 2]) < 0.35) < 0.75:
+    if frame == "ned" or len(points) < LEAST_SIZE:
         return _POLE
-    values = np.linalg.eigvalsh(points.T @ points)[::-1]
-    if values[1] < values[0] / 4:
-        along = middle(facets, everything)
+    along = middle(facets, everything)
+    from_above, end_on = np.mean(np.abs(points @ np.transpose([_POLE, along])) < _RIM, axis=0)
+    _, second, first = np.linalg.eigvalsh(points.T @ points)
+    if from_above >= _LEVEL and second >= first / 4:
+        # A level mat or cross-ply is seen from above at a slant, between x and y.
+        return np.array([1, -1, np.sqrt(2)]) / 2
+    if from_above > _CROWDED_RIM and end_on < from_above / 2 and second < first / 1.5:
         return along * np.sign(along[np.abs(along).argmax()]) if facets.marks.axial else along
-    # A level mat or cross-ply is seen from above at a slant, between x and y.
-    return np.array([1, -1, np.sqrt(2)]) / 2
+    return _POLE
 
 
 def _given(view: Any, marks: Marks) -> Array:
@@ -161,4 +169,7 @@ def _checked_zoom(zoom: Any) -> Any:
         or (isinstance(zoom, Real) and 0 < float(zoom) <= 90)
     ):
         return zoom
-    raise ValueError(f"zoom is 'auto', or the angle to the rim in degrees up to 90, not {zoom!r}.")
+    raise ValueError(
+        "zoom must be 'auto', or the angle from the middle to the rim in degrees, "
+        f"above 0 and up to 90, not {zoom!r}."
+    )

@@ -38,14 +38,20 @@ def angles(
     bins: int | ArrayLike = 30,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw a histogram of the angles to a direction, with the curve of the uniform law.
+    """Draw a histogram of the angles between the directions and a reference direction.
+
+    For fibres this is the misalignment histogram. A dashed curve shows what uniformly distributed
+    directions would give. Several groups are drawn as outlines, each with its own symbol; give
+    `alpha` to fill them.
 
     Parameters
     ----------
     reference : array_like or DataArray, optional
-        The direction, or one for each group. By default each sample's median.
+        The direction from which the angles are measured, or one for each group. The default is each
+        group's median.
     kind : {"circular", "girdle"}, default "circular"
-        "girdle" takes the angles to a plane: the girdle, or that whose pole is `reference`.
+        With "girdle", the angles are measured from a plane. That is the plane whose pole is
+        `reference`, or else the fitted girdle.
     bins : int or list of float, default 30
         The number of bars, or their edges in degrees.
 
@@ -82,7 +88,7 @@ def angles(
             own = facets.of(layer.sample) & ~np.isnan(found)
             weights = np.histogram(found[own].round(9), edges, weights=facets.weights[own])[0]
             heights = 100 * divide(weights, facets.weights[own].sum(), 0.0) / np.diff(edges)
-            ax.stairs(heights, edges, fill=True, **figure.bar_look(layer, len(panel.layers) > 1))
+            figure.histogram(ax, panel, layer, heights, edges)
         ax.plot(along, uniform, gid="uniform", **style.guide(3))
         ax.set_xlim(edges[0], edges[-1])
     figure.explain("uniform", Line2D([], [], **style.guide()))

@@ -45,28 +45,34 @@ def compare(
     rng: Any = 0,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Compare samples in one figure, each with its confidence interval.
+    """Compare groups in one figure, each with its confidence interval.
 
-    With `nested`, each unit is drawn too.
+    If the view names units with `nested`, such as the specimens of each mix, the value of each unit
+    is drawn too.
 
     Parameters
     ----------
     tau : float, default 0.5
-        The share outside the contours. A larger tau is a smaller, more central region.
+        The share of the directions that lies outside the contour. A larger tau gives a smaller,
+        more central region.
     of : {"median", "spread", "alignment"}, default "median"
-        "median" draws three panels: the medians with their contours, the semi-axes, and the axis
-        ratios. The others draw the mean angle or the orientation number that `compare` tests,
-        with the last label of the `groupby` along the x axis and any other in colours.
+        What to compare. "median" draws three panels: the medians with their contours, the semi-axes
+        of those contours, and their axis ratios. "spread" draws the mean angle to the median, and
+        "alignment" the orientation number, which is the mean |cos| of the angle to `reference`.
+        These two put the last label of the `groupby` along the x axis, and show any other label by
+        colour.
     reference : array_like or DataArray, optional
-        The axis of "alignment".
+        The axis along which "alignment" is measured.
     paired : bool, default False
-        Whether to join the points of units that have the same label.
+        Whether to draw a line through the points of each unit that was measured several times, such
+        as a beam that was scanned at three positions. It needs `nested`.
     level : float, default 0.95
-        The confidence level.
+        The confidence level of the intervals and regions.
     n_resamples : int, default 999
-        The number of bootstrap replicates for "median".
+        The number of bootstrap resamples, which only "median" uses.
     rng : int or numpy.random.Generator, default 0
-        The seed of that bootstrap, fixed so that a figure can be drawn again.
+        The seed of the bootstrap. It is fixed by default, so that the same call draws the same
+        figure.
 
     Examples
     --------
@@ -155,15 +161,19 @@ def _one_quantity(
 ) -> Axes | Grid:
     layout = selection.layout(dim)
     if not layout.sizes:
-        raise ValueError("There is only one sample. Try .sph.groupby('mix').plot.compare().")
+        raise ValueError(
+            "The data form only one group, so there is nothing to compare. Split them "
+            "first, as in .sph.groupby('mix').plot.compare()."
+        )
     *_, (name, labels) = layout.names().labels.items()
     others = selection._replace(groupings=selection.groupings[:-1])
     pooled = layout.reduced if selection.groupings else [*layout.reduced, name]
     facets = Facets(others, pooled, shared, most=1, kind=None)
     if list(facets.labels) != list(layout.sizes)[:-1]:
         raise ValueError(
-            f"With of={of!r}, select may only pick among the colours. Select the data first, or "
-            f"draw plot.profile({name!r}, of={of!r})."
+            f"With of={of!r}, select may only pick among the groups that differ in colour, not "
+            "those along the x axis. Select the data first, or draw "
+            f"plot.profile({name!r}, of={of!r})."
         )
     series, words = as_tested(selection, dim, of, reference, level)
     figure = StepFigure(facets, shared, labels, is_ordered=False, paired=paired, joins_steps=False)

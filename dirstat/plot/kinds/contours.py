@@ -1,9 +1,8 @@
 """Directions with their centres and contours: what `.sph.plot()` itself draws."""
 
-from typing import Any, Literal, Unpack
+from typing import Any, Literal, Unpack, cast
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
@@ -13,19 +12,19 @@ from ...core.analysis import Kind
 from ...core.geometry import Array
 from ...core.inference.replicates import Center
 from ...engine.arguments import QUARTILES, check_shares
-from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
 from .. import style
+from ..continuous import PointColours, continuous_hue
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import draw_regions
+from ..hemisphere.confidence import draw_own_circles, draw_regions, own_radii
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.net import Net
 from ..keywords import AllKeywords
-from ..look import axis_words, colour_scale, shows
-from ..panels import MOST_IN_LEGEND, Layer
+from ..look import shows
+from ..panels import Layer
 from ..picture import picture
 
 _KINDS: dict[str, list[Kind]] = {
@@ -43,28 +42,37 @@ def plot(
     dim: Dims = None,
     *,
     kind: Kind | Literal["both"] = "elliptical",
-    confidence: float | xr.Dataset | None = None,
+    confidence: float | str | xr.DataArray | xr.Dataset | None = None,
     rng: Any = 0,
     **shared: Unpack[AllKeywords],
 ) -> Axes | Grid:
     """Draw the directions, their median and their contours on a hemisphere.
 
-    Directions on the far side are open symbols and contours there are dashed. Axes are drawn by
-    their visible end. A second call with `ax=` adds a layer, which may be a single direction. A
-    `hue` with more than 12 different numbers colours the points on a scale.
+    On the far side of the sphere, directions are open symbols and contours are dashed. An axis is
+    drawn by the end that faces you. To add more data to the picture, even a single direction, pass
+    the returned axes to a second call as `ax`.
+
+    If `hue` is continuous, such as an age or a date, it colours each direction and gets a colour
+    bar. The median and the contours are then those of all the directions together.
 
     Parameters
     ----------
     tau : float or list of float, optional
-        The shares outside the contours: a larger tau is a smaller, more central region.
-        By default the quartiles, or 0.5 with `hue` and for a girdle. An empty list draws none.
+        For each contour, the share of the directions that lies outside it. A larger tau gives a
+        smaller, more central region. The default is 0.25, 0.5 and 0.75, or only 0.5 for overlaid
+        groups and for a girdle. An empty list draws no contours.
     kind : {"elliptical", "circular", "girdle", "both"}, default "elliptical"
-        The contours' form. A girdle is drawn as its great circle, band and pole.
-    confidence : float or Dataset, optional
-        Draw the centre's confidence ellipse, at a level or from `confidence_region`. A result of
-        `fit_vmf` draws each mean with its alpha95.
+        The shape of the contours. "both" draws ellipses and circles. A girdle is drawn as a great
+        circle, with a band about it and its pole.
+    confidence : float, str, DataArray or Dataset, optional
+        Which confidence regions to draw. A level such as 0.95 draws the bootstrap region of each
+        median, or of a girdle's pole. The name of a coordinate, such as "dir_alpha95", draws a
+        circle of that radius about each direction, and so does a DataArray of radii. Radii are in
+        degrees unless their `units` attribute says radians. A result of `confidence_region` is
+        drawn as it is, and a result of `fit_vmf` draws each mean with its alpha95.
     rng : int or numpy.random.Generator, default 0
-        The seed of that bootstrap, fixed so that a figure can be drawn again.
+        The seed of the bootstrap. It is fixed by default, so that the same call draws the same
+        figure.
 
     Examples
     --------
@@ -73,7 +81,7 @@ def plot(
     'n = 30'
     """
     check_choice("kind", kind, list(_KINDS))
-    measure, kinds = _as_measure(selection, dim, shared["hue"]), _KINDS[kind]
+    measure, kinds = continuous_hue(selection, dim, shared), _KINDS[kind]
     if measure is not None:
         shared["hue"] = None
     asked = QUARTILES if shared["hue"] is None and kind != "girdle" else 0.5
@@ -83,25 +91,26 @@ def plot(
     facets = Facets(selection, dim, shared, kind=kinds[0] if needs_centers else None)
     if not shows(shared, "contours") or (tau is None and facets.counts.max() < 3):
         shares = shares[:0]
-    if confidence is not None and not isinstance(confidence, xr.Dataset):
+    radii = None
+    if isinstance(confidence, str) or (isinstance(confidence, xr.DataArray) and confidence.ndim):
+        radii, confidence = own_radii(facets, confidence), None
+    elif confidence is not None and not isinstance(confidence, xr.Dataset):
         of: Center = "pole" if kind == "girdle" else "median"
         confidence = facets.view.confidence_region(
-            confidence, facets.dim, of=of, scatter=shared["scatter"], rng=rng
+            cast(float, confidence), facets.dim, of=of, scatter=shared["scatter"], rng=rng
         )
     regions = None if confidence is None else facets.regions(confidence)
     figure = NetFigure(facets, shared)
     figure.center_size = None if regions is None else 6
     curves = {kind: facets.contours(shares, kind) for kind in kinds if len(shares)}
-    if measure is not None:
-        values = facets.by_point(measure).astype(float)
-        colours = colour_scale(shared, np.nanmin(values), np.nanmax(values))
-        figure.colour_bar(colours, axis_words(measure))
+    colours = None if measure is None else PointColours(figure, measure)
     for net, panel in figure.nets():
-        if measure is None:
+        if colours is None:
             figure.points(net, panel)
         elif shows(shared, "points"):
-            own = facets.of(panel.samples)
-            net.coloured_points(facets.points[own], values[own], colours, panel.layers[0].marker)
+            colours.draw(net, facets.of(panel.samples), panel.layers[0].marker)
+        if radii is not None:
+            draw_own_circles(figure, net, panel.layers, *radii)
         for layer in panel.layers:
             figure.center(net, layer)
         if regions is not None:
@@ -113,17 +122,6 @@ def plot(
                 )
             _draw_contours(figure, net, layer, shares, curves)
     return figure.finish()
-
-
-def _as_measure(selection: Selection, dim: Dims, name: Any) -> xr.DataArray | None:
-    """Return the coordinate if it holds too many numbers to be taken for a label."""
-    if name is None or name in selection.layout(dim).sizes:
-        return None
-    coord = find_coordinate(selection.data, name, "hue", is_method=False)
-    is_many = (
-        coord.dtype.kind in "fiu" and pd.Series(coord.values.ravel()).nunique() > MOST_IN_LEGEND
-    )
-    return coord if is_many else None
 
 
 def _draw_contours(

@@ -33,16 +33,19 @@ def dd(
     kind: Kind = "elliptical",
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw each direction's depth in one sample against its depth in another.
+    """Draw each direction's depth in one group against its depth in another.
 
-    Samples from one distribution lie along the diagonal.
+    Depth says how central a direction is in a group. If both groups come from one distribution, the
+    points of this depth-depth plot lie along the diagonal.
 
     Parameters
     ----------
     other : DataArray, optional
-        The second sample. Leave it out where the view, or `select`, has two.
+        The second group of directions. Leave it out if the view has two groups, or if `select`
+        picks two.
     kind : {"elliptical", "circular", "girdle"}, default "elliptical"
-        The kind of depth.
+        The shape of the contours that define depth: ellipses about the median, circles about it, or
+        bands about a great circle.
 
     Examples
     --------

@@ -45,14 +45,18 @@ def density(
     show_points: bool = False,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw the kernel density, filled on the near side and dashed on the far one.
+    """Draw a kernel estimate of the density of the directions.
+
+    The density is in multiples of that of a uniform distribution. Its contours are filled on the
+    near side of the sphere, and dashed on the far side.
 
     Parameters
     ----------
     bandwidth : float, optional
-        The kernel's width in degrees, as in `.sph.density`.
+        The width of the kernel in degrees. A larger one gives a smoother picture. By default it is
+        chosen from the data by cross-validation.
     show_points : bool, default False
-        Whether to draw the directions too, unless `show` says.
+        Whether to draw the directions too. It has no effect if `show` is given.
 
     Examples
     --------

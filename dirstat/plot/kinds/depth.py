@@ -39,10 +39,14 @@ def depth(
 ) -> Axes | Grid:
     """Draw the directions coloured by their depth.
 
+    Depth says how central a direction is. It runs from 0 for the most outlying direction to 0.5 at
+    the median.
+
     Parameters
     ----------
     kind : {"elliptical", "circular", "girdle"}, default "elliptical"
-        The kind of depth.
+        The shape of the contours that define depth: ellipses about the median, circles about it, or
+        bands about a great circle.
 
     Examples
     --------

@@ -30,9 +30,11 @@ def longitudes(
     bins: int = 18,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw histograms of the longitudes about the centre, before and after the transform.
+    """Draw histograms of the longitudes about the median, before and after the transform.
 
-    Those of an elliptical sample are uniform afterwards.
+    A direction's longitude is its bearing as seen from the median, measured from the major axis.
+    The transform turns elliptical contours into circles. If the ellipse suits the data, the
+    histogram after the transform is therefore flat.
 
     Parameters
     ----------

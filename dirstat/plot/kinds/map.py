@@ -34,10 +34,11 @@ from ..keywords import (
 from ..look import (
     axis_words,
     check_look,
-    colour_scale,
     depth_scale,
     group_colours,
     group_words,
+    plain_labels,
+    scale_of,
     spell_labels,
 )
 from ..panels import MOST_IN_LEGEND
@@ -65,32 +66,41 @@ def map(
     voxel_size: Any = None,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw a slice of a field, or scattered directions by their positions.
+    """Draw one slice of a field of directions, or separate directions at their positions.
 
-    ``select={"z": 76}`` picks the nearest slice; by default it is the middle one. Missing
-    directions, such as masked voxels, stay blank.
+    The middle slice is drawn by default, and ``select={"z": 76}`` picks the one nearest to z = 76.
+    Missing directions, such as masked voxels, stay blank.
 
     Parameters
     ----------
     hue : str or DataArray, default "direction"
-        What the colours show: "direction", with its key on a hemisphere; "depth"; "trimmed"; "set";
-        "angle" to `reference`; or a coordinate or result for each direction, such as `outliers`.
+        What the colours show. "direction" colours by the direction itself, with a small hemisphere
+        as the key. "depth" shows how central each direction is, "trimmed" marks what trimming
+        removes, "set" shows the sets that `find_sets` finds, and "angle" shows the angle to
+        `reference`. You can also name a coordinate, or pass a result with a value for each
+        direction, such as that of `outliers`.
     x, y : str, optional
-        The coordinates across and up. By default the first two of x, y and z, or of `mid_x` and so
-        on, that `select` leaves.
+        The coordinates that run across and up the page. The default is the first two of x, y and z
+        (or of `mid_x`, `mid_y` and `mid_z`) that `select` does not fix.
     reference : array_like or DataArray, optional
-        The direction for "angle", which giving it implies. By default each sample's median.
-    tau, kind : optional
-        As in `trim`, for "trimmed" and "depth".
+        The direction from which "angle" is measured. Giving it implies ``hue="angle"``. The default
+        is each group's median.
+    tau : float, default 0.25
+        The share of the directions that "trimmed" marks, starting with the least central.
+    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+        The shape of the contours for "trimmed" and "depth": ellipses about the median, circles
+        about it, or bands about a great circle.
     strokes : bool, default False
         Whether to draw the directions as short lines too.
     background : array_like, DataArray or path, optional
-        The scan, as `from_volume` takes it. Its grey slice shows through the colours, so that you
-        can check them by eye; `alpha` sets their strength. Of separate fibres, those that reach
-        the slice are drawn at full length, with a ring where they meet it.
+        The scan from which the directions were measured, as an array or a file. Its grey slice
+        shows through the colours, so that you can check them by eye, and `alpha` sets their
+        strength. Separate fibres that reach the slice are drawn at full length, with a ring where
+        they meet it.
     voxel_size : float or (z, y, x), optional
-        The background's, as in `from_volume`. It is not needed if the scan states it or has the
-        field's shape, or if positions are in voxels.
+        The size of the background's voxels, in the unit of the positions. You need not give it if
+        the scan states it, if the scan has the shape of the field, or if the positions are in
+        voxels.
 
     Examples
     --------
@@ -102,7 +112,10 @@ def map(
     if background is not None:
         place = map_over_scan(selection, x, y, shared["select"], background, voxel_size)
     elif voxel_size is not None:
-        raise ValueError("voxel_size is that of a background. Give background= too, or neither.")
+        raise ValueError(
+            "voxel_size describes the scan that is given as background. Give background= "
+            "too, or leave voxel_size out."
+        )
     else:
         place = PlaceMap(selection, x, y, shared["select"])
     by_direction = isinstance(hue, str) and hue == "direction" and reference is None
@@ -162,7 +175,9 @@ def _quantity(
             long_name=words
         )
     if reference is not None:
-        raise ValueError("A reference is only for hue='angle'. Leave one of them out.")
+        raise ValueError(
+            "A reference is used only to colour by hue='angle'. Leave out either reference or hue."
+        )
     if word == "depth" and word not in selection.data.coords:
         found = view.depth(dim, kind=kind, center=shared["center"], scatter=shared["scatter"])
         return found.assign_attrs(scale="depth")
@@ -193,18 +208,12 @@ def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Ar
         return mask_colours(values, colour)
     if (pd.isna(values) & present).any():
         figure.explain("background" if name == "set" else f"no {name}", Patch(color=grey))
-    if (
-        values.dtype.kind in "fiu"
-        and (len(labels) > MOST_IN_LEGEND or not is_whole)
-        and shared["palette"] is None
-    ):
-        known = values[present & ~np.isnan(values)].astype(float)
-        low, high = (known.min(), known.max()) if len(known) else (0, 1)
-        scale = (
-            depth_scale(shared)
-            if quantity.attrs.get("scale") == "depth"
-            else colour_scale(shared, low, high)
-        )
+    is_few = len(labels) <= MOST_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
+    if values.dtype.kind in "fiumM" and not is_few and shared["palette"] is None:
+        numbers, scale = scale_of(shared, values[present])
+        scale = depth_scale(shared) if quantity.attrs.get("scale") == "depth" else scale
+        values = np.full(values.shape, np.nan)
+        values[present] = numbers
         figure.colour_bar(scale, axis_words(quantity))
         return np.where(
             np.isnan(values)[..., None],
@@ -212,7 +221,7 @@ def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Ar
             scale.to_rgba(values.ravel()).reshape(*values.shape, 4),
         )
     labels = np.sort(np.asarray(labels))
-    colours = group_colours(shared, labels.tolist(), range(len(labels)), 0)
+    colours = group_colours(shared, plain_labels(labels), range(len(labels)), 0)
     for at, (label, words) in enumerate(zip(labels, spell_labels(labels), strict=True)):
         figure.explain(
             group_words(shared["label"], {name: label}, [words])[0], Patch(color=colours[at])

@@ -25,9 +25,10 @@ class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords, ShowKeywords, ViewKe
 
 @picture
 def planes(selection: Selection, dim: Dims = None, **shared: Unpack[_Keywords]) -> Axes | Grid:
-    """Draw the great circle of which each direction is the pole.
+    """Draw planes as great circles, taking each direction as the pole of a plane.
 
-    With ``show=["points", "center"]`` each sample's median plane is drawn heavier on top.
+    With ``show=["points", "center"]``, the median plane of each group is drawn on top as a heavier
+    line.
 
     Examples
     --------

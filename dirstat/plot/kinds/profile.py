@@ -61,34 +61,38 @@ def profile(
 ) -> Axes | Grid:
     """Draw angles, the spread, the alignment or the orientation tensor along a coordinate.
 
-    With `nested`, each unit is a point, and each step shows their mean with its confidence
-    interval. Without it, a band shows the middle of the directions.
+    The coordinate is divided into steps, and the statistic is computed for each step. A band shows
+    where the middle half of the directions lie. If the view names units with `nested`, each unit is
+    a point instead, and each step shows the mean of its units with a confidence interval.
 
     Parameters
     ----------
     along : str
-        The coordinate or dimension: numbers, dates, or labels in their sorted or categorical
-        order. For layers of fibres that have a length, use `cut` and then its `layer_z`: whole
-        fibres, binned by their midpoints, misstate the layers near a face.
+        The coordinate or dimension on the x axis. It may hold numbers, dates or labels; labels come
+        in their sorted or categorical order. For layers of fibres that have a length, call `cut`
+        first and use its `layer_z`, because binning whole fibres by their midpoints misrepresents
+        the layers near a surface.
     of : str, default "angles"
-        "angles" draws those of each step's median, or with `reference` the median angle to that.
-        One angle's name, such as "elevation", draws that alone. "spread" is the median angle to
-        each step's median; with `nested` or `trend` it is the mean angle, which the tests use.
-        "alignment" is the orientation number and "hermans" Hermans' factor. "tensor" is the
-        diagonal of the orientation tensor, a name such as "xy" one entry, and "eigenvalues" its
-        eigenvalues.
+        The statistic to draw. "angles" draws the two angles of each step's median or, with
+        `reference`, the median angle to that direction. The name of one angle, such as "elevation",
+        draws only that angle. "spread" is the median angle to each step's median; with `nested` or
+        `trend` it is the mean angle, which the tests use. "alignment" is the orientation number,
+        and "hermans" is Hermans' factor. "tensor" draws the diagonal of the orientation tensor, a
+        name such as "xy" draws one of its entries, and "eigenvalues" draws its eigenvalues.
     reference : array_like or DataArray, optional
-        The direction to which "angles", "alignment" and "hermans" are measured.
+        The direction from which "angles", "alignment" and "hermans" are measured.
     bins : int or list of float, optional
-        The number of steps, or their edges. By default each value of a dimension or of a
-        coordinate with up to 30, and else up to 10 steps of 15 or more directions. A step in
-        which a sample has fewer than 15 is drawn as an open symbol, without a band.
+        The number of steps, or their edges. By default each value is a step if `along` is a
+        dimension or has at most 30 values. Otherwise there are up to 10 steps, each with at least
+        15 directions. A step in which a group has fewer than 15 directions is drawn as an open
+        symbol, without a band.
     tau : float, default 0.5
-        The share of the directions outside the band of an angle, half on each side.
+        The share of the directions that lies outside the band, half on each side.
     level : float, default 0.95
         The confidence level of the intervals.
     paired : bool, default False
-        Whether to join the points of units that have the same label.
+        Whether to draw a line through the points of each unit that was measured several times, such
+        as a beam that was scanned at three positions. It needs `nested`.
     trend : bool, default False
         Whether to draw the line that `regress` fits to the median, the spread or the alignment.
 

@@ -39,15 +39,19 @@ def qq(
     kind: Kind = "circular",
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw the quantiles of the angle to the centre against a model's or another sample's.
+    """Draw the quantiles of the angle to the median against those of a model or of other data.
+
+    If the two distributions agree, the points of this quantile-quantile plot lie along the
+    diagonal. Points above it at the upper end show a heavier tail than expected.
 
     Parameters
     ----------
     other : VonMisesFisher, Kent or DataArray, optional
-        The reference, about its own centre. By default the von Mises-Fisher law fitted to
-        each sample.
+        The distribution or the directions to compare with. Their angles are measured from their own
+        centre. The default is the von Mises-Fisher distribution that is fitted to each group.
     kind : {"circular", "elliptical"}, default "circular"
-        Take the angles as they are, or after the transform.
+        "circular" takes the angles as they are. "elliptical" takes them after the transform that
+        turns elliptical contours into circles.
 
     Examples
     --------

@@ -33,7 +33,10 @@ def quantiles(
     dim: Dims = None,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw the minor, circular and major angles against tau, a colour for each group.
+    """Draw the size of the contours against tau, the share of directions outside them.
+
+    Each group has three curves: the minor and the major semi-axis of the elliptical contour, and
+    the radius of the circular one. The further apart they are, the more elongated the group is.
 
     Examples
     --------

@@ -33,18 +33,20 @@ def tail(
     log: bool = False,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw a histogram of 1 - cos θ against the density κ exp(-κ (1 - cos θ)).
+    """Draw a histogram of 1 - cos θ, where θ is the angle to the median.
 
-    A concentrated von Mises-Fisher sample follows it; outliers make a heavier tail.
+    For a concentrated von Mises-Fisher distribution the histogram follows the density κ exp(-κ (1 -
+    cos θ)), which is drawn as a curve. Outliers show as bars above the curve on the right.
 
     Parameters
     ----------
     kappa : float, optional
-        The concentration. By default each sample's maximum-likelihood one about its centre.
+        The concentration κ of the curve. The default is each group's maximum-likelihood estimate
+        about its median.
     bins : int, default 30
         The number of bars.
     log : bool, default False
-        Whether the density axis is logarithmic, which makes the law a straight line.
+        Whether the density axis is logarithmic, which makes the curve a straight line.
 
     Examples
     --------

@@ -37,16 +37,19 @@ def transform(
     view: Directions | None = "median",
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw the transform's steps: sphere, tangent plane, rescaled plane, sphere.
+    """Draw the steps of the transform that turns elliptical contours into circles.
 
-    Each sample gets a row.
+    Each group gets a row of four panels. They show the data on the sphere, the data in the plane
+    that touches the sphere at the median, that plane after the ellipse has been shrunk to a circle,
+    and the result back on the sphere.
 
     Parameters
     ----------
     tau : float, default 0.5
-        The share outside the contour.
+        The share of the directions that lies outside the contour. A larger tau gives a smaller,
+        more central region.
     view : "median", array_like or DataArray, default "median"
-        The direction at the middle of the discs.
+        The direction at the middle of the two hemispheres.
 
     Examples
     --------

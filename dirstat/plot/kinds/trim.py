@@ -10,6 +10,7 @@ from ...engine.arguments import check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
+from ..continuous import PointColours, continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
@@ -18,6 +19,7 @@ from ..keywords import (
     FitKeywords,
     HueKeywords,
     PointKeywords,
+    ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
 )
@@ -27,7 +29,13 @@ from ..picture import picture
 
 
 class _Keywords(
-    HueKeywords, ColourKeywords, PointKeywords, ShowKeywords, ViewKeywords, FitKeywords
+    HueKeywords,
+    ColourKeywords,
+    PointKeywords,
+    ScaleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+    FitKeywords,
 ):
     pass
 
@@ -41,41 +49,58 @@ def trim(
     kind: Kind = "elliptical",
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
-    """Draw what `trim` keeps and removes. With `hue`, the removed directions are crosses.
+    """Draw which directions trimming keeps and which it removes.
+
+    The contour between them is drawn too. With `hue`, the removed directions are crosses. Each
+    group is trimmed by its own contour, but a continuous `hue`, such as a date, only colours the
+    points.
 
     Parameters
     ----------
     tau : float, default 0.25
-        The share outside the contour: a larger tau keeps a smaller, more central region.
+        The share of the directions to remove, starting with the least central. A larger tau keeps a
+        smaller region.
     kind : {"elliptical", "circular", "girdle"}, default "elliptical"
-        The contour's form.
+        The shape of the contours: ellipses about the median, circles about it, or bands about a
+        great circle.
 
     Examples
     --------
     >>> dirstat.datasets.osler().sph.plot.trim(0.15, col="polarity")
     <Grid of 1 × 2 panels>
     """
-    share = check_share(tau)
+    share, measure = check_share(tau), continuous_hue(selection, dim, shared)
+    if measure is not None:
+        shared["hue"] = None
     facets = Facets(selection, dim, shared, kind=kind)
     figure = NetFigure(facets, shared)
     kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
     curves = facets.contours(share, kind)
+    colours = None if measure is None else PointColours(figure, measure)
     for net, panel in figure.nets():
         crowd = int(facets.of(panel.samples).sum())
         for layer in panel.layers:
-            *looks, line = trimming_looks(figure, layer, f"τ = {share:g}")
+            *looks, line = trimming_looks(figure, layer, f"τ = {share:g}", colours is not None)
             for side, look in zip((~kept, kept), looks * shows(shared, "points"), strict=False):
-                net.points(facets.points[facets.of(layer.sample) & side], crowd=crowd, **look)
+                own = facets.of(layer.sample) & side
+                if colours is None:
+                    net.points(facets.points[own], crowd=crowd, **look)
+                else:
+                    colours.draw(net, own, look["marker"], look["gid"])
             if shows(shared, "contours"):
                 net.curve(curves[layer.sample], **line)
             figure.center(net, layer)
     return figure.finish()
 
 
-def trimming_looks(figure: NetFigure, layer: Layer, contour: str) -> list[dict[str, Any]]:
+def trimming_looks(
+    figure: NetFigure, layer: Layer, contour: str, on_scale: bool = False
+) -> list[dict[str, Any]]:
     """Return how a layer's trimmed points, kept points and contour look, and explain them."""
     own, alone = layer.colour_or(style.BLUE), layer.hue is None
     removed = (style.ORANGE if layer.is_plain else style.ink(0.6), "^") if alone else (own, "x")
+    if on_scale:
+        own, removed = style.ink(), (style.ink(), "x")
     if layer.name:
         figure.explain_layer(
             layer, style.symbol(own, layer.marker), figure.facets.counts[layer.sample]

@@ -1,0 +1,59 @@
+"""A `hue` that is a quantity, such as an age or a date, and not a label of groups."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from ..core.geometry import Array
+from ..engine.groups import find_coordinate
+from ..engine.layout import Dims
+from ..engine.selection import Selection
+from . import style
+from .hemisphere.figure import NetFigure
+from .hemisphere.net import Net
+from .keywords import Shared
+from .look import axis_words, scale_of
+from .panels import MOST_IN_LEGEND
+
+# Fewer directions than this have no ellipse.
+_LEAST_IN_GROUP = 3
+
+
+def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataArray | None:
+    """Return the coordinate of `hue` if it has too many numbers or dates to label groups."""
+    name: Hashable = shared["hue"]
+    if name is None or name in selection.layout(dim).sizes:
+        return None
+    coord = find_coordinate(selection.data, name, "hue", is_method=False)
+    if coord.dtype.kind not in "fiumM":
+        return None
+    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
+    if len(counts) > MOST_IN_LEGEND:
+        return coord
+    # Whole numbers may be names, and keywords that style each group ask for groups.
+    is_label = coord.dtype.kind in "iu" or any(
+        shared[each] is not None for each in ("palette", "color", "label", "select")
+    )
+    is_label |= isinstance(shared["marker"], list | dict)
+    in_group = counts.mean() * selection.data.size / (3 * max(coord.size, 1))
+    return coord if len(counts) > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
+
+
+class PointColours:
+    """Colours each direction by its own value, and adds the colour bar to the figure."""
+
+    def __init__(self, figure: NetFigure, coord: xr.DataArray) -> None:
+        self._facets = facets = figure.facets
+        self._values, self._scale = scale_of(figure.shared, facets.by_point(coord))
+        figure.colour_bar(self._scale, axis_words(coord))
+        shown = facets.of([sample for panel in figure.panels for sample in panel.samples])
+        if np.isnan(self._values[shown]).any():
+            figure.explain(f"no {coord.name}", style.symbol(style.POINT_GREY, "o"))
+
+    def draw(self, net: Net, which: Array, marker: Any, gid: str = "points") -> None:
+        """Draw some of the directions."""
+        points, values = self._facets.points[which], self._values[which]
+        net.coloured_points(points, values, self._scale, marker, gid)

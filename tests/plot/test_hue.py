@@ -1,0 +1,83 @@
+"""Numbers and dates in `hue`."""
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import dirstat
+from tests import plain
+from tests.plot.artists import curves, legend_words, overlapping_texts, symbols
+
+DAYS = pd.date_range("2021-01-01", periods=200).values
+VIRIDIS = mpl.colormaps["viridis"]
+
+
+@pytest.fixture
+def cloud(rng):
+    return dirstat.from_vectors(plain.cloud(rng, 200, (0.2, 0.1)))
+
+
+def colours(ax):
+    return np.concatenate([c.get_facecolors() for c in ax.collections if c.get_gid() == "points"])
+
+
+@pytest.mark.parametrize(
+    "values",
+    [DAYS, DAYS.astype("M8[ns]"), DAYS - DAYS[0], np.arange(200) / 7, np.arange(8) / 7, DAYS[:8]],
+    ids=["dates", "nanoseconds", "durations", "numbers", "few numbers", "few dates"],
+)
+@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+def test_a_continuous_hue_colours_the_points_under_one_contour(cloud, values):
+    data = cloud[: len(values)].assign_coords(when=("sample", values[::-1]))
+    ax = data.sph.plot(0.5, hue="when")
+    assert_allclose(symbols(ax), data[::-1, :2], atol=1e-7)
+    assert_allclose(colours(ax), VIRIDIS(np.linspace(0, 1, len(values))), atol=0.012)
+    assert_allclose(curves(ax), curves(data.sph.plot(0.5)))
+    assert ax.figure.axes[1].get_xlabel() == "when" + " (days)" * (values.dtype.kind == "m")
+
+
+def test_trim_takes_a_continuous_hue_as_one_group(cloud):
+    ax = cloud.assign_coords(time=("sample", DAYS)).sph.plot.trim(0.2, hue="time")
+    assert_allclose(symbols(ax, "kept"), cloud.sph.trim(0.2, drop=True)[:, :2], atol=1e-7)
+    assert len(curves(ax)) == 1
+
+
+def test_the_colour_bar_reads_in_dates_and_missing_ones_are_named(cloud):
+    data = cloud.assign_coords(time=("sample", np.r_[DAYS[:-1], np.datetime64("NaT")]))
+    figure = data.sph.plot(hue="time").figure
+    assert overlapping_texts(figure) == []
+    assert "Mar" in [each.get_text() for each in figure.axes[1].get_xticklabels()]
+    assert "no time" in legend_words(figure)
+    bar = data.sph.plot(hue="time", levels=["2021-01-01", "2021-08-01"]).figure.axes[1]
+    assert [each.get_text() for each in bar.get_xticklabels()] == ["2021-01-01", "2021-08-01"]
+
+
+def test_a_map_takes_dates(cloud, rng):
+    places = {name: ("sample", rng.random(200)) for name in "xy"}
+    ax = cloud.assign_coords(time=("sample", DAYS), **places).sph.plot.map("time")
+    assert_allclose(ax.collections[0].get_facecolors(), VIRIDIS(np.linspace(0, 1, 200)), atol=0.012)
+
+
+def test_a_few_dates_and_parts_of_dates_are_groups(cloud):
+    data = cloud.assign_coords(time=("sample", DAYS[[0, 31]].astype("M8[ns]").repeat(100)))
+    palette = {"2021-01-01": "red", pd.Timestamp("2021-02-01"): "blue"}
+    ax = data.sph.plot(hue="time", palette=palette, label="{time:%B}")
+    assert legend_words(ax.figure)[:2] == ["January (n = 100)", "February (n = 100)"]
+    assert_allclose(colours(ax)[:, :3], [[1, 0, 0], [0, 0, 1]])
+    assert legend_words(data.sph.plot(hue="time.month").figure)[1] == "month 2 (n = 100)"
+    with pytest.raises(KeyError, match="the labels are '2021-01-01', '2021-02-01'"):
+        data.sph.plot(select={"time": "2021-03-01"})
+
+
+def test_a_rolling_view_is_refused_with_a_call_that_works(cloud):
+    view = (
+        cloud.assign_coords(time=("sample", DAYS))
+        .swap_dims(sample="time")
+        .sph.rolling(time=21, min_periods=1)
+    )
+    for draw in (view.plot, view.plot.angles, view.explore):
+        with pytest.raises(ValueError, match=r"view\.median\(\)\.sph\.plot\(\)"):
+            draw()
+    assert len(symbols(view.median().sph.plot(hue="time", show="points", zoom=90))) == 200
