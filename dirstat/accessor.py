@@ -1,13 +1,14 @@
 """The `.sph` accessor: the statistics, plus `plot` and `explore`."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
 from .core.analysis import Kind, Scatter
 from .directions.constructors import Directions
 from .engine.layout import Dims
+from .engine.selection import Selection
 from .messages import public_method
 from .stats.topic import selection_of
 from .stats.view import Statistics
@@ -29,9 +30,12 @@ class SphericalView(Statistics):
     grouped by polarity (2 groups)
     """
 
+    def _narrowed(self, selection: Selection) -> Any:
+        return SphericalView(*selection)
+
     @property
     def plot(self) -> "PlotMethods":
-        """Pictures: call it for points and contours, or use a kind such as `plot.depth`."""
+        """`plot()` draws points and contours, and `plot.depth()` is another picture."""
         from .plot.methods import PlotMethods
 
         return PlotMethods(selection_of(self))
@@ -54,24 +58,45 @@ class SphericalView(Statistics):
         """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
 
         Point at a direction to read its labels, and drag to turn the sphere. Data with positions
-        also get a map of where the trimmed directions sit.
+        also get a map of where the trimmed directions are. In a notebook, any warning about the fit
+        appears in the widget, and goes away when it no longer holds.
 
         Parameters
         ----------
         tau : float, default 0.25
-            Where the slider starts. A larger tau is a smaller, more central region.
-        dim, kind, center, scatter : optional
-            As in `trim`.
-        col, hue : str, optional
-            A label whose groups are shown side by side, or overlaid, under the one slider.
-        zoom, projection, view : optional
-            As in `plot`.
+            The share of the directions that is trimmed at the start. A larger tau keeps a smaller,
+            more central region.
+        dim : str or list of str, optional
+            The dimensions whose directions are pooled. By default all are.
+        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+            The shape of the contours: ellipses about the median, circles about it, or bands about a
+            great circle.
+        col : str, optional
+            A coordinate or dimension whose groups are shown side by side. One slider moves them
+            all.
+        hue : str, optional
+            A coordinate or dimension whose groups are overlaid in different colours. Each value is
+            a group with its own contour.
+        zoom : float or "auto", optional
+            The angle in degrees from the middle of the disc to its rim. "auto" fits it to the data.
+            By default the whole hemisphere is drawn.
+        projection : {"orthographic", "equal-area", "stereographic"}, default "orthographic"
+            How the hemisphere is flattened. "orthographic" looks like a globe, "equal-area" is the
+            Schmidt net, and "stereographic" is the Wulff net.
+        view : "median", "upper", "lower", array_like or DataArray, optional
+            The direction at the middle of the disc. The default depends on the data's frame.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each group. For a girdle it is
+            the pole.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the shape of the ellipse is estimated. "covariance" uses the covariance of all the
+            directions in the tangent plane. "robust" uses an estimate that outliers hardly affect.
 
         Returns
         -------
         Explorer
-            A widget with `.tau` (the slider), `.selection` (the trimmed data), `.figure`,
-            `.code` and `.close()`.
+            The widget. Its `selection` holds the trimmed data, its `figure` is the picture, and
+            its `code` is a line that draws that picture again.
 
         Examples
         --------

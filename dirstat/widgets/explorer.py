@@ -16,6 +16,7 @@ from ..engine.arguments import check_share
 from ..engine.layout import Dims
 from ..messages import callers_frame, check_choice
 from ..plot import style
+from ..plot.continuous import continuous_hue
 from ..plot.keywords import DEFAULTS
 from ..stats.topic import selection_of
 from ..stats.view import Statistics
@@ -49,20 +50,31 @@ class Explorer(widgets.HBox):
     Attributes
     ----------
     tau : ipywidgets.FloatSlider
-        The share outside the contour. A larger tau is a smaller, more central region.
-    kind, projection, view, zoom, group_by, group, arrangement : ipywidgets.Dropdown
-        The other controls. `group_by` shows only where the data are not yet grouped.
-        `arrangement` is "one at a time", "side by side" or "overlaid".
-    robust, show_map : ipywidgets.Checkbox
-        Whether the scatter is robust, and whether data with positions get a map.
+        The share of the directions that is trimmed. Set ``tau.value`` to move the slider.
+    kind, projection, view, zoom : ipywidgets.Dropdown
+        The shape of the contour, the projection, the direction at the middle of the disc, and
+        the angle from there to the rim.
+    group_by, group : ipywidgets.Dropdown
+        The coordinate that splits the data, and the group that is shown. `group_by` appears only
+        if the data are not grouped already.
+    arrangement : ipywidgets.Dropdown
+        Whether groups are shown "one at a time", "side by side" or "overlaid".
+    robust : ipywidgets.Checkbox
+        Whether the ellipse is estimated so that outliers hardly affect it.
+    show_map : ipywidgets.Checkbox
+        Whether to show a map of the trimmed directions, for data that have positions.
     slice : ipywidgets.IntSlider
-        Which slice of a volume the map shows.
+        The slice of a volume that the map shows.
     image, map_image : ipywidgets.Image
-        The picture, and the map.
-    readout, pointed, warnings : ipywidgets.HTML
-        The semi-axes and the counts; the direction under the mouse; what fitting warned of.
+        The picture of the sphere, and the map.
+    readout : ipywidgets.HTML
+        The size of the contour, and the numbers of kept and trimmed directions.
+    pointed : ipywidgets.HTML
+        The angles, depth and labels of the direction under the mouse.
+    warnings : ipywidgets.HTML
+        The warnings that the current fit gave.
     code, map_code : str
-        A line of code that draws the current picture, and one for the map.
+        A line of code that draws the current picture, and one that draws the map.
 
     Examples
     --------
@@ -89,7 +101,9 @@ class Explorer(widgets.HBox):
     ) -> None:
         # First, so that a widget whose arguments are refused can still be closed.
         self._parts: list[widgets.Widget] = []
-        super().__init__(layout={"flex_flow": "row wrap", "align_items": "flex-start"})
+        super().__init__(
+            layout={"flex_flow": "row wrap", "align_items": "flex-start", "max_width": "1080px"}
+        )
         check_choice("scatter", scatter, get_args(Scatter))
         self._selection, self._dim, self._center = selection_of(source), dim, center
         self._roles = {
@@ -100,10 +114,22 @@ class Explorer(widgets.HBox):
             source, {"center": center, "view": view}, {**frame.f_globals, **frame.f_locals}
         )
         self._own_labels, self._fits = list(layout.sizes), dict[tuple, Fitted]()
+        self._continuous = [
+            name
+            for name in self._roles.values()
+            if continuous_hue(self._selection, dim, DEFAULTS | {"hue": name}) is not None
+        ]
         # Set while several controls change together, so that only the end is drawn.
         self._is_changing = False
         self.tau = widgets.FloatSlider(
-            check_share(tau), min=0, max=1, step=STOPS[1], description="τ", readout_format=".2f"
+            check_share(tau),
+            min=0,
+            max=1,
+            step=STOPS[1],
+            description="share trimmed, τ",
+            readout_format=".2f",
+            style={"description_width": "initial", "handle_color": style.BLUE},
+            layout={"flex": "1 0 90%", "height": "40px", "align_items": "center"},
         )
         self.kind = kind_control(kind, center is not None)
         self.robust = widgets.Checkbox(scatter == "robust", description="robust scatter")
@@ -130,7 +156,7 @@ class Explorer(widgets.HBox):
 
     @property
     def selection(self) -> xr.DataArray:
-        """The data trimmed as set: every group by its own contour, not only the one shown."""
+        """The trimmed data. Every group is trimmed by its own contour, even if it is not shown."""
         facets = self._fitted.facets
         return facets.view.trim(self.tau.value, kind=self.kind.value, **facets.fitted)
 
@@ -141,7 +167,7 @@ class Explorer(widgets.HBox):
 
     @property
     def map_figure(self) -> Figure | None:
-        """That of the map, if one is shown."""
+        """The matplotlib figure of the map, or None if no map is shown."""
         return self._map.canvas.figure if self._map.is_shown else None
 
     def close(self) -> None:
@@ -161,20 +187,21 @@ class Explorer(widgets.HBox):
         return f"<Explorer of {getattr(self, 'code', 'nothing')}>"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        """Add the picture, which is what a saved notebook shows."""
-        return {
-            **super()._repr_mimebundle_(**options),
-            "image/png": b64encode(self.image.value).decode(),
-        }
+        """Add the picture and its warnings, which are what a saved notebook shows."""
+        png = b64encode(self.image.value).decode()
+        bundle = {**super()._repr_mimebundle_(**options), "image/png": png}
+        if self.warnings.value:
+            bundle["text/html"] = readout.picture(png) + self.warnings.value
+        return bundle
 
     def _lay_out(self) -> None:
         """Put the picture beside the controls, and say which of them redraw what."""
         of_data = [self.kind, self.robust, self.arrangement, self.group]
         of_view, of_map = [self.projection, self.view, self.zoom], [self.show_map, self.slice]
-        controls = [self.tau, self.group_by, *of_data, *of_view, *of_map]
+        controls = [self.group_by, *of_data, *of_view, *of_map]
         for control in controls:
             control.layout.max_width = "97%"
-        for control in controls[2:]:
+        for control in controls[1:]:
             control.observe(self._compose_spheres if control in of_view else self._compose, "value")
         self.image = widgets.Image(format="png", layout={"max_width": "97%"})
         self.readout, self.warnings, self._code_lines = (widgets.HTML() for _ in range(3))
@@ -185,11 +212,14 @@ class Explorer(widgets.HBox):
         pictures = widgets.VBox(
             [self.image, self.pointed], layout={"flex": "0 1 auto", "max_width": "100%"}
         )
-        told = [self.readout, self.warnings, self.map_image, self._code_lines]
+        told = [self.readout, self.warnings, self.map_image]
         column = widgets.VBox(
             [*controls, *told], layout={"flex": "1 1 300px", "max_width": "420px"}
         )
-        self.children = [pictures, column]
+        self._code_lines.layout.flex = "1 1 90%"
+        self.tau.add_class(readout.SLIDER_CLASS)
+        sheet = widgets.HTML(readout.STYLE_SHEET, layout={"display": "none"})
+        self.children = [self.tau, pictures, column, self._code_lines, sheet]
         self._parts = [*pictures.children, *column.children, *self.children]
 
     @property
@@ -273,7 +303,11 @@ class Explorer(widgets.HBox):
             {fitted.name(sample): each for sample, each in readings.items()}, tau, kind
         )
         self.warnings.value = readout.warnings(fitted.warnings)
-        self.code = self._code.call("plot.trim", f"{tau:.12g}", fit | self._shown)
+        # The explorer takes every hue for groups, which plot.trim must be told of a continuous one.
+        is_many = self._shown.get("hue") in self._continuous
+        self.code = self._code.call(
+            "plot.trim", f"{tau:.12g}", fit | self._shown, self._shown["hue"] if is_many else None
+        )
         self.map_code = ""
         if self._map.is_shown:
             self._map.render(tau)

@@ -11,10 +11,17 @@ from .trimming import Reading
 
 _SIZES = {"elliptical": "Semi-axes", "circular": "Radius", "girdle": "Half width"}
 _MOST_LABELS = 12
+SLIDER_CLASS = "dirstat-tau"
+STYLE_SHEET = f"""<style>.{SLIDER_CLASS} {{
+  --jp-widgets-slider-handle-size: 24px;
+  --jp-widgets-slider-track-thickness: 8px;
+  --jp-widgets-font-size: 15px;
+  font-size: 15px;
+}}</style>"""
 
 
 def _block(html: str, style: str = "") -> str:
-    style = f"line-height: 1.5; margin: 0.4em 0; overflow-wrap: anywhere; {style}"
+    style = f"line-height: 1.5; margin: 0.4em 0; overflow-wrap: break-word; {style}"
     return f'<div style="{style}">{html}</div>'
 
 
@@ -28,7 +35,9 @@ def counts(readings: Mapping[str, Reading], tau: float, kind: str) -> str:
     if len(readings) == 1:
         (one,) = readings.values()
         html = (
-            "No contour fits this sample" if np.isnan(one.minor) else f"{_SIZES[kind]} {size(one)}"
+            "No contour fits these directions"
+            if np.isnan(one.minor)
+            else f"{_SIZES[kind]} {size(one)}"
         )
         html += f"<br><b>{one.kept:,}</b> kept, <b>{one.trimmed:,}</b> trimmed<br>"
     else:
@@ -76,7 +85,14 @@ def warnings(texts: Iterable[str]) -> str:
 
 
 def code(lines: Iterable[str]) -> str:
-    """Return lines of code, which wrap."""
+    """Return lines of code, which wrap only at spaces and between chained calls."""
+    look = "white-space: pre-wrap; word-break: normal; overflow-wrap: break-word"
     return "".join(
-        _block(f'<code style="white-space: pre-wrap">{escape(each)}</code>') for each in lines
+        _block(f'<code style="{look}">{escape(each).replace(").", ")<wbr>.")}</code>')
+        for each in lines
     )
+
+
+def picture(png: str) -> str:
+    """Return an image, from its bytes in base 64."""
+    return f'<img src="data:image/png;base64,{png}" alt="The kept and the trimmed directions">'

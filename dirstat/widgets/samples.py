@@ -1,6 +1,9 @@
 """The samples that the explorer shows, fitted once for each setting of its controls."""
 
-from collections.abc import Hashable
+import sys
+import warnings
+from collections.abc import Hashable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +16,7 @@ from ..directions.conventions import default_convention
 from ..engine.groups import label_names
 from ..engine.layout import Dims
 from ..engine.selection import Selection
-from ..messages import recorded_warnings
+from ..messages import DirstatWarning, recorded_warnings
 from ..plot.facets import Facets
 from ..plot.keywords import Shared
 from ..plot.look import spell_label
@@ -22,11 +25,21 @@ from .trimming import Trimming
 _MOST_DRAWN = 30_000
 
 
+@contextmanager
+def _warnings_for_widget() -> Iterator[list[str]]:
+    """Collect warnings. In a notebook the widget shows them, so they are not printed too."""
+    with warnings.catch_warnings(), recorded_warnings() as given:
+        if "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel"):
+            # Last in line, so that a filter of the user's that makes them errors still holds.
+            warnings.filterwarnings("ignore", category=DirstatWarning, append=True)
+        yield given
+
+
 class Fitted:
     """Samples with their centres or poles, and the warnings that fitting them gave."""
 
     def __init__(self, selection: Selection, dim: Dims, shared: Shared, is_girdle: bool) -> None:
-        with recorded_warnings() as self.warnings:
+        with _warnings_for_widget() as self.warnings:
             self.facets = Facets(
                 selection, dim, shared, _MOST_DRAWN, "girdle" if is_girdle else "elliptical"
             )
@@ -35,7 +48,7 @@ class Fitted:
     def trimming(self, kind: Kind) -> Trimming:
         """Return the depths and quantiles for one kind of contour."""
         if kind not in self._trimmings:
-            with recorded_warnings() as given:
+            with _warnings_for_widget() as given:
                 self._trimmings[kind] = Trimming(self.facets, kind)
             self.warnings += given
         return self._trimmings[kind]

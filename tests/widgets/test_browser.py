@@ -22,6 +22,7 @@ explorer = fibres.sph.explore(col="specimen")
 box, page = explorer.figure.axes[0].bbox, explorer.figure.bbox
 print("at", (box.x0 + 0.1 * box.width) / page.width, 1 - (box.y0 + box.y1) / 2 / page.height)
 explorer"""
+WARNED = "dirstat.datasets.osler().sph.explore()"
 PATIENCE = 90_000
 
 
@@ -36,7 +37,8 @@ def chromium():
 @pytest.fixture
 def notebook_url(chromium, tmp_path):
     kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(CELL)], metadata=kernel)
+    cells = [nbformat.v4.new_code_cell(each) for each in (CELL, WARNED)]
+    notebook = nbformat.v4.new_notebook(cells=cells, metadata=kernel)
     nbformat.write(notebook, tmp_path / "explore.ipynb")
     token = secrets.token_hex()
     folders = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR")
@@ -97,12 +99,18 @@ def test_pointing_dragging_and_sliding(chromium, notebook_url, tmp_path):
         assert image.screenshot() != before
 
         track = page.locator(".noUi-base").first.bounding_box()
+        assert track["width"] > box["width"]
         page.locator(".noUi-handle").first.hover()
         page.mouse.down()
         page.mouse.move(track["x"] + track["width"] + 20, track["y"], steps=8)
         page.mouse.up()
         expect(readout).to_contain_text(re.compile(r"specimen A.*°\s*1\s*597"), timeout=PATIENCE)
         expect(code).to_contain_text("plot.trim(1, view=")
+
+        page.locator(".jp-Cell .cm-content").nth(1).click()
+        page.keyboard.press("Shift+Enter")
+        page.locator(".widget-html", has_text="two opposite clusters").wait_for()
+        assert page.locator(".jp-Cell").nth(1).inner_text().count("two opposite clusters") == 1
 
         page.locator(".lm-MenuBar").get_by_text("Settings", exact=True).click()
         page.locator(".lm-Menu").get_by_text("Theme", exact=True).click()

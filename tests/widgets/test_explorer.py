@@ -72,7 +72,8 @@ def test_the_code_line_draws_the_same_picture(fibres, binned):
 def test_users_text_stays_text(rng):
     data = dirstat.from_vectors(plain.cloud(rng, 20)).assign_coords(site=("sample", ["<b>x"] * 20))
     explorer = data.sph.groupby("site").explore()
-    html = "".join(str(getattr(each, "value", "")) for each in explorer.children[1].children)
+    parts = [part for each in explorer.children for part in getattr(each, "children", [each])]
+    html = "".join(str(getattr(each, "value", "")) for each in parts)
     assert "&lt;b&gt;x" in html
     assert "<b>x" not in html
 
@@ -171,6 +172,7 @@ def test_the_shape_warning_shows_until_the_kind_suits(rng):
             rng.normal(size=(300, 3)) * [1, 1, 0.1], axial=True
         ).sph.explore()
     assert "form a girdle" in explorer.warnings.value
+    assert "form a girdle" in explorer._repr_mimebundle_()["text/html"]
     explorer.kind.value = "girdle"
     assert explorer.warnings.value == ""
     assert "Half width" in explorer.readout.value
@@ -181,3 +183,12 @@ def test_a_saved_notebook_has_the_picture(fibres):
     assert base64.b64decode(explorer._repr_mimebundle_()["image/png"]) == bytes(
         explorer.image.value
     )
+
+
+def test_the_code_keeps_many_numbers_as_groups(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, 390)).assign_coords(
+        layer=("sample", np.arange(390) % 13)
+    )
+    explorer = data.sph.explore(hue="layer")
+    ax, shown = eval(explorer.code), explorer.figure.axes[0]
+    assert_allclose(np.concatenate(curves(ax)), np.concatenate(curves(shown)), atol=1e-7)
