@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -24,8 +25,18 @@ PAGES = [
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
 def test_the_examples_of_a_page_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    code = "\n".join(re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S))
-    exec(compile(code, str(page), "exec"), {"__name__": "example"})
+    names = {"__name__": "example"}
+    for code in re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.S):
+        with pytest.warns(dirstat.DirstatWarning) if "# warns" in code else nullcontext():
+            exec(compile(code, str(page), "exec"), names)
+
+
+def test_the_readme_shows_what_its_example_prints(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    readme = (ROOT / "README.md").read_text("utf-8")
+    code, shown = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", readme, re.S).groups()
+    exec(code[: code.index("by_mix.plot")], {})
+    assert capsys.readouterr().out.split() == shown.split()
 
 
 def test_the_gallery_index_shows_every_script():

@@ -130,6 +130,11 @@ LEVEL, COVER = (3, 7), (93, 97)
 # With three units in a cell, a test may be conservative.
 FEW = (0.1, 9)
 HEAVY = {"heavy": True}
+# Known misses of those aims, which the manual gives. The first gets a warning.
+MISSES = {
+    ("median", "6 tight and 3 loose"): (7, 11),
+    ("median", "12, unequal, heavy tails"): (1, 3),
+}
 
 
 def at_second(mix, position):
@@ -156,7 +161,12 @@ def tested_alone(of, law):
 
 def rows(name, run, size, cases):
     return [
-        (f"{name}, {of}, {words}", partial(run, of=of, **tested_alone(of, law)), size, target)
+        (
+            f"{name}, {of}, {words}",
+            partial(run, of=of, **tested_alone(of, law)),
+            size,
+            MISSES.get((of, words), target),
+        )
         for of in OF
         for words, law, target in cases
     ]
