@@ -83,7 +83,8 @@ class Selection(NamedTuple):
         least = check_count(length if min_periods is None else min_periods, "min_periods", 1, 1)
         window = Window(int(length), length // 2 if center else length - 1, least)
         positions = xr.Variable([dim], np.arange(self.data.sizes[dim]))
-        labels = {dim: self.data[dim].variable.to_base_variable()}
+        along = [dim, *(name for name, each in self.data.coords.items() if each.dims == (dim,))]
+        labels = {name: self.data[name].variable.to_base_variable() for name in along}
         code = f"{dim}={length}"
         return self._split(
             (Grouping(dim, positions, labels, code, 1, keeps_others=True, window=window),)

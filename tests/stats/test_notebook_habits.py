@@ -128,6 +128,11 @@ def test_each_direction_is_judged_in_its_own_window(wind):
     assert view.depth()[:10].isnull().all() and view.inside(0.5)[:10].all()
 
 
+def test_rolling_keeps_the_labels_along_its_dimension(wind):
+    rows = wind.drop_indexes("time").rename(time="row").assign_coords(date=("row", wind.time.data))
+    assert (rows.sph.rolling(row=5).mean().date == wind.time.values).all()
+
+
 def test_rolling_does_not_copy_all_windows_at_once(rng):
     core = dirstat.from_vectors(from_tangents(rng.normal(0, 10, (8000, 2))))
     tracemalloc.start()

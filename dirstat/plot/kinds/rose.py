@@ -84,6 +84,9 @@ def rose(
                 for end in ends
             )
             radii = np.sqrt(100 * divide(weights, np.sum(weights), 0.0))
+            if len(panel.layers) > 1 and shared["alpha"] is None:
+                figure.histogram(ax, panel, layer, radii, np.radians(edges))
+                continue
             look = figure.bar_look(layer, len(panel.layers) > 1)
             ax.bar(
                 np.radians(edges[:-1]),
