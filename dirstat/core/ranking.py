@@ -42,7 +42,7 @@ class Ranking:
         self._sizes, self._starts = radii.sizes, radii.offsets[:-1]
         self._sorted = radii.values
         self._outside = None if radii.weights is None else np.empty(len(radii.values))
-        self._order = np.empty(len(radii.values), dtype=np.intp) if keep_order else None
+        self._order = np.empty(len(radii.values), dtype=np.int64) if keep_order else None
         for sample in np.flatnonzero(radii.sizes >= _SORTED_ALONE):
             self._sort_alone(radii, self._starts[sample], radii.sizes[sample])
         # Samples of like size are padded to one width, which at most doubles their memory.
@@ -60,10 +60,9 @@ class Ranking:
             own.sort()
             np.negative(own, out=own)
             return
-        order = _sort_falling(self._sorted[span])
+        order = np.empty(size, dtype=np.int64) if self._order is None else self._order[span]
+        _sort_falling(self._sorted[span], order)
         order += start
-        if self._order is not None:
-            self._order[span] = order
         if self._outside is not None and radii.weights is not None:
             self._outside[span] = np.cumsum(radii.weights[order])
 
@@ -143,15 +142,15 @@ def _where_next(values: Array, holds: Callable[[Array, Array], Array]) -> Array:
     return np.flatnonzero(found)
 
 
-def _sort_falling(values: Array) -> Array:
-    """Sort in place and return the order, in half the time that argsort takes.
+def _sort_falling(values: Array, keys: Array) -> None:
+    """Sort in place and leave the order in `keys`, in half the time that argsort takes.
 
     Whole numbers are sorted: a rounded value in the high bits, its position in the low ones.
     """
     top, shift = values.max(), len(values).bit_length()
     if not top > 0:
-        return np.arange(len(values))
-    keys = np.empty(len(values), dtype=np.int64)
+        keys[:] = np.arange(len(values))
+        return
     for rows in blocks(len(values)):
         rounded = (values[rows] * (-(2.0 ** (62 - shift)) / top)).astype(np.int64)
         keys[rows] = (rounded << shift) + np.arange(rows.start, rows.start + len(rounded))
@@ -162,7 +161,6 @@ def _sort_falling(values: Array) -> Array:
     alike = np.union1d(alike, alike + 1)
     order[alike] = order[alike][np.argsort(-values[order[alike]])]
     values[:] = values.take(order)
-    return order
 
 
 def _count_leading(

@@ -249,7 +249,23 @@ class ArraySamples(Samples):
 
     def stream(self, kernel: Kernel, *params: Array) -> Iterator[tuple[Array, Ragged]]:
         """Yield the kernel's values in one part; see `Samples.stream`."""
-        yield self.everything, self.gather(kernel, self.everything, *params, rows=True)
+        if not self._all_plain:
+            yield self.everything, self.gather(kernel, self.everything, *params, rows=True)
+            return
+        # No row is skipped, so each block's place is known, and its values need no second copy.
+        like, total = self.dry_run(kernel, params).values, self._sizes.sum()
+        values, ends = np.empty((*like.shape[:-1], total), like.dtype), self._starts.copy()
+
+        def visit(block: Block, slots: Array, _: Array) -> None:
+            place = _Span(slots, ends[slots], block.sizes).locate()
+            values[..., place] = kernel(block, *take_rows(params, slots)).values
+            ends[slots] += block.sizes
+
+        list(self._visit(visit, self.everything, rows=True))
+        rows = self._positions(slice(0, total))
+        weights = None if self._weights is None else np.asarray(self._weights, float)
+        units = None if self._units is None else self._units[rows]
+        yield self.everything, Ragged(self._sizes, values, weights, rows, units)
 
     def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
         """Collect the kernel's values; see `Samples.gather`."""

@@ -127,7 +127,8 @@ class Samples(ABC):
     def stream(self, kernel: Kernel, *params: Array) -> Iterable[tuple[Array, Ragged]]:
         """Yield sample numbers and what `gather` would for them, in parts, with input rows.
 
-        Directions of no weight are included. Samples in memory come in one part.
+        The kernel keeps every direction, with its weight, even if that is 0. Samples in memory
+        come in one part.
         """
 
     @abstractmethod
