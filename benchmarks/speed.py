@@ -1,7 +1,8 @@
 """Time and memory, as ratios to a peer measured in the same process on the same data.
 
-Run `make bench`. Each row runs in a new process, as a user's script does, and our time is that of
-its first call. The peer's is the best of several. Of three such processes, the middle ratio counts.
+Run `make bench`, which prints the table of docs/speed.md. Each row runs in a new process, as a
+user's script does, and starts from what a public call returns. Our time is that of the first call,
+and the peer's is the best of several. A row runs up to three times, and the middle ratio counts.
 Rows on real scans need DIRSTAT_REFERENCE_DATA.
 """
 
@@ -21,6 +22,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import scipy
 import xarray as xr
 from scipy import stats
 
@@ -29,44 +31,62 @@ import dirstat
 MILLION = 10**6
 QUARTILES = [0.25, 0.5, 0.75]
 MEAN = "SciPy `directional_stats`"
+PANDAS = "pandas `groupby().median()`"
+SPACE = ("z", "y", "x")
+# A row is not started again after so many seconds, which keeps the table under six minutes.
+RUNS, PATIENCE = 3, 4
+# Linear growth, with a quarter more for caches and for sorting.
+GROWTH = 1.25
+WARM_UP = "import dirstat.plot.methods, dirstat.widgets.explorer, matplotlib.pyplot, scipy.stats"
 
 
 def stored(name, make):
-    """Load data that another process has made: making them would leave this one's memory warm."""
+    """Return a file of data that another process has made, so that this one's memory is cold."""
     path = Path(os.environ["DIRSTAT_BENCHMARK_DATA"], f"{name}.npy")
     if not path.exists():
-        np.save(path, np.ascontiguousarray(make()))
+        np.save(path, make())
         os.execv(sys.executable, [sys.executable, *sys.argv])
-    return np.load(path)
+    return path
 
 
 def kent(size):
-    vectors = stored(size, lambda: dirstat.Kent([1, 2, 6], 12, 5).sample(size, rng=0))
-    return xr.DataArray(vectors, dims=("sample", "component"))
+    path = stored(size, lambda: dirstat.Kent([1, 2, 6], 12, 5).sample(size, rng=0))
+    return dirstat.from_vectors(np.load(path))
+
+
+def grouped(size):
+    labels = np.random.default_rng(0).integers(size // 100, size=size)
+    return kent(size).assign_coords(group=("sample", labels))
+
+
+def polymer():
+    path = Path(os.environ["DIRSTAT_REFERENCE_DATA"], "polymer_scan.raw")
+    return np.fromfile(path, np.uint8).reshape(128, 128, 128)
 
 
 def scan(name):
-    def make():
-        folder = Path(os.environ["DIRSTAT_REFERENCE_DATA"])
-        if name == "laminate":
-            return dirstat.from_volume(folder / "laminate_scan.tif", 1.5, 5)
-        return dirstat.from_volume(
-            np.fromfile(folder / "polymer_scan.raw", np.uint8).reshape(128, 128, 128), 1, 2.5
-        )
+    if name == "laminate":
+        path = Path(os.environ["DIRSTAT_REFERENCE_DATA"], "laminate_scan.tif")
+        return dirstat.from_volume(path, 1.5, 5)
+    return dirstat.from_volume(polymer(), 1, 2.5)
 
-    return xr.DataArray(stored(name, make), {"axial": True}, ("z", "y", "x", "component"))
+
+def clock():
+    if os.environ["DIRSTAT_BENCHMARK_CLOCK"] == "wall":
+        return time.perf_counter()
+    return time.process_time() + os.times().children_user + os.times().children_system
 
 
 def seconds(call, repeats=1):
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         call()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 
-def timed(ours, against, theirs, repeats=5):
+def timed(ours, against, theirs, repeats=3):
     mine, peer = seconds(ours), seconds(theirs, repeats)
     return f"{1e3 * mine:,.0f} ms", f"{against}, {1e3 * peer:,.0f} ms", mine / peer
 
@@ -80,8 +100,8 @@ def check_median(view, points, weights=1.0, axial=False):
     center, points = view.median().values, points / np.linalg.norm(points, axis=1, keepdims=True)
     points = points * np.sign(points @ center)[:, None] if axial else points
     tangents = points - np.outer(points @ center, center)
-    pull = (tangents.T * (weights / np.linalg.norm(tangents, axis=1))).mean(axis=1)
-    assert np.linalg.norm(pull) < 1e-8 + axial * 2 / len(points), pull
+    slope = (tangents.T * (weights / np.linalg.norm(tangents, axis=1))).mean(axis=1)
+    assert np.linalg.norm(slope) < 1e-8 + axial * 2 / len(points), slope
 
 
 def geomstats_median():
@@ -149,14 +169,72 @@ def other_median(axial):
 
 
 def groups():
-    labels = stored("labels", lambda: np.random.default_rng(0).integers(10_000, size=MILLION))
-    data = kent(MILLION).assign_coords(group=("sample", labels))
-    table = pd.DataFrame(data.values).assign(group=labels)
+    data = grouped(MILLION)
+    table = pd.DataFrame(data.values).assign(group=data.group.values)
     return timed(
-        lambda: data.sph.groupby("group").median(),
-        "pandas `groupby().median()`",
-        lambda: table.groupby("group").median(),
+        lambda: data.sph.groupby("group").median(), PANDAS, lambda: table.groupby("group").median()
     )
+
+
+def density(size):
+    view, million = kent(size).sph, kent(MILLION).sph
+    return timed(view.density, "our median of 10⁶", million.median)
+
+
+def growth(call, size, make=kent):
+    large, small = make(size).sph, make(size // 10).sph
+    return timed(lambda: call(large), "a tenth of the size", lambda: call(small))
+
+
+def scan_growth():
+    small, large = (
+        dirstat.from_volume(np.tile(polymer(), (tiles,) * 3), 1, 2.5, mask="auto").sph
+        for tiles in (1, 2)
+    )
+    return timed(
+        lambda: large.coarsen(z=12, y=12, x=12).median(),
+        "the same at 128³",
+        lambda: small.coarsen(z=12, y=12, x=12).median(),
+        2,
+    )
+
+
+def mapped(field):
+    path = Path(os.environ["DIRSTAT_BENCHMARK_DATA"], "mapped.npy")
+    np.save(path, field.values)
+    return field.copy(data=np.load(path, mmap_mode="r"))
+
+
+LAYOUTS = {
+    "A slice": lambda field: field.isel(x=slice(5, -5)),
+    "A transpose": lambda field: field.transpose("component", "x", "z", "y"),
+    "Fortran order": lambda field: field.copy(data=np.asfortranarray(field)),
+    "float32": lambda field: field.astype(np.float32),
+    "A memory map": mapped,
+}
+STATISTICS = {
+    "`mean`": lambda view: view.mean(),
+    "`median`": lambda view: view.median(),
+    "`quantile`": lambda view: view.quantile(QUARTILES),
+    "`depth`": lambda view: view.depth(),
+    "block medians": lambda view: view.coarsen(z=10, y=10, x=10).median(),
+}
+
+
+def layout(arrange):
+    """Return the statistic that this layout slows most. Both times are the better of two."""
+    field = dirstat.from_vectors(
+        xr.DataArray(kent(MILLION).values.reshape(100, 100, 100, 3), dims=(*SPACE, "component"))
+    )
+    odd = arrange(field)
+    plain = field if odd.dtype != field.dtype else odd.transpose(..., "component")
+    plain = plain.copy(data=np.array(plain, order="C"))
+    rows = []
+    for name, call in STATISTICS.items():
+        mine, peer = (seconds(partial(call, each.sph), 2) for each in (odd, plain))
+        against = f"contiguous float64, {1e3 * peer:,.0f} ms"
+        rows.append((f"{name}, {1e3 * mine:,.0f} ms", against, mine / peer))
+    return max(rows, key=lambda row: row[-1])
 
 
 def blocks(name, side):
@@ -164,8 +242,8 @@ def blocks(name, side):
     mine = seconds(lambda: field.sph.coarsen(z=side, y=side, x=side).median())
     labels = np.ravel_multi_index(np.indices(field.shape[:3]) // side, (99,) * 3)
     table = pd.DataFrame(field.values.reshape(-1, 3)).assign(block=labels.ravel())
-    peer = seconds(lambda: table.groupby("block").median(), 5)
-    return f"{1e3 * mine:,.0f} ms", f"pandas `groupby().median()`, {1e3 * peer:.0f} ms", mine / peer
+    peer = seconds(lambda: table.groupby("block").median(), 3)
+    return f"{1e3 * mine:,.0f} ms", f"{PANDAS}, {1e3 * peer:.0f} ms", mine / peer
 
 
 def whole_laminate():
@@ -190,13 +268,13 @@ def planar(method):
 
 
 def diffuse(scale, shift):
-    vectors = stored(
+    path = stored(
         f"diffuse{shift}",
         lambda: np.random.default_rng(0).normal(size=(MILLION, 3)) * [1, 1, scale] + [0, 0, shift],
     )
-    data = xr.DataArray(vectors, {"axial": True}, ("sample", "component"))
+    data = dirstat.from_vectors(np.load(path), axial=True)
     row = timed(data.sph.median, "a concentrated sample", kent(MILLION).sph.median)
-    check_median(data.sph, vectors, axial=True)
+    check_median(data.sph, data.values, axial=True)
     return row
 
 
@@ -253,13 +331,24 @@ def symmetry(size, limit):
     return budgeted(seconds(partial(kent(size).sph.symmetry_test, null="elliptical")), limit)
 
 
+def vector_instructions():
+    """Name the widest vector instructions that NumPy uses here."""
+    found = np.show_config("dicts")["SIMD Extensions"]
+    names = " ".join(found.get("baseline", []) + found.get("found", []))
+    if "AVX512" in names or "X86_V4" in names:
+        return "AVX-512"
+    return "AVX2" if "AVX2" in names or "X86_V3" in names else names.split()[-1]
+
+
+HAS_AVX512 = vector_instructions() == "AVX-512"
+
 # Each row's work, with its measure and the most that its ratio should be.
 ROWS = {
     "Median, 10⁶": (geomstats_median, 0.01),
-    "Median, 10⁷": (median, 1.0),
-    "Elliptical quartiles, 10⁷": (quartiles, 1.8),
+    "Median, 10⁷": (median, 1.0 if HAS_AVX512 else 1.3),
+    "Elliptical quartiles, 10⁷": (quartiles, 1.8 if HAS_AVX512 else 2.5),
     "Robust fit, 10⁷": (robust_fit, 1.5),
-    "Depth, 10⁷": (depth, 1.6),
+    "Depth, 10⁷": (depth, 1.6 if HAS_AVX512 else 1.8),
     "`find_sets`, 10⁷": (partial(against_median, lambda view: view.find_sets()), 4),
     "Axial median, 10⁷": (partial(other_median, axial=True), 2),
     "Weighted median, 10⁷": (partial(other_median, axial=False), 2),
@@ -272,6 +361,19 @@ ROWS = {
         for side in (8, 16)
     },
     "Median of the whole laminate scan": (whole_laminate, 6),
+    "`density`, 10⁶": (partial(density, MILLION), 20),
+    "`density`, 10⁵": (partial(density, MILLION // 10), 5),
+    **{f"{name}, 10⁶": (partial(layout, arrange), 1.5) for name, arrange in LAYOUTS.items()},
+    **{
+        f"Growth: {name}, 10⁷": (partial(growth, STATISTICS[name], 10 * MILLION), 10 * GROWTH)
+        for name in ("`median`", "`quantile`", "`depth`")
+    },
+    "Growth: medians of groups of 100, 10⁶": (
+        partial(growth, lambda view: view.groupby("group").median(), MILLION, grouped),
+        10 * GROWTH,
+    ),
+    "Growth: `density`, 10⁶": (partial(growth, lambda view: view.density(), MILLION), 10 * GROWTH),
+    "Growth: blocks of 12³, masked polymer scan tiled to 256³": (scan_growth, 8 * GROWTH),
     **{
         f"`{name}`, 3,000 planar fibres": (partial(planar, name), 5)
         for name in ("confidence_region", "fit_kent")
@@ -291,27 +393,52 @@ ROWS = {
 }
 
 
+def measure(work, environment):
+    """Return the middle run of a row; of two, the worse."""
+    command, runs, spent = [sys.executable, __file__, "--row", work], [], 0
+    while len(runs) < RUNS and spent < PATIENCE:
+        row, duration = json.loads(subprocess.check_output(command, env=environment))
+        runs, spent = [*runs, row], spent + duration
+    return sorted(runs, key=lambda run: run[-1])[len(runs) // 2]
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("only", nargs="*", help="run the rows whose name has one of these")
+    parser.add_argument(
+        "--clock",
+        choices=["wall", "processor"],
+        default="wall",
+        help="on a busy machine, processor time is the steadier",
+    )
     parser.add_argument("--row", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.row:
         warnings.simplefilter("ignore", dirstat.DirstatWarning)
-        print(json.dumps(ROWS[options.row][0]()))
+        start = time.perf_counter()
+        print(json.dumps([ROWS[options.row][0](), time.perf_counter() - start]))
         return
-    print(f"{platform.machine()}, Python {platform.python_version()}, NumPy {np.__version__}\n")
-    print("| Work | Ours | Against | Ratio | Target |\n|---|---|---|---|---|")
+    instructions = vector_instructions()
+    print(
+        f"These are {options.clock} times on {os.cpu_count()} {platform.machine()} cores with "
+        f"{instructions}, under Python {platform.python_version()}, NumPy {np.__version__}, "
+        f"SciPy {scipy.__version__} and pandas {pd.__version__}.\n"
+    )
+    print(f"| Work | Ours, with {instructions} | Against | Ratio | Target |\n|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        environment = os.environ | {"DIRSTAT_BENCHMARK_DATA": folder, "MPLBACKEND": "agg"}
+        environment = os.environ | {
+            "DIRSTAT_BENCHMARK_DATA": folder,
+            "DIRSTAT_BENCHMARK_CLOCK": options.clock,
+            "MPLBACKEND": "agg",
+            # An installed package has its bytecode, so no row should pay for compiling.
+            "PYTHONDONTWRITEBYTECODE": "",
+            "PYTHONPYCACHEPREFIX": folder,
+        }
+        subprocess.check_call([sys.executable, "-c", WARM_UP], env=environment)
         for work, (_, target) in ROWS.items():
             is_asked = any(word in work for word in options.only or [""])
             if is_asked and ("scan" not in work or "DIRSTAT_REFERENCE_DATA" in os.environ):
-                command = [sys.executable, __file__, "--row", work]
-                runs = [
-                    json.loads(subprocess.check_output(command, env=environment)) for _ in range(3)
-                ]
-                *words, ratio = sorted(runs, key=lambda run: run[-1])[1]
+                *words, ratio = measure(work, environment)
                 verdict = f"≤ {target:g}" + ", missed" * (ratio > target)
                 print("|", " | ".join([work, *words, f"{ratio:.3g}", verdict]), "|", flush=True)
 
