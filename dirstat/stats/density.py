@@ -48,7 +48,7 @@ class Density(Topic):
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
         points : array_like or DataArray, optional
-            Where to evaluate it, as in `depth`. By default a 2° grid over the whole sphere in
+            The directions at which to evaluate it. By default a 2° grid over the whole sphere in
             the frame's usual angles, which is finer near the data if the bandwidth is under 2°.
         bandwidth : float or DataArray, optional
             The kernel's width 1 / √κ as an angle. By default each sample's is chosen by
@@ -62,11 +62,27 @@ class Density(Topic):
             The density in multiples of uniform, with the `bandwidth` used as a coordinate, and on
             the grid each cell's `solid_angle`.
 
+        See Also
+        --------
+        plot.density : Draw the density.
+        find_sets : Label the directions by the density's peaks.
+
         Notes
         -----
         The density at x is the weighted mean of 2κ exp(κ (x·xᵢ - 1)) / (1 - exp(-2κ)) over the
-        directions xᵢ, and over both ends of axes. A sample of more than 5,000 is binned first,
-        which changes no value by more than 1% of the peak.
+        directions xᵢ, and over both ends of axes. Kernel estimates on the sphere are published by
+        Hall, Watson and Cabrera (1987).
+
+        The details are dirstat's own. The default bandwidth maximises Σ wᵢ ln(fᵢ + 0.05), where fᵢ
+        is the density at xᵢ without that direction, its copies or its unit. The 0.05 keeps a few
+        outliers from forcing a wide kernel. Of a larger sample 1,000 directions are used, and the
+        bandwidth is scaled in proportion to ``n ** (-1 / 6)``. A sample of more than 5,000 is
+        binned before the density is evaluated, which changes no value by more than 1% of the peak.
+
+        References
+        ----------
+        Hall, Watson and Cabrera (1987), Kernel density estimation with spherical data, Biometrika
+        74, 751-762.
 
         Examples
         --------
