@@ -10,8 +10,9 @@ from .geometry import COINCIDENT, Array
 from .inference.replicates import LEAST_SIZE
 from .samples.block import Block
 
-# The median radius is as sure as a variance on a (n - b) degrees of freedom for each axis.
-# These (a, b) are fitted to simulated normal samples.
+# The median radius is as precise as a variance with a (n - b) degrees of freedom for each axis.
+# These (a, b) are fitted to simulated normal samples. benchmarks/outlier_constants.py fits them
+# again, and docs/references.md has its results: the pair for "circular" is on the cautious side.
 _FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
 
 
@@ -23,10 +24,10 @@ def outliers(found: Analysis, kind: Kind, level: float) -> Any:
     """Flag directions so far out that a normal sample has any with the chance 1 - level."""
     from scipy.special import fdtri, gammaincinv
 
-    moments, (slope, lost) = found.moments, _FREEDOM[kind]
+    moments, (slope, offset) = found.moments, _FREEDOM[kind]
     enough = moments.effective_size >= LEAST_SIZE - 1e-9
     n_axes = 1 if kind == "girdle" else found.samples.dimension - 1
-    freedom = n_axes * slope * (np.where(enough, moments.effective_size, np.nan) - lost)
+    freedom = n_axes * slope * (np.where(enough, moments.effective_size, np.nan) - offset)
     squared = n_axes * fdtri(n_axes, freedom, level ** (1 / np.maximum(moments.size, 1)))
     middle = found.radius(np.array([0.5, 0.5 + 1e-10]), kind).mean(axis=1)
     limits = middle * np.sqrt(squared / (2 * gammaincinv(n_axes / 2, 0.5)))

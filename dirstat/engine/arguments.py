@@ -35,7 +35,7 @@ def check_shares(tau: Any, name: str = "tau") -> Array:
         meant = shares / 100 if ((shares >= 0) & (shares <= 100)).all() else np.array(0.5)
         advice = f"Try {name}={meant.tolist()}."
         if name == "tau" and not shares.ndim and 50 < shares <= 100:
-            advice = f"It is the share outside: to hold {shares:g}%, use tau={1 - meant:g}."
+            advice = f"It is the share outside: to enclose {shares:g}%, use tau={1 - meant:g}."
         raise ValueError(f"{name} is a share between 0 and 1, not {wrong[0]:g}. {advice}")
     return shares
 
@@ -44,7 +44,7 @@ def check_share(tau: Any, name: str = "tau") -> float:
     """Return a single share."""
     shares = check_shares(tau, name)
     if shares.ndim:
-        raise TypeError(f"This takes one {name} at a time. Try {name}={shares[0]:g}.")
+        raise TypeError(f"This method takes one {name} at a time. Try {name}={shares[0]:g}.")
     return float(shares)
 
 

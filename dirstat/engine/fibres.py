@@ -15,9 +15,10 @@ from .groups import Grouping, label_names
 MIDPOINT = [f"mid_{axis}" for axis in XYZ]
 # The distance between the ends comes first. Beside it, `length` may be along a bent fibre.
 LENGTHS = ("chord_length", "ChordLength", "length")
-# Ends are rebuilt from a midpoint, a length and a direction, each of which was rounded.
+# Ends are rebuilt from a midpoint, a length and a direction, each of which was rounded. This
+# many machine epsilons is a generous bound on the error of those few operations.
 _ROUNDINGS = 16
-# Bins of midpoints get a warning if more than this share of the length lies outside its own.
+# Bins of midpoints get a warning if more than this chosen share of the length lies outside its own.
 _MISPLACED = 0.1
 
 
@@ -77,16 +78,16 @@ def warn_of_binned_midpoints(data: xr.DataArray, along: Hashable, bins: Grouping
     at, codes = MIDPOINT.index(str(along)), bins.codes.compute()
     vectors, middle = in_xyz_order(data).variable, data[along].variable
     lengths = data[length].variable.where(codes >= 0)
-    reach = (
+    half_extent = (
         lengths
         / 2
         * abs(vectors[{COMPONENT: at}])
         / (vectors**2).sum(COMPONENT, skipna=False) ** 0.5
     )
     left, right = (bins.coords[f"{bins.name}_{side}"][codes] for side in ("left", "right"))
-    beyond = (reach - (middle - left)).clip(0) + (reach - (right - middle)).clip(0)
-    misplaced = float((lengths * beyond / (2 * reach.where(reach > 0))).sum())
-    total = float(lengths.where(reach.notnull()).sum())
+    beyond = (half_extent - (middle - left)).clip(0) + (half_extent - (right - middle)).clip(0)
+    misplaced = float((lengths * beyond / (2 * half_extent.where(half_extent > 0))).sum())
+    total = float(lengths.where(half_extent.notnull()).sum())
     if misplaced > _MISPLACED * total:
         axis = XYZ[at]
         warn(

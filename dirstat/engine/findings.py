@@ -12,34 +12,42 @@ _UNDEFINED = {
     "empty": "No directions in {}: the results are NaN.",
     "no_center": "The given center is missing for {}: the results are NaN.",
     "no_bandwidth": (
-        "No bandwidth can be chosen for {}, where all directions are the same or in one unit: "
-        "the density is "
-        "NaN. Give one, as in density(bandwidth=5)."
+        "No bandwidth can be chosen for {}, where all directions are the same or in one unit, so "
+        "the density is NaN. Give a bandwidth, as in density(bandwidth=5)."
     ),
     f"under_{LEAST_SIZE}_directions": (
-        f"Fewer than {LEAST_SIZE} directions in {{}}, or as little weight, are too few to "
-        f"resample: "
-        f"those results are NaN. fit_vmf() and compare(test='mean') take as few as {LEAST_UNITS}."
+        f"Fewer than {LEAST_SIZE} directions in {{}} are too few to resample, so those results are "
+        "NaN. With weights, it is the effective sample size that counts. fit_vmf() and "
+        f"compare(test='mean') need only {LEAST_UNITS} directions."
     ),
-    f"under_{LEAST_UNITS}_directions": f"Fewer than {LEAST_UNITS} directions in {{}} give NaN.",
+    f"under_{LEAST_UNITS}_directions": (
+        f"Fewer than {LEAST_UNITS} directions in {{}} are too few, so the results are NaN."
+    ),
     **{
-        f"under_{least}_units": f"Fewer than {least} independent units in {{}} give NaN."
+        f"under_{least}_units": (
+            f"Fewer than {least} independent units in {{}} are too few, so the results are NaN."
+        )
         for least in (2, LEAST_UNITS, LEAST_SIZE)
     },
     "coarse_grid": (
-        "The "
-        "grid is too coarse for the bandwidth in {}, and misses part of the density. Give the "
-        "points at which you want it, or a wider bandwidth."
+        "The grid is too coarse for the bandwidth in {}, and misses part of the density. Give "
+        "the points at which you want it, or a wider bandwidth."
     ),
-    "no_unit": "Some directions in {} are in no unit, and are left out where units count.",
+    "no_unit": (
+        "Some directions in {} are in no unit, so they are left out of the results that are based "
+        "on units."
+    ),
     "too_few_for_outliers": (
-        f"Fewer than {LEAST_SIZE} directions in {{}} are too few to tell outliers: none is flagged."
+        f"Fewer than {LEAST_SIZE} directions in {{}} are too few to detect outliers, so none is "
+        "flagged."
     ),
-    "no_scale": "Half of the directions in {} lie on the centre or girdle: no outlier can be told.",
+    "no_scale": (
+        "Half of the directions in {} lie exactly on the centre or girdle, so their median "
+        "radius is 0 and no outlier can be detected."
+    ),
     "no_axis": (
         "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
-        "and "
-        "confidence_region(of='pole') the region of a girdle's pole."
+        "and confidence_region(of='pole') the region of a girdle's pole."
     ),
     "wide_region": (
         "The confidence region goes right round the sphere in {}: the centre is not determined."
@@ -49,12 +57,14 @@ _UNDEFINED = {
         "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
         "over the number of directions. The region of the centre is not affected."
     ),
-    "no_variation": "The directions vary too little in {} for this: the results are NaN.",
+    "no_variation": (
+        "The directions vary too little in {} for this method, so the results are NaN."
+    ),
     "no_spread": "All directions are the same, or there is only one, in {}: kappa is infinite.",
     "no_maximum": "The likelihood has no clear maximum for {}: the estimates there are rough.",
     "weighted_fisher": (
-        "Fisher's k and alpha95 count directions, so with weights they are NaN for {}. "
-        "confidence_region(of='mean') takes weights."
+        "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
+        "{}. confidence_region(of='mean') takes weights."
     ),
     "no_fit": "The given fit has no ellipse for {}: the results are NaN.",
     "no_mean": "The directions balance out in {}: there is no mean, so it is NaN.",
@@ -84,8 +94,8 @@ _MISLEADING = {
     ),
     "several_sets": (
         "The directions form several sets in {}, so one centre describes them badly. Give each "
-        "set its own with view.groupby(view.find_sets()), where view is data.sph or your grouped "
-        "view. If they are the limbs of a fold, .girdle() gives its axis."
+        "set its own centre with view.groupby(view.find_sets()), where view is data.sph or your "
+        "grouped view. If they are the limbs of a fold, .girdle() gives its axis."
     ),
     "girdle": (
         "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() "
@@ -109,20 +119,21 @@ _MISLEADING = {
 
 _ASSUMED = {
     "alike_neighbours": (
-        "Neighbouring directions are much more alike than chance in {}, so they do not seem to be "
-        "independent, and the result is too sure of itself. If they come in groups, name the "
-        "groups' label with .sph.nested(label). If they lie along a dimension such as x, take "
-        "blocks with .sph.nested(x='auto'). If they are only sorted by angle, the result holds."
+        "Neighbouring directions are much more alike than chance in {}, so they do not seem to "
+        "be independent, and the result understates the uncertainty. If they come in groups, "
+        "name the groups' label with .sph.nested(label). If they lie along a dimension such as "
+        "x, take blocks with .sph.nested(x='auto'). If they are only sorted by angle, the result "
+        "is valid."
     ),
     "alike_units": (
-        "Neighbouring units are much more alike than chance in {}, so the result is too sure of "
-        "itself. Give .sph.nested() larger blocks, or the next larger label."
+        "Neighbouring units are much more alike than chance in {}, so the result understates the "
+        "uncertainty. Give .sph.nested() larger blocks, or a label that names larger units."
     ),
     "many_ties": (
-        "Many directions in {} are the same, yet lie on no step of the frame's angles, so the "
-        "result "
-        "may be too sure of itself. If they were rounded and then turned, test them as they were "
-        "read. If rows are repeats of one observation, name it with .sph.nested(label)."
+        "Many directions in {} are the same, but their angles do not seem to be rounded, so the "
+        "result may understate the uncertainty. If they were rounded and then rotated, test them "
+        "as they were before the rotation. If rows are repeats of one observation, name it with "
+        ".sph.nested(label)."
     ),
 }
 

@@ -121,7 +121,7 @@ def _labelling_advice(data: xr.DataArray, shape: tuple[int, ...], method: str, v
     ]
     if len(fitting) != 1:
         sizes = {dim: data.sizes[dim] for dim in own}
-        return f" Its shape {shape} does not say along which of {sizes} it lies."
+        return f" Its shape {shape} does not show along which of the dimensions {sizes} it lies."
     return f" Try .sph.{method}(xr.DataArray({values}, dims={fitting[0]!r}))."
 
 

@@ -14,8 +14,10 @@ from ..messages import listing, warn
 from .fibres import check_one_unit
 from .layout import Layout
 
-# A set that keeps less than this share of its voxels is hardly described by them.
-_LITTLE = 0.1
+# A set that keeps less than this chosen share of its voxels gets a warning.
+_LEAST_KEPT = 0.1
+# Steps may differ by this share, as they do in coordinates that were stored with few digits.
+_UNEVENNESS = 0.01
 
 
 def grid_steps(layout: Layout, margin: Any) -> dict[Hashable, float]:
@@ -46,7 +48,7 @@ def grid_steps(layout: Layout, margin: Any) -> dict[Hashable, float]:
         gaps = np.diff(data[dim].values.astype(float))
         # The last block of `coarsen` may be short.
         even = gaps[:-1] if len(gaps) > 1 and 0.5 <= gaps[-1] / gaps[0] < 1 else gaps
-        if not even[0] or not np.allclose(even, even.mean(), rtol=0.01, atol=0):
+        if not even[0] or not np.allclose(even, even.mean(), rtol=_UNEVENNESS, atol=0):
             raise ValueError(f"margin needs evenly spaced voxels, and those along {dim} are not.")
         steps[dim] = abs(float(even.mean()))
     if float(margin) * (1 + 1e-9) < min(steps.values()):
@@ -63,8 +65,8 @@ def with_margin(labels: xr.DataArray, steps: dict[Hashable, float], margin: floa
     if ordered.chunks is None:
         kept = without_blends(ordered.values, sizes, margin)
     else:
-        reach = np.ceil(margin / sizes).astype(int) + window_reach(sizes, margin)
-        depth = np.minimum([0] * (ordered.ndim - len(steps)) + reach.tolist(), ordered.shape)
+        overlap = np.ceil(margin / sizes).astype(int) + window_reach(sizes, margin)
+        depth = np.minimum([0] * (ordered.ndim - len(steps)) + overlap.tolist(), ordered.shape)
         kept = ordered.data.map_overlap(
             without_blends,
             depth=tuple(depth.tolist()),
@@ -77,7 +79,7 @@ def with_margin(labels: xr.DataArray, steps: dict[Hashable, float], margin: floa
     if little := [
         f"{after[label] / before[label]:.0%} of set {label}"
         for label in range(1, len(before))
-        if after[label] < _LITTLE * before[label]
+        if after[label] < _LEAST_KEPT * before[label]
     ]:
         warn(
             f"margin={margin:g} leaves only {', '.join(little)}. The margin, in the coordinates' "

@@ -74,7 +74,7 @@ def _dims_of(selection: Selection, shape: tuple[int, ...], name: str) -> list[Ha
     if shape and shape != tuple(sizes.values()):
         raise ValueError(
             f"{name} has values in the shape {shape}, but the directions lie along {sizes}. Give "
-            "one for all, one for each, or a DataArray."
+            "a single value, one for each direction, or a DataArray."
         )
     return list(sizes) if shape else []
 

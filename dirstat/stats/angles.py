@@ -46,6 +46,22 @@ class Angles(Topic):
             The angles. By default bearings lie in [0°, 360°), and `lon` in (-180°, 180°],
             and axes are given by the end whose last non-zero component is positive.
 
+        See Also
+        --------
+        angle_to : The angle to another direction.
+        dirstat.from_angles : The inverse, with every pair of angles that is understood.
+
+        Notes
+        -----
+        These are the standard spherical coordinates of a unit vector (x, y, z). In the frame "xyz",
+        azimuth = atan2(y, x) and colatitude = arccos(z). In "ned", where x is north, y east and z
+        down, dec = atan2(y, x) and inc = arcsin(z). A plane is represented by its pole.
+
+        References
+        ----------
+        Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
+        University Press.
+
         Examples
         --------
         >>> plane = dirstat.from_angles(strike=10, dip=30).sph.to_angles("dip_direction", "dip")
@@ -87,6 +103,22 @@ class Angles(Topic):
         -------
         DataArray
             An angle for each direction.
+
+        See Also
+        --------
+        to_angles : Each direction's own pair of angles.
+        depth : How far out each direction lies, as a rank within its sample.
+
+        Notes
+        -----
+        This is the standard great-circle distance arccos(x·y), or ``arccos(|x·y|)`` for axes. It is
+        computed in a form that stays accurate for very small angles, where arccos loses half of its
+        digits.
+
+        References
+        ----------
+        Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
+        University Press.
 
         Examples
         --------

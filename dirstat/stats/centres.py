@@ -14,10 +14,9 @@ class Centres(Topic):
 
     @public_method
     def median(self, dim: Dims = None) -> xr.DataArray:
-        """Find the direction with the least weighted sum of angles to each sample.
+        """Find the direction with the least weighted sum of angles to each sample's directions.
 
-        This is Fisher's (1985) spherical median. For axial data it minimises the angles
-        between axes, and is reported with its last non-zero component positive.
+        The median of axes is reported with its last non-zero component positive.
 
         Parameters
         ----------
@@ -28,6 +27,30 @@ class Centres(Topic):
         -------
         DataArray
             A unit vector for each sample.
+
+        See Also
+        --------
+        mean : The normalised resultant, which outliers affect more.
+        confidence_region : How well the median is known.
+        summary : The median as angles, with the spread about it.
+
+        Notes
+        -----
+        The median is the unit vector μ that minimises Σ wᵢ arccos(xᵢ·μ), for the directions xᵢ with
+        weights wᵢ. This is the spherical median published by Fisher (1985). The sum can have
+        several local minima, so the search starts from several places if the sample is widely
+        spread.
+
+        For axes the angle is ``arccos(|xᵢ·μ|)``, so that no result depends on the signs of the
+        data. That is dirstat's own choice; Hauch and Redenbach (2022) take axes by their upper
+        ends.
+
+        References
+        ----------
+        Fisher (1985), Spherical medians, J. R. Stat. Soc. B 47, 342-348.
+
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
 
         Examples
         --------
@@ -52,6 +75,23 @@ class Centres(Topic):
         DataArray
             A unit vector for each sample; NaN where the directions balance out.
 
+        See Also
+        --------
+        median : A centre that resists outliers.
+        fit_vmf : The mean with Fisher's k and alpha95.
+
+        Notes
+        -----
+        The mean is the resultant Σ wᵢ xᵢ scaled to length 1, for the directions xᵢ with weights wᵢ.
+        For axes it is the eigenvector of the orientation tensor with the largest eigenvalue. Both
+        are standard, published estimators.
+
+        References
+        ----------
+        Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
+
+        Mardia and Jupp (1999), Directional Statistics, Wiley.
+
         Examples
         --------
         >>> means = dirstat.datasets.osler().sph.groupby("polarity").mean()
@@ -75,6 +115,23 @@ class Centres(Topic):
         -------
         DataArray
             Symmetric matrices of trace 1, along `component` and `component2`.
+
+        See Also
+        --------
+        fabric : Its eigenvalues, and the indices that are derived from them.
+
+        Notes
+        -----
+        T = Σ wᵢ xᵢ xᵢᵀ / Σ wᵢ, for the unit vectors xᵢ with weights wᵢ. It is the same for x and
+        -x, so it suits axes. This is the standard, published definition.
+
+        References
+        ----------
+        Woodcock (1977), Specification of fabric shapes using an eigenvalue method, Geological
+        Society of America Bulletin 88, 1231-1236.
+
+        Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
+        University Press.
 
         Examples
         --------

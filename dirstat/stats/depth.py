@@ -41,13 +41,40 @@ class Depth(Topic):
         points : array_like or DataArray, optional
             Other directions, whose depth in each sample is wanted. A dimension that they
             share with the samples is matched by label. Rows of an array lie along `point`.
-        center, scatter : optional
-            As in `fit`.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
 
         Returns
         -------
         DataArray
             A depth for each direction, labelled like the input, or for each sample and point.
+
+        See Also
+        --------
+        inside : Whether the depth reaches that of a given contour.
+        trim : Remove the least deep directions.
+        transform : The map G on which the elliptical depth rests.
+
+        Notes
+        -----
+        Each direction x has a radius r(x). For "circular" it is the angle from x to the centre, for
+        "elliptical" the angle from the transformed G(x) to the centre, and for "girdle" the angle
+        from x to the great circle. D(x) is the weighted share of the sample with r(xᵢ) ≥ r(x), and
+        the depth is D / (1 + D). Directions with equal radii have equal depths.
+
+        The circular depth is published by Ley, Sabbah and Verdebout (2014), and the elliptical one
+        by Hauch and Redenbach (2022). The depth about a girdle, and the weights, are dirstat's own.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
         Examples
         --------

@@ -48,12 +48,11 @@ class Fabric(Topic):
         Returns
         -------
         Dataset
-            The `eigenvalues` e₁ ≥ e₂ ≥ e₃ and `eigenvectors`, over `principal`; `woodcock_k`
-            = ln(e₁/e₂) / ln(e₂/e₃), below 1 for a girdle, and `woodcock_c` = ln(e₁/e₃);
-            `vollmer_p` = e₁ - e₂, `vollmer_g` = 2 (e₂ - e₃) and `vollmer_r` = 3 e₃; `elongation`
-            = e₂/e₃; about the reference, `hermans` = (3 mean cos² - 1) / 2 and
-            `orientation_number` = mean abs(cos); and `count`. With a `level`, the last two indices
-            have their `..._low` and `..._high`, and `nested` adds `n_units`.
+            The `eigenvalues` and `eigenvectors`, largest first along `principal`; `woodcock_k`,
+            which is below 1 for a girdle, and `woodcock_c`; `vollmer_p`, `vollmer_g` and
+            `vollmer_r`; `elongation`; `hermans` and `orientation_number`, about the reference; and
+            `count`. With a `level`, the last two indices have their `..._low` and `..._high`, and
+            `nested` adds `n_units`.
 
         See Also
         --------
@@ -62,9 +61,27 @@ class Fabric(Topic):
 
         Notes
         -----
-        The interval for a mean m of y = abs(cos) or cos² is Student's on the logit scale. With
-        weights h that sum to 1, its variance is the jackknife's, (n - 1) / n times the sum of
-        (h (y - m) / (1 - h))², on 1 / Σh² - 1 degrees of freedom.
+        For the eigenvalues e₁ ≥ e₂ ≥ e₃, and the angle θ of a direction to the reference::
+
+            woodcock_k = ln(e₁/e₂) / ln(e₂/e₃)    woodcock_c = ln(e₁/e₃)
+            vollmer_p = e₁ - e₂    vollmer_g = 2 (e₂ - e₃)    vollmer_r = 3 e₃
+            elongation = e₂/e₃
+            hermans = (3 mean(cos² θ) - 1) / 2    orientation_number = mean(|cos θ|)
+
+        The first five are published by Woodcock (1977) and Vollmer (1990), and the others are
+        standard indices. The intervals are dirstat's own. The interval for a mean m of ``y = |cos
+        θ|`` or cos² θ is Student's on the logit scale. With weights h that sum to 1, the jackknife
+        variance of m is (n - 1) / n · Σ (h (y - m) / (1 - h))², on 1 / Σh² - 1 degrees of freedom.
+        With `nested`, it is Student's interval for the mean of the units' logits, if every unit has
+        10 or more directions.
+
+        References
+        ----------
+        Woodcock (1977), Specification of fabric shapes using an eigenvalue method, Geological
+        Society of America Bulletin 88, 1231-1236.
+
+        Vollmer (1990), An application of eigenvalue methods to structural domain analysis,
+        Geological Society of America Bulletin 102, 786-791.
 
         Examples
         --------

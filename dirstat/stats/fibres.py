@@ -61,9 +61,15 @@ class Fibres(Topic):
 
         Notes
         -----
-        A fibre with the midpoint m, axis u and length l crosses the plane through p with the
-        normal n if ``|(m - p)·n| < l |u·n| / 2``. So a plane favours long fibres, and those along
-        its normal: isotropic fibres have an orientation number of 1/2, and those that cross 2/3.
+        A fibre with the midpoint m, axis u and length l crosses the plane through p with the normal
+        n if ``|(m - p)·n| < l |u·n| / 2``. This is standard geometry. So a plane favours long
+        fibres, and those along its normal: isotropic fibres have an orientation number of 1/2, and
+        those that cross 2/3. Hauch and Redenbach (2022) study the fibres that cross a crack.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
 
         Examples
         --------
@@ -85,12 +91,15 @@ class Fibres(Topic):
             *(each.variable.set_dims(order).transpose(*order).values for each in plane)
         )
         if planeless := int(np.sum(np.isnan(clearance) & ~np.isnan(segments.slack))):
-            warn(f"The plane is missing for {counted(planeless, 'fibre')}, marked as not crossing.")
+            warn(
+                f"The plane is missing for {counted(planeless, 'fibre')}. Fibres without a plane "
+                "are marked as not crossing."
+            )
         if touching := int(np.sum(np.abs(clearance) <= segments.slack)):
             warn(
-                f"Not counted as crossing: {counted(touching, 'fibre')} with an end exactly on the "
-                "plane. If positions are rounded, or fibres are chains of segments, put the plane "
-                "between two of their values."
+                f"The plane passes exactly through an end of {counted(touching, 'fibre')}, which "
+                "does not count as crossing. If positions are rounded, or fibres are chains of "
+                "segments, put the plane between two of their values."
             )
         labels = {dim: each[dim] for each in plane for dim in several if dim in each.coords}
         return (
@@ -110,8 +119,9 @@ class Fibres(Topic):
     ) -> xr.DataArray:
         """Cut fibres into the pieces that lie between planes, for statistics of layers or boxes.
 
-        Fibres are taken as in `crossing`. Weigh the pieces by their `length`, and in tests name
-        the independent units, as with ``nested("fibre")``. Dask arrays are computed.
+        Fibres are taken as straight, with a `length` and the midpoint `mid_x`, `mid_y`, `mid_z`.
+        Weigh the pieces by their `length`, and in tests name the independent units, as with
+        ``nested("fibre")``. Dask arrays are computed.
 
         Parameters
         ----------
@@ -136,8 +146,16 @@ class Fibres(Topic):
 
         Notes
         -----
+        A fibre that spans a to b along an axis has the share (min(b, e₂) - max(a, e₁)) / (b - a) of
+        its length in the layer between the edges e₁ and e₂, if that is above 0. This is standard
+        geometry.
+
         Binning whole fibres by their midpoints is biased: near a face, only fibres that lie along
         it can have their midpoints there, though steep ones reach there too.
+
+        References
+        ----------
+        No publication was used; the formula above is the whole method.
 
         Examples
         --------
@@ -231,8 +249,8 @@ def _edges(data: xr.DataArray, axis: str, value: Any) -> Array:
 
 
 def _layer_middles(edges: Array, fibres: Segments, axis: int) -> Array:
-    middle, reach = fibres.middles[..., axis], np.abs(fibres.chords[..., axis]) / 2
-    ends = np.r_[(middle - reach).ravel(), (middle + reach).ravel(), edges]
+    middle, half = fibres.middles[..., axis], np.abs(fibres.chords[..., axis]) / 2
+    ends = np.r_[(middle - half).ravel(), (middle + half).ravel(), edges]
     ends = ends[np.isfinite(ends)]
     edges = edges.clip(ends.min(initial=np.inf), ends.max(initial=-np.inf))
     # Twelve digits, so that a label reads 0.15 and not 0.15000000000000002.

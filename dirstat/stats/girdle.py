@@ -52,6 +52,30 @@ class Girdle(Topic):
             The `pole`, an axis, which for poles to beds is the fold axis; the `mean_angle` to the
             great circle; the band's `half_width`; and `count`.
 
+        See Also
+        --------
+        fabric : Whether the sample is a girdle or a cluster.
+        confidence_region : With ``of="pole"``, how well the pole is known.
+
+        Notes
+        -----
+        The angle from a direction x to the great circle with the pole p is ``r = arcsin(|x·p|)``.
+        The default pole minimises Σ wᵢ sin² rᵢ, for weights wᵢ, and is the eigenvector of the
+        orientation tensor with the smallest eigenvalue. That is the standard, published fit. The
+        robust pole minimises Σ wᵢ rᵢ. `half_width` is the value of r that leaves a share tau of the
+        weight on or outside the band.
+
+        The robust pole and the band are dirstat's own. They carry the median and the quantiles of
+        Ley, Sabbah and Verdebout (2014) over from a point to a great circle.
+
+        References
+        ----------
+        Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
+        University Press.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
+
         Examples
         --------
         >>> beds = dirstat.from_angles(strike=[0, 0, 180, 180], dip=[20, 50, 30, 60])

@@ -29,18 +29,17 @@ class Quantile(Topic):
     ) -> xr.Dataset:
         """Find the size of the contours that leave a share tau of each sample outside.
 
-        `circular` is the tau-quantile of x·μ (Ley, Sabbah and Verdebout, 2014). `minor` is
-        that of the transformed data, and `major` is cos(r arccos(minor)) for the axis ratio r
-        (Hauch and Redenbach). So major ≤ circular ≤ minor.
-
         Parameters
         ----------
         tau : float or list of float
             Shares between 0 and 1. A larger tau is a smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        center, scatter : optional
-            As in `fit`.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
         degrees : bool, default True
             False for angles in radians.
 
@@ -49,6 +48,30 @@ class Quantile(Topic):
         Dataset
             The cosines `circular`, `minor` and `major`, and the same as `circular_angle`,
             `minor_angle` and `major_angle`, over `tau`.
+
+        See Also
+        --------
+        contour : The curves that have these sizes.
+        confidence_region : Intervals for the angles.
+        transform : The map G that makes a sample round.
+
+        Notes
+        -----
+        `circular` is the tau-quantile of x·μ, for the centre μ: the least value with a share of at
+        least tau of the weight at or below it, as with NumPy's ``method="inverted_cdf"``. `minor`
+        is the same quantile of G(x)·μ, for the transform G. `major` is cos(r arccos(minor)) for the
+        axis ratio r, with the angle capped at 180°, or 90° for axes. So major ≤ circular ≤ minor.
+
+        The circular quantile is published by Ley, Sabbah and Verdebout (2014), and the other two by
+        Hauch and Redenbach (2022). The weights and the cap are dirstat's own.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
         Examples
         --------
@@ -92,8 +115,11 @@ class Quantile(Topic):
         kind : {"elliptical", "circular", "girdle"}, default "elliptical"
             The contour's form. A girdle's is a band about a great circle, whose pole `center`
             then is; see `girdle`.
-        center, scatter : optional
-            As in `fit`.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
         n_vertices : int, default 361
             The number of points on each curve. The last repeats the first.
 
@@ -102,6 +128,29 @@ class Quantile(Topic):
         DataArray
             Directions over `tau` and `vertex`. No curve goes further from the centre than
             180°, or 90° for axes. A girdle has two small circles along `side`, the pole's first.
+
+        See Also
+        --------
+        quantile : The sizes of the contours.
+        inside : Which directions lie within a contour.
+
+        Notes
+        -----
+        The circular contour is the circle x·μ = c, for the centre μ and the `circular` quantile c.
+        The elliptical contour is Exp(a (r cos t · γ₁ + sin t · γ₂)) for t from 0 to 2π. Here a is
+        the `minor_angle`, r the axis ratio, γ₁ and γ₂ are the major and minor axes, and Exp maps
+        the tangent plane at μ to the sphere.
+
+        The circular contour is published by Ley, Sabbah and Verdebout (2014), and the elliptical
+        one by Hauch and Redenbach (2022). The band about a girdle is dirstat's own.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
         Examples
         --------

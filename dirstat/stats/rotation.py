@@ -53,6 +53,21 @@ class Turning(Topic):
         DataArray
             Directions, with the input's labels and marks.
 
+        See Also
+        --------
+        untilt : The rotation that makes bedding level.
+        flip : Reverse the directions of one polarity.
+
+        Notes
+        -----
+        A rotation by the angle θ about the unit vector k takes x to x cos θ + (k × x) sin θ + k
+        (k·x) (1 - cos θ). This is the standard formula, named after Rodrigues. With `start` and
+        `end`, k lies along start × end and θ is the angle between them.
+
+        References
+        ----------
+        The SciPy manual, on ``scipy.spatial.transform.Rotation``, whose convention this follows.
+
         Examples
         --------
         Stand each specimen's median upright:
@@ -122,6 +137,23 @@ class Turning(Topic):
         DataArray
             Directions, with the input's labels and marks; missing where the bedding is.
 
+        See Also
+        --------
+        fold_test : The fraction at which the directions agree best.
+        rotate : Any other rotation, such as that for a plunging fold axis.
+
+        Notes
+        -----
+        This is the standard tilt correction. For the dip direction a, the dip δ and the fraction f,
+        each direction is rotated by -f δ, in the right-handed sense, about the level line (sin a,
+        -cos a, 0) in north, east and down. Partial untilting is the basis of the fold test of Tauxe
+        and Watson (1994).
+
+        References
+        ----------
+        Tauxe and Watson (1994), The fold test: an eigen analysis approach, Earth and Planetary
+        Science Letters 122, 331-341.
+
         Examples
         --------
         >>> level = dirstat.from_angles(dec=9.7, inc=53).sph.untilt(105, 22).sph.to_angles()
@@ -163,6 +195,22 @@ class Turning(Topic):
         DataArray
             Directions, with the coordinate `flipped`, which takes any earlier flip into account.
 
+        See Also
+        --------
+        compare : With ``test="mean"``, the reversal test of the two polarities.
+
+        Notes
+        -----
+        A direction x becomes -x if x·t < 0. Unless t is given as `toward`, it is the principal
+        eigenvector of the orientation tensor, by the end that has more of the weight on its side.
+        Reversing one polarity is the standard first step of the reversal test (McFadden and
+        McElhinny, 1990).
+
+        References
+        ----------
+        McFadden and McElhinny (1990), Classification of the reversal test in palaeomagnetism,
+        Geophysical Journal International 103, 725-729.
+
         Examples
         --------
         >>> int(dirstat.datasets.osler().sph.flip().flipped.sum())
@@ -183,7 +231,7 @@ class Turning(Topic):
         if set(flags.dims) - set(selection.data.dims):
             raise ValueError(
                 f"toward varies along {listing(flags.dims)}, which the directions do not. Give "
-                "one for each."
+                "one for each direction."
             )
         data = selection.data.drop_encoding()
         moved = (data.variable * xr.where(flags, -1, 1).astype(np.int8)).transpose(*data.dims)
@@ -247,9 +295,9 @@ def _with_tilt_correction(level: xr.DataArray, shares: Array) -> xr.DataArray:
         if str(name).endswith("tilt_correction") and before.dtype.kind in "fiu":
             if (shares > 0).any() and (count := int(((before < 0) | (before >= 100)).sum())):
                 warn(
-                    f"{name} says tilt-corrected already, or unoriented, for "
-                    f"{counted(count, 'row')}."
-                    " Start from geographic ones: read(..., tilt_correction=0)."
+                    f"{name} marks {counted(count, 'row')} as tilt-corrected already, or as "
+                    "unoriented. Start from geographic directions, which "
+                    "read(..., tilt_correction=0) gives."
                 )
             level = (
                 level.drop_vars([name])

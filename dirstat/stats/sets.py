@@ -51,6 +51,29 @@ class Sets(Topic):
             `set`, for `groupby`: 1, 2, ... by falling size within each sample, and NaN for the
             background, the margins and missing directions. A margin changes no set's number.
 
+        See Also
+        --------
+        groupby : Describe each set, given these labels.
+        density : A kernel density to look at.
+        fabric : The shape of the sample as a whole.
+
+        Notes
+        -----
+        The method is dirstat's own. It first finds the peaks of a von Mises-Fisher kernel density
+        (Hall, Watson and Cabrera, 1987), at five bandwidths from 15° down to 3.5°. A peak counts if
+        its saddle toward a higher peak is below 0.6 of its height, and is also 1.9 to 3 standard
+        errors lower, the more for narrower kernels.
+
+        It then fits a mixture by the EM algorithm, with a uniform background and one elliptical
+        Student distribution for each peak. Such a component has a density proportional to (1 + q /
+        6)⁻⁴, where q is the squared Mahalanobis distance in the equal-area projection about its
+        centre. Each direction goes to the component, or the background, that most probably gave it.
+
+        References
+        ----------
+        Hall, Watson and Cabrera (1987), Kernel density estimation with spherical data, Biometrika
+        74, 751-762.
+
         Examples
         --------
         >>> plies = [dirstat.VonMisesFisher(axis, 200).sample(n, rng=0).values

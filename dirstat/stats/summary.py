@@ -38,21 +38,47 @@ class Summary(Topic):
             The dimensions that make up one sample. By default all but `component`.
         tau : float, default 0.5
             The share of the data outside the reported contours.
-        center, scatter : optional
-            As in `fit`.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
         toward : array_like or DataArray, optional
-            As in `to_angles`, for the centre.
+            Give the centre of axes by its end nearer this direction, and its bearing within 180° of
+            this direction's, so that like samples get like angles.
         degrees : bool, default True
             False for angles in radians.
 
         Returns
         -------
         Dataset
-            `count`; the centre in the frame's usual angles (in components unless d = 3, with `median_azimuth`
-            if d = 2), as
-            `median_dec` and `median_inc` or the like, or `center_...` if it was given;
-            `mean_angle` to it; `axis_ratio`; `circular_angle`, `minor_angle` and `major_angle`
-            as in `quantile`; and the ellipse's long axis, as `major_axis_trend` and so on.
+            `count`; the centre in the frame's usual angles, as `median_dec` and `median_inc` or the
+            like, or as `center_...` if it was given; the `mean_angle` to it; `axis_ratio`; the
+            sizes of the contours at tau, as `circular_angle`, `minor_angle` and `major_angle`; and
+            the ellipse's long axis, as `major_axis_trend` and so on. Unless d = 3, directions are
+            given by their components, and d = 2 adds `median_azimuth`.
+
+        See Also
+        --------
+        median, fit, quantile : The same estimates, one at a time, with their formulas.
+        fabric : A description that also suits girdles and several sets.
+
+        Notes
+        -----
+        `mean_angle` is Σ wᵢ θᵢ / Σ wᵢ, for the angles θᵢ to the centre and the weights wᵢ.
+        `axis_ratio` is √(λ₁ / λ₂), for the largest and the smallest eigenvalue of the scatter in
+        the tangent space. The median is published by Fisher (1985), the circular quantile by Ley,
+        Sabbah and Verdebout (2014), and the ellipse by Hauch and Redenbach (2022).
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
+
+        Fisher (1985), Spherical medians, J. R. Stat. Soc. B 47, 342-348.
 
         Examples
         --------

@@ -39,7 +39,8 @@ class Transform(Topic):
         center : array_like or DataArray, optional
             A known centre, or one for each sample, to use in place of the median.
         scatter : {"covariance", "robust"}, default "covariance"
-            The paper's mean of Log(x) Log(x)ᵀ, or Tyler's shape, which resists outliers.
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
         degrees : bool, default True
             False for a spread in radians.
 
@@ -49,6 +50,31 @@ class Transform(Topic):
             `center`; the principal `axes`, major first along `axis`; the `spread` along each
             (the root mean square angle, or a robust estimate of it); `axis_ratio`, the major
             spread over the minor; and `count`, the number of directions used.
+
+        See Also
+        --------
+        transform : Use the ellipse to make the sample round.
+        confidence_region : How well the centre and the axis ratio are known.
+        fit_kent : A parametric model of an oval sample.
+
+        Notes
+        -----
+        Log(x) is the tangent vector at the centre that points toward x, and whose length is the
+        angle to x. The scatter is Σ wᵢ vᵢ vᵢᵀ / Σ wᵢ, for vᵢ = Log(xᵢ) and the weights wᵢ. Its
+        eigenvectors are the `axes`, and the square roots of its eigenvalues are the `spread`. This
+        is published by Hauch and Redenbach (2022).
+
+        The robust scatter is the matrix C that is proportional to Σ wᵢ vᵢ vᵢᵀ / (vᵢᵀ C⁻¹ vᵢ), as
+        published by Tyler (1987). Its use on the sphere is dirstat's own. It is scaled so that the
+        median of vᵀ C⁻¹ v is that of χ² with d - 1 degrees of freedom, as it is for normal data.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Tyler (1987), A distribution-free M-estimator of multivariate scatter, The Annals of
+        Statistics 15, 234-251.
 
         Examples
         --------
@@ -82,9 +108,8 @@ class Transform(Topic):
     ) -> xr.DataArray:
         """Shrink each sample along its principal axes until it is round.
 
-        G(x) = Exp(S Log(x)), where S scales each principal axis by the minor spread over its
-        own. Axes come back on the centre's side. Tests need the original data, and do the transform
-        themselves.
+        Axes come back on the centre's side. Give tests the original data, since those that need the
+        transform apply it themselves.
 
         Parameters
         ----------
@@ -95,13 +120,34 @@ class Transform(Topic):
             A result of `fit`, perhaps of other data, to use in place of fitting these.
         inverse : bool, default False
             Undo the transform of `fit`. A direction that nothing maps to gives NaN.
-        center, scatter : optional
-            As in `fit`.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
 
         Returns
         -------
         DataArray
             Directions, shaped and labelled like the input.
+
+        See Also
+        --------
+        fit : The centre and the ellipse that define the transform.
+        symmetry_test : Whether a sample is round, before or after the transform.
+
+        Notes
+        -----
+        G(x) = Exp(S Log(x)). Log maps the sphere to the tangent space at the centre, keeping each
+        direction's angle to the centre and its bearing, and Exp maps back. S multiplies the part
+        along each principal axis by the minor spread over that axis's own spread, so it never
+        stretches. The inverse uses S⁻¹. This is the Mahalanobis transformation published by Hauch
+        and Redenbach (2022).
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
 
         Examples
         --------

@@ -42,11 +42,14 @@ class Trim(Topic):
             The contour's form. A girdle's is a band about a great circle, whose pole `center`
             then is; see `girdle`.
         points : array_like or DataArray, optional
-            New directions, to hold against each sample's contour in place of its own. A dimension
+            New directions to check against each sample's contour, in place of its own. A dimension
             that they share with the samples is matched by label. They are never inside a sample
             that has no contour.
-        center, scatter : optional
-            As in `fit`.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
 
         Returns
         -------
@@ -55,6 +58,27 @@ class Trim(Topic):
             contour applies, as in a sample with no shape or a row with no group label. It
             is False for a missing direction, so ``~inside`` includes every masked voxel. To find
             outliers, use `outliers`.
+
+        See Also
+        --------
+        trim : Keep only these directions.
+        contour : The curve itself.
+        outliers : Flag only what is far out.
+
+        Notes
+        -----
+        A direction is inside if D ≥ tau, where D is the weighted share of the sample that lies as
+        far out as it does, or further. Equivalently, its `depth` is at least tau / (1 + tau). The
+        circular region is published by Ley, Sabbah and Verdebout (2014), and the elliptical one by
+        Hauch and Redenbach (2022). The band about a girdle is dirstat's own.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
         Examples
         --------
@@ -104,13 +128,37 @@ class Trim(Topic):
             then is; see `girdle`.
         drop : bool, default False
             Drop the positions where nothing is kept, as `DataArray.where` does.
-        center, scatter : optional
-            As in `fit`. Outliers distort the default scatter; "robust" resists them.
+        center : array_like or DataArray, optional
+            A known centre to use in place of the median, or one for each sample.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
 
         Returns
         -------
         DataArray
             The original vectors where `inside` holds, and NaN elsewhere.
+
+        See Also
+        --------
+        inside : The same choice, as a mask.
+        outliers : Flag only what is far out.
+        explore : Choose tau with a slider.
+
+        Notes
+        -----
+        A direction is kept if D ≥ tau, where D is the weighted share of the sample that lies as far
+        out as it does, or further. The centre and the ellipse are fitted once, before anything is
+        removed. Circular and elliptical trimming are published by Hauch and Redenbach (2022), after
+        Ley, Sabbah and Verdebout (2014). Trimming about a girdle is dirstat's own.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
         Examples
         --------
@@ -143,15 +191,43 @@ class Trim(Topic):
         level : float, default 0.95
             The chance that a sample with normal tails has no flag at all. Heavier tails get more.
         kind : {"elliptical", "circular", "girdle"}, default "elliptical"
-            How radii are measured, as in `depth` with the robust scatter. "circular" is for round
-            samples only.
+            The radius: the angle to the centre after the robust transform, the plain angle to the
+            centre, which suits only round samples, or the angle to the robust great circle.
         center : array_like or DataArray, optional
-            As in `fit`.
+            A known centre to use in place of the median, or one for each sample. For a girdle it is
+            the pole.
 
         Returns
         -------
         DataArray
             True for an outlier, and so False for missing directions and those in no group.
+
+        See Also
+        --------
+        trim : Remove a fixed share, whether or not it is far out.
+        depth : How central each direction is.
+
+        Notes
+        -----
+        The rule is dirstat's own. Among n directions with the median radius m, it flags those whose
+        radius is above m √(p F / c). Here p is d - 1, or 1 for a girdle, and c is the median of χ²
+        with p degrees of freedom. F is the quantile at ``level ** (1 / n)`` of the F distribution
+        with p and p a (n - b) degrees of freedom, which allows for the error of m. With weights,
+        the n in n - b is the effective sample size.
+
+        (a, b) is (0.28, 0) for "elliptical", (0.48, 0) for "circular" and (0.37, 0.5) for "girdle".
+        They are fitted to simulated normal samples, and ``benchmarks/outlier_constants.py`` checks
+        them for d = 3 and the default level. "circular" flags somewhat fewer clean samples than
+        `level` says. The elliptical radius is that of Hauch and Redenbach (2022), with Tyler's
+        (1987) shape.
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Tyler (1987), A distribution-free M-estimator of multivariate scatter, The Annals of
+        Statistics 15, 234-251.
 
         Examples
         --------

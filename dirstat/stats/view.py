@@ -74,7 +74,7 @@ class Statistics(
         Parameters
         ----------
         group : str, DataArray, list of these, or dict of Grouper, optional
-            The labels, as in `DataArray.groupby`. Several give a sample for each combination.
+            The labels, or their coordinates' names. Several give a sample for each combination.
         **groupers : Grouper
             A grouper for each coordinate, such as ``z=BinGrouper(bins)``. Bins are labelled
             by text, which files can store, with their edges in `z_bins_left`, `z_bins_mid` and
@@ -230,7 +230,7 @@ class Statistics(
         Parameters
         ----------
         group : str, DataArray or list of these, optional
-            The labels, as in `groupby`. Several give a unit for each combination.
+            The units' labels, or their coordinates' names. Several give a unit for each combination.
         **groupers : Grouper, int or "auto"
             A grouper for each coordinate, or the length of blocks along each dimension. "auto"
             cuts the field into about eight blocks, shaped by its own correlation lengths. That

@@ -123,7 +123,7 @@ def test_the_laminate_is_too_small_to_say():
     ply = field.where(field.sph.find_sets() == 2).sph
     with pytest.warns(dirstat.DirstatWarning, match=r"Try .sph.nested\(z='auto', x='auto'\)"):
         ply.nested(z=12, x=12).confidence_region(rng=0)
-    with pytest.warns(dirstat.DirstatWarning, match="too small to say"):
+    with pytest.warns(dirstat.DirstatWarning, match="field is too small"):
         ply.nested(z="auto", x="auto").fit_vmf()
 
 

@@ -52,7 +52,7 @@ def test_ends_on_a_plane_neither_cross_nor_leave_slivers(rng, dtype):
     fibres, plane = from_ends(start, end).astype(dtype), 3 * 0.1 + 100
     expected = (start[:, 2] - plane) * (end[:, 2] - plane) < 0
     touching = ((start[:, 2] == plane) | (end[:, 2] == plane)).sum()
-    with pytest.warns(dirstat.DirstatWarning, match=f"{touching} fibres with an end exactly"):
+    with pytest.warns(dirstat.DirstatWarning, match=f"{touching} fibres, which does not count"):
         assert_array_equal(fibres.sph.crossing(z=plane), expected)
     assert_array_equal(np.bincount(fibres.sph.cut(z=[99, plane, 101]).fibre), 1 + expected)
 

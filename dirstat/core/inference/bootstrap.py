@@ -1,6 +1,6 @@
 """A region for the centre, and intervals for quantile angles and the axis ratio.
 
-Directions are bootstrapped. Units may be too few for that, and are left out in turn.
+Directions are bootstrapped. Units may be too few for that, so they get a jackknife.
 """
 
 from collections.abc import Iterator
@@ -22,10 +22,20 @@ from ..geometry import (
 from ..linalg import tangent_eigen
 from ..samples.passes import Totals, batches
 from ..scatter import Ellipse, shape_freedom
-from .replicates import Draws, Member, effective_size
+from .replicates import BATCH_DIRECTIONS, Draws, Member, effective_size
 
-# Many units are left out in groups: as many as cost this number of directions, within limits.
+# Many units are left out in groups, so that about this many directions are refitted in all. The
+# limits are chosen: at 30 groups Student's quantile is 4% above the normal one, and at 200, 0.6%.
 _JACKKNIFE_DIRECTIONS, _JACKKNIFE_GROUPS = 10**7, (30, 200)
+# At this size Hotelling's quantile is its χ² limit, to eight digits.
+_UNLIMITED_SIZE = 1e9
+# True log ratios are tried to this many standard errors from the observed one, which covers any
+# level up to 1 - 1e-8, in steps of about 0.005 standard errors.
+_RATIO_RANGE, _RATIO_STEPS = 6, 2401
+# This many standard errors from 0, Rice's distribution is normal to within about 1 / 100.
+_NORMAL_FROM = 100
+# This cap keeps exp from overflowing. Such a limit is cut to the widest angle anyway.
+_LARGEST_EXPONENT = 100
 
 
 class Confidence(NamedTuple):
@@ -62,7 +72,7 @@ class _Replicates:
                 yield member.analyse_rows(rows, np.full(count, size))
             return
         count = self._groups.max() + 1
-        for batch in batches(np.full(count, len(self._groups)), 2**18):
+        for batch in batches(np.full(count, len(self._groups)), BATCH_DIRECTIONS):
             kept = self._groups != batch[:, None]
             yield member.analyse_rows(np.nonzero(kept)[1], kept.sum(axis=1))
             draws.done(draws.count * len(batch) // count)
@@ -102,19 +112,18 @@ def _region(member: Member, errors: Array, size: float, center: Array, level: fl
         return np.full_like(axes, np.nan), np.full_like(variances, np.nan)
     if member.units is None:
         distances = ((errors @ axes.T) ** 2 / variances).sum(axis=1)
-        reach = np.quantile(distances, level, method="weibull")
+        critical = np.quantile(distances, level, method="weibull")
         if member.of != "median":
             # Unlike a median's, their replicates vary too little in a small sample.
-            reach *= (
-                _hotelling(level, n_axes, size) / _hotelling(level, n_axes, 1e9) * size / (size - 1)
-            )
+            limit = _hotelling(level, n_axes, _UNLIMITED_SIZE)
+            critical *= _hotelling(level, n_axes, size) / limit * size / (size - 1)
     else:
-        reach = _hotelling(level, n_axes, size)
+        critical = _hotelling(level, n_axes, size)
     axial = member.axial or member.of == "pole"
-    # The median of rounded readings sticks to their lattice, and is further off by that much.
-    stuck = log_map(center, member.center, axial)
-    variances, axes = tangent_eigen(covariance + outer(stuck, stuck), center)
-    semi_axes = np.minimum(np.sqrt(variances * reach), widest_angle(axial))
+    # Rounding draws the median toward the lattice of readings, and that bias adds to its error.
+    bias = log_map(center, member.center, axial)
+    variances, axes = tangent_eigen(covariance + outer(bias, bias), center)
+    semi_axes = np.minimum(np.sqrt(variances * critical), widest_angle(axial))
     return canonical_axes(axes), np.where(semi_axes > COINCIDENT, semi_axes, np.nan)
 
 
@@ -138,19 +147,20 @@ def _ratio_interval(ratio: float, error: float, n_axes: int, level: float) -> Ar
 
     An estimated ratio is never below 1, so percentiles would never cover a round sample. For
     two axes its logarithm is the length of a normal vector in the plane, and follows Rice's
-    law. For more, the same law with more components is an approximation.
+    distribution. For more, the same distribution with more components is an approximation.
     """
     from scipy.special import chndtr
 
     if n_axes == 1 or not error > 0:
         return np.full(2, ratio if n_axes == 1 else np.nan)
     freedom, observed = shape_freedom(n_axes), np.log(ratio) / error
-    truths = np.linspace(max(observed - 6 - freedom**0.5, 0), observed + 6, 2401)
-    # Far from 1 the law is normal, and the same at every distance.
-    held = np.minimum(truths, 100 + truths - truths[0])
-    reach = np.abs(observed - truths)
-    nearer = chndtr((held + reach) ** 2, freedom, held**2)
-    nearer -= chndtr(np.maximum(held - reach, 0) ** 2, freedom, held**2)
+    lowest = max(observed - _RATIO_RANGE - freedom**0.5, 0)
+    truths = np.linspace(lowest, observed + _RATIO_RANGE, _RATIO_STEPS)
+    # Far from 1 the distribution is normal, and the same at every distance.
+    noncentral = np.minimum(truths, _NORMAL_FROM + truths - truths[0])
+    distance = np.abs(observed - truths)
+    nearer = chndtr((noncentral + distance) ** 2, freedom, noncentral**2)
+    nearer -= chndtr(np.maximum(noncentral - distance, 0) ** 2, freedom, noncentral**2)
     return np.exp(error * truths[nearer <= level][[0, -1]])
 
 
@@ -190,14 +200,15 @@ def confidence(read: Member, tau: Array, level: float, draws: Draws) -> Confiden
     if member.of != "pole":
         n_axes, ratio = len(member.center) - 1, fitted.shape.ratio[0]
         error = scale * _standard_error(measured[2])[0]
-        # Noise lengthens the log ratio as it lengthens any vector.
+        # The log ratio is a vector's length, whose square gains the variance of each component.
         bias = shape_freedom(n_axes) * (error * replicates.scale / scale) ** 2
         half = np.sqrt(np.maximum(np.log(ratio) ** 2 - bias, 0)) / 2
         middles += [own[1] * np.exp(-half), own[1] * np.exp(half)]
         changes += [divide(measured[1], own[1]) + k * measured[2] for k in (-0.5, 0.5)]
         ratios = _ratio_interval(ratio, error, n_axes, level)
-    reach = normal * scale * np.stack([_standard_error(each) for each in changes])
-    bounds = np.stack(middles)[..., None] * np.exp(np.minimum(reach, 100)[..., None] * [-1, 1])
+    margin = normal * scale * np.stack([_standard_error(each) for each in changes])
+    margin = np.minimum(margin, _LARGEST_EXPONENT)
+    bounds = np.stack(middles)[..., None] * np.exp(margin[..., None] * [-1, 1])
     if member.of != "pole" and not np.isnan(bounds).any():
         # The true minor is at most the true major, so their limits may be put in that order.
         bounds[1:] = np.sort(bounds[1:], axis=0)

@@ -23,9 +23,14 @@ from .fisher import angle_of, gap_of
 from .replicates import LEAST_SIZE, Draws, Member, simulated_pvalue
 
 # From this many units on, they are taken as parts of one sample and not as replicates of it.
+# It is the least number of groups in the jackknife of bootstrap.py, which then serves.
 MANY_UNITS = 30
 # These replicates are cheap, and the critical angle gets published: take this many times more.
 _WATSON_DRAWS = 20
+# The critical angle is the one at which p = 0.05.
+_CRITICAL_LEVEL = 0.95
+# A χ² draw of n - R can exceed n, so it is capped at this share to keep R above 0.
+_MOST_SHORTFALL = 0.99
 
 
 class Verdict(NamedTuple):
@@ -119,8 +124,8 @@ def _watson_v(strengths: Array, means: Array) -> Array:
 def mean_test(evidence: Evidence, axial: bool, draws: Draws) -> Verdict:
     """Test for a common mean by Watson's (1983) V, and give the critical angle.
 
-    Replicates follow Fisher's law with each sample's own k: 2k (n - R) is χ², and given R the
-    mean has the concentration kR. The angle is McFadden and McElhinny's (1990).
+    Replicates follow Fisher's distribution with each sample's k: 2k (n - R) is χ², and given R
+    the mean has the concentration kR. The angle is McFadden and McElhinny's (1990).
     """
     sizes, means, gaps = evidence
     if axial:
@@ -128,13 +133,15 @@ def mean_test(evidence: Evidence, axial: bool, draws: Draws) -> Verdict:
     k = (sizes - 1) / (sizes * gaps)
     strengths, shape = k * sizes * (1 - gaps), (_WATSON_DRAWS * (draws.count + 1) - 1, len(sizes))
     observed = float(_watson_v(strengths, means))
-    shortfall = np.minimum(draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), 0.99 * sizes)
+    shortfall = np.minimum(
+        draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), _MOST_SHORTFALL * sizes
+    )
     concentration = k * (sizes - shortfall)
     gap = -np.log1p(draws.rng.random(shape) * np.expm1(-2 * concentration)) / concentration
     turn, ring = 2 * np.pi * draws.rng.random(shape), np.sqrt(gap * (2 - gap))
     drawn = np.stack([ring * np.cos(turn), ring * np.sin(turn), 1 - gap], axis=-1)
     replicates = _watson_v((sizes - 1) / shortfall * (sizes - shortfall), drawn)
-    half = np.quantile(replicates, 0.95, method="weibull") / 2
+    half = np.quantile(replicates, _CRITICAL_LEVEL, method="weibull") / 2
     critical = half * (2 * strengths[:2].sum() - half) / (2 * strengths[:2].prod())
     critical = angle_of(critical) if half < 2 * strengths[:2].min() else np.pi
     pvalue = simulated_pvalue(observed, replicates)

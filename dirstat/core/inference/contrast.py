@@ -1,7 +1,8 @@
-"""The one test between independent cells: a Wald statistic with an approximate Hotelling law.
+"""The test between independent cells: a Wald statistic, taken to follow Hotelling's distribution.
 
 A design is a matrix of contrasts between the cells' estimates. Where Student's, Welch's or
-Hotelling's test applies, this is that test. See docs/architecture.md.
+Hotelling's test applies, this is that test, and for two cells it is that of Krishnamoorthy and Yu
+(2004). See docs/architecture.md.
 """
 
 from collections.abc import Sequence
@@ -31,7 +32,7 @@ class Contrast(NamedTuple):
 
     @property
     def denominator_freedom(self) -> float:
-        """The second degrees of freedom of the F law; the first is the number of contrasts."""
+        """The denominator degrees of freedom of F. The numerator's are the contrasts' number."""
         freedom = self.freedom - len(self.estimate) + 1
         return freedom if freedom > 0 else np.nan
 
@@ -44,7 +45,7 @@ class Contrast(NamedTuple):
 
     @property
     def f_statistic(self) -> float:
-        """The Wald statistic on the scale of its F law."""
+        """The Wald statistic on the scale of its F distribution."""
         return self.wald * self.denominator_freedom / (self.freedom * len(self.estimate))
 
     @property
@@ -59,8 +60,8 @@ def interval(found: Cell | Contrast, level: float) -> Array:
     """Return Student's interval for each estimate, as (low, high) × estimate."""
     from scipy.special import stdtrit
 
-    reach = stdtrit(found.freedom, (1 + level) / 2) * np.sqrt(np.diag(found.covariance))
-    return found.estimate + np.multiply.outer([-1, 1], reach)
+    margin = stdtrit(found.freedom, (1 + level) / 2) * np.sqrt(np.diag(found.covariance))
+    return found.estimate + np.multiply.outer([-1, 1], margin)
 
 
 def linked(means: Array, link: Link) -> tuple[Array, Array]:

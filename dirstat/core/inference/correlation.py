@@ -15,11 +15,12 @@ from ..samples.block import Block
 from ..samples.passes import Ragged, Samples, batches
 from .replicates import effective_size
 
+# These are chosen, and benchmarks/calibration/voxels.py measures the tests that result.
 # An autocorrelation ends where it first falls below this.
 _NEGLIGIBLE = 0.02
-# A field that is alike throughout shows nothing, but a region needs a finite size.
+# A field that is correlated throughout has a share of 0. This floor keeps its region finite.
 _LEAST_SHARE = 0.02
-# Automatic blocks are split until there are this many, and as good as this many equal ones.
+# Automatic blocks are split until there are this many, with this effective number.
 _ENOUGH_BLOCKS, _ENOUGH_EQUAL_BLOCKS = 8, 6
 
 

@@ -1,4 +1,4 @@
-"""The von Mises-Fisher law in any dimension.
+"""The von Mises-Fisher distribution in any dimension.
 
 Everything is written in the gap 1 - cos θ, which keeps its digits at any concentration, and
 integrated by quadrature, which unlike Bessel functions neither overflows nor underflows.
@@ -15,7 +15,17 @@ from ..moments import Moments
 from ..samples.block import Block
 from ..samples.passes import Samples, Totals, batches
 
-_MAX_STEPS = 300
+# EM converges linearly. Its extrapolation takes the rate to be at most this, so it stays finite.
+_MAX_STEPS, _MOST_RATE = 300, 0.999
+# Fisher's cone leaves out a share P = 0.05, and his formula has 1 / P.
+_INVERSE_TAIL = 20
+# The 1% point of χ² with 2 degrees of freedom, whose tail is exp(-x / 2).
+_DISTINCT_AXIS = -2 * np.log(0.01)
+# κ times the mean gap is 1 - 2κ / (exp(2κ) - 1), which from here on is 1 but for rounding.
+_CONCENTRATED = 30
+# The correction for chance in `axial_alpha95` grows at this rate with the share of information
+# lost, and so is complete at a tenth. It is chosen; benchmarks/axial_cone.py tries other values.
+_CORRECTION_RATE = 10
 
 
 def gap_of(angle: Array) -> Array:
@@ -36,7 +46,10 @@ def gauss_nodes() -> tuple[Array, Array]:
 
 
 def _last_angle(kappa: Array, dimension: int) -> Array:
-    """Return the angle past which the mass is lost in rounding."""
+    """Return the angle past which the mass is lost in rounding.
+
+    κ times the gap is nearly a gamma variable of shape (d - 1) / 2, whose tail there is < 1e-17.
+    """
     return angle_of(divide(dimension + 12 * dimension**0.5 + 40, kappa, np.inf))
 
 
@@ -70,7 +83,7 @@ def log_peak_density(kappa: float, dimension: int) -> float:
 def angle_quantiles(kappa: Array, tau: Array, dimension: int, axial: bool) -> tuple[Array, Array]:
     """Return, for kappa × tau, the angle with a share tau outside, and the gap's density there.
 
-    For axes the law is folded: x and -x are equally likely.
+    For axes the distribution is folded: x and -x are equally likely.
     """
     from scipy.integrate import cumulative_simpson
 
@@ -162,20 +175,20 @@ def fit(samples: Samples, start: Array, fixed_center: bool = False) -> FisherFit
         if not len(active):
             break
         old = kappa[active]
-        weight, gaps, pull, doubt = samples.sum(_likelihood_sums, active, center[active], old)
+        weight, gaps, score, missing = samples.sum(_likelihood_sums, active, center[active], old)
         gap[active] = gaps / weight
-        pull = pull / weight[:, None] * (not fixed_center)
+        score = score / weight[:, None] * (not fixed_center)
         if samples.axial:
-            center[active] = normalise((1 - gap[active, None]) * center[active] + pull)
+            center[active] = normalise((1 - gap[active, None]) * center[active] + score)
         new, variance = solve_kappa(gap[active], samples.dimension)
         kappa[active] = new
         going = samples.axial & np.isfinite(new) & (new > 0)
-        active, old, new, pull = active[going], old[going], new[going], pull[going]
+        active, old, new, score = active[going], old[going], new[going], score[going]
         if step:
             # EM's own rate is known, so its remaining steps can be taken at once.
-            rate = np.minimum((doubt / weight / variance)[going], 0.999)
+            rate = np.minimum((missing / weight / variance)[going], _MOST_RATE)
             kappa[active] = np.clip(old + (new - old) / (1 - rate), new / 2, new * 2)
-        moving = (np.abs(kappa[active] - old) > 1e-9 * new) | (norm(pull) > 1e-9)
+        moving = (np.abs(kappa[active] - old) > 1e-9 * new) | (norm(score) > 1e-9)
         active = active[moving]
     converged = np.ones(samples.n_samples, dtype=bool)
     converged[active] = False
@@ -186,36 +199,42 @@ def fisher_statistics(size: Array, gap: Array) -> tuple[Array, Array]:
     """Return Fisher's (1953) k = (n - 1) / (n - R), and α95 in radians."""
     freedom = np.where(size > 1, size - 1, np.nan)
     k = divide(freedom, size * np.where(gap <= 1e-28, 0, gap), np.inf)
-    alpha = angle_of(divide(gap, 1 - gap, np.inf) * (20 ** (1 / freedom) - 1))
+    alpha = angle_of(divide(gap, 1 - gap, np.inf) * (_INVERSE_TAIL ** (1 / freedom) - 1))
     return np.where(size > 1, k, np.nan), alpha
 
 
 def _axis_sums(block: Block, centers: Array, kappa: Array, frames: Array) -> Totals:
     polar = block.polar(centers)
-    doubt = 1 - np.tanh(block.each(kappa) * polar.cosine) ** 2
+    sign_variance = 1 - np.tanh(block.each(kappa) * polar.cosine) ** 2
     in_plane = (block.apply(frames, block.vectors) ** 2).sum(axis=0)
-    return block.sum_outer(polar.tangent, doubt), block.sum(in_plane, in_plane)
+    return block.sum_outer(polar.tangent, sign_variance), block.sum(in_plane, in_plane)
 
 
 def axial_alpha95(samples: Samples, moments: Moments, found: FisherFit, alpha: Array) -> Array:
     """Widen Fisher's α95 by the information that unknown signs cost (d = 3, no weights).
 
+    With known signs the information about the centre is κR along each tangent axis. The score is
+    κ Σ s t, for the signs s and tangential parts t, so unknown signs remove κ² Σ var(s) t tᵀ.
+
     It is NaN where the two largest eigenvalues do not differ at the 1% level, as in a mat.
     """
     values, axes = eigen(moments.tensor)
     kappa = np.minimum(found.kappa, 1e30)
-    doubt, fourth = samples.sum(_axis_sums, samples.everything, found.center, kappa, axes[:, :2])
-    lost = eigen(doubt)[0][:, :2] * divide(kappa, moments.size * (1 - found.gap))[:, None]
+    missing, fourth = samples.sum(_axis_sums, samples.everything, found.center, kappa, axes[:, :2])
+    lost = eigen(missing)[0][:, :2] * divide(kappa, moments.size * (1 - found.gap))[:, None]
     # Fisher's formula also takes kappa for 1 / gap, which is too much in a wide sample.
     kept = (
-        np.where(lost < 1, 1 - lost, np.nan) * np.where(kappa < 30, kappa * found.gap, 1)[:, None]
+        np.where(lost < 1, 1 - lost, np.nan)
+        * np.where(kappa < _CONCENTRATED, kappa * found.gap, 1)[:, None]
     )
     lead = (values[:, 0] - values[:, 1]) ** 2
     statistic = divide(
         2 * moments.size * lead, np.maximum(divide(fourth, moments.size) - lead, 0), np.inf
     )
-    distinct = statistic > -2 * np.log(0.01)
-    # Where signs are in doubt, chance has added 2 to that χ², and as much to the information.
-    kept *= (1 - 2 / np.maximum(statistic, 4) * np.minimum(10 * lost[:, 0], 1))[:, None]
+    distinct = statistic > _DISTINCT_AXIS
+    # Where signs are uncertain, the information grows with that χ². Chance adds its 2 degrees of
+    # freedom to it on average, so the share 2 / χ² of the information is not real.
+    chance = 2 / np.maximum(statistic, _DISTINCT_AXIS)
+    kept *= (1 - chance * np.minimum(_CORRECTION_RATE * lost[:, 0], 1))[:, None]
     widened = alpha * np.sqrt(divide(1, kept).mean(axis=1))
     return np.where(distinct & (widened < np.pi / 2), widened, np.nan)

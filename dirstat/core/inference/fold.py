@@ -13,6 +13,7 @@ from .replicates import Draws, effective_size
 
 # The fewest sites for which the interval's coverage is measured, in benchmarks/calibration.
 LEAST_SITES = 8
+# The grid runs from -2 to 3. A parabola through three of its points gives the peak between them.
 _STEP = 0.05
 FRACTIONS = np.arange(-40, 61) * _STEP
 # Steep beds meet again once turned far enough, so the search leaves this range only uphill.
@@ -20,6 +21,7 @@ USUAL_RANGE = (-0.5, 1.5)
 # More sites than this are resampled in random groups, which bounds the memory.
 _MOST_GROUPS = 1000
 _ROW, _COLUMN = np.array([[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
+# An eigenvalue that varies less is constant: the cubic's solution has about eight digits.
 _FLAT = 1e-7
 
 
@@ -57,7 +59,7 @@ class Untilting(NamedTuple):
     high: float = np.nan
     # The share of replicates beyond each limit.
     tail: float = np.nan
-    # How many equal sites would hold the differences in tilt.
+    # The effective number of sites, by their influence on the fraction.
     deciding_sites: float = np.nan
 
 
@@ -105,10 +107,10 @@ def _unbounded(fraction: float) -> float:
 
 
 def _deciding_sites(beds: Beds) -> float:
-    """Return Kish's count of the sites, each weighed by its part in the fraction's variance."""
+    """Return the effective number of sites, weighted by their parts in the fraction's variance."""
     tilts, shares = beds.strike() * beds.dip[:, None], beds.shares()
-    pulls = shares[:, None] * (tilts - shares @ tilts)
-    by_site = np.array([np.bincount(beds.sites, each) for each in pulls.T])
+    influence = shares[:, None] * (tilts - shares @ tilts)
+    by_site = np.array([np.bincount(beds.sites, each) for each in influence.T])
     return effective_size((by_site**2).sum(axis=0) + 1e-300)
 
 

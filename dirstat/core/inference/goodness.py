@@ -1,4 +1,4 @@
-"""The quantile test of Ley, Sabbah and Verdebout (2014) against a von Mises-Fisher law."""
+"""The quantile test of Ley, Sabbah and Verdebout (2014) for a von Mises-Fisher distribution."""
 
 import numpy as np
 
@@ -10,8 +10,12 @@ from ..scatter import shape_freedom
 from . import fisher
 from .replicates import Draws, Member, simulated_pvalue
 
-# The χ² law holds once this many directions are expected between any two contours.
+# χ² is used once this many directions are expected between any two contours. It is chosen to be
+# cautious: below it the p-value is simulated, which costs only time.
 _CHI_SQUARE_FROM = 100
+# For round normal tangents in d = 3, n times the squared log axis ratio is χ² with 2 degrees of
+# freedom. This chosen multiple of its mean is put down to chance, which leaves 86% of them round.
+_CHANCE_MULTIPLE = 2
 
 
 def quantile_statistic(
@@ -38,7 +42,7 @@ def _stretch(found: Analysis, size: int) -> Array:
     """Return the matrix of the inverse transform, less the ovalness that chance alone gives."""
     shape = found.shape
     logs = np.log(shape.spread / shape.spread[:, -1:])
-    chance = 2 * shape_freedom(logs.shape[1]) / size
+    chance = _CHANCE_MULTIPLE * shape_freedom(logs.shape[1]) / size
     logs *= np.sqrt(np.maximum(1 - divide(chance, logs[:, :1] ** 2, np.inf), 0))
     return shape._replace(spread=np.exp(logs)).shrink(-1)[0]
 

@@ -1,8 +1,8 @@
-"""Kent's (1982) law on the ordinary sphere.
+"""Kent's (1982) distribution on the ordinary sphere.
 
 With the gap u = 1 - x·μ and y the component along the minor axis, its exponent
 κ x·μ + β (x₁² - y²) is κ - a u - β (u² + 2 y²), where a = κ - 2β. In that form nothing
-cancels, even for a narrow, concentrated law.
+cancels, even for a narrow, concentrated distribution.
 """
 
 from typing import NamedTuple
@@ -13,8 +13,12 @@ from ..geometry import Array, norm, normalise
 from ..linalg import tangent_eigen
 from .fisher import angle_of, from_gaps, gap_of, gauss_nodes
 
+# A density this far below its peak, on a log scale, is 1e-26 of it and lost in rounding.
 _NEGLIGIBLE = 60.0
+# The fit to axes is rescaled and restarted at most this often. One that fails gets a warning.
 _RESTARTS = 6
+# From this concentration c on, the variance of the cosine cancels, and its limit 1 / 2c² is used.
+_ASYMPTOTIC_FROM = 1e4
 
 
 def _modal_gap(a: float, beta: float) -> float:
@@ -40,18 +44,22 @@ def _integrals(a: float, beta: float) -> tuple[float, Array, Array]:
     angle = first + (last - first) * nodes
     gap, ring = gap_of(angle), np.sin(angle) ** 2
     logs = -a * gap - beta * gap**2
-    # Round each ring, twice the longitude follows a von Mises law of this concentration.
-    pull = np.maximum(beta * ring, 1e-300)
-    mass = np.exp(logs - logs.max()) * i0e(pull) * np.sin(angle) * weights
+    # Round each ring, twice the longitude follows a von Mises distribution of this concentration.
+    concentration = np.maximum(beta * ring, 1e-300)
+    mass = np.exp(logs - logs.max()) * i0e(concentration) * np.sin(angle) * weights
     log_total = np.log(2 * np.pi * (last - first) * mass.sum()) + logs.max()
     mass /= mass.sum()
-    cosine = i1e(pull) / i0e(pull)
-    wobble = np.where(pull > 1e4, 0.5 / np.maximum(pull, 1) ** 2, 1 - cosine / pull - cosine**2)
+    cosine = i1e(concentration) / i0e(concentration)
+    cosine_variance = np.where(
+        concentration > _ASYMPTOTIC_FROM,
+        0.5 / np.maximum(concentration, 1) ** 2,
+        1 - cosine / concentration - cosine**2,
+    )
     statistics = np.stack([gap, gap**2 + ring * (1 - cosine)])
     mean = statistics @ mass
     centred = statistics - mean[:, None]
     covariance = (centred * mass) @ centred.T
-    covariance[1, 1] += mass @ (ring**2 * wobble)
+    covariance[1, 1] += mass @ (ring**2 * cosine_variance)
     return float(log_total), mean, covariance
 
 
@@ -63,7 +71,7 @@ def log_density(points: Array, frame: Array, kappa: float, beta: float) -> Array
 
 
 def sample(frame: Array, kappa: float, beta: float, size: int, rng: np.random.Generator) -> Array:
-    """Draw exactly: the gap by rejection under a staircase, then the longitude given the gap."""
+    """Draw exactly: the gap by rejection under a step function, and then its longitude."""
     from scipy.special import i0e
 
     a = kappa - 2 * beta
@@ -75,13 +83,13 @@ def sample(frame: Array, kappa: float, beta: float, size: int, rng: np.random.Ge
     first, last = _angle_range(a, beta)
     edges = np.unique(np.r_[0, gap_of(np.linspace(first, last, 1025)), 2])
     rings, widths = edges * (2 - edges), np.diff(edges)
-    stairs = log_profile(np.clip(mode, edges[:-1], edges[1:]), np.minimum(rings[:-1], rings[1:]))
-    areas = np.exp(stairs) * widths
+    envelope = log_profile(np.clip(mode, edges[:-1], edges[1:]), np.minimum(rings[:-1], rings[1:]))
+    areas = np.exp(envelope) * widths
     gaps = np.empty(0)
     while len(gaps) < size:
         step = rng.choice(len(areas), size - len(gaps) + 8, p=areas / areas.sum())
         gap = edges[step] + widths[step] * rng.random(len(step))
-        shortfall = stairs[step] - log_profile(gap, gap * (2 - gap))
+        shortfall = envelope[step] - log_profile(gap, gap * (2 - gap))
         gaps = np.concatenate([gaps, gap[shortfall <= rng.exponential(size=len(step))]])
     gaps = gaps[:size]
     turn = rng.vonmises(0, beta * gaps * (2 - gaps)) / 2 + np.pi * rng.integers(2, size=size)
@@ -137,8 +145,12 @@ def _fit_moments(resultant: Array, tensor: Array, start: Array) -> KentFit:
         observed = np.array([gap, 2 * gap - variances[0] + variances[1]])
         (a, beta), loss = _match_moments(observed, natural)
         kappa = a + 2 * beta
-        pull = kappa * axes @ resultant - 2 * beta * np.array([1, -1]) * (axes @ tensor @ center)
-        return KentFit(center, axes, kappa, beta, True), loss, -basis @ (pull @ axes) / norm(lifted)
+        score = kappa * axes @ resultant - 2 * beta * np.array([1, -1]) * (axes @ tensor @ center)
+        return (
+            KentFit(center, axes, kappa, beta, True),
+            loss,
+            -basis @ (score @ axes) / norm(lifted),
+        )
 
     best = minimize(lambda shift: profile(shift)[1:], np.zeros(2), jac=True, options={"gtol": 1e-8})
     found, _, slope = profile(best.x)
@@ -161,10 +173,10 @@ def _fit_axes(vectors: Array, weights: Array, tensor: Array, start: KentFit) -> 
         log_total, mean, _ = _integrals(a, beta)
         either = np.logaddexp(kappa * (cosines - 1), -kappa * (cosines + 1))
         gap = 1 - resultant @ center
-        torque = kappa * np.cross(center, resultant) + 2 * beta * (
+        turn_score = kappa * np.cross(center, resultant) + 2 * beta * (
             np.cross(major, tensor @ major) - np.cross(minor, tensor @ minor)
         )
-        slopes = np.r_[np.array([gap, 2 * gap - oval]) - mean, -torque]
+        slopes = np.r_[np.array([gap, 2 * gap - oval]) - mean, -turn_score]
         return log_total - weights @ either - beta * oval, slopes
 
     natural = np.array([start.kappa - 2 * start.beta, start.beta])
@@ -172,20 +184,22 @@ def _fit_axes(vectors: Array, weights: Array, tensor: Array, start: KentFit) -> 
     for _ in range(_RESTARTS):
         # In these units the curvature is about 1 in every direction.
         whitening = np.linalg.inv(np.linalg.cholesky(_integrals(*natural)[2])).T
-        reach = 1 / np.sqrt(
+        turn_scale = 1 / np.sqrt(
             1
             + np.abs([2 * natural[1] + natural[0], natural[0], natural[1]])
             + natural[1] * np.array([2, 0, 1])
         )
 
         def moved(
-            step: Array, at: tuple = (natural, frame, whitening, reach)
+            step: Array, at: tuple = (natural, frame, whitening, turn_scale)
         ) -> tuple[Array, Array]:
             trial = at[0] + at[2] @ step[:2]
             trial = np.array([max(trial[0], -2 * max(trial[1], 0)), max(trial[1], 0)])
             return trial, Rotation.from_rotvec((at[3] * step[2:]) @ at[1]).apply(at[1])
 
-        def objective(step: Array, at: tuple = (frame, whitening, reach)) -> tuple[float, Array]:
+        def objective(
+            step: Array, at: tuple = (frame, whitening, turn_scale)
+        ) -> tuple[float, Array]:
             value, slopes = loss(*moved(step))
             return value, np.r_[slopes[:2] @ at[1], at[2] * (at[0] @ slopes[2:])]
 

@@ -10,10 +10,14 @@ from ..moments import Moments, mean_direction
 from ..samples.block import Block
 from ..samples.passes import Samples, Totals
 
+# These are chosen. The rows "Alike neighbours" in benchmarks/calibration/collected.py measure how
+# often they flag independent and dependent rows.
+# The lengths of the runs, a factor of 4 apart, so that one is near the size of any group.
 _RUNS = (4, 16, 64, 256)
-_CHANCE = 0.001
-# The runs' means must vary this many times more than independent rows' would.
-_MUCH = 1.5
+# The level of each length's test, so that about 0.4% of independent samples are flagged at most.
+_LEVEL = 0.001
+# The least factor on the variance of the runs' means. It widens a standard error by 22%.
+_LEAST_INFLATION = 1.5
 
 
 def _run_sums(block: Block, centers: Array) -> Totals:
@@ -48,7 +52,7 @@ def neighbours_are_alike(samples: Samples, moments: Moments) -> Array:
     between = squares - dot(total, total)[:, None] / size
     inflation = divide(between * (size - 1), variation * (runs - 1))
     freedom = (runs - 1) * divide(variation**2, (scatter**2).sum(axis=(1, 2))[:, None])
-    alike = (inflation > _MUCH) & (chdtrc(freedom, inflation * freedom) < _CHANCE)
+    alike = (inflation > _LEAST_INFLATION) & (chdtrc(freedom, inflation * freedom) < _LEVEL)
     flagged = np.zeros(samples.n_samples, dtype=bool)
     flagged[which] = (alike & (variation > 1e-6 * size)).any(axis=1)
     return flagged

@@ -7,7 +7,10 @@ import numpy as np
 from ..geometry import Array, divide, norm
 from .contrast import Cell, Link, linked, unlinked
 
+# A bound on the cost. Both fits stop earlier once the line no longer moves.
 _MOST_ITERATIONS = 200
+# Up to here a logit's inverse stays 1e-13 from 0 and 1, so `linked` can still undo it.
+_LARGEST_LINKED = 30
 
 
 class Line(NamedTuple):
@@ -37,7 +40,7 @@ def _working(line: Line, x: Array, values: Array, weights: Array, link: Link) ->
     """Return the values and weights whose least squares are the next step of Fisher's scoring."""
     if link == "identity":
         return values, weights
-    predicted = np.clip(line.at(x), -30, 30)
+    predicted = np.clip(line.at(x), -_LARGEST_LINKED, _LARGEST_LINKED)
     means = unlinked(predicted, link)
     derivative = linked(means, link)[1]
     # An angle's error grows with its mean, and a cosine's varies like that of a share.

@@ -11,13 +11,19 @@ from ..geometry import Array, canonical_axes
 from ..samples.in_memory import ArraySamples
 from .rounding import Rounding
 
-# Below this many directions, resampling is not to be trusted.
+# The fewest directions that are resampled. It is chosen: with fewer, the replicates' medians
+# often fall on the same few directions.
 LEAST_SIZE = 10
 # The fewest units, or directions in Watson's V, whose centres show a spread in the plane.
 LEAST_UNITS = 3
-# Replicates of a larger sample have this size: by then the statistics have their limiting law.
+# Replicates of a larger sample have this size, which bounds the cost. It is chosen to be large
+# enough for the statistics to have their limiting distributions.
 REPLICATE_SIZE = 3000
-_BATCH_DIRECTIONS = 2**18
+# Directions refitted at once: 6 MB of vectors.
+BATCH_DIRECTIONS = 2**18
+# Rounding is ignored once the mean angle spans this many steps times √n. The step is then under
+# about a quarter of the centre's standard error.
+_NEGLIGIBLE_ROUNDING = 4
 _EXACT = Rounding()
 
 Center = Literal["median", "mean", "pole"]
@@ -103,14 +109,14 @@ class Member:
         if not self.rounding.step:
             return self
         cells = np.degrees(self.analyse().mean_angle()[0]) / self.rounding.step
-        if not 1e-6 < cells < 4 * np.sqrt(len(self.vectors)):
+        if not 1e-6 < cells < _NEGLIGIBLE_ROUNDING * np.sqrt(len(self.vectors)):
             return replace(self, rounding=_EXACT)
         readings = canonical_axes(self.vectors) if self.axial else self.vectors
         return self.refitted(self.rounding.spread(readings, rng))
 
 
 def effective_size(weights: Array) -> float:
-    """Return Kish's count of equal observations that would be as precise."""
+    """Return the effective sample size, (Σw)² / Σw²."""
     shares = weights / weights.sum()
     return float(1 / (shares @ shares))
 
@@ -125,7 +131,7 @@ class Draws:
 
     def batches(self, size: int) -> Iterator[int]:
         """Yield the number of replicates in each batch, for replicates of `size` directions."""
-        most = max(1, _BATCH_DIRECTIONS // size)
+        most = max(1, BATCH_DIRECTIONS // size)
         for start in range(0, self.count, most):
             yield min(most, self.count - start)
             self.done(min(most, self.count - start))

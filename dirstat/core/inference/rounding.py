@@ -1,4 +1,4 @@
-"""Angles that were read to a step, as from a compass (d = 3)."""
+"""Angles that were rounded to a step, as on a compass (d = 3)."""
 
 from typing import NamedTuple
 
@@ -8,8 +8,18 @@ from ..geometry import Array, canonical_axes
 
 # Each divides a right angle, so the lattice is the same in every convention.
 _STEPS = (15, 10, 5, 3, 2.5, 2, 1, 0.5, 0.25, 0.2, 0.1)
+# At most this many directions are inspected, evenly spaced, which bounds the cost.
 _INSPECTED = 2000
-_MANY_TIES = 0.1
+# An angle counts as rounded if it is this near a multiple of the step, in degrees and in steps.
+# The first allows for vectors that were stored with four decimals.
+_TOLERANCE, _PARTS_OF_STEP = 0.01, 50
+# An unrounded tilt passes with a chance of 2 / 50 at most, so this many do with one of 7e-12.
+_LEAST_ANGLES = 8
+# The error of a bearing grows as 1 / cos(tilt), so those of steeper directions are not used.
+_STEEPEST = 85
+# Repeats get a warning from this share and this number on. Both are chosen, so that a few rows
+# that were entered twice get none.
+_MANY_TIES, _LEAST_TIES = 0.1, 3
 
 
 def _angles(vectors: Array) -> tuple[Array, Array]:
@@ -55,11 +65,10 @@ def _off_lattice(angles: Array, step: float) -> Array:
 
 def _step(angles: Array, precision: Array | float) -> float:
     """Return the coarsest step that has all angles on it, and is not just their one value."""
-    for step in _STEPS if len(angles) >= 8 else ():
+    for step in _STEPS if len(angles) >= _LEAST_ANGLES else ():
         off = _off_lattice(angles, step)
-        if (np.abs(off) <= min(0.01, step / 50) * precision).all() and np.ptp(
-            (angles - off) % 180
-        ) > step / 2:
+        is_on_lattice = (np.abs(off) <= min(_TOLERANCE, step / _PARTS_OF_STEP) * precision).all()
+        if is_on_lattice and np.ptp((angles - off) % 180) > step / 2:
             return step
     return 0.0
 
@@ -68,7 +77,7 @@ def find_rounding(vectors: Array, axial: bool, given: tuple[float, float] | None
     """Find the steps, unless they are given. Bearings may all be shifted, as by a declination."""
     part = vectors[:: len(vectors) // _INSPECTED + 1]
     bearing, tilt = _angles(canonical_axes(part) if axial else part)
-    origin, sloping = bearing[np.abs(tilt).argmin()], np.abs(tilt) < 85
+    origin, sloping = bearing[np.abs(tilt).argmin()], np.abs(tilt) < _STEEPEST
     if given is not None:
         return Rounding(*given, origin)
     precision = 1 / np.cos(np.radians(tilt[sloping]))
@@ -79,4 +88,4 @@ def has_many_ties(vectors: Array, axial: bool) -> bool:
     """Say whether many directions repeat another, though not all are the same."""
     part = vectors[:: len(vectors) // _INSPECTED + 1]
     distinct = len(np.unique((canonical_axes(part) if axial else part).round(12), axis=0))
-    return 1 < distinct <= len(part) - max(_MANY_TIES * len(part), 3)
+    return 1 < distinct <= len(part) - max(_MANY_TIES * len(part), _LEAST_TIES)

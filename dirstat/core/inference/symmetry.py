@@ -69,7 +69,7 @@ def symmetry_test(member: Member, null: Null, draws: Draws | None) -> tuple[floa
 
     A replicate keeps the radii, takes new uniform headings, is stretched back to the fitted
     ellipse, and is then fitted afresh, so that it shows what fitting does to the statistic.
-    Units are turned whole.
+    Each unit is rotated as a whole.
     """
     found = member.analyse()
     tangents = _tangents(found, null)

@@ -71,12 +71,28 @@ class Anova(Topic):
         of its orientation number. If any unit has fewer than 10 directions, the log or logit is
         taken of the whole cell's weighted mean, and angles are to the cell's median.
 
-        Cell g has the mean summary b, its covariance S / n, and f = n - 1. For q contrasts C, let
-        d = Σ C b, U = C S Cᵀ / n, V = Σ U and M = U V⁻¹. Then with
-        ν = q (q + 1) / Σ ((tr M² + (tr M)²) / f), the statistic (ν - q + 1) dᵀV⁻¹d / (ν q) is taken
-        to follow F with q and ν - q + 1 degrees of freedom. The cells may differ in size and
-        variance. This is Student's, Welch's or Hotelling's test wherever one of those applies.
-        Its use for directions is dirstat's own.
+        A cell is one combination of labels. Its n units have the mean summary b and the covariance
+        S. For q contrasts, of which C is one cell's part, and with sums over the cells::
+
+            d = Σ C b    U = C S Cᵀ / n    V = Σ U    M = U V⁻¹
+            ν = q (q + 1) / Σ ((tr M² + (tr M)²) / (n - 1))
+            statistic = (ν - q + 1) dᵀV⁻¹d / (ν q)
+
+        The statistic is compared with the F distribution with q and ν - q + 1 degrees of freedom.
+        The cells may differ in size and variance. This is Student's, Welch's or Hotelling's test
+        wherever one of those applies.
+
+        For two cells it is the test published by Krishnamoorthy and Yu (2004), and Zhang (2012)
+        publishes an approximation of this kind for several. The summaries, and so its use for
+        directions, are dirstat's own.
+
+        References
+        ----------
+        Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
+        Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
+
+        Zhang (2012), An approximate Hotelling T²-test for heteroscedastic one-way MANOVA, Open
+        Journal of Statistics 2, doi:10.4236/ojs.2012.21001.
 
         Examples
         --------

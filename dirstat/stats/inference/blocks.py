@@ -28,17 +28,17 @@ def checked_shares(layout: Layout, uncorrected: str | None = None) -> Array:
         effect = (
             f"{uncorrected} cannot allow for that, so its p-value may be too small."
             if uncorrected
-            else "The result allows for that, but only roughly, and may be too sure of itself."
+            else "The result allows for that, but only roughly, and may be overconfident."
         )
-        advice = "The data are too small to say: measure a larger region, or several apart."
+        advice = "The field is too small for this: measure a larger region, or several apart."
         if not any(each.automatic for each in layout.nesting):
             call = ", ".join(
                 f"{each.codes.dims[0]}='auto'" for each in layout.nesting if each.block
             )
             larger = f"Try .sph.nested({call})" if call else "Try fewer bins"
-            advice = f"{larger}. If that warns too, the data are too small to say."
+            advice = f"{larger}. If that warns too, the field is too small for a reliable result."
         text = (
-            f"Neighbouring blocks are so alike in {{}} that they show as little as "
+            f"Neighbouring blocks are so correlated in {{}} that they show as little as "
             f"{shares.min():.0%} of the true variance. {effect} {advice}"
         )
         layout.names().warn((text, low))

@@ -31,6 +31,8 @@ from .units import Of, Units, check_quantity, warn_if_unbalanced, warn_of_untest
 
 Test = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
 
+# Centres further apart, within 30° of opposite, are probably two polarities and get a warning.
+_NEARLY_OPPOSITE = np.radians(150)
 _STATISTICS = {"mean": "Watson's V", "distribution": "energy statistic"}
 _RATIOS = {"spread": "mean_angle_ratio", "alignment": "odds_ratio"}
 _ANGLES = ("angle", "critical_angle", "rounding")
@@ -111,7 +113,8 @@ class Compare(Topic):
         degrees : bool, default True
             Whether angles are degrees, and not radians.
         rounding : float or (float, float), optional
-            The step to which the angles were read. By default it is found from the data.
+            The step to which the angles were rounded, or one for the bearing and one for the tilt.
+            By default it is detected from the data; 0 takes the angles as exact.
         n_resamples : int, default 999
             The number of bootstrap replicates or permutations. "mean" takes 20 times as many.
         rng : int or numpy.random.Generator, optional
@@ -137,11 +140,43 @@ class Compare(Topic):
 
         Notes
         -----
-        "mean" is Watson's V, with the critical angle of McFadden and McElhinny, and
-        "distribution" permutes the energy statistic. The others use the contrast of `anova`.
-        There, an unpaired median or pole of independent directions, or of 30 or more units, is
-        that of the whole sample, with the covariance of `confidence_region`. An unpaired spread
-        is then about the whole sample's median.
+        "median", "pole", "spread" and "alignment" use the Wald statistic dᵀV⁻¹d, for the
+        differences d between the samples' estimates and their covariance V. Its p-value is that of
+        `anova`, which for two samples is published by Krishnamoorthy and Yu (2004). Its use for
+        directions is dirstat's own. An unpaired median or pole of independent directions, or of 30
+        or more units, is that of the whole sample, with the covariance of `confidence_region`. An
+        unpaired spread is then about the whole sample's median. Otherwise each unit is summarised
+        first.
+
+        "mean" is the test published by Watson (1983), ``V = 2 (Σ k R - |Σ k R μ|)``, where each
+        sample has the mean μ, the resultant length R and k = (n - 1) / (n - R). Its p-value is
+        simulated from Fisher distributions. `critical_angle` is the angle between two means at
+        which V reaches its 95% point (McFadden and McElhinny, 1990).
+
+        "distribution" is a permutation test of the energy statistic (Rizzo and Székely, 2010), Σ n
+        (2 A - B - C) over the samples. A is the mean distance from a sample to the pooled data, B
+        that within the sample, and C that within the pooled data. The distance is the chord, or for
+        axes the sine of the angle. Whole units are permuted. Beyond 1,200 directions in all, each
+        is replaced by the nearest of 1,200 that are chosen at random.
+
+        `pvalue_adjusted` allows for the number of pairs by the method of Holm (1979).
+
+        References
+        ----------
+        Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
+        Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
+
+        Watson (1983), Large sample theory of the Langevin distributions, Journal of Statistical
+        Planning and Inference 8, 245-256.
+
+        McFadden and McElhinny (1990), Classification of the reversal test in palaeomagnetism,
+        Geophysical Journal International 103, 725-729.
+
+        Rizzo and Székely (2010), DISCO analysis: a nonparametric extension of analysis of variance,
+        Annals of Applied Statistics 4, 1034-1055.
+
+        Holm (1979), A simple sequentially rejective multiple test procedure, Scandinavian Journal
+        of Statistics 6, 65-70.
 
         Examples
         --------
@@ -301,7 +336,7 @@ def _describe(
         "angle": angle_between(facts["center"][first], facts["center"][second], axial),
         "rounding": np.maximum(facts["step"][first], facts["step"][second]),
     }
-    if test != "spread" and (found["angle"] > np.radians(150)).any():
+    if test != "spread" and (found["angle"] > _NEARLY_OPPOSITE).any():
         warn(
             "Some samples point nearly opposite ways. For a reversal test, make them one "
             "polarity first: data.sph.flip().sph.groupby(label).compare()."

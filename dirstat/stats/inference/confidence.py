@@ -21,7 +21,7 @@ from ..topic import Topic
 from .resampling import Members, Resampling
 
 _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
-# Resampling cannot reach past the furthest direction, so the intervals of a contour beyond the
+# No replicate goes beyond the furthest direction, so the intervals of a contour beyond the
 # outer quartile need this many outside it. benchmarks/calibration/regions.py has the rows.
 _OUTER, _LEAST_OUTSIDE = 0.25, 5
 
@@ -47,7 +47,7 @@ class Confidence(Topic):
         """Find an ellipse for each median, mean or pole, and intervals for the spread and shape.
 
         Directions are bootstrapped, with their weights as importances: each row is still one
-        observation. With `nested`, the units are left out in turn instead.
+        observation. With `nested`, a jackknife over the units is used instead.
 
         Parameters
         ----------
@@ -64,10 +64,18 @@ class Confidence(Topic):
             The shares outside the contours whose angles get intervals. A larger tau is a
             smaller, more central region. One under 0.25 needs five directions outside its
             contour, or its intervals are too narrow and get a warning.
-        scatter, degrees : optional
-            As in `fit`.
-        rounding, n_resamples, rng : optional
-            As in `symmetry_test`.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse of the data, or a girdle's pole, is estimated. "robust" resists
+            outliers.
+        degrees : bool, default True
+            False for `rounding` and the resulting angles in radians.
+        rounding : float or (float, float), optional
+            The step to which the angles were rounded, or one for the bearing and one for the tilt.
+            By default it is detected from the data; 0 takes the angles as exact.
+        n_resamples : int, default 999
+            The number of bootstrap replicates.
+        rng : int or numpy.random.Generator, optional
+            A seed or generator, to get the same result again.
 
         Returns
         -------
@@ -77,6 +85,37 @@ class Confidence(Topic):
             `minor_angle` and `major_angle`, each with its `..._low` and `..._high`, or for
             a pole the band's `half_width`; `count`; and `rounding`. With `points`, `contains`
             says whether each is in the ellipse. It is False where either is NaN.
+
+        See Also
+        --------
+        fit_vmf : Fisher's circular cone alpha95 about the mean.
+        compare : Whether two samples' centres differ.
+
+        Notes
+        -----
+        Each replicate's centre gives a tangent vector e at the sample's centre, and C is the mean
+        of e eᵀ. The region holds the tangent vectors v with vᵀC⁻¹v ≤ c, where c is the `level`
+        quantile of eᵀC⁻¹e. For a mean or pole of n directions, c is multiplied by n / (n - 1), and
+        by the ratio of Hotelling's quantile to its limit for large n. Beyond 3,000 directions,
+        replicates have 3,000, and e is multiplied by √(3000 / n).
+
+        For K units, C is the jackknife covariance, and c = p (K - 1) F / (K - p). Here p = d - 1,
+        and F is the `level` quantile of the F distribution with p and K - p degrees of freedom.
+        Unequal units lower K to their effective number, and very many are left out in groups.
+
+        The angles get normal intervals on a log scale, or Student's for units. An estimated axis
+        ratio is never below 1, so its interval inverts a test in which its logarithm follows a Rice
+        distribution.
+
+        The bootstrap and the jackknife are standard (Efron and Tibshirani, 1993). These regions and
+        intervals are dirstat's own, and the manual gives their coverage in simulations.
+
+        References
+        ----------
+        Efron and Tibshirani (1993), An Introduction to the Bootstrap, Chapman & Hall/CRC.
+
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
 
         Examples
         --------

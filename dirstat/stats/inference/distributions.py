@@ -34,7 +34,7 @@ def _one_direction(value: Directions, name: str) -> xr.DataArray:
 
 
 class Distribution(ABC):
-    """A law of directions about `center`. An axial centre makes x and -x equally likely."""
+    """A distribution about `center`. An axial centre makes x and -x equally likely."""
 
     def __init__(self, center: Directions, kappa: float) -> None:
         self.center = _one_direction(center, "center")
@@ -105,7 +105,7 @@ class Distribution(ABC):
 
 
 class VonMisesFisher(Distribution):
-    """The law with a density proportional to exp(κ x·μ), in any dimension.
+    """The distribution with a density proportional to exp(κ x·μ), in any dimension.
 
     Parameters
     ----------
@@ -113,6 +113,25 @@ class VonMisesFisher(Distribution):
         The mean direction μ. Samples take its frame, and are axial if it is.
     kappa : float
         The concentration κ, from 0 (uniform) upward.
+
+    See Also
+    --------
+    Kent : A distribution with oval contours.
+    xarray.DataArray.sph.fit_vmf : Estimate the centre and κ from data.
+
+    Notes
+    -----
+    For d = 3 the density with respect to area is κ exp(κ x·μ) / (4π sinh κ), as published by Fisher
+    (1953). In every dimension the normalising constant is found by numerical integration. For an
+    axial centre the density is (f(x) + f(-x)) / 2. Directions are drawn by the rejection method of
+    Wood (1994).
+
+    References
+    ----------
+    Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
+
+    Wood (1994), Simulation of the von Mises Fisher distribution, Communications in Statistics:
+    Simulation and Computation 23, 157-164.
 
     Examples
     --------
@@ -133,7 +152,7 @@ class VonMisesFisher(Distribution):
 
 
 class Kent(Distribution):
-    """The law with a density proportional to exp(κ x·μ + β ((x·γ₁)² - (x·γ₂)²)), for d = 3.
+    """Kent's distribution, which has oval contours about its centre (d = 3).
 
     Parameters
     ----------
@@ -142,10 +161,24 @@ class Kent(Distribution):
     kappa : float
         The concentration κ, from 0 upward.
     beta : float
-        The ovalness β, from 0 upward. Above κ / 2 the law has two modes.
+        The ovalness β, from 0 upward. Above κ / 2 the distribution has two modes.
     major_axis : array_like or DataArray, optional
         The direction γ₁ of greatest spread. Only its part across the centre counts. By default
         x, for a centre at z.
+
+    See Also
+    --------
+    VonMisesFisher : The round case, β = 0.
+    xarray.DataArray.sph.fit_kent : Estimate the parameters from data.
+
+    Notes
+    -----
+    The density with respect to area is exp(κ x·μ + β ((x·γ₁)² - (x·γ₂)²)) / c(κ, β), for the major
+    axis γ₁ and the minor axis γ₂ = μ × γ₁, as published by Kent (1982). The constant c is found by
+    numerical integration. For an axial centre the density is (f(x) + f(-x)) / 2.
+
+    The sampler is dirstat's own. It draws 1 - x·μ by rejection under a step function, and then
+    twice the longitude from its conditional von Mises distribution.
 
     References
     ----------

@@ -27,7 +27,8 @@ from ..rotation import Turning
 from ..topic import Topic
 from .resampling import warn_if_altered
 
-# See the rows with few sites on one limb in benchmarks/calibration/folds.py.
+# Below this effective number of sites an interval gets a warning. See the rows with few sites on
+# one limb in benchmarks/calibration/folds.py.
 _LEAST_DECIDING = 6
 
 
@@ -48,19 +49,18 @@ class Fold(Topic):
     ) -> xr.Dataset:
         """Find the fraction of untilting at which the directions are tightest, with its interval.
 
-        This is the test of Tauxe and Watson (1994). It maximises the largest eigenvalue of the
-        orientation tensor, so both polarities may be mixed. An interval that holds 1 and not 0
-        says that the directions are older than the fold; one that holds 0 and not 1, younger.
+        An interval that contains 1 and not 0 says that the directions are older than the fold. One
+        that contains 0 and not 1 says that they are younger. Both polarities may be mixed.
 
-        Start from geographic directions (frame "ned"). Each row is a site, and the interval
-        needs 8. If rows are specimens, name their sites with `nested`: each site then counts
-        once, or by the mean of its weights. Chunked data are loaded into memory.
+        Start from geographic directions (frame "ned"). Each row is a site, and the interval needs
+        at least 8 sites. If rows are specimens, name their sites with `nested`: each site then
+        counts once, or by the mean of its weights. Chunked data are loaded into memory.
 
         Parameters
         ----------
         dip_direction, dip : str, array_like or DataArray
-            The bedding, or the coordinates that hold it, as in `untilt`. It is taken as exact:
-            errors in it pull the fraction toward 0.
+            The bedding, or the coordinates that hold it. An overturned bed has a dip above 90°. The
+            bedding is taken as exact, and errors in it bias the fraction toward 0.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
         level : float, default 0.95
@@ -78,6 +78,28 @@ class Fold(Topic):
             `fraction`, which is 1 for level beds, with `fraction_low` and `fraction_high`; the
             `eigenvalue` there; `count`; and with `nested`, `n_units`. The search runs from -0.5
             to 1.5, and on while the eigenvalue rises. Beyond -2 or 3 a fraction is infinite.
+
+        See Also
+        --------
+        untilt : Apply the tilt correction, or a fraction of it.
+        plot.fold_test : The eigenvalue against the fraction.
+
+        Notes
+        -----
+        The fraction f maximises the largest eigenvalue of the orientation tensor of
+        ``untilt(dip_direction, dip, fraction=f)``. The sites are bootstrapped with their bedding,
+        and the interval lies between two percentiles of the replicates' best fractions. This is the
+        test published by Tauxe and Watson (1994).
+
+        The plain percentiles are too narrow for few sites, so dirstat leaves only the share Φ(t √(n
+        / (n - 1))) beyond each limit. Here n is the effective number of sites, t is the (1 - level)
+        / 2 quantile of Student's distribution with n - 1 degrees of freedom, and Φ is the normal
+        distribution function. This widening is not part of the published test.
+
+        References
+        ----------
+        Tauxe and Watson (1994), The fold test: an eigen analysis approach, Earth and Planetary
+        Science Letters 122, 331-341.
 
         Examples
         --------
@@ -178,19 +200,19 @@ def _vectors(block: Block) -> Ragged:
 def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[int, Beds]]:
     """Yield each sample that is not empty, with its rows of the bedding."""
     filled = np.flatnonzero(found.moments.size)
-    held = found.samples.gather(_vectors, filled, rows=True)
-    rows, offsets = np.asarray(held.rows), held.offsets
-    weights = np.ones(len(rows)) if held.weights is None else held.weights
-    units = rows if held.units is None else held.units
-    strays = np.zeros(found.samples.n_samples, dtype=bool)
+    gathered = found.samples.gather(_vectors, filled, rows=True)
+    rows, offsets = np.asarray(gathered.rows), gathered.offsets
+    weights = np.ones(len(rows)) if gathered.weights is None else gathered.weights
+    units = rows if gathered.units is None else gathered.units
+    unassigned = np.zeros(found.samples.n_samples, dtype=bool)
     for at, start, end in zip(filled.tolist(), offsets[:-1], offsets[1:], strict=True):
         own = start + np.flatnonzero((weights[start:end] > 0) & (units[start:end] >= 0))
-        strays[at] = len(own) < found.moments.size[at]
+        unassigned[at] = len(own) < found.moments.size[at]
         if len(own):
             sites = np.unique(units[own], return_inverse=True)[1]
             bedding = dip_direction[rows[own]], dip[rows[own]]
-            yield at, Beds(held.values.T[own], weights[own], sites, *bedding)
-    found.note("no_unit", strays)
+            yield at, Beds(gathered.values.T[own], weights[own], sites, *bedding)
+    found.note("no_unit", unassigned)
 
 
 def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:
@@ -213,8 +235,8 @@ def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) ->
         f"The best fraction or a limit lies beyond {FRACTIONS[0]:g} to {FRACTIONS[-1]:g} in {{}}, "
         "and is given as infinite. The beds may differ too little in their tilt, or dip_direction "
         "may hold strikes.": is_open,
-        "A few sites hold most of the difference in tilt, or of the weight, in {}, so the interval "
-        "may be too narrow. It needs more sites on the smaller limb.": is_uneven,
+        "A few sites account for most of the difference in tilt, or of the weight, in {}, so the "
+        "interval may be too narrow. Add sites on the limb that has fewer.": is_uneven,
         f"{n_resamples} draws are too few for this level and so few sites in {{}}, so the interval "
         "is too narrow. Raise n_resamples.": ~is_uneven & (result["_tail"] * (n_resamples + 1) < 1),
     }

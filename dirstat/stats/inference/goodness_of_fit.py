@@ -1,4 +1,4 @@
-"""The test against a von Mises-Fisher law."""
+"""The test against a von Mises-Fisher distribution."""
 
 from typing import Any, Literal
 
@@ -21,7 +21,7 @@ from .resampling import Members, Resampling
 
 
 class GoodnessOfFit(Topic):
-    """The test against a von Mises-Fisher law."""
+    """The test against a von Mises-Fisher distribution."""
 
     @public_method
     def goodness_of_fit(
@@ -37,11 +37,10 @@ class GoodnessOfFit(Topic):
         n_resamples: int = 999,
         rng: Any = None,
     ) -> xr.Dataset:
-        """Test each sample's circular quantiles against those of a von Mises-Fisher law.
+        """Test each sample's quantiles against those of a von Mises-Fisher distribution.
 
-        This is the test of Ley, Sabbah and Verdebout (2014). It sees only angles to the centre.
-        Give it the data as they were measured, neither trimmed nor transformed. With `nested` it
-        tests the units' means, as `fit_vmf` fits them.
+        The test sees only the angles to the centre. Give it the data as they were measured, neither
+        trimmed nor transformed. With `nested` it tests the units' means.
 
         Parameters
         ----------
@@ -55,18 +54,50 @@ class GoodnessOfFit(Topic):
             Test the angles as they are, or after the transform, allowing for its being fitted.
             `kappa` is then that of the minor axis.
         calibrate : bool, default True
-            Simulate the p-value where the χ² law does not hold: for an estimated `kappa`, and
+            Simulate the p-value where χ² is not accurate: for an estimated `kappa`, and
             with fewer than 100 directions between two contours. False always uses χ².
         center : array_like or DataArray, optional
-            As in `fit`.
-        rounding, n_resamples, rng : optional
-            As in `symmetry_test`.
+            A known centre to use in place of the median, or one for each sample.
+        rounding : float or (float, float), optional
+            The step in degrees to which the angles were rounded, or one for the bearing and one for
+            the tilt. By default it is detected from the data; 0 takes the angles as exact.
+        n_resamples : int, default 999
+            The number of simulated samples. The least simulated p-value is 1 / (1 + n_resamples).
+        rng : int or numpy.random.Generator, optional
+            A seed or generator, to get the same result again.
 
         Returns
         -------
         Dataset
             `statistic`, `pvalue`, `count`, `rounding` and `kappa`, which is a dimension if several
             are given.
+
+        See Also
+        --------
+        symmetry_test : Whether the sample is round, which this test does not check.
+        fit_vmf : The estimate of κ.
+
+        Notes
+        -----
+        Let ĉ be the sample's quantiles of x·μ at the m values τ of `tau`, c those of the
+        distribution, and f its density of x·μ. The statistic is TᵀV⁻¹T, where::
+
+            Tᵢ = √n (ĉᵢ - cᵢ)    Vᵢⱼ = (min(τᵢ, τⱼ) - τᵢ τⱼ) / (f(cᵢ) f(cⱼ))
+
+        For a κ that was fixed beforehand, it tends to χ² with m degrees of freedom. The test is
+        published by Ley, Sabbah and Verdebout (2014); we derived this form from the asymptotic
+        normality of their quantiles. Hauch and Redenbach (2022) apply it after the transform.
+
+        The simulated p-value is dirstat's own. Samples are drawn from the null distribution, and
+        are stretched, rounded and fitted as the data were.
+
+        References
+        ----------
+        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
+
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
 
         Examples
         --------
@@ -77,7 +108,9 @@ class GoodnessOfFit(Topic):
         check_choice("kind", kind, ("circular", "elliptical"))
         shares = np.unique(check_shares(tau))
         if shares[0] == 0 or shares[-1] == 1:
-            raise ValueError("The test has no use for tau = 0 or 1. Try tau=[0.25, 0.5, 0.75].")
+            raise ValueError(
+                "Each tau must lie strictly between 0 and 1. Try tau=[0.25, 0.5, 0.75]."
+            )
         given = None if kappa is None else np.asarray(kappa, dtype=float)
         if given is not None and (given.ndim > 1 or not ((given >= 0) & (given < np.inf)).all()):
             raise ValueError(

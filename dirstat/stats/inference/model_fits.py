@@ -18,6 +18,8 @@ from .blocks import checked_shares
 from .resampling import independent, warn_if_altered
 
 _NO_CLUSTER = ("looks_axial", *Diagnosis._fields)
+# In radians. The Kent fit works on second moments, which lose a narrower spread in rounding.
+_LEAST_SPREAD = 1e-6
 
 
 class ModelFits(Topic):
@@ -27,9 +29,8 @@ class ModelFits(Topic):
     def fit_vmf(self, dim: Dims = None, *, degrees: bool = True) -> xr.Dataset:
         """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
 
-        Axial data are fitted by the law under which x and -x are equally likely. With `nested`
-        it is a fit to the units' means, each counting once, as for a mean of site means. For
-        blocks of a field, `alpha95` is widened for their correlation.
+        With `nested` it is a fit to the units' means, each counting once, as for a mean of site
+        means.
 
         Parameters
         ----------
@@ -42,9 +43,44 @@ class ModelFits(Topic):
         -------
         Dataset
             `center`, `kappa`, `count` and the mean `resultant_length` R / n. For d = 3 also
-            Fisher's (1953) `k` = (n - 1) / (n - R) and `alpha95`, the radius of the mean's 95%
-            confidence cone; with weights and no units these two are NaN. For axes the cone is
-            widened for their unknown signs, and is NaN where no axis is determined.
+            Fisher's precision `k`, and `alpha95`, the radius of the mean's 95% confidence cone.
+            With weights and no units these two are NaN. For axes, `alpha95` is NaN where no one
+            axis is determined.
+
+        See Also
+        --------
+        confidence_region : An ellipse that assumes no distribution.
+        goodness_of_fit : Whether the distribution fits.
+        dirstat.VonMisesFisher : The distribution itself.
+
+        Notes
+        -----
+        For n directions whose resultant has the length R, `kappa` is the κ under which the mean of
+        x·μ is R / n. For d = 3 that is coth κ - 1 / κ = R / n, and as published by Fisher (1953)::
+
+            k = (n - 1) / (n - R)
+            cos(alpha95) = 1 - (n - R) / R · (20 ** (1 / (n - 1)) - 1)
+
+        The rest is dirstat's own. Axes are fitted by the EM algorithm, with x and -x equally
+        likely, so that each enters the resultant with its expected sign tanh(κ x·μ). Their
+        `alpha95` is multiplied by √((1 / g₁ + 1 / g₂) / 2), where::
+
+            gⱼ = (1 - Lⱼ) · κ (1 - R / n) · (1 - 2 min(10 L₁, 1) / S)
+
+        L₁ ≥ L₂ are the shares of the information about μ that the unknown signs cost. They are the
+        eigenvalues of κ Σ sech²(κ x·μ) t tᵀ / R, where t is the part of x across μ. S is a χ²
+        statistic with 2 degrees of freedom for the difference between the two largest eigenvalues
+        of the orientation tensor, and `alpha95` is NaN unless S is significant at 1%.
+        ``benchmarks/axial_cone.py`` measures the coverage.
+
+        For blocks of a field, `alpha95` is divided by the square root of the share of the true
+        variance that the correlated blocks show.
+
+        References
+        ----------
+        Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
+
+        Mardia and Jupp (1999), Directional Statistics, Wiley.
 
         Examples
         --------
@@ -77,9 +113,9 @@ class ModelFits(Topic):
                         fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
                     )
                     found.note("no_axis", np.isnan(alpha) & ~np.isnan(plain))
-                is_told = sum(found.findings.get(each, False) for each in _NO_CLUSTER)
+                is_warned = sum(found.findings.get(each, False) for each in _NO_CLUSTER)
                 is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
-                found.note("elongated", is_elongated & (is_told == 0))
+                found.note("elongated", is_elongated & (is_warned == 0))
                 if blocks:
                     alpha = np.minimum(alpha / np.sqrt(shares), widest_angle(marks.axial))
                 if whole.samples.nested:
@@ -94,8 +130,6 @@ class ModelFits(Topic):
     def fit_kent(self, dim: Dims = None) -> xr.Dataset:
         """Fit a Kent distribution to each sample, by maximum likelihood (d = 3).
 
-        Axial data are fitted by the law under which x and -x are equally likely.
-
         Parameters
         ----------
         dim : str or list of str, optional
@@ -104,8 +138,27 @@ class ModelFits(Topic):
         Returns
         -------
         Dataset
-            `center`, the major and minor `axes`, `kappa`, `beta` and `count`. `beta` is not
-            held below `kappa` / 2, past which the law has two modes.
+            `center`, the major and minor `axes`, `kappa`, `beta` and `count`. `beta` may exceed
+            `kappa` / 2, in which case the distribution has two modes.
+
+        See Also
+        --------
+        fit : An ellipse that assumes no distribution.
+        fit_vmf : The round case.
+        dirstat.Kent : The distribution itself.
+
+        Notes
+        -----
+        The fit maximises Σ wᵢ ln f(xᵢ), for the weights wᵢ and a density f proportional to exp(κ
+        x·μ + β ((x·γ₁)² - (x·γ₂)²)), where γ₁ and γ₂ are the `axes`. The distribution is published
+        by Kent (1982). Its normalising constant is integrated numerically, so the result can differ
+        from that of programs that use moment estimates or an approximation for large κ.
+
+        Axes are fitted with the density (f(x) + f(-x)) / 2, which is dirstat's own extension.
+
+        References
+        ----------
+        Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.
 
         Examples
         --------
@@ -120,8 +173,7 @@ class ModelFits(Topic):
 
         def task(found: Analysis) -> dict[str, Field]:
             shape = covariance_ellipse(found.samples, found.mean)
-            # The fit works on second moments, which lose a narrower spread in rounding.
-            usable = shape.spread[:, -1] > 1e-6
+            usable = shape.spread[:, -1] > _LEAST_SPREAD
             found.note("no_variation", ~usable & ~np.isnan(found.mean[:, 0]))
             center, axes = np.full_like(shape.center, np.nan), np.full_like(shape.axes, np.nan)
             kappa, beta = np.full((2, len(center)), np.nan)

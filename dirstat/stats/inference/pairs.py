@@ -14,6 +14,7 @@ from ...directions.attributes import text
 from ...engine.layout import Layout
 from ...messages import listing, suggest
 
+# These make 19,900 pairs. More than that usually means that `dim` was mistaken.
 _MAX_COMPARED = 200
 # The dimensions of a fact that is a vector or a matrix.
 ENTRIES = ("_entry", "_entry2")
@@ -34,7 +35,7 @@ class Pairs:
         count = math.prod(len(labels[dim]) for dim in self.dims)
         if count < 2 and self.dims:
             raise ValueError(
-                f"compare needs two or more samples, but {listing(self.dims)} has one."
+                f"compare needs two or more samples, but {listing(self.dims)} has only one."
             )
         if count < 2:
             raise ValueError(
@@ -45,8 +46,8 @@ class Pairs:
         if count > _MAX_COMPARED or tiny:
             raise ValueError(
                 f"That would compare {count} samples along {listing(self.dims)}, but compare takes "
-                f"up to {_MAX_COMPARED}, of {least} or more directions. dim names what lies "
-                f"within a sample; to compare across a dimension, use "
+                f"up to {_MAX_COMPARED} samples, each of {least} or more directions. dim names the "
+                "dimensions within one sample. To compare across a dimension, use "
                 f"compare(along={layout.reduced[0] if layout.reduced else '...'!r})."
             )
         combined = product(*(labels[dim] for dim in self.dims))

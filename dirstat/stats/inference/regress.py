@@ -39,6 +39,9 @@ from .units import Of, Summaries, Units, central_direction, warn_of_untestable
 # Axes wrap round at 90° from the centre, and directions at 180°. A trend may go this share of
 # the way, which leaves room for the scatter about it.
 _LONGEST_TREND = 5 / 6
+# That is checked on the centres of runs along x: of about this many directions, so that one
+# outlier does not decide, and in a number within these limits, so that both ends are seen.
+_RUN_LENGTH, _N_RUNS = 10, (3, 8)
 _SLOPES = {
     "median": "turn of the median",
     "spread": "slope of the log of the mean angle",
@@ -102,15 +105,31 @@ class Regress(Topic):
         See Also
         --------
         anova : Effects of labels that have no order.
-        dirstat.plot.PlotMethods.profile : With ``trend=True``, draws the line.
+        plot.profile : With ``trend=True``, draws the line.
 
         Notes
         -----
-        Units are summarised as in `anova`. Between units, the line is fitted by least squares,
-        and the slope has the HC2 covariance with Bell and McCaffrey's degrees of freedom. Single
-        directions and small units are fitted by quasi-likelihood, and their spread is their
-        angle to the trend of the direction. Within a unit, the direction's trend has the least
-        sum of angles, so that outliers do not flatten it.
+        A unit's summary y is its median in a tangent plane, the log of its mean angle, or the logit
+        of its orientation number. Between units, the line is fitted by least squares. For the
+        values x of `on`, with the mean m, the residuals e, the hat matrix H and its diagonal h::
+
+            a = (x - m) / Σ (x - m)²    slope = Σ a y    w = a² / (1 - h)
+            V = Σ w e eᵀ    Q = (I - H) diag(w) (I - H)    ν = (tr Q)² / tr Q²
+
+        V is the slope's HC2 covariance, and ν the degrees of freedom published by Bell and
+        McCaffrey (2002); see Imbens and Kolesár (2016). The interval is Student's, and the p-value
+        Student's or, for a direction, Hotelling's. Their use for directions is dirstat's own.
+
+        Single directions and small units are fitted by quasi-likelihood, and their spread is their
+        angle to the trend of the direction. Within a unit, the direction's trend has the least sum
+        of distances in the tangent plane, so that outliers do not flatten it.
+
+        References
+        ----------
+        Bell and McCaffrey (2002), in Survey Methodology.
+
+        Imbens and Kolesár (2016), Robust standard errors in small samples: some practical advice,
+        The Review of Economics and Statistics 98, 701-712.
 
         Examples
         --------
@@ -216,7 +235,7 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
     dependent = (
         f"Neighbouring {units.noun} lie on the same side of the trend far more often than chance "
         "in {}. Either the trend is not straight, or they are not independent and the result is "
-        "too sure of itself. Name larger units that are independent with .sph.nested(label)."
+        "overconfident. Name larger units that are independent with .sph.nested(label)."
     )
     none = [at for at, each in enumerate(trends) if each is None]
     names.warn((too_few, none), (dependent, fit.dependent))
@@ -231,7 +250,7 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
 
 
 def _residuals_are_alike(residuals: Array) -> bool:
-    """Ask of residuals what the tests ask of directions, by laying them about a pole."""
+    """Check residuals for serial correlation, as directions within 6° of a pole."""
     scale = 10 * norm(residuals).max() or 1
     samples = ArraySamples(
         np.column_stack([residuals, np.full(len(residuals), scale)]), axial=False
@@ -345,7 +364,7 @@ class _Fit:
     def _tangents(self, sample: int, x: Array, vectors: Array, center: Array) -> Array:
         """Return the tangent vectors, unless some stretch of x lies too far from the centre."""
         axial, order = self._units.axial, np.argsort(x, kind="stable")
-        for run in np.array_split(order, min(len(x), np.clip(len(x) // 10, 3, 8))):
+        for run in np.array_split(order, min(len(x), np.clip(len(x) // _RUN_LENGTH, *_N_RUNS))):
             own = central_direction(vectors[run], np.ones(len(run)), axial)
             if (angle := angle_between(own, center, axial)) > _LONGEST_TREND * widest_angle(axial):
                 where = self._units.layout.names().several(np.array([sample]))

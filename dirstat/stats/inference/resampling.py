@@ -22,13 +22,13 @@ from ...engine.fields import Field, count_field
 from ...messages import progress, warn
 from .blocks import checked_shares
 
-# These test the shape of a law, which no factor on a variance corrects.
+# These test the shape of a distribution, which no factor on a variance corrects.
 _UNCORRECTED = ("symmetry_test", "goodness_of_fit")
 _ALTERED = {
     "trimmed": (
-        "These directions were trimmed, so they vary less than those that they came from, and "
-        "{method} is too sure of itself. Call it on the untrimmed data: confidence_region() and "
-        "compare() stand on the median, which is robust without trimming."
+        "These directions were trimmed, so they vary less than the original data, and {method} "
+        "understates the uncertainty. Call it on the untrimmed data: confidence_region() and "
+        "compare() use the median, which is robust without trimming."
     ),
     "transformed": (
         "These directions were transformed to be round, which {method} cannot allow for. Call it "
@@ -103,7 +103,7 @@ class Resampling:
         layout = computation.layout
         if layout.weights is not None and method not in ("compare", "confidence_region"):
             raise ValueError(
-                f"{method} cannot take weights, since the law that it tests is that of single "
+                f"{method} cannot take weights, since it tests the distribution of single "
                 f"directions. Call .{method}() without .weighted."
             )
         count = check_count(n_resamples, "n_resamples", least=19, usual=999)
@@ -128,9 +128,9 @@ def _steps(rounding: Any, marks: Marks, degrees: bool) -> tuple[float, float] | 
         or not (np.abs((steps := steps * (1 if degrees else RADIAN)) - 22.5) <= 22.5).all()
     ):
         raise ValueError(
-            "rounding is the step to which angles were read, from 0° to 45°, or one for the "
-            "bearing "
-            f"and one for the tilt; not {rounding!r}. Leave it out to have it found."
+            "rounding is the step to which angles were rounded, from 0° to 45°, or a pair of "
+            f"steps for the bearing and the tilt, not {rounding!r}. Leave it out to have the step "
+            "detected from the data."
         )
     if steps.any():
         marks.require_3d("rounding")

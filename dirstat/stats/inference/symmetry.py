@@ -36,10 +36,6 @@ class Symmetry(Topic):
     ) -> xr.Dataset:
         """Test whether each sample is round, or elliptical, about its centre.
 
-        For d = 3 the statistic is Watson's U² of the longitudes about the centre, taken after
-        the transform for the elliptical null. For d > 3 it is the scatter statistic of
-        García-Portugués, Paindaveine and Verdebout (2020).
-
         Parameters
         ----------
         dim : str or list of str, optional
@@ -50,12 +46,16 @@ class Symmetry(Topic):
             Find the p-value by resampling, which allows for the fitted centre and shape. False
             gives the textbook p-value, as in the paper: about a fitted centre, Watson's almost
             never rejects.
-        center, scatter : optional
-            As in `fit`. A given centre must have been known before the data were seen.
+        center : array_like or DataArray, optional
+            A centre to use in place of the median, or one for each sample. It must have been known
+            before the data were seen.
+        scatter : {"covariance", "robust"}, default "covariance"
+            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+            estimator, which resists outliers.
         rounding : float or (float, float), optional
-            The step, in degrees, to which angles were read, or one for the bearing and one for the
-            tilt. Each reading is spread over its cell at random. By default the step is found from
-            the data; 0 takes them as exact.
+            The step in degrees to which the angles were rounded, or one for the bearing and one for
+            the tilt. By default it is detected from the data; 0 takes the angles as exact. Each
+            rounded reading is moved to a random place within its rounding interval.
         n_resamples : int, default 999
             The number of draws. The least p-value is 1 / (1 + n_resamples).
         rng : int or numpy.random.Generator, optional
@@ -65,6 +65,40 @@ class Symmetry(Topic):
         -------
         Dataset
             `statistic`, `pvalue`, `count` and `rounding`.
+
+        See Also
+        --------
+        goodness_of_fit : Whether the angles to the centre follow a von Mises-Fisher distribution.
+        confidence_region : An interval for the axis ratio.
+        plot.longitudes : The longitudes that are tested.
+
+        Notes
+        -----
+        For d = 3 the statistic is Watson's U² of the longitudes about the centre, taken after the
+        transform for the elliptical null, as published by Hauch and Redenbach (2022). For the n
+        sorted longitudes uᵢ as shares of a full turn, let eᵢ = uᵢ - (i - ½) / n. Then U² = Σ (eᵢ -
+        mean(e))² + 1 / (12 n), and the textbook p-value is 2 Σ (-1)ᵐ⁻¹ exp(-2 m² π² U²) over m = 1,
+        2, and so on.
+
+        For d > 3 it is the scatter statistic published by García-Portugués, Paindaveine and
+        Verdebout (2020), n (d² - 1) (tr S² - 1 / (d - 1)) / 2, where S is the mean of t tᵀ over the
+        unit tangent vectors t. Its textbook distribution is χ² with (d - 2) (d + 1) / 2 degrees of
+        freedom.
+
+        The calibrated p-value is dirstat's own. A replicate keeps the radii, takes new uniform
+        longitudes, is stretched back to the fitted ellipse, and is fitted afresh. With `nested`,
+        each unit is rotated as a whole. If b of B replicates reach the observed statistic, p = (1 +
+        b) / (1 + B).
+
+        References
+        ----------
+        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+        symmetric distributions, arXiv:2210.06098.
+
+        Jammalamadaka and Sengupta (2001), Topics in Circular Statistics, World Scientific.
+
+        García-Portugués, Paindaveine and Verdebout (2020), On optimal tests for rotational symmetry
+        against new classes of hyperspherical distributions, J. Am. Stat. Assoc. 115, 1873-1887.
 
         Examples
         --------
@@ -86,7 +120,10 @@ class Symmetry(Topic):
                 "symmetry_test(null='elliptical', scatter='covariance')."
             )
         if self._selection.nesting and not calibrate:
-            raise ValueError("The textbook p-value knows nothing of units. Leave calibrate out.")
+            raise ValueError(
+                "The textbook p-value assumes independent directions, so it cannot be used with "
+                "nested units. Leave calibrate out."
+            )
         plan, seeds = Resampling.start(computation, "symmetry_test", n_resamples, rng, rounding)
         name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
 

@@ -21,13 +21,10 @@ class Uniformity(Topic):
 
     @public_method
     def uniformity_test(self, dim: Dims = None) -> xr.Dataset:
-        """Test each sample against the uniform law: Rayleigh's test, or for axes Bingham's.
+        """Test whether each sample is uniform, by Rayleigh's test or, for axes, Bingham's.
 
-        Rayleigh's statistic is n d R², for the mean resultant length R. Bingham's is
-        n d (d + 2) (tr T² - 1 / d) / 2, for the orientation tensor T. Both have a χ² law. Neither
-        sees sets that balance out; `find_sets` does. Weights are importances: n is then
-        (Σw)² / Σw². With `nested` it tests the units' means, and for blocks n is
-        multiplied by the share of the variance that they show.
+        Neither test detects sets that balance each other, which `find_sets` does. With `nested` the
+        units' means are tested.
 
         Parameters
         ----------
@@ -38,6 +35,26 @@ class Uniformity(Topic):
         -------
         Dataset
             `statistic`, `pvalue` and `count`.
+
+        See Also
+        --------
+        fabric : How a sample departs from uniformity.
+        find_sets : Several clusters in one sample.
+
+        Notes
+        -----
+        Rayleigh's statistic is n d R², for n directions with d components and the mean resultant
+        length R. It is compared with χ² with d degrees of freedom. Bingham's is n d (d + 2) (tr T²
+        - 1 / d) / 2, for the orientation tensor T, with (d - 1) (d + 2) / 2 degrees of freedom.
+        Both are standard, published tests for large samples.
+
+        Two adjustments are dirstat's own. With weights, n is the effective sample size (Σw)² / Σw².
+        For blocks of a field, n is multiplied by the share of the true variance that the correlated
+        blocks show.
+
+        References
+        ----------
+        Mardia and Jupp (1999), Directional Statistics, Wiley.
 
         Examples
         --------

@@ -30,7 +30,7 @@ LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "l
 # The mean angle to the median of n directions falls short of that to the true centre by this
 # over n: tr(H⁻¹V) / (2 E r) for normal tangents, where V = I / 2, H = E(1 / r) I / 2 and
 # E r = E(1 / r) = √(π / 2).
-_MEDIAN_OPTIMISM = 2 / np.pi
+_MEAN_ANGLE_BIAS = 2 / np.pi
 
 
 class Summaries(NamedTuple):
@@ -60,7 +60,7 @@ def check_quantity(of: str, reference: Directions | str | None, keyword: str = "
         )
     if of != "alignment" and reference is not None:
         raise ValueError(
-            f"{keyword}={of!r} has no use for a reference. To ask how near the directions lie "
+            f"{keyword}={of!r} does not use a reference. To measure how near the directions lie "
             f"to it, use {keyword}='alignment'."
         )
 
@@ -107,7 +107,7 @@ class Units:
         def measure(found: Analysis) -> Array:
             if self.of == "spread":
                 size = np.maximum(found.moments.effective_size, 1)
-                return (found.mean_angle() / (1 - _MEDIAN_OPTIMISM / size))[:, None]
+                return (found.mean_angle() / (1 - _MEAN_ANGLE_BIAS / size))[:, None]
             return found.center if self.of == "median" else _alignment(found)
 
         return self._by_unit(self._selection, measure)
@@ -210,8 +210,8 @@ class Units:
                 weights = np.column_stack([part.weight for part in group])
                 found = cell(measures, weights.repeat(values[0].shape[1], axis=1), self.link)
             if self.of == "spread" and not as_replicates:
-                optimism = np.log1p(-_MEDIAN_OPTIMISM / (found.freedom + 1))
-                found = found._replace(estimate=found.estimate - optimism)
+                bias = np.log1p(-_MEAN_ANGLE_BIAS / (found.freedom + 1))
+                found = found._replace(estimate=found.estimate - bias)
             share = self.variance_shares[row].min()
             cells.append(found._replace(covariance=divide(found.covariance, share)))
         return cells
@@ -252,30 +252,30 @@ class Units:
 
     def check_partners(self, samples: Array, keyword: str) -> None:
         """Name the units that are not in every sample of their row."""
-        lonely, n_complete = [], 0
+        unpaired, n_complete = [], 0
         for row in samples:
             own = [self.own.of(each).unit for each in row]
             units, counts = np.unique(np.concatenate(own), return_counts=True)
             n_complete += int((counts > 1).sum())
-            lonely += [
+            unpaired += [
                 (unit, sample)
                 for sample, present in zip(row, own, strict=True)
                 for unit in np.setdiff1d(units, present)
             ]
-        if not n_complete and lonely:
+        if not n_complete and unpaired:
             raise ValueError(
                 f"With {keyword}, each unit must be in every sample, but none is in more than "
                 "one. Name the label that a unit keeps from one sample to the next, as in "
                 ".sph.groupby('stage').nested('specimen')."
             )
-        if lonely:
+        if unpaired:
             named = [
                 f"{self.name(unit)} is not in {self.layout.names().one(sample)}"
-                for unit, sample in lonely[:8]
+                for unit, sample in unpaired[:8]
             ]
-            more = f"; and {len(lonely) - 8:,} more" * (len(lonely) > 8)
+            more = f"; and {len(unpaired) - 8:,} more" * (len(unpaired) > 8)
             warn(
-                f"Some units have no partner, and are left out of the tests that need it: "
+                f"Some units are not in every sample, and are left out of tests that pair them: "
                 f"{'; '.join(named)}{more}."
             )
 

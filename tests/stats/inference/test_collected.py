@@ -131,7 +131,7 @@ def test_the_step_is_found_and_reported(rng, step, shift):
 
 def test_ties_on_no_step_get_a_warning(rng):
     dec, inc = 5 * rng.normal([[20], [8]], 1, (2, 100)).round()
-    with pytest.warns(dirstat.DirstatWarning, match="lie on no step"):
+    with pytest.warns(dirstat.DirstatWarning, match="do not seem to be rounded"):
         dirstat.from_angles(dec=dec, inc=inc).sph.untilt(33, 21).sph.symmetry_test(**QUICK)
 
 
@@ -161,7 +161,7 @@ def test_outliers_by_group_and_chunk(rng):
         assert_array_equal(
             np.flatnonzero(each.sph.groupby("region").outliers(level=0.999)), [3, 50]
         )
-    with pytest.warns(dirstat.DirstatWarning, match="too few to tell outliers"):
+    with pytest.warns(dirstat.DirstatWarning, match="too few to detect outliers"):
         assert not data[:6].sph.outliers().any()
 
 

@@ -140,7 +140,7 @@ def test_nearly_level_beds_leave_the_interval_open(rng):
 
 def test_a_limb_of_four_sites_and_too_few_draws_get_warnings(rng):
     data = folded(rng, 30, fraction=0)
-    with pytest.warns(dirstat.DirstatWarning, match="A few sites hold most"):
+    with pytest.warns(dirstat.DirstatWarning, match="A few sites account for most"):
         limits(data.sph, np.repeat([90, 270], [4, 26]), 35)
     with pytest.warns(dirstat.DirstatWarning, match="Raise n_resamples"):
         limits(data.sph, level=0.999)

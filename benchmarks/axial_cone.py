@@ -1,0 +1,47 @@
+"""Measure the coverage of the axial alpha95 for several rates of its correction for chance.
+
+Run `python -m benchmarks.axial_cone`. The rate is `_CORRECTION_RATE` in
+dirstat/core/inference/fisher.py, and 0 leaves the correction out. Each row has the same simulated
+samples in every column, and counts those that get a cone.
+"""
+
+import argparse
+import warnings
+from unittest.mock import patch
+
+import numpy as np
+from scipy.stats import vonmises_fisher
+
+import dirstat
+from dirstat.core.inference import fisher
+
+UP = [0, 0, 1]
+RATES = (0, 1, 3, fisher._CORRECTION_RATE, 100)
+# Pairs of κ and n.
+ROWS = ((2, 100), (2, 300), (3, 50), (5, 15), (5, 30), (20, 10))
+
+
+def coverage(axes, rate):
+    """Return the share of the cones that contain the true axis, in per cent."""
+    with patch.object(fisher, "_CORRECTION_RATE", rate):
+        fit = axes.sph.fit_vmf("sample")
+    has_cone = fit.alpha95.notnull()
+    return 100 * float((fit.center.sph.angle_to(UP) <= fit.alpha95)[has_cone].mean())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--samples", type=int, default=2000)
+    count, rng = parser.parse_args().samples, np.random.default_rng(0)
+    warnings.simplefilter("ignore", dirstat.DirstatWarning)
+    print("| κ | n | " + " | ".join(f"Rate {rate}" for rate in RATES) + " |")
+    print("|---" * (2 + len(RATES)) + "|")
+    for kappa, size in ROWS:
+        vectors = vonmises_fisher(UP, kappa).rvs((count, size), random_state=rng)
+        axes = dirstat.from_vectors(vectors, axial=True)
+        cells = " | ".join(f"{coverage(axes, rate):.1f}" for rate in RATES)
+        print(f"| {kappa} | {size} | {cells} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

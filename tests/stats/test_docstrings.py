@@ -1,0 +1,62 @@
+"""Every statistic's docstring has what a reader needs to audit it."""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import dirstat
+from dirstat.plot.methods import PlotMethods
+
+# These choose the directions or show them, and compute nothing.
+VIEWS = {"groupby", "coarsen", "resample", "rolling", "nested", "weighted", "plot", "explore"}
+METHODS = {name: each for name, each in inspect.getmembers(dirstat.SphericalView) if name[0] != "_"}
+STATISTICS = {name: each for name, each in METHODS.items() if name not in VIEWS} | {
+    "VonMisesFisher": dirstat.VonMisesFisher,
+    "Kent": dirstat.Kent,
+}
+PAGE = (Path(__file__).parents[2] / "docs/references.md").read_text("utf-8")
+
+each_statistic = pytest.mark.parametrize("name", STATISTICS)
+
+
+def sections(name):
+    parts = re.split(r"^(\w[\w ]+)\n-{4,}\n", inspect.getdoc(STATISTICS[name]), flags=re.M)
+    return dict(zip(parts[1::2], map(str.strip, parts[2::2]), strict=True))
+
+
+def is_public(name):
+    name = name.removeprefix("xarray.DataArray.sph.").removeprefix("dirstat.")
+    if name.startswith("plot."):
+        return hasattr(PlotMethods, name.removeprefix("plot."))
+    return name in METHODS or name in dirstat.__all__
+
+
+@each_statistic
+def test_it_has_notes_that_say_whose_method_it_is_and_references(name):
+    found = sections(name)
+    assert [each for each in ("See Also", "Notes", "References") if not found.get(each)] == []
+    assert re.search(r"publishe[sd]|standard|dirstat's\sown", found["Notes"])
+
+
+@each_statistic
+def test_each_parameter_is_explained_in_place(name):
+    text = sections(name)["Parameters"]
+    explained = re.findall(r"^(\w[\w, ]*) : .*\n    \S", text, re.M)
+    parameters = set(inspect.signature(STATISTICS[name]).parameters) - {"self"}
+    assert set(", ".join(explained).split(", ")) == parameters
+    assert not re.search(r"\bAs\s+in\b|\bas\s+in\s+`\w", text)
+
+
+@each_statistic
+def test_see_also_names_only_what_is_public(name):
+    listed = re.findall(r"^(\S.*?) : ", sections(name)["See Also"], re.M)
+    assert [each for each in ", ".join(listed).split(", ") if not is_public(each)] == []
+
+
+@each_statistic
+def test_it_and_the_works_that_it_cites_are_on_the_page_of_references(name):
+    assert re.search(rf"`{name}[`(]", PAGE)
+    cited = re.findall(r"^\S[^()\n]* \(\d{4}\)(?=,)", sections(name)["References"], re.M)
+    assert [each for each in cited if each not in PAGE] == []
