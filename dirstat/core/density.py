@@ -34,7 +34,7 @@ _LEAST_EXPONENT = -60
 
 def _exp(exponents: Array, precision: type) -> Array:
     """Return exp, which without AVX-512 is six times as fast in single precision."""
-    values = exponents.astype(precision, copy=False)
+    values: Array = exponents.astype(precision, copy=False)
     return np.exp(values.clip(_LEAST_EXPONENT, 0, out=values), out=values)
 
 
