@@ -230,7 +230,7 @@ class Statistics(
         Parameters
         ----------
         group : str, DataArray or list of these, optional
-            The units' labels, or their coordinates' names. Several give a unit for each combination.
+            The labels, or their coordinates' names. Several give a unit for each combination.
         **groupers : Grouper, int or "auto"
             A grouper for each coordinate, or the length of blocks along each dimension. "auto"
             cuts the field into about eight blocks, shaped by its own correlation lengths. That
