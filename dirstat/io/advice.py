@@ -41,7 +41,7 @@ class _Advice(NamedTuple):
     causes: tuple[str, ...] = ()
 
 
-def doubt(request: Request, words: str, *options: Option) -> None:
+def warn_with_options(request: Request, words: str, *options: Option) -> None:
     """Have the user warned of something, if the call succeeds."""
     request.attempt.doubts.append((words, options))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..messages import counted, listing
-from .advice import doubt
+from .advice import warn_with_options
 from .columns.cells import Cells
 from .columns.recognition import ColumnSet
 from .names import squash
@@ -31,13 +31,13 @@ def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
     if not len(starts):
         raise ValueError(f"No two points have the same {listing(ids)}, so there is no segment.")
     if unused.any():
-        doubt(
+        warn_with_options(
             request,
             f"Left out {counted(unused.sum(), 'point')} with no id, or alone on a line. The first "
             f"is {table.first(unused)} of {request.source}.",
         )
     if (ends - starts > 1).any():
-        doubt(
+        warn_with_options(
             request,
             f"In {request.source} the points of a line do not all follow one another. They were "
             "joined in their order; if lines share an id, give polyline a list of columns.",

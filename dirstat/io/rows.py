@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..messages import likeliest, listing
-from .advice import Option, Refusal, doubt
+from .advice import Option, Refusal, warn_with_options
 from .columns import rules
 from .columns.cells import Cells
 from .columns.recognition import ColumnSet
@@ -56,7 +56,7 @@ def _select(table: Table, name: Hashable, wanted: Any, request: Request) -> None
         if not request.attempt.has_several_files:
             meant = [(likeliest(each, present, 0.85) or [each])[0] for each in labels]
             raise Refusal(words, Option(select=select | {name: meant}), kind=KeyError)
-        doubt(request, f"In {request.source}: {words}")
+        warn_with_options(request, f"In {request.source}: {words}")
     table.frame = table.frame[np.append(np.isin(present, labels), False)[codes]]
     table.notes.append(f"{column!r} is {listing(labels)}")
 
@@ -88,4 +88,4 @@ def _check_planes_and_lines(table: Table, chosen: ColumnSet, request: Request) -
         only = Option(f"for the {kind}", columns=chosen.columns, select=select)
         if request.attempt.is_trial or not request.columns:
             raise Refusal(words, only)
-        doubt(request, f"{words} All were read as {kind}.", only)
+        warn_with_options(request, f"{words} All were read as {kind}.", only)

@@ -13,7 +13,7 @@ from ...directions.attributes import RADIAN, degrees_per
 from ...directions.components import label_order
 from ...directions.conventions import find_convention
 from ...messages import likeliest, listing
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from ..names import squash
 from ..request import Request
 from ..table import Table
@@ -63,7 +63,7 @@ def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
     _check_theta_phi(survey, request, chosen)
     if "elevation" in chosen.columns and table.column("lat(itude)?|easting|northing") is not None:
         words = f"{chosen.used[1]!r} was read as an angle, but beside positions it may be a height."
-        doubt(request, words, chosen.option("if it is an angle"))
+        warn_with_options(request, words, chosen.option("if it is an angle"))
     return chosen
 
 
@@ -133,7 +133,9 @@ def _check_named(survey: Survey, request: Request, chosen: ColumnSet) -> None:
         for each in candidates(list(survey.table.frame)) if len(chosen.used) == 1 else ():
             if each.is_angles and each.used[0] == chosen.used[0]:
                 words = "An azimuth alone gives two components, so the angle in "
-                doubt(request, f"{words}{each.used[1]!r} is only a label. Name it too to use it.")
+                warn_with_options(
+                    request, f"{words}{each.used[1]!r} is only a label. Name it too to use it."
+                )
         return
     # In this frame north, east and up or down are put in their places by name.
     is_placed = request.frame == "ned" and by_compass(chosen.used)
@@ -144,12 +146,14 @@ def _check_named(survey: Survey, request: Request, chosen: ColumnSet) -> None:
             key: [each[at] for at in order] or each
             for (key, each), order in zip(chosen.columns.items(), orders, strict=True)
         }
-        doubt(request, words, Option("to go by the names", columns=by_name))
+        warn_with_options(request, words, Option("to go by the names", columns=by_name))
     in_lengths = "vector" in chosen.columns and survey.have_lengths(chosen.used)
     if in_lengths and request.polyline is None and not survey.are_unit(chosen.used):
         for triple in survey.unit_triples(chosen.used)[:1]:
             words = f"{listing(chosen.used)} look like positions, and {listing(triple)} are unit"
-            doubt(request, f"{words} vectors.", Option("to read those", columns={"vector": triple}))
+            warn_with_options(
+                request, f"{words} vectors.", Option("to read those", columns={"vector": triple})
+            )
 
 
 def _drop_restated_planes(survey: Survey, found: list[ColumnSet]) -> list[ColumnSet]:
@@ -196,4 +200,4 @@ def _check_theta_phi(survey: Survey, request: Request, chosen: ColumnSet) -> Non
         cause = f"{theta!r} is no colatitude{' in radians' * (unit == RADIAN)}"
         raise survey.ask(f"{cause}, and the names do not say which angle is which")
     words = f"{theta!r} was read as the colatitude (from +z) and {phi!r} as the azimuth (from +x)."
-    doubt(request, words, chosen.option("to confirm that, or swap the names there"))
+    warn_with_options(request, words, chosen.option("to confirm that, or swap the names there"))

@@ -11,7 +11,7 @@ import xarray as xr
 from ...core.geometry import Array
 from ...messages import counted
 from .. import names
-from ..advice import Option, doubt
+from ..advice import Option, warn_with_options
 from ..names import tidy_label
 from ..request import Request
 from ..table import Table
@@ -43,10 +43,10 @@ def _numbers_with_slips(table: Table, name: Hashable, request: Request) -> Array
         "number, so "
     )
     if request.errors == "coerce":
-        doubt(request, f"{words}{counted(len(slips), 'such cell')} became missing.")
+        warn_with_options(request, f"{words}{counted(len(slips), 'such cell')} became missing.")
         return parsed.values
     missing = Option("to make such cells missing", errors="coerce")
-    doubt(request, f"{words}the whole column is text.", missing)
+    warn_with_options(request, f"{words}the whole column is text.", missing)
     return None
 
 
@@ -136,4 +136,4 @@ def check_labels(data: xr.DataArray, request: Request) -> None:
             "Some labels differ only in case or spacing, and make separate groups: "
             f"{'; '.join(found)}."
         )
-        doubt(request, words)
+        warn_with_options(request, words)

@@ -12,7 +12,7 @@ from ...directions.components import COMPONENT, XYZ
 from ...directions.conventions import FRAMES
 from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, read_frame
 from ...messages import check_choice
-from ..advice import doubt
+from ..advice import warn_with_options
 from .cells import Cells
 from .coordinates import other_columns, with_coords
 from .recognition import ColumnSet
@@ -36,7 +36,7 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
     axial = read_axial(exported, bool(found.axial)) if request.axial is None else request.axial
     frame = request.frame or found.frame or read_frame(exported)
     for name in {COMPONENT, *MARKS} & set(coords):
-        doubt(
+        warn_with_options(
             request,
             f"The column {name!r} became the coordinate '{name}_label', as its name is taken.",
         )

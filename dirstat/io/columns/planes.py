@@ -8,7 +8,7 @@ from ...core.geometry import Array
 from ...directions.conventions import Convention
 from ...messages import counted, listing
 from .. import names
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from . import rules
 from .cells import Cells
 from .notation import Parsed, compass_column, is_compass
@@ -46,7 +46,7 @@ def face_planes(
     if rules.LEFT_HAND_RULE.search(f"{columns[0]} {cells.table.unit(columns[0])}"):
         return (angles[0] + 180) % 360, [], ", by the left-hand rule"
     if parsed[0].quadrant and not (np.cos(np.radians(angles[0])) < -1e-9).any():
-        doubt(
+        warn_with_options(
             cells.request,
             "Every strike is measured from north and no dip has a side, so the right-hand rule was "
             "assumed. If that is wrong, write dips such as 45NW, or name their column as dip_side.",
@@ -97,7 +97,7 @@ def _face_sides(
     cells.refuse(sloping & (np.abs(facing) < UNCLEAR_SIDE), column, "names a side along the strike")
     if (near := sloping & (np.abs(facing) < DOUBTFUL_SIDE) & ~cells.bad).any():
         first = cells.table.first(near)
-        doubt(
+        warn_with_options(
             cells.request,
             f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "
             f"check that it is right. The first is {first} of {cells.request.source}.",

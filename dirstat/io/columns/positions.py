@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from ...directions.marks import MARKS
 from ...messages import listing
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from ..names import squash
 from ..request import Request
 from ..table import Table
@@ -45,10 +45,12 @@ def check_positions(survey: Survey, request: Request, chosen: ColumnSet) -> None
             segments = Option("for the segments between them", polyline=line)
             if in_lengths or is_positive:
                 raise Refusal(f"{words} {confirm}", segments)
-            return doubt(request, f"{words} They were read as directions. {confirm}", segments)
+            return warn_with_options(
+                request, f"{words} They were read as directions. {confirm}", segments
+            )
     if (pairs := unnamed_pairs(table)) or suspect:
         words = f"{listing(chosen.used)} were read as directions, but look like positions."
-        doubt(request, f"{words} {confirm} {pairs}".strip())
+        warn_with_options(request, f"{words} {confirm} {pairs}".strip())
 
 
 def _line_column(table: Table) -> Hashable | None:

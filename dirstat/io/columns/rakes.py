@@ -8,7 +8,7 @@ from ...core.geometry import Array
 from ...directions.attributes import RADIAN, degrees_per
 from ...directions.conventions import RAKE_RANGE, RAKE_RULE
 from ...messages import counted, listing
-from ..advice import doubt
+from ..advice import warn_with_options
 from .cells import Cells
 from .notation import is_compass, parse_column
 from .planes import DOUBTFUL_SIDE, UNCLEAR_SIDE
@@ -55,7 +55,7 @@ def read_rakes(
     nearness = np.where(needs_end, np.cos(np.radians(strikes - ends)), 1)
     cells.refuse(np.abs(nearness) < UNCLEAR_SIDE, column, "names neither end of the strike")
     if (near := (np.abs(nearness) < DOUBTFUL_SIDE) & ~cells.bad).any():
-        doubt(
+        warn_with_options(
             request,
             f"In {counted(near.sum(), 'row')} the rake's letter is nearly at right angles to the "
             f"strike, so check that it is right. The first is {table.first(near)} of "
@@ -63,7 +63,7 @@ def read_rakes(
         )
     letters = [each for each in table.frame if each not in used and is_compass(table.frame[each])]
     if letters and parsed.sides is None:
-        doubt(
+        warn_with_options(
             request,
             "The rakes were measured from the right-hand-rule strike. If the compass points in "
             f"{listing(letters)} name the ends that they start from, join them to the rakes, as "

@@ -7,7 +7,7 @@ import numpy as np
 from ...directions.attributes import RADIAN, degrees_per
 from ...messages import listing
 from .. import names
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from .cells import Cells
 from .notation import Parsed
 
@@ -52,7 +52,7 @@ def degrees_per_unit(
     if is_open and (request.from_file or not request.columns):
         raise Refusal(f"{cause}The table gives no unit.", *options)
     if cause:
-        doubt(request, f"{cause}They were taken as degrees.", *options)
+        warn_with_options(request, f"{cause}They were taken as degrees.", *options)
     return [second or 1.0] * 2
 
 

@@ -9,7 +9,7 @@ from ...core.geometry import Array, normalise_into
 from ...directions.conventions import RAKES, Frame, default_convention, find_convention
 from ...messages import counted, listing
 from .. import names
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from .cells import Cells
 from .notation import Role
 from .planes import face_planes
@@ -52,7 +52,7 @@ def extract(cells: Cells, chosen: ColumnSet) -> Extracted:
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
         first = table.first(missing)
         words = f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.source}."
-        doubt(request, " ".join([words, *cells.faults]))
+        warn_with_options(request, " ".join([words, *cells.faults]))
     return found._replace(**chosen.defaults)
 
 

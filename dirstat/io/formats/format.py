@@ -9,7 +9,7 @@ import xarray as xr
 
 from ...core.geometry import Array
 from ...messages import counted, likeliest, listing
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from ..columns.choice import Narrow
 from ..columns.recognition import ColumnSet
 from ..limits import check_size
@@ -94,7 +94,7 @@ def leave_out(table: Table, request: Request, rows: Array, kind: Keep, words: st
     """Drop rows that are no measurements and say so, unless the user keeps that kind."""
     if rows.any() and kind not in request.kept:
         count = counted(rows.sum(), "row")
-        doubt(
+        warn_with_options(
             request,
             f"Left out {count} {words}. The first is {table.first(rows)} of {request.source}.",
             Option("to keep them", keep=[*request.kept, kind]),

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...directions.components import XYZ
 from ...messages import counted
-from ..advice import doubt
+from ..advice import warn_with_options
 from ..limits import check_cells, check_width
 from ..names import squash
 from ..request import Request
@@ -45,7 +45,7 @@ def _open(source: Source, request: Request) -> Table:
     table = Table(frame, "GeoJSON", "feature", lambda row: row + 1)
     if (unplaced := np.isnan(places[:, 0])).any():
         count = counted(unplaced.sum(), "feature")
-        doubt(
+        warn_with_options(
             request,
             f"In {request.source}, {count} with no point got no position; the first is "
             f"{table.first(unplaced)}.",

@@ -1,6 +1,6 @@
 """Text in any encoding, which goes on as UTF-8."""
 
-from ..advice import Option, Refusal, doubt
+from ..advice import Option, Refusal, warn_with_options
 from ..request import Request
 from ..table import Table
 from ..text.encoding import GUESSED_ENCODING, to_utf8
@@ -16,7 +16,7 @@ def _decode(source: Source, request: Request) -> Source:
             each for each in set(text.read().decode()) if each > "¿" and each.isalpha()
         )
         if letters:
-            doubt(
+            warn_with_options(
                 request,
                 f"{request.source} is not UTF-8, so it was read as Windows-1252, which gives the "
                 f"letters {' '.join(letters[:8])}. If they are wrong, name its code page with "

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...messages import counted
 from .. import names
-from ..advice import doubt
+from ..advice import warn_with_options
 from ..columns import rules
 from ..columns.notation import decimal_mark, is_value
 from ..request import Request
@@ -48,7 +48,7 @@ def parse_text(
         escaped, lines = escape_strays(text.read(start=offset), shape.separator, shape.width)
         text, offset = (ScannedBytes(escaped), 0) if lines else (text, offset)
         if lines and has_quoting:
-            doubt(
+            warn_with_options(
                 request,
                 f"In {counted(len(lines), 'cell')} a quotation mark encloses nothing, and was kept "
                 f"as typed. The first is in {word} {lines_before + shape.start + lines[0] + 1} of "
@@ -94,7 +94,7 @@ def _check_short_rows(shape: Shape, frame: pd.DataFrame, request: Request) -> No
         )
         if request.wanted & set(map(names.squash, header[cells:])):
             raise ValueError(words)
-        doubt(request, words)
+        warn_with_options(request, words)
 
 
 def _text_columns(shape: Shape) -> set[int]:

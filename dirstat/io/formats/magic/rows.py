@@ -9,7 +9,7 @@ import pandas as pd
 from ....core.geometry import Array, angle_between
 from ....directions.conventions import find_convention
 from ....messages import counted, listing
-from ...advice import Option, Refusal, doubt
+from ...advice import Option, Refusal, warn_with_options
 from ...columns.notation import parse_column
 from ...columns.recognition import ColumnSet
 from ...names import squash
@@ -163,14 +163,16 @@ def _select_tilt(
         words = f"No direction has tilt_correction={wanted!r}, only {choices}."
         if not attempt.has_several_files:
             raise Refusal(words, *options)
-        doubt(request, f"In {request.source}: {words}")
+        warn_with_options(request, f"In {request.source}: {words}")
     elif (key := table.column(f"(er)?{_level(table)}(name)?")) is not None:
         names = table.frame[key][directed]
         if lost := set(names.dropna()) - set(names[chosen[directed]]):
             words = (
                 f"In {request.source}, {counted(len(lost), 'value')} of {key} had no direction at"
             )
-            doubt(request, f"{words} that tilt correction, such as {min(lost, key=str)!r}.")
+            warn_with_options(
+                request, f"{words} that tilt correction, such as {min(lost, key=str)!r}."
+            )
     table.frame = table.frame[chosen | (np.isnan(values) & ~directed)]
     table.notes.append(f"tilt correction {wanted:g}")
 
@@ -220,7 +222,7 @@ def _drop_repeats(table: Table, chosen: ColumnSet, same: list[Hashable], request
         table.frame = merged.where(merged.notna(), np.nan)
         count = counted(repeated.sum(), "row")
         table.notes.append(f"{counted(repeated.sum(), 'repeated row')} left out")
-        doubt(
+        warn_with_options(
             request,
             f"In {request.source}: Left out {count} repeating an earlier row's {key} and direction "
             f"(a site's to within {_REPEAT_WITHIN:g}°), which would count twice; their values fill "
@@ -229,7 +231,7 @@ def _drop_repeats(table: Table, chosen: ColumnSet, same: list[Hashable], request
         )
     rest = table.frame[table.filled([key, *chosen.used])]
     if len(several := rest.loc[rest.duplicated(same), key]):
-        doubt(
+        warn_with_options(
             request,
             f"In {request.source}: {several.nunique()} values of {key}, such as "
             f"{several.iloc[0]!r}, have several different directions, and all of those are kept.",
@@ -245,13 +247,15 @@ def _warn_of_pooling(
         (commonest,) = counts.index[:1].tolist()
         words = f"{where}, the components {listing(counts.index.tolist(), 8)} are pooled."
         only = Option("for the commonest alone", select={**select, component: commonest})
-        doubt(request, f"{words} Group by {component!r}.", only)
+        warn_with_options(request, f"{words} Group by {component!r}.", only)
     own_axes = "so directions of different specimens cannot be compared"
     if tilt is not None and (count := (parse_column(directed[tilt], "any").values < 0).sum()):
-        doubt(
+        warn_with_options(
             request,
             f"{where}, the tilt correction of {counted(count, 'row')} is negative: unoriented, "
             f"{own_axes}.",
         )
     elif (table.magic_name or "").endswith("measurements") and len(directed):
-        doubt(request, f"{where}, each row is one step of a specimen, unoriented, {own_axes}.")
+        warn_with_options(
+            request, f"{where}, each row is one step of a specimen, unoriented, {own_axes}."
+        )

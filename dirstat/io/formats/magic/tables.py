@@ -7,7 +7,7 @@ from io import BytesIO
 import pandas as pd
 
 from ....messages import listing
-from ...advice import doubt
+from ...advice import warn_with_options
 from ...columns.recognition import ColumnSet, fits
 from ...columns.survey import Survey
 from ...limits import check_size
@@ -120,9 +120,11 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
     if len(sets) == 1:
         words = f"{request.source} has no magnetisations, so {listing(sets[0].used)} were read"
         if sets[0].weak:
-            doubt(request, f"{words}, which are positions. If you mean those, name them.")
+            warn_with_options(
+                request, f"{words}, which are positions. If you mean those, name them."
+            )
         else:
-            doubt(request, f"{words}.", sets[0].option("if you mean those"))
+            warn_with_options(request, f"{words}.", sets[0].option("if you mean those"))
         return [replace(sets[0], weak=False)]
     return [each for each in sets if not each.weak] or sets
 

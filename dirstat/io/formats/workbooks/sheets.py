@@ -13,7 +13,7 @@ from xml.parsers import expat
 import numpy as np
 
 from ....messages import counted, listing
-from ...advice import Option, doubt
+from ...advice import Option, warn_with_options
 from ...columns.notation import is_value
 from ...columns.recognition import candidates, fits
 from ...limits import check_size, check_width, most_bytes
@@ -81,9 +81,11 @@ def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: R
     markup, filled = sheets[name].markup(), set[int]()
     where = f"sheet {name!r} of {request.source}"
     if sheets[name].is_hidden and request.sheet is None:
-        doubt(request, f"The hidden {where} was read, since no visible one has numbers.")
+        warn_with_options(
+            request, f"The hidden {where} was read, since no visible one has numbers."
+        )
     if markup.uncached:
-        doubt(
+        warn_with_options(
             request,
             f"In {where}, {counted(len(markup.uncached), 'formula')} with no saved value became "
             f"empty, the first in row {markup.uncached[0] + 1}. Open and save it in a spreadsheet "
@@ -132,7 +134,9 @@ def _likely(sheets: dict[str, Sheet], request: Request) -> list[str]:
     visible = [[name for name in each if not sheets[name].is_hidden] for each in (fitting, numeric)]
     likely = visible[0] or visible[1] or fitting or numeric
     if passed := [name for name in fitting if name not in likely]:
-        doubt(request, f"Hidden sheets of {request.source} were passed over: {listing(passed)}.")
+        warn_with_options(
+            request, f"Hidden sheets of {request.source} were passed over: {listing(passed)}."
+        )
     return likely
 
 
@@ -169,7 +173,7 @@ def _say_what_was_merged(table: Table, filled: set[int], where: str, request: Re
     used = {name for each in candidates(list(table.frame)) if not each.weak for name in each.used}
     used |= {table.find(name, "a keyword") for name in request.named}
     if merged := [name for name, at in table.offsets.items() if at in filled and name in used]:
-        doubt(
+        warn_with_options(
             request,
             f"In {where}, merged cells of {listing(merged)} count once for each row that they "
             "span.",
@@ -183,7 +187,7 @@ def _mark_hidden_rows(table: Table, rows: set[int], where: str, request: Request
     if hidden.any():
         table.frame = table.frame.assign(hidden_row=hidden)
         if "hidden_row" not in (select := request.select or {}):
-            doubt(
+            warn_with_options(
                 request,
                 f"In {where}, {counted(hidden.sum(), 'hidden or filtered row')} stayed in, marked "
                 f"by hidden_row. The first is {table.first(hidden)}.",
