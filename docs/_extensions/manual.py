@@ -66,6 +66,7 @@ def add_picture(app, what, name, thing, options, lines):
 
 
 def setup(app):
+    app.setup_extension("sphinx.ext.autodoc")
     app.connect("config-inited", copy_notebooks)
     app.connect("source-read", link_notebooks)
     app.connect("doctree-read", link_names)

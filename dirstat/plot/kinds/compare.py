@@ -58,7 +58,7 @@ def compare(
     of : {"median", "spread", "alignment"}, default "median"
         What to compare. "median" draws three panels: the medians with their contours, the semi-axes
         of those contours, and their axis ratios. "spread" draws the mean angle to the median, and
-        "alignment" the orientation number, which is the mean |cos| of the angle to `reference`.
+        "alignment" the orientation number, which is the mean abs(cos) of the angle to `reference`.
         These two put the last label of the `groupby` along the x axis, and show any other label by
         colour.
     reference : array_like or DataArray, optional
