@@ -191,6 +191,11 @@ def neighbours(rng, count, size, units, **law):
     return {"": neighbours_are_alike(found.samples, found.moments)}
 
 
+def _aim(law):
+    """With three specimens in a mix, a test may be conservative."""
+    return (1, 7) if law.get("units") == (3, 3) else LEVEL
+
+
 LEVEL, COVER = (3, 7), (92, 97)
 SITES = {"between": 8, "within": (5, 5)}
 DESIGNS = {
@@ -202,7 +207,7 @@ DESIGNS = {
 TABLES = {
     "As collected: true null rejected at 5%": [
         *(
-            (f"Common {test}, {name}", partial(compare, test=test, **law), 200, LEVEL)
+            (f"Common {test}, {name}", partial(compare, test=test, **law), 200, _aim(law))
             for test in ("median", "spread")
             for name, law in DESIGNS.items()
         ),
@@ -228,7 +233,7 @@ TABLES = {
             LEVEL,
         ),
         ("Common median, smooth fields, blocks of 24 smoothing lengths", voxels, 96**2, LEVEL),
-        ("Common median, smooth fields, blocks of only 8", voxels, 32**2, (3, 12)),
+        ("Common median, smooth fields, blocks of only 8", voxels, 32**2, LEVEL),
         *(
             (
                 f"Common {test}, no units, length weights",

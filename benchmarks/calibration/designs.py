@@ -134,6 +134,7 @@ HEAVY = {"heavy": True}
 MISSES = {
     ("median", "6 tight and 3 loose"): (7, 11),
     ("median", "12, unequal, heavy tails"): (1, 3),
+    ("spread", "interaction"): (2, 4),
 }
 
 

@@ -155,7 +155,9 @@ def find_fibres(
         },
         "truncated": (truncated[order], {"long_name": "reaches a face of the volume"}),
     }
-    fibres = from_vectors(canonical_axes(ends[:, 1] - ends[:, 0]), axial=True, component=-1)
+    # Rounding errors must not choose the end by which a level fibre is given.
+    chords = (ends[:, 1] - ends[:, 0]).round(5)
+    fibres = from_vectors(canonical_axes(chords), axial=True, component=-1)
     return fibres.assign_coords({k: ("sample", *v) for k, v in labels.items()}).assign_attrs(
         traced_share=share,
         threshold=mask if isinstance(mask, float) else found.levels.threshold,

@@ -101,6 +101,11 @@ class Fibres(Topic):
                 "does not count as crossing. If positions are rounded, or fibres are chains of "
                 "segments, put the plane between two of their values."
             )
+        if not several and np.isfinite(clearance).any() and not (clearance <= segments.slack).any():
+            warn(
+                "No fibre crosses this plane. Check that it is given in the units of the fibres' "
+                "midpoints, which are voxels for a scan that states no voxel size."
+            )
         labels = {dim: each[dim] for each in plane for dim in several if dim in each.coords}
         return (
             xr.DataArray(

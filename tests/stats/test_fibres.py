@@ -140,7 +140,8 @@ def test_further_dimensions_and_dask(two):
 
 def test_a_bent_fibre_reaches_only_as_far_as_its_ends():
     bent = from_ends([[0, 0, 0]], [[0, 0, 4]], length=[6.0])
-    assert not bent.sph.crossing(z=4.5).item()
+    with pytest.warns(dirstat.DirstatWarning, match="No fibre crosses"):
+        assert not bent.sph.crossing(z=4.5).item()
     assert_allclose(bent.sph.cut(z=[-9, 1, 9]).length, [1.5, 4.5])
 
 
@@ -189,3 +190,9 @@ def test_pieces_of_a_centre_line_keep_its_label():
     with pytest.warns(dirstat.DirstatWarning, match="numbers segments"):
         segments.sph.cut(z=ALL)
     assert segments.rename(line="fibre").sph.cut(z=[0, 1, 4]).fibre.values.tolist() == [7, 7, 7]
+
+
+def test_a_plane_that_no_fibre_crosses_gets_a_warning():
+    ends = pd.DataFrame([[0, 0, 0, 0, 0, 4]], columns=["x1", "y1", "z1", "x2", "y2", "z2"])
+    with pytest.warns(dirstat.DirstatWarning, match="units of the fibres"):
+        assert not dirstat.from_dataframe(ends).sph.crossing(z=500).any()

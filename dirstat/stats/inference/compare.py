@@ -131,7 +131,7 @@ class Compare(Topic):
             and but for "pole" the first's root mean square spread and axis ratio over the
             second's, as `spread_ratio` and `ellipticity_ratio`. "mean" adds the `critical_angle`
             past which p < 0.05, `nested` adds `n_units_first` and `n_units_second`, and
-            `paired` adds `n_pairs`.
+            `paired` gives `n_pairs` in their place.
 
         See Also
         --------
@@ -274,7 +274,7 @@ def _results(test: str, paired: bool, nested: bool) -> list[str]:
     """Return the names of a test's variables."""
     names = ["statistic", "pvalue", "pvalue_adjusted", "overall_statistic", "overall_pvalue"]
     ratio = [_RATIOS[test] + end for end in ("", "_low", "_high")] if test in _RATIOS else []
-    counts = ["n_units_first", "n_units_second"] * nested + ["n_pairs"] * paired
+    counts = ["n_pairs"] if paired else ["n_units_first", "n_units_second"] * nested
     if test == "alignment":
         return ["alignment_first", "alignment_second", *ratio, *names, *counts]
     if paired:

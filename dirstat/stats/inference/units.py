@@ -265,8 +265,9 @@ class Units:
         if not n_complete and unpaired:
             raise ValueError(
                 f"With {keyword}, each unit must be in every sample, but none is in more than "
-                "one. Name the label that a unit keeps from one sample to the next, as in "
-                ".sph.groupby('stage').nested('specimen')."
+                "one. Give .sph.nested() a label that a unit keeps from one sample to the next. "
+                "If the labels are file names such as 'A1_before', first take out the part that "
+                "stays the same, as in data['beam'] = data.specimen.str.replace('_.*', '')."
             )
         if unpaired:
             named = [

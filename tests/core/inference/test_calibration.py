@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 from benchmarks import calibration
-from benchmarks.calibration import folds, laws
+from benchmarks.calibration import designs, folds, laws
 
 SAMPLES, CHANCE = 100, 0.005
 QUICK = (
@@ -34,6 +34,7 @@ ROWS += [
     and not row[0].startswith(("Pole", "Median, 12 spec", "Common median, smooth"))
 ]
 ROWS += [row for rows in folds.TABLES.values() for row in rows[::3]]
+ROWS += [row for rows in designs.TABLES.values() for row in rows if "alignment" in row[0]][::3]
 EVERY_ROW = [(title, row) for title, rows in calibration.TABLES.items() for row in rows]
 
 
