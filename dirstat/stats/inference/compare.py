@@ -210,7 +210,7 @@ class Compare(Topic):
         if units and by_units_alone:
             if paired:
                 units.check_partners(pairs.families(layout), "paired=True")
-            facts = xr.Dataset({"size": layout.per_sample(units.counts, (), {})}, layout.coords())
+            facts = xr.Dataset({"_size": layout.per_sample(units.counts, (), {})}, layout.coords())
             seeds = np.zeros(layout.n_samples, dtype=int)
         else:
             plan, seeds = Resampling.start(
@@ -221,7 +221,7 @@ class Compare(Topic):
             facts = _facts(computation, plan, seeds, test, center, least, scatter)
         if test == "distribution":
             loaded = _load(layout.samples())
-        facts["number"] = layout.per_sample(np.arange(layout.n_samples), (), {})
+        facts["_number"] = layout.per_sample(np.arange(layout.n_samples), (), {})
         untestable: set[int] = set()
 
         def judge(number: Array, size: Array, **known: Array) -> dict[str, Any]:
@@ -323,7 +323,9 @@ def _facts(
             about = Analysis(found.samples, members.centers, scatter) if test == "mean" else found
             facts |= {"spread": norm(about.ellipse.spread), "ratio": about.shape.ratio}
         facts |= {f"tested_{name}": each for name, each in evidence._asdict().items()}
-        return {name: Field(each, "", ENTRIES[: each.ndim - 1]) for name, each in facts.items()}
+        return {
+            f"_{name}": Field(each, "", ENTRIES[: each.ndim - 1]) for name, each in facts.items()
+        }
 
     return computation.per_sample(task, seeds)
 

@@ -92,6 +92,7 @@ class Pairs:
     ) -> dict[str, xr.DataArray]:
         """Call a function on each family, with its facts as keywords, each a row for each sample.
 
+        The facts' names start with "_", which keeps them apart from the user's labels.
         Results that it leaves out are NaN. All are for each pair, but those named `overall_...`.
         """
         tails = {name: [dim for dim in each.dims if dim in ENTRIES] for name, each in facts.items()}
@@ -99,13 +100,15 @@ class Pairs:
 
         def on_family(*values: Array) -> tuple[Array, ...]:
             rows = (each.reshape(-1, *each.shape[len(self.dims) :]) for each in values)
-            found = function(**dict(zip(map(str, tails), rows, strict=True)))
+            found = function(**dict(zip((str(name)[1:] for name in tails), rows, strict=True)))
             return tuple(
                 np.broadcast_to(found.get(name, np.nan), (len(self.index),) * pairwise)
                 for name, pairwise in zip(results, is_pairwise, strict=True)
             )
 
-        whole = facts.copy()
+        whole = facts.drop_vars(
+            [name for name in results if name not in facts.dims], errors="ignore"
+        )
         for name, each in facts.items():
             if each.chunks:
                 whole[name] = each.variable.chunk(dict.fromkeys([*self.dims, *tails[name]], -1))

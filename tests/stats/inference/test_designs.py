@@ -221,6 +221,15 @@ def test_no_result_depends_on_signs_frame_order_or_chunks(study, seed, of):
     assert_allclose(*found, rtol=1e-3)
 
 
+@pytest.mark.parametrize("name", ["size", "step", "number", "angle"])
+def test_labels_may_have_the_names_of_results(study, name):
+    few = study[::10].assign_coords(angle=study.flow_distance[::10])
+    view = few.drop_vars(name, errors="ignore").rename(mix=name).sph.nested("specimen")
+    found = view.groupby([name, "position"]).compare(along=name, test="spread")
+    plain = study[::10].sph.nested("specimen").groupby(["mix", "position"])
+    assert_allclose(found.pvalue, plain.compare(along="mix", test="spread").pvalue)
+
+
 def test_what_is_lacking_is_named(study):
     with warns("specimen='S5' is not in mix='stiff', position='outlet'"):
         found = cells(study[:-200]).anova(repeated="position", **ALIGNMENT)
