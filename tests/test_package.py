@@ -99,6 +99,14 @@ def test_files_of_format_version_2_open_whole(suffix):
     )
 
 
+def test_files_of_format_version_3_open_whole():
+    beds = dirstat.read(ROOT / "tests/stored/directions_v3.nc")
+    xr.testing.assert_allclose(beds, dirstat.read(ROOT / "tests/stored/directions_v1.nc"))
+    # Bed "b" has one direction, and so no ellipse.
+    told = dirstat.to_table(xr.load_dataset(ROOT / "tests/stored/fit_v3.nc")).warnings
+    assert (told["a"], told["b"][:10]) == ("", "No ellipse")
+
+
 def test_no_module_imports_a_private_name():
     imported = [
         (path.name, alias.name)
