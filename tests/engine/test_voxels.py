@@ -6,12 +6,16 @@ import numpy as np
 import pytest
 import xarray as xr
 from scipy.ndimage import gaussian_filter
+from scipy.special import logit
 from xarray.groupers import BinGrouper
 
 import dirstat
 from dirstat.core.inference.correlation import variance_share
 from dirstat.stats.inference.blocks import variance_shares
 from dirstat.stats.topic import selection_of
+
+# Blocks of 16 by 16 as a plain label, which gets no correction.
+BLOCK = xr.DataArray(np.add.outer(np.arange(48) // 16 * 3, np.arange(48) // 16), dims=["y", "x"])
 
 
 def smooth(widths, count=1, side=48, masked=0.0):
@@ -64,10 +68,7 @@ def test_other_units_show_everything():
 def test_results_are_widened_by_the_share():
     field = smooth((2, 2))[0]
     blocks, share = field.sph.nested(y=16, x=16), shares(field.sph.nested(y=16, x=16))[0]
-    number = xr.DataArray(
-        np.add.outer(np.arange(48) // 16 * 3, np.arange(48) // 16), dims=["y", "x"]
-    )
-    plain = field.sph.nested(number)
+    plain = field.sph.nested(BLOCK)
     assert share < 0.9
     for measure, power in [
         (lambda view: view.confidence_region(rng=0).semi_axes, -0.5),
@@ -75,6 +76,20 @@ def test_results_are_widened_by_the_share():
         (lambda view: view.uniformity_test().statistic, 1),
     ]:
         np.testing.assert_allclose(measure(blocks), measure(plain) * share**power)
+
+
+def test_intervals_of_the_alignment_are_widened_by_the_share():
+    def widths(view):
+        one = view.fabric(["y", "x"], reference=[0, 0, 1], level=0.95)
+        two = view.compare(["y", "x"], test="alignment", reference=[0, 0, 1])
+        own = logit(one.orientation_number_high) - logit(one.orientation_number_low)
+        return np.r_[own, np.log(two.odds_ratio_high / two.odds_ratio_low)]
+
+    twice = xr.concat([smooth((2, 2))] * 2, "run")
+    blocks = twice.sph.nested(y=16, x=16)
+    share = shares(blocks)[0]
+    assert share < 0.9
+    np.testing.assert_allclose(widths(blocks), widths(twice.sph.nested(BLOCK)) / np.sqrt(share))
 
 
 def test_samples_chunks_and_bins_get_their_own_shares():
