@@ -4,6 +4,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 from . import TABLES, measure
+from .laws import KnownMiss
 
 
 def main():
@@ -22,11 +23,13 @@ def main():
             if rows:
                 print(f"\n| {title} | n | Measured, % | Target, % |\n|---|---|---|---|")
             results = pool.map(partial(measure, count=options.samples), rows)
-            for (name, _, size, (low, high)), rates in zip(rows, results, strict=True):
+            for (name, _, size, aim), rates in zip(rows, results, strict=True):
+                low, high = aim
+                known = "known miss, expected at " * isinstance(aim, KnownMiss)
                 for part, rate in rates.items():
                     miss = not low <= rate <= high
                     missed += miss
-                    target = f"{low} to {high}" + ", missed" * miss
+                    target = f"{known}{low} to {high}" + ", missed" * miss
                     words = f"{name}: {part}" if part else name
                     print(f"| {words} | {size:,} | {rate:.1f} | {target} |", flush=True)
     return missed

@@ -11,7 +11,7 @@ from dirstat.core.analysis import Analysis
 from dirstat.core.inference.neighbours import neighbours_are_alike
 from dirstat.core.samples.in_memory import ArraySamples
 
-from .laws import DRAWS, UP, fisher, from_tangents, mat, normal, turned
+from .laws import DRAWS, UP, KnownMiss, fisher, from_tangents, mat, normal, turned
 
 
 def mixes(
@@ -215,7 +215,7 @@ TABLES = {
             "Common median, 5 specimens, without `nested`",
             partial(compare, nested=False),
             50,
-            (27, 37),
+            KnownMiss(27, 37),
         ),
         *(
             (

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from .laws import DRAWS, UP, from_tangents, mat, turned
+from .laws import DRAWS, UP, KnownMiss, from_tangents, mat, turned
 
 SPREAD = (18, 12)
 
@@ -132,9 +132,9 @@ FEW = (0.1, 9)
 HEAVY = {"heavy": True}
 # Known misses of those aims, which the manual gives. The first gets a warning.
 MISSES = {
-    ("median", "6 tight and 3 loose"): (7, 11),
-    ("median", "12, unequal, heavy tails"): (1, 3),
-    ("spread", "interaction"): (2, 4),
+    ("median", "6 tight and 3 loose"): KnownMiss(7, 11),
+    ("median", "12, unequal, heavy tails"): KnownMiss(1, 3),
+    ("spread", "interaction"): KnownMiss(2, 4),
 }
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from .laws import DRAWS, from_tangents, turned
+from .laws import DRAWS, KnownMiss, from_tangents, turned
 
 
 def folded(
@@ -77,7 +77,7 @@ TABLES = {
             "Dips of 5° to 20°, wrong by 5°",
             partial(holds, dips=(5, 20), bedding_error=5),
             30,
-            (86, 93),
+            KnownMiss(86, 93),
         ),
         *(
             (
@@ -86,7 +86,7 @@ TABLES = {
                 30,
                 target,
             )
-            for k, target in ((2, (63, 74)), (4, (86, 93)), (7, COVER))
+            for k, target in ((2, KnownMiss(63, 74)), (4, KnownMiss(86, 93)), (7, COVER))
         ),
     ],
     "Fold test: false fraction excluded at 95%": [

@@ -1,5 +1,7 @@
 """Simulated directions, as replicate × sample × component."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 import dirstat
@@ -7,6 +9,13 @@ import dirstat
 UP = [0.0, 0.0, 1.0]
 # With 199 draws a resampling test has a level of exactly 5%, as with 999.
 DRAWS = 199
+
+
+class KnownMiss(NamedTuple):
+    """The range, in per cent, of a rate that is known to miss the usual target."""
+
+    low: float
+    high: float
 
 
 def normal(rng, count, size, spread=(0.3, 0.3), lobes=0.0, axial=False):

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from .laws import DRAWS, normal
+from .laws import DRAWS, KnownMiss, normal
 
 
 def outer(rng, count, size, spread, tau):
@@ -30,9 +30,9 @@ TABLES = {
             target,
         )
         for tau, size, note, target in (
-            (0.1, 15, ", warns", (75, 99)),
-            (0.1, 50, "", (91, 98)),
-            (0.25, 15, "", (90, 98)),
+            (0.1, 15, ", warns", KnownMiss(75, 99)),
+            (0.1, 50, "", KnownMiss(91, 98)),
+            (0.25, 15, "", KnownMiss(90, 98)),
         )
         for ratio in (1, 2)
     ]

@@ -10,7 +10,7 @@ import dirstat
 from dirstat.engine.blocks import block_shares
 from dirstat.stats.topic import selection_of
 
-from .laws import DRAWS, from_tangents, turned
+from .laws import DRAWS, KnownMiss, from_tangents, turned
 
 
 def smooth_noise(rng, count, shape, widths):
@@ -110,7 +110,7 @@ FIELDS = {
 COVER = (93, 97.5)
 # A known shortfall, which the manual states: these sparse fields are covered a little too rarely.
 SPARSE = dict.fromkeys(
-    ("smoothed by 2, 80% masked in patches", "cube of separate fibres"), (89, 97)
+    ("smoothed by 2, 80% masked in patches", "cube of separate fibres"), KnownMiss(89, 97)
 )
 TABLES = {
     "Voxels: truth covered at 95%": [
@@ -118,7 +118,7 @@ TABLES = {
             (f"Median, {name}", partial(in_batches, region, **how), size, SPARSE.get(name, COVER))
             for name, (how, size) in FIELDS.items()
         ),
-        ("`alpha95`, smoothed by 2", partial(in_batches, cone, widths=(2, 2)), SQUARE, (91, 97)),
+        ("`alpha95`, smoothed by 2", partial(in_batches, cone, widths=(2, 2)), SQUARE, COVER),
     ],
     "Voxels: wrong at 5%, with no warning": [
         (
@@ -138,7 +138,7 @@ TABLES = {
                 f"Median, smoothed by {width}",
                 partial(in_batches, silently_missed, widths=(width, width)),
                 SQUARE,
-                (0, 9),
+                (0, 7) if width == 12 else KnownMiss(0, 9),
             )
             for width in (4, 6, 12)
         ),
