@@ -15,7 +15,7 @@ test: $(VENV)/.has-test
 
 # The tests again, with the lowest versions that pyproject.toml allows. Old compiled packages do not
 # build on a new Python, so those are the lowest that have a wheel.
-COMPILED := cartopy imagecodecs matplotlib netCDF4 numpy pandas pillow scipy shapely vtk
+COMPILED := cartopy imagecodecs matplotlib netCDF4 numpy pandas pillow scipy shapely statsmodels vtk
 test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	$(VENV)-lowest/bin/python -m pip install --quiet uv
