@@ -55,7 +55,7 @@ def decoding(file: Path) -> Iterator[None]:
     """Explain what tifffile and its codecs raise, which is of many types."""
     try:
         yield
-    except (MemoryError, OSError):
+    except (MemoryError, OSError, Warning):
         raise
     except Exception as error:
         if "imagecodecs" in str(error) and find_spec("imagecodecs") is None:

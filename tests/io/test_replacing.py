@@ -86,7 +86,8 @@ def test_what_was_added_to_our_store_is_kept(own, add, cause):
 
 def test_appended_rows_are_kept(tmp_path):
     dirstat.write(UP, path := tmp_path / "a.zarr")
-    xr.load_dataset(path).to_zarr(path, append_dim="sample")
+    # With zarr 3.0, xarray cannot append to text coordinates.
+    xr.load_dataset(path).drop_vars(["component", "frame"]).to_zarr(path, append_dim="sample")
     assert_refused(path, "'direction'")
 
 

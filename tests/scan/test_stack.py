@@ -15,7 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from dirstat import DirstatWarning
-from dirstat.scan import loading, slices
+from dirstat.scan import loading, slices, tiff
 from dirstat.scan.stack import as_volume, spacing
 
 GREY = np.random.default_rng(0).integers(0, 60000, (12, 13, 14), dtype="u2")
@@ -158,7 +158,12 @@ def test_each_ome_image_has_its_own_voxel_size(tmp_path):
         check(path, (3, 2, 2), "µm")
 
 
-@pytest.mark.filterwarnings("error")
+def test_a_warning_raised_as_an_error_is_not_called_damage():
+    with pytest.raises(DeprecationWarning), tiff.decoding(Path("scan.tif")):
+        raise DeprecationWarning
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
 def test_an_ome_set_of_a_file_for_each_slice(tmp_path):
     def write(channels):
         planes = "".join(
