@@ -11,6 +11,7 @@ from ..core.geometry import Array
 from ..engine.groups import find_coordinate
 from ..engine.layout import Dims
 from ..engine.selection import Selection
+from ..messages import warn
 from . import style
 from .hemisphere.figure import NetFigure
 from .hemisphere.net import Net
@@ -22,6 +23,12 @@ from .panels import MOST_IN_LEGEND
 _LEAST_IN_GROUP = 3
 
 
+def _as_groups(selection: Selection, coord: xr.DataArray) -> tuple[int, float]:
+    """Return how many different values there are, and the mean number of directions for each."""
+    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
+    return len(counts), counts.mean() * selection.data.size / (3 * max(coord.size, 1))
+
+
 def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataArray | None:
     """Return the coordinate of `hue` if it has too many numbers or dates to label groups."""
     name: Hashable = shared["hue"]
@@ -30,16 +37,28 @@ def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataAr
     coord = find_coordinate(selection.data, name, "hue", is_method=False)
     if coord.dtype.kind not in "fiumM":
         return None
-    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
-    if len(counts) > MOST_IN_LEGEND:
+    n_values, in_group = _as_groups(selection, coord)
+    if n_values > MOST_IN_LEGEND:
         return coord
     # Whole numbers may be names, and keywords that style each group ask for groups.
     is_label = coord.dtype.kind in "iu" or any(
         shared[each] is not None for each in ("palette", "color", "label", "select")
     )
     is_label |= isinstance(shared["marker"], list | dict)
-    in_group = counts.mean() * selection.data.size / (3 * max(coord.size, 1))
-    return coord if len(counts) > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
+    return coord if n_values > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
+
+
+def warn_of_numbered_groups(selection: Selection, coord: xr.DataArray) -> None:
+    """Say that directions are trimmed together, if their whole numbers may name groups."""
+    n_values, in_group = _as_groups(selection, coord)
+    if coord.dtype.kind in "iu" and in_group >= _LEAST_IN_GROUP:
+        name = repr(coord.name)
+        warn(
+            f"{name} has {n_values:,} different numbers, so it only colours the points, and all "
+            "directions are trimmed by one contour. If the numbers name groups, use "
+            f".sph.groupby({name}).plot.trim(hue={name}). If they are a quantity, convert them to "
+            "floating-point numbers, which get no warning."
+        )
 
 
 class PointColours:

@@ -207,7 +207,7 @@ def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Ar
         figure.explain(name or "True", Patch(color=colour))
         return mask_colours(values, colour)
     if (pd.isna(values) & present).any():
-        figure.explain("background" if name == "set" else f"no {name}", Patch(color=grey))
+        figure.explain("in no set" if name == "set" else f"no {name}", Patch(color=grey))
     is_few = len(labels) <= MOST_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
     if values.dtype.kind in "fiumM" and not is_few and shared["palette"] is None:
         numbers, scale = scale_of(shared, values[present])
