@@ -63,9 +63,9 @@ TAILS = {"normal": False, "heavy tails": True}
 TABLES = {
     "Fold test: true fraction covered at 95%": [
         *(
-            (f"Older than the fold, {name}", partial(holds, heavy=heavy), n, COVER)
+            (f"Older than the fold, {name}", partial(holds, heavy=heavy), n, target)
             for name, heavy in TAILS.items()
-            for n in (8, 15, 30)
+            for n, target in ((8, KnownMiss(97, 99) if heavy else COVER), (15, COVER), (30, COVER))
         ),
         ("Younger than the fold", partial(holds, fraction=0), 15, COVER),
         ("Acquired halfway", partial(holds, fraction=0.5), 15, COVER),

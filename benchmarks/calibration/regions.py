@@ -30,8 +30,8 @@ TABLES = {
             target,
         )
         for tau, size, note, target in (
-            (0.1, 15, ", warns", KnownMiss(75, 99)),
-            (0.1, 50, "", KnownMiss(91, 98)),
+            (0.1, 15, ", warns", KnownMiss(84, 99)),
+            (0.1, 50, "", (92, 97)),
             (0.25, 15, "", KnownMiss(90, 98)),
         )
         for ratio in (1, 2)

@@ -108,10 +108,8 @@ FIELDS = {
     "cube of separate fibres": ({"law": fibres}, CUBE),
 }
 COVER = (93, 97.5)
-# A known shortfall, which the manual states: these sparse fields are covered a little too rarely.
-SPARSE = dict.fromkeys(
-    ("smoothed by 2, 80% masked in patches", "cube of separate fibres"), KnownMiss(89, 97)
-)
+# A known shortfall, which the manual states: this sparse field is covered too rarely.
+SPARSE = {"cube of separate fibres": KnownMiss(89, 93)}
 TABLES = {
     "Voxels: truth covered at 95%": [
         *(
@@ -138,7 +136,7 @@ TABLES = {
                 f"Median, smoothed by {width}",
                 partial(in_batches, silently_missed, widths=(width, width)),
                 SQUARE,
-                (0, 7) if width == 12 else KnownMiss(0, 9),
+                (0, 7),
             )
             for width in (4, 6, 12)
         ),
