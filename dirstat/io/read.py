@@ -62,9 +62,10 @@ def read(
         A list or a pattern gives one array, with a `specimen` coordinate from the file names
         unless the files have such a column.
     vector, start, end, polyline, dip_side, rake : optional
-        As in `from_dataframe`. Columns can also be given by position, counting from 0.
+        The columns that hold the directions, by name or by position, counting from 0.
+        `from_dataframe` explains each of these keywords.
     select, keep, degrees, hours, axial, frame, tilt_correction, errors : optional
-        As in `from_dataframe`.
+        Which rows to take, and what their numbers mean. `from_dataframe` explains each of these.
     sheet : str or int, optional
         The sheet of a workbook, if several could hold the directions.
     table : str, optional

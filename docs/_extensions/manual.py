@@ -50,8 +50,11 @@ def link_notebooks(app, name, source):
 def link_names(app, doctree):
     for literal in list(doctree.findall(nodes.literal)):
         name = re.fullmatch(r"(?:dirstat|(?:\w*\.)?sph)?\.?([\w.]+)(\(.*\))?", literal.astext())
-        is_free = not isinstance(literal.parent, nodes.title | nodes.reference | pending_xref)
-        if name and name[1] in TARGETS and is_free and not isinstance(literal.parent, nodes.inline):
+        holder = literal.parent
+        while isinstance(holder, nodes.inline):
+            holder = holder.parent
+        is_free = not isinstance(holder, nodes.title | nodes.reference | pending_xref)
+        if name and name[1] in TARGETS and is_free:
             link = pending_xref(refdomain="py", reftype="obj", reftarget=TARGETS[name[1]])
             literal.replace_self(link)
             link += literal

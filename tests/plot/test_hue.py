@@ -45,15 +45,19 @@ def test_trim_takes_a_continuous_hue_as_one_group(cloud):
 
 
 @pytest.mark.parametrize("is_table", [True, False])
-def test_trim_warns_that_many_numbered_sites_are_trimmed_together(cloud, is_table):
+@pytest.mark.parametrize("kind", ["__call__", "trim"])
+def test_many_numbered_sites_are_pooled_with_a_warning(cloud, is_table, kind):
+    def count_contours(view):
+        return len(curves(getattr(view.plot, kind)(0.2, hue="site")))
+
     data = cloud.assign_coords(site=("sample", np.arange(200) % 20))
     if not is_table:
         data = cloud.coarsen(sample=10).construct(sample=("row", "core"))
         data = data.assign_coords(site=("row", np.arange(20)))
-    with pytest.warns(dirstat.DirstatWarning, match=r"groupby\('site'\).plot.trim\(hue='site'\)"):
-        assert len(curves(data.sph.plot.trim(0.2, hue="site"))) == 1
-    assert len(curves(data.sph.groupby("site").plot.trim(hue="site"))) == 20
-    assert len(curves(data.assign_coords(site=data.site * 1.0).sph.plot.trim(hue="site"))) == 1
+    with pytest.warns(dirstat.DirstatWarning, match=r"groupby\('site'\)"):
+        assert count_contours(data.sph) == 1
+    assert count_contours(data.sph.groupby("site")) == 20
+    assert count_contours(data.assign_coords(site=data.site.astype(float)).sph) == 1
 
 
 def test_the_colour_bar_reads_in_dates_and_missing_ones_are_named(cloud):

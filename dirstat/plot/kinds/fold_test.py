@@ -44,8 +44,12 @@ def fold_test(
     ----------
     dip_direction, dip : str, array_like or DataArray
         The bedding, or the coordinates that hold it, as in `untilt`.
-    level, degrees, n_resamples : optional
-        As in `fold_test`.
+    level : float, default 0.95
+        The confidence level of the interval.
+    degrees : bool, default True
+        False for bedding in radians.
+    n_resamples : int, default 999
+        How many times the sites are resampled.
     rng : int or Generator, default 0
         The seed. The interval is that of `fold_test` with the same one.
 

@@ -10,7 +10,7 @@ from ...engine.arguments import check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
-from ..continuous import PointColours, continuous_hue, warn_of_numbered_groups
+from ..continuous import PointColours, continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
@@ -72,7 +72,6 @@ def trim(
     share, measure = check_share(tau), continuous_hue(selection, dim, shared)
     if measure is not None:
         shared["hue"] = None
-        warn_of_numbered_groups(selection, measure)
     facets = Facets(selection, dim, shared, kind=kind)
     figure = NetFigure(facets, shared)
     kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
