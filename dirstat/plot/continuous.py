@@ -23,6 +23,12 @@ from .panels import MOST_IN_LEGEND
 _LEAST_IN_GROUP = 3
 
 
+def _as_groups(selection: Selection, coord: xr.DataArray) -> tuple[int, float]:
+    """Return how many different values there are, and the mean number of directions for each."""
+    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
+    return len(counts), counts.mean() * selection.data.size / (3 * max(coord.size, 1))
+
+
 def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataArray | None:
     """Return the coordinate of `hue` if it has too many numbers or dates to label groups."""
     name: Hashable = shared["hue"]
@@ -31,24 +37,32 @@ def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataAr
     coord = find_coordinate(selection.data, name, "hue", is_method=False)
     if coord.dtype.kind not in "fiumM":
         return None
-    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
-    in_group = counts.mean() * selection.data.size / (3 * max(coord.size, 1))
-    is_whole = coord.dtype.kind in "iu"
-    if len(counts) > MOST_IN_LEGEND:
-        if is_whole and in_group >= _LEAST_IN_GROUP:
-            warn(
-                f"{name!r} has {len(counts):,} different whole numbers, so it only colours the "
-                "points, and the median and contours are those of all the directions. If the "
-                f"numbers label groups, add .groupby({name!r}) before .plot. If they measure a "
-                "quantity, convert the coordinate with .astype(float) to avoid this warning."
-            )
+    n_values, in_group = _as_groups(selection, coord)
+    if n_values > MOST_IN_LEGEND:
         return coord
     # Whole numbers may be names, and keywords that style each group ask for groups.
-    is_label = is_whole or any(
+    is_label = coord.dtype.kind in "iu" or any(
         shared[each] is not None for each in ("palette", "color", "label", "select")
     )
     is_label |= isinstance(shared["marker"], list | dict)
-    return coord if len(counts) > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
+    return coord if n_values > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
+
+
+def pop_continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataArray | None:
+    """Take a continuous `hue` out of the keywords and return it, so that it forms no groups."""
+    coord = continuous_hue(selection, dim, shared)
+    if coord is None:
+        return None
+    name, shared["hue"] = shared["hue"], None
+    n_values, in_group = _as_groups(selection, coord)
+    if coord.dtype.kind in "iu" and in_group >= _LEAST_IN_GROUP:
+        warn(
+            f"{name!r} has {n_values:,} different whole numbers, so it only colours the points, "
+            "and the median and contours are those of all the directions. If the numbers label "
+            f"groups, add .groupby({name!r}) before .plot. If they measure a quantity, make them "
+            f"floating-point numbers with data.assign_coords({{{name!r}: data[{name!r}] * 1.0}})."
+        )
+    return coord
 
 
 class PointColours:

@@ -54,10 +54,11 @@ def test_many_numbered_sites_are_pooled_with_a_warning(cloud, is_table, kind):
     if not is_table:
         data = cloud.coarsen(sample=10).construct(sample=("row", "core"))
         data = data.assign_coords(site=("row", np.arange(20)))
-    with pytest.warns(dirstat.DirstatWarning, match=r"groupby\('site'\)"):
+    with pytest.warns(dirstat.DirstatWarning, match=r"groupby\('site'\)") as caught:
         assert count_contours(data.sph) == 1
     assert count_contours(data.sph.groupby("site")) == 20
-    assert count_contours(data.assign_coords(site=data.site.astype(float)).sph) == 1
+    advised = str(caught[0].message).rpartition(" with ")[2].rstrip(".")
+    assert count_contours(eval(advised).sph) == 1
 
 
 def test_the_colour_bar_reads_in_dates_and_missing_ones_are_named(cloud):

@@ -170,8 +170,9 @@ def test_alpha95_is_drawn_about_each_mean():
 
 def test_many_numbers_get_a_colour_bar_and_close_ones_their_own_titles(rng):
     field = xr.DataArray(plain.cloud(rng, (20, 30)), dims=("z", "y", "component"))
-    for dim in (None, "y"):
-        figure = field.sph.plot(0.5, dim, hue="z").figure
+    with pytest.warns(dirstat.DirstatWarning, match="'z' has 20 different whole numbers"):
+        pooled = field.sph.plot(0.5, hue="z").figure
+    for figure in (pooled, field.sph.plot(0.5, "y", hue="z").figure):
         assert (len(figure.axes), legend_words(figure)) == (2, ["median", "τ = 0.5"])
     grid = field[:2].assign_coords(z=[1234.561, 1234.562]).sph.plot(dim="y")
     assert [ax.get_title() for ax in grid.axs.flat] == [

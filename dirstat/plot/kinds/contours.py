@@ -16,7 +16,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
 from .. import style
-from ..continuous import PointColours, continuous_hue
+from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import draw_own_circles, draw_regions, own_radii
@@ -81,9 +81,7 @@ def plot(
     'n = 30'
     """
     check_choice("kind", kind, list(_KINDS))
-    measure, kinds = continuous_hue(selection, dim, shared), _KINDS[kind]
-    if measure is not None:
-        shared["hue"] = None
+    measure, kinds = pop_continuous_hue(selection, dim, shared), _KINDS[kind]
     asked = QUARTILES if shared["hue"] is None and kind != "girdle" else 0.5
     wanted: Any = asked if tau is None else tau
     shares = np.unique(check_shares(wanted)) if np.size(wanted) else np.empty(0)

@@ -10,7 +10,7 @@ from ...engine.arguments import check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
-from ..continuous import PointColours, continuous_hue
+from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
@@ -69,9 +69,7 @@ def trim(
     >>> dirstat.datasets.osler().sph.plot.trim(0.15, col="polarity")
     <Grid of 1 × 2 panels>
     """
-    share, measure = check_share(tau), continuous_hue(selection, dim, shared)
-    if measure is not None:
-        shared["hue"] = None
+    share, measure = check_share(tau), pop_continuous_hue(selection, dim, shared)
     facets = Facets(selection, dim, shared, kind=kind)
     figure = NetFigure(facets, shared)
     kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
