@@ -15,7 +15,7 @@ from ..messages import warn
 from . import style
 from .hemisphere.figure import NetFigure
 from .hemisphere.net import Net
-from .keywords import Shared
+from .keywords import HueKeywords, Shared
 from .look import axis_words, scale_of
 from .panels import MOST_IN_LEGEND
 
@@ -48,7 +48,7 @@ def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataAr
     return coord if n_values > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
 
 
-def pop_continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataArray | None:
+def pop_continuous_hue(selection: Selection, dim: Dims, shared: HueKeywords) -> xr.DataArray | None:
     """Take a continuous `hue` out of the keywords and return it, so that it forms no groups."""
     coord = continuous_hue(selection, dim, shared)
     if coord is None:
