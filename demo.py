@@ -12,6 +12,7 @@ columns = ["count", "median_azimuth", "median_elevation", "minor_angle", "major_
 print("The plies in a CT scan of a laminate, from qim3d, without the blends between them. Angles")
 print("are degrees, and half of a ply's voxels lie within the ellipse with these semi-axes:")
 print(dirstat.to_table(by_ply.summary(), angles=("azimuth", "elevation"))[columns].round(1))
+print("Ply 1 holds both outer plies, whose directions differ by a few degrees.")
 
 sites = dirstat.datasets.osler()
 by_polarity = sites.sph.groupby("polarity")
@@ -23,9 +24,7 @@ layout = [["1", "2", "3", "4"], ["map", "map", "sites", "sites"]]
 figure, axs = plt.subplot_mosaic(
     layout, figsize=(7, 5.8), height_ratios=[1, 1.4], layout="constrained"
 )
-by_ply.plot(
-    0.25, view="median", zoom="auto", palette="Dark2", ax=[axs[k] for k in "1234"], legend=False
-)
+by_ply.plot(0.5, view="median", zoom="auto", palette="Dark2", ax=[axs[k] for k in "1234"])
 field.sph.plot.map(ply, palette="Dark2", ax=axs["map"], title="A slice of the laminate")
 by_polarity.plot(
     hue="polarity",
@@ -36,5 +35,5 @@ by_polarity.plot(
     title="Osler lava flows",
     ax=axs["sites"],
 )
-figure.savefig("demo.png", dpi=200)
+figure.savefig("demo.png", dpi=200, bbox_inches="tight")
 print("\nThe picture is in demo.png.")
