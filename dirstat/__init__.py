@@ -10,6 +10,7 @@ from .io.read import from_dataframe, read
 from .io.to_table import to_table
 from .io.write import write
 from .messages import DirstatWarning
+from .reporting import describe, legend
 from .scan.find_fibres import find_fibres
 from .scan.from_volume import from_volume
 from .stats.inference.distributions import Kent, VonMisesFisher
@@ -23,11 +24,13 @@ __all__ = [
     "SphericalView",
     "VonMisesFisher",
     "datasets",
+    "describe",
     "find_fibres",
     "from_angles",
     "from_dataframe",
     "from_vectors",
     "from_volume",
+    "legend",
     "read",
     "to_table",
     "write",

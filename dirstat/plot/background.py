@@ -18,8 +18,9 @@ from ..engine.selection import Selection
 from ..messages import warn
 from ..scan.stack import as_volume
 from .keywords import Shared
-from .look import spell_label
 from .place_map import PlaceMap
+from .symbols import draw_points
+from .text import spell_label
 
 # Chosen by eye on the two real scans: both the hue and the grey fibres show.
 _TINT = 0.4
@@ -195,16 +196,9 @@ class FibresOverScan(_OverScan):
         ax.add_collection(
             LineCollection(list(self._ends[own]), colors=colours[own], gid="strokes", **look)
         )
-        return ax.scatter(
-            self._meetings[own][:, 0],
-            self._meetings[own][:, 1],
-            s=(shared["size"] or 6) ** 2,
-            marker=marker,
-            facecolors="none",
-            edgecolors=colours[own].tolist(),
-            gid="map",
-            **look,
-        )
+        look |= {"s": 36, "marker": marker, "facecolor": "none", "gid": "map"}
+        look["linewidth"] = look.pop("linewidths")
+        return draw_points(ax, self._meetings[own], colours[own].tolist(), shared, 1, **look)
 
     def strokes(self, ax: Axes, colours: Array) -> None:
         """Add nothing, since the fibres are lines already."""

@@ -16,8 +16,9 @@ from . import style
 from .hemisphere.figure import NetFigure
 from .hemisphere.net import Net
 from .keywords import HueKeywords, Shared
-from .look import axis_words, scale_of
+from .look import scale_of
 from .panels import MOST_IN_LEGEND
+from .text import axis_words, literal
 
 # Fewer directions than this have no ellipse.
 _LEAST_IN_GROUP = 3
@@ -72,11 +73,12 @@ class PointColours:
         self._facets = facets = figure.facets
         self._values, self._scale = scale_of(figure.shared, facets.by_point(coord))
         figure.colour_bar(self._scale, axis_words(coord))
-        shown = facets.of([sample for panel in figure.panels for sample in panel.samples])
-        if np.isnan(self._values[shown]).any():
-            figure.explain(f"no {coord.name}", style.symbol(style.POINT_GREY, "o"))
+        figure.say(f"The colours give {axis_words(coord)}.")
+        self._figure, self._name = figure, literal(coord.name)
 
     def draw(self, net: Net, which: Array, marker: Any, gid: str = "points") -> None:
         """Draw some of the directions."""
         points, values = self._facets.points[which], self._values[which]
         net.coloured_points(points, values, self._scale, marker, gid)
+        if np.isnan(values).any():
+            self._figure.explain(net.ax, f"no {self._name}", style.symbol(style.POINT_GREY, "o"))

@@ -19,7 +19,6 @@ from ..engine.arguments import check_count, given_centers, given_fit
 from ..engine.fields import Field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
-from ..messages import counted
 from ..stats.view import Statistics
 from .keywords import DEFAULTS, Shared
 from .look import check_look
@@ -35,6 +34,26 @@ class Regions(NamedTuple):
     outlines: Array
     of: str
     words: str
+
+
+class Omission(NamedTuple):
+    """Directions that a picture leaves out. The count is 0 where it is not known."""
+
+    reason: str
+    count: int  # type: ignore[assignment]
+    sentence: str
+
+    @classmethod
+    def of(cls, count: int, reason: str, left_out: str = "not drawn") -> "Omission":
+        """Word the omission of some directions, for a reason such as "in no group"."""
+        some = f"The {count:,} directions" if count else "The directions"
+        some, verb = ("One direction", "is") if count == 1 else (some, "are")
+        return cls(f"{reason} ({left_out})", count, f"{some} {reason} {verb} {left_out}.")
+
+    @property
+    def entry(self) -> str:
+        """The words in a legend."""
+        return f"{self.count:,} {self.reason}" if self.count else f"some {self.reason}"
 
 
 class Facets:
@@ -87,8 +106,12 @@ class Facets:
         # Passing these on spares every later call the search for the median.
         self.fitted: dict[str, Any] = {"dim": dim, "center": found["center"], "scatter": scatter}
         weights = selection.weights
-        self.weighting = [] if weights is None else [f"Weighted by {weights.name or 'an array'}."]
-        self.notes = list(self.weighting)
+        # The caption's sentences on how the numbers were found, and what is not among `points`.
+        self.sentences, self.omissions = list[str](), list[Omission]()
+        if weights is not None:
+            self.sentences.append(f"The directions are weighted by {weights.name or 'an array'}.")
+        if scatter == "robust":
+            self.sentences.append("The ellipses have Tyler's robust estimate of the shape.")
         self._choose_rows(_DRAWN_OF_CHUNKED if most is None and selection.data.chunks else most)
 
     def _choose_rows(self, most: int | None) -> None:
@@ -107,14 +130,21 @@ class Facets:
         self.points, self.numbers = points[self._drawn], numbers[self._drawn]
         weights = self.selection.weights
         self.weights = np.ones(len(self.points)) if weights is None else self.by_point(weights)
-        if self._picked is not None:
-            self.notes.append(
-                f"A random {len(self.points):,} of {self.counts.sum():,} directions are drawn; "
-                "the statistics use all."
-            )
-        if unlabelled := int((usable & (numbers < 0)).sum()):
-            count = counted(unlabelled, "direction") if self._picked is None else "Directions"
-            self.notes.append(f"{count} in no group: not drawn.")
+        unlabelled = int((usable & (numbers < 0)).sum())
+        if unlabelled:
+            self.omissions.append(Omission.of(0 if self.is_thinned else unlabelled, "in no group"))
+
+    @property
+    def is_thinned(self) -> bool:
+        """Whether `points` holds only a random part of the directions."""
+        return self._picked is not None
+
+    def thinning(self, use: str = "are drawn, but the statistics use all") -> list[Omission]:
+        """Return the directions that were not picked, with what is made of those that were."""
+        drawn, total = len(self.points), int(self.counts.sum())
+        sentence = f"A random {drawn:,} of the {total:,} directions {use}."
+        omission = Omission("more (not drawn)", total - drawn, sentence)
+        return [omission] if self.is_thinned else []
 
     def _flat(self, variable: xr.Variable, core: list[str] | None = None) -> Array:
         """Return a variable's values at the chosen rows."""

@@ -1,23 +1,49 @@
-"""The figure: its grid of axes, titles, and one legend or colour bar for all."""
+"""The figure: its grid of axes, their headings and labelled artists, and its caption."""
 
-import textwrap
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from ..core.geometry import Array
+from ..messages import counted, warn
 from . import style
+from .caption import in_words
+from .colour_bar import BAR_ROOM, add_colour_bar
+from .conversion import convert
+from .facets import Facets, Omission
+from .heading import heading_of, reading_order
 from .keywords import Shared
-from .legend import CHARACTER_WIDTH, Drawn, Key, cell_of, drawn_on, keep_in_cell
-from .look import fill_in
+from .legend import OnePanelFigure, explain_panels
 from .panels import Layer, Panel
+from .sizing import state_of
+from .symbols import grey_key
+from .text import from_template
+
+# A caption lists the sizes of up to this many groups.
+_MOST_LISTED = 8
+# What a picture must have for each of these keywords to work.
+_NEEDS = {
+    "cmap": "colour bar",
+    "levels": "colour bar",
+    "color": "group colours",
+    "palette": "group colours",
+    "label": "legend entry for the data",
+    "marker": "points",
+    "size": "points",
+    "alpha": "points",
+    "point_kws": "points",
+    "contour_kws": "contours",
+    "center_kws": "centre",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,184 +86,245 @@ class PanelFigure:
         faceted: bool,
         figure: Figure | None = None,
     ) -> None:
-        self.shared, self._faceted = shared, faceted and shared["ax"] is None
-        self._places, self._bar = places, list[tuple[ScalarMappable, str]]()
-        self.notes: list[str] = []
-        if isinstance(titles := shared["title"], list | tuple) and len(titles) != len(places):
+        self.shared, self.is_own = shared, shared["ax"] is None
+        self._places, self._aspect, self._faceted = places, aspect, faceted and self.is_own
+        self._bar: tuple[ScalarMappable, str] | None = None
+        # Artists with no data, which stand for others in a legend. They are added last.
+        self._keys: dict[Axes, dict[str, Artist]] = {}
+        # The panels of the first row, which stand for all in choosing the form of the titles.
+        self._peers: list[Axes] = []
+        self._counts: dict[str, int] = {}
+        self.omissions: list[Omission] = []
+        self.sentences: list[str] = []
+        # Which of the things in _NEEDS the picture has, and the keywords that work without them.
+        self.has: set[str] = set()
+        titles = shared["title"]
+        if isinstance(titles, list | tuple) and len(titles) != len(places):
             raise ValueError(
                 f"title has {len(titles)} entries for {len(places)} panels. Give one for each."
             )
         shape = (max(row for row, _ in places) + 1, max(col for _, col in places) + 1)
         self.axs: Array = np.full(shape, None)
-        earlier = drawn_on(shared["ax"])
-        self._key = Key() if earlier is None else earlier.key
-        self._key.calls += 1
-        self._n_earlier = len(self._key.layers)
-        if shared["ax"] is not None:
-            given = np.array(shared["ax"], dtype=object).reshape(-1)
-            if len(given) != len(places) or not all(isinstance(ax, Axes) for ax in given):
-                raise ValueError(
-                    f"This picture has {len(places)} panels, so ax must hold {len(places)} axes. "
-                    "Leave ax out, or draw groups in one panel with hue=."
-                )
-            self._given = dict(zip(places, given, strict=True))
-            self.fig = given[0].figure
+        if not self.is_own:
+            self._given = dict(zip(places, _checked_axes(shared, len(places)), strict=True))
+            self.fig: Any = self._given[places[0]].figure
             return
         width = min(style.COLUMN_WIDTH if shape[1] == 1 else 2.7 * shape[1], style.PAGE_WIDTH)
         width = max(width, 1.5 * shape[1])
-        self.fig = plt.figure(dpi=style.DPI) if figure is None else figure
-        height = shape[0] * (aspect * width / shape[1] + 0.3)
-        self.fig.set_size_inches(shared["figsize"] or (width, height))
-        self.fig.set_layout_engine("compressed", w_pad=0.06, h_pad=0.06)
+        kind = Figure if self._faceted or len(places) > 1 else OnePanelFigure
+        self.fig = plt.figure(dpi=style.DPI, FigureClass=kind) if figure is None else figure
+        height = shape[0] * (aspect * width / shape[1] + 0.25)
+        self.fig.set_size_inches(
+            (width, height) if shared["figsize"] is None else shared["figsize"]
+        )
+        self.fig.set_layout_engine("constrained")
         self._spec = self.fig.add_gridspec(*shape)
 
     def given(self, row: int, col: int) -> Axes | None:
         """Return the user's axes for a place."""
-        return None if self.shared["ax"] is None else self._given[row, col]
+        return None if self.is_own else self._given[row, col]
 
-    def axes(self, row: int, col: int, projection: Any = None) -> Axes:
-        """Return axes for a place. Ordinary axes of the user's give way to round ones."""
+    def axes(self, row: int, col: int, projection: Any = None, keep: bool = False) -> Axes:
+        """Return axes for a place. The user's get the projection, unless they are to be kept."""
         ax = self.given(row, col)
-        is_right = ax is not None and (
-            ax.name == "polar" if projection == "polar" else hasattr(ax, "projection")
-        )
         if ax is None:
             ax = self.fig.add_subplot(self._spec[row, col], projection=projection)
-        elif projection is None and (hasattr(ax, "projection") or ax.name == "polar"):
+        elif projection is None and ax.name != "rectilinear" and not keep:
             raise ValueError(
-                "This picture needs ordinary axes, but ax holds a hemisphere or a rose. Pass "
-                "empty axes from plt.subplots(), or leave ax out."
+                "This picture needs ordinary axes, but ax holds a hemisphere, a map or a rose. "
+                "Pass empty axes from plt.subplots(), or leave ax out."
             )
-        elif projection is not None and not is_right:
-            if ax.has_data():
-                raise ValueError(
-                    "This picture would replace the given axes, and erase what is drawn on them. "
-                    "Pass empty axes, or the axes that an earlier picture of the same kind "
-                    "returned."
-                )
-            figure: Any = ax.figure
-            if figure is None:
-                raise ValueError(
-                    "An earlier call replaced these axes. Go on with those that it returned, as in "
-                    "ax = data.sph.plot(ax=ax)."
-                )
-            spec, box = ax.get_subplotspec(), ax.get_position()
-            ax.remove()
-            add = figure.add_axes if spec is None else figure.add_subplot
-            ax = add(box if spec is None else spec, projection=projection)
-        if drawn_on(ax) is None:
-            ax.add_artist(Drawn(self._key))
+        elif projection is not None and not keep and ax.name != projection:
+            convert(ax, projection)
         self.axs[row, col] = ax
         return ax
 
-    def record(self, row: int, col: int) -> Drawn:
-        """Return the record of what is drawn at a place."""
-        return cast(Drawn, drawn_on(self.axs[row, col]))
-
-    def open(self, panel: Panel, projection: Any = None) -> Axes:
-        """Return a panel's axes, and note the colours that it takes."""
-        ax, drawn = self.axes(panel.row, panel.col, projection), self.record(panel.row, panel.col)
+    def open(
+        self, panel: Panel, facets: Facets, projection: Any = None, keep: bool = False
+    ) -> Axes:
+        """Return a panel's axes, titled, and note the colours that it takes."""
+        ax = self.axes(panel.row, panel.col, projection, keep)
         if self.shared["color"] is None:
-            drawn.colours += 1 + max(layer.hue or 0 for layer in panel.layers)
+            state_of(ax).n_colours += 1 + max(layer.hue or 0 for layer in panel.layers)
+        if panel.group:
+            self.has.add("label")
+        if panel.row == 0:
+            self._peers.append(ax)
         if panel.scale is not None:
             self.colour_bar(*panel.scale)
+        for layer in panel.layers:
+            name = ", ".join(filter(None, [panel.group, layer.name]))
+            self._counts[name] = int(facets.counts[layer.sample])
+        count = facets.counts[panel.samples].sum()
+        self._largest = facets.counts.max() if len(panel.layers) == 1 else count
+        self.title(panel.row, panel.col, panel.titles, count, panel.fields, panel.rivals)
         return ax
 
     def title(
         self,
         row: int,
         col: int,
-        words: str,
+        forms: Sequence[str],
         count: int | None = None,
         fields: Mapping[Hashable, Any] | None = None,
+        rivals: Sequence[str] = (),
     ) -> None:
-        """Title and letter a panel, breaking the line so that it stays over it."""
-        ax, drawn, asked = self.axs[row, col], self.record(row, col), self.shared["title"]
-        size, place = style.font("title"), self._places.index((row, col))
-        inches = self.fig.bbox.width / self.fig.dpi * cell_of(ax).width - 0.3 * bool(
-            self.shared["letters"]
-        )
-        room = max(int(inches / (CHARACTER_WIDTH * size * 1.05)), 8)
+        """Title and letter a panel. `rivals` are the longest of each form in any panel."""
+        ax, asked = self.axs[row, col], self.shared["title"]
+        heading, place = heading_of(ax), self._places.index((row, col))
         if asked is not None:
-            asked = asked[place] if isinstance(asked, list | tuple) else asked or ""
-            words, count = fill_in(str(asked), {"n": count, **(fields or {})}), None
-        lines = [part for line in words.splitlines() for part in textwrap.wrap(line, room)]
-        bare = full = "\n".join(lines)
-        if count is not None:
-            fits = lines and len(lines[-1]) + len(f" (n = {count:,})") <= room
-            full = f"{bare} (n = {count:,})" if fits else f"{bare}\nn = {count:,}".strip()
-        is_first = not ax.get_title() and drawn.titles is None
-        is_ours = drawn.titles is not None and ax.get_title() == drawn.titles[0]
-        if asked is None and is_ours:
+            asked = asked[place] if isinstance(asked, list | tuple) else asked
+            heading.set_title([from_template(str(asked or ""), {"n": count, **(fields or {})})])
+            heading.uncounted = None
+        elif heading.has_default_title:
             # One count no longer holds for several layers.
-            full = bare = cast(tuple, drawn.titles)[1]
-        if asked is not None or is_first or is_ours:
-            ax.set_title(full, fontsize=size, y=1, **style.AS_TYPED)
-            drawn.titles = (full, bare)
-        if letters := self.shared["letters"]:
-            self._letter(ax, letters, place)
+            heading.set_title(heading.uncounted or [""])
+        elif not ax.get_title() and not state_of(ax).captions:
+            heading.uncounted = forms
+            if count is not None:
+                forms = [_with_count(forms[0], count), *forms]
+                rivals = [_with_count(rivals[0], self._largest), *rivals] if rivals else ()
+            heading.set_title(forms, rivals, self._peers if rivals else ())
+        letters = self.shared["letters"]
+        if letters:
+            if letters is True and not self.is_own:
+                place = reading_order(ax)
+            first = letters if isinstance(letters, str) and len(letters) == 1 else "a"
+            heading.set_letter(chr(ord(first) + place % 26) * (1 + place // 26))
 
-    def _letter(self, ax: Any, letters: Any, place: int) -> None:
-        spec = ax.get_subplotspec()
-        if letters is True and self.shared["ax"] is not None and spec is not None:
-            others = {each.get_subplotspec() for each in self.fig.axes} - {None}
-            place = sum(
-                each.get_gridspec() is spec.get_gridspec() and each.num1 < spec.num1
-                for each in others
-            )
-        first = letters if isinstance(letters, str) and len(letters) == 1 else "a"
-        ax.annotate(
-            chr(ord(first) + place % 26) * (1 + place // 26),
-            (0, 1),
-            (-14, 0),
-            xycoords=("axes fraction", ax.title if ax.get_title() else "axes fraction"),
-            textcoords="offset points",
-            va="top" if ax.get_title() else "bottom",
-            fontsize=style.font("title") + 1,
-            fontweight="bold",
-            annotation_clip=False,
-            gid="letter",
-        )
+    def explain(self, ax: Axes, words: str, artist: Any, layer: Layer | None = None) -> None:
+        """Label an artist, once for each wording. One of a `layer` among others gets a grey key."""
+        if artist is None or ax not in self.axs or not _is_unlabelled(artist):
+            return
+        keys = self._keys.setdefault(ax, {})
+        # A legend skips labels that start with an underscore.
+        words = f" {words}" if words.startswith("_") else words
+        if words in keys or words in ax.get_legend_handles_labels()[1]:
+            return
+        if layer is not None and layer.is_one_of_several:
+            artist = grey_key(artist)
+        artist.set_label(words)
+        if artist.axes is None:
+            keys[words] = artist
 
-    def explain(self, words: str, symbol: Artist) -> None:
-        """Add to the legend, once for each wording."""
-        self._key.entries.setdefault(words, symbol)
-
-    def key_colour(self, layer: Layer, colour: Any) -> Any:
-        """Return grey for a symbol in the legend that stands for those of several colours."""
-        return colour if layer.hue is None and self.shared["palette"] is None else style.ink(0.6)
-
-    def explain_layer(self, layer: Layer, symbol: Artist, count: int, unnamed: str = "") -> None:
+    def explain_layer(
+        self, ax: Axes, layer: Layer, artist: Any, count: int, unnamed: str = ""
+    ) -> None:
         """Name a data set in the legend, with its size if there is only one panel."""
-        name, layers = layer.name or unnamed, self._key.layers
-        size = f" (n = {count:,})" if len(self._places) == 1 and count > 1 else ""
-        if not layer.is_on_scale and name not in (each[0] for each in layers[self._n_earlier :]):
-            layers.append((name, size, symbol))
+        self.has.add("group colours")
+        if not layer.name and unnamed:
+            self.explain(ax, unnamed, artist, layer)
+        if not layer.name or layer.is_on_scale or artist is None or ax not in self.axs:
+            return
+        forms = [layer.name, layer.name, layer.short_name]
+        if len(self._places) == 1 and count > 1:
+            forms[0] = _with_count(layer.name, count)
+        self.explain_group(ax, artist, forms, layer.colour)
+
+    def explain_group(self, ax: Axes, artist: Any, forms: list[str], colour: Any) -> None:
+        """Label a group's artist. `forms` are its label, that without a count, and a short one."""
+        self.has.add("label")
+        forms = [f" {form}" if form.startswith("_") else form for form in forms]
+        if _is_unlabelled(artist):
+            artist.set_label(forms[0])
+            state_of(ax).groups[forms[0]] = forms, to_hex(colour)
+        if artist.axes is None:
+            _add_key(ax, artist)
+
+    def say(self, *sentences: str) -> None:
+        """Add to the caption."""
+        self.sentences += sentences
 
     def colour_bar(self, colours: ScalarMappable, words: str) -> None:
         """Ask for a colour bar."""
-        self._bar = [(colours, words)]
+        self._bar = colours, words
+        self.has.add("colour bar")
 
-    def finish(self) -> Axes | Grid:
-        """Add what the panels share, and return the axes or the grid."""
-        used, key, is_own = (
-            [ax for ax in self.axs.flat if ax is not None],
-            self._key,
-            self.shared["ax"] is None,
-        )
-        for row, col in np.argwhere(self.axs == None) if is_own else ():  # noqa: E711
-            self.axes(row, col).set_visible(False)
-        if not is_own and key.calls == 1:
-            key.host = used[-1]
-        before = key.height + 0.5 * key.bars
-        for bar in self._bar * bool(self.shared["legend"]):
-            key.draw_bar(used, len(self.axs), len(self.axs[0]), *bar)
-        key.notes += self.notes
-        key.draw(self.fig, self.shared["legend"])
-        root = getattr(self.fig, "figure", self.fig)
-        if key.host is None and self.shared["figsize"] is None:
-            root.set_figheight(root.get_figheight() + key.height + 0.5 * key.bars - before)
-        if root.get_layout_engine() is None:
-            for ax in used:
-                keep_in_cell(ax)
+    def finish(self, subject: str = "{data}") -> Axes | Grid:
+        """Add what the panels share, and return the axes or the grid.
+
+        `subject` is what the caption says is shown, with "{data}" for the directions.
+        """
+        used = [ax for ax in self.axs.flat if ax is not None]
+        for place in np.ndindex(self.axs.shape):
+            if self.is_own and self.axs[place] is None:
+                self.axes(*place).set_visible(False)
+        for ax, keys in self._keys.items():
+            for key in keys.values():
+                _add_key(ax, key)
+        for omission in dict.fromkeys(self.omissions):
+            _note_omission(used[-1], omission)
+            self.say(omission.sentence)
+        caption = [subject.replace("{data}", self._data_in_words()), *self.sentences]
+        for ax in used:
+            state_of(ax).captions.append(caption)
+        self._warn_of_idle_keywords()
+        has_bar = self._bar is not None and self.shared["legend"]
+        if self._bar is not None and has_bar:
+            add_colour_bar(used, *self._bar, len(self.axs) if self.is_own else None)
+        on_figure = self.is_own and not isinstance(self.fig, OnePanelFigure)
+        legend = explain_panels(used, not self.shared["legend"], on_figure)
+        if self.is_own and self.shared["figsize"] is None:
+            growth = 0 if legend is None else legend.room_under(used[-1]) / self.fig.dpi
+            if has_bar:
+                growth -= BAR_ROOM * self._aspect * len(self.axs) / len(self.axs[0])
+            self.fig.set_figheight(self.fig.get_figheight() + growth)
         return Grid(self.fig, self.axs) if self._faceted or len(used) > 1 else used[0]
+
+    def _data_in_words(self) -> str:
+        counts = list(self._counts.values())
+        if not any(self._counts):
+            return counted(sum(counts), "direction")
+        if len(counts) <= _MOST_LISTED:
+            names = [_with_count(name, count) for name, count in self._counts.items()]
+            return f"the directions of {in_words(names)}"
+        sizes = (
+            f"{min(counts):,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
+        )
+        return f"{len(counts)} groups of {sizes} directions"
+
+    def _warn_of_idle_keywords(self) -> None:
+        for keyword, part in _NEEDS.items():
+            if self.shared[keyword] is not None and not self.has & {part, keyword}:
+                warn(f"{keyword} had no effect, because this picture has no {part}.")
+
+
+def _checked_axes(shared: Shared, count: int) -> Array:
+    given = shared["ax"]
+    given = list(given.values()) if isinstance(given, Mapping) else given
+    given = np.array(given, dtype=object).reshape(-1)
+    if len(given) != count or not all(isinstance(ax, Axes) for ax in given):
+        raise ValueError(
+            f"This picture has {count} panels, so ax must hold {count} axes. Leave ax out, or draw "
+            "groups in one panel with hue=."
+        )
+    if any(ax.figure is None for ax in given):
+        raise ValueError("These axes were removed from their figure. Make new ones to draw on.")
+    for keyword in ("figsize", "col_wrap"):
+        if shared[keyword] is not None and (keyword == "figsize" or count == 1):
+            warn(f"{keyword} had no effect, because the axes in ax have their places already.")
+    return given
+
+
+def _with_count(words: str, count: int) -> str:
+    return f"{words} (n = {count:,})" if words else f"n = {count:,}"
+
+
+def _is_unlabelled(artist: Artist) -> bool:
+    label = str(artist.get_label() or "")
+    return not label or label.startswith("_")
+
+
+def _add_key(ax: Axes, key: Artist) -> None:
+    key.set_in_layout(False)
+    ax.add_artist(key)
+
+
+def _note_omission(ax: Axes, omission: Omission) -> None:
+    """Give what is not drawn a legend entry with no symbol, which later layers add to."""
+    omitted = state_of(ax).omitted
+    earlier, key = omitted.get(omission.reason, (0, Line2D([], [], linestyle="")))
+    omitted[omission.reason] = earlier + omission.count, key
+    key.set_label(omission._replace(count=earlier + omission.count).entry)
+    if key.axes is None:
+        _add_key(ax, key)

@@ -48,10 +48,10 @@ class FigureKeywords(TypedDict, total=False):
         Any,
         _optional(
             "Axes or list of Axes",
-            "The axes to draw on, one for each panel. A hemisphere or a rose replaces empty "
-            "ordinary axes, so go on with the axes that the call returns. Cartopy axes keep "
-            "their own projection and view. On the axes of an earlier call, the data are "
-            "added to that picture.",
+            "The axes to draw on, one for each panel. Empty ordinary axes become a hemisphere or a "
+            "rose where the picture needs one. Cartopy maps and matplotlib's Mollweide axes keep "
+            "their own projection and view. On the axes of an earlier call, the data are added to "
+            "that picture.",
         ),
     ]
     figsize: Annotated[
@@ -70,7 +70,8 @@ class FigureKeywords(TypedDict, total=False):
         _optional(
             "str or list of str",
             'One title for all panels, or one for each. In a template such as ``"{site}, n = '
-            "{n}\"``, the panel's label and its number of directions are filled in.",
+            "{n}\"``, the panel's label and its number of directions are filled in. Text "
+            "between dollar signs is a formula.",
         ),
     ]
     letters: Annotated[
@@ -88,7 +89,7 @@ class FigureKeywords(TypedDict, total=False):
             "str or dict",
             "The name of the data in the legend. For groups, give a template such as "
             '``"{site}"``, or a dict of words for their labels, such as ``{"r": '
-            '"reversed"}``.',
+            '"reversed"}``. Text between dollar signs is a formula.',
         ),
     ]
 
@@ -127,6 +128,48 @@ class PointKeywords(AlphaKeywords, total=False):
     ]
     size: Annotated[
         float | None, _optional("float", "The width of the points' symbols, in typographic points.")
+    ]
+
+
+class PointStyleKeywords(TypedDict, total=False):
+    """Those of a picture with an artist for its directions."""
+
+    point_kws: Annotated[
+        Mapping[str, Any] | None,
+        _optional(
+            "dict",
+            'Keywords of matplotlib\'s `scatter` for the points, such as ``{"edgecolor": '
+            '"black"}``. For planes they are those of a `LineCollection`.',
+        ),
+    ]
+
+
+class CloudKeywords(PointKeywords, PointStyleKeywords):
+    """Those of a picture with a cloud of points."""
+
+
+class ContourStyleKeywords(TypedDict, total=False):
+    """Those of a picture with contours."""
+
+    contour_kws: Annotated[
+        Mapping[str, Any] | None,
+        _optional(
+            "dict",
+            'Keywords of matplotlib\'s `Line2D` for the contours, such as ``{"linewidth": 0.8}``.',
+        ),
+    ]
+
+
+class CenterStyleKeywords(TypedDict, total=False):
+    """Those of a picture that marks a centre."""
+
+    center_kws: Annotated[
+        Mapping[str, Any] | None,
+        _optional(
+            "dict",
+            'Keywords of matplotlib\'s `Line2D` for the centre, such as ``{"marker": '
+            '"P", "color": "black"}``.',
+        ),
     ]
 
 
@@ -199,9 +242,10 @@ class NetKeywords(TypedDict, total=False):
         str,
         Doc(
             "orthographic",
-            '{"orthographic", "equal-area", "stereographic"}, default "orthographic"',
+            '{"orthographic", "equal-area", "stereographic", "mollweide"}, default "orthographic"',
             'How the hemisphere is flattened. "orthographic" looks like a globe, "equal-area" '
-            'is the Schmidt net, and "stereographic" is the Wulff net.',
+            'is the Schmidt net, and "stereographic" is the Wulff net. "mollweide" shows the whole '
+            "sphere in one map of equal areas.",
         ),
     ]
     net: Annotated[
@@ -209,7 +253,8 @@ class NetKeywords(TypedDict, total=False):
         Doc(
             "polar",
             '{"polar", "equatorial", None}, default "polar"',
-            'The grid. "polar" draws rings about the middle, "equatorial" draws the great and '
+            'The grid. "polar" draws rings about the middle, or the graticule of a globe. '
+            '"equatorial" draws the great and '
             "small circles of a stereonet, and None draws no grid.",
         ),
     ]
@@ -274,7 +319,9 @@ class FitKeywords(CenterKeywords, ScatterKeywords):
 class AllKeywords(
     HueKeywords,
     ColourKeywords,
-    PointKeywords,
+    CloudKeywords,
+    ContourStyleKeywords,
+    CenterStyleKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,

@@ -1,209 +1,342 @@
-"""The one legend and colour bar of a picture, and what later layers need to know of it."""
+"""One legend under several panels, made of their labelled artists."""
 
-import textwrap
-from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colorbar import Colorbar
-from matplotlib.colors import BoundaryNorm
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, num2date
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
-from matplotlib.ticker import MaxNLocator
-from matplotlib.transforms import Bbox, ScaledTranslation
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
+from matplotlib.offsetbox import VPacker
+from matplotlib.transforms import Bbox
 
+from ..messages import listing, warn
 from . import style
-from .look import DateScale
+from .heading import panels_in, top_left
+from .sizing import (
+    SMALLEST_FONT,
+    Setting,
+    allotted,
+    find_state,
+    page_size,
+    pixels_per_point,
+    state_of,
+)
+from .text import plain, text_size
+from .without_layout import make_room
 
-# In inches, for each point of a font's size.
-CHARACTER_WIDTH, _LINE_HEIGHT = 0.0078, 0.023
-_BAR_HEIGHT = 0.04
 _MOST_NAMED = 30
+# Names are shortened where the legend would take more than this share of the figure's height.
+_TALLEST = 0.3
+# Between the panels and the legend, in points.
+_GAP = 2
+_LOOK: dict[str, Any] = {
+    "frameon": False,
+    "handlelength": 2.0,
+    "handletextpad": 0.5,
+    "columnspacing": 1.2,
+    "labelspacing": 0.35,
+    "borderpad": 0.2,
+    "borderaxespad": 0,
+}
 
 
-@dataclass
-class Key:
-    """What explains some axes. It lies under the `host` axes, or else under the whole figure."""
+class Entry(NamedTuple):
+    """An artist with its label, followed by any shorter forms. Only a group has a colour."""
 
-    host: Axes | None = None
-    # Each data set's name, if it has one, with its size and symbol.
-    layers: list[tuple[str, str, Artist]] = field(default_factory=list)
-    entries: dict[str, Artist] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-    calls: int = 0
-    bars: int = 0
-    height: float = 0.0
-    _legend: Artist | None = None
+    handle: Artist
+    forms: list[str]
+    colour: Any = None
 
-    def words(self) -> dict[str, Artist]:
-        """Return the legend's entries. A data set with no name needs one only beside others."""
-        found: dict[str, Artist] = {}
-        for place, (name, size, symbol) in enumerate(self.layers, 1):
-            if name or self.calls > 1:
-                words = (name or f"sample {place}") + size
-                found[words + " " * place * (words in found)] = symbol
-        return found | self.entries
+    @property
+    def name(self) -> str:
+        """The label without a count."""
+        return self.forms[1] if len(self.forms) > 1 else self.forms[0]
 
-    def draw(self, figure: Any, with_entries: bool) -> None:
-        """Draw the legend, in place of any earlier one, and note its height in inches."""
-        entries, size = self.words() if with_entries else {}, style.font("legend")
-        if self._legend is not None and self._legend.figure is not None:
-            with suppress(ValueError, NotImplementedError):
-                self._legend.remove()
-        self._legend = None
-        said = list(self.notes)
-        if len(self.layers) > _MOST_NAMED and with_entries:
-            entries = self.entries
-            said.append(f"{len(self.layers)} groups are too many to name.")
-        if not entries and not said:
-            return
-        width = figure.bbox.width / figure.dpi
-        where: dict[str, Any] = {"loc": "outside lower center"}
-        if self.host is not None:
-            width *= cell_of(self.host).width
-            place = (0.5, -_BAR_HEIGHT * self.bars)
-            where = {
-                "loc": "upper center",
-                "bbox_to_anchor": place,
-                "bbox_transform": self._below(),
-                "borderaxespad": 0,
-            }
-        character = CHARACTER_WIDTH * size
-        names = [
-            textwrap.fill(each, max(int((width - 0.4) / character), 12), drop_whitespace=False)
-            for each in entries
-        ]
-        lengths = [_length(each, size) for each in names]
-        fitting = (n for n in range(1, len(names) + 1) if _width(lengths, n, size) < width - 0.1)
-        lines = -(-len(names) // max(fitting, default=1))
-        notes = textwrap.wrap(" ".join(dict.fromkeys(said)), int(width / character * 0.96))
-        self._legend = legend = (self.host or figure).legend(
-            list(entries.values()),
-            [" "] * len(entries),
-            ncols=-(-len(entries) // lines) if lines else 1,
-            title="\n".join(notes) or None,
-            title_fontsize=size,
-            fontsize=size,
-            frameon=False,
-            handlelength=1.8,
-            handletextpad=0.5,
-            columnspacing=1.2,
-            **where,
-        )
-        # Set afterwards, since a legend skips labels that start with an underscore.
-        for text, words in zip(legend.get_texts(), names, strict=True):
-            text.set(text=words, **style.AS_TYPED)
-        legend.get_title().set(multialignment="center", **style.AS_TYPED)
-        self.height = _LINE_HEIGHT * size * (lines + len(notes)) + 0.1
 
-    def _below(self) -> Any:
-        """Return the host's coordinates, lowered past its labels and bars."""
-        host: Any = self.host
-        label, tick = style.font("label"), style.font("tick")
-        points = 1.4 * label + 4 + (0 if hasattr(host, "projection") else 1.3 * tick + 7)
-        points += self.bars * (1.3 * (label + tick) + 10)
-        return host.transAxes + ScaledTranslation(0, -points / 72, host.figure.dpi_scale_trans)
+def entries_of(panels: Sequence[Axes], only_omitted: bool = False) -> list[Entry]:
+    """Return each entry once: the groups, then the other artists, then what is not drawn."""
+    groups, others, omitted = dict[Any, Entry](), dict[str, Entry](), dict[str, Entry]()
+    for ax in sorted(panels, key=top_left):
+        state = find_state(ax)
+        notes = [] if state is None else [artist for _, artist in state.omitted.values()]
+        for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
+            if state is not None and label in state.groups:
+                entry = Entry(handle, *state.groups[label])
+                first = groups.setdefault((entry.name, entry.colour), entry)
+                if first.forms[0] != label:
+                    # One count would not hold for all the panels.
+                    groups[entry.name, entry.colour] = first._replace(
+                        forms=[first.name, *first.forms[1:]]
+                    )
+            else:
+                if any(handle is note for note in notes):
+                    short = re.sub(r" .*\((.*)\)$", r" \1", label)
+                    omitted.setdefault(label, Entry(handle, [label, label, short]))
+                else:
+                    others.setdefault(label, Entry(handle, [label]))
+    if only_omitted:
+        return list(omitted.values())
+    named = list(groups.values())
+    others = {
+        label: e for label, e in others.items() if all(label not in g.forms[:2] for g in named)
+    }
+    if len(named) > _MOST_NAMED:
+        named = [Entry(Line2D([], [], linestyle=""), [f"{len(named)} groups, too many to name"])]
+    return [*named, *others.values(), *omitted.values()]
 
-    def draw_bar(
-        self, used: list[Axes], n_rows: int, n_columns: int, colours: ScalarMappable, words: str
+
+def _clashes(entries: list[Entry]) -> list[str]:
+    """Return the names that stand for groups of different colours."""
+    names = [entry.name for entry in entries]
+    return [plain(name) for name in dict.fromkeys(names) if names.count(name) > 1]
+
+
+class PanelLegend(Legend):
+    """A legend that stays under some panels, in as many columns as fit there.
+
+    The lowest panels ask the layout engine for its room. Once the user moves it, it is an ordinary
+    legend, and it steps aside for a legend of the user's that has all its entries.
+    """
+
+    figure: Any
+    panels: Sequence[Axes] = ()
+
+    def __init__(
+        self, parent: Any, panels: list[Axes], entries: list[Entry], **keywords: Any
     ) -> None:
-        """Draw a colour bar."""
-        figure: Any = used[0].figure
-        if self.host is None:
-            place = {"shrink": min(0.75, 1.1 / n_columns), "aspect": 28, "pad": 0.03 / n_rows}
-            bar = figure.colorbar(colours, ax=used, location="bottom", **place)
-        else:
-            bounds = (0.1, -_BAR_HEIGHT * (self.bars + 1), 0.8, _BAR_HEIGHT)
-            inset = self.host.inset_axes(bounds, transform=self._below())
-            bar = Colorbar(inset, colours, orientation="horizontal")
-        self.bars += 1
-        bar.locator = MaxNLocator(5, steps=[1, 2, 5, 10])
-        are_dates = isinstance(colours, DateScale)
-        if isinstance(bar.norm, BoundaryNorm):
-            edges = np.asarray(bar.norm.boundaries).tolist()
-            form = "%Y-%m-%d" if min(np.diff(edges)) >= 1 else "%Y-%m-%d %H:%M"
-            names = [f"{num2date(each):{form}}" if are_dates else f"{each:g}" for each in edges]
-            step = -(-len(edges) * (max(map(len, names)) + 2) // 30)
-            bar.set_ticks(edges[::step], labels=names[::step])
-        elif are_dates:
-            bar.locator = AutoDateLocator(minticks=2, maxticks=6)
-            bar.formatter = ConciseDateFormatter(bar.locator)
-            bar.ax.xaxis.get_offset_text().set_fontsize(style.font("tick"))
-        bar.set_label(words, fontsize=style.font("label"), **style.AS_TYPED)
-        bar.ax.tick_params(labelsize=style.font("tick"), width=0.6, length=2.5)
-        bar.ax.spines[:].set_linewidth(0.6)
+        handles, labels = [entry.handle for entry in entries], [entry.forms[0] for entry in entries]
+        look: dict[str, Any] = {**_LOOK, "fontsize": style.font("legend"), **keywords}
+        super().__init__(parent, handles, labels, loc="upper center", **look)
+        self.entries, self.panels = entries, panels
+        self._has_own_columns = "ncols" in keywords or "ncol" in keywords
+        self._texts = [Setting(text, "text") for text in self.get_texts()]
+        self._sizes = [Setting(text, "fontsize") for text in self.get_texts()]
+        self._font_size = self.prop.get_size_in_points()
+        # matplotlib packs a legend once, but its boxes can be dealt into other columns.
+        self._columns: Any = self.get_children()[0].get_children()[1].get_children()
+        self._rows = [row for column in self._columns for row in column.get_children()]
+        self.set_in_layout(False)
+        for text in self.get_texts():
+            text.set_usetex(False)
+        for ax in panels:
+            state_of(ax).legend = self
+
+    def set_loc(self, loc: Any = None) -> None:
+        """Move the legend, which then no longer follows the panels."""
+        self._release()
+        super().set_loc(loc)
+
+    def set_bbox_to_anchor(self, bbox: Any, transform: Any = None) -> None:
+        """Move the legend, which then no longer follows the panels."""
+        self._release()
+        super().set_bbox_to_anchor(bbox, transform)
+
+    def _release(self) -> None:
+        self.panels = ()
+        self.set_in_layout(True)
+
+    def remove(self) -> None:
+        """Remove the legend from its axes and its figure."""
+        self._release()
+        if self.axes is not None and self.axes.get_legend() is self:
+            self.axes.legend_ = None
+        if self in self.figure.legends:
+            self.figure.legends.remove(self)
+
+    def get_visible(self) -> bool:
+        """Say whether the legend is drawn."""
+        if not super().get_visible() or not self.panels:
+            return super().get_visible()
+        if self.axes is not None and self.axes.get_legend() is not self:
+            return False
+        labels = {entry.forms[0] for entry in self.entries}
+        return not any(
+            other.get_visible() and labels <= {text.get_text() for text in other.get_texts()}
+            for other in legends_in(self.figure.figure)
+            if not isinstance(other, PanelLegend)
+        )
+
+    def _lowest(self) -> list[Axes]:
+        boxes = [allotted(ax) for ax in self.panels]
+        reach = min(box.intervaly.mean() for box in boxes)
+        return [ax for ax, box in zip(self.panels, boxes, strict=True) if box.y0 <= reach]
+
+    def _span(self) -> Bbox:
+        span = Bbox.union([state_of(ax).decorated(allotted(ax)) for ax in self.panels])
+        page = Bbox.unit().transformed(self.figure.transSubfigure)
+        return Bbox.intersection(span, page.padded(-_GAP * pixels_per_point(self))) or span
+
+    def get_bbox_to_anchor(self) -> Any:
+        """Return the line from which the legend hangs."""
+        if not self.panels:
+            return super().get_bbox_to_anchor()
+        bottom = min(state_of(ax).decorated(ax.bbox).y0 for ax in self._lowest())
+        top, span = bottom - _GAP * pixels_per_point(self), self._span()
+        return Bbox.from_extents(span.x0, top, span.x1, top)
+
+    def room_under(self, ax: Axes, renderer: Any = None) -> float:
+        """Return the height in pixels that a panel must leave free for the legend."""
+        if not self.panels or ax not in self._lowest() or not self.get_visible():
+            return 0
+        self._arrange()
+        return self.get_window_extent(renderer).height + _GAP * pixels_per_point(self)
+
+    def draw(self, renderer: Any) -> None:
+        """Draw the legend, in columns that suit the page as it is now."""
+        if self.panels and self.get_visible():
+            box, page = self.get_window_extent(renderer), self.figure.bbox
+            is_on_page = page.x0 <= box.x0 and box.x1 <= page.x1
+            # More rows than the layout made room for would leave the page.
+            if not (is_on_page and state_of(self._lowest()[0]).is_laid_out):
+                self._arrange()
+        super().draw(renderer)
+
+    def _arrange(self) -> None:
+        """Take the longest names and the fewest rows that fit."""
+        scale, size = pixels_per_point(self), self._font_size
+        room = self._span().width / scale - 2 * self.borderpad * size
+        most_rows = _TALLEST * page_size(self)[1] / ((1 + self.labelspacing) * size)
+        beside = (self.handlelength + self.handletextpad) * size
+        for setting in self._sizes:
+            setting.set(setting.usual)
+        for level in range(max(len(entry.forms) for entry in self.entries)):
+            for entry, setting in zip(self.entries, self._texts, strict=True):
+                setting.set(entry.forms[min(level, len(entry.forms) - 1)])
+            widths = np.array(
+                [text_size(t.get_text(), t.get_fontproperties())[0] for t in self.get_texts()]
+            )
+            columns = self._deal(widths + beside, room)
+            if len(columns[0]) <= max(most_rows, 2) and widths.max() + beside <= room:
+                break
+        shrink = min((room - beside) / widths.max(initial=1), 1)
+        for setting in self._sizes:
+            setting.set(max(shrink * setting.usual, min(SMALLEST_FONT, setting.usual)))
+        if not self._has_own_columns:
+            look: Any = {"pad": 0, "sep": self.labelspacing * size, "align": "baseline"}
+            self._columns[:] = [
+                VPacker(children=[self._rows[place] for place in column], **look)
+                for column in columns
+            ]
+            for column in self._columns:
+                column.set_figure(self.figure)
+
+    def _deal(self, widths: np.ndarray, room: float) -> list[range]:
+        """Return the entries of each column."""
+        gap, places = self.columnspacing * self._font_size, range(len(widths))
+        for n_rows in range(1, len(widths) + 1):
+            columns = [places[start : start + n_rows] for start in places[::n_rows]]
+            if sum(widths[column].max() + gap for column in columns) - gap <= room:
+                break
+        return columns
 
 
-def _length(words: str, size: float) -> float:
-    """Return the width of text in points."""
-    measure = partial(
-        text_to_path.get_text_width_height_descent, prop=FontProperties(size=size), ismath=False
-    )
-    return max(measure(line)[0] for line in words.split("\n"))
+class OnePanelFigure(Figure):
+    """A figure whose legend is its panel's too, so that either can be asked for it."""
+
+    def get_children(self) -> list[Artist]:
+        """Leave out the legend that the panel draws."""
+        of_panels = [ax.get_legend() for ax in self.axes]
+        return [child for child in super().get_children() if child not in of_panels]
 
 
-def _width(lengths: list[float], columns: int, size: float) -> float:
-    """Return a legend's width in inches. Each column also has a symbol and gaps."""
-    return sum(part.max() + 3.5 * size for part in np.array_split(lengths, columns)) / 72
+def legends_in(figure: Any) -> list[Legend]:
+    """Return the legends of a figure, its subfigures and its axes."""
+    inner = [legend for part in figure.subfigs for legend in legends_in(part)]
+    of_axes = [ax.get_legend() for ax in figure.axes if ax.get_legend() is not None]
+    return list(dict.fromkeys([*figure.legends, *inner, *of_axes]))
 
 
-class Drawn(Artist):
-    """What is on some axes already. It is an artist of theirs, so clearing them forgets it."""
-
-    def __init__(self, key: Key) -> None:
-        super().__init__()
-        self.set(visible=False, in_layout=False)
-        self.key, self.colours = key, 0
-        # The title that was made for them, and the same without its count.
-        self.titles: tuple[str, str] | None = None
-        self.nets: list[Any] = []
-
-
-def drawn_on(axes: Any) -> Drawn | None:
-    """Return the record of the first of some axes, if anything was drawn on it."""
-    first = next(iter(np.array(axes, dtype=object).reshape(-1)), None)
-    return next((each for each in getattr(first, "artists", ()) if isinstance(each, Drawn)), None)
+def _add(
+    parent: Any, panels: list[Axes], entries: list[Entry], **keywords: Any
+) -> PanelLegend | None:
+    legend = PanelLegend(parent, panels, entries, **keywords) if entries else None
+    if legend is not None and isinstance(parent, Axes):
+        parent.legend_ = legend
+    if legend is not None and (
+        not isinstance(parent, Axes) or isinstance(parent.figure, OnePanelFigure)
+    ):
+        legend.figure.legends.append(legend)
+    return legend
 
 
-def cell_of(ax: Axes) -> Bbox:
-    """Return the part of the figure that is some axes' own, with their share of the margins."""
-    spec: Any = ax.get_subplotspec()
-    if spec is None:
-        return ax.get_position(original=True)
-    bottoms, tops, lefts, rights = spec.get_gridspec().get_grid_positions(ax.figure)
-    outer = spec.get_topmost_subplotspec() is spec
-    across = np.r_[
-        0 if outer else lefts[0], (rights[:-1] + lefts[1:]) / 2, 1 if outer else rights[-1]
+def fit_panels(panels: Sequence[Any]) -> None:
+    """Fit the text to the present size, and make room for it if no layout engine will."""
+    for ax in panels:
+        state_of(ax).fit()
+    if panels[0].figure.get_layout_engine() is None:
+        make_room(panels)
+
+
+def explain_panels(panels: list[Axes], only_omitted: bool, on_figure: bool) -> PanelLegend | None:
+    """Put one legend under a call's panels. It takes in earlier ones that it would repeat."""
+    figure: Any = panels[0].figure
+    figure = figure if all(ax.figure is figure for ax in panels) else figure.figure
+    earlier = [
+        legend
+        for legend in legends_in(figure)
+        if isinstance(legend, PanelLegend) and legend.panels and legend.figure is figure
     ]
-    down = np.r_[
-        1 if outer else tops[0], (bottoms[:-1] + tops[1:]) / 2, 0 if outer else bottoms[-1]
-    ]
-    rows, columns = spec.rowspan, spec.colspan
-    return Bbox.from_extents(
-        across[columns.start], down[rows.stop], across[columns.stop], down[rows.start]
-    )
+    explained, entries = list(panels), entries_of(panels, only_omitted)
+    names = {entry.name for entry in entries}
+    for legend in earlier:
+        together = list(dict.fromkeys([*legend.panels, *explained]))
+        is_shared = len(together) < len(legend.panels) + len(explained)
+        repeats = not only_omitted and not names.isdisjoint(e.name for e in legend.entries)
+        if is_shared or (repeats and not _clashes(entries_of(together))):
+            # A later call with legend=False leaves other panels their legend.
+            only_omitted = only_omitted and set(legend.panels) <= set(panels)
+            explained = together
+            legend.remove()
+    # The legend hangs under whatever lies between its panels.
+    span = Bbox.union([allotted(ax) for ax in explained]).padded(-1)
+    between = [ax for ax in panels_in(figure) if allotted(ax).overlaps(span)]
+    is_inset = any(ax.get_subplotspec() is None for ax in explained)
+    under = explained if is_inset else list(dict.fromkeys([*explained, *between]))
+    for legend in earlier:
+        if not set(legend.panels).isdisjoint(under):
+            explained = list(dict.fromkeys([*legend.panels, *explained]))
+            under, only_omitted = list(dict.fromkeys([*legend.panels, *under])), False
+            legend.remove()
+    parent = explained[0] if len(explained) == 1 and not on_figure else figure
+    added = _add(parent, under, entries_of(explained, only_omitted))
+    fit_panels(under)
+    return added
 
 
-def keep_in_cell(ax: Axes) -> None:
-    """Shrink axes that no layout engine looks after, until their labels and legend fit too."""
-    figure: Any = ax.figure
-    cell = (
-        cell_of(ax).transformed(figure.transSubfigure).padded(-2)
-        if ax.get_subplotspec()
-        else figure.bbox
-    )
-    for _ in range(4):
-        box: Any = ax.get_tightbbox()
-        over = np.maximum((cell.get_points() - box.get_points()) * [[1], [-1]], 0)
-        if over.max() < 0.5 or (over.sum(axis=0) > 0.7 * np.array(ax.bbox.size)).any():
-            return
-        own = ax.get_position(original=True).transformed(figure.transSubfigure).get_points()
-        own = np.where(over > 0, ax.bbox.get_points() + over * [[1], [-1]], own)
-        ax.set_position(Bbox(own).transformed(figure.transSubfigure.inverted()))
-        ax.set_in_layout(True)
+def figure_legend(figure: Any, **keywords: Any) -> Legend:
+    """Replace the legends in a figure by one. `dirstat.legend` describes it."""
+    panels = panels_in(figure)
+    entries = entries_of(panels)
+    if "handles" in keywords:
+        handles = keywords.pop("handles")
+        entries = [Entry(handle, [handle.get_label()]) for handle in handles]
+    if not entries:
+        raise ValueError(
+            "Nothing in this figure has a label, so there is no legend to make. Draw the panels "
+            "first, and give your own artists a label, as in ax.plot(x, y, label='model')."
+        )
+    labels = keywords.pop("labels", None)
+    if labels is not None:
+        if len(labels) != len(entries):
+            raise ValueError(
+                f"labels has {len(labels)} entries, but the legend has these {len(entries)}: "
+                f"{listing(entry.forms[0] for entry in entries)}. Give one for each."
+            )
+        entries = [Entry(e.handle, [label]) for e, label in zip(entries, labels, strict=True)]
+    elif clashes := _clashes(entries):
+        warn(
+            f"The legend repeats {listing(clashes, 3)}, because the panels give that group "
+            "different colours. Give every call the same palette."
+        )
+    for legend in legends_in(figure):
+        legend.remove()
+    if "loc" in keywords or "bbox_to_anchor" in keywords:
+        look = {"frameon": False, "fontsize": style.font("legend")} | keywords
+        return figure.legend([e.handle for e in entries], [e.forms[0] for e in entries], **look)
+    added: Any = _add(figure, panels, entries, **keywords)
+    fit_panels(panels)
+    return added

@@ -1,14 +1,11 @@
 """The look keywords: what the user's colours, symbols, scales and words come to."""
 
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import date
 from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, Colormap, ListedColormap, Normalize, is_color_like
@@ -18,9 +15,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.geometry import Array
 from ..engine.arguments import check_count
-from ..messages import check_choice, listing, suggest
+from ..messages import check_choice, listing, suggest, warn
 from . import style
 from .keywords import Shared
+from .text import from_template, has_field, literal, spell_label
 
 PARTS = ("points", "center", "contours")
 _QUALITATIVE = 20
@@ -46,6 +44,12 @@ def check_look(shared: Shared) -> None:
                 f"{name} must be one number between 0 and {most}, not {value!r}. Try "
                 f"{name}={usual}."
             )
+    for name in ("point_kws", "contour_kws", "center_kws"):
+        if not isinstance(shared[name], Mapping | None):
+            raise TypeError(
+                f"{name} must be a dict of matplotlib's keywords, not {shared[name]!r}. Try "
+                f"{name}={{'color': 'navy'}}."
+            )
     shows(shared, "points")
 
 
@@ -58,19 +62,6 @@ def shows(shared: Shared, part: str, by_default: bool = True) -> bool:
     for each in asked:
         check_choice("show", each, PARTS)
     return part in asked
-
-
-def point_look(shared: Shared, crowd: int) -> dict[str, Any]:
-    """Return a symbol's size, and an opacity at which a crowd of them still shows its density."""
-    size, alpha = shared["size"], shared["alpha"]
-    return {
-        "s": style.symbol_area(crowd) if size is None else size**2,
-        "alpha": float(np.clip((3000 / max(crowd, 1)) ** 0.7, 0.02, 0.8))
-        if alpha is None
-        else alpha,
-        "rasterized": crowd > style.RASTERISED_FROM,
-        "gid": "points",
-    }
 
 
 def colour_map(name: Any, keyword: str = "cmap") -> Colormap:
@@ -152,6 +143,11 @@ def for_each_group(
     """
     if isinstance(value, Mapping):
         if keys == [()] and value:
+            if len(value) > 1:
+                warn(
+                    f"{keyword} has entries for {listing(value, 4)}, but the data are not split "
+                    "into groups, so only the first is used. Name their coordinate in hue=."
+                )
             return {0: next(iter(value.values()))}
         value, keys = {_key(name): each for name, each in value.items()}, list(map(_key, keys))
         if absent := [keys[at] for at in shown if keys[at] not in value]:
@@ -207,52 +203,31 @@ def group_markers(
     return markers
 
 
-def fill_in(template: str, fields: Mapping[Hashable, Any]) -> str:
-    """Replace each known {name} or {name:format}. Other braces are text."""
-    known = {str(name): value for name, value in fields.items()}
+def part_colours(shared: Shared, is_grouped: bool, usual: dict[str, Any]) -> dict[str, Any] | None:
+    """Return the palette as the colours of a picture's parts, or None if it is for the groups."""
+    palette, names = shared["palette"], list(usual)
+    if isinstance(palette, Mapping) and palette and set(palette) <= set(names):
+        palette = usual | dict(palette)
+    elif palette is None or is_grouped or isinstance(palette, Mapping):
+        return None
+    elif not isinstance(palette, str | Colormap):
+        palette = [*palette, *list(usual.values())[len(palette) :]]
+    colours = group_colours({**shared, "palette": palette}, names, range(len(names)), 0)
+    return dict(zip(names, colours.values(), strict=True))
 
-    def value(match: re.Match[str]) -> str:
-        if match[1] not in known:
-            return match[0]
-        label = known[match[1]]
-        label = pd.Timestamp(label) if isinstance(label, np.datetime64) else label
-        return format(label, match[2]) if match[2] else spell_label(label)
 
-    return re.sub(r"\{([^{}:]+)(?::([^{}]*))?\}", value, template)
-
-
-def spell_label(label: Any, digits: int = 12) -> str:
-    """Write a label with no more digits than it has."""
-    if isinstance(label, date | np.datetime64):
-        return str(np.datetime_as_string(np.datetime64(label), unit="auto"))
-    if isinstance(label, np.timedelta64):
-        return f"{label / np.timedelta64(1, 'D'):.{digits}g} days"
-    return (
-        f"{float(str(label)):.{digits}g}" if isinstance(label, float | np.floating) else str(label)
+def group_words(
+    label: Any, fields: Mapping[Hashable, Any], spelt: list[str], short: bool = False
+) -> list[str]:
+    """Name a group, as in "specimen A" or if `short` "A", unless `label` has other words for it."""
+    if isinstance(label, str) and has_field(label, fields):
+        return [from_template(label, fields)]
+    given = (
+        {_key(name): words for name, words in label.items()} if isinstance(label, Mapping) else {}
     )
-
-
-def spell_labels(labels: Array) -> list[str]:
-    """Write labels with as few digits as tell them apart, and at least six."""
-    for digits in range(6, 18):
-        if len(set(words := [spell_label(each, digits) for each in labels])) == len(words):
-            break
-    return words
-
-
-def axis_words(values: xr.DataArray) -> str:
-    """Return a quantity's name with its unit."""
-    name, units = values.attrs.get("long_name", values.name or ""), values.attrs.get("units", "1")
-    units = "days" if values.dtype.kind == "m" else units
-    return str(name) if units == "1" else f"{name} ({'°' if units == 'degrees' else units})"
-
-
-def group_words(label: Any, fields: Mapping[Hashable, Any], spelt: list[str]) -> list[str]:
-    """Name a group by its labels, as in "specimen A", unless `label` has other words for it."""
-    if isinstance(label, str) and (filled := fill_in(label, fields)) != label:
-        return [filled]
-    given = {_key(name): each for name, each in label.items()} if isinstance(label, Mapping) else {}
     return [
-        str(given.get(_key(value), f"{str(name).removesuffix('_bins')} {words}"))
+        from_template(str(given[_key(value)]), {})
+        if _key(value) in given
+        else literal(words if short else f"{str(name).removesuffix('_bins')} {words}")
         for (name, value), words in zip(fields.items(), spelt, strict=True)
     ]

@@ -1,6 +1,6 @@
 """Which sample goes in which panel, and in which colour."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -13,17 +13,9 @@ from ..messages import listing, suggest
 from . import style
 from .facets import Facets
 from .keywords import Shared
-from .legend import drawn_on
-from .look import (
-    axis_words,
-    fill_in,
-    group_colours,
-    group_markers,
-    group_words,
-    plain_labels,
-    scale_of,
-    spell_labels,
-)
+from .look import group_colours, group_markers, group_words, plain_labels, scale_of
+from .sizing import find_state
+from .text import axis_words, from_template, has_field, natural_order, spell_labels
 
 _MAX_PANELS = 100
 # More different numbers than this are a quantity, and get a colour bar.
@@ -37,7 +29,12 @@ class Layer(NamedTuple):
     hue: int | None
     colour: Any
     marker: Any
+    dashes: Any
+    # Such as "specimen A" and "A".
     name: str
+    short_name: str
+    # Whether others, in this panel or beside it, have other colours.
+    is_one_of_several: bool
     # Whether nothing asks for a colour, so that the picture may use its own.
     is_plain: bool
     # Whether a colour bar explains it, and not the legend.
@@ -53,7 +50,9 @@ class Panel(NamedTuple):
 
     row: int
     col: int
-    title: str
+    # Its group's name, and then its title with the title's shorter forms.
+    group: str
+    titles: list[str]
     layers: list[Layer]
     # Whether other data could give more panels, so that the result is always a grid.
     in_grid: bool
@@ -61,6 +60,8 @@ class Panel(NamedTuple):
     fields: dict[Hashable, Any]
     # The colour bar of groups that are too many numbers for a legend.
     scale: tuple[ScalarMappable, str] | None
+    # The longest of each form of title in any panel.
+    rivals: Sequence[str] = ()
 
     @property
     def samples(self) -> list[int]:
@@ -70,7 +71,7 @@ class Panel(NamedTuple):
 
 def _chosen(facets: Facets, select: Mapping[Hashable, Any] | None) -> dict[Hashable, list[int]]:
     """Return the places of the selected groups along each label, in the order of `select`."""
-    chosen = {name: list(range(len(labels))) for name, labels in facets.labels.items()}
+    chosen = {name: natural_order(labels) for name, labels in facets.labels.items()}
     for name, asked in (select or {}).items():
         labels, wanted = facets.labels[name], np.atleast_1d(asked)
         wanted = wanted.astype(labels.dtype) if labels.dtype.kind == "M" else wanted
@@ -101,23 +102,29 @@ class Groups:
             list(map(spell_labels, self._labels)),
             list(map(len, self._labels)),
         )
+        self._orders = [natural_order(labels) for labels in self._labels]
         chosen = _chosen(facets, shared["select"])
         self.shown = [
             self.place(dict(zip(names, at, strict=True)))
             for at in product(*(chosen[name] for name in names))
         ]
-        combined = product(*(plain_labels(labels) for labels in self._labels))
+        combined = product(
+            *(
+                plain_labels(labels[order])
+                for labels, order in zip(self._labels, self._orders, strict=True)
+            )
+        )
         self.keys = [each[0] if len(each) == 1 else each for each in combined]
 
     def place(self, position: Mapping[Hashable, int]) -> int:
         """Return which combination a sample belongs to."""
-        return (
-            int(np.ravel_multi_index([position[name] for name in self._names], self._shape))
-            if self._names
-            else 0
-        )
+        ranks = [
+            order.index(position[name])
+            for name, order in zip(self._names, self._orders, strict=True)
+        ]
+        return int(np.ravel_multi_index(ranks, self._shape)) if ranks else 0
 
-    def words(self, position: Mapping[Hashable, int]) -> list[str]:
+    def words(self, position: Mapping[Hashable, int], short: bool = False) -> list[str]:
         """Name a sample's group."""
         fields = {
             name: labels[position[name]]
@@ -126,7 +133,7 @@ class Groups:
         spelt = [
             words[position[name]] for name, words in zip(self._names, self._words, strict=True)
         ]
-        return group_words(self._label, fields, spelt)
+        return group_words(self._label, fields, spelt, short)
 
 
 def _roles(facets: Facets, shared: Shared, overlay: bool) -> tuple[list[Hashable], ...]:
@@ -180,11 +187,14 @@ def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel
         )
         if place not in panels:
             fields = {name: facets.labels[name][at[name]] for name in row_names + col_names}
-            panels[place] = Panel(
-                *place, ", ".join(rows.words(at) + cols.words(at)), [], in_grid, fields, paint.scale
-            )
-        panels[place].layers.append(paint.layer(facets.number(at), at, hues.words(at)))
-    return [panels[place] for place in sorted(panels)]
+            titles = [", ".join(rows.words(at, s) + cols.words(at, s)) for s in (False, True)]
+            panels[place] = Panel(*place, titles[0], titles, [], in_grid, fields, paint.scale)
+        names = hues.words(at), hues.words(at, short=True)
+        panels[place].layers.append(paint.layer(facets.number(at), at, *names))
+    rivals = [
+        max(forms, key=len) for forms in zip(*(p.titles for p in panels.values()), strict=True)
+    ]
+    return [panels[place]._replace(rivals=rivals) for place in sorted(panels)]
 
 
 class _Paint:
@@ -201,8 +211,9 @@ class _Paint:
         is_asked = shared["palette"] is not None or isinstance(shared["marker"], list | Mapping)
         # A group that select leaves alone in a chart keeps its colour.
         by_panel = is_asked or (overlay and shared["col"] is None and shared["row"] is None)
-        self._groups = groups = Groups(facets, hues or panels * by_panel, shared)
-        taken = 0 if (earlier := drawn_on(shared["ax"])) is None else earlier.colours
+        self._groups = groups = Groups(facets, hues or (panels if by_panel else []), shared)
+        earlier = find_state(shared["ax"])
+        self._taken = taken = 0 if earlier is None else earlier.n_colours
         self._colours = group_colours(shared, groups.keys, groups.shown, taken)
         self._markers = group_markers(shared, groups.keys, groups.shown, taken)
         if not hues and shared["marker"] is None:
@@ -213,11 +224,11 @@ class _Paint:
                 "label must be text, or a dict that gives words for the groups' labels, not "
                 f"{label!r}."
             )
-        is_text = (
-            isinstance(label, str)
-            and fill_in(label, {name: each[0] for name, each in facets.labels.items()}) == label
-        )
-        self._name, self._has_hue = [str(label)] * is_text, bool(hues)
+        first_labels = {name: labels[0] for name, labels in facets.labels.items()}
+        is_text = isinstance(label, str) and not has_field(label, first_labels)
+        self._name = [from_template(str(label), {})] if is_text else []
+        self._has_hue = bool(hues)
+        self._has_several = bool(hues) or len(groups.shown) > 1
         self._is_plain = not (
             hues or taken or is_text or shared["palette"] is not None or shared["color"] is not None
         )
@@ -234,16 +245,21 @@ class _Paint:
             self.scale = colours, axis_words(xr.DataArray(labels, name=hues[0]))
             self._colours = {at: colours.to_rgba(values[at]) for at in groups.shown}
 
-    def layer(self, sample: int, position: Mapping[Hashable, int], words: list[str]) -> Layer:
+    def layer(
+        self, sample: int, position: Mapping[Hashable, int], words: list[str], short: list[str]
+    ) -> Layer:
         """Return a sample's layer, whose hue has these words."""
         at = self._groups.place(position)
-        name = ", ".join(self._name + words)
+        rank = self._taken + (self._groups.shown.index(at) if self._has_hue else 0)
         return Layer(
             sample,
             at if self._has_hue else None,
             self._colours[at],
             self._markers[at],
-            name,
+            style.DASHES[0 if self.scale else rank % len(style.DASHES)],
+            ", ".join(self._name + words),
+            ", ".join(self._name + short),
+            self._has_several,
             self._is_plain,
             self.scale is not None,
         )

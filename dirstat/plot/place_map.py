@@ -18,9 +18,9 @@ from ..directions.positions import position_names
 from ..engine.groups import find_coordinate, label_names
 from ..engine.selection import Selection
 from ..messages import listing
-from . import style
 from .keywords import Shared
-from .look import point_look, spell_label
+from .symbols import draw_points
+from .text import literal, spell_label
 
 _MOST_STROKES = 28
 
@@ -67,7 +67,7 @@ class PlaceMap:
             name: each for name, each in (select or {}).items() if not np.ndim(each)
         } | self.fields
         self.title = ", ".join(
-            f"{name} = {spell_label(label, 6)}" for name, label in picked.items()
+            literal(f"{name} = {spell_label(label, 6)}") for name, label in picked.items()
         )
 
     def _varies(self, name: Hashable) -> bool:
@@ -151,13 +151,14 @@ class PlaceMap:
                 rasterized=True,
                 gid="map",
             )
-        look: dict[str, Any] = point_look(shared, int(present.sum()) // 4) | {
-            "alpha": None,
-            "gid": "map",
-        }
         across, up = (self.values(each)[present] for each in (self.across, self.up))
-        return ax.scatter(
-            across, up, c=colours[present], marker=marker, lw=0.8 * style.is_stroke(marker), **look
+        # Either may be dates or labels, which the axes turn into numbers.
+        ax.xaxis.update_units(across)
+        ax.yaxis.update_units(up)
+        at = np.stack([ax.convert_xunits(across), ax.convert_yunits(up)], axis=1)
+        look: dict[str, Any] = {"marker": marker, "alpha": None, "gid": "map"}
+        return draw_points(
+            ax, at, colours[present], {**shared, "alpha": None}, len(at) // 4, **look
         )
 
     def recolour(self, artist: Any, colours: Array) -> None:

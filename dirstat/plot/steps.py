@@ -4,9 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ..core.geometry import Array
 from ..engine.selection import Selection
@@ -14,16 +12,16 @@ from . import style
 from .chart import ChartFigure
 from .estimates import Series
 from .facets import Facets
-from .figure import Grid
 from .keywords import DEFAULTS, Shared
-from .look import group_colours, spell_labels
+from .look import group_colours
 from .panels import Layer
+from .text import literal, natural_order, spell_labels
+from .ticks import GroupNames, use_dates
 
 # Up to this many steps get symbols, and a coordinate with no more values needs no bins.
 FEW_STEPS = 30
 # A step with fewer directions is drawn as an open symbol, without a band.
 LEAST_IN_STEP = 15
-_DASHES: tuple[Any, ...] = ("solid", (0, (4, 1.5)), (0, (1, 1)))
 
 
 def check_pairs(selection: Selection, paired: bool) -> None:
@@ -49,8 +47,11 @@ class StepFigure(ChartFigure):
     ) -> None:
         check_pairs(facets.selection, paired)
         super().__init__(facets, shared, overlay=True)
-        self._labels = None if is_ordered else spell_labels(places)
-        self._steps: Array = places if is_ordered else np.arange(len(places))
+        order = natural_order(places)
+        self._labels = None if is_ordered else [literal(s) for s in spell_labels(places[order])]
+        # Where each step lies, and the steps from left to right.
+        self._steps: Array = places if is_ordered else np.argsort(order)
+        self._order = np.arange(len(places)) if is_ordered else np.array(order)
         if self._steps.dtype.kind == "m":
             self._steps = places / np.timedelta64(1, "D")
         self._paired, self._joins_steps = paired, joins_steps
@@ -60,126 +61,105 @@ class StepFigure(ChartFigure):
         xlabel: str,
         ylabel: str,
         series: list[Series],
+        level: float,
+        share: float = 0.5,
         counts: Array | None = None,
         trends: tuple[Array, Array] | None = None,
     ) -> None:
         """Draw every panel. `trends` are places, and series × sample × place."""
-        sparse = np.zeros(len(series[0].values), dtype=bool)
+        self._level, self._share = level, share
+        self._sparse = np.zeros(len(series[0].values), dtype=bool)
         if counts is not None and series[0].interval is None:
-            sparse = (counts > 0) & (counts < LEAST_IN_STEP)
+            self._sparse = (counts > 0) & (counts < LEAST_IN_STEP)
         self._joins_steps &= trends is None
+        self.has |= {"points", "group colours"}
         for ax, panel in self.charts(xlabel, ylabel):
             for rank, layer in enumerate(panel.layers):
                 # Labels leave room to set the samples side by side.
                 shift = 0.5 * (rank - (len(panel.layers) - 1) / 2) / len(panel.layers)
                 places = self._steps if self._labels is None else self._steps + shift
                 for at, colour in enumerate(self._colours(layer, series)):
-                    self._draw_series(ax, layer, places, series[at], colour, _DASHES[at], sparse)
+                    # Dashes tell the series apart, or if there is only one, the groups.
+                    dashes = style.DASHES[at] if len(series) > 1 else layer.dashes
+                    own = layer._replace(colour=colour, dashes=dashes)
+                    line = self._draw_series(ax, own, places, series[at], len(panel.layers))
+                    if at == 0:
+                        self.name(ax, layer, line)
+                    if len(series) > 1:
+                        key = Line2D([], [], color=colour, linestyle=dashes, linewidth=1.1)
+                        is_free = self._joins_steps and not layer.name
+                        self.explain(ax, series[at].name, line if is_free else key, layer)
                     if trends is not None:
-                        look = {"color": colour, "linestyle": _DASHES[at], "linewidth": 1.1}
-                        ax.plot(trends[0], trends[1][at, layer.sample], gid="trend", **look)
+                        look = {"color": colour, "linestyle": dashes, "linewidth": 1.1}
+                        (line,) = ax.plot(
+                            trends[0], trends[1][at, layer.sample], gid="trend", **look
+                        )
+                        self.explain(ax, "fitted trend", line, layer)
+                        self.say("A line is the fitted trend.")
             if self._labels is not None:
-                ax.set_xticks(self._steps, self._labels, **style.AS_TYPED)
                 ax.set_xlim(-0.5, len(self._labels) - 0.5)
+                GroupNames(ax.xaxis, [self._labels])
             elif self._steps.dtype.kind == "M":
-                ax.xaxis.set_major_locator(locator := AutoDateLocator(maxticks=7))
-                ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
-        if sparse.any():
-            symbol = Line2D([], [], color=style.ink(), marker="o", mfc="none", ms=3, linestyle="")
-            self.explain(f"under {LEAST_IN_STEP} directions", symbol)
-        if trends is not None:
-            self.explain("fitted trend", Line2D([], [], color=style.ink(0.6), linewidth=1.1))
+                use_dates(ax.xaxis)
 
     def _colours(self, layer: Layer, series: list[Series]) -> list[Any]:
-        """Choose the series' colours, and explain the layer and them."""
+        """Return the series' colours. With no groups to tell apart, a palette goes to them."""
         shared, names = self.shared, [each.name for each in series]
-        self.explain_line(layer, marker=self._marker(layer), lw=1.1 * self._joins_steps)
-        # With no groups to tell apart, the colours go to the quantities.
-        by_series = (
-            self.facets.n_samples == 1
-            and len(series) > 1
-            and shared["color"] is None
-            and shared["palette"] is not None
-        )
+        by_series = self.facets.n_samples == 1 and len(series) > 1 and shared["palette"] is not None
         usual = group_colours(shared if by_series else DEFAULTS, names, range(len(names)), 0)
-        colours = [
-            usual[at] if by_series else layer.colour_or(usual[at]) for at in range(len(names))
-        ]
-        for name, colour, dashes in zip(names * (len(names) > 1), colours, _DASHES, strict=False):
-            key = colour if by_series else self.key_colour(layer, colour)
-            self.explain(name, Line2D([], [], color=key, linestyle=dashes, linewidth=1.1))
-        return colours
-
-    def _marker(self, layer: Layer) -> Any:
-        return layer.marker if len(self._steps) <= FEW_STEPS or self.shared["marker"] else ""
+        return [usual[at] if by_series else layer.colour_or(usual[at]) for at in range(len(names))]
 
     def _draw_series(
-        self,
-        ax: Axes,
-        layer: Layer,
-        places: Array,
-        series: Series,
-        colour: Any,
-        dashes: Any,
-        sparse: Array,
-    ) -> None:
-        own = slice(layer.sample * len(places), (layer.sample + 1) * len(places))
-        values, sparse, alpha = series.values[own], sparse[own], self.shared["alpha"]
-        look = {"color": colour, "ms": self.shared["size"] or 3 + (series.interval is not None)}
+        self, ax: Axes, layer: Layer, places: Array, series: Series, n_layers: int
+    ) -> Line2D:
+        """Draw a layer's values with all that belongs to them, and return their line."""
+        own, places = layer.sample * len(places) + self._order, places[self._order]
+        values, sparse, alpha = series.values[own], self._sparse[own], self.shared["alpha"]
+        colour, size = layer.colour, self.shared["size"]
+        look = {"color": colour, "ms": size or (3 if series.interval is None else 4)}
         if series.units is not None:
-            units = series.units[own]
-            beside = places if self._labels is None else places - 0.06
-            faint = {"color": colour, "alpha": 0.45 if alpha is None else alpha, "linewidth": 0.5}
-            if self._paired:
-                for column in units.T:
-                    ax.plot(
-                        beside[np.isfinite(column)],
-                        column[np.isfinite(column)],
-                        gid="pairs",
-                        **faint,
-                    )
-            step, _ = np.nonzero(present := np.isfinite(units))
-            ax.plot(
-                beside[step],
-                units[present],
-                ls="",
-                marker=layer.marker,
-                ms=2.5,
-                mew=0,
-                gid="units",
-                **faint,
-            )
-        ax.plot(
+            self._draw_units(ax, layer, places, series.units[own])
+        has_symbols = len(places) <= FEW_STEPS or self.shared["marker"] or size
+        (line,) = ax.plot(
             places,
             values,
-            marker=self._marker(layer),
-            markevery=~sparse,
-            linestyle=dashes if self._joins_steps else "",
+            marker=layer.marker if has_symbols else "",
+            markevery=~sparse if sparse.any() else None,
+            linestyle=layer.dashes if self._joins_steps else "",
             linewidth=1.1,
+            alpha=alpha if series.band is None and series.units is None else None,
             gid=series.name or "profile",
             **look,
         )
         if sparse.any():
-            hollow = {"marker": layer.marker, "mfc": ax.get_facecolor(), "linestyle": ""}
-            ax.plot(places[sparse], values[sparse], gid="sparse", **hollow, **look)
+            hollow = {"marker": layer.marker, "mfc": style.paper(), "linestyle": ""}
+            (symbols,) = ax.plot(places[sparse], values[sparse], gid="sparse", **hollow, **look)
+            self.explain(ax, f"under {LEAST_IN_STEP} directions", symbols, layer)
+            self.say(f"An open symbol is a step with fewer than {LEAST_IN_STEP} directions.")
         if series.band is not None:
-            band, alpha = (
-                np.where(sparse, np.nan, series.band[:, own]),
-                0.2 if alpha is None else alpha,
-            )
-            ax.fill_between(places, *band, color=colour, alpha=alpha, linewidth=0, gid="band")
+            band = np.where(sparse, np.nan, series.band[:, own])
+            # Several bands must not add up to mud.
+            alpha = 0.22 / n_layers**0.6 if alpha is None else alpha
+            shaded = ax.fill_between(places, *band, color=colour, alpha=alpha, lw=0, gid="band")
+            words = f"middle {100 * (1 - self._share):g}%"
+            self.explain(ax, words, shaded, layer)
+            self.say(f"A band holds the {words} of the directions.")
         if series.interval is not None:
             ax.vlines(places, *series.interval[:, own], color=colour, linewidth=1.1, gid="interval")
+            if np.isfinite(series.interval[:, own]).any():
+                bar = Line2D([], [], color=colour, marker="|", ms=9, mew=1.1, linestyle="")
+                self.explain(ax, f"{100 * self._level:g}% interval", bar, layer)
+                self.say(f"Bars are {100 * self._level:g}% confidence intervals.")
+        return line
 
-    def finish_with(self, series: Series, share: float, level: float) -> Axes | Grid:
-        """Explain the band, the interval and the points that a series has."""
-        grey = style.ink(0.6)
-        if series.band is not None:
-            self.explain(f"middle {100 * (1 - share):g}%", Patch(color=style.ink(0.2), linewidth=0))
-        if series.interval is not None and np.isfinite(series.interval).any():
-            bar = Line2D([], [], color=grey, marker="|", ms=9, mew=1.1, linestyle="")
-            self.explain(f"{100 * level:g}% interval", bar)
-        if series.units is not None:
-            point = Line2D([], [], color=grey, marker="o", ms=2.5, mew=0, lw=0.5 * self._paired)
-            self.explain("each unit", point)
-        return self.finish()
+    def _draw_units(self, ax: Axes, layer: Layer, places: Array, units: Array) -> None:
+        beside, alpha = places if self._labels is None else places - 0.06, self.shared["alpha"]
+        faint = {"color": layer.colour, "alpha": 0.45 if alpha is None else alpha, "linewidth": 0.5}
+        for column in units.T if self._paired else ():
+            ax.plot(beside[np.isfinite(column)], column[np.isfinite(column)], gid="pairs", **faint)
+        present = np.isfinite(units)
+        look = {"linestyle": "", "marker": layer.marker, "ms": 2.5, "mew": 0, **faint}
+        (symbols,) = ax.plot(beside[np.nonzero(present)[0]], units[present], gid="units", **look)
+        self.explain(ax, "each unit", symbols, layer)
+        joined = ", and thin lines join the values of one unit" if self._paired else ""
+        self.say(f"Small symbols are the single units{joined}.")

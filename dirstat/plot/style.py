@@ -7,13 +7,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps, rcParams, rcParamsDefault
-from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb, to_rgba
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 from matplotlib.markers import MarkerStyle
 from matplotlib.patheffects import withStroke
-from matplotlib.ticker import MaxNLocator
 
 DPI = 200
 COLUMN_WIDTH = 3.4
@@ -21,14 +19,22 @@ PAGE_WIDTH = 7.0
 RASTERISED_FROM = 5000
 
 # Okabe and Ito's palette for colour-blind readers, ordered so that neighbours differ in grey.
-_PALETTE = ("#0072B2", "#E69F00", "#000000", "#56B4E9", "#D55E00", "#009E73", "#CC79A7")
+BLUE, ORANGE, VERMILION = "#0072B2", "#E69F00", "#D55E00"
+_PALETTE = (BLUE, ORANGE, "#000000", "#009E73", "#CC79A7", VERMILION, "#56B4E9")
 MARKERS = ("o", "s", "^", "D", "v", "p", "<", ">", "h")
-BLUE, ORANGE, VERMILION = _PALETTE[0], _PALETTE[1], _PALETTE[4]
-POINT_GREY = "#808080"
+# The lines of overlaid groups, which tell them apart in grey.
+DASHES: tuple[Any, ...] = (
+    "solid",
+    (0, (4, 1.2)),
+    (0, (1, 1)),
+    (0, (5, 1, 1, 1)),
+    (0, (2, 2)),
+    (0, (4, 1, 1, 1, 1, 1)),
+    (0, (9, 1.5)),
+)
+POINT_GREY = "#8A8A8A"
 FAR_DASHES = (0, (3, 1.6))
 
-# For users' own words: "$5_a" is no formula.
-AS_TYPED: dict[str, Any] = {"parse_math": False, "usetex": False}
 _FONTS: dict[str, tuple[Any, int]] = {
     "title": ("axes.titlesize", 8),
     "label": ("axes.labelsize", 8),
@@ -79,12 +85,12 @@ def contour_colour() -> Any:
 
 def guide(zorder: float = 1) -> dict[str, Any]:
     """Return how a reference line looks."""
-    return {"color": ink(0.6), "linewidth": 0.7, "linestyle": "--", "zorder": zorder}
+    return {"color": ink(0.45), "linewidth": 0.6, "zorder": zorder}
 
 
-def halo() -> dict[str, Any]:
+def halo(width: float = 2) -> dict[str, Any]:
     """Return what sets text or a symbol off from the points under it."""
-    return {"path_effects": [withStroke(linewidth=2, foreground=paper())]}
+    return {"path_effects": [withStroke(linewidth=width, foreground=paper())]}
 
 
 def group_colours(count: int) -> list[Any]:
@@ -100,17 +106,6 @@ def group_colours(count: int) -> list[Any]:
 def symbol_area(count: int) -> float:
     """Return the area of a point's symbol, in points², among `count` of them."""
     return float(np.clip(130 / np.sqrt(max(count, 1)), 0.5, 14))
-
-
-def tidy(ax: Axes, xlabel: str, ylabel: str) -> None:
-    """Give ordinary axes the look of the spheres."""
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.spines[:].set_linewidth(0.6)
-    ax.tick_params(labelsize=font("tick"), width=0.6, length=2.5)
-    for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
-    ax.set_xlabel(xlabel, fontsize=font("label"), **AS_TYPED)
-    ax.set_ylabel(ylabel, fontsize=font("label"), **AS_TYPED)
 
 
 def symbol(colour: Any, marker: Any) -> Line2D:
@@ -136,6 +131,6 @@ def center_look(
         "markersize": size,
         "markerfacecolor": paper() if far else colour,
         "markeredgecolor": colour if far else ink(),
-        "markeredgewidth": 1.0 if far else 0.7,
-        **halo(),
+        "markeredgewidth": 1.0 if far else 0.6,
+        **halo(1.6),
     }

@@ -19,7 +19,7 @@ from ..plot.hemisphere.net import Net
 from ..plot.hemisphere.projection import Lens
 from ..plot.keywords import DEFAULTS, Shared
 from ..plot.kinds.map import draw_map, mask_colours
-from ..plot.kinds.trim import trimming_looks
+from ..plot.kinds.trim import explain_side, trimming_looks
 from ..plot.place_map import PlaceMap
 
 _DPI = 150
@@ -80,36 +80,31 @@ class SphereCanvas(Canvas):
         )
         self.samples = [sample for panel in figure.panels for sample in panel.samples]
         for net, panel in figure.nets():
+            net.dashes_mark_groups = len(panel.layers) > 1
             for layer in panel.layers:
-                *looks, line = trimming_looks(figure, layer, "contour")
+                looks, line = trimming_looks(layer)
                 own = np.flatnonzero(facets.of(layer.sample))
                 rows = own[net.lens.shows(facets.points[own])]
                 net.n_beyond += len(own) - len(rows)
                 at, far = net.lens.points(facets.points[rows])
-                look = net.point_look(int(facets.of(panel.samples).sum()))
+                crowd = int(facets.of(panel.samples).sum())
                 symbols = {
-                    (kept, side): net.scatter(at[far == side], side, **look | looks[kept])
+                    (kept, side): net.scatter(at[far == side], side, crowd=crowd, **looks[kept])
                     for kept in (False, True)
                     for side in np.unique(far).tolist()
                 }
-                self._drawn.append(
-                    _Drawn(
-                        net,
-                        layer.sample,
-                        rows,
-                        at,
-                        far,
-                        symbols,
-                        net.curve(np.empty((0, 3)), **line),
-                    )
-                )
+                for kept in (True, False):
+                    explain_side(figure, net, layer, looks[kept], None)
+                lines = net.curve(np.empty((0, 3)), **line)
+                figure.explain(net.ax, "contour", lines[0], layer)
+                self._drawn.append(_Drawn(net, layer.sample, rows, at, far, symbols, lines))
                 net.shows_far_curves = net.shows_far_points
                 figure.center(net, layer)
             # Marks and centres lie over the points, so they are redrawn with them.
             points = [each for each in net.ax.collections if each.get_gid() in ("kept", "trimmed")]
             over = [*points, *net.ax.lines, *net.ax.texts]
             moving += [net.ax] if net.is_inset else sorted(over, key=lambda artist: artist.zorder)
-        figure.finish()
+        figure.finish("{data}, as trimming keeps and removes them")
         self._freeze(moving)
 
     def render(self, kept: Array, curves: Mapping[int, Array]) -> bytes:

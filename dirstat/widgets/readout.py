@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..plot.look import spell_label
+from ..plot.text import spell_label
 from .trimming import Reading
 
 _SIZES = {"elliptical": "Semi-axes", "circular": "Radius", "girdle": "Half width"}

@@ -19,7 +19,7 @@ from ..engine.selection import Selection
 from ..messages import DirstatWarning, recorded_warnings
 from ..plot.facets import Facets
 from ..plot.keywords import Shared
-from ..plot.look import spell_label
+from ..plot.text import spell_label
 from .trimming import Trimming
 
 _MOST_DRAWN = 30_000

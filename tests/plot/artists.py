@@ -1,10 +1,13 @@
 """What a picture shows, in units of the disc's radius: x to the right and y up the page."""
 
+import io
 from itertools import combinations
 from unittest.mock import patch
 
 import numpy as np
+from matplotlib.legend import Legend
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 
 def on_page(ax, xy, transform=None):
@@ -29,26 +32,49 @@ def curves(ax, gid="contour", dashed=False):
     ]
 
 
+def the_legend(figure):
+    (legend,) = (legend for legend in figure.findobj(Legend) if legend.get_visible())
+    return legend
+
+
 def legend_words(figure):
-    return [text.get_text() for legend in figure.legends for text in legend.get_texts()]
+    return [text.get_text() for text in the_legend(figure).get_texts()]
 
 
-def overlapping_texts(figure):
-    """Return the pairs of texts that overlap, and any text that leaves the figure."""
-    seen, draw = {}, Text.draw
+def pixels(figure):
+    figure.canvas.draw()
+    return np.array(figure.canvas.buffer_rgba())
+
+
+def drawn_texts(figure):
+    """Save the figure, and return each text that was really drawn with its box in points."""
+    seen, draw, save = {}, Text.draw, type(figure).draw
 
     def record(text, renderer):
         draw(text, renderer)
         if text.get_visible() and text.get_text().strip():
-            seen[text] = Text.get_window_extent(text, renderer).padded(-1)
+            box = Text.get_window_extent(text, renderer)
+            seen[text] = Bbox(box.get_points() * 72 / figure.dpi)
 
-    figure.canvas.draw()
-    with patch.object(Text, "draw", record):
-        figure.canvas.draw()
-    outside = [
+    def afresh(figure, renderer):
+        seen.clear()
+        save(figure, renderer)
+
+    with patch.object(Text, "draw", record), patch.object(type(figure), "draw", afresh):
+        figure.savefig(io.BytesIO(), format="raw", dpi=100)
+    return seen
+
+
+def overlapping_texts(figure):
+    """Return the pairs of texts that overlap, and any text that is tiny or leaves the figure."""
+    boxes = drawn_texts(figure)
+    page = Bbox.from_bounds(0, 0, *72 * figure.get_size_inches()).padded(0.5)
+    faults = [
         text.get_text()
-        for text, box in seen.items()
-        if figure.bbox.padded(0.5).count_contains(box.corners()) < 4
+        for text, box in boxes.items()
+        if page.count_contains(box.corners()) < 4 or text.get_fontsize() < 5
     ]
-    pairs = combinations(seen, 2)
-    return outside + [(a.get_text(), b.get_text()) for a, b in pairs if seen[a].overlaps(seen[b])]
+    # A text's box has room for descenders and accents, which a neighbour may touch.
+    inked = {text: box.padded(-0.7) for text, box in boxes.items()}
+    pairs = combinations(inked, 2)
+    return faults + [(a.get_text(), b.get_text()) for a, b in pairs if inked[a].overlaps(inked[b])]

@@ -35,7 +35,7 @@ def test_a_continuous_hue_colours_the_points_under_one_contour(cloud, values):
     assert_allclose(symbols(ax), data[::-1, :2], atol=1e-7)
     assert_allclose(colours(ax), VIRIDIS(np.linspace(0, 1, len(values))), atol=0.012)
     assert_allclose(curves(ax), curves(data.sph.plot(0.5)))
-    assert ax.figure.axes[1].get_xlabel() == "when" + " (days)" * (values.dtype.kind == "m")
+    assert ax.figure.axes[1].get_ylabel() == "when" + " (days)" * (values.dtype.kind == "m")
 
 
 def test_trim_takes_a_continuous_hue_as_one_group(cloud):
@@ -65,10 +65,10 @@ def test_the_colour_bar_reads_in_dates_and_missing_ones_are_named(cloud):
     data = cloud.assign_coords(time=("sample", np.r_[DAYS[:-1], np.datetime64("NaT")]))
     figure = data.sph.plot(hue="time").figure
     assert overlapping_texts(figure) == []
-    assert "Mar" in [each.get_text() for each in figure.axes[1].get_xticklabels()]
+    assert "Mar" in [each.get_text() for each in figure.axes[1].get_yticklabels()]
     assert "no time" in legend_words(figure)
     bar = data.sph.plot(hue="time", levels=["2021-01-01", "2021-08-01"]).figure.axes[1]
-    assert [each.get_text() for each in bar.get_xticklabels()] == ["2021-01-01", "2021-08-01"]
+    assert [each.get_text() for each in bar.get_yticklabels()] == ["2021-01-01", "2021-08-01"]
 
 
 def test_a_map_takes_dates(cloud, rng):

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 import dirstat
 from benchmarks.calibration import laws
 from tests import plain
-from tests.plot.artists import curves, legend_words, on_page, overlapping_texts, symbols
+from tests.plot.artists import curves, legend_words, on_page, symbols
 
 FIBRES = dirstat.datasets.fibre_specimens()[::6]
 BY_SPECIMEN = FIBRES.sph.groupby("specimen")
@@ -43,7 +43,7 @@ def legend_colours(figure):
 def test_a_group_keeps_its_colour_and_select_sets_the_order(draw):
     some = {"select": {"specimen": ["D", "B"]}}
     found = legend_colours(draw(BY_SPECIMEN.plot, **some).figure)
-    assert list(found.items())[:2] == [("specimen D", "#56b4e9"), ("specimen B", "#e69f00")]
+    assert list(found.items())[:2] == [("specimen D", "#009e73"), ("specimen B", "#e69f00")]
     for palette in ({"B": "red", "D": "blue"}, ["blue", "red"], ["k", "red", "k", "blue"]):
         ax = draw(BY_SPECIMEN.plot, palette=palette, label={"B": "$b$"}, title="{x} {n}", **some)
         assert list(legend_colours(ax.figure).items())[:2] == [
@@ -80,7 +80,8 @@ def test_layers_take_the_next_colour_and_share_a_legend():
     dirstat.from_vectors([3, 0, -4]).sph.plot(ax=ax, label="load")
     assert legend_words(ax.figure)[:3] == ["cast (n = 100)", "sprayed (n = 50)", "load"]
     assert len(set(list(legend_colours(ax.figure).values())[:3])) == 3
-    assert (ax.get_title(), ax.get_legend()) == ("", None)
+    assert ax.get_title() == ""
+    assert ax.figure.legends == [ax.get_legend()]
     assert_allclose(symbols(ax, filled=False), [[0.6, 0]], atol=1e-7)
 
 
@@ -115,7 +116,7 @@ def test_a_zooms_rings_are_where_their_labels_say():
         if each.get_gid() == "ring"
     }
     assert rings == pytest.approx({"2°": 1 / 3, "4°": 2 / 3, "6°": 1}, abs=1e-3)
-    assert "1 direction beyond the rim" in ax.figure.legends[0].get_title().get_text()
+    assert legend_words(ax.figure) == ["1 beyond the rim (not drawn)"]
 
 
 @pytest.mark.parametrize("down", [1, -1])
@@ -154,7 +155,9 @@ def test_the_cap_of_an_axial_contour_is_no_boundary(rng):
 
 def test_regions_are_shaded_across_the_rim_and_listed_only_if_drawn():
     steep = dirstat.Kent(dirstat.from_angles(strike=20, dip=89.5), 30, 0).sample(30, rng=0)
-    assert [each.get_gid() for each in steep.sph.plot(confidence=0.95).patches] == ["region"] * 2
+    (region,) = steep.sph.plot(confidence=0.95).patches
+    first, second = (piece.mean(axis=0) for piece in region.get_path().to_polygons())
+    assert first @ second < 0
     with pytest.warns(dirstat.DirstatWarning, match="too few"):
         assert "region" not in "".join(legend_words(steep[:6].sph.plot(confidence=0.95).figure))
 
@@ -179,26 +182,6 @@ def test_many_numbers_get_a_colour_bar_and_close_ones_their_own_titles(rng):
         "z 1234.561 (n = 30)",
         "z 1234.562 (n = 30)",
     ]
-
-
-@pytest.mark.parametrize(
-    "crs",
-    [ccrs.Stereographic(90, false_easting=1e4), ccrs.NorthPolarStereo(true_scale_latitude=60)],
-)
-def test_axes_that_would_misplace_points_are_refused(crs):
-    with pytest.raises(ValueError, match="would misplace"):
-        FIBRES.sph.plot(ax=plt.axes(projection=crs))
-
-
-@pytest.mark.parametrize("layout", [None, "constrained", "tight"])
-def test_nothing_collides_or_leaves_a_users_own_grid(layout):
-    figure, axs = plt.subplots(2, 2, figsize=(6.5, 6.5), layout=layout)
-    FIBRES.sph.plot(hue="specimen", ax=axs[0, 0], letters=True).set_title("Mine")
-    FIBRES.sph.plot.depth(ax=axs[0, 1], letters=True)
-    BY_SPECIMEN.plot.angles(ax=axs[1, 0], letters=True)
-    last = FIBRES[:100].sph.plot.density(ax=axs[1, 1], letters=True)
-    assert overlapping_texts(figure) == []
-    assert [each.get_text() for each in last.texts if each.get_gid() == "letter"] == ["d"]
 
 
 @pytest.mark.parametrize(

@@ -107,13 +107,14 @@ def test_a_panel_for_each_slice(rng):
 
 def test_rows_in_no_group_are_counted(fibres):
     ax = fibres.assign_coords(g=fibres.specimen.where(fibres.specimen != "A")).sph.plot(hue="g")
-    assert ax.figure.legends[0].get_title().get_text().startswith("100 directions in no group")
+    assert legend_words(ax.figure)[-1] == "100 in no group (not drawn)"
+    assert dirstat.describe(ax).endswith("The 100 directions in no group are not drawn.")
 
 
-def test_ordinary_axes_are_replaced_in_place(fibres):
+def test_ordinary_axes_become_a_hemisphere(fibres):
     figure, (left, right) = plt.subplots(1, 2)
     ax = fibres.sph.plot(ax=right)
-    assert figure.axes == [left, ax]
+    assert figure.axes == [left, right] == [left, ax]
     assert ax.get_subplotspec().colspan == range(1, 2)
     assert fibres[:20].sph.plot(ax=ax) is ax
     assert len(symbols(ax)) == len(fibres) + 20
@@ -212,6 +213,9 @@ def test_a_mistake_in_any_kind_closes_only_its_own_figure(fibres, kind, how, adv
 
 
 @pytest.mark.parametrize("kind", [each for each in KINDS if each != "compare"])
-def test_a_weighted_picture_says_so(fibres, kind):
-    (legend,) = KINDS[kind](fibres[:60].sph.weighted("length").plot).figure.legends
-    assert legend.get_title().get_text().startswith("Weighted by length.")
+def test_the_caption_gives_the_count_and_the_weights(fibres, kind):
+    caption = dirstat.describe(KINDS[kind](fibres[:60].sph.weighted("length").plot))
+    assert "The directions are weighted by length." in caption
+    assert caption.startswith("The figure shows ")
+    assert "60 directions" in caption
+    assert "{" not in caption

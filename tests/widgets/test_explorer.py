@@ -12,7 +12,7 @@ from xarray.groupers import BinGrouper
 import dirstat
 from dirstat.core import analysis
 from tests import plain
-from tests.plot.artists import curves, symbols
+from tests.plot.artists import curves, legend_words, symbols
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +81,7 @@ def test_users_text_stays_text(rng):
 def test_large_data_are_counted_whole_and_drawn_in_part(rng):
     explorer = dirstat.from_vectors(plain.cloud(rng, 50_000)).sph.explore(0.1)
     assert "<b>45,001</b> kept" in explorer.readout.value
-    assert "of 50,000 directions" in explorer.figure.legends[0].get_title().get_text()
+    assert "20,000 more (not drawn)" in legend_words(explorer.figure)
 
 
 def test_a_group_with_no_shape_is_kept_whole():

@@ -2,19 +2,18 @@
 
 import numpy as np
 import xarray as xr
-from matplotlib.colors import to_rgb
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ...core.geometry import Array
 from ...core.scatter import Ellipse
 from ...engine.groups import find_coordinate
-from ...messages import counted
 from .. import style
-from ..facets import Facets, Regions
+from ..caption import Convention
+from ..facets import Facets, Omission, Regions
 from ..panels import Layer
+from ..text import literal
 from .figure import NetFigure
 from .net import Net
+from .shading import about_center
 
 _CIRCLE_VERTICES = 121
 _TO_DEGREES = {"degrees": 1, "degree": 1, "deg": 1, "°": 1} | dict.fromkeys(
@@ -26,17 +25,18 @@ def draw_regions(figure: NetFigure, net: Net, layers: list[Layer], regions: Regi
     """Draw and shade the regions. One that is not of the picture's own centre gets a symbol."""
     for layer in layers:
         outline, colour = regions.outlines[layer.sample], layer.colour_or(style.VERMILION)
-        key = to_rgb(colour if layer.hue is None else style.ink(0.7))
+        center = regions.centers[layer.sample]
         with net.taking_axes(regions.of == "pole"):
             if regions.of != figure.facets.center_name:
-                net.center(regions.centers[layer.sample], colour, "D", 3.5, gid=regions.of)
-                figure.explain(regions.of, Line2D([], [], **style.center_look(key, "D", size=4)))
+                symbol = net.center(center, colour, "D", 3.5, gid=regions.of)
+                figure.explain(net.ax, regions.of, symbol, layer)
+                figure.say(Convention(f"A diamond marks the {regions.of}."))
             if not np.isnan(outline).all():
-                net.curve(outline, color=colour, linewidth=0.7, gid="confidence")
-                net.fill(outline, colour)
-                figure.explain(
-                    regions.words, Patch(facecolor=(*key, 0.3), edgecolor=key, linewidth=0.7)
-                )
+                net.curve(outline, color=colour, linewidth=0.6, gid="confidence")
+                within = about_center(outline, center, net.lens.marks.axial)
+                look = {"color": colour, "alpha": 0.3, "zorder": 2.5, "gid": "region"}
+                figure.explain(net.ax, regions.words, net.shade(outline, within, **look), layer)
+                figure.say(Convention(f"The small shaded area is the {regions.words}."))
 
 
 def own_radii(facets: Facets, given: str | xr.DataArray) -> tuple[Array, str]:
@@ -71,11 +71,11 @@ def draw_own_circles(
             circles = facets.uncapped(circles[:, 0], centers)
             apart = np.pad(circles, ((0, 0), (0, 1), (0, 0)), constant_values=np.nan)
             net.curve(apart.reshape(-1, 3), color=colour, lw=0.45, zorder=1.9, gid="confidence")
-            key = style.symbol(figure.key_colour(layer, colour), "o")
+            key = style.symbol(colour, "o")
             key.set(markersize=8, markerfacecolor="none", markeredgewidth=0.45)
-            figure.explain(f"{name} of each direction", key)
+            figure.explain(net.ax, f"{literal(name)} of each direction", key, layer)
+            figure.say(f"The circle about each direction has the radius {literal(name)}.")
     shown = facets.of([sample for panel in figure.panels for sample in panel.samples])
-    if missing := int(np.isnan(radii[shown]).sum()):
-        figure.notes.append(
-            f"No circle is drawn for {counted(missing, 'direction')} with no {name}."
-        )
+    missing = int(np.isnan(radii[shown]).sum())
+    if missing:
+        figure.omissions.append(Omission.of(missing, f"with no {literal(name)}", "not circled"))

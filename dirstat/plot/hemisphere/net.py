@@ -1,4 +1,4 @@
-"""One hemisphere on cartopy axes, and the symbols and curves drawn on it."""
+"""One hemisphere or map, and the symbols and curves drawn on it."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,25 +7,30 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Polygon
+from matplotlib.patches import PathPatch
 
-from ...core.geometry import Array, normalise, tangent_basis
+from ...core.geometry import Array, tangent_basis
 from .. import style
 from ..keywords import Shared
-from ..look import point_look
-from .grid import disc_inches, dress
+from ..sizing import state_of
+from ..symbols import Cloud, draw_center, draw_line, draw_points, given
+from .grid import dress
 from .projection import Lens
+from .shading import Excess, region_paths
 
 _COLOUR_CLASSES = 48
+# How many places along a contour are tried for its label.
+_LABEL_PLACES = 72
+# How the far side of a curve looks where dashes are taken.
+FAINT: dict[str, Any] = {"alpha": 0.45}
 
 
 class Net:
-    """Cartopy axes seen through a lens. Everything is drawn in projected coordinates."""
+    """Axes seen through a lens. Everything is drawn in projected coordinates."""
 
-    taken: list[Array]
-    notes: list[str]
+    sentences: list[str]
 
     def __init__(
         self,
@@ -34,17 +39,17 @@ class Net:
         shared: Shared,
         earlier: "Net | None" = None,
         is_inset: bool = False,
-        crowd: Array | None = None,
     ) -> None:
         self.ax, self.lens, self.shared, self.is_inset = ax, lens, shared, is_inset
         self.shows_far_points = self.shows_far_curves = False
+        # Whether dashes tell groups apart, so that the far side is drawn faintly instead.
+        self.dashes_mark_groups = False
         # How many directions lie beyond a zoom, and whether an inset shows the contours better.
         self.n_beyond, self.has_inset = 0, False
-        # Where there is text on the disc, and what the legend must say of rings that have none.
-        self.taken, self.notes = (
-            dress(ax, lens, shared["net"], is_inset, crowd)
-            if earlier is None
-            else (earlier.taken, earlier.notes)
+        # Which of "points", "contours" and "centre" were drawn.
+        self.has: set[str] = set()
+        self.sentences = (
+            dress(ax, lens, shared["net"], is_inset) if earlier is None else earlier.sentences
         )
 
     @contextmanager
@@ -54,34 +59,27 @@ class Net:
         yield
         self.lens = usual
 
-    def scatter(self, at: Array, far: bool, colour: Any, **look: Any) -> PathCollection:
+    def scatter(self, at: Array, far: bool, colour: Any, crowd: int, **look: Any) -> Cloud:
         """Draw symbols, filled on the near side and open on the far one."""
         self.shows_far_points |= far and len(at) > 0
-        paint: dict[str, Any] = {"facecolors": colour, "linewidths": 0}
-        if style.is_stroke(look.get("marker", "o")):
-            # A cross cannot be open, so on the far side it is thin.
-            paint["linewidths"] = 0.35 if far else 0.9
-        elif far:
-            paint = {"facecolors": "none", "edgecolors": colour, "linewidths": 0.55}
+        self.has.add("points")
         # Unclipped, so that a symbol on the rim is whole.
-        paint |= {"zorder": 2, "clip_on": False} | look
-        symbols = Axes.scatter(self.ax, at[:, 0], at[:, 1], **paint)
-        symbols.set_in_layout(False)
-        return symbols
+        return draw_points(self.ax, at, colour, self.shared, crowd, far, clip_on=False, **look)
 
-    def point_look(self, crowd: int) -> dict[str, Any]:
-        """Return how a symbol looks in a crowd, which in an inset has less room."""
-        return point_look(self.shared, crowd * (8 if self.is_inset else 1))
-
-    def points(self, vectors: Array, colour: Any, crowd: int, **look: Any) -> None:
-        """Draw directions in one colour or each in its own, sized for a `crowd` of them."""
-        shown = self.lens.shows(vectors)
-        self.n_beyond += int(len(shown) - shown.sum())
-        at, far = self.lens.points(vectors if shown.all() else vectors[shown])
-        look = self.point_look(crowd) | look
-        for side in np.unique(far):
-            own = colour[shown][far == side] if np.ndim(colour) == 2 else colour
-            self.scatter(at[far == side], side, own, **look)
+    def points(self, vectors: Array, colour: Any, crowd: int, **look: Any) -> Cloud | None:
+        """Draw directions in one colour or each in its own, and return the largest cloud."""
+        self.has.add("points")
+        clouds, is_drawn = [], np.zeros(len(vectors), dtype=bool)
+        for end in self.lens.ends:
+            ends = vectors if end == 1 else -vectors
+            shown = self.lens.shows(ends)
+            is_drawn |= shown
+            at, far = self.lens.points(ends if shown.all() else ends[shown])
+            for side in np.unique(far):
+                own = colour[shown][far == side] if np.ndim(colour) == 2 else colour
+                clouds.append(self.scatter(at[far == side], side, own, crowd, **look))
+        self.n_beyond += int((~is_drawn).sum())
+        return max(clouds, key=lambda cloud: len(np.asarray(cloud.get_offsets())), default=None)
 
     def coloured_points(
         self,
@@ -93,11 +91,7 @@ class Net:
     ) -> None:
         """Draw directions coloured by a value, the highest on top; grey where it is NaN."""
         crowd, known = len(vectors), ~np.isnan(values)
-        look = {
-            "marker": marker,
-            "gid": gid,
-            "alpha": 1 if self.shared["alpha"] is None else self.shared["alpha"],
-        }
+        look = {"marker": marker, "gid": gid, "alpha": 1}
         self.points(vectors[~known], style.POINT_GREY, crowd, marker=marker, gid=gid)
         vectors, values = vectors[known], values[known]
         if crowd > style.RASTERISED_FROM:
@@ -106,9 +100,9 @@ class Net:
             edges = np.linspace(low, high, _COLOUR_CLASSES + 1)
             edges = np.asarray(getattr(colours.norm, "boundaries", edges))
             classes = np.digitize(values, edges[1:-1])
-            for each in np.flatnonzero(np.bincount(classes)):
-                colour = colours.to_rgba(edges[each : each + 2].mean())
-                self.points(vectors[classes == each], colour, crowd, **look)
+            for number in np.flatnonzero(np.bincount(classes)):
+                colour = colours.to_rgba(edges[number : number + 2].mean())
+                self.points(vectors[classes == number], colour, crowd, **look)
             return
         order = np.argsort(values)
         self.points(vectors[order], colours.to_rgba(values[order]), crowd, **look)
@@ -117,77 +111,68 @@ class Net:
         self,
         vector: Array,
         colour: Any,
-        marker: str = "*",
-        size: float | None = None,
+        marker: Any = "*",
+        size: float = 9,
         side: Array | None = None,
         gid: str = "center",
-    ) -> None:
+    ) -> Line2D | None:
         """Draw a sample's centre. An axis near the rim stays on the given side of the disc."""
-        if np.isnan(vector[0]) or not self.lens.shows(vector):
-            return
-        lens = self.lens
+        self.has.add("centre")
+        lens, ends = self.lens, np.outer(self.lens.ends, vector)
+        if np.isnan(vector[0]) or not lens.shows(ends).any():
+            return None
         if (
             side is not None
+            and len(ends) == 1
             and max(abs(vector @ lens.basis[2]), abs(side @ lens.basis[2])) < 0.09
             and abs(vector @ side) > 0.9
         ):
-            lens, vector = lens.with_axes(False), vector * np.sign(vector @ side)
-        at, far = lens.points(vector[None])
-        self.taken.append(at[0])
+            lens, ends = lens.with_axes(False), ends * np.sign(vector @ side)
+        at, far = lens.points(ends[self.lens.shows(ends)])
         self.shows_far_points |= bool(far[0])
-        look = style.center_look(colour, marker, bool(far[0]))
-        if size is not None or self.is_inset:
-            look |= {
-                "markersize": size or 6,
-                "markeredgewidth": 0.7 if far[0] else 0.5,
-                "path_effects": [],
-            }
-        self.ax.add_line(Line2D(*at.T, zorder=5, clip_on=False, gid=gid, **look))
+        look = style.center_look(colour, marker, bool(far[0]), size)
+        if size < 5:
+            look |= {"path_effects": [], "markeredgewidth": 0.7 if far[0] else 0.4}
+        return draw_center(self.ax, at, self.shared, gid=gid, **look)
 
-    def fill(self, outline: Array, colour: Any) -> None:
-        """Shade a region that is smaller than a hemisphere, on each side that it reaches."""
-        local = outline @ self.lens.basis.T
-        for side in (1, -1) if self.lens.reach == 90 or self.lens.marks.axial else (1,):
-            own = side * local[:, 2] > 0
-            if own.any() and not np.isnan(local).any():
-                # The rest of the outline is laid along the rim.
-                on_side = np.where(
-                    own[:, None], local, normalise(local * [1, 1, 0] + [0, 0, side * 1e-8])
-                )
-                at = self.lens.points(on_side @ self.lens.basis)[0]
-                self.ax.add_patch(
-                    Polygon(at, color=colour, alpha=0.3, linewidth=0, zorder=2.5, gid="region")
-                )
+    def shade(self, boundary: Array, excess: Excess, **look: Any) -> PathPatch | None:
+        """Shade a region, on each side that it reaches."""
+        patches = [
+            PathPatch(path, linewidth=0, in_layout=False, **look)
+            for path in region_paths(self.lens, boundary, excess)
+        ]
+        for patch in patches:
+            self.ax.add_artist(patch)
+        return next(iter(patches), None)
 
-    def plane(self, count: int) -> tuple[Array, Array]:
-        """Return the lines of a square grid over the disc, and its positions."""
-        side = np.linspace(-1, 1, count) * self.lens.radius
-        return side, np.stack(np.meshgrid(side, side), axis=-1)
+    def plane(self, count: int) -> tuple[Array, Array, Array]:
+        """Return the lines across and up of a grid over the picture, and its positions."""
+        across, up = (np.linspace(low, high, count) for low, high in self.lens.limits)
+        return across, up, np.stack(np.meshgrid(across, up), axis=-1)
 
-    def great_circles(self, poles: Array, **look: Any) -> None:
+    def great_circles(self, poles: Array, **look: Any) -> LineCollection:
         """Draw the near halves of the great circles that have these poles."""
-        lens, around = (
-            self.lens.with_axes(False),
-            np.linspace(0, 2 * np.pi, 361 if self.lens.reach == 90 else 2881),
-        )
+        lens = self.lens.with_axes(False)
+        around = np.linspace(0, 2 * np.pi, 361 if lens.reach >= 90 else 2881)
         circles = np.stack([np.cos(around), np.sin(around)], axis=1) @ tangent_basis(poles)
-        lines = LineCollection([lens.curve(each)[0] for each in circles], **look)
+        lines = LineCollection([lens.curve(circle)[0] for circle in circles], in_layout=False)
+        lines.set(**look)
         Axes.add_collection(self.ax, lines, autolim=False)
+        return lines
 
     def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:
-        """Draw a curve: solid, and dashed where it is on the far side."""
-        full: dict[str, Any] = {
-            "zorder": 3,
-            "clip_on": self.lens.reach < 90,
-            "gid": "contour",
-            **look,
-        }
-        lines = Line2D([], [], **full), Line2D([], [], **full)
+        """Draw a curve's near and far parts. A contour takes the user's keywords."""
+        is_contour = look.get("gid", "contour") == "contour"
+        own = given(self.shared, "contour_kws") if is_contour else {}
+        self.has |= {"contours"} if is_contour else set()
+        look = {"clip_on": self.lens.reach != 90} | look
+        far_look: dict[str, Any] = {}
         if not self.lens.marks.axial:
-            lines[1].set_linestyle(style.FAR_DASHES)
-        for line in lines:
-            line.set_in_layout(False)
-            self.ax.add_line(line)
+            far_look = FAINT if self.dashes_mark_groups else {"linestyle": style.FAR_DASHES}
+        lines = (
+            draw_line(self.ax, np.empty((0, 2)), own, **look),
+            draw_line(self.ax, np.empty((0, 2)), own | far_look | {"label": ""}, **look),
+        )
         self.move_curve(lines, vectors)
         return lines
 
@@ -198,37 +183,16 @@ class Net:
         lines[0].set_data(*near.T)
         lines[1].set_data(*far.T)
 
-    def label_curve(self, vectors: Array, words: str, colour: Any) -> None:
-        """Write on a curve, where there is most room. With no room, the legend must do."""
-        at = self.lens.points(vectors[~np.isnan(vectors[:, 0]) & self.lens.shows(vectors)])[0]
-        at = at[np.hypot(*at.T) < 0.88 * self.lens.radius]
-        if not len(at) or self.has_inset or self.is_inset:
-            return
-        # A label's width and height, with a margin, in projected units.
-        size = (
-            np.array([0.3, 0.14])
-            * style.font("tick")
-            / 7
-            * 2
-            * self.lens.radius
-            / disc_inches(self.ax)
-        )
-        taken = np.array(self.taken or [np.full(2, np.inf)])
-        room = np.abs((at[:, None] - taken) / size).max(axis=2).min(axis=1)
-        if room.max() >= 1:
-            self.taken.append(at[room.argmax()])
-            self.ax.annotate(
-                words,
-                tuple(self.taken[-1]),
-                color=colour,
-                fontsize=style.font("tick"),
-                ha="center",
-                va="center",
-                zorder=4,
-                bbox={
-                    "boxstyle": "round,pad=0.12",
-                    "fc": style.paper(),
-                    "ec": "none",
-                    "alpha": 0.85,
-                },
-            )
+    def label_curve(self, lines: tuple[Line2D, Line2D], words: str) -> None:
+        """Write on a curve where that hides nothing. With no such place, the legend must do."""
+        at = np.concatenate([np.asarray(line.get_xydata()) for line in lines])
+        at = at[~np.isnan(at[:, 0])]
+        if len(at) and not self.has_inset and not self.is_inset:
+            places = at[:: max(len(at) // _LABEL_PLACES, 1), None]
+            look = {"color": lines[0].get_color(), "gid": "contour label", **style.halo(3)}
+            state_of(self.ax).labels.inside([words], places, lines=lines, **look)
+
+
+def drawn_part(lines: tuple[Line2D, Line2D]) -> Line2D:
+    """Return the line that stands for a curve in a legend: the near one, if it has any length."""
+    return lines[0] if len(np.asarray(lines[0].get_xdata())) else lines[1]

@@ -18,6 +18,11 @@ EARTH_RADIUS = 6378137.0
 _ON_THE_LIMB = 1e-9
 
 
+def sphere() -> ccrs.Globe:
+    """Return the globe that cartopy is to take the directions for."""
+    return ccrs.Globe(ellipse=None, semimajor_axis=EARTH_RADIUS, semiminor_axis=EARTH_RADIUS)
+
+
 class _Disc(ccrs.Projection):
     """A hemisphere with a smooth outline; cartopy's own 60-gon clips points near the limb."""
 
@@ -95,7 +100,7 @@ class Lens:
     @classmethod
     def facing(cls, direction: Array, projection: str, marks: Marks) -> "Lens":
         """Look at a direction."""
-        check_choice("projection", projection, list(PROJECTIONS))
+        check_choice("projection", projection, [*PROJECTIONS, "mollweide"])
         x, y, z = direction
         lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
         if abs(lat) > 90 - 1e-9:
@@ -106,42 +111,32 @@ class Lens:
         return cls(projection, float(lon), float(lat), marks)
 
     @classmethod
-    def of(cls, crs: ccrs.Projection, marks: Marks) -> "Lens":
-        """Look as the user's axes do, if they put directions where this class would."""
-        params, fix = (
-            crs.proj4_params,
-            "Pass ordinary axes, as from plt.subplots(), and choose with projection= and view=.",
+    def of(cls, ax: Any, marks: Marks) -> "Lens | None":
+        """Look as the user's axes do, if they show a hemisphere just as this class would."""
+        crs = getattr(ax, "projection", None)
+        names = {projection.proj_name: name for name, projection in PROJECTIONS.items()}
+        if crs is None or crs.proj4_params.get("proj") not in names:
+            return None
+        is_cropped = np.ptp(ax.get_xlim()) < 0.99 * np.ptp(crs.x_limits)
+        if is_cropped and not ax.get_autoscale_on():
+            return None
+        params = crs.proj4_params
+        lens = cls(names[params["proj"]], params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
+        ours = np.array([[0, 0], [0.5, 0], [0, 0.5]]) * lens.radius
+        x, y, z = lens.directions(ours).T
+        theirs = crs.transform_points(
+            crs.as_geodetic(), *np.degrees([np.arctan2(y, x), np.arcsin(z.clip(-1, 1))])
         )
-        for name, each in PROJECTIONS.items():
-            if params.get("proj") == each.proj_name:
-                lens = cls(name, params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
-                ours = np.array([[0, 0], [0.5, 0], [0, 0.5]]) * lens.radius
-                x, y, z = lens.directions(ours).T
-                theirs = crs.transform_points(
-                    crs.as_geodetic(), *np.degrees([np.arctan2(y, x), np.arcsin(z.clip(-1, 1))])
-                )
-                # The Earth's flattening, which cartopy has by default, moves them by less.
-                if (
-                    np.abs(theirs[:, :2] - ours).max(axis=1)
-                    <= np.array([1e-6, 0.006, 0.006]) * lens.radius
-                ).all():
-                    return lens
-                raise ValueError(
-                    "These axes have a false easting or northing, or another scale, globe or "
-                    "azimuth, "
-                    f"and would misplace the directions. {fix}"
-                )
-        raise ValueError(
-            f"Directions cannot be drawn on axes with the projection {type(crs).__name__}. {fix}"
-        )
+        # The Earth's flattening, which cartopy has by default, moves them by less.
+        allowed = np.array([1e-6, 0.006, 0.006]) * lens.radius
+        return lens if (np.abs(theirs[:, :2] - ours).max(axis=1) <= allowed).all() else None
 
     def crs(self) -> ccrs.Projection:
         """Return the cartopy projection."""
-        globe = ccrs.Globe(ellipse=None, semimajor_axis=EARTH_RADIUS, semiminor_axis=EARTH_RADIUS)
         if self.roll:
-            return _Rolled(self, globe)
+            return _Rolled(self, sphere())
         return PROJECTIONS[self.projection].crs(
-            central_longitude=self.lon, central_latitude=self.lat, globe=globe
+            central_longitude=self.lon, central_latitude=self.lat, globe=sphere()
         )
 
     @property
@@ -153,6 +148,21 @@ class Lens:
     def radius(self) -> float:
         """The disc's radius, in the same."""
         return self.distance(self.reach)
+
+    @property
+    def limits(self) -> Array:
+        """The picture's range along x and along y."""
+        return np.array([[-1, 1], [-1, 1]]) * self.radius
+
+    @property
+    def ends(self) -> tuple[int, ...]:
+        """The signs with which a direction is drawn."""
+        return (1,)
+
+    @property
+    def sides(self) -> list[bool]:
+        """Whether each side that shows is the far one."""
+        return [False, True] if self.reach == 90 and not self.marks.axial else [False]
 
     def distance(self, degrees: float) -> float:
         """Return how far from the middle a direction at this angle to it lands."""

@@ -1,5 +1,6 @@
 """From where each hemisphere is seen, and how closely."""
 
+import re
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -12,10 +13,12 @@ from ...core.inference.replicates import LEAST_SIZE
 from ...core.linalg import eigen
 from ...directions.constructors import as_directions
 from ...directions.marks import Marks
-from ...messages import check_choice
+from ...messages import check_choice, listing, warn
+from ..caption import Convention
 from ..facets import Facets
 from ..keywords import Shared
 from .projection import Lens
+from .world_map import WorldMap
 
 _POLE = np.array([0.0, 0.0, 1.0])
 
@@ -37,6 +40,8 @@ def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> li
     if shared["net"] is not None:
         check_choice("net", shared["net"], ("polar", "equatorial"))
     look = partial(Lens.facing, projection=shared["projection"], marks=marks)
+    if shared["projection"] == "mollweide":
+        return _whole_spheres(facets, panels, shared)
     if isinstance(view, str) and view == "median":
         lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
     elif isinstance(view, str) and view in ("upper", "lower"):
@@ -60,9 +65,59 @@ def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> li
     return [replace(each, reach=reach if zoom == "auto" else zoom) for each in lenses]
 
 
+def _whole_spheres(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens]:
+    """Return Mollweide maps, of which a view sets only the longitude in the middle."""
+    view = shared["view"]
+    idle = ["zoom"] if shared["zoom"] is not None else []
+    idle += ["net"] if shared["net"] == "equatorial" else []
+    if view is None or (isinstance(view, str) and view in ("upper", "lower")):
+        idle += [] if view is None else ["view"]
+        # Right ascensions then fall from 24h to 0h across the map, as in a star atlas.
+        lons = [180.0 if facets.marks.frame == "celestial" else 0.0] * len(panels)
+    else:
+        is_median = isinstance(view, str) and view == "median"
+        middles = [
+            middle(facets, s) if is_median else _given(view, facets.marks)[0] for s in panels
+        ]
+        lons = [float(np.degrees(np.arctan2(y, x))) for x, y, _ in middles]
+    if idle:
+        warn(f"A Mollweide map shows the whole sphere, so {listing(idle)} had no effect.")
+    return [WorldMap.mollweide(lon, facets.marks) for lon in lons]
+
+
+def describe_view(lenses: list[Lens]) -> str:
+    """Say how the panels' spheres are flattened, and from where they are seen."""
+    lens, frame = lenses[0], lenses[0].marks.frame
+    if isinstance(lens, WorldMap):
+        ends = ", which shows both ends of each axis" if lens.marks.axial else ""
+        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", lens.projection).title()
+        return Convention(f"The map is in the {name} projection{ends}.")
+    poles = {"ned": ("the lower hemisphere", "the upper hemisphere")}.get(
+        frame, ("the northern hemisphere", "the southern hemisphere")
+    )
+    if any(not np.allclose(other.basis[2], lens.basis[2]) for other in lenses):
+        seen = "the hemisphere about each panel's own directions"
+    elif frame == "xyz":
+        axis = np.abs(lens.basis[2]).argmax()
+        ahead = ", ".join(f"{part:.2f}" for part in lens.basis[2].round(2) + 0.0)
+        is_on_axis = abs(lens.basis[2, axis]) > 1 - 1e-9
+        ahead = "xyz"[axis] if is_on_axis else f"({ahead})"
+        ahead = f"−{ahead}" if is_on_axis and lens.basis[2, axis] < 0 else ahead
+        seen = f"the hemisphere about {ahead}"
+    elif abs(lens.lat) == 90:
+        seen = poles[lens.lat < 0]
+    else:
+        lon, lat = {
+            "ned": ("declination", "inclination"),
+            "geographic": ("longitude", "latitude"),
+        }.get(frame, ("right ascension", "declination"))
+        seen = f"the hemisphere about {lon} {lens.lon % 360:.1f}°, {lat} {lens.lat:.1f}°"
+    return Convention(f"The {lens.projection} projection shows {seen.replace('-', '−')}.")
+
+
 def choose_insets(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens | None]:
     """Return a magnifying lens for each panel whose data are too tight to read."""
-    if shared["zoom"] is not None or facets.is_girdle:
+    if shared["zoom"] is not None or facets.is_girdle or shared["projection"] == "mollweide":
         return [None] * len(panels)
     lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
     reaches = [

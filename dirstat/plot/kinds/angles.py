@@ -5,7 +5,6 @@ from typing import Literal, Unpack
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ...core.geometry import divide
@@ -14,10 +13,10 @@ from ...directions.marks import read_axial
 from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import check_choice, counted
+from ...messages import check_choice
 from .. import style
 from ..chart import ChartFigure
-from ..facets import Facets
+from ..facets import Facets, Omission
 from ..figure import Grid
 from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords
 from ..look import level_edges
@@ -40,9 +39,8 @@ def angles(
 ) -> Axes | Grid:
     """Draw a histogram of the angles between the directions and a reference direction.
 
-    For fibres this is the misalignment histogram. A dashed curve shows what uniformly distributed
-    directions would give. Several groups are drawn as outlines, each with its own symbol; give
-    `alpha` to fill them.
+    For fibres this is the misalignment histogram. A thin grey curve shows what uniformly
+    distributed directions would give. Several groups are overlaid, each with its own dashes.
 
     Parameters
     ----------
@@ -80,7 +78,7 @@ def angles(
         top = min(level_edges(6, 0, max(most, 1e-6))[-1], 90 if axial else 180)
         edges = np.linspace(0, top, check_count(bins, "bins", least=1, usual=30) + 1)
     if beyond := int(((shown > edges[-1] + 1e-9) | (shown < edges[0])).sum()):
-        figure.notes.append(f"{counted(beyond, 'direction')} off the scale: not drawn.")
+        figure.omissions.append(Omission.of(beyond, "off the scale"))
     along = np.linspace(edges[0], edges[-1], 200)
     uniform = 100 * np.radians(np.sin(np.radians(along + phase))) / (1 if axial else 2)
     for ax, panel in figure.charts(f"angle to the {to} (°)", "share (% per degree)"):
@@ -89,7 +87,8 @@ def angles(
             weights = np.histogram(found[own].round(9), edges, weights=facets.weights[own])[0]
             heights = 100 * divide(weights, facets.weights[own].sum(), 0.0) / np.diff(edges)
             figure.histogram(ax, panel, layer, heights, edges)
-        ax.plot(along, uniform, gid="uniform", **style.guide(3))
+        (curve,) = ax.plot(along, uniform, gid="uniform", **style.guide(3))
+        figure.explain(ax, "uniform", curve)
         ax.set_xlim(edges[0], edges[-1])
-    figure.explain("uniform", Line2D([], [], **style.guide()))
-    return figure.finish()
+    figure.say("The grey curve is what uniformly distributed directions would give.")
+    return figure.finish(f"the angles to the {to} of {{data}}")

@@ -15,19 +15,37 @@ from ...engine.selection import Selection
 from ...messages import check_choice
 from ...stats.inference.units import Of, Units, check_quantity
 from .. import style
+from ..caption import describe_contours
 from ..estimates import as_tested
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import draw_regions
 from ..hemisphere.figure import NetFigure
-from ..hemisphere.net import Net
-from ..keywords import ColourKeywords, FigureKeywords, ScatterKeywords, Shared, ViewKeywords
+from ..hemisphere.net import Net, drawn_part
+from ..keywords import (
+    CenterStyleKeywords,
+    ColourKeywords,
+    ContourStyleKeywords,
+    FigureKeywords,
+    ScatterKeywords,
+    Shared,
+    ViewKeywords,
+)
 from ..panels import Layer, arrange
 from ..picture import picture
 from ..steps import StepFigure, check_pairs
+from ..text import literal
+from ..ticks import GroupNames, label_axes
 
 
-class _Keywords(FigureKeywords, ColourKeywords, ViewKeywords, ScatterKeywords):
+class _Keywords(
+    FigureKeywords,
+    ColourKeywords,
+    ContourStyleKeywords,
+    CenterStyleKeywords,
+    ViewKeywords,
+    ScatterKeywords,
+):
     pass
 
 
@@ -90,12 +108,14 @@ def compare(
         level, facets.dim, tau=share, scatter=shared["scatter"], n_resamples=n_resamples, rng=rng
     ).compute()
     layers, grey = panel.layers, style.ink(0.7)
-    aspect = max(1.05, 0.11 * len(layers))
+    aspect = max(0.95, 0.065 * len(layers))
     figure = NetFigure(facets, shared, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
-    figure.notes = list(facets.weighting)
+    figure.omissions = list(facets.omissions)
+    figure.has |= {"group colours", "label"}
     curves = facets.contours(share, "elliptical")
     units = dict(facets.units()) if selection.nesting else {}
     for net, _ in figure.nets():
+        net.dashes_mark_groups = len(layers) > 1
         if paired:
             _join(net, facets, [layer.sample for layer in layers])
         for layer in layers:
@@ -103,14 +123,15 @@ def compare(
                 net.points(
                     units[layer.sample].center, layer.colour, 400, marker=layer.marker, gid="units"
                 )
-            net.curve(curves[layer.sample], color=layer.colour, linewidth=1.0)
-            net.center(facets.centers[layer.sample], layer.colour, layer.marker, size=3.5)
-        figure.explain(f"τ = {share:g}", Line2D([], [], color=grey, linewidth=1.0))
+            look = {"color": layer.colour, "linewidth": 1.0, "linestyle": layer.dashes}
+            lines = net.curve(curves[layer.sample], **look)
+            figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
+            net.center(facets.centers[layer.sample], layer.colour, layer.marker, size=4.5)
         draw_regions(figure, net, layers, facets.regions(region))
 
     spread, shape = figure.axes(0, 1), figure.axes(0, 2)
-    style.tidy(spread, f"semi-axis at τ = {share:g} (°)", "")
-    style.tidy(shape, "axis ratio", "")
+    label_axes(spread, f"semi-axis at τ = {share:g} (°)", "")
+    label_axes(shape, "axis ratio", "")
     _intervals(spread, facets, layers, region, "minor_angle", shift=-0.13, mfc=style.paper())
     _intervals(spread, facets, layers, region, "major_angle", shift=0.13)
     _intervals(shape, facets, layers, region, "axis_ratio")
@@ -131,23 +152,27 @@ def compare(
                     mew=0.7,
                     gid="units",
                 )
-            figure.explain(
-                "each unit", Line2D([], [], color=grey, marker="|", ms=4, mew=0.7, linestyle="none")
-            )
+            tick = Line2D([], [], color=grey, marker="|", ms=4, mew=0.7, linestyle="none")
+            figure.explain(spread, "each unit", tick)
+            figure.say("Ticks are the single units.")
     shape.axvline(1, **style.guide())
     spread.set_xlim(left=0)
-    between = "\n" if len(layers) <= 5 else ", "
-    names = [
-        f"{layer.name}{between}n = {facets.counts[layer.sample]:,}".strip() for layer in layers
-    ]
-    spread.set_yticks(range(len(layers)), names, **style.AS_TYPED)
-    shape.set_yticks(range(len(layers)), [])
+    sizes = [f"n = {facets.counts[layer.sample]:,}" for layer in layers]
+    names = [layer.name for layer in layers]
+    forms = [[f"{n}\n{size}".strip() for n, size in zip(names, sizes, strict=True)]]
+    GroupNames(spread.yaxis, [*forms, names, [layer.short_name for layer in layers]])
+    shape.set_yticks([])
+    intervals = f"{100 * region.attrs['level']:g}% intervals"
     for col, title in enumerate(("spread", "shape"), 1):
         figure.axs[0, col].set_ylim(len(layers) - 0.5, -0.5)
-        figure.title(0, col, f"{title}, with {100 * region.attrs['level']:g}% intervals")
+        figure.title(0, col, [f"{title}, with {intervals}", title])
     for words, fill in (("minor", style.paper()), ("major", grey)):
-        figure.explain(words, Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1))
-    return figure.finish()
+        key = Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1)
+        figure.explain(spread, words, key)
+    figure.say(describe_contours(share, ["elliptical"]), f"Bars are {intervals}.")
+    return figure.finish(
+        "the medians of {data}, with the semi-axes and the axis ratios of their contours"
+    )
 
 
 def _one_quantity(
@@ -177,8 +202,8 @@ def _one_quantity(
         )
     series, words = as_tested(selection, dim, of, reference, level)
     figure = StepFigure(facets, shared, labels, is_ordered=False, paired=paired, joins_steps=False)
-    figure.draw(str(name), words, series)
-    return figure.finish_with(series[0], 0, level)
+    figure.draw(literal(name), words, series, level)
+    return figure.finish(f"the {words} of {{data}}, by {literal(name)}")
 
 
 def _join(net: Net, facets: Facets, samples: list[int]) -> None:
@@ -199,8 +224,8 @@ def _intervals(
     ax: Axes, facets: Facets, layers: list[Layer], region: xr.Dataset, name: str, **look: Any
 ) -> None:
     value, low, high = (facets.by_sample(region[name + end]) for end in ("", "_low", "_high"))
-    shift = look.pop("shift", 0)
+    shift, size = look.pop("shift", 0), 4 if len(layers) <= 12 else 3
     for place, layer in zip(np.arange(len(layers)) + np.array(shift), layers, strict=True):
         at = layer.sample
         ax.plot([low[at], high[at]], [place, place], color=layer.colour, lw=1.1, gid=name)
-        ax.plot(value[at], place, color=layer.colour, marker=layer.marker, ms=4, **look)
+        ax.plot(value[at], place, color=layer.colour, marker=layer.marker, ms=size, **look)

@@ -1,9 +1,11 @@
 """Directions with their centres and contours: what `.sph.plot()` itself draws."""
 
+from functools import partial
 from typing import Any, Literal, Unpack, cast
 
 import numpy as np
 import xarray as xr
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
@@ -14,19 +16,25 @@ from ...core.inference.replicates import Center
 from ...engine.arguments import QUARTILES, check_shares
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import check_choice
+from ...messages import check_choice, warn
 from .. import style
+from ..caption import Convention, describe_contours
 from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import draw_own_circles, draw_regions, own_radii
 from ..hemisphere.figure import NetFigure
-from ..hemisphere.net import Net
+from ..hemisphere.net import Net, drawn_part
+from ..hemisphere.shading import Excess, about_center
 from ..keywords import AllKeywords
-from ..look import shows
-from ..panels import Layer
+from ..look import part_colours, shows
+from ..panels import Layer, Panel
 from ..picture import picture
+from ..sizing import state_of
+from ..symbols import Cloud, given, usual_alpha
 
+# From this many points on, the middle of a cloud is a solid blot.
+_DENSE = 2000
 _KINDS: dict[str, list[Kind]] = {
     "elliptical": ["elliptical"],
     "circular": ["circular"],
@@ -43,6 +51,7 @@ def plot(
     *,
     kind: Kind | Literal["both"] = "elliptical",
     confidence: float | str | xr.DataArray | xr.Dataset | None = None,
+    fill: bool | None = None,
     rng: Any = 0,
     **shared: Unpack[AllKeywords],
 ) -> Axes | Grid:
@@ -62,7 +71,8 @@ def plot(
         smaller, more central region. The default is 0.25, 0.5 and 0.75, or only 0.5 for overlaid
         groups and for a girdle. An empty list draws no contours.
     kind : {"elliptical", "circular", "girdle", "both"}, default "elliptical"
-        The shape of the contours. "both" draws ellipses and circles. A girdle is drawn as a great
+        The shape of the contours. "both" draws ellipses and circles, and
+        if there are no groups, `palette` gives their two colours. A girdle is drawn as a great
         circle, with a band about it and its pole.
     confidence : float, str, DataArray or Dataset, optional
         Which confidence regions to draw. A level such as 0.95 draws the bootstrap region of each
@@ -70,6 +80,9 @@ def plot(
         circle of that radius about each direction, and so does a DataArray of radii. Radii are in
         degrees unless their `units` attribute says radians. A result of `confidence_region` is
         drawn as it is, and a result of `fit_vmf` draws each mean with its alpha95.
+    fill : bool, optional
+        Whether to shade the regions inside the contours, darker inward. By default they are shaded
+        in a panel that holds one cloud of more than 2,000 directions, and for a girdle.
     rng : int or numpy.random.Generator, default 0
         The seed of the bootstrap. It is fixed by default, so that the same call draws the same
         figure.
@@ -98,68 +111,142 @@ def plot(
             cast(float, confidence), facets.dim, of=of, scatter=shared["scatter"], rng=rng
         )
     regions = None if confidence is None else facets.regions(confidence)
-    figure = NetFigure(facets, shared)
-    figure.center_size = None if regions is None else 6
+    by_kind = (
+        part_colours(shared, bool(facets.labels), _usual_colours()) if kind == "both" else None
+    )
+    figure = NetFigure(facets, {**shared, "palette": None} if by_kind else shared)
+    figure.has_small_centers = regions is not None
     curves = {kind: facets.contours(shares, kind) for kind in kinds if len(shares)}
     colours = None if measure is None else PointColours(figure, measure)
+    if fill and not curves:
+        warn("fill had no effect, because this picture has no contours.")
     for net, panel in figure.nets():
-        if colours is None:
-            figure.points(net, panel)
-        elif shows(shared, "points"):
+        crowd = int(facets.of(panel.samples).sum())
+        is_dense = crowd > _DENSE and colours is None and shows(shared, "points")
+        is_alone = len(panel.layers) == 1 and not state_of(net.ax).captions
+        is_filled = fill
+        if fill is None:
+            is_filled = kind == "girdle" or (is_dense and is_alone and kind != "both")
+        net.dashes_mark_groups = any(layer.dashes != "solid" for layer in panel.layers)
+        if colours is not None and shows(shared, "points"):
             colours.draw(net, facets.of(panel.samples), panel.layers[0].marker)
+        layers = panel.layers
+        clouds = [
+            _draw_points(figure, net, panel, layer, crowd, bool(curves))
+            if colours is None and shows(shared, "points")
+            else None
+            for layer in layers
+        ]
         if radii is not None:
-            draw_own_circles(figure, net, panel.layers, *radii)
-        for layer in panel.layers:
+            draw_own_circles(figure, net, layers, *radii)
+        for layer in layers:
             figure.center(net, layer)
         if regions is not None:
-            draw_regions(figure, net, panel.layers, regions)
-        for layer in panel.layers:
+            draw_regions(figure, net, layers, regions)
+        for layer, cloud in zip(layers, clouds, strict=True):
+            own = {kind: outlines[layer.sample] for kind, outlines in curves.items()}
             if kind == "girdle" and needs_centers:
-                _draw_girdle(
-                    figure, net, layer, curves[kind][layer.sample, :, 0] if curves else None
-                )
-            _draw_contours(figure, net, layer, shares, curves)
+                _draw_girdle(figure, net, layer)
+            line = _draw_contours(figure, net, layer, shares, own, by_kind)
+            if is_filled and own:
+                _shade(figure, net, layer, own[kinds[0]], line, is_dense and is_alone)
+            if colours is None or needs_centers:
+                _name(figure, net, layer, cloud, line)
+    if curves:
+        figure.say(describe_contours(shares, kinds))
     return figure.finish()
 
 
-def _draw_contours(
-    figure: NetFigure, net: Net, layer: Layer, shares: Array, curves: dict[Kind, Array]
+def _usual_colours() -> dict[str, Any]:
+    return {"elliptical": style.contour_colour(), "circular": style.ORANGE}
+
+
+def _draw_points(
+    figure: NetFigure, net: Net, panel: Panel, layer: Layer, crowd: int, has_contours: bool
+) -> Cloud | None:
+    # Paler than the group's contours, which must show against them.
+    is_pale = crowd > 300 and not layer.is_plain and has_contours
+    look = {"alpha": 0.5 * usual_alpha(crowd)} if is_pale else {}
+    return figure.points(net, panel, layer, **look)
+
+
+def _name(
+    figure: NetFigure, net: Net, layer: Layer, cloud: Cloud | None, contour: Line2D | None
 ) -> None:
-    """Inner contours are heavier, and circles lighter than ellipses, so grey tells them apart."""
-    ranks, both = np.linspace(0, 1, len(shares)) if len(shares) > 1 else [0.55], len(curves) > 1
-    colour = layer.colour_or(style.contour_colour())
-    for kind, found in curves.items():
-        for share, rank, curve in zip(shares, ranks, found[layer.sample], strict=False):
-            look = {
-                "color": colour,
-                "linewidth": 0.4 + 0.4 * rank if kind == "girdle" else 0.6 + 1.1 * rank,
-            }
-            if both and kind == "circular":
-                look |= {"color": style.ORANGE} if layer.is_plain else {"linestyle": (0, (1, 1))}
-            net.curve(curve, **look)
-            if not np.isnan(curve).all():
-                figure.explain(
-                    f"τ = {share:g}" + f", {kind}" * both,
-                    Line2D([], [], **look | {"color": figure.key_colour(layer, look["color"])}),
-                )
-    if len(shares) > 1 and layer.hue is None:
-        for share, curve in reversed(
-            list(zip(shares, next(iter(curves.values()))[layer.sample], strict=True))
-        ):
-            net.label_curve(curve, f"{share:g}", colour)
+    """Give a group one entry, which shows its symbol and, among others, its line."""
+    key: Artist = style.symbol(layer.colour, layer.marker) if cloud is None else cloud
+    if contour is not None and (layer.hue is not None or layer.dashes != "solid"):
+        if cloud is None:
+            key.set(color=contour.get_color(), linestyle=layer.dashes, linewidth=1.1)
+        else:
+            cloud.contour = contour
+    figure.explain_layer(net.ax, layer, key, figure.facets.counts[layer.sample])
 
 
-def _draw_girdle(figure: NetFigure, net: Net, layer: Layer, edges: Array | None) -> None:
-    """Draw the great circle, and shade the bands that reach to one point for each tau."""
+def _draw_contours(
+    figure: NetFigure,
+    net: Net,
+    layer: Layer,
+    shares: Array,
+    curves: dict[Kind, Array],
+    by_kind: dict[str, Any] | None,
+) -> Line2D | None:
+    """Draw a layer's contours, and return the innermost.
+
+    Inner contours are heavier, and circles lighter than ellipses, so grey tells them apart.
+    """
+    ranks = np.linspace(0, 1, len(shares)) if len(shares) > 1 else np.full(len(shares), 0.55)
+    has_both, innermost = len(curves) > 1, None
+    for order, (kind, outlines) in enumerate(curves.items()):
+        colour = (by_kind or _usual_colours()).get(kind if has_both else "elliptical")
+        colour = colour if by_kind else layer.colour_or(colour)
+        widths = 0.4 + 0.4 * ranks if kind == "girdle" else 0.6 + 1.0 * ranks
+        if order and not layer.is_plain:
+            widths = 0.45 * widths
+        for share, width, outline in zip(shares, widths, outlines, strict=True):
+            lines = net.curve(outline, color=colour, linewidth=width, linestyle=layer.dashes)
+            if np.isnan(outline).all():
+                continue
+            words = f"τ = {share:g}, {kind}" if has_both else f"τ = {share:g}"
+            figure.explain(net.ax, words, drawn_part(lines), layer)
+            if order == 0:
+                innermost = lines[0]
+            if order == 0 and len(shares) > 1 and layer.hue is None:
+                net.label_curve(lines, f"{share:g}")
+    return innermost
+
+
+def _shade(
+    figure: NetFigure, net: Net, layer: Layer, outlines: Array, line: Line2D | None, covers: bool
+) -> None:
+    """Shade each region over the last. Where the points are a solid blot, it `covers` them."""
+    facets = figure.facets
+    center, colour = facets.centers[layer.sample], layer.colour_or(style.BLUE)
+    if line is not None and "color" in given(figure.shared, "contour_kws"):
+        colour = line.get_color()
+    strengths = np.linspace(0.2, 0.7, len(outlines)) if len(outlines) > 1 else [0.35]
+    for outline, strength in zip(outlines, strengths, strict=True):
+        if np.isnan(outline).all():
+            continue
+        look = {"color": colour, "alpha": 0.12 if facets.is_girdle else 0.16, "zorder": 0.8}
+        if covers and not facets.is_girdle:
+            look = {"color": style.faded(colour, strength), "zorder": 2.3}
+        if facets.is_girdle:
+            within: Excess = partial(_beyond_band, center, abs(outline[0] @ center))
+        else:
+            within = about_center(outline, center, facets.marks.axial)
+        net.shade(outline, within, gid="fill", **look)
+    if covers and not facets.is_girdle:
+        figure.say("The shading covers the directions inside the contours.")
+
+
+def _beyond_band(pole: Array, half_width: float, vectors: Array) -> Array:
+    return np.abs(vectors @ pole) - half_width
+
+
+def _draw_girdle(figure: NetFigure, net: Net, layer: Layer) -> None:
     pole, colour = figure.facets.centers[layer.sample], layer.colour_or(style.contour_colour())
-    if np.isnan(pole[0]):
-        return
-    net.great_circles(pole[None], colors=[colour], linewidths=1.4, zorder=3, gid="girdle")
-    figure.explain("girdle", Line2D([], [], color=figure.key_colour(layer, colour), linewidth=1.4))
-    side, plane = net.plane(201)
-    height = net.lens.directions(plane) @ pole
-    for width in () if edges is None else np.abs(edges @ pole):
-        if width > 1e-12:
-            Axes.contourf(
-                net.ax, side, side, height, [-width, width], colors=[colour], alpha=0.12, zorder=0.8
-            )
+    if not np.isnan(pole[0]):
+        look = {"color": colour, "linewidth": 1.4, "linestyle": [layer.dashes], "zorder": 3}
+        figure.explain(net.ax, "girdle", net.great_circles(pole[None], gid="girdle", **look), layer)
+        figure.say(Convention("The heavy line is the great circle of the girdle."))

@@ -14,13 +14,14 @@ from ...engine.selection import Selection
 from .. import style
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
-from ..keywords import ColourKeywords, FigureKeywords, PointKeywords, ScatterKeywords, Shared
-from ..look import point_look
+from ..keywords import CloudKeywords, ColourKeywords, FigureKeywords, ScatterKeywords, Shared
 from ..panels import Layer, arrange
 from ..picture import picture
+from ..symbols import draw_points
+from ..ticks import label_axes
 
 
-class _Keywords(FigureKeywords, ColourKeywords, PointKeywords, ScatterKeywords):
+class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScatterKeywords):
     pass
 
 
@@ -61,24 +62,27 @@ def dd(
         for facets, layer in pair
     )
     figure = PanelFigure([(0, 0)], shared, aspect=0.85, faceted=False)
-    figure.notes += dict.fromkeys(note for facets, *_ in pair for note in facets.notes)
+    for facets, _ in pair:
+        figure.omissions += facets.thinning() + facets.omissions
+        figure.say(*facets.sentences)
     ax = figure.axes(0, 0)
-    style.tidy(ax, *(f"{kind} depth in {layer.name}" for _, layer in pair))
+    label_axes(ax, *(f"{kind} depth in {layer.name}" for _, layer in pair))
     parts = slice(len(own[0])), slice(len(own[0]), None)
     for part, (facets, layer) in zip(parts, pair, strict=True):
-        look = {
-            "color": layer.colour,
-            "marker": layer.marker,
-            "lw": 0.8 * style.is_stroke(layer.marker),
-        }
-        ax.scatter(x[part], y[part], **look, **point_look(shared, len(x)))
-        figure.explain_layer(
-            layer, style.symbol(layer.colour, layer.marker), facets.counts[layer.sample]
-        )
-    figure.title(0, 0, "")
+        at = np.stack([x[part], y[part]], axis=1)
+        cloud = draw_points(ax, at, layer.colour, shared, len(x), marker=layer.marker)
+        figure.explain_layer(ax, layer, cloud, facets.counts[layer.sample])
+    figure.has.add("points")
+    figure.title(0, 0, [""])
     ax.axline((0, 0), slope=1, **style.guide())
     ax.set(xlim=(-0.01, 0.51), ylim=(-0.01, 0.51), box_aspect=1)
-    return figure.finish()
+    first, second = (
+        f"{layer.name} (n = {len(p):,})" for (_, layer), p in zip(pair, own, strict=True)
+    )
+    figure.say("Points lie along the diagonal if both come from one distribution.")
+    return figure.finish(
+        f"the {kind} depth of each direction in {second} against its depth in {first}"
+    )
 
 
 def _two_samples(
@@ -86,12 +90,12 @@ def _two_samples(
 ) -> list[tuple[Facets, Layer]]:
     (panel,) = arrange(facets, shared, overlay=True)
     pair = [
-        (facets, each._replace(name=each.name or panel.title or "sample")) for each in panel.layers
+        (facets, _named(layer, layer.name or panel.group or "sample")) for layer in panel.layers
     ]
     if other is not None:
         second = Selection(as_directions(other, facets.marks, "other", "sample"))
         colour = next(each for each in style.group_colours(2)[::-1] if each != pair[0][1].colour)
-        layer = pair[0][1]._replace(sample=0, colour=colour, marker="^", name="other sample")
+        layer = _named(pair[0][1]._replace(sample=0, colour=colour, marker="^"), "other sample")
         pair.append((Facets(second, None, {**shared, "select": None}, kind=kind), layer))
     if len(pair) != 2:
         raise ValueError(
@@ -99,3 +103,7 @@ def _two_samples(
             "plot.dd(select={'specimen': ['A', 'B']})."
         )
     return pair
+
+
+def _named(layer: Layer, name: str) -> Layer:
+    return layer._replace(name=name, short_name=name)

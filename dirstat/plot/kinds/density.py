@@ -18,9 +18,11 @@ from ..figure import Grid
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.net import Net
 from ..keywords import (
+    CenterStyleKeywords,
+    CloudKeywords,
     ColourKeywords,
+    ContourStyleKeywords,
     PanelKeywords,
-    PointKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
@@ -28,10 +30,18 @@ from ..keywords import (
 from ..look import colour_map, level_edges, shows
 from ..panels import Panel
 from ..picture import picture
+from ..symbols import given
 
 
 class _Keywords(
-    PanelKeywords, ColourKeywords, PointKeywords, ScaleKeywords, ShowKeywords, ViewKeywords
+    PanelKeywords,
+    ColourKeywords,
+    CloudKeywords,
+    ContourStyleKeywords,
+    CenterStyleKeywords,
+    ScaleKeywords,
+    ShowKeywords,
+    ViewKeywords,
 ):
     pass
 
@@ -83,28 +93,40 @@ def density(
     figure.colour_bar(scale, "density (multiples of uniform)")
     for net, panel in nets:
         (layer,), (near, *far) = panel.layers, np.minimum(maps[net], edges[-1])
-        side, lines = net.plane(len(near))[0], edges[edges > 0]
         if not np.isnan(near).all() and shows(shared, "contours"):
-            Axes.contourf(net.ax, side, side, near, edges, colors=shades, zorder=0.5)
+            net.has.add("contours")
+            grid, lines = net.plane(len(near))[:2], edges[edges > 0]
+            Axes.contourf(net.ax, *grid, near, edges, colors=shades, zorder=0.5)
+            own = given(shared, "contour_kws")
             if near.max() > lines[0]:
-                Axes.contour(
-                    net.ax, side, side, near, lines, colors=[style.ink(0.7)], linewidths=0.3
-                )
+                drawn = Axes.contour(net.ax, *grid, near, lines, colors=[style.ink(0.7)])
+                drawn.set(**{"linewidth": 0.3} | _for_contour_set(own))
             if far and far[0].max() > lines[0]:
                 net.shows_far_curves = True
-                dashed: Any = {
-                    "colors": [style.ink(0.85)],
-                    "linewidths": 0.6,
-                    "linestyles": [style.FAR_DASHES],
-                }
-                Axes.contour(net.ax, side, side, far[0], lines, **dashed)
+                drawn = Axes.contour(net.ax, *grid, far[0], lines, colors=[style.ink(0.85)])
+                dashed = {"linestyle": [style.FAR_DASHES]}
+                drawn.set(**{"linewidth": 0.6} | _for_contour_set(own) | dashed)
         if shows(shared, "points", show_points):
-            own = facets.points[facets.of(layer.sample)]
-            small = {"s": min(style.symbol_area(len(own)) / 3, 4)} if shared["size"] is None else {}
-            net.points(own, layer.colour_or(style.ink()), len(own), marker=layer.marker, **small)
+            points = facets.points[facets.of(layer.sample)]
+            look = {"marker": layer.marker, "s": min(style.symbol_area(len(points)) / 3, 4)}
+            cloud = net.points(points, layer.colour_or(style.ink()), len(points), **look)
+            figure.explain_layer(net.ax, layer, cloud, facets.counts[layer.sample])
         if has_center:
             figure.center(net, layer)
-    return figure.finish()
+            figure.has.add("group colours")
+    known = np.unique([f"{width:.2g}°" for width in widths.values.flat if np.isfinite(width)])
+    if len(known):
+        width = (
+            known[0] if len(known) == 1 else f"{np.nanmin(widths):.2g}° to {np.nanmax(widths):.2g}°"
+        )
+        figure.say(f"The kernel is a von Mises-Fisher distribution with a bandwidth of {width}.")
+    return figure.finish("the density of {data}, in multiples of a uniform one")
+
+
+def _for_contour_set(line_keywords: dict[str, Any]) -> dict[str, Any]:
+    return {
+        "edgecolor" if name == "color" else name: value for name, value in line_keywords.items()
+    }
 
 
 def _evaluate(
@@ -116,10 +138,10 @@ def _evaluate(
     """
     reach = nets[0][0].lens.reach
     count = int(np.clip(3 * reach / np.nanmin(widths, initial=reach), 151, 601))
-    sides = [False] if facets.marks.axial or reach < 90 else [False, True]
+    sides = nets[0][0].lens.sides
     probes = np.full((facets.n_samples, len(sides), count, count, 3), np.nan)
     for net, panel in nets:
-        probes[panel.samples] = [net.lens.directions(net.plane(count)[1], far) for far in sides]
+        probes[panel.samples] = [net.lens.directions(net.plane(count)[2], far) for far in sides]
     points = facets.labelled(probes, ["_side", "_up", "_across", COMPONENT])
     found = facets.by_sample(facets.view.density(facets.dim, points=points, bandwidth=widths))
     return {net: found[panel.samples[0]] for net, panel in nets}

@@ -12,9 +12,10 @@ from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
 from ..keywords import (
+    CenterStyleKeywords,
+    CloudKeywords,
     FitKeywords,
     PanelKeywords,
-    PointKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
@@ -24,7 +25,13 @@ from ..picture import picture
 
 
 class _Keywords(
-    PanelKeywords, PointKeywords, ScaleKeywords, ShowKeywords, ViewKeywords, FitKeywords
+    PanelKeywords,
+    CloudKeywords,
+    CenterStyleKeywords,
+    ScaleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+    FitKeywords,
 ):
     pass
 
@@ -63,4 +70,7 @@ def depth(
         if shows(shared, "points"):
             net.coloured_points(facets.points[own], depth[own], colours, layer.marker)
         figure.center(net, layer, style.VERMILION)
-    return figure.finish()
+    return figure.finish(
+        f"{{data}}, coloured by their {kind} depth, which runs from 0 for the most outlying to 0.5 "
+        "for the most central"
+    )

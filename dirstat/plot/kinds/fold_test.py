@@ -4,8 +4,6 @@ from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ...core.inference.fold import FRACTIONS, USUAL_RANGE
 from ...engine.layout import Dims
@@ -17,6 +15,7 @@ from ..facets import Facets
 from ..figure import Grid
 from ..keywords import ColourKeywords, HueKeywords
 from ..picture import picture
+from ..ticks import write_at_top
 
 _PER_CENT = ("fraction", "fraction_low", "fraction_high")
 
@@ -80,28 +79,29 @@ def fold_test(
         for layer in panel.layers:
             at, colour = layer.sample, layer.colour
             best, low, high = marks[at]
-            figure.explain_line(layer)
-            ax.plot(along[shown], curves[at, shown], color=colour, linewidth=1.1, gid="curve")
-            ax.plot(best, tops[at], color=colour, marker=layer.marker, markersize=5, gid="best")
+            look: dict[str, Any] = {"color": colour, "linestyle": layer.dashes, "linewidth": 1.1}
+            (curve,) = ax.plot(along[shown], curves[at, shown], gid="curve", **look)
+            figure.name(ax, layer, curve)
+            look = {"color": colour, "marker": layer.marker, "markersize": 4.5, "linestyle": ""}
+            (peak,) = ax.plot(best, tops[at], gid="best", **look)
+            figure.explain(ax, "best fraction", peak, layer)
             if not np.isnan(low):
                 ends = np.clip([low, high], left, right)
-                ax.axvspan(*ends, color=colour, alpha=0.15, linewidth=0, zorder=0, gid="interval")
+                look = {"color": colour, "alpha": 0.15, "linewidth": 0, "zorder": 0}
+                span = ax.axvspan(*ends, gid="interval", **look)
+                figure.explain(ax, f"{100 * level:g}% interval", span, layer)
             if len(panel.layers) == 1 and np.isfinite(best):
-                ax.annotate(
-                    _in_words(best, low, high),
-                    (best, tops[at]),
-                    (0, 6),
-                    textcoords="offset points",
-                    # Sliding the anchor keeps the words within the frame.
-                    ha=("left", "center", "right")[int(2.99 * (best - left) / (right - left))],
-                    fontsize=style.font("label"),
-                    **style.halo(),
-                )
+                forms = [_in_words(best, low, high), _in_words(best, np.nan, np.nan)]
+                write_at_top(ax, forms, "left" if best < (left + right) / 2 else "right")
         ax.set_xlim(left, right)
-        ax.set_ymargin(0.15)
-    figure.explain("best fraction", Line2D([], [], color=style.ink(0.7), marker="o", ms=4, lw=0))
-    figure.explain(f"{100 * level:g}% interval", Patch(color=style.ink(0.15), linewidth=0))
-    return figure.finish()
+        ax.set_ymargin(0.18)
+    figure.say(
+        f"A symbol marks the tightest clustering, and the band is its {100 * level:g}% interval "
+        f"from {n_resamples:,} bootstrap resamples."
+    )
+    return figure.finish(
+        "the largest eigenvalue of the orientation tensor of {data}, as their beds are untilted"
+    )
 
 
 def _in_words(*per_cent: float) -> str:

@@ -1,10 +1,10 @@
 """Histograms of the longitudes about the centre."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator
 
 from ...core.geometry import log_map
 from ...engine.arguments import check_count
@@ -16,6 +16,7 @@ from ..facets import Facets
 from ..figure import Grid
 from ..keywords import AlphaKeywords, ColourKeywords, FitKeywords, PanelKeywords
 from ..picture import picture
+from ..ticks import ThinnedLocator
 
 
 class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, FitKeywords):
@@ -54,23 +55,28 @@ def longitudes(
     axes = facets.by_sample(fit["axes"])
     after = facets.by_point(facets.view.transform(facets.dim, fit=fit))
     edges = np.linspace(-180, 180, bins + 1)
-    figure.explain("after", Line2D([], [], color=style.contour_colour(), linewidth=1.1))
-    figure.explain("uniform", Line2D([], [], color=style.VERMILION, linewidth=0.9, linestyle="--"))
     for ax, panel in figure.charts("longitude from the major axis (°)", "multiples of uniform"):
         (sample,) = panel.samples
         own, center = facets.numbers == sample, facets.centers[sample]
         basis = np.stack([axes[sample, 0], np.cross(center, axes[sample, 0])])
-        looks: list[Any] = [
-            {"fill": True, **figure.bar_look(panel.layers[0], unnamed="before the transform")},
-            {"color": style.contour_colour(), "linewidth": 1.1},
-        ]
-        for points, look in zip((facets.points, after), looks, strict=True):
+        for points in (facets.points, after):
             major, minor = basis @ log_map(center, points[own], facets.marks.axial).T
             placed = np.hypot(major, minor) > 1e-12
-            if placed.any():
-                longitudes = np.degrees(np.arctan2(minor, major))[placed]
-                heights = np.histogram(longitudes, edges, weights=facets.weights[own][placed])[0]
-                ax.stairs(heights / heights.mean(), edges, **look)
-        ax.axhline(1, color=style.VERMILION, linewidth=0.9, linestyle="--")
-        ax.set(xlim=(-180, 180), xticks=np.arange(-180, 181, 90))
-    return figure.finish()
+            if not placed.any():
+                continue
+            longitudes = np.degrees(np.arctan2(minor, major))[placed]
+            heights = np.histogram(longitudes, edges, weights=facets.weights[own][placed])[0]
+            heights = heights / heights.mean()
+            if points is after:
+                steps = ax.stairs(heights, edges, color=style.contour_colour(), linewidth=1.1)
+                figure.explain(ax, "after", steps)
+            else:
+                figure.histogram(ax, panel, panel.layers[0], heights, edges, "before the transform")
+        level = ax.axhline(1, color=style.VERMILION, linewidth=0.8, linestyle="--")
+        figure.explain(ax, "uniform", level)
+        ax.set_xlim(-180, 180)
+        ax.xaxis.set_major_locator(ThinnedLocator(MultipleLocator(90)))
+    return figure.finish(
+        "the longitudes of {data} about their median, before and after the transform that turns "
+        "elliptical contours into circles"
+    )

@@ -9,7 +9,6 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from ...core.analysis import Kind
 from ...core.geometry import Array
@@ -24,29 +23,30 @@ from ..background import map_over_scan
 from ..direction_colours import direction_colours, draw_key
 from ..figure import Grid, PanelFigure
 from ..keywords import (
+    CloudKeywords,
     ColourKeywords,
     FigureKeywords,
     FitKeywords,
-    PointKeywords,
     ScaleKeywords,
     Shared,
 )
 from ..look import (
-    axis_words,
     check_look,
     depth_scale,
     group_colours,
     group_words,
     plain_labels,
     scale_of,
-    spell_labels,
 )
 from ..panels import MOST_IN_LEGEND
 from ..picture import picture
 from ..place_map import PlaceMap
+from ..symbols import shaded_key
+from ..text import axis_words, literal, natural_order, spell_labels
+from ..ticks import label_axes
 
 
-class _Keywords(FigureKeywords, ColourKeywords, PointKeywords, ScaleKeywords, FitKeywords):
+class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScaleKeywords, FitKeywords):
     pass
 
 
@@ -122,7 +122,10 @@ def map(
     values = (
         None if by_direction else _quantity(place.selection, hue, dim, reference, tau, kind, shared)
     )
-    return draw_map(place, values, shared, strokes)[0].finish()
+    return draw_map(place, values, shared, strokes)[0].finish(
+        f"a map of the directions{' at ' + place.title if place.title else ''}, coloured by "
+        f"{'their direction as in the key' if values is None else axis_words(values)}"
+    )
 
 
 def draw_map(
@@ -136,16 +139,18 @@ def draw_map(
     marks = read_marks(place.selection.data)
     figure = PanelFigure([(0, 0)], shared, 0.62 if values is None else 0.8, False, on)
     ax = figure.axes(0, 0)
-    style.tidy(ax, axis_words(place.across), axis_words(place.up))
-    figure.title(0, 0, place.title, fields=place.fields)
+    label_axes(ax, axis_words(place.across), axis_words(place.up))
+    figure.title(0, 0, [place.title], fields=place.fields)
+    figure.has |= {"alpha"} if place.is_field else {"points"}
     if shared["color"] is not None:
+        figure.has.add("group colours")
         colours = np.broadcast_to(to_rgba(shared["color"]), (*place.units.shape[:-1], 4))
     elif values is None:
         colours = direction_colours(place.units, marks.axial)
         if shared["legend"]:
             draw_key(ax, marks)
     else:
-        colours = _colours(figure, place, values)
+        colours = _colours(figure, ax, place, values)
     artist = place.draw(ax, colours, shared, shared["marker"] or "o")
     if strokes:
         place.strokes(ax, colours)
@@ -190,7 +195,7 @@ def _quantity(
     return find_coordinate(selection.data, hue, "hue", is_method=False)
 
 
-def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Array:
+def _colours(figure: PanelFigure, ax: Axes, place: PlaceMap, quantity: xr.DataArray) -> Array:
     """Return the colours of a few labels or of a scale, and explain them. No value is grey."""
     shared, values, name = figure.shared, place.values(quantity), str(quantity.name or "")
     present, grey = place.present, to_rgba(style.ink(0.2))
@@ -204,10 +209,12 @@ def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Ar
     )
     if values.dtype.kind == "b":
         colour = group_colours(shared, [True], [0], 0)[0] if shared["palette"] else style.VERMILION
-        figure.explain(name or "True", Patch(color=colour))
+        figure.has.add("group colours")
+        figure.explain(ax, literal(name or "True"), shaded_key(color=colour))
         return mask_colours(values, colour)
     if (pd.isna(values) & present).any():
-        figure.explain("in no set" if name == "set" else f"no {name}", Patch(color=grey))
+        words = "in no set" if name == "set" else f"no {literal(name)}"
+        figure.explain(ax, words, shaded_key(color=grey))
     is_few = len(labels) <= MOST_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
     if values.dtype.kind in "fiumM" and not is_few and shared["palette"] is None:
         numbers, scale = scale_of(shared, values[present])
@@ -221,10 +228,11 @@ def _colours(figure: PanelFigure, place: PlaceMap, quantity: xr.DataArray) -> Ar
             scale.to_rgba(values.ravel()).reshape(*values.shape, 4),
         )
     labels = np.sort(np.asarray(labels))
+    labels = labels[natural_order(labels)]
+    figure.has.add("group colours")
     colours = group_colours(shared, plain_labels(labels), range(len(labels)), 0)
     for at, (label, words) in enumerate(zip(labels, spell_labels(labels), strict=True)):
-        figure.explain(
-            group_words(shared["label"], {name: label}, [words])[0], Patch(color=colours[at])
-        )
+        forms = [group_words(shared["label"], {name: label}, [words], s)[0] for s in (False, True)]
+        figure.explain_group(ax, shaded_key(color=colours[at]), [forms[0], *forms], colours[at])
     codes = pd.Index(labels).get_indexer(values.ravel()).reshape(values.shape)
     return to_rgba_array([*colours.values(), grey])[codes]

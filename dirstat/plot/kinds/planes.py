@@ -3,6 +3,7 @@
 from typing import Unpack
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -12,14 +13,31 @@ from .. import style
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
-from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords, ShowKeywords, ViewKeywords
+from ..keywords import (
+    AlphaKeywords,
+    CenterStyleKeywords,
+    ColourKeywords,
+    HueKeywords,
+    PointStyleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+)
 from ..look import shows
 from ..picture import picture
+from ..symbols import given
 
 _MOST_DRAWN = 2000
 
 
-class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords, ShowKeywords, ViewKeywords):
+class _Keywords(
+    HueKeywords,
+    ColourKeywords,
+    AlphaKeywords,
+    PointStyleKeywords,
+    CenterStyleKeywords,
+    ShowKeywords,
+    ViewKeywords,
+):
     pass
 
 
@@ -41,7 +59,10 @@ def planes(selection: Selection, dim: Dims = None, **shared: Unpack[_Keywords]) 
     # The circles cross the whole hemisphere, wherever their poles are.
     usual = "lower" if facets.marks.frame == "ned" else "upper"
     view = usual if shared["view"] is None else shared["view"]
-    figure = NetFigure(facets, {**shared, "view": view, "zoom": shared["zoom"] or 90})
+    whole = {"view": view, "zoom": shared["zoom"] or 90}
+    figure = NetFigure(
+        facets, shared if shared["projection"] == "mollweide" else {**shared, **whole}
+    )
     for net, panel in figure.nets():
         crowd = facets.of(panel.samples).sum()
         alpha = (
@@ -51,26 +72,22 @@ def planes(selection: Selection, dim: Dims = None, **shared: Unpack[_Keywords]) 
         )
         for layer in panel.layers:
             colour, center = layer.colour_or(style.POINT_GREY), facets.centers[[layer.sample]]
+            look = {"color": colour, "linestyle": [layer.dashes]}
+            key: Artist = Line2D([], [], color=colour, linestyle=layer.dashes, linewidth=0.8)
             if shows(shared, "points"):
-                net.great_circles(
-                    facets.points[facets.of(layer.sample)],
-                    colors=[colour],
-                    linewidths=0.5,
-                    alpha=alpha,
-                    zorder=1.8,
-                    gid="planes",
-                )
-            figure.explain_layer(
-                layer,
-                Line2D([], [], color=colour, linewidth=0.8),
-                facets.counts[layer.sample],
-                "planes",
-            )
+                figure.has.add("points")
+                thin = {"linewidth": 0.5, "alpha": alpha, "zorder": 1.8, "gid": "planes"}
+                poles = facets.points[facets.of(layer.sample)]
+                circles = net.great_circles(poles, **look | thin | given(shared, "point_kws"))
+                # Faint lines would not show in a legend.
+                key = circles if alpha > 0.5 else key
+            figure.explain_layer(net.ax, layer, key, facets.counts[layer.sample], "planes")
             if has_center and not np.isnan(center).any():
-                colour = layer.colour_or(style.VERMILION)
-                net.great_circles(center, colors=[colour], linewidths=1.8, zorder=3, gid="center")
-                figure.explain(
-                    "median plane",
-                    Line2D([], [], color=figure.key_colour(layer, colour), linewidth=1.8),
+                figure.has.add("centre")
+                look |= {"color": layer.colour_or(style.VERMILION), "linewidth": 1.8, "zorder": 3}
+                circle = net.great_circles(
+                    center, gid="center", **look | given(shared, "center_kws")
                 )
-    return figure.finish()
+                figure.explain(net.ax, "median plane", circle, layer)
+                figure.say("A heavy line is the median plane.")
+    return figure.finish("the great circles of the planes whose poles are {data}")

@@ -35,9 +35,9 @@ from ..estimates import (
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
-from ..look import axis_words
 from ..picture import picture
 from ..steps import FEW_STEPS, LEAST_IN_STEP, StepFigure
+from ..text import axis_words
 
 
 class _Keywords(HueKeywords, ColourKeywords, PointKeywords):
@@ -123,26 +123,23 @@ def profile(
             else None
         )
     stepped, places = _steps(facets.selection, coord, bins)
-    level, notes = check_level(level), []
+    level, thinning = check_level(level), []
     if of == "alignment" or (of == "spread" and (selection.nesting or trend)):
         series, words = as_tested(stepped, facets.dim, of, reference, level)
     elif selection.nesting:
         series, words = over_units(stepped, facets.dim, len(places), of, reference, level)
     else:
         series, words, steps = described(stepped, facets.dim, len(places), of, reference, share)
-        notes = [
-            each.replace("are drawn; the statistics use all", "make the bands")
-            for each in steps.notes
-        ]
+        thinning = steps.thinning("make the bands")
     counts = Facets(stepped, facets.dim, DEFAULTS, most=1, kind=None).counts
     if coord.attrs.get("long_name") == UNFOLDED:
         # Each step holds the same directions again.
         facets.counts = counts.reshape(facets.n_samples, -1).max(axis=1)
     figure = StepFigure(facets, shared, places, is_ordered, paired)
-    figure.notes = notes or figure.notes
+    figure.omissions += thinning
     trends = _trends(facets, coord, of, reference, series) if trend else None
-    figure.draw(axis_words(coord), words, series, counts, trends)
-    return figure.finish_with(series[0], share, level)
+    figure.draw(axis_words(coord), words, series, level, share, counts, trends)
+    return figure.finish(f"the {words} of {{data}}, along {axis_words(coord)}")
 
 
 def _steps(selection: Selection, coord: xr.DataArray, bins: Any) -> tuple[Selection, Array]:

@@ -18,15 +18,15 @@ from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import ColourKeywords, FitKeywords, HueKeywords, PointKeywords
-from ..look import point_look
+from ..keywords import CloudKeywords, ColourKeywords, FitKeywords, HueKeywords
 from ..picture import picture
+from ..symbols import draw_points
 
 # A Kent law's quantiles are read off this many seeded draws: good to about half a per cent.
 _MODEL_DRAWS = 200_000
 
 
-class _Keywords(HueKeywords, ColourKeywords, PointKeywords, FitKeywords):
+class _Keywords(HueKeywords, ColourKeywords, CloudKeywords, FitKeywords):
     pass
 
 
@@ -71,16 +71,18 @@ def qq(
     after = "" if kind == "circular" else ", transformed"
     for ax, panel in figure.charts(f"{words} (°)", f"angle to the {facets.center_name}{after} (°)"):
         for layer in panel.layers:
-            figure.explain_line(layer, linestyle="none")
-            look: dict[str, Any] = point_look(shared, 250) | {
-                "color": layer.colour,
-                "marker": layer.marker,
-                "lw": 0.8 * style.is_stroke(layer.marker),
-            }
-            ax.scatter(expected[layer.sample], observed[layer.sample], **look)
+            at = np.stack([expected[layer.sample], observed[layer.sample]], axis=1)
+            figure.name(
+                ax, layer, draw_points(ax, at, layer.colour, shared, 250, marker=layer.marker)
+            )
         ax.axline((0, 0), slope=1, **style.guide())
         ax.set(xlim=(0, top), ylim=(0, top), box_aspect=1)
-    return figure.finish()
+    figure.has.add("points")
+    figure.say("Points lie on the diagonal where the two agree.")
+    return figure.finish(
+        f"the quantiles of the angle to the {facets.center_name}{after}{',' if after else ''} of "
+        f"{{data}}, against those of the {words}"
+    )
 
 
 def _reference_angles(facets: Facets, other: Any, tau: Array, kind: Kind) -> tuple[Array, str]:

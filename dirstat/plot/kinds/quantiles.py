@@ -8,7 +8,6 @@ from matplotlib.lines import Line2D
 
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from .. import style
 from ..chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
@@ -40,8 +39,8 @@ def quantiles(
 
     Examples
     --------
-    >>> len(dirstat.datasets.osler().sph.groupby("polarity").plot.quantiles().lines)
-    6
+    >>> dirstat.datasets.osler().sph.groupby("polarity").plot.quantiles().get_ylabel()
+    'angle to the median (°)'
     """
     facets = Facets(selection, dim, shared)
     figure = ChartFigure(facets, shared, overlay=True)
@@ -49,27 +48,32 @@ def quantiles(
     found = facets.view.quantile(shares, **facets.fitted).compute()
     for ax, panel in figure.charts(_TAU_AXIS, f"angle to the {facets.center_name} (°)"):
         for layer in panel.layers:
-            figure.explain_line(layer)
             for name, dashes in _QUANTILE_LINES.items():
-                ax.plot(
+                (line,) = ax.plot(
                     shares,
                     facets.by_sample(found[f"{name}_angle"])[layer.sample],
                     color=layer.colour,
                     linestyle=dashes,
                     linewidth=1.1 if name == "circular" else 0.9,
                     marker=layer.marker
-                    if name == "circular" and (layer.name or shared["marker"])
+                    if name == "circular" and (layer.name or shared["marker"] or shared["size"])
                     else "",
                     markevery=(3 + 3 * (layer.hue or 0) % 20, 20),
                     markersize=shared["size"] or 3.5,
                     alpha=shared["alpha"],
                     gid=name,
                 )
+                key = Line2D([], [], color=layer.colour, linestyle=dashes, linewidth=1)
+                if name == "circular":
+                    figure.name(ax, layer, line)
+                figure.explain(ax, name, key if layer.name else line, layer)
         ax.update_datalim([(0, 0)])
         ax.set_xlim(0, 1)
-    for name, dashes in _QUANTILE_LINES.items():
-        figure.explain(name, Line2D([], [], color=style.ink(0.7), linestyle=dashes, linewidth=1.0))
     for ax in figure.axs.flat:
         if ax is not None:
             ax.set_ylim(bottom=0)
-    return figure.finish()
+    figure.has.add("points")
+    return figure.finish(
+        "the size of the contours of {data} against τ, the share that lies outside them: the "
+        "major and minor semi-axes of the ellipse, and the radius of the circle"
+    )

@@ -1,10 +1,10 @@
 """The rose diagram of bearings."""
 
-from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
 from ...core.geometry import divide
@@ -14,14 +14,18 @@ from ...directions.marks import read_marks
 from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import check_choice, counted
+from ...messages import check_choice
 from .. import style
 from ..chart import ChartFigure
-from ..facets import Facets
+from ..facets import Facets, Omission
 from ..figure import Grid
-from ..hemisphere.grid import title_pad
+from ..hemisphere.graticule import grid_label_look
 from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords
+from ..labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from ..picture import picture
+from ..sizing import state_of
+
+_FILLS = (0.6, 0.35, 0.15, 0.45)
 
 
 class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords):
@@ -71,12 +75,10 @@ def rose(
     figure = ChartFigure(facets, shared, aspect=1.0)
     figure.note_partial_histograms()
     if vertical := int((~has_bearing & facets.of(figure.samples)).sum()):
-        figure.notes.append(f"{counted(vertical, 'direction')} with no bearing: not drawn.")
-    top = 0.0
+        figure.omissions.append(Omission.of(vertical, "with no bearing"))
+    top, name = 0.0, known[angle].long_names[0]
     for panel in figure.panels:
-        ax: Any = figure.open(panel, "polar")
-        ax.set_title = partial(ax.set_title, pad=title_pad())
-        figure.title_panel(panel)
+        ax = figure.open(panel, facets, "polar")
         for layer in panel.layers:
             own = facets.of(layer.sample) & has_bearing
             weights = sum(
@@ -84,24 +86,25 @@ def rose(
                 for end in ends
             )
             radii = np.sqrt(100 * divide(weights, np.sum(weights), 0.0))
-            if len(panel.layers) > 1 and shared["alpha"] is None:
-                figure.histogram(ax, panel, layer, radii, np.radians(edges))
-                continue
-            look = figure.bar_look(layer, len(panel.layers) > 1)
-            ax.bar(
-                np.radians(edges[:-1]),
-                radii,
-                2 * np.pi / bins,
-                align="edge",
-                zorder=2,
-                gid="petal",
-                **look,
-            )
+            look = figure.bar_look(ax, panel, layer)
+            if layer.is_plain:
+                look |= {"facecolor": to_rgba(style.BLUE, shared["alpha"] or 0.6)}
+                look |= {"edgecolor": style.contour_colour(), "linewidth": 0.4}
+            elif len(panel.layers) > 1:
+                # Fills of different strengths tell petals apart in grey, as dashes on them do not.
+                strength = _FILLS[panel.layers.index(layer) % len(_FILLS)]
+                strength = strength if shared["alpha"] is None else shared["alpha"]
+                look |= {"facecolor": to_rgba(layer.colour, strength), "linewidth": 0.6}
+            starts, width = np.radians(edges[:-1]), 2 * np.pi / bins
+            petals = ax.bar(starts, radii, width, align="edge", zorder=2, gid="petal", **look)
+            figure.name(ax, layer, petals[int(radii.argmax())], name)
         top = max(top, ax.dataLim.y1, 1)
-    figure.notes.append(f"{known[angle].long_names[0].capitalize()}; a petal's area is its share.")
     for ax in filter(None, figure.axs.flat):
         _dress(ax, marks.frame, 1.03 * top)
-    return figure.finish()
+    figure.say("A petal's area is its share of them.")
+    if len(ends) > 1:
+        figure.say("Each axis counts half at each of its ends.")
+    return figure.finish(f"a rose diagram of the {name} of {{data}}")
 
 
 def _in_three_components(selection: Selection) -> Selection:
@@ -117,17 +120,30 @@ def _dress(ax: Any, frame: str, top: float) -> None:
     )
     if frame == "ned":
         ax.set(theta_offset=np.pi / 2, theta_direction=-1)
-    ax.set_xticks(
-        np.radians(np.arange(0, 360, 30)), [words[at // 3] * (at % 3 == 0) for at in range(12)]
-    )
-    shares = [
-        each
-        for each in MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(0, top**2)
-        if 0 < each < 0.95 * top**2
-    ]
-    ax.set_yticks(np.sqrt(shares), [f"{each:g}%" for each in shares], **style.halo())
-    ax.set(ylim=(0, top), rlabel_position=135, axisbelow=False)
-    ax.tick_params("x", labelsize=style.font("label"), pad=-3)
-    ax.tick_params("y", labelsize=0.9 * style.font("tick"), labelcolor=style.ink(0.65))
+    steps = MaxNLocator(3, steps=[1, 2, 5, 10]).tick_values(0, top**2)
+    shares = [share for share in steps if 0 < share < 0.95 * top**2]
+    ax.set_xticks(np.radians(np.arange(0, 360, 30)), [])
+    ax.set_yticks(np.sqrt(shares), [])
+    ax.set(ylim=(0, top), axisbelow=True)
+    ax.tick_params(pad=-3)
     ax.grid(True, color="#808080", alpha=0.3, linewidth=0.4)
-    ax.spines["polar"].set_linewidth(0.8)
+    ax.spines["polar"].set_linewidth(0.7)
+
+    labels = state_of(ax).labels or Labels(ax)
+    labels.clear()
+    for quarter, word in enumerate(words):
+        bearing = quarter * np.pi / 2
+        on_page = ax.get_theta_offset() + ax.get_theta_direction() * bearing
+        outward = np.array([np.cos(on_page), np.sin(on_page)]).round()
+        least = NEEDS_LITTLE_ROOM if quarter < 2 else NEEDS_ROOM
+        look: dict[str, Any] = {"fontsize": style.font("label"), "gid": "mark"}
+        labels.on_rim(word, np.array([bearing, top]), outward, least, **look)
+    petals = [patch for patch in ax.patches if patch.get_gid() == "petal" and patch.get_height()]
+    spots = np.stack(np.meshgrid(np.linspace(0, 1, 5), np.linspace(0, 1, 30)), -1).reshape(-1, 2)
+    labels.covered = np.reshape([p.get_patch_transform().transform(spots) for p in petals], (-1, 2))
+    bearings = np.radians(135 + 15 * np.arange(24))
+    places = np.stack(np.broadcast_arrays(bearings[:, None], np.sqrt(shares)), axis=-1)
+    names = [f"{share:g}%" for share in shares]
+    # Without these a rose has no scale, so they may lie on a petal.
+    look = grid_label_look() | {"zorder": 3}
+    labels.inside(names, places, tolerance=1, **look)

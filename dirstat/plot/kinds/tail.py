@@ -1,10 +1,10 @@
 """The tail of a sample against that of a von Mises-Fisher law."""
 
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...core.geometry import angle_between
 from ...core.inference.fisher import gap_of
@@ -17,6 +17,7 @@ from ..facets import Facets
 from ..figure import Grid
 from ..keywords import AlphaKeywords, CenterKeywords, ColourKeywords, PanelKeywords
 from ..picture import picture
+from ..ticks import ThinnedLocator, write_at_top
 
 
 class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, CenterKeywords):
@@ -61,7 +62,6 @@ def tail(
     figure.note_partial_histograms()
     kappas = facets.fitted_kappa() if kappa is None else np.full(facets.n_samples, float(kappa))
     gaps = gap_of(angle_between(facets.points, facets.centers[facets.numbers], facets.marks.axial))
-    figure.explain("exponential density", Line2D([], [], color=style.VERMILION, linewidth=1.1))
     edges = np.linspace(
         0, np.nanmax(gaps[np.isin(facets.numbers, figure.samples)], initial=1e-15), bins + 1
     )
@@ -72,15 +72,18 @@ def tail(
         if not facets.weights[own].sum() > 0:
             continue
         heights = np.histogram(gaps[own], edges, weights=facets.weights[own], density=True)[0]
-        ax.stairs(heights, edges, fill=True, **figure.bar_look(panel.layers[0], unnamed="data"))
+        figure.histogram(ax, panel, panel.layers[0], heights, edges, "data")
         lowest = min(lowest, heights[heights > 0].min(initial=np.inf))
         if np.isfinite(rate := kappas[sample]):
-            ax.plot(along, rate * np.exp(-rate * along), color=style.VERMILION, linewidth=1.1)
-            corner: Any = {"ha": "right", "va": "top", "transform": ax.transAxes}
-            ax.text(0.97, 0.95, f"κ = {rate:.3g}", fontsize=style.font("label"), **corner)
+            (curve,) = ax.plot(along, rate * np.exp(-rate * along), color=style.VERMILION, lw=1.1)
+            figure.explain(ax, "exponential density", curve)
+            write_at_top(ax, [f"κ = {rate:.3g}"], "right")
         ax.set_xlim(0, edges[-1])
     if log and np.isfinite(lowest):
         top = max(ax.dataLim.y1 for ax in figure.axs.flat if ax is not None)
         for ax in filter(None, figure.axs.flat):
             ax.set(yscale="log", ylim=(lowest / 3, 2 * top))
-    return figure.finish()
+            ax.yaxis.set_major_locator(ThinnedLocator(LogLocator()))
+            ax.yaxis.set_minor_formatter(NullFormatter())
+    figure.say("The curve is the density κ exp(−κ (1 − cos θ)) of a von Mises-Fisher distribution.")
+    return figure.finish(f"the tail of {{data}}, where θ is the angle to the {facets.center_name}")

@@ -4,7 +4,6 @@ from typing import Unpack
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from ...core.geometry import Array, log_map, normalise
 from ...directions.components import COMPONENT
@@ -14,17 +13,36 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
 from .. import style
+from ..caption import describe_contours
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
+from ..hemisphere.net import drawn_part
 from ..hemisphere.projection import Lens
-from ..keywords import ColourKeywords, FigureKeywords, FitKeywords, NetKeywords, PointKeywords
-from ..look import point_look
+from ..keywords import (
+    CenterStyleKeywords,
+    CloudKeywords,
+    ColourKeywords,
+    ContourStyleKeywords,
+    FigureKeywords,
+    FitKeywords,
+    NetKeywords,
+)
 from ..panels import arrange
 from ..picture import picture
+from ..symbols import draw_center, draw_line, draw_points, given
+from ..ticks import label_axes
 
 
-class _Keywords(FigureKeywords, ColourKeywords, PointKeywords, NetKeywords, FitKeywords):
+class _Keywords(
+    FigureKeywords,
+    ColourKeywords,
+    CloudKeywords,
+    ContourStyleKeywords,
+    CenterStyleKeywords,
+    NetKeywords,
+    FitKeywords,
+):
     pass
 
 
@@ -69,21 +87,20 @@ def transform(
     moved = facets.by_point(facets.view.transform(facets.dim, fit=fit))
     places = [(row, col) for row in range(len(panels)) for col in range(4)]
     spheres = [
-        panel._replace(row=row, col=col, title=title)
+        panel._replace(row=row, col=col, titles=titles, rivals=())
         for row, panel in enumerate(panels)
-        for col, title in ((0, panel.title or "data"), (3, "transformed"))
+        for col, titles in ((0, panel.titles if panel.group else ["data"]), (3, ["transformed"]))
     ]
-    figure = NetFigure(facets, {**shared, "view": view}, spheres, places, aspect=1.12)
+    figure = NetFigure(facets, {**shared, "view": view}, spheres, places, aspect=1.0)
     for net, panel in figure.nets():
         (layer,), own, is_after = panel.layers, facets.of(panel.samples), panel.col == 3
         points = (moved if is_after else facets.points)[own]
         curve = (circles if is_after else ellipses)[layer.sample]
         colour, line = layer.colour_or(style.POINT_GREY), layer.colour_or(style.contour_colour())
-        figure.explain(
-            f"τ = {share:g}", Line2D([], [], color=figure.key_colour(layer, line), linewidth=1.1)
-        )
-        net.points(points, colour, 4 * own.sum(), marker=layer.marker)
-        net.curve(curve, color=line, linewidth=1.1)
+        cloud = net.points(points, colour, own.sum(), marker=layer.marker)
+        figure.explain_layer(net.ax, layer, cloud, facets.counts[layer.sample])
+        lines = net.curve(curve, color=line, linewidth=1.3)
+        figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
         figure.center(net, layer)
         if net.is_inset:
             continue
@@ -94,19 +111,20 @@ def transform(
             for each in (points, curve, facets.points[own])
         )
         reach, ax = 1.08 * np.nanmax(np.abs(before), initial=1e-6), figure.axes(panel.row, col)
-        ax.scatter(
-            *flat.T,
-            color=colour,
-            marker=layer.marker,
-            linewidths=0,
-            **point_look(shared, 4 * own.sum()),
-        )
-        ax.plot(*flat_curve.T, color=line, linewidth=1.1, gid="contour")
-        ax.plot(0, 0, **style.center_look(layer.colour_or(style.VERMILION)))
+        draw_points(ax, flat, colour, shared, own.sum(), marker=layer.marker)
+        draw_line(ax, flat_curve, given(shared, "contour_kws"), color=line, linewidth=1.3)
+        star = style.center_look(layer.colour_or(style.VERMILION))
+        draw_center(ax, np.zeros((1, 2)), shared, **star)
         ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
-        style.tidy(ax, "degrees", "")
-        figure.title(panel.row, col, "rescaled" if is_after else "tangent plane")
-    return figure.finish()
+        label_axes(ax, "degrees" if panel.row == len(panels) - 1 else "", "")
+        figure.title(panel.row, col, ["rescaled"] if is_after else ["tangent plane", "tangent"])
+    figure.say(describe_contours(share, ["elliptical"]))
+    figure.say(
+        "From left to right, they are on the sphere, in the plane that "
+        "touches it at their median, rescaled until their ellipse is a circle, and back on the "
+        "sphere."
+    )
+    return figure.finish("the transform of {data}")
 
 
 def _page_axes(lens: Lens, center: Array) -> Array:

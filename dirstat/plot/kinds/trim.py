@@ -3,35 +3,42 @@
 from typing import Any, Unpack
 
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from ...core.analysis import Kind
 from ...engine.arguments import check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
+from ..caption import describe_contours
 from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
+from ..hemisphere.net import Net, drawn_part
 from ..keywords import (
+    CenterStyleKeywords,
+    CloudKeywords,
     ColourKeywords,
+    ContourStyleKeywords,
     FitKeywords,
     HueKeywords,
-    PointKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
 )
-from ..look import shows
+from ..look import part_colours, shows
 from ..panels import Layer
 from ..picture import picture
+
+_USUAL_COLOURS = {"kept": style.BLUE, "trimmed": style.ORANGE}
 
 
 class _Keywords(
     HueKeywords,
     ColourKeywords,
-    PointKeywords,
+    CloudKeywords,
+    ContourStyleKeywords,
+    CenterStyleKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
@@ -53,7 +60,8 @@ def trim(
 
     The contour between them is drawn too. With `hue`, the removed directions are crosses. Each
     group is trimmed by its own contour, but a continuous `hue`, such as a date, only colours the
-    points.
+    points. Without groups, `palette` gives the colours of the kept and the removed directions, as
+    in ``palette={"kept": "navy", "trimmed": "tomato"}``.
 
     Parameters
     ----------
@@ -71,45 +79,59 @@ def trim(
     """
     share, measure = check_share(tau), pop_continuous_hue(selection, dim, shared)
     facets = Facets(selection, dim, shared, kind=kind)
-    figure = NetFigure(facets, shared)
+    by_side = part_colours(shared, bool(facets.labels) or measure is not None, _USUAL_COLOURS)
+    figure = NetFigure(facets, {**shared, "palette": None} if by_side else shared)
     kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
     curves = facets.contours(share, kind)
     colours = None if measure is None else PointColours(figure, measure)
     for net, panel in figure.nets():
         crowd = int(facets.of(panel.samples).sum())
+        net.dashes_mark_groups = len(panel.layers) > 1
         for layer in panel.layers:
-            *looks, line = trimming_looks(figure, layer, f"τ = {share:g}", colours is not None)
-            for side, look in zip((~kept, kept), looks * shows(shared, "points"), strict=False):
-                own = facets.of(layer.sample) & side
+            looks, line = trimming_looks(layer, by_side, colours is not None)
+            for is_kept in (False, True) if shows(shared, "points") else ():
+                own, look = facets.of(layer.sample) & (kept == is_kept), looks[is_kept]
                 if colours is None:
-                    net.points(facets.points[own], crowd=crowd, **look)
+                    cloud = net.points(facets.points[own], crowd=crowd, **look)
                 else:
                     colours.draw(net, own, look["marker"], look["gid"])
+                    cloud = None
+                explain_side(figure, net, layer, look, cloud)
             if shows(shared, "contours"):
-                net.curve(curves[layer.sample], **line)
+                lines = net.curve(curves[layer.sample], **line)
+                figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
+                figure.say(describe_contours(share, [kind]))
             figure.center(net, layer)
-    return figure.finish()
+    if colours is None or shows(shared, "center"):
+        figure.has.add("group colours")
+    return figure.finish(f"{{data}}, of which trimming removes the least central {100 * share:g}%")
 
 
 def trimming_looks(
-    figure: NetFigure, layer: Layer, contour: str, on_scale: bool = False
-) -> list[dict[str, Any]]:
-    """Return how a layer's trimmed points, kept points and contour look, and explain them."""
-    own, alone = layer.colour_or(style.BLUE), layer.hue is None
-    removed = (style.ORANGE if layer.is_plain else style.ink(0.6), "^") if alone else (own, "x")
+    layer: Layer, by_side: dict[str, Any] | None = None, on_scale: bool = False
+) -> tuple[dict[bool, dict[str, Any]], dict[str, Any]]:
+    """Return how a layer's points look, by whether they are kept, and how its contour does."""
+    colours, is_alone = by_side or _USUAL_COLOURS, layer.hue is None
     if on_scale:
-        own, removed = style.ink(), (style.ink(), "x")
-    if layer.name:
-        figure.explain_layer(
-            layer, style.symbol(own, layer.marker), figure.facets.counts[layer.sample]
-        )
-    figure.explain("kept", style.symbol(figure.key_colour(layer, own), layer.marker))
-    figure.explain("trimmed", style.symbol(figure.key_colour(layer, removed[0]), removed[1]))
-    line = {"color": style.ink() if alone else own, "linewidth": 1.1}
-    if shows(figure.shared, "contours"):
-        figure.explain(contour, Line2D([], [], color=style.ink(), linewidth=1.1))
-    return [
-        {"colour": removed[0], "marker": removed[1], "gid": "trimmed"},
-        {"colour": own, "marker": layer.marker, "gid": "kept"},
-        line,
-    ]
+        colours = dict.fromkeys(colours, style.ink())
+    elif not by_side and not layer.is_plain:
+        colours = {"kept": layer.colour, "trimmed": style.ink(0.6) if is_alone else layer.colour}
+    removed = "^" if is_alone and not on_scale else "x"
+    looks = {
+        False: {"colour": colours["trimmed"], "marker": removed, "gid": "trimmed"},
+        True: {"colour": colours["kept"], "marker": layer.marker, "gid": "kept"},
+    }
+    colour = style.ink() if is_alone else layer.colour
+    return looks, {"color": colour, "linewidth": 1.1, "linestyle": layer.dashes}
+
+
+def explain_side(
+    figure: NetFigure, net: Net, layer: Layer, look: dict[str, Any], cloud: Any
+) -> None:
+    """Label the kept or the trimmed points, and with the kept ones name their group."""
+    key = style.symbol(look["colour"], look["marker"])
+    figure.explain(net.ax, look["gid"], key if cloud is None else cloud, layer)
+    if look["gid"] == "kept" and layer.name:
+        key = style.symbol(look["colour"], look["marker"])
+        key.set(linestyle="" if layer.hue is None else layer.dashes, linewidth=1.1)
+        figure.explain_layer(net.ax, layer, key, figure.facets.counts[layer.sample])

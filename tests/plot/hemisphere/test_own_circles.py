@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import dirstat
-from tests.plot.artists import curves
+from tests.plot.artists import curves, legend_words
 
 SITES = dirstat.from_angles(dec=[10, 100, 200, 300], inc=[60, 40, -50, 70]).assign_coords(
     a95=("sample", [3.0, 11, 7, np.nan]), site=("sample", list("abcd"))
@@ -26,9 +26,7 @@ def test_each_circle_has_its_own_radius_and_side(given):
     drawn = circles(ax, far=False) + circles(ax, far=True)
     for circle, site, radius in zip(drawn, SITES.values[:3], [3, 11, 7], strict=True):
         assert_allclose(np.degrees(np.arccos(circle @ site)), radius, atol=1e-5)
-    assert "1 direction with no a95" in " ".join(
-        ax.figure.legends[0].get_title().get_text().split()
-    )
+    assert "1 with no a95 (not circled)" in legend_words(ax.figure)
 
 
 def test_circles_follow_their_sites_into_panels():

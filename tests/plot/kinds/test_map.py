@@ -3,6 +3,7 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.colors import rgb_to_hsv
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dirstat
@@ -62,3 +63,14 @@ def test_scattered_fibres_lie_at_their_positions():
     assert_allclose(ax.collections[0].get_offsets().T, [fibres.x[:598], fibres.z[:598]])
     with pytest.raises(ValueError, match="two coordinates of position"):
         dirstat.datasets.osler().sph.plot.map()
+
+
+@pytest.mark.parametrize("plane", [0, 1, 2])
+def test_no_axis_in_a_coordinate_plane_is_grey_and_no_two_share_a_hue(plane):
+    angles = np.radians(np.arange(0, 180, 5))
+    units = np.roll(np.stack([np.cos(angles), np.sin(angles), 0 * angles], axis=1), plane, axis=1)
+    hue, saturation, _ = rgb_to_hsv(direction_colours(units, True)[:, :3]).T
+    assert saturation.min() > 0.6
+    steps = np.diff(np.unwrap(hue, period=1))
+    assert (steps < 0).all()
+    assert steps.sum() > -1

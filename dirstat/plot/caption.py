@@ -1,0 +1,75 @@
+"""A draft of a figure's caption, from the sentences that its panels keep."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from .heading import reading_order, top_left
+from .sizing import find_state, state_of
+from .text import plain
+
+
+def in_words(items: Sequence[str]) -> str:
+    """Write "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def describe_picture(picture: Any) -> str:
+    """Return the caption of a figure, a grid, axes, or a list or dict of axes."""
+    if isinstance(picture, dict):
+        picture = list(picture.values())
+    if not isinstance(picture, Axes | list | tuple | np.ndarray):
+        picture = picture.axs if hasattr(picture, "axs") else picture.axes
+    panels = [ax for ax in np.array(picture, dtype=object).flat if find_state(ax) is not None]
+    panels = sorted((ax for ax in panels if state_of(ax).captions), key=top_left)
+    if not panels:
+        raise ValueError(
+            "dirstat has drawn nothing here, so there is nothing to describe. Pass the figure, "
+            "axes or grid of a picture, as in dirstat.describe(data.sph.plot())."
+        )
+    alike: dict[tuple[tuple[str, ...], ...], list[Axes]] = {}
+    for ax in panels:
+        alike.setdefault(tuple(map(tuple, state_of(ax).captions)), []).append(ax)
+    parts, before = list[str](), list[str]()
+    for captions, axes in alike.items():
+        shows = "The figure shows" if len(alike) == 1 else _name(axes)
+        subjects = list(dict.fromkeys(caption[0] for caption in captions))
+        sentences = list(dict.fromkeys(s for caption in captions for s in caption[1:]))
+        parts.append(f"{shows} {', and over them '.join(subjects)}.")
+        parts += [s for s in sentences if s not in before or not isinstance(s, Convention)]
+        before = sentences
+    return plain(" ".join(parts))
+
+
+class Convention(str):
+    """A sentence about symbols or the view, which is not repeated for the next panel."""
+
+
+def _name(axes: list[Axes]) -> str:
+    """Start a sentence on some panels, named by their letters or else by their places."""
+    letters = [getattr(state_of(ax).heading, "letter", None) for ax in axes]
+    places = [reading_order(ax) + 1 for ax in axes]
+    is_lettered = all(letter is not None for letter in letters)
+    names = [letter.get_text() for letter in letters if letter] if is_lettered else places
+    is_run = len(axes) > 2 and places[-1] - places[0] == len(axes) - 1
+    listed = f"{names[0]} to {names[-1]}" if is_run else in_words(list(map(str, names)))
+    return f"Panel {listed} shows" if len(axes) == 1 else f"Panels {listed} show"
+
+
+def describe_contours(shares: ArrayLike, kinds: Sequence[str]) -> str:
+    """Say what the contours at some values of tau hold."""
+    taus = [f"{share:g}" for share in np.atleast_1d(shares)]
+    held = [f"{100 * (1 - share):g}%" for share in np.atleast_1d(shares)]
+    shape = "band about the girdle" if kinds == ["girdle"] else f"{in_words(kinds)} contour"
+    if len(taus) == len(kinds) == 1:
+        return Convention(
+            f"The {shape} at τ = {taus[0]} encloses the central {held[0]} of the directions."
+        )
+    shape = shape.replace("band", "bands").replace("contour", "contours")
+    return Convention(
+        f"The {shape} at τ = {in_words(taus)} enclose the central {in_words(held)} of the "
+        "directions."
+    )

@@ -1,0 +1,86 @@
+"""A figure's one legend, and the sentences that describe it. Neither loads matplotlib early."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.legend import Legend
+
+
+def legend(figure: Any, **keywords: Any) -> "Legend":
+    """Give a figure one legend, in place of the legends of its panels.
+
+    It has an entry for every labelled artist, your own too, and each entry only once. It lies under
+    the panels, in as many columns as fit.
+
+    Parameters
+    ----------
+    figure : Figure, SubFigure or Grid
+        The figure, once all its panels are drawn. Given axes, their figure is taken.
+    **keywords
+        The keywords of `matplotlib.figure.Figure.legend`, such as `title`, `ncols` or `loc`. Under
+        constrained layout, ``loc="outside right upper"`` puts the legend beside the panels.
+
+    Returns
+    -------
+    matplotlib.legend.Legend
+        The new legend.
+
+    See Also
+    --------
+    describe : A draft of the caption.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> figure, (left, right) = plt.subplots(1, 2, layout="constrained")
+    >>> _ = dirstat.datasets.fibre_study().sph.plot(0.5, ax=left)
+    >>> _ = right.plot([0, 1], [0, 2], label="load")
+    >>> [text.get_text() for text in dirstat.legend(figure).get_texts()]
+    ['median', 'τ = 0.5', 'load']
+    """
+    from .plot.legend import figure_legend
+
+    figure = figure if hasattr(figure, "subfigs") else getattr(figure, "figure", None)
+    if not hasattr(figure, "subfigs"):
+        raise TypeError(
+            "legend takes the matplotlib figure that holds the panels, as in "
+            "dirstat.legend(ax.figure)."
+        )
+    return figure_legend(figure, **keywords)
+
+
+def describe(subject: Any) -> str:
+    """Draft the caption of a picture.
+
+    The draft says what each panel shows, of how many directions, what its symbols and grid mean,
+    and what is not drawn. Panels are named by their letters, and those that you drew yourself are
+    left for you to describe.
+
+    Parameters
+    ----------
+    subject : Figure, Axes or Grid
+        The picture, or a list of its axes.
+
+    Returns
+    -------
+    str
+        Whole sentences, to be edited.
+
+    See Also
+    --------
+    legend : One legend for all panels.
+
+    Examples
+    --------
+    >>> print(dirstat.describe(dirstat.datasets.osler().sph.plot.rose()))
+    The figure shows a rose diagram of the declination of 30 directions. A petal's area is its
+    share of them.
+    """
+    from .plot.caption import describe_picture
+
+    if not any(hasattr(subject, name) for name in ("figure", "__iter__")):
+        raise TypeError(
+            "describe takes the figure, axes or grid of a picture, as in "
+            f"dirstat.describe(data.sph.plot()), not {type(subject).__name__}."
+        )
+    return describe_picture(subject)
