@@ -35,5 +35,5 @@ by_polarity.plot(
     title="Osler lava flows",
     ax=axs["sites"],
 )
-figure.savefig("demo.png", dpi=200, bbox_inches="tight")
+figure.savefig("demo.png", dpi=200)
 print("\nThe picture is in demo.png.")

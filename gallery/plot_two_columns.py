@@ -18,6 +18,7 @@ look = {"palette": "Dark2", "letters": True, "title": ""}
 layout = [["net", "angles"], ["net", "profile"]]
 figure, axs = plt.subplot_mosaic(layout, figsize=(7, 4), layout="constrained")
 by_ply.plot(0.25, hue="ply", projection="equal-area", ax=axs["net"], **look)
-by_ply.plot.angles(ax=axs["angles"], bins=range(13), legend=False, **look)
-by_ply.plot.profile("y", reference=[0, 0, 1], ax=axs["profile"], legend=False, **look)
+by_ply.plot.angles(ax=axs["angles"], bins=range(13), **look)
+by_ply.plot.profile("y", reference=[0, 0, 1], ax=axs["profile"], **look)
+dirstat.legend(figure)
 plt.show()

@@ -32,7 +32,7 @@ _MOST_NAMED = 30
 # Names are shortened where the legend would take more than this share of the figure's height.
 _TALLEST = 0.3
 # Between the panels and the legend, in points.
-_GAP = 2
+_GAP = 4
 _LOOK: dict[str, Any] = {
     "frameon": False,
     "handlelength": 2.0,

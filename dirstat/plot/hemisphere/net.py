@@ -166,6 +166,9 @@ class Net:
         own = given(self.shared, "contour_kws") if is_contour else {}
         self.has |= {"contours"} if is_contour else set()
         look = {"clip_on": self.lens.reach != 90} | look
+        if is_contour and self.dashes_mark_groups and "points" in self.has:
+            # In grey, a pale line would be lost among the points.
+            look |= style.halo(look["linewidth"] + 1.5)
         far_look: dict[str, Any] = {}
         if not self.lens.marks.axial:
             far_look = FAINT if self.dashes_mark_groups else {"linestyle": style.FAR_DASHES}

@@ -166,7 +166,7 @@ def _draw_points(
 ) -> Cloud | None:
     # Paler than the group's contours, which must show against them.
     is_pale = crowd > 300 and not layer.is_plain and has_contours
-    look = {"alpha": 0.5 * usual_alpha(crowd)} if is_pale else {}
+    look = {"alpha": 0.45 * usual_alpha(crowd)} if is_pale else {}
     return figure.points(net, panel, layer, **look)
 
 

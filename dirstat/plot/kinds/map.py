@@ -42,7 +42,7 @@ from ..panels import MOST_IN_LEGEND
 from ..picture import picture
 from ..place_map import PlaceMap
 from ..symbols import shaded_key
-from ..text import axis_words, literal, natural_order, spell_labels
+from ..text import axis_words, from_template, has_field, literal, natural_order, spell_labels
 from ..ticks import label_axes
 
 
@@ -233,6 +233,8 @@ def _colours(figure: PanelFigure, ax: Axes, place: PlaceMap, quantity: xr.DataAr
     colours = group_colours(shared, plain_labels(labels), range(len(labels)), 0)
     for at, (label, words) in enumerate(zip(labels, spell_labels(labels), strict=True)):
         forms = [group_words(shared["label"], {name: label}, [words], s)[0] for s in (False, True)]
+        if isinstance(shared["label"], str) and not has_field(shared["label"], {name: label}):
+            forms = [f"{from_template(shared['label'], {})}, {form}" for form in forms]
         figure.explain_group(ax, shaded_key(color=colours[at]), [forms[0], *forms], colours[at])
     codes = pd.Index(labels).get_indexer(values.ravel()).reshape(values.shape)
     return to_rgba_array([*colours.values(), grey])[codes]

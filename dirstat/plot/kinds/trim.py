@@ -117,10 +117,12 @@ def trimming_looks(
     elif not by_side and not layer.is_plain:
         colours = {"kept": layer.colour, "trimmed": style.ink(0.6) if is_alone else layer.colour}
     removed = "^" if is_alone and not on_scale else "x"
-    looks = {
+    looks: dict[bool, dict[str, Any]] = {
         False: {"colour": colours["trimmed"], "marker": removed, "gid": "trimmed"},
         True: {"colour": colours["kept"], "marker": layer.marker, "gid": "kept"},
     }
+    if not is_alone:
+        looks[False]["colour"] = style.faded(layer.colour, 0.5)
     colour = style.ink() if is_alone else layer.colour
     return looks, {"color": colour, "linewidth": 1.1, "linestyle": layer.dashes}
 
