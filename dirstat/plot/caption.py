@@ -36,12 +36,18 @@ def describe_picture(picture: Any) -> str:
     parts, before = list[str](), list[str]()
     for captions, axes in alike.items():
         shows = "The figure shows" if len(alike) == 1 else _name(axes)
-        subjects = list(dict.fromkeys(caption[0] for caption in captions))
-        sentences = list(dict.fromkeys(s for caption in captions for s in caption[1:]))
-        parts.append(f"{shows} {', and over them '.join(subjects)}.")
-        parts += [s for s in sentences if s not in before or not isinstance(s, Convention)]
+        sentences: list[str] = []
+        for subject, *rest in dict.fromkeys(captions):
+            parts.append(f"{shows} {subject}.")
+            parts += [s for s in dict.fromkeys(rest) if not _repeats(s, before + sentences)]
+            sentences += rest
+            shows = "A further layer shows"
         before = sentences
     return plain(" ".join(parts))
+
+
+def _repeats(sentence: str, said: list[str]) -> bool:
+    return isinstance(sentence, Convention) and sentence in said
 
 
 class Convention(str):

@@ -202,7 +202,7 @@ class PanelFigure:
         if words in keys or words in ax.get_legend_handles_labels()[1]:
             return
         if layer is not None and layer.is_one_of_several:
-            artist = grey_key(artist)
+            artist = grey_key(artist, self.shared)
         artist.set_label(words)
         if artist.axes is None:
             keys[words] = artist
@@ -219,15 +219,17 @@ class PanelFigure:
         forms = [layer.name, layer.name, layer.short_name]
         if len(self._places) == 1 and count > 1:
             forms[0] = _with_count(layer.name, count)
-        self.explain_group(ax, artist, forms, layer.colour)
+        self.explain_group(ax, artist, forms, layer.colour, layer.marker)
 
-    def explain_group(self, ax: Axes, artist: Any, forms: list[str], colour: Any) -> None:
+    def explain_group(
+        self, ax: Axes, artist: Any, forms: list[str], colour: Any, marker: Any = None
+    ) -> None:
         """Label a group's artist. `forms` are its label, that without a count, and a short one."""
         self.has.add("label")
         forms = [f" {form}" if form.startswith("_") else form for form in forms]
         if _is_unlabelled(artist):
             artist.set_label(forms[0])
-            state_of(ax).groups[forms[0]] = forms, to_hex(colour)
+            state_of(ax).groups[forms[0]] = forms, (to_hex(colour), str(marker))
         if artist.axes is None:
             _add_key(ax, artist)
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,11 +46,13 @@ _LOOK: dict[str, Any] = {
 
 
 class Entry(NamedTuple):
-    """An artist with its label, followed by any shorter forms. Only a group has a colour."""
+    """An artist with its label, followed by any shorter forms. Only a group has a look."""
 
     handle: Artist
     forms: list[str]
-    colour: Any = None
+    # Its colour and symbol, and the first panel that has it.
+    look: Any = None
+    panel: Axes | None = None
 
     @property
     def name(self) -> str:
@@ -65,11 +68,11 @@ def entries_of(panels: Sequence[Axes], only_omitted: bool = False) -> list[Entry
         notes = [] if state is None else [artist for _, artist in state.omitted.values()]
         for handle, label in zip(*ax.get_legend_handles_labels(), strict=True):
             if state is not None and label in state.groups:
-                entry = Entry(handle, *state.groups[label])
-                first = groups.setdefault((entry.name, entry.colour), entry)
+                entry = Entry(handle, *state.groups[label], ax)
+                first = groups.setdefault((entry.name, entry.look), entry)
                 if first.forms[0] != label:
                     # One count would not hold for all the panels.
-                    groups[entry.name, entry.colour] = first._replace(
+                    groups[entry.name, entry.look] = first._replace(
                         forms=[first.name, *first.forms[1:]]
                     )
             else:
@@ -90,9 +93,16 @@ def entries_of(panels: Sequence[Axes], only_omitted: bool = False) -> list[Entry
 
 
 def _clashes(entries: list[Entry]) -> list[str]:
-    """Return the names that stand for groups of different colours."""
-    names = [entry.name for entry in entries]
-    return [plain(name) for name in dict.fromkeys(names) if names.count(name) > 1]
+    """Return the groups that have two looks, or the look of a group in another panel."""
+    groups = [entry for entry in entries if entry.look is not None]
+    names = [
+        plain(entry.name)
+        for first, second in combinations(groups, 2)
+        if first.name == second.name
+        or (first.look == second.look and first.panel is not second.panel)
+        for entry in (first, second)
+    ]
+    return list(dict.fromkeys(names))
 
 
 class PanelLegend(Legend):
@@ -329,8 +339,9 @@ def figure_legend(figure: Any, **keywords: Any) -> Legend:
         entries = [Entry(e.handle, [label]) for e, label in zip(entries, labels, strict=True)]
     elif clashes := _clashes(entries):
         warn(
-            f"The legend repeats {listing(clashes, 3)}, because the panels give that group "
-            "different colours. Give every call the same palette."
+            f"One legend cannot tell {listing(clashes, 4)} apart, because the panels use their "
+            "colours differently. Give every call the same palette, as a dict with a colour for "
+            "each group."
         )
     for legend in legends_in(figure):
         legend.remove()

@@ -20,12 +20,22 @@ from .sizing import state_of
 
 # The smallest area of a symbol that still prints, in points².
 _LEAST_AREA = 0.35
+# As matplotlib's own contour takes them.
+_SINGULAR = {"colors": "color", "linewidths": "linewidth", "linestyles": "linestyle"}
 _KEYWORD_CLASSES = {"point_kws": Collection, "contour_kws": Line2D, "center_kws": Line2D}
 
 
 def given(shared: Shared, keyword: str) -> dict[str, Any]:
     """Return `point_kws`, `contour_kws` or `center_kws`, under matplotlib's full names."""
-    return normalize_kwargs(shared[keyword] or {}, _KEYWORD_CLASSES[keyword])
+    own = {_SINGULAR.get(name, name): value for name, value in (shared[keyword] or {}).items()}
+    own = normalize_kwargs(own, _KEYWORD_CLASSES[keyword])
+    unknown = [name for name in own if not hasattr(Line2D, f"set_{name}")]
+    if unknown and keyword != "point_kws":
+        raise TypeError(
+            f"{keyword} takes the keywords of matplotlib's Line2D, such as 'color', 'linewidth' "
+            f"and 'markersize', and {unknown[0]!r} is not one of them."
+        )
+    return own
 
 
 class Cloud(PathCollection):
@@ -140,9 +150,13 @@ def shaded_key(**look: Any) -> Patch:
     return Polygon(np.full((3, 2), np.nan), **look)
 
 
-def grey_key(artist: Any) -> Artist:
+def grey_key(artist: Any, shared: Shared) -> Artist:
     """Return an empty grey copy of an artist, to stand for its like in all colours."""
     grey = style.ink(0.6)
+    keyword = {"center": "center_kws", "contour": "contour_kws"}.get(artist.get_gid())
+    if keyword is not None and isinstance(artist, Line2D):
+        own = given(shared, keyword)
+        grey = own.get("markerfacecolor", own.get("color", grey))
     if isinstance(artist, Cloud):
         return style.symbol(grey, artist.marker)
     if isinstance(artist, LineCollection):
@@ -152,6 +166,7 @@ def grey_key(artist: Any) -> Artist:
         key.update_from(artist)
         is_open = np.array_equal(artist.get_markerfacecolor(), style.paper())
         key.set(color=grey, markerfacecolor=style.paper() if is_open else grey, path_effects=[])
+        key.set_markersize(min(artist.get_markersize(), 9))
         if artist.get_markeredgecolor() != style.ink():
             key.set_markeredgecolor(grey)
         return key

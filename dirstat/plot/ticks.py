@@ -45,7 +45,8 @@ class ThinnedLocator(Locator):
             return ticks
         label, along = axis.majorTicks[0].label1, "xy".index(axis.axis_name)
         length = axis.axes.bbox.size[along] / pixels_per_point(axis)
-        pitch = np.diff(ticks).min() / (high - low) * length
+        start, end, *scaled = axis.get_transform().transform(np.r_[low, high, ticks])
+        places = np.array(scaled) / abs(end - start) * length
         is_across = (label.get_rotation() % 180 > 20) != bool(along)
         names = axis.get_major_formatter().format_ticks(ticks)
         sizes = np.array([text_size(name, label.get_fontproperties()) for name in names])
@@ -53,7 +54,8 @@ class ThinnedLocator(Locator):
             _LINE_GAP if is_across else _WORD_GAP
         )
         for stride in range(1, len(ticks)):
-            if (needed[stride:] + needed[:-stride]).max() / 2 <= stride * pitch:
+            gaps = np.abs(places[stride:] - places[:-stride])
+            if ((needed[stride:] + needed[:-stride]) / 2 <= gaps).all():
                 return ticks[::stride]
         return ticks[:1]
 

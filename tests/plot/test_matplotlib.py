@@ -16,7 +16,14 @@ from hypothesis import strategies as st
 
 import dirstat
 from dirstat.plot.text import from_template, has_formula, plain
-from tests.plot.artists import drawn_texts, legend_words, overlapping_texts, pixels, the_legend
+from tests.plot.artists import (
+    drawn_texts,
+    legend_words,
+    overlapping_texts,
+    pixels,
+    symbols,
+    the_legend,
+)
 
 STUDY = dirstat.datasets.fibre_study()[::10]
 ENTRIES = ["mix fluid (n = 300)", "mix stiff (n = 300)", "median", "τ = 0.5"]
@@ -116,7 +123,10 @@ def test_axes_that_were_passed_stay_usable(kind, shared):
     assert getattr(STUDY.sph.plot, kind)(ax=axs[0]) is axs[0]
     axs[0].set_title(r"$\mu$")
     axs[0].text(1, 0, "after", transform=axs[0].transAxes)
-    assert {"before", "after", "left", r"$\mu$"} <= {t.get_text() for t in drawn_texts(figure)}
+    axs[0].set_ylabel("row")
+    assert {"row", "before", "after", "left", r"$\mu$"} <= {
+        t.get_text() for t in drawn_texts(figure)
+    }
     assert axs[0].title.get_parse_math()
     assert axs[1].get_xlim() == (0, 1)
     assert len(figure.axes) == 2
@@ -185,8 +195,9 @@ def test_a_caption_names_the_panels_that_are_ours():
         "Panels a and b show the directions of mix fluid (n = 300) and mix stiff (n = 300). A star "
         "marks the median. The elliptical contour at τ = 0.25 encloses the central 75% of the "
         "directions. The orthographic projection shows the hemisphere about x. Rings are 30° "
-        "apart, and give the angle from the middle. Panel d shows the angles to the reference of "
-        "600 directions. The grey curve is what uniformly distributed directions would give."
+        "apart, and give the angle from the middle. Panel d shows the angles between 600 "
+        "directions and the reference. The grey curve is what uniformly distributed directions "
+        "would give. The reference is (1, 0, 0)."
     )
     assert not [text for text in drawn_texts(figure) if text.get_text().endswith(".")]
     with pytest.raises(ValueError, match="nothing to describe"):
@@ -210,3 +221,29 @@ def test_importing_changes_no_setting():
         "import dirstat.plot.methods; assert dict(m.rcParams.items()) == before"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_cleared_axes_get_the_view_of_their_new_data():
+    ax, sites = STUDY.sph.plot(), dirstat.datasets.osler()
+    ax.clear()
+    how = {"hue": "polarity", "projection": "equal-area"}
+    assert sites.sph.plot(ax=ax, **how) is ax
+    np.testing.assert_allclose(symbols(ax), symbols(sites.sph.plot(**how)))
+
+
+def test_a_bar_of_growing_steps_labels_them_all():
+    bar = dirstat.datasets.mcmurdo().sph.plot.density(projection="equal-area").figure.axes[1]
+    bar.figure.canvas.draw()
+    assert [label.get_text() for label in bar.get_yticklabels()][:5] == ["0", "1", "2", "4", "8"]
+
+
+def test_groups_that_look_alike_in_different_panels_keep_their_own_legends():
+    figure, axs = plt.subplots(1, 2, layout="constrained")
+    STUDY.sph.plot(hue="mix", ax=axs[0])
+    STUDY.sph.plot(hue="position", ax=axs[1], contour_kws={"colors": "red"})
+    assert not figure.legends
+    assert axs[1].get_legend().legend_handles[-1].get_color() == "red"
+    with pytest.warns(dirstat.DirstatWarning, match="'mix fluid', 'position inlet'"):
+        dirstat.legend(figure)
+    with pytest.raises(TypeError, match="keywords of matplotlib's Line2D"):
+        STUDY.sph.plot(center_kws={"s": 80})

@@ -36,7 +36,7 @@ def draw_regions(figure: NetFigure, net: Net, layers: list[Layer], regions: Regi
                 within = about_center(outline, center, net.lens.marks.axial)
                 look = {"color": colour, "alpha": 0.3, "zorder": 2.5, "gid": "region"}
                 figure.explain(net.ax, regions.words, net.shade(outline, within, **look), layer)
-                figure.say(Convention(f"The small shaded area is the {regions.words}."))
+                figure.say(Convention(f"A thin line encloses the shaded {regions.words}."))
 
 
 def own_radii(facets: Facets, given: str | xr.DataArray) -> tuple[Array, str]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,6 +27,7 @@ from .view import choose_insets, choose_lenses, describe_view, middle
 from .world_map import WorldMap
 
 _MATPLOTLIB_MAPS = ("mollweide", "hammer", "aitoff", "lambert")
+_VIEW_IS_OURS: WeakSet[Axes] = WeakSet()
 
 
 class NetFigure(PanelFigure):
@@ -71,6 +73,8 @@ class NetFigure(PanelFigure):
             else:
                 own_lens = self._lens_of(given, lens)
                 ax = self.open(panel, self.facets, lens.crs(), keep=own_lens is not None)
+                if own_lens is None:
+                    _VIEW_IS_OURS.add(ax)
                 nets = [Net(ax, own_lens or lens, self.shared)]
                 if closer is not None and not isinstance(nets[0].lens, WorldMap):
                     nets.append(add_inset(nets[0], closer))
@@ -96,6 +100,9 @@ class NetFigure(PanelFigure):
     def _lens_of(self, ax: Any, asked: Lens) -> Lens | None:
         """Return how the user's axes see the sphere, if they have a projection of their own."""
         if ax is None or not (hasattr(ax, "projection") or ax.name in _MATPLOTLIB_MAPS):
+            return None
+        if ax in _VIEW_IS_OURS and not ax.has_data():
+            # They were cleared, and their view was chosen for other data.
             return None
         lens = Lens.of(ax, self.facets.marks)
         if lens is None:

@@ -39,6 +39,10 @@ def dress(ax: Any, lens: Lens, net: str | None, is_inset: bool) -> list[str]:
     if isinstance(lens, WorldMap) and lens.is_given:
         return []
     ax.spines["geo"].set(linewidth=0.7, zorder=1.5)
+    for axis in (ax.xaxis, ax.yaxis):
+        # cartopy hides the axes, and with them any label that the user gives.
+        axis.set(visible=True, ticks=[])
+        axis.labelpad = 2 * style.font("label")
     draw_lines = partial(_draw_lines, ax, colors="#80808048", linewidths=0.4, gid="graticule")
     if isinstance(lens, WorldMap):
         ax.set(xlim=lens.limits[0][:: lens.mirror[0]], ylim=lens.limits[1][:: lens.mirror[1]])

@@ -91,4 +91,7 @@ def angles(
         figure.explain(ax, "uniform", curve)
         ax.set_xlim(edges[0], edges[-1])
     figure.say("The grey curve is what uniformly distributed directions would give.")
-    return figure.finish(f"the angles to the {to} of {{data}}")
+    if reference is not None and np.size(reference) == 3:
+        vector = ", ".join(f"{part:.3g}" for part in np.ravel(reference)).replace("-", "−")
+        figure.say(f"The {'pole of the plane' if kind == 'girdle' else to} is ({vector}).")
+    return figure.finish(f"the angles between {{data}} and the {to}")

@@ -122,7 +122,12 @@ def map(
     values = (
         None if by_direction else _quantity(place.selection, hue, dim, reference, tau, kind, shared)
     )
-    return draw_map(place, values, shared, strokes)[0].finish(
+    figure = draw_map(place, values, shared, strokes)[0]
+    if background is not None:
+        figure.say("The grey slice beneath them is the scan.")
+    if strokes:
+        figure.say("Strokes show the directions as they project onto the map.")
+    return figure.finish(
         f"a map of the directions{' at ' + place.title if place.title else ''}, coloured by "
         f"{'their direction as in the key' if values is None else axis_words(values)}"
     )
