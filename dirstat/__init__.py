@@ -14,8 +14,7 @@ from .reporting import describe, legend
 from .scan.find_fibres import find_fibres
 from .scan.from_volume import from_volume
 from .stats.inference.distributions import Kent, VonMisesFisher
-
-__version__ = "0.2.0"
+from .version import __version__ as __version__
 
 __all__ = [
     "DirstatWarning",

@@ -2,6 +2,11 @@
 
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+import xarray as xr
+
+from .stats.description import describe_result
+
 if TYPE_CHECKING:
     from matplotlib.legend import Legend
 
@@ -50,16 +55,20 @@ def legend(figure: Any, **keywords: Any) -> "Legend":
 
 
 def describe(subject: Any) -> str:
-    """Draft the caption of a picture.
+    """Draft the caption of a picture, or the sentences on a result for a paper's methods.
 
-    The draft says what each panel shows, of how many directions, what its symbols and grid mean,
-    and what is not drawn. Panels are named by their letters, and those that you drew yourself are
-    left for you to describe.
+    For a test or a fit, the draft gives the method, the counts, the independent units, the number
+    of random draws, the seed if you gave one, dirstat's version, and the sources. A result keeps
+    all that in a netCDF or Zarr file.
+
+    For a picture it says what each panel shows, of how many directions, what its symbols and grid
+    mean, and what is not drawn. Panels are named by their letters, and those that you drew yourself
+    are left for you to describe.
 
     Parameters
     ----------
-    subject : Figure, Axes or Grid
-        The picture, or a list of its axes.
+    subject : Figure, Axes, Grid or Dataset
+        The picture, or the result of a test, a fit or `summary`.
 
     Returns
     -------
@@ -75,12 +84,20 @@ def describe(subject: Any) -> str:
     >>> print(dirstat.describe(dirstat.datasets.osler().sph.plot.rose()))
     The figure shows a rose diagram of the declination of 30 directions. A petal's area is its
     share of them.
+    >>> by_specimen = dirstat.datasets.fibre_study().sph.nested("specimen")
+    >>> print(dirstat.describe(by_specimen.fit_kent()))
+    The distribution of Kent (1982) was fitted by maximum likelihood. The sample had 6,000 axes. The
+    independent units were given by specimen, with 10 in a sample. The analysis used dirstat ...
+    <BLANKLINE>
+    Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.
     """
+    if isinstance(subject, xr.Dataset | xr.DataArray | pd.DataFrame):
+        return describe_result(subject)
     from .plot.caption import describe_picture
 
     if not any(hasattr(subject, name) for name in ("figure", "__iter__")):
         raise TypeError(
-            "describe takes the figure, axes or grid of a picture, as in "
+            "describe takes a result, or the figure, axes or grid of a picture, as in "
             f"dirstat.describe(data.sph.plot()), not {type(subject).__name__}."
         )
     return describe_picture(subject)

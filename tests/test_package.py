@@ -115,7 +115,7 @@ def test_no_module_imports_a_private_name():
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
     ]
-    assert [each for each in imported if each[1].startswith("_")] == []
+    assert [each for each in imported if re.match("_[^_]", each[1])] == []
 
 
 def test_the_classes_that_calls_return_import_by_both_names():

@@ -6,7 +6,8 @@ from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
-from . import transform
+from . import findings, transform
+from .findings import Finding
 from .geometry import Array, blocks, canonical_axes, widest_angle
 from .linalg import eigen
 from .median.descent import mean_angle
@@ -51,24 +52,26 @@ class Analysis:
     ) -> None:
         self.samples, self.scatter, self._thorough = samples, scatter, thorough
         self.given_center = center
-        self.findings: dict[str, Array] = {}
+        self.findings: dict[Finding, Array] = {}
 
     @cached_property
     def moments(self) -> Moments:
         """Sizes, weights and moments."""
         found = moments(self.samples)
-        self.findings["empty"] = found.size == 0
+        self.findings[findings.EMPTY] = found.size == 0
         return found
 
-    def note(self, finding: str, flagged: Array) -> None:
+    def note(self, finding: Finding, flagged: Array) -> None:
         """Record a finding for those flagged samples that are not empty."""
+        if not isinstance(finding, Finding):
+            raise TypeError(f"note takes a Finding, which carries its text, not {finding!r}.")
         self.findings[finding] = flagged & (self.moments.size > 0)
 
     @cached_property
     def mean(self) -> Array:
         """The mean direction or principal axis."""
         mean = mean_direction(self.moments, self.samples.axial)
-        self.note("no_mean", np.isnan(mean[:, 0]))
+        self.note(findings.NO_MEAN, np.isnan(mean[:, 0]))
         self._check_one_cluster()
         return mean
 
@@ -77,19 +80,21 @@ class Analysis:
         """The given centre, or else the median."""
         if self.given_center is not None:
             given = np.where(self.moments.size[:, None] > 0, self.given_center, np.nan)
-            self.note("no_center", np.isnan(given[:, 0]))
+            self.note(findings.NO_CENTER, np.isnan(given[:, 0]))
             return canonical_axes(given) if self.samples.axial else given
         center, failed = median(self.samples, self.moments, self._thorough)
-        self.note("not_converged", failed)
+        self.note(findings.NOT_CONVERGED, failed)
         self._check_one_cluster()
         return center
 
     def _check_one_cluster(self) -> None:
-        if not self._thorough or "looks_axial" in self.findings:
+        if not self._thorough or findings.LOOKS_AXIAL in self.findings:
             return
-        self.note("looks_axial", opposite := looks_axial(self.samples, self.moments))
-        for finding, flagged in diagnose(self.samples, self.moments)._asdict().items():
-            self.note(finding, flagged & ~opposite)
+        self.note(findings.LOOKS_AXIAL, opposite := looks_axial(self.samples, self.moments))
+        shape = diagnose(self.samples, self.moments)
+        self.note(findings.SEVERAL_SETS, shape.several_sets & ~opposite)
+        self.note(findings.GIRDLE, shape.girdle & ~opposite)
+        self.note(findings.UNIFORM, shape.uniform & ~opposite)
 
     @cached_property
     def pole(self) -> Array:
@@ -99,9 +104,9 @@ class Analysis:
         pole = least_squares_pole(self.moments)
         if self.scatter == "robust":
             pole = robust_pole(self.samples, self.moments, self._thorough)
-        self.note("no_pole", np.isnan(pole[:, 0]))
+        self.note(findings.NO_POLE, np.isnan(pole[:, 0]))
         _, second, third = eigen(self.moments.tensor)[0].T
-        self.note("no_girdle", (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
+        self.note(findings.NO_GIRDLE, (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
         return canonical_axes(pole)
 
     @cached_property
@@ -109,11 +114,11 @@ class Analysis:
         """The ellipse, whose spread is right only up to a factor when it is robust."""
         if self.scatter == "robust":
             shape, has_one = tyler_ellipse(self.samples, self.center, self.moments.size)
-            self.note("no_robust_shape", has_one & ~shape.defined)
+            self.note(findings.NO_ROBUST_SHAPE, has_one & ~shape.defined)
         else:
             shape = covariance_ellipse(self.samples, self.center)
             has_one = shape.defined
-        self.note("no_shape", ~has_one & ~np.isnan(self.center[:, 0]))
+        self.note(findings.NO_SHAPE, ~has_one & ~np.isnan(self.center[:, 0]))
         return shape
 
     @cached_property
@@ -130,7 +135,7 @@ class Analysis:
     def members(self) -> Iterator[tuple[int, Rows]]:
         """Yield the number and the directions of each sample that is not empty."""
         filled = np.flatnonzero(self.moments.size)
-        strays = self.findings["no_unit"] = np.zeros(self.samples.n_samples, dtype=bool)
+        strays = self.findings[findings.NO_UNIT] = np.zeros(self.samples.n_samples, dtype=bool)
         for sample, rows in self.samples.members(filled, self.moments.size[filled]):
             strays[sample] = len(rows.vectors) < self.moments.size[sample]
             if len(rows.vectors):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from . import transform
+from . import findings, transform
 from .analysis import Analysis, Kind
 from .geometry import COINCIDENT, Array
 from .inference.replicates import LEAST_SIZE
@@ -14,6 +14,10 @@ from .samples.block import Block
 # These (a, b) are fitted to simulated normal samples. benchmarks/outlier_constants.py fits them
 # again, and docs/references.md has its results: the pair for "circular" is on the cautious side.
 _FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
+_TOO_FEW = findings.Finding(
+    f"Fewer than {LEAST_SIZE} directions in {{}} are too few to detect outliers, so none is "
+    "flagged."
+)
 
 
 def _beyond(block: Block, limits: Array, *metric: Array) -> Array:
@@ -31,7 +35,7 @@ def outliers(found: Analysis, kind: Kind, level: float) -> Any:
     squared = n_axes * fdtri(n_axes, freedom, level ** (1 / np.maximum(moments.size, 1)))
     middle = found.radius(np.array([0.5, 0.5 + 1e-10]), kind).mean(axis=1)
     limits = middle * np.sqrt(squared / (2 * gammaincinv(n_axes / 2, 0.5)))
-    found.note("too_few_for_outliers", ~enough)
-    found.note("no_scale", tied := enough & (middle <= COINCIDENT))
+    found.note(_TOO_FEW, ~enough)
+    found.note(findings.NO_SCALE, tied := enough & (middle <= COINCIDENT))
     limits[tied] = np.nan
     return found.samples.map(_beyond, limits, *found.metric(kind), missing=False, unlabelled=False)

@@ -1,5 +1,6 @@
 """The dimension `component`: its labels, their order, and functions of whole vectors."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
@@ -41,9 +42,21 @@ def label_order(labels: Iterable[Any]) -> list[int] | None:
     return None
 
 
+def compass_word(label: Any) -> str | None:
+    """Return the way that a name in CF's style points, such as "east" for "eastward_wind"."""
+    # In "surface_downward_eastward_stress", it is the flux that is downward.
+    for ways in ("east|west|north|south", "up|down"):
+        match = re.search(rf"(?<![a-z])({ways})ward(?![a-z])", str(label).casefold())
+        if match:
+            return match[1]
+    return None
+
+
 def compass_order(labels: Iterable[Any]) -> tuple[list[int], list[int]] | None:
     """Return where north, east and down are among labels such as east, north, up, with signs."""
-    found = [_COMPASS.get(core, (-1, 0)) for core in cores(labels)]
+    labels = list(labels)
+    words = [compass_word(label) or core for label, core in zip(labels, cores(labels), strict=True)]
+    found = [_COMPASS.get(word, (-1, 0)) for word in words]
     places = [at for at, _ in found]
     if sorted(places) not in ([0, 1], [0, 1, 2]):
         return None

@@ -10,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from ..core.geometry import Array, normalise_into
 from ..messages import check_choice, keeps_warnings, listing, suggest, warn
-from .attributes import RADIAN, degrees_per, text
+from .attributes import RADIAN, degrees_per, magnitude_in, role_of, text
 from .components import (
     COMPONENT,
     check_sizes_known,
     compass_order,
+    compass_word,
     cores,
     in_xyz_order,
     map_vectors,
@@ -44,7 +45,8 @@ def from_vectors(
         with a warning. A DataArray keeps its labels. Components that it or a DataFrame labels
         z, y, x, or the like, are put in the order x, y, z. In a Dataset or a list of DataArrays,
         each variable is one component. For the frame "ned", components that are labelled east,
-        north, up, or the like, are converted, and so are east and north alone.
+        north, up, or the like, are converted, and so are east and north alone. So are those with
+        a CF `standard_name` such as "eastward_wind".
     axial : bool, optional
         Whether x and -x are the same, as for fibres. False unless `v` is marked as axial.
     frame : {"xyz", "ned", "geographic", "celestial"}, optional
@@ -74,6 +76,12 @@ def from_vectors(
     if data.chunks and data.name == getattr(data.data, "name", None):
         data = data.rename(None)
     compass = compass_order(data.indexes.get(COMPONENT, ())) if frame == "ned" else None
+    if frame == "ned" and sorted(cores(data.indexes.get(COMPONENT, ()))) == ["u", "v", "w"]:
+        warn(
+            "In the frame 'ned' the components u, v and w are taken as north, east and down. If "
+            "they are eastward, northward and upward, label them 'east', 'north' and 'up', or give "
+            "them CF's standard_name, and they will be converted."
+        )
     if compass and compass != ([0, 1], [1, 1]):
         data = data.isel({COMPONENT: compass[0]}).drop_vars(COMPONENT)
         data = data.copy(
@@ -132,7 +140,9 @@ def from_angles(
     array([0.866, 0.5  ])
     """
     convention = find_convention(pair, "from_angles")
-    labelled = _label_angles(_matched({name: pair[name] for name in convention.names}))
+    labelled = _label_angles(
+        _matched({name: magnitude_in(pair[name], degrees) for name in convention.names})
+    )
     angles = _in_stated_units(labelled, convention, degrees)
     bearing, frame = angles[0], convention.frame
     if convention.dimension == 2 and bearing.name not in bearing.coords:
@@ -161,7 +171,7 @@ def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:
     carried = read_axial(bearing, convention.axial)
     if carried == convention.axial or convention.tilt == "dip" or bearing.name in bearing.coords:
         return convention.axial
-    if convention.long_names[0].split()[0] not in str(bearing.attrs.get("long_name")):
+    if role_of(bearing) not in ("angle", "azimuth"):
         warn(
             f"The angles carry the mark axial={carried} of other directions, and it was kept. If "
             f"they are not those directions' own angles, pass axial={convention.axial}."
@@ -190,6 +200,15 @@ def _stacked(
     if not all(isinstance(each, xr.DataArray) and COMPONENT not in each.dims for each in v):
         return v, component
     names = [str(each.name) for each in v]
+    standard = [str(each.attrs.get("standard_name", each.name)) for each in v]
+    if frame == "ned" and compass_order(standard):
+        names = standard
+    elif frame == "ned" and any(map(compass_word, standard)):
+        raise ValueError(
+            f"The components {listing(standard)} do not all say which way they point, so they "
+            "cannot be put in the frame 'ned'. Give each a standard_name such as 'eastward_wind', "
+            "or name them 'east', 'north' and 'up'."
+        )
     are_named = len(set(names)) == len(v)
     if component is None and v[0].ndim and not (len(v) <= 3 and (are_named or v[0].shape[-1] > 3)):
         if len(v) <= 3:

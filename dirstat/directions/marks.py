@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..messages import check_choice, listing, warn
-from .attributes import describe, text
+from .attributes import ROLE, describe, role_of, text
 from .components import (
     COMPONENT,
     XYZ,
@@ -26,7 +26,6 @@ ALTERED = "dirstat_altered"
 # A second record of the marks, such as "axial ned", in an attribute. A Dataset has one set of
 # scalar coordinates, so it overwrites those of an array that is put into it, but not this.
 RECORD = "dirstat_marks"
-# Only the coordinates that we made have these, which tells them from those that a user assigned.
 _LONG_NAMES = {"axial": "x and -x are the same", "frame": "meaning of the components"}
 
 
@@ -45,7 +44,10 @@ class Marks:
     def scalars(self) -> dict[str, Any]:
         """Return the scalar coordinates."""
         values = {"axial": self.axial, "frame": text(self.frame)}
-        return {k: xr.Variable((), v, {"long_name": _LONG_NAMES[k]}) for k, v in values.items()}
+        return {
+            k: xr.Variable((), v, {"long_name": _LONG_NAMES[k], ROLE: "mark"})
+            for k, v in values.items()
+        }
 
     @property
     def record(self) -> dict[str, str]:
@@ -110,7 +112,7 @@ def _check_record(data: xr.DataArray | xr.Dataset, name: str, value: Any) -> Non
     """Warn if a mark was replaced by that of another array."""
     sort, _, frame = str(data.attrs.get(RECORD, "")).partition(" ")
     made = sort == "axial" if name == "axial" else frame
-    if frame and made != value and data[name].attrs.get("long_name") == _LONG_NAMES[name]:
+    if frame and made != value and role_of(data[name]) == "mark":
         warn(
             f"These directions were made with {name}={made!r}, but they now have {name}={value!r}, "
             "which is used. A Dataset gives its own `axial` and `frame` to every array that is "

@@ -159,7 +159,7 @@ class Computation:
         """Label fields that have a row for each sample."""
         variables = {
             name: self.layout.per_sample(
-                field.values, field.dims, describe(field.long_name, field.units)
+                field.values, field.dims, describe(field.long_name, field.units, field.role)
             )
             for name, field in fields.items()
         }
@@ -188,6 +188,7 @@ class Computation:
     def per_direction(self, task: Callable[..., Any], *inputs: Any, local: bool = False) -> Any:
         """Return the task's value for every direction. A `local` task estimates nothing."""
         check_sizes_known(self.layout.data)
+        self.layout.refuse_overlaps()
         return self._run(task, inputs, by_sample=False, local=local)
 
 

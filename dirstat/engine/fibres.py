@@ -5,8 +5,9 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import normalise
+from ..core.geometry import Array, normalise
 from ..core.shapes.segments import Segments
+from ..directions.attributes import role_of
 from ..directions.components import COMPONENT, XYZ, in_xyz_order
 from ..directions.marks import alterations, read_marks
 from ..messages import counted, listing, warn
@@ -52,6 +53,12 @@ def as_segments(data: xr.DataArray, method: str) -> Segments:
         if coord.dtype.kind not in "fiu":
             raise TypeError(f"{name} must hold numbers, not {coord.dtype}.")
     check_one_unit(coords)
+    if any(role_of(coords[name]) == "unturned" for name in MIDPOINT):
+        warn(
+            f"The directions were turned, but their midpoints were not, so {method} sees fibres "
+            "that are not the specimen's. Call it before you turn them, or turn the midpoints too "
+            "with .sph.rotate(..., about=point)."
+        )
     sizes = {dim: size for dim, size in data.sizes.items() if dim != COMPONENT}
     spread = [each.variable.to_base_variable().set_dims(sizes) for each in coords.values()]
     numbers = np.stack([each.transpose(*sizes).values for each in spread], axis=-1).astype(float)
@@ -64,10 +71,16 @@ def as_segments(data: xr.DataArray, method: str) -> Segments:
     if lost := int(np.sum(has_direction & ~has_place)):
         warn(f"{method} left out {counted(lost, 'fibre')} with a missing {length} or midpoint.")
     numbers[~(has_direction & has_place)] = np.nan
-    floats = [each.dtype for each in (data, *coords.values()) if each.dtype.kind == "f"]
-    precision = max(float(np.finfo(each).eps) for each in (numbers.dtype, *floats))
-    slack = _ROUNDINGS * precision * np.abs(numbers).max(axis=-1)
-    return Segments(numbers[..., :3], units * numbers[..., 3:], slack)
+    places, lengths = numbers[..., :3], numbers[..., 3:]
+    # A coarse direction moves an end only by a share of the length, however far away the fibre is.
+    stored = np.array([_epsilon(coords[name]) for name in MIDPOINT])
+    slack = (stored + _ROUNDINGS * _epsilon(numbers)) * np.abs(places)
+    slack += _ROUNDINGS * max(_epsilon(data), _epsilon(coords[length])) * lengths
+    return Segments(places, units * lengths, slack)
+
+
+def _epsilon(values: Array | xr.DataArray) -> np.float64:
+    return np.float64(np.finfo(values.dtype if values.dtype.kind == "f" else float).eps)
 
 
 def warn_of_binned_midpoints(data: xr.DataArray, along: Hashable, bins: Grouping) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.analysis import Analysis
 from ..core.geometry import Array
-from ..directions.attributes import angle_units, text
+from ..directions.attributes import Role, angle_units, text
 from ..directions.marks import Marks
 
 
@@ -18,6 +18,7 @@ class Field(NamedTuple):
     long_name: str
     dims: tuple[Hashable, ...] = ()
     units: str = "1"
+    role: Role | None = None
 
 
 def angle_field(

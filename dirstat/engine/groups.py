@@ -11,11 +11,12 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
 
-from ..directions.attributes import text
+from ..directions.attributes import role_of, text
 from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.marks import MARKS
 from ..io.names import split_unit, storable
 from ..messages import counted, listing, suggest, warn
+from .times import has_zone, is_time, with_dates_parsed
 
 # Chunked labels up to this size are loaded, which shows which groups each chunk holds.
 _LOADED_LABELS = 2**22
@@ -54,6 +55,11 @@ class Grouping:
         """The groups' labels."""
         return self.coords[self.name].values
 
+    @property
+    def own_names(self) -> list[Hashable]:
+        """The coordinates that name the groups, without the labels that a window only passes on."""
+        return [self.name] if self.window else list(self.coords)
+
 
 def label_names(data: xr.DataArray) -> list[Hashable]:
     """Return the coordinates that can label or weigh directions."""
@@ -85,6 +91,10 @@ def find_coordinate(
         ):
             # The column's name as the file had it.
             key = stored
+        if isinstance(key, str) and key not in data.coords and key.partition(".")[0] in data.coords:
+            # Such as "time.month", where the times may be text from a file.
+            dates = with_dates_parsed(data[key.partition(".")[0]])
+            data = data.assign_coords({dates.name: dates.variable})
         try:
             found = data[key] if isinstance(key, str) else data.coords[key]
         except (KeyError, AttributeError):
@@ -175,7 +185,11 @@ def blocks_along(
         )
     check_sizes_known(data)
     places, steps = data[dim], np.arange(data.sizes[dim])
-    values = places.values if places.dtype.kind in "fiumM" else steps
+    values: Any = steps
+    if has_zone(places):
+        values = places.to_index()
+    elif places.dtype.kind in "fiu" or is_time(places):
+        values = places.values
     first, last = values[::length], values[np.minimum(steps[::length] + length - 1, len(steps) - 1)]
     codes = (steps // length).astype(np.min_scalar_type(-len(first) - 1))
     centres = xr.Variable([dim], first + (last - first) / 2, places.attrs)
@@ -191,7 +205,7 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
             else f"groupby takes a label by its name. Try .sph.groupby({label.name!r})."
         )
     name = "group" if label.name is None else label.name
-    attrs = dict(label.attrs)
+    attrs, are_sets = dict(label.attrs), role_of(label) == "sets"
     label = xr.DataArray(label.variable.to_base_variable(), name=name)
     plain = type(grouper) is UniqueGrouper and grouper.labels is None
     code = repr(name) if plain else f"{{{name!r}: {grouper!r}}}"
@@ -212,6 +226,7 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
         codes = _codes_in(index, label)
     else:
         grouper = copy.deepcopy(grouper)
+        label = label if isinstance(grouper, BinGrouper) else with_dates_parsed(label)
         if label.dims == (name,):
             label = label.assign_coords({name: label.variable})
         encoded = grouper.factorize(label)
@@ -219,7 +234,7 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
         (name,) = encoded.unique_coord.dims
         if isinstance(grouper, BinGrouper):
             _warn_of_open_edge(label, codes, grouper)
-    if attrs.get("long_name") == "set" and index.dtype.kind == "f" and (index % 1 == 0).all():
+    if are_sets and index.dtype.kind == "f" and (index % 1 == 0).all():
         # The labels of find_sets are floats only so that the background can be NaN.
         index = index.astype(int)
     if not len(index):
@@ -229,6 +244,8 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
 
 
 def _sorted_codes(label: xr.DataArray) -> tuple[Any, pd.Index]:
+    if has_zone(label) and label.ndim == 1:
+        return pd.factorize(label.variable.to_index(), sort=True)
     values = label.data if isinstance(label.data, pd.Categorical) else label.values.ravel()
     if values.dtype.kind == "T":
         values = values.astype(object)
@@ -281,7 +298,7 @@ def _group_coords(name: Hashable, index: pd.Index, attrs: dict) -> dict[Hashable
     """Return coordinates that can be stored, which intervals and tuples cannot."""
     if index.dtype == object and all(isinstance(each, pd.Interval) for each in index):
         index = pd.IntervalIndex(index)
-    values = np.asarray(index)
+    values = index if has_zone(index) else np.asarray(index)
     if values.dtype.kind in "OUT" and not all(hasattr(each, "calendar") for each in values):
         values = text([str(each) for each in values])
     coords = {name: xr.Variable([name], values, attrs)}

@@ -14,7 +14,7 @@ import xarray as xr
 
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
-from ..directions.attributes import UNFOLDED
+from ..directions.attributes import repeating_dims
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, without_component
 from ..directions.marks import MARKS, read_marks
 from ..messages import Note, listing, name_rows, plain_label, suggest, warn
@@ -22,7 +22,7 @@ from .groups import Grouping
 from .labels import constant_labels
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
-_MOST_COMBINATIONS = 10**6
+MOST_SAMPLES = 10**6
 # A result lists the samples that each warning is about in an attribute, which must stay small.
 _MOST_ROWS_NOTED = 2000
 
@@ -79,9 +79,18 @@ class Layout:
         weights: xr.DataArray | None = None,
         nesting: tuple[Grouping, ...] = (),
     ) -> None:
+        # Groups that overlap, as seasons may, have codes along a dimension of their own.
+        self.overlaps = {
+            dim: size
+            for grouping in groupings
+            for dim, size in grouping.codes.sizes.items()
+            if dim not in data.dims
+        }
+        asked = _reduced_dims(data, dim, groupings)
+        data = data.expand_dims(self.overlaps) if self.overlaps else data
         self.data, self.groupings, self.nesting = data, groupings, nesting
         self.marks = read_marks(data)
-        self.reduced = _reduced_dims(data, dim, groupings)
+        self.reduced = [*self.overlaps, *asked]
         self.kept = [each for each in data.dims if each not in (COMPONENT, *self.reduced)]
         self.order = [*self.kept, *self.reduced]
         self.shape = tuple(data.sizes[each] for each in self.order)
@@ -114,6 +123,15 @@ class Layout:
                 "The windows of rolling overlap, so they can be neither compared nor drawn as "
                 "samples. Use coarsen or resample, or draw a result, as in "
                 "view.median().sph.to_angles().to_dataarray().plot.line(hue='variable')."
+            )
+
+    def refuse_overlaps(self) -> None:
+        """Refuse groups that share directions, where each must be in one sample only."""
+        if self.overlaps:
+            raise ValueError(
+                "These groups overlap, so a direction can be in several. They can be described one "
+                "by one, as by median or summary, but they cannot be compared, and give no result "
+                "for each direction. Use groups that do not overlap."
             )
 
     def numbers(self) -> Array:
@@ -153,7 +171,7 @@ class Layout:
 
     def check_dense_size(self) -> None:
         """Refuse a result that has a place for far more combinations than there are directions."""
-        if self.n_samples > max(_MOST_COMBINATIONS, math.prod(self.shape)):
+        if self.n_samples > max(MOST_SAMPLES, math.prod(self.shape)):
             joined = " + ' ' + ".join(f"data[{each.name!r}].astype(str)" for each in self.groupings)
             is_plain = all(
                 each.code == repr(each.name) and each.name in self.data.coords
@@ -161,7 +179,7 @@ class Layout:
             )
             raise ValueError(
                 f"The result would have a place for each of {self.n_samples:,} combinations of "
-                f"{listing(self.sizes)}, nearly all empty; {_MOST_COMBINATIONS:,} is the most. "
+                f"{listing(self.sizes)}, nearly all empty; {MOST_SAMPLES:,} is the most. "
                 f"Make one label of them" + (f": data.sph.groupby({joined})." if is_plain else ".")
             )
 
@@ -180,7 +198,7 @@ class Layout:
 
     @cached_property
     def _labels(self) -> dict[Hashable, xr.Variable]:
-        if self.n_samples > max(_MOST_COMBINATIONS, math.prod(self.shape)):
+        if self.n_samples > max(MOST_SAMPLES, math.prod(self.shape)):
             return {}
         return constant_labels(self.data, self.kept, self.groupings)
 
@@ -196,8 +214,14 @@ class Layout:
         ]
         coords = self.data.drop_vars(lost).coords.to_dataset()
         for grouping in self.groupings:
-            coords = coords.drop_vars(list(grouping.coords), errors="ignore")
-            coords = coords.assign_coords(grouping.coords)
+            # A label along a window's positions must not take the place of the groups of that name.
+            others = {name for g in self.groupings if g is not grouping for name in g.own_names}
+            own = {
+                k: v
+                for k, v in grouping.coords.items()
+                if k in grouping.own_names or k not in others
+            }
+            coords = coords.drop_vars(list(own), errors="ignore").assign_coords(own)
         return coords.assign_coords(self._labels if labels else {}).drop_encoding().coords
 
     def names(self) -> SampleNames:
@@ -298,15 +322,12 @@ def _reduced_dims(data: xr.DataArray, dim: Dims, groupings: tuple[Grouping, ...]
     if dim is None and any(each.keeps_others for each in groupings):
         return [each for each in own if any(each in g.codes.dims for g in groupings)]
     if dim is None or dim is ...:
-        steps = [
-            each
-            for each in own
-            if each in data.coords and data[each].attrs.get("long_name") == UNFOLDED
-        ]
+        steps = repeating_dims(data)
         return [each for each in own if each not in steps or each in (g.name for g in groupings)]
     asked: list[Any] = [dim] if isinstance(dim, str) or not isinstance(dim, Iterable) else list(dim)
+    shared = {dim for grouping in groupings for dim in grouping.codes.dims}
     for each in asked:
-        if each not in own:
+        if each not in own and each not in shared:
             fix = suggest("dim={!r}".format, each, own)
             if each in data.coords and each not in (COMPONENT, *MARKS):
                 fix = f" Try .sph.groupby({each!r}) for a result for each {each}."
@@ -315,7 +336,7 @@ def _reduced_dims(data: xr.DataArray, dim: Dims, groupings: tuple[Grouping, ...]
                 f"{listing(own)}.{fix}"
             )
     for grouping in groupings:
-        along = list(grouping.codes.dims)
+        along = [each for each in grouping.codes.dims if each in own]
         if grouping.name in own and len(grouping.labels) == data.sizes[grouping.name]:
             asked.append(grouping.name)
         elif along and not set(along) & set(asked):

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array, count_unusable, normalise
-from ..directions.attributes import RADIAN, degrees_per
+from ..directions.attributes import RADIAN, degrees_per, magnitude_in
 from ..directions.components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
 from ..directions.constructors import Directions, from_vectors
 from ..directions.marks import read_marks
@@ -31,6 +31,7 @@ def for_each_direction(selection: Selection, value: xr.DataArray, name: str) -> 
             value = _along(data, value, dim, name)
         elif dim in grouped or (dim in data.coords and data[dim].ndim):
             grouping = grouped.get(dim) or make_groupings(data, [dim], {})[0]
+            selection.layout(None).refuse_overlaps()
             groups = xr.DataArray(grouping.labels, {dim: grouping.labels}, [dim])
             value = _along(groups, value, dim, name).drop_vars([dim], errors="ignore")
             padded = value.astype(float).pad({dim: (0, 1)}).rename({dim: "_group"})
@@ -45,11 +46,15 @@ def _along(data: xr.DataArray, value: xr.DataArray, dim: Hashable, name: str) ->
     return value
 
 
-def numbers_for_each(selection: Selection, value: Any, name: str, degrees: bool) -> xr.DataArray:
-    """Return an angle in radians, from a number, an array or a coordinate's name."""
+def numbers_for_each(
+    selection: Selection, value: Any, name: str, degrees: bool, is_angle: bool = True
+) -> xr.DataArray:
+    """Return an angle in radians or a length, from a number, an array or a coordinate's name."""
     if isinstance(value, str):
         value = find_coordinate(selection.data, value, name, is_method=False)
-    elif not isinstance(value, xr.DataArray):
+    if is_angle:
+        value = magnitude_in(value, degrees)
+    if not isinstance(value, xr.DataArray):
         value = xr.DataArray(np.asarray(value), dims=_dims_of(selection, np.shape(value), name))
     if value.dtype.kind not in "fiu":
         raise TypeError(f"{name} must hold numbers, not {value.dtype}.")
@@ -96,3 +101,15 @@ def map_with(
     return map_vectors(
         on_units, in_xyz_order(data), np.atleast_1d(dtype).tolist(), keeps_component, others
     )
+
+
+def point_for_each(selection: Selection, point: Any, name: str) -> xr.DataArray:
+    """Return a position in space, from one for all or one for each group or direction."""
+    if not isinstance(point, xr.DataArray) and np.shape(point) == (3,):
+        point = xr.DataArray(np.asarray(point, dtype=float), dims=COMPONENT)
+    if not isinstance(point, xr.DataArray) or point.sizes.get(COMPONENT) != 3:
+        raise ValueError(
+            f"{name} is three numbers, as in {name}=[0, 0, 40], or a DataArray with x, y and z "
+            "along 'component'."
+        )
+    return for_each_direction(selection, in_xyz_order(point), name)

@@ -12,11 +12,13 @@ from ..core.analysis import Kind, Scatter
 from ..core.samples.passes import check_weights
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
+from ..messages import listing
 from .arguments import check_count
 from .blocks import automatic_lengths
 from .computation import Computation
 from .groups import Grouping, Window, blocks_along, find_coordinate, make_groupings
-from .layout import Dims, Layout
+from .layout import MOST_SAMPLES, Dims, Layout
+from .times import count_spans, is_time, with_dates_parsed
 
 
 class Selection(NamedTuple):
@@ -57,18 +59,35 @@ class Selection(NamedTuple):
         """Split into spans of time."""
         read_marks(self.data)
         name, frequency = _only(frequencies, "resample", "time='1D'")
-        if find_coordinate(self.data, name, "resample").dtype.kind not in "MO":
+        times = with_dates_parsed(find_coordinate(self.data, name, "resample"))
+        if times.dtype.kind in "fiu":
             raise TypeError(
                 f"resample needs dates, which {name!r} does not hold. For numbers, use "
                 f".sph.coarsen({name}=10) or .sph.groupby({name}=BinGrouper(10))."
             )
+        if not is_time(times):
+            raise TypeError(
+                f"resample needs dates, but {name!r} holds text or other objects. Only ISO dates, "
+                "such as 2024-01-31, are read by themselves. Convert others with "
+                "pandas.to_datetime and their format, and put them in their place with "
+                "data.assign_coords."
+            )
         if not isinstance(frequency, Grouper):
+            count = count_spans(times, frequency)
+            if count > max(MOST_SAMPLES, times.size):
+                raise ValueError(
+                    f"That would make about {count:,.0f} spans, nearly all empty, and the limit is "
+                    f"{MOST_SAMPLES:,}. Take longer spans, or group by the times that occur, as in "
+                    f".sph.groupby(data[{name!r}].dt.floor({frequency!r}))."
+                )
             frequency = TimeResampler(frequency, **options)
         (spans,) = make_groupings(self.data, {name: frequency}, {})
         spans = replace(spans, name=name, keeps_others=True, code=f"{{{name!r}: {frequency!r}}}")
         return self._split((spans,))
 
-    def rolling(self, lengths: Mapping[Any, Any], center: bool, min_periods: Any) -> "Selection":
+    def rolling(
+        self, lengths: Mapping[Any, Any], center: bool | Mapping[Any, bool], min_periods: Any
+    ) -> "Selection":
         """Give each position along a dimension the sample of a window about it."""
         read_marks(self.data)
         dim, length = _only(lengths, "rolling", "depth=30")
@@ -81,6 +100,13 @@ class Selection(NamedTuple):
             )
         blocks_along(self.data, dim, length, "rolling")
         least = check_count(length if min_periods is None else min_periods, "min_periods", 1, 1)
+        if isinstance(center, Mapping):
+            if set(center) - {dim}:
+                raise ValueError(
+                    f"center names {listing(center)}, but the window lies along {dim!r}. Try "
+                    "center=True."
+                )
+            center = center.get(dim, False)
         window = Window(int(length), length // 2 if center else length - 1, least)
         positions = xr.Variable([dim], np.arange(self.data.sizes[dim]))
         along = [dim, *(name for name, each in self.data.coords.items() if each.dims == (dim,))]

@@ -50,7 +50,9 @@ class Windows:
         first = every % length - window.before
         edges = every - every % length + np.clip([first, first + window.length], 0, length)
         starts, ends = np.searchsorted(self._keys, edges)
-        present = np.r_[0, np.cumsum(~np.isnan(normalise(self._vectors)[self._rows, 0]))]
+        counts = ~np.isnan(normalise(self._vectors)[:, 0])
+        counts = counts if self._weights is None else counts & (self._weights != 0)
+        present = np.r_[0, np.cumsum(counts[self._rows])]
         self._filled = np.flatnonzero(present[ends] - present[starts] >= window.min_periods)
         self._starts, self._sizes = starts[self._filled], (ends - starts)[self._filled]
         self.numbers = every.reshape(sizes).transpose(order).ravel()[self._filled]
@@ -60,9 +62,11 @@ class Windows:
             each if each is None else each[rows] for each in (self._weights, self._units)
         )
         vectors = self._vectors[rows]
-        return ArraySamples(
+        samples = ArraySamples(
             vectors, axial=self._axial, weights=weights, units=units, n_samples=1, **how
         )
+        samples.origins = rows
+        return samples
 
     def __iter__(self) -> Iterator[Batch]:
         for batch in batches(self._sizes, _DIRECTIONS_AT_ONCE):

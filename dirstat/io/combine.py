@@ -10,13 +10,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..directions.attributes import text
+from ..directions.attributes import ROLE, role_of, text
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.marks import MARKS, alterations, as_altered, mark, read_marks
 from ..messages import listing
 from .advice import Option, Refusal
 from .columns.coordinates import with_coords
-from .columns.directions import CHORD
 
 
 def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
@@ -55,6 +54,8 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
     data = with_coords(mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), first), coords)
     ways = dict.fromkeys(part.attrs.get("read_as", "stored directions") for part in parts)
     data = as_altered(data, [how for part in parts for how in alterations(part)])
+    if any(role_of(part) == "segments" for part in parts):
+        data.attrs[ROLE] = "segments"
     return data.assign_attrs(
         source=", ".join(file.name for file in files), read_as=" | ".join(ways)
     )
@@ -86,7 +87,7 @@ def _with_like_names(parts: list[xr.DataArray]) -> list[xr.DataArray]:
     for part in parts:
         names: dict[Hashable, Hashable] = {}
         for name, coord in part.coords.variables.items():
-            if coord.attrs.get("long_name") == CHORD:
+            if role_of(coord) == "chord":
                 names[name] = "chord_length" if has_chords else name
             elif name not in (COMPONENT, *MARKS):
                 names[name] = usual.setdefault(_spelling(name), name)

@@ -15,6 +15,10 @@ _UNSEEN = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ") | dict.fr
     map(ord, "\u200b\ufeff\xad"), ""
 )
 _UNIT_WORDS = "|".join(sorted([*ANGLE_UNITS, *LENGTH_UNITS], key=len, reverse=True))
+# Of the vectors that instruments log: speeds, accelerations and magnetic fields.
+_MEASURED_UNIT = re.compile(
+    r"([mck]?m|meters?|metres?)( ?/ ?(s|sec|second|h)(\^?2|²)?| s-[12])|[nµμu]t"
+)
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _TRAILING = re.compile(rf"(.*?\w\.?)(?:\s+in\s+|[\s_/,]+|(?=[°º˚]))({_UNIT_WORDS})\.?", re.I)
 
@@ -53,6 +57,7 @@ def is_unit(cell: str) -> bool:
     return (
         degrees_per(bare) is not None
         or bare in {*LENGTH_UNITS, *HOUR_UNITS, "h:m:s", "d:m:s", "hh:mm:ss", "dd:mm:ss"}
+        or bool(_MEASURED_UNIT.fullmatch(bare))
         or cell[:1] + cell[-1:] in ("()", "[]")
     )
 

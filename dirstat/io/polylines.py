@@ -45,6 +45,7 @@ def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
     following = [f"next {column}" for column in points.used]
     table.frame = table.frame.iloc[starts].copy()
     table.frame[points.used], table.frame[following] = places[starts], places[ends]
+    table.holds_segments = True
     table.notes.append(f"{counted(len(starts), 'segment')} of the lines in {listing(ids)}")
     segments = Cells(table, request)
     segments.faults = cells.faults

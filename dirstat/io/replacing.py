@@ -6,14 +6,17 @@ import os
 import pickle
 import re
 import shutil
+import uuid
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import CachingFileManager
 
 from ..directions.components import COMPONENT
 from ..directions.conventions import CONVENTIONS
@@ -39,11 +42,18 @@ _METADATA = r"zarr\.json|\.z(array|attrs|group|metadata)|\.DS_Store|Thumbs\.db"
 _IN_A_VARIABLE = re.compile(rf"{_METADATA}|c|[\d.]+")
 
 
-def prepare(data: xr.DataArray | xr.Dataset, path: Path) -> None:
-    """Refuse to delete others' data, and load lazy data that are read from the path."""
+def prepare(data: xr.DataArray | xr.Dataset, path: Path) -> list[CachingFileManager]:
+    """Refuse to delete others' data, and load lazy data that are read from the path.
+
+    Return xarray's handles on the file, which must be closed before it is replaced.
+    """
     whole = data if isinstance(data, xr.Dataset) else data.coords.to_dataset()
     parts = [*whole.variables.values(), *([] if whole is data else [data.variable])]
-    is_source = any(_reads_from(each, path) for each in parts)
+    handles: list[CachingFileManager] = []
+    is_source = sum(_reads_from(part, path, handles) for part in parts) > 0
+    # The netCDF library can crash on a file that is opened twice. A handle opens again when used.
+    for handle in handles:
+        handle.close()
     # A single file is replaced as any program replaces it, unless the new data come from it.
     if path.is_dir() or is_source:
         kept = set() if path.is_dir() else {*whole.variables, getattr(data, "name", None)}
@@ -62,6 +72,26 @@ def prepare(data: xr.DataArray | xr.Dataset, path: Path) -> None:
         )
         if fits:
             data.load()
+    return handles
+
+
+def is_read_only(path: Path) -> bool:
+    """Say whether a file is protected. Its mode counts too, since root may write to anything."""
+    return not os.access(path, os.W_OK) or not path.stat().st_mode & 0o222
+
+
+@contextmanager
+def draft_beside(path: Path) -> Iterator[Path]:
+    """Yield a name for the new file, in a folder that is removed afterwards.
+
+    On Windows, a draft in one of tempfile's folders would inherit its private permissions.
+    """
+    folder = path.with_name(f".dirstat{uuid.uuid4().hex[:12]}")
+    folder.mkdir()
+    try:
+        yield folder / f"draft{path.suffix.lower()}"
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 def replace(path: Path, draft: Path) -> None:
@@ -113,7 +143,13 @@ def _not_ours(path: Path, kept: set[Any]) -> str | None:
         is_known = first in stored.variables or re.fullmatch(_METADATA, first)
         if not (is_known and all(map(_IN_A_VARIABLE.fullmatch, rest))):
             others.append(each.relative_to(path).as_posix())
-    if others := [name for name in others if name not in kept]:
+    others = [name for name in others if name not in kept]
+    if path.is_file():
+        import netCDF4
+
+        with netCDF4.Dataset(path) as file:
+            others += [f"{group}/" for group in file.groups]
+    if others:
         return f"it holds {listing(others, 5)}, which dirstat did not write or which changed since"
     return None if stored.data_vars or WRITTEN in stored.attrs else "dirstat did not write it"
 
@@ -139,14 +175,19 @@ def _not_results(stored: xr.Dataset) -> list[Any]:
     ]
 
 
-def _reads_from(variable: xr.Variable, path: Path) -> bool:
-    """Say whether lazy values name the path. Pickling visits all that they need, in any backend."""
-    names = set()
+def _reads_from(variable: xr.Variable, path: Path, handles: list[CachingFileManager]) -> bool:
+    """Say whether lazy values name the path, and if so add their open files to `handles`.
+
+    Pickling visits all that they need, in any backend.
+    """
+    names, managers = set(), []
 
     class Visitor(pickle.Pickler):
         def persistent_id(self, each: Any) -> Any:
             if isinstance(each, Path) or (isinstance(each, str) and os.sep in each):
                 names.add(each)
+            if isinstance(each, CachingFileManager):
+                managers.append(each)
             if isinstance(each, FunctionType):
                 return [cell.cell_contents for cell in each.__closure__ or ()]
             return 0 if isinstance(each, np.ndarray | type) else None
@@ -158,4 +199,9 @@ def _reads_from(variable: xr.Variable, path: Path) -> bool:
         # What cannot be pickled, such as an open h5py file, fails in a way of its own.
         with suppress(Exception):
             Visitor(io.BytesIO()).dump(part)
-    return any(os.path.exists(each) and Path(each).resolve().is_relative_to(path) for each in names)
+    if not any(
+        os.path.exists(name) and Path(name).resolve().is_relative_to(path) for name in names
+    ):
+        return False
+    handles += managers
+    return True

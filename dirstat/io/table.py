@@ -34,6 +34,10 @@ class Table:
     positions: frozenset[Hashable] = frozenset()
     # Whether the cells have their types, and the names their spelling, as `write` stores them.
     is_exact: bool = False
+    # Whether each row is a segment of a longer line.
+    holds_segments: bool = False
+    # Why there is no header, if a line above the data shows it.
+    header_fault: str = ""
     # The place of each of a text's columns in its lines.
     offsets: dict[Hashable, int] = field(default_factory=dict)
     # The other sheets of a workbook, parsed on demand.

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.geometry import normalise
+from ..directions.attributes import role_of
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions, from_angles
 from ..directions.conventions import AZIMUTH, CONVENTIONS, Convention, find_convention
@@ -203,7 +204,7 @@ def with_vectors(
     for name, variable in whole.data_vars.items():
         for each in among if wanted and name not in spent else ():
             stem = re.fullmatch(f"(.+_|)({'|'.join(each.names)})", str(name))
-            if each is AZIMUTH and "azimuth from" not in str(variable.attrs.get("long_name")):
+            if each is AZIMUTH and role_of(variable) != "azimuth":
                 continue
             own = [stem[1] + angle for angle in each.names] if stem else []
             if stem and all(key in whole.data_vars and "units" in whole[key].attrs for key in own):

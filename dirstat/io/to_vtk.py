@@ -11,7 +11,8 @@ import pandas as pd
 import xarray as xr
 
 from ..core.geometry import Array
-from ..directions.components import COMPONENT
+from ..directions.components import COMPONENT, in_xyz_order
+from ..directions.marks import read_frame
 from ..directions.positions import position_names
 from ..messages import listing, missing_extra
 from .to_table import as_dataset, column_word, native, with_vectors
@@ -97,7 +98,11 @@ def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
         )
         made.SetPoints(points)
         made.SetCells(model.VTK_VERTEX, cells)
-    for name, values in _point_data(whole, dims, set(names.values())):
+    # Midpoints lie along the components' own axes, but x, y and z are those of a map.
+    is_on_map = read_frame(whole) == "ned" and not any(
+        str(n).startswith("mid_") for n in names.values()
+    )
+    for name, values in _point_data(whole, dims, set(names.values()), is_on_map):
         made.GetPointData().AddArray(array(values, name))
         if values.shape[1:] == (3,) and made.GetPointData().GetVectors() is None:
             made.GetPointData().SetActiveVectors(name)
@@ -113,7 +118,7 @@ def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
 
 
 def _point_data(
-    whole: xr.Dataset, dims: list[Any], positions: set[Any]
+    whole: xr.Dataset, dims: list[Any], positions: set[Any], is_on_map: bool
 ) -> Iterator[tuple[str, Array]]:
     """Yield each variable and label with a row for each point. Other dimensions go into names."""
     labels = {
@@ -125,6 +130,8 @@ def _point_data(
     for name, values in (with_vectors(whole, True) | dict(whole.data_vars) | labels).items():
         core = [dim for dim in (COMPONENT, "component2") if dim in values.dims]
         others = [dim for dim in values.dims if dim not in (*dims, *core)]
+        if is_on_map:
+            values = _east_north_up(values, core)
         for at in np.ndindex(*(values.sizes[dim] for dim in others)):
             words = [
                 column_word(values[dim].values[index], dim)
@@ -140,3 +147,14 @@ def _point_data(
                 re.sub(r'[<>&"\x00-\x1f]', "_", "_".join([str(name), *words])),
                 rows if core else rows[:, 0],
             )
+
+
+def _east_north_up(values: xr.DataArray, core: list[str]) -> xr.DataArray:
+    """Convert vectors and tensors from north, east and down."""
+    for dim in core:
+        order, signs = [1, 0, 2][: values.sizes[dim]], [1, 1, -1][: values.sizes[dim]]
+        turned = in_xyz_order(values).variable[{dim: order}] * xr.Variable(
+            dim, np.array(signs, np.int8)
+        )
+        values = values.drop_vars(dim, errors="ignore").copy(data=turned.data + 0)
+    return values

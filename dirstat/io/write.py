@@ -1,6 +1,5 @@
 """Directions and results to files."""
 
-import tempfile
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
@@ -33,6 +32,7 @@ def write(
     `read` gives back the same directions, marks and labels from the first four. Numbers keep all
     of their digits, and a label such as "=1+1" stays text in a spreadsheet. For ParaView, fields
     and maps are .vtr (or with even steps .vti), fibres with positions .vtu, and either .vtk.
+    Vectors in the frame "ned" at the map positions x, y and z are written as east, north and up.
 
     Parameters
     ----------
@@ -40,7 +40,8 @@ def write(
         Directions, any result, or for .csv and .xlsx a table from `to_table`.
     path : path
         The file. One that exists is replaced once the new one is complete, and keeps its
-        permissions. A Zarr store is replaced only if dirstat wrote all that it holds.
+        permissions. A read-only one is not replaced, and a Zarr store only if dirstat wrote all
+        that it holds.
     angles : (str, str), optional
         For .csv and .xlsx, as in `to_table`.
 
@@ -58,8 +59,13 @@ def write(
             "write takes directions, a result or a table first, and then the path; not "
             f"{type(data).__name__}."
         )
-    path = Path(path).expanduser().resolve()
-    suffix = path.suffix.lower()
+    named = Path(path).expanduser()
+    path, suffix = named.resolve(), named.suffix.lower() or named.resolve().suffix.lower()
+    if path.suffix.lower() != suffix:
+        raise ValueError(
+            f"{named.name!r} is a link to {path.name!r}, and their extensions name different "
+            "formats. Write to the target by its own name, or remove the link."
+        )
     if suffix not in _TABLES | _ARRAYS:
         raise ValueError(
             f"The extension says which format to write: one of {listing(_TABLES | _ARRAYS)}, not "
@@ -74,14 +80,18 @@ def write(
             f"{str(path)!r} is a {'folder' if path.is_dir() else 'file, and no Zarr store'}, so it "
             "will not be replaced. Choose another name."
         )
+    if path.exists() and replacing.is_read_only(path):
+        raise PermissionError(
+            f"{str(path)!r} is read-only, so it will not be replaced. Choose another name, or make "
+            "it writable first."
+        )
     if suffix in _ARRAYS and isinstance(data, pd.DataFrame):
         raise TypeError(
             f"A table is written as .csv or .xlsx. For {suffix}, pass the result itself."
         )
-    if suffix in (".nc", ".zarr") and path.exists():
-        replacing.prepare(data, path)
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".dirstat") as folder:
-        draft = Path(folder, f"draft{suffix}")
+    is_stored = suffix in (".nc", ".zarr") and path.exists()
+    open_files = replacing.prepare(data, path) if is_stored else []
+    with replacing.draft_beside(path) as draft:
         if suffix in _TABLES:
             rows = _as_rows(data, angles)
             # A sheet's times have no zone.
@@ -90,6 +100,9 @@ def write(
             _TABLES[suffix](rows, draft)
         else:
             _ARRAYS[suffix](data, draft)
+        # Windows cannot replace a file that is open.
+        for file in open_files:
+            file.close()
         replacing.replace(path, draft)
 
 

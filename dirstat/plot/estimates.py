@@ -15,6 +15,7 @@ from ..directions.conventions import CONVENTIONS, Convention, default_convention
 from ..directions.marks import Marks
 from ..engine.layout import Dims
 from ..engine.selection import Selection
+from ..stats.declaration import warn_if_altered
 from ..stats.inference.blocks import variance_shares
 from ..stats.inference.units import Units, by_unit
 from .facets import Facets
@@ -101,10 +102,8 @@ def as_tested(
     selection: Selection, dim: Dims, of: str, reference: Directions | None, level: float
 ) -> tuple[list[Series], str]:
     """Return the spread or the alignment as `compare` and `anova` estimate it."""
-    units, scale = (
-        Units(selection, dim, of, reference, "The interval"),
-        RADIAN if of == "spread" else 1,
-    )
+    warn_if_altered(selection.data, "the interval")
+    units, scale = Units(selection, dim, of, reference, check=True), RADIAN if of == "spread" else 1
     found, points = scale * units.intervals(level), None
     if units.is_nested:
         own = units.own if units.are_replicates(np.flatnonzero(units.counts)) else units.pooled

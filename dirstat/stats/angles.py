@@ -4,20 +4,20 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array, angle_between, points_away
-from ..directions.attributes import RADIAN, angle_units, describe
+from ..directions.attributes import RADIAN, Role, angle_units, describe
 from ..directions.constructors import Directions
 from ..directions.conventions import default_convention, find_convention
 from ..directions.marks import Marks, read_axial, read_marks
 from ..engine.fields import Field
 from ..engine.matching import directions_for_each, map_with
-from ..messages import public_method
+from .declaration import statistic
 from .topic import Topic
 
 
 class Angles(Topic):
     """Directions as angles."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="irrelevant", axes="unsigned", altered="described")
     def to_angles(
         self,
         first: str | None = None,
@@ -85,10 +85,10 @@ class Angles(Topic):
         found = map_with(angles, data, *side, dtype=[float] * len(convention.names))
         pair = dict(zip(convention.names, found if marks.dimension == 3 else [found], strict=True))
         for name, long_name in zip(convention.names, convention.long_names, strict=True):
-            pair[name].attrs = describe(long_name, angle_units(degrees))
+            pair[name].attrs = describe(long_name, angle_units(degrees), _role(marks))
         return xr.Dataset({name: pair[name] for name in names or convention.names})
 
-    @public_method
+    @statistic(units="irrelevant", weights="irrelevant", axes="unsigned", altered="described")
     def angle_to(self, other: Directions, *, degrees: bool = True) -> xr.DataArray:
         """Measure each direction's angle to another. If either is an axis, it is at most 90°.
 
@@ -136,6 +136,10 @@ class Angles(Topic):
         return found.rename("angle")
 
 
+def _role(marks: Marks) -> Role:
+    return "azimuth" if marks.dimension == 2 else "angle"
+
+
 def direction_fields(
     units: Array, word: str, marks: Marks, degrees: bool, toward: Array | None = None
 ) -> dict[str, Field]:
@@ -151,7 +155,11 @@ def direction_fields(
         angles = convention.to_angles(units, marks.axial, toward)
         fields |= {
             name: Field(
-                angle if degrees else np.radians(angle), long_name, (), angle_units(degrees)
+                angle if degrees else np.radians(angle),
+                long_name,
+                (),
+                angle_units(degrees),
+                _role(marks),
             )
             for name, long_name, angle in zip(
                 convention.names, convention.long_names, angles, strict=True

@@ -5,14 +5,14 @@ import xarray as xr
 from ..directions.components import COMPONENT
 from ..engine.fields import Field
 from ..engine.layout import Dims
-from ..messages import public_method
+from .declaration import statistic
 from .topic import Topic
 
 
 class Centres(Topic):
     """The median, the mean and the orientation tensor."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def median(self, dim: Dims = None) -> xr.DataArray:
         """Find the direction with the least weighted sum of angles to each sample's directions.
 
@@ -61,7 +61,7 @@ class Centres(Topic):
             lambda found: {"median": Field(found.center, "spherical median", (COMPONENT,))}
         )["median"]
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def mean(self, dim: Dims = None) -> xr.DataArray:
         """Find each sample's normalised resultant or, for axial data, its principal axis.
 
@@ -102,7 +102,7 @@ class Centres(Topic):
             lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
         )["mean"]
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def orientation_tensor(self, dim: Dims = None) -> xr.DataArray:
         """Find each sample's weighted mean of x xᵀ.
 

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..core import density as kernel
+from ..core import findings
 from ..core.analysis import Analysis
 from ..core.geometry import Array
 from ..directions.attributes import RADIAN, angle_units, describe
@@ -14,7 +15,7 @@ from ..directions.conventions import Convention, default_convention
 from ..engine.fields import Field, angle_field
 from ..engine.layout import Dims
 from ..engine.points import Points
-from ..messages import public_method
+from .declaration import statistic
 from .inference.resampling import note_neighbours
 from .topic import Topic
 
@@ -32,7 +33,7 @@ _MOST_GRID_ERROR = 0.03
 class Density(Topic):
     """Kernel density estimates."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="described")
     def density(
         self,
         dim: Dims = None,
@@ -116,7 +117,7 @@ class Density(Topic):
                     shares[sample] = _shares_by_line(vectors, weights, convention, axial)
             if is_chosen:
                 note_neighbours(found)
-                found.note("no_bandwidth", np.isnan(widths))
+                found.note(findings.NO_BANDWIDTH, np.isnan(widths))
             return {"bandwidth": Field(widths, ""), "shares": Field(shares, "", ("line",))}
 
         if is_chosen or (points is None and (widths * RADIAN < _GRID_STEP).any()):
@@ -144,7 +145,7 @@ class Density(Topic):
                         vectors, weights, at[sample], widths[sample], axial
                     )
             if areas is not None:
-                found.note("coarse_grid", np.abs(values @ areas - 1) > _MOST_GRID_ERROR)
+                found.note(findings.COARSE_GRID, np.abs(values @ areas - 1) > _MOST_GRID_ERROR)
             return {
                 "density": probes.field(values, "density in multiples of uniform"),
                 "bandwidth": angle_field(widths, "kernel bandwidth", degrees),

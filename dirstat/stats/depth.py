@@ -9,14 +9,14 @@ from ..directions.constructors import Directions
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
-from ..messages import public_method
+from .declaration import statistic
 from .topic import Topic
 
 
 class Depth(Topic):
     """How central each direction is."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def depth(
         self,
         dim: Dims = None,

@@ -1,5 +1,8 @@
 """The shape of any sample, from its orientation tensor."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -13,17 +16,35 @@ from ..engine.arguments import check_level, given_centers
 from ..engine.fields import Field, count_field
 from ..engine.layout import Dims
 from ..engine.reference import about_reference, named_reference, varies_within_samples
-from ..messages import public_method
+from .declaration import statistic
 from .inference.units import Units
 from .topic import Topic
 
 _PRINCIPAL = {"principal": [1, 2, 3]}
 
 
+def _method(given: Mapping[str, Any]) -> str:
+    words = (
+        "The fabric was described by the eigenvalues of the orientation tensor, with the indices "
+        "of Woodcock (1977) and Vollmer (1990)."
+    )
+    if given["level"] is None:
+        return words
+    level = 100 * given["level"]
+    return f"{words} The alignment has Student's {level:g}% intervals on the logit scale."
+
+
 class Fabric(Topic):
     """Eigenvalues, and the indices that each field derives from them."""
 
-    @public_method
+    @statistic(
+        units="counted",
+        weights="used",
+        axes="unsigned",
+        altered="warned",
+        only_with="level",
+        method=_method,
+    )
     def fabric(
         self,
         dim: Dims = None,
@@ -136,7 +157,7 @@ class Fabric(Topic):
 
         result = computation.per_sample(task, *given, coords=_PRINCIPAL).assign_coords(axial=True)
         if reference is not None and level is not None:
-            units = Units(self._selection, dim, "alignment", reference, "fabric")
+            units = Units(self._selection, dim, "alignment", reference, check=True)
             fields = _intervals(units, level := check_level(level), about)
             return result.assign(computation.dataset(fields).data_vars).assign_attrs(level=level)
         if reference is not None and by_row:

@@ -9,13 +9,18 @@ from numpy.typing import ArrayLike
 
 from ..core.geometry import Array
 from ..core.shapes.segments import Segments
-from ..directions.attributes import describe
-from ..directions.components import COMPONENT, XYZ, in_xyz_order, without_component
+from ..directions.attributes import describe, role_of
+from ..directions.components import COMPONENT, XYZ, without_component
 from ..directions.constructors import Directions
 from ..engine.fibres import LENGTHS, MIDPOINT, as_segments, check_one_unit, length_name
-from ..engine.matching import directions_for_each, for_each_direction, numbers_for_each
+from ..engine.matching import (
+    directions_for_each,
+    numbers_for_each,
+    point_for_each,
+)
 from ..engine.selection import Selection
-from ..messages import counted, public_method, warn
+from ..messages import counted, warn
+from .declaration import statistic
 from .topic import Topic
 
 Position = float | str | xr.DataArray
@@ -24,7 +29,7 @@ Position = float | str | xr.DataArray
 class Fibres(Topic):
     """Straight fibres against planes."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="irrelevant", axes="unsigned", altered="described")
     def crossing(
         self,
         *,
@@ -37,8 +42,8 @@ class Fibres(Topic):
         """Mark the fibres that cross a plane, such as a crack.
 
         Fibres are taken as straight, with a `length` and the midpoint `mid_x`, `mid_y`, `mid_z`
-        that `find_fibres` gives, and `read` for end points. `rotate` does not move midpoints, so
-        call this first.
+        that `find_fibres` gives, and `read` for end points. To turn them first, give `rotate` a
+        point `about` which the midpoints turn too.
 
         Parameters
         ----------
@@ -87,21 +92,20 @@ class Fibres(Topic):
             dim: n for each in plane for dim, n in each.sizes.items() if dim not in data.dims
         }
         order = [*several, *own, COMPONENT]
-        clearance = segments.clearance(
-            *(each.variable.set_dims(order).transpose(*order).values for each in plane)
-        )
-        if planeless := int(np.sum(np.isnan(clearance) & ~np.isnan(segments.slack))):
+        place, across = (each.variable.set_dims(order).transpose(*order).values for each in plane)
+        clearance, slack = segments.clearance(place, across), segments.slack_along(across)
+        if planeless := int(np.sum(np.isnan(clearance) & segments.are_whole)):
             warn(
                 f"The plane is missing for {counted(planeless, 'fibre')}. Fibres without a plane "
                 "are marked as not crossing."
             )
-        if touching := int(np.sum(np.abs(clearance) <= segments.slack)):
+        if touching := int(np.sum(np.abs(clearance) <= slack)):
             warn(
                 f"The plane passes exactly through an end of {counted(touching, 'fibre')}, which "
                 "does not count as crossing. If positions are rounded, or fibres are chains of "
                 "segments, put the plane between two of their values."
             )
-        if not several and np.isfinite(clearance).any() and not (clearance <= segments.slack).any():
+        if not several and np.isfinite(clearance).any() and not (clearance <= slack).any():
             warn(
                 "No fibre crosses this plane. Check that it is given in the units of the fibres' "
                 "midpoints, which are voxels for a scan that states no voxel size."
@@ -109,7 +113,7 @@ class Fibres(Topic):
         labels = {dim: each[dim] for each in plane for dim in several if dim in each.coords}
         return (
             xr.DataArray(
-                clearance < -segments.slack,
+                clearance < -slack,
                 dims=order[:-1],
                 name="crossing",
                 attrs=describe("crosses the plane"),
@@ -118,7 +122,7 @@ class Fibres(Topic):
             .assign_coords({dim: each.variable for dim, each in labels.items()})
         )
 
-    @public_method
+    @statistic(units="irrelevant", weights="irrelevant", axes="kept", altered="described")
     def cut(
         self, *, x: ArrayLike | None = None, y: ArrayLike | None = None, z: ArrayLike | None = None
     ) -> xr.DataArray:
@@ -134,6 +138,7 @@ class Fibres(Topic):
             The rising edges of the layers along that axis, in the midpoints' units. What lies
             beyond the first and last is left out, unless they are ``-np.inf`` and ``np.inf``. A
             fibre that lies in an edge goes to the layer above it, or at the last edge below it.
+            There may be at most ten million pieces.
 
         Returns
         -------
@@ -176,12 +181,12 @@ class Fibres(Topic):
         whole = as_segments(data, "cut")
         if not (given := _given(x, y, z)):
             raise TypeError("cut takes the edges of layers, as in .sph.cut(z=[0, 10, 20]).")
-        rows = np.flatnonzero(~np.isnan(whole.slack))
+        rows = np.flatnonzero(whole.are_whole)
         lengths = np.linalg.norm(whole.chords, axis=-1).ravel()
         pieces = Segments(
             whole.middles.reshape(-1, 3)[rows],
             whole.chords.reshape(-1, 3)[rows],
-            whole.slack.ravel()[rows],
+            whole.slack.reshape(-1, 3)[rows],
         )
         shares, layers = np.ones(len(rows)), dict[str, Array]()
         for axis, value in given.items():
@@ -225,17 +230,10 @@ def _plane(
                 f"dims='plane'); for the pieces between them, use .sph.cut({axis}={list(value)})."
             )
         normal = xr.DataArray(np.eye(3)[XYZ.index(axis)], dims=COMPONENT)
-        return numbers_for_each(selection, value, axis, degrees=False) * normal, normal
+        return numbers_for_each(selection, value, axis, False, is_angle=False) * normal, normal
     _check_unit(selection.data, point, "point")
-    if not isinstance(point, xr.DataArray) and np.shape(point) == (3,):
-        point = xr.DataArray(np.asarray(point, dtype=float), dims=COMPONENT)
-    if not isinstance(point, xr.DataArray) or point.sizes.get(COMPONENT) != 3:
-        raise ValueError(
-            "point is three numbers, as in point=[0, 0, 40], or a DataArray with x, y and z along "
-            "'component'."
-        )
     return (
-        for_each_direction(selection, in_xyz_order(point), "point"),
+        point_for_each(selection, point, "point"),
         directions_for_each(selection, normal, "normal"),
     )
 
@@ -297,7 +295,7 @@ def _labelled(
     new["length_share"] = along(before * shares, describe("share of the fibre's length"))
     if "fibre" not in found.coords:
         new["fibre"] = along(rows, describe("fibre"))
-        if "of the lines in" in str(data.attrs.get("read_as")):
+        if role_of(data) == "segments":
             warn(
                 "The rows are segments of centre lines, so 'fibre' numbers segments, which are not "
                 "independent. Rename the lines' own label to 'fibre' before you cut."

@@ -1,5 +1,8 @@
 """Directions spread along a great circle."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -10,14 +13,26 @@ from ..directions.constructors import Directions
 from ..engine.arguments import check_share
 from ..engine.fields import Field, angle_field, count_field
 from ..engine.layout import Dims
-from ..messages import public_method
+from .declaration import statistic
 from .topic import Topic
+
+
+def _method(given: Mapping[str, Any]) -> str:
+    least = "sum of angles" if given["scatter"] == "robust" else "sum of squared sines"
+    if given["center"] is not None:
+        return "The directions were described by their angles to a given great circle."
+    return (
+        f"A great circle was fitted by the least {least} to the directions (see Fisher, Lewis and "
+        "Embleton, 1987)."
+    )
 
 
 class Girdle(Topic):
     """The great circle, and the band about it."""
 
-    @public_method
+    @statistic(
+        units="irrelevant", weights="used", axes="unsigned", altered="described", method=_method
+    )
     def girdle(
         self,
         dim: Dims = None,

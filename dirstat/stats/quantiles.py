@@ -10,14 +10,21 @@ from ..directions.constructors import Directions
 from ..engine.arguments import check_count, check_shares
 from ..engine.fields import Field, angle_field, over_tau
 from ..engine.layout import Dims
-from ..messages import public_method
+from .declaration import statistic
+from .description import describe_ellipse
 from .topic import Topic
 
 
 class Quantile(Topic):
     """Quantiles and contours."""
 
-    @public_method
+    @statistic(
+        units="irrelevant",
+        weights="used",
+        axes="unsigned",
+        altered="described",
+        method=describe_ellipse,
+    )
     def quantile(
         self,
         tau: ArrayLike,
@@ -93,7 +100,7 @@ class Quantile(Topic):
 
         return over_tau(self._selection.computation(dim, center, scatter).per_sample(task), shares)
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def contour(
         self,
         tau: ArrayLike,

@@ -10,21 +10,23 @@ from numpy.typing import ArrayLike
 
 from ..core.geometry import Array, angle_between, canonical_axes, norm, normalise, points_away, turn
 from ..core.moments import majority_axis
-from ..directions.attributes import UNFOLDED, describe
-from ..directions.components import COMPONENT
+from ..directions.attributes import ROLE, UNTILTED, describe
+from ..directions.components import COMPONENT, XYZ, map_vectors
 from ..directions.constructors import Directions
 from ..directions.marks import mark, read_axial, read_marks
+from ..engine.fibres import MIDPOINT, check_one_unit
 from ..engine.fields import Field
 from ..engine.layout import Dims
-from ..engine.matching import directions_for_each, map_with, numbers_for_each
-from ..messages import counted, listing, public_method, warn
+from ..engine.matching import directions_for_each, map_with, numbers_for_each, point_for_each
+from ..messages import counted, listing, warn
+from .declaration import statistic
 from .topic import Topic
 
 
 class Turning(Topic):
     """Methods that move each direction. Their arguments may vary by direction or by group."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="irrelevant", axes="kept", altered="described")
     def rotate(
         self,
         rotation: Any = None,
@@ -33,6 +35,7 @@ class Turning(Topic):
         angle: Any = None,
         start: Directions | None = None,
         end: Directions | None = None,
+        about: ArrayLike | xr.DataArray | None = None,
         degrees: bool = True,
     ) -> xr.DataArray:
         """Turn the directions, in one of three ways (d = 3).
@@ -45,6 +48,10 @@ class Turning(Topic):
             A direction, and an angle or a coordinate's name. The turn follows the right hand.
         start, end : array_like or DataArray, optional
             The shortest turn that takes one to the other. Of an axis, the nearer end counts.
+        about : array_like or DataArray, optional
+            A point, or one for each group, about which the positions are turned too: the
+            midpoints `mid_x`, `mid_y` and `mid_z`, and in the frame "xyz" also `x`, `y` and `z`.
+            Without it they stay where they are, and `crossing` and `cut` then warn.
         degrees : bool, default True
             False for an angle in radians.
 
@@ -87,12 +94,13 @@ class Turning(Topic):
                 turn,
                 directions_for_each(selection, turns + (norm(turns) == 0)[..., None], "rotation"),
                 angles,
+                about=about,
             )
         if sum(given) == 2 and axis is not None and angle is not None:
             angles = numbers_for_each(selection, angle, "angle", degrees)
             axes = directions_for_each(selection, axis, "axis")
             if not (isinstance(axis, xr.DataArray) and read_axial(axis)):
-                return self._moved(turn, axes, angles)
+                return self._moved(turn, axes, angles, about=about)
             if angles.chunks or (np.abs(np.sin(angles)) > 1e-12).any():
                 warn(
                     "axis is axial, so its sign does not say which way to turn. The turn follows "
@@ -100,7 +108,7 @@ class Turning(Topic):
                     "lower end, in the frame 'ned'). To turn about the vector as it is stored, "
                     "pass axis.assign_coords(axial=False)."
                 )
-            return self._moved(_turn_about_axis, axes, angles)
+            return self._moved(_turn_about_axis, axes, angles, about=about)
         if sum(given) == 2 and start is not None and end is not None:
             axial = any(
                 read_axial(each) if isinstance(each, xr.DataArray) else False
@@ -110,12 +118,12 @@ class Turning(Topic):
                 directions_for_each(selection, each, name)
                 for each, name in ((start, "start"), (end, "end"))
             ]
-            return self._moved(partial(_carry, axial), *ends)
+            return self._moved(partial(_carry, axial), *ends, about=about)
         raise TypeError(
             "rotate takes a SciPy Rotation, or else axis and angle, or else start and end."
         )
 
-    @public_method
+    @statistic(units="irrelevant", weights="irrelevant", axes="kept", altered="described")
     def untilt(
         self, dip_direction: Any, dip: Any, *, fraction: ArrayLike = 1, degrees: bool = True
     ) -> xr.DataArray:
@@ -128,7 +136,8 @@ class Turning(Topic):
             toward the side on which its top lies: 60° to the west, overturned, is 120° to the east.
         fraction : float or list of float, default 1
             The share of the tilt to remove. A list gives a dimension `fraction`, for a fold test,
-            which methods keep unless `dim` names it.
+            which methods keep unless `dim` names it. The coordinate `untilted_share` marks it, so
+            you may rename or relabel it.
         degrees : bool, default True
             False for angles in radians.
 
@@ -171,15 +180,16 @@ class Turning(Topic):
         if shares.ndim > 1 or not (np.abs(shares) <= 2).all():
             raise ValueError(f"fraction is a share of the tilt, 1 for all of it, not {fraction!r}.")
         shares, dims = shares.round(12) + 0.0, ["fraction"] * shares.ndim
-        parts = xr.DataArray(shares, {"fraction": (dims, shares, describe(UNFOLDED))}, dims)
+        steps = xr.Variable(dims, shares, describe("share of the tilt removed", role="repeats"))
+        parts = xr.DataArray(shares, {"fraction": steps, UNTILTED: steps} if dims else {}, dims)
         bedding = [
             numbers_for_each(selection, each, name, degrees)
             for each, name in ((dip_direction, "dip_direction"), (dip, "dip"))
         ]
-        level = self._moved(_level, *bedding, parts if shares.ndim else parts.drop_vars("fraction"))
+        level = self._moved(_level, *bedding, parts)
         return _with_tilt_correction(level, shares)
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def flip(self, toward: Directions | None = None, dim: Dims = None) -> xr.DataArray:
         """Replace each direction by its opposite if that is nearer, which makes two polarities one.
 
@@ -239,7 +249,9 @@ class Turning(Topic):
             flags.data = (flags ^ data["flipped"].variable).transpose(*flags.dims).data
         return data.copy(data=moved.data + 0).assign_coords(flipped=flags)
 
-    def _moved(self, move: Callable[..., Array], *arguments: xr.DataArray) -> xr.DataArray:
+    def _moved(
+        self, move: Callable[..., Array], *arguments: xr.DataArray, about: Any = None
+    ) -> xr.DataArray:
         data = self._selection.data
 
         def checked(units: Array, *values: Array) -> Array:
@@ -251,7 +263,36 @@ class Turning(Topic):
             return moved
 
         moved = map_with(checked, data, *arguments, keeps_component=True)
-        return mark(moved.transpose(..., *data.dims), read_marks(data))
+        moved = mark(moved.transpose(..., *data.dims), read_marks(data))
+        if about is None:
+            left = [name for name in MIDPOINT if name in moved.coords]
+            return moved.assign_coords(
+                {name: moved[name].assign_attrs({ROLE: "unturned"}).variable for name in left}
+            )
+        pivot = point_for_each(self._selection, about, "about")
+        for names in _turnable_positions(data):
+            places = xr.concat([data[name].reset_coords(drop=True) for name in names], COMPONENT)
+            places = places.broadcast_like(data.drop_vars(COMPONENT, errors="ignore"))
+            turned = pivot + map_vectors(move, places - pivot, [float], True, arguments)
+            for axis, name in enumerate(names):
+                own = turned.variable[{COMPONENT: axis}]
+                moved = moved.assign_coords({name: (own.dims, own.data, data[name].attrs)})
+        return moved
+
+
+def _turnable_positions(data: xr.DataArray) -> list[list[str]]:
+    """Return the sets of coordinates that lie along the components' own axes."""
+    sets = [MIDPOINT, XYZ] if read_marks(data).frame == "xyz" else [MIDPOINT]
+    sets = [names for names in sets if set(names) <= set(data.coords)]
+    if not sets or any(name in data.dims for names in sets for name in names):
+        raise ValueError(
+            "about turns the coordinates 'mid_x', 'mid_y' and 'mid_z', or in the frame 'xyz' also "
+            "'x', 'y' and 'z', but these data have none, or lie on a grid, which cannot turn. "
+            "Leave about out to turn only the directions."
+        )
+    for names in sets:
+        check_one_unit({name: data[name] for name in names})
+    return sets
 
 
 def _turn_about_axis(units: Array, axes: Array, angles: Array) -> Array:
@@ -281,7 +322,8 @@ def _level(units: Array, dip_direction: Array, dip: Array, fraction: Array) -> A
         if wrong.size:
             raise ValueError(
                 f"{name} must lie between {low}° and {high}°, not {wrong[0]:g}°. Check that the "
-                "two are not swapped, and mark missing values as NaN."
+                "two are not swapped, and mark missing values as NaN. If a negative dip means "
+                "the opposite way, make it positive and add 180° to its dip direction."
             )
     # A level bed needs no dip direction.
     facing = np.where(dip == 0, 0, dip_direction)
@@ -295,13 +337,13 @@ def _with_tilt_correction(level: xr.DataArray, shares: Array) -> xr.DataArray:
         if str(name).endswith("tilt_correction") and before.dtype.kind in "fiu":
             if (shares > 0).any() and (count := int(((before < 0) | (before >= 100)).sum())):
                 warn(
-                    f"{name} marks {counted(count, 'row')} as tilt-corrected already, or as "
-                    "unoriented. Start from geographic directions, which "
+                    f"{name} marks {counted(count, 'row')} as tilt-corrected already, as not "
+                    "fully oriented, or as unknown. Start from geographic directions, which "
                     "read(..., tilt_correction=0) gives."
                 )
             level = (
                 level.drop_vars([name])
                 if shares.ndim
-                else level.assign_coords({name: before + 100 * shares})
+                else level.assign_coords({name: before.where(before < 0, before + 100 * shares)})
             )
     return level

@@ -4,20 +4,21 @@ from typing import Any
 
 import xarray as xr
 
+from ..core import findings
 from ..core.analysis import Analysis
 from ..core.shapes import sets
 from ..directions.attributes import describe
 from ..engine.arguments import check_count, check_share
 from ..engine.layout import Dims
 from ..engine.margins import grid_steps, with_margin
-from ..messages import public_method
+from .declaration import statistic
 from .topic import Topic
 
 
 class Sets(Topic):
     """Labels that split a sample into its clusters."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def find_sets(
         self,
         dim: Dims = None,
@@ -97,10 +98,10 @@ class Sets(Topic):
 
         def task(found: Analysis) -> Any:
             labels, counts = sets.find_sets(found.samples, found.moments, wanted, least)
-            found.note("fewer_sets" if wanted else "no_sets", counts < (wanted or 1))
+            found.note(findings.FEWER_SETS if wanted else findings.NO_SETS, counts < (wanted or 1))
             return labels
 
         labels = computation.layout.per_direction(
-            computation.per_direction(task), "set", describe("set")
+            computation.per_direction(task), "set", describe("set", role="sets")
         )
         return with_margin(labels, steps, margin) if steps else labels

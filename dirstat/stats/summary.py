@@ -11,15 +11,22 @@ from ..directions.constructors import Directions
 from ..engine.arguments import check_share, given_centers
 from ..engine.fields import Field, angle_field, count_field, ratio_field
 from ..engine.layout import Dims
-from ..messages import public_method
 from .angles import direction_fields
+from .declaration import statistic
+from .description import describe_ellipse
 from .topic import Topic
 
 
 class Summary(Topic):
     """A row of a table for each sample."""
 
-    @public_method
+    @statistic(
+        units="irrelevant",
+        weights="used",
+        axes="unsigned",
+        altered="described",
+        method=describe_ellipse,
+    )
     def summary(
         self,
         dim: Dims = None,

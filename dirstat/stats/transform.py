@@ -4,6 +4,7 @@ from typing import Any
 
 import xarray as xr
 
+from ..core import findings
 from ..core.analysis import Analysis, Scatter
 from ..core.geometry import Array
 from ..core.scatter import Ellipse
@@ -14,14 +15,21 @@ from ..directions.marks import alterations, as_altered
 from ..engine.arguments import given_fit
 from ..engine.fields import Field, angle_field, axis_coords, count_field, ratio_field
 from ..engine.layout import Dims
-from ..messages import public_method
+from .declaration import statistic
+from .description import describe_ellipse
 from .topic import Topic
 
 
 class Transform(Topic):
     """The ellipse and the transform."""
 
-    @public_method
+    @statistic(
+        units="irrelevant",
+        weights="used",
+        axes="unsigned",
+        altered="described",
+        method=describe_ellipse,
+    )
     def fit(
         self,
         dim: Dims = None,
@@ -96,7 +104,7 @@ class Transform(Topic):
         fit = computation.per_sample(task, coords=axis_coords(computation.marks))
         return fit.assign_attrs(scatter=scatter)
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def transform(
         self,
         dim: Dims = None,
@@ -182,7 +190,7 @@ class Transform(Topic):
 
         def task(found: Analysis, *fields: Array) -> Any:
             shape = Ellipse(*fields)
-            found.findings["no_fit"] = ~shape.defined
+            found.findings[findings.NO_FIT] = ~shape.defined
             return found.transform(shape, inverse)
 
         vectors = computation.per_direction(task, *given_fit(fit, computation.layout), local=True)

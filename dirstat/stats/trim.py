@@ -12,14 +12,14 @@ from ..engine.arguments import check_share
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
-from ..messages import public_method
+from .declaration import statistic
 from .topic import Topic
 
 
 class Trim(Topic):
     """What lies inside a contour, and trimming to it."""
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def inside(
         self,
         tau: float,
@@ -100,7 +100,7 @@ class Trim(Topic):
         mask = computation.per_direction(lambda found: found.inside(share, kind))
         return computation.layout.per_direction(mask, "inside", describe(words))
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="kept", altered="described")
     def trim(
         self,
         tau: float,
@@ -170,7 +170,7 @@ class Trim(Topic):
         kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
         return as_altered(kept, alterations(data) + ["trimmed"] * (share > 0))
 
-    @public_method
+    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def outliers(
         self,
         dim: Dims = None,

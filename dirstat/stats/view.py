@@ -132,7 +132,8 @@ class Statistics(
         """Treat each span of time as a sample of its own.
 
         As in xarray, only the dimension of the times is reduced, unless a method's `dim` names
-        more. A span with no directions gives NaN and a warning.
+        more. A span with no directions gives NaN and a warning. There may be at most a million
+        spans, or as many as there are times.
 
         Parameters
         ----------
@@ -176,7 +177,7 @@ class Statistics(
         self,
         dim: Mapping[Hashable, int] | None = None,
         *,
-        center: bool = False,
+        center: bool | Mapping[Hashable, bool] = False,
         min_periods: int | None = None,
         **lengths: int,
     ) -> Self:
@@ -189,10 +190,11 @@ class Statistics(
         ----------
         dim : dict, optional
             The length, for a dimension whose name is no keyword.
-        center : bool, default False
+        center : bool or dict, default False
             Whether a position lies in the middle of its window, and not at its end.
         min_periods : int, optional
-            The least number of directions that gives a result. By default the window's length.
+            The least number of directions that gives a result, not counting those of weight zero.
+            By default the window's length.
             Other positions get NaN, and their directions are neither flagged nor trimmed.
         **lengths : int
             One dimension with the window's length in steps, such as ``depth=30``.
@@ -220,9 +222,9 @@ class Statistics(
         """Name the independent units that the directions come from: specimens, sites or fibres.
 
         Tests, confidence regions and the density's bandwidth then count units, not directions,
-        and report `n_units`. `fit_vmf`, `goodness_of_fit` and `uniformity_test` take each unit's
-        mean. Medians, quantiles and depth do not change. Units are formed within each sample, so
-        two mixes may both have a specimen 1.
+        and report `n_units`. `fit_vmf`, `fit_kent`, `goodness_of_fit` and `uniformity_test` take
+        each unit's mean. Medians, quantiles and depth do not change. Units are formed within each
+        sample, so two mixes may both have a specimen 1.
 
         Neighbouring blocks of a field are not independent. Tests and regions allow for their
         correlation, and warn where the blocks or the whole scan are too small for that.

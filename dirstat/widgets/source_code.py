@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..directions.attributes import role_of
 from ..engine.selection import Selection
 from ..plot.keywords import DEFAULTS
 from ..stats.topic import selection_of
@@ -51,7 +52,7 @@ def _spell_view(selection: Selection, names: Mapping[int, str]) -> str:
     def spell(values: xr.DataArray, otherwise: str) -> str:
         if values.name in data.coords and data[values.name].variable.equals(values.variable):
             return repr(values.name)
-        is_sets = id(values) not in names and values.attrs.get("long_name") == "set"
+        is_sets = id(values) not in names and role_of(values) == "sets"
         if is_sets and values.variable.equals(Statistics(data).find_sets().variable):
             return f"{plain}.find_sets()" + f".rename({values.name!r})" * (values.name != "set")
         return names.get(id(values), otherwise)

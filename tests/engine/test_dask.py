@@ -137,7 +137,7 @@ def test_plots_draw_a_stated_part_with_contours_of_all(rng):
     ax = chunked.sph.plot.trim(0.5)
     drawn = [symbols(ax, gid, filled) for gid in ("kept", "trimmed") for filled in (True, False)]
     assert sum(map(len, drawn)) == 100_000
-    assert "100,000 of 130,000" in ax.figure.legends[0].get_title().get_text()
+    assert "100,000 of the 130,000" in dirstat.describe(ax)
     assert_allclose(curves(ax)[0][::2], data.sph.contour(0.5)[:, :2], atol=1e-7)
     assert "<b>65,001</b> kept" in chunked.sph.explore(0.5).readout.value
 

@@ -130,3 +130,13 @@ def test_fibres_that_are_all_too_short_leave_an_empty_result():
     grey = draw([(10, 10, 8), (70, 40, 30)])
     with pytest.warns(dirstat.DirstatWarning, match="0 fibres that could be traced"):
         assert dirstat.find_fibres(grey, min_length=500).shape == (0, 3)
+
+
+def test_a_fibre_with_one_end_at_a_face_is_truncated():
+    z, y, x = np.indices((60, 40, 70))
+    grey = np.zeros(z.shape)
+    for across, (low, high) in {15: (-9, 40), 35: (12, 48), 55: (-9, 99)}.items():
+        gap = np.sqrt((x - across) ** 2 + (y - 20) ** 2 + (z - z.clip(low, high)) ** 2)
+        grey += np.clip(3 - gap, 0, 1)
+    found = dirstat.find_fibres(grey + np.random.default_rng(0).normal(0, 0.02, z.shape))
+    assert found.sortby("mid_x").truncated.values.tolist() == [True, False, True]

@@ -76,6 +76,9 @@ class ArraySamples(Samples):
     rows, or `labels`, the sample of each row (negative for none) with `n_samples`.
     """
 
+    # Where the rows are in the data, if they were copied from there, as windows are.
+    origins: Array | None = None
+
     def __init__(
         self,
         vectors: Array,

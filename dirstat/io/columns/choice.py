@@ -43,13 +43,14 @@ def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
         if len(points := position_triples(list(table.frame))) != 1:
             raise survey.ask("The names do not say which columns hold the lines' points")
         return ColumnSet({"vector": points[0]})
-    found = candidates([each for each in table.frame if each not in table.positions])
-    found = _drop_restated_planes(survey, narrow(survey, found, request))
+    found = _drop_restated_planes(survey, _filled_sets(survey, request, narrow))
     if not found:
         cause = "No set of columns has the usual names of a direction"
-        cause = cause if table.has_header else "There is no header with a name for each column"
-        triples = [ColumnSet({"vector": each}) for each in survey.unit_triples([])]
-        raise _ask(survey, f"{unnamed_pairs(table)} {cause}".strip(), triples)
+        if not table.has_header:
+            cause = table.header_fault or "There is no header with a name for each column"
+            _check_components_in_rows(survey, request)
+        vectors = [ColumnSet({"vector": each}) for each in survey.unit_triples([])]
+        raise _ask(survey, f"{unnamed_pairs(table)} {cause}".strip(), vectors)
     chosen = found[0]
     if len(found) > 1:
         raise _ask(survey, "Several sets of columns could hold the directions", found)
@@ -67,6 +68,35 @@ def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
     return chosen
 
 
+def _filled_sets(survey: Survey, request: Request, narrow: Narrow) -> list[ColumnSet]:
+    """Return the sets of columns, without those that have an empty one if others have values."""
+    frame = survey.table.frame
+    columns = [name for name in frame if name not in survey.table.positions]
+    found = narrow(survey, candidates(columns), request)
+    empty = {name for each in found for name in each.used if frame[name].isna().all()}
+    # Among several files, one with no directions is no reason to read other columns.
+    if not empty or request.attempt.has_several_files:
+        return found
+    filled = [each for each in found if empty.isdisjoint(each.used)]
+    if filled:
+        return filled
+    others = narrow(survey, candidates([name for name in columns if frame[name].count()]), request)
+    if others:
+        raise _ask(survey, f"The columns {listing(found[0].used)} hold no direction", others)
+    return found
+
+
+def _check_components_in_rows(survey: Survey, request: Request) -> None:
+    frame = survey.table.frame
+    if len(frame) == 3 < frame.shape[1] and all(map(survey.is_numeric, frame)):
+        raise Refusal(
+            f"The table has no header, 3 rows and {frame.shape[1]} columns, so its rows may be the "
+            "components x, y and z. If they are, load it with numpy.loadtxt and pass that to "
+            "dirstat.from_vectors(values, component=0). If each row is one direction, name its "
+            "columns by their numbers, as in vector=[0, 1, 2]."
+        )
+
+
 def _ask(survey: Survey, cause: str, sets: list[ColumnSet]) -> Refusal:
     """Offer the sets whose names or unit lengths say what they are, and ask about the others."""
     options = []
@@ -77,6 +107,9 @@ def _ask(survey: Survey, cause: str, sets: list[ColumnSet]) -> Refusal:
                 each = each.renamed([each.used[at] for at in order])
             if rules.AXIS_WORDS.search(squash(each.used[0])):
                 each = replace(each, defaults={"axial": True})
+            if len(each.used) == 2 and not each.defaults:
+                axes = replace(each, defaults={"axial": True})
+                options.append(axes.option("if these two components have no sense, as fibres"))
             options.append(each.option("for these unit vectors"))
         elif not (each.doubtful or each.weak):
             options.append(each.option())
@@ -85,7 +118,8 @@ def _ask(survey: Survey, cause: str, sets: list[ColumnSet]) -> Refusal:
         cause += (
             f". Only you can say whether {spelt} are lines or planes: lines take trend= and "
             "plunge=, or dec= and inc= if they have a sense, and planes take dip= with "
-            "dip_direction= or strike="
+            "dip_direction= or strike=. An angle from the vertical, such as a well's inclination, "
+            "takes colatitude= with azimuth= and frame='ned'"
         )
     return survey.ask(cause, *options)
 
@@ -130,6 +164,13 @@ def _named(table: Table, request: Request) -> ColumnSet:
 def _check_named(survey: Survey, request: Request, chosen: ColumnSet) -> None:
     """Naming columns settles all doubts, but for those of a slip."""
     if chosen.is_angles:
+        if squash(chosen.columns.get("elevation")) in rules.MIRRORED_ELEVATIONS:
+            warn_with_options(
+                request,
+                f"In MorphoLibJ's tables {chosen.columns['elevation']!r} is measured toward -z, "
+                "but it was read as toward +z, which gives the mirror image. For the axes in the "
+                "scan, use dirstat.from_vectors(data * [1, 1, -1], axial=True).",
+            )
         for each in candidates(list(survey.table.frame)) if len(chosen.used) == 1 else ():
             if each.is_angles and each.used[0] == chosen.used[0]:
                 words = "An azimuth alone gives two components, so the angle in "

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core.geometry import norm
-from ...directions.attributes import describe
+from ...directions.attributes import ROLE, describe
 from ...directions.components import COMPONENT, XYZ
 from ...directions.conventions import FRAMES
 from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, read_frame
@@ -17,8 +17,6 @@ from .cells import Cells
 from .coordinates import other_columns, with_coords
 from .recognition import ColumnSet
 from .vectors import extract
-
-CHORD = "distance between the end points"
 
 
 def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
@@ -44,13 +42,16 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
     if found.ends is not None:
         unit, (start, end) = table.unit(found.used[0]) or "1", found.ends
         name = "chord_length" if "length" in coords else "length"
-        coords[name] = xr.Variable("sample", norm((end - start).T), describe(CHORD, unit))
+        attrs = describe("distance between the end points", unit, "chord")
+        coords[name] = xr.Variable("sample", norm((end - start).T), attrs)
         for axis, middle in zip(XYZ, (start + end) / 2, strict=False):
             attrs = describe(f"{axis} of the midpoint", unit)
             coords.setdefault(f"mid_{axis}", xr.Variable("sample", middle, attrs))
     check_choice("frame", frame, FRAMES)
     marks = Marks(check_axial(axial), frame, found.vectors.shape[1])
     data = mark(xr.DataArray(found.vectors, dims=("sample", COMPONENT)), marks)
+    if table.holds_segments:
+        data.attrs[ROLE] = "segments"
     read_as = "; ".join([table.format, found.how, *table.notes])
     return with_coords(data, coords).assign_attrs(read_as=read_as)
 

@@ -65,6 +65,8 @@ CATALOGUE_RULES = (
     Rule({"ra": ("ra", "rah", "rahr", "rahrs", "rahours", "rahms"), "dec": _SKY_DEC}),
     *(Rule({"ra": (f"ra{end}",), "dec": (f"de{end}",)}) for end in _CATALOGUE_ENDS),
 )
+# The elevations of MorphoLibJ's ellipsoids, which are -arcsin z.
+MIRRORED_ELEVATIONS = {"ellielev"}
 # Round ra and dec, these mark a proper motion or an error.
 MOTION = re.compile("^pm|pm$|^mu$|^e$")
 # Where the minutes have a column of their own, no column holds the whole right ascension.

@@ -17,7 +17,7 @@ _MOST_LISTED = 40
 _HOW_TO_NAME = (
     "Name the right ones as vector=, as start= and end=, or as one of these pairs: "
     + "; ".join(f"{each.bearing}= and {each.tilt}=" for each in CONVENTIONS)
-    + "."
+    + ". For two components, give azimuth= alone."
 )
 
 
@@ -49,7 +49,7 @@ class Survey:
         return any(self.table.unit(each) in LENGTH_UNITS for each in columns)
 
     def unit_triples(self, taken: list[Hashable]) -> list[list[Hashable]]:
-        """Return the runs of three other columns that hold unit vectors."""
+        """Return the runs of three other columns that hold unit vectors, without any of zeros."""
         skipped = {*taken, *self.table.positions}
         columns = [each for each in self._head if each not in skipped and self.is_numeric(each)]
         found: list[list[Hashable]] = []
@@ -58,7 +58,14 @@ class Survey:
             if not (found and triple[0] in found[-1]) and self.are_unit(triple):
                 # A constant 1 beside two small columns has unit length too, and proves nothing.
                 vectors = self.vectors(triple)
-                found += [triple] * (len(vectors) == 1 or not (vectors == 1).all(axis=0).any())
+                is_zero = (vectors == 0).all(axis=0) & (len(vectors) > 1)
+                if len(vectors) > 1 and (vectors == 1).all(axis=0).any():
+                    continue
+                # Nor does a constant 0, such as a slice's number, say which component it is.
+                if is_zero.sum() < 2:
+                    found.append(
+                        [name for name, zero in zip(triple, is_zero, strict=True) if not zero]
+                    )
         return found
 
     def within(self, column: Hashable, low: float, high: float, share: float = 0.9) -> bool:

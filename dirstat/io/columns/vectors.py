@@ -1,6 +1,8 @@
 """From a table's chosen columns to unit vectors."""
 
+import re
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,8 @@ from .units import HOUR, UNIT_NAMES, degrees_per_unit
 
 # How far rounding may take an angle past its range, in degrees: 90.000002°, or 1.571 rad.
 _SLACK_OF_DEGREES, _SLACK_OF_RADIANS = 1e-3, 0.3
+# Nines and eights, Campbell's 6999 and 7999, the largest short integer, and huge powers of ten.
+_FILL_VALUE = re.compile(r"9{3,}(\.9+)?|8{5,}(\.8+)?|[67]999|3276[78]|[\d.]+e\+(20|3\d)")
 
 
 class Extracted(NamedTuple):
@@ -62,6 +66,7 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     def read(keyword: str) -> list[Array]:
         columns = chosen.columns[keyword]
         values = [cells.read(column).values for column in columns]
+        _warn_of_fill_values(cells, columns, values)
         in_order = list(range(len(columns))), [1] * len(columns)
         if not (is_ned and (placed := by_compass(columns))) or placed == in_order:
             return values
@@ -87,10 +92,32 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     )
 
 
+def _warn_of_fill_values(cells: Cells, columns: list[Hashable], values: list[Array]) -> None:
+    """Warn where a component's extreme is a code that instruments write for a missing value."""
+    for column, own in zip(columns, values, strict=True):
+        for extreme in (np.fmin.reduce(own, initial=0), np.fmax.reduce(own, initial=0)):
+            if _FILL_VALUE.fullmatch(f"{abs(extreme):.10g}"):
+                rows = own == extreme
+                rest = np.abs(own[~rows])
+                # A coordinate may well end at 999, but then its other values come near that.
+                if np.fmax.reduce(rest, initial=0) < 0.9 * abs(extreme):
+                    warn_with_options(
+                        cells.request,
+                        f"{column!r} holds {extreme:.10g} in {counted(rows.sum(), 'row')}, first "
+                        f"in {cells.table.first(rows)}. That looks like a code for a missing value, "
+                        "but it was read as a component. If it is one, empty those cells or "
+                        "delete their rows.",
+                    )
+                    return
+
+
 def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
     convention = find_convention(chosen.columns, cells.request.caller)
     if convention.dimension == 2:
         convention = default_convention(cells.request.frame or "xyz", False, 2)
+    if (convention.tilt, cells.request.frame) == ("colatitude", "ned"):
+        # From north toward east, and from straight down, as a well is surveyed.
+        convention = replace(convention, frame="ned")
     if cells.request.frame not in (None, convention.frame):
         raise Refusal(
             f"{convention.bearing} and {convention.tilt} are in the frame {convention.frame!r}.",

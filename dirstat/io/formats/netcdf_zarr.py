@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ import xarray as xr
 from ...directions.attributes import as_intervals, text
 from ...directions.components import COMPONENT
 from ...directions.marks import check_axial, read_marks
-from ...messages import listing, missing_extra
+from ...messages import listing, missing_extra, warn
 from ..advice import Option, Refusal
 from ..limits import check_size
 from ..names import storable
@@ -37,6 +38,8 @@ _FROM_HDF5 = "Read an array of it with h5py, and pass that to dirstat.from_vecto
 _AS_GIVEN = "dirstat_as_given"
 # A store's attribute that holds, as JSON, the shape of each variable that `write` put there.
 WRITTEN = "dirstat_written"
+# Set in a store that has a file for every chunk. Zarr itself leaves out those that hold only NaN.
+_ALL_CHUNKS = "dirstat_all_chunks"
 
 
 def is_zarr(folder: Path) -> bool:
@@ -81,6 +84,8 @@ def _open(source: Source, request: Request) -> xr.DataArray:
             for each in raw.variables.values()
         )
         check_size(sum(sizes), "The unpacked file")
+        if path.is_dir() and WRITTEN in raw.attrs:
+            _check_chunks(path, raw)
         times = {str(name): _holds_times(each) for name, each in raw.variables.items()}
         stored = xr.decode_cf(
             raw,
@@ -112,6 +117,27 @@ def _open(source: Source, request: Request) -> xr.DataArray:
     return data
 
 
+def _check_chunks(path: Path, stored: xr.Dataset) -> None:
+    """Refuse a store of ours that has lost a chunk, which Zarr would read as missing values."""
+    import zarr
+
+    group: Any = zarr.open_group(path, mode="r")
+    lacking = [name for name in stored.variables if stored[name].size]
+    lacking = [name for name in lacking if group[name].nchunks_initialized < group[name].nchunks]
+    if lacking and _ALL_CHUNKS in stored.attrs:
+        raise ValueError(
+            f"The store has lost chunks of {listing(lacking, 5)}, as after a copy that was cut "
+            "short. Copy it again. xarray.open_zarr would open what is left, with fill values in "
+            "the place of the rest."
+        )
+    if any(COMPONENT in stored[name].dims and name != COMPONENT for name in lacking):
+        warn(
+            f"Some chunks of the directions are not in {path.name}, and are read as missing. An "
+            "earlier release left out chunks that held no direction, so that may be right. If "
+            "you expect no such gaps, the store has lost them, and should be copied again."
+        )
+
+
 def _holds_times(variable: xr.Variable) -> bool:
     """Tell times from a quantity in "years since 1950". xarray gives its own a calendar."""
     units = str(variable.attrs.get("units", ""))
@@ -137,22 +163,25 @@ def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
         if isinstance(data, xr.Dataset)
         else {data.name or "direction": data.variable}
     )
-    names = {name: _storable_name(name) for name in [*data.coords, *data.dims]}
+    stored_name = partial(_storable_name, is_zarr=engine == "zarr")
+    names = {name: stored_name(name) for name in [*data.coords, *data.dims]}
     # A label may be named like the array itself.
     names |= {name: f"{names[name]}_label" for name in values if name in names}
-    stored = [*map(_storable_name, values), *names.values()]
+    stored = [*map(stored_name, values), *names.values()]
     if len(set(stored)) < len(stored):
         raise ValueError(f"Some of {listing(stored)} differ only in spaces or signs. Rename them.")
     whole = xr.Dataset(
-        {_storable_name(name): _storable(each, names) for name, each in values.items()},
+        {stored_name(name): _storable(each, names) for name, each in values.items()},
         {names[name]: _storable(each, names, name) for name, each in data.coords.variables.items()},
         _plain(data.attrs if isinstance(data, xr.Dataset) else {}),
     )
     whole.attrs.pop(WRITTEN, None)
+    whole.attrs.pop(_ALL_CHUNKS, None)
     if engine == "netcdf4":
         whole.to_netcdf(path, engine="netcdf4")
     else:
         whole.attrs[WRITTEN] = json.dumps({k: each.shape for k, each in whole.variables.items()})
+        whole.attrs[_ALL_CHUNKS] = 1
         # Zarr needs chunks of one size.
         even = (
             {dim: max(sizes) for dim, sizes in whole.unify_chunks().chunks.items()}
@@ -161,7 +190,7 @@ def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
         )
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Consolidated metadata")
-            (whole.chunk(even) if even else whole).to_zarr(path)
+            (whole.chunk(even) if even else whole).to_zarr(path, write_empty_chunks=True)
 
 
 def _plain(attrs: Mapping[Any, Any]) -> dict[Any, Any]:
@@ -173,7 +202,9 @@ def _plain(attrs: Mapping[Any, Any]) -> dict[Any, Any]:
     return {name: value if is_storable(value) else str(value) for name, value in attrs.items()}
 
 
-def _storable_name(name: Hashable) -> str:
+def _storable_name(name: Hashable, is_zarr: bool) -> str:
+    # Zarr takes a backslash for the start of a group.
+    name = str(name).replace("\\", "_") if is_zarr else name
     return re.sub(r"^$|[\x00-\x1f\x7f]|(?<=^zarr)\.(?=json$)", "_", storable(str(name)))
 
 

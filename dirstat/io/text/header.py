@@ -32,6 +32,7 @@ class Shape(NamedTuple):
     sample: Rows
     # The number of cells in the header, with the blank ones at its end.
     header_cells: int = 0
+    header_fault: str = ""
 
     @property
     def data_rows(self) -> Rows:
@@ -127,6 +128,9 @@ def _find_separator(lines: list[str]) -> str:
 
 def _names(line: str, separator: str, width: int) -> list[str]:
     """Read a line as a header, which may stand in a comment."""
+    if separator == WHITESPACE:
+        # Observatories' files end every line above the data with a bar.
+        line = re.sub(r"\s\|\s*$", "", line)
     cells = split(line, separator)
     if _is_comment(cells):
         # A lone "#" heads a column of row numbers.
@@ -188,7 +192,17 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
             ),
             data[0] if data else 0,
         )
-        return Shape(separator, None, [], start, sum(map(any, rows[:start])), rows[start:])
+        last = next((row for row in rows[:start][::-1] if any(row)), [])
+        fault = ""
+        is_wordy = not _is_comment(last) and not any(map(is_value, last))
+        if separator == WHITESPACE and width < len(last) <= 4 * width and is_wordy:
+            fault = (
+                f"The line above the data has {len(last)} words for {width} columns. If it is the "
+                "header, its names hold spaces and cannot be told apart, so the columns go by "
+                "number"
+            )
+        skipped = sum(map(any, rows[:start]))
+        return Shape(separator, None, [], start, skipped, rows[start:], header_fault=fault)
     start, units = header + 1, []
     below = next((at for at in range(start, len(rows)) if any(rows[at])), None)
     if below is not None and is_units(own := _names(lines[below], separator, width)):
@@ -196,8 +210,18 @@ def find_shape(lines: list[str], request: Request, separator: str | None = None)
         if separator == WHITESPACE and len(units) != width:
             # With no empty cells to go by, only units that all agree can be placed.
             units = [units[0]] * width if len(set(units)) == 1 else []
+        if _is_further_header(rows[start : start + 2]):
+            start += 1
     skipped = sum(map(any, rows[:header]))
     return Shape(separator, headers[header], units, start, skipped, rows[start:], len(rows[header]))
+
+
+def _is_further_header(rows: Rows) -> bool:
+    """Say whether the row under the units names how a logger sampled each column, as "Avg" does."""
+    if len(rows) < 2 or len(rows[0]) < 2 or rows[0][0] or not is_data(rows[1]):
+        return False
+    words = [cell for cell in rows[0] if cell]
+    return bool(words) and all(cell.isalpha() and cell not in MISSING for cell in words)
 
 
 def is_units(cells: list[str]) -> bool:

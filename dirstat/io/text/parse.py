@@ -73,7 +73,7 @@ def parse_text(
     }
     described = f"{SEPARATORS[shape.separator]}-separated text"
     table = Table(frame, described, word, number, shape.names is not None, decimal, units)
-    table.notes, table.offsets = notes, offsets
+    table.notes, table.offsets, table.header_fault = notes, offsets, shape.header_fault
     spaces = {b" ", b"\t", b'"', b"'"} - {shape.separator.encode()}
     if (
         shape.names

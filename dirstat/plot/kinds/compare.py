@@ -208,7 +208,7 @@ def _one_quantity(
 
 def _join(net: Net, facets: Facets, samples: list[int]) -> None:
     """Join each unit's medians, from one value of the last label to the next."""
-    own = Units(facets.selection, facets.dim, "median", None, None).own
+    own = Units(facets.selection, facets.dim, "median", None, check=False).own
     width, shares = len([*facets.labels.values()][-1]), np.linspace(0, 1, 20)[:, None]
     for sample in (each for each in samples if each + 1 in samples and (each + 1) % width):
         first, second = own.of(sample), own.of(sample + 1)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ...core.inference.fold import FRACTIONS, USUAL_RANGE
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...stats.declaration import warn_if_altered
 from ...stats.inference.fold import fold_test_with_curves
 from .. import style
 from ..chart import ChartFigure
@@ -60,6 +61,7 @@ def fold_test(
     'untilting (%)'
     """
     facets = Facets(selection, dim, shared, kind=None)
+    warn_if_altered(selection.data, "fold_test")
     found = fold_test_with_curves(
         facets.selection, dip_direction, dip, facets.dim, level, degrees, n_resamples, rng
     )

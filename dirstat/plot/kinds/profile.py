@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from xarray.groupers import BinGrouper
 
 from ...core.geometry import Array, exp_map
-from ...directions.attributes import RADIAN, UNFOLDED
+from ...directions.attributes import RADIAN, repeating_dims
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.positions import position_names
@@ -20,8 +20,9 @@ from ...engine.fibres import warn_of_binned_midpoints
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...engine.times import from_numbers, has_zone, to_numbers, with_dates_parsed
 from ...messages import check_choice
-from ...stats.inference.regress import fit_trends, from_numbers, to_numbers
+from ...stats.inference.regress import fit_trends, with_known
 from ...stats.inference.units import Units, check_quantity
 from ..estimates import (
     OF_MOMENTS,
@@ -104,6 +105,8 @@ def profile(
     """
     data, layout = selection.data, selection.layout(dim)
     along = along if along in data.coords else position_names(data).get(str(along), along)
+    selection = _with_plain_dates(selection, along)
+    data = selection.data
     dim = [*layout.reduced, along] if along in layout.kept else dim
     share, facets = check_share(tau), Facets(selection, dim, shared, most=1, kind=None)
     check_choice(
@@ -132,7 +135,7 @@ def profile(
         series, words, steps = described(stepped, facets.dim, len(places), of, reference, share)
         thinning = steps.thinning("make the bands")
     counts = Facets(stepped, facets.dim, DEFAULTS, most=1, kind=None).counts
-    if coord.attrs.get("long_name") == UNFOLDED:
+    if set(coord.dims) & set(repeating_dims(data)):
         # Each step holds the same directions again.
         facets.counts = counts.reshape(facets.n_samples, -1).max(axis=1)
     figure = StepFigure(facets, shared, places, is_ordered, paired)
@@ -142,14 +145,26 @@ def profile(
     return figure.finish(f"the {words} of {{data}}, along {axis_words(coord)}")
 
 
+def _with_plain_dates(selection: Selection, along: Hashable) -> Selection:
+    """Make matplotlib's dates of those that are text or have a zone, in their own local time."""
+    if along not in selection.data.coords:
+        return selection
+    coord = with_dates_parsed(selection.data[along])
+    if has_zone(coord):
+        coord = coord.copy(data=coord.variable.to_index().tz_localize(None).to_numpy())
+    if coord.dtype == selection.data[along].dtype:
+        return selection
+    return selection._replace(data=selection.data.assign_coords({along: coord.variable}))
+
+
 def _steps(selection: Selection, coord: xr.DataArray, bins: Any) -> tuple[Selection, Array]:
     """Split the samples into steps, and return where those lie."""
     if bins is None:
         stepped = selection.groupby([coord.name])
         return stepped, stepped.groupings[-1].labels
-    numbers = coord.copy(data=to_numbers(coord.values)) if coord.dtype.kind in "mM" else coord
+    numbers = coord.copy(data=to_numbers(coord)) if coord.dtype.kind in "mM" else coord
     if coord.dtype.kind in "mM" and np.ndim(bins):
-        bins = to_numbers(np.asarray(bins, dtype=coord.dtype))
+        bins = to_numbers(xr.DataArray(np.asarray(bins, dtype=coord.dtype)))
     binned = selection._replace(data=selection.data.assign_coords({coord.name: numbers.variable}))
     grouping = binned.groupby({coord.name: BinGrouper(bins, include_lowest=True)}).groupings[-1]
     warn_of_binned_midpoints(selection.data, coord.name, grouping)
@@ -160,7 +175,7 @@ def _steps(selection: Selection, coord: xr.DataArray, bins: Any) -> tuple[Select
 def _default_edges(facets: Facets, coord: xr.DataArray) -> Array:
     """Return the edges of equal steps, of which the sparse ones are joined to their neighbours."""
     present = facets.selection.data.notnull().all(COMPONENT)
-    values = to_numbers(coord.broadcast_like(present).where(present).values)
+    values = to_numbers(coord.broadcast_like(present).where(present))
     values = values[np.isfinite(values)]
     counts, edges = np.histogram(values, np.clip(facets.counts.max() // LEAST_IN_STEP, 2, 10))
     kept, in_step = [edges[0]], 0
@@ -184,12 +199,13 @@ def _trends(
             "nearness to an axis, use of='alignment' with that reference."
         )
     quantity = of if of in ("spread", "alignment") else "median"
-    units = Units(facets.selection, facets.dim, quantity, reference, None)
-    numbers = to_numbers(coord.values)
+    selection = with_known(facets.selection, coord)
+    units = Units(selection, facets.dim, quantity, reference, check=False)
+    numbers = to_numbers(coord)
     places = np.linspace(np.nanmin(numbers), np.nanmax(numbers), 101)
     lines = np.full((len(series), facets.n_samples, len(places)), np.nan)
     convention = convention_of(of, facets.marks)
-    for sample, trend in enumerate(fit_trends(facets.selection, units, coord)):
+    for sample, trend in enumerate(fit_trends(selection, units, coord)):
         if trend is not None and quantity != "median":
             values = units.unlinked(trend.line.at(places))[:, 0]
             lines[0, sample] = values * (RADIAN if of == "spread" else 1)

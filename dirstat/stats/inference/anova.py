@@ -1,7 +1,8 @@
 """Analysis of variance, for one or two labels."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import reduce
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -11,7 +12,8 @@ from ...core.inference.contrast import contrast, differences
 from ...directions.attributes import describe, text
 from ...directions.constructors import Directions
 from ...engine.layout import Dims
-from ...messages import listing, public_method, suggest, warn
+from ...messages import listing, suggest, warn
+from ..declaration import statistic
 from ..topic import Topic
 from .units import Of, Units, warn_if_unbalanced, warn_of_untestable
 
@@ -23,10 +25,14 @@ _LONG_NAMES = {
 }
 
 
+def _method(given: Mapping[str, Any]) -> str:
+    return "The labels were tested as by Krishnamoorthy and Yu (2004)."
+
+
 class Anova(Topic):
     """The effects of the labels that the samples are grouped by."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def anova(
         self,
         dim: Dims = None,
@@ -105,7 +111,7 @@ class Anova(Topic):
         groupings = self._selection.groupings
         labels, sizes = [each.name for each in groupings], [len(each.labels) for each in groupings]
         _check_labels(labels, sizes, repeated)
-        units = Units(self._selection, dim, of, reference, "anova")
+        units = Units(self._selection, dim, of, reference, check=True)
         layout = units.layout
         # The repeated label goes last, so that a row of samples holds the same units.
         order = sorted(range(len(labels)), key=lambda at: labels[at] == repeated)

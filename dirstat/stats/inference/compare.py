@@ -1,6 +1,6 @@
 """Comparison of samples."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -22,7 +22,8 @@ from ...engine.arguments import check_level
 from ...engine.computation import Computation
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import check_choice, progress, public_method, warn
+from ...messages import check_choice, progress, warn
+from ..declaration import statistic
 from ..topic import Topic
 from .blocks import checked_shares
 from .pairs import ENTRIES, Pairs
@@ -63,10 +64,14 @@ _LONG_NAMES = {
 }
 
 
+def _method(given: Mapping[str, Any]) -> str:
+    return "The samples were compared in pairs, and the p-values adjusted as by Holm (1979)."
+
+
 class Compare(Topic):
     """Differences between samples."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def compare(
         self,
         dim: Dims = None,
@@ -206,7 +211,7 @@ class Compare(Topic):
         pairs = Pairs(layout, along, LEAST_UNITS if by_units_alone else max(least, LEAST_UNITS))
         (first, second), units, loaded = pairs.index.T, None, {}
         if by_units_alone or test == "spread":
-            units = Units(selection, dim, test, reference, "compare" if by_units_alone else None)
+            units = Units(selection, dim, test, reference, check=by_units_alone)
         if units and by_units_alone:
             if paired:
                 units.check_partners(pairs.families(layout), "paired=True")
@@ -214,7 +219,7 @@ class Compare(Topic):
             seeds = np.zeros(layout.n_samples, dtype=int)
         else:
             plan, seeds = Resampling.start(
-                computation, "compare", n_resamples, rng, rounding, degrees
+                computation, "compare", n_resamples, rng, rounding, degrees, corrects_blocks=True
             )
             if test in _STATISTICS:
                 checked_shares(layout, f"compare(test={test!r})")

@@ -1,11 +1,13 @@
 """Confidence regions and intervals."""
 
+from collections.abc import Mapping
 from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ...core import findings
 from ...core.analysis import Analysis, Kind, Scatter
 from ...core.geometry import Array, widest_angle
 from ...core.inference import bootstrap
@@ -16,8 +18,9 @@ from ...engine.arguments import QUARTILES, check_share, check_shares
 from ...engine.fields import Field, angle_field, axis_coords, over_tau
 from ...engine.layout import Dims
 from ...engine.points import Points
-from ...messages import check_choice, public_method
-from ..topic import Topic
+from ...messages import check_choice
+from ..declaration import statistic
+from ..topic import Topic, selection_of
 from .resampling import Members, Resampling
 
 _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
@@ -26,10 +29,21 @@ _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pol
 _OUTER, _LEAST_OUTSIDE = 0.25, 5
 
 
+def _method(given: Mapping[str, Any]) -> str:
+    how = f"{given['n_resamples']:,} bootstrap resamples"
+    if selection_of(given["self"]).nesting:
+        how = "a jackknife over the units"
+    return (
+        f"The {100 * given['level']:g}% confidence region of the {given['of']}, and intervals for "
+        f"the quantiles of Hauch and Redenbach (2022), came from {how} (Efron and Tibshirani, "
+        "1993)."
+    )
+
+
 class Confidence(Topic):
     """How well each sample fixes its centre, spread and shape."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def confidence_region(
         self,
         level: float = 0.95,
@@ -132,7 +146,13 @@ class Confidence(Topic):
         kind: Kind = "girdle" if of == "pole" else "elliptical"
         computation = self._selection.computation(dim, None, scatter, kind, nested=True)
         plan, seeds = Resampling.start(
-            computation, "confidence_region", n_resamples, rng, rounding, degrees
+            computation,
+            "confidence_region",
+            n_resamples,
+            rng,
+            rounding,
+            degrees,
+            corrects_blocks=True,
         )
         if not 0 < level < 1 or (1 - level) * (n_resamples + 1) < 2 - 1e-9:
             raise ValueError(
@@ -154,8 +174,10 @@ class Confidence(Topic):
                 axes[at], semi_axes[at], angles[at], ratio[at] = own
             members.note_undefined(semi_axes)
             few = found.moments.effective_size * flat.min() < _LEAST_OUTSIDE - 1e-9
-            found.note("few_outside", few & (flat.min() < _OUTER) & ~np.isnan(semi_axes[:, 0]))
-            found.note("wide_region", semi_axes[:, 0] >= widest_angle(axial))
+            found.note(
+                findings.FEW_OUTSIDE, few & (flat.min() < _OUTER) & ~np.isnan(semi_axes[:, 0])
+            )
+            found.note(findings.WIDE_REGION, semi_axes[:, 0] >= widest_angle(axial))
             fields = {
                 "center": Field(members.centers, _CENTERS[of], (COMPONENT,)),
                 "axes": Field(axes, "axes of the confidence ellipse", ("axis", COMPONENT)),

@@ -1,11 +1,12 @@
 """The fold test."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array
 from ...core.inference import fold
@@ -22,20 +23,28 @@ from ...engine.fields import Field
 from ...engine.layout import Dims, SampleNames, flatten
 from ...engine.matching import numbers_for_each
 from ...engine.selection import Selection
-from ...messages import listing, progress, public_method
+from ...messages import listing, progress
+from ..declaration import statistic
 from ..rotation import Turning
 from ..topic import Topic
-from .resampling import warn_if_altered
 
 # Below this effective number of sites an interval gets a warning. See the rows with few sites on
 # one limb in benchmarks/calibration/folds.py.
 _LEAST_DECIDING = 6
 
 
+def _method(given: Mapping[str, Any]) -> str:
+    return (
+        "The fold test of Tauxe and Watson (1994) found the fraction of untilting with the largest "
+        f"eigenvalue of the orientation tensor. Its {100 * given['level']:g}% interval came from "
+        f"{given['n_resamples']:,} bootstrap resamples."
+    )
+
+
 class Fold(Topic):
     """Whether directions were acquired before their beds were tilted."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def fold_test(
         self,
         dip_direction: Any,
@@ -131,7 +140,6 @@ def fold_test_with_curves(
         raise ValueError(f"level must lie between 0 and 1, not {level:g}. Try level=0.95.")
     check_count(n_resamples, "n_resamples", least=19, usual=999)
     selection, bedding = _with_bedding(selection, dip_direction, dip, degrees)
-    warn_if_altered(selection.data, "fold_test")
     computation = selection.computation(dim, nested=True)
     layout = computation.layout
     by_row = [
@@ -150,7 +158,7 @@ def fold_test_with_curves(
                 counts[at], sites[at] = len(beds.sites), beds.sites.max() + 1
                 if np.isfinite(best := tests[at].fraction) and not found.samples.nested:
                     tightest[at] = beds.untilted(np.array([best]))[:, 0]
-        found.note("alike_neighbours", _are_alike(tightest, len(seeds)))
+        found.note(findings.ALIKE_NEIGHBOURS, _are_alike(tightest, len(seeds)))
         each: Any = Untilting._make(map(np.array, zip(*tests, strict=True)))
         words = "fraction of untilting"
         return {
@@ -202,6 +210,8 @@ def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[i
     filled = np.flatnonzero(found.moments.size)
     gathered = found.samples.gather(_vectors, filled, rows=True)
     rows, offsets = np.asarray(gathered.rows), gathered.offsets
+    origins = getattr(found.samples, "origins", None)
+    rows = rows if origins is None else origins[rows]
     weights = np.ones(len(rows)) if gathered.weights is None else gathered.weights
     units = rows if gathered.units is None else gathered.units
     unassigned = np.zeros(found.samples.n_samples, dtype=bool)
@@ -212,7 +222,7 @@ def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[i
             sites = np.unique(units[own], return_inverse=True)[1]
             bedding = dip_direction[rows[own]], dip[rows[own]]
             yield at, Beds(gathered.values.T[own], weights[own], sites, *bedding)
-    found.note("no_unit", unassigned)
+    found.note(findings.NO_UNIT, unassigned)
 
 
 def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:

@@ -1,5 +1,6 @@
 """The test against a von Mises-Fisher distribution."""
 
+from collections.abc import Mapping
 from typing import Any, Literal
 
 import numpy as np
@@ -15,15 +16,28 @@ from ...directions.constructors import Directions
 from ...engine.arguments import QUARTILES, check_shares
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import check_choice, public_method
+from ...messages import check_choice
+from ..declaration import statistic
 from ..topic import Topic
 from .resampling import Members, Resampling
+
+
+def _method(given: Mapping[str, Any]) -> str:
+    kappa = "estimated" if given["kappa"] is None else "given"
+    pvalue = f"came from {given['n_resamples']:,} simulated samples"
+    return (
+        f"The fit of a von Mises-Fisher distribution with {kappa} concentration was tested by its "
+        f"{given['kind']} quantiles (Ley, Sabbah and Verdebout, 2014). The p-value "
+        f"{pvalue if given['calibrate'] else 'is the asymptotic one'}."
+    )
 
 
 class GoodnessOfFit(Topic):
     """The test against a von Mises-Fisher distribution."""
 
-    @public_method
+    @statistic(
+        units="counted", weights="refused", axes="unsigned", altered="warned", method=_method
+    )
     def goodness_of_fit(
         self,
         dim: Dims = None,
@@ -123,7 +137,9 @@ class GoodnessOfFit(Topic):
             )
         nulls = [None] if given is None else given.reshape(-1).tolist()
         computation = self._selection.computation(dim, center, nested=True)
-        plan, seeds = Resampling.start(computation, "goodness_of_fit", n_resamples, rng, rounding)
+        plan, seeds = Resampling.start(
+            computation, "goodness_of_fit", n_resamples, rng, rounding, corrects_blocks=False
+        )
 
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:
             results = np.full((len(seeds), len(nulls), 3), np.nan)

@@ -3,21 +3,23 @@
 import numpy as np
 import xarray as xr
 
+from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array, canonical_axes, widest_angle
 from ...core.inference import fisher, kent
 from ...core.scatter import covariance_ellipse
-from ...core.shapes.diagnosis import Diagnosis, is_nearer_a_girdle
+from ...core.shapes.diagnosis import is_nearer_a_girdle
 from ...directions.components import COMPONENT
 from ...engine.blocks import has_blocks
-from ...engine.fields import Field, angle_field, axis_coords, count_field
+from ...engine.fields import Field, angle_field, axis_coords
 from ...engine.layout import Dims
-from ...messages import progress, public_method
+from ...messages import progress
+from ..declaration import statistic
 from ..topic import Topic
 from .blocks import checked_shares
-from .resampling import independent, warn_if_altered
+from .resampling import independent, observations, too_few
 
-_NO_CLUSTER = ("looks_axial", *Diagnosis._fields)
+_NO_CLUSTER = (findings.LOOKS_AXIAL, findings.SEVERAL_SETS, findings.GIRDLE, findings.UNIFORM)
 # In radians. The Kent fit works on second moments, which lose a narrower spread in rounding.
 _LEAST_SPREAD = 1e-6
 
@@ -25,7 +27,15 @@ _LEAST_SPREAD = 1e-6
 class ModelFits(Topic):
     """Fits of the von Mises-Fisher and Kent distributions."""
 
-    @public_method
+    @statistic(
+        units="counted",
+        weights="used",
+        axes="unsigned",
+        altered="warned",
+        method="A von Mises-Fisher distribution was fitted by maximum likelihood (Mardia and "
+        "Jupp, 1999). The precision k and the cone alpha95 are those of Fisher (1953), which "
+        "dirstat adapts for axes.",
+    )
     def fit_vmf(self, dim: Dims = None, *, degrees: bool = True) -> xr.Dataset:
         """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
 
@@ -89,13 +99,12 @@ class ModelFits(Topic):
         """
         computation = self._selection.computation(dim, nested=True)
         marks, blocks = computation.marks, has_blocks(computation.layout)
-        warn_if_altered(self._selection.data, "fit_vmf")
 
         def task(whole: Analysis, shares: Array) -> dict[str, Field]:
             found, counts = independent(whole, blocks)
             fit = fisher.fit(found.samples, found.mean)
-            found.note("no_maximum", ~fit.converged)
-            found.note("no_spread", np.isinf(fit.kappa))
+            found.note(findings.NO_MAXIMUM, ~fit.converged)
+            found.note(findings.NO_SPREAD, np.isinf(fit.kappa))
             center = canonical_axes(fit.center) if marks.axial else fit.center
             fields = {
                 "center": Field(center, "mean direction", (COMPONENT,)),
@@ -105,30 +114,38 @@ class ModelFits(Topic):
             }
             if marks.dimension == 3:
                 weighted = np.full(len(center), found.samples.weighted)
-                found.note("weighted_fisher", weighted)
+                found.note(findings.WEIGHTED_FISHER, weighted)
                 k, alpha = fisher.fisher_statistics(found.moments.size * ~weighted, fit.gap)
                 if marks.axial:
                     plain, alpha = (
                         alpha,
                         fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
                     )
-                    found.note("no_axis", np.isnan(alpha) & ~np.isnan(plain))
+                    found.note(findings.NO_AXIS, np.isnan(alpha) & ~np.isnan(plain))
                 is_warned = sum(found.findings.get(each, False) for each in _NO_CLUSTER)
                 is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
-                found.note("elongated", is_elongated & (is_warned == 0))
+                found.note(findings.ELONGATED, is_elongated & (is_warned == 0))
                 if blocks:
                     alpha = np.minimum(alpha / np.sqrt(shares), widest_angle(marks.axial))
                 if whole.samples.nested:
-                    found.note("under_2_units", found.moments.size < 2)
+                    found.note(too_few(2, True), found.moments.size < 2)
                 fields["k"] = Field(k, "Fisher's precision parameter")
                 fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
             return fields
 
         return computation.per_sample(task, checked_shares(computation.layout))
 
-    @public_method
+    @statistic(
+        units="counted",
+        weights="used",
+        axes="unsigned",
+        altered="warned",
+        method="The distribution of Kent (1982) was fitted by maximum likelihood.",
+    )
     def fit_kent(self, dim: Dims = None) -> xr.Dataset:
         """Fit a Kent distribution to each sample, by maximum likelihood (d = 3).
+
+        With `nested` it is a fit to the units' means, each counting once, and adds `n_units`.
 
         Parameters
         ----------
@@ -166,15 +183,15 @@ class ModelFits(Topic):
         >>> round(fit.kappa.item()), round(fit.beta.item())
         (12, 5)
         """
-        computation = self._selection.computation(dim)
+        computation = self._selection.computation(dim, nested=True)
         computation.marks.require_3d("fit_kent")
-        warn_if_altered(self._selection.data, "fit_kent")
         axial = computation.marks.axial
 
-        def task(found: Analysis) -> dict[str, Field]:
+        def task(whole: Analysis) -> dict[str, Field]:
+            found, counts = observations(whole)
             shape = covariance_ellipse(found.samples, found.mean)
             usable = shape.spread[:, -1] > _LEAST_SPREAD
-            found.note("no_variation", ~usable & ~np.isnan(found.mean[:, 0]))
+            found.note(findings.NO_VARIATION, ~usable & ~np.isnan(found.mean[:, 0]))
             center, axes = np.full_like(shape.center, np.nan), np.full_like(shape.axes, np.nan)
             kappa, beta = np.full((2, len(center)), np.nan)
             converged = np.ones(len(center), dtype=bool)
@@ -184,14 +201,14 @@ class ModelFits(Topic):
                         fit = kent.fit(vectors, weights, found.mean[at], axial)
                         center[at], axes[at], kappa[at], beta[at], converged[at] = fit
                     bar.update()
-            found.note("no_maximum", ~converged)
+            found.note(findings.NO_MAXIMUM, ~converged)
             center = canonical_axes(center) if axial else center
             return {
                 "center": Field(center, "mean direction", (COMPONENT,)),
                 "axes": Field(canonical_axes(axes), "principal axes", ("axis", COMPONENT)),
                 "kappa": Field(kappa, "concentration"),
                 "beta": Field(beta, "ovalness"),
-                "count": count_field(found),
+                **counts,
             }
 
         return computation.per_sample(task, coords=axis_coords(computation.marks))

@@ -25,6 +25,7 @@ class Pairs:
 
     def __init__(self, layout: Layout, along: Hashable | None, least: int) -> None:
         layout.refuse_windows()
+        layout.refuse_overlaps()
         labels = layout.names().labels
         if along is not None and along not in labels:
             fix = suggest("compare(along={!r})".format, along, labels)

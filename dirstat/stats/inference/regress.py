@@ -1,7 +1,7 @@
 """Trends along a numeric label or a time."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from collections.abc import Hashable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -31,10 +31,11 @@ from ...engine.fields import Field
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims, flatten
 from ...engine.selection import Selection
-from ...messages import counted, public_method, warn
+from ...engine.times import from_numbers, is_time, to_numbers, with_dates_parsed
+from ...messages import counted, warn
+from ..declaration import statistic
 from ..topic import Topic
-from .resampling import warn_if_altered
-from .units import Of, Summaries, Units, central_direction, warn_of_untestable
+from .units import QUANTITIES, Of, Summaries, Units, central_direction, warn_of_untestable
 
 # Axes wrap round at 90° from the centre, and directions at 180°. A trend may go this share of
 # the way, which leaves room for the scatter about it.
@@ -59,10 +60,20 @@ class Trend(NamedTuple):
     axes: Array
 
 
+def _method(given: Mapping[str, Any]) -> str:
+    on = getattr(given["on"], "name", given["on"])
+    return (
+        f"A straight trend of the {QUANTITIES[given['of']]} along {on} was fitted. Between units, "
+        "its slope was tested with the HC2 covariance and the degrees of freedom of Bell and "
+        f"McCaffrey (2002). Where {on} varied within units, the mean of their own slopes was "
+        "tested."
+    )
+
+
 class Regress(Topic):
     """How the direction, the spread or the alignment changes along a label."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def regress(
         self,
         on: Hashable | xr.DataArray,
@@ -80,7 +91,8 @@ class Regress(Topic):
         Parameters
         ----------
         on : str or DataArray
-            The coordinate, such as a depth. A time is counted in days.
+            The coordinate, such as a depth. A time is counted in days. If it has a zone,
+            `origin` is in UTC.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
         of : {"median", "spread", "alignment"}, default "median"
@@ -138,10 +150,10 @@ class Regress(Topic):
         >>> (found.pvalue < 0.05).values
         array([ True, False])
         """
-        selection, level = self._selection, check_level(level)
-        units = Units(selection, dim, of, reference, None)
-        warn_if_altered(selection.data, "regress")
-        coord = find_coordinate(selection.data, on, "regress")
+        level, coord = check_level(level), find_coordinate(self._selection.data, on, "regress")
+        coord = with_dates_parsed(coord)
+        selection = with_known(self._selection, coord)
+        units = Units(selection, dim, of, reference, check=False)
         trends = fit_trends(selection, units, coord)
         size, scale = (2, RADIAN) if of == "median" else (1, 1)
         slopes = np.full((3, len(trends), size), np.nan)
@@ -156,7 +168,7 @@ class Regress(Topic):
                 value = units.unlinked(trend.line.intercept)[0]
                 intercept[at] = trend.center if of == "median" else value
         warn_of_untestable(units.layout, set(np.flatnonzero(np.isnan(pvalue) & (counts > 0))))
-        own_unit = "day" if coord.dtype.kind in "mM" else coord.attrs.get("units", "1")
+        own_unit = "day" if is_time(coord) else coord.attrs.get("units", "1")
         unit = f"{'degrees' if of == 'median' else '1'} / {own_unit}".removesuffix(" / 1")
         across = ("axis",) * (of == "median")
         fields = {
@@ -185,25 +197,26 @@ class Regress(Topic):
         fields["origin"] = Field(from_numbers(origin, coord), f"mean of {coord.name}", (), own_unit)
         fields["n_units"] = Field(np.nan_to_num(counts).astype(int), "number of independent units")
         result = selection.computation(dim).dataset(fields, coords)
-        if coord.dtype.kind in "mM":
+        if is_time(coord):
             # A time gets its units when it is stored.
             del result["origin"].attrs["units"]
         return result.assign_attrs(of=of, on=str(coord.name), level=level)
 
 
-def to_numbers(values: Array) -> Array:
-    """Return numbers as floats, and times as days; from 1970 if they are dates."""
-    if values.dtype.kind == "M":
-        values = values - np.datetime64("1970")
-    return values / np.timedelta64(1, "D") if values.dtype.kind == "m" else values.astype(float)
-
-
-def from_numbers(numbers: Array, like: xr.DataArray) -> Array:
-    """Undo `to_numbers`."""
-    if like.dtype.kind not in "mM":
-        return numbers
-    times = (numbers * 86_400e6).round().astype("timedelta64[us]")
-    return times + np.datetime64("1970") if like.dtype.kind == "M" else times
+def with_known(selection: Selection, coord: xr.DataArray) -> Selection:
+    """Leave out the directions that have no value of a coordinate, before units are summarised."""
+    if coord.dtype.kind not in "fiu" and not is_time(coord):
+        raise TypeError(
+            f"A trend needs numbers or dates, but {coord.name!r} holds {coord.dtype}. For labels, "
+            f"use .sph.groupby({coord.name!r}).anova()."
+        )
+    data, is_known = selection.data, xr.Variable(coord.dims, np.isfinite(to_numbers(coord)))
+    lost = 0 if is_known.all() else int((data.variable.notnull().all(COMPONENT) & ~is_known).sum())
+    if not lost:
+        return selection
+    warn(f"{coord.name!r} is missing for {counted(lost, 'direction')}, which are left out.")
+    kept = data.variable.where(is_known).transpose(*data.dims)
+    return selection._replace(data=data.copy(data=kept.data))
 
 
 def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[Trend | None]:
@@ -211,21 +224,13 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
     layout, names = units.layout, units.layout.names()
     if units.of == "median":
         layout.marks.require_3d("A trend of the median")
-    if coord.dtype.kind not in "fiumM":
-        raise TypeError(
-            f"A trend needs numbers or dates, but {coord.name!r} holds {coord.dtype}. For labels, "
-            f"use .sph.groupby({coord.name!r}).anova()."
-        )
     if set(coord.dims) <= set(layout.kept) or coord.name in layout.sizes:
         raise ValueError(
             f"{coord.name!r} has one value in each sample, so there is no trend along it. Leave it "
             "out of groupby, and keep its dimensions in dim."
         )
-    arranged = coord.variable.to_base_variable().set_dims(layout.order).transpose(*layout.order)
-    rows = units.rows(None, flatten(to_numbers(arranged.values), layout.shape))
-    if lost := int(np.count_nonzero(~np.isfinite(rows.values[:, -1]))):
-        warn(f"{coord.name!r} is missing for {counted(lost, 'direction')}, which are left out.")
-        rows = rows.take(np.isfinite(rows.values[:, -1]))
+    numbers = layout.arrange(xr.Variable(coord.dims, to_numbers(coord)))
+    rows = units.rows(None, flatten(numbers, layout.shape))
     fit = _Fit(units, are_blocks=all(each.block for each in selection.nesting))
     trends = [fit(sample, rows.of(sample)) for sample in range(layout.n_samples)]
     too_few = (
@@ -268,11 +273,14 @@ class _Fit:
 
     def __call__(self, sample: int, rows: Summaries) -> Trend | None:
         units, x = self._units, rows.values[:, -1]
-        codes, unit = np.unique(rows.unit, return_inverse=True)
+        codes, first, unit = np.unique(rows.unit, return_index=True, return_inverse=True)
         if len(codes) < LEAST_UNITS or not np.ptp(x):
             return None
-        means = np.bincount(unit, rows.weight * x) / np.bincount(unit, rows.weight)
-        varies = np.bincount(unit, np.abs(x - means[unit]) > 1e-9 * np.ptp(x)) > 0
+        # Measured from a unit's own first value, a constant stays exactly constant. A mean of
+        # dates or map coordinates would differ from them by its rounding.
+        offsets = x - x[first][unit]
+        means = x[first] + np.bincount(unit, rows.weight * offsets) / np.bincount(unit, rows.weight)
+        varies = np.bincount(unit, np.abs(offsets) > 1e-9 * np.ptp(x)) > 0
         vectors = rows.values[:, :-1]
         center, axes = np.full(3, np.nan), np.full((2, 3), np.nan)
         if varies.any() and not self._are_blocks:

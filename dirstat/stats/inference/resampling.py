@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
+from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array
 from ...core.inference.neighbours import neighbours_are_alike
@@ -14,37 +14,30 @@ from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws,
 from ...core.inference.rounding import find_rounding, has_many_ties
 from ...core.samples.in_memory import ArraySamples
 from ...directions.attributes import RADIAN, angle_units
-from ...directions.marks import Marks, alterations
+from ...directions.marks import Marks
 from ...engine.arguments import check_count
 from ...engine.blocks import has_blocks
 from ...engine.computation import Computation
 from ...engine.fields import Field, count_field
-from ...messages import progress, warn
+from ...messages import progress
 from .blocks import checked_shares
 
-# These test the shape of a distribution, which no factor on a variance corrects.
-_UNCORRECTED = ("symmetry_test", "goodness_of_fit")
-_ALTERED = {
-    "trimmed": (
-        "These directions were trimmed, so they vary less than the original data, and {method} "
-        "understates the uncertainty. Call it on the untrimmed data: confidence_region() and "
-        "compare() use the median, which is robust without trimming."
-    ),
-    "transformed": (
-        "These directions were transformed to be round, which {method} cannot allow for. Call it "
-        "on the original data: goodness_of_fit(kind='elliptical') and "
-        "symmetry_test(null='elliptical') do the transform themselves."
-    ),
-}
+
+def too_few(least: int, are_units: bool) -> findings.Finding:
+    """Return the finding of a sample with too few directions, or independent units."""
+    noun = "independent units" if are_units else "directions"
+    text = f"Fewer than {least} {noun} in {{}} are too few, so the results are NaN."
+    if least > LEAST_UNITS and not are_units:
+        text = (
+            f"Fewer than {least} directions in {{}} are too few to resample, so those results are "
+            "NaN. With weights, it is the effective sample size that counts. fit_vmf() and "
+            f"compare(test='mean') need only {LEAST_UNITS} directions."
+        )
+    return findings.Finding(text)
 
 
-def warn_if_altered(data: xr.DataArray, method: str) -> None:
-    """Warn where the directions are no longer a sample of what was measured."""
-    for how in alterations(data):
-        warn(_ALTERED[how].format(method=method))
-
-
-def _unit_means(found: Analysis) -> Analysis:
+def unit_means(found: Analysis) -> Analysis:
+    """Return samples that hold the mean of each unit."""
     samples = found.samples
     means, sizes = [np.empty((0, samples.dimension))], np.zeros(samples.n_samples, dtype=int)
     for at, (vectors, weights, units) in found.members():
@@ -58,8 +51,8 @@ def _unit_means(found: Analysis) -> Analysis:
 
 def note_neighbours(found: Analysis) -> Analysis:
     """Name the samples whose rows, or else units, are not independent, and return those."""
-    observed = _unit_means(found) if found.samples.nested else found
-    finding = "alike_units" if found.samples.nested else "alike_neighbours"
+    observed = unit_means(found) if found.samples.nested else found
+    finding = findings.ALIKE_UNITS if found.samples.nested else findings.ALIKE_NEIGHBOURS
     found.note(finding, neighbours_are_alike(observed.samples, observed.moments))
     return observed
 
@@ -69,7 +62,15 @@ def independent(found: Analysis, blocks: bool = False) -> tuple[Analysis, dict[s
 
     Units that are `blocks` may be alike, since the caller corrects for that.
     """
-    observed = _unit_means(found) if blocks else note_neighbours(found)
+    return _counted(found, unit_means(found) if blocks else note_neighbours(found))
+
+
+def observations(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
+    """Do as `independent` does for a result with no uncertainty, which neighbours do not affect."""
+    return _counted(found, unit_means(found) if found.samples.nested else found)
+
+
+def _counted(found: Analysis, observed: Analysis) -> tuple[Analysis, dict[str, Field]]:
     counts = {"count": count_field(found)}
     if found.samples.nested:
         observed.findings = found.findings
@@ -98,19 +99,18 @@ class Resampling:
         rng: Any,
         rounding: Any,
         degrees: bool = True,
+        *,
+        corrects_blocks: bool,
     ) -> tuple["Resampling", Array]:
-        """Check the arguments, and return the plan with a seed for each sample."""
+        """Check the arguments, and return the plan with a seed for each sample.
+
+        No factor on a variance corrects a test of a distribution's shape for correlated blocks.
+        """
         layout = computation.layout
-        if layout.weights is not None and method not in ("compare", "confidence_region"):
-            raise ValueError(
-                f"{method} cannot take weights, since it tests the distribution of single "
-                f"directions. Call .{method}() without .weighted."
-            )
         count = check_count(n_resamples, "n_resamples", least=19, usual=999)
         plan = cls(method, count, _steps(rounding, layout.marks, degrees))
-        warn_if_altered(layout.data, method)
         seeds = np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
-        if method in _UNCORRECTED:
+        if not corrects_blocks:
             checked_shares(layout, method)
         elif has_blocks(layout):
             shares = zip(seeds.tolist(), checked_shares(layout).tolist(), strict=True)
@@ -189,10 +189,8 @@ class Members:
                         tied[at] = has_many_ties(vectors, samples.axial)
                     rng = np.random.default_rng(self._seeds[at])
                     yield at, member, Draws(plan.n_resamples, rng, bar.update)
-        found.note("many_ties", tied)
-        found.note(
-            f"under_{self._least}_{'units' if samples.nested else 'directions'}", ~self._is_large()
-        )
+        found.note(findings.MANY_TIES, tied)
+        found.note(too_few(self._least, samples.nested), ~self._is_large())
         if not plan.shares:
             note_neighbours(found)
 
@@ -202,7 +200,7 @@ class Members:
     def note_undefined(self, values: Array) -> None:
         """Name the samples that were large enough, and still gave NaN."""
         undefined = np.isnan(values).any(axis=tuple(range(1, values.ndim)))
-        self._found.note("no_variation", undefined & self._is_large())
+        self._found.note(findings.NO_VARIATION, undefined & self._is_large())
 
     def fields(self, degrees: bool = True) -> dict[str, Field]:
         """Return the counts, and the rounding that was found."""

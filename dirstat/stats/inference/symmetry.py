@@ -1,5 +1,6 @@
 """The test of rotational or elliptical symmetry."""
 
+from collections.abc import Mapping
 from typing import Any, get_args
 
 import numpy as np
@@ -11,17 +12,36 @@ from ...core.geometry import Array
 from ...core.inference import symmetry
 from ...core.inference.symmetry import Null
 from ...directions.constructors import Directions
+from ...directions.marks import read_marks
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import check_choice, public_method
-from ..topic import Topic
+from ...messages import check_choice
+from ..declaration import statistic
+from ..topic import Topic, selection_of
 from .resampling import Members, Resampling
+
+
+def _method(given: Mapping[str, Any]) -> str:
+    is_3d = read_marks(selection_of(given["self"]).data).dimension == 3
+    name = "Watson's U² of the longitudes (Jammalamadaka and Sengupta, 2001)"
+    if not is_3d:
+        name = "the scatter statistic of García-Portugués, Paindaveine and Verdebout (2020)"
+    center = "the median" if given["center"] is None else "a given centre"
+    after = ", after the transform of Hauch and Redenbach (2022)"
+    pvalue = f"came from {given['n_resamples']:,} simulated samples"
+    return (
+        f"{given['null'].capitalize()} symmetry about {center} was tested by {name}"
+        f"{after if given['null'] == 'elliptical' else ''}. The p-value "
+        f"{pvalue if given['calibrate'] else 'is the asymptotic one for a known centre'}."
+    )
 
 
 class Symmetry(Topic):
     """Whether a sample is round, or elliptical."""
 
-    @public_method
+    @statistic(
+        units="counted", weights="refused", axes="unsigned", altered="warned", method=_method
+    )
     def symmetry_test(
         self,
         dim: Dims = None,
@@ -124,7 +144,9 @@ class Symmetry(Topic):
                 "The textbook p-value assumes independent directions, so it cannot be used with "
                 "nested units. Leave calibrate out."
             )
-        plan, seeds = Resampling.start(computation, "symmetry_test", n_resamples, rng, rounding)
+        plan, seeds = Resampling.start(
+            computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
+        )
         name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
 
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:

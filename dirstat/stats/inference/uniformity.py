@@ -1,5 +1,8 @@
 """The test of whether any direction is preferred."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
@@ -7,19 +10,25 @@ from ...core.analysis import Analysis
 from ...core.geometry import Array
 from ...core.inference.replicates import LEAST_UNITS
 from ...core.inference.uniform import uniformity_test
+from ...directions.marks import read_marks
 from ...engine.blocks import has_blocks
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...messages import public_method
-from ..topic import Topic
+from ..declaration import statistic
+from ..topic import Topic, selection_of
 from .blocks import checked_shares
-from .resampling import independent, warn_if_altered
+from .resampling import independent, too_few
+
+
+def _method(given: Mapping[str, Any]) -> str:
+    name = "Bingham" if read_marks(selection_of(given["self"]).data).axial else "Rayleigh"
+    return f"Uniformity was tested by {name}'s test (Mardia and Jupp, 1999)."
 
 
 class Uniformity(Topic):
     """Rayleigh's and Bingham's tests."""
 
-    @public_method
+    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def uniformity_test(self, dim: Dims = None) -> xr.Dataset:
         """Test whether each sample is uniform, by Rayleigh's test or, for axes, Bingham's.
 
@@ -62,7 +71,6 @@ class Uniformity(Topic):
         1.0
         """
         computation = self._selection.computation(dim, nested=True)
-        warn_if_altered(self._selection.data, "uniformity_test")
         axial, blocks = computation.marks.axial, has_blocks(computation.layout)
 
         def task(found: Analysis, shares: Array) -> dict[str, Field]:
@@ -70,7 +78,7 @@ class Uniformity(Topic):
             size = tested.moments.effective_size * shares
             statistic, pvalue = uniformity_test(tested.moments._replace(effective_size=size), axial)
             if found.samples.nested:
-                found.note(f"under_{LEAST_UNITS}_units", few := tested.moments.size < LEAST_UNITS)
+                found.note(too_few(LEAST_UNITS, True), few := tested.moments.size < LEAST_UNITS)
                 statistic[few] = pvalue[few] = np.nan
             return {
                 "statistic": Field(statistic, f"{'Bingham' if axial else 'Rayleigh'}'s statistic"),

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
+from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array, angle_between, divide, exp_map, log_map, normalise
 from ...core.inference.comparison import common_plane
@@ -23,9 +24,10 @@ from ...engine.reference import REFERENCE, about_reference, named_reference
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
 from .blocks import variance_shares
-from .resampling import note_neighbours, warn_if_altered
+from .resampling import note_neighbours
 
 Of = Literal["median", "spread", "alignment"]
+QUANTITIES = {"median": "median", "spread": "mean angle", "alignment": "orientation number"}
 LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "logit"}
 # The mean angle to the median of n directions falls short of that to the true centre by this
 # over n: tr(H⁻¹V) / (2 E r) for normal tangents, where V = I / 2, H = E(1 / r) I / 2 and
@@ -78,14 +80,15 @@ class Units:
         dim: Dims,
         of: str,
         reference: Directions | str | None,
-        method: str | None,
+        check: bool,
     ) -> None:
-        """Give the `method`'s name to have the tests' assumptions checked."""
+        """With `check`, warn where the units do not seem to be independent."""
         check_choice("of", of, get_args(Of))
         check_quantity(of, reference)
         computation = selection.computation(dim, nested=True)
         self.of, self.link, self.layout = of, LINKS[of], computation.layout
         self.layout.refuse_windows()
+        self.layout.refuse_overlaps()
         self.is_nested, self.axial = bool(selection.nesting), self.layout.marks.axial
         self._selection, self._given, self._dim = selection, selection, self.layout.reduced
         if reference is not None:
@@ -93,8 +96,7 @@ class Units:
         self.variance_shares = variance_shares(selection, dim)
         self._too_few: set[int] = set()
         self._unvarying: set[int] = set()
-        if method:
-            warn_if_altered(selection.data, method)
+        if check:
             checked = self._selection.computation(self._dim, nested=True)
             checked.per_occurring_sample(_check_independence)
 
@@ -322,7 +324,7 @@ def warn_if_unbalanced(layout: Layout, samples: Array, counts: Array) -> None:
 
 def _check_independence(found: Analysis) -> dict[str, Field]:
     note_neighbours(found)
-    found.findings.pop("empty", None)
+    found.findings.pop(findings.EMPTY, None)
     return {"size": Field(found.moments.size, "")}
 
 

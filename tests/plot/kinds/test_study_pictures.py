@@ -65,3 +65,12 @@ def test_a_trend_over_dates_passes_north_with_its_points(rng, axial):
     (line,), (points,) = drawn(ax, "trend"), drawn(ax, "dec")
     assert_allclose(line[5::10], points, atol=0.3)
     assert_allclose(np.ptp(line), 20, atol=0.1)
+
+
+def test_a_band_is_named_for_what_it_holds(fluid):
+    ax = fluid.sph.plot.profile("position", reference=X, tau=0.2)
+    angles = fluid[fluid.position == "inlet"].sph.angle_to(X)
+    band = ax.collections[0].get_paths()[0].vertices
+    low, high = np.unique(band[band[:, 0] == 0, 1])
+    assert ((angles >= low) & (angles <= high)).mean() == pytest.approx(0.8, abs=0.003)
+    assert ax.get_legend_handles_labels()[1] == ["middle 80%"]

@@ -37,6 +37,7 @@ def choose_measurements(table: Table, chosen: ColumnSet, request: Request) -> No
     """Keep one tilt correction, and leave out what is no measurement or repeats one."""
     tilt, used = _tilt_column(table, chosen), chosen.used
     _share_bedding(table)
+    _make_dips_positive(table)
     _select_tilt(table, tilt, used, request)
     if not (table.magic_name or magnetisation_prefix(chosen) or tilt is not None):
         return
@@ -84,6 +85,22 @@ def _share_bedding(table: Table) -> None:
         for name in pair:
             table.frame[name] = table.frame[name].mask(lacking, table.frame[key].map(known[name]))
         table.notes.append(f"bedding from other rows of the same {key}")
+
+
+def _make_dips_positive(table: Table) -> None:
+    """Turn round the beds that have a negative dip, which in MagIC means the opposite way."""
+    dip, facing = (table.column(f"{PREFIX}?beddip{end}") for end in ("", "direction"))
+    if dip is None or facing is None or not table.magic_name:
+        return
+    dips, bearings = (parse_column(table.frame[name], "any").values for name in (dip, facing))
+    is_negative = (dips < 0) & (dips >= -90) & ~np.isnan(bearings)
+    if is_negative.any():
+        table.frame = table.frame.copy()
+        for name, turned in ((dip, -dips), (facing, (bearings + 180) % 360)):
+            column = table.frame[name]
+            is_text = column.dtype.kind not in "fiu"
+            table.frame[name] = column.mask(is_negative, turned.astype(str) if is_text else turned)
+        table.notes.append(f"{counted(is_negative.sum(), 'negative dip')} turned round")
 
 
 def _cells(table: Table, pattern: str) -> pd.Series:
@@ -152,8 +169,9 @@ def _select_tilt(
             )
             choices, options = _tilt_choices(attempt.tilt_corrections)
             raise Refusal(
-                f"{where} are in several tilt corrections: {choices} (-1 is unoriented, 0 "
-                "geographic and 100 tilt-corrected). tilt_correction='all' would pool them.",
+                f"{where} are in several tilt corrections: {choices} (-3 is unknown, -2 partly "
+                "oriented, -1 unoriented, 0 geographic and 100 tilt-corrected). "
+                "tilt_correction='all' would pool them.",
                 *options,
             )
         return
@@ -249,12 +267,17 @@ def _warn_of_pooling(
         only = Option("for the commonest alone", select={**select, component: commonest})
         warn_with_options(request, f"{words} Group by {component!r}.", only)
     own_axes = "so directions of different specimens cannot be compared"
-    if tilt is not None and (count := (parse_column(directed[tilt], "any").values < 0).sum()):
-        warn_with_options(
-            request,
-            f"{where}, the tilt correction of {counted(count, 'row')} is negative: unoriented, "
-            f"{own_axes}.",
-        )
+    codes = np.empty(0) if tilt is None else parse_column(directed[tilt], "any").values
+    if (codes < 0).any():
+        for code, count in zip(*np.unique(codes[codes < 0], return_counts=True), strict=True):
+            meaning = {
+                -3: "unknown, so they may be geographic, tilt-corrected or neither",
+                -2: "partly oriented, so their declinations cannot be compared",
+            }.get(code, f"unoriented, {own_axes}")
+            rows = counted(count, "row")
+            warn_with_options(
+                request, f"{where}, the tilt correction of {rows} is {code:g}: {meaning}."
+            )
     elif (table.magic_name or "").endswith("measurements") and len(directed):
         warn_with_options(
             request, f"{where}, each row is one step of a specimen, unoriented, {own_axes}."

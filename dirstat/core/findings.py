@@ -1,0 +1,129 @@
+"""What an analysis can find about a sample, each with the words of its warning."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A reason to warn of some samples, whose names take the place of "{}" in the text.
+
+    A result is "undefined", "misleading", or rests on something "assumed" that does not hold. The
+    findings of one sort share a warning.
+    """
+
+    text: str
+    sort: Literal["undefined", "misleading", "assumed"] = "undefined"
+
+
+EMPTY = Finding("No directions in {}: the results are NaN.")
+NO_CENTER = Finding("The given center is missing for {}: the results are NaN.")
+NO_BANDWIDTH = Finding(
+    "No bandwidth can be chosen for {}, where all directions are the same or in one unit, so "
+    "the density is NaN. Give a bandwidth, as in density(bandwidth=5)."
+)
+COARSE_GRID = Finding(
+    "The grid is too coarse for the bandwidth in {}, and misses part of the density. Give "
+    "the points at which you want it, or a wider bandwidth."
+)
+NO_UNIT = Finding(
+    "Some directions in {} are in no unit, so they are left out of the results that are based "
+    "on units."
+)
+NO_SCALE = Finding(
+    "Half of the directions in {} lie exactly on the centre or girdle, so their median "
+    "radius is 0 and no outlier can be detected."
+)
+NO_AXIS = Finding(
+    "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
+    "and confidence_region(of='pole') the region of a girdle's pole."
+)
+WIDE_REGION = Finding(
+    "The confidence region goes right round the sphere in {}: the centre is not determined."
+)
+FEW_OUTSIDE = Finding(
+    "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the "
+    "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
+    "over the number of directions. The region of the centre is not affected."
+)
+NO_VARIATION = Finding(
+    "The directions vary too little in {} for this method, so the results are NaN."
+)
+NO_SPREAD = Finding("All directions are the same, or there is only one, in {}: kappa is infinite.")
+NO_MAXIMUM = Finding("The likelihood has no clear maximum for {}: the estimates there are rough.")
+WEIGHTED_FISHER = Finding(
+    "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
+    "{}. confidence_region(of='mean') takes weights."
+)
+NO_FIT = Finding("The given fit has no ellipse for {}: the results are NaN.")
+NO_MEAN = Finding("The directions balance out in {}: there is no mean, so it is NaN.")
+NO_SHAPE = Finding(
+    "No ellipse fits {} (too few directions, identical ones, or all on one great circle): "
+    "elliptical results are NaN and elliptical trimming removes nothing there."
+)
+NO_ROBUST_SHAPE = Finding(
+    "No robust ellipse fits {} (half of the directions lie on one great circle through "
+    "the centre): elliptical results are NaN and trimming removes nothing there. "
+    "scatter='covariance' has one."
+)
+NO_POLE = Finding("No one great circle fits {}: the results are NaN, and trimming removes nothing.")
+NO_SETS = Finding(
+    "No set stands out in {}, so every label there is NaN. For a girdle, use .girdle(); "
+    ".fabric() describes any sample."
+)
+FEWER_SETS = Finding("The density has fewer than n_sets peaks in {}, so there are fewer sets.")
+NOT_CONVERGED = Finding("The median did not converge for {}: it is poorly determined there.")
+LOOKS_AXIAL = Finding(
+    "The directions form two opposite clusters in {}, so one centre describes them badly. If "
+    "x and -x mean the same, build them with axial=True (or use "
+    "data.assign_coords(axial=True)). If they are two polarities, make them one with "
+    ".sph.flip(), or separate them with .sph.flip().sph.groupby('flipped').",
+    "misleading",
+)
+SEVERAL_SETS = Finding(
+    "The directions form several sets in {}, so one centre describes them badly. Give each "
+    "set its own centre with view.groupby(view.find_sets()), where view is data.sph or your "
+    "grouped view. If they are the limbs of a fold, .girdle() gives its axis.",
+    "misleading",
+)
+GIRDLE = Finding(
+    "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() "
+    "and .fabric(), and kind='girdle' for contours, depth, trimming and plots.",
+    "misleading",
+)
+UNIFORM = Finding(
+    "The directions prefer no one direction in {}, so one centre describes them badly. Use "
+    ".fabric() and .uniformity_test(), or .find_sets() if several sets may balance out.",
+    "misleading",
+)
+ELONGATED = Finding(
+    "The directions are nearer a girdle than a round cluster in {} by Woodcock's K, "
+    "so the circle of alpha95 misstates how well their mean is known. Use "
+    "confidence_region(of='mean') for an ellipse, or .girdle() for their great circle.",
+    "misleading",
+)
+NO_GIRDLE = Finding(
+    "The directions form no girdle in {}, so its pole is poorly determined. .fabric() gives "
+    "their shape, and .summary() describes a cluster.",
+    "misleading",
+)
+ALIKE_NEIGHBOURS = Finding(
+    "Neighbouring directions are much more alike than chance in {}, so they do not seem to "
+    "be independent, and the result understates the uncertainty. If they come in groups, "
+    "name the groups' label with .sph.nested(label). If they lie along a dimension such as "
+    "x, take blocks with .sph.nested(x='auto'). If they are only sorted by angle, the result "
+    "is valid.",
+    "assumed",
+)
+ALIKE_UNITS = Finding(
+    "Neighbouring units are much more alike than chance in {}, so the result understates the "
+    "uncertainty. Give .sph.nested() larger blocks, or a label that names larger units.",
+    "assumed",
+)
+MANY_TIES = Finding(
+    "Many directions in {} are the same, but their angles do not seem to be rounded, so the "
+    "result may understate the uncertainty. If they were rounded and then rotated, test them "
+    "as they were before the rotation. If rows are repeats of one observation, name it with "
+    ".sph.nested(label).",
+    "assumed",
+)
