@@ -34,7 +34,10 @@ ARGUMENTS = {
 # These take the axes of the frame, or a grid that is fixed to them.
 IN_THE_FRAME = {"angle_to", "crossing", "cut", "density", "fold_test", "regress", "to_angles"}
 # What makes a method that can merely describe say something of a population.
-INFERRING = {"fabric": {"reference": [0, 0, 1], "level": 0.95}}
+INFERRING = {
+    "fabric": {"reference": [0, 0, 1], "level": 0.95},
+    "symmetry_test": {"null": "elliptical"},
+}
 # A result with one of these says something of a population.
 CLAIMS = ("pvalue", "_low", "kappa", "alpha95", "log_likelihood")
 EXTRA = {"rng": 0, "n_resamples": 39}

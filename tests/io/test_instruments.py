@@ -48,7 +48,7 @@ def test_a_loggers_labels_stay_numbers():
     [
         ("well_survey.csv", "well's inclination, takes colatitude= with azimuth= and frame='ned'"),
         ("one_orientation.csv", r"azimuth= alone.*vector=\['DX', 'DY'\], axial=True"),
-        ("empty_dec_inc.csv", "'dec', 'inc' hold no direction.*lon='plon', lat='plat'"),
+        ("empty_dec_inc.csv", "'dec', 'inc' hold no direction. The numeric columns are 'plat'"),
         ("spaced_header.txt", "its names hold spaces"),
         ("vectors_in_rows.bvec", "rows may be the components"),
         ("volume_header.mhd", "MetaImage volume.*from_volume"),

@@ -104,9 +104,9 @@ def _warn_of_fill_values(cells: Cells, columns: list[Hashable], values: list[Arr
                     warn_with_options(
                         cells.request,
                         f"{column!r} holds {extreme:.10g} in {counted(rows.sum(), 'row')}, first "
-                        f"in {cells.table.first(rows)}. That looks like a code for a missing value, "
-                        "but it was read as a component. If it is one, empty those cells or "
-                        "delete their rows.",
+                        f"in {cells.table.first(rows)}. That looks like a code for a missing "
+                        "value, but it was read as a component. If it is one, empty those cells "
+                        "or delete their rows.",
                     )
                     return
 
