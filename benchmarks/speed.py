@@ -144,6 +144,20 @@ def against_median(call):
     return timed(lambda: call(view), "our median", view.median, 2)
 
 
+def many_specimens(call):
+    vectors = kent(60_000).values
+    data = dirstat.from_vectors(vectors, axial=True)
+    view = data.assign_coords(specimen=("sample", np.arange(60_000) // 600)).sph.groupby("specimen")
+    view.summary()
+    if call is None:
+        import matplotlib
+
+        matplotlib.use("agg")
+        plot = view.plot
+        return budgeted(seconds(lambda: plot.compare().figure.savefig(io.BytesIO())), 5)
+    return timed(lambda: call(view), "our `summary`", view.summary)
+
+
 def robust_fit():
     view = kent(10 * MILLION).sph
     return timed(lambda: view.fit(scatter="robust"), "our `fit()`", view.fit, 2)
@@ -350,6 +364,12 @@ ROWS = {
     "Robust fit, 10⁷": (robust_fit, 1.5),
     "Depth, 10⁷": (depth, 1.6 if HAS_AVX512 else 1.8),
     "`find_sets`, 10⁷": (partial(against_median, lambda view: view.find_sets()), 4),
+    "`compare`, 100 specimens of 600": (partial(many_specimens, lambda view: view.compare()), 20),
+    "`confidence_region`, 100 specimens of 600": (
+        partial(many_specimens, lambda view: view.confidence_region()),
+        60,
+    ),
+    "`plot.compare`, 100 specimens of 600, saved": (partial(many_specimens, None), 1),
     "Axial median, 10⁷": (partial(other_median, axial=True), 2),
     "Weighted median, 10⁷": (partial(other_median, axial=False), 2),
     "Medians of 10⁴ shuffled groups, 10⁶ in all": (groups, 5),

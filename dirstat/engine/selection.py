@@ -10,6 +10,7 @@ from xarray.groupers import Grouper, TimeResampler
 
 from ..core.analysis import Kind, Scatter
 from ..core.samples.passes import check_weights
+from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
 from ..messages import listing
@@ -166,6 +167,13 @@ class Selection(NamedTuple):
         if weights.chunks is None and (weights.values < 0).any():
             check_weights(weights.values[weights.values < 0])
         return self._replace(weights=weights).with_blocks_sized()
+
+    def dim_across(self, dim: Dims, along: Any) -> Dims:
+        """Return `dim`, by default without a dimension along which samples are to be compared."""
+        is_grouped = any(grouping.name == along for grouping in self.groupings)
+        if dim is None and along in self.data.dims and not is_grouped:
+            return [name for name in self.data.dims if name not in (COMPONENT, along)]
+        return dim
 
     def layout(self, dim: Dims, nested: bool = False) -> Layout:
         """Return how the directions split into samples, and if `nested` into units."""

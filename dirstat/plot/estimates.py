@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.geometry import Array
-from ..core.inference.contrast import cell, interval
 from ..core.inference.replicates import LEAST_UNITS
-from ..core.ranking import Ranking
-from ..core.samples.passes import Ragged
+from ..core.profiles import means_over_units, step_quantiles, without_jumps
 from ..directions.attributes import RADIAN
 from ..directions.constructors import Directions
 from ..directions.conventions import CONVENTIONS, Convention, default_convention
@@ -88,12 +86,8 @@ def over_units(
     own, words, _ = described(split, dim, n_steps * n_units, of, reference, 0.5)
     shares, series = variance_shares(selection, dim), []
     for each in own:
-        units, found = each.values.reshape(n_samples, n_units), np.full((3, n_samples), np.nan)
-        for at in np.flatnonzero(np.isfinite(units).sum(axis=1) >= LEAST_UNITS):
-            values = units[at, np.isfinite(units[at]), None]
-            mean = cell(values, np.ones(values.shape))
-            mean = mean._replace(covariance=mean.covariance / shares[at])
-            found[:, at] = np.r_[mean.estimate, interval(mean, level)[:, 0]]
+        units = each.values.reshape(n_samples, n_units)
+        found = means_over_units(units, shares, level)
         series.append(Series(each.name, found[0], None, found[1:], units))
     return series, words
 
@@ -137,13 +131,7 @@ def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list
 
 def _quantiles(steps: Facets, values: Array, shares: list[float]) -> Array:
     """Return share × step, from a value for each point."""
-    known = np.flatnonzero(~np.isnan(values) & (steps.weights > 0))
-    order = known[np.argsort(steps.numbers[known], kind="stable")]
-    sizes = np.bincount(steps.numbers[known], minlength=steps.n_samples)
-    # A ranking is of radii, which are positive.
-    low = values[known].min(initial=0)
-    ranking = Ranking(Ragged(sizes, values[order] - low, steps.weights[order]))
-    return ranking.quantile(1 - np.array(shares)).T + low
+    return step_quantiles(values, steps.weights, steps.numbers, steps.n_samples, shares)
 
 
 def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -> list[Series]:
@@ -155,7 +143,7 @@ def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -
         toward = toward * np.sign(
             np.take_along_axis(toward, np.abs(toward).argmax(axis=1)[:, None], 1)
         )
-        centers = np.concatenate([_without_jumps(centers[own], toward[own[0]]) for own in samples])
+        centers = np.concatenate([without_jumps(centers[own], toward[own[0]]) for own in samples])
     bearing, tilt = convention.to_angles(centers, False, toward)
     bearing = bearing - 360 * (convention.to_angles(toward, False, None)[0] > 270)
     bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.numbers])
@@ -167,13 +155,3 @@ def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -
             convention.names, (bearing, tilt), (bearings, tilts), strict=True
         )
     ]
-
-
-def _without_jumps(axes: Array, start: Array) -> Array:
-    """Give each axis by the end that is nearer the one before it."""
-    axes = axes.copy()
-    for axis in axes:
-        if not np.isnan(axis[0]):
-            axis *= np.copysign(1, axis @ start)
-            start = axis
-    return axes

@@ -50,10 +50,10 @@ class _Choice(NamedTuple):
 
 
 class Labels:
-    """The labels of round axes. Earlier ones have the first choice of place."""
+    """The labels of a panel. Earlier ones have the first choice of place."""
 
-    def __init__(self, ax: Any, clears_title: bool = True) -> None:
-        self._ax, self._clears_title = ax, clears_title
+    def __init__(self, ax: Any, clears_title: bool = True, is_round: bool = True) -> None:
+        self._ax, self._clears_title, self._is_round = ax, clears_title, is_round
         self._rim: list[_OnRim] = []
         self._choices: list[_Choice] = []
         # Places in data coordinates that are covered by something other than points.
@@ -170,10 +170,10 @@ class Labels:
             hidden = counter.shares(boxes)
             others = [line for line in curves if line not in choice.lines]
             crossed = _crosses(boxes, [self._in_points(line.get_xydata()) for line in others])
-            # A label's corners must lie within the disc.
+            # A label's corners must lie within the disc, or the frame.
             reach = np.abs(boxes - frame.mean(axis=0)).max(axis=-2) / (np.ptp(frame, axis=0) / 2)
             is_free = (hidden <= choice.tolerance) & ~crossed & ~_overlaps(boxes, taken)
-            is_free &= np.hypot(reach[..., 0], reach[..., 1]) < 1
+            is_free &= np.linalg.norm(reach, 2 if self._is_round else np.inf, axis=-1) < 1
             is_free &= (
                 max(np.ptp(frame, axis=0))
                 > NEEDS_LITTLE_ROOM * choice.labels[0].get_fontproperties().get_size()

@@ -7,6 +7,8 @@ from .kinds import (
     dd,
     density,
     depth,
+    distance,
+    fabric,
     fold_test,
     longitudes,
     map,
@@ -31,6 +33,8 @@ class PlotMethods(Pictures):
     dd = dd.dd
     density = density.density
     depth = depth.depth
+    distance = distance.distance
+    fabric = fabric.fabric
     fold_test = fold_test.fold_test
     longitudes = longitudes.longitudes
     map = map.map

@@ -177,8 +177,10 @@ def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel
         name not in fixed and (name in given or not overlay) for name in row_names + col_names
     )
     width = len(cols.shown) if row_names else shared["col_wrap"] or _columns(len(cols.shown))
-    paint = _Paint(facets, shared, hue_names, col_names[-1:] or row_names, overlay)
     chosen = _chosen(facets, shared["select"])
+    n_nested = _most_nested_hues(facets, hue_names, chosen)
+    is_nested = n_nested > 0
+    paint = _Paint(facets, shared, hue_names, col_names[-1:] or row_names, overlay, n_nested)
     panels: dict[tuple[int, int], Panel] = {}
     for each in product(*chosen.values()):
         at = dict(zip(chosen, each, strict=True))
@@ -190,11 +192,29 @@ def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel
             titles = [", ".join(rows.words(at, s) + cols.words(at, s)) for s in (False, True)]
             panels[place] = Panel(*place, titles[0], titles, [], in_grid, fields, paint.scale)
         names = hues.words(at), hues.words(at, short=True)
-        panels[place].layers.append(paint.layer(facets.number(at), at, *names))
+        sample, layers = facets.number(at), panels[place].layers
+        if not is_nested:
+            layers.append(paint.layer(sample, at, *names))
+        elif facets.counts[sample]:
+            layers.append(paint.layer(sample, at, *names, rank_in_panel=len(layers)))
     rivals = [
         max(forms, key=len) for forms in zip(*(p.titles for p in panels.values()), strict=True)
     ]
     return [panels[place]._replace(rivals=rivals) for place in sorted(panels)]
+
+
+def _most_nested_hues(
+    facets: Facets, hues: list[Hashable], chosen: Mapping[Hashable, list[int]]
+) -> int:
+    """Return the most hues in a panel if each is in only one, as a specimen in its mix, or 0."""
+    if len(hues) != 1 or len(chosen) == 1:
+        return 0
+    is_there = facets.counts.reshape([len(labels) for labels in facets.labels.values()]) > 0
+    is_there = np.moveaxis(is_there[np.ix_(*chosen.values())], list(chosen).index(hues[0]), -1)
+    by_panel = is_there.reshape(-1, is_there.shape[-1])
+    most = int(by_panel.sum(axis=1).max())
+    is_nested = by_panel.sum(axis=0).max() == 1 and by_panel.any(axis=1).all()
+    return most if is_nested and most < by_panel.shape[1] else 0
 
 
 class _Paint:
@@ -207,6 +227,7 @@ class _Paint:
         hues: list[Hashable],
         panels: list[Hashable],
         overlay: bool,
+        n_nested: int,
     ) -> None:
         is_asked = shared["palette"] is not None or isinstance(shared["marker"], list | Mapping)
         # A group that select leaves alone in a chart keeps its colour.
@@ -232,9 +253,15 @@ class _Paint:
         self._is_plain = not (
             hues or taken or is_text or shared["palette"] is not None or shared["color"] is not None
         )
+        # Too many hues to tell apart start again in each panel, if that leaves few enough.
+        self._reused: list[Any] = []
+        is_free = not is_asked and shared["color"] is None and shared["marker"] is None
+        if is_free and 0 < n_nested <= MOST_IN_LEGEND and len(groups.shown) > len(style.MARKERS):
+            self._reused = style.group_colours(taken + n_nested)
         self.scale = None
         if (
             len(hues) == 1
+            and not self._reused
             and len(groups.shown) > MOST_IN_LEGEND
             and facets.labels[hues[0]].dtype.kind in "fiumM"
             and not is_asked
@@ -246,16 +273,25 @@ class _Paint:
             self._colours = {at: colours.to_rgba(values[at]) for at in groups.shown}
 
     def layer(
-        self, sample: int, position: Mapping[Hashable, int], words: list[str], short: list[str]
+        self,
+        sample: int,
+        position: Mapping[Hashable, int],
+        words: list[str],
+        short: list[str],
+        rank_in_panel: int = 0,
     ) -> Layer:
         """Return a sample's layer, whose hue has these words."""
         at = self._groups.place(position)
         rank = self._taken + (self._groups.shown.index(at) if self._has_hue else 0)
+        colour, marker = self._colours[at], self._markers[at]
+        if self._reused:
+            rank = self._taken + rank_in_panel
+            colour, marker = self._reused[rank], style.MARKERS[rank % len(style.MARKERS)]
         return Layer(
             sample,
             at if self._has_hue else None,
-            self._colours[at],
-            self._markers[at],
+            colour,
+            marker,
             style.DASHES[0 if self.scale else rank % len(style.DASHES)],
             ", ".join(self._name + words),
             ", ".join(self._name + short),

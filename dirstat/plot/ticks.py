@@ -18,6 +18,8 @@ from .text import text_size
 _WORD_GAP, _LINE_GAP = 0.4, 0.05
 # The most of the figure's width that the names of rows may take.
 _NAMES_SHARE = 0.25
+# The height of a row that has a name, in inches.
+ROW_HEIGHT = 0.115
 
 
 class ThinnedLocator(Locator):
@@ -69,7 +71,7 @@ class GroupNames(Formatter):
         self._look = {"labelsize": self._usual, "labelrotation": 0.0}
         axis.set_major_locator(ThinnedLocator(FixedLocator(range(len(forms[0])))))
         axis.set_major_formatter(self)
-        state_of(axis.axes).fitters["names"] = self.fit
+        state_of(axis.axes).fitters[f"names {axis.axis_name}"] = self.fit
 
     def __call__(self, x: float, pos: int | None = None) -> str:
         """Return the name at a tick."""

@@ -12,6 +12,7 @@ from .centres import Centres
 from .density import Density
 from .depth import Depth
 from .display import as_html, as_text
+from .distance import Distance
 from .fabric import Fabric
 from .fibres import Fibres
 from .girdle import Girdle
@@ -52,6 +53,7 @@ class Statistics(
     GoodnessOfFit,
     Confidence,
     Compare,
+    Distance,
     Anova,
     Regress,
     Fold,

@@ -51,6 +51,8 @@ ARGUMENTS = {
     "compare": {"n_resamples": 39},
     "dd": {"other": FIBRES[:30]},
     "density": {"bandwidth": 10},
+    "distance": {"groups": "specimen"},
+    "fabric": {"groups": "specimen"},
     "fold_test": {"dip_direction": 90, "dip": np.arange(90) / 3, "n_resamples": 39},
     "profile": {"along": "x", "bins": 2, "of": "spread"},
     "rose": {"bins": 8},
@@ -95,6 +97,7 @@ def appearance(figure):
         for artist in [*ax.lines, *ax.patches, *ax.collections]:
             state += [getattr(artist, f"get_{name}", str)() for name in names]
             state += [path.vertices for path in getattr(artist, "get_paths", list)()[:1]]
+        state += [image.to_rgba(image.get_array()) for image in ax.images]
         state += [ax.get_legend_handles_labels()[1], ax.get_title(), ax.get_xlabel()]
         state += [label.get_text() for label in ax.get_yticklabels()] if not ax.artists[1:] else []
     plt.close(figure)

@@ -50,6 +50,8 @@ KINDS = {
     "map of directions": lambda view: view.plot.map(),
     "compare": lambda view: view.plot.compare(n_resamples=39, letters=True),
     "compare spreads": lambda view: view.plot.compare(of="spread"),
+    "distance": lambda view: view.plot.distance(),
+    "fabric": lambda view: view.plot.fabric(annotate="specimen"),
     "fold_test": fold_test,
 }
 

@@ -22,6 +22,8 @@ from ..geometry import (
 from ..linalg import tangent_eigen
 from ..samples.passes import Totals, batches
 from ..scatter import Ellipse, shape_freedom
+from .contrast import true_variance
+from .influence import contour_influence, median_influence
 from .replicates import BATCH_DIRECTIONS, Draws, Member, effective_size
 
 # Many units are left out in groups, so that about this many directions are refitted in all. The
@@ -62,7 +64,7 @@ class _Replicates:
             # A few large units among small ones leave fewer degrees of freedom.
             even = effective_size(np.bincount(self._groups, member.weights))
             self.size = max(even, min(count, len(member.center)))
-            self.scale = np.sqrt((count - 1) / member.variance_share)
+            self.scale = np.sqrt(true_variance(count - 1, member.variance_share))
 
     def __iter__(self) -> Iterator[Analysis]:
         member, draws = self._member, self._draws
@@ -90,6 +92,9 @@ def _covariance(errors: Array) -> Array:
 
 def center_covariance(member: Member, draws: Draws) -> tuple[Array, float]:
     """Return the d × d covariance of the centre, and the number of observations behind it."""
+    influence = median_influence(member) if draws.is_automatic else None
+    if influence is not None:
+        return _covariance(influence.center_errors), member.size
     replicates = _Replicates(member, draws)
     errors = replicates.errors(np.concatenate([each.center for each in replicates]))
     return _covariance(errors), replicates.size
@@ -104,13 +109,14 @@ def _hotelling(level: float, n_axes: int, size: float) -> float:
     return n_axes * (size - 1) / (size - n_axes) * fdtri(n_axes, size - n_axes, level)
 
 
-def _region(member: Member, errors: Array, size: float, center: Array, level: float) -> Totals:
+def _region(member: Member, variation: "_Variation", center: Array, level: float) -> Totals:
     """Return the axes and semi-axes of an ellipse about `center`."""
+    errors, size = variation.errors, variation.size
     covariance, n_axes = _covariance(errors), len(center) - 1
     variances, axes = tangent_eigen(covariance, member.center)
     if not variances[-1] > max(1e-12 * variances[0], COINCIDENT**2):
         return np.full_like(axes, np.nan), np.full_like(variances, np.nan)
-    if member.units is None:
+    if variation.is_bootstrap:
         distances = ((errors @ axes.T) ** 2 / variances).sum(axis=1)
         critical = np.quantile(distances, level, method="weibull")
         if member.of != "median":
@@ -169,6 +175,44 @@ def _standard_error(replicates: Array) -> Array:
     return np.ma.masked_invalid(replicates).std(axis=0, keepdims=True).filled(np.nan)[0]
 
 
+class _Variation(NamedTuple):
+    """How a sample's estimates vary. Times `scale`, the rows of `changes` are like their errors."""
+
+    errors: Array
+    # Of the logs of the circular radius or half width, the mean radius and the axis ratio.
+    changes: list[Array]
+    scale: float
+    size: float
+    is_bootstrap: bool
+
+
+def _measure(found: Analysis, fitted: Analysis, tau: Array, of: str) -> Totals:
+    if of == "pole":
+        return (found.radius(tau, "girdle"),)
+    circular, minor, _ = found.quantiles(tau)
+    log_ratio = _log_ratio_along(found.shape, fitted.shape)[:, None]
+    return circular, minor * np.sqrt(found.shape.ratio[:, None]), log_ratio
+
+
+def _by_influence(member: Member, fitted: Analysis, tau: Array) -> _Variation | None:
+    influence = median_influence(member)
+    changes = None if influence is None else contour_influence(member, influence, fitted.shape, tau)
+    if influence is None or changes is None:
+        return None
+    scaled = [influence.as_replicates(change) for change in changes]
+    return _Variation(influence.center_errors, scaled, 1, member.size, False)
+
+
+def _by_refitting(member: Member, fitted: Analysis, tau: Array, draws: Draws) -> _Variation:
+    replicates = _Replicates(member, draws)
+    parts = [(found.center, *_measure(found, fitted, tau, member.of)) for found in replicates]
+    centers, *measured = map(np.concatenate, zip(*parts, strict=True))
+    own = _measure(fitted, fitted, tau, member.of)
+    changes = [*map(divide, measured[:2], own), *measured[2:]]
+    errors = replicates.errors(centers)
+    return _Variation(errors, changes, replicates.scale, replicates.size, member.units is None)
+
+
 def confidence(read: Member, tau: Array, level: float, draws: Draws) -> Confidence:
     """Resample one sample.
 
@@ -178,33 +222,23 @@ def confidence(read: Member, tau: Array, level: float, draws: Draws) -> Confiden
     from scipy.special import ndtri, stdtrit
 
     member = read.unrounded(draws.rng)
-    fitted, replicates = member.analyse(), _Replicates(member, draws)
-
-    def measure(found: Analysis) -> Totals:
-        if member.of == "pole":
-            return (found.radius(tau, "girdle"),)
-        circular, minor, _ = found.quantiles(tau)
-        log_ratio = _log_ratio_along(found.shape, fitted.shape)[:, None]
-        return circular, minor * np.sqrt(found.shape.ratio[:, None]), log_ratio
-
-    parts = [(each.center, *measure(each)) for each in replicates]
-    centers, *measured = map(np.concatenate, zip(*parts, strict=True))
-    axes, semi_axes = _region(
-        member, replicates.errors(centers), replicates.size, read.center, level
-    )
-    normal, scale = ndtri((1 + level) / 2), replicates.scale
+    fitted = member.analyse()
+    variation = _by_influence(member, fitted, tau) if draws.is_automatic else None
+    variation = variation or _by_refitting(member, fitted, tau, draws)
+    axes, semi_axes = _region(member, variation, read.center, level)
+    normal, scale = ndtri((1 + level) / 2), variation.scale
     if member.units is not None:
-        scale *= stdtrit(replicates.size - 1, (1 + level) / 2) / normal
-    own = [each[0] for each in measure(fitted)]
-    middles, changes, ratios = own[:1], [divide(measured[0], own[0])], np.full(2, np.nan)
+        scale *= stdtrit(variation.size - 1, (1 + level) / 2) / normal
+    own = [values[0] for values in _measure(fitted, fitted, tau, member.of)]
+    middles, changes, ratios = own[:1], variation.changes[:1], np.full(2, np.nan)
     if member.of != "pole":
         n_axes, ratio = len(member.center) - 1, fitted.shape.ratio[0]
-        error = scale * _standard_error(measured[2])[0]
+        error = scale * _standard_error(variation.changes[2])[0]
         # The log ratio is a vector's length, whose square gains the variance of each component.
-        bias = shape_freedom(n_axes) * (error * replicates.scale / scale) ** 2
+        bias = shape_freedom(n_axes) * (error * variation.scale / scale) ** 2
         half = np.sqrt(np.maximum(np.log(ratio) ** 2 - bias, 0)) / 2
         middles += [own[1] * np.exp(-half), own[1] * np.exp(half)]
-        changes += [divide(measured[1], own[1]) + k * measured[2] for k in (-0.5, 0.5)]
+        changes += [variation.changes[1] + k * variation.changes[2] for k in (-0.5, 0.5)]
         ratios = _ratio_interval(ratio, error, n_axes, level)
     margin = normal * scale * np.stack([_standard_error(each) for each in changes])
     margin = np.minimum(margin, _LARGEST_EXPONENT)

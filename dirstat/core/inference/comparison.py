@@ -10,6 +10,7 @@ import numpy as np
 from ..geometry import (
     Array,
     angle_between,
+    dot,
     exp_map,
     log_map,
     norm,
@@ -18,15 +19,15 @@ from ..geometry import (
 )
 from ..linalg import eigen, tangent_eigen
 from .bootstrap import center_covariance
-from .contrast import Cell, Contrast, contrast, differences
+from .contrast import Cell, Contrast, from_parts, true_variance
 from .fisher import angle_of, gap_of
-from .replicates import LEAST_SIZE, Draws, Member, simulated_pvalue
+from .replicates import LEAST_SIZE, Draws, Member, draw_enough, simulated_pvalue
 
 # From this many units on, they are taken as parts of one sample and not as replicates of it.
 # It is the least number of groups in the jackknife of bootstrap.py, which then serves.
 MANY_UNITS = 30
 # These replicates are cheap, and the critical angle gets published: take this many times more.
-_WATSON_DRAWS = 20
+WATSON_DRAWS = 20
 # The critical angle is the one at which p = 0.05.
 _CRITICAL_LEVEL = 0.95
 # A χ² draw of n - R can exceed n, so it is capped at this share to keep R above 0.
@@ -65,17 +66,18 @@ def common_plane(centers: Array, axial: bool) -> tuple[Array, Array]:
     Also return, for each, the matrix that carries its own tangent vectors to that plane along a
     great circle. So samples keep their shapes, however far apart they lie.
     """
-    base = eigen(centers.T @ centers)[1][0]
-    base = base * np.copysign(1, centers.sum(axis=0) @ base)
-    signs = np.copysign(1, centers @ base)[:, None] if axial else np.ones((len(centers), 1))
-    centers = centers * signs
-    basis, angle = tangent_basis(base), angle_between(centers, base)[:, None]
-    heading = centers @ basis.T
+    base = eigen(centers.mT @ centers)[1][..., :1, :]
+    base = base * np.copysign(1, dot(centers, base).sum(axis=-1))[..., None, None]
+    signs = np.copysign(1, dot(centers, base)) if axial else np.ones(centers.shape[:-1])
+    centers = centers * signs[..., None]
+    basis, angle = tangent_basis(base[..., 0, :]), angle_between(centers, base)[..., None]
+    heading = centers @ basis.mT
     # At the base and its antipode any heading will do.
-    heading[norm(heading) < 1e-14] = np.eye(len(basis))[0]
-    heading /= norm(heading)[:, None]
+    heading[norm(heading) < 1e-14] = np.eye(heading.shape[-1])[0]
+    heading /= norm(heading)[..., None]
     turned = (np.cos(angle) - 1) * (heading @ basis) - np.sin(angle) * base
-    return angle * heading, signs[:, None] * (basis + heading[:, :, None] * turned[:, None, :])
+    carriers = basis[..., None, :, :] + heading[..., None] * turned[..., None, :]
+    return angle * heading, signs[..., None, None] * carriers
 
 
 def center_evidence(member: Member, draws: Draws) -> tuple[float, Array, Array]:
@@ -91,18 +93,28 @@ def center_evidence(member: Member, draws: Draws) -> tuple[float, Array, Array]:
     else:
         own = member.by_unit().center
         center = exp_map(center, log_map(center, own, axial).mean(axis=0))
-        covariance = np.cov(log_map(center, own, axial).T) / (size * member.variance_share)
+        covariance = true_variance(
+            np.cov(log_map(center, own, axial).T) / size, member.variance_share
+        )
     variances = tangent_eigen(covariance, center)[0]
     return size if variances[-1] > 1e-12 * variances[0] + 1e-28 else np.nan, center, covariance
 
 
-def center_contrast(evidence: Evidence, axial: bool) -> Contrast:
-    """Contrast medians or poles."""
+def _in_common_plane(evidence: Evidence, axial: bool) -> tuple[Array, Array]:
     places, carriers = common_plane(evidence.center, axial)
-    covariances = carriers @ evidence.variation @ carriers.mT
-    return contrast(
-        list(map(Cell, places, covariances, evidence.size - 1)), differences(len(places))
-    )
+    return places, carriers @ evidence.variation @ carriers.mT
+
+
+def center_cells(evidence: Evidence, axial: bool) -> list[Cell]:
+    """Return a cell for each median or pole."""
+    return list(map(Cell, *_in_common_plane(evidence, axial), evidence.size - 1))
+
+
+def center_contrasts(pairs: Evidence, axial: bool) -> Contrast:
+    """Contrast the medians or poles of pair × 2 samples, all pairs at once."""
+    places, covariances = _in_common_plane(pairs, axial)
+    largest = np.abs(covariances).max(axis=(1, 2, 3))
+    return from_parts(places[:, 0] - places[:, 1], covariances, pairs.size - 1, largest)
 
 
 def mean_evidence(member: Member, draws: Draws) -> tuple[float, Array, Array]:
@@ -131,16 +143,22 @@ def mean_test(evidence: Evidence, axial: bool, draws: Draws) -> Verdict:
     if axial:
         means = means * np.copysign(1, means @ eigen(means.T @ means)[1][0])[:, None]
     k = (sizes - 1) / (sizes * gaps)
-    strengths, shape = k * sizes * (1 - gaps), (_WATSON_DRAWS * (draws.count + 1) - 1, len(sizes))
+    strengths = k * sizes * (1 - gaps)
     observed = float(_watson_v(strengths, means))
-    shortfall = np.minimum(
-        draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), _MOST_SHORTFALL * sizes
-    )
-    concentration = k * (sizes - shortfall)
-    gap = -np.log1p(draws.rng.random(shape) * np.expm1(-2 * concentration)) / concentration
-    turn, ring = 2 * np.pi * draws.rng.random(shape), np.sqrt(gap * (2 - gap))
-    drawn = np.stack([ring * np.cos(turn), ring * np.sin(turn), 1 - gap], axis=-1)
-    replicates = _watson_v((sizes - 1) / shortfall * (sizes - shortfall), drawn)
+
+    def simulate(count: int) -> Array:
+        shape = (count, len(sizes))
+        shortfall = np.minimum(
+            draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), _MOST_SHORTFALL * sizes
+        )
+        concentration = k * (sizes - shortfall)
+        gap = -np.log1p(draws.rng.random(shape) * np.expm1(-2 * concentration)) / concentration
+        turn, ring = 2 * np.pi * draws.rng.random(shape), np.sqrt(gap * (2 - gap))
+        drawn = np.stack([ring * np.cos(turn), ring * np.sin(turn), 1 - gap], axis=-1)
+        return _watson_v((sizes - 1) / shortfall * (sizes - shortfall), drawn)
+
+    usual = WATSON_DRAWS * (draws.count + 1) - 1
+    replicates = draw_enough(observed, simulate, usual, draws.most if len(sizes) == 2 else 0)
     half = np.quantile(replicates, _CRITICAL_LEVEL, method="weibull") / 2
     critical = half * (2 * strengths[:2].sum() - half) / (2 * strengths[:2].prod())
     critical = angle_of(critical) if half < 2 * strengths[:2].min() else np.pi

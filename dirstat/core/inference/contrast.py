@@ -6,11 +6,11 @@ Hotelling's test applies, this is that test, and for two cells it is that of Kri
 """
 
 from collections.abc import Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..geometry import Array, divide
+from ..geometry import Array, divide, dot
 
 Link = Literal["identity", "log", "logit"]
 
@@ -22,38 +22,58 @@ class Cell(NamedTuple):
     covariance: Array
     freedom: float
 
+    def for_blocks(self, share: float) -> "Cell":
+        """Return the cell of units that show only a share of the true variance."""
+        return self._replace(covariance=true_variance(self.covariance, share))
+
+
+def true_variance(shown: Any, share: Any) -> Any:
+    """Correct a variance between neighbouring blocks of a field, which show only a share of it.
+
+    Every test and interval that allows for blocks does so here. Other units have a share of 1.
+    """
+    return divide(shown, share)
+
 
 class Contrast(NamedTuple):
-    """Contrasts between cells, with the degrees of freedom of their covariance."""
+    """Contrasts between cells, with the degrees of freedom of their covariance.
+
+    Leading axes, if there are any, run over separate tests.
+    """
 
     estimate: Array
     covariance: Array
-    freedom: float
+    freedom: Any
 
     @property
-    def denominator_freedom(self) -> float:
+    def denominator_freedom(self) -> Any:
         """The denominator degrees of freedom of F. The numerator's are the contrasts' number."""
-        freedom = self.freedom - len(self.estimate) + 1
-        return freedom if freedom > 0 else np.nan
+        freedom = self.freedom - self.estimate.shape[-1] + 1
+        return np.where(freedom > 0, freedom, np.nan)
 
     @property
-    def wald(self) -> float:
+    def wald(self) -> Any:
         """The squared distance of the contrasts from zero, in standard errors."""
-        if np.isnan(self.freedom):
-            return np.nan
-        return float(self.estimate @ np.linalg.solve(self.covariance, self.estimate))
+        is_defined = ~np.isnan(self.freedom)
+        scaled = _solvable(self.covariance, is_defined)
+        wald = dot(self.estimate, np.linalg.solve(scaled, self.estimate[..., None])[..., 0])
+        return np.where(is_defined, wald, np.nan)
 
     @property
-    def f_statistic(self) -> float:
+    def f_statistic(self) -> Any:
         """The Wald statistic on the scale of its F distribution."""
-        return self.wald * self.denominator_freedom / (self.freedom * len(self.estimate))
+        return self.wald * self.denominator_freedom / (self.freedom * self.estimate.shape[-1])
 
     @property
-    def pvalue(self) -> float:
+    def pvalue(self) -> Any:
         """The chance of so large a statistic if every contrast is zero."""
         from scipy.special import fdtrc
 
-        return float(fdtrc(len(self.estimate), self.denominator_freedom, self.f_statistic))
+        return fdtrc(self.estimate.shape[-1], self.denominator_freedom, self.f_statistic)
+
+
+def _solvable(matrices: Array, is_defined: Any) -> Array:
+    return np.where(np.asarray(is_defined)[..., None, None], matrices, np.eye(matrices.shape[-1]))
 
 
 def interval(found: Cell | Contrast, level: float) -> Array:
@@ -110,14 +130,20 @@ def contrast(cells: Sequence[Cell], design: Array) -> Contrast:
     estimates, covariances, freedoms = map(np.array, zip(*cells, strict=True))
     estimate = np.einsum("gij,gj->i", matrices, estimates)
     parts = matrices @ covariances @ matrices.mT
-    covariance, count = parts.sum(axis=0), len(estimate)
-    if not (np.isfinite(covariance).all() and freedoms.min() > 0):
-        return Contrast(estimate, covariance, np.nan)
-    variances = np.linalg.eigvalsh(covariance)
+    return from_parts(estimate, parts, freedoms, np.abs(covariances).max())
+
+
+def from_parts(estimate: Array, parts: Array, freedoms: Array, largest: Any) -> Contrast:
+    """Join the cells' parts in a covariance, as ... × cell × contrast × contrast.
+
+    `largest` is the greatest variance in any cell.
+    """
+    covariance, count = parts.sum(axis=-3), estimate.shape[-1]
+    is_defined = np.isfinite(covariance).all(axis=(-2, -1)) & (freedoms.min(axis=-1) > 0)
+    least = np.linalg.eigvalsh(_solvable(covariance, is_defined))[..., 0]
     # Differences of values that agree exactly leave rounding errors, which are no variation.
-    is_flat = variances[0] <= 1e-12 * np.abs(covariances).max() + 1e-26
-    if is_flat or freedoms.sum() < count + 1e-9:
-        return Contrast(estimate, covariance, np.nan)
-    shares = parts @ np.linalg.inv(covariance)
-    traces = np.einsum("gij,gji->g", shares, shares) + np.einsum("gii->g", shares) ** 2
-    return Contrast(estimate, covariance, count * (count + 1) / (traces / freedoms).sum())
+    is_defined &= (least > 1e-12 * largest + 1e-26) & (freedoms.sum(axis=-1) >= count + 1e-9)
+    shares = parts @ np.linalg.inv(_solvable(covariance, is_defined))[..., None, :, :]
+    traces = np.einsum("...ij,...ji->...", shares, shares) + np.einsum("...ii->...", shares) ** 2
+    freedom = divide(count * (count + 1), divide(traces, freedoms).sum(axis=-1))
+    return Contrast(estimate, covariance, np.where(is_defined, freedom, np.nan))

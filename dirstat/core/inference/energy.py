@@ -4,14 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry import Array, angle_between, dot
+from ..distance import separations
+from ..geometry import Array, dot
 from .comparison import Verdict
-from .replicates import Draws, Member, simulated_pvalue
+from .replicates import Draws, Member, draw_enough, simulated_pvalue
 
 # This bounds the matrix of distances at 12 MB. It affects the test's power, and not its level.
 _MAX_CELLS = 1200
 # Below this many directions in a cell on average, NumPy draws by "count". Only speed is affected.
 _FEW_PER_CELL = 20
+_FIRST_DRAWS = 199
 
 
 def _cells(pooled: Array, axial: bool, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -44,8 +46,7 @@ def energy_test(members: list[Member], draws: Draws) -> Verdict:
     """
     axial, sizes = members[0].axial, [len(each.vectors) for each in members]
     landmarks, cells = _cells(np.concatenate([each.vectors for each in members]), axial, draws.rng)
-    angles = angle_between(landmarks[:, None], landmarks[None], axial)
-    distances = np.sin(angles) if axial else 2 * np.sin(angles / 2)
+    distances = separations(landmarks, landmarks, axial)
     own = [
         np.arange(n) if each.units is None else each.units
         for each, n in zip(members, sizes, strict=True)
@@ -59,25 +60,36 @@ def energy_test(members: list[Member], draws: Draws) -> Verdict:
         weights = weights / weights.mean()
 
     def tally(labels: Array) -> Array:
-        places = labels[units] * len(landmarks) + cells
-        return np.bincount(places, weights, len(members) * len(landmarks)).reshape(len(members), -1)
+        """Return table × group × cell, from table × unit."""
+        tables = np.arange(len(labels))[:, None] * len(members)
+        places = (tables + labels[:, units]) * len(landmarks) + cells
+        masses = None if weights is None else np.tile(weights, len(labels))
+        counts = np.bincount(places.ravel(), masses, len(labels) * len(members) * len(landmarks))
+        return counts.reshape(len(labels), len(members), -1)
 
-    counts = tally(labels)
+    (counts,) = tally(labels[None])
     totals = counts.sum(axis=0)
 
-    def permute() -> Array:
-        if weights is None and members[0].units is None:
-            return _permuted_counts(totals, sizes, draws.rng)
-        return tally(draws.rng.permutation(labels))
+    def permute(count: int) -> Array:
+        if weights is None and members[0].units is None and len(cells) > _MAX_CELLS:
+            return np.stack([_permuted_counts(totals, sizes, draws.rng) for _ in range(count)])
+        return tally(draws.rng.permuted(np.tile(labels, (count, 1)), axis=1))
 
     def energy(tables: Array) -> Array:
         masses = tables.sum(axis=-1)
-        excess = (tables - masses[..., None] * totals / totals.sum()).reshape(-1, len(totals))
+        # The excess of one of two groups is minus that of the other.
+        own = slice(1 if len(members) == 2 else None)
+        excess = tables[:, own] - masses[:, own, None] * totals / totals.sum()
+        excess = excess.reshape(-1, len(totals))
         terms = -dot(excess @ distances, excess).reshape(len(tables), -1)
         return np.maximum((terms / masses).sum(axis=1), 0)
 
-    replicates = [
-        energy(np.stack([permute() for _ in range(count)])) for count in draws.batches(counts.size)
-    ]
-    observed = float(energy(counts[None])[0])
-    return Verdict(observed, simulated_pvalue(observed, np.concatenate(replicates)), {})
+    def simulate(count: int) -> Array:
+        batches = draws.batches(max(counts.size, len(cells)), count)
+        return np.concatenate([energy(permute(batch)) for batch in batches])
+
+    observed, most = float(energy(counts[None])[0]), draws.most if len(members) == 2 else 0
+    # Among many pairs, those that are plainly alike show it after fewer draws than usual.
+    least = _FIRST_DRAWS if most > draws.count else draws.count
+    pvalue = simulated_pvalue(observed, draw_enough(observed, simulate, least, most))
+    return Verdict(observed, pvalue, {})

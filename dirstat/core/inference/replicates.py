@@ -24,6 +24,8 @@ BATCH_DIRECTIONS = 2**18
 # Rounding is ignored once the mean angle spans this many steps times √n. The step is then under
 # about a quarter of the centre's standard error.
 _NEGLIGIBLE_ROUNDING = 4
+# A simulated p-value with this many hits is known to a seventh of itself.
+_ENOUGH_HITS = 50
 _EXACT = Rounding()
 
 Center = Literal["median", "mean", "pole"]
@@ -128,13 +130,29 @@ class Draws:
     count: int
     rng: np.random.Generator
     done: Callable[[int], object] = lambda count: None
+    # Whether the user left their number open, so that a large sample may do without them.
+    is_automatic: bool = False
+    # How many a p-value that is still very small may go on to.
+    most: int = 0
 
-    def batches(self, size: int) -> Iterator[int]:
+    def batches(self, size: int, count: int | None = None) -> Iterator[int]:
         """Yield the number of replicates in each batch, for replicates of `size` directions."""
-        most = max(1, BATCH_DIRECTIONS // size)
-        for start in range(0, self.count, most):
-            yield min(most, self.count - start)
-            self.done(min(most, self.count - start))
+        most, count = max(1, BATCH_DIRECTIONS // size), self.count if count is None else count
+        for start in range(0, count, most):
+            yield min(most, count - start)
+            self.done(min(most, count - start))
+
+
+def draw_enough(observed: float, simulate: Callable[[int], Array], least: int, most: int) -> Array:
+    """Draw `least` replicates, and go on toward `most` while few of them reach what was observed.
+
+    This is the sequential test of Besag and Clifford (1991), in batches that double.
+    """
+    replicates = simulate(least)
+    while len(replicates) < most and np.count_nonzero(replicates >= observed) < _ENOUGH_HITS:
+        more = simulate(min(len(replicates) + 1, most - len(replicates)))
+        replicates = np.concatenate([replicates, more])
+    return replicates
 
 
 def simulated_pvalue(observed: float, replicates: Array) -> float:

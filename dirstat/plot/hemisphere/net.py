@@ -186,6 +186,12 @@ class Net:
         lines[0].set_data(*near.T)
         lines[1].set_data(*far.T)
 
+    def places(self, vectors: Array, names: Array) -> tuple[Array, Array]:
+        """Return where directions are drawn, with the name of each."""
+        ends = np.concatenate([end * vectors for end in self.lens.ends])
+        shown = self.lens.shows(ends)
+        return self.lens.points(ends[shown])[0], np.tile(names, len(self.lens.ends))[shown]
+
     def label_curve(self, lines: tuple[Line2D, Line2D], words: str) -> None:
         """Write on a curve where that hides nothing. With no such place, the legend must do."""
         at = np.concatenate([np.asarray(line.get_xydata()) for line in lines])

@@ -1,5 +1,6 @@
 """One figure that compares samples: their medians, spreads and shapes."""
 
+from collections.abc import Hashable
 from typing import Any, Unpack, get_args
 
 import numpy as np
@@ -13,6 +14,7 @@ from ...engine.arguments import check_level, check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
+from ...stats.inference.resampling import AUTOMATIC_DRAWS
 from ...stats.inference.units import Of, Units, check_quantity
 from .. import style
 from ..caption import describe_contours
@@ -23,6 +25,7 @@ from ..hemisphere.confidence import draw_regions
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.net import Net, drawn_part
 from ..keywords import (
+    DEFAULTS,
     CenterStyleKeywords,
     ColourKeywords,
     ContourStyleKeywords,
@@ -31,11 +34,12 @@ from ..keywords import (
     Shared,
     ViewKeywords,
 )
-from ..panels import Layer, arrange
+from ..panels import MOST_IN_LEGEND, Layer, arrange
 from ..picture import picture
+from ..sample_labels import sample_facets
 from ..steps import StepFigure, check_pairs
 from ..text import literal
-from ..ticks import GroupNames, label_axes
+from ..ticks import ROW_HEIGHT, GroupNames, label_axes
 
 
 class _Keywords(
@@ -59,7 +63,9 @@ def compare(
     reference: Directions | None = None,
     paired: bool = False,
     level: float = 0.95,
-    n_resamples: int = 999,
+    hue: Hashable | None = None,
+    sort: str | None = None,
+    n_resamples: int = AUTOMATIC_DRAWS,
     rng: Any = 0,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
@@ -86,8 +92,13 @@ def compare(
         as a beam that was scanned at three positions. It needs `nested`.
     level : float, default 0.95
         The confidence level of the intervals and regions.
-    n_resamples : int, default 999
-        The number of bootstrap resamples, which only "median" uses.
+    hue : str, optional
+        For "median", a second label that colours the groups, such as each specimen's mix.
+    sort : {"major_angle", "minor_angle", "axis_ratio"}, optional
+        For "median", the quantity by which the rows are sorted, smallest first.
+    n_resamples : int, optional
+        The number of bootstrap resamples, which only "median" uses. By default there are 999, and
+        large samples need none, as in `confidence_region`.
     rng : int or numpy.random.Generator, default 0
         The seed of the bootstrap. It is fixed by default, so that the same call draws the same
         figure.
@@ -100,15 +111,39 @@ def compare(
     check_choice("of", of, get_args(Of))
     check_quantity(of, reference)
     check_pairs(selection, paired)
+    if sort is not None:
+        check_choice("sort", sort, ["major_angle", "minor_angle", "axis_ratio"])
     if of != "median":
-        return _one_quantity(selection, dim, of, reference, paired, check_level(level), shared)
-    share, facets = check_share(tau), Facets(selection, dim, shared, most=20_000)
-    (panel,) = arrange(facets, shared, overlay=True)
+        if hue is not None or sort is not None:
+            raise ValueError(
+                f"With of={of!r}, the labels of the groupby set the colours and the order, so hue "
+                "and sort must be left out. To colour specimens by mix, try "
+                f".sph.groupby(['mix', 'specimen']).plot.compare(of={of!r})."
+            )
+        return _one_quantity(
+            selection, dim, of, reference, paired, check_level(level), {**shared, "hue": None}
+        )
+    of_rows = {**shared, "hue": None} | ({} if hue is None else {"palette": None, "label": None})
+    share, facets = check_share(tau), Facets(selection, dim, of_rows, most=20_000)
+    (panel,) = arrange(facets, of_rows, overlay=True)
     region = facets.view.confidence_region(
         level, facets.dim, tau=share, scatter=shared["scatter"], n_resamples=n_resamples, rng=rng
     ).compute()
     layers, grey = panel.layers, style.ink(0.7)
-    aspect = max(0.95, 0.065 * len(layers))
+    families = {} if hue is None else _families(facets, region, {**shared, "hue": hue})
+    if families:
+        layers = [_in_family(layer, families) for layer in layers if layer.sample in families]
+        layers.sort(key=lambda layer: families[layer.sample].sample)
+    if sort is not None:
+        values = facets.by_sample(region[sort])[[layer.sample for layer in layers]]
+        layers = [layers[at] for at in np.argsort(values, kind="stable")]
+    is_crowded = len(layers) > MOST_IN_LEGEND
+    if is_crowded and not families and shared["palette"] is None and shared["color"] is None:
+        # So many colours could not be told apart, and the rows have names.
+        plain: dict[str, Any] = {"colour": style.BLUE, "marker": "o", "dashes": "solid"}
+        layers, panel = [layer._replace(**plain) for layer in layers], panel._replace(scale=None)
+    panel = panel._replace(layers=layers, scale=None if families else panel.scale)
+    aspect = max(0.95, (0.5 + ROW_HEIGHT * len(layers)) / (style.PAGE_WIDTH / 3))
     figure = NetFigure(facets, shared, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
     figure.omissions = list(facets.omissions)
     figure.has |= {"group colours", "label"}
@@ -123,10 +158,15 @@ def compare(
                 net.points(
                     units[layer.sample].center, layer.colour, 400, marker=layer.marker, gid="units"
                 )
-            look = {"color": layer.colour, "linewidth": 1.0, "linestyle": layer.dashes}
-            lines = net.curve(curves[layer.sample], **look)
+            look = {"color": layer.colour, "linestyle": layer.dashes}
+            lines = net.curve(curves[layer.sample], linewidth=0.4 if is_crowded else 1.0, **look)
             figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
-            net.center(facets.centers[layer.sample], layer.colour, layer.marker, size=4.5)
+            net.center(
+                facets.centers[layer.sample],
+                layer.colour,
+                layer.marker,
+                size=3 if is_crowded else 4.5,
+            )
         draw_regions(figure, net, layers, facets.regions(region))
 
     spread, shape = figure.axes(0, 1), figure.axes(0, 2)
@@ -160,12 +200,17 @@ def compare(
     sizes = [f"n = {facets.counts[layer.sample]:,}" for layer in layers]
     names = [layer.name for layer in layers]
     forms = [[f"{n}\n{size}".strip() for n, size in zip(names, sizes, strict=True)]]
-    GroupNames(spread.yaxis, [*forms, names, [layer.short_name for layer in layers]])
+    short_names = [layer.short_name for layer in layers]
+    GroupNames(spread.yaxis, [short_names] if is_crowded else [*forms, names, short_names])
     shape.set_yticks([])
     intervals = f"{100 * region.attrs['level']:g}% intervals"
     for col, title in enumerate(("spread", "shape"), 1):
         figure.axs[0, col].set_ylim(len(layers) - 0.5, -0.5)
         figure.title(0, col, [f"{title}, with {intervals}", title])
+    for family in {family.sample: family for family in families.values()}.values():
+        forms_of_name = [family.name, family.name, family.short_name]
+        symbol = style.symbol(family.colour, family.marker)
+        figure.explain_group(spread, symbol, forms_of_name, family.colour, family.marker)
     for words, fill in (("minor", style.paper()), ("major", grey)):
         key = Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1)
         figure.explain(spread, words, key)
@@ -173,6 +218,22 @@ def compare(
     return figure.finish(
         "the medians of {data}, with the semi-axes and the axis ratios of their contours"
     )
+
+
+def _families(facets: Facets, region: xr.Dataset, shared: Shared) -> dict[int, Layer]:
+    """Return, for each sample that has a hue, the layer of that hue."""
+    shared = DEFAULTS | {name: shared[name] for name in ("hue", "palette", "color", "label", "ax")}
+    points = sample_facets(facets.selection, region["count"], shared)
+    (panel,) = arrange(points, shared, overlay=True)
+    samples = points.by_point(facets.labelled(np.arange(facets.n_samples), []))
+    return {
+        int(sample): layer for layer in panel.layers for sample in samples[points.of(layer.sample)]
+    }
+
+
+def _in_family(layer: Layer, families: dict[int, Layer]) -> Layer:
+    family = families[layer.sample]
+    return layer._replace(colour=family.colour, marker=family.marker, dashes="solid")
 
 
 def _one_quantity(

@@ -1,5 +1,6 @@
 """Directions with their centres and contours: what `.sph.plot()` itself draws."""
 
+from collections.abc import Hashable
 from functools import partial
 from typing import Any, Literal, Unpack, cast
 
@@ -18,6 +19,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
 from .. import style
+from ..annotation import point_names, write_names
 from ..caption import Convention, describe_contours
 from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
@@ -28,7 +30,7 @@ from ..hemisphere.net import Net, drawn_part
 from ..hemisphere.shading import Excess, about_center
 from ..keywords import AllKeywords
 from ..look import part_colours, shows
-from ..panels import Layer, Panel
+from ..panels import MOST_IN_LEGEND, Layer, Panel
 from ..picture import picture
 from ..sizing import state_of
 from ..symbols import Cloud, given, usual_alpha
@@ -52,6 +54,7 @@ def plot(
     kind: Kind | Literal["both"] = "elliptical",
     confidence: float | str | xr.DataArray | xr.Dataset | None = None,
     fill: bool | None = None,
+    annotate: Hashable | None = None,
     rng: Any = 0,
     **shared: Unpack[AllKeywords],
 ) -> Axes | Grid:
@@ -83,6 +86,8 @@ def plot(
     fill : bool, optional
         Whether to shade the regions inside the contours, darker inward. By default they are shaded
         in a panel that holds one cloud of more than 2,000 directions, and for a girdle.
+    annotate : str, optional
+        The name of a coordinate, whose values are written beside the points where there is room.
     rng : int or numpy.random.Generator, default 0
         The seed of the bootstrap. It is fixed by default, so that the same call draws the same
         figure.
@@ -111,6 +116,7 @@ def plot(
             cast(float, confidence), facets.dim, of=of, scatter=shared["scatter"], rng=rng
         )
     regions = None if confidence is None else facets.regions(confidence)
+    names = None if annotate is None else point_names(facets, annotate)
     by_kind = (
         part_colours(shared, bool(facets.labels), _usual_colours()) if kind == "both" else None
     )
@@ -152,6 +158,9 @@ def plot(
                 _shade(figure, net, layer, own[kinds[0]], line, is_dense and is_alone)
             if colours is None or needs_centers:
                 _name(figure, net, layer, cloud, line)
+        if names is not None:
+            rows = facets.of(panel.samples)
+            write_names(figure, net.ax, *net.places(facets.points[rows], names[rows]))
     if curves:
         figure.say(describe_contours(shares, kinds))
     return figure.finish()
@@ -213,7 +222,14 @@ def _draw_contours(
                 innermost = lines[0]
             if order == 0 and len(shares) > 1 and layer.hue is None:
                 net.label_curve(lines, f"{share:g}")
+    if innermost is not None and _are_many(figure) and not layer.is_on_scale:
+        # Colours no longer tell the groups apart, and the odd ones have room for a name.
+        net.label_curve((innermost, innermost), layer.short_name)
     return innermost
+
+
+def _are_many(figure: NetFigure) -> bool:
+    return len({layer.hue for panel in figure.panels for layer in panel.layers}) > MOST_IN_LEGEND
 
 
 def _shade(

@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 
 from ...core.geometry import Array
-from ...core.inference.contrast import contrast, differences
+from ...core.inference.omnibus import averaging, centring, term_test
 from ...directions.attributes import describe, text
 from ...directions.constructors import Directions
 from ...engine.layout import Dims
 from ...messages import listing, suggest, warn
 from ..declaration import statistic
 from ..topic import Topic
-from .units import Of, Units, warn_if_unbalanced, warn_of_untestable
+from .units import QUANTITIES, Of, Units, warn_if_unbalanced, warn_of_untestable
 
 _LONG_NAMES = {
     "statistic": "F statistic",
@@ -26,7 +26,14 @@ _LONG_NAMES = {
 
 
 def _method(given: Mapping[str, Any]) -> str:
-    return "The labels were tested as by Krishnamoorthy and Yu (2004)."
+    repeated = (
+        "" if given["repeated"] is None else f", with {given['repeated']} as repeated measures"
+    )
+    return (
+        f"The effects of the labels on the {QUANTITIES[given['of']]} were tested without assuming "
+        f"equal variances{repeated}. A term with one contrast had the test of Krishnamoorthy and "
+        "Yu (2004), and one with several had a statistic of the kind of Box (1954)."
+    )
 
 
 class Anova(Topic):
@@ -76,29 +83,40 @@ class Anova(Topic):
         A unit's summary is its median in a tangent plane, the log of its mean angle, or the logit
         of its orientation number. If any unit has fewer than 10 directions, the log or logit is
         taken of the whole cell's weighted mean, and angles are to the cell's median.
+        The log or logit of a small unit's mean is biased, so each unit's is jackknifed.
 
         A cell is one combination of labels. Its n units have the mean summary b and the covariance
-        S. For q contrasts, of which C is one cell's part, and with sums over the cells::
+        S, and f = n - 1. The cells may differ in size and variance. A term with one contrast, of
+        which C is one cell's part, has q = 1 entry, or 2 for a direction. With sums over cells::
 
             d = Σ C b    U = C S Cᵀ / n    V = Σ U    M = U V⁻¹
-            ν = q (q + 1) / Σ ((tr M² + (tr M)²) / (n - 1))
+            ν = q (q + 1) / Σ ((tr M² + (tr M)²) / f)
             statistic = (ν - q + 1) dᵀV⁻¹d / (ν q)
 
-        The statistic is compared with the F distribution with q and ν - q + 1 degrees of freedom.
-        The cells may differ in size and variance. This is Student's, Welch's or Hotelling's test
-        wherever one of those applies.
+        That is compared with the F distribution with q and ν - q + 1 degrees of freedom. It is
+        Student's, Welch's or Hotelling's test of two cells (Krishnamoorthy and Yu, 2004).
 
-        For two cells it is the test published by Krishnamoorthy and Yu (2004), and Zhang (2012)
-        publishes an approximation of this kind for several. The summaries, and so its use for
-        directions, are dirstat's own.
+        With more contrasts and few units V cannot be inverted reliably, so such a term takes a
+        statistic of Box's kind. Stack the means in b and the S / n in the block diagonal V, and let
+        T project onto the term's contrasts. For each cell's diagonal block M of TV::
+
+            statistic = bᵀTb / tr TV        m₁ = (tr M)²    m₂ = tr M²
+            u₁ = f ((f + 1) m₁ - 2 m₂) / ((f + 2) (f - 1))
+            u₂ = f² (m₂ - m₁ / f) / ((f + 2) (f - 1))
+            A = (tr TV)² + Σ (u₁ - m₁)
+            df_numerator = A / (tr TVTV + Σ (u₂ - m₂))    df_denominator = A / Σ (u₂ / f)
+
+        This is not Welch's ANOVA, which rejects too often with many small cells. It measures
+        directions in degrees, so it is slow to find a shift across the way in which units vary
+        most. The unbiased traces u, the summaries and the use for directions are dirstat's own.
 
         References
         ----------
         Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
         Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
 
-        Zhang (2012), An approximate Hotelling T²-test for heteroscedastic one-way MANOVA, Open
-        Journal of Statistics 2, doi:10.4236/ojs.2012.21001.
+        Box (1954), Some theorems on quadratic forms applied in the study of analysis of variance
+        problems, I, Annals of Mathematical Statistics 25, 290-302.
 
         Examples
         --------
@@ -129,16 +147,10 @@ class Anova(Topic):
             cells = units.cells(family)
             if of == "median":
                 warn_if_unbalanced(layout, family.ravel(), units.counts[family.ravel()])
+            units.warn_if_counts_differ(family.ravel())
             for design in designs:
-                found = contrast(cells, design)
-                rows.append(
-                    (
-                        found.f_statistic,
-                        len(found.estimate),
-                        found.denominator_freedom,
-                        found.pvalue,
-                    )
-                )
+                found = term_test(cells, design)
+                rows.append(found)
                 if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
                     untestable.update(family.ravel())
         units.warn_of_too_few()
@@ -156,11 +168,8 @@ class Anova(Topic):
 
 
 def _design(term: list[int], order: list[int], sizes: list[int]) -> Array:
-    """Take differences along the term's labels, and means along the others."""
-    parts = [
-        differences(sizes[at]) if at in term else np.full((1, sizes[at]), 1 / sizes[at])
-        for at in order
-    ]
+    """Return the projection onto differences along the term's labels, and means along the rest."""
+    parts = [centring(sizes[at]) if at in term else averaging(sizes[at]) for at in order]
     return reduce(np.kron, parts)
 
 

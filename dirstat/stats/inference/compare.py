@@ -1,41 +1,41 @@
 """Comparison of samples."""
 
+import math
 from collections.abc import Hashable, Mapping
-from typing import Any, Literal, get_args
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core.analysis import Analysis, Scatter
+from ...core.analysis import Analysis, Kind, Scatter
 from ...core.geometry import Array, angle_between, norm
-from ...core.inference import comparison
-from ...core.inference.comparison import MANY_UNITS, Evidence, Verdict
-from ...core.inference.contrast import Contrast, contrast, differences, interval
-from ...core.inference.energy import energy_test
-from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Member
+from ...core.inference.comparison import Evidence, Verdict
+from ...core.inference.replicates import LEAST_UNITS, Draws, Member
 from ...core.samples.in_memory import ArraySamples
 from ...directions.attributes import RADIAN, angle_units, describe
-from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...engine.arguments import check_level
 from ...engine.computation import Computation
 from ...engine.fields import Field
-from ...engine.layout import Dims
+from ...engine.layout import Dims, Layout
 from ...messages import check_choice, progress, warn
 from ..declaration import statistic
-from ..topic import Topic
+from ..topic import Topic, selection_of
 from .blocks import checked_shares
 from .pairs import ENTRIES, Pairs
-from .resampling import Members, Resampling
-from .units import Of, Units, check_quantity, warn_if_unbalanced, warn_of_untestable
+from .resampling import AUTOMATIC_DRAWS, Members, Resampling, is_automatic
+from .units import Units, check_quantity, warn_if_unbalanced, warn_of_untestable
+from .verdicts import PAIRED_TESTS, TESTS, Family, Test
 
-Test = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
+Name = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
 
 # Centres further apart, within 30° of opposite, are probably two polarities and get a warning.
 _NEARLY_OPPOSITE = np.radians(150)
-_STATISTICS = {"mean": "Watson's V", "distribution": "energy statistic"}
-_RATIOS = {"spread": "mean_angle_ratio", "alignment": "odds_ratio"}
+# Draws for each pair, so that Holm's smallest p-value is 0.005; or, beyond this many draws, 0.025.
+_DRAWS_A_PAIR, _MANY_DRAWS, _LEAST_DRAWS_A_PAIR = 200, 50_000, 40
+_PVALUES = ("statistic", "pvalue", "pvalue_adjusted", "overall_statistic", "overall_pvalue")
 _ANGLES = ("angle", "critical_angle", "rounding")
 _LONG_NAMES = {
     "angle": "angle between the {center}s",
@@ -54,7 +54,7 @@ _LONG_NAMES = {
     "statistic": "{statistic}",
     "pvalue": "p-value",
     "pvalue_adjusted": "Holm-adjusted p-value",
-    "overall_statistic": "{statistic} of all samples",
+    "overall_statistic": "{overall} of all samples",
     "overall_pvalue": "p-value of all samples",
     "rounding": "step to which angles were read",
     "critical_angle": "angle past which p < 0.05",
@@ -64,8 +64,36 @@ _LONG_NAMES = {
 }
 
 
+def _chosen(test: str, of: str | None, paired: bool) -> tuple[str, Test]:
+    """Return the name of the test that was asked for, and its record."""
+    if of is not None and test not in ("median", of):
+        raise ValueError(f"of and test mean the same, but are {of!r} and {test!r}. Give only one.")
+    keyword, name = ("test", test) if of is None else ("of", of)
+    check_choice(keyword, name, list(TESTS))
+    if paired and name not in PAIRED_TESTS:
+        raise ValueError(
+            f"{keyword}={name!r} has no paired form. Use {keyword}='median', 'spread' or "
+            "'alignment'."
+        )
+    return name, (PAIRED_TESTS if paired else TESTS)[name]
+
+
 def _method(given: Mapping[str, Any]) -> str:
-    return "The samples were compared in pairs, and the p-values adjusted as by Holm (1979)."
+    _, test = _chosen(given["test"], given["of"], given["paired"])
+    count, is_open = given["n_resamples"], is_automatic(given["n_resamples"])
+    overall = (
+        " Three or more samples were tested together by a statistic of the kind of Box (1954)."
+    )
+    draws = ""
+    if test.draws_each:
+        overall, count = "", test.draws_each * (count + 1) - 1
+        more = ", or from as many as the adjusted p-value needed" if is_open else ""
+        draws = f" Each p-value came from {count:,} draws{more}."
+    elif not test.uses_units and not selection_of(given["self"]).nesting:
+        large = "influence functions or, in a small, diffuse or rounded sample, from "
+        large = large if is_open and test.center == "median" else ""
+        draws = f" Each centre's covariance came from {large}{count:,} bootstrap resamples."
+    return f"{test.words}, and the p-values were adjusted as by Holm (1979).{draws}{overall}"
 
 
 class Compare(Topic):
@@ -77,14 +105,15 @@ class Compare(Topic):
         dim: Dims = None,
         *,
         along: Hashable | None = None,
-        test: Test = "median",
+        of: Name | None = None,
+        test: Name = "median",
         reference: Directions | str | None = None,
         paired: bool = False,
         level: float = 0.95,
         scatter: Scatter = "covariance",
         degrees: bool = True,
         rounding: ArrayLike | None = None,
-        n_resamples: int = 999,
+        n_resamples: int = AUTOMATIC_DRAWS,
         rng: Any = None,
     ) -> xr.Dataset:
         """Compare the samples in pairs, and all together; `dirstat.to_table` shows the table.
@@ -99,8 +128,9 @@ class Compare(Topic):
         along : str, optional
             The label or dimension whose samples are compared, separately within any others.
             By default every sample is compared with every other.
-        test : {"median", "alignment", "spread", "mean", "pole", "distribution"}, default "median"
-            What the samples share under the null hypothesis. "alignment" is the orientation
+        of, test : {"median", "alignment", "spread", "mean", "pole", "distribution"}
+            Two names for one argument, whose default is "median".
+            It is what the samples share under the null hypothesis. "alignment" is the orientation
             number about `reference`, and says which sample lies nearer that axis. "spread" is
             the mean angle to the median, wherever that points. "mean" is the mean direction of
             round samples of as few as three (d = 3). "pole" is the pole of a girdle.
@@ -122,6 +152,9 @@ class Compare(Topic):
             By default it is detected from the data; 0 takes the angles as exact.
         n_resamples : int, default 999
             The number of bootstrap replicates or permutations. "mean" takes 20 times as many.
+            Unless you give it, the median of a large sample needs no bootstrap (see
+            `confidence_region`), and "mean" and "distribution" draw as many as the smallest
+            adjusted p-value needs. They stop early for pairs that are plainly alike.
         rng : int or numpy.random.Generator, optional
             The seed, to repeat a result.
 
@@ -147,8 +180,9 @@ class Compare(Topic):
         -----
         "median", "pole", "spread" and "alignment" use the Wald statistic dᵀV⁻¹d, for the
         differences d between the samples' estimates and their covariance V. Its p-value is that of
-        `anova`, which for two samples is published by Krishnamoorthy and Yu (2004). Its use for
-        directions is dirstat's own. An unpaired median or pole of independent directions, or of 30
+        Krishnamoorthy and Yu (2004), and its use for directions is dirstat's own. Three or more
+        samples are tested together by Box's statistic, which `anova` describes.
+        An unpaired median or pole of independent directions, or of 30
         or more units, is that of the whole sample, with the covariance of `confidence_region`. An
         unpaired spread is then about the whole sample's median. Otherwise each unit is summarised
         first.
@@ -180,6 +214,9 @@ class Compare(Topic):
         Rizzo and Székely (2010), DISCO analysis: a nonparametric extension of analysis of variance,
         Annals of Applied Statistics 4, 1034-1055.
 
+        Box (1954), Some theorems on quadratic forms applied in the study of analysis of variance
+        problems, I, Annals of Mathematical Statistics 25, 290-302.
+
         Holm (1979), A simple sequentially rejective multiple test procedure, Scandinavian Journal
         of Statistics 6, 65-70.
 
@@ -190,185 +227,199 @@ class Compare(Topic):
         >>> table.index[table.pvalue_adjusted > 0.01].tolist()
         ['A vs B']
         """
-        check_choice("test", test, get_args(Test))
-        check_quantity(test, reference, "test")
-        if paired and test not in get_args(Of):
-            raise ValueError(
-                f"test={test!r} has no paired form. Use test='median', 'spread' or 'alignment'."
-            )
-        selection, level = self._selection, check_level(level)
-        grouped = [each.name for each in selection.groupings]
-        if dim is None and along in selection.data.dims and along not in grouped:
-            dim = [each for each in selection.data.dims if each not in (COMPONENT, along)]
-        kind: Any = "girdle" if test == "pole" else "elliptical"
+        name, chosen = _chosen(test, of, paired)
+        check_quantity(name, reference, "test" if of is None else "of")
+        selection, dim = self._selection, self._selection.dim_across(dim, along)
+        kind: Kind = "girdle" if chosen.center == "pole" else "elliptical"
         computation = selection.computation(dim, None, scatter, kind, nested=True)
-        layout, axial = computation.layout, computation.marks.axial or test == "pole"
-        if test == "mean":
-            computation.marks.require_3d("Watson's V")
-        center: Center = test if test in ("mean", "pole") else "median"
-        by_units_alone = paired or test == "alignment"
-        least = {"mean": LEAST_UNITS, "distribution": 1}.get(test, LEAST_SIZE)
-        pairs = Pairs(layout, along, LEAST_UNITS if by_units_alone else max(least, LEAST_UNITS))
-        (first, second), units, loaded = pairs.index.T, None, {}
-        if by_units_alone or test == "spread":
-            units = Units(selection, dim, test, reference, check=by_units_alone)
-        if units and by_units_alone:
-            if paired:
-                units.check_partners(pairs.families(layout), "paired=True")
-            facts = xr.Dataset({"_size": layout.per_sample(units.counts, (), {})}, layout.coords())
-            seeds = np.zeros(layout.n_samples, dtype=int)
+        layout = computation.layout
+        if chosen.needs_3d:
+            layout.marks.require_3d(chosen.statistic)
+        pairs = Pairs(layout, along, max(chosen.least, LEAST_UNITS))
+        judge = _Judge(chosen, layout, pairs, paired, check_level(level), n_resamples)
+        if chosen.uses_units:
+            judge.units = Units(selection, dim, name, reference, check=chosen.gather is None)
+        if chosen.draws_each:
+            checked_shares(layout, f"compare(test={name!r})")
+        if chosen.gather is None:
+            facts = judge.count_units()
         else:
-            plan, seeds = Resampling.start(
+            plan, judge.seeds = Resampling.start(
                 computation, "compare", n_resamples, rng, rounding, degrees, corrects_blocks=True
             )
-            if test in _STATISTICS:
-                checked_shares(layout, f"compare(test={test!r})")
-            facts = _facts(computation, plan, seeds, test, center, least, scatter)
-        if test == "distribution":
-            loaded = _load(layout.samples())
+            facts = _facts(computation, plan, judge.seeds, chosen, scatter)
+        return _labelled(judge.run(facts), chosen, pairs, degrees).assign_attrs(
+            null=f"common {name}"
+        )
+
+
+@dataclass
+class _Judge:
+    """Runs a test on each family of samples."""
+
+    test: Test
+    layout: Layout
+    pairs: Pairs
+    paired: bool
+    level: float
+    n_resamples: int
+    units: Units | None = None
+    seeds: Array | None = None
+    _members: dict[int, Member] = field(default_factory=dict)
+    _untestable: set[int] = field(default_factory=set)
+    _is_lazy: bool = False
+
+    def count_units(self) -> xr.Dataset:
+        """Return the facts of a test that needs only the units."""
+        assert self.units is not None
+        if self.paired:
+            self.units.check_partners(self.pairs.families(self.layout), "paired=True")
+        sizes = self.layout.per_sample(self.units.counts, (), {})
+        return xr.Dataset({"_size": sizes}, self.layout.coords())
+
+    def run(self, facts: xr.Dataset) -> dict[str, xr.DataArray]:
+        """Return the results by name."""
+        layout, test, self._is_lazy = self.layout, self.test, bool(facts.chunks)
+        if test.needs_members:
+            self._members = _load(layout.samples())
         facts["_number"] = layout.per_sample(np.arange(layout.n_samples), (), {})
-        untestable: set[int] = set()
+        counts = ["n_units_first", "n_units_second"] if layout.nesting else []
+        names = [*test.before, *_PVALUES, *test.after, *(["n_pairs"] if self.paired else counts)]
+        results = self.pairs.apply(self._on_family, facts, names)
+        if self.units is not None:
+            self.units.warn_of_too_few()
+        warn_of_untestable(layout, self._untestable)
+        return results
 
-        def judge(number: Array, size: Array, **known: Array) -> dict[str, Any]:
-            found = {"n_units_first": size[first], "n_units_second": size[second]}
-            usable = np.ones(len(number), dtype=bool)
-            if selection.nesting and test in ("median", "pole") and not paired:
-                warn_if_unbalanced(layout, number, size)
-            if known:
-                found |= _describe(known, first, second, axial, test)
-                usable = ~np.isnan(known["tested_size"])
-            elif units:
-                usable = np.array([units.has_enough(each) for each in number])
-            with progress("compare", None, "draws") as bar:
-                draws = Draws(n_resamples, np.random.default_rng(seeds[number]), bar.update)
+    def _on_family(self, number: Array, size: Array, **facts: Array) -> dict[str, Any]:
+        test, (first, second) = self.test, self.pairs.index.T
+        axial = self.layout.marks.axial or test.center == "pole"
+        results = {"n_units_first": size[first], "n_units_second": size[second]}
+        evidence = (
+            Evidence(*(facts[f"tested_{name}"] for name in Evidence._fields)) if facts else None
+        )
+        if evidence is None:
+            assert self.units is not None
+            usable = np.array([self.units.has_enough(sample) for sample in number])
+        else:
+            results |= _describe(facts, first, second, axial, test)
+            usable = ~np.isnan(evidence.size)
+        if self.units is not None:
+            self.units.warn_if_counts_differ(number)
+        elif self.layout.nesting and not test.draws_each:
+            warn_if_unbalanced(self.layout, number, size)
+        rng = np.random.default_rng(0 if self.seeds is None else self.seeds[number])
+        with progress("compare", None, "draws") as bar:
+            draws = Draws(self.n_resamples, rng, bar.update, most=self._most_draws(size[usable]))
+            family = Family(
+                number, axial, self.paired, self.level, draws, evidence, self.units, self._members
+            )
 
-                def verdict(own: Array) -> Verdict:
-                    if test == "distribution":
-                        return energy_test([loaded[at] for at in number[own]], draws)
-                    if units:
-                        tested, figures = _by_units(units, number[own], paired, level)
-                    else:
-                        evidence = Evidence(*(known[f"tested_{k}"][own] for k in Evidence._fields))
-                        if test == "mean":
-                            return comparison.mean_test(evidence, axial, draws)
-                        tested, figures = comparison.center_contrast(evidence, axial), {}
-                    if np.isnan(tested.pvalue):
-                        untestable.update(number[own])
-                    return Verdict(tested.wald, tested.pvalue, figures)
+            def judge(sets: Array) -> list[Verdict]:
+                verdicts = test.judge(family, sets)
+                is_undefined = np.isnan([verdict.pvalue for verdict in verdicts])
+                self._untestable.update(number[sets[is_undefined]].flat)
+                return verdicts
 
-                found |= pairs.test(usable, verdict)
-            if facts.chunks:
-                warn_of_untestable(layout, untestable.intersection(number))
-            return found
+            results |= self.pairs.test(usable, judge)
+        if self._is_lazy:
+            warn_of_untestable(self.layout, self._untestable.intersection(number))
+        return results
 
-        found = pairs.apply(judge, facts, _results(test, paired, bool(selection.nesting)))
-        if units:
-            units.warn_of_too_few()
-        warn_of_untestable(layout, untestable)
-        words = {"center": center, "statistic": _STATISTICS.get(test, "Wald statistic")}
-        for name, values in found.items():
-            if name in _ANGLES:
-                values = values * (RADIAN if degrees else 1)
-            unit = angle_units(degrees) if name in _ANGLES else "1"
-            found[name] = values.fillna(0).astype(int) if name.startswith("n_") else values
-            found[name].attrs = describe(_LONG_NAMES[name].format(**words), unit)
-        return xr.Dataset(found).assign_coords(pairs.coords()).assign_attrs(null=f"common {test}")
+    def _most_draws(self, sizes: Array) -> int:
+        """Return how far a simulation may go on, and warn if no pair could be found to differ."""
+        n_pairs = math.comb(len(sizes), 2)
+        if not self.test.draws_each or not n_pairs:
+            return 0
+        if self.test.needs_members:
+            _warn_of_few_permutations(sizes, n_pairs)
+        needed = min(_DRAWS_A_PAIR * n_pairs, max(_MANY_DRAWS, _LEAST_DRAWS_A_PAIR * n_pairs))
+        if is_automatic(self.n_resamples):
+            return needed - 1
+        smallest = n_pairs / (self.test.draws_each * (self.n_resamples + 1))
+        if smallest > 0.05:
+            warn(
+                f"With n_resamples={self.n_resamples}, no adjusted p-value of {n_pairs:,} pairs "
+                f"can be below {min(smallest, 1):.2g}, so none can be found to differ. Leave "
+                "n_resamples out, to have as many draws as are needed."
+            )
+        return 0
 
 
-def _results(test: str, paired: bool, nested: bool) -> list[str]:
-    """Return the names of a test's variables."""
-    names = ["statistic", "pvalue", "pvalue_adjusted", "overall_statistic", "overall_pvalue"]
-    ratio = [_RATIOS[test] + end for end in ("", "_low", "_high")] if test in _RATIOS else []
-    counts = ["n_pairs"] if paired else ["n_units_first", "n_units_second"] * nested
-    if test == "alignment":
-        return ["alignment_first", "alignment_second", *ratio, *names, *counts]
-    if paired:
-        return [*(ratio or ["angle"]), *names, *counts]
-    shapes = ["spread_ratio", "ellipticity_ratio"] * (test != "pole")
-    return [
-        "angle",
-        *shapes,
-        *names,
-        "rounding",
-        *["critical_angle"] * (test == "mean"),
-        *ratio,
-        *counts,
-    ]
+def _warn_of_few_permutations(sizes: Array, n_pairs: int) -> None:
+    """Warn where even the two largest samples have too few ways to be dealt out."""
+    # Twenty of each have over 10¹¹ ways, which no number of pairs can use up.
+    second, first = np.minimum(np.sort(sizes)[-2:], 20).astype(int).tolist()
+    ways = math.comb(first + second, first) // (2 if first == second else 1)
+    if n_pairs / ways > 0.05:
+        warn(
+            f"These samples have so few units that at most {ways:,} permutations differ. The "
+            f"smallest adjusted p-value is therefore about {min(n_pairs / ways, 1):.2g}, and no "
+            "pair can be found to differ. Compare their medians, spreads or alignments instead."
+        )
+
+
+def _labelled(
+    results: dict[str, xr.DataArray], test: Test, pairs: Pairs, degrees: bool
+) -> xr.Dataset:
+    is_box = len(pairs.index) > 1 and not test.draws_each
+    words = {"center": test.center, "statistic": test.statistic}
+    words["overall"] = "Box's statistic" if is_box else test.statistic
+    for name, values in results.items():
+        if name in _ANGLES and degrees:
+            values = values * RADIAN
+        unit = angle_units(degrees) if name in _ANGLES else "1"
+        results[name] = values.fillna(0).astype(int) if name.startswith("n_") else values
+        results[name].attrs = describe(_LONG_NAMES[name].format(**words), unit)
+    return xr.Dataset(results).assign_coords(pairs.coords())
 
 
 def _facts(
-    computation: Computation,
-    plan: Resampling,
-    seeds: Array,
-    test: str,
-    center: Center,
-    least: int,
-    scatter: Scatter,
+    computation: Computation, plan: Resampling, seeds: Array, test: Test, scatter: Scatter
 ) -> xr.Dataset:
     """Describe each sample, and gather the evidence of those that can be tested."""
-    dimension = computation.marks.dimension
-    gather = {"mean": comparison.mean_evidence}.get(test, comparison.center_evidence)
+    dimension, gather, is_of_means = computation.marks.dimension, test.gather, test.center == "mean"
+    assert gather is not None
 
     def task(found: Analysis, seeds: Array) -> dict[str, Field]:
-        shapes = (), (dimension,), () if test == "mean" else (dimension, dimension)
-        evidence = Evidence(*(np.full((len(seeds), *each), np.nan) for each in shapes))
-        members = Members(plan, found, seeds, center, least)
+        shapes = (), (dimension,), () if is_of_means else (dimension, dimension)
+        evidence = Evidence(*(np.full((len(seeds), *shape), np.nan) for shape in shapes))
+        members = Members(plan, found, seeds, test.center, test.least)
         for at, member, draws in members:
-            if test in ("spread", "distribution"):
-                evidence.size[at] = member.size
-            else:
-                evidence.size[at], evidence.center[at], evidence.variation[at] = gather(
-                    member, draws
-                )
+            evidence.size[at], evidence.center[at], evidence.variation[at] = gather(member, draws)
         members.note_undefined(evidence.size)
         facts = {"size": members.sizes, "step": members.steps / RADIAN, "center": members.centers}
-        if test == "mean":
+        if is_of_means:
             facts["center"] = np.where(np.isnan(evidence.center), members.centers, evidence.center)
-        if test != "pole":
-            about = Analysis(found.samples, members.centers, scatter) if test == "mean" else found
+        if "spread_ratio" in test.before:
+            about = Analysis(found.samples, members.centers, scatter) if is_of_means else found
             facts |= {"spread": norm(about.ellipse.spread), "ratio": about.shape.ratio}
-        facts |= {f"tested_{name}": each for name, each in evidence._asdict().items()}
+        facts |= {f"tested_{name}": values for name, values in evidence._asdict().items()}
         return {
-            f"_{name}": Field(each, "", ENTRIES[: each.ndim - 1]) for name, each in facts.items()
+            f"_{name}": Field(values, "", ENTRIES[: values.ndim - 1])
+            for name, values in facts.items()
         }
 
     return computation.per_sample(task, seeds)
 
 
 def _describe(
-    facts: dict[str, Array], first: Array, second: Array, axial: bool, test: str
+    facts: Mapping[str, Array], first: Array, second: Array, axial: bool, test: Test
 ) -> dict[str, Array]:
-    """Return how the samples of each pair differ."""
-    found = {
+    """Return the figures of each pair that need no test."""
+    figures = {
         "angle": angle_between(facts["center"][first], facts["center"][second], axial),
         "rounding": np.maximum(facts["step"][first], facts["step"][second]),
     }
-    if test != "spread" and (found["angle"] > _NEARLY_OPPOSITE).any():
+    if test.is_of_centers and (figures["angle"] > _NEARLY_OPPOSITE).any():
         warn(
             "Some samples point nearly opposite ways. For a reversal test, make them one "
             "polarity first: data.sph.flip().sph.groupby(label).compare()."
         )
     for name, fact in (("spread_ratio", "spread"), ("ellipticity_ratio", "ratio")):
         if fact in facts:
-            found[name] = facts[fact][first] / facts[fact][second]
-    return found
-
-
-def _by_units(
-    units: Units, samples: Array, paired: bool, level: float
-) -> tuple[Contrast, dict[str, Any]]:
-    """Contrast some samples' units. The figures are those of the first two samples."""
-    as_replicates = paired or units.of != "spread" or units.counts[samples].max() < MANY_UNITS
-    cells = units.cells(samples[None] if paired else samples[:, None], as_replicates)
-    tested = contrast(cells, differences(len(samples)))
-    figures: dict[str, Any] = {"n_pairs": units.count_common(samples)} if paired else {}
-    if units.of == "median":
-        return tested, figures | {"angle": norm(tested.estimate)}
-    ratios = np.exp([tested.estimate[0], *interval(tested, level)[:, 0]])
-    own = units.unlinked(np.concatenate([each.estimate for each in cells]))
-    names = [_RATIOS[units.of] + end for end in ("", "_low", "_high")]
-    figures |= {"alignment_first": own[0], "alignment_second": own[1]}
-    return tested, figures | dict(zip(names, ratios, strict=True))
+            figures[name] = facts[fact][first] / facts[fact][second]
+    return figures
 
 
 def _load(samples: ArraySamples) -> dict[int, Member]:

@@ -21,7 +21,7 @@ from ...engine.points import Points
 from ...messages import check_choice
 from ..declaration import statistic
 from ..topic import Topic, selection_of
-from .resampling import Members, Resampling
+from .resampling import AUTOMATIC_DRAWS, Members, Resampling, is_automatic
 
 _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
 # No replicate goes beyond the furthest direction, so the intervals of a contour beyond the
@@ -31,6 +31,8 @@ _OUTER, _LEAST_OUTSIDE = 0.25, 5
 
 def _method(given: Mapping[str, Any]) -> str:
     how = f"{given['n_resamples']:,} bootstrap resamples"
+    if is_automatic(given["n_resamples"]) and given["of"] == "median":
+        how = f"influence functions or, in a small, diffuse or rounded sample, from {how}"
     if selection_of(given["self"]).nesting:
         how = "a jackknife over the units"
     return (
@@ -55,7 +57,7 @@ class Confidence(Topic):
         scatter: Scatter = "covariance",
         degrees: bool = True,
         rounding: ArrayLike | None = None,
-        n_resamples: int = 999,
+        n_resamples: int = AUTOMATIC_DRAWS,
         rng: Any = None,
     ) -> xr.Dataset:
         """Find an ellipse for each median, mean or pole, and intervals for the spread and shape.
@@ -87,7 +89,8 @@ class Confidence(Topic):
             The step to which the angles were rounded, or one for the bearing and one for the tilt.
             By default it is detected from the data; 0 takes the angles as exact.
         n_resamples : int, default 999
-            The number of bootstrap replicates.
+            The number of bootstrap replicates. Unless you give it, the median of 200 or more
+            directions needs none, provided that they are neither diffuse nor coarsely rounded.
         rng : int or numpy.random.Generator, optional
             A seed or generator, to get the same result again.
 
@@ -112,6 +115,10 @@ class Confidence(Topic):
         quantile of eᵀC⁻¹e. For a mean or pole of n directions, c is multiplied by n / (n - 1), and
         by the ratio of Hotelling's quantile to its limit for large n. Beyond 3,000 directions,
         replicates have 3,000, and e is multiplied by √(3000 / n).
+
+        For such a large sample, C is H⁻¹MH⁻¹ / n, and c is Hotelling's quantile. M is the mean of
+        u uᵀ over the unit tangents u at the median, and H the mean of cot θ (I - u uᵀ). The errors
+        of the angles and the axis ratio then come from each direction's influence on them too.
 
         For K units, C is the jackknife covariance, and c = p (K - 1) F / (K - p). Here p = d - 1,
         and F is the `level` quantile of the F distribution with p and K - p degrees of freedom.

@@ -7,6 +7,7 @@ from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array, canonical_axes, widest_angle
 from ...core.inference import fisher, kent
+from ...core.inference.contrast import true_variance
 from ...core.scatter import covariance_ellipse
 from ...core.shapes.diagnosis import is_nearer_a_girdle
 from ...directions.components import COMPONENT
@@ -126,7 +127,9 @@ class ModelFits(Topic):
                 is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
                 found.note(findings.ELONGATED, is_elongated & (is_warned == 0))
                 if blocks:
-                    alpha = np.minimum(alpha / np.sqrt(shares), widest_angle(marks.axial))
+                    alpha = np.minimum(
+                        np.sqrt(true_variance(alpha**2, shares)), widest_angle(marks.axial)
+                    )
                 if whole.samples.nested:
                     found.note(too_few(2, True), found.moments.size < 2)
                 fields["k"] = Field(k, "Fisher's precision parameter")

@@ -69,13 +69,15 @@ class Pairs:
         numbers = xr.DataArray(layout.per_sample(np.arange(layout.n_samples), (), {}))
         return numbers.transpose(..., *self.dims).values.reshape(-1, len(self._names))
 
-    def test(self, usable: Array, test: Callable[[Array], Verdict]) -> dict[str, Any]:
+    def test(self, usable: Array, judge: Callable[[Array], list[Verdict]]) -> dict[str, Any]:
         """Return the pairs' verdicts and adjusted p-values, and the overall test, by name."""
         none = Verdict(np.nan, np.nan, {})
-        each = [test(pair) if usable[pair].all() else none for pair in self.index]
+        is_usable = usable[self.index].all(axis=1)
+        verdicts = iter(judge(self.index[is_usable]) if is_usable.any() else ())
+        each = [next(verdicts) if flag else none for flag in is_usable]
         pvalues = np.array([one.pvalue for one in each])
         if usable.sum() > 2:
-            overall = test(np.flatnonzero(usable))
+            (overall,) = judge(np.flatnonzero(usable)[None])
         else:
             overall = next((one for one in each if not np.isnan(one.pvalue)), none)
         figures = {name for one in each for name in one.figures}

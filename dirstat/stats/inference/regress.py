@@ -1,27 +1,15 @@
 """Trends along a numeric label or a time."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ...core.geometry import (
-    Array,
-    angle_between,
-    canonical_axes,
-    exp_map,
-    log_map,
-    norm,
-    normalise,
-    widest_angle,
-)
-from ...core.inference.contrast import Cell, cell, contrast, interval, linked, unlinked
-from ...core.inference.neighbours import neighbours_are_alike
-from ...core.inference.regression import Line, fit_line, median_line, slope_cell
-from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS
-from ...core.moments import moments
-from ...core.samples.in_memory import ArraySamples
+from ...core.inference.contrast import contrast, interval
+from ...core.inference.replicates import LEAST_UNITS
+from ...core.inference.trend import Trend, TrendFitter, TrendTooLong
 from ...directions.attributes import RADIAN, text
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
@@ -35,29 +23,15 @@ from ...engine.times import from_numbers, is_time, to_numbers, with_dates_parsed
 from ...messages import counted, warn
 from ..declaration import statistic
 from ..topic import Topic
-from .units import QUANTITIES, Of, Summaries, Units, central_direction, warn_of_untestable
+from .units import QUANTITIES, Of, Units, warn_of_untestable
 
-# Axes wrap round at 90° from the centre, and directions at 180°. A trend may go this share of
-# the way, which leaves room for the scatter about it.
-_LONGEST_TREND = 5 / 6
-# That is checked on the centres of runs along x: of about this many directions, so that one
-# outlier does not decide, and in a number within these limits, so that both ends are seen.
-_RUN_LENGTH, _N_RUNS = 10, (3, 8)
+# Evenly spaced units stay under this share of the variation in x. A lone far one nears 1.
+_HIGH_LEVERAGE = 0.6
 _SLOPES = {
     "median": "turn of the median",
     "spread": "slope of the log of the mean angle",
     "alignment": "slope of the logit of the orientation number",
 }
-
-
-class Trend(NamedTuple):
-    """One sample's line, in the tangent plane at `center` if it is of the median."""
-
-    line: Line
-    slope: Cell
-    n_units: int
-    center: Array
-    axes: Array
 
 
 def _method(given: Mapping[str, Any]) -> str:
@@ -231,8 +205,19 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
         )
     numbers = layout.arrange(xr.Variable(coord.dims, to_numbers(coord)))
     rows = units.rows(None, flatten(numbers, layout.shape))
-    fit = _Fit(units, are_blocks=all(each.block for each in selection.nesting))
-    trends = [fit(sample, rows.of(sample)) for sample in range(layout.n_samples)]
+    marks, are_blocks = layout.marks, all(each.block for each in selection.nesting)
+    rise = default_convention(marks.frame, marks.axial).rise if units.of == "median" else 1
+    fit, trends = TrendFitter(units.of, units.link, marks.axial, rise, are_blocks), []
+    for sample, share in enumerate(units.variance_shares):
+        try:
+            trend = fit(rows.of(sample), partial(units.replicates_in, sample))
+        except TrendTooLong as error:
+            raise ValueError(
+                f"Some directions of {names.one(sample)} lie {error.args[0] * RADIAN:.0f}° from "
+                "the centre of the trend, which is too far for one straight line on the sphere. "
+                "Fit shorter stretches, or use of='alignment' with a reference."
+            ) from None
+        trends.append(trend and trend._replace(slope=trend.slope.for_blocks(share)))
     too_few = (
         f"In {{}}, there is no trend to fit: it needs {LEAST_UNITS} or more {units.noun} and "
         f"several values of {coord.name!r}. The results are NaN."
@@ -242,143 +227,22 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
         "in {}. Either the trend is not straight, or they are not independent and the result is "
         "overconfident. Name larger units that are independent with .sph.nested(label)."
     )
-    none = [at for at, each in enumerate(trends) if each is None]
-    names.warn((too_few, none), (dependent, fit.dependent))
+    lonely = (
+        f"One of the {units.noun} in {{}} lies so far from the others in {coord.name!r} that it "
+        "decides the slope, and its own scatter cannot be estimated. If it varies more than they "
+        "do, the p-value is too small. Fit the trend without it too, or measure more near it."
+    )
+    fitted = {at: trend for at, trend in enumerate(trends) if trend is not None}
+    names.warn(
+        (too_few, set(range(len(trends))) - set(fitted)),
+        (dependent, [at for at, trend in fitted.items() if trend.has_alike_residuals]),
+        (lonely, [at for at, trend in fitted.items() if trend.leverage > _HIGH_LEVERAGE]),
+    )
     if fit.unvarying:
+        more = f" and {len(fit.unvarying) - 8:,} more" if len(fit.unvarying) > 8 else ""
         warn(
             f"{coord.name!r} varies within some units, so each unit gets its own slope. These have "
-            f"too few values of it, and are left out: {'; '.join(fit.unvarying[:8])}"
-            + f" and {len(fit.unvarying) - 8:,} more" * (len(fit.unvarying) > 8)
-            + "."
+            "too few values of it, and are left out: "
+            f"{'; '.join(map(units.name, fit.unvarying[:8]))}{more}."
         )
     return trends
-
-
-def _residuals_are_alike(residuals: Array) -> bool:
-    """Check residuals for serial correlation, as directions within 6° of a pole."""
-    scale = 10 * norm(residuals).max() or 1
-    samples = ArraySamples(
-        np.column_stack([residuals, np.full(len(residuals), scale)]), axial=False
-    )
-    return bool(neighbours_are_alike(samples, moments(samples))[0])
-
-
-class _Fit:
-    """Fits a sample's rows, whose values are a vector followed by x."""
-
-    def __init__(self, units: Units, are_blocks: bool) -> None:
-        self._units, self._are_blocks = units, are_blocks
-        self.unvarying: list[str] = []
-        self.dependent: list[int] = []
-
-    def __call__(self, sample: int, rows: Summaries) -> Trend | None:
-        units, x = self._units, rows.values[:, -1]
-        codes, first, unit = np.unique(rows.unit, return_index=True, return_inverse=True)
-        if len(codes) < LEAST_UNITS or not np.ptp(x):
-            return None
-        # Measured from a unit's own first value, a constant stays exactly constant. A mean of
-        # dates or map coordinates would differ from them by its rounding.
-        offsets = x - x[first][unit]
-        means = x[first] + np.bincount(unit, rows.weight * offsets) / np.bincount(unit, rows.weight)
-        varies = np.bincount(unit, np.abs(offsets) > 1e-9 * np.ptp(x)) > 0
-        vectors = rows.values[:, :-1]
-        center, axes = np.full(3, np.nan), np.full((2, 3), np.nan)
-        if varies.any() and not self._are_blocks:
-            if units.of == "median":
-                center, axes = self._plane(vectors, rows.weight)
-            found = self._within(
-                sample,
-                rows,
-                np.split(np.argsort(unit), np.cumsum(np.bincount(unit))[:-1]),
-                varies,
-                center,
-                axes,
-            )
-        else:
-            link, weights = units.link, np.bincount(unit, rows.weight) * 1.0
-            if units.are_replicates(np.array([sample])):
-                own = units.own.of(sample)
-                values = own.values[np.isin(own.unit, codes)]
-                link, weights = "identity", np.ones(len(codes))
-                values = values if units.of == "median" else linked(values[:, :1], units.link)[0]
-            else:
-                values = self._measure(sample, x, vectors, rows.weight)
-                sums = [np.bincount(unit, rows.weight * each) for each in values.T]
-                values = np.column_stack(sums) / weights[:, None]
-            if units.of == "median":
-                center, axes = self._plane(values, weights)
-                values = self._tangents(sample, means, values, center) @ axes.T
-            if np.ptp(means) <= 1e-9 * np.ptp(x):
-                return None
-            line = fit_line(means, values, weights, link)
-            found = line, slope_cell(line, means, values, weights, link), len(codes)
-            if _residuals_are_alike(values - unlinked(line.at(means), link)):
-                self.dependent.append(sample)
-        if found is None:
-            return None
-        line, slope, count = found
-        if units.of == "median":
-            # The line passes just beside the plane's centre, where the axes are nearly the same.
-            center = exp_map(center, line.intercept @ axes)
-            axes = normalise(axes - np.outer(axes @ center, center))
-            line = line._replace(intercept=np.zeros(2))
-        slope = slope._replace(covariance=slope.covariance / units.variance_shares[sample])
-        return Trend(line, slope, count, center, axes)
-
-    def _within(
-        self,
-        sample: int,
-        rows: Summaries,
-        members: list[Array],
-        varies: Array,
-        center: Array,
-        axes: Array,
-    ) -> tuple[Line, Cell, int] | None:
-        units, lines = self._units, []
-        for own, has_slope in zip(map(rows.take, members), varies, strict=True):
-            x, vectors = own.values[:, -1], own.values[:, :-1]
-            if not has_slope or (units.of == "spread" and len(x) < LEAST_SIZE):
-                self.unvarying.append(units.name(own.unit[0]))
-            elif units.of == "median":
-                tangents = self._tangents(sample, x, vectors, center) @ axes.T
-                lines.append(median_line(x, tangents, own.weight))
-            else:
-                values = self._measure(sample, x, vectors, own.weight)
-                lines.append(fit_line(x, values, own.weight, units.link))
-        if len(lines) < LEAST_UNITS:
-            return None
-        origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
-        slope = cell(slopes, np.ones(slopes.shape))
-        return Line(origins.mean(), intercepts.mean(axis=0), slope.estimate), slope, len(lines)
-
-    def _measure(self, sample: int, x: Array, vectors: Array, weights: Array) -> Array:
-        """Return each direction itself, its |cos|, or its angle to the directions' trend."""
-        if self._units.of != "spread":
-            return vectors if self._units.of == "median" else vectors[:, 1:]
-        center = central_direction(vectors, weights, self._units.axial)
-        line = median_line(x, self._tangents(sample, x, vectors, center), weights)
-        return angle_between(vectors, exp_map(center, line.at(x)), self._units.axial)[:, None]
-
-    def _plane(self, vectors: Array, weights: Array) -> tuple[Array, Array]:
-        """Return the centre, and the directions there in which the frame's two angles grow."""
-        marks = self._units.layout.marks
-        center = central_direction(vectors, weights, marks.axial)
-        center = canonical_axes(center) if marks.axial else center
-        bearing = np.cross([0, 0, 1], center)
-        bearing = normalise(bearing) if norm(bearing) > 1e-12 else np.array([0.0, 1, 0])
-        rise = default_convention(marks.frame, marks.axial).rise
-        return center, np.stack([bearing, rise * np.cross(center, bearing)])
-
-    def _tangents(self, sample: int, x: Array, vectors: Array, center: Array) -> Array:
-        """Return the tangent vectors, unless some stretch of x lies too far from the centre."""
-        axial, order = self._units.axial, np.argsort(x, kind="stable")
-        for run in np.array_split(order, min(len(x), np.clip(len(x) // _RUN_LENGTH, *_N_RUNS))):
-            own = central_direction(vectors[run], np.ones(len(run)), axial)
-            if (angle := angle_between(own, center, axial)) > _LONGEST_TREND * widest_angle(axial):
-                where = self._units.layout.names().several(np.array([sample]))
-                raise ValueError(
-                    f"Some directions of {where} lie {angle * RADIAN:.0f}° from the centre of "
-                    "the trend, which is too far for one straight line on the sphere. Fit shorter "
-                    "stretches, or use of='alignment' with a reference."
-                )
-        return log_map(center, vectors, axial)

@@ -23,6 +23,18 @@ from ...messages import progress
 from .blocks import checked_shares
 
 
+class _Automatic(int):
+    """A default number of draws, which tells that the user gave none."""
+
+
+AUTOMATIC_DRAWS: int = _Automatic(999)
+
+
+def is_automatic(n_resamples: int) -> bool:
+    """Say whether `n_resamples` was left at its default."""
+    return isinstance(n_resamples, _Automatic)
+
+
 def too_few(least: int, are_units: bool) -> findings.Finding:
     """Return the finding of a sample with too few directions, or independent units."""
     noun = "independent units" if are_units else "directions"
@@ -89,6 +101,7 @@ class Resampling:
     # Where blocks are corrected for, each sample's variance share. A task sees only some of the
     # samples, so they are known by their seeds.
     shares: dict[int, float] | None = None
+    is_automatic: bool = False
 
     @classmethod
     def start(
@@ -108,7 +121,9 @@ class Resampling:
         """
         layout = computation.layout
         count = check_count(n_resamples, "n_resamples", least=19, usual=999)
-        plan = cls(method, count, _steps(rounding, layout.marks, degrees))
+        plan = cls(
+            method, count, _steps(rounding, layout.marks, degrees), None, is_automatic(n_resamples)
+        )
         seeds = np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
         if not corrects_blocks:
             checked_shares(layout, method)
@@ -188,7 +203,9 @@ class Members:
                     if plan.steps is None and not member.rounding.step and units is None:
                         tied[at] = has_many_ties(vectors, samples.axial)
                     rng = np.random.default_rng(self._seeds[at])
-                    yield at, member, Draws(plan.n_resamples, rng, bar.update)
+                    # Ties, like rounding, make the median's error no smooth sum over directions.
+                    is_open = plan.is_automatic and not tied[at]
+                    yield at, member, Draws(plan.n_resamples, rng, bar.update, is_open)
         found.note(findings.MANY_TIES, tied)
         found.note(too_few(self._least, samples.nested), ~self._is_large())
         if not plan.shares:

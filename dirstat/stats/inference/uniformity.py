@@ -8,6 +8,7 @@ import xarray as xr
 
 from ...core.analysis import Analysis
 from ...core.geometry import Array
+from ...core.inference.contrast import true_variance
 from ...core.inference.replicates import LEAST_UNITS
 from ...core.inference.uniform import uniformity_test
 from ...directions.marks import read_marks
@@ -75,7 +76,7 @@ class Uniformity(Topic):
 
         def task(found: Analysis, shares: Array) -> dict[str, Field]:
             tested, counts = independent(found, blocks)
-            size = tested.moments.effective_size * shares
+            size = tested.moments.effective_size / true_variance(1, shares)
             statistic, pvalue = uniformity_test(tested.moments._replace(effective_size=size), axial)
             if found.samples.nested:
                 found.note(too_few(LEAST_UNITS, True), few := tested.moments.size < LEAST_UNITS)

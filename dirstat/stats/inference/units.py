@@ -4,17 +4,24 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
 from ...core import findings
 from ...core.analysis import Analysis
-from ...core.geometry import Array, angle_between, divide, exp_map, log_map, normalise
-from ...core.inference.comparison import common_plane
-from ...core.inference.contrast import Cell, Link, cell, interval, linked, unlinked
+from ...core.geometry import Array, angle_between, normalise
+from ...core.inference.contrast import Cell, Link, interval, unlinked
 from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS
-from ...core.linalg import eigen
+from ...core.inference.summaries import (
+    Summaries,
+    cell_of_parts,
+    cell_of_replicates,
+    common_units,
+    in_one_plane,
+    unit_alignments,
+    unit_spreads,
+)
 from ...core.samples.passes import check_weights
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
@@ -29,28 +36,9 @@ from .resampling import note_neighbours
 Of = Literal["median", "spread", "alignment"]
 QUANTITIES = {"median": "median", "spread": "mean angle", "alignment": "orientation number"}
 LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "logit"}
-# The mean angle to the median of n directions falls short of that to the true centre by this
-# over n: tr(H⁻¹V) / (2 E r) for normal tangents, where V = I / 2, H = E(1 / r) I / 2 and
-# E r = E(1 / r) = √(π / 2).
-_MEAN_ANGLE_BIAS = 2 / np.pi
-
-
-class Summaries(NamedTuple):
-    """A row for each unit in each sample, sorted by sample. `values` is row × entry."""
-
-    sample: Array
-    unit: Array
-    values: Array
-    weight: Array
-    size: Array
-
-    def take(self, rows: Array | slice) -> "Summaries":
-        """Return some rows."""
-        return Summaries(*(each[rows] for each in self))
-
-    def of(self, sample: int) -> "Summaries":
-        """Return one sample's rows."""
-        return self.take(slice(*np.searchsorted(self.sample, [sample, sample + 1])))
+# Units of fewer directions than this may lack their population's strays. That biases a comparison
+# with units that have several times as many; see the rows of benchmarks/calibration/studies.py.
+_SMALL_UNIT, _VERY_UNEQUAL = 30, 3
 
 
 def check_quantity(of: str, reference: Directions | str | None, keyword: str = "of") -> None:
@@ -96,6 +84,7 @@ class Units:
         self.variance_shares = variance_shares(selection, dim)
         self._too_few: set[int] = set()
         self._unvarying: set[int] = set()
+        self._cells: dict[tuple[tuple[int, ...], bool, int], Cell] = {}
         if check:
             checked = self._selection.computation(self._dim, nested=True)
             checked.per_occurring_sample(_check_independence)
@@ -106,13 +95,8 @@ class Units:
         if not self.is_nested:
             return self.pooled
 
-        def measure(found: Analysis) -> Array:
-            if self.of == "spread":
-                size = np.maximum(found.moments.effective_size, 1)
-                return (found.mean_angle() / (1 - _MEAN_ANGLE_BIAS / size))[:, None]
-            return found.center if self.of == "median" else _alignment(found)
-
-        return self._by_unit(self._selection, measure)
+        measure = {"median": _medians, "spread": unit_spreads, "alignment": unit_alignments}
+        return self._by_unit(self._selection, measure[self.of])
 
     @cached_property
     def pooled(self) -> Summaries:
@@ -139,13 +123,18 @@ class Units:
         check_weights(weight[usable])
         unit = flatten(_positions(layout) if layout.units is None else layout.units, layout.shape)
         rows = np.flatnonzero(usable & (weight > 0) & (sample >= 0) & (unit >= 0))
-        found = Summaries(sample, unit, np.column_stack([vectors, *others]), weight * 1.0, usable)
+        values = np.column_stack([vectors, *others])
+        found = Summaries(sample, unit, values, weight.astype(float), usable, values[:, :0])
         return found.take(rows[np.argsort(sample[rows], kind="stable")])
 
-    def _by_unit(self, selection: Selection, measure: Callable[[Analysis], Array]) -> Summaries:
+    def _by_unit(
+        self, selection: Selection, measure: Callable[[Analysis], tuple[Array, Array]]
+    ) -> Summaries:
         def task(found: Analysis) -> dict[str, Field]:
+            values, unbiased = measure(found)
             fields = {
-                "values": Field(measure(found), "", ("entry",)),
+                "values": Field(values, "", ("entry",)),
+                "unbiased": Field(unbiased, "", ("entry",)),
                 "weight": Field(found.moments.weight, ""),
                 "size": Field(found.moments.effective_size, ""),
             }
@@ -173,11 +162,12 @@ class Units:
 
     def count_common(self, samples: Array) -> int:
         """Count the units that are in all of some samples."""
-        return len(_complete([self.own.of(each) for each in samples])[0].unit)
+        return len(common_units([self.own.of(each) for each in samples])[0].unit)
 
     def has_enough(self, *samples: int) -> bool:
         """Say whether enough units are in all of some samples, and note those that lack them."""
-        enough = self.count_common(np.array(samples)) >= LEAST_UNITS
+        common = self.count_common(np.array(samples)) if samples[1:] else self.counts[samples[0]]
+        enough = bool(common >= LEAST_UNITS)
         short = [each for each in samples if self.counts[each] < LEAST_UNITS]
         self._too_few.update(() if enough else short or samples)
         return enough
@@ -196,27 +186,55 @@ class Units:
                 samples
             )
         as_replicates = as_replicates and self.are_replicates(samples)
-        table = self.own if as_replicates else self.pooled
-        groups = [_complete([table.of(each) for each in row]) for row in samples]
-        parts = [part for group in groups for part in group]
-        if self.of == "median":
-            values = _tangents([part.values for part in parts], self.axial)
+        if self.of != "median":
+            return [self._scalar_cell(tuple(row), as_replicates, entry) for row in samples.tolist()]
+        groups = [common_units([self.own.of(sample) for sample in row]) for row in samples]
+        places = iter(in_one_plane([part.values for parts in groups for part in parts], self.axial))
+        return [
+            self._cell(row, parts, [next(places) for _ in parts], as_replicates)
+            for row, parts in zip(samples, groups, strict=True)
+        ]
+
+    def _scalar_cell(self, row: tuple[int, ...], as_replicates: bool, entry: int) -> Cell:
+        """Return a cell of spreads or alignments, which is the same in every pair that has it."""
+        key = row, as_replicates, entry
+        if key not in self._cells:
+            table = self.own if as_replicates else self.pooled
+            parts = common_units([table.of(sample) for sample in row])
+            measures = [(p.unbiased if as_replicates else p.values)[:, [entry]] for p in parts]
+            self._cells[key] = self._cell(np.array(row), parts, measures, as_replicates)
+        return self._cells[key]
+
+    def _cell(
+        self, row: Array, parts: list[Summaries], measures: list[Array], as_replicates: bool
+    ) -> Cell:
+        if as_replicates:
+            found = cell_of_replicates(measures, self.link)
         else:
-            values = [part.values[:, [entry]] for part in parts]
-        cells = []
-        for at, (row, group) in enumerate(zip(samples, groups, strict=True)):
-            measures = np.hstack(values[at * len(row) : (at + 1) * len(row)])
-            if as_replicates:
-                found = cell(linked(measures, self.link)[0], np.ones(measures.shape))
-            else:
-                weights = np.column_stack([part.weight for part in group])
-                found = cell(measures, weights.repeat(values[0].shape[1], axis=1), self.link)
-            if self.of == "spread" and not as_replicates:
-                bias = np.log1p(-_MEAN_ANGLE_BIAS / (found.freedom + 1))
-                found = found._replace(estimate=found.estimate - bias)
-            share = self.variance_shares[row].min()
-            cells.append(found._replace(covariance=divide(found.covariance, share)))
-        return cells
+            found = cell_of_parts(measures, [part.weight for part in parts], self.link)
+        return found.for_blocks(self.variance_shares[row].min())
+
+    def replicates_in(self, sample: int) -> Summaries | None:
+        """Return a sample's units, if they are large enough to count once each."""
+        return self.own.of(sample) if self.are_replicates(np.array([sample])) else None
+
+    def warn_if_counts_differ(self, samples: Array) -> None:
+        """Name the samples or units that have far fewer directions than others."""
+        samples = np.array([sample for sample in samples if self.counts[sample] >= LEAST_UNITS])
+        if self.of == "median" or len(samples) < 2:
+            return
+        by_unit = self.are_replicates(samples)
+        sizes = [self.own.of(sample).size for sample in samples]
+        usual = np.array([np.median(own) if by_unit else own.sum() for own in sizes])
+        where = "a typical unit of {}" if by_unit else "{}"
+        text = (
+            f"There are fewer than {_SMALL_UNIT} directions in {where}, and over {_VERY_UNEQUAL} "
+            "times as many in another. So few directions often lack the rare strays, and then seem "
+            "better aligned and less spread. Differences are then found too often, so treat a "
+            "p-value above 0.001 with caution."
+        )
+        is_small = (usual < _SMALL_UNIT) & (usual * _VERY_UNEQUAL < usual.max())
+        self.layout.names().warn((text, samples[is_small]))
 
     def intervals(self, level: float, entry: int = 0) -> Array:
         """Return (estimate, low, high) × sample. Too few units still give an estimate."""
@@ -339,13 +357,14 @@ def _powers(planar: Array) -> Array:
     return planar[:, 1:] ** [1, 2]
 
 
-def _alignment(found: Analysis) -> Array:
-    return np.column_stack([found.moments.resultant[:, 1], found.moments.tensor[:, 1, 1]])
+def _medians(found: Analysis) -> tuple[Array, Array]:
+    return found.center, found.center
 
 
-def _mean_angle(found: Analysis) -> Array:
+def _mean_angle(found: Analysis) -> tuple[Array, Array]:
     centers = np.tile(REFERENCE, (found.samples.n_samples, 1))
-    return Analysis(found.samples, centers).mean_angle()[:, None]
+    angles = Analysis(found.samples, centers).mean_angle()[:, None]
+    return angles, angles
 
 
 def _position_dims(layout: Layout) -> list:
@@ -359,31 +378,3 @@ def _positions(layout: Layout) -> Array:
         for dim, size in zip(layout.order, layout.shape, strict=True)
     ]
     return np.arange(math.prod(shape)).reshape(shape)
-
-
-def _complete(parts: list[Summaries]) -> list[Summaries]:
-    """Keep the units that are in every part, in the same order."""
-    if len(parts) == 1:
-        return parts
-    units, counts = np.unique(np.concatenate([part.unit for part in parts]), return_counts=True)
-    return [
-        part.take(np.intersect1d(part.unit, units[counts == len(parts)], return_indices=True)[1])
-        for part in parts
-    ]
-
-
-def central_direction(directions: Array, weights: Array, axial: bool) -> Array:
-    """Return the point at which the directions' tangent vectors have a mean of about zero."""
-    center = eigen((directions.T * weights) @ directions)[1][0]
-    center = center * np.copysign(1, weights @ directions @ center if not axial else 1)
-    return exp_map(center, np.average(log_map(center, directions, axial), axis=0, weights=weights))
-
-
-def _tangents(groups: list[Array], axial: bool) -> list[Array]:
-    """Return several groups' directions as points in one plane."""
-    centers = np.array([central_direction(each, np.ones(len(each)), axial) for each in groups])
-    places, carriers = common_plane(centers, axial)
-    return [
-        place + log_map(center, each, axial) @ carrier.T
-        for each, center, place, carrier in zip(groups, centers, places, carriers, strict=True)
-    ]

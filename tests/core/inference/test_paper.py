@@ -86,8 +86,10 @@ def test_on_a_circle_the_median_test_is_welchs():
     welch = stats.ttest_ind_from_stats(
         0, deviations[0], 12, 0.1, deviations[1], 30, equal_var=False
     )
-    found = comparison.center_contrast(comparison.Evidence(sizes, centers, covariances), False)
-    assert_allclose([found.wald, found.pvalue], [welch.statistic**2, welch.pvalue])
+    found = comparison.center_contrasts(
+        comparison.Evidence(sizes[None], centers[None], covariances[None]), False
+    )
+    assert_allclose([found.wald[0], found.pvalue[0]], [welch.statistic**2, welch.pvalue])
 
 
 def test_the_energy_test_against_scipys_permutations(rng):

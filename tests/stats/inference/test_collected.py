@@ -71,7 +71,12 @@ def test_fit_vmf_is_the_mean_of_the_sites_means(rng):
 
 def test_the_spread_of_replicates_is_welchs_test(rng):
     data = sites(rng, 4, 30)
-    logs = np.log(data.sph.groupby(["region", "site"]).summary().mean_angle.values)
+    vectors = data.values.reshape(2, 4, 30, 3)
+    medians = data.sph.groupby(["region", "site"]).median().values
+    medians = medians[~np.isnan(medians[..., 0])].reshape(2, 4, 1, 3)
+    angles = np.arccos((vectors * medians).sum(axis=-1))
+    left_out = [np.log(np.delete(angles, row, axis=-1).mean(axis=-1)) for row in range(30)]
+    logs = 30 * np.log(angles.mean(axis=-1)) - 29 * np.mean(left_out, axis=0)
     found = data.sph.groupby("region").nested("site").compare(test="spread")
     assert_allclose(found.pvalue, stats.ttest_ind(*logs, equal_var=False).pvalue, rtol=1e-6)
     assert_allclose(found.mean_angle_ratio, np.exp(logs[0].mean() - logs[1].mean()))

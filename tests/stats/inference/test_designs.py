@@ -27,9 +27,11 @@ def study():
 
 @pytest.fixture(scope="module")
 def logits(study):
-    """Mix × specimen × position, with weights that depend on the direction."""
+    """Mix × specimen × position, with weights that depend on the direction, jackknifed."""
     cosines = np.abs(study.values[:, 0]).reshape(2, 5, 3, 200)
-    return logit(np.average(cosines, axis=-1, weights=2 - cosines))
+    mean_logit = lambda values: logit(np.average(values, axis=-1, weights=2 - values))  # noqa: E731
+    left_out = [mean_logit(np.delete(cosines, row, axis=-1)) for row in range(200)]
+    return 200 * mean_logit(cosines) - 199 * np.mean(left_out, axis=0)
 
 
 def cells(study, labels=("mix", "position")):
@@ -96,21 +98,28 @@ def test_the_terms_of_a_repeated_design(study, logits):
     assert_allclose(found.sel(term="position"), welch(changes[0], -changes[1]))
 
 
-def test_three_repeated_positions_are_hotellings_test(study, logits):
+def test_three_repeated_positions_have_the_statistic_of_a_two_way_table(study, logits):
     fluid = study[study.mix.values == "fluid"]
     found = cells(fluid, ["position"]).anova(repeated="position", **ALIGNMENT)
-    assert_allclose(found.pvalue, hotelling(np.diff(logits[0])))
+    unit, position = np.indices((5, 3)).reshape(2, -1)
+    table = pd.DataFrame({"y": logits[0].ravel(), "unit": unit, "position": position})
+    classical = sm.stats.AnovaRM(table, "y", "unit", ["position"]).fit().anova_table
+    assert_allclose(found.statistic, classical["F Value"])
+    # Huynh and Feldt's factor shrinks both degrees of freedom.
+    variances = np.linalg.eigvalsh(np.cov((logits[0] - logits[0].mean(axis=1)[:, None]).T))
+    box = variances.sum() ** 2 / (variances**2).sum()
+    assert_allclose(found.df_numerator, min((5 * box - 2) / (4 - box), 2))
 
 
-def test_independent_cells_have_the_wald_statistic_of_hc2(study, logits):
+def test_balanced_independent_cells_have_the_classical_f(study, logits):
     with warns("repeated='position'"):
         found = cells(study).anova(**ALIGNMENT).sel(term="mix:position")
     mix, _, position = np.indices(logits.shape).reshape(3, -1)
     table = pd.DataFrame({"y": logits.ravel(), "mix": mix, "position": position})
-    fit = sm.formula.ols("y ~ C(mix) * C(position)", table).fit(cov_type="HC2")
-    wald = fit.wald_test(np.eye(6)[4:], use_f=False, scalar=True).statistic
-    freedom = found.df_denominator
-    assert_allclose(found.statistic, wald * freedom / (2 * (freedom + 1)))
+    classical = sm.stats.anova_lm(sm.formula.ols("y ~ C(mix) * C(position)", table).fit())
+    assert_allclose(found.statistic, classical.F["C(mix):C(position)"])
+    assert 1 <= found.df_numerator <= 2
+    assert 4 <= found.df_denominator <= 36
 
 
 def test_a_slope_between_units_is_hc2_with_bell_and_mccaffreys_freedom(study, logits):

@@ -14,7 +14,7 @@ CALLS = {
     "several": lambda view, **how: view.goodness_of_fit(kappa=[5, 9], n_resamples=39, **how),
     "confidence": lambda view, **how: view.confidence_region(n_resamples=39, **how),
     "compare": lambda view, **how: view.compare(n_resamples=39, **how),
-    "permute": lambda view, **how: view.compare(test="distribution", n_resamples=39, **how),
+    "permute": lambda view, **how: view.compare(test="distribution", n_resamples=79, **how),
 }
 each_call = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 
