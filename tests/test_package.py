@@ -107,6 +107,15 @@ def test_files_of_format_version_3_open_whole():
     assert (told["a"], told["b"][:10]) == ("", "No ellipse")
 
 
+@pytest.mark.parametrize("suffix", ["nc", "zarr"])
+def test_files_of_format_version_4_open_whole(suffix):
+    beds = dirstat.read(ROOT / f"tests/stored/directions_v4.{suffix}")
+    xr.testing.assert_allclose(beds, dirstat.read(ROOT / "tests/stored/directions_v1.nc"))
+    fit = xr.load_dataset(ROOT / "tests/stored/fit_v4.nc")
+    assert_allclose(fit.spread, xr.load_dataset(ROOT / "tests/stored/fit_v1.nc").spread, atol=1e-8)
+    assert "Hauch" in dirstat.describe(fit)
+
+
 def test_no_module_imports_a_private_name():
     imported = [
         (path.name, alias.name)

@@ -9,6 +9,7 @@ import xarray as xr
 from ..core.geometry import Array, dot, normalise
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
+from .opened_crack import simulate_opened
 
 AIR, PASTE, AGGREGATE, STEEL = 2000, 20000, 24000, 50000
 # The scanner's blur, in voxels.
@@ -108,11 +109,18 @@ def simulate(
     return Phantom(grey.clip(0, 2**16 - 1).astype(np.uint16), truth, starts, ends, near_crack)
 
 
-def cracked_concrete() -> xr.Dataset:
+def cracked_concrete(*, opened: bool = False) -> xr.Dataset:
     """Simulate a CT scan of cracked concrete with steel fibres, and give the true fibres too.
 
     The cube's side is 8 mm, in voxels of 0.05 mm. The fibres are 0.15 mm thick and 4 mm long, and
     take up 3% of it. There are pores, aggregate and noise, and a rough crack about z = 4 mm.
+
+    Parameters
+    ----------
+    opened : bool, default False
+        True gives another specimen, after a bending test. Its crack is a wedge that is 0.3 to
+        0.7 mm wide, in which the fibres bend or pull out. They are 6 mm long and take up 2% of it,
+        and their true axes are those in which they were cast.
 
     Returns
     -------
@@ -126,20 +134,26 @@ def cracked_concrete() -> xr.Dataset:
     (160, 160, 160)
     """
     size, step = 160, 0.05
-    known = simulate(
-        0,
-        size=size,
-        share=0.03,
-        radius=1.5,
-        length=80,
-        spreads=[(0.5, 0.2, 1)],
-        crack=3,
-        crack_normal=(0, 0, 1),
-        roughness=1.5,
-        pores=30,
-        aggregates=40,
-    )
+    known: Any
+    if opened:
+        known = simulate_opened(0, size=size, share=0.02, length=120, wedge=0.4)
+    else:
+        known = simulate(
+            0,
+            size=size,
+            share=0.03,
+            radius=1.5,
+            length=80,
+            spreads=[(0.5, 0.2, 1)],
+            crack=3,
+            crack_normal=(0, 0, 1),
+            roughness=1.5,
+            pores=30,
+            aggregates=40,
+        )
     chords, middles = step * (known.ends - known.starts), step * (known.ends + known.starts) / 2
+    if opened:
+        chords = known.axes * dot(chords, known.axes)[:, None]
     labels = {"length": ("sample", np.linalg.norm(chords, axis=1), describe("length", "mm"))}
     for axis, middle in zip("xyz", middles.T, strict=True):
         labels[f"mid_{axis}"] = ("sample", middle, describe(f"midpoint's {axis}", "mm"))

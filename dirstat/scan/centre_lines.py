@@ -64,6 +64,7 @@ def _tile(
     clipped, is_fibre = levels.separate(grey, steps)
     if mask is None:
         mask = is_fibre if threshold is None else levels.beyond(grey, threshold)
+    mask = mask & ~np.isnan(clipped) if levels.air is None else mask
     height = np.pad(smooth(np.nan_to_num(clipped), scale, steps), 1, mode="edge")
     voxels = np.argwhere(mask)
     found = [_ridge(height, voxels[rows], steps) for rows in blocks(max(len(voxels), 1))]

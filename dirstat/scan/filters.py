@@ -76,9 +76,12 @@ def smooth(values: Array, scale: float, steps: Array, wanted: Box = WHOLE) -> Ar
 
 def gradient(values: Array, scale: float, steps: Array, wanted: Box = WHOLE) -> list[Array]:
     """Return the wanted part of the smoothed slopes along x, y and z."""
-    level, rising = (along(values, scale, steps, 0, slope, wanted) for slope in (False, True))
+    # A voxel blurs by the variance side² / 12, so a long side needs less smoothing to be like the
+    # others. Otherwise fibres would seem to lie along it.
+    z, y, x = np.sqrt(np.maximum(scale**2 - (steps**2 - 1) / 12, scale**2 / 2))
+    level, rising = (along(values, z, steps, 0, slope, wanted) for slope in (False, True))
     return [
-        along(along(each, scale, steps, 1, axis == 1, wanted), scale, steps, 2, axis == 2, wanted)
+        along(along(each, y, steps, 1, axis == 1, wanted), x, steps, 2, axis == 2, wanted)
         for axis, each in ((2, level), (1, level), (0, rising))
     ]
 
@@ -90,3 +93,8 @@ def dilate(mask: Array, length: float, steps: Array) -> Array:
     if not mask.any():
         return mask
     return maximum_filter(mask, 2 * np.ceil(length / np.abs(steps)).astype(int) + 1, mode="nearest")
+
+
+def erode(mask: Array, length: float, steps: Array) -> Array:
+    """Narrow a mask by a length along each axis."""
+    return ~dilate(~mask, length, steps)

@@ -6,14 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, canonical_axes, divide
+from ..core.geometry import Array, canonical_axes, divide, dot
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
 from ..messages import counted, keeps_warnings, warn
-from .arguments import as_mask, check_dark
+from .arguments import as_mask, as_region, check_dark, within
 from .centre_lines import centre_points
-from .lines import LineFitter
-from .stack import AXES, as_volume, spacing
+from .chains import chains
+from .labels import measure_labels, without_labels
+from .lines import LineFitter, Lines
+from .stack import as_volume, spacing
 from .survey import survey
 from .tracing import trace
 
@@ -36,14 +38,17 @@ def find_fibres(
     *,
     dark: bool = False,
     mask: Any = None,
+    region: Any = None,
+    labelled: bool | None = None,
     voxel_size: Any = None,
     min_length: float | None = None,
 ) -> xr.DataArray:
-    """Find one axis for each separate, nearly straight fibre in a grey volume, such as a CT scan.
+    """Find one axis for each separate fibre in a grey volume, such as a CT scan.
 
     Unlike the voxels of `from_volume`, these are independent directions, as tests assume. Fibres
-    that touch come apart, and a fibre stays one across a crack. Dense or bent fibres cannot be
-    traced, and get a warning.
+    that touch come apart, and a fibre stays one through its hooks and across an open crack. Its
+    axis is that of its straight shaft. Dense or curved fibres cannot be traced, and get a warning.
+    What is far thicker than a fibre, such as a reinforcing bar, is left out with a warning.
 
     Parameters
     ----------
@@ -55,6 +60,13 @@ def find_fibres(
     mask : float or array of bool, optional
         The fibres' voxels: those above a grey value (below it, if `dark`), or those where the
         array is True. By default they are found from the scan.
+    region : array of bool, optional
+        Where to look, such as the inside of a notched beam. All else is treated as missing. A
+        DataArray may lack dimensions, as ``volume.x < 20`` does.
+    labelled : bool, optional
+        True if the volume is segmented, with a whole number above 0 for each fibre. Each label then
+        gives the principal axis of its voxels, and the result has the coordinate `label`. By
+        default such a volume gets a warning, and is traced as if all its fibres had one label.
     voxel_size : float or (float, float, float), optional
         The voxels' sides as (z, y, x), where the volume does not say. By default they are cubes.
     min_length : float, optional
@@ -66,9 +78,11 @@ def find_fibres(
     DataArray
         Axes along `sample`, the longest first. Each has its `length`, `radius` and midpoint
         `mid_x`, `mid_y`, `mid_z`, in the units of the volume's coordinates. `truncated` marks those
-        that reach a face, whose `length` is that of the part within the volume. The attribute
-        `traced_share` is the share of all fibre voxels that these fibres account for, and
-        `threshold`, `fibre_share` and `min_length` say what was used.
+        that reach a face or the edge of `region`, whose `length` is that of the part within. The
+        attribute `traced_share` is the share of all fibre voxels that these fibres account for,
+        `region_volume` the volume that was searched, and `threshold`, `fibre_share` and
+        `min_length` say what was used. `radius` and `fibre_share` include the scan's blur, so a
+        thin fibre's radius is 15 to 40% too large, and the share is not the volume content.
 
     Raises
     ------
@@ -83,7 +97,8 @@ def find_fibres(
     -----
     The centre lines are the ridges of the smoothed scan, located to a fraction of a voxel from its
     gradient and Hessian. A straight line is grown through their points, and fitted by weighted
-    total least squares. A fibre that turns by more than about 23° from end to end is left out.
+    total least squares. A line that curves by more than about 23° from end to end is left out.
+    Lines whose ends meet are then linked into one fibre, whose length is measured along its shaft.
 
     Examples
     --------
@@ -102,9 +117,23 @@ def find_fibres(
     grey = as_volume(volume, voxel_size)
     sides = spacing(grey)
     steps = sides / np.abs(sides).min()
-    mask = as_mask(mask, grey)
+    mask, region = as_mask(mask, grey, volume), as_region(region, grey, volume)
     mask = None if mask is True or isinstance(mask, str) else mask
-    found = survey(grey.data, steps, dark, mask)
+    if labelled:
+        if dark or mask is not None:
+            raise ValueError(
+                "With labelled=True the labels say which voxels are fibre, so leave out dark and "
+                "mask. To look at a part of the volume, use region."
+            )
+        return _from_labels(grey, region, min_length or 0)
+    if labelled is None and not dark and not isinstance(mask, float):
+        grey = without_labels(
+            grey,
+            "Fibres that touch may then be lost. For one axis for each label, pass labelled=True, "
+            "or labelled=False if these are grey values.",
+        )
+    grey, box, region_volume = within(grey, region)
+    found = survey(grey.data[box], steps, dark, mask[box] if np.ndim(mask) else mask)
     if isinstance(found, str):
         raise ValueError(found)
     points, whole = centre_points(grey.data, mask, found.levels, steps)
@@ -114,20 +143,25 @@ def find_fibres(
     unit = radius * np.abs(sides).min()
     points = points._replace(places=points.places / radius, volumes=points.volumes / radius**3)
     faces = np.sort([-steps / 2, (np.array(grey.shape) - 0.5) * steps], axis=0)[:, ::-1] / radius
-    depth = np.minimum(points.places - faces[0], faces[1] - points.places).min(axis=1)
+    depth = _depth(points.places, faces)
     fitter = LineFitter(points, points.quality**2 * np.clip(depth / _NEAR_FACE, 0.1, 1) ** 4)
-    lines, members = trace(fitter)
-    ends, truncated = _to_faces(lines.ends, faces)
-    lengths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+    pieces, members = trace(fitter)
+    linked = chains(fitter, pieces, _depth(pieces.ends, faces) > _NEAR_FACE)
+    axes = np.reshape([chain.axis for chain in linked], (-1, 3))
+    ends, truncated = _to_faces(np.reshape([chain.ends for chain in linked], (-1, 2, 3)), faces)
+    lengths = np.abs(dot(ends[:, 1] - ends[:, 0], axes))
     min_length = _SHORTEST * unit if min_length is None else min_length
     order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths * unit >= min_length)]
 
     is_traced, radii = np.zeros(len(depth), bool), []
-    for at, near in zip(order, fitter.near(lines.take(order), _WITHIN, 1), strict=True):
-        rows = np.union1d(near, members[at])
-        is_traced[rows] = True
-        along = (points.places[rows] - lines.middles[at]) @ lines.axes[at]
-        radii.append(_radius(lines.lengths[at], along, points.volumes[rows]))
+    nearby = list(fitter.near(pieces, _WITHIN, 1))
+    for chain in (linked[at] for at in order):
+        for piece in chain.pieces:
+            is_traced[nearby[piece]] = is_traced[members[piece]] = True
+        at = chain.pieces[pieces.lengths[chain.pieces].argmax()]
+        rows = np.union1d(nearby[at], members[at])
+        along = (points.places[rows] - pieces.middles[at]) @ pieces.axes[at]
+        radii.append(_radius(pieces.lengths[at], along, points.volumes[rows]))
     share = float(divide(points.volumes[is_traced].sum() * radius**3, whole, 0.0))
     if share < _LEAST_TRACED:
         warn(
@@ -143,27 +177,73 @@ def find_fibres(
             "dirstat.from_volume gives a direction to every voxel."
         )
 
-    units = str(grey.x.attrs.get("units", "units of voxel_size"))
-    ends, first = ends[order], [float(grey[axis][0]) for axis in AXES[::-1]]
-    middles = first + unit * ends.mean(axis=1).clip(*faces)
-    labels = {
-        "length": (lengths[order] * unit, describe("length", units)),
-        "radius": (np.array(radii) * unit, describe("radius", units)),
-        **{
-            f"mid_{axis}": (middle, describe(f"midpoint's {axis}", units))
-            for axis, middle in zip("xyz", middles.T, strict=True)
-        },
-        "truncated": (truncated[order], {"long_name": "reaches a face of the volume"}),
-    }
-    # Rounding errors must not choose the end by which a level fibre is given.
-    chords = (ends[:, 1] - ends[:, 0]).round(5)
-    fibres = from_vectors(canonical_axes(chords), axial=True, component=-1)
-    return fibres.assign_coords({k: ("sample", *v) for k, v in labels.items()}).assign_attrs(
+    if region is not None:
+        truncated |= _leave_region(region, ends * unit / sides[::-1], radius / np.abs(steps[::-1]))
+    middles = unit * ends[order].mean(axis=1).clip(*faces)
+    fibres = _as_fibres(
+        grey, axes[order], lengths[order] * unit, np.array(radii) * unit, middles, truncated[order]
+    )
+    return fibres.assign_attrs(
         traced_share=share,
         threshold=mask if isinstance(mask, float) else found.levels.threshold,
         fibre_share=float(found.share),
         min_length=float(min_length),
+        region_volume=region_volume,
     )
+
+
+def _from_labels(
+    grey: xr.DataArray, region: xr.DataArray | None, min_length: float
+) -> xr.DataArray:
+    grey, _, region_volume = within(grey, region)
+    sides = spacing(grey)
+    found = measure_labels(grey.data, sides)
+    order = np.argsort(-found.lengths, kind="stable")[
+        : np.count_nonzero(found.lengths >= min_length)
+    ]
+    labels, axes, lengths, middles, volumes, truncated = (column[order] for column in found)
+    radii = np.sqrt(volumes / lengths / np.pi)
+    if region is not None:
+        ends = Lines(middles, axes, lengths).ends / sides[::-1]
+        truncated |= _leave_region(region, ends, np.ones(3))
+    fibres = _as_fibres(grey, axes, lengths, radii, middles, truncated)
+    return fibres.assign_coords(label=("sample", labels)).assign_attrs(
+        traced_share=float(divide(volumes.sum(), found.volumes.sum(), 0.0)),
+        fibre_share=float(found.volumes.sum() / region_volume),
+        min_length=float(min_length),
+        region_volume=region_volume,
+    )
+
+
+def _as_fibres(
+    grey: xr.DataArray, axes: Array, lengths: Array, radii: Array, middles: Array, truncated: Array
+) -> xr.DataArray:
+    """Label the fibres. `middles` count from the first voxel's centre."""
+    units = str(grey.x.attrs.get("units", "units of voxel_size"))
+    labels = {
+        "length": (lengths, describe("length", units)),
+        "radius": (radii, describe("radius", units)),
+        **{
+            f"mid_{axis}": (float(grey[axis][0]) + middle, describe(f"midpoint's {axis}", units))
+            for axis, middle in zip("xyz", middles.T, strict=True)
+        },
+        "truncated": (truncated, {"long_name": "reaches a face of the volume"}),
+    }
+    # Rounding errors must not choose the end by which a level fibre is given.
+    fibres = from_vectors(canonical_axes(axes.round(7)), axial=True, component=-1)
+    return fibres.assign_coords({name: ("sample", *label) for name, label in labels.items()})
+
+
+def _leave_region(region: xr.DataArray, ends: Array, radius: Array) -> Array:
+    """Say which fibres end within two radii of a region's edge. Both count voxels along x, y, z."""
+    around = ends[:, :, None] + 2 * np.vstack([np.diag(radius), -np.diag(radius)])
+    voxels = around.round().astype(int).clip(0, np.array(region.shape[::-1]) - 1).reshape(-1, 3)
+    at = {axis: xr.Variable("place", index) for axis, index in zip("xyz", voxels.T, strict=True)}
+    return np.asarray(~region.variable.isel(at).values.reshape(len(ends), 12).all(axis=1))
+
+
+def _depth(places: Array, faces: Array) -> Array:
+    return np.minimum(places - faces[0], faces[1] - places).min(axis=-1)
 
 
 def _to_faces(ends: Array, faces: Array) -> tuple[Array, Array]:
@@ -172,9 +252,9 @@ def _to_faces(ends: Array, faces: Array) -> tuple[Array, Array]:
     length = np.linalg.norm(half, axis=-1, keepdims=True)
     outward = divide(half, length, 0.0) * [[-1], [1]]
     to_face = divide(np.where(outward > 0, faces[1], faces[0]) - ends, outward, np.inf).min(axis=-1)
-    is_near = np.minimum(ends - faces[0], faces[1] - ends).min(axis=-1) <= _NEAR_FACE
+    is_near = _depth(ends, faces) <= _NEAR_FACE
     more = np.where(is_near, np.clip(to_face, -1, 2 * _NEAR_FACE), _END)
-    return middle + outward * (length + more[..., None]), is_near.any(axis=1)
+    return middle + outward * (length + more[..., None]), np.asarray(is_near.any(axis=1))
 
 
 def _radius(length: float, along: Array, volumes: Array) -> float:

@@ -12,8 +12,9 @@ from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
 from ..messages import keeps_warnings, warn
-from .arguments import as_mask, check_dark
+from .arguments import as_mask, as_region, check_dark, within
 from .filters import WHOLE
+from .labels import without_labels
 from .levels import Levels, otsu
 from .stack import AXES, as_volume, spacing
 from .structure_tensor import directions, halo, structure_tensor
@@ -26,6 +27,8 @@ STRUCTURE_TENSOR = "structure_tensor"
 _TENSOR_TOLERANCE = 0.03
 # Keeping every voxel gets a warning if the fibres' share of the volume is below this.
 _MOSTLY_BACKGROUND = 0.2
+# Voxels that are longer than this many of their widths get a warning.
+_THICKEST_SLICES = 2.05
 
 
 @keeps_warnings
@@ -36,6 +39,7 @@ def from_volume(
     *,
     dark: bool = False,
     mask: Any = None,
+    region: Any = None,
     margin: float = 0,
     voxel_size: Any = None,
 ) -> xr.DataArray:
@@ -62,6 +66,9 @@ def from_volume(
         The voxels to keep: those above a grey value (below it, if `dark`), those that are found
         to be fibre, all, or those where the array is True. The default is "auto", unless both
         scales are given: then all are kept, with a warning if most are not fibre.
+    region : array of bool, optional
+        Where to look, such as the inside of a notched beam. All else is treated as missing. A
+        DataArray may lack dimensions, as ``volume.x < 20`` does.
     margin : float, default 0
         Mask this many voxels at each face.
     voxel_size : float or (float, float, float), optional
@@ -73,7 +80,9 @@ def from_volume(
         Axes along z, y, x and `component`; missing where masked, or where the grey is constant or
         missing. The coordinate `coherence` is (λ₂ - λ₁) / (λ₂ + λ₁) for the two least eigenvalues:
         1 in a clear fibre, and 0 where no direction stands out. The attributes `sigma`, `rho` and
-        `threshold` say what was used, and `fibre_share` estimates the fibres' share of the volume.
+        `threshold` say what was used, and `region_volume` is the volume that was searched.
+        `fibre_share` is the share of voxels that look like fibre. It is not their volume content,
+        from which it can differ by a half for thin fibres.
 
     Raises
     ------
@@ -108,8 +117,17 @@ def from_volume(
             f"sigma={sigma} is too small to see a change between the furthest voxels. Try "
             f"sigma={np.abs(steps).max() / 2:.2g}."
         )
-    mask = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey)
-    found = survey(grey.data, steps, dark, mask)
+    mask = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey, volume)
+    if not dark and not isinstance(mask, float):
+        grey = without_labels(grey, "Pass volume > 0 to say so yourself.")
+    grey, box, region_volume = within(grey, as_region(region, grey, volume))
+    found = survey(grey.data[box], steps, dark, mask[box] if np.ndim(mask) else mask)
+    if (ratio := np.abs(steps).max()) > _THICKEST_SLICES:
+        warn(
+            f"The voxels are {ratio:.2g} times as long as they are wide. Beyond 2, directions "
+            "may turn toward their long side, and close fibres merge. Reconstruct the scan with "
+            "thinner slices if you can."
+        )
     if isinstance(found, Survey):
         levels, share = found.levels, found.share
         method = _Method(levels, True, sigma or found.sigma, rho or found.rho, steps, mask)
@@ -139,6 +157,7 @@ def from_volume(
     field.coords["coherence"] = xr.Variable(AXES, coherence.data, describe("coherence"))
     threshold = mask if isinstance(mask, float) else levels.threshold if method.clips else np.nan
     used = {"sigma": method.sigma, "rho": method.rho, "threshold": threshold, "fibre_share": share}
+    used["region_volume"] = region_volume
     field.attrs.update({name: float(value) for name, value in used.items()})
     return field
 

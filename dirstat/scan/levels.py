@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.geometry import Array, divide
+from .bars import Bar
 from .filters import dilate, reach, smooth
 
 # The constants of this package were chosen on the scans of benchmarks/scans.py.
@@ -26,6 +27,7 @@ class Levels:
     radius: float
     # Beside dark fibres, air is what is darker than this. It would otherwise count as fibre.
     air: float | None = None
+    bar: Bar | None = None
 
     @property
     def is_dark(self) -> bool:
@@ -45,6 +47,8 @@ class Levels:
     def halo(self, steps: Array, later: Array) -> Array:
         """Return how far `separate` reaches, together with filters that follow it."""
         own = reach(self.smoothing, steps)
+        if self.bar is not None:
+            return own + later + self.bar.reach(steps)
         if self.air is None:
             return np.maximum(own, later)
         return own + later + np.ceil(_AIR_BORDER * self.smoothing / np.abs(steps)).astype(int)
@@ -60,13 +64,16 @@ class Levels:
         return scaled
 
     def smoothed(self, grey: Array, steps: Array) -> tuple[Array, Array]:
-        """Return the scaled values and their smoothed form, both NaN if missing or beside air."""
+        """Return the scaled values and their smoothed form, both NaN if missing or left out."""
         scaled = self.scaled(grey)
         missing = np.isnan(scaled)
         smoothed = smooth(np.where(missing, 0, scaled), self.smoothing, steps)
         if self.air is not None:
             is_air = smoothed > (self.air - self.matrix) / (self.fibre - self.matrix)
             missing |= dilate(is_air, _AIR_BORDER * self.smoothing, steps)
+        if self.bar is not None:
+            is_bright = smoothed > (self.bar.threshold - self.matrix) / (self.fibre - self.matrix)
+            missing |= self.bar.covers(is_bright, steps)
         scaled[missing] = smoothed[missing] = np.nan
         return scaled, smoothed
 

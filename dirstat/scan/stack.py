@@ -12,7 +12,7 @@ from ..messages import listing, warn
 from .loading import load
 from .slices import FEWEST_SLICES, slice_files
 from .stated_size import VoxelSize
-from .tiff import MOST_CHANNELS, survey
+from .tiff import MOST_CHANNELS, calibrated, survey
 
 AXES = ("z", "y", "x")
 
@@ -104,7 +104,7 @@ def _read_tiff(source: Any, is_sized: bool) -> tuple[Any, VoxelSize]:
         files = [Path(each).expanduser() for each in source]
     # A lazy stack is read later, perhaps from another working directory.
     slabs, stated = survey([file.absolute() for file in files], not _is_path(source), is_sized)
-    return load(slabs), stated
+    return calibrated(load(slabs), slabs[0].file), stated
 
 
 def _check_not_colours(shape: tuple[int, ...]) -> None:

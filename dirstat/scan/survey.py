@@ -14,10 +14,11 @@ import numpy as np
 
 from ..core.geometry import Array, divide
 from ..messages import warn
+from .bars import find_bar
 from .filters import dilate
 from .levels import Levels, otsu
 from .structure_tensor import MATRIX, structure_tensor
-from .tiles import in_threads
+from .tiles import Box, in_threads, with_halo
 
 # Where the blocks lie, as shares of each side. No two are in the same layer along any axis.
 _PLACES = (np.arange(8)[:, None] * [1, 3, 5] + 4) % 8 / 8 + 1 / 16
@@ -39,6 +40,8 @@ _NOISY = 0.25
 _PURE = 0.05
 # Air is what lies beyond this share of the way from the matrix to the darkest voxels.
 _AIR = 0.7
+# Beyond this ratio of a voxel's sides, bright fibres cannot be told from dark ones.
+_COARSEST = 2.5
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,14 @@ class Survey:
     elongation: float
     # The share of the class that is shaped like plates or lumps.
     impurity: float
+    longest_side: float
 
     @property
     def sigma(self) -> float:
         """The scale of the gradient. A larger one would lose the fibres that graze a face."""
-        return max(self.levels.smoothing, 0.45 + 0.16 * self.levels.radius)
+        # A gradient that is finer than a thick slice turns the fibres toward the slices' normal.
+        across_slices = _SMOOTHINGS[0] + 1.1 * (self.longest_side - 1)
+        return max(self.levels.smoothing, 0.45 + 0.16 * self.levels.radius, across_slices)
 
     @property
     def rho(self) -> float:
@@ -71,16 +77,21 @@ def sample_blocks(volume: Any, is_thick: bool = False) -> list[Array]:
     """
     shape = np.array(volume.shape)
     sides = np.minimum(shape, int(np.clip(shape.prod(dtype=float) ** (1 / 3) / 5, 48, 96)))
-    places = _PLACES
+    count = len(_PLACES)
     if is_thick or shape.prod() <= 2 * len(_PLACES) * sides.prod():
-        sides, places = np.minimum(shape, 128) if is_thick else shape, np.full((1, 3), 0.5)
-    corners = (places * (shape - sides)).round().astype(int)
-    parts = [volume[*map(slice, each, each + sides)] for each in corners]
+        sides, count = np.minimum(shape, 128) if is_thick else shape, 1
+    parts = [volume[box] for box in _block_boxes(shape, sides, count)]
     if hasattr(volume, "dask"):
         import dask
 
         parts = list(dask.compute(*parts))
     return [np.asarray(each) for each in parts]
+
+
+def _block_boxes(shape: Any, sides: Any, count: int) -> list[Box]:
+    places = _PLACES if count > 1 else np.full((1, 3), 0.5)
+    corners = (places * np.subtract(shape, sides)).round().astype(int)
+    return [tuple(map(slice, corner, corner + sides)) for corner in corners]
 
 
 def rough_levels(blocks: list[Array], dark: bool = False) -> Levels:
@@ -105,13 +116,22 @@ def survey(volume: Any, steps: Array, dark: bool, mask: Any) -> Survey | str:
         elif isinstance(mask, float):
             given = [each < mask if dark else each > mask for each in blocks]
         rough = rough_levels(blocks, dark)
-        found = _best_class(blocks, steps, rough, given)
+        found = None if dark else _beside_bar(volume, blocks, steps, given)
+        found = found or _best_class(blocks, steps, rough, given)
         if dark and (found is None or found.impurity > _PURE):
             beside_air = _best_class(blocks, steps, _with_air(rough, blocks, steps), given)
             found = max(found, beside_air, key=lambda each: each.elongation if each else 0)
         if found or len(blocks) == 1:
             break
-    if found is None or found.elongation < _SURE_ELONGATION:
+    # In thick slices the specimen's surface and the gaps between bright fibres look like dark ones.
+    is_coarse = np.abs(steps).max() > _COARSEST
+    if is_coarse and found is None:
+        return (
+            "The fibres cannot be told from the matrix in voxels that are "
+            f"{np.abs(steps).max():.3g} times as long as they are wide. If they are not, give the "
+            "right voxel_size. If there is air around the specimen, leave it out with region."
+        )
+    if found is None or (found.elongation < _SURE_ELONGATION and not is_coarse):
         other = _best_class(blocks, steps, rough_levels(blocks, not dark), None, tries=1)
         is_better = other and other.elongation > (found.elongation if found else 0) + 0.2
         if other and is_better and other.impurity < _NOISY:
@@ -139,12 +159,38 @@ def _warn_of_other_phases(found: Survey) -> None:
             "left out with it. So a fibre that bridges a crack may count as two, neither of which "
             "crosses it."
         )
+    if found.levels.bar is not None:
+        warn(
+            "Something as bright as the fibres but far thicker, such as a reinforcing bar, was "
+            "left out, together with the parts of fibres that lie within a few radii of it. To "
+            "choose yourself where to look, pass region."
+        )
     if found.impurity > _NOISY:
         warn(
             f"{found.impurity:.0%} of the voxels that have the fibres' grey value lie in lumps or "
             "plates, such as pores, cracks, grains or bundles, and their directions mean little. "
             "Look at the result with .sph.plot.map(background=volume), and pass a mask= if needed."
         )
+
+
+def _beside_bar(
+    volume: Any, blocks: list[Array], steps: Array, given: list[Array] | None
+) -> Survey | None:
+    """Return the fibres that are found once a bar is left out, or None if there is no bar."""
+    bar = find_bar(volume, blocks, steps)
+    if bar is None:
+        return None
+    # A block may hold only a slice of the bar, which is not thick there.
+    margin = bar.reach(steps)
+    beside = []
+    for box in _block_boxes(volume.shape, blocks[0].shape, len(blocks)):
+        padded, wanted = with_halo(box, margin)
+        grey = np.asarray(volume[padded])
+        beside.append(np.where(bar.covers(grey > bar.threshold, steps), np.nan, grey)[wanted])
+    found = _best_class(beside, steps, rough_levels(beside), given)
+    if found is None or found.elongation < _SURE_ELONGATION:
+        return None
+    return replace(found, levels=replace(found.levels, bar=bar))
 
 
 def _with_air(rough: Levels, blocks: list[Array], steps: Array) -> Levels:
@@ -257,9 +303,11 @@ def _judge(blocks: list[Array], levels: Levels, steps: Array) -> Survey:
         seen = ((ends >= 0) & (ends < mask.shape)).all(axis=-1)
         left = seen & (~mask[*np.moveaxis(ends * seen[..., None], -1, 0)] | is_plate[:, None])
         steps_taken = left.sum(axis=(0, 1)), seen.sum(axis=(0, 1))
-        return np.array([*steps_taken, (count, mask.size), (impure.sum(), len(impure))])
+        return np.array(
+            [*steps_taken, (count, np.isfinite(grey).sum()), (impure.sum(), len(impure))]
+        )
 
     left, seen, voxels, impure = np.sum(in_threads(block, blocks), axis=0)
     along, across = divide(left, seen, 1.0)
     elongation, impurity = float(1 - divide(along, across, 1.0)), float(divide(*impure))
-    return Survey(blocks, levels, voxels[0] / voxels[1], elongation, impurity)
+    return Survey(blocks, levels, voxels[0] / voxels[1], elongation, impurity, np.abs(steps).max())

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..messages import counted, listing, missing_extra, warn
 from .slices import FEWEST_SLICES, is_tiff
-from .stated_size import VoxelSize, stated_size
+from .stated_size import VoxelSize, in_stated_order, stated_size
 
 # Red, green, blue and opacity.
 MOST_CHANNELS = 4
@@ -66,6 +66,9 @@ def decoding(file: Path) -> Iterator[None]:
 def survey(files: list[Path], is_listed: bool, is_sized: bool) -> tuple[list[Slab], VoxelSize]:
     """Return a volume's slabs in order, and its voxel size unless the user gave one."""
     slabs: list[Slab] = []
+    if len(files) > 1 and not is_listed:
+        with opened(files[0]) as tiff:
+            files = in_stated_order(tiff, files)
     for file in files:
         with opened(file, is_alone=len(files) > 1) as tiff:
             own = _slabs(tiff, file, is_alone=len(files) > 1)
@@ -87,11 +90,17 @@ def survey(files: list[Path], is_listed: bool, is_sized: bool) -> tuple[list[Sla
             f"{counted(shape[0], 'image')}. For a file for each slice, pass the folder."
         )
     with opened(files[0]) as tiff:
-        depth = max(map(int, re.findall(r'SizeZ="(\d+)"', tiff.ome_metadata or "")), default=1)
+        depth = max(map(int, re.findall(r'\bSizeZ="(\d+)"', tiff.ome_metadata or "")), default=1)
         if not is_listed and 1 < depth < len(files):
             raise ValueError(
                 f"{files[0].name} describes {depth:,} slices, so these {len(files):,} files are of "
                 "several channels or times. Choose one with a pattern or a list of paths."
+            )
+        if (orientation := int(tiff.pages.first.tags.valueof("Orientation", 1))) != 1:
+            warn(
+                f"{files[0].name} has the Orientation tag {orientation}, so some viewers show it "
+                "mirrored or turned. It is read as it is stored, with x along a row and y rising "
+                "from the first row. Check that this is the specimen's frame."
             )
         return slabs, (None, None) if is_sized else stated_size(tiff, shape, len(files) == 1)
 
@@ -168,14 +177,50 @@ def _is_whole(tiff: Any) -> bool:
     """Say whether every page is there: tifffile only logs a loss, and skips it or fills in 0."""
     if any(each.kind == "ome" and any(page is None for page in each) for each in tiff.series):
         return False
+    if _has_cut_tag(tiff):
+        return False
+    for image in tiff.series:
+        # Some codecs pad what is cut short with zeros.
+        for page in image if image.dataoffset is None else ():
+            ends = np.add(page.dataoffsets, page.databytecounts)
+            if ends.max(initial=0) > page.parent.filehandle.size:
+                return False
     if all(each.dataoffset is not None and _depth(each) > len(tiff.pages) for each in tiff.series):
         return True
     tiff.filehandle.seek(tiff.pages.next_page_offset)
     link = tiff.filehandle.read(tiff.tiff.offsetsize)
     # The last page links to none.
-    return not (
-        len(link) == tiff.tiff.offsetsize and struct.unpack(tiff.tiff.offsetformat, link)[0]
-    )
+    return bool(link == bytes(tiff.tiff.offsetsize))
+
+
+def _has_cut_tag(tiff: Any) -> bool:
+    """Say whether a tag of the first page, such as OME's description, runs past the file's end."""
+    import tifffile
+
+    form, file = tiff.tiff, tiff.filehandle
+    file.seek(tiff.pages.first.offset)
+    (count,) = struct.unpack(form.tagnoformat, file.read(form.tagnosize))
+    for _ in range(count):
+        _, kind, length, value = struct.unpack(form.tagheaderformat, file.read(form.tagsize))
+        size = length * struct.calcsize(tifffile.TIFF.DATA_FORMATS.get(kind, "0B"))
+        if size > len(value) and struct.unpack(form.offsetformat, value)[0] + size > file.size:
+            return True
+    return False
+
+
+def calibrated(grey: Any, file: Path) -> Any:
+    """Return the grey values that ImageJ shows, if a file has a linear calibration."""
+    with opened(file, is_alone=True) as tiff:
+        imagej = tiff.imagej_metadata or {}
+    if "cf" not in imagej:
+        return grey
+    if imagej["cf"] != 0:
+        warn(
+            f"{file.name} has a curved calibration of its grey values, which is not applied. A "
+            "grey value in mask refers to the stored numbers."
+        )
+        return grey
+    return np.float32(imagej.get("c0", 0)) + np.float32(imagej.get("c1", 1)) * grey
 
 
 def _depth(image: Any) -> int:

@@ -76,6 +76,8 @@ def test_compare_has_a_sorted_row_for_each_specimen_in_the_colour_of_its_mix(stu
 def test_a_panel_has_only_its_own_specimens(study):
     grid = study.sph.plot(col="mix", hue="specimen")
     for ax in grid.axs.flat:
-        names = [name.split()[1] for name in ax.get_legend_handles_labels()[1] if "specimen" in name]
+        names = [
+            name.split()[1] for name in ax.get_legend_handles_labels()[1] if "specimen" in name
+        ]
         colours = {to_hex(line.get_color()) for line in ax.lines if line.get_gid() == "contour"}
         assert len(names) == len(colours) == 8
