@@ -110,3 +110,15 @@ def majority_axis(samples: Samples, found: Moments) -> Array:
         return axis
     weight, _, lead = samples.sum(_alignment_sums, samples.everything, axis)
     return np.where((lead < -BALANCED * weight)[:, None], -axis, axis)
+
+
+def _fourth_sums(block: Block) -> Totals:
+    vectors = block.vectors
+    pairs = (vectors[:, None] * vectors).reshape(-1, block.length)
+    return (np.stack([block.sum(pairs, block.weigh(pair)) for pair in pairs], axis=1),)
+
+
+def fourth_moments(samples: Samples, weight: Array) -> Array:
+    """Return each sample's weighted mean of x ⊗ x ⊗ x ⊗ x."""
+    (sums,) = samples.sum(_fourth_sums, samples.everything)
+    return divide(sums, weight[:, None, None]).reshape(-1, *[samples.dimension] * 4)

@@ -92,7 +92,7 @@ class Facets:
         self.dim, self.marks, self._layout = dim, layout.marks, layout
         self.labels: dict[Hashable, Array] = layout.names().labels
         self.n_samples = layout.n_samples
-        self.is_girdle = kind == "girdle"
+        self.is_girdle, self._given_center = kind == "girdle", center
         self.center_name = "pole" if self.is_girdle else "median" if center is None else "centre"
 
         def task(each: Analysis) -> dict[str, Field]:
@@ -174,10 +174,12 @@ class Facets:
         """Label an array that has a row for each sample."""
         return xr.DataArray(self._layout.per_sample(values, dims, {}), self._layout.coords())
 
-    def contours(self, tau: ArrayLike, kind: Kind) -> Array:
+    def contours(self, tau: ArrayLike, kind: Kind, predict: bool = False) -> Array:
         """Return sample × vertex × component, with tau after sample if there are several."""
+        # A prediction allows for the fitted centre, so it must not be passed on as a given one.
+        how = self.fitted | {"center": self._given_center} if predict else self.fitted
         curves = self.by_sample(
-            self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, **self.fitted)
+            self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, predict=predict, **how)
         )
         return self.one_line(curves) if kind == "girdle" else self.uncapped(curves, self.centers)
 

@@ -2,6 +2,8 @@
 
 import xarray as xr
 
+from ..core.analysis import Analysis
+from ..core.moments import fourth_moments
 from ..directions.components import COMPONENT
 from ..engine.fields import Field
 from ..engine.layout import Dims
@@ -103,18 +105,21 @@ class Centres(Topic):
         )["mean"]
 
     @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
-    def orientation_tensor(self, dim: Dims = None) -> xr.DataArray:
+    def orientation_tensor(self, dim: Dims = None, *, order: int = 2) -> xr.DataArray:
         """Find each sample's weighted mean of x xᵀ.
 
         Parameters
         ----------
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
+        order : {2, 4}, default 2
+            4 gives the mean of x ⊗ x ⊗ x ⊗ x, which solvers for fibre composites take.
 
         Returns
         -------
         DataArray
-            Symmetric matrices of trace 1, along `component` and `component2`.
+            Symmetric matrices of trace 1, along `component` and `component2`. The tensor of order
+            4 also has `component3` and `component4`.
 
         See Also
         --------
@@ -139,10 +144,19 @@ class Centres(Topic):
         array([[0.5, 0. ],
                [0. , 0.5]])
         """
-        dims, name = (COMPONENT, "component2"), "orientation_tensor"
-        tensor = self._selection.computation(dim).per_sample(
-            lambda found: {name: Field(found.moments.tensor, "orientation tensor", dims)}
-        )[name]
+        if order not in (2, 4):
+            raise ValueError(f"order must be 2 or 4, not {order!r}. Try order=4.")
+        copies = [f"component{at}" for at in range(2, order + 1)]
+
+        def task(found: Analysis) -> dict[str, Field]:
+            values = (
+                found.moments.tensor
+                if order == 2
+                else fourth_moments(found.samples, found.moments.weight)
+            )
+            return {"orientation_tensor": Field(values, "orientation tensor", (COMPONENT, *copies))}
+
+        tensor = self._selection.computation(dim).per_sample(task)["orientation_tensor"]
         if COMPONENT in tensor.coords:
-            tensor = tensor.assign_coords(component2=tensor[COMPONENT].values)
+            tensor = tensor.assign_coords(dict.fromkeys(copies, tensor[COMPONENT].values))
         return tensor

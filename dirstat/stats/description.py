@@ -72,6 +72,8 @@ def describe_ellipse(given: Mapping[str, Any]) -> str:
     """Return the method of a result that stands on the median and its ellipse."""
     center = "their spherical median" if given["center"] is None else "a given centre"
     shape = ", with Tyler's robust estimate of the shape" if given["scatter"] == "robust" else ""
+    if given.get("predict"):
+        shape += ", widened by dirstat's leave-one-out rule to hold new directions"
     return (
         f"The directions were described by {center} and the elliptical contours of Hauch and "
         f"Redenbach (2022){shape}."

@@ -5,14 +5,35 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.analysis import Analysis, Kind, Scatter
+from ..core.prediction import Prediction
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
 from ..engine.arguments import check_count, check_shares
 from ..engine.fields import Field, angle_field, over_tau
 from ..engine.layout import Dims
-from .declaration import statistic
+from ..engine.selection import Selection
+from .declaration import statistic, warn_if_altered
 from .description import describe_ellipse
 from .topic import Topic
+
+
+def check_predictable(selection: Selection, kind: Kind, center: object, scatter: Scatter) -> None:
+    """Refuse the cases in which a predicting contour would not hold its share."""
+    refused = {
+        "weights": selection.weights is not None,
+        "nested units": bool(selection.nesting),
+        "kind='girdle'": kind == "girdle",
+        "a given center": center is not None,
+        "scatter='robust'": scatter == "robust",
+    }
+    for cause, is_given in refused.items():
+        if is_given:
+            raise ValueError(
+                f"predict=True cannot be used with {cause}, because its share of new directions "
+                "is known only for the usual fit to independent, equal directions. Leave predict "
+                "out to describe the sample itself."
+            )
+    warn_if_altered(selection.data, "the prediction")
 
 
 class Quantile(Topic):
@@ -32,6 +53,7 @@ class Quantile(Topic):
         *,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
+        predict: bool = False,
         degrees: bool = True,
     ) -> xr.Dataset:
         """Find the size of the contours that leave a share tau of each sample outside.
@@ -47,6 +69,9 @@ class Quantile(Topic):
         scatter : {"covariance", "robust"}, default "covariance"
             How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
             estimator, which resists outliers.
+        predict : bool, default False
+            True widens the contours so that they leave a share tau of new directions outside, on
+            average over samples. It needs 10 independent directions, and no weights.
         degrees : bool, default True
             False for angles in radians.
 
@@ -87,8 +112,11 @@ class Quantile(Topic):
         array([18.7, 15. ,  8.5])
         """
         shares = check_shares(tau)
+        if predict:
+            check_predictable(self._selection, "elliptical", center, scatter)
 
         def task(found: Analysis) -> dict[str, Field]:
+            found = Prediction(found) if predict else found
             angles = found.quantiles(shares.reshape(-1))._asdict()
             return {
                 name: Field(np.cos(angle), f"{name} projection quantile", ("tau",))
@@ -109,6 +137,7 @@ class Quantile(Topic):
         kind: Kind = "elliptical",
         center: Directions | None = None,
         scatter: Scatter = "covariance",
+        predict: bool = False,
         n_vertices: int = 361,
     ) -> xr.DataArray:
         """Trace the closed curves that leave a share tau of each sample outside (d = 3).
@@ -127,6 +156,9 @@ class Quantile(Topic):
         scatter : {"covariance", "robust"}, default "covariance"
             How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
             estimator, which resists outliers.
+        predict : bool, default False
+            True widens the contours so that they leave a share tau of new directions outside, on
+            average over samples. It needs 10 independent directions, and no weights.
         n_vertices : int, default 361
             The number of points on each curve. The last repeats the first.
 
@@ -168,8 +200,11 @@ class Quantile(Topic):
         check_count(n_vertices, "n_vertices", least=4, usual=361)
         computation = self._selection.computation(dim, center, scatter, kind)
         computation.marks.require_3d("contour")
+        if predict:
+            check_predictable(self._selection, kind, center, scatter)
 
         def task(found: Analysis) -> dict[str, Field]:
+            found = Prediction(found) if predict else found
             curves = found.contour(shares.reshape(-1), kind, n_vertices)
             dims = ("tau", *["side"] * (kind == "girdle"), "vertex", COMPONENT)
             return {"contour": Field(curves, f"{kind} contour", dims)}

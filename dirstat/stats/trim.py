@@ -3,8 +3,10 @@
 import xarray as xr
 
 from ..core.analysis import Analysis, Kind, Scatter
+from ..core.findings import Finding
 from ..core.geometry import Array
 from ..core.outliers import outliers
+from ..core.prediction import Prediction
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
 from ..directions.marks import alterations, as_altered
@@ -13,7 +15,16 @@ from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
 from .declaration import statistic
+from .quantiles import check_predictable
 from .topic import Topic
+
+# From this size on, a 90% contour holds at least 87% of new directions.
+_LEAST_UNBIASED = 30
+_SMALL = Finding(
+    "A contour fitted to the few directions of {} holds fewer new ones than tau says. To ask "
+    "whether a new direction is typical, pass predict=True.",
+    "misleading",
+)
 
 
 class Trim(Topic):
@@ -29,6 +40,7 @@ class Trim(Topic):
         points: Directions | None = None,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
+        predict: bool = False,
     ) -> xr.DataArray:
         """Say which directions lie on or inside their sample's contour.
 
@@ -50,6 +62,9 @@ class Trim(Topic):
         scatter : {"covariance", "robust"}, default "covariance"
             How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
             estimator, which resists outliers.
+        predict : bool, default False
+            True widens the contours so that they leave a share tau of new directions outside, on
+            average over samples. It needs 10 independent directions, and no weights.
 
         Returns
         -------
@@ -88,16 +103,28 @@ class Trim(Topic):
         share = check_share(tau)
         computation = self._selection.computation(dim, center, scatter, kind)
         words = f"on or inside the {kind} contour at tau = {share:g}"
+        if predict:
+            check_predictable(self._selection, kind, center, scatter)
+            words += ", for new directions"
         if points is not None:
             probes = Points(points, computation.layout)
 
             def task(found: Analysis, vectors: Array) -> dict[str, Field]:
+                if predict:
+                    return {
+                        "inside": probes.field(Prediction(found).holds(vectors, share, kind), words)
+                    }
+                if found.given_center is None:
+                    sizes = found.moments.size
+                    found.note(_SMALL, (sizes >= 10) & (sizes < _LEAST_UNBIASED) & (share > 0))
                 # The margin is for shares that equal tau but for rounding.
                 is_inside = found.depth_of(vectors, kind) >= share / (1 + share) - 1e-13
                 return {"inside": probes.field(is_inside, words)}
 
             return computation.per_sample(task, probes.vectors, coords=probes.coords)["inside"]
-        mask = computation.per_direction(lambda found: found.inside(share, kind))
+        mask = computation.per_direction(
+            lambda found: (Prediction(found) if predict else found).inside(share, kind)
+        )
         return computation.layout.per_direction(mask, "inside", describe(words))
 
     @statistic(units="irrelevant", weights="used", axes="kept", altered="described")

@@ -81,7 +81,7 @@ class Explorer(widgets.HBox):
     >>> data = dirstat.datasets.fibre_specimens()
     >>> explorer = data.sph.groupby("specimen").explore(0.15)
     >>> explorer.code
-    "data.sph.groupby('specimen').plot.trim(0.15, select={'specimen': 'A'})"
+    "YOUR_DATA.sph.groupby('specimen').plot.trim(0.15, select={'specimen': 'A'})"
     >>> explorer.close()
     """
 

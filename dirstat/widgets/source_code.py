@@ -13,6 +13,8 @@ from ..stats.topic import selection_of
 from ..stats.view import Statistics
 
 _DEFAULTS = {"kind": "elliptical", **DEFAULTS}
+# A likely name such as "data" could be another variable's, and the code would then run on that.
+_UNNAMED = "YOUR_DATA"
 
 
 class SourceCode:
@@ -47,7 +49,7 @@ class SourceCode:
 
 def _spell_view(selection: Selection, names: Mapping[int, str]) -> str:
     data, groupings, weights, _ = selection
-    code = plain = f"{names.get(id(data), 'data')}.sph"
+    code = plain = f"{names.get(id(data), _UNNAMED)}.sph"
 
     def spell(values: xr.DataArray, otherwise: str) -> str:
         if values.name in data.coords and data[values.name].variable.equals(values.variable):
@@ -58,9 +60,9 @@ def _spell_view(selection: Selection, names: Mapping[int, str]) -> str:
         return names.get(id(values), otherwise)
 
     for each in groupings:
-        code += (
-            f".coarsen({each.code})"
-            if each.block
-            else f".groupby({each.code if each.given is None else spell(each.given, 'labels')})"
-        )
-    return code if weights is None else f"{code}.weighted({spell(weights, 'weights')})"
+        if each.block:
+            code += f".coarsen({each.code})"
+        else:
+            labels = each.code if each.given is None else spell(each.given, "YOUR_LABELS")
+            code += f".groupby({labels})"
+    return code if weights is None else f"{code}.weighted({spell(weights, 'YOUR_WEIGHTS')})"

@@ -111,3 +111,22 @@ def _random_turns(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
             turns[..., row, :] -= dot(turns[..., row, :], done)[..., None] * done
         turns[..., row, :] = normalise(turns[..., row, :])
     return turns
+
+
+def skewness_test(member: Member) -> tuple[float, float]:
+    """Return the location statistic about the fitted mean, and its p-value, for d = 3."""
+    vectors = member.vectors
+    if member.axial:
+        vectors = vectors * np.copysign(1, vectors @ member.center)[:, None]
+    mean = normalise(vectors.sum(axis=0))
+    cosines = vectors @ mean
+    tangents = vectors - cosines[:, None] * mean
+    sines = np.linalg.norm(tangents, axis=1)
+    is_off = sines > 1e-12
+    if not is_off.any():
+        return np.nan, np.nan
+    cosines, sines, tangents = cosines[is_off], sines[is_off], tangents[is_off]
+    scores = 1 - np.mean(cosines / sines) / (2 * cosines.mean()) * sines
+    total = (scores / sines) @ tangents
+    statistic = float(divide(2 * total @ total, scores @ scores))
+    return statistic, float(np.exp(-statistic / 2))

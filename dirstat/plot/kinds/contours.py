@@ -53,6 +53,7 @@ def plot(
     *,
     kind: Kind | Literal["both"] = "elliptical",
     confidence: float | str | xr.DataArray | xr.Dataset | None = None,
+    predict: bool = False,
     fill: bool | None = None,
     annotate: Hashable | None = None,
     rng: Any = 0,
@@ -83,6 +84,8 @@ def plot(
         circle of that radius about each direction, and so does a DataArray of radii. Radii are in
         degrees unless their `units` attribute says radians. A result of `confidence_region` is
         drawn as it is, and a result of `fit_vmf` draws each mean with its alpha95.
+    predict : bool, default False
+        True draws the contours that leave a share tau of new directions outside, as in `contour`.
     fill : bool, optional
         Whether to shade the regions inside the contours, darker inward. By default they are shaded
         in a panel that holds one cloud of more than 2,000 directions, and for a girdle.
@@ -122,7 +125,7 @@ def plot(
     )
     figure = NetFigure(facets, {**shared, "palette": None} if by_kind else shared)
     figure.has_small_centers = regions is not None
-    curves = {kind: facets.contours(shares, kind) for kind in kinds if len(shares)}
+    curves = {kind: facets.contours(shares, kind, predict) for kind in kinds if len(shares)}
     colours = None if measure is None else PointColours(figure, measure)
     if fill and not curves:
         warn("fill had no effect, because this picture has no contours.")
@@ -161,7 +164,9 @@ def plot(
         if names is not None:
             rows = facets.of(panel.samples)
             write_names(figure, net.ax, *net.places(facets.points[rows], names[rows]))
-    if curves:
+    if curves and predict:
+        figure.say("On average, each contour leaves a share τ of new directions outside.")
+    elif curves:
         figure.say(describe_contours(shares, kinds))
     return figure.finish()
 

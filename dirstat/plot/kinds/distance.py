@@ -51,7 +51,7 @@ def distance(
     --------
     >>> ax = dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.distance()
     >>> ax.images[0].get_array().shape
-    (3, 3)
+    (4, 4)
     """
     matrices = Statistics(*selection).distance(dim, along=along)
     along, other = matrices.dims[-2:]

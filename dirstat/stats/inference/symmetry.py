@@ -1,7 +1,7 @@
 """The test of rotational or elliptical symmetry."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -22,6 +22,11 @@ from .resampling import Members, Resampling
 
 
 def _method(given: Mapping[str, Any]) -> str:
+    if given["against"] == "skewness":
+        return (
+            "Rotational symmetry about the mean was tested against skewness by the location test "
+            "of García-Portugués, Paindaveine and Verdebout (2020)."
+        )
     is_3d = read_marks(selection_of(given["self"]).data).dimension == 3
     name = "Watson's U² of the longitudes (Jammalamadaka and Sengupta, 2001)"
     if not is_3d:
@@ -47,6 +52,7 @@ class Symmetry(Topic):
         dim: Dims = None,
         *,
         null: Null = "rotational",
+        against: Literal["shape", "skewness"] = "shape",
         calibrate: bool = True,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
@@ -62,6 +68,11 @@ class Symmetry(Topic):
             The dimensions that make up one sample. By default all but `component`.
         null : {"rotational", "elliptical"}, default "rotational"
             The symmetry to test. A small p-value speaks against it.
+        against : {"shape", "skewness"}, default "shape"
+            What the test is to find. "skewness" finds a lopsided sample far more often, and does
+            not look for an oval one. It is the location test of García-Portugués, Paindaveine and
+            Verdebout (2020) about the mean, for independent directions and d = 3. Its p-value is
+            that of χ² with 2 degrees of freedom, so nothing is resampled.
         calibrate : bool, default True
             Find the p-value by resampling, which allows for the fitted centre and shape. False
             gives the textbook p-value, as in the paper: about a fitted centre, Watson's almost
@@ -144,20 +155,36 @@ class Symmetry(Topic):
                 "The textbook p-value assumes independent directions, so it cannot be used with "
                 "nested units. Leave calibrate out."
             )
+        check_choice("against", against, ["shape", "skewness"])
+        is_skewness = against == "skewness"
+        is_plain = null == "rotational" and center is None and not self._selection.nesting
+        if is_skewness and not (is_plain and computation.marks.dimension == 3):
+            raise ValueError(
+                "against='skewness' tests rotational symmetry about the mean of independent "
+                "directions in three dimensions, so it takes no null, center or nested units. "
+                "Leave against out to use those."
+            )
         plan, seeds = Resampling.start(
             computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
         )
         name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
+        name = "location statistic" if is_skewness else name
 
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:
             results = np.full((len(seeds), 2), np.nan)
             for at, member, draws in (members := Members(plan, found, seeds)):
                 spread = member.unrounded(draws.rng)
-                results[at] = symmetry.symmetry_test(spread, null, draws if calibrate else None)
+                if is_skewness:
+                    results[at] = symmetry.skewness_test(spread)
+                else:
+                    results[at] = symmetry.symmetry_test(spread, null, draws if calibrate else None)
             members.note_undefined(results)
             return {
                 "statistic": Field(results[:, 0], name),
-                "pvalue": Field(results[:, 1], f"{'' if calibrate else 'un'}calibrated p-value"),
+                "pvalue": Field(
+                    results[:, 1],
+                    f"{'' if calibrate and not is_skewness else 'un'}calibrated p-value",
+                ),
                 **members.fields(),
             }
 

@@ -32,7 +32,10 @@ def test_paired_units_and_their_interval(fluid):
     ax = view.plot.compare(of="alignment", reference=X, paired=True)
     assert_allclose(drawn(ax, "pairs"), numbers)
     assert_allclose(drawn(ax, "units")[0], numbers.T.ravel())
-    assert_allclose(limits(ax), expit(stats.ttest_1samp(logit(numbers), 0).confidence_interval()))
+    cosines = np.abs(fluid.values[:, 0]).reshape(5, 3, 200)
+    left_out = (200 * numbers[..., None] - cosines) / 199
+    jackknifed = 200 * logit(numbers) - 199 * logit(left_out).mean(axis=-1)
+    assert_allclose(limits(ax), expit(stats.ttest_1samp(jackknifed, 0).confidence_interval()))
     assert not drawn(view.plot.compare(of="alignment", reference=X), "pairs").size
     net = view.plot.compare(paired=True, n_resamples=39).axs[0, 0]
     assert sum(each.get_gid() == "pairs" for each in net.get_children()) >= 10
