@@ -119,7 +119,7 @@ def from_volume(
         )
     mask = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey, volume)
     if not dark and not isinstance(mask, float):
-        grey = without_labels(grey, "Pass volume > 0 to say so yourself.")
+        grey = without_labels(grey, "If they are grey values, pass volume.astype(float).")
     grey, box, region_volume = within(grey, as_region(region, grey, volume))
     found = survey(grey.data[box], steps, dark, mask[box] if np.ndim(mask) else mask)
     if (ratio := np.abs(steps).max()) > _THICKEST_SLICES:
