@@ -54,6 +54,13 @@ def test_vollmers_triangle_has_a_girdle_in_its_corner():
         girdle.sph.plot.fabric()
 
 
+@pytest.mark.parametrize("rows", [slice(None), slice(1760)], ids=["four mixes", "one mix"])
+def test_a_lazy_or_constant_label_colours_the_samples(study, rows):
+    data = study[rows]
+    ax = data.chunk(sample=1000).sph.groupby("specimen").plot.fabric(hue="mix")
+    assert [len(cloud.get_offsets()) for cloud in ax.collections] == [8] * len(set(data.mix.values))
+
+
 def test_a_hue_that_varies_within_a_sample_is_refused(study):
     with pytest.raises(ValueError, match="varies within"):
         study.sph.groupby("mix").plot.fabric(hue="specimen")

@@ -223,7 +223,7 @@ def compare(
 def _families(facets: Facets, region: xr.Dataset, shared: Shared) -> dict[int, Layer]:
     """Return, for each sample that has a hue, the layer of that hue."""
     shared = DEFAULTS | {name: shared[name] for name in ("hue", "palette", "color", "label", "ax")}
-    points = sample_facets(facets.selection, region["count"], shared)
+    points = sample_facets(facets.selection, facets.dim, region["count"], shared)
     (panel,) = arrange(points, shared, overlay=True)
     samples = points.by_point(facets.labelled(np.arange(facets.n_samples), []))
     return {

@@ -61,7 +61,7 @@ def fabric(
     """
     check_choice("kind", kind, ["woodcock", "vollmer"])
     result = Statistics(*selection).fabric(dim).compute()
-    facets = sample_facets(selection, result["count"], {**shared, "annotate": annotate})
+    facets = sample_facets(selection, dim, result["count"], {**shared, "annotate": annotate})
     values = np.column_stack(
         [facets.by_point(result["eigenvalues"].isel(principal=at)) for at in range(3)]
     )
