@@ -1,4 +1,4 @@
-"""How right `find_fibres` is on simulated specimens after a test, with five seeds pooled.
+"""How right `find_fibres` is on simulated specimens after a test, with fifteen seeds pooled.
 
 Run `python -m benchmarks.opened_scans`, which prints the table of docs/volumes.md.
 """
@@ -49,5 +49,5 @@ def measure(name, seeds):
 
 if __name__ == "__main__":
     for name in SPECIMENS:
-        figures = measure(name, range(10, 15)).values()
+        figures = measure(name, range(20, 35)).values()
         print(f"| {name} | {' | '.join(f'{figure:.2f}' for figure in figures)} |", flush=True)

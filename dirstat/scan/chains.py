@@ -1,7 +1,8 @@
 """Fibres as chains of straight pieces. Lengths here count fibre radii.
 
 A fibre bends twice in an open crack, and several times in a hook. It is then traced in pieces,
-which are linked here end to end. The constants were chosen on the scans of benchmarks/scans.py.
+which are linked here where the centre line leads from one to the next. The constants were chosen
+on the seeds 0 to 4 of benchmarks/scans.py and benchmarks/opened_scans.py.
 """
 
 from typing import NamedTuple
@@ -10,20 +11,21 @@ import numpy as np
 
 from ..core.geometry import Array, dot, norm, normalise
 from .lines import LineFitter, Lines
+from .ridges import Walks, follow
 
-# Pieces of one shaft agree to this cosine, and their ends may be this far apart.
-_PARALLEL, _WIDEST_GAP = np.cos(np.radians(12)), 14.0
-# At a kink the pieces agree to this cosine, and their ends are this near.
-_KINKED, _KINK_GAP = np.cos(np.radians(80)), 4.0
-# All along a gap, a point of some centre line must be this near.
-_BRIDGED = 0.8
-# Unless the gap is as short as this, their axes must agree with it to this cosine.
-_NO_GAP, _ALONG_GAP = 1.0, 0.8
+# Pieces of one shaft agree to the first cosine or, across a gap of this length, to the second.
+_IN_LINE, _PARALLEL, _GAP = np.cos(np.radians(6)), np.cos(np.radians(12)), 3.0
 # A piece of a hook or within a crack is at most this long.
 _LONGEST_BEND = 12.0
-# Linked ends may pass each other by this much.
-_OVERLAP = 0.3
-_STOPS = np.linspace(0, 1, 15)[:, None]
+# A centre line may meet the next piece this far from its end.
+_PAST_END = 4.0
+# The least mean quality of the ridge in a bend, and in a tail. It is lower where two fibres meet.
+_CLEAR_BEND, _CLEAR_TAIL = 0.62, 0.55
+# A shorter tail is only the fibre's rounded end.
+_SHORTEST_TAIL = 2.0
+# In a crimped fibre, the pieces along any one axis and the longest piece have at most these
+# shares of its length.
+_CRIMPED_SHAFT, _CRIMPED_PIECE = 0.55, 0.35
 
 
 class Chain(NamedTuple):
@@ -34,10 +36,15 @@ class Chain(NamedTuple):
     axis: Array
 
 
-def chains(fitter: LineFitter, pieces: Lines, is_inner: Array) -> list[Chain]:
+def chains(fitter: LineFitter, pieces: Lines, members: list[Array], is_inner: Array) -> list[Chain]:
     """Link the pieces that are parts of one fibre. `is_inner` marks the ends off the faces."""
-    partner, ends = _partners(fitter, pieces, is_inner.ravel()), pieces.ends.reshape(-1, 3)
-    found, is_done = [], np.zeros(len(pieces.lengths), bool)
+    walks, is_inner = follow(fitter, pieces, members), is_inner.ravel()
+    partner = _partners(pieces, walks, is_inner)
+    # A tail, such as a stub beyond a crack, is too short or too bent to be a piece.
+    has_tail = is_inner & (walks.reached < 0) & (walks.lengths >= _SHORTEST_TAIL)
+    has_tail &= walks.quality >= _CLEAR_TAIL
+    tips = np.where(has_tail[:, None], walks.tips, pieces.ends.reshape(-1, 3))
+    fibres, is_done = [], np.zeros(len(pieces.lengths), bool)
     for first in np.flatnonzero(partner < 0):
         if is_done[first // 2]:
             continue
@@ -45,10 +52,16 @@ def chains(fitter: LineFitter, pieces: Lines, is_inner: Array) -> list[Chain]:
         entries = [first]
         while partner[entries[-1] ^ 1] >= 0:
             entries.append(partner[entries[-1] ^ 1])
-        own = np.array(entries) // 2
+        own, ends = np.array(entries) // 2, tips[[first, entries[-1] ^ 1]]
         is_done[own] = True
-        found.append(Chain(own, ends[[first, entries[-1] ^ 1]], _shaft_axis(pieces.take(own))))
-    return found
+        axis = _shaft_axis(pieces.take(own))
+        if _is_crimped(pieces.take(own), axis, float(norm(ends[1] - ends[0]))):
+            joints = np.r_[2 * own, 2 * own + 1]
+            bends = walks.passed[joints[has_tail[joints] | (partner[joints] >= 0)]]
+            rows = np.concatenate([bends[bends >= 0], *(members[piece] for piece in own)])
+            axis = fitter.fit([np.unique(rows)]).axes[0]
+        fibres.append(Chain(own, ends, axis))
+    return fibres
 
 
 def _shaft_axis(pieces: Lines) -> Array:
@@ -59,32 +72,30 @@ def _shaft_axis(pieces: Lines) -> Array:
     return normalise((weights + 1e-12 * cosines) @ pieces.axes)
 
 
-def _partners(fitter: LineFitter, pieces: Lines, is_inner: Array) -> Array:
+def _is_crimped(pieces: Lines, axis: Array, length: float) -> bool:
+    """Say whether the pieces are the flanks of waves, none of which runs along the fibre."""
+    shaft = pieces.lengths[np.abs(pieces.axes @ axis) >= _IN_LINE].sum()
+    return bool(shaft < _CRIMPED_SHAFT * length and pieces.lengths.max() < _CRIMPED_PIECE * length)
+
+
+def _partners(pieces: Lines, walks: Walks, is_inner: Array) -> Array:
     """Return the end to which each end is linked, or -1. The likeliest links come first."""
     from scipy.cluster.hierarchy import DisjointSet
-    from scipy.spatial import KDTree
 
-    ends = pieces.ends.reshape(-1, 3)
-    outward = (pieces.axes[:, None] * [[-1], [1]]).reshape(-1, 3)
-    a, b = KDTree(ends).query_pairs(_WIDEST_GAP, output_type="ndarray").T
-    apart = ends[b] - ends[a]
-    gap, agreement = norm(apart), -dot(outward[a], outward[b])
-    is_likely = (agreement >= _PARALLEL) | ((agreement >= _KINKED) & (gap <= _KINK_GAP))
+    ends, outward = pieces.ends.reshape(-1, 3), pieces.outward.reshape(-1, 3)
+    a = np.flatnonzero(walks.reached >= 0)
+    b = 2 * walks.reached[a] + (dot(walks.headings[a], pieces.axes[walks.reached[a]]) < 0)
+    gap, agreement = norm(ends[b] - ends[a]), -dot(outward[a], outward[b])
     # A kink leads to a hook or into a crack. Two long pieces at an angle are two fibres.
-    shorter = np.minimum(pieces.lengths[a // 2], pieces.lengths[b // 2])
-    is_likely &= (agreement >= _PARALLEL) | (shorter <= _LONGEST_BEND)
-    is_likely &= is_inner[a] & is_inner[b]
-    # Pieces that lie side by side are two fibres.
-    is_likely &= np.minimum(dot(apart, outward[a]), -dot(apart, outward[b])) >= -_OVERLAP
-    a, b, apart, gap, agreement = (column[is_likely] for column in (a, b, apart, gap, agreement))
-    away, nearest = fitter.tree.query(ends[a, None] + _STOPS * apart[:, None])
-    # Where two fibres merely touch, their ridges do not run from the one to the other.
-    cosines = np.abs(dot(fitter.points.axes[nearest], normalise(apart)[:, None]))
-    is_along = (gap <= _NO_GAP) | (cosines.min(axis=1, initial=1) >= _ALONG_GAP)
-    is_bridged = (away <= _BRIDGED).all(axis=1) & is_along
-    cost = gap / _KINK_GAP + np.arccos(agreement.clip(-1, 1))
+    is_kink = np.minimum(pieces.lengths[a // 2], pieces.lengths[b // 2]) <= _LONGEST_BEND
+    is_bend = (is_kink | ((gap > _GAP) & (agreement >= _PARALLEL))) & (
+        walks.quality[a] >= _CLEAR_BEND
+    )
+    meet = (norm(walks.tips[a] - ends[b]) <= _PAST_END) & is_inner[a] & is_inner[b]
+    likely = np.flatnonzero(meet & (is_bend | (agreement >= _IN_LINE)))
+    cost = gap / _PAST_END + np.arccos(agreement.clip(-1, 1))
     partner, linked = np.full(len(ends), -1), DisjointSet(range(len(pieces.lengths)))
-    for at in np.flatnonzero(is_bridged)[np.argsort(cost[is_bridged], kind="stable")]:
+    for at in likely[np.argsort(cost[likely], kind="stable")]:
         if partner[a[at]] < 0 and partner[b[at]] < 0 and linked.merge(a[at] // 2, b[at] // 2):
             partner[a[at]], partner[b[at]] = b[at], a[at]
     return partner

@@ -98,7 +98,8 @@ def find_fibres(
     The centre lines are the ridges of the smoothed scan, located to a fraction of a voxel from its
     gradient and Hessian. A straight line is grown through their points, and fitted by weighted
     total least squares. A line that curves by more than about 23° from end to end is left out.
-    Lines whose ends meet are then linked into one fibre, whose length is measured along its shaft.
+    Where the centre line leads on from one line to another, they are linked into one fibre, whose
+    length is measured along its shaft. A crimped fibre has no shaft, and gets the axis of all of it.
 
     Examples
     --------
@@ -146,7 +147,7 @@ def find_fibres(
     depth = _depth(points.places, faces)
     fitter = LineFitter(points, points.quality**2 * np.clip(depth / _NEAR_FACE, 0.1, 1) ** 4)
     pieces, members = trace(fitter)
-    linked = chains(fitter, pieces, _depth(pieces.ends, faces) > _NEAR_FACE)
+    linked = chains(fitter, pieces, members, _depth(pieces.ends, faces) > _NEAR_FACE)
     axes = np.reshape([chain.axis for chain in linked], (-1, 3))
     ends, truncated = _to_faces(np.reshape([chain.ends for chain in linked], (-1, 2, 3)), faces)
     lengths = np.abs(dot(ends[:, 1] - ends[:, 0], axes))

@@ -30,6 +30,11 @@ class Lines(NamedTuple):
         """The two ends of each."""
         return self.middles[:, None] + outer(np.outer(self.lengths, [-0.5, 0.5]), self.axes)
 
+    @property
+    def outward(self) -> Array:
+        """The direction in which each runs out at its two ends."""
+        return self.axes[:, None] * [[-1], [1]]
+
     def take(self, which: Array | slice) -> "Lines":
         """Return some of the lines."""
         return Lines(self.middles[which], self.axes[which], self.lengths[which])

@@ -141,8 +141,7 @@ def _joined(fitter: LineFitter, members: list[Array]) -> list[Array]:
     if not members:
         return []
     lines = fitter.fit(members)
-    ends = lines.ends.reshape(-1, 3)
-    outward = (lines.axes[:, None] * [[-1], [1]]).reshape(-1, 3)
+    ends, outward = lines.ends.reshape(-1, 3), lines.outward.reshape(-1, 3)
     is_bent = np.repeat((lines.lengths > _SHOWS_BEND) & (fitter.sags(lines, members) >= _BENT), 2)
     a, b = KDTree(ends).query_pairs(_LONGEST_GAP, output_type="ndarray").T
     apart = ends[b] - ends[a]
