@@ -145,7 +145,7 @@ def find_fibres(
     points = points._replace(places=points.places / radius, volumes=points.volumes / radius**3)
     faces = np.sort([-steps / 2, (np.array(grey.shape) - 0.5) * steps], axis=0)[:, ::-1] / radius
     depth = _depth(points.places, faces)
-    fitter = LineFitter(points, points.quality**2 * np.clip(depth / _NEAR_FACE, 0.1, 1) ** 4)
+    fitter = LineFitter(points, (points.quality * np.clip(depth / _NEAR_FACE, 0.1, 1)) ** 4)
     pieces, members = trace(fitter)
     linked = chains(fitter, pieces, members, _depth(pieces.ends, faces) > _NEAR_FACE)
     axes = np.reshape([chain.axis for chain in linked], (-1, 3))

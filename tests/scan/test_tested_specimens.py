@@ -1,10 +1,13 @@
 """Scans of specimens after a test: open cracks, hooks, bars, thick slices and labels."""
 
+import warnings
+
 import numpy as np
 import pytest
 import tifffile
 import xarray as xr
 from numpy.testing import assert_allclose
+from scipy.spatial import KDTree
 
 import dirstat
 from benchmarks import opened_scans
@@ -28,11 +31,31 @@ def true_tensor(known):
 def test_a_fibre_stays_one_through_a_crack_and_its_hooks(name):
     figures = opened_scans.measure(name, range(10, 15))
     assert figures["count"] == pytest.approx(1, abs=0.05)
-    # A stub of a few radii beyond the crack is not traced, and the manual gives this shortfall.
-    assert 0.8 < figures["bridging"] < 1.05
-    if "hooked" in name and abs(figures["orientation number"]) >= 0.03:
-        pytest.xfail("The bridging fibres with hooks look too well aligned, by 0.031.")
+    assert 0.9 <= figures["bridging"] < 1.05
     assert abs(figures["orientation number"]) < 0.03
+
+
+def wire(path, shape=(40, 40, 150)):
+    """A wire of radius 2 along closely spaced points, which are x, y, z."""
+    distances = KDTree(path).query(np.indices(shape).reshape(3, -1).T[:, ::-1])[0]
+    return np.clip(2.5 - distances, 0, 1).reshape(shape)
+
+
+def test_a_bent_stub_belongs_to_its_fibre():
+    x = np.linspace(10, 108, 500)
+    fibres = dirstat.find_fibres(wire(np.c_[x, 0 * x + 20, 10 + 0.8 * np.clip(x - 101, 0, None)]))
+    assert_allclose(fibres, [[1, 0, 0]], atol=0.01)
+    # The wire's rounded ends add a radius each.
+    assert_allclose(fibres.length, 98 + 4, atol=2)
+
+
+def test_a_crimped_fibre_has_the_axis_of_its_waves_and_not_of_a_flank():
+    x = np.linspace(10, 140, 700)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", dirstat.DirstatWarning)
+        fibres = dirstat.find_fibres(wire(np.c_[x, 20 + 2 * np.sin(x / 6.5), 0 * x + 20]))
+    assert len(fibres) == 1
+    assert fibres.sph.angle_to([1, 0, 0]).item() < 2
 
 
 @pytest.mark.parametrize("find", FINDERS)
