@@ -94,7 +94,7 @@ def measure(name, seed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    # The constants of dirstat.scan were chosen on the seeds 0 to 4, and those that link pieces on 0 to 14.
+    # The constants of dirstat.scan were chosen on the seeds 0 to 4, and a few on 0 to 14.
     parser.add_argument("--seeds", type=int, nargs="+", default=range(10, 15))
     parser.add_argument("--scans", nargs="+", default=SCANS)
     asked, missed = parser.parse_args(), []

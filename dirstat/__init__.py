@@ -13,10 +13,12 @@ from .messages import DirstatWarning
 from .reporting import describe, legend
 from .scan.find_fibres import find_fibres
 from .scan.from_volume import from_volume
-from .stats.inference.distributions import Kent, VonMisesFisher
+from .stats.inference.distributions import AngularCentralGaussian, Bingham, Kent, VonMisesFisher
 from .version import __version__ as __version__
 
 __all__ = [
+    "AngularCentralGaussian",
+    "Bingham",
     "DirstatWarning",
     "Kent",
     "SphericalAccessor",

@@ -30,7 +30,7 @@ def public_names():
 def signatures():
     """Return each callable's parameters as source code, such as "dim=None" and "*"."""
     public = public_names()
-    for name in ("Kent", "VonMisesFisher"):
+    for name in ("AngularCentralGaussian", "Bingham", "Kent", "VonMisesFisher"):
         public |= {f"{name}.{each}": getattr(public[name], each) for each in ("sample", "logpdf")}
     del public["DirstatWarning"], public["SphericalView"], public["SphericalAccessor"]
     found = {}

@@ -44,6 +44,17 @@ def false_alarms(rng, count, size):
     return {"": max(found, key=np.mean)}
 
 
+def kent(rng, count, size):
+    drawn = dirstat.Kent([0, 0, 1], 5, 2).sample(count * size, rng=rng)
+    return drawn.values.reshape(count, size, 3)
+
+
+def close_peaks(rng, count, size):
+    """Two peaks of 1° that are 5° apart, across a cluster that is 6° long."""
+    sides = rng.choice([-2.5, 2.5], (count, size, 1)) * [0, 1]
+    return from_tangents(rng.normal(size=(count, size, 2)) * [6, 1] + sides)
+
+
 def caught(rng, count, size, law, **how):
     return {"": warned(law(rng, count, size, **how))}
 
@@ -75,6 +86,8 @@ TABLES = {
             ("One cluster, the worst of 24 sorts", false_alarms, n, (0, 1))
             for n in (10, 30, 100, 1000, 10**5)
         ),
+        ("One cluster, Kent(5, 2)", partial(caught, law=kent), 200, (0, 1)),
+        ("Two peaks 5° apart, sd 1°", partial(caught, law=close_peaks), 1000, MOST),
         ("Planar mat", partial(caught, law=mat), 100, MOST),
         ("Cross-ply", partial(caught, law=two_sets, apart=90), 100, MOST),
         *(

@@ -23,8 +23,10 @@ from .shapes.diagnosis import diagnose
 from .shapes.girdle import band, least_squares_pole, robust_pole
 from .tyler import tyler_ellipse
 
-Kind = Literal["elliptical", "circular", "girdle"]
+Kind = Literal["elliptical", "circular", "girdle", "density"]
 Scatter = Literal["covariance", "robust"]
+# From this size on, a 90% contour holds at least 87% of new directions.
+_LEAST_UNBIASED = 30
 
 
 class Quantiles(NamedTuple):
@@ -95,6 +97,7 @@ class Analysis:
         self.note(findings.SEVERAL_SETS, shape.several_sets & ~opposite)
         self.note(findings.GIRDLE, shape.girdle & ~opposite)
         self.note(findings.UNIFORM, shape.uniform & ~opposite)
+        self.note(findings.CLOSE_PEAKS, shape.close_peaks & ~opposite)
 
     @cached_property
     def pole(self) -> Array:
@@ -211,6 +214,14 @@ class Analysis:
         numbers = self.samples.everything[:, None]
         share = self._ranking(metric).share_outside(radii.reshape(points.shape[:2]), numbers)
         return depth_from_share(share)
+
+    def holds(self, points: Array, tau: float, kind: Kind) -> Array:
+        """Say whether sample × point × component lie within their samples' contours."""
+        if self.given_center is None and tau > 0:
+            sizes = self.moments.size
+            self.note(findings.SMALL_FOR_NEW, (sizes >= 10) & (sizes < _LEAST_UNBIASED))
+        # The margin is for shares that equal tau but for rounding.
+        return self.depth_of(points, kind) >= depth_from_share(tau) - 1e-13
 
     def transform(self, shape: Ellipse, inverse: bool = False) -> Any:
         """Return G(x), or its inverse, for every direction."""

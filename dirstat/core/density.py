@@ -1,5 +1,8 @@
 """A von Mises-Fisher kernel density on the ordinary sphere, in multiples of uniform."""
 
+from functools import cached_property
+from typing import Any
+
 import numpy as np
 
 from .geometry import Array, divide, norm, normalise
@@ -26,6 +29,13 @@ _CUTOFF, _BINNED_CUTOFF = 6, 4.5
 _PATCH = 0.15
 # So many kernel values fit the cache.
 _PAIRS_AT_ONCE = 2**16
+# Up to this many, it is quicker to take all pairs than to search for the near ones.
+_UNSEARCHED_PAIRS = 2**18
+# Below this share of one direction's kernel, the cutoff matters. The density is then that of the
+# nearest few kernels, which outweigh all others there.
+_FAINT, _N_NEAREST = 1e-3, 24
+# A binned density is too rough to take a kernel off, unless the rest is this many times as high.
+_BINNED_ALONE = 3
 # The number of a cube of this side still fits in 64 bits.
 _FINEST_CELL = 2e-6
 # This floor spares exp its slow path for numbers that underflow.
@@ -80,50 +90,113 @@ def _cells(vectors: Array, width: float) -> Array:
     return np.unique(keys, return_inverse=True)[1]
 
 
-def _binned(vectors: Array, weights: Array, bandwidth: float) -> tuple[Array, Array, Array]:
-    """Return each cell's mean direction, its weight, and a κ that adds its spread to the kernel."""
+def _binned(vectors: Array, weights: Array, bandwidth: float) -> tuple[Array, ...]:
+    """Return each cell's mean direction, its weight, and a κ that adds its spread to the kernel.
+
+    Also return each vector's cell.
+    """
     cells = _cells(vectors, min(_CELL * bandwidth, _WIDEST_CELL))
     totals = np.bincount(cells, weights)
-    sums = np.stack([np.bincount(cells, weights * each) for each in vectors.T], axis=1)
+    sums = np.stack([np.bincount(cells, weights * column) for column in vectors.T], axis=1)
     means = normalise(sums)
     # 1 - R is half the mean squared distance, without the rounding of R.
     squares = sum((own - mean[cells]) ** 2 for own, mean in zip(vectors.T, means.T, strict=True))
-    return means, totals, 1 / (bandwidth**2 + np.bincount(cells, weights * squares) / (2 * totals))
+    kappa = 1 / (bandwidth**2 + np.bincount(cells, weights * squares) / (2 * totals))
+    return means, totals, kappa, cells
 
 
-def density(vectors: Array, weights: Array, points: Array, bandwidth: float, axial: bool) -> Array:
-    """Return the density at unit `points`; for a large sample, to within 1% of the peak."""
-    weights, is_binned = weights / weights.sum(), len(vectors) > _BINNED_FROM
-    if is_binned:
-        vectors = vectors * np.copysign(1.0, vectors[:, 2:]) if axial else vectors
-        vectors, weights, kappa = _binned(vectors, weights, bandwidth)
-    else:
-        kappa = np.full(len(vectors), bandwidth**-2)
-    if axial:
-        vectors = np.concatenate([vectors, -vectors])
-        weights, kappa = np.tile(weights / 2, 2), np.tile(kappa, 2)
-    precision, cutoff = (np.float32, _BINNED_CUTOFF) if is_binned else (np.float64, _CUTOFF)
-    # Sorted by z, the directions near a point lie in one run.
-    by_z = np.argsort(vectors[:, 2])
-    columns, kappa = vectors.T[:, by_z].copy(), kappa[by_z]
-    heights = (weights[by_z] * _height(kappa)).astype(precision)
-    # The product of (point, 1) with these is the exponent κ (cos - 1).
-    factors = np.vstack([kappa * columns, -kappa]).T.copy()
-    extended = np.column_stack([points, np.ones(len(points))])
+class KernelDensity:
+    """One sample's density. That of a large one is right to within 1% of the peak."""
 
-    result = np.full(len(points), np.nan)
-    usable = np.flatnonzero(~np.isnan(points[:, 0]))
-    patches = _cells(points[usable], _PATCH)
-    for patch in np.split(usable[np.argsort(patches)], np.cumsum(np.bincount(patches)))[:-1]:
-        own = extended[patch]
-        middle = own[:, :3].sum(axis=0)
-        middle /= np.sqrt(middle @ middle)
-        chord = norm(own[:, :3] - middle).max() + cutoff * bandwidth
-        low, high = np.searchsorted(columns[2], [middle[2] - chord, middle[2] + chord])
-        near = low + np.flatnonzero(middle @ columns[:, low:high] >= 1 - chord**2 / 2 - _COPY)
-        near_factors, near_heights = factors.take(near, axis=0).T.copy(), heights[near]
-        step = max(_PAIRS_AT_ONCE // max(len(near), 1), 1)
-        for start in range(0, len(patch), step):
-            rows = slice(start, start + step)
-            result[patch[rows]] = _exp(own[rows] @ near_factors, precision) @ near_heights
-    return result
+    def __init__(self, vectors: Array, weights: Array, bandwidth: float, axial: bool) -> None:
+        self._bandwidth, self._axial = bandwidth, axial
+        self._shares = weights = weights / weights.sum()
+        self.is_binned = len(vectors) > _BINNED_FROM
+        # The log of the density at the centre of a kernel that has all the weight.
+        self.log_peak = float(np.log(_height(np.array(bandwidth**-2))))
+        if self.is_binned:
+            vectors = vectors * np.copysign(1.0, vectors[:, 2:]) if axial else vectors
+            vectors, weights, kappa, self._kernel_of = _binned(vectors, weights, bandwidth)
+        else:
+            kappa, self._kernel_of = np.full(len(vectors), bandwidth**-2), np.arange(len(vectors))
+        self._n_kernels = len(vectors)
+        if axial:
+            vectors = np.concatenate([vectors, -vectors])
+            weights, kappa = np.tile(weights / 2, 2), np.tile(kappa, 2)
+        self.centers, self._weights, self._kappa = vectors, weights, kappa
+
+    def __call__(self, points: Array) -> Array:
+        """Return the density at unit vectors."""
+        precision, cutoff = (
+            (np.float32, _BINNED_CUTOFF) if self.is_binned else (np.float64, _CUTOFF)
+        )
+        # Sorted by z, the directions near a point lie in one run.
+        by_z = np.argsort(self.centers[:, 2])
+        columns, kappa = self.centers.T[:, by_z].copy(), self._kappa[by_z]
+        heights = (self._weights[by_z] * _height(kappa)).astype(precision)
+        # The product of (point, 1) with these is the exponent κ (cos - 1).
+        factors = np.vstack([kappa * columns, -kappa]).T.copy()
+        extended = np.column_stack([points, np.ones(len(points))])
+
+        result = np.full(len(points), np.nan)
+        usable = np.flatnonzero(~np.isnan(points[:, 0]))
+        is_small = len(usable) * len(kappa) <= _UNSEARCHED_PAIRS
+        patches = np.zeros(len(usable), dtype=int) if is_small else _cells(points[usable], _PATCH)
+        for patch in np.split(usable[np.argsort(patches)], np.cumsum(np.bincount(patches)))[:-1]:
+            own, near = extended[patch], np.arange(len(kappa))
+            if not is_small:
+                middle = own[:, :3].sum(axis=0)
+                middle /= np.sqrt(middle @ middle)
+                chord = norm(own[:, :3] - middle).max() + cutoff * self._bandwidth
+                low, high = np.searchsorted(columns[2], [middle[2] - chord, middle[2] + chord])
+                is_near = middle @ columns[:, low:high] >= 1 - chord**2 / 2 - _COPY
+                near = low + np.flatnonzero(is_near)
+            near_factors, near_heights = factors.take(near, axis=0).T.copy(), heights[near]
+            step = max(_PAIRS_AT_ONCE // max(len(near), 1), 1)
+            for start in range(0, len(patch), step):
+                rows = slice(start, start + step)
+                result[patch[rows]] = _exp(own[rows] @ near_factors, precision) @ near_heights
+        return result
+
+    @cached_property
+    def _tree(self) -> Any:
+        from scipy.spatial import KDTree
+
+        return KDTree(self.centers, balanced_tree=False)
+
+    def _log_of_nearest(self, points: Array, left_out: Array | None = None) -> Array:
+        """Return the log of the nearest kernels' sum, perhaps each without one direction."""
+        from scipy.special import logsumexp
+
+        count = min(_N_NEAREST, len(self.centers))
+        chords, nearest = self._tree.query(points, range(1, count + 1))
+        weights, kappa = self._weights[nearest], self._kappa[nearest]
+        if left_out is not None:
+            own = self._shares[left_out, None] / (2 if self._axial else 1)
+            is_own = nearest % self._n_kernels == self._kernel_of[left_out, None]
+            rest = np.where(weights > own * (1 + 1e-9), weights - own, 0)
+            weights = np.where(is_own, rest, weights)
+        return np.asarray(logsumexp(-kappa * chords**2 / 2, 1, weights * _height(kappa)))
+
+    def log(self, points: Array) -> Array:
+        """Return the log density, which goes on falling however far a point is from the data."""
+        values = self(points)
+        is_faint = values < _FAINT * np.exp(self.log_peak) / len(self._shares)
+        logs = np.log(np.where(is_faint, 1, values))
+        if is_faint.any():
+            logs[is_faint] = self._log_of_nearest(points[is_faint])
+        return logs
+
+    def log_without_own(self, vectors: Array, logs: Array) -> Array:
+        """Return the log density at the sample's own vectors, each left out. `logs` has them in."""
+        own = self._shares * np.exp(self.log_peak)
+        if self._axial:
+            own *= (1 + np.exp(-2 * self._bandwidth**-2)) / 2
+        others = np.exp(logs) - own
+        # Where a direction is nearly alone, that difference is mostly error.
+        lonely = np.flatnonzero(others < own * (_BINNED_ALONE if self.is_binned else _FAINT))
+        others[lonely] = 1
+        logs = np.log(others)
+        if len(lonely):
+            logs[lonely] = self._log_of_nearest(vectors[lonely], lonely)
+        return np.asarray(logs - np.log(np.maximum(1 - self._shares, 1e-300)))

@@ -22,6 +22,10 @@ NO_BANDWIDTH = Finding(
     "No bandwidth can be chosen for {}, where all directions are the same or in one unit, so "
     "the density is NaN. Give a bandwidth, as in density(bandwidth=5)."
 )
+NO_DENSITY = Finding(
+    "The directions in {} are all the same, or in one unit, so they cannot be ranked by their "
+    "density: the results are NaN, and trimming removes nothing there."
+)
 COARSE_GRID = Finding(
     "The grid is too coarse for the bandwidth in {}, and misses part of the density. Give "
     "the points at which you want it, or a wider bandwidth."
@@ -48,6 +52,11 @@ FEW_OUTSIDE = Finding(
 )
 NO_VARIATION = Finding(
     "The directions vary too little in {} for this method, so the results are NaN."
+)
+SMALL_FOR_NEW = Finding(
+    "A contour fitted to the few directions of {} holds fewer new ones than tau says. To ask "
+    "whether a new direction is typical, pass predict=True.",
+    "misleading",
 )
 NO_SPREAD = Finding("All directions are the same, or there is only one, in {}: kappa is infinite.")
 NO_MAXIMUM = Finding("The likelihood has no clear maximum for {}: the estimates there are rough.")
@@ -83,12 +92,20 @@ LOOKS_AXIAL = Finding(
 SEVERAL_SETS = Finding(
     "The directions form several sets in {}, so one centre describes them badly. Give each "
     "set its own centre with view.groupby(view.find_sets()), where view is data.sph or your "
-    "grouped view. If they are the limbs of a fold, .girdle() gives its axis.",
+    "grouped view. If they are the limbs of a fold, .girdle() gives its axis. For contours, "
+    "depth and trimming that follow all the sets, pass kind='density'.",
+    "misleading",
+)
+CLOSE_PEAKS = Finding(
+    "The directions have two or more peaks close together in {}, so an ellipse about their centre "
+    "takes in the gap between them. .plot.density() shows the peaks, and kind='density' gives "
+    "contours, depth and trimming that follow them.",
     "misleading",
 )
 GIRDLE = Finding(
     "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() "
-    "and .fabric(), and kind='girdle' for contours, depth, trimming and plots.",
+    "and .fabric(), and kind='girdle' for contours, depth, trimming and plots. If it is "
+    "uneven or bent, kind='density' follows its shape.",
     "misleading",
 )
 UNIFORM = Finding(

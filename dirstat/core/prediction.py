@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .analysis import Analysis, Kind, Quantiles
+from .analysis import Analysis, Kind, Quantiles, Scatter
 from .findings import Finding
 from .geometry import Array, widest_angle
 from .quantiles import all_radii
@@ -12,7 +12,8 @@ from .transform import radii
 # With fewer directions, the coverage has not been measured.
 _LEAST_SIZE = 10
 _TOO_FEW = Finding(
-    f"There are fewer than {_LEAST_SIZE} directions in {{}}, too few to predict from."
+    f"There are fewer than {_LEAST_SIZE} directions in {{}}, too few to predict from. With "
+    "weights, it is the effective sample size that counts."
 )
 _EXTRAPOLATED = Finding(
     "A contour that leaves out less than 1 / (n + 1) of new directions lies beyond all those of "
@@ -21,26 +22,39 @@ _EXTRAPOLATED = Finding(
 )
 
 
-def _predicted_radii(own: Array, n_components: int, tau: Array, kind: Kind) -> Array:
-    """Return a radius for each tau, from the radii of a sample's own directions.
+def _predicted_radii(
+    own: Array,
+    weights: Array,
+    n_components: int,
+    tau: Array,
+    has_center: bool,
+    shape: Scatter | None,
+) -> tuple[Array, float]:
+    """Return a radius for each tau, and the least tau that the sample's own radii reach.
 
     A direction pulls the fit toward itself, so each radius is first raised to about that in a fit
-    without it. A new direction then has an even chance of each rank among them.
+    without it. A new direction then has an even chance of each rank among them. The last two
+    arguments say what was fitted.
     """
-    size, variance = len(own), np.mean(own**2) / n_components
+    shares = weights / weights.sum()
+    variance, newcomer = shares @ own**2 / n_components, shares @ shares
     if not variance > 0:
-        return np.full(len(tau), np.nan)
-    distances = np.minimum(own**2 / variance, size - 1e-9)
-    if kind == "circular":
-        # Only the centre was fitted.
-        left_out = np.sort(distances) * (size / (size - 1)) ** 2
+        return np.full(len(tau), np.nan), 0
+    distances = own**2 / variance
+    if shape == "covariance":
+        rest = np.maximum(1 - shares * distances, 1e-9)
+        left_out = distances / rest * (1 + shares if has_center else 1 - shares)
     else:
-        left_out = np.sort((size + 1) * distances / (size - distances))
-    rank = (size + 1) * (1 - tau)
-    within = np.interp(rank, np.arange(size + 1), np.r_[0, left_out])
+        # Each of these draws a radius in by about the direction's share, however far out it is.
+        n_pulls = int(has_center) + int(shape == "robust")
+        left_out = distances / (1 - shares) ** (2 * n_pulls)
+    order = np.argsort(left_out)
+    within_shares = np.r_[0, np.cumsum(shares[order]) / (1 + newcomer)]
+    least = newcomer / (1 + newcomer)
+    within = np.interp(1 - tau, within_shares, np.r_[0, left_out[order]])
     # Past the last rank, the tail is taken to be that of a normal law.
-    beyond = left_out[-1] * np.log(np.maximum(tau, 1e-300)) / -np.log(size + 1)
-    return np.sqrt(variance * np.where(rank > size + 1e-9, beyond, within))
+    beyond = left_out.max() * np.log(np.maximum(tau, 1e-300)) / np.log(least)
+    return np.sqrt(variance * np.where(tau < least - 1e-12, beyond, within)), least
 
 
 class Prediction(Analysis):
@@ -52,14 +66,19 @@ class Prediction(Analysis):
 
     def radius(self, tau: Array, kind: Kind) -> Array:
         """Return the contours' circular radius or minor semi-axis."""
-        samples, sizes = self.samples, self.moments.size
-        limits = np.full((samples.n_samples, len(tau)), np.nan)
+        samples, is_large = self.samples, self.moments.effective_size >= _LEAST_SIZE - 1e-9
+        limits, least = np.full((samples.n_samples, len(tau)), np.nan), np.zeros(samples.n_samples)
         run = samples.gather(all_radii, samples.everything, *self.metric(kind))
-        for at, own in enumerate(np.split(run.values, np.cumsum(run.sizes)[:-1])):
-            if len(own) >= _LEAST_SIZE:
-                limits[at] = _predicted_radii(own, samples.dimension - 1, tau, kind)
-        self.note(_TOO_FEW, sizes < _LEAST_SIZE)
-        self.note(_EXTRAPOLATED, (sizes >= _LEAST_SIZE) & ((sizes + 1) * tau.min() < 1 - 1e-9))
+        weights = np.ones(len(run.values)) if run.weights is None else run.weights
+        has_center, offsets = self.given_center is None, run.offsets
+        shape = self.scatter if kind == "elliptical" else None
+        for at in np.flatnonzero(is_large):
+            own = slice(offsets[at], offsets[at + 1])
+            limits[at], least[at] = _predicted_radii(
+                run.values[own], weights[own], samples.dimension - 1, tau, has_center, shape
+            )
+        self.note(_TOO_FEW, ~is_large)
+        self.note(_EXTRAPOLATED, tau.min() < least - 1e-12)
         return np.minimum(limits, widest_angle(samples.axial))
 
     def quantiles(self, tau: Array) -> Quantiles:

@@ -1,5 +1,6 @@
 """Checks of the arguments that several methods share."""
 
+from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
@@ -8,6 +9,7 @@ import xarray as xr
 from ..core.analysis import Kind
 from ..core.geometry import Array, normalise
 from ..core.scatter import Ellipse
+from ..directions.attributes import RADIAN
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions
 from ..directions.marks import Marks
@@ -15,6 +17,7 @@ from ..messages import check_choice
 from .layout import Layout
 
 QUARTILES = (0.25, 0.5, 0.75)
+Bandwidth = float | xr.DataArray | None
 
 
 def check_shares(tau: Any, name: str = "tau") -> Array:
@@ -58,6 +61,22 @@ def check_level(level: Any) -> float:
 def check_kind(kind: Any) -> None:
     """Refuse an unknown form of contour."""
     check_choice("kind", kind, get_args(Kind))
+
+
+def given_bandwidths(bandwidth: Bandwidth, layout: Layout, degrees: bool = True) -> Array:
+    """Return each sample's bandwidth in radians, or NaN where none is given."""
+    if isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
+        widths = layout.align(bandwidth, [], "bandwidth")
+        degrees = degrees and bandwidth.attrs.get("units") != "radians"
+    elif bandwidth is None or (
+        isinstance(bandwidth, Real | np.ndarray)
+        and np.ndim(bandwidth) == 0
+        and 0 < float(bandwidth) < np.inf
+    ):
+        widths = np.full(layout.n_samples, np.nan if bandwidth is None else float(bandwidth))
+    else:
+        raise ValueError(f"bandwidth must be an angle above 0, not {bandwidth}. Try bandwidth=5.")
+    return widths / (RADIAN if degrees else 1)
 
 
 def given_centers(

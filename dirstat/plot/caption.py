@@ -69,6 +69,12 @@ def describe_contours(shares: ArrayLike, kinds: Sequence[str]) -> str:
     """Say what the contours at some values of tau hold."""
     taus = [f"{share:g}" for share in np.atleast_1d(shares)]
     held = [f"{100 * (1 - share):g}%" for share in np.atleast_1d(shares)]
+    if kinds == ["density"]:
+        subject = "The region" if len(taus) == 1 else "The regions"
+        return Convention(
+            f"{subject} of highest density at τ = {in_words(taus)} would hold about "
+            f"{in_words(held)} of new directions."
+        )
     shape = "band about the girdle" if kinds == ["girdle"] else f"{in_words(kinds)} contour"
     if len(taus) == len(kinds) == 1:
         return Convention(
@@ -79,3 +85,12 @@ def describe_contours(shares: ArrayLike, kinds: Sequence[str]) -> str:
         f"The {shape} at τ = {in_words(taus)} enclose the central {in_words(held)} of the "
         "directions."
     )
+
+
+def describe_bandwidths(degrees: ArrayLike) -> list[str]:
+    """Say how wide the samples' kernels are, if any has one."""
+    widths = np.asarray(degrees)[np.isfinite(degrees)]
+    if not len(widths):
+        return []
+    extremes = " to ".join(dict.fromkeys(f"{width:.2g}°" for width in (widths.min(), widths.max())))
+    return [f"The kernel is a von Mises-Fisher distribution with a bandwidth of {extremes}."]

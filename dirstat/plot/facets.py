@@ -11,15 +11,18 @@ from numpy.typing import ArrayLike
 
 from ..core.analysis import Analysis, Kind
 from ..core.geometry import Array, normalise
+from ..core.highest_density import OUTERMOST, DensityRanking, DensityRegions
 from ..core.inference import fisher
 from ..core.inference.replicates import Member
 from ..core.scatter import Ellipse
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
 from ..engine.arguments import check_count, given_centers, given_fit
-from ..engine.fields import Field, count_field
+from ..engine.fields import Field, angle_field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
+from ..stats.regions import Regions, check_bandwidth_is_used
 from ..stats.view import Statistics
+from .caption import describe_bandwidths
 from .keywords import DEFAULTS, Shared
 from .look import check_look
 
@@ -27,7 +30,7 @@ N_VERTICES = 721
 _DRAWN_OF_CHUNKED = 100_000
 
 
-class Regions(NamedTuple):
+class ConfidenceRegions(NamedTuple):
     """Each sample's confidence region: its centre and outline, what it is of, and its name."""
 
     centers: Array
@@ -60,7 +63,7 @@ class Facets:
     """The samples of a selection, their centres, and the directions to draw for each.
 
     They are split by the labels that the shared keywords name, too, and numbered along `labels`.
-    A girdle's centre is its pole, and a picture of no `kind` has no centres.
+    A girdle's centre is its pole, and regions of highest density, or of no `kind`, have no centres.
     """
 
     def __init__(
@@ -95,9 +98,12 @@ class Facets:
         self.is_girdle, self._given_center = kind == "girdle", center
         self.center_name = "pole" if self.is_girdle else "median" if center is None else "centre"
 
+        has_center = kind not in (None, "density")
+        check_bandwidth_is_used(kind, shared.get("bandwidth"))
+
         def task(each: Analysis) -> dict[str, Field]:
             nowhere = each.moments.resultant * np.nan
-            centers = each.pole if kind == "girdle" else each.center if kind else nowhere
+            centers = each.pole if kind == "girdle" else each.center if has_center else nowhere
             return {"center": Field(centers, "centre", (COMPONENT,)), "count": count_field(each)}
 
         found = selection.computation(dim, center, scatter, kind or "circular").per_sample(task)
@@ -112,7 +118,31 @@ class Facets:
             self.sentences.append(f"The directions are weighted by {weights.name or 'an array'}.")
         if scatter == "robust":
             self.sentences.append("The ellipses have Tyler's robust estimate of the shape.")
+        self.rankings: list[DensityRanking | None] = []
+        if kind == "density":
+            self._rank_by_density(shared)
         self._choose_rows(_DRAWN_OF_CHUNKED if most is None and selection.data.chunks else most)
+
+    def _rank_by_density(self, shared: Shared) -> None:
+        given = {name: shared[name] for name in ("center", "scatter", "bandwidth")}
+
+        def task(regions: DensityRegions) -> dict[str, Field]:
+            rankings = np.full(regions.samples.n_samples, None)
+            for sample, ranking in regions.rankings():
+                rankings[sample] = ranking
+            widths = angle_field(regions.bandwidths, "kernel bandwidth", degrees=True)
+            return {"ranking": Field(rankings, ""), "bandwidth": widths}
+
+        ranked = Regions(self.selection, self.dim, "density", **given).per_sample(task).compute()
+        self.rankings = list(self.by_sample(ranked["ranking"]))
+        self.fitted = {"dim": self.dim, "bandwidth": ranked["bandwidth"]}
+        self.sentences += describe_bandwidths(ranked["bandwidth"].values)
+
+    def density_curve(self, sample: int, tau: float) -> Array:
+        """Return the loops of a contour of highest density, with NaN between them."""
+        ranking, gap = self.rankings[sample], np.full((1, 3), np.nan)
+        loops = [] if ranking is None else ranking.loops(tau)
+        return np.concatenate([gap, *(np.concatenate([loop, gap]) for loop in loops)])
 
     def _choose_rows(self, most: int | None) -> None:
         layout = self._layout
@@ -176,12 +206,28 @@ class Facets:
 
     def contours(self, tau: ArrayLike, kind: Kind, predict: bool = False) -> Array:
         """Return sample × vertex × component, with tau after sample if there are several."""
+        if kind == "density":
+            return self._density_contours(np.asarray(tau))
         # A prediction allows for the fitted centre, so it must not be passed on as a given one.
         how = self.fitted | {"center": self._given_center} if predict else self.fitted
         curves = self.by_sample(
             self.view.contour(tau, kind=kind, n_vertices=N_VERTICES, predict=predict, **how)
         )
         return self.one_line(curves) if kind == "girdle" else self.uncapped(curves, self.centers)
+
+    def _density_contours(self, tau: Array) -> Array:
+        curves = [
+            self.density_curve(sample, share)
+            for sample in range(self.n_samples)
+            for share in tau.flat
+        ]
+        padded = np.full((len(curves), max(map(len, curves)), 3), np.nan)
+        for row, curve in zip(padded, curves, strict=True):
+            row[: len(curve)] = curve
+        least = [0 if ranking is None else ranking.least_share for ranking in self.rankings]
+        is_beyond = np.array(least) - 1e-12 > tau[tau > 0].min(initial=1)
+        self._layout.names().warn((OUTERMOST.text, np.flatnonzero(is_beyond)))
+        return padded.reshape(self.n_samples, *tau.shape, -1, 3)
 
     def uncapped(self, curves: Array, centers: Array) -> Array:
         """Blank where axes' contours run along their cap at 90°, since both sides are inside."""
@@ -198,7 +244,7 @@ class Facets:
             near if self.marks.axial else np.concatenate([near, near[..., :1, :] * np.nan, far], -2)
         )
 
-    def regions(self, result: Any) -> Regions:
+    def regions(self, result: Any) -> ConfidenceRegions:
         """Return the regions of a result of `confidence_region` or `fit_vmf`."""
         if not {"semi_axes", "alpha95"} & set(result.data_vars):
             raise TypeError(
@@ -221,7 +267,7 @@ class Facets:
             minor = shape.spread[:, -1:]
         minor = np.radians(minor) if sizes.attrs["units"] == "degrees" else minor
         outlines = shape.outline(minor, self.marks.axial, N_VERTICES)[:, 0]
-        return Regions(shape.center, self.uncapped(outlines, shape.center), of, words)
+        return ConfidenceRegions(shape.center, self.uncapped(outlines, shape.center), of, words)
 
     def transformed(self) -> "Facets":
         """Return the same samples after the transform."""

@@ -10,6 +10,7 @@ import xarray as xr
 
 from ..core.analysis import Scatter
 from ..directions.constructors import Directions
+from ..engine.arguments import Bandwidth
 
 # What a picture passes on: a value for every shared keyword that it takes.
 Shared = Mapping[str, Any]
@@ -316,6 +317,19 @@ class FitKeywords(CenterKeywords, ScatterKeywords):
     """Those of `fit`."""
 
 
+class RegionKeywords(FitKeywords, total=False):
+    """Those of a picture with contours of any kind."""
+
+    bandwidth: Annotated[
+        Bandwidth,
+        _optional(
+            "float or DataArray",
+            'For ``kind="density"``, the width of the kernel in degrees. By default it is chosen '
+            "from the data by cross-validation.",
+        ),
+    ]
+
+
 class AllKeywords(
     HueKeywords,
     ColourKeywords,
@@ -325,7 +339,7 @@ class AllKeywords(
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
-    FitKeywords,
+    RegionKeywords,
 ):
     """Every shared keyword."""
 

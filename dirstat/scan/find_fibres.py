@@ -99,7 +99,7 @@ def find_fibres(
     gradient and Hessian. A straight line is grown through their points, and fitted by weighted
     total least squares. A line that curves by more than about 23° from end to end is left out.
     Where the centre line leads on from one line to another, they are linked into one fibre, whose
-    length is measured along its shaft. A crimped fibre has no shaft, and gets the axis of all of it.
+    length is measured along its shaft. A crimped fibre has no shaft, and gets its overall axis.
 
     Examples
     --------

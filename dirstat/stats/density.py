@@ -12,6 +12,7 @@ from ..core.geometry import Array
 from ..directions.attributes import RADIAN, angle_units, describe
 from ..directions.constructors import Directions, from_angles
 from ..directions.conventions import Convention, default_convention
+from ..engine.arguments import given_bandwidths
 from ..engine.fields import Field, angle_field
 from ..engine.layout import Dims
 from ..engine.points import Points
@@ -94,15 +95,7 @@ class Density(Topic):
         computation = self._selection.computation(dim, nested=bandwidth is None)
         computation.marks.require_3d("density")
         layout, axial = computation.layout, computation.marks.axial
-        if isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
-            widths = layout.align(bandwidth, [], "bandwidth")
-        elif bandwidth is None or (np.ndim(bandwidth) == 0 and 0 < bandwidth < np.inf):
-            widths = np.full(layout.n_samples, np.nan if bandwidth is None else float(bandwidth))
-        else:
-            raise ValueError(
-                f"bandwidth must be an angle above 0, not {bandwidth}. Try bandwidth=5."
-            )
-        widths = widths / (RADIAN if degrees else 1)
+        widths = given_bandwidths(bandwidth, layout, degrees)
         convention, is_chosen = (
             default_convention(computation.marks.frame, axial),
             bandwidth is None,
@@ -141,9 +134,8 @@ class Density(Topic):
             values = np.full(at.shape[:2], np.nan)
             for sample, (vectors, weights, _) in found.members():
                 if widths[sample] > 0:
-                    values[sample] = kernel.density(
-                        vectors, weights, at[sample], widths[sample], axial
-                    )
+                    estimate = kernel.KernelDensity(vectors, weights, widths[sample], axial)
+                    values[sample] = estimate(at[sample])
             if areas is not None:
                 found.note(findings.COARSE_GRID, np.abs(values @ areas - 1) > _MOST_GRID_ERROR)
             return {

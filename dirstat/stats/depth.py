@@ -6,10 +6,12 @@ from ..core.analysis import Analysis, Kind, Scatter
 from ..core.geometry import Array
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
+from ..engine.arguments import Bandwidth
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
 from .declaration import statistic
+from .regions import Regions
 from .topic import Topic
 
 
@@ -22,6 +24,7 @@ class Depth(Topic):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        bandwidth: Bandwidth = None,
         points: Directions | None = None,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
@@ -35,9 +38,12 @@ class Depth(Topic):
         ----------
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+        kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
             The paper's elliptical Mahalanobis depth, the angular Mahalanobis depth, or the same
             by the angle to a great circle, whose pole `center` then is; see `girdle`.
+            "density" ranks by the kernel density, and so follows any shape (d = 3).
+        bandwidth : float or DataArray, optional
+            For "density", the kernel's width in degrees. By default `density` chooses it.
         points : array_like or DataArray, optional
             Other directions, whose depth in each sample is wanted. A dimension that they
             share with the samples is matched by label. Rows of an array lie along `point`.
@@ -65,6 +71,13 @@ class Depth(Topic):
         from x to the great circle. D(x) is the weighted share of the sample with r(xᵢ) ≥ r(x), and
         the depth is D / (1 + D). Directions with equal radii have equal depths.
 
+        For "density", the further out a direction is, the lower is its `density`. Each direction of
+        the sample is judged by the density of the others or, with `nested`, of the other units.
+        More than 30 units are left out in 30 groups. For `points`, D runs linearly between the
+        values k / (n + 1) at the k-th lowest of those densities, so that a share tau of new
+        directions has a D below tau. Regions of highest density are published by Hyndman (1996).
+        Leaving each direction out is dirstat's own rule.
+
         The circular depth is published by Ley, Sabbah and Verdebout (2014), and the elliptical one
         by Hauch and Redenbach (2022). The depth about a girdle, and the weights, are dirstat's own.
 
@@ -76,19 +89,22 @@ class Depth(Topic):
         Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
         angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
+        Hyndman (1996), Computing and graphing highest density regions, The American Statistician
+        50, 120-126.
+
         Examples
         --------
         >>> line = dirstat.from_angles(colatitude=[10, 20, 30], azimuth=[0, 120, 240])
         >>> line.sph.depth(kind="circular", center=[0, 0, 1]).values
         array([0.5 , 0.4 , 0.25])
         """
-        computation = self._selection.computation(dim, center, scatter, kind)
+        regions = Regions(self._selection, dim, kind, center, scatter, bandwidth=bandwidth)
         if points is not None:
-            probes = Points(points, computation.layout)
+            probes = Points(points, regions.layout)
 
             def task(found: Analysis, vectors: Array) -> dict[str, Field]:
                 return {"depth": probes.field(found.depth_of(vectors, kind), f"{kind} depth")}
 
-            return computation.per_sample(task, probes.vectors, coords=probes.coords)["depth"]
-        depth = computation.per_direction(lambda found: found.depth(kind))
-        return computation.layout.per_direction(depth, "depth", describe(f"{kind} depth"))
+            return regions.per_sample(task, probes.vectors, coords=probes.coords)["depth"]
+        depth = regions.per_direction(lambda found: found.depth(kind))
+        return regions.layout.per_direction(depth, "depth", describe(f"{kind} depth"))

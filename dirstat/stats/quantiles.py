@@ -5,35 +5,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.analysis import Analysis, Kind, Scatter
-from ..core.prediction import Prediction
+from ..core.highest_density import DensityRegions
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
-from ..engine.arguments import check_count, check_shares
+from ..engine.arguments import Bandwidth, check_count, check_shares
 from ..engine.fields import Field, angle_field, over_tau
 from ..engine.layout import Dims
-from ..engine.selection import Selection
-from .declaration import statistic, warn_if_altered
+from .declaration import statistic
 from .description import describe_ellipse
+from .regions import Regions
 from .topic import Topic
-
-
-def check_predictable(selection: Selection, kind: Kind, center: object, scatter: Scatter) -> None:
-    """Refuse the cases in which a predicting contour would not hold its share."""
-    refused = {
-        "weights": selection.weights is not None,
-        "nested units": bool(selection.nesting),
-        "kind='girdle'": kind == "girdle",
-        "a given center": center is not None,
-        "scatter='robust'": scatter == "robust",
-    }
-    for cause, is_given in refused.items():
-        if is_given:
-            raise ValueError(
-                f"predict=True cannot be used with {cause}, because its share of new directions "
-                "is known only for the usual fit to independent, equal directions. Leave predict "
-                "out to describe the sample itself."
-            )
-    warn_if_altered(selection.data, "the prediction")
 
 
 class Quantile(Topic):
@@ -71,7 +52,7 @@ class Quantile(Topic):
             estimator, which resists outliers.
         predict : bool, default False
             True widens the contours so that they leave a share tau of new directions outside, on
-            average over samples. It needs 10 independent directions, and no weights.
+            average over samples. It needs 10 independent directions in one cluster.
         degrees : bool, default True
             False for angles in radians.
 
@@ -112,11 +93,9 @@ class Quantile(Topic):
         array([18.7, 15. ,  8.5])
         """
         shares = check_shares(tau)
-        if predict:
-            check_predictable(self._selection, "elliptical", center, scatter)
+        regions = Regions(self._selection, dim, "elliptical", center, scatter, predict)
 
         def task(found: Analysis) -> dict[str, Field]:
-            found = Prediction(found) if predict else found
             angles = found.quantiles(shares.reshape(-1))._asdict()
             return {
                 name: Field(np.cos(angle), f"{name} projection quantile", ("tau",))
@@ -126,7 +105,7 @@ class Quantile(Topic):
                 for name, angle in angles.items()
             }
 
-        return over_tau(self._selection.computation(dim, center, scatter).per_sample(task), shares)
+        return over_tau(regions.per_sample(task), shares)
 
     @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def contour(
@@ -135,6 +114,7 @@ class Quantile(Topic):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        bandwidth: Bandwidth = None,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
         predict: bool = False,
@@ -148,9 +128,11 @@ class Quantile(Topic):
             Shares between 0 and 1. A larger tau is a smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+        kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
             The contour's form. A girdle's is a band about a great circle, whose pole `center`
-            then is; see `girdle`.
+            then is; see `girdle`. "density" follows any shape; see `depth`.
+        bandwidth : float or DataArray, optional
+            For "density", the kernel's width in degrees. By default `density` chooses it.
         center : array_like or DataArray, optional
             A known centre to use in place of the median, or one for each sample.
         scatter : {"covariance", "robust"}, default "covariance"
@@ -158,7 +140,7 @@ class Quantile(Topic):
             estimator, which resists outliers.
         predict : bool, default False
             True widens the contours so that they leave a share tau of new directions outside, on
-            average over samples. It needs 10 independent directions, and no weights.
+            average over samples. It needs 10 independent directions in one cluster.
         n_vertices : int, default 361
             The number of points on each curve. The last repeats the first.
 
@@ -167,6 +149,8 @@ class Quantile(Topic):
         DataArray
             Directions over `tau` and `vertex`. No curve goes further from the centre than
             180°, or 90° for axes. A girdle has two small circles along `side`, the pole's first.
+            A "density" contour may have several loops, with NaN between them, and has its
+            `bandwidth` as a coordinate. For axes it gives one of each two opposite loops.
 
         See Also
         --------
@@ -183,6 +167,10 @@ class Quantile(Topic):
         The circular contour is published by Ley, Sabbah and Verdebout (2014), and the elliptical
         one by Hauch and Redenbach (2022). The band about a girdle is dirstat's own.
 
+        The "density" contour is where the density has the level that `depth` describes. It leaves
+        out a share tau of new directions, with or without `predict`. A direction of the sample
+        raises the density around itself, so one that is trimmed may still lie within the contour.
+
         References
         ----------
         Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
@@ -198,15 +186,17 @@ class Quantile(Topic):
         """
         shares = check_shares(tau)
         check_count(n_vertices, "n_vertices", least=4, usual=361)
-        computation = self._selection.computation(dim, center, scatter, kind)
-        computation.marks.require_3d("contour")
-        if predict:
-            check_predictable(self._selection, kind, center, scatter)
+        regions = Regions(self._selection, dim, kind, center, scatter, predict, bandwidth)
+        regions.layout.marks.require_3d("contour")
+        dims = ("tau", "side", "vertex") if kind == "girdle" else ("tau", "vertex")
 
         def task(found: Analysis) -> dict[str, Field]:
-            found = Prediction(found) if predict else found
             curves = found.contour(shares.reshape(-1), kind, n_vertices)
-            dims = ("tau", *["side"] * (kind == "girdle"), "vertex", COMPONENT)
-            return {"contour": Field(curves, f"{kind} contour", dims)}
+            fields = {"contour": Field(curves, f"{kind} contour", (*dims, COMPONENT))}
+            if isinstance(found, DensityRegions):
+                fields["bandwidth"] = angle_field(found.bandwidths, "kernel bandwidth", True)
+            return fields
 
-        return over_tau(computation.per_sample(task)["contour"], shares)
+        result = regions.per_sample(task)
+        result = result.set_coords("bandwidth") if kind == "density" else result
+        return over_tau(result["contour"], shares)

@@ -3,28 +3,18 @@
 import xarray as xr
 
 from ..core.analysis import Analysis, Kind, Scatter
-from ..core.findings import Finding
 from ..core.geometry import Array
 from ..core.outliers import outliers
-from ..core.prediction import Prediction
 from ..directions.attributes import describe
 from ..directions.constructors import Directions
 from ..directions.marks import alterations, as_altered
-from ..engine.arguments import check_share
+from ..engine.arguments import Bandwidth, check_share
 from ..engine.fields import Field
 from ..engine.layout import Dims
 from ..engine.points import Points
 from .declaration import statistic
-from .quantiles import check_predictable
+from .regions import Regions
 from .topic import Topic
-
-# From this size on, a 90% contour holds at least 87% of new directions.
-_LEAST_UNBIASED = 30
-_SMALL = Finding(
-    "A contour fitted to the few directions of {} holds fewer new ones than tau says. To ask "
-    "whether a new direction is typical, pass predict=True.",
-    "misleading",
-)
 
 
 class Trim(Topic):
@@ -37,6 +27,7 @@ class Trim(Topic):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        bandwidth: Bandwidth = None,
         points: Directions | None = None,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
@@ -50,9 +41,11 @@ class Trim(Topic):
             The share outside the contour. A larger tau is a smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+        kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
             The contour's form. A girdle's is a band about a great circle, whose pole `center`
-            then is; see `girdle`.
+            then is; see `girdle`. "density" follows any shape; see `depth`.
+        bandwidth : float or DataArray, optional
+            For "density", the kernel's width in degrees. By default `density` chooses it.
         points : array_like or DataArray, optional
             New directions to check against each sample's contour, in place of its own. A dimension
             that they share with the samples is matched by label. They are never inside a sample
@@ -64,7 +57,7 @@ class Trim(Topic):
             estimator, which resists outliers.
         predict : bool, default False
             True widens the contours so that they leave a share tau of new directions outside, on
-            average over samples. It needs 10 independent directions, and no weights.
+            average over samples. It needs 10 independent directions in one cluster.
 
         Returns
         -------
@@ -101,31 +94,19 @@ class Trim(Topic):
         23
         """
         share = check_share(tau)
-        computation = self._selection.computation(dim, center, scatter, kind)
+        regions = Regions(self._selection, dim, kind, center, scatter, predict, bandwidth)
         words = f"on or inside the {kind} contour at tau = {share:g}"
         if predict:
-            check_predictable(self._selection, kind, center, scatter)
             words += ", for new directions"
         if points is not None:
-            probes = Points(points, computation.layout)
+            probes = Points(points, regions.layout)
 
             def task(found: Analysis, vectors: Array) -> dict[str, Field]:
-                if predict:
-                    return {
-                        "inside": probes.field(Prediction(found).holds(vectors, share, kind), words)
-                    }
-                if found.given_center is None:
-                    sizes = found.moments.size
-                    found.note(_SMALL, (sizes >= 10) & (sizes < _LEAST_UNBIASED) & (share > 0))
-                # The margin is for shares that equal tau but for rounding.
-                is_inside = found.depth_of(vectors, kind) >= share / (1 + share) - 1e-13
-                return {"inside": probes.field(is_inside, words)}
+                return {"inside": probes.field(found.holds(vectors, share, kind), words)}
 
-            return computation.per_sample(task, probes.vectors, coords=probes.coords)["inside"]
-        mask = computation.per_direction(
-            lambda found: (Prediction(found) if predict else found).inside(share, kind)
-        )
-        return computation.layout.per_direction(mask, "inside", describe(words))
+            return regions.per_sample(task, probes.vectors, coords=probes.coords)["inside"]
+        mask = regions.per_direction(lambda found: found.inside(share, kind))
+        return regions.layout.per_direction(mask, "inside", describe(words))
 
     @statistic(units="irrelevant", weights="used", axes="kept", altered="described")
     def trim(
@@ -134,6 +115,7 @@ class Trim(Topic):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        bandwidth: Bandwidth = None,
         drop: bool = False,
         center: Directions | None = None,
         scatter: Scatter = "covariance",
@@ -150,9 +132,11 @@ class Trim(Topic):
             smaller, more central region.
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
-        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+        kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
             The contour's form. A girdle's is a band about a great circle, whose pole `center`
-            then is; see `girdle`.
+            then is; see `girdle`. "density" follows any shape; see `depth`.
+        bandwidth : float or DataArray, optional
+            For "density", the kernel's width in degrees. By default `density` chooses it.
         drop : bool, default False
             Drop the positions where nothing is kept, as `DataArray.where` does.
         center : array_like or DataArray, optional
@@ -192,7 +176,7 @@ class Trim(Topic):
         >>> dirstat.datasets.osler().sph.groupby("polarity").trim(0.25, drop=True).sizes["sample"]
         23
         """
-        mask = self.inside(tau, dim, kind=kind, center=center, scatter=scatter)
+        mask = self.inside(tau, dim, kind=kind, bandwidth=bandwidth, center=center, scatter=scatter)
         data, share = self._selection.data, check_share(tau)
         kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
         return as_altered(kept, alterations(data) + ["trimmed"] * (share > 0))
@@ -264,6 +248,11 @@ class Trim(Topic):
         """
         if not 0 < (level := check_share(level, "level")) < 1:
             raise ValueError("level must lie strictly between 0 and 1. Try level=0.95.")
+        if kind == "density":
+            raise ValueError(
+                "outliers needs a radius, which a region of highest density does not have. To "
+                "mark the least dense 5%, use ~inside(0.05, kind='density')."
+            )
         computation = self._selection.computation(dim, center, "robust", kind)
         mask = computation.per_direction(lambda found: outliers(found, kind, level))
         return computation.layout.per_direction(

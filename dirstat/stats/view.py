@@ -17,6 +17,7 @@ from .fabric import Fabric
 from .fibres import Fibres
 from .girdle import Girdle
 from .inference.anova import Anova
+from .inference.axial_fits import AxialFits
 from .inference.compare import Compare
 from .inference.confidence import Confidence
 from .inference.fold import Fold
@@ -49,6 +50,7 @@ class Statistics(
     Turning,
     Uniformity,
     ModelFits,
+    AxialFits,
     Symmetry,
     GoodnessOfFit,
     Confidence,

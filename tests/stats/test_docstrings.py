@@ -15,6 +15,8 @@ METHODS = {name: each for name, each in inspect.getmembers(dirstat.SphericalView
 STATISTICS = {name: each for name, each in METHODS.items() if name not in VIEWS} | {
     "VonMisesFisher": dirstat.VonMisesFisher,
     "Kent": dirstat.Kent,
+    "Bingham": dirstat.Bingham,
+    "AngularCentralGaussian": dirstat.AngularCentralGaussian,
 }
 PAGE = (Path(__file__).parents[2] / "docs/references.md").read_text("utf-8")
 

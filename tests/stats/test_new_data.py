@@ -12,9 +12,10 @@ from tests import plain
 warns = lambda words: pytest.warns(dirstat.DirstatWarning, match=words)  # noqa: E731
 
 
+@pytest.mark.parametrize("fit", new_data.FITS)
 @pytest.mark.parametrize("law", new_data.LAWS)
-def test_a_contour_of_ten_directions_holds_its_share_of_new_ones(law):
-    row = (law, lambda *given: new_data.held(*given, law=law), 10, None)
+def test_a_contour_of_ten_directions_holds_its_share_of_new_ones(law, fit):
+    row = (law, lambda *given: new_data.held(*given, law=law, **new_data.FITS[fit]), 10, None)
     assert 89 < measure(row, 500)[""] < 95.5
 
 
@@ -50,8 +51,10 @@ def test_the_limits_of_a_prediction_are_told(rng):
         assert data[:6].sph.quantile(0.2, predict=True).minor_angle.isnull()
     with warns("pass predict=True"):
         data.sph.inside(0.1, points=[0, 0, 1])
-    with pytest.raises(ValueError, match="cannot be used with weights"):
-        data.sph.weighted(xr.DataArray(np.arange(12.0), dims="sample")).contour(0.1, predict=True)
+    with warns("effective sample size"):
+        data.sph.weighted(xr.DataArray(np.arange(12.0), dims="sample")).contour(0.2, predict=True)
+    with pytest.raises(ValueError, match="cannot be used with nested units"):
+        data.sph.nested(sample=2).contour(0.1, predict=True)
 
 
 def test_mcmurdos_normal_sites_are_lopsided_as_in_rotasym():

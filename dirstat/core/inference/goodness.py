@@ -1,13 +1,17 @@
-"""The quantile test of Ley, Sabbah and Verdebout (2014) for a von Mises-Fisher distribution."""
+"""The quantile test of Ley, Sabbah and Verdebout (2014) for the fit of a model."""
 
 import numpy as np
 
 from ..analysis import Analysis, Kind
 from ..geometry import Array, divide, exp_map, log_map
-from ..moments import mean_direction
+from ..moments import mean_direction, moments
+from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
+from ..samples.passes import Totals
 from ..scatter import shape_freedom
 from . import fisher
+from .axial_models import ModelFit
+from .models import Model
 from .replicates import Draws, Member, simulated_pvalue
 
 # χ² is used once this many directions are expected between any two contours. It is chosen to be
@@ -24,8 +28,45 @@ def quantile_statistic(
     """Return TᵀV⁻¹T for each row of the sample × tau contour angles."""
     expected, density = fisher.angle_quantiles(kappa, tau, dimension, axial)
     misfit = (fisher.gap_of(expected) - fisher.gap_of(angles)) * density
+    return size * _squared(misfit, tau)
+
+
+def _squared(misfit: Array, tau: Array) -> Array:
+    """Return the squared size of errors in the shares tau, which are correlated."""
     bridge = np.minimum.outer(tau, tau) - np.outer(tau, tau)
-    return size * np.einsum("si,ij,sj->s", misfit, np.linalg.inv(bridge), misfit)
+    return np.asarray(np.einsum("si,ij,sj->s", misfit, np.linalg.inv(bridge), misfit))
+
+
+def _heading_sums(block: Block, centers: Array) -> Totals:
+    polar = block.polar(centers)
+    return (block.sum_outer(polar.tangent, polar.inverse_sine() ** 2),)
+
+
+def fit_of_model(read: Member, model: Model, tau: Array, draws: Draws) -> tuple[float, float]:
+    """Return the statistic of a model that is fitted to the sample, and its simulated p-value."""
+    member = read.unrounded(draws.rng)
+
+    def statistic(stack: Array) -> tuple[Array, ModelFit]:
+        samples = ArraySamples.from_stack(stack, axial=member.axial)
+        fit = model.fit(samples, moments(samples)).about_own_axis()
+        angles = Analysis(samples, fit.frame[:, 2]).radius(tau, "circular")
+        misfit = model.share_within(angles, fit.shape, member.axial) - (1 - tau)
+        squared = _squared(misfit, tau)
+        if model.n_parameters == 3:
+            # The angles alone would pass an oval sample. This term tends to χ² with 2 degrees.
+            (sums,) = samples.sum(_heading_sums, samples.everything, fit.frame[:, 2])
+            squared += 4 * (((sums / stack.shape[1]) ** 2).sum(axis=(1, 2)) - 1 / 2)
+        return stack.shape[1] * squared, fit
+
+    (observed,), null = statistic(member.vectors[None])
+    if np.isnan(observed):
+        return np.nan, np.nan
+    size, statistics = len(member.vectors) if member.rounding.step else member.replicate_size, []
+    for count in draws.batches(size):
+        stack = model.sample(null.frame[0], null.shape[0], count * size, draws.rng)
+        stack = member.rounding.spread(stack, draws.rng, rounded=False)
+        statistics.append(statistic(stack.reshape(count, size, 3))[0])
+    return observed, simulated_pvalue(observed, np.concatenate(statistics))
 
 
 def _estimate(found: Analysis, member: Member, kind: Kind) -> Array:

@@ -40,6 +40,19 @@ class Ragged(NamedTuple):
         """Where each sample starts, and where the last one ends."""
         return np.concatenate([[0], np.cumsum(self.sizes)])
 
+    def counted(self, own: slice) -> tuple["Rows", Array]:
+        """Return those of a run of vectors that have a weight and a unit, and which they are."""
+        vectors = self.values[:, own].T
+        weights = np.ones(len(vectors)) if self.weights is None else self.weights[own]
+        counts = weights > 0
+        if self.units is not None:
+            counts &= self.units[own] >= 0
+            units = np.unique(self.units[own][counts], return_inverse=True)[1]
+            return Rows(vectors[counts], weights[counts], units), counts
+        if counts.all():
+            return Rows(vectors, weights), counts
+        return Rows(vectors[counts], weights[counts]), counts
+
 
 class Rows(NamedTuple):
     """One sample's unit vectors and weights, and if it is nested their units: 0, 1, ..."""
@@ -71,7 +84,8 @@ def _blank_row(param: Array | None) -> Array | None:
     return None if param is None else np.zeros((1, *param.shape[1:]), param.dtype)
 
 
-def _vectors(block: Block) -> Ragged:
+def all_vectors(block: Block) -> Ragged:
+    """Kernel that gathers every direction."""
     return Ragged(block.sizes, block.vectors, block.weights)
 
 
@@ -140,21 +154,14 @@ class Samples(ABC):
 
     def vectors(self, which: Array) -> Ragged:
         """Collect the unit vectors and weights of some samples."""
-        return self.gather(_vectors, which)
+        return self.gather(all_vectors, which)
 
     def members(self, which: Array, sizes: Array) -> Iterator[tuple[int, Rows]]:
         """Yield the number and the directions of some samples, a few in memory at a time."""
         for batch in batches(sizes, _GATHERED_AT_ONCE):
-            found = self.gather(_vectors, which[batch], rows=self.nested)
-            weights = np.ones(found.sizes.sum()) if found.weights is None else found.weights
+            found = self.gather(all_vectors, which[batch], rows=self.nested)
             for sample, start, size in zip(which[batch], found.offsets, found.sizes, strict=False):
-                own = slice(start, start + size)
-                rows = Rows(found.values[:, own].T, weights[own])
-                if found.units is not None:
-                    kept = (rows.weights > 0) & (found.units[own] >= 0)
-                    units = np.unique(found.units[own][kept], return_inverse=True)[1]
-                    rows = Rows(rows.vectors[kept], rows.weights[kept], units)
-                yield sample, rows
+                yield sample, found.counted(slice(start, start + size))[0]
 
     def sum(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
         """Add up the kernel's results for each sample."""

@@ -1,4 +1,4 @@
-"""Whether one centre describes a sample in d = 3, from its moments and one histogram.
+"""Whether one centre describes a sample in d = 3, from its moments and a few histograms.
 
 Each rule asks for an effect that no single cluster of up to 30° shows, and for more of it the
 smaller the sample is. The thresholds were chosen by simulation, to keep false alarms under 1% on
@@ -14,7 +14,7 @@ from ..geometry import Array, dot, norm, widest_angle
 from ..linalg import eigen
 from ..moments import Moments
 from ..samples.block import Block
-from ..samples.passes import Samples, Thinned, Totals, batches
+from ..samples.passes import Ragged, Samples, Thinned, Totals, batches
 
 _LEAST_SIZE = 10
 # The histogram runs along the great circle of the two largest eigenvectors.
@@ -36,6 +36,14 @@ _LEAST_SIDE, _LEAST_ON_SIDE = 0.15, 6
 _GAP, _GAP_IF_FLAT = (0.48, 2, 0.35), 0.04
 # The same three figures for the mean resultant length of directed data.
 _RESULTANT = (0.6, 1.8, 0.3)
+# A wide, oval cluster such as Kent's with κ = 5 and β = 2 has a gap of 0.39, and e₂ = 2.8 e₃. Above
+# this gap, a sample is a girdle only if e₂ is this many times e₃.
+_OVAL_GAP, _THIN = 0.25, 5
+# Peaks that are closer than the windows above are sought in a sample of this size, in histograms
+# of so many bins that cover this many standard deviations to each side.
+_LEAST_FOR_CLOSE_PEAKS, _FINE_BINS, _FINE_REACH = 500, 64, 3.2
+# Rounded angles make peaks too. They show as this share of copies among so many directions.
+_MOST_COPIES, _CHECKED = 0.1, 2000
 # A weak cluster with a gap or a resultant above this still has a direction: e₁ > 1.5 e₂.
 _WEAKEST = 0.2
 # ln(e₂ / e₃) of a round cluster is the length of a normal vector, with a deviation of 2 / √n in
@@ -51,6 +59,7 @@ class Diagnosis(NamedTuple):
     several_sets: Array
     girdle: Array
     uniform: Array
+    close_peaks: Array
 
 
 def _histogram(block: Block, planes: Array) -> Totals:
@@ -102,6 +111,45 @@ def _splits_in_two(shares: Array, size: Array) -> Array:
     ) & (between > _NARROWEST**2)
 
 
+def _fine_histograms(block: Block, axes: Array) -> Totals:
+    along, *across = block.apply(axes, block.vectors)
+    sides = np.copysign(1.0, along) if block.axial else 1.0
+    bins = [(sides * part + _FINE_BINS / 2).clip(0, _FINE_BINS - 1) for part in across]
+    # Each histogram is of a strip through the middle, since wide tails would fill its valleys.
+    in_strip = [np.abs(part) < _FINE_BINS / _FINE_REACH / 2 for part in across[::-1]]
+    return tuple(
+        block.tally(np.where(is_in, part, 0).astype(np.intp), _FINE_BINS)
+        for part, is_in in zip(bins, in_strip, strict=True)
+    )
+
+
+def _first_few(block: Block) -> Ragged:
+    few, _ = block.select(np.arange(block.length) - block.each(block.starts) < _CHECKED)
+    return Ragged(few.sizes, few.vectors)
+
+
+def _close_peaks(samples: Samples, moments: Moments, among: Array) -> Array:
+    """Flag those of some samples that have two peaks across their own principal axis."""
+    flagged = np.zeros(samples.n_samples, dtype=bool)
+    among = among[moments.effective_size[among] >= _LEAST_FOR_CLOSE_PEAKS]
+    for batch in batches(np.ones(len(among), dtype=int), _SAMPLES_AT_ONCE):
+        which = among[batch]
+        values, axes = eigen(moments.tensor[which])
+        bin_widths = np.sqrt(np.maximum(values, 1e-14)) * 2 * _FINE_REACH / _FINE_BINS
+        sizes, errors = moments.effective_size[which], np.full(len(which), _PEAK_ERRORS_IF_LEVEL)
+        scaled = axes / bin_widths[..., None]
+        for counts in samples.sum(Thinned(_fine_histograms), which, moments.size[which], scaled):
+            shares = counts / counts.sum(axis=1, keepdims=True)
+            # The end bins hold the outliers, and all that is beside the strip.
+            shares[:, [0, -1]] = 0
+            flagged[which] |= _has_second_peak(shares, sizes, errors)
+    for sample in np.flatnonzero(flagged):
+        few = samples.gather(_first_few, np.array([sample])).values[:, :_CHECKED]
+        copies = 1 - np.unique(np.abs(few).round(12), axis=1).shape[1] / few.shape[1]
+        flagged[sample] = copies < _MOST_COPIES
+    return flagged
+
+
 def _limit(size: Array, start: float, error: float, most: float) -> Array:
     return np.minimum(start - error / np.sqrt(size), most)
 
@@ -133,7 +181,7 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
         shares = counts / counts.sum(axis=1, keepdims=True)
         first, second, third = values.T
         flat = third < second / 2
-        strength = (first - second) / (first + second)
+        strength = gap = (first - second) / (first + second)
         level = strength < _limit(size, *_GAP) + _GAP_IF_FLAT * flat
         if not samples.axial:
             strength = norm(resultant)
@@ -142,6 +190,8 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
         sets[which] = _has_second_peak(shares, size, errors) | (
             ~level & _splits_in_two(shares, size)
         )
-        girdle[which] = level & flat & ~sets[which]
+        is_wide_cluster = (gap > _OVAL_GAP) & (third > second / _THIN) & (strength > _OVAL_GAP)
+        girdle[which] = level & flat & ~sets[which] & ~is_wide_cluster
         uniform[which] = level & ~flat & ~sets[which] & (strength < _WEAKEST)
-    return Diagnosis(sets, girdle, uniform)
+    unflagged = large[~(sets | girdle | uniform)[large]]
+    return Diagnosis(sets, girdle, uniform, _close_peaks(samples, moments, unflagged))

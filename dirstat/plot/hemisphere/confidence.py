@@ -8,7 +8,7 @@ from ...core.scatter import Ellipse
 from ...engine.groups import find_coordinate
 from .. import style
 from ..caption import Convention
-from ..facets import Facets, Omission, Regions
+from ..facets import ConfidenceRegions, Facets, Omission
 from ..panels import Layer
 from ..text import literal
 from .figure import NetFigure
@@ -21,7 +21,9 @@ _TO_DEGREES = {"degrees": 1, "degree": 1, "deg": 1, "°": 1} | dict.fromkeys(
 )
 
 
-def draw_regions(figure: NetFigure, net: Net, layers: list[Layer], regions: Regions) -> None:
+def draw_regions(
+    figure: NetFigure, net: Net, layers: list[Layer], regions: ConfidenceRegions
+) -> None:
     """Draw and shade the regions. One that is not of the picture's own centre gets a symbol."""
     for layer in layers:
         outline, colour = regions.outlines[layer.sample], layer.colour_or(style.VERMILION)

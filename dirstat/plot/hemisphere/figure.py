@@ -139,7 +139,7 @@ class NetFigure(PanelFigure):
         It is a star, but overlaid groups have their own symbols, which tell them apart in grey.
         """
         facets, colour = self.facets, colour or layer.colour_or(style.VERMILION)
-        if not shows(self.shared, "center", facets.counts[layer.sample] > 1):
+        if facets.rankings or not shows(self.shared, "center", facets.counts[layer.sample] > 1):
             return
         is_star = layer.hue is None or style.is_stroke(layer.marker)
         marker, size = ("*", 9.0) if is_star else (layer.marker, 6.0)

@@ -11,6 +11,8 @@ from .projection import Lens
 
 # The lines of the grid over the whole picture, and over each piece of a region's boundary.
 _COARSE, _FINE = 61, 71
+# Of more pieces than this, the small ones get no lines of their own.
+_MOST_PIECES = 8
 # For each direction, a number that is negative within a region and positive outside it.
 Excess = Callable[[Array], Array]
 
@@ -37,9 +39,11 @@ def region_paths(lens: Lens, boundary: Array, excess: Excess) -> list[Path]:
     """Return a region's part on each side of the sphere that shows."""
     lines = [[np.linspace(low, high, _COARSE)] for low, high in lens.limits]
     at = np.concatenate([part for side in lens.curve(boundary) for part in (side, [[np.nan] * 2])])
-    for piece in np.split(at, np.flatnonzero(np.isnan(at[:, 0]))):
-        piece = piece[~np.isnan(piece[:, 0])]
-        for axis in range(2 if len(piece) else 0):
+    pieces = [
+        piece[~np.isnan(piece[:, 0])] for piece in np.split(at, np.flatnonzero(np.isnan(at[:, 0])))
+    ]
+    for piece in sorted(filter(len, pieces), key=len)[-_MOST_PIECES:]:
+        for axis in range(2):
             low, high = piece[:, axis].min(), piece[:, axis].max()
             margin = 0.04 * np.ptp(piece, axis=0).max()
             lines[axis].append(np.linspace(low - margin, high + margin, _FINE))
@@ -51,6 +55,6 @@ def region_paths(lens: Lens, boundary: Array, excess: Excess) -> list[Path]:
     for far in lens.sides:
         values = excess(lens.directions(plane, far))
         if (values < 0).any():
-            pieces = contour_generator(across, up, values, fill_type="OuterCode").filled(-10, 0)
-            paths.append(Path.make_compound_path(*map(Path, *pieces)))
+            filled = contour_generator(across, up, values, fill_type="OuterCode").filled(-10, 0)
+            paths.append(Path.make_compound_path(*map(Path, *filled)))
     return paths

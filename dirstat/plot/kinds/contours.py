@@ -41,6 +41,7 @@ _KINDS: dict[str, list[Kind]] = {
     "elliptical": ["elliptical"],
     "circular": ["circular"],
     "girdle": ["girdle"],
+    "density": ["density"],
     "both": ["elliptical", "circular"],
 }
 
@@ -74,10 +75,11 @@ def plot(
         For each contour, the share of the directions that lies outside it. A larger tau gives a
         smaller, more central region. The default is 0.25, 0.5 and 0.75, or only 0.5 for overlaid
         groups and for a girdle. An empty list draws no contours.
-    kind : {"elliptical", "circular", "girdle", "both"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle", "density", "both"}, default "elliptical"
         The shape of the contours. "both" draws ellipses and circles, and
         if there are no groups, `palette` gives their two colours. A girdle is drawn as a great
-        circle, with a band about it and its pole.
+        circle, with a band about it and its pole. "density" draws the regions of highest density,
+        which follow any shape and have no centre.
     confidence : float, str, DataArray or Dataset, optional
         Which confidence regions to draw. A level such as 0.95 draws the bootstrap region of each
         median, or of a girdle's pole. The name of a coordinate, such as "dir_alpha95", draws a
@@ -107,7 +109,13 @@ def plot(
     wanted: Any = asked if tau is None else tau
     shares = np.unique(check_shares(wanted)) if np.size(wanted) else np.empty(0)
     needs_centers = shows(shared, "center") or shows(shared, "contours")
-    facets = Facets(selection, dim, shared, kind=kinds[0] if needs_centers else None)
+    if kind == "density" and isinstance(confidence, float):
+        raise ValueError(
+            "A region of highest density has no centre, so it has no confidence region. To draw "
+            "the median's, pass confidence=data.sph.confidence_region()."
+        )
+    is_fitted = needs_centers or kind == "density"
+    facets = Facets(selection, dim, shared, kind=kinds[0] if is_fitted else None)
     if not shows(shared, "contours") or (tau is None and facets.counts.max() < 3):
         shares = shares[:0]
     radii = None
@@ -158,13 +166,13 @@ def plot(
                 _draw_girdle(figure, net, layer)
             line = _draw_contours(figure, net, layer, shares, own, by_kind)
             if is_filled and own:
-                _shade(figure, net, layer, own[kinds[0]], line, is_dense and is_alone)
+                _shade(figure, net, layer, shares, own[kinds[0]], line, is_dense and is_alone)
             if colours is None or needs_centers:
                 _name(figure, net, layer, cloud, line)
         if names is not None:
             rows = facets.of(panel.samples)
             write_names(figure, net.ax, *net.places(facets.points[rows], names[rows]))
-    if curves and predict:
+    if curves and predict and kind != "density":
         figure.say("On average, each contour leaves a share τ of new directions outside.")
     elif curves:
         figure.say(describe_contours(shares, kinds))
@@ -238,7 +246,13 @@ def _are_many(figure: NetFigure) -> bool:
 
 
 def _shade(
-    figure: NetFigure, net: Net, layer: Layer, outlines: Array, line: Line2D | None, covers: bool
+    figure: NetFigure,
+    net: Net,
+    layer: Layer,
+    shares: Array,
+    outlines: Array,
+    line: Line2D | None,
+    covers: bool,
 ) -> None:
     """Shade each region over the last. Where the points are a solid blot, it `covers` them."""
     facets = figure.facets
@@ -246,7 +260,7 @@ def _shade(
     if line is not None and "color" in given(figure.shared, "contour_kws"):
         colour = line.get_color()
     strengths = np.linspace(0.2, 0.7, len(outlines)) if len(outlines) > 1 else [0.35]
-    for outline, strength in zip(outlines, strengths, strict=True):
+    for tau, outline, strength in zip(shares, outlines, strengths, strict=True):
         if np.isnan(outline).all():
             continue
         look = {"color": colour, "alpha": 0.12 if facets.is_girdle else 0.16, "zorder": 0.8}
@@ -254,6 +268,8 @@ def _shade(
             look = {"color": style.faded(colour, strength), "zorder": 2.3}
         if facets.is_girdle:
             within: Excess = partial(_beyond_band, center, abs(outline[0] @ center))
+        elif facets.rankings:
+            within = partial(_less_dense, facets.rankings[layer.sample], tau)
         else:
             within = about_center(outline, center, facets.marks.axial)
         net.shade(outline, within, gid="fill", **look)
@@ -263,6 +279,11 @@ def _shade(
 
 def _beyond_band(pole: Array, half_width: float, vectors: Array) -> Array:
     return np.abs(vectors @ pole) - half_width
+
+
+def _less_dense(ranking: Any, tau: float, vectors: Array) -> Array:
+    scores = ranking.interpolated(vectors.reshape(-1, 3)).reshape(vectors.shape[:-1])
+    return np.clip(ranking.level(tau) - scores, -5, 5)
 
 
 def _draw_girdle(figure: NetFigure, net: Net, layer: Layer) -> None:

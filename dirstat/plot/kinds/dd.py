@@ -44,9 +44,10 @@ def dd(
     other : DataArray, optional
         The second group of directions. Leave it out if the view has two groups, or if `select`
         picks two.
-    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours that define depth: ellipses about the median, circles about it, or
         bands about a great circle.
+        "density" takes the regions of highest density, which follow any shape.
 
     Examples
     --------

@@ -13,6 +13,7 @@ from ...directions.components import COMPONENT
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
+from ..caption import describe_bandwidths
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import NetFigure
@@ -114,12 +115,7 @@ def density(
         if has_center:
             figure.center(net, layer)
             figure.has.add("group colours")
-    known = np.unique([f"{width:.2g}°" for width in widths.values.flat if np.isfinite(width)])
-    if len(known):
-        width = (
-            known[0] if len(known) == 1 else f"{np.nanmin(widths):.2g}° to {np.nanmax(widths):.2g}°"
-        )
-        figure.say(f"The kernel is a von Mises-Fisher distribution with a bandwidth of {width}.")
+    figure.say(*describe_bandwidths(widths.values))
     return figure.finish("the density of {data}, in multiples of a uniform one")
 
 

@@ -14,8 +14,8 @@ from ..hemisphere.figure import NetFigure
 from ..keywords import (
     CenterStyleKeywords,
     CloudKeywords,
-    FitKeywords,
     PanelKeywords,
+    RegionKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
@@ -31,7 +31,7 @@ class _Keywords(
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
-    FitKeywords,
+    RegionKeywords,
 ):
     pass
 
@@ -51,9 +51,10 @@ def depth(
 
     Parameters
     ----------
-    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours that define depth: ellipses about the median, circles about it, or
         bands about a great circle.
+        "density" takes the regions of highest density, which follow any shape.
 
     Examples
     --------

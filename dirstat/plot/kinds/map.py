@@ -26,7 +26,7 @@ from ..keywords import (
     CloudKeywords,
     ColourKeywords,
     FigureKeywords,
-    FitKeywords,
+    RegionKeywords,
     ScaleKeywords,
     Shared,
 )
@@ -46,7 +46,7 @@ from ..text import axis_words, from_template, has_field, literal, natural_order,
 from ..ticks import label_axes
 
 
-class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScaleKeywords, FitKeywords):
+class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScaleKeywords, RegionKeywords):
     pass
 
 
@@ -87,9 +87,10 @@ def map(
         is each group's median.
     tau : float, default 0.25
         The share of the directions that "trimmed" marks, starting with the least central.
-    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours for "trimmed" and "depth": ellipses about the median, circles
         about it, or bands about a great circle.
+        "density" takes the regions of highest density, which follow any shape.
     strokes : bool, default False
         Whether to draw the directions as short lines too.
     background : array_like, DataArray or path, optional
@@ -188,13 +189,11 @@ def _quantity(
         raise ValueError(
             "A reference is used only to colour by hue='angle'. Leave out either reference or hue."
         )
+    fit = {name: shared[name] for name in ("center", "scatter", "bandwidth")}
     if word == "depth" and word not in selection.data.coords:
-        found = view.depth(dim, kind=kind, center=shared["center"], scatter=shared["scatter"])
-        return found.assign_attrs(scale="depth")
+        return view.depth(dim, kind=kind, **fit).assign_attrs(scale="depth")
     if word == "trimmed" and word not in selection.data.coords:
-        return ~view.inside(
-            tau, dim, kind=kind, center=shared["center"], scatter=shared["scatter"]
-        ).rename(word)
+        return ~view.inside(tau, dim, kind=kind, **fit).rename(word)
     if word == "set" and word not in selection.data.coords:
         return view.find_sets(dim)
     return find_coordinate(selection.data, hue, "hue", is_method=False)

@@ -5,13 +5,17 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...core.analysis import Kind
+from ...core.analysis import Analysis, Kind
 from ...core.geometry import Array
 from ...core.inference import fisher
+from ...core.inference.models import Model, ModelName
 from ...directions.constructors import Directions, as_directions
+from ...directions.marks import read_marks
+from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
+from ...stats.inference.axial_fits import check_model, fit_model
 from ...stats.inference.distributions import Distribution, VonMisesFisher
 from ...stats.view import Statistics
 from .. import style
@@ -22,7 +26,7 @@ from ..keywords import CloudKeywords, ColourKeywords, FitKeywords, HueKeywords
 from ..picture import picture
 from ..symbols import draw_points
 
-# A Kent law's quantiles are read off this many seeded draws: good to about half a per cent.
+# A given law's quantiles are read off this many seeded draws: good to about half a per cent.
 _MODEL_DRAWS = 200_000
 
 
@@ -36,6 +40,7 @@ def qq(
     other: Distribution | Directions | None = None,
     dim: Dims = None,
     *,
+    model: ModelName = "vmf",
     kind: Kind = "circular",
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
@@ -46,9 +51,12 @@ def qq(
 
     Parameters
     ----------
-    other : VonMisesFisher, Kent or DataArray, optional
+    other : distribution or DataArray, optional
         The distribution or the directions to compare with. Their angles are measured from their own
-        centre. The default is the von Mises-Fisher distribution that is fitted to each group.
+        centre. By default a `model` is fitted to each group.
+    model : {"vmf", "kent", "watson", "bingham", "schladitz", "acg"}, default "vmf"
+        The distribution to fit; see `compare_models`. For any but von Mises-Fisher's, the angles
+        are those to its own centre or, if it is a girdle, to its great circle.
     kind : {"circular", "elliptical"}, default "circular"
         "circular" takes the angles as they are. "elliptical" takes them after the transform that
         turns elliptical contours into circles.
@@ -60,16 +68,27 @@ def qq(
     'von Mises-Fisher, κ = 9 (°)'
     """
     check_choice("kind", kind, ("circular", "elliptical"))
-    facets = Facets(selection, dim, shared)
+    family = check_model(model, read_marks(selection.data))
+    if model != "vmf" and (other is not None or kind != "circular" or shared["center"] is not None):
+        raise ValueError(
+            f"The {family.name} distribution is fitted to the directions as they are, so leave out "
+            "other, kind and center."
+        )
+    facets = Facets(selection, dim, shared, kind="elliptical" if model == "vmf" else None)
     figure = ChartFigure(facets, shared, overlay=True, aspect=0.9)
     count = int(np.clip(facets.counts.max(), 2, 100))
     shares = (np.arange(count) + 0.5) / count
     name = "circular_angle" if kind == "circular" else "minor_angle"
-    observed = facets.by_sample(facets.view.quantile(shares, **facets.fitted)[name])
-    expected, words = _reference_angles(facets, other, shares, kind)
+    if model == "vmf":
+        observed = facets.by_sample(facets.view.quantile(shares, **facets.fitted)[name])
+        expected, words = _reference_angles(facets, other, shares, kind)
+        center_name = facets.center_name
+    else:
+        observed, expected, center_name = _about_own_axis(facets, family, shares)
+        words = f"fitted {family.name}"
     top = 1.04 * np.nanmax([observed, expected], initial=1e-9)
     after = "" if kind == "circular" else ", transformed"
-    for ax, panel in figure.charts(f"{words} (°)", f"angle to the {facets.center_name}{after} (°)"):
+    for ax, panel in figure.charts(f"{words} (°)", f"angle to the {center_name}{after} (°)"):
         for layer in panel.layers:
             at = np.stack([expected[layer.sample], observed[layer.sample]], axis=1)
             figure.name(
@@ -80,9 +99,26 @@ def qq(
     figure.has.add("points")
     figure.say("Points lie on the diagonal where the two agree.")
     return figure.finish(
-        f"the quantiles of the angle to the {facets.center_name}{after}{',' if after else ''} of "
+        f"the quantiles of the angle to the {center_name}{after}{',' if after else ''} of "
         f"{{data}}, against those of the {words}"
     )
+
+
+def _about_own_axis(facets: Facets, model: Model, tau: Array) -> tuple[Array, Array, str]:
+    """Return the samples' quantile angles in degrees, their models', and what they are to."""
+
+    def task(whole: Analysis) -> dict[str, Field]:
+        fit = fit_model(model, whole).about_own_axis()
+        observed = Analysis(whole.samples, fit.frame[:, 2]).radius(tau, "circular")
+        expected = [model.angle_quantiles(tau, row[None], whole.samples.axial) for row in fit.shape]
+        angles = np.degrees(np.stack([observed, np.concatenate(expected)], axis=1))
+        return {"angles": Field(angles, "", ("_of", "_tau")), "is_girdle": Field(fit.is_girdle, "")}
+
+    fitted = facets.selection.computation(facets.dim).per_sample(task).compute()
+    angles, is_girdle = facets.by_sample(fitted["angles"]), facets.by_sample(fitted["is_girdle"])
+    angles = np.where(is_girdle[:, None, None], 90 - angles, angles)
+    names = ["girdle" if flag else "centre" for flag in np.unique(is_girdle[facets.counts > 0])]
+    return angles[:, 0], angles[:, 1], f"model's {' or '.join(names)}"
 
 
 def _reference_angles(facets: Facets, other: Any, tau: Array, kind: Kind) -> tuple[Array, str]:

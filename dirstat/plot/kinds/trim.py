@@ -20,8 +20,8 @@ from ..keywords import (
     CloudKeywords,
     ColourKeywords,
     ContourStyleKeywords,
-    FitKeywords,
     HueKeywords,
+    RegionKeywords,
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
@@ -42,7 +42,7 @@ class _Keywords(
     ScaleKeywords,
     ShowKeywords,
     ViewKeywords,
-    FitKeywords,
+    RegionKeywords,
 ):
     pass
 
@@ -68,9 +68,10 @@ def trim(
     tau : float, default 0.25
         The share of the directions to remove, starting with the least central. A larger tau keeps a
         smaller region.
-    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
+    kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours: ellipses about the median, circles about it, or bands about a
         great circle.
+        "density" takes the regions of highest density, which follow any shape.
 
     Examples
     --------
@@ -102,6 +103,11 @@ def trim(
                 figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
                 figure.say(describe_contours(share, [kind]))
             figure.center(net, layer)
+    if kind == "density" and shows(shared, "contours"):
+        figure.say(
+            "Each direction is ranked by the density of the others, so it may be trimmed and yet "
+            "lie within the contour."
+        )
     if colours is None or shows(shared, "center"):
         figure.has.add("group colours")
     return figure.finish(f"{{data}}, of which trimming removes the least central {100 * share:g}%")

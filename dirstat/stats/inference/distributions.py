@@ -1,13 +1,14 @@
-"""The von Mises-Fisher and Kent distributions, on labelled directions."""
+"""The distributions, on labelled directions."""
 
 from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ...core.geometry import Array, normalise, tangent_basis
-from ...core.inference import fisher, kent
+from ...core.inference import angular_gaussian, bingham, fisher, kent
 from ...directions.attributes import describe
 from ...directions.components import map_vectors
 from ...directions.constructors import Directions, as_directions, from_vectors
@@ -33,12 +34,42 @@ def _one_direction(value: Directions, name: str) -> xr.DataArray:
     return from_vectors(value).astype(float)
 
 
+def _frame(center: xr.DataArray, major_axis: Directions | None) -> tuple[xr.DataArray, Array]:
+    """Return the major axis, and the rows of the major axis, the minor axis and the centre."""
+    middle = center.values
+    major = tangent_basis(middle)[0]
+    if major_axis is not None:
+        given = _one_direction(major_axis, "major_axis")
+        unmarked = ["axial"] if isinstance(major_axis, xr.DataArray) else ["axial", "frame"]
+        read_marks(center).require_like(given.drop_vars(unmarked), "major_axis")
+        across = given.values - (given.values @ middle) * middle
+        if across @ across < 1e-16:
+            raise ValueError(
+                "major_axis lies along the centre, but must point across it. Try "
+                f"major_axis={major.round(3).tolist()}."
+            )
+        major = normalise(across)
+    return center.copy(data=major), np.stack([major, np.cross(middle, major), middle])
+
+
+def _one_or_two(value: ArrayLike, name: str, example: str, above: float = -np.inf) -> Array:
+    """Return a parameter for the major and the minor axis."""
+    values = np.asarray(value, dtype=float)
+    if values.shape not in ((), (2,)) or not ((values > above) & (values < np.inf)).all():
+        limit = "" if np.isinf(above) else f" above {above:g}"
+        raise ValueError(
+            f"{name} must be one finite number{limit}, or one for each of the major and the minor "
+            f"axis, not {values.tolist()!r}. Try {name}={example}, or select one sample of a fit "
+            "with .sel."
+        )
+    return np.broadcast_to(values, 2).copy()
+
+
 class Distribution(ABC):
     """A distribution about `center`. An axial centre makes x and -x equally likely."""
 
-    def __init__(self, center: Directions, kappa: float) -> None:
+    def __init__(self, center: Directions) -> None:
         self.center = _one_direction(center, "center")
-        self.kappa = _concentration(kappa, "kappa")
         self._marks = read_marks(self.center)
 
     @abstractmethod
@@ -140,6 +171,10 @@ class VonMisesFisher(Distribution):
     50
     """
 
+    def __init__(self, center: Directions, kappa: float) -> None:
+        super().__init__(center)
+        self.kappa = _concentration(kappa, "kappa")
+
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return fisher.sample(self.center.values, self.kappa, size, rng)
 
@@ -194,23 +229,10 @@ class Kent(Distribution):
     def __init__(
         self, center: Directions, kappa: float, beta: float, major_axis: Directions | None = None
     ) -> None:
-        super().__init__(center, kappa)
+        super().__init__(center)
         self._marks.require_3d("Kent")
-        self.beta, middle = _concentration(beta, "beta"), self.center.values
-        major = tangent_basis(middle)[0]
-        if major_axis is not None:
-            given = _one_direction(major_axis, "major_axis")
-            unmarked = ["axial"] if isinstance(major_axis, xr.DataArray) else ["axial", "frame"]
-            self._marks.require_like(given.drop_vars(unmarked), "major_axis")
-            across = given.values - (given.values @ middle) * middle
-            if across @ across < 1e-16:
-                raise ValueError(
-                    "major_axis lies along the centre, but must point across it. Try "
-                    f"major_axis={major.round(3).tolist()}."
-                )
-            major = normalise(across)
-        self.major_axis = self.center.copy(data=major)
-        self._frame = np.stack([major, np.cross(middle, major), middle])
+        self.kappa, self.beta = _concentration(kappa, "kappa"), _concentration(beta, "beta")
+        self.major_axis, self._frame = _frame(self.center, major_axis)
 
     def _draw(self, size: int, rng: np.random.Generator) -> Array:
         return kent.sample(self._frame, self.kappa, self.beta, size, rng)
@@ -221,3 +243,123 @@ class Kent(Distribution):
     def __repr__(self) -> str:
         major, _, center = self._frame.round(6).tolist()
         return f"Kent({center}, kappa={self.kappa:g}, beta={self.beta:g}, major_axis={major})"
+
+
+class _AxialDistribution(Distribution):
+    """A distribution of axes with three principal axes. Its samples are always axial."""
+
+    def __init__(self, center: Directions, major_axis: Directions | None) -> None:
+        super().__init__(_one_direction(center, "center").assign_coords(axial=True))
+        self._marks.require_3d(type(self).__name__)
+        self.major_axis, self._frame = _frame(self.center, major_axis)
+
+    def _spell(self, name: str, values: Array) -> str:
+        major, _, center = self._frame.round(6).tolist()
+        pair = ", ".join(f"{value:g}" for value in values)
+        return f"{type(self).__name__}({center}, {name}=[{pair}], major_axis={major})"
+
+
+class Bingham(_AxialDistribution):
+    """Bingham's distribution of axes, which can be a cluster or a girdle (d = 3).
+
+    Parameters
+    ----------
+    center : array_like or DataArray
+        The principal axis μ. Samples take its frame.
+    kappa : float or (float, float)
+        The concentrations κ₁ and κ₂ along the major and the minor axis. One number gives Watson's
+        distribution, which is a girdle about μ if the number is negative.
+    major_axis : array_like or DataArray, optional
+        The direction γ₁. Only its part across the centre counts. By default x, for a centre at z.
+
+    See Also
+    --------
+    AngularCentralGaussian : A distribution of axes with heavier tails.
+    xarray.DataArray.sph.fit_bingham : Estimate the parameters from data.
+
+    Notes
+    -----
+    The density with respect to area is exp(-κ₁ (x·γ₁)² - κ₂ (x·γ₂)²) / c, for γ₂ = μ × γ₁, as
+    published by Bingham (1974). The constant c is found by numerical integration. Axes are drawn by
+    the rejection method of Kent, Ganeiber and Mardia (2018).
+
+    References
+    ----------
+    Bingham (1974), An antipodally symmetric distribution on the sphere, The Annals of
+    Statistics 2, 1201-1225.
+
+    Kent, Ganeiber and Mardia (2018), A new unified approach for the simulation of a wide class of
+    directional distributions, Journal of Computational and Graphical Statistics 27, 291-301.
+
+    Examples
+    --------
+    >>> mat = dirstat.Bingham([0, 0, 1], kappa=-20).sample(50_000, rng=0)
+    >>> round(mat.sph.fit_bingham(rotational=True).kappa.item())
+    -20
+    """
+
+    def __init__(
+        self, center: Directions, kappa: ArrayLike, major_axis: Directions | None = None
+    ) -> None:
+        super().__init__(center, major_axis)
+        self.kappa = _one_or_two(kappa, "kappa", "[4, 12]")
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Array:
+        return bingham.sample(self._frame, np.r_[self.kappa, 0], size, rng)
+
+    def _log_density(self, units: Array) -> Array:
+        return bingham.log_density(units, self._frame, np.r_[self.kappa, 0])
+
+    def __repr__(self) -> str:
+        return self._spell("kappa", self.kappa)
+
+
+class AngularCentralGaussian(_AxialDistribution):
+    """The distribution of the axis of a normal vector whose mean is 0 (d = 3).
+
+    Parameters
+    ----------
+    center : array_like or DataArray
+        The principal axis μ. Samples take its frame.
+    beta : float or (float, float)
+        The vector's standard deviations β₁ and β₂ along the major and the minor axis, where that
+        along μ is 1. One number gives Schladitz's distribution, which is a girdle if it is above 1.
+    major_axis : array_like or DataArray, optional
+        The direction γ₁. Only its part across the centre counts. By default x, for a centre at z.
+
+    See Also
+    --------
+    Bingham : A distribution of axes with lighter tails.
+    xarray.DataArray.sph.fit_acg : Estimate the parameters from data.
+
+    Notes
+    -----
+    For the vector's covariance A, the density with respect to area is (xᵀA⁻¹x)^(-3/2) /
+    (4π √det A), as published by Tyler (1987).
+
+    References
+    ----------
+    Tyler (1987), Statistical analysis for the angular central Gaussian distribution on the
+    sphere, Biometrika 74, 579-589.
+
+    Examples
+    --------
+    >>> drawn = dirstat.AngularCentralGaussian([0, 0, 1], beta=[0.5, 0.2]).sample(50_000, rng=0)
+    >>> drawn.sph.fit_acg().beta.values.round(2)
+    array([0.5, 0.2])
+    """
+
+    def __init__(
+        self, center: Directions, beta: ArrayLike, major_axis: Directions | None = None
+    ) -> None:
+        super().__init__(center, major_axis)
+        self.beta = _one_or_two(beta, "beta", "[0.5, 0.2]", above=0)
+
+    def _draw(self, size: int, rng: np.random.Generator) -> Array:
+        return angular_gaussian.sample(self._frame, np.r_[self.beta, 1], size, rng)
+
+    def _log_density(self, units: Array) -> Array:
+        return angular_gaussian.log_density(units, self._frame, np.r_[self.beta, 1])
+
+    def __repr__(self) -> str:
+        return self._spell("beta", self.beta)

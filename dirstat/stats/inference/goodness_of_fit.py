@@ -1,4 +1,4 @@
-"""The test against a von Mises-Fisher distribution."""
+"""The test of a distribution's fit."""
 
 from collections.abc import Mapping
 from typing import Any, Literal
@@ -7,22 +7,32 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array
 from ...core.inference import goodness
+from ...core.inference.models import MODELS, Model, ModelName
 from ...core.inference.replicates import LEAST_SIZE
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
 from ...engine.arguments import QUARTILES, check_shares
+from ...engine.computation import Computation
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...messages import check_choice
 from ..declaration import statistic
 from ..topic import Topic
+from .axial_fits import check_model
 from .resampling import Members, Resampling
 
 
 def _method(given: Mapping[str, Any]) -> str:
+    if given["model"] != "vmf":
+        return (
+            f"The fit of the {MODELS[given['model']].name} distribution was tested by the "
+            "quantiles of the angle to its axis, after Ley, Sabbah and Verdebout (2014). The "
+            f"p-value came from {given['n_resamples']:,} simulated samples, each fitted anew."
+        )
     kappa = "estimated" if given["kappa"] is None else "given"
     pvalue = f"came from {given['n_resamples']:,} simulated samples"
     return (
@@ -33,7 +43,7 @@ def _method(given: Mapping[str, Any]) -> str:
 
 
 class GoodnessOfFit(Topic):
-    """The test against a von Mises-Fisher distribution."""
+    """The test of a distribution's fit."""
 
     @statistic(
         units="counted", weights="refused", axes="unsigned", altered="warned", method=_method
@@ -42,6 +52,7 @@ class GoodnessOfFit(Topic):
         self,
         dim: Dims = None,
         *,
+        model: ModelName = "vmf",
         kappa: ArrayLike | None = None,
         tau: ArrayLike = QUARTILES,
         kind: Literal["circular", "elliptical"] = "circular",
@@ -51,15 +62,18 @@ class GoodnessOfFit(Topic):
         n_resamples: int = 999,
         rng: Any = None,
     ) -> xr.Dataset:
-        """Test each sample's quantiles against those of a von Mises-Fisher distribution.
+        """Test each sample's quantiles against those of a distribution.
 
-        The test sees only the angles to the centre. Give it the data as they were measured, neither
-        trimmed nor transformed. With `nested` it tests the units' means.
+        The test of "vmf" sees only the angles to the centre. Give it the data as they were
+        measured, neither trimmed nor transformed. With `nested` it tests the units' means.
 
         Parameters
         ----------
         dim : str or list of str, optional
             The dimensions that make up one sample. By default all but `component`.
+        model : {"vmf", "kent", "watson", "bingham", "schladitz", "acg"}, default "vmf"
+            The distribution; see `compare_models`. Any but von Mises-Fisher's is always fitted to
+            the sample, so it takes no `kappa`, `kind`, `calibrate` or `center`.
         kappa : float or list of float, optional
             Concentrations fixed beforehand. By default each sample's is estimated.
         tau : list of float, default (0.25, 0.5, 0.75)
@@ -83,13 +97,15 @@ class GoodnessOfFit(Topic):
         Returns
         -------
         Dataset
-            `statistic`, `pvalue`, `count`, `rounding` and `kappa`, which is a dimension if several
-            are given.
+            `statistic`, `pvalue`, `count`, `rounding` and for "vmf" `kappa`, which is a dimension
+            if several are given.
 
         See Also
         --------
         symmetry_test : Whether the sample is round, which this test does not check.
         fit_vmf : The estimate of κ.
+        compare_models : Which distribution fits best.
+        plot.qq : Where the fit fails.
 
         Notes
         -----
@@ -104,6 +120,12 @@ class GoodnessOfFit(Topic):
 
         The simulated p-value is dirstat's own. Samples are drawn from the null distribution, and
         are stretched, rounded and fitted as the data were.
+
+        For the other models, which are dirstat's own extension, the angles are those to the fitted
+        centre or, for a girdle, to its pole. Tᵢ is then √n times the error in the model's share
+        within the sample's quantile, and V has no divisor. For "watson" and "schladitz", the
+        statistic also has the term 4n (tr S² - ½), where S is the mean of uuᵀ over the unit
+        tangents u, so that an oval sample fails.
 
         References
         ----------
@@ -140,6 +162,14 @@ class GoodnessOfFit(Topic):
         plan, seeds = Resampling.start(
             computation, "goodness_of_fit", n_resamples, rng, rounding, corrects_blocks=False
         )
+        family = check_model(model, computation.marks)
+        if model != "vmf":
+            if kappa is not None or center is not None or kind != "circular" or not calibrate:
+                raise ValueError(
+                    f"The {family.name} distribution is fitted to the sample, and its p-value is "
+                    "simulated, so leave out kappa, kind, calibrate and center."
+                )
+            return _test_fitted(computation, family, shares, plan, seeds)
 
         def task(found: Analysis, seeds: Array) -> dict[str, Field]:
             results = np.full((len(seeds), len(nulls), 3), np.nan)
@@ -166,3 +196,25 @@ class GoodnessOfFit(Topic):
             return result
         result = result.assign_coords(kappa=("kappa", nulls, describe("concentration")))
         return result if given.ndim else result.isel(kappa=0)
+
+
+def _test_fitted(
+    computation: Computation, model: Model, tau: Array, plan: Resampling, seeds: Array
+) -> xr.Dataset:
+    def task(whole: Analysis, seeds: Array) -> dict[str, Field]:
+        # These models need no one cluster, so the warnings on the sample's shape do not apply.
+        plain = Analysis(whole.samples, thorough=False)
+        results = np.full((len(seeds), 2), np.nan)
+        members = Members(plan, plain, seeds, least_units=LEAST_SIZE)
+        for at, member, draws in members:
+            results[at] = goodness.fit_of_model(member.unit_means(), model, tau, draws)
+        members.note_undefined(results)
+        whole.findings |= plain.findings
+        whole.findings.pop(findings.NOT_CONVERGED, None)
+        return {
+            "statistic": Field(results[:, 0], "quantile statistic"),
+            "pvalue": Field(results[:, 1], "p-value"),
+            **members.fields(),
+        }
+
+    return computation.per_sample(task, seeds).assign_attrs(null=model.name)

@@ -6,9 +6,8 @@ import xarray as xr
 from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array, canonical_axes, widest_angle
-from ...core.inference import fisher, kent
+from ...core.inference import fisher, models
 from ...core.inference.contrast import true_variance
-from ...core.scatter import covariance_ellipse
 from ...core.shapes.diagnosis import is_nearer_a_girdle
 from ...directions.components import COMPONENT
 from ...engine.blocks import has_blocks
@@ -21,8 +20,6 @@ from .blocks import checked_shares
 from .resampling import independent, observations, too_few
 
 _NO_CLUSTER = (findings.LOOKS_AXIAL, findings.SEVERAL_SETS, findings.GIRDLE, findings.UNIFORM)
-# In radians. The Kent fit works on second moments, which lose a narrower spread in rounding.
-_LEAST_SPREAD = 1e-6
 
 
 class ModelFits(Topic):
@@ -192,20 +189,13 @@ class ModelFits(Topic):
 
         def task(whole: Analysis) -> dict[str, Field]:
             found, counts = observations(whole)
-            shape = covariance_ellipse(found.samples, found.mean)
-            usable = shape.spread[:, -1] > _LEAST_SPREAD
-            found.note(findings.NO_VARIATION, ~usable & ~np.isnan(found.mean[:, 0]))
-            center, axes = np.full_like(shape.center, np.nan), np.full_like(shape.axes, np.nan)
-            kappa, beta = np.full((2, len(center)), np.nan)
-            converged = np.ones(len(center), dtype=bool)
-            with progress("fit_kent", len(center), "samples") as bar:
-                for at, (vectors, weights, _) in found.members():
-                    if usable[at]:
-                        fit = kent.fit(vectors, weights, found.mean[at], axial)
-                        center[at], axes[at], kappa[at], beta[at], converged[at] = fit
-                    bar.update()
-            found.note(findings.NO_MAXIMUM, ~converged)
-            center = canonical_axes(center) if axial else center
+            has_mean = ~np.isnan(found.mean[:, 0])
+            with progress("fit_kent", len(has_mean), "samples") as bar:
+                fit = models.fit_kent(found.samples, found.moments, bar.update)
+            found.note(findings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
+            found.note(findings.NO_MAXIMUM, ~fit.converged)
+            axes, (kappa, beta, _) = fit.frame[:, :2], fit.shape.T
+            center = canonical_axes(fit.frame[:, 2]) if axial else fit.frame[:, 2]
             return {
                 "center": Field(center, "mean direction", (COMPONENT,)),
                 "axes": Field(canonical_axes(axes), "principal axes", ("axis", COMPONENT)),

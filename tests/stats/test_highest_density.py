@@ -1,0 +1,174 @@
+"""Regions of highest density, against sums over all pairs."""
+
+import numpy as np
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from scipy.special import logsumexp
+from scipy.stats import rankdata
+
+import dirstat
+from benchmarks.calibration import measure, new_data
+from benchmarks.calibration.laws import from_tangents, with_outliers
+from dirstat.core.mesh import Mesh, interpolate
+from tests import plain
+from tests.plot.artists import curves, symbols
+
+warns = lambda words: pytest.warns(dirstat.DirstatWarning, match=words)  # noqa: E731
+
+
+def log_density(vectors, points, degrees, weights=None, axial=False, apart=None):
+    """The log of the kernel density but for a constant, from the pairs that are `apart`."""
+    exponents = (points @ vectors.T - 1) / np.radians(degrees) ** 2
+    if axial:
+        exponents = np.logaddexp(exponents, -exponents - 2 / np.radians(degrees) ** 2)
+    weights = np.ones(len(vectors)) if weights is None else weights
+    weights = np.broadcast_to(weights, exponents.shape) * (True if apart is None else apart)
+    return logsumexp(exponents, 1, weights / weights.sum(axis=1, keepdims=True))
+
+
+def two_sets(rng, size):
+    vectors = with_outliers(rng, new_data.shaped(rng, 1, size, "two sets")[0], 0.05)
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("how", ["plain", "weighted", "nested"])
+def test_depth_ranks_each_direction_by_the_density_of_the_others(rng, axial, how):
+    vectors, units = two_sets(rng, 120), np.arange(120) // (6 if how == "nested" else 1)
+    weights = rng.uniform(0.1, 1, 120) if how == "weighted" else np.ones(120)
+    labels = {"unit": ("sample", units), "weight": ("sample", weights)}
+    view = dirstat.from_vectors(vectors, axial=axial).assign_coords(labels).sph.weighted("weight")
+    view = view.nested("unit") if how == "nested" else view
+    scores = log_density(vectors, vectors, 3, weights, axial, units[:, None] != units)
+    # Two strays that are each other's nearest have the same score, but for rounding.
+    shares = (scores <= scores[:, None] + 1e-9) @ weights / weights.sum()
+    assert_allclose(view.depth(kind="density", bandwidth=3), shares / (1 + shares), atol=0.011)
+    is_clear = np.abs(shares - 0.2) > 0.011
+    inside = view.inside(0.2, kind="density", bandwidth=3)
+    assert (inside.values == (shares >= 0.2))[is_clear].all()
+
+
+def test_a_large_sample_is_ranked_nearly_as_by_all_pairs(rng):
+    vectors = two_sets(rng, 6000)
+    scores = log_density(vectors, vectors[:1000], 2, apart=~np.eye(1000, 6000, dtype=bool))
+    data = dirstat.from_vectors(vectors)
+    depth = data.sph.depth(kind="density", bandwidth=2)
+    ranks, own_ranks = rankdata(scores), rankdata(depth[:1000])
+    assert np.abs(own_ranks - ranks).max() < 50
+    # The strays too are in their order, so that a small tau trims the right ones.
+    assert np.abs(own_ranks - ranks)[ranks < 50].max() <= 2
+    xr.testing.assert_allclose(
+        data.chunk(sample=2500).sph.depth(kind="density", bandwidth=2), depth
+    )
+
+
+@pytest.mark.parametrize("degrees", [0.01, 4])
+def test_the_contour_is_a_level_of_the_density_with_a_loop_for_each_set(rng, degrees):
+    tangent = rng.normal(size=(300, 2)) + rng.choice([-6, 6], (300, 1)) * [1, 0]
+    vectors = from_tangents(degrees * tangent)
+    contour = dirstat.from_vectors(vectors).sph.contour(0.3, kind="density", bandwidth=degrees)
+    is_gap = contour.isnull().any("component").values
+    assert is_gap.sum() == 1
+    for loop in np.split(contour.values, np.flatnonzero(is_gap)):
+        assert_allclose(loop[~np.isnan(loop[:, 0])][0], loop[-1])
+    own = log_density(vectors, vectors, degrees, apart=~np.eye(300, dtype=bool))
+    level = np.quantile(own, 0.3, method="weibull")
+    assert_allclose(log_density(vectors, contour.values[~is_gap], degrees), level, atol=0.03)
+    assert contour.bandwidth == pytest.approx(degrees)
+
+
+def test_a_girdle_of_axes_has_one_loop_that_stands_for_both_sides(rng):
+    mat = dirstat.from_vectors(new_data.shaped(rng, 1, 2000, "girdle")[0], axial=True)
+    contour = mat.sph.contour(0.05, kind="density", bandwidth=6)
+    # 95% of the axes lie within 1.96 times 8° of the plane.
+    assert_allclose(np.degrees(np.arcsin(np.abs(contour[:, 2]))), 15.7, atol=3)
+
+
+@pytest.mark.parametrize("shape", new_data.SHAPES)
+def test_a_region_of_thirty_directions_holds_its_share_of_new_ones(shape):
+    row = (shape, lambda *given: new_data.held_by_density(*given, shape=shape), 30, None)
+    assert 88 < measure(row, 600)[""] < 93
+
+
+@given(st.integers(0, 2**16), st.floats(0.05, 0.95))
+def test_trimming_removes_its_share_whatever_the_signs(seed, tau):
+    rng = np.random.default_rng(seed)
+    vectors = two_sets(rng, 60)
+    first, second = (
+        dirstat.from_vectors(axes, axial=True).sph.inside(tau, kind="density", bandwidth=9)
+        for axes in (vectors, plain.flip(rng, vectors))
+    )
+    assert abs((~first).sum() - 60 * tau) <= 2
+    assert (first == second).all()
+
+
+@pytest.mark.parametrize("chunks", [None, 50, 100])
+def test_groups_gaps_and_weights_of_zero(rng, chunks):
+    data = dirstat.from_vectors(two_sets(rng, 200))
+    data = data.assign_coords(site=data.sample // 100, weight=1.0 * (data.sample != 3))
+    data = data.where(data.sample != 7)
+    lazy = data if chunks is None else data.chunk(sample=chunks)
+    kept = lazy.sph.groupby("site").weighted("weight").inside(0.25, kind="density").compute()
+    for rows in (np.setdiff1d(np.arange(100), [3, 7]), np.arange(100, 200)):
+        assert (kept[rows].values == data[rows].sph.inside(0.25, kind="density").values).all()
+    assert not kept[7]
+
+
+def test_what_has_no_meaning_is_refused_or_warned_of(rng):
+    view = dirstat.from_vectors(two_sets(rng, 12)).sph
+    for arguments in ({"center": [0, 0, 1]}, {"scatter": "robust"}):
+        with pytest.raises(ValueError, match="no centre and no ellipse"):
+            view.depth(kind="density", **arguments)
+    for call in (view.trim, view.plot):
+        with pytest.raises(ValueError, match="kind='density' too"):
+            call(0.1, bandwidth=5)
+    with pytest.raises(ValueError, match="needs a radius"):
+        view.outliers(kind="density")
+    for call in (view.contour, view.plot):
+        with warns("leaves out more than tau"):
+            call(0.01, kind="density")
+    with warns("too many loops"):
+        view.contour(0.1, kind="density", bandwidth=0.5, n_vertices=8)
+    with warns("cannot be ranked"):
+        assert dirstat.from_vectors([[0, 0, 1]] * 5).sph.inside(0.5, kind="density").all()
+
+
+def test_the_picture_shows_what_trim_and_contour_give(rng):
+    data = dirstat.from_vectors(new_data.shaped(rng, 1, 200, "two sets")[0])
+    ax = data.sph.plot.trim(0.3, kind="density", view=[0, 0, 1])
+    assert_allclose(symbols(ax, "kept"), data.sph.trim(0.3, kind="density", drop=True)[:, :2])
+    drawn = np.concatenate(curves(ax))
+    drawn = drawn[~np.isnan(drawn[:, 0])]
+    on_curve = np.c_[drawn, np.sqrt(1 - (drawn**2).sum(axis=1))]
+    assert_allclose(data.sph.depth(kind="density", points=on_curve), 0.3 / 1.3, atol=0.02)
+    assert "highest density" in dirstat.describe(ax)
+
+
+def test_the_mesh_finds_a_circle_and_interpolates_on_its_own_triangles(rng):
+    pole = np.array([2, -1, 2]) / 3
+    mesh = Mesh(80, pole[None], 1.3)
+    (loop,) = mesh.loops(mesh.nodes @ pole, 0.4)
+    assert_allclose(loop @ pole, 0.4, atol=1e-4)
+    points = np.vstack([np.eye(3), -np.eye(3), loop, plain.cloud(rng, 50, (2, 2))])
+    assert_allclose(interpolate(lambda nodes: nodes @ pole, points, 80), points @ pole, atol=3e-4)
+
+
+def test_the_laminates_first_set_gets_a_warning_that_offers_these_regions():
+    field = dirstat.datasets.laminate()
+    with warns("peaks close together in set=1, .*kind='density'"):
+        field.sph.groupby(field.sph.find_sets()).summary()
+
+
+def test_rounded_angles_are_not_taken_for_peaks(rng):
+    angles = {"dec": 40 + 6 * rng.normal(size=3000), "inc": 20 + 4 * rng.normal(size=3000)}
+    data = dirstat.from_angles(**{name: 5 * np.round(each / 5) for name, each in angles.items()})
+    assert "warnings" not in data.sph.median().attrs
+
+
+@pytest.mark.parametrize("axial", [False, True])
+def test_the_papers_widest_samples_are_not_taken_for_girdles(axial):
+    drawn = dirstat.Kent([0, 0, 1], 5, 2).sample(100 * 200, rng=0).values.reshape(100, 200, 3)
+    assert "warnings" not in dirstat.from_vectors(drawn, axial=axial).sph.mean("sample").attrs
