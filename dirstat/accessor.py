@@ -7,6 +7,7 @@ import xarray as xr
 
 from .core.analysis import Kind, Scatter
 from .directions.constructors import Directions
+from .engine.arguments import Bandwidth
 from .engine.layout import Dims
 from .engine.selection import Selection
 from .messages import public_method
@@ -47,6 +48,7 @@ class SphericalView(Statistics):
         dim: Dims = None,
         *,
         kind: Kind = "elliptical",
+        bandwidth: Bandwidth = None,
         col: Hashable | None = None,
         hue: Hashable | None = None,
         zoom: float | str | None = None,
@@ -57,9 +59,10 @@ class SphericalView(Statistics):
     ) -> "Explorer":
         """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
 
-        Point at a direction to read its labels, and drag to turn the sphere. Data with positions
-        also get a map of where the trimmed directions are. In a notebook, any warning about the fit
-        appears in the widget, and goes away when it no longer holds.
+        Point at a direction to read its labels, click to pick it, and drag to turn the sphere. Hold
+        Shift and drag to pick several. Data with positions also get a map of where the trimmed
+        directions are. In a notebook, any warning about the fit appears in the widget, and goes
+        away when it no longer holds. A saved notebook keeps the picture as it was last set.
 
         Parameters
         ----------
@@ -68,9 +71,11 @@ class SphericalView(Statistics):
             more central region.
         dim : str or list of str, optional
             The dimensions whose directions are pooled. By default all are.
-        kind : {"elliptical", "circular", "girdle"}, default "elliptical"
-            The shape of the contours: ellipses about the median, circles about it, or bands about a
-            great circle.
+        kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
+            The shape of the contours: ellipses about the median, circles about it, bands about a
+            great circle, or regions of highest density.
+        bandwidth : float or DataArray, optional
+            For "density", the kernel's width in degrees. By default it is chosen from the data.
         col : str, optional
             A coordinate or dimension whose groups are shown side by side. One slider moves them
             all.
@@ -95,8 +100,8 @@ class SphericalView(Statistics):
         Returns
         -------
         Explorer
-            The widget. Its `selection` holds the trimmed data, its `figure` is the picture, and
-            its `code` is a line that draws that picture again.
+            The widget. Its `selection` holds the trimmed data, and `picked` marks what you picked.
+            `plot` draws the picture again, and `save` writes a page with a slider.
 
         Examples
         --------
@@ -108,7 +113,9 @@ class SphericalView(Statistics):
         """
         from .widgets.explorer import Explorer
 
-        return Explorer(self, tau, dim, kind, projection, view, center, scatter, col, hue, zoom)
+        fit = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
+        look = {"projection": projection, "view": view, "zoom": zoom}
+        return Explorer(self, tau, dim, kind, fit, look, {"col": col, "hue": hue})
 
 
 @xr.register_dataarray_accessor("sph")

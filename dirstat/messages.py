@@ -121,39 +121,61 @@ def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
             attrs.pop(WARNING_ROWS, None)
             if given:
                 attrs["warnings"] = " ".join(dict.fromkeys(given))
-            if any(note.rows for note in _notes(given)):
-                attrs[WARNING_ROWS] = json.dumps(_notes(given))
+            if any(note.rows for note in notes_of(given)):
+                attrs[WARNING_ROWS] = json.dumps(notes_of(given))
         return result
 
     return keeping
 
 
-def _notes(given: Iterable[Any]) -> list[Note]:
+def notes_of(given: Iterable[Any]) -> list[Note]:
+    """Return the parts of some recorded warnings."""
     return [note for each in dict.fromkeys(given) for note in each.notes]
 
 
 def notes_so_far() -> list[Note]:
     """Return the warnings of the call that is running."""
-    return _notes(_GIVEN.get([]))
+    return notes_of(_GIVEN.get([]))
+
+
+class _NotebookLine:
+    """A line of a cell's output that a bar writes to. Unlike a widget, it leaves nothing behind."""
+
+    encoding = "utf-8"
+
+    def __init__(self) -> None:
+        self._output: Any = None
+
+    def write(self, text: str) -> None:
+        from IPython.display import display
+
+        # The bar's last words are blanks, which empty the output.
+        line = {"text/plain": text.strip()}
+        if self._output is not None:
+            self._output.update(line, raw=True)
+        elif text.strip():
+            self._output = display(line, raw=True, display_id=True)
+
+    def flush(self) -> None:
+        """Do nothing, since every line is sent at once."""
 
 
 def progress(description: str, total: int | None, unit: str) -> Any:
     """Return a bar that shows after two seconds, in a notebook or a terminal but not in a log."""
     from tqdm import tqdm
 
-    is_off = os.environ.get("DIRSTAT_PROGRESS") == "0"
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and threading.current_thread() is threading.main_thread():
-        from tqdm.notebook import tqdm
-    elif not getattr(sys.stderr, "isatty", bool)():
-        is_off = True
+    in_cell = hasattr(shell, "kernel") and threading.current_thread() is threading.main_thread()
+    is_seen = in_cell or getattr(sys.stderr, "isatty", bool)()
     return tqdm(
         desc=description,
         total=total,
         unit=f" {unit}",
         delay=PROGRESS_DELAY,
         leave=False,
-        disable=is_off,
+        disable=os.environ.get("DIRSTAT_PROGRESS") == "0" or not is_seen,
+        # A bar within another's work has a line of its own there, and needs no cursor moves.
+        **({"file": _NotebookLine(), "position": 0, "mininterval": 0.3} if in_cell else {}),
     )
 
 

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 import dirstat
 
 from .laws import DRAWS, UP
@@ -29,6 +31,8 @@ SLOW = {"kent": 5, "schladitz": 2}
 
 def draw(rng, count, size, law, axial=True):
     vectors = LAWS[law].sample(count * size, rng=rng).values.reshape(count, size, 3)
+    if not axial and not law.startswith("Kent"):
+        vectors = vectors * np.sign(vectors[..., 2:])
     return dirstat.from_vectors(vectors, axial=axial)
 
 

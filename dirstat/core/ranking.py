@@ -27,7 +27,7 @@ def depth_from_share(share: Any) -> Any:
     return share / (1 + share)
 
 
-def least_kept_depth(tau: float) -> float:
+def least_kept_depth(tau: Any) -> Any:
     """Return the depth below which trimming at tau removes a direction."""
     return depth_from_share(tau * (1 - _TAU_SLACK))
 

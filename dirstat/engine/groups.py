@@ -37,7 +37,7 @@ class Grouping:
     name: Hashable
     codes: xr.Variable
     coords: dict[Hashable, xr.Variable]
-    # The argument of groupby that makes it, as source code.
+    # The arguments of the call that makes it, as source code.
     code: str
     # The length of its blocks, if it cuts a dimension into such.
     block: int | None = None
@@ -156,7 +156,7 @@ def make_groupings(
         pairs = [(key, UniqueGrouper()) for key in keys]
     return tuple(
         replace(
-            _factorize(find_coordinate(data, key, method), how),
+            _factorize(find_coordinate(data, key, method), how, key),
             given=key if isinstance(key, xr.DataArray) else None,
         )
         if method == "groupby" or isinstance(how, Grouper)
@@ -196,7 +196,7 @@ def blocks_along(
     return Grouping(dim, xr.Variable([dim], codes), {dim: centres}, f"{dim}={length}", int(length))
 
 
-def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
+def _factorize(label: xr.DataArray, grouper: Any, key: Any) -> Grouping:
     if not isinstance(grouper, Grouper):
         raise TypeError(
             f"groupby({label.name}=...) takes one of xarray's groupers, not {grouper!r}. Try "
@@ -208,7 +208,9 @@ def _factorize(label: xr.DataArray, grouper: Any) -> Grouping:
     attrs, are_sets = dict(label.attrs), role_of(label) == "sets"
     label = xr.DataArray(label.variable.to_base_variable(), name=name)
     plain = type(grouper) is UniqueGrouper and grouper.labels is None
-    code = repr(name) if plain else f"{{{name!r}: {grouper!r}}}"
+    # A key such as "time.season" says more than the name of what it finds.
+    key = key if isinstance(key, str) else name
+    code = repr(key) if plain else f"{{{key!r}: {grouper!r}}}"
     if plain and label.chunks is not None and label.size > _LOADED_LABELS:
         codes, index = _lazy_codes(label)
     elif plain:

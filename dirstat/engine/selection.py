@@ -73,6 +73,8 @@ class Selection(NamedTuple):
                 "pandas.to_datetime and their format, and put them in their place with "
                 "data.assign_coords."
             )
+        given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
+        code = ", ".join([f"{{{name!r}: {frequency!r}}}", *given])
         if not isinstance(frequency, Grouper):
             count = count_spans(times, frequency)
             if count > max(MOST_SAMPLES, times.size):
@@ -83,7 +85,7 @@ class Selection(NamedTuple):
                 )
             frequency = TimeResampler(frequency, **options)
         (spans,) = make_groupings(self.data, {name: frequency}, {})
-        spans = replace(spans, name=name, keeps_others=True, code=f"{{{name!r}: {frequency!r}}}")
+        spans = replace(spans, name=name, keeps_others=True, code=code)
         return self._split((spans,))
 
     def rolling(

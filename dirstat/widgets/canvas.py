@@ -7,12 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.path import Path
 from PIL import Image
 
 from ..core.geometry import Array
 from ..core.ranking import least_kept_depth
+from ..plot import style
 from ..plot.facets import Facets
 from ..plot.hemisphere.figure import NetFigure
 from ..plot.hemisphere.net import Net
@@ -24,13 +28,26 @@ from ..plot.place_map import PlaceMap
 
 _DPI = 150
 # How near to a symbol the pointer must be, in the picture's pixels.
-_POINTING_RANGE = 14
+POINTING_RANGE = 14
+_POINT_IDS = ("kept", "trimmed", "picked")
+_RINGS: dict[str, Any] = {
+    "facecolor": "none",
+    "linewidth": 0.7,
+    "zorder": 4,
+    "clip_on": False,
+    "in_layout": False,
+    "gid": "picked",
+}
 
 
 class Canvas:
     """A figure that pyplot does not know, so that none is shown twice or left open."""
 
     def __init__(self) -> None:
+        self._renew()
+
+    def _renew(self) -> None:
+        """Start a new figure, since a cleared one keeps some of its last layout."""
         self.figure = Figure(dpi=_DPI)
         self._agg = FigureCanvasAgg(self.figure)
 
@@ -50,12 +67,15 @@ class Canvas:
         self._agg.restore_region(self._background)
         for artist in self._moving:
             self.figure.draw_artist(artist)
-        pixels = Image.fromarray(np.asarray(self._agg.buffer_rgba()))
-        pixels.save(png := BytesIO(), format="png", compress_level=1)
+        return self._encode(compress_level=1)
+
+    def _encode(self, compress_level: int) -> bytes:
+        png, pixels = BytesIO(), Image.fromarray(np.asarray(self._agg.buffer_rgba()))
+        pixels.save(png, format="png", compress_level=compress_level)
         return png.getvalue()
 
 
-class _Drawn(NamedTuple):
+class Drawn(NamedTuple):
     """One sample on one net: which points, where, and the artists for each (kept, far)."""
 
     net: Net
@@ -65,6 +85,7 @@ class _Drawn(NamedTuple):
     far: Array
     symbols: dict[tuple[bool, bool], Any]
     lines: Any
+    rings: Any
 
 
 class SphereCanvas(Canvas):
@@ -72,8 +93,8 @@ class SphereCanvas(Canvas):
 
     def compose(self, facets: Facets, shared: Shared) -> None:
         """Draw all that does not depend on tau."""
-        self.figure.clear()
-        figure, self._drawn, moving = (
+        self._renew()
+        figure, self.drawn, moving = (
             NetFigure(facets, shared, figure=self.figure),
             [],
             list[Artist](),
@@ -97,41 +118,78 @@ class SphereCanvas(Canvas):
                     explain_side(figure, net, layer, looks[kept], None)
                 lines = net.curve(np.empty((0, 3)), **line)
                 figure.explain(net.ax, "contour", lines[0], layer)
-                self._drawn.append(_Drawn(net, layer.sample, rows, at, far, symbols, lines))
+                rings = Axes.scatter(net.ax, [], [], edgecolor=style.ink(), **_RINGS)
+                self.drawn.append(Drawn(net, layer.sample, rows, at, far, symbols, lines, rings))
                 net.shows_far_curves = net.shows_far_points
                 figure.center(net, layer)
             # Marks and centres lie over the points, so they are redrawn with them.
-            points = [each for each in net.ax.collections if each.get_gid() in ("kept", "trimmed")]
+            points = [each for each in net.ax.collections if each.get_gid() in _POINT_IDS]
             over = [*points, *net.ax.lines, *net.ax.texts]
             moving += [net.ax] if net.is_inset else sorted(over, key=lambda artist: artist.zorder)
         figure.finish("{data}, as trimming keeps and removes them")
-        self._freeze(moving)
+        self._tau = self.figure.suptitle("τ = 0.25", fontsize="medium")
+        self._freeze([*moving, self._tau])
 
-    def render(self, kept: Array, curves: Mapping[int, Array]) -> bytes:
-        """Return a PNG, from whether each point is kept and from each sample's contour."""
-        for each in self._drawn:
+    def render(self, tau: float, kept: Array, picked: Array, curves: Mapping[int, Array]) -> bytes:
+        """Return a PNG, from which points are kept and picked, and each sample's contour."""
+        self._tau.set_text(f"τ = {tau:.3g}")
+        for each in self.drawn:
+            at = each.at[picked[each.rows]]
+            each.rings.set(offsets=at, sizes=[np.clip(2000 / max(len(at), 1), 5, 45)])
             for (is_kept, far), symbols in each.symbols.items():
                 symbols.set_offsets(each.at[(kept[each.rows] == is_kept) & (each.far == far)])
             each.net.move_curve(each.lines, curves[each.sample])
         return self._png()
 
-    def _pixels(self, net: Net, at: Array) -> Array:
+    def under_and_over(self) -> list[bytes]:
+        """Return PNGs of what lies under the points and contours, and of what lies over them."""
+        changing: list[Artist] = [self._tau]
+        for drawn in self.drawn:
+            changing += [*drawn.symbols.values(), *drawn.lines, drawn.rings]
+        centers = [
+            line
+            for drawn in self.drawn
+            for line in drawn.net.ax.lines
+            if line.get_gid() == "center"
+        ]
+        for artist in changing:
+            artist.set_visible(False)
+        self._png()
+        under = self._encode(compress_level=9)
+        for artist in changing:
+            artist.set_visible(True)
+        self._agg.get_renderer().clear()
+        for artist in centers:
+            self.figure.draw_artist(artist)
+        return [under, self._encode(compress_level=9)]
+
+    def within(self, lasso: Array, vectors: Array, samples: Array) -> Array:
+        """Say which directions, each of a sample, lie within a polygon on the picture."""
+        is_within, polygon = np.zeros(len(vectors), dtype=bool), Path(lasso)
+        for drawn in self.drawn:
+            rows = np.flatnonzero((samples == drawn.sample) & ~np.isnan(vectors[:, 0]))
+            rows = rows[drawn.net.lens.shows(vectors[rows])]
+            at = drawn.net.lens.points(vectors[rows])[0]
+            is_within[rows] |= polygon.contains_points(self.pixels(drawn.net, at))
+        return is_within
+
+    def pixels(self, net: Net, at: Array) -> Array:
         """Return places in the picture, counted from its top left."""
         return net.ax.transData.transform(at) * [1, -1] + [0, self.figure.bbox.height]
 
     def point_at(self, pixel: Array) -> int | None:
         """Return which of the points is under the pointer."""
-        rows = np.concatenate([each.rows for each in self._drawn])
+        rows = np.concatenate([each.rows for each in self.drawn])
         gaps = np.concatenate(
-            [np.hypot(*(self._pixels(each.net, each.at) - pixel).T) for each in self._drawn]
+            [np.hypot(*(self.pixels(each.net, each.at) - pixel).T) for each in self.drawn]
         )
-        return int(rows[gaps.argmin()]) if gaps.min(initial=np.inf) <= _POINTING_RANGE else None
+        return int(rows[gaps.argmin()]) if gaps.min(initial=np.inf) <= POINTING_RANGE else None
 
     def grip(self, pixel: Array) -> tuple[Lens, float] | None:
         """Return the lens of the net under the pointer, and its radius in pixels."""
-        for net in (each.net for each in self._drawn if not each.net.is_inset):
+        for net in (each.net for each in self.drawn if not each.net.is_inset):
             radius = net.ax.bbox.width / 2
-            if np.hypot(*(self._pixels(net, np.zeros((1, 2)))[0] - pixel)) <= radius:
+            if np.hypot(*(self.pixels(net, np.zeros((1, 2)))[0] - pixel)) <= radius:
                 return net.lens, radius
         return None
 
@@ -141,7 +199,7 @@ class MapCanvas(Canvas):
 
     def compose(self, place: PlaceMap, depth: xr.DataArray) -> None:
         """Draw all that does not depend on tau."""
-        self.figure.clear()
+        self._renew()
         self._place, self._depth = place, place.values(depth)
         figure, self._artist = draw_map(
             place, (depth < 0).rename("trimmed"), DEFAULTS, on=self.figure
@@ -149,7 +207,10 @@ class MapCanvas(Canvas):
         figure.finish()
         self._freeze([self._artist])
 
-    def render(self, tau: float) -> bytes:
+    def render(self, tau: float, picked: xr.DataArray | None) -> bytes:
         """Return a PNG."""
-        self._place.recolour(self._artist, mask_colours(self._depth < least_kept_depth(tau)))
+        colours = mask_colours(self._depth < least_kept_depth(tau))
+        if picked is not None:
+            colours[self._place.values(picked)] = to_rgba(style.ink())
+        self._place.recolour(self._artist, colours)
         return self._png()

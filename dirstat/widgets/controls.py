@@ -1,5 +1,6 @@
 """The explorer's dropdowns: what each offers for some data."""
 
+from collections.abc import Container
 from typing import Any, get_args
 
 import ipywidgets as widgets
@@ -37,14 +38,18 @@ def show(control: widgets.DOMWidget, is_shown: bool) -> None:
 
 
 def kind_control(kind: Kind, has_center: bool) -> widgets.Dropdown:
-    """Offer the kinds. A given centre is either a median or a pole, and cannot be the other."""
+    """Offer the kinds. A given centre is either a median or a pole, which a density lacks."""
     check_kind(kind)
-    kinds = [
-        each
-        for each in get_args(Kind)
-        if not has_center or (each == "girdle") == (kind == "girdle")
-    ]
+    kinds = list(get_args(Kind))
+    if has_center:
+        kinds = ["elliptical", "circular"] if kind in ("elliptical", "circular") else [kind]
     return widgets.Dropdown(options=kinds, value=kind, description="kind")
+
+
+def arrangement_control(roles: Container[str]) -> widgets.Dropdown:
+    """Offer the arrangements, and start with the one that `col` or `hue` asks for."""
+    chosen = SIDE_BY_SIDE if "col" in roles else OVERLAID if "hue" in roles else ONE
+    return widgets.Dropdown(options=ARRANGEMENTS, value=chosen, description="show")
 
 
 def projection_control(projection: str) -> widgets.Dropdown:
@@ -75,7 +80,7 @@ def group_by_control(data: xr.DataArray, is_grouped: bool) -> widgets.Dropdown:
     """Offer the coordinates that split ungrouped data into a handful of groups."""
     labels = [
         (str(name), name)
-        for name in label_names(data) * (not is_grouped)
+        for name in ([] if is_grouped else label_names(data))
         if data[name].dtype.kind in "OUTbiu"
         and data[name].chunks is None
         and 2 <= pd.Series(data[name].values.ravel()).nunique() <= min(50, data.size // 9)

@@ -1,65 +1,67 @@
-"""The mouse on the picture: pointing at a direction, and dragging the sphere round."""
+"""The mouse on the picture: pointing, picking, and dragging the sphere round."""
 
-import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
+import anywidget
 import ipywidgets as widgets
 import numpy as np
-from ipyevents import Event
 
 from ..core.geometry import Array, normalise, turn
 from ..plot.hemisphere.projection import Lens
 from .canvas import SphereCanvas
 
-# A move that has waited longer than this for the kernel, in seconds, is out of date.
-_STALE = 0.2
+
+class Picture(anywidget.AnyWidget, widgets.Image):
+    """An image that reports the pointer. `picture.js` is its part in the browser."""
+
+    _esm = Path(__file__).with_name("picture.js").read_text("utf-8")
+    _css = Path(__file__).with_name("explorer.css").read_text("utf-8")
 
 
 class Pointer:
-    """Calls `pointed(which point, or None)` and `turned(view)` as the mouse moves."""
+    """Turns the browser's events into calls. A row is one of the drawn points, or None."""
 
     def __init__(
         self,
-        image: widgets.Image,
+        picture: Picture,
         canvas: SphereCanvas,
-        pointed: Callable[[int | None], None],
-        turned: Callable[[list], None],
+        point_at: Callable[[int | None], None],
+        pin: Callable[[int | None], None],
+        lasso: Callable[[Array], None],
+        turn_to: Callable[[list], None],
     ) -> None:
-        self._canvas, self._pointed, self._turned = canvas, pointed, turned
+        self._picture, self._canvas = picture, canvas
+        self._point_at, self._pin, self._lasso, self._turn_to = point_at, pin, lasso, turn_to
         self._held: tuple[Array, Lens, float] | None = None
-        self._least_delay = np.inf
-        # Moves are throttled, and the buttons must not be.
-        self.events = [
-            Event(
-                source=image, watched_events=["mousemove"], wait=60, throttle_or_debounce="throttle"
-            ),
-            Event(
-                source=image,
-                watched_events=["mousedown", "mouseup", "mouseleave"],
-                prevent_default_action=True,
-            ),
-        ]
-        for each in self.events:
-            each.on_dom_event(self.handle)
+        picture.on_msg(self._answer)
+
+    def _answer(self, _: Picture, event: dict[str, Any], buffers: Any) -> None:
+        try:
+            self.handle(event)
+        finally:
+            # The browser holds its next move back until it has this answer.
+            self._picture.send({})
 
     def handle(self, event: dict[str, Any]) -> None:
         """Act on one of the browser's events."""
-        pixel, sort = np.array([event["dataX"], event["dataY"]], dtype=float), event["type"]
-        delay = time.monotonic() - event.get("timeStamp", 1e3 * time.monotonic()) / 1e3
-        self._least_delay = delay if sort == "mousedown" else min(self._least_delay, delay)
-        if sort == "mousedown":
-            grip = self._canvas.grip(pixel)
-            self._held = None if grip is None else (pixel, *grip)
-        elif self._held is None:
-            if sort == "mousemove":
-                self._pointed(self._canvas.point_at(pixel))
-        elif sort != "mousemove" or delay - self._least_delay < _STALE:
-            start, lens, radius = self._held
-            if sort != "mousemove":
-                self._held = None
-            if np.hypot(*(pixel - start)) > 3:
-                self._turned(_dragged(lens, (pixel - start) * [1, -1] / radius))
+        pixels = np.array(event.get("at", []), dtype=float)
+        match event["type"]:
+            case "point":
+                self._point_at(self._canvas.point_at(pixels))
+            case "leave":
+                self._point_at(None)
+            case "click":
+                self._pin(self._canvas.point_at(pixels))
+            case "lasso":
+                self._lasso(pixels)
+            case "press":
+                grip = self._canvas.grip(pixels)
+                self._held = None if grip is None else (pixels, *grip)
+            case "drag" if self._held is not None and (pixels != self._held[0]).any():
+                start, lens, radius = self._held
+                self._turn_to(_dragged(lens, (pixels - start) * [1, -1] / radius))
 
 
 def _dragged(lens: Lens, shift: Array) -> list:

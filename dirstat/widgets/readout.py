@@ -1,23 +1,19 @@
 """What the explorer says in HTML. Users' text is escaped here, and nowhere else."""
 
+from base64 import b64encode
 from collections.abc import Iterable, Mapping
 from html import escape
-from typing import Any
 
 import numpy as np
 
-from ..plot.text import spell_label
 from .trimming import Reading
 
-_SIZES = {"elliptical": "Semi-axes", "circular": "Radius", "girdle": "Half width"}
-_MOST_LABELS = 12
-SLIDER_CLASS = "dirstat-tau"
-STYLE_SHEET = f"""<style>.{SLIDER_CLASS} {{
-  --jp-widgets-slider-handle-size: 24px;
-  --jp-widgets-slider-track-thickness: 8px;
-  --jp-widgets-font-size: 15px;
-  font-size: 15px;
-}}</style>"""
+_SIZES = {
+    "elliptical": "Semi-axes",
+    "circular": "Radius",
+    "girdle": "Half width",
+    "density": "Bandwidth",
+}
 
 
 def _block(html: str, style: str = "") -> str:
@@ -29,7 +25,7 @@ def counts(readings: Mapping[str, Reading], tau: float, kind: str) -> str:
     """Return the contour's size and the counts: a line for one sample, and a table for several."""
 
     def size(reading: Reading) -> str:
-        angles = [reading.minor, reading.major][: 1 + (kind == "elliptical")]
+        angles = [reading.minor, reading.major] if kind == "elliptical" else [reading.minor]
         return " and ".join(f"<b>{round(each, 8):.3g}°</b>" for each in angles)
 
     if len(readings) == 1:
@@ -63,19 +59,21 @@ def counts(readings: Mapping[str, Reading], tau: float, kind: str) -> str:
     )
 
 
-def direction(labels: Mapping[Any, Any], angles: Mapping[str, float], depth: float) -> str:
+def direction(words: Mapping[str, str], heading: str = "") -> str:
     """Return what is known of one direction."""
-    named = [
-        f"{escape(str(name))} <b>{escape(spell_label(label, 6))}</b>"
-        for name, label in labels.items()
-    ]
-    measured = [f"{name} <b>{angle:.1f}°</b>" for name, angle in angles.items()]
-    return _block(
-        f"{', '.join(measured)}, depth <b>{depth:.3f}</b><br>{', '.join(named[:_MOST_LABELS])}"
-    )
+    named = (f"{escape(name)} <b>{escape(word)}</b>" for name, word in words.items())
+    return _block(heading + ", ".join(named))
 
 
-HINT = _block("<small>Point at a direction to read its labels. Drag to turn the sphere.</small>")
+def several_picked(count: int) -> str:
+    """Return the number of directions within a lasso."""
+    return _block(f"Picked: <b>{count:,}</b> directions, ringed here and black on a map.")
+
+
+HINT = _block(
+    "<small>Point at a direction to read its labels, and click to pick it. Drag to turn the "
+    "sphere, or hold Shift and drag to pick several.</small>"
+)
 
 
 def warnings(texts: Iterable[str]) -> str:
@@ -93,6 +91,12 @@ def code(lines: Iterable[str]) -> str:
     )
 
 
-def picture(png: str) -> str:
-    """Return an image, from its bytes in base 64."""
-    return f'<img src="data:image/png;base64,{png}" alt="The kept and the trimmed directions">'
+def data_url(png: bytes) -> str:
+    """Return an address that holds a picture itself."""
+    return f"data:image/png;base64,{b64encode(png).decode()}"
+
+
+def picture(png: bytes, width: int) -> str:
+    """Return an image."""
+    words = "The kept and the trimmed directions"
+    return f'<img src="{data_url(png)}" width="{width}" alt="{words}">'

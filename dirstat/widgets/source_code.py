@@ -1,5 +1,6 @@
 """The user's own spelling of a view and its arguments, for the code that the explorer shows."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,14 +8,16 @@ import numpy as np
 import xarray as xr
 
 from ..directions.attributes import role_of
+from ..engine.groups import Grouping
 from ..engine.selection import Selection
 from ..plot.keywords import DEFAULTS
 from ..stats.topic import selection_of
 from ..stats.view import Statistics
 
 _DEFAULTS = {"kind": "elliptical", **DEFAULTS}
-# A likely name such as "data" could be another variable's, and the code would then run on that.
-_UNNAMED = "YOUR_DATA"
+# What has no variable gets a name like this. A likely one such as "data" could be another
+# variable's, and the code would then run on that.
+_UNNAMED = re.compile(r"\bYOUR_[A-Z]+\b")
 
 
 class SourceCode:
@@ -23,17 +26,21 @@ class SourceCode:
     def __init__(
         self, view: Statistics, arguments: Mapping[str, Any], variables: Mapping[str, Any]
     ) -> None:
-        names = {
+        self._selection = selection_of(view)
+        self._names = {
             id(value): name for name, value in reversed(list(variables.items())) if name[0] != "_"
         }
-        self._view = names.get(id(view)) or _spell_view(selection_of(view), names)
+        self._plain = f"{self._names.get(id(self._selection.data), 'YOUR_DATA')}.sph"
+        self._view = self._names.get(id(view)) or self._spell_view(self._selection)
         self._arrays = {
-            id(value): names.get(id(value), keyword)
-            if value.ndim > 1
-            else repr(np.asarray(value).tolist())
+            id(value): self._spell_array(keyword, value)
             for keyword, value in arguments.items()
             if isinstance(value, xr.DataArray | np.ndarray)
         }
+
+    def add_groups(self, grouping: Grouping) -> None:
+        """Split the view by one more label."""
+        self._view += self._spell_groups(grouping)
 
     def call(
         self, method: str, first: str, keywords: Mapping[str, Any], group_by: Any = None
@@ -44,25 +51,45 @@ class SourceCode:
             f", {name}={code}" for name, code in spelt.items() if code != repr(_DEFAULTS.get(name))
         )
         grouped = "" if group_by is None else f".groupby({group_by!r})"
-        return f"{self._view}{grouped}.{method}({first}{rest})"
+        code = f"{self._view}{grouped}.{method}({first}{rest})"
+        if unnamed := " and ".join(dict.fromkeys(_UNNAMED.findall(code))):
+            code += f"  # Replace {unnamed} with what you gave the explorer."
+        return code
 
+    def _spell_array(self, keyword: str, value: xr.DataArray | np.ndarray) -> str:
+        is_by_group = isinstance(value, xr.DataArray) and set(value.dims) - {"component"}
+        if value.ndim > 1 or is_by_group:
+            return self._names.get(id(value), f"YOUR_{keyword.upper()}")
+        return repr(np.asarray(value).tolist())
 
-def _spell_view(selection: Selection, names: Mapping[int, str]) -> str:
-    data, groupings, weights, _ = selection
-    code = plain = f"{names.get(id(data), _UNNAMED)}.sph"
+    def _spell_view(self, selection: Selection) -> str:
+        _, groupings, weights, nesting = selection
+        code = self._plain + "".join(map(self._spell_groups, groupings))
+        if weights is not None:
+            code += f".weighted({self._spell_values(weights, 'YOUR_WEIGHTS')})"
+        if nesting:
+            units = ", ".join(map(self._spell_labels, nesting))
+            is_list = len(nesting) > 1 and not nesting[0].block
+            code += f".nested([{units}])" if is_list else f".nested({units})"
+        return code
 
-    def spell(values: xr.DataArray, otherwise: str) -> str:
+    def _spell_groups(self, grouping: Grouping) -> str:
+        method = "coarsen" if grouping.block else "resample" if grouping.keeps_others else "groupby"
+        return f".{method}({self._spell_labels(grouping)})"
+
+    def _spell_labels(self, grouping: Grouping) -> str:
+        if grouping.given is not None:
+            return self._spell_values(grouping.given, "YOUR_LABELS")
+        # Only a grouper of plain numbers and words is written as the code that makes it.
+        is_code = not re.search(r"(array|Index|Timestamp|Timedelta|date\w*)\(|<", grouping.code)
+        return grouping.code if is_code else "YOUR_GROUPER"
+
+    def _spell_values(self, values: xr.DataArray, otherwise: str) -> str:
+        data = self._selection.data
         if values.name in data.coords and data[values.name].variable.equals(values.variable):
             return repr(values.name)
-        is_sets = id(values) not in names and role_of(values) == "sets"
+        is_sets = id(values) not in self._names and role_of(values) == "sets"
         if is_sets and values.variable.equals(Statistics(data).find_sets().variable):
-            return f"{plain}.find_sets()" + f".rename({values.name!r})" * (values.name != "set")
-        return names.get(id(values), otherwise)
-
-    for each in groupings:
-        if each.block:
-            code += f".coarsen({each.code})"
-        else:
-            labels = each.code if each.given is None else spell(each.given, "YOUR_LABELS")
-            code += f".groupby({labels})"
-    return code if weights is None else f"{code}.weighted({spell(weights, 'YOUR_WEIGHTS')})"
+            renamed = "" if values.name == "set" else f".rename({values.name!r})"
+            return f"{self._plain}.find_sets(){renamed}"
+        return self._names.get(id(values), otherwise)

@@ -16,6 +16,7 @@ STOPS = np.arange(101) / 100
 class Reading(NamedTuple):
     """One sample's contour at one tau, with its semi-axes in degrees."""
 
+    # For a region of highest density, both angles are the bandwidth.
     curve: Array
     minor: float
     major: float
@@ -31,8 +32,9 @@ class Trimming:
         self.depth = depth = facets.view.depth(kind=kind, **facets.fitted).compute()
         self.depth_of_drawn = facets.by_point(depth)
         self._depths = facets.sorted_depths(depth)
-        self._shapes = facets.shapes(kind)
-        self._angles = self._semi_axes(STOPS)
+        if kind != "density":
+            self._shapes = facets.shapes(kind)
+            self._angles = self._semi_axes(STOPS)
 
     def _semi_axes(self, shares: Array) -> Array:
         facets = self._facets
@@ -52,6 +54,17 @@ class Trimming:
 
     def read(self, sample: int, tau: float) -> Reading:
         """Look up a sample's contour and counts."""
+        curve, angles = self._contour(sample, tau)
+        trimmed = int(np.searchsorted(self._depths[sample], least_kept_depth(tau)))
+        total = len(self._depths[sample]) or int(self._facets.counts[sample])
+        minor, major = np.degrees(angles)
+        return Reading(curve, minor, major, total - trimmed, trimmed)
+
+    def _contour(self, sample: int, tau: float) -> tuple[Array, Array]:
+        if self._kind == "density":
+            ranking = self._facets.rankings[sample]
+            bandwidth = np.nan if ranking is None else ranking.bandwidth
+            return self._facets.density_curve(sample, tau), np.full(2, bandwidth)
         stop = np.abs(STOPS - tau).argmin()
         if abs(STOPS[stop] - tau) < 1e-14:
             angles = self._angles[sample, stop]
@@ -64,7 +77,4 @@ class Trimming:
         else:
             outline = shape.outline(angles[None, :1], self._facets.marks.axial, N_VERTICES)
             curve = self._facets.uncapped(outline, shape.center)[0, 0]
-        trimmed = int(np.searchsorted(self._depths[sample], least_kept_depth(tau)))
-        total = len(self._depths[sample]) or int(self._facets.counts[sample])
-        minor, major = np.degrees(angles)
-        return Reading(curve, minor, major, total - trimmed, trimmed)
+        return curve, angles
