@@ -29,6 +29,12 @@ def _close_figures():
     plt.close("all")
 
 
+@pytest.fixture(autouse=True)
+def _restore_style():
+    with matplotlib.rc_context():
+        yield
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(0)

@@ -102,7 +102,7 @@ def load():
 
 
 def verdict(value, target):
-    return f"≤ {target:g}" + ", missed" * (not value <= target)
+    return f"≤ {target:g}" + (", missed" if not value <= target else "")
 
 
 def print_row(*cells):
@@ -130,7 +130,7 @@ def main():
                 found, left = run(path, stop)
                 times.append(time.perf_counter() - start)
                 most = max(float(abs(each).max()) for each in (found - expected).values())
-                name = f"{count:,} directions" + ", one worker killed midway" * stop
+                name = f"{count:,} directions" + (", one worker killed midway" if stop else "")
                 print_row(
                     name, left, f"{times[-1]:.0f}", load(), f"{most:.0e}", verdict(most, 1e-8)
                 )

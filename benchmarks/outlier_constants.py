@@ -52,7 +52,9 @@ def fit_table(needed, n_axes, has_offset):
     """Return the (a, b) whose multiples are nearest to those needed, on a log scale."""
 
     def misfit(pair):
-        return np.log(multiple(pair[0] * (SIZES - pair[1] * has_offset), SIZES, n_axes) / needed)
+        return np.log(
+            multiple(pair[0] * (SIZES - (pair[1] if has_offset else 0)), SIZES, n_axes) / needed
+        )
 
     return least_squares(misfit, [0.4, 0.0]).x * [1, has_offset]
 

@@ -101,7 +101,7 @@ def check_median(view, points, weights=1.0, axial=False):
     points = points * np.sign(points @ center)[:, None] if axial else points
     tangents = points - np.outer(points @ center, center)
     slope = (tangents.T * (weights / np.linalg.norm(tangents, axis=1))).mean(axis=1)
-    assert np.linalg.norm(slope) < 1e-8 + axial * 2 / len(points), slope
+    assert np.linalg.norm(slope) < 1e-8 + (2 if axial else 0) / len(points), slope
 
 
 def geomstats_median():
@@ -459,7 +459,7 @@ def main():
             is_asked = any(word in work for word in options.only or [""])
             if is_asked and ("scan" not in work or "DIRSTAT_REFERENCE_DATA" in os.environ):
                 *words, ratio = measure(work, environment)
-                verdict = f"≤ {target:g}" + ", missed" * (ratio > target)
+                verdict = f"≤ {target:g}" + (", missed" if ratio > target else "")
                 print("|", " | ".join([work, *words, f"{ratio:.3g}", verdict]), "|", flush=True)
 
 

@@ -74,7 +74,7 @@ def name_rows(dims: Iterable[Any], rows: Sequence[Sequence[Any]], count: int = 0
         ", ".join(f"{d}={at!r}" for d, at in zip(dims, each, strict=True)) for each in rows[:8]
     ]
     more = max(count, len(rows)) - len(names)
-    return ("; ".join(names) or "the sample") + f" and {more:,} more" * (more > 0)
+    return ("; ".join(names) or "the sample") + (f" and {more:,} more" if more > 0 else "")
 
 
 def callers_frame() -> tuple[FrameType, int]:

@@ -25,11 +25,11 @@ def main():
             results = pool.map(partial(measure, count=options.samples), rows)
             for (name, _, size, aim), rates in zip(rows, results, strict=True):
                 low, high = aim
-                known = "known miss, expected at " * isinstance(aim, KnownMiss)
+                known = "known miss, expected at " if isinstance(aim, KnownMiss) else ""
                 for part, rate in rates.items():
                     miss = not low <= rate <= high
                     missed += miss
-                    target = f"{known}{low} to {high}" + ", missed" * miss
+                    target = f"{known}{low} to {high}" + (", missed" if miss else "")
                     words = f"{name}: {part}" if part else name
                     print(f"| {words} | {size:,} | {rate:.1f} | {target} |", flush=True)
     return missed

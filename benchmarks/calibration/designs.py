@@ -109,7 +109,7 @@ def alignment_interval(rng, count, size, units=None, heavy=False):
     """The truth is the centre of 20,000 further specimens, or the mean of their fibres."""
 
     def drawn(count, specimens):
-        width = np.exp(rng.normal(0, 0.1 * bool(units), (count, specimens, 1, 1)))
+        width = np.exp(rng.normal(0, (0.1 if units else 0), (count, specimens, 1, 1)))
         return from_tangents(width * tangents(rng, (count, specimens, size), heavy))
 
     cosines = np.abs(drawn(1, 20_000)[..., 2])
@@ -143,7 +143,7 @@ def at_second(mix, position):
 
 
 def in_one_cell(mix, position):
-    return mix * (position == 1)
+    return np.where(position == 1, mix, 0)
 
 
 def along(mix, position):

@@ -29,7 +29,7 @@ def folded(
     tangent = rng.normal(0, 8, (*shape, 1, 2))
     if heavy:
         tangent *= 0.6 / np.sqrt(rng.chisquare(3, (*shape, 1, 1)) / 3)
-    tangent = tangent + rng.normal(0, 5 * (specimens > 1), (*shape, specimens, 2))
+    tangent = tangent + rng.normal(0, (5 if specimens > 1 else 0), (*shape, specimens, 2))
     vectors = turned(from_tangents(tangent), 40) * rng.choice([-1, 1], (*shape, 1, 1))
     dims = ("run", "site")
     facing = np.where(np.arange(size) < (west or size // 2), 270, 90) + rng.normal(

@@ -63,10 +63,10 @@ def choose_bandwidth(vectors: Array, weights: Array, units: Array | None, axial:
     if len(part) > _CROSS_VALIDATED:
         part = np.random.default_rng(0).choice(part, _CROSS_VALIDATED, replace=False)
     cosines, own = vectors[part] @ vectors[part].T, weights[part]
-    others = own * ((np.abs(cosines) if axial else cosines) < 1 - _COPY)
+    others = np.where((np.abs(cosines) if axial else cosines) < 1 - _COPY, own, 0)
     seen = len(part) / len(vectors)
     if units is not None:
-        others *= units[part, None] != units[part]
+        others[units[part, None] == units[part]] = 0
         seen = len(np.unique(units[part])) / (units.max() + 1)
     if not others.any():
         return np.nan

@@ -52,7 +52,7 @@ def interpolate(evaluate: Callable[[Array], Array], points: Array, order: int) -
     floors = steps.astype(np.int64)
     steps -= floors
     is_inverted = floors.sum(axis=0) == order - 2
-    octants = (columns[0] < 0) + 2 * (columns[1] < 0) + 4 * (columns[2] < 0)
+    octants = np.packbits(columns < 0, axis=0, bitorder="little")[0]
     names = ((floors[0] * order + floors[1]) * 2 + is_inverted) * 8 + octants
     one_each, which = _one_of_each(names)
     offsets = np.where(is_inverted[one_each, None, None], 1 - _UNIT, _UNIT)

@@ -42,7 +42,7 @@ def _bins(values: Array) -> Array:
 
 
 def _bin_floors(bins: Array) -> Array:
-    return ((bins.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float) * (bins > 0)
+    return np.where(bins > 0, ((bins.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float), 0)
 
 
 def _histograms(block: Block, *metric: Array) -> Totals:
@@ -92,7 +92,7 @@ def _bracket(histograms: Array, tau: Array, margin: Array) -> tuple[Array, Array
     shares = np.sort(tau)
     outside = np.searchsorted(shares, beyond + margin) == np.searchsorted(shares, before - margin)
     opens = outside & np.diff(outside, axis=-1, prepend=False)
-    gaps = np.cumsum(opens, axis=-1) * outside
+    gaps = np.where(outside, np.cumsum(opens, axis=-1), 0)
     edges = np.full((*gaps.shape[:-1], 2 * gaps.max()), np.inf)
     *owner, first = np.nonzero(opens)
     edges[(*owner, 2 * gaps[opens] - 2)] = _bin_floors(first)
@@ -106,7 +106,7 @@ def _large_quantiles(
 ) -> Array:
     """Return metric × sample × tau."""
     histograms = np.stack(
-        samples.sum(Thinned(_histograms), which, sizes * by_pilot, *metric), axis=1
+        samples.sum(Thinned(_histograms), which, np.where(by_pilot, sizes, 0), *metric), axis=1
     )
     step = np.where(by_pilot & (sizes > THINNED_FROM), THINNING_STEP, 1)
     margin = _BRACKET_WIDTH * np.sqrt((step - 1) / sizes)[:, None, None] + _COUNT_ROUNDING

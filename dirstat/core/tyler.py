@@ -29,7 +29,7 @@ _LEAST_EIGENVALUE = 1e-30
 def _tyler_sums(block: Block, centers: Array, whitening: Array) -> Totals:
     polar = block.polar(centers)
     white = block.apply(whitening, polar.tangent)
-    squares = np.einsum("im,im->m", white, white) * (polar.sine > COINCIDENT)
+    squares = np.where(polar.sine > COINCIDENT, np.einsum("im,im->m", white, white), 0)
     return (block.sum_outer(white, block.weigh(divide(1.0, squares, 0.0))),)
 
 
@@ -44,9 +44,10 @@ def _harmonic_sums(block: Block, whitening: Array) -> Totals:
     first, second, inverse = across * across, along * along, block.empty()
     np.add(first, second, out=inverse)
     exists = None if inverse.min() > COINCIDENT**2 else inverse > COINCIDENT**2
-    inverse = (
-        np.divide(1, inverse, out=inverse) if exists is None else divide(1.0, inverse * exists, 0.0)
-    )
+    if exists is None:
+        np.divide(1, inverse, out=inverse)
+    else:
+        inverse = np.divide(1, inverse, out=np.zeros_like(inverse), where=exists)
     harmonics = block.empty(5)
     harmonics[0] = 1 if exists is None else exists
     np.multiply(np.subtract(first, second, out=first), inverse, out=harmonics[1])

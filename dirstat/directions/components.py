@@ -131,7 +131,7 @@ def map_vectors(
 ) -> Any:
     """Apply a function of whole vectors, and of any other arrays, lazily if some are chunked."""
     check_sizes_known(data)
-    core_dims = [[COMPONENT] * (COMPONENT in each.dims) for each in (data, *others)]
+    core_dims = [([COMPONENT] if COMPONENT in each.dims else []) for each in (data, *others)]
     return xr.apply_ufunc(
         function,
         *(

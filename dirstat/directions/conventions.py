@@ -213,13 +213,12 @@ def find_convention(names: Iterable[str], caller: str) -> Convention:
         return ", ".join(map(repr, each.names)) if quoted else each.call()
 
     meant = [each for each in CONVENTIONS if len(given) == 2 and _resembles(given, each)]
+    opening = "angles=" if caller == "angles" else caller
     raise TypeError(
         f"{caller} takes one pair of angles, but got {listing(given)}. The pairs are: "
         f"{'; '.join(map(spell, CONVENTIONS))}. Two components have an azimuth alone."
-        + " A line in a plane takes rake=... beside the plane's pair." * bool(rakes)
-        + "".join(
-            f" Try {caller}{'=' * (caller == 'angles')}({spell(each)})." for each in meant[:1]
-        )
+        + (" A line in a plane takes rake=... beside the plane's pair." if rakes else "")
+        + (f" Try {opening}({spell(meant[0])})." if meant else "")
     )
 
 

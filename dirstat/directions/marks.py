@@ -69,8 +69,7 @@ class Marks:
             raise ValueError(
                 f"{what} needs directions with 3 components, but these have {self.dimension}. "
                 "median, fit, quantile, depth and trim work in any dimension."
-                + of_two
-                * (self.dimension == 2)
+                + (of_two if self.dimension == 2 else "")
             )
 
     def convention(self, what: str, asked: Convention | None, call: str) -> Convention:

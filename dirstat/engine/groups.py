@@ -174,12 +174,12 @@ def blocks_along(
         # The selection sets the length, since it depends on the groups and weights.
         return replace(blocks_along(data, dim, 1), automatic=True)
     if dim not in own:
-        bins = f" For bins of a coordinate, use {method}({dim}=BinGrouper(4))." * (
-            dim in data.coords
-        )
+        bins = ""
+        if dim in data.coords:
+            bins = f" For bins of a coordinate, use {method}({dim}=BinGrouper(4))."
         raise ValueError(f"Blocks lie along {listing(own)}, not {dim!r}.{bins}")
     if isinstance(length, bool) or not isinstance(length, int | np.integer) or length < 1:
-        automatic = f", or {dim}='auto'" * (method == "nested")
+        automatic = f", or {dim}='auto'" if method == "nested" else ""
         raise ValueError(
             f"A block's length is a whole number of steps, not {length!r}. Try {dim}=8{automatic}."
         )

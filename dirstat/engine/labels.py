@@ -36,13 +36,15 @@ def constant_labels(
     """
     groupings = tuple(each for each in groupings if not each.block and not each.codes.chunks)
     taken = {*data.dims, *(name for each in groupings for name in each.coords)}
-    choices = [(), *((each,) for each in groupings), *([groupings] * (len(groupings) > 1))]
+    choices = [(), *((each,) for each in groupings)]
+    if len(groupings) > 1:
+        choices.append(groupings)
     found: dict[Hashable, xr.Variable] = {}
     for name in label_names(data) if data.size else ():
         label = data.coords[name].variable
         if name in taken or label.chunks is not None or set(label.dims) <= set(kept):
             continue
-        own = storable(str(name)) + "_label" * (name in _RESULT_NAMES)
+        own = storable(str(name)) + ("_label" if name in _RESULT_NAMES else "")
         if own != name and (own in taken or own in data.coords):
             continue
         along = [dim for dim in kept if dim in label.dims]

@@ -179,7 +179,8 @@ class Selection(NamedTuple):
 
     def layout(self, dim: Dims, nested: bool = False) -> Layout:
         """Return how the directions split into samples, and if `nested` into units."""
-        return Layout(self.data, dim, self.groupings, self.weights, self.nesting * nested)
+        nesting = self.nesting if nested else ()
+        return Layout(self.data, dim, self.groupings, self.weights, nesting)
 
     def computation(
         self,

@@ -1,7 +1,8 @@
 """Directions from files and from DataFrames."""
 
+import inspect
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
@@ -100,7 +101,27 @@ def read(
         paths = listed(paths)
     spelt = os.fspath(paths) if isinstance(paths, str | os.PathLike) else paths
     subject = repr(spelt) if isinstance(spelt, str) or len(spelt) <= 3 else "paths"
-    request = _request(read, subject, locals())
+    request = Request(
+        caller="read",
+        subject=subject,
+        columns=_columns(read, pair, vector=vector, start=start, end=end),
+        polyline=polyline,
+        select=select,
+        keep=keep,
+        degrees=degrees,
+        hours=hours,
+        axial=axial,
+        frame=frame,
+        dip_side=dip_side,
+        rake=rake,
+        tilt_correction=tilt_correction,
+        errors=errors,
+        sheet=sheet,
+        table=table,
+        drop_repeats=drop_repeats,
+        encoding=encoding,
+        decimal=decimal,
+    )
     return with_advice(lambda asked: _checked(_read_files(paths, asked), asked), request)
 
 
@@ -197,29 +218,49 @@ def from_dataframe(
                 f"Column {name!r} holds lists or other nested values. Give each value a cell of "
                 "its own, or drop the column."
             )
-    request = _request(from_dataframe, "df", locals())
+    request = Request(
+        caller="from_dataframe",
+        subject="df",
+        columns=_columns(from_dataframe, pair, vector=vector, start=start, end=end),
+        polyline=polyline,
+        select=select,
+        keep=keep,
+        degrees=degrees,
+        hours=hours,
+        axial=axial,
+        frame=frame,
+        dip_side=dip_side,
+        rake=rake,
+        tilt_correction=tilt_correction,
+        errors=errors,
+    )
     levels = [name for name in df.index.names if name is not None and name not in df.columns]
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
     return with_advice(lambda asked: _checked(_from_table(Table(df), asked), asked), request)
 
 
-def _request(function: Any, subject: str, arguments: Mapping[str, Any]) -> Request:
-    """Return the request that a function's arguments make, and refuse unknown keywords."""
-    options = {name: arguments[name] for name in function.__wrapped__.__kwdefaults__}
-    columns = dict(arguments["pair"])
+def _columns(
+    function: Callable[..., xr.DataArray],
+    pair: Mapping[str, Hashable],
+    **lists: Sequence[Hashable] | None,
+) -> dict[str, Any]:
+    """Return the keywords that name columns, and refuse those that a function does not know."""
+    columns: dict[str, Any] = dict(pair)
     for keyword in columns.keys() - set(ANGLE_NAMES):
         spelt = {
             long.replace(" ", "_"): name
-            for each in CONVENTIONS
-            for name, long in zip(each.names, each.long_names, strict=True)
+            for convention in CONVENTIONS
+            for name, long in zip(convention.names, convention.long_names, strict=True)
         }
+        parameters = inspect.signature(function).parameters.values()
+        options = [option.name for option in parameters if option.kind is option.KEYWORD_ONLY]
         raise unknown_keyword(function.__name__, keyword, [*options, *ANGLE_NAMES], columns, spelt)
-    for keyword in ("vector", "start", "end"):
-        if (names := options.pop(keyword)) is not None:
+    for keyword, names in lists.items():
+        if names is not None:
             is_list = isinstance(names, Iterable) and not isinstance(names, str)
             columns[keyword] = list(names) if is_list else names
-    return Request(caller=function.__name__, subject=subject, columns=columns, **options)
+    return columns
 
 
 def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.DataArray:

@@ -27,16 +27,9 @@ class Attempt:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
-    """One call. `columns` holds the keywords that name some, and the options keep their names."""
+class Options:
+    """The keywords that say how to read, under their public names."""
 
-    caller: str
-    # The call's first argument, as it should appear in advice.
-    subject: str
-    # The one file or table being read, which may be among several.
-    source: str = "df"
-    attempt: Attempt = field(default_factory=Attempt)
-    columns: dict[str, Any]
     sheet: str | int | None = None
     table: str | None = None
     tilt_correction: float | Literal["all"] | None = None
@@ -53,6 +46,19 @@ class Request:
     drop_repeats: bool = True
     encoding: str | None = None
     decimal: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Options):
+    """One call. `columns` holds the keywords that name columns."""
+
+    caller: str
+    # The call's first argument, as it should appear in advice.
+    subject: str
+    # The one file or table being read, which may be among several.
+    source: str = "df"
+    attempt: Attempt = field(default_factory=Attempt)
+    columns: dict[str, Any]
 
     def __post_init__(self) -> None:
         check_choice("errors", self.errors, get_args(Errors))
@@ -82,12 +88,11 @@ class Request:
     @property
     def keywords(self) -> dict[str, Any]:
         """The keywords that the user gave."""
-        options = fields(self)[5:]
-        return self.columns | {
-            each.name: value
-            for each in options
-            if (value := getattr(self, each.name)) != each.default
-        }
+        given = dict(self.columns)
+        for option in fields(Options):
+            if getattr(self, option.name) != option.default:
+                given[option.name] = getattr(self, option.name)
+        return given
 
     @property
     def named(self) -> list[str | int]:

@@ -55,7 +55,7 @@ def _rows_of(
     about: dict[tuple[str, ...], list[list[Any]]] = {}
     for labels in note.rows:
         own = dict(zip(dims, map(str, labels), strict=True))
-        side = [", ".join(own[dim] for dim in hidden)] * is_pairs
+        side = [", ".join(own[dim] for dim in hidden)] if is_pairs else []
         about.setdefault((*(own[dim] for dim in shown), *side), []).append(labels)
     columns = [_labels(whole, dim, sizes) for dim in shown]
     sides = [_labels(whole, name, sizes) for name in ("first", "second")] if is_pairs else []

@@ -182,9 +182,11 @@ def _columns(
                 elif f"{prefix or 'component_'}0" in columns and f"{prefix}azimuth" in columns:
                     # The components' table was released first, so its names keep their meaning.
                     added = f"{prefix}azimuth"
-                    columns[added + "_of_components" * (added in taken)] = columns.pop(added)
+                    renamed = f"{added}_of_components" if added in taken else added
+                    columns[renamed] = columns.pop(added)
             else:
-                columns[stem + "_rad" * (part.attrs.get("units") == "radians")] = part.variable
+                in_radians = part.attrs.get("units") == "radians"
+                columns[f"{stem}_rad" if in_radians else stem] = part.variable
         yield columns
 
 

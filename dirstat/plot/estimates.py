@@ -112,9 +112,8 @@ def as_tested(
 def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list[Series], str]:
     if of == "hermans":
         found = steps.view.fabric(steps.dim, reference=reference)["hermans"]
-        return [
-            Series("", steps.by_sample(found))
-        ], "Hermans' factor" + ", own axis of each step" * (reference is None)
+        about = ", own axis of each step" if reference is None else ""
+        return [Series("", steps.by_sample(found))], f"Hermans' factor{about}"
     if of == "eigenvalues":
         values = steps.by_sample(steps.view.fabric(steps.dim)["eigenvalues"])
         return [
@@ -145,7 +144,7 @@ def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -
         )
         centers = np.concatenate([without_jumps(centers[own], toward[own[0]]) for own in samples])
     bearing, tilt = convention.to_angles(centers, False, toward)
-    bearing = bearing - 360 * (convention.to_angles(toward, False, None)[0] > 270)
+    bearing = np.where(convention.to_angles(toward, False, None)[0] > 270, bearing - 360, bearing)
     bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.numbers])
     own = bearing[steps.numbers]
     bearings = own + (bearings - own + 180) % 360 - 180

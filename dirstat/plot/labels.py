@@ -178,7 +178,7 @@ class Labels:
                 max(np.ptp(frame, axis=0))
                 > NEEDS_LITTLE_ROOM * choice.labels[0].get_fontproperties().get_size()
             )
-            nearby = counter.shares(boxes + np.array([[-3], [3]])) * is_free
+            nearby = np.where(is_free, counter.shares(boxes + np.array([[-3], [3]])), 0)
             best = np.argmax(is_free.sum(axis=1) - nearby.mean(axis=1))
             for i, label in enumerate(choice.labels):
                 label.has_room = is_free[best, i] and not _overlaps(boxes[best, i], taken)

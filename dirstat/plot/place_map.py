@@ -113,7 +113,7 @@ class PlaceMap:
 
     def values(self, values: xr.DataArray | xr.Variable) -> Array:
         """Return the slice of something that has a value or a vector for each direction."""
-        core = [COMPONENT] * (COMPONENT in values.dims)
+        core = [COMPONENT] if COMPONENT in values.dims else []
         own = xr.Variable(values.dims, values.data).isel(self._index, missing_dims="ignore")
         sizes = {dim: self._data.sizes[dim] for dim in (*self._dims, *core)}
         return np.asarray(own.set_dims(sizes).transpose(*sizes).values)

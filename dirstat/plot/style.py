@@ -100,7 +100,8 @@ def group_colours(count: int) -> list[Any]:
         cycle = rcParams["axes.prop_cycle"].by_key().get("color", cycle)
     if count <= len(cycle):
         return cycle[:count]
-    return list(map(tuple, colormaps["viridis"](np.linspace(0.15 * is_dark(), 0.92, count))))
+    darkest = 0.15 if is_dark() else 0
+    return list(map(tuple, colormaps["viridis"](np.linspace(darkest, 0.92, count))))
 
 
 def symbol_area(count: int) -> float:
@@ -112,7 +113,13 @@ def symbol(colour: Any, marker: Any) -> Line2D:
     """Return a point's symbol for the legend."""
     size = 7 if marker == "*" else 3.5
     return Line2D(
-        [], [], color=colour, marker=marker, ms=size, mew=0.8 * is_stroke(marker), linestyle="none"
+        [],
+        [],
+        color=colour,
+        marker=marker,
+        ms=size,
+        mew=(0.8 if is_stroke(marker) else 0),
+        linestyle="none",
     )
 
 

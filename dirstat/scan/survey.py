@@ -142,10 +142,11 @@ def survey(volume: Any, steps: Array, dark: bool, mask: Any) -> Survey | str:
             )
     if found:
         _warn_of_other_phases(found)
+    too_dark = ", or as dark as the pores and cracks" if dark else ""
     return found or (
         "The fibres cannot be told from the matrix: no range of grey values is shaped like fibres. "
         "The scan may hold none, or be too noisy, or the fibres may be too thin or too close to be "
-        f"resolved{', or as dark as the pores and cracks' * dark}. If their radius is over "
+        f"resolved{too_dark}. If their radius is over "
         f"{LARGEST_RADIUS} voxels, reduce the scan's resolution."
     )
 
@@ -301,7 +302,8 @@ def _judge(blocks: list[Array], levels: Levels, steps: Array) -> Survey:
         ways = np.multiply.outer(stride, vectors.mT[:, :2, ::-1] / steps)
         ends = (np.argwhere(mask)[some, None] + ways).round().astype(int)
         seen = ((ends >= 0) & (ends < mask.shape)).all(axis=-1)
-        left = seen & (~mask[*np.moveaxis(ends * seen[..., None], -1, 0)] | is_plate[:, None])
+        ends[~seen] = 0
+        left = seen & (~mask[*np.moveaxis(ends, -1, 0)] | is_plate[:, None])
         steps_taken = left.sum(axis=(0, 1)), seen.sum(axis=(0, 1))
         return np.array(
             [*steps_taken, (count, np.isfinite(grey).sum()), (impure.sum(), len(impure))]

@@ -100,7 +100,7 @@ def lazy_tiles(
     chunks = _joined(given, halo)
 
     def one(*parts: Array, block_id: tuple[int, ...] = ()) -> Array:
-        starts = [more * (at > 0) for more, at in zip(depth, block_id, strict=False)]
+        starts = [(more if at > 0 else 0) for more, at in zip(depth, block_id, strict=False)]
         places = zip(starts, chunks, block_id, strict=False)
         return work(tuple(slice(start, start + own[at]) for start, own, at in places), *parts)
 

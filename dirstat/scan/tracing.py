@@ -78,7 +78,8 @@ def _grow(fitter: LineFitter, seeds: Array) -> tuple[Array, list[Array], list[Ar
     lengths = np.zeros(len(seeds))
     for _ in range(_MOST_STEPS):
         before = lengths[growing]
-        step = np.clip(before / 2, _FIRST_STEP + (before > 0) * _LONGEST_GAP, _LONGEST_STEP)
+        shortest = np.where(before > 0, _FIRST_STEP + _LONGEST_GAP, _FIRST_STEP)
+        step = np.clip(before / 2, shortest, _LONGEST_STEP)
         owners, rows, along, away = fitter.around(lines, _TOUCHING, step)
         agrees = np.abs(dot(fitter.points.axes[rows], lines.axes[owners])) >= _AGREES
         supports = _is_in_middle_run(owners, along) & (away <= NEAR) & agrees

@@ -151,7 +151,7 @@ class Density(Topic):
 
 def _edges(convention: Convention) -> tuple[Array, Array]:
     """Return the edges of the grid's rows and columns. Nodes lie in their middles."""
-    first = -_GRID_STEP / 2 - 180 * (convention.bearing == "lon")
+    first = -_GRID_STEP / 2 - (180 if convention.bearing == "lon" else 0)
     rows = convention.tilt_range[0] + _GRID_STEP * np.arange(_N_ROWS + 1)
     return rows, first + _GRID_STEP * np.arange(_N_COLUMNS + 1)
 

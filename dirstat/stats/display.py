@@ -37,7 +37,8 @@ def _describe(grouping: Grouping, present: xr.Variable | None) -> str:
     facts = counted(len(grouping.labels), "group")
     if present is not None and grouping.codes.chunks is None:
         lost = int((present & (grouping.codes < 0)).sum())
-        facts += f", {counted(lost, 'vector')} in none" * bool(lost)
+        if lost:
+            facts += f", {counted(lost, 'vector')} in none"
     return f"grouped by {grouping.name} ({facts})"
 
 
@@ -54,7 +55,7 @@ def _summarise(name: str, selection: Selection) -> tuple[list[str], pd.DataFrame
         vectors = f"up to {counted(size, noun)}"
     else:
         count = int(present.sum())
-        vectors = counted(count, noun) + f" and {size - count:,} missing" * (count < size)
+        vectors = counted(count, noun) + (f" and {size - count:,} missing" if count < size else "")
     lines = [f"{name}: {vectors}, d = {marks.dimension}, frame {marks.frame!r}"]
     lines += [_describe(each, present) for each in groupings]
     if weights is not None:

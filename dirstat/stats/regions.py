@@ -61,7 +61,7 @@ class Regions:
             _check_predictable(selection, kind)
         if predict:
             warn_if_altered(selection.data, "the prediction")
-        self._bandwidths = np.zeros(self.layout.n_samples)
+        self._bandwidths = np.broadcast_to(0.0, self.layout.n_samples)
         if kind == "density":
             self._bandwidths = given_bandwidths(bandwidth, self.layout)
 

@@ -167,7 +167,7 @@ class Transform(Topic):
         """
         attrs = describe("direction" if inverse else "transformed direction")
         before = [each for each in alterations(self._selection.data) if each != "transformed"]
-        altered = before + ["transformed"] * (not inverse)
+        altered = before + ([] if inverse else ["transformed"])
         if fit is None:
             if inverse:
                 raise ValueError(

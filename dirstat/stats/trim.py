@@ -179,7 +179,7 @@ class Trim(Topic):
         mask = self.inside(tau, dim, kind=kind, bandwidth=bandwidth, center=center, scatter=scatter)
         data, share = self._selection.data, check_share(tau)
         kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
-        return as_altered(kept, alterations(data) + ["trimmed"] * (share > 0))
+        return as_altered(kept, alterations(data) + (["trimmed"] if share > 0 else []))
 
     @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
     def outliers(

@@ -65,7 +65,8 @@ def add_picture(app, what, name, thing, options, lines):
         code = "".join(
             each.source for each in doctest.DocTestParser().get_examples("\n".join(lines))
         )
-        lines += ["", ".. plot::", "", *(f"   {line}" for line in code.splitlines())] * bool(code)
+        if code:
+            lines += ["", ".. plot::", "", *(f"   {line}" for line in code.splitlines())]
 
 
 def setup(app):

@@ -103,7 +103,7 @@ def _correlated(weights: Array, correlations: Sequence[Array], blocks: Sequence[
         source = np.moveaxis(spread, axis, -1)
         spread = source.copy()
         for lag, value in enumerate(correlation[1:], 1):
-            if not (same := value * (codes[lag:] == codes[:-lag])).any():
+            if not (same := np.where(codes[lag:] == codes[:-lag], value, 0)).any():
                 break
             spread[..., lag:] += same * source[..., :-lag]
             spread[..., :-lag] += same * source[..., lag:]
@@ -161,7 +161,7 @@ def automatic_lengths(
             and effective_size(each) >= _ENOUGH_EQUAL_BLOCKS
             for each in (np.bincount(numbers, own.ravel()) for own in weights)
         ]
-        room = np.minimum(lengths, extents) / scales * (free & (lengths > widths))
+        room = np.where(free & (lengths > widths), np.minimum(lengths, extents) / scales, 0)
         if 2 * sum(enough) > len(enough) or not room.any():
             return lengths
         parts[room.argmax()] += 1

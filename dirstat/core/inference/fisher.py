@@ -177,7 +177,7 @@ def fit(samples: Samples, start: Array, fixed_center: bool = False) -> FisherFit
         old = kappa[active]
         weight, gaps, score, missing = samples.sum(_likelihood_sums, active, center[active], old)
         gap[active] = gaps / weight
-        score = score / weight[:, None] * (not fixed_center)
+        score = np.zeros_like(score) if fixed_center else score / weight[:, None]
         if samples.axial:
             center[active] = normalise((1 - gap[active, None]) * center[active] + score)
         new, variance = solve_kappa(gap[active], samples.dimension)

@@ -91,8 +91,8 @@ def _peaks(curves: Array) -> Array:
     first, last = np.searchsorted(FRACTIONS, np.subtract(USUAL_RANGE, _STEP / 2))
     at = first + curves[:, first : last + 1].argmax(axis=1)
     rises = np.diff(curves, axis=1) > 0
-    at += (at == last) * np.cumprod(rises[:, last:], axis=1).sum(axis=1)
-    at -= (at == first) * np.cumprod(~rises[:, first - 1 :: -1], axis=1).sum(axis=1)
+    at += np.where(at == last, np.cumprod(rises[:, last:], axis=1).sum(axis=1), 0)
+    at -= np.where(at == first, np.cumprod(~rises[:, first - 1 :: -1], axis=1).sum(axis=1), 0)
     inner = at.clip(1, len(FRACTIONS) - 2)
     left, top, right = np.take_along_axis(curves, inner[:, None] + [-1, 0, 1], axis=1).T
     # The vertex of the parabola through the three highest points.

@@ -25,7 +25,7 @@ def _cell_sums(block: Block, frames: Array) -> Totals:
         np.copyto(height, local[index], where=higher)
     divisions = max(1, int((_MAX_CELLS / (2 * dimension)) ** (1 / (dimension - 1))))
     steps = ((local / height + 1) * (divisions / 2 * _JUST_BELOW_ONE)).astype(np.intp)
-    cell = face.copy() if block.axial else face + dimension * (height < 0)
+    cell = face.copy() if block.axial else face + np.where(height < 0, dimension, 0)
     for index in range(dimension - 1):
         cell = cell * divisions + np.where(face > index, steps[index], steps[index + 1])
     n_cells = (1 if block.axial else 2) * dimension * divisions ** (dimension - 1)

@@ -71,7 +71,7 @@ def _objective_sums(is_estimate: bool, block: Block, centers: Array) -> Totals:
     weighted = block.weigh(inverse)
     point_mass = np.zeros(len(centers))
     if not inverse.min() > 0:
-        point_mass = block.sum(np.sign(polar.cosine) * (inverse == 0), block.weights)
+        point_mass = block.sum(np.where(inverse == 0, np.sign(polar.cosine), 0), block.weights)
     factor = np.multiply(weighted, inverse, out=block.empty())
     inverse_square = block.sum(factor)
     factor *= inverse

@@ -46,12 +46,12 @@ def _curvature_sums(block: Block, centers: Array, radius: Array, sizes: Array) -
     upward = (cosine - sine * slope) / (sine + cosine * slope)
     gap = widest_angle(block.axial) - polar.angle
     ridged = gap < (block.each(2 * radius) if block.axial else np.pi / 2)
-    downward = ridged / np.maximum(gap, block.each(resolution))
+    downward = np.where(ridged, 1 / np.maximum(gap, block.each(resolution)), 0)
     if block.axial:
         upward = np.maximum(upward, 0)
         everywhere, along = upward, upward + downward
     else:
-        along = upward * ~ridged
+        along = np.where(ridged, 0, upward)
         everywhere = along - downward
     if not inverse.min() > 0:
         # A direction on the centre has no tangent, and may only just outweigh the others' slope.

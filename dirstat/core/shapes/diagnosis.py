@@ -42,6 +42,9 @@ _OVAL_GAP, _THIN = 0.25, 5
 # Peaks that are closer than the windows above are sought in a sample of this size, in histograms
 # of so many bins that cover this many standard deviations to each side.
 _LEAST_FOR_CLOSE_PEAKS, _FINE_BINS, _FINE_REACH = 500, 64, 3.2
+# Seen from above, a sample that fills the sphere is densest at its rim, so the fine histograms are
+# for clusters whose deviation is below this.
+_WIDEST_FOR_CLOSE_PEAKS = np.radians(25)
 # Rounded angles make peaks too. They show as this share of copies among so many directions.
 _MOST_COPIES, _CHECKED = 0.1, 2000
 # A weak cluster with a gap or a resultant above this still has a direction: e₁ > 1.5 e₂.
@@ -133,8 +136,11 @@ def _close_peaks(samples: Samples, moments: Moments, among: Array) -> Array:
     flagged = np.zeros(samples.n_samples, dtype=bool)
     among = among[moments.effective_size[among] >= _LEAST_FOR_CLOSE_PEAKS]
     for batch in batches(np.ones(len(among), dtype=int), _SAMPLES_AT_ONCE):
-        which = among[batch]
-        values, axes = eigen(moments.tensor[which])
+        values, axes = eigen(moments.tensor[among[batch]])
+        narrow = values[:, 1] < np.sin(_WIDEST_FOR_CLOSE_PEAKS) ** 2
+        which, values, axes = among[batch][narrow], values[narrow], axes[narrow]
+        if not len(which):
+            continue
         bin_widths = np.sqrt(np.maximum(values, 1e-14)) * 2 * _FINE_REACH / _FINE_BINS
         sizes, errors = moments.effective_size[which], np.full(len(which), _PEAK_ERRORS_IF_LEVEL)
         scaled = axes / bin_widths[..., None]
@@ -182,7 +188,7 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
         first, second, third = values.T
         flat = third < second / 2
         strength = gap = (first - second) / (first + second)
-        level = strength < _limit(size, *_GAP) + _GAP_IF_FLAT * flat
+        level = strength < _limit(size, *_GAP) + np.where(flat, _GAP_IF_FLAT, 0)
         if not samples.axial:
             strength = norm(resultant)
             level = (strength < _limit(size, *_RESULTANT)) | (level & (third < second / 3))

@@ -79,9 +79,8 @@ def _fit(
         odds = (mixture.costs(axial).clip(_LEAST_COST)[:, None] * base) ** -(_FREEDOM / 2 + 1)
         # A set is fitted to the directions nearest to it, or one would spread out under the rest.
         cosine = local[2]
-        odds *= (np.abs(cosine) if axial else cosine).argmax(axis=0) == np.arange(len(centers))[
-            :, None
-        ]
+        nearest = (np.abs(cosine) if axial else cosine).argmax(axis=0)
+        odds = np.where(nearest == np.arange(len(centers))[:, None], odds, 0)
         responsibilities = shares * odds / (1 + odds.sum(axis=0))
         weights, totals = (
             responsibilities * (1 + 2 / _FREEDOM) / base,
@@ -143,7 +142,7 @@ def find_sets(
             is_set &= won >= least_share - 10.0**-_DECIMALS
             if len(peaks) == 1 and (shapes.girdle[sample] or shapes.uniform[sample]):
                 is_set &= _is_significant(mixture, vectors, shares, size, axial)
-        rank = np.argsort(np.argsort(-(won * is_set).round(_DECIMALS), kind="stable"))
+        rank = np.argsort(np.argsort(-np.where(is_set, won, 0).round(_DECIMALS), kind="stable"))
         fitted[sample] = mixture.frames, mixture.costs(axial), np.where(is_set, rank + 1, np.nan)
     most = max((len(labels) for *_, labels in fitted.values()), default=1)
     frames = np.zeros((samples.n_samples, most, 3, 3))

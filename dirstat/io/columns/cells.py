@@ -37,7 +37,7 @@ class Cells:
             missing = Option(
                 "to make such rows missing, if you cannot correct them", errors="coerce"
             )
-            raise Refusal(words, *[missing] * is_slip)
+            raise Refusal(words, missing) if is_slip else Refusal(words)
         self.bad |= wrong
         self.faults.append(words)
 

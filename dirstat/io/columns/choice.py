@@ -238,7 +238,7 @@ def _check_theta_phi(survey: Survey, request: Request, chosen: ColumnSet) -> Non
     elif not (unit or parsed[0].in_degrees or degrees_per(survey.table.unit(phi))):
         unit = RADIAN if could_be_radians(parsed) else 1.0
     if ((parsed[0].values < 0) | (parsed[0].values * (unit or 1) > 180.001)).any():
-        cause = f"{theta!r} is no colatitude{' in radians' * (unit == RADIAN)}"
+        cause = f"{theta!r} is no colatitude{' in radians' if unit == RADIAN else ''}"
         raise survey.ask(f"{cause}, and the names do not say which angle is which")
     words = f"{theta!r} was read as the colatitude (from +z) and {phi!r} as the azimuth (from +x)."
     warn_with_options(request, words, chosen.option("to confirm that, or swap the names there"))

@@ -25,7 +25,8 @@ def check_positions(survey: Survey, request: Request, chosen: ColumnSet) -> None
     triples = survey.unit_triples(chosen.used) if strays or not chosen.is_angles else []
     options = [Option("for these unit vectors", columns={"vector": each}) for each in triples]
     if strays:
-        options += [chosen.option("for these unit vectors")] * is_unit
+        if is_unit:
+            options.append(chosen.option("for these unit vectors"))
         raise survey.ask(f"{cause}, since there are angles in {listing(strays)}", *options)
     if triples:
         raise survey.ask(f"{cause}, since {listing(triples[0])} are unit vectors", *options)

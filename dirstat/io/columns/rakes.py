@@ -29,7 +29,7 @@ def read_rakes(
     unit = unit if request.degrees is None else 1.0 if request.degrees else RADIAN
     rakes = parsed.values * unit
     # Rounded radians, such as 3.142, pass 180° by a little.
-    outside = (rakes < 0) | (rakes > RAKE_RANGE[1] + 0.3 * (unit != 1))
+    outside = (rakes < 0) | (rakes > RAKE_RANGE[1] + (0.3 if unit != 1 else 0))
     ends = np.full(len(rakes), np.nan) if parsed.sides is None else parsed.sides
     bare = np.isnan(ends) & ~np.isnan(rakes)
     # A line along the strike, or straight down the dip, is the same from either end.

@@ -183,7 +183,7 @@ def paired_names(column: Hashable) -> list[str]:
     # Words before the first name, or after the second, may belong to both.
     for before, after in product(range(len(first)), range(len(second), 0, -1)):
         halves = [first + second[after:], first[:before] + second]
-        spelt = [" ".join(words + [f"({unit})"] * bool(unit)) for words in halves]
+        spelt = [" ".join(words + ([f"({unit})"] if unit else [])) for words in halves]
         if candidates(spelt):
             return spelt
     return []

@@ -77,7 +77,8 @@ class Survey:
         """Return a refusal that shows what the table holds, and how to name its columns."""
         numeric = dict.fromkeys(filter(self.is_numeric, self._head))
         spans = [self._span(each) for each in list(numeric)[:_MOST_LISTED]]
-        spans += [f"and {len(numeric) - len(spans)} more"] * (len(numeric) > len(spans))
+        if len(numeric) > len(spans):
+            spans.append(f"and {len(numeric) - len(spans)} more")
         words = f"The numeric columns are {', '.join(spans)}." if spans else "No column is numeric."
         if others := [each for each in self._head if each not in numeric]:
             words += f" The other columns are {listing(others)}."

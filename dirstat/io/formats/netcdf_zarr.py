@@ -80,7 +80,7 @@ def _open(source: Source, request: Request) -> xr.DataArray:
         ):
             raise ValueError(f"This is HDF5, but no netCDF file of directions. {_FROM_HDF5}")
         sizes = (
-            each.size * max(each.dtype.itemsize, 8 * (each.dtype.kind in "OUT"))
+            each.size * max(each.dtype.itemsize, (8 if each.dtype.kind in "OUT" else 0))
             for each in raw.variables.values()
         )
         check_size(sum(sizes), "The unpacked file")

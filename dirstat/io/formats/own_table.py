@@ -66,7 +66,7 @@ def write(table: pd.DataFrame, path: Path) -> None:
     """Save a table as CSV. An apostrophe keeps a spreadsheet from running text such as =1+1."""
 
     def quoted(text: str) -> str:
-        return '"' + ("'" * is_formula(text) + text).replace('"', '""') + '"'
+        return '"' + (("'" if is_formula(text) else "") + text).replace('"', '""') + '"'
 
     header = ",".join(map(quoted, table.columns))
     words = {

@@ -184,8 +184,9 @@ def _default_edges(facets: Facets, coord: xr.DataArray) -> Array:
         if min(in_step, rest) >= LEAST_IN_STEP:
             kept, in_step = [*kept, edge], 0
     edges = np.r_[kept if len(kept) > 1 else [edges[0], np.median(values)], edges[-1]]
-    # Dates are rounded on their way back, which must not cut off the first or the last.
-    edges[[0, -1]] += np.array([-1e-9, 1e-9]) * (coord.dtype.kind in "mM")
+    if coord.dtype.kind in "mM":
+        # Dates are rounded on their way back, which must not cut off the first or the last.
+        edges[[0, -1]] += [-1e-9, 1e-9]
     return from_numbers(np.unique(edges), coord)
 
 

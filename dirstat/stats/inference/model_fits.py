@@ -113,7 +113,9 @@ class ModelFits(Topic):
             if marks.dimension == 3:
                 weighted = np.full(len(center), found.samples.weighted)
                 found.note(findings.WEIGHTED_FISHER, weighted)
-                k, alpha = fisher.fisher_statistics(found.moments.size * ~weighted, fit.gap)
+                k, alpha = fisher.fisher_statistics(
+                    np.where(weighted, 0, found.moments.size), fit.gap
+                )
                 if marks.axial:
                     plain, alpha = (
                         alpha,

@@ -105,7 +105,7 @@ class Pairs:
             rows = (each.reshape(-1, *each.shape[len(self.dims) :]) for each in values)
             found = function(**dict(zip((str(name)[1:] for name in tails), rows, strict=True)))
             return tuple(
-                np.broadcast_to(found.get(name, np.nan), (len(self.index),) * pairwise)
+                np.broadcast_to(found.get(name, np.nan), ((len(self.index),) if pairwise else ()))
                 for name, pairwise in zip(results, is_pairwise, strict=True)
             )
 
@@ -120,7 +120,7 @@ class Pairs:
             # Only the first brings the labels, since comparing lazy ones would compute them.
             *(each if at == 0 else each.variable for at, each in enumerate(whole.values())),
             input_core_dims=[[*self.dims, *tail] for tail in tails.values()],
-            output_core_dims=[["pair"] * pairwise for pairwise in is_pairwise],
+            output_core_dims=[(["pair"] if pairwise else []) for pairwise in is_pairwise],
             vectorize=True,
             dask="parallelized",
             output_dtypes=[float] * len(results),

@@ -144,7 +144,7 @@ class Regress(Topic):
         warn_of_untestable(units.layout, set(np.flatnonzero(np.isnan(pvalue) & (counts > 0))))
         own_unit = "day" if is_time(coord) else coord.attrs.get("units", "1")
         unit = f"{'degrees' if of == 'median' else '1'} / {own_unit}".removesuffix(" / 1")
-        across = ("axis",) * (of == "median")
+        across = ("axis",) if of == "median" else ()
         fields = {
             f"slope{end}": Field(
                 scale * (values if across else values[:, 0]), words + _SLOPES[of], across, unit

@@ -245,7 +245,8 @@ class Units:
             if np.isnan(found[0, sample]):
                 rows = self.pooled.of(sample)
                 found[0, sample] = np.average(rows.values[:, entry], weights=rows.weight)
-                self._unvarying.update([sample] * int(self.counts[sample] >= LEAST_UNITS))
+                if self.counts[sample] >= LEAST_UNITS:
+                    self._unvarying.add(sample)
         return found
 
     def unlinked(self, values: Array) -> Array:
@@ -294,7 +295,7 @@ class Units:
                 f"{self.name(unit)} is not in {self.layout.names().one(sample)}"
                 for unit, sample in unpaired[:8]
             ]
-            more = f"; and {len(unpaired) - 8:,} more" * (len(unpaired) > 8)
+            more = f"; and {len(unpaired) - 8:,} more" if len(unpaired) > 8 else ""
             warn(
                 f"Some units are not in every sample, and are left out of tests that pair them: "
                 f"{'; '.join(named)}{more}."

@@ -197,7 +197,10 @@ def _select_tilt(
 
 def _tilt_choices(present: set[float | None]) -> tuple[str, list[Option]]:
     stated = sorted(each for each in present if each is not None)
-    words = " and ".join([*(f"{each:g}" for each in stated), *["none stated"] * (None in present)])
+    spelt = [f"{correction:g}" for correction in stated]
+    if None in present:
+        spelt.append("none stated")
+    words = " and ".join(spelt)
     oriented = [each for each in stated if each >= 0] or stated
     return words, [
         Option(tilt_correction=int(each) if each % 1 == 0 else each) for each in oriented[::-1]

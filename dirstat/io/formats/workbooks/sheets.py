@@ -129,8 +129,10 @@ def _likely(sheets: dict[str, Sheet], request: Request) -> list[str]:
         except ValueError:
             # Too wide a sheet is not ours, and must not stand in the way of the one that is.
             continue
-        fitting += [name] * fits(shape.names or [], request)
-        numeric += [name] * any(map(is_data, shape.data_rows))
+        if fits(shape.names or [], request):
+            fitting.append(name)
+        if any(map(is_data, shape.data_rows)):
+            numeric.append(name)
     visible = [[name for name in each if not sheets[name].is_hidden] for each in (fitting, numeric)]
     likely = visible[0] or visible[1] or fitting or numeric
     if passed := [name for name in fitting if name not in likely]:
@@ -146,7 +148,8 @@ def _unmerged(
     """Repeat each merged cell in the rows below it, and note its column in `filled`."""
     starts: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for first, last, column in merged:
-        starts[first] += [(column, last)] * (last > first)
+        if last > first:
+            starts[first].append((column, last))
     running: dict[int, tuple[int, Any]] = {}
     for number, row in enumerate(rows):
         running = {column: each for column, each in running.items() if each[0] >= number}
