@@ -8,10 +8,16 @@ import xarray as xr
 from .stats.description import describe_result
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, SubFigure
     from matplotlib.legend import Legend
 
+    from .plot.figure import Grid
 
-def legend(figure: Any, **keywords: Any) -> "Legend":
+    Picture = Figure | SubFigure | Axes | Grid
+
+
+def legend(figure: "Picture", **keywords: Any) -> "Legend":
     """Give a figure one legend, in place of the legends of its panels.
 
     It has an entry for every labelled artist, your own too, and each entry only once. It lies under
@@ -43,18 +49,18 @@ def legend(figure: Any, **keywords: Any) -> "Legend":
     >>> [text.get_text() for text in dirstat.legend(figure).get_texts()]
     ['median', 'τ = 0.5', 'load']
     """
-    from .plot.legend import figure_legend
+    from .plot.layout.legend import figure_legend
 
-    figure = figure if hasattr(figure, "subfigs") else getattr(figure, "figure", None)
-    if not hasattr(figure, "subfigs"):
+    holder: Any = figure if hasattr(figure, "subfigs") else getattr(figure, "figure", None)
+    if not hasattr(holder, "subfigs"):
         raise TypeError(
             "legend takes the matplotlib figure that holds the panels, as in "
             "dirstat.legend(ax.figure)."
         )
-    return figure_legend(figure, **keywords)
+    return figure_legend(holder, **keywords)
 
 
-def describe(subject: Any) -> str:
+def describe(subject: "Picture | xr.Dataset | xr.DataArray") -> str:
     """Draft the caption of a picture, or the sentences on a result for a paper's methods.
 
     For a test or a fit, the draft gives the method, the counts, the independent units, the number

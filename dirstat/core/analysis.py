@@ -8,16 +8,16 @@ import numpy as np
 
 from . import findings, transform
 from .findings import Finding
-from .geometry import Array, blocks, canonical_axes, widest_angle
+from .geometry import Array, canonical_axes, portions, widest_angle
 from .linalg import eigen
 from .median.descent import mean_angle
 from .median.solver import median
 from .moments import Moments, looks_axial, mean_direction, moments
 from .quantiles import all_radii, radius_quantiles
 from .ranking import Ranking, depth_from_share, tie_floor
-from .samples.block import Block
 from .samples.in_memory import ArraySamples
 from .samples.passes import Rows, Samples, Totals
+from .samples.portion import Portion
 from .scatter import Ellipse, covariance_ellipse
 from .shapes.diagnosis import diagnose
 from .shapes.girdle import band, least_squares_pole, robust_pole
@@ -37,9 +37,9 @@ class Quantiles(NamedTuple):
     major: Array
 
 
-def _within(block: Block, limits: Array, *metric: Array) -> Array:
+def _within(portion: Portion, limits: Array, *metric: Array) -> Array:
     # Written so that a NaN limit, of a sample with no shape, keeps every direction.
-    return ~(tie_floor(transform.radii(block, *metric)) > block.each(limits))
+    return ~(tie_floor(transform.radii(portion, *metric)) > portion.each(limits))
 
 
 class Analysis:
@@ -195,7 +195,7 @@ class Analysis:
             if ranking is None:
                 order, share = Ranking(radii, keep_order=True).own_shares()
                 # The radii are spent, and one scattered write is cheaper than two.
-                for part in blocks(len(order)):
+                for part in portions(len(order)):
                     radii.values[order[part]] = depth_from_share(share[part])
                 depth[radii.rows] = radii.values
             else:

@@ -1,24 +1,33 @@
 """Geometry of the unit sphere. Vectors lie along the last axis."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+# What `numpy.random.default_rng` takes.
+Seed = (
+    int
+    | Sequence[int]
+    | np.random.SeedSequence
+    | np.random.BitGenerator
+    | np.random.Generator
+    | None
+)
 
 # Directions closer than this, in radians, differ by rounding alone.
 COINCIDENT = 1e-14
 # The most vectors for whose 4 × 3 products OpenBLAS starts no threads. They also fit the cache.
-BLOCK_SIZE = 21_760
+PORTION_SIZE = 21_760
 # A length within this factor of 1 has a square that neither overflows nor underflows.
 _SAFE_LENGTH = 1e100
 
 
-def blocks(length: int) -> Iterator[slice]:
+def portions(length: int) -> Iterator[slice]:
     """Cut `length` rows into runs that fit the cache."""
-    return (slice(start, start + BLOCK_SIZE) for start in range(0, length, BLOCK_SIZE))
+    return (slice(start, start + PORTION_SIZE) for start in range(0, length, PORTION_SIZE))
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -62,9 +71,9 @@ def count_unusable(vectors: Array, units: Array) -> int:
 
 
 def normalise_into(units: Array, components: Iterable[Array]) -> int:
-    """Fill the rows of `units`, a block at a time, and return `count_unusable`."""
+    """Fill the rows of `units`, a portion at a time, and return `count_unusable`."""
     components, unusable = list(components), 0
-    for rows in blocks(len(units)):
+    for rows in portions(len(units)):
         given = np.stack([each[rows] for each in components]).T
         units[rows] = found = normalise(given)
         unusable += count_unusable(given, found)

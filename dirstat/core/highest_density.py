@@ -16,8 +16,8 @@ from .findings import Finding
 from .geometry import Array, axis_sign, norm
 from .mesh import Mesh, interpolate, loop_length, order_for, resample
 from .ranking import Ranking, depth_from_share, least_kept_depth
-from .samples.block import Block
 from .samples.passes import Ragged, Rows, all_vectors, join
+from .samples.portion import Portion
 
 # The mesh's longest side in bandwidths. A large sample's density is smooth over several.
 _SIDE, _BINNED_SIDE = 0.5, 1.2
@@ -243,5 +243,5 @@ class DensityRegions(Analysis):
         return is_present.reshape(-1) & ~(self.depth(kind) < least_kept_depth(tau))
 
 
-def _present(block: Block) -> Array:
-    return np.ones(block.length, dtype=bool)
+def _present(portion: Portion) -> Array:
+    return np.ones(portion.length, dtype=bool)

@@ -6,8 +6,8 @@ import numpy as np
 
 from .geometry import Array, canonical_axes, divide, dot, norm, normalise
 from .linalg import eigen
-from .samples.block import Block
 from .samples.passes import Samples, Totals
+from .samples.portion import Portion
 
 # A mean resultant, or a difference of eigenvalues or of shares, below this is rounding error.
 BALANCED = 1e-12
@@ -27,11 +27,17 @@ class Moments(NamedTuple):
     effective_size: Array
 
 
-def _moment_sums(block: Block) -> Totals:
-    first = block.sum(block.vectors, block.weights)
-    weight = block.weight()
-    squares = weight if block.weights is None else block.sum(block.weights, block.weights)
-    return block.sizes, weight, squares, first, block.sum_outer(block.vectors, block.weights)
+def _moment_sums(portion: Portion) -> Totals:
+    first = portion.sum(portion.vectors, portion.weights)
+    weight = portion.weight()
+    squares = weight if portion.weights is None else portion.sum(portion.weights, portion.weights)
+    return (
+        portion.sizes,
+        weight,
+        squares,
+        first,
+        portion.sum_outer(portion.vectors, portion.weights),
+    )
 
 
 def moments(samples: Samples) -> Moments:
@@ -58,10 +64,10 @@ def mean_direction(found: Moments, axial: bool) -> Array:
     return canonical_axes(np.where(distinct[:, None], vectors[:, 0], np.nan))
 
 
-def _cap_sums(block: Block, axis: Array) -> Totals:
-    along = block.apply(axis[:, None, :], block.vectors)[0]
+def _cap_sums(portion: Portion, axis: Array) -> Totals:
+    along = portion.apply(axis[:, None, :], portion.vectors)[0]
     caps = np.stack([along, -along]) > np.sqrt(0.5)
-    return (block.sum(caps.astype(float), block.weights),)
+    return (portion.sum(caps.astype(float), portion.weights),)
 
 
 def looks_axial(samples: Samples, found: Moments) -> Array:
@@ -88,12 +94,12 @@ def looks_axial(samples: Samples, found: Moments) -> Array:
     return flagged
 
 
-def _alignment_sums(block: Block, axis: Array) -> Totals:
-    along = block.apply(axis[:, None], block.vectors)[0]
+def _alignment_sums(portion: Portion, axis: Array) -> Totals:
+    along = portion.apply(axis[:, None], portion.vectors)[0]
     return (
-        block.weight(),
-        block.sum(np.abs(along), block.weights),
-        block.sum(np.sign(along), block.weights),
+        portion.weight(),
+        portion.sum(np.abs(along), portion.weights),
+        portion.sum(np.sign(along), portion.weights),
     )
 
 
@@ -112,10 +118,10 @@ def majority_axis(samples: Samples, found: Moments) -> Array:
     return np.where((lead < -BALANCED * weight)[:, None], -axis, axis)
 
 
-def _fourth_sums(block: Block) -> Totals:
-    vectors = block.vectors
-    pairs = (vectors[:, None] * vectors).reshape(-1, block.length)
-    return (np.stack([block.sum(pairs, block.weigh(pair)) for pair in pairs], axis=1),)
+def _fourth_sums(portion: Portion) -> Totals:
+    vectors = portion.vectors
+    pairs = (vectors[:, None] * vectors).reshape(-1, portion.length)
+    return (np.stack([portion.sum(pairs, portion.weigh(pair)) for pair in pairs], axis=1),)
 
 
 def fourth_moments(samples: Samples, weight: Array) -> Array:

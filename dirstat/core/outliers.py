@@ -8,7 +8,7 @@ from . import findings, transform
 from .analysis import Analysis, Kind
 from .geometry import COINCIDENT, Array
 from .inference.replicates import LEAST_SIZE
-from .samples.block import Block
+from .samples.portion import Portion
 
 # The median radius is as precise as a variance with a (n - b) degrees of freedom for each axis.
 # These (a, b) are fitted to simulated normal samples. benchmarks/outlier_constants.py fits them
@@ -20,8 +20,8 @@ _TOO_FEW = findings.Finding(
 )
 
 
-def _beyond(block: Block, limits: Array, *metric: Array) -> Array:
-    return transform.radii(block, *metric) > block.each(limits)
+def _beyond(portion: Portion, limits: Array, *metric: Array) -> Array:
+    return transform.radii(portion, *metric) > portion.each(limits)
 
 
 def outliers(found: Analysis, kind: Kind, level: float) -> Any:

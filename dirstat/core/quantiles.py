@@ -8,8 +8,8 @@ import numpy as np
 
 from .geometry import Array
 from .ranking import Ranking
-from .samples.block import Block
 from .samples.passes import THINNED_FROM, THINNING_STEP, Ragged, Samples, Thinned, Totals, take_rows
+from .samples.portion import Portion
 from .transform import measure, radii
 
 # Up to this size one sort costs less than a second pass.
@@ -26,15 +26,15 @@ _FIRST_BIN = (1023 - 30) << 8
 _N_BINS = 32 << 8
 
 
-def all_radii(block: Block, *metric: Array) -> Ragged:
+def all_radii(portion: Portion, *metric: Array) -> Ragged:
     """Kernel that gathers every radius."""
-    return Ragged(block.sizes, radii(block, *metric), block.weights)
+    return Ragged(portion.sizes, radii(portion, *metric), portion.weights)
 
 
-def _each_metric(block: Block, centers: Array, *metrics: Array | None) -> list[Array]:
+def _each_metric(portion: Portion, centers: Array, *metrics: Array | None) -> list[Array]:
     """Return the radii under each metric."""
-    polar = block.polar(centers)
-    return [measure(block, polar, each) for each in metrics]
+    polar = portion.polar(centers)
+    return [measure(portion, polar, each) for each in metrics]
 
 
 def _bins(values: Array) -> Array:
@@ -45,16 +45,18 @@ def _bin_floors(bins: Array) -> Array:
     return np.where(bins > 0, ((bins.astype(np.int64) + _FIRST_BIN) << _SHIFT).view(float), 0)
 
 
-def _histograms(block: Block, *metric: Array) -> Totals:
-    return tuple(block.tally(_bins(each), _N_BINS) for each in _each_metric(block, *metric))
+def _histograms(portion: Portion, *metric: Array) -> Totals:
+    return tuple(portion.tally(_bins(each), _N_BINS) for each in _each_metric(portion, *metric))
 
 
-def _split(block: Block, values: Array, gaps: Array, edges: Array, n_gaps: int) -> Totals:
+def _split(portion: Portion, values: Array, gaps: Array, edges: Array, n_gaps: int) -> Totals:
     """Return the places of the radii that are in a bracket, and the weight in each gap."""
-    if not block.single or block.weights is not None or edges.shape[-1] > _FEW_EDGES:
-        bins = _bins(values) + (0 if block.single else block.each(np.arange(len(gaps)) * _N_BINS))
+    if not portion.single or portion.weights is not None or edges.shape[-1] > _FEW_EDGES:
+        bins = _bins(values) + (
+            0 if portion.single else portion.each(np.arange(len(gaps)) * _N_BINS)
+        )
         own = gaps.take(bins.astype(np.intp, copy=False))
-        return np.flatnonzero(own == 0), block.tally(own, n_gaps)
+        return np.flatnonzero(own == 0), portion.tally(own, n_gaps)
     # The edges are where gaps open and close in turn.
     is_near, beyond = np.ones(len(values), dtype=bool), np.zeros(2 * n_gaps)
     for at, edge in enumerate(edges[0].tolist(), 2):
@@ -63,24 +65,24 @@ def _split(block: Block, values: Array, gaps: Array, edges: Array, n_gaps: int) 
     return np.flatnonzero(is_near), (beyond[::2] - beyond[1::2])[None]
 
 
-def _near_quantiles(block: Block, gaps: Array, edges: Array, *metric: Array) -> Ragged:
+def _near_quantiles(portion: Portion, gaps: Array, edges: Array, *metric: Array) -> Ragged:
     """Gather (radius, metric) with weights: each radius in a bracket, and one for each gap."""
     found = []
-    for index, values in enumerate(_each_metric(block, *metric)):
+    for index, values in enumerate(_each_metric(portion, *metric)):
         near, rest = _split(
-            block, values, gaps[:, index], edges[:, index], edges.shape[-1] // 2 + 1
+            portion, values, gaps[:, index], edges[:, index], edges.shape[-1] // 2 + 1
         )
-        weights = np.ones(len(near)) if block.weights is None else block.weights[near]
-        owners = np.searchsorted(block.starts, near, side="right") - 1
+        weights = np.ones(len(near)) if portion.weights is None else portion.weights[near]
+        owners = np.searchsorted(portion.starts, near, side="right") - 1
         found.append([owners, values[near], np.full(len(near), index), weights])
         owners, gap = np.nonzero(rest[:, 1:])
         found.append(
             [owners, edges[owners, index, 2 * gap], np.full(len(gap), index), rest[owners, gap + 1]]
         )
     table = np.concatenate(found, axis=1)
-    table = table if block.single else table[:, np.argsort(table[0], kind="stable")]
+    table = table if portion.single else table[:, np.argsort(table[0], kind="stable")]
     return Ragged(
-        np.bincount(table[0].astype(np.intp), minlength=len(block.sizes)), table[1:3], table[3]
+        np.bincount(table[0].astype(np.intp), minlength=len(portion.sizes)), table[1:3], table[3]
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .geometry import Array, blocks, divide
+from .geometry import Array, divide, portions
 from .samples.passes import Ragged, batches
 
 # n * tau may miss a whole number by rounding: 100 * 0.07 is 7.000000000000001.
@@ -137,7 +137,7 @@ class Ranking:
 def _where_next(values: Array, holds: Callable[[Array, Array], Array]) -> Array:
     """Return the positions at which `holds(value, next value)`."""
     found = np.empty(max(len(values) - 1, 0), dtype=bool)
-    for rows in blocks(len(found)):
+    for rows in portions(len(found)):
         found[rows] = holds(values[:-1][rows], values[1:][rows])
     return np.flatnonzero(found)
 
@@ -151,7 +151,7 @@ def _sort_falling(values: Array, keys: Array) -> None:
     if not top > 0:
         keys[:] = np.arange(len(values))
         return
-    for rows in blocks(len(values)):
+    for rows in portions(len(values)):
         rounded = (values[rows] * (-(2.0 ** (62 - shift)) / top)).astype(np.int64)
         keys[rows] = (rounded << shift) + np.arange(rows.start, rows.start + len(rounded))
     keys.sort()

@@ -15,8 +15,8 @@ from .geometry import (
     widest_angle,
 )
 from .linalg import tangent_eigen
-from .samples.block import Block
 from .samples.passes import Samples, Totals
+from .samples.portion import Portion
 
 # Past this axis ratio the minor axis is lost in the rounding of the major one.
 MAX_RATIO = 1e6
@@ -80,13 +80,13 @@ def shape_freedom(n_axes: int) -> int:
     return (n_axes - 1) * (n_axes + 2) // 2
 
 
-def _covariance_sums(block: Block, centers: Array) -> Totals:
-    polar = block.polar(centers)
+def _covariance_sums(portion: Portion, centers: Array) -> Totals:
+    polar = portion.polar(centers)
     inverse = polar.inverse_sine()
-    weight = block.weight()
+    weight = portion.weight()
     if not inverse.min() > 0:
-        weight = block.sum(((inverse > 0) | (polar.cosine > 0)).astype(float), block.weights)
-    return weight, block.sum_outer(polar.tangent, block.weigh((polar.angle * inverse) ** 2))
+        weight = portion.sum(((inverse > 0) | (polar.cosine > 0)).astype(float), portion.weights)
+    return weight, portion.sum_outer(polar.tangent, portion.weigh((polar.angle * inverse) ** 2))
 
 
 def from_variances(centers: Array, variances: Array, axes: Array, floor: float) -> Ellipse:

@@ -4,9 +4,9 @@ import numpy as np
 
 from .geometry import COINCIDENT, Array, divide, tangent_basis
 from .linalg import eigen
-from .samples.block import Block
 from .samples.in_memory import ArraySamples
 from .samples.passes import Ragged, Samples, Totals
+from .samples.portion import Portion
 from .scatter import MAX_RATIO, Ellipse, covariance_ellipse, from_variances
 
 # The iteration converges linearly, and slowly only where the shape barely exists.
@@ -26,35 +26,35 @@ _RELAXED_WITHIN, _MOST_RELAXATION = 0.2, 1.8
 _LEAST_EIGENVALUE = 1e-30
 
 
-def _tyler_sums(block: Block, centers: Array, whitening: Array) -> Totals:
-    polar = block.polar(centers)
-    white = block.apply(whitening, polar.tangent)
+def _tyler_sums(portion: Portion, centers: Array, whitening: Array) -> Totals:
+    polar = portion.polar(centers)
+    white = portion.apply(whitening, polar.tangent)
     squares = np.where(polar.sine > COINCIDENT, np.einsum("im,im->m", white, white), 0)
-    return (block.sum_outer(white, block.weigh(divide(1.0, squares, 0.0))),)
+    return (portion.sum_outer(white, portion.weigh(divide(1.0, squares, 0.0))),)
 
 
-def _thinned_vectors(block: Block, steps: Array) -> Ragged:
-    block = block.thinned(int(steps[0])) if block.single and steps[0] > 1 else block
-    return Ragged(block.sizes, block.vectors, block.weights)
+def _thinned_vectors(portion: Portion, steps: Array) -> Ragged:
+    portion = portion.thinned(int(steps[0])) if portion.single and steps[0] > 1 else portion
+    return Ragged(portion.sizes, portion.vectors, portion.weights)
 
 
-def _harmonic_sums(block: Block, whitening: Array) -> Totals:
+def _harmonic_sums(portion: Portion, whitening: Array) -> Totals:
     """Sum the first four powers of exp(2iφ), for the longitude φ of each whitened tangent."""
-    across, along = block.apply(whitening, block.vectors)
-    first, second, inverse = across * across, along * along, block.empty()
+    across, along = portion.apply(whitening, portion.vectors)
+    first, second, inverse = across * across, along * along, portion.empty()
     np.add(first, second, out=inverse)
     exists = None if inverse.min() > COINCIDENT**2 else inverse > COINCIDENT**2
     if exists is None:
         np.divide(1, inverse, out=inverse)
     else:
         inverse = np.divide(1, inverse, out=np.zeros_like(inverse), where=exists)
-    harmonics = block.empty(5)
+    harmonics = portion.empty(5)
     harmonics[0] = 1 if exists is None else exists
     np.multiply(np.subtract(first, second, out=first), inverse, out=harmonics[1])
     np.multiply(np.multiply(across, along, out=second), inverse + inverse, out=harmonics[2])
     np.subtract(harmonics[0], 2 * harmonics[2] ** 2, out=harmonics[3])
     np.multiply(harmonics[1] + harmonics[1], harmonics[2], out=harmonics[4])
-    return (block.sum_outer(harmonics, block.weights),)
+    return (portion.sum_outer(harmonics, portion.weights),)
 
 
 def _solve_by_series(samples: Samples, which: Array, whitening: Array) -> tuple[Array, Array]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.geometry import Array, normalise
+from ..core.geometry import Array, Seed, normalise
 
 _AIR, _PASTE, _STEEL, _NOISE, _BLUR = 2000, 20000, 50000, 1200, 0.7
 
@@ -23,7 +23,7 @@ class OpenedCrack(NamedTuple):
 
 
 def simulate_opened(
-    rng: Any = None,
+    rng: Seed = None,
     *,
     size: int = 128,
     share: float = 0.015,

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, dot, normalise
+from ..core.geometry import Array, Seed, dot, normalise
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
 from .opened_crack import simulate_opened
@@ -30,7 +30,7 @@ class Phantom:
 
 
 def simulate(
-    rng: Any = None,
+    rng: Seed = None,
     *,
     size: float = 112,
     voxel_size: Any = 1,

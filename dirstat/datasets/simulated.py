@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, canonical_axes, exp_map, normalise, turn
+from ..core.geometry import Array, Seed, canonical_axes, exp_map, normalise, turn
 from ..directions.attributes import describe, text
 from ..directions.constructors import from_vectors
 
@@ -57,7 +57,7 @@ def _specimen(name: str, design: _Design, rng: np.random.Generator) -> xr.DataAr
     return from_vectors(canonical_axes(vectors), axial=True).assign_coords(coords)
 
 
-def fibre_specimens(*, rng: Any = 0) -> xr.DataArray:
+def fibre_specimens(*, rng: Seed = 0) -> xr.DataArray:
     """Simulate the axes of about 600 steel fibres in each of four 40 mm concrete cubes.
 
     These are simulated data, not measurements. Tangent vectors at each specimen's centre are
@@ -95,7 +95,7 @@ def fibre_specimens(*, rng: Any = 0) -> xr.DataArray:
     return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")
 
 
-def fibre_study(*, rng: Any = 0) -> xr.DataArray:
+def fibre_study(*, rng: Seed = 0) -> xr.DataArray:
     """Simulate a study of two concrete mixes, with five beams each, scanned at three positions.
 
     These are simulated data, not measurements. The beams lie along x, which is the direction of

@@ -15,7 +15,7 @@ FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
 # Wide enough for "strike + 90", narrow enough to catch 999 standing for "not measured".
 _BEARING_RANGE = (-360.0, 720.0)
 RAKE_RANGE = (0.0, 180.0)
-_BLOCK = 2**14
+_PORTION = 2**14
 # The two conventions that have negative rakes give mirror images for the same number.
 RAKE_RULE = (
     "A rake is measured downward in the plane from the right-hand-rule strike. Other conventions "
@@ -75,16 +75,16 @@ class Convention:
         shape = np.broadcast_shapes(bearing.shape, tilt.shape)
         bearing, tilt = (np.broadcast_to(each, shape).reshape(-1) for each in (bearing, tilt))
         components = np.empty((3, len(bearing)))
-        for start in range(0, len(bearing), _BLOCK):
-            rows = slice(start, start + _BLOCK)
-            block = components[:, rows]
+        for start in range(0, len(bearing), _PORTION):
+            rows = slice(start, start + _PORTION)
+            portion = components[:, rows]
             north, east = _cos_sin(bearing[rows] + self.turn)
-            flat, block[2] = _cos_sin(self.level + self.rise * tilt[rows])
-            np.multiply(flat, north, out=block[0])
-            np.multiply(flat, east, out=block[1])
-            block[2, np.isnan(north)] = np.nan
+            flat, portion[2] = _cos_sin(self.level + self.rise * tilt[rows])
+            np.multiply(flat, north, out=portion[0])
+            np.multiply(flat, east, out=portion[1])
+            portion[2, np.isnan(north)] = np.nan
             # Rounding must not tilt a level line, or decide which end of an axis is down.
-            block[np.abs(block) < 1e-15] = 0.0
+            portion[np.abs(portion) < 1e-15] = 0.0
         return np.moveaxis(components.reshape(3, *shape), 0, -1)
 
     def to_angles(

@@ -5,6 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core.analysis import Kind
 from ..core.geometry import Array, normalise
@@ -18,6 +19,8 @@ from .layout import Layout
 
 QUARTILES = (0.25, 0.5, 0.75)
 Bandwidth = float | xr.DataArray | None
+# One value for all directions, a value for each, or the name of the coordinate that has them.
+PerDirection = ArrayLike | xr.DataArray | str
 
 
 def check_shares(tau: Any, name: str = "tau") -> Array:

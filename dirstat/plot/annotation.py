@@ -10,8 +10,8 @@ from ..engine.groups import find_coordinate
 from .caption import Convention
 from .facets import Facets
 from .figure import PanelFigure
-from .labels import Labels
-from .sizing import state_of
+from .layout.labels import Labels
+from .layout.sizing import state_of
 from .text import literal, spell_labels
 
 _MOST_ANNOTATED = 500

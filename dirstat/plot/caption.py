@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from .heading import reading_order, top_left
-from .sizing import find_state, state_of
+from .layout.heading import reading_order, top_left
+from .layout.sizing import find_state, state_of
 from .text import plain
 
 

@@ -17,14 +17,14 @@ from ..core.geometry import Array
 from ..messages import counted, warn
 from . import style
 from .caption import in_words
-from .colour_bar import BAR_ROOM, add_colour_bar
-from .conversion import convert
 from .facets import Facets, Omission
-from .heading import heading_of, reading_order
 from .keywords import Shared
-from .legend import OnePanelFigure, explain_panels
+from .layout.colour_bar import BAR_ROOM, add_colour_bar
+from .layout.conversion import convert
+from .layout.heading import heading_of, reading_order
+from .layout.legend import OnePanelFigure, explain_panels
+from .layout.sizing import state_of
 from .panels import Layer, Panel
-from .sizing import state_of
 from .symbols import grey_key
 from .text import from_template
 

@@ -6,7 +6,12 @@ A picture takes them as ``**shared: Unpack[...]``, of a class that joins the set
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, TypedDict, get_args
 
+import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap
+from matplotlib.typing import ColorType, MarkerType
+from numpy.typing import ArrayLike, NDArray
 
 from ..core.analysis import Scatter
 from ..directions.constructors import Directions
@@ -46,7 +51,7 @@ class FigureKeywords(TypedDict, total=False):
         ),
     ]
     ax: Annotated[
-        Any,
+        Axes | Sequence[Axes] | NDArray[np.object_] | None,
         _optional(
             "Axes or list of Axes",
             "The axes to draw on, one for each panel. Empty ordinary axes become a hemisphere or a "
@@ -98,9 +103,9 @@ class FigureKeywords(TypedDict, total=False):
 class ColourKeywords(TypedDict, total=False):
     """Those of a picture whose samples have colours."""
 
-    color: Annotated[Any, _optional("colour", "One colour for all the data.")]
+    color: Annotated[ColorType | None, _optional("colour", "One colour for all the data.")]
     palette: Annotated[
-        Any,
+        str | Colormap | Sequence[ColorType] | Mapping[Any, ColorType] | None,
         _optional(
             "str, list or dict",
             "The colours of the groups, as the name of a colour map, a list, or a dict from "
@@ -121,7 +126,7 @@ class PointKeywords(AlphaKeywords, total=False):
     """Those of a picture with a symbol for each direction."""
 
     marker: Annotated[
-        Any,
+        MarkerType | Sequence[MarkerType] | Mapping[Any, MarkerType] | None,
         _optional(
             "str, list or dict",
             "The matplotlib symbol of the points, or a list or dict with one for each group.",
@@ -177,9 +182,12 @@ class CenterStyleKeywords(TypedDict, total=False):
 class ScaleKeywords(TypedDict, total=False):
     """Those of a picture that colours by a quantity."""
 
-    cmap: Annotated[Any, _optional("str or Colormap", "The colour map for a continuous quantity.")]
+    cmap: Annotated[
+        str | Colormap | None,
+        _optional("str or Colormap", "The colour map for a continuous quantity."),
+    ]
     levels: Annotated[
-        Any,
+        int | ArrayLike | None,
         _optional(
             "int or list of float",
             "Divides the colour bar into steps. Give roughly how many you want, or their edges.",

@@ -13,8 +13,8 @@ from ..messages import listing, suggest
 from . import style
 from .facets import Facets
 from .keywords import Shared
+from .layout.sizing import find_state
 from .look import group_colours, group_markers, group_words, plain_labels, scale_of
-from .sizing import find_state
 from .text import axis_words, from_template, has_field, natural_order, spell_labels
 
 _MAX_PANELS = 100

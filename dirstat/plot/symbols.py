@@ -16,7 +16,7 @@ from matplotlib.patches import Patch, Polygon
 from ..core.geometry import Array
 from . import style
 from .keywords import Shared
-from .sizing import state_of
+from .layout.sizing import state_of
 
 # The smallest area of a symbol that still prints, in points².
 _LEAST_AREA = 0.35

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.geometry import Array, blocks, dot, outer
+from ..core.geometry import Array, dot, outer, portions
 from ..core.linalg import solve_definite
 from .filters import reach, smooth
 from .levels import Levels
@@ -67,7 +67,7 @@ def _tile(
     mask = mask & ~np.isnan(clipped) if levels.air is None else mask
     height = np.pad(smooth(np.nan_to_num(clipped), scale, steps), 1, mode="edge")
     voxels = np.argwhere(mask)
-    found = [_ridge(height, voxels[rows], steps) for rows in blocks(max(len(voxels), 1))]
+    found = [_ridge(height, voxels[rows], steps) for rows in portions(max(len(voxels), 1))]
     own, offsets, axes, quality = map(np.concatenate, zip(*found, strict=True))
     nearest = KDTree(own * steps + offsets[:, ::-1]).query(
         voxels * steps, distance_upper_bound=_VOXEL_REACH * levels.radius

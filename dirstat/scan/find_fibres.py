@@ -1,7 +1,6 @@
 """One axis for each separate fibre of a grey volume."""
 
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -10,7 +9,7 @@ from ..core.geometry import Array, canonical_axes, divide, dot
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
 from ..messages import counted, keeps_warnings, warn
-from .arguments import as_mask, as_region, check_dark, within
+from .arguments import Mask, Region, Volume, VoxelSides, as_mask, as_region, check_dark, within
 from .centre_lines import centre_points
 from .chains import chains
 from .labels import measure_labels, without_labels
@@ -34,13 +33,13 @@ _LEAST_TRACED, _DENSEST = 0.82, 0.1
 
 @keeps_warnings
 def find_fibres(
-    volume: Any,
+    volume: Volume,
     *,
     dark: bool = False,
-    mask: Any = None,
-    region: Any = None,
+    mask: Mask | None = None,
+    region: Region | None = None,
     labelled: bool | None = None,
-    voxel_size: Any = None,
+    voxel_size: VoxelSides | None = None,
     min_length: float | None = None,
 ) -> xr.DataArray:
     """Find one axis for each separate fibre in a grey volume, such as a CT scan.
@@ -118,26 +117,26 @@ def find_fibres(
     grey = as_volume(volume, voxel_size)
     sides = spacing(grey)
     steps = sides / np.abs(sides).min()
-    mask, region = as_mask(mask, grey, volume), as_region(region, grey, volume)
-    mask = None if mask is True or isinstance(mask, str) else mask
+    kept, searched = as_mask(mask, grey, volume), as_region(region, grey, volume)
+    kept = None if kept is True or isinstance(kept, str) else kept
     if labelled:
-        if dark or mask is not None:
+        if dark or kept is not None:
             raise ValueError(
                 "With labelled=True the labels say which voxels are fibre, so leave out dark and "
                 "mask. To look at a part of the volume, use region."
             )
-        return _from_labels(grey, region, min_length or 0)
-    if labelled is None and not dark and not isinstance(mask, float):
+        return _from_labels(grey, searched, min_length or 0)
+    if labelled is None and not dark and not isinstance(kept, float):
         grey = without_labels(
             grey,
             "Fibres that touch may then be lost. For one axis for each label, pass labelled=True, "
             "or labelled=False if these are grey values.",
         )
-    grey, box, region_volume = within(grey, region)
-    found = survey(grey.data[box], steps, dark, mask[box] if np.ndim(mask) else mask)
+    grey, box, region_volume = within(grey, searched)
+    found = survey(grey.data[box], steps, dark, kept[box] if np.ndim(kept) else kept)
     if isinstance(found, str):
         raise ValueError(found)
-    points, whole = centre_points(grey.data, mask, found.levels, steps)
+    points, whole = centre_points(grey.data, kept, found.levels, steps)
 
     # The tracing counts radii. `unit` is one radius in the volume's coordinates.
     radius = found.levels.radius
@@ -178,15 +177,17 @@ def find_fibres(
             "dirstat.from_volume gives a direction to every voxel."
         )
 
-    if region is not None:
-        truncated |= _leave_region(region, ends * unit / sides[::-1], radius / np.abs(steps[::-1]))
+    if searched is not None:
+        truncated |= _leave_region(
+            searched, ends * unit / sides[::-1], radius / np.abs(steps[::-1])
+        )
     middles = unit * ends[order].mean(axis=1).clip(*faces)
     fibres = _as_fibres(
         grey, axes[order], lengths[order] * unit, np.array(radii) * unit, middles, truncated[order]
     )
     return fibres.assign_attrs(
         traced_share=share,
-        threshold=mask if isinstance(mask, float) else found.levels.threshold,
+        threshold=kept if isinstance(kept, float) else found.levels.threshold,
         fibre_share=float(found.share),
         min_length=float(min_length),
         region_volume=region_volume,

@@ -12,7 +12,7 @@ from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
 from ..messages import keeps_warnings, warn
-from .arguments import as_mask, as_region, check_dark, within
+from .arguments import Mask, Region, Volume, VoxelSides, as_mask, as_region, check_dark, within
 from .filters import WHOLE
 from .labels import without_labels
 from .levels import Levels, otsu
@@ -33,15 +33,15 @@ _THICKEST_SLICES = 2.05
 
 @keeps_warnings
 def from_volume(
-    volume: Any,
+    volume: Volume,
     sigma: float | None = None,
     rho: float | None = None,
     *,
     dark: bool = False,
-    mask: Any = None,
-    region: Any = None,
+    mask: Mask | None = None,
+    region: Region | None = None,
     margin: float = 0,
-    voxel_size: Any = None,
+    voxel_size: VoxelSides | None = None,
 ) -> xr.DataArray:
     """Find the fibre direction at each voxel of a grey volume, such as a CT scan.
 
@@ -117,11 +117,11 @@ def from_volume(
             f"sigma={sigma} is too small to see a change between the furthest voxels. Try "
             f"sigma={np.abs(steps).max() / 2:.2g}."
         )
-    mask = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey, volume)
-    if not dark and not isinstance(mask, float):
+    kept = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey, volume)
+    if not dark and not isinstance(kept, float):
         grey = without_labels(grey, "If they are grey values, pass volume.astype(float).")
     grey, box, region_volume = within(grey, as_region(region, grey, volume))
-    found = survey(grey.data[box], steps, dark, mask[box] if np.ndim(mask) else mask)
+    found = survey(grey.data[box], steps, dark, kept[box] if np.ndim(kept) else kept)
     if (ratio := np.abs(steps).max()) > _THICKEST_SLICES:
         warn(
             f"The voxels are {ratio:.2g} times as long as they are wide. Beyond 2, directions "
@@ -130,7 +130,7 @@ def from_volume(
         )
     if isinstance(found, Survey):
         levels, share = found.levels, found.share
-        method = _Method(levels, True, sigma or found.sigma, rho or found.rho, steps, mask)
+        method = _Method(levels, True, sigma or found.sigma, rho or found.rho, steps, kept)
         _warn_of_limits(method, found)
     elif sigma is None or rho is None:
         raise ValueError(
@@ -141,13 +141,13 @@ def from_volume(
         warn(f"{found} Cracks, pores and surfaces were not corrected for, and noise may prevail.")
         blocks = sample_blocks(grey.data)
         levels, share = rough_levels(blocks, dark), np.nan
-        if isinstance(mask, str):
+        if isinstance(kept, str):
             values = np.concatenate([each[np.isfinite(each)] for each in blocks]).astype(float)
-            mask = otsu(values) if len(values) and np.ptp(values) else -np.inf
-        method = _Method(levels, False, sigma, rho, steps, mask)
+            kept = otsu(values) if len(values) and np.ptp(values) else -np.inf
+        method = _Method(levels, False, sigma, rho, steps, kept)
 
-    arrays = [grey.data, *([mask] if np.ndim(mask) else [])]
-    axes, coherence = _field(replace(method, mask=None) if np.ndim(mask) else method, arrays)
+    arrays = [grey.data, *([kept] if np.ndim(kept) else [])]
+    axes, coherence = _field(replace(method, mask=None) if np.ndim(kept) else method, arrays)
     field = xr.DataArray(axes, grey.coords, (*AXES, COMPONENT), "direction")
     coherence = xr.DataArray(coherence, grey.coords, AXES)
     if margin:
@@ -155,7 +155,7 @@ def from_volume(
         field, coherence = field.where(inner), coherence.where(inner)
     field = mark(field, Marks(True, "xyz", 3))
     field.coords["coherence"] = xr.Variable(AXES, coherence.data, describe("coherence"))
-    threshold = mask if isinstance(mask, float) else levels.threshold if method.clips else np.nan
+    threshold = kept if isinstance(kept, float) else levels.threshold if method.clips else np.nan
     used = {"sigma": method.sigma, "rho": method.rho, "threshold": threshold, "fibre_share": share}
     used["region_volume"] = region_volume
     field.attrs.update({name: float(value) for name, value in used.items()})

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.geometry import Array, blocks, canonical_axes, divide
+from ..core.geometry import Array, canonical_axes, divide, portions
 from .filters import WHOLE, dilate, gradient, reach, smooth
 from .tiles import Box, with_halo
 
@@ -45,7 +45,7 @@ def structure_tensor(
 def directions(entries: Array) -> Array:
     """Return a row of x, y, z and coherence for each structure tensor."""
     found = np.empty((entries.shape[1], 4), np.float32)
-    for rows in blocks(len(found)):
+    for rows in portions(len(found)):
         axes, least, second = least_eigenvector(entries[:, rows])
         least, second = np.maximum(least, 0), np.maximum(second, 0)
         found[rows, :3] = canonical_axes(axes)

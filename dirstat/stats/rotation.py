@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
@@ -14,6 +14,7 @@ from ..directions.attributes import ROLE, UNTILTED, describe
 from ..directions.components import COMPONENT, XYZ, map_vectors
 from ..directions.constructors import Directions
 from ..directions.marks import mark, read_axial, read_marks
+from ..engine.arguments import PerDirection
 from ..engine.fibres import MIDPOINT, check_one_unit
 from ..engine.fields import Field
 from ..engine.layout import Dims
@@ -22,6 +23,9 @@ from ..messages import counted, listing, warn
 from .declaration import statistic
 from .topic import Topic
 
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
 
 class Turning(Topic):
     """Methods that move each direction. Their arguments may vary by direction or by group."""
@@ -29,10 +33,10 @@ class Turning(Topic):
     @statistic(units="irrelevant", weights="irrelevant", axes="kept", altered="described")
     def rotate(
         self,
-        rotation: Any = None,
+        rotation: "Rotation | None" = None,
         *,
         axis: Directions | None = None,
-        angle: Any = None,
+        angle: PerDirection | None = None,
         start: Directions | None = None,
         end: Directions | None = None,
         about: ArrayLike | xr.DataArray | None = None,
@@ -87,7 +91,7 @@ class Turning(Topic):
         selection, marks = self._selection, read_marks(self._selection.data)
         marks.require_3d("rotate")
         given = [each is not None for each in (rotation, axis, angle, start, end)]
-        if sum(given) == 1 and hasattr(rotation, "as_rotvec"):
+        if sum(given) == 1 and rotation is not None and hasattr(rotation, "as_rotvec"):
             turns = rotation.as_rotvec()
             angles = numbers_for_each(selection, norm(turns), "rotation", degrees=False)
             return self._moved(
@@ -125,7 +129,12 @@ class Turning(Topic):
 
     @statistic(units="irrelevant", weights="irrelevant", axes="kept", altered="described")
     def untilt(
-        self, dip_direction: Any, dip: Any, *, fraction: ArrayLike = 1, degrees: bool = True
+        self,
+        dip_direction: PerDirection,
+        dip: PerDirection,
+        *,
+        fraction: ArrayLike = 1,
+        degrees: bool = True,
     ) -> xr.DataArray:
         """Turn each direction about its bed's strike, until that bed is level (frame "ned").
 

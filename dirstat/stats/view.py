@@ -1,10 +1,13 @@
 """The view that joins all statistics, and that `groupby`, `weighted` and `nested` narrow."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
+from datetime import datetime, timedelta
 from typing import Any, Literal, Self
 
+import numpy as np
+import pandas as pd
 import xarray as xr
-from xarray.groupers import Grouper
+from xarray.groupers import Grouper, Resampler
 
 from ..engine.selection import Selection
 from .angles import Angles
@@ -32,6 +35,9 @@ from .sets import Sets
 from .summary import Summary
 from .transform import Transform
 from .trim import Trim
+
+Label = Hashable | xr.DataArray
+Labels = Label | Sequence[Label] | Mapping[Hashable, Grouper]
 
 
 class Statistics(
@@ -65,7 +71,7 @@ class Statistics(
     def _narrowed(self, selection: Selection) -> Self:
         return type(self)(*selection)
 
-    def groupby(self, group: Any = None, **groupers: Grouper) -> Self:
+    def groupby(self, group: Labels | None = None, **groupers: Grouper) -> Self:
         """Treat each group as a sample of its own.
 
         Directions with a missing label, or outside every bin, are in no group. Trimming keeps
@@ -129,9 +135,9 @@ class Statistics(
         *,
         closed: Literal["left", "right"] | None = None,
         label: Literal["left", "right"] | None = None,
-        offset: Any = None,
-        origin: Any = "start_day",
-        **frequencies: Any,
+        offset: str | timedelta | None = None,
+        origin: str | datetime | np.datetime64 = "start_day",
+        **frequencies: str | timedelta | pd.DateOffset | Resampler,
     ) -> Self:
         """Treat each span of time as a sample of its own.
 
@@ -222,7 +228,9 @@ class Statistics(
             self._selection.rolling({**(dim or {}), **lengths}, center, min_periods)
         )
 
-    def nested(self, group: Any = None, **groupers: Grouper | int | Literal["auto"]) -> Self:
+    def nested(
+        self, group: Labels | None = None, **groupers: Grouper | int | Literal["auto"]
+    ) -> Self:
         """Name the independent units that the directions come from: specimens, sites or fibres.
 
         Tests, confidence regions and the density's bandwidth then count units, not directions,

@@ -24,7 +24,7 @@ from ..plot.hemisphere.projection import Lens
 from ..plot.keywords import DEFAULTS, Shared
 from ..plot.kinds.map import draw_map, mask_colours
 from ..plot.kinds.trim import explain_side, trimming_looks
-from ..plot.place_map import PlaceMap
+from ..plot.maps.place_map import PlaceMap
 
 _DPI = 150
 # How near to a symbol the pointer must be, in the picture's pixels.

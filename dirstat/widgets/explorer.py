@@ -21,8 +21,8 @@ from ..engine.arguments import check_share
 from ..engine.layout import Dims
 from ..messages import callers_frame, check_choice
 from ..plot import style
-from ..plot.continuous import continuous_hue
 from ..plot.figure import Grid
+from ..plot.hemisphere.continuous import continuous_hue
 from ..plot.keywords import DEFAULTS
 from ..plot.methods import PlotMethods
 from ..stats.regions import check_bandwidth_is_used

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..directions.positions import position_names
 from ..engine.selection import Selection
-from ..plot.place_map import PlaceMap
+from ..plot.maps.place_map import PlaceMap
 from ..plot.text import spell_label
 from .canvas import MapCanvas
 from .controls import show

@@ -8,8 +8,8 @@ import numpy as np
 from ..geometry import Array, divide, normalise
 from ..linalg import eigen
 from ..moments import Moments
-from ..samples.block import Block
 from ..samples.passes import Samples, Totals
+from ..samples.portion import Portion
 from .axial_models import LEAST_MOMENT, ModelFit, Tie, from_principal, tied
 
 # The iteration converges linearly, and slowly only where the estimate barely exists.
@@ -20,15 +20,15 @@ _ROUNDING = 2e-15
 _LEAST_SIZE = 4
 
 
-def _whitened_sums(block: Block, whitening: Array) -> Totals:
-    white = block.apply(whitening, block.vectors)
+def _whitened_sums(portion: Portion, whitening: Array) -> Totals:
+    white = portion.apply(whitening, portion.vectors)
     squares = np.einsum("im,im->m", white, white)
-    return (block.sum_outer(white, block.weigh(1 / squares)),)
+    return (portion.sum_outer(white, portion.weigh(1 / squares)),)
 
 
-def _log_sums(block: Block, whitening: Array) -> Totals:
-    white = block.apply(whitening, block.vectors)
-    return (block.sum(np.log(np.einsum("im,im->m", white, white)), block.weights),)
+def _log_sums(portion: Portion, whitening: Array) -> Totals:
+    white = portion.apply(whitening, portion.vectors)
+    return (portion.sum(np.log(np.einsum("im,im->m", white, white)), portion.weights),)
 
 
 def fit(samples: Samples, moments: Moments, tie: Tie = None) -> ModelFit:

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..analysis import Analysis
 from ..geometry import Array, divide
-from ..samples.block import Block
 from ..samples.passes import Ragged, Samples, batches
+from ..samples.portion import Portion
 from .replicates import effective_size
 
 # These are chosen, and benchmarks/calibration/voxels.py measures the tests that result.
@@ -32,9 +32,9 @@ class Cells(NamedTuple):
     sums: Array  # component first
 
 
-def _headings(block: Block, centers: Array) -> Ragged:
-    polar = block.polar(centers)
-    return Ragged(block.sizes, polar.tangent * polar.inverse_sine(), block.weights)
+def _headings(portion: Portion, centers: Array) -> Ragged:
+    polar = portion.polar(centers)
+    return Ragged(portion.sizes, polar.tangent * polar.inverse_sine(), portion.weights)
 
 
 def sum_cells(samples: Samples, shape: tuple[int, ...]) -> Iterator[tuple[int, Cells]]:

@@ -12,8 +12,8 @@ import numpy as np
 from ..geometry import Array, divide, norm, normalise, tangent_basis, widest_angle
 from ..linalg import eigen
 from ..moments import Moments
-from ..samples.block import Block
 from ..samples.passes import Samples, Totals, batches
+from ..samples.portion import Portion
 
 # EM converges linearly. Its extrapolation takes the rate to be at most this, so it stays finite.
 _MAX_STEPS, _MOST_RATE = 300, 0.999
@@ -153,15 +153,17 @@ class FisherFit(NamedTuple):
     converged: Array
 
 
-def _likelihood_sums(block: Block, centers: Array, kappa: Array) -> Totals:
-    polar = block.polar(centers)
+def _likelihood_sums(portion: Portion, centers: Array, kappa: Array) -> Totals:
+    polar = portion.polar(centers)
     # For an axis, the expected sign of its nearer end.
-    sign = np.tanh(block.each(kappa) * polar.cosine) if block.axial else np.ones_like(polar.angle)
+    sign = (
+        np.tanh(portion.each(kappa) * polar.cosine) if portion.axial else np.ones_like(polar.angle)
+    )
     return (
-        block.weight(),
-        block.sum(gap_of(polar.angle) + polar.cosine * (1 - sign), block.weights),
-        block.sum(polar.tangent, block.weigh(sign)),
-        block.sum(polar.cosine**2 * (1 - sign**2), block.weights),
+        portion.weight(),
+        portion.sum(gap_of(polar.angle) + polar.cosine * (1 - sign), portion.weights),
+        portion.sum(polar.tangent, portion.weigh(sign)),
+        portion.sum(polar.cosine**2 * (1 - sign**2), portion.weights),
     )
 
 
@@ -203,11 +205,11 @@ def fisher_statistics(size: Array, gap: Array) -> tuple[Array, Array]:
     return np.where(size > 1, k, np.nan), alpha
 
 
-def _axis_sums(block: Block, centers: Array, kappa: Array, frames: Array) -> Totals:
-    polar = block.polar(centers)
-    sign_variance = 1 - np.tanh(block.each(kappa) * polar.cosine) ** 2
-    in_plane = (block.apply(frames, block.vectors) ** 2).sum(axis=0)
-    return block.sum_outer(polar.tangent, sign_variance), block.sum(in_plane, in_plane)
+def _axis_sums(portion: Portion, centers: Array, kappa: Array, frames: Array) -> Totals:
+    polar = portion.polar(centers)
+    sign_variance = 1 - np.tanh(portion.each(kappa) * polar.cosine) ** 2
+    in_plane = (portion.apply(frames, portion.vectors) ** 2).sum(axis=0)
+    return portion.sum_outer(polar.tangent, sign_variance), portion.sum(in_plane, in_plane)
 
 
 def axial_alpha95(samples: Samples, moments: Moments, found: FisherFit, alpha: Array) -> Array:

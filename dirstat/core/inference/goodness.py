@@ -5,9 +5,9 @@ import numpy as np
 from ..analysis import Analysis, Kind
 from ..geometry import Array, divide, exp_map, log_map
 from ..moments import mean_direction, moments
-from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Totals
+from ..samples.portion import Portion
 from ..scatter import shape_freedom
 from . import fisher
 from .axial_models import ModelFit
@@ -37,9 +37,9 @@ def _squared(misfit: Array, tau: Array) -> Array:
     return np.asarray(np.einsum("si,ij,sj->s", misfit, np.linalg.inv(bridge), misfit))
 
 
-def _heading_sums(block: Block, centers: Array) -> Totals:
-    polar = block.polar(centers)
-    return (block.sum_outer(polar.tangent, polar.inverse_sine() ** 2),)
+def _heading_sums(portion: Portion, centers: Array) -> Totals:
+    polar = portion.polar(centers)
+    return (portion.sum_outer(polar.tangent, polar.inverse_sine() ** 2),)
 
 
 def fit_of_model(read: Member, model: Model, tau: Array, draws: Draws) -> tuple[float, float]:

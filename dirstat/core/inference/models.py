@@ -8,8 +8,8 @@ import numpy as np
 
 from ..geometry import Array, divide, tangent_basis, widest_angle
 from ..moments import Moments, mean_direction
-from ..samples.block import Block
 from ..samples.passes import Samples, Totals
+from ..samples.portion import Portion
 from ..scatter import covariance_ellipse
 from . import angular_gaussian, bingham, fisher, kent
 from .axial_models import ModelFit, best_rotational
@@ -67,12 +67,12 @@ def _nodes_for_steep_ends() -> tuple[Array, Array]:
     return nodes, weights / weights.sum()
 
 
-def _fisher_sums(block: Block, centers: Array, kappa: Array) -> Totals:
-    polar, kappa = block.polar(centers), block.each(kappa)
+def _fisher_sums(portion: Portion, centers: Array, kappa: Array) -> Totals:
+    polar, kappa = portion.polar(centers), portion.each(kappa)
     logs = -kappa * fisher.gap_of(polar.angle)
-    if block.axial:
+    if portion.axial:
         logs += np.log1p(np.exp(-2 * kappa * polar.cosine)) - np.log(2)
-    return (block.sum(logs, block.weights),)
+    return (portion.sum(logs, portion.weights),)
 
 
 def _fit_fisher(samples: Samples, moments: Moments) -> ModelFit:

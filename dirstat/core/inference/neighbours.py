@@ -7,8 +7,8 @@ import numpy as np
 
 from ..geometry import Array, divide, dot, outer
 from ..moments import Moments, mean_direction
-from ..samples.block import Block
 from ..samples.passes import Samples, Totals
+from ..samples.portion import Portion
 
 # These are chosen. The rows "Alike neighbours" in benchmarks/calibration/collected.py measure how
 # often they flag independent and dependent rows.
@@ -20,20 +20,20 @@ _LEVEL = 0.001
 _LEAST_INFLATION = 1.5
 
 
-def _run_sums(block: Block, centers: Array) -> Totals:
-    polar = block.polar(centers)
+def _run_sums(portion: Portion, centers: Array) -> Totals:
+    polar = portion.polar(centers)
     headings = polar.tangent * polar.inverse_sine()
-    place = np.arange(block.sizes.sum()) - block.each(block.starts)
+    place = np.arange(portion.sizes.sum()) - portion.each(portion.starts)
     squares, counts = [], []
     for length in _RUNS:
         starts = np.flatnonzero(place % length == 0)
         each = (np.add.reduceat(headings, starts, axis=1) ** 2).sum(axis=0)
-        counts.append(-(-block.sizes // length))
+        counts.append(-(-portion.sizes // length))
         first = np.cumsum(counts[-1]) - counts[-1]
         squares.append(np.add.reduceat(each / np.diff(starts, append=len(place)), first))
     return (
-        block.sum(headings),
-        block.sum_outer(headings, None),
+        portion.sum(headings),
+        portion.sum_outer(headings, None),
         np.transpose(squares),
         np.transpose(counts),
     )

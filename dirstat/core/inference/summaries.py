@@ -8,8 +8,8 @@ import numpy as np
 from ..analysis import Analysis
 from ..geometry import Array, divide, exp_map, log_map
 from ..linalg import eigen
-from ..samples.block import Block
 from ..samples.passes import Totals
+from ..samples.portion import Portion
 from .comparison import common_plane
 from .contrast import Cell, Link, cell, linked, unlinked
 
@@ -50,20 +50,22 @@ def common_units(parts: list[Summaries]) -> list[Summaries]:
     ]
 
 
-def _cosine_powers(block: Block, centers: Array) -> Array:
-    cosines = block.vectors[1]
+def _cosine_powers(portion: Portion, centers: Array) -> Array:
+    cosines = portion.vectors[1]
     return np.stack([cosines, cosines**2])
 
 
-def _angles(block: Block, centers: Array) -> Array:
-    return block.polar(centers).angle[None]
+def _angles(portion: Portion, centers: Array) -> Array:
+    return portion.polar(centers).angle[None]
 
 
-def _left_out_sums(link: Link, block: Block, centers: Array, means: Array, weight: Array) -> Totals:
-    values = (_angles if link == "log" else _cosine_powers)(block, centers)
-    shares = block.weigh(np.ones(block.length)) / block.each(weight)
-    without = divide(block.each(means) - shares * values, 1 - shares)
-    return (block.sum(linked(without, link)[0]),)
+def _left_out_sums(
+    link: Link, portion: Portion, centers: Array, means: Array, weight: Array
+) -> Totals:
+    values = (_angles if link == "log" else _cosine_powers)(portion, centers)
+    shares = portion.weigh(np.ones(portion.length)) / portion.each(weight)
+    without = divide(portion.each(means) - shares * values, 1 - shares)
+    return (portion.sum(linked(without, link)[0]),)
 
 
 def _jackknifed(found: Analysis, centers: Array, means: Array, link: Link) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..analysis import Analysis
 from ..geometry import Array, divide, dot, exp_map, normalise
-from ..samples.block import Block, column_norm
+from ..samples.portion import Portion, column_norm
 from ..scatter import Ellipse, shape_freedom
 from .replicates import Draws, Member, simulated_pvalue
 
@@ -42,9 +42,9 @@ def _shape(found: Analysis, null: Null) -> Ellipse:
     return found.shape if null == "elliptical" else Ellipse.circles(found.center)
 
 
-def _rounded_tangents(block: Block, centers: Array, matrices: Array) -> Array:
-    polar = block.polar(centers)
-    return block.apply(matrices, polar.tangent) * (polar.angle * polar.inverse_sine())
+def _rounded_tangents(portion: Portion, centers: Array, matrices: Array) -> Array:
+    polar = portion.polar(centers)
+    return portion.apply(matrices, polar.tangent) * (polar.angle * polar.inverse_sine())
 
 
 def _tangents(found: Analysis, null: Null) -> Array:

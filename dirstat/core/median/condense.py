@@ -4,9 +4,9 @@ import numpy as np
 
 from ..geometry import Array
 from ..linalg import eigen
-from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Samples, Totals
+from ..samples.portion import Portion
 
 # This allows 32 × 32 cells, about 3° wide, on each face of a cube.
 _MAX_CELLS = 6200
@@ -14,10 +14,10 @@ _MAX_CELLS = 6200
 _JUST_BELOW_ONE = 1 - 1e-12
 
 
-def _cell_sums(block: Block, frames: Array) -> Totals:
+def _cell_sums(portion: Portion, frames: Array) -> Totals:
     """Sum the vectors in each cell of a grid on the faces of a cube."""
-    dimension, size = block.vectors.shape
-    local = block.apply(frames, block.vectors)
+    dimension, size = portion.vectors.shape
+    local = portion.apply(frames, portion.vectors)
     face, height = np.zeros(size, dtype=np.intp), local[0].copy()
     for index in range(1, dimension):
         higher = np.abs(local[index]) > np.abs(height)
@@ -25,13 +25,13 @@ def _cell_sums(block: Block, frames: Array) -> Totals:
         np.copyto(height, local[index], where=higher)
     divisions = max(1, int((_MAX_CELLS / (2 * dimension)) ** (1 / (dimension - 1))))
     steps = ((local / height + 1) * (divisions / 2 * _JUST_BELOW_ONE)).astype(np.intp)
-    cell = face.copy() if block.axial else face + np.where(height < 0, dimension, 0)
+    cell = face.copy() if portion.axial else face + np.where(height < 0, dimension, 0)
     for index in range(dimension - 1):
         cell = cell * divisions + np.where(face > index, steps[index], steps[index + 1])
-    n_cells = (1 if block.axial else 2) * dimension * divisions ** (dimension - 1)
-    cell += block.each(np.arange(len(frames)) * n_cells)
-    vectors = block.weigh(block.vectors * np.sign(height) if block.axial else block.vectors)
-    sums = [np.bincount(cell, each, len(frames) * n_cells) for each in (*vectors, block.weights)]
+    n_cells = (1 if portion.axial else 2) * dimension * divisions ** (dimension - 1)
+    cell += portion.each(np.arange(len(frames)) * n_cells)
+    vectors = portion.weigh(portion.vectors * np.sign(height) if portion.axial else portion.vectors)
+    sums = [np.bincount(cell, each, len(frames) * n_cells) for each in (*vectors, portion.weights)]
     return (np.stack(sums, axis=-1).reshape(len(frames), n_cells, -1),)
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..geometry import COINCIDENT, Array, divide, dot, exp_map, norm, normalise, outer
 from ..linalg import solve_definite
-from ..samples.block import Block
 from ..samples.passes import THINNING_STEP, Samples, Totals
+from ..samples.portion import Portion
 
 # A cluster takes about five steps. A descent that takes this many is reported as not converged.
 _MAX_STEPS = 300
@@ -59,29 +59,29 @@ class _Objective(NamedTuple):
             field[index] = values
 
 
-def _objective_sums(is_estimate: bool, block: Block, centers: Array) -> Totals:
-    polar = block.polar(centers)
-    if is_estimate and block.single and block.weights is None:
+def _objective_sums(is_estimate: bool, portion: Portion, centers: Array) -> Totals:
+    polar = portion.polar(centers)
+    if is_estimate and portion.single and portion.weights is None:
         # The sines make up most of the sum, and a part of the directions shows the rest.
         sine, cosine = polar.sine[::THINNING_STEP], polar.cosine[::THINNING_STEP]
-        value = block.sum(polar.sine) + block.length * (np.arctan2(sine, cosine) - sine).mean()
+        value = portion.sum(polar.sine) + portion.length * (np.arctan2(sine, cosine) - sine).mean()
     else:
-        value = block.sum(polar.angle, block.weights)
+        value = portion.sum(polar.angle, portion.weights)
     inverse = polar.inverse_sine()
-    weighted = block.weigh(inverse)
+    weighted = portion.weigh(inverse)
     point_mass = np.zeros(len(centers))
     if not inverse.min() > 0:
-        point_mass = block.sum(np.where(inverse == 0, np.sign(polar.cosine), 0), block.weights)
-    factor = np.multiply(weighted, inverse, out=block.empty())
-    inverse_square = block.sum(factor)
+        point_mass = portion.sum(np.where(inverse == 0, np.sign(polar.cosine), 0), portion.weights)
+    factor = np.multiply(weighted, inverse, out=portion.empty())
+    inverse_square = portion.sum(factor)
     factor *= inverse
     factor *= polar.cosine
     return (
-        block.sizes,
-        block.weight(),
+        portion.sizes,
+        portion.weight(),
         value,
-        -block.sum(polar.tangent, weighted),
-        block.sum_outer(polar.tangent, factor),
+        -portion.sum(polar.tangent, weighted),
+        portion.sum_outer(polar.tangent, factor),
         point_mass,
         inverse_square,
     )
@@ -101,12 +101,12 @@ def _evaluate(samples: Samples, which: Array, centers: Array, is_estimate: bool)
     return _Objective(value, gradient, hessian, point_mass, inverse_square, tolerance)
 
 
-def _nearest_in_block(block: Block, centers: Array) -> Totals:
-    angle = block.polar(centers).angle
-    least = block.least(angle)
-    hits = np.flatnonzero(angle == block.each(least))
-    nearest = block.vectors[:, hits[np.searchsorted(hits, block.starts)]].T
-    if block.axial:
+def _nearest_in_portion(portion: Portion, centers: Array) -> Totals:
+    angle = portion.polar(centers).angle
+    least = portion.least(angle)
+    hits = np.flatnonzero(angle == portion.each(least))
+    nearest = portion.vectors[:, hits[np.searchsorted(hits, portion.starts)]].T
+    if portion.axial:
         nearest = nearest * np.copysign(1.0, dot(nearest, centers))[:, None]
     return least, nearest
 
@@ -221,14 +221,14 @@ def descend(
         kinked |= length < _KINK_STEP
         failed = active[~better & kinked & (objective.point_mass[active] <= 0)]
         if len(failed):
-            nearest = samples.least(_nearest_in_block, which[failed], centers[failed])[1]
+            nearest = samples.least(_nearest_in_portion, which[failed], centers[failed])[1]
             move(failed, normalise(nearest))
     converged[active] = False
     return Minimum(centers, objective.value, converged)
 
 
-def _mean_angle_sums(block: Block, centers: Array) -> Totals:
-    return block.sum(block.polar(centers).angle, block.weights), block.weight()
+def _mean_angle_sums(portion: Portion, centers: Array) -> Totals:
+    return portion.sum(portion.polar(centers).angle, portion.weights), portion.weight()
 
 
 def mean_angle(samples: Samples, which: Array, centers: Array) -> Array:

@@ -4,8 +4,8 @@ import numpy as np
 
 from ..geometry import COINCIDENT, Array, dot, exp_map, normalise
 from ..linalg import tangent_eigen
-from ..samples.block import Block
 from ..samples.passes import Samples, Totals
+from ..samples.portion import Portion
 from .descent import mean_angle, rounding_slack
 
 # A sample is on one great circle if its variance across it is no more than eigenvalues' rounding.
@@ -14,10 +14,10 @@ _PLANAR = 1e-13
 _SLACKS = 4
 
 
-def _gap_ahead(block: Block, centers: Array, headings: Array) -> Totals:
-    polar = block.polar(centers)
-    ahead = block.apply(headings[:, None], polar.tangent)[0] > COINCIDENT
-    return (block.least(np.where(ahead, polar.angle, np.inf)),)
+def _gap_ahead(portion: Portion, centers: Array, headings: Array) -> Totals:
+    polar = portion.polar(centers)
+    ahead = portion.apply(headings[:, None], polar.tangent)[0] > COINCIDENT
+    return (portion.least(np.where(ahead, polar.angle, np.inf)),)
 
 
 def center_on_flat_arc(samples: Samples, which: Array, centers: Array, tensor: Array) -> Array:

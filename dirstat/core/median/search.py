@@ -7,8 +7,8 @@ import numpy as np
 
 from ..geometry import Array, angle_between, normalise, widest_angle
 from ..linalg import eigen, tangent_eigen
-from ..samples.block import Block
 from ..samples.passes import Samples, Totals
+from ..samples.portion import Portion
 from .descent import Minimum, descend, rounding_slack
 
 # Each round must find a lower minimum than the last, so this only bounds the time.
@@ -39,13 +39,13 @@ def _headings(n_axes: int) -> Array:
     return np.concatenate(points)
 
 
-def _summed_angles(precision: type, block: Block, probes: Array) -> Totals:
-    cosine = block.apply(probes.astype(precision), block.vectors.astype(precision, copy=False))
-    if block.axial:
+def _summed_angles(precision: type, portion: Portion, probes: Array) -> Totals:
+    cosine = portion.apply(probes.astype(precision), portion.vectors.astype(precision, copy=False))
+    if portion.axial:
         np.abs(cosine, out=cosine)
     # arccos is coarse near 0, which is good enough to choose starts.
     angles = np.arccos(np.clip(cosine, -1, 1, out=cosine), out=cosine)
-    return (block.sum(angles, block.weights).astype(float),)
+    return (portion.sum(angles, portion.weights).astype(float),)
 
 
 def _ring_starts(

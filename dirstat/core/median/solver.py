@@ -5,9 +5,9 @@ import numpy as np
 from ..geometry import COINCIDENT, Array, canonical_axes, norm, normalise, outer, widest_angle
 from ..linalg import eigen, solve_definite
 from ..moments import BALANCED, Moments
-from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import THINNED_FROM, Samples, Thinned, Totals, batches
+from ..samples.portion import Portion
 from .condense import condense
 from .descent import MAX_TRUST_RADIUS, Minimum, descend
 from .flat_arc import center_on_flat_arc
@@ -30,7 +30,7 @@ _DIFFUSE_FROM = 1.0
 _CLUSTERED_LENGTH, _CLUSTERED_RATIO, _LARGE_CLUSTERED_RATIO = 0.5, 1.5, 3
 
 
-def _curvature_sums(block: Block, centers: Array, radius: Array, sizes: Array) -> Totals:
+def _curvature_sums(portion: Portion, centers: Array, radius: Array, sizes: Array) -> Totals:
     """Sum a cautious curvature of each angle, within `radius` of the centre.
 
     A near direction bends the sum upward by at least cot(angle + radius), across its tangent.
@@ -38,16 +38,16 @@ def _curvature_sums(block: Block, centers: Array, radius: Array, sizes: Array) -
     by at most 1 / g.
     """
     resolution = np.where(sizes > SEARCHED_WHOLE, _LARGE_SAMPLE_RESOLUTION, COINCIDENT)
-    polar = block.polar(centers)
+    polar = portion.polar(centers)
     inverse = polar.inverse_sine()
     # The addition formula, with the angle capped at a right angle, spares a slow tangent.
     cosine, sine = np.maximum(polar.cosine, 0), np.maximum(polar.sine, polar.cosine <= 0)
-    slope = block.each(np.tan(radius))
+    slope = portion.each(np.tan(radius))
     upward = (cosine - sine * slope) / (sine + cosine * slope)
-    gap = widest_angle(block.axial) - polar.angle
-    ridged = gap < (block.each(2 * radius) if block.axial else np.pi / 2)
-    downward = np.where(ridged, 1 / np.maximum(gap, block.each(resolution)), 0)
-    if block.axial:
+    gap = widest_angle(portion.axial) - polar.angle
+    ridged = gap < (portion.each(2 * radius) if portion.axial else np.pi / 2)
+    downward = np.where(ridged, 1 / np.maximum(gap, portion.each(resolution)), 0)
+    if portion.axial:
         upward = np.maximum(upward, 0)
         everywhere, along = upward, upward + downward
     else:
@@ -57,8 +57,8 @@ def _curvature_sums(block: Block, centers: Array, radius: Array, sizes: Array) -
         # A direction on the centre has no tangent, and may only just outweigh the others' slope.
         everywhere = np.where(inverse == 0, -downward, everywhere)
     return (
-        block.sum(everywhere, block.weights),
-        block.sum_outer(polar.tangent, block.weigh(along * inverse * inverse)),
+        portion.sum(everywhere, portion.weights),
+        portion.sum_outer(polar.tangent, portion.weigh(along * inverse * inverse)),
     )
 
 

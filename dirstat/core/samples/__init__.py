@@ -1,1 +1,1 @@
-"""Many samples, cut into blocks, and the passes that every estimator makes over them."""
+"""Many samples, cut into portions, and the passes that every estimator makes over them."""

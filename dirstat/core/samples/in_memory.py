@@ -5,8 +5,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ..geometry import BLOCK_SIZE, Array, blocks, count_unusable, normalise, normalise_into
-from .block import Block, Workspace
+from ..geometry import PORTION_SIZE, Array, count_unusable, normalise, normalise_into, portions
 from .passes import (
     THINNED_FROM,
     THINNING_STEP,
@@ -23,11 +22,12 @@ from .passes import (
     resolution_of,
     take_rows,
 )
+from .portion import Portion, Workspace
 
-# From this size on a sample fills its own blocks, which need no per-direction parameters.
-_OWN_BLOCKS = 2**13
-# Smaller samples' products are too small for BLAS to thread, so their blocks can be longer.
-_SHARED_BLOCK_SIZE = 2**15
+# From this size on a sample fills its own portions, which need no per-direction parameters.
+_OWN_PORTIONS = 2**13
+# Smaller samples' products are too small for BLAS to thread, so their portions can be longer.
+_SHARED_PORTION_SIZE = 2**15
 # Runs shorter than this, on average, are faster to pick by index than to slice one by one.
 _SHORT_RUN = 200
 # With this share missing, as in a masked scan, a packed copy of the rest is about as large as
@@ -41,7 +41,7 @@ T = TypeVar("T")
 
 
 class _Span(NamedTuple):
-    """The stored directions that make up one block."""
+    """The stored directions that make up one portion."""
 
     slots: Array
     starts: Array
@@ -103,8 +103,8 @@ class ArraySamples(Samples):
         self.n_samples = len(self._sizes) if labels is None else n_samples
         if (
             labels is None
-            and self.n_rows > BLOCK_SIZE
-            and self._sizes.mean() >= _OWN_BLOCKS // 2
+            and self.n_rows > PORTION_SIZE
+            and self._sizes.mean() >= _OWN_PORTIONS // 2
             and np.isnan(vectors[::_MISSING_STEP, 0]).mean() < _PACKED_FROM_MISSING
         ):
             self._all_unit, self._all_plain = self._inspect()
@@ -130,23 +130,25 @@ class ArraySamples(Samples):
 
         Say whether all are unit vectors, and whether all are at least of an ordinary length.
         """
-        workspace = Workspace(BLOCK_SIZE)
+        workspace = Workspace(PORTION_SIZE)
 
         def inspect(rows: slice) -> tuple[bool, bool, int]:
             workspace.clear()
-            block = Block(self._input[rows].T, None, self._sizes[:1], self.axial, workspace)
+            portion = Portion(self._input[rows].T, None, self._sizes[:1], self.axial, workspace)
             weights = None if self._weights is None else self._weights[rows]
             with np.errstate(over="ignore"):
-                squares = np.einsum("im,im->m", block.vectors, block.vectors, out=block.empty())
+                squares = np.einsum(
+                    "im,im->m", portion.vectors, portion.vectors, out=portion.empty()
+                )
             low, high = squares.min(), squares.max()
             if low > 1 / _SAFE_SQUARE and high < _SAFE_SQUARE:
                 check_weights(weights)
                 return bool(max(1 - low, high - 1) < _UNIT_ROUNDING), True, 0
-            units = normalise(block.vectors.T)
+            units = normalise(portion.vectors.T)
             check_weights(None if weights is None else weights[~np.isnan(units[:, 0])])
-            return False, False, count_unusable(block.vectors.T, units)
+            return False, False, count_unusable(portion.vectors.T, units)
 
-        is_unit, is_plain, unusable = zip(*map(inspect, blocks(self.n_rows)), strict=True)
+        is_unit, is_plain, unusable = zip(*map(inspect, portions(self.n_rows)), strict=True)
         self._unusable = sum(unusable)
         return all(is_unit), all(is_plain)
 
@@ -157,10 +159,10 @@ class ArraySamples(Samples):
         else:
             rows, self._sizes, self._unlabelled = _sort_by_label(rows, labels, self.n_samples)
         self._columns = np.empty((self.dimension, len(rows)))
-        for block in blocks(len(rows)):
+        for portion in portions(len(rows)):
             # Unlike `take`, an index reads only the rows that it names, whatever the strides.
-            components = [each[rows[block]] for each in self._input.T]
-            self._unusable += normalise_into(self._columns.T[block], components)
+            components = [each[rows[portion]] for each in self._input.T]
+            self._unusable += normalise_into(self._columns.T[portion], components)
         valid = ~np.isnan(self._columns[0])
         if not valid.all():
             ends = np.concatenate([[0], np.cumsum(valid)])[np.cumsum(self._sizes)]
@@ -173,16 +175,16 @@ class ArraySamples(Samples):
 
     def _spans(self, which: Array, is_thinned: bool) -> list[_Span]:
         starts, sizes = self._starts[which], self._sizes[which]
-        small = np.flatnonzero((sizes > 0) & (sizes < _OWN_BLOCKS))
+        small = np.flatnonzero((sizes > 0) & (sizes < _OWN_PORTIONS))
         spans = [
             _Span(small[batch], starts[small[batch]], sizes[small[batch]])
-            for batch in batches(sizes[small], _SHARED_BLOCK_SIZE)
+            for batch in batches(sizes[small], _SHARED_PORTION_SIZE)
         ]
-        for slot in np.flatnonzero(sizes >= _OWN_BLOCKS):
+        for slot in np.flatnonzero(sizes >= _OWN_PORTIONS):
             is_long = (
                 is_thinned and sizes[slot] > THINNED_FROM and self._all_plain and not self.weighted
             )
-            most = BLOCK_SIZE * (THINNING_STEP if is_long else 1)
+            most = PORTION_SIZE * (THINNING_STEP if is_long else 1)
             cuts = np.arange(0, sizes[slot], most)[:, None]
             lengths = np.minimum(most, sizes[slot] - cuts)
             slots = np.array([slot])
@@ -193,16 +195,16 @@ class ArraySamples(Samples):
 
     def _visit(
         self,
-        visit: Callable[[Block, Array, Any], T],
+        visit: Callable[[Portion, Array, Any], T],
         which: Array,
         rows: bool,
         is_thinned: bool = False,
     ) -> Iterator[T]:
-        """Call `visit(block, slots, rows)` on every block of usable directions."""
+        """Call `visit(portion, slots, rows)` on every portion of usable directions."""
         spans = self._spans(which, is_thinned)
         workspace = (
             Workspace(
-                _SHARED_BLOCK_SIZE if any(len(span.slots) > 1 for span in spans) else BLOCK_SIZE
+                _SHARED_PORTION_SIZE if any(len(span.slots) > 1 for span in spans) else PORTION_SIZE
             )
             if len(spans) > 1
             else None
@@ -211,25 +213,27 @@ class ArraySamples(Samples):
             if workspace is not None:
                 workspace.clear()
             weights = None if self._weights is None else np.asarray(span.of(self._weights), float)
-            block, slots, keep = (
-                Block(span.of(self._columns), weights, span.sizes, self.axial, workspace),
+            portion, slots, keep = (
+                Portion(span.of(self._columns), weights, span.sizes, self.axial, workspace),
                 span.slots,
                 None,
             )
             if not self._all_plain:
-                block.vectors = block.stored = np.ascontiguousarray(normalise(block.vectors.T).T)
-                keep = ~np.isnan(block.vectors[0])
+                portion.vectors = portion.stored = np.ascontiguousarray(
+                    normalise(portion.vectors.T).T
+                )
+                keep = ~np.isnan(portion.vectors[0])
             else:
-                block.is_unit = self._all_unit
+                portion.is_unit = self._all_unit
             if weights is not None and not (rows or self._all_weigh):
                 keep = weights > 0 if keep is None else keep & (weights > 0)
             positions = self._positions(span.locate()) if rows else None
             if keep is not None and not keep.all():
-                block, present = block.select(keep)
+                portion, present = portion.select(keep)
                 slots = slots[present]
                 positions = None if positions is None else positions[keep]
             if len(slots):
-                yield visit(block, slots, positions)
+                yield visit(portion, slots, positions)
 
     def _positions(self, index: slice | Array) -> Array:
         if self._rows is not None:
@@ -243,10 +247,10 @@ class ArraySamples(Samples):
     def partials(
         self, kernel: Kernel, which: Array, params: Totals, merge: Merge
     ) -> Iterator[tuple[Array, Totals]]:
-        """Yield the kernel's results block by block."""
+        """Yield the kernel's results portion by portion."""
 
-        def visit(block: Block, slots: Array, _: None) -> tuple[Array, Totals]:
-            return slots, kernel(block, *take_rows(params, slots))
+        def visit(portion: Portion, slots: Array, _: None) -> tuple[Array, Totals]:
+            return slots, kernel(portion, *take_rows(params, slots))
 
         return self._visit(visit, which, rows=False, is_thinned=isinstance(kernel, Thinned))
 
@@ -255,14 +259,14 @@ class ArraySamples(Samples):
         if not self._all_plain:
             yield self.everything, self.gather(kernel, self.everything, *params, rows=True)
             return
-        # No row is skipped, so each block's place is known, and its values need no second copy.
+        # No row is skipped, so each portion's place is known, and its values need no second copy.
         like, total = self.dry_run(kernel, params).values, self._sizes.sum()
         values, ends = np.empty((*like.shape[:-1], total), like.dtype), self._starts.copy()
 
-        def visit(block: Block, slots: Array, _: Array) -> None:
-            place = _Span(slots, ends[slots], block.sizes).locate()
-            values[..., place] = kernel(block, *take_rows(params, slots)).values
-            ends[slots] += block.sizes
+        def visit(portion: Portion, slots: Array, _: Array) -> None:
+            place = _Span(slots, ends[slots], portion.sizes).locate()
+            values[..., place] = kernel(portion, *take_rows(params, slots)).values
+            ends[slots] += portion.sizes
 
         list(self._visit(visit, self.everything, rows=True))
         rows = self._positions(slice(0, total))
@@ -273,9 +277,9 @@ class ArraySamples(Samples):
     def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
         """Collect the kernel's values; see `Samples.gather`."""
 
-        def visit(block: Block, slots: Array, positions: Array | None) -> tuple[Array, Ragged]:
-            found = kernel(block, *take_rows(params, slots))
-            # The next block overwrites the workspace.
+        def visit(portion: Portion, slots: Array, positions: Array | None) -> tuple[Array, Ragged]:
+            found = kernel(portion, *take_rows(params, slots))
+            # The next portion overwrites the workspace.
             return slots, found._replace(values=found.values.copy(), rows=positions)
 
         parts = list(self._visit(visit, which, rows))
@@ -295,8 +299,8 @@ class ArraySamples(Samples):
         usable = ~np.isnan(normalise(self._input[self._unlabelled])[:, 0])
         result[self._unlabelled[usable]] = unlabelled
 
-        def visit(block: Block, slots: Array, positions: Array) -> None:
-            result[positions] = kernel(block, *take_rows(params, slots)).T
+        def visit(portion: Portion, slots: Array, positions: Array) -> None:
+            result[positions] = kernel(portion, *take_rows(params, slots)).T
 
         list(self._visit(visit, self.everything, rows=True))
         return result

@@ -1,7 +1,7 @@
-"""What the estimators ask of data: passes that run a kernel over every block of directions.
+"""What the estimators ask of data: passes that run a kernel over every portion of directions.
 
-A kernel takes a `Block` and, for each parameter of the pass, the rows that belong to the
-block's samples. `which` lists the samples of a pass. It may repeat one, to try several
+A kernel takes a `Portion` and, for each parameter of the pass, the rows that belong to the
+portion's samples. `which` lists the samples of a pass. It may repeat one, to try several
 parameters on it at once.
 """
 
@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..geometry import Array
-from .block import Block
+from .portion import Portion
 
 # Thinning leaves at least 20,000 directions, which give a share to within 0.004. A prime step
 # keeps clear of a grid's period.
@@ -71,12 +71,12 @@ class Thinned:
 
     kernel: Kernel
 
-    def __call__(self, block: Block, sizes: Array, *params: Array) -> Totals:
+    def __call__(self, portion: Portion, sizes: Array, *params: Array) -> Totals:
         """Run the kernel, and scale its sums up."""
-        if not block.single or block.weights is not None or sizes[0] <= THINNED_FROM:
-            return self.kernel(block, *params)
+        if not portion.single or portion.weights is not None or sizes[0] <= THINNED_FROM:
+            return self.kernel(portion, *params)
         return tuple(
-            THINNING_STEP * each for each in self.kernel(block.thinned(THINNING_STEP), *params)
+            THINNING_STEP * each for each in self.kernel(portion.thinned(THINNING_STEP), *params)
         )
 
 
@@ -84,9 +84,9 @@ def _blank_row(param: Array | None) -> Array | None:
     return None if param is None else np.zeros((1, *param.shape[1:]), param.dtype)
 
 
-def all_vectors(block: Block) -> Ragged:
+def all_vectors(portion: Portion) -> Ragged:
     """Kernel that gathers every direction."""
-    return Ragged(block.sizes, block.vectors, block.weights)
+    return Ragged(portion.sizes, portion.vectors, portion.weights)
 
 
 def _add(totals: Totals, slots: Array, part: Totals) -> None:
@@ -132,7 +132,7 @@ class Samples(ABC):
 
     @abstractmethod
     def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
-        """Collect values in memory. The kernel returns a block's as a `Ragged`.
+        """Collect values in memory. The kernel returns a portion's as a `Ragged`.
 
         With `rows`, directions of no weight are included, and each has its unit.
         """
@@ -168,7 +168,7 @@ class Samples(ABC):
         return self.reduce(kernel, which, params, _add)
 
     def least(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
-        """Keep, for each sample, the results of the block whose first result is smallest."""
+        """Keep, for each sample, the results of the portion whose first result is smallest."""
         return self.reduce(kernel, which, params, _keep_least)
 
     def reduce(self, kernel: Kernel, which: Array, params: Totals, merge: Merge) -> Totals:
@@ -188,9 +188,9 @@ class Samples(ABC):
 
     def dry_run(self, kernel: Kernel, params: Totals) -> Any:
         """Run a kernel on one made-up direction, to learn the shapes of its results."""
-        block = Block(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
+        portion = Portion(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
         with np.errstate(all="ignore"):
-            return kernel(block, *map(_blank_row, params))
+            return kernel(portion, *map(_blank_row, params))
 
 
 def take_rows(params: Iterable[Any], index: Array) -> tuple[Any, ...]:

@@ -13,8 +13,8 @@ import numpy as np
 from ..geometry import Array, dot, norm, widest_angle
 from ..linalg import eigen
 from ..moments import Moments
-from ..samples.block import Block
 from ..samples.passes import Ragged, Samples, Thinned, Totals, batches
+from ..samples.portion import Portion
 
 _LEAST_SIZE = 10
 # The histogram runs along the great circle of the two largest eigenvectors.
@@ -65,12 +65,12 @@ class Diagnosis(NamedTuple):
     close_peaks: Array
 
 
-def _histogram(block: Block, planes: Array) -> Totals:
-    n_bins = round(2 * widest_angle(block.axial) / _BIN)
-    along, across = block.apply(planes, block.vectors)
+def _histogram(portion: Portion, planes: Array) -> Totals:
+    n_bins = round(2 * widest_angle(portion.axial) / _BIN)
+    along, across = portion.apply(planes, portion.vectors)
     # Half a bin keeps the steps of rounded angles off the edges.
     bins = (np.arctan2(across, along) / _BIN + (2 * n_bins + 0.5)).astype(np.intp) % n_bins
-    return (block.tally(bins, n_bins),)
+    return (portion.tally(bins, n_bins),)
 
 
 def _has_second_peak(shares: Array, size: Array, errors: Array) -> Array:
@@ -114,20 +114,20 @@ def _splits_in_two(shares: Array, size: Array) -> Array:
     ) & (between > _NARROWEST**2)
 
 
-def _fine_histograms(block: Block, axes: Array) -> Totals:
-    along, *across = block.apply(axes, block.vectors)
-    sides = np.copysign(1.0, along) if block.axial else 1.0
+def _fine_histograms(portion: Portion, axes: Array) -> Totals:
+    along, *across = portion.apply(axes, portion.vectors)
+    sides = np.copysign(1.0, along) if portion.axial else 1.0
     bins = [(sides * part + _FINE_BINS / 2).clip(0, _FINE_BINS - 1) for part in across]
     # Each histogram is of a strip through the middle, since wide tails would fill its valleys.
     in_strip = [np.abs(part) < _FINE_BINS / _FINE_REACH / 2 for part in across[::-1]]
     return tuple(
-        block.tally(np.where(is_in, part, 0).astype(np.intp), _FINE_BINS)
+        portion.tally(np.where(is_in, part, 0).astype(np.intp), _FINE_BINS)
         for part, is_in in zip(bins, in_strip, strict=True)
     )
 
 
-def _first_few(block: Block) -> Ragged:
-    few, _ = block.select(np.arange(block.length) - block.each(block.starts) < _CHECKED)
+def _first_few(portion: Portion) -> Ragged:
+    few, _ = portion.select(np.arange(portion.length) - portion.each(portion.starts) < _CHECKED)
     return Ragged(few.sizes, few.vectors)
 
 

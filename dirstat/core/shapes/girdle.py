@@ -7,9 +7,9 @@ from ..linalg import eigen, solve_definite
 from ..median.condense import condense
 from ..median.solver import SEARCHED_WHOLE
 from ..moments import Moments
-from ..samples.block import Block
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Samples, Totals, batches
+from ..samples.portion import Portion
 from ..scatter import Ellipse
 
 # Up to this size every pair of directions is tried. Beyond it, those nearest to a good circle.
@@ -42,9 +42,9 @@ def least_squares_pole(moments: Moments) -> Array:
     return np.where(distinct[:, None], axes[:, 2], np.nan)
 
 
-def _angle_sums(block: Block, poles: Array) -> Totals:
-    heights = np.abs(block.apply(poles, block.vectors))
-    return block.sum(np.arcsin(np.minimum(heights, 1)), block.weights), block.weight()
+def _angle_sums(portion: Portion, poles: Array) -> Totals:
+    heights = np.abs(portion.apply(poles, portion.vectors))
+    return portion.sum(np.arcsin(np.minimum(heights, 1)), portion.weights), portion.weight()
 
 
 def mean_angles(samples: Samples, which: Array, poles: Array) -> Array:
@@ -53,18 +53,18 @@ def mean_angles(samples: Samples, which: Array, poles: Array) -> Array:
     return divide(angles, weight[:, None])
 
 
-def _smooth_sums(block: Block, poles: Array, widths: Array) -> Totals:
+def _smooth_sums(portion: Portion, poles: Array, widths: Array) -> Totals:
     """Sum √(angle² + width²), its slope, and the curvature that its kink gives."""
-    height = block.apply(poles[:, None], block.vectors)[0]
-    angle, width = np.arcsin(height.clip(-1, 1)), block.each(widths)
-    toward = (block.vectors - height * block.each(poles)) / np.sqrt(
+    height = portion.apply(poles[:, None], portion.vectors)[0]
+    angle, width = np.arcsin(height.clip(-1, 1)), portion.each(widths)
+    toward = (portion.vectors - height * portion.each(poles)) / np.sqrt(
         np.maximum(1 - height**2, _ANGLE_ROUNDING)
     )
     smooth = np.hypot(angle, width)
     return (
-        block.sum(smooth, block.weights),
-        block.sum(toward, block.weigh(angle / smooth)),
-        block.sum_outer(toward, block.weigh(width**2 / smooth**3)),
+        portion.sum(smooth, portion.weights),
+        portion.sum(toward, portion.weigh(angle / smooth)),
+        portion.sum_outer(toward, portion.weigh(width**2 / smooth**3)),
     )
 
 

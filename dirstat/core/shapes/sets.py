@@ -13,8 +13,8 @@ from ..geometry import Array, exp_map, norm
 from ..linalg import tangent_eigen
 from ..median.condense import condense
 from ..moments import Moments
-from ..samples.block import Block
 from ..samples.passes import Rows, Samples, batches
+from ..samples.portion import Portion
 from .diagnosis import diagnose
 from .peaks import find_peaks
 
@@ -103,13 +103,13 @@ def _fit(
     return mixture, np.bincount(winner, shares, len(centers) + 1)[:-1]
 
 
-def _labels(block: Block, frames: Array, costs: Array, labels: Array) -> Array:
-    least, found = np.ones(block.sizes.sum()), np.full(block.sizes.sum(), np.nan)
+def _labels(portion: Portion, frames: Array, costs: Array, labels: Array) -> Array:
+    least, found = np.ones(portion.sizes.sum()), np.full(portion.sizes.sum(), np.nan)
     for at in range(frames.shape[1]):
-        cost = block.each(costs[:, at]) * _student_base(
-            block.apply(frames[:, at], block.vectors), block.axial
+        cost = portion.each(costs[:, at]) * _student_base(
+            portion.apply(frames[:, at], portion.vectors), portion.axial
         )
-        np.copyto(found, block.each(labels[:, at]), where=cost < least)
+        np.copyto(found, portion.each(labels[:, at]), where=cost < least)
         np.fmin(least, cost, out=least)
     return found
 

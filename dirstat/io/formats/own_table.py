@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...core.geometry import blocks
+from ...core.geometry import portions
 from ...directions.attributes import as_intervals
 from ...directions.conventions import CONVENTIONS
 from ...directions.marks import MARKS
@@ -78,7 +78,7 @@ def write(table: pd.DataFrame, path: Path) -> None:
     is_plain = header.isascii() and all(word.isascii() for each in words.values() for word in each)
     with path.open("w", encoding="ascii" if is_plain else "utf-8-sig", newline="") as file:
         file.write(header + "\n")
-        for rows in blocks(len(table)):
+        for rows in portions(len(table)):
             cells = [
                 [
                     words[name][each]

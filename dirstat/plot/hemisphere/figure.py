@@ -16,9 +16,9 @@ from ..caption import Convention
 from ..facets import Facets, Omission
 from ..figure import Grid, PanelFigure
 from ..keywords import DEFAULTS, Shared
+from ..layout.sizing import find_state, state_of
 from ..look import shows
 from ..panels import Layer, Panel, arrange, places_of
-from ..sizing import find_state, state_of
 from ..symbols import Cloud
 from .inset import add_inset
 from .net import FAINT, Net

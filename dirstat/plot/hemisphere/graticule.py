@@ -8,7 +8,7 @@ import numpy as np
 from ...core.geometry import Array
 from .. import style
 from ..caption import Convention
-from ..labels import NEEDS_LITTLE_ROOM, Labels
+from ..layout.labels import NEEDS_LITTLE_ROOM, Labels
 from .projection import Lens
 from .world_map import WorldMap
 

@@ -12,7 +12,7 @@ from matplotlib.path import Path
 from ...core.geometry import Array
 from .. import style
 from ..caption import Convention
-from ..labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
+from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from .graticule import draw_graticule, grid_label_look, round_step, unit_vectors
 from .projection import Lens
 from .world_map import WorldMap

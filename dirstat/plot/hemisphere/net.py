@@ -14,7 +14,7 @@ from matplotlib.patches import PathPatch
 from ...core.geometry import Array, tangent_basis
 from .. import style
 from ..keywords import Shared
-from ..sizing import state_of
+from ..layout.sizing import state_of
 from ..symbols import Cloud, draw_center, draw_line, draw_points, given
 from .grid import dress
 from .projection import Lens

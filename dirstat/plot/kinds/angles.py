@@ -15,7 +15,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets, Omission
 from ..figure import Grid
 from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords

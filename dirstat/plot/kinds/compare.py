@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ...core.geometry import exp_map, log_map
+from ...core.geometry import Seed, exp_map, log_map
 from ...directions.constructors import Directions
 from ...engine.arguments import check_level, check_share
 from ...engine.layout import Dims
@@ -18,7 +18,9 @@ from ...stats.inference.resampling import AUTOMATIC_DRAWS
 from ...stats.inference.units import Of, Units, check_quantity
 from .. import style
 from ..caption import describe_contours
-from ..estimates import as_tested
+from ..charts.estimates import as_tested
+from ..charts.sample_labels import sample_facets
+from ..charts.steps import StepFigure, check_pairs
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import draw_regions
@@ -34,12 +36,10 @@ from ..keywords import (
     Shared,
     ViewKeywords,
 )
+from ..layout.ticks import ROW_HEIGHT, GroupNames, label_axes
 from ..panels import MOST_IN_LEGEND, Layer, arrange
 from ..picture import picture
-from ..sample_labels import sample_facets
-from ..steps import StepFigure, check_pairs
 from ..text import literal
-from ..ticks import ROW_HEIGHT, GroupNames, label_axes
 
 
 class _Keywords(
@@ -66,7 +66,7 @@ def compare(
     hue: Hashable | None = None,
     sort: str | None = None,
     n_resamples: int = AUTOMATIC_DRAWS,
-    rng: Any = 0,
+    rng: Seed = 0,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
     """Compare groups in one figure, each with its confidence interval.

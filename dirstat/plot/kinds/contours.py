@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ...core.analysis import Kind
-from ...core.geometry import Array
+from ...core.geometry import Array, Seed
 from ...core.inference.replicates import Center
 from ...engine.arguments import QUARTILES, check_shares
 from ...engine.layout import Dims
@@ -21,18 +21,18 @@ from ...messages import check_choice, warn
 from .. import style
 from ..annotation import point_names, write_names
 from ..caption import Convention, describe_contours
-from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import draw_own_circles, draw_regions, own_radii
+from ..hemisphere.continuous import PointColours, pop_continuous_hue
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.net import Net, drawn_part
 from ..hemisphere.shading import Excess, about_center
 from ..keywords import AllKeywords
+from ..layout.sizing import state_of
 from ..look import part_colours, shows
 from ..panels import MOST_IN_LEGEND, Layer, Panel
 from ..picture import picture
-from ..sizing import state_of
 from ..symbols import Cloud, given, usual_alpha
 
 # From this many points on, the middle of a cloud is a solid blot.
@@ -57,7 +57,7 @@ def plot(
     predict: bool = False,
     fill: bool | None = None,
     annotate: Hashable | None = None,
-    rng: Any = 0,
+    rng: Seed = 0,
     **shared: Unpack[AllKeywords],
 ) -> Axes | Grid:
     """Draw the directions, their median and their contours on a hemisphere.

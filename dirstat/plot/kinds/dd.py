@@ -15,10 +15,10 @@ from .. import style
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
 from ..keywords import CloudKeywords, ColourKeywords, FigureKeywords, ScatterKeywords, Shared
+from ..layout.ticks import label_axes
 from ..panels import Layer, arrange
 from ..picture import picture
 from ..symbols import draw_points
-from ..ticks import label_axes
 
 
 class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScatterKeywords):

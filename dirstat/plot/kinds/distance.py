@@ -11,14 +11,14 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import FigureKeywords, ScaleKeywords
+from ..layout.ticks import ROW_HEIGHT, GroupNames
 from ..look import colour_scale
 from ..panels import Groups
 from ..picture import picture
-from ..ticks import ROW_HEIGHT, GroupNames
 
 # What the names and the colour bar take of the figure's side, in inches.
 _MARGIN = 1.3

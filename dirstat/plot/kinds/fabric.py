@@ -13,11 +13,11 @@ from ...messages import check_choice, warn
 from ...stats.view import Statistics
 from .. import style
 from ..annotation import point_names, write_names
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
+from ..charts.sample_labels import sample_facets
 from ..figure import Grid
 from ..keywords import CloudKeywords, ColourKeywords, HueKeywords
 from ..picture import picture
-from ..sample_labels import sample_facets
 from ..symbols import draw_points
 
 # Where the triangle has a cluster, a girdle and uniform directions.

@@ -5,18 +5,20 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 
+from ...core.geometry import Seed
 from ...core.inference.fold import FRACTIONS, USUAL_RANGE
+from ...engine.arguments import PerDirection
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.declaration import warn_if_altered
 from ...stats.inference.fold import fold_test_with_curves
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import ColourKeywords, HueKeywords
+from ..layout.ticks import write_at_top
 from ..picture import picture
-from ..ticks import write_at_top
 
 _PER_CENT = ("fraction", "fraction_low", "fraction_high")
 
@@ -28,14 +30,14 @@ class _Keywords(HueKeywords, ColourKeywords):
 @picture
 def fold_test(
     selection: Selection,
-    dip_direction: Any,
-    dip: Any,
+    dip_direction: PerDirection,
+    dip: PerDirection,
     dim: Dims = None,
     *,
     level: float = 0.95,
     degrees: bool = True,
     n_resamples: int = 999,
-    rng: Any = 0,
+    rng: Seed = 0,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
     """Draw the largest eigenvalue against untilting, with the best fraction and its interval.

@@ -11,12 +11,12 @@ from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import AlphaKeywords, ColourKeywords, FitKeywords, PanelKeywords
+from ..layout.ticks import ThinnedLocator
 from ..picture import picture
-from ..ticks import ThinnedLocator
 
 
 class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, FitKeywords):

@@ -17,10 +17,9 @@ from ...directions.marks import read_marks
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...scan.arguments import Volume, VoxelSides
 from ...stats.view import Statistics
 from .. import style
-from ..background import map_over_scan
-from ..direction_colours import direction_colours, draw_key
 from ..figure import Grid, PanelFigure
 from ..keywords import (
     CloudKeywords,
@@ -30,6 +29,7 @@ from ..keywords import (
     ScaleKeywords,
     Shared,
 )
+from ..layout.ticks import label_axes
 from ..look import (
     check_look,
     depth_scale,
@@ -38,12 +38,13 @@ from ..look import (
     plain_labels,
     scale_of,
 )
+from ..maps.background import map_over_scan
+from ..maps.direction_colours import direction_colours, draw_key
+from ..maps.place_map import PlaceMap
 from ..panels import MOST_IN_LEGEND
 from ..picture import picture
-from ..place_map import PlaceMap
 from ..symbols import shaded_key
 from ..text import axis_words, from_template, has_field, literal, natural_order, spell_labels
-from ..ticks import label_axes
 
 
 class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScaleKeywords, RegionKeywords):
@@ -62,8 +63,8 @@ def map(
     tau: float = 0.25,
     kind: Kind = "elliptical",
     strokes: bool = False,
-    background: Any = None,
-    voxel_size: Any = None,
+    background: Volume | None = None,
+    voxel_size: VoxelSides | None = None,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
     """Draw one slice of a field of directions, or separate directions at their positions.

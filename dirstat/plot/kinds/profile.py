@@ -24,7 +24,7 @@ from ...engine.times import from_numbers, has_zone, to_numbers, with_dates_parse
 from ...messages import check_choice
 from ...stats.inference.regress import fit_trends, with_known
 from ...stats.inference.units import Units, check_quantity
-from ..estimates import (
+from ..charts.estimates import (
     OF_MOMENTS,
     Series,
     angle_names,
@@ -33,11 +33,11 @@ from ..estimates import (
     described,
     over_units,
 )
+from ..charts.steps import FEW_STEPS, LEAST_IN_STEP, StepFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
 from ..picture import picture
-from ..steps import FEW_STEPS, LEAST_IN_STEP, StepFigure
 from ..text import axis_words
 
 

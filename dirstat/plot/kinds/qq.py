@@ -19,7 +19,7 @@ from ...stats.inference.axial_fits import check_model, fit_model
 from ...stats.inference.distributions import Distribution, VonMisesFisher
 from ...stats.view import Statistics
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import CloudKeywords, ColourKeywords, FitKeywords, HueKeywords

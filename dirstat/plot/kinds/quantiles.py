@@ -8,7 +8,7 @@ from matplotlib.lines import Line2D
 
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import ColourKeywords, FitKeywords, HueKeywords, PointKeywords

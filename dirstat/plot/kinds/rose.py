@@ -16,14 +16,14 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets, Omission
 from ..figure import Grid
 from ..hemisphere.graticule import grid_label_look
 from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords
-from ..labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
+from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
+from ..layout.sizing import state_of
 from ..picture import picture
-from ..sizing import state_of
 
 _FILLS = (0.6, 0.35, 0.15, 0.45)
 

@@ -12,12 +12,12 @@ from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
-from ..chart import ChartFigure
+from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import AlphaKeywords, CenterKeywords, ColourKeywords, PanelKeywords
+from ..layout.ticks import ThinnedLocator, write_at_top
 from ..picture import picture
-from ..ticks import ThinnedLocator, write_at_top
 
 
 class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, CenterKeywords):

@@ -28,10 +28,10 @@ from ..keywords import (
     FitKeywords,
     NetKeywords,
 )
+from ..layout.ticks import label_axes
 from ..panels import arrange
 from ..picture import picture
 from ..symbols import draw_center, draw_line, draw_points, given
-from ..ticks import label_axes
 
 
 class _Keywords(

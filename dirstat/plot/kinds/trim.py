@@ -10,9 +10,9 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
 from ..caption import describe_contours
-from ..continuous import PointColours, pop_continuous_hue
 from ..facets import Facets
 from ..figure import Grid
+from ..hemisphere.continuous import PointColours, pop_continuous_hue
 from ..hemisphere.figure import NetFigure
 from ..hemisphere.net import Net, drawn_part
 from ..keywords import (

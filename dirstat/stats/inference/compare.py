@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core.analysis import Analysis, Kind, Scatter
-from ...core.geometry import Array, angle_between, norm
+from ...core.geometry import Array, Seed, angle_between, norm
 from ...core.inference.comparison import Evidence, Verdict
 from ...core.inference.replicates import LEAST_UNITS, Draws, Member
 from ...core.samples.in_memory import ArraySamples
@@ -114,7 +114,7 @@ class Compare(Topic):
         degrees: bool = True,
         rounding: ArrayLike | None = None,
         n_resamples: int = AUTOMATIC_DRAWS,
-        rng: Any = None,
+        rng: Seed = None,
     ) -> xr.Dataset:
         """Compare the samples in pairs, and all together; `dirstat.to_table` shows the table.
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core import findings
 from ...core.analysis import Analysis, Kind, Scatter
-from ...core.geometry import Array, widest_angle
+from ...core.geometry import Array, Seed, widest_angle
 from ...core.inference import bootstrap
 from ...core.inference.replicates import Center
 from ...directions.components import COMPONENT
@@ -58,7 +58,7 @@ class Confidence(Topic):
         degrees: bool = True,
         rounding: ArrayLike | None = None,
         n_resamples: int = AUTOMATIC_DRAWS,
-        rng: Any = None,
+        rng: Seed = None,
     ) -> xr.Dataset:
         """Find an ellipse for each median, mean or pole, and intervals for the spread and shape.
 

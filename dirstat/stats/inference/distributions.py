@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core.geometry import Array, normalise, tangent_basis
+from ...core.geometry import Array, Seed, normalise, tangent_basis
 from ...core.inference import angular_gaussian, bingham, fisher, kent
 from ...directions.attributes import describe
 from ...directions.components import map_vectors
@@ -78,7 +78,7 @@ class Distribution(ABC):
     @abstractmethod
     def _log_density(self, units: Array) -> Array: ...
 
-    def sample(self, n: int, *, rng: Any = None) -> xr.DataArray:
+    def sample(self, n: int, *, rng: Seed = None) -> xr.DataArray:
         """Draw directions, exactly.
 
         Parameters

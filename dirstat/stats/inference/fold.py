@@ -8,17 +8,17 @@ import xarray as xr
 
 from ...core import findings
 from ...core.analysis import Analysis
-from ...core.geometry import Array
+from ...core.geometry import Array, Seed
 from ...core.inference import fold
 from ...core.inference.fold import FRACTIONS, LEAST_SITES, Beds, Untilting
 from ...core.inference.neighbours import neighbours_are_alike
 from ...core.inference.replicates import Draws
-from ...core.samples.block import Block
 from ...core.samples.in_memory import ArraySamples
 from ...core.samples.passes import Ragged
+from ...core.samples.portion import Portion
 from ...directions.components import COMPONENT
 from ...directions.marks import read_marks
-from ...engine.arguments import check_count, check_share
+from ...engine.arguments import PerDirection, check_count, check_share
 from ...engine.fields import Field
 from ...engine.layout import Dims, SampleNames, flatten
 from ...engine.matching import numbers_for_each
@@ -47,14 +47,14 @@ class Fold(Topic):
     @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
     def fold_test(
         self,
-        dip_direction: Any,
-        dip: Any,
+        dip_direction: PerDirection,
+        dip: PerDirection,
         dim: Dims = None,
         *,
         level: float = 0.95,
         degrees: bool = True,
         n_resamples: int = 999,
-        rng: Any = None,
+        rng: Seed = None,
     ) -> xr.Dataset:
         """Find the fraction of untilting at which the directions are tightest, with its interval.
 
@@ -127,13 +127,13 @@ class Fold(Topic):
 
 def fold_test_with_curves(
     selection: Selection,
-    dip_direction: Any,
-    dip: Any,
+    dip_direction: PerDirection,
+    dip: PerDirection,
     dim: Dims,
     level: float,
     degrees: bool,
     n_resamples: int,
-    rng: Any,
+    rng: Seed,
 ) -> xr.Dataset:
     """Return `fold_test`'s result, and as `curve` the eigenvalue at each of `FRACTIONS`."""
     if not 0 < (level := check_share(level, "level")) < 1:
@@ -181,7 +181,7 @@ def fold_test_with_curves(
 
 
 def _with_bedding(
-    selection: Selection, dip_direction: Any, dip: Any, degrees: bool
+    selection: Selection, dip_direction: PerDirection, dip: PerDirection, degrees: bool
 ) -> tuple[Selection, list[xr.Variable]]:
     """Return the directions in memory, missing where the bedding is; and that, in radians."""
     read_marks(selection.data).require_3d("fold_test")
@@ -201,8 +201,8 @@ def _with_bedding(
     return selection._replace(data=data.copy(data=kept.data)), bedding
 
 
-def _vectors(block: Block) -> Ragged:
-    return Ragged(block.sizes, block.vectors, block.weights)
+def _vectors(portion: Portion) -> Ragged:
+    return Ragged(portion.sizes, portion.vectors, portion.weights)
 
 
 def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[int, Beds]]:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core import findings
 from ...core.analysis import Analysis
-from ...core.geometry import Array
+from ...core.geometry import Array, Seed
 from ...core.inference import goodness
 from ...core.inference.models import MODELS, Model, ModelName
 from ...core.inference.replicates import LEAST_SIZE
@@ -60,7 +60,7 @@ class GoodnessOfFit(Topic):
         center: Directions | None = None,
         rounding: ArrayLike | None = None,
         n_resamples: int = 999,
-        rng: Any = None,
+        rng: Seed = None,
     ) -> xr.Dataset:
         """Test each sample's quantiles against those of a distribution.
 

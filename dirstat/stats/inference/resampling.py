@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core import findings
 from ...core.analysis import Analysis
-from ...core.geometry import Array
+from ...core.geometry import Array, Seed
 from ...core.inference.neighbours import neighbours_are_alike
 from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Member
 from ...core.inference.rounding import find_rounding, has_many_ties
@@ -109,7 +109,7 @@ class Resampling:
         computation: Computation,
         method: str,
         n_resamples: int,
-        rng: Any,
+        rng: Seed,
         rounding: Any,
         degrees: bool = True,
         *,

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core.analysis import Analysis, Scatter
-from ...core.geometry import Array
+from ...core.geometry import Array, Seed
 from ...core.inference import symmetry
 from ...core.inference.symmetry import Null
 from ...directions.constructors import Directions
@@ -58,7 +58,7 @@ class Symmetry(Topic):
         scatter: Scatter = "covariance",
         rounding: ArrayLike | None = None,
         n_resamples: int = 999,
-        rng: Any = None,
+        rng: Seed = None,
     ) -> xr.Dataset:
         """Test whether each sample is round, or elliptical, about its centre.
 

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox, ScaledTranslation
 
-from . import style
+from .. import style
+from ..text import size_of
 from .sizing import (
     FittedText,
     PanelState,
@@ -18,7 +19,6 @@ from .sizing import (
     pixels_per_point,
     state_of,
 )
-from .text import size_of
 
 # Between a letter and its title, in points.
 _GAP = 4

@@ -6,14 +6,14 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 
-from ..core.geometry import Array
-from . import style
-from .facets import Facets
-from .figure import Grid, PanelFigure
-from .keywords import Shared
-from .panels import Layer, Panel, arrange, places_of
-from .sizing import state_of
-from .ticks import label_axes
+from ...core.geometry import Array
+from .. import style
+from ..facets import Facets
+from ..figure import Grid, PanelFigure
+from ..keywords import Shared
+from ..layout.sizing import state_of
+from ..layout.ticks import label_axes
+from ..panels import Layer, Panel, arrange, places_of
 
 # More overlaid bars than this would mix to mud if they were filled.
 _MOST_FILLED = 4

@@ -45,13 +45,13 @@ class Polar:
 
 
 class Workspace:
-    """Memory that the blocks of one pass use in turn, and need not ask the system for."""
+    """Memory that the portions of one pass use in turn, and need not ask the system for."""
 
     def __init__(self, n_directions: int) -> None:
         self._memory, self._used = np.empty(_WORKSPACE_ROWS * n_directions), 0
 
     def clear(self) -> None:
-        """Make room for the next block."""
+        """Make room for the next portion."""
         self._used = 0
 
     def empty(self, *shape: int) -> Array:
@@ -63,8 +63,8 @@ class Workspace:
 
 
 @dataclass
-class Block:
-    """Unit vectors in columns, sorted by sample. No sample in a block is empty.
+class Portion:
+    """Unit vectors in columns, sorted by sample. No sample in a portion is empty.
 
     Arrays with a value for each direction have the directions on the last axis. Arrays with
     a value for each sample have the samples on the first.
@@ -209,21 +209,21 @@ class Block:
             tangent *= side
         return Polar(tangent, column_norm(tangent, self.empty()), cosine, self.empty())
 
-    def thinned(self, step: int) -> "Block":
-        """Return every `step`-th direction of a block that has one sample."""
+    def thinned(self, step: int) -> "Portion":
+        """Return every `step`-th direction of a portion that has one sample."""
         part = self.stored[:, ::step]
         weights = None if self.weights is None else self.weights[::step]
-        return Block(
+        return Portion(
             part, weights, np.array([part.shape[1]]), self.axial, self.workspace, self.is_unit
         )
 
-    def select(self, keep: Array) -> tuple["Block", Array]:
-        """Return the block of the kept directions, and which samples still have any."""
+    def select(self, keep: Array) -> tuple["Portion", Array]:
+        """Return the portion of the kept directions, and which samples still have any."""
         sizes = np.add.reduceat(keep, self.starts, dtype=np.intp)
         weights = None if self.weights is None else self.weights[keep]
         present = sizes > 0
         vectors = np.compress(keep, self.vectors, axis=1)
-        return Block(vectors, weights, sizes[present], self.axial, self.workspace), present
+        return Portion(vectors, weights, sizes[present], self.axial, self.workspace), present
 
 
 def column_norm(columns: Array, out: Array | None = None) -> Array:
@@ -234,6 +234,6 @@ def column_norm(columns: Array, out: Array | None = None) -> Array:
 
 @lru_cache(maxsize=2)
 def _splitting(packed_centers: bytes, dimension: int) -> Array:
-    """Return the matrices that give a tangent and a cosine. A large sample's blocks share one."""
+    """Return the matrices that give a tangent and a cosine. A large sample's portions share one."""
     centers = np.frombuffer(packed_centers).reshape(-1, dimension)
     return np.concatenate([np.eye(dimension) - outer(centers, centers), centers[:, None]], axis=1)

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from ..directions.components import COMPONENT
-from ..engine.layout import Dims
-from ..engine.selection import Selection
-from .facets import Facets
-from .keywords import Shared
+from ...directions.components import COMPONENT
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ..facets import Facets
+from ..keywords import Shared
 
 
 def sample_facets(selection: Selection, dim: Dims, counts: xr.DataArray, shared: Shared) -> Facets:

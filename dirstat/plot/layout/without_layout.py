@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
-from ..core.geometry import Array
+from ...core.geometry import Array
 from .sizing import allotted, cell_of, find_state, pixels_per_point, state_of
 
 # Between a panel's text and the edge of its cell, in points.

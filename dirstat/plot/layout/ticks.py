@@ -10,9 +10,9 @@ from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.font_manager import FontProperties
 from matplotlib.ticker import FixedLocator, Formatter, Locator, MaxNLocator
 
-from . import style
+from .. import style
+from ..text import text_size
 from .sizing import SMALLEST_FONT, FittedText, page_size, pixels_per_point, state_of
-from .text import text_size
 
 # The least gap between tick labels, in font sizes, along a line and across it.
 _WORD_GAP, _LINE_GAP = 0.4, 0.05

@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..core.geometry import Array
-from ..engine.selection import Selection
-from . import style
+from ...core.geometry import Array
+from ...engine.selection import Selection
+from .. import style
+from ..facets import Facets
+from ..keywords import DEFAULTS, Shared
+from ..layout.ticks import GroupNames, use_dates
+from ..look import group_colours
+from ..panels import Layer
+from ..text import literal, natural_order, spell_labels
 from .chart import ChartFigure
 from .estimates import Series
-from .facets import Facets
-from .keywords import DEFAULTS, Shared
-from .look import group_colours
-from .panels import Layer
-from .text import literal, natural_order, spell_labels
-from .ticks import GroupNames, use_dates
 
 # Up to this many steps get symbols, and a coordinate with no more values needs no bins.
 FEW_STEPS = 30

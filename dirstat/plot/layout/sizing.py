@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.text import Text
 from matplotlib.transforms import Bbox
 
-from ..core.geometry import Array
-from .text import size_of, text_properties, text_size, wrapped
+from ...core.geometry import Array
+from ..text import size_of, text_properties, text_size, wrapped
 
 # Journals refuse smaller type, in points.
 SMALLEST_FONT = 5.0

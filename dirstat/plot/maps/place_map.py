@@ -11,16 +11,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from ..core.geometry import Array, normalise
-from ..directions.components import COMPONENT, in_xyz_order
-from ..directions.marks import read_marks
-from ..directions.positions import position_names
-from ..engine.groups import find_coordinate, label_names
-from ..engine.selection import Selection
-from ..messages import listing
-from .keywords import Shared
-from .symbols import draw_points
-from .text import literal, spell_label
+from ...core.geometry import Array, normalise
+from ...directions.components import COMPONENT, in_xyz_order
+from ...directions.marks import read_marks
+from ...directions.positions import position_names
+from ...engine.groups import find_coordinate, label_names
+from ...engine.selection import Selection
+from ...messages import listing
+from ..keywords import Shared
+from ..symbols import draw_points
+from ..text import literal, spell_label
 
 _MOST_STROKES = 28
 

@@ -10,17 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 
-from ..core.geometry import Array
-from ..directions.components import COMPONENT, XYZ
-from ..directions.positions import position_names
-from ..engine.fibres import MIDPOINT, as_segments, check_one_unit, length_name
-from ..engine.selection import Selection
-from ..messages import warn
-from ..scan.stack import as_volume
-from .keywords import Shared
+from ...core.geometry import Array
+from ...directions.components import COMPONENT, XYZ
+from ...directions.positions import position_names
+from ...engine.fibres import MIDPOINT, as_segments, check_one_unit, length_name
+from ...engine.selection import Selection
+from ...messages import warn
+from ...scan.stack import as_volume
+from ..keywords import Shared
+from ..symbols import draw_points
+from ..text import spell_label
 from .place_map import PlaceMap
-from .symbols import draw_points
-from .text import spell_label
 
 # Chosen by eye on the two real scans: both the hue and the grey fibres show.
 _TINT = 0.4

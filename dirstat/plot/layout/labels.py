@@ -8,10 +8,10 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Annotation, Text
 from matplotlib.transforms import Bbox
 
-from ..core.geometry import Array
-from . import style
+from ...core.geometry import Array
+from .. import style
+from ..text import size_of
 from .sizing import nominal_size, pixels_per_point, state_of
-from .text import size_of
 
 # How large a panel must be for a label, in the label's font sizes. Chosen by eye.
 NEEDS_LITTLE_ROOM, NEEDS_ROOM = 9, 15

@@ -12,8 +12,8 @@ from matplotlib.dates import num2date
 from matplotlib.ticker import FixedLocator, FuncFormatter
 from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform_factory
 
-from . import style
-from .look import DateScale
+from .. import style
+from ..look import DateScale
 from .sizing import FittedText, allotted, state_of
 from .ticks import ThinnedLocator, number_locator, use_dates
 

@@ -4,21 +4,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.geometry import Array
-from ..core.inference.replicates import LEAST_UNITS
-from ..core.profiles import means_over_units, step_quantiles, without_jumps
-from ..directions.attributes import RADIAN
-from ..directions.constructors import Directions
-from ..directions.conventions import CONVENTIONS, Convention, default_convention
-from ..directions.marks import Marks
-from ..engine.layout import Dims
-from ..engine.selection import Selection
-from ..stats.declaration import warn_if_altered
-from ..stats.inference.blocks import variance_shares
-from ..stats.inference.units import Units, by_unit
-from .facets import Facets
-from .hemisphere.view import middle
-from .keywords import DEFAULTS
+from ...core.geometry import Array
+from ...core.inference.replicates import LEAST_UNITS
+from ...core.profiles import means_over_units, step_quantiles, without_jumps
+from ...directions.attributes import RADIAN
+from ...directions.constructors import Directions
+from ...directions.conventions import CONVENTIONS, Convention, default_convention
+from ...directions.marks import Marks
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ...stats.declaration import warn_if_altered
+from ...stats.inference.blocks import variance_shares
+from ...stats.inference.units import Units, by_unit
+from ..facets import Facets
+from ..hemisphere.view import middle
+from ..keywords import DEFAULTS
 
 OF_MOMENTS = ("tensor", "xx", "yy", "zz", "xy", "xz", "yz", "eigenvalues", "hermans")
 

@@ -14,8 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.offsetbox import VPacker
 from matplotlib.transforms import Bbox
 
-from ..messages import listing, warn
-from . import style
+from ...messages import listing, warn
+from .. import style
+from ..text import plain, text_size
 from .heading import panels_in, top_left
 from .sizing import (
     SMALLEST_FONT,
@@ -26,7 +27,6 @@ from .sizing import (
     pixels_per_point,
     state_of,
 )
-from .text import plain, text_size
 from .without_layout import make_room
 
 _MOST_NAMED = 30

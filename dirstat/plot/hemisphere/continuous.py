@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.geometry import Array
-from ..engine.groups import find_coordinate
-from ..engine.layout import Dims
-from ..engine.selection import Selection
-from ..messages import warn
-from . import style
-from .hemisphere.figure import NetFigure
-from .hemisphere.net import Net
-from .keywords import HueKeywords, Shared
-from .look import scale_of
-from .panels import MOST_IN_LEGEND
-from .text import axis_words, literal
+from ...core.geometry import Array
+from ...engine.groups import find_coordinate
+from ...engine.layout import Dims
+from ...engine.selection import Selection
+from ...messages import warn
+from .. import style
+from ..keywords import HueKeywords, Shared
+from ..look import scale_of
+from ..panels import MOST_IN_LEGEND
+from ..text import axis_words, literal
+from .figure import NetFigure
+from .net import Net
 
 # Fewer directions than this have no ellipse.
 _LEAST_IN_GROUP = 3

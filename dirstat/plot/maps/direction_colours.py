@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.transforms import Affine2D, ScaledTranslation
 
-from ..core.geometry import Array
-from ..directions.marks import Marks
-from . import style
-from .hemisphere.net import Net
-from .hemisphere.projection import Lens
-from .keywords import DEFAULTS
-from .sizing import state_of
+from ...core.geometry import Array
+from ...directions.marks import Marks
+from .. import style
+from ..hemisphere.net import Net
+from ..hemisphere.projection import Lens
+from ..keywords import DEFAULTS
+from ..layout.sizing import state_of
 
 # Chosen by eye on the key: the hues are evenly spaced, and the grey spot is a few degrees wide.
 _CROSSED, _TWIST, _GREY_SPAN, _TONE = 2.2, 0.25, 0.08, 0.45

@@ -1,0 +1,1 @@
+"""What the pictures on ordinary axes share."""

@@ -1,0 +1,1 @@
+"""What `plot.map` and the explorer's map share."""
