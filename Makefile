@@ -2,6 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
+# The workers already fill the cores.
+test test-lowest: export OPENBLAS_NUM_THREADS = 1
 
 .PHONY: demo test test-lowest lint lab notebooks docs gallery bench
 # One environment cannot take two installs at once.
@@ -11,7 +14,7 @@ demo: $(VENV)/.has-base
 	$(BIN)/python demo.py
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto --maxprocesses 4
+	$(BIN)/python $(PYTEST) $(TESTS)
 
 # The tests again, with the lowest versions that pyproject.toml allows. Old compiled packages do not
 # build on a new Python, so those are the lowest that have a wheel.
@@ -21,7 +24,7 @@ test-lowest:
 	$(VENV)-lowest/bin/python -m pip install --quiet uv
 	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct \
 	  $(addprefix --only-binary=,$(COMPILED)) --editable ".[test]"
-	$(VENV)-lowest/bin/python -m pytest -n auto --maxprocesses 4
+	$(VENV)-lowest/bin/python $(PYTEST)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .

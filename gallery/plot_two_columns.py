@@ -7,11 +7,14 @@ blends between its plies are left out.
 """
 
 import matplotlib.pyplot as plt
+import xarray as xr
 
 import dirstat
 
 field = dirstat.datasets.laminate()
-ply = field.sph.find_sets(margin=10).rename("ply")
+sets = field.sph.find_sets(margin=10)
+# Sets are numbered by size, and the outer plies share the first. Number the plies along y instead.
+ply = xr.where(sets == 1, xr.where(field.y < 75, 1, 5), 6 - sets).rename("ply")
 by_ply = field.where(ply.notnull()).sph.groupby(ply)
 look = {"palette": "Dark2", "letters": True, "title": ""}
 

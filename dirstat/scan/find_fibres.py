@@ -133,7 +133,8 @@ def find_fibres(
             "or labelled=False if these are grey values.",
         )
     grey, box, region_volume = within(grey, searched)
-    found = survey(grey.data[box], steps, dark, kept[box] if np.ndim(kept) else kept)
+    kept_in_box = kept[box] if kept is not None and np.ndim(kept) else kept
+    found = survey(grey.data[box], steps, dark, kept_in_box)
     if isinstance(found, str):
         raise ValueError(found)
     points, whole = centre_points(grey.data, kept, found.levels, steps)

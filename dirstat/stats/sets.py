@@ -83,12 +83,12 @@ class Sets(Topic):
         >>> fibres.sph.groupby(fibres.sph.find_sets()).fit()["count"].values
         array([60, 40])
 
-        The plies of a real scan, without the blends between them:
+        The first four plies of a real scan, without the blends between them:
 
-        >>> field = dirstat.datasets.laminate()
+        >>> field = dirstat.datasets.laminate().sel(y=slice(0, 110))
         >>> by_ply = field.sph.groupby(field.sph.find_sets(margin=10))
         >>> by_ply.summary()["mean_angle"].values.round(1)
-        array([2.5, 1.4, 1. , 1.8])
+        array([1. , 1.2, 1.7, 1.3])
         """
         least = check_share(least_share, "least_share")
         wanted = None if n_sets is None else check_count(n_sets, "n_sets", least=1, usual=2)

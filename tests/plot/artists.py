@@ -1,7 +1,6 @@
 """What a picture shows, in units of the disc's radius: x to the right and y up the page."""
 
 import io
-from itertools import combinations
 from unittest.mock import patch
 
 import numpy as np
@@ -75,6 +74,7 @@ def overlapping_texts(figure):
         if page.count_contains(box.corners()) < 4 or text.get_fontsize() < 5
     ]
     # A text's box has room for descenders and accents, which a neighbour may touch.
-    inked = {text: box.padded(-0.7) for text, box in boxes.items()}
-    pairs = combinations(inked, 2)
-    return faults + [(a.get_text(), b.get_text()) for a, b in pairs if inked[a].overlaps(inked[b])]
+    inked = np.reshape([box.padded(-0.7).get_points() for box in boxes.values()], (-1, 2, 2))
+    reaches = (inked[:, None, 0] <= inked[None, :, 1]).all(axis=-1)
+    words = [text.get_text() for text in boxes]
+    return faults + [(words[a], words[b]) for a, b in np.argwhere(np.triu(reaches & reaches.T, 1))]

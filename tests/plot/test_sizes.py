@@ -1,5 +1,7 @@
 """No text overlaps or leaves the page, at a journal's widths and under any layout."""
 
+import warnings
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
@@ -150,3 +152,13 @@ def test_a_tight_crop_keeps_the_legend():
     grid.figure.canvas.draw()
     crop = grid.figure.get_tightbbox().transformed(grid.figure.dpi_scale_trans).padded(0.5)
     assert crop.count_contains(the_legend(grid.figure).get_window_extent().corners()) == 4
+
+
+def test_a_map_shares_its_groups_entries_with_other_panels():
+    figure, (left, right) = plt.subplots(1, 2, layout="constrained")
+    specimens = study(4)
+    specimens.plot.map("specimen", palette="Dark2", ax=left)
+    specimens.plot(hue="specimen", show="points", palette="Dark2", ax=right)
+    with warnings.catch_warnings(action="error"):
+        names = [text.get_text() for text in dirstat.legend(figure).get_texts()]
+    assert names == [f"specimen S{number} (n = 40)" for number in range(1, 5)]

@@ -67,7 +67,8 @@ def test_the_laminate_is_no_worse_than_between_level_cuts():
     field = dirstat.datasets.laminate()
     plies = field.sph.find_sets(margin=10)
     assert_array_equal(plies, field.sph.find_sets().where(plies.notnull()))
-    angles = field.sph.groupby(plies).summary().mean_angle.values
+    with pytest.warns(dirstat.DirstatWarning, match="peaks close together in set=1,"):
+        angles = field.sph.groupby(plies).summary().mean_angle.values
     # Level slabs 10 voxels from the interfaces leave some blends in. Set 1 is two plies.
     assert_allclose(angles[0], 2.1, atol=0.5)
     assert (angles[1:] < [2.0, 2.1, 3.5]).all()

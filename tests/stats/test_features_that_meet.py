@@ -80,7 +80,7 @@ def test_other_words_change_no_number():
     pd.testing.assert_frame_equal(
         *(dirstat.to_table(each, toward=[-1, -0.1]) for each in (flat, renamed))
     )
-    field = dirstat.datasets.laminate()[::3, :, ::3]
+    field = dirstat.datasets.laminate()[::3, :26, ::3]
     sets = field.sph.find_sets().assign_attrs(long_name="ply")
     assert field.sph.groupby(sets).mean()["set"].dtype.kind == "i"
 

@@ -83,7 +83,13 @@ def entries_of(panels: Sequence[Axes], only_omitted: bool = False) -> list[Entry
                     others.setdefault(label, Entry(handle, [label]))
     if only_omitted:
         return list(omitted.values())
-    named = list(groups.values())
+    # A map's group has a colour and no symbol, so that group's entry from another panel serves.
+    with_symbol = {(name, colour) for name, (colour, symbol) in groups if symbol != "None"}
+    named = [
+        entry
+        for (name, (colour, symbol)), entry in groups.items()
+        if symbol != "None" or (name, colour) not in with_symbol
+    ]
     others = {
         label: e for label, e in others.items() if all(label not in g.forms[:2] for g in named)
     }

@@ -7,7 +7,7 @@ from matplotlib.colors import rgb_to_hsv
 from numpy.testing import assert_allclose, assert_array_equal
 
 import dirstat
-from dirstat.plot.direction_colours import direction_colours
+from dirstat.plot.maps.direction_colours import direction_colours
 from tests import plain
 from tests.plot.artists import legend_words, overlapping_texts
 
