@@ -1,6 +1,6 @@
 """Time and memory, as ratios to a peer measured in the same process on the same data.
 
-Run `make bench`, which prints the table of docs/speed.md. Each row runs in a new process, as a
+Run `make bench`, which prints the table of benchmarks/README.md. Each row runs in a new process, as a
 user's script does, and starts from what a public call returns. Our time is that of the first call,
 and the peer's is the best of several. A row runs up to three times, and the middle ratio counts.
 Rows on real scans need DIRSTAT_REFERENCE_DATA.
@@ -195,6 +195,16 @@ def density(size):
     return timed(view.density, "our median of 10⁶", million.median)
 
 
+def density_depth():
+    view = kent(MILLION).sph
+    return timed(lambda: view.depth(kind="density"), "our `density`", view.density, 2)
+
+
+def many_fits(name):
+    specimens = dirstat.from_vectors(kent(600_000).values.reshape(1000, 600, 3), axial=True)
+    return budgeted(seconds(lambda: getattr(specimens.sph, name)("sample")), 5)
+
+
 def growth(call, size, make=kent):
     large, small = make(size).sph, make(size // 10).sph
     return timed(lambda: call(large), "a tenth of the size", lambda: call(small))
@@ -383,6 +393,11 @@ ROWS = {
     "Median of the whole laminate scan": (whole_laminate, 6),
     "`density`, 10⁶": (partial(density, MILLION), 20),
     "`density`, 10⁵": (partial(density, MILLION // 10), 5),
+    "Depth by density, 10⁶": (density_depth, 2),
+    **{
+        f"`{name}`, 1,000 specimens of 600": (partial(many_fits, name), 1)
+        for name in ("fit_bingham", "fit_acg")
+    },
     **{f"{name}, 10⁶": (partial(layout, arrange), 1.5) for name, arrange in LAYOUTS.items()},
     **{
         f"Growth: {name}, 10⁷": (partial(growth, STATISTICS[name], 10 * MILLION), 10 * GROWTH)

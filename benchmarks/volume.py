@@ -8,7 +8,6 @@ package. Each prints a table, whose rows run in new processes and time public ca
 import argparse
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -165,11 +164,11 @@ def fibres_on_cluster(path):
     return times, left, f"{len(fibres):,} fibres, tensor's diagonal within {error:.3f}"
 
 
-def in_new_process(measure, *arguments, folder=None):
-    """Return a measure's result. `folder` holds the packages that the process imports."""
+def in_new_process(measure, *arguments):
+    """Return a measure's result, from a process of its own."""
     row = json.dumps([measure.__name__, *arguments], default=str)
     command = [sys.executable, "-m", "benchmarks.volume", "row", row]
-    return json.loads(subprocess.check_output(command, cwd=folder).splitlines()[-1])
+    return json.loads(subprocess.check_output(command).splitlines()[-1])
 
 
 def memory_table(folder, repeats):
@@ -207,9 +206,9 @@ def memory_table(folder, repeats):
         print_row(work, *cells, "", load())
 
 
-def cluster_table(folder, side, released):
-    def row(work, measure, path, against=None, target=None, **where):
-        (seconds, of_cores), left, check = in_new_process(measure, path, **where)
+def cluster_table(folder, side):
+    def row(work, measure, path, against=None, target=None):
+        (seconds, of_cores), left, check = in_new_process(measure, path)
         cells = ["", ""]
         if against:
             ratio = seconds / against[1]
@@ -220,17 +219,7 @@ def cluster_table(folder, side, released):
     print_head(
         "Work", "Seconds", "Ratio", "Target", "CPU seconds", "Workers left", "Result", "Load"
     )
-    path, before = write(folder, side, chunk=64), None
-    if released:
-        # The release runs this same script.
-        old = Path(folder, "released")
-        shutil.copytree(Path(released, "dirstat"), old / "dirstat")
-        shutil.copytree(Path(__file__).parent, old / "benchmarks")
-        before = (
-            "the release",
-            row(f"Maps of {side}³, last release", maps_on_cluster, path, folder=old),
-        )
-    ours = row(f"Maps of {side}³", maps_on_cluster, path, before, 0.5)
+    ours = row(f"Maps of {side}³", maps_on_cluster, write(folder, side, chunk=64))
     less = round(side / TENFOLD)
     growth = ours / row(f"Maps of {less}³", maps_on_cluster, write(folder, less, chunk=64))
     print_row(
@@ -247,7 +236,6 @@ def main():
     tables.add_parser("memory").add_argument("--repeats", type=int, default=3)
     cluster = tables.add_parser("cluster")
     cluster.add_argument("--side", type=int, default=512)
-    cluster.add_argument("--released", type=Path)
     tables.add_parser("row").add_argument("call")
     asked = parser.parse_args()
     if asked.table == "row":
@@ -262,7 +250,7 @@ def main():
         if asked.table == "memory":
             memory_table(folder, asked.repeats)
         else:
-            cluster_table(folder, asked.side, asked.released)
+            cluster_table(folder, asked.side)
 
 
 if __name__ == "__main__":

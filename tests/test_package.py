@@ -35,7 +35,7 @@ def test_the_readme_shows_what_its_example_prints(tmp_path, monkeypatch, capsys)
     monkeypatch.chdir(tmp_path)
     readme = (ROOT / "README.md").read_text("utf-8")
     code, shown = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", readme, re.S).groups()
-    exec(code[: code.index("by_mix.plot")], {})
+    exec(code[: code.index("by_specimen.plot")], {})
     assert capsys.readouterr().out.split() == shown.split()
 
 

@@ -16,6 +16,7 @@ import os, warnings
 os.environ["DIRSTAT_PROGRESS"] = "0"
 warnings.formatwarning = lambda message, category, *rest, **more: f"{category.__name__}: {message}"
 """
+HIDDEN = "# Only the result of this cell is shown."
 NAMES = re.findall(r"^   ((?:\w+\.)*\w+)$", (DOCS / "api.md").read_text("utf-8"), re.M)
 TARGETS = {
     name.removeprefix("DataArray.sph."): f"{'xarray' if 'sph' in name else 'dirstat'}.{name}"
@@ -30,6 +31,9 @@ def read_page(text):
         notebook.new_code_cell(part.strip()) if at % 2 else notebook.new_markdown_cell(part)
         for at, part in enumerate(parts)
     ]
+    for cell in cells:
+        if cell.source.startswith(HIDDEN):
+            cell.metadata["tags"] = ["remove-input"]
     if len(parts) > 1:
         cells.insert(1, notebook.new_code_cell(SETUP, metadata={"tags": ["remove-cell"]}))
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}
