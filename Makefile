@@ -36,8 +36,11 @@ lab: $(VENV)/.has-lab
 	$(BIN)/python -m jupyterlab notebooks
 
 # Runs the notebooks. With SAVE=--inplace it also stores their new outputs.
+SAVE ?= --output-dir=build/notebooks
 notebooks: $(VENV)/.has-lab
-	DIRSTAT_PROGRESS=0 $(BIN)/jupyter-execute $(SAVE) notebooks/*.ipynb
+	DIRSTAT_PROGRESS=0 $(BIN)/jupyter-nbconvert --to notebook --execute $(SAVE) \
+	  --ExecutePreprocessor.store_widget_state=False --ExecutePreprocessor.record_timing=False \
+	  notebooks/*.ipynb
 
 docs: $(VENV)/.has-docs
 	$(BIN)/python -m sphinx --fail-on-warning --quiet docs build/html

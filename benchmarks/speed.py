@@ -1,6 +1,6 @@
 """Time and memory, as ratios to a peer measured in the same process on the same data.
 
-Run `make bench`, which prints the table of benchmarks/README.md. Each row runs in a new process, as a
+`make bench` prints the table of benchmarks/README.md. Each row runs in a new process, as a
 user's script does, and starts from what a public call returns. Our time is that of the first call,
 and the peer's is the best of several. A row runs up to three times, and the middle ratio counts.
 Rows on real scans need DIRSTAT_REFERENCE_DATA.

@@ -1,8 +1,8 @@
 """The time and memory of `from_volume` and `find_fibres`, in memory and on a small cluster.
 
 Run `python -m benchmarks.volume memory`, whose real scans need DIRSTAT_REFERENCE_DATA, or
-`python -m benchmarks.volume cluster --released FOLDER`, where the folder holds the last release's
-package. Each prints a table, whose rows run in new processes and time public calls.
+`python -m benchmarks.volume cluster`. Each prints a table, whose rows run in new processes and time
+public calls.
 """
 
 import argparse
