@@ -20,7 +20,6 @@ settings.load_profile("seeded")
 def pytest_collection_finish():
     # The collector would otherwise search all libraries and tests again every few seconds.
     gc.freeze()
-    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

@@ -89,30 +89,30 @@ def read(
 
     Notes
     -----
-    **Text.** UTF-8, UTF-16, byte-order marks and any line ending are recognised. Where Windows-1252
+    *Text.* UTF-8, UTF-16, byte-order marks and any line ending are recognised. Where Windows-1252
     is assumed, a warning shows the letters that it gave. A file may have title, comment and blank
     rows, a header inside a comment, a row of units, trailing separators, R's row names and the
     Unicode minus. A stray quotation mark that would join several rows is kept as a character.
 
-    **Rows of another length.** A row with too many cells is an error, and so is one with too few in
+    *Rows of another length.* A row with too many cells is an error, and so is one with too few in
     a file separated by spaces. A note in a column with a blank name is allowed. If all rows are
     shorter than the header you get a warning, or an error if you named a column that they lack.
 
-    **Several files.** Column names that differ only in case or spacing give one label, spelt as in
+    *Several files.* Column names that differ only in case or spacing give one label, spelt as in
     the first file. Symbols such as n and N stay apart.
 
-    **Workbooks.** A cell that is merged over several rows gives its value to all of them. A hidden
+    *Workbooks.* A cell that is merged over several rows gives its value to all of them. A hidden
     sheet is read only if you name it, or if no visible sheet has numbers. Hidden and filtered rows
     are read too, with a warning, and the label `hidden_row` marks them. A formula whose value was
     never saved counts as empty, with a warning.
 
-    **MagIC.** A table that holds anisotropy and no magnetisations is refused. MagIC 3 specimens get
+    *MagIC.* A table that holds anisotropy and no magnetisations is refused. MagIC 3 specimens get
     their `site` from the contribution's samples, or from samples.txt beside specimens.txt; in
     version 2.5 the site is `er_site_name`. A row with no bedding gets that of the other rows of its
     site or sample, and `read_as` says when either was filled in. A negative `bed_dip` becomes
     positive, with the opposite dip direction.
 
-    **Limits.** A file may have 2,000 columns and 4 GiB, packed or unpacked, or a quarter of the
+    *Limits.* A file may have 2,000 columns and 4 GiB, packed or unpacked, or a quarter of the
     memory that the process may use if that is less. A table that would not fit is refused before it
     is parsed. XML that declares a document type is refused, so entities are never expanded, and no
     pickle is loaded.
@@ -231,33 +231,33 @@ def from_dataframe(
 
     Notes
     -----
-    **Columns in doubt.** An azimuth with a dip or an inclination may be a line or a plane, so the
+    *Columns in doubt.* An azimuth with a dip or an inclination may be a line or a plane, so the
     error offers neither. It never offers to read positions as vectors, or to drop rows so that a
     doubtful reading fits. If the only recognised columns are x, y and z, or latitude and longitude,
     and they look like positions, you get a warning. It is an error if other columns look like the
     directions. The angles alpha and beta of a drill core are refused, and the hole's own direction
     is not read in their place.
 
-    **Two angles in a cell.** A column headed by both names, such as "Strike/Dip" or "Dip/Dip
+    *Two angles in a cell.* A column headed by both names, such as "Strike/Dip" or "Dip/Dip
     direction", may hold both angles in that order, as "030/45NW" or "N30E, 45NW". It is split where
     the table has no other directions, or where you name its halves.
 
-    **East, north and up** are turned into north, east and down, in the frame "ned". If you name
+    *East, north and up* are turned into north, east and down, in the frame "ned". If you name
     them with `vector`, that happens only with ``frame="ned"``, and otherwise they are x, y and z in
     the order that you gave. The same holds for east and north alone. Two components are never
     chosen unasked, so name them, as in ``vector=["u", "v"]``.
 
-    **Right ascensions** that have no unit and never pass 24 may be in hours or in degrees. The
+    *Right ascensions* that have no unit and never pass 24 may be in hours or in degrees. The
     reader asks if the declinations span more than 24°, and takes a smaller field as degrees, with a
     warning. Hours, minutes and seconds in three columns are not read, so join them first.
 
-    **Labels.** A cell such as "#DIV/0!" among numbers makes its column text, and a warning names
+    *Labels.* A cell such as "#DIV/0!" among numbers makes its column text, and a warning names
     the cell. Numbers are kept as text in columns such as site, specimen and sample, in any column
     with a value like 007, in one named like bed with a value like 1.10, and in one with both 1.1
     and 1.10, unless it is a quantity. Spaces around a label, no-break spaces and Unicode's two ways
     to store an accent make no difference. "Shale" and "shale" stay two groups, with a warning.
 
-    **Rows.** A last row of "Total" or "Mean" is an error. So is the side of a dip that lies within
+    *Rows.* A last row of "Total" or "Mean" is an error. So is the side of a dip that lies within
     3° of the strike, and one within 22.5° gets a warning. Planes and lines that share one pair of
     columns are an error, or a warning if you named the columns, so read each kind with `select`.
     Avizo's empty labels are left out.

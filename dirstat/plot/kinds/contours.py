@@ -101,14 +101,14 @@ def plot(
     -----
     These rules hold for the other pictures too, where they apply.
 
-    **Hue.** Numbers or dates are continuous if they have more than 12 different values. Fewer dates
+    *Hue.* Numbers or dates are continuous if they have more than 12 different values. Fewer dates
     or floating-point numbers are too, if there are under three directions for each value. Whole
     numbers that repeat may be the numbers of sites, so a warning says when they are taken as
     continuous. Parts of a date, as in ``hue="time.season"``, make groups. The windows of a
     `rolling` view overlap and cannot be drawn as groups, so plot its result, as in
     ``view.median().sph.plot(hue="time")``.
 
-    **Views.** In the frame "xyz", z points out of the page, x to the right and y up. In "ned" the
+    *Views.* In the frame "xyz", z points out of the page, x to the right and y up. In "ned" the
     rings give the inclination, and ``view="median"`` sees the sphere from inside, so upward
     directions have east on the left. "upper" and "lower" have east or x on the right. Globes and
     the sky are centred on the data. If the usual view would miss the data, a zoom faces their
@@ -116,24 +116,24 @@ def plot(
     turns off. Similar medians within 5° of the rim are kept on one side, if necessary as open
     symbols. The legend counts the directions that are not drawn.
 
-    **Maps and your own artists.** A cartopy map or matplotlib's Mollweide axes keep their
+    *Maps and your own artists.* A cartopy map or matplotlib's Mollweide axes keep their
     projection, extent and grid. Cartopy's azimuthal projections are drawn as hemispheres unless you
     have set an extent. To draw on any of these, pass matplotlib
     ``transform=cartopy.crs.PlateCarree()``, with the azimuth and 90° minus the colatitude, the
     declination and inclination, the longitude and latitude, or the right ascension and declination.
 
-    **Colours.** The default colours are Okabe and Ito's, or viridis for more than seven groups. A
+    *Colours.* The default colours are Okabe and Ito's, or viridis for more than seven groups. A
     group keeps its colour under `select`, and names such as S2 and S10 come in the order of their
     numbers. Inner contours are heavier than outer ones. Where dashes tell overlaid groups apart,
     contours on the far side are faint. If you have changed matplotlib's colour cycle, font sizes or
     background, your settings are used.
 
-    **Text.** In `title` and `label`, text between dollar signs is a formula, unless it reads as
+    *Text.* In `title` and `label`, text between dollar signs is a formula, unless it reads as
     prices. Labels that come from the data are always drawn as they are. Where room is short, a
     title or a legend entry drops its count and then the coordinate's name. A ring or a contour is
     labelled only where the label hides no data.
 
-    **Legends.** Calls with an entry in common share one legend. On a figure with no layout engine,
+    *Legends.* Calls with an entry in common share one legend. On a figure with no layout engine,
     the panels shrink to make room for it. The artists carry their labels, so ``figure.legend()``
     lists them once for each panel. Give seaborn's ``move_legend`` the axes of a single panel, or
     the figure of several.

@@ -181,6 +181,10 @@ class PanelLegend(Legend):
         reach = min(box.intervaly.mean() for box in boxes)
         return [ax for ax, box in zip(self.panels, boxes, strict=True) if box.y0 <= reach]
 
+    def hangs_from(self, ax: Axes) -> bool:
+        """Say whether a panel is one of the lowest."""
+        return bool(self.panels) and ax in self._lowest()
+
     def _span(self) -> Bbox:
         span = Bbox.union([state_of(ax).decorated(allotted(ax)) for ax in self.panels])
         page = Bbox.unit().transformed(self.figure.transSubfigure)
@@ -196,7 +200,7 @@ class PanelLegend(Legend):
 
     def room_under(self, ax: Axes, renderer: Any = None) -> float:
         """Return the height in pixels that a panel must leave free for the legend."""
-        if not self.panels or ax not in self._lowest() or not self.get_visible():
+        if not self.hangs_from(ax) or not self.get_visible():
             return 0
         self._arrange()
         return self.get_window_extent(renderer).height + _GAP * pixels_per_point(self)
@@ -281,10 +285,13 @@ def _add(
 
 def fit_panels(panels: Sequence[Any]) -> None:
     """Fit the text to the present size, and make room for it if no layout engine will."""
-    for ax in panels:
-        state_of(ax).fit()
     if panels[0].figure.get_layout_engine() is None:
+        for ax in panels:
+            state_of(ax).fit()
         make_room(panels)
+    else:
+        for ax in panels:
+            state_of(ax).fit_text()
 
 
 def explain_panels(panels: list[Axes], only_omitted: bool, on_figure: bool) -> PanelLegend | None:

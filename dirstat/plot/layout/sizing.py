@@ -83,10 +83,13 @@ class PanelState(Artist):
         factor = np.clip((width / _USUAL_PANEL) ** 0.6, 0.35, 1.2)
         setting.set(np.maximum(setting.usual * factor**power, least))
 
+    def fit_text(self) -> list[Bbox | None]:
+        """Fit the text to the panel, and return the boxes that it needs."""
+        return [fitter() for fitter in self.fitters.values()]
+
     def fit(self, renderer: Any = None) -> None:
-        """Fit the text to the panel, and measure the overhang."""
-        ax = self.axes
-        needed = [fitter() for fitter in self.fitters.values()]
+        """Fit the text, and measure the overhang, which takes far longer."""
+        ax, needed = self.axes, self.fit_text()
         others = [artist for artist in ax.get_default_bbox_extra_artists() if artist is not self]
         needed.append(ax.get_tightbbox(renderer, bbox_extra_artists=others, for_layout_only=True))
         box = Bbox.union([ax.bbox, *(box for box in needed if box is not None)])
@@ -123,9 +126,8 @@ class PanelState(Artist):
     def draw(self, renderer: Any) -> None:
         """Fit everything to the size that the panel has now."""
         self.has_fixed_margins = self.is_laid_out
-        if self.legend is None:
-            for fitter in self.fitters.values():
-                fitter()
+        if self.legend is None or (self.is_laid_out and not self.legend.hangs_from(self.axes)):
+            self.fit_text()
         else:
             self.fit(renderer)
         self.has_fixed_margins = False
