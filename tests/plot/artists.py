@@ -45,8 +45,11 @@ def pixels(figure):
     return np.array(figure.canvas.buffer_rgba())
 
 
-def drawn_texts(figure):
-    """Save the figure, and return each text that was really drawn with its box in points."""
+def drawn_texts(figure, saved=True):
+    """Save the figure, and return each text that was really drawn with its box in points.
+
+    Saving draws twice. Without `saved`, the figure is drawn once, as on a screen.
+    """
     seen, draw, save = {}, Text.draw, type(figure).draw
 
     def record(text, renderer):
@@ -60,13 +63,17 @@ def drawn_texts(figure):
         save(figure, renderer)
 
     with patch.object(Text, "draw", record), patch.object(type(figure), "draw", afresh):
-        figure.savefig(io.BytesIO(), format="raw", dpi=100)
+        if saved:
+            figure.savefig(io.BytesIO(), format="raw", dpi=100)
+        else:
+            figure.set_dpi(100)
+            figure.draw_without_rendering()
     return seen
 
 
-def overlapping_texts(figure):
+def overlapping_texts(figure, boxes=None):
     """Return the pairs of texts that overlap, and any text that is tiny or leaves the figure."""
-    boxes = drawn_texts(figure)
+    boxes = drawn_texts(figure) if boxes is None else boxes
     page = Bbox.from_bounds(0, 0, *72 * figure.get_size_inches()).padded(0.5)
     faults = [
         text.get_text()

@@ -45,11 +45,10 @@ def figure_of(drawn):
 def test_nothing_is_clipped_and_no_setting_changes(fibres, draw, grouped):
     before = dict(mpl.rcParams)
     figure = figure_of(draw((fibres.sph.groupby("region") if grouped else fibres.sph).plot))
-    figure.draw_without_rendering()
+    assert overlapping_texts(figure) == []
     box = figure.get_tightbbox()
     assert min(box.x0, box.y0) >= 0
     assert (np.array([box.x1, box.y1]) <= figure.get_size_inches()).all()
-    assert overlapping_texts(figure) == []
     assert dict(mpl.rcParams) == before
     assert plt.get_fignums() == [figure.number]
 
