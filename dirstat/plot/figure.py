@@ -134,7 +134,7 @@ class PanelFigure:
                 "This picture needs ordinary axes, but ax holds a hemisphere, a map or a rose. "
                 "Pass empty axes from plt.subplots(), or leave ax out."
             )
-        elif projection is not None and not keep and ax.name != projection:
+        elif projection is not None and not keep and not _has_projection(ax, projection):
             convert(ax, projection)
         self.axs[row, col] = ax
         return ax
@@ -330,3 +330,8 @@ def _note_omission(ax: Axes, omission: Omission) -> None:
     key.set_label(omission._replace(count=earlier + omission.count).entry)
     if key.axes is None:
         _add_key(ax, key)
+
+
+def _has_projection(ax: Axes, projection: Any) -> bool:
+    # cartopy takes a quarter of a second to compare one of its projections with a name.
+    return isinstance(projection, str) and ax.name == projection

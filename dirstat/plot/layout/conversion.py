@@ -32,7 +32,7 @@ def convert(ax: Any, projection: Any) -> None:
     if parent is not None or any(len(group.get_siblings(ax)) > 1 for group in shared):
         ax.remove()
     vars(ax).clear()
-    if projection == "polar":
+    if isinstance(projection, str):
         ax.__class__ = PolarAxes
     else:
         ax.__class__, kept["projection"] = GeoAxes, projection
