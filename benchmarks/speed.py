@@ -286,8 +286,10 @@ def planar(method):
         for each in (noise * [1, 1, 0.15], noise * [0.3, 0.2, 0] + [0, 0, 1])
     )
     # The first call of either loads SciPy's optimisers.
-    peer = seconds(getattr(cluster, method), 3)
-    mine = seconds(getattr(mat, method))
+    # A cluster would be spared the bootstrap, which a mat needs.
+    draws = {"n_resamples": 999} if method == "confidence_region" else {}
+    peer = seconds(partial(getattr(cluster, method), **draws), 3)
+    mine = seconds(partial(getattr(mat, method), **draws))
     return f"{1e3 * mine:,.0f} ms", f"the same on a cluster, {1e3 * peer:,.0f} ms", mine / peer
 
 

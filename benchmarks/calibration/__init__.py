@@ -3,7 +3,7 @@
 Run `python -m benchmarks.calibration`. It fails if a row misses its target. A row is a name, a
 simulation, n, and the target in per cent. Each file here lists its rows by title in `TABLES`.
 A row that is known to miss the usual target is printed as a known miss. Its `KnownMiss` range
-brackets the figure that the manual gives, so that a change in that figure is still noticed.
+brackets the figure that the README here gives, so that a change in that figure is still noticed.
 """
 
 import importlib
