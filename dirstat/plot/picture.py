@@ -73,12 +73,13 @@ def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenat
 
 
 def _document(draw: Callable[..., Any], shared: dict[str, Doc]) -> str:
-    head, heading, examples = (inspect.getdoc(draw) or "").partition("Examples\n")
+    text = inspect.getdoc(draw) or ""
+    head, heading, rest = text.partition("Notes\n" if "\nNotes\n" in text else "Examples\n")
     head = head.rstrip() + ("\n" if "Parameters\n" in head else "\n\nParameters\n----------\n")
     for name, doc in shared.items():
         words = textwrap.indent(textwrap.fill(doc.words, 88), "    ")
         head += f"{name} : {doc.sort}\n{words}\n"
-    return head + _RETURNS + heading + examples
+    return head + _RETURNS + heading + rest
 
 
 def _with_labels(
