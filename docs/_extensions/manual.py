@@ -64,6 +64,13 @@ def link_names(app, doctree):
             link += literal
 
 
+def drop_empty_outputs(app, doctree, name):
+    """The explorer's widget leaves one, above its picture."""
+    for block in list(doctree.findall(nodes.literal_block)):
+        if not block.astext().strip():
+            block.parent.remove(block)
+
+
 def add_picture(app, what, name, thing, options, lines):
     if ".sph.plot" in name or "PlotMethods" in name:
         code = "".join(
@@ -78,5 +85,6 @@ def setup(app):
     app.connect("config-inited", copy_notebooks)
     app.connect("source-read", link_notebooks)
     app.connect("doctree-read", link_names)
+    app.connect("doctree-resolved", drop_empty_outputs)
     app.connect("autodoc-process-docstring", add_picture, priority=900)
     return {"parallel_read_safe": True}
