@@ -32,7 +32,11 @@ class ModelFit(NamedTuple):
         """Return the fit with a girdle's pole in the place of its centre."""
         if self.is_turned:
             return self
-        order = np.where(self.is_girdle[:, None], [2, 0, 1], [0, 1, 2])
+        return self.about_pole(self.is_girdle)
+
+    def about_pole(self, which: Array) -> "ModelFit":
+        """Return the fit with the minor axis of some samples in the place of their centre."""
+        order = np.where(which[:, None], [2, 0, 1], [0, 1, 2])
         return self._replace(
             frame=np.take_along_axis(self.frame, order[..., None], axis=1),
             shape=np.take_along_axis(self.shape, order, axis=1),

@@ -20,6 +20,8 @@ _CHI_SQUARE_FROM = 100
 # For round normal tangents in d = 3, n times the squared log axis ratio is χ² with 2 degrees of
 # freedom. This chosen multiple of its mean is put down to chance, which leaves 86% of them round.
 _CHANCE_MULTIPLE = 2
+# Two fitted models can agree at the quartiles, and differ most at these values of tau.
+_TAILS = (0.05, 0.95)
 
 
 def quantile_statistic(
@@ -44,14 +46,21 @@ def _heading_sums(portion: Portion, centers: Array) -> Totals:
 
 def fit_of_model(read: Member, model: Model, tau: Array, draws: Draws) -> tuple[float, float]:
     """Return the statistic of a model that is fitted to the sample, and its simulated p-value."""
-    member = read.unrounded(draws.rng)
+    member, tau = read.unrounded(draws.rng), np.union1d(tau, _TAILS)
 
     def statistic(stack: Array) -> tuple[Array, ModelFit]:
         samples = ArraySamples.from_stack(stack, axial=member.axial)
-        fit = model.fit(samples, moments(samples)).about_own_axis()
-        angles = Analysis(samples, fit.frame[:, 2]).radius(tau, "circular")
-        misfit = model.share_within(angles, fit.shape, member.axial) - (1 - tau)
-        squared = _squared(misfit, tau)
+        fit = model.fit(samples, moments(samples))
+        views = [fit.about_own_axis()]
+        if model.needs_axes and model.n_parameters == 5:
+            # The angles to the centre show the spread along the major axis, and those to the minor
+            # axis the spread across it.
+            views = [fit, fit.about_pole(np.ones(len(stack), dtype=bool))]
+        squared, fit = np.zeros(len(stack)), views[0]
+        for view in views:
+            angles = Analysis(samples, view.frame[:, 2]).radius(tau, "circular")
+            misfit = model.share_within(angles, view.shape, member.axial) - (1 - tau)
+            squared += _squared(misfit, tau)
         if model.n_parameters == 3:
             # The angles alone would pass an oval sample. This term tends to χ² with 2 degrees.
             (sums,) = samples.sum(_heading_sums, samples.everything, fit.frame[:, 2])

@@ -30,7 +30,7 @@ def _method(given: Mapping[str, Any]) -> str:
     if given["model"] != "vmf":
         return (
             f"The fit of the {MODELS[given['model']].name} distribution was tested by the "
-            "quantiles of the angle to its axis, after Ley, Sabbah and Verdebout (2014). The "
+            "quantiles of the angles to its axes, after Ley, Sabbah and Verdebout (2014). The "
             f"p-value came from {given['n_resamples']:,} simulated samples, each fitted anew."
         )
     kappa = "estimated" if given["kappa"] is None else "given"
@@ -77,7 +77,8 @@ class GoodnessOfFit(Topic):
         kappa : float or list of float, optional
             Concentrations fixed beforehand. By default each sample's is estimated.
         tau : list of float, default (0.25, 0.5, 0.75)
-            The shares outside the compared contours, strictly between 0 and 1.
+            The shares outside the compared contours, strictly between 0 and 1. Any `model` but
+            "vmf" is compared at 0.05 and 0.95 too.
         kind : {"circular", "elliptical"}, default "circular"
             Test the angles as they are, or after the transform, allowing for its being fitted.
             `kappa` is then that of the minor axis.
@@ -123,9 +124,10 @@ class GoodnessOfFit(Topic):
 
         For the other models, which are dirstat's own extension, the angles are those to the fitted
         centre or, for a girdle, to its pole. Tᵢ is then √n times the error in the model's share
-        within the sample's quantile, and V has no divisor. For "watson" and "schladitz", the
-        statistic also has the term 4n (tr S² - ½), where S is the mean of uuᵀ over the unit
-        tangents u, so that an oval sample fails.
+        within the sample's quantile, and V has no divisor. For "bingham" and "acg", the statistic
+        is the sum of those about the centre and about the minor axis. For "watson" and "schladitz",
+        it also has the term 4n (tr S² - ½), where S is the mean of uuᵀ over the unit tangents u, so
+        that an oval sample fails.
 
         References
         ----------

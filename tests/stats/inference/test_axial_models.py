@@ -146,6 +146,14 @@ def test_real_fibres_against_an_independent_prototype(reference_data, file, expe
     assert_allclose(delta.sel(model=["vmf", "kent", "bingham", "acg"]), expected, atol=0.51)
 
 
+@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+def test_real_fibres_fail_the_model_whose_tails_are_too_heavy(reference_data):
+    # By AIC, Bingham's is 3 behind the best, and the other 37. Both match the quartiles.
+    view = dirstat.read(reference_data / "avizo_xfiber.xml").sph
+    light, heavy = (view.goodness_of_fit(model=name, rng=0).pvalue for name in ("bingham", "acg"))
+    assert heavy < 0.05 < light
+
+
 def rate(law, model, size, count):
     row = (law, partial(models.rejected, law=law, model=model), size, None)
     return measure(row, count)[""]
