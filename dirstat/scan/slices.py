@@ -160,5 +160,7 @@ def _names(files: list[Path]) -> str:
 
 def _pattern(files: list[Path]) -> str:
     """Return a pattern for files of like names."""
-    start = os.path.commonprefix([str(file) for file in files])  # noqa: RUF071
+    start = str(files[0])
+    while not all(str(file).startswith(start) for file in files):
+        start = start[:-1]
     return f"{glob.escape(start.rstrip('0123456789'))}[-0-9]*{files[0].suffix}"
