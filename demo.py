@@ -29,7 +29,14 @@ look = {"palette": ["#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7"], "let
 contours = {"fill": False, "contour_kws": {"color": "black"}}
 by_ply.plot([0.1, 0.5], view="median", zoom=8, title="ply {ply}", ax=nets, **contours, **look)
 field.sph.plot.map(ply, ax=slice_ax, **look)
-by_ply.plot(hue="ply", show="center", projection="equal-area", title="lay-up", ax=layup_ax, **look)
+by_ply.plot(
+    hue="ply",
+    show=["center", "contours"],
+    projection="equal-area",
+    title="lay-up",
+    ax=layup_ax,
+    **look,
+)
 by_ply.plot.angles(bins=np.linspace(0, 8, 33), title="misalignment", ax=angles_ax, **look)
 dirstat.legend(figure)
 figure.savefig("demo.png", dpi=200)
