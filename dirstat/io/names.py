@@ -19,6 +19,8 @@ _UNIT_WORDS = "|".join(sorted([*ANGLE_UNITS, *LENGTH_UNITS], key=len, reverse=Tr
 _MEASURED_UNIT = re.compile(
     r"([mck]?m|meters?|metres?)( ?/ ?(s|sec|second|h)(\^?2|²)?| s-[12])|[nµμu]t"
 )
+# The compass point that ends a unit such as "°W" or "degrees_north".
+_COMPASS_POINT = re.compile(r"(?<=[a-z°º˚.])[\s_]*(east|west|north|south|[ewns])$", re.I)
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
 _TRAILING = re.compile(rf"(.*?\w\.?)(?:\s+in\s+|[\s_/,]+|(?=[°º˚]))({_UNIT_WORDS})\.?", re.I)
 
@@ -28,6 +30,11 @@ def split_unit(header: Any, bare: bool = True) -> tuple[str, str | None]:
     name = str(header).strip()
     match = _BRACKETED.fullmatch(name) or (_TRAILING.fullmatch(name) if bare else None)
     return (match[1], match[2]) if match else (name, None)
+
+
+def unit_in_degrees(unit: str | None) -> float | None:
+    """Return the size of an angle's unit, which may end in a compass point; None if it is none."""
+    return degrees_per(unit) or degrees_per(_COMPASS_POINT.sub("", unit or ""))
 
 
 def squash(header: Any) -> str:
@@ -55,7 +62,7 @@ def is_unit(cell: str) -> bool:
     """Say whether a cell holds a unit alone, as in a row of units."""
     bare = cell.strip("()[]{} ").lower()
     return (
-        degrees_per(bare) is not None
+        unit_in_degrees(bare) is not None
         or bare in {*LENGTH_UNITS, *HOUR_UNITS, "h:m:s", "d:m:s", "hh:mm:ss", "dd:mm:ss"}
         or bool(_MEASURED_UNIT.fullmatch(bare))
         or cell[:1] + cell[-1:] in ("()", "[]")

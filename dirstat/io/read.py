@@ -17,6 +17,7 @@ from .advice import Refusal, with_advice
 from .columns.choice import choose_columns
 from .columns.coordinates import check_labels
 from .columns.directions import make_directions
+from .columns.hemispheres import opposite_columns
 from .combine import combine
 from .formats.find import known_columns, open_file
 from .limits import TOO_LARGE
@@ -247,6 +248,13 @@ def from_dataframe(
     the order that you gave. The same holds for east and north alone. Two components are never
     chosen unasked, so name them, as in ``vector=["u", "v"]``.
 
+    *West and south.* A longitude or a magnetic declination is negated if its header says west, and
+    a latitude or a celestial declination if it says south: "(°W)", "[deg W]", "degrees_west", "West
+    longitude" or "lon_w". If such a column has negative values and no positive one, they are taken
+    as already signed, with a warning. You also get a warning if it has both signs, if a name such
+    as "lat_s" may mean something else, or if the hemispheres have a column of their own, which is
+    not applied. A cell such as "70W" is refused. Labels keep the numbers that they have.
+
     *Right ascensions* that have no unit and never pass 24 may be in hours or in degrees. The
     reader asks if the declinations span more than 24°, and takes a smaller field as degrees, with a
     warning. Hours, minutes and seconds in three columns are not read, so join them first.
@@ -374,6 +382,7 @@ def _as_refusal(error: Exception) -> Refusal:
 
 def _from_table(table: Table, request: Request) -> xr.DataArray:
     chosen = choose_columns(table, request, known_columns)
+    table.opposite = opposite_columns(table, chosen, request)
     cells = choose_rows(table, chosen, request)
     return make_directions(
         *((cells, chosen) if request.polyline is None else as_segments(cells, chosen))

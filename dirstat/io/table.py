@@ -32,6 +32,8 @@ class Table:
     trimmed: frozenset[Hashable] = frozenset()
     # Columns that the format knows to say where a row is, and never to be its direction.
     positions: frozenset[Hashable] = frozenset()
+    # Columns of angles that are counted toward the west or the south.
+    opposite: frozenset[Hashable] = frozenset()
     # Whether the cells have their types, and the names their spelling, as `write` stores them.
     is_exact: bool = False
     # Whether each row is a segment of a longer line.

@@ -1,5 +1,6 @@
 """A table's cells as numbers, with every bad one accounted for."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -10,6 +11,9 @@ from ..advice import Option, Refusal
 from ..request import Request
 from ..table import Table
 from .notation import Parsed, Role, parse_column
+
+# An angle such as 70W, S 41.5 or 41°30'S.
+_WITH_HEMISPHERE = re.compile(r"[NSEW] ?\d[^A-Za-z]*|-?\d[^A-Za-z]*[NSEW]")
 
 
 class Cells:
@@ -49,5 +53,10 @@ class Cells:
             self.refuse(
                 unclear, column, "has a mark for either thousands or decimals (see decimal=)"
             )
-        self.refuse(parsed.bad, column, "is not a number")
+        fault = "is not a number"
+        if role == "angle" and np.any(parsed.bad):
+            first_bad = str(self.table.frame[column].iloc[np.argmax(parsed.bad)])
+            if _WITH_HEMISPHERE.fullmatch(first_bad.strip()):
+                fault += ": write west and south as a minus sign, and leave out the letters"
+        self.refuse(parsed.bad, column, fault)
         return parsed

@@ -60,10 +60,29 @@ WHOLE_NAME_RULES = (
     Rule({"dec": ("dg",), "inc": ("ig",)}),
     Rule({"dec": ("ds",), "inc": ("is",)}),
 )
+
+
+def _with_sides(angles: tuple[str, ...], *sides: str) -> tuple[str, ...]:
+    """Return an angle's spellings, alone and with a side, as in "lonw" and "westlongitude"."""
+    ends = [end for side in sides for end in (side, side[0], f"deg{side[0]}", f"degrees{side}")]
+    return (
+        *angles,
+        *(angle + end for angle in angles for end in ends),
+        *(side + angle for angle in angles for side in sides),
+    )
+
+
 # Catalogues' spellings, which count only where a table has no other set.
 CATALOGUE_RULES = (
     Rule({"ra": ("ra", "rah", "rahr", "rahrs", "rahours", "rahms"), "dec": _SKY_DEC}),
     *(Rule({"ra": (f"ra{end}",), "dec": (f"de{end}",)}) for end in _CATALOGUE_ENDS),
+    Rule(
+        {
+            "lon": _with_sides(_LON, "east", "west"),
+            "lat": _with_sides(("lat", "latitude"), "north", "south"),
+        },
+        weak=True,
+    ),
 )
 # The elevations of MorphoLibJ's ellipsoids, which are -arcsin z.
 MIRRORED_ELEVATIONS = {"ellielev"}

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ...directions.attributes import RADIAN, degrees_per
+from ...directions.attributes import RADIAN
 from ...messages import listing
 from .. import names
 from ..advice import Option, Refusal, warn_with_options
@@ -23,7 +23,8 @@ def degrees_per_unit(
     """Return the size of each column's unit. `bearing` is the keyword of the first."""
     table, request = cells.table, cells.request
     first, second = (
-        1.0 if parsed[at].in_degrees else degrees_per(table.unit(columns[at])) for at in (0, -1)
+        1.0 if parsed[at].in_degrees else names.unit_in_degrees(table.unit(columns[at]))
+        for at in (0, -1)
     )
     # The H of RA_H beside Dec_H is a band of light.
     own = names.words(columns[0]) - names.words(columns[1]) if bearing == "ra" else set()

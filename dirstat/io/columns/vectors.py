@@ -143,7 +143,7 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
             is_slip = len(np.unique(values[outside])) == 1
             cells.refuse(outside, column, f"is outside the range of {name}, {span}", is_slip)
             values = np.clip(values, low, high)
-        angles.append(values)
+        angles.append(-values if column in cells.table.opposite else values)
     how = f"{chosen.call()} in {' and '.join(dict.fromkeys(UNIT_NAMES[each] for each in scales))}"
     if convention.tilt == "dip":
         faced, side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
