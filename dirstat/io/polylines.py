@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..messages import counted, listing
-from .advice import warn_with_options
+from .advice import Option, warn_with_options
 from .columns.cells import Cells
+from .columns.line_ids import further_ids, owner_columns
 from .columns.recognition import ColumnSet
-from .names import squash
 
 
 def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
@@ -16,10 +16,7 @@ def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
         raise ValueError("With polyline, name the columns of the points as vector=.")
     asked = request.polyline if isinstance(request.polyline, list) else [request.polyline]
     ids = [table.require(name, "polyline") for name in asked]
-    # Each specimen may number its own fibres from 1.
-    owners = [
-        each for each in table.frame if squash(each) in ("specimen", "sample") and each not in ids
-    ]
+    owners = owner_columns(table, ids)
     places = np.stack([cells.read(column).values for column in points.used], axis=1)
     places[cells.bad] = np.nan
     lines = table.frame.groupby([*owners, *ids], sort=False, dropna=False).ngroup().to_numpy()
@@ -36,7 +33,14 @@ def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
             f"Left out {counted(unused.sum(), 'point')} with no id, or alone on a line. The first "
             f"is {table.first(unused)} of {request.source}.",
         )
-    if (ends - starts > 1).any():
+    if needed := further_ids(table, ids, points.used).needed:
+        warn_with_options(
+            request,
+            f"In {request.source} the lines jump where {listing(needed)} changes, so separate "
+            f"lines with the same {listing(ids)} seem to have been joined.",
+            Option("to keep them apart", polyline=[*needed, *ids]),
+        )
+    elif (ends - starts > 1).any():
         warn_with_options(
             request,
             f"In {request.source} the points of a line do not all follow one another. They were "

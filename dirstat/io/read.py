@@ -199,6 +199,7 @@ def from_dataframe(
     keep : str or list of str, optional
         Rows to keep though they are no measurements: MagIC's "flagged_bad", "plane_poles" and
         "averages", and Avizo's "empty_labels". By default they are left out, with a warning.
+        "averages" also keeps a file's last rows that are labelled like a summary.
     degrees : bool, optional
         False for radians. By default the unit in the columns' names, or else degrees.
     hours : bool, optional
@@ -220,7 +221,7 @@ def from_dataframe(
     errors : {"raise", "coerce"}, default "raise"
         Whether a value that is no number, or is out of range, is an error or makes its row
         missing. With "coerce", a cell such as "#DIV/0!" among another column's numbers is
-        missing too.
+        missing too, and so is a vector with a code such as 99999 for a component.
     **pair : str
         The columns of a pair of angles, or of an `azimuth` alone, by the keywords of `from_angles`.
 
@@ -265,10 +266,10 @@ def from_dataframe(
     and 1.10, unless it is a quantity. Spaces around a label, no-break spaces and Unicode's two ways
     to store an accent make no difference. "Shale" and "shale" stay two groups, with a warning.
 
-    *Rows.* A last row of "Total" or "Mean" is an error. So is the side of a dip that lies within
-    3° of the strike, and one within 22.5° gets a warning. Planes and lines that share one pair of
-    columns are an error, or a warning if you named the columns, so read each kind with `select`.
-    Avizo's empty labels are left out.
+    *Rows.* A last row of "Total" or "Mean" is an error, unless ``keep="averages"``. So is the side
+    of a dip that lies within 3° of the strike, and one within 22.5° gets a warning. Planes and
+    lines that share one pair of columns are an error, or a warning if you named the columns, so
+    read each kind with `select`. Avizo's empty labels are left out.
 
     Examples
     --------

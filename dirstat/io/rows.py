@@ -27,7 +27,7 @@ def choose_rows(table: Table, chosen: ColumnSet, request: Request) -> Cells:
     if chosen.is_angles:
         _check_planes_and_lines(table, chosen, request)
     cells = Cells(table, request)
-    if request.from_file and not table.is_exact:
+    if request.from_file and not table.is_exact and "averages" not in request.kept:
         _refuse_summary_rows(cells)
     return cells
 
@@ -40,7 +40,10 @@ def _refuse_summary_rows(cells: Cells) -> None:
         if not flags[0] and any(flags):
             # What follows a summary, such as a count, is no data either.
             wrong = np.arange(len(frame)) >= len(frame) - len(flags) + flags.index(True)
-            cells.refuse(wrong, first.name, "looks like a summary of the rows above")
+            keep = Option("to keep such rows as data", keep=[*cells.request.kept, "averages"])
+            cells.refuse(
+                wrong, first.name, "looks like a summary of the rows above", options=[keep]
+            )
 
 
 def _select(table: Table, name: Hashable, wanted: Any, request: Request) -> None:

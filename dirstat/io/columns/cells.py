@@ -1,7 +1,7 @@
 """A table's cells as numbers, with every bad one accounted for."""
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,10 +24,18 @@ class Cells:
         self.bad = np.zeros(len(table.frame), dtype=bool)
         self.faults: list[str] = []
 
-    def refuse(self, wrong: Any, column: Hashable, fault: str, is_slip: bool = True) -> None:
+    def refuse(
+        self,
+        wrong: Any,
+        column: Hashable,
+        fault: str,
+        is_slip: bool = True,
+        options: Sequence[Option] = (),
+    ) -> None:
         """Stop at the first wrong cell or, if asked to, mark the rows as missing.
 
-        That is advised only for a slip, and not where the whole reading may be wrong.
+        That is advised only for a slip, and not where the whole reading may be wrong. `options`
+        are any other ways on.
         """
         if not np.any(wrong):
             return
@@ -41,7 +49,7 @@ class Cells:
             missing = Option(
                 "to make such rows missing, if you cannot correct them", errors="coerce"
             )
-            raise Refusal(words, missing) if is_slip else Refusal(words)
+            raise Refusal(words, *options, missing) if is_slip else Refusal(words, *options)
         self.bad |= wrong
         self.faults.append(words)
 

@@ -5,7 +5,7 @@ A call is offered only where names, units or unit lengths support it, and never 
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -53,7 +53,8 @@ def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
         raise _ask(survey, f"{unnamed_pairs(table)} {cause}".strip(), vectors)
     chosen = found[0]
     if len(found) > 1:
-        raise _ask(survey, "Several sets of columns could hold the directions", found)
+        cause = "Several sets of columns could hold the directions"
+        raise _ask(survey, cause, _without_false_ends(survey, found))
     if chosen.doubtful:
         raise _ask(survey, f"The names do not say what {listing(chosen.used)} hold", found)
     if chosen.weak:
@@ -61,6 +62,8 @@ def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
     if "start" in chosen.columns and all(map(survey.are_unit, chosen.columns.values())):
         axes = [ColumnSet({"vector": each}) for each in chosen.columns.values()]
         raise _ask(survey, "Both triples are unit vectors, so hardly end points", axes)
+    if "start" in chosen.columns:
+        _warn_of_a_unit_end(survey, request, chosen)
     _check_theta_phi(survey, request, chosen)
     if "elevation" in chosen.columns and table.column("lat(itude)?|easting|northing") is not None:
         words = f"{chosen.used[1]!r} was read as an angle, but beside positions it may be a height."
@@ -84,6 +87,32 @@ def _filled_sets(survey: Survey, request: Request, narrow: Narrow) -> list[Colum
     if others:
         raise _ask(survey, f"The columns {listing(found[0].used)} hold no direction", others)
     return found
+
+
+def _without_false_ends(survey: Survey, sets: list[ColumnSet]) -> list[ColumnSet]:
+    """Replace pairs of end points by their triples, if any of those holds unit vectors.
+
+    The numbers in such a table's names count things, such as two eyes, and not a fibre's ends.
+    """
+    triples = [
+        triple for pair in sets if "start" in pair.columns for triple in pair.columns.values()
+    ]
+    if not any(map(survey.are_unit, triples)):
+        return sets
+    others = [columns for columns in sets if "start" not in columns.columns]
+    return others + [ColumnSet({"vector": triple}, doubtful=True) for triple in triples]
+
+
+def _warn_of_a_unit_end(survey: Survey, request: Request, chosen: ColumnSet) -> None:
+    """Warn where one end is a unit vector and the other a position, as an origin and a ray are."""
+    for end, other in permutations(chosen.columns.values()):
+        # A few rows may have unit length by chance, and a start at 0 makes no difference.
+        is_varied = len(np.unique(survey.vectors(end), axis=0)) > 3
+        if is_varied and survey.are_unit(end) and len(survey.vectors(other)):
+            words = f"{listing(end)} were read as end points, but are unit vectors."
+            warn_with_options(
+                request, words, Option("if they are the directions", columns={"vector": end})
+            )
 
 
 def _check_components_in_rows(survey: Survey, request: Request) -> None:
@@ -241,4 +270,10 @@ def _check_theta_phi(survey: Survey, request: Request, chosen: ColumnSet) -> Non
         cause = f"{theta!r} is no colatitude{' in radians' if unit == RADIAN else ''}"
         raise survey.ask(f"{cause}, and the names do not say which angle is which")
     words = f"{theta!r} was read as the colatitude (from +z) and {phi!r} as the azimuth (from +x)."
-    warn_with_options(request, words, chosen.option("to confirm that, or swap the names there"))
+    options = [chosen.option("to confirm that, or swap the names there")]
+    # Acoustics measures theta up from the x-y plane, and MATLAB measures phi so.
+    for azimuth, elevation, angles in ((phi, theta, parsed[0]), (theta, phi, parsed[1])):
+        if not (np.abs(angles.values) * (unit or 1) > 90.001).any():
+            when = f"if {elevation!r} is measured up from the x-y plane"
+            options.append(Option(when, columns={"azimuth": azimuth, "elevation": elevation}))
+    warn_with_options(request, words, *options)

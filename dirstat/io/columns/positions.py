@@ -9,6 +9,7 @@ from ..names import squash
 from ..request import Request
 from ..table import Table
 from . import rules
+from .line_ids import further_ids
 from .paired import unnamed_pairs
 from .recognition import ColumnSet, stray_angles
 from .survey import Survey
@@ -40,18 +41,35 @@ def check_positions(survey: Survey, request: Request, chosen: ColumnSet) -> None
         suspect = in_lengths or squash(chosen.used[2]) == "up"
         suspect |= is_positive and (len(vectors) >= 8 or bool((vectors > 20).any()))
         if (line := _line_column(table)) is not None:
+            needed, possible = further_ids(table, [line], chosen.used)
+            ids = [*needed, line]
             words = (
-                f"{listing(chosen.used)} look like positions along lines, one for each {line!r}."
+                f"{listing(chosen.used)} look like positions along lines, one for each "
+                f"{' and '.join(map(repr, ids))}."
             )
-            segments = Option("for the segments between them", polyline=line)
+            segments = _segment_options(ids, possible)
             if in_lengths or is_positive:
-                raise Refusal(f"{words} {confirm}", segments)
+                raise Refusal(f"{words} {confirm}", *segments)
             return warn_with_options(
-                request, f"{words} They were read as directions. {confirm}", segments
+                request, f"{words} They were read as directions. {confirm}", *segments
             )
     if (pairs := unnamed_pairs(table)) or suspect:
         words = f"{listing(chosen.used)} were read as directions, but look like positions."
         warn_with_options(request, f"{words} {confirm} {pairs}".strip())
+
+
+def _segment_options(ids: list[Hashable], possible: list[Hashable]) -> list[Option]:
+    """Offer to read lines by their `ids`, and also by each column that may divide them further."""
+    when = "for the segments between them"
+    if possible:
+        when += f", if a line may change its {' and '.join(map(repr, possible))}"
+    return [
+        Option(when, polyline=ids if len(ids) > 1 else ids[0]),
+        *(
+            Option(f"if each {name!r} has its own lines", polyline=[name, *ids])
+            for name in possible
+        ),
+    ]
 
 
 def _line_column(table: Table) -> Hashable | None:

@@ -66,7 +66,7 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     def read(keyword: str) -> list[Array]:
         columns = chosen.columns[keyword]
         values = [cells.read(column).values for column in columns]
-        _warn_of_fill_values(cells, columns, values)
+        values = _without_fill_values(cells, columns, values)
         in_order = list(range(len(columns))), [1] * len(columns)
         if not (is_ned and (placed := by_compass(columns))) or placed == in_order:
             return values
@@ -92,23 +92,43 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     )
 
 
-def _warn_of_fill_values(cells: Cells, columns: list[Hashable], values: list[Array]) -> None:
-    """Warn where a component's extreme is a code that instruments write for a missing value."""
-    for column, own in zip(columns, values, strict=True):
-        for extreme in (np.fmin.reduce(own, initial=0), np.fmax.reduce(own, initial=0)):
-            if _FILL_VALUE.fullmatch(f"{abs(extreme):.10g}"):
-                rows = own == extreme
-                rest = np.abs(own[~rows])
-                # A coordinate may well end at 999, but then its other values come near that.
-                if np.fmax.reduce(rest, initial=0) < 0.9 * abs(extreme):
-                    warn_with_options(
-                        cells.request,
-                        f"{column!r} holds {extreme:.10g} in {counted(rows.sum(), 'row')}, first "
-                        f"in {cells.table.first(rows)}. That looks like a code for a missing "
-                        "value, but it was read as a component. If it is one, empty those cells "
-                        "or delete their rows.",
-                    )
-                    return
+def _fill_value_rows(values: Array) -> Array:
+    """Flag a component's extremes where they are codes that instruments write for no value."""
+    flagged = np.zeros(len(values), dtype=bool)
+    for rising in (values, -values):
+        # A column may have several codes, such as 99999 and 88888.
+        while _FILL_VALUE.fullmatch(f"{(extreme := np.fmax.reduce(rising, initial=0)):.10g}"):
+            rows = rising == extreme
+            rising = np.where(rows, np.nan, rising)
+            # A coordinate may well end at 999, but then its other values come near that.
+            if np.fmax.reduce(rising, initial=0) >= 0.9 * extreme:
+                break
+            flagged |= rows
+    return flagged
+
+
+def _without_fill_values(cells: Cells, columns: list[Hashable], values: list[Array]) -> list[Array]:
+    """Return components with their fill values missing if errors="coerce", and else warn."""
+    flags = [_fill_value_rows(component) for component in values]
+    for column, component, rows in zip(columns, values, flags, strict=True):
+        if not rows.any():
+            continue
+        if cells.request.errors == "coerce":
+            cells.refuse(rows & ~cells.bad, column, "looks like a code for a missing value")
+            continue
+        codes = " or ".join(f"{code:.10g}" for code in np.unique(component[rows]))
+        warn_with_options(
+            cells.request,
+            f"{column!r} holds {codes} in {counted(rows.sum(), 'row')}, first in "
+            f"{cells.table.first(rows)}. That looks like a code for a missing value, but it was "
+            "read as a component.",
+            Option("to make those rows missing", errors="coerce"),
+        )
+        return values
+    return [
+        np.where(rows, np.nan, component) if rows.any() else component
+        for component, rows in zip(values, flags, strict=True)
+    ]
 
 
 def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:

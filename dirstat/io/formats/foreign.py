@@ -19,7 +19,11 @@ _BY_START = {
     "the directions in a stack.",
     rb"\x89PNG|\xff\xd8\xff|%PDF-\d": "a picture or a PDF, and no table. Export CSV or xlsx.",
     rb"MATLAB \d\.\d MAT": "a MATLAB file. Pass an array from scipy.io.loadmat to from_vectors.",
-    rb"RD[ABX][23]\n|X\n\0\0\0[\2\3]": _OF_R,
+    rb"RD[ABX][23]\r?\n|X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0": _OF_R,
+    # saveRDS(ascii=TRUE) starts with its format's version and two versions of R.
+    rb"A\r?\n[23]\r?\n(\d{6}\r?\n){2}": _OF_R,
+    # What dput and dump write.
+    rb"(\S+ <-\s+)?structure\((list|c)\(": _OF_R,
     rb"(?ms)(?=.*^NDims *=).*^(DimSize|ElementDataFile) *=": "a MetaImage volume. Load it with "
     f"SimpleITK.GetArrayFromImage(SimpleITK.ReadImage(path)), {_TO_SCAN}",
     rb"NRRD000\d": f"an NRRD volume. Load it with nrrd.read(path, index_order='C')[0], {_TO_SCAN}",
