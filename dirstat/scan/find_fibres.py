@@ -12,7 +12,7 @@ from ..messages import counted, keeps_warnings, warn
 from .arguments import Mask, Region, Volume, VoxelSides, as_mask, as_region, check_dark, within
 from .centre_lines import centre_points
 from .chains import chains
-from .labels import measure_labels, without_labels
+from .labels import measure_labels, warn_of_negative_labels, without_labels
 from .lines import LineFitter, Lines
 from .stack import as_volume, spacing
 from .survey import survey
@@ -66,6 +66,8 @@ def find_fibres(
         True if the volume is segmented, with a whole number above 0 for each fibre. Each label then
         gives the principal axis of its voxels, and the result has the coordinate `label`. By
         default such a volume gets a warning, and is traced as if all its fibres had one label.
+        With True you are warned of numbers below 0, which are no fibres, and of a label whose
+        separate parts make no one straight fibre.
     voxel_size : float or (float, float, float), optional
         The voxels' sides as (z, y, x), where the volume does not say. By default they are cubes.
     min_length : float, optional
@@ -109,6 +111,11 @@ def find_fibres(
     (array([[1., 0., 0.]]), array([30.]))
     """
     check_dark(dark)
+    if labelled not in (None, True, False):
+        raise TypeError(
+            f"labelled must be True or False, not {labelled!r}. Pass labelled=True for a volume "
+            "with a number for each fibre, and labelled=False for grey values."
+        )
     if min_length is not None and not (isinstance(min_length, Real) and 0 <= min_length < np.inf):
         raise ValueError(
             f"min_length is a length of 0 or more, not {min_length!r}. Leave it out, and it is "
@@ -125,6 +132,7 @@ def find_fibres(
                 "With labelled=True the labels say which voxels are fibre, so leave out dark and "
                 "mask. To look at a part of the volume, use region."
             )
+        warn_of_negative_labels(grey, searched)
         return _from_labels(grey, searched, min_length or 0)
     if labelled is None and not dark and not isinstance(kept, float):
         grey = without_labels(
