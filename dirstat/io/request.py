@@ -62,6 +62,13 @@ class Request(Options):
 
     def __post_init__(self) -> None:
         check_choice("errors", self.errors, get_args(Errors))
+        for keyword in ("degrees", "hours", "drop_repeats"):
+            # Any text is true to Python, even "False".
+            if (value := getattr(self, keyword)) not in (None, True, False):
+                raise TypeError(
+                    f"{keyword} must be True or False, not {value!r}. Write {keyword}=True or "
+                    f"{keyword}=False, without quotes."
+                )
         if self.decimal is not None:
             check_choice("decimal", self.decimal, [".", ","])
         for kind in self.kept:

@@ -68,6 +68,9 @@ class Table:
     def find(self, name: Any, keyword: str) -> Hashable | None:
         """Return the column that the user named: exactly, loosely, or by its position."""
         columns = list(self.frame.columns)
+        # Python would take True for the position 1.
+        if isinstance(name, bool | np.bool_) and not any(label is name for label in columns):
+            raise TypeError(f"{keyword} must name a column, not be {name}. Give its name.")
         if isinstance(name, Hashable) and name in columns:
             return name
         if isinstance(name, int) and 0 <= name < len(columns):

@@ -110,6 +110,18 @@ def test_every_code_in_every_column_becomes_missing():
     assert_allclose(fibres.length, [20000] + [np.nan] * 5)
 
 
+@pytest.mark.parametrize("keyword", ["degrees", "hours", "drop_repeats", "axial"])
+def test_the_text_false_is_not_taken_as_true(read, keyword):
+    with pytest.raises(TypeError, match=f"{keyword} must be True or False, not 'False'"):
+        read("ra,dec\n10,20\n", **{keyword: "False"})
+
+
+@pytest.mark.parametrize("keyword", ["rake", "dip_side"])
+def test_true_is_not_taken_for_the_second_column(read, keyword):
+    with pytest.raises(TypeError, match=f"{keyword} must name a column, not be True"):
+        read("site,depth,strike,dip\na,15,10,20\n", **{keyword: True})
+
+
 R_AS_TEXT = (CASES / "text_r_object.rds").read_bytes()
 
 
