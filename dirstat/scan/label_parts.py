@@ -91,7 +91,7 @@ def connected_parts(
         n_parts += count
     if not n_parts:
         return edge_labels, Moments.of(edge_parts, np.empty((0, 3)), 0)
-    count, joined = _components(*np.concatenate(links).T, n_parts)
+    count, joined = _components(np.concatenate(links).T, n_parts)
     in_slabs = Moments(*map(np.concatenate, zip(*moments, strict=True)))
     firsts = np.unique(joined, return_index=True)[1]
     return np.concatenate(part_labels)[firsts], in_slabs.pooled(joined, count)
@@ -113,16 +113,16 @@ def _touching(labels: Array, indices: Array, shape: tuple[int, ...]) -> tuple[in
         nearest = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
         touches = (keys[nearest] == wanted) & (labels[nearest] == labels[firsts])
         pairs.append(np.array([np.flatnonzero(touches), runs[nearest[touches]]], np.int32))
-    count, parts = _components(*np.hstack(pairs), len(firsts))
+    count, parts = _components(np.hstack(pairs), len(firsts))
     return count, parts[runs]
 
 
-def _components(first: Array, second: Array, n_nodes: int) -> tuple[int, Array]:
-    """Return the number of a graph's connected components, and each node's, given its edges."""
+def _components(edges: Array, n_nodes: int) -> tuple[int, Array]:
+    """Return the number of a graph's connected components, and each node's, given 2 × n edges."""
     from scipy.sparse import coo_array
     from scipy.sparse.csgraph import connected_components
 
-    graph = coo_array((np.ones(len(first), bool), (first, second)), (n_nodes, n_nodes))
+    graph = coo_array((np.ones(edges.shape[1], bool), tuple(edges)), (n_nodes, n_nodes))
     count, components = connected_components(graph, directed=False)
     return count, components.astype(np.intp)
 
