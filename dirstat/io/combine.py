@@ -16,6 +16,7 @@ from ..directions.marks import MARKS, alterations, as_altered, mark, read_marks
 from ..messages import listing
 from .advice import Option, Refusal
 from .columns.coordinates import with_coords
+from .records import SAFEGUARD_ROLES
 
 
 def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
@@ -38,6 +39,8 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
             if key not in MARKS and COMPONENT not in coord.dims:
                 columns[key] = coord.to_base_variable().data if coord.ndim else coord.values[()]
                 unit, known = coord.attrs.get("units"), attrs.setdefault(key, dict(coord.attrs))
+                if (role := role_of(coord)) in SAFEGUARD_ROLES:
+                    known[ROLE] = role
                 if unit and known.setdefault("units", unit) != unit:
                     raise ValueError(
                         f"{key!r} is in {unit} in {file.name}, but in {known['units']} in an "

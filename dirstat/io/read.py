@@ -23,6 +23,7 @@ from .formats.find import known_columns, open_file
 from .limits import TOO_LARGE
 from .paths import PathLike, expand, is_pattern, listed
 from .polylines import as_segments
+from .records import recorded_marks, recorded_units
 from .request import Errors, Keep, Request
 from .rows import choose_rows
 from .table import Table
@@ -185,7 +186,7 @@ def from_dataframe(
     ----------
     df : DataFrame
         The table. Cells may be text, such as "N30E", "61S" or "12°". A named index is taken as
-        a column.
+        a column. A table from `to_table` has its marks and its labels' units in `df.attrs`.
     vector : list of str, optional
         The columns of a vector's components.
     start, end : list of str, optional
@@ -309,7 +310,8 @@ def from_dataframe(
     levels = [name for name in df.index.names if name is not None and name not in df.columns]
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
-    return with_advice(lambda asked: _checked(_from_table(Table(df), asked), asked), request)
+    table = Table(df, units=recorded_units(df), marks=recorded_marks(df))
+    return with_advice(lambda asked: _checked(_from_table(table.copy(), asked), asked), request)
 
 
 def _columns(

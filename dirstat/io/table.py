@@ -26,6 +26,8 @@ class Table:
     has_header: bool = True
     decimal: str | None = None
     units: dict[Hashable, str] = field(default_factory=dict)
+    # `axial` and `frame`, for the columns of a table from `to_table` that need them.
+    marks: Mapping[Hashable, tuple[bool, str]] = field(default_factory=dict)
     magic_name: str | None = None
     notes: list[str] = field(default_factory=list)
     # Columns that are known to be text with no space round it, which spares a pass over them.

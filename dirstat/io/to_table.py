@@ -9,12 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from ..core.geometry import normalise
-from ..directions.attributes import role_of
+from ..directions.attributes import role_of, text
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions, from_angles
 from ..directions.conventions import AZIMUTH, CONVENTIONS, Convention, find_convention
-from ..directions.marks import MARKS, read_axial, read_marks
+from ..directions.marks import MARKS, RECORD, Marks, read_axial, read_marks
 from ..messages import keeps_warnings, listing, notes_so_far
+from .records import record_columns
 from .row_warnings import stored_notes, warnings_by_row
 
 # Dimensions that become columns. Every other one becomes rows.
@@ -53,7 +54,10 @@ def to_table(
         columns, such as `spread_major`. Angles are degrees unless their name ends in `_rad`. A
         name that a later result uses for other values ends in that result's place, as `pvalue_2`.
         If a result came with warnings, a last column `warnings` has their text, in the rows that
-        they are about.
+        they are about. Directions that were trimmed or transformed have the column
+        `dirstat_altered`, and segments of lines or fibres with unturned midpoints `dirstat_role`.
+        The marks `axial` and `frame` and the labels' units are in the table's `attrs`.
+        `from_dataframe` reads all of these.
 
     Examples
     --------
@@ -82,6 +86,11 @@ def to_table(
                 _add(labels, {name: coord.variable}, place)
         for columns in _columns(whole, sizes, convention, toward, taken):
             _add(values, columns, place)
+    directions = [
+        variable for whole in wholes for variable in whole.values() if _are_directions(variable)
+    ]
+    for name, record in record_columns(directions).items():
+        labels[name] = xr.Variable((), text(record))
     labels = {f"{name}_label" if name in values else name: each for name, each in labels.items()}
     index = _index(wholes[0], sizes)
     columns = {
@@ -100,7 +109,39 @@ def to_table(
         for name, each in described.items()
         if (unit := each.attrs.get("units", "1")) != "1"
     }
+    marks = {
+        name: column.attrs[RECORD] for name, column in values.items() if RECORD in column.attrs
+    }
+    if marks:
+        table.attrs[RECORD] = marks
     return table
+
+
+def _are_directions(variable: xr.DataArray) -> bool:
+    """Say whether a variable holds directions, as vectors or as one of their angles."""
+    is_vectors = COMPONENT in variable.dims and "component2" not in variable.dims
+    return is_vectors or role_of(variable) in ("angle", "azimuth")
+
+
+def _with_marks(name: str, column: xr.Variable, marks: Marks) -> xr.Variable:
+    """Record the marks in a column of angles or components, unless its name implies them."""
+    # A pole's sense is lost in its plane, and a result's trend may be that of an ellipse's axis.
+    if name.endswith(("strike", "dip", "dip_direction")):
+        differs = False
+    elif name.endswith(("trend", "plunge")):
+        differs = not marks.axial and name in ("trend", "plunge")
+    else:
+        differs = marks.axial or (marks.dimension != 3 and marks.frame != "xyz")
+    return xr.Variable(column.dims, column.data, marks.record if differs else {})
+
+
+def _angle_column(name: str, angles: xr.DataArray) -> xr.Variable:
+    """Return a result's angle, with the marks of its directions if they all have the same."""
+    values = [pd.unique(angles[mark].values.ravel()) for mark in MARKS if mark in angles.coords]
+    if [len(distinct) for distinct in values] != [1, 1]:
+        return angles.variable
+    dimension = 2 if role_of(angles) == "azimuth" else 3
+    return _with_marks(name, angles.variable, Marks(bool(values[0][0]), values[1][0], dimension))
 
 
 def as_dataset(result: Result) -> xr.Dataset:
@@ -186,7 +227,8 @@ def _columns(
                     columns[renamed] = columns.pop(added)
             else:
                 in_radians = part.attrs.get("units") == "radians"
-                columns[f"{stem}_rad" if in_radians else stem] = part.variable
+                column = _angle_column(stem, part) if _are_directions(part) else part.variable
+                columns[f"{stem}_rad" if in_radians else stem] = column
         yield columns
 
 
@@ -233,7 +275,7 @@ def _angles(
         parts = enumerate(np.moveaxis(units, -1, 0))
         columns = {f"{prefix or 'component_'}{at}": xr.Variable(dims, each) for at, each in parts}
         if marks.dimension > 3 and convention is None:
-            return columns
+            return {name: _with_marks(str(name), column, marks) for name, column in columns.items()}
     convention = marks.convention("A table of angles", convention, "angles=({})")
     side = None
     if toward is not None:
@@ -247,7 +289,8 @@ def _angles(
             raise ValueError("toward must be one direction here, such as [1, 0, 0].")
     pair = zip(convention.names, convention.to_angles(units, marks.axial, side), strict=True)
     # The last digits are noise, which would show 10.5 as 10.500000000000002.
-    return columns | {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
+    columns |= {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
+    return {name: _with_marks(str(name), column, marks) for name, column in columns.items()}
 
 
 def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:

@@ -2,17 +2,21 @@
 
 from collections.abc import Hashable, Sequence
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 import xarray as xr
 
+from ..directions.attributes import ROLE, role_of
 from ..directions.components import COMPONENT
-from ..directions.marks import ALTERED, alterations, read_marks
+from ..directions.conventions import ANGLE_NAMES
+from ..directions.marks import ALTERED, MARKS, alterations, read_marks
 from ..messages import listing
 from . import replacing, to_vtk
 from .formats import netcdf_zarr, own_table
 from .formats.workbooks import xlsx
 from .paths import PathLike
+from .records import recorded_marks
 from .to_table import ACROSS, UNNAMED, to_table
 
 _TABLES = {".csv": own_table.write, ".xlsx": xlsx.write}
@@ -106,6 +110,18 @@ def write(
         replacing.replace(path, draft)
 
 
+def _marks_of_table(table: pd.DataFrame) -> dict[str, Any]:
+    """Return the marks that a table of directions from `to_table` would lose in a file."""
+    recorded = {
+        marks
+        for column, marks in recorded_marks(table).items()
+        if column in (*ANGLE_NAMES, "component_0")
+    }
+    if len(recorded) != 1 or not set(MARKS).isdisjoint(table.columns):
+        return {}
+    return dict(zip(MARKS, recorded.pop(), strict=True))
+
+
 def _as_rows(
     data: xr.DataArray | xr.Dataset | pd.DataFrame, angles: Sequence[str] | None
 ) -> pd.DataFrame:
@@ -113,6 +129,7 @@ def _as_rows(
     marks, unlabelled = {}, list[Hashable | None]([None])
     if isinstance(data, pd.DataFrame):
         table = data
+        marks = _marks_of_table(table)
         if table.index.nlevels == 1 and not table.index.equals(pd.RangeIndex(len(table))):
             table = table.rename_axis(table.index.name or "index")
     else:
@@ -128,11 +145,11 @@ def _as_rows(
                     "A plane does not say which way its pole points, so directed data would lose "
                     "their sense. Leave angles out, or use data.assign_coords(axial=True)."
                 )
-            if ways := alterations(data):
-                data = data.assign_coords({ALTERED: " and ".join(ways)})
+            records = {ALTERED: " and ".join(alterations(data)), ROLE: role_of(data)}
             # What was said when they were made is not one of their labels.
             data = (
                 data.drop_attrs(deep=False)
+                .assign_attrs(records)
                 .rename(UNNAMED)
                 .rename({dim: f"{dim}_label" for dim in data.dims if dim in ACROSS[1:]})
             )

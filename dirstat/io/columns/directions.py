@@ -1,18 +1,20 @@
 """A table's vectors, marks and other columns as one array."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ...core.geometry import norm
-from ...directions.attributes import ROLE, describe
+from ...directions.attributes import ROLE, UNTILTED, describe
 from ...directions.components import COMPONENT, XYZ
-from ...directions.conventions import FRAMES
+from ...directions.conventions import FRAMES, Frame
 from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, read_frame
 from ...messages import check_choice
 from ..advice import warn_with_options
+from ..records import with_recorded_roles
+from ..table import Table
 from .cells import Cells
 from .coordinates import other_columns, with_coords
 from .recognition import ColumnSet
@@ -31,8 +33,9 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
     }
     # A table that was exported from directions says what they were.
     exported = xr.Dataset(coords={name: coords.pop(name) for name in _marks_among(columns)})
-    axial = read_axial(exported, bool(found.axial)) if request.axial is None else request.axial
-    frame = request.frame or found.frame or read_frame(exported)
+    usual_axial, usual_frame = _recorded_marks(table, chosen) or (bool(found.axial), "xyz")
+    axial = read_axial(exported, usual_axial) if request.axial is None else request.axial
+    frame = request.frame or found.frame or read_frame(exported, cast(Frame, usual_frame))
     for name in {COMPONENT, *MARKS} & set(coords):
         warn_with_options(
             request,
@@ -53,7 +56,20 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
     if table.holds_segments:
         data.attrs[ROLE] = "segments"
     read_as = "; ".join([table.format, found.how, *table.notes])
-    return with_coords(data, coords).assign_attrs(read_as=read_as)
+    if UNTILTED in coords and len(pd.unique(coords[UNTILTED].values)) > 1:
+        warn_with_options(
+            request,
+            f"The rows of {request.source} repeat the same directions for each step of untilt, "
+            f"and would be pooled. Keep the steps apart with .sph.groupby({UNTILTED!r}).",
+        )
+    return with_recorded_roles(with_coords(data, coords)).assign_attrs(read_as=read_as)
+
+
+def _recorded_marks(table: Table, chosen: ColumnSet) -> tuple[bool, str] | None:
+    """Return `axial` and `frame`, if `to_table` recorded the same for all the chosen columns."""
+    marks = {table.marks.get(column) for column in chosen.used}
+    # A plane's pole is an axis, whatever its angles were before.
+    return marks.pop() if len(marks) == 1 and "dip" not in chosen.columns else None
 
 
 def _marks_among(columns: dict[str, Any]) -> list[str]:
