@@ -90,7 +90,7 @@ def _try_options(
             for each in _try_options(run, changed, again, steps - 1, failures):
                 conditions, is_answered = (option.when, *each.conditions), True
                 yield _Advice(each.request, conditions, (again.detail, *each.causes))
-            if not is_answered and "errors" not in option.changes:
+            if not is_answered and {"errors", "keep"}.isdisjoint(option.changes):
                 failures.append(f"Trying {spell_keywords(changed.keywords)} failed. {again.detail}")
         except (ValueError, KeyError, TypeError):
             continue

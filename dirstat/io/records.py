@@ -19,6 +19,7 @@ import xarray as xr
 
 from ..directions.attributes import RADIAN, ROLE, degrees_per, role_of
 from ..directions.marks import ALTERED, RECORD, alterations
+from .names import squash
 
 # The roles on which a warning depends. The others would give ordinary tables a further column.
 SAFEGUARD_ROLES = ("segments", "unturned")
@@ -49,8 +50,9 @@ def with_recorded_roles(data: xr.DataArray) -> xr.DataArray:
         name, _, role = entry.rpartition(": ")
         if not name:
             data = data.assign_attrs({ROLE: role})
-        elif name in data.coords:
-            data = data.assign_coords({name: data[name].assign_attrs({ROLE: role}).variable})
+            continue
+        for label in [label for label in data.coords if squash(label) == squash(name)]:
+            data = data.assign_coords({label: data[label].assign_attrs({ROLE: role}).variable})
     return data
 
 

@@ -128,3 +128,20 @@ def test_files_of_format_version_5_open_whole(suffix):
     assert_allclose(turned * turned.length, [[-1, 2, 1], [1, 2, 2]])
     assert (turned.axial.item(), turned.dirstat_role) == (True, "segments")
     assert [turned[f"mid_{axis}"].dirstat_role for axis in "xyz"] == ["unturned"] * 3
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda text: text.replace("True", '"TRUE"'),
+        lambda text: text + "\n\n",
+        lambda text: text.replace('"', "").replace("\n", "\n,,,,,,,,,\n", 2),
+        lambda text: text.replace("axial", "Axial").replace("dirstat_role", "Dirstat Role"),
+    ],
+    ids=["quoted", "blank lines", "empty rows", "other spelling"],
+)
+@pytest.mark.filterwarnings("ignore:Kept as missing")
+def test_an_edited_file_keeps_its_marks_and_roles(read, edit):
+    turned = read(edit((STORED / "directions_v5.csv").read_text()))
+    assert (turned.axial.item(), turned.dirstat_role) == (True, "segments")
+    assert turned.mid_x.dirstat_role == "unturned"

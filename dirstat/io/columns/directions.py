@@ -2,23 +2,25 @@
 
 from typing import Any, cast
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ...core.geometry import norm
-from ...directions.attributes import ROLE, UNTILTED, describe
+from ...directions.attributes import ROLE, UNTILTED, describe, text
 from ...directions.components import COMPONENT, XYZ
 from ...directions.conventions import FRAMES, Frame
-from ...directions.marks import MARKS, Marks, check_axial, mark, read_axial, read_frame
+from ...directions.marks import ALTERED, MARKS, Marks, check_axial, mark, read_axial, read_frame
 from ...messages import check_choice
 from ..advice import warn_with_options
+from ..names import squash
 from ..records import with_recorded_roles
 from ..table import Table
 from .cells import Cells
 from .coordinates import other_columns, with_coords
 from .recognition import ColumnSet
 from .vectors import extract
+
+_TRUTH_VALUES = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 
 def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
@@ -32,7 +34,8 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
         for name, (values, unit) in columns.items()
     }
     # A table that was exported from directions says what they were.
-    exported = xr.Dataset(coords={name: coords.pop(name) for name in _marks_among(columns)})
+    coords = _with_our_spelling(coords)
+    exported = _take_marks(coords)
     usual_axial, usual_frame = _recorded_marks(table, chosen) or (bool(found.axial), "xyz")
     axial = read_axial(exported, usual_axial) if request.axial is None else request.axial
     frame = request.frame or found.frame or read_frame(exported, cast(Frame, usual_frame))
@@ -72,11 +75,33 @@ def _recorded_marks(table: Table, chosen: ColumnSet) -> tuple[bool, str] | None:
     return marks.pop() if len(marks) == 1 and "dip" not in chosen.columns else None
 
 
-def _marks_among(columns: dict[str, Any]) -> list[str]:
-    valid = {"axial": (True, False), "frame": FRAMES}
-    return [
-        name
-        for name in MARKS
-        if name in columns
-        and all(each in valid[name] for each in pd.unique(np.asarray(columns[name][0])))
-    ]
+def _with_our_spelling(coords: dict[str, xr.Variable]) -> dict[str, xr.Variable]:
+    """Name the columns that `write` adds as it does, though their case or spacing was changed."""
+    ours = [ALTERED, ROLE]
+    # Other tables may have an "Axial" or a "Frame" too, so these count only as the closing pair.
+    last = list(coords)[-2:]
+    if [squash(name) for name in last] == list(MARKS) and all(
+        _mark_values(squash(name), coords[name]) is not None for name in last
+    ):
+        ours += MARKS
+    spellings = {squash(name): name for name in ours if name not in coords}
+    return {spellings.pop(squash(name), name): coord for name, coord in coords.items()}
+
+
+def _mark_values(name: str, column: xr.Variable) -> list[Any] | None:
+    """Return the distinct values in a column named `axial` or `frame`; None if it is no mark."""
+    # An empty row, or quotes round every cell, makes text of the truth values.
+    valid: dict[str, Any] = _TRUTH_VALUES if name == "axial" else {frame: frame for frame in FRAMES}
+    cells = pd.Series(column.values).dropna().unique()
+    values = [valid.get(str(cell).casefold()) for cell in cells]
+    return None if None in values or (column.size and not values) else values
+
+
+def _take_marks(coords: dict[str, xr.Variable]) -> xr.Dataset:
+    """Remove the columns that hold marks, and return their distinct values as coordinates."""
+    marks = {}
+    for name in MARKS:
+        if name in coords and (values := _mark_values(name, coords[name])) is not None:
+            marks[name] = (f"{name}_value", text(values))
+            del coords[name]
+    return xr.Dataset(coords=marks)
