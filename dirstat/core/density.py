@@ -19,6 +19,9 @@ _BACKGROUND = 0.05
 # is two clumps at opposite corners, a = √3 / 8 bandwidths from their mean. A kernel with their
 # variance is then off by a² / 2e, or 0.86%, of the peak.
 _BINNED_FROM, _CELL = 5000, 0.25
+# A sample in fewer cells is tight beside its kernel. Its density is then nearly level, and single
+# precision could not rank the directions.
+_SINGLE_PRECISION_FROM = 200
 # That bound is for a flat cell, and in one this wide the sphere's curvature adds little.
 _WIDEST_CELL = 0.1
 # The kernel is cut off at r bandwidths, which leaves out exp(-r² / 2) of it: 2e-8, and for
@@ -127,9 +130,9 @@ class KernelDensity:
 
     def __call__(self, points: Array) -> Array:
         """Return the density at unit vectors."""
-        precision, cutoff = (
-            (np.float32, _BINNED_CUTOFF) if self.is_binned else (np.float64, _CUTOFF)
-        )
+        cutoff = _BINNED_CUTOFF if self.is_binned else _CUTOFF
+        is_single = self.is_binned and self._n_kernels >= _SINGLE_PRECISION_FROM
+        precision = np.float32 if is_single else np.float64
         # Sorted by z, the directions near a point lie in one run.
         by_z = np.argsort(self.centers[:, 2])
         columns, kappa = self.centers.T[:, by_z].copy(), self._kappa[by_z]

@@ -14,7 +14,7 @@ from .analysis import Analysis, Kind
 from .density import KernelDensity, choose_bandwidth
 from .findings import Finding
 from .geometry import Array, axis_sign, norm
-from .mesh import Mesh, interpolate, loop_length, order_for, resample
+from .mesh import Mesh, can_double, interpolate, loop_length, order_for, resample
 from .ranking import Ranking, depth_from_share, least_kept_depth
 from .samples.passes import Ragged, Rows, all_vectors, join
 from .samples.portion import Portion
@@ -27,6 +27,15 @@ _LONGEST_SIDE = 0.06
 _FAR = 7
 # In units of the log density.
 _LEVELS_APART = 2
+# A mesh is refined until its error moves no more than this proportion of the directions across a
+# contour. The bandwidth alone cannot tell: under a wide kernel a tight cluster is nearly level.
+_RANK_TOLERANCE = 0.003
+# A contour that cannot be refined any further gets a warning from this many tolerances on.
+_ROUGH_FROM = 5
+# The error is measured at so many directions.
+_N_PROBES = 256
+# The slope of the levels is taken over this range of tau, or at least over three directions.
+_SLOPE_RANGE = 0.05
 # With more units than this, they are left out in so many groups, which bounds the time.
 _MOST_FOLDS = 30
 # A loop gets at least this many vertices, and one more for the NaN that ends it.
@@ -36,6 +45,11 @@ OUTERMOST = Finding(
     "No region of highest density can leave out less than 1 / (n + 1) of new directions, so the "
     "one for {} leaves out more than tau. Use a larger tau.",
     "assumed",
+)
+UNRESOLVED = Finding(
+    "The density of {} is so level that its contour could not be traced exactly, and it may hold "
+    "the wrong proportion. Use a smaller bandwidth.",
+    "misleading",
 )
 _FEW_VERTICES = Finding(
     "The contour of {} has too many loops for n_vertices, so it is rough and may lack the "
@@ -52,8 +66,28 @@ class DensityRanking:
         self._kernel = KernelDensity(rows.vectors, rows.weights, bandwidth, axial)
         self._side = bandwidth * (_BINNED_SIDE if self._kernel.is_binned else _SIDE)
         self._side = min(self._side, _LONGEST_SIDE)
-        self._order = order_for(self._side)
         self._meshes: dict[float, tuple[Mesh, Array]] = {}
+        # Whether some contour from `loops` missed its level by far more than the tolerance.
+        self.is_unresolved = False
+
+    @cached_property
+    def _order(self) -> int:
+        """The order of a mesh on which interpolation keeps the ranks of the directions."""
+        order = order_for(self._side)
+        vectors = self._rows.vectors
+        rows = np.random.default_rng(0).integers(len(vectors), size=_N_PROBES)
+        probes = np.unique(vectors[rows], axis=0)
+        exact = self._kernel.log(probes)
+        distinct = np.unique(exact)
+        ranks = np.linspace(0, 1, len(distinct))
+        while can_double(order):
+            rough = interpolate(self._kernel.log, probes, order)
+            errors = np.interp(rough, distinct, ranks) - np.interp(exact, distinct, ranks)
+            # An error that all directions share moves none past another.
+            if np.abs(errors - errors.mean()).mean() <= _RANK_TOLERANCE:
+                break
+            order *= 2
+        return order
 
     def score(self, points: Array) -> Array:
         """Return the log density at unit vectors."""
@@ -121,19 +155,48 @@ class DensityRanking:
         if floor not in self._meshes:
             self._meshes[floor] = self._mesh_above(floor)
         mesh, values = self._meshes[floor]
+        tolerance = self._level_tolerance(tau)
+        # This bounds the second derivative of the log density where it is near the level.
+        curvature = (self._reach(level) / self.bandwidth) ** 2
+        while (error := self._mesh_error(mesh, values, level)) > tolerance:
+            finer = mesh.refined_at(values, level, curvature)
+            if finer is None:
+                self.is_unresolved |= error > _ROUGH_FROM * tolerance
+                break
+            mesh = finer
+            values = self._kernel.log(mesh.nodes)
         loops = mesh.loops(values, level)
         if self._axial:
             loops = [loop for loop in loops if _is_first_twin(loop)]
         return sorted(loops, key=loop_length, reverse=True)
 
+    def _level_tolerance(self, tau: float) -> float:
+        """Return the error of the log density that moves the contour at tau by the tolerance."""
+        step = max(_SLOPE_RANGE, 3 / len(self._rows.vectors))
+        rises = np.diff(self.level(np.array([tau - step, tau, tau + step])))
+        # Tied directions have no slope between them, and cannot be told apart on any mesh.
+        return float(rises[rises > 1e-12].min(initial=np.inf) / step * _RANK_TOLERANCE)
+
+    def _mesh_error(self, mesh: Mesh, values: Array, level: float) -> float:
+        """Return the mean error of the log density in the triangles that a contour crosses."""
+        middles, interpolated = mesh.middles_at(values, level)
+        if not len(middles):
+            # Some direction reaches every level, so a mesh that stays below it is too coarse.
+            return np.inf if len(values) and values.max() < level else 0.0
+        probes = slice(None, None, len(middles) // _N_PROBES + 1)
+        return float(np.abs(self.score(middles[probes]) - interpolated[probes]).mean())
+
+    def _reach(self, level: float) -> float:
+        """Return how many bandwidths from every direction the density is below a level."""
+        return float(np.sqrt(2 * max(self._kernel.log_peak - level, 0)) + 1)
+
     def _mesh_above(self, level: float) -> tuple[Mesh, Array]:
         """Return a mesh that covers all that is denser than a level, and its nodes' scores."""
-        # Further than this many bandwidths from every direction, the density is below the level.
-        reach = np.sqrt(2 * max(self._kernel.log_peak - level, 0)) + 1
+        reach = self._reach(level)
         side = min(self._side * 2 ** np.ceil(np.log2(max(reach / _FAR, 1))), _LONGEST_SIDE)
         # The density is hardly lower at the directions that make a region than anywhere in it.
         makers = self._kernel.centers[self._scores_of_kernels >= level - _LEVELS_APART]
-        mesh = Mesh(order_for(side), makers, reach * self.bandwidth)
+        mesh = Mesh.around(makers, reach * self.bandwidth, order_for(side))
         return mesh, self._kernel.log(mesh.nodes)
 
     @cached_property
@@ -195,6 +258,7 @@ class DensityRegions(Analysis):
         """Return the loops of each contour, as sample × tau × vertex × component."""
         curves = np.full((self.samples.n_samples, len(tau), n_vertices, 3), np.nan)
         is_rough = np.zeros(self.samples.n_samples, dtype=bool)
+        is_unresolved = np.zeros(self.samples.n_samples, dtype=bool)
         for sample, ranking in self.rankings(tau):
             for at, share in enumerate(tau):
                 loops = ranking.loops(share)
@@ -204,7 +268,9 @@ class DensityRegions(Analysis):
                     for loop in loops
                 )
                 is_rough[sample] |= needed > n_vertices
+            is_unresolved[sample] = ranking.is_unresolved
         self.note(_FEW_VERTICES, is_rough)
+        self.note(UNRESOLVED, is_unresolved)
         return curves
 
     def depth_of(self, points: Array, kind: Kind, tau: Array | None = None) -> Array:

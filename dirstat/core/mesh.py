@@ -32,6 +32,16 @@ def order_for(side: float) -> int:
     return int(np.ceil(least / power)) * power
 
 
+def can_double(order: int) -> bool:
+    """Return whether there is a mesh with half as long sides."""
+    return 2 * order <= _HIGHEST_ORDER
+
+
+def _split_in_four(triangles: Array) -> Array:
+    """Return the parts of some triangles in the mesh of twice their order."""
+    return np.asarray(_PARTS @ triangles[:, None]).reshape(-1, 3, 3)
+
+
 def _numbers(nodes: Array, order: int) -> Array:
     return np.asarray((nodes + order) @ (2 * order + 1) ** np.arange(3))
 
@@ -78,26 +88,65 @@ def _one_of_each(names: Array) -> tuple[Array, Array]:
 
 
 class Mesh:
-    """The triangles that come within `reach` of some places. Too many are left coarser."""
+    """Some triangles of the mesh of one order, given as triangle × corner × whole numbers."""
 
-    def __init__(self, order: int, places: Array, reach: float) -> None:
+    def __init__(self, triangles: Array, order: int) -> None:
+        self.order = order
+        self._triangles = triangles
+        self.nodes, self._corners = _distinct(triangles, order)
+
+    @classmethod
+    def around(cls, places: Array, reach: float, order: int) -> "Mesh":
+        """Return the triangles within the chord `reach` of some unit vectors.
+
+        If those would be too many, the mesh has a lower order.
+        """
         from scipy.spatial import KDTree
 
-        coarse, tree = order, KDTree(places, balanced_tree=False)
+        tree = KDTree(places, balanced_tree=False)
+        coarse = order
         while coarse >= 8:
             coarse //= 2
         triangles = _all_triangles(coarse)
         while coarse < order and len(triangles) <= _MOST_SPLIT:
-            triangles, coarse = (_PARTS @ triangles[:, None]).reshape(-1, 3, 3), 2 * coarse
-            middles, limit = normalise(triangles.sum(axis=1)), reach + _LONGEST_SIDE / coarse
+            triangles = _split_in_four(triangles)
+            coarse *= 2
+            middles = normalise(triangles.sum(axis=1))
+            limit = reach + _LONGEST_SIDE / coarse
             triangles = triangles[tree.query(middles, distance_upper_bound=limit)[0] <= limit]
-        self.nodes, self._corners = _distinct(triangles, coarse)
+        return cls(triangles, coarse)
+
+    def refined_at(self, values: Array, level: float, curvature: float) -> "Mesh | None":
+        """Return the halves of the triangles in which a function may take a level.
+
+        `values` are the function's at the nodes, and `curvature` bounds its second derivative per
+        square radian. The result is None if there would be too many triangles, or too small ones.
+        """
+        # A plane through the corners misses the function by at most a sixth of this product.
+        slack = curvature * (_LONGEST_SIDE / self.order) ** 2 / 4
+        at_corners = values[self._corners]
+        is_near = (at_corners.min(axis=1) - slack <= level) & (
+            level <= at_corners.max(axis=1) + slack
+        )
+        if is_near.sum() > _MOST_SPLIT or not can_double(self.order):
+            return None
+        return Mesh(_split_in_four(self._triangles[is_near]), 2 * self.order)
+
+    def _is_cut(self, values: Array, level: float) -> Array:
+        """Return for each triangle whether its corners' values lie on both sides of a level."""
+        is_above = (values >= level)[self._corners]
+        return np.asarray(is_above.any(axis=1) & ~is_above.all(axis=1))
+
+    def middles_at(self, values: Array, level: float) -> tuple[Array, Array]:
+        """Return the middles of the triangles that a level cuts, and the interpolated values."""
+        is_cut = self._is_cut(values, level)
+        middles = normalise(self._triangles[is_cut].sum(axis=1))
+        return middles, values[self._corners[is_cut]].mean(axis=1)
 
     def loops(self, values: Array, level: float) -> list[Array]:
         """Return the closed curves along which the nodes' values, interpolated, have a level."""
-        is_above = (values >= level)[self._corners]
-        is_cut = is_above.any(axis=1) & ~is_above.all(axis=1)
-        starts, is_above = self._corners[is_cut], is_above[is_cut]
+        starts = self._corners[self._is_cut(values, level)]
+        is_above = values[starts] >= level
         ends, next_is_above = np.roll(starts, -1, axis=1), np.roll(is_above, -1, axis=1)
         # A curve enters a triangle by a side that falls, and leaves it by one that rises.
         falls, rises = is_above & ~next_is_above, ~is_above & next_is_above

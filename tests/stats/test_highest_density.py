@@ -149,7 +149,7 @@ def test_the_picture_shows_what_trim_and_contour_give(rng):
 
 def test_the_mesh_finds_a_circle_and_interpolates_on_its_own_triangles(rng):
     pole = np.array([2, -1, 2]) / 3
-    mesh = Mesh(80, pole[None], 1.3)
+    mesh = Mesh.around(pole[None], 1.3, 80)
     (loop,) = mesh.loops(mesh.nodes @ pole, 0.4)
     assert_allclose(loop @ pole, 0.4, atol=1e-4)
     points = np.vstack([np.eye(3), -np.eye(3), loop, plain.cloud(rng, 50, (2, 2))])
@@ -172,3 +172,42 @@ def test_rounded_angles_are_not_taken_for_peaks(rng):
 def test_the_papers_widest_samples_are_not_taken_for_girdles(axial):
     drawn = dirstat.Kent([0, 0, 1], 5, 2).sample(100 * 200, rng=0).values.reshape(100, 200, 3)
     assert "warnings" not in dirstat.from_vectors(drawn, axial=axial).sph.mean("sample").attrs
+
+
+def plain_left_out_densities(vectors, weights, bandwidth):
+    kernels = np.exp((vectors @ vectors.T - 1) / np.radians(bandwidth) ** 2)
+    np.fill_diagonal(kernels, 0)
+    return kernels @ weights / (weights.sum() - weights)
+
+
+@pytest.mark.parametrize("tau", [0.25, 0.9])
+@pytest.mark.parametrize(("spread", "bandwidth"), [(1, 5), (1, 20), (0.02, 5), (10, 5)])
+def test_a_weighted_contour_is_its_level_however_wide_the_kernel(rng, spread, bandwidth, tau):
+    vectors = plain.cloud(rng, 200, np.radians([spread, spread / 2])) @ plain.rotation(rng)
+    weights = rng.exponential(size=200)
+    view = dirstat.from_vectors(vectors).sph.weighted(xr.DataArray(weights, dims="sample"))
+    curve = view.contour(tau, kind="density", bandwidth=bandwidth, n_vertices=2000)
+    points = curve.dropna("vertex").values
+    densities = np.exp((points @ vectors.T - 1) / np.radians(bandwidth) ** 2) @ weights
+    left_out = plain_left_out_densities(vectors, weights, bandwidth)
+    order = np.argsort(left_out)
+    # A new direction adds the weight that one drawn in proportion to its weight has on average.
+    below = np.cumsum(weights[order]) / (weights.sum() + weights @ weights / weights.sum())
+    ranks = np.interp(np.log(densities / weights.sum()), np.log(left_out[order]), below)
+    assert abs(np.median(ranks) - tau) < 0.01
+    depth = view.depth(kind="density", bandwidth=bandwidth, points=points).values
+    assert_allclose(depth / (1 - depth), ranks, atol=1e-5)
+
+
+@pytest.mark.parametrize("spread", [1, 0.02])
+def test_a_large_tight_sample_is_ranked_as_by_all_pairs_under_a_wide_kernel(rng, spread):
+    vectors = plain.cloud(rng, 5001, np.radians([spread, spread])) @ plain.rotation(rng)
+    left_out = plain_left_out_densities(vectors, np.ones(5001), 5)
+    is_kept = dirstat.from_vectors(vectors).sph.inside(0.5, kind="density", bandwidth=5)
+    assert np.mean(is_kept != (left_out >= np.median(left_out))) < 0.005
+
+
+def test_a_contour_finer_than_any_mesh_gets_a_warning(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, 50, (3e-6, 3e-6)) @ plain.rotation(rng))
+    with warns("could not be traced"):
+        data.sph.contour(0.5, kind="density", bandwidth=1)
