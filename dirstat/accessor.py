@@ -8,6 +8,7 @@ import xarray as xr
 from .core.analysis import Kind, Scatter
 from .directions.constructors import Directions
 from .engine.arguments import Bandwidth
+from .engine.fibres import warn_of_unweighted_pieces
 from .engine.layout import Dims
 from .engine.selection import Selection
 from .messages import public_method
@@ -113,6 +114,9 @@ class SphericalView(Statistics):
         """
         from .widgets.explorer import Explorer
 
+        selection = selection_of(self)
+        if selection.weights is None:
+            warn_of_unweighted_pieces(selection.data)
         fit = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
         look = {"projection": projection, "view": view, "zoom": zoom}
         return Explorer(self, tau, dim, kind, fit, look, {"col": col, "hue": hue})

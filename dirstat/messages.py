@@ -22,6 +22,8 @@ PROGRESS_DELAY = 2.0
 P = ParamSpec("P")
 R = TypeVar("R")
 _GIVEN: ContextVar[list[str]] = ContextVar("warnings")
+# The texts that the user's running call has shown, so that it shows none twice.
+_SHOWN: ContextVar[set[str]] = ContextVar("shown")
 # The attribute that says which samples each warning is about.
 WARNING_ROWS = "dirstat_warning_rows"
 # The public calls that are running, from the user's own inward.
@@ -90,7 +92,10 @@ def warn(message: str, notes: Sequence[Note] = ()) -> None:
     given = _Given(message)
     given.notes = notes or [Note(message)]
     _GIVEN.get([]).append(given)
-    warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
+    shown = _SHOWN.get(set())
+    if message not in shown:
+        shown.add(message)
+        warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
 
 
 @contextmanager
@@ -111,10 +116,12 @@ def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
     @functools.wraps(call)
     def keeping(*args: P.args, **kwargs: P.kwargs) -> R:
         token = _CALLS.set((*_CALLS.get(), call.__name__))
+        shown_token = _SHOWN.set(_SHOWN.get(set()))
         try:
             with recorded_warnings() as given:
                 result = call(*args, **kwargs)
         finally:
+            _SHOWN.reset(shown_token)
             _CALLS.reset(token)
         if isinstance(attrs := getattr(result, "attrs", None), dict):
             attrs.pop("warnings", None)

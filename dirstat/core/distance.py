@@ -2,10 +2,15 @@
 
 import numpy as np
 
-from .geometry import Array, divide, normalise
+from .geometry import COINCIDENT, Array, angle_between, divide, normalise
 
-# Up to this many directions, all their distances are summed. More are gathered in this many cells.
-_MOST_EXACT, _CELLS = 12_000, 4000
+# Up to this many directions in all, every pair of them is measured.
+_MOST_EXACT = 12_000
+# Beyond that, the largest samples share this many cells, and the others stay exact.
+_N_CELLS = 4000
+# A sample is blurred by its cells if they move its directions by more than this fraction of the
+# mean separation within it.
+_MOST_BLUR = 0.25
 _ROWS_AT_ONCE = 256
 
 
@@ -17,42 +22,64 @@ def separations(first: Array, second: Array, axial: bool) -> Array:
     return chords * cdist(first, -second) / 2 if axial else chords
 
 
-def _in_cells(vectors: Array, axial: bool) -> tuple[Array, Array]:
-    """Return the middles of cells that follow the data, and each direction's cell."""
+def _is_gathered(sizes: Array) -> Array:
+    """Return for each sample whether it is among the largest, which are gathered into cells."""
+    if sizes.sum() <= _MOST_EXACT:
+        return np.zeros(len(sizes), dtype=bool)
+    rising = np.sort(sizes)
+    least_gathered = rising[np.cumsum(rising) > _MOST_EXACT - _N_CELLS][0]
+    return np.asarray(sizes >= least_gathered)
+
+
+def _in_cells(vectors: Array, masses: Array, axial: bool) -> tuple[Array, Array]:
+    """Return the mean directions of cells that follow the masses, and each direction's cell."""
     from scipy.spatial import KDTree
 
-    seeds = vectors[np.random.default_rng(0).choice(len(vectors), _CELLS, replace=False)]
-    cells = KDTree(np.vstack([seeds, -seeds]) if axial else seeds).query(vectors)[1]
-    signs, cells = np.where(cells < _CELLS, 1, -1), cells % _CELLS
-    sums = np.column_stack([np.bincount(cells, signs * part, _CELLS) for part in vectors.T])
-    middles = normalise(sums)
-    return np.where(np.isnan(middles), seeds, middles), cells
+    # The least of these keys are a draw without replacement, in proportion to the masses.
+    keys = np.random.default_rng(0).exponential(size=len(vectors)) / masses
+    seeds = vectors[np.argpartition(keys, _N_CELLS)[:_N_CELLS]]
+    nearest_end = KDTree(np.vstack([seeds, -seeds]) if axial else seeds).query(vectors)[1]
+    signed_masses = np.where(nearest_end < _N_CELLS, masses, -masses)
+    cells = nearest_end % _N_CELLS
+    sums = [np.bincount(cells, signed_masses * component, _N_CELLS) for component in vectors.T]
+    means = normalise(np.column_stack(sums))
+    return np.where(np.isnan(means), seeds, means), cells
 
 
 def energy_distances(
     vectors: Array, weights: Array, samples: Array, n_samples: int, axial: bool
-) -> Array:
+) -> tuple[Array, Array]:
     """Return 2 E|x - y| - E|x - x'| - E|y - y'| for every pair of samples.
 
     No direction is paired with itself, so samples of one distribution are 0 apart on average.
+    `vectors` is direction × component, and `samples` has each direction's sample. The second
+    result flags the samples that are tighter than the cells in which they were gathered.
     """
     from scipy.sparse import csr_array
 
-    shares = weights / np.bincount(samples, weights, n_samples)[samples]
-    points, cells = vectors, np.arange(len(vectors))
-    if len(vectors) > _MOST_EXACT:
-        points, cells = _in_cells(vectors, axial)
-    masses = csr_array((shares, (cells, samples)), shape=(len(points), n_samples))
+    # Every sample has the mass 1, so a large one cannot take the cells from the others.
+    masses = weights / np.bincount(samples, weights, n_samples)[samples]
+    is_gathered = _is_gathered(np.bincount(samples, minlength=n_samples))[samples]
+    points = vectors[~is_gathered]
+    point_of = np.cumsum(~is_gathered) - 1
+    blur: Array = np.zeros(n_samples)
+    if is_gathered.any():
+        means, cells = _in_cells(vectors[is_gathered], masses[is_gathered], axial)
+        point_of[is_gathered] = len(points) + cells
+        points = np.concatenate([points, means])
+        moves = angle_between(vectors[is_gathered], means[cells], axial)
+        blur = np.bincount(samples[is_gathered], masses[is_gathered] * moves, n_samples)
+    table = csr_array((masses, (point_of, samples)), shape=(len(points), n_samples))
     between = np.zeros((n_samples, n_samples))
     for start in range(0, len(points), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
-        between += masses[rows].T @ (masses.T @ separations(points, points[rows], axial)).T
-    squares = np.bincount(samples, shares**2, n_samples)
+        between += table[rows].T @ (table.T @ separations(points, points[rows], axial)).T
+    squares = np.bincount(samples, masses**2, n_samples)
     has_pairs = (squares > 0) & (squares < 1 - 1e-12)
     within = np.where(has_pairs, divide(np.diag(between), 1 - squares), np.nan)
     distances = between + between.T - np.add.outer(within, within)
     np.fill_diagonal(distances, np.where(has_pairs, 0, np.nan))
-    return distances
+    return distances, blur > _MOST_BLUR * within + COINCIDENT
 
 
 def alike_together(distances: Array) -> Array:

@@ -1,5 +1,6 @@
 """Directions from vectors and from angles."""
 
+import re
 from collections.abc import Hashable
 from typing import Any
 
@@ -23,9 +24,24 @@ from .components import (
     warn_unusable,
 )
 from .conventions import FRAMES, Convention, Frame, find_convention
-from .marks import MARKS, Marks, check_axial, mark, read_axial, read_frame, read_marks
+from .marks import (
+    ALTERED,
+    MARKS,
+    RECORD,
+    Marks,
+    alterations,
+    as_altered,
+    check_axial,
+    mark,
+    read_axial,
+    read_frame,
+    read_marks,
+)
 
 Directions = ArrayLike | xr.DataArray
+_DEGREE = "(°|deg|degrees?)"
+# A declination is magnetic, and positive to the east, or else celestial and positive to the north.
+_NEGATIVE_WAYS = {"lon": ["west"], "lat": ["south"], "dec": ["west", "south"]}
 
 
 @keeps_warnings
@@ -67,6 +83,8 @@ def from_vectors(
     array([[0. , 0. , 1. ],
            [0.6, 0.8, 0. ]])
     """
+    if isinstance(v, xr.Dataset):
+        v = _with_shared_records(v)
     v, component = _stacked(v, component, frame)
     data = _name_component(v, component) if isinstance(v, xr.DataArray) else _label(v, component)
     axial = read_axial(data) if axial is None else check_axial(axial)
@@ -89,7 +107,7 @@ def from_vectors(
         )
         data = data.assign_coords({COMPONENT: text(["north", "east", "down"][: len(compass[0])])})
     data = in_xyz_order(data)
-    marks = Marks(axial, frame, read_marks(data.assign_coords(frame=frame)).dimension)
+    marks = Marks(axial, frame, read_marks(data.assign_coords(axial=axial, frame=frame)).dimension)
     units = map_vectors(_unit_vectors, data, [_stored_type(data.dtype)], keeps_component=True)
     return mark(units.transpose(*data.dims), marks)
 
@@ -103,7 +121,8 @@ def from_angles(
     Parameters
     ----------
     degrees : bool, default True
-        False if the angles are radians. A DataArray's attribute `units` says so too.
+        False if the angles are radians. A DataArray's attribute `units` says so too. A `lon`,
+        `lat` or `dec` in "degrees_west" or "degrees_south" changes its sign.
     axial : bool, optional
         Whether x and -x are the same. By default planes, rakes, and trend and plunge are axial,
         and angles that came from `to_angles` are of the sort that their directions were.
@@ -143,6 +162,7 @@ def from_angles(
     labelled = _label_angles(
         _matched({name: magnitude_in(pair[name], degrees) for name in convention.names})
     )
+    labelled = tuple(map(_negated_if_west_or_south, labelled, convention.names))
     angles = _in_stated_units(labelled, convention, degrees)
     bearing, frame = angles[0], convention.frame
     if convention.dimension == 2 and bearing.name not in bearing.coords:
@@ -160,6 +180,7 @@ def from_angles(
         dask_gufunc_kwargs={"output_sizes": {COMPONENT: convention.dimension}},
         keep_attrs=True,
     )
+    vectors = as_altered(vectors, [how for angle in angles for how in alterations(angle)])
     return mark(vectors.rename(None), Marks(check_axial(axial), frame, convention.dimension))
 
 
@@ -177,6 +198,25 @@ def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:
             f"they are not those directions' own angles, pass axial={convention.axial}."
         )
     return carried
+
+
+def _with_shared_records(components: xr.Dataset) -> xr.Dataset:
+    """Give each variable our records, which `to_dataset` moves to the Dataset's attributes."""
+    records = {key: components.attrs[key] for key in (ALTERED, RECORD) if key in components.attrs}
+    return components.assign(
+        {name: part.assign_attrs(records | part.attrs) for name, part in components.items()}
+    )
+
+
+def _negated_if_west_or_south(angles: xr.DataArray, name: str) -> xr.DataArray:
+    """Return a longitude, latitude or declination with its usual sign, whatever its units say."""
+    units = str(angles.attrs.get("units", "")).strip()
+    for way in _NEGATIVE_WAYS.get(name, ()):
+        # A letter with no gap before it must be a capital, as in CF's "degreeS", unlike "degrees".
+        spelt_out = rf"(?i:{_DEGREE}?[ _]?{way}|{_DEGREE}[ _]{way[0]})"
+        if re.fullmatch(rf"{spelt_out}|{_DEGREE}?{way[0].upper()}", units):
+            return angles.copy(data=-1.0 * angles.data).assign_attrs(units="degrees")
+    return angles
 
 
 def _stacked(

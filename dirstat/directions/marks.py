@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..messages import check_choice, listing, warn
+from ..messages import listing, warn
 from .attributes import ROLE, describe, role_of, text
 from .components import (
     COMPONENT,
@@ -109,9 +109,8 @@ def _mark_values(data: xr.DataArray | xr.Dataset, name: str) -> list[Any]:
 
 def _check_record(data: xr.DataArray | xr.Dataset, name: str, value: Any) -> None:
     """Warn if a mark was replaced by that of another array."""
-    sort, _, frame = str(data.attrs.get(RECORD, "")).partition(" ")
-    made = sort == "axial" if name == "axial" else frame
-    if frame and made != value and role_of(data[name]) == "mark":
+    made = _recorded(data, name)
+    if made is not None and made != value and role_of(data[name]) == "mark":
         warn(
             f"These directions were made with {name}={made!r}, but they now have {name}={value!r}, "
             "which is used. A Dataset gives its own `axial` and `frame` to every array that is "
@@ -120,9 +119,35 @@ def _check_record(data: xr.DataArray | xr.Dataset, name: str, value: Any) -> Non
         )
 
 
-def read_axial(data: xr.DataArray | xr.Dataset, default: bool = False) -> bool:
-    """Return the `axial` coordinate, which `concat` may have spread along a dimension."""
+def _recorded(data: xr.DataArray | xr.Dataset, name: str) -> Any:
+    """Return a mark as the attribute records it, or None if there is no record."""
+    sort, _, frame = str(data.attrs.get(RECORD, "")).partition(" ")
+    if frame not in FRAMES:
+        return None
+    return sort == "axial" if name == "axial" else frame
+
+
+def _lost_mark(data: xr.DataArray | xr.Dataset, name: str, usual: Any) -> Any:
+    """Return the mark of an array that lacks its coordinate: the recorded one, or else `usual`."""
+    recorded = _recorded(data, name)
+    if recorded is None or recorded == usual:
+        return usual
+    warn(
+        f"These directions have lost their coordinate {name!r}, as after reset_coords, so "
+        f"{name}={recorded!r}, with which they were made, is used. Set it again with "
+        f"data.assign_coords({name}={recorded!r})."
+    )
+    return recorded
+
+
+def read_axial(data: xr.DataArray | xr.Dataset, default: bool | None = None) -> bool:
+    """Return the `axial` coordinate, which `concat` may have spread along a dimension.
+
+    Without the coordinate it is `default`, or else what the attribute records, or else False.
+    """
     values = _mark_values(data, "axial")
+    if not values:
+        return _lost_mark(data, "axial", False) if default is None else default
     if any(value not in (True, False) for value in values):
         raise ValueError(
             f"The coordinate 'axial' must be True or False, not {listing(values, 3)}. Set it "
@@ -133,15 +158,16 @@ def read_axial(data: xr.DataArray | xr.Dataset, default: bool = False) -> bool:
             "These data mix axial and directed vectors. Analyse the two apart, or, if all are "
             "axes, use data.assign_coords(axial=True)."
         )
-    if values:
-        _check_record(data, "axial", bool(values[0]))
-    return bool(values[0]) if values else default
+    _check_record(data, "axial", bool(values[0]))
+    return bool(values[0])
 
 
-def read_frame(data: xr.DataArray | xr.Dataset, default: Frame = "xyz") -> Frame:
-    """Return the `frame` coordinate."""
+def read_frame(data: xr.DataArray | xr.Dataset, default: Frame | None = None) -> Frame:
+    """Return the `frame` coordinate; without it `default`, the recorded frame or "xyz"."""
     values = _mark_values(data, "frame")
-    if values and not any(value in FRAMES for value in values):
+    if not values:
+        return _lost_mark(data, "frame", "xyz") if default is None else default
+    if not any(value in FRAMES for value in values):
         raise ValueError(
             f"The coordinate 'frame' must be one of {listing(FRAMES)}, not {listing(values, 3)}. "
             "If it means something else here, use data.rename(frame='frame_number')."
@@ -151,11 +177,8 @@ def read_frame(data: xr.DataArray | xr.Dataset, default: Frame = "xyz") -> Frame
             f"These data mix the frames {listing(values)}. Analyse them apart, or, if their "
             f"axes are the same, use data.assign_coords(frame={values[0]!r})."
         )
-    frame = values[0] if values else default
-    check_choice("frame", frame, FRAMES)
-    if values:
-        _check_record(data, "frame", frame)
-    return frame
+    _check_record(data, "frame", values[0])
+    return values[0]
 
 
 def read_marks(data: xr.DataArray) -> Marks:

@@ -1,5 +1,6 @@
 """Running a task of the core on every sample of a layout."""
 
+import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, get_args
@@ -14,7 +15,7 @@ from ..core.samples.passes import Samples, take_rows
 from ..directions.attributes import describe
 from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.constructors import Directions
-from ..messages import check_choice, progress
+from ..messages import check_choice, counted, progress, warn
 from .arguments import check_kind, given_centers
 from .fields import Field
 from .findings import report, warn_empty
@@ -60,8 +61,14 @@ class Computation:
     def _run(self, task: Callable[..., Any], inputs: tuple, by_sample: bool, local: bool) -> Any:
         """Run on the combinations of labels that occur. Others are as an empty sample."""
         layout, names, inputs = self.layout, self.layout.names(), (self._center, *inputs)
+        if local:
+            # Nothing is estimated, so a direction needs only its own position and not its window.
+            layout = copy.copy(layout)
+            layout.groupings = tuple(
+                replace(grouping, window=None) for grouping in layout.groupings
+            )
         for at, grouping in enumerate(layout.groupings):
-            if grouping.window and not local:
+            if grouping.window:
                 windows = Windows(layout, at, grouping.window)
                 return self._run_on_windows(windows, task, _computed(inputs), by_sample)
         if (occurring := layout.occurring()) is None:
@@ -88,8 +95,17 @@ class Computation:
             parts = [part for _, part in found]
             return self._placed(parts, windows.numbers, self._on_nothing(task, inputs))
         values = self._on_nothing(task, inputs, windows.in_no_sample())
+        has_no_window = windows.is_in_group()
         for batch, part in found:
             values[batch.own_rows] = part[batch.is_own]
+            has_no_window[batch.own_rows] = False
+        # A number shows by its NaN that it is undefined, but a truth value cannot.
+        if values.dtype == bool and has_no_window.any():
+            warn(
+                f"The window is incomplete at {counted(int(has_no_window.sum()), 'direction')}, so "
+                "these count as inside, and are neither trimmed nor flagged. To judge them within "
+                "what their window holds, give rolling a smaller min_periods."
+            )
         return values
 
     def _placed(self, parts: list, numbers: Array, blanks: Mapping[str, Field]) -> dict[str, Field]:

@@ -16,6 +16,8 @@ from .groups import Grouping, label_names
 MIDPOINT = [f"mid_{axis}" for axis in XYZ]
 # The distance between the ends comes first. Beside it, `length` may be along a bent fibre.
 LENGTHS = ("chord_length", "ChordLength", "length")
+# The coordinate with each piece's fraction of its fibre, which marks the results of `cut`.
+PIECE_FRACTION = "length_share"
 # Ends are rebuilt from a midpoint, a length and a direction, each of which was rounded. This
 # many machine epsilons is a generous bound on the error of those few operations.
 _ROUNDINGS = 16
@@ -108,6 +110,24 @@ def warn_of_binned_midpoints(data: xr.DataArray, along: Hashable, bins: Grouping
             f"midpoint, which biases the steps near a face. Cut them first: "
             f".sph.cut({axis}=edges).sph.weighted('length').plot.profile('layer_{axis}')."
         )
+
+
+def warn_of_unweighted_pieces(data: xr.DataArray, can_be_weighted: bool = True) -> None:
+    """Warn if the directions are pieces from `cut`, for a call that gives them equal weights."""
+    if PIECE_FRACTION not in data.coords:
+        return
+    fractions = data[PIECE_FRACTION]
+    if fractions.chunks is None and not (fractions.values < 1).any():
+        return
+    remedy = (
+        "Weight them by their length, with .sph.weighted('length')."
+        if can_be_weighted
+        else "This call takes no weights, so give it the whole fibres."
+    )
+    warn(
+        "These are pieces from cut, and a fibre that runs across the layers has more of them, so "
+        f"counting each piece once biases the result toward the layers' normal. {remedy}"
+    )
 
 
 def _what_is_lacking(data: xr.DataArray, method: str) -> str:

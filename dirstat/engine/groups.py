@@ -16,7 +16,7 @@ from ..directions.components import COMPONENT, check_sizes_known
 from ..directions.marks import MARKS
 from ..io.names import split_unit, storable
 from ..messages import counted, listing, suggest, warn
-from .times import has_zone, is_time, with_dates_parsed
+from .times import has_zone, is_time, label_values, with_dates_parsed
 
 # Chunked labels up to this size are loaded, which shows which groups each chunk holds.
 _LOADED_LABELS = 2**22
@@ -53,7 +53,19 @@ class Grouping:
     @property
     def labels(self) -> Any:
         """The groups' labels."""
-        return self.coords[self.name].values
+        return label_values(self.coords[self.name])
+
+    @property
+    def index(self) -> pd.Index:
+        """The groups' labels as an index, by which arguments are matched to the groups."""
+        return self.coords[self.name].to_index()
+
+    def separates_steps_of(self, dim: Hashable) -> bool:
+        """Return whether each step along a dimension is a group of its own."""
+        if self.codes.dims != (dim,):
+            return False
+        codes = self.codes.values
+        return bool(np.bincount(codes[codes >= 0]).max(initial=0) <= 1)
 
     @property
     def own_names(self) -> list[Hashable]:
@@ -279,7 +291,8 @@ def _codes_in(index: pd.Index, label: xr.DataArray) -> xr.Variable:
 
     lazy = label.chunks is not None
     return xr.Variable(
-        label.dims, label.data.map_blocks(find, dtype=np.intp) if lazy else find(label.values)
+        label.dims,
+        label.data.map_blocks(find, dtype=np.intp) if lazy else find(label_values(label)),
     )
 
 

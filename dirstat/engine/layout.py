@@ -20,6 +20,7 @@ from ..directions.marks import MARKS, read_marks
 from ..messages import Note, listing, name_rows, plain_label, suggest, warn
 from .groups import Grouping
 from .labels import constant_labels
+from .times import label_values
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
 MOST_SAMPLES = 10**6
@@ -115,6 +116,22 @@ class Layout:
         """Return each direction's position along each of `sizes`, in arrays that broadcast."""
         kept = [xr.Variable([each], np.arange(self.sizes[each])) for each in self.kept]
         return [self.arrange(each) for each in (*kept, *(each.codes for each in self.groupings))]
+
+    @cached_property
+    def dims_within_samples(self) -> list[Hashable]:
+        """The dimensions along which one sample has several steps.
+
+        Blocks and spans of time take their dimension's name, yet their directions lie along it.
+        """
+        return [
+            dim
+            for dim in self.reduced
+            if not any(grouping.separates_steps_of(dim) for grouping in self.groupings)
+        ]
+
+    def is_per_direction(self, value: xr.DataArray, dim: Hashable) -> bool:
+        """Return whether an argument runs along the data's `dim`, and not groups of that name."""
+        return dim in self.dims_within_samples and runs_along(value, self.data, dim)
 
     def refuse_windows(self) -> None:
         """Refuse moving windows, where each direction must be in one sample only."""
@@ -226,7 +243,7 @@ class Layout:
 
     def names(self) -> SampleNames:
         """Return the samples' labels."""
-        labels = {each: self.data[each].values for each in self.kept}
+        labels = {dim: label_values(self.data[dim]) for dim in self.kept}
         return SampleNames(labels | {each.name: each.labels for each in self.groupings})
 
     def per_sample(self, values: Any, dims: Iterable[Hashable], attrs: dict) -> xr.Variable:
@@ -278,6 +295,15 @@ class Layout:
         sizes = self.sizes | {each: value.sizes[each] for each in core}
         spread = value.variable.to_base_variable().set_dims(sizes).transpose(*sizes)
         return spread.data.reshape((self.n_samples, *(value.sizes[each] for each in core)))
+
+
+def runs_along(value: xr.DataArray, data: xr.DataArray, dim: Hashable) -> bool:
+    """Return whether an argument has an entry for each step along one of the data's dimensions."""
+    if dim not in data.dims or dim not in value.dims:
+        return False
+    if dim in value.indexes and dim in data.indexes:
+        return bool(data.indexes[dim].isin(value.indexes[dim]).all())
+    return value.sizes[dim] == data.sizes[dim]
 
 
 def select_labels(value: xr.DataArray, dim: Hashable, wanted: Any, name: str) -> xr.DataArray:

@@ -27,12 +27,14 @@ def for_each_direction(selection: Selection, value: xr.DataArray, name: str) -> 
     value = value.reset_coords(drop=True)
     grouped = {each.name: each for each in selection.groupings}
     for dim in own:
-        if dim in data.dims and dim not in grouped:
+        # Blocks and spans of time take their dimension's name, so only the labels tell.
+        is_per_step = dim not in grouped or selection.layout(None).is_per_direction(value, dim)
+        if dim in data.dims and is_per_step:
             value = _along(data, value, dim, name)
         elif dim in grouped or (dim in data.coords and data[dim].ndim):
             grouping = grouped.get(dim) or make_groupings(data, [dim], {})[0]
             selection.layout(None).refuse_overlaps()
-            groups = xr.DataArray(grouping.labels, {dim: grouping.labels}, [dim])
+            groups = xr.DataArray(grouping.labels, {dim: grouping.index}, [dim])
             value = _along(groups, value, dim, name).drop_vars([dim], errors="ignore")
             padded = value.astype(float).pad({dim: (0, 1)}).rename({dim: "_group"})
             value = padded.isel(_group=grouping.codes.compute())

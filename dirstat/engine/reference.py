@@ -33,7 +33,11 @@ def named_reference(data: xr.DataArray, reference: Directions | str) -> Directio
 def varies_within_samples(reference: Directions, layout: Layout) -> bool:
     """Say whether a reference has more than one direction for each sample."""
     if isinstance(reference, xr.DataArray):
-        return not set(reference.dims) <= {COMPONENT, *layout.sizes}
+        return any(
+            dim not in layout.sizes or layout.is_per_direction(reference, dim)
+            for dim in reference.dims
+            if dim != COMPONENT
+        )
     return np.ndim(reference) > 1
 
 
@@ -50,7 +54,7 @@ def about_reference(selection: Selection, reference: Directions, axial: bool = T
             f"for all, as in reference.isel({stray[0]}=0), or one for each direction or group."
         )
     if each.ndim > 1 and each.chunks is None and each.isnull().any():
-        _warn_of_missing(data, each)
+        _warn_of_missing(selection, each)
 
     def turned(vectors: Array, axes: Array) -> tuple[Array, Array]:
         cosine = dot(vectors, axes)
@@ -63,7 +67,11 @@ def about_reference(selection: Selection, reference: Directions, axial: bool = T
     return selection._replace(data=xr.DataArray(planar, coords))
 
 
-def _warn_of_missing(data: xr.DataArray, reference: xr.DataArray) -> None:
-    lost = reference.isnull().any(COMPONENT).variable & data.notnull().all(COMPONENT).variable
+def _warn_of_missing(selection: Selection, reference: xr.DataArray) -> None:
+    """Warn of the directions that are in a sample, yet have no reference."""
+    is_present = selection.data.notnull().all(COMPONENT).variable
+    lost = reference.isnull().any(COMPONENT).variable & is_present
+    for grouping in selection.groupings:
+        lost = lost & (grouping.codes >= 0)
     if count := int(lost.sum()):
         warn(f"The reference is missing for {counted(count, 'direction')}, which are left out.")

@@ -29,6 +29,24 @@ def has_zone(label: xr.DataArray | xr.Variable) -> bool:
     return isinstance(label.dtype, pd.DatetimeTZDtype)
 
 
+def label_values(label: xr.DataArray | xr.Variable) -> Array:
+    """Return a label's values. Dates in a time zone stay in it, as an array of Timestamps."""
+    return np.asarray(label.data, dtype=object) if has_zone(label) else label.values
+
+
+def local_times(labels: Array) -> Array:
+    """Return Timestamps as the clock in their zone shows them, and other labels as they are.
+
+    Where a clock that is set back would make two labels alike, they become text with their offset.
+    """
+    if not len(labels) or not all(isinstance(label, pd.Timestamp) for label in labels):
+        return labels
+    on_clock = pd.DatetimeIndex(labels).tz_localize(None)
+    if on_clock.is_unique:
+        return on_clock.to_numpy()
+    return np.array([str(label) for label in labels], dtype=object)
+
+
 def is_time(label: xr.DataArray) -> bool:
     """Say whether a label holds dates or durations."""
     return label.dtype.kind in "mM" or has_calendar(label)

@@ -78,6 +78,12 @@ class Windows:
             )
             yield Batch(self._take(rows, sizes=sizes), self.numbers[batch], is_own, rows[is_own])
 
+    def is_in_group(self) -> Array:
+        """Return for each row of the data whether it is a direction with all its labels."""
+        is_in_group = np.zeros(len(self._vectors), dtype=bool)
+        is_in_group[self._rows] = ~np.isnan(normalise(self._vectors[self._rows])[:, 0])
+        return is_in_group
+
     def in_no_sample(self) -> ArraySamples:
         """Return all directions as in no group, which gives a value to those with no window."""
         return self._take(np.arange(len(self._vectors)), labels=np.full(len(self._vectors), -1))

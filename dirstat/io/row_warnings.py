@@ -32,8 +32,11 @@ def warnings_by_row(
 
 
 def _labels(whole: xr.Dataset, name: str, sizes: Mapping[Hashable, int]) -> list[str]:
-    labels = whole[name].variable.to_base_variable().set_dims(dict(sizes)).transpose(*sizes)
-    return [str(plain_label(each)) for each in labels.values.ravel()]
+    # Unlike `values`, this keeps a time zone.
+    values = np.asarray(whole[name].variable.data)
+    words = np.array([str(plain_label(label)) for label in values.ravel()], dtype=object)
+    labels = xr.Variable(whole[name].dims, words.reshape(values.shape))
+    return list(labels.set_dims(dict(sizes)).transpose(*sizes).values.ravel())
 
 
 def _rows_of(

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..core.analysis import Analysis, Kind
 from ..core.geometry import Array, normalise
-from ..core.highest_density import OUTERMOST, DensityRanking, DensityRegions
+from ..core.highest_density import OUTERMOST, UNRESOLVED, DensityRanking, DensityRegions
 from ..core.inference import fisher
 from ..core.inference.replicates import Member
 from ..core.scatter import Ellipse
@@ -20,6 +20,7 @@ from ..engine.arguments import check_count, given_centers, given_fit
 from ..engine.fields import Field, angle_field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
+from ..engine.times import local_times
 from ..stats.regions import Regions, check_bandwidth_is_used
 from ..stats.view import Statistics
 from .caption import describe_bandwidths
@@ -93,7 +94,8 @@ class Facets:
                 layout = selection.layout(dim)
         self.selection, self.view = selection, Statistics(*selection)
         self.dim, self.marks, self._layout = dim, layout.marks, layout
-        self.labels: dict[Hashable, Array] = layout.names().labels
+        self.names = layout.names()
+        self.labels = {name: local_times(labels) for name, labels in self.names.labels.items()}
         self.n_samples = layout.n_samples
         self.is_girdle, self._given_center = kind == "girdle", center
         self.center_name = "pole" if self.is_girdle else "median" if center is None else "centre"
@@ -226,7 +228,9 @@ class Facets:
             row[: len(curve)] = curve
         least = [0 if ranking is None else ranking.least_share for ranking in self.rankings]
         is_beyond = np.array(least) - 1e-12 > tau[tau > 0].min(initial=1)
-        self._layout.names().warn((OUTERMOST.text, np.flatnonzero(is_beyond)))
+        is_unresolved = [ranking is not None and ranking.is_unresolved for ranking in self.rankings]
+        self.names.warn((OUTERMOST.text, np.flatnonzero(is_beyond)))
+        self.names.warn((UNRESOLVED.text, np.flatnonzero(is_unresolved)))
         return padded.reshape(self.n_samples, *tau.shape, -1, 3)
 
     def uncapped(self, curves: Array, centers: Array) -> Array:

@@ -11,6 +11,7 @@ from typing import Any, Concatenate, get_args
 import matplotlib.pyplot as plt
 import xarray as xr
 
+from ..engine.fibres import warn_of_unweighted_pieces
 from ..engine.groups import find_coordinate
 from ..engine.selection import Selection
 from ..messages import DirstatWarning, P, R, public_method
@@ -44,6 +45,8 @@ def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenat
     def method(self: Pictures, /, *args: P.args, **kwargs: P.kwargs) -> R:
         before = set(plt.get_fignums())
         kwargs.update({name: each for name, each in defaults.items() if name not in kwargs})
+        if self._selection.weights is None:
+            warn_of_unweighted_pieces(self._selection.data)
         try:
             with warnings.catch_warnings():
                 # An empty group shows as such.

@@ -7,7 +7,7 @@ from ..core.geometry import Array, angle_between, points_away
 from ..directions.attributes import RADIAN, Role, angle_units, describe
 from ..directions.constructors import Directions
 from ..directions.conventions import default_convention, find_convention
-from ..directions.marks import Marks, read_axial, read_marks
+from ..directions.marks import ALTERED, Marks, alterations, read_axial, read_marks
 from ..engine.fields import Field
 from ..engine.matching import directions_for_each, map_with
 from .declaration import statistic
@@ -86,6 +86,8 @@ class Angles(Topic):
         pair = dict(zip(convention.names, found if marks.dimension == 3 else [found], strict=True))
         for name, long_name in zip(convention.names, convention.long_names, strict=True):
             pair[name].attrs = describe(long_name, angle_units(degrees), _role(marks))
+            if altered := alterations(data):
+                pair[name].attrs[ALTERED] = " and ".join(altered)
         return xr.Dataset({name: pair[name] for name in names or convention.names})
 
     @statistic(units="irrelevant", weights="irrelevant", axes="unsigned", altered="described")

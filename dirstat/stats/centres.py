@@ -14,7 +14,7 @@ from .topic import Topic
 class Centres(Topic):
     """The median, the mean and the orientation tensor."""
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
     def median(self, dim: Dims = None) -> xr.DataArray:
         """Find the direction with the least weighted sum of angles to each sample's directions.
 
@@ -63,7 +63,7 @@ class Centres(Topic):
             lambda found: {"median": Field(found.center, "spherical median", (COMPONENT,))}
         )["median"]
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
     def mean(self, dim: Dims = None) -> xr.DataArray:
         """Find each sample's normalised resultant or, for axial data, its principal axis.
 
@@ -104,7 +104,7 @@ class Centres(Topic):
             lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
         )["mean"]
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
     def orientation_tensor(self, dim: Dims = None, *, order: int = 2) -> xr.DataArray:
         """Find each sample's weighted mean of x xᵀ.
 

@@ -9,10 +9,13 @@ from typing import Any, Literal, NamedTuple
 import xarray as xr
 
 from ..directions.marks import alterations
+from ..engine.fibres import warn_of_unweighted_pieces
 from ..engine.selection import Selection
 from ..messages import P, R, public_method, warn
 from .description import METHOD, record
 from .topic import selection_of
+
+WeightUse = Literal["frequencies", "importances", "refused", "irrelevant"]
 
 _ALTERED = {
     "trimmed": (
@@ -34,30 +37,35 @@ class Declaration(NamedTuple):
     # "counted": the units of `nested` are the observations. "irrelevant": it describes the
     # directions, and claims nothing about a population.
     units: Literal["counted", "irrelevant"]
-    # "irrelevant": each direction's result depends on no other.
-    weights: Literal["used", "refused", "irrelevant"]
+    # "frequencies": a weight of 2 acts as two copies of the row. "importances": so it does in the
+    # estimates, but the row is still one observation. "irrelevant": no direction affects another.
+    weights: WeightUse
     # "unsigned": no result depends on the sign of an axis. "kept": it returns the input's vectors.
     axes: Literal["unsigned", "kept"]
     # "warned": trimmed or transformed data would mislead it. "described": they are data like any.
     altered: Literal["warned", "described"]
     # An argument without which it only describes, so that it neither counts units nor warns.
     only_with: str | None = None
+    # Whether it judges each row by the other rows, which differs from leaving out one of its
+    # copies. A mapping gives the arguments with the values for which it does.
+    leaves_one_out: bool | Mapping[str, Any] = False
 
 
 def statistic(
     *,
     units: Literal["counted", "irrelevant"],
-    weights: Literal["used", "refused", "irrelevant"],
+    weights: WeightUse,
     axes: Literal["unsigned", "kept"],
     altered: Literal["warned", "described"],
     only_with: str | None = None,
+    leaves_one_out: bool | Mapping[str, Any] = False,
     method: str | Callable[[Mapping[str, Any]], str] | None = None,
 ) -> Callable[[Callable[P, R]], Callable[P, R]]:
     """Make a public method of a view, with the safeguards that it declares.
 
     `method` is what `dirstat.describe` says was done: a template or a function of the arguments.
     """
-    declaration = Declaration(units, weights, axes, altered, only_with)
+    declaration = Declaration(units, weights, axes, altered, only_with, leaves_one_out)
 
     def decorate(compute: Callable[P, R]) -> Callable[P, R]:
         signature, name = inspect.signature(compute), compute.__name__
@@ -90,6 +98,8 @@ def _guard(selection: Selection, name: str, declaration: Declaration, is_inferri
             f"{name} cannot take weights, since it tests the distribution of single directions. "
             f"Call .{name}() without .weighted."
         )
+    if declaration.weights != "irrelevant" and selection.weights is None:
+        warn_of_unweighted_pieces(selection.data, can_be_weighted=declaration.weights != "refused")
     if declaration.altered == "warned" and is_inferring:
         warn_if_altered(selection.data, name)
 

@@ -34,7 +34,13 @@ _MOST_GRID_ERROR = 0.03
 class Density(Topic):
     """Kernel density estimates."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="described")
+    @statistic(
+        units="counted",
+        weights="frequencies",
+        axes="unsigned",
+        altered="described",
+        leaves_one_out={"bandwidth": None},
+    )
     def density(
         self,
         dim: Dims = None,

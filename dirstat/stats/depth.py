@@ -18,7 +18,13 @@ from .topic import Topic
 class Depth(Topic):
     """How central each direction is."""
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(
+        units="irrelevant",
+        weights="frequencies",
+        axes="unsigned",
+        altered="described",
+        leaves_one_out={"kind": "density"},
+    )
     def depth(
         self,
         dim: Dims = None,

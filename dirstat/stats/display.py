@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..directions.attributes import ROLE
 from ..directions.components import COMPONENT
-from ..directions.marks import read_marks
+from ..directions.marks import ALTERED, read_marks
 from ..engine.groups import Grouping
 from ..engine.selection import Selection
 from ..io.to_table import to_table
@@ -71,7 +72,9 @@ def _summarise(name: str, selection: Selection) -> tuple[list[str], pd.DataFrame
     lazy = [key for key in labels if not _is_at_hand(data[key])]
     hidden = lazy + [key for key in labels if key not in lazy][_MOST_LABELS:]
     table = to_table(data.drop_vars(hidden).rename("direction"))
-    return lines, table[present.values.ravel()].drop(columns="warnings", errors="ignore")
+    return lines, table[present.values.ravel()].drop(
+        columns=["warnings", ALTERED, ROLE], errors="ignore"
+    )
 
 
 def _number(value: float) -> str:

@@ -16,12 +16,22 @@ from .topic import Topic
 
 # A matrix of this side takes 200 MB.
 _MOST_SAMPLES = 5000
+_BLURRED = (
+    "So many directions had to be gathered into cells, and those are coarse beside the spread of "
+    "{}, whose distances to similar samples are therefore rough. Measure fewer samples at a time."
+)
 
 
 class Distance(Topic):
     """Distances between whole samples."""
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(
+        units="irrelevant",
+        weights="frequencies",
+        axes="unsigned",
+        altered="described",
+        leaves_one_out=True,
+    )
     def distance(self, dim: Dims = None, *, along: Hashable | None = None) -> xr.DataArray:
         """Measure how unlike each sample is to every other, by their energy distance.
 
@@ -54,8 +64,9 @@ class Distance(Topic):
         one sample, as published by Rizzo and Székely (2010). The separation is the chord, or for
         axes the sine of the angle. With weights, each pair counts by the product of its weights.
 
-        Beyond 12,000 directions in all, they are gathered in 4,000 small cells first. That changes
-        the distances between specimens by well under their sampling error.
+        Beyond 12,000 directions in all, the largest samples are gathered into 4,000 small cells, in
+        which each has an equal part. The smallest, up to 8,000 directions in all, stay exact. A
+        sample that is too tight for its cells gets a warning.
 
         References
         ----------
@@ -82,15 +93,17 @@ class Distance(Topic):
         # Each direction's family, and its sample's place in that.
         family, place = np.divmod(np.argsort(families.ravel())[numbers], size)
         matrices = np.empty((len(families), size, size))
+        is_blurred = np.empty(families.shape, dtype=bool)
         for at in range(len(families)):
             rows = np.flatnonzero(counts & (family == at))
             own = vectors[rows], weights[rows].astype(float), place[rows]
-            matrices[at] = energy_distances(*own, size, layout.marks.axial)
+            matrices[at], is_blurred[at] = energy_distances(*own, size, layout.marks.axial)
         unknown = families[np.isnan(np.einsum("fii->fi", matrices))]
         is_empty = ~np.isin(unknown, numbers[counts])
         too_few = "There are fewer than two directions in {}, so its distances are NaN."
         layout.names().warn(("No directions in {}: the results are NaN.", unknown[is_empty]))
         layout.names().warn((too_few, unknown[~is_empty]))
+        layout.names().warn((_BLURRED, families[is_blurred]))
         result = xr.DataArray(
             matrices.reshape(*every.shape, size),
             layout.coords(),
@@ -98,7 +111,9 @@ class Distance(Topic):
             name="distance",
             attrs=describe("energy distance"),
         )
-        return result.assign_coords({other: (other, result[along].values)})
+        return result.assign_coords(
+            {other: (other, result[along].variable.to_base_variable().data)}
+        )
 
 
 def _checked_label(layout: Layout, along: Hashable | None) -> tuple[Hashable, str]:

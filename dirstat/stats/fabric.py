@@ -39,7 +39,7 @@ class Fabric(Topic):
 
     @statistic(
         units="counted",
-        weights="used",
+        weights="importances",
         axes="unsigned",
         altered="warned",
         only_with="level",

@@ -31,7 +31,11 @@ class Girdle(Topic):
     """The great circle, and the band about it."""
 
     @statistic(
-        units="irrelevant", weights="used", axes="unsigned", altered="described", method=_method
+        units="irrelevant",
+        weights="frequencies",
+        axes="unsigned",
+        altered="described",
+        method=_method,
     )
     def girdle(
         self,

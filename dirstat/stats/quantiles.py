@@ -22,10 +22,11 @@ class Quantile(Topic):
 
     @statistic(
         units="irrelevant",
-        weights="used",
+        weights="frequencies",
         axes="unsigned",
         altered="described",
         method=describe_ellipse,
+        leaves_one_out={"predict": True},
     )
     def quantile(
         self,
@@ -107,7 +108,13 @@ class Quantile(Topic):
 
         return over_tau(regions.per_sample(task), shares)
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(
+        units="irrelevant",
+        weights="frequencies",
+        axes="unsigned",
+        altered="described",
+        leaves_one_out={"kind": "density", "predict": True},
+    )
     def contour(
         self,
         tau: ArrayLike,

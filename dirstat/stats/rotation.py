@@ -198,7 +198,7 @@ class Turning(Topic):
         level = self._moved(_level, *bedding, parts)
         return _with_tilt_correction(level, shares)
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
     def flip(self, toward: Directions | None = None, dim: Dims = None) -> xr.DataArray:
         """Replace each direction by its opposite if that is nearer, which makes two polarities one.
 
@@ -273,6 +273,8 @@ class Turning(Topic):
 
         moved = map_with(checked, data, *arguments, keeps_component=True)
         moved = mark(moved.transpose(..., *data.dims), read_marks(data))
+        # The vectors were scaled to length 1, but they are still what the user says they are.
+        moved.attrs = moved.attrs | data.attrs | {"units": "1"}
         if about is None:
             left = [name for name in MIDPOINT if name in moved.coords]
             return moved.assign_coords(

@@ -18,7 +18,7 @@ from .topic import Topic
 class Sets(Topic):
     """Labels that split a sample into its clusters."""
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="importances", axes="unsigned", altered="described")
     def find_sets(
         self,
         dim: Dims = None,

@@ -22,7 +22,7 @@ class Summary(Topic):
 
     @statistic(
         units="irrelevant",
-        weights="used",
+        weights="frequencies",
         axes="unsigned",
         altered="described",
         method=describe_ellipse,

@@ -11,7 +11,7 @@ from ..core.scatter import Ellipse
 from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
-from ..directions.marks import alterations, as_altered
+from ..directions.marks import ALTERED, alterations, as_altered
 from ..engine.arguments import given_fit
 from ..engine.fields import Field, angle_field, axis_coords, count_field, ratio_field
 from ..engine.layout import Dims
@@ -25,7 +25,7 @@ class Transform(Topic):
 
     @statistic(
         units="irrelevant",
-        weights="used",
+        weights="frequencies",
         axes="unsigned",
         altered="described",
         method=describe_ellipse,
@@ -104,7 +104,7 @@ class Transform(Topic):
         fit = computation.per_sample(task, coords=axis_coords(computation.marks))
         return fit.assign_attrs(scatter=scatter)
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
     def transform(
         self,
         dim: Dims = None,
@@ -165,7 +165,10 @@ class Transform(Topic):
         >>> round_sites.fit(center=fit.center).axis_ratio.values.round(6)
         array([1., 1.])
         """
-        attrs = describe("direction" if inverse else "transformed direction")
+        attrs = self._selection.data.attrs | describe(
+            "direction" if inverse else "transformed direction"
+        )
+        attrs.pop(ALTERED, None)
         before = [each for each in alterations(self._selection.data) if each != "transformed"]
         altered = before + ([] if inverse else ["transformed"])
         if fit is None:

@@ -20,7 +20,13 @@ from .topic import Topic
 class Trim(Topic):
     """What lies inside a contour, and trimming to it."""
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(
+        units="irrelevant",
+        weights="frequencies",
+        axes="unsigned",
+        altered="described",
+        leaves_one_out={"kind": "density", "predict": True},
+    )
     def inside(
         self,
         tau: float,
@@ -108,7 +114,13 @@ class Trim(Topic):
         mask = regions.per_direction(lambda found: found.inside(share, kind))
         return regions.layout.per_direction(mask, "inside", describe(words))
 
-    @statistic(units="irrelevant", weights="used", axes="kept", altered="described")
+    @statistic(
+        units="irrelevant",
+        weights="frequencies",
+        axes="kept",
+        altered="described",
+        leaves_one_out={"kind": "density"},
+    )
     def trim(
         self,
         tau: float,
@@ -181,7 +193,7 @@ class Trim(Topic):
         kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
         return as_altered(kept, alterations(data) + (["trimmed"] if share > 0 else []))
 
-    @statistic(units="irrelevant", weights="used", axes="unsigned", altered="described")
+    @statistic(units="irrelevant", weights="importances", axes="unsigned", altered="described")
     def outliers(
         self,
         dim: Dims = None,
@@ -268,5 +280,5 @@ def _keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) 
         others = {dim: [each for each in flags.dims if each != dim] for dim in flags.dims}
         kept = kept.isel({dim: flags.any(rest).values for dim, rest in others.items()})
     kept = kept.drop_encoding()
-    kept.attrs = describe(f"direction, {how}", data.attrs.get("units", "1"))
+    kept.attrs = data.attrs | describe(f"direction, {how}", data.attrs.get("units", "1"))
     return kept

@@ -205,7 +205,8 @@ class Statistics(
         min_periods : int, optional
             The least number of directions that gives a result, not counting those of weight zero.
             By default the window's length.
-            Other positions get NaN, and their directions are neither flagged nor trimmed.
+            Other positions get NaN. Their directions count as `inside`, and are neither flagged nor
+            trimmed, with a warning.
         **lengths : int
             One dimension with the window's length in steps, such as ``depth=30``.
 
@@ -234,9 +235,10 @@ class Statistics(
         """Name the independent units that the directions come from: specimens, sites or fibres.
 
         Tests, confidence regions and the density's bandwidth then count units, not directions,
-        and report `n_units`. `fit_vmf`, `fit_kent`, `goodness_of_fit` and `uniformity_test` take
-        each unit's mean. Medians, quantiles and depth do not change. Units are formed within each
-        sample, so two mixes may both have a specimen 1.
+        and report `n_units`. The fits of distributions, `goodness_of_fit` and `uniformity_test`
+        take each unit's mean. Medians, ellipses and their depths do not change, but
+        ``kind="density"`` judges each direction by the density of the other units. Units are formed
+        within each sample, so two mixes may both have a specimen 1.
 
         Neighbouring blocks of a field are not independent. Tests and regions allow for their
         correlation, and warn where the blocks or the whole scan are too small for that.
@@ -269,14 +271,25 @@ class Statistics(
         ----------
         w : str or DataArray
             A coordinate's name, or weights that broadcast against the directions. They may
-            not be negative, and may be missing only where the direction is. A weight of 2
-            acts as two copies of the row in every estimate, and 0 leaves it out. In tests and
-            confidence regions weights are importances: each row is still one observation.
+            not be negative, and may be missing only where the direction is.
 
         Returns
         -------
         SphericalView
             A view whose estimates are weighted.
+
+        Notes
+        -----
+        Only the weights' ratios matter. A weight of 2 acts as two copies of the row, and 0 leaves
+        it out. There are two exceptions to the copies.
+
+        Weights are importances wherever the number of observations matters, and each row is then
+        still one observation. That holds for tests, intervals and likelihoods, and for the limits
+        of `outliers` and `find_sets`.
+
+        Some methods leave one row out, with all its weight, to judge it by the others. Those are
+        `distance`, the bandwidth that `density` chooses, ``kind="density"`` in `contour`, `depth`,
+        `inside` and `trim`, and ``predict=True`` in `contour`, `inside` and `quantile`.
 
         Examples
         --------

@@ -55,7 +55,10 @@ class Fitted:
         """Return the warnings that concern some samples, each naming only those."""
         facets, texts = self.facets, []
         shown = [
-            [plain_label(facets.labels[name][at]) for name, at in facets.position(sample).items()]
+            [
+                plain_label(facets.names.labels[name][at])
+                for name, at in facets.position(sample).items()
+            ]
             for sample in samples
         ]
         for note in notes_of([*self._warnings, *self._trimmings[kind][1]]):

@@ -40,3 +40,30 @@ def test_a_sample_of_one_direction_has_no_distance(rng):
     with pytest.warns(dirstat.DirstatWarning, match="fewer than two directions in site=2"):
         found = data.sph.groupby("site").distance()
     assert found.isnull().sum() == 5
+
+
+def distances_between(parts):
+    labels = np.repeat(range(len(parts)), [len(part) for part in parts])
+    data = dirstat.from_vectors(np.vstack(parts), axial=True)
+    return data.assign_coords(part=("sample", labels)).sph.groupby("part").distance().values
+
+
+def test_small_samples_stay_exact_beside_a_large_one(rng):
+    pair = [plain.cloud(rng, 40, (0.1, 0.1)) + shift for shift in ([9, 0, 0], [9, 3, 0])]
+    beside = distances_between([*pair, plain.cloud(rng, 30_000, (0.1, 0.1))])
+    assert_allclose(beside[0, 1], distances_between(pair)[0, 1], rtol=1e-10)
+
+
+def test_gathered_samples_keep_their_distance_beside_a_larger_one(rng):
+    pair = [
+        plain.flip(rng, plain.cloud(rng, 4100, (0.01, 0.01)) + np.array([x, 0, 0]))
+        for x in (0, 0.01)
+    ]
+    beside = distances_between([*pair, rng.normal(size=(100_000, 3))])
+    assert_allclose(beside[0, 1], distances_between(pair)[0, 1], rtol=0.005)
+
+
+def test_samples_that_are_tighter_than_their_cells_get_a_warning(rng):
+    vectors = plain.lattice(1300)[:, None] + 1e-4 * rng.normal(size=(1300, 10, 3))
+    with pytest.warns(dirstat.DirstatWarning, match="gathered into cells"):
+        dirstat.from_vectors(vectors).sph.distance(along="dim_0")

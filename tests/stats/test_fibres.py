@@ -114,7 +114,7 @@ def test_each_specimen_may_have_its_own_plane(two):
 def test_pieces_are_grouped_nested_stored_and_cut_again(two, tmp_path):
     pieces = two.sph.cut(z=[-5, 5, 10, 15])
     assert_array_equal(pieces.specimen, two.specimen[pieces.fibre.values])
-    assert pieces.sph.nested("fibre").uniformity_test().n_units == 80
+    assert pieces.sph.weighted("length").nested("fibre").uniformity_test().n_units == 80
     table = dirstat.to_table(pieces.sph.groupby("layer_z").weighted("length").orientation_tensor())
     assert table.index.tolist() == [0, 7.5, 12.5]
     for name in ("pieces.nc", "pieces.csv"):
@@ -196,3 +196,23 @@ def test_a_plane_that_no_fibre_crosses_gets_a_warning():
     ends = pd.DataFrame([[0, 0, 0, 0, 0, 4]], columns=["x1", "y1", "z1", "x2", "y2", "z2"])
     with pytest.warns(dirstat.DirstatWarning, match="units of the fibres"):
         assert not dirstat.from_dataframe(ends).sph.crossing(z=500).any()
+
+
+@pytest.mark.parametrize(
+    ("call", "remedy"),
+    [
+        (lambda view: view.orientation_tensor(), "weighted"),
+        (lambda view: view.plot(), "weighted"),
+        (lambda view: view.symmetry_test(n_resamples=19), "the whole fibres"),
+    ],
+)
+def test_pieces_without_weights_get_one_warning(two, call, remedy):
+    pieces = two.sph.cut(z=[-5, 5, 10, 15])
+    with pytest.warns(dirstat.DirstatWarning) as caught:
+        call(pieces.sph)
+    (text,) = [str(w.message) for w in caught if "pieces from cut" in str(w.message)]
+    assert remedy in text
+
+
+def test_fibres_that_no_edge_cuts_need_no_weights(two):
+    assert_allclose(two.sph.cut(z=ALL).sph.orientation_tensor(), two.sph.orientation_tensor())

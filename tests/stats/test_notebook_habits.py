@@ -125,7 +125,9 @@ def test_each_direction_is_judged_in_its_own_window(wind):
     view, window = wind.sph.groupby("station").rolling(time=21, center=True), wind[30:51, 1].sph
     assert_allclose(view.median().isel(time=40).sel(station="<b>$"), window.median(), atol=1e-9)
     assert_allclose(view.depth()[40, 1], window.depth()[10])
-    assert view.depth()[:10].isnull().all() and view.inside(0.5)[:10].all()
+    assert view.depth()[:10].isnull().all()
+    with pytest.warns(dirstat.DirstatWarning, match="window is incomplete at 40 directions"):
+        assert view.inside(0.5)[:10].all()
 
 
 def test_rolling_keeps_the_labels_along_its_dimension(wind):

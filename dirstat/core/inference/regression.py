@@ -64,7 +64,7 @@ def median_line(x: Array, values: Array, weights: Array) -> Line:
     line = _least_squares(x, values, weights)
     for _ in range(_MOST_ITERATIONS):
         distances = norm(values - line.at(x))
-        scale = distances.mean()
+        scale = np.average(distances, weights=weights)
         previous, line = (
             line,
             _least_squares(x, values, weights / (distances + 1e-9 * scale + 1e-30)),

@@ -26,6 +26,8 @@ BATCH_DIRECTIONS = 2**18
 _NEGLIGIBLE_ROUNDING = 4
 # A simulated p-value with this many hits is known to a seventh of itself.
 _ENOUGH_HITS = 50
+# Samples rarely share a key at this resolution, and rounding changes one key in a million.
+_KEY_RESOLUTION = 1e9
 _EXACT = Rounding()
 
 Center = Literal["median", "mean", "pole"]
@@ -161,3 +163,13 @@ def simulated_pvalue(observed: float, replicates: Array) -> float:
         return np.nan
     hits = np.count_nonzero(~(replicates < observed * (1 - 1e-12)))
     return (1 + hits) / (1 + len(replicates))
+
+
+def sample_keys(tensors: Array) -> Array:
+    """Return a whole number for each sample, which with the call's seed starts its own draws.
+
+    It follows from the sample's orientation tensor and not from its place among the others. So it
+    gets the same draws alone, in any group or chunk, and when it is turned.
+    """
+    squares = np.nan_to_num((tensors**2).sum(axis=(-2, -1)))
+    return np.asarray(np.rint(squares * _KEY_RESOLUTION), dtype=np.int64)

@@ -131,12 +131,19 @@ class TrendFitter:
         axes: Array,
     ) -> tuple[Line, Cell, int] | None:
         lines = []
+        far_angles = []
         for own, has_slope in zip(map(rows.take, members), varies, strict=True):
             x, vectors = own.values[:, -1], own.values[:, :-1]
             if not has_slope or (self._of == "spread" and len(x) < LEAST_SIZE):
                 self.unvarying.append(own.unit[0])
             elif self._of == "median":
-                tangents = self._tangents(x, vectors, center) @ axes.T
+                angle = self._furthest_stretch(x, vectors, center)
+                far_angles += [angle] if self._is_too_far(angle) else []
+                # In a small unit one stray would pass for a long trend, so most must show it.
+                is_decisive = len(x) >= LEAST_SIZE or 2 * len(far_angles) > varies.sum()
+                if self._is_too_far(angle) and is_decisive:
+                    raise TrendTooLong(angle)
+                tangents = log_map(center, vectors, self._axial) @ axes.T
                 lines.append(median_line(x, tangents, own.weight))
             else:
                 values = self._measure(x, vectors, own.weight)
@@ -165,9 +172,17 @@ class TrendFitter:
 
     def _tangents(self, x: Array, vectors: Array, center: Array) -> Array:
         """Return the tangent vectors, unless some stretch of x lies too far from the centre."""
-        axial, order = self._axial, np.argsort(x, kind="stable")
-        for run in np.array_split(order, min(len(x), np.clip(len(x) // _RUN_LENGTH, *_N_RUNS))):
-            own = central_direction(vectors[run], np.ones(len(run)), axial)
-            if (angle := angle_between(own, center, axial)) > _LONGEST_TREND * widest_angle(axial):
-                raise TrendTooLong(angle)
-        return log_map(center, vectors, axial)
+        angle = self._furthest_stretch(x, vectors, center)
+        if self._is_too_far(angle):
+            raise TrendTooLong(angle)
+        return log_map(center, vectors, self._axial)
+
+    def _furthest_stretch(self, x: Array, vectors: Array, center: Array) -> float:
+        """Return the largest angle from `center` to the centre of a run of directions along x."""
+        n_runs = min(len(x), np.clip(len(x) // _RUN_LENGTH, *_N_RUNS))
+        runs = np.array_split(np.argsort(x, kind="stable"), n_runs)
+        middles = [central_direction(vectors[run], np.ones(len(run)), self._axial) for run in runs]
+        return float(angle_between(np.array(middles), center, self._axial).max())
+
+    def _is_too_far(self, angle: float) -> bool:
+        return angle > _LONGEST_TREND * widest_angle(self._axial)

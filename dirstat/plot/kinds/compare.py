@@ -13,8 +13,8 @@ from ...directions.constructors import Directions
 from ...engine.arguments import check_level, check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...engine.times import local_times
 from ...messages import check_choice
-from ...stats.inference.resampling import AUTOMATIC_DRAWS
 from ...stats.inference.units import Of, Units, check_quantity
 from .. import style
 from ..caption import describe_contours
@@ -65,7 +65,7 @@ def compare(
     level: float = 0.95,
     hue: Hashable | None = None,
     sort: str | None = None,
-    n_resamples: int = AUTOMATIC_DRAWS,
+    n_resamples: int | None = None,
     rng: Seed = 0,
     **shared: Unpack[_Keywords],
 ) -> Axes | Grid:
@@ -252,6 +252,7 @@ def _one_quantity(
             "first, as in .sph.groupby('mix').plot.compare()."
         )
     *_, (name, labels) = layout.names().labels.items()
+    labels = local_times(labels)
     others = selection._replace(groupings=selection.groupings[:-1])
     pooled = layout.reduced if selection.groupings else [*layout.reduced, name]
     facets = Facets(others, pooled, shared, most=1, kind=None)

@@ -17,6 +17,7 @@ from ...directions.marks import read_marks
 from ...directions.positions import position_names
 from ...engine.groups import find_coordinate, label_names
 from ...engine.selection import Selection
+from ...engine.times import local_times
 from ...messages import listing
 from ..keywords import Shared
 from ..symbols import draw_points
@@ -76,7 +77,9 @@ class PlaceMap:
     def _select(self, name: Hashable, wanted: Any) -> None:
         grouping = next((each for each in self.selection.groupings if each.name == name), None)
         if grouping is not None and name not in self._data.dims:
-            labels = xr.Variable("_group", np.array([*grouping.labels, None], dtype=object))
+            labels = xr.Variable(
+                "_group", np.array([*local_times(grouping.labels), None], dtype=object)
+            )
             coord = xr.DataArray(labels[grouping.codes.compute()])
         else:
             coord = find_coordinate(self._data, name, "select", is_method=False)

@@ -1,5 +1,6 @@
 """Analysis of variance, for one or two labels."""
 
+import math
 from collections.abc import Hashable, Mapping
 from functools import reduce
 from typing import Any
@@ -15,8 +16,10 @@ from ...engine.layout import Dims
 from ...messages import listing, suggest, warn
 from ..declaration import statistic
 from ..topic import Topic
-from .units import QUANTITIES, Of, Units, warn_if_unbalanced, warn_of_untestable
+from .units import QUANTITIES, Of, Units, unbalanced_samples, warn_of_unbalanced, warn_of_untestable
 
+# A term's projection has an entry for each pair of cells, and for this many it takes 800 MB.
+_MOST_CELLS = 10_000
 _LONG_NAMES = {
     "statistic": "F statistic",
     "df_numerator": "degrees of freedom of the term",
@@ -39,7 +42,9 @@ def _method(given: Mapping[str, Any]) -> str:
 class Anova(Topic):
     """The effects of the labels that the samples are grouped by."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
+    @statistic(
+        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
+    )
     def anova(
         self,
         dim: Dims = None,
@@ -50,7 +55,8 @@ class Anova(Topic):
     ) -> xr.Dataset:
         """Test whether each label of the `groupby` matters, and whether two labels interact.
 
-        Name the specimens or sites with `nested`. Without it, each direction is a unit.
+        Name the specimens or sites with `nested`. Without it, each direction is a unit. There may
+        be at most 10,000 cells, which are the combinations of the labels' values.
 
         Parameters
         ----------
@@ -141,19 +147,21 @@ class Anova(Topic):
         elif len(labels) == 2 and units.is_nested:
             _warn_of_recurring_units(units, samples[0], labels)
         terms = [[0]] if len(labels) == 1 else [[0], [1], [0, 1]]
-        designs = [_design(term, order, sizes) for term in terms]
-        rows, untestable = [], set[int]()
+        rows = []
+        untestable: set[int] = set()
+        unbalanced: set[int] = set()
         for family in families:
             cells = units.cells(family)
             if of == "median":
-                warn_if_unbalanced(layout, family.ravel(), units.counts[family.ravel()])
-            units.warn_if_counts_differ(family.ravel())
-            for design in designs:
-                found = term_test(cells, design)
+                unbalanced.update(unbalanced_samples(family.ravel(), units.counts[family.ravel()]))
+            units.note_unequal_counts(family.ravel())
+            for term in terms:
+                found = term_test(cells, _design(term, order, sizes))
                 rows.append(found)
                 if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
                     untestable.update(family.ravel())
         units.warn_of_too_few()
+        warn_of_unbalanced(layout, unbalanced)
         warn_of_untestable(layout, untestable)
         shape = [*(layout.sizes[each] for each in layout.kept), len(terms)]
         variables = {
@@ -183,6 +191,13 @@ def _check_labels(labels: list[Hashable], sizes: list[int], repeated: Hashable |
         raise ValueError(
             f"anova takes one or two labels, not {listing(labels)}. For a larger model, make a "
             "table with a row for each specimen, and fit it with statsmodels."
+        )
+    if math.prod(sizes) > _MOST_CELLS:
+        raise ValueError(
+            f"Grouping by {listing(labels)} makes {math.prod(sizes):,} cells, and anova takes at "
+            f"most {_MOST_CELLS:,}. If a label names specimens or fibres, give it to .sph.nested() "
+            "and not to groupby. If it is a quantity such as a depth, use regress, or group by "
+            "bins of it."
         )
     if 1 in sizes:
         raise ValueError(

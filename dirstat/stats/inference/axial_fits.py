@@ -69,11 +69,11 @@ def _fit_axes(selection: Selection, dim: Dims, name: ModelName, called: str) -> 
     marks.require_3d(called)
 
     def task(whole: Analysis) -> dict[str, Field]:
-        observed, counts = observations(whole)
+        observed, counts = observations(whole, ignore_signs=True)
         fit = fit_model(model, observed)
         center, across, along = canonical_axes(fit.frame[:, 2]), fit.shape[:, :2], fit.shape[:, 2:]
         if not marks.axial:
-            center[dot(center, observed.moments.resultant) < -1e-12] *= -1
+            center[dot(center, whole.moments.resultant) < -1e-12] *= -1
         if called == "fit_bingham":
             key, values, words = "kappa", across - along, "concentration"
         else:
@@ -116,13 +116,17 @@ class AxialFits(Topic):
     """Fits of the Bingham and angular central Gaussian distributions, and `compare_models`."""
 
     @statistic(
-        units="counted", weights="used", axes="unsigned", altered="warned", method=_bingham_method
+        units="counted",
+        weights="importances",
+        axes="unsigned",
+        altered="warned",
+        method=_bingham_method,
     )
     def fit_bingham(self, dim: Dims = None, *, rotational: bool = False) -> xr.Dataset:
         """Fit a Bingham distribution to each sample, by maximum likelihood (d = 3).
 
         It describes clusters and girdles of axes. It ignores any signs, so it also suits sites of
-        both polarities. With `nested` it is a fit to the units' means, and adds `n_units`.
+        both polarities. With `nested` it is a fit to the units' principal axes, and adds `n_units`.
 
         Parameters
         ----------
@@ -171,13 +175,18 @@ class AxialFits(Topic):
         return _fit_axes(self._selection, dim, "watson" if rotational else "bingham", "fit_bingham")
 
     @statistic(
-        units="counted", weights="used", axes="unsigned", altered="warned", method=_gaussian_method
+        units="counted",
+        weights="importances",
+        axes="unsigned",
+        altered="warned",
+        method=_gaussian_method,
     )
     def fit_acg(self, dim: Dims = None, *, rotational: bool = False) -> xr.Dataset:
         """Fit an angular central Gaussian distribution to each sample (d = 3).
 
         It is what a flow makes of fibres that were isotropic, and has heavier tails than Bingham's.
-        It ignores any signs. With `nested` it is a fit to the units' means, and adds `n_units`.
+        It ignores any signs. With `nested` it is a fit to the units' principal axes, and adds
+        `n_units`.
 
         Parameters
         ----------
@@ -230,7 +239,7 @@ class AxialFits(Topic):
 
     @statistic(
         units="counted",
-        weights="used",
+        weights="importances",
         axes="unsigned",
         altered="warned",
         method="Distributions were fitted by maximum likelihood, and compared by the information "

@@ -25,8 +25,8 @@ from ..declaration import statistic
 from ..topic import Topic, selection_of
 from .blocks import checked_shares
 from .pairs import ENTRIES, Pairs
-from .resampling import AUTOMATIC_DRAWS, Members, Resampling, is_automatic
-from .units import Units, check_quantity, warn_if_unbalanced, warn_of_untestable
+from .resampling import Members, Resampling, resample_count
+from .units import Units, check_quantity, unbalanced_samples, warn_of_unbalanced, warn_of_untestable
 from .verdicts import PAIRED_TESTS, TESTS, Family, Test
 
 Name = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
@@ -80,7 +80,8 @@ def _chosen(test: str, of: str | None, paired: bool) -> tuple[str, Test]:
 
 def _method(given: Mapping[str, Any]) -> str:
     _, test = _chosen(given["test"], given["of"], given["paired"])
-    count, is_open = given["n_resamples"], is_automatic(given["n_resamples"])
+    count = resample_count(given["n_resamples"])
+    is_open = given["n_resamples"] is None
     overall = (
         " Three or more samples were tested together by a statistic of the kind of Box (1954)."
     )
@@ -99,7 +100,9 @@ def _method(given: Mapping[str, Any]) -> str:
 class Compare(Topic):
     """Differences between samples."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
+    @statistic(
+        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
+    )
     def compare(
         self,
         dim: Dims = None,
@@ -113,7 +116,7 @@ class Compare(Topic):
         scatter: Scatter = "covariance",
         degrees: bool = True,
         rounding: ArrayLike | None = None,
-        n_resamples: int = AUTOMATIC_DRAWS,
+        n_resamples: int | None = None,
         rng: Seed = None,
     ) -> xr.Dataset:
         """Compare the samples in pairs, and all together; `dirstat.to_table` shows the table.
@@ -150,9 +153,9 @@ class Compare(Topic):
         rounding : float or (float, float), optional
             The step to which the angles were rounded, or one for the bearing and one for the tilt.
             By default it is detected from the data; 0 takes the angles as exact.
-        n_resamples : int, default 999
+        n_resamples : int, optional
             The number of bootstrap replicates or permutations. "mean" takes 20 times as many.
-            Unless you give it, the median of a large sample needs no bootstrap (see
+            By default there are 999, but the median of a large sample needs no bootstrap (see
             `confidence_region`), and "mean" and "distribution" draw as many as the smallest
             adjusted p-value needs. They stop early for pairs that are plainly alike.
         rng : int or numpy.random.Generator, optional
@@ -198,7 +201,10 @@ class Compare(Topic):
         axes the sine of the angle. Whole units are permuted. Beyond 1,200 directions in all, each
         is replaced by the nearest of 1,200 that are chosen at random.
 
-        `pvalue_adjusted` allows for the number of pairs by the method of Holm (1979).
+        `pvalue_adjusted` allows for the pairs along the dimension `pair`, by the method of Holm
+        (1979). Pairs whose p-value is NaN are not counted. With `along`, each value of the other
+        labels is adjusted on its own: three mixes compared at each of four positions are four sets
+        of three pairs, and not one of twelve. It never allows for other calls of `compare`.
 
         References
         ----------
@@ -244,10 +250,11 @@ class Compare(Topic):
         if chosen.gather is None:
             facts = judge.count_units()
         else:
-            plan, judge.seeds = Resampling.start(
+            plan, variance_shares = Resampling.start(
                 computation, "compare", n_resamples, rng, rounding, degrees, corrects_blocks=True
             )
-            facts = _facts(computation, plan, judge.seeds, chosen, scatter)
+            judge.seed = plan.seed
+            facts = _facts(computation, plan, variance_shares, chosen, scatter)
         return _labelled(judge.run(facts), chosen, pairs, degrees).assign_attrs(
             null=f"common {name}"
         )
@@ -262,11 +269,12 @@ class _Judge:
     pairs: Pairs
     paired: bool
     level: float
-    n_resamples: int
+    n_resamples: int | None
     units: Units | None = None
-    seeds: Array | None = None
+    seed: int = 0
     _members: dict[int, Member] = field(default_factory=dict)
     _untestable: set[int] = field(default_factory=set)
+    _unbalanced: set[int] = field(default_factory=set)
     _is_lazy: bool = False
 
     def count_units(self) -> xr.Dataset:
@@ -288,6 +296,7 @@ class _Judge:
         results = self.pairs.apply(self._on_family, facts, names)
         if self.units is not None:
             self.units.warn_of_too_few()
+        warn_of_unbalanced(layout, self._unbalanced)
         warn_of_untestable(layout, self._untestable)
         return results
 
@@ -305,15 +314,18 @@ class _Judge:
             results |= _describe(facts, first, second, axial, test)
             usable = ~np.isnan(evidence.size)
         if self.units is not None:
-            self.units.warn_if_counts_differ(number)
+            self.units.note_unequal_counts(number)
         elif self.layout.nesting and not test.draws_each:
-            warn_if_unbalanced(self.layout, number, size)
-        rng = np.random.default_rng(0 if self.seeds is None else self.seeds[number])
+            self._unbalanced.update(unbalanced_samples(number, size))
+        rng = np.random.default_rng(self.seed)
         with progress("compare", None, "draws") as bar:
-            draws = Draws(self.n_resamples, rng, bar.update, most=self._most_draws(size[usable]))
+            count = resample_count(self.n_resamples)
+            draws = Draws(count, rng, bar.update, most=self._most_draws(size[usable]))
             family = Family(
                 number, axial, self.paired, self.level, draws, evidence, self.units, self._members
             )
+            family.seed = self.seed
+            family.keys = facts.get("key")
 
             def judge(sets: Array) -> list[Verdict]:
                 verdicts = test.judge(family, sets)
@@ -323,6 +335,7 @@ class _Judge:
 
             results |= self.pairs.test(usable, judge)
         if self._is_lazy:
+            warn_of_unbalanced(self.layout, self._unbalanced.intersection(number))
             warn_of_untestable(self.layout, self._untestable.intersection(number))
         return results
 
@@ -334,7 +347,7 @@ class _Judge:
         if self.test.needs_members:
             _warn_of_few_permutations(sizes, n_pairs)
         needed = min(_DRAWS_A_PAIR * n_pairs, max(_MANY_DRAWS, _LEAST_DRAWS_A_PAIR * n_pairs))
-        if is_automatic(self.n_resamples):
+        if self.n_resamples is None:
             return needed - 1
         smallest = n_pairs / (self.test.draws_each * (self.n_resamples + 1))
         if smallest > 0.05:
@@ -375,20 +388,21 @@ def _labelled(
 
 
 def _facts(
-    computation: Computation, plan: Resampling, seeds: Array, test: Test, scatter: Scatter
+    computation: Computation, plan: Resampling, variance_shares: Array, test: Test, scatter: Scatter
 ) -> xr.Dataset:
     """Describe each sample, and gather the evidence of those that can be tested."""
     dimension, gather, is_of_means = computation.marks.dimension, test.gather, test.center == "mean"
     assert gather is not None
 
-    def task(found: Analysis, seeds: Array) -> dict[str, Field]:
+    def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
         shapes = (), (dimension,), () if is_of_means else (dimension, dimension)
-        evidence = Evidence(*(np.full((len(seeds), *shape), np.nan) for shape in shapes))
-        members = Members(plan, found, seeds, test.center, test.least)
+        evidence = Evidence(*(np.full((len(variance_shares), *shape), np.nan) for shape in shapes))
+        members = Members(plan, found, variance_shares, test.center, test.least)
         for at, member, draws in members:
             evidence.size[at], evidence.center[at], evidence.variation[at] = gather(member, draws)
         members.note_undefined(evidence.size)
         facts = {"size": members.sizes, "step": members.steps / RADIAN, "center": members.centers}
+        facts["key"] = members.keys
         if is_of_means:
             facts["center"] = np.where(np.isnan(evidence.center), members.centers, evidence.center)
         if "spread_ratio" in test.before:
@@ -400,7 +414,7 @@ def _facts(
             for name, values in facts.items()
         }
 
-    return computation.per_sample(task, seeds)
+    return computation.per_sample(task, variance_shares)
 
 
 def _describe(

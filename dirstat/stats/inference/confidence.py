@@ -21,7 +21,7 @@ from ...engine.points import Points
 from ...messages import check_choice
 from ..declaration import statistic
 from ..topic import Topic, selection_of
-from .resampling import AUTOMATIC_DRAWS, Members, Resampling, is_automatic
+from .resampling import Members, Resampling, resample_count
 
 _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
 # No replicate goes beyond the furthest direction, so the intervals of a contour beyond the
@@ -30,8 +30,8 @@ _OUTER, _LEAST_OUTSIDE = 0.25, 5
 
 
 def _method(given: Mapping[str, Any]) -> str:
-    how = f"{given['n_resamples']:,} bootstrap resamples"
-    if is_automatic(given["n_resamples"]) and given["of"] == "median":
+    how = f"{resample_count(given['n_resamples']):,} bootstrap resamples"
+    if given["n_resamples"] is None and given["of"] == "median":
         how = f"influence functions or, in a small, diffuse or rounded sample, from {how}"
     if selection_of(given["self"]).nesting:
         how = "a jackknife over the units"
@@ -45,7 +45,9 @@ def _method(given: Mapping[str, Any]) -> str:
 class Confidence(Topic):
     """How well each sample fixes its centre, spread and shape."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
+    @statistic(
+        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
+    )
     def confidence_region(
         self,
         level: float = 0.95,
@@ -57,7 +59,7 @@ class Confidence(Topic):
         scatter: Scatter = "covariance",
         degrees: bool = True,
         rounding: ArrayLike | None = None,
-        n_resamples: int = AUTOMATIC_DRAWS,
+        n_resamples: int | None = None,
         rng: Seed = None,
     ) -> xr.Dataset:
         """Find an ellipse for each median, mean or pole, and intervals for the spread and shape.
@@ -88,8 +90,8 @@ class Confidence(Topic):
         rounding : float or (float, float), optional
             The step to which the angles were rounded, or one for the bearing and one for the tilt.
             By default it is detected from the data; 0 takes the angles as exact.
-        n_resamples : int, default 999
-            The number of bootstrap replicates. Unless you give it, the median of 200 or more
+        n_resamples : int, optional
+            The number of bootstrap replicates. By default it is 999, but the median of 200 or more
             directions needs none, provided that they are neither diffuse nor coarsely rounded.
         rng : int or numpy.random.Generator, optional
             A seed or generator, to get the same result again.
@@ -152,7 +154,7 @@ class Confidence(Topic):
         check_choice("of", of, get_args(Center))
         kind: Kind = "girdle" if of == "pole" else "elliptical"
         computation = self._selection.computation(dim, None, scatter, kind, nested=True)
-        plan, seeds = Resampling.start(
+        plan, variance_shares = Resampling.start(
             computation,
             "confidence_region",
             n_resamples,
@@ -161,9 +163,9 @@ class Confidence(Topic):
             degrees,
             corrects_blocks=True,
         )
-        if not 0 < level < 1 or (1 - level) * (n_resamples + 1) < 2 - 1e-9:
+        if not 0 < level < 1 or (1 - level) * (plan.n_resamples + 1) < 2 - 1e-9:
             raise ValueError(
-                f"{n_resamples} draws cannot give a confidence level of {level:g}. Try "
+                f"{plan.n_resamples} draws cannot give a confidence level of {level:g}. Try "
                 "confidence_region(level=0.95), or raise n_resamples."
             )
         flat, dimension = shares.reshape(-1), computation.marks.dimension
@@ -171,12 +173,12 @@ class Confidence(Topic):
         axial = computation.marks.axial or of == "pole"
         probes = None if points is None else Points(points, computation.layout)
 
-        def task(found: Analysis, seeds: Array, *vectors: Array) -> dict[str, Field]:
+        def task(found: Analysis, variance_shares: Array, *vectors: Array) -> dict[str, Field]:
             shapes = [(dimension - 1, dimension), (dimension - 1,), (3, len(flat), 2), (2,)]
             axes, semi_axes, angles, ratio = (
-                np.full((len(seeds), *each), np.nan) for each in shapes
+                np.full((len(variance_shares), *each), np.nan) for each in shapes
             )
-            for at, member, draws in (members := Members(plan, found, seeds, of)):
+            for at, member, draws in (members := Members(plan, found, variance_shares, of)):
                 own = bootstrap.confidence(member, flat, level, draws)
                 axes[at], semi_axes[at], angles[at], ratio[at] = own
             members.note_undefined(semi_axes)
@@ -211,7 +213,7 @@ class Confidence(Topic):
         inputs, labels = ([probes.vectors], probes.coords) if probes else ([], {})
         coords: dict[Any, Any] = {**labels}
         coords |= axis_coords(computation.marks)
-        result = computation.per_sample(task, seeds, *inputs, coords=coords)
+        result = computation.per_sample(task, variance_shares, *inputs, coords=coords)
         result = over_tau(result, shares).assign_coords(axial=axial)
         return result.assign_attrs(level=level, scatter=scatter, of=of)
 

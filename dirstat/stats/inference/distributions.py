@@ -10,17 +10,30 @@ from numpy.typing import ArrayLike
 from ...core.geometry import Array, Seed, normalise, tangent_basis
 from ...core.inference import angular_gaussian, bingham, fisher, kent
 from ...directions.attributes import describe
-from ...directions.components import map_vectors
+from ...directions.components import COMPONENT, map_vectors
 from ...directions.constructors import Directions, as_directions, from_vectors
 from ...directions.marks import read_marks
 from ...engine.arguments import check_count
 
 
+def _selection_advice(value: Any, name: str) -> str:
+    """Return how to take one parameter from a fit's result. A made-up value would be no cure."""
+    if not isinstance(value, xr.DataArray):
+        return ""
+    advice = ""
+    if name == "major_axis" and "axis" in value.dims:
+        advice = " Of a fit's two axes, pass major_axis=fit.axes.sel(axis='major')."
+    sample_dims = [dim for dim in value.dims if dim not in (COMPONENT, "axis")]
+    if sample_dims:
+        advice += f" Select one sample of the fit first, as in fit.sel({sample_dims[0]}=...)."
+    return advice
+
+
 def _concentration(value: Any, name: str) -> float:
     if np.ndim(value) or not 0 <= float(value) < np.inf:
         raise ValueError(
-            f"{name} must be one finite number, 0 or more, not {np.asarray(value).tolist()!r}. "
-            f"Try {name}=10, or select one sample of a fit with .sel."
+            f"{name} must be one finite number, 0 or more, not {np.asarray(value).tolist()!r}."
+            + _selection_advice(value, name)
         )
     return float(value)
 
@@ -28,8 +41,8 @@ def _concentration(value: Any, name: str) -> float:
 def _one_direction(value: Directions, name: str) -> xr.DataArray:
     if np.ndim(value) != 1 or not np.isfinite(normalise(np.asarray(value))).all():
         raise ValueError(
-            f"{name} must be one direction. Try {name}=[0, 0, 1], or select one sample of a fit "
-            "with .sel."
+            f"{name} must be one direction, which is a single vector that is finite and not zero."
+            + _selection_advice(value, name)
         )
     return from_vectors(value).astype(float)
 
@@ -45,8 +58,8 @@ def _frame(center: xr.DataArray, major_axis: Directions | None) -> tuple[xr.Data
         across = given.values - (given.values @ middle) * middle
         if across @ across < 1e-16:
             raise ValueError(
-                "major_axis lies along the centre, but must point across it. Try "
-                f"major_axis={major.round(3).tolist()}."
+                "major_axis lies along the centre, but must point across it, along the direction "
+                "of greatest spread. Of a fit, that is fit.axes.sel(axis='major')."
             )
         major = normalise(across)
     return center.copy(data=major), np.stack([major, np.cross(middle, major), middle])
@@ -59,8 +72,8 @@ def _one_or_two(value: ArrayLike, name: str, example: str, above: float = -np.in
         limit = "" if np.isinf(above) else f" above {above:g}"
         raise ValueError(
             f"{name} must be one finite number{limit}, or one for each of the major and the minor "
-            f"axis, not {values.tolist()!r}. Try {name}={example}, or select one sample of a fit "
-            "with .sel."
+            f"axis, as in {name}={example}, not {values.tolist()!r}."
+            + _selection_advice(value, name)
         )
     return np.broadcast_to(values, 2).copy()
 

@@ -12,7 +12,7 @@ from ...core.geometry import Array, Seed
 from ...core.inference import fold
 from ...core.inference.fold import FRACTIONS, LEAST_SITES, Beds, Untilting
 from ...core.inference.neighbours import neighbours_are_alike
-from ...core.inference.replicates import Draws
+from ...core.inference.replicates import Draws, sample_keys
 from ...core.samples.in_memory import ArraySamples
 from ...core.samples.passes import Ragged
 from ...core.samples.portion import Portion
@@ -27,6 +27,7 @@ from ...messages import listing, progress
 from ..declaration import statistic
 from ..rotation import Turning
 from ..topic import Topic
+from .resampling import call_seed
 
 # Below this effective number of sites an interval gets a warning. See the rows with few sites on
 # one limb in benchmarks/calibration/folds.py.
@@ -44,7 +45,9 @@ def _method(given: Mapping[str, Any]) -> str:
 class Fold(Topic):
     """Whether directions were acquired before their beds were tilted."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
+    @statistic(
+        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
+    )
     def fold_test(
         self,
         dip_direction: PerDirection,
@@ -147,18 +150,22 @@ def fold_test_with_curves(
         for each in bedding
     ]
 
-    def task(found: Analysis, seeds: Array) -> dict[str, Field]:
-        tests = [Untilting(FRACTIONS * np.nan)] * len(seeds)
-        counts, sites = np.zeros((2, len(seeds)), dtype=int)
+    seed = call_seed(rng)
+
+    def task(found: Analysis) -> dict[str, Field]:
+        n_samples = found.samples.n_samples
+        tests = [Untilting(FRACTIONS * np.nan)] * n_samples
+        counts, sites = np.zeros((2, n_samples), dtype=int)
         tightest = {}
-        with progress("fold_test", len(seeds) * n_resamples, "draws") as bar:
+        with progress("fold_test", n_samples * n_resamples, "draws") as bar:
             for at, beds in _beds(found, *by_row):
-                draws = Draws(n_resamples, np.random.default_rng(seeds[at]), bar.update)
+                key = int(sample_keys((beds.vectors.T * beds.shares()) @ beds.vectors))
+                draws = Draws(n_resamples, np.random.default_rng([seed, key]), bar.update)
                 tests[at] = fold.fold_test(beds, level, draws)
                 counts[at], sites[at] = len(beds.sites), beds.sites.max() + 1
                 if np.isfinite(best := tests[at].fraction) and not found.samples.nested:
                     tightest[at] = beds.untilted(np.array([best]))[:, 0]
-        found.note(findings.ALIKE_NEIGHBOURS, _are_alike(tightest, len(seeds)))
+        found.note(findings.ALIKE_NEIGHBOURS, _are_alike(tightest, n_samples))
         each: Any = Untilting._make(map(np.array, zip(*tests, strict=True)))
         words = "fraction of untilting"
         return {
@@ -173,8 +180,7 @@ def fold_test_with_curves(
             "_deciding": Field(each.deciding_sites, ""),
         }
 
-    seeds = np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
-    result = computation.per_sample(task, seeds)
+    result = computation.per_sample(task)
     _warn_of_limits(result, layout.names(), n_resamples)
     unwanted = ["_tail", "_deciding", *([] if selection.nesting else ["n_units"])]
     return result.drop_vars(unwanted).assign_attrs(level=level)

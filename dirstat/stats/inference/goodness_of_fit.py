@@ -161,7 +161,7 @@ class GoodnessOfFit(Topic):
             )
         nulls = [None] if given is None else given.reshape(-1).tolist()
         computation = self._selection.computation(dim, center, nested=True)
-        plan, seeds = Resampling.start(
+        plan, variance_shares = Resampling.start(
             computation, "goodness_of_fit", n_resamples, rng, rounding, corrects_blocks=False
         )
         family = check_model(model, computation.marks)
@@ -171,11 +171,13 @@ class GoodnessOfFit(Topic):
                     f"The {family.name} distribution is fitted to the sample, and its p-value is "
                     "simulated, so leave out kappa, kind, calibrate and center."
                 )
-            return _test_fitted(computation, family, shares, plan, seeds)
+            return _test_fitted(computation, family, shares, plan, variance_shares)
 
-        def task(found: Analysis, seeds: Array) -> dict[str, Field]:
-            results = np.full((len(seeds), len(nulls), 3), np.nan)
-            members = Members(plan, found, seeds, least_units=LEAST_SIZE, rounds=len(nulls))
+        def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
+            results = np.full((len(variance_shares), len(nulls), 3), np.nan)
+            members = Members(
+                plan, found, variance_shares, least_units=LEAST_SIZE, rounds=len(nulls)
+            )
             for at, member, draws in members:
                 tested = member.unit_means()
                 results[at] = [
@@ -193,7 +195,7 @@ class GoodnessOfFit(Topic):
                 **members.fields(),
             } | ({"kappa": Field(fitted, "estimated concentration")} if given is None else {})
 
-        result = computation.per_sample(task, seeds).assign_attrs(null="von Mises-Fisher")
+        result = computation.per_sample(task, variance_shares).assign_attrs(null="von Mises-Fisher")
         if given is None:
             return result
         result = result.assign_coords(kappa=("kappa", nulls, describe("concentration")))
@@ -201,13 +203,13 @@ class GoodnessOfFit(Topic):
 
 
 def _test_fitted(
-    computation: Computation, model: Model, tau: Array, plan: Resampling, seeds: Array
+    computation: Computation, model: Model, tau: Array, plan: Resampling, variance_shares: Array
 ) -> xr.Dataset:
-    def task(whole: Analysis, seeds: Array) -> dict[str, Field]:
+    def task(whole: Analysis, variance_shares: Array) -> dict[str, Field]:
         # These models need no one cluster, so the warnings on the sample's shape do not apply.
         plain = Analysis(whole.samples, thorough=False)
-        results = np.full((len(seeds), 2), np.nan)
-        members = Members(plan, plain, seeds, least_units=LEAST_SIZE)
+        results = np.full((len(variance_shares), 2), np.nan)
+        members = Members(plan, plain, variance_shares, least_units=LEAST_SIZE)
         for at, member, draws in members:
             results[at] = goodness.fit_of_model(member.unit_means(), model, tau, draws)
         members.note_undefined(results)
@@ -219,4 +221,4 @@ def _test_fitted(
             **members.fields(),
         }
 
-    return computation.per_sample(task, seeds).assign_attrs(null=model.name)
+    return computation.per_sample(task, variance_shares).assign_attrs(null=model.name)

@@ -27,7 +27,7 @@ class ModelFits(Topic):
 
     @statistic(
         units="counted",
-        weights="used",
+        weights="importances",
         axes="unsigned",
         altered="warned",
         method="A von Mises-Fisher distribution was fitted by maximum likelihood (Mardia and "
@@ -139,7 +139,7 @@ class ModelFits(Topic):
 
     @statistic(
         units="counted",
-        weights="used",
+        weights="importances",
         axes="unsigned",
         altered="warned",
         method="The distribution of Kent (1982) was fitted by maximum likelihood.",

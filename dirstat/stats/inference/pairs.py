@@ -20,6 +20,22 @@ _MAX_COMPARED = 200
 ENTRIES = ("_entry", "_entry2")
 
 
+def _advice_on_too_many(layout: Layout, compared: list[Hashable]) -> str:
+    """Return a call that compares fewer samples than those along the labels in `compared`."""
+    if layout.groupings:
+        others = [grouping.name for grouping in layout.groupings if len(compared) > 1]
+        sizes = {name: layout.sizes[name] for name in others}
+        call = "To compare the groups of one label within each value of the others, add along={!r}."
+    else:
+        sizes = {dim: layout.data.sizes[dim] for dim in layout.reduced if layout.kept}
+        call = "dim names the dimensions within a sample; to compare across one, use "
+        call += "compare(along={!r}) without dim."
+    for name, size in sizes.items():
+        if 2 <= size <= _MAX_COMPARED:
+            return call.format(name)
+    return "Select fewer, or test all groups at once with anova, or their trend with regress."
+
+
 class Pairs:
     """The samples of one family, which are compared with one another, two at a time."""
 
@@ -47,9 +63,8 @@ class Pairs:
         if count > _MAX_COMPARED or tiny:
             raise ValueError(
                 f"That would compare {count} samples along {listing(self.dims)}, but compare takes "
-                f"up to {_MAX_COMPARED} samples, each of {least} or more directions. dim names the "
-                "dimensions within one sample. To compare across a dimension, use "
-                f"compare(along={layout.reduced[0] if layout.reduced else '...'!r})."
+                f"up to {_MAX_COMPARED} samples, each of {least} or more directions. "
+                + _advice_on_too_many(layout, self.dims)
             )
         combined = product(*(labels[dim] for dim in self.dims))
         self._names = text([", ".join(map(str, each)) for each in combined])

@@ -47,7 +47,9 @@ def _method(given: Mapping[str, Any]) -> str:
 class Regress(Topic):
     """How the direction, the spread or the alignment changes along a label."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
+    @statistic(
+        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
+    )
     def regress(
         self,
         on: Hashable | xr.DataArray,
@@ -198,7 +200,11 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
     layout, names = units.layout, units.layout.names()
     if units.of == "median":
         layout.marks.require_3d("A trend of the median")
-    if set(coord.dims) <= set(layout.kept) or coord.name in layout.sizes:
+    is_group_label = any(
+        grouping.name == coord.name and not (grouping.block or grouping.keeps_others)
+        for grouping in layout.groupings
+    )
+    if is_group_label or not set(coord.dims) & set(layout.dims_within_samples):
         raise ValueError(
             f"{coord.name!r} has one value in each sample, so there is no trend along it. Leave it "
             "out of groupby, and keep its dimensions in dim."

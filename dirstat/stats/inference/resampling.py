@@ -10,7 +10,7 @@ from ...core import findings
 from ...core.analysis import Analysis
 from ...core.geometry import Array, Seed
 from ...core.inference.neighbours import neighbours_are_alike
-from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Member
+from ...core.inference.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Member, sample_keys
 from ...core.inference.rounding import find_rounding, has_many_ties
 from ...core.samples.in_memory import ArraySamples
 from ...directions.attributes import RADIAN, angle_units
@@ -22,17 +22,15 @@ from ...engine.fields import Field, count_field
 from ...messages import progress
 from .blocks import checked_shares
 
-
-class _Automatic(int):
-    """A default number of draws, which tells that the user gave none."""
-
-
-AUTOMATIC_DRAWS: int = _Automatic(999)
+# The number of replicates where a call leaves it open.
+DEFAULT_RESAMPLES = 999
 
 
-def is_automatic(n_resamples: int) -> bool:
-    """Say whether `n_resamples` was left at its default."""
-    return isinstance(n_resamples, _Automatic)
+def resample_count(n_resamples: int | None) -> int:
+    """Return the number of replicates that the argument `n_resamples` stands for."""
+    if n_resamples is None:
+        return DEFAULT_RESAMPLES
+    return check_count(n_resamples, "n_resamples", least=19, usual=DEFAULT_RESAMPLES)
 
 
 def too_few(least: int, are_units: bool) -> findings.Finding:
@@ -48,14 +46,13 @@ def too_few(least: int, are_units: bool) -> findings.Finding:
     return findings.Finding(text)
 
 
-def unit_means(found: Analysis) -> Analysis:
-    """Return samples that hold the mean of each unit."""
+def unit_means(found: Analysis, ignore_signs: bool = False) -> Analysis:
+    """Return samples that hold the mean of each unit or, to ignore signs, its principal axis."""
     samples = found.samples
+    axial = samples.axial or ignore_signs
     means, sizes = [np.empty((0, samples.dimension))], np.zeros(samples.n_samples, dtype=int)
     for at, (vectors, weights, units) in found.members():
-        each = (
-            Member(vectors, vectors[0], samples.axial, weights=weights, units=units).by_unit().mean
-        )
+        each = Member(vectors, vectors[0], axial, weights=weights, units=units).by_unit().mean
         means.append(each[~np.isnan(each[:, 0])])
         sizes[at] = len(means[-1])
     return Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
@@ -77,9 +74,9 @@ def independent(found: Analysis, blocks: bool = False) -> tuple[Analysis, dict[s
     return _counted(found, unit_means(found) if blocks else note_neighbours(found))
 
 
-def observations(found: Analysis) -> tuple[Analysis, dict[str, Field]]:
+def observations(found: Analysis, ignore_signs: bool = False) -> tuple[Analysis, dict[str, Field]]:
     """Do as `independent` does for a result with no uncertainty, which neighbours do not affect."""
-    return _counted(found, unit_means(found) if found.samples.nested else found)
+    return _counted(found, unit_means(found, ignore_signs) if found.samples.nested else found)
 
 
 def _counted(found: Analysis, observed: Analysis) -> tuple[Analysis, dict[str, Field]]:
@@ -92,45 +89,45 @@ def _counted(found: Analysis, observed: Analysis) -> tuple[Analysis, dict[str, F
 
 @dataclass(frozen=True)
 class Resampling:
-    """One call's resampling. Each sample has its own seed, so chunks do not change results."""
+    """One call's resampling. Each sample has its own draws, so no other changes its result."""
 
     method: str
     n_resamples: int
     # The steps of bearing and tilt in degrees, unless they are to be found.
     steps: tuple[float, float] | None
-    # Where blocks are corrected for, each sample's variance share. A task sees only some of the
-    # samples, so they are known by their seeds.
-    shares: dict[int, float] | None = None
-    is_automatic: bool = False
+    seed: int
+    # Whether the units are blocks of a field, whose correlation is allowed for.
+    has_blocks: bool
+    is_automatic: bool
 
     @classmethod
     def start(
         cls,
         computation: Computation,
         method: str,
-        n_resamples: int,
+        n_resamples: int | None,
         rng: Seed,
         rounding: Any,
         degrees: bool = True,
         *,
         corrects_blocks: bool,
     ) -> tuple["Resampling", Array]:
-        """Check the arguments, and return the plan with a seed for each sample.
+        """Check the arguments, and return the plan with each sample's variance share.
 
         No factor on a variance corrects a test of a distribution's shape for correlated blocks.
         """
         layout = computation.layout
-        count = check_count(n_resamples, "n_resamples", least=19, usual=999)
-        plan = cls(
-            method, count, _steps(rounding, layout.marks, degrees), None, is_automatic(n_resamples)
-        )
-        seeds = np.random.default_rng(rng).integers(2**63, size=layout.n_samples)
-        if not corrects_blocks:
-            checked_shares(layout, method)
-        elif has_blocks(layout):
-            shares = zip(seeds.tolist(), checked_shares(layout).tolist(), strict=True)
-            plan = replace(plan, shares=dict(shares))
-        return plan, seeds
+        count = resample_count(n_resamples)
+        steps = _steps(rounding, layout.marks, degrees)
+        is_corrected = corrects_blocks and has_blocks(layout)
+        plan = cls(method, count, steps, call_seed(rng), is_corrected, n_resamples is None)
+        shares = checked_shares(layout, None if corrects_blocks else method)
+        return plan, shares if corrects_blocks else np.ones_like(shares)
+
+
+def call_seed(rng: Seed) -> int:
+    """Return the seed from which all the draws of one call follow."""
+    return int(np.random.default_rng(rng).integers(2**63))
 
 
 def _steps(rounding: Any, marks: Marks, degrees: bool) -> tuple[float, float] | None:
@@ -160,26 +157,25 @@ class Members:
         self,
         plan: Resampling,
         found: Analysis,
-        seeds: Array,
+        shares: Array,
         of: Center = "median",
         least: int = LEAST_SIZE,
         least_units: int = LEAST_UNITS,
         rounds: int = 1,
     ) -> None:
-        self._plan, self._found, self._seeds, self._of, self._rounds = (
-            plan,
-            found,
-            seeds,
-            of,
-            rounds,
-        )
+        self._plan = plan
+        self._found = found
+        self._shares = shares
+        self._of = of
+        self._rounds = rounds
         self._least = least_units if found.samples.nested else least
         self.centers = found.center if of == "median" else getattr(found, of)
-        self.sizes, self.steps = np.zeros((2, len(seeds)))
+        self.sizes, self.steps = np.zeros((2, len(shares)))
+        self.keys = sample_keys(found.moments.tensor)
 
     def __iter__(self) -> Iterator[tuple[int, Member, Draws]]:
         plan, found, samples = self._plan, self._found, self._found.samples
-        tied, given = np.zeros(len(self._seeds), dtype=bool), found.given_center is not None
+        tied, given = np.zeros(len(self._shares), dtype=bool), found.given_center is not None
         total = int(np.count_nonzero(found.moments.size)) * plan.n_resamples * self._rounds
         with progress(plan.method, total, "draws") as bar:
             for at, (vectors, weights, units) in found.members():
@@ -192,7 +188,7 @@ class Members:
                     weights if samples.weighted else None,
                     units,
                     self._of,
-                    variance_share=plan.shares[int(self._seeds[at])] if plan.shares else 1.0,
+                    variance_share=self._shares[at],
                 )
                 if samples.dimension == 3:
                     member = replace(
@@ -202,13 +198,13 @@ class Members:
                 if member.size > self._least - 1e-9 and not np.isnan(member.center[0]):
                     if plan.steps is None and not member.rounding.step and units is None:
                         tied[at] = has_many_ties(vectors, samples.axial)
-                    rng = np.random.default_rng(self._seeds[at])
+                    rng = np.random.default_rng([plan.seed, self.keys[at]])
                     # Ties, like rounding, make the median's error no smooth sum over directions.
                     is_open = plan.is_automatic and not tied[at]
                     yield at, member, Draws(plan.n_resamples, rng, bar.update, is_open)
         found.note(findings.MANY_TIES, tied)
         found.note(too_few(self._least, samples.nested), ~self._is_large())
-        if not plan.shares:
+        if not plan.has_blocks:
             note_neighbours(found)
 
     def _is_large(self) -> Array:

@@ -164,15 +164,15 @@ class Symmetry(Topic):
                 "directions in three dimensions, so it takes no null, center or nested units. "
                 "Leave against out to use those."
             )
-        plan, seeds = Resampling.start(
+        plan, variance_shares = Resampling.start(
             computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
         )
         name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
         name = "location statistic" if is_skewness else name
 
-        def task(found: Analysis, seeds: Array) -> dict[str, Field]:
-            results = np.full((len(seeds), 2), np.nan)
-            for at, member, draws in (members := Members(plan, found, seeds)):
+        def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
+            results = np.full((len(variance_shares), 2), np.nan)
+            for at, member, draws in (members := Members(plan, found, variance_shares)):
                 spread = member.unrounded(draws.rng)
                 if is_skewness:
                     results[at] = symmetry.skewness_test(spread)
@@ -188,4 +188,4 @@ class Symmetry(Topic):
                 **members.fields(),
             }
 
-        return computation.per_sample(task, seeds).assign_attrs(null=f"{null} symmetry")
+        return computation.per_sample(task, variance_shares).assign_attrs(null=f"{null} symmetry")

@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from ...core.analysis import Analysis
+from ...core.findings import Finding
 from ...core.geometry import Array
 from ...core.inference.contrast import true_variance
 from ...core.inference.replicates import LEAST_UNITS
-from ...core.inference.uniform import uniformity_test
+from ...core.inference.uniform import missed_departures, uniformity_test
 from ...directions.marks import read_marks
 from ...engine.blocks import has_blocks
 from ...engine.fields import Field
@@ -19,6 +20,17 @@ from ..declaration import statistic
 from ..topic import Topic, selection_of
 from .blocks import checked_shares
 from .resampling import independent, too_few
+
+_NOT_UNIFORM_AS_AXES = Finding(
+    "The directions in {} are far from uniform, but opposite ones cancel, so Rayleigh's test "
+    "cannot see it. If x and -x mean the same, test data.assign_coords(axial=True).",
+    "misleading",
+)
+_BALANCED_SETS = Finding(
+    "The directions in {} are far from uniform, but form sets that balance each other, which this "
+    "test cannot see. Look at their density, or label the sets with find_sets.",
+    "misleading",
+)
 
 
 def _method(given: Mapping[str, Any]) -> str:
@@ -29,12 +41,15 @@ def _method(given: Mapping[str, Any]) -> str:
 class Uniformity(Topic):
     """Rayleigh's and Bingham's tests."""
 
-    @statistic(units="counted", weights="used", axes="unsigned", altered="warned", method=_method)
+    @statistic(
+        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
+    )
     def uniformity_test(self, dim: Dims = None) -> xr.Dataset:
         """Test whether each sample is uniform, by Rayleigh's test or, for axes, Bingham's.
 
-        Neither test detects sets that balance each other, which `find_sets` does. With `nested` the
-        units' means are tested.
+        Rayleigh's test cannot detect opposite clusters or a girdle, and neither test detects sets
+        that balance each other. A sample that passes for such a reason gets a warning. With
+        `nested` the units' means are tested.
 
         Parameters
         ----------
@@ -77,10 +92,14 @@ class Uniformity(Topic):
         def task(found: Analysis, shares: Array) -> dict[str, Field]:
             tested, counts = independent(found, blocks)
             size = tested.moments.effective_size / true_variance(1, shares)
-            statistic, pvalue = uniformity_test(tested.moments._replace(effective_size=size), axial)
+            moments = tested.moments._replace(effective_size=size)
+            statistic, pvalue = uniformity_test(moments, axial)
             if found.samples.nested:
                 found.note(too_few(LEAST_UNITS, True), few := tested.moments.size < LEAST_UNITS)
                 statistic[few] = pvalue[few] = np.nan
+            as_axes, as_sets = missed_departures(tested.samples, moments, pvalue)
+            found.note(_NOT_UNIFORM_AS_AXES, as_axes)
+            found.note(_BALANCED_SETS, as_sets)
             return {
                 "statistic": Field(statistic, f"{'Bingham' if axial else 'Rayleigh'}'s statistic"),
                 "pvalue": Field(pvalue, "p-value"),

@@ -29,6 +29,7 @@ from ...engine.fields import Field
 from ...engine.layout import Dims, Layout, flatten
 from ...engine.reference import REFERENCE, about_reference, named_reference
 from ...engine.selection import Selection
+from ...engine.times import label_values
 from ...messages import check_choice, warn
 from .blocks import variance_shares
 from .resampling import note_neighbours
@@ -84,6 +85,8 @@ class Units:
         self.variance_shares = variance_shares(selection, dim)
         self._too_few: set[int] = set()
         self._unvarying: set[int] = set()
+        # The samples with far fewer directions than others, by what the directions were counted in.
+        self._far_smaller: dict[str, set[int]] = {"{}": set(), "a typical unit of {}": set()}
         self._cells: dict[tuple[tuple[int, ...], bool, int], Cell] = {}
         if check:
             checked = self._selection.computation(self._dim, nested=True)
@@ -218,8 +221,8 @@ class Units:
         """Return a sample's units, if they are large enough to count once each."""
         return self.own.of(sample) if self.are_replicates(np.array([sample])) else None
 
-    def warn_if_counts_differ(self, samples: Array) -> None:
-        """Name the samples or units that have far fewer directions than others."""
+    def note_unequal_counts(self, samples: Array) -> None:
+        """Note the samples or units that have far fewer directions than others."""
         samples = np.array([sample for sample in samples if self.counts[sample] >= LEAST_UNITS])
         if self.of == "median" or len(samples) < 2:
             return
@@ -227,14 +230,8 @@ class Units:
         sizes = [self.own.of(sample).size for sample in samples]
         usual = np.array([np.median(own) if by_unit else own.sum() for own in sizes])
         where = "a typical unit of {}" if by_unit else "{}"
-        text = (
-            f"There are fewer than {_SMALL_UNIT} directions in {where}, and over {_VERY_UNEQUAL} "
-            "times as many in another. So few directions often lack the rare strays, and then seem "
-            "better aligned and less spread. Differences are then found too often, so treat a "
-            "p-value above 0.001 with caution."
-        )
         is_small = (usual < _SMALL_UNIT) & (usual * _VERY_UNEQUAL < usual.max())
-        self.layout.names().warn((text, samples[is_small]))
+        self._far_smaller[where].update(samples[is_small].tolist())
 
     def intervals(self, level: float, entry: int = 0) -> Array:
         """Return (estimate, low, high) × sample. Too few units still give an estimate."""
@@ -255,6 +252,14 @@ class Units:
 
     def warn_of_too_few(self) -> None:
         """Name the samples that had too few units for what was asked."""
+        for where, samples in self._far_smaller.items():
+            text = (
+                f"There are fewer than {_SMALL_UNIT} directions in {where}, and over "
+                f"{_VERY_UNEQUAL} times as many in another. So few directions often lack the rare "
+                "strays, and then seem better aligned and less spread. Differences are then found "
+                "too often, so treat a p-value above 0.001 with caution."
+            )
+            self.layout.names().warn((text, samples))
         empty = {each for each in self._too_few if not self.counts[each]}
         self.layout.names().warn(
             ("There are no directions in {}, so its tests are NaN.", empty),
@@ -304,7 +309,7 @@ class Units:
     def name(self, unit: int) -> str:
         """Name a unit, as in "specimen='A1'"."""
         labels = {each.name: each.labels for each in self._given.nesting} or {
-            dim: self.layout.data[dim].values for dim in _position_dims(self.layout)
+            dim: label_values(self.layout.data[dim]) for dim in self.layout.dims_within_samples
         }
         return replace(self.layout.names(), labels=labels).one(unit)
 
@@ -330,15 +335,20 @@ def warn_of_untestable(layout: Layout, samples: set[int]) -> None:
     layout.names().warn((text, samples))
 
 
-def warn_if_unbalanced(layout: Layout, samples: Array, counts: Array) -> None:
-    """Name the smallest cells of a test of directions, where others have twice as many units."""
+def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
+    """Return the smallest cells of a test of directions, where others have twice as many units."""
+    is_small = (counts == LEAST_UNITS) & (counts.max() >= 2 * LEAST_UNITS)
+    return list(samples[is_small])
+
+
+def warn_of_unbalanced(layout: Layout, samples: set[int]) -> None:
+    """Name the samples that `unbalanced_samples` returned."""
     text = (
         f"There are only {LEAST_UNITS} units in {{}}, and twice as many or more in another. "
         f"If those {LEAST_UNITS} come from the more variable population, a true null hypothesis is "
         "rejected about 9% of the time at the 5% level."
     )
-    is_small = (counts == LEAST_UNITS) & (counts.max() >= 2 * LEAST_UNITS)
-    layout.names().warn((text, samples[is_small]))
+    layout.names().warn((text, samples))
 
 
 def _check_independence(found: Analysis) -> dict[str, Field]:
@@ -368,14 +378,10 @@ def _mean_angle(found: Analysis) -> tuple[Array, Array]:
     return angles, angles
 
 
-def _position_dims(layout: Layout) -> list:
-    return [dim for dim in layout.reduced if dim not in layout.sizes]
-
-
 def _positions(layout: Layout) -> Array:
     """Return each direction's place along the dimensions within a sample."""
     shape = [
-        size if dim in _position_dims(layout) else 1
+        size if dim in layout.dims_within_samples else 1
         for dim, size in zip(layout.order, layout.shape, strict=True)
     ]
     return np.arange(math.prod(shape)).reshape(shape)

@@ -1,7 +1,7 @@
 """The tests of `compare`, each as one record."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,6 +28,14 @@ class Family:
     evidence: Evidence | None = None
     units: Units | None = None
     members: dict[int, Member] = field(default_factory=dict)
+    # The call's seed, and each sample's key for its own draws.
+    seed: int = 0
+    keys: Array | None = None
+
+    def draws_for(self, places: Array) -> Draws:
+        """Return the draws of a test of some of the samples, which no other sample affects."""
+        assert self.keys is not None
+        return replace(self.draws, rng=np.random.default_rng([self.seed, *self.keys[places]]))
 
     def evidence_of(self, places: Array) -> Evidence:
         """Return what was gathered of some of the samples."""
@@ -71,13 +79,16 @@ def _by_centers(family: Family, sets: Array) -> list[Verdict]:
 
 def _by_means(family: Family, sets: Array) -> list[Verdict]:
     return [
-        comparison.mean_test(family.evidence_of(own), family.axial, family.draws) for own in sets
+        comparison.mean_test(family.evidence_of(own), family.axial, family.draws_for(own))
+        for own in sets
     ]
 
 
 def _by_energy(family: Family, sets: Array) -> list[Verdict]:
     return [
-        energy_test([family.members[number] for number in family.numbers[own]], family.draws)
+        energy_test(
+            [family.members[number] for number in family.numbers[own]], family.draws_for(own)
+        )
         for own in sets
     ]
 

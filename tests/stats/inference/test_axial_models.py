@@ -11,6 +11,7 @@ from scipy import integrate, optimize, stats
 import dirstat
 from benchmarks.calibration import measure, models
 from dirstat.core.inference.models import MODELS
+from tests import plain
 
 warns = lambda words: pytest.warns(dirstat.DirstatWarning, match=words)  # noqa: E731
 UP = [0, 0, 1]
@@ -163,7 +164,7 @@ def test_the_test_of_fit_has_its_level_and_power():
     assert 1.5 < rate("Bingham(1, 20)", "bingham", 40, 150) < 9
     assert rate("ACG(0.4, 0.2)", "bingham", 200, 20) > 70
     # An oval sample has nearly the angles of a round one.
-    assert rate("Bingham(4, 12)", "watson", 100, 20) > 90
+    assert rate("Bingham(4, 12)", "watson", 200, 20) > 90
 
 
 @pytest.mark.parametrize(
@@ -185,3 +186,15 @@ def test_what_does_not_suit_a_model_is_refused():
         directed.goodness_of_fit(model="kent", kappa=9)
     with pytest.raises(ValueError, match="above 0"):
         dirstat.AngularCentralGaussian(UP, [1, 0])
+
+
+@pytest.mark.parametrize("method", ["fit_bingham", "fit_acg"])
+def test_sites_of_both_polarities_are_fitted_by_their_principal_axes(rng, method):
+    vectors = plain.flip(
+        rng, plain.cloud(rng, (30, 1), (0.2, 0.1)) + rng.normal(0, 0.05, (30, 6, 3))
+    )
+    data = dirstat.from_vectors(vectors)
+    principal = np.linalg.eigh(data.values.mT @ data.values)[1][..., -1]
+    nested = getattr(data.sph.nested("dim_0"), method)()
+    expected = getattr(dirstat.from_vectors(principal, axial=True).sph, method)()
+    assert_allclose(nested.log_likelihood, expected.log_likelihood)

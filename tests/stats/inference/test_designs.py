@@ -282,3 +282,16 @@ def test_results_can_be_stored(study, tmp_path, suffix):
             check_index_type=False,
             check_like=True,
         )
+
+
+@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+def test_small_units_are_refused_for_a_long_trend_but_not_for_a_stray(rng):
+    def trend(step, stray):
+        azimuth = np.tile(step * np.arange(3.0), (12, 1)) + rng.normal(0, 1, (12, 3))
+        azimuth[3, 1] += stray
+        data = dirstat.from_angles(azimuth=azimuth, elevation=rng.normal(0, 1, (12, 3)), axial=True)
+        return data.assign_coords(sample=np.arange(3)).sph.nested("dim_0").regress("sample")
+
+    assert trend(3, stray=85).slope[0] == pytest.approx(3, abs=0.6)
+    with pytest.raises(ValueError, match="too far for one straight line"):
+        trend(80, stray=0)

@@ -128,7 +128,7 @@ def test_long_work_shows_progress_on_a_terminal(stack, monkeypatch, capsys):
         (lambda view: view.confidence_region(0.9999), "n_resamples"),
         (lambda view: view.goodness_of_fit(kappa=view.fit_vmf("fibre").kappa), "Leave it out"),
         (lambda view: dirstat.Kent([0, 0, 1], 5, 1, [0, 0, 2]), "across"),
-        (lambda view: dirstat.VonMisesFisher([0, 0, 1], -1), "kappa=10"),
+        (lambda view: dirstat.VonMisesFisher([0, 0, 1], -1), "0 or more, not -1"),
     ],
 )
 def test_mistakes(stack, mistake, advice):
