@@ -1,12 +1,13 @@
 # Each target sets up the virtual environment that it needs.
 PYTHON ?= python3
 VENV ?= .venv
+SEED ?= 0
 BIN := $(VENV)/bin
 PYTEST := -m pytest -n auto --maxprocesses 4 --dist worksteal
 # The workers already fill the cores.
 test test-lowest: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: demo test test-lowest lint lab notebooks docs gallery bench
+.PHONY: demo test test-lowest lint lab notebooks docs gallery mutate bench
 # One environment cannot take two installs at once.
 .NOTPARALLEL:
 
@@ -50,6 +51,10 @@ gallery: docs
 	  name=$$(basename $$script .py); \
 	  cp docs/gallery/images/sphx_glr_$${name}_001.png gallery/images/$${name#plot_}.png; \
 	done
+
+# Puts random errors into the statistics, and counts those that the tests catch.
+mutate: $(VENV)/.has-mutate
+	$(BIN)/python tools/mutate.py --seed $(SEED)
 
 bench: $(VENV)/.has-bench
 	$(BIN)/python benchmarks/speed.py
