@@ -39,6 +39,8 @@ _RELEASED_NAMES: dict[str, Role] = {
 }
 # Repeats the steps of `untilt`. Unlike an attribute, it outlives new labels for their dimension.
 UNTILTED = "untilted_share"
+# The dask annotation of tasks that take far longer than a pass over their results.
+COSTLY = "dirstat_costly"
 RADIAN = 57.29577951308232
 ANGLE_UNITS = {
     **dict.fromkeys(("°", "º", "˚", "deg", "degs", "degree", "degrees"), 1.0),

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..core.samples.in_memory import ArraySamples
-from ..scan.from_volume import STRUCTURE_TENSOR
+from ..directions.attributes import COSTLY
 from .layout import Layout, flatten, sample_numbers
 
 # Both count bytes.
@@ -96,11 +96,10 @@ class Chunks:
         )
 
     def for_many_passes(self) -> "Chunks":
-        """Keep a small field from `from_volume` in memory, or each pass would make it again."""
+        """Keep small data that are costly to make in memory, or each pass would make them again."""
         layout = copy.copy(self.layout)
-        is_costly = any(
-            str(name).startswith(STRUCTURE_TENSOR) for name in layout.vectors.dask.layers
-        )
+        layers = layout.vectors.dask.layers.values()
+        is_costly = any(COSTLY in (layer.annotations or {}) for layer in layers)
         if not is_costly or layout.vectors.nbytes > _MOST_KEPT:
             return self
         layout.vectors = layout.vectors.persist()
