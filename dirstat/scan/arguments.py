@@ -1,8 +1,6 @@
 """The arguments that `from_volume` and `find_fibres` share."""
 
-from collections.abc import Sequence
 from numbers import Real
-from os import PathLike
 from typing import Any, Literal
 
 import numpy as np
@@ -10,14 +8,12 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..messages import check_choice, listing, warn
+from ..volumes.volume import AXES, spacing
 from .filters import WHOLE
-from .stack import AXES, spacing
 from .tiles import Box
 
-Volume = ArrayLike | xr.DataArray | str | PathLike[str] | Sequence[str | PathLike[str]]
 Region = ArrayLike | xr.DataArray
 Mask = float | bool | Literal["auto"] | Region
-VoxelSides = float | Sequence[float]
 
 
 def check_dark(dark: Any) -> None:

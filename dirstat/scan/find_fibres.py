@@ -9,12 +9,12 @@ from ..core.geometry import Array, canonical_axes, divide, dot
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
 from ..messages import counted, keeps_warnings, warn
-from .arguments import Mask, Region, Volume, VoxelSides, as_mask, as_region, check_dark, within
+from ..volumes.volume import Volume, VoxelSides, as_volume, spacing
+from .arguments import Mask, Region, as_mask, as_region, check_dark, within
 from .centre_lines import centre_points
 from .chains import chains
 from .labels import measure_labels, warn_of_negative_labels, without_labels
 from .lines import LineFitter, Lines
-from .stack import as_volume, spacing
 from .survey import survey
 from .tracing import trace
 

@@ -8,15 +8,15 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array
-from ..directions.attributes import describe
+from ..directions.attributes import COSTLY, describe
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
 from ..messages import keeps_warnings, warn
-from .arguments import Mask, Region, Volume, VoxelSides, as_mask, as_region, check_dark, within
+from ..volumes.volume import AXES, Volume, VoxelSides, as_volume, spacing
+from .arguments import Mask, Region, as_mask, as_region, check_dark, within
 from .filters import WHOLE
 from .labels import without_labels
 from .levels import Levels, otsu
-from .stack import AXES, as_volume, spacing
 from .structure_tensor import directions, halo, structure_tensor
 from .survey import Survey, rough_levels, sample_blocks, survey
 from .tiles import Box, each_tile, in_threads, lazy_tiles
@@ -211,7 +211,11 @@ def _field(method: _Method, arrays: list[Any]) -> tuple[Any, Any]:
     """Return the axes and their coherence, which are lazy if the scan or its mask is."""
     reach = method.levels.halo(method.steps, halo(method.sigma, method.rho, method.steps))
     if any(hasattr(each, "dask") for each in arrays):
-        found = lazy_tiles(method.tile, arrays, reach, 4, STRUCTURE_TENSOR)
+        import dask
+
+        # The engine keeps a small field in memory, since each of its passes would filter the scan.
+        with dask.annotate(**{COSTLY: True}):
+            found = lazy_tiles(method.tile, arrays, reach, 4, STRUCTURE_TENSOR)
         return found[..., :3], found[..., 3]
     shape = arrays[0].shape
     axes, coherence = (np.full(each, np.nan, np.float32) for each in ((*shape, 3), shape))

@@ -17,8 +17,8 @@ from ...directions.marks import read_marks
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...scan.arguments import Volume, VoxelSides
 from ...stats.view import Statistics
+from ...volumes.volume import Volume, VoxelSides
 from .. import style
 from ..figure import Grid, PanelFigure
 from ..keywords import (

@@ -16,7 +16,7 @@ from ...directions.positions import position_names
 from ...engine.fibres import MIDPOINT, as_segments, check_one_unit, length_name
 from ...engine.selection import Selection
 from ...messages import warn
-from ...scan.stack import as_volume
+from ...volumes.volume import as_volume
 from ..keywords import Shared
 from ..symbols import draw_points
 from ..text import spell_label

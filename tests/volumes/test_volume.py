@@ -15,8 +15,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from PIL import Image
 
 from dirstat import DirstatWarning
-from dirstat.scan import loading, slices, tiff
-from dirstat.scan.stack import as_volume, spacing
+from dirstat.volumes import loading, slices, tiff
+from dirstat.volumes.volume import as_volume, spacing
 
 GREY = np.random.default_rng(0).integers(0, 60000, (12, 13, 14), dtype="u2")
 
@@ -280,7 +280,7 @@ def test_lzw_without_its_codec_names_the_extra(tmp_path):
     lzw(path := tmp_path / "a.tif")
     code = (
         "import sys; sys.modules['imagecodecs'] = None\n"
-        "from dirstat.scan.stack import as_volume; as_volume(sys.argv[1], None)"
+        "from dirstat.volumes.volume import as_volume; as_volume(sys.argv[1], None)"
     )
     said = subprocess.run([sys.executable, "-c", code, path], capture_output=True, text=True).stderr
     assert "needs imagecodecs, which comes with the extra 'ct'" in said

@@ -1,11 +1,13 @@
 """A grey volume from an array, a DataArray or TIFF files, with its voxels' coordinates."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ..core.geometry import Array
 from ..messages import listing, warn
@@ -13,6 +15,9 @@ from .loading import load
 from .slices import FEWEST_SLICES, slice_files
 from .stated_size import VoxelSize
 from .tiff import MOST_CHANNELS, calibrated, survey
+
+Volume = ArrayLike | xr.DataArray | str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+VoxelSides = float | Sequence[float]
 
 AXES = ("z", "y", "x")
 
