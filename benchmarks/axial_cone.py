@@ -1,7 +1,7 @@
 """Measure the coverage of the axial alpha95 for several rates of its correction for chance.
 
 Run `python -m benchmarks.axial_cone`. The rate is `_CORRECTION_RATE` in
-dirstat/core/inference/fisher.py, and 0 leaves the correction out. Each row has the same simulated
+core/distributions/fisher.py, and 0 leaves the correction out. Each row has the same simulated
 samples in every column, and counts those that get a cone.
 """
 
@@ -13,7 +13,7 @@ import numpy as np
 from scipy.stats import vonmises_fisher
 
 import dirstat
-from dirstat.core.inference import fisher
+from dirstat.core.distributions import fisher
 
 UP = [0, 0, 1]
 RATES = (0, 1, 3, fisher._CORRECTION_RATE, 100)

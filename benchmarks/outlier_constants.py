@@ -13,8 +13,8 @@ import numpy as np
 from scipy.optimize import brentq, least_squares
 from scipy.stats import chi2, f
 
-from dirstat.core import transform
 from dirstat.core.analysis import Analysis
+from dirstat.core.ellipse import transform
 from dirstat.core.outliers import _FREEDOM
 from dirstat.core.samples.in_memory import ArraySamples
 

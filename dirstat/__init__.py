@@ -13,7 +13,7 @@ from .messages import DirstatWarning
 from .reporting import describe, legend
 from .scan.find_fibres import find_fibres
 from .scan.from_volume import from_volume
-from .stats.inference.distributions import AngularCentralGaussian, Bingham, Kent, VonMisesFisher
+from .stats.models.distributions import AngularCentralGaussian, Bingham, Kent, VonMisesFisher
 from .version import __version__ as __version__
 
 __all__ = [

@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter
 
 import dirstat
 from dirstat.core.analysis import Analysis
-from dirstat.core.inference.neighbours import neighbours_are_alike
+from dirstat.core.dependence.neighbours import neighbours_are_alike
 from dirstat.core.samples.in_memory import ArraySamples
 
 from .laws import DRAWS, UP, KnownMiss, fisher, from_tangents, mat, normal, turned

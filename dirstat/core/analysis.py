@@ -6,22 +6,23 @@ from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
-from . import findings, transform
-from .findings import Finding
+from . import sample_warnings
+from .ellipse import transform
+from .ellipse.scatter import Ellipse, covariance_ellipse
+from .ellipse.tyler import tyler_ellipse
 from .geometry import Array, canonical_axes, portions, widest_angle
 from .linalg import eigen
 from .median.descent import mean_angle
 from .median.solver import median
 from .moments import Moments, looks_axial, mean_direction, moments
-from .quantiles import all_radii, radius_quantiles
-from .ranking import Ranking, depth_from_share, tie_floor
+from .ranking.quantiles import all_radii, radius_quantiles
+from .ranking.ranks import Ranking, depth_from_share, tie_floor
+from .sample_warnings import SampleWarning
 from .samples.in_memory import ArraySamples
 from .samples.passes import Rows, Samples, Totals
 from .samples.portion import Portion
-from .scatter import Ellipse, covariance_ellipse
 from .shapes.diagnosis import diagnose
 from .shapes.girdle import band, least_squares_pole, robust_pole
-from .tyler import tyler_ellipse
 
 Kind = Literal["elliptical", "circular", "girdle", "density"]
 Scatter = Literal["covariance", "robust"]
@@ -54,26 +55,26 @@ class Analysis:
     ) -> None:
         self.samples, self.scatter, self._thorough = samples, scatter, thorough
         self.given_center = center
-        self.findings: dict[Finding, Array] = {}
+        self.findings: dict[SampleWarning, Array] = {}
 
     @cached_property
     def moments(self) -> Moments:
         """Sizes, weights and moments."""
         found = moments(self.samples)
-        self.findings[findings.EMPTY] = found.size == 0
+        self.findings[sample_warnings.EMPTY] = found.size == 0
         return found
 
-    def note(self, finding: Finding, flagged: Array) -> None:
+    def note(self, finding: SampleWarning, flagged: Array) -> None:
         """Record a finding for those flagged samples that are not empty."""
-        if not isinstance(finding, Finding):
-            raise TypeError(f"note takes a Finding, which carries its text, not {finding!r}.")
+        if not isinstance(finding, SampleWarning):
+            raise TypeError(f"note takes a SampleWarning, which carries its text, not {finding!r}.")
         self.findings[finding] = flagged & (self.moments.size > 0)
 
     @cached_property
     def mean(self) -> Array:
         """The mean direction or principal axis."""
         mean = mean_direction(self.moments, self.samples.axial)
-        self.note(findings.NO_MEAN, np.isnan(mean[:, 0]))
+        self.note(sample_warnings.NO_MEAN, np.isnan(mean[:, 0]))
         self._check_one_cluster()
         return mean
 
@@ -82,22 +83,22 @@ class Analysis:
         """The given centre, or else the median."""
         if self.given_center is not None:
             given = np.where(self.moments.size[:, None] > 0, self.given_center, np.nan)
-            self.note(findings.NO_CENTER, np.isnan(given[:, 0]))
+            self.note(sample_warnings.NO_CENTER, np.isnan(given[:, 0]))
             return canonical_axes(given) if self.samples.axial else given
         center, failed = median(self.samples, self.moments, self._thorough)
-        self.note(findings.NOT_CONVERGED, failed)
+        self.note(sample_warnings.NOT_CONVERGED, failed)
         self._check_one_cluster()
         return center
 
     def _check_one_cluster(self) -> None:
-        if not self._thorough or findings.LOOKS_AXIAL in self.findings:
+        if not self._thorough or sample_warnings.LOOKS_AXIAL in self.findings:
             return
-        self.note(findings.LOOKS_AXIAL, opposite := looks_axial(self.samples, self.moments))
+        self.note(sample_warnings.LOOKS_AXIAL, opposite := looks_axial(self.samples, self.moments))
         shape = diagnose(self.samples, self.moments)
-        self.note(findings.SEVERAL_SETS, shape.several_sets & ~opposite)
-        self.note(findings.GIRDLE, shape.girdle & ~opposite)
-        self.note(findings.UNIFORM, shape.uniform & ~opposite)
-        self.note(findings.CLOSE_PEAKS, shape.close_peaks & ~opposite)
+        self.note(sample_warnings.SEVERAL_SETS, shape.several_sets & ~opposite)
+        self.note(sample_warnings.GIRDLE, shape.girdle & ~opposite)
+        self.note(sample_warnings.UNIFORM, shape.uniform & ~opposite)
+        self.note(sample_warnings.CLOSE_PEAKS, shape.close_peaks & ~opposite)
 
     @cached_property
     def pole(self) -> Array:
@@ -107,9 +108,9 @@ class Analysis:
         pole = least_squares_pole(self.moments)
         if self.scatter == "robust":
             pole = robust_pole(self.samples, self.moments, self._thorough)
-        self.note(findings.NO_POLE, np.isnan(pole[:, 0]))
+        self.note(sample_warnings.NO_POLE, np.isnan(pole[:, 0]))
         _, second, third = eigen(self.moments.tensor)[0].T
-        self.note(findings.NO_GIRDLE, (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
+        self.note(sample_warnings.NO_GIRDLE, (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
         return canonical_axes(pole)
 
     @cached_property
@@ -117,11 +118,11 @@ class Analysis:
         """The ellipse, whose spread is right only up to a factor when it is robust."""
         if self.scatter == "robust":
             shape, has_one = tyler_ellipse(self.samples, self.center, self.moments.size)
-            self.note(findings.NO_ROBUST_SHAPE, has_one & ~shape.defined)
+            self.note(sample_warnings.NO_ROBUST_SHAPE, has_one & ~shape.defined)
         else:
             shape = covariance_ellipse(self.samples, self.center)
             has_one = shape.defined
-        self.note(findings.NO_SHAPE, ~has_one & ~np.isnan(self.center[:, 0]))
+        self.note(sample_warnings.NO_SHAPE, ~has_one & ~np.isnan(self.center[:, 0]))
         return shape
 
     @cached_property
@@ -135,11 +136,13 @@ class Analysis:
         scale = self.radius(np.array([0.5]), "elliptical") / normal_median
         return self.shape._replace(spread=self.shape.spread * scale)
 
-    def members(self) -> Iterator[tuple[int, Rows]]:
+    def iter_samples(self) -> Iterator[tuple[int, Rows]]:
         """Yield the number and the directions of each sample that is not empty."""
         filled = np.flatnonzero(self.moments.size)
-        strays = self.findings[findings.NO_UNIT] = np.zeros(self.samples.n_samples, dtype=bool)
-        for sample, rows in self.samples.members(filled, self.moments.size[filled]):
+        strays = self.findings[sample_warnings.NO_UNIT] = np.zeros(
+            self.samples.n_samples, dtype=bool
+        )
+        for sample, rows in self.samples.iter_samples(filled, self.moments.size[filled]):
             strays[sample] = len(rows.vectors) < self.moments.size[sample]
             if len(rows.vectors):
                 yield sample, rows
@@ -219,7 +222,7 @@ class Analysis:
         """Say whether sample × point × component lie within their samples' contours."""
         if self.given_center is None and tau > 0:
             sizes = self.moments.size
-            self.note(findings.SMALL_FOR_NEW, (sizes >= 10) & (sizes < _LEAST_UNBIASED))
+            self.note(sample_warnings.SMALL_FOR_NEW, (sizes >= 10) & (sizes < _LEAST_UNBIASED))
         # The margin is for shares that equal tau but for rounding.
         return self.depth_of(points, kind) >= depth_from_share(tau) - 1e-13
 

@@ -128,3 +128,9 @@ def fourth_moments(samples: Samples, weight: Array) -> Array:
     """Return each sample's weighted mean of x ⊗ x ⊗ x ⊗ x."""
     (sums,) = samples.sum(_fourth_sums, samples.everything)
     return divide(sums, weight[:, None, None]).reshape(-1, *[samples.dimension] * 4)
+
+
+def effective_size(weights: Array) -> float:
+    """Return the effective sample size, (Σw)² / Σw²."""
+    shares = weights / weights.sum()
+    return float(1 / (shares @ shares))

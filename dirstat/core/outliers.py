@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from . import findings, transform
+from . import sample_warnings
 from .analysis import Analysis, Kind
+from .ellipse import transform
 from .geometry import COINCIDENT, Array
-from .inference.replicates import LEAST_SIZE
+from .resampling.replicates import LEAST_SIZE
 from .samples.portion import Portion
 
 # The median radius is as precise as a variance with a (n - b) degrees of freedom for each axis.
 # These (a, b) are fitted to simulated normal samples. benchmarks/outlier_constants.py fits them
 # again, and docs/references.md has its results: the pair for "circular" is on the cautious side.
 _FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
-_TOO_FEW = findings.Finding(
+_TOO_FEW = sample_warnings.SampleWarning(
     f"Fewer than {LEAST_SIZE} directions in {{}} are too few to detect outliers, so none is "
     "flagged."
 )
@@ -36,6 +37,6 @@ def outliers(found: Analysis, kind: Kind, level: float) -> Any:
     middle = found.radius(np.array([0.5, 0.5 + 1e-10]), kind).mean(axis=1)
     limits = middle * np.sqrt(squared / (2 * gammaincinv(n_axes / 2, 0.5)))
     found.note(_TOO_FEW, ~enough)
-    found.note(findings.NO_SCALE, tied := enough & (middle <= COINCIDENT))
+    found.note(sample_warnings.NO_SCALE, tied := enough & (middle <= COINCIDENT))
     limits[tied] = np.nan
     return found.samples.map(_beyond, limits, *found.metric(kind), missing=False, unlabelled=False)

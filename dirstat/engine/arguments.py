@@ -8,8 +8,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.analysis import Kind
+from ..core.ellipse.scatter import Ellipse
 from ..core.geometry import Array, normalise
-from ..core.scatter import Ellipse
 from ..directions.attributes import RADIAN
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions

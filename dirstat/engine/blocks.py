@@ -7,8 +7,8 @@ from collections.abc import Hashable, Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from ..core.dependence import correlation
 from ..core.geometry import Array
-from ..core.inference import correlation
 from ..core.samples.passes import Samples
 from .groups import Grouping
 from .layout import Layout, sample_numbers

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array, normalise
-from ..core.shapes.segments import Segments
+from ..core.segments import Segments
 from ..directions.attributes import role_of
 from ..directions.components import COMPONENT, XYZ, in_xyz_order
 from ..directions.marks import alterations, read_marks

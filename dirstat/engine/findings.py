@@ -4,14 +4,14 @@ from typing import get_args, get_type_hints
 
 import numpy as np
 
-from ..core import findings
+from ..core import sample_warnings
 from ..core.analysis import Analysis
-from ..core.findings import Finding
 from ..core.geometry import Array
+from ..core.sample_warnings import SampleWarning
 from ..directions.components import warn_unusable
 from .layout import SampleNames
 
-_SORTS = get_args(get_type_hints(Finding)["sort"])
+_SORTS = get_args(get_type_hints(SampleWarning)["sort"])
 
 
 def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
@@ -24,4 +24,4 @@ def report(analysis: Analysis, names: SampleNames, numbers: Array) -> None:
 
 def warn_empty(names: SampleNames, numbers: Array) -> None:
     """Name the combinations of labels that no direction has."""
-    names.warn((findings.EMPTY.text, numbers))
+    names.warn((sample_warnings.EMPTY.text, numbers))

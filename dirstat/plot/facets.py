@@ -10,18 +10,18 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..core.analysis import Analysis, Kind
+from ..core.density.ranking import OUTERMOST, UNRESOLVED, DensityRanking, DensityRegions
+from ..core.distributions import fisher
+from ..core.ellipse.scatter import Ellipse
 from ..core.geometry import Array, normalise
-from ..core.highest_density import OUTERMOST, UNRESOLVED, DensityRanking, DensityRegions
-from ..core.inference import fisher
-from ..core.inference.replicates import Member
-from ..core.scatter import Ellipse
+from ..core.resampling.replicates import Sample
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
 from ..engine.arguments import check_count, given_centers, given_fit
 from ..engine.fields import Field, angle_field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
 from ..engine.times import local_times
-from ..stats.regions import Regions, check_bandwidth_is_used
+from ..stats.descriptive.region_options import Regions, check_bandwidth_is_used
 from ..stats.view import Statistics
 from .caption import describe_bandwidths
 from .keywords import DEFAULTS, Shared
@@ -335,8 +335,8 @@ class Facets:
     def units(self) -> Iterator[tuple[int, Analysis]]:
         """Yield each nested sample with the fit of its units."""
         layout = self.selection.computation(self.dim, nested=True).layout
-        for sample, (vectors, weights, units) in Analysis(layout.samples()).members():
-            member = Member(
+        for sample, (vectors, weights, units) in Analysis(layout.samples()).iter_samples():
+            member = Sample(
                 vectors,
                 vectors[0],
                 self.marks.axial,

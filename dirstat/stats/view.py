@@ -10,31 +10,31 @@ import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
 from ..engine.selection import Selection
-from .angles import Angles
-from .centres import Centres
-from .density import Density
-from .depth import Depth
+from .descriptive.centres import Centres
+from .descriptive.density import Density
+from .descriptive.depth import Depth
+from .descriptive.distance import Distance
+from .descriptive.fabric import Fabric
+from .descriptive.girdle import Girdle
+from .descriptive.quantiles import Quantile
+from .descriptive.sets import Sets
+from .descriptive.summary import Summary
+from .descriptive.transform import Transform
+from .descriptive.trim import Trim
+from .designs.anova import Anova
+from .designs.compare import Compare
+from .designs.regress import Regress
 from .display import as_html, as_text
-from .distance import Distance
-from .fabric import Fabric
-from .fibres import Fibres
-from .girdle import Girdle
-from .inference.anova import Anova
-from .inference.axial_fits import AxialFits
-from .inference.compare import Compare
-from .inference.confidence import Confidence
-from .inference.fold import Fold
-from .inference.goodness_of_fit import GoodnessOfFit
-from .inference.model_fits import ModelFits
-from .inference.regress import Regress
-from .inference.symmetry import Symmetry
-from .inference.uniformity import Uniformity
-from .quantiles import Quantile
-from .rotation import Turning
-from .sets import Sets
-from .summary import Summary
-from .transform import Transform
-from .trim import Trim
+from .geometry.angles import Angles
+from .geometry.fibres import Fibres
+from .geometry.rotation import Turning
+from .models.axial_fits import AxialFits
+from .models.directed_fits import ModelFits
+from .models.goodness_of_fit import GoodnessOfFit
+from .one_sample.confidence import Confidence
+from .one_sample.fold import Fold
+from .one_sample.symmetry import Symmetry
+from .one_sample.uniformity import Uniformity
 
 Label = Hashable | xr.DataArray
 Labels = Label | Sequence[Label] | Mapping[Hashable, Grouper]

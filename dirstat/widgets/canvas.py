@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from PIL import Image
 
 from ..core.geometry import Array
-from ..core.ranking import least_kept_depth
+from ..core.ranking.ranks import least_kept_depth
 from ..plot import style
 from ..plot.facets import Facets
 from ..plot.hemisphere.figure import NetFigure

@@ -25,7 +25,7 @@ from ..plot.figure import Grid
 from ..plot.hemisphere.continuous import continuous_hue
 from ..plot.keywords import DEFAULTS
 from ..plot.methods import PlotMethods
-from ..stats.regions import check_bandwidth_is_used
+from ..stats.descriptive.region_options import check_bandwidth_is_used
 from ..stats.topic import selection_of
 from ..stats.view import Statistics
 from . import controls, readout

@@ -17,7 +17,7 @@ from matplotlib.path import Path as Outline
 
 from ..core.analysis import Kind
 from ..core.geometry import Array
-from ..core.ranking import least_kept_depth
+from ..core.ranking.ranks import least_kept_depth
 from ..plot.caption import describe_picture
 from ..version import __version__
 from . import readout

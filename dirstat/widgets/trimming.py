@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.analysis import Kind
 from ..core.geometry import Array, angle_between
-from ..core.ranking import least_kept_depth
+from ..core.ranking.ranks import least_kept_depth
 from ..core.shapes.girdle import band
 from ..plot.facets import N_VERTICES, Facets
 

@@ -10,8 +10,8 @@ from scipy.special import logit
 from xarray.groupers import BinGrouper
 
 import dirstat
-from dirstat.core.inference.correlation import variance_share
-from dirstat.stats.inference.blocks import variance_shares
+from dirstat.core.dependence.correlation import variance_share
+from dirstat.stats.correlated_blocks import variance_shares
 from dirstat.stats.topic import selection_of
 
 # Blocks of 16 by 16 as a plain label, which gets no correction.

@@ -10,7 +10,7 @@ from scipy.spatial.transform import Rotation
 
 import dirstat
 from dirstat.core.analysis import Analysis
-from dirstat.core.findings import Finding
+from dirstat.core.sample_warnings import SampleWarning
 from dirstat.engine.fields import Field
 from dirstat.engine.selection import Selection
 
@@ -101,8 +101,8 @@ def test_a_new_finding_is_heard_and_a_bare_key_is_refused():
         return Selection(OUTLETS).computation(None).per_sample(task)
 
     with pytest.warns(dirstat.DirstatWarning, match="Something new in the sample"):
-        run(Finding("Something new in {}."))
-    with pytest.raises(TypeError, match="takes a Finding"):
+        run(SampleWarning("Something new in {}."))
+    with pytest.raises(TypeError, match="takes a SampleWarning"):
         run("something_new")
 
 

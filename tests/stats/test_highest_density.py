@@ -12,7 +12,7 @@ from scipy.stats import rankdata
 import dirstat
 from benchmarks.calibration import measure, new_data
 from benchmarks.calibration.laws import from_tangents, with_outliers
-from dirstat.core.mesh import Mesh, interpolate
+from dirstat.core.density.mesh import Mesh, interpolate
 from tests import plain
 from tests.plot.artists import curves, symbols
 

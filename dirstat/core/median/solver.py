@@ -5,10 +5,10 @@ import numpy as np
 from ..geometry import COINCIDENT, Array, canonical_axes, norm, normalise, outer, widest_angle
 from ..linalg import eigen, solve_definite
 from ..moments import BALANCED, Moments
+from ..samples.cells import condense
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import THINNED_FROM, Samples, Thinned, Totals, batches
 from ..samples.portion import Portion
-from .condense import condense
 from .descent import MAX_TRUST_RADIUS, Minimum, descend
 from .flat_arc import center_on_flat_arc
 from .search import search

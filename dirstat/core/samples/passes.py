@@ -156,7 +156,7 @@ class Samples(ABC):
         """Collect the unit vectors and weights of some samples."""
         return self.gather(all_vectors, which)
 
-    def members(self, which: Array, sizes: Array) -> Iterator[tuple[int, Rows]]:
+    def iter_samples(self, which: Array, sizes: Array) -> Iterator[tuple[int, Rows]]:
         """Yield the number and the directions of some samples, a few in memory at a time."""
         for batch in batches(sizes, _GATHERED_AT_ONCE):
             found = self.gather(all_vectors, which[batch], rows=self.nested)

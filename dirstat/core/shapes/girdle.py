@@ -2,15 +2,15 @@
 
 import numpy as np
 
+from ..ellipse.scatter import Ellipse
 from ..geometry import Array, divide, exp_map, norm, normalise, outer
 from ..linalg import eigen, solve_definite
-from ..median.condense import condense
 from ..median.solver import SEARCHED_WHOLE
 from ..moments import Moments
+from ..samples.cells import condense
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Samples, Totals, batches
 from ..samples.portion import Portion
-from ..scatter import Ellipse
 
 # Up to this size every pair of directions is tried. Beyond it, those nearest to a good circle.
 _ALL_PAIRS, _NEAREST = 128, 32
@@ -160,7 +160,7 @@ def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Ar
             rough = _rough_poles(cells, moments.tensor[large])
             best = mean_angles(cells, cells.everything, rough).argmin(axis=1)
             pole[large] = _descend(samples, large, rough[np.arange(len(large)), best], _FINE)
-        for sample, (vectors, weights, _) in samples.members(few, sizes[few]):
+        for sample, (vectors, weights, _) in samples.iter_samples(few, sizes[few]):
             weights = weights / weights.sum()
             if len(vectors) <= _ALL_PAIRS:
                 pole[sample] = _best_pair(vectors, weights, vectors)[1]

@@ -11,8 +11,8 @@ import numpy as np
 
 from ..geometry import Array, exp_map, norm
 from ..linalg import tangent_eigen
-from ..median.condense import condense
 from ..moments import Moments
+from ..samples.cells import condense
 from ..samples.passes import Rows, Samples, batches
 from ..samples.portion import Portion
 from .diagnosis import diagnose
@@ -117,11 +117,11 @@ def _labels(portion: Portion, frames: Array, costs: Array, labels: Array) -> Arr
 def _rows_or_cells(samples: Samples, moments: Moments) -> Iterator[tuple[int, Rows]]:
     """Yield each sample's directions and weights, or for a large one those of its cells."""
     small = np.flatnonzero((moments.size > 0) & (moments.size <= _CONDENSED_FROM))
-    yield from samples.members(small, moments.size[small])
+    yield from samples.iter_samples(small, moments.size[small])
     large = np.flatnonzero(moments.size > _CONDENSED_FROM)
     for batch in batches(np.ones(len(large), dtype=int), _CONDENSED_AT_ONCE):
         cells = condense(samples, large[batch], moments.tensor[large[batch]])
-        for at, rows in cells.members(cells.everything, np.ones(len(batch), dtype=int)):
+        for at, rows in cells.iter_samples(cells.everything, np.ones(len(batch), dtype=int)):
             yield large[batch][at], rows
 
 

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.designs.profiles import means_over_units, step_quantiles, without_jumps
 from ...core.geometry import Array
-from ...core.inference.replicates import LEAST_UNITS
-from ...core.profiles import means_over_units, step_quantiles, without_jumps
+from ...core.resampling.replicates import LEAST_UNITS
 from ...directions.attributes import RADIAN
 from ...directions.constructors import Directions
 from ...directions.conventions import CONVENTIONS, Convention, default_convention
 from ...directions.marks import Marks
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...stats.declaration import warn_if_altered
-from ...stats.inference.blocks import variance_shares
-from ...stats.inference.units import Units, by_unit
+from ...stats.correlated_blocks import variance_shares
+from ...stats.designs.units import Units, by_unit
+from ...stats.method import warn_if_altered
 from ..facets import Facets
 from ..hemisphere.view import middle
 from ..keywords import DEFAULTS

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from ...core.ellipse.scatter import Ellipse
 from ...core.geometry import Array
-from ...core.scatter import Ellipse
 from ...engine.groups import find_coordinate
 from .. import style
 from ..caption import Convention

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...core.geometry import Array, angle_between, canonical_axes, normalise
-from ...core.inference.replicates import LEAST_SIZE
 from ...core.linalg import eigen
+from ...core.resampling.replicates import LEAST_SIZE
 from ...directions.constructors import as_directions
 from ...directions.marks import Marks
 from ...messages import check_choice, listing, warn

@@ -15,7 +15,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...engine.times import local_times
 from ...messages import check_choice
-from ...stats.inference.units import Of, Units, check_quantity
+from ...stats.designs.units import Of, Units, check_quantity
 from .. import style
 from ..caption import describe_contours
 from ..charts.estimates import as_tested

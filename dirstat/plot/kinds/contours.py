@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...core.analysis import Kind
 from ...core.geometry import Array, Seed
-from ...core.inference.replicates import Center
+from ...core.resampling.replicates import Center
 from ...engine.arguments import QUARTILES, check_shares
 from ...engine.layout import Dims
 from ...engine.selection import Selection

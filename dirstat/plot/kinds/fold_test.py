@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...core.geometry import Seed
-from ...core.inference.fold import FRACTIONS, USUAL_RANGE
+from ...core.hypotheses.fold import FRACTIONS, USUAL_RANGE
 from ...engine.arguments import PerDirection
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...stats.declaration import warn_if_altered
-from ...stats.inference.fold import fold_test_with_curves
+from ...stats.method import warn_if_altered
+from ...stats.one_sample.fold import fold_test_with_curves
 from .. import style
 from ..charts.chart import ChartFigure
 from ..facets import Facets

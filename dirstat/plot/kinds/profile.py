@@ -22,8 +22,8 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...engine.times import from_numbers, has_zone, to_numbers, with_dates_parsed
 from ...messages import check_choice
-from ...stats.inference.regress import fit_trends, with_known
-from ...stats.inference.units import Units, check_quantity
+from ...stats.designs.regress import fit_trends, with_known
+from ...stats.designs.units import Units, check_quantity
 from ..charts.estimates import (
     OF_MOMENTS,
     Series,

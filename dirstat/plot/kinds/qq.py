@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ...core.analysis import Analysis, Kind
+from ...core.distributions import fisher
+from ...core.distributions.registry import Model, ModelName
 from ...core.geometry import Array
-from ...core.inference import fisher
-from ...core.inference.models import Model, ModelName
 from ...directions.constructors import Directions, as_directions
 from ...directions.marks import read_marks
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
-from ...stats.inference.axial_fits import check_model, fit_model
-from ...stats.inference.distributions import Distribution, VonMisesFisher
+from ...stats.models.axial_fits import check_model, fit_model
+from ...stats.models.distributions import Distribution, VonMisesFisher
 from ...stats.view import Statistics
 from .. import style
 from ..charts.chart import ChartFigure

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from ...core.distributions.fisher import gap_of
 from ...core.geometry import angle_between
-from ...core.inference.fisher import gap_of
 from ...engine.arguments import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection

@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import dirstat
-from dirstat.core.inference.influence import contour_influence, median_influence
-from dirstat.core.inference.replicates import Member
+from dirstat.core.resampling.influence import contour_influence, median_influence
+from dirstat.core.resampling.replicates import Sample
 from tests import plain
 
 SIZE = 400
@@ -41,7 +41,7 @@ def test_the_influence_on_the_median_of_a_wide_sample(rng):
     vectors = hollow_sample(rng, 0.3)
     weights = rng.uniform(0.5, 2, SIZE)
     fit, changed, step = fits_with_one_more_weight(vectors, weights, "covariance")
-    influence = median_influence(Member(vectors, fit.center.values, False, weights=weights))
+    influence = median_influence(Sample(vectors, fit.center.values, False, weights=weights))
     derivatives = (changed.center - fit.center).values / step
     assert_allclose((influence.on_center @ influence.basis)[:N_ROWS_TRIED], derivatives, atol=2e-3)
 
@@ -51,7 +51,7 @@ def test_the_influence_on_the_axis_ratio_of_a_skewed_sample(rng):
     vectors = hollow_sample(rng, 0.02)
     weights = rng.uniform(0.5, 2, SIZE)
     fit, changed, step = fits_with_one_more_weight(vectors, weights, "covariance")
-    member = Member(vectors, fit.center.values, False, weights=weights)
+    member = Sample(vectors, fit.center.values, False, weights=weights)
     influence = median_influence(member)
     *_, on_ratio = contour_influence(member, influence, member.analyse().shape, np.array([0.5]))
     derivatives = np.log(changed.axis_ratio / fit.axis_ratio) / step

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 
 import dirstat
 from benchmarks.calibration import measure, models
-from dirstat.core.inference.models import MODELS
+from dirstat.core.distributions.registry import MODELS
 from tests import plain
 
 warns = lambda words: pytest.warns(dirstat.DirstatWarning, match=words)  # noqa: E731

@@ -1,0 +1,1 @@
+"""Tests between groups of independent units: contrasts, analysis of variance and trends."""

@@ -1,0 +1,1 @@
+"""The tests that have a statistic of their own, a module for each null hypothesis."""

@@ -1,1 +1,0 @@
-"""Models, tests and intervals. Those that resample take one sample at a time."""

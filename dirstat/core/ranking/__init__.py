@@ -1,0 +1,1 @@
+"""Directions ranked by a radius, from which all quantiles and depths follow."""

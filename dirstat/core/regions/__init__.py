@@ -1,0 +1,1 @@
+"""The kinds of region behind `contour`, `depth`, `inside` and `trim`, with one interface."""

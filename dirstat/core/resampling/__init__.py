@@ -1,0 +1,1 @@
+"""How estimates vary: the bootstrap, the jackknife and influence functions."""

@@ -1,0 +1,154 @@
+"""What an analysis can find about a sample, each with the words of its warning."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class SampleWarning:
+    """A reason to warn of some samples, whose names take the place of "{}" in the text.
+
+    A result is "undefined", "misleading", or rests on something "assumed" that does not hold. The
+    findings of one sort share a warning.
+    """
+
+    text: str
+    sort: Literal["undefined", "misleading", "assumed"] = "undefined"
+
+
+EMPTY = SampleWarning("No directions in {}: the results are NaN.")
+NO_CENTER = SampleWarning("The given center is missing for {}: the results are NaN.")
+NO_BANDWIDTH = SampleWarning(
+    "No bandwidth can be chosen for {}, where all directions are the same or in one unit, so "
+    "the density is NaN. Give a bandwidth, as in density(bandwidth=5)."
+)
+NO_DENSITY = SampleWarning(
+    "The directions in {} are all the same, or in one unit, so they cannot be ranked by their "
+    "density: the results are NaN, and trimming removes nothing there."
+)
+COARSE_GRID = SampleWarning(
+    "The grid is too coarse for the bandwidth in {}, and misses part of the density. Give "
+    "the points at which you want it, or a wider bandwidth."
+)
+NO_UNIT = SampleWarning(
+    "Some directions in {} are in no unit, so they are left out of the results that are based "
+    "on units."
+)
+NO_SCALE = SampleWarning(
+    "Half of the directions in {} lie exactly on the centre or girdle, so their median "
+    "radius is 0 and no outlier can be detected."
+)
+NO_AXIS = SampleWarning(
+    "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
+    "and confidence_region(of='pole') the region of a girdle's pole."
+)
+WIDE_REGION = SampleWarning(
+    "The confidence region goes right round the sphere in {}: the centre is not determined."
+)
+FEW_OUTSIDE = SampleWarning(
+    "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the "
+    "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
+    "over the number of directions. The region of the centre is not affected."
+)
+NO_VARIATION = SampleWarning(
+    "The directions vary too little in {} for this method, so the results are NaN."
+)
+SMALL_FOR_NEW = SampleWarning(
+    "A contour fitted to the few directions of {} holds fewer new ones than tau says. To ask "
+    "whether a new direction is typical, pass predict=True.",
+    "misleading",
+)
+NO_SPREAD = SampleWarning(
+    "All directions are the same, or there is only one, in {}: kappa is infinite."
+)
+NO_MAXIMUM = SampleWarning(
+    "The likelihood has no clear maximum for {}: the estimates there are rough."
+)
+WEIGHTED_FISHER = SampleWarning(
+    "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
+    "{}. confidence_region(of='mean') takes weights."
+)
+NO_FIT = SampleWarning("The given fit has no ellipse for {}: the results are NaN.")
+NO_MEAN = SampleWarning("The directions balance out in {}: there is no mean, so it is NaN.")
+NO_SHAPE = SampleWarning(
+    "No ellipse fits {} (too few directions, identical ones, or all on one great circle): "
+    "elliptical results are NaN and elliptical trimming removes nothing there."
+)
+NO_ROBUST_SHAPE = SampleWarning(
+    "No robust ellipse fits {} (half of the directions lie on one great circle through "
+    "the centre): elliptical results are NaN and trimming removes nothing there. "
+    "scatter='covariance' has one."
+)
+NO_POLE = SampleWarning(
+    "No one great circle fits {}: the results are NaN, and trimming removes nothing."
+)
+NO_SETS = SampleWarning(
+    "No set stands out in {}, so every label there is NaN. For a girdle, use .girdle(); "
+    ".fabric() describes any sample."
+)
+FEWER_SETS = SampleWarning(
+    "The density has fewer than n_sets peaks in {}, so there are fewer sets."
+)
+NOT_CONVERGED = SampleWarning("The median did not converge for {}: it is poorly determined there.")
+LOOKS_AXIAL = SampleWarning(
+    "The directions form two opposite clusters in {}, so one centre describes them badly. If "
+    "x and -x mean the same, build them with axial=True (or use "
+    "data.assign_coords(axial=True)). If they are two polarities, make them one with "
+    ".sph.flip(), or separate them with .sph.flip().sph.groupby('flipped').",
+    "misleading",
+)
+SEVERAL_SETS = SampleWarning(
+    "The directions form several sets in {}, so one centre describes them badly. Give each "
+    "set its own centre with view.groupby(view.find_sets()), where view is data.sph or your "
+    "grouped view. If they are the limbs of a fold, .girdle() gives its axis. For contours, "
+    "depth and trimming that follow all the sets, pass kind='density'.",
+    "misleading",
+)
+CLOSE_PEAKS = SampleWarning(
+    "The directions have two or more peaks close together in {}, so an ellipse about their centre "
+    "takes in the gap between them. .plot.density() shows the peaks, and kind='density' gives "
+    "contours, depth and trimming that follow them.",
+    "misleading",
+)
+GIRDLE = SampleWarning(
+    "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() "
+    "and .fabric(), and kind='girdle' for contours, depth, trimming and plots. If it is "
+    "uneven or bent, kind='density' follows its shape.",
+    "misleading",
+)
+UNIFORM = SampleWarning(
+    "The directions prefer no one direction in {}, so one centre describes them badly. Use "
+    ".fabric() and .uniformity_test(), or .find_sets() if several sets may balance out.",
+    "misleading",
+)
+ELONGATED = SampleWarning(
+    "The directions are nearer a girdle than a round cluster in {} by Woodcock's K, "
+    "so the circle of alpha95 misstates how well their mean is known. Use "
+    "confidence_region(of='mean') for an ellipse, or .girdle() for their great circle.",
+    "misleading",
+)
+NO_GIRDLE = SampleWarning(
+    "The directions form no girdle in {}, so its pole is poorly determined. .fabric() gives "
+    "their shape, and .summary() describes a cluster.",
+    "misleading",
+)
+ALIKE_NEIGHBOURS = SampleWarning(
+    "Neighbouring directions are much more alike than chance in {}, so they do not seem to "
+    "be independent, and the result understates the uncertainty. If they come in groups, "
+    "name the groups' label with .sph.nested(label). If they lie along a dimension such as "
+    "x, take blocks with .sph.nested(x='auto'). If they are only sorted by angle, the result "
+    "is valid.",
+    "assumed",
+)
+ALIKE_UNITS = SampleWarning(
+    "Neighbouring units are much more alike than chance in {}, so the result understates the "
+    "uncertainty. Give .sph.nested() larger blocks, or a label that names larger units.",
+    "assumed",
+)
+MANY_TIES = SampleWarning(
+    "Many directions in {} are the same, but their angles do not seem to be rounded, so the "
+    "result may understate the uncertainty. If they were rounded and then rotated, test them "
+    "as they were before the rotation. If rows are repeats of one observation, name it with "
+    ".sph.nested(label).",
+    "assumed",
+)

@@ -1,0 +1,45 @@
+"""The correction for units that are neighbouring blocks of a field, and its warnings."""
+
+import numpy as np
+
+from ..core.geometry import Array
+from ..engine.blocks import block_shares
+from ..engine.layout import Dims, Layout
+from ..engine.selection import Selection
+
+# Below these shares a corrected result, and one that is not corrected, get a warning. The rows
+# of benchmarks/calibration/voxels.py show what they let pass.
+_LEAST_CORRECTED, _LEAST_UNCORRECTED = 0.5, 0.8
+
+
+def variance_shares(selection: Selection, dim: Dims) -> Array:
+    """Return the share of the true variance that the units show, for each sample of the layout.
+
+    Divide a variance between units by it. It is 1 unless the units are blocks along dimensions.
+    """
+    return checked_shares(selection.layout(dim, nested=True))
+
+
+def checked_shares(layout: Layout, uncorrected: str | None = None) -> Array:
+    """Return the shares, and warn of small ones. `uncorrected` names a call that ignores them."""
+    shares = block_shares(layout)
+    low = np.flatnonzero(shares < (_LEAST_UNCORRECTED if uncorrected else _LEAST_CORRECTED))
+    if len(low):
+        effect = (
+            f"{uncorrected} cannot allow for that, so its p-value may be too small."
+            if uncorrected
+            else "The result allows for that, but only roughly, and may be overconfident."
+        )
+        advice = "The field is too small for this: measure a larger region, or several apart."
+        if not any(each.automatic for each in layout.nesting):
+            call = ", ".join(
+                f"{each.codes.dims[0]}='auto'" for each in layout.nesting if each.block
+            )
+            larger = f"Try .sph.nested({call})" if call else "Try fewer bins"
+            advice = f"{larger}. If that warns too, the field is too small for a reliable result."
+        text = (
+            f"Neighbouring blocks are so correlated in {{}} that they show as little as "
+            f"{shares.min():.0%} of the true variance. {effect} {advice}"
+        )
+        layout.names().warn((text, low))
+    return shares

@@ -1,0 +1,1 @@
+"""The methods that describe samples: their centres, ellipses, regions, densities and shapes."""

@@ -1,0 +1,1 @@
+"""The methods that compare samples, or follow a trend, by their independent units."""

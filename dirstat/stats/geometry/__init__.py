@@ -1,0 +1,1 @@
+"""The methods that treat each direction or fibre on its own, and estimate nothing."""

@@ -1,1 +1,0 @@
-"""Models, tests and confidence regions."""

@@ -1,0 +1,1 @@
+"""The distributions, their fits to samples, and the test of a fit."""

@@ -1,0 +1,1 @@
+"""The tests and confidence regions that take one sample at a time."""
