@@ -24,11 +24,13 @@ class Option:
 
 
 class Refusal(Exception):
-    """Why reading stopped, with the options, which are not ranked. Users get it as a `kind`."""
+    """Why reading stopped, with the options, which are not ranked. Users get it as a `error_type`."""
 
-    def __init__(self, cause: str, *options: Option, kind: type[Exception] = ValueError) -> None:
+    def __init__(
+        self, cause: str, *options: Option, error_type: type[Exception] = ValueError
+    ) -> None:
         super().__init__(cause)
-        self.options, self.kind = options, kind
+        self.options, self.error_type = options, error_type
         # The cause gains the name of its file; the detail stays as it is.
         self.cause = self.detail = cause
 
@@ -43,7 +45,7 @@ class _Advice(NamedTuple):
 
 def warn_with_options(request: Request, words: str, *options: Option) -> None:
     """Have the user warned of something, if the call succeeds."""
-    request.attempt.doubts.append((words, options))
+    request.attempt.pending_warnings.append((words, options))
 
 
 def with_advice(run: Callable[[Request], R], request: Request) -> R:
@@ -58,11 +60,11 @@ def with_advice(run: Callable[[Request], R], request: Request) -> R:
         words = " Also: ".join([refusal.cause, *list(further)[:2], *failures[:2]])
         if len(advice) == _MOST_CALLS:
             words += " There may be more readings than those that follow."
-        raise refusal.kind(words + _spell(advice)) from None
+        raise refusal.error_type(words + _spell(advice)) from None
     for words in dict.fromkeys(
         words
         + _spell([_Advice(replace(request, **each.changes), (each.when,)) for each in options])
-        for words, options in request.attempt.doubts
+        for words, options in request.attempt.pending_warnings
     ):
         warn(words)
     return result
@@ -91,14 +93,16 @@ def _try_options(
                 conditions, is_answered = (option.when, *each.conditions), True
                 yield _Advice(each.request, conditions, (again.detail, *each.causes))
             if not is_answered and {"errors", "keep"}.isdisjoint(option.changes):
-                failures.append(f"Trying {spell_keywords(changed.keywords)} failed. {again.detail}")
+                failures.append(
+                    f"Trying {format_keywords(changed.keywords)} failed. {again.detail}"
+                )
         except (ValueError, KeyError, TypeError):
             continue
         else:
             yield _Advice(changed, (option.when,))
 
 
-def spell_keywords(keywords: Mapping[str, Any]) -> str:
+def format_keywords(keywords: Mapping[str, Any]) -> str:
     """Write keywords as they stand in a call."""
     return ", ".join(f"{name}={value!r}" for name, value in keywords.items())
 
@@ -106,7 +110,9 @@ def spell_keywords(keywords: Mapping[str, Any]) -> str:
 def _spell(advice: list[_Advice]) -> str:
     calls: dict[str, str] = {}
     for request, conditions, _ in advice:
-        arguments = ", ".join(filter(None, [request.subject, spell_keywords(request.keywords)]))
+        arguments = ", ".join(
+            filter(None, [request.first_argument, format_keywords(request.keywords)])
+        )
         when = ", ".join(filter(None, conditions))
         calls.setdefault(arguments, f"{request.caller}({arguments}) {when}".strip())
     return f" Use {'; or '.join(calls.values())}." if calls else ""

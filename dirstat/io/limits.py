@@ -13,14 +13,14 @@ _FREE_CELLS = 5 * 10**6
 TOO_LARGE = "Split it, or store such data as Zarr and open them with xarray.open_zarr."
 
 
-def most_bytes() -> float:
+def size_limit() -> float:
     """Return the largest size of a file, once it is unpacked."""
     return min(MAX_BYTES, memory() / _COPIES)
 
 
 def check_size(size: int, what: str) -> None:
     """Refuse more bytes than a table can be expected to have, or than memory allows."""
-    if size > (most := most_bytes()):
+    if size > (most := size_limit()):
         why = "" if most == MAX_BYTES else ", which the memory of this process sets"
         raise ValueError(f"{what} is over the limit of {most / 2**30:.2g} GiB{why}. {TOO_LARGE}")
 

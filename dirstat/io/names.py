@@ -6,7 +6,7 @@ from typing import Any
 
 from ..directions.attributes import ANGLE_UNITS, degrees_per
 
-MISSING = ("", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "#N/A", "NULL")
+MISSING_CELLS = ("", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "#N/A", "NULL")
 LENGTH_UNITS = {"nm", "µm", "μm", "um", "mm", "cm", "m", "km", "px", "voxel", "voxels"}
 HOUR_UNITS = {"h", "hr", "hrs", "hour", "hours", "hms", "hh", "hourangle"}
 # What a spreadsheet shows where a formula failed.
@@ -37,7 +37,7 @@ def unit_in_degrees(unit: str | None) -> float | None:
     return degrees_per(unit) or degrees_per(_COMPASS_POINT.sub("", unit or ""))
 
 
-def squash(header: Any) -> str:
+def normalise_name(header: Any) -> str:
     """Return a name as the rules spell it."""
     name = unicodedata.normalize("NFKC", split_unit(header)[0]).casefold()
     return "".join(letter for letter in name if letter.isalnum())
@@ -48,17 +48,17 @@ def storable(name: str) -> str:
     return re.sub(r"^\W|\s+|/", "_", name)
 
 
-def words(text: Any) -> set[str]:
+def word_set(text: Any) -> set[str]:
     """Return the words of a name or a cell, in lower case."""
     return set(re.findall(r"[^\W\d_]+", str(text).casefold()))
 
 
-def is_code(cell: str) -> bool:
+def has_leading_zero(cell: str) -> bool:
     """Say whether a cell has a leading zero, which makes its column labels: 007 is not 7."""
     return cell[:1] == "0" and cell[1:2].isdigit()
 
 
-def is_unit(cell: str) -> bool:
+def is_physical_unit(cell: str) -> bool:
     """Say whether a cell holds a unit alone, as in a row of units."""
     bare = cell.strip("()[]{} ").lower()
     return (

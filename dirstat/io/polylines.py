@@ -4,23 +4,23 @@ import numpy as np
 
 from ..messages import counted, listing
 from .advice import Option, warn_with_options
-from .columns.cells import Cells
-from .columns.line_ids import further_ids, owner_columns
+from .columns.column_reader import ColumnReader
+from .columns.line_ids import further_ids, specimen_columns
 from .columns.recognition import ColumnSet
 
 
-def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
+def as_segments(cells: ColumnReader, points: ColumnSet) -> tuple[ColumnReader, ColumnSet]:
     """Pair each point with the next one of its line. A segment has its first point's labels."""
     table, request = cells.table, cells.request
     if "vector" not in points.columns:
         raise ValueError("With polyline, name the columns of the points as vector=.")
     asked = request.polyline if isinstance(request.polyline, list) else [request.polyline]
-    ids = [table.require(name, "polyline") for name in asked]
-    owners = owner_columns(table, ids)
-    places = np.stack([cells.read(column).values for column in points.used], axis=1)
-    places[cells.bad] = np.nan
-    lines = table.frame.groupby([*owners, *ids], sort=False, dropna=False).ngroup().to_numpy()
-    named = np.flatnonzero(table.filled(ids))
+    ids = [table.require_column(name, "polyline") for name in asked]
+    owners = specimen_columns(table, ids)
+    places = np.stack([cells.read(column).values for column in points.all_columns], axis=1)
+    places[cells.bad_rows] = np.nan
+    lines = table.df.groupby([*owners, *ids], sort=False, dropna=False).ngroup().to_numpy()
+    named = np.flatnonzero(table.filled_rows(ids))
     order = named[np.argsort(lines[named], kind="stable")]
     joined = lines[order[:-1]] == lines[order[1:]]
     starts, ends = order[:-1][joined], order[1:][joined]
@@ -31,26 +31,26 @@ def as_segments(cells: Cells, points: ColumnSet) -> tuple[Cells, ColumnSet]:
         warn_with_options(
             request,
             f"Left out {counted(unused.sum(), 'point')} with no id, or alone on a line. The first "
-            f"is {table.first(unused)} of {request.source}.",
+            f"is {table.locate_first(unused)} of {request.source_name}.",
         )
-    if needed := further_ids(table, ids, points.used).needed:
+    if needed := further_ids(table, ids, points.all_columns).needed:
         warn_with_options(
             request,
-            f"In {request.source} the lines jump where {listing(needed)} changes, so separate "
+            f"In {request.source_name} the lines jump where {listing(needed)} changes, so separate "
             f"lines with the same {listing(ids)} seem to have been joined.",
             Option("to keep them apart", polyline=[*needed, *ids]),
         )
     elif (ends - starts > 1).any():
         warn_with_options(
             request,
-            f"In {request.source} the points of a line do not all follow one another. They were "
+            f"In {request.source_name} the points of a line do not all follow one another. They were "
             "joined in their order; if lines share an id, give polyline a list of columns.",
         )
-    following = [f"next {column}" for column in points.used]
-    table.frame = table.frame.iloc[starts].copy()
-    table.frame[points.used], table.frame[following] = places[starts], places[ends]
+    following = [f"next {column}" for column in points.all_columns]
+    table.df = table.df.iloc[starts].copy()
+    table.df[points.all_columns], table.df[following] = places[starts], places[ends]
     table.holds_segments = True
     table.notes.append(f"{counted(len(starts), 'segment')} of the lines in {listing(ids)}")
-    segments = Cells(table, request)
+    segments = ColumnReader(table, request)
     segments.faults = cells.faults
-    return segments, ColumnSet({"start": points.used, "end": list(following)})
+    return segments, ColumnSet({"start": points.all_columns, "end": list(following)})

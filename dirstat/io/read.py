@@ -17,9 +17,9 @@ from .advice import Refusal, with_advice
 from .columns.choice import choose_columns
 from .columns.coordinates import check_labels
 from .columns.directions import make_directions
-from .columns.hemispheres import opposite_columns
+from .columns.hemispheres import columns_to_negate
 from .combine import combine
-from .formats.find import known_columns, open_file
+from .formats.find import narrow_by_formats, open_file
 from .limits import TOO_LARGE
 from .paths import PathLike, expand, is_pattern, listed
 from .polylines import as_segments
@@ -135,7 +135,7 @@ def read(
     subject = repr(spelt) if isinstance(spelt, str) or len(spelt) <= 3 else "paths"
     request = Request(
         caller="read",
-        subject=subject,
+        first_argument=subject,
         columns=_columns(read, pair, vector=vector, start=start, end=end),
         polyline=polyline,
         select=select,
@@ -293,7 +293,7 @@ def from_dataframe(
             )
     request = Request(
         caller="from_dataframe",
-        subject="df",
+        first_argument="df",
         columns=_columns(from_dataframe, pair, vector=vector, start=start, end=end),
         polyline=polyline,
         select=select,
@@ -310,7 +310,7 @@ def from_dataframe(
     levels = [name for name in df.index.names if name is not None and name not in df.columns]
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
-    table = Table(df, units=recorded_units(df), marks=recorded_marks(df))
+    table = Table(df, physical_units=recorded_units(df), marks=recorded_marks(df))
     return with_advice(lambda asked: _checked(_from_table(table.copy(), asked), asked), request)
 
 
@@ -350,7 +350,10 @@ def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.Da
 
 
 def _read_file(path: Path, request: Request) -> xr.DataArray:
-    request, doubts = replace(request, source=repr(str(path))), request.attempt.doubts
+    request, doubts = (
+        replace(request, source_name=repr(str(path))),
+        request.attempt.pending_warnings,
+    )
     of_file = slice(len(doubts), None)
     try:
         found = _opened(path, request)
@@ -379,13 +382,13 @@ def _as_refusal(error: Exception) -> Refusal:
     if isinstance(error, MemoryError):
         return Refusal(f"The file is too large for the memory of this process. {TOO_LARGE}")
     if isinstance(error, KeyError):
-        return Refusal(error.args[0], kind=KeyError)
+        return Refusal(error.args[0], error_type=KeyError)
     return Refusal(str(error))
 
 
 def _from_table(table: Table, request: Request) -> xr.DataArray:
-    chosen = choose_columns(table, request, known_columns)
-    table.opposite = opposite_columns(table, chosen, request)
+    chosen = choose_columns(table, request, narrow_by_formats)
+    table.negated_columns = columns_to_negate(table, chosen, request)
     cells = choose_rows(table, chosen, request)
     return make_directions(
         *((cells, chosen) if request.polyline is None else as_segments(cells, chosen))

@@ -19,7 +19,7 @@ import xarray as xr
 
 from ..directions.attributes import RADIAN, ROLE, degrees_per, role_of
 from ..directions.marks import ALTERED, RECORD, alterations
-from .names import squash
+from .names import normalise_name
 
 # The roles on which a warning depends. The others would give ordinary tables a further column.
 SAFEGUARD_ROLES = ("segments", "unturned")
@@ -51,7 +51,9 @@ def with_recorded_roles(data: xr.DataArray) -> xr.DataArray:
         if not name:
             data = data.assign_attrs({ROLE: role})
             continue
-        for label in [label for label in data.coords if squash(label) == squash(name)]:
+        for label in [
+            label for label in data.coords if normalise_name(label) == normalise_name(name)
+        ]:
             data = data.assign_coords({label: data[label].assign_attrs({ROLE: role}).variable})
     return data
 

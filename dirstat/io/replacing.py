@@ -22,7 +22,7 @@ from ..directions.components import COMPONENT
 from ..directions.conventions import CONVENTIONS
 from ..messages import listing, warn
 from .formats.netcdf_zarr import WRITTEN, is_zarr, require_package
-from .limits import most_bytes
+from .limits import size_limit
 
 # Stores of release 0.2.0 do not list their variables, so its results are known by their long names.
 # The plain ones might be anybody's, and count only beside the marks or a distinctive one.
@@ -63,7 +63,7 @@ def prepare(data: xr.DataArray | xr.Dataset, path: Path) -> list[CachingFileMana
                 "delete it yourself first."
             )
     if is_source:
-        fits = data.nbytes <= most_bytes()
+        fits = data.nbytes <= size_limit()
         warn(
             f"These data are read lazily from {path.name!r}, which they replace. "
             + ("They have been loaded, but any other" if fits else "This and any other")

@@ -6,7 +6,7 @@ from typing import Any, Literal, cast, get_args
 
 from ..directions.conventions import Frame
 from ..messages import check_choice
-from .names import squash
+from .names import normalise_name
 
 Errors = Literal["raise", "coerce"]
 Keep = Literal["flagged_bad", "plane_poles", "averages", "empty_labels"]
@@ -20,7 +20,7 @@ class Attempt:
     is_trial: bool = False
     has_several_files: bool = False
     # What to warn of once the call has succeeded, each with its options.
-    doubts: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list)
+    pending_warnings: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list)
     tilt_corrections: set[float | None] = field(default_factory=set)
     # The last file that was opened, which trials need not parse again.
     opened: dict[Any, Any] = field(default_factory=dict)
@@ -54,9 +54,9 @@ class Request(Options):
 
     caller: str
     # The call's first argument, as it should appear in advice.
-    subject: str
+    first_argument: str
     # The one file or table being read, which may be among several.
-    source: str = "df"
+    source_name: str = "df"
     attempt: Attempt = field(default_factory=Attempt)
     columns: dict[str, Any]
 
@@ -71,7 +71,7 @@ class Request(Options):
                 )
         if self.decimal is not None:
             check_choice("decimal", self.decimal, [".", ","])
-        for kind in self.kept:
+        for kind in self.kept_kinds:
             check_choice("keep", kind, get_args(Keep))
         if self.select is not None and not isinstance(self.select, Mapping):
             raise TypeError(
@@ -79,7 +79,7 @@ class Request(Options):
             )
 
     @property
-    def kept(self) -> list[Keep]:
+    def kept_kinds(self) -> list[Keep]:
         """The kinds of row to keep though they are no measurements."""
         return (
             list(self.keep)
@@ -102,12 +102,12 @@ class Request(Options):
         return given
 
     @property
-    def named(self) -> list[str | int]:
+    def named_columns(self) -> list[str | int]:
         """The names and positions of the columns that the user gave."""
         lists = (each if isinstance(each, list) else [each] for each in self.columns.values())
         return [name for each in lists for name in each if isinstance(name, str | int)]
 
     @property
-    def wanted(self) -> set[str]:
+    def normalised_names(self) -> set[str]:
         """The columns that were named, as the rules spell them."""
-        return {squash(name) for name in self.named if isinstance(name, str)}
+        return {normalise_name(name) for name in self.named_columns if isinstance(name, str)}

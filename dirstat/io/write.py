@@ -13,13 +13,13 @@ from ..directions.conventions import ANGLE_NAMES
 from ..directions.marks import ALTERED, MARKS, alterations, read_marks
 from ..messages import listing
 from . import replacing, to_vtk
-from .formats import netcdf_zarr, own_table
+from .formats import netcdf_zarr, written_table
 from .formats.workbooks import xlsx
 from .paths import PathLike
 from .records import recorded_marks
 from .to_table import ACROSS, UNNAMED, to_table
 
-_TABLES = {".csv": own_table.write, ".xlsx": xlsx.write}
+_TABLES = {".csv": written_table.write, ".xlsx": xlsx.write}
 _ARRAYS = {".nc": netcdf_zarr.write, ".zarr": netcdf_zarr.write} | dict.fromkeys(
     to_vtk.SUFFIXES, to_vtk.write
 )
@@ -171,4 +171,4 @@ def _as_rows(
             f"Several columns are named {listing(rows.columns[rows.columns.duplicated()])}. "
             "Rename them first."
         )
-    return own_table.typed_header(rows.assign(**marks), table.attrs.get("units", {}))
+    return written_table.typed_header(rows.assign(**marks), table.attrs.get("units", {}))

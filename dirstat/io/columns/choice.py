@@ -14,82 +14,93 @@ from ...directions.components import label_order
 from ...directions.conventions import find_convention
 from ...messages import likeliest, listing
 from ..advice import Option, Refusal, warn_with_options
-from ..names import squash
+from ..names import normalise_name
 from ..request import Request
 from ..table import Table
 from . import rules
+from .angle_pairs import split_pairs, unnamed_pairs
+from .angle_units import could_be_radians
 from .notation import compass_column, is_compass, parse_column
-from .paired import split_pairs, unnamed_pairs
 from .positions import check_positions
-from .recognition import VECTOR_KEYWORDS, ColumnSet, by_compass, candidates, position_triples
-from .survey import Survey
-from .units import could_be_radians
+from .preview import TablePreview
+from .recognition import VECTOR_KEYWORDS, ColumnSet, by_compass, candidate_sets, position_triples
 
 # What the formats know: they may drop sets, change them, or refuse.
-Narrow = Callable[[Survey, list[ColumnSet], Request], list[ColumnSet]]
+NarrowColumnSets = Callable[[TablePreview, list[ColumnSet], Request], list[ColumnSet]]
 
 
-def choose_columns(table: Table, request: Request, narrow: Narrow) -> ColumnSet:
+def choose_columns(table: Table, request: Request, narrow: NarrowColumnSets) -> ColumnSet:
     """Return the columns that the user named, or else the one set that the rules find."""
-    if not len(table.frame) and request.from_file:
+    if not len(table.df) and request.from_file:
         raise ValueError("The table has no rows of data.")
     split_pairs(table, request)
-    survey = Survey(table)
+    preview = TablePreview(table)
     if request.columns:
-        (chosen,) = narrow(survey, [_named(table, request)], request)
-        _check_named(survey, request, chosen)
+        (chosen,) = narrow(preview, [_named(table, request)], request)
+        _check_named(preview, request, chosen)
         return chosen
     if request.polyline is not None:
-        if len(points := position_triples(list(table.frame))) != 1:
-            raise survey.ask("The names do not say which columns hold the lines' points")
+        if len(points := position_triples(list(table.df))) != 1:
+            raise preview.ask_for_columns(
+                "The names do not say which columns hold the lines' points"
+            )
         return ColumnSet({"vector": points[0]})
-    found = _drop_restated_planes(survey, _filled_sets(survey, request, narrow))
+    found = _drop_restated_planes(preview, _filled_sets(preview, request, narrow))
     if not found:
         cause = "No set of columns has the usual names of a direction"
         if not table.has_header:
             cause = table.header_fault or "There is no header with a name for each column"
-            _check_components_in_rows(survey, request)
-        vectors = [ColumnSet({"vector": each}) for each in survey.unit_triples([])]
-        raise _ask(survey, f"{unnamed_pairs(table)} {cause}".strip(), vectors)
+            _check_components_in_rows(preview, request)
+        vectors = [ColumnSet({"vector": each}) for each in preview.unit_vector_columns([])]
+        raise _ask(preview, f"{unnamed_pairs(table)} {cause}".strip(), vectors)
     chosen = found[0]
     if len(found) > 1:
         cause = "Several sets of columns could hold the directions"
-        raise _ask(survey, cause, _without_false_ends(survey, found))
-    if chosen.doubtful:
-        raise _ask(survey, f"The names do not say what {listing(chosen.used)} hold", found)
-    if chosen.weak:
-        check_positions(survey, request, chosen)
-    if "start" in chosen.columns and all(map(survey.are_unit, chosen.columns.values())):
+        raise _ask(preview, cause, _without_false_ends(preview, found))
+    if chosen.is_ambiguous:
+        raise _ask(preview, f"The names do not say what {listing(chosen.all_columns)} hold", found)
+    if chosen.may_be_positions:
+        check_positions(preview, request, chosen)
+    if "start" in chosen.columns and all(map(preview.are_unit_vectors, chosen.columns.values())):
         axes = [ColumnSet({"vector": each}) for each in chosen.columns.values()]
-        raise _ask(survey, "Both triples are unit vectors, so hardly end points", axes)
+        raise _ask(preview, "Both triples are unit vectors, so hardly end points", axes)
     if "start" in chosen.columns:
-        _warn_of_a_unit_end(survey, request, chosen)
-    _check_theta_phi(survey, request, chosen)
-    if "elevation" in chosen.columns and table.column("lat(itude)?|easting|northing") is not None:
-        words = f"{chosen.used[1]!r} was read as an angle, but beside positions it may be a height."
-        warn_with_options(request, words, chosen.option("if it is an angle"))
+        _warn_of_a_unit_end(preview, request, chosen)
+    _check_theta_phi(preview, request, chosen)
+    if (
+        "elevation" in chosen.columns
+        and table.column_matching("lat(itude)?|easting|northing") is not None
+    ):
+        words = f"{chosen.all_columns[1]!r} was read as an angle, but beside positions it may be a height."
+        warn_with_options(request, words, chosen.as_option("if it is an angle"))
     return chosen
 
 
-def _filled_sets(survey: Survey, request: Request, narrow: Narrow) -> list[ColumnSet]:
+def _filled_sets(
+    preview: TablePreview, request: Request, narrow: NarrowColumnSets
+) -> list[ColumnSet]:
     """Return the sets of columns, without those that have an empty one if others have values."""
-    frame = survey.table.frame
-    columns = [name for name in frame if name not in survey.table.positions]
-    found = narrow(survey, candidates(columns), request)
-    empty = {name for each in found for name in each.used if frame[name].isna().all()}
+    frame = preview.table.df
+    columns = [name for name in frame if name not in preview.table.position_columns]
+    found = narrow(preview, candidate_sets(columns), request)
+    empty = {name for each in found for name in each.all_columns if frame[name].isna().all()}
     # Among several files, one with no directions is no reason to read other columns.
     if not empty or request.attempt.has_several_files:
         return found
-    filled = [each for each in found if empty.isdisjoint(each.used)]
+    filled = [each for each in found if empty.isdisjoint(each.all_columns)]
     if filled:
         return filled
-    others = narrow(survey, candidates([name for name in columns if frame[name].count()]), request)
+    others = narrow(
+        preview, candidate_sets([name for name in columns if frame[name].count()]), request
+    )
     if others:
-        raise _ask(survey, f"The columns {listing(found[0].used)} hold no direction", others)
+        raise _ask(
+            preview, f"The columns {listing(found[0].all_columns)} hold no direction", others
+        )
     return found
 
 
-def _without_false_ends(survey: Survey, sets: list[ColumnSet]) -> list[ColumnSet]:
+def _without_false_ends(preview: TablePreview, sets: list[ColumnSet]) -> list[ColumnSet]:
     """Replace pairs of end points by their triples, if any of those holds unit vectors.
 
     The numbers in such a table's names count things, such as two eyes, and not a fibre's ends.
@@ -97,27 +108,27 @@ def _without_false_ends(survey: Survey, sets: list[ColumnSet]) -> list[ColumnSet
     triples = [
         triple for pair in sets if "start" in pair.columns for triple in pair.columns.values()
     ]
-    if not any(map(survey.are_unit, triples)):
+    if not any(map(preview.are_unit_vectors, triples)):
         return sets
     others = [columns for columns in sets if "start" not in columns.columns]
-    return others + [ColumnSet({"vector": triple}, doubtful=True) for triple in triples]
+    return others + [ColumnSet({"vector": triple}, is_ambiguous=True) for triple in triples]
 
 
-def _warn_of_a_unit_end(survey: Survey, request: Request, chosen: ColumnSet) -> None:
+def _warn_of_a_unit_end(preview: TablePreview, request: Request, chosen: ColumnSet) -> None:
     """Warn where one end is a unit vector and the other a position, as an origin and a ray are."""
     for end, other in permutations(chosen.columns.values()):
         # A few rows may have unit length by chance, and a start at 0 makes no difference.
-        is_varied = len(np.unique(survey.vectors(end), axis=0)) > 3
-        if is_varied and survey.are_unit(end) and len(survey.vectors(other)):
+        is_varied = len(np.unique(preview.vectors(end), axis=0)) > 3
+        if is_varied and preview.are_unit_vectors(end) and len(preview.vectors(other)):
             words = f"{listing(end)} were read as end points, but are unit vectors."
             warn_with_options(
                 request, words, Option("if they are the directions", columns={"vector": end})
             )
 
 
-def _check_components_in_rows(survey: Survey, request: Request) -> None:
-    frame = survey.table.frame
-    if len(frame) == 3 < frame.shape[1] and all(map(survey.is_numeric, frame)):
+def _check_components_in_rows(preview: TablePreview, request: Request) -> None:
+    frame = preview.table.df
+    if len(frame) == 3 < frame.shape[1] and all(map(preview.is_numeric, frame)):
         raise Refusal(
             f"The table has no header, 3 rows and {frame.shape[1]} columns, so its rows may be the "
             "components x, y and z. If they are, load it with numpy.loadtxt and pass that to "
@@ -126,23 +137,23 @@ def _check_components_in_rows(survey: Survey, request: Request) -> None:
         )
 
 
-def _ask(survey: Survey, cause: str, sets: list[ColumnSet]) -> Refusal:
+def _ask(preview: TablePreview, cause: str, sets: list[ColumnSet]) -> Refusal:
     """Offer the sets whose names or unit lengths say what they are, and ask about the others."""
     options = []
     for each in sets:
-        if "vector" in each.columns and survey.are_unit(each.used):
-            if not each.defaults:
-                order = label_order(each.used) or range(3)
-                each = each.renamed([each.used[at] for at in order])
-            if rules.AXIS_WORDS.search(squash(each.used[0])):
-                each = replace(each, defaults={"axial": True})
-            if len(each.used) == 2 and not each.defaults:
-                axes = replace(each, defaults={"axial": True})
-                options.append(axes.option("if these two components have no sense, as fibres"))
-            options.append(each.option("for these unit vectors"))
-        elif not (each.doubtful or each.weak):
-            options.append(each.option())
-    if pairs := [each.used for each in sets if each.doubtful and each.is_angles]:
+        if "vector" in each.columns and preview.are_unit_vectors(each.all_columns):
+            if not each.implied_marks:
+                order = label_order(each.all_columns) or range(3)
+                each = each.with_columns([each.all_columns[at] for at in order])
+            if rules.AXIS_WORDS.search(normalise_name(each.all_columns[0])):
+                each = replace(each, implied_marks={"axial": True})
+            if len(each.all_columns) == 2 and not each.implied_marks:
+                axes = replace(each, implied_marks={"axial": True})
+                options.append(axes.as_option("if these two components have no sense, as fibres"))
+            options.append(each.as_option("for these unit vectors"))
+        elif not (each.is_ambiguous or each.may_be_positions):
+            options.append(each.as_option())
+    if pairs := [each.all_columns for each in sets if each.is_ambiguous and each.is_angles]:
         spelt = ", and ".join(f"{first!r} with {second!r}" for first, second in pairs[:6])
         cause += (
             f". Only you can say whether {spelt} are lines or planes: lines take trend= and "
@@ -150,7 +161,7 @@ def _ask(survey: Survey, cause: str, sets: list[ColumnSet]) -> Refusal:
             "dip_direction= or strike=. An angle from the vertical, such as a well's inclination, "
             "takes colatitude= with azimuth= and frame='ned'"
         )
-    return survey.ask(cause, *options)
+    return preview.ask_for_columns(cause, *options)
 
 
 def _named(table: Table, request: Request) -> ColumnSet:
@@ -166,76 +177,79 @@ def _named(table: Table, request: Request) -> ColumnSet:
                 "'z'], or start=['x1', 'y1', 'z1'], end=['x2', 'y2', 'z2']."
             )
     asked = ColumnSet(given)
-    found = [table.find(name, next(iter(given))) for name in asked.used]
+    found = [table.find_column(name, next(iter(given))) for name in asked.all_columns]
     if None in found:
-        free = [each for each in table.frame if each not in found]
+        free = [each for each in table.df if each not in found]
         meant = [
             likeliest(name, free) if column is None else [column]
-            for name, column in zip(asked.used, found, strict=True)
+            for name, column in zip(asked.all_columns, found, strict=True)
         ]
         known = [
             each
-            for each in candidates(list(table.frame))
-            if each.columns.keys() == given.keys() and len(each.used) == len(found)
-            if all(name in (None, own) for name, own in zip(found, each.used, strict=True))
+            for each in candidate_sets(list(table.df))
+            if each.columns.keys() == given.keys() and len(each.all_columns) == len(found)
+            if all(name in (None, own) for name, own in zip(found, each.all_columns, strict=True))
         ]
-        known = known or [asked.renamed(list(each)) for each in product(*meant)]
+        known = known or [asked.with_columns(list(each)) for each in product(*meant)]
         options = (Option(columns=each.columns) for each in known)
-        raise table.no_column(asked.used[found.index(None)], *options)
-    chosen = asked.renamed(found)
+        raise table.unknown_column(asked.all_columns[found.index(None)], *options)
+    chosen = asked.with_columns(found)
     if len(set(found)) < len(found):
         raise ValueError(
-            f"{chosen.call()} names one column twice; the columns are {listing(table.frame)}."
+            f"{chosen.as_arguments()} names one column twice; the columns are {listing(table.df)}."
         )
     return chosen
 
 
-def _check_named(survey: Survey, request: Request, chosen: ColumnSet) -> None:
+def _check_named(preview: TablePreview, request: Request, chosen: ColumnSet) -> None:
     """Naming columns settles all doubts, but for those of a slip."""
     if chosen.is_angles:
-        if squash(chosen.columns.get("elevation")) in rules.MIRRORED_ELEVATIONS:
+        if normalise_name(chosen.columns.get("elevation")) in rules.MIRRORED_ELEVATIONS:
             warn_with_options(
                 request,
                 f"In MorphoLibJ's tables {chosen.columns['elevation']!r} is measured toward -z, "
                 "but it was read as toward +z, which gives the mirror image. For the axes in the "
                 "scan, use dirstat.from_vectors(data * [1, 1, -1], axial=True).",
             )
-        for each in candidates(list(survey.table.frame)) if len(chosen.used) == 1 else ():
-            if each.is_angles and each.used[0] == chosen.used[0]:
+        for each in candidate_sets(list(preview.table.df)) if len(chosen.all_columns) == 1 else ():
+            if each.is_angles and each.all_columns[0] == chosen.all_columns[0]:
                 words = "An azimuth alone gives two components, so the angle in "
                 warn_with_options(
-                    request, f"{words}{each.used[1]!r} is only a label. Name it too to use it."
+                    request,
+                    f"{words}{each.all_columns[1]!r} is only a label. Name it too to use it.",
                 )
         return
     # In this frame north, east and up or down are put in their places by name.
-    is_placed = request.frame == "ned" and by_compass(chosen.used)
+    is_placed = request.frame == "ned" and by_compass(chosen.all_columns)
     orders = [[] if is_placed else label_order(each) or [] for each in chosen.columns.values()]
     if any(order != sorted(order) for order in orders):
-        words = f"{listing(chosen.used)} were taken as x, y, z in that order, despite their names."
+        words = f"{listing(chosen.all_columns)} were taken as x, y, z in that order, despite their names."
         by_name = {
             key: [each[at] for at in order] or each
             for (key, each), order in zip(chosen.columns.items(), orders, strict=True)
         }
         warn_with_options(request, words, Option("to go by the names", columns=by_name))
-    in_lengths = "vector" in chosen.columns and survey.have_lengths(chosen.used)
-    if in_lengths and request.polyline is None and not survey.are_unit(chosen.used):
-        for triple in survey.unit_triples(chosen.used)[:1]:
-            words = f"{listing(chosen.used)} look like positions, and {listing(triple)} are unit"
+    in_lengths = "vector" in chosen.columns and preview.have_length_unit(chosen.all_columns)
+    if in_lengths and request.polyline is None and not preview.are_unit_vectors(chosen.all_columns):
+        for triple in preview.unit_vector_columns(chosen.all_columns)[:1]:
+            words = (
+                f"{listing(chosen.all_columns)} look like positions, and {listing(triple)} are unit"
+            )
             warn_with_options(
                 request, f"{words} vectors.", Option("to read those", columns={"vector": triple})
             )
 
 
-def _drop_restated_planes(survey: Survey, found: list[ColumnSet]) -> list[ColumnSet]:
+def _drop_restated_planes(preview: TablePreview, found: list[ColumnSet]) -> list[ColumnSet]:
     """Make one set of strike, dip and dip direction, where they describe the same planes."""
     if len(found) < 2:
         return found
-    table = survey.table
+    table = preview.table
     struck = {each.columns["dip"] for each in found if "strike" in each.columns}
 
     def is_sides(each: ColumnSet) -> bool:
         """Letters are no dip, and beside a strike they give only the side to which it dips."""
-        bearing, dip = (table.frame[name] for name in each.used)
+        bearing, dip = (table.df[name] for name in each.all_columns)
         is_restated = "dip_direction" in each.columns and dip.name in struck
         return is_compass(dip) or (is_restated and not compass_column(bearing)[1].any())
 
@@ -245,32 +259,34 @@ def _drop_restated_planes(survey: Survey, found: list[ColumnSet]) -> list[Column
     facing, striking = found
     if facing.columns["dip"] != striking.columns["dip"]:
         return found
-    column = table.frame[facing.columns["dip_direction"]]
+    column = table.df[facing.columns["dip_direction"]]
     bearing = parse_column(column, "any", "bearing").values
-    strike = parse_column(table.frame[striking.columns["strike"]], "any", "strike").values
+    strike = parse_column(table.df[striking.columns["strike"]], "any", "strike").values
     agree = (np.abs(np.cos(np.radians(bearing - strike))) < 0.03) | np.isnan(strike)
     if not agree.all():
-        cause = f"The strike and the dip direction do not agree in {table.first(~agree)}"
-        raise survey.ask(cause, *(each.option(f"to go by {each.used[0]!r}") for each in found))
+        cause = f"The strike and the dip direction do not agree in {table.locate_first(~agree)}"
+        raise preview.ask_for_columns(
+            cause, *(each.as_option(f"to go by {each.all_columns[0]!r}") for each in found)
+        )
     return [facing]
 
 
-def _check_theta_phi(survey: Survey, request: Request, chosen: ColumnSet) -> None:
+def _check_theta_phi(preview: TablePreview, request: Request, chosen: ColumnSet) -> None:
     """Physicists' theta is the colatitude, but mathematicians' is the azimuth."""
     theta, phi = chosen.columns.get("colatitude"), chosen.columns.get("azimuth")
-    if chosen.defaults or not any(each in squash(theta) for each in rules.THETA):
+    if chosen.implied_marks or not any(each in normalise_name(theta) for each in rules.THETA):
         return
-    parsed = [parse_column(survey.table.frame[each], "any", "angle") for each in (theta, phi)]
-    unit = degrees_per(survey.table.unit(theta))
+    parsed = [parse_column(preview.table.df[each], "any", "angle") for each in (theta, phi)]
+    unit = degrees_per(preview.table.physical_unit(theta))
     if request.degrees is not None:
         unit = 1.0 if request.degrees else RADIAN
-    elif not (unit or parsed[0].in_degrees or degrees_per(survey.table.unit(phi))):
+    elif not (unit or parsed[0].in_degrees or degrees_per(preview.table.physical_unit(phi))):
         unit = RADIAN if could_be_radians(parsed) else 1.0
     if ((parsed[0].values < 0) | (parsed[0].values * (unit or 1) > 180.001)).any():
         cause = f"{theta!r} is no colatitude{' in radians' if unit == RADIAN else ''}"
-        raise survey.ask(f"{cause}, and the names do not say which angle is which")
+        raise preview.ask_for_columns(f"{cause}, and the names do not say which angle is which")
     words = f"{theta!r} was read as the colatitude (from +z) and {phi!r} as the azimuth (from +x)."
-    options = [chosen.option("to confirm that, or swap the names there")]
+    options = [chosen.as_option("to confirm that, or swap the names there")]
     # Acoustics measures theta up from the x-y plane, and MATLAB measures phi so.
     for azimuth, elevation, angles in ((phi, theta, parsed[0]), (theta, phi, parsed[1])):
         if not (np.abs(angles.values) * (unit or 1) > 90.001).any():

@@ -16,7 +16,7 @@ from ..names import tidy_label
 from ..request import Request
 from ..table import Table
 from . import rules
-from .notation import is_value, parse_column
+from .notation import looks_numeric, parse_column
 from .rules import are_labels
 
 
@@ -29,8 +29,8 @@ def _numbers(values: Array) -> Array:
 
 def _numbers_with_slips(table: Table, name: Hashable, request: Request) -> Array | None:
     """Name a cell that keeps a quantity from being numbers, or make it missing if asked to."""
-    column = table.frame[name]
-    if not any(is_value(str(each)) for each in column.iloc[:1000].dropna().unique()[:20]):
+    column = table.df[name]
+    if not any(looks_numeric(str(each)) for each in column.iloc[:1000].dropna().unique()[:20]):
         return None
     parsed = parse_column(column, table.decimal)
     if not (slips := column[np.broadcast_to(parsed.bad, len(column))].astype(str).tolist()):
@@ -39,7 +39,7 @@ def _numbers_with_slips(table: Table, name: Hashable, request: Request) -> Array
     if not (is_quantity or all(names.SPREADSHEET_ERROR.match(each.strip()) for each in slips)):
         return None
     words = (
-        f"In {table.first(parsed.bad)} of {request.source}, column {name!r}: {slips[0]!r} is not a "
+        f"In {table.locate_first(parsed.bad)} of {request.source_name}, column {name!r}: {slips[0]!r} is not a "
         "number, so "
     )
     if request.errors == "coerce":
@@ -52,14 +52,14 @@ def _numbers_with_slips(table: Table, name: Hashable, request: Request) -> Array
 
 def _typed_values(table: Table, name: Hashable, request: Request) -> Array:
     """Return a file's column as numbers if all of it is numbers, and else as trimmed text."""
-    column = table.frame[name]
+    column = table.df[name]
     if column.dtype.kind in "fiub":
         return _numbers(column.to_numpy())
-    is_text = names.squash(name) in rules.LABELS
+    is_text = names.normalise_name(name) in rules.LABELS
     if not is_text and (numbers := _numbers_with_slips(table, name, request)) is not None:
         return numbers
     is_text = is_text or bool(np.any(parse_column(column.iloc[:20], table.decimal).bad))
-    if is_text and name in table.trimmed:
+    if is_text and name in table.stripped_columns:
         return column.to_numpy(dtype=object)
     # None, NA and NaT are missing too, and must not become their own names.
     cells = column.to_numpy(dtype=object, na_value=np.nan)
@@ -71,7 +71,7 @@ def _typed_values(table: Table, name: Hashable, request: Request) -> Array:
             return _numbers(parsed.values)
     if set(words) == distinct:
         return cells
-    labels = (np.nan if word in names.MISSING else word for word in words)
+    labels = (np.nan if word in names.MISSING_CELLS else word for word in words)
     return column.map(dict(zip(distinct, labels, strict=True))).to_numpy(dtype=object)
 
 
@@ -90,7 +90,7 @@ def other_columns(
     table: Table, request: Request, used: list[Hashable]
 ) -> dict[str, tuple[Array, str | None]]:
     """Return the values and unit of every other column. A file's names lose their units."""
-    rest = [column for column in table.frame if column not in used]
+    rest = [column for column in table.df if column not in used]
     is_typed = request.from_file and not table.is_exact
     short = [names.split_unit(column, bare=False)[0] for column in rest]
     uses = Counter(short)
@@ -104,10 +104,10 @@ def other_columns(
             name = names.storable(name)
             values = _typed_values(table, column, request)
         else:
-            values = _plain_values(table.frame[column])
+            values = _plain_values(table.df[column])
         while name in found:
             name += "_"
-        found[name] = values, table.unit(column) if values.dtype.kind in "fiu" else None
+        found[name] = values, table.physical_unit(column) if values.dtype.kind in "fiu" else None
     return found
 
 

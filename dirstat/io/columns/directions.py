@@ -12,10 +12,10 @@ from ...directions.conventions import FRAMES, Frame
 from ...directions.marks import ALTERED, MARKS, Marks, check_axial, mark, read_axial, read_frame
 from ...messages import check_choice
 from ..advice import warn_with_options
-from ..names import squash
+from ..names import normalise_name
 from ..records import with_recorded_roles
 from ..table import Table
-from .cells import Cells
+from .column_reader import ColumnReader
 from .coordinates import other_columns, with_coords
 from .recognition import ColumnSet
 from .vectors import extract
@@ -23,10 +23,10 @@ from .vectors import extract
 _TRUTH_VALUES = {"true": True, "1": True, "1.0": True, "false": False, "0": False, "0.0": False}
 
 
-def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
+def make_directions(cells: ColumnReader, chosen: ColumnSet) -> xr.DataArray:
     """Label the directions in the chosen columns."""
     table, request, found = cells.table, cells.request, extract(cells, chosen)
-    columns = other_columns(table, request, found.used)
+    columns = other_columns(table, request, found.all_columns)
     coords = {
         name: xr.Variable(
             "sample", values, {"units": unit} if unit else {}, fastpath=values.dtype == object
@@ -46,7 +46,7 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
         )
         coords[f"{name}_label"] = coords.pop(name)
     if found.ends is not None:
-        unit, (start, end) = table.unit(found.used[0]) or "1", found.ends
+        unit, (start, end) = table.physical_unit(found.all_columns[0]) or "1", found.ends
         name = "chord_length" if "length" in coords else "length"
         attrs = describe("distance between the end points", unit, "chord")
         coords[name] = xr.Variable("sample", norm((end - start).T), attrs)
@@ -58,11 +58,11 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
     data = mark(xr.DataArray(found.vectors, dims=("sample", COMPONENT)), marks)
     if table.holds_segments:
         data.attrs[ROLE] = "segments"
-    read_as = "; ".join([table.format, found.how, *table.notes])
+    read_as = "; ".join([table.format_name, found.how, *table.notes])
     if UNTILTED in coords and len(pd.unique(coords[UNTILTED].values)) > 1:
         warn_with_options(
             request,
-            f"The rows of {request.source} repeat the same directions for each step of untilt, "
+            f"The rows of {request.source_name} repeat the same directions for each step of untilt, "
             f"and would be pooled. Keep the steps apart with .sph.groupby({UNTILTED!r}).",
         )
     return with_recorded_roles(with_coords(data, coords)).assign_attrs(read_as=read_as)
@@ -70,7 +70,7 @@ def make_directions(cells: Cells, chosen: ColumnSet) -> xr.DataArray:
 
 def _recorded_marks(table: Table, chosen: ColumnSet) -> tuple[bool, str] | None:
     """Return `axial` and `frame`, if `to_table` recorded the same for all the chosen columns."""
-    marks = {table.marks.get(column) for column in chosen.used}
+    marks = {table.marks.get(column) for column in chosen.all_columns}
     # A plane's pole is an axis, whatever its angles were before.
     return marks.pop() if len(marks) == 1 and "dip" not in chosen.columns else None
 
@@ -80,12 +80,12 @@ def _with_our_spelling(coords: dict[str, xr.Variable]) -> dict[str, xr.Variable]
     ours = [ALTERED, ROLE]
     # Other tables may have an "Axial" or a "Frame" too, so these count only as the closing pair.
     last = list(coords)[-2:]
-    if [squash(name) for name in last] == list(MARKS) and all(
-        _mark_values(squash(name), coords[name]) is not None for name in last
+    if [normalise_name(name) for name in last] == list(MARKS) and all(
+        _mark_values(normalise_name(name), coords[name]) is not None for name in last
     ):
         ours += MARKS
-    spellings = {squash(name): name for name in ours if name not in coords}
-    return {spellings.pop(squash(name), name): coord for name, coord in coords.items()}
+    spellings = {normalise_name(name): name for name in ours if name not in coords}
+    return {spellings.pop(normalise_name(name), name): coord for name, coord in coords.items()}
 
 
 def _mark_values(name: str, column: xr.Variable) -> list[Any] | None:

@@ -43,14 +43,14 @@ _HEMISPHERE_COLUMN = re.compile(r".*hemi.*|ns|ew|(lat|lon|long|latitude|longitud
 _LARGEST_ANGLE = 360
 
 
-def opposite_columns(table: Table, chosen: ColumnSet, request: Request) -> frozenset[Hashable]:
+def columns_to_negate(table: Table, chosen: ColumnSet, request: Request) -> frozenset[Hashable]:
     """Return the chosen columns whose values count toward the west or south. Warn if in doubt.
 
     The table must still have all of its rows, so that `select` cannot change a column's sign.
     """
     opposite = set()
     for keyword, column in chosen.columns.items() if chosen.is_angles else ():
-        partners = [name for name in chosen.used if name != column]
+        partners = [name for name in chosen.all_columns if name != column]
         if (sense := _sense_of(keyword, column, chosen)) is None:
             _warn_of_unused_compass_point(table, keyword, column, partners, request)
         elif _needs_negating(table, column, partners, sense, request):
@@ -79,10 +79,10 @@ def _needs_negating(
     letters = _hemisphere_column(table, column, sense)
     if counting == "usual" and letters is None:
         return False
-    values = parse_column(table.frame[column], "any", "angle").values
+    values = parse_column(table.df[column], "any", "angle").values
     values = values[np.abs(values) <= _LARGEST_ANGLE]
     has_negatives = bool((values < 0).any())
-    subject = f"{column!r} of {request.source}"
+    subject = f"{column!r} of {request.source_name}"
     if letters is not None and not has_negatives:
         warn_with_options(
             request,
@@ -141,7 +141,7 @@ def _name_words(column: Hashable) -> list[str]:
 def _stated_units(table: Table, column: Hashable) -> list[str]:
     """Return what a header has in brackets, and what a row of units has below it."""
     in_brackets = re.findall(r"[(\[{]([^()\[\]{}]*)[)\]}]", str(column))
-    return [unit for unit in (*in_brackets, table.units.get(column)) if unit]
+    return [unit for unit in (*in_brackets, table.physical_units.get(column)) if unit]
 
 
 def _places_of(point: str, words: list[str]) -> list[int]:
@@ -199,7 +199,7 @@ def _counting_in_name(
         return "unclear" if is_spelt_out or at == len(words) - 1 else "usual"
     # Beside "lon_e", "lon_w" may be the western edge of a region.
     mirrored = [*words[:at], sense.usual if is_spelt_out else sense.usual[0], *words[at + 1 :]]
-    if any(_name_words(name) == mirrored for name in table.frame):
+    if any(_name_words(name) == mirrored for name in table.df):
         return "unclear"
     # An s also stands for a site, a sample or a plural, unless the longitude has a side too.
     partner_words += [
@@ -213,12 +213,12 @@ def _hemisphere_column(table: Table, column: Hashable, sense: Sense) -> Hashable
     """Return a column that puts some rows in the west or south, as a satellite receiver's does."""
     if sense.angle_words.isdisjoint(_name_words(column)):
         return None
-    header = list(table.frame)
+    header = list(table.df)
     opposite = {sense.opposite, sense.opposite[0]}
     for before, name in zip([None, *header], header, strict=False):
-        is_likely = before == column or _HEMISPHERE_COLUMN.fullmatch(names.squash(name))
-        if is_likely and table.frame[name].dtype.kind == "O":
-            points = {str(cell).strip().casefold() for cell in table.frame[name].dropna().unique()}
+        is_likely = before == column or _HEMISPHERE_COLUMN.fullmatch(names.normalise_name(name))
+        if is_likely and table.df[name].dtype.kind == "O":
+            points = {str(cell).strip().casefold() for cell in table.df[name].dropna().unique()}
             if points & opposite and points <= {*opposite, sense.usual, sense.usual[0]}:
                 return name
     return None
@@ -236,6 +236,6 @@ def _warn_of_unused_compass_point(
         if is_sided and unit not in partner_units:
             warn_with_options(
                 request,
-                f"{column!r} of {request.source} was read as an ordinary {keyword}, without regard "
+                f"{column!r} of {request.source_name} was read as an ordinary {keyword}, without regard "
                 f"to {unit!r}. If it is counted another way, convert it first.",
             )

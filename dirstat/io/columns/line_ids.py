@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.geometry import Array, norm
-from ..names import squash
+from ..names import normalise_name
 from ..table import Table
 from .notation import parse_column
 
@@ -30,18 +30,20 @@ class FurtherIds(NamedTuple):
     possible: list[Hashable]
 
 
-def owner_columns(table: Table, ids: list[Hashable]) -> list[Hashable]:
+def specimen_columns(table: Table, ids: list[Hashable]) -> list[Hashable]:
     """Return the columns of specimens, each of which may number its own lines from 1."""
     return [
-        name for name in table.frame if squash(name) in ("specimen", "sample") and name not in ids
+        name
+        for name in table.df
+        if normalise_name(name) in ("specimen", "sample") and name not in ids
     ]
 
 
 def further_ids(table: Table, ids: list[Hashable], points: list[Hashable]) -> FurtherIds:
     """Return the columns that may be needed beside `ids`. `points` are those of x, y and z."""
-    frame = table.frame.iloc[:_MOST_ROWS]
+    frame = table.df.iloc[:_MOST_ROWS]
     places = np.stack([parse_column(frame[name], "any").values for name in points], axis=1)
-    known = [*owner_columns(table, ids), *ids]
+    known = [*specimen_columns(table, ids), *ids]
     labels = [name for name in frame if name not in (*known, *points) and _are_labels(frame[name])]
     needed: list[Hashable] = []
     while True:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.geometry import Array
-from ..names import MISSING
+from ..names import MISSING_CELLS
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point: 22.5 * index for index, point in enumerate(_POINTS.split())} | {
@@ -43,10 +43,10 @@ _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
 
-Role = Literal["angle", "ra", "bearing", "strike", "dip", "any"]
+Notation = Literal["angle", "ra", "bearing", "strike", "dip", "any"]
 
 
-class Cell(NamedTuple):
+class ParsedCell(NamedTuple):
     """A typed value. `side` is the bearing of the letters after a dip, or of the S in N-S."""
 
     value: float = np.nan
@@ -69,16 +69,18 @@ def _number(text: str, decimal: str | None) -> float:
     return float(text) if _NUMBER.fullmatch(text) else np.nan
 
 
-def parse_cell(cell: object, decimal: str | None = "any", role: Role | None = None) -> Cell:
+def parse_cell(
+    cell: object, decimal: str | None = "any", role: Notation | None = None
+) -> ParsedCell:
     """Read a cell. Angles may have degree signs; bearings be N30E, strikes also N-S, dips 61S."""
     typed = str(cell).translate(_TIDY).strip().removeprefix("'")
-    if typed in MISSING:
-        return Cell()
+    if typed in MISSING_CELLS:
+        return ParsedCell()
     text, signs = _DEGREE_SIGN.subn("", typed) if role else (typed, 0)
     if not np.isnan(value := _number(text, decimal)):
-        return Cell(value, in_degrees=signs > 0)
+        return ParsedCell(value, in_degrees=signs > 0)
     if role == "ra" and (match := _IN_HOURS.fullmatch(typed)):
-        return Cell(_number(match[1], "any"), like_hours=True)
+        return ParsedCell(_number(match[1], "any"), like_hours=True)
     for parts in filter(None, (form.fullmatch(typed) for form in _SEXAGESIMAL if role)):
         # Two parts, as in 10:20, are too like a time of day to show that a row holds data.
         if (parts[4] or role != "any") and ("h" not in typed or role in ("ra", "any")):
@@ -86,38 +88,38 @@ def parse_cell(cell: object, decimal: str | None = "any", role: Role | None = No
             # The sign stands apart from the degrees, since they may be -00.
             value = (whole + minutes / 60 + seconds / 3600) * (-1 if parts[1] == "-" else 1)
             like_hours = role == "ra" and not (signs or "d" in typed)
-            return Cell(value, in_degrees=not like_hours, like_hours=like_hours)
+            return ParsedCell(value, in_degrees=not like_hours, like_hours=like_hours)
     if role in ("strike", "any") and (match := _TWO_ENDS.fullmatch(text.upper())):
         first, second = (_COMPASS.get(each, np.nan) for each in match.groups())
         if abs(first - second) == 180:
-            return Cell(first, second, in_degrees=True, quadrant=True)
+            return ParsedCell(first, second, in_degrees=True, quadrant=True)
     if role in ("bearing", "strike", "any"):
         if text.upper() in _COMPASS and role != "any" and len(text) == 1:
-            return Cell(_COMPASS[text.upper()], in_degrees=True, quadrant=True)
+            return ParsedCell(_COMPASS[text.upper()], in_degrees=True, quadrant=True)
         if (match := _QUADRANT.fullmatch(text)) and (turn := _number(match[2], "any")) <= 90:
             start, toward = match[1].upper(), match[3].upper()
             clockwise = (start, toward) in (("N", "E"), ("S", "W"))
             bearing = (_COMPASS[start] + (turn if clockwise else -turn)) % 360
-            return Cell(bearing, in_degrees=True, quadrant=True)
+            return ParsedCell(bearing, in_degrees=True, quadrant=True)
     if role in ("dip", "any") and (match := _SIDED.fullmatch(text)):
         value, side = _number(match[1], "any"), _COMPASS.get(match[2].upper(), np.nan)
         if not np.isnan(value + side):
-            return Cell(value, side, in_degrees=True)
-    return Cell(bad=True)
+            return ParsedCell(value, side, in_degrees=True)
+    return ParsedCell(bad=True)
 
 
-def is_value(cell: str) -> bool:
+def looks_numeric(cell: str) -> bool:
     """Say whether a cell could be a component or an angle."""
     return bool(_NUMBER.fullmatch(cell)) or not np.isnan(parse_cell(cell, role="any").value)
 
 
-def is_pair(cell: str) -> bool:
+def is_angle_pair(cell: str) -> bool:
     """Say whether a cell holds two angles, as in "030/45NW"."""
     halves = PAIR_DIVIDER.split(cell)
-    return len(halves) == 2 and all(map(is_value, halves))
+    return len(halves) == 2 and all(map(looks_numeric, halves))
 
 
-def decimal_mark(cells: list[str]) -> str | None:
+def find_decimal_mark(cells: list[str]) -> str | None:
     """Return the decimal mark that some cells use beyond doubt."""
     marks = [
         match[1]
@@ -128,8 +130,8 @@ def decimal_mark(cells: list[str]) -> str | None:
     return max(".,", key=marks.count) if marks else None
 
 
-class Parsed(NamedTuple):
-    """`Cell`'s fields for a whole column; False stands for a column of False."""
+class ParsedColumn(NamedTuple):
+    """`ParsedCell`'s fields for a whole column; False stands for a column of False."""
 
     values: Array
     sides: Array | None = None
@@ -139,20 +141,24 @@ class Parsed(NamedTuple):
     like_hours: bool = False
 
 
-def parse_column(column: pd.Series, decimal: str | None, role: Role | None = None) -> Parsed:
+def parse_column(
+    column: pd.Series, decimal: str | None, role: Notation | None = None
+) -> ParsedColumn:
     """Read a column of numbers, or of text that stands for numbers."""
     if column.dtype.kind in "fiu":
-        return Parsed(column.to_numpy(dtype=float, na_value=np.nan))
+        return ParsedColumn(column.to_numpy(dtype=float, na_value=np.nan))
     codes, distinct = pd.factorize(column)
     # A missing cell has the code -1, and so picks the blank at the end.
     cells = [
-        Cell(float(each)) if isinstance(each, float) else parse_cell(each, decimal, role)
+        ParsedCell(float(each)) if isinstance(each, float) else parse_cell(each, decimal, role)
         for each in distinct
     ]
-    table = np.array([*cells, Cell()])
+    table = np.array([*cells, ParsedCell()])
     sides = None if np.isnan(table[:, 1]).all() else table[codes, 1]
     in_degrees, quadrant, like_hours = (bool(table[:, at].any()) for at in (2, 3, 5))
-    return Parsed(table[codes, 0], sides, in_degrees, quadrant, table[codes, 4] > 0, like_hours)
+    return ParsedColumn(
+        table[codes, 0], sides, in_degrees, quadrant, table[codes, 4] > 0, like_hours
+    )
 
 
 def compass_column(column: pd.Series) -> tuple[Array, Array]:
@@ -160,7 +166,7 @@ def compass_column(column: pd.Series) -> tuple[Array, Array]:
     codes, distinct = pd.factorize(column)
     words = [*(str(each).strip() for each in distinct), ""]
     bearings = np.array([_COMPASS.get(word.upper(), np.nan) for word in words])
-    return bearings[codes], (np.isnan(bearings) & ~np.isin(words, MISSING))[codes]
+    return bearings[codes], (np.isnan(bearings) & ~np.isin(words, MISSING_CELLS))[codes]
 
 
 def is_compass(column: pd.Series) -> bool:

@@ -10,8 +10,8 @@ from ...messages import counted, listing
 from .. import names
 from ..advice import Option, Refusal, warn_with_options
 from . import rules
-from .cells import Cells
-from .notation import Parsed, compass_column, is_compass
+from .column_reader import ColumnReader
+from .notation import ParsedColumn, compass_column, is_compass
 
 # A side within about 3° of the strike does not say which way a plane dips.
 UNCLEAR_SIDE = 0.05
@@ -20,16 +20,16 @@ DOUBTFUL_SIDE = np.sin(np.radians(22.4))
 
 
 def face_planes(
-    cells: Cells,
+    cells: ColumnReader,
     convention: Convention,
     columns: list[Hashable],
-    parsed: list[Parsed],
+    parsed: list[ParsedColumn],
     angles: list[Array],
 ) -> tuple[Array, list[Hashable], str]:
     """Return bearings by the right-hand rule, any column of sides, and words for the rule used."""
     side_columns, sides = [], parsed[1].sides
     if (column := _side_column(cells, columns, convention)) is not None:
-        own, wrong = compass_column(cells.table.frame[column])
+        own, wrong = compass_column(cells.table.df[column])
         cells.refuse(wrong, column, "is no compass point, such as S or NW")
         sides = own if sides is None else np.where(np.isnan(sides), own, sides)
         side_columns.append(column)
@@ -43,7 +43,7 @@ def face_planes(
         return bearings, side_columns, f", with the dip's side from {source!r}"
     if convention.bearing != "strike":
         return angles[0], [], ""
-    if rules.LEFT_HAND_RULE.search(f"{columns[0]} {cells.table.unit(columns[0])}"):
+    if rules.LEFT_HAND_RULE.search(f"{columns[0]} {cells.table.physical_unit(columns[0])}"):
         return (angles[0] + 180) % 360, [], ", by the left-hand rule"
     if parsed[0].quadrant and not (np.cos(np.radians(angles[0])) < -1e-9).any():
         warn_with_options(
@@ -54,22 +54,30 @@ def face_planes(
     return angles[0], [], ", by the right-hand rule"
 
 
-def _side_column(cells: Cells, used: list[Hashable], convention: Convention) -> Hashable | None:
+def _side_column(
+    cells: ColumnReader, used: list[Hashable], convention: Convention
+) -> Hashable | None:
     table, request = cells.table, cells.request
     if request.dip_side is not None:
-        return None if request.dip_side is False else table.require(request.dip_side, "dip_side")
+        return (
+            None
+            if request.dip_side is False
+            else table.require_column(request.dip_side, "dip_side")
+        )
     if convention.bearing != "strike":
         return None
     found = [
         column
-        for column in table.frame
+        for column in table.df
         if column not in used
-        and names.squash(column) not in rules.LABELS
-        and is_compass(table.frame[column])
+        and names.normalise_name(column) not in rules.LABELS
+        and is_compass(table.df[column])
     ]
-    if not found or (named := [each for each in found if names.squash(each) in rules.DIP_SIDES]):
+    if not found or (
+        named := [each for each in found if names.normalise_name(each) in rules.DIP_SIDES]
+    ):
         return named[0] if found else None
-    sides = [each for each in found if "dip" in names.squash(each)]
+    sides = [each for each in found if "dip" in names.normalise_name(each)]
     options = [Option("if that says to which side the planes dip", dip_side=each) for each in sides]
     raise Refusal(
         f"There are compass points in {listing(found)}. Name the column that says to which side "
@@ -85,7 +93,7 @@ def _is_sloping(bearing: Array, dip: Array) -> Array:
 
 
 def _face_sides(
-    cells: Cells, convention: Convention, angles: list[Array], sides: Array, column: Hashable
+    cells: ColumnReader, convention: Convention, angles: list[Array], sides: Array, column: Hashable
 ) -> Array:
     """Turn each strike so that, by the right-hand rule, its plane dips to the stated side."""
     bearing, dip = angles
@@ -95,12 +103,12 @@ def _face_sides(
         cells.refuse(sloping & (facing < UNCLEAR_SIDE), column, "contradicts the dip direction")
         return bearing
     cells.refuse(sloping & (np.abs(facing) < UNCLEAR_SIDE), column, "names a side along the strike")
-    if (near := sloping & (np.abs(facing) < DOUBTFUL_SIDE) & ~cells.bad).any():
-        first = cells.table.first(near)
+    if (near := sloping & (np.abs(facing) < DOUBTFUL_SIDE) & ~cells.bad_rows).any():
+        first = cells.table.locate_first(near)
         warn_with_options(
             cells.request,
             f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "
-            f"check that it is right. The first is {first} of {cells.request.source}.",
+            f"check that it is right. The first is {first} of {cells.request.source_name}.",
         )
     if (sloping & (facing < -UNCLEAR_SIDE)).any():
         fault = (

@@ -9,23 +9,23 @@ from ...directions.attributes import RADIAN, degrees_per
 from ...directions.conventions import RAKE_RANGE, RAKE_RULE
 from ...messages import counted, listing
 from ..advice import warn_with_options
-from .cells import Cells
+from .column_reader import ColumnReader
 from .notation import is_compass, parse_column
 from .planes import DOUBTFUL_SIDE, UNCLEAR_SIDE
 
 
 def read_rakes(
-    cells: Cells, used: list[Hashable], strikes: Array, turned: Array, unit_of_dips: float
+    cells: ColumnReader, used: list[Hashable], strikes: Array, turned: Array, unit_of_dips: float
 ) -> tuple[Hashable, Array]:
     """Return the column of rakes, and their angles from the right-hand-rule `strikes`.
 
     `turned` flags the rows whose strike is written by its other end.
     """
     table, request = cells.table, cells.request
-    if (column := table.require(request.rake, "rake")) in used:
+    if (column := table.require_column(request.rake, "rake")) in used:
         raise ValueError(f"rake={column!r} names a column of the planes themselves.")
     parsed = cells.read(column, "dip")
-    unit = 1.0 if parsed.in_degrees else degrees_per(table.unit(column)) or unit_of_dips
+    unit = 1.0 if parsed.in_degrees else degrees_per(table.physical_unit(column)) or unit_of_dips
     unit = unit if request.degrees is None else 1.0 if request.degrees else RADIAN
     rakes = parsed.values * unit
     # Rounded radians, such as 3.142, pass 180° by a little.
@@ -39,14 +39,14 @@ def read_rakes(
         cells.refuse(bare, column, fault)
         outside, needs_end = outside & ~bare, needs_end & ~bare
     # Unlike a code such as 999, these show another convention, which the other rows would share.
-    if (other := outside & (np.abs(rakes) <= 360) & ~cells.bad).any():
+    if (other := outside & (np.abs(rakes) <= 360) & ~cells.bad_rows).any():
         raise ValueError(
-            f"In {table.first(other)}, column {column!r}: {rakes[other][0]:g}° is outside the "
+            f"In {table.locate_first(other)}, column {column!r}: {rakes[other][0]:g}° is outside the "
             f"range of a rake, 0° to 180°. {RAKE_RULE}"
         )
     cells.refuse(outside, column, "is outside the range of a rake, 0° to 180°")
-    if (restated := table.column("strike.*")) not in (None, *used):
-        written = parse_column(table.frame[restated], "any", "strike").values
+    if (restated := table.column_matching("strike.*")) not in (None, *used):
+        written = parse_column(table.df[restated], "any", "strike").values
         turned = turned | (np.cos(np.radians(written - strikes)) < 0)
     fault = "needs a letter, as in 80E, since that row's strike does not follow the right-hand rule"
     cells.refuse(bare & needs_end & turned, column, fault, is_slip=False)
@@ -54,14 +54,14 @@ def read_rakes(
     cells.refuse(~bare & needs_end & (rakes > 90), column, fault)
     nearness = np.where(needs_end, np.cos(np.radians(strikes - ends)), 1)
     cells.refuse(np.abs(nearness) < UNCLEAR_SIDE, column, "names neither end of the strike")
-    if (near := (np.abs(nearness) < DOUBTFUL_SIDE) & ~cells.bad).any():
+    if (near := (np.abs(nearness) < DOUBTFUL_SIDE) & ~cells.bad_rows).any():
         warn_with_options(
             request,
             f"In {counted(near.sum(), 'row')} the rake's letter is nearly at right angles to the "
-            f"strike, so check that it is right. The first is {table.first(near)} of "
-            f"{request.source}.",
+            f"strike, so check that it is right. The first is {table.locate_first(near)} of "
+            f"{request.source_name}.",
         )
-    letters = [each for each in table.frame if each not in used and is_compass(table.frame[each])]
+    letters = [each for each in table.df if each not in used and is_compass(table.df[each])]
     if letters and parsed.sides is None:
         warn_with_options(
             request,

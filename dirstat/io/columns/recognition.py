@@ -9,7 +9,7 @@ from typing import Any
 from ...directions.attributes import degrees_per
 from ...directions.components import compass_order
 from .. import names
-from ..advice import Option, spell_keywords
+from ..advice import Option, format_keywords
 from ..request import Request
 from . import rules
 
@@ -22,10 +22,10 @@ class ColumnSet:
     """Columns by the keyword that names them, and how sure their meaning is."""
 
     columns: dict[str, Any]
-    weak: bool = False
+    may_be_positions: bool = False
     # The names leave its meaning open. It is never chosen unasked, and puts other sets in doubt.
-    doubtful: bool = False
-    defaults: dict[str, Any] = field(default_factory=dict)
+    is_ambiguous: bool = False
+    implied_marks: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_angles(self) -> bool:
@@ -33,12 +33,12 @@ class ColumnSet:
         return VECTOR_KEYWORDS.isdisjoint(self.columns)
 
     @property
-    def used(self) -> list[Hashable]:
+    def all_columns(self) -> list[Hashable]:
         """All of its columns."""
         values = list(self.columns.values())
         return values if self.is_angles else [name for each in values for name in each]
 
-    def renamed(self, used: list[Any]) -> "ColumnSet":
+    def with_columns(self, used: list[Any]) -> "ColumnSet":
         """Return the set with other columns in the places of `used`."""
         left = iter(used)
         return ColumnSet(
@@ -48,14 +48,14 @@ class ColumnSet:
             }
         )
 
-    def option(self, when: str = "") -> Option:
+    def as_option(self, when: str = "") -> Option:
         """Return the option of reading these columns."""
-        marks = {key: value for key, value in self.defaults.items() if value != "xyz"}
+        marks = {key: value for key, value in self.implied_marks.items() if value != "xyz"}
         return Option(when, columns=self.columns, **marks)
 
-    def call(self) -> str:
+    def as_arguments(self) -> str:
         """Spell the set as arguments."""
-        return spell_keywords(self.columns)
+        return format_keywords(self.columns)
 
 
 def _by_affix(
@@ -92,7 +92,7 @@ def _angle_sets(squashed: dict[Hashable, str], among: Sequence[rules.Rule]) -> I
         whole = rule not in rules.ANGLE_RULES
         for affix, pair in _matches(squashed, list(rule.spellings.values()), whole):
             # The first rule wins: "dip azimuth" beside "dip" is no bare azimuth.
-            if pair in seen or (rule.weak and "".join(affix) in rules.POSITION_AFFIXES):
+            if pair in seen or (rule.may_be_positions and "".join(affix) in rules.POSITION_AFFIXES):
                 continue
             if "elevation" in rule.spellings and names.split_unit(pair[1])[1] in _HEIGHT_UNITS:
                 continue
@@ -101,21 +101,24 @@ def _angle_sets(squashed: dict[Hashable, str], among: Sequence[rules.Rule]) -> I
             seen.add(pair)
             yield ColumnSet(
                 dict(zip(rule.spellings, pair, strict=True)),
-                weak=rule.weak and not rules.POLE_WORDS.search("".join(affix)),
-                doubtful=rule.doubtful,
+                may_be_positions=rule.may_be_positions
+                and not rules.POLE_WORDS.search("".join(affix)),
+                is_ambiguous=rule.is_ambiguous,
             )
 
 
 def by_compass(columns: Sequence[Hashable]) -> tuple[list[int], list[int]] | None:
     """Return where north, east and down are among some columns, and their signs."""
-    return compass_order(map(names.squash, columns))
+    return compass_order(map(names.normalise_name, columns))
 
 
 def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
     for spellings, frame in rules.WHOLE_NAME_VECTORS.items():
         for _, triple in _matches(squashed, [[each] for each in spellings], whole=True):
             yield ColumnSet(
-                {"vector": list(triple)}, weak=frame == "ned", defaults={"frame": frame}
+                {"vector": list(triple)},
+                may_be_positions=frame == "ned",
+                implied_marks={"frame": frame},
             )
     triples = [
         ("".join(affix), list(triple)) for affix, triple in _matches(squashed, ["x", "y", "z"])
@@ -132,32 +135,38 @@ def _vector_sets(squashed: dict[Hashable, str]) -> Iterator[ColumnSet]:
         # The likes of TensorXX, TensorXY, TensorXZ are rows of a matrix.
         if affix not in ends | rules.POSITION_AFFIXES and affix[-1:] not in ("x", "y", "z"):
             known = not affix or affix in rules.DIRECTION_AFFIXES
-            yield ColumnSet({"vector": columns}, weak=not affix, doubtful=not known)
+            yield ColumnSet({"vector": columns}, may_be_positions=not affix, is_ambiguous=not known)
 
 
-def candidates(columns: Sequence[Hashable]) -> list[ColumnSet]:
+def candidate_sets(columns: Sequence[Hashable]) -> list[ColumnSet]:
     """Return the sets that could hold the directions, leaving out those that give way."""
-    squashed = {column: names.squash(column) for column in columns}
+    squashed = {column: names.normalise_name(column) for column in columns}
     found = [
         *_angle_sets(squashed, rules.ANGLE_RULES + rules.WHOLE_NAME_RULES),
         *_vector_sets(squashed),
     ]
-    if all(each.doubtful for each in found):
+    if all(each.is_ambiguous for each in found):
         found += _angle_sets(squashed, rules.CATALOGUE_RULES)
         for _, triple in _matches(squashed, [["east"], ["north"], ["up"]], whole=True):
-            found.append(ColumnSet({"vector": list(triple)}, True, defaults={"frame": "ned"}))
-    if any("elevation" not in each.columns and not each.weak for each in found):
+            found.append(ColumnSet({"vector": list(triple)}, True, implied_marks={"frame": "ned"}))
+    if any("elevation" not in each.columns and not each.may_be_positions for each in found):
         # Beside any other set, an elevation is the height of the ground.
         found = [each for each in found if "elevation" not in each.columns]
-    if any("inc" in each.columns and not each.doubtful for each in found):
+    if any("inc" in each.columns and not each.is_ambiguous for each in found):
         found = [
             each
             for each in found
             if "inc" in each.columns
-            or not squashed[each.used[0]].startswith(rules.PALAEOMAGNETIC_ASIDES)
+            or not squashed[each.all_columns[0]].startswith(rules.PALAEOMAGNETIC_ASIDES)
         ]
-    if any(not each.weak and (each.is_angles or not each.doubtful) for each in found):
-        found = [each for each in found if not each.weak and (each.is_angles or not each.doubtful)]
+    if any(
+        not each.may_be_positions and (each.is_angles or not each.is_ambiguous) for each in found
+    ):
+        found = [
+            each
+            for each in found
+            if not each.may_be_positions and (each.is_angles or not each.is_ambiguous)
+        ]
     return found
 
 
@@ -166,9 +175,9 @@ def stray_angles(columns: Sequence[Hashable], chosen: ColumnSet) -> list[Hashabl
     return [
         column
         for column in columns
-        if column not in chosen.used
+        if column not in chosen.all_columns
         and (
-            {names.squash(column), *names.words(column)} & rules.ANGLE_WORDS
+            {names.normalise_name(column), *names.word_set(column)} & rules.ANGLE_WORDS
             or degrees_per(names.split_unit(column)[1])
         )
     ]
@@ -184,19 +193,21 @@ def paired_names(column: Hashable) -> list[str]:
     for before, after in product(range(len(first)), range(len(second), 0, -1)):
         halves = [first + second[after:], first[:before] + second]
         spelt = [" ".join(words + ([f"({unit})"] if unit else [])) for words in halves]
-        if candidates(spelt):
+        if candidate_sets(spelt):
             return spelt
     return []
 
 
-def fits(header: Sequence[str], request: Request) -> bool:
+def could_be_header(header: Sequence[str], request: Request) -> bool:
     """Say whether a row of names has the wanted columns, or any known set."""
     header = [*header, *(half for name in header for half in paired_names(name))]
-    wanted = request.wanted
-    return wanted <= set(map(names.squash, header)) if wanted else bool(candidates(header))
+    wanted = request.normalised_names
+    return (
+        wanted <= set(map(names.normalise_name, header)) if wanted else bool(candidate_sets(header))
+    )
 
 
 def position_triples(columns: Sequence[Hashable]) -> list[list[Hashable]]:
     """Return the sets of x, y and z that may be positions."""
-    found = _matches({column: names.squash(column) for column in columns}, ["x", "y", "z"])
+    found = _matches({column: names.normalise_name(column) for column in columns}, ["x", "y", "z"])
     return [list(each) for affix, each in found if "".join(affix) not in rules.DIRECTION_AFFIXES]

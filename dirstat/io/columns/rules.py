@@ -1,4 +1,4 @@
-"""Every rule by which columns are recognised, as data. Names are spelt as `squash` leaves them."""
+"""Every rule by which columns are recognised, as data. Names are spelt as `normalise_name` leaves them."""
 
 import re
 from collections.abc import Hashable
@@ -12,9 +12,9 @@ class Rule(NamedTuple):
 
     spellings: dict[str, tuple[str, ...]]
     # True if it may be a position, and so gives way to any other set.
-    weak: bool = False
+    may_be_positions: bool = False
     # True if it may be lines or planes, which only the user can say.
-    doubtful: bool = False
+    is_ambiguous: bool = False
 
 
 _DEC = ("dec", "decl", "declination")
@@ -48,9 +48,9 @@ ANGLE_RULES = (
     Rule({"azimuth": PHI, "colatitude": THETA}),
     Rule({"azimuth": (*_AZIMUTH, *PHI), "elevation": ("elevation", "elev", "el")}),
     Rule({"ra": ("ra", "rightascension"), "dec": _DEC}),
-    Rule({"lon": _LON, "lat": ("lat", "latitude")}, weak=True),
-    Rule({"trend": _AZIMUTH, "plunge": _INC}, doubtful=True),
-    Rule({"dip_direction": _AZIMUTH, "dip": _DIP}, doubtful=True),
+    Rule({"lon": _LON, "lat": ("lat", "latitude")}, may_be_positions=True),
+    Rule({"trend": _AZIMUTH, "plunge": _INC}, is_ambiguous=True),
+    Rule({"dip_direction": _AZIMUTH, "dip": _DIP}, is_ambiguous=True),
 )
 ANGLE_WORDS = {word for rule in ANGLE_RULES for each in rule.spellings.values() for word in each}
 # Too short to be looked for inside longer names.
@@ -81,7 +81,7 @@ CATALOGUE_RULES = (
             "lon": _with_sides(_LON, "east", "west"),
             "lat": _with_sides(("lat", "latitude"), "north", "south"),
         },
-        weak=True,
+        may_be_positions=True,
     ),
 )
 # The elevations of MorphoLibJ's ellipsoids, which are -arcsin z.
@@ -152,7 +152,7 @@ SUMMARIES = {"total", "sum", "mean", "average", "avg", "median", "stdev", "std",
 def is_summary(cell: Any) -> bool:
     """Say whether a label reads like "Mean (n = 12)", and not like the code "SD-3"."""
     bare = re.sub(r"\(.*\)|\bn\s*=\s*\d+|\bof\s+\d+", "", str(cell), flags=re.I)
-    return bool(names.words(bare) & SUMMARIES) and not any(map(str.isdigit, bare))
+    return bool(names.word_set(bare) & SUMMARIES) and not any(map(str.isdigit, bare))
 
 
 def _last_word(name: Hashable) -> str:
@@ -162,7 +162,7 @@ def _last_word(name: Hashable) -> str:
 
 def is_label(name: Hashable) -> bool:
     """Say whether a column is named like labels."""
-    return names.squash(name) in LABELS or _last_word(name) in _LABEL_WORDS
+    return names.normalise_name(name) in LABELS or _last_word(name) in _LABEL_WORDS
 
 
 def is_measure(name: Hashable) -> bool:
@@ -173,7 +173,7 @@ def is_measure(name: Hashable) -> bool:
 def are_labels(name: Hashable, typed: list[str]) -> bool:
     """Say whether a column's distinct numbers would lose their meaning, as 007 and 1.10 would."""
     typed = [each.strip() for each in typed]
-    if any(map(names.is_code, typed)):
+    if any(map(names.has_leading_zero, typed)):
         return True
     if is_label(name):
         return any(re.fullmatch(r"\d+\.\d*[1-9]0+|\d+[eE]\d+|\d{16,}", each) for each in typed)

@@ -12,12 +12,12 @@ from ...directions.conventions import RAKES, Frame, default_convention, find_con
 from ...messages import counted, listing
 from .. import names
 from ..advice import Option, Refusal, warn_with_options
-from .cells import Cells
-from .notation import Role
+from .angle_units import HOUR, UNIT_NAMES, degrees_per_unit
+from .column_reader import ColumnReader
+from .notation import Notation
 from .planes import face_planes
 from .rakes import read_rakes
 from .recognition import ColumnSet, by_compass
-from .units import HOUR, UNIT_NAMES, degrees_per_unit
 
 # How far rounding may take an angle past its range, in degrees: 90.000002°, or 1.571 rad.
 _SLACK_OF_DEGREES, _SLACK_OF_RADIANS = 1e-3, 0.3
@@ -31,37 +31,39 @@ class Extracted(NamedTuple):
     vectors: Array
     axial: bool | None
     frame: Frame | None
-    used: list[Hashable]
+    all_columns: list[Hashable]
     how: str
     # The two ends of each fibre, as end × component × row.
     ends: Array | None = None
 
 
-def extract(cells: Cells, chosen: ColumnSet) -> Extracted:
+def extract(cells: ColumnReader, chosen: ColumnSet) -> Extracted:
     """Return the unit vectors in the chosen columns."""
     table, request = cells.table, cells.request
     if request.rake is not None and "dip" not in chosen.columns:
         raise ValueError(
-            f"A rake needs its plane, but the directions are {chosen.call()}. Name the plane's "
+            f"A rake needs its plane, but the directions are {chosen.as_arguments()}. Name the plane's "
             "columns as dip= with strike= or dip_direction=."
         )
     found = _from_angles(cells, chosen) if chosen.is_angles else _from_vectors(cells, chosen)
-    if cells.bad.any():
-        found.vectors[cells.bad] = np.nan
+    if cells.bad_rows.any():
+        found.vectors[cells.bad_rows] = np.nan
     missing = np.isnan(found.vectors[:, 0])
-    if request.attempt.is_trial and cells.bad.sum() > np.count_nonzero(~missing):
+    if request.attempt.is_trial and cells.bad_rows.sum() > np.count_nonzero(~missing):
         raise ValueError("A reading that loses most rows is no advice.")
     if missing.any():
-        bad = f", {cells.bad.sum():,} of them for bad values" if cells.bad.any() else ""
+        bad = f", {cells.bad_rows.sum():,} of them for bad values" if cells.bad_rows.any() else ""
         table.notes.append(f"{counted(missing.sum(), 'row')} with no direction{bad}")
-        first = table.first(missing)
-        words = f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.source}."
+        first = table.locate_first(missing)
+        words = (
+            f"Kept as missing: {table.notes[-1]}. The first is {first} of {request.source_name}."
+        )
         warn_with_options(request, " ".join([words, *cells.faults]))
-    return found._replace(**chosen.defaults)
+    return found._replace(**chosen.implied_marks)
 
 
-def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
-    is_ned = (cells.request.frame or chosen.defaults.get("frame")) == "ned"
+def _from_vectors(cells: ColumnReader, chosen: ColumnSet) -> Extracted:
+    is_ned = (cells.request.frame or chosen.implied_marks.get("frame")) == "ned"
 
     def read(keyword: str) -> list[Array]:
         columns = chosen.columns[keyword]
@@ -74,7 +76,9 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
         cells.table.notes.append(f"{listing(columns)} turned into {wanted}")
         return [sign * values[at] + 0.0 for at, sign in zip(*placed, strict=True)]
 
-    units = {cells.table.unit(column) for column in chosen.used} & names.LENGTH_UNITS
+    units = {
+        cells.table.physical_unit(column) for column in chosen.all_columns
+    } & names.LENGTH_UNITS
     if len({unit.replace("µ", "u").replace("μ", "u") for unit in units if unit}) > 1:
         raise ValueError(
             f"The components have different units, {listing(units)}. Convert them to one."
@@ -84,11 +88,16 @@ def _from_vectors(cells: Cells, chosen: ColumnSet) -> Extracted:
     else:
         ends = np.array([read("start"), read("end")])
         components = list(ends[1] - ends[0])
-    vectors = np.empty((len(components), len(cells.bad))).T
+    vectors = np.empty((len(components), len(cells.bad_rows))).T
     if unusable := normalise_into(vectors, components):
         cells.faults.append(f"{counted(unusable, 'vector')} had zero or infinite length.")
     return Extracted(
-        vectors, None if ends is None else True, None, chosen.used, chosen.call(), ends
+        vectors,
+        None if ends is None else True,
+        None,
+        chosen.all_columns,
+        chosen.as_arguments(),
+        ends,
     )
 
 
@@ -107,20 +116,22 @@ def _fill_value_rows(values: Array) -> Array:
     return flagged
 
 
-def _without_fill_values(cells: Cells, columns: list[Hashable], values: list[Array]) -> list[Array]:
+def _without_fill_values(
+    cells: ColumnReader, columns: list[Hashable], values: list[Array]
+) -> list[Array]:
     """Return components with their fill values missing if errors="coerce", and else warn."""
     flags = [_fill_value_rows(component) for component in values]
     for column, component, rows in zip(columns, values, flags, strict=True):
         if not rows.any():
             continue
         if cells.request.errors == "coerce":
-            cells.refuse(rows & ~cells.bad, column, "looks like a code for a missing value")
+            cells.refuse(rows & ~cells.bad_rows, column, "looks like a code for a missing value")
             continue
         codes = " or ".join(f"{code:.10g}" for code in np.unique(component[rows]))
         warn_with_options(
             cells.request,
             f"{column!r} holds {codes} in {counted(rows.sum(), 'row')}, first in "
-            f"{cells.table.first(rows)}. That looks like a code for a missing value, but it was "
+            f"{cells.table.locate_first(rows)}. That looks like a code for a missing value, but it was "
             "read as a component.",
             Option("to make those rows missing", errors="coerce"),
         )
@@ -131,7 +142,7 @@ def _without_fill_values(cells: Cells, columns: list[Hashable], values: list[Arr
     ]
 
 
-def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
+def _from_angles(cells: ColumnReader, chosen: ColumnSet) -> Extracted:
     convention = find_convention(chosen.columns, cells.request.caller)
     if convention.dimension == 2:
         convention = default_convention(cells.request.frame or "xyz", False, 2)
@@ -144,8 +155,8 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
             Option(frame=None),
         )
     columns = [chosen.columns[name] for name in convention.names]
-    roles: dict[str, Role] = {"strike": "strike", "ra": "ra", "dip": "dip"}
-    others: list[Role] = ["bearing" if convention.frame == "ned" else "angle", "angle"]
+    roles: dict[str, Notation] = {"strike": "strike", "ra": "ra", "dip": "dip"}
+    others: list[Notation] = ["bearing" if convention.frame == "ned" else "angle", "angle"]
     parsed = [
         cells.read(column, roles.get(name, role))
         for name, column, role in zip(convention.names, columns, others, strict=False)
@@ -163,8 +174,8 @@ def _from_angles(cells: Cells, chosen: ColumnSet) -> Extracted:
             is_slip = len(np.unique(values[outside])) == 1
             cells.refuse(outside, column, f"is outside the range of {name}, {span}", is_slip)
             values = np.clip(values, low, high)
-        angles.append(-values if column in cells.table.opposite else values)
-    how = f"{chosen.call()} in {' and '.join(dict.fromkeys(UNIT_NAMES[each] for each in scales))}"
+        angles.append(-values if column in cells.table.negated_columns else values)
+    how = f"{chosen.as_arguments()} in {' and '.join(dict.fromkeys(UNIT_NAMES[each] for each in scales))}"
     if convention.tilt == "dip":
         faced, side_columns, rule = face_planes(cells, convention, columns, parsed, angles)
         turned, angles[0] = np.abs(faced - angles[0]) > 90, faced

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
+from ..columns.preview import TablePreview
 from ..columns.recognition import ColumnSet
-from ..columns.survey import Survey
-from ..names import squash
+from ..names import normalise_name
 from ..request import Request
 from .format import Format
 
@@ -16,13 +16,13 @@ _AXIS = re.compile(
 _ELLIPSE = re.compile(r"v[123]z?eta")
 
 
-def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+def _columns(preview: TablePreview, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
     return [
-        replace(each, defaults={"axial": True})
-        if each.is_angles and _AXIS.match(squash(each.used[0]))
+        replace(each, implied_marks={"axial": True})
+        if each.is_angles and _AXIS.match(normalise_name(each.all_columns[0]))
         else each
         for each in sets
-        if request.columns or not _ELLIPSE.search(squash(each.used[0]))
+        if request.columns or not _ELLIPSE.search(normalise_name(each.all_columns[0]))
     ]
 
 

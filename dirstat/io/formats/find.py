@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
+from ..columns.preview import TablePreview
 from ..columns.recognition import ColumnSet
-from ..columns.survey import Survey
 from ..limits import check_size
 from ..request import Request
 from ..table import Table
@@ -21,8 +21,8 @@ from . import (
     gzipped,
     netcdf_zarr,
     numpy_arrays,
-    own_table,
     plain_text,
+    written_table,
 )
 from .format import Format, Source
 from .magic import tables as magic
@@ -31,7 +31,7 @@ from .workbooks import excel_xml, xlsx
 # A new format goes anywhere in one of these lists. It is known by a file's bytes, by its decoded
 # text, or by a table's columns.
 BINARY = [numpy_arrays.FORMAT]
-TEXT = [geojson.FORMAT, magic.FORMAT, own_table.FORMAT]
+TEXT = [geojson.FORMAT, magic.FORMAT, written_table.FORMAT]
 BY_COLUMNS = [avizo.FORMAT, drill_core.FORMAT, anisotropy.FORMAT]
 
 
@@ -57,8 +57,10 @@ def open_file(path: Path, request: Request) -> Table | xr.DataArray:
     return found
 
 
-def known_columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+def narrow_by_formats(
+    preview: TablePreview, sets: list[ColumnSet], request: Request
+) -> list[ColumnSet]:
     """Let every format narrow the sets of columns that could hold the directions."""
     for format in formats():
-        sets = format.columns(survey, sets, request) if format.columns else sets
+        sets = format.columns(preview, sets, request) if format.columns else sets
     return sets

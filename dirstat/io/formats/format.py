@@ -10,7 +10,7 @@ import xarray as xr
 from ...core.geometry import Array
 from ...messages import counted, likeliest, listing
 from ..advice import Option, Refusal, warn_with_options
-from ..columns.choice import Narrow
+from ..columns.choice import NarrowColumnSets
 from ..columns.recognition import ColumnSet
 from ..limits import check_size
 from ..request import Keep, Request
@@ -53,7 +53,7 @@ class Format(NamedTuple):
 
     recognises: Callable[[Source], bool] | None = None
     open: Callable[[Source, Request], Source | Table | xr.DataArray] | None = None
-    columns: Narrow | None = None
+    columns: NarrowColumnSets | None = None
     rows: Callable[[Table, ColumnSet, Request], None] | None = None
 
 
@@ -82,7 +82,7 @@ def choose_part(
     if wanted is not None and wanted not in names:
         options = [Option(**{keyword: each}) for each in likeliest(wanted, names, 0.8)]
         cause = f"No {keyword} is named {wanted!r}, only {listing(names)}."
-        raise Refusal(cause, *options, kind=KeyError)
+        raise Refusal(cause, *options, error_type=KeyError)
     choices = [wanted] if wanted is not None else names if len(names) == 1 else likely() or names
     if len(choices) != 1:
         cause = f"The directions could be in any {keyword} of {listing(choices)}."
@@ -92,12 +92,12 @@ def choose_part(
 
 def leave_out(table: Table, request: Request, rows: Array, kind: Keep, words: str) -> None:
     """Drop rows that are no measurements and say so, unless the user keeps that kind."""
-    if rows.any() and kind not in request.kept:
+    if rows.any() and kind not in request.kept_kinds:
         count = counted(rows.sum(), "row")
         warn_with_options(
             request,
-            f"Left out {count} {words}. The first is {table.first(rows)} of {request.source}.",
-            Option("to keep them", keep=[*request.kept, kind]),
+            f"Left out {count} {words}. The first is {table.locate_first(rows)} of {request.source_name}.",
+            Option("to keep them", keep=[*request.kept_kinds, kind]),
         )
         table.notes.append(f"{count} left out as {kind}")
-        table.frame = table.frame[~rows]
+        table.df = table.df[~rows]

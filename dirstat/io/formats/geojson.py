@@ -11,7 +11,7 @@ from ...directions.components import XYZ
 from ...messages import counted
 from ..advice import warn_with_options
 from ..limits import check_cells, check_width
-from ..names import squash
+from ..names import normalise_name
 from ..request import Request
 from ..table import Table
 from .format import Format, Source
@@ -33,7 +33,7 @@ def _open(source: Source, request: Request) -> Table:
         raise ValueError(f"This is JSON, but no GeoJSON collection of features. {_WAY_IN}")
     rows = [each.get("properties") or {} for each in features]
     check_width(width := len({name for row in rows for name in row}))
-    check_cells(width, source.content.findings.size, rows.__len__)
+    check_cells(width, source.content.summary.size, rows.__len__)
     frame = pd.DataFrame(
         [
             {k: json.dumps(v) if isinstance(v, list | dict) else v for k, v in row.items()}
@@ -47,18 +47,18 @@ def _open(source: Source, request: Request) -> Table:
         count = counted(unplaced.sum(), "feature")
         warn_with_options(
             request,
-            f"In {request.source}, {count} with no point got no position; the first is "
-            f"{table.first(unplaced)}.",
+            f"In {request.source_name}, {count} with no point got no position; the first is "
+            f"{table.locate_first(unplaced)}.",
         )
     # The standard has only longitudes and latitudes, but older files name another system.
     in_degrees = not (np.abs(places[:, :2]) > [360, 90]).any() and bool(
         re.search("^None$|CRS84|4326", str(whole.get("crs")))
     )
-    taken = set(map(squash, frame))
+    taken = set(map(normalise_name, frame))
     for name, values in zip(("lon", "lat", "height") if in_degrees else XYZ, places.T, strict=True):
         if not np.isnan(values).all():
             frame[name := f"point_{name}" if name in taken else name] = values
-            table.positions |= {name}
+            table.position_columns |= {name}
     return table
 
 

@@ -19,7 +19,7 @@ def _unpack(source: Source, request: Request) -> Source:
     packed = source.content.read()
     try:
         # Measured first, so that a small file that unpacks without end takes no memory.
-        if len(packed) * _MOST_PACKING > limits.most_bytes():
+        if len(packed) * _MOST_PACKING > limits.size_limit():
             with gzip.open(io.BytesIO(packed)) as stream:
                 while stream.read(_PIECE):
                     limits.check_size(stream.tell(), "The unpacked file")

@@ -9,8 +9,8 @@ import xarray as xr
 from ...core.geometry import Array
 from ...directions.components import XYZ
 from ...directions.constructors import from_vectors
+from ..columns.preview import TablePreview
 from ..columns.recognition import ColumnSet
-from ..columns.survey import Survey
 from ..limits import check_width
 from ..request import Request
 from ..table import Table
@@ -86,16 +86,16 @@ def _from_array(array: Array, request: Request) -> Table | xr.DataArray:
     return data.assign_attrs(read_as=f"{_NAME} of vectors")
 
 
-def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+def _columns(preview: TablePreview, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
     """Three columns are a vector, unless they look like two angles and an intensity."""
-    if sets or survey.table.format != _NAME or survey.table.frame.shape[1] != 3:
+    if sets or preview.table.format_name != _NAME or preview.table.df.shape[1] != 3:
         return sets
-    is_small = all(survey.within(each, -7, 7) for each in (0, 1))
-    tilt = 1 if survey.within(1, -90, 90) else 0
-    fits = survey.within(1 - tilt, -180, 360, 1) and survey.within(tilt, -90, 90, 1)
-    if fits and survey.within(0, 0, 360) and not is_small:
-        raise survey.ask("The array's columns may be angles or components")
-    return [ColumnSet({"vector": [0, 1, 2]}, weak=True)]
+    is_small = all(preview.lies_within(each, -7, 7) for each in (0, 1))
+    tilt = 1 if preview.lies_within(1, -90, 90) else 0
+    fits = preview.lies_within(1 - tilt, -180, 360, 1) and preview.lies_within(tilt, -90, 90, 1)
+    if fits and preview.lies_within(0, 0, 360) and not is_small:
+        raise preview.ask_for_columns("The array's columns may be angles or components")
+    return [ColumnSet({"vector": [0, 1, 2]}, may_be_positions=True)]
 
 
 FORMAT = Format(_recognise, _open, _columns)

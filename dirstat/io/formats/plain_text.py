@@ -18,13 +18,13 @@ def _decode(source: Source, request: Request) -> Source:
         if letters:
             warn_with_options(
                 request,
-                f"{request.source} is not UTF-8, so it was read as Windows-1252, which gives the "
+                f"{request.source_name} is not UTF-8, so it was read as Windows-1252, which gives the "
                 f"letters {' '.join(letters[:8])}. If they are wrong, name its code page with "
                 "encoding=.",
             )
 
     def name_encoding(table: Table) -> None:
-        table.format += "" if encoding in ("ascii", "utf-8") else f" in {encoding}"
+        table.format_name += "" if encoding in ("ascii", "utf-8") else f" in {encoding}"
 
     return source._replace(content=text, finish=name_encoding)
 

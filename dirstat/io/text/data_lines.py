@@ -14,12 +14,12 @@ import pandas as pd
 
 from .. import names
 from ..columns import rules
-from ..columns.notation import is_value
-from ..columns.recognition import candidates
+from ..columns.notation import looks_numeric
+from ..columns.recognition import candidate_sets
 from ..columns.rules import are_labels
 from ..limits import check_cells, check_width
-from .header import WHITESPACE, Shape, filled_width, split
 from .scanning import ScannedBytes
+from .structure import WHITESPACE, TextStructure, filled_width, split_cells
 
 # Trailing separators make this many empty columns, or so, which are cheaper to parse than to find.
 _SPARE_COLUMNS = 8
@@ -51,7 +51,7 @@ class DataLines:
         return [0, *(reader.line_num for _ in reader)]
 
     def _parse(self, width: int, as_text: set[int], only: list[int] | None = None) -> pd.DataFrame:
-        check_cells(width, self._text.findings.size, self._text.count_lines)
+        check_cells(width, self._text.summary.size, self._text.count_lines)
         above = self._text.read(self._offset)
         # skiprows would take a stray quote above the table for the start of a cell.
         edge = re.escape(self._separator.encode()) + rb"\r\n"
@@ -77,12 +77,12 @@ class DataLines:
                 dtype=dict.fromkeys(as_text, object) or None,
                 decimal="," if self._decimal == "," != self._separator else ".",
                 keep_default_na=False,
-                na_values=names.MISSING,
+                na_values=names.MISSING_CELLS,
                 skip_blank_lines=False,
                 skipinitialspace=padded,
             )
 
-    def read(self, shape: Shape, as_text: set[int], most: int | None) -> pd.DataFrame:
+    def read(self, shape: TextStructure, as_text: set[int], most: int | None) -> pd.DataFrame:
         """Return the cells, with labels as text and blank rows left out.
 
         No row may fill more than `most` of them.
@@ -95,7 +95,7 @@ class DataLines:
             if "out of memory" in str(error):
                 raise MemoryError from None
             raise ValueError(f"The table cannot be parsed ({error}).") from None
-        directions = {name for each in candidates(header) for name in each.used}
+        directions = {name for each in candidate_sets(header) for name in each.all_columns}
         named = {at: (header[at : at + 1] or [at])[0] for at in frame if at not in as_text}
         others = [at for at, name in named.items() if name not in directions and frame[at].count()]
         # pandas drops the zeros of 007 and 1.10, and of numbers in a column that turns to text.
@@ -122,9 +122,11 @@ class DataLines:
         width = most or 1
         for row, cells in enumerate(self._records()):
             if len(cells) > width:
-                filled = filled_width(["" if c.strip() in names.MISSING else c for c in cells])
+                filled = filled_width(
+                    ["" if c.strip() in names.MISSING_CELLS else c for c in cells]
+                )
                 # A note may stand under a blank name, but a number may be half of 10,5.
-                is_split = self._separator == "," and any(map(is_value, cells[most:]))
+                is_split = self._separator == "," and any(map(looks_numeric, cells[most:]))
                 if most and filled > most and (is_split or len(cells) != header_cells):
                     raise TooManyValues(row)
                 check_width(width := max(width, filled))
@@ -162,7 +164,7 @@ class DataLines:
 
     def cells(self, row: int) -> list[str]:
         """Return a row's cells as they were typed."""
-        return split(self._lines[self.first_lines[row]], self._separator)
+        return split_cells(self._lines[self.first_lines[row]], self._separator)
 
 
 def _is_whole(column: pd.Series) -> bool:

@@ -24,7 +24,7 @@ def _detect_encoding(content: ScannedBytes) -> str:
     for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
         if head[offset::2].count(0) > len(head) / 4 > 4 * head[1 - offset :: 2].count(0):
             return encoding
-    if content.findings.is_utf8:
+    if content.summary.is_utf8:
         return "utf-8"
     if b"\0" in head:
         raise ValueError(f"There are NUL bytes, so {_NO_TEXT}")
@@ -43,7 +43,7 @@ def _detect_encoding(content: ScannedBytes) -> str:
 def to_utf8(content: ScannedBytes, encoding: str | None) -> tuple[ScannedBytes, str]:
     """Return UTF-8 whose lines end in LF or CR LF, and the encoding that it was in."""
     used = encoding or _detect_encoding(content)
-    if used != "utf-8" or not content.findings.is_utf8:
+    if used != "utf-8" or not content.summary.is_utf8:
         try:
             content = ScannedBytes(content.read().decode(used).encode())
         except UnicodeError as error:
@@ -54,7 +54,7 @@ def to_utf8(content: ScannedBytes, encoding: str | None) -> tuple[ScannedBytes, 
     if content.has(b"\0"):
         line = content.read().partition(b"\0")[0].count(b"\n") + 1
         raise ValueError(f"Line {line} has a NUL byte, so {_NO_TEXT}")
-    if not content.findings.has_plain_endings:
+    if not content.summary.has_plain_endings:
         text = content.read().rstrip(b"\x1a\r\n")
         content = ScannedBytes(text.replace(b"\r\n", b"\n").replace(b"\r", b"\n"))
     return content, used

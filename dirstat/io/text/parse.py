@@ -11,13 +11,20 @@ from ...messages import counted
 from .. import names
 from ..advice import warn_with_options
 from ..columns import rules
-from ..columns.notation import decimal_mark, is_value
+from ..columns.notation import find_decimal_mark, looks_numeric
 from ..request import Request
 from ..table import Table
 from .data_lines import DataLines, TooManyValues
-from .header import SEPARATORS, WHITESPACE, Shape, find_shape, head_lines, split
 from .quotes import escape_strays, may_have_strays
 from .scanning import ScannedBytes
+from .structure import (
+    SEPARATORS,
+    WHITESPACE,
+    TextStructure,
+    find_structure,
+    head_lines,
+    split_cells,
+)
 
 # A spreadsheet's errors, such as #DIV/0!, start no comment.
 _COMMENT_LINE = re.compile(rb'^[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```).*$', re.M)
@@ -35,7 +42,7 @@ def parse_text(
 
     In a format that has no quoting, a stray quotation mark is no surprise.
     """
-    shape = find_shape(head_lines(text), request, separator)
+    shape = find_structure(head_lines(text), request, separator)
     with text.open() as stream:
         offset = sum(len(stream.readline()) for _ in range(shape.start))
     notes = [f"{counted(shape.skipped, word)} above the table skipped"] if shape.skipped else []
@@ -52,10 +59,10 @@ def parse_text(
                 request,
                 f"In {counted(len(lines), 'cell')} a quotation mark encloses nothing, and was kept "
                 f"as typed. The first is in {word} {lines_before + shape.start + lines[0] + 1} of "
-                f"{request.source}. Ditto marks are not filled in.",
+                f"{request.source_name}. Ditto marks are not filled in.",
             )
     cells = [cell for row in shape.sample[:50] for cell in row if "." in cell or "," in cell]
-    decimal = request.decimal or decimal_mark(cells)
+    decimal = request.decimal or find_decimal_mark(cells)
     if decimal is None and shape.separator == ";" and any("," in cell for cell in cells):
         decimal = ","
     body = DataLines(text, offset, shape.separator, decimal)
@@ -73,18 +80,16 @@ def parse_text(
     }
     described = f"{SEPARATORS[shape.separator]}-separated text"
     table = Table(frame, described, word, number, shape.names is not None, decimal, units)
-    table.notes, table.offsets, table.header_fault = notes, offsets, shape.header_fault
+    table.notes, table.column_numbers, table.header_fault = notes, offsets, shape.header_fault
     spaces = {b" ", b"\t", b'"', b"'"} - {shape.separator.encode()}
-    if (
-        shape.names
-        and text.findings.is_ascii
-        and not any(text.has(each, offset) for each in spaces)
-    ):
-        table.trimmed = frozenset(name for at, name in enumerate(shape.names) if at in as_text)
+    if shape.names and text.summary.is_ascii and not any(text.has(each, offset) for each in spaces):
+        table.stripped_columns = frozenset(
+            name for at, name in enumerate(shape.names) if at in as_text
+        )
     return table
 
 
-def _check_short_rows(shape: Shape, frame: pd.DataFrame, request: Request) -> None:
+def _check_short_rows(shape: TextStructure, frame: pd.DataFrame, request: Request) -> None:
     """Where no row is as long as the header, the names may stand over the wrong columns."""
     header, cells = shape.names or [], max(map(len, shape.data_rows), default=0)
     if 0 < cells < len(header) and header[-1] in frame and not frame[header[-1]].count():
@@ -92,29 +97,33 @@ def _check_short_rows(shape: Shape, frame: pd.DataFrame, request: Request) -> No
             f"The rows have {counted(cells, 'cell')} and the header {len(header)}, so the names "
             "may stand over the wrong columns. Move any title in the header to a line of its own."
         )
-        if request.wanted & set(map(names.squash, header[cells:])):
+        if request.normalised_names & set(map(names.normalise_name, header[cells:])):
             raise ValueError(words)
         warn_with_options(request, words)
 
 
-def _text_columns(shape: Shape) -> set[int]:
+def _text_columns(shape: TextStructure) -> set[int]:
     """Return the positions of the labels, and of the other columns that start with words."""
-    labels = {at for at, name in enumerate(shape.names or []) if names.squash(name) in rules.LABELS}
+    labels = {
+        at
+        for at, name in enumerate(shape.names or [])
+        if names.normalise_name(name) in rules.LABELS
+    }
     rows = shape.data_rows[:20]
     return labels | {at for row in rows for at, cell in enumerate(row) if _is_word(cell)}
 
 
-def _blank_comments(body: bytes, shape: Shape) -> tuple[bytes, int]:
+def _blank_comments(body: bytes, shape: TextStructure) -> tuple[bytes, int]:
     """Empty the comment lines. A full row that starts with a label such as "#12" is none."""
     rows = [row for row in shape.sample if any(row)]
     width = len(shape.names or ()) or max(map(len, rows), default=0)
-    labelled = 2 * sum(is_value(row[0]) for row in rows) < len(rows)
+    labelled = 2 * sum(looks_numeric(row[0]) for row in rows) < len(rows)
     count = 0
 
     def blank(match: re.Match[bytes]) -> bytes:
         nonlocal count
-        cells = split(match[0].decode(), shape.separator)
-        is_row = len(cells) >= width and sum(map(is_value, cells)) >= 2
+        cells = split_cells(match[0].decode(), shape.separator)
+        is_row = len(cells) >= width and sum(map(looks_numeric, cells)) >= 2
         if labelled and is_row and re.match(r"[#%]\w", cells[0]):
             return match[0]
         count += 1
@@ -125,12 +134,14 @@ def _blank_comments(body: bytes, shape: Shape) -> tuple[bytes, int]:
 
 def _is_word(cell: str) -> bool:
     return (
-        cell not in names.MISSING and cell.lower() not in ("true", "false") and not is_value(cell)
+        cell not in names.MISSING_CELLS
+        and cell.lower() not in ("true", "false")
+        and not looks_numeric(cell)
     )
 
 
 def _name_columns(
-    body: DataLines, shape: Shape, as_text: set[int], place: Callable[[int], str]
+    body: DataLines, shape: TextStructure, as_text: set[int], place: Callable[[int], str]
 ) -> tuple[pd.DataFrame, dict[Hashable, int]]:
     """Parse and name the columns, drop empty ones with no name, and refuse uneven rows."""
     header, width = shape.names or [], shape.width

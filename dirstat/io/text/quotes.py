@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from ..columns.notation import is_value
-from .header import WHITESPACE, split
+from ..columns.notation import looks_numeric
 from .scanning import ScannedBytes
+from .structure import WHITESPACE, split_cells
 
 _CLOSED = re.compile(rb'([^"]*(?:""[^"]*)*)"(?!")')
 
@@ -44,11 +44,11 @@ def _swallows(inside: bytes, cell: re.Match[bytes], separator: str, width: int) 
     """Say whether what stands between two marks is other cells, and not one cell's text."""
 
     def cells(part: bytes) -> list[str]:
-        return split(part.decode().replace('"', "'"), separator)
+        return split_cells(part.decode().replace('"', "'"), separator)
 
     if b"\n" in inside:
         found = [each for line in inside.split(b"\n") for each in cells(line)]
-        if len(found) > width and sum(map(is_value, found)) >= 2:
+        if len(found) > width and sum(map(looks_numeric, found)) >= 2:
             return True
     if cell[0].strip() != b'"':
         return separator == "\t" and b"\t" in inside

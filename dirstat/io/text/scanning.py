@@ -16,7 +16,7 @@ _RARE = b'\0\r"#%/` \t\x1a' + b"'"
 _PIECE = 2**18
 
 
-class Findings(NamedTuple):
+class ByteSummary(NamedTuple):
     """What one pass over the bytes shows."""
 
     # For each rare byte that occurs, the end of the last piece that has it.
@@ -55,7 +55,7 @@ class ScannedBytes:
                 yield b"".join((b"\n", lines, stream.readline()))
 
     @cached_property
-    def findings(self) -> Findings:
+    def summary(self) -> ByteSummary:
         """What the bytes hold, found once."""
         reach: dict[int, int] = {}
         end = 0
@@ -67,7 +67,7 @@ class ScannedBytes:
                 is_ascii, is_utf8 = False, is_utf8 and _decodes(piece)
             if reach.get(ord("\r")) == end:
                 has_lone_return = has_lone_return or _has_lone_return(piece)
-        return Findings(reach, is_ascii, is_utf8, not has_lone_return and 0x1A not in reach, end)
+        return ByteSummary(reach, is_ascii, is_utf8, not has_lone_return and 0x1A not in reach, end)
 
     def count_lines(self) -> int:
         """Count the lines."""
@@ -75,7 +75,7 @@ class ScannedBytes:
 
     def has(self, wanted: bytes, start: int = 0) -> bool:
         """Say whether these bytes, of which the last is a rare one, occur from `start` on."""
-        left = self.findings.reach.get(wanted[-1], 0) - start
+        left = self.summary.reach.get(wanted[-1], 0) - start
         for piece in self.pieces(start) if left > 0 else ():
             if wanted in piece:
                 return True

@@ -75,9 +75,9 @@ def test_pieces_agree_with_the_whole(parts, size, mark):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(scanning, "_PIECE", size)
         found = scanning.ScannedBytes(mark + whole)
-        assert found.findings.is_ascii == whole.isascii()
-        assert found.findings.is_utf8 == (b"\xff" not in whole)
-        assert found.findings.has_plain_endings == (b"\r" not in whole.replace(b"\r\n", b""))
+        assert found.summary.is_ascii == whole.isascii()
+        assert found.summary.is_utf8 == (b"\xff" not in whole)
+        assert found.summary.has_plain_endings == (b"\r" not in whole.replace(b"\r\n", b""))
         for start in (0, whole.find(b"\n") + 1):
             for wanted in (b"#", b"//", b'"', b"\n "):
                 assert found.has(wanted, start) == (wanted in b"\n" + whole[start:])

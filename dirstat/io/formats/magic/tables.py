@@ -8,15 +8,15 @@ import pandas as pd
 
 from ....messages import listing
 from ...advice import warn_with_options
-from ...columns.recognition import ColumnSet, fits
-from ...columns.survey import Survey
+from ...columns.preview import TablePreview
+from ...columns.recognition import ColumnSet, could_be_header
 from ...limits import check_size
-from ...names import squash
+from ...names import normalise_name
 from ...request import Request
 from ...table import Table
-from ...text.header import find_shape, head_lines
 from ...text.parse import parse_text
 from ...text.scanning import ScannedBytes
+from ...text.structure import find_structure, head_lines
 from ..format import Format, Source, choose_part
 from .rows import PREFIX, PREFIXES, choose_measurements, magnetisation_prefix, one_for_each
 
@@ -43,14 +43,19 @@ def _open(source: Source, request: Request) -> Table:
 
     def likely() -> list[str]:
         shapes = {
-            name: find_shape(head_lines(ScannedBytes(text)), request, source.separator)
+            name: find_structure(head_lines(ScannedBytes(text)), request, source.separator)
             for name, (text, _) in tables.items()
         }
-        fitting = [name for name, shape in shapes.items() if fits(shape.names or [], request)]
+        fitting = [
+            name for name, shape in shapes.items() if could_be_header(shape.names or [], request)
+        ]
         directed = [
             name
             for name in fitting
-            if any(re.fullmatch(f"{PREFIX}dec", squash(each)) for each in shapes[name].names or [])
+            if any(
+                re.fullmatch(f"{PREFIX}dec", normalise_name(each))
+                for each in shapes[name].names or []
+            )
         ]
         return fitting if request.columns else directed or fitting
 
@@ -59,8 +64,8 @@ def _open(source: Source, request: Request) -> Table:
     table = parse_text(
         ScannedBytes(text), request, source.separator, lines_before, source.word, has_quoting=False
     )
-    table.format, table.magic_name = f"MagIC table {name!r}", name
-    if name == "specimens" and "sample" in table.frame and "site" not in table.frame:
+    table.format_name, table.magic_name = f"MagIC table {name!r}", name
+    if name == "specimens" and "sample" in table.df and "site" not in table.df:
         _add_sites(table, tables, source)
     return source.finished(table)
 
@@ -88,16 +93,16 @@ def _add_sites(table: Table, tables: dict[str, tuple[bytes, int]], source: Sourc
         )
     except (KeyError, ValueError, OSError):
         return
-    own = table.frame["sample"].astype(object).map(str, na_action="ignore")
+    own = table.df["sample"].astype(object).map(str, na_action="ignore")
     found = own.map(one_for_each(samples, "sample")["site"]).astype(object)
     if found.notna().any():
-        table.frame["site"] = found
+        table.df["site"] = found
         table.notes.append(f"site from {where}")
 
 
-def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+def _columns(preview: TablePreview, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
     """Let the magnetisation outrank a table's bedding, poles and positions."""
-    table = survey.table
+    table = preview.table
     own = [
         each
         for each in sets
@@ -106,27 +111,27 @@ def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[Co
     if request.columns or own or not table.magic_name:
         return sorted(own, key=lambda each: magnetisation_prefix(each) != "dir")[:1] or sets
     # A sample's azimuth and dip are those of its core.
-    has_cores = any(each.doubtful for each in sets)
-    sets = [each for each in sets if not each.doubtful and "elevation" not in each.columns]
-    tensor = table.column("aniso(tropy)?(v[123]|s[1-6]?)")
-    if tensor is not None and all(each.weak for each in sets):
+    has_cores = any(each.is_ambiguous for each in sets)
+    sets = [each for each in sets if not each.is_ambiguous and "elevation" not in each.columns]
+    tensor = table.column_matching("aniso(tropy)?(v[123]|s[1-6]?)")
+    if tensor is not None and all(each.may_be_positions for each in sets):
         raise ValueError(
             f"This table holds anisotropy, as in {tensor!r}, and no directions of magnetisation. "
             "dirstat does not unpack such cells: give an axis's declination and inclination a "
             "column each, and name them as dec= and inc=, with axial=True."
         )
-    if not sets or (has_cores and all(each.weak for each in sets)):
-        raise survey.ask("This table has no directions of magnetisation")
+    if not sets or (has_cores and all(each.may_be_positions for each in sets)):
+        raise preview.ask_for_columns("This table has no directions of magnetisation")
     if len(sets) == 1:
-        words = f"{request.source} has no magnetisations, so {listing(sets[0].used)} were read"
-        if sets[0].weak:
+        words = f"{request.source_name} has no magnetisations, so {listing(sets[0].all_columns)} were read"
+        if sets[0].may_be_positions:
             warn_with_options(
                 request, f"{words}, which are positions. If you mean those, name them."
             )
         else:
-            warn_with_options(request, f"{words}.", sets[0].option("if you mean those"))
-        return [replace(sets[0], weak=False)]
-    return [each for each in sets if not each.weak] or sets
+            warn_with_options(request, f"{words}.", sets[0].as_option("if you mean those"))
+        return [replace(sets[0], may_be_positions=False)]
+    return [each for each in sets if not each.may_be_positions] or sets
 
 
 FORMAT = Format(

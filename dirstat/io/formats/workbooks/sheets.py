@@ -14,14 +14,21 @@ import numpy as np
 
 from ....messages import counted, listing
 from ...advice import Option, warn_with_options
-from ...columns.notation import is_value
-from ...columns.recognition import candidates, fits
-from ...limits import check_size, check_width, most_bytes
+from ...columns.notation import looks_numeric
+from ...columns.recognition import candidate_sets, could_be_header
+from ...limits import check_size, check_width, size_limit
 from ...request import Request
 from ...table import Table
-from ...text.header import HEAD_LINES, filled_width, find_shape, head_lines, is_data, is_units
 from ...text.parse import parse_text
 from ...text.scanning import ScannedBytes
+from ...text.structure import (
+    HEAD_LINES,
+    filled_width,
+    find_structure,
+    head_lines,
+    is_data_row,
+    is_row_of_units,
+)
 from ..format import Source, choose_part
 
 _MAX_ROWS = 2**25
@@ -79,7 +86,7 @@ def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: R
     """Go on with the text of the sheet that holds the directions."""
     name = choose_part("sheet", request, list(sheets), lambda: _likely(sheets, request))
     markup, filled = sheets[name].markup(), set[int]()
-    where = f"sheet {name!r} of {request.source}"
+    where = f"sheet {name!r} of {request.source_name}"
     if sheets[name].is_hidden and request.sheet is None:
         warn_with_options(
             request, f"The hidden {where} was read, since no visible one has numbers."
@@ -94,8 +101,8 @@ def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: R
     text = _as_text(_unmerged(sheets[name].rows(), markup.merged, filled))
 
     def finish(table: Table) -> None:
-        table.format = f"{format}, sheet {name!r}"
-        table.neighbours = neighbours
+        table.format_name = f"{format}, sheet {name!r}"
+        table.sheets = neighbours
         _say_what_was_merged(table, filled, where, request)
         _mark_hidden_rows(table, markup.hidden_rows, where, request)
 
@@ -107,7 +114,7 @@ def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: R
 
 
 def _as_text(rows: Iterable[Sequence[Any]]) -> ScannedBytes:
-    text, most = io.StringIO(), most_bytes()
+    text, most = io.StringIO(), size_limit()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     for count, row in enumerate(rows):
         cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
@@ -125,19 +132,19 @@ def _likely(sheets: dict[str, Sheet], request: Request) -> list[str]:
     for name, sheet in sheets.items():
         try:
             head = _as_text(islice(sheet.rows(), HEAD_LINES))
-            shape = find_shape(head_lines(head), request, "\t")
+            shape = find_structure(head_lines(head), request, "\t")
         except ValueError:
             # Too wide a sheet is not ours, and must not stand in the way of the one that is.
             continue
-        if fits(shape.names or [], request):
+        if could_be_header(shape.names or [], request):
             fitting.append(name)
-        if any(map(is_data, shape.data_rows)):
+        if any(map(is_data_row, shape.data_rows)):
             numeric.append(name)
     visible = [[name for name in each if not sheets[name].is_hidden] for each in (fitting, numeric)]
     likely = visible[0] or visible[1] or fitting or numeric
     if passed := [name for name in fitting if name not in likely]:
         warn_with_options(
-            request, f"Hidden sheets of {request.source} were passed over: {listing(passed)}."
+            request, f"Hidden sheets of {request.source_name} were passed over: {listing(passed)}."
         )
     return likely
 
@@ -157,12 +164,14 @@ def _unmerged(
         if (
             running
             and any(typed := ["" if cell is None else str(cell) for cell in row])
-            and not is_units(typed)
+            and not is_row_of_units(typed)
         ):
             row = [*row, *[None] * (max(running) + 1 - len(row))]
             for column, (_, value) in running.items():
                 row[column] = value
-            filled |= {column for column, (_, value) in running.items() if is_value(str(value))}
+            filled |= {
+                column for column, (_, value) in running.items() if looks_numeric(str(value))
+            }
         running |= {
             column: (last, row[column])
             for column, last in starts.get(number, ())
@@ -173,9 +182,16 @@ def _unmerged(
 
 def _say_what_was_merged(table: Table, filled: set[int], where: str, request: Request) -> None:
     """Labels are merged on purpose, but a merged direction would count several times."""
-    used = {name for each in candidates(list(table.frame)) if not each.weak for name in each.used}
-    used |= {table.find(name, "a keyword") for name in request.named}
-    if merged := [name for name, at in table.offsets.items() if at in filled and name in used]:
+    used = {
+        name
+        for each in candidate_sets(list(table.df))
+        if not each.may_be_positions
+        for name in each.all_columns
+    }
+    used |= {table.find_column(name, "a keyword") for name in request.named_columns}
+    if merged := [
+        name for name, at in table.column_numbers.items() if at in filled and name in used
+    ]:
         warn_with_options(
             request,
             f"In {where}, merged cells of {listing(merged)} count once for each row that they "
@@ -185,14 +201,14 @@ def _say_what_was_merged(table: Table, filled: set[int], where: str, request: Re
 
 def _mark_hidden_rows(table: Table, rows: set[int], where: str, request: Request) -> None:
     hidden = np.array(
-        [table.number(label) - 1 in rows for label in table.frame.index] if rows else []
+        [table.row_number(label) - 1 in rows for label in table.df.index] if rows else []
     )
     if hidden.any():
-        table.frame = table.frame.assign(hidden_row=hidden)
+        table.df = table.df.assign(hidden_row=hidden)
         if "hidden_row" not in (select := request.select or {}):
             warn_with_options(
                 request,
                 f"In {where}, {counted(hidden.sum(), 'hidden or filtered row')} stayed in, marked "
-                f"by hidden_row. The first is {table.first(hidden)}.",
+                f"by hidden_row. The first is {table.locate_first(hidden)}.",
                 Option("to leave them out", select={**select, "hidden_row": False}),
             )

@@ -17,7 +17,7 @@ from ....messages import missing_extra
 from ...names import is_formula
 from ...request import Request
 from ...table import Table
-from .. import own_table
+from .. import written_table
 from ..format import ZIP_START, Format, Source, starts_with
 from .sheets import Markup, Sheet, open_sheet, refuse_doctype
 
@@ -98,7 +98,7 @@ def _open(source: Source, request: Request) -> Source | Table:
                 if (
                     not others
                     and only.markup() == Markup()
-                    and (table := own_table.from_cells(only.rows()))
+                    and (table := written_table.from_cells(only.rows()))
                 ):
                     return table
             return open_sheet(source, sheets, "xlsx", request)

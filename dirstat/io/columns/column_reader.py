@@ -10,18 +10,18 @@ from ...messages import counted
 from ..advice import Option, Refusal
 from ..request import Request
 from ..table import Table
-from .notation import Parsed, Role, parse_column
+from .notation import Notation, ParsedColumn, parse_column
 
 # An angle such as 70W, S 41.5 or 41°30'S.
 _WITH_HEMISPHERE = re.compile(r"[NSEW] ?\d[^A-Za-z]*|-?\d[^A-Za-z]*[NSEW]")
 
 
-class Cells:
+class ColumnReader:
     """Reads columns, and raises or records the rows that cannot be used."""
 
     def __init__(self, table: Table, request: Request) -> None:
         self.table, self.request = table, request
-        self.bad = np.zeros(len(table.frame), dtype=bool)
+        self.bad_rows = np.zeros(len(table.df), dtype=bool)
         self.faults: list[str] = []
 
     def refuse(
@@ -40,30 +40,30 @@ class Cells:
         if not np.any(wrong):
             return
         row, others = int(np.argmax(wrong)), int(np.sum(wrong)) - 1
-        cell = self.table.frame[column].iloc[row]
+        cell = self.table.df[column].iloc[row]
         shown = f"{cell:.10g}" if isinstance(cell, float) else str(cell)
         more = f" ({counted(others, 'more row')} too)" if others else ""
-        place = self.table.first(wrong)
+        place = self.table.locate_first(wrong)
         words = f"In {place}, column {column!r}: {shown!r} {fault}{more}."
         if self.request.errors == "raise":
             missing = Option(
                 "to make such rows missing, if you cannot correct them", errors="coerce"
             )
             raise Refusal(words, *options, missing) if is_slip else Refusal(words, *options)
-        self.bad |= wrong
+        self.bad_rows |= wrong
         self.faults.append(words)
 
-    def read(self, column: Hashable, role: Role | None = None) -> Parsed:
+    def read(self, column: Hashable, role: Notation | None = None) -> ParsedColumn:
         """Read a column of components or, with a role, of angles."""
-        parsed = parse_column(self.table.frame[column], "any" if role else self.table.decimal, role)
+        parsed = parse_column(self.table.df[column], "any" if role else self.table.decimal, role)
         if np.any(parsed.bad) and role is None:
-            unclear = parsed.bad & ~np.asarray(parse_column(self.table.frame[column], "any").bad)
+            unclear = parsed.bad & ~np.asarray(parse_column(self.table.df[column], "any").bad)
             self.refuse(
                 unclear, column, "has a mark for either thousands or decimals (see decimal=)"
             )
         fault = "is not a number"
         if role == "angle" and np.any(parsed.bad):
-            first_bad = str(self.table.frame[column].iloc[np.argmax(parsed.bad)])
+            first_bad = str(self.table.df[column].iloc[np.argmax(parsed.bad)])
             if _WITH_HEMISPHERE.fullmatch(first_bad.strip()):
                 fault += ": write west and south as a minus sign, and leave out the letters"
         self.refuse(parsed.bad, column, fault)

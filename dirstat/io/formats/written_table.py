@@ -18,8 +18,8 @@ from ...core.geometry import portions
 from ...directions.attributes import as_intervals
 from ...directions.conventions import CONVENTIONS
 from ...directions.marks import MARKS
+from ..columns.preview import TablePreview
 from ..columns.recognition import ColumnSet
-from ..columns.survey import Survey
 from ..limits import check_cells, check_width
 from ..names import is_formula
 from ..request import Request
@@ -114,7 +114,7 @@ def _open(source: Source, request: Request) -> Source | Table:
     assert header is not None
     names = list(map(_unguarded, next(csv.reader([header[0].decode()]))))
     check_width(len(names))
-    check_cells(len(names), source.content.findings.size, source.content.count_lines)
+    check_cells(len(names), source.content.summary.size, source.content.count_lines)
     as_text = _quoted_columns(source.content, header.end(), len(names))
     try:
         with source.content.open(header.end()) as stream, warnings.catch_warnings():
@@ -171,34 +171,36 @@ def _table(frame: pd.DataFrame, header: list[str], word: str) -> Table | None:
             units[name] = unit
         columns[name] = column
     table = Table(
-        pd.DataFrame(columns), _NAME, word, lambda row: row + 2, units=units, is_exact=True
+        pd.DataFrame(columns), _NAME, word, lambda row: row + 2, physical_units=units, is_exact=True
     )
     return table if len(columns) == len(header) and _directions(table) else None
 
 
 def _directions(table: Table) -> ColumnSet | None:
-    names = list(table.frame)[:-2]
+    names = list(table.df)[:-2]
     if components := [each for each in names if re.fullmatch(r"component_\d+", each)]:
         return ColumnSet({"vector": components})
     pair = next((each.names for each in CONVENTIONS if list(each.names) == names[-2:]), None)
     return ColumnSet(dict(zip(pair, pair, strict=True))) if pair else None
 
 
-def _columns(survey: Survey, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
-    own = survey.table.is_exact and not request.columns and _directions(survey.table)
+def _columns(preview: TablePreview, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
+    own = preview.table.is_exact and not request.columns and _directions(preview.table)
     if own and len(own.columns.get("vector", ())) == 2:
-        _drop_restated_azimuth(survey.table, own)
+        _drop_restated_azimuth(preview.table, own)
     return [own] if own else sets
 
 
 def _drop_restated_azimuth(table: Table, own: ColumnSet) -> None:
     """Leave out the azimuth that follows two components. One that was edited stays as a label."""
-    if (last := table.frame.columns[-3]) in ("azimuth", "azimuth_of_components"):
-        x, y, azimuth = (pd.to_numeric(table.frame[each], "coerce") for each in (*own.used, last))
-        period = np.where(table.frame["axial"].eq(True), 180, 360)
+    if (last := table.df.columns[-3]) in ("azimuth", "azimuth_of_components"):
+        x, y, azimuth = (
+            pd.to_numeric(table.df[each], "coerce") for each in (*own.all_columns, last)
+        )
+        period = np.where(table.df["axial"].eq(True), 180, 360)
         off = (np.degrees(np.arctan2(y, x)) - azimuth + period / 2) % period - period / 2
         if not (off.abs() > 1e-5).any():
-            table.frame = table.frame.drop(columns=last)
+            table.df = table.df.drop(columns=last)
 
 
 FORMAT = Format(lambda source: bool(_HEADER.match(source.content.read(2**20))), _open, _columns)

@@ -21,11 +21,11 @@ _HOW_TO_NAME = (
 )
 
 
-class Survey:
+class TablePreview:
     """The first rows of a table as numbers, each column parsed once."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self._head = table, table.frame.iloc[:1000]
+        self.table, self._head = table, table.df.iloc[:1000]
         self.values: Callable[[Hashable], Array] = cache(
             lambda column: parse_column(self._head[column], "any", "any").values
         )
@@ -39,23 +39,23 @@ class Survey:
         vectors = np.stack([self.values(each) for each in columns], axis=1)
         return vectors[norm(vectors) > 0]
 
-    def are_unit(self, columns: list[Hashable]) -> bool:
+    def are_unit_vectors(self, columns: list[Hashable]) -> bool:
         """Say whether some columns hold unit vectors."""
         lengths = norm(self.vectors(columns))
         return bool(len(lengths) and (np.abs(lengths - 1) < 0.02).all())
 
-    def have_lengths(self, columns: list[Hashable]) -> bool:
+    def have_length_unit(self, columns: list[Hashable]) -> bool:
         """Say whether some columns are in a unit of length."""
-        return any(self.table.unit(each) in LENGTH_UNITS for each in columns)
+        return any(self.table.physical_unit(each) in LENGTH_UNITS for each in columns)
 
-    def unit_triples(self, taken: list[Hashable]) -> list[list[Hashable]]:
+    def unit_vector_columns(self, taken: list[Hashable]) -> list[list[Hashable]]:
         """Return the runs of three other columns that hold unit vectors, without any of zeros."""
-        skipped = {*taken, *self.table.positions}
+        skipped = {*taken, *self.table.position_columns}
         columns = [each for each in self._head if each not in skipped and self.is_numeric(each)]
         found: list[list[Hashable]] = []
         for at in range(len(columns) - 2):
             triple = columns[at : at + 3]
-            if not (found and triple[0] in found[-1]) and self.are_unit(triple):
+            if not (found and triple[0] in found[-1]) and self.are_unit_vectors(triple):
                 # A constant 1 beside two small columns has unit length too, and proves nothing.
                 vectors = self.vectors(triple)
                 is_zero = (vectors == 0).all(axis=0) & (len(vectors) > 1)
@@ -68,12 +68,12 @@ class Survey:
                     )
         return found
 
-    def within(self, column: Hashable, low: float, high: float, share: float = 0.9) -> bool:
+    def lies_within(self, column: Hashable, low: float, high: float, share: float = 0.9) -> bool:
         """Say whether this share of a column lies in a range."""
         known = self.values(column)[~np.isnan(self.values(column))]
         return bool(len(known) and ((known >= low) & (known <= high)).mean() >= share)
 
-    def ask(self, cause: str, *options: Option) -> Refusal:
+    def ask_for_columns(self, cause: str, *options: Option) -> Refusal:
         """Return a refusal that shows what the table holds, and how to name its columns."""
         numeric = dict.fromkeys(filter(self.is_numeric, self._head))
         spans = [self._span(each) for each in list(numeric)[:_MOST_LISTED]]
@@ -85,5 +85,5 @@ class Survey:
         return Refusal(f"{cause}. {words} {_HOW_TO_NAME}", *options)
 
     def _span(self, column: Hashable) -> str:
-        values = parse_column(self.table.frame[column], "any", "any").values
+        values = parse_column(self.table.df[column], "any", "any").values
         return f"{column!r} ({np.nanmin(values):g} to {np.nanmax(values):g})"

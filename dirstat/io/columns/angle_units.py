@@ -8,8 +8,8 @@ from ...directions.attributes import RADIAN
 from ...messages import listing
 from .. import names
 from ..advice import Option, Refusal, warn_with_options
-from .cells import Cells
-from .notation import Parsed
+from .column_reader import ColumnReader
+from .notation import ParsedColumn
 
 HOUR = 15.0
 UNIT_NAMES = {1.0: "degrees", RADIAN: "radians", HOUR: "hours", 0.9: "gon"}
@@ -18,17 +18,19 @@ _DEGREES = Option("for degrees", degrees=True)
 
 
 def degrees_per_unit(
-    cells: Cells, bearing: str, columns: list[Hashable], parsed: list[Parsed]
+    cells: ColumnReader, bearing: str, columns: list[Hashable], parsed: list[ParsedColumn]
 ) -> list[float]:
     """Return the size of each column's unit. `bearing` is the keyword of the first."""
     table, request = cells.table, cells.request
     first, second = (
-        1.0 if parsed[at].in_degrees else names.unit_in_degrees(table.unit(columns[at]))
+        1.0 if parsed[at].in_degrees else names.unit_in_degrees(table.physical_unit(columns[at]))
         for at in (0, -1)
     )
     # The H of RA_H beside Dec_H is a band of light.
-    own = names.words(columns[0]) - names.words(columns[1]) if bearing == "ra" else set()
-    words = {each.removeprefix("ra") for each in own | names.words(table.unit(columns[0]))}
+    own = names.word_set(columns[0]) - names.word_set(columns[1]) if bearing == "ra" else set()
+    words = {
+        each.removeprefix("ra") for each in own | names.word_set(table.physical_unit(columns[0]))
+    }
     says_hours = parsed[0].like_hours or bool(words & names.HOUR_UNITS)
     if says_hours and first and request.hours is None:
         cause = f"{columns[0]!r} shows signs of both hours and degrees."
@@ -57,7 +59,7 @@ def degrees_per_unit(
     return [second or 1.0] * 2
 
 
-def could_be_radians(angles: list[Parsed]) -> bool:
+def could_be_radians(angles: list[ParsedColumn]) -> bool:
     """Say whether all of some angles lie within a turn in radians."""
 
     def largest(rows: slice) -> float:
