@@ -15,7 +15,8 @@ from scipy.stats import chi2, f
 
 from dirstat.core.analysis import Analysis
 from dirstat.core.ellipse import transform
-from dirstat.core.outliers import _FREEDOM
+from dirstat.core.outliers import OUTLIER_FREEDOM
+from dirstat.core.regions.kinds import REGIONS
 from dirstat.core.samples.in_memory import ArraySamples
 
 SIZES = np.array([10, 15, 20, 30, 50, 100])
@@ -31,7 +32,8 @@ def largest_over_median(rng, kind, count, size):
     else:
         vectors = np.stack([across, along, np.ones_like(along)], axis=-1)
     samples = ArraySamples.from_stack(vectors, axial=False)
-    metric = Analysis(samples, None, "robust").metric(kind)
+    region = REGIONS[kind](Analysis(samples, None, "robust"))
+    metric = (region.center, region.metric)
     radii = samples.map(transform.radii, *metric, missing=np.nan, unlabelled=np.nan)
     radii = radii.reshape(count, size)
     # A sample with no robust shape gets no flag.
@@ -64,7 +66,7 @@ def main():
     parser.add_argument("--samples", type=int, default=4000)
     count, rng, missed = parser.parse_args().samples, np.random.default_rng(0), False
     allowed = 0.025 + 3 * np.sqrt(LEVEL * (1 - LEVEL) / count)
-    for kind, (slope, offset) in _FREEDOM.items():
+    for kind, (slope, offset) in OUTLIER_FREEDOM.items():
         n_axes, needed = 1 if kind == "girdle" else 2, []
         print(f"\n| {kind}, n | Multiple needed | Its freedom / n | Multiple used | Flagged, % |")
         print("|---|---|---|---|---|")

@@ -5,19 +5,98 @@ from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from .core.analysis import Kind, Scatter
+from .core.analysis import Scatter
+from .core.regions.kinds import Kind
 from .directions.constructors import Directions
 from .engine.arguments import Bandwidth
 from .engine.fibres import warn_of_unweighted_pieces
 from .engine.layout import Dims
 from .engine.selection import Selection
-from .messages import public_method
-from .stats.topic import selection_of
+from .stats.method import selection_of, view_method
 from .stats.view import Statistics
 
 if TYPE_CHECKING:
     from .plot.methods import PlotMethods
     from .widgets.explorer import Explorer
+
+
+@view_method
+def explore(
+    selection: Selection,
+    tau: float = 0.25,
+    dim: Dims = None,
+    *,
+    kind: Kind = "elliptical",
+    bandwidth: Bandwidth = None,
+    col: Hashable | None = None,
+    hue: Hashable | None = None,
+    zoom: float | str | None = None,
+    projection: str = "orthographic",
+    view: Directions | None = None,
+    center: Directions | None = None,
+    scatter: Scatter = "covariance",
+) -> "Explorer":
+    """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
+
+    Point at a direction to read its labels, click to pick it, and drag to turn the sphere. Hold
+    Shift and drag to pick several. Data with positions also get a map of where the trimmed
+    directions are. In a notebook, any warning about the fit appears in the widget, and goes
+    away when it no longer holds. A saved notebook keeps the picture as it was last set.
+
+    Parameters
+    ----------
+    tau : float, default 0.25
+        The share of the directions that is trimmed at the start. A larger tau keeps a smaller,
+        more central region.
+    dim : str or list of str, optional
+        The dimensions whose directions are pooled. By default all are.
+    kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
+        The shape of the contours: ellipses about the median, circles about it, bands about a
+        great circle, or regions of highest density.
+    bandwidth : float or DataArray, optional
+        For "density", the kernel's width in degrees. By default it is chosen from the data.
+    col : str, optional
+        A coordinate or dimension whose groups are shown side by side. One slider moves them
+        all.
+    hue : str, optional
+        A coordinate or dimension whose groups are overlaid in different colours. Each value is
+        a group with its own contour.
+    zoom : float or "auto", optional
+        The angle in degrees from the middle of the disc to its rim. "auto" fits it to the data.
+        By default the whole hemisphere is drawn.
+    projection : {"orthographic", "equal-area", "stereographic"}, default "orthographic"
+        How the hemisphere is flattened. "orthographic" looks like a globe, "equal-area" is the
+        Schmidt net, and "stereographic" is the Wulff net.
+    view : "median", "upper", "lower", array_like or DataArray, optional
+        The direction at the middle of the disc. The default depends on the data's frame.
+    center : array_like or DataArray, optional
+        A known centre to use in place of the median, or one for each group. For a girdle it is
+        the pole.
+    scatter : {"covariance", "robust"}, default "covariance"
+        How the shape of the ellipse is estimated. "covariance" uses the covariance of all the
+        directions in the tangent plane. "robust" uses an estimate that outliers hardly affect.
+
+    Returns
+    -------
+    Explorer
+        The widget. Its `selection` holds the trimmed data, and `picked` marks what you picked.
+        `plot` draws the picture again, and `save` writes a page with a slider.
+
+    Examples
+    --------
+    >>> explorer = dirstat.datasets.osler().sph.groupby("polarity").explore()
+    >>> explorer.tau.value = 0.5
+    >>> int(explorer.selection.count()) // 3
+    16
+    >>> explorer.close()
+    """
+    from .widgets.explorer import Explorer
+
+    if selection.weights is None:
+        warn_of_unweighted_pieces(selection.data)
+    fit = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
+    look = {"projection": projection, "view": view, "zoom": zoom}
+    return Explorer(selection, tau, dim, kind, fit, look, {"col": col, "hue": hue})
 
 
 class SphericalView(Statistics):
@@ -42,84 +121,7 @@ class SphericalView(Statistics):
 
         return PlotMethods(selection_of(self))
 
-    @public_method
-    def explore(
-        self,
-        tau: float = 0.25,
-        dim: Dims = None,
-        *,
-        kind: Kind = "elliptical",
-        bandwidth: Bandwidth = None,
-        col: Hashable | None = None,
-        hue: Hashable | None = None,
-        zoom: float | str | None = None,
-        projection: str = "orthographic",
-        view: Directions | None = None,
-        center: Directions | None = None,
-        scatter: Scatter = "covariance",
-    ) -> "Explorer":
-        """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
-
-        Point at a direction to read its labels, click to pick it, and drag to turn the sphere. Hold
-        Shift and drag to pick several. Data with positions also get a map of where the trimmed
-        directions are. In a notebook, any warning about the fit appears in the widget, and goes
-        away when it no longer holds. A saved notebook keeps the picture as it was last set.
-
-        Parameters
-        ----------
-        tau : float, default 0.25
-            The share of the directions that is trimmed at the start. A larger tau keeps a smaller,
-            more central region.
-        dim : str or list of str, optional
-            The dimensions whose directions are pooled. By default all are.
-        kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
-            The shape of the contours: ellipses about the median, circles about it, bands about a
-            great circle, or regions of highest density.
-        bandwidth : float or DataArray, optional
-            For "density", the kernel's width in degrees. By default it is chosen from the data.
-        col : str, optional
-            A coordinate or dimension whose groups are shown side by side. One slider moves them
-            all.
-        hue : str, optional
-            A coordinate or dimension whose groups are overlaid in different colours. Each value is
-            a group with its own contour.
-        zoom : float or "auto", optional
-            The angle in degrees from the middle of the disc to its rim. "auto" fits it to the data.
-            By default the whole hemisphere is drawn.
-        projection : {"orthographic", "equal-area", "stereographic"}, default "orthographic"
-            How the hemisphere is flattened. "orthographic" looks like a globe, "equal-area" is the
-            Schmidt net, and "stereographic" is the Wulff net.
-        view : "median", "upper", "lower", array_like or DataArray, optional
-            The direction at the middle of the disc. The default depends on the data's frame.
-        center : array_like or DataArray, optional
-            A known centre to use in place of the median, or one for each group. For a girdle it is
-            the pole.
-        scatter : {"covariance", "robust"}, default "covariance"
-            How the shape of the ellipse is estimated. "covariance" uses the covariance of all the
-            directions in the tangent plane. "robust" uses an estimate that outliers hardly affect.
-
-        Returns
-        -------
-        Explorer
-            The widget. Its `selection` holds the trimmed data, and `picked` marks what you picked.
-            `plot` draws the picture again, and `save` writes a page with a slider.
-
-        Examples
-        --------
-        >>> explorer = dirstat.datasets.osler().sph.groupby("polarity").explore()
-        >>> explorer.tau.value = 0.5
-        >>> int(explorer.selection.count()) // 3
-        16
-        >>> explorer.close()
-        """
-        from .widgets.explorer import Explorer
-
-        selection = selection_of(self)
-        if selection.weights is None:
-            warn_of_unweighted_pieces(selection.data)
-        fit = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
-        look = {"projection": projection, "view": view, "zoom": zoom}
-        return Explorer(self, tau, dim, kind, fit, look, {"col": col, "hue": hue})
+    explore = explore
 
 
 @xr.register_dataarray_accessor("sph")

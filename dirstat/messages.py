@@ -1,7 +1,6 @@
 """What the package tells its users: warnings, progress, and the wording that errors share."""
 
 import functools
-import inspect
 import json
 import os
 import sys
@@ -26,8 +25,6 @@ _GIVEN: ContextVar[list[str]] = ContextVar("warnings")
 _SHOWN: ContextVar[set[str]] = ContextVar("shown")
 # The attribute that says which samples each warning is about.
 WARNING_ROWS = "dirstat_warning_rows"
-# The public calls that are running, from the user's own inward.
-_CALLS: ContextVar[tuple[str, ...]] = ContextVar("calls", default=())
 # Other libraries' names for our keywords.
 _SYNONYMS = {"seed": "rng", "random_state": "rng", "sheet_name": "sheet", "q": "tau"}
 
@@ -110,29 +107,57 @@ def recorded_warnings() -> Iterator[list[str]]:
         outer += given
 
 
-def keeps_warnings(call: Callable[P, R]) -> Callable[P, R]:
-    """Put the text of a call's warnings in its result, since other packages may silence them."""
+class RunningCall(NamedTuple):
+    """A public call that has not yet returned.
 
-    @functools.wraps(call)
-    def keeping(*args: P.args, **kwargs: P.kwargs) -> R:
-        token = _CALLS.set((*_CALLS.get(), call.__name__))
-        shown_token = _SHOWN.set(_SHOWN.get(set()))
-        try:
-            with recorded_warnings() as given:
-                result = call(*args, **kwargs)
-        finally:
-            _SHOWN.reset(shown_token)
-            _CALLS.reset(token)
-        if isinstance(attrs := getattr(result, "attrs", None), dict):
-            attrs.pop("warnings", None)
-            attrs.pop(WARNING_ROWS, None)
-            if given:
-                attrs["warnings"] = " ".join(dict.fromkeys(given))
-            if any(note.rows for note in notes_of(given)):
-                attrs[WARNING_ROWS] = json.dumps(notes_of(given))
+    Attributes
+    ----------
+    warnings : list of str
+        The warnings that it has given so far, with those of the calls within it.
+    is_outermost : bool
+        Whether the user made this call, and not another of our functions.
+    """
+
+    warnings: list[str]
+    is_outermost: bool
+
+    def store_warnings(self, result: Any) -> None:
+        """Put the warnings in a result's attributes, since other packages may silence them."""
+        attrs = getattr(result, "attrs", None)
+        if not isinstance(attrs, dict):
+            return
+        attrs.pop("warnings", None)
+        attrs.pop(WARNING_ROWS, None)
+        if self.warnings:
+            attrs["warnings"] = " ".join(dict.fromkeys(self.warnings))
+        notes = notes_of(self.warnings)
+        if any(note.rows for note in notes):
+            attrs[WARNING_ROWS] = json.dumps(notes)
+
+
+@contextmanager
+def running_call() -> Iterator[RunningCall]:
+    """Collect the warnings of a public call. Within the user's call, no text is shown twice."""
+    shown = _SHOWN.get(None)
+    token = _SHOWN.set(set() if shown is None else shown)
+    try:
+        with recorded_warnings() as given:
+            yield RunningCall(given, is_outermost=shown is None)
+    finally:
+        _SHOWN.reset(token)
+
+
+def keeps_warnings(function: Callable[P, R]) -> Callable[P, R]:
+    """Make a public function that is no method store its warnings in its result."""
+
+    @functools.wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> R:
+        with running_call() as call:
+            result = function(*args, **kwargs)
+        call.store_warnings(result)
         return result
 
-    return keeping
+    return wrapper
 
 
 def notes_of(given: Iterable[Any]) -> list[Note]:
@@ -244,43 +269,3 @@ def unknown_keyword(
         0.8,
     )
     return TypeError(f"{called} has no keyword {name!r}; it takes {listing(known)}.{hint}")
-
-
-def _check_first_argument(called: str, known: list[str], value: Any) -> None:
-    """Refuse a share that was given in the place of `dim`, and the reverse."""
-    values = list(value) if isinstance(value, list | tuple) and value else [value]
-    shares = [name for name in ("tau", "level") if name in known]
-    if known[0] == "dim" and all(isinstance(each, float) for each in values):
-        fix = f" Try {called}({shares[0]}={value!r})." if shares else ""
-        raise ValueError(f"The first argument of {called} is dim, which names dimensions.{fix}")
-    if known[0] in shares and all(
-        str(each).isidentifier() and isinstance(each, str) for each in values
-    ):
-        share = "" if known[0] == "level" else "0.25, "
-        raise TypeError(
-            f"The first argument of {called} is {known[0]}, which is a number between 0 and 1. "
-            f"Try {called}({share}dim={value!r})."
-        )
-
-
-def public_method(method: Callable[P, R]) -> Callable[P, R]:
-    """Answer a method's unknown keyword with what was most likely meant, and keep its warnings."""
-    known = [name for name in inspect.signature(method).parameters if name != "self"]
-
-    @functools.wraps(method)
-    def checked(*args: P.args, **kwargs: P.kwargs) -> R:
-        for name in kwargs.keys() - known:
-            error = unknown_keyword(method.__name__, name, known, kwargs)
-            if name in ("weights", "weight", "w"):
-                raise TypeError(f"{error} Weights belong to the view, as in .sph.weighted(w).")
-            if name in ("axial", "frame"):
-                mark = f"data.assign_coords({name}={kwargs[name]!r})"
-                raise TypeError(f"{error} The data carry that mark, and {mark} would set it.")
-            raise error
-        if args[1:] and "dim" in known:
-            _check_first_argument(method.__name__, known, args[1])
-        result = method(*args, **kwargs)
-        finish = getattr(args[0], "_finished", None)
-        return finish(result, len(_CALLS.get()) == 1) if finish else result
-
-    return keeps_warnings(checked)

@@ -8,7 +8,7 @@ from sphinx_gallery.scrapers import matplotlib_scraper
 
 import dirstat
 from dirstat.plot.methods import PlotMethods
-from dirstat.stats.topic import selection_of
+from dirstat.stats.method import selection_of
 
 sys.path.append(str(Path(__file__).parent / "_extensions"))
 

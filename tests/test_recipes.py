@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 import dirstat
 from dirstat.io.formats import find
 from dirstat.plot.picture import Pictures
-from dirstat.stats.topic import selection_of
+from dirstat.stats.method import selection_of
 from tests import plain
 
 PAGE = Path(__file__).parents[1] / "docs/architecture.md"

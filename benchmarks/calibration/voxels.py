@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter
 
 import dirstat
 from dirstat.engine.blocks import block_shares
-from dirstat.stats.topic import selection_of
+from dirstat.stats.method import selection_of
 
 from .laws import DRAWS, KnownMiss, from_tangents, turned
 

@@ -5,16 +5,18 @@ from typing import Any
 import numpy as np
 
 from . import sample_warnings
-from .analysis import Analysis, Kind
+from .analysis import Analysis
 from .ellipse import transform
 from .geometry import COINCIDENT, Array
+from .regions.kinds import REGIONS, Kind
+from .regions.radial import RadialRegion
 from .resampling.replicates import LEAST_SIZE
 from .samples.portion import Portion
 
 # The median radius is as precise as a variance with a (n - b) degrees of freedom for each axis.
 # These (a, b) are fitted to simulated normal samples. benchmarks/outlier_constants.py fits them
 # again, and docs/references.md has its results: the pair for "circular" is on the cautious side.
-_FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
+OUTLIER_FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
 _TOO_FEW = sample_warnings.SampleWarning(
     f"Fewer than {LEAST_SIZE} directions in {{}} are too few to detect outliers, so none is "
     "flagged."
@@ -25,18 +27,22 @@ def _beyond(portion: Portion, limits: Array, *metric: Array) -> Array:
     return transform.radii(portion, *metric) > portion.each(limits)
 
 
-def outliers(found: Analysis, kind: Kind, level: float) -> Any:
+def flag_outliers(found: Analysis, kind: Kind, level: float) -> Any:
     """Flag directions so far out that a normal sample has any with the chance 1 - level."""
     from scipy.special import fdtri, gammaincinv
 
-    moments, (slope, offset) = found.moments, _FREEDOM[kind]
+    moments, (slope, offset) = found.moments, OUTLIER_FREEDOM[kind]
     enough = moments.effective_size >= LEAST_SIZE - 1e-9
-    n_axes = 1 if kind == "girdle" else found.samples.dimension - 1
+    region = REGIONS[kind](found)
+    assert isinstance(region, RadialRegion)
+    n_axes = region.n_axes
     freedom = n_axes * slope * (np.where(enough, moments.effective_size, np.nan) - offset)
     squared = n_axes * fdtri(n_axes, freedom, level ** (1 / np.maximum(moments.size, 1)))
-    middle = found.radius(np.array([0.5, 0.5 + 1e-10]), kind).mean(axis=1)
+    middle = region.size(np.array([0.5, 0.5 + 1e-10])).mean(axis=1)
     limits = middle * np.sqrt(squared / (2 * gammaincinv(n_axes / 2, 0.5)))
-    found.note(_TOO_FEW, ~enough)
-    found.note(sample_warnings.NO_SCALE, tied := enough & (middle <= COINCIDENT))
+    found.flag(_TOO_FEW, ~enough)
+    found.flag(sample_warnings.NO_SCALE, tied := enough & (middle <= COINCIDENT))
     limits[tied] = np.nan
-    return found.samples.map(_beyond, limits, *found.metric(kind), missing=False, unlabelled=False)
+    return found.samples.map(
+        _beyond, limits, region.center, region.metric, missing=False, unlabelled=False
+    )

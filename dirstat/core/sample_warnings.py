@@ -1,19 +1,31 @@
-"""What an analysis can find about a sample, each with the words of its warning."""
+"""The warnings that are about some of a call's samples.
+
+Code that finds a cause flags the samples with a `SampleWarning`, usually by `Analysis.flag`.
+`engine.names.SampleNames.warn` is the one place that names those samples and warns. A warning that
+only one module gives may be defined in that module.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
 
+Category = Literal["undefined", "misleading", "assumed"]
+
 
 @dataclass(frozen=True)
 class SampleWarning:
-    """A reason to warn of some samples, whose names take the place of "{}" in the text.
+    """A reason to warn of some samples.
 
-    A result is "undefined", "misleading", or rests on something "assumed" that does not hold. The
-    findings of one sort share a warning.
+    Attributes
+    ----------
+    text : str
+        The cause and the remedy, with "{}" where the samples' names go.
+    category : {"undefined", "misleading", "assumed"}
+        Whether a result is NaN, misleads, or rests on an assumption that does not hold. The texts
+        of one category are joined into one warning.
     """
 
     text: str
-    sort: Literal["undefined", "misleading", "assumed"] = "undefined"
+    category: Category = "undefined"
 
 
 EMPTY = SampleWarning("No directions in {}: the results are NaN.")

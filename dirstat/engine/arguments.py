@@ -1,15 +1,15 @@
 """Checks of the arguments that several methods share."""
 
 from numbers import Real
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.analysis import Kind
 from ..core.ellipse.scatter import Ellipse
 from ..core.geometry import Array, normalise
+from ..core.regions.kinds import REGIONS
 from ..directions.attributes import RADIAN
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import Directions, as_directions
@@ -63,7 +63,7 @@ def check_level(level: Any) -> float:
 
 def check_kind(kind: Any) -> None:
     """Refuse an unknown form of contour."""
-    check_choice("kind", kind, get_args(Kind))
+    check_choice("kind", kind, list(REGIONS))
 
 
 def given_bandwidths(bandwidth: Bandwidth, layout: Layout, degrees: bool = True) -> Array:

@@ -13,6 +13,7 @@ from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import (
     Kernel,
     Merge,
+    Parameters,
     Ragged,
     Samples,
     Totals,
@@ -28,16 +29,20 @@ _STREAMED_AT_ONCE = 4
 
 
 def _reduce(
-    kernel: Kernel, merge: Merge, samples: ArraySamples, which: Array, *params: Array
+    kernel: Kernel, merge: Merge, samples: ArraySamples, which: Array, *params: Array | None
 ) -> Any:
     return samples.count_unusable(), samples.reduce(kernel, which, params, merge)
 
 
-def _gather(kernel: Kernel, rows: bool, samples: ArraySamples, which: Array, *params: Array) -> Any:
+def _gather(
+    kernel: Kernel, rows: bool, samples: ArraySamples, which: Array, *params: Array | None
+) -> Any:
     return samples.count_unusable(), samples.gather(kernel, which, *params, rows=rows)
 
 
-def _map(kernel: Kernel, fill: dict[str, Any], samples: ArraySamples, *params: Array) -> Array:
+def _map(
+    kernel: Kernel, fill: dict[str, Any], samples: ArraySamples, *params: Array | None
+) -> Array:
     return samples.map(kernel, *params, **fill)
 
 
@@ -56,7 +61,7 @@ class ChunkedSamples(Samples):
         self._unusable: dict[tuple[int, ...], int] = {}
 
     def _visit(
-        self, work: Callable[..., Any], which: Array, params: Totals, at_once: int
+        self, work: Callable[..., Any], which: Array, params: Parameters, at_once: int
     ) -> Iterator[tuple[Chunk, Array, Any]]:
         """Yield each chunk that holds some of `which`, their positions in it, and the result."""
         wanted = [
@@ -86,24 +91,26 @@ class ChunkedSamples(Samples):
         return sum(self._unusable.values())
 
     def partials(
-        self, kernel: Kernel, which: Array, params: Totals, merge: Merge
+        self, kernel: Kernel, which: Array, params: Parameters, merge: Merge
     ) -> Iterator[tuple[Array, Totals]]:
         """Yield the kernel's results, merged within each chunk."""
         found = self._visit(partial(_reduce, kernel, merge), which, params, _CHUNKS_AT_ONCE)
         return ((slots, totals) for _, slots, totals in found)
 
-    def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
+    def gather(
+        self, kernel: Kernel, which: Array, *params: Array | None, rows: bool = False
+    ) -> Ragged:
         """Collect the kernel's values; see `Samples.gather`."""
         found = self._visit(partial(_gather, kernel, rows), which, params, _CHUNKS_AT_ONCE)
         return join([(slots, part) for _, slots, part in found], len(which))
 
-    def stream(self, kernel: Kernel, *params: Array) -> Iterator[tuple[Array, Ragged]]:
+    def stream(self, kernel: Kernel, *params: Array | None) -> Iterator[tuple[Array, Ragged]]:
         """Yield the kernel's values chunk by chunk; see `Samples.stream`."""
         work = partial(_gather, kernel, True)
         for chunk, slots, part in self._visit(work, self.everything, params, _STREAMED_AT_ONCE):
             yield slots, part._replace(rows=self._chunks.positions(chunk, part.rows))
 
-    def map(self, kernel: Kernel, *params: Array, missing: Any, unlabelled: Any) -> Any:
+    def map(self, kernel: Kernel, *params: Array | None, missing: Any, unlabelled: Any) -> Any:
         """Return a lazy array of the kernel's value for every direction."""
         work = partial(_map, kernel, {"missing": missing, "unlabelled": unlabelled})
         parts = [

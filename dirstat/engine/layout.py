@@ -3,7 +3,6 @@
 import copy
 import math
 from collections.abc import Hashable, Iterable
-from dataclasses import dataclass
 from functools import cached_property, partial
 from types import EllipsisType
 from typing import Any
@@ -17,52 +16,14 @@ from ..core.samples.in_memory import ArraySamples
 from ..directions.attributes import repeating_dims
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, without_component
 from ..directions.marks import MARKS, read_marks
-from ..messages import Note, listing, name_rows, plain_label, suggest, warn
+from ..messages import listing, suggest
 from .groups import Grouping
 from .labels import constant_labels
+from .names import SampleNames
 from .times import label_values
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
 MOST_SAMPLES = 10**6
-# A result lists the samples that each warning is about in an attribute, which must stay small.
-_MOST_ROWS_NOTED = 2000
-
-
-@dataclass(frozen=True)
-class SampleNames:
-    """The samples' labels, for messages."""
-
-    labels: dict[Hashable, Array]
-    # Which of all combinations the samples are, if they are only some.
-    among: Array | None = None
-
-    def _rows(self, samples: Array) -> list[list[Any]]:
-        if not self.labels:
-            return [[]]
-        samples = samples if self.among is None else self.among[samples]
-        places = np.unravel_index(samples, [len(each) for each in self.labels.values()])
-        columns = [labels[at] for labels, at in zip(self.labels.values(), places, strict=True)]
-        return [list(map(plain_label, row)) for row in zip(*columns, strict=True)]
-
-    def one(self, sample: int) -> str:
-        """Name a sample, as in "site='a', bed=2"."""
-        return self.several(np.array([sample]))
-
-    def several(self, samples: Array) -> str:
-        """Name some samples, cutting a long list short."""
-        return name_rows(self.labels, self._rows(samples[:8]), len(samples))
-
-    def warn(self, *findings: tuple[str, Any]) -> None:
-        """Give one warning of some texts, each with the samples that "{}" in it stands for."""
-        sizes = {str(dim): len(each) for dim, each in self.labels.items()}
-        texts, notes = [], []
-        for text, flagged in findings:
-            if len(samples := np.array(sorted(flagged), dtype=int)):
-                texts.append(text.replace("{}", self.several(samples), 1))
-                by_row = self.labels and len(samples) <= _MOST_ROWS_NOTED
-                notes.append(Note(text, sizes, self._rows(samples)) if by_row else Note(texts[-1]))
-        if texts:
-            warn(" ".join(texts), notes)
 
 
 class Layout:
@@ -133,9 +94,19 @@ class Layout:
         """Return whether an argument runs along the data's `dim`, and not groups of that name."""
         return dim in self.dims_within_samples and runs_along(value, self.data, dim)
 
+    @property
+    def has_windows(self) -> bool:
+        """Whether the samples are the moving windows of `rolling`."""
+        return any(grouping.window for grouping in self.groupings)
+
+    @property
+    def is_lazy(self) -> bool:
+        """Whether the directions are dask data that are worth taking chunk by chunk."""
+        return self.data.chunks is not None and bool(self.data.size) and bool(self.shape)
+
     def refuse_windows(self) -> None:
         """Refuse moving windows, where each direction must be in one sample only."""
-        if any(each.window for each in self.groupings):
+        if self.has_windows:
             raise ValueError(
                 "The windows of rolling overlap, so they can be neither compared nor drawn as "
                 "samples. Use coarsen or resample, or draw a result, as in "

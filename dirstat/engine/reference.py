@@ -5,7 +5,7 @@ import xarray as xr
 
 from ..core.geometry import Array, dot, norm
 from ..directions.components import COMPONENT
-from ..directions.constructors import Directions
+from ..directions.constructors import Directions, from_vectors
 from ..directions.marks import MARKS
 from ..messages import counted, listing, warn
 from .layout import Layout
@@ -28,6 +28,20 @@ def named_reference(data: xr.DataArray, reference: Directions | str) -> Directio
             "reference=[1, 0, 0] for the x axis, or a DataArray of directions."
         )
     return data[reference].reset_coords(drop=True)
+
+
+def spell_reference(reference: Directions | str | None) -> str:
+    """Return the words for a reference axis, as the user gave it, in the record of a call."""
+    if reference is None:
+        return "the sample's own principal axis"
+    if isinstance(reference, str):
+        return f"its own reference axis, from the coordinate {reference}"
+    if np.ndim(reference) == 1:
+        vector = from_vectors(reference).values.round(4) + 0.0
+        return f"the reference axis ({', '.join(f'{component:g}' for component in vector)})"
+    dims = getattr(reference, "dims", ["the rows"])
+    along = " and ".join(str(dim) for dim in dims if dim != COMPONENT)
+    return f"a reference axis that was given along {along}"
 
 
 def varies_within_samples(reference: Directions, layout: Layout) -> bool:

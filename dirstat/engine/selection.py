@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 from xarray.groupers import Grouper, TimeResampler
 
-from ..core.analysis import Kind, Scatter
+from ..core.analysis import Scatter
+from ..core.regions.kinds import Kind
 from ..core.samples.passes import check_weights
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions

@@ -9,7 +9,6 @@ import numpy as np
 from ..core.geometry import Array, normalise
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import batches, ranges
-from .groups import Window
 from .layout import Layout, flatten, sample_numbers
 
 _DIRECTIONS_AT_ONCE = 2**19
@@ -28,8 +27,10 @@ class Batch(NamedTuple):
 class Windows:
     """The windows of a layout that have enough directions. Each belongs to one position."""
 
-    def __init__(self, layout: Layout, at: int, window: Window) -> None:
-        """Take the windows along the layout's `at`-th grouping."""
+    def __init__(self, layout: Layout) -> None:
+        ((at, window),) = [
+            (at, grouping.window) for at, grouping in enumerate(layout.groupings) if grouping.window
+        ]
         self._axial = layout.marks.axial
         self._vectors = np.asarray(layout.vectors).reshape(-1, layout.marks.dimension)
         self._weights, self._units = (

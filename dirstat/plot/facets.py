@@ -9,11 +9,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.analysis import Analysis, Kind
-from ..core.density.ranking import OUTERMOST, UNRESOLVED, DensityRanking, DensityRegions
+from ..core.analysis import Analysis
+from ..core.density.ranking import DensityRanking
 from ..core.distributions import fisher
 from ..core.ellipse.scatter import Ellipse
 from ..core.geometry import Array, normalise
+from ..core.regions.highest_density import OUTERMOST, UNRESOLVED, DensityRegion
+from ..core.regions.kinds import Kind
 from ..core.resampling.replicates import Sample
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
 from ..engine.arguments import check_count, given_centers, given_fit
@@ -21,7 +23,7 @@ from ..engine.fields import Field, angle_field, count_field
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
 from ..engine.times import local_times
-from ..stats.descriptive.region_options import Regions, check_bandwidth_is_used
+from ..stats.descriptive.region_computation import RegionComputation, check_bandwidth_is_used
 from ..stats.view import Statistics
 from .caption import describe_bandwidths
 from .keywords import DEFAULTS, Shared
@@ -128,14 +130,18 @@ class Facets:
     def _rank_by_density(self, shared: Shared) -> None:
         given = {name: shared[name] for name in ("center", "scatter", "bandwidth")}
 
-        def task(regions: DensityRegions) -> dict[str, Field]:
-            rankings = np.full(regions.samples.n_samples, None)
+        def task(regions: DensityRegion) -> dict[str, Field]:
+            rankings = np.full(regions.analysis.samples.n_samples, None)
             for sample, ranking in regions.rankings():
                 rankings[sample] = ranking
             widths = angle_field(regions.bandwidths, "kernel bandwidth", degrees=True)
             return {"ranking": Field(rankings, ""), "bandwidth": widths}
 
-        ranked = Regions(self.selection, self.dim, "density", **given).per_sample(task).compute()
+        ranked = (
+            RegionComputation(self.selection, self.dim, "density", **given)
+            .per_sample(task)
+            .compute()
+        )
         self.rankings = list(self.by_sample(ranked["ranking"]))
         self.fitted = {"dim": self.dim, "bandwidth": ranked["bandwidth"]}
         self.sentences += describe_bandwidths(ranked["bandwidth"].values)
@@ -229,8 +235,9 @@ class Facets:
         least = [0 if ranking is None else ranking.least_share for ranking in self.rankings]
         is_beyond = np.array(least) - 1e-12 > tau[tau > 0].min(initial=1)
         is_unresolved = [ranking is not None and ranking.is_unresolved for ranking in self.rankings]
-        self.names.warn((OUTERMOST.text, np.flatnonzero(is_beyond)))
-        self.names.warn((UNRESOLVED.text, np.flatnonzero(is_unresolved)))
+        self.names.warn(
+            {OUTERMOST: np.flatnonzero(is_beyond), UNRESOLVED: np.flatnonzero(is_unresolved)}
+        )
         return padded.reshape(self.n_samples, *tau.shape, -1, 3)
 
     def uncapped(self, curves: Array, centers: Array) -> Array:

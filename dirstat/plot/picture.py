@@ -14,7 +14,8 @@ import xarray as xr
 from ..engine.fibres import warn_of_unweighted_pieces
 from ..engine.groups import find_coordinate
 from ..engine.selection import Selection
-from ..messages import DirstatWarning, P, R, public_method
+from ..messages import DirstatWarning, P, R
+from ..stats.method import view_method
 from .keywords import DEFAULTS, DIM, Doc, declared
 
 _RETURNS = """
@@ -42,18 +43,18 @@ def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenat
     """
 
     @functools.wraps(draw)
-    def method(self: Pictures, /, *args: P.args, **kwargs: P.kwargs) -> R:
+    def method(selection: Selection, /, *args: P.args, **kwargs: P.kwargs) -> R:
         before = set(plt.get_fignums())
         kwargs.update({name: each for name, each in defaults.items() if name not in kwargs})
-        if self._selection.weights is None:
-            warn_of_unweighted_pieces(self._selection.data)
+        if selection.weights is None:
+            warn_of_unweighted_pieces(selection.data)
         try:
             with warnings.catch_warnings():
                 # An empty group shows as such.
                 warnings.filterwarnings(
                     "ignore", r"No directions in [^:]*: the results are NaN\.$", DirstatWarning
                 )
-                return draw(_with_labels(self._selection, kwargs, shared), *args, **kwargs)
+                return draw(_with_labels(selection, kwargs, shared), *args, **kwargs)
         except BaseException:
             for number in set(plt.get_fignums()) - before:
                 plt.close(number)
@@ -72,7 +73,7 @@ def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenat
     method.__doc__ = _document(
         draw, {"dim": DIM} | {name: doc for name, (_, doc) in shared.items()}
     )
-    return public_method(method)
+    return view_method(method)
 
 
 def _document(draw: Callable[..., Any], shared: dict[str, Doc]) -> str:

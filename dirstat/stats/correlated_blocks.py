@@ -3,7 +3,9 @@
 import numpy as np
 
 from ..core.geometry import Array
-from ..engine.blocks import block_shares
+from ..core.record import record
+from ..core.sample_warnings import SampleWarning
+from ..engine.blocks import block_shares, has_blocks
 from ..engine.layout import Dims, Layout
 from ..engine.selection import Selection
 
@@ -23,6 +25,8 @@ def variance_shares(selection: Selection, dim: Dims) -> Array:
 def checked_shares(layout: Layout, uncorrected: str | None = None) -> Array:
     """Return the shares, and warn of small ones. `uncorrected` names a call that ignores them."""
     shares = block_shares(layout)
+    if has_blocks(layout) and not uncorrected:
+        record("The variances were corrected for the correlation between neighbouring blocks.")
     low = np.flatnonzero(shares < (_LEAST_UNCORRECTED if uncorrected else _LEAST_CORRECTED))
     if len(low):
         effect = (
@@ -41,5 +45,5 @@ def checked_shares(layout: Layout, uncorrected: str | None = None) -> Array:
             f"Neighbouring blocks are so correlated in {{}} that they show as little as "
             f"{shares.min():.0%} of the true variance. {effect} {advice}"
         )
-        layout.names().warn((text, low))
+        layout.names().warn({SampleWarning(text, "assumed"): low})
     return shares

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..core.analysis import Scatter
+from ..core.record import Record, as_sentences, count_range, record
 from ..directions.components import COMPONENT
 from ..directions.marks import alterations, read_marks
 from ..engine.groups import Grouping
@@ -17,18 +19,29 @@ from ..version import __version__
 
 # The attribute of a result that holds, as JSON, how it was computed.
 METHOD = "dirstat_method"
+_LAZY = (
+    "(The result was left lazy, so any steps that are chosen sample by sample are missing here. "
+    "Load the data first for a complete description.)"
+)
 _UNIT_COUNTS = ("n_units", "n_units_first", "n_units_second", "n_pairs")
 
 
-def record(
-    words: str,
+def store_record(
+    result: xr.Dataset,
+    steps: Record,
     docstring: str | None,
     selection: Selection,
     arguments: Mapping[str, Any],
-    result: xr.Dataset,
     counts_units: bool,
-) -> dict[str, Any]:
-    """Return all that `describe_result` needs, so that a stored result can be described too."""
+) -> None:
+    """Put all that `describe_result` needs in a result, so that a stored one can be described too.
+
+    The full references come from the method's `docstring`, and the seed from its `arguments`.
+    `counts_units` says whether the method took the units of `nested` as its observations.
+    """
+    words = as_sentences(steps)
+    if counts_units and any(variable.chunks for variable in result.values()):
+        words += f" {_LAZY}"
     data, weights = selection.data, selection.weights
     notes: dict[str, Any] = {
         "method": words,
@@ -47,7 +60,7 @@ def record(
     seed = arguments.get("rng")
     if isinstance(seed, int | np.integer):
         notes["seed"] = int(seed)
-    return notes
+    result.attrs[METHOD] = json.dumps(notes, ensure_ascii=False)
 
 
 def _count(selection: Selection) -> int:
@@ -68,14 +81,12 @@ def _unit_name(grouping: Grouping) -> str:
     return f"blocks of {grouping.block} steps along {grouping.name}"
 
 
-def describe_ellipse(given: Mapping[str, Any]) -> str:
-    """Return the method of a result that stands on the median and its ellipse."""
-    center = "their spherical median" if given["center"] is None else "a given centre"
-    shape = ", with Tyler's robust estimate of the shape" if given["scatter"] == "robust" else ""
-    if given.get("predict"):
-        shape += ", widened by dirstat's leave-one-out rule to hold new directions"
-    return (
-        f"The directions were described by {center} and the elliptical contours of Hauch and "
+def record_ellipse(center: Any, scatter: Scatter) -> None:
+    """Record the method of a result that stands on a centre, given or None, and its ellipse."""
+    about = "their spherical median" if center is None else "a given centre"
+    shape = ", with Tyler's robust estimate of the shape" if scatter == "robust" else ""
+    record(
+        f"The directions were described by {about} and the elliptical contours of Hauch and "
         f"Redenbach (2022){shape}."
     )
 
@@ -119,11 +130,6 @@ def describe_result(result: Any) -> str:
     return "\n\n".join([" ".join(filter(None, sentences)), *notes["sources"]])
 
 
-def _range(values: Any) -> str:
-    low, high = int(np.min(values)), int(np.max(values))
-    return f"{low:,}" if low == high else f"{low:,} to {high:,}"
-
-
 def _counts(result: xr.Dataset, notes: Mapping[str, Any]) -> str:
     noun, groups = notes["noun"], notes["groups"]
     grouped = f", grouped by {' and '.join(groups)}" if groups else ""
@@ -132,8 +138,8 @@ def _counts(result: xr.Dataset, notes: Mapping[str, Any]) -> str:
     counts = result["count"].values.ravel()
     counts = counts[counts > 0] if counts.any() else counts
     if len(counts) == 1:
-        return f"The sample had {_range(counts)} {noun}."
-    return f"There were {len(counts):,} samples of {_range(counts)} {noun}{grouped}."
+        return f"The sample had {count_range(counts.tolist())} {noun}."
+    return f"There were {len(counts):,} samples of {count_range(counts.tolist())} {noun}{grouped}."
 
 
 def _units(result: xr.Dataset, names: list[str]) -> str:
@@ -142,4 +148,4 @@ def _units(result: xr.Dataset, names: list[str]) -> str:
     counts = [values[values > 0] for values in counts if values.any()]
     if not counts:
         return f"{sentence}."
-    return f"{sentence}, with {_range(np.concatenate(counts))} in a sample."
+    return f"{sentence}, with {count_range(np.concatenate(counts).tolist())} in a sample."

@@ -10,7 +10,16 @@ from ..core import sample_warnings
 from ..core.analysis import Analysis
 from ..core.dependence.neighbours import neighbours_are_alike
 from ..core.geometry import Array, Seed
-from ..core.resampling.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Sample, sample_keys
+from ..core.resampling.replicates import (
+    LEAST_SIZE,
+    LEAST_UNITS,
+    Center,
+    Draws,
+    Sample,
+    record_unit_means,
+    sample_keys,
+    unit_means,
+)
 from ..core.resampling.rounding import find_rounding, has_many_ties
 from ..core.samples.in_memory import ArraySamples
 from ..directions.attributes import RADIAN, angle_units
@@ -46,25 +55,25 @@ def too_few(least: int, are_units: bool) -> sample_warnings.SampleWarning:
     return sample_warnings.SampleWarning(text)
 
 
-def unit_means(found: Analysis, ignore_signs: bool = False) -> Analysis:
+def _samples_of_unit_means(found: Analysis, ignore_signs: bool = False) -> Analysis:
     """Return samples that hold the mean of each unit or, to ignore signs, its principal axis."""
     samples = found.samples
     axial = samples.axial or ignore_signs
     means, sizes = [np.empty((0, samples.dimension))], np.zeros(samples.n_samples, dtype=int)
     for at, (vectors, weights, units) in found.iter_samples():
-        each = Sample(vectors, vectors[0], axial, weights=weights, units=units).by_unit().mean
-        means.append(each[~np.isnan(each[:, 0])])
+        assert units is not None
+        means.append(unit_means(vectors, weights, units, axial))
         sizes[at] = len(means[-1])
     return Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
 
 
 def note_neighbours(found: Analysis) -> Analysis:
     """Name the samples whose rows, or else units, are not independent, and return those."""
-    observed = unit_means(found) if found.samples.nested else found
+    observed = _samples_of_unit_means(found) if found.samples.nested else found
     finding = (
         sample_warnings.ALIKE_UNITS if found.samples.nested else sample_warnings.ALIKE_NEIGHBOURS
     )
-    found.note(finding, neighbours_are_alike(observed.samples, observed.moments))
+    found.flag(finding, neighbours_are_alike(observed.samples, observed.moments))
     return observed
 
 
@@ -73,18 +82,24 @@ def independent(found: Analysis, blocks: bool = False) -> tuple[Analysis, dict[s
 
     Units that are `blocks` may be alike, since the caller corrects for that.
     """
-    return _counted(found, unit_means(found) if blocks else note_neighbours(found))
+    if found.samples.nested:
+        record_unit_means(found.samples.axial)
+    return _counted(found, _samples_of_unit_means(found) if blocks else note_neighbours(found))
 
 
 def observations(found: Analysis, ignore_signs: bool = False) -> tuple[Analysis, dict[str, Field]]:
     """Do as `independent` does for a result with no uncertainty, which neighbours do not affect."""
-    return _counted(found, unit_means(found, ignore_signs) if found.samples.nested else found)
+    if found.samples.nested:
+        record_unit_means(found.samples.axial or ignore_signs)
+    return _counted(
+        found, _samples_of_unit_means(found, ignore_signs) if found.samples.nested else found
+    )
 
 
 def _counted(found: Analysis, observed: Analysis) -> tuple[Analysis, dict[str, Field]]:
     counts = {"count": count_field(found)}
     if found.samples.nested:
-        observed.findings = found.findings
+        observed.flags = found.flags
         counts["n_units"] = Field(observed.moments.size, "number of independent units")
     return observed, counts
 
@@ -204,8 +219,8 @@ class TestedSamples:
                     # Ties, like rounding, make the median's error no smooth sum over directions.
                     is_open = plan.is_automatic and not tied[at]
                     yield at, member, Draws(plan.n_resamples, rng, bar.update, is_open)
-        found.note(sample_warnings.MANY_TIES, tied)
-        found.note(too_few(self._least, samples.nested), ~self._is_large())
+        found.flag(sample_warnings.MANY_TIES, tied)
+        found.flag(too_few(self._least, samples.nested), ~self._is_large())
         if not plan.has_blocks:
             note_neighbours(found)
 
@@ -215,7 +230,7 @@ class TestedSamples:
     def note_undefined(self, values: Array) -> None:
         """Name the samples that were large enough, and still gave NaN."""
         undefined = np.isnan(values).any(axis=tuple(range(1, values.ndim)))
-        self._found.note(sample_warnings.NO_VARIATION, undefined & self._is_large())
+        self._found.flag(sample_warnings.NO_VARIATION, undefined & self._is_large())
 
     def fields(self, degrees: bool = True) -> dict[str, Field]:
         """Return the counts, and the rounding that was found."""

@@ -9,64 +9,93 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
+from ..engine.groups import Grouping
 from ..engine.selection import Selection
-from .descriptive.centres import Centres
-from .descriptive.density import Density
-from .descriptive.depth import Depth
-from .descriptive.distance import Distance
-from .descriptive.fabric import Fabric
-from .descriptive.girdle import Girdle
-from .descriptive.quantiles import Quantile
-from .descriptive.sets import Sets
-from .descriptive.summary import Summary
-from .descriptive.transform import Transform
-from .descriptive.trim import Trim
-from .designs.anova import Anova
-from .designs.compare import Compare
-from .designs.regress import Regress
+from .descriptive import (
+    centres,
+    density,
+    depth,
+    distance,
+    fabric,
+    girdle,
+    quantiles,
+    sets,
+    summary,
+    transform,
+    trim,
+)
+from .designs import anova, compare, regress
 from .display import as_html, as_text
-from .geometry.angles import Angles
-from .geometry.fibres import Fibres
-from .geometry.rotation import Turning
-from .models.axial_fits import AxialFits
-from .models.directed_fits import ModelFits
-from .models.goodness_of_fit import GoodnessOfFit
-from .one_sample.confidence import Confidence
-from .one_sample.fold import Fold
-from .one_sample.symmetry import Symmetry
-from .one_sample.uniformity import Uniformity
+from .geometry import angles, fibres, rotation
+from .models import axial_fits, directed_fits, goodness_of_fit
+from .one_sample import confidence, fold, symmetry, uniformity
 
 Label = Hashable | xr.DataArray
 Labels = Label | Sequence[Label] | Mapping[Hashable, Grouper]
 
 
-class Statistics(
-    Angles,
-    Centres,
-    Transform,
-    Quantile,
-    Depth,
-    Trim,
-    Summary,
-    Density,
-    Fabric,
-    Girdle,
-    Sets,
-    Fibres,
-    Turning,
-    Uniformity,
-    ModelFits,
-    AxialFits,
-    Symmetry,
-    GoodnessOfFit,
-    Confidence,
-    Compare,
-    Distance,
-    Anova,
-    Regress,
-    Fold,
-):
-    """Every statistic of a selection, which ``Statistics(*selection)`` gives."""
+class Statistics:
+    """A view without its plots: some directions, and every statistic of them as a method.
+
+    ``Statistics(*selection)`` gives the view of a `Selection`.
+    """
+
+    # xarray keeps one accessor for each array, so nothing is checked or cached here.
+    def __init__(
+        self,
+        data: xr.DataArray,
+        groupings: tuple[Grouping, ...] = (),
+        weights: xr.DataArray | None = None,
+        nesting: tuple[Grouping, ...] = (),
+    ) -> None:
+        self._selection = Selection(data, groupings, weights, nesting)
+
+    # Descriptions of each sample.
+    median = centres.median
+    mean = centres.mean
+    orientation_tensor = centres.orientation_tensor
+    summary = summary.summary
+    fit = transform.fit
+    transform = transform.transform
+    quantile = quantiles.quantile
+    contour = quantiles.contour
+    depth = depth.depth
+    inside = trim.inside
+    outliers = trim.outliers
+    trim = trim.trim
+    density = density.density
+    fabric = fabric.fabric
+    girdle = girdle.girdle
+    find_sets = sets.find_sets
+    distance = distance.distance
+
+    # The geometry of each direction or fibre.
+    to_angles = angles.to_angles
+    angle_to = angles.angle_to
+    rotate = rotation.rotate
+    untilt = rotation.untilt
+    flip = rotation.flip
+    crossing = fibres.crossing
+    cut = fibres.cut
+
+    # Models.
+    fit_vmf = directed_fits.fit_vmf
+    fit_kent = directed_fits.fit_kent
+    fit_bingham = axial_fits.fit_bingham
+    fit_acg = axial_fits.fit_acg
+    compare_models = axial_fits.compare_models
+    goodness_of_fit = goodness_of_fit.goodness_of_fit
+
+    # Tests and regions for one sample at a time.
+    confidence_region = confidence.confidence_region
+    symmetry_test = symmetry.symmetry_test
+    uniformity_test = uniformity.uniformity_test
+    fold_test = fold.fold_test
+
+    # Comparisons and trends.
+    compare = compare.compare
+    anova = anova.anova
+    regress = regress.regress
 
     def _narrowed(self, selection: Selection) -> Self:
         return type(self)(*selection)

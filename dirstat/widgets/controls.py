@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.analysis import Kind
+from ..core.regions.kinds import Kind
 from ..engine.arguments import check_kind
 from ..engine.groups import label_names
 from ..messages import check_choice

@@ -14,20 +14,20 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..core.analysis import Kind, Scatter
+from ..core.analysis import Scatter
 from ..core.geometry import Array
+from ..core.regions.kinds import Kind
 from ..directions.attributes import describe
 from ..engine.arguments import check_share
 from ..engine.layout import Dims
+from ..engine.selection import Selection
 from ..messages import callers_frame, check_choice
 from ..plot import style
 from ..plot.figure import Grid
 from ..plot.hemisphere.continuous import continuous_hue
 from ..plot.keywords import DEFAULTS
 from ..plot.methods import PlotMethods
-from ..stats.descriptive.region_options import check_bandwidth_is_used
-from ..stats.topic import selection_of
-from ..stats.view import Statistics
+from ..stats.descriptive.region_computation import check_bandwidth_is_used
 from . import controls, readout
 from .canvas import SphereCanvas
 from .controls import ONE, SIDE_BY_SIDE, show
@@ -86,7 +86,7 @@ class Explorer(widgets.HBox):
 
     def __init__(
         self,
-        source: Statistics,
+        selection: Selection,
         tau: float,
         dim: Dims,
         kind: Kind,
@@ -101,9 +101,9 @@ class Explorer(widgets.HBox):
         )
         check_choice("scatter", fit["scatter"], get_args(Scatter))
         check_bandwidth_is_used(kind, fit["bandwidth"])
-        self._selection, self._dim, self._given_fit = selection_of(source), dim, fit
+        self._selection, self._dim, self._given_fit = selection, dim, fit
         frame = callers_frame()[0]
-        self._code = SourceCode(source, {**fit, **look}, {**frame.f_globals, **frame.f_locals})
+        self._code = SourceCode(selection, {**fit, **look}, {**frame.f_globals, **frame.f_locals})
         self._roles = {role: self._label(key) for role, key in roles.items() if key is not None}
         layout = self._selection.layout(dim)
         self._own_labels, self._fits = list(layout.sizes), dict[tuple, Fitted]()

@@ -15,9 +15,9 @@ from matplotlib.colors import to_hex, to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 
-from ..core.analysis import Kind
 from ..core.geometry import Array
 from ..core.ranking.ranks import least_kept_depth
+from ..core.regions.kinds import Kind
 from ..plot.caption import describe_picture
 from ..version import __version__
 from . import readout

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.analysis import Kind
 from ..core.geometry import Array, normalise
+from ..core.regions.kinds import Kind
 from ..directions.components import COMPONENT, in_xyz_order, map_vectors
 from ..directions.conventions import default_convention
 from ..engine.groups import label_names

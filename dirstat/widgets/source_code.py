@@ -11,7 +11,7 @@ from ..directions.attributes import role_of
 from ..engine.groups import Grouping
 from ..engine.selection import Selection
 from ..plot.keywords import DEFAULTS
-from ..stats.topic import selection_of
+from ..stats.method import selection_of
 from ..stats.view import Statistics
 
 _DEFAULTS = {"kind": "elliptical", **DEFAULTS}
@@ -24,14 +24,16 @@ class SourceCode:
     """Calls on one view, in terms of the user's variables where it can."""
 
     def __init__(
-        self, view: Statistics, arguments: Mapping[str, Any], variables: Mapping[str, Any]
+        self, selection: Selection, arguments: Mapping[str, Any], variables: Mapping[str, Any]
     ) -> None:
-        self._selection = selection_of(view)
+        self._selection = selection
         self._names = {
-            id(value): name for name, value in reversed(list(variables.items())) if name[0] != "_"
+            id(selection_of(value) if isinstance(value, Statistics) else value): name
+            for name, value in reversed(list(variables.items()))
+            if name[0] != "_"
         }
         self._plain = f"{self._names.get(id(self._selection.data), 'YOUR_DATA')}.sph"
-        self._view = self._names.get(id(view)) or self._spell_view(self._selection)
+        self._view = self._names.get(id(selection)) or self._spell_view(self._selection)
         self._arrays = {
             id(value): self._spell_array(keyword, value)
             for keyword, value in arguments.items()

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.analysis import Kind
 from ..core.geometry import Array, angle_between
 from ..core.ranking.ranks import least_kept_depth
+from ..core.regions.kinds import Kind
 from ..core.shapes.girdle import band
 from ..plot.facets import N_VERTICES, Facets
 

@@ -12,7 +12,7 @@ from xarray.groupers import BinGrouper
 import dirstat
 from dirstat.core.dependence.correlation import variance_share
 from dirstat.stats.correlated_blocks import variance_shares
-from dirstat.stats.topic import selection_of
+from dirstat.stats.method import selection_of
 
 # Blocks of 16 by 16 as a plain label, which gets no correction.
 BLOCK = xr.DataArray(np.add.outer(np.arange(48) // 16 * 3, np.arange(48) // 16), dims=["y", "x"])

@@ -95,7 +95,7 @@ def test_kent_is_fitted_to_the_means_of_units():
 def test_a_new_finding_is_heard_and_a_bare_key_is_refused():
     def run(finding):
         def task(found: Analysis):
-            found.note(finding, np.array([True]))
+            found.flag(finding, np.array([True]))
             return {"size": Field(found.moments.size, "")}
 
         return Selection(OUTLETS).computation(None).per_sample(task)

@@ -1,23 +1,18 @@
-"""Regions of highest density: depth, trimming and contours that follow any shape (d = 3).
+"""One sample's directions, ranked by their kernel density, and the contours of that (d = 3).
 
 A direction of the sample is ranked by the density that the others give it, and a new one by that
 of the whole sample. The two are then alike, so a region holds its share of new directions.
 """
 
-from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
-from .. import sample_warnings
-from ..analysis import Analysis, Kind
 from ..geometry import Array, axis_sign, norm
-from ..ranking.ranks import Ranking, depth_from_share, least_kept_depth
-from ..sample_warnings import SampleWarning
-from ..samples.passes import Ragged, Rows, all_vectors, join
-from ..samples.portion import Portion
-from .kernel import KernelDensity, choose_bandwidth
-from .mesh import Mesh, can_double, interpolate, loop_length, order_for, resample
+from ..ranking.ranks import Ranking
+from ..samples.passes import Ragged, Rows
+from .kernel import KernelDensity
+from .mesh import Mesh, can_double, interpolate, loop_length, order_for
 
 # The mesh's longest side in bandwidths. A large sample's density is smooth over several.
 _SIDE, _BINNED_SIDE = 0.5, 1.2
@@ -38,24 +33,6 @@ _N_PROBES = 256
 _SLOPE_RANGE = 0.05
 # With more units than this, they are left out in so many groups, which bounds the time.
 _MOST_FOLDS = 30
-# A loop gets at least this many vertices, and one more for the NaN that ends it.
-_LEAST_VERTICES = 6
-
-OUTERMOST = SampleWarning(
-    "No region of highest density can leave out less than 1 / (n + 1) of new directions, so the "
-    "one for {} leaves out more than tau. Use a larger tau.",
-    "assumed",
-)
-UNRESOLVED = SampleWarning(
-    "The density of {} is so level that its contour could not be traced exactly, and it may hold "
-    "the wrong proportion. Use a smaller bandwidth.",
-    "misleading",
-)
-_FEW_VERTICES = SampleWarning(
-    "The contour of {} has too many loops for n_vertices, so it is rough and may lack the "
-    "smallest. Try n_vertices=5000.",
-    "misleading",
-)
 
 
 class DensityRanking:
@@ -208,106 +185,3 @@ def _is_first_twin(loop: Array) -> bool:
     """Say whether a loop is the upper of two opposite ones, or is its own opposite."""
     middle = loop[:-1].mean(axis=0).round(7)
     return bool(norm(middle) == 0 or axis_sign(middle) > 0)
-
-
-def one_curve(loops: list[Array], n_vertices: int) -> Array:
-    """Share out vertices among as many of the loops as they suffice for, with NaN between them."""
-    curve, loops = (
-        np.full((n_vertices + 1, 3), np.nan),
-        loops[: max(n_vertices // (_LEAST_VERTICES + 1), 1)],
-    )
-    lengths = np.array([loop_length(loop) + 1e-300 for loop in loops])
-    spare = n_vertices + 1 - (_LEAST_VERTICES + 1) * len(loops)
-    extra = np.diff(np.round(spare * np.cumsum(lengths) / lengths.sum()), prepend=0).astype(int)
-    start = 0
-    for loop, count in zip(loops, _LEAST_VERTICES + extra, strict=True):
-        curve[start : start + count] = resample(loop, count)
-        start += count + 1
-    return curve[:-1]
-
-
-class DensityRegions(Analysis):
-    """An analysis that ranks directions by density. A bandwidth that is NaN is chosen."""
-
-    def __init__(self, fitted: Analysis, bandwidths: Array) -> None:
-        super().__init__(fitted.samples)
-        self.findings, self.bandwidths = fitted.findings, bandwidths.copy()
-
-    def _rank(self, sample: int, rows: Rows) -> DensityRanking | None:
-        n_independent = len(rows.vectors) if rows.units is None else rows.units.max() + 1
-        if n_independent < 2:
-            self.bandwidths[sample] = np.nan
-        elif np.isnan(self.bandwidths[sample]):
-            self.bandwidths[sample] = choose_bandwidth(*rows, self.samples.axial)
-        if np.isnan(self.bandwidths[sample]):
-            return None
-        return DensityRanking(rows, self.bandwidths[sample], self.samples.axial)
-
-    def rankings(self, tau: Array | None = None) -> Iterator[tuple[int, DensityRanking]]:
-        """Yield each sample that has a density. `tau` are the shares that will be asked of it."""
-        is_beyond = np.zeros(self.samples.n_samples, dtype=bool)
-        for sample, rows in self.iter_samples():
-            if (ranking := self._rank(sample, rows)) is not None:
-                if tau is not None:
-                    is_beyond[sample] = ((tau > 0) & (tau < ranking.least_share - 1e-12)).any()
-                yield sample, ranking
-        self.note(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
-        self.note(OUTERMOST, is_beyond)
-
-    def contour(self, tau: Array, kind: Kind, n_vertices: int) -> Array:
-        """Return the loops of each contour, as sample × tau × vertex × component."""
-        curves = np.full((self.samples.n_samples, len(tau), n_vertices, 3), np.nan)
-        is_rough = np.zeros(self.samples.n_samples, dtype=bool)
-        is_unresolved = np.zeros(self.samples.n_samples, dtype=bool)
-        for sample, ranking in self.rankings(tau):
-            for at, share in enumerate(tau):
-                loops = ranking.loops(share)
-                curves[sample, at] = one_curve(loops, n_vertices)
-                needed = sum(
-                    _LEAST_VERTICES + 1 + loop_length(loop) / ranking.bandwidth / 2
-                    for loop in loops
-                )
-                is_rough[sample] |= needed > n_vertices
-            is_unresolved[sample] = ranking.is_unresolved
-        self.note(_FEW_VERTICES, is_rough)
-        self.note(UNRESOLVED, is_unresolved)
-        return curves
-
-    def depth_of(self, points: Array, kind: Kind, tau: Array | None = None) -> Array:
-        """Return the depth of sample × point × component, each in its sample."""
-        depth = np.full(points.shape[:2], np.nan)
-        for sample, ranking in self.rankings(tau):
-            depth[sample] = depth_from_share(ranking.share_below(points[sample]))
-        return depth
-
-    def holds(self, points: Array, tau: float, kind: Kind) -> Array:
-        """Say whether sample × point × component lie within their samples' contours."""
-        return self.depth_of(points, kind, np.array([tau])) >= least_kept_depth(tau)
-
-    def depth(self, kind: Kind) -> Array:
-        """Return the depth of every direction in its own sample."""
-        samples, depth = self.samples, np.full(self.samples.n_rows, np.nan)
-        parts = list(samples.stream(all_vectors))
-        run = parts[0][1] if samples.in_memory else join(parts, samples.n_samples)
-        assert run.rows is not None
-        has_strays = np.zeros(samples.n_samples, dtype=bool)
-        for sample in np.flatnonzero(self.moments.size).tolist():
-            own = slice(*run.offsets[sample : sample + 2])
-            rows, counts = run.counted(own)
-            has_strays[sample] = len(rows.vectors) < self.moments.size[sample]
-            if len(rows.vectors) and (ranking := self._rank(sample, rows)) is not None:
-                shares = np.empty(len(counts))
-                shares[counts], shares[~counts] = ranking.own_shares(run.values[:, own].T[~counts])
-                depth[run.rows[own]] = depth_from_share(shares)
-        self.note(sample_warnings.NO_UNIT, has_strays)
-        self.note(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
-        return depth
-
-    def inside(self, tau: float, kind: Kind) -> Array:
-        """Say for every direction whether trimming keeps it, as it does those with no depth."""
-        is_present = np.asarray(self.samples.map(_present, missing=False, unlabelled=True))
-        return is_present.reshape(-1) & ~(self.depth(kind) < least_kept_depth(tau))
-
-
-def _present(portion: Portion) -> Array:
-    return np.ones(portion.length, dtype=bool)

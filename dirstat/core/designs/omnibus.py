@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..geometry import Array
+from ..record import record
 from .contrast import Cell, contrast
 
 
@@ -32,6 +33,7 @@ def term_test(cells: Sequence[Cell], projection: Array) -> FTest:
     """Test that a projection takes the cells' true values, one after another, to zero."""
     if round(np.trace(projection)) > 1:
         return box_test(cells, projection)
+    record("A term with one contrast had the test of Krishnamoorthy and Yu (2004).")
     found = contrast(cells, projection[[np.diag(projection).argmax()]])
     size = len(found.estimate)
     return FTest(*map(float, (found.f_statistic, size, found.denominator_freedom, found.pvalue)))
@@ -41,6 +43,7 @@ def box_test(cells: Sequence[Cell], projection: Array) -> FTest:
     """Return bᵀTb / tr TV for the projection T, with unbiased traces in its degrees of freedom."""
     from scipy.special import fdtrc
 
+    record("Several contrasts were tested together by a statistic of the kind of Box (1954).")
     estimates, covariances, freedoms = map(np.array, zip(*cells, strict=True))
     if not (np.isfinite(covariances).all() and np.isfinite(estimates).all() and freedoms.min() > 0):
         return FTest()

@@ -17,6 +17,7 @@ from ..geometry import (
     widest_angle,
 )
 from ..moments import moments
+from ..record import record_choice
 from ..resampling.replicates import LEAST_SIZE, LEAST_UNITS
 from ..samples.in_memory import ArraySamples
 from .contrast import Cell, Link, cell, linked, unlinked
@@ -29,6 +30,8 @@ _LONGEST_TREND = 5 / 6
 # That is checked on the centres of runs along x: of about this many directions, so that one
 # outlier does not decide, and in a number within these limits, so that both ends are seen.
 _RUN_LENGTH, _N_RUNS = 10, (3, 8)
+_SLOPE = "The slope"
+_MEAN_ANGLE = "The mean angle is the mean of each direction's angle to"
 
 
 class TrendTooLong(Exception):
@@ -107,6 +110,15 @@ class TrendFitter:
                 values = self._tangents(means, values, center) @ axes.T
             if np.ptp(means) <= 1e-9 * np.ptp(x):
                 return None
+            record_choice(
+                _SLOPE,
+                "was fitted between the observations, and tested with the HC2 covariance and "
+                "the degrees of freedom of Bell and McCaffrey (2002)",
+            )
+            if self._of == "spread":
+                record_choice(
+                    _MEAN_ANGLE, "the trend" if replicates is None else "its unit's median"
+                )
             line = fit_line(means, values, weights, link)
             found = line, slope_cell(line, means, values, weights, link), len(codes)
             are_alike = _residuals_are_alike(values - unlinked(line.at(means), link))
@@ -150,6 +162,9 @@ class TrendFitter:
                 lines.append(fit_line(x, values, own.weight, self._link))
         if len(lines) < LEAST_UNITS:
             return None
+        record_choice(_SLOPE, "was the mean of the units' own slopes, and had a one-sample test")
+        if self._of == "spread":
+            record_choice(_MEAN_ANGLE, "its unit's trend")
         origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
         slope = cell(slopes, np.ones(slopes.shape))
         return Line(origins.mean(), intercepts.mean(axis=0), slope.estimate), slope, len(lines)

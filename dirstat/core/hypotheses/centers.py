@@ -13,7 +13,8 @@ from ..designs.summaries import common_plane
 from ..distributions.fisher import angle_of, gap_of
 from ..geometry import Array, angle_between, exp_map, log_map, normalise
 from ..linalg import eigen, tangent_eigen
-from ..resampling.confidence import center_covariance
+from ..record import record_choice
+from ..resampling.confidence import ERROR_SOURCE, center_covariance
 from ..resampling.replicates import LEAST_SIZE, Draws, Sample, draw_enough, simulated_pvalue
 
 # From this many units on, they are taken as parts of one sample and not as replicates of it.
@@ -54,7 +55,7 @@ def holm(pvalues: Array) -> Array:
 
 
 def center_evidence(member: Sample, draws: Draws) -> tuple[float, Array, Array]:
-    """Return the `CenterEstimate` of a median or pole; for a few units, of the mean of their own."""
+    """Return the `CenterEstimate` of a median or pole; for a few units, of their own centres."""
     member = member.unrounded(draws.rng)
     center, size, axial = member.center, member.size, member.axial or member.of == "pole"
     if (
@@ -64,6 +65,9 @@ def center_evidence(member: Sample, draws: Draws) -> tuple[float, Array, Array]:
     ):
         covariance, size = center_covariance(member, draws)
     else:
+        record_choice(
+            ERROR_SOURCE, "from the scatter of the units' own centres, each counting once"
+        )
         own = member.by_unit().center
         center = exp_map(center, log_map(center, own, axial).mean(axis=0))
         covariance = true_variance(
@@ -91,8 +95,8 @@ def center_contrasts(pairs: CenterEstimate, axial: bool) -> Contrast:
 
 
 def mean_evidence(member: Sample, draws: Draws) -> tuple[float, Array, Array]:
-    """Return the `CenterEstimate` of a mean direction; that of the units' means, if there are units."""
-    member = member.unit_means()
+    """Return the `CenterEstimate` of a mean direction, or with units of the units' means."""
+    member = member.of_unit_means()
     angles = angle_between(member.vectors, member.center, member.axial)
     gap = np.average(gap_of(angles), weights=member.weights)
     return member.size if gap > 1e-28 else np.nan, member.center, gap

@@ -91,5 +91,7 @@ def energy_test(members: list[Sample], draws: Draws) -> TestResult:
     observed, most = float(energy(counts[None])[0]), draws.most if len(members) == 2 else 0
     # Among many pairs, those that are plainly alike show it after fewer draws than usual.
     least = _FIRST_DRAWS if most > draws.count else draws.count
-    pvalue = simulated_pvalue(observed, draw_enough(observed, simulate, least, most))
+    pvalue = simulated_pvalue(
+        observed, draw_enough(observed, simulate, least, most), "permutations"
+    )
     return TestResult(observed, pvalue, {})

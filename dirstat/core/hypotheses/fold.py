@@ -9,6 +9,7 @@ import numpy as np
 
 from ..geometry import Array, turn
 from ..moments import effective_size
+from ..record import record
 from ..resampling.replicates import Draws
 from ..samples.passes import batches
 
@@ -136,6 +137,10 @@ def fold_test(beds: Beds, level: float, draws: Draws) -> Untilting:
         found = found._replace(eigenvalue=_largest_eigenvalue(whole).item())
     if np.isnan(best) or n_sites < LEAST_SITES:
         return found
+    record(
+        f"Its {100 * level:g}% interval came from {draws.count:,} bootstrap resamples, with "
+        "percentiles that were widened for the number of sites."
+    )
     even = np.full(count, 1 / count)
     replicates = np.concatenate(
         [

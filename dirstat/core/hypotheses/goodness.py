@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from ..analysis import Analysis, Kind
+from ..analysis import Analysis
 from ..distributions import fisher
 from ..distributions.model import ModelFit
 from ..distributions.registry import Model
 from ..ellipse.scatter import shape_freedom
 from ..geometry import Array, divide, exp_map, log_map
 from ..moments import mean_direction, moments
-from ..resampling.replicates import Draws, Sample, simulated_pvalue
+from ..record import record_choice
+from ..regions.kinds import REGIONS, Kind
+from ..regions.radial import CircularRegion
+from ..resampling.replicates import PVALUE_SOURCE, Draws, Sample, simulated_pvalue
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Totals
 from ..samples.portion import Portion
@@ -58,7 +61,7 @@ def fit_of_model(read: Sample, model: Model, tau: Array, draws: Draws) -> tuple[
             views = [fit, fit.about_pole(np.ones(len(stack), dtype=bool))]
         squared, fit = np.zeros(len(stack)), views[0]
         for view in views:
-            angles = Analysis(samples, view.frame[:, 2]).radius(tau, "circular")
+            angles = CircularRegion(Analysis(samples, view.frame[:, 2])).size(tau)
             misfit = model.share_within(angles, view.shape, member.axial) - (1 - tau)
             squared += _squared(misfit, tau)
         if model.n_parameters == 3:
@@ -71,6 +74,7 @@ def fit_of_model(read: Sample, model: Model, tau: Array, draws: Draws) -> tuple[
     if np.isnan(observed):
         return np.nan, np.nan
     size, statistics = len(member.vectors) if member.rounding.step else member.replicate_size, []
+    member.record_replicate_size(size)
     for count in draws.batches(size):
         stack = model.sample(null.frame[0], null.shape[0], count * size, draws.rng)
         stack = member.rounding.spread(stack, draws.rng, rounded=False)
@@ -112,7 +116,7 @@ def goodness_of_fit(
         null = _estimate(found, member, kind) if kappa is None else np.array([kappa])
         usable = np.where(np.isfinite(null), null, np.nan)
         return quantile_statistic(
-            found.radius(tau, kind), size, usable, tau, dimension, member.axial
+            REGIONS[kind](found).size(tau), size, usable, tau, dimension, member.axial
         )
 
     fitted = member.analyse()
@@ -121,9 +125,11 @@ def goodness_of_fit(
     thinnest = len(member.vectors) * np.diff(np.r_[0, tau, 1]).min()
     is_plain = kappa is not None and kind == "circular" and not member.rounding.step
     if not calibrate or np.isnan(observed) or (is_plain and thinnest >= _CHI_SQUARE_FROM):
+        record_choice(PVALUE_SOURCE, "from χ² with {} degrees of freedom", len(tau))
         return observed, chdtrc(len(tau), observed), null
     # What rounding adds to the statistic grows with n, so its replicates have the full size.
     size, statistics = len(member.vectors) if member.rounding.step else member.replicate_size, []
+    member.record_replicate_size(size)
     for count in draws.batches(size):
         stack = fisher.sample(member.center, null, count * size, draws.rng)
         if kind == "elliptical":

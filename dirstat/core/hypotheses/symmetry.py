@@ -7,7 +7,8 @@ import numpy as np
 from ..analysis import Analysis
 from ..ellipse.scatter import Ellipse, shape_freedom
 from ..geometry import Array, divide, dot, exp_map, normalise
-from ..resampling.replicates import Draws, Sample, simulated_pvalue
+from ..record import record_choice
+from ..resampling.replicates import PVALUE_SOURCE, Draws, Sample, simulated_pvalue
 from ..samples.portion import Portion, column_norm
 
 Null = Literal["rotational", "elliptical"]
@@ -79,14 +80,17 @@ def symmetry_test(member: Sample, null: Null, draws: Draws | None) -> tuple[floa
     if draws is None:
         from scipy.special import chdtrc
 
+        record_choice(PVALUE_SOURCE, "from the asymptotic distribution for a known centre")
         freedom = shape_freedom(n_axes)
         return observed, watson_pvalue(observed) if n_axes == 2 else chdtrc(freedom, observed)
     if member.units is not None and len(member.vectors) > member.replicate_size:
         # With units the statistic grows with n, so smaller replicates need a smaller sample.
+        member.record_replicate_size(member.replicate_size)
         rows = draws.rng.choice(len(member.vectors), member.replicate_size, replace=False)
         part = member.refitted(member.vectors[rows], units=member.units[rows])
         return observed, symmetry_test(part, null, draws)[1]
     stretch, size = _shape(found, null).scaled_axes(-1)[0], member.replicate_size
+    member.record_replicate_size(size)
     radii = column_norm(tangents[0].T)
     statistics = []
     for count in draws.batches(size):
@@ -129,4 +133,5 @@ def skewness_test(member: Sample) -> tuple[float, float]:
     scores = 1 - np.mean(cosines / sines) / (2 * cosines.mean()) * sines
     total = (scores / sines) @ tangents
     statistic = float(divide(2 * total @ total, scores @ scores))
+    record_choice(PVALUE_SOURCE, "from χ² with 2 degrees of freedom")
     return statistic, float(np.exp(-statistic / 2))

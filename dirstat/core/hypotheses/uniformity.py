@@ -13,7 +13,7 @@ _PASSED_FROM = 0.01
 _PLAINLY_NOT_UNIFORM = 5e-4
 
 
-def uniformity_test(moments: Moments, axial: bool) -> tuple[Array, Array]:
+def uniformity_statistics(moments: Moments, axial: bool) -> tuple[Array, Array]:
     """Return each sample's statistic and p-value."""
     from scipy.special import chdtrc
 
@@ -51,7 +51,7 @@ def missed_departures(samples: Samples, moments: Moments, pvalue: Array) -> tupl
     cannot see. The second are for sets that balance each other, which Bingham's cannot see either.
     """
     has_passed = pvalue > _PASSED_FROM
-    as_axes = has_passed & (uniformity_test(moments, axial=True)[1] < _PLAINLY_NOT_UNIFORM)
+    as_axes = has_passed & (uniformity_statistics(moments, axial=True)[1] < _PLAINLY_NOT_UNIFORM)
     as_sets = has_passed & ~as_axes
     if samples.dimension > 3 or not as_sets.any():
         return as_axes, np.zeros_like(as_sets)

@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from ..analysis import Analysis, Kind, Quantiles, Scatter
-from ..ellipse.transform import radii
+from ..analysis import Analysis, Scatter
 from ..geometry import Array, widest_angle
 from ..ranking.quantiles import all_radii
+from ..record import record
 from ..sample_warnings import SampleWarning
-from ..samples.in_memory import ArraySamples
 
 # With fewer directions, the coverage has not been measured.
-_LEAST_SIZE = 10
+LEAST_SIZE_TO_PREDICT = 10
 _TOO_FEW = SampleWarning(
-    f"There are fewer than {_LEAST_SIZE} directions in {{}}, too few to predict from. With "
-    "weights, it is the effective sample size that counts."
+    f"There are fewer than {LEAST_SIZE_TO_PREDICT} directions in {{}}, too few to predict from. "
+    "With weights, it is the effective sample size that counts."
 )
 _EXTRAPOLATED = SampleWarning(
     "A contour that leaves out less than 1 / (n + 1) of new directions lies beyond all those of "
@@ -22,7 +21,7 @@ _EXTRAPOLATED = SampleWarning(
 )
 
 
-def _predicted_radii(
+def _radii_of_one_sample(
     own: Array,
     weights: Array,
     n_components: int,
@@ -57,38 +56,32 @@ def _predicted_radii(
     return np.sqrt(variance * np.where(tau < least - 1e-12, beyond, within)), least
 
 
-class Prediction(Analysis):
-    """An analysis whose contours keep their shape, and are wide enough for new directions."""
+def predicted_radii(
+    analysis: Analysis, centers: Array, metric: Array | None, tau: Array, uses_ellipse: bool
+) -> Array:
+    """Return the radii, as sample × tau, that leave a proportion tau of new directions outside.
 
-    def __init__(self, fitted: Analysis) -> None:
-        super().__init__(fitted.samples, fitted.given_center, fitted.scatter)
-        self.findings = fitted.findings
-
-    def radius(self, tau: Array, kind: Kind) -> Array:
-        """Return the contours' circular radius or minor semi-axis."""
-        samples, is_large = self.samples, self.moments.effective_size >= _LEAST_SIZE - 1e-9
-        limits, least = np.full((samples.n_samples, len(tau)), np.nan), np.zeros(samples.n_samples)
-        run = samples.gather(all_radii, samples.everything, *self.metric(kind))
-        weights = np.ones(len(run.values)) if run.weights is None else run.weights
-        has_center, offsets = self.given_center is None, run.offsets
-        shape = self.scatter if kind == "elliptical" else None
-        for at in np.flatnonzero(is_large):
-            own = slice(offsets[at], offsets[at + 1])
-            limits[at], least[at] = _predicted_radii(
-                run.values[own], weights[own], samples.dimension - 1, tau, has_center, shape
-            )
-        self.note(_TOO_FEW, ~is_large)
-        self.note(_EXTRAPOLATED, tau.min() < least - 1e-12)
-        return np.minimum(limits, widest_angle(samples.axial))
-
-    def quantiles(self, tau: Array) -> Quantiles:
-        """Return the circular and elliptical quantiles."""
-        minor = self.radius(tau, "elliptical")
-        major = np.minimum(self.shape.ratio[:, None] * minor, widest_angle(self.samples.axial))
-        return Quantiles(self.radius(tau, "circular"), minor, major)
-
-    def holds(self, points: Array, tau: float, kind: Kind) -> Array:
-        """Say whether sample × point × component lie within their samples' contours."""
-        probes = ArraySamples.from_stack(points, axial=self.samples.axial)
-        own = probes.map(radii, *self.metric(kind), missing=np.nan, unlabelled=np.nan)
-        return own.reshape(points.shape[:2]) <= self.radius(np.array([tau]), kind)
+    `centers` and `metric` are those of a `RadialRegion`. `uses_ellipse` says whether the metric was
+    fitted to the sample too.
+    """
+    record("The contours were widened by dirstat's leave-one-out rule to hold new directions.")
+    samples = analysis.samples
+    is_large = analysis.moments.effective_size >= LEAST_SIZE_TO_PREDICT - 1e-9
+    limits = np.full((samples.n_samples, len(tau)), np.nan)
+    least_tau = np.zeros(samples.n_samples)
+    run = samples.gather(all_radii, samples.everything, centers, metric)
+    weights = np.ones(len(run.values)) if run.weights is None else run.weights
+    offsets = run.offsets
+    for sample in np.flatnonzero(is_large):
+        rows = slice(offsets[sample], offsets[sample + 1])
+        limits[sample], least_tau[sample] = _radii_of_one_sample(
+            run.values[rows],
+            weights[rows],
+            samples.dimension - 1,
+            tau,
+            has_center=analysis.given_center is None,
+            shape=analysis.scatter if uses_ellipse else None,
+        )
+    analysis.flag(_TOO_FEW, ~is_large)
+    analysis.flag(_EXTRAPOLATED, tau.min() < least_tau - 1e-12)
+    return np.minimum(limits, widest_angle(samples.axial))

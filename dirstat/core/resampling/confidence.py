@@ -23,6 +23,8 @@ from ..geometry import (
 )
 from ..linalg import tangent_eigen
 from ..moments import effective_size
+from ..record import record_choice
+from ..regions.radial import GirdleRegion, quantile_angles
 from ..samples.passes import Totals, batches
 from .influence import contour_influence, median_influence
 from .replicates import BATCH_DIRECTIONS, Draws, Sample
@@ -39,6 +41,8 @@ _RATIO_RANGE, _RATIO_STEPS = 6, 2401
 _NORMAL_FROM = 100
 # This cap keeps exp from overflowing. Such a limit is cut to the widest angle anyway.
 _LARGEST_EXPONENT = 100
+# The start of the recorded sentence on how the errors of estimates were found.
+ERROR_SOURCE = "The sampling errors came"
 
 
 class Confidence(NamedTuple):
@@ -70,10 +74,17 @@ class _Replicates:
     def __iter__(self) -> Iterator[Analysis]:
         member, draws = self._member, self._draws
         if self._groups is None:
+            record_choice(
+                ERROR_SOURCE,
+                "from {} bootstrap resamples (Efron and Tibshirani, 1993)",
+                draws.count,
+            )
+            member.record_replicate_size(member.replicate_size)
             for count in draws.batches(size := member.replicate_size):
                 rows = draws.rng.integers(len(member.vectors), size=count * size)
                 yield member.analyse_rows(rows, np.full(count, size))
             return
+        record_choice(ERROR_SOURCE, "from a jackknife over the units (Efron and Tibshirani, 1993)")
         count = self._groups.max() + 1
         for batch in batches(np.full(count, len(self._groups)), BATCH_DIRECTIONS):
             kept = self._groups != batch[:, None]
@@ -95,6 +106,7 @@ def center_covariance(member: Sample, draws: Draws) -> tuple[Array, float]:
     """Return the d × d covariance of the centre, and the number of observations behind it."""
     influence = median_influence(member) if draws.is_automatic else None
     if influence is not None:
+        record_choice(ERROR_SOURCE, "from influence functions")
         return _covariance(influence.center_errors), member.size
     replicates = _Replicates(member, draws)
     errors = replicates.errors(np.concatenate([each.center for each in replicates]))
@@ -189,8 +201,8 @@ class _Variation(NamedTuple):
 
 def _measure(found: Analysis, fitted: Analysis, tau: Array, of: str) -> Totals:
     if of == "pole":
-        return (found.radius(tau, "girdle"),)
-    circular, minor, _ = found.quantiles(tau)
+        return (GirdleRegion(found).size(tau),)
+    circular, minor, _ = quantile_angles(found, tau)
     log_ratio = _log_ratio_along(found.shape, fitted.shape)[:, None]
     return circular, minor * np.sqrt(found.shape.ratio[:, None]), log_ratio
 
@@ -200,6 +212,7 @@ def _by_influence(member: Sample, fitted: Analysis, tau: Array) -> _Variation | 
     changes = None if influence is None else contour_influence(member, influence, fitted.shape, tau)
     if influence is None or changes is None:
         return None
+    record_choice(ERROR_SOURCE, "from influence functions")
     scaled = [influence.as_replicates(change) for change in changes]
     return _Variation(influence.center_errors, scaled, 1, member.size, False)
 

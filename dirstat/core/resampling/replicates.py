@@ -8,7 +8,8 @@ import numpy as np
 
 from ..analysis import Analysis, Scatter
 from ..geometry import Array, canonical_axes
-from ..moments import effective_size
+from ..moments import effective_size, mean_direction, moments
+from ..record import record, record_choice
 from ..samples.in_memory import ArraySamples
 from .rounding import Rounding
 
@@ -30,6 +31,8 @@ _ENOUGH_HITS = 50
 # Samples rarely share a key at this resolution, and rounding changes one key in a million.
 _KEY_RESOLUTION = 1e9
 _EXACT = Rounding()
+# The start of the recorded sentence on how p-values were found.
+PVALUE_SOURCE = "The p-value came"
 
 Center = Literal["median", "mean", "pole"]
 
@@ -54,6 +57,11 @@ class Sample:
     def replicate_size(self) -> int:
         """The number of directions in a replicate."""
         return min(len(self.vectors), REPLICATE_SIZE)
+
+    def record_replicate_size(self, size: int) -> None:
+        """Record that the replicates have `size` directions, if the sample has more."""
+        if size < len(self.vectors):
+            record(f"The replicates of a larger sample had {size:,} directions.")
 
     @property
     def size(self) -> float:
@@ -100,14 +108,13 @@ class Sample:
         whole = other.analyse_rows(np.arange(len(vectors)), np.array([len(vectors)]))
         return replace(other, center=whole.center[0])
 
-    def unit_means(self) -> "Sample":
+    def of_unit_means(self) -> "Sample":
         """Return a sample of the units' means, each counting once; or itself, if it has none."""
         if self.units is None:
             return self
-        means = self.by_unit().mean
-        return self.refitted(
-            means[~np.isnan(means[:, 0])], weights=None, units=None, rounding=_EXACT
-        )
+        record_unit_means(self.axial)
+        means = unit_means(self.vectors, self.weights, self.units, self.axial)
+        return self.refitted(means, weights=None, units=None, rounding=_EXACT)
 
     def unrounded(self, rng: np.random.Generator) -> "Sample":
         """Return the sample with each reading spread over its cell, if the step could matter."""
@@ -116,6 +123,10 @@ class Sample:
         cells = np.degrees(self.analyse().mean_angle()[0]) / self.rounding.step
         if not 1e-6 < cells < _NEGLIGIBLE_ROUNDING * np.sqrt(len(self.vectors)):
             return replace(self, rounding=_EXACT)
+        record(
+            f"Readings that were rounded to {self.rounding.step:g}° were spread at random over "
+            "their rounding cells."
+        )
         readings = canonical_axes(self.vectors) if self.axial else self.vectors
         return self.refitted(self.rounding.spread(readings, rng))
 
@@ -152,10 +163,14 @@ def draw_enough(observed: float, simulate: Callable[[int], Array], least: int, m
     return replicates
 
 
-def simulated_pvalue(observed: float, replicates: Array) -> float:
-    """Return (1 + hits) / (1 + draws). A replicate that could not be fitted counts as a hit."""
+def simulated_pvalue(observed: float, replicates: Array, noun: str = "simulated samples") -> float:
+    """Return (1 + hits) / (1 + draws). A replicate that could not be fitted counts as a hit.
+
+    `noun` says in the record what the replicates are.
+    """
     if np.isnan(observed):
         return np.nan
+    record_choice(PVALUE_SOURCE, f"from {{}} {noun}", len(replicates))
     hits = np.count_nonzero(~(replicates < observed * (1 - 1e-12)))
     return (1 + hits) / (1 + len(replicates))
 
@@ -168,3 +183,20 @@ def sample_keys(tensors: Array) -> Array:
     """
     squares = np.nan_to_num((tensors**2).sum(axis=(-2, -1)))
     return np.asarray(np.rint(squares * _KEY_RESOLUTION), dtype=np.int64)
+
+
+def unit_means(vectors: Array, weights: Array | None, units: Array, axial: bool) -> Array:
+    """Return unit × component: each unit's weighted mean direction, or for axes its principal axis.
+
+    `units` numbers the unit of each vector from 0. A unit whose directions balance out is left out.
+    """
+    by_unit = ArraySamples(
+        vectors, axial=axial, weights=weights, labels=units, n_samples=int(units.max()) + 1
+    )
+    means = mean_direction(moments(by_unit), axial)
+    return means[~np.isnan(means[:, 0])]
+
+
+def record_unit_means(axial: bool) -> None:
+    """Record that the results of `unit_means` took the place of the directions."""
+    record(f"Each unit counted once, by its {'principal axis' if axial else 'mean direction'}.")

@@ -11,6 +11,7 @@ from .passes import (
     THINNING_STEP,
     Kernel,
     Merge,
+    Parameters,
     Ragged,
     Samples,
     Thinned,
@@ -245,7 +246,7 @@ class ArraySamples(Samples):
         return self._unusable
 
     def partials(
-        self, kernel: Kernel, which: Array, params: Totals, merge: Merge
+        self, kernel: Kernel, which: Array, params: Parameters, merge: Merge
     ) -> Iterator[tuple[Array, Totals]]:
         """Yield the kernel's results portion by portion."""
 
@@ -254,7 +255,7 @@ class ArraySamples(Samples):
 
         return self._visit(visit, which, rows=False, is_thinned=isinstance(kernel, Thinned))
 
-    def stream(self, kernel: Kernel, *params: Array) -> Iterator[tuple[Array, Ragged]]:
+    def stream(self, kernel: Kernel, *params: Array | None) -> Iterator[tuple[Array, Ragged]]:
         """Yield the kernel's values in one part; see `Samples.stream`."""
         if not self._all_plain:
             yield self.everything, self.gather(kernel, self.everything, *params, rows=True)
@@ -274,7 +275,9 @@ class ArraySamples(Samples):
         units = None if self._units is None else self._units[rows]
         yield self.everything, Ragged(self._sizes, values, weights, rows, units)
 
-    def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
+    def gather(
+        self, kernel: Kernel, which: Array, *params: Array | None, rows: bool = False
+    ) -> Ragged:
         """Collect the kernel's values; see `Samples.gather`."""
 
         def visit(portion: Portion, slots: Array, positions: Array | None) -> tuple[Array, Ragged]:
@@ -292,7 +295,7 @@ class ArraySamples(Samples):
             return found._replace(units=self._units[found.rows])
         return found
 
-    def map(self, kernel: Kernel, *params: Array, missing: Any, unlabelled: Any) -> Array:
+    def map(self, kernel: Kernel, *params: Array | None, missing: Any, unlabelled: Any) -> Array:
         """Return the kernel's value for every direction; see `Samples.map`."""
         like = self.dry_run(kernel, params)
         result = np.full((self.n_rows, *like.shape[:-1]), missing, dtype=like.dtype)

@@ -23,6 +23,8 @@ _GATHERED_AT_ONCE = 2**20
 
 Kernel = Callable[..., Any]
 Totals = tuple[Array, ...]
+# The parameters of a pass, each with a row for each of its samples, or None.
+Parameters = tuple[Array | None, ...]
 Merge = Callable[[Totals, Array, Totals], None]
 
 
@@ -71,7 +73,7 @@ class Thinned:
 
     kernel: Kernel
 
-    def __call__(self, portion: Portion, sizes: Array, *params: Array) -> Totals:
+    def __call__(self, portion: Portion, sizes: Array, *params: Array | None) -> Totals:
         """Run the kernel, and scale its sums up."""
         if not portion.single or portion.weights is not None or sizes[0] <= THINNED_FROM:
             return self.kernel(portion, *params)
@@ -126,19 +128,21 @@ class Samples(ABC):
 
     @abstractmethod
     def partials(
-        self, kernel: Kernel, which: Array, params: Totals, merge: Merge
+        self, kernel: Kernel, which: Array, params: Parameters, merge: Merge
     ) -> Iterable[tuple[Array, Totals]]:
         """Yield positions in `which` with the kernel's results for a part of those samples."""
 
     @abstractmethod
-    def gather(self, kernel: Kernel, which: Array, *params: Array, rows: bool = False) -> Ragged:
+    def gather(
+        self, kernel: Kernel, which: Array, *params: Array | None, rows: bool = False
+    ) -> Ragged:
         """Collect values in memory. The kernel returns a portion's as a `Ragged`.
 
         With `rows`, directions of no weight are included, and each has its unit.
         """
 
     @abstractmethod
-    def stream(self, kernel: Kernel, *params: Array) -> Iterable[tuple[Array, Ragged]]:
+    def stream(self, kernel: Kernel, *params: Array | None) -> Iterable[tuple[Array, Ragged]]:
         """Yield sample numbers and what `gather` would for them, in parts, with input rows.
 
         The kernel keeps every direction, with its weight, even if that is 0. Samples in memory
@@ -146,7 +150,7 @@ class Samples(ABC):
         """
 
     @abstractmethod
-    def map(self, kernel: Kernel, *params: Array, missing: Any, unlabelled: Any) -> Any:
+    def map(self, kernel: Kernel, *params: Array | None, missing: Any, unlabelled: Any) -> Any:
         """Return the kernel's value for every direction, in the input's order.
 
         Missing directions get `missing`, and directions that are in no sample `unlabelled`.
@@ -163,15 +167,15 @@ class Samples(ABC):
             for sample, start, size in zip(which[batch], found.offsets, found.sizes, strict=False):
                 yield sample, found.counted(slice(start, start + size))[0]
 
-    def sum(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
+    def sum(self, kernel: Kernel, which: Array, *params: Array | None) -> Totals:
         """Add up the kernel's results for each sample."""
         return self.reduce(kernel, which, params, _add)
 
-    def least(self, kernel: Kernel, which: Array, *params: Array) -> Totals:
+    def least(self, kernel: Kernel, which: Array, *params: Array | None) -> Totals:
         """Keep, for each sample, the results of the portion whose first result is smallest."""
         return self.reduce(kernel, which, params, _keep_least)
 
-    def reduce(self, kernel: Kernel, which: Array, params: Totals, merge: Merge) -> Totals:
+    def reduce(self, kernel: Kernel, which: Array, params: Parameters, merge: Merge) -> Totals:
         """Merge the partial results of a pass."""
 
         def blank(like: Totals) -> Totals:
@@ -186,7 +190,7 @@ class Samples(ABC):
             merge(totals, slots, part)
         return totals or blank(self.dry_run(kernel, params))
 
-    def dry_run(self, kernel: Kernel, params: Totals) -> Any:
+    def dry_run(self, kernel: Kernel, params: Parameters) -> Any:
         """Run a kernel on one made-up direction, to learn the shapes of its results."""
         portion = Portion(np.eye(self.dimension, 1), None, np.array([1]), self.axial)
         with np.errstate(all="ignore"):

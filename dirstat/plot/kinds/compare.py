@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ...core.geometry import Seed, exp_map, log_map
+from ...core.regions.radial import quantile_angles
 from ...directions.constructors import Directions
 from ...engine.arguments import check_level, check_share
 from ...engine.layout import Dims
@@ -177,7 +178,7 @@ def compare(
     _intervals(shape, facets, layers, region, "axis_ratio")
     for place, layer in enumerate(layers):
         if (each := units.get(layer.sample)) is not None:
-            _, minor, major = np.degrees(each.quantiles(np.array([share])))[..., 0]
+            _, minor, major = np.degrees(quantile_angles(each, np.array([share])))[..., 0]
             for ax, values, shift in (
                 (spread, minor, -0.25),
                 (spread, major, 0.25),

@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from ...core.analysis import Kind
 from ...core.geometry import Array, Seed
+from ...core.regions.kinds import Kind
 from ...core.resampling.replicates import Center
 from ...engine.arguments import QUARTILES, check_shares
 from ...engine.layout import Dims

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ...core.analysis import Kind
+from ...core.regions.kinds import Kind
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions, as_directions
 from ...engine.layout import Dims

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba, to_rgba_array
 from matplotlib.figure import Figure
 
-from ...core.analysis import Kind
 from ...core.geometry import Array
+from ...core.regions.kinds import Kind
 from ...directions.constructors import Directions
 from ...directions.marks import read_marks
 from ...engine.groups import find_coordinate

@@ -5,10 +5,12 @@ from typing import Any, Unpack
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...core.analysis import Analysis, Kind
+from ...core.analysis import Analysis
 from ...core.distributions import fisher
 from ...core.distributions.registry import Model, ModelName
 from ...core.geometry import Array
+from ...core.regions.kinds import Kind
+from ...core.regions.radial import CircularRegion
 from ...directions.constructors import Directions, as_directions
 from ...directions.marks import read_marks
 from ...engine.fields import Field
@@ -109,7 +111,7 @@ def _about_own_axis(facets: Facets, model: Model, tau: Array) -> tuple[Array, Ar
 
     def task(whole: Analysis) -> dict[str, Field]:
         fit = fit_model(model, whole).about_own_axis()
-        observed = Analysis(whole.samples, fit.frame[:, 2]).radius(tau, "circular")
+        observed = CircularRegion(Analysis(whole.samples, fit.frame[:, 2])).size(tau)
         expected = [model.angle_quantiles(tau, row[None], whole.samples.axial) for row in fit.shape]
         angles = np.degrees(np.stack([observed, np.concatenate(expected)], axis=1))
         return {"angles": Field(angles, "", ("_of", "_tau")), "is_girdle": Field(fit.is_girdle, "")}

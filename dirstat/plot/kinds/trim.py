@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 from matplotlib.axes import Axes
 
-from ...core.analysis import Kind
+from ...core.regions.kinds import Kind
 from ...engine.arguments import check_share
 from ...engine.layout import Dims
 from ...engine.selection import Selection

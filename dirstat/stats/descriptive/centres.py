@@ -7,156 +7,155 @@ from ...core.moments import fourth_moments
 from ...directions.components import COMPONENT
 from ...engine.fields import Field
 from ...engine.layout import Dims
+from ...engine.selection import Selection
 from ..method import statistic
-from ..topic import Topic
 
 
-class Centres(Topic):
-    """The median, the mean and the orientation tensor."""
+@statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
+def median(selection: Selection, dim: Dims = None) -> xr.DataArray:
+    """Find the direction with the least weighted sum of angles to each sample's directions.
 
-    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
-    def median(self, dim: Dims = None) -> xr.DataArray:
-        """Find the direction with the least weighted sum of angles to each sample's directions.
+    The median of axes is reported with its last non-zero component positive.
 
-        The median of axes is reported with its last non-zero component positive.
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
+    Returns
+    -------
+    DataArray
+        A unit vector for each sample.
 
-        Returns
-        -------
-        DataArray
-            A unit vector for each sample.
+    See Also
+    --------
+    mean : The normalised resultant, which outliers affect more.
+    confidence_region : How well the median is known.
+    summary : The median as angles, with the spread about it.
 
-        See Also
-        --------
-        mean : The normalised resultant, which outliers affect more.
-        confidence_region : How well the median is known.
-        summary : The median as angles, with the spread about it.
+    Notes
+    -----
+    The median is the unit vector μ that minimises Σ wᵢ arccos(xᵢ·μ), for the directions xᵢ with
+    weights wᵢ. This is the spherical median published by Fisher (1985). The sum can have
+    several local minima, so the search starts from several places if the sample is widely
+    spread.
 
-        Notes
-        -----
-        The median is the unit vector μ that minimises Σ wᵢ arccos(xᵢ·μ), for the directions xᵢ with
-        weights wᵢ. This is the spherical median published by Fisher (1985). The sum can have
-        several local minima, so the search starts from several places if the sample is widely
-        spread.
+    For axes the angle is ``arccos(|xᵢ·μ|)``, so that no result depends on the signs of the
+    data. That is dirstat's own choice; Hauch and Redenbach (2022) take axes by their upper
+    ends.
 
-        For axes the angle is ``arccos(|xᵢ·μ|)``, so that no result depends on the signs of the
-        data. That is dirstat's own choice; Hauch and Redenbach (2022) take axes by their upper
-        ends.
+    References
+    ----------
+    Fisher (1985), Spherical medians, J. R. Stat. Soc. B 47, 342-348.
 
-        References
-        ----------
-        Fisher (1985), Spherical medians, J. R. Stat. Soc. B 47, 342-348.
+    Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+    symmetric distributions, arXiv:2210.06098.
 
-        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
-        symmetric distributions, arXiv:2210.06098.
+    Examples
+    --------
+    >>> dirstat.from_vectors([[0, 0, 1], [1, 0, 1], [0, 1, 1]]).sph.median().values.round(5)
+    array([0.19245, 0.19245, 0.96225])
+    """
+    return selection.computation(dim).per_sample(
+        lambda found: {"median": Field(found.center, "spherical median", (COMPONENT,))}
+    )["median"]
 
-        Examples
-        --------
-        >>> dirstat.from_vectors([[0, 0, 1], [1, 0, 1], [0, 1, 1]]).sph.median().values.round(5)
-        array([0.19245, 0.19245, 0.96225])
-        """
-        return self._selection.computation(dim).per_sample(
-            lambda found: {"median": Field(found.center, "spherical median", (COMPONENT,))}
-        )["median"]
 
-    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
-    def mean(self, dim: Dims = None) -> xr.DataArray:
-        """Find each sample's normalised resultant or, for axial data, its principal axis.
+@statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
+def mean(selection: Selection, dim: Dims = None) -> xr.DataArray:
+    """Find each sample's normalised resultant or, for axial data, its principal axis.
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
 
-        Returns
-        -------
-        DataArray
-            A unit vector for each sample; NaN where the directions balance out.
+    Returns
+    -------
+    DataArray
+        A unit vector for each sample; NaN where the directions balance out.
 
-        See Also
-        --------
-        median : A centre that resists outliers.
-        fit_vmf : The mean with Fisher's k and alpha95.
+    See Also
+    --------
+    median : A centre that resists outliers.
+    fit_vmf : The mean with Fisher's k and alpha95.
 
-        Notes
-        -----
-        The mean is the resultant Σ wᵢ xᵢ scaled to length 1, for the directions xᵢ with weights wᵢ.
-        For axes it is the eigenvector of the orientation tensor with the largest eigenvalue. Both
-        are standard, published estimators.
+    Notes
+    -----
+    The mean is the resultant Σ wᵢ xᵢ scaled to length 1, for the directions xᵢ with weights wᵢ.
+    For axes it is the eigenvector of the orientation tensor with the largest eigenvalue. Both
+    are standard, published estimators.
 
-        References
-        ----------
-        Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
+    References
+    ----------
+    Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
 
-        Mardia and Jupp (1999), Directional Statistics, Wiley.
+    Mardia and Jupp (1999), Directional Statistics, Wiley.
 
-        Examples
-        --------
-        >>> means = dirstat.datasets.osler().sph.groupby("polarity").mean()
-        >>> means.sph.to_angles().inc.values.round(3)
-        array([ 39.464, -57.573])
-        """
-        return self._selection.computation(dim).per_sample(
-            lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
-        )["mean"]
+    Examples
+    --------
+    >>> means = dirstat.datasets.osler().sph.groupby("polarity").mean()
+    >>> means.sph.to_angles().inc.values.round(3)
+    array([ 39.464, -57.573])
+    """
+    return selection.computation(dim).per_sample(
+        lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
+    )["mean"]
 
-    @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
-    def orientation_tensor(self, dim: Dims = None, *, order: int = 2) -> xr.DataArray:
-        """Find each sample's weighted mean of x xᵀ.
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        order : {2, 4}, default 2
-            4 gives the mean of x ⊗ x ⊗ x ⊗ x, which solvers for fibre composites take.
+@statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
+def orientation_tensor(selection: Selection, dim: Dims = None, *, order: int = 2) -> xr.DataArray:
+    """Find each sample's weighted mean of x xᵀ.
 
-        Returns
-        -------
-        DataArray
-            Symmetric matrices of trace 1, along `component` and `component2`. The tensor of order
-            4 also has `component3` and `component4`.
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
+    order : {2, 4}, default 2
+        4 gives the mean of x ⊗ x ⊗ x ⊗ x, which solvers for fibre composites take.
 
-        See Also
-        --------
-        fabric : Its eigenvalues, and the indices that are derived from them.
+    Returns
+    -------
+    DataArray
+        Symmetric matrices of trace 1, along `component` and `component2`. The tensor of order
+        4 also has `component3` and `component4`.
 
-        Notes
-        -----
-        T = Σ wᵢ xᵢ xᵢᵀ / Σ wᵢ, for the unit vectors xᵢ with weights wᵢ. It is the same for x and
-        -x, so it suits axes. This is the standard, published definition.
+    See Also
+    --------
+    fabric : Its eigenvalues, and the indices that are derived from them.
 
-        References
-        ----------
-        Woodcock (1977), Specification of fabric shapes using an eigenvalue method, Geological
-        Society of America Bulletin 88, 1231-1236.
+    Notes
+    -----
+    T = Σ wᵢ xᵢ xᵢᵀ / Σ wᵢ, for the unit vectors xᵢ with weights wᵢ. It is the same for x and
+    -x, so it suits axes. This is the standard, published definition.
 
-        Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
-        University Press.
+    References
+    ----------
+    Woodcock (1977), Specification of fabric shapes using an eigenvalue method, Geological
+    Society of America Bulletin 88, 1231-1236.
 
-        Examples
-        --------
-        >>> dirstat.from_vectors([[1, 0], [0, 2]]).sph.orientation_tensor().values
-        array([[0.5, 0. ],
-               [0. , 0.5]])
-        """
-        if order not in (2, 4):
-            raise ValueError(f"order must be 2 or 4, not {order!r}. Try order=4.")
-        copies = [f"component{at}" for at in range(2, order + 1)]
+    Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
+    University Press.
 
-        def task(found: Analysis) -> dict[str, Field]:
-            values = (
-                found.moments.tensor
-                if order == 2
-                else fourth_moments(found.samples, found.moments.weight)
-            )
-            return {"orientation_tensor": Field(values, "orientation tensor", (COMPONENT, *copies))}
+    Examples
+    --------
+    >>> dirstat.from_vectors([[1, 0], [0, 2]]).sph.orientation_tensor().values
+    array([[0.5, 0. ],
+           [0. , 0.5]])
+    """
+    if order not in (2, 4):
+        raise ValueError(f"order must be 2 or 4, not {order!r}. Try order=4.")
+    copies = [f"component{at}" for at in range(2, order + 1)]
 
-        tensor = self._selection.computation(dim).per_sample(task)["orientation_tensor"]
-        if COMPONENT in tensor.coords:
-            tensor = tensor.assign_coords(dict.fromkeys(copies, tensor[COMPONENT].values))
-        return tensor
+    def task(found: Analysis) -> dict[str, Field]:
+        values = (
+            found.moments.tensor
+            if order == 2
+            else fourth_moments(found.samples, found.moments.weight)
+        )
+        return {"orientation_tensor": Field(values, "orientation tensor", (COMPONENT, *copies))}
+
+    tensor = selection.computation(dim).per_sample(task)["orientation_tensor"]
+    if COMPONENT in tensor.coords:
+        tensor = tensor.assign_coords(dict.fromkeys(copies, tensor[COMPONENT].values))
+    return tensor

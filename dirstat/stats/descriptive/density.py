@@ -16,9 +16,9 @@ from ...engine.arguments import given_bandwidths
 from ...engine.fields import Field, angle_field
 from ...engine.layout import Dims
 from ...engine.points import Points
+from ...engine.selection import Selection
 from ..method import statistic
 from ..resampling import note_neighbours
-from ..topic import Topic
 
 # The default grid: its step in degrees, which is finer than a plot shows, and its lines.
 _GRID_STEP, _N_ROWS, _N_COLUMNS = 2.0, 90, 180
@@ -31,130 +31,125 @@ _NEIGHBOURS, _NEIGHBOUR_WEIGHT = (-2, -1, 1, 2), 0.1
 _MOST_GRID_ERROR = 0.03
 
 
-class Density(Topic):
-    """Kernel density estimates."""
+@statistic(
+    units="counted",
+    weights="frequencies",
+    axes="unsigned",
+    altered="described",
+    leaves_one_out={"bandwidth": None},
+)
+def density(
+    selection: Selection,
+    dim: Dims = None,
+    *,
+    points: Directions | None = None,
+    bandwidth: float | xr.DataArray | None = None,
+    degrees: bool = True,
+) -> xr.DataArray:
+    """Estimate each sample's density with a von Mises-Fisher kernel (d = 3).
 
-    @statistic(
-        units="counted",
-        weights="frequencies",
-        axes="unsigned",
-        altered="described",
-        leaves_one_out={"bandwidth": None},
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
+    points : array_like or DataArray, optional
+        The directions at which to evaluate it. By default a 2° grid over the whole sphere in
+        the frame's usual angles, which is finer near the data if the bandwidth is under 2°.
+    bandwidth : float or DataArray, optional
+        The kernel's width 1 / √κ as an angle. By default each sample's is chosen by
+        leave-one-out likelihood; with `nested`, whole units are left out.
+    degrees : bool, default True
+        False for `bandwidth` and the grid in radians.
+
+    Returns
+    -------
+    DataArray
+        The density in multiples of uniform, with the `bandwidth` used as a coordinate, and on
+        the grid each cell's `solid_angle`.
+
+    See Also
+    --------
+    plot.density : Draw the density.
+    find_sets : Label the directions by the density's peaks.
+
+    Notes
+    -----
+    The density at x is the weighted mean of 2κ exp(κ (x·xᵢ - 1)) / (1 - exp(-2κ)) over the
+    directions xᵢ, and over both ends of axes. Kernel estimates on the sphere are published by
+    Hall, Watson and Cabrera (1987).
+
+    The details are dirstat's own. The default bandwidth maximises Σ wᵢ ln(fᵢ + 0.05), where fᵢ
+    is the density at xᵢ without that direction, its copies or its unit. The 0.05 keeps a few
+    outliers from forcing a wide kernel. Of a larger sample 1,000 directions are used, and the
+    bandwidth is scaled in proportion to ``n ** (-1 / 6)``. A sample of more than 5,000 is
+    binned before the density is evaluated, which changes no value by more than 1% of the peak.
+
+    References
+    ----------
+    Hall, Watson and Cabrera (1987), Kernel density estimation with spherical data, Biometrika
+    74, 751-762.
+
+    Examples
+    --------
+    >>> pole = dirstat.from_vectors([[0, 0, 1]])
+    >>> round(pole.sph.density(points=[0, 0, 1], bandwidth=0.1, degrees=False).item())
+    200
+    """
+    computation = selection.computation(dim, nested=bandwidth is None)
+    computation.marks.require_3d("density")
+    layout, axial = computation.layout, computation.marks.axial
+    widths = given_bandwidths(bandwidth, layout, degrees)
+    convention, is_chosen = (
+        default_convention(computation.marks.frame, axial),
+        bandwidth is None,
     )
-    def density(
-        self,
-        dim: Dims = None,
-        *,
-        points: Directions | None = None,
-        bandwidth: float | xr.DataArray | None = None,
-        degrees: bool = True,
-    ) -> xr.DataArray:
-        """Estimate each sample's density with a von Mises-Fisher kernel (d = 3).
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        points : array_like or DataArray, optional
-            The directions at which to evaluate it. By default a 2° grid over the whole sphere in
-            the frame's usual angles, which is finer near the data if the bandwidth is under 2°.
-        bandwidth : float or DataArray, optional
-            The kernel's width 1 / √κ as an angle. By default each sample's is chosen by
-            leave-one-out likelihood; with `nested`, whole units are left out.
-        degrees : bool, default True
-            False for `bandwidth` and the grid in radians.
-
-        Returns
-        -------
-        DataArray
-            The density in multiples of uniform, with the `bandwidth` used as a coordinate, and on
-            the grid each cell's `solid_angle`.
-
-        See Also
-        --------
-        plot.density : Draw the density.
-        find_sets : Label the directions by the density's peaks.
-
-        Notes
-        -----
-        The density at x is the weighted mean of 2κ exp(κ (x·xᵢ - 1)) / (1 - exp(-2κ)) over the
-        directions xᵢ, and over both ends of axes. Kernel estimates on the sphere are published by
-        Hall, Watson and Cabrera (1987).
-
-        The details are dirstat's own. The default bandwidth maximises Σ wᵢ ln(fᵢ + 0.05), where fᵢ
-        is the density at xᵢ without that direction, its copies or its unit. The 0.05 keeps a few
-        outliers from forcing a wide kernel. Of a larger sample 1,000 directions are used, and the
-        bandwidth is scaled in proportion to ``n ** (-1 / 6)``. A sample of more than 5,000 is
-        binned before the density is evaluated, which changes no value by more than 1% of the peak.
-
-        References
-        ----------
-        Hall, Watson and Cabrera (1987), Kernel density estimation with spherical data, Biometrika
-        74, 751-762.
-
-        Examples
-        --------
-        >>> pole = dirstat.from_vectors([[0, 0, 1]])
-        >>> round(pole.sph.density(points=[0, 0, 1], bandwidth=0.1, degrees=False).item())
-        200
-        """
-        computation = self._selection.computation(dim, nested=bandwidth is None)
-        computation.marks.require_3d("density")
-        layout, axial = computation.layout, computation.marks.axial
-        widths = given_bandwidths(bandwidth, layout, degrees)
-        convention, is_chosen = (
-            default_convention(computation.marks.frame, axial),
-            bandwidth is None,
-        )
-
-        def survey(found: Analysis, widths: Array) -> dict[str, Field]:
-            widths, shares = widths.copy(), np.zeros((len(widths), _N_ROWS + _N_COLUMNS))
-            for sample, (vectors, weights, units) in found.iter_samples():
-                if is_chosen:
-                    widths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
-                if points is None and widths[sample] * RADIAN < _GRID_STEP:
-                    shares[sample] = _shares_by_line(vectors, weights, convention, axial)
+    def survey(found: Analysis, widths: Array) -> dict[str, Field]:
+        widths, shares = widths.copy(), np.zeros((len(widths), _N_ROWS + _N_COLUMNS))
+        for sample, (vectors, weights, units) in found.iter_samples():
             if is_chosen:
-                note_neighbours(found)
-                found.note(sample_warnings.NO_BANDWIDTH, np.isnan(widths))
-            return {"bandwidth": Field(widths, ""), "shares": Field(shares, "", ("line",))}
+                widths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
+            if points is None and widths[sample] * RADIAN < _GRID_STEP:
+                shares[sample] = _shares_by_line(vectors, weights, convention, axial)
+        if is_chosen:
+            note_neighbours(found)
+            found.flag(sample_warnings.NO_BANDWIDTH, np.isnan(widths))
+        return {"bandwidth": Field(widths, ""), "shares": Field(shares, "", ("line",))}
 
-        if is_chosen or (points is None and (widths * RADIAN < _GRID_STEP).any()):
-            surveyed = computation.per_sample(survey, widths)
-            surveyed = surveyed.compute() if points is None else surveyed
-            widths, shares = (
-                layout.align(surveyed["bandwidth"], [], ""),
-                layout.align(surveyed["shares"], ["line"], ""),
-            )
-        else:
-            shares = np.zeros((1, _N_ROWS + _N_COLUMNS))
-        grid = (
-            None
-            if points is not None
-            else _grid(convention, axial, degrees, widths, shares.max(axis=0))
+    if is_chosen or (points is None and (widths * RADIAN < _GRID_STEP).any()):
+        surveyed = computation.per_sample(survey, widths)
+        surveyed = surveyed.compute() if points is None else surveyed
+        widths, shares = (
+            layout.align(surveyed["bandwidth"], [], ""),
+            layout.align(surveyed["shares"], ["line"], ""),
         )
-        probes = Points(cast(Directions, points if grid is None else grid), layout)
-        areas = None if grid is None else grid["solid_angle"].values.ravel() / (4 * np.pi)
+    else:
+        shares = np.zeros((1, _N_ROWS + _N_COLUMNS))
+    grid = (
+        None
+        if points is not None
+        else _grid(convention, axial, degrees, widths, shares.max(axis=0))
+    )
+    probes = Points(cast(Directions, points if grid is None else grid), layout)
+    areas = None if grid is None else grid["solid_angle"].values.ravel() / (4 * np.pi)
 
-        def task(found: Analysis, at: Array, widths: Array) -> dict[str, Field]:
-            values = np.full(at.shape[:2], np.nan)
-            for sample, (vectors, weights, _) in found.iter_samples():
-                if widths[sample] > 0:
-                    estimate = kernel.KernelDensity(vectors, weights, widths[sample], axial)
-                    values[sample] = estimate(at[sample])
-            if areas is not None:
-                found.note(
-                    sample_warnings.COARSE_GRID, np.abs(values @ areas - 1) > _MOST_GRID_ERROR
-                )
-            return {
-                "density": probes.field(values, "density in multiples of uniform"),
-                "bandwidth": angle_field(widths, "kernel bandwidth", degrees),
-            }
+    def task(found: Analysis, at: Array, widths: Array) -> dict[str, Field]:
+        values = np.full(at.shape[:2], np.nan)
+        for sample, (vectors, weights, _) in found.iter_samples():
+            if widths[sample] > 0:
+                estimate = kernel.KernelDensity(vectors, weights, widths[sample], axial)
+                values[sample] = estimate(at[sample])
+        if areas is not None:
+            found.flag(sample_warnings.COARSE_GRID, np.abs(values @ areas - 1) > _MOST_GRID_ERROR)
+        return {
+            "density": probes.field(values, "density in multiples of uniform"),
+            "bandwidth": angle_field(widths, "kernel bandwidth", degrees),
+        }
 
-        result = self._selection.computation(dim).per_sample(
-            task, probes.vectors, widths, coords=probes.coords
-        )
-        return result.set_coords("bandwidth")["density"]
+    result = selection.computation(dim).per_sample(
+        task, probes.vectors, widths, coords=probes.coords
+    )
+    return result.set_coords("bandwidth")["density"]
 
 
 def _edges(convention: Convention) -> tuple[Array, Array]:

@@ -1,117 +1,105 @@
 """Directions spread along a great circle."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from ...core.analysis import Analysis, Scatter
+from ...core.record import record
+from ...core.regions.radial import GirdleRegion
 from ...core.shapes.girdle import mean_angles
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...engine.arguments import check_share
 from ...engine.fields import Field, angle_field, count_field
 from ...engine.layout import Dims
+from ...engine.selection import Selection
 from ..method import statistic
-from ..topic import Topic
 
 
-def _method(given: Mapping[str, Any]) -> str:
-    least = "sum of angles" if given["scatter"] == "robust" else "sum of squared sines"
-    if given["center"] is not None:
-        return "The directions were described by their angles to a given great circle."
-    return (
-        f"A great circle was fitted by the least {least} to the directions (see Fisher, Lewis and "
-        "Embleton, 1987)."
-    )
+@statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
+def girdle(
+    selection: Selection,
+    dim: Dims = None,
+    *,
+    tau: float = 0.5,
+    center: Directions | None = None,
+    scatter: Scatter = "covariance",
+    degrees: bool = True,
+) -> xr.Dataset:
+    """Fit a great circle to each sample, as for a planar mat or folded beds (d = 3).
 
+    A direction's radius is then its angle to that circle, and ``kind="girdle"`` ranks by it
+    in `contour`, `depth`, `inside`, `trim` and the plots.
 
-class Girdle(Topic):
-    """The great circle, and the band about it."""
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
+    tau : float, default 0.5
+        The share outside the reported band. A larger tau is a narrower band.
+    center : array_like or DataArray, optional
+        A known pole, or one for each sample.
+    scatter : {"covariance", "robust"}, default "covariance"
+        Take the orientation tensor's smallest eigenvector, or the pole with the least sum of
+        angles, which resists outliers.
+    degrees : bool, default True
+        False for angles in radians.
 
-    @statistic(
-        units="irrelevant",
-        weights="frequencies",
-        axes="unsigned",
-        altered="described",
-        method=_method,
-    )
-    def girdle(
-        self,
-        dim: Dims = None,
-        *,
-        tau: float = 0.5,
-        center: Directions | None = None,
-        scatter: Scatter = "covariance",
-        degrees: bool = True,
-    ) -> xr.Dataset:
-        """Fit a great circle to each sample, as for a planar mat or folded beds (d = 3).
+    Returns
+    -------
+    Dataset
+        The `pole`, an axis, which for poles to beds is the fold axis; the `mean_angle` to the
+        great circle; the band's `half_width`; and `count`.
 
-        A direction's radius is then its angle to that circle, and ``kind="girdle"`` ranks by it
-        in `contour`, `depth`, `inside`, `trim` and the plots.
+    See Also
+    --------
+    fabric : Whether the sample is a girdle or a cluster.
+    confidence_region : With ``of="pole"``, how well the pole is known.
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        tau : float, default 0.5
-            The share outside the reported band. A larger tau is a narrower band.
-        center : array_like or DataArray, optional
-            A known pole, or one for each sample.
-        scatter : {"covariance", "robust"}, default "covariance"
-            Take the orientation tensor's smallest eigenvector, or the pole with the least sum of
-            angles, which resists outliers.
-        degrees : bool, default True
-            False for angles in radians.
+    Notes
+    -----
+    The angle from a direction x to the great circle with the pole p is ``r = arcsin(|x·p|)``.
+    The default pole minimises Σ wᵢ sin² rᵢ, for weights wᵢ, and is the eigenvector of the
+    orientation tensor with the smallest eigenvalue. That is the standard, published fit. The
+    robust pole minimises Σ wᵢ rᵢ. `half_width` is the value of r that leaves a share tau of the
+    weight on or outside the band.
 
-        Returns
-        -------
-        Dataset
-            The `pole`, an axis, which for poles to beds is the fold axis; the `mean_angle` to the
-            great circle; the band's `half_width`; and `count`.
+    The robust pole and the band are dirstat's own. They carry the median and the quantiles of
+    Ley, Sabbah and Verdebout (2014) over from a point to a great circle.
 
-        See Also
-        --------
-        fabric : Whether the sample is a girdle or a cluster.
-        confidence_region : With ``of="pole"``, how well the pole is known.
+    References
+    ----------
+    Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
+    University Press.
 
-        Notes
-        -----
-        The angle from a direction x to the great circle with the pole p is ``r = arcsin(|x·p|)``.
-        The default pole minimises Σ wᵢ sin² rᵢ, for weights wᵢ, and is the eigenvector of the
-        orientation tensor with the smallest eigenvalue. That is the standard, published fit. The
-        robust pole minimises Σ wᵢ rᵢ. `half_width` is the value of r that leaves a share tau of the
-        weight on or outside the band.
+    Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
+    angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
 
-        The robust pole and the band are dirstat's own. They carry the median and the quantiles of
-        Ley, Sabbah and Verdebout (2014) over from a point to a great circle.
+    Examples
+    --------
+    >>> beds = dirstat.from_angles(strike=[0, 0, 180, 180], dip=[20, 50, 30, 60])
+    >>> dirstat.to_table(beds.sph.girdle())[["pole_trend", "pole_plunge"]].values.tolist()
+    [[0.0, 0.0]]
+    """
+    share = check_share(tau)
 
-        References
-        ----------
-        Fisher, Lewis and Embleton (1987), Statistical Analysis of Spherical Data, Cambridge
-        University Press.
+    def task(found: Analysis) -> dict[str, Field]:
+        width = GirdleRegion(found).size(np.array([share]))[:, 0]
+        mean = mean_angles(found.samples, found.samples.everything, found.pole[:, None])[:, 0]
+        return {
+            "pole": Field(found.pole, "pole of the girdle", (COMPONENT,)),
+            "mean_angle": angle_field(mean, "mean angle to the great circle", degrees),
+            "half_width": angle_field(width, f"half width at tau = {share:g}", degrees),
+            "count": count_field(found),
+        }
 
-        Ley, Sabbah and Verdebout (2014), A new concept of quantiles for directional data and the
-        angular Mahalanobis depth, Electronic Journal of Statistics 8, 795-816.
-
-        Examples
-        --------
-        >>> beds = dirstat.from_angles(strike=[0, 0, 180, 180], dip=[20, 50, 30, 60])
-        >>> dirstat.to_table(beds.sph.girdle())[["pole_trend", "pole_plunge"]].values.tolist()
-        [[0.0, 0.0]]
-        """
-        share = check_share(tau)
-
-        def task(found: Analysis) -> dict[str, Field]:
-            width = found.radius(np.array([share]), "girdle")[:, 0]
-            mean = mean_angles(found.samples, found.samples.everything, found.pole[:, None])[:, 0]
-            return {
-                "pole": Field(found.pole, "pole of the girdle", (COMPONENT,)),
-                "mean_angle": angle_field(mean, "mean angle to the great circle", degrees),
-                "half_width": angle_field(width, f"half width at tau = {share:g}", degrees),
-                "count": count_field(found),
-            }
-
-        found = self._selection.computation(dim, center, scatter, "girdle").per_sample(task)
-        return found.assign_coords(axial=True).assign_attrs(tau=share, scatter=scatter)
+    if center is None:
+        least = "sum of angles" if scatter == "robust" else "sum of squared sines"
+        record(
+            f"A great circle was fitted by the least {least} to the directions (see Fisher, Lewis "
+            "and Embleton, 1987)."
+        )
+    else:
+        record("The directions were described by their angles to a given great circle.")
+    found = selection.computation(dim, center, scatter, "girdle").per_sample(task)
+    return found.assign_coords(axial=True).assign_attrs(tau=share, scatter=scatter)

@@ -1,22 +1,22 @@
 """Analysis of variance, for one or two labels."""
 
 import math
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from functools import reduce
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ...core.designs.omnibus import averaging, centring, term_test
 from ...core.geometry import Array
+from ...core.record import record
 from ...directions.attributes import describe, text
 from ...directions.constructors import Directions
 from ...engine.layout import Dims
-from ...messages import listing, suggest, warn
+from ...engine.selection import Selection
+from ...messages import check_choice, listing, suggest, warn
 from ..method import statistic
-from ..topic import Topic
-from .units import QUANTITIES, Of, Units, unbalanced_samples, warn_of_unbalanced, warn_of_untestable
+from .units import QUANTITIES, UNBALANCED, UNTESTABLE, Of, Units, unbalanced_samples
 
 # A term's projection has an entry for each pair of cells, and for this many it takes 800 MB.
 _MOST_CELLS = 10_000
@@ -28,151 +28,137 @@ _LONG_NAMES = {
 }
 
 
-def _method(given: Mapping[str, Any]) -> str:
-    repeated = (
-        "" if given["repeated"] is None else f", with {given['repeated']} as repeated measures"
+@statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
+def anova(
+    selection: Selection,
+    dim: Dims = None,
+    *,
+    of: Of = "median",
+    reference: Directions | str | None = None,
+    repeated: Hashable | None = None,
+) -> xr.Dataset:
+    """Test whether each label of the `groupby` matters, and whether two labels interact.
+
+    Name the specimens or sites with `nested`. Without it, each direction is a unit. There may
+    be at most 10,000 cells, which are the combinations of the labels' values.
+
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`. Any that it
+        leaves out get an analysis each.
+    of : {"median", "spread", "alignment"}, default "median"
+        What is measured in each unit: its median, its mean angle to that median, or its
+        orientation number about `reference`.
+    reference : array_like, DataArray or str, optional
+        The axis of "alignment": one for all, one for each group, or one for each direction.
+    repeated : str, optional
+        A label that varies within units, such as the position when each specimen was
+        measured at every position.
+
+    Returns
+    -------
+    Dataset
+        For each `term`, which is a label or "a:b" for the interaction of two: the F
+        `statistic`, its `df_numerator` and `df_denominator`, and the `pvalue`. A label's own
+        effect is averaged over the other label's values, each counting equally.
+
+    See Also
+    --------
+    compare : Which pairs of samples differ, and by how much.
+    regress : A trend along a numeric label.
+
+    Notes
+    -----
+    A unit's summary is its median in a tangent plane, the log of its mean angle, or the logit
+    of its orientation number. If any unit has fewer than 10 directions, the log or logit is
+    taken of the whole cell's weighted mean, and angles are to the cell's median.
+    The log or logit of a small unit's mean is biased, so each unit's is jackknifed.
+
+    A cell is one combination of labels. Its n units have the mean summary b and the covariance
+    S, and f = n - 1. The cells may differ in size and variance. A term with one contrast, of
+    which C is one cell's part, has q = 1 entry, or 2 for a direction. With sums over cells::
+
+        d = Σ C b    U = C S Cᵀ / n    V = Σ U    M = U V⁻¹
+        ν = q (q + 1) / Σ ((tr M² + (tr M)²) / f)
+        statistic = (ν - q + 1) dᵀV⁻¹d / (ν q)
+
+    That is compared with the F distribution with q and ν - q + 1 degrees of freedom. It is
+    Student's, Welch's or Hotelling's test of two cells (Krishnamoorthy and Yu, 2004).
+
+    With more contrasts and few units V cannot be inverted reliably, so such a term takes a
+    statistic of Box's kind. Stack the means in b and the S / n in the block diagonal V, and let
+    T project onto the term's contrasts. For each cell's diagonal block M of TV::
+
+        statistic = bᵀTb / tr TV        m₁ = (tr M)²    m₂ = tr M²
+        u₁ = f ((f + 1) m₁ - 2 m₂) / ((f + 2) (f - 1))
+        u₂ = f² (m₂ - m₁ / f) / ((f + 2) (f - 1))
+        A = (tr TV)² + Σ (u₁ - m₁)
+        df_numerator = A / (tr TVTV + Σ (u₂ - m₂))    df_denominator = A / Σ (u₂ / f)
+
+    This is not Welch's ANOVA, which rejects too often with many small cells. It measures
+    directions in degrees, so it is slow to find a shift across the way in which units vary
+    most. The unbiased traces u, the summaries and the use for directions are dirstat's own.
+
+    References
+    ----------
+    Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
+    Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
+
+    Box (1954), Some theorems on quadratic forms applied in the study of analysis of variance
+    problems, I, Annals of Mathematical Statistics 25, 290-302.
+
+    Examples
+    --------
+    >>> study = dirstat.datasets.fibre_study()
+    >>> cells = study.sph.groupby(["mix", "position"]).nested("specimen")
+    >>> found = cells.anova(of="alignment", reference=[1, 0, 0], repeated="position")
+    >>> found.term.values.tolist()
+    ['mix', 'position', 'mix:position']
+    """
+    groupings = selection.groupings
+    labels, sizes = [each.name for each in groupings], [len(each.labels) for each in groupings]
+    _check_labels(labels, sizes, repeated)
+    check_choice("of", of, list(QUANTITIES))
+    measures = "" if repeated is None else f", with {repeated} as repeated measures"
+    record(
+        f"The effects of the labels on the {QUANTITIES[of]} were tested without assuming equal "
+        f"variances{measures}."
     )
-    return (
-        f"The effects of the labels on the {QUANTITIES[given['of']]} were tested without assuming "
-        f"equal variances{repeated}. A term with one contrast had the test of Krishnamoorthy and "
-        "Yu (2004), and one with several had a statistic of the kind of Box (1954)."
-    )
-
-
-class Anova(Topic):
-    """The effects of the labels that the samples are grouped by."""
-
-    @statistic(
-        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
-    )
-    def anova(
-        self,
-        dim: Dims = None,
-        *,
-        of: Of = "median",
-        reference: Directions | str | None = None,
-        repeated: Hashable | None = None,
-    ) -> xr.Dataset:
-        """Test whether each label of the `groupby` matters, and whether two labels interact.
-
-        Name the specimens or sites with `nested`. Without it, each direction is a unit. There may
-        be at most 10,000 cells, which are the combinations of the labels' values.
-
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`. Any that it
-            leaves out get an analysis each.
-        of : {"median", "spread", "alignment"}, default "median"
-            What is measured in each unit: its median, its mean angle to that median, or its
-            orientation number about `reference`.
-        reference : array_like, DataArray or str, optional
-            The axis of "alignment": one for all, one for each group, or one for each direction.
-        repeated : str, optional
-            A label that varies within units, such as the position when each specimen was
-            measured at every position.
-
-        Returns
-        -------
-        Dataset
-            For each `term`, which is a label or "a:b" for the interaction of two: the F
-            `statistic`, its `df_numerator` and `df_denominator`, and the `pvalue`. A label's own
-            effect is averaged over the other label's values, each counting equally.
-
-        See Also
-        --------
-        compare : Which pairs of samples differ, and by how much.
-        regress : A trend along a numeric label.
-
-        Notes
-        -----
-        A unit's summary is its median in a tangent plane, the log of its mean angle, or the logit
-        of its orientation number. If any unit has fewer than 10 directions, the log or logit is
-        taken of the whole cell's weighted mean, and angles are to the cell's median.
-        The log or logit of a small unit's mean is biased, so each unit's is jackknifed.
-
-        A cell is one combination of labels. Its n units have the mean summary b and the covariance
-        S, and f = n - 1. The cells may differ in size and variance. A term with one contrast, of
-        which C is one cell's part, has q = 1 entry, or 2 for a direction. With sums over cells::
-
-            d = Σ C b    U = C S Cᵀ / n    V = Σ U    M = U V⁻¹
-            ν = q (q + 1) / Σ ((tr M² + (tr M)²) / f)
-            statistic = (ν - q + 1) dᵀV⁻¹d / (ν q)
-
-        That is compared with the F distribution with q and ν - q + 1 degrees of freedom. It is
-        Student's, Welch's or Hotelling's test of two cells (Krishnamoorthy and Yu, 2004).
-
-        With more contrasts and few units V cannot be inverted reliably, so such a term takes a
-        statistic of Box's kind. Stack the means in b and the S / n in the block diagonal V, and let
-        T project onto the term's contrasts. For each cell's diagonal block M of TV::
-
-            statistic = bᵀTb / tr TV        m₁ = (tr M)²    m₂ = tr M²
-            u₁ = f ((f + 1) m₁ - 2 m₂) / ((f + 2) (f - 1))
-            u₂ = f² (m₂ - m₁ / f) / ((f + 2) (f - 1))
-            A = (tr TV)² + Σ (u₁ - m₁)
-            df_numerator = A / (tr TVTV + Σ (u₂ - m₂))    df_denominator = A / Σ (u₂ / f)
-
-        This is not Welch's ANOVA, which rejects too often with many small cells. It measures
-        directions in degrees, so it is slow to find a shift across the way in which units vary
-        most. The unbiased traces u, the summaries and the use for directions are dirstat's own.
-
-        References
-        ----------
-        Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
-        Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
-
-        Box (1954), Some theorems on quadratic forms applied in the study of analysis of variance
-        problems, I, Annals of Mathematical Statistics 25, 290-302.
-
-        Examples
-        --------
-        >>> study = dirstat.datasets.fibre_study()
-        >>> cells = study.sph.groupby(["mix", "position"]).nested("specimen")
-        >>> found = cells.anova(of="alignment", reference=[1, 0, 0], repeated="position")
-        >>> found.term.values.tolist()
-        ['mix', 'position', 'mix:position']
-        """
-        groupings = self._selection.groupings
-        labels, sizes = [each.name for each in groupings], [len(each.labels) for each in groupings]
-        _check_labels(labels, sizes, repeated)
-        units = Units(self._selection, dim, of, reference, check=True)
-        layout = units.layout
-        # The repeated label goes last, so that a row of samples holds the same units.
-        order = sorted(range(len(labels)), key=lambda at: labels[at] == repeated)
-        samples = np.arange(layout.n_samples).reshape(-1, *sizes)
-        width = 1 if repeated is None else sizes[order[-1]]
-        families = samples.transpose(0, *np.add(order, 1)).reshape(len(samples), -1, width)
-        if repeated is not None:
-            units.check_partners(families.reshape(-1, width), f"repeated={repeated!r}")
-        elif len(labels) == 2 and units.is_nested:
-            _warn_of_recurring_units(units, samples[0], labels)
-        terms = [[0]] if len(labels) == 1 else [[0], [1], [0, 1]]
-        rows = []
-        untestable: set[int] = set()
-        unbalanced: set[int] = set()
-        for family in families:
-            cells = units.cells(family)
-            if of == "median":
-                unbalanced.update(unbalanced_samples(family.ravel(), units.counts[family.ravel()]))
-            units.note_unequal_counts(family.ravel())
-            for term in terms:
-                found = term_test(cells, _design(term, order, sizes))
-                rows.append(found)
-                if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
-                    untestable.update(family.ravel())
-        units.warn_of_too_few()
-        warn_of_unbalanced(layout, unbalanced)
-        warn_of_untestable(layout, untestable)
-        shape = [*(layout.sizes[each] for each in layout.kept), len(terms)]
-        variables = {
-            name: ([*layout.kept, "term"], np.reshape(values, shape), describe(words))
-            for (name, words), values in zip(
-                _LONG_NAMES.items(), zip(*rows, strict=True), strict=True
+    units = Units(selection, dim, of, reference, check=True)
+    layout = units.layout
+    # The repeated label goes last, so that a row of samples holds the same units.
+    order = sorted(range(len(labels)), key=lambda at: labels[at] == repeated)
+    samples = np.arange(layout.n_samples).reshape(-1, *sizes)
+    width = 1 if repeated is None else sizes[order[-1]]
+    families = samples.transpose(0, *np.add(order, 1)).reshape(len(samples), -1, width)
+    if repeated is not None:
+        units.check_partners(families.reshape(-1, width), f"repeated={repeated!r}")
+    elif len(labels) == 2 and units.is_nested:
+        _warn_of_recurring_units(units, samples[0], labels)
+    terms = [[0]] if len(labels) == 1 else [[0], [1], [0, 1]]
+    rows = []
+    for family in families:
+        cells = units.cells(family)
+        if of == "median":
+            units.flagged[UNBALANCED].update(
+                unbalanced_samples(family.ravel(), units.counts[family.ravel()])
             )
-        }
-        coords = layout.coords().to_dataset().drop_dims(labels).coords
-        names = text([":".join(str(labels[at]) for at in term) for term in terms])
-        return xr.Dataset(variables, coords, {"of": of}).assign_coords(term=names)
+        units.note_unequal_counts(family.ravel())
+        for term in terms:
+            found = term_test(cells, _design(term, order, sizes))
+            rows.append(found)
+            if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
+                units.flagged[UNTESTABLE].update(family.ravel())
+    units.warn()
+    shape = [*(layout.sizes[each] for each in layout.kept), len(terms)]
+    variables = {
+        name: ([*layout.kept, "term"], np.reshape(values, shape), describe(words))
+        for (name, words), values in zip(_LONG_NAMES.items(), zip(*rows, strict=True), strict=True)
+    }
+    coords = layout.coords().to_dataset().drop_dims(labels).coords
+    names = text([":".join(str(labels[at]) for at in term) for term in terms])
+    return xr.Dataset(variables, coords, {"of": of}).assign_coords(term=names)
 
 
 def _design(term: list[int], order: list[int], sizes: list[int]) -> Array:

@@ -1,6 +1,7 @@
 """Comparison of samples."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -9,10 +10,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core.analysis import Analysis, Kind, Scatter
+from ...core.analysis import Analysis, Scatter
 from ...core.geometry import Array, Seed, angle_between, norm
 from ...core.hypotheses.centers import CenterEstimate, TestResult
+from ...core.record import record
+from ...core.regions.kinds import Kind
 from ...core.resampling.replicates import LEAST_UNITS, Draws, Sample
+from ...core.sample_warnings import SampleWarning
 from ...core.samples.in_memory import ArraySamples
 from ...directions.attributes import RADIAN, angle_units, describe
 from ...directions.constructors import Directions
@@ -20,14 +24,14 @@ from ...engine.arguments import check_level
 from ...engine.computation import Computation
 from ...engine.fields import Field
 from ...engine.layout import Dims, Layout
-from ...messages import check_choice, progress, warn
+from ...engine.selection import Selection
+from ...messages import check_choice, counted, progress, warn
 from ..correlated_blocks import checked_shares
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples, resample_count
-from ..topic import Topic, selection_of
 from .comparisons import PAIRED_TESTS, TESTS, Comparisons, Test
 from .pairs import ENTRIES, Pairs
-from .units import Units, check_quantity, unbalanced_samples, warn_of_unbalanced, warn_of_untestable
+from .units import UNBALANCED, UNTESTABLE, Units, check_quantity, unbalanced_samples
 
 Name = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
 
@@ -78,186 +82,166 @@ def _chosen(test: str, of: str | None, paired: bool) -> tuple[str, Test]:
     return name, (PAIRED_TESTS if paired else TESTS)[name]
 
 
-def _method(given: Mapping[str, Any]) -> str:
-    _, test = _chosen(given["test"], given["of"], given["paired"])
-    count = resample_count(given["n_resamples"])
-    is_open = given["n_resamples"] is None
-    overall = (
-        " Three or more samples were tested together by a statistic of the kind of Box (1954)."
-    )
-    draws = ""
-    if test.draws_each:
-        overall, count = "", test.draws_each * (count + 1) - 1
-        more = ", or from as many as the adjusted p-value needed" if is_open else ""
-        draws = f" Each p-value came from {count:,} draws{more}."
-    elif not test.uses_units and not selection_of(given["self"]).nesting:
-        large = "influence functions or, in a small, diffuse or rounded sample, from "
-        large = large if is_open and test.center == "median" else ""
-        draws = f" Each centre's covariance came from {large}{count:,} bootstrap resamples."
-    return f"{test.words}, and the p-values were adjusted as by Holm (1979).{draws}{overall}"
+@statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
+def compare(
+    selection: Selection,
+    dim: Dims = None,
+    *,
+    along: Hashable | None = None,
+    of: Name | None = None,
+    test: Name = "median",
+    reference: Directions | str | None = None,
+    paired: bool = False,
+    level: float = 0.95,
+    scatter: Scatter = "covariance",
+    degrees: bool = True,
+    rounding: ArrayLike | None = None,
+    n_resamples: int | None = None,
+    rng: Seed = None,
+) -> xr.Dataset:
+    """Compare the samples in pairs, and all together; `dirstat.to_table` shows the table.
 
+    Where each sample pools several specimens or sites, name them with `nested`. Weights are
+    importances, such as lengths: each row is still one observation.
 
-class Compare(Topic):
-    """Differences between samples."""
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component` and `along`.
+    along : str, optional
+        The label or dimension whose samples are compared, separately within any others.
+        By default every sample is compared with every other.
+    of, test : {"median", "alignment", "spread", "mean", "pole", "distribution"}
+        Two names for one argument, whose default is "median".
+        It is what the samples share under the null hypothesis. "alignment" is the orientation
+        number about `reference`, and says which sample lies nearer that axis. "spread" is
+        the mean angle to the median, wherever that points. "mean" is the mean direction of
+        round samples of as few as three (d = 3). "pole" is the pole of a girdle.
+        "distribution" is everything about the samples.
+    reference : array_like, DataArray or str, optional
+        The axis of "alignment": one for all, one for each group, or one for each direction.
+    paired : bool, default False
+        Whether units with the same label are the same unit in every sample, such as a
+        specimen before and after loading. Without `nested`, directions are paired by their
+        place along `dim`. It applies to "median", "spread" and "alignment".
+    level : float, default 0.95
+        The confidence level of the interval for `odds_ratio` or `mean_angle_ratio`.
+    scatter : {"covariance", "robust"}, default "covariance"
+        How the ellipses of `spread_ratio` and `ellipticity_ratio`, or the poles, are fitted.
+    degrees : bool, default True
+        Whether angles are degrees, and not radians.
+    rounding : float or (float, float), optional
+        The step to which the angles were rounded, or one for the bearing and one for the tilt.
+        By default it is detected from the data; 0 takes the angles as exact.
+    n_resamples : int, optional
+        The number of bootstrap replicates or permutations. "mean" takes 20 times as many.
+        By default there are 999, but the median of a large sample needs no bootstrap (see
+        `confidence_region`), and "mean" and "distribution" draw as many as the smallest
+        adjusted p-value needs. They stop early for pairs that are plainly alike.
+    rng : int or numpy.random.Generator, optional
+        The seed, to repeat a result.
 
-    @statistic(
-        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
-    )
-    def compare(
-        self,
-        dim: Dims = None,
-        *,
-        along: Hashable | None = None,
-        of: Name | None = None,
-        test: Name = "median",
-        reference: Directions | str | None = None,
-        paired: bool = False,
-        level: float = 0.95,
-        scatter: Scatter = "covariance",
-        degrees: bool = True,
-        rounding: ArrayLike | None = None,
-        n_resamples: int | None = None,
-        rng: Seed = None,
-    ) -> xr.Dataset:
-        """Compare the samples in pairs, and all together; `dirstat.to_table` shows the table.
+    Returns
+    -------
+    Dataset
+        For each `pair` of a `first` and a `second` sample, the `statistic`, its `pvalue` and
+        Holm's `pvalue_adjusted`. `overall_statistic` and `overall_pvalue` test all at once.
+        "alignment" gives `alignment_first`, `alignment_second` and their `odds_ratio`, and
+        "spread" the `mean_angle_ratio`, each ratio with its `..._low` and `..._high`.
+        Other unpaired tests give the `angle` between the centres and the coarser `rounding`,
+        and but for "pole" the first's root mean square spread and axis ratio over the
+        second's, as `spread_ratio` and `ellipticity_ratio`. "mean" adds the `critical_angle`
+        past which p < 0.05, `nested` adds `n_units_first` and `n_units_second`, and
+        `paired` gives `n_pairs` in their place.
 
-        Where each sample pools several specimens or sites, name them with `nested`. Weights are
-        importances, such as lengths: each row is still one observation.
+    See Also
+    --------
+    anova : Two labels, and their interaction.
+    regress : A trend along a numeric label.
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component` and `along`.
-        along : str, optional
-            The label or dimension whose samples are compared, separately within any others.
-            By default every sample is compared with every other.
-        of, test : {"median", "alignment", "spread", "mean", "pole", "distribution"}
-            Two names for one argument, whose default is "median".
-            It is what the samples share under the null hypothesis. "alignment" is the orientation
-            number about `reference`, and says which sample lies nearer that axis. "spread" is
-            the mean angle to the median, wherever that points. "mean" is the mean direction of
-            round samples of as few as three (d = 3). "pole" is the pole of a girdle.
-            "distribution" is everything about the samples.
-        reference : array_like, DataArray or str, optional
-            The axis of "alignment": one for all, one for each group, or one for each direction.
-        paired : bool, default False
-            Whether units with the same label are the same unit in every sample, such as a
-            specimen before and after loading. Without `nested`, directions are paired by their
-            place along `dim`. It applies to "median", "spread" and "alignment".
-        level : float, default 0.95
-            The confidence level of the interval for `odds_ratio` or `mean_angle_ratio`.
-        scatter : {"covariance", "robust"}, default "covariance"
-            How the ellipses of `spread_ratio` and `ellipticity_ratio`, or the poles, are fitted.
-        degrees : bool, default True
-            Whether angles are degrees, and not radians.
-        rounding : float or (float, float), optional
-            The step to which the angles were rounded, or one for the bearing and one for the tilt.
-            By default it is detected from the data; 0 takes the angles as exact.
-        n_resamples : int, optional
-            The number of bootstrap replicates or permutations. "mean" takes 20 times as many.
-            By default there are 999, but the median of a large sample needs no bootstrap (see
-            `confidence_region`), and "mean" and "distribution" draw as many as the smallest
-            adjusted p-value needs. They stop early for pairs that are plainly alike.
-        rng : int or numpy.random.Generator, optional
-            The seed, to repeat a result.
+    Notes
+    -----
+    "median", "pole", "spread" and "alignment" use the Wald statistic dᵀV⁻¹d, for the
+    differences d between the samples' estimates and their covariance V. Its p-value is that of
+    Krishnamoorthy and Yu (2004), and its use for directions is dirstat's own. Three or more
+    samples are tested together by Box's statistic, which `anova` describes.
+    An unpaired median or pole of independent directions, or of 30
+    or more units, is that of the whole sample, with the covariance of `confidence_region`. An
+    unpaired spread is then about the whole sample's median. Otherwise each unit is summarised
+    first.
 
-        Returns
-        -------
-        Dataset
-            For each `pair` of a `first` and a `second` sample, the `statistic`, its `pvalue` and
-            Holm's `pvalue_adjusted`. `overall_statistic` and `overall_pvalue` test all at once.
-            "alignment" gives `alignment_first`, `alignment_second` and their `odds_ratio`, and
-            "spread" the `mean_angle_ratio`, each ratio with its `..._low` and `..._high`.
-            Other unpaired tests give the `angle` between the centres and the coarser `rounding`,
-            and but for "pole" the first's root mean square spread and axis ratio over the
-            second's, as `spread_ratio` and `ellipticity_ratio`. "mean" adds the `critical_angle`
-            past which p < 0.05, `nested` adds `n_units_first` and `n_units_second`, and
-            `paired` gives `n_pairs` in their place.
+    "mean" is the test published by Watson (1983), ``V = 2 (Σ k R - |Σ k R μ|)``, where each
+    sample has the mean μ, the resultant length R and k = (n - 1) / (n - R). Its p-value is
+    simulated from Fisher distributions. `critical_angle` is the angle between two means at
+    which V reaches its 95% point (McFadden and McElhinny, 1990).
 
-        See Also
-        --------
-        anova : Two labels, and their interaction.
-        regress : A trend along a numeric label.
+    "distribution" is a permutation test of the energy statistic (Rizzo and Székely, 2010), Σ n
+    (2 A - B - C) over the samples. A is the mean distance from a sample to the pooled data, B
+    that within the sample, and C that within the pooled data. The distance is the chord, or for
+    axes the sine of the angle. Whole units are permuted. Beyond 1,200 directions in all, each
+    is replaced by the nearest of 1,200 that are chosen at random.
 
-        Notes
-        -----
-        "median", "pole", "spread" and "alignment" use the Wald statistic dᵀV⁻¹d, for the
-        differences d between the samples' estimates and their covariance V. Its p-value is that of
-        Krishnamoorthy and Yu (2004), and its use for directions is dirstat's own. Three or more
-        samples are tested together by Box's statistic, which `anova` describes.
-        An unpaired median or pole of independent directions, or of 30
-        or more units, is that of the whole sample, with the covariance of `confidence_region`. An
-        unpaired spread is then about the whole sample's median. Otherwise each unit is summarised
-        first.
+    `pvalue_adjusted` allows for the pairs along the dimension `pair`, by the method of Holm
+    (1979). Pairs whose p-value is NaN are not counted. With `along`, each value of the other
+    labels is adjusted on its own: three mixes compared at each of four positions are four sets
+    of three pairs, and not one of twelve. It never allows for other calls of `compare`.
 
-        "mean" is the test published by Watson (1983), ``V = 2 (Σ k R - |Σ k R μ|)``, where each
-        sample has the mean μ, the resultant length R and k = (n - 1) / (n - R). Its p-value is
-        simulated from Fisher distributions. `critical_angle` is the angle between two means at
-        which V reaches its 95% point (McFadden and McElhinny, 1990).
+    References
+    ----------
+    Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
+    Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
 
-        "distribution" is a permutation test of the energy statistic (Rizzo and Székely, 2010), Σ n
-        (2 A - B - C) over the samples. A is the mean distance from a sample to the pooled data, B
-        that within the sample, and C that within the pooled data. The distance is the chord, or for
-        axes the sine of the angle. Whole units are permuted. Beyond 1,200 directions in all, each
-        is replaced by the nearest of 1,200 that are chosen at random.
+    Watson (1983), Large sample theory of the Langevin distributions, Journal of Statistical
+    Planning and Inference 8, 245-256.
 
-        `pvalue_adjusted` allows for the pairs along the dimension `pair`, by the method of Holm
-        (1979). Pairs whose p-value is NaN are not counted. With `along`, each value of the other
-        labels is adjusted on its own: three mixes compared at each of four positions are four sets
-        of three pairs, and not one of twelve. It never allows for other calls of `compare`.
+    McFadden and McElhinny (1990), Classification of the reversal test in palaeomagnetism,
+    Geophysical Journal International 103, 725-729.
 
-        References
-        ----------
-        Krishnamoorthy and Yu (2004), Modified Nel and Van der Merwe test for the multivariate
-        Behrens-Fisher problem, Statistics and Probability Letters 66, 161-169.
+    Rizzo and Székely (2010), DISCO analysis: a nonparametric extension of analysis of variance,
+    Annals of Applied Statistics 4, 1034-1055.
 
-        Watson (1983), Large sample theory of the Langevin distributions, Journal of Statistical
-        Planning and Inference 8, 245-256.
+    Box (1954), Some theorems on quadratic forms applied in the study of analysis of variance
+    problems, I, Annals of Mathematical Statistics 25, 290-302.
 
-        McFadden and McElhinny (1990), Classification of the reversal test in palaeomagnetism,
-        Geophysical Journal International 103, 725-729.
+    Efron and Tibshirani (1993), An Introduction to the Bootstrap, Chapman & Hall/CRC.
 
-        Rizzo and Székely (2010), DISCO analysis: a nonparametric extension of analysis of variance,
-        Annals of Applied Statistics 4, 1034-1055.
+    Holm (1979), A simple sequentially rejective multiple test procedure, Scandinavian Journal
+    of Statistics 6, 65-70.
 
-        Box (1954), Some theorems on quadratic forms applied in the study of analysis of variance
-        problems, I, Annals of Mathematical Statistics 25, 290-302.
-
-        Holm (1979), A simple sequentially rejective multiple test procedure, Scandinavian Journal
-        of Statistics 6, 65-70.
-
-        Examples
-        --------
-        >>> by_specimen = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
-        >>> table = by_specimen.compare(n_resamples=199, rng=0).to_pandas()
-        >>> table.index[table.pvalue_adjusted > 0.01].tolist()
-        ['A vs B']
-        """
-        name, chosen = _chosen(test, of, paired)
-        check_quantity(name, reference, "test" if of is None else "of")
-        selection, dim = self._selection, self._selection.dim_across(dim, along)
-        kind: Kind = "girdle" if chosen.center == "pole" else "elliptical"
-        computation = selection.computation(dim, None, scatter, kind, nested=True)
-        layout = computation.layout
-        if chosen.needs_3d:
-            layout.marks.require_3d(chosen.statistic)
-        pairs = Pairs(layout, along, max(chosen.least, LEAST_UNITS))
-        judge = _Judge(chosen, layout, pairs, paired, check_level(level), n_resamples)
-        if chosen.uses_units:
-            judge.units = Units(selection, dim, name, reference, check=chosen.gather is None)
-        if chosen.draws_each:
-            checked_shares(layout, f"compare(test={name!r})")
-        if chosen.gather is None:
-            facts = judge.count_units()
-        else:
-            plan, variance_shares = Resampling.start(
-                computation, "compare", n_resamples, rng, rounding, degrees, corrects_blocks=True
-            )
-            judge.seed = plan.seed
-            facts = _facts(computation, plan, variance_shares, chosen, scatter)
-        return _labelled(judge.run(facts), chosen, pairs, degrees).assign_attrs(
-            null=f"common {name}"
+    Examples
+    --------
+    >>> by_specimen = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
+    >>> table = by_specimen.compare(n_resamples=199, rng=0).to_pandas()
+    >>> table.index[table.pvalue_adjusted > 0.01].tolist()
+    ['A vs B']
+    """
+    name, chosen = _chosen(test, of, paired)
+    check_quantity(name, reference, "test" if of is None else "of")
+    dim = selection.dim_across(dim, along)
+    record(f"{chosen.words}, and the p-values were adjusted as by Holm (1979).")
+    kind: Kind = "girdle" if chosen.center == "pole" else "elliptical"
+    computation = selection.computation(dim, None, scatter, kind, nested=True)
+    layout = computation.layout
+    if chosen.needs_3d:
+        layout.marks.require_3d(chosen.statistic)
+    pairs = Pairs(layout, along, max(chosen.least, LEAST_UNITS))
+    others = [str(label) for label in layout.sizes if label not in pairs.dims]
+    within = f" for one {' and '.join(others)} at a time" if others else ""
+    record(f"The adjustment allowed for up to {counted(len(pairs.index), 'pair')}{within}.")
+    judge = _Judge(chosen, layout, pairs, paired, check_level(level), n_resamples)
+    if chosen.uses_units:
+        judge.units = Units(selection, dim, name, reference, check=chosen.gather is None)
+    if chosen.draws_each:
+        checked_shares(layout, f"compare(test={name!r})")
+    if chosen.gather is None:
+        facts = judge.count_units()
+    else:
+        plan, variance_shares = Resampling.start(
+            computation, "compare", n_resamples, rng, rounding, degrees, corrects_blocks=True
         )
+        judge.seed = plan.seed
+        facts = _facts(computation, plan, variance_shares, chosen, scatter)
+    return _labelled(judge.run(facts), chosen, pairs, degrees).assign_attrs(null=f"common {name}")
 
 
 @dataclass
@@ -273,8 +257,7 @@ class _Judge:
     units: Units | None = None
     seed: int = 0
     _members: dict[int, Sample] = field(default_factory=dict)
-    _untestable: set[int] = field(default_factory=set)
-    _unbalanced: set[int] = field(default_factory=set)
+    _flagged: defaultdict[SampleWarning, set[int]] = field(default_factory=lambda: defaultdict(set))
     _is_lazy: bool = False
 
     def count_units(self) -> xr.Dataset:
@@ -294,10 +277,7 @@ class _Judge:
         counts = ["n_units_first", "n_units_second"] if layout.nesting else []
         names = [*test.before, *_PVALUES, *test.after, *(["n_pairs"] if self.paired else counts)]
         results = self.pairs.apply(self._on_family, facts, names)
-        if self.units is not None:
-            self.units.warn_of_too_few()
-        warn_of_unbalanced(layout, self._unbalanced)
-        warn_of_untestable(layout, self._untestable)
+        layout.names().warn({**(self.units.flagged if self.units else {}), **self._flagged})
         return results
 
     def _on_family(self, number: Array, size: Array, **facts: Array) -> dict[str, Any]:
@@ -318,7 +298,7 @@ class _Judge:
         if self.units is not None:
             self.units.note_unequal_counts(number)
         elif self.layout.nesting and not test.draws_each:
-            self._unbalanced.update(unbalanced_samples(number, size))
+            self._flagged[UNBALANCED].update(unbalanced_samples(number, size))
         rng = np.random.default_rng(self.seed)
         with progress("compare", None, "draws") as bar:
             count = resample_count(self.n_resamples)
@@ -332,13 +312,15 @@ class _Judge:
             def judge(sets: Array) -> list[TestResult]:
                 verdicts = test.judge(family, sets)
                 is_undefined = np.isnan([verdict.pvalue for verdict in verdicts])
-                self._untestable.update(number[sets[is_undefined]].flat)
+                self._flagged[UNTESTABLE].update(number[sets[is_undefined]].flat)
                 return verdicts
 
             results |= self.pairs.test(usable, judge)
         if self._is_lazy:
-            warn_of_unbalanced(self.layout, self._unbalanced.intersection(number))
-            warn_of_untestable(self.layout, self._untestable.intersection(number))
+            # The call has returned by now, so each family gives its own warnings.
+            self.layout.names().warn(
+                {warning: samples & set(number) for warning, samples in list(self._flagged.items())}
+            )
         return results
 
     def _most_draws(self, sizes: Array) -> int:

@@ -1,6 +1,7 @@
 """The summary of each independent unit, from which every design's cells are made."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
@@ -21,13 +22,15 @@ from ...core.designs.summaries import (
     unit_spreads,
 )
 from ...core.geometry import Array, angle_between, normalise
+from ...core.record import record, record_choice
 from ...core.resampling.replicates import LEAST_SIZE, LEAST_UNITS
+from ...core.sample_warnings import SampleWarning
 from ...core.samples.passes import check_weights
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...engine.fields import Field
 from ...engine.layout import Dims, Layout, flatten
-from ...engine.reference import REFERENCE, about_reference, named_reference
+from ...engine.reference import REFERENCE, about_reference, named_reference, spell_reference
 from ...engine.selection import Selection
 from ...engine.times import label_values
 from ...messages import check_choice, warn
@@ -40,6 +43,38 @@ LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "l
 # Units of fewer directions than this may lack their population's strays. That biases a comparison
 # with units that have several times as many; see the rows of benchmarks/calibration/studies.py.
 _SMALL_UNIT, _VERY_UNEQUAL = 30, 3
+
+_EMPTY = SampleWarning("There are no directions in {}, so its tests are NaN.")
+_UNVARYING = SampleWarning("A unit of {} does not vary at all, so its interval is NaN.")
+UNTESTABLE = SampleWarning(
+    "A test of {} is NaN. The units are too few for so many differences at once, or they do not "
+    "vary."
+)
+UNBALANCED = SampleWarning(
+    f"There are only {LEAST_UNITS} units in {{}}, and twice as many or more in another. "
+    f"If those {LEAST_UNITS} come from the more variable population, a true null hypothesis is "
+    "rejected about 9% of the time at the 5% level.",
+    "assumed",
+)
+
+
+def _too_few(noun: str) -> SampleWarning:
+    """Return the warning of too few observations, which `noun` names."""
+    return SampleWarning(
+        f"There are fewer than {LEAST_UNITS} usable {noun} in {{}}, so its tests and intervals are "
+        "NaN."
+    )
+
+
+def _far_smaller(where: str) -> SampleWarning:
+    """Return the warning of unequal counts. `where` says in what the directions were counted."""
+    return SampleWarning(
+        f"There are fewer than {_SMALL_UNIT} directions in {where}, and over {_VERY_UNEQUAL} times "
+        "as many in another. So few directions often lack the rare strays, and then seem better "
+        "aligned and less spread. Differences are then found too often, so treat a p-value above "
+        "0.001 with caution.",
+        "assumed",
+    )
 
 
 def check_quantity(of: str, reference: Directions | str | None, keyword: str = "of") -> None:
@@ -54,6 +89,14 @@ def check_quantity(of: str, reference: Directions | str | None, keyword: str = "
             f"{keyword}={of!r} does not use a reference. To measure how near the directions lie "
             f"to it, use {keyword}='alignment'."
         )
+
+
+def record_alignment(reference: Directions | str | None) -> None:
+    """Record the definition of the orientation number, with its axis."""
+    record(
+        "The orientation number is the mean of |cos θ|, for the angle θ of each direction to "
+        f"{spell_reference(reference)}."
+    )
 
 
 class Units:
@@ -82,11 +125,9 @@ class Units:
         self._selection, self._given, self._dim = selection, selection, self.layout.reduced
         if reference is not None:
             self._selection = about_reference(selection, named_reference(selection.data, reference))
+            record_alignment(reference)
         self.variance_shares = variance_shares(selection, dim)
-        self._too_few: set[int] = set()
-        self._unvarying: set[int] = set()
-        # The samples with far fewer directions than others, by what the directions were counted in.
-        self._far_smaller: dict[str, set[int]] = {"{}": set(), "a typical unit of {}": set()}
+        self.flagged: defaultdict[SampleWarning, set[int]] = defaultdict(set)
         self._cells: dict[tuple[tuple[int, ...], bool, int], Cell] = {}
         if check:
             checked = self._selection.computation(self._dim, nested=True)
@@ -142,8 +183,8 @@ class Units:
                 "size": Field(found.moments.effective_size, ""),
             }
             # Most units are rightly absent from most samples, and a tiny one has no clear shape.
-            for finding, flags in found.findings.items():
-                found.findings[finding] = flags & (found.moments.size >= LEAST_SIZE)
+            for finding, flags in found.flags.items():
+                found.flags[finding] = flags & (found.moments.size >= LEAST_SIZE)
             return fields
 
         split = by_unit(selection, self._dim)
@@ -171,8 +212,10 @@ class Units:
         """Say whether enough units are in all of some samples, and note those that lack them."""
         common = self.count_common(np.array(samples)) if samples[1:] else self.counts[samples[0]]
         enough = bool(common >= LEAST_UNITS)
-        short = [each for each in samples if self.counts[each] < LEAST_UNITS]
-        self._too_few.update(() if enough else short or samples)
+        if not enough:
+            short = [sample for sample in samples if self.counts[sample] < LEAST_UNITS]
+            for sample in short or samples:
+                self.flagged[_too_few(self.noun) if self.counts[sample] else _EMPTY].add(sample)
         return enough
 
     def cells(self, samples: Array, as_replicates: bool = True, entry: int = 0) -> list[Cell]:
@@ -211,11 +254,24 @@ class Units:
     def _cell(
         self, row: Array, parts: list[Summaries], measures: list[Array], as_replicates: bool
     ) -> Cell:
+        self._record_summary(as_replicates)
         if as_replicates:
             found = cell_of_replicates(measures, self.link)
         else:
             found = cell_of_parts(measures, [part.weight for part in parts], self.link)
         return found.for_blocks(self.variance_shares[row].min())
+
+    def _record_summary(self, as_replicates: bool) -> None:
+        """Record what was measured in each unit, and whether the units counted once each."""
+        if self.of == "spread":
+            about = "its unit's median" if as_replicates else "its sample's median"
+            record_choice("The mean angle is the mean of each direction's angle to", about)
+        if self.is_nested:
+            quantity = QUANTITIES[self.of]
+            if as_replicates:
+                record_choice("The units", f"each counted once, by their own {quantity}")
+            else:
+                record_choice("The units", "were pooled by their weights")
 
     def replicates_in(self, sample: int) -> Summaries | None:
         """Return a sample's units, if they are large enough to count once each."""
@@ -231,7 +287,7 @@ class Units:
         usual = np.array([np.median(own) if by_unit else own.sum() for own in sizes])
         where = "a typical unit of {}" if by_unit else "{}"
         is_small = (usual < _SMALL_UNIT) & (usual * _VERY_UNEQUAL < usual.max())
-        self._far_smaller[where].update(samples[is_small].tolist())
+        self.flagged[_far_smaller(where)].update(samples[is_small].tolist())
 
     def intervals(self, level: float, entry: int = 0) -> Array:
         """Return (estimate, low, high) × sample. Too few units still give an estimate."""
@@ -243,33 +299,16 @@ class Units:
                 rows = self.pooled.of(sample)
                 found[0, sample] = np.average(rows.values[:, entry], weights=rows.weight)
                 if self.counts[sample] >= LEAST_UNITS:
-                    self._unvarying.add(sample)
+                    self.flagged[_UNVARYING].add(sample)
         return found
 
     def unlinked(self, values: Array) -> Array:
         """Return estimates or limits as mean angles or orientation numbers."""
         return unlinked(values, self.link)
 
-    def warn_of_too_few(self) -> None:
-        """Name the samples that had too few units for what was asked."""
-        for where, samples in self._far_smaller.items():
-            text = (
-                f"There are fewer than {_SMALL_UNIT} directions in {where}, and over "
-                f"{_VERY_UNEQUAL} times as many in another. So few directions often lack the rare "
-                "strays, and then seem better aligned and less spread. Differences are then found "
-                "too often, so treat a p-value above 0.001 with caution."
-            )
-            self.layout.names().warn((text, samples))
-        empty = {each for each in self._too_few if not self.counts[each]}
-        self.layout.names().warn(
-            ("There are no directions in {}, so its tests are NaN.", empty),
-            (
-                f"There are fewer than {LEAST_UNITS} usable {self.noun} in {{}}, so its tests and "
-                "intervals are NaN.",
-                self._too_few - empty,
-            ),
-            ("A unit of {} does not vary at all, so its interval is NaN.", self._unvarying),
-        )
+    def warn(self) -> None:
+        """Give the warnings about samples that have been flagged so far."""
+        self.layout.names().warn(self.flagged)
 
     @property
     def noun(self) -> str:
@@ -326,41 +365,22 @@ def by_unit(selection: Selection, dim: Dims) -> Selection:
     return selection._replace(groupings=selection.groupings + nesting, nesting=())
 
 
-def warn_of_untestable(layout: Layout, samples: set[int]) -> None:
-    """Name the samples of a contrast that came out as NaN."""
-    text = (
-        "A test of {} is NaN. The units are too few for so many differences at once, or they do "
-        "not vary."
-    )
-    layout.names().warn((text, samples))
-
-
 def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
     """Return the smallest cells of a test of directions, where others have twice as many units."""
     is_small = (counts == LEAST_UNITS) & (counts.max() >= 2 * LEAST_UNITS)
     return list(samples[is_small])
 
 
-def warn_of_unbalanced(layout: Layout, samples: set[int]) -> None:
-    """Name the samples that `unbalanced_samples` returned."""
-    text = (
-        f"There are only {LEAST_UNITS} units in {{}}, and twice as many or more in another. "
-        f"If those {LEAST_UNITS} come from the more variable population, a true null hypothesis is "
-        "rejected about 9% of the time at the 5% level."
-    )
-    layout.names().warn((text, samples))
-
-
 def _check_independence(found: Analysis) -> dict[str, Field]:
     note_neighbours(found)
-    found.findings.pop(sample_warnings.EMPTY, None)
+    found.flags.pop(sample_warnings.EMPTY, None)
     return {"size": Field(found.moments.size, "")}
 
 
 def _centers(found: Analysis) -> dict[str, Field]:
     fields = {"center": Field(found.center, "", (COMPONENT,))}
     # The callers name the empty samples, and a spread needs no one cluster.
-    found.findings.clear()
+    found.flags.clear()
     return fields
 
 

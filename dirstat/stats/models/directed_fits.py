@@ -8,16 +8,17 @@ from ...core.analysis import Analysis
 from ...core.dependence.correlation import true_variance
 from ...core.distributions import fisher, registry
 from ...core.geometry import Array, canonical_axes, widest_angle
+from ...core.record import record
 from ...core.shapes.diagnosis import is_nearer_a_girdle
 from ...directions.components import COMPONENT
 from ...engine.blocks import has_blocks
 from ...engine.fields import Field, angle_field, axis_coords
 from ...engine.layout import Dims
+from ...engine.selection import Selection
 from ...messages import progress
 from ..correlated_blocks import checked_shares
 from ..method import statistic
 from ..resampling import independent, observations, too_few
-from ..topic import Topic
 
 _NO_CLUSTER = (
     sample_warnings.LOOKS_AXIAL,
@@ -27,188 +28,177 @@ _NO_CLUSTER = (
 )
 
 
-class ModelFits(Topic):
-    """Fits of the von Mises-Fisher and Kent distributions."""
+@statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
+def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> xr.Dataset:
+    """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
 
-    @statistic(
-        units="counted",
-        weights="importances",
-        axes="unsigned",
-        altered="warned",
-        method="A von Mises-Fisher distribution was fitted by maximum likelihood (Mardia and "
-        "Jupp, 1999). The precision k and the cone alpha95 are those of Fisher (1953), which "
-        "dirstat adapts for axes.",
+    With `nested` it is a fit to the units' means, each counting once, as for a mean of site
+    means.
+
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
+    degrees : bool, default True
+        False for `alpha95` in radians.
+
+    Returns
+    -------
+    Dataset
+        `center`, `kappa`, `count` and the mean `resultant_length` R / n. For d = 3 also
+        Fisher's precision `k`, and `alpha95`, the radius of the mean's 95% confidence cone.
+        With weights and no units these two are NaN. For axes, `alpha95` is NaN where no one
+        axis is determined.
+
+    See Also
+    --------
+    confidence_region : An ellipse that assumes no distribution.
+    goodness_of_fit : Whether the distribution fits.
+    dirstat.VonMisesFisher : The distribution itself.
+
+    Notes
+    -----
+    For n directions whose resultant has the length R, `kappa` is the κ under which the mean of
+    x·μ is R / n. For d = 3 that is coth κ - 1 / κ = R / n, and as published by Fisher (1953)::
+
+        k = (n - 1) / (n - R)
+        cos(alpha95) = 1 - (n - R) / R · (20 ** (1 / (n - 1)) - 1)
+
+    The rest is dirstat's own. Axes are fitted by the EM algorithm, with x and -x equally
+    likely, so that each enters the resultant with its expected sign tanh(κ x·μ). Their
+    `alpha95` is multiplied by √((1 / g₁ + 1 / g₂) / 2), where::
+
+        gⱼ = (1 - Lⱼ) · κ (1 - R / n) · (1 - 2 min(10 L₁, 1) / S)
+
+    L₁ ≥ L₂ are the shares of the information about μ that the unknown signs cost. They are the
+    eigenvalues of κ Σ sech²(κ x·μ) t tᵀ / R, where t is the part of x across μ. S is a χ²
+    statistic with 2 degrees of freedom for the difference between the two largest eigenvalues
+    of the orientation tensor, and `alpha95` is NaN unless S is significant at 1%.
+    ``benchmarks/axial_cone.py`` measures the coverage.
+
+    For blocks of a field, `alpha95` is divided by the square root of the share of the true
+    variance that the correlated blocks show.
+
+    References
+    ----------
+    Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
+
+    Mardia and Jupp (1999), Directional Statistics, Wiley.
+
+    Examples
+    --------
+    >>> dirstat.datasets.osler().sph.groupby("polarity").fit_vmf().k.values.round(3)
+    array([82.386, 40.164])
+    """
+    computation = selection.computation(dim, nested=True)
+    record(
+        "A von Mises-Fisher distribution was fitted by maximum likelihood (Mardia and Jupp, 1999)."
     )
-    def fit_vmf(self, dim: Dims = None, *, degrees: bool = True) -> xr.Dataset:
-        """Fit a von Mises-Fisher distribution to each sample, by maximum likelihood.
+    marks, blocks = computation.marks, has_blocks(computation.layout)
 
-        With `nested` it is a fit to the units' means, each counting once, as for a mean of site
-        means.
-
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        degrees : bool, default True
-            False for `alpha95` in radians.
-
-        Returns
-        -------
-        Dataset
-            `center`, `kappa`, `count` and the mean `resultant_length` R / n. For d = 3 also
-            Fisher's precision `k`, and `alpha95`, the radius of the mean's 95% confidence cone.
-            With weights and no units these two are NaN. For axes, `alpha95` is NaN where no one
-            axis is determined.
-
-        See Also
-        --------
-        confidence_region : An ellipse that assumes no distribution.
-        goodness_of_fit : Whether the distribution fits.
-        dirstat.VonMisesFisher : The distribution itself.
-
-        Notes
-        -----
-        For n directions whose resultant has the length R, `kappa` is the κ under which the mean of
-        x·μ is R / n. For d = 3 that is coth κ - 1 / κ = R / n, and as published by Fisher (1953)::
-
-            k = (n - 1) / (n - R)
-            cos(alpha95) = 1 - (n - R) / R · (20 ** (1 / (n - 1)) - 1)
-
-        The rest is dirstat's own. Axes are fitted by the EM algorithm, with x and -x equally
-        likely, so that each enters the resultant with its expected sign tanh(κ x·μ). Their
-        `alpha95` is multiplied by √((1 / g₁ + 1 / g₂) / 2), where::
-
-            gⱼ = (1 - Lⱼ) · κ (1 - R / n) · (1 - 2 min(10 L₁, 1) / S)
-
-        L₁ ≥ L₂ are the shares of the information about μ that the unknown signs cost. They are the
-        eigenvalues of κ Σ sech²(κ x·μ) t tᵀ / R, where t is the part of x across μ. S is a χ²
-        statistic with 2 degrees of freedom for the difference between the two largest eigenvalues
-        of the orientation tensor, and `alpha95` is NaN unless S is significant at 1%.
-        ``benchmarks/axial_cone.py`` measures the coverage.
-
-        For blocks of a field, `alpha95` is divided by the square root of the share of the true
-        variance that the correlated blocks show.
-
-        References
-        ----------
-        Fisher (1953), Dispersion on a sphere, Proc. R. Soc. Lond. A 217, 295-305.
-
-        Mardia and Jupp (1999), Directional Statistics, Wiley.
-
-        Examples
-        --------
-        >>> dirstat.datasets.osler().sph.groupby("polarity").fit_vmf().k.values.round(3)
-        array([82.386, 40.164])
-        """
-        computation = self._selection.computation(dim, nested=True)
-        marks, blocks = computation.marks, has_blocks(computation.layout)
-
-        def task(whole: Analysis, shares: Array) -> dict[str, Field]:
-            found, counts = independent(whole, blocks)
-            fit = fisher.fit(found.samples, found.mean)
-            found.note(sample_warnings.NO_MAXIMUM, ~fit.converged)
-            found.note(sample_warnings.NO_SPREAD, np.isinf(fit.kappa))
-            center = canonical_axes(fit.center) if marks.axial else fit.center
-            fields = {
-                "center": Field(center, "mean direction", (COMPONENT,)),
-                "kappa": Field(fit.kappa, "concentration"),
-                "resultant_length": Field(1 - fit.gap, "mean resultant length"),
-                **counts,
-            }
-            if marks.dimension == 3:
-                weighted = np.full(len(center), found.samples.weighted)
-                found.note(sample_warnings.WEIGHTED_FISHER, weighted)
-                k, alpha = fisher.fisher_statistics(
-                    np.where(weighted, 0, found.moments.size), fit.gap
+    def task(whole: Analysis, shares: Array) -> dict[str, Field]:
+        found, counts = independent(whole, blocks)
+        fit = fisher.fit(found.samples, found.mean)
+        found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
+        found.flag(sample_warnings.NO_SPREAD, np.isinf(fit.kappa))
+        center = canonical_axes(fit.center) if marks.axial else fit.center
+        fields = {
+            "center": Field(center, "mean direction", (COMPONENT,)),
+            "kappa": Field(fit.kappa, "concentration"),
+            "resultant_length": Field(1 - fit.gap, "mean resultant length"),
+            **counts,
+        }
+        if marks.dimension == 3:
+            if not found.samples.weighted:
+                adapted = ", which dirstat adapts for axes" if marks.axial else ""
+                record(f"The precision k and the cone alpha95 are those of Fisher (1953){adapted}.")
+            weighted = np.full(len(center), found.samples.weighted)
+            found.flag(sample_warnings.WEIGHTED_FISHER, weighted)
+            k, alpha = fisher.fisher_statistics(np.where(weighted, 0, found.moments.size), fit.gap)
+            if marks.axial:
+                plain, alpha = (
+                    alpha,
+                    fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
                 )
-                if marks.axial:
-                    plain, alpha = (
-                        alpha,
-                        fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
-                    )
-                    found.note(sample_warnings.NO_AXIS, np.isnan(alpha) & ~np.isnan(plain))
-                is_warned = sum(found.findings.get(each, False) for each in _NO_CLUSTER)
-                is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
-                found.note(sample_warnings.ELONGATED, is_elongated & (is_warned == 0))
-                if blocks:
-                    alpha = np.minimum(
-                        np.sqrt(true_variance(alpha**2, shares)), widest_angle(marks.axial)
-                    )
-                if whole.samples.nested:
-                    found.note(too_few(2, True), found.moments.size < 2)
-                fields["k"] = Field(k, "Fisher's precision parameter")
-                fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
-            return fields
+                found.flag(sample_warnings.NO_AXIS, np.isnan(alpha) & ~np.isnan(plain))
+            is_warned = sum(found.flags.get(each, False) for each in _NO_CLUSTER)
+            is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
+            found.flag(sample_warnings.ELONGATED, is_elongated & (is_warned == 0))
+            if blocks:
+                alpha = np.minimum(
+                    np.sqrt(true_variance(alpha**2, shares)), widest_angle(marks.axial)
+                )
+            if whole.samples.nested:
+                found.flag(too_few(2, True), found.moments.size < 2)
+            fields["k"] = Field(k, "Fisher's precision parameter")
+            fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
+        return fields
 
-        return computation.per_sample(task, checked_shares(computation.layout))
+    return computation.per_sample(task, checked_shares(computation.layout))
 
-    @statistic(
-        units="counted",
-        weights="importances",
-        axes="unsigned",
-        altered="warned",
-        method="The distribution of Kent (1982) was fitted by maximum likelihood.",
-    )
-    def fit_kent(self, dim: Dims = None) -> xr.Dataset:
-        """Fit a Kent distribution to each sample, by maximum likelihood (d = 3).
 
-        With `nested` it is a fit to the units' means, each counting once, and adds `n_units`.
+@statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
+def fit_kent(selection: Selection, dim: Dims = None) -> xr.Dataset:
+    """Fit a Kent distribution to each sample, by maximum likelihood (d = 3).
 
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
+    With `nested` it is a fit to the units' means, each counting once, and adds `n_units`.
 
-        Returns
-        -------
-        Dataset
-            `center`, the major and minor `axes`, `kappa`, `beta` and `count`. `beta` may exceed
-            `kappa` / 2, in which case the distribution has two modes.
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
 
-        See Also
-        --------
-        fit : An ellipse that assumes no distribution.
-        fit_vmf : The round case.
-        dirstat.Kent : The distribution itself.
+    Returns
+    -------
+    Dataset
+        `center`, the major and minor `axes`, `kappa`, `beta` and `count`. `beta` may exceed
+        `kappa` / 2, in which case the distribution has two modes.
 
-        Notes
-        -----
-        The fit maximises Σ wᵢ ln f(xᵢ), for the weights wᵢ and a density f proportional to exp(κ
-        x·μ + β ((x·γ₁)² - (x·γ₂)²)), where γ₁ and γ₂ are the `axes`. The distribution is published
-        by Kent (1982). Its normalising constant is integrated numerically, so the result can differ
-        from that of programs that use moment estimates or an approximation for large κ.
+    See Also
+    --------
+    fit : An ellipse that assumes no distribution.
+    fit_vmf : The round case.
+    dirstat.Kent : The distribution itself.
 
-        Axes are fitted with the density (f(x) + f(-x)) / 2, which is dirstat's own extension.
+    Notes
+    -----
+    The fit maximises Σ wᵢ ln f(xᵢ), for the weights wᵢ and a density f proportional to exp(κ
+    x·μ + β ((x·γ₁)² - (x·γ₂)²)), where γ₁ and γ₂ are the `axes`. The distribution is published
+    by Kent (1982). Its normalising constant is integrated numerically, so the result can differ
+    from that of programs that use moment estimates or an approximation for large κ.
 
-        References
-        ----------
-        Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.
+    Axes are fitted with the density (f(x) + f(-x)) / 2, which is dirstat's own extension.
 
-        Examples
-        --------
-        >>> fit = dirstat.Kent([0, 0, 1], 12, 5).sample(50_000, rng=0).sph.fit_kent()
-        >>> round(fit.kappa.item()), round(fit.beta.item())
-        (12, 5)
-        """
-        computation = self._selection.computation(dim, nested=True)
-        computation.marks.require_3d("fit_kent")
-        axial = computation.marks.axial
+    References
+    ----------
+    Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.
 
-        def task(whole: Analysis) -> dict[str, Field]:
-            found, counts = observations(whole)
-            has_mean = ~np.isnan(found.mean[:, 0])
-            with progress("fit_kent", len(has_mean), "samples") as bar:
-                fit = registry.fit_kent(found.samples, found.moments, bar.update)
-            found.note(sample_warnings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
-            found.note(sample_warnings.NO_MAXIMUM, ~fit.converged)
-            axes, (kappa, beta, _) = fit.frame[:, :2], fit.shape.T
-            center = canonical_axes(fit.frame[:, 2]) if axial else fit.frame[:, 2]
-            return {
-                "center": Field(center, "mean direction", (COMPONENT,)),
-                "axes": Field(canonical_axes(axes), "principal axes", ("axis", COMPONENT)),
-                "kappa": Field(kappa, "concentration"),
-                "beta": Field(beta, "ovalness"),
-                **counts,
-            }
+    Examples
+    --------
+    >>> fit = dirstat.Kent([0, 0, 1], 12, 5).sample(50_000, rng=0).sph.fit_kent()
+    >>> round(fit.kappa.item()), round(fit.beta.item())
+    (12, 5)
+    """
+    computation = selection.computation(dim, nested=True)
+    computation.marks.require_3d("fit_kent")
+    record("The distribution of Kent (1982) was fitted by maximum likelihood.")
+    axial = computation.marks.axial
 
-        return computation.per_sample(task, coords=axis_coords(computation.marks))
+    def task(whole: Analysis) -> dict[str, Field]:
+        found, counts = observations(whole)
+        has_mean = ~np.isnan(found.mean[:, 0])
+        with progress("fit_kent", len(has_mean), "samples") as bar:
+            fit = registry.fit_kent(found.samples, found.moments, bar.update)
+        found.flag(sample_warnings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
+        found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
+        axes, (kappa, beta, _) = fit.frame[:, :2], fit.shape.T
+        center = canonical_axes(fit.frame[:, 2]) if axial else fit.frame[:, 2]
+        return {
+            "center": Field(center, "mean direction", (COMPONENT,)),
+            "axes": Field(canonical_axes(axes), "principal axes", ("axis", COMPONENT)),
+            "kappa": Field(kappa, "concentration"),
+            "beta": Field(beta, "ovalness"),
+            **counts,
+        }
+
+    return computation.per_sample(task, coords=axis_coords(computation.marks))

@@ -1,6 +1,6 @@
 """The fold test."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,9 @@ from ...core.dependence.neighbours import neighbours_are_alike
 from ...core.geometry import Array, Seed
 from ...core.hypotheses import fold
 from ...core.hypotheses.fold import FRACTIONS, LEAST_SITES, Beds, Untilting
+from ...core.record import record
 from ...core.resampling.replicates import Draws, sample_keys
+from ...core.sample_warnings import SampleWarning
 from ...core.samples.in_memory import ArraySamples
 from ...core.samples.passes import Ragged
 from ...core.samples.portion import Portion
@@ -20,112 +22,99 @@ from ...directions.components import COMPONENT
 from ...directions.marks import read_marks
 from ...engine.arguments import PerDirection, check_count, check_share
 from ...engine.fields import Field
-from ...engine.layout import Dims, SampleNames, flatten
+from ...engine.layout import Dims, flatten
 from ...engine.matching import numbers_for_each
+from ...engine.names import SampleNames
 from ...engine.selection import Selection
 from ...messages import listing, progress
-from ..geometry.rotation import Turning
+from ..geometry.rotation import untilt
 from ..method import statistic
 from ..resampling import call_seed
-from ..topic import Topic
 
 # Below this effective number of sites an interval gets a warning. See the rows with few sites on
 # one limb in benchmarks/calibration/folds.py.
 _LEAST_DECIDING = 6
 
 
-def _method(given: Mapping[str, Any]) -> str:
-    return (
-        "The fold test of Tauxe and Watson (1994) found the fraction of untilting with the largest "
-        f"eigenvalue of the orientation tensor. Its {100 * given['level']:g}% interval came from "
-        f"{given['n_resamples']:,} bootstrap resamples."
+@statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
+def fold_test(
+    selection: Selection,
+    dip_direction: PerDirection,
+    dip: PerDirection,
+    dim: Dims = None,
+    *,
+    level: float = 0.95,
+    degrees: bool = True,
+    n_resamples: int = 999,
+    rng: Seed = None,
+) -> xr.Dataset:
+    """Find the fraction of untilting at which the directions are tightest, with its interval.
+
+    An interval that contains 1 and not 0 says that the directions are older than the fold. One
+    that contains 0 and not 1 says that they are younger. Both polarities may be mixed.
+
+    Start from geographic directions (frame "ned"). Each row is a site, and the interval needs
+    at least 8 sites. If rows are specimens, name their sites with `nested`: each site then
+    counts once, or by the mean of its weights. Chunked data are loaded into memory.
+
+    Parameters
+    ----------
+    dip_direction, dip : str, array_like or DataArray
+        The bedding, or the coordinates that hold it. An overturned bed has a dip above 90°. The
+        bedding is taken as exact, and errors in it bias the fraction toward 0.
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
+    level : float, default 0.95
+        The confidence level.
+    degrees : bool, default True
+        False for bedding in radians.
+    n_resamples : int, default 999
+        How many times the sites are resampled, each with its bedding.
+    rng : int or Generator, optional
+        A seed, to get the same interval again.
+
+    Returns
+    -------
+    Dataset
+        `fraction`, which is 1 for level beds, with `fraction_low` and `fraction_high`; the
+        `eigenvalue` there; `count`; and with `nested`, `n_units`. The search runs from -0.5
+        to 1.5, and on while the eigenvalue rises. Beyond -2 or 3 a fraction is infinite.
+
+    See Also
+    --------
+    untilt : Apply the tilt correction, or a fraction of it.
+    plot.fold_test : The eigenvalue against the fraction.
+
+    Notes
+    -----
+    The fraction f maximises the largest eigenvalue of the orientation tensor of
+    ``untilt(dip_direction, dip, fraction=f)``. The sites are bootstrapped with their bedding,
+    and the interval lies between two percentiles of the replicates' best fractions. This is the
+    test published by Tauxe and Watson (1994).
+
+    The plain percentiles are too narrow for few sites, so dirstat leaves only the share Φ(t √(n
+    / (n - 1))) beyond each limit. Here n is the effective number of sites, t is the (1 - level)
+    / 2 quantile of Student's distribution with n - 1 degrees of freedom, and Φ is the normal
+    distribution function. This widening is not part of the published test.
+
+    References
+    ----------
+    Tauxe and Watson (1994), The fold test: an eigen analysis approach, Earth and Planetary
+    Science Letters 122, 331-341.
+
+    Examples
+    --------
+    >>> beds = np.tile([90, 270], 10), np.linspace(20, 60, 20)
+    >>> level = dirstat.VonMisesFisher([1, 0, 1], 50).sample(20, rng=0)
+    >>> folded = level.assign_coords(frame="ned").sph.untilt(*beds, fraction=-1)
+    >>> found = folded.sph.fold_test(*beds, rng=0)
+    >>> bool(0 < found.fraction_low < 1 < found.fraction_high)
+    True
+    """
+    found = fold_test_with_curves(
+        selection, dip_direction, dip, dim, level, degrees, n_resamples, rng
     )
-
-
-class Fold(Topic):
-    """Whether directions were acquired before their beds were tilted."""
-
-    @statistic(
-        units="counted", weights="importances", axes="unsigned", altered="warned", method=_method
-    )
-    def fold_test(
-        self,
-        dip_direction: PerDirection,
-        dip: PerDirection,
-        dim: Dims = None,
-        *,
-        level: float = 0.95,
-        degrees: bool = True,
-        n_resamples: int = 999,
-        rng: Seed = None,
-    ) -> xr.Dataset:
-        """Find the fraction of untilting at which the directions are tightest, with its interval.
-
-        An interval that contains 1 and not 0 says that the directions are older than the fold. One
-        that contains 0 and not 1 says that they are younger. Both polarities may be mixed.
-
-        Start from geographic directions (frame "ned"). Each row is a site, and the interval needs
-        at least 8 sites. If rows are specimens, name their sites with `nested`: each site then
-        counts once, or by the mean of its weights. Chunked data are loaded into memory.
-
-        Parameters
-        ----------
-        dip_direction, dip : str, array_like or DataArray
-            The bedding, or the coordinates that hold it. An overturned bed has a dip above 90°. The
-            bedding is taken as exact, and errors in it bias the fraction toward 0.
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        level : float, default 0.95
-            The confidence level.
-        degrees : bool, default True
-            False for bedding in radians.
-        n_resamples : int, default 999
-            How many times the sites are resampled, each with its bedding.
-        rng : int or Generator, optional
-            A seed, to get the same interval again.
-
-        Returns
-        -------
-        Dataset
-            `fraction`, which is 1 for level beds, with `fraction_low` and `fraction_high`; the
-            `eigenvalue` there; `count`; and with `nested`, `n_units`. The search runs from -0.5
-            to 1.5, and on while the eigenvalue rises. Beyond -2 or 3 a fraction is infinite.
-
-        See Also
-        --------
-        untilt : Apply the tilt correction, or a fraction of it.
-        plot.fold_test : The eigenvalue against the fraction.
-
-        Notes
-        -----
-        The fraction f maximises the largest eigenvalue of the orientation tensor of
-        ``untilt(dip_direction, dip, fraction=f)``. The sites are bootstrapped with their bedding,
-        and the interval lies between two percentiles of the replicates' best fractions. This is the
-        test published by Tauxe and Watson (1994).
-
-        The plain percentiles are too narrow for few sites, so dirstat leaves only the share Φ(t √(n
-        / (n - 1))) beyond each limit. Here n is the effective number of sites, t is the (1 - level)
-        / 2 quantile of Student's distribution with n - 1 degrees of freedom, and Φ is the normal
-        distribution function. This widening is not part of the published test.
-
-        References
-        ----------
-        Tauxe and Watson (1994), The fold test: an eigen analysis approach, Earth and Planetary
-        Science Letters 122, 331-341.
-
-        Examples
-        --------
-        >>> beds = np.tile([90, 270], 10), np.linspace(20, 60, 20)
-        >>> level = dirstat.VonMisesFisher([1, 0, 1], 50).sample(20, rng=0)
-        >>> folded = level.assign_coords(frame="ned").sph.untilt(*beds, fraction=-1)
-        >>> found = folded.sph.fold_test(*beds, rng=0)
-        >>> bool(0 < found.fraction_low < 1 < found.fraction_high)
-        True
-        """
-        found = fold_test_with_curves(
-            self._selection, dip_direction, dip, dim, level, degrees, n_resamples, rng
-        )
-        return found.drop_vars("curve")
+    return found.drop_vars("curve")
 
 
 def fold_test_with_curves(
@@ -150,6 +139,10 @@ def fold_test_with_curves(
         for each in bedding
     ]
 
+    record(
+        "The fold test of Tauxe and Watson (1994) found the fraction of untilting with the largest "
+        "eigenvalue of the orientation tensor."
+    )
     seed = call_seed(rng)
 
     def task(found: Analysis) -> dict[str, Field]:
@@ -165,7 +158,7 @@ def fold_test_with_curves(
                 counts[at], sites[at] = len(beds.sites), beds.sites.max() + 1
                 if np.isfinite(best := tests[at].fraction) and not found.samples.nested:
                     tightest[at] = beds.untilted(np.array([best]))[:, 0]
-        found.note(sample_warnings.ALIKE_NEIGHBOURS, _are_alike(tightest, n_samples))
+        found.flag(sample_warnings.ALIKE_NEIGHBOURS, _are_alike(tightest, n_samples))
         each: Any = Untilting._make(map(np.array, zip(*tests, strict=True)))
         words = "fraction of untilting"
         return {
@@ -202,7 +195,7 @@ def _with_bedding(
             "one for each direction, or name the coordinates that hold it."
         )
     # This checks the frame and the bedding, and warns of rows that were untilted before.
-    untilted = Turning(*selection).untilt(dip_direction, dip, degrees=degrees).variable.compute()
+    untilted = untilt(selection, dip_direction, dip, degrees=degrees).variable.compute()
     kept = data.variable.where(untilted.notnull().all(COMPONENT)).transpose(*data.dims)
     return selection._replace(data=data.copy(data=kept.data)), bedding
 
@@ -228,7 +221,7 @@ def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[i
             sites = np.unique(units[own], return_inverse=True)[1]
             bedding = dip_direction[rows[own]], dip[rows[own]]
             yield at, Beds(gathered.values.T[own], weights[own], sites, *bedding)
-    found.note(sample_warnings.NO_UNIT, unassigned)
+    found.flag(sample_warnings.NO_UNIT, unassigned)
 
 
 def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:
@@ -256,5 +249,4 @@ def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) ->
         f"{n_resamples} draws are too few for this level and so few sites in {{}}, so the interval "
         "is too narrow. Raise n_resamples.": ~is_uneven & (result["_tail"] * (n_resamples + 1) < 1),
     }
-    for text, flags in limits.items():
-        names.warn((text, np.flatnonzero(flags)))
+    names.warn({SampleWarning(text): np.flatnonzero(flags) for text, flags in limits.items()})

@@ -1,7 +1,6 @@
 """The test of rotational or elliptical symmetry."""
 
-from collections.abc import Mapping
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 import xarray as xr
@@ -11,181 +10,173 @@ from ...core.analysis import Analysis, Scatter
 from ...core.geometry import Array, Seed
 from ...core.hypotheses import symmetry
 from ...core.hypotheses.symmetry import Null
+from ...core.record import record
 from ...directions.constructors import Directions
-from ...directions.marks import read_marks
 from ...engine.fields import Field
 from ...engine.layout import Dims
+from ...engine.selection import Selection
 from ...messages import check_choice
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples
-from ..topic import Topic, selection_of
 
 
-def _method(given: Mapping[str, Any]) -> str:
-    if given["against"] == "skewness":
-        return (
+@statistic(units="counted", weights="refused", axes="unsigned", altered="warned")
+def symmetry_test(
+    selection: Selection,
+    dim: Dims = None,
+    *,
+    null: Null = "rotational",
+    against: Literal["shape", "skewness"] = "shape",
+    calibrate: bool = True,
+    center: Directions | None = None,
+    scatter: Scatter = "covariance",
+    rounding: ArrayLike | None = None,
+    n_resamples: int = 999,
+    rng: Seed = None,
+) -> xr.Dataset:
+    """Test whether each sample is round, or elliptical, about its centre.
+
+    Parameters
+    ----------
+    dim : str or list of str, optional
+        The dimensions that make up one sample. By default all but `component`.
+    null : {"rotational", "elliptical"}, default "rotational"
+        The symmetry to test. A small p-value speaks against it.
+    against : {"shape", "skewness"}, default "shape"
+        What the test is to find. "skewness" finds a lopsided sample far more often, and does
+        not look for an oval one. It is the location test of García-Portugués, Paindaveine and
+        Verdebout (2020) about the mean, for independent directions and d = 3. Its p-value is
+        that of χ² with 2 degrees of freedom, so nothing is resampled.
+    calibrate : bool, default True
+        Find the p-value by resampling, which allows for the fitted centre and shape. False
+        gives the textbook p-value, as in the paper: about a fitted centre, Watson's almost
+        never rejects.
+    center : array_like or DataArray, optional
+        A centre to use in place of the median, or one for each sample. It must have been known
+        before the data were seen.
+    scatter : {"covariance", "robust"}, default "covariance"
+        How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
+        estimator, which resists outliers.
+    rounding : float or (float, float), optional
+        The step in degrees to which the angles were rounded, or one for the bearing and one for
+        the tilt. By default it is detected from the data; 0 takes the angles as exact. Each
+        rounded reading is moved to a random place within its rounding interval.
+    n_resamples : int, default 999
+        The number of draws. The least p-value is 1 / (1 + n_resamples).
+    rng : int or numpy.random.Generator, optional
+        The source of randomness.
+
+    Returns
+    -------
+    Dataset
+        `statistic`, `pvalue`, `count` and `rounding`.
+
+    See Also
+    --------
+    goodness_of_fit : Whether the angles to the centre follow a von Mises-Fisher distribution.
+    confidence_region : An interval for the axis ratio.
+    plot.longitudes : The longitudes that are tested.
+
+    Notes
+    -----
+    For d = 3 the statistic is Watson's U² of the longitudes about the centre, taken after the
+    transform for the elliptical null, as published by Hauch and Redenbach (2022). For the n
+    sorted longitudes uᵢ as shares of a full turn, let eᵢ = uᵢ - (i - ½) / n. Then U² = Σ (eᵢ -
+    mean(e))² + 1 / (12 n), and the textbook p-value is 2 Σ (-1)ᵐ⁻¹ exp(-2 m² π² U²) over m = 1,
+    2, and so on.
+
+    For d > 3 it is the scatter statistic published by García-Portugués, Paindaveine and
+    Verdebout (2020), n (d² - 1) (tr S² - 1 / (d - 1)) / 2, where S is the mean of t tᵀ over the
+    unit tangent vectors t. Its textbook distribution is χ² with (d - 2) (d + 1) / 2 degrees of
+    freedom.
+
+    The calibrated p-value is dirstat's own. A replicate keeps the radii, takes new uniform
+    longitudes, is stretched back to the fitted ellipse, and is fitted afresh. With `nested`,
+    each unit is rotated as a whole. If b of B replicates reach the observed statistic, p = (1 +
+    b) / (1 + B).
+
+    References
+    ----------
+    Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
+    symmetric distributions, arXiv:2210.06098.
+
+    Jammalamadaka and Sengupta (2001), Topics in Circular Statistics, World Scientific.
+
+    García-Portugués, Paindaveine and Verdebout (2020), On optimal tests for rotational symmetry
+    against new classes of hyperspherical distributions, J. Am. Stat. Assoc. 115, 1873-1887.
+
+    Examples
+    --------
+    >>> oval = dirstat.Kent([0, 0, 1], 12, 5).sample(200, rng=0)
+    >>> oval.sph.symmetry_test(null="rotational", rng=0).pvalue.item()
+    0.001
+    """
+    check_choice("null", null, get_args(Null))
+    if dim in get_args(Null) and dim not in selection.data.dims:
+        raise ValueError(f"The first argument is dim. Try symmetry_test(null={dim!r}).")
+    computation = selection.computation(dim, center, scatter, nested=True)
+    if computation.marks.dimension == 2:
+        raise ValueError("symmetry_test needs 3 or more components: a circle has no longitudes.")
+    if computation.marks.dimension > 3 and (null, scatter) == ("elliptical", "robust"):
+        raise ValueError(
+            "The robust scatter makes the scatter statistic 0 for any data. For d > 3 use "
+            "symmetry_test(null='elliptical', scatter='covariance')."
+        )
+    if selection.nesting and not calibrate:
+        raise ValueError(
+            "The textbook p-value assumes independent directions, so it cannot be used with "
+            "nested units. Leave calibrate out."
+        )
+    check_choice("against", against, ["shape", "skewness"])
+    is_skewness = against == "skewness"
+    is_plain = null == "rotational" and center is None and not selection.nesting
+    if is_skewness and not (is_plain and computation.marks.dimension == 3):
+        raise ValueError(
+            "against='skewness' tests rotational symmetry about the mean of independent "
+            "directions in three dimensions, so it takes no null, center or nested units. "
+            "Leave against out to use those."
+        )
+    plan, variance_shares = Resampling.start(
+        computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
+    )
+    name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
+    name = "location statistic" if is_skewness else name
+    if is_skewness:
+        record(
             "Rotational symmetry about the mean was tested against skewness by the location test "
             "of García-Portugués, Paindaveine and Verdebout (2020)."
         )
-    is_3d = read_marks(selection_of(given["self"]).data).dimension == 3
+    else:
+        _record_test_of_shape(null, center is not None, scatter, computation.marks.dimension)
+
+    def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
+        results = np.full((len(variance_shares), 2), np.nan)
+        for at, member, draws in (members := TestedSamples(plan, found, variance_shares)):
+            spread = member.unrounded(draws.rng)
+            if is_skewness:
+                results[at] = symmetry.skewness_test(spread)
+            else:
+                results[at] = symmetry.symmetry_test(spread, null, draws if calibrate else None)
+        members.note_undefined(results)
+        return {
+            "statistic": Field(results[:, 0], name),
+            "pvalue": Field(
+                results[:, 1],
+                f"{'' if calibrate and not is_skewness else 'un'}calibrated p-value",
+            ),
+            **members.fields(),
+        }
+
+    return computation.per_sample(task, variance_shares).assign_attrs(null=f"{null} symmetry")
+
+
+def _record_test_of_shape(null: Null, has_center: bool, scatter: Scatter, dimension: int) -> None:
+    """Record which statistic tests the longitudes, and about which centre."""
     name = "Watson's U² of the longitudes (Jammalamadaka and Sengupta, 2001)"
-    if not is_3d:
+    if dimension > 3:
         name = "the scatter statistic of García-Portugués, Paindaveine and Verdebout (2020)"
-    center = "the median" if given["center"] is None else "a given centre"
-    after = ", after the transform of Hauch and Redenbach (2022)"
-    pvalue = f"came from {given['n_resamples']:,} simulated samples"
-    return (
-        f"{given['null'].capitalize()} symmetry about {center} was tested by {name}"
-        f"{after if given['null'] == 'elliptical' else ''}. The p-value "
-        f"{pvalue if given['calibrate'] else 'is the asymptotic one for a known centre'}."
-    )
-
-
-class Symmetry(Topic):
-    """Whether a sample is round, or elliptical."""
-
-    @statistic(
-        units="counted", weights="refused", axes="unsigned", altered="warned", method=_method
-    )
-    def symmetry_test(
-        self,
-        dim: Dims = None,
-        *,
-        null: Null = "rotational",
-        against: Literal["shape", "skewness"] = "shape",
-        calibrate: bool = True,
-        center: Directions | None = None,
-        scatter: Scatter = "covariance",
-        rounding: ArrayLike | None = None,
-        n_resamples: int = 999,
-        rng: Seed = None,
-    ) -> xr.Dataset:
-        """Test whether each sample is round, or elliptical, about its centre.
-
-        Parameters
-        ----------
-        dim : str or list of str, optional
-            The dimensions that make up one sample. By default all but `component`.
-        null : {"rotational", "elliptical"}, default "rotational"
-            The symmetry to test. A small p-value speaks against it.
-        against : {"shape", "skewness"}, default "shape"
-            What the test is to find. "skewness" finds a lopsided sample far more often, and does
-            not look for an oval one. It is the location test of García-Portugués, Paindaveine and
-            Verdebout (2020) about the mean, for independent directions and d = 3. Its p-value is
-            that of χ² with 2 degrees of freedom, so nothing is resampled.
-        calibrate : bool, default True
-            Find the p-value by resampling, which allows for the fitted centre and shape. False
-            gives the textbook p-value, as in the paper: about a fitted centre, Watson's almost
-            never rejects.
-        center : array_like or DataArray, optional
-            A centre to use in place of the median, or one for each sample. It must have been known
-            before the data were seen.
-        scatter : {"covariance", "robust"}, default "covariance"
-            How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-            estimator, which resists outliers.
-        rounding : float or (float, float), optional
-            The step in degrees to which the angles were rounded, or one for the bearing and one for
-            the tilt. By default it is detected from the data; 0 takes the angles as exact. Each
-            rounded reading is moved to a random place within its rounding interval.
-        n_resamples : int, default 999
-            The number of draws. The least p-value is 1 / (1 + n_resamples).
-        rng : int or numpy.random.Generator, optional
-            The source of randomness.
-
-        Returns
-        -------
-        Dataset
-            `statistic`, `pvalue`, `count` and `rounding`.
-
-        See Also
-        --------
-        goodness_of_fit : Whether the angles to the centre follow a von Mises-Fisher distribution.
-        confidence_region : An interval for the axis ratio.
-        plot.longitudes : The longitudes that are tested.
-
-        Notes
-        -----
-        For d = 3 the statistic is Watson's U² of the longitudes about the centre, taken after the
-        transform for the elliptical null, as published by Hauch and Redenbach (2022). For the n
-        sorted longitudes uᵢ as shares of a full turn, let eᵢ = uᵢ - (i - ½) / n. Then U² = Σ (eᵢ -
-        mean(e))² + 1 / (12 n), and the textbook p-value is 2 Σ (-1)ᵐ⁻¹ exp(-2 m² π² U²) over m = 1,
-        2, and so on.
-
-        For d > 3 it is the scatter statistic published by García-Portugués, Paindaveine and
-        Verdebout (2020), n (d² - 1) (tr S² - 1 / (d - 1)) / 2, where S is the mean of t tᵀ over the
-        unit tangent vectors t. Its textbook distribution is χ² with (d - 2) (d + 1) / 2 degrees of
-        freedom.
-
-        The calibrated p-value is dirstat's own. A replicate keeps the radii, takes new uniform
-        longitudes, is stretched back to the fitted ellipse, and is fitted afresh. With `nested`,
-        each unit is rotated as a whole. If b of B replicates reach the observed statistic, p = (1 +
-        b) / (1 + B).
-
-        References
-        ----------
-        Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
-        symmetric distributions, arXiv:2210.06098.
-
-        Jammalamadaka and Sengupta (2001), Topics in Circular Statistics, World Scientific.
-
-        García-Portugués, Paindaveine and Verdebout (2020), On optimal tests for rotational symmetry
-        against new classes of hyperspherical distributions, J. Am. Stat. Assoc. 115, 1873-1887.
-
-        Examples
-        --------
-        >>> oval = dirstat.Kent([0, 0, 1], 12, 5).sample(200, rng=0)
-        >>> oval.sph.symmetry_test(null="rotational", rng=0).pvalue.item()
-        0.001
-        """
-        check_choice("null", null, get_args(Null))
-        if dim in get_args(Null) and dim not in self._selection.data.dims:
-            raise ValueError(f"The first argument is dim. Try symmetry_test(null={dim!r}).")
-        computation = self._selection.computation(dim, center, scatter, nested=True)
-        if computation.marks.dimension == 2:
-            raise ValueError(
-                "symmetry_test needs 3 or more components: a circle has no longitudes."
-            )
-        if computation.marks.dimension > 3 and (null, scatter) == ("elliptical", "robust"):
-            raise ValueError(
-                "The robust scatter makes the scatter statistic 0 for any data. For d > 3 use "
-                "symmetry_test(null='elliptical', scatter='covariance')."
-            )
-        if self._selection.nesting and not calibrate:
-            raise ValueError(
-                "The textbook p-value assumes independent directions, so it cannot be used with "
-                "nested units. Leave calibrate out."
-            )
-        check_choice("against", against, ["shape", "skewness"])
-        is_skewness = against == "skewness"
-        is_plain = null == "rotational" and center is None and not self._selection.nesting
-        if is_skewness and not (is_plain and computation.marks.dimension == 3):
-            raise ValueError(
-                "against='skewness' tests rotational symmetry about the mean of independent "
-                "directions in three dimensions, so it takes no null, center or nested units. "
-                "Leave against out to use those."
-            )
-        plan, variance_shares = Resampling.start(
-            computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
-        )
-        name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
-        name = "location statistic" if is_skewness else name
-
-        def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
-            results = np.full((len(variance_shares), 2), np.nan)
-            for at, member, draws in (members := TestedSamples(plan, found, variance_shares)):
-                spread = member.unrounded(draws.rng)
-                if is_skewness:
-                    results[at] = symmetry.skewness_test(spread)
-                else:
-                    results[at] = symmetry.symmetry_test(spread, null, draws if calibrate else None)
-            members.note_undefined(results)
-            return {
-                "statistic": Field(results[:, 0], name),
-                "pvalue": Field(
-                    results[:, 1],
-                    f"{'' if calibrate and not is_skewness else 'un'}calibrated p-value",
-                ),
-                **members.fields(),
-            }
-
-        return computation.per_sample(task, variance_shares).assign_attrs(null=f"{null} symmetry")
+    if null == "elliptical":
+        name += ", after the transform of Hauch and Redenbach (2022)"
+        name += " with Tyler's robust estimate of the shape" if scatter == "robust" else ""
+    center = "a given centre" if has_center else "the median"
+    record(f"{null.capitalize()} symmetry about {center} was tested by {name}.")

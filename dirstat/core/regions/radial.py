@@ -1,0 +1,211 @@
+"""The regions that rank directions by a radius: circles, ellipses, and bands about a girdle.
+
+Circles and ellipses are those of Hauch and Redenbach (2022). All radii are angles in radians.
+"""
+
+from abc import abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import sample_warnings
+from ..analysis import Analysis
+from ..ellipse.scatter import Ellipse
+from ..ellipse.transform import radii
+from ..geometry import Array, portions, widest_angle
+from ..ranking.quantiles import all_radii, radius_quantiles
+from ..ranking.ranks import Ranking, depth_from_share, tie_floor
+from ..samples.in_memory import ArraySamples
+from ..samples.portion import Portion
+from ..shapes.girdle import band
+from .prediction import LEAST_SIZE_TO_PREDICT, predicted_radii
+from .region import Region
+
+# From this size on, a 90% contour holds at least 87% of new directions.
+_LEAST_UNBIASED = 30
+# A proportion that equals tau but for rounding gives a depth within this of tau's.
+_DEPTH_ROUNDING = 1e-13
+
+
+def _is_within(portion: Portion, limits: Array, centers: Array, metric: Array | None) -> Array:
+    """Return whether each direction of a portion has a radius of at most its sample's limit."""
+    # Written so that a NaN limit, of a sample with no shape, keeps every direction.
+    return ~(tie_floor(radii(portion, centers, metric)) > portion.each(limits))
+
+
+class RadialRegion(Region):
+    """The directions up to some radius. A subclass says how that is measured, and draws it."""
+
+    # Whether the radius depends on the fitted ellipse, which a prediction must allow for.
+    uses_ellipse = False
+
+    @property
+    def center(self) -> Array:
+        """The directions from which the radii are measured, as sample × component."""
+        return self.analysis.center
+
+    @property
+    @abstractmethod
+    def metric(self) -> Array | None:
+        """How each sample's radii are measured.
+
+        None gives the angle to the centre. An angle for each sample gives the angle to the circle
+        that far from the centre. A matrix for each gives the angle to the centre once the tangent
+        vector has been multiplied by it, which must not lengthen any.
+        """
+
+    @property
+    def n_axes(self) -> int:
+        """The number of tangent axes along which the radius grows."""
+        return self.analysis.samples.dimension - 1
+
+    def size(self, tau: Array) -> Array:
+        """Return the radius with a proportion tau on or outside it, as sample × tau."""
+        analysis = self.analysis
+        if self.predict:
+            return predicted_radii(analysis, self.center, self.metric, tau, self.uses_ellipse)
+        sizes = analysis.moments.size
+        return radius_quantiles(analysis.samples, sizes, tau, self.center, self.metric)[0]
+
+    def inside(self, tau: float) -> Any:
+        """Return for every row of the input whether it is on or inside its sample's contour."""
+        limits = self.size(np.array([tau]))[:, 0]
+        if tau == 0:
+            limits[:] = np.inf
+        return self.analysis.samples.map(
+            _is_within, limits, self.center, self.metric, missing=False, unlabelled=True
+        )
+
+    def depth(self) -> Array:
+        """Return the depth of every row of the input in its own sample."""
+        samples = self.analysis.samples
+        # Chunks come one at a time, so their radii need a ranking of all chunks beforehand.
+        ranking = None if samples.in_memory else self._ranking()
+        depth = np.full(samples.n_rows, np.nan)
+        for numbers, run in samples.stream(all_radii, self.center, self.metric):
+            assert run.rows is not None
+            if ranking is None:
+                order, outside = Ranking(run, keep_order=True).own_shares()
+                # The radii are spent, and one scattered write is cheaper than two.
+                for part in portions(len(order)):
+                    run.values[order[part]] = depth_from_share(outside[part])
+                depth[run.rows] = run.values
+            else:
+                outside = ranking.share_outside(run.values, np.repeat(numbers, run.sizes))
+                depth[run.rows] = depth_from_share(outside)
+        return depth
+
+    def depth_of(self, points: Array) -> Array:
+        """Return the depth of unit vectors, given as sample × point × component."""
+        numbers = self.analysis.samples.everything[:, None]
+        return depth_from_share(self._ranking().share_outside(self._radii_of(points), numbers))
+
+    def contains(self, points: Array, tau: float) -> Array:
+        """Return whether unit vectors, as sample × point × component, lie within their contours."""
+        if self.predict:
+            return self._radii_of(points) <= self.size(np.array([tau]))
+        if self.analysis.given_center is None and tau > 0:
+            sizes = self.analysis.moments.size
+            is_small = (sizes >= LEAST_SIZE_TO_PREDICT) & (sizes < _LEAST_UNBIASED)
+            self.analysis.flag(sample_warnings.SMALL_FOR_NEW, is_small)
+        return self.depth_of(points) >= depth_from_share(tau) - _DEPTH_ROUNDING
+
+    def _ranking(self) -> Ranking:
+        """Return the radii of all the samples' own directions, in order."""
+        samples = self.analysis.samples
+        return Ranking(samples.gather(all_radii, samples.everything, self.center, self.metric))
+
+    def _radii_of(self, points: Array) -> Array:
+        """Return the radii of unit vectors that are given as sample × point × component."""
+        stack = ArraySamples.from_stack(points, axial=self.analysis.samples.axial)
+        values = stack.map(radii, self.center, self.metric, missing=np.nan, unlabelled=np.nan)
+        return values.reshape(points.shape[:2])
+
+
+class CircularRegion(RadialRegion):
+    """Caps about the centre. The radius is the angle to it."""
+
+    title = "a circle"
+    can_predict = True
+
+    @property
+    def metric(self) -> None:
+        """None, for the plain angle."""
+        return None
+
+    def contour(self, tau: Array, n_vertices: int) -> Array:
+        """Return the circles, as sample × tau × vertex × component."""
+        circles = Ellipse.circles(self.center)
+        return circles.outline(self.size(tau), self.analysis.samples.axial, n_vertices)
+
+
+class EllipticalRegion(RadialRegion):
+    """Ellipses about the centre. The radius is the minor semi-axis of the one through a point."""
+
+    title = "an ellipse"
+    can_predict = True
+    uses_ellipse = True
+
+    @property
+    def metric(self) -> Array:
+        """The matrices of the transform, which shrink each ellipse to a circle."""
+        return self.analysis.shape.shrink()
+
+    def contour(self, tau: Array, n_vertices: int) -> Array:
+        """Return the ellipses, as sample × tau × vertex × component."""
+        return self.analysis.shape.outline(self.size(tau), self.analysis.samples.axial, n_vertices)
+
+
+class GirdleRegion(RadialRegion):
+    """Bands about a great circle. The radius is the angle to that circle."""
+
+    title = "a girdle"
+    center_type = "axis"
+    needs_3d = True
+    contour_dims = ("side", "vertex")
+
+    @property
+    def center(self) -> Array:
+        """The poles of the great circles, as sample × component."""
+        return self.analysis.pole
+
+    @property
+    def metric(self) -> Array:
+        """The right angle between each pole and its great circle."""
+        return np.full(self.analysis.samples.n_samples, np.pi / 2)
+
+    @property
+    def n_axes(self) -> int:
+        """One, since the radius grows only across the great circle."""
+        return 1
+
+    def contour(self, tau: Array, n_vertices: int) -> Array:
+        """Return each band's two small circles, as sample × tau × side × vertex × component."""
+        return band(self.center, self.size(tau), n_vertices)
+
+
+class Quantiles(NamedTuple):
+    """The circles' radii and the ellipses' semi-axes, in radians, each as sample × tau."""
+
+    circular: Array
+    minor: Array
+    major: Array
+
+
+def quantile_angles(analysis: Analysis, tau: Array, predict: bool = False) -> Quantiles:
+    """Return the sizes of the circular and the elliptical regions together."""
+    ellipses = EllipticalRegion(analysis, predict)
+    ratios = analysis.shape.ratio[:, None]
+    widest = widest_angle(analysis.samples.axial)
+    if predict:
+        minor = ellipses.size(tau)
+        circular = CircularRegion(analysis, predict).size(tau)
+        return Quantiles(circular, minor, np.minimum(ratios * minor, widest))
+    # One pass over a large sample serves both metrics.
+    circular, minor = radius_quantiles(
+        analysis.samples, analysis.moments.size, tau, ellipses.center, None, ellipses.metric
+    )
+    # The circle lies between the semi-axes, and clipping keeps rounding from breaking that.
+    minor = np.minimum(minor, circular)
+    major = np.minimum(ratios * minor, widest)
+    return Quantiles(circular, minor, np.maximum(major, circular))

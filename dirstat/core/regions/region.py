@@ -1,0 +1,77 @@
+"""The interface that every kind of region has.
+
+A kind of region gives each sample a nested family of regions, one for each proportion tau of the
+directions that is left outside. `kinds.py` lists the kinds, and nothing else need know them.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Literal
+
+from ..analysis import Analysis
+from ..geometry import Array
+
+
+class Region(ABC):
+    """The regions of one kind, for every sample of an analysis.
+
+    The class attributes tell the methods which of their arguments the kind can use.
+
+    Attributes
+    ----------
+    analysis : Analysis
+        The samples and their estimates.
+    predict : bool
+        Whether tau is to be the proportion of new directions outside, and not of the sample's own.
+    bandwidths : array with a value for each sample
+        For a kind that `has_bandwidth`, the kernel's width in radians, or NaN to have it chosen.
+    """
+
+    # What the kind is called in a message, as in "a girdle".
+    title: ClassVar[str]
+    # What the argument `center` means: a direction, an axis such as a pole, or nothing.
+    center_type: ClassVar[Literal["direction", "axis"] | None] = "direction"
+    # Whether it exists only for three components. Contours always need three.
+    needs_3d: ClassVar[bool] = False
+    has_bandwidth: ClassVar[bool] = False
+    # Whether it takes `predict`, and whether it allows for the independent units of `nested`.
+    can_predict: ClassVar[bool] = False
+    uses_units: ClassVar[bool] = False
+    # The dimensions of a contour between tau and the component.
+    contour_dims: ClassVar[tuple[str, ...]] = ("vertex",)
+
+    def __init__(
+        self, analysis: Analysis, predict: bool = False, bandwidths: Array | None = None
+    ) -> None:
+        self.analysis = analysis
+        self.predict = predict
+        self.bandwidths = bandwidths
+
+    @abstractmethod
+    def size(self, tau: Array) -> Array:
+        """Return, as sample × tau, the number that picks each region from its family."""
+
+    @abstractmethod
+    def contour(self, tau: Array, n_vertices: int) -> Array:
+        """Return closed curves of unit vectors, as sample × tau × `contour_dims` × component."""
+
+    @abstractmethod
+    def depth(self) -> Array:
+        """Return the depth of every direction in its own sample, in the order of the input's rows.
+
+        It is D / (1 + D), where D is the weighted proportion that lies as far out or further.
+        """
+
+    @abstractmethod
+    def depth_of(self, points: Array) -> Array:
+        """Return the depth of other unit vectors, given as sample × point × component."""
+
+    @abstractmethod
+    def inside(self, tau: float) -> Any:
+        """Return for every row of the input whether trimming keeps it. The array may be lazy.
+
+        A missing direction is not kept, and one that has no contour is.
+        """
+
+    @abstractmethod
+    def contains(self, points: Array, tau: float) -> Array:
+        """Return whether other unit vectors, as sample × point × component, lie in their region."""
