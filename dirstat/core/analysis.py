@@ -79,6 +79,10 @@ class Analysis:
         self._check_one_cluster()
         return mean
 
+    def check_mean(self) -> None:
+        """Flag the samples that have no mean, or that one centre describes badly."""
+        _ = self.mean
+
     @cached_property
     def center(self) -> Array:
         """The given centre, or else the median."""

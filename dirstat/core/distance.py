@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .geometry import COINCIDENT, Array, angle_between, divide, normalise
+from .geometry import COINCIDENT, Array, angle_between, divide
+from .samples.cells import cell_means, seed_cells
 
 # Up to this many directions in all, every pair of them is measured.
 _MOST_EXACT = 12_000
@@ -33,16 +34,11 @@ def _is_gathered(sizes: Array) -> Array:
 
 def _in_cells(vectors: Array, masses: Array, axial: bool) -> tuple[Array, Array]:
     """Return the mean directions of cells that follow the masses, and each direction's cell."""
-    from scipy.spatial import KDTree
-
     # The least of these keys are a draw without replacement, in proportion to the masses.
     keys = np.random.default_rng(0).exponential(size=len(vectors)) / masses
     seeds = vectors[np.argpartition(keys, _N_CELLS)[:_N_CELLS]]
-    nearest_end = KDTree(np.vstack([seeds, -seeds]) if axial else seeds).query(vectors)[1]
-    signed_masses = np.where(nearest_end < _N_CELLS, masses, -masses)
-    cells = nearest_end % _N_CELLS
-    sums = [np.bincount(cells, signed_masses * component, _N_CELLS) for component in vectors.T]
-    means = normalise(np.column_stack(sums))
+    cells, signs = seed_cells(vectors, seeds, axial)
+    means = cell_means(vectors, signs * masses, cells, _N_CELLS)
     return np.where(np.isnan(means), seeds, means), cells
 
 

@@ -92,7 +92,7 @@ def test_kent_is_fitted_to_the_means_of_units():
     assert (found.n_units, found["count"]) == (10, 2000)
 
 
-def test_a_new_finding_is_heard_and_a_bare_key_is_refused():
+def test_a_new_warning_is_heard_and_a_bare_key_is_refused():
     def run(finding):
         def task(found: Analysis):
             found.flag(finding, np.array([True]))

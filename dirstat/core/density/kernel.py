@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry import Array, divide, norm, normalise
+from ..geometry import Array, divide, norm
+from ..samples.cells import cell_means, cube_cells
 
 # Cross-validation compares all pairs of at most this many directions.
 _CROSS_VALIDATED = 1000
@@ -39,8 +40,6 @@ _UNSEARCHED_PAIRS = 2**18
 _FAINT, _N_NEAREST = 1e-3, 24
 # A binned density is too rough to take a kernel off, unless the rest is this many times as high.
 _BINNED_ALONE = 3
-# The number of a cube of this side still fits in 64 bits.
-_FINEST_CELL = 2e-6
 # This floor spares exp its slow path for numbers that underflow.
 _LEAST_EXPONENT = -60
 
@@ -86,22 +85,14 @@ def choose_bandwidth(vectors: Array, weights: Array, units: Array | None, axial:
     return float(best * seen ** (1 / 6))
 
 
-def _cells(vectors: Array, width: float) -> Array:
-    """Return the number of each vector's cube, among the occupied cubes of a grid."""
-    per_side = int(2 / max(width, _FINEST_CELL)) + 2
-    keys = ((vectors + 1) * ((per_side - 1) / 2)).astype(np.int64) @ per_side ** np.arange(3)
-    return np.unique(keys, return_inverse=True)[1]
-
-
 def _binned(vectors: Array, weights: Array, bandwidth: float) -> tuple[Array, ...]:
     """Return each cell's mean direction, its weight, and a κ that adds its spread to the kernel.
 
     Also return each vector's cell.
     """
-    cells = _cells(vectors, min(_CELL * bandwidth, _WIDEST_CELL))
+    cells = cube_cells(vectors, min(_CELL * bandwidth, _WIDEST_CELL))
     totals = np.bincount(cells, weights)
-    sums = np.stack([np.bincount(cells, weights * column) for column in vectors.T], axis=1)
-    means = normalise(sums)
+    means = cell_means(vectors, weights, cells)
     # 1 - R is half the mean squared distance, without the rounding of R.
     squares = sum((own - mean[cells]) ** 2 for own, mean in zip(vectors.T, means.T, strict=True))
     kappa = 1 / (bandwidth**2 + np.bincount(cells, weights * squares) / (2 * totals))
@@ -144,7 +135,9 @@ class KernelDensity:
         result = np.full(len(points), np.nan)
         usable = np.flatnonzero(~np.isnan(points[:, 0]))
         is_small = len(usable) * len(kappa) <= _UNSEARCHED_PAIRS
-        patches = np.zeros(len(usable), dtype=int) if is_small else _cells(points[usable], _PATCH)
+        patches = (
+            np.zeros(len(usable), dtype=int) if is_small else cube_cells(points[usable], _PATCH)
+        )
         for patch in np.split(usable[np.argsort(patches)], np.cumsum(np.bincount(patches)))[:-1]:
             own, near = extended[patch], np.arange(len(kappa))
             if not is_small:

@@ -3,27 +3,20 @@
 Its shape is that vector's standard deviation along each principal axis, up to a factor.
 """
 
+from functools import partial
+
 import numpy as np
 
+from ..ellipse.tyler import solve_tyler
 from ..geometry import Array, divide, normalise
 from ..linalg import eigen
 from ..moments import Moments
 from ..samples.passes import Samples, Totals
 from ..samples.portion import Portion
-from .model import LEAST_MOMENT, ModelFit, Tie, from_principal, tied
+from .model import LEAST_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
 
-# The iteration converges linearly, and slowly only where the estimate barely exists.
-_MOST_STEPS, _TOLERANCE = 400, 1e-10
-# A variance is known to about this much of the largest.
-_ROUNDING = 2e-15
 # Without a tie, three axes fit any number of shapes equally well.
 _LEAST_SIZE = 4
-
-
-def _whitened_sums(portion: Portion, whitening: Array) -> Totals:
-    white = portion.apply(whitening, portion.vectors)
-    squares = np.einsum("im,im->m", white, white)
-    return (portion.sum_outer(white, portion.weigh(1 / squares)),)
 
 
 def _log_sums(portion: Portion, whitening: Array) -> Totals:
@@ -31,7 +24,20 @@ def _log_sums(portion: Portion, whitening: Array) -> Totals:
     return (portion.sum(np.log(np.einsum("im,im->m", white, white)), portion.weights),)
 
 
-def fit(samples: Samples, moments: Moments, tie: Tie = None) -> ModelFit:
+def _principal_variances(whitening: Array, tie: Tie) -> tuple[Array, Array]:
+    """Return the falling variances, which add up to 1, and the axes that some matrices whiten."""
+    _, stretches, axes = np.linalg.svd(whitening)
+    variances = stretches[:, ::-1] ** -2
+    return tied(variances, tie) / variances.sum(axis=1, keepdims=True), axes[:, ::-1]
+
+
+def _with_tie(tie: Tie, whitening: Array) -> Array:
+    """Return the whitening matrices of the same shapes, once two of their variances are tied."""
+    variances, axes = _principal_variances(whitening, tie)
+    return np.asarray(axes / np.sqrt(variances)[..., None])
+
+
+def _fit_with_tie(samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
     """Fit by maximum likelihood, with Tyler's (1987) iteration.
 
     There is no maximum if a third of the weight is on one axis, or two thirds on a great circle.
@@ -39,26 +45,17 @@ def fit(samples: Samples, moments: Moments, tie: Tie = None) -> ModelFit:
     variances, axes = eigen(moments.tensor)
     variances = tied(variances, tie)
     exists = (variances[:, 2] > LEAST_MOMENT) & (moments.size >= _LEAST_SIZE)
-    active = np.flatnonzero(exists)
-    for _ in range(_MOST_STEPS):
-        if not len(active):
-            break
-        spreads = np.sqrt(variances[active])[..., None]
-        whitening, colouring = axes[active] / spreads, axes[active] * spreads
-        (sums,) = samples.sum(_whitened_sums, active, whitening)
-        values, axes[active] = eigen(colouring.mT @ sums @ colouring)
-        variances[active] = tied(values, tie) / values.sum(axis=1, keepdims=True)
-        least = variances[active, 2]
-        exists[active] = least > LEAST_MOMENT
-        # The new shape, as the old one sees it, is the unit matrix once nothing moves.
-        seen = whitening @ axes[active].mT
-        change = np.abs((seen * variances[active, None]) @ seen.mT - np.eye(3)).max(axis=(1, 2))
-        active = active[exists[active] & (change > _TOLERANCE + divide(_ROUNDING, least))]
-    converged = np.ones(len(exists), dtype=bool)
+    start = axes / np.sqrt(np.where(exists[:, None], variances, np.nan))[..., None]
+    whitening, converged = solve_tyler(
+        samples,
+        start,
+        constrain=None if tie is None else partial(_with_tie, tie),
+        max_ratio=LEAST_MOMENT**-0.5,
+    )
     # An axis of symmetry that is hardly determined moves slowly. Any other fit runs off to a limit.
-    converged[active] = False
-    if tie is None:
-        exists[active] = False
+    exists = ~np.isnan(whitening[:, 0, 0]) & (converged | (tie is not None))
+    variances[exists], axes[exists] = _principal_variances(whitening[exists], tie)
+    exists &= variances[:, 2] > LEAST_MOMENT
     variances[~exists] = np.nan
     spreads, rows, logs = np.sqrt(variances), np.flatnonzero(exists), np.full(len(exists), np.nan)
     (logs[rows],) = samples.sum(_log_sums, rows, axes[rows] / spreads[rows, :, None])
@@ -66,22 +63,31 @@ def fit(samples: Samples, moments: Moments, tie: Tie = None) -> ModelFit:
     return from_principal(variances, axes, spreads, log_density, converged)
 
 
-def log_density(points: Array, frame: Array, shape: Array) -> Array:
-    """Return the log density at unit vectors."""
-    squares = ((points @ frame.T / shape) ** 2).sum(axis=-1)
-    return np.asarray(-1.5 * np.log(squares) - np.log(4 * np.pi * shape.prod()))
+class AngularGaussianModel(Model):
+    """The angular central Gaussian or, if it is rotationally symmetric, Schladitz's form."""
 
+    needs_axes = True
 
-def log_ring(angle: Array, shape: Array) -> Array:
-    """Return the log of the mean density at an angle to the last axis, but for a constant."""
-    from scipy.special import ellipe
+    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
+        """Fit every sample."""
+        if self.is_rotational:
+            return best_rotational(partial(_fit_with_tie, samples, moments))
+        return _fit_with_tie(samples, moments, tie=None)
 
-    first, second, last = shape
-    along, ring = (np.cos(angle) / last) ** 2, np.sin(angle) ** 2
-    low, high = (along + ring / pick(first, second) ** 2 for pick in (np.maximum, np.minimum))
-    return np.asarray(np.log(ellipe(1 - low / high) / (low * np.sqrt(high))))
+    def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
+        """Return the log density at unit vectors."""
+        squares = ((points @ frame.T / shape) ** 2).sum(axis=-1)
+        return np.asarray(-1.5 * np.log(squares) - np.log(4 * np.pi * shape.prod()))
 
+    def log_ring(self, angle: Array, shape: Array) -> Array:
+        """Return the log of the mean density at an angle to the last axis, but for a constant."""
+        from scipy.special import ellipe
 
-def sample(frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
-    """Draw exactly."""
-    return normalise(rng.normal(size=(size, 3)) * shape) @ frame
+        first, second, last = shape
+        along, ring = (np.cos(angle) / last) ** 2, np.sin(angle) ** 2
+        low, high = (along + ring / pick(first, second) ** 2 for pick in (np.maximum, np.minimum))
+        return np.asarray(np.log(ellipe(1 - low / high) / (low * np.sqrt(high))))
+
+    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw exactly."""
+        return normalise(rng.normal(size=(size, 3)) * shape) @ frame

@@ -3,14 +3,15 @@
 Its shape is the three κⱼ, of which the least is 0. The other two are called a ≥ b here.
 """
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from ..geometry import Array, normalise
 from ..linalg import eigen
-from ..samples.passes import batches
-from .model import LEAST_MOMENT, ModelFit, Tie, from_principal, tied
+from ..moments import Moments
+from ..samples.passes import Samples, batches
+from .model import LEAST_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
 
 # Past t = 7 / √a, exp(-a t²) is lost in rounding.
 _REACH = 7
@@ -68,7 +69,7 @@ def _match_moments(observed: Array) -> tuple[Array, Array, Array]:
     return kappa, -(kappa * observed).sum(axis=1) - log_total, converged
 
 
-def fit(tensor: Array, tie: Tie = None) -> ModelFit:
+def _fit_with_tie(tensor: Array, tie: Tie) -> ModelFit:
     """Fit by maximum likelihood, which needs only each sample's orientation tensor."""
     moments, axes = eigen(tensor)
     moments = tied(moments, tie)
@@ -84,37 +85,48 @@ def fit(tensor: Array, tie: Tie = None) -> ModelFit:
     return from_principal(moments, axes, tied(shape, tie), log_density, converged)
 
 
-def log_density(points: Array, frame: Array, shape: Array) -> Array:
-    """Return the log density at unit vectors."""
-    kappa = shape - shape.min()
-    _, b, a = np.sort(kappa)
-    return np.asarray(
-        -((points @ frame.T) ** 2) @ kappa - _integrals(np.array([a]), np.array([b]))[0][0]
-    )
+class BinghamModel(Model):
+    """Bingham's distribution or, if it is rotationally symmetric, Watson's."""
 
+    needs_axes = True
 
-def log_ring(angle: Array, shape: Array) -> Array:
-    """Return the log of the mean density at an angle to the last axis, but for a constant."""
-    from scipy.special import i0e
+    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
+        """Fit every sample."""
+        if self.is_rotational:
+            return best_rotational(partial(_fit_with_tie, moments.tensor))
+        return _fit_with_tie(moments.tensor, tie=None)
 
-    (first, second, last), ring = shape, np.sin(angle) ** 2
-    oval = np.log(i0e((first - second) * ring / 2))
-    return np.asarray(oval - np.minimum(first, second) * ring - last * np.cos(angle) ** 2)
+    def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
+        """Return the log density at unit vectors."""
+        kappa = shape - shape.min()
+        _, b, a = np.sort(kappa)
+        return np.asarray(
+            -((points @ frame.T) ** 2) @ kappa - _integrals(np.array([a]), np.array([b]))[0][0]
+        )
 
+    def log_ring(self, angle: Array, shape: Array) -> Array:
+        """Return the log of the mean density at an angle to the last axis, but for a constant."""
+        from scipy.special import i0e
 
-def sample(frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
-    """Draw exactly, by the rejection method of Kent, Ganeiber and Mardia (2018)."""
-    from scipy.optimize import brentq
+        (first, second, last), ring = shape, np.sin(angle) ** 2
+        oval = np.log(i0e((first - second) * ring / 2))
+        return np.asarray(oval - np.minimum(first, second) * ring - last * np.cos(angle) ** 2)
 
-    kappa = shape - shape.min()
-    # Any value up to 3 gives an envelope, and this one the closest.
-    tuning = min(brentq(lambda value: np.sum(1 / (value + 2 * kappa)) - 1, 1, 3.001), 3)
-    bound = 1.5 * np.log(3 / tuning) - (3 - tuning) / 2
-    drawn = np.empty((0, 3))
-    while len(drawn) < size:
-        tried = rng.normal(size=(2 * (size - len(drawn)) + 8, 3)) / np.sqrt(1 + 2 * kappa / tuning)
-        tried = normalise(tried)
-        exponent = tried**2 @ kappa
-        shortfall = bound + exponent - 1.5 * np.log1p(2 * exponent / tuning)
-        drawn = np.concatenate([drawn, tried[shortfall <= rng.exponential(size=len(tried))]])
-    return drawn[:size] @ frame
+    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw exactly, by the rejection method of Kent, Ganeiber and Mardia (2018)."""
+        from scipy.optimize import brentq
+
+        kappa = shape - shape.min()
+        # Any value up to 3 gives an envelope, and this one the closest.
+        tuning = min(brentq(lambda value: np.sum(1 / (value + 2 * kappa)) - 1, 1, 3.001), 3)
+        bound = 1.5 * np.log(3 / tuning) - (3 - tuning) / 2
+        drawn = np.empty((0, 3))
+        while len(drawn) < size:
+            tried = rng.normal(size=(2 * (size - len(drawn)) + 8, 3)) / np.sqrt(
+                1 + 2 * kappa / tuning
+            )
+            tried = normalise(tried)
+            exponent = tried**2 @ kappa
+            shortfall = bound + exponent - 1.5 * np.log1p(2 * exponent / tuning)
+            drawn = np.concatenate([drawn, tried[shortfall <= rng.exponential(size=len(tried))]])
+        return drawn[:size] @ frame

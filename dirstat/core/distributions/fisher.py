@@ -11,12 +11,15 @@ import numpy as np
 
 from ..geometry import Array, divide, norm, normalise, tangent_basis, widest_angle
 from ..linalg import eigen
-from ..moments import Moments
+from ..moments import Moments, mean_direction
 from ..samples.passes import Samples, Totals, batches
 from ..samples.portion import Portion
+from .model import Done, Model, ModelFit
 
 # EM converges linearly. Its extrapolation takes the rate to be at most this, so it stays finite.
 _MAX_STEPS, _MOST_RATE = 300, 0.999
+# The nodes of this many integrals take 4 MB.
+_INTEGRATED_AT_ONCE = 2000
 # Fisher's cone leaves out a share P = 0.05, and his formula has 1 / P.
 _INVERSE_TAIL = 20
 # The 1% point of χ² with 2 degrees of freedom, whose tail is exp(-x / 2).
@@ -72,12 +75,15 @@ def _integrals(kappa: Array, dimension: int) -> tuple[Array, Array, Array]:
     return np.log(total) + peak[:, 0], mean, variance
 
 
-def log_peak_density(kappa: float, dimension: int) -> float:
-    """Return the log of the density at the centre."""
+def log_peak_density(kappa: Array, dimension: int) -> Array:
+    """Return the log of the density at the centre, for each of some finite concentrations."""
     from scipy.special import gammaln
 
     log_ring = np.log(2) + (dimension - 1) / 2 * np.log(np.pi) - gammaln((dimension - 1) / 2)
-    return float(-log_ring - _integrals(np.array([kappa]), dimension)[0][0])
+    logs = np.empty(len(kappa))
+    for batch in batches(np.ones(len(kappa), dtype=int), _INTEGRATED_AT_ONCE):
+        logs[batch] = -log_ring - _integrals(kappa[batch], dimension)[0]
+    return logs
 
 
 def angle_quantiles(kappa: Array, tau: Array, dimension: int, axial: bool) -> tuple[Array, Array]:
@@ -133,7 +139,7 @@ def solve_kappa(mean_gap: Array, dimension: int) -> tuple[Array, Array]:
     kappa = np.where(mean_gap <= 1e-28, np.inf, np.where(mean_gap >= 1, 0.0, np.nan))
     variance = np.where(mean_gap >= 1, 1 / dimension, np.nan)
     usable = np.flatnonzero((mean_gap > 1e-28) & (mean_gap < 1))
-    for batch in batches(np.ones(len(usable), dtype=int), 2000):
+    for batch in batches(np.ones(len(usable), dtype=int), _INTEGRATED_AT_ONCE):
         target = mean_gap[usable[batch]]
         guess = (1 - target) * (dimension - (1 - target) ** 2) / (target * (2 - target))
         # 1 / gap is nearly linear in kappa, so Newton's method needs few steps.
@@ -240,3 +246,45 @@ def axial_alpha95(samples: Samples, moments: Moments, found: FisherFit, alpha: A
     kept *= (1 - chance * np.minimum(_CORRECTION_RATE * lost[:, 0], 1))[:, None]
     widened = alpha * np.sqrt(divide(1, kept).mean(axis=1))
     return np.where(distinct & (widened < np.pi / 2), widened, np.nan)
+
+
+def _axial_log_sums(portion: Portion, centers: Array, kappa: Array) -> Totals:
+    """Sum the log density of axes, less that of the directed distribution at its centre."""
+    polar = portion.polar(centers)
+    kappa = portion.each(kappa)
+    logs = -kappa * gap_of(polar.angle) + np.log1p(np.exp(-2 * kappa * polar.cosine)) - np.log(2)
+    return (portion.sum(logs, portion.weights),)
+
+
+class FisherModel(Model):
+    """Von Mises-Fisher's distribution, in any dimension. Its shape is κ, 0 and 0."""
+
+    needs_3d = False
+
+    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
+        """Fit every sample. Identical directions have an infinite κ, and no likelihood."""
+        center, kappa, gap, converged = fit(samples, mean_direction(moments, samples.axial))
+        finite = np.flatnonzero(np.isfinite(kappa))
+        logs = np.full(len(kappa), np.nan)
+        if samples.axial:
+            (sums,) = samples.sum(_axial_log_sums, finite, center[finite], kappa[finite])
+            logs[finite] = sums / moments.weight[finite]
+        else:
+            logs[finite] = -kappa[finite] * gap[finite]
+        logs[finite] += log_peak_density(kappa[finite], samples.dimension)
+        frame = np.concatenate([tangent_basis(center), center[:, None]], axis=1)
+        shape = np.column_stack([kappa, np.zeros((len(kappa), 2))])
+        return ModelFit(frame, shape, logs, converged, np.zeros_like(converged), mean_gap=gap)
+
+    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw `size` unit vectors."""
+        return sample(frame[-1], shape[0], size, rng)
+
+    def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
+        """Return the log density at unit vectors."""
+        gap = ((points - frame[-1]) ** 2).sum(axis=-1) / 2
+        return np.asarray(log_peak_density(shape[:1], len(frame))[0] - shape[0] * gap)
+
+    def log_ring(self, angle: Array, shape: Array) -> Array:
+        """Return the log density at an angle to the centre, plus a constant."""
+        return np.asarray(-shape[0] * gap_of(angle))

@@ -9,14 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..ellipse.scatter import covariance_ellipse
 from ..geometry import Array, norm, normalise
 from ..linalg import tangent_eigen
+from ..moments import Moments, mean_direction
+from ..samples.passes import Samples
 from .fisher import angle_of, from_gaps, gap_of, gauss_nodes
+from .model import Done, Model, ModelFit
 
 # A density this far below its peak, on a log scale, is 1e-26 of it and lost in rounding.
 _NEGLIGIBLE = 60.0
 # The fit to axes is rescaled and restarted at most this often. One that fails gets a warning.
 _RESTARTS = 6
+# In radians. The fit works on second moments, which lose a narrower spread in rounding.
+_LEAST_SPREAD = 1e-6
 # From this concentration c on, the variance of the cosine cancels, and its limit 1 / 2c² is used.
 _ASYMPTOTIC_FROM = 1e4
 
@@ -228,3 +234,45 @@ def fit(vectors: Array, weights: Array, start: Array, axial: bool) -> KentFit:
     if axial and weights @ np.abs(np.tanh(found.kappa * vectors @ found.center) - signs) > 1e-8:
         return _fit_axes(vectors, weights, tensor, found)
     return found
+
+
+class KentModel(Model):
+    """Kent's distribution. Its shape is κ, β and 0."""
+
+    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
+        """Fit each sample in turn. One with no mean, or with no spread one way, gets NaN."""
+        frames = np.full((samples.n_samples, 3, 3), np.nan)
+        shapes = np.full((samples.n_samples, 3), np.nan)
+        mean_logs = np.full(samples.n_samples, np.nan)
+        converged = np.ones(samples.n_samples, dtype=bool)
+        starts = mean_direction(moments, samples.axial)
+        usable = np.flatnonzero(covariance_ellipse(samples, starts).spread[:, -1] > _LEAST_SPREAD)
+        for at, (vectors, weights, _) in samples.iter_samples(usable, moments.size[usable]):
+            best = fit(vectors, weights, starts[at], samples.axial)
+            frames[at] = np.vstack([best.axes, best.center])
+            shapes[at] = best.kappa, best.beta, 0
+            converged[at] = best.converged
+            logs = self.log_density(vectors, frames[at], shapes[at])
+            if samples.axial:
+                logs = np.logaddexp(logs, logs - 2 * best.kappa * vectors @ best.center) - np.log(2)
+            mean_logs[at] = np.average(logs, weights=weights)
+            if done is not None:
+                done(1)
+        return ModelFit(frames, shapes, mean_logs, converged, np.zeros_like(converged))
+
+    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw `size` unit vectors."""
+        return sample(frame, shape[0], shape[1], size, rng)
+
+    def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
+        """Return the log density at unit vectors."""
+        return log_density(points, frame, shape[0], shape[1])
+
+    def log_ring(self, angle: Array, shape: Array) -> Array:
+        """Return the log of the mean density at an angle to the centre, plus a constant."""
+        from scipy.special import i0e
+
+        kappa, beta, _ = shape
+        gap = gap_of(angle)
+        oval = np.log(i0e(beta * np.sin(angle) ** 2))
+        return np.asarray(oval - (kappa - 2 * beta) * gap - beta * gap**2)

@@ -1,11 +1,13 @@
 """Tyler's shape of the tangent vectors, which resists outliers."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..geometry import COINCIDENT, Array, divide, tangent_basis
 from ..linalg import eigen
 from ..samples.in_memory import ArraySamples
-from ..samples.passes import Ragged, Samples, Totals
+from ..samples.passes import Ragged, Samples, Totals, take_rows
 from ..samples.portion import Portion
 from .scatter import MAX_RATIO, Ellipse, covariance_ellipse, from_variances
 
@@ -22,14 +24,19 @@ _USEFUL_CORRECTION, _MOST_CORRECTION = 0.1, 0.5
 _SERIES_STEPS = 200
 # Steps are over-relaxed within this error, by a power that stays below the unstable 2.
 _RELAXED_WITHIN, _MOST_RELAXATION = 0.2, 1.8
+# A product with an inverse is known to about this much, times the condition number.
+_MATRIX_ROUNDING = 1e-14
 # Keeps the negative powers of a singular matrix finite.
 _LEAST_EIGENVALUE = 1e-30
 
 
-def _tyler_sums(portion: Portion, centers: Array, whitening: Array) -> Totals:
-    polar = portion.polar(centers)
-    white = portion.apply(whitening, polar.tangent)
-    squares = np.where(polar.sine > COINCIDENT, np.einsum("im,im->m", white, white), 0)
+def _tyler_sums(portion: Portion, whitening: Array, centers: Array | None) -> Totals:
+    """Sum v vᵀ / |v|² over the whitened tangents at the centres, or else the whitened vectors."""
+    polar = None if centers is None else portion.polar(centers)
+    white = portion.apply(whitening, portion.vectors if polar is None else polar.tangent)
+    squares = np.einsum("im,im->m", white, white)
+    if polar is not None:
+        squares = np.where(polar.sine > COINCIDENT, squares, 0)
     return (portion.sum_outer(white, portion.weigh(divide(1.0, squares, 0.0))),)
 
 
@@ -102,27 +109,57 @@ def tyler_ellipse(samples: Samples, centers: Array, sizes: Array) -> tuple[Ellip
 
 
 def _iterate(samples: Samples, start: Ellipse, tolerance: float) -> Ellipse:
-    n_axes = samples.dimension - 1
-    whitening = start.scaled_axes(1)
-    active = np.flatnonzero(start.defined)
+    """Return Tyler's shape of the tangents at the centres of `start`; NaN where it is not found."""
+    whitening, converged = solve_tyler(samples, start.scaled_axes(1), start.center, tolerance)
+    whitening[~converged] = np.nan
+    return _shape_of(start.center, whitening)
+
+
+def solve_tyler(
+    samples: Samples,
+    whitening: Array,
+    centers: Array | None = None,
+    tolerance: float = _TOLERANCE,
+    constrain: Callable[[Array], Array] | None = None,
+    max_ratio: float = MAX_RATIO,
+) -> tuple[Array, Array]:
+    """Find for each sample the matrix W that makes the mean of u uᵀ isotropic, for u = Wv / |Wv|.
+
+    Tyler's (1987) shape is then the inverse of WᵀW, up to a factor. The vectors v are the tangents
+    at `centers`, or without those the directions themselves.
+
+    `whitening` is the first guess at W, as sample × axis × component, and NaN for a sample that is
+    to be skipped. `constrain` maps such matrices to the allowed ones after each step. The results
+    are W and whether it converged. W is NaN where it stretches by more than `max_ratio`.
+    """
+    whitening = whitening.copy()
+    n_axes = whitening.shape[1]
+    # Near the solution the plain step covers only p / (p + 2) of the way, for p axes.
+    relaxation = min(_MOST_RELAXATION, (n_axes + 2) / n_axes)
+    active = np.flatnonzero(~np.isnan(whitening[:, 0, 0]))
     for _ in range(_MAX_STEPS):
         if not len(active):
             break
-        (total,) = samples.sum(_tyler_sums, active, start.center[active], whitening[active])
+        old = whitening[active]
+        (total,) = samples.sum(_tyler_sums, active, *take_rows((whitening, centers), active))
         values, vectors = eigen(total)
         values = np.maximum(values / values.mean(axis=1, keepdims=True), _LEAST_EIGENVALUE)
         error = np.abs(values - 1).max(axis=1)
-        # Near the solution the plain step covers only p / (p + 2) of the way.
-        power = np.where(error < _RELAXED_WITHIN, min(_MOST_RELAXATION, (n_axes + 2) / n_axes), 1.0)
-        whitening[active] = values[..., None] ** (-power[:, None, None] / 2) * (
-            vectors @ whitening[active]
-        )
-        lengths = np.linalg.norm(whitening[active], axis=-1)
-        diverged = ~(lengths.max(axis=1) < MAX_RATIO * lengths.min(axis=1))
-        whitening[active[diverged]] = np.nan
+        is_relaxed = (error < _RELAXED_WITHIN) & (constrain is None)
+        power = np.where(is_relaxed, relaxation, 1.0)[:, None, None]
+        new = values[..., None] ** (-power / 2) * (vectors @ old)
+        if constrain is not None:
+            # A constrained shape never makes the mean isotropic, so its change must tell.
+            new = constrain(new)
+            change = np.linalg.cond(new @ np.linalg.inv(old)) ** 2 - 1
+            error = change - _MATRIX_ROUNDING * np.linalg.cond(old)
+        lengths = np.linalg.norm(new, axis=-1)
+        diverged = ~(lengths.max(axis=1) < max_ratio * lengths.min(axis=1))
+        whitening[active] = np.where(diverged[:, None, None], np.nan, new)
         active = active[~diverged & (error > tolerance)]
-    whitening[active] = np.nan
-    return _shape_of(start.center, whitening)
+    converged = np.ones(len(whitening), dtype=bool)
+    converged[active] = False
+    return whitening, converged
 
 
 def _shape_of(centers: Array, whitening: Array) -> Ellipse:

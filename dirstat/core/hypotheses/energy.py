@@ -7,6 +7,7 @@ import numpy as np
 from ..distance import separations
 from ..geometry import Array, dot
 from ..resampling.replicates import Draws, Sample, draw_enough, simulated_pvalue
+from ..samples.cells import seed_cells
 from .centers import TestResult
 
 # This bounds the matrix of distances at 12 MB. It affects the test's power, and not its level.
@@ -21,11 +22,7 @@ def _cells(pooled: Array, axial: bool, rng: np.random.Generator) -> tuple[Array,
     if len(pooled) <= _MAX_CELLS:
         return pooled, np.arange(len(pooled))
     landmarks = pooled[rng.choice(len(pooled), _MAX_CELLS, replace=False)]
-    nearest = []
-    for start in range(0, len(pooled), 512):
-        cosines = pooled[start : start + 512] @ landmarks.T
-        nearest.append((np.abs(cosines) if axial else cosines).argmax(axis=1))
-    return landmarks, np.concatenate(nearest)
+    return landmarks, seed_cells(pooled, landmarks, axial)[0]
 
 
 def _permuted_counts(totals: Array, sizes: list[int], rng: np.random.Generator) -> Array:

@@ -4,8 +4,7 @@ import numpy as np
 
 from ..analysis import Analysis
 from ..distributions import fisher
-from ..distributions.model import ModelFit
-from ..distributions.registry import Model
+from ..distributions.model import Model, ModelFit
 from ..ellipse.scatter import shape_freedom
 from ..geometry import Array, divide, exp_map, log_map
 from ..moments import mean_direction, moments
@@ -55,7 +54,7 @@ def fit_of_model(read: Sample, model: Model, tau: Array, draws: Draws) -> tuple[
         samples = ArraySamples.from_stack(stack, axial=member.axial)
         fit = model.fit(samples, moments(samples))
         views = [fit.about_own_axis()]
-        if model.needs_axes and model.n_parameters == 5:
+        if model.needs_axes and not model.is_rotational:
             # The angles to the centre show the spread along the major axis, and those to the minor
             # axis the spread across it.
             views = [fit, fit.about_pole(np.ones(len(stack), dtype=bool))]
@@ -64,7 +63,7 @@ def fit_of_model(read: Sample, model: Model, tau: Array, draws: Draws) -> tuple[
             angles = CircularRegion(Analysis(samples, view.frame[:, 2])).size(tau)
             misfit = model.share_within(angles, view.shape, member.axial) - (1 - tau)
             squared += _squared(misfit, tau)
-        if model.n_parameters == 3:
+        if model.is_rotational:
             # The angles alone would pass an oval sample. This term tends to χ² with 2 degrees.
             (sums,) = samples.sum(_heading_sums, samples.everything, fit.frame[:, 2])
             squared += 4 * (((sums / stack.shape[1]) ** 2).sum(axis=(1, 2)) - 1 / 2)

@@ -1,8 +1,13 @@
-"""Samples binned into a bounded number of cells, in memory, for work that needs many passes."""
+"""Many directions gathered into few cells, for work whose cost would grow too fast with them.
+
+`condense` has a fixed grid, so it takes one pass over any number of chunks, and does not depend on
+the order of the rows. `cube_cells` has a grid of any fineness, for a bound on the error.
+`seed_cells` has a fixed number of cells that follow the data, for work on all pairs of them.
+"""
 
 import numpy as np
 
-from ..geometry import Array
+from ..geometry import Array, normalise
 from ..linalg import eigen
 from .in_memory import ArraySamples
 from .passes import Samples, Totals
@@ -12,6 +17,8 @@ from .portion import Portion
 _MAX_CELLS = 6200
 # Keeps a direction on a face's edge in the last cell.
 _JUST_BELOW_ONE = 1 - 1e-12
+# The number of a cube of this side still fits in 64 bits.
+_FINEST_CELL = 2e-6
 
 
 def _cell_sums(portion: Portion, frames: Array) -> Totals:
@@ -46,3 +53,27 @@ def condense(samples: Samples, which: Array, tensor: Array) -> ArraySamples:
     sizes = np.count_nonzero(sums[..., -1], axis=1)
     cells = cells[cells[:, -1] > 0]
     return ArraySamples(cells[:, :-1], axial=samples.axial, weights=cells[:, -1], sizes=sizes)
+
+
+def cube_cells(vectors: Array, width: float) -> Array:
+    """Return the number of each vector's cube, among the occupied cubes of a grid."""
+    per_side = int(2 / max(width, _FINEST_CELL)) + 2
+    keys = ((vectors + 1) * ((per_side - 1) / 2)).astype(np.int64) @ per_side ** np.arange(3)
+    return np.unique(keys, return_inverse=True)[1]
+
+
+def seed_cells(vectors: Array, seeds: Array, axial: bool) -> tuple[Array, Array]:
+    """Return the number of the seed that is nearest to each vector, and the sign that faces it.
+
+    Both arguments are unit vectors in rows. The sign is -1 for an axis nearer the seed's opposite.
+    """
+    from scipy.spatial import KDTree
+
+    nearest_end = KDTree(np.vstack([seeds, -seeds]) if axial else seeds).query(vectors)[1]
+    return nearest_end % len(seeds), np.where(nearest_end < len(seeds), 1, -1)
+
+
+def cell_means(vectors: Array, weights: Array, cells: Array, n_cells: int = 0) -> Array:
+    """Return the weighted mean direction of each cell, as cell × component; NaN if it is empty."""
+    sums = [np.bincount(cells, weights * component, n_cells) for component in vectors.T]
+    return normalise(np.column_stack(sums))

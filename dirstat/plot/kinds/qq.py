@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from ...core.analysis import Analysis
 from ...core.distributions import fisher
-from ...core.distributions.registry import Model, ModelName
+from ...core.distributions.model import Model
+from ...core.distributions.registry import ModelName
 from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...core.regions.radial import CircularRegion

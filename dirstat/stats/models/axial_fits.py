@@ -7,8 +7,8 @@ import xarray as xr
 
 from ...core import sample_warnings
 from ...core.analysis import Analysis
-from ...core.distributions.model import ModelFit
-from ...core.distributions.registry import MODELS, Model, ModelName
+from ...core.distributions.model import Model, ModelFit
+from ...core.distributions.registry import MODELS, ModelName
 from ...core.geometry import Array, canonical_axes, dot
 from ...core.record import record
 from ...directions.attributes import text
@@ -34,7 +34,7 @@ def check_model(name: Any, marks: Marks) -> Model:
     """Return a model that suits the data."""
     check_choice("model", name, list(MODELS))
     model = MODELS[name]
-    if name != "vmf":
+    if model.needs_3d:
         marks.require_3d(f"model={name!r}")
     if model.needs_axes and not marks.axial:
         raise ValueError(
@@ -66,7 +66,7 @@ def _log_likelihood(fit: ModelFit, observed: Analysis) -> Array:
 
 def _fit_axes(selection: Selection, dim: Dims, name: ModelName, called: str) -> xr.Dataset:
     computation, model = selection.computation(dim, nested=True), MODELS[name]
-    marks, is_rotational = computation.marks, model.n_parameters == 3
+    marks, is_rotational = computation.marks, model.is_rotational
     marks.require_3d(called)
 
     def task(whole: Analysis) -> dict[str, Field]:

@@ -6,7 +6,8 @@ import xarray as xr
 from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.dependence.correlation import true_variance
-from ...core.distributions import fisher, registry
+from ...core.distributions import fisher
+from ...core.distributions.registry import MODELS
 from ...core.geometry import Array, canonical_axes, widest_angle
 from ...core.record import record
 from ...core.shapes.diagnosis import is_nearer_a_girdle
@@ -98,7 +99,12 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
 
     def task(whole: Analysis, shares: Array) -> dict[str, Field]:
         found, counts = independent(whole, blocks)
-        fit = fisher.fit(found.samples, found.mean)
+        found.check_mean()
+        fitted = MODELS["vmf"].fit(found.samples, found.moments)
+        assert fitted.mean_gap is not None
+        fit = fisher.FisherFit(
+            fitted.frame[:, -1], fitted.shape[:, 0], fitted.mean_gap, fitted.converged
+        )
         found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
         found.flag(sample_warnings.NO_SPREAD, np.isinf(fit.kappa))
         center = canonical_axes(fit.center) if marks.axial else fit.center
@@ -188,7 +194,7 @@ def fit_kent(selection: Selection, dim: Dims = None) -> xr.Dataset:
         found, counts = observations(whole)
         has_mean = ~np.isnan(found.mean[:, 0])
         with progress("fit_kent", len(has_mean), "samples") as bar:
-            fit = registry.fit_kent(found.samples, found.moments, bar.update)
+            fit = MODELS["kent"].fit(found.samples, found.moments, bar.update)
         found.flag(sample_warnings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
         found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
         axes, (kappa, beta, _) = fit.frame[:, :2], fit.shape.T

@@ -1,13 +1,15 @@
 """The distributions, on labelled directions."""
 
 from abc import ABC, abstractmethod
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ...core.distributions import angular_gaussian, bingham, fisher, kent
+from ...core.distributions.model import Model
+from ...core.distributions.registry import MODELS
 from ...core.geometry import Array, Seed, normalise, tangent_basis
 from ...directions.attributes import describe
 from ...directions.components import COMPONENT, map_vectors
@@ -79,17 +81,22 @@ def _one_or_two(value: ArrayLike, name: str, example: str, above: float = -np.in
 
 
 class Distribution(ABC):
-    """A distribution about `center`. An axial centre makes x and -x equally likely."""
+    """A distribution about `center`. An axial centre makes x and -x equally likely.
+
+    A subclass names its model, and gives that model's frame and shape.
+    """
+
+    _model: Model
+    _frame: Array
+
+    @property
+    @abstractmethod
+    def _shape(self) -> Array:
+        """The parameters, as the model takes them."""
 
     def __init__(self, center: Directions) -> None:
         self.center = _one_direction(center, "center")
         self._marks = read_marks(self.center)
-
-    @abstractmethod
-    def _draw(self, size: int, rng: np.random.Generator) -> Array: ...
-
-    @abstractmethod
-    def _log_density(self, units: Array) -> Array: ...
 
     def sample(self, n: int, *, rng: Seed = None) -> xr.DataArray:
         """Draw directions, exactly.
@@ -111,7 +118,8 @@ class Distribution(ABC):
         >>> dirstat.VonMisesFisher([0, 0, 1], 10).sample(5, rng=0).shape
         (5, 3)
         """
-        vectors = self._draw(check_count(n, "n", least=0, usual=100), np.random.default_rng(rng))
+        size = check_count(n, "n", least=0, usual=100)
+        vectors = self._model.sample(self._frame, self._shape, size, np.random.default_rng(rng))
         drawn = from_vectors(
             vectors, axial=self._marks.axial, frame=self._marks.frame, component=-1
         )
@@ -136,11 +144,12 @@ class Distribution(ABC):
         >>> round(1 / np.exp(uniform.logpdf([1, 0, 0]).item()) / np.pi, 9).item()
         4.0
         """
+        log_density = partial(self._model.log_density, frame=self._frame, shape=self._shape)
 
         def evaluate(units: Array) -> Array:
             if self._marks.axial:
-                return np.logaddexp(self._log_density(units), self._log_density(-units)) - np.log(2)
-            return self._log_density(units)
+                return np.logaddexp(log_density(units), log_density(-units)) - np.log(2)
+            return log_density(units)
 
         with np.errstate(invalid="ignore"):
             logs = map_vectors(evaluate, as_directions(x, self._marks, "x", "sample"), [float])
@@ -184,16 +193,16 @@ class VonMisesFisher(Distribution):
     50
     """
 
+    _model = MODELS["vmf"]
+
     def __init__(self, center: Directions, kappa: float) -> None:
         super().__init__(center)
         self.kappa = _concentration(kappa, "kappa")
+        self._frame = np.vstack([tangent_basis(self.center.values), self.center.values])
 
-    def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        return fisher.sample(self.center.values, self.kappa, size, rng)
-
-    def _log_density(self, units: Array) -> Array:
-        gap = ((units - self.center.values) ** 2).sum(axis=-1) / 2
-        return fisher.log_peak_density(self.kappa, self._marks.dimension) - self.kappa * gap
+    @property
+    def _shape(self) -> Array:
+        return np.array([self.kappa, 0, 0])
 
     def __repr__(self) -> str:
         return f"VonMisesFisher({self.center.values.round(6).tolist()}, kappa={self.kappa:g})"
@@ -239,6 +248,8 @@ class Kent(Distribution):
     2.2
     """
 
+    _model = MODELS["kent"]
+
     def __init__(
         self, center: Directions, kappa: float, beta: float, major_axis: Directions | None = None
     ) -> None:
@@ -247,11 +258,9 @@ class Kent(Distribution):
         self.kappa, self.beta = _concentration(kappa, "kappa"), _concentration(beta, "beta")
         self.major_axis, self._frame = _frame(self.center, major_axis)
 
-    def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        return kent.sample(self._frame, self.kappa, self.beta, size, rng)
-
-    def _log_density(self, units: Array) -> Array:
-        return kent.log_density(units, self._frame, self.kappa, self.beta)
+    @property
+    def _shape(self) -> Array:
+        return np.array([self.kappa, self.beta, 0])
 
     def __repr__(self) -> str:
         major, _, center = self._frame.round(6).tolist()
@@ -311,17 +320,17 @@ class Bingham(_AxialDistribution):
     -20
     """
 
+    _model = MODELS["bingham"]
+
     def __init__(
         self, center: Directions, kappa: ArrayLike, major_axis: Directions | None = None
     ) -> None:
         super().__init__(center, major_axis)
         self.kappa = _one_or_two(kappa, "kappa", "[4, 12]")
 
-    def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        return bingham.sample(self._frame, np.r_[self.kappa, 0], size, rng)
-
-    def _log_density(self, units: Array) -> Array:
-        return bingham.log_density(units, self._frame, np.r_[self.kappa, 0])
+    @property
+    def _shape(self) -> Array:
+        return np.append(self.kappa, 0)
 
     def __repr__(self) -> str:
         return self._spell("kappa", self.kappa)
@@ -362,17 +371,17 @@ class AngularCentralGaussian(_AxialDistribution):
     array([0.5, 0.2])
     """
 
+    _model = MODELS["acg"]
+
     def __init__(
         self, center: Directions, beta: ArrayLike, major_axis: Directions | None = None
     ) -> None:
         super().__init__(center, major_axis)
         self.beta = _one_or_two(beta, "beta", "[0.5, 0.2]", above=0)
 
-    def _draw(self, size: int, rng: np.random.Generator) -> Array:
-        return angular_gaussian.sample(self._frame, np.r_[self.beta, 1], size, rng)
-
-    def _log_density(self, units: Array) -> Array:
-        return angular_gaussian.log_density(units, self._frame, np.r_[self.beta, 1])
+    @property
+    def _shape(self) -> Array:
+        return np.append(self.beta, 1)
 
     def __repr__(self) -> str:
         return self._spell("beta", self.beta)

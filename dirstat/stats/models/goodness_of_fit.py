@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ...core import sample_warnings
 from ...core.analysis import Analysis
-from ...core.distributions.registry import Model, ModelName
+from ...core.distributions.model import Model
+from ...core.distributions.registry import ModelName
 from ...core.geometry import Array, Seed
 from ...core.hypotheses import goodness
 from ...core.record import record
