@@ -8,10 +8,12 @@ import xarray as xr
 from ..io.read import from_dataframe
 
 
-def _sites(name: str, references: str) -> xr.DataArray:
+def _load_sites(name: str, references: str) -> xr.DataArray:
+    """Load the bundled table `name`.csv, with its publication as the attribute `references`."""
     with (files(__package__) / f"{name}.csv").open(encoding="utf-8") as file:
         table = pd.read_csv(file, dtype={"site": str})
     sites = from_dataframe(table, dec="dec", inc="inc")
+    # The user chose no columns, so how they were read says nothing.
     del sites.attrs["read_as"]
     return sites.assign_attrs(
         references=references, source="Extracted from the data files of PmagPy (BSD-3-Clause)."
@@ -37,7 +39,7 @@ def osler() -> xr.DataArray:
     >>> dirstat.datasets.osler().sph.groupby("polarity").fit()["count"].values
     array([ 5, 25])
     """
-    return _sites("osler", "Halls (1974), doi:10.1139/e74-113")
+    return _load_sites("osler", "Halls (1974), doi:10.1139/e74-113")
 
 
 def mcmurdo() -> xr.DataArray:
@@ -59,4 +61,4 @@ def mcmurdo() -> xr.DataArray:
     >>> dirstat.datasets.mcmurdo().sizes["sample"]
     133
     """
-    return _sites("mcmurdo", "Lawrence et al. (2009), doi:10.1029/2008GC002072")
+    return _load_sites("mcmurdo", "Lawrence et al. (2009), doi:10.1029/2008GC002072")

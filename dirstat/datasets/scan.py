@@ -28,10 +28,13 @@ def laminate() -> xr.DataArray:
     4
     """
     with (files(__package__) / "laminate.npz").open("rb") as file, np.load(file) as stored:
-        places = {axis: (axis, stored["places"], {"units": "voxels"}) for axis in "zyx"}
-        field = xr.DataArray(stored["directions"].astype(float), places, (COMPONENT, *places))
-        coherence = (tuple(places), stored["coherence"] / 255, describe("coherence"))
-    field = from_vectors(field.transpose(..., COMPONENT), axial=True).assign_coords(
-        coherence=coherence
-    )
+        centres = stored["places"]
+        # tools/make_laminate.py stores both as small integers, and the coherence from 0 to 255.
+        vectors = stored["directions"].astype(float)
+        coherence = stored["coherence"] / 255
+    dims = ("z", "y", "x")
+    coords = {dim: (dim, centres, {"units": "voxels"}) for dim in dims}
+    components = xr.DataArray(vectors, coords, (COMPONENT, *dims))
+    field = from_vectors(components.transpose(..., COMPONENT), axial=True)
+    field = field.assign_coords(coherence=(dims, coherence, describe("coherence")))
     return field.assign_attrs(source="Derived from the example scan of qim3d (MIT).")

@@ -1,6 +1,10 @@
-"""Simulated fibres in concrete."""
+"""Simulated axes of steel fibres in concrete, as tables of single fibres. `phantom` has a scan.
 
-from typing import Any, NamedTuple
+The values are all chosen, and the public docstrings state them. A fibre's axis is drawn as a normal
+vector in the plane tangent to its specimen's centre, and carried to the sphere by `exp_map`.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -11,50 +15,60 @@ from ..directions.constructors import from_vectors
 
 
 class _Design(NamedTuple):
-    """A specimen's true values; angles are in degrees."""
+    """The true values of one cube of `fibre_specimens`. Angles are in degrees.
 
-    size: int
+    Attributes
+    ----------
+    n_fibres
+        How many fibres it has.
+    tilt, azimuth
+        The colatitude and the longitude of their centre.
+    minor_spread, axis_ratio
+        The lesser standard deviation of the tangent vectors, and the greater one over that.
+    twist
+        The rotation of the major axis about the centre.
+    outlier_fraction
+        The probability that a fibre is uniform on the sphere instead.
+    """
+
+    n_fibres: int
     tilt: float
     azimuth: float
     minor_spread: float
     axis_ratio: float
     twist: float
-    outlier_share: float
+    outlier_fraction: float
 
 
 _DESIGNS = {
-    "A": _Design(598, 3, 50, 15, 1.0, 0, 0.02),
-    "B": _Design(612, 3, 50, 11, 2.2, 100, 0.05),
-    "C": _Design(575, 22, 200, 13, 1.5, 90, 0.15),
-    "D": _Design(630, 38, 320, 7, 3.0, 60, 0.05),
+    "A": _Design(
+        598, tilt=3, azimuth=50, minor_spread=15, axis_ratio=1.0, twist=0, outlier_fraction=0.02
+    ),
+    "B": _Design(
+        612, tilt=3, azimuth=50, minor_spread=11, axis_ratio=2.2, twist=100, outlier_fraction=0.05
+    ),
+    "C": _Design(
+        575, tilt=22, azimuth=200, minor_spread=13, axis_ratio=1.5, twist=90, outlier_fraction=0.15
+    ),
+    "D": _Design(
+        630, tilt=38, azimuth=320, minor_spread=7, axis_ratio=3.0, twist=60, outlier_fraction=0.05
+    ),
 }
-_SIDE = 40.0
-_REGION_SPREAD = {"bottom": 0.85, "middle": 1.0, "top": 1.15}
+# The side of a cube, in millimetres.
+_CUBE_SIDE = 40.0
+# The factor on the spread in each third of a cube, along z.
+_SPREAD_BY_REGION = {"bottom": 0.85, "middle": 1.0, "top": 1.15}
 
-
-def _specimen(name: str, design: _Design, rng: np.random.Generator) -> xr.DataArray:
-    from scipy.spatial.transform import Rotation
-
-    position = rng.uniform(0, _SIDE, (design.size, 3))
-    region = (3 * position[:, 2] / _SIDE).astype(int)
-    spread = np.radians(design.minor_spread) * np.array(list(_REGION_SPREAD.values()))[region]
-    tangent = rng.normal(size=(design.size, 3)) * spread[:, None] * [design.axis_ratio, 1, 0]
-    turn = Rotation.from_euler("ZYZ", [design.azimuth, design.tilt, design.twist], degrees=True)
-    vectors = turn.apply(exp_map(np.array([0.0, 0.0, 1.0]), tangent))
-    outlier = rng.random(design.size) < design.outlier_share
-    vectors[outlier] = normalise(rng.normal(size=(outlier.sum(), 3)))
-    length = 12.5 * rng.beta(8, 1.5, design.size)
-    coords: dict[str, Any] = {
-        axis: ("sample", along, describe(f"{axis} position", "mm"))
-        for axis, along in zip("xyz", position.T, strict=True)
-    }
-    coords.update(
-        specimen=("sample", text([name] * design.size)),
-        region=("sample", text(list(_REGION_SPREAD))[region]),
-        length=("sample", length, describe("fibre length", "mm")),
-        outlier=("sample", outlier),
-    )
-    return from_vectors(canonical_axes(vectors), axial=True).assign_coords(coords)
+# The numbers of mixes, of beams of a mix, of scans of a beam and of fibres in a scan.
+_STUDY_SHAPE = (2, 5, 3, 200)
+# The spread in degrees, with a row for each mix and a column for each position along a beam.
+_STUDY_SPREADS = np.array([[26, 20, 15], [19, 19, 19]])
+# The standard deviation between beams, of the logarithm of the spread.
+_BEAM_SD_OF_LOG_SPREAD = 0.08
+# The standard deviation between beams, of each tangent component of the centre, in degrees.
+_BEAM_SD_OF_CENTRE = 3
+# The stiff mix's centre is rotated from x about z by this angle.
+_STIFF_MIX_ANGLE = np.radians(25)
 
 
 def fibre_specimens(*, rng: Seed = 0) -> xr.DataArray:
@@ -90,9 +104,36 @@ def fibre_specimens(*, rng: Seed = 0) -> xr.DataArray:
     array([598, 612, 575, 630])
     """
     generator = np.random.default_rng(rng)
-    specimens = [_specimen(name, design, generator) for name, design in _DESIGNS.items()]
+    specimens = [_simulate_specimen(name, design, generator) for name, design in _DESIGNS.items()]
     fibres = xr.concat(specimens, "sample", coords="minimal", compat="equals")
     return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")
+
+
+def _simulate_specimen(name: str, design: _Design, rng: np.random.Generator) -> xr.DataArray:
+    """Return the axes of one cube's fibres along `sample`, with their coordinates."""
+    from scipy.spatial.transform import Rotation
+
+    n_fibres = design.n_fibres
+    positions = rng.uniform(0, _CUBE_SIDE, (n_fibres, 3))
+    regions = (len(_SPREAD_BY_REGION) * positions[:, 2] / _CUBE_SIDE).astype(int)
+    spreads = np.radians(design.minor_spread) * np.array(list(_SPREAD_BY_REGION.values()))[regions]
+    # The fibres are drawn about z with their major axis along x, and then rotated into place.
+    tangents = rng.normal(size=(n_fibres, 3)) * spreads[:, None] * [design.axis_ratio, 1, 0]
+    rotation = Rotation.from_euler("ZYZ", [design.azimuth, design.tilt, design.twist], degrees=True)
+    vectors = rotation.apply(exp_map(np.array([0.0, 0.0, 1.0]), tangents))
+    is_outlier = rng.random(n_fibres) < design.outlier_fraction
+    vectors[is_outlier] = normalise(rng.normal(size=(is_outlier.sum(), 3)))
+
+    fibres = from_vectors(canonical_axes(vectors), axial=True)
+    return fibres.assign_coords(
+        x=("sample", positions[:, 0], describe("x position", "mm")),
+        y=("sample", positions[:, 1], describe("y position", "mm")),
+        z=("sample", positions[:, 2], describe("z position", "mm")),
+        specimen=("sample", text([name] * n_fibres)),
+        region=("sample", text(list(_SPREAD_BY_REGION))[regions]),
+        length=_random_lengths(n_fibres, rng),
+        outlier=("sample", is_outlier),
+    )
 
 
 def fibre_study(*, rng: Seed = 0) -> xr.DataArray:
@@ -121,34 +162,39 @@ def fibre_study(*, rng: Seed = 0) -> xr.DataArray:
     array([[1000, 1000, 1000],
            [1000, 1000, 1000]])
     """
-    generator, shape = np.random.default_rng(rng), (2, 5, 3, 200)
-    mix, beam, position, _ = np.indices(shape).reshape(4, -1)
+    generator = np.random.default_rng(rng)
+    n_mixes, n_beams, n_positions, _ = _STUDY_SHAPE
+    # Each fibre's mix, its beam within the mix, and its scan's position along the beam.
+    mix, beam, position, _ = np.indices(_STUDY_SHAPE).reshape(4, -1)
+    n_fibres = len(mix)
 
-    def variation(deviation: float, entries: int) -> Array:
-        of_beams = generator.normal(0, deviation, (2, 5, entries))[mix, beam]
-        return (
-            of_beams + generator.normal(0, deviation / 2, (2, 5, 3, entries))[mix, beam, position]
-        )
+    def random_effects(beam_sd: float, n_columns: int) -> Array:
+        """Return for each fibre a row of its beam's normal deviations, plus those of its scan."""
+        of_beams = generator.normal(0, beam_sd, (n_mixes, n_beams, n_columns))
+        of_scans = generator.normal(0, beam_sd / 2, (n_mixes, n_beams, n_positions, n_columns))
+        return of_beams[mix, beam] + of_scans[mix, beam, position]
 
-    spread = np.array([[26, 20, 15], [19, 19, 19]])[mix, position, None] * np.exp(
-        variation(0.08, 1)
+    spread_factors = np.exp(random_effects(_BEAM_SD_OF_LOG_SPREAD, n_columns=1))
+    spreads = _STUDY_SPREADS[mix, position, None] * spread_factors
+    # These are tangent at x, so they have only the components y and z. They count degrees.
+    tangents = spreads * generator.normal(size=(n_fibres, 2))
+    tangents += random_effects(_BEAM_SD_OF_CENTRE, n_columns=2)
+    x_axis, _, z_axis = np.eye(3)
+    about_x = exp_map(x_axis, np.radians(np.column_stack([np.zeros(n_fibres), tangents])))
+    vectors = turn(about_x, z_axis, _STIFF_MIX_ANGLE * mix)
+
+    beam_names = text([f"{letter}{number + 1}" for letter in "FS" for number in range(n_beams)])
+    fibres = from_vectors(canonical_axes(vectors), axial=True).assign_coords(
+        mix=("sample", text(["fluid", "stiff"])[mix]),
+        specimen=("sample", beam_names[n_beams * mix + beam]),
+        position=("sample", text(["inlet", "middle", "outlet"])[position]),
+        flow_distance=("sample", 100.0 + 200 * position, describe("flow distance", "mm")),
+        length=_random_lengths(n_fibres, generator),
     )
-    tangent = spread * generator.normal(size=(len(mix), 2)) + variation(3, 2)
-    along_x = exp_map(np.array([1.0, 0, 0]), np.radians(np.pad(tangent, ((0, 0), (1, 0)))))
-    vectors = turn(along_x, np.array([0, 0, 1.0]), np.radians(25) * mix)
-    coords = {
-        "mix": ("sample", text(["fluid", "stiff"])[mix]),
-        "specimen": (
-            "sample",
-            text([f"{m}{b}" for m in "FS" for b in range(1, 6)])[5 * mix + beam],
-        ),
-        "position": ("sample", text(["inlet", "middle", "outlet"])[position]),
-        "flow_distance": ("sample", 100.0 + 200 * position, describe("flow distance", "mm")),
-        "length": (
-            "sample",
-            12.5 * generator.beta(8, 1.5, len(mix)),
-            describe("fibre length", "mm"),
-        ),
-    }
-    fibres = from_vectors(canonical_axes(vectors), axial=True).assign_coords(coords)
     return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")
+
+
+def _random_lengths(n_fibres: int, rng: np.random.Generator) -> xr.Variable:
+    """Return the coordinate `length` of some fibres, most of which are a little under 12.5 mm."""
+    lengths = 12.5 * rng.beta(8, 1.5, n_fibres)
+    return xr.Variable("sample", lengths, describe("fibre length", "mm"))

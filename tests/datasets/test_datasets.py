@@ -1,3 +1,5 @@
+"""The example data, against their publications and their designs."""
+
 import numpy as np
 import pytest
 import xarray as xr

@@ -60,7 +60,7 @@ def test_a_crimped_fibre_has_the_axis_of_its_waves_and_not_of_a_flank():
 
 @pytest.mark.parametrize("find", FINDERS)
 def test_a_bar_is_left_out(find):
-    known = simulate_opened(10, opening=0, bar=18, spread=(1, 1, 1))
+    known = simulate_opened(10, opening=0, bar_radius=18, spread=(1, 1, 1))
     with warns("reinforcing bar"):
         assert_allclose(tensor(find(known.grey)), true_tensor(known), atol=0.03)
 
