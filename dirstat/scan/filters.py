@@ -1,4 +1,9 @@
-"""Gaussian filters in float32. Lengths count the shortest side of a voxel."""
+"""Gaussian filters in float32, and the dilation and erosion of masks, for all of this package.
+
+Arrays run along z, y and x. Lengths count the shortest side of a voxel, and so does `spacing`: the
+steps of the three coordinates, each negative if its coordinate falls. A Gaussian's `scale` is its
+standard deviation. Beyond a volume's faces, the outermost voxels are repeated.
+"""
 
 import math
 from itertools import pairwise
@@ -7,94 +12,125 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ..core.geometry import Array
-from .tiles import Box
+from .tiles import WHOLE, Box
 
-# Every filter is cut off at this many standard deviations.
+# Every Gaussian is cut off at this many standard deviations, as SciPy's are by default.
 _TRUNCATE = 4.0
 # So many voxels are summed at once. They stay in the cache.
-_RUN = 2**16
-WHOLE = (slice(None),) * 3
+_VOXELS_PER_SUM = 2**16
 
 
-def reach(scale: float, steps: Array) -> Array:
-    """Return how many voxels a filter reaches along z, y and x."""
-    return np.maximum(_TRUNCATE * scale / np.abs(steps) + 0.5, 1).astype(int)
+def kernel_radius(scale: float, spacing: Array) -> Array:
+    """Return how many voxels a Gaussian filter reaches on each side, along z, y and x."""
+    return np.maximum(_TRUNCATE * scale / np.abs(spacing) + 0.5, 1).astype(int)
 
 
-def along(
-    values: Array,
-    scale: float,
-    steps: Array,
-    axis: int,
-    slope: bool = False,
-    wanted: Box = WHOLE,
-) -> Array:
-    """Smooth along one axis, or take the smoothed slope, and keep that axis's wanted part."""
-    last = reach(scale, steps)[axis]
-    places = np.arange(-last, last + 1) * abs(steps[axis])
-    kernel = np.exp(-0.5 * (places / scale) ** 2)
-    # Scaled so that a constant, or a ramp, keeps its value, however narrow the kernel is.
-    kernel = kernel * places / (kernel @ places**2) if slope else kernel / kernel.sum()
-    start, stop, _ = wanted[axis].indices(values.shape[axis])
-    before, size = WHOLE[:axis], values.shape[axis]
-    parts = (
-        values[*before, :1].repeat(max(last - start, 0), axis),
-        values[*before, max(start - last, 0) : stop + last],
-        values[*before, -1:].repeat(max(stop + last - size, 0), axis),
-    )
-    # The sums run toward rising coordinates, so that a reversed axis is rounded alike.
-    rising = (*before, slice(None, None, 1 if steps[axis] > 0 else -1))
-    padded = np.concatenate(parts, axis)[rising]
-    if slope:
-        # By way of differences, a constant has no slope at all, in spite of rounding.
-        padded, kernel = np.diff(padded, axis=axis), -np.cumsum(kernel)[:-1]
-    return _correlate(padded, kernel.astype(np.float32), axis)[*before, : stop - start][rising]
-
-
-def _correlate(values: Array, kernel: Array, axis: int) -> Array:
-    """Return each voxel's weighted sum with those after it. The last layers are left over.
-
-    Adding whole shifted runs uses vector instructions, which `scipy.ndimage` does not. Unlike a
-    matrix product, it rounds a voxel's sum alike wherever the tile begins.
-    """
-    flat, stride = values.ravel(), math.prod(values.shape[axis + 1 :])
-    windows = sliding_window_view(flat, (len(kernel) - 1) * stride + 1)[:, ::stride]
-    found = np.empty_like(flat)
-    runs = len(windows) // _RUN + 1
-    for start, stop in pairwise(len(windows) * at // runs for at in range(runs + 1)):
-        # The order makes the voxels the inner loop, and not the kernel.
-        np.einsum("nk,k->n", windows[start:stop], kernel, out=found[start:stop], order="F")
-    return found.reshape(values.shape)
-
-
-def smooth(values: Array, scale: float, steps: Array, wanted: Box = WHOLE) -> Array:
-    """Return the wanted part of a smoothed volume."""
+def smooth(values: Array, scale: float, spacing: Array, box: Box = WHOLE) -> Array:
+    """Return a volume after a Gaussian filter, cropped to a box."""
     for axis in range(3):
-        values = along(values, scale, steps, axis, wanted=wanted)
+        values = filter_axis(values, scale, spacing, axis, box)
     return values
 
 
-def gradient(values: Array, scale: float, steps: Array, wanted: Box = WHOLE) -> list[Array]:
-    """Return the wanted part of the smoothed slopes along x, y and z."""
+def gradient(values: Array, scale: float, spacing: Array, box: Box = WHOLE) -> list[Array]:
+    """Return the derivatives of a smoothed volume along x, y and z, each cropped to a box."""
     # A voxel blurs by the variance side² / 12, so a long side needs less smoothing to be like the
     # others. Otherwise fibres would seem to lie along it.
-    z, y, x = np.sqrt(np.maximum(scale**2 - (steps**2 - 1) / 12, scale**2 / 2))
-    level, rising = (along(values, z, steps, 0, slope, wanted) for slope in (False, True))
+    scales = np.sqrt(np.maximum(scale**2 - (spacing**2 - 1) / 12, scale**2 / 2))
+
+    def smoothed(volume: Array, axis: int) -> Array:
+        return filter_axis(volume, scales[axis], spacing, axis, box)
+
+    def differentiated(volume: Array, axis: int) -> Array:
+        return filter_axis(volume, scales[axis], spacing, axis, box, derivative=True)
+
+    z, y, x = range(3)
+    smoothed_along_z = smoothed(values, z)
     return [
-        along(along(each, y, steps, 1, axis == 1, wanted), x, steps, 2, axis == 2, wanted)
-        for axis, each in ((2, level), (1, level), (0, rising))
+        differentiated(smoothed(smoothed_along_z, y), x),
+        smoothed(differentiated(smoothed_along_z, y), x),
+        smoothed(smoothed(differentiated(values, z), y), x),
     ]
 
 
-def dilate(mask: Array, length: float, steps: Array) -> Array:
-    """Widen a mask by a length along each axis."""
+def filter_axis(
+    values: Array,
+    scale: float,
+    spacing: Array,
+    axis: int,
+    box: Box = WHOLE,
+    *,
+    derivative: bool = False,
+) -> Array:
+    """Filter a volume along one axis, with a Gaussian or its derivative.
+
+    The result is cropped to the box along that axis alone.
+    """
+    radius = kernel_radius(scale, spacing)[axis]
+    offsets = np.arange(-radius, radius + 1) * abs(spacing[axis])
+    gaussian = np.exp(-0.5 * (offsets / scale) ** 2)
+
+    start, stop, _ = box[axis].indices(values.shape[axis])
+    earlier_axes = WHOLE[:axis]
+    # The sums run toward rising coordinates, so that a reversed axis is rounded alike.
+    rising = (*earlier_axes, slice(None, None, 1 if spacing[axis] > 0 else -1))
+    padded = _padded_layers(values, axis, start - radius, stop + radius)[rising]
+
+    # Each kernel is scaled so that a constant, or a ramp, keeps its value, however narrow it is.
+    if derivative:
+        kernel = gaussian * offsets / (gaussian @ offsets**2)
+        # By way of differences, a constant has no slope at all, in spite of rounding.
+        padded = np.diff(padded, axis=axis)
+        kernel = -np.cumsum(kernel)[:-1]
+    else:
+        kernel = gaussian / gaussian.sum()
+    filtered = _correlate(padded, kernel.astype(np.float32), axis)
+    return filtered[*earlier_axes, : stop - start][rising]
+
+
+def dilate(mask: Array, length: float, spacing: Array) -> Array:
+    """Widen the True part of a mask by a length along each axis, rounded up to whole voxels."""
     from scipy.ndimage import maximum_filter
 
     if not mask.any():
         return mask
-    return maximum_filter(mask, 2 * np.ceil(length / np.abs(steps)).astype(int) + 1, mode="nearest")
+    return maximum_filter(mask, 2 * length_in_voxels(length, spacing) + 1, mode="nearest")
 
 
-def erode(mask: Array, length: float, steps: Array) -> Array:
-    """Narrow a mask by a length along each axis."""
-    return ~dilate(~mask, length, steps)
+def erode(mask: Array, length: float, spacing: Array) -> Array:
+    """Narrow the True part of a mask by a length along each axis, rounded up to whole voxels."""
+    return ~dilate(~mask, length, spacing)
+
+
+def length_in_voxels(length: float, spacing: Array) -> Array:
+    """Return how many voxels cover a length along z, y and x, rounded up."""
+    return np.ceil(length / np.abs(spacing)).astype(int)
+
+
+def _padded_layers(values: Array, axis: int, start: int, stop: int) -> Array:
+    """Return a copy of the layers `start:stop` along an axis, which may lie beyond either face."""
+    earlier_axes = WHOLE[:axis]
+    before = values[*earlier_axes, :1].repeat(max(-start, 0), axis)
+    inside = values[*earlier_axes, max(start, 0) : stop]
+    after = values[*earlier_axes, -1:].repeat(max(stop - values.shape[axis], 0), axis)
+    return np.concatenate([before, inside, after], axis)
+
+
+def _correlate(values: Array, kernel: Array, axis: int) -> Array:
+    """Return each voxel's weighted sum with those after it along an axis, in the same shape.
+
+    The last `len(kernel) - 1` layers have too few voxels after them, and hold nothing of use.
+
+    Adding whole shifted runs uses vector instructions, which `scipy.ndimage` does not. Unlike a
+    matrix product, it rounds a voxel's sum alike wherever the array begins.
+    """
+    flat = values.ravel()
+    stride = math.prod(values.shape[axis + 1 :])
+    windows = sliding_window_view(flat, (len(kernel) - 1) * stride + 1)[:, ::stride]
+    sums = np.empty_like(flat)
+    n_runs = len(windows) // _VOXELS_PER_SUM + 1
+    edges = [len(windows) * run // n_runs for run in range(n_runs + 1)]
+    for start, stop in pairwise(edges):
+        # The order makes the voxels the inner loop, and not the kernel.
+        np.einsum("nk,k->n", windows[start:stop], kernel, out=sums[start:stop], order="F")
+    return sums.reshape(values.shape)

@@ -1,34 +1,44 @@
-"""One axis for each separate fibre of a grey volume."""
+"""The public function `find_fibres`: one axis for each separate fibre of a volume.
+
+This module checks the arguments, warns, and labels the result. The fibres of a grey volume are
+found by `segmentation` and `tracing`, and those of a volume of numbered fibres by `labels`. Unless
+a docstring says otherwise, lengths here are in the units of the volume's coordinates.
+"""
 
 from numbers import Real
 
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, canonical_axes, divide, dot
+from ..core.geometry import Array, canonical_axes, divide
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
 from ..messages import counted, keeps_warnings, warn
-from ..volumes.volume import Volume, VoxelSides, as_volume, spacing
-from .arguments import Mask, Region, as_mask, as_region, check_dark, within
-from .centre_lines import centre_points
-from .chains import chains
-from .labels import measure_labels, warn_of_negative_labels, without_labels
-from .lines import LineFitter, Lines
-from .survey import survey
-from .tracing import trace
+from ..volumes.volume import Volume, VoxelSides, as_volume, coordinate_spacing
+from .arguments import (
+    CheckedMask,
+    Mask,
+    Region,
+    as_mask,
+    as_region,
+    check_dark,
+    crop_mask,
+    restrict_to_region,
+)
+from .labels.detection import binarise_if_labelled, warn_of_negative_labels
+from .labels.measurement import measure_labels
+from .segmentation.search import NoFibrePhase, find_fibre_phase
+from .tracing.fibres import trace_fibres
+from .tracing.lines import Lines
 
-# These count fibre radii.
-_SHORTEST = 6
-# A ridge this near to a face is displaced by it, and an end this near is taken to reach it.
-_NEAR_FACE = 1.2
-# The points this near to a fibre's line make up its volume.
-_WITHIN = 1.0
-# The ridge stops this far short of a fibre's end.
-_END = 0.35
-
-# Beyond these shares, of the fibre voxels and of the volume, many fibres are lost or mixed up.
-_LEAST_TRACED, _DENSEST = 0.82, 0.1
+# The default of `min_length`, in fibre radii. Chosen.
+_MIN_LENGTH_IN_RADII = 6
+# If the traced fibres hold less than this fraction of the fibre voxels, many fibres were lost.
+_MIN_TRACED_FRACTION = 0.82
+# If the fibres fill more than this fraction of the volume, many are mixed up.
+_MAX_FIBRE_FRACTION = 0.1
+# A fibre that ends within this many radii of a region's edge is taken to reach it. Chosen.
+_NEAR_EDGE = 2
 
 
 @keeps_warnings
@@ -80,10 +90,10 @@ def find_fibres(
         Axes along `sample`, the longest first. Each has its `length`, `radius` and midpoint
         `mid_x`, `mid_y`, `mid_z`, in the units of the volume's coordinates. `truncated` marks those
         that reach a face or the edge of `region`, whose `length` is that of the part within. The
-        attribute `traced_share` is the share of all fibre voxels that these fibres account for,
+        attribute `traced_share` is the fraction of all fibre voxels that these fibres account for,
         `region_volume` the volume that was searched, and `threshold`, `fibre_share` and
         `min_length` say what was used. `radius` and `fibre_share` include the scan's blur, so a
-        thin fibre's radius is 15 to 40% too large, and the share is not the volume content.
+        thin fibre's radius is 15 to 40% too large, and the fraction is not the volume content.
 
     Raises
     ------
@@ -111,165 +121,170 @@ def find_fibres(
     (array([[1., 0., 0.]]), array([30.]))
     """
     check_dark(dark)
+    _check_options(labelled, min_length)
+    grey = as_volume(volume, voxel_size)
+    physical_spacing = coordinate_spacing(grey)
+    checked_mask = as_mask(mask, grey, volume)
+    checked_region = as_region(region, grey, volume)
+    # Only fibre voxels can be traced, so True and "auto" both mean the default.
+    if checked_mask is True or isinstance(checked_mask, str):
+        checked_mask = None
+    if labelled:
+        if dark or checked_mask is not None:
+            raise ValueError(
+                "With labelled=True the labels say which voxels are fibre, so leave out dark and "
+                "mask. To look at a part of the volume, use region."
+            )
+        return _from_labels(grey, physical_spacing, checked_region, min_length or 0)
+    if labelled is None and not dark and not isinstance(checked_mask, float):
+        grey = binarise_if_labelled(
+            grey,
+            "Fibres that touch may then be lost. For one axis for each label, pass labelled=True, "
+            "or labelled=False if these are grey values.",
+        )
+    return _from_grey_values(
+        grey, physical_spacing, checked_mask, checked_region, min_length, dark=dark
+    )
+
+
+def _check_options(labelled: object, min_length: object) -> None:
+    """Refuse a `labelled` that is no truth value, and a `min_length` that is no length."""
     if labelled not in (None, True, False):
         raise TypeError(
             f"labelled must be True or False, not {labelled!r}. Pass labelled=True for a volume "
             "with a number for each fibre, and labelled=False for grey values."
         )
-    if min_length is not None and not (isinstance(min_length, Real) and 0 <= min_length < np.inf):
+    is_length = isinstance(min_length, Real) and 0 <= float(min_length) < np.inf
+    if min_length is not None and not is_length:
         raise ValueError(
             f"min_length is a length of 0 or more, not {min_length!r}. Leave it out, and it is "
-            f"{_SHORTEST} times the fibres' radius."
-        )
-    grey = as_volume(volume, voxel_size)
-    sides = spacing(grey)
-    steps = sides / np.abs(sides).min()
-    kept, searched = as_mask(mask, grey, volume), as_region(region, grey, volume)
-    kept = None if kept is True or isinstance(kept, str) else kept
-    if labelled:
-        if dark or kept is not None:
-            raise ValueError(
-                "With labelled=True the labels say which voxels are fibre, so leave out dark and "
-                "mask. To look at a part of the volume, use region."
-            )
-        warn_of_negative_labels(grey, searched)
-        return _from_labels(grey, searched, min_length or 0)
-    if labelled is None and not dark and not isinstance(kept, float):
-        grey = without_labels(
-            grey,
-            "Fibres that touch may then be lost. For one axis for each label, pass labelled=True, "
-            "or labelled=False if these are grey values.",
-        )
-    grey, box, region_volume = within(grey, searched)
-    kept_in_box = kept[box] if kept is not None and np.ndim(kept) else kept
-    found = survey(grey.data[box], steps, dark, kept_in_box)
-    if isinstance(found, str):
-        raise ValueError(found)
-    points, whole = centre_points(grey.data, kept, found.levels, steps)
-
-    # The tracing counts radii. `unit` is one radius in the volume's coordinates.
-    radius = found.levels.radius
-    unit = radius * np.abs(sides).min()
-    points = points._replace(places=points.places / radius, volumes=points.volumes / radius**3)
-    faces = np.sort([-steps / 2, (np.array(grey.shape) - 0.5) * steps], axis=0)[:, ::-1] / radius
-    depth = _depth(points.places, faces)
-    fitter = LineFitter(points, (points.quality * np.clip(depth / _NEAR_FACE, 0.1, 1)) ** 4)
-    pieces, members = trace(fitter)
-    linked = chains(fitter, pieces, members, _depth(pieces.ends, faces) > _NEAR_FACE)
-    axes = np.reshape([chain.axis for chain in linked], (-1, 3))
-    ends, truncated = _to_faces(np.reshape([chain.ends for chain in linked], (-1, 2, 3)), faces)
-    lengths = np.abs(dot(ends[:, 1] - ends[:, 0], axes))
-    min_length = _SHORTEST * unit if min_length is None else min_length
-    order = np.argsort(-lengths, kind="stable")[: np.count_nonzero(lengths * unit >= min_length)]
-
-    is_traced, radii = np.zeros(len(depth), bool), []
-    nearby = list(fitter.near(pieces, _WITHIN, 1))
-    for chain in (linked[at] for at in order):
-        for piece in chain.pieces:
-            is_traced[nearby[piece]] = is_traced[members[piece]] = True
-        at = chain.pieces[pieces.lengths[chain.pieces].argmax()]
-        rows = np.union1d(nearby[at], members[at])
-        along = (points.places[rows] - pieces.middles[at]) @ pieces.axes[at]
-        radii.append(_radius(pieces.lengths[at], along, points.volumes[rows]))
-    share = float(divide(points.volumes[is_traced].sum() * radius**3, whole, 0.0))
-    if share < _LEAST_TRACED:
-        warn(
-            f"The {counted(len(order), 'fibre')} that could be traced account for only "
-            f"{share:.0%} of the fibre voxels, so they may not stand for the rest. The others are "
-            "too dense, too bent, or shorter than min_length. dirstat.from_volume gives a "
-            "direction to every voxel."
-        )
-    elif found.share > _DENSEST:
-        warn(
-            f"The fibres fill {found.share:.0%} of the volume. They touch so often that a traced "
-            "line may pass from one fibre to another, and lengths and counts are doubtful. "
-            "dirstat.from_volume gives a direction to every voxel."
+            f"{_MIN_LENGTH_IN_RADII} times the fibres' radius."
         )
 
-    if searched is not None:
-        truncated |= _leave_region(
-            searched, ends * unit / sides[::-1], radius / np.abs(steps[::-1])
-        )
-    middles = unit * ends[order].mean(axis=1).clip(*faces)
+
+def _from_grey_values(
+    grey: xr.DataArray,
+    physical_spacing: Array,
+    mask: CheckedMask,
+    region: xr.DataArray | None,
+    min_length: float | None,
+    *,
+    dark: bool,
+) -> xr.DataArray:
+    """Return the result of `find_fibres` for a grey volume, whose fibres must be traced.
+
+    `physical_spacing` holds the signed steps of the coordinates z, y and x.
+    """
+    grey, box, region_volume = restrict_to_region(grey, region)
+    shortest_side = np.abs(physical_spacing).min()
+    spacing = physical_spacing / shortest_side
+    phase = find_fibre_phase(grey.data[box], spacing, crop_mask(mask, box), dark=dark)
+    if isinstance(phase, NoFibrePhase):
+        raise ValueError(phase.reason)
+    levels = phase.levels
+    if min_length is None:
+        min_length = _MIN_LENGTH_IN_RADII * (levels.radius * shortest_side)
+
+    traced = trace_fibres(grey.data, mask, levels, physical_spacing, min_length)
+    _warn_of_doubtful_tracing(len(traced.axes), traced.traced_fraction, phase.volume_fraction)
+    truncated = traced.truncated
+    if region is not None:
+        ends_in_voxels = traced.ends / physical_spacing[::-1]
+        radius_in_voxels = levels.radius / np.abs(spacing[::-1])
+        truncated = truncated | _reaches_edge(region, ends_in_voxels, radius_in_voxels)
     fibres = _as_fibres(
-        grey, axes[order], lengths[order] * unit, np.array(radii) * unit, middles, truncated[order]
+        grey, traced.axes, traced.lengths, traced.radii, traced.midpoints, truncated
     )
     return fibres.assign_attrs(
-        traced_share=share,
-        threshold=kept if isinstance(kept, float) else found.levels.threshold,
-        fibre_share=float(found.share),
+        traced_share=traced.traced_fraction,
+        threshold=mask if isinstance(mask, float) else levels.threshold,
+        fibre_share=float(phase.volume_fraction),
         min_length=float(min_length),
         region_volume=region_volume,
     )
 
 
+def _warn_of_doubtful_tracing(n_fibres: int, traced_fraction: float, fibre_fraction: float) -> None:
+    """Warn if few of the fibre voxels were traced, or if the fibres fill much of the volume."""
+    if traced_fraction < _MIN_TRACED_FRACTION:
+        warn(
+            f"The {counted(n_fibres, 'fibre')} that could be traced account for only "
+            f"{traced_fraction:.0%} of the fibre voxels, so they may not stand for the rest. The "
+            "others are too dense, too bent, or shorter than min_length. dirstat.from_volume gives "
+            "a direction to every voxel."
+        )
+    elif fibre_fraction > _MAX_FIBRE_FRACTION:
+        warn(
+            f"The fibres fill {fibre_fraction:.0%} of the volume. They touch so often that a "
+            "traced line may pass from one fibre to another, and lengths and counts are doubtful. "
+            "dirstat.from_volume gives a direction to every voxel."
+        )
+
+
 def _from_labels(
-    grey: xr.DataArray, region: xr.DataArray | None, min_length: float
+    volume: xr.DataArray, physical_spacing: Array, region: xr.DataArray | None, min_length: float
 ) -> xr.DataArray:
-    grey, _, region_volume = within(grey, region)
-    sides = spacing(grey)
-    found = measure_labels(grey.data, sides)
-    order = np.argsort(-found.lengths, kind="stable")[
-        : np.count_nonzero(found.lengths >= min_length)
-    ]
-    labels, axes, lengths, middles, volumes, truncated = (column[order] for column in found)
-    radii = np.sqrt(volumes / lengths / np.pi)
+    """Return the result of `find_fibres` for a volume with a whole number for each fibre.
+
+    `physical_spacing` holds the signed steps of the coordinates z, y and x.
+    """
+    warn_of_negative_labels(volume, region)
+    volume, _, region_volume = restrict_to_region(volume, region)
+    measured = measure_labels(volume.data, physical_spacing)
+    n_long_enough = np.count_nonzero(measured.lengths >= min_length)
+    kept = measured.take(np.argsort(-measured.lengths, kind="stable")[:n_long_enough])
+    # This is the radius of a cylinder with the fibre's volume and length.
+    radii = np.sqrt(kept.volumes / kept.lengths / np.pi)
+    truncated = kept.truncated
     if region is not None:
-        ends = Lines(middles, axes, lengths).ends / sides[::-1]
-        truncated |= _leave_region(region, ends, np.ones(3))
-    fibres = _as_fibres(grey, axes, lengths, radii, middles, truncated)
-    return fibres.assign_coords(label=("sample", labels)).assign_attrs(
-        traced_share=float(divide(volumes.sum(), found.volumes.sum(), 0.0)),
-        fibre_share=float(found.volumes.sum() / region_volume),
+        ends = Lines(kept.midpoints, kept.axes, kept.lengths).ends
+        ends_in_voxels = ends / physical_spacing[::-1]
+        truncated = truncated | _reaches_edge(region, ends_in_voxels, radius=np.ones(3))
+    fibres = _as_fibres(volume, kept.axes, kept.lengths, radii, kept.midpoints, truncated)
+    return fibres.assign_coords(label=("sample", kept.labels)).assign_attrs(
+        traced_share=float(divide(kept.volumes.sum(), measured.volumes.sum(), 0.0)),
+        fibre_share=float(measured.volumes.sum() / region_volume),
         min_length=float(min_length),
         region_volume=region_volume,
     )
 
 
 def _as_fibres(
-    grey: xr.DataArray, axes: Array, lengths: Array, radii: Array, middles: Array, truncated: Array
+    volume: xr.DataArray,
+    axes: Array,
+    lengths: Array,
+    radii: Array,
+    midpoints: Array,
+    truncated: Array,
 ) -> xr.DataArray:
-    """Label the fibres. `middles` count from the first voxel's centre."""
-    units = str(grey.x.attrs.get("units", "units of voxel_size"))
-    labels = {
-        "length": (lengths, describe("length", units)),
-        "radius": (radii, describe("radius", units)),
-        **{
-            f"mid_{axis}": (float(grey[axis][0]) + middle, describe(f"midpoint's {axis}", units))
-            for axis, middle in zip("xyz", middles.T, strict=True)
-        },
-        "truncated": (truncated, {"long_name": "reaches a face of the volume"}),
+    """Return n fibres' axes (n, 3) along `sample`, with their measures as coordinates.
+
+    `midpoints` (n, 3) are x, y, z from the centre of the volume's first voxel.
+    """
+    length_unit = str(volume.x.attrs.get("units", "units of voxel_size"))
+    coords = {
+        "length": ("sample", lengths, describe("length", length_unit)),
+        "radius": ("sample", radii, describe("radius", length_unit)),
     }
-    # Rounding errors must not choose the end by which a level fibre is given.
+    for dim, offsets in zip("xyz", midpoints.T, strict=True):
+        positions = float(volume[dim][0]) + offsets
+        coords[f"mid_{dim}"] = ("sample", positions, describe(f"midpoint's {dim}", length_unit))
+    coords["truncated"] = ("sample", truncated, {"long_name": "reaches a face of the volume"})
+    # Rounding errors must not choose the end by which a horizontal fibre is given.
     fibres = from_vectors(canonical_axes(axes.round(7)), axial=True, component=-1)
-    return fibres.assign_coords({name: ("sample", *label) for name, label in labels.items()})
+    return fibres.assign_coords(coords)
 
 
-def _leave_region(region: xr.DataArray, ends: Array, radius: Array) -> Array:
-    """Say which fibres end within two radii of a region's edge. Both count voxels along x, y, z."""
-    around = ends[:, :, None] + 2 * np.vstack([np.diag(radius), -np.diag(radius)])
-    voxels = around.round().astype(int).clip(0, np.array(region.shape[::-1]) - 1).reshape(-1, 3)
-    at = {axis: xr.Variable("place", index) for axis, index in zip("xyz", voxels.T, strict=True)}
-    return np.asarray(~region.variable.isel(at).values.reshape(len(ends), 12).all(axis=1))
+def _reaches_edge(region: xr.DataArray, ends: Array, radius: Array) -> Array:
+    """Return whether each fibre has an end near the edge of a region.
 
-
-def _depth(places: Array, faces: Array) -> Array:
-    return np.minimum(places - faces[0], faces[1] - places).min(axis=-1)
-
-
-def _to_faces(ends: Array, faces: Array) -> tuple[Array, Array]:
-    """Lengthen each line to the fibre's own ends, and say which fibres reach a face."""
-    middle, half = ends.mean(axis=1, keepdims=True), (ends[:, 1:] - ends[:, :1]) / 2
-    length = np.linalg.norm(half, axis=-1, keepdims=True)
-    outward = divide(half, length, 0.0) * [[-1], [1]]
-    to_face = divide(np.where(outward > 0, faces[1], faces[0]) - ends, outward, np.inf).min(axis=-1)
-    is_near = _depth(ends, faces) <= _NEAR_FACE
-    more = np.where(is_near, np.clip(to_face, -1, 2 * _NEAR_FACE), _END)
-    return middle + outward * (length + more[..., None]), np.asarray(is_near.any(axis=1))
-
-
-def _radius(length: float, along: Array, volumes: Array) -> float:
-    """Return the radius from the median section, which the fibres that touch it hardly change."""
-    count = max(int(length / 3), 1)
-    parts = np.histogram(along, count, (-length / 2, length / 2), weights=volumes)[0]
-    return float(np.sqrt(np.median(parts) * count / length / np.pi))
+    `ends` (n, 2, 3) and the fibres' `radius` (3,) count voxels along x, y and z. The region is
+    probed on all six sides of each end.
+    """
+    probe_offsets = _NEAR_EDGE * np.vstack([np.diag(radius), -np.diag(radius)])
+    probes = (ends[:, :, None] + probe_offsets).reshape(-1, 3)
+    last_voxel = np.array(region.shape[::-1]) - 1
+    voxels = probes.round().astype(int).clip(0, last_voxel)
+    indexers = {dim: xr.Variable("probe", voxels[:, column]) for column, dim in enumerate("xyz")}
+    is_inside = region.variable.isel(indexers).values.reshape(len(ends), 2 * len(probe_offsets))
+    return np.asarray(~is_inside.all(axis=1))

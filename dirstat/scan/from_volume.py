@@ -1,34 +1,51 @@
-"""The direction field of a grey volume: from the settings and the scan to a labelled array."""
+"""The public function `from_volume`: a direction for each voxel of a grey volume.
 
-from dataclasses import dataclass, replace
+This module checks the arguments, chooses the settings, warns, and labels the result. `segmentation`
+measures the fibres, and `direction_field` computes the directions. Lengths count the shortest side
+of a voxel, and so does `spacing`: the signed steps of the coordinates z, y and x.
+"""
+
+from dataclasses import replace
+from functools import partial
 from numbers import Real
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array
-from ..directions.attributes import COSTLY, describe
+from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
 from ..messages import keeps_warnings, warn
-from ..volumes.volume import AXES, Volume, VoxelSides, as_volume, spacing
-from .arguments import Mask, Region, as_mask, as_region, check_dark, within
-from .filters import WHOLE
-from .labels import without_labels
-from .levels import Levels, otsu
-from .structure_tensor import directions, halo, structure_tensor
-from .survey import Survey, rough_levels, sample_blocks, survey
-from .tiles import Box, each_tile, in_threads, lazy_tiles
+from ..volumes.loading import VoxelArray
+from ..volumes.volume import DIMS, Volume, VoxelSides, as_volume, coordinate_spacing
+from .arguments import (
+    CheckedMask,
+    Mask,
+    Region,
+    as_mask,
+    as_region,
+    check_dark,
+    crop_mask,
+    is_array_mask,
+    restrict_to_region,
+)
+from .blocks import finite_values, read_blocks, spread_boxes
+from .direction_field import FieldSettings, direction_field
+from .labels.detection import binarise_if_labelled
+from .segmentation.grey_levels import otsu_threshold, rough_levels
+from .segmentation.phase import FibrePhase
+from .segmentation.search import NoFibrePhase, find_fibre_phase
+from .tiles import WHOLE, map_in_threads
 
-# Names its tasks in a dask graph.
-STRUCTURE_TENSOR = "structure_tensor"
+# A sigma below this many of a voxel's longest sides sees no change along that side. Chosen.
+_MIN_SIGMA = 0.3
 # A given rho gets a warning if it moves an entry of the orientation tensor by more than this.
 _TENSOR_TOLERANCE = 0.03
-# Keeping every voxel gets a warning if the fibres' share of the volume is below this.
-_MOSTLY_BACKGROUND = 0.2
-# Voxels that are longer than this many of their widths get a warning.
-_THICKEST_SLICES = 2.05
+# Keeping every voxel gets a warning if the fibres' fraction of the volume is below this. Chosen.
+_MIN_FIBRE_FRACTION = 0.2
+# Voxels that are longer than this many of their widths get a warning. It is 2, with some slack.
+_MAX_VOXEL_ASPECT = 2.05
 
 
 @keeps_warnings
@@ -81,8 +98,8 @@ def from_volume(
         missing. The coordinate `coherence` is (λ₂ - λ₁) / (λ₂ + λ₁) for the two least eigenvalues:
         1 in a clear fibre, and 0 where no direction stands out. The attributes `sigma`, `rho` and
         `threshold` say what was used, and `region_volume` is the volume that was searched.
-        `fibre_share` is the share of voxels that look like fibre. It is not their volume content,
-        from which it can differ by a half for thin fibres.
+        `fibre_share` is the fraction of voxels that look like fibre. It is not their volume
+        content, from which it can differ by a half for thin fibres.
 
     Raises
     ------
@@ -107,154 +124,189 @@ def from_volume(
     >>> dirstat.from_volume(rod).sph.median().values.round(6)
     array([1., 0., 0.])
     """
-    _check_settings(sigma, rho, margin)
+    _check_lengths(sigma, rho, margin)
     check_dark(dark)
     grey = as_volume(volume, voxel_size)
-    steps = spacing(grey)
-    steps = steps / np.abs(steps).min()
-    if sigma is not None and sigma / np.abs(steps).max() < 0.3:
-        raise ValueError(
-            f"sigma={sigma} is too small to see a change between the furthest voxels. Try "
-            f"sigma={np.abs(steps).max() / 2:.2g}."
-        )
-    kept = as_mask("auto" if mask is None and None in (sigma, rho) else mask, grey, volume)
-    if not dark and not isinstance(kept, float):
-        grey = without_labels(grey, "If they are grey values, pass volume.astype(float).")
-    grey, box, region_volume = within(grey, as_region(region, grey, volume))
-    found = survey(grey.data[box], steps, dark, kept[box] if np.ndim(kept) else kept)
-    if (ratio := np.abs(steps).max()) > _THICKEST_SLICES:
-        warn(
-            f"The voxels are {ratio:.2g} times as long as they are wide. Beyond 2, directions "
-            "may turn toward their long side, and close fibres merge. Reconstruct the scan with "
-            "thinner slices if you can."
-        )
-    if isinstance(found, Survey):
-        levels, share = found.levels, found.share
-        method = _Method(levels, True, sigma or found.sigma, rho or found.rho, steps, kept)
-        _warn_of_limits(method, found)
-    elif sigma is None or rho is None:
-        raise ValueError(
-            f"{found} To take the structure tensor of the grey values as they are, give both "
-            "scales, as in from_volume(volume, sigma=1.5, rho=5), and check the result by eye."
-        )
-    else:
-        warn(f"{found} Cracks, pores and surfaces were not corrected for, and noise may prevail.")
-        blocks = sample_blocks(grey.data)
-        levels, share = rough_levels(blocks, dark), np.nan
-        if isinstance(kept, str):
-            values = np.concatenate([each[np.isfinite(each)] for each in blocks]).astype(float)
-            kept = otsu(values) if len(values) and np.ptp(values) else -np.inf
-        method = _Method(levels, False, sigma, rho, steps, kept)
+    physical_spacing = coordinate_spacing(grey)
+    spacing = physical_spacing / np.abs(physical_spacing).min()
+    _check_sigma_spans_voxels(sigma, spacing)
+    if mask is None and (sigma is None or rho is None):
+        mask = "auto"
+    checked_mask = as_mask(mask, grey, volume)
+    if not dark and not isinstance(checked_mask, float):
+        grey = binarise_if_labelled(grey, "If they are grey values, pass volume.astype(float).")
+    grey, box, region_volume = restrict_to_region(grey, as_region(region, grey, volume))
 
-    arrays = [grey.data, *([kept] if np.ndim(kept) else [])]
-    axes, coherence = _field(replace(method, mask=None) if np.ndim(kept) else method, arrays)
-    field = xr.DataArray(axes, grey.coords, (*AXES, COMPONENT), "direction")
-    coherence = xr.DataArray(coherence, grey.coords, AXES)
-    if margin:
-        inner = _inner(grey, steps, margin)
-        field, coherence = field.where(inner), coherence.where(inner)
-    field = mark(field, Marks(True, "xyz", 3))
-    field.coords["coherence"] = xr.Variable(AXES, coherence.data, describe("coherence"))
-    threshold = kept if isinstance(kept, float) else levels.threshold if method.clips else np.nan
-    used = {"sigma": method.sigma, "rho": method.rho, "threshold": threshold, "fibre_share": share}
-    used["region_volume"] = region_volume
-    field.attrs.update({name: float(value) for name, value in used.items()})
+    phase = find_fibre_phase(grey.data[box], spacing, crop_mask(checked_mask, box), dark=dark)
+    _warn_of_long_voxels(spacing)
+    if isinstance(phase, FibrePhase):
+        settings = FieldSettings(
+            levels=phase.levels,
+            is_segmented=True,
+            sigma=sigma or phase.default_sigma,
+            rho=rho or phase.default_rho,
+            spacing=spacing,
+            mask=_mask_rule(checked_mask),
+        )
+        fibre_fraction = phase.volume_fraction
+        if checked_mask is None:
+            _warn_of_background(fibre_fraction)
+        _warn_of_large_rho(settings, phase)
+    else:
+        settings = _unsegmented_settings(
+            phase, grey.data, sigma, rho, spacing, checked_mask, dark=dark
+        )
+        fibre_fraction = np.nan
+
+    keep = checked_mask if is_array_mask(checked_mask) else None
+    axes, coherence = direction_field(settings, grey.data, keep)
+    field = _as_field(grey, axes, coherence, spacing, margin)
+    field.attrs.update(
+        sigma=float(settings.sigma),
+        rho=float(settings.rho),
+        threshold=_threshold_used(settings),
+        fibre_share=float(fibre_fraction),
+        region_volume=float(region_volume),
+    )
     return field
 
 
-def _check_settings(sigma: Any, rho: Any, margin: Any) -> None:
-    for name, value in (("sigma", sigma), ("rho", rho)):
-        if value is not None and (not isinstance(value, Real) or not 0 < float(value) < np.inf):
+def _check_lengths(sigma: object, rho: object, margin: object) -> None:
+    """Refuse a scale that is neither None nor a length above 0, and a margin below 0."""
+    for name, scale in (("sigma", sigma), ("rho", rho)):
+        is_length = isinstance(scale, Real) and 0 < float(scale) < np.inf
+        if scale is not None and not is_length:
             raise ValueError(
-                f"{name} is a length above 0, in voxels, not {value!r}. Leave it out, and it is "
+                f"{name} is a length above 0, in voxels, not {scale!r}. Leave it out, and it is "
                 "found from the scan."
             )
-    if not isinstance(margin, Real) or not float(margin) >= 0:
+    if not (isinstance(margin, Real) and float(margin) >= 0):
         raise ValueError(f"margin is a number of voxels, 0 or more, not {margin!r}. Try margin=5.")
 
 
-@dataclass(frozen=True)
-class _Method:
-    """All that a tile needs to know. It is sent to workers."""
-
-    levels: Levels
-    clips: bool
-    sigma: float
-    rho: float
-    steps: Array
-    mask: Any
-
-    def rows(self, wanted: Box, grey: Array, keep: Array | None = None) -> tuple[Array, Array]:
-        """Return which of the wanted voxels are kept, and their x, y, z and coherence."""
-        if self.clips:
-            values, is_fibre = self.levels.separate(grey, self.steps)
-        else:
-            values = self.levels.scaled(grey)
-        if isinstance(self.mask, str):
-            keep = is_fibre
-        elif isinstance(self.mask, float):
-            keep = self.levels.beyond(grey, self.mask)
-        known = ~np.isnan(values[wanted])
-        keep = known if keep is None else known & keep[wanted]
-        entries = structure_tensor(values, keep, self.sigma, self.rho, self.steps, wanted)
-        return keep, directions(entries)
-
-    def tile(self, wanted: Box, *parts: Array) -> Array:
-        """Return x, y, z and the coherence of all wanted voxels."""
-        keep, rows = self.rows(wanted, *parts)
-        found = np.full((*keep.shape, 4), np.nan, np.float32)
-        found[keep] = rows
-        return found
-
-
-def _field(method: _Method, arrays: list[Any]) -> tuple[Any, Any]:
-    """Return the axes and their coherence, which are lazy if the scan or its mask is."""
-    reach = method.levels.halo(method.steps, halo(method.sigma, method.rho, method.steps))
-    if any(hasattr(each, "dask") for each in arrays):
-        import dask
-
-        # The engine keeps a small field in memory, since each of its passes would filter the scan.
-        with dask.annotate(**{COSTLY: True}):
-            found = lazy_tiles(method.tile, arrays, reach, 4, STRUCTURE_TENSOR)
-        return found[..., :3], found[..., 3]
-    shape = arrays[0].shape
-    axes, coherence = (np.full(each, np.nan, np.float32) for each in ((*shape, 3), shape))
-    for box, (keep, rows) in each_tile(method.rows, arrays, reach, "Finding directions"):
-        axes[box][keep], coherence[box][keep] = rows[:, :3], rows[:, 3]
-    return axes, coherence
-
-
-def _inner(grey: xr.DataArray, steps: Array, margin: float) -> xr.DataArray:
-    """Return which voxels are at least `margin` from every face."""
-    inner = xr.DataArray(True)
-    for axis, size, step in zip(AXES, grey.shape, np.abs(steps), strict=True):
-        depth = np.minimum(np.arange(size), np.arange(size)[::-1]) * step
-        along = xr.DataArray(depth >= margin, dims=axis)
-        inner = inner & (along.chunk({axis: grey.chunksizes[axis]}) if grey.chunks else along)
-    return inner
-
-
-def _warn_of_limits(method: _Method, found: Survey) -> None:
-    """Warn where the settings make the directions doubtful."""
-    levels, blocks = found.levels, found.blocks
-    if method.mask is None and found.share < _MOSTLY_BACKGROUND:
-        warn(
-            f"Only {found.share:.0%} of the voxels are fibre, so most directions are those of the "
-            "background. To keep the fibres alone, pass mask='auto'; to keep all voxels without "
-            "this warning, pass mask=True."
+def _check_sigma_spans_voxels(sigma: float | None, spacing: Array) -> None:
+    """Refuse a sigma that is too small for a derivative along a voxel's longest side."""
+    longest_side = np.abs(spacing).max()
+    if sigma is not None and sigma / longest_side < _MIN_SIGMA:
+        raise ValueError(
+            f"sigma={sigma} is too small to see a change between the furthest voxels. Try "
+            f"sigma={longest_side / 2:.2g}."
         )
-    if method.rho <= found.rho:
+
+
+def _mask_rule(mask: CheckedMask) -> str | float | None:
+    """Return a mask that is "auto" or a grey value, which a tile can apply alone, or else None."""
+    return mask if isinstance(mask, str | float) else None
+
+
+def _unsegmented_settings(
+    failure: NoFibrePhase,
+    grey: VoxelArray,
+    sigma: float | None,
+    rho: float | None,
+    spacing: Array,
+    mask: CheckedMask,
+    *,
+    dark: bool,
+) -> FieldSettings:
+    """Return the settings for a scan in which no fibres were seen, with a warning.
+
+    The user must have given both scales. The mask "auto" becomes Otsu's threshold.
+    """
+    if sigma is None or rho is None:
+        raise ValueError(
+            f"{failure.reason} To take the structure tensor of the grey values as they are, give "
+            "both scales, as in from_volume(volume, sigma=1.5, rho=5), and check the result by eye."
+        )
+    warn(
+        f"{failure.reason} Cracks, pores and surfaces were not corrected for, and noise may "
+        "prevail."
+    )
+    blocks = read_blocks(grey, spread_boxes(grey.shape))
+    levels = rough_levels(blocks, dark=dark)
+    rule = _mask_rule(mask)
+    if rule == "auto":
+        values = finite_values(blocks).astype(float)
+        has_contrast = len(values) > 0 and np.ptp(values) > 0
+        rule = otsu_threshold(values) if has_contrast else -np.inf
+    return FieldSettings(
+        levels=levels, is_segmented=False, sigma=sigma, rho=rho, spacing=spacing, mask=rule
+    )
+
+
+def _threshold_used(settings: FieldSettings) -> float:
+    """Return the grey value that parted the fibres from the matrix, or NaN if none did."""
+    if isinstance(settings.mask, float):
+        return settings.mask
+    return float(settings.levels.threshold) if settings.is_segmented else np.nan
+
+
+def _as_field(
+    grey: xr.DataArray, axes: VoxelArray, coherence: VoxelArray, spacing: Array, margin: float
+) -> xr.DataArray:
+    """Give axes (z, y, x, 3) and their coherence a volume's coordinates, and mask its margin."""
+    field = xr.DataArray(axes, grey.coords, (*DIMS, COMPONENT), "direction")
+    if margin:
+        is_inside = _inside_margin(grey, spacing, margin)
+        field = field.where(is_inside)
+        coherence = xr.DataArray(coherence, grey.coords, DIMS).where(is_inside).data
+    field = mark(field, Marks(axial=True, frame="xyz", dimension=3))
+    field.coords["coherence"] = xr.Variable(DIMS, coherence, describe("coherence"))
+    return field
+
+
+def _inside_margin(grey: xr.DataArray, spacing: Array, margin: float) -> xr.DataArray:
+    """Return which voxels are at least `margin` from every face, in the volume's chunks."""
+    is_inside = xr.DataArray(data=True)
+    for dim, size, side in zip(DIMS, grey.shape, np.abs(spacing), strict=True):
+        layers = np.arange(size)
+        distance_to_face = np.minimum(layers, layers[::-1]) * side
+        is_inner_layer = xr.DataArray(distance_to_face >= margin, dims=dim)
+        if grey.chunks:
+            is_inner_layer = is_inner_layer.chunk({dim: grey.chunksizes[dim]})
+        is_inside = is_inside & is_inner_layer
+    return is_inside
+
+
+def _warn_of_long_voxels(spacing: Array) -> None:
+    """Warn if the voxels are so far from cubes that they bias the directions."""
+    aspect = np.abs(spacing).max()
+    if aspect > _MAX_VOXEL_ASPECT:
+        warn(
+            f"The voxels are {aspect:.2g} times as long as they are wide. Beyond 2, directions "
+            "may turn toward their long side, and close fibres merge. Reconstruct the scan with "
+            "thinner slices if you can."
+        )
+
+
+def _warn_of_background(fibre_fraction: float) -> None:
+    """Warn, for a call that keeps every voxel by default, if few of them are fibre."""
+    if fibre_fraction < _MIN_FIBRE_FRACTION:
+        warn(
+            f"Only {fibre_fraction:.0%} of the voxels are fibre, so most directions are those of "
+            "the background. To keep the fibres alone, pass mask='auto'; to keep all voxels "
+            "without this warning, pass mask=True."
+        )
+
+
+def _warn_of_large_rho(settings: FieldSettings, phase: FibrePhase) -> None:
+    """Warn if a rho above the default changes the orientation tensor in the measured blocks."""
+    if settings.rho <= phase.default_rho:
         return
-
-    def tensor(rho: float) -> Array:
-        own = replace(method, rho=rho, mask="auto")
-        axes = np.concatenate(in_threads(lambda block: own.rows(WHOLE, block)[1], blocks))[:, :3]
-        axes = axes[np.isfinite(axes[:, 0])].astype(float)
-        return axes.T @ axes / max(len(axes), 1)
-
-    if (change := np.abs(tensor(method.rho) - tensor(found.rho)).max()) > _TENSOR_TOLERANCE:
+    given_tensor = _orientation_tensor(settings, phase.blocks)
+    default_tensor = _orientation_tensor(replace(settings, rho=phase.default_rho), phase.blocks)
+    change = np.abs(given_tensor - default_tensor).max()
+    if change > _TENSOR_TOLERANCE:
         warn(
-            f"rho={method.rho:g} averages neighbouring fibres, whose radius is about "
-            f"{levels.radius:.1f} voxels. That changes an entry of the orientation tensor by "
-            f"{change:.2f}. Leave rho out, or pass rho={found.rho:.1f}."
+            f"rho={settings.rho:g} averages neighbouring fibres, whose radius is about "
+            f"{phase.levels.radius:.1f} voxels. That changes an entry of the orientation tensor by "
+            f"{change:.2f}. Leave rho out, or pass rho={phase.default_rho:.1f}."
         )
+
+
+def _orientation_tensor(settings: FieldSettings, blocks: list[Array]) -> Array:
+    """Return the mean outer product (3, 3) of the fibre voxels' axes in some blocks of a scan."""
+    fibre_directions = partial(replace(settings, mask="auto").kept_directions, WHOLE)
+    rows = np.concatenate(map_in_threads(lambda block: fibre_directions(block)[1], blocks))
+    axes = rows[np.isfinite(rows[:, 0]), :3].astype(float)
+    return axes.T @ axes / max(len(axes), 1)

@@ -1,130 +1,175 @@
-"""Work on a volume tile by tile, each with a halo, so that the tiles change no value."""
+"""Work on a large volume tile by tile, in threads or with dask, and get the values of the whole.
+
+A *tile* is a box of the volume. A filter's result there depends on a margin of voxels around it,
+the *halo*, whose width is given in voxels along z, y and x. The work on a tile is a call
+`work(box, *parts)`: `parts` are the arrays' values in the tile and its halo, and `box` says where
+the tile lies within them. `direction_field` and `tracing.centre_lines` supply such work.
+"""
 
 import itertools
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from ..core.geometry import Array
 from ..messages import progress
+from ..volumes.loading import VoxelArray
 
+if TYPE_CHECKING:
+    import dask.array
+
+# A slice along each of z, y and x.
 Box = tuple[slice, ...]
+# The sizes of a dask array's chunks, along each of z, y and x.
+_Chunks = Sequence[tuple[int, ...]]
+_Result = TypeVar("_Result")
+
+# The box that holds all of a volume.
+WHOLE: Box = (slice(None),) * 3
 # A tile of this many voxels needs about 200 MB while it is filtered.
 VOXELS_AT_ONCE = 2**22
-_MOST_THREADS = 8
+# Each thread holds a tile, so their number is limited. Chosen.
+_MAX_THREADS = 8
+# A side that is shorter than this many halos is not cut, since most work would be on the halo.
+_MIN_HALOS_TO_CUT = 4
 # A chunk that is this many halos wide gains little by being wider.
-_WIDE = 8
+_HALOS_IN_WIDE_CHUNK = 8
 
 
-def _threads() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MOST_THREADS)
+def is_lazy(array: VoxelArray) -> bool:
+    """Return whether an array is one of dask's, without importing dask."""
+    return hasattr(array, "dask")
 
 
-def in_threads(work: Callable[..., Any], *items: Sequence[Any]) -> list[Any]:
-    """Map over a few items at once. SciPy's filters release the GIL."""
-    with ThreadPoolExecutor(_threads()) as pool:
-        return list(pool.map(work, *items))
-
-
-def _tiles(shape: Sequence[int], halo: Array) -> list[Box]:
-    """Cut the longest side again and again, until each thread has tiles that are small enough."""
-    counts, threads = np.ones(3, int), _threads()
-    while True:
-        sides = shape / counts
-        axis = np.argmax(sides / halo)
-        is_enough = sides.prod() <= VOXELS_AT_ONCE and counts.prod() >= threads
-        if is_enough or sides[axis] < 4 * halo[axis]:
-            break
-        counts[axis] += 1
-    edges = [
-        np.linspace(0, n, count + 1).astype(int) for n, count in zip(shape, counts, strict=True)
-    ]
-    return list(itertools.product(*(map(slice, each[:-1], each[1:]) for each in edges)))
+def map_in_threads(work: Callable[[Array], _Result], arrays: Iterable[Array]) -> list[_Result]:
+    """Return `work` of each of a few arrays, in threads. The filters release the GIL."""
+    with ThreadPoolExecutor(_count_threads()) as pool:
+        return list(pool.map(work, arrays))
 
 
 def with_halo(box: Box, halo: Array) -> tuple[Box, Box]:
-    """Return a box widened by the halo, and where the box lies within that."""
-    starts = [max(each.start - int(more), 0) for each, more in zip(box, halo, strict=True)]
-    return (
-        tuple(
-            slice(at, each.stop + int(more))
-            for at, each, more in zip(starts, box, halo, strict=True)
-        ),
-        tuple(slice(each.start - at, each.stop - at) for at, each in zip(starts, box, strict=True)),
-    )
+    """Return a box that is widened by a halo, and where the first box lies within the wider one.
 
-
-def each_tile(
-    work: Callable[..., Any], arrays: Sequence[Any], halo: Array, description: str
-) -> Iterator[tuple[Box, Any]]:
-    """Yield each tile's box and `work(its place within the halo, *the arrays' parts)`.
-
-    Lazy arrays are worked on where dask computes them, so that only the results travel.
+    The wider box starts at 0 or later. It may end beyond the volume, which slicing allows.
     """
-    boxes = _tiles(arrays[0].shape, halo)
-    is_lazy = any(hasattr(each, "dask") for each in arrays)
+    widened = []
+    inner = []
+    for side, width in zip(box, halo, strict=True):
+        start = max(side.start - int(width), 0)
+        widened.append(slice(start, side.stop + int(width)))
+        inner.append(slice(side.start - start, side.stop - start))
+    return tuple(widened), tuple(inner)
 
-    def one(box: Box) -> Any:
-        padded, wanted = with_halo(box, halo)
-        parts = [each[padded] for each in arrays]
-        if not is_lazy:
-            return work(wanted, *parts)
+
+def map_tiles(
+    work: Callable[..., _Result], arrays: Sequence[VoxelArray], halo: Array, description: str
+) -> Iterator[tuple[Box, _Result]]:
+    """Yield each tile's box in the volume, and the result of `work(box, *parts)` on it.
+
+    `arrays` all have the volume's shape. Lazy ones are worked on where dask computes them, so that
+    only the results travel. `description` labels the progress bar.
+    """
+    boxes = _tile_boxes(arrays[0].shape, halo)
+    has_lazy_array = any(map(is_lazy, arrays))
+
+    def work_on_tile(box: Box) -> _Result:
+        widened, inner = with_halo(box, halo)
+        parts = [array[widened] for array in arrays]
+        if not has_lazy_array:
+            return work(inner, *parts)
         import dask
 
-        return dask.delayed(work)(wanted, *parts).compute()
+        return dask.delayed(work)(inner, *parts).compute()
 
-    threads = _threads()
-    with progress(description, len(boxes), "tiles") as bar, ThreadPoolExecutor(threads) as pool:
-        running = [pool.submit(one, box) for box in boxes[:threads]]
-        for at, box in enumerate(boxes):
-            found = running.pop(0).result()
-            running += [pool.submit(one, each) for each in boxes[at + threads :][:1]]
-            yield box, found
+    n_threads = _count_threads()
+    with progress(description, len(boxes), "tiles") as bar, ThreadPoolExecutor(n_threads) as pool:
+        # A tile is started only when another's result is taken, so that few results are held.
+        running = deque(pool.submit(work_on_tile, box) for box in boxes[:n_threads])
+        waiting = deque(boxes[n_threads:])
+        for box in boxes:
+            result = running.popleft().result()
+            if waiting:
+                running.append(pool.submit(work_on_tile, waiting.popleft()))
+            yield box, result
             bar.update()
 
 
-def lazy_tiles(
-    work: Callable[..., Array], arrays: Sequence[Any], halo: Array, width: int, name: str
-) -> Any:
-    """Return `work` of each chunk as one dask array, which has `width` numbers for each voxel."""
+def map_tiles_lazily(
+    work: Callable[..., Array], arrays: Sequence[VoxelArray], halo: Array, n_values: int, name: str
+) -> "dask.array.Array":
+    """Return `work(box, *parts)` of each chunk, as one dask array of the shape (z, y, x, n_values).
+
+    At least one of the `arrays` is lazy, and the result has its chunks, unless they are narrower
+    than the halo. `work` returns float32, and `name` labels its tasks.
+    """
     import dask.array as da
     from dask.array.overlap import ensure_minimum_chunksize, overlap
 
-    depth = [int(each) for each in np.minimum(halo, arrays[0].shape)]
-    given = next(each.chunks for each in arrays if hasattr(each, "dask"))
-    given = tuple(map(ensure_minimum_chunksize, depth, given))
-    chunks = _joined(given, halo)
+    depths = [int(depth) for depth in np.minimum(halo, arrays[0].shape)]
+    given_chunks = da.asarray(next(filter(is_lazy, arrays))).chunks
+    result_chunks = tuple(map(ensure_minimum_chunksize, depths, given_chunks))
+    tile_chunks = _merge_small_chunks(result_chunks, halo)
 
-    def one(*parts: Array, block_id: tuple[int, ...] = ()) -> Array:
-        starts = [(more if at > 0 else 0) for more, at in zip(depth, block_id, strict=False)]
-        places = zip(starts, chunks, block_id, strict=False)
-        return work(tuple(slice(start, start + own[at]) for start, own, at in places), *parts)
+    def work_on_chunk(*parts: Array, block_id: tuple[int, ...] = ()) -> Array:
+        inner = []
+        for depth, sizes, index in zip(depths, tile_chunks, block_id[:3], strict=True):
+            # The first chunk along an axis has no halo before it.
+            start = depth if index > 0 else 0
+            inner.append(slice(start, start + sizes[index]))
+        return work(tuple(inner), *parts)
 
-    padded = [
-        overlap(
-            da.asarray(each).rechunk(chunks), dict(enumerate(depth)), "none", allow_rechunk=False
-        )
-        for each in arrays
-    ]
-    meta = np.empty((0,) * 4, np.float32)
-    found = da.map_blocks(
-        one, *padded, token=name, chunks=(*chunks, (width,)), new_axis=3, meta=meta
+    with_halos = []
+    for array in arrays:
+        tiled = da.asarray(array).rechunk(tile_chunks)
+        with_halos.append(overlap(tiled, dict(enumerate(depths)), "none", allow_rechunk=False))
+    result = da.map_blocks(
+        work_on_chunk,
+        *with_halos,
+        token=name,
+        chunks=(*tile_chunks, (n_values,)),
+        new_axis=3,
+        meta=np.empty((0,) * 4, np.float32),
     )
-    return found.rechunk((*given, width), method="tasks")
+    return result.rechunk((*result_chunks, n_values), method="tasks")
 
 
-def _joined(chunks: Sequence[tuple[int, ...]], halo: Array) -> list[tuple[int, ...]]:
-    """Join small chunks in pairs, since most of their work would be on the halo."""
-    joined = list(chunks)
+def _count_threads() -> int:
+    """Return how many threads to work in: one for each core that this process may use."""
+    n_cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(n_cores or 1, _MAX_THREADS)
+
+
+def _tile_boxes(shape: tuple[int, ...], halo: Array) -> list[Box]:
+    """Cut a volume's longest side, counted in halos, until each thread has small enough tiles."""
+    n_threads = _count_threads()
+    tile_counts = np.ones(3, int)
     while True:
-        sides = np.array([max(each) for each in joined])
-        widths = np.where([len(each) > 1 for each in joined], sides / halo, np.inf)
-        axis = int(np.argmin(widths))
-        if widths[axis] >= _WIDE or 4 * sides.prod() > VOXELS_AT_ONCE:
-            return joined
-        own = joined[axis]
-        joined[axis] = tuple(sum(own[at : at + 2]) for at in range(0, len(own), 2))
+        sides = np.divide(shape, tile_counts)
+        axis = np.argmax(sides / halo)
+        is_enough = sides.prod() <= VOXELS_AT_ONCE and tile_counts.prod() >= n_threads
+        if is_enough or sides[axis] < _MIN_HALOS_TO_CUT * halo[axis]:
+            break
+        tile_counts[axis] += 1
+    slices_by_axis = []
+    for size, n_tiles in zip(shape, tile_counts, strict=True):
+        edges = np.linspace(0, size, n_tiles + 1).astype(int)
+        slices_by_axis.append([slice(start, stop) for start, stop in itertools.pairwise(edges)])
+    return list(itertools.product(*slices_by_axis))
+
+
+def _merge_small_chunks(chunks: _Chunks, halo: Array) -> _Chunks:
+    """Merge narrow chunks in pairs, again and again, since most of their work is on the halo."""
+    merged = list(chunks)
+    while True:
+        sides = np.array([max(sizes) for sizes in merged])
+        can_merge = [len(sizes) > 1 for sizes in merged]
+        widths_in_halos = np.where(can_merge, sides / halo, np.inf)
+        axis = int(np.argmin(widths_in_halos))
+        if widths_in_halos[axis] >= _HALOS_IN_WIDE_CHUNK or 4 * sides.prod() > VOXELS_AT_ONCE:
+            return merged
+        sizes = merged[axis]
+        merged[axis] = tuple(sum(sizes[first : first + 2]) for first in range(0, len(sizes), 2))

@@ -1,121 +1,188 @@
-"""The grey values of a TIFF stack: in memory, or as a dask array if the stack is large."""
+"""The grey values of a TIFF stack: in memory, or as a dask array if the stack is large.
+
+`slabs` has found where the values are stored. A *slab* is one or more slices that are stored
+together in one file.
+"""
 
 import math
 from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
-from itertools import accumulate, groupby, pairwise
-from typing import Any
+from itertools import groupby, pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Union
 
 import numpy as np
 
 from ..core.geometry import Array
 from ..core.memory import memory
-from ..messages import missing_extra
-from .tiff import Slab, decoding, opened, shape_of
+from ..messages import missing_extra, warn
+from .slabs import Slab, joined_shape
+from .tiff import explain_decoding_errors, open_tiff, pages_of
 
-# A direction and its coherence, in single precision.
+if TYPE_CHECKING:
+    import dask.array
+    from tifffile import TiffFile
+
+# A value for each voxel along z, y and x, in memory or lazy.
+VoxelArray = Union[Array, "dask.array.Array"]
+
+# What a voxel's direction and coherence will take: four numbers in single precision.
 _RESULT_BYTES = 16
-# A stack is lazy if it takes more than this with its directions, or over half of the memory.
-_MOST_EAGER_BYTES = 8 * 2**30
-# The directions of such a cube take 108 MiB, under dask's usual 128, and it is several halos wide.
+# A stack is lazy if it takes more than this with its directions, or over half the memory. Chosen.
+_MAX_EAGER_BYTES = 8 * 2**30
+# The directions of a cube of this side take 108 MiB, under dask's usual 128. It is also several
+# times as wide as the halo, the margin that a filter needs around a chunk.
 _CHUNK_SIDE = 192
-# A compressed slice is decoded whole, so one task keeps up to this much, for many chunks.
+# A compressed slice is decoded whole, so one task keeps up to this much of it, for many chunks.
 _BAND_BYTES = 2**28
+# The value of ImageJ's setting "cf", the calibration function, for a straight line.
+_LINEAR_CALIBRATION = 0
 
-# A slab, with the first of its slices to read and the one after the last.
-Run = tuple[Slab, int, int]
+
+class _SlabPart(NamedTuple):
+    """The `slices` to read from one `slab`, counted from that slab's first."""
+
+    slab: Slab
+    slices: range
 
 
-def load(slabs: list[Slab]) -> Any:
-    """Return the slabs as one array along z, y and x."""
-    shape = shape_of(slabs)
-    needed = math.prod(shape) * (slabs[0].dtype.itemsize + _RESULT_BYTES)
-    if needed > min(_MOST_EAGER_BYTES, memory() / 2) and find_spec("dask"):
-        return _lazily(slabs)
-    if needed <= memory():
+def load(slabs: list[Slab]) -> VoxelArray:
+    """Return the grey values of slabs as one array along z, y and x."""
+    return _apply_calibration(_stored_values(slabs), slabs[0].file)
+
+
+def _stored_values(slabs: list[Slab]) -> VoxelArray:
+    """Read slabs at once if they fit in memory with their directions, and otherwise lazily."""
+    shape = joined_shape(slabs)
+    n_bytes = math.prod(shape) * (slabs[0].dtype.itemsize + _RESULT_BYTES)
+    if n_bytes > min(_MAX_EAGER_BYTES, memory() / 2) and find_spec("dask"):
+        return _read_lazily(slabs)
+    if n_bytes <= memory():
         try:
-            return _read(_runs(slabs, 0, shape[0]), 0, shape[1])
+            return _read(_locate_slices(slabs, 0, shape[0]), 0, shape[1])
         except MemoryError:
             if find_spec("dask"):
-                return _lazily(slabs)
+                return _read_lazily(slabs)
     raise missing_extra(
-        f"A stack of shape {shape} takes {needed / 2**30:.3g} GiB with its directions, which is "
+        f"A stack of shape {shape} takes {n_bytes / 2**30:.3g} GiB with its directions, which is "
         "too much for the memory. Reading it in chunks",
         "dask",
         "dask",
     )
 
 
-def _lazily(slabs: list[Slab]) -> Any:
-    """Return a dask array in near cubes, since filters need a halo on every side."""
+def _read_lazily(slabs: list[Slab]) -> "dask.array.Array":
+    """Return slabs as a dask array in near cubes, since filters need a halo on every side.
+
+    Each task reads a *band*: one chunk's slices, the rows of one or more chunks, and all columns.
+    The bands are then cut into chunks.
+    """
     import dask.array
     from dask.base import tokenize
 
     # A missing codec shows now, and not in the middle of a computation.
-    _read(_runs(slabs, 0, 1), 0, 1)
-    shape, dtype = shape_of(slabs), slabs[0].dtype.newbyteorder("=")
-    z, y, x = (
-        np.linspace(0, size, math.ceil(size / _CHUNK_SIDE) + 1).astype(int).tolist()
-        for size in shape
-    )
-    together = max(_BAND_BYTES // (z[1] * y[1] * shape[2] * dtype.itemsize), 1)
-    bands = [*y[:-1:together], y[-1]]
-    changed = [file.stat().st_mtime_ns for file in dict.fromkeys(slab.file for slab in slabs)]
-    name = f"read_tiff-{tokenize(repr(slabs), changed, z, bands)}"
-    tasks = {
-        (name, i, j, 0): (partial(_read, runs), *rows)
-        for i, runs in enumerate(_runs(slabs, *ends) for ends in pairwise(z))
-        for j, rows in enumerate(pairwise(bands))
-    }
-    meta = np.empty((0, 0, 0), dtype)
-    banded = dask.array.Array(tasks, name, (_widths(z), _widths(bands), (shape[2],)), meta=meta)
-    return banded.rechunk((_widths(z), _widths(y), _widths(x)), method="tasks")
+    _read(_locate_slices(slabs, 0, 1), 0, 1)
+    shape = joined_shape(slabs)
+    dtype = slabs[0].dtype.newbyteorder("=")
+    z_edges, y_edges, x_edges = map(_chunk_edges, shape)
+    bytes_per_row_of_chunks = z_edges[1] * y_edges[1] * shape[2] * dtype.itemsize
+    chunk_rows_per_band = max(_BAND_BYTES // bytes_per_row_of_chunks, 1)
+    band_edges = [*y_edges[:-1:chunk_rows_per_band], y_edges[-1]]
+
+    files = dict.fromkeys(slab.file for slab in slabs)
+    modification_times = [file.stat().st_mtime_ns for file in files]
+    name = f"read_tiff-{tokenize(repr(slabs), modification_times, z_edges, band_edges)}"
+    tasks = {}
+    for z_index, (start, stop) in enumerate(pairwise(z_edges)):
+        read_band = partial(_read, _locate_slices(slabs, start, stop))
+        for y_index, (top, bottom) in enumerate(pairwise(band_edges)):
+            tasks[name, z_index, y_index, 0] = (read_band, top, bottom)
+    band_sizes = (_sizes(z_edges), _sizes(band_edges), (shape[2],))
+    bands = dask.array.Array(tasks, name, band_sizes, meta=np.empty((0, 0, 0), dtype))
+    return bands.rechunk((_sizes(z_edges), _sizes(y_edges), _sizes(x_edges)), method="tasks")
 
 
-def _widths(edges: list[int]) -> tuple[int, ...]:
+def _chunk_edges(size: int) -> list[int]:
+    """Return the edges, from 0 to `size`, of nearly equal chunks along one dimension."""
+    n_chunks = math.ceil(size / _CHUNK_SIDE)
+    return np.linspace(0, size, n_chunks + 1).astype(int).tolist()
+
+
+def _sizes(edges: list[int]) -> tuple[int, ...]:
+    """Return the sizes of the chunks between rising edges."""
     return tuple(stop - start for start, stop in pairwise(edges))
 
 
-def _runs(slabs: list[Slab], start: int, stop: int) -> list[Run]:
-    """Return where the volume's slices from `start` to `stop` are."""
-    edges = pairwise(accumulate((slab.shape[0] for slab in slabs), initial=0))
-    return [
-        (slab, max(start, first) - first, min(stop, last) - first)
-        for slab, (first, last) in zip(slabs, edges, strict=True)
-        if first < stop and start < last
-    ]
+def _locate_slices(slabs: list[Slab], start: int, stop: int) -> list[_SlabPart]:
+    """Return the parts of slabs that hold the volume's slices `start:stop`."""
+    parts = []
+    slab_start = 0
+    for slab in slabs:
+        n_slices = slab.shape[0]
+        slices = range(max(start - slab_start, 0), min(stop - slab_start, n_slices))
+        if slices:
+            parts.append(_SlabPart(slab, slices))
+        slab_start += n_slices
+    return parts
 
 
-def _read(runs: list[Run], top: int, bottom: int) -> Array:
-    """Read the rows from `top` to `bottom` of some slices."""
-    some = runs[0][0]
-    shape = (sum(stop - start for _, start, stop in runs), bottom - top, some.shape[2])
-    grey = np.empty(shape, some.dtype.newbyteorder("="))
-    layers = iter(grey)
-    for file, own in groupby(runs, lambda run: run[0].file):
-        with opened(file, some.is_alone) as tiff, decoding(file):
-            for slab, start, stop in own:
-                for rows in _rows(tiff, slab, range(start, stop), top, bottom):
-                    next(layers)[...] = rows
+def _read(parts: list[_SlabPart], top: int, bottom: int) -> Array:
+    """Read the rows `top:bottom` of some slices into one array along z, y and x."""
+    first_slab = parts[0].slab
+    n_slices = sum(len(part.slices) for part in parts)
+    shape = (n_slices, bottom - top, first_slab.shape[2])
+    grey = np.empty(shape, first_slab.dtype.newbyteorder("="))
+    unfilled_slices = iter(grey)
+    for file, parts_in_file in groupby(parts, lambda part: part.slab.file):
+        with (
+            open_tiff(file, ignore_ome=first_slab.ignore_ome) as tiff,
+            explain_decoding_errors(file),
+        ):
+            for part in parts_in_file:
+                for rows in _read_rows(tiff, part, top, bottom):
+                    next(unfilled_slices)[...] = rows
     return grey
 
 
-def _rows(tiff: Any, slab: Slab, slices: range, top: int, bottom: int) -> Iterator[Array]:
-    """Yield those rows of a slab's slices, and read as little else as its storage allows."""
-    depth, height, width = slab.shape
+def _read_rows(tiff: "TiffFile", part: _SlabPart, top: int, bottom: int) -> Iterator[Array]:
+    """Yield the rows `top:bottom` of each slice, and read as little else as the storage allows."""
+    slab, slices = part
+    n_slices, height, width = slab.shape
     if slab.offset is not None:
-        for at in slices:
-            tiff.filehandle.seek(slab.offset + (at * height + top) * width * slab.dtype.itemsize)
-            stored = tiff.filehandle.read((bottom - top) * width * slab.dtype.itemsize)
+        # Uncompressed rows can be read by themselves.
+        row_bytes = width * slab.dtype.itemsize
+        for index in slices:
+            tiff.filehandle.seek(slab.offset + (index * height + top) * row_bytes)
+            stored = tiff.filehandle.read((bottom - top) * row_bytes)
             yield np.frombuffer(stored, slab.dtype).reshape(bottom - top, width)
-    elif len(image := tiff.series[slab.series]) == depth:
-        for at in slices:
-            # An OME file's pages may be in other files, which tifffile keeps closed.
-            owner = image[at].parent
-            owner.filehandle.open()
-            yield image.asarray(key=at).reshape(height, width)[top:bottom]
-            if owner is not tiff:
-                owner.filehandle.close()
-    else:
-        yield from image.asarray().reshape(slab.shape)[slices.start : slices.stop, top:bottom]
+        return
+    series = tiff.series[slab.series_index]
+    if len(series) != n_slices:
+        # The slices are not a page each, so all must be decoded.
+        yield from series.asarray().reshape(slab.shape)[slices.start : slices.stop, top:bottom]
+        return
+    for index in slices:
+        # An OME file's pages may be in other files, which tifffile keeps closed.
+        page_file = pages_of(series)[index].parent
+        page_file.filehandle.open()
+        yield series.asarray(key=index).reshape(height, width)[top:bottom]
+        if page_file is not tiff:
+            page_file.filehandle.close()
+
+
+def _apply_calibration(grey: VoxelArray, file: Path) -> VoxelArray:
+    """Return the grey values that ImageJ shows, if the file they came from has a linear scale."""
+    with open_tiff(file, ignore_ome=True) as tiff:
+        imagej = tiff.imagej_metadata or {}
+    if "cf" not in imagej:
+        return grey
+    if imagej["cf"] != _LINEAR_CALIBRATION:
+        warn(
+            f"{file.name} has a curved calibration of its grey values, which is not applied. A "
+            "grey value in mask refers to the stored numbers."
+        )
+        return grey
+    intercept = np.float32(imagej.get("c0", 0))
+    slope = np.float32(imagej.get("c1", 1))
+    return intercept + slope * grey

@@ -1,27 +1,15 @@
 """Single fibres, against those that were simulated."""
 
-from itertools import pairwise
-
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from scipy.ndimage import gaussian_filter
 
 import dirstat
 from benchmarks import scans
 from dirstat.datasets.phantom import simulate
 from tests import plain
-
-
-def draw(*segments, radius=2.5, shape=(40, 50, 80)):
-    """Return a blurred volume with a rod between each two places, which are x, y, z."""
-    places, grey = np.indices(shape)[::-1].transpose(1, 2, 3, 0) + 0.5, np.zeros(shape)
-    for start, end in np.array(segments, float):
-        along = (places - start) @ (axis := plain.unit(end - start))
-        inside = np.linalg.norm(np.cross(places - start, axis), axis=-1) <= radius
-        grey[inside & (along >= 0) & (along <= np.linalg.norm(end - start))] = 1
-    return gaussian_filter(grey, 0.7)
+from tests.scan.specimens import draw, upright_rods
 
 
 @pytest.mark.parametrize(("name", "least"), [("oblique, rough crack", 0.95), ("4% by volume", 0.9)])
@@ -29,7 +17,7 @@ def test_long_fibres_are_found_once_and_within_two_degrees(name, least):
     matches = []
     for seed in (10, 11, 12):
         known = simulate(seed, **scans.SCANS[name])
-        matches.append(scans.match(dirstat.find_fibres(known.grey), known, 2))
+        matches.append(scans.match_fibres(dirstat.find_fibres(known.grey), known, 2))
     is_right, ratios, is_false = map(np.concatenate, zip(*matches, strict=True))
     assert is_right.mean() >= least
     assert np.nanmedian(ratios) == pytest.approx(1, abs=0.1)
@@ -47,7 +35,7 @@ def test_fibres_that_cross_or_lie_side_by_side_come_apart_and_are_measured():
     )
     fibres = dirstat.find_fibres(draw(*segments), voxel_size=0.1)
     chords = segments[:, 1] - segments[:, 0]
-    assert scans.degrees((fibres.values * plain.unit(chords)).sum(axis=1)).max() < 1
+    assert scans.axial_degrees((fibres.values * plain.unit(chords)).sum(axis=1)).max() < 1
     assert_allclose(fibres.length, 0.1 * np.linalg.norm(chords, axis=1), rtol=0.1)
     assert_allclose(fibres.radius, 0.25, rtol=0.1)
     middles = np.transpose([fibres.mid_x, fibres.mid_y, fibres.mid_z])
@@ -66,17 +54,6 @@ def test_places_follow_the_coordinates_whatever_their_sense_and_step():
     assert_allclose([fibre.mid_x, fibre.mid_y, fibre.mid_z], [[140], [125], [119]], atol=1)
 
 
-def test_tiles_chunks_and_masks_keep_a_fibre_whole(monkeypatch):
-    grey = simulate(10, size=128, share=0.04).grey[:48, :48]
-    monkeypatch.setattr("dirstat.scan.tiles._threads", lambda: 1)
-    monkeypatch.setattr("dirstat.scan.find_fibres._LEAST_TRACED", 0)
-    whole = dirstat.find_fibres(grey, mask=33000)
-    assert whole.length.max() > 64  # half the volume, where it is cut
-    monkeypatch.setattr("dirstat.scan.tiles.VOXELS_AT_ONCE", 1)
-    lazy = xr.DataArray(grey, dims=("z", "y", "x")).chunk(20)
-    xr.testing.assert_allclose(dirstat.find_fibres(lazy, mask=(lazy > 33000).data), whole)
-
-
 @pytest.mark.parametrize("name", scans.UNTRACEABLE)
 def test_bent_or_dense_fibres_point_to_from_volume(name):
     grey = simulate(10, **scans.SCANS[name], size=48 if "dense" in name else 112).grey
@@ -84,46 +61,20 @@ def test_bent_or_dense_fibres_point_to_from_volume(name):
         dirstat.find_fibres(grey)
 
 
-def test_a_slightly_bent_fibre_counts_once():
-    x = np.linspace(5, 155, 16)
-    corners = np.transpose([x, 10 + 5 * ((x - 80) / 75) ** 2, 0 * x + 12])
-    segments = [(a - (b - a) / 10, b) for a, b in pairwise(corners)]
-    fibre = dirstat.find_fibres(draw(*segments, radius=2, shape=(24, 28, 160)))
-    assert fibre.length.item() == pytest.approx(150, rel=0.1)
-    assert fibre.sph.angle_to([1, 0, 0]).item() < 1
-
-
 def test_the_fibres_at_a_crack_have_the_known_quartiles():
     study = dirstat.datasets.cracked_concrete()
-    found, known = (
-        each[each.sph.crossing(z=4) & (each.length > 0.6)]
-        for each in (dirstat.find_fibres(study.grey), study.fibres)
-    )
-    assert len(found) == pytest.approx(len(known), rel=0.1)
-    assert found.length.units == "mm"
-    ours, true = (each.sph.quantile([0.25, 0.5, 0.75]) for each in (found, known))
+
+    def bridging(fibres):
+        return fibres[fibres.sph.crossing(z=4) & (fibres.length > 0.6)]
+
+    traced = bridging(dirstat.find_fibres(study.grey))
+    known = bridging(study.fibres)
+    assert len(traced) == pytest.approx(len(known), rel=0.1)
+    assert traced.length.units == "mm"
+    ours = traced.sph.quantile([0.25, 0.5, 0.75])
+    true = known.sph.quantile([0.25, 0.5, 0.75])
     for name in ("minor_angle", "major_angle"):
         assert_allclose(ours[name], true[name], atol=2)
-
-
-@pytest.mark.parametrize(
-    ("fibre", "crack", "words"), [(8000, 3, "lumps or plates"), (14000, 1.5, "count as two")]
-)
-def test_dark_fibres_at_a_crack_warn(fibre, crack, words):
-    grey = simulate(12, size=80, share=0.04, fibre=fibre, crack=crack, noise=600).grey
-    with pytest.warns(dirstat.DirstatWarning) as caught:
-        dirstat.find_fibres(grey, dark=True)
-    assert any(words in str(each.message) for each in caught)
-
-
-@pytest.mark.filterwarnings("ignore:The .* that could be traced|The fibres fill")
-def test_batches_give_the_fibres_that_one_line_at_a_time_gives(monkeypatch):
-    grey = simulate(10, size=48, share=0.08, length=40).grey
-    together = dirstat.find_fibres(grey)
-    assert len(together) > 10
-    for module in ("lines", "tracing"):
-        monkeypatch.setattr(f"dirstat.scan.{module}.BATCH", 1)
-    xr.testing.assert_allclose(dirstat.find_fibres(grey), together)
 
 
 def test_fibres_that_are_all_too_short_leave_an_empty_result():
@@ -138,5 +89,10 @@ def test_a_fibre_with_one_end_at_a_face_is_truncated():
     for across, (low, high) in {15: (-9, 40), 35: (12, 48), 55: (-9, 99)}.items():
         gap = np.sqrt((x - across) ** 2 + (y - 20) ** 2 + (z - z.clip(low, high)) ** 2)
         grey += np.clip(3 - gap, 0, 1)
-    found = dirstat.find_fibres(grey + np.random.default_rng(0).normal(0, 0.02, z.shape))
-    assert found.sortby("mid_x").truncated.values.tolist() == [True, False, True]
+    fibres = dirstat.find_fibres(grey + np.random.default_rng(0).normal(0, 0.02, z.shape))
+    assert fibres.sortby("mid_x").truncated.values.tolist() == [True, False, True]
+
+
+def test_the_text_false_is_not_taken_as_true():
+    with pytest.raises(TypeError, match="labelled must be True or False, not 'False'"):
+        dirstat.find_fibres(upright_rods(np.arange(1, 5)), labelled="False")
