@@ -92,8 +92,9 @@ def describe(subject: "Picture | xr.Dataset | xr.DataArray") -> str:
     share of them.
     >>> by_specimen = dirstat.datasets.fibre_study().sph.nested("specimen")
     >>> print(dirstat.describe(by_specimen.fit_kent()))
-    The distribution of Kent (1982) was fitted by maximum likelihood. The sample had 6,000 axes. The
-    independent units were given by specimen, with 10 in a sample. The analysis used dirstat ...
+    The distribution of Kent (1982) was fitted by maximum likelihood. Each unit counted once, by its
+    principal axis. The sample had 6,000 axes. The independent units were given by specimen, with 10
+    in a sample. The analysis used dirstat ...
     <BLANKLINE>
     Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.
     """

@@ -88,12 +88,12 @@ def by_row(result, data):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_every_option_has_values_to_try(method):
-    parameters = inspect.signature(getattr(dirstat.SphericalView, method)).parameters
+    annotations = getattr(dirstat.SphericalView, method).__annotations__
     for name in option_names(method):
         assert name in OPTIONS, f"Give the values of {name} in tests/method_cases.py."
         tried = {case[name] for case in cases_of(method)}
         assert tried == set(OPTIONS.get((method, name), OPTIONS[name]))
-        annotation = parameters[name].annotation
+        annotation = annotations[name]
         if annotation is bool:
             assert tried == {False, True}
         # `test` is another name for `of`, and `outliers` refuses kind="density".

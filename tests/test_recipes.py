@@ -25,12 +25,13 @@ def recipe(title, package):
 
 @pytest.mark.parametrize("axial", [False, True])
 def test_a_statistic(rng, axial):
-    topic, vectors = recipe("A statistic", "dirstat.stats")["MeanCosine"], plain.cloud(rng, 50)
+    method = recipe("A statistic", "dirstat.stats.descriptive")["mean_cosine"]
+    vectors = plain.cloud(rng, 50)
     data = dirstat.from_vectors(plain.flip(rng, vectors) if axial else vectors, axial=axial)
     expected = np.cos(plain.angles(vectors, data.sph.median().values, axial)).mean()
-    assert_allclose([topic(data).mean_cosine(), topic(data.chunk(20)).mean_cosine()], expected)
+    assert_allclose([method(data.sph), method(data.chunk(20).sph)], expected)
     with pytest.warns(dirstat.DirstatWarning):
-        assert "No directions" in topic(data * np.nan).mean_cosine().attrs["warnings"]
+        assert "No directions" in method((data * np.nan).sph).attrs["warnings"]
 
 
 def test_a_picture():

@@ -32,7 +32,12 @@ ROOT = Path(__file__).parents[1]
 PACKAGES = ["dirstat/core", "dirstat/stats"]
 # The other tests are slow, and check little of the statistics.
 TESTS = ["tests/core", "tests/stats", "tests/engine", "tests/test_every_method.py", *PACKAGES]
-TESTS += ["tests/test_reference_data.py", "tests/directions", "tests/plot/kinds"]
+TESTS += [
+    "tests/test_reference_data.py",
+    "tests/test_calibration.py",
+    "tests/directions",
+    "tests/plot/kinds",
+]
 SWAPPED_OPERATORS = {
     ast.Add: ast.Sub,
     ast.Sub: ast.Add,

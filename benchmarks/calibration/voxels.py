@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 
 import dirstat
-from dirstat.engine.blocks import block_shares
+from dirstat.engine.blocks import block_variance_fractions
 from dirstat.stats.method import selection_of
 
 from .laws import DRAWS, KnownMiss, from_tangents, turned
@@ -79,7 +79,7 @@ def uniformity(view, dims, rng):
 
 
 def shares(view, dims):
-    return block_shares(selection_of(view).layout(dims, nested=True))
+    return block_variance_fractions(selection_of(view).layout(dims, nested=True))
 
 
 def warned(view, dims, rng):

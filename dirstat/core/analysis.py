@@ -156,7 +156,7 @@ class Analysis:
 
     def mean_angle(self) -> Array:
         """Return the mean angle to the centre."""
-        return mean_angle(self.samples, self.samples.everything, self.center)
+        return mean_angle(self.samples, self.samples.all_numbers, self.center)
 
     def transform(self, shape: Ellipse, inverse: bool = False) -> Any:
         """Return G(x), or its inverse, for every direction."""

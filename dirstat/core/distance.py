@@ -6,12 +6,12 @@ from .geometry import COINCIDENT, Array, angle_between, divide
 from .samples.cells import cell_means, seed_cells
 
 # Up to this many directions in all, every pair of them is measured.
-_MOST_EXACT = 12_000
+_MAX_EXACT = 12_000
 # Beyond that, the largest samples share this many cells, and the others stay exact.
 _N_CELLS = 4000
 # A sample is blurred by its cells if they move its directions by more than this fraction of the
 # mean separation within it.
-_MOST_BLUR = 0.25
+_MAX_BLUR = 0.25
 _ROWS_AT_ONCE = 256
 
 
@@ -25,10 +25,10 @@ def separations(first: Array, second: Array, axial: bool) -> Array:
 
 def _is_gathered(sizes: Array) -> Array:
     """Return for each sample whether it is among the largest, which are gathered into cells."""
-    if sizes.sum() <= _MOST_EXACT:
+    if sizes.sum() <= _MAX_EXACT:
         return np.zeros(len(sizes), dtype=bool)
     rising = np.sort(sizes)
-    least_gathered = rising[np.cumsum(rising) > _MOST_EXACT - _N_CELLS][0]
+    least_gathered = rising[np.cumsum(rising) > _MAX_EXACT - _N_CELLS][0]
     return np.asarray(sizes >= least_gathered)
 
 
@@ -75,7 +75,7 @@ def energy_distances(
     within = np.where(has_pairs, divide(np.diag(between), 1 - squares), np.nan)
     distances = between + between.T - np.add.outer(within, within)
     np.fill_diagonal(distances, np.where(has_pairs, 0, np.nan))
-    return distances, blur > _MOST_BLUR * within + COINCIDENT
+    return distances, blur > _MAX_BLUR * within + COINCIDENT
 
 
 def alike_together(distances: Array) -> Array:

@@ -13,7 +13,7 @@ from .samples.portion import Portion
 BALANCED = 1e-12
 # Directed data look like axes if the lighter 45° cap holds this share, which is more than a few
 # reversed readings, at this multiple of the belt's density, which a diffuse cluster lacks.
-_LEAST_CAP_SHARE, _CAP_CONTRAST = 0.1, 2
+_MIN_CAP_SHARE, _CAP_CONTRAST = 0.1, 2
 
 
 class Moments(NamedTuple):
@@ -42,7 +42,7 @@ def _moment_sums(portion: Portion) -> Totals:
 
 def moments(samples: Samples) -> Moments:
     """Take the moments in one pass."""
-    size, weight, squares, first, second = samples.sum(_moment_sums, samples.everything)
+    size, weight, squares, first, second = samples.sum(_moment_sums, samples.all_numbers)
     second = (second + second.mT) / 2
     return Moments(
         size,
@@ -88,7 +88,7 @@ def looks_axial(samples: Samples, found: Moments) -> Array:
     caps /= found.weight[which, None]
     cap_area = betainc((samples.dimension - 1) / 2, 0.5, 0.5) / 2
     lighter, belt = caps.min(axis=1), 1 - caps.sum(axis=1)
-    flagged[which] = (lighter >= _LEAST_CAP_SHARE) & (
+    flagged[which] = (lighter >= _MIN_CAP_SHARE) & (
         lighter / cap_area > _CAP_CONTRAST * belt / (1 - 2 * cap_area)
     )
     return flagged
@@ -105,7 +105,7 @@ def _alignment_sums(portion: Portion, axis: Array) -> Totals:
 
 def mean_alignment(samples: Samples, axis: Array) -> Array:
     """Return the mean of |cos| to each sample's axis."""
-    weight, cosines, _ = samples.sum(_alignment_sums, samples.everything, axis)
+    weight, cosines, _ = samples.sum(_alignment_sums, samples.all_numbers, axis)
     return divide(cosines, weight)
 
 
@@ -114,7 +114,7 @@ def majority_axis(samples: Samples, found: Moments) -> Array:
     axis = canonical_axes(eigen(found.tensor)[1][:, 0])
     if samples.axial:
         return axis
-    weight, _, lead = samples.sum(_alignment_sums, samples.everything, axis)
+    weight, _, lead = samples.sum(_alignment_sums, samples.all_numbers, axis)
     return np.where((lead < -BALANCED * weight)[:, None], -axis, axis)
 
 
@@ -126,7 +126,7 @@ def _fourth_sums(portion: Portion) -> Totals:
 
 def fourth_moments(samples: Samples, weight: Array) -> Array:
     """Return each sample's weighted mean of x ⊗ x ⊗ x ⊗ x."""
-    (sums,) = samples.sum(_fourth_sums, samples.everything)
+    (sums,) = samples.sum(_fourth_sums, samples.all_numbers)
     return divide(sums, weight[:, None, None]).reshape(-1, *[samples.dimension] * 4)
 
 

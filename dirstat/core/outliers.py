@@ -10,7 +10,7 @@ from .ellipse import transform
 from .geometry import COINCIDENT, Array
 from .regions.kinds import REGIONS, Kind
 from .regions.radial import RadialRegion
-from .resampling.replicates import LEAST_SIZE
+from .resampling.replicates import MIN_SAMPLE_SIZE
 from .samples.portion import Portion
 
 # The median radius is as precise as a variance with a (n - b) degrees of freedom for each axis.
@@ -18,13 +18,13 @@ from .samples.portion import Portion
 # again, and docs/references.md has its results: the pair for "circular" is on the cautious side.
 OUTLIER_FREEDOM = {"elliptical": (0.28, 0.0), "circular": (0.48, 0.0), "girdle": (0.37, 0.5)}
 _TOO_FEW = sample_warnings.SampleWarning(
-    f"Fewer than {LEAST_SIZE} directions in {{}} are too few to detect outliers, so none is "
+    f"Fewer than {MIN_SAMPLE_SIZE} directions in {{}} are too few to detect outliers, so none is "
     "flagged."
 )
 
 
 def _beyond(portion: Portion, limits: Array, *metric: Array) -> Array:
-    return transform.radii(portion, *metric) > portion.each(limits)
+    return transform.radii(portion, *metric) > portion.broadcast(limits)
 
 
 def flag_outliers(found: Analysis, kind: Kind, level: float) -> Any:
@@ -32,7 +32,7 @@ def flag_outliers(found: Analysis, kind: Kind, level: float) -> Any:
     from scipy.special import fdtri, gammaincinv
 
     moments, (slope, offset) = found.moments, OUTLIER_FREEDOM[kind]
-    enough = moments.effective_size >= LEAST_SIZE - 1e-9
+    enough = moments.effective_size >= MIN_SAMPLE_SIZE - 1e-9
     region = REGIONS[kind](found)
     assert isinstance(region, RadialRegion)
     n_axes = region.n_axes

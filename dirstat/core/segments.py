@@ -7,7 +7,7 @@ import numpy as np
 from .geometry import Array
 
 # With their labels, this many take about 3 GB.
-MOST_PIECES = 10**7
+MAX_PIECES = 10**7
 
 
 class Segments(NamedTuple):
@@ -45,10 +45,10 @@ class Segments(NamedTuple):
         first = np.where(in_edge, np.minimum(first, top), np.maximum(first, 0))
         last = np.where(in_edge, first, np.minimum(last, top))
         counts = np.maximum(last - first + 1, 0)
-        if counts.sum() > MOST_PIECES:
+        if counts.sum() > MAX_PIECES:
             raise ValueError(
                 f"These edges would cut the fibres into {counts.sum():,} pieces, and the limit is "
-                f"{MOST_PIECES:,}. Take thicker layers, or cut one specimen at a time."
+                f"{MAX_PIECES:,}. Take thicker layers, or cut one specimen at a time."
             )
         rows = np.repeat(np.arange(len(counts)), counts)
         layers = first[rows] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]

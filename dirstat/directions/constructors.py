@@ -1,5 +1,7 @@
 """Directions from vectors and from angles."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Hashable
 from typing import Any
@@ -37,6 +39,7 @@ from .marks import (
     read_frame,
     read_marks,
 )
+from .typed import DirectionArray, typed
 
 Directions = ArrayLike | xr.DataArray
 _DEGREE = "(°|deg|degrees?)"
@@ -51,7 +54,7 @@ def from_vectors(
     axial: bool | None = None,
     frame: Frame | None = None,
     component: Hashable | None = None,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Make unit directions from vectors of any length.
 
     Parameters
@@ -109,13 +112,13 @@ def from_vectors(
     data = in_xyz_order(data)
     marks = Marks(axial, frame, read_marks(data.assign_coords(axial=axial, frame=frame)).dimension)
     units = map_vectors(_unit_vectors, data, [_stored_type(data.dtype)], keeps_component=True)
-    return mark(units.transpose(*data.dims), marks)
+    return typed(mark(units.transpose(*data.dims), marks))
 
 
 @keeps_warnings
 def from_angles(
     *, degrees: bool = True, axial: bool | None = None, **pair: ArrayLike | xr.DataArray
-) -> xr.DataArray:
+) -> DirectionArray:
     """Make unit directions from a pair of angles, an azimuth alone, or a plane and a rake.
 
     Parameters
@@ -181,7 +184,7 @@ def from_angles(
         keep_attrs=True,
     )
     vectors = as_altered(vectors, [how for angle in angles for how in alterations(angle)])
-    return mark(vectors.rename(None), Marks(check_axial(axial), frame, convention.dimension))
+    return typed(mark(vectors.rename(None), Marks(check_axial(axial), frame, convention.dimension)))
 
 
 def _axial_of_angles(bearing: xr.DataArray, convention: Convention) -> bool:

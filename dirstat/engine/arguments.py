@@ -23,7 +23,7 @@ Bandwidth = float | xr.DataArray | None
 PerDirection = ArrayLike | xr.DataArray | str
 
 
-def check_shares(tau: Any, name: str = "tau") -> Array:
+def check_proportions(tau: Any, name: str = "tau") -> Array:
     """Return one or several shares as an array of 0 or 1 dimensions."""
     try:
         shares = np.asarray(tau, dtype=float)
@@ -46,9 +46,9 @@ def check_shares(tau: Any, name: str = "tau") -> Array:
     return shares
 
 
-def check_share(tau: Any, name: str = "tau") -> float:
+def check_proportion(tau: Any, name: str = "tau") -> float:
     """Return a single share."""
-    shares = check_shares(tau, name)
+    shares = check_proportions(tau, name)
     if shares.ndim:
         raise TypeError(f"This method takes one {name} at a time. Try {name}={shares[0]:g}.")
     return float(shares)
@@ -56,7 +56,7 @@ def check_share(tau: Any, name: str = "tau") -> float:
 
 def check_level(level: Any) -> float:
     """Return a confidence level."""
-    if not 0 < (level := check_share(level, "level")) < 1:
+    if not 0 < (level := check_proportion(level, "level")) < 1:
         raise ValueError(f"No interval has a confidence level of {level:g}. Try level=0.95.")
     return level
 

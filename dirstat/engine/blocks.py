@@ -58,7 +58,7 @@ def _cell_codes(runs: Array, in_run: int) -> Array:
     return (np.cumsum(counts) - counts)[runs] + within * counts[runs] // lengths[runs]
 
 
-def _sum_cells(layout: Layout, codes: list[Array]) -> Iterator[tuple[int, correlation.Cells]]:
+def _sum_cells(layout: Layout, codes: list[Array]) -> Iterator[tuple[int, correlation.GridSums]]:
     shape, cells = tuple(int(each[-1]) + 1 for each in codes), copy.copy(layout)
     pairs = zip(layout.reduced, codes, strict=True)
     cells.units = sample_numbers(
@@ -75,7 +75,7 @@ def _sum_cells(layout: Layout, codes: list[Array]) -> Iterator[tuple[int, correl
     return correlation.sum_cells(samples, shape)
 
 
-def block_shares(layout: Layout) -> Array:
+def block_variance_fractions(layout: Layout) -> Array:
     """Return the share of each sample's true variance that its units show."""
     shares = np.ones(layout.n_samples)
     if not has_blocks(layout) or not layout.data.size:
@@ -92,7 +92,7 @@ def block_shares(layout: Layout) -> Array:
             else correlation.autocorrelation(correlation.pooled_across(cells, axis, own), axis)
             for axis, is_named in enumerate(named)
         ]
-        shares[sample] = correlation.variance_share(cells.weights, correlations, own)
+        shares[sample] = correlation.variance_fraction(cells.weights, correlations, own)
     return shares
 
 

@@ -107,7 +107,7 @@ class ChunkedSamples(Samples):
     def stream(self, kernel: Kernel, *params: Array | None) -> Iterator[tuple[Array, Ragged]]:
         """Yield the kernel's values chunk by chunk; see `Samples.stream`."""
         work = partial(_gather, kernel, True)
-        for chunk, slots, part in self._visit(work, self.everything, params, _STREAMED_AT_ONCE):
+        for chunk, slots, part in self._visit(work, self.all_numbers, params, _STREAMED_AT_ONCE):
             yield slots, part._replace(rows=self._chunks.positions(chunk, part.rows))
 
     def map(self, kernel: Kernel, *params: Array | None, missing: Any, unlabelled: Any) -> Any:

@@ -18,7 +18,7 @@ from ..directions.attributes import COSTLY
 from .layout import Layout, flatten, sample_numbers
 
 # Both count bytes.
-_MOST_KEPT, _MOST_SORTED = 2**28, 2**25
+_MAX_KEPT, _MOST_SORTED = 2**28, 2**25
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Chunks:
         layout = copy.copy(self.layout)
         layers = layout.vectors.dask.layers.values()
         is_costly = any(COSTLY in (layer.annotations or {}) for layer in layers)
-        if not is_costly or layout.vectors.nbytes > _MOST_KEPT:
+        if not is_costly or layout.vectors.nbytes > _MAX_KEPT:
             return self
         layout.vectors = layout.vectors.persist()
         return Chunks(layout)

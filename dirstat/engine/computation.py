@@ -254,7 +254,7 @@ def _in_passes(chunks: Any, job: Job, rows: tuple) -> Any:
 
     with progress("passes", None, "chunks") as bar:
         samples = ChunkedSamples(chunks.for_many_passes(), bar.update)
-        return job(samples, samples.everything, *rows)
+        return job(samples, samples.all_numbers, *rows)
 
 
 def _loaded(arrays: tuple) -> list[Any]:

@@ -23,7 +23,7 @@ from .names import SampleNames
 from .times import label_values
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
-MOST_SAMPLES = 10**6
+MAX_SAMPLES = 10**6
 
 
 class Layout:
@@ -159,7 +159,7 @@ class Layout:
 
     def check_dense_size(self) -> None:
         """Refuse a result that has a place for far more combinations than there are directions."""
-        if self.n_samples > max(MOST_SAMPLES, math.prod(self.shape)):
+        if self.n_samples > max(MAX_SAMPLES, math.prod(self.shape)):
             joined = " + ' ' + ".join(f"data[{each.name!r}].astype(str)" for each in self.groupings)
             is_plain = all(
                 each.code == repr(each.name) and each.name in self.data.coords
@@ -167,7 +167,7 @@ class Layout:
             )
             raise ValueError(
                 f"The result would have a place for each of {self.n_samples:,} combinations of "
-                f"{listing(self.sizes)}, nearly all empty; {MOST_SAMPLES:,} is the most. "
+                f"{listing(self.sizes)}, nearly all empty; {MAX_SAMPLES:,} is the most. "
                 f"Make one label of them" + (f": data.sph.groupby({joined})." if is_plain else ".")
             )
 
@@ -186,7 +186,7 @@ class Layout:
 
     @cached_property
     def _labels(self) -> dict[Hashable, xr.Variable]:
-        if self.n_samples > max(MOST_SAMPLES, math.prod(self.shape)):
+        if self.n_samples > max(MAX_SAMPLES, math.prod(self.shape)):
             return {}
         return constant_labels(self.data, self.kept, self.groupings)
 

@@ -15,7 +15,7 @@ from .fibres import check_one_unit
 from .layout import Layout
 
 # A set that keeps less than this chosen share of its voxels gets a warning.
-_LEAST_KEPT = 0.1
+_MIN_KEPT = 0.1
 # Steps may differ by this share, as they do in coordinates that were stored with few digits.
 _UNEVENNESS = 0.01
 
@@ -79,7 +79,7 @@ def with_margin(labels: xr.DataArray, steps: dict[Hashable, float], margin: floa
     if little := [
         f"{after[label] / before[label]:.0%} of set {label}"
         for label in range(1, len(before))
-        if after[label] < _LEAST_KEPT * before[label]
+        if after[label] < _MIN_KEPT * before[label]
     ]:
         warn(
             f"margin={margin:g} leaves only {', '.join(little)}. The margin, in the coordinates' "

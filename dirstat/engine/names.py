@@ -11,7 +11,7 @@ from ..core.sample_warnings import Category, SampleWarning
 from ..messages import Note, name_rows, plain_label, warn
 
 # A result lists the samples that each warning is about in an attribute, which must stay small.
-_MOST_ROWS_NOTED = 2000
+_MAX_ROWS_NOTED = 2000
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class SampleNames:
 
     def _note(self, warning: SampleWarning, samples: Array) -> Note | None:
         """Return a warning with its samples' labels, by which a table puts it in their rows."""
-        if not self.labels or len(samples) > _MOST_ROWS_NOTED:
+        if not self.labels or len(samples) > _MAX_ROWS_NOTED:
             return None
         sizes = {str(dim): len(labels) for dim, labels in self.labels.items()}
         return Note(warning.text, sizes, self._rows(samples))

@@ -10,7 +10,7 @@ from .fields import Field
 from .layout import Layout
 
 
-class Points:
+class EvaluationPoints:
     """The `points` argument, as sample × point × component, and the labels of its results."""
 
     def __init__(self, points: Directions, layout: Layout) -> None:

@@ -19,7 +19,7 @@ from .arguments import check_count
 from .blocks import automatic_lengths
 from .computation import Computation
 from .groups import Grouping, Window, blocks_along, find_coordinate, make_groupings
-from .layout import MOST_SAMPLES, Dims, Layout
+from .layout import MAX_SAMPLES, Dims, Layout
 from .times import count_spans, is_time, with_dates_parsed
 
 
@@ -78,10 +78,10 @@ class Selection(NamedTuple):
         code = ", ".join([f"{{{name!r}: {frequency!r}}}", *given])
         if not isinstance(frequency, Grouper):
             count = count_spans(times, frequency)
-            if count > max(MOST_SAMPLES, times.size):
+            if count > max(MAX_SAMPLES, times.size):
                 raise ValueError(
                     f"That would make about {count:,.0f} spans, nearly all empty, and the limit is "
-                    f"{MOST_SAMPLES:,}. Take longer spans, or group by the times that occur, as in "
+                    f"{MAX_SAMPLES:,}. Take longer spans, or group by the times that occur, as in "
                     f".sph.groupby(data[{name!r}].dt.floor({frequency!r}))."
                 )
             frequency = TimeResampler(frequency, **options)

@@ -14,7 +14,7 @@ from .layout.labels import Labels
 from .layout.sizing import state_of
 from .text import literal, spell_labels
 
-_MOST_ANNOTATED = 500
+_MAX_ANNOTATED = 500
 _TURNS = np.radians([0, 180, 90, 270, 45, 135, 315, 225])
 _SIDES = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
 
@@ -24,9 +24,9 @@ def point_names(facets: Facets, name: Hashable) -> Array:
     values = facets.by_point(
         find_coordinate(facets.selection.data, name, "annotate", is_method=False)
     )
-    if len(values) > _MOST_ANNOTATED:
+    if len(values) > _MAX_ANNOTATED:
         raise ValueError(
-            f"annotate would name {len(values):,} points, and at most {_MOST_ANNOTATED} can be "
+            f"annotate would name {len(values):,} points, and at most {_MAX_ANNOTATED} can be "
             f"read. To name the groups' medians, try .sph.groupby({name!r}).median()"
             f".sph.plot(annotate={name!r})."
         )

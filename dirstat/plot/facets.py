@@ -232,7 +232,7 @@ class Facets:
         padded = np.full((len(curves), max(map(len, curves)), 3), np.nan)
         for row, curve in zip(padded, curves, strict=True):
             row[: len(curve)] = curve
-        least = [0 if ranking is None else ranking.least_share for ranking in self.rankings]
+        least = [0 if ranking is None else ranking.min_proportion for ranking in self.rankings]
         is_beyond = np.array(least) - 1e-12 > tau[tau > 0].min(initial=1)
         is_unresolved = [ranking is not None and ranking.is_unresolved for ranking in self.rankings]
         self.names.warn(

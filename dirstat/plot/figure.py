@@ -29,7 +29,7 @@ from .symbols import grey_key
 from .text import from_template
 
 # A caption lists the sizes of up to this many groups.
-_MOST_LISTED = 8
+_MAX_LISTED = 8
 # What a picture must have for each of these keywords to work.
 _NEEDS = {
     "cmap": "colour bar",
@@ -277,7 +277,7 @@ class PanelFigure:
         counts = list(self._counts.values())
         if not any(self._counts):
             return counted(sum(counts), "direction")
-        if len(counts) <= _MOST_LISTED:
+        if len(counts) <= _MAX_LISTED:
             names = [_with_count(name, count) for name, count in self._counts.items()]
             return f"the directions of {in_words(names)}"
         sizes = (

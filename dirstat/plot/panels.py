@@ -19,7 +19,7 @@ from .text import axis_words, from_template, has_field, natural_order, spell_lab
 
 _MAX_PANELS = 100
 # More different numbers than this are a quantity, and get a colour bar.
-MOST_IN_LEGEND = 12
+MAX_IN_LEGEND = 12
 
 
 class Layer(NamedTuple):
@@ -256,13 +256,13 @@ class _Paint:
         # Too many hues to tell apart start again in each panel, if that leaves few enough.
         self._reused: list[Any] = []
         is_free = not is_asked and shared["color"] is None and shared["marker"] is None
-        if is_free and 0 < n_nested <= MOST_IN_LEGEND and len(groups.shown) > len(style.MARKERS):
+        if is_free and 0 < n_nested <= MAX_IN_LEGEND and len(groups.shown) > len(style.MARKERS):
             self._reused = style.group_colours(taken + n_nested)
         self.scale = None
         if (
             len(hues) == 1
             and not self._reused
-            and len(groups.shown) > MOST_IN_LEGEND
+            and len(groups.shown) > MAX_IN_LEGEND
             and facets.labels[hues[0]].dtype.kind in "fiumM"
             and not is_asked
             and shared["color"] is None

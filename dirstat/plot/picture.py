@@ -15,7 +15,7 @@ from ..engine.fibres import warn_of_unweighted_pieces
 from ..engine.groups import find_coordinate
 from ..engine.selection import Selection
 from ..messages import DirstatWarning, P, R
-from ..stats.method import view_method
+from ..stats.method import Method, view_method
 from .keywords import DEFAULTS, DIM, Doc, declared
 
 _RETURNS = """
@@ -35,7 +35,7 @@ class Pictures:
         self._selection = selection
 
 
-def picture(draw: Callable[Concatenate[Selection, P], R]) -> Callable[Concatenate[Pictures, P], R]:
+def picture(draw: Callable[Concatenate[Selection, P], R]) -> "Method[P, R]":
     """Make a method of a function that draws a selection.
 
     Its shared keywords are spelt out for `help` and completion, and checked. It receives the

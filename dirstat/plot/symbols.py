@@ -19,7 +19,7 @@ from .keywords import Shared
 from .layout.sizing import state_of
 
 # The smallest area of a symbol that still prints, in points².
-_LEAST_AREA = 0.35
+_MIN_AREA = 0.35
 # As matplotlib's own contour takes them.
 _SINGULAR = {"colors": "color", "linewidths": "linewidth", "linestyles": "linestyle"}
 _KEYWORD_CLASSES = {"point_kws": Collection, "contour_kws": Line2D, "center_kws": Line2D}
@@ -109,7 +109,7 @@ def draw_points(
     cloud.__class__, cloud.marker = Cloud, look["marker"]
     cloud.set_in_layout(False)
     if "s" not in own:
-        state_of(ax).scale(cloud, "sizes", power=2, least=_LEAST_AREA)
+        state_of(ax).scale(cloud, "sizes", power=2, least=_MIN_AREA)
     return cloud
 
 

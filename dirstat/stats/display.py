@@ -15,14 +15,14 @@ from ..io.to_table import to_table
 from ..messages import counted
 
 # Counting this many takes about 20 ms.
-_MOST_COUNTED = 2 * 10**6
-_MOST_ROWS, _MOST_LABELS = 20, 6
+_MAX_COUNTED = 2 * 10**6
+_MAX_ROWS, _MAX_LABELS = 20, 6
 
 
 def _is_at_hand(data: xr.DataArray) -> bool:
     """Say whether the values can be looked at without delay, and without reading a file."""
     is_loaded = data.chunks is None and data.variable._in_memory  # noqa: SLF001
-    return is_loaded and data.size <= _MOST_COUNTED * data.sizes.get(COMPONENT, 1)
+    return is_loaded and data.size <= _MAX_COUNTED * data.sizes.get(COMPONENT, 1)
 
 
 def _present(data: xr.DataArray) -> xr.Variable:
@@ -66,11 +66,11 @@ def _summarise(name: str, selection: Selection) -> tuple[list[str], pd.DataFrame
         lines.append(f"nested in {', '.join(units)}")
     if "read_as" in data.attrs:
         lines.append(f"read as {data.attrs['read_as']}")
-    if present is None or not 0 < count <= _MOST_ROWS or size > 100 * _MOST_ROWS or groupings:
+    if present is None or not 0 < count <= _MAX_ROWS or size > 100 * _MAX_ROWS or groupings:
         return lines, None
     labels = [key for key, each in data.coords.items() if each.ndim and key not in data.dims]
     lazy = [key for key in labels if not _is_at_hand(data[key])]
-    hidden = lazy + [key for key in labels if key not in lazy][_MOST_LABELS:]
+    hidden = lazy + [key for key in labels if key not in lazy][_MAX_LABELS:]
     table = to_table(data.drop_vars(hidden).rename("direction"))
     return lines, table[present.values.ravel()].drop(
         columns=["warnings", ALTERED, ROLE], errors="ignore"

@@ -7,7 +7,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, Concatenate, Literal
+from typing import Any, Concatenate, Literal, TypeAlias, cast
 
 import xarray as xr
 
@@ -18,6 +18,10 @@ from ..engine.fibres import warn_of_unweighted_pieces
 from ..engine.selection import Selection
 from ..messages import P, R, running_call, unknown_keyword, warn
 from .description import store_record
+
+# Given this alias, Jedi falls back on the function itself, and so completes its arguments as a
+# method's. Given a plain Callable, it would offer `selection` as one of them.
+Method: TypeAlias = "Callable[Concatenate[Any, P], R]"
 
 _ALTERED = {
     "trimmed": (
@@ -67,9 +71,7 @@ class statistic:
     only_with: str | None = None
     leaves_one_out: bool | Mapping[str, Any] = False
 
-    def __call__(
-        self, function: Callable[Concatenate[Selection, P], R]
-    ) -> Callable[Concatenate[Any, P], R]:
+    def __call__(self, function: Callable[Concatenate[Selection, P], R]) -> "Method[P, R]":
         """Return the method, which has this declaration as its attribute `declaration`."""
         return view_method(function, self)
 
@@ -100,7 +102,7 @@ def selection_of(view: Any) -> Selection:
 
 def view_method(
     function: Callable[Concatenate[Selection, P], R], declaration: statistic | None = None
-) -> Callable[Concatenate[Any, P], R]:
+) -> "Method[P, R]":
     """Make a view's method of a function of its selection. A plot has no declaration.
 
     The method answers a mistaken argument with what was most likely meant. A labelled result gets
@@ -131,10 +133,12 @@ def view_method(
         call.store_warnings(result)
         return result
 
-    as_self = inspect.Parameter("self", first.kind)
-    method.__signature__ = signature.replace(parameters=[as_self, *parameters])  # type: ignore[attr-defined]
+    # In `help`, NumPy's ArrayLike would fill pages. The docstring gives the types in words.
+    shown = [first.replace(name="self"), *parameters]
+    shown = [parameter.replace(annotation=parameter.empty) for parameter in shown]
+    method.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
     method.declaration = declaration  # type: ignore[attr-defined]
-    return method
+    return cast("Method[P, R]", method)
 
 
 def _check_keywords(called: str, known: list[str], keywords: Mapping[str, Any]) -> None:

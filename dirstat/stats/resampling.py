@@ -11,8 +11,8 @@ from ..core.analysis import Analysis
 from ..core.dependence.neighbours import neighbours_are_alike
 from ..core.geometry import Array, Seed
 from ..core.resampling.replicates import (
-    LEAST_SIZE,
-    LEAST_UNITS,
+    MIN_SAMPLE_SIZE,
+    MIN_UNITS,
     Center,
     Draws,
     Sample,
@@ -29,7 +29,7 @@ from ..engine.blocks import has_blocks
 from ..engine.computation import Computation
 from ..engine.fields import Field, count_field
 from ..messages import progress
-from .correlated_blocks import checked_shares
+from .correlated_blocks import checked_variance_fractions
 
 # The number of replicates where a call leaves it open.
 DEFAULT_RESAMPLES = 999
@@ -46,11 +46,11 @@ def too_few(least: int, are_units: bool) -> sample_warnings.SampleWarning:
     """Return the finding of a sample with too few directions, or independent units."""
     noun = "independent units" if are_units else "directions"
     text = f"Fewer than {least} {noun} in {{}} are too few, so the results are NaN."
-    if least > LEAST_UNITS and not are_units:
+    if least > MIN_UNITS and not are_units:
         text = (
             f"Fewer than {least} directions in {{}} are too few to resample, so those results are "
             "NaN. With weights, it is the effective sample size that counts. fit_vmf() and "
-            f"compare(test='mean') need only {LEAST_UNITS} directions."
+            f"compare(test='mean') need only {MIN_UNITS} directions."
         )
     return sample_warnings.SampleWarning(text)
 
@@ -138,7 +138,7 @@ class Resampling:
         steps = _steps(rounding, layout.marks, degrees)
         is_corrected = corrects_blocks and has_blocks(layout)
         plan = cls(method, count, steps, call_seed(rng), is_corrected, n_resamples is None)
-        shares = checked_shares(layout, None if corrects_blocks else method)
+        shares = checked_variance_fractions(layout, None if corrects_blocks else method)
         return plan, shares if corrects_blocks else np.ones_like(shares)
 
 
@@ -176,8 +176,8 @@ class TestedSamples:
         found: Analysis,
         shares: Array,
         of: Center = "median",
-        least: int = LEAST_SIZE,
-        least_units: int = LEAST_UNITS,
+        least: int = MIN_SAMPLE_SIZE,
+        least_units: int = MIN_UNITS,
         rounds: int = 1,
     ) -> None:
         self._plan = plan
@@ -205,7 +205,7 @@ class TestedSamples:
                     weights if samples.weighted else None,
                     units,
                     self._of,
-                    variance_share=self._shares[at],
+                    variance_fraction=self._shares[at],
                 )
                 if samples.dimension == 3:
                     member = replace(

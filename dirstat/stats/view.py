@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import datetime, timedelta
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -30,6 +30,8 @@ from .geometry import angles, fibres, rotation
 from .models import axial_fits, directed_fits, goodness_of_fit
 from .one_sample import confidence, fold, symmetry, uniformity
 
+# Editors follow this through a chain of calls, which they do not do for `Self`.
+View = TypeVar("View", bound="Statistics")
 Label = Hashable | xr.DataArray
 Labels = Label | Sequence[Label] | Mapping[Hashable, Grouper]
 
@@ -100,7 +102,7 @@ class Statistics:
     def _narrowed(self, selection: Selection) -> Self:
         return type(self)(*selection)
 
-    def groupby(self, group: Labels | None = None, **groupers: Grouper) -> Self:
+    def groupby(self: View, group: Labels | None = None, **groupers: Grouper) -> View:
         """Treat each group as a sample of its own.
 
         Directions with a missing label, or outside every bin, are in no group. Trimming keeps
@@ -132,7 +134,7 @@ class Statistics:
         """
         return self._narrowed(self._selection.groupby(group, groupers))
 
-    def coarsen(self, blocks: Mapping[Hashable, int] | None = None, **lengths: int) -> Self:
+    def coarsen(self: View, blocks: Mapping[Hashable, int] | None = None, **lengths: int) -> View:
         """Treat each block of a field as a sample of its own, to make maps.
 
         Partial blocks at the far edges are kept. Other dimensions are pooled as usual; a
@@ -159,7 +161,7 @@ class Statistics:
         return self._narrowed(self._selection.coarsen({**(blocks or {}), **lengths}))
 
     def resample(
-        self,
+        self: View,
         indexer: Mapping[Hashable, Any] | None = None,
         *,
         closed: Literal["left", "right"] | None = None,
@@ -167,7 +169,7 @@ class Statistics:
         offset: str | timedelta | None = None,
         origin: str | datetime | np.datetime64 = "start_day",
         **frequencies: str | timedelta | pd.DateOffset | Resampler,
-    ) -> Self:
+    ) -> View:
         """Treat each span of time as a sample of its own.
 
         As in xarray, only the dimension of the times is reduced, unless a method's `dim` names
@@ -213,13 +215,13 @@ class Statistics:
         )
 
     def rolling(
-        self,
+        self: View,
         dim: Mapping[Hashable, int] | None = None,
         *,
         center: bool | Mapping[Hashable, bool] = False,
         min_periods: int | None = None,
         **lengths: int,
-    ) -> Self:
+    ) -> View:
         """Treat a moving window along one dimension as the sample at each position.
 
         As in xarray, only that dimension is reduced, unless a method's `dim` names more. `depth`,
@@ -259,8 +261,8 @@ class Statistics:
         )
 
     def nested(
-        self, group: Labels | None = None, **groupers: Grouper | int | Literal["auto"]
-    ) -> Self:
+        self: View, group: Labels | None = None, **groupers: Grouper | int | Literal["auto"]
+    ) -> View:
         """Name the independent units that the directions come from: specimens, sites or fibres.
 
         Tests, confidence regions and the density's bandwidth then count units, not directions,
@@ -293,7 +295,7 @@ class Statistics:
         """
         return self._narrowed(self._selection.nested(group, groupers))
 
-    def weighted(self, w: str | xr.DataArray) -> Self:
+    def weighted(self: View, w: str | xr.DataArray) -> View:
         """Let each direction count by its weight, such as a fibre's length or volume.
 
         Parameters

@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from PIL import Image
 
 from ..core.geometry import Array
-from ..core.ranking.ranks import least_kept_depth
+from ..core.ranking.ranks import min_kept_depth
 from ..plot import style
 from ..plot.facets import Facets
 from ..plot.hemisphere.figure import NetFigure
@@ -209,7 +209,7 @@ class MapCanvas(Canvas):
 
     def render(self, tau: float, picked: xr.DataArray | None) -> bytes:
         """Return a PNG."""
-        colours = mask_colours(self._depth < least_kept_depth(tau))
+        colours = mask_colours(self._depth < min_kept_depth(tau))
         if picked is not None:
             colours[self._place.values(picked)] = to_rgba(style.ink())
         self._place.recolour(self._artist, colours)

@@ -18,7 +18,7 @@ from ..core.analysis import Scatter
 from ..core.geometry import Array
 from ..core.regions.kinds import Kind
 from ..directions.attributes import describe
-from ..engine.arguments import check_share
+from ..engine.arguments import check_proportion
 from ..engine.layout import Dims
 from ..engine.selection import Selection
 from ..messages import callers_frame, check_choice
@@ -40,7 +40,7 @@ from .source_code import SourceCode
 from .trimming import STOPS
 
 # More groups than this would be too crowded to read, and too slow to move.
-_MOST_AT_ONCE = 24
+_MAX_AT_ONCE = 24
 
 
 class Explorer(widgets.HBox):
@@ -112,7 +112,7 @@ class Explorer(widgets.HBox):
         # Set while several controls change together, so that only the end is drawn.
         self._is_changing = False
         self.tau = widgets.FloatSlider(
-            check_share(tau),
+            check_proportion(tau),
             min=0,
             max=1,
             step=STOPS[1],
@@ -323,7 +323,7 @@ class Explorer(widgets.HBox):
     def _regroup(self, _: Any = None) -> None:
         fitted, labels = self._fitted, list(self._fitted.facets.labels.values())
         filled = np.flatnonzero(fitted.facets.counts).tolist() or [0]
-        can_share = bool(self._roles or (labels and len(labels[-1]) <= _MOST_AT_ONCE))
+        can_share = bool(self._roles or (labels and len(labels[-1]) <= _MAX_AT_ONCE))
         with self._changing():
             self.group.options = [(fitted.name(sample), sample) for sample in filled]
             self.group.value = filled[0]

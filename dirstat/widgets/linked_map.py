@@ -15,7 +15,7 @@ from .canvas import MapCanvas
 from .controls import show
 
 # More scattered directions than this would slow the slider, so their map starts switched off.
-_MOST_MAPPED = 100_000
+_MAX_MAPPED = 100_000
 
 
 class LinkedMap:
@@ -34,7 +34,7 @@ class LinkedMap:
             self._sliced_dims = [dim for dim in place.fields if data[dim].dtype.kind in "fiu"]
         self._is_volume = self.is_field and len(placed) == 3
         self._depth_dim = next((dim for dim in self._sliced_dims if dim in placed), None)
-        is_light = self.is_field or data.size <= 3 * _MOST_MAPPED
+        is_light = self.is_field or data.size <= 3 * _MAX_MAPPED
         self.switch = widgets.Checkbox(
             place is not None and is_light, description="map of what is trimmed"
         )

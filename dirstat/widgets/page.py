@@ -16,7 +16,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 
 from ..core.geometry import Array
-from ..core.ranking.ranks import least_kept_depth
+from ..core.ranking.ranks import min_kept_depth
 from ..core.regions.kinds import Kind
 from ..plot.caption import describe_picture
 from ..version import __version__
@@ -35,7 +35,7 @@ def page(canvas: SphereCanvas, fitted: Fitted, kind: Kind, tau: float, width: in
     trimming, to_pixels = fitted.trimming(kind), canvas.figure.dpi / 72
     shown = np.unique(np.concatenate([drawn.rows for drawn in canvas.drawn]))
     # A direction with no depth is never trimmed.
-    last_stops = np.searchsorted(least_kept_depth(STOPS), trimming.depth_of_drawn, "right") - 1
+    last_stops = np.searchsorted(min_kept_depth(STOPS), trimming.depth_of_drawn, "right") - 1
     readings = [
         {sample: trimming.read(sample, stop) for sample in canvas.samples} for stop in STOPS
     ]

@@ -23,7 +23,7 @@ from ..plot.keywords import Shared
 from ..plot.text import spell_label
 from .trimming import Reading, Trimming
 
-_MOST_DRAWN, _MOST_LABELS = 30_000, 12
+_MAX_DRAWN, _MAX_LABELS = 30_000, 12
 
 
 @contextmanager
@@ -41,7 +41,7 @@ class Fitted:
 
     def __init__(self, selection: Selection, dim: Dims, shared: Shared, kind: Kind) -> None:
         with _warnings_for_widget() as self._warnings:
-            self.facets = Facets(selection, dim, shared, _MOST_DRAWN, kind)
+            self.facets = Facets(selection, dim, shared, _MAX_DRAWN, kind)
         self._trimmings: dict[Kind, tuple[Trimming, list[str]]] = {}
 
     def trimming(self, kind: Kind) -> Trimming:
@@ -104,7 +104,7 @@ class Fitted:
             name: facets.labels[name][at] for name, at in zip(facets.labels, places, strict=True)
         }
         labels |= {name: column[rows] for name, column in self._point_labels.items()}
-        for name, column in list(labels.items())[:_MOST_LABELS]:
+        for name, column in list(labels.items())[:_MAX_LABELS]:
             # A label may have the name of an angle, or be a depth in a borehole.
             key = f"label {name}" if name in words else str(name)
             words[key] = [spell_label(label, 6) for label in column]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.geometry import Array, angle_between
-from ..core.ranking.ranks import least_kept_depth
+from ..core.ranking.ranks import min_kept_depth
 from ..core.regions.kinds import Kind
 from ..core.shapes.girdle import band
 from ..plot.facets import N_VERTICES, Facets
@@ -50,12 +50,12 @@ class Trimming:
 
     def is_kept(self, tau: float) -> Array:
         """Say which of the drawn points are kept. Those with no depth are."""
-        return ~(self.depth_of_drawn < least_kept_depth(tau))
+        return ~(self.depth_of_drawn < min_kept_depth(tau))
 
     def read(self, sample: int, tau: float) -> Reading:
         """Look up a sample's contour and counts."""
         curve, angles = self._contour(sample, tau)
-        trimmed = int(np.searchsorted(self._depths[sample], least_kept_depth(tau)))
+        trimmed = int(np.searchsorted(self._depths[sample], min_kept_depth(tau)))
         total = len(self._depths[sample]) or int(self._facets.counts[sample])
         minor, major = np.degrees(angles)
         return Reading(curve, minor, major, total - trimmed, trimmed)

@@ -10,8 +10,8 @@ from scipy.special import logit
 from xarray.groupers import BinGrouper
 
 import dirstat
-from dirstat.core.dependence.correlation import variance_share
-from dirstat.stats.correlated_blocks import variance_shares
+from dirstat.core.dependence.correlation import variance_fraction
+from dirstat.stats.correlated_blocks import variance_fractions
 from dirstat.stats.method import selection_of
 
 # Blocks of 16 by 16 as a plain label, which gets no correction.
@@ -30,7 +30,7 @@ def smooth(widths, count=1, side=48, masked=0.0):
 def shares(view, dim=("y", "x")):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dirstat.DirstatWarning)
-        return variance_shares(selection_of(view), dim)
+        return variance_fractions(selection_of(view), dim)
 
 
 def test_the_share_of_equal_blocks_has_its_closed_form():
@@ -41,7 +41,7 @@ def test_the_share_of_equal_blocks_has_its_closed_form():
 
     ratio = kappa(3, correlations[0]) / kappa(12, correlations[0])
     ratio *= kappa(5, correlations[1]) / kappa(10, correlations[1])
-    found = variance_share(
+    found = variance_fraction(
         np.ones((12, 10)), correlations, [np.arange(12) // 3, np.arange(10) // 5]
     )
     assert found == pytest.approx((8 * ratio - 1) / 7)

@@ -213,8 +213,9 @@ def test_a_result_describes_itself_even_from_a_file(tmp_path):
     dirstat.write(region, tmp_path / "region.nc")
     words, *sources = dirstat.describe(xr.load_dataset(tmp_path / "region.nc")).split("\n\n")
     assert words == (
-        "The 90% confidence region of the median, and intervals for the quantiles of Hauch and "
-        "Redenbach (2022), came from a jackknife over the units (Efron and Tibshirani, 1993). "
+        "A 90% confidence region was found for the median, with intervals for the quantiles of "
+        "Hauch and Redenbach (2022). The sampling errors came from a jackknife over the units "
+        "(Efron and Tibshirani, 1993). "
         "There were 2 samples of 3,000 axes, grouped by mix. They were weighted by length. The "
         "independent units were given by specimen, with 5 in a sample. The random seed was 7. The "
         f"analysis used dirstat {dirstat.__version__}."

@@ -41,13 +41,13 @@ _FAINT, _N_NEAREST = 1e-3, 24
 # A binned density is too rough to take a kernel off, unless the rest is this many times as high.
 _BINNED_ALONE = 3
 # This floor spares exp its slow path for numbers that underflow.
-_LEAST_EXPONENT = -60
+_MIN_EXPONENT = -60
 
 
 def _exp(exponents: Array, precision: type) -> Array:
     """Return exp, which without AVX-512 is six times as fast in single precision."""
     values: Array = exponents.astype(precision, copy=False)
-    return np.exp(values.clip(_LEAST_EXPONENT, 0, out=values), out=values)
+    return np.exp(values.clip(_MIN_EXPONENT, 0, out=values), out=values)
 
 
 def _height(kappa: Array) -> Array:

@@ -16,7 +16,7 @@ _LONGEST_SIDE = np.sqrt(6)
 # A node's number still fits in 64 bits.
 _HIGHEST_ORDER = 2**19
 # More triangles than this are not split again, which bounds the time.
-_MOST_SPLIT = 100_000
+_MAX_SPLIT = 100_000
 _UNIT = np.eye(3, dtype=np.int64)
 # The corners of a triangle's four parts, each as the sum of two of its own.
 _PARTS = (
@@ -108,7 +108,7 @@ class Mesh:
         while coarse >= 8:
             coarse //= 2
         triangles = _all_triangles(coarse)
-        while coarse < order and len(triangles) <= _MOST_SPLIT:
+        while coarse < order and len(triangles) <= _MAX_SPLIT:
             triangles = _split_in_four(triangles)
             coarse *= 2
             middles = normalise(triangles.sum(axis=1))
@@ -128,7 +128,7 @@ class Mesh:
         is_near = (at_corners.min(axis=1) - slack <= level) & (
             level <= at_corners.max(axis=1) + slack
         )
-        if is_near.sum() > _MOST_SPLIT or not can_double(self.order):
+        if is_near.sum() > _MAX_SPLIT or not can_double(self.order):
             return None
         return Mesh(_split_in_four(self._triangles[is_near]), 2 * self.order)
 

@@ -32,7 +32,7 @@ _N_PROBES = 256
 # The slope of the levels is taken over this range of tau, or at least over three directions.
 _SLOPE_RANGE = 0.05
 # With more units than this, they are left out in so many groups, which bounds the time.
-_MOST_FOLDS = 30
+_MAX_FOLDS = 30
 
 
 class DensityRanking:
@@ -81,24 +81,24 @@ class DensityRanking:
         vectors, weights, units = self._rows
         if units is None:
             return self._kernel.log_without_own(vectors, self.score(vectors))
-        scores, folds = np.empty(len(vectors)), units % _MOST_FOLDS
+        scores, folds = np.empty(len(vectors)), units % _MAX_FOLDS
         for fold in np.unique(folds):
             others = Rows(vectors[folds != fold], weights[folds != fold])
             ranking = DensityRanking(others, self.bandwidth, self._axial)
             scores[folds == fold] = ranking.score(vectors[folds == fold])
         return scores
 
-    def own_shares(self, others: Array) -> tuple[Array, Array]:
+    def ranked_proportions(self, others: Array) -> tuple[Array, Array]:
         """Return the share that is no denser than each direction, and than each of some others."""
         weights = self._rows.weights
         radii = np.maximum(self._kernel.log_peak - self.own_scores, 0)
         sizes, is_equal = np.array([len(radii)]), np.ptp(weights) == 0
         ranking = Ranking(Ragged(sizes, radii, None if is_equal else weights), keep_order=True)
-        order, ranked = ranking.own_shares()
+        order, ranked = ranking.ranked_proportions()
         shares = np.empty(len(radii))
         shares[order] = ranked
         beside = np.maximum(self._kernel.log_peak - self.score(others), 0)
-        return shares, ranking.share_outside(beside, np.zeros(len(others), dtype=int))
+        return shares, ranking.proportion_outside(beside, np.zeros(len(others), dtype=int))
 
     @cached_property
     def _positions(self) -> tuple[Array, Array]:
@@ -109,7 +109,7 @@ class DensityRanking:
         return self.own_scores[order], np.cumsum(weights[order]) / total
 
     @property
-    def least_share(self) -> float:
+    def min_proportion(self) -> float:
         """The share of new directions that the widest region leaves out."""
         return float(self._positions[1][0])
 
@@ -118,7 +118,7 @@ class DensityRanking:
         scores, shares = self._positions
         return np.asarray(np.interp(tau, shares, scores))
 
-    def share_below(self, points: Array) -> Array:
+    def proportion_below(self, points: Array) -> Array:
         """Return the inverse of `level` at some directions, of which some may be missing."""
         shares, is_known = np.full(len(points), np.nan), ~np.isnan(points[:, 0])
         shares[is_known] = np.interp(self.score(points[is_known]), *self._positions, 0, 1)

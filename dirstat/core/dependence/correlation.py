@@ -19,12 +19,12 @@ from ..samples.portion import Portion
 # An autocorrelation ends where it first falls below this.
 _NEGLIGIBLE = 0.02
 # A field that is correlated throughout has a share of 0. This floor keeps its region finite.
-_LEAST_SHARE = 0.02
+_MIN_SHARE = 0.02
 # Automatic blocks are split until there are this many, with this effective number.
 _ENOUGH_BLOCKS, _ENOUGH_EQUAL_BLOCKS = 8, 6
 
 
-class Cells(NamedTuple):
+class GridSums(NamedTuple):
     """The box of cells that holds one sample: their weights, and sums of centred unit tangents."""
 
     box: tuple[slice, ...]
@@ -37,7 +37,7 @@ def _headings(portion: Portion, centers: Array) -> Ragged:
     return Ragged(portion.sizes, polar.tangent * polar.inverse_sine(), portion.weights)
 
 
-def sum_cells(samples: Samples, shape: tuple[int, ...]) -> Iterator[tuple[int, Cells]]:
+def sum_cells(samples: Samples, shape: tuple[int, ...]) -> Iterator[tuple[int, GridSums]]:
     """Yield each sample that is not empty. Its `units` number the cells of a grid of this shape."""
     found = Analysis(samples)
     # Where there is no mean, any centre shows the correlation.
@@ -54,7 +54,7 @@ def sum_cells(samples: Samples, shape: tuple[int, ...]) -> Iterator[tuple[int, C
             yield sample, _cells(rows.units[own], weights, rows.values[:, own], shape)
 
 
-def _cells(numbers: Array, weights: Array, headings: Array, shape: tuple[int, ...]) -> Cells:
+def _cells(numbers: Array, weights: Array, headings: Array, shape: tuple[int, ...]) -> GridSums:
     first = int(numbers.min())
     numbers = numbers - first
     totals = np.stack([np.bincount(numbers, each) for each in (weights, *(headings * weights))])
@@ -63,10 +63,10 @@ def _cells(numbers: Array, weights: Array, headings: Array, shape: tuple[int, ..
     grid = np.zeros((len(totals), *(np.ptp(each) + 1 for each in places)))
     grid[(slice(None), *(each - each.min() for each in places))] = totals[:, filled]
     sums = grid[1:] - np.multiply.outer(totals[1:].sum(axis=1), grid[0])
-    return Cells(tuple(slice(each.min(), each.max() + 1) for each in places), grid[0], sums)
+    return GridSums(tuple(slice(each.min(), each.max() + 1) for each in places), grid[0], sums)
 
 
-def autocorrelation(cells: Cells, axis: int) -> Array:
+def autocorrelation(cells: GridSums, axis: int) -> Array:
     """Return the correlation at lags 0, 1, ... along an axis, over pairs that are not masked."""
     weights, sums = np.moveaxis(cells.weights, axis, 0), np.moveaxis(cells.sums, axis + 1, 0)
     weights, sums = np.ascontiguousarray(weights), np.ascontiguousarray(sums)
@@ -81,7 +81,7 @@ def autocorrelation(cells: Cells, axis: int) -> Array:
     return np.array(found)
 
 
-def pooled_across(cells: Cells, axis: int, blocks: Sequence[Array]) -> Cells:
+def pooled_across(cells: GridSums, axis: int, blocks: Sequence[Array]) -> GridSums:
     """Join cells along the other axes, into half blocks or at most quarters of the field.
 
     A fibre that runs obliquely leaves its row of cells at once, but not such a wider row.
@@ -116,7 +116,9 @@ def _block_numbers(blocks: Sequence[Array]) -> Array:
     return np.ravel_multi_index(np.ix_(*codes), [each.max() + 1 for each in codes]).ravel()
 
 
-def variance_share(weights: Array, correlations: Sequence[Array], blocks: Sequence[Array]) -> float:
+def variance_fraction(
+    weights: Array, correlations: Sequence[Array], blocks: Sequence[Array]
+) -> float:
     """Return the variance of the mean that the blocks are expected to show, over the true one.
 
     `blocks` numbers the cells' blocks along each axis. For K equal blocks it is (KR - 1) / (K - 1),
@@ -135,7 +137,7 @@ def variance_share(weights: Array, correlations: Sequence[Array], blocks: Sequen
     # Masks and weights change that ratio for independent cells too, which is no correlation.
     alone = np.bincount(numbers, weights.ravel() ** 2)
     usual = ((alone * (1 - 2 * parts) + parts**2 * alone.sum()) / (1 - parts)).sum() / alone.sum()
-    return float(np.clip(divide(shown, true * usual), _LEAST_SHARE, 1))
+    return float(np.clip(divide(shown, true * usual), _MIN_SHARE, 1))
 
 
 def automatic_lengths(

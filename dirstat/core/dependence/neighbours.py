@@ -17,13 +17,13 @@ _RUNS = (4, 16, 64, 256)
 # The level of each length's test, so that about 0.4% of independent samples are flagged at most.
 _LEVEL = 0.001
 # The least factor on the variance of the runs' means. It widens a standard error by 22%.
-_LEAST_INFLATION = 1.5
+_MIN_INFLATION = 1.5
 
 
 def _run_sums(portion: Portion, centers: Array) -> Totals:
     polar = portion.polar(centers)
     headings = polar.tangent * polar.inverse_sine()
-    place = np.arange(portion.sizes.sum()) - portion.each(portion.starts)
+    place = np.arange(portion.sizes.sum()) - portion.broadcast(portion.starts)
     squares, counts = [], []
     for length in _RUNS:
         starts = np.flatnonzero(place % length == 0)
@@ -52,7 +52,7 @@ def neighbours_are_alike(samples: Samples, moments: Moments) -> Array:
     between = squares - dot(total, total)[:, None] / size
     inflation = divide(between * (size - 1), variation * (runs - 1))
     freedom = (runs - 1) * divide(variation**2, (scatter**2).sum(axis=(1, 2))[:, None])
-    alike = (inflation > _LEAST_INFLATION) & (chdtrc(freedom, inflation * freedom) < _LEVEL)
+    alike = (inflation > _MIN_INFLATION) & (chdtrc(freedom, inflation * freedom) < _LEVEL)
     flagged = np.zeros(samples.n_samples, dtype=bool)
     flagged[which] = (alike & (variation > 1e-6 * size)).any(axis=1)
     return flagged

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..geometry import Array
 from ..ranking.ranks import Ranking
-from ..resampling.replicates import LEAST_UNITS
+from ..resampling.replicates import MIN_UNITS
 from ..samples.passes import Ragged
 from .contrast import interval
 from .summaries import cell_of_replicates
@@ -23,12 +23,12 @@ def step_quantiles(
     return ranking.quantile(1 - np.array(shares)).T + low
 
 
-def means_over_units(units: Array, variance_shares: Array, level: float) -> Array:
+def means_over_units(units: Array, variance_fractions: Array, level: float) -> Array:
     """Return (mean, low, high) × step, from step × unit with NaN for absent units."""
     means = np.full((3, len(units)), np.nan)
-    for step in np.flatnonzero(np.isfinite(units).sum(axis=1) >= LEAST_UNITS):
+    for step in np.flatnonzero(np.isfinite(units).sum(axis=1) >= MIN_UNITS):
         mean = cell_of_replicates([units[step, np.isfinite(units[step]), None]], "identity")
-        mean = mean.for_blocks(variance_shares[step])
+        mean = mean.for_blocks(variance_fractions[step])
         means[:, step] = np.r_[mean.estimate, interval(mean, level)[:, 0]]
     return means
 

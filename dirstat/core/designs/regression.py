@@ -8,7 +8,7 @@ from ..geometry import Array, divide, norm
 from .contrast import Cell, Link, linked, unlinked
 
 # A bound on the cost. Both fits stop earlier once the line no longer moves.
-_MOST_ITERATIONS = 200
+_MAX_ITERATIONS = 200
 # Up to here a logit's inverse stays 1e-13 from 0 and 1, so `linked` can still undo it.
 _LARGEST_LINKED = 30
 
@@ -52,7 +52,7 @@ def fit_line(x: Array, values: Array, weights: Array, link: Link) -> Line:
     """Fit the linked mean of unit × measure by quasi-likelihood."""
     mean = linked(weights @ values / weights.sum(), link)[0]
     line = Line(0, mean, np.zeros_like(mean))
-    for _ in range(1 if link == "identity" else _MOST_ITERATIONS):
+    for _ in range(1 if link == "identity" else _MAX_ITERATIONS):
         previous, line = line, _least_squares(x, *_working(line, x, values, weights, link))
         if not np.abs(line.at(x) - previous.at(x)).max() > 1e-10:
             break
@@ -62,7 +62,7 @@ def fit_line(x: Array, values: Array, weights: Array, link: Link) -> Line:
 def median_line(x: Array, values: Array, weights: Array) -> Line:
     """Fit the line with the least sum of distances, as the median is the point with the least."""
     line = _least_squares(x, values, weights)
-    for _ in range(_MOST_ITERATIONS):
+    for _ in range(_MAX_ITERATIONS):
         distances = norm(values - line.at(x))
         scale = np.average(distances, weights=weights)
         previous, line = (

@@ -62,8 +62,8 @@ def _left_out_sums(
     link: Link, portion: Portion, centers: Array, means: Array, weight: Array
 ) -> Totals:
     values = (_angles if link == "log" else _cosine_powers)(portion, centers)
-    shares = portion.weigh(np.ones(portion.length)) / portion.each(weight)
-    without = divide(portion.each(means) - shares * values, 1 - shares)
+    shares = portion.weigh(np.ones(portion.length)) / portion.broadcast(weight)
+    without = divide(portion.broadcast(means) - shares * values, 1 - shares)
     return (portion.sum(linked(without, link)[0]),)
 
 
@@ -71,7 +71,7 @@ def _jackknifed(found: Analysis, centers: Array, means: Array, link: Link) -> Ar
     """Return the means whose link is n g(m) - (n - 1) mean g(m₋ᵢ), which has no bias of 1 / n."""
     samples, size = found.samples, found.moments.size[:, None]
     kernel = partial(_left_out_sums, link)
-    (sums,) = samples.sum(kernel, samples.everything, centers, means, found.moments.weight)
+    (sums,) = samples.sum(kernel, samples.all_numbers, centers, means, found.moments.weight)
     corrected = size * linked(means, link)[0] - (size - 1) * divide(sums, size)
     return np.where(np.isfinite(corrected), unlinked(corrected, link), means)
 

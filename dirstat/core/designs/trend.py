@@ -18,7 +18,7 @@ from ..geometry import (
 )
 from ..moments import moments
 from ..record import record_choice
-from ..resampling.replicates import LEAST_SIZE, LEAST_UNITS
+from ..resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS
 from ..samples.in_memory import ArraySamples
 from .contrast import Cell, Link, cell, linked, unlinked
 from .regression import Line, fit_line, median_line, slope_cell
@@ -75,7 +75,7 @@ class TrendFitter:
         """Fit the rows. `own` gives their units' summaries, if those are large enough to use."""
         x, are_alike, leverage = rows.values[:, -1], False, 0.0
         codes, first, unit = np.unique(rows.unit, return_index=True, return_inverse=True)
-        if len(codes) < LEAST_UNITS or not np.ptp(x):
+        if len(codes) < MIN_UNITS or not np.ptp(x):
             return None
         # Measured from a unit's own first value, a constant stays exactly constant. A mean of
         # dates or map coordinates would differ from them by its rounding.
@@ -146,13 +146,13 @@ class TrendFitter:
         far_angles = []
         for own, has_slope in zip(map(rows.take, members), varies, strict=True):
             x, vectors = own.values[:, -1], own.values[:, :-1]
-            if not has_slope or (self._of == "spread" and len(x) < LEAST_SIZE):
+            if not has_slope or (self._of == "spread" and len(x) < MIN_SAMPLE_SIZE):
                 self.unvarying.append(own.unit[0])
             elif self._of == "median":
                 angle = self._furthest_stretch(x, vectors, center)
                 far_angles += [angle] if self._is_too_far(angle) else []
                 # In a small unit one stray would pass for a long trend, so most must show it.
-                is_decisive = len(x) >= LEAST_SIZE or 2 * len(far_angles) > varies.sum()
+                is_decisive = len(x) >= MIN_SAMPLE_SIZE or 2 * len(far_angles) > varies.sum()
                 if self._is_too_far(angle) and is_decisive:
                     raise TrendTooLong(angle)
                 tangents = log_map(center, vectors, self._axial) @ axes.T
@@ -160,7 +160,7 @@ class TrendFitter:
             else:
                 values = self._measure(x, vectors, own.weight)
                 lines.append(fit_line(x, values, own.weight, self._link))
-        if len(lines) < LEAST_UNITS:
+        if len(lines) < MIN_UNITS:
             return None
         record_choice(_SLOPE, "was the mean of the units' own slopes, and had a one-sample test")
         if self._of == "spread":

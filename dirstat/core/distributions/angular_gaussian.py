@@ -13,10 +13,10 @@ from ..linalg import eigen
 from ..moments import Moments
 from ..samples.passes import Samples, Totals
 from ..samples.portion import Portion
-from .model import LEAST_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
+from .model import MIN_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
 
 # Without a tie, three axes fit any number of shapes equally well.
-_LEAST_SIZE = 4
+_MIN_SIZE = 4
 
 
 def _log_sums(portion: Portion, whitening: Array) -> Totals:
@@ -44,18 +44,18 @@ def _fit_with_tie(samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
     """
     variances, axes = eigen(moments.tensor)
     variances = tied(variances, tie)
-    exists = (variances[:, 2] > LEAST_MOMENT) & (moments.size >= _LEAST_SIZE)
+    exists = (variances[:, 2] > MIN_MOMENT) & (moments.size >= _MIN_SIZE)
     start = axes / np.sqrt(np.where(exists[:, None], variances, np.nan))[..., None]
     whitening, converged = solve_tyler(
         samples,
         start,
         constrain=None if tie is None else partial(_with_tie, tie),
-        max_ratio=LEAST_MOMENT**-0.5,
+        max_ratio=MIN_MOMENT**-0.5,
     )
     # An axis of symmetry that is hardly determined moves slowly. Any other fit runs off to a limit.
     exists = ~np.isnan(whitening[:, 0, 0]) & (converged | (tie is not None))
     variances[exists], axes[exists] = _principal_variances(whitening[exists], tie)
-    exists &= variances[:, 2] > LEAST_MOMENT
+    exists &= variances[:, 2] > MIN_MOMENT
     variances[~exists] = np.nan
     spreads, rows, logs = np.sqrt(variances), np.flatnonzero(exists), np.full(len(exists), np.nan)
     (logs[rows],) = samples.sum(_log_sums, rows, axes[rows] / spreads[rows, :, None])

@@ -11,13 +11,13 @@ from ..geometry import Array, normalise
 from ..linalg import eigen
 from ..moments import Moments
 from ..samples.passes import Samples, batches
-from .model import LEAST_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
+from .model import MIN_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
 
 # Past t = 7 / √a, exp(-a t²) is lost in rounding.
 _REACH = 7
 # From this concentration on, 1 - I₁ / I₀ cancels, and its series is used.
 _ASYMPTOTIC_FROM = 1e3
-_MOST_STEPS, _TOLERANCE, _SAMPLES_AT_ONCE = 60, 1e-10, 2000
+_MAX_STEPS, _TOLERANCE, _SAMPLES_AT_ONCE = 60, 1e-10, 2000
 
 
 @cache
@@ -56,7 +56,7 @@ def _integrals(a: Array, b: Array) -> tuple[Array, Array, Array]:
 def _match_moments(observed: Array) -> tuple[Array, Array, Array]:
     """Return the (a, b) with these two least moments, the mean log density, and convergence."""
     kappa = 1 / (2 * observed) - 1 / (2 * (1 - observed.sum(axis=1, keepdims=True)))
-    for _ in range(_MOST_STEPS):
+    for _ in range(_MAX_STEPS):
         kappa = np.sort(np.maximum(kappa, 0), axis=1)[:, ::-1]
         log_total, mean, covariance = _integrals(*kappa.T)
         misfit = mean / observed - 1
@@ -76,7 +76,7 @@ def _fit_with_tie(tensor: Array, tie: Tie) -> ModelFit:
     shape, log_density = np.full(moments.shape, np.nan), np.full(len(moments), np.nan)
     converged, usable = (
         np.ones(len(moments), dtype=bool),
-        np.flatnonzero(moments[:, 2] > LEAST_MOMENT),
+        np.flatnonzero(moments[:, 2] > MIN_MOMENT),
     )
     for batch in batches(np.ones(len(usable), dtype=int), _SAMPLES_AT_ONCE):
         rows = usable[batch]

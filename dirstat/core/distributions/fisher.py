@@ -17,7 +17,7 @@ from ..samples.portion import Portion
 from .model import Done, Model, ModelFit
 
 # EM converges linearly. Its extrapolation takes the rate to be at most this, so it stays finite.
-_MAX_STEPS, _MOST_RATE = 300, 0.999
+_MAX_STEPS, _MAX_RATE = 300, 0.999
 # The nodes of this many integrals take 4 MB.
 _INTEGRATED_AT_ONCE = 2000
 # Fisher's cone leaves out a share P = 0.05, and his formula has 1 / P.
@@ -31,12 +31,12 @@ _CONCENTRATED = 30
 _CORRECTION_RATE = 10
 
 
-def gap_of(angle: Array) -> Array:
+def versine(angle: Array) -> Array:
     """Return 1 - cos(angle)."""
     return 2 * np.sin(angle / 2) ** 2
 
 
-def angle_of(gap: Array) -> Array:
+def angle_of_versine(gap: Array) -> Array:
     """Return the angle with this 1 - cos(angle)."""
     return 2 * np.arcsin(np.sqrt(np.clip(gap / 2, 0, 1)))
 
@@ -53,13 +53,13 @@ def _last_angle(kappa: Array, dimension: int) -> Array:
 
     κ times the gap is nearly a gamma variable of shape (d - 1) / 2, whose tail there is < 1e-17.
     """
-    return angle_of(divide(dimension + 12 * dimension**0.5 + 40, kappa, np.inf))
+    return angle_of_versine(divide(dimension + 12 * dimension**0.5 + 40, kappa, np.inf))
 
 
 def _log_profile(angle: Array, kappa: Array, dimension: int) -> Array:
     with np.errstate(divide="ignore"):
         ring = (dimension - 2) * np.log(np.sin(angle)) if dimension > 2 else 0
-    return ring - kappa * gap_of(angle)
+    return ring - kappa * versine(angle)
 
 
 def _integrals(kappa: Array, dimension: int) -> tuple[Array, Array, Array]:
@@ -68,7 +68,7 @@ def _integrals(kappa: Array, dimension: int) -> tuple[Array, Array, Array]:
     last = _last_angle(kappa, dimension)[:, None]
     logs = _log_profile(last * nodes, kappa[:, None], dimension)
     peak = logs.max(axis=1, keepdims=True)
-    mass, gap = np.exp(logs - peak) * weights * last, gap_of(last * nodes)
+    mass, gap = np.exp(logs - peak) * weights * last, versine(last * nodes)
     total = mass.sum(axis=1)
     mean = (mass * gap).sum(axis=1) / total
     variance = (mass * (gap - mean[:, None]) ** 2).sum(axis=1) / total
@@ -134,13 +134,13 @@ def from_gaps(center: Array, gaps: Array, headings: Array) -> Array:
     return (1 - gaps[:, None]) * center + np.sqrt(gaps * (2 - gaps))[:, None] * headings
 
 
-def solve_kappa(mean_gap: Array, dimension: int) -> tuple[Array, Array]:
+def solve_kappa(mean_versine: Array, dimension: int) -> tuple[Array, Array]:
     """Return the concentration with this mean gap, and the gap's variance under it."""
-    kappa = np.where(mean_gap <= 1e-28, np.inf, np.where(mean_gap >= 1, 0.0, np.nan))
-    variance = np.where(mean_gap >= 1, 1 / dimension, np.nan)
-    usable = np.flatnonzero((mean_gap > 1e-28) & (mean_gap < 1))
+    kappa = np.where(mean_versine <= 1e-28, np.inf, np.where(mean_versine >= 1, 0.0, np.nan))
+    variance = np.where(mean_versine >= 1, 1 / dimension, np.nan)
+    usable = np.flatnonzero((mean_versine > 1e-28) & (mean_versine < 1))
     for batch in batches(np.ones(len(usable), dtype=int), _INTEGRATED_AT_ONCE):
-        target = mean_gap[usable[batch]]
+        target = mean_versine[usable[batch]]
         guess = (1 - target) * (dimension - (1 - target) ** 2) / (target * (2 - target))
         # 1 / gap is nearly linear in kappa, so Newton's method needs few steps.
         for _ in range(5):
@@ -163,11 +163,13 @@ def _likelihood_sums(portion: Portion, centers: Array, kappa: Array) -> Totals:
     polar = portion.polar(centers)
     # For an axis, the expected sign of its nearer end.
     sign = (
-        np.tanh(portion.each(kappa) * polar.cosine) if portion.axial else np.ones_like(polar.angle)
+        np.tanh(portion.broadcast(kappa) * polar.cosine)
+        if portion.axial
+        else np.ones_like(polar.angle)
     )
     return (
         portion.weight(),
-        portion.sum(gap_of(polar.angle) + polar.cosine * (1 - sign), portion.weights),
+        portion.sum(versine(polar.angle) + polar.cosine * (1 - sign), portion.weights),
         portion.sum(polar.tangent, portion.weigh(sign)),
         portion.sum(polar.cosine**2 * (1 - sign**2), portion.weights),
     )
@@ -194,7 +196,7 @@ def fit(samples: Samples, start: Array, fixed_center: bool = False) -> FisherFit
         active, old, new, score = active[going], old[going], new[going], score[going]
         if step:
             # EM's own rate is known, so its remaining steps can be taken at once.
-            rate = np.minimum((missing / weight / variance)[going], _MOST_RATE)
+            rate = np.minimum((missing / weight / variance)[going], _MAX_RATE)
             kappa[active] = np.clip(old + (new - old) / (1 - rate), new / 2, new * 2)
         moving = (np.abs(kappa[active] - old) > 1e-9 * new) | (norm(score) > 1e-9)
         active = active[moving]
@@ -207,13 +209,13 @@ def fisher_statistics(size: Array, gap: Array) -> tuple[Array, Array]:
     """Return Fisher's (1953) k = (n - 1) / (n - R), and α95 in radians."""
     freedom = np.where(size > 1, size - 1, np.nan)
     k = divide(freedom, size * np.where(gap <= 1e-28, 0, gap), np.inf)
-    alpha = angle_of(divide(gap, 1 - gap, np.inf) * (_INVERSE_TAIL ** (1 / freedom) - 1))
+    alpha = angle_of_versine(divide(gap, 1 - gap, np.inf) * (_INVERSE_TAIL ** (1 / freedom) - 1))
     return np.where(size > 1, k, np.nan), alpha
 
 
 def _axis_sums(portion: Portion, centers: Array, kappa: Array, frames: Array) -> Totals:
     polar = portion.polar(centers)
-    sign_variance = 1 - np.tanh(portion.each(kappa) * polar.cosine) ** 2
+    sign_variance = 1 - np.tanh(portion.broadcast(kappa) * polar.cosine) ** 2
     in_plane = (portion.apply(frames, portion.vectors) ** 2).sum(axis=0)
     return portion.sum_outer(polar.tangent, sign_variance), portion.sum(in_plane, in_plane)
 
@@ -228,7 +230,7 @@ def axial_alpha95(samples: Samples, moments: Moments, found: FisherFit, alpha: A
     """
     values, axes = eigen(moments.tensor)
     kappa = np.minimum(found.kappa, 1e30)
-    missing, fourth = samples.sum(_axis_sums, samples.everything, found.center, kappa, axes[:, :2])
+    missing, fourth = samples.sum(_axis_sums, samples.all_numbers, found.center, kappa, axes[:, :2])
     lost = eigen(missing)[0][:, :2] * divide(kappa, moments.size * (1 - found.gap))[:, None]
     # Fisher's formula also takes kappa for 1 / gap, which is too much in a wide sample.
     kept = (
@@ -251,8 +253,8 @@ def axial_alpha95(samples: Samples, moments: Moments, found: FisherFit, alpha: A
 def _axial_log_sums(portion: Portion, centers: Array, kappa: Array) -> Totals:
     """Sum the log density of axes, less that of the directed distribution at its centre."""
     polar = portion.polar(centers)
-    kappa = portion.each(kappa)
-    logs = -kappa * gap_of(polar.angle) + np.log1p(np.exp(-2 * kappa * polar.cosine)) - np.log(2)
+    kappa = portion.broadcast(kappa)
+    logs = -kappa * versine(polar.angle) + np.log1p(np.exp(-2 * kappa * polar.cosine)) - np.log(2)
     return (portion.sum(logs, portion.weights),)
 
 
@@ -274,7 +276,7 @@ class FisherModel(Model):
         logs[finite] += log_peak_density(kappa[finite], samples.dimension)
         frame = np.concatenate([tangent_basis(center), center[:, None]], axis=1)
         shape = np.column_stack([kappa, np.zeros((len(kappa), 2))])
-        return ModelFit(frame, shape, logs, converged, np.zeros_like(converged), mean_gap=gap)
+        return ModelFit(frame, shape, logs, converged, np.zeros_like(converged), mean_versine=gap)
 
     def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
         """Draw `size` unit vectors."""
@@ -287,4 +289,4 @@ class FisherModel(Model):
 
     def log_ring(self, angle: Array, shape: Array) -> Array:
         """Return the log density at an angle to the centre, plus a constant."""
-        return np.asarray(-shape[0] * gap_of(angle))
+        return np.asarray(-shape[0] * versine(angle))

@@ -14,7 +14,7 @@ from ..geometry import Array, norm, normalise
 from ..linalg import tangent_eigen
 from ..moments import Moments, mean_direction
 from ..samples.passes import Samples
-from .fisher import angle_of, from_gaps, gap_of, gauss_nodes
+from .fisher import angle_of_versine, from_gaps, gauss_nodes, versine
 from .model import Done, Model, ModelFit
 
 # A density this far below its peak, on a log scale, is 1e-26 of it and lost in rounding.
@@ -22,7 +22,7 @@ _NEGLIGIBLE = 60.0
 # The fit to axes is rescaled and restarted at most this often. One that fails gets a warning.
 _RESTARTS = 6
 # In radians. The fit works on second moments, which lose a narrower spread in rounding.
-_LEAST_SPREAD = 1e-6
+_MIN_SPREAD = 1e-6
 # From this concentration c on, the variance of the cosine cancels, and its limit 1 / 2c² is used.
 _ASYMPTOTIC_FROM = 1e4
 
@@ -38,7 +38,7 @@ def _angle_range(a: float, beta: float) -> Array:
     else:
         slope = a + np.sqrt(a**2 + 4 * beta * _NEGLIGIBLE)
         gaps = np.array([0, 2 * _NEGLIGIBLE / slope if slope > 0 else 2])
-    return angle_of(gaps)
+    return angle_of_versine(gaps)
 
 
 def _integrals(a: float, beta: float) -> tuple[float, Array, Array]:
@@ -48,7 +48,7 @@ def _integrals(a: float, beta: float) -> tuple[float, Array, Array]:
     nodes, weights = gauss_nodes()
     first, last = _angle_range(a, beta)
     angle = first + (last - first) * nodes
-    gap, ring = gap_of(angle), np.sin(angle) ** 2
+    gap, ring = versine(angle), np.sin(angle) ** 2
     logs = -a * gap - beta * gap**2
     # Round each ring, twice the longitude follows a von Mises distribution of this concentration.
     concentration = np.maximum(beta * ring, 1e-300)
@@ -87,7 +87,7 @@ def sample(frame: Array, kappa: float, beta: float, size: int, rng: np.random.Ge
         return -(gap - mode) * (a + beta * (gap + mode)) + np.log(i0e(beta * ring))
 
     first, last = _angle_range(a, beta)
-    edges = np.unique(np.r_[0, gap_of(np.linspace(first, last, 1025)), 2])
+    edges = np.unique(np.r_[0, versine(np.linspace(first, last, 1025)), 2])
     rings, widths = edges * (2 - edges), np.diff(edges)
     envelope = log_profile(np.clip(mode, edges[:-1], edges[1:]), np.minimum(rings[:-1], rings[1:]))
     areas = np.exp(envelope) * widths
@@ -246,7 +246,7 @@ class KentModel(Model):
         mean_logs = np.full(samples.n_samples, np.nan)
         converged = np.ones(samples.n_samples, dtype=bool)
         starts = mean_direction(moments, samples.axial)
-        usable = np.flatnonzero(covariance_ellipse(samples, starts).spread[:, -1] > _LEAST_SPREAD)
+        usable = np.flatnonzero(covariance_ellipse(samples, starts).spread[:, -1] > _MIN_SPREAD)
         for at, (vectors, weights, _) in samples.iter_samples(usable, moments.size[usable]):
             best = fit(vectors, weights, starts[at], samples.axial)
             frames[at] = np.vstack([best.axes, best.center])
@@ -273,6 +273,6 @@ class KentModel(Model):
         from scipy.special import i0e
 
         kappa, beta, _ = shape
-        gap = gap_of(angle)
+        gap = versine(angle)
         oval = np.log(i0e(beta * np.sin(angle) ** 2))
         return np.asarray(oval - (kappa - 2 * beta) * gap - beta * gap**2)

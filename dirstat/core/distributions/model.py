@@ -18,11 +18,11 @@ from ..samples.passes import Samples
 # Is told how many more samples have been fitted, for a progress bar.
 Done = Callable[[int], object]
 # Halving the log of an angle's range this often leaves it known to 1e-7 of itself.
-_BISECTIONS, _LEAST_ANGLE = 28, 1e-9
+_BISECTIONS, _MIN_ANGLE = 28, 1e-9
 # Which two principal axes are alike in a rotationally symmetric model.
 Tie = Literal["polar", "girdle"] | None
 # A smaller second moment is lost in the rounding of the largest. It is a spread of 0.00002°.
-LEAST_MOMENT = 1e-13
+MIN_MOMENT = 1e-13
 
 
 class ModelFit(NamedTuple):
@@ -40,7 +40,7 @@ class ModelFit(NamedTuple):
     # Whether a girdle's pole stands in the place of its centre.
     is_turned: bool = False
     # For von Mises-Fisher's distribution, the mean of 1 - cos θ, which is 1 - R / n.
-    mean_gap: Array | None = None
+    mean_versine: Array | None = None
 
     def about_own_axis(self) -> "ModelFit":
         """Return the fit with a girdle's pole in the place of its centre."""
@@ -104,7 +104,7 @@ class Model(ABC):
         The first axis of `shape` has its three entries, each of which broadcasts against `angle`.
         """
 
-    def share_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
+    def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
         """Return the share within each of sample × angle of the frame's last axis."""
         nodes, weights = _nodes_for_steep_ends()
         starts = np.stack([np.zeros_like(angles), angles])[..., None]
@@ -120,11 +120,11 @@ class Model(ABC):
 
     def angle_quantiles(self, tau: Array, shapes: Array, axial: bool) -> Array:
         """Return, for sample × tau, the angle to that axis with a share tau outside."""
-        low = np.full((len(shapes), len(tau)), _LEAST_ANGLE)
+        low = np.full((len(shapes), len(tau)), _MIN_ANGLE)
         high = np.full_like(low, widest_angle(axial))
         for _ in range(_BISECTIONS):
             middle = np.sqrt(low * high)
-            is_short = self.share_within(middle, shapes, axial) < 1 - tau
+            is_short = self.proportion_within(middle, shapes, axial) < 1 - tau
             low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
         return np.where(np.isnan(shapes[:, :1]), np.nan, high)
 

@@ -99,6 +99,6 @@ def from_variances(centers: Array, variances: Array, axes: Array, floor: float) 
 
 def covariance_ellipse(samples: Samples, centers: Array) -> Ellipse:
     """Return the paper's scatter: the weighted mean of Log(x) Log(x)ᵀ."""
-    weight, total = samples.sum(_covariance_sums, samples.everything, centers)
+    weight, total = samples.sum(_covariance_sums, samples.all_numbers, centers)
     variances, axes = tangent_eigen(divide(total, weight[:, None, None]), centers)
     return from_variances(centers, variances, axes, max(samples.resolution, COINCIDENT))

@@ -23,7 +23,7 @@ def measure(portion: Portion, polar: Polar, metric: Array | None) -> Array:
     if metric is None:
         return polar.angle
     if metric.ndim == 1:
-        return np.abs(polar.angle - portion.each(metric))
+        return np.abs(polar.angle - portion.broadcast(metric))
     return _shrunk_radii(portion, polar, metric)
 
 
@@ -45,4 +45,4 @@ def rescale(portion: Portion, centers: Array, matrices: Array) -> Array:
     length = column_norm(tangent)
     angle = np.where(inverse > 0, length, polar.angle + length)
     angle[angle > widest_angle(portion.axial) + _ROUNDING] = np.nan
-    return np.cos(angle) * portion.each(centers) + divide(np.sin(angle), length, 0.0) * tangent
+    return np.cos(angle) * portion.broadcast(centers) + divide(np.sin(angle), length, 0.0) * tangent

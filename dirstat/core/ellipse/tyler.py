@@ -17,17 +17,17 @@ _MAX_STEPS, _TOLERANCE = 500, 1e-10
 _PILOT_SIZE, _PILOT_TOLERANCE = 150_000, 1e-3
 # The series' error is the fourth power of its correction, so up to this one it is about 1e-9.
 # Its terms fall off only if the second harmonic is well below 1.
-_EXACT_CORRECTION, _MOST_HARMONIC = 0.006, 0.8
+_EXACT_CORRECTION, _MAX_HARMONIC = 0.006, 0.8
 # A correction up to the first is still a better start. The second keeps the series from diverging.
-_USEFUL_CORRECTION, _MOST_CORRECTION = 0.1, 0.5
-# Each step on the series cuts its error to `_MOST_HARMONIC` or less, so these reach rounding.
+_USEFUL_CORRECTION, _MAX_CORRECTION = 0.1, 0.5
+# Each step on the series cuts its error to `_MAX_HARMONIC` or less, so these reach rounding.
 _SERIES_STEPS = 200
 # Steps are over-relaxed within this error, by a power that stays below the unstable 2.
-_RELAXED_WITHIN, _MOST_RELAXATION = 0.2, 1.8
+_RELAXED_WITHIN, _MAX_RELAXATION = 0.2, 1.8
 # A product with an inverse is known to about this much, times the condition number.
 _MATRIX_ROUNDING = 1e-14
 # Keeps the negative powers of a singular matrix finite.
-_LEAST_EIGENVALUE = 1e-30
+_MIN_EIGENVALUE = 1e-30
 
 
 def _tyler_sums(portion: Portion, whitening: Array, centers: Array | None) -> Totals:
@@ -78,9 +78,9 @@ def _solve_by_series(samples: Samples, which: Array, whitening: Array) -> tuple[
     for _ in range(_SERIES_STEPS):
         b = a.conj()
         a = a + (m1 - a) + b * (m2 - a * m1) + b**2 * (m3 - a * m2) + b**3 * (m4 - a * m3)
-        a = np.where(np.abs(a) < _MOST_CORRECTION, a, _MOST_CORRECTION)
+        a = np.where(np.abs(a) < _MAX_CORRECTION, a, _MAX_CORRECTION)
     step = np.stack([[1 - a.real, -a.imag], [-a.imag, 1 + a.real]]).transpose(2, 0, 1)
-    is_close = (np.abs(a) < _EXACT_CORRECTION) & (np.abs(m2) < _MOST_HARMONIC)
+    is_close = (np.abs(a) < _EXACT_CORRECTION) & (np.abs(m2) < _MAX_HARMONIC)
     is_useful = np.abs(a) < _USEFUL_CORRECTION
     return np.where(is_useful[:, None, None], step @ whitening, whitening), is_close
 
@@ -95,12 +95,12 @@ def tyler_ellipse(samples: Samples, centers: Array, sizes: Array) -> tuple[Ellip
         # An odd step keeps clear of a grid's period.
         steps = sizes // _PILOT_SIZE | 1
         few = ArraySamples.from_ragged(
-            samples.gather(_thinned_vectors, samples.everything, steps), axial=samples.axial
+            samples.gather(_thinned_vectors, samples.all_numbers, steps), axial=samples.axial
         )
         rough = _iterate(few, covariance_ellipse(few, centers), _PILOT_TOLERANCE)
         if rough.defined.all():
             whitening, is_close = _solve_by_series(
-                samples, samples.everything, rough.scaled_axes(1)
+                samples, samples.all_numbers, rough.scaled_axes(1)
             )
             shape = _shape_of(centers, whitening)
             return shape if is_close.all() else _iterate(samples, shape, _TOLERANCE), rough.defined
@@ -135,7 +135,7 @@ def solve_tyler(
     whitening = whitening.copy()
     n_axes = whitening.shape[1]
     # Near the solution the plain step covers only p / (p + 2) of the way, for p axes.
-    relaxation = min(_MOST_RELAXATION, (n_axes + 2) / n_axes)
+    relaxation = min(_MAX_RELAXATION, (n_axes + 2) / n_axes)
     active = np.flatnonzero(~np.isnan(whitening[:, 0, 0]))
     for _ in range(_MAX_STEPS):
         if not len(active):
@@ -143,7 +143,7 @@ def solve_tyler(
         old = whitening[active]
         (total,) = samples.sum(_tyler_sums, active, *take_rows((whitening, centers), active))
         values, vectors = eigen(total)
-        values = np.maximum(values / values.mean(axis=1, keepdims=True), _LEAST_EIGENVALUE)
+        values = np.maximum(values / values.mean(axis=1, keepdims=True), _MIN_EIGENVALUE)
         error = np.abs(values - 1).max(axis=1)
         is_relaxed = (error < _RELAXED_WITHIN) & (constrain is None)
         power = np.where(is_relaxed, relaxation, 1.0)[:, None, None]

@@ -10,12 +10,12 @@ import numpy as np
 from ..dependence.correlation import true_variance
 from ..designs.contrast import Cell, Contrast, from_parts
 from ..designs.summaries import common_plane
-from ..distributions.fisher import angle_of, gap_of
+from ..distributions.fisher import angle_of_versine, versine
 from ..geometry import Array, angle_between, exp_map, log_map, normalise
 from ..linalg import eigen, tangent_eigen
 from ..record import record_choice
 from ..resampling.confidence import ERROR_SOURCE, center_covariance
-from ..resampling.replicates import LEAST_SIZE, Draws, Sample, draw_enough, simulated_pvalue
+from ..resampling.replicates import MIN_SAMPLE_SIZE, Draws, Sample, draw_enough, simulated_pvalue
 
 # From this many units on, they are taken as parts of one sample and not as replicates of it.
 # It is the least number of groups in the jackknife of bootstrap.py, which then serves.
@@ -25,7 +25,7 @@ WATSON_DRAWS = 20
 # The critical angle is the one at which p = 0.05.
 _CRITICAL_LEVEL = 0.95
 # A χ² draw of n - R can exceed n, so it is capped at this share to keep R above 0.
-_MOST_SHORTFALL = 0.99
+_MAX_SHORTFALL = 0.99
 
 
 class TestResult(NamedTuple):
@@ -61,7 +61,7 @@ def center_evidence(member: Sample, draws: Draws) -> tuple[float, Array, Array]:
     if (
         member.units is None
         or size >= MANY_UNITS
-        or (member.of == "pole" and np.bincount(member.units).min() < LEAST_SIZE)
+        or (member.of == "pole" and np.bincount(member.units).min() < MIN_SAMPLE_SIZE)
     ):
         covariance, size = center_covariance(member, draws)
     else:
@@ -71,7 +71,7 @@ def center_evidence(member: Sample, draws: Draws) -> tuple[float, Array, Array]:
         own = member.by_unit().center
         center = exp_map(center, log_map(center, own, axial).mean(axis=0))
         covariance = true_variance(
-            np.cov(log_map(center, own, axial).T) / size, member.variance_share
+            np.cov(log_map(center, own, axial).T) / size, member.variance_fraction
         )
     variances = tangent_eigen(covariance, center)[0]
     return size if variances[-1] > 1e-12 * variances[0] + 1e-28 else np.nan, center, covariance
@@ -98,14 +98,14 @@ def mean_evidence(member: Sample, draws: Draws) -> tuple[float, Array, Array]:
     """Return the `CenterEstimate` of a mean direction, or with units of the units' means."""
     member = member.of_unit_means()
     angles = angle_between(member.vectors, member.center, member.axial)
-    gap = np.average(gap_of(angles), weights=member.weights)
+    gap = np.average(versine(angles), weights=member.weights)
     return member.size if gap > 1e-28 else np.nan, member.center, gap
 
 
 def _watson_v(strengths: Array, means: Array) -> Array:
     """Return 2 (Σ κR - |Σ κR μ|) over the last axis of samples, without that cancellation."""
     common = normalise((strengths[..., None] * means).sum(axis=-2, keepdims=True))
-    return 2 * (strengths * gap_of(angle_between(means, np.nan_to_num(common, nan=3**-0.5)))).sum(
+    return 2 * (strengths * versine(angle_between(means, np.nan_to_num(common, nan=3**-0.5)))).sum(
         axis=-1
     )
 
@@ -126,7 +126,7 @@ def mean_test(evidence: CenterEstimate, axial: bool, draws: Draws) -> TestResult
     def simulate(count: int) -> Array:
         shape = (count, len(sizes))
         shortfall = np.minimum(
-            draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), _MOST_SHORTFALL * sizes
+            draws.rng.chisquare(2 * (sizes - 1), shape) / (2 * k), _MAX_SHORTFALL * sizes
         )
         concentration = k * (sizes - shortfall)
         gap = -np.log1p(draws.rng.random(shape) * np.expm1(-2 * concentration)) / concentration
@@ -138,6 +138,6 @@ def mean_test(evidence: CenterEstimate, axial: bool, draws: Draws) -> TestResult
     replicates = draw_enough(observed, simulate, usual, draws.most if len(sizes) == 2 else 0)
     half = np.quantile(replicates, _CRITICAL_LEVEL, method="weibull") / 2
     critical = half * (2 * strengths[:2].sum() - half) / (2 * strengths[:2].prod())
-    critical = angle_of(critical) if half < 2 * strengths[:2].min() else np.pi
+    critical = angle_of_versine(critical) if half < 2 * strengths[:2].min() else np.pi
     pvalue = simulated_pvalue(observed, replicates)
     return TestResult(observed, pvalue, {"critical_angle": float(critical)})

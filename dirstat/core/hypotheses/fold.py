@@ -14,14 +14,14 @@ from ..resampling.replicates import Draws
 from ..samples.passes import batches
 
 # The fewest sites for which the interval's coverage is measured, in benchmarks/calibration.
-LEAST_SITES = 8
+MIN_SITES = 8
 # The grid runs from -2 to 3. A parabola through three of its points gives the peak between them.
 _STEP = 0.05
 FRACTIONS = np.arange(-40, 61) * _STEP
 # Steep beds meet again once turned far enough, so the search leaves this range only uphill.
 USUAL_RANGE = (-0.5, 1.5)
 # More sites than this are resampled in random groups, which bounds the memory.
-_MOST_GROUPS = 1000
+_MAX_GROUPS = 1000
 _ROW, _COLUMN = np.array([[0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]])
 # An eigenvalue that varies less is constant: the cubic's solution has about eight digits.
 _FLAT = 1e-7
@@ -125,7 +125,7 @@ def fold_test(beds: Beds, level: float, draws: Draws) -> Untilting:
     from scipy.special import ndtr, stdtrit
 
     n_sites = beds.sites.max() + 1
-    count, groups = min(n_sites, _MOST_GROUPS), beds.sites
+    count, groups = min(n_sites, _MAX_GROUPS), beds.sites
     if n_sites > count:
         groups = (draws.rng.permutation(n_sites) % count)[groups]
     tensors = _tensors(beds, groups, FRACTIONS)
@@ -135,7 +135,7 @@ def fold_test(beds: Beds, level: float, draws: Draws) -> Untilting:
     if np.isfinite(best):
         whole = _tensors(beds, np.zeros_like(groups), np.array([best]))
         found = found._replace(eigenvalue=_largest_eigenvalue(whole).item())
-    if np.isnan(best) or n_sites < LEAST_SITES:
+    if np.isnan(best) or n_sites < MIN_SITES:
         return found
     record(
         f"Its {100 * level:g}% interval came from {draws.count:,} bootstrap resamples, with "

@@ -31,7 +31,7 @@ def quantile_statistic(
 ) -> Array:
     """Return TᵀV⁻¹T for each row of the sample × tau contour angles."""
     expected, density = fisher.angle_quantiles(kappa, tau, dimension, axial)
-    misfit = (fisher.gap_of(expected) - fisher.gap_of(angles)) * density
+    misfit = (fisher.versine(expected) - fisher.versine(angles)) * density
     return size * _squared(misfit, tau)
 
 
@@ -61,11 +61,11 @@ def fit_of_model(read: Sample, model: Model, tau: Array, draws: Draws) -> tuple[
         squared, fit = np.zeros(len(stack)), views[0]
         for view in views:
             angles = CircularRegion(Analysis(samples, view.frame[:, 2])).size(tau)
-            misfit = model.share_within(angles, view.shape, member.axial) - (1 - tau)
+            misfit = model.proportion_within(angles, view.shape, member.axial) - (1 - tau)
             squared += _squared(misfit, tau)
         if model.is_rotational:
             # The angles alone would pass an oval sample. This term tends to χ² with 2 degrees.
-            (sums,) = samples.sum(_heading_sums, samples.everything, fit.frame[:, 2])
+            (sums,) = samples.sum(_heading_sums, samples.all_numbers, fit.frame[:, 2])
             squared += 4 * (((sums / stack.shape[1]) ** 2).sum(axis=(1, 2)) - 1 / 2)
         return stack.shape[1] * squared, fit
 

@@ -27,7 +27,7 @@ _GROWTH, _SHRINKAGE = 3, 0.25
 _CONTRACTION = 0.5
 # A Hessian is corrected if a step met less than this share of its curvature, and by at most this
 # factor more than at the last step, since one secant is a rough measure.
-_SECANT_MISMATCH, _MOST_CORRECTION = 0.8, 4
+_SECANT_MISMATCH, _MAX_CORRECTION = 0.8, 4
 # A failed step may have crossed a data point if it is this share of the distance to the nearer
 # directions, or if it is so short, in radians, that a smooth sum would not have refused it.
 _KINK_SHARE, _KINK_STEP = 1e-3, 1e-6
@@ -104,7 +104,7 @@ def _evaluate(samples: Samples, which: Array, centers: Array, is_estimate: bool)
 def _nearest_in_portion(portion: Portion, centers: Array) -> Totals:
     angle = portion.polar(centers).angle
     least = portion.least(angle)
-    hits = np.flatnonzero(angle == portion.each(least))
+    hits = np.flatnonzero(angle == portion.broadcast(least))
     nearest = portion.vectors[:, hits[np.searchsorted(hits, portion.starts)]].T
     if portion.axial:
         nearest = nearest * np.copysign(1.0, dot(nearest, centers))[:, None]
@@ -154,7 +154,7 @@ def _secant_update(new: _Objective, old_gradient: Array, step: Array, scale: Arr
     expected = _quadratic(new.hessian, step)
     met = divide(dot(new.gradient - old_gradient, step), expected, 1.0)
     is_flatter = (expected > 0) & (met < _SECANT_MISMATCH)
-    scale = np.where(is_flatter, np.maximum(met, scale / _MOST_CORRECTION), 1.0)
+    scale = np.where(is_flatter, np.maximum(met, scale / _MAX_CORRECTION), 1.0)
     image = (new.hessian @ step[..., None])[..., 0]
     new.hessian[...] -= divide(1 - scale, expected, 0.0)[:, None, None] * outer(image, image)
     return scale

@@ -96,7 +96,7 @@ def search(
     All starts are laid out in each sample's own principal axes, so the outcome does not
     depend on how the sample is rotated, ordered or batched.
     """
-    which, is_smooth = samples.everything, sizes >= _SMOOTH_FROM
+    which, is_smooth = samples.all_numbers, sizes >= _SMOOTH_FROM
     if not thorough and is_smooth.all():
         probes = _ring_starts(samples, which, start, tensor, _WIDE_RINGS)
         probes = np.concatenate([start[:, None], probes], axis=1)

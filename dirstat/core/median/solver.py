@@ -17,7 +17,7 @@ from .search import search
 SEARCHED_WHOLE = 8192
 # Directions searched at once, which bounds the memory. Each start costs memory of its own, so a
 # tiny sample counts as having the second number.
-_SEARCH_BATCH, _LEAST_COUNTED = 2**19, 64
+_SEARCH_BATCH, _MIN_COUNTED = 2**19, 64
 # Ridges nearer than this make minima too close together to matter in a large sample.
 _LARGE_SAMPLE_RESOLUTION = 0.01
 # The curvature must exceed this share of its scale, so that rounding cannot decide.
@@ -42,11 +42,11 @@ def _curvature_sums(portion: Portion, centers: Array, radius: Array, sizes: Arra
     inverse = polar.inverse_sine()
     # The addition formula, with the angle capped at a right angle, spares a slow tangent.
     cosine, sine = np.maximum(polar.cosine, 0), np.maximum(polar.sine, polar.cosine <= 0)
-    slope = portion.each(np.tan(radius))
+    slope = portion.broadcast(np.tan(radius))
     upward = (cosine - sine * slope) / (sine + cosine * slope)
     gap = widest_angle(portion.axial) - polar.angle
-    ridged = gap < (portion.each(2 * radius) if portion.axial else np.pi / 2)
-    downward = np.where(ridged, 1 / np.maximum(gap, portion.each(resolution)), 0)
+    ridged = gap < (portion.broadcast(2 * radius) if portion.axial else np.pi / 2)
+    downward = np.where(ridged, 1 / np.maximum(gap, portion.broadcast(resolution)), 0)
     if portion.axial:
         upward = np.maximum(upward, 0)
         everywhere, along = upward, upward + downward
@@ -109,7 +109,7 @@ def median(samples: Samples, moments: Moments, thorough: bool = True) -> tuple[A
 
     for large in (False, True):
         chosen = np.flatnonzero(pending & ((moments.size > SEARCHED_WHOLE) == large))
-        counted = np.clip(moments.size[chosen], _LEAST_COUNTED, SEARCHED_WHOLE)
+        counted = np.clip(moments.size[chosen], _MIN_COUNTED, SEARCHED_WHOLE)
         for batch in batches(counted, _SEARCH_BATCH):
             which = chosen[batch]
             tensor = moments.tensor[which]
@@ -122,6 +122,6 @@ def median(samples: Samples, moments: Moments, thorough: bool = True) -> tuple[A
             else:
                 few = ArraySamples.from_ragged(samples.vectors(which), axial=samples.axial)
                 found = search(few, center[which], tensor, moments.size[which], thorough)
-                center[which] = center_on_flat_arc(few, few.everything, found.center, tensor)
+                center[which] = center_on_flat_arc(few, few.all_numbers, found.center, tensor)
             failed[which] = ~found.converged
     return (canonical_axes(center) if samples.axial else center), failed

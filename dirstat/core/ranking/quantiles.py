@@ -61,7 +61,7 @@ def _split(portion: Portion, values: Array, gaps: Array, edges: Array, n_gaps: i
     """Return the places of the radii that are in a bracket, and the weight in each gap."""
     if not portion.single or portion.weights is not None or edges.shape[-1] > _FEW_EDGES:
         bins = _bins(values) + (
-            0 if portion.single else portion.each(np.arange(len(gaps)) * _N_BINS)
+            0 if portion.single else portion.broadcast(np.arange(len(gaps)) * _N_BINS)
         )
         own = gaps.take(bins.astype(np.intp, copy=False))
         return np.flatnonzero(own == 0), portion.tally(own, n_gaps)

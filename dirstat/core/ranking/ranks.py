@@ -22,14 +22,14 @@ def tie_floor(radii: Array) -> Array:
     return radii * (1 - _RELATIVE_TIE) - _ABSOLUTE_TIE
 
 
-def depth_from_share(share: Any) -> Any:
+def depth_from_proportion(share: Any) -> Any:
     """Return the depth of a direction that has this share of its sample on or outside it."""
     return share / (1 + share)
 
 
-def least_kept_depth(tau: Any) -> Any:
+def min_kept_depth(tau: Any) -> Any:
     """Return the depth below which trimming at tau removes a direction."""
-    return depth_from_share(tau * (1 - _TAU_SLACK))
+    return depth_from_proportion(tau * (1 - _TAU_SLACK))
 
 
 class Ranking:
@@ -100,15 +100,15 @@ class Ranking:
             rank = _count_leading(self._outside, starts, sizes, np.less, wanted)
         return np.where(sizes > 0, self._sorted.take(starts + rank, mode="clip"), np.nan)
 
-    def share_outside(self, radii: Array, samples: Array) -> Array:
+    def proportion_outside(self, radii: Array, samples: Array) -> Array:
         """Return the share on or outside each radius, of the sample that goes with it."""
         starts, sizes = self._starts[samples], self._sizes[samples]
         outside = self._weight_of_first(self._count_at_least(radii, starts, sizes), starts)
         share = divide(outside, self._weight_of_first(sizes, starts))
         return np.where(np.isnan(radii), np.nan, share)
 
-    def own_shares(self) -> tuple[Array, Array]:
-        """Return the order of the ranked directions, and `share_outside` for each of them."""
+    def ranked_proportions(self) -> tuple[Array, Array]:
+        """Return the order of the ranked directions, and `proportion_outside` for each of them."""
         assert self._order is not None
         totals = self._weight_of_first(self._sizes, self._starts).astype(float)
         totals[(totals == 0) | np.isnan(self._first())] = np.nan

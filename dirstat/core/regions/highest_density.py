@@ -13,14 +13,14 @@ from ..density.kernel import choose_bandwidth
 from ..density.mesh import loop_length, resample
 from ..density.ranking import DensityRanking
 from ..geometry import Array
-from ..ranking.ranks import depth_from_share, least_kept_depth
+from ..ranking.ranks import depth_from_proportion, min_kept_depth
 from ..sample_warnings import SampleWarning
 from ..samples.passes import Rows, all_vectors, join
 from ..samples.portion import Portion
 from .region import Region
 
 # A loop gets at least this many vertices, and one more for the NaN that ends it.
-_LEAST_VERTICES = 6
+_MIN_VERTICES = 6
 
 OUTERMOST = SampleWarning(
     "No region of highest density can leave out less than 1 / (n + 1) of new directions, so the "
@@ -43,13 +43,13 @@ def one_curve(loops: list[Array], n_vertices: int) -> Array:
     """Share out vertices among as many of the loops as they suffice for, with NaN between them."""
     curve, loops = (
         np.full((n_vertices + 1, 3), np.nan),
-        loops[: max(n_vertices // (_LEAST_VERTICES + 1), 1)],
+        loops[: max(n_vertices // (_MIN_VERTICES + 1), 1)],
     )
     lengths = np.array([loop_length(loop) + 1e-300 for loop in loops])
-    spare = n_vertices + 1 - (_LEAST_VERTICES + 1) * len(loops)
+    spare = n_vertices + 1 - (_MIN_VERTICES + 1) * len(loops)
     extra = np.diff(np.round(spare * np.cumsum(lengths) / lengths.sum()), prepend=0).astype(int)
     start = 0
-    for loop, count in zip(loops, _LEAST_VERTICES + extra, strict=True):
+    for loop, count in zip(loops, _MIN_VERTICES + extra, strict=True):
         curve[start : start + count] = resample(loop, count)
         start += count + 1
     return curve[:-1]
@@ -93,7 +93,7 @@ class DensityRegion(Region):
         for sample, rows in self.analysis.iter_samples():
             if (ranking := self._rank(sample, rows)) is not None:
                 if tau is not None:
-                    is_beyond[sample] = ((tau > 0) & (tau < ranking.least_share - 1e-12)).any()
+                    is_beyond[sample] = ((tau > 0) & (tau < ranking.min_proportion - 1e-12)).any()
                 yield sample, ranking
         self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
         self.analysis.flag(OUTERMOST, is_beyond)
@@ -115,8 +115,7 @@ class DensityRegion(Region):
                 loops = ranking.loops(share)
                 curves[sample, at] = one_curve(loops, n_vertices)
                 needed = sum(
-                    _LEAST_VERTICES + 1 + loop_length(loop) / ranking.bandwidth / 2
-                    for loop in loops
+                    _MIN_VERTICES + 1 + loop_length(loop) / ranking.bandwidth / 2 for loop in loops
                 )
                 is_rough[sample] |= needed > n_vertices
             is_unresolved[sample] = ranking.is_unresolved
@@ -128,12 +127,12 @@ class DensityRegion(Region):
         """Return the depth of sample × point × component, each in its sample."""
         depth = np.full(points.shape[:2], np.nan)
         for sample, ranking in self.rankings(tau):
-            depth[sample] = depth_from_share(ranking.share_below(points[sample]))
+            depth[sample] = depth_from_proportion(ranking.proportion_below(points[sample]))
         return depth
 
     def contains(self, points: Array, tau: float) -> Array:
         """Say whether sample × point × component lie within their samples' contours."""
-        return self.depth_of(points, np.array([tau])) >= least_kept_depth(tau)
+        return self.depth_of(points, np.array([tau])) >= min_kept_depth(tau)
 
     def depth(self) -> Array:
         """Return the depth of every direction in its own sample."""
@@ -148,8 +147,10 @@ class DensityRegion(Region):
             has_strays[sample] = len(rows.vectors) < self.analysis.moments.size[sample]
             if len(rows.vectors) and (ranking := self._rank(sample, rows)) is not None:
                 shares = np.empty(len(counts))
-                shares[counts], shares[~counts] = ranking.own_shares(run.values[:, own].T[~counts])
-                depth[run.rows[own]] = depth_from_share(shares)
+                shares[counts], shares[~counts] = ranking.ranked_proportions(
+                    run.values[:, own].T[~counts]
+                )
+                depth[run.rows[own]] = depth_from_proportion(shares)
         self.analysis.flag(sample_warnings.NO_UNIT, has_strays)
         self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
         return depth
@@ -157,7 +158,7 @@ class DensityRegion(Region):
     def inside(self, tau: float) -> Array:
         """Say for every direction whether trimming keeps it, as it does those with no depth."""
         is_present = np.asarray(self.analysis.samples.map(_present, missing=False, unlabelled=True))
-        return is_present.reshape(-1) & ~(self.depth() < least_kept_depth(tau))
+        return is_present.reshape(-1) & ~(self.depth() < min_kept_depth(tau))
 
 
 def _present(portion: Portion) -> Array:

@@ -9,9 +9,9 @@ from ..record import record
 from ..sample_warnings import SampleWarning
 
 # With fewer directions, the coverage has not been measured.
-LEAST_SIZE_TO_PREDICT = 10
+MIN_SIZE_TO_PREDICT = 10
 _TOO_FEW = SampleWarning(
-    f"There are fewer than {LEAST_SIZE_TO_PREDICT} directions in {{}}, too few to predict from. "
+    f"There are fewer than {MIN_SIZE_TO_PREDICT} directions in {{}}, too few to predict from. "
     "With weights, it is the effective sample size that counts."
 )
 _EXTRAPOLATED = SampleWarning(
@@ -66,10 +66,10 @@ def predicted_radii(
     """
     record("The contours were widened by dirstat's leave-one-out rule to hold new directions.")
     samples = analysis.samples
-    is_large = analysis.moments.effective_size >= LEAST_SIZE_TO_PREDICT - 1e-9
+    is_large = analysis.moments.effective_size >= MIN_SIZE_TO_PREDICT - 1e-9
     limits = np.full((samples.n_samples, len(tau)), np.nan)
     least_tau = np.zeros(samples.n_samples)
-    run = samples.gather(all_radii, samples.everything, centers, metric)
+    run = samples.gather(all_radii, samples.all_numbers, centers, metric)
     weights = np.ones(len(run.values)) if run.weights is None else run.weights
     offsets = run.offsets
     for sample in np.flatnonzero(is_large):

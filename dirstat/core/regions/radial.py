@@ -14,15 +14,15 @@ from ..ellipse.scatter import Ellipse
 from ..ellipse.transform import radii
 from ..geometry import Array, portions, widest_angle
 from ..ranking.quantiles import all_radii, radius_quantiles
-from ..ranking.ranks import Ranking, depth_from_share, tie_floor
+from ..ranking.ranks import Ranking, depth_from_proportion, tie_floor
 from ..samples.in_memory import ArraySamples
 from ..samples.portion import Portion
 from ..shapes.girdle import band
-from .prediction import LEAST_SIZE_TO_PREDICT, predicted_radii
+from .prediction import MIN_SIZE_TO_PREDICT, predicted_radii
 from .region import Region
 
 # From this size on, a 90% contour holds at least 87% of new directions.
-_LEAST_UNBIASED = 30
+_MIN_UNBIASED = 30
 # A proportion that equals tau but for rounding gives a depth within this of tau's.
 _DEPTH_ROUNDING = 1e-13
 
@@ -30,7 +30,7 @@ _DEPTH_ROUNDING = 1e-13
 def _is_within(portion: Portion, limits: Array, centers: Array, metric: Array | None) -> Array:
     """Return whether each direction of a portion has a radius of at most its sample's limit."""
     # Written so that a NaN limit, of a sample with no shape, keeps every direction.
-    return ~(tie_floor(radii(portion, centers, metric)) > portion.each(limits))
+    return ~(tie_floor(radii(portion, centers, metric)) > portion.broadcast(limits))
 
 
 class RadialRegion(Region):
@@ -85,20 +85,22 @@ class RadialRegion(Region):
         for numbers, run in samples.stream(all_radii, self.center, self.metric):
             assert run.rows is not None
             if ranking is None:
-                order, outside = Ranking(run, keep_order=True).own_shares()
+                order, outside = Ranking(run, keep_order=True).ranked_proportions()
                 # The radii are spent, and one scattered write is cheaper than two.
                 for part in portions(len(order)):
-                    run.values[order[part]] = depth_from_share(outside[part])
+                    run.values[order[part]] = depth_from_proportion(outside[part])
                 depth[run.rows] = run.values
             else:
-                outside = ranking.share_outside(run.values, np.repeat(numbers, run.sizes))
-                depth[run.rows] = depth_from_share(outside)
+                outside = ranking.proportion_outside(run.values, np.repeat(numbers, run.sizes))
+                depth[run.rows] = depth_from_proportion(outside)
         return depth
 
     def depth_of(self, points: Array) -> Array:
         """Return the depth of unit vectors, given as sample × point × component."""
-        numbers = self.analysis.samples.everything[:, None]
-        return depth_from_share(self._ranking().share_outside(self._radii_of(points), numbers))
+        numbers = self.analysis.samples.all_numbers[:, None]
+        return depth_from_proportion(
+            self._ranking().proportion_outside(self._radii_of(points), numbers)
+        )
 
     def contains(self, points: Array, tau: float) -> Array:
         """Return whether unit vectors, as sample × point × component, lie within their contours."""
@@ -106,14 +108,14 @@ class RadialRegion(Region):
             return self._radii_of(points) <= self.size(np.array([tau]))
         if self.analysis.given_center is None and tau > 0:
             sizes = self.analysis.moments.size
-            is_small = (sizes >= LEAST_SIZE_TO_PREDICT) & (sizes < _LEAST_UNBIASED)
+            is_small = (sizes >= MIN_SIZE_TO_PREDICT) & (sizes < _MIN_UNBIASED)
             self.analysis.flag(sample_warnings.SMALL_FOR_NEW, is_small)
-        return self.depth_of(points) >= depth_from_share(tau) - _DEPTH_ROUNDING
+        return self.depth_of(points) >= depth_from_proportion(tau) - _DEPTH_ROUNDING
 
     def _ranking(self) -> Ranking:
         """Return the radii of all the samples' own directions, in order."""
         samples = self.analysis.samples
-        return Ranking(samples.gather(all_radii, samples.everything, self.center, self.metric))
+        return Ranking(samples.gather(all_radii, samples.all_numbers, self.center, self.metric))
 
     def _radii_of(self, points: Array) -> Array:
         """Return the radii of unit vectors that are given as sample × point × component."""

@@ -69,7 +69,7 @@ class _Replicates:
             # A few large units among small ones leave fewer degrees of freedom.
             even = effective_size(np.bincount(self._groups, member.weights))
             self.size = max(even, min(count, len(member.center)))
-            self.scale = np.sqrt(true_variance(count - 1, member.variance_share))
+            self.scale = np.sqrt(true_variance(count - 1, member.variance_fraction))
 
     def __iter__(self) -> Iterator[Analysis]:
         member, draws = self._member, self._draws

@@ -12,14 +12,14 @@ from ..geometry import COINCIDENT, Array, log_map, norm, tangent_basis
 from .replicates import Sample
 
 # The least size for which this is used. benchmarks/calibration/studies.py has rows at it.
-LEAST_LARGE = 200
+MIN_LARGE = 200
 # Axes wrap round at 90° from the median, which makes its error no smooth function of them. With 7%
 # of them beyond 70°, regions cover 93 to 94%, and with 14%, 84%.
-_FAR, _MOST_FAR = np.radians(70), 0.04
+_FAR, _MAX_FAR = np.radians(70), 0.04
 # Beyond this ratio of its curvatures, the sum of angles is nearly flat, as between two sets.
 _FLATTEST = 12
 # A quantile's error needs this many directions on either side of it.
-_LEAST_BESIDE = 15
+_MIN_BESIDE = 15
 
 
 class Influence(NamedTuple):
@@ -44,7 +44,7 @@ class Influence(NamedTuple):
 def median_influence(member: Sample) -> Influence | None:
     """Return H⁻¹u for each unit tangent u, or None if the sample needs the bootstrap."""
     is_plain = member.of == "median" and member.units is None and len(member.center) == 3
-    if not is_plain or member.size < LEAST_LARGE or member.rounding.step:
+    if not is_plain or member.size < MIN_LARGE or member.rounding.step:
         return None
     count = len(member.vectors)
     shares = np.full(count, 1 / count) if member.weights is None else member.weights
@@ -53,7 +53,7 @@ def median_influence(member: Sample) -> Influence | None:
     angles = norm(tangents)
     # A direction at the median has no tangent, and one very near it would dominate the curvature.
     is_apart = angles > COINCIDENT
-    if shares[angles > _FAR].sum() > _MOST_FAR or shares[~is_apart].sum() > 0.02:
+    if shares[angles > _FAR].sum() > _MAX_FAR or shares[~is_apart].sum() > 0.02:
         return None
     units = tangents / np.where(is_apart, angles, np.inf)[:, None]
     sines = np.sin(angles)
@@ -74,7 +74,7 @@ def contour_influence(
     The mean radius is the geometric mean of the semi-axes. The first two are direction × tau.
     """
     ratio = shape.ratio[0]
-    if member.size * np.minimum(tau, 1 - tau).min() < _LEAST_BESIDE or not np.isfinite(ratio):
+    if member.size * np.minimum(tau, 1 - tau).min() < _MIN_BESIDE or not np.isfinite(ratio):
         return None
     to_axes = influence.basis @ shape.axes[0].T * np.array([ratio**-0.5, ratio**0.5])
     rounded, shift = influence.tangents @ to_axes, influence.on_center @ to_axes

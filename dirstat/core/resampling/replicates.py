@@ -15,9 +15,9 @@ from .rounding import Rounding
 
 # The fewest directions that are resampled. It is chosen: with fewer, the replicates' medians
 # often fall on the same few directions.
-LEAST_SIZE = 10
+MIN_SAMPLE_SIZE = 10
 # The fewest units, or directions in Watson's V, whose centres show a spread in the plane.
-LEAST_UNITS = 3
+MIN_UNITS = 3
 # Replicates of a larger sample have this size, which bounds the cost. It is chosen to be large
 # enough for the statistics to have their limiting distributions.
 REPLICATE_SIZE = 3000
@@ -51,7 +51,7 @@ class Sample:
     of: Center = "median"
     rounding: Rounding = _EXACT
     # The share of the true variance that the units show: under 1 for neighbouring blocks.
-    variance_share: float = 1.0
+    variance_fraction: float = 1.0
 
     @property
     def replicate_size(self) -> int:

@@ -14,12 +14,12 @@ _INSPECTED = 2000
 # The first allows for vectors that were stored with four decimals.
 _TOLERANCE, _PARTS_OF_STEP = 0.01, 50
 # An unrounded tilt passes with a chance of 2 / 50 at most, so this many do with one of 7e-12.
-_LEAST_ANGLES = 8
+_MIN_ANGLES = 8
 # The error of a bearing grows as 1 / cos(tilt), so those of steeper directions are not used.
 _STEEPEST = 85
 # Repeats get a warning from this share and this number on. Both are chosen, so that a few rows
 # that were entered twice get none.
-_MANY_TIES, _LEAST_TIES = 0.1, 3
+_MANY_TIES, _MIN_TIES = 0.1, 3
 
 
 def _angles(vectors: Array) -> tuple[Array, Array]:
@@ -65,7 +65,7 @@ def _off_lattice(angles: Array, step: float) -> Array:
 
 def _step(angles: Array, precision: Array | float) -> float:
     """Return the coarsest step that has all angles on it, and is not just their one value."""
-    for step in _STEPS if len(angles) >= _LEAST_ANGLES else ():
+    for step in _STEPS if len(angles) >= _MIN_ANGLES else ():
         off = _off_lattice(angles, step)
         is_on_lattice = (np.abs(off) <= min(_TOLERANCE, step / _PARTS_OF_STEP) * precision).all()
         if is_on_lattice and np.ptp((angles - off) % 180) > step / 2:
@@ -88,4 +88,4 @@ def has_many_ties(vectors: Array, axial: bool) -> bool:
     """Say whether many directions repeat another, though not all are the same."""
     part = vectors[:: len(vectors) // _INSPECTED + 1]
     distinct = len(np.unique((canonical_axes(part) if axial else part).round(12), axis=0))
-    return 1 < distinct <= len(part) - max(_MANY_TIES * len(part), _LEAST_TIES)
+    return 1 < distinct <= len(part) - max(_MANY_TIES * len(part), _MIN_TIES)

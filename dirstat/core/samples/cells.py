@@ -36,7 +36,7 @@ def _cell_sums(portion: Portion, frames: Array) -> Totals:
     for index in range(dimension - 1):
         cell = cell * divisions + np.where(face > index, steps[index], steps[index + 1])
     n_cells = (1 if portion.axial else 2) * dimension * divisions ** (dimension - 1)
-    cell += portion.each(np.arange(len(frames)) * n_cells)
+    cell += portion.broadcast(np.arange(len(frames)) * n_cells)
     vectors = portion.weigh(portion.vectors * np.sign(height) if portion.axial else portion.vectors)
     sums = [np.bincount(cell, each, len(frames) * n_cells) for each in (*vectors, portion.weights)]
     return (np.stack(sums, axis=-1).reshape(len(frames), n_cells, -1),)

@@ -258,7 +258,7 @@ class ArraySamples(Samples):
     def stream(self, kernel: Kernel, *params: Array | None) -> Iterator[tuple[Array, Ragged]]:
         """Yield the kernel's values in one part; see `Samples.stream`."""
         if not self._all_plain:
-            yield self.everything, self.gather(kernel, self.everything, *params, rows=True)
+            yield self.all_numbers, self.gather(kernel, self.all_numbers, *params, rows=True)
             return
         # No row is skipped, so each portion's place is known, and its values need no second copy.
         like, total = self.dry_run(kernel, params).values, self._sizes.sum()
@@ -269,11 +269,11 @@ class ArraySamples(Samples):
             values[..., place] = kernel(portion, *take_rows(params, slots)).values
             ends[slots] += portion.sizes
 
-        list(self._visit(visit, self.everything, rows=True))
+        list(self._visit(visit, self.all_numbers, rows=True))
         rows = self._positions(slice(0, total))
         weights = None if self._weights is None else np.asarray(self._weights, float)
         units = None if self._units is None else self._units[rows]
-        yield self.everything, Ragged(self._sizes, values, weights, rows, units)
+        yield self.all_numbers, Ragged(self._sizes, values, weights, rows, units)
 
     def gather(
         self, kernel: Kernel, which: Array, *params: Array | None, rows: bool = False
@@ -305,7 +305,7 @@ class ArraySamples(Samples):
         def visit(portion: Portion, slots: Array, positions: Array) -> None:
             result[positions] = kernel(portion, *take_rows(params, slots)).T
 
-        list(self._visit(visit, self.everything, rows=True))
+        list(self._visit(visit, self.all_numbers, rows=True))
         return result
 
 

@@ -118,7 +118,7 @@ class Samples(ABC):
     in_memory = True
 
     @property
-    def everything(self) -> Array:
+    def all_numbers(self) -> Array:
         """The `which` of a pass over all samples."""
         return np.arange(self.n_samples)
 

@@ -115,7 +115,7 @@ class Portion:
             vectors /= column_norm(vectors, self.empty())
         return vectors
 
-    def each(self, values: Array) -> Array:
+    def broadcast(self, values: Array) -> Array:
         """Give every direction its sample's value."""
         moved = values.transpose(*range(1, values.ndim), 0)
         return moved if self.single else np.repeat(moved, self.sizes, axis=-1)
@@ -162,7 +162,7 @@ class Portion:
     def tally(self, classes: Array, n_classes: int) -> Array:
         """Return the weight in each class, for every sample."""
         if not self.single:
-            classes = classes + self.each(np.arange(len(self.sizes)) * n_classes)
+            classes = classes + self.broadcast(np.arange(len(self.sizes)) * n_classes)
         weights = np.bincount(classes, self.weights, len(self.sizes) * n_classes)
         return weights.reshape(-1, n_classes).astype(float, copy=False)
 
@@ -173,7 +173,7 @@ class Portion:
     def apply(self, matrices: Array, vectors: Array) -> Array:
         """Multiply every vector by its sample's matrix."""
         if not self._by_sample:
-            return np.einsum("ijm,jm->im", self.each(matrices), vectors)
+            return np.einsum("ijm,jm->im", self.broadcast(matrices), vectors)
         found = self.empty(matrices.shape[1])
         if vectors.dtype == np.float32:
             found = found.reshape(-1).view(np.float32)[: found.size].reshape(found.shape)
@@ -195,7 +195,7 @@ class Portion:
             parts = self.apply(splitting, self.stored if is_ready else self.vectors)
             tangent, cosine = parts[:-1], parts[-1]
         else:
-            tangent = self.each(centers)
+            tangent = self.broadcast(centers)
             cosine = np.einsum("im,im->m", tangent, self.vectors)
             tangent *= cosine
             np.subtract(self.vectors, tangent, out=tangent)

@@ -5,7 +5,7 @@ import numpy as np
 from ..geometry import Array
 
 # Fewer voxels of one set than this in a window are strays, even with nothing else around them.
-_LEAST_VOXELS = 3
+_MIN_VOXELS = 3
 # A voxel at exactly the margin is within it, however its distance was rounded.
 _ROUNDING = 1e-9
 
@@ -33,7 +33,7 @@ def without_blends(labels: Array, steps: Array, margin: float) -> Array:
             count = ndimage.uniform_filter(is_member.astype(np.float32), window, mode="constant")
             count = np.rint(count * np.float32(window.prod()))
             is_solid &= count <= most
-            is_solid |= is_member & (count >= np.maximum(most, _LEAST_VOXELS))
+            is_solid |= is_member & (count >= np.maximum(most, _MIN_VOXELS))
             np.maximum(most, count, out=most)
         for label in sets:
             if (others := is_solid & (own != label)).any():

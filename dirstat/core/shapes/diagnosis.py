@@ -16,7 +16,7 @@ from ..moments import Moments
 from ..samples.passes import Ragged, Samples, Thinned, Totals, batches
 from ..samples.portion import Portion
 
-_LEAST_SIZE = 10
+_MIN_SIZE = 10
 # The histogram runs along the great circle of the two largest eigenvectors.
 _BIN = np.radians(4)
 # In bins. Narrower windows would see the steps to which a compass was read.
@@ -25,12 +25,12 @@ _NARROWEST = np.radians(6)
 _SAMPLES_AT_ONCE = 2**11
 # A second peak holds this share of the sample, and is this many standard errors above a valley
 # of half its height. A level histogram has many more places at which chance can make one.
-_LEAST_PEAK, _PEAK_ERRORS, _PEAK_ERRORS_IF_LEVEL = 0.06, 3.3, 4.4
+_MIN_PEAK, _PEAK_ERRORS, _PEAK_ERRORS_IF_LEVEL = 0.06, 3.3, 4.4
 # The best cut of a normal distribution explains 2 / π of its variance, and that of a uniform one
 # 0.75. Two sets must exceed the first by this over √n, and reach the least share.
-_CUT_ERROR, _LEAST_EXPLAINED = 1.45, 0.78
+_CUT_ERROR, _MIN_EXPLAINED = 1.45, 0.78
 # The smaller side of a cut has this share and number: a few outliers are no set.
-_LEAST_SIDE, _LEAST_ON_SIDE = 0.15, 6
+_MIN_SIDE, _MIN_ON_SIDE = 0.15, 6
 # The gap is (e₁ - e₂) / (e₁ + e₂). A round cluster of 30° with outliers has 0.47, and a flat one
 # over 0.5. A sample is level below the first figure less the second over √n, and below the third.
 _GAP, _GAP_IF_FLAT = (0.48, 2, 0.35), 0.04
@@ -41,12 +41,12 @@ _RESULTANT = (0.6, 1.8, 0.3)
 _OVAL_GAP, _THIN = 0.25, 5
 # Peaks that are closer than the windows above are sought in a sample of this size, in histograms
 # of so many bins that cover this many standard deviations to each side.
-_LEAST_FOR_CLOSE_PEAKS, _FINE_BINS, _FINE_REACH = 500, 64, 3.2
+_MIN_FOR_CLOSE_PEAKS, _FINE_BINS, _FINE_REACH = 500, 64, 3.2
 # Seen from above, a sample that fills the sphere is densest at its rim, so the fine histograms are
 # for clusters whose deviation is below this.
 _WIDEST_FOR_CLOSE_PEAKS = np.radians(25)
 # Rounded angles make peaks too. They show as this share of copies among so many directions.
-_MOST_COPIES, _CHECKED = 0.1, 2000
+_MAX_COPIES, _CHECKED = 0.1, 2000
 # A weak cluster with a gap or a resultant above this still has a direction: e₁ > 1.5 e₂.
 _WEAKEST = 0.2
 # ln(e₂ / e₃) of a round cluster is the length of a normal vector, with a deviation of 2 / √n in
@@ -90,7 +90,7 @@ def _has_second_peak(shares: Array, size: Array, errors: Array) -> Array:
             np.minimum(behind[-at - 1], behind[-at], out=behind[-at - 1])
         valleys = np.maximum(ahead, behind)
         sure = roots - valleys > (errors / np.sqrt(2)).astype(np.float32)
-        found |= (sure & (roots > np.sqrt(_LEAST_PEAK * size)) & (valleys < roots * 0.5**0.5)).any(
+        found |= (sure & (roots > np.sqrt(_MIN_PEAK * size)) & (valleys < roots * 0.5**0.5)).any(
             axis=0
         )
     return found
@@ -104,13 +104,11 @@ def _splits_in_two(shares: Array, size: Array) -> Array:
     moments = shares * offsets
     below, moment_below = np.cumsum(shares, axis=1), np.cumsum(moments, axis=1)
     balance = below * (1 - below)
-    possible = (
-        np.minimum(below, 1 - below) >= np.maximum(_LEAST_SIDE, _LEAST_ON_SIDE / size)[:, None]
-    )
+    possible = np.minimum(below, 1 - below) >= np.maximum(_MIN_SIDE, _MIN_ON_SIDE / size)[:, None]
     between = np.where(possible, moment_below**2 / np.maximum(balance, 1e-9), 0).max(axis=1)
     variance = dot(moments, offsets)
     return (
-        between > np.maximum(2 / np.pi + _CUT_ERROR / np.sqrt(size), _LEAST_EXPLAINED) * variance
+        between > np.maximum(2 / np.pi + _CUT_ERROR / np.sqrt(size), _MIN_EXPLAINED) * variance
     ) & (between > _NARROWEST**2)
 
 
@@ -127,14 +125,16 @@ def _fine_histograms(portion: Portion, axes: Array) -> Totals:
 
 
 def _first_few(portion: Portion) -> Ragged:
-    few, _ = portion.select(np.arange(portion.length) - portion.each(portion.starts) < _CHECKED)
+    few, _ = portion.select(
+        np.arange(portion.length) - portion.broadcast(portion.starts) < _CHECKED
+    )
     return Ragged(few.sizes, few.vectors)
 
 
 def _close_peaks(samples: Samples, moments: Moments, among: Array) -> Array:
     """Flag those of some samples that have two peaks across their own principal axis."""
     flagged = np.zeros(samples.n_samples, dtype=bool)
-    among = among[moments.effective_size[among] >= _LEAST_FOR_CLOSE_PEAKS]
+    among = among[moments.effective_size[among] >= _MIN_FOR_CLOSE_PEAKS]
     for batch in batches(np.ones(len(among), dtype=int), _SAMPLES_AT_ONCE):
         values, axes = eigen(moments.tensor[among[batch]])
         narrow = values[:, 1] < np.sin(_WIDEST_FOR_CLOSE_PEAKS) ** 2
@@ -152,7 +152,7 @@ def _close_peaks(samples: Samples, moments: Moments, among: Array) -> Array:
     for sample in np.flatnonzero(flagged):
         few = samples.gather(_first_few, np.array([sample])).values[:, :_CHECKED]
         copies = 1 - np.unique(np.abs(few).round(12), axis=1).shape[1] / few.shape[1]
-        flagged[sample] = copies < _MOST_COPIES
+        flagged[sample] = copies < _MAX_COPIES
     return flagged
 
 
@@ -167,14 +167,14 @@ def is_nearer_a_girdle(moments: Moments) -> Array:
     return (
         is_clear
         & (np.log(first / second) < _GIRDLE_K * np.log(second / third))
-        & (moments.effective_size >= _LEAST_SIZE)
+        & (moments.effective_size >= _MIN_SIZE)
     )
 
 
 def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
     """Find the samples that one centre describes badly."""
     sets, girdle, uniform = np.zeros((3, samples.n_samples), dtype=bool)
-    large = np.flatnonzero((moments.effective_size >= _LEAST_SIZE) & (samples.dimension == 3))
+    large = np.flatnonzero((moments.effective_size >= _MIN_SIZE) & (samples.dimension == 3))
     for batch in batches(np.ones(len(large), dtype=int), _SAMPLES_AT_ONCE):
         values, axes = eigen(moments.tensor[large[batch]])
         wide = values[:, 1] > np.sin(_NARROWEST) ** 2

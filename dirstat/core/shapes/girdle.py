@@ -56,8 +56,8 @@ def mean_angles(samples: Samples, which: Array, poles: Array) -> Array:
 def _smooth_sums(portion: Portion, poles: Array, widths: Array) -> Totals:
     """Sum √(angle² + width²), its slope, and the curvature that its kink gives."""
     height = portion.apply(poles[:, None], portion.vectors)[0]
-    angle, width = np.arcsin(height.clip(-1, 1)), portion.each(widths)
-    toward = (portion.vectors - height * portion.each(poles)) / np.sqrt(
+    angle, width = np.arcsin(height.clip(-1, 1)), portion.broadcast(widths)
+    toward = (portion.vectors - height * portion.broadcast(poles)) / np.sqrt(
         np.maximum(1 - height**2, _ANGLE_ROUNDING)
     )
     smooth = np.hypot(angle, width)
@@ -100,7 +100,7 @@ def _rough_poles(samples: Samples, tensor: Array) -> Array:
     """Return sample × start × component: descents from the best of some poles all round."""
     turn, tilt = np.meshgrid(np.radians(_PROBE_TURNS), np.radians(_PROBE_TILTS))
     local = np.stack([np.sin(tilt), np.cos(tilt) * np.sin(turn), np.cos(tilt) * np.cos(turn)], -1)
-    probes, which = local.reshape(-1, 3) @ eigen(tensor)[1], samples.everything
+    probes, which = local.reshape(-1, 3) @ eigen(tensor)[1], samples.all_numbers
     best = np.argsort(mean_angles(samples, which, probes), axis=1)[:, :_STARTS_KEPT]
     starts = np.take_along_axis(probes, best[..., None], axis=1)
     ends = _descend(samples, np.repeat(which, _STARTS_KEPT), starts.reshape(-1, 3), _ROUGH)
@@ -158,7 +158,7 @@ def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Ar
         if len(large):
             cells = condense(samples, large, moments.tensor[large])
             rough = _rough_poles(cells, moments.tensor[large])
-            best = mean_angles(cells, cells.everything, rough).argmin(axis=1)
+            best = mean_angles(cells, cells.all_numbers, rough).argmin(axis=1)
             pole[large] = _descend(samples, large, rough[np.arange(len(large)), best], _FINE)
         for sample, (vectors, weights, _) in samples.iter_samples(few, sizes[few]):
             weights = weights / weights.sum()

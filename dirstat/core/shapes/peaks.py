@@ -14,14 +14,14 @@ _BANDWIDTHS = np.radians([15, 10, 7, 5, 3.5])
 # A narrow kernel has more places at which chance can make a peak.
 _SADDLE, _CRITICAL_Z = 0.6, (1.9, 2.3, 2.6, 2.8, 3.0)
 # At most 20 sets can hold the default least share of 5%, and this leaves room for a few that fail.
-_MOST_PEAKS = 24
+_MAX_PEAKS = 24
 # Steps along an octahedron's edge, which put nodes closer than the narrowest bandwidth. Each node
 # is compared with so many nearest, itself included: all of the ring round it.
 _DIVISIONS, _NEIGHBOURS = 36, 9
 # So many directions' kernels at all nodes fit the cache.
 _ROWS_AT_ONCE = 64
 # This floor spares exp its slow path for numbers that underflow.
-_LEAST_EXPONENT = -30
+_MIN_EXPONENT = -30
 # Far from all data the density is constant, and every node would be a peak. A floor of this share
 # of the highest value, rising from node to node, prevents that.
 _FLOOR = 1e-6
@@ -97,7 +97,7 @@ def find_peaks(
         gaps = ((np.abs(cosines) if axial else cosines) - 1).astype(np.float32)
         np.add.at(nearest, gaps.argmax(axis=1), shares[rows])
         for own, bandwidth in zip(counts, _BANDWIDTHS.tolist(), strict=True):
-            exponents = np.maximum(gaps / bandwidth**2, _LEAST_EXPONENT)
+            exponents = np.maximum(gaps / bandwidth**2, _MIN_EXPONENT)
             own += shares[rows].astype(np.float32) @ np.exp(exponents)
     choices = []
     for own, bandwidth, critical in zip(size * counts, _BANDWIDTHS, _CRITICAL_Z, strict=True):
@@ -113,4 +113,4 @@ def find_peaks(
             score = (len(peaks), peaks[-1].z_score)
         choices.append((score, sorted(peaks, key=lambda each: -each.share), bandwidth))
     _, peaks, bandwidth = max(choices, key=lambda each: each[0])
-    return np.stack([each.direction for each in peaks[: n_sets or _MOST_PEAKS]]), bandwidth
+    return np.stack([each.direction for each in peaks[: n_sets or _MAX_PEAKS]]), bandwidth

@@ -21,12 +21,12 @@ from .peaks import find_peaks
 # Student's degrees of freedom: long tails, but a finite variance and kurtosis.
 _FREEDOM = 6
 # No set is taken to be tighter, which covers ties and the cells of a condensed sample.
-_LEAST_SPREAD = np.radians(1.5)
+_MIN_SPREAD = np.radians(1.5)
 # In a sample with no one centre, what is wider than this is no set.
 _WIDEST = np.radians(25)
 # Nor is it one unless its log likelihood ratio to uniform exceeds this. Twice that is about the
 # 0.3% point of χ² with the set's six parameters.
-_LEAST_LOG_RATIO = 10
+_MIN_LOG_RATIO = 10
 # Larger samples are replaced by their cell means, of which there are about as many. So many
 # samples are binned at once, which bounds the memory of the cells.
 _CONDENSED_FROM, _CONDENSED_AT_ONCE = 4000, 32
@@ -35,7 +35,7 @@ _MAX_STEPS, _TOLERANCE = 300, 1e-5
 # The sets start with this share in all. The background needs some, since EM cannot revive it.
 _FIRST_SHARE = 0.9
 # Floors that keep an empty set or background, the antipode, and a power of the odds finite.
-_TINY, _LEAST_GAP, _LEAST_COST = 1e-300, 1e-9, 1e-20
+_TINY, _MIN_GAP, _MIN_COST = 1e-300, 1e-9, 1e-20
 # Shares that agree to so many decimals are equal but for rounding.
 _DECIMALS = 12
 
@@ -57,12 +57,12 @@ def _student_base(local: Array, axial: bool) -> Array:
     """Return 1 + q / ν for the squared distance q, from coordinates in a set's frame."""
     across, along, cosine = local
     gap = 1 + (np.abs(cosine) if axial else cosine)
-    return 1 + (across**2 + along**2) * (2 / _FREEDOM) / np.maximum(gap, _LEAST_GAP)
+    return 1 + (across**2 + along**2) * (2 / _FREEDOM) / np.maximum(gap, _MIN_GAP)
 
 
 def _mixture(centers: Array, scatter: Array, shares: Array) -> Mixture:
     variances, axes = tangent_eigen(scatter, centers)
-    spread = np.sqrt(np.maximum(variances, 0) + _LEAST_SPREAD**2)
+    spread = np.sqrt(np.maximum(variances, 0) + _MIN_SPREAD**2)
     frames = np.concatenate([axes / spread[..., None], centers[:, None]], axis=1)
     return Mixture(frames, 2 * np.pi * spread.prod(axis=1), shares)
 
@@ -76,7 +76,7 @@ def _fit(
     for _ in range(_MAX_STEPS):
         local = (mixture.frames @ vectors.T).swapaxes(0, 1)
         base = _student_base(local, axial)
-        odds = (mixture.costs(axial).clip(_LEAST_COST)[:, None] * base) ** -(_FREEDOM / 2 + 1)
+        odds = (mixture.costs(axial).clip(_MIN_COST)[:, None] * base) ** -(_FREEDOM / 2 + 1)
         # A set is fitted to the directions nearest to it, or one would spread out under the rest.
         cosine = local[2]
         nearest = (np.abs(cosine) if axial else cosine).argmax(axis=0)
@@ -86,7 +86,7 @@ def _fit(
             responsibilities * (1 + 2 / _FREEDOM) / base,
             responsibilities.sum(axis=1) + _TINY,
         )
-        scale = np.sqrt(2 / np.maximum(1 + (np.abs(cosine) if axial else cosine), _LEAST_GAP))
+        scale = np.sqrt(2 / np.maximum(1 + (np.abs(cosine) if axial else cosine), _MIN_GAP))
         scale *= np.copysign(1, cosine) if axial else 1
         flat = (vectors - cosine[..., None] * centers[:, None]) * scale[..., None]
         step = np.einsum("kn,kni->ki", weights, flat) / (weights.sum(axis=1) + _TINY)[:, None]
@@ -106,10 +106,10 @@ def _fit(
 def _labels(portion: Portion, frames: Array, costs: Array, labels: Array) -> Array:
     least, found = np.ones(portion.sizes.sum()), np.full(portion.sizes.sum(), np.nan)
     for at in range(frames.shape[1]):
-        cost = portion.each(costs[:, at]) * _student_base(
+        cost = portion.broadcast(costs[:, at]) * _student_base(
             portion.apply(frames[:, at], portion.vectors), portion.axial
         )
-        np.copyto(found, portion.each(labels[:, at]), where=cost < least)
+        np.copyto(found, portion.broadcast(labels[:, at]), where=cost < least)
         np.fmin(least, cost, out=least)
     return found
 
@@ -121,7 +121,7 @@ def _rows_or_cells(samples: Samples, moments: Moments) -> Iterator[tuple[int, Ro
     large = np.flatnonzero(moments.size > _CONDENSED_FROM)
     for batch in batches(np.ones(len(large), dtype=int), _CONDENSED_AT_ONCE):
         cells = condense(samples, large[batch], moments.tensor[large[batch]])
-        for at, rows in cells.iter_samples(cells.everything, np.ones(len(batch), dtype=int)):
+        for at, rows in cells.iter_samples(cells.all_numbers, np.ones(len(batch), dtype=int)):
             yield large[batch][at], rows
 
 
@@ -162,6 +162,6 @@ def _is_significant(
     peak = mixture.shares[0] * 2 * np.pi * (1 if axial else 2) / mixture.areas[0]
     ratio = 1 - mixture.shares[0] + peak * base ** -(_FREEDOM / 2 + 1)
     return bool(
-        size * (shares @ np.log(ratio)) > _LEAST_LOG_RATIO
+        size * (shares @ np.log(ratio)) > _MIN_LOG_RATIO
         and norm(mixture.frames[0, 0]) > 1 / _WIDEST
     )

@@ -16,7 +16,7 @@ from ..layout.ticks import label_axes
 from ..panels import Layer, Panel, arrange, places_of
 
 # More overlaid bars than this would mix to mud if they were filled.
-_MOST_FILLED = 4
+_MAX_FILLED = 4
 
 
 class ChartFigure(PanelFigure):
@@ -68,7 +68,7 @@ class ChartFigure(PanelFigure):
         is_overlaid = len(panel.layers) > 1 or bool(state_of(ax).captions)
         alpha = 1.0 if layer.is_plain else 0.45
         if is_overlaid:
-            alpha = 0.3 / len(panel.layers) if len(panel.layers) <= _MOST_FILLED else 0
+            alpha = 0.3 / len(panel.layers) if len(panel.layers) <= _MAX_FILLED else 0
         alpha = alpha if self.shared["alpha"] is None else self.shared["alpha"]
         return {
             "facecolor": to_rgba(layer.colour_or(style.ink(0.2)), alpha),

@@ -6,14 +6,14 @@ import numpy as np
 
 from ...core.designs.profiles import means_over_units, step_quantiles, without_jumps
 from ...core.geometry import Array
-from ...core.resampling.replicates import LEAST_UNITS
+from ...core.resampling.replicates import MIN_UNITS
 from ...directions.attributes import RADIAN
 from ...directions.constructors import Directions
 from ...directions.conventions import CONVENTIONS, Convention, default_convention
 from ...directions.marks import Marks
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...stats.correlated_blocks import variance_shares
+from ...stats.correlated_blocks import variance_fractions
 from ...stats.designs.units import Units, by_unit
 from ...stats.method import warn_if_altered
 from ..facets import Facets
@@ -84,7 +84,7 @@ def over_units(
     n_samples, split = selection.layout(dim).n_samples, by_unit(selection, dim)
     n_units = split.layout(dim).n_samples // n_samples
     own, words, _ = described(split, dim, n_steps * n_units, of, reference, 0.5)
-    shares, series = variance_shares(selection, dim), []
+    shares, series = variance_fractions(selection, dim), []
     for each in own:
         units = each.values.reshape(n_samples, n_units)
         found = means_over_units(units, shares, level)
@@ -100,11 +100,13 @@ def as_tested(
     units, scale = Units(selection, dim, of, reference, check=True), RADIAN if of == "spread" else 1
     found, points = scale * units.intervals(level), None
     if units.is_nested:
-        own = units.own if units.are_replicates(np.flatnonzero(units.counts)) else units.pooled
+        own = (
+            units.summaries if units.are_replicates(np.flatnonzero(units.counts)) else units.pooled
+        )
         codes, column = np.unique(own.unit, return_inverse=True)
         points = np.full((found.shape[1], len(codes)), np.nan)
         points[own.sample, column] = scale * own.values[:, 0]
-        found[0, units.counts < LEAST_UNITS] = np.nan
+        found[0, units.counts < MIN_UNITS] = np.nan
     words = "mean angle to the median (°)" if of == "spread" else "orientation number"
     return [Series("", found[0], None, found[1:], points)], words
 

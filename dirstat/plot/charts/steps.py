@@ -21,7 +21,7 @@ from .estimates import Series
 # Up to this many steps get symbols, and a coordinate with no more values needs no bins.
 FEW_STEPS = 30
 # A step with fewer directions is drawn as an open symbol, without a band.
-LEAST_IN_STEP = 15
+MIN_IN_STEP = 15
 
 
 def check_pairs(selection: Selection, paired: bool) -> None:
@@ -70,7 +70,7 @@ class StepFigure(ChartFigure):
         self._level, self._share = level, share
         self._sparse = np.zeros(len(series[0].values), dtype=bool)
         if counts is not None and series[0].interval is None:
-            self._sparse = (counts > 0) & (counts < LEAST_IN_STEP)
+            self._sparse = (counts > 0) & (counts < MIN_IN_STEP)
         self._joins_steps &= trends is None
         self.has |= {"points", "group colours"}
         for ax, panel in self.charts(xlabel, ylabel):
@@ -134,8 +134,8 @@ class StepFigure(ChartFigure):
         if sparse.any():
             hollow = {"marker": layer.marker, "mfc": style.paper(), "linestyle": ""}
             (symbols,) = ax.plot(places[sparse], values[sparse], gid="sparse", **hollow, **look)
-            self.explain(ax, f"under {LEAST_IN_STEP} directions", symbols, layer)
-            self.say(f"An open symbol is a step with fewer than {LEAST_IN_STEP} directions.")
+            self.explain(ax, f"under {MIN_IN_STEP} directions", symbols, layer)
+            self.say(f"An open symbol is a step with fewer than {MIN_IN_STEP} directions.")
         if series.band is not None:
             band = np.where(sparse, np.nan, series.band[:, own])
             # Several bands must not add up to mud.

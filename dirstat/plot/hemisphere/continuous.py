@@ -15,13 +15,13 @@ from ...messages import warn
 from .. import style
 from ..keywords import HueKeywords, Shared
 from ..look import scale_of
-from ..panels import MOST_IN_LEGEND
+from ..panels import MAX_IN_LEGEND
 from ..text import axis_words, literal
 from .figure import NetFigure
 from .net import Net
 
 # Fewer directions than this have no ellipse.
-_LEAST_IN_GROUP = 3
+_MIN_IN_GROUP = 3
 
 
 def _as_groups(selection: Selection, coord: xr.DataArray) -> tuple[int, float]:
@@ -39,14 +39,14 @@ def continuous_hue(selection: Selection, dim: Dims, shared: Shared) -> xr.DataAr
     if coord.dtype.kind not in "fiumM":
         return None
     n_values, in_group = _as_groups(selection, coord)
-    if n_values > MOST_IN_LEGEND:
+    if n_values > MAX_IN_LEGEND:
         return coord
     # Whole numbers may be names, and keywords that style each group ask for groups.
     is_label = coord.dtype.kind in "iu" or any(
         shared[each] is not None for each in ("palette", "color", "label", "select")
     )
     is_label |= isinstance(shared["marker"], list | dict)
-    return coord if n_values > 2 and in_group < _LEAST_IN_GROUP and not is_label else None
+    return coord if n_values > 2 and in_group < _MIN_IN_GROUP and not is_label else None
 
 
 def pop_continuous_hue(selection: Selection, dim: Dims, shared: HueKeywords) -> xr.DataArray | None:
@@ -56,7 +56,7 @@ def pop_continuous_hue(selection: Selection, dim: Dims, shared: HueKeywords) -> 
         return None
     name, shared["hue"] = shared["hue"], None
     n_values, in_group = _as_groups(selection, coord)
-    if coord.dtype.kind in "iu" and in_group >= _LEAST_IN_GROUP:
+    if coord.dtype.kind in "iu" and in_group >= _MIN_IN_GROUP:
         warn(
             f"{name!r} has {n_values:,} different whole numbers, so it only colours the points, "
             "and the median and contours are those of all the directions. If the numbers label "

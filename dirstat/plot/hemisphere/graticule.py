@@ -14,7 +14,7 @@ from .world_map import WorldMap
 
 _VERTICES = 721
 # A label further than about 70° from the middle of a globe would be among crowded lines.
-_LEAST_HEIGHT = 0.35
+_MIN_HEIGHT = 0.35
 
 
 def unit_vectors(lon: Any, lat: Any) -> Array:
@@ -63,7 +63,7 @@ def draw_graticule(lens: Lens, labels: Labels, draw_lines: Callable[..., None]) 
         (lat_names, has_lat, unit_vectors(between_lons[:, None], lats)),
     ):
         places = lens.points(spots.reshape(-1, 3))[0].reshape(*spots.shape[:2], 2)
-        faces = isinstance(lens, WorldMap) | (spots @ lens.basis[2] > _LEAST_HEIGHT)
+        faces = isinstance(lens, WorldMap) | (spots @ lens.basis[2] > _MIN_HEIGHT)
         places[~faces | is_done] = np.nan
         labels.inside(names, places, tolerance=0.01, **grid_label_look())
     return [Convention(f"Meridians are {lon_step:g}° apart, and parallels {lat_step:g}° apart.")]

@@ -12,7 +12,7 @@ from .projection import Lens
 # The lines of the grid over the whole picture, and over each piece of a region's boundary.
 _COARSE, _FINE = 61, 71
 # Of more pieces than this, the small ones get no lines of their own.
-_MOST_PIECES = 8
+_MAX_PIECES = 8
 # For each direction, a number that is negative within a region and positive outside it.
 Excess = Callable[[Array], Array]
 
@@ -42,7 +42,7 @@ def region_paths(lens: Lens, boundary: Array, excess: Excess) -> list[Path]:
     pieces = [
         piece[~np.isnan(piece[:, 0])] for piece in np.split(at, np.flatnonzero(np.isnan(at[:, 0])))
     ]
-    for piece in sorted(filter(len, pieces), key=len)[-_MOST_PIECES:]:
+    for piece in sorted(filter(len, pieces), key=len)[-_MAX_PIECES:]:
         for axis in range(2):
             low, high = piece[:, axis].min(), piece[:, axis].max()
             margin = 0.04 * np.ptp(piece, axis=0).max()

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.geometry import Array, angle_between, canonical_axes, normalise
 from ...core.linalg import eigen
-from ...core.resampling.replicates import LEAST_SIZE
+from ...core.resampling.replicates import MIN_SAMPLE_SIZE
 from ...directions.constructors import as_directions
 from ...directions.marks import Marks
 from ...messages import check_choice, listing, warn
@@ -121,7 +121,7 @@ def choose_insets(facets: Facets, panels: list[list[int]], shared: Shared) -> li
         return [None] * len(panels)
     lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
     reaches = [
-        _reach(facets, [each], [lens]) if facets.counts[each].sum() >= LEAST_SIZE else 90
+        _reach(facets, [each], [lens]) if facets.counts[each].sum() >= MIN_SAMPLE_SIZE else 90
         for each, lens in zip(panels, lenses, strict=True)
     ]
     common = max((each for each in reaches if each <= _TOO_TIGHT), default=90)
@@ -168,7 +168,7 @@ def _usual_view(facets: Facets) -> Array:
     if frame in ("geographic", "celestial"):
         return middle(facets, everything)
     points = facets.few_points(everything)
-    if frame == "ned" or len(points) < LEAST_SIZE:
+    if frame == "ned" or len(points) < MIN_SAMPLE_SIZE:
         return _POLE
     along = middle(facets, everything)
     from_above, end_on = np.mean(np.abs(points @ np.transpose([_POLE, along])) < _RIM, axis=0)

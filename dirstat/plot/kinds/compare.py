@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from ...core.geometry import Seed, exp_map, log_map
 from ...core.regions.radial import quantile_angles
 from ...directions.constructors import Directions
-from ...engine.arguments import check_level, check_share
+from ...engine.arguments import check_level, check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...engine.times import local_times
@@ -38,7 +38,7 @@ from ..keywords import (
     ViewKeywords,
 )
 from ..layout.ticks import ROW_HEIGHT, GroupNames, label_axes
-from ..panels import MOST_IN_LEGEND, Layer, arrange
+from ..panels import MAX_IN_LEGEND, Layer, arrange
 from ..picture import picture
 from ..text import literal
 
@@ -125,7 +125,7 @@ def compare(
             selection, dim, of, reference, paired, check_level(level), {**shared, "hue": None}
         )
     of_rows = {**shared, "hue": None} | ({} if hue is None else {"palette": None, "label": None})
-    share, facets = check_share(tau), Facets(selection, dim, of_rows, most=20_000)
+    share, facets = check_proportion(tau), Facets(selection, dim, of_rows, most=20_000)
     (panel,) = arrange(facets, of_rows, overlay=True)
     region = facets.view.confidence_region(
         level, facets.dim, tau=share, scatter=shared["scatter"], n_resamples=n_resamples, rng=rng
@@ -138,7 +138,7 @@ def compare(
     if sort is not None:
         values = facets.by_sample(region[sort])[[layer.sample for layer in layers]]
         layers = [layers[at] for at in np.argsort(values, kind="stable")]
-    is_crowded = len(layers) > MOST_IN_LEGEND
+    is_crowded = len(layers) > MAX_IN_LEGEND
     if is_crowded and not families and shared["palette"] is None and shared["color"] is None:
         # So many colours could not be told apart, and the rows have names.
         plain: dict[str, Any] = {"colour": style.BLUE, "marker": "o", "dashes": "solid"}
@@ -271,7 +271,7 @@ def _one_quantity(
 
 def _join(net: Net, facets: Facets, samples: list[int]) -> None:
     """Join each unit's medians, from one value of the last label to the next."""
-    own = Units(facets.selection, facets.dim, "median", None, check=False).own
+    own = Units(facets.selection, facets.dim, "median", None, check=False).summaries
     width, shares = len([*facets.labels.values()][-1]), np.linspace(0, 1, 20)[:, None]
     for sample in (each for each in samples if each + 1 in samples and (each + 1) % width):
         first, second = own.of(sample), own.of(sample + 1)

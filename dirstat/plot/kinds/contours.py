@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ...core.geometry import Array, Seed
 from ...core.regions.kinds import Kind
 from ...core.resampling.replicates import Center
-from ...engine.arguments import QUARTILES, check_shares
+from ...engine.arguments import QUARTILES, check_proportions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
@@ -31,7 +31,7 @@ from ..hemisphere.shading import Excess, about_center
 from ..keywords import AllKeywords
 from ..layout.sizing import state_of
 from ..look import part_colours, shows
-from ..panels import MOST_IN_LEGEND, Layer, Panel
+from ..panels import MAX_IN_LEGEND, Layer, Panel
 from ..picture import picture
 from ..symbols import Cloud, given, usual_alpha
 
@@ -148,7 +148,7 @@ def plot(
     measure, kinds = pop_continuous_hue(selection, dim, shared), _KINDS[kind]
     asked = QUARTILES if shared["hue"] is None and kind != "girdle" else 0.5
     wanted: Any = asked if tau is None else tau
-    shares = np.unique(check_shares(wanted)) if np.size(wanted) else np.empty(0)
+    shares = np.unique(check_proportions(wanted)) if np.size(wanted) else np.empty(0)
     needs_centers = shows(shared, "center") or shows(shared, "contours")
     if kind == "density" and isinstance(confidence, float):
         raise ValueError(
@@ -283,7 +283,7 @@ def _draw_contours(
 
 
 def _are_many(figure: NetFigure) -> bool:
-    return len({layer.hue for panel in figure.panels for layer in panel.layers}) > MOST_IN_LEGEND
+    return len({layer.hue for panel in figure.panels for layer in panel.layers}) > MAX_IN_LEGEND
 
 
 def _shade(

@@ -23,7 +23,7 @@ from ..symbols import draw_points
 # Where the triangle has a cluster, a girdle and uniform directions.
 _CORNERS = np.array([[0, np.sqrt(0.75)], [1, np.sqrt(0.75)], [0.5, 0]])
 # An eigenvalue below this is rounding error, so its logarithm means nothing.
-_LEAST_EIGENVALUE = 1e-14
+_MIN_EIGENVALUE = 1e-14
 
 
 class _Keywords(HueKeywords, ColourKeywords, CloudKeywords):
@@ -89,7 +89,7 @@ def fabric(
 
 
 def _on_woodcock(values: Array) -> Array:
-    is_flat = values[:, 2] < _LEAST_EIGENVALUE
+    is_flat = values[:, 2] < _MIN_EIGENVALUE
     if is_flat.any():
         warn(
             f"In {is_flat.sum():,} of the samples all directions lie in one plane, so Woodcock's "

@@ -41,7 +41,7 @@ from ..look import (
 from ..maps.background import map_over_scan
 from ..maps.direction_colours import direction_colours, draw_key
 from ..maps.place_map import PlaceMap
-from ..panels import MOST_IN_LEGEND
+from ..panels import MAX_IN_LEGEND
 from ..picture import picture
 from ..symbols import shaded_key
 from ..text import axis_words, from_template, has_field, literal, natural_order, spell_labels
@@ -220,7 +220,7 @@ def _colours(figure: PanelFigure, ax: Axes, place: PlaceMap, quantity: xr.DataAr
     if (pd.isna(values) & present).any():
         words = "in no set" if name == "set" else f"no {literal(name)}"
         figure.explain(ax, words, shaded_key(color=grey))
-    is_few = len(labels) <= MOST_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
+    is_few = len(labels) <= MAX_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
     if values.dtype.kind in "fiumM" and not is_few and shared["palette"] is None:
         numbers, scale = scale_of(shared, values[present])
         scale = depth_scale(shared) if quantity.attrs.get("scale") == "depth" else scale

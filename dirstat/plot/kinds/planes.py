@@ -26,7 +26,7 @@ from ..look import shows
 from ..picture import picture
 from ..symbols import given
 
-_MOST_DRAWN = 2000
+_MAX_DRAWN = 2000
 
 
 class _Keywords(
@@ -55,7 +55,7 @@ def planes(selection: Selection, dim: Dims = None, **shared: Unpack[_Keywords]) 
     'n = 3'
     """
     has_center = shows(shared, "center", by_default=False)
-    facets = Facets(selection, dim, shared, _MOST_DRAWN, "circular" if has_center else None)
+    facets = Facets(selection, dim, shared, _MAX_DRAWN, "circular" if has_center else None)
     # The circles cross the whole hemisphere, wherever their poles are.
     usual = "lower" if facets.marks.frame == "ned" else "upper"
     view = usual if shared["view"] is None else shared["view"]

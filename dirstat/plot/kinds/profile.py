@@ -15,7 +15,7 @@ from ...directions.attributes import RADIAN, repeating_dims
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.positions import position_names
-from ...engine.arguments import check_level, check_share
+from ...engine.arguments import check_level, check_proportion
 from ...engine.fibres import warn_of_binned_midpoints
 from ...engine.groups import find_coordinate
 from ...engine.layout import Dims
@@ -33,7 +33,7 @@ from ..charts.estimates import (
     described,
     over_units,
 )
-from ..charts.steps import FEW_STEPS, LEAST_IN_STEP, StepFigure
+from ..charts.steps import FEW_STEPS, MIN_IN_STEP, StepFigure
 from ..facets import Facets
 from ..figure import Grid
 from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
@@ -108,7 +108,7 @@ def profile(
     selection = _with_plain_dates(selection, along)
     data = selection.data
     dim = [*layout.reduced, along] if along in layout.kept else dim
-    share, facets = check_share(tau), Facets(selection, dim, shared, most=1, kind=None)
+    share, facets = check_proportion(tau), Facets(selection, dim, shared, most=1, kind=None)
     check_choice(
         "of", of, ["angles", "spread", "alignment", *OF_MOMENTS, *angle_names(facets.marks)]
     )
@@ -177,11 +177,11 @@ def _default_edges(facets: Facets, coord: xr.DataArray) -> Array:
     present = facets.selection.data.notnull().all(COMPONENT)
     values = to_numbers(coord.broadcast_like(present).where(present))
     values = values[np.isfinite(values)]
-    counts, edges = np.histogram(values, np.clip(facets.counts.max() // LEAST_IN_STEP, 2, 10))
+    counts, edges = np.histogram(values, np.clip(facets.counts.max() // MIN_IN_STEP, 2, 10))
     kept, in_step = [edges[0]], 0
     for count, rest, edge in zip(counts, len(values) - np.cumsum(counts), edges[1:], strict=True):
         in_step += count
-        if min(in_step, rest) >= LEAST_IN_STEP:
+        if min(in_step, rest) >= MIN_IN_STEP:
             kept, in_step = [*kept, edge], 0
     edges = np.r_[kept if len(kept) > 1 else [edges[0], np.median(values)], edges[-1]]
     if coord.dtype.kind in "mM":

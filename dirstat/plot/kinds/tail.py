@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ...core.distributions.fisher import gap_of
+from ...core.distributions.fisher import versine
 from ...core.geometry import angle_between
 from ...engine.arguments import check_count
 from ...engine.layout import Dims
@@ -61,7 +61,7 @@ def tail(
     figure = ChartFigure(facets, shared)
     figure.note_partial_histograms()
     kappas = facets.fitted_kappa() if kappa is None else np.full(facets.n_samples, float(kappa))
-    gaps = gap_of(angle_between(facets.points, facets.centers[facets.numbers], facets.marks.axial))
+    gaps = versine(angle_between(facets.points, facets.centers[facets.numbers], facets.marks.axial))
     edges = np.linspace(
         0, np.nanmax(gaps[np.isin(facets.numbers, figure.samples)], initial=1e-15), bins + 1
     )

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...core.geometry import Array, log_map, normalise
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import check_share
+from ...engine.arguments import check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
@@ -74,7 +74,7 @@ def transform(
     >>> dirstat.datasets.fibre_specimens().sph.plot.transform(select={"specimen": "B"})
     <Grid of 1 × 4 panels>
     """
-    share = check_share(tau)
+    share = check_proportion(tau)
     facets = Facets(selection, dim, shared)
     panels = arrange(facets, shared)
     axial = facets.marks.axial

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 from matplotlib.axes import Axes
 
 from ...core.regions.kinds import Kind
-from ...engine.arguments import check_share
+from ...engine.arguments import check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
@@ -78,7 +78,7 @@ def trim(
     >>> dirstat.datasets.osler().sph.plot.trim(0.15, col="polarity")
     <Grid of 1 × 2 panels>
     """
-    share, measure = check_share(tau), pop_continuous_hue(selection, dim, shared)
+    share, measure = check_proportion(tau), pop_continuous_hue(selection, dim, shared)
     facets = Facets(selection, dim, shared, kind=kind)
     by_side = part_colours(shared, bool(facets.labels) or measure is not None, _USUAL_COLOURS)
     figure = NetFigure(facets, {**shared, "palette": None} if by_side else shared)

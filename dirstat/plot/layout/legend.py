@@ -29,7 +29,7 @@ from .sizing import (
 )
 from .without_layout import make_room
 
-_MOST_NAMED = 30
+_MAX_NAMED = 30
 # Names are shortened where the legend would take more than this share of the figure's height.
 _TALLEST = 0.3
 # Between the panels and the legend, in points.
@@ -93,7 +93,7 @@ def entries_of(panels: Sequence[Axes], only_omitted: bool = False) -> list[Entry
     others = {
         label: e for label, e in others.items() if all(label not in g.forms[:2] for g in named)
     }
-    if len(named) > _MOST_NAMED:
+    if len(named) > _MAX_NAMED:
         named = [Entry(Line2D([], [], linestyle=""), [f"{len(named)} groups, too many to name"])]
     return [*named, *others.values(), *omitted.values()]
 

@@ -23,7 +23,7 @@ from ..keywords import Shared
 from ..symbols import draw_points
 from ..text import literal, spell_label
 
-_MOST_STROKES = 28
+_MAX_STROKES = 28
 
 
 class PlaceMap:
@@ -187,7 +187,7 @@ class PlaceMap:
             np.nanmax(places.reshape(-1, 2), axis=0) - np.nanmin(places.reshape(-1, 2), axis=0)
         )
         if self.is_field:
-            step = -(-max(places.shape[:2]) // _MOST_STROKES)
+            step = -(-max(places.shape[:2]) // _MAX_STROKES)
             length *= 0.8 * step / max(max(places.shape[:2]) - 1, 1)
             some = np.s_[step // 2 :: step, step // 2 :: step]
             places, shadows, colours = (

@@ -5,6 +5,7 @@ import xarray as xr
 from ...core.analysis import Analysis
 from ...core.moments import fourth_moments
 from ...directions.components import COMPONENT
+from ...directions.typed import DirectionArray, typed
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -12,7 +13,7 @@ from ..method import statistic
 
 
 @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
-def median(selection: Selection, dim: Dims = None) -> xr.DataArray:
+def median(selection: Selection, dim: Dims = None) -> DirectionArray:
     """Find the direction with the least weighted sum of angles to each sample's directions.
 
     The median of axes is reported with its last non-zero component positive.
@@ -56,13 +57,15 @@ def median(selection: Selection, dim: Dims = None) -> xr.DataArray:
     >>> dirstat.from_vectors([[0, 0, 1], [1, 0, 1], [0, 1, 1]]).sph.median().values.round(5)
     array([0.19245, 0.19245, 0.96225])
     """
-    return selection.computation(dim).per_sample(
-        lambda found: {"median": Field(found.center, "spherical median", (COMPONENT,))}
-    )["median"]
+
+    def task(analysis: Analysis) -> dict[str, Field]:
+        return {"median": Field(analysis.center, "spherical median", (COMPONENT,))}
+
+    return typed(selection.computation(dim).per_sample(task)["median"])
 
 
 @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
-def mean(selection: Selection, dim: Dims = None) -> xr.DataArray:
+def mean(selection: Selection, dim: Dims = None) -> DirectionArray:
     """Find each sample's normalised resultant or, for axial data, its principal axis.
 
     Parameters
@@ -98,9 +101,11 @@ def mean(selection: Selection, dim: Dims = None) -> xr.DataArray:
     >>> means.sph.to_angles().inc.values.round(3)
     array([ 39.464, -57.573])
     """
-    return selection.computation(dim).per_sample(
-        lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
-    )["mean"]
+    return typed(
+        selection.computation(dim).per_sample(
+            lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
+        )["mean"]
+    )
 
 
 @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")

@@ -15,7 +15,7 @@ from ...directions.conventions import Convention, default_convention
 from ...engine.arguments import given_bandwidths
 from ...engine.fields import Field, angle_field
 from ...engine.layout import Dims
-from ...engine.points import Points
+from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ..method import statistic
 from ..resampling import note_neighbours
@@ -24,11 +24,11 @@ from ..resampling import note_neighbours
 _GRID_STEP, _N_ROWS, _N_COLUMNS = 2.0, 90, 180
 # Splitting adds at most this many rows, and as many columns, which bounds the result's size.
 # At least four of the first lines can then be split, so that a peak on an edge is covered.
-_MOST_LINES, _LEAST_SPLIT = 1000, 4
+_MAX_LINES, _MIN_SPLIT = 1000, 4
 # A kernel reaches two lines to each side. They are split too, but after those that hold data.
 _NEIGHBOURS, _NEIGHBOUR_WEIGHT = (-2, -1, 1, 2), 0.1
 # The grid is too coarse if its mean differs from 1 by this, three times what binning can cause.
-_MOST_GRID_ERROR = 0.03
+_MAX_GRID_ERROR = 0.03
 
 
 @statistic(
@@ -130,7 +130,7 @@ def density(
         if points is not None
         else _grid(convention, axial, degrees, widths, shares.max(axis=0))
     )
-    probes = Points(cast(Directions, points if grid is None else grid), layout)
+    probes = EvaluationPoints(cast(Directions, points if grid is None else grid), layout)
     areas = None if grid is None else grid["solid_angle"].values.ravel() / (4 * np.pi)
 
     def task(found: Analysis, at: Array, widths: Array) -> dict[str, Field]:
@@ -140,7 +140,7 @@ def density(
                 estimate = kernel.KernelDensity(vectors, weights, widths[sample], axial)
                 values[sample] = estimate(at[sample])
         if areas is not None:
-            found.flag(sample_warnings.COARSE_GRID, np.abs(values @ areas - 1) > _MOST_GRID_ERROR)
+            found.flag(sample_warnings.COARSE_GRID, np.abs(values @ areas - 1) > _MAX_GRID_ERROR)
         return {
             "density": probes.field(values, "density in multiples of uniform"),
             "bandwidth": angle_field(widths, "kernel bandwidth", degrees),
@@ -180,7 +180,7 @@ def _grid(
     parts = int(
         min(
             np.ceil(_GRID_STEP / np.nanmin(np.asarray(widths) * RADIAN, initial=_GRID_STEP) - 1e-9),
-            _MOST_LINES // _LEAST_SPLIT,
+            _MAX_LINES // _MIN_SPLIT,
         )
     )
     pair, sizes = {}, []
@@ -188,7 +188,7 @@ def _grid(
         convention.names[::-1], _edges(convention), np.split(shares, [_N_ROWS]), strict=True
     ):
         split = np.ones(len(own), dtype=int)
-        split[np.argsort(-own)[: min(np.count_nonzero(own), _MOST_LINES // parts)]] = parts
+        split[np.argsort(-own)[: min(np.count_nonzero(own), _MAX_LINES // parts)]] = parts
         steps = np.repeat(_GRID_STEP / split, split)
         values = (edges[0] + np.cumsum(steps) - steps / 2).round(10)
         sizes.append((np.radians(values), np.radians(steps)))

@@ -11,7 +11,7 @@ from ...directions.constructors import Directions
 from ...engine.arguments import Bandwidth
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...engine.points import Points
+from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ..method import statistic
 from .region_computation import RegionComputation
@@ -105,7 +105,7 @@ def depth(
     """
     regions = RegionComputation(selection, dim, kind, center, scatter, bandwidth=bandwidth)
     if points is not None:
-        probes = Points(points, regions.layout)
+        probes = EvaluationPoints(points, regions.layout)
 
         def task(region: Region, vectors: Array) -> dict[str, Field]:
             return {"depth": probes.field(region.depth_of(vectors), f"{kind} depth")}

@@ -16,7 +16,7 @@ from ...messages import listing, suggest
 from ..method import statistic
 
 # A matrix of this side takes 200 MB.
-_MOST_SAMPLES = 5000
+_MAX_SAMPLES = 5000
 _TOO_FEW = SampleWarning("There are fewer than two directions in {}, so its distances are NaN.")
 _BLURRED = SampleWarning(
     "So many directions had to be gathered into cells, and those are coarse beside the spread of "
@@ -129,10 +129,10 @@ def _checked_label(layout: Layout, along: Hashable | None) -> tuple[Hashable, st
             + (fix or f" Try distance(along={labels[-1]!r}).")
         )
     along = labels[0] if along is None else along
-    if layout.sizes[along] > _MOST_SAMPLES:
+    if layout.sizes[along] > _MAX_SAMPLES:
         raise ValueError(
             f"That would measure {layout.sizes[along]:,} samples against one another, and the "
-            f"limit is {_MOST_SAMPLES:,}. Check that dim names the dimensions within one sample."
+            f"limit is {_MAX_SAMPLES:,}. Check that dim names the dimensions within one sample."
         )
     if f"{along}_other" in layout.data.coords:
         raise ValueError(

@@ -9,7 +9,7 @@ from ...core.regions.radial import GirdleRegion
 from ...core.shapes.girdle import mean_angles
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import check_share
+from ...engine.arguments import check_proportion
 from ...engine.fields import Field, angle_field, count_field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -81,11 +81,11 @@ def girdle(
     >>> dirstat.to_table(beds.sph.girdle())[["pole_trend", "pole_plunge"]].values.tolist()
     [[0.0, 0.0]]
     """
-    share = check_share(tau)
+    share = check_proportion(tau)
 
     def task(found: Analysis) -> dict[str, Field]:
         width = GirdleRegion(found).size(np.array([share]))[:, 0]
-        mean = mean_angles(found.samples, found.samples.everything, found.pole[:, None])[:, 0]
+        mean = mean_angles(found.samples, found.samples.all_numbers, found.pole[:, None])[:, 0]
         return {
             "pole": Field(found.pole, "pole of the girdle", (COMPONENT,)),
             "mean_angle": angle_field(mean, "mean angle to the great circle", degrees),

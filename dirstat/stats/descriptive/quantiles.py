@@ -10,7 +10,8 @@ from ...core.regions.radial import quantile_angles
 from ...core.regions.region import Region
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import Bandwidth, check_count, check_shares
+from ...directions.typed import DirectionArray, typed
+from ...engine.arguments import Bandwidth, check_count, check_proportions
 from ...engine.fields import Field, angle_field, over_tau
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -91,7 +92,7 @@ def quantile(
     >>> quartiles.major_angle.sel(polarity="reversed").values.round(1)
     array([18.7, 15. ,  8.5])
     """
-    shares = check_shares(tau)
+    shares = check_proportions(tau)
     regions = RegionComputation(selection, dim, "elliptical", center, scatter, predict)
 
     def task(region: Region) -> dict[str, Field]:
@@ -126,7 +127,7 @@ def contour(
     scatter: Scatter = "covariance",
     predict: bool = False,
     n_vertices: int = 361,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Trace the closed curves that leave a share tau of each sample outside (d = 3).
 
     Parameters
@@ -191,7 +192,7 @@ def contour(
     >>> dict(dirstat.datasets.osler().sph.groupby("polarity").contour(0.5).sizes)
     {'polarity': 2, 'vertex': 361, 'component': 3}
     """
-    shares = check_shares(tau)
+    shares = check_proportions(tau)
     check_count(n_vertices, "n_vertices", least=4, usual=361)
     regions = RegionComputation(selection, dim, kind, center, scatter, predict, bandwidth)
     regions.layout.marks.require_3d("contour")
@@ -206,4 +207,4 @@ def contour(
 
     result = regions.per_sample(task)
     result = result.set_coords("bandwidth") if "bandwidth" in result.data_vars else result
-    return over_tau(result["contour"], shares)
+    return typed(over_tau(result["contour"], shares))

@@ -8,7 +8,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.shapes import sets
 from ...directions.attributes import describe
-from ...engine.arguments import check_count, check_share
+from ...engine.arguments import check_count, check_proportion
 from ...engine.layout import Dims
 from ...engine.margins import grid_steps, with_margin
 from ...engine.selection import Selection
@@ -87,7 +87,7 @@ def find_sets(
     >>> by_ply.summary()["mean_angle"].values.round(1)
     array([1. , 1.2, 1.7, 1.3])
     """
-    least = check_share(least_share, "least_share")
+    least = check_proportion(least_share, "least_share")
     wanted = None if n_sets is None else check_count(n_sets, "n_sets", least=1, usual=2)
     computation = selection.computation(dim)
     computation.marks.require_3d("find_sets")

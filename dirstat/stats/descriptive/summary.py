@@ -10,7 +10,7 @@ from ...core.geometry import Array
 from ...core.record import record
 from ...core.regions.radial import quantile_angles
 from ...directions.constructors import Directions
-from ...engine.arguments import check_share, given_centers
+from ...engine.arguments import check_proportion, given_centers
 from ...engine.fields import Field, angle_field, count_field, ratio_field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -86,7 +86,7 @@ def summary(
     >>> table.loc["reversed", ["count", "median_dec", "median_inc"]].round(1).tolist()
     [25.0, 114.3, -57.0]
     """
-    computation, share = selection.computation(dim, center, scatter), check_share(tau)
+    computation, share = selection.computation(dim, center, scatter), check_proportion(tau)
     record_ellipse(center, scatter)
     record(
         "The mean angle is the mean of the angles to that centre, and the contours leave a "

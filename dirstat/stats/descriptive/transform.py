@@ -12,6 +12,7 @@ from ...directions.attributes import describe
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.marks import ALTERED, alterations, as_altered
+from ...directions.typed import DirectionArray, typed
 from ...engine.arguments import given_fit
 from ...engine.fields import Field, angle_field, axis_coords, count_field, ratio_field
 from ...engine.layout import Dims
@@ -106,7 +107,7 @@ def transform(
     inverse: bool = False,
     center: Directions | None = None,
     scatter: Scatter = "covariance",
-) -> xr.DataArray:
+) -> DirectionArray:
     """Shrink each sample along its principal axes until it is round.
 
     Axes come back on the centre's side. Give tests the original data, since those that need the
@@ -170,7 +171,7 @@ def transform(
             )
         computation = selection.computation(dim, center, scatter)
         vectors = computation.per_direction(lambda found: found.transform(found.shape))
-        return as_altered(computation.layout.like_input(vectors, attrs), altered)
+        return typed(as_altered(computation.layout.like_input(vectors, attrs), altered))
     if center is not None or scatter != "covariance":
         raise ValueError(
             "A fit has its own centre and scatter. Try "
@@ -188,4 +189,4 @@ def transform(
         return found.transform(shape, inverse)
 
     vectors = computation.per_direction(task, *given_fit(fit, computation.layout), local=True)
-    return as_altered(computation.layout.like_input(vectors, attrs), altered)
+    return typed(as_altered(computation.layout.like_input(vectors, attrs), altered))

@@ -10,10 +10,11 @@ from ...core.regions.region import Region
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
 from ...directions.marks import alterations, as_altered
-from ...engine.arguments import Bandwidth, check_kind, check_share
+from ...directions.typed import DirectionArray, typed
+from ...engine.arguments import Bandwidth, check_kind, check_proportion
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...engine.points import Points
+from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ..method import statistic
 from .region_computation import RegionComputation
@@ -98,13 +99,13 @@ def inside(
     >>> int(dirstat.datasets.osler().sph.groupby("polarity").inside(0.25).sum())
     23
     """
-    share = check_share(tau)
+    share = check_proportion(tau)
     regions = RegionComputation(selection, dim, kind, center, scatter, predict, bandwidth)
     words = f"on or inside the {kind} contour at tau = {share:g}"
     if predict:
         words += ", for new directions"
     if points is not None:
-        probes = Points(points, regions.layout)
+        probes = EvaluationPoints(points, regions.layout)
 
         def task(region: Region, vectors: Array) -> dict[str, Field]:
             return {"inside": probes.field(region.contains(vectors, share), words)}
@@ -131,7 +132,7 @@ def trim(
     drop: bool = False,
     center: Directions | None = None,
     scatter: Scatter = "covariance",
-) -> xr.DataArray:
+) -> DirectionArray:
     """Remove the outermost directions of each sample, keeping those on the contour.
 
     It removes its share from clean data too; `outliers` flags only what is far out. Tests and
@@ -191,9 +192,9 @@ def trim(
     mask = inside(
         selection, tau, dim, kind=kind, bandwidth=bandwidth, center=center, scatter=scatter
     )
-    data, share = selection.data, check_share(tau)
+    data, share = selection.data, check_proportion(tau)
     kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
-    return as_altered(kept, alterations(data) + (["trimmed"] if share > 0 else []))
+    return typed(as_altered(kept, alterations(data) + (["trimmed"] if share > 0 else [])))
 
 
 @statistic(units="irrelevant", weights="importances", axes="unsigned", altered="described")
@@ -261,7 +262,7 @@ def outliers(
     >>> np.flatnonzero(dirstat.from_vectors([*core.values, [1, 0, 0]]).sph.outliers())
     array([50])
     """
-    if not 0 < (level := check_share(level, "level")) < 1:
+    if not 0 < (level := check_proportion(level, "level")) < 1:
         raise ValueError("level must lie strictly between 0 and 1. Try level=0.95.")
     check_kind(kind)
     if kind not in OUTLIER_FREEDOM:

@@ -19,7 +19,7 @@ from ..method import statistic
 from .units import QUANTITIES, UNBALANCED, UNTESTABLE, Of, Units, unbalanced_samples
 
 # A term's projection has an entry for each pair of cells, and for this many it takes 800 MB.
-_MOST_CELLS = 10_000
+_MAX_CELLS = 10_000
 _LONG_NAMES = {
     "statistic": "F statistic",
     "df_numerator": "degrees of freedom of the term",
@@ -178,10 +178,10 @@ def _check_labels(labels: list[Hashable], sizes: list[int], repeated: Hashable |
             f"anova takes one or two labels, not {listing(labels)}. For a larger model, make a "
             "table with a row for each specimen, and fit it with statsmodels."
         )
-    if math.prod(sizes) > _MOST_CELLS:
+    if math.prod(sizes) > _MAX_CELLS:
         raise ValueError(
             f"Grouping by {listing(labels)} makes {math.prod(sizes):,} cells, and anova takes at "
-            f"most {_MOST_CELLS:,}. If a label names specimens or fibres, give it to .sph.nested() "
+            f"most {_MAX_CELLS:,}. If a label names specimens or fibres, give it to .sph.nested() "
             "and not to groupby. If it is a quantity such as a depth, use regress, or group by "
             "bins of it."
         )
@@ -201,7 +201,7 @@ def _warn_of_recurring_units(units: Units, samples: Array, labels: list[Hashable
     """Warn where units keep their names along one label only, as repeated measures do."""
     recurs = []
     for rows in (samples.T, samples):
-        own = [np.concatenate([units.own.of(each).unit for each in row]) for row in rows]
+        own = [np.concatenate([units.summaries.of(each).unit for each in row]) for row in rows]
         recurs.append(any(len(np.unique(each)) < len(each) for each in own))
     if sum(recurs) == 1:
         label = labels[recurs.index(True)]

@@ -15,7 +15,7 @@ from ...core.geometry import Array, Seed, angle_between, norm
 from ...core.hypotheses.centers import CenterEstimate, TestResult
 from ...core.record import record
 from ...core.regions.kinds import Kind
-from ...core.resampling.replicates import LEAST_UNITS, Draws, Sample
+from ...core.resampling.replicates import MIN_UNITS, Draws, Sample
 from ...core.sample_warnings import SampleWarning
 from ...core.samples.in_memory import ArraySamples
 from ...directions.attributes import RADIAN, angle_units, describe
@@ -26,7 +26,7 @@ from ...engine.fields import Field
 from ...engine.layout import Dims, Layout
 from ...engine.selection import Selection
 from ...messages import check_choice, counted, progress, warn
-from ..correlated_blocks import checked_shares
+from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples, resample_count
 from .comparisons import PAIRED_TESTS, TESTS, Comparisons, Test
@@ -38,7 +38,7 @@ Name = Literal["median", "mean", "spread", "distribution", "alignment", "pole"]
 # Centres further apart, within 30° of opposite, are probably two polarities and get a warning.
 _NEARLY_OPPOSITE = np.radians(150)
 # Draws for each pair, so that Holm's smallest p-value is 0.005; or, beyond this many draws, 0.025.
-_DRAWS_A_PAIR, _MANY_DRAWS, _LEAST_DRAWS_A_PAIR = 200, 50_000, 40
+_DRAWS_A_PAIR, _MANY_DRAWS, _MIN_DRAWS_A_PAIR = 200, 50_000, 40
 _PVALUES = ("statistic", "pvalue", "pvalue_adjusted", "overall_statistic", "overall_pvalue")
 _ANGLES = ("angle", "critical_angle", "rounding")
 _LONG_NAMES = {
@@ -224,23 +224,24 @@ def compare(
     layout = computation.layout
     if chosen.needs_3d:
         layout.marks.require_3d(chosen.statistic)
-    pairs = Pairs(layout, along, max(chosen.least, LEAST_UNITS))
+    pairs = Pairs(layout, along, max(chosen.least, MIN_UNITS))
     others = [str(label) for label in layout.sizes if label not in pairs.dims]
     within = f" for one {' and '.join(others)} at a time" if others else ""
-    record(f"The adjustment allowed for up to {counted(len(pairs.index), 'pair')}{within}.")
+    if len(pairs.index) > 1 or others:
+        record(f"The adjustment allowed for up to {counted(len(pairs.index), 'pair')}{within}.")
     judge = _Judge(chosen, layout, pairs, paired, check_level(level), n_resamples)
     if chosen.uses_units:
         judge.units = Units(selection, dim, name, reference, check=chosen.gather is None)
     if chosen.draws_each:
-        checked_shares(layout, f"compare(test={name!r})")
+        checked_variance_fractions(layout, f"compare(test={name!r})")
     if chosen.gather is None:
         facts = judge.count_units()
     else:
-        plan, variance_shares = Resampling.start(
+        plan, variance_fractions = Resampling.start(
             computation, "compare", n_resamples, rng, rounding, degrees, corrects_blocks=True
         )
         judge.seed = plan.seed
-        facts = _facts(computation, plan, variance_shares, chosen, scatter)
+        facts = _facts(computation, plan, variance_fractions, chosen, scatter)
     return _labelled(judge.run(facts), chosen, pairs, degrees).assign_attrs(null=f"common {name}")
 
 
@@ -330,7 +331,7 @@ class _Judge:
             return 0
         if self.test.needs_members:
             _warn_of_few_permutations(sizes, n_pairs)
-        needed = min(_DRAWS_A_PAIR * n_pairs, max(_MANY_DRAWS, _LEAST_DRAWS_A_PAIR * n_pairs))
+        needed = min(_DRAWS_A_PAIR * n_pairs, max(_MANY_DRAWS, _MIN_DRAWS_A_PAIR * n_pairs))
         if self.n_resamples is None:
             return needed - 1
         smallest = n_pairs / (self.test.draws_each * (self.n_resamples + 1))
@@ -372,18 +373,22 @@ def _labelled(
 
 
 def _facts(
-    computation: Computation, plan: Resampling, variance_shares: Array, test: Test, scatter: Scatter
+    computation: Computation,
+    plan: Resampling,
+    variance_fractions: Array,
+    test: Test,
+    scatter: Scatter,
 ) -> xr.Dataset:
     """Describe each sample, and gather the evidence of those that can be tested."""
     dimension, gather, is_of_means = computation.marks.dimension, test.gather, test.center == "mean"
     assert gather is not None
 
-    def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
+    def task(found: Analysis, variance_fractions: Array) -> dict[str, Field]:
         shapes = (), (dimension,), () if is_of_means else (dimension, dimension)
         evidence = CenterEstimate(
-            *(np.full((len(variance_shares), *shape), np.nan) for shape in shapes)
+            *(np.full((len(variance_fractions), *shape), np.nan) for shape in shapes)
         )
-        members = TestedSamples(plan, found, variance_shares, test.center, test.least)
+        members = TestedSamples(plan, found, variance_fractions, test.center, test.least)
         for at, member, draws in members:
             evidence.size[at], evidence.center[at], evidence.variation[at] = gather(member, draws)
         members.note_undefined(evidence.size)
@@ -400,7 +405,7 @@ def _facts(
             for name, values in facts.items()
         }
 
-    return computation.per_sample(task, variance_shares)
+    return computation.per_sample(task, variance_fractions)
 
 
 def _describe(

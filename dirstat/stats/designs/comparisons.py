@@ -12,7 +12,7 @@ from ...core.geometry import Array, norm
 from ...core.hypotheses import centers
 from ...core.hypotheses.centers import MANY_UNITS, CenterEstimate, TestResult
 from ...core.hypotheses.energy import energy_test
-from ...core.resampling.replicates import LEAST_SIZE, LEAST_UNITS, Center, Draws, Sample
+from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, Center, Draws, Sample
 from .units import Units
 
 
@@ -58,7 +58,7 @@ class Test(NamedTuple):
     gather: Callable[[Sample, Draws], tuple[Any, ...]] | None = None
     uses_units: bool = False
     # The fewest independent directions in a sample.
-    least: int = LEAST_UNITS
+    least: int = MIN_UNITS
     # For a simulated p-value, how many draws it takes for each of `n_resamples`.
     draws_each: int = 0
     needs_members: bool = False
@@ -132,7 +132,7 @@ _OF_CENTERS = Test(
     _SHAPES,
     ("rounding",),
     gather=centers.center_evidence,
-    least=LEAST_SIZE,
+    least=MIN_SAMPLE_SIZE,
     is_of_centers=True,
 )
 _ALIGNMENT = Test(
@@ -154,7 +154,7 @@ TESTS = {
         ("rounding", *_RATIO),
         gather=_size_alone,
         uses_units=True,
-        least=LEAST_SIZE,
+        least=MIN_SAMPLE_SIZE,
     ),
     "mean": Test(
         _by_means,

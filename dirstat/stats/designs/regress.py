@@ -9,7 +9,7 @@ import xarray as xr
 from ...core.designs.contrast import contrast, interval
 from ...core.designs.trend import Trend, TrendFitter, TrendTooLong
 from ...core.record import record
-from ...core.resampling.replicates import LEAST_UNITS
+from ...core.resampling.replicates import MIN_UNITS
 from ...core.sample_warnings import SampleWarning
 from ...directions.attributes import RADIAN, text
 from ...directions.components import COMPONENT
@@ -199,7 +199,7 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
     marks, are_blocks = layout.marks, all(each.block for each in selection.nesting)
     rise = default_convention(marks.frame, marks.axial).rise if units.of == "median" else 1
     fit, trends = TrendFitter(units.of, units.link, marks.axial, rise, are_blocks), []
-    for sample, share in enumerate(units.variance_shares):
+    for sample, share in enumerate(units.variance_fractions):
         try:
             trend = fit(rows.of(sample), partial(units.replicates_in, sample))
         except TrendTooLong as error:
@@ -210,7 +210,7 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
             ) from None
         trends.append(trend and trend._replace(slope=trend.slope.for_blocks(share)))
     too_few = (
-        f"In {{}}, there is no trend to fit: it needs {LEAST_UNITS} or more {units.noun} and "
+        f"In {{}}, there is no trend to fit: it needs {MIN_UNITS} or more {units.noun} and "
         f"several values of {coord.name!r}. The results are NaN."
     )
     dependent = (

@@ -23,7 +23,7 @@ from ...core.designs.summaries import (
 )
 from ...core.geometry import Array, angle_between, normalise
 from ...core.record import record, record_choice
-from ...core.resampling.replicates import LEAST_SIZE, LEAST_UNITS
+from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS
 from ...core.sample_warnings import SampleWarning
 from ...core.samples.passes import check_weights
 from ...directions.components import COMPONENT
@@ -34,7 +34,7 @@ from ...engine.reference import REFERENCE, about_reference, named_reference, spe
 from ...engine.selection import Selection
 from ...engine.times import label_values
 from ...messages import check_choice, warn
-from ..correlated_blocks import variance_shares
+from ..correlated_blocks import variance_fractions
 from ..resampling import note_neighbours
 
 Of = Literal["median", "spread", "alignment"]
@@ -51,8 +51,8 @@ UNTESTABLE = SampleWarning(
     "vary."
 )
 UNBALANCED = SampleWarning(
-    f"There are only {LEAST_UNITS} units in {{}}, and twice as many or more in another. "
-    f"If those {LEAST_UNITS} come from the more variable population, a true null hypothesis is "
+    f"There are only {MIN_UNITS} units in {{}}, and twice as many or more in another. "
+    f"If those {MIN_UNITS} come from the more variable population, a true null hypothesis is "
     "rejected about 9% of the time at the 5% level.",
     "assumed",
 )
@@ -61,7 +61,7 @@ UNBALANCED = SampleWarning(
 def _too_few(noun: str) -> SampleWarning:
     """Return the warning of too few observations, which `noun` names."""
     return SampleWarning(
-        f"There are fewer than {LEAST_UNITS} usable {noun} in {{}}, so its tests and intervals are "
+        f"There are fewer than {MIN_UNITS} usable {noun} in {{}}, so its tests and intervals are "
         "NaN."
     )
 
@@ -102,7 +102,7 @@ def record_alignment(reference: Directions | str | None) -> None:
 class Units:
     """Each unit's median, mean angle or orientation number.
 
-    Without `nested`, each direction is a unit. Units that all have `LEAST_SIZE` directions are
+    Without `nested`, each direction is a unit. Units that all have `MIN_SAMPLE_SIZE` directions are
     replicates: each counts once, on the scale of the link. Smaller ones are pooled by weight.
     """
 
@@ -126,7 +126,7 @@ class Units:
         if reference is not None:
             self._selection = about_reference(selection, named_reference(selection.data, reference))
             record_alignment(reference)
-        self.variance_shares = variance_shares(selection, dim)
+        self.variance_fractions = variance_fractions(selection, dim)
         self.flagged: defaultdict[SampleWarning, set[int]] = defaultdict(set)
         self._cells: dict[tuple[tuple[int, ...], bool, int], Cell] = {}
         if check:
@@ -134,7 +134,7 @@ class Units:
             checked.per_occurring_sample(_check_independence)
 
     @cached_property
-    def own(self) -> Summaries:
+    def summaries(self) -> Summaries:
         """Each unit's own summary. A mean angle is to the unit's own median."""
         if not self.is_nested:
             return self.pooled
@@ -150,7 +150,7 @@ class Units:
             found = selection.computation(self._dim).per_sample(_centers)["center"].compute()
             selection = about_reference(selection, found.fillna(1), self.axial)
         elif self.is_nested:
-            return self.own
+            return self.summaries
         if self.is_nested:
             return self._by_unit(selection, _mean_angle)
         rows = self.rows(selection)
@@ -184,7 +184,7 @@ class Units:
             }
             # Most units are rightly absent from most samples, and a tiny one has no clear shape.
             for finding, flags in found.flags.items():
-                found.flags[finding] = flags & (found.moments.size >= LEAST_SIZE)
+                found.flags[finding] = flags & (found.moments.size >= MIN_SAMPLE_SIZE)
             return fields
 
         split = by_unit(selection, self._dim)
@@ -196,24 +196,24 @@ class Units:
         """Say whether the units of some samples are large enough to count once each."""
         if not self.is_nested or self.of == "median":
             return self.is_nested
-        sizes = np.concatenate([self.own.of(each).size for each in samples.ravel()])
-        return bool(sizes.min(initial=np.inf) > LEAST_SIZE - 1e-9)
+        sizes = np.concatenate([self.summaries.of(each).size for each in samples.ravel()])
+        return bool(sizes.min(initial=np.inf) > MIN_SAMPLE_SIZE - 1e-9)
 
     @cached_property
     def counts(self) -> Array:
         """The number of units in each sample."""
-        return np.bincount(self.own.sample, minlength=self.layout.n_samples)
+        return np.bincount(self.summaries.sample, minlength=self.layout.n_samples)
 
     def count_common(self, samples: Array) -> int:
         """Count the units that are in all of some samples."""
-        return len(common_units([self.own.of(each) for each in samples])[0].unit)
+        return len(common_units([self.summaries.of(each) for each in samples])[0].unit)
 
     def has_enough(self, *samples: int) -> bool:
         """Say whether enough units are in all of some samples, and note those that lack them."""
         common = self.count_common(np.array(samples)) if samples[1:] else self.counts[samples[0]]
-        enough = bool(common >= LEAST_UNITS)
+        enough = bool(common >= MIN_UNITS)
         if not enough:
-            short = [sample for sample in samples if self.counts[sample] < LEAST_UNITS]
+            short = [sample for sample in samples if self.counts[sample] < MIN_UNITS]
             for sample in short or samples:
                 self.flagged[_too_few(self.noun) if self.counts[sample] else _EMPTY].add(sample)
         return enough
@@ -234,7 +234,7 @@ class Units:
         as_replicates = as_replicates and self.are_replicates(samples)
         if self.of != "median":
             return [self._scalar_cell(tuple(row), as_replicates, entry) for row in samples.tolist()]
-        groups = [common_units([self.own.of(sample) for sample in row]) for row in samples]
+        groups = [common_units([self.summaries.of(sample) for sample in row]) for row in samples]
         places = iter(in_one_plane([part.values for parts in groups for part in parts], self.axial))
         return [
             self._cell(row, parts, [next(places) for _ in parts], as_replicates)
@@ -245,7 +245,7 @@ class Units:
         """Return a cell of spreads or alignments, which is the same in every pair that has it."""
         key = row, as_replicates, entry
         if key not in self._cells:
-            table = self.own if as_replicates else self.pooled
+            table = self.summaries if as_replicates else self.pooled
             parts = common_units([table.of(sample) for sample in row])
             measures = [(p.unbiased if as_replicates else p.values)[:, [entry]] for p in parts]
             self._cells[key] = self._cell(np.array(row), parts, measures, as_replicates)
@@ -259,7 +259,7 @@ class Units:
             found = cell_of_replicates(measures, self.link)
         else:
             found = cell_of_parts(measures, [part.weight for part in parts], self.link)
-        return found.for_blocks(self.variance_shares[row].min())
+        return found.for_blocks(self.variance_fractions[row].min())
 
     def _record_summary(self, as_replicates: bool) -> None:
         """Record what was measured in each unit, and whether the units counted once each."""
@@ -275,15 +275,15 @@ class Units:
 
     def replicates_in(self, sample: int) -> Summaries | None:
         """Return a sample's units, if they are large enough to count once each."""
-        return self.own.of(sample) if self.are_replicates(np.array([sample])) else None
+        return self.summaries.of(sample) if self.are_replicates(np.array([sample])) else None
 
     def note_unequal_counts(self, samples: Array) -> None:
         """Note the samples or units that have far fewer directions than others."""
-        samples = np.array([sample for sample in samples if self.counts[sample] >= LEAST_UNITS])
+        samples = np.array([sample for sample in samples if self.counts[sample] >= MIN_UNITS])
         if self.of == "median" or len(samples) < 2:
             return
         by_unit = self.are_replicates(samples)
-        sizes = [self.own.of(sample).size for sample in samples]
+        sizes = [self.summaries.of(sample).size for sample in samples]
         usual = np.array([np.median(own) if by_unit else own.sum() for own in sizes])
         where = "a typical unit of {}" if by_unit else "{}"
         is_small = (usual < _SMALL_UNIT) & (usual * _VERY_UNEQUAL < usual.max())
@@ -298,7 +298,7 @@ class Units:
             if np.isnan(found[0, sample]):
                 rows = self.pooled.of(sample)
                 found[0, sample] = np.average(rows.values[:, entry], weights=rows.weight)
-                if self.counts[sample] >= LEAST_UNITS:
+                if self.counts[sample] >= MIN_UNITS:
                     self.flagged[_UNVARYING].add(sample)
         return found
 
@@ -319,7 +319,7 @@ class Units:
         """Name the units that are not in every sample of their row."""
         unpaired, n_complete = [], 0
         for row in samples:
-            own = [self.own.of(each).unit for each in row]
+            own = [self.summaries.of(each).unit for each in row]
             units, counts = np.unique(np.concatenate(own), return_counts=True)
             n_complete += int((counts > 1).sum())
             unpaired += [
@@ -367,7 +367,7 @@ def by_unit(selection: Selection, dim: Dims) -> Selection:
 
 def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
     """Return the smallest cells of a test of directions, where others have twice as many units."""
-    is_small = (counts == LEAST_UNITS) & (counts.max() >= 2 * LEAST_UNITS)
+    is_small = (counts == MIN_UNITS) & (counts.max() >= 2 * MIN_UNITS)
     return list(samples[is_small])
 
 

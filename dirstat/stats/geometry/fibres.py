@@ -12,6 +12,7 @@ from ...core.segments import Segments
 from ...directions.attributes import describe, role_of
 from ...directions.components import COMPONENT, XYZ, without_component
 from ...directions.constructors import Directions
+from ...directions.typed import DirectionArray, typed
 from ...engine.fibres import LENGTHS, MIDPOINT, as_segments, check_one_unit, length_name
 from ...engine.matching import directions_for_each, numbers_for_each, point_for_each
 from ...engine.selection import Selection
@@ -120,7 +121,7 @@ def cut(
     x: ArrayLike | None = None,
     y: ArrayLike | None = None,
     z: ArrayLike | None = None,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Cut fibres into the pieces that lie between planes, for statistics of layers or boxes.
 
     Fibres are taken as straight, with a `length` and the midpoint `mid_x`, `mid_y`, `mid_z`.
@@ -195,7 +196,7 @@ def cut(
         warn("No fibre lies between the edges. Check that they are in the midpoints' units.")
     outside = max(1 - lengths[rows] @ shares / total, 0.0) if total else 0.0
     found = _labelled(data, rows, pieces.middles, shares, layers)
-    return found.assign_attrs(outside_share=round(float(outside), 12))
+    return typed(found.assign_attrs(outside_share=round(float(outside), 12)))
 
 
 def _given(*values: Any) -> dict[str, Any]:

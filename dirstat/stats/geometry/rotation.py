@@ -22,6 +22,7 @@ from ...directions.attributes import ROLE, UNTILTED, describe
 from ...directions.components import COMPONENT, XYZ, map_vectors
 from ...directions.constructors import Directions
 from ...directions.marks import mark, read_axial, read_marks
+from ...directions.typed import DirectionArray, typed
 from ...engine.arguments import PerDirection
 from ...engine.fibres import MIDPOINT, check_one_unit
 from ...engine.fields import Field
@@ -46,7 +47,7 @@ def rotate(
     end: Directions | None = None,
     about: ArrayLike | xr.DataArray | None = None,
     degrees: bool = True,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Turn the directions, in one of three ways (d = 3).
 
     Parameters
@@ -99,18 +100,20 @@ def rotate(
     if sum(given) == 1 and rotation is not None and hasattr(rotation, "as_rotvec"):
         turns = rotation.as_rotvec()
         angles = numbers_for_each(selection, norm(turns), "rotation", degrees=False)
-        return _moved(
-            selection,
-            turn,
-            directions_for_each(selection, turns + (norm(turns) == 0)[..., None], "rotation"),
-            angles,
-            about=about,
+        return typed(
+            _moved(
+                selection,
+                turn,
+                directions_for_each(selection, turns + (norm(turns) == 0)[..., None], "rotation"),
+                angles,
+                about=about,
+            )
         )
     if sum(given) == 2 and axis is not None and angle is not None:
         angles = numbers_for_each(selection, angle, "angle", degrees)
         axes = directions_for_each(selection, axis, "axis")
         if not (isinstance(axis, xr.DataArray) and read_axial(axis)):
-            return _moved(selection, turn, axes, angles, about=about)
+            return typed(_moved(selection, turn, axes, angles, about=about))
         if angles.chunks or (np.abs(np.sin(angles)) > 1e-12).any():
             warn(
                 "axis is axial, so its sign does not say which way to turn. The turn follows "
@@ -118,7 +121,7 @@ def rotate(
                 "lower end, in the frame 'ned'). To turn about the vector as it is stored, "
                 "pass axis.assign_coords(axial=False)."
             )
-        return _moved(selection, _turn_about_axis, axes, angles, about=about)
+        return typed(_moved(selection, _turn_about_axis, axes, angles, about=about))
     if sum(given) == 2 and start is not None and end is not None:
         axial = any(
             read_axial(each) if isinstance(each, xr.DataArray) else False for each in (start, end)
@@ -127,7 +130,7 @@ def rotate(
             directions_for_each(selection, each, name)
             for each, name in ((start, "start"), (end, "end"))
         ]
-        return _moved(selection, partial(_carry, axial), *ends, about=about)
+        return typed(_moved(selection, partial(_carry, axial), *ends, about=about))
     raise TypeError("rotate takes a SciPy Rotation, or else axis and angle, or else start and end.")
 
 
@@ -139,7 +142,7 @@ def untilt(
     *,
     fraction: ArrayLike = 1,
     degrees: bool = True,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Turn each direction about its bed's strike, until that bed is level (frame "ned").
 
     Parameters
@@ -200,11 +203,13 @@ def untilt(
         for each, name in ((dip_direction, "dip_direction"), (dip, "dip"))
     ]
     level = _moved(selection, _level, *bedding, parts)
-    return _with_tilt_correction(level, shares)
+    return typed(_with_tilt_correction(level, shares))
 
 
 @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
-def flip(selection: Selection, toward: Directions | None = None, dim: Dims = None) -> xr.DataArray:
+def flip(
+    selection: Selection, toward: Directions | None = None, dim: Dims = None
+) -> DirectionArray:
     """Replace each direction by its opposite if that is nearer, which makes two polarities one.
 
     Parameters
@@ -259,7 +264,7 @@ def flip(selection: Selection, toward: Directions | None = None, dim: Dims = Non
     moved = (data.variable * xr.where(flags, -1, 1).astype(np.int8)).transpose(*data.dims)
     if "flipped" in data.coords and data["flipped"].dtype == bool:
         flags.data = (flags ^ data["flipped"].variable).transpose(*flags.dims).data
-    return data.copy(data=moved.data + 0).assign_coords(flipped=flags)
+    return typed(data.copy(data=moved.data + 0).assign_coords(flipped=flags))
 
 
 def _moved(

@@ -22,9 +22,9 @@ from ..method import statistic
 from ..resampling import independent, observations
 
 # Below this size, a model with five parameters wins too often.
-_LEAST_FOR_AIC = 20
+_MIN_FOR_AIC = 20
 _FEW_FOR_AIC = sample_warnings.SampleWarning(
-    f"There are fewer than {_LEAST_FOR_AIC} independent directions in {{}}, so the AIC favours "
+    f"There are fewer than {_MIN_FOR_AIC} independent directions in {{}}, so the AIC favours "
     "the models with more parameters, and can hardly tell the others apart.",
     "assumed",
 )
@@ -287,7 +287,7 @@ def compare_models(selection: Selection, dim: Dims = None) -> xr.Dataset:
             for at, name in enumerate(names):
                 logs[:, at] = _log_likelihood(fit_model(MODELS[name], observed), observed)
                 bar.update()
-        observed.flag(_FEW_FOR_AIC, observed.moments.effective_size < _LEAST_FOR_AIC - 1e-9)
+        observed.flag(_FEW_FOR_AIC, observed.moments.effective_size < _MIN_FOR_AIC - 1e-9)
         aic = 2 * np.array([MODELS[name].n_parameters for name in names]) - 2 * logs
         delta = aic - np.fmin.reduce(aic, axis=1, keepdims=True)
         return {

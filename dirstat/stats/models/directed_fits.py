@@ -17,7 +17,7 @@ from ...engine.fields import Field, angle_field, axis_coords
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import progress
-from ..correlated_blocks import checked_shares
+from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
 from ..resampling import independent, observations, too_few
 
@@ -101,9 +101,9 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
         found, counts = independent(whole, blocks)
         found.check_mean()
         fitted = MODELS["vmf"].fit(found.samples, found.moments)
-        assert fitted.mean_gap is not None
+        assert fitted.mean_versine is not None
         fit = fisher.FisherFit(
-            fitted.frame[:, -1], fitted.shape[:, 0], fitted.mean_gap, fitted.converged
+            fitted.frame[:, -1], fitted.shape[:, 0], fitted.mean_versine, fitted.converged
         )
         found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
         found.flag(sample_warnings.NO_SPREAD, np.isinf(fit.kappa))
@@ -140,7 +140,7 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
             fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
         return fields
 
-    return computation.per_sample(task, checked_shares(computation.layout))
+    return computation.per_sample(task, checked_variance_fractions(computation.layout))
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")

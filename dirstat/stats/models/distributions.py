@@ -1,5 +1,7 @@
 """The distributions, on labelled directions."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from functools import partial
 from typing import Any
@@ -15,6 +17,7 @@ from ...directions.attributes import describe
 from ...directions.components import COMPONENT, map_vectors
 from ...directions.constructors import Directions, as_directions, from_vectors
 from ...directions.marks import read_marks
+from ...directions.typed import DirectionArray, typed
 from ...engine.arguments import check_count
 
 
@@ -98,7 +101,7 @@ class Distribution(ABC):
         self.center = _one_direction(center, "center")
         self._marks = read_marks(self.center)
 
-    def sample(self, n: int, *, rng: Seed = None) -> xr.DataArray:
+    def sample(self, n: int, *, rng: Seed = None) -> DirectionArray:
         """Draw directions, exactly.
 
         Parameters
@@ -123,7 +126,7 @@ class Distribution(ABC):
         drawn = from_vectors(
             vectors, axial=self._marks.axial, frame=self._marks.frame, component=-1
         )
-        return drawn.assign_attrs(long_name=f"simulated {drawn.attrs['long_name']}")
+        return typed(drawn.assign_attrs(long_name=f"simulated {drawn.attrs['long_name']}"))
 
     def logpdf(self, x: Directions) -> xr.DataArray:
         """Evaluate the log of the density, with respect to area on the unit sphere.

@@ -13,10 +13,10 @@ from ...core.distributions.registry import ModelName
 from ...core.geometry import Array, Seed
 from ...core.hypotheses import goodness
 from ...core.record import record
-from ...core.resampling.replicates import LEAST_SIZE
+from ...core.resampling.replicates import MIN_SAMPLE_SIZE
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
-from ...engine.arguments import QUARTILES, check_shares
+from ...engine.arguments import QUARTILES, check_proportions
 from ...engine.computation import Computation
 from ...engine.fields import Field
 from ...engine.layout import Dims
@@ -124,7 +124,7 @@ def goodness_of_fit(
     array([ True, False])
     """
     check_choice("kind", kind, ("circular", "elliptical"))
-    shares = np.unique(check_shares(tau))
+    shares = np.unique(check_proportions(tau))
     if shares[0] == 0 or shares[-1] == 1:
         raise ValueError("Each tau must lie strictly between 0 and 1. Try tau=[0.25, 0.5, 0.75].")
     given = None if kappa is None else np.asarray(kappa, dtype=float)
@@ -137,7 +137,7 @@ def goodness_of_fit(
         )
     nulls = [None] if given is None else given.reshape(-1).tolist()
     computation = selection.computation(dim, center, nested=True)
-    plan, variance_shares = Resampling.start(
+    plan, variance_fractions = Resampling.start(
         computation, "goodness_of_fit", n_resamples, rng, rounding, corrects_blocks=False
     )
     family = check_model(model, computation.marks)
@@ -147,12 +147,12 @@ def goodness_of_fit(
                 f"The {family.name} distribution is fitted to the sample, and its p-value is "
                 "simulated, so leave out kappa, kind, calibrate and center."
             )
-        return _test_fitted(computation, family, shares, plan, variance_shares)
+        return _test_fitted(computation, family, shares, plan, variance_fractions)
 
-    def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
-        results = np.full((len(variance_shares), len(nulls), 3), np.nan)
+    def task(found: Analysis, variance_fractions: Array) -> dict[str, Field]:
+        results = np.full((len(variance_fractions), len(nulls), 3), np.nan)
         members = TestedSamples(
-            plan, found, variance_shares, least_units=LEAST_SIZE, rounds=len(nulls)
+            plan, found, variance_fractions, least_units=MIN_SAMPLE_SIZE, rounds=len(nulls)
         )
         for at, member, draws in members:
             tested = member.of_unit_means()
@@ -175,7 +175,7 @@ def goodness_of_fit(
         f"The fit of a von Mises-Fisher distribution with {concentration} concentration was tested "
         f"by its {kind} quantiles about {about} (Ley, Sabbah and Verdebout, 2014)."
     )
-    result = computation.per_sample(task, variance_shares).assign_attrs(null="von Mises-Fisher")
+    result = computation.per_sample(task, variance_fractions).assign_attrs(null="von Mises-Fisher")
     if given is None:
         return result
     result = result.assign_coords(kappa=("kappa", nulls, describe("concentration")))
@@ -183,13 +183,13 @@ def goodness_of_fit(
 
 
 def _test_fitted(
-    computation: Computation, model: Model, tau: Array, plan: Resampling, variance_shares: Array
+    computation: Computation, model: Model, tau: Array, plan: Resampling, variance_fractions: Array
 ) -> xr.Dataset:
-    def task(whole: Analysis, variance_shares: Array) -> dict[str, Field]:
+    def task(whole: Analysis, variance_fractions: Array) -> dict[str, Field]:
         # These models need no one cluster, so the warnings on the sample's shape do not apply.
         plain = Analysis(whole.samples, thorough=False)
-        results = np.full((len(variance_shares), 2), np.nan)
-        members = TestedSamples(plan, plain, variance_shares, least_units=LEAST_SIZE)
+        results = np.full((len(variance_fractions), 2), np.nan)
+        members = TestedSamples(plan, plain, variance_fractions, least_units=MIN_SAMPLE_SIZE)
         for at, member, draws in members:
             results[at] = goodness.fit_of_model(member.of_unit_means(), model, tau, draws)
         members.note_undefined(results)
@@ -205,4 +205,4 @@ def _test_fitted(
         f"The fit of the {model.name} distribution was tested by the quantiles of the angles to "
         "its axes, after Ley, Sabbah and Verdebout (2014), with a new fit to each replicate."
     )
-    return computation.per_sample(task, variance_shares).assign_attrs(null=model.name)
+    return computation.per_sample(task, variance_fractions).assign_attrs(null=model.name)

@@ -16,10 +16,10 @@ from ...core.resampling import confidence
 from ...core.resampling.replicates import Center
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import QUARTILES, check_share, check_shares
+from ...engine.arguments import QUARTILES, check_proportion, check_proportions
 from ...engine.fields import Field, angle_field, axis_coords, over_tau
 from ...engine.layout import Dims
-from ...engine.points import Points
+from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ...messages import check_choice
 from ..method import statistic
@@ -28,7 +28,7 @@ from ..resampling import Resampling, TestedSamples
 _CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
 # No replicate goes beyond the furthest direction, so the intervals of a contour beyond the
 # outer quartile need this many outside it. benchmarks/calibration/regions.py has the rows.
-_OUTER, _LEAST_OUTSIDE = 0.25, 5
+_OUTER, _MIN_OUTSIDE = 0.25, 5
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -134,11 +134,11 @@ def confidence_region(
     >>> drawn.sph.confidence_region(points=[[0, 0, 1], [1, 0, 4]], rng=0).contains.values
     array([ True, False])
     """
-    shares, level = check_shares(tau), check_share(level, "level")
+    shares, level = check_proportions(tau), check_proportion(level, "level")
     check_choice("of", of, get_args(Center))
     kind: Kind = "girdle" if of == "pole" else "elliptical"
     computation = selection.computation(dim, None, scatter, kind, nested=True)
-    plan, variance_shares = Resampling.start(
+    plan, variance_fractions = Resampling.start(
         computation,
         "confidence_region",
         n_resamples,
@@ -161,18 +161,18 @@ def confidence_region(
     flat, dimension = shares.reshape(-1), computation.marks.dimension
 
     axial = computation.marks.axial or of == "pole"
-    probes = None if points is None else Points(points, computation.layout)
+    probes = None if points is None else EvaluationPoints(points, computation.layout)
 
-    def task(found: Analysis, variance_shares: Array, *vectors: Array) -> dict[str, Field]:
+    def task(found: Analysis, variance_fractions: Array, *vectors: Array) -> dict[str, Field]:
         shapes = [(dimension - 1, dimension), (dimension - 1,), (3, len(flat), 2), (2,)]
         axes, semi_axes, angles, ratio = (
-            np.full((len(variance_shares), *each), np.nan) for each in shapes
+            np.full((len(variance_fractions), *each), np.nan) for each in shapes
         )
-        for at, member, draws in (members := TestedSamples(plan, found, variance_shares, of)):
+        for at, member, draws in (members := TestedSamples(plan, found, variance_fractions, of)):
             own = confidence.confidence(member, flat, level, draws)
             axes[at], semi_axes[at], angles[at], ratio[at] = own
         members.note_undefined(semi_axes)
-        few = found.moments.effective_size * flat.min() < _LEAST_OUTSIDE - 1e-9
+        few = found.moments.effective_size * flat.min() < _MIN_OUTSIDE - 1e-9
         found.flag(
             sample_warnings.FEW_OUTSIDE,
             few & (flat.min() < _OUTER) & ~np.isnan(semi_axes[:, 0]),
@@ -205,7 +205,7 @@ def confidence_region(
     inputs, labels = ([probes.vectors], probes.coords) if probes else ([], {})
     coords: dict[Any, Any] = {**labels}
     coords |= axis_coords(computation.marks)
-    result = computation.per_sample(task, variance_shares, *inputs, coords=coords)
+    result = computation.per_sample(task, variance_fractions, *inputs, coords=coords)
     result = over_tau(result, shares).assign_coords(axial=axial)
     return result.assign_attrs(level=level, scatter=scatter, of=of)
 

@@ -11,7 +11,7 @@ from ...core.analysis import Analysis
 from ...core.dependence.neighbours import neighbours_are_alike
 from ...core.geometry import Array, Seed
 from ...core.hypotheses import fold
-from ...core.hypotheses.fold import FRACTIONS, LEAST_SITES, Beds, Untilting
+from ...core.hypotheses.fold import FRACTIONS, MIN_SITES, Beds, Untilting
 from ...core.record import record
 from ...core.resampling.replicates import Draws, sample_keys
 from ...core.sample_warnings import SampleWarning
@@ -20,7 +20,7 @@ from ...core.samples.passes import Ragged
 from ...core.samples.portion import Portion
 from ...directions.components import COMPONENT
 from ...directions.marks import read_marks
-from ...engine.arguments import PerDirection, check_count, check_share
+from ...engine.arguments import PerDirection, check_count, check_proportion
 from ...engine.fields import Field
 from ...engine.layout import Dims, flatten
 from ...engine.matching import numbers_for_each
@@ -33,7 +33,7 @@ from ..resampling import call_seed
 
 # Below this effective number of sites an interval gets a warning. See the rows with few sites on
 # one limb in benchmarks/calibration/folds.py.
-_LEAST_DECIDING = 6
+_MIN_DECIDING = 6
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -128,7 +128,7 @@ def fold_test_with_curves(
     rng: Seed,
 ) -> xr.Dataset:
     """Return `fold_test`'s result, and as `curve` the eigenvalue at each of `FRACTIONS`."""
-    if not 0 < (level := check_share(level, "level")) < 1:
+    if not 0 < (level := check_proportion(level, "level")) < 1:
         raise ValueError(f"level must lie between 0 and 1, not {level:g}. Try level=0.95.")
     check_count(n_resamples, "n_resamples", least=19, usual=999)
     selection, bedding = _with_bedding(selection, dip_direction, dip, degrees)
@@ -235,12 +235,12 @@ def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:
 def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) -> None:
     filled, is_flat = result["count"] > 0, result["fraction"].isnull()
     is_open = sum(np.isinf(result[f"fraction{end}"]) for end in ("", "_low", "_high")) > 0
-    is_uneven = result["_deciding"] < np.minimum(_LEAST_DECIDING, result["n_units"] / 2)
+    is_uneven = result["_deciding"] < np.minimum(_MIN_DECIDING, result["n_units"] / 2)
     limits = {
         "Untilting does not change how tight the directions are in {}, so the results are NaN. A "
         "fold test needs beds that differ in their tilt.": filled & is_flat,
-        f"Fewer than {LEAST_SITES} sites in {{}} are too few to resample, so the interval is "
-        "NaN.": ~is_flat & (result["n_units"] < LEAST_SITES),
+        f"Fewer than {MIN_SITES} sites in {{}} are too few to resample, so the interval is "
+        "NaN.": ~is_flat & (result["n_units"] < MIN_SITES),
         f"The best fraction or a limit lies beyond {FRACTIONS[0]:g} to {FRACTIONS[-1]:g} in {{}}, "
         "and is given as infinite. The beds may differ too little in their tilt, or dip_direction "
         "may hold strikes.": is_open,

@@ -136,7 +136,7 @@ def symmetry_test(
             "directions in three dimensions, so it takes no null, center or nested units. "
             "Leave against out to use those."
         )
-    plan, variance_shares = Resampling.start(
+    plan, variance_fractions = Resampling.start(
         computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
     )
     name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
@@ -149,9 +149,9 @@ def symmetry_test(
     else:
         _record_test_of_shape(null, center is not None, scatter, computation.marks.dimension)
 
-    def task(found: Analysis, variance_shares: Array) -> dict[str, Field]:
-        results = np.full((len(variance_shares), 2), np.nan)
-        for at, member, draws in (members := TestedSamples(plan, found, variance_shares)):
+    def task(found: Analysis, variance_fractions: Array) -> dict[str, Field]:
+        results = np.full((len(variance_fractions), 2), np.nan)
+        for at, member, draws in (members := TestedSamples(plan, found, variance_fractions)):
             spread = member.unrounded(draws.rng)
             if is_skewness:
                 results[at] = symmetry.skewness_test(spread)
@@ -167,7 +167,7 @@ def symmetry_test(
             **members.fields(),
         }
 
-    return computation.per_sample(task, variance_shares).assign_attrs(null=f"{null} symmetry")
+    return computation.per_sample(task, variance_fractions).assign_attrs(null=f"{null} symmetry")
 
 
 def _record_test_of_shape(null: Null, has_center: bool, scatter: Scatter, dimension: int) -> None:

@@ -8,13 +8,13 @@ from ...core.dependence.correlation import true_variance
 from ...core.geometry import Array
 from ...core.hypotheses.uniformity import missed_departures, uniformity_statistics
 from ...core.record import record
-from ...core.resampling.replicates import LEAST_UNITS
+from ...core.resampling.replicates import MIN_UNITS
 from ...core.sample_warnings import SampleWarning
 from ...engine.blocks import has_blocks
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ..correlated_blocks import checked_shares
+from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
 from ..resampling import independent, too_few
 
@@ -82,7 +82,7 @@ def uniformity_test(selection: Selection, dim: Dims = None) -> xr.Dataset:
         moments = tested.moments._replace(effective_size=size)
         statistic, pvalue = uniformity_statistics(moments, axial)
         if found.samples.nested:
-            found.flag(too_few(LEAST_UNITS, True), few := tested.moments.size < LEAST_UNITS)
+            found.flag(too_few(MIN_UNITS, True), few := tested.moments.size < MIN_UNITS)
             statistic[few] = pvalue[few] = np.nan
         as_axes, as_sets = missed_departures(tested.samples, moments, pvalue)
         found.flag(_NOT_UNIFORM_AS_AXES, as_axes)
@@ -95,5 +95,5 @@ def uniformity_test(selection: Selection, dim: Dims = None) -> xr.Dataset:
 
     author = "Bingham" if axial else "Rayleigh"
     record(f"Uniformity was tested by {author}'s test (Mardia and Jupp, 1999).")
-    shares = checked_shares(computation.layout)
+    shares = checked_variance_fractions(computation.layout)
     return computation.per_sample(task, shares).assign_attrs(null="uniformity")

@@ -44,7 +44,7 @@ def test_the_density_integrates_to_one_and_the_draws_and_the_shares_follow_it(la
     assert stats.kstest(angles, lambda angle: np.interp(angle, polar, within)).pvalue > 0.001
     is_bingham = isinstance(law, dirstat.Bingham)
     shape = np.r_[law.kappa, 0] if is_bingham else np.r_[law.beta, 1]
-    shares = MODELS["bingham" if is_bingham else "acg"].share_within(
+    shares = MODELS["bingham" if is_bingham else "acg"].proportion_within(
         polar[None, 50::100], shape[None], True
     )
     assert_allclose(shares[0], within[50::100], atol=1e-6)

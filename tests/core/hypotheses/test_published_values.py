@@ -6,7 +6,8 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import dirstat
-from dirstat.core.hypotheses import centers, goodness, symmetry
+from dirstat.core.hypotheses import goodness, symmetry
+from dirstat.core.hypotheses.centers import CenterEstimate, center_contrasts, holm
 from tests import plain
 
 TAU = np.array([0.25, 0.5, 0.75])
@@ -74,7 +75,7 @@ def test_the_scatter_statistic(rng):
 
 
 def test_holm():
-    found = centers.holm(np.array([0.04, np.nan, 0.01, 0.03, 0.6]))
+    found = holm(np.array([0.04, np.nan, 0.01, 0.03, 0.6]))
     assert_allclose(found, [0.09, np.nan, 0.04, 0.09, 0.6])
 
 
@@ -86,9 +87,7 @@ def test_on_a_circle_the_median_test_is_welchs():
     welch = stats.ttest_ind_from_stats(
         0, deviations[0], 12, 0.1, deviations[1], 30, equal_var=False
     )
-    found = centers.center_contrasts(
-        centers.CenterEstimate(sizes[None], centers[None], covariances[None]), False
-    )
+    found = center_contrasts(CenterEstimate(sizes[None], centers[None], covariances[None]), False)
     assert_allclose([found.wald[0], found.pvalue[0]], [welch.statistic**2, welch.pvalue])
 
 

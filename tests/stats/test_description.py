@@ -1,0 +1,106 @@
+"""The methods sentences of `describe` say what was done, and nothing that was not."""
+
+import numpy as np
+import pytest
+
+import dirstat
+from tests import plain
+
+pytestmark = pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+X = [1, 0, 0]
+
+
+def samples_of(rng, *sizes):
+    data = dirstat.from_vectors(plain.cloud(rng, sum(sizes), (0.2, 0.1)))
+    return data.assign_coords(site=("sample", np.repeat(range(len(sizes)), sizes))).sph.groupby(
+        "site"
+    )
+
+
+@pytest.fixture(scope="module")
+def study():
+    return dirstat.datasets.fibre_study().sph.groupby("mix").nested("specimen")
+
+
+def test_a_pvalue_is_said_to_come_from_where_it_came(rng):
+    def words(*sizes):
+        return dirstat.describe(samples_of(rng, *sizes).goodness_of_fit(kappa=40, n_resamples=19))
+
+    assert "The p-value came from χ² with 3 degrees of freedom." in words(600)
+    assert "The p-value came from 19 simulated samples." in words(60)
+    assert "simulated samples or from χ² with 3 degrees of freedom, depending" in words(60, 600)
+
+
+@pytest.mark.parametrize("method", ["confidence_region", "compare"])
+@pytest.mark.parametrize(
+    ("size", "n_resamples", "source"),
+    [(300, None, "influence functions."), (300, 99, "99 bootstrap"), (30, None, "999 bootstrap")],
+)
+def test_the_source_of_the_sampling_errors(rng, method, size, n_resamples, source):
+    result = getattr(samples_of(rng, size, size), method)(n_resamples=n_resamples)
+    assert f"The sampling errors came from {source}" in dirstat.describe(result)
+
+
+def test_the_errors_of_units(study):
+    assert "from a jackknife over the units" in dirstat.describe(study.confidence_region())
+    words = dirstat.describe(study.compare())
+    assert "the scatter of the units' own centres" in words
+    assert "bootstrap" not in words
+    assert "Box" not in words
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda view, axis: view.compare(of="alignment", reference=axis),
+        lambda view, axis: view.anova(of="alignment", reference=axis),
+        lambda view, axis: view.regress("flow_distance", of="alignment", reference=axis),
+        lambda view, axis: view.fabric(reference=axis),
+        lambda view, axis: view.fabric(reference=axis, level=0.9),
+    ],
+)
+def test_the_orientation_number_is_defined_once_with_its_axis(study, call):
+    words = dirstat.describe(call(study, [0, 3, 4]))
+    assert words.count("The orientation number is the mean of |cos θ|") == 1
+    assert "to the reference axis (0, 0.6, 0.8)." in words
+
+
+def test_a_slope_is_told_as_it_was_fitted(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, (5, 20)))
+    data = data.assign_coords(dim_0=np.arange(5), sample=np.arange(20))
+    between = dirstat.describe(data.sph.nested("dim_0").regress("dim_0"))
+    assert "HC2" in between
+    assert "own slopes" not in between
+    within = dirstat.describe(data.sph.nested("dim_0").regress("sample"))
+    assert "the mean of the units' own slopes" in within
+    assert "HC2" not in within
+
+
+def test_the_adjustment_names_its_pairs(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, (2, 3, 20))).rename(dim_0="age", dim_1="mix")
+    words = dirstat.describe(data.sph.compare("sample", along="mix", of="spread"))
+    assert "allowed for up to 3 pairs for one age at a time" in words
+    assert "Box (1954)" in words
+
+
+def test_rounding_and_smaller_replicates_are_told(rng):
+    rounded = dirstat.from_angles(
+        dec=5 * rng.integers(8, size=40), inc=5 * rng.integers(5, size=40)
+    )
+    assert "rounded to 5°" in dirstat.describe(rounded.sph.symmetry_test(n_resamples=19))
+    large = samples_of(rng, 3001).symmetry_test(n_resamples=19)
+    assert "The replicates of a larger sample had 3,000 directions." in dirstat.describe(large)
+    assert "rounded" not in dirstat.describe(large)
+
+
+def test_fishers_cone_is_named_only_where_it_is_given(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, 30)).assign_coords(w=("sample", rng.random(30)))
+    assert "are those of Fisher (1953)." in dirstat.describe(data.sph.fit_vmf())
+    assert "alpha95" not in dirstat.describe(data.sph.weighted("w").fit_vmf())
+
+
+def test_a_lazy_test_says_that_its_record_is_incomplete(rng):
+    lazy = dirstat.from_vectors(plain.cloud(rng, (2, 30))).chunk(dim_0=1)
+    words = dirstat.describe(lazy.sph.symmetry_test("sample", n_resamples=19))
+    assert "left lazy" in words
+    assert "The p-value came" not in words
