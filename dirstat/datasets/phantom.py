@@ -231,13 +231,15 @@ def simulate(
         if chord is not None:
             chords.append(chord)
 
-    from_centre = grid.positions - size / 2
-    # The positions are as large as six volumes of float32, and are needed no more.
-    del grid
+    # The positions are the largest array, so they are shifted in place and freed early.
+    from_centre = grid.positions
+    from_centre -= size / 2
     from_crack = _distance_from_crack(from_centre, crack_normal, roughness, rng)
+    relative_radius = np.hypot(from_centre[..., 0], from_centre[..., 1]) / (size / 2)
+    del grid, from_centre
+
     grey[from_crack < crack / 2] = AIR
     grey[np.isfinite(truth[..., 0])] = fibre
-    relative_radius = np.hypot(from_centre[..., 0], from_centre[..., 1]) / (size / 2)
     grey *= 1 + cupping * relative_radius**2
     grey[relative_radius > core] = AIR
     truth[relative_radius > core] = np.nan
