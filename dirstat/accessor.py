@@ -8,10 +8,10 @@ import xarray as xr
 from .core.analysis import Scatter
 from .core.regions.kinds import Kind
 from .directions.constructors import Directions
-from .engine.arguments import Bandwidth
-from .engine.fibres import warn_of_unweighted_pieces
+from .engine.arguments.per_sample import Bandwidth
 from .engine.layout import Dims
 from .engine.selection import Selection
+from .engine.spatial.fibres import warn_of_unweighted_pieces
 from .stats.method import selection_of, view_method
 from .stats.view import Statistics
 

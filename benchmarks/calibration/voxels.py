@@ -7,7 +7,7 @@ import xarray as xr
 from scipy.ndimage import gaussian_filter
 
 import dirstat
-from dirstat.engine.blocks import block_variance_fractions
+from dirstat.engine.spatial.blocks import block_variance_fractions
 from dirstat.stats.method import selection_of
 
 from .laws import DRAWS, KnownMiss, from_tangents, turned

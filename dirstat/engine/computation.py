@@ -24,7 +24,8 @@ from ..directions.attributes import describe
 from ..directions.components import COMPONENT, check_sizes_known, warn_unusable
 from ..directions.constructors import Directions
 from ..messages import check_choice, counted, progress, warn
-from .arguments import check_kind, given_centers
+from .arguments.checks import check_kind
+from .arguments.per_sample import given_centers
 from .fields import Field
 from .layout import Layout
 from .names import SampleNames
@@ -250,7 +251,7 @@ def _delayed(chunks: Any, job: Job, rows: tuple) -> list[Any]:
 
 def _in_passes(chunks: Any, job: Job, rows: tuple) -> Any:
     """Run a job at once on samples that span `chunks`, each of its passes visiting them all."""
-    from .chunked_samples import ChunkedSamples
+    from .chunks import ChunkedSamples
 
     with progress("passes", None, "chunks") as bar:
         samples = ChunkedSamples(chunks.for_many_passes(), bar.update)

@@ -17,10 +17,10 @@ from ..directions.attributes import repeating_dims
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order, without_component
 from ..directions.marks import MARKS, read_marks
 from ..messages import listing, suggest
-from .groups import Grouping
-from .labels import constant_labels
+from .labels.constant import constant_labels
+from .labels.groups import Grouping
+from .labels.times import label_values
 from .names import SampleNames
-from .times import label_values
 
 Dims = str | Iterable[Hashable] | EllipsisType | None
 MAX_SAMPLES = 10**6

@@ -15,12 +15,13 @@ from ..directions.components import COMPONENT
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
 from ..messages import listing
-from .arguments import check_count
-from .blocks import automatic_lengths
+from .arguments.checks import check_count
 from .computation import Computation
-from .groups import Grouping, Window, blocks_along, find_coordinate, make_groupings
+from .labels.groups import Grouping, Window, blocks_along, make_groupings
+from .labels.lookup import find_coordinate
+from .labels.times import count_spans, is_time, with_dates_parsed
 from .layout import MAX_SAMPLES, Dims, Layout
-from .times import count_spans, is_time, with_dates_parsed
+from .spatial.blocks import automatic_lengths
 
 
 class Selection(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..core.geometry import Array
-from ..engine.groups import find_coordinate
+from ..engine.labels.lookup import find_coordinate
 from .caption import Convention
 from .facets import Facets
 from .figure import PanelFigure

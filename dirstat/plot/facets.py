@@ -18,11 +18,12 @@ from ..core.regions.highest_density import OUTERMOST, UNRESOLVED, DensityRegion
 from ..core.regions.kinds import Kind
 from ..core.resampling.replicates import Sample
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
-from ..engine.arguments import check_count, given_centers, given_fit
+from ..engine.arguments.checks import check_count
+from ..engine.arguments.per_sample import given_centers, given_fit
 from ..engine.fields import Field, angle_field, count_field
+from ..engine.labels.times import local_times
 from ..engine.layout import Dims, flatten, sample_numbers
 from ..engine.selection import Selection
-from ..engine.times import local_times
 from ..stats.descriptive.region_computation import RegionComputation, check_bandwidth_is_used
 from ..stats.view import Statistics
 from .caption import describe_bandwidths

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..core.analysis import Scatter
 from ..directions.constructors import Directions
-from ..engine.arguments import Bandwidth
+from ..engine.arguments.per_sample import Bandwidth
 
 # What a picture passes on: a value for every shared keyword that it takes.
 Shared = Mapping[str, Any]

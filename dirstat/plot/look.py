@@ -14,7 +14,7 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import MaxNLocator
 
 from ..core.geometry import Array
-from ..engine.arguments import check_count
+from ..engine.arguments.checks import check_count
 from ..messages import check_choice, listing, suggest, warn
 from . import style
 from .keywords import Shared

@@ -11,9 +11,9 @@ from typing import Any, Concatenate, get_args
 import matplotlib.pyplot as plt
 import xarray as xr
 
-from ..engine.fibres import warn_of_unweighted_pieces
-from ..engine.groups import find_coordinate
+from ..engine.labels.lookup import find_coordinate
 from ..engine.selection import Selection
+from ..engine.spatial.fibres import warn_of_unweighted_pieces
 from ..messages import DirstatWarning, P, R
 from ..stats.method import Method, view_method
 from .keywords import DEFAULTS, DIM, Doc, declared

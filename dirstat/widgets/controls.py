@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from ..core.regions.kinds import Kind
-from ..engine.arguments import check_kind
-from ..engine.groups import label_names
+from ..engine.arguments.checks import check_kind
+from ..engine.labels.lookup import label_names
 from ..messages import check_choice
 from ..plot.hemisphere.projection import PROJECTIONS
 

@@ -18,7 +18,7 @@ from ..core.analysis import Scatter
 from ..core.geometry import Array
 from ..core.regions.kinds import Kind
 from ..directions.attributes import describe
-from ..engine.arguments import check_proportion
+from ..engine.arguments.checks import check_proportion
 from ..engine.layout import Dims
 from ..engine.selection import Selection
 from ..messages import callers_frame, check_choice

@@ -14,7 +14,7 @@ from ..core.geometry import Array, normalise
 from ..core.regions.kinds import Kind
 from ..directions.components import COMPONENT, in_xyz_order, map_vectors
 from ..directions.conventions import default_convention
-from ..engine.groups import label_names
+from ..engine.labels.lookup import label_names
 from ..engine.layout import Dims
 from ..engine.selection import Selection
 from ..messages import DirstatWarning, name_rows, notes_of, plain_label, recorded_warnings

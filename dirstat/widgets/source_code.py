@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..directions.attributes import role_of
-from ..engine.groups import Grouping
+from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
 from ..plot.keywords import DEFAULTS
 from ..stats.method import selection_of

@@ -13,7 +13,7 @@ from xarray.groupers import BinGrouper
 
 import dirstat
 from benchmarks import cluster
-from dirstat.engine import groups
+from dirstat.engine.labels import groups
 from tests import plain
 from tests.engine.test_layout import METHODS, each_method
 from tests.plot.artists import curves, symbols
@@ -143,7 +143,7 @@ def test_plots_draw_a_stated_part_with_contours_of_all(rng):
 
 
 def test_passes_show_progress(field, monkeypatch, capsys):
-    monkeypatch.setattr(dirstat.messages, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(dirstat.messages.progress_bar, "PROGRESS_DELAY", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     field.chunk(x=5).sph.median()
     assert "chunks" in capsys.readouterr().err

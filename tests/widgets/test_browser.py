@@ -24,7 +24,7 @@ box, page = explorer.figure.axes[0].bbox, explorer.figure.bbox
 print("at", (box.x0 + 0.1 * box.width) / page.width, 1 - (box.y0 + box.y1) / 2 / page.height)
 explorer"""
 WARNED = "dirstat.datasets.osler().sph.explore()"
-SLOW = """dirstat.messages.PROGRESS_DELAY = 0
+SLOW = """dirstat.messages.progress_bar.PROGRESS_DELAY = 0
 test = fibres[:600].sph.symmetry_test(rng=0)"""
 SAVE = """explorer.save("page.html")
 print("picked", int(explorer.picked.sum()), bool(explorer.picked[0]))"""

@@ -5,7 +5,7 @@ import xarray as xr
 
 from ...core.ellipse.scatter import Ellipse
 from ...core.geometry import Array
-from ...engine.groups import find_coordinate
+from ...engine.labels.lookup import find_coordinate
 from .. import style
 from ..caption import Convention
 from ..facets import ConfidenceRegions, Facets, Omission

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core.geometry import Array
-from ...engine.groups import find_coordinate
+from ...engine.labels.lookup import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import warn

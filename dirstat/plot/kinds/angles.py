@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...core.geometry import divide
 from ...directions.constructors import Directions
 from ...directions.marks import read_axial
-from ...engine.arguments import check_count
+from ...engine.arguments.checks import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice

@@ -11,10 +11,10 @@ from matplotlib.lines import Line2D
 from ...core.geometry import Seed, exp_map, log_map
 from ...core.regions.radial import quantile_angles
 from ...directions.constructors import Directions
-from ...engine.arguments import check_level, check_proportion
+from ...engine.arguments.checks import check_level, check_proportion
+from ...engine.labels.times import local_times
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...engine.times import local_times
 from ...messages import check_choice
 from ...stats.designs.units import Of, Units, check_quantity
 from .. import style

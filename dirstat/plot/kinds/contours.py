@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from ...core.geometry import Array, Seed
 from ...core.regions.kinds import Kind
 from ...core.resampling.replicates import Center
-from ...engine.arguments import QUARTILES, check_proportions
+from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ...core.geometry import Seed
 from ...core.hypotheses.fold import FRACTIONS, USUAL_RANGE
-from ...engine.arguments import PerDirection
+from ...engine.arguments.per_direction import PerDirection
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.method import warn_if_altered

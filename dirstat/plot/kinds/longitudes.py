@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
 from ...core.geometry import log_map
-from ...engine.arguments import check_count
+from ...engine.arguments.checks import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style

@@ -14,7 +14,7 @@ from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...directions.constructors import Directions
 from ...directions.marks import read_marks
-from ...engine.groups import find_coordinate
+from ...engine.labels.lookup import find_coordinate
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics

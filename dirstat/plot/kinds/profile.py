@@ -15,12 +15,12 @@ from ...directions.attributes import RADIAN, repeating_dims
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.positions import position_names
-from ...engine.arguments import check_level, check_proportion
-from ...engine.fibres import warn_of_binned_midpoints
-from ...engine.groups import find_coordinate
+from ...engine.arguments.checks import check_level, check_proportion
+from ...engine.labels.lookup import find_coordinate
+from ...engine.labels.times import from_numbers, has_zone, to_numbers, with_dates_parsed
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...engine.times import from_numbers, has_zone, to_numbers, with_dates_parsed
+from ...engine.spatial.fibres import warn_of_binned_midpoints
 from ...messages import check_choice
 from ...stats.designs.regress import fit_trends, with_known
 from ...stats.designs.units import Units, check_quantity

@@ -11,7 +11,7 @@ from ...core.geometry import divide
 from ...directions.components import COMPONENT, in_xyz_order
 from ...directions.conventions import CONVENTIONS, default_convention
 from ...directions.marks import read_marks
-from ...engine.arguments import check_count
+from ...engine.arguments.checks import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice

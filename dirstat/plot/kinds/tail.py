@@ -8,7 +8,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from ...core.distributions.fisher import versine
 from ...core.geometry import angle_between
-from ...engine.arguments import check_count
+from ...engine.arguments.checks import check_count
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style

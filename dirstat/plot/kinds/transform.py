@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from ...core.geometry import Array, log_map, normalise
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import check_proportion
+from ...engine.arguments.checks import check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics

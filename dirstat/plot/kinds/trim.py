@@ -5,7 +5,7 @@ from typing import Any, Unpack
 from matplotlib.axes import Axes
 
 from ...core.regions.kinds import Kind
-from ...engine.arguments import check_proportion
+from ...engine.arguments.checks import check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style

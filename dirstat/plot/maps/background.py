@@ -13,8 +13,8 @@ from matplotlib.patheffects import withStroke
 from ...core.geometry import Array
 from ...directions.components import COMPONENT, XYZ
 from ...directions.positions import position_names
-from ...engine.fibres import MIDPOINT, as_segments, check_one_unit, length_name
 from ...engine.selection import Selection
+from ...engine.spatial.fibres import MIDPOINT, as_segments, check_one_unit, length_name
 from ...messages import warn
 from ...volumes.volume import as_volume
 from ..keywords import Shared

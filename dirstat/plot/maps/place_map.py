@@ -15,9 +15,9 @@ from ...core.geometry import Array, normalise
 from ...directions.components import COMPONENT, in_xyz_order
 from ...directions.marks import read_marks
 from ...directions.positions import position_names
-from ...engine.groups import find_coordinate, label_names
+from ...engine.labels.lookup import find_coordinate, label_names
+from ...engine.labels.times import local_times
 from ...engine.selection import Selection
-from ...engine.times import local_times
 from ...messages import listing
 from ..keywords import Shared
 from ..symbols import draw_points

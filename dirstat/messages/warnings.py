@@ -2,14 +2,11 @@
 
 import functools
 import json
-import os
 import sys
-import threading
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from difflib import get_close_matches
 from types import FrameType
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
@@ -17,7 +14,6 @@ import numpy as np
 
 # Calls pass through these on their way from the user's code to a warning.
 _LIBRARIES = ("dirstat", "xarray", "functools")
-PROGRESS_DELAY = 2.0
 P = ParamSpec("P")
 R = TypeVar("R")
 _GIVEN: ContextVar[list[str]] = ContextVar("warnings")
@@ -25,8 +21,6 @@ _GIVEN: ContextVar[list[str]] = ContextVar("warnings")
 _SHOWN: ContextVar[set[str]] = ContextVar("shown")
 # The attribute that says which samples each warning is about.
 WARNING_ROWS = "dirstat_warning_rows"
-# Other libraries' names for our keywords.
-_SYNONYMS = {"seed": "rng", "random_state": "rng", "sheet_name": "sheet", "q": "tau"}
 
 
 class DirstatWarning(UserWarning):
@@ -168,104 +162,3 @@ def notes_of(given: Iterable[Any]) -> list[Note]:
 def notes_so_far() -> list[Note]:
     """Return the warnings of the call that is running."""
     return notes_of(_GIVEN.get([]))
-
-
-class _NotebookLine:
-    """A line of a cell's output that a bar writes to. Unlike a widget, it leaves nothing behind."""
-
-    encoding = "utf-8"
-
-    def __init__(self) -> None:
-        self._output: Any = None
-
-    def write(self, text: str) -> None:
-        from IPython.display import display
-
-        # The bar's last words are blanks, which empty the output.
-        line = {"text/plain": text.strip()}
-        if self._output is not None:
-            self._output.update(line, raw=True)
-        elif text.strip():
-            self._output = display(line, raw=True, display_id=True)
-
-    def flush(self) -> None:
-        """Do nothing, since every line is sent at once."""
-
-
-def progress(description: str, total: int | None, unit: str) -> Any:
-    """Return a bar that shows after two seconds, in a notebook or a terminal but not in a log."""
-    from tqdm import tqdm
-
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    in_cell = hasattr(shell, "kernel") and threading.current_thread() is threading.main_thread()
-    is_seen = in_cell or getattr(sys.stderr, "isatty", bool)()
-    return tqdm(
-        desc=description,
-        total=total,
-        unit=f" {unit}",
-        delay=PROGRESS_DELAY,
-        leave=False,
-        disable=os.environ.get("DIRSTAT_PROGRESS") == "0" or not is_seen,
-        # A bar within another's work has a line of its own there, and needs no cursor moves.
-        **({"file": _NotebookLine(), "position": 0, "mininterval": 0.3} if in_cell else {}),
-    )
-
-
-def listing(names: Iterable[Any], most: int = 40) -> str:
-    """Quote names, cutting a long list short."""
-    quoted = [repr(name) for name in names]
-    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more if quoted else "none"
-
-
-def likeliest(name: Any, known: Iterable[Any], cutoff: float = 0.66) -> list[Any]:
-    """Return the known name that resembles `name`, or none: a wild guess would mislead."""
-    spelt = {str(each).lower(): each for each in known}
-    return [spelt[each] for each in get_close_matches(str(name).lower(), spelt, 1, cutoff)]
-
-
-def suggest(
-    spell: Callable[[Any], str], name: Any, known: Iterable[Any], cutoff: float = 0.66
-) -> str:
-    """Return " Try ...." with the likeliest known name spelt into a call, or nothing."""
-    return "".join(f" Try {spell(each)}." for each in likeliest(name, known, cutoff))
-
-
-def check_choice(keyword: str, value: Any, choices: Sequence[Any]) -> None:
-    """Refuse a value that is not among the choices."""
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(
-            f"{keyword} must be one of {listing(choices)}, not {value!r}."
-            + suggest(lambda meant: f"{keyword}={meant!r}", value, choices, 0.8)
-        )
-
-
-def counted(count: int, noun: str) -> str:
-    """Write "1 row" or "2 rows"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def missing_extra(task: str, package: str, extra: str) -> ImportError:
-    """Return the error for an optional dependency that is not installed."""
-    return ImportError(
-        f"{task} needs {package}, which comes with the extra {extra!r}. Run "
-        f'`pip install {package}`, or `pip install ".[{extra}]"` in a clone of the project.'
-    )
-
-
-def unknown_keyword(
-    called: str,
-    name: str,
-    known: Sequence[str],
-    given: Iterable[str],
-    synonyms: Mapping[str, str] | None = None,
-) -> TypeError:
-    """Return the error for a keyword, with the one that was meant if it is only misspelt."""
-    free = [each for each in known if each not in given]
-    hint = suggest(
-        lambda meant: f"{called}({meant}=...)",
-        {**_SYNONYMS, **(synonyms or {})}.get(name, name),
-        free,
-        0.8,
-    )
-    return TypeError(f"{called} has no keyword {name!r}; it takes {listing(known)}.{hint}")

@@ -1,16 +1,22 @@
 """Directions as seen from a reference axis, which may differ from row to row."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, dot, norm
-from ..directions.components import COMPONENT
-from ..directions.constructors import Directions, from_vectors
-from ..directions.marks import MARKS
-from ..messages import counted, listing, warn
-from .layout import Layout
-from .matching import directions_for_each, map_with
-from .selection import Selection
+from ...core.geometry import Array, dot, norm
+from ...directions.components import COMPONENT
+from ...directions.constructors import Directions, from_vectors
+from ...directions.marks import MARKS
+from ...messages import counted, listing, warn
+from ..layout import Layout
+from .per_direction import directions_for_each, map_with
+
+if TYPE_CHECKING:
+    from ..selection import Selection
 
 # Where `about_reference` puts the reference.
 REFERENCE = np.array([0.0, 1.0])

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.geometry import Array
-from ..directions.attributes import text
-from ..io.names import storable
-from .groups import Grouping, label_names
+from ...core.geometry import Array
+from ...directions.attributes import text
+from ...io.names import storable
+from .groups import Grouping
+from .lookup import label_names
 
 # Most coordinates vary within a sample, which about this many of their values show.
 _PROBED = 4096

@@ -5,13 +5,14 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array, normalise
-from ..core.segments import Segments
-from ..directions.attributes import role_of
-from ..directions.components import COMPONENT, XYZ, in_xyz_order
-from ..directions.marks import alterations, read_marks
-from ..messages import counted, listing, warn
-from .groups import Grouping, label_names
+from ...core.geometry import Array, normalise
+from ...core.segments import Segments
+from ...directions.attributes import role_of
+from ...directions.components import COMPONENT, XYZ, in_xyz_order
+from ...directions.marks import alterations, read_marks
+from ...messages import counted, listing, warn
+from ..labels.groups import Grouping
+from ..labels.lookup import label_names
 
 MIDPOINT = [f"mid_{axis}" for axis in XYZ]
 # The distance between the ends comes first. Beside it, `length` may be along a bent fibre.

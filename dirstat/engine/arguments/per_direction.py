@@ -1,20 +1,29 @@
 """Arguments that have a value for each direction, matched to the directions by label."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from ..core.geometry import Array, count_unusable, normalise
-from ..directions.attributes import RADIAN, degrees_per, magnitude_in
-from ..directions.components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
-from ..directions.constructors import Directions, from_vectors
-from ..directions.marks import read_marks
-from .arguments import given_directions
-from .groups import find_coordinate, make_groupings
-from .layout import check_length, select_labels
-from .selection import Selection
+from ...core.geometry import Array, count_unusable, normalise
+from ...directions.attributes import RADIAN, degrees_per, magnitude_in
+from ...directions.components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
+from ...directions.constructors import Directions, from_vectors
+from ...directions.marks import read_marks
+from ..labels.groups import make_groupings
+from ..labels.lookup import find_coordinate
+from ..layout import check_length, select_labels
+from .per_sample import given_directions
+
+if TYPE_CHECKING:
+    from ..selection import Selection
+
+# One value for all directions, a value for each, or the name of the coordinate that has them.
+PerDirection = ArrayLike | xr.DataArray | str
 
 
 def for_each_direction(selection: Selection, value: xr.DataArray, name: str) -> xr.DataArray:

@@ -7,11 +7,11 @@ from collections.abc import Hashable, Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from ..core.dependence import correlation
-from ..core.geometry import Array
-from ..core.samples.passes import Samples
-from .groups import Grouping
-from .layout import Layout, sample_numbers
+from ...core.dependence import correlation
+from ...core.geometry import Array
+from ...core.samples.passes import Samples
+from ..labels.groups import Grouping
+from ..layout import Layout, sample_numbers
 
 # The least numbers of cells along a dimension and along a block, if they have as many steps.
 _CELLS, _CELLS_IN_BLOCK = 16, 4
@@ -68,8 +68,7 @@ def _sum_cells(layout: Layout, codes: list[Array]) -> Iterator[tuple[int, correl
     if layout.data.chunks is None:
         samples = cells.samples()
     else:
-        from .chunked_samples import ChunkedSamples
-        from .chunks import Chunks
+        from ..chunks import ChunkedSamples, Chunks
 
         samples = ChunkedSamples(Chunks(cells).for_many_passes(), lambda count: None)
     return correlation.sum_cells(samples, shape)

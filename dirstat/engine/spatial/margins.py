@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..core.geometry import Array
-from ..core.shapes.blends import window_reach, without_blends
-from ..directions.positions import position_names
-from ..messages import listing, warn
+from ...core.geometry import Array
+from ...core.shapes.blends import window_reach, without_blends
+from ...directions.positions import position_names
+from ...messages import listing, warn
+from ..layout import Layout
 from .fibres import check_one_unit
-from .layout import Layout
 
 # A set that keeps less than this chosen share of its voxels gets a warning.
 _MIN_KEPT = 0.1

@@ -1,0 +1,1 @@
+"""The arguments that several methods share: checked, and matched to the data by label."""

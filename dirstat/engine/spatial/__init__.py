@@ -1,0 +1,1 @@
+"""Directions that have a position in space: the voxels of a field, and fibres."""
