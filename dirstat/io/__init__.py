@@ -1,1 +1,6 @@
-"""Reading: find the format, make a table, choose columns, choose rows, make directions."""
+"""Files and tables, in both directions.
+
+`read.py` has `read` and `from_dataframe`. They find a file's format (`formats/`), make a table of
+it (`text/`), choose its columns (`columns/`) and its rows (`rows.py`), and make directions of them.
+`to_table.py` and `write.py` go the other way.
+"""

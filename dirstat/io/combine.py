@@ -1,4 +1,8 @@
-"""The directions of several files as one array."""
+"""The directions of several files as one array.
+
+`read.py` reads each file by itself, into a *part*. The parts may differ in their columns, in how
+they spell them, and in whether they hold numbers or text.
+"""
 
 import re
 from collections import Counter
@@ -10,6 +14,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from ..core.geometry import Array
 from ..directions.attributes import ROLE, role_of, text
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.marks import MARKS, alterations, as_altered, mark, read_marks
@@ -20,105 +25,131 @@ from .records import SAFEGUARD_ROLES
 
 
 def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
-    """Join the files' directions along `sample`, with a `specimen` for each."""
-    parts = _with_like_names(
-        [_as_list(part, file) for part, file in zip(parts, files, strict=True)]
-    )
-    first = read_marks(parts[0])
+    """Join the directions of each file along `sample`.
+
+    A label that a file lacks is missing in its rows, except for `specimen`, which is then the
+    file's name.
+    """
+    parts = [_as_rows(part, file) for part, file in zip(parts, files, strict=True)]
+    parts = _with_common_names(parts)
+    marks = read_marks(parts[0])
     tables = []
-    attrs: dict[Hashable, dict[str, Any]] = {}
-    for part, file, name in zip(parts, files, _specimen_names(files), strict=True):
-        if (own := read_marks(part)) != first:
-            cause = (
-                f"{files[0].name} holds {first}, and {file.name} holds {own}. They make no one "
-                "list."
+    label_attrs: dict[Hashable, dict[str, Any]] = {}
+    for part, file, specimen in zip(parts, files, _specimen_names(files), strict=True):
+        part_marks = read_marks(part)
+        if part_marks != marks:
+            raise Refusal(
+                f"{files[0].name} holds {marks}, and {file.name} holds {part_marks}. They make no "
+                "one list.",
+                Option("if all are axes", axial=True),
             )
-            raise Refusal(cause, Option("if all are axes", axial=True))
-        columns = {}
-        for key, coord in part.coords.variables.items():
-            if key not in MARKS and COMPONENT not in coord.dims:
-                columns[key] = coord.to_base_variable().data if coord.ndim else coord.values[()]
-                unit, known = coord.attrs.get("units"), attrs.setdefault(key, dict(coord.attrs))
-                if (role := role_of(coord)) in SAFEGUARD_ROLES:
-                    known[ROLE] = role
-                if unit and known.setdefault("units", unit) != unit:
-                    raise ValueError(
-                        f"{key!r} is in {unit} in {file.name}, but in {known['units']} in an "
-                        "earlier file. Read them apart and convert it."
-                    )
-        tables.append(pd.DataFrame({"specimen": text([name] * len(part))} | columns))
-    if not any(map(len, tables)):
+        columns: dict[Hashable, object] = {"specimen": text([specimen] * len(part))}
+        for name, label in part.coords.variables.items():
+            if name not in MARKS and COMPONENT not in label.dims:
+                columns[name] = label.to_base_variable().data if label.ndim else label.values[()]
+                _merge_attrs(label_attrs.setdefault(name, dict(label.attrs)), label, name, file)
+        if len(part):
+            tables.append(pd.DataFrame(columns))
+    if not tables:
         raise ValueError("No file has a row with that select or tilt_correction.")
     coords = {
-        key: ("sample", _one_type(column), attrs.get(key, {}))
-        for key, column in pd.concat([each for each in tables if len(each)]).items()
+        name: ("sample", _as_one_type(column), label_attrs.get(name, {}))
+        for name, column in pd.concat(tables).items()
     }
     vectors = np.concatenate([part.values for part in parts])
-    data = with_coords(mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), first), coords)
-    ways = dict.fromkeys(part.attrs.get("read_as", "stored directions") for part in parts)
-    data = as_altered(data, [how for part in parts for how in alterations(part)])
+    data = with_coords(mark(xr.DataArray(vectors, dims=("sample", COMPONENT)), marks), coords)
+    return _with_attrs_of_parts(data, parts, files)
+
+
+def _merge_attrs(attrs: dict[str, Any], label: xr.Variable, name: Hashable, file: Path) -> None:
+    """Add one file's role and unit of a label to `attrs`, which has those of the earlier files.
+
+    Refuse a unit that differs from theirs.
+    """
+    role = role_of(label)
+    if role in SAFEGUARD_ROLES:
+        attrs[ROLE] = role
+    physical_unit = label.attrs.get("units")
+    if physical_unit and attrs.setdefault("units", physical_unit) != physical_unit:
+        raise ValueError(
+            f"{name!r} is in {physical_unit} in {file.name}, but in {attrs['units']} in an "
+            "earlier file. Read them apart and convert it."
+        )
+
+
+def _with_attrs_of_parts(
+    data: xr.DataArray, parts: list[xr.DataArray], files: list[Path]
+) -> xr.DataArray:
+    """Record in joined directions how their parts were read, and what was done to any of them."""
+    data = as_altered(data, [alteration for part in parts for alteration in alterations(part)])
     if any(role_of(part) == "segments" for part in parts):
         data.attrs[ROLE] = "segments"
+    readings = dict.fromkeys(part.attrs.get("read_as", "stored directions") for part in parts)
     return data.assign_attrs(
-        source=", ".join(file.name for file in files), read_as=" | ".join(ways)
+        source=", ".join(file.name for file in files), read_as=" | ".join(readings)
     )
 
 
-def _as_list(part: xr.DataArray, file: Path) -> xr.DataArray:
-    """Return directions as rows of x, y, z, however they were stored."""
+def _as_rows(part: xr.DataArray, file: Path) -> xr.DataArray:
+    """Return a file's directions in the shape (n, d), in the order x, y, z. Refuse a field."""
     if part.ndim > 2:
         raise ValueError(
             f"{file.name} holds a field along {listing(part.dims)}, and no list. Read such files "
             "one by one."
         )
-    return in_xyz_order(part if part.ndim == 2 else part.expand_dims("sample")).transpose(
-        ..., COMPONENT, transpose_coords=False
-    )
+    if part.ndim < 2:
+        part = part.expand_dims("sample")
+    return in_xyz_order(part).transpose(..., COMPONENT, transpose_coords=False)
 
 
-def _spelling(name: Hashable) -> str:
+def _with_common_names(parts: list[xr.DataArray]) -> list[xr.DataArray]:
+    """Spell each label as the first part that has it does, where only case or spacing differ.
+
+    A length that was computed from end points is never joined to one that a file holds.
+    """
+    has_chord_lengths = any("chord_length" in part.coords for part in parts)
+    first_spellings: dict[str, Hashable] = {"specimen": "specimen"}
+    renamed_parts = []
+    for part in parts:
+        labels = part.coords.variables
+        new_names: dict[Hashable, Hashable] = {}
+        for name, label in labels.items():
+            if role_of(label) == "chord":
+                new_names[name] = "chord_length" if has_chord_lengths else name
+            elif name not in (COMPONENT, *MARKS):
+                new_names[name] = first_spellings.setdefault(_without_case_and_spacing(name), name)
+        # Two labels of one part that would get the same name keep theirs.
+        uses = Counter(new_names.values())
+        changed = [name for name, new in new_names.items() if name != new and uses[new] == 1]
+        moved = {new_names[name]: labels[name].to_base_variable() for name in changed}
+        renamed_parts.append(with_coords(part.drop_vars(changed), moved))
+    return renamed_parts
+
+
+def _without_case_and_spacing(name: Hashable) -> str:
+    """Return a name without spaces and underscores and, unless it is a symbol, in lower case."""
     bare = re.sub(r"[\s_]", "", str(name))
     # Symbols such as n and N differ by their case alone.
     return bare.casefold() if len(bare) > 2 else bare
 
 
-def _with_like_names(parts: list[xr.DataArray]) -> list[xr.DataArray]:
-    """Spell each column as the first file does. A computed length joins no file's own."""
-    has_chords = any("chord_length" in part.coords for part in parts)
-    usual: dict[str, Hashable] = {"specimen": "specimen"}
-    renamed = []
-    for part in parts:
-        names: dict[Hashable, Hashable] = {}
-        for name, coord in part.coords.variables.items():
-            if role_of(coord) == "chord":
-                names[name] = "chord_length" if has_chords else name
-            elif name not in (COMPONENT, *MARKS):
-                names[name] = usual.setdefault(_spelling(name), name)
-        wanted = Counter(names.values())
-        names = {old: new for old, new in names.items() if old != new and wanted[new] == 1}
-        moved = {new: part.coords.variables[old].to_base_variable() for old, new in names.items()}
-        renamed.append(with_coords(part.drop_vars(list(names)), moved))
-    return renamed
-
-
 def _specimen_names(files: list[Path]) -> list[str]:
-    """Return the files' names, with as much of their paths as tells them apart."""
+    """Return the files' stems, with as much of their paths as tells them apart."""
     stems = [Path(file.name.removesuffix(".gz")).stem for file in files]
-    for names in (
-        stems,
-        [f"{file.parent.name}/{stem}" for file, stem in zip(files, stems, strict=True)],
-    ):
+    with_folders = [f"{file.parent.name}/{stem}" for file, stem in zip(files, stems, strict=True)]
+    for names in (stems, with_folders):
         if len(set(names)) == len(names):
             return names
     return [str(file) for file in files]
 
 
-def _one_type(column: pd.Series) -> Any:
-    """Return a column as text if it was text in any file."""
+def _as_one_type(column: pd.Series) -> Array | pd.Categorical:
+    """Return a joined column's values. If it was text in any file, its numbers become text too."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.array
     if column.dtype.kind != "O":
         return column.to_numpy()
     codes, distinct = pd.factorize(column)
-    words = [f"{each:.15g}" if isinstance(each, float) else str(each) for each in distinct]
-    return text([*words, np.nan])[codes]
+    labels = [f"{label:.15g}" if isinstance(label, float) else str(label) for label in distinct]
+    # A missing cell has the code -1, and so picks the NaN at the end.
+    return text([*labels, np.nan])[codes]

@@ -1,81 +1,94 @@
-"""The names of columns and their units, as people write them."""
+"""Names of columns, their physical units, and labels, as people type them.
 
+These functions work on one text at a time, and serve all of `io`. Which names mean directions is
+left to `columns/rules.py`, and numbers to `columns/notation.py`.
+"""
+
+import math
 import re
 import unicodedata
-from typing import Any
 
 from ..directions.attributes import ANGLE_UNITS, degrees_per
 
+# The cells that stand for no value.
 MISSING_CELLS = ("", "NA", "N/A", "n/a", "NaN", "nan", "NAN", "#N/A", "NULL")
-LENGTH_UNITS = {"nm", "µm", "μm", "um", "mm", "cm", "m", "km", "px", "voxel", "voxels"}
-HOUR_UNITS = {"h", "hr", "hrs", "hour", "hours", "hms", "hh", "hourangle"}
 # What a spreadsheet shows where a formula failed.
 SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
-_UNSEEN = dict.fromkeys(map(ord, "\xa0\u2007\u2009\u202f\u3000"), " ") | dict.fromkeys(
-    map(ord, "\u200b\ufeff\xad"), ""
-)
-_UNIT_WORDS = "|".join(sorted([*ANGLE_UNITS, *LENGTH_UNITS], key=len, reverse=True))
-# Of the vectors that instruments log: speeds, accelerations and magnetic fields.
-_MEASURED_UNIT = re.compile(
+# The micro sign and the Greek mu look alike, but are two characters.
+LENGTH_UNITS = {"nm", "µm", "μm", "um", "mm", "cm", "m", "km", "px", "voxel", "voxels"}
+HOUR_UNITS = {"h", "hr", "hrs", "hour", "hours", "hms", "hh", "hourangle"}
+# No angle in radians is larger than a full turn, with some room for rounding.
+MAX_RADIANS = 2 * math.pi + 0.02
+
+_SEXAGESIMAL_UNITS = {"h:m:s", "d:m:s", "hh:mm:ss", "dd:mm:ss"}
+# The units of the vectors that instruments log: speeds, accelerations and magnetic fields.
+_INSTRUMENT_UNIT = re.compile(
     r"([mck]?m|meters?|metres?)( ?/ ?(s|sec|second|h)(\^?2|²)?| s-[12])|[nµμu]t"
 )
 # The compass point that ends a unit such as "°W" or "degrees_north".
 _COMPASS_POINT = re.compile(r"(?<=[a-z°º˚.])[\s_]*(east|west|north|south|[ewns])$", re.I)
-_BRACKETED = re.compile(r"(.*\S)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
-_TRAILING = re.compile(rf"(.*?\w\.?)(?:\s+in\s+|[\s_/,]+|(?=[°º˚]))({_UNIT_WORDS})\.?", re.I)
+# A name and a unit, as in "Dec (°)" or "length [in mm]".
+_WITH_BRACKETED_UNIT = re.compile(r"(.*\S)\s*[(\[{]\s*(?:in\s+)?([^()\[\]{}]*?)\s*[)\]}]")
+_UNIT_WORDS = "|".join(sorted([*ANGLE_UNITS, *LENGTH_UNITS], key=len, reverse=True))
+# A name and a unit of angle or length, as in "dec_deg", "Dec°" or "length in mm".
+_WITH_BARE_UNIT = re.compile(rf"(.*?\w\.?)(?:\s+in\s+|[\s_/,]+|(?=[°º˚]))({_UNIT_WORDS})\.?", re.I)
+# Unusual spaces become plain ones, and characters with no width are deleted.
+_WITHOUT_INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f\u3000", " " * 5, "\u200b\ufeff\xad")
 
 
-def split_unit(header: Any, bare: bool = True) -> tuple[str, str | None]:
-    """Split "Dec. (°)" or, with `bare`, "dec_deg" into a name and a unit."""
+def split_unit(header: object, bare: bool = True) -> tuple[str, str | None]:
+    """Split "Dec. (°)" or, with `bare`, "dec_deg" into a name and a unit, which may be None."""
     name = str(header).strip()
-    match = _BRACKETED.fullmatch(name) or (_TRAILING.fullmatch(name) if bare else None)
+    match = _WITH_BRACKETED_UNIT.fullmatch(name)
+    if bare and not match:
+        match = _WITH_BARE_UNIT.fullmatch(name)
     return (match[1], match[2]) if match else (name, None)
 
 
-def unit_in_degrees(unit: str | None) -> float | None:
-    """Return the size of an angle's unit, which may end in a compass point; None if it is none."""
-    return degrees_per(unit) or degrees_per(_COMPASS_POINT.sub("", unit or ""))
-
-
-def normalise_name(header: Any) -> str:
-    """Return a name as the rules spell it."""
+def normalise_name(header: object) -> str:
+    """Return only a name's letters and digits, in lower case: "dipdir" for "Dip Dir. (°)"."""
     name = unicodedata.normalize("NFKC", split_unit(header)[0]).casefold()
-    return "".join(letter for letter in name if letter.isalnum())
+    return "".join(character for character in name if character.isalnum())
 
 
 def storable(name: str) -> str:
-    """Return a name that netCDF accepts for a coordinate."""
+    """Return a name that netCDF accepts, with "_" for spaces, slashes and a leading sign."""
     return re.sub(r"^\W|\s+|/", "_", name)
 
 
-def word_set(text: Any) -> set[str]:
-    """Return the words of a name or a cell, in lower case."""
+def word_set(text: object) -> set[str]:
+    """Return the runs of letters in a name or a cell, in lower case."""
     return set(re.findall(r"[^\W\d_]+", str(text).casefold()))
 
 
-def has_leading_zero(cell: str) -> bool:
-    """Say whether a cell has a leading zero, which makes its column labels: 007 is not 7."""
-    return cell[:1] == "0" and cell[1:2].isdigit()
+def unit_in_degrees(physical_unit: str | None) -> float | None:
+    """Return the degrees in a unit such as "rad" or "°W"; None if it is no unit of angle."""
+    return degrees_per(physical_unit) or degrees_per(_COMPASS_POINT.sub("", physical_unit or ""))
 
 
 def is_physical_unit(cell: str) -> bool:
-    """Say whether a cell holds a unit alone, as in a row of units."""
+    """Return whether a cell holds only a known unit, or anything in brackets."""
     bare = cell.strip("()[]{} ").lower()
     return (
         unit_in_degrees(bare) is not None
-        or bare in {*LENGTH_UNITS, *HOUR_UNITS, "h:m:s", "d:m:s", "hh:mm:ss", "dd:mm:ss"}
-        or bool(_MEASURED_UNIT.fullmatch(bare))
+        or bare in LENGTH_UNITS | HOUR_UNITS | _SEXAGESIMAL_UNITS
+        or bool(_INSTRUMENT_UNIT.fullmatch(bare))
         or cell[:1] + cell[-1:] in ("()", "[]")
     )
 
 
-def tidy_label(cell: Any) -> str:
-    """Return a label without what cannot be seen, which must not split a group."""
+def tidy_label(cell: object) -> str:
+    """Return a label without the differences that cannot be seen, which must not split a group."""
+    label = str(cell).translate(_WITHOUT_INVISIBLE).strip()
     # An accent may be stored with its letter or after it.
-    label = unicodedata.normalize("NFC", str(cell).translate(_UNSEEN).strip())
-    return label[1:] if label[:1] == "'" and is_formula(label) else label
+    return without_formula_guard(unicodedata.normalize("NFC", label))
 
 
 def is_formula(text: str) -> bool:
-    """Say whether a spreadsheet would run a text, but for any apostrophes that guard it."""
+    """Return whether a spreadsheet would run a text, but for any apostrophes that guard it."""
     return text.lstrip("'").lstrip(" ")[:1] in ("=", "+", "-", "@", "\t", "\r")
+
+
+def without_formula_guard(text: str) -> str:
+    """Remove the apostrophe that keeps a spreadsheet from running a text such as '=1+1."""
+    return text[1:] if text[:1] == "'" and is_formula(text) else text

@@ -1,7 +1,11 @@
-"""Directions from files and from DataFrames."""
+"""Directions from files and from DataFrames: the public `read` and `from_dataframe`.
+
+Both put their arguments in a `Request`, and go in a straight line. `formats/find.py` makes a
+`Table` of a file, `_from_table` makes directions of a table, and `combine.py` joins those of
+several files. A step that cannot go on raises a `Refusal`, which `advice.py` puts into words.
+"""
 
 import inspect
-import os
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -15,18 +19,23 @@ from ..directions.marks import alterations, as_altered
 from ..messages import keeps_warnings, listing, progress, unknown_keyword
 from .advice import Refusal, with_advice
 from .columns.choice import choose_columns
-from .columns.coordinates import check_labels
+from .columns.coordinates import warn_of_similar_labels
 from .columns.directions import make_directions
 from .columns.hemispheres import columns_to_negate
 from .combine import combine
 from .formats.find import narrow_by_formats, open_file
-from .limits import TOO_LARGE
-from .paths import PathLike, expand, is_pattern, listed
+from .limits import ADVICE_ON_SIZE
+from .paths import PathLike, as_text_paths, expand_patterns, is_pattern
 from .polylines import as_segments
 from .records import recorded_marks, recorded_units
 from .request import Errors, Keep, Request
 from .rows import choose_rows
 from .table import Table
+
+# Advice repeats a list of up to so many paths, and calls a longer one "paths". Chosen.
+_MAX_PATHS_IN_ADVICE = 3
+# So many rows of a DataFrame are searched for nested cells. Chosen.
+_NESTED_CELL_ROWS = 100
 
 
 @keeps_warnings
@@ -129,14 +138,12 @@ def read(
     >>> sites.site.item(), sites.attrs["read_as"]
     ('007', "semicolon-separated text; dec='Dec', inc='Inc' in degrees")
     """
-    if not isinstance(paths, str | os.PathLike):
-        paths = listed(paths)
-    spelt = os.fspath(paths) if isinstance(paths, str | os.PathLike) else paths
-    subject = repr(spelt) if isinstance(spelt, str) or len(spelt) <= 3 else "paths"
+    text_paths = as_text_paths(paths)
+    is_short = isinstance(text_paths, str) or len(text_paths) <= _MAX_PATHS_IN_ADVICE
     request = Request(
         caller="read",
-        first_argument=subject,
-        columns=_columns(read, pair, vector=vector, start=start, end=end),
+        first_argument=repr(text_paths) if is_short else "paths",
+        columns=_column_keywords(read, pair, vector=vector, start=start, end=end),
         polyline=polyline,
         select=select,
         keep=keep,
@@ -154,7 +161,7 @@ def read(
         encoding=encoding,
         decimal=decimal,
     )
-    return with_advice(lambda asked: _checked(_read_files(paths, asked), asked), request)
+    return with_advice(lambda call: _finish(_read_files(text_paths, call), call), request)
 
 
 @keeps_warnings
@@ -278,23 +285,11 @@ def from_dataframe(
     >>> dirstat.from_dataframe(beds).sph.to_angles("dip_direction", "dip").dip_direction.values
     array([300.,  80.])
     """
-    if not isinstance(df, pd.DataFrame):
-        raise TypeError(
-            f"df must be a DataFrame, not {type(df).__name__}. For a file, use dirstat.read."
-        )
-    if not df.columns.is_unique:
-        repeated = df.columns[df.columns.duplicated()]
-        raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
-    for name, cells in df.iloc[:100].items():
-        if cells.dtype == object and not all(map(pd.api.types.is_hashable, cells)):
-            raise ValueError(
-                f"Column {name!r} holds lists or other nested values. Give each value a cell of "
-                "its own, or drop the column."
-            )
+    _check_dataframe(df)
     request = Request(
         caller="from_dataframe",
         first_argument="df",
-        columns=_columns(from_dataframe, pair, vector=vector, start=start, end=end),
+        columns=_column_keywords(from_dataframe, pair, vector=vector, start=start, end=end),
         polyline=polyline,
         select=select,
         keep=keep,
@@ -311,37 +306,67 @@ def from_dataframe(
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
     table = Table(df, physical_units=recorded_units(df), marks=recorded_marks(df))
-    return with_advice(lambda asked: _checked(_from_table(table.copy(), asked), asked), request)
+    return with_advice(lambda call: _finish(_from_table(table.copy(), call), call), request)
 
 
-def _columns(
+def _check_dataframe(df: pd.DataFrame) -> None:
+    """Refuse what is no DataFrame, or has repeated names or cells that hold lists."""
+    if not isinstance(df, pd.DataFrame):
+        raise TypeError(
+            f"df must be a DataFrame, not {type(df).__name__}. For a file, use dirstat.read."
+        )
+    if not df.columns.is_unique:
+        repeated = df.columns[df.columns.duplicated()]
+        raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
+    for name, cells in df.iloc[:_NESTED_CELL_ROWS].items():
+        if cells.dtype == object and not all(map(pd.api.types.is_hashable, cells)):
+            raise ValueError(
+                f"Column {name!r} holds lists or other nested values. Give each value a cell of "
+                "its own, or drop the column."
+            )
+
+
+def _column_keywords(
     function: Callable[..., xr.DataArray],
-    pair: Mapping[str, Hashable],
-    **lists: Sequence[Hashable] | None,
+    angles: Mapping[str, Hashable],
+    **components: Sequence[Hashable] | None,
 ) -> dict[str, Any]:
-    """Return the keywords that name columns, and refuse those that a function does not know."""
-    columns: dict[str, Any] = dict(pair)
-    for keyword in columns.keys() - set(ANGLE_NAMES):
-        spelt = {
-            long.replace(" ", "_"): name
-            for convention in CONVENTIONS
-            for name, long in zip(convention.names, convention.long_names, strict=True)
-        }
-        parameters = inspect.signature(function).parameters.values()
-        options = [option.name for option in parameters if option.kind is option.KEYWORD_ONLY]
-        raise unknown_keyword(function.__name__, keyword, [*options, *ANGLE_NAMES], columns, spelt)
-    for keyword, names in lists.items():
+    """Return the keywords of a call that name columns.
+
+    `angles` has all keywords that the signature of `function` lacks, so those that name no angle
+    are refused here. `components` are `vector`, `start` and `end`.
+    """
+    for keyword in angles:
+        if keyword not in ANGLE_NAMES:
+            raise _unknown_keyword_error(function, keyword, given=angles)
+    columns: dict[str, Any] = dict(angles)
+    for keyword, names in components.items():
         if names is not None:
             is_list = isinstance(names, Iterable) and not isinstance(names, str)
             columns[keyword] = list(names) if is_list else names
     return columns
 
 
-def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.DataArray:
-    if isinstance(paths, str | os.PathLike) and not is_pattern(paths):
+def _unknown_keyword_error(
+    function: Callable[..., xr.DataArray], keyword: str, given: Iterable[str]
+) -> TypeError:
+    """Return the error for a keyword, which suggests the likely one: `dec` for `declination`."""
+    synonyms = {}
+    for convention in CONVENTIONS:
+        for name, long_name in zip(convention.names, convention.long_names, strict=True):
+            synonyms[long_name.replace(" ", "_")] = name
+    parameters = inspect.signature(function).parameters.values()
+    known = [parameter.name for parameter in parameters if parameter.kind is parameter.KEYWORD_ONLY]
+    return unknown_keyword(function.__name__, keyword, [*known, *ANGLE_NAMES], given, synonyms)
+
+
+def _read_files(paths: str | list[str], request: Request) -> xr.DataArray:
+    """Return the directions in one file, or those of a pattern or a list joined into one array."""
+    if isinstance(paths, str) and not is_pattern(paths):
         return _read_file(Path(paths).expanduser(), request)
-    files = expand([paths] if isinstance(paths, str | os.PathLike) else paths)
-    request.attempt.has_several_files, parts = len(files) > 1, []
+    files = expand_patterns([paths] if isinstance(paths, str) else paths)
+    request.attempt.has_several_files = len(files) > 1
+    parts = []
     with progress("read", len(files), "files") as bar:
         for file in files:
             parts.append(_read_file(file, request))
@@ -350,51 +375,59 @@ def _read_files(paths: PathLike | Iterable[PathLike], request: Request) -> xr.Da
 
 
 def _read_file(path: Path, request: Request) -> xr.DataArray:
-    request, doubts = (
-        replace(request, source_name=repr(str(path))),
-        request.attempt.pending_warnings,
-    )
-    of_file = slice(len(doubts), None)
+    """Return the directions in one file. Any error becomes a refusal that names the file."""
+    request = replace(request, source_name=repr(str(path)))
+    pending_warnings = request.attempt.pending_warnings
+    n_before_opening = len(pending_warnings)
+    n_after_opening = None
     try:
-        found = _opened(path, request)
-        of_file = slice(of_file.start, len(doubts))
-        data = _from_table(found.copy(), request) if isinstance(found, Table) else found
+        contents = _open_or_reuse(path, request)
+        n_after_opening = len(pending_warnings)
+        data = _from_table(contents.copy(), request) if isinstance(contents, Table) else contents
     except (Refusal, ValueError, KeyError, MemoryError) as error:
-        refusal = error if isinstance(error, Refusal) else _as_refusal(error)
+        refusal = _as_refusal(error)
         # What was odd about the file itself, such as formulas with no value, may be the true cause.
-        odd = [words for words, _ in doubts[of_file]]
-        refusal.cause = " ".join([f"{path.name}:", *odd, refusal.cause])
+        of_opening = pending_warnings[n_before_opening:n_after_opening]
+        refusal.preamble = [f"{path.name}:", *(message for message, _ in of_opening)]
         raise refusal from None
     return data.assign_attrs(source=data.attrs.get("source", path.name))
 
 
-def _opened(path: Path, request: Request) -> Table | xr.DataArray:
-    key, opened = (path, request.sheet, request.table, request.decimal), request.attempt.opened
-    if key in opened and request.attempt.is_trial:
-        return opened[key]
-    opened.clear()
-    if isinstance(found := open_file(path, request), Table):
-        opened[key] = found
-    return found
+def _open_or_reuse(path: Path, request: Request) -> Table | xr.DataArray:
+    """Return a file's table or stored directions. A trial of advice reuses the last table."""
+    key = (path, request.sheet, request.table, request.decimal)
+    last_opened = request.attempt.last_opened
+    if key in last_opened and request.attempt.is_trial:
+        return last_opened[key]
+    last_opened.clear()
+    contents = open_file(path, request)
+    if isinstance(contents, Table):
+        last_opened[key] = contents
+    return contents
 
 
 def _as_refusal(error: Exception) -> Refusal:
+    """Return an error as a refusal. One that was not already a refusal has no options."""
+    if isinstance(error, Refusal):
+        return error
     if isinstance(error, MemoryError):
-        return Refusal(f"The file is too large for the memory of this process. {TOO_LARGE}")
+        return Refusal(f"The file is too large for the memory of this process. {ADVICE_ON_SIZE}")
     if isinstance(error, KeyError):
         return Refusal(error.args[0], error_type=KeyError)
     return Refusal(str(error))
 
 
 def _from_table(table: Table, request: Request) -> xr.DataArray:
+    """Choose a table's columns and rows, and return their directions. The table is changed."""
     chosen = choose_columns(table, request, narrow_by_formats)
     table.negated_columns = columns_to_negate(table, chosen, request)
-    cells = choose_rows(table, chosen, request)
-    return make_directions(
-        *((cells, chosen) if request.polyline is None else as_segments(cells, chosen))
-    )
+    reader = choose_rows(table, chosen, request)
+    if request.polyline is not None:
+        reader, chosen = as_segments(reader, chosen)
+    return make_directions(reader, chosen)
 
 
-def _checked(data: xr.DataArray, request: Request) -> xr.DataArray:
-    check_labels(data, request)
+def _finish(data: xr.DataArray, request: Request) -> xr.DataArray:
+    """Check the labels of all files together, and record whether the directions were altered."""
+    warn_of_similar_labels(data, request)
     return as_altered(data, alterations(data))

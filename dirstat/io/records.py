@@ -5,36 +5,37 @@ An array has attributes, on which some warnings and numbers depend, and a table 
 out again:
 
 - The column `dirstat_altered` says "trimmed", "transformed" or both.
-- The column `dirstat_role` has the roles of the directions and of their labels, as in
-  "segments; mid_x: unturned".
+- The column `dirstat_role` has the *roles*, which say what the directions and their labels are, as
+  in "segments; mid_x: unturned".
 - The marks `axial` and `frame` are columns in a file. A DataFrame keeps them in its `attrs`, since
   the released tables of axes have no such columns, and likewise the units of its labels.
 """
 
 from collections.abc import Hashable, Iterable
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from ..directions.attributes import RADIAN, ROLE, degrees_per, role_of
 from ..directions.marks import ALTERED, RECORD, alterations
-from .names import normalise_name
+from .names import MAX_RADIANS, normalise_name
 
 # The roles on which a warning depends. The others would give ordinary tables a further column.
 SAFEGUARD_ROLES = ("segments", "unturned")
 
 
 def record_columns(directions: Iterable[xr.DataArray]) -> dict[str, str]:
-    """Return the text of the columns that a table of these directions needs, if it needs any."""
+    """Return the text of `dirstat_altered` and `dirstat_role`, where some directions need them."""
     altered = []
     roles = []
     for data in directions:
         altered += alterations(data)
-        if (role := role_of(data)) in SAFEGUARD_ROLES:
+        role = role_of(data)
+        if role in SAFEGUARD_ROLES:
             roles.append(str(role))
         for name, label in data.coords.variables.items():
-            if (role := role_of(label)) in SAFEGUARD_ROLES:
+            role = role_of(label)
+            if role in SAFEGUARD_ROLES:
                 roles.append(f"{name}: {role}")
     columns = {ALTERED: " and ".join(dict.fromkeys(altered)), ROLE: "; ".join(dict.fromkeys(roles))}
     return {name: text for name, text in columns.items() if text}
@@ -44,41 +45,50 @@ def with_recorded_roles(data: xr.DataArray) -> xr.DataArray:
     """Turn the label `dirstat_role` back into attributes. A role of any row is that of all."""
     if ROLE not in data.coords:
         return data
-    cells = pd.Series(data[ROLE].values).dropna().unique()
+    entries = []
+    for cell in pd.Series(data[ROLE].values).dropna().unique():
+        entries += str(cell).split("; ")
     data = data.drop_vars(ROLE)
-    for entry in (entry for cell in cells for entry in str(cell).split("; ") if entry):
+    for entry in filter(None, entries):
         name, _, role = entry.rpartition(": ")
         if not name:
             data = data.assign_attrs({ROLE: role})
             continue
-        for label in [
-            label for label in data.coords if normalise_name(label) == normalise_name(name)
-        ]:
-            data = data.assign_coords({label: data[label].assign_attrs({ROLE: role}).variable})
+        for label in list(data.coords):
+            if normalise_name(label) == normalise_name(name):
+                data = data.assign_coords({label: data[label].assign_attrs({ROLE: role}).variable})
     return data
 
 
-def recorded_marks(table: pd.DataFrame) -> dict[Hashable, tuple[bool, str]]:
-    """Return `axial` and `frame` for each column of angles whose name does not imply them."""
-    records = table.attrs.get(RECORD)
+def recorded_marks(df: pd.DataFrame) -> dict[Hashable, tuple[bool, str]]:
+    """Return `axial` and `frame` for the columns that have them in a DataFrame's `attrs`.
+
+    `to_table` puts them there, as in "axial ned", where the column's name does not imply them.
+    """
+    records = df.attrs.get(RECORD)
+    if not isinstance(records, dict):
+        return {}
     marks = {}
-    for column, record in records.items() if isinstance(records, dict) else ():
-        sort, _, frame = record.partition(" ")
-        if column in table.columns:
-            marks[column] = (sort == "axial", frame)
+    for column, record in records.items():
+        axial_or_directed, _, frame = record.partition(" ")
+        if column in df.columns:
+            marks[column] = (axial_or_directed == "axial", frame)
     return marks
 
 
-def recorded_units(table: pd.DataFrame) -> dict[Hashable, str]:
-    """Return the units in a DataFrame's `attrs`, where `to_table` puts those of the labels."""
-    stated = table.attrs.get("units")
-    units = {}
-    for column, unit in stated.items() if isinstance(stated, dict) else ():
-        if column not in table.columns or not isinstance(unit, str):
+def recorded_units(df: pd.DataFrame) -> dict[Hashable, str]:
+    """Return the physical units in a DataFrame's `attrs`, where `to_table` puts those of labels."""
+    stated = df.attrs.get("units")
+    if not isinstance(stated, dict):
+        return {}
+    physical_units = {}
+    for column, physical_unit in stated.items():
+        if column not in df.columns or not isinstance(physical_unit, str):
             continue
+        values = df[column]
+        says_radians = degrees_per(physical_unit) == RADIAN and values.dtype.kind in "fiu"
         # pandas keeps the attribute when a column is converted to degrees.
-        values = table[column]
-        is_radians = degrees_per(unit) == RADIAN and values.dtype.kind in "fiu"
-        if not (is_radians and (values.abs() > 2 * np.pi + 0.02).any()):
-            units[column] = unit
-    return units
+        was_converted = says_radians and (values.abs() > MAX_RADIANS).any()
+        if not was_converted:
+            physical_units[column] = physical_unit
+    return physical_units

@@ -1,4 +1,7 @@
-"""What the user asked of `read` or `from_dataframe`."""
+"""What the user asked of `read` or `from_dataframe`, as one object that every step is given.
+
+`advice.py` makes changed copies of a request, to try them and to write them as suggested calls.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -14,21 +17,35 @@ Keep = Literal["flagged_bad", "plane_poles", "averages", "empty_labels"]
 
 @dataclass
 class Attempt:
-    """What one run through the files has met so far."""
+    """What one run through the files has met so far. It is the only part of a request to change.
 
-    # Whether it only tries out advice.
+    Attributes
+    ----------
+    is_trial
+        Whether the run only tries out advice, and its result is thrown away.
+    has_several_files
+        Whether it reads more than one file, of which some may lack what the user selects.
+    pending_warnings
+        What to warn of once the call has succeeded: each message, with its `Option`s.
+    tilt_corrections
+        Those of the MagIC rows in all files so far. None stands for a row that states none.
+    last_opened
+        The `Table` of the last file, by its path and options, which trials need not parse again.
+    """
+
     is_trial: bool = False
     has_several_files: bool = False
-    # What to warn of once the call has succeeded, each with its options.
     pending_warnings: list[tuple[str, tuple[Any, ...]]] = field(default_factory=list)
     tilt_corrections: set[float | None] = field(default_factory=set)
-    # The last file that was opened, which trials need not parse again.
-    opened: dict[Any, Any] = field(default_factory=dict)
+    last_opened: dict[Hashable, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """The keywords that say how to read, under their public names."""
+class ReadKeywords:
+    """The keywords that say how to read, as `read` and `from_dataframe` document them.
+
+    A suggested call lists them in this order.
+    """
 
     sheet: str | int | None = None
     table: str | None = None
@@ -49,22 +66,36 @@ class Options:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request(Options):
-    """One call. `columns` holds the keywords that name columns."""
+class Request(ReadKeywords):
+    """One call of the reader, with its keywords checked.
+
+    Attributes
+    ----------
+    caller
+        "read" or "from_dataframe".
+    first_argument
+        The call's paths or table, as they should appear in advice.
+    columns
+        The keywords that name the directions' columns, as ``{"dec": "D", "inc": "I"}`` or
+        ``{"vector": [0, 1, 2]}``. Empty if the reader is to find them.
+    source_name
+        What messages call the one file or table that is being read, which may be among several.
+    attempt
+        The state of this run.
+    """
 
     caller: str
-    # The call's first argument, as it should appear in advice.
     first_argument: str
-    # The one file or table being read, which may be among several.
+    columns: dict[str, Any]
     source_name: str = "df"
     attempt: Attempt = field(default_factory=Attempt)
-    columns: dict[str, Any]
 
     def __post_init__(self) -> None:
         check_choice("errors", self.errors, get_args(Errors))
         for keyword in ("degrees", "hours", "drop_repeats"):
+            value = getattr(self, keyword)
             # Any text is true to Python, even "False".
-            if (value := getattr(self, keyword)) not in (None, True, False):
+            if value not in (None, True, False):
                 raise TypeError(
                     f"{keyword} must be True or False, not {value!r}. Write {keyword}=True or "
                     f"{keyword}=False, without quotes."
@@ -80,12 +111,10 @@ class Request(Options):
 
     @property
     def kept_kinds(self) -> list[Keep]:
-        """The kinds of row to keep though they are no measurements."""
-        return (
-            list(self.keep)
-            if isinstance(self.keep, list | tuple | set)
-            else [cast(Keep, self.keep)]
-        )
+        """The kinds of row to keep though they are no measurements: `keep`, always as a list."""
+        if isinstance(self.keep, list | tuple | set):
+            return list(self.keep)
+        return [cast(Keep, self.keep)]
 
     @property
     def from_file(self) -> bool:
@@ -94,20 +123,23 @@ class Request(Options):
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """The keywords that the user gave."""
-        given = dict(self.columns)
-        for option in fields(Options):
-            if getattr(self, option.name) != option.default:
-                given[option.name] = getattr(self, option.name)
-        return given
+        """The keywords of the call, without those that have their defaults."""
+        keywords = dict(self.columns)
+        for keyword in fields(ReadKeywords):
+            value = getattr(self, keyword.name)
+            if value != keyword.default:
+                keywords[keyword.name] = value
+        return keywords
 
     @property
     def named_columns(self) -> list[str | int]:
-        """The names and positions of the columns that the user gave."""
-        lists = (each if isinstance(each, list) else [each] for each in self.columns.values())
-        return [name for each in lists for name in each if isinstance(name, str | int)]
+        """The names and positions in `columns`, in one list."""
+        names = []
+        for given in self.columns.values():
+            names += given if isinstance(given, list) else [given]
+        return [name for name in names if isinstance(name, str | int)]
 
     @property
     def normalised_names(self) -> set[str]:
-        """The columns that were named, as the rules spell them."""
+        """The names in `columns`, as `normalise_name` leaves them."""
         return {normalise_name(name) for name in self.named_columns if isinstance(name, str)}

@@ -1,4 +1,8 @@
-"""A table, with what is known of where it came from."""
+"""The table that passes through the steps of reading.
+
+A format makes it from a file, or `from_dataframe` from a DataFrame. The later steps drop rows from
+it, add columns and notes to it, and use it to say in their messages where a row is.
+"""
 
 import re
 from collections.abc import Callable, Hashable, Mapping
@@ -16,62 +20,95 @@ from .names import normalise_name, split_unit, storable
 
 @dataclass
 class Table:
-    """Columns, and what is known of where they came from."""
+    """A DataFrame, with what is known of where it came from.
+
+    Attributes
+    ----------
+    df
+        The cells. A step gives the table a new DataFrame, and never changes the one that it has.
+    format_name
+        What the attribute `read_as` calls the format.
+    row_noun, row_number
+        What the user calls a row, such as "line", and its number there, given its index label.
+    has_header, no_header_reason
+        Whether the columns have names and, if a line above the data shows it, why they have none.
+    decimal
+        The decimal mark, if it is known.
+    physical_units
+        The units that are stated apart from the columns' names, as in a row of units.
+    marks
+        `axial` and `frame`, for the columns of a table from `to_table` that need them.
+    magic_name
+        The name of a MagIC table, such as "sites".
+    notes
+        What was done to the table, for `read_as`.
+    stripped_columns
+        Columns that are known to be text with no space around it, which spares a pass over them.
+    position_columns
+        Columns that the format knows to say where a row is, and never to be its direction.
+    negated_columns
+        Columns of angles that are counted toward the west or the south.
+    is_exact
+        Whether the cells have their types, and the names their spelling, as `write` stores them.
+    holds_segments
+        Whether each row is a segment of a longer line.
+    column_numbers
+        The place of each column of a text in its lines, from 0.
+    sheets
+        For a sheet of a workbook, a function for each of the workbook's sheets that parses it.
+    """
 
     df: pd.DataFrame
     format_name: str = "DataFrame"
-    # What the user calls a row, and its number, given its index label.
     row_noun: str = "row"
     row_number: Callable[[Any], Any] = lambda label: label
     has_header: bool = True
+    no_header_reason: str = ""
     decimal: str | None = None
     physical_units: dict[Hashable, str] = field(default_factory=dict)
-    # `axial` and `frame`, for the columns of a table from `to_table` that need them.
     marks: Mapping[Hashable, tuple[bool, str]] = field(default_factory=dict)
     magic_name: str | None = None
     notes: list[str] = field(default_factory=list)
-    # Columns that are known to be text with no space round it, which spares a pass over them.
     stripped_columns: frozenset[Hashable] = frozenset()
-    # Columns that the format knows to say where a row is, and never to be its direction.
     position_columns: frozenset[Hashable] = frozenset()
-    # Columns of angles that are counted toward the west or the south.
     negated_columns: frozenset[Hashable] = frozenset()
-    # Whether the cells have their types, and the names their spelling, as `write` stores them.
     is_exact: bool = False
-    # Whether each row is a segment of a longer line.
     holds_segments: bool = False
-    # Why there is no header, if a line above the data shows it.
-    header_fault: str = ""
-    # The place of each of a text's columns in its lines.
     column_numbers: dict[Hashable, int] = field(default_factory=dict)
-    # The other sheets of a workbook, parsed on demand.
     sheets: Mapping[str, Callable[[], "Table"]] = field(default_factory=dict)
 
     def copy(self) -> "Table":
-        """Return a table that the steps of reading may change."""
+        """Return a table that the steps of reading may change. It has the same DataFrame."""
         return replace(self, physical_units=dict(self.physical_units), notes=list(self.notes))
 
-    def locate_first(self, flagged: Any) -> str:
-        """Say where the first flagged row is, as in "line 12"."""
-        return f"{self.row_noun} {self.row_number(self.df.index[np.argmax(flagged)])}"
-
-    def column_matching(self, pattern: str) -> Hashable | None:
-        """Return the first column whose name, as the rules spell it, is such a one."""
-        return next((each for each in self.df if re.fullmatch(pattern, normalise_name(each))), None)
+    def locate_first(self, rows: Array | bool) -> str:
+        """Return words such as "line 12" for the first row that a mask of shape (n,) selects."""
+        return f"{self.row_noun} {self.row_number(self.df.index[np.argmax(rows)])}"
 
     def filled_rows(self, columns: list[Hashable]) -> Array:
-        """Say which rows have something in all of these columns."""
+        """Return a mask of shape (n,) for the rows that have something in all of these columns."""
         return self.df[columns].notna().all(axis=1).to_numpy()
 
     def physical_unit(self, column: Hashable) -> str | None:
-        """Return a column's unit, from its name or from a row of units."""
+        """Return a column's unit, such as "mm", from a row of units or else from its name."""
         return self.physical_units.get(column) or split_unit(column)[1]
 
-    def find_column(self, name: Any, keyword: str) -> Hashable | None:
-        """Return the column that the user named: exactly, loosely, or by its position."""
+    def column_matching(self, pattern: str) -> Hashable | None:
+        """Return the first column whose whole normalised name matches a regular expression."""
+        for column in self.df:
+            if re.fullmatch(pattern, normalise_name(column)):
+                return column
+        return None
+
+    def find_column(self, name: object, keyword: str) -> Hashable | None:
+        """Return the column that the user gave as `keyword`; None if there is no such one.
+
+        `name` is its exact name, its position from 0, or a name that fits it alone but for case,
+        spacing and unit.
+        """
         columns = list(self.df.columns)
         # Python would take True for the position 1.
-        if isinstance(name, bool | np.bool_) and not any(label is name for label in columns):
+        if isinstance(name, bool | np.bool_) and not any(column is name for column in columns):
             raise TypeError(f"{keyword} must name a column, not be {name}. Give its name.")
         if isinstance(name, Hashable) and name in columns:
             return name
@@ -82,20 +119,29 @@ class Table:
                 f"{keyword} must name a column, not be a {type(name).__name__}. For values, use "
                 "dirstat.from_angles or dirstat.from_vectors."
             )
-        same = [each for each in columns if normalise_name(each) == normalise_name(name)]
-        same = same or [each for each in columns if storable(split_unit(each, False)[0]) == name]
-        return same[0] if len(same) == 1 else None
+        matches = [column for column in columns if normalise_name(column) == normalise_name(name)]
+        if not matches:
+            # The user may have the name from the coordinate that this column becomes.
+            matches = [
+                column for column in columns if storable(split_unit(column, bare=False)[0]) == name
+            ]
+        return matches[0] if len(matches) == 1 else None
 
     def require_column(
-        self, name: Any, keyword: str, change: Callable[[Any], Any] = lambda meant: meant
+        self, name: object, keyword: str, as_value: Callable[[Hashable], object] = lambda name: name
     ) -> Hashable:
-        """Return the column that an option names. `change` makes the option of another name."""
-        if (found := self.find_column(name, keyword)) is None:
-            options = [Option(**{keyword: change(each)}) for each in likeliest(name, self.df, 0.8)]
-            raise self.unknown_column(name, *options)
-        return found
+        """Return the column that the user gave as `keyword`, or refuse and offer a similar name.
 
-    def unknown_column(self, name: Any, *options: Option) -> Refusal:
-        """Return the refusal of a name."""
+        `as_value` turns that similar name into the keyword's value, where it is more than a name.
+        """
+        column = self.find_column(name, keyword)
+        if column is None:
+            similar = likeliest(name, self.df, 0.8)
+            options = [Option(**{keyword: as_value(meant)}) for meant in similar]
+            raise self.unknown_column(name, *options)
+        return column
+
+    def unknown_column(self, name: object, *options: Option) -> Refusal:
+        """Return the refusal of a name that fits no column, or several."""
         cause = f"No one column is named {name!r}; the columns are {listing(self.df)}."
         return Refusal(cause, *options, error_type=KeyError)

@@ -1,4 +1,7 @@
-"""Columns that hold two angles in each cell, such as 030/45NW under "Strike/Dip"."""
+"""Columns that hold two angles in each cell, such as 030/45NW under "Strike/Dip".
+
+`choice.py` has them split in two before it looks at the names, so later steps never meet one.
+"""
 
 from collections.abc import Hashable
 
@@ -10,43 +13,54 @@ from ..request import Request
 from ..table import Table
 from .column_reader import ColumnReader
 from .notation import PAIR_DIVIDER, is_angle_pair
-from .recognition import candidate_sets, paired_names
+from .recognition import candidate_sets, split_paired_name
+
+# So many rows show whether a column with an unknown name holds pairs. Chosen.
+_PREVIEW_ROWS = 20
 
 
-def split_pairs(table: Table, request: Request) -> None:
-    """Make two columns of each such one, unless the directions can be had without that."""
+def split_angle_pairs(table: Table, request: Request) -> None:
+    """Replace each column headed like "Strike/Dip" by two, unless the directions are elsewhere."""
     header = list(table.df)
     if request.columns:
-        needed = not request.normalised_names <= set(map(normalise_name, header))
+        are_elsewhere = request.normalised_names <= set(map(normalise_name, header))
     else:
-        needed = all(each.may_be_positions for each in candidate_sets(header))
-    for column in header if needed else ():
-        halves = paired_names(column)
-        if halves and table.df[column].dtype.kind == "O" and not set(halves) & set(table.df):
-            _split(table, request, column, halves)
+        are_elsewhere = not all(candidate.may_be_positions for candidate in candidate_sets(header))
+    if are_elsewhere:
+        return
+    for column in header:
+        new_names = split_paired_name(column)
+        if new_names and table.df[column].dtype.kind == "O" and set(new_names).isdisjoint(table.df):
+            _split_column(table, request, column, new_names)
 
 
-def _split(table: Table, request: Request, column: Hashable, halves: list[str]) -> None:
-    typed = ["" if pd.isna(cell) else str(cell).strip() for cell in table.df[column]]
-    parts = [["", ""] if cell in MISSING_CELLS else PAIR_DIVIDER.split(cell) for cell in typed]
-    wrong = np.array([len(each) != 2 for each in parts], dtype=bool)
-    ColumnReader(table, request).refuse(
-        wrong, column, "is not two angles such as 030/45 or N30E, 45NW"
+def _split_column(table: Table, request: Request, column: Hashable, new_names: list[str]) -> None:
+    """Replace a column of the table by its two halves, as text. Other cells become empty."""
+    pairs = []
+    is_no_pair = np.zeros(len(table.df), dtype=bool)
+    for row, cell in enumerate(table.df[column]):
+        typed = "" if pd.isna(cell) else str(cell).strip()
+        halves = ["", ""] if typed in MISSING_CELLS else PAIR_DIVIDER.split(typed)
+        if len(halves) != 2:
+            is_no_pair[row] = True
+            halves = ["", ""]
+        pairs.append(halves)
+    ColumnReader(table, request).reject(
+        is_no_pair, column, "is not two angles such as 030/45 or N30E, 45NW"
     )
-    pairs = np.array([each if len(each) == 2 else ["", ""] for each in parts], dtype=object)
-    table.df = table.df.drop(columns=[column]).assign(
-        **dict(zip(halves, pairs.reshape(-1, 2).T, strict=True))
-    )
-    table.physical_units |= {
-        name: unit for name in halves if (unit := table.physical_units.get(column))
-    }
+    new_columns = dict(zip(new_names, np.array(pairs, dtype=object).reshape(-1, 2).T, strict=True))
+    table.df = table.df.drop(columns=[column]).assign(**new_columns)
+    if angle_unit := table.physical_units.get(column):
+        table.physical_units.update(dict.fromkeys(new_names, angle_unit))
     table.notes.append(f"{column!r} split in two")
 
 
-def unnamed_pairs(table: Table) -> str:
-    """Say how to head a column that holds pairs of angles; nothing if there is none."""
-    for column, cells in table.df.iloc[:20].items():
-        filled = cells.dropna().astype(str).tolist() if cells.dtype.kind == "O" else []
+def advice_on_unnamed_pairs(table: Table) -> str:
+    """Return how to head the first column whose cells are pairs of angles; "" if there is none."""
+    for column, cells in table.df.iloc[:_PREVIEW_ROWS].items():
+        if cells.dtype.kind != "O":
+            continue
+        filled = cells.dropna().astype(str).tolist()
         if filled and all(map(is_angle_pair, filled)):
             return (
                 f"Column {column!r} may hold two angles in each cell, such as {filled[0]!r}. If "

@@ -1,118 +1,175 @@
-"""Which way a plane dips: to a stated side, or by a hand rule."""
+"""Which way a plane dips: to a stated side, or by a hand rule.
 
+A strike names a line, and the plane may dip to either side of it. Under the *right-hand rule* it
+dips to the right of someone who looks along the strike. A table may instead give a *side*, which is
+a compass point after the dip, as in 45NW, or in a column of its own. `vectors.py` has all strikes
+brought to the right-hand rule here. Angles are in degrees, and their arrays have shape (n,).
+"""
+
+import re
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.geometry import Array
 from ...directions.conventions import Convention
 from ...messages import counted, listing
-from .. import names
 from ..advice import Option, Refusal, warn_with_options
-from . import rules
+from ..names import normalise_name
 from .column_reader import ColumnReader
-from .notation import ParsedColumn, compass_column, is_compass
+from .label_rules import has_label_name
+from .notation import ParsedColumn, holds_compass_points, parse_compass_points
+from .rules import DIP_DIRECTION
 
-# A side within about 3° of the strike does not say which way a plane dips.
+# A side within about 3° of the strike does not say which way a plane dips. This is the sine.
 UNCLEAR_SIDE = 0.05
-# One within a compass point of it does, but is more likely a slip.
+# One within a compass point of it does, but is more likely a mistake.
 DOUBTFUL_SIDE = np.sin(np.radians(22.4))
+# The normalised names of a column of sides.
+_SIDE_NAMES = {"dipside", "dipquad", "dipquadrant", "quad", "quadrant", "side", *DIP_DIRECTION}
+# In the header of a strike, this says that the planes dip to its left.
+_LEFT_HAND_RULE = re.compile(r"lhr|left.?hand", re.I)
 
 
-def face_planes(
-    cells: ColumnReader,
+class OrientedPlanes(NamedTuple):
+    """The bearings of planes, once it is settled which way each one dips.
+
+    Attributes
+    ----------
+    bearings
+        The dip directions, or the strikes by the right-hand rule.
+    side_columns
+        The column of sides, if one was used.
+    description
+        The rule that was used, as words to append to the attribute `read_as`.
+    """
+
+    bearings: Array
+    side_columns: list[Hashable]
+    description: str
+
+
+def orient_planes(
+    reader: ColumnReader,
     convention: Convention,
     columns: list[Hashable],
     parsed: list[ParsedColumn],
     angles: list[Array],
-) -> tuple[Array, list[Hashable], str]:
-    """Return bearings by the right-hand rule, any column of sides, and words for the rule used."""
-    side_columns, sides = [], parsed[1].sides
-    if (column := _side_column(cells, columns, convention)) is not None:
-        own, wrong = compass_column(cells.table.df[column])
-        cells.refuse(wrong, column, "is no compass point, such as S or NW")
-        sides = own if sides is None else np.where(np.isnan(sides), own, sides)
-        side_columns.append(column)
-    if parsed[0].sides is not None:
-        unsided = np.isnan(np.nan if sides is None else sides) & _is_sloping(*angles)
-        fault = "has no side such as 45W, which a table with strikes such as N-S needs"
-        cells.refuse(unsided, columns[1], fault)
+) -> OrientedPlanes:
+    """Apply the table's sides or hand rule to its planes.
+
+    `columns`, `parsed` and `angles` each have two entries, for the bearing (a strike or a dip
+    direction) and the dip: their names, their cells' notation, and their values in degrees.
+    """
+    bearings, dips = angles
+    parsed_bearings, parsed_dips = parsed
+    sides = parsed_dips.sides
+    side_columns = []
+    side_column = _side_column(reader, columns, convention)
+    if side_column is not None:
+        side_columns.append(side_column)
+        in_column, is_no_point = parse_compass_points(reader.table.df[side_column])
+        reader.reject(is_no_point, side_column, "is no compass point, such as S or NW")
+        sides = in_column if sides is None else np.where(np.isnan(sides), in_column, sides)
+    has_strikes_by_both_ends = parsed_bearings.sides is not None
+    if has_strikes_by_both_ends:
+        lacks_side = True if sides is None else np.isnan(sides)
+        reader.reject(
+            lacks_side & _is_inclined(bearings, dips),
+            columns[1],
+            "has no side such as 45W, which a table with strikes such as N-S needs",
+        )
+
     if sides is not None:
-        source = [*columns, *side_columns][-1]
-        bearings = _face_sides(cells, convention, angles, sides, source)
-        return bearings, side_columns, f", with the dip's side from {source!r}"
+        source = columns[1] if side_column is None else side_column
+        bearings = _apply_sides(reader, convention, angles, sides, source)
+        return OrientedPlanes(bearings, side_columns, f", with the dip's side from {source!r}")
     if convention.bearing != "strike":
-        return angles[0], [], ""
-    if rules.LEFT_HAND_RULE.search(f"{columns[0]} {cells.table.physical_unit(columns[0])}"):
-        return (angles[0] + 180) % 360, [], ", by the left-hand rule"
-    if parsed[0].quadrant and not (np.cos(np.radians(angles[0])) < -1e-9).any():
+        return OrientedPlanes(bearings, [], "")
+    if _LEFT_HAND_RULE.search(f"{columns[0]} {reader.table.physical_unit(columns[0])}"):
+        return OrientedPlanes((bearings + 180) % 360, [], ", by the left-hand rule")
+    if parsed_bearings.by_compass and not (np.cos(np.radians(bearings)) < -1e-9).any():
         warn_with_options(
-            cells.request,
+            reader.request,
             "Every strike is measured from north and no dip has a side, so the right-hand rule was "
             "assumed. If that is wrong, write dips such as 45NW, or name their column as dip_side.",
         )
-    return angles[0], [], ", by the right-hand rule"
+    return OrientedPlanes(bearings, [], ", by the right-hand rule")
 
 
 def _side_column(
-    cells: ColumnReader, used: list[Hashable], convention: Convention
+    reader: ColumnReader, plane_columns: list[Hashable], convention: Convention
 ) -> Hashable | None:
-    table, request = cells.table, cells.request
-    if request.dip_side is not None:
-        return (
-            None
-            if request.dip_side is False
-            else table.require_column(request.dip_side, "dip_side")
-        )
+    """Return the column of sides: the one in the call, or beside a strike one that is named so.
+
+    Compass points under any other name are refused, since they may or may not be the sides.
+    """
+    table = reader.table
+    named = reader.request.dip_side
+    if named is not None:
+        return None if named is False else table.require_column(named, "dip_side")
     if convention.bearing != "strike":
         return None
-    found = [
-        column
-        for column in table.df
-        if column not in used
-        and names.normalise_name(column) not in rules.LABELS
-        and is_compass(table.df[column])
+    others = [name for name in table.df if name not in plane_columns and not has_label_name(name)]
+    compass_columns = [column for column in others if holds_compass_points(table.df[column])]
+    if not compass_columns:
+        return None
+    for column in compass_columns:
+        if normalise_name(column) in _SIDE_NAMES:
+            return column
+    options = [
+        Option("if that says to which side the planes dip", dip_side=column)
+        for column in compass_columns
+        if "dip" in normalise_name(column)
     ]
-    if not found or (
-        named := [each for each in found if names.normalise_name(each) in rules.DIP_SIDES]
-    ):
-        return named[0] if found else None
-    sides = [each for each in found if "dip" in names.normalise_name(each)]
-    options = [Option("if that says to which side the planes dip", dip_side=each) for each in sides]
     raise Refusal(
-        f"There are compass points in {listing(found)}. Name the column that says to which side "
-        "the planes dip as dip_side=, or pass dip_side=False if the strikes follow the right-hand "
-        "rule.",
+        f"There are compass points in {listing(compass_columns)}. Name the column that says to "
+        "which side the planes dip as dip_side=, or pass dip_side=False if the strikes follow the "
+        "right-hand rule.",
         *options,
     )
 
 
-def _is_sloping(bearing: Array, dip: Array) -> Array:
-    # A level or upright plane has the same pole either way.
-    return (dip > 0) & (dip < 90) & ~np.isnan(bearing)
+def _is_inclined(bearings: Array, dips: Array) -> Array:
+    """Return which planes need a side. A level or upright one has the same pole either way."""
+    return (dips > 0) & (dips < 90) & ~np.isnan(bearings)
 
 
-def _face_sides(
-    cells: ColumnReader, convention: Convention, angles: list[Array], sides: Array, column: Hashable
+def _apply_sides(
+    reader: ColumnReader,
+    convention: Convention,
+    angles: list[Array],
+    sides: Array,
+    side_column: Hashable,
 ) -> Array:
-    """Turn each strike so that, by the right-hand rule, its plane dips to the stated side."""
-    bearing, dip = angles
-    facing = np.cos(np.radians(bearing + convention.turn + 180 - sides))
-    sloping = _is_sloping(bearing, dip)
+    """Return each strike by the end that makes its plane dip to its side, by the right-hand rule.
+
+    `angles` are the bearings and the dips, and `sides` is NaN where a row has none. Dip directions
+    are only checked against their sides.
+    """
+    bearings, dips = angles
+    # The cosine between the side and the dip direction, which is opposite to the pole's azimuth.
+    agreement = np.cos(np.radians(bearings + convention.turn + 180 - sides))
+    is_inclined = _is_inclined(bearings, dips)
     if convention.bearing == "dip_direction":
-        cells.refuse(sloping & (facing < UNCLEAR_SIDE), column, "contradicts the dip direction")
-        return bearing
-    cells.refuse(sloping & (np.abs(facing) < UNCLEAR_SIDE), column, "names a side along the strike")
-    if (near := sloping & (np.abs(facing) < DOUBTFUL_SIDE) & ~cells.bad_rows).any():
-        first = cells.table.locate_first(near)
+        contradicts = is_inclined & (agreement < UNCLEAR_SIDE)
+        reader.reject(contradicts, side_column, "contradicts the dip direction")
+        return bearings
+    is_along_strike = is_inclined & (np.abs(agreement) < UNCLEAR_SIDE)
+    reader.reject(is_along_strike, side_column, "names a side along the strike")
+    is_doubtful = is_inclined & (np.abs(agreement) < DOUBTFUL_SIDE) & ~reader.bad_rows
+    if is_doubtful.any():
         warn_with_options(
-            cells.request,
-            f"In {counted(near.sum(), 'row')} the dip's side lies within 22.5° of the strike, so "
-            f"check that it is right. The first is {first} of {cells.request.source_name}.",
+            reader.request,
+            f"In {counted(is_doubtful.sum(), 'row')} the dip's side lies within 22.5° of the "
+            "strike, so check that it is right. The first is "
+            f"{reader.table.locate_first(is_doubtful)} of {reader.request.source_name}.",
         )
-    if (sloping & (facing < -UNCLEAR_SIDE)).any():
-        fault = (
-            "has no side, and other rows show that the strikes do not follow the right-hand rule"
+    if (is_inclined & (agreement < -UNCLEAR_SIDE)).any():
+        reader.reject(
+            is_inclined & np.isnan(sides),
+            side_column,
+            "has no side, and other rows show that the strikes do not follow the right-hand rule",
         )
-        cells.refuse(sloping & np.isnan(sides), column, fault)
-    return np.where(facing < 0, (bearing + 180) % 360, bearing)
+    return np.where(agreement < 0, (bearings + 180) % 360, bearings)

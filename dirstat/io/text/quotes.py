@@ -1,60 +1,97 @@
-"""Quotation marks that open no cell, such as ditto marks, and that would swallow rows."""
+"""Stray quotation marks, such as ditto marks, which enclose no cell.
+
+pandas would take one for the start of a quoted cell, and join all cells and rows up to the next
+mark. So `parse.py` has them escaped before pandas sees the text.
+"""
 
 import re
 
 import numpy as np
 
 from ..columns.notation import looks_numeric
+from .lines import WHITESPACE, Row, split_cells
 from .scanning import ScannedBytes
-from .structure import WHITESPACE, split_cells
 
-_CLOSED = re.compile(rb'([^"]*(?:""[^"]*)*)"(?!")')
+# What follows an opening mark: a text in which marks are doubled, and the closing mark.
+_REST_OF_QUOTED_CELL = re.compile(rb'([^"]*(?:""[^"]*)*)"(?!")')
 
 
-def may_have_strays(text: ScannedBytes, offset: int, separator: str) -> bool:
-    """Say quickly whether a line has an odd number of marks, or a mark alone in a cell."""
-    mark = separator.encode()
-    for piece in text.pieces(offset) if text.has(b'"', offset) else ():
+def may_have_stray_quotes(text: ScannedBytes, offset: int, separator: str) -> bool:
+    """Return whether a line after `offset` has an odd number of marks, or a cell of one alone.
+
+    This is a quick test, which spares most files the slow `escape_stray_quotes`.
+    """
+    if not text.has(b'"', offset):
+        return False
+    between = separator.encode()
+    for piece in text.pieces(offset):
         codes = np.frombuffer(piece + b"\n", np.uint8)
-        before = np.searchsorted(np.flatnonzero(codes == ord('"')), np.flatnonzero(codes == 10))
-        if (before % 2).any() or any(edge + b'"' + mark in piece for edge in (mark, b"\n")):
+        marks_before_line_end = np.searchsorted(
+            np.flatnonzero(codes == ord('"')), np.flatnonzero(codes == ord("\n"))
+        )
+        if (marks_before_line_end % 2).any():
+            return True
+        if between + b'"' + between in piece or b'\n"' + between in piece:
             return True
     return False
 
 
-def escape_strays(text: bytes, separator: str, width: int) -> tuple[bytes, list[int]]:
-    """Return the text with such marks as plain characters, and the lines that had one, from 0."""
-    edges = rb" \t" if separator == WHITESPACE else re.escape(separator.encode())
-    opening = re.compile(rb'(?<![^%b\n]) *(")[^%b\r\n]*' % (edges, edges))
-    parts, lines, copied, at, line = [], [], 0, 0, 0
-    while cell := opening.search(text, at):
-        quoted = _CLOSED.match(text, cell.end(1))
-        if quoted and not _swallows(quoted[1], cell, separator, width):
-            at = quoted.end()
+def escape_stray_quotes(text: bytes, separator: str, width: int) -> tuple[bytes, list[int]]:
+    """Make plain characters of the stray marks in the rows of a table of `width` columns.
+
+    Return the new text and, for each such mark, the number of its line from 0.
+    """
+    separators = rb" \t" if separator == WHITESPACE else re.escape(separator.encode())
+    starts_with_mark = re.compile(rb'(?<![^%b\n]) *(")[^%b\r\n]*' % (separators, separators))
+    parts = []
+    stray_lines = []
+    copied_until = 0
+    search_from = 0
+    line = 0
+    while cell := starts_with_mark.search(text, search_from):
+        quoted = _REST_OF_QUOTED_CELL.match(text, cell.end(1))
+        if quoted and not _encloses_other_cells(quoted[1], cell, separator, width):
+            search_from = quoted.end()
             continue
-        line += text.count(b"\n", copied, cell.start())
+        line += text.count(b"\n", copied_until, cell.start())
+        stray_lines.append(line)
         typed = text[cell.start(1) : cell.end()]
-        parts += [text[copied : cell.start(1)], b'"%b"' % typed.replace(b'"', b'""')]
-        lines.append(line)
-        copied = at = cell.end()
-    return b"".join([*parts, text[copied:]]), lines
+        parts.append(text[copied_until : cell.start(1)])
+        parts.append(b'"%b"' % typed.replace(b'"', b'""'))
+        copied_until = cell.end()
+        search_from = cell.end()
+    parts.append(text[copied_until:])
+    return b"".join(parts), stray_lines
 
 
-def _swallows(inside: bytes, cell: re.Match[bytes], separator: str, width: int) -> bool:
-    """Say whether what stands between two marks is other cells, and not one cell's text."""
+def _encloses_other_cells(inside: bytes, cell: re.Match[bytes], separator: str, width: int) -> bool:
+    """Return whether what stands `inside` two marks is other cells, and not one cell's text.
 
-    def cells(part: bytes) -> list[str]:
-        return split_cells(part.decode().replace('"', "'"), separator)
-
+    `cell` runs from the first mark to the next separator. The table has `width` columns.
+    """
     if b"\n" in inside:
-        found = [each for line in inside.split(b"\n") for each in cells(line)]
-        if len(found) > width and sum(map(looks_numeric, found)) >= 2:
+        enclosed = []
+        for line in inside.split(b"\n"):
+            enclosed += _split_ignoring_quotes(line, separator)
+        if len(enclosed) > width and sum(map(looks_numeric, enclosed)) >= 2:
             return True
-    if cell[0].strip() != b'"':
+    is_mark_alone = cell[0].strip() == b'"'
+    if not is_mark_alone:
         return separator == "\t" and b"\t" in inside
+    if inside.strip() and separator.encode() not in inside:
+        return False
     # A mark alone is a ditto mark if its line is a whole row without it.
-    text = cell.string
-    end = text.find(b"\n", cell.end())
-    own = cells(text[text.rfind(b"\n", 0, cell.start()) + 1 : None if end < 0 else end])
-    spans_cells = separator.encode() in inside or not inside.strip()
-    return spans_cells and (separator == "\t" or len(own) == width)
+    return separator == "\t" or len(_split_ignoring_quotes(_line_of(cell), separator)) == width
+
+
+def _split_ignoring_quotes(line: bytes, separator: str) -> Row:
+    """Split a line at every separator, within quotation marks too."""
+    return split_cells(line.decode().replace('"', "'"), separator)
+
+
+def _line_of(match: re.Match[bytes]) -> bytes:
+    """Return the whole line in which a match lies."""
+    text = match.string
+    start = text.rfind(b"\n", 0, match.start()) + 1
+    end = text.find(b"\n", match.end())
+    return text[start:] if end < 0 else text[start:end]

@@ -1,6 +1,9 @@
-"""The shape of a text table, from its first lines: separator, header and row of units."""
+"""The structure of a text table: its separator, its header, its row of units and its first data.
 
-import csv
+All of these are found from the first lines alone, which may also hold titles, comments and blank
+rows. `parse.py` then reads the whole text accordingly. Lines are numbered from 0 here.
+"""
+
 import re
 from collections import Counter
 from typing import NamedTuple
@@ -8,262 +11,318 @@ from typing import NamedTuple
 from ..columns.notation import is_angle_pair, looks_numeric
 from ..columns.recognition import could_be_header
 from ..limits import check_width
-from ..names import MISSING_CELLS, SPREADSHEET_ERROR, is_physical_unit
+from ..names import MISSING_CELLS
 from ..request import Request
-from .scanning import ScannedBytes
+from .lines import (
+    WHITESPACE,
+    Row,
+    filled_width,
+    find_separator,
+    is_comment,
+    is_data_row,
+    is_row_of_units,
+    split_cells,
+)
 
-WHITESPACE = " "
-SEPARATORS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", WHITESPACE: "space"}
-_COMMENT = ("#", "%", "//")
-HEAD_LINES = 300
-_HEAD_BYTES = 2**22
-
-Rows = list[list[str]]
+# A header may follow this many rows of numbers, which are then no part of its table. Chosen.
+_MAX_DATA_ABOVE_HEADER = 3
+# So many lines, the header included, must show that R's row names are there. Chosen.
+_ROW_NAME_LINES = 30
+# One name in a header that spaces separate: a word or "dip direction", and any unit in brackets.
+_SPACED_NAME = re.compile(r"(?i)(?:dip dir\S*|[^\s(\[]+)(?:\s*[(\[][^)\]]*[)\]])?")
 
 
 class TextStructure(NamedTuple):
-    """`names` is None without a header. `start` is the number of lines above the data."""
+    """How a text table is laid out, as far as its first lines show.
+
+    Attributes
+    ----------
+    separator
+        What stands between two cells.
+    names
+        The columns' names, or None if there is no header.
+    physical_units
+        The cells of the row of units, without brackets. Empty if there is no such row.
+    start
+        The number of lines above the data.
+    n_skipped
+        The number of titles and comments above the table.
+    first_rows
+        The cells of the first lines from `start` on.
+    n_header_cells
+        The number of cells in the header, with the blank ones at its end.
+    no_header_reason
+        For the user, why the line above the data was not taken as the header, if that is known.
+    """
 
     separator: str
     names: list[str] | None
-    units: list[str]
+    physical_units: list[str]
     start: int
-    skipped: int
-    sample: Rows
-    # The number of cells in the header, with the blank ones at its end.
-    header_cells: int = 0
-    header_fault: str = ""
+    n_skipped: int
+    first_rows: list[Row]
+    n_header_cells: int = 0
+    no_header_reason: str = ""
 
     @property
-    def data_rows(self) -> Rows:
-        """The sampled rows that are neither blank nor comments."""
-        return [row for row in self.sample if any(row) and not row[0].startswith(("#", "%"))]
+    def data_rows(self) -> list[Row]:
+        """Those of `first_rows` that are neither blank nor comments."""
+        return [row for row in self.first_rows if any(row) and not row[0].startswith(("#", "%"))]
 
     @property
     def width(self) -> int:
-        """The number of names or, with no header, the usual number of cells."""
+        """The number of names or, with no header, the commonest number of cells in a row."""
+        if self.names:
+            return len(self.names)
         widths = [filled_width(row) for row in self.data_rows]
-        return len(self.names or ()) or (max(set(widths), key=widths.count) if widths else 0)
+        return max(set(widths), key=widths.count, default=0)
 
 
-def head_lines(text: ScannedBytes) -> list[str]:
-    """Return the lines by which a table is judged."""
-    lines: list[str] = []
-    with text.open() as stream:
-        while len(lines) < HEAD_LINES and (line := stream.readline(_HEAD_BYTES + 1)):
-            if stream.tell() > _HEAD_BYTES:
-                if lines:
-                    break
-                raise ValueError(
-                    "The first line is over 4 MiB long. Save each direction in a row of its own."
-                )
-            lines.append(line.rstrip(b"\r\n").decode())
-    return lines
+class _Head(NamedTuple):
+    """A table's first lines, sorted into data and the rest, for the steps of `find_structure`.
 
+    Attributes
+    ----------
+    lines, rows
+        Each line as it was typed, and as cells.
+    separator
+        What stands between two cells.
+    data_lines
+        The numbers of the lines that hold data.
+    width
+        The commonest number of cells in those lines; 0 if there are none.
+    first_full_line
+        The first of them that has so many cells; the number of lines if there is none.
+    numeric_header
+        A line that looked like data only because some of its names are numbers, if there is one.
+    """
 
-def split_cells(line: str, separator: str) -> list[str]:
-    """Return a line's cells."""
-    if separator == WHITESPACE:
-        line = line.replace("\t", " ").strip()
-    # A ditto mark that ends a line is a cell, and opens none.
-    if '"' in line and not (line.count('"') == 1 and line.endswith('"')):
-        try:
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            cells = [line]
-    else:
-        cells = line.split() if separator == WHITESPACE else line.split(separator)
-    return [cell.strip() for cell in cells]
-
-
-def filled_width(cells: list[str]) -> int:
-    """Return the number of cells up to the last that is not empty."""
-    width = len(cells)
-    while width and not cells[width - 1]:
-        width -= 1
-    return width
-
-
-def _is_comment(cells: list[str]) -> bool:
-    return bool(cells) and cells[0].startswith(_COMMENT) and not SPREADSHEET_ERROR.match(cells[0])
-
-
-def is_data_row(cells: list[str]) -> bool:
-    """Say whether a row has two values or more."""
-    values = (cell for cell in cells if cell and looks_numeric(cell))
-    return len(cells) > 1 and next(values, None) is not None and next(values, None) is not None
-
-
-def _has_pair(cells: list[str]) -> bool:
-    return sum(map(bool, cells)) > 1 and any(map(is_angle_pair, cells))
-
-
-def _find_separator(lines: list[str]) -> str:
-    """Return the separator that makes most rows of values."""
-    lines = [line[:20_000] for line in lines if line.strip() and not re.match(r"\s*[#%]\s", line)]
-    lines = lines[:20] + lines[20:][-20:]
-    rows = {
-        each: [
-            row for line in lines if is_data_row(row := split_cells(line, each)) or _has_pair(row)
-        ]
-        for each in SEPARATORS
-    }
-    most = max(map(len, rows.values()))
-    if not most:
-        return max(SEPARATORS, key=lambda each: sum(each in line for line in lines))
-    for separator in ("\t", ";", "|"):
-        if 2 * len(rows[separator]) >= most:
-            return separator
-
-    def clarity(separator: str) -> float:
-        cells = [cell for row in rows[separator] for cell in row if cell]
-        return (
-            len(rows[separator])
-            * sum(looks_numeric(c) or is_angle_pair(c) for c in cells)
-            / max(len(cells), 1)
-        )
-
-    # A comma inside a value is a decimal mark; anywhere else it separates.
-    loose_comma = any("," in c and not looks_numeric(c) for row in rows[WHITESPACE] for c in row)
-    return "," if rows[","] and (loose_comma or clarity(",") >= clarity(WHITESPACE)) else WHITESPACE
-
-
-def _names(line: str, separator: str, width: int) -> list[str]:
-    """Read a line as a header, which may stand in a comment."""
-    if separator == WHITESPACE:
-        # Observatories' files end every line above the data with a bar.
-        line = re.sub(r"\s\|\s*$", "", line)
-    cells = split_cells(line, separator)
-    if _is_comment(cells):
-        # A lone "#" heads a column of row numbers.
-        numbered = cells[0] == "#" and (separator != WHITESPACE or len(cells) == width)
-        line = line if numbered else re.sub(r'^\s*("?)[#%/]+ *', r"\1", line)
-        cells = split_cells(line, separator)
-    if separator == WHITESPACE and len(cells) != width:
-        joined = re.findall(r"(?i)(?:dip dir\S*|[^\s(\[]+)(?:\s*[(\[][^)\]]*[)\]])?", line)
-        cells = joined if len(joined) == width else re.split(r"\s{2,}", line.strip())
-    return cells[: filled_width(cells)]
+    lines: list[str]
+    rows: list[Row]
+    separator: str
+    data_lines: list[int]
+    width: int
+    first_full_line: int
+    numeric_header: int | None
 
 
 def find_structure(
     lines: list[str], request: Request, separator: str | None = None
 ) -> TextStructure:
-    """Find the header: the first row that names the columns, or else the row above the data."""
-    separator = separator or _find_separator(lines)
-    check_width(
-        max((line.count(separator) for line in lines if separator != WHITESPACE), default=0) + 1
+    """Return the structure of the table that starts with these lines.
+
+    The header is a line with the names of directions, or with the names that the request gives.
+    Failing that, it is a line of words above the data. The separator is found unless it is given.
+    """
+    head = _sort_lines(lines, separator or find_separator(lines), request)
+    names_by_line = _possible_headers(head)
+    header_line = _header_with_known_names(head, names_by_line, request)
+    if header_line is None:
+        header_line = _header_of_any_words(head, names_by_line)
+    if header_line is None:
+        return _structure_without_header(head)
+    physical_units, start = _units_and_start(head, header_line)
+    return TextStructure(
+        head.separator,
+        names_by_line[header_line],
+        physical_units,
+        start,
+        n_skipped=sum(map(any, head.rows[:header_line])),
+        first_rows=head.rows[start:],
+        n_header_cells=len(head.rows[header_line]),
     )
+
+
+def _sort_lines(lines: list[str], separator: str, request: Request) -> _Head:
+    """Split the lines into cells, and find which of them are data and how wide those are."""
+    if separator != WHITESPACE:
+        check_width(max((line.count(separator) for line in lines), default=0) + 1)
     rows = [split_cells(line, separator) for line in lines]
     check_width(max(map(len, rows), default=0))
-    data = [at for at, row in enumerate(rows) if is_data_row(row)]
-    data = data or [at for at, row in enumerate(rows) if any(map(is_angle_pair, row))]
-    data = [at for at in data if not _is_comment(rows[at])] or data
-    # Some of a header's names may be numbers.
-    numbered = data.pop(0) if _names_numbers([rows[at] for at in data[:30]], request) else None
-    width = Counter(filled_width(rows[at]) for at in data).most_common(1)[0][0] if data else 0
-    texts = sorted({at for at, row in enumerate(rows) if any(row)}.difference(data))
-    headers = {at: _names(lines[at], separator, width) for at in texts}
-    for at in texts:
-        if _lacks_row_names(lines[at:], rows[at:], separator, width):
-            headers[at] = ["row_name", *rows[at]]
-    if separator == WHITESPACE and data:
-        headers = {at: names for at, names in headers.items() if len(names) == width}
-    first = next((at for at in data if filled_width(rows[at]) >= width), len(rows))
-    named = [at for at, names in headers.items() if could_be_header(names, request)]
-    above = [at for at in named if at < first]
-    plain = [at for at in above if not _is_comment(rows[at])]
-    # A title can mention the columns too, so the last line above the data is the likeliest.
-    header = next(iter(plain[::-1] or above[::-1] or named), None)
-    if header is not None and header > first and sum(at < header for at in data) > 3:
-        header = None
-    if header is None:
-        wordy = [
-            at
-            for at, names in headers.items()
-            if at < first
-            and sum(map(bool, names)) >= (1 if width == 1 else max(width - 1, 2))
-            and (
-                at == numbered
-                or not any(looks_numeric(name) or is_angle_pair(name) for name in names)
-            )
-            and not is_row_of_units(rows[at])
-        ]
-        # With no values at all, a later line would leave the table looking empty.
-        header = wordy[-1 if data else 0] if wordy else None
-    if header is None:
-        start = next(
-            (
-                at
-                for at, row in enumerate(rows[:first])
-                if len(row) >= width and not _is_comment(row) and any(map(looks_numeric, row))
-            ),
-            data[0] if data else 0,
-        )
-        last = next((row for row in rows[:start][::-1] if any(row)), [])
-        fault = ""
-        is_wordy = not _is_comment(last) and not any(map(looks_numeric, last))
-        if separator == WHITESPACE and width < len(last) <= 4 * width and is_wordy:
-            fault = (
-                f"The line above the data has {len(last)} words for {width} columns. If it is the "
-                "header, its names hold spaces and cannot be told apart, so the columns go by "
-                "number"
-            )
-        skipped = sum(map(any, rows[:start]))
-        return TextStructure(separator, None, [], start, skipped, rows[start:], header_fault=fault)
-    start, units = header + 1, []
-    below = next((at for at in range(start, len(rows)) if any(rows[at])), None)
-    if below is not None and is_row_of_units(own := _names(lines[below], separator, width)):
-        start, units = below + 1, [cell.strip("()[]{} ") for cell in own]
-        if separator == WHITESPACE and len(units) != width:
-            # With no empty cells to go by, only units that all agree can be placed.
-            units = [units[0]] * width if len(set(units)) == 1 else []
-        if _is_further_header(rows[start : start + 2]):
-            start += 1
-    skipped = sum(map(any, rows[:header]))
-    return TextStructure(
-        separator, headers[header], units, start, skipped, rows[start:], len(rows[header])
-    )
+
+    data_lines = _find_data_lines(rows)
+    numeric_header = None
+    if _starts_with_header([rows[number] for number in data_lines[:3]], request):
+        numeric_header = data_lines.pop(0)
+    widths = [filled_width(rows[number]) for number in data_lines]
+    width = Counter(widths).most_common(1)[0][0] if widths else 0
+    full_lines = (number for number in data_lines if filled_width(rows[number]) >= width)
+    first_full_line = next(full_lines, len(rows))
+    return _Head(lines, rows, separator, data_lines, width, first_full_line, numeric_header)
 
 
-def _is_further_header(rows: Rows) -> bool:
-    """Say whether the row under the units names how a logger sampled each column, as "Avg" does."""
-    if len(rows) < 2 or len(rows[0]) < 2 or rows[0][0] or not is_data_row(rows[1]):
-        return False
-    words = [cell for cell in rows[0] if cell]
-    return bool(words) and all(cell.isalpha() and cell not in MISSING_CELLS for cell in words)
+def _find_data_lines(rows: list[Row]) -> list[int]:
+    """Return the lines with two numbers or, failing those, with a pair of angles such as 030/45.
+
+    Comments count only if all such lines are comments.
+    """
+    data_lines = [number for number, row in enumerate(rows) if is_data_row(row)]
+    if not data_lines:
+        data_lines = [number for number, row in enumerate(rows) if any(map(is_angle_pair, row))]
+    return [number for number in data_lines if not is_comment(rows[number])] or data_lines
 
 
-def is_row_of_units(cells: list[str]) -> bool:
-    """Say whether a row holds the columns' units."""
-    words = [cell for cell in cells if cell and cell not in ("-", "1")]
-    if not words:
-        return "-" in cells
-    return not any(map(looks_numeric, words)) and 2 * sum(map(is_physical_unit, words)) >= max(
-        len(words), 1
-    )
+def _starts_with_header(rows: list[Row], request: Request) -> bool:
+    """Return whether the first of some rows with numbers is the header of the others.
 
-
-def _names_numbers(rows: Rows, request: Request) -> bool:
-    """Say whether the first of some rows of values is the header of the others."""
+    It is if it has words where they have numbers: two words, or one among the wanted names.
+    """
     if len(rows) < 2 or filled_width(rows[0]) < filled_width(rows[1]):
         return False
-    over_values = [
-        name
-        for at, name in enumerate(rows[0])
-        if name[:1].isalpha()
-        and name not in MISSING_CELLS
-        and not looks_numeric(name)
-        and all(looks_numeric("".join(row[at : at + 1])) for row in rows[1:3])
-    ]
-    return len(set(over_values)) >= 2 or (bool(over_values) and could_be_header(rows[0], request))
+    words_over_numbers = set()
+    for column, name in enumerate(rows[0]):
+        is_word = name[:1].isalpha() and name not in MISSING_CELLS and not looks_numeric(name)
+        if is_word and all(column < len(row) and looks_numeric(row[column]) for row in rows[1:]):
+            words_over_numbers.add(name)
+    if len(words_over_numbers) == 1:
+        return could_be_header(rows[0], request)
+    return len(words_over_numbers) >= 2
 
 
-def _lacks_row_names(lines: list[str], rows: Rows, separator: str, width: int) -> bool:
-    """Say whether a header has no name for the rows' names, as R writes it."""
-    below = [(line, row) for line, row in zip(lines[1:30], rows[1:30], strict=True) if any(row)]
-    if len(rows[0]) != width - 1 or not below or any(len(row) != width for _, row in below):
+def _possible_headers(head: _Head) -> dict[int, list[str]]:
+    """Return, for each line that is neither blank nor data, its names if it were the header."""
+    # With spaces, only the number of names shows that they stand over the right columns.
+    needs_full_width = head.separator == WHITESPACE and bool(head.data_lines)
+    data_lines = set(head.data_lines)
+    names_by_line = {}
+    for number, row in enumerate(head.rows):
+        if number in data_lines or not any(row):
+            continue
+        if _heads_row_names(head, number):
+            names = ["row_name", *row]
+        else:
+            names = _split_header(head.lines[number], head.separator, head.width)
+        if len(names) == head.width or not needs_full_width:
+            names_by_line[number] = names
+    return names_by_line
+
+
+def _split_header(line: str, separator: str, width: int) -> list[str]:
+    """Return the names in a header, which may stand in a comment. The data have `width` cells."""
+    if separator == WHITESPACE:
+        # Observatories' files end every line above the data with a bar.
+        line = re.sub(r"\s\|\s*$", "", line)
+    names = split_cells(line, separator)
+    if is_comment(names):
+        # A lone "#" heads a column of row numbers.
+        heads_row_numbers = names[0] == "#" and (separator != WHITESPACE or len(names) == width)
+        if not heads_row_numbers:
+            line = re.sub(r'^\s*("?)[#%/]+ *', r"\1", line)
+            names = split_cells(line, separator)
+    if separator == WHITESPACE and len(names) != width:
+        # Some names hold spaces themselves.
+        names = _SPACED_NAME.findall(line)
+        if len(names) != width:
+            names = re.split(r"\s{2,}", line.strip())
+    return names[: filled_width(names)]
+
+
+def _heads_row_names(head: _Head, number: int) -> bool:
+    """Return whether a line is a header as R writes it, with no name over the rows' names."""
+    names = head.rows[number]
+    if len(names) != head.width - 1:
+        return False
+    following = range(number + 1, min(number + _ROW_NAME_LINES, len(head.rows)))
+    below = [later for later in following if any(head.rows[later])]
+    if not below or any(len(head.rows[later]) != head.width for later in below):
         return False
     # A decimal comma also makes one cell more, so the row names must be beyond doubt.
-    quoted = lines[0].count('"') == 2 * len(rows[0]) and all(line[0] == '"' for line, _ in below)
-    counting = [row[0] for _, row in below] == [str(at + 1) for at in range(len(below))]
-    return quoted or (counting and len(below) > 2 and separator != ",")
+    is_header_quoted = head.lines[number].count('"') == 2 * len(names)
+    if is_header_quoted and all(head.lines[later].startswith('"') for later in below):
+        return True
+    first_cells = [head.rows[later][0] for later in below]
+    count_from_one = first_cells == [str(count) for count in range(1, len(below) + 1)]
+    return count_from_one and len(below) > 2 and head.separator != ","
+
+
+def _header_with_known_names(
+    head: _Head, names_by_line: dict[int, list[str]], request: Request
+) -> int | None:
+    """Return the likeliest line with the wanted names or those of directions, if there is one."""
+    known = [number for number, names in names_by_line.items() if could_be_header(names, request)]
+    if not known:
+        return None
+    above_data = [number for number in known if number < head.first_full_line]
+    if above_data:
+        uncommented = [number for number in above_data if not is_comment(head.rows[number])]
+        # A title can mention the columns too, so the last line above the data is the likeliest.
+        return (uncommented or above_data)[-1]
+    n_data_above = sum(number < known[0] for number in head.data_lines)
+    return known[0] if n_data_above <= _MAX_DATA_ABOVE_HEADER else None
+
+
+def _header_of_any_words(head: _Head, names_by_line: dict[int, list[str]]) -> int | None:
+    """Return the last line above the data with a word for all columns, or for all but one."""
+    fewest_names = 1 if head.width == 1 else max(head.width - 1, 2)
+    lines_of_words = []
+    for number, names in names_by_line.items():
+        if number >= head.first_full_line or sum(map(bool, names)) < fewest_names:
+            continue
+        has_numbers = any(looks_numeric(name) or is_angle_pair(name) for name in names)
+        if has_numbers and number != head.numeric_header:
+            continue
+        if not is_row_of_units(head.rows[number]):
+            lines_of_words.append(number)
+    if not lines_of_words:
+        return None
+    # With no data at all, a later line would leave the table looking empty.
+    return lines_of_words[-1] if head.data_lines else lines_of_words[0]
+
+
+def _structure_without_header(head: _Head) -> TextStructure:
+    """Return the structure of a table that starts at its first full-width row with a number."""
+    start = head.data_lines[0] if head.data_lines else 0
+    for number, row in enumerate(head.rows[: head.first_full_line]):
+        if len(row) >= head.width and not is_comment(row) and any(map(looks_numeric, row)):
+            start = number
+            break
+    filled_above = [row for row in head.rows[:start] if any(row)]
+    return TextStructure(
+        head.separator,
+        names=None,
+        physical_units=[],
+        start=start,
+        n_skipped=len(filled_above),
+        first_rows=head.rows[start:],
+        no_header_reason=_no_header_reason(head, filled_above[-1]) if filled_above else "",
+    )
+
+
+def _no_header_reason(head: _Head, row_above: Row) -> str:
+    """Return a sentence for the user if the row above the data may be names that hold spaces."""
+    if head.separator != WHITESPACE or is_comment(row_above) or any(map(looks_numeric, row_above)):
+        return ""
+    if not head.width < len(row_above) <= 4 * head.width:
+        return ""
+    return (
+        f"The line above the data has {len(row_above)} words for {head.width} columns. If it is "
+        "the header, its names hold spaces and cannot be told apart, so the columns go by number"
+    )
+
+
+def _units_and_start(head: _Head, header_line: int) -> tuple[list[str], int]:
+    """Return the cells of any row of units under the header, and the line at which data start."""
+    following = range(header_line + 1, len(head.rows))
+    next_filled = next((number for number in following if any(head.rows[number])), None)
+    if next_filled is None:
+        return [], header_line + 1
+    cells = _split_header(head.lines[next_filled], head.separator, head.width)
+    if not is_row_of_units(cells):
+        return [], header_line + 1
+    physical_units = [cell.strip("()[]{} ") for cell in cells]
+    if head.separator == WHITESPACE and len(physical_units) != head.width:
+        # With no empty cells to go by, only units that all agree can be placed.
+        all_agree = len(set(physical_units)) == 1
+        physical_units = [physical_units[0]] * head.width if all_agree else []
+    start = next_filled + 1
+    if start + 1 < len(head.rows) and _is_sampling_row(head.rows[start], head.rows[start + 1]):
+        start += 1
+    return physical_units, start
+
+
+def _is_sampling_row(row: Row, next_row: Row) -> bool:
+    """Return whether a row under the units says how a logger sampled each column, as "Avg" does."""
+    if len(row) < 2 or row[0] or not is_data_row(next_row):
+        return False
+    words = [cell for cell in row if cell]
+    return bool(words) and all(word.isalpha() and word not in MISSING_CELLS for word in words)

@@ -73,7 +73,7 @@ def test_a_late_fault_names_its_line(read, row, ending):
 def test_pieces_agree_with_the_whole(parts, size, mark):
     whole = b"".join(parts)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scanning, "_PIECE", size)
+        patch.setattr(scanning, "_PIECE_SIZE", size)
         found = scanning.ScannedBytes(mark + whole)
         assert found.summary.is_ascii == whole.isascii()
         assert found.summary.is_utf8 == (b"\xff" not in whole)

@@ -14,9 +14,10 @@ from ...limits import check_size
 from ...names import normalise_name
 from ...request import Request
 from ...table import Table
+from ...text.lines import head_lines
 from ...text.parse import parse_text
 from ...text.scanning import ScannedBytes
-from ...text.structure import find_structure, head_lines
+from ...text.structure import find_structure
 from ..format import Format, Source, choose_part
 from .rows import PREFIX, PREFIXES, choose_measurements, magnetisation_prefix, one_for_each
 
@@ -62,7 +63,12 @@ def _open(source: Source, request: Request) -> Table:
     name = choose_part("table", request, list(tables), likely)
     text, lines_before = tables[name]
     table = parse_text(
-        ScannedBytes(text), request, source.separator, lines_before, source.word, has_quoting=False
+        ScannedBytes(text),
+        request,
+        source.separator,
+        lines_before=lines_before,
+        row_noun=source.word,
+        has_quoting=False,
     )
     table.format_name, table.magic_name = f"MagIC table {name!r}", name
     if name == "specimens" and "sample" in table.df and "site" not in table.df:

@@ -19,16 +19,10 @@ from ...columns.recognition import candidate_sets, could_be_header
 from ...limits import check_size, check_width, size_limit
 from ...request import Request
 from ...table import Table
+from ...text.lines import HEAD_LINES, filled_width, head_lines, is_data_row, is_row_of_units
 from ...text.parse import parse_text
 from ...text.scanning import ScannedBytes
-from ...text.structure import (
-    HEAD_LINES,
-    filled_width,
-    find_structure,
-    head_lines,
-    is_data_row,
-    is_row_of_units,
-)
+from ...text.structure import find_structure
 from ..format import Source, choose_part
 
 _MAX_ROWS = 2**25
@@ -107,7 +101,9 @@ def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: R
         _mark_hidden_rows(table, markup.hidden_rows, where, request)
 
     def neighbour(sheet: Sheet) -> Table:
-        return parse_text(_as_text(sheet.rows()), replace(request, columns={}), "\t", word="row")
+        return parse_text(
+            _as_text(sheet.rows()), replace(request, columns={}), "\t", row_noun="row"
+        )
 
     neighbours = {other: partial(neighbour, each) for other, each in sheets.items()}
     return Source(source.path, text, finish, "\t", "row")
