@@ -1,4 +1,8 @@
-"""The `.sph` accessor: the statistics, plus `plot` and `explore`."""
+"""The `.sph` accessor: the statistics, plus `plot` and `explore`.
+
+`stats/view.py` lists the statistics. The plots and the explorer are added here, since they depend
+on the statistics. They are imported only when used, so `import dirstat` loads no matplotlib.
+"""
 
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
@@ -41,12 +45,12 @@ def explore(
     Point at a direction to read its labels, click to pick it, and drag to turn the sphere. Hold
     Shift and drag to pick several. Data with positions also get a map of where the trimmed
     directions are. In a notebook, any warning about the fit appears in the widget, and goes
-    away when it no longer holds. A saved notebook keeps the picture as it was last set.
+    away when it no longer holds. A saved notebook keeps the plot as it was last set.
 
     Parameters
     ----------
     tau : float, default 0.25
-        The share of the directions that is trimmed at the start. A larger tau keeps a smaller,
+        The proportion of the directions that is trimmed at the start. A larger tau keeps a smaller,
         more central region.
     dim : str or list of str, optional
         The dimensions whose directions are pooled. By default all are.
@@ -80,7 +84,7 @@ def explore(
     -------
     Explorer
         The widget. Its `selection` holds the trimmed data, and `picked` marks what you picked.
-        `plot` draws the picture again, and `save` writes a page with a slider.
+        `plot` draws the plot again, and `save` writes a page with a slider.
 
     Examples
     --------
@@ -94,9 +98,10 @@ def explore(
 
     if selection.weights is None:
         warn_of_unweighted_pieces(selection.data)
-    fit = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
-    look = {"projection": projection, "view": view, "zoom": zoom}
-    return Explorer(selection, tau, dim, kind, fit, look, {"col": col, "hue": hue})
+    fit_keywords = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
+    projection_keywords = {"projection": projection, "view": view, "zoom": zoom}
+    facet_keywords = {"col": col, "hue": hue}
+    return Explorer(selection, tau, dim, kind, fit_keywords, projection_keywords, facet_keywords)
 
 
 class SphericalView(Statistics):
@@ -112,11 +117,12 @@ class SphericalView(Statistics):
     """
 
     def _narrowed(self, selection: Selection) -> Any:
+        """Return a view of another selection, which can also plot and explore."""
         return SphericalView(*selection)
 
     @property
     def plot(self) -> "PlotMethods":
-        """`plot()` draws points and contours, and `plot.depth()` is another picture."""
+        """`plot()` draws points and contours, and `plot.depth()` is another kind of plot."""
         from .plot.methods import PlotMethods
 
         return PlotMethods(selection_of(self))

@@ -1,4 +1,8 @@
-"""A figure's one legend, and the sentences that describe it. Neither loads matplotlib early."""
+"""`legend` and `describe`, which finish a figure or a result for a paper.
+
+The work is done in `plot` and in `stats/description.py`. The plotting code is imported only when
+it is needed, so `import dirstat` loads no matplotlib.
+"""
 
 from typing import TYPE_CHECKING, Any
 
@@ -14,10 +18,11 @@ if TYPE_CHECKING:
 
     from .plot.figure import Grid
 
-    Picture = Figure | SubFigure | Axes | Grid
+    # What a plot returns, or the figure that holds it.
+    Plot = Figure | SubFigure | Axes | Grid
 
 
-def legend(figure: "Picture", **keywords: Any) -> "Legend":
+def legend(figure: "Plot", **keywords: Any) -> "Legend":
     """Give a figure one legend, in place of the legends of its panels.
 
     It has an entry for every labelled artist, your own too, and each entry only once. It lies under
@@ -51,30 +56,31 @@ def legend(figure: "Picture", **keywords: Any) -> "Legend":
     """
     from .plot.layout.legend import figure_legend
 
-    holder: Any = figure if hasattr(figure, "subfigs") else getattr(figure, "figure", None)
-    if not hasattr(holder, "subfigs"):
+    # Figures and subfigures have `subfigs`. Axes and grids have a `figure`.
+    owner: Any = figure if hasattr(figure, "subfigs") else getattr(figure, "figure", None)
+    if not hasattr(owner, "subfigs"):
         raise TypeError(
             "legend takes the matplotlib figure that holds the panels, as in "
             "dirstat.legend(ax.figure)."
         )
-    return figure_legend(holder, **keywords)
+    return figure_legend(owner, **keywords)
 
 
-def describe(subject: "Picture | xr.Dataset | xr.DataArray") -> str:
-    """Draft the caption of a picture, or the sentences on a result for a paper's methods.
+def describe(subject: "Plot | xr.Dataset | xr.DataArray") -> str:
+    """Draft the caption of a plot, or the sentences on a result for a paper's methods.
 
     For a test or a fit, the draft gives the method, the counts, the independent units, the number
     of random draws, the seed if you gave one, dirstat's version, and the sources. A result keeps
     all that in a netCDF or Zarr file.
 
-    For a picture it says what each panel shows, of how many directions, what its symbols and grid
+    For a plot it says what each panel shows, of how many directions, what its symbols and grid
     mean, and what is not drawn. Panels are named by their letters, and those that you drew yourself
     are left for you to describe.
 
     Parameters
     ----------
     subject : Figure, Axes, Grid or Dataset
-        The picture, or the result of a test, a fit or `summary`.
+        The plot, or the result of a test, a fit or `summary`.
 
     Returns
     -------
@@ -104,7 +110,7 @@ def describe(subject: "Picture | xr.Dataset | xr.DataArray") -> str:
 
     if not any(hasattr(subject, name) for name in ("figure", "__iter__")):
         raise TypeError(
-            "describe takes a result, or the figure, axes or grid of a picture, as in "
+            "describe takes a result, or the figure, axes or grid of a plot, as in "
             f"dirstat.describe(data.sph.plot()), not {type(subject).__name__}."
         )
     return describe_picture(subject)

@@ -1,1 +1,7 @@
-"""The data model: components, marks, angle conventions and constructors."""
+"""The data model: what makes a DataArray an array of directions.
+
+Directions are vectors along a dimension `component` (`components`). Two scalar coordinates, the
+*marks*, say whether they are axes and what frame they are in (`marks`). Users make them with
+`constructors`, from vectors or from the pairs of angles in `conventions`. `attributes` has their
+other attributes and units, and `positions` finds the coordinates that place them in space.
+"""

@@ -1,8 +1,12 @@
-"""The dimension `component`: its labels, their order, and functions of whole vectors."""
+"""The dimension `component`: its labels, their order, and functions of whole vectors.
+
+The mathematics takes components by position, in the order x, y, z. Users label them in many ways,
+such as vz, vy, vx or east, north, up, and the functions here read the order from such labels.
+"""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -11,135 +15,199 @@ from ..messages import counted, listing, warn
 
 COMPONENT = "component"
 XYZ = ["x", "y", "z"]
-_ORDERS = (XYZ, XYZ[:2], ["u", "v", "w"], ["north", "east", "down"])
-
-
-# Each word's component in the frame "ned", and its sign there.
-_COMPASS = {
-    word[:length]: (at, sign)
-    for at, words in enumerate((("north", "south"), ("east", "west"), ("down", "up")))
-    for word, sign in zip(words, (1, -1), strict=True)
-    for length in (1, None)
+# Labels that name the first, second and third component.
+_STANDARD_ORDERS = (XYZ, XYZ[:2], ["u", "v", "w"], ["north", "east", "down"])
+# For each compass word, its component in the frame "ned" and its sign there.
+_COMPASS_WORDS = {
+    "north": (0, 1),
+    "south": (0, -1),
+    "east": (1, 1),
+    "west": (1, -1),
+    "down": (2, 1),
+    "up": (2, -1),
 }
+# A word's initial means the same.
+_COMPASS_WORDS |= {word[0]: meaning for word, meaning in _COMPASS_WORDS.items()}
+
+_Labelled = TypeVar("_Labelled", xr.DataArray, xr.Dataset)
 
 
-def cores(labels: Iterable[Any]) -> list[str]:
-    """Return labels in lower case, without the start and the end that all of them share."""
-    names = [
-        (each.decode(errors="replace") if isinstance(each, bytes) else str(each)).casefold().strip()
-        for each in labels
-    ]
-    before, after = map(_shared_start, (names, [name[::-1] for name in names]))
-    return [name[before : len(name) - after] for name in names]
+class CompassOrder(NamedTuple):
+    """How to convert components that are labelled by the compass to the frame "ned".
+
+    Attributes
+    ----------
+    positions : list of int
+        Where north, east and, if there is a third component, down are among the labels.
+    signs : list of int
+        For each of these 1, or -1 if its label is the opposite: south, west or up.
+    """
+
+    positions: list[int]
+    signs: list[int]
+
+
+# Two components that need no conversion.
+NORTH_EAST = CompassOrder(positions=[0, 1], signs=[1, 1])
+
+
+def direction_dims(data: xr.DataArray) -> list[Hashable]:
+    """Return the dimensions along which the directions lie: all but `component`."""
+    return [dim for dim in data.dims if dim != COMPONENT]
+
+
+def direction_sizes(data: xr.DataArray) -> dict[Hashable, int]:
+    """Return the lengths of the dimensions along which the directions lie."""
+    return {dim: data.sizes[dim] for dim in direction_dims(data)}
+
+
+def label_stems(labels: Iterable[Any]) -> list[str]:
+    """Return labels in lower case, without the start and the end that all have in common.
+
+    So the stems of "Vx (mm)" and "Vy (mm)" are "x" and "y".
+    """
+    names = []
+    for label in labels:
+        name = label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+        names.append(name.casefold().strip())
+    prefix_length = _common_prefix_length(names)
+    suffix_length = _common_prefix_length([name[::-1] for name in names])
+    return [name[prefix_length : len(name) - suffix_length] for name in names]
+
+
+def _common_prefix_length(names: list[str]) -> int:
+    """Return the first position at which names differ, or 0 if the shortest starts all others."""
+    for position, letters in enumerate(zip(*names, strict=False)):
+        if len(set(letters)) > 1:
+            return position
+    return 0
 
 
 def label_order(labels: Iterable[Any]) -> list[int] | None:
     """Return where x, y and z are among labels such as vz, vy, vx; None if they do not say."""
-    names = cores(labels)
-    for usual in _ORDERS:
-        if sorted(names) == sorted(usual):
-            return [names.index(name) for name in usual]
+    stems = label_stems(labels)
+    for standard in _STANDARD_ORDERS:
+        if sorted(stems) == sorted(standard):
+            return [stems.index(name) for name in standard]
     return None
 
 
+def in_xyz_order(data: _Labelled) -> _Labelled:
+    """Put components that are labelled z, y, x, or the like, in the order x, y, z."""
+    if COMPONENT not in data.coords:
+        return data
+    order = label_order(data.coords[COMPONENT].values)
+    if order is None or order == sorted(order):
+        return data
+    return data.isel({COMPONENT: order})
+
+
 def compass_word(label: Any) -> str | None:
-    """Return the way that a name in CF's style points, such as "east" for "eastward_wind"."""
-    # In "surface_downward_eastward_stress", it is the flux that is downward.
-    for ways in ("east|west|north|south", "up|down"):
-        match = re.search(rf"(?<![a-z])({ways})ward(?![a-z])", str(label).casefold())
+    """Return the compass word in a CF standard name, such as "east" for "eastward_wind"."""
+    # Horizontal words come first: in "surface_downward_eastward_stress", the flux is downward.
+    for words in ("east|west|north|south", "up|down"):
+        match = re.search(rf"(?<![a-z])({words})ward(?![a-z])", str(label).casefold())
         if match:
             return match[1]
     return None
 
 
-def compass_order(labels: Iterable[Any]) -> tuple[list[int], list[int]] | None:
-    """Return where north, east and down are among labels such as east, north, up, with signs."""
+def compass_order(labels: Iterable[Any]) -> CompassOrder | None:
+    """Return how labels such as east, north, up convert to "ned"; None if they are not such."""
     labels = list(labels)
-    words = [compass_word(label) or core for label, core in zip(labels, cores(labels), strict=True)]
-    found = [_COMPASS.get(word, (-1, 0)) for word in words]
-    places = [at for at, _ in found]
-    if sorted(places) not in ([0, 1], [0, 1, 2]):
+    components = []
+    signs = []
+    for label, stem in zip(labels, label_stems(labels), strict=True):
+        word = compass_word(label) or stem
+        if word not in _COMPASS_WORDS:
+            return None
+        component, sign = _COMPASS_WORDS[word]
+        components.append(component)
+        signs.append(sign)
+    if sorted(components) not in ([0, 1], [0, 1, 2]):
         return None
-    order = [places.index(at) for at in range(len(places))]
-    return order, [found[at][1] for at in order]
+    positions = [components.index(component) for component in range(len(components))]
+    return CompassOrder(positions, [signs[position] for position in positions])
 
 
-def names_components(labels: Iterable[Any]) -> bool:
-    """Say whether labels tell which component is which."""
+def are_component_names(labels: Iterable[Any]) -> bool:
+    """Return whether labels tell which component is which."""
     labels = list(labels)
-    return bool(label_order(labels) or compass_order(labels)) or sorted(cores(labels)) == ["u", "v"]
+    if label_order(labels) or compass_order(labels):
+        return True
+    return sorted(label_stems(labels)) == ["u", "v"]
 
 
-def check_two_labels(labels: Sequence[Any], frame: str) -> None:
+def likely_component_dims(data: xr.DataArray) -> list[Hashable]:
+    """Return the dimensions whose labels name components, or else all that are 3 long."""
+    short = [dim for dim in data.dims if data.sizes[dim] in (2, 3)]
+    named = [dim for dim in short if are_component_names(data[dim].values)]
+    return named or [dim for dim in short if data.sizes[dim] == 3]
+
+
+def warn_of_order_of_two(labels: Sequence[Any], frame: str) -> None:
     """Warn if the labels of two components contradict the order from which azimuths follow."""
-    names, compass = cores(labels), compass_order(labels)
-    if frame == "ned" and (names == ["u", "v"] or compass not in (None, ([0, 1], [1, 1]))):
+    stems = label_stems(labels)
+    if frame == "ned" and (stems == ["u", "v"] or compass_order(labels) not in (None, NORTH_EAST)):
         warn(
             f"In the frame 'ned' the components {listing(labels)} are taken as north and east, in "
             "that order. If they are not, label them by the compass, as 'east' and 'north', and "
             "convert them with dirstat.from_vectors(data, frame='ned')."
         )
-    elif frame != "ned" and names == ["v", "u"]:
+    elif frame != "ned" and stems == ["v", "u"]:
         warn(
             f"The components {listing(labels)} are taken as x and y in that order, so azimuths run "
             "from v toward u. To measure them from u toward v, use data.isel(component=[1, 0])."
         )
 
 
-def likely_components(data: xr.DataArray) -> list[Hashable]:
-    """Return the dimensions whose labels name components, or else all that are 3 long."""
-    short = [dim for dim in data.dims if data.sizes[dim] in (2, 3)]
-    named = [dim for dim in short if names_components(data[dim].values)]
-    return named or [dim for dim in short if data.sizes[dim] == 3]
-
-
 def warn_of_other_labels(data: xr.DataArray, result: xr.DataArray | xr.Dataset) -> None:
-    """Warn if xarray would match none of a result's components with the data's."""
-    if COMPONENT in data.indexes and COMPONENT in result.indexes:
-        own = in_xyz_order(data)[COMPONENT].values.tolist()
-        if set(own) != set(result[COMPONENT].values.tolist()):
-            warn(
-                f"The result's components are labelled x, y, z, but the data's {listing(own)}. "
-                "xarray matches them by label, so xr.dot of the two would be 0. To combine them, "
-                f"use result.assign_coords(component={own!r}). Directions that come from "
-                "dirstat.from_vectors(data) do not get this warning."
-            )
-
-
-def _shared_start(names: list[str]) -> int:
-    return next((at for at, each in enumerate(zip(*names, strict=False)) if len(set(each)) > 1), 0)
-
-
-def in_xyz_order(data: Any) -> Any:
-    """Put components that are labelled z, y, x, or the like, in the order x, y, z."""
-    order = label_order(data.coords[COMPONENT].values) if COMPONENT in data.coords else None
-    return data if order is None or order == sorted(order) else data.isel({COMPONENT: order})
+    """Warn if a result's components are labelled unlike the data's, so xarray cannot match them."""
+    if COMPONENT not in data.indexes or COMPONENT not in result.indexes:
+        return
+    labels = in_xyz_order(data)[COMPONENT].values.tolist()
+    if set(labels) != set(result[COMPONENT].values.tolist()):
+        warn(
+            f"The result's components are labelled x, y, z, but the data's {listing(labels)}. "
+            "xarray matches them by label, so xr.dot of the two would be 0. To combine them, "
+            f"use result.assign_coords(component={labels!r}). Directions that come from "
+            "dirstat.from_vectors(data) do not get this warning."
+        )
 
 
 def without_component(data: xr.DataArray) -> xr.Coordinates:
-    """Return the coordinates that a number for each direction keeps."""
-    along = [name for name, coord in data.coords.items() if COMPONENT in coord.dims]
-    return data.drop_vars(along).coords
+    """Return the coordinates that do not lie along `component`, for a number per direction."""
+    along_component = [name for name, coord in data.coords.items() if COMPONENT in coord.dims]
+    return data.drop_vars(along_component).coords
 
 
 def map_vectors(
-    function: Any,
+    function: Callable[..., Any],
     data: xr.DataArray,
     dtypes: list[Any],
     keeps_component: bool = False,
     others: Sequence[xr.DataArray] = (),
 ) -> Any:
-    """Apply a function of whole vectors, and of any other arrays, lazily if some are chunked."""
+    """Apply a NumPy function of whole vectors to labelled arrays, lazily if some are chunked.
+
+    The function gets the values of `data` and then of `others`, which broadcast against each other
+    and have their components, if any, along the last axis. It returns an array for each of
+    `dtypes`, with a number for each direction, or with a vector if `keeps_component`. These come
+    back as one DataArray, or as a tuple of several.
+    """
     check_sizes_known(data)
-    core_dims = [([COMPONENT] if COMPONENT in each.dims else []) for each in (data, *others)]
+    arrays = []
+    core_dims = []
+    for array in (data, *others):
+        has_components = COMPONENT in array.dims
+        arrays.append(array.chunk({COMPONENT: -1}) if has_components and array.chunks else array)
+        core_dims.append([COMPONENT] if has_components else [])
+    result_dims = [COMPONENT] if keeps_component else []
     return xr.apply_ufunc(
         function,
-        *(
-            each.chunk({COMPONENT: -1}) if each.chunks and core else each
-            for each, core in zip((data, *others), core_dims, strict=True)
-        ),
+        *arrays,
         input_core_dims=core_dims,
-        output_core_dims=[[COMPONENT] if keeps_component else []] * len(dtypes),
+        output_core_dims=[result_dims] * len(dtypes),
         dask="parallelized",
         output_dtypes=dtypes,
         keep_attrs=True,
@@ -147,7 +215,7 @@ def map_vectors(
 
 
 def warn_unusable(count: int) -> None:
-    """Count the vectors that have no direction."""
+    """Warn that this many vectors have no direction, if there are any."""
     if count:
         warn(f"{counted(count, 'vector')} of zero or infinite length treated as missing.")
 

@@ -1,4 +1,9 @@
-"""The marks of directions: the scalar coordinates `axial` and `frame`."""
+"""The *marks* of directions: the scalar coordinates `axial` and `frame`.
+
+`axial` says whether x and -x are the same, and `frame` what the components mean. Being coordinates,
+they follow the data through xarray's operations. `mark` sets them, and `read_marks` reads them at
+the start of every method. Whether directions were trimmed or transformed is recorded here too.
+"""
 
 import re
 from dataclasses import dataclass
@@ -13,40 +18,51 @@ from .attributes import ROLE, describe, role_of, text
 from .components import (
     COMPONENT,
     XYZ,
-    check_two_labels,
     compass_order,
     label_order,
-    likely_components,
+    likely_component_dims,
+    warn_of_order_of_two,
 )
 from .conventions import FRAMES, Convention, Frame, convention_for
 
 MARKS = ("axial", "frame")
-# An attribute, since arrays cannot be joined if only some have a coordinate. In a table, a column.
+# The attribute that says whether directions were trimmed or transformed. It is no coordinate, since
+# arrays cannot be joined if only some have one. In a table it is a column.
 ALTERED = "dirstat_altered"
 # A second record of the marks, such as "axial ned", in an attribute. A Dataset has one set of
 # scalar coordinates, so it overwrites those of an array that is put into it, but not this.
 RECORD = "dirstat_marks"
-_LONG_NAMES = {"axial": "x and -x are the same", "frame": "meaning of the components"}
 
 
 @dataclass(frozen=True)
 class Marks:
-    """How to read an array's vectors: its marks, and the number of components."""
+    """How to read an array's vectors: all that a method must know besides their values.
+
+    Attributes
+    ----------
+    axial : bool
+        Whether x and -x are the same, as for fibres.
+    frame : {"xyz", "ned", "geographic", "celestial"}
+        What the components mean.
+    dimension : int
+        The number of components.
+    """
 
     axial: bool
     frame: Frame
     dimension: int
 
     def __str__(self) -> str:
-        sort = "axes" if self.axial else "directed vectors"
-        return f"{sort} with {self.dimension} components in the frame {self.frame!r}"
+        noun = "axes" if self.axial else "directed vectors"
+        return f"{noun} with {self.dimension} components in the frame {self.frame!r}"
 
     def scalars(self) -> dict[str, Any]:
-        """Return the scalar coordinates."""
-        values = {"axial": self.axial, "frame": text(self.frame)}
+        """Return the scalar coordinates `axial` and `frame`."""
+        axial_attrs = {"long_name": "x and -x are the same", ROLE: "mark"}
+        frame_attrs = {"long_name": "meaning of the components", ROLE: "mark"}
         return {
-            k: xr.Variable((), v, {"long_name": _LONG_NAMES[k], ROLE: "mark"})
-            for k, v in values.items()
+            "axial": xr.Variable((), self.axial, axial_attrs),
+            "frame": xr.Variable((), text(self.frame), frame_attrs),
         }
 
     @property
@@ -55,31 +71,37 @@ class Marks:
         return {RECORD: f"{'axial' if self.axial else 'directed'} {self.frame}"}
 
     def coords(self) -> dict[str, Any]:
-        """Return all the coordinates that directions carry."""
+        """Return the marks as coordinates, with the labels x, y, z if there are 3 components."""
         labels = {COMPONENT: text(XYZ)} if self.dimension == 3 else {}
         return labels | self.scalars()
 
     def require_3d(self, what: str) -> None:
-        """Refuse other dimensions than 3."""
-        if self.dimension != 3:
-            of_two = (
-                " For two components, the one picture is plot.rose, and to_angles gives the "
+        """Refuse directions that have not 3 components. `what` names the call that needs them."""
+        if self.dimension == 3:
+            return
+        message = (
+            f"{what} needs directions with 3 components, but these have {self.dimension}. "
+            "median, fit, quantile, depth and trim work in any dimension."
+        )
+        if self.dimension == 2:
+            message += (
+                " For two components, the one plot is plot.rose, and to_angles gives the "
                 "azimuths. Pass those to a package for circular statistics for anything else."
             )
-            raise ValueError(
-                f"{what} needs directions with 3 components, but these have {self.dimension}. "
-                "median, fit, quantile, depth and trim work in any dimension."
-                + (of_two if self.dimension == 2 else "")
-            )
+        raise ValueError(message)
 
     def convention(self, what: str, asked: Convention | None, call: str) -> Convention:
-        """Return the angles that were asked for, or else the usual ones."""
+        """Return the angles that were `asked` for if they suit the marks, or else the default.
+
+        For errors, `what` names the call that needs angles, and `call` is its code with "{}" where
+        their names go.
+        """
         if self.dimension > 3:
             self.require_3d(what)
         return convention_for(self.frame, self.axial, self.dimension, asked, call)
 
     def require_like(self, other: xr.DataArray | xr.Dataset, name: str) -> None:
-        """Refuse directions that are marked as being of another sort."""
+        """Refuse the argument `name` if it has other marks, or another number of components."""
         if other.sizes.get(COMPONENT) != self.dimension:
             raise ValueError(
                 f"{name} must have a 'component' dimension of length {self.dimension}, like the "
@@ -87,49 +109,54 @@ class Marks:
                 "dirstat.from_vectors or dirstat.from_angles."
             )
         if read_axial(other, self.axial) != self.axial:
-            sorts = ("axial", "directed") if self.axial else ("directed", "axial")
+            wanted = "axial" if self.axial else "directed"
+            given = "directed" if self.axial else "axial"
             raise ValueError(
-                f"The data are {sorts[0]}, but {name} is {sorts[1]}, and the two cannot be mixed. "
-                f"If it should be {sorts[0]}, pass {name}.assign_coords(axial={self.axial})."
+                f"The data are {wanted}, but {name} is {given}, and the two cannot be mixed. "
+                f"If it should be {wanted}, pass {name}.assign_coords(axial={self.axial})."
             )
-        if (frame := read_frame(other, self.frame)) != self.frame:
+        frame = read_frame(other, self.frame)
+        if frame != self.frame:
             raise ValueError(
                 f"The data are in the frame {self.frame!r}, but {name} is in {frame!r}. If its "
                 f"axes are the same, pass {name}.assign_coords(frame={self.frame!r})."
             )
 
 
-def _mark_values(data: xr.DataArray | xr.Dataset, name: str) -> list[Any]:
+def _distinct_values(data: xr.DataArray | xr.Dataset, name: str) -> list[Any]:
+    """Return a coordinate's distinct values that are not missing; none if the data lack it."""
     if name not in data.coords:
         return []
     values = np.asarray(data.coords[name].values).ravel()
-    values = values.astype(object) if values.dtype.kind == "T" else values
+    if values.dtype.kind == "T":
+        values = values.astype(object)
     return pd.unique(values[~pd.isna(values)]).tolist()
 
 
-def _check_record(data: xr.DataArray | xr.Dataset, name: str, value: Any) -> None:
-    """Warn if a mark was replaced by that of another array."""
-    made = _recorded(data, name)
-    if made is not None and made != value and role_of(data[name]) == "mark":
+def _warn_if_overwritten(data: xr.DataArray | xr.Dataset, name: str, value: Any) -> None:
+    """Warn if a mark's `value` came from another array, as its record in the attributes shows."""
+    recorded = _recorded_mark(data, name)
+    if recorded is not None and recorded != value and role_of(data[name]) == "mark":
         warn(
-            f"These directions were made with {name}={made!r}, but they now have {name}={value!r}, "
-            "which is used. A Dataset gives its own `axial` and `frame` to every array that is "
-            f"assigned to it. Say which is right, as in data.assign_coords({name}={made!r}), and "
-            "keep directions of different sorts in separate Datasets."
+            f"These directions were made with {name}={recorded!r}, but they now have "
+            f"{name}={value!r}, which is used. A Dataset gives its own `axial` and `frame` to "
+            "every array that is assigned to it. Say which is right, as in "
+            f"data.assign_coords({name}={recorded!r}), and keep directions of different sorts in "
+            "separate Datasets."
         )
 
 
-def _recorded(data: xr.DataArray | xr.Dataset, name: str) -> Any:
-    """Return a mark as the attribute records it, or None if there is no record."""
-    sort, _, frame = str(data.attrs.get(RECORD, "")).partition(" ")
+def _recorded_mark(data: xr.DataArray | xr.Dataset, name: str) -> Any:
+    """Return the mark "axial" or "frame" as the attributes record it, or None if they do not."""
+    axial_or_directed, _, frame = str(data.attrs.get(RECORD, "")).partition(" ")
     if frame not in FRAMES:
         return None
-    return sort == "axial" if name == "axial" else frame
+    return axial_or_directed == "axial" if name == "axial" else frame
 
 
 def _lost_mark(data: xr.DataArray | xr.Dataset, name: str, usual: Any) -> Any:
     """Return the mark of an array that lacks its coordinate: the recorded one, or else `usual`."""
-    recorded = _recorded(data, name)
+    recorded = _recorded_mark(data, name)
     if recorded is None or recorded == usual:
         return usual
     warn(
@@ -145,9 +172,9 @@ def read_axial(data: xr.DataArray | xr.Dataset, default: bool | None = None) -> 
 
     Without the coordinate it is `default`, or else what the attribute records, or else False.
     """
-    values = _mark_values(data, "axial")
+    values = _distinct_values(data, "axial")
     if not values:
-        return _lost_mark(data, "axial", False) if default is None else default
+        return _lost_mark(data, "axial", usual=False) if default is None else default
     if any(value not in (True, False) for value in values):
         raise ValueError(
             f"The coordinate 'axial' must be True or False, not {listing(values, 3)}. Set it "
@@ -158,15 +185,15 @@ def read_axial(data: xr.DataArray | xr.Dataset, default: bool | None = None) -> 
             "These data mix axial and directed vectors. Analyse the two apart, or, if all are "
             "axes, use data.assign_coords(axial=True)."
         )
-    _check_record(data, "axial", bool(values[0]))
+    _warn_if_overwritten(data, "axial", bool(values[0]))
     return bool(values[0])
 
 
 def read_frame(data: xr.DataArray | xr.Dataset, default: Frame | None = None) -> Frame:
     """Return the `frame` coordinate; without it `default`, the recorded frame or "xyz"."""
-    values = _mark_values(data, "frame")
+    values = _distinct_values(data, "frame")
     if not values:
-        return _lost_mark(data, "frame", "xyz") if default is None else default
+        return _lost_mark(data, "frame", usual="xyz") if default is None else default
     if not any(value in FRAMES for value in values):
         raise ValueError(
             f"The coordinate 'frame' must be one of {listing(FRAMES)}, not {listing(values, 3)}. "
@@ -177,15 +204,15 @@ def read_frame(data: xr.DataArray | xr.Dataset, default: Frame | None = None) ->
             f"These data mix the frames {listing(values)}. Analyse them apart, or, if their "
             f"axes are the same, use data.assign_coords(frame={values[0]!r})."
         )
-    _check_record(data, "frame", values[0])
+    _warn_if_overwritten(data, "frame", values[0])
     return values[0]
 
 
 def read_marks(data: xr.DataArray) -> Marks:
-    """Check that an array holds directions, and say how to read them."""
+    """Check that an array holds directions, and return their marks."""
     if COMPONENT not in data.dims:
-        likely = likely_components(data)
-        calls = " or ".join(f"dirstat.from_vectors(data, component={each!r})" for each in likely)
+        likely = likely_component_dims(data)
+        calls = " or ".join(f"dirstat.from_vectors(data, component={dim!r})" for dim in likely)
         raise ValueError(
             f"Directions need a dimension named 'component', but this array has "
             f"{listing(data.dims)}. Say which of them holds the components of each vector, as in "
@@ -204,7 +231,7 @@ def read_marks(data: xr.DataArray) -> Marks:
     marks = Marks(read_axial(data), read_frame(data), data.sizes[COMPONENT])
     labels = data.indexes.get(COMPONENT, ())
     if len(labels) == 2:
-        check_two_labels(list(labels), marks.frame)
+        warn_of_order_of_two(list(labels), marks.frame)
     elif marks.frame == "ned" and compass_order(labels) and not label_order(labels):
         raise ValueError(
             "The frame 'ned' has the components north, east and down, but these are labelled "
@@ -215,14 +242,19 @@ def read_marks(data: xr.DataArray) -> Marks:
 
 
 def with_record(result: Any) -> Any:
-    """Repeat the marks in the attributes of a result's directions."""
+    """Return a DataArray or Dataset whose directions repeat their marks in their attributes.
+
+    A result that lacks either mark as a scalar coordinate is returned as it is.
+    """
     if not all(name in result.coords and not result[name].ndim for name in MARKS):
         return result
-    marks = Marks(bool(result["axial"]), result["frame"].item(), 0)
+    # The number of components plays no part in the record.
+    marks = Marks(bool(result["axial"]), result["frame"].item(), dimension=0)
     result = result.assign_coords(marks.scalars())
-    for each in result.data_vars.values() if isinstance(result, xr.Dataset) else [result]:
-        if COMPONENT in each.dims:
-            each.attrs.update(marks.record)
+    variables = result.data_vars.values() if isinstance(result, xr.Dataset) else [result]
+    for variable in variables:
+        if COMPONENT in variable.dims:
+            variable.attrs.update(marks.record)
     return result
 
 
@@ -233,28 +265,36 @@ def check_axial(axial: Any) -> bool:
     return bool(axial)
 
 
-def mark(units: xr.DataArray, marks: Marks) -> xr.DataArray:
-    """Give unit vectors the coordinates and attributes of directions."""
-    marked = units.assign_coords(marks.coords())
-    marked.attrs, marked.encoding = describe("axis" if marks.axial else "direction"), {}
-    marked.attrs |= marks.record
-    marked = as_altered(marked, alterations(units))
+def mark(unit_vectors: xr.DataArray, marks: Marks) -> xr.DataArray:
+    """Give unit vectors the coordinates and attributes of directions.
+
+    Of their earlier attributes they keep only the record of trimming and transforming.
+    """
+    marked = unit_vectors.assign_coords(marks.coords())
+    marked.attrs = describe("axis" if marks.axial else "direction") | marks.record
+    marked.encoding = {}
+    marked = as_altered(marked, alterations(unit_vectors))
     return marked.rename("direction") if marked.name is None else marked
 
 
 def alterations(data: xr.DataArray) -> list[str]:
     """Return which of "trimmed" and "transformed" the directions are."""
-    said = " ".join(map(str, [data.attrs.get(ALTERED, ""), *_mark_values(data, ALTERED)]))
-    # Format version 1 says so only in the long name.
-    name = str(data.attrs.get("long_name"))
-    old = {
-        "trimmed": re.fullmatch(r"direction, trimmed at tau = (?!0$).*", name),
-        "transformed": name == "transformed direction",
-    }
-    return [how for how in old if how in said or old[how]]
+    # The record is an attribute, or a coordinate if the directions came from a table.
+    records = [data.attrs.get(ALTERED, ""), *_distinct_values(data, ALTERED)]
+    recorded = " ".join(map(str, records))
+    # Files of format 1 say so only in the long name.
+    long_name = str(data.attrs.get("long_name"))
+    ways = []
+    if "trimmed" in recorded or re.fullmatch(r"direction, trimmed at tau = (?!0$).*", long_name):
+        ways.append("trimmed")
+    if "transformed" in recorded or long_name == "transformed direction":
+        ways.append("transformed")
+    return ways
 
 
 def as_altered(data: xr.DataArray, ways: list[str]) -> xr.DataArray:
-    """Record how the directions were altered."""
+    """Record in an attribute the `ways` of altering, "trimmed" or "transformed", that apply."""
     data = data.drop_vars(ALTERED, errors="ignore")
-    return data.assign_attrs({ALTERED: " and ".join(dict.fromkeys(ways))}) if ways else data
+    if not ways:
+        return data
+    return data.assign_attrs({ALTERED: " and ".join(dict.fromkeys(ways))})

@@ -1,4 +1,11 @@
-"""What the package tells its users: warnings, progress, and the wording that errors share."""
+"""What the package tells its users.
+
+- `warnings` gives a warning, and keeps it in the call's result.
+- `progress_bar` shows how far a long call has come.
+- `wording` has the phrases that errors and warnings share.
+
+Other packages import the names below from here.
+"""
 
 from .progress_bar import progress
 from .warnings import (
@@ -9,25 +16,27 @@ from .warnings import (
     R,
     callers_frame,
     keeps_warnings,
-    name_rows,
     notes_of,
     notes_so_far,
-    plain_label,
     recorded_warnings,
     running_call,
     warn,
 )
 from .wording import (
+    MAX_SAMPLES_NAMED,
     check_choice,
     counted,
     likeliest,
     listing,
     missing_extra,
+    name_rows,
+    plain_label,
     suggest,
     unknown_keyword,
 )
 
 __all__ = [
+    "MAX_SAMPLES_NAMED",
     "WARNING_ROWS",
     "DirstatWarning",
     "Note",

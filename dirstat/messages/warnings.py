@@ -1,4 +1,8 @@
-"""What the package tells its users: warnings, progress, and the wording that errors share."""
+"""Giving warnings, and keeping them in the result of the call that gave them.
+
+Every warning goes through `warn`. Every public call runs within `running_call`, which collects its
+warnings and shows no text twice. `engine/names.py` words the warnings about particular samples.
+"""
 
 import functools
 import json
@@ -10,17 +14,18 @@ from contextvars import ContextVar
 from types import FrameType
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
-import numpy as np
-
-# Calls pass through these on their way from the user's code to a warning.
-_LIBRARIES = ("dirstat", "xarray", "functools")
+# The parameters and the result of a function that a decorator wraps.
 P = ParamSpec("P")
 R = TypeVar("R")
-_GIVEN: ContextVar[list[str]] = ContextVar("warnings")
+
+# The attribute of a result that says which samples each warning is about, as `Note`s in JSON.
+WARNING_ROWS = "dirstat_warning_rows"
+# Calls pass through these on their way from the user's code to a warning.
+_LIBRARIES = ("dirstat", "xarray", "functools")
+# The warnings that the innermost `recorded_warnings` has collected.
+_RECORDED: ContextVar[list[str]] = ContextVar("warnings")
 # The texts that the user's running call has shown, so that it shows none twice.
 _SHOWN: ContextVar[set[str]] = ContextVar("shown")
-# The attribute that says which samples each warning is about.
-WARNING_ROWS = "dirstat_warning_rows"
 
 
 class DirstatWarning(UserWarning):
@@ -39,66 +44,75 @@ class DirstatWarning(UserWarning):
 
 
 class Note(NamedTuple):
-    """A warning's text. If it is about some samples, "{}" stands for their names."""
+    """One cause of a warning with the samples that it is about, so a table can show it there.
+
+    Attributes
+    ----------
+    text : str
+        The cause and the remedy. If there are `rows`, "{}" stands for those samples' names.
+    sizes : dict or None
+        The result's dimensions along which samples lie, with their lengths.
+    rows : list of lists, or None
+        For each sample that is meant, its label along each of those dimensions.
+    """
 
     text: str
-    # The number of samples along each label, and the labels of those that are meant.
     sizes: dict[str, int] | None = None
     rows: list[list[Any]] | None = None
 
 
-class _Given(str):
-    """A warning as it was given, with its parts."""
+class _RecordedWarning(str):
+    """A warning's text as it was shown, with the `notes` from which it was joined."""
 
     notes: Sequence[Note]
 
 
-def plain_label(label: Any) -> Any:
-    """Return a label as JSON can hold it."""
-    if isinstance(label, np.datetime64):
-        return str(np.datetime_as_string(label, "auto"))
-    label = label.item() if isinstance(label, np.number | np.bool | np.str_) else label
-    return label if isinstance(label, str | int | float) else str(label)
-
-
-def name_rows(dims: Iterable[Any], rows: Sequence[Sequence[Any]], count: int = 0) -> str:
-    """Name samples, as in "site='a', bed=2". Of more than eight, or of `count`, give the number."""
-    names = [
-        ", ".join(f"{d}={at!r}" for d, at in zip(dims, each, strict=True)) for each in rows[:8]
-    ]
-    more = max(count, len(rows)) - len(names)
-    return ("; ".join(names) or "the sample") + (f" and {more:,} more" if more > 0 else "")
+def warn(message: str, notes: Sequence[Note] = ()) -> None:
+    """Warn at the user's own line. `notes` say which samples the message is about."""
+    warning = _RecordedWarning(message)
+    warning.notes = notes or [Note(message)]
+    _RECORDED.get([]).append(warning)
+    shown = _SHOWN.get(set())
+    if message not in shown:
+        shown.add(message)
+        _, distance = callers_frame()
+        warnings.warn(message, DirstatWarning, stacklevel=distance)
 
 
 def callers_frame() -> tuple[FrameType, int]:
     """Return the frame of the user's code that called into the package, and how far up it is."""
-    frame, distance = sys._getframe(), 0  # noqa: SLF001
+    frame = sys._getframe()  # noqa: SLF001
+    distance = 0
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _LIBRARIES:
-        frame, distance = frame.f_back, distance + 1
+        frame = frame.f_back
+        distance += 1
     return frame, distance
-
-
-def warn(message: str, notes: Sequence[Note] = ()) -> None:
-    """Warn at the user's own line. `notes` say which samples the message is about."""
-    given = _Given(message)
-    given.notes = notes or [Note(message)]
-    _GIVEN.get([]).append(given)
-    shown = _SHOWN.get(set())
-    if message not in shown:
-        shown.add(message)
-        warnings.warn(message, DirstatWarning, stacklevel=callers_frame()[1])
 
 
 @contextmanager
 def recorded_warnings() -> Iterator[list[str]]:
-    """Collect the text of the warnings that are given meanwhile. They are still given."""
-    outer, given = _GIVEN.get([]), list[str]()
-    token = _GIVEN.set(given)
+    """Collect the texts of the warnings within a block, which are still shown.
+
+    An enclosing block gets them too.
+    """
+    enclosing = _RECORDED.get([])
+    recorded: list[str] = []
+    token = _RECORDED.set(recorded)
     try:
-        yield given
+        yield recorded
     finally:
-        _GIVEN.reset(token)
-        outer += given
+        _RECORDED.reset(token)
+        enclosing.extend(recorded)
+
+
+def notes_of(recorded: Iterable[Any]) -> list[Note]:
+    """Return the notes of warnings from `recorded_warnings`, leaving out repeated warnings."""
+    return [note for warning in dict.fromkeys(recorded) for note in warning.notes]
+
+
+def notes_so_far() -> list[Note]:
+    """Return the notes of the warnings that the running call has given."""
+    return notes_of(_RECORDED.get([]))
 
 
 class RunningCall(NamedTuple):
@@ -120,6 +134,7 @@ class RunningCall(NamedTuple):
         attrs = getattr(result, "attrs", None)
         if not isinstance(attrs, dict):
             return
+        # The result may have inherited the warnings of the call that made its input.
         attrs.pop("warnings", None)
         attrs.pop(WARNING_ROWS, None)
         if self.warnings:
@@ -135,8 +150,8 @@ def running_call() -> Iterator[RunningCall]:
     shown = _SHOWN.get(None)
     token = _SHOWN.set(set() if shown is None else shown)
     try:
-        with recorded_warnings() as given:
-            yield RunningCall(given, is_outermost=shown is None)
+        with recorded_warnings() as recorded:
+            yield RunningCall(recorded, is_outermost=shown is None)
     finally:
         _SHOWN.reset(token)
 
@@ -152,13 +167,3 @@ def keeps_warnings(function: Callable[P, R]) -> Callable[P, R]:
         return result
 
     return wrapper
-
-
-def notes_of(given: Iterable[Any]) -> list[Note]:
-    """Return the parts of some recorded warnings."""
-    return [note for each in dict.fromkeys(given) for note in each.notes]
-
-
-def notes_so_far() -> list[Note]:
-    """Return the warnings of the call that is running."""
-    return notes_of(_GIVEN.get([]))
