@@ -91,6 +91,7 @@ class Request(ReadKeywords):
     attempt: Attempt = field(default_factory=Attempt)
 
     def __post_init__(self) -> None:
+        """Refuse keywords whose values can be seen to be wrong without a table."""
         check_choice("errors", self.errors, get_args(Errors))
         for keyword in ("degrees", "hours", "drop_repeats"):
             value = getattr(self, keyword)

@@ -1,32 +1,65 @@
-"""Any results, or directions, as one table."""
+"""Any results, or directions, as one table: the public `to_table`.
+
+A few dimensions, such as `component` and `tau`, are spread over columns. All others are *row
+dimensions*, with a row for each combination of their labels. `row_warnings.py` places the results'
+warnings in those rows, and `write.py` saves such a table.
+"""
 
 import re
-from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Container, Hashable, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.geometry import normalise
+from ..core.geometry import Array, normalise
 from ..directions.attributes import role_of, text
-from ..directions.components import COMPONENT, in_xyz_order
-from ..directions.constructors import Directions, as_directions, from_angles
+from ..directions.components import COMPONENT
+from ..directions.constructors import Directions, as_directions
 from ..directions.conventions import AZIMUTH, CONVENTIONS, Convention, find_convention
-from ..directions.marks import MARKS, RECORD, Marks, read_axial, read_marks
+from ..directions.marks import MARKS, RECORD, Marks, read_marks
 from ..messages import keeps_warnings, listing, notes_so_far
 from .records import record_columns
+from .results import (
+    COMPONENT2,
+    ELLIPSE_AXES,
+    angles_as_vectors,
+    as_dataset,
+    broadcast_to_rows,
+    holds_vectors,
+    native_dtype,
+    slice_words,
+)
 from .row_warnings import stored_notes, warnings_by_row
 
-# Dimensions that become columns. Every other one becomes rows.
-ACROSS = (COMPONENT, "component2", "tau", "axis", "principal", "kappa")
-# An ellipse's axes are lines, even where its centre is the pole of a plane.
-_LINES = ("axes", "major_axis")
+# The dimensions that become columns.
+COLUMN_DIMS = (COMPONENT, COMPONENT2, "tau", "axis", "principal", "kappa")
 # A name for directions that no label has. Their columns are the bare angles.
 UNNAMED = "dirstat_direction"
+# Angles are rounded to so many decimals, or noise would show 10.5 as 10.500000000000002.
+_ANGLE_DECIMALS = 12
 
 Result = xr.DataArray | xr.Dataset
-Columns = dict[Hashable, xr.Variable]
+# Columns by name. Each has some or all of the row dimensions.
+_Columns = dict[Hashable, xr.Variable]
+# The size of each row dimension, the slowest first.
+_RowSizes = Mapping[Hashable, int]
+
+
+class _AngleChoice(NamedTuple):
+    """How the user wants directions to be given, from the arguments of `to_table`.
+
+    Attributes
+    ----------
+    convention
+        The pair of angles; None for the frame's usual one.
+    toward
+        The direction near which axes get their end; None for their usual end.
+    """
+
+    convention: Convention | None
+    toward: Directions | None
 
 
 @keeps_warnings
@@ -68,244 +101,282 @@ def to_table(
     normal         296.5        39.5  82.4
     reversed       115.0       -57.6  40.2
     """
-    if not results or not all(isinstance(each, Result) for each in results):
+    if not results or not all(isinstance(result, Result) for result in results):
         raise TypeError(
             "to_table takes results of .sph, or directions, each as an argument of its own, as in "
             "to_table(view.summary(), view.fit_vmf())."
         )
-    pair = re.split(r"\s*[/,]\s*", angles) if isinstance(angles, str) else angles
-    convention = None if pair is None else find_convention(pair, "angles")
-    wholes = _aligned([as_dataset(each) for each in results])
-    sizes = {dim: wholes[0].sizes[dim] for dim in _row_dims(wholes[0])}
-    labels: Columns = {}
-    values: Columns = {}
-    taken = {name for whole in wholes for name in (*whole.variables, *whole.dims)}
-    for place, whole in enumerate(wholes, 1):
-        for name, coord in whole.coords.items():
-            if name not in (*MARKS, *sizes) and set(coord.dims) <= set(sizes):
-                _add(labels, {name: coord.variable}, place)
-        for columns in _columns(whole, sizes, convention, toward, taken):
-            _add(values, columns, place)
-    directions = [
-        variable for whole in wholes for variable in whole.values() if _are_directions(variable)
-    ]
-    for name, record in record_columns(directions).items():
-        labels[name] = xr.Variable((), text(record))
-    labels = {f"{name}_label" if name in values else name: each for name, each in labels.items()}
-    index = _index(wholes[0], sizes)
-    columns = {
-        name: each
-        for name, each in (labels | values).items()
-        if name not in index.names or name in values
-    }
-    table = pd.DataFrame({name: _flat(each, sizes) for name, each in columns.items()}, index)
+    choice = _AngleChoice(_convention_named(angles), toward)
+    datasets = _aligned([as_dataset(result) for result in results])
+    row_sizes = {dim: datasets[0].sizes[dim] for dim in _row_dims(datasets[0])}
+    labels, values = _labels_and_values(datasets, row_sizes, choice)
+
+    index = _row_index(datasets[0], row_sizes)
+    columns = {name: label for name, label in labels.items() if name not in index.names} | values
+    table = pd.DataFrame(
+        {name: _column_values(column, row_sizes) for name, column in columns.items()}, index
+    )
+    notes = [note for result in results for note in stored_notes(result.attrs)]
     # A lazy result has warned only now.
-    notes = [note for each in results for note in stored_notes(each.attrs)] + notes_so_far()
+    notes += notes_so_far()
     if notes:
-        table["warnings"] = warnings_by_row(notes, wholes[0], sizes)
-    described = {name: wholes[0][name].variable for name in sizes} | labels
-    table.attrs["units"] = {
-        name: unit
-        for name, each in described.items()
-        if (unit := each.attrs.get("units", "1")) != "1"
-    }
-    marks = {
-        name: column.attrs[RECORD] for name, column in values.items() if RECORD in column.attrs
-    }
-    if marks:
-        table.attrs[RECORD] = marks
+        table["warnings"] = warnings_by_row(notes, datasets[0], row_sizes)
+    index_labels = {dim: datasets[0][dim].variable for dim in row_sizes}
+    table.attrs.update(_table_attrs(index_labels | labels, values))
     return table
 
 
-def _are_directions(variable: xr.DataArray) -> bool:
-    """Say whether a variable holds directions, as vectors or as one of their angles."""
-    is_vectors = COMPONENT in variable.dims and "component2" not in variable.dims
-    return is_vectors or role_of(variable) in ("angle", "azimuth")
+def _convention_named(angles: Sequence[str] | None) -> Convention | None:
+    """Return the convention that `angles=` names, as ("dec", "inc") or as "dec/inc"."""
+    if angles is None:
+        return None
+    names = re.split(r"\s*[/,]\s*", angles) if isinstance(angles, str) else angles
+    return find_convention(names, "angles")
 
 
-def _with_marks(name: str, column: xr.Variable, marks: Marks) -> xr.Variable:
-    """Record the marks in a column of angles or components, unless its name implies them."""
-    # A pole's sense is lost in its plane, and a result's trend may be that of an ellipse's axis.
-    if name.endswith(("strike", "dip", "dip_direction")):
-        differs = False
-    elif name.endswith(("trend", "plunge")):
-        differs = not marks.axial and name in ("trend", "plunge")
-    else:
-        differs = marks.axial or (marks.dimension != 3 and marks.frame != "xyz")
-    return xr.Variable(column.dims, column.data, marks.record if differs else {})
+def _row_dims(dataset: xr.Dataset) -> list[Hashable]:
+    """Return the dimensions of a result that become rows, in the order that its variables have."""
+    dims = dict.fromkeys(dim for variable in dataset.data_vars.values() for dim in variable.dims)
+    return [dim for dim in dims if dim not in COLUMN_DIMS]
 
 
-def _angle_column(name: str, angles: xr.DataArray) -> xr.Variable:
-    """Return a result's angle, with the marks of its directions if they all have the same."""
-    values = [pd.unique(angles[mark].values.ravel()) for mark in MARKS if mark in angles.coords]
-    if [len(distinct) for distinct in values] != [1, 1]:
-        return angles.variable
-    dimension = 2 if role_of(angles) == "azimuth" else 3
-    return _with_marks(name, angles.variable, Marks(bool(values[0][0]), values[1][0], dimension))
-
-
-def as_dataset(result: Result) -> xr.Dataset:
-    """Return any result in memory, with its components in the order x, y, z."""
-    if isinstance(result, xr.DataArray):
-        name = result.name or ("direction" if COMPONENT in result.dims else "value")
-        clash = {name: f"{name}_label"} if name in result.coords else {}
-        result = result.rename(clash).to_dataset(name=name)
-    return in_xyz_order(result).compute()
-
-
-def native(dtype: np.dtype) -> np.dtype:
-    """Return the nearest type that every binary format has, in this machine's byte order."""
-    if dtype.kind == "f":
-        return np.dtype(np.float32 if dtype.itemsize <= 4 else np.float64)
-    return dtype if dtype.isnative else dtype.newbyteorder("=")
-
-
-def _row_dims(whole: xr.Dataset) -> list[Hashable]:
-    dims = dict.fromkeys(dim for each in whole.data_vars.values() for dim in each.dims)
-    return [dim for dim in dims if dim not in ACROSS]
-
-
-def _aligned(wholes: list[xr.Dataset]) -> Sequence[xr.Dataset]:
-    rows = [_row_dims(each) for each in wholes]
-    if other := [each for each in rows if set(each) != set(rows[0])]:
-        raise ValueError(
-            f"One result has a row for each of {listing(rows[0])}, and another for each of "
-            f"{listing(other[0])}. Make a table of each."
-        )
+def _aligned(datasets: list[xr.Dataset]) -> Sequence[xr.Dataset]:
+    """Return results that each have the rows of all of them. Refuse unlike row dimensions."""
+    first_dims = _row_dims(datasets[0])
+    for dims in map(_row_dims, datasets):
+        if set(dims) != set(first_dims):
+            raise ValueError(
+                f"One result has a row for each of {listing(first_dims)}, and another for each of "
+                f"{listing(dims)}. Make a table of each."
+            )
     try:
-        return xr.align(*wholes, join="outer", exclude=ACROSS)
+        return xr.align(*datasets, join="outer", exclude=COLUMN_DIMS)
     except ValueError as error:
         raise ValueError(
             f"The results' rows do not match ({error}). Make a table of each."
         ) from None
 
 
-def _add(table: Columns, columns: Columns, place: int) -> None:
-    """Add columns that belong together, unless the table has them already."""
-    if any(
-        name in table and not table[name].broadcast_equals(each) for name, each in columns.items()
-    ):
-        columns = {f"{name}_{place}": each for name, each in columns.items()}
+def _labels_and_values(
+    datasets: Sequence[xr.Dataset], row_sizes: _RowSizes, choice: _AngleChoice
+) -> tuple[_Columns, _Columns]:
+    """Return the columns of the results' coordinates, and those of their variables.
+
+    The former include the records of what directions are, and yield their names to the latter.
+    """
+    labels: _Columns = {}
+    values: _Columns = {}
+    directions: list[xr.DataArray] = []
+    names_in_use = {name for dataset in datasets for name in (*dataset.variables, *dataset.dims)}
+    for number, dataset in enumerate(datasets, 1):
+        for name, coord in dataset.coords.items():
+            if name not in (*MARKS, *row_sizes) and set(coord.dims) <= set(row_sizes):
+                _add_columns(labels, {name: coord.variable}, number)
+        for name, variable in _variables_to_show(dataset, choice).items():
+            columns = _variable_columns(name, variable, row_sizes, choice, names_in_use)
+            _add_columns(values, columns, number)
+        directions += filter(_holds_directions, dataset.values())
+    for name, record in record_columns(directions).items():
+        labels[name] = xr.Variable((), text(record))
+    labels = {f"{name}_label" if name in values else name: label for name, label in labels.items()}
+    return labels, values
+
+
+def _add_columns(table: _Columns, columns: _Columns, result_number: int) -> None:
+    """Add columns that belong together. If any name has other values there, all get the number."""
+    has_clash = any(
+        name in table and not table[name].broadcast_equals(column)
+        for name, column in columns.items()
+    )
+    if has_clash:
+        columns = {f"{name}_{result_number}": column for name, column in columns.items()}
     table.update(columns)
 
 
-def _columns(
-    whole: xr.Dataset,
-    rows: Mapping[Hashable, int],
-    convention: Convention | None,
-    toward: Directions | None,
-    taken: Container[Hashable],
-) -> Iterator[Columns]:
-    """Yield the columns of each variable."""
-    among = CONVENTIONS if toward is None else (*CONVENTIONS, AZIMUTH)
-    wanted = convention is not None or toward is not None
-    for name, variable in with_vectors(whole, wanted, among).items():
-        across = [dim for dim in variable.dims if dim not in rows]
-        is_tensor = "component2" in across
-        is_direction = COMPONENT in across and not is_tensor
-        across = [dim for dim in across if not (is_direction and dim == COMPONENT)]
-        columns: Columns = {}
-        for position in np.ndindex(*(variable.sizes[dim] for dim in across)):
-            at = dict(zip(across, position, strict=True))
-            if is_tensor and at[COMPONENT] > at["component2"]:
-                continue
-            words = [column_word(variable[dim].values[index], dim) for dim, index in at.items()]
-            stem = "_".join([str(name), *(["".join(words)] if is_tensor else words)])
-            part = variable.isel(at)
-            if is_direction:
-                is_line = name in _LINES and convention is not None and convention.tilt == "dip"
-                prefix = "" if stem in ("direction", UNNAMED) else f"{stem}_"
-                is_across = name in _LINES or at.get("principal", 0) > 0
-                own = None if is_line else convention
-                columns |= _angles(part, prefix, own, None if is_across else toward)
-                if part.sizes[COMPONENT] == 2 and name in _LINES:
-                    del columns[f"{prefix}azimuth"]
-                elif f"{prefix or 'component_'}0" in columns and f"{prefix}azimuth" in columns:
-                    # The components' table was released first, so its names keep their meaning.
-                    added = f"{prefix}azimuth"
-                    renamed = f"{added}_of_components" if added in taken else added
-                    columns[renamed] = columns.pop(added)
-            else:
-                in_radians = part.attrs.get("units") == "radians"
-                column = _angle_column(stem, part) if _are_directions(part) else part.variable
-                columns[f"{stem}_rad" if in_radians else stem] = column
-        yield columns
+def _variables_to_show(dataset: xr.Dataset, choice: _AngleChoice) -> dict[Hashable, xr.DataArray]:
+    """Return a result's variables. Angles that are to be given anew become vectors again."""
+    if choice.toward is not None:
+        return angles_as_vectors(dataset, (*CONVENTIONS, AZIMUTH))
+    if choice.convention is not None:
+        return angles_as_vectors(dataset, CONVENTIONS)
+    return dict(dataset.data_vars)
 
 
-def column_word(label: Any, dim: Hashable) -> str:
-    """Return the part of a column's name that stands for one label of a dimension."""
-    if isinstance(label, str) or dim in (COMPONENT, "component2"):
-        return str(label)
-    return f"{dim}_{label:g}" if isinstance(label, np.floating) else str(label)
+def _holds_directions(variable: xr.DataArray) -> bool:
+    """Return whether a variable holds directions, as vectors or as one of their angles."""
+    return holds_vectors(variable) or role_of(variable) in ("angle", "azimuth")
 
 
-def with_vectors(
-    whole: xr.Dataset, wanted: bool, among: Sequence[Convention] = CONVENTIONS
-) -> dict[Hashable, xr.DataArray]:
-    """Return the variables, with pairs of angles as vectors again if that is `wanted`."""
-    variables: dict[Hashable, xr.DataArray] = {}
-    spent: set[Hashable] = set()
-    for name, variable in whole.data_vars.items():
-        for each in among if wanted and name not in spent else ():
-            stem = re.fullmatch(f"(.+_|)({'|'.join(each.names)})", str(name))
-            if each is AZIMUTH and role_of(variable) != "azimuth":
-                continue
-            own = [stem[1] + angle for angle in each.names] if stem else []
-            if stem and all(key in whole.data_vars and "units" in whole[key].attrs for key in own):
-                pair = {angle: whole[key] for angle, key in zip(each.names, own, strict=True)}
-                axial = read_axial(whole, bool(whole.attrs.get("axial", each.axial)))
-                axial |= stem[1][:-1] in _LINES
-                variables[stem[1][:-1] or "direction"] = from_angles(
-                    degrees=True, axial=axial, **pair
-                )
-                spent |= set(own)
-                break
-        if name not in spent:
-            variables[name] = variable
-    return variables
+def _variable_columns(
+    name: Hashable,
+    variable: xr.DataArray,
+    row_sizes: _RowSizes,
+    choice: _AngleChoice,
+    names_in_use: Container[Hashable],
+) -> _Columns:
+    """Return the columns of one variable: a column or some angles for each of its slices.
+
+    The slices are along the dimensions that are no rows, as `spread_major` and `spread_minor` are.
+    `names_in_use` are those of all results' variables, coordinates and dimensions.
+    """
+    is_tensor = COMPONENT2 in variable.dims
+    is_vectors = holds_vectors(variable)
+    slice_dims = [dim for dim in variable.dims if dim not in row_sizes]
+    if is_vectors:
+        slice_dims.remove(COMPONENT)
+    columns: _Columns = {}
+    for position in np.ndindex(*(variable.sizes[dim] for dim in slice_dims)):
+        indices = dict(zip(slice_dims, position, strict=True))
+        # The tensors are symmetric.
+        if is_tensor and indices[COMPONENT] > indices[COMPONENT2]:
+            continue
+        words = slice_words(variable, indices)
+        slice_name = "_".join([str(name), "".join(words)] if is_tensor else [str(name), *words])
+        values = variable.isel(indices)
+        if is_vectors:
+            of_slice = _choice_for_slice(choice, name, indices)
+            columns |= _vector_columns(name, slice_name, values, of_slice, names_in_use)
+        else:
+            columns |= _scalar_column(slice_name, values)
+    return columns
 
 
-def _angles(
-    vectors: xr.DataArray, prefix: str, convention: Convention | None, toward: Directions | None
-) -> Columns:
-    marks, moved = read_marks(vectors), vectors.variable.transpose(..., COMPONENT)
-    units, dims = normalise(moved.values), moved.dims[:-1]
-    columns: Columns = {}
-    if marks.dimension != 3 and toward is None:
-        parts = enumerate(np.moveaxis(units, -1, 0))
-        columns = {f"{prefix or 'component_'}{at}": xr.Variable(dims, each) for at, each in parts}
-        if marks.dimension > 3 and convention is None:
-            return {name: _with_marks(str(name), column, marks) for name, column in columns.items()}
-    convention = marks.convention("A table of angles", convention, "angles=({})")
-    side = None
-    if toward is not None:
-        bare = (
-            toward.drop_vars("axial", errors="ignore")
-            if isinstance(toward, xr.DataArray)
-            else toward
-        )
-        side = as_directions(bare, marks, "toward", "row").values
-        if side.ndim != 1 or np.isnan(side).any():
-            raise ValueError("toward must be one direction here, such as [1, 0, 0].")
-    pair = zip(convention.names, convention.to_angles(units, marks.axial, side), strict=True)
-    # The last digits are noise, which would show 10.5 as 10.500000000000002.
-    columns |= {prefix + name: xr.Variable(dims, each.round(12) + 0.0) for name, each in pair}
-    return {name: _with_marks(str(name), column, marks) for name, column in columns.items()}
+def _choice_for_slice(
+    choice: _AngleChoice, name: Hashable, indices: Mapping[Hashable, int]
+) -> _AngleChoice:
+    """Return the user's choice as it applies to the vectors at `indices` in the variable `name`.
+
+    Axes that lie across a centre keep their usual end, and those of an ellipse are never planes.
+    """
+    is_ellipse_axis = name in ELLIPSE_AXES
+    if is_ellipse_axis and choice.convention is not None and choice.convention.tilt == "dip":
+        choice = choice._replace(convention=None)
+    if is_ellipse_axis or indices.get("principal", 0) > 0:
+        choice = choice._replace(toward=None)
+    return choice
 
 
-def _flat(variable: xr.Variable, sizes: Mapping[Hashable, int]) -> Any:
-    """Return a value for each row. Categories, nullable numbers and time zones are kept."""
-    places = xr.Variable(variable.dims, np.arange(variable.size).reshape(variable.shape))
-    if variable.ndim == 1 and not isinstance(variable.dtype, np.dtype):
-        values = variable.to_index().astype(variable.dtype).array
+def _scalar_column(name: str, values: xr.DataArray) -> _Columns:
+    """Return the one column of values with no components. One in radians ends in "_rad".
+
+    An angle of directions records their marks, if they all have the same.
+    """
+    column = values.variable
+    if _holds_directions(values):
+        marks = [pd.unique(values[mark].values.ravel()) for mark in MARKS if mark in values.coords]
+        if [len(distinct) for distinct in marks] == [1, 1]:
+            (axial,), (frame,) = marks
+            dimension = 2 if role_of(values) == "azimuth" else 3
+            column = _with_marks(name, column, Marks(bool(axial), frame, dimension))
+    return {f"{name}_rad" if values.attrs.get("units") == "radians" else name: column}
+
+
+def _vector_columns(
+    variable_name: Hashable,
+    slice_name: str,
+    vectors: xr.DataArray,
+    choice: _AngleChoice,
+    names_in_use: Container[Hashable],
+) -> _Columns:
+    """Return the columns of one slice of vectors, with names such as `center_dec`.
+
+    The azimuth that follows two components is left out for an ellipse's axis, and yields its name
+    to any of `names_in_use`.
+    """
+    prefix = "" if slice_name in ("direction", UNNAMED) else f"{slice_name}_"
+    columns = _components_and_angles(vectors, prefix, choice)
+    azimuth = f"{prefix}azimuth"
+    has_components = f"{prefix or 'component_'}0" in columns
+    if vectors.sizes[COMPONENT] == 2 and variable_name in ELLIPSE_AXES:
+        del columns[azimuth]
+    elif has_components and azimuth in columns and azimuth in names_in_use:
+        # The components' table was released first, so its names keep their meaning.
+        columns[f"{azimuth}_of_components"] = columns.pop(azimuth)
+    return columns
+
+
+def _components_and_angles(vectors: xr.DataArray, prefix: str, choice: _AngleChoice) -> _Columns:
+    """Return vectors as columns whose names start with `prefix`.
+
+    Three components give two angles in degrees, and more than three give themselves. Two give
+    their azimuth and, unless `toward` was chosen, themselves too.
+    """
+    marks = read_marks(vectors)
+    components_last = vectors.variable.transpose(..., COMPONENT)
+    unit_vectors = normalise(components_last.values)
+    arrays: dict[str, Array] = {}
+    if marks.dimension != 3 and choice.toward is None:
+        for number, component in enumerate(np.moveaxis(unit_vectors, -1, 0)):
+            arrays[f"{prefix or 'component_'}{number}"] = component
+    # With more than three components, a choice of angles is refused here.
+    if marks.dimension <= 3 or choice.convention is not None or choice.toward is not None:
+        convention = marks.convention("A table of angles", choice.convention, "angles=({})")
+        toward = None if choice.toward is None else _one_direction(choice.toward, marks)
+        angles = convention.to_angles(unit_vectors, marks.axial, toward)
+        for keyword, angle in zip(convention.names, angles, strict=True):
+            # Adding 0 turns -0 into 0.
+            arrays[prefix + keyword] = angle.round(_ANGLE_DECIMALS) + 0.0
+    dims = components_last.dims[:-1]
+    return {
+        name: _with_marks(name, xr.Variable(dims, array), marks) for name, array in arrays.items()
+    }
+
+
+def _one_direction(toward: Directions, marks: Marks) -> Array:
+    """Return `toward=` as a unit vector of shape (d,), for data with these marks."""
+    if isinstance(toward, xr.DataArray):
+        # It may be axial or directed, whichever the data are.
+        toward = toward.drop_vars("axial", errors="ignore")
+    unit_vector = as_directions(toward, marks, "toward", "row").values
+    if unit_vector.ndim != 1 or np.isnan(unit_vector).any():
+        raise ValueError("toward must be one direction here, such as [1, 0, 0].")
+    return unit_vector
+
+
+def _with_marks(name: str, column: xr.Variable, marks: Marks) -> xr.Variable:
+    """Return a column of angles or components that records any marks its name does not imply."""
+    # A pole's sense is lost in its plane, and a result's trend may be that of an ellipse's axis.
+    if name.endswith(("strike", "dip", "dip_direction")):
+        needs_record = False
+    elif name.endswith(("trend", "plunge")):
+        needs_record = not marks.axial and name in ("trend", "plunge")
     else:
-        values = variable.values.ravel()
-        values = values.astype(native(values.dtype), copy=False)
-    return values[places.set_dims(dict(sizes)).transpose(*sizes).values.ravel()]
+        needs_record = marks.axial or (marks.dimension != 3 and marks.frame != "xyz")
+    return xr.Variable(column.dims, column.data, marks.record if needs_record else {})
 
 
-def _index(whole: xr.Dataset, sizes: Mapping[Hashable, int]) -> pd.Index:
-    if len(sizes) == 1:
-        return whole.get_index(next(iter(sizes)))
-    arrays = [_flat(whole[dim].variable, sizes) for dim in sizes]
-    return pd.MultiIndex.from_arrays(arrays, names=list(sizes)) if sizes else pd.RangeIndex(1)
+def _table_attrs(labels: _Columns, values: _Columns) -> dict[str, dict[Hashable, str]]:
+    """Return a table's `attrs`: by column, the labels' units and any marks that values record."""
+    physical_units = {name: label.attrs.get("units", "1") for name, label in labels.items()}
+    attrs = {"units": {name: stated for name, stated in physical_units.items() if stated != "1"}}
+    marks = {
+        name: column.attrs[RECORD] for name, column in values.items() if RECORD in column.attrs
+    }
+    if marks:
+        attrs[RECORD] = marks
+    return attrs
+
+
+def _column_values(
+    column: xr.Variable, row_sizes: _RowSizes
+) -> Array | pd.api.extensions.ExtensionArray:
+    """Return a value for each row. Categories, nullable numbers and time zones are kept."""
+    if column.ndim == 1 and not isinstance(column.dtype, np.dtype):
+        values = column.to_index().astype(column.dtype).array
+    else:
+        values = column.values.ravel()
+        values = values.astype(native_dtype(values.dtype), copy=False)
+    # pandas' arrays cannot be broadcast, so the positions in them are.
+    positions = xr.Variable(column.dims, np.arange(column.size).reshape(column.shape))
+    return values[broadcast_to_rows(positions, row_sizes)]
+
+
+def _row_index(dataset: xr.Dataset, row_sizes: _RowSizes) -> pd.Index:
+    """Return the table's index, with a level for each row dimension. With none it has one row."""
+    if not row_sizes:
+        return pd.RangeIndex(1)
+    if len(row_sizes) == 1:
+        (dim,) = row_sizes
+        return dataset.get_index(dim)
+    levels = [_column_values(dataset[dim].variable, row_sizes) for dim in row_sizes]
+    return pd.MultiIndex.from_arrays(levels, names=list(row_sizes))

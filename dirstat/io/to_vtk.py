@@ -1,8 +1,13 @@
-"""VTK's formats, for ParaView. They are written, not read."""
+"""VTK's formats, for ParaView. `write.py` writes them, and nothing reads them.
+
+Positions that each run along a dimension of their own make a grid, and any others scattered points.
+All values belong to the points, and none to cells. VTK is optional, so it is imported only here,
+within the functions.
+"""
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,149 +17,216 @@ import xarray as xr
 
 from ..core.geometry import Array
 from ..directions.components import COMPONENT, in_xyz_order
+from ..directions.conventions import CONVENTIONS
 from ..directions.marks import read_frame
 from ..directions.positions import position_names
 from ..messages import listing, missing_extra
-from .to_table import as_dataset, column_word, native, with_vectors
+from .results import (
+    COMPONENT2,
+    angles_as_vectors,
+    as_dataset,
+    broadcast_to_rows,
+    native_dtype,
+    slice_words,
+)
 
+# A grid with even steps, a grid with any steps, scattered points, and the legacy format for either.
 SUFFIXES = (".vti", ".vtr", ".vtu", ".vtk")
+# Steps are even if they agree to this fraction. Chosen.
+_STEP_TOLERANCE = 1e-5
+
+# One of VTK's objects, whose own type annotations are incomplete.
+_VtkObject = Any
 
 
 def write(data: xr.DataArray | xr.Dataset, path: Path) -> None:
-    """Save a field or map as a grid, and anything else as points. All values belong to points."""
+    """Save a field or a map as a grid, and anything else as points, in the extension's format."""
     try:
-        from vtkmodules import vtkCommonCore, vtkCommonDataModel, vtkIOLegacy, vtkIOXML
-        from vtkmodules.util import numpy_support
+        import vtkmodules.util.numpy_support
+        import vtkmodules.vtkIOLegacy
+        import vtkmodules.vtkIOXML  # noqa: F401
     except ImportError:
         raise missing_extra("Writing VTK", "vtk", "vtk") from None
-    model: Any = vtkCommonDataModel
-    convert: Any = numpy_support
-
-    def array(values: Array, name: str = "") -> Any:
-        if values.dtype.kind in "fiub":
-            dtype = np.uint8 if values.dtype == bool else native(values.dtype)
-            made = convert.numpy_to_vtk(np.ascontiguousarray(values, dtype), deep=True)
-        else:
-            made = vtkCommonCore.vtkStringArray()
-            for each in values:
-                made.InsertNextValue("" if pd.isna(each) else str(each))
-        made.SetName(name)
-        return made
-
-    whole = as_dataset(data)
-    names = position_names(whole)
+    dataset = as_dataset(data)
+    names = position_names(dataset)
     if len(names) < 2:
         raise ValueError(
             "VTK needs positions: coordinates x, y and z, or mid_x, mid_y and mid_z; these data "
-            f"have {listing(whole.coords)}. If they have other names, rename them first."
+            f"have {listing(dataset.coords)}. If they have other names, rename them first."
         )
-    places = [
-        whole[names[axis]].variable if axis in names else xr.Variable((), 0.0) for axis in "zyx"
+    xyz = [
+        dataset[names[axis]].variable if axis in names else xr.Variable((), 0.0) for axis in "xyz"
     ]
-    dims = list(dict.fromkeys(dim for each in places for dim in each.dims))
-    is_grid = all(each.ndim <= 1 for each in places) and len(dims) == sum(
-        each.ndim for each in places
-    )
-    if is_grid and path.suffix != ".vtu":
-        whole = whole.isel({each.dims[0]: np.argsort(each.values) for each in places if each.ndim})
-        lines = [np.sort(np.atleast_1d(each.values)).astype(float) for each in places[::-1]]
-        made = model.vtkImageData() if path.suffix == ".vti" else model.vtkRectilinearGrid()
-        made.SetDimensions(*map(len, lines))
-        if path.suffix == ".vti":
-            steps = [np.ptp(each) / (len(each) - 1) if len(each) > 1 else 1.0 for each in lines]
-            if not all(
-                np.allclose(np.diff(each), step, rtol=1e-5, atol=0)
-                for each, step in zip(lines, steps, strict=True)
-            ):
-                raise ValueError(
-                    "A .vti file needs even steps, which partial blocks have not. Write .vtr."
-                )
-            made.SetOrigin(*(each[0] for each in lines))
-            made.SetSpacing(*steps)
-        else:
-            for axis, line in zip("XYZ", lines, strict=True):
-                getattr(made, f"Set{axis}Coordinates")(array(line, axis.lower()))
+    # VTK's points run fastest along x.
+    point_sizes = {dim: dataset.sizes[dim] for position in reversed(xyz) for dim in position.dims}
+
+    if _is_grid(xyz) and path.suffix != ".vtu":
+        order = {position.dims[0]: np.argsort(position.values) for position in xyz if position.ndim}
+        dataset = dataset.isel(order)
+        axes = [np.sort(np.atleast_1d(position.values)).astype(float) for position in xyz]
+        geometry = _even_grid(axes) if path.suffix == ".vti" else _rectilinear_grid(axes)
     elif path.suffix in (".vti", ".vtr"):
         raise ValueError(
             f"A {path.suffix} file holds a grid, but these positions are scattered. Write .vtu."
         )
     else:
-        sizes = {dim: whole.sizes[dim] for dim in dims}
-        spots = np.stack(
-            [each.set_dims(sizes).transpose(*dims).values.ravel() for each in places[::-1]], 1
-        ).astype(float)
-        made, points, cells = (
-            model.vtkUnstructuredGrid(),
-            vtkCommonCore.vtkPoints(),
-            model.vtkCellArray(),
-        )
-        points.SetData(array(spots))
-        placed = np.flatnonzero(np.isfinite(spots).all(axis=1))
-        cells.SetData(
-            *(
-                convert.numpy_to_vtkIdTypeArray(each, deep=True)
-                for each in (np.arange(len(placed) + 1), placed)
+        columns = [broadcast_to_rows(position, point_sizes) for position in xyz]
+        geometry = _scattered_points(np.stack(columns, axis=1).astype(float))
+
+    point_data = geometry.GetPointData()
+    for name, values in _point_arrays(dataset, point_sizes, set(names.values())):
+        point_data.AddArray(_vtk_array(values, name))
+        if values.shape[1:] == (3,) and point_data.GetVectors() is None:
+            point_data.SetActiveVectors(name)
+    _save(geometry, path)
+
+
+def _is_grid(xyz: list[xr.Variable]) -> bool:
+    """Return whether each of x, y and z is a scalar, or runs along a dimension of its own."""
+    dims = [dim for position in xyz for dim in position.dims]
+    return all(position.ndim <= 1 for position in xyz) and len(set(dims)) == len(dims)
+
+
+def _even_grid(axes: list[Array]) -> _VtkObject:
+    """Return VTK's image for sorted coordinates along x, y and z. Refuse uneven steps."""
+    from vtkmodules.vtkCommonDataModel import vtkImageData
+
+    steps = [np.ptp(axis) / (len(axis) - 1) if len(axis) > 1 else 1.0 for axis in axes]
+    for axis, step in zip(axes, steps, strict=True):
+        if not np.allclose(np.diff(axis), step, rtol=_STEP_TOLERANCE, atol=0):
+            raise ValueError(
+                "A .vti file needs even steps, which partial blocks have not. Write .vtr."
             )
-        )
-        made.SetPoints(points)
-        made.SetCells(model.VTK_VERTEX, cells)
-    # Midpoints lie along the components' own axes, but x, y and z are those of a map.
-    is_on_map = read_frame(whole) == "ned" and not any(
-        str(n).startswith("mid_") for n in names.values()
+    grid: _VtkObject = vtkImageData()
+    grid.SetDimensions(*map(len, axes))
+    grid.SetOrigin(*(axis[0] for axis in axes))
+    grid.SetSpacing(*steps)
+    return grid
+
+
+def _rectilinear_grid(axes: list[Array]) -> _VtkObject:
+    """Return VTK's grid for sorted coordinates along x, y and z, with any steps."""
+    from vtkmodules.vtkCommonDataModel import vtkRectilinearGrid
+
+    x, y, z = axes
+    grid = vtkRectilinearGrid()
+    grid.SetDimensions(len(x), len(y), len(z))
+    grid.SetXCoordinates(_vtk_array(x, "x"))
+    grid.SetYCoordinates(_vtk_array(y, "y"))
+    grid.SetZCoordinates(_vtk_array(z, "z"))
+    return grid
+
+
+def _scattered_points(positions: Array) -> _VtkObject:
+    """Return VTK's points for `positions` of shape (n, 3). Each finite one gets a vertex cell."""
+    from vtkmodules.util.numpy_support import numpy_to_vtkIdTypeArray
+    from vtkmodules.vtkCommonCore import vtkPoints
+    from vtkmodules.vtkCommonDataModel import VTK_VERTEX, vtkCellArray, vtkUnstructuredGrid
+
+    points = vtkPoints()
+    points.SetData(_vtk_array(positions))
+    finite_points = np.flatnonzero(np.isfinite(positions).all(axis=1))
+    cell_offsets = np.arange(len(finite_points) + 1)
+    cells = vtkCellArray()
+    cells.SetData(
+        numpy_to_vtkIdTypeArray(cell_offsets, deep=True),
+        numpy_to_vtkIdTypeArray(finite_points, deep=True),
     )
-    for name, values in _point_data(whole, dims, set(names.values()), is_on_map):
-        made.GetPointData().AddArray(array(values, name))
-        if values.shape[1:] == (3,) and made.GetPointData().GetVectors() is None:
-            made.GetPointData().SetActiveVectors(name)
-    writer: Any = (
-        vtkIOLegacy.vtkDataSetWriter() if path.suffix == ".vtk" else vtkIOXML.vtkXMLDataSetWriter()
-    )
+    geometry = vtkUnstructuredGrid()
+    geometry.SetPoints(points)
+    geometry.SetCells(VTK_VERTEX, cells)
+    return geometry
+
+
+def _vtk_array(values: Array, name: str = "") -> _VtkObject:
+    """Return a copy for VTK of numbers of shape (n,) or (n, k), or of n other values as text."""
+    from vtkmodules.util.numpy_support import numpy_to_vtk
+    from vtkmodules.vtkCommonCore import vtkStringArray
+
+    if values.dtype.kind in "fiub":
+        dtype = np.uint8 if values.dtype == bool else native_dtype(values.dtype)
+        array = numpy_to_vtk(np.ascontiguousarray(values, dtype), deep=True)
+    else:
+        array = vtkStringArray()
+        for value in values:
+            array.InsertNextValue("" if pd.isna(value) else str(value))
+    array.SetName(name)
+    return array
+
+
+def _save(geometry: _VtkObject, path: Path) -> None:
+    """Write one of VTK's data sets: in the binary legacy format for .vtk, and else as XML."""
+    from vtkmodules.vtkIOLegacy import vtkDataSetWriter
+    from vtkmodules.vtkIOXML import vtkXMLDataSetWriter
+
+    writer: _VtkObject
     if path.suffix == ".vtk":
+        writer = vtkDataSetWriter()
         writer.SetFileTypeToBinary()
+    else:
+        writer = vtkXMLDataSetWriter()
     writer.SetFileName(str(path))
-    writer.SetInputData(made)
+    writer.SetInputData(geometry)
     if not writer.Write():
         raise OSError("VTK could not write the file.")
 
 
-def _point_data(
-    whole: xr.Dataset, dims: list[Any], positions: set[Any], is_on_map: bool
+def _point_arrays(
+    dataset: xr.Dataset, point_sizes: Mapping[Hashable, int], position_coords: set[Hashable]
 ) -> Iterator[tuple[str, Array]]:
-    """Yield each variable and label with a row for each point. Other dimensions go into names."""
+    """Yield the name and the values of each variable and label, with a row for each point.
+
+    The points run over the dimensions of `point_sizes`. Pairs of angles come as vectors too.
+    """
     labels = {
-        name: each
-        for name, each in whole.coords.items()
-        if name not in positions and each.ndim and set(each.dims) <= set(dims)
+        name: coord
+        for name, coord in dataset.coords.items()
+        if name not in position_coords and coord.ndim and set(coord.dims) <= set(point_sizes)
     }
-    sizes = {dim: whole.sizes[dim] for dim in dims}
-    for name, values in (with_vectors(whole, True) | dict(whole.data_vars) | labels).items():
-        core = [dim for dim in (COMPONENT, "component2") if dim in values.dims]
-        others = [dim for dim in values.dims if dim not in (*dims, *core)]
+    # Midpoints lie along the components' own axes, but x, y and z are those of a map.
+    has_midpoints = any(str(name).startswith("mid_") for name in position_coords)
+    is_on_map = read_frame(dataset) == "ned" and not has_midpoints
+    variables = angles_as_vectors(dataset, CONVENTIONS) | dict(dataset.data_vars) | labels
+    for name, variable in variables.items():
         if is_on_map:
-            values = _east_north_up(values, core)
-        for at in np.ndindex(*(values.sizes[dim] for dim in others)):
-            words = [
-                column_word(values[dim].values[index], dim)
-                for dim, index in zip(others, at, strict=True)
-            ]
-            part = values.variable.to_base_variable().isel(dict(zip(others, at, strict=True)))
-            part = part.set_dims(sizes | {dim: part.sizes[dim] for dim in core}).transpose(
-                *dims, *core
-            )
-            rows = np.asarray(part.values).reshape(math.prod(sizes.values()), -1)
-            # VTK does not escape names in its XML.
-            yield (
-                re.sub(r'[<>&"\x00-\x1f]', "_", "_".join([str(name), *words])),
-                rows if core else rows[:, 0],
-            )
+            variable = _east_north_up(variable)
+        yield from _slices_by_point(name, variable, point_sizes)
 
 
-def _east_north_up(values: xr.DataArray, core: list[str]) -> xr.DataArray:
-    """Convert vectors and tensors from north, east and down."""
-    for dim in core:
-        order, signs = [1, 0, 2][: values.sizes[dim]], [1, 1, -1][: values.sizes[dim]]
-        turned = in_xyz_order(values).variable[{dim: order}] * xr.Variable(
-            dim, np.array(signs, np.int8)
-        )
-        values = values.drop_vars(dim, errors="ignore").copy(data=turned.data + 0)
-    return values
+def _slices_by_point(
+    name: Hashable, variable: xr.DataArray, point_sizes: Mapping[Hashable, int]
+) -> Iterator[tuple[str, Array]]:
+    """Yield a named array for each slice along the dimensions that are not points or components.
+
+    For n points its shape is (n,) for scalars, (n, d) for vectors and (n, d²) for tensors.
+    """
+    component_sizes: dict[Hashable, int] = {
+        dim: variable.sizes[dim] for dim in _component_dims(variable)
+    }
+    sizes = {**point_sizes, **component_sizes}
+    slice_dims = [dim for dim in variable.dims if dim not in sizes]
+    for position in np.ndindex(*(variable.sizes[dim] for dim in slice_dims)):
+        indices = dict(zip(slice_dims, position, strict=True))
+        values = broadcast_to_rows(variable.variable.to_base_variable().isel(indices), sizes)
+        rows = np.asarray(values).reshape(math.prod(point_sizes.values()), -1)
+        slice_name = "_".join([str(name), *slice_words(variable, indices)])
+        # VTK does not escape names in its XML.
+        slice_name = re.sub(r'[<>&"\x00-\x1f]', "_", slice_name)
+        yield slice_name, rows if component_sizes else rows[:, 0]
+
+
+def _component_dims(variable: xr.DataArray) -> list[str]:
+    """Return a vector's one dimension of components, a tensor's two, or a scalar's none."""
+    return [dim for dim in (COMPONENT, COMPONENT2) if dim in variable.dims]
+
+
+def _east_north_up(variable: xr.DataArray) -> xr.DataArray:
+    """Convert vectors or tensors from north, east and down. Scalars stay as they are."""
+    for dim in _component_dims(variable):
+        n_components = variable.sizes[dim]
+        order = [1, 0, 2][:n_components]
+        signs = xr.Variable(dim, np.array([1, 1, -1][:n_components], np.int8))
+        converted = in_xyz_order(variable).variable[{dim: order}] * signs
+        # Adding 0 turns -0 into 0.
+        variable = variable.drop_vars(dim, errors="ignore").copy(data=converted.data + 0)
+    return variable

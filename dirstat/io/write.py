@@ -1,8 +1,12 @@
-"""Directions and results to files."""
+"""Directions and results to files: the public `write`.
 
-from collections.abc import Hashable, Sequence
+This module checks the call and picks the writer by the extension. A table is made by `to_table.py`.
+`overwriting.py` says whether an existing file or store may go, and `replacing.py` puts the new one
+in its place.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 import xarray as xr
@@ -12,17 +16,24 @@ from ..directions.components import COMPONENT
 from ..directions.conventions import ANGLE_NAMES
 from ..directions.marks import ALTERED, MARKS, alterations, read_marks
 from ..messages import listing
-from . import replacing, to_vtk
+from . import to_vtk
 from .formats import netcdf_zarr, written_table
 from .formats.workbooks import xlsx
+from .overwriting import check_replaceable, prepare_to_overwrite
 from .paths import PathLike
 from .records import recorded_marks
-from .to_table import ACROSS, UNNAMED, to_table
+from .replacing import draft_beside, replace_with_draft
+from .results import holds_vectors
+from .to_table import COLUMN_DIMS, UNNAMED, to_table
 
-_TABLES = {".csv": written_table.write, ".xlsx": xlsx.write}
-_ARRAYS = {".nc": netcdf_zarr.write, ".zarr": netcdf_zarr.write} | dict.fromkeys(
-    to_vtk.SUFFIXES, to_vtk.write
-)
+# By extension, the functions that save a DataFrame.
+_TABLE_WRITERS = {".csv": written_table.write, ".xlsx": xlsx.write}
+# Those that save an array with its dimensions.
+_ARRAY_WRITERS: dict[str, Callable[[xr.DataArray | xr.Dataset, Path], None]] = {
+    ".nc": netcdf_zarr.write,
+    ".zarr": netcdf_zarr.write,
+    **dict.fromkeys(to_vtk.SUFFIXES, to_vtk.write),
+}
 
 
 def write(
@@ -63,55 +74,77 @@ def write(
             "write takes directions, a result or a table first, and then the path; not "
             f"{type(data).__name__}."
         )
-    named = Path(path).expanduser()
-    path, suffix = named.resolve(), named.suffix.lower() or named.resolve().suffix.lower()
-    if path.suffix.lower() != suffix:
-        raise ValueError(
-            f"{named.name!r} is a link to {path.name!r}, and their extensions name different "
-            "formats. Write to the target by its own name, or remove the link."
-        )
-    if suffix not in _TABLES | _ARRAYS:
-        raise ValueError(
-            f"The extension says which format to write: one of {listing(_TABLES | _ARRAYS)}, not "
-            f"{path.suffix!r}."
-        )
-    if angles is not None and (suffix in _ARRAYS or isinstance(data, pd.DataFrame)):
+    path = _resolve_target(path)
+    suffix = path.suffix.lower()
+    if angles is not None and (suffix in _ARRAY_WRITERS or isinstance(data, pd.DataFrame)):
         raise ValueError("angles= applies only where directions become a table. Leave it out.")
     if not path.parent.is_dir():
         raise FileNotFoundError(f"There is no folder {str(path.parent)!r}. Make it first.")
-    if path.exists() and path.is_dir() != (suffix == ".zarr"):
-        raise ValueError(
-            f"{str(path)!r} is a {'folder' if path.is_dir() else 'file, and no Zarr store'}, so it "
-            "will not be replaced. Choose another name."
-        )
-    if path.exists() and replacing.is_read_only(path):
-        raise PermissionError(
-            f"{str(path)!r} is read-only, so it will not be replaced. Choose another name, or make "
-            "it writable first."
-        )
-    if suffix in _ARRAYS and isinstance(data, pd.DataFrame):
+    if path.exists():
+        check_replaceable(path)
+    if suffix in _ARRAY_WRITERS and isinstance(data, pd.DataFrame):
         raise TypeError(
             f"A table is written as .csv or .xlsx. For {suffix}, pass the result itself."
         )
-    is_stored = suffix in (".nc", ".zarr") and path.exists()
-    open_files = replacing.prepare(data, path) if is_stored else []
-    with replacing.draft_beside(path) as draft:
-        if suffix in _TABLES:
-            rows = _as_rows(data, angles)
-            # A sheet's times have no zone.
-            for name in rows.select_dtypes("datetimetz") if suffix == ".xlsx" else ():
-                rows[name] = rows[name].map(str, na_action="ignore").astype(object)
-            _TABLES[suffix](rows, draft)
+    open_files = []
+    if suffix in (".nc", ".zarr") and path.exists():
+        open_files = prepare_to_overwrite(data, path)
+    with draft_beside(path) as draft:
+        if suffix in _TABLE_WRITERS:
+            _TABLE_WRITERS[suffix](_table_for_file(data, angles), draft)
         else:
-            _ARRAYS[suffix](data, draft)
+            _ARRAY_WRITERS[suffix](data, draft)
         # Windows cannot replace a file that is open.
         for file in open_files:
             file.close()
-        replacing.replace(path, draft)
+        replace_with_draft(path, draft)
 
 
-def _marks_of_table(table: pd.DataFrame) -> dict[str, Any]:
-    """Return the marks that a table of directions from `to_table` would lose in a file."""
+def _resolve_target(path: PathLike) -> Path:
+    """Return the absolute path that any link leads to, and refuse an extension with no writer."""
+    given = Path(path).expanduser()
+    target = given.resolve()
+    if given.suffix and given.suffix.lower() != target.suffix.lower():
+        raise ValueError(
+            f"{given.name!r} is a link to {target.name!r}, and their extensions name different "
+            "formats. Write to the target by its own name, or remove the link."
+        )
+    suffixes = [*_TABLE_WRITERS, *_ARRAY_WRITERS]
+    if target.suffix.lower() not in suffixes:
+        raise ValueError(
+            f"The extension says which format to write: one of {listing(suffixes)}, not "
+            f"{target.suffix!r}."
+        )
+    return target
+
+
+def _table_for_file(
+    data: xr.DataArray | xr.Dataset | pd.DataFrame, angles: Sequence[str] | None
+) -> pd.DataFrame:
+    """Return the table to save, with its index as columns. Directions end with their marks."""
+    marks = {}
+    if isinstance(data, pd.DataFrame):
+        marks = _marks_of_table(data)
+        table = data
+        if table.index.nlevels == 1 and not table.index.equals(pd.RangeIndex(len(table))):
+            table = table.rename_axis(table.index.name or "index")
+    else:
+        if isinstance(data, xr.DataArray) and holds_vectors(data):
+            marks = _marks_of_directions(data, angles)
+            data = _bare_directions(data)
+        table = to_table(data, angles=angles)
+        # A list's row numbers say nothing, but a field's say where each direction is.
+        if table.index.nlevels == 1 and table.index.name not in data.coords:
+            table.index = table.index.rename(None)
+    rows = _with_index_as_columns(table).assign(**marks)
+    return written_table.as_plain_table(rows, table.attrs.get("units", {}))
+
+
+def _marks_of_table(table: pd.DataFrame) -> dict[str, bool | str]:
+    """Return the marks in the `attrs` of a table of directions, which a file would lose.
+
+    Return none if its columns of directions disagree, or if it has columns of marks already.
+    """
     recorded = {
         marks
         for column, marks in recorded_marks(table).items()
@@ -119,56 +152,38 @@ def _marks_of_table(table: pd.DataFrame) -> dict[str, Any]:
     }
     if len(recorded) != 1 or not set(MARKS).isdisjoint(table.columns):
         return {}
-    return dict(zip(MARKS, recorded.pop(), strict=True))
+    axial, frame = recorded.pop()
+    return {"axial": axial, "frame": frame}
 
 
-def _as_rows(
-    data: xr.DataArray | xr.Dataset | pd.DataFrame, angles: Sequence[str] | None
-) -> pd.DataFrame:
-    """Return a table whose labels are columns. Directions end with their marks."""
-    marks, unlabelled = {}, list[Hashable | None]([None])
-    if isinstance(data, pd.DataFrame):
-        table = data
-        marks = _marks_of_table(table)
-        if table.index.nlevels == 1 and not table.index.equals(pd.RangeIndex(len(table))):
-            table = table.rename_axis(table.index.name or "index")
-    else:
-        if (
-            isinstance(data, xr.DataArray)
-            and COMPONENT in data.dims
-            and "component2" not in data.dims
-        ):
-            own = read_marks(data)
-            marks = {"axial": own.axial, "frame": own.frame}
-            if not own.axial and angles is not None and "dip" in angles:
-                raise ValueError(
-                    "A plane does not say which way its pole points, so directed data would lose "
-                    "their sense. Leave angles out, or use data.assign_coords(axial=True)."
-                )
-            records = {ALTERED: " and ".join(alterations(data)), ROLE: role_of(data)}
-            # What was said when they were made is not one of their labels.
-            data = (
-                data.drop_attrs(deep=False)
-                .assign_attrs(records)
-                .rename(UNNAMED)
-                .rename({dim: f"{dim}_label" for dim in data.dims if dim in ACROSS[1:]})
-            )
-        table = to_table(data, angles=angles)
-        # A list's row numbers say nothing, but a field's say where each direction is.
-        unlabelled += [
-            name
-            for name in table.index.names
-            if table.index.nlevels == 1 and name not in data.coords
-        ]
-    levels = [
-        name for name in table.index.names if name not in unlabelled and name not in table.columns
-    ]
-    rows = (
-        table.reset_index(levels).reset_index(drop=True) if levels else table.reset_index(drop=True)
-    )
-    if not rows.columns.is_unique:
+def _marks_of_directions(data: xr.DataArray, angles: Sequence[str] | None) -> dict[str, bool | str]:
+    """Return the marks of directions, and refuse to write directed ones as planes."""
+    marks = read_marks(data)
+    if not marks.axial and angles is not None and "dip" in angles:
         raise ValueError(
-            f"Several columns are named {listing(rows.columns[rows.columns.duplicated()])}. "
-            "Rename them first."
+            "A plane does not say which way its pole points, so directed data would lose "
+            "their sense. Leave angles out, or use data.assign_coords(axial=True)."
         )
-    return written_table.typed_header(rows.assign(**marks), table.attrs.get("units", {}))
+    return {"axial": marks.axial, "frame": marks.frame}
+
+
+def _bare_directions(data: xr.DataArray) -> xr.DataArray:
+    """Return directions such that their table has a row for each, and ends in plain angles."""
+    records = {ALTERED: " and ".join(alterations(data)), ROLE: role_of(data)}
+    # The warnings that were given when they were made are none of their labels.
+    data = data.drop_attrs(deep=False).assign_attrs(records).rename(UNNAMED)
+    column_dims = [dim for dim in data.dims if dim in COLUMN_DIMS and dim != COMPONENT]
+    return data.rename({dim: f"{dim}_label" for dim in column_dims})
+
+
+def _with_index_as_columns(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a table whose index's named levels are its first columns. Refuse repeated names."""
+    levels: list[Hashable] = [
+        name for name in table.index.names if name is not None and name not in table.columns
+    ]
+    if levels:
+        table = table.reset_index(levels)
+    if not table.columns.is_unique:
+        repeated = table.columns[table.columns.duplicated()]
+        raise ValueError(f"Several columns are named {listing(repeated)}. Rename them first.")
+    return table.reset_index(drop=True)

@@ -202,7 +202,9 @@ def _parse_number(text: str, decimal: str | None) -> float:
     return float(text) if _NUMBER.fullmatch(text) else np.nan
 
 
-def _parse_sexagesimal(text: str, notation: Notation, has_degree_sign: bool) -> ParsedCell | None:
+def _parse_sexagesimal(
+    text: str, notation: Notation, *, has_degree_sign: bool
+) -> ParsedCell | None:
     """Read degrees or hours with minutes and seconds, as in 10:20:30; None for other text."""
     if "h" in text and notation not in ("ra", "any"):
         return None

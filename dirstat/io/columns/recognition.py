@@ -197,7 +197,9 @@ def _matches(
 
     The affix is given as one text, the prefix followed by the suffix.
     """
-    first, *others = [_by_affix(names, of_one_column, allow_affixes) for of_one_column in spellings]
+    first, *others = [
+        _by_affix(names, alternatives, allow_affixes=allow_affixes) for alternatives in spellings
+    ]
     # The shortest affix first: "Longitude" is no "long" with "itude" after it.
     for affix in sorted(first, key=lambda affix: len("".join(affix))):
         for columns in product(first[affix], *(other.get(affix, ()) for other in others)):
@@ -206,7 +208,7 @@ def _matches(
 
 
 def _by_affix(
-    names: _Names, spellings: Sequence[str], allow_affixes: bool
+    names: _Names, spellings: Sequence[str], *, allow_affixes: bool
 ) -> dict[tuple[str, str], list[Hashable]]:
     """Return the columns whose names contain one of some spellings, by its prefix and suffix."""
     columns = defaultdict(list)

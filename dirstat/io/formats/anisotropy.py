@@ -1,4 +1,8 @@
-"""Tables of magnetic anisotropy, whose principal directions are axes."""
+"""Tables of magnetic anisotropy, known by columns such as "K1dec" and "K1inc".
+
+Their principal directions are given as declinations and inclinations, which would otherwise be
+read as directed, but are axes.
+"""
 
 import re
 from dataclasses import replace
@@ -9,21 +13,29 @@ from ..names import normalise_name
 from ..request import Request
 from .format import Format
 
-_AXIS = re.compile(
-    r"(aniso[a-z]*|ams)?[kv]([123]|max|int|min)(dec|inc)|(dec|inc)[a-z]*[kv]([123]|max|int|min)|(aniso[a-z]*|ams)(dec|inc)"
+# The start of the normalised name of a principal axis's angle: "k1dec", "deckmax" or "amsdec".
+_PRINCIPAL_AXIS = re.compile(
+    r"(aniso[a-z]*|ams)?[kv]([123]|max|int|min)(dec|inc)"
+    r"|(dec|inc)[a-z]*[kv]([123]|max|int|min)"
+    r"|(aniso[a-z]*|ams)(dec|inc)"
 )
-# The axes of their confidence ellipses.
-_ELLIPSE = re.compile(r"v[123]z?eta")
+# Part of the name of an axis of their confidence ellipses.
+_CONFIDENCE_AXIS = re.compile(r"v[123]z?eta")
 
 
-def _columns(preview: TablePreview, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
-    return [
-        replace(each, implied_marks={"axial": True})
-        if each.is_angles and _AXIS.match(normalise_name(each.all_columns[0]))
-        else each
-        for each in sets
-        if request.columns or not _ELLIPSE.search(normalise_name(each.all_columns[0]))
-    ]
+def _narrow_columns(
+    preview: TablePreview, sets: list[ColumnSet], request: Request
+) -> list[ColumnSet]:
+    """Mark principal directions as axes, and drop their confidence ellipses unless named."""
+    kept = []
+    for column_set in sets:
+        name = normalise_name(column_set.all_columns[0])
+        if _CONFIDENCE_AXIS.search(name) and not request.columns:
+            continue
+        if column_set.is_angles and _PRINCIPAL_AXIS.match(name):
+            column_set = replace(column_set, implied_marks={"axial": True})
+        kept.append(column_set)
+    return kept
 
 
-FORMAT = Format(columns=_columns)
+FORMAT = Format(columns=_narrow_columns)

@@ -1,10 +1,12 @@
-"""A MagIC contribution's tables, and which of their columns are magnetisations."""
+"""The tables in a MagIC file, and which of their columns are magnetisations.
+
+A file has one table or, as a *contribution*, several. Each starts with a title line such as
+"tab sites", and a line of ">" may end it. `rows.py` chooses the rows.
+"""
 
 import re
 from dataclasses import replace
-from io import BytesIO
-
-import pandas as pd
+from typing import NamedTuple
 
 from ....messages import listing
 from ...advice import warn_with_options
@@ -18,131 +20,152 @@ from ...text.lines import head_lines
 from ...text.parse import parse_text
 from ...text.scanning import ScannedBytes
 from ...text.structure import find_structure
-from ..format import Format, Source, choose_part
-from .rows import PREFIX, PREFIXES, choose_measurements, magnetisation_prefix, one_for_each
+from ..format import HEAD_BYTES, Format, Source, choose_part
+from .columns import PREFIX, magnetisation_prefix
+from .lookups import add_sites
+from .rows import choose_measurements
 
+# The group is the table's name.
 _TITLE = re.compile(rb'^"?tab(?: delimited)? *"?[\t,;] *"?(\w+)"?[ \t,;\r]*$', re.M | re.I)
 _DIVIDER = re.compile(rb"^>{4,}", re.M)
 
 
-def _split_tables(content: ScannedBytes) -> dict[str, tuple[bytes, int]]:
-    """Return each table's text and the number of lines above it."""
-    text, tables = content.read(), {}
-    titles = list(_TITLE.finditer(text))
-    for title, end in zip(titles, [*(each.start() for each in titles[1:]), len(text)], strict=True):
-        divider = _DIVIDER.search(text, title.end(), end)
-        body = text[title.end() + 1 : divider.start() if divider else end]
-        name = title[1].decode().lower()
-        if name in tables:
-            raise ValueError(f"The contribution has two tables named {name!r}. Save them apart.")
-        tables[name] = body, text.count(b"\n", 0, title.end()) + 1
-    return tables
+class _TableText(NamedTuple):
+    """One table of a file: its `text` from the header on, and the number of lines above that."""
+
+    text: bytes
+    lines_before: int
+
+
+def _is_magic(source: Source) -> bool:
+    """Return whether a text starts with the title of a MagIC table."""
+    return bool(_TITLE.match(source.content.read(HEAD_BYTES).lstrip()))
 
 
 def _open(source: Source, request: Request) -> Table:
+    """Return the table that the call names, or else the only one with directions."""
     tables = _split_tables(source.content)
-
-    def likely() -> list[str]:
-        shapes = {
-            name: find_structure(head_lines(ScannedBytes(text)), request, source.separator)
-            for name, (text, _) in tables.items()
-        }
-        fitting = [
-            name for name, shape in shapes.items() if could_be_header(shape.names or [], request)
-        ]
-        directed = [
-            name
-            for name in fitting
-            if any(
-                re.fullmatch(f"{PREFIX}dec", normalise_name(each))
-                for each in shapes[name].names or []
-            )
-        ]
-        return fitting if request.columns else directed or fitting
-
-    name = choose_part("table", request, list(tables), likely)
-    text, lines_before = tables[name]
+    name = choose_part(
+        "table", request, list(tables), lambda: _likely_tables(tables, source, request)
+    )
     table = parse_text(
-        ScannedBytes(text),
+        ScannedBytes(tables[name].text),
         request,
         source.separator,
-        lines_before=lines_before,
-        row_noun=source.word,
+        lines_before=tables[name].lines_before,
+        row_noun=source.row_noun,
         has_quoting=False,
     )
-    table.format_name, table.magic_name = f"MagIC table {name!r}", name
+    table.format_name = f"MagIC table {name!r}"
+    table.magic_name = name
     if name == "specimens" and "sample" in table.df and "site" not in table.df:
-        _add_sites(table, tables, source)
-    return source.finished(table)
+        _look_up_sites(table, tables, source)
+    return source.annotated(table)
 
 
-def _add_sites(table: Table, tables: dict[str, tuple[bytes, int]], source: Source) -> None:
-    """Look up each specimen's site, which MagIC 3 keeps in the table of samples."""
-    beside, where = (
-        source.path.with_name(source.path.name.replace("specimens", "samples")),
-        "the samples table",
-    )
+def _split_tables(content: ScannedBytes) -> dict[str, _TableText]:
+    """Return the tables of a file, by their names in lower case."""
+    text = content.read()
+    titles = list(_TITLE.finditer(text))
+    next_starts = [*(title.start() for title in titles[1:]), len(text)]
+    tables = {}
+    for title, next_start in zip(titles, next_starts, strict=True):
+        name = title[1].decode().lower()
+        if name in tables:
+            raise ValueError(f"The contribution has two tables named {name!r}. Save them apart.")
+        divider = _DIVIDER.search(text, title.end(), next_start)
+        end = divider.start() if divider else next_start
+        lines_before = text.count(b"\n", 0, title.end()) + 1
+        tables[name] = _TableText(text[title.end() + 1 : end], lines_before)
+    return tables
+
+
+def _likely_tables(tables: dict[str, _TableText], source: Source, request: Request) -> list[str]:
+    """Return the tables with the named columns or else with magnetisations, or any directions."""
+    with_columns = []
+    with_magnetisations = []
+    for name, table in tables.items():
+        lines = head_lines(ScannedBytes(table.text))
+        header = find_structure(lines, request, source.separator).names or []
+        if could_be_header(header, request):
+            with_columns.append(name)
+            if any(re.fullmatch(f"{PREFIX}dec", normalise_name(column)) for column in header):
+                with_magnetisations.append(name)
+    return with_columns if request.columns else (with_magnetisations or with_columns)
+
+
+def _look_up_sites(specimens: Table, tables: dict[str, _TableText], source: Source) -> None:
+    """Give specimens their sites, which MagIC 3 keeps in the table of samples.
+
+    That is among the file's `tables`, or in a file beside it, as samples.txt beside specimens.txt.
+    """
+    origin = "the samples table"
+    samples_path = source.path.with_name(source.path.name.replace("specimens", "samples"))
     try:
-        if "samples" not in tables and beside != source.path and beside.is_file():
-            check_size(beside.stat().st_size, beside.name)
-            tables, where = _split_tables(ScannedBytes(beside.read_bytes())), beside.name
-        text = tables["samples"][0]
-        samples = pd.read_csv(
-            BytesIO(text),
-            sep=source.separator or "\t",
-            usecols=["sample", "site"],
-            dtype=str,
-            quoting=3,
-            keep_default_na=False,
-            na_values=[""],
-            index_col=False,
-        )
-    except (KeyError, ValueError, OSError):
+        if "samples" not in tables and samples_path != source.path and samples_path.is_file():
+            check_size(samples_path.stat().st_size, samples_path.name)
+            tables = _split_tables(ScannedBytes(samples_path.read_bytes()))
+            origin = samples_path.name
+    except (ValueError, OSError):
+        # The user did not ask for that file, so its faults must not stop the reading.
         return
-    own = table.df["sample"].astype(object).map(str, na_action="ignore")
-    found = own.map(one_for_each(samples, "sample")["site"]).astype(object)
-    if found.notna().any():
-        table.df["site"] = found
-        table.notes.append(f"site from {where}")
+    if "samples" in tables:
+        add_sites(specimens, tables["samples"].text, source.separator or "\t", origin)
 
 
-def _columns(preview: TablePreview, sets: list[ColumnSet], request: Request) -> list[ColumnSet]:
-    """Let the magnetisation outrank a table's bedding, poles and positions."""
-    table = preview.table
-    own = [
-        each
-        for each in sets
-        if magnetisation_prefix(each) in (PREFIXES if table.magic_name else ["dir"])
-    ]
-    if request.columns or own or not table.magic_name:
-        return sorted(own, key=lambda each: magnetisation_prefix(each) != "dir")[:1] or sets
+def _narrow_columns(
+    preview: TablePreview, sets: list[ColumnSet], request: Request
+) -> list[ColumnSet]:
+    """Let the magnetisation outrank a table's bedding, poles and positions.
+
+    "dir_dec" and "dir_inc" do so in any table, and the names of version 2.5 only in a MagIC file.
+    """
+    for column_set in sets:
+        if magnetisation_prefix(column_set) == "dir":
+            return [column_set]
+    if not preview.table.magic_name:
+        return sets
+    for column_set in sets:
+        if magnetisation_prefix(column_set):
+            return [column_set]
+    return sets if request.columns else _instead_of_magnetisations(preview, sets, request)
+
+
+def _instead_of_magnetisations(
+    preview: TablePreview, sets: list[ColumnSet], request: Request
+) -> list[ColumnSet]:
+    """Return what else a MagIC table could be read for, such as its bedding, or refuse it.
+
+    If there is only one such set, it is taken with a warning.
+    """
     # A sample's azimuth and dip are those of its core.
-    has_cores = any(each.is_ambiguous for each in sets)
-    sets = [each for each in sets if not each.is_ambiguous and "elevation" not in each.columns]
-    tensor = table.column_matching("aniso(tropy)?(v[123]|s[1-6]?)")
-    if tensor is not None and all(each.may_be_positions for each in sets):
+    has_cores = any(column_set.is_ambiguous for column_set in sets)
+    sets = [
+        column_set
+        for column_set in sets
+        if not column_set.is_ambiguous and "elevation" not in column_set.columns
+    ]
+    directions = [column_set for column_set in sets if not column_set.may_be_positions]
+    tensor_column = preview.table.column_matching("aniso(tropy)?(v[123]|s[1-6]?)")
+    if tensor_column is not None and not directions:
         raise ValueError(
-            f"This table holds anisotropy, as in {tensor!r}, and no directions of magnetisation. "
-            "dirstat does not unpack such cells: give an axis's declination and inclination a "
-            "column each, and name them as dec= and inc=, with axial=True."
+            f"This table holds anisotropy, as in {tensor_column!r}, and no directions of "
+            "magnetisation. dirstat does not unpack such cells: give an axis's declination and "
+            "inclination a column each, and name them as dec= and inc=, with axial=True."
         )
-    if not sets or (has_cores and all(each.may_be_positions for each in sets)):
+    if not sets or (has_cores and not directions):
         raise preview.ask_for_columns("This table has no directions of magnetisation")
-    if len(sets) == 1:
-        words = f"{request.source_name} has no magnetisations, so {listing(sets[0].all_columns)} were read"
-        if sets[0].may_be_positions:
-            warn_with_options(
-                request, f"{words}, which are positions. If you mean those, name them."
-            )
-        else:
-            warn_with_options(request, f"{words}.", sets[0].as_option("if you mean those"))
-        return [replace(sets[0], may_be_positions=False)]
-    return [each for each in sets if not each.may_be_positions] or sets
+    if len(sets) > 1:
+        return directions or sets
+    (only,) = sets
+    message = (
+        f"{request.source_name} has no magnetisations, so {listing(only.all_columns)} were read"
+    )
+    if only.may_be_positions:
+        warn_with_options(request, f"{message}, which are positions. If you mean those, name them.")
+    else:
+        warn_with_options(request, f"{message}.", only.as_option("if you mean those"))
+    return [replace(only, may_be_positions=False)]
 
 
-FORMAT = Format(
-    lambda source: bool(_TITLE.match(source.content.read(2000).lstrip())),
-    _open,
-    _columns,
-    choose_measurements,
-)
+FORMAT = Format(recognises=_is_magic, open=_open, columns=_narrow_columns, rows=choose_measurements)

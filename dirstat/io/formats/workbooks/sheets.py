@@ -1,13 +1,18 @@
-"""What workbooks share: a sheet as text, what it hides, and the choice of one."""
+"""What workbooks share: the choice of a sheet, that sheet as text, and warnings of what it hides.
+
+`xlsx.py` and `excel_xml.py` call `open_sheet`. The text then goes on to the later formats like that
+of any file, with a line for each row and tabs between the cells. Rows and columns count from 0.
+"""
 
 import csv
 import io
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import IO, NamedTuple
 from xml.parsers import expat
 
 import numpy as np
@@ -25,186 +30,245 @@ from ...text.scanning import ScannedBytes
 from ...text.structure import find_structure
 from ..format import Source, choose_part
 
+# The most rows that are read from a sheet, which is 32 times what Excel allows. Chosen.
 _MAX_ROWS = 2**25
 
+# The values of a row's cells. An empty one is None or "".
+_Values = Sequence[object]
 
-class _RootFound(Exception):
-    pass
 
+class MergedCells(NamedTuple):
+    """Cells that show as one. Its value is stored in `first_row` and `column`, the leftmost."""
 
-def refuse_doctype(stream: Any) -> None:
-    """Refuse XML with a document type, the only place where entities can be declared."""
-
-    def declared(*_: Any) -> None:
-        raise ValueError(
-            "The XML declares a document type, which may hide entities. Save it as CSV."
-        )
-
-    def started(*_: Any) -> None:
-        raise _RootFound
-
-    parser = expat.ParserCreate()
-    parser.StartDoctypeDeclHandler, parser.StartElementHandler = declared, started
-    try:
-        parser.ParseFile(stream)
-    except (_RootFound, expat.ExpatError):
-        return
+    first_row: int
+    last_row: int
+    column: int
 
 
 @dataclass
 class Markup:
-    """What a sheet says beside its values. Rows and columns count from 0."""
+    """What a sheet says beside its values, and the values alone would hide.
 
-    # Each as its first row, last row and first column.
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    Attributes
+    ----------
+    merged
+        Its ranges of merged cells.
+    hidden_rows
+        The rows that are hidden or filtered out.
+    unsaved_formula_rows
+        The row of each formula whose value was never saved.
+    """
+
+    merged: list[MergedCells] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
-    # The rows of the formulas whose value was never saved.
-    uncached: list[int] = field(default_factory=list)
+    unsaved_formula_rows: list[int] = field(default_factory=list)
 
 
 class Sheet(NamedTuple):
-    """A sheet, of which nothing is read until it is asked for."""
+    """A sheet in any format, of which nothing need be read until it is asked for.
 
-    rows: Callable[[], Iterable[Sequence[Any]]]
-    markup: Callable[[], Markup]
+    Attributes
+    ----------
+    read_rows, read_markup
+        Return its rows from the first on, and its `Markup`.
+    is_hidden
+        Whether the user does not see it.
+    """
+
+    read_rows: Callable[[], Iterable[_Values]]
+    read_markup: Callable[[], Markup]
     is_hidden: bool
 
 
-def check_row(number: int) -> None:
+class _RootReached(Exception):
+    """Stops an XML parser at the first element, after which no document type can come."""
+
+
+def refuse_doctype(stream: IO[bytes]) -> None:
+    """Refuse XML with a document type, the only place where entities can be declared.
+
+    A stream that is no XML passes.
+    """
+
+    def refuse(*_: object) -> None:
+        raise ValueError(
+            "The XML declares a document type, which may hide entities. Save it as CSV."
+        )
+
+    def stop(*_: object) -> None:
+        raise _RootReached
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = refuse
+    parser.StartElementHandler = stop
+    with suppress(_RootReached, expat.ExpatError):
+        parser.ParseFile(stream)
+
+
+def check_row_count(count: int) -> None:
     """Refuse more rows than a sheet can be expected to have."""
-    if number > _MAX_ROWS:
+    if count > _MAX_ROWS:
         raise ValueError(f"A sheet has more than {_MAX_ROWS:,} rows. Save it as CSV.")
 
 
-def open_sheet(source: Source, sheets: dict[str, Sheet], format: str, request: Request) -> Source:
-    """Go on with the text of the sheet that holds the directions."""
-    name = choose_part("sheet", request, list(sheets), lambda: _likely(sheets, request))
-    markup, filled = sheets[name].markup(), set[int]()
-    where = f"sheet {name!r} of {request.source_name}"
-    if sheets[name].is_hidden and request.sheet is None:
+def open_sheet(
+    source: Source, sheets: dict[str, Sheet], format_name: str, request: Request
+) -> Source:
+    """Return the text of the sheet that the call names, or else of the one with directions."""
+    name = choose_part("sheet", request, list(sheets), lambda: _likely_sheets(sheets, request))
+    sheet = sheets[name]
+    markup = sheet.read_markup()
+    sheet_and_file = f"sheet {name!r} of {request.source_name}"
+    if sheet.is_hidden and request.sheet is None:
         warn_with_options(
-            request, f"The hidden {where} was read, since no visible one has numbers."
+            request, f"The hidden {sheet_and_file} was read, since no visible one has numbers."
         )
-    if markup.uncached:
+    if markup.unsaved_formula_rows:
         warn_with_options(
             request,
-            f"In {where}, {counted(len(markup.uncached), 'formula')} with no saved value became "
-            f"empty, the first in row {markup.uncached[0] + 1}. Open and save it in a spreadsheet "
-            "program, which computes them.",
+            f"In {sheet_and_file}, {counted(len(markup.unsaved_formula_rows), 'formula')} with no "
+            f"saved value became empty, the first in row {markup.unsaved_formula_rows[0] + 1}. "
+            "Open and save it in a spreadsheet program, which computes them.",
         )
-    text = _as_text(_unmerged(sheets[name].rows(), markup.merged, filled))
+    columns_with_copies: set[int] = set()
+    text = _as_text(_unmerge(sheet.read_rows(), markup.merged, columns_with_copies))
 
-    def finish(table: Table) -> None:
-        table.format_name = f"{format}, sheet {name!r}"
-        table.sheets = neighbours
-        _say_what_was_merged(table, filled, where, request)
-        _mark_hidden_rows(table, markup.hidden_rows, where, request)
+    def annotate(table: Table) -> None:
+        """Add to the sheet's parsed table what only the workbook knows."""
+        table.format_name = f"{format_name}, sheet {name!r}"
+        table.sheets = {other: partial(_parse_sheet, sheets[other], request) for other in sheets}
+        _warn_of_merged_directions(table, columns_with_copies, sheet_and_file, request)
+        _mark_hidden_rows(table, markup.hidden_rows, sheet_and_file, request)
 
-    def neighbour(sheet: Sheet) -> Table:
-        return parse_text(
-            _as_text(sheet.rows()), replace(request, columns={}), "\t", row_noun="row"
-        )
-
-    neighbours = {other: partial(neighbour, each) for other, each in sheets.items()}
-    return Source(source.path, text, finish, "\t", "row")
+    return Source(source.path, text, annotate, separator="\t", row_noun="row")
 
 
-def _as_text(rows: Iterable[Sequence[Any]]) -> ScannedBytes:
-    text, most = io.StringIO(), size_limit()
+def _parse_sheet(sheet: Sheet, request: Request) -> Table:
+    """Return the table of a further sheet, in which the call's columns are not looked for."""
+    text = _as_text(sheet.read_rows())
+    return parse_text(text, replace(request, columns={}), "\t", row_noun="row")
+
+
+def _as_text(rows: Iterable[_Values]) -> ScannedBytes:
+    """Return rows as tab-separated lines. Any white space within a cell becomes one space."""
+    text = io.StringIO()
+    limit = size_limit()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     for count, row in enumerate(rows):
-        cells = ["" if cell is None else " ".join(str(cell).split()) for cell in row]
-        check_width(width := filled_width(cells))
-        check_row(count)
+        cells = ["" if value is None else " ".join(str(value).split()) for value in row]
+        width = filled_width(cells)
+        check_width(width)
+        check_row_count(count)
         writer.writerow(cells[:width])
-        if text.tell() > most:
+        if text.tell() > limit:
             check_size(text.tell(), "The sheet")
     return ScannedBytes(text.getvalue().encode())
 
 
-def _likely(sheets: dict[str, Sheet], request: Request) -> list[str]:
-    """Return the sheets with fitting names, or else with numbers. Visible ones come first."""
-    fitting, numeric = [], []
+def _likely_sheets(sheets: dict[str, Sheet], request: Request) -> list[str]:
+    """Return the sheets with the wanted columns, or else with numbers.
+
+    Visible sheets of either kind outrank hidden ones, with a warning if those had the columns.
+    """
+    with_columns = []
+    with_numbers = []
     for name, sheet in sheets.items():
         try:
-            head = _as_text(islice(sheet.rows(), HEAD_LINES))
-            shape = find_structure(head_lines(head), request, "\t")
+            head = _as_text(islice(sheet.read_rows(), HEAD_LINES))
+            structure = find_structure(head_lines(head), request, "\t")
         except ValueError:
             # Too wide a sheet is not ours, and must not stand in the way of the one that is.
             continue
-        if could_be_header(shape.names or [], request):
-            fitting.append(name)
-        if any(map(is_data_row, shape.data_rows)):
-            numeric.append(name)
-    visible = [[name for name in each if not sheets[name].is_hidden] for each in (fitting, numeric)]
-    likely = visible[0] or visible[1] or fitting or numeric
-    if passed := [name for name in fitting if name not in likely]:
+        if could_be_header(structure.names or [], request):
+            with_columns.append(name)
+        if any(map(is_data_row, structure.data_rows)):
+            with_numbers.append(name)
+
+    def visible(names: list[str]) -> list[str]:
+        return [name for name in names if not sheets[name].is_hidden]
+
+    likely = visible(with_columns) or visible(with_numbers) or with_columns or with_numbers
+    passed_over = [name for name in with_columns if name not in likely]
+    if passed_over:
         warn_with_options(
-            request, f"Hidden sheets of {request.source_name} were passed over: {listing(passed)}."
+            request,
+            f"Hidden sheets of {request.source_name} were passed over: {listing(passed_over)}.",
         )
     return likely
 
 
-def _unmerged(
-    rows: Iterable[Sequence[Any]], merged: list[tuple[int, int, int]], filled: set[int]
-) -> Iterator[Sequence[Any]]:
-    """Repeat each merged cell in the rows below it, and note its column in `filled`."""
-    starts: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for first, last, column in merged:
-        if last > first:
-            starts[first].append((column, last))
-    running: dict[int, tuple[int, Any]] = {}
+def _unmerge(
+    rows: Iterable[_Values], merged: list[MergedCells], columns_with_copies: set[int]
+) -> Iterator[_Values]:
+    """Yield the rows, with the value of merged cells copied to every row that they span.
+
+    The columns in which a number was copied are added to `columns_with_copies`.
+    """
+    by_first_row = defaultdict(list)
+    for cells in merged:
+        if cells.last_row > cells.first_row:
+            by_first_row[cells.first_row].append(cells)
+    # By column, the last row and the value of the merged cells that began in an earlier row.
+    ongoing: dict[int, tuple[int, object]] = {}
     for number, row in enumerate(rows):
-        running = {column: each for column, each in running.items() if each[0] >= number}
-        # A blank row stays blank, and a row of units stays one.
-        if (
-            running
-            and any(typed := ["" if cell is None else str(cell) for cell in row])
-            and not is_row_of_units(typed)
-        ):
-            row = [*row, *[None] * (max(running) + 1 - len(row))]
-            for column, (_, value) in running.items():
+        copies = {column: value for column, (last, value) in ongoing.items() if last >= number}
+        if copies and _takes_copies(row):
+            row = list(row) + [None] * (max(copies) + 1 - len(row))
+            for column, value in copies.items():
                 row[column] = value
-            filled |= {
-                column for column, (_, value) in running.items() if looks_numeric(str(value))
-            }
-        running |= {
-            column: (last, row[column])
-            for column, last in starts.get(number, ())
-            if column < len(row)
-        }
+                if looks_numeric(str(value)):
+                    columns_with_copies.add(column)
+        for cells in by_first_row.get(number, ()):
+            if cells.column < len(row):
+                ongoing[cells.column] = (cells.last_row, row[cells.column])
         yield row
 
 
-def _say_what_was_merged(table: Table, filled: set[int], where: str, request: Request) -> None:
-    """Labels are merged on purpose, but a merged direction would count several times."""
-    used = {
-        name
-        for each in candidate_sets(list(table.df))
-        if not each.may_be_positions
-        for name in each.all_columns
-    }
-    used |= {table.find_column(name, "a keyword") for name in request.named_columns}
-    if merged := [
-        name for name, at in table.column_numbers.items() if at in filled and name in used
-    ]:
+def _takes_copies(row: _Values) -> bool:
+    """Return whether merged cells are copied into a row: not if it is blank or holds units."""
+    cells = ["" if value is None else str(value) for value in row]
+    return any(cells) and not is_row_of_units(cells)
+
+
+def _warn_of_merged_directions(
+    table: Table, columns_with_copies: set[int], sheet_and_file: str, request: Request
+) -> None:
+    """Warn if numbers were copied from merged cells in a column that may hold the directions.
+
+    Labels are merged on purpose, but a merged direction would count several times.
+    """
+    direction_columns = {table.find_column(name, "a keyword") for name in request.named_columns}
+    for column_set in candidate_sets(list(table.df)):
+        if not column_set.may_be_positions:
+            direction_columns.update(column_set.all_columns)
+    merged = [
+        column
+        for column, number in table.column_numbers.items()
+        if number in columns_with_copies and column in direction_columns
+    ]
+    if merged:
         warn_with_options(
             request,
-            f"In {where}, merged cells of {listing(merged)} count once for each row that they "
-            "span.",
+            f"In {sheet_and_file}, merged cells of {listing(merged)} count once for each row that "
+            "they span.",
         )
 
 
-def _mark_hidden_rows(table: Table, rows: set[int], where: str, request: Request) -> None:
-    hidden = np.array(
-        [table.row_number(label) - 1 in rows for label in table.df.index] if rows else []
-    )
-    if hidden.any():
-        table.df = table.df.assign(hidden_row=hidden)
-        if "hidden_row" not in (select := request.select or {}):
-            warn_with_options(
-                request,
-                f"In {where}, {counted(hidden.sum(), 'hidden or filtered row')} stayed in, marked "
-                f"by hidden_row. The first is {table.locate_first(hidden)}.",
-                Option("to leave them out", select={**select, "hidden_row": False}),
-            )
+def _mark_hidden_rows(
+    table: Table, hidden_rows: set[int], sheet_and_file: str, request: Request
+) -> None:
+    """Add the column `hidden_row` if the table has any of the sheet's hidden rows, and warn."""
+    if not hidden_rows:
+        return
+    is_hidden = np.array([table.row_number(label) - 1 in hidden_rows for label in table.df.index])
+    if not is_hidden.any():
+        return
+    table.df = table.df.assign(hidden_row=is_hidden)
+    select = request.select or {}
+    if "hidden_row" not in select:
+        warn_with_options(
+            request,
+            f"In {sheet_and_file}, {counted(is_hidden.sum(), 'hidden or filtered row')} stayed in, "
+            f"marked by hidden_row. The first is {table.locate_first(is_hidden)}.",
+            Option("to leave them out", select={**select, "hidden_row": False}),
+        )
