@@ -1,7 +1,5 @@
 """What a warning or a number depends on survives every way through a table or a file."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,9 +8,8 @@ from scipy.spatial.transform import Rotation
 
 import dirstat
 from dirstat import DirstatWarning
+from tests.io.helpers import STORED
 
-STORED = Path(__file__).parents[1] / "stored"
-QUARTER_TURN = Rotation.from_euler("z", 90, degrees=True)
 ROUTES = ["DataFrame", "table.csv", "table.xlsx", "a.csv", "a.xlsx", "a.nc", "a.zarr"]
 
 
@@ -34,6 +31,9 @@ def fibres(rng):
     ends = starts + rng.normal([4, 0, 0], 0.5, (30, 3))
     columns = [f"{axis}{end} (mm)" for end in "12" for axis in "xyz"]
     return dirstat.from_dataframe(pd.DataFrame(np.c_[starts, ends], columns=columns))
+
+
+QUARTER_TURN = Rotation.from_euler("z", 90, degrees=True)
 
 
 @pytest.fixture

@@ -1,9 +1,10 @@
+"""Results and directions as one table."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import dirstat
-from tests.engine.test_layout import PER_DIRECTION
 
 RESULTS = {
     "median": lambda view: view.median(),
@@ -47,10 +48,11 @@ def test_the_published_means():
 
 def test_other_dimensions_become_columns(fibres):
     view = fibres.sph.groupby(["region", "specimen"])
-    tensor, quartiles = view.orientation_tensor(), view.quantile([0.25, 0.5], degrees=False)
+    tensor = view.orientation_tensor()
+    quartiles = view.quantile([0.25, 0.5], degrees=False)
     row = dirstat.to_table(tensor, quartiles.transpose("specimen", ...)).loc["top", "B"]
-    own = fibres.values[(fibres.region == "top") & (fibres.specimen == "B")]
-    assert_allclose(row.orientation_tensor_xz, np.mean(own[:, 0] * own[:, 2]))
+    vectors = fibres.values[(fibres.region == "top") & (fibres.specimen == "B")]
+    assert_allclose(row.orientation_tensor_xz, np.mean(vectors[:, 0] * vectors[:, 2]))
     assert row["major_angle_tau_0.5_rad"] == quartiles.major_angle.sel(
         region="top", specimen="B", tau=0.5
     )
@@ -71,7 +73,7 @@ def test_planes_are_reported_as_planes(degrees):
 
 def test_directions_with_their_own_results(fibres):
     view = fibres.sph.groupby("specimen")
-    table = dirstat.to_table(fibres, *(PER_DIRECTION[name](view) for name in ("depth", "inside")))
+    table = dirstat.to_table(fibres, view.depth(), view.inside(0.3))
     assert_allclose(np.cos(np.radians(table.colatitude)), fibres[:, 2], atol=1e-12)
     assert table.specimen.tolist() == fibres.specimen.values.tolist()
     assert_allclose(table.depth, view.depth())

@@ -14,6 +14,7 @@ from xarray.groupers import BinGrouper
 
 import dirstat
 from tests import plain
+from tests.io.helpers import SAMPLE
 
 each_format = pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".nc", ".zarr"])
 LABELS = {
@@ -38,11 +39,29 @@ def round_trip(data, path, **how):
 def assert_same_labels(back, data):
     assert set(back.coords) == set(data.coords)
     for name, coord in data.coords.items():
-        before, after = (
-            pd.Series(np.ravel(each.values), dtype=object) for each in (coord, back[name])
-        )
+        before = pd.Series(np.ravel(coord.values), dtype=object)
+        after = pd.Series(np.ravel(back[name].values), dtype=object)
         assert after.fillna("missing").tolist() == before.fillna("missing").tolist(), name
         assert back[name].attrs.get("units", "1") == coord.attrs.get("units", "1")
+
+
+def labelled(**labels):
+    data = dirstat.from_angles(dec=[10, 20, 30], inc=40)
+    return data.assign_coords({name: ("sample", values) for name, values in labels.items()})
+
+
+OSLO = pd.to_datetime(["2020-01-01 00:00", "2021-06-01 12:30", None]).tz_localize("Europe/Oslo")
+
+
+def listed(label):
+    return [None if pd.isna(value) else value for value in label.variable.to_index()]
+
+
+def test_a_link_to_another_format_is_refused(tmp_path):
+    dirstat.write(SAMPLE, tmp_path / "target.nc")
+    (tmp_path / "link.csv").symlink_to("target.nc")
+    with pytest.raises(ValueError, match="different formats"):
+        dirstat.write(SAMPLE, tmp_path / "link.csv")
 
 
 @each_format
@@ -82,7 +101,8 @@ def test_any_text_reads_back_as_typed(tmp_path, labels, suffix):
 
 def test_a_formula_stays_text_in_a_spreadsheet(tmp_path):
     data = dirstat.from_angles(dec=[10], inc=[20]).assign_coords({"=A1": ("sample", ["=1+1"])})
-    dirstat.write(data, tmp_path / "a.xlsx"), dirstat.write(data, tmp_path / "a.csv")
+    dirstat.write(data, tmp_path / "a.xlsx")
+    dirstat.write(data, tmp_path / "a.csv")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert [(cell.value, cell.data_type) for cell in book.active["A"]] == [
         ("=A1", "s"),
@@ -118,7 +138,8 @@ def test_a_lazy_field_can_replace_its_own_file(tmp_path, rng, suffix):
 @each_format
 def test_a_result(tmp_path, suffix):
     fit = dirstat.datasets.fibre_specimens().sph.groupby("specimen").groupby(z=BinGrouper(2)).fit()
-    dirstat.write(fit, path := tmp_path / f"a{suffix}")
+    path = tmp_path / f"a{suffix}"
+    dirstat.write(fit, path)
     if suffix in (".nc", ".zarr"):
         back = xr.load_dataset(path)
     else:
@@ -142,25 +163,14 @@ def test_mistakes_harm_no_file(tmp_path):
     ):
         with pytest.raises(ValueError, match=words):
             dirstat.write(sites, tmp_path / path, **how)
-    assert [each.name for each in tmp_path.iterdir()] == ["a.zarr"]
-
-
-OSLO = pd.to_datetime(["2020-01-01 00:00", "2021-06-01 12:30", None]).tz_localize("Europe/Oslo")
-
-
-def labelled(**labels):
-    data = dirstat.from_angles(dec=[10, 20, 30], inc=40)
-    return data.assign_coords({name: ("sample", each) for name, each in labels.items()})
-
-
-def listed(label):
-    return [None if pd.isna(each) else each for each in label.variable.to_index()]
+    assert [entry.name for entry in tmp_path.iterdir()] == ["a.zarr"]
 
 
 @each_format
 def test_a_label_may_be_named_like_the_directions(tmp_path, suffix):
     labels = {"direction": ["up", "down", "up"], "zarr.json": [1, 2, 3]}
-    back = round_trip(data := labelled(**labels), tmp_path / f"a{suffix}")
+    data = labelled(**labels)
+    back = round_trip(data, tmp_path / f"a{suffix}")
     assert_allclose(back, data, atol=1e-13)
     assert_same_labels(back, data)
 
@@ -179,10 +189,10 @@ def test_nullable_zoned_and_big_endian_labels(tmp_path, suffix):
     )
     back = round_trip(data, tmp_path / f"a{suffix}")
     assert listed(back.number) == [1, None, 3]
-    assert [each and int(each) for each in listed(back.long)] == [2**60 + 1, None, 3]
+    assert [value and int(value) for value in listed(back.long)] == [2**60 + 1, None, 3]
     assert listed(back["size"]) == [0.1, None, 3]
     assert listed(back.ok) == [True, None, False]
-    assert [each and pd.Timestamp(each) for each in listed(back.when)] == [*OSLO[:2], None]
+    assert [time and pd.Timestamp(time) for time in listed(back.when)] == [*OSLO[:2], None]
     assert (listed(back.big), listed(back.half)) == ([1, 2, 3], [0.5, 2, 3])
     if suffix in (".nc", ".zarr"):
         assert (str(back.when.dtype.tz), back.number.dtype) == ("Europe/Oslo", "Int64")

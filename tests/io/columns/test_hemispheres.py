@@ -1,7 +1,5 @@
 """Headers that count angles toward the west or the south."""
 
-from pathlib import Path
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,12 +7,11 @@ from numpy.testing import assert_allclose
 
 import dirstat
 from dirstat import DirstatWarning
-
-CASES = Path(__file__).parents[1] / "cases"
+from tests.io.helpers import CASES
 
 
 def on_globe(lon, lat):
-    lon, lat = np.radians(lon), np.radians(lat)
+    lon, lat = np.radians([lon, lat])
     return np.transpose([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 

@@ -1,5 +1,10 @@
-"""Which rows of a MagIC table are measurements."""
+"""Which tables and rows of a MagIC file are measurements."""
 
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -13,6 +18,15 @@ def magic(name, *rows):
 
 def decs(data):
     return data.sph.to_angles().dec.values.round(6).tolist()
+
+
+def read_bedded_sites(tmp_path, tilt, dip):
+    path = tmp_path / "sites.txt"
+    head = "site\tdir_dec\tdir_inc\tdir_tilt_correction\tbed_dip\tbed_dip_direction"
+    path.write_text(
+        f"tab\tsites\n{head}\na\t10\t40\t{tilt}\t{dip}\t20\nb\t10\t40\t{tilt}\t30\t200\n"
+    )
+    return dirstat.read(path)
 
 
 @pytest.mark.parametrize(
@@ -131,3 +145,56 @@ def test_specimens_get_their_sites_and_sites_their_bedding(tmp_path):
     (tmp_path / "sites.txt").write_text(sites)
     with pytest.warns(dirstat.DirstatWarning):
         assert dirstat.read(tmp_path / "sites.txt").bed_dip_direction[0] == 135
+
+
+@pytest.mark.parametrize("drop_repeats", [True, False])
+def test_empty_magic_cells_are_missing(read, drop_repeats):
+    rows = ["site,dir_dec,dir_inc,dir_polarity", "a,10,20,n", "a,10,20,n", "b c,30,40,"]
+    with warnings.catch_warnings(action="ignore", category=DirstatWarning):
+        data = read("\n".join(["tab,sites", *rows]).replace(",", "\t"), drop_repeats=drop_repeats)
+    assert data.dir_polarity.values[0] == "n"
+    assert pd.isna(data.dir_polarity.values[-1])
+
+
+def test_magic_tilt_corrections_tables_and_repeats(read):
+    sites = "site\tdir_dec\tdir_inc\tdir_tilt_correction\n1\t10\t20\t0\n" + "1\t12\t25\t100\n" * 2
+    content = (
+        f"tab\tlocations\nlocation\tdir_dec\tdir_inc\nx\t1\t2\n>>>>>>>>>>\ntab \tsites\t\n{sites}"
+    )
+    with pytest.raises(ValueError, match="table='sites'"):
+        read(content)
+    with pytest.raises(ValueError, match="table='sites', tilt_correction=100"):
+        read(content, table="sites")
+    with pytest.warns(DirstatWarning, match="Left out 1 row"):
+        assert_allclose(
+            read(content, table="sites", tilt_correction=100), dirstat.from_angles(dec=[12], inc=25)
+        )
+    assert len(read(content, table="sites", tilt_correction="all", drop_repeats=False)) == 3
+    with pytest.raises(ValueError, match="line 7, column 'dir_inc'"):
+        read(content.replace("\t20\t", "\tx\t"), table="sites", tilt_correction=0)
+    with pytest.raises(ValueError, match="tilt_correction=100"):
+        dirstat.from_dataframe(pd.read_csv(io.StringIO(sites), sep="\t"))
+
+
+def test_a_repeated_magic_row_fills_the_gaps_of_the_first(read):
+    rows = ["site,dir_dec,dir_inc,lat,note", "1,10,20,,first", "2,30,40,,", "1,10,20,48.5,second"]
+    with pytest.warns(DirstatWarning, match="Left out 1 row"):
+        data = read("\n".join(["tab\tsites", *rows]).replace(",", "\t"))
+    assert_allclose(data.lat, [48.5, np.nan])
+    assert data.note.values[0] == "first"
+
+
+def test_a_negative_dip_in_magic_is_the_opposite_way(tmp_path):
+    level = (
+        read_bedded_sites(tmp_path, 0, -30)
+        .sph.untilt("bed_dip_direction", "bed_dip")
+        .sph.to_angles()
+    )
+    assert_allclose([level.dec, level.inc], [[358.2] * 2, [69.0] * 2], atol=0.05)
+
+
+def test_an_unknown_tilt_correction_is_named_and_stays_unknown(tmp_path):
+    with pytest.warns(dirstat.DirstatWarning, match="-3: unknown"):
+        sites = read_bedded_sites(tmp_path, -3, 30)
+    with pytest.warns(dirstat.DirstatWarning, match="unknown"):
+        assert sites.sph.untilt(20, 30).dir_tilt_correction.values.tolist() == [-3, -3]

@@ -1,6 +1,7 @@
 """What a sheet holds beside its values."""
 
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -8,7 +9,7 @@ from numpy.testing import assert_allclose
 
 import dirstat
 from dirstat import DirstatWarning
-from tests.io.test_read import ROWS, excel_xml, workbook
+from tests.io.helpers import ROWS, excel_xml, workbook
 
 BEDS = [["site", "dec", "inc"], ["a", 10, 20], [None, 30, 40], ["b", 50, 60]]
 
@@ -16,7 +17,8 @@ BEDS = [["site", "dec", "inc"], ["a", 10, 20], [None, 30, 40], ["b", 50, 60]]
 def edited(edit, **sheets):
     book = openpyxl.load_workbook(io.BytesIO(workbook(**sheets)))
     edit(book)
-    book.save(content := io.BytesIO())
+    content = io.BytesIO()
+    book.save(content)
     return content.getvalue()
 
 
@@ -79,3 +81,14 @@ def test_a_wide_sheet_stands_in_no_ones_way(read):
     assert len(read(wide)) == len(read(wide, sheet="s")) == 3
     with pytest.raises(ValueError, match="2,500 columns"):
         read(wide, sheet="wide")
+
+
+def test_xml_entities_are_never_expanded(read):
+    doctype = '<!DOCTYPE Workbook [<!ENTITY ten "10">]>'
+    declared = excel_xml([["dec", "inc"], ["&ten;", "20"]], doctype)
+    book = io.BytesIO(workbook(a=ROWS))
+    with zipfile.ZipFile(book, "a") as archive:
+        archive.writestr("xl/extra.xml", declared)
+    for content in (declared, declared.encode("utf-16"), book.getvalue()):
+        with pytest.raises(ValueError, match="document type"):
+            read(content)

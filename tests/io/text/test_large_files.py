@@ -1,18 +1,13 @@
 """Files that are searched in many pieces, and that pandas may parse on several cores."""
 
-import codecs
-
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from numpy.testing import assert_allclose
-
-from dirstat.io.text import scanning
 
 COUNT = 350_000
 HEADER = "site,dec,inc,core_run\n"
-DEC, INC = np.arange(COUNT) % 360 + 0.125, np.arange(COUNT) % 90 + 0.375
+DEC = np.arange(COUNT) % 360 + 0.125
+INC = np.arange(COUNT) % 90 + 0.375
 BODY = "".join(f"site{at % 7},{DEC[at]},{INC[at]},{at + 10}\n" for at in range(COUNT))
 LAST = "site0,1,2,3\n"
 
@@ -63,21 +58,3 @@ def test_a_late_leading_zero_makes_a_column_text(read):
 def test_a_late_fault_names_its_line(read, row, ending):
     with pytest.raises(ValueError, match=f"(?i)line {COUNT + 2}\\b"):
         read(f"{HEADER}{BODY}{row}\n".replace("\n", ending))
-
-
-@given(
-    st.lists(st.sampled_from([*(bytes([each]) for each in b'1/# \n\r"\xff'), "é".encode()])),
-    st.integers(1, 9),
-    st.sampled_from([b"", codecs.BOM_UTF8]),
-)
-def test_pieces_agree_with_the_whole(parts, size, mark):
-    whole = b"".join(parts)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(scanning, "_PIECE_SIZE", size)
-        found = scanning.ScannedBytes(mark + whole)
-        assert found.summary.is_ascii == whole.isascii()
-        assert found.summary.is_utf8 == (b"\xff" not in whole)
-        assert found.summary.has_plain_endings == (b"\r" not in whole.replace(b"\r\n", b""))
-        for start in (0, whole.find(b"\n") + 1):
-            for wanted in (b"#", b"//", b'"', b"\n "):
-                assert found.has(wanted, start) == (wanted in b"\n" + whole[start:])

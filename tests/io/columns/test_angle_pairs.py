@@ -1,4 +1,4 @@
-"""Planes and lines as they stand in a field notebook."""
+"""Two angles in one cell, as they stand in a field notebook."""
 
 import numpy as np
 import pandas as pd
@@ -7,10 +7,7 @@ from numpy.testing import assert_allclose
 
 import dirstat
 from dirstat import DirstatWarning
-
-
-def planes(data):
-    return data.sph.to_angles("dip_direction", "dip").to_dataarray().T
+from tests.io.helpers import dip_direction_and_dip
 
 
 @pytest.mark.parametrize(
@@ -29,7 +26,7 @@ def planes(data):
 )
 def test_two_angles_in_a_cell_follow_their_header(read, text):
     data = read(text)
-    assert_allclose(planes(data), [[300, 45], [180, 10]])
+    assert_allclose(dip_direction_and_dip(data), [[300, 45], [180, 10]])
     assert "split in two" in data.attrs["read_as"]
 
 
@@ -37,7 +34,7 @@ def test_a_paired_column_beside_other_directions_is_a_label_unless_named(read):
     text = "dec,inc,Strike/Dip\n10,20,030/45"
     assert_allclose(read(text), dirstat.from_angles(dec=[10], inc=[20]))
     assert read(text).Strike_Dip.item() == "030/45"
-    assert_allclose(planes(read(text, strike="Strike", dip="Dip")), [[120, 45]])
+    assert_allclose(dip_direction_and_dip(read(text, strike="Strike", dip="Dip")), [[120, 45]])
 
 
 def test_positions_beside_unnamed_pairs_are_doubted(read):
@@ -71,14 +68,3 @@ def test_half_a_pair_is_missing():
 def test_what_is_left_open_is_refused(read, text, cause):
     with pytest.raises(ValueError, match=cause):
         read(text)
-
-
-def test_a_strike_by_both_ends_takes_its_sense_from_the_side(read):
-    data = read("Strike,Dip\nN-S,45W\nN-S,45E\nNE-SW,10SE\nw-e,20N")
-    assert_allclose(planes(data), [[270, 45], [90, 45], [135, 10], [0, 20]], atol=1e-12)
-
-
-def test_a_side_near_the_strike_is_doubted(read):
-    with pytest.warns(DirstatWarning, match="In 1 row .* 22.5° of the strike.* line 3"):
-        data = read("Strike,Dip\nN30E,45N\nN40E,45NE")
-    assert_allclose(planes(data), [[300, 45], [130, 45]])

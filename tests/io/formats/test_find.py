@@ -1,13 +1,10 @@
-"""A new format works wherever it is listed, and netCDF3's bytes become text."""
+"""A new format works wherever it is listed."""
 
 import gzip
 
-import numpy as np
 import pandas as pd
 import pytest
-import xarray as xr
 
-import dirstat
 from dirstat.io.formats import find
 from dirstat.io.formats.format import Format, starts_with
 from dirstat.io.table import Table
@@ -30,12 +27,3 @@ def test_a_new_format_is_found(read, monkeypatch, among, content, recognises, pl
     listed.insert(place, Format(recognises, lambda source, request: table))
     monkeypatch.setattr(find, among, listed)
     assert read(content).read_as.startswith("new;")
-
-
-def test_byte_labels_of_netcdf3_become_text(tmp_path):
-    coords = {"component": np.array([b"z", b"y", b"x"]), "frame": np.bytes_(b"ned")}
-    stored = xr.DataArray([[1.0, 0, 0]] * 3, coords, ("sample", "component"), "direction")
-    stored.to_netcdf(tmp_path / "classic.nc", engine="scipy")
-    data = dirstat.read(tmp_path / "classic.nc")
-    assert data.component.values.tolist() == ["z", "y", "x"] and data.frame == "ned"
-    np.testing.assert_allclose(xr.dot(data, data.sph.median(), dim="component"), 1)
