@@ -1,10 +1,14 @@
-"""The sentences for a paper's methods: what a result records of its call, and how that reads."""
+"""The sentences for a paper's methods section, which `dirstat.describe` returns.
+
+While a statistic runs, its steps are noted with `core.record.record`. The wrapper in `method.py`
+then calls `store_record`, which keeps them in an attribute of the result, so that a result from a
+file can be described too. `describe_result` turns that attribute into text.
+"""
 
 import inspect
 import json
 import re
-from collections.abc import Mapping
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 import numpy as np
 import xarray as xr
@@ -12,77 +16,64 @@ import xarray as xr
 from ..core.analysis import Scatter
 from ..core.record import Record, as_sentences, count_range, record
 from ..directions.components import COMPONENT
+from ..directions.constructors import Directions
 from ..directions.marks import alterations, read_marks
-from ..engine.groups import Grouping
+from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
 from ..version import __version__
 
-# The attribute of a result that holds, as JSON, how it was computed.
-METHOD = "dirstat_method"
-_LAZY = (
+# The attribute of a result that holds its `_StoredRecord`, as JSON.
+_RECORD_ATTRIBUTE = "dirstat_method"
+_LAZY_REMARK = (
     "(The result was left lazy, so any steps that are chosen sample by sample are missing here. "
     "Load the data first for a complete description.)"
 )
-_UNIT_COUNTS = ("n_units", "n_units_first", "n_units_second", "n_pairs")
+# The variables in which results give the numbers of independent units.
+_UNIT_COUNT_NAMES = ("n_units", "n_units_first", "n_units_second", "n_pairs")
 
 
-def store_record(
-    result: xr.Dataset,
-    steps: Record,
-    docstring: str | None,
-    selection: Selection,
-    arguments: Mapping[str, Any],
-    counts_units: bool,
-) -> None:
-    """Put all that `describe_result` needs in a result, so that a stored one can be described too.
+class _StoredRecord(TypedDict):
+    """What a result keeps of the call that made it. Users' files hold it, so the keys must stay.
 
-    The full references come from the method's `docstring`, and the seed from its `arguments`.
-    `counts_units` says whether the method took the units of `nested` as its observations.
+    Attributes
+    ----------
+    method : str
+        The recorded steps, as sentences.
+    noun : str
+        "axes" or "directions".
+    groups : list of str
+        The labels by which the data were grouped.
+    altered : list of str
+        Which of "trimmed" and "transformed" the data were.
+    sources : list of str
+        The full references of the works that `method` cites.
+    version : str
+        The release of dirstat.
+    total : int, optional
+        The number of directions, if the result has no `count` and the data were in memory.
+    weights : str, optional
+        The name of the weights.
+    units : list of str, optional
+        The labels of the independent units. It is empty if each direction was one, and absent if
+        the method only describes.
+    seed : int, optional
+        The argument `rng`, if that was a whole number.
     """
-    words = as_sentences(steps)
-    if counts_units and any(variable.chunks for variable in result.values()):
-        words += f" {_LAZY}"
-    data, weights = selection.data, selection.weights
-    notes: dict[str, Any] = {
-        "method": words,
-        "noun": "axes" if read_marks(data).axial else "directions",
-        "groups": [str(grouping.name) for grouping in selection.groupings],
-        "altered": alterations(data),
-        "sources": _sources(words, docstring or ""),
-        "version": __version__,
-    }
-    if "count" not in result and data.chunks is None:
-        notes["total"] = _count(selection)
-    if weights is not None:
-        notes["weights"] = str(weights.name or "an array")
-    if counts_units:
-        notes["units"] = [_unit_name(grouping) for grouping in selection.nesting]
-    seed = arguments.get("rng")
-    if isinstance(seed, int | np.integer):
-        notes["seed"] = int(seed)
-    result.attrs[METHOD] = json.dumps(notes, ensure_ascii=False)
+
+    method: str
+    noun: str
+    groups: list[str]
+    altered: list[str]
+    sources: list[str]
+    version: str
+    total: NotRequired[int]
+    weights: NotRequired[str]
+    units: NotRequired[list[str]]
+    seed: NotRequired[int]
 
 
-def _count(selection: Selection) -> int:
-    """Count the directions that are in a group and have some weight."""
-    vectors: Any = selection.data.variable
-    counted = np.isfinite(vectors).all(COMPONENT) & (vectors != 0).any(COMPONENT)
-    for grouping in selection.groupings:
-        own = grouping.codes >= 0
-        counted = counted & own.any([dim for dim in own.dims if dim not in vectors.dims])
-    if selection.weights is not None:
-        counted = counted & (selection.weights.variable > 0)
-    return int(counted.sum().values)
-
-
-def _unit_name(grouping: Grouping) -> str:
-    if grouping.block is None:
-        return str(grouping.name)
-    return f"blocks of {grouping.block} steps along {grouping.name}"
-
-
-def record_ellipse(center: Any, scatter: Scatter) -> None:
-    """Record the method of a result that stands on a centre, given or None, and its ellipse."""
+def record_ellipse(center: Directions | None, scatter: Scatter) -> None:
+    """Record the method of a result that rests on an ellipse about `center`, or else the median."""
     about = "their spherical median" if center is None else "a given centre"
     shape = ", with Tyler's robust estimate of the shape" if scatter == "robust" else ""
     record(
@@ -91,61 +82,132 @@ def record_ellipse(center: Any, scatter: Scatter) -> None:
     )
 
 
-def _sources(words: str, docstring: str) -> list[str]:
-    """Return those of a docstring's references that the words cite."""
-    section = inspect.cleandoc(docstring).partition("References\n----------\n")[2]
-    entries = [
-        " ".join(entry.split()) for entry in section.partition("\nExamples\n")[0].split("\n\n")
-    ]
-    cited = re.sub(r"[(),]", "", words)
-    starts = [re.match(r"(.+?) \((\d{4})\)", entry) for entry in entries]
-    return [
-        entry
-        for entry, start in zip(entries, starts, strict=True)
-        if start and f"{start[1].replace(',', '')} {start[2]}" in cited
-    ]
+def store_record(
+    result: xr.Dataset,
+    steps: Record,
+    selection: Selection,
+    *,
+    docstring: str | None,
+    rng: object,
+    counts_units: bool,
+) -> None:
+    """Put all that `describe_result` needs in an attribute of `result`, in place.
+
+    The full references come from the method's `docstring`, and the seed from its argument `rng`.
+    `counts_units` says whether the method took the units of `nested` as its observations.
+    """
+    data = selection.data
+    method_text = as_sentences(steps)
+    if counts_units and any(variable.chunks for variable in result.values()):
+        method_text += f" {_LAZY_REMARK}"
+    stored = _StoredRecord(
+        method=method_text,
+        noun="axes" if read_marks(data).axial else "directions",
+        groups=[str(grouping.name) for grouping in selection.groupings],
+        altered=alterations(data),
+        sources=_cited_references(method_text, docstring or ""),
+        version=__version__,
+    )
+    if "count" not in result and data.chunks is None:
+        stored["total"] = _count_directions(selection)
+    if selection.weights is not None:
+        stored["weights"] = str(selection.weights.name or "an array")
+    if counts_units:
+        stored["units"] = [_name_of_units(grouping) for grouping in selection.nesting]
+    if isinstance(rng, int | np.integer):
+        stored["seed"] = int(rng)
+    result.attrs[_RECORD_ATTRIBUTE] = json.dumps(stored, ensure_ascii=False)
 
 
-def describe_result(result: Any) -> str:
-    """Return the method, the counts, the units, the seed, the version and the sources."""
-    if not isinstance(result, xr.Dataset) or METHOD not in result.attrs:
+def _count_directions(selection: Selection) -> int:
+    """Count the directions that are not missing, are in a group, and have a weight above 0."""
+    vectors: Any = selection.data.variable
+    is_used = np.isfinite(vectors).all(COMPONENT) & (vectors != 0).any(COMPONENT)
+    for grouping in selection.groupings:
+        # Groups that overlap have their codes along a further dimension.
+        overlap_dims = [dim for dim in grouping.codes.dims if dim not in vectors.dims]
+        is_used = is_used & (grouping.codes >= 0).any(overlap_dims)
+    if selection.weights is not None:
+        is_used = is_used & (selection.weights.variable > 0)
+    return int(is_used.sum().values)
+
+
+def _name_of_units(grouping: Grouping) -> str:
+    """Return the words for one label of `nested`, as "specimen" or "blocks of 8 steps along x"."""
+    if grouping.block is None:
+        return str(grouping.name)
+    return f"blocks of {grouping.block} steps along {grouping.name}"
+
+
+def _cited_references(text: str, docstring: str) -> list[str]:
+    """Return those entries of a docstring's References section that `text` cites.
+
+    An entry starts with "Authors (year)". The text may cite it so, or as "(Authors, year)", so
+    commas and parentheses are ignored.
+    """
+    from_references = inspect.cleandoc(docstring).partition("References\n----------\n")[2]
+    section = from_references.partition("\nExamples\n")[0]
+    bare_text = re.sub(r"[(),]", "", text)
+    cited = []
+    for paragraph in section.split("\n\n"):
+        reference = " ".join(paragraph.split())
+        match = re.match(r"(?P<authors>.+?) \((?P<year>\d{4})\)", reference)
+        if match and f"{match['authors'].replace(',', '')} {match['year']}" in bare_text:
+            cited.append(reference)
+    return cited
+
+
+def describe_result(result: object) -> str:
+    """Return a paragraph on how a result was computed, and then a paragraph for each reference."""
+    if not isinstance(result, xr.Dataset) or _RECORD_ATTRIBUTE not in result.attrs:
         raise ValueError(
             "This result does not record how it was computed. describe takes the whole Dataset "
             "that a test, a fit or summary returned, and not one of its variables or a table. "
             "Compute a result of an earlier release again to describe it."
         )
-    notes = json.loads(result.attrs[METHOD])
-    sentences = [notes["method"], _counts(result, notes)]
-    if notes["altered"]:
-        sentences.append(f"They had been {' and '.join(notes['altered'])} beforehand.")
-    if "weights" in notes:
-        sentences.append(f"They were weighted by {notes['weights']}.")
-    if notes.get("units"):
-        sentences.append(_units(result, notes["units"]))
-    elif "units" in notes:
-        sentences.append("Each was taken as an independent observation.")
-    if "seed" in notes:
-        sentences.append(f"The random seed was {notes['seed']}.")
-    sentences.append(f"The analysis used dirstat {notes['version']}.")
-    return "\n\n".join([" ".join(filter(None, sentences)), *notes["sources"]])
+    stored: _StoredRecord = json.loads(result.attrs[_RECORD_ATTRIBUTE])
+    sentences = [stored["method"], _sentence_on_sizes(result, stored)]
+    if stored["altered"]:
+        sentences.append(f"They had been {' and '.join(stored['altered'])} beforehand.")
+    if "weights" in stored:
+        sentences.append(f"They were weighted by {stored['weights']}.")
+    if "units" in stored:
+        sentences.append(_sentence_on_units(result, stored["units"]))
+    if "seed" in stored:
+        sentences.append(f"The random seed was {stored['seed']}.")
+    sentences.append(f"The analysis used dirstat {stored['version']}.")
+    paragraph = " ".join(sentence for sentence in sentences if sentence)
+    return "\n\n".join([paragraph, *stored["sources"]])
 
 
-def _counts(result: xr.Dataset, notes: Mapping[str, Any]) -> str:
-    noun, groups = notes["noun"], notes["groups"]
-    grouped = f", grouped by {' and '.join(groups)}" if groups else ""
+def _sentence_on_sizes(result: xr.Dataset, stored: _StoredRecord) -> str:
+    """Return a sentence on the number and the sizes of the samples, or "" if they are unknown."""
+    noun = stored["noun"]
+    grouped_by = f", grouped by {' and '.join(stored['groups'])}" if stored["groups"] else ""
     if "count" not in result:
-        return f"The data were {notes['total']:,} {noun}{grouped}." if "total" in notes else ""
-    counts = result["count"].values.ravel()
-    counts = counts[counts > 0] if counts.any() else counts
-    if len(counts) == 1:
-        return f"The sample had {count_range(counts.tolist())} {noun}."
-    return f"There were {len(counts):,} samples of {count_range(counts.tolist())} {noun}{grouped}."
+        if "total" not in stored:
+            return ""
+        return f"The data were {stored['total']:,} {noun}{grouped_by}."
+    sizes = result["count"].values.ravel()
+    # Empty samples are not mentioned, unless there are no others.
+    if sizes.any():
+        sizes = sizes[sizes > 0]
+    size_range = count_range(sizes.tolist())
+    if len(sizes) == 1:
+        return f"The sample had {size_range} {noun}."
+    return f"There were {len(sizes):,} samples of {size_range} {noun}{grouped_by}."
 
 
-def _units(result: xr.Dataset, names: list[str]) -> str:
-    sentence = f"The independent units were given by {' and '.join(names)}"
-    counts = [result[name].values.ravel() for name in _UNIT_COUNTS if name in result]
-    counts = [values[values > 0] for values in counts if values.any()]
-    if not counts:
-        return f"{sentence}."
-    return f"{sentence}, with {count_range(np.concatenate(counts).tolist())} in a sample."
+def _sentence_on_units(result: xr.Dataset, unit_labels: list[str]) -> str:
+    """Return a sentence on what the independent units were, and how many a sample had."""
+    if not unit_labels:
+        return "Each was taken as an independent observation."
+    unit_counts = []
+    for name in _UNIT_COUNT_NAMES:
+        if name in result:
+            counts = result[name].values.ravel()
+            unit_counts += counts[counts > 0].tolist()
+    opening = f"The independent units were given by {' and '.join(unit_labels)}"
+    if not unit_counts:
+        return f"{opening}."
+    return f"{opening}, with {count_range(unit_counts)} in a sample."

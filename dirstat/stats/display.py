@@ -1,4 +1,8 @@
-"""What a view shows of itself, as text and as HTML. It computes nothing on large or lazy data."""
+"""The repr of a view (see `view.py`), as text and as HTML.
+
+It is a heading, a line for each choice of groups, weights and units, and for a few directions
+a table of their angles. It never reads a file, computes lazy data or searches a large array.
+"""
 
 from html import escape
 
@@ -8,96 +12,124 @@ import xarray as xr
 
 from ..directions.attributes import ROLE
 from ..directions.components import COMPONENT
-from ..directions.marks import ALTERED, read_marks
-from ..engine.groups import Grouping
+from ..directions.marks import ALTERED, Marks, read_marks
+from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
 from ..io.to_table import to_table
 from ..messages import counted
 
-# Counting this many takes about 20 ms.
+# The most vectors among which the missing ones are counted. That takes about 20 ms.
 _MAX_COUNTED = 2 * 10**6
-_MAX_ROWS, _MAX_LABELS = 20, 6
+# The most directions that get a table, chosen to fit a screen.
+_MAX_TABLE_ROWS = 20
+# The table is built with the missing vectors still in it, so their number has a chosen limit too.
+_MAX_ROWS_WITH_MISSING = 100 * _MAX_TABLE_ROWS
+# The most coordinates that the table shows beside the angles, chosen to fit a line.
+_MAX_TABLE_LABELS = 6
 
 
-def _is_at_hand(data: xr.DataArray) -> bool:
-    """Say whether the values can be looked at without delay, and without reading a file."""
+def as_text(class_name: str, selection: Selection) -> str:
+    """Return the repr of a view with this selection."""
+    heading, lines, table = _contents(class_name, selection)
+    if table is not None:
+        lines.append(table.to_string(float_format=_format_number, index=any(table.index.names)))
+    return "\n".join([f"<{heading}>", *lines])
+
+
+def as_html(class_name: str, selection: Selection) -> str:
+    """Return the repr for a notebook, in which all of the user's text is escaped."""
+    heading, lines, table = _contents(class_name, selection)
+    body = "".join(f"<br>{escape(line)}" for line in lines)
+    table_html = ""
+    if table is not None:
+        has_index = any(table.index.names)
+        table_html = table.to_html(float_format=_format_number, index=has_index, border=0)
+    # These classes keep MathJax from taking a label with dollar signs for a formula.
+    opening_tag = '<div class="tex2jax_ignore mathjax_ignore">'
+    return f"{opening_tag}<p><b>{escape(heading)}</b>{body}</p>{table_html}</div>"
+
+
+def _contents(class_name: str, selection: Selection) -> tuple[str, list[str], pd.DataFrame | None]:
+    """Return the heading of a repr, its further lines, and its table if it has one."""
+    data = selection.data
+    try:
+        marks = read_marks(data)
+    except (TypeError, ValueError) as error:
+        return f"{class_name}: not directions", [str(error)], None
+    is_present = _is_present(data) if _is_cheap_to_inspect(data) else None
+    vectors = _describe_vectors(data, marks, is_present)
+    heading = f"{class_name}: {vectors}, d = {marks.dimension}, frame {marks.frame!r}"
+    lines = _describe_selection(selection, is_present)
+    if is_present is None or selection.groupings:
+        return heading, lines, None
+    return heading, lines, _small_table(data, is_present)
+
+
+def _is_cheap_to_inspect(data: xr.DataArray) -> bool:
+    """Return whether the values can be looked at without delay, and without reading a file."""
+    # xarray has no public way to ask whether an array from a file has been read.
     is_loaded = data.chunks is None and data.variable._in_memory  # noqa: SLF001
     return is_loaded and data.size <= _MAX_COUNTED * data.sizes.get(COMPONENT, 1)
 
 
-def _present(data: xr.DataArray) -> xr.Variable:
+def _is_present(data: xr.DataArray) -> xr.Variable:
+    """Return for each vector whether it has a direction: it is finite and not zero."""
     dims = [dim for dim in data.dims if dim != COMPONENT]
-    parts = np.moveaxis(data.values, data.get_axis_num(COMPONENT), 0)
-    is_finite = np.logical_and.reduce([np.isfinite(each) for each in parts])
-    return xr.Variable(dims, is_finite & np.logical_or.reduce([each != 0 for each in parts]))
+    components = np.moveaxis(data.values, data.get_axis_num(COMPONENT), 0)
+    is_finite = np.logical_and.reduce([np.isfinite(component) for component in components])
+    is_nonzero = np.logical_or.reduce([component != 0 for component in components])
+    return xr.Variable(dims, is_finite & is_nonzero)
 
 
-def _describe(grouping: Grouping, present: xr.Variable | None) -> str:
+def _describe_vectors(data: xr.DataArray, marks: Marks, is_present: xr.Variable | None) -> str:
+    """Return words such as "28 axial vectors and 2 missing", or without `is_present` "up to 30"."""
+    noun = "axial vector" if marks.axial else "directed vector"
+    n_vectors = data.size // marks.dimension
+    if is_present is None:
+        return f"up to {counted(n_vectors, noun)}"
+    n_present = int(is_present.sum())
+    if n_present == n_vectors:
+        return counted(n_present, noun)
+    return f"{counted(n_present, noun)} and {n_vectors - n_present:,} missing"
+
+
+def _describe_selection(selection: Selection, is_present: xr.Variable | None) -> list[str]:
+    """Return a line for each grouping, the weights, the units, and how a file was read."""
+    lines = [_describe_grouping(grouping, is_present) for grouping in selection.groupings]
+    if selection.weights is not None:
+        lines.append(f"weighted by {selection.weights.name or 'an array'}")
+    if selection.nesting:
+        labels = [units.code if units.block else str(units.name) for units in selection.nesting]
+        lines.append(f"nested in {', '.join(labels)}")
+    if "read_as" in selection.data.attrs:
+        lines.append(f"read as {selection.data.attrs['read_as']}")
+    return lines
+
+
+def _describe_grouping(grouping: Grouping, is_present: xr.Variable | None) -> str:
+    """Return a line on one grouping, with the number of directions that are in no group."""
     if grouping.window:
         return f"rolling along {grouping.name} in windows of {grouping.window.length}"
-    facts = counted(len(grouping.labels), "group")
-    if present is not None and grouping.codes.chunks is None:
-        lost = int((present & (grouping.codes < 0)).sum())
-        if lost:
-            facts += f", {counted(lost, 'vector')} in none"
-    return f"grouped by {grouping.name} ({facts})"
+    counts = counted(len(grouping.labels), "group")
+    if is_present is not None and grouping.codes.chunks is None:
+        n_ungrouped = int((is_present & (grouping.codes < 0)).sum())
+        if n_ungrouped:
+            counts += f", {counted(n_ungrouped, 'vector')} in none"
+    return f"grouped by {grouping.name} ({counts})"
 
 
-def _summarise(name: str, selection: Selection) -> tuple[list[str], pd.DataFrame | None]:
-    """Return lines of text, and for a few directions their table."""
-    data, groupings, weights, nesting = selection
-    try:
-        marks = read_marks(data)
-    except (TypeError, ValueError) as error:
-        return [f"{name}: not directions", str(error)], None
-    size, noun = data.size // marks.dimension, f"{'axial' if marks.axial else 'directed'} vector"
-    present = _present(data) if _is_at_hand(data) else None
-    if present is None:
-        vectors = f"up to {counted(size, noun)}"
-    else:
-        count = int(present.sum())
-        vectors = counted(count, noun) + (f" and {size - count:,} missing" if count < size else "")
-    lines = [f"{name}: {vectors}, d = {marks.dimension}, frame {marks.frame!r}"]
-    lines += [_describe(each, present) for each in groupings]
-    if weights is not None:
-        lines.append(f"weighted by {weights.name or 'an array'}")
-    if nesting:
-        units = (each.code if each.block else str(each.name) for each in nesting)
-        lines.append(f"nested in {', '.join(units)}")
-    if "read_as" in data.attrs:
-        lines.append(f"read as {data.attrs['read_as']}")
-    if present is None or not 0 < count <= _MAX_ROWS or size > 100 * _MAX_ROWS or groupings:
-        return lines, None
-    labels = [key for key, each in data.coords.items() if each.ndim and key not in data.dims]
-    lazy = [key for key in labels if not _is_at_hand(data[key])]
-    hidden = lazy + [key for key in labels if key not in lazy][_MAX_LABELS:]
+def _small_table(data: xr.DataArray, is_present: xr.Variable) -> pd.DataFrame | None:
+    """Return the angles and the first labels of a few directions, or None for none or many."""
+    if not 0 < int(is_present.sum()) <= _MAX_TABLE_ROWS or is_present.size > _MAX_ROWS_WITH_MISSING:
+        return None
+    labels = [name for name, coord in data.coords.items() if coord.ndim and name not in data.dims]
+    shown = [name for name in labels if _is_cheap_to_inspect(data[name])][:_MAX_TABLE_LABELS]
+    hidden = [name for name in labels if name not in shown]
     table = to_table(data.drop_vars(hidden).rename("direction"))
-    return lines, table[present.values.ravel()].drop(
-        columns=["warnings", ALTERED, ROLE], errors="ignore"
-    )
+    table = table[is_present.values.ravel()]
+    return table.drop(columns=["warnings", ALTERED, ROLE], errors="ignore")
 
 
-def _number(value: float) -> str:
+def _format_number(value: float) -> str:
+    """Write a number with four digits, or from 1000 upward with enough to avoid an exponent."""
     return f"{value:.4g}" if abs(value) < 1000 else f"{value:.10g}"
-
-
-def as_text(name: str, selection: Selection) -> str:
-    """Return the repr."""
-    (first, *lines), table = _summarise(name, selection)
-    if table is not None:
-        lines.append(table.to_string(float_format=_number, index=any(table.index.names)))
-    return "\n".join([f"<{first}>", *lines])
-
-
-def as_html(name: str, selection: Selection) -> str:
-    """Return the repr for a notebook, in which all of the user's text is escaped."""
-    (first, *lines), table = _summarise(name, selection)
-    rows = "".join(f"<br>{escape(each)}" for each in lines)
-    shown = (
-        ""
-        if table is None
-        else table.to_html(float_format=_number, index=any(table.index.names), border=0)
-    )
-    # These classes keep MathJax from taking a label with dollar signs for a formula.
-    start = '<div class="tex2jax_ignore mathjax_ignore">'
-    return f"{start}<p><b>{escape(first)}</b>{rows}</p>{shown}</div>"

@@ -1,6 +1,8 @@
-"""The one wrapper that makes a view's method of a function, and what a statistic declares.
+"""The wrapper that turns a function into a method of a view, and what a statistic declares.
 
-Each statistic is a plain function whose first argument is a `Selection`. `view.py` lists them all.
+Each statistic is a plain function whose first argument is a `Selection`: the directions, with the
+groups, weights and independent units that the user chose. The decorator `statistic` wraps it, and
+`view.py` lists the wrapped functions as methods. Plots use the same wrapper, `view_method`.
 """
 
 import functools
@@ -14,8 +16,8 @@ import xarray as xr
 from ..core.record import recording
 from ..directions.components import warn_of_other_labels
 from ..directions.marks import alterations, with_record
-from ..engine.fibres import warn_of_unweighted_pieces
 from ..engine.selection import Selection
+from ..engine.spatial.fibres import warn_of_unweighted_pieces
 from ..messages import P, R, running_call, unknown_keyword, warn
 from .description import store_record
 
@@ -23,15 +25,16 @@ from .description import store_record
 # method's. Given a plain Callable, it would offer `selection` as one of them.
 Method: TypeAlias = "Callable[Concatenate[Any, P], R]"
 
-_ALTERED = {
+# The warning for each way in which directions can have been altered since they were measured.
+_ALTERATION_WARNINGS = {
     "trimmed": (
         "These directions were trimmed, so they vary less than the original data, and {method} "
         "understates the uncertainty. Call it on the untrimmed data: confidence_region() and "
         "compare() use the median, which is robust without trimming."
     ),
     "transformed": (
-        "These directions were transformed to be round, which {method} cannot allow for. Call it "
-        "on the original data: goodness_of_fit(kind='elliptical') and "
+        "These directions were transformed to be rotationally symmetric, which {method} cannot "
+        "allow for. Call it on the original data: goodness_of_fit(kind='elliptical') and "
         "symmetry_test(null='elliptical') do the transform themselves."
     ),
 }
@@ -79,6 +82,10 @@ class statistic:
         """Return whether a call with these keywords does more than describe its data."""
         return self.only_with is None or keywords.get(self.only_with) is not None
 
+    def counts_units(self, keywords: Mapping[str, Any]) -> bool:
+        """Return whether a call with these keywords takes the units of `nested` as observations."""
+        return self.units == "counted" and self.is_inferring(keywords)
+
     def enforce(self, name: str, selection: Selection, keywords: Mapping[str, Any]) -> None:
         """Refuse or warn of a selection that does not suit the statistic with this name."""
         if self.weights == "refused" and selection.weights is not None:
@@ -93,7 +100,7 @@ class statistic:
 
 
 def selection_of(view: Any) -> Selection:
-    """Return a view's directions, groups, weights and units, which its users need not see.
+    """Return a view's directions, groups, weights and units, which it hides from its users.
 
     A selection is returned as it is, so that one statistic can call another.
     """
@@ -103,29 +110,36 @@ def selection_of(view: Any) -> Selection:
 def view_method(
     function: Callable[Concatenate[Selection, P], R], declaration: statistic | None = None
 ) -> "Method[P, R]":
-    """Make a view's method of a function of its selection. A plot has no declaration.
+    """Turn a function of a `Selection` into a method of a view.
 
-    The method answers a mistaken argument with what was most likely meant. A labelled result gets
-    the call's warnings, the record of what was done, and the second record of its marks.
+    The method answers a mistaken argument with the call that was most likely meant, and enforces
+    the `declaration`, which a plot does not have. It adds to the attributes of a labelled result
+    the call's warnings, the record for `dirstat.describe`, and a copy of the marks `axial` and
+    `frame`.
     """
-    signature = inspect.signature(function)
-    first, *parameters = signature.parameters.values()
-    known = [parameter.name for parameter in parameters]
     name = function.__name__
+    _, *parameters = inspect.signature(function).parameters.values()
+    parameter_names = [parameter.name for parameter in parameters]
 
     @functools.wraps(function)
     def method(self: Any, /, *args: P.args, **kwargs: P.kwargs) -> R:
-        _check_keywords(name, known, kwargs)
-        if args and "dim" in known:
-            _check_first_argument(name, known, args[0])
+        _check_keywords(name, parameter_names, kwargs)
+        if args and "dim" in parameter_names:
+            _check_first_argument(name, parameter_names, args[0])
         selection = selection_of(self)
-        with running_call() as call, recording() as record:
+        with running_call() as call, recording() as steps:
             if declaration is not None:
                 declaration.enforce(name, selection, kwargs)
             result = function(selection, *args, **kwargs)
-            if declaration is not None and record and isinstance(result, xr.Dataset):
-                counts_units = declaration.units == "counted" and declaration.is_inferring(kwargs)
-                store_record(result, record, function.__doc__, selection, kwargs, counts_units)
+            if declaration is not None and steps and isinstance(result, xr.Dataset):
+                store_record(
+                    result,
+                    steps,
+                    selection,
+                    docstring=function.__doc__,
+                    rng=kwargs.get("rng"),
+                    counts_units=declaration.counts_units(kwargs),
+                )
             if isinstance(result, xr.DataArray | xr.Dataset):
                 if call.is_outermost:
                     warn_of_other_labels(selection.data, result)
@@ -133,44 +147,56 @@ def view_method(
         call.store_warnings(result)
         return result
 
-    # In `help`, NumPy's ArrayLike would fill pages. The docstring gives the types in words.
-    shown = [first.replace(name="self"), *parameters]
-    shown = [parameter.replace(annotation=parameter.empty) for parameter in shown]
-    method.__signature__ = inspect.Signature(shown)  # type: ignore[attr-defined]
+    method.__signature__ = _signature_for_help(parameters)  # type: ignore[attr-defined]
     method.declaration = declaration  # type: ignore[attr-defined]
     return cast("Method[P, R]", method)
 
 
-def _check_keywords(called: str, known: list[str], keywords: Mapping[str, Any]) -> None:
-    """Refuse a keyword that is not known, and say where weights and marks belong."""
-    for name in keywords.keys() - known:
-        error = unknown_keyword(called, name, known, keywords)
-        if name in ("weights", "weight", "w"):
+def _signature_for_help(parameters: list[inspect.Parameter]) -> inspect.Signature:
+    """Return the signature of a method with these parameters after `self`, without annotations.
+
+    In `help`, NumPy's ArrayLike would fill pages. The docstring gives the types in words.
+    """
+    self_parameter = inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    unannotated = [parameter.replace(annotation=parameter.empty) for parameter in parameters]
+    return inspect.Signature([self_parameter, *unannotated])
+
+
+def _check_keywords(method: str, parameter_names: list[str], keywords: Mapping[str, Any]) -> None:
+    """Refuse a keyword that the method does not have, and say where weights and marks belong."""
+    for keyword, value in keywords.items():
+        if keyword in parameter_names:
+            continue
+        error = unknown_keyword(method, keyword, parameter_names, keywords)
+        if keyword in ("weights", "weight", "w"):
             raise TypeError(f"{error} Weights belong to the view, as in .sph.weighted(w).")
-        if name in ("axial", "frame"):
-            mark = f"data.assign_coords({name}={keywords[name]!r})"
-            raise TypeError(f"{error} The data carry that mark, and {mark} would set it.")
+        if keyword in ("axial", "frame"):
+            correction = f"data.assign_coords({keyword}={value!r})"
+            raise TypeError(f"{error} The data carry that mark, and {correction} would set it.")
         raise error
 
 
-def _check_first_argument(called: str, known: list[str], value: Any) -> None:
-    """Refuse a share that was given in the place of `dim`, and the reverse."""
-    values = list(value) if isinstance(value, list | tuple) and value else [value]
-    shares = [name for name in ("tau", "level") if name in known]
-    if known[0] == "dim" and all(isinstance(each, float) for each in values):
-        fix = f" Try {called}({shares[0]}={value!r})." if shares else ""
-        raise ValueError(f"The first argument of {called} is dim, which names dimensions.{fix}")
-    if known[0] in shares and all(
-        str(each).isidentifier() and isinstance(each, str) for each in values
-    ):
-        share = "" if known[0] == "level" else "0.25, "
+def _check_first_argument(method: str, parameter_names: list[str], value: Any) -> None:
+    """Refuse a proportion, `tau` or `level`, that stands in the place of `dim`, and the reverse."""
+    first_name = parameter_names[0]
+    proportion_names = [name for name in ("tau", "level") if name in parameter_names]
+    entries = value if isinstance(value, list | tuple) and value else [value]
+    are_numbers = all(isinstance(entry, float) for entry in entries)
+    are_names = all(isinstance(entry, str) and entry.isidentifier() for entry in entries)
+
+    if first_name == "dim" and are_numbers:
+        advice = f" Try {method}({proportion_names[0]}={value!r})." if proportion_names else ""
+        raise ValueError(f"The first argument of {method} is dim, which names dimensions.{advice}")
+    if first_name in proportion_names and are_names:
+        # A level has a default, but tau must be given.
+        example_tau = "" if first_name == "level" else "0.25, "
         raise TypeError(
-            f"The first argument of {called} is {known[0]}, which is a number between 0 and 1. "
-            f"Try {called}({share}dim={value!r})."
+            f"The first argument of {method} is {first_name}, which is a number between 0 and 1. "
+            f"Try {method}({example_tau}dim={value!r})."
         )
 
 
 def warn_if_altered(data: xr.DataArray, method: str) -> None:
-    """Warn where the directions are no longer a sample of what was measured."""
-    for how in alterations(data):
-        warn(_ALTERED[how].format(method=method))
+    """Warn if the directions were trimmed or transformed, which would mislead the named method."""
+    for alteration in alterations(data):
+        warn(_ALTERATION_WARNINGS[alteration].format(method=method))

@@ -1,4 +1,10 @@
-"""The view that joins all statistics, and that `groupby`, `weighted` and `nested` narrow."""
+"""The class that has every statistic as a method, and the methods that choose the samples.
+
+A *view* is what `groupby`, `weighted`, `nested` and the like return: the directions together with
+those choices, which it keeps as an `engine.selection.Selection`. The statistics are functions of
+that selection, defined in the packages beside this file and listed here. `dirstat.accessor` adds
+the plots.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from datetime import datetime, timedelta
@@ -9,7 +15,7 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
-from ..engine.groups import Grouping
+from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
 from .descriptive import (
     centres,
@@ -18,6 +24,7 @@ from .descriptive import (
     distance,
     fabric,
     girdle,
+    outliers,
     quantiles,
     sets,
     summary,
@@ -26,12 +33,13 @@ from .descriptive import (
 )
 from .designs import anova, compare, regress
 from .display import as_html, as_text
-from .geometry import angles, fibres, rotation
-from .models import axial_fits, directed_fits, goodness_of_fit
+from .geometry import angles, crossing, cut, flip, rotation
+from .models import axial_fits, compare_models, directed_fits, goodness_of_fit
 from .one_sample import confidence, fold, symmetry, uniformity
 
 # Editors follow this through a chain of calls, which they do not do for `Self`.
 View = TypeVar("View", bound="Statistics")
+# What can name the groups or the units: coordinates' names, arrays of labels, or groupers.
 Label = Hashable | xr.DataArray
 Labels = Label | Sequence[Label] | Mapping[Hashable, Grouper]
 
@@ -39,6 +47,8 @@ Labels = Label | Sequence[Label] | Mapping[Hashable, Grouper]
 class Statistics:
     """A view without its plots: some directions, and every statistic of them as a method.
 
+    A view never changes: `groupby` and the like return a new one. Its one attribute is private,
+    so that editors offer only methods; `method.selection_of` reads it.
     ``Statistics(*selection)`` gives the view of a `Selection`.
     """
 
@@ -52,6 +62,9 @@ class Statistics:
     ) -> None:
         self._selection = Selection(data, groupings, weights, nesting)
 
+    # Each line takes a function from its module. A method hides a module of the same name from the
+    # lines below it, so it comes last among that module's.
+
     # Descriptions of each sample.
     median = centres.median
     mean = centres.mean
@@ -63,8 +76,8 @@ class Statistics:
     contour = quantiles.contour
     depth = depth.depth
     inside = trim.inside
-    outliers = trim.outliers
     trim = trim.trim
+    outliers = outliers.outliers
     density = density.density
     fabric = fabric.fabric
     girdle = girdle.girdle
@@ -76,16 +89,16 @@ class Statistics:
     angle_to = angles.angle_to
     rotate = rotation.rotate
     untilt = rotation.untilt
-    flip = rotation.flip
-    crossing = fibres.crossing
-    cut = fibres.cut
+    flip = flip.flip
+    crossing = crossing.crossing
+    cut = cut.cut
 
     # Models.
     fit_vmf = directed_fits.fit_vmf
     fit_kent = directed_fits.fit_kent
     fit_bingham = axial_fits.fit_bingham
     fit_acg = axial_fits.fit_acg
-    compare_models = axial_fits.compare_models
+    compare_models = compare_models.compare_models
     goodness_of_fit = goodness_of_fit.goodness_of_fit
 
     # Tests and regions for one sample at a time.
@@ -100,6 +113,7 @@ class Statistics:
     regress = regress.regress
 
     def _narrowed(self, selection: Selection) -> Self:
+        """Return the view of another selection. The accessor overrides this."""
         return type(self)(*selection)
 
     def groupby(self: View, group: Labels | None = None, **groupers: Grouper) -> View:
@@ -158,7 +172,8 @@ class Statistics:
         >>> dict(field.sph.coarsen(z=10, y=1, x=10).orientation_tensor().sizes)
         {'z': 4, 'y': 35, 'x': 4, 'component': 3, 'component2': 3}
         """
-        return self._narrowed(self._selection.coarsen({**(blocks or {}), **lengths}))
+        all_lengths: dict[Any, int] = {**(blocks or {}), **lengths}
+        return self._narrowed(self._selection.coarsen(all_lengths))
 
     def resample(
         self: View,
@@ -209,10 +224,11 @@ class Statistics:
         2024-01-01       10          90
         2024-02-01       20          90
         """
-        options = {"closed": closed, "label": label, "offset": offset, "origin": origin}
-        return self._narrowed(
-            self._selection.resample({**(indexer or {}), **frequencies}, **options)
+        all_frequencies: dict[Any, Any] = {**(indexer or {}), **frequencies}
+        selection = self._selection.resample(
+            all_frequencies, closed=closed, label=label, offset=offset, origin=origin
         )
+        return self._narrowed(selection)
 
     def rolling(
         self: View,
@@ -235,9 +251,8 @@ class Statistics:
             Whether a position lies in the middle of its window, and not at its end.
         min_periods : int, optional
             The least number of directions that gives a result, not counting those of weight zero.
-            By default the window's length.
-            Other positions get NaN. Their directions count as `inside`, and are neither flagged nor
-            trimmed, with a warning.
+            By default the window's length. Other positions get NaN. Their directions count as
+            `inside`, and are neither flagged nor trimmed, with a warning.
         **lengths : int
             One dimension with the window's length in steps, such as ``depth=30``.
 
@@ -256,9 +271,8 @@ class Statistics:
         >>> core.sph.rolling(sample=3, center=True).median().sph.to_angles().inc.values.round(6)
         array([nan, 40., 42., 46., nan])
         """
-        return self._narrowed(
-            self._selection.rolling({**(dim or {}), **lengths}, center, min_periods)
-        )
+        all_lengths: dict[Any, int] = {**(dim or {}), **lengths}
+        return self._narrowed(self._selection.rolling(all_lengths, center, min_periods))
 
     def nested(
         self: View, group: Labels | None = None, **groupers: Grouper | int | Literal["auto"]
@@ -334,4 +348,5 @@ class Statistics:
         return as_text(type(self).__name__, self._selection)
 
     def _repr_html_(self) -> str:
+        """Return the repr for a notebook."""
         return as_html(type(self).__name__, self._selection)

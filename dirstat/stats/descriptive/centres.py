@@ -1,4 +1,8 @@
-"""The median, the mean and the orientation tensor."""
+"""The methods `median`, `mean` and `orientation_tensor`, which say where a sample points.
+
+Each has a *task*: a function that takes the estimates from an `Analysis` of some samples, and names
+them. `Computation.per_sample` runs the task on all samples and labels its results.
+"""
 
 import xarray as xr
 
@@ -101,11 +105,11 @@ def mean(selection: Selection, dim: Dims = None) -> DirectionArray:
     >>> means.sph.to_angles().inc.values.round(3)
     array([ 39.464, -57.573])
     """
-    return typed(
-        selection.computation(dim).per_sample(
-            lambda found: {"mean": Field(found.mean, "mean direction", (COMPONENT,))}
-        )["mean"]
-    )
+
+    def task(analysis: Analysis) -> dict[str, Field]:
+        return {"mean": Field(analysis.mean, "mean direction", (COMPONENT,))}
+
+    return typed(selection.computation(dim).per_sample(task)["mean"])
 
 
 @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
@@ -150,17 +154,17 @@ def orientation_tensor(selection: Selection, dim: Dims = None, *, order: int = 2
     """
     if order not in (2, 4):
         raise ValueError(f"order must be 2 or 4, not {order!r}. Try order=4.")
-    copies = [f"component{at}" for at in range(2, order + 1)]
+    further_dims = [f"component{number}" for number in range(2, order + 1)]
 
-    def task(found: Analysis) -> dict[str, Field]:
-        values = (
-            found.moments.tensor
-            if order == 2
-            else fourth_moments(found.samples, found.moments.weight)
-        )
-        return {"orientation_tensor": Field(values, "orientation tensor", (COMPONENT, *copies))}
+    def task(analysis: Analysis) -> dict[str, Field]:
+        if order == 2:
+            tensors = analysis.moments.tensor
+        else:
+            tensors = fourth_moments(analysis.samples, analysis.moments.weight)
+        dims = (COMPONENT, *further_dims)
+        return {"orientation_tensor": Field(tensors, "orientation tensor", dims)}
 
     tensor = selection.computation(dim).per_sample(task)["orientation_tensor"]
     if COMPONENT in tensor.coords:
-        tensor = tensor.assign_coords(dict.fromkeys(copies, tensor[COMPONENT].values))
+        tensor = tensor.assign_coords(dict.fromkeys(further_dims, tensor[COMPONENT].values))
     return tensor

@@ -1,33 +1,29 @@
-"""Kernel density."""
+"""The method `density`, a kernel estimate of each sample's density on the sphere.
 
-from typing import cast
+A first pass over the samples chooses their bandwidths and finds where the default grid must be
+finer (see `density_grid.py`). A second evaluates the estimate, which is in `core.density.kernel`.
+"""
 
 import numpy as np
 import xarray as xr
 
 from ...core import sample_warnings
 from ...core.analysis import Analysis
-from ...core.density import kernel as kernel
+from ...core.density import kernel
 from ...core.geometry import Array
-from ...directions.attributes import RADIAN, angle_units, describe
-from ...directions.constructors import Directions, from_angles
-from ...directions.conventions import Convention, default_convention
-from ...engine.arguments import given_bandwidths
+from ...directions.constructors import Directions
+from ...directions.conventions import default_convention
+from ...engine.arguments.per_sample import EvaluationPoints, given_bandwidths
+from ...engine.computation import Computation
 from ...engine.fields import Field, angle_field
 from ...engine.layout import Dims
-from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ..method import statistic
 from ..resampling import note_neighbours
+from .density_grid import N_STRIPS, make_grid, needs_finer_grid, strip_priorities
 
-# The default grid: its step in degrees, which is finer than a plot shows, and its lines.
-_GRID_STEP, _N_ROWS, _N_COLUMNS = 2.0, 90, 180
-# Splitting adds at most this many rows, and as many columns, which bounds the result's size.
-# At least four of the first lines can then be split, so that a peak on an edge is covered.
-_MAX_LINES, _MIN_SPLIT = 1000, 4
-# A kernel reaches two lines to each side. They are split too, but after those that hold data.
-_NEIGHBOURS, _NEIGHBOUR_WEIGHT = (-2, -1, 1, 2), 0.1
-# The grid is too coarse if its mean differs from 1 by this, three times what binning can cause.
+# The grid is too coarse if the mean density on it differs from 1 by more than this, which is three
+# times what the binning of a large sample can cause.
 _MAX_GRID_ERROR = 0.03
 
 
@@ -95,110 +91,85 @@ def density(
     >>> round(pole.sph.density(points=[0, 0, 1], bandwidth=0.1, degrees=False).item())
     200
     """
-    computation = selection.computation(dim, nested=bandwidth is None)
+    chooses_bandwidth = bandwidth is None
+    # Independent units matter only to the choice of the bandwidth.
+    computation = selection.computation(dim, nested=chooses_bandwidth)
     computation.marks.require_3d("density")
-    layout, axial = computation.layout, computation.marks.axial
-    widths = given_bandwidths(bandwidth, layout, degrees)
-    convention, is_chosen = (
-        default_convention(computation.marks.frame, axial),
-        bandwidth is None,
+    bandwidths, priorities = _first_pass(
+        computation,
+        given_bandwidths(bandwidth, computation.layout, degrees),
+        chooses_bandwidth=chooses_bandwidth,
+        uses_grid=points is None,
     )
+    area_fractions = None
+    if points is None:
+        points = make_grid(computation.marks, bandwidths, priorities, degrees=degrees)
+        area_fractions = points["solid_angle"].values.ravel() / (4 * np.pi)
+    evaluation_points = EvaluationPoints(points, computation.layout)
 
-    def survey(found: Analysis, widths: Array) -> dict[str, Field]:
-        widths, shares = widths.copy(), np.zeros((len(widths), _N_ROWS + _N_COLUMNS))
-        for sample, (vectors, weights, units) in found.iter_samples():
-            if is_chosen:
-                widths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
-            if points is None and widths[sample] * RADIAN < _GRID_STEP:
-                shares[sample] = _shares_by_line(vectors, weights, convention, axial)
-        if is_chosen:
-            note_neighbours(found)
-            found.flag(sample_warnings.NO_BANDWIDTH, np.isnan(widths))
-        return {"bandwidth": Field(widths, ""), "shares": Field(shares, "", ("line",))}
-
-    if is_chosen or (points is None and (widths * RADIAN < _GRID_STEP).any()):
-        surveyed = computation.per_sample(survey, widths)
-        surveyed = surveyed.compute() if points is None else surveyed
-        widths, shares = (
-            layout.align(surveyed["bandwidth"], [], ""),
-            layout.align(surveyed["shares"], ["line"], ""),
-        )
-    else:
-        shares = np.zeros((1, _N_ROWS + _N_COLUMNS))
-    grid = (
-        None
-        if points is not None
-        else _grid(convention, axial, degrees, widths, shares.max(axis=0))
-    )
-    probes = EvaluationPoints(cast(Directions, points if grid is None else grid), layout)
-    areas = None if grid is None else grid["solid_angle"].values.ravel() / (4 * np.pi)
-
-    def task(found: Analysis, at: Array, widths: Array) -> dict[str, Field]:
-        values = np.full(at.shape[:2], np.nan)
-        for sample, (vectors, weights, _) in found.iter_samples():
-            if widths[sample] > 0:
-                estimate = kernel.KernelDensity(vectors, weights, widths[sample], axial)
-                values[sample] = estimate(at[sample])
-        if areas is not None:
-            found.flag(sample_warnings.COARSE_GRID, np.abs(values @ areas - 1) > _MAX_GRID_ERROR)
+    def task(analysis: Analysis, point_vectors: Array, bandwidths: Array) -> dict[str, Field]:
+        densities = _evaluate(analysis, point_vectors, bandwidths)
+        if area_fractions is not None:
+            grid_errors = np.abs(densities @ area_fractions - 1)
+            analysis.flag(sample_warnings.COARSE_GRID, grid_errors > _MAX_GRID_ERROR)
         return {
-            "density": probes.field(values, "density in multiples of uniform"),
-            "bandwidth": angle_field(widths, "kernel bandwidth", degrees),
+            "density": evaluation_points.field(densities, "density in multiples of uniform"),
+            "bandwidth": angle_field(bandwidths, "kernel bandwidth", degrees),
         }
 
     result = selection.computation(dim).per_sample(
-        task, probes.vectors, widths, coords=probes.coords
+        task, evaluation_points.vectors, bandwidths, coords=evaluation_points.coords
     )
     return result.set_coords("bandwidth")["density"]
 
 
-def _edges(convention: Convention) -> tuple[Array, Array]:
-    """Return the edges of the grid's rows and columns. Nodes lie in their middles."""
-    first = -_GRID_STEP / 2 - (180 if convention.bearing == "lon" else 0)
-    rows = convention.tilt_range[0] + _GRID_STEP * np.arange(_N_ROWS + 1)
-    return rows, first + _GRID_STEP * np.arange(_N_COLUMNS + 1)
+def _first_pass(
+    computation: Computation, bandwidths: Array, *, chooses_bandwidth: bool, uses_grid: bool
+) -> tuple[Array, Array]:
+    """Return each sample's bandwidth in radians, and its `strip_priorities` as sample × strip.
 
+    The given `bandwidths` are kept unless `chooses_bandwidth`. The priorities are 0 where no finer
+    grid is needed. If there is nothing to find, the data are not read.
+    """
+    if not (chooses_bandwidth or (uses_grid and needs_finer_grid(bandwidths).any())):
+        return bandwidths, np.zeros((1, N_STRIPS))
+    axial = computation.marks.axial
+    convention = default_convention(computation.marks.frame, axial)
 
-def _shares_by_line(vectors: Array, weights: Array, convention: Convention, axial: bool) -> Array:
-    """Return the share of a sample that is in or beside each row, and then each column."""
-    rows, columns = _edges(convention)
-    found, weights = np.zeros(_N_ROWS + _N_COLUMNS), weights / weights.sum()
-    for sign in (1, -1) if axial else (1,):
-        bearing, tilt = convention.to_angles(sign * vectors, False, None)
-        bearing = (bearing - columns[0]) % 360 + columns[0]
-        parts = zip((tilt, bearing), (rows, columns), np.split(found, [_N_ROWS]), strict=True)
-        for angles, edges, own in parts:
-            shares = np.histogram(angles, len(own), (edges[0], edges[-1]), weights=weights)[0]
-            own += shares + _NEIGHBOUR_WEIGHT * sum(np.roll(shares, step) for step in _NEIGHBOURS)
-    return found
+    def task(analysis: Analysis, bandwidths: Array) -> dict[str, Field]:
+        bandwidths = bandwidths.copy()
+        priorities = np.zeros((len(bandwidths), N_STRIPS))
+        for sample, (vectors, weights, units) in analysis.iter_samples():
+            if chooses_bandwidth:
+                bandwidths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
+            if uses_grid and needs_finer_grid(bandwidths[sample]):
+                priorities[sample] = strip_priorities(vectors, weights, convention, axial)
+        if chooses_bandwidth:
+            note_neighbours(analysis)
+            analysis.flag(sample_warnings.NO_BANDWIDTH, np.isnan(bandwidths))
+        # The underscores keep these internal names apart from the user's labels.
+        return {"bandwidth": Field(bandwidths, ""), "_priority": Field(priorities, "", ("_strip",))}
 
-
-def _grid(
-    convention: Convention, axial: bool, degrees: bool, widths: Array, shares: Array
-) -> xr.DataArray:
-    """Return the nodes. The fullest rows and columns are split until they resolve the kernel."""
-    parts = int(
-        min(
-            np.ceil(_GRID_STEP / np.nanmin(np.asarray(widths) * RADIAN, initial=_GRID_STEP) - 1e-9),
-            _MAX_LINES // _MIN_SPLIT,
-        )
+    result = computation.per_sample(task, bandwidths)
+    if uses_grid:
+        # The grid's shape depends on both variables, so they cannot stay lazy.
+        result = result.compute()
+    layout = computation.layout
+    return (
+        layout.align(result["bandwidth"], [], ""),
+        layout.align(result["_priority"], ["_strip"], ""),
     )
-    pair, sizes = {}, []
-    for name, edges, own in zip(
-        convention.names[::-1], _edges(convention), np.split(shares, [_N_ROWS]), strict=True
-    ):
-        split = np.ones(len(own), dtype=int)
-        split[np.argsort(-own)[: min(np.count_nonzero(own), _MAX_LINES // parts)]] = parts
-        steps = np.repeat(_GRID_STEP / split, split)
-        values = (edges[0] + np.cumsum(steps) - steps / 2).round(10)
-        sizes.append((np.radians(values), np.radians(steps)))
-        values = values if degrees else np.radians(values)
-        pair[name] = xr.DataArray(
-            values, {name: (name, values, describe(name, angle_units(degrees)))}, name
-        )
-    (tilt, height), (_, width) = sizes
-    band = 2 * np.sin(height / 2) * (np.sin(tilt) if convention.level else np.cos(tilt))
-    grid = from_angles(degrees=degrees, axial=axial, **pair).transpose(*pair, ...)
-    return grid.assign_coords(
-        solid_angle=(list(pair), np.outer(band, width), describe("solid angle", "sr"))
-    )
+
+
+def _evaluate(analysis: Analysis, point_vectors: Array, bandwidths: Array) -> Array:
+    """Return the densities, as sample × point, at unit vectors given as sample × point × component.
+
+    `bandwidths` are in radians. A sample that is empty, or whose bandwidth is NaN, gets NaN.
+    """
+    axial = analysis.samples.axial
+    densities = np.full(point_vectors.shape[:2], np.nan)
+    for sample, (vectors, weights, _) in analysis.iter_samples():
+        if bandwidths[sample] > 0:
+            estimate = kernel.KernelDensity(vectors, weights, bandwidths[sample], axial)
+            densities[sample] = estimate(point_vectors[sample])
+    return densities

@@ -1,4 +1,8 @@
-"""How central each direction is."""
+"""The method `depth`, which measures how central each direction is in its sample.
+
+Each kind of region in `core.regions` computes its own depths. `trim.py` has the methods that keep
+the deepest directions.
+"""
 
 import xarray as xr
 
@@ -8,10 +12,9 @@ from ...core.regions.kinds import Kind
 from ...core.regions.region import Region
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
-from ...engine.arguments import Bandwidth
+from ...engine.arguments.per_sample import Bandwidth, EvaluationPoints
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ..method import statistic
 from .region_computation import RegionComputation
@@ -34,10 +37,10 @@ def depth(
     center: Directions | None = None,
     scatter: Scatter = "covariance",
 ) -> xr.DataArray:
-    """Say how central each direction is, from 0 (far out) to ½ (the most central).
+    """Measure how central each direction is, from 0 (far out) to ½ (the most central).
 
-    The depth is D / (1 + D), where D is the weighted share of the sample that lies as far
-    out as the direction, or further.
+    The depth is D / (1 + D), where D is the weighted proportion of the sample that lies as far out
+    as the direction, or further.
 
     Parameters
     ----------
@@ -72,16 +75,16 @@ def depth(
     Notes
     -----
     Each direction x has a radius r(x). For "circular" it is the angle from x to the centre, for
-    "elliptical" the angle from the transformed G(x) to the centre, and for "girdle" the angle
-    from x to the great circle. D(x) is the weighted share of the sample with r(xᵢ) ≥ r(x), and
-    the depth is D / (1 + D). Directions with equal radii have equal depths.
+    "elliptical" the angle from the transformed G(x) to the centre, and for "girdle" the angle from
+    x to the great circle. D(x) is the weighted proportion of the sample with r(xᵢ) ≥ r(x), and the
+    depth is D / (1 + D). Directions with equal radii have equal depths.
 
-    For "density", the further out a direction is, the lower is its `density`. Each direction of
-    the sample is judged by the density of the others or, with `nested`, of the other units.
-    More than 30 units are left out in 30 groups. For `points`, D runs linearly between the
-    values k / (n + 1) at the k-th lowest of those densities, so that a share tau of new
-    directions has a D below tau. Regions of highest density are published by Hyndman (1996).
-    Leaving each direction out is dirstat's own rule.
+    For "density", the further out a direction is, the lower is its `density`. Each direction of the
+    sample is judged by the density of the others or, with `nested`, of the other units. More than
+    30 units are left out in 30 groups. For `points`, D runs linearly between the values k / (n + 1)
+    at the k-th lowest of those densities, so that a proportion tau of new directions has a D below
+    tau. Regions of highest density are published by Hyndman (1996). Leaving each direction out is
+    dirstat's own rule.
 
     The circular depth is published by Ley, Sabbah and Verdebout (2014), and the elliptical one
     by Hauch and Redenbach (2022). The depth about a girdle, and the weights, are dirstat's own.
@@ -104,12 +107,15 @@ def depth(
     array([0.5 , 0.4 , 0.25])
     """
     regions = RegionComputation(selection, dim, kind, center, scatter, bandwidth=bandwidth)
-    if points is not None:
-        probes = EvaluationPoints(points, regions.layout)
+    long_name = f"{kind} depth"
+    if points is None:
+        depths = regions.per_direction(lambda region: region.depth())
+        return regions.layout.per_direction(depths, "depth", describe(long_name))
 
-        def task(region: Region, vectors: Array) -> dict[str, Field]:
-            return {"depth": probes.field(region.depth_of(vectors), f"{kind} depth")}
+    evaluation_points = EvaluationPoints(points, regions.layout)
 
-        return regions.per_sample(task, probes.vectors, coords=probes.coords)["depth"]
-    depth = regions.per_direction(lambda region: region.depth())
-    return regions.layout.per_direction(depth, "depth", describe(f"{kind} depth"))
+    def task(region: Region, point_vectors: Array) -> dict[str, Field]:
+        return {"depth": evaluation_points.field(region.depth_of(point_vectors), long_name)}
+
+    result = regions.per_sample(task, evaluation_points.vectors, coords=evaluation_points.coords)
+    return result["depth"]

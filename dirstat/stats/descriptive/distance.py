@@ -1,4 +1,8 @@
-"""Which samples are alike."""
+"""The method `distance`, a matrix of the energy distances between samples.
+
+The formula is in `core.distance`. It needs several samples at once, so this method takes the
+directions from the `Layout` itself, where most others run a task on each sample.
+"""
 
 from collections.abc import Hashable
 
@@ -6,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.distance import energy_distances
-from ...core.geometry import normalise
+from ...core.geometry import Array, normalise
 from ...core.sample_warnings import EMPTY, SampleWarning
 from ...core.samples.passes import check_weights
 from ...directions.attributes import describe
@@ -15,10 +19,10 @@ from ...engine.selection import Selection
 from ...messages import listing, suggest
 from ..method import statistic
 
-# A matrix of this side takes 200 MB.
+# The most samples in one matrix, which then takes 200 MB.
 _MAX_SAMPLES = 5000
 _TOO_FEW = SampleWarning("There are fewer than two directions in {}, so its distances are NaN.")
-_BLURRED = SampleWarning(
+_COARSE_CELLS = SampleWarning(
     "So many directions had to be gathered into cells, and those are coarse beside the spread of "
     "{}, whose distances to similar samples are therefore rough. Measure fewer samples at a time.",
     "misleading",
@@ -56,7 +60,7 @@ def distance(
 
     See Also
     --------
-    plot.distance : The matrix as a picture.
+    plot.distance : Draw the matrix.
     compare : With ``of="distribution"``, whether a distance is more than chance.
 
     Notes
@@ -83,60 +87,95 @@ def distance(
     """
     layout = selection.layout(selection.dim_across(dim, along))
     layout.refuse_overlaps()
-    along, other = _checked_label(layout, along)
-    vectors = normalise(np.asarray(layout.vectors).reshape(-1, layout.marks.dimension))
-    weights = flatten(1.0 if layout.weights is None else layout.weights, layout.shape)
-    numbers, is_direction = layout.numbers(), ~np.isnan(vectors[:, 0])
-    check_weights(weights[is_direction])
-    counts = is_direction & (weights > 0) & (numbers >= 0)
-    every = layout.per_sample(np.arange(layout.n_samples), (), {}).transpose(..., along)
-    families, size = every.values.reshape(-1, every.shape[-1]), every.shape[-1]
-    # Each direction's family, and its sample's place in that.
-    family, place = np.divmod(np.argsort(families.ravel())[numbers], size)
-    matrices = np.empty((len(families), size, size))
-    is_blurred = np.empty(families.shape, dtype=bool)
-    for at in range(len(families)):
-        rows = np.flatnonzero(counts & (family == at))
-        own = vectors[rows], weights[rows].astype(float), place[rows]
-        matrices[at], is_blurred[at] = energy_distances(*own, size, layout.marks.axial)
-    unknown = families[np.isnan(np.einsum("fii->fi", matrices))]
-    is_empty = ~np.isin(unknown, numbers[counts])
-    layout.names().warn(
-        {EMPTY: unknown[is_empty], _TOO_FEW: unknown[~is_empty], _BLURRED: families[is_blurred]}
-    )
+    along = _resolve_along(layout, along)
+    other_dim = f"{along}_other"
+    _check_matrix_dims(layout, along, other_dim)
+
+    sample_numbers = layout.per_sample(np.arange(layout.n_samples), (), {}).transpose(..., along)
+    n_along = layout.sizes[along]
+    matrices = _distance_matrices(layout, sample_numbers.values.reshape(-1, n_along))
     result = xr.DataArray(
-        matrices.reshape(*every.shape, size),
-        layout.coords(),
-        [*every.dims, other],
+        matrices.reshape(*sample_numbers.shape, n_along),
+        coords=layout.coords(),
+        dims=[*sample_numbers.dims, other_dim],
         name="distance",
         attrs=describe("energy distance"),
     )
-    return result.assign_coords({other: (other, result[along].variable.to_base_variable().data)})
+    labels = result[along].variable.to_base_variable().data
+    return result.assign_coords({other_dim: (other_dim, labels)})
 
 
-def _checked_label(layout: Layout, along: Hashable | None) -> tuple[Hashable, str]:
-    """Return the label along which the samples lie, and the name of its copy."""
-    labels = list(layout.sizes)
-    if not labels:
+def _resolve_along(layout: Layout, along: Hashable | None) -> Hashable:
+    """Return the dimension of the samples that `along` names, or for None their only one."""
+    sample_dims = list(layout.sizes)
+    if not sample_dims:
         raise ValueError(
             "distance needs several samples. Try .sph.groupby('specimen').distance() for a label, "
             "or .sph.distance(along='specimen') for a dimension."
         )
-    if along not in labels and (along is not None or len(labels) > 1):
-        fix = suggest("distance(along={!r})".format, along, labels)
+    if along is None and len(sample_dims) == 1:
+        return sample_dims[0]
+    if along not in sample_dims:
+        advice = suggest("distance(along={!r})".format, along, sample_dims)
         raise ValueError(
-            f"The samples lie along {listing(labels)}, and along must name one of those."
-            + (fix or f" Try distance(along={labels[-1]!r}).")
+            f"The samples lie along {listing(sample_dims)}, and along must name one of those."
+            + (advice or f" Try distance(along={sample_dims[-1]!r}).")
         )
-    along = labels[0] if along is None else along
+    return along
+
+
+def _check_matrix_dims(layout: Layout, along: Hashable, other_dim: str) -> None:
+    """Refuse a matrix over `along` and `other_dim` that is too large, or whose name is taken."""
     if layout.sizes[along] > _MAX_SAMPLES:
         raise ValueError(
             f"That would measure {layout.sizes[along]:,} samples against one another, and the "
             f"limit is {_MAX_SAMPLES:,}. Check that dim names the dimensions within one sample."
         )
-    if f"{along}_other" in layout.data.coords:
+    if other_dim in layout.data.coords:
         raise ValueError(
-            f"The result needs the name '{along}_other', which the data already have. Rename that "
+            f"The result needs the name '{other_dim}', which the data already have. Rename that "
             "coordinate first."
         )
-    return along, f"{along}_other"
+
+
+def _distance_matrices(layout: Layout, sample_numbers: Array) -> Array:
+    """Return the distances as matrix × sample × sample, and warn of undefined or rough ones.
+
+    `sample_numbers` is matrix × sample, and holds each of the layout's sample numbers once. One
+    of its rows lists the samples that are measured against one another.
+    """
+    n_matrices, n_along = sample_numbers.shape
+    vectors = normalise(np.asarray(layout.vectors).reshape(-1, layout.marks.dimension))
+    weights = flatten(1.0 if layout.weights is None else layout.weights, layout.shape)
+    sample_of_direction = layout.numbers()
+    is_present = ~np.isnan(vectors[:, 0])
+    check_weights(weights[is_present])
+    is_used = is_present & (weights > 0) & (sample_of_direction >= 0)
+
+    # Sorting inverts the table: it gives the flat position at which each sample stands.
+    position_of_sample = np.argsort(sample_numbers.ravel())
+    matrix_of_direction, index_in_matrix = np.divmod(
+        position_of_sample[sample_of_direction], n_along
+    )
+    matrices = np.empty((n_matrices, n_along, n_along))
+    has_coarse_cells = np.empty(sample_numbers.shape, dtype=bool)
+    for matrix in range(n_matrices):
+        rows = np.flatnonzero(is_used & (matrix_of_direction == matrix))
+        matrices[matrix], has_coarse_cells[matrix] = energy_distances(
+            vectors[rows],
+            weights[rows].astype(float),
+            index_in_matrix[rows],
+            n_along,
+            layout.marks.axial,
+        )
+
+    undefined = sample_numbers[np.isnan(np.diagonal(matrices, axis1=1, axis2=2))]
+    is_empty = ~np.isin(undefined, sample_of_direction[is_used])
+    layout.names().warn(
+        {
+            EMPTY: undefined[is_empty],
+            _TOO_FEW: undefined[~is_empty],
+            _COARSE_CELLS: sample_numbers[has_coarse_cells],
+        }
+    )
+    return matrices

@@ -1,4 +1,8 @@
-"""The shape of any sample, from its orientation tensor."""
+"""The method `fabric`, which describes a sample of any shape by its orientation tensor.
+
+It gives indices of shape, from the tensor's eigenvalues, and two indices of alignment with an axis.
+The intervals of the latter come from `designs/units.py`, as do those of `compare`.
+"""
 
 import numpy as np
 import xarray as xr
@@ -10,15 +14,20 @@ from ...core.moments import mean_alignment
 from ...core.record import record
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import check_level, given_centers
+from ...engine.arguments.checks import check_level
+from ...engine.arguments.per_sample import given_centers
+from ...engine.arguments.reference import about_reference, named_reference, varies_within_samples
+from ...engine.computation import Computation
 from ...engine.fields import Field, count_field
 from ...engine.layout import Dims
-from ...engine.reference import about_reference, named_reference, varies_within_samples
 from ...engine.selection import Selection
 from ..designs.units import Units, record_alignment
 from ..method import statistic
 
-_PRINCIPAL = {"principal": [1, 2, 3]}
+# The eigenvalues sum to 1, so one below this is a rounding error, and is reported as 0.
+_MIN_EIGENVALUE = 1e-15
+# The end of the long names of the indices of alignment, if the user gave their axis.
+_ABOUT_REFERENCE = "about the reference"
 
 
 @statistic(
@@ -68,12 +77,11 @@ def fabric(
         elongation = e₂/e₃
         hermans = (3 mean(cos² θ) - 1) / 2    orientation_number = mean(|cos θ|)
 
-    The first five are published by Woodcock (1977) and Vollmer (1990), and the others are
-    standard indices. The intervals are dirstat's own. The interval for a mean m of ``y = |cos
-    θ|`` or cos² θ is Student's on the logit scale. With weights h that sum to 1, the jackknife
-    variance of m is (n - 1) / n · Σ (h (y - m) / (1 - h))², on 1 / Σh² - 1 degrees of freedom.
-    With `nested`, it is Student's interval for the mean of the units' logits, if every unit has
-    10 or more directions.
+    The first five are published by Woodcock (1977) and Vollmer (1990), and the others are standard
+    indices. The intervals are dirstat's own. The interval for a mean m of ``y = |cos θ|`` or cos² θ
+    is Student's on the logit scale. With weights h that sum to 1, the jackknife variance of m is
+    (n - 1) / n · Σ (h (y - m) / (1 - h))², on 1 / Σh² - 1 degrees of freedom. With `nested`, it is
+    Student's interval for the mean of the units' logits, if every unit has 10 or more directions.
 
     References
     ----------
@@ -86,91 +94,147 @@ def fabric(
     Examples
     --------
     >>> cross_ply = dirstat.from_vectors([[1, 0, 0], [0, 1, 0]], axial=True)
-    >>> found = cross_ply.sph.fabric(reference=[1, 0, 0])
-    >>> found.hermans.item(), found.orientation_number.item(), found.vollmer_g.item()
+    >>> fabric = cross_ply.sph.fabric(reference=[1, 0, 0])
+    >>> fabric.hermans.item(), fabric.orientation_number.item(), fabric.vollmer_g.item()
     (0.25, 0.5, 1.0)
     """
     computation = selection.computation(dim)
     computation.marks.require_3d("fabric")
-    layout, given, by_row = computation.layout, [], False
-    given_reference = reference
-    if reference is not None:
-        reference = named_reference(layout.data, reference)
-        by_row = varies_within_samples(reference, layout)
-        given = [] if by_row else [given_centers(reference, layout, "reference", is_axis=True)]
-    elif level is not None:
-        raise ValueError(
-            "An interval needs a reference that was chosen beforehand, since a sample always "
-            "looks aligned with its own axis. Try fabric(reference=[1, 0, 0], level=0.95)."
-        )
+    if reference is None:
+        if level is not None:
+            raise ValueError(
+                "An interval needs a reference that was chosen beforehand, since a sample always "
+                "looks aligned with its own axis. Try fabric(reference=[1, 0, 0], level=0.95)."
+            )
+        _record_definitions(reference)
+        return _describe_tensors(computation, "about its own axis")
+
+    layout = computation.layout
+    reference_axes = named_reference(layout.data, reference)
+    is_per_direction = varies_within_samples(reference_axes, layout)
+    sample_axes = None
+    if not is_per_direction:
+        sample_axes = given_centers(reference_axes, layout, "reference", is_axis=True)
+    _record_definitions(reference)
+    result = _describe_tensors(computation, _ABOUT_REFERENCE, sample_axes)
+
+    # In both of these cases, the indices of alignment that were just computed are replaced.
+    if level is not None:
+        units = Units(selection, dim, "alignment", reference, check=True)
+        level = check_level(level)
+        intervals = computation.dataset(_interval_fields(units, level))
+        return result.assign(intervals.data_vars).assign_attrs(level=level)
+    if is_per_direction:
+        return result.assign(_alignment_per_direction(selection, dim, reference_axes).data_vars)
+    return result
+
+
+def _record_definitions(reference: Directions | str | None) -> None:
+    """Record for `dirstat.describe` what the indices are, and about which axis."""
     record(
         "The fabric was described by the eigenvalues of the orientation tensor, with the indices "
         "of Woodcock (1977) and Vollmer (1990)."
     )
-    record_alignment(given_reference)
+    record_alignment(reference)
     record("Hermans' factor is (3 mean(cos² θ) - 1) / 2.")
-    about = "about its own axis" if reference is None else "about the reference"
 
-    def task(found: Analysis, *reference: Array) -> dict[str, Field]:
-        values, axes = eigen(found.moments.tensor)
-        values = np.where(values < 1e-15, 0, values)
-        first, second, third = values.T
-        along = reference[0] if reference else axes[:, 0]
-        squares = dot(along, (found.moments.tensor @ along[..., None])[..., 0])
-        with np.errstate(divide="ignore", invalid="ignore"):
-            indices = {
-                "woodcock_k": Field(
-                    np.log(first / second) / np.log(second / third), "Woodcock's shape K"
-                ),
-                "woodcock_c": Field(np.log(first / third), "Woodcock's strength C"),
-                "vollmer_p": Field(first - second, "Vollmer's point index P"),
-                "vollmer_g": Field(2 * (second - third), "Vollmer's girdle index G"),
-                "vollmer_r": Field(3 * third, "Vollmer's random index R"),
-                "elongation": Field(second / third, "elongation"),
-            }
+
+def _describe_tensors(
+    computation: Computation, about: str, sample_axes: Array | None = None
+) -> xr.Dataset:
+    """Return each sample's eigenvalues, eigenvectors, indices and count.
+
+    Alignment is measured to `sample_axes`, which are sample × component, or else to the first
+    eigenvectors. `about` says which, in the long names.
+    """
+
+    def task(analysis: Analysis, axes: Array | None = None) -> dict[str, Field]:
+        tensors = analysis.moments.tensor
+        eigenvalues, eigenvectors = eigen(tensors)
+        eigenvalues = np.where(eigenvalues < _MIN_EIGENVALUE, 0, eigenvalues)
+        if axes is None:
+            axes = eigenvectors[:, 0]
+        mean_cosines = mean_alignment(analysis.samples, axes)
+        mean_squared_cosines = dot(axes, (tensors @ axes[..., None])[..., 0])
         return {
-            "eigenvalues": Field(values, "eigenvalues", ("principal",)),
-            "eigenvectors": Field(canonical_axes(axes), "eigenvectors", ("principal", COMPONENT)),
-            **indices,
-            **_alignment(mean_alignment(found.samples, along), squares, about),
-            "count": count_field(found),
+            "eigenvalues": Field(eigenvalues, "eigenvalues", ("principal",)),
+            "eigenvectors": Field(
+                canonical_axes(eigenvectors), "eigenvectors", ("principal", COMPONENT)
+            ),
+            **_shape_fields(eigenvalues),
+            **_alignment_fields(mean_cosines, mean_squared_cosines, about),
+            "count": count_field(analysis),
         }
 
-    def row_task(found: Analysis) -> dict[str, Field]:
-        return _alignment(found.moments.resultant[:, 1], found.moments.tensor[:, 1, 1], about)
-
-    result = computation.per_sample(task, *given, coords=_PRINCIPAL).assign_coords(axial=True)
-    if reference is not None and level is not None:
-        units = Units(selection, dim, "alignment", given_reference, check=True)
-        fields = _intervals(units, level := check_level(level), about)
-        return result.assign(computation.dataset(fields).data_vars).assign_attrs(level=level)
-    if reference is not None and by_row:
-        planar = about_reference(selection, reference).computation(dim)
-        result = result.assign(planar.per_sample(row_task).data_vars)
-    return result
+    inputs = [] if sample_axes is None else [sample_axes]
+    result = computation.per_sample(task, *inputs, coords={"principal": [1, 2, 3]})
+    # Eigenvectors have no sign, even if the data have.
+    return result.assign_coords(axial=True)
 
 
-def _alignment(cosines: Array, squares: Array, about: str) -> dict[str, Field]:
+def _shape_fields(eigenvalues: Array) -> dict[str, Field]:
+    """Return the indices of shape, from falling eigenvalues given as sample × 3."""
+    first, second, third = eigenvalues.T
+    with np.errstate(divide="ignore", invalid="ignore"):
+        woodcock_k = np.log(first / second) / np.log(second / third)
+        woodcock_c = np.log(first / third)
+        elongation = second / third
     return {
-        "hermans": Field((3 * squares - 1) / 2, f"Hermans' orientation factor {about}"),
-        "orientation_number": Field(cosines, f"orientation number {about}"),
+        "woodcock_k": Field(woodcock_k, "Woodcock's shape K"),
+        "woodcock_c": Field(woodcock_c, "Woodcock's strength C"),
+        "vollmer_p": Field(first - second, "Vollmer's point index P"),
+        "vollmer_g": Field(2 * (second - third), "Vollmer's girdle index G"),
+        "vollmer_r": Field(3 * third, "Vollmer's random index R"),
+        "elongation": Field(elongation, "elongation"),
     }
 
 
-def _intervals(units: Units, level: float, about: str) -> dict[str, Field]:
+def _alignment_fields(
+    mean_cosines: Array, mean_squared_cosines: Array, about: str
+) -> dict[str, Field]:
+    """Return the indices of alignment, from each sample's means of |cos θ| and of cos² θ.
+
+    θ is a direction's angle to the axis that the words `about` name.
+    """
+    hermans = (3 * mean_squared_cosines - 1) / 2
+    return {
+        "hermans": Field(hermans, f"Hermans' orientation factor {about}"),
+        "orientation_number": Field(mean_cosines, f"orientation number {about}"),
+    }
+
+
+def _alignment_per_direction(
+    selection: Selection, dim: Dims, reference_axes: Directions
+) -> xr.Dataset:
+    """Return each sample's indices of alignment, where each direction has its own reference."""
+
+    # `about_reference` replaces each direction by (sin θ, |cos θ|), so the means that are needed
+    # are the first and the second moment of component 1.
+    def task(analysis: Analysis) -> dict[str, Field]:
+        moments = analysis.moments
+        return _alignment_fields(moments.resultant[:, 1], moments.tensor[:, 1, 1], _ABOUT_REFERENCE)
+
+    return about_reference(selection, reference_axes).computation(dim).per_sample(task)
+
+
+def _interval_fields(units: Units, level: float) -> dict[str, Field]:
+    """Return the indices of alignment with their confidence limits, and any number of units."""
     record(f"Both have Student's {100 * level:g}% intervals on the logit scale.")
-    cosines, squares = (units.intervals(level, entry) for entry in (0, 1))
+    # The two entries of a unit's summary are its means of |cos θ| and of cos² θ.
+    cosines, cosines_low, cosines_high = units.intervals(level, entry=0)
+    squares, squares_low, squares_high = units.intervals(level, entry=1)
     units.warn()
+    estimates = _alignment_fields(cosines, squares, _ABOUT_REFERENCE)
+    lows = _alignment_fields(cosines_low, squares_low, _ABOUT_REFERENCE)
+    highs = _alignment_fields(cosines_high, squares_high, _ABOUT_REFERENCE)
+
     fields = {}
-    for end, words, *means in zip(
-        ("", "_low", "_high"),
-        ("", "low limit of the ", "high limit of the "),
-        cosines,
-        squares,
-        strict=True,
-    ):
-        for name, field in _alignment(means[0], means[1], about).items():
-            fields[name + end] = field._replace(long_name=words + field.long_name)
-    counts = {"n_units": Field(units.counts, "number of independent units")}
-    ordered = sorted(fields, key=lambda name: name.startswith("o"))
-    return {name: fields[name] for name in ordered} | (counts if units.is_nested else {})
+    for name, estimate in estimates.items():
+        fields[name] = estimate
+        fields[f"{name}_low"] = Field(lows[name].values, f"low limit of the {estimate.long_name}")
+        fields[f"{name}_high"] = Field(
+            highs[name].values, f"high limit of the {estimate.long_name}"
+        )
+    if units.is_nested:
+        fields["n_units"] = Field(units.counts, "number of independent units")
+    return fields

@@ -1,4 +1,8 @@
-"""Directions spread along a great circle."""
+"""The method `girdle`, which describes directions that are spread along a great circle.
+
+The circle is given by its pole, which `core.shapes.girdle` fits. `summary.py` has the counterpart
+for directions that cluster about a point.
+"""
 
 import numpy as np
 import xarray as xr
@@ -9,7 +13,7 @@ from ...core.regions.radial import GirdleRegion
 from ...core.shapes.girdle import mean_angles
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import check_proportion
+from ...engine.arguments.checks import check_proportion
 from ...engine.fields import Field, angle_field, count_field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -36,7 +40,7 @@ def girdle(
     dim : str or list of str, optional
         The dimensions that make up one sample. By default all but `component`.
     tau : float, default 0.5
-        The share outside the reported band. A larger tau is a narrower band.
+        The proportion outside the reported band. A larger tau is a narrower band.
     center : array_like or DataArray, optional
         A known pole, or one for each sample.
     scatter : {"covariance", "robust"}, default "covariance"
@@ -58,11 +62,11 @@ def girdle(
 
     Notes
     -----
-    The angle from a direction x to the great circle with the pole p is ``r = arcsin(|x·p|)``.
-    The default pole minimises Σ wᵢ sin² rᵢ, for weights wᵢ, and is the eigenvector of the
-    orientation tensor with the smallest eigenvalue. That is the standard, published fit. The
-    robust pole minimises Σ wᵢ rᵢ. `half_width` is the value of r that leaves a share tau of the
-    weight on or outside the band.
+    The angle from a direction x to the great circle with the pole p is ``r = arcsin(|x·p|)``. The
+    default pole minimises Σ wᵢ sin² rᵢ, for weights wᵢ, and is the eigenvector of the orientation
+    tensor with the smallest eigenvalue. That is the standard, published fit. The robust pole
+    minimises Σ wᵢ rᵢ. `half_width` is the value of r that leaves a proportion tau of the weight on
+    or outside the band.
 
     The robust pole and the band are dirstat's own. They carry the median and the quantiles of
     Ley, Sabbah and Verdebout (2014) over from a point to a great circle.
@@ -81,25 +85,28 @@ def girdle(
     >>> dirstat.to_table(beds.sph.girdle())[["pole_trend", "pole_plunge"]].values.tolist()
     [[0.0, 0.0]]
     """
-    share = check_proportion(tau)
-
-    def task(found: Analysis) -> dict[str, Field]:
-        width = GirdleRegion(found).size(np.array([share]))[:, 0]
-        mean = mean_angles(found.samples, found.samples.all_numbers, found.pole[:, None])[:, 0]
-        return {
-            "pole": Field(found.pole, "pole of the girdle", (COMPONENT,)),
-            "mean_angle": angle_field(mean, "mean angle to the great circle", degrees),
-            "half_width": angle_field(width, f"half width at tau = {share:g}", degrees),
-            "count": count_field(found),
-        }
-
+    tau = check_proportion(tau)
     if center is None:
-        least = "sum of angles" if scatter == "robust" else "sum of squared sines"
+        criterion = "sum of angles" if scatter == "robust" else "sum of squared sines"
         record(
-            f"A great circle was fitted by the least {least} to the directions (see Fisher, Lewis "
-            "and Embleton, 1987)."
+            f"A great circle was fitted by the least {criterion} to the directions (see Fisher, "
+            "Lewis and Embleton, 1987)."
         )
     else:
         record("The directions were described by their angles to a given great circle.")
-    found = selection.computation(dim, center, scatter, "girdle").per_sample(task)
-    return found.assign_coords(axial=True).assign_attrs(tau=share, scatter=scatter)
+
+    def task(analysis: Analysis) -> dict[str, Field]:
+        samples = analysis.samples
+        # Both functions take several values for each sample, of tau and of the pole.
+        half_width = GirdleRegion(analysis).size(np.array([tau]))[:, 0]
+        mean_angle = mean_angles(samples, samples.all_numbers, analysis.pole[:, None])[:, 0]
+        return {
+            "pole": Field(analysis.pole, "pole of the girdle", (COMPONENT,)),
+            "mean_angle": angle_field(mean_angle, "mean angle to the great circle", degrees),
+            "half_width": angle_field(half_width, f"half width at tau = {tau:g}", degrees),
+            "count": count_field(analysis),
+        }
+
+    result = selection.computation(dim, center, scatter, kind="girdle").per_sample(task)
+    # A pole has no sign, even if the data have.
+    return result.assign_coords(axial=True).assign_attrs(tau=tau, scatter=scatter)

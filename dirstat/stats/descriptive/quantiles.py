@@ -1,4 +1,8 @@
-"""The contours that leave a share tau outside: their sizes and their curves."""
+"""The methods `quantile` and `contour`: the sizes and the curves of a sample's central regions.
+
+A region's contour leaves a proportion tau of the sample outside. `core.regions` has a class for
+each kind of region, and `region_computation.py` runs a task on the chosen one.
+"""
 
 import numpy as np
 import xarray as xr
@@ -11,7 +15,8 @@ from ...core.regions.region import Region
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.typed import DirectionArray, typed
-from ...engine.arguments import Bandwidth, check_count, check_proportions
+from ...engine.arguments.checks import check_count, check_proportions
+from ...engine.arguments.per_sample import Bandwidth
 from ...engine.fields import Field, angle_field, over_tau
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -37,12 +42,12 @@ def quantile(
     predict: bool = False,
     degrees: bool = True,
 ) -> xr.Dataset:
-    """Find the size of the contours that leave a share tau of each sample outside.
+    """Find the size of the contours that leave a proportion tau of each sample outside.
 
     Parameters
     ----------
     tau : float or list of float
-        Shares between 0 and 1. A larger tau is a smaller, more central region.
+        Proportions between 0 and 1. A larger tau is a smaller, more central region.
     dim : str or list of str, optional
         The dimensions that make up one sample. By default all but `component`.
     center : array_like or DataArray, optional
@@ -51,7 +56,7 @@ def quantile(
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
         estimator, which resists outliers.
     predict : bool, default False
-        True widens the contours so that they leave a share tau of new directions outside, on
+        True widens the contours so that they leave a proportion tau of new directions outside, on
         average over samples. It needs 10 independent directions in one cluster.
     degrees : bool, default True
         False for angles in radians.
@@ -66,14 +71,14 @@ def quantile(
     --------
     contour : The curves that have these sizes.
     confidence_region : Intervals for the angles.
-    transform : The map G that makes a sample round.
+    transform : The map G that makes a sample rotationally symmetric.
 
     Notes
     -----
-    `circular` is the tau-quantile of x·μ, for the centre μ: the least value with a share of at
-    least tau of the weight at or below it, as with NumPy's ``method="inverted_cdf"``. `minor`
-    is the same quantile of G(x)·μ, for the transform G. `major` is cos(r arccos(minor)) for the
-    axis ratio r, with the angle capped at 180°, or 90° for axes. So major ≤ circular ≤ minor.
+    `circular` is the tau-quantile of x·μ, for the centre μ: the least value with a proportion of at
+    least tau of the weight at or below it, as with NumPy's ``method="inverted_cdf"``. `minor` is
+    the same quantile of G(x)·μ, for the transform G. `major` is cos(r arccos(minor)) for the axis
+    ratio r, with the angle capped at 180°, or 90° for axes. So major ≤ circular ≤ minor.
 
     The circular quantile is published by Ley, Sabbah and Verdebout (2014), and the other two by
     Hauch and Redenbach (2022). The weights and the cap are dirstat's own.
@@ -92,21 +97,22 @@ def quantile(
     >>> quartiles.major_angle.sel(polarity="reversed").values.round(1)
     array([18.7, 15. ,  8.5])
     """
-    shares = check_proportions(tau)
-    regions = RegionComputation(selection, dim, "elliptical", center, scatter, predict)
+    proportions = check_proportions(tau)
+    regions = RegionComputation(selection, dim, "elliptical", center, scatter, predict=predict)
+    record_ellipse(center, scatter)
 
     def task(region: Region) -> dict[str, Field]:
-        angles = quantile_angles(region.analysis, shares.reshape(-1), predict)._asdict()
-        return {
-            name: Field(np.cos(angle), f"{name} projection quantile", ("tau",))
-            for name, angle in angles.items()
-        } | {
-            f"{name}_angle": angle_field(angle, f"{name} quantile angle", degrees, ("tau",))
-            for name, angle in angles.items()
-        }
+        angles = quantile_angles(region.analysis, proportions.reshape(-1), predict)
+        cosine_fields = {}
+        angle_fields = {}
+        for name, angle in angles._asdict().items():
+            cosine_fields[name] = Field(np.cos(angle), f"{name} projection quantile", ("tau",))
+            angle_fields[f"{name}_angle"] = angle_field(
+                angle, f"{name} quantile angle", degrees, ("tau",)
+            )
+        return cosine_fields | angle_fields
 
-    record_ellipse(center, scatter)
-    return over_tau(regions.per_sample(task), shares)
+    return over_tau(regions.per_sample(task), proportions)
 
 
 @statistic(
@@ -128,12 +134,12 @@ def contour(
     predict: bool = False,
     n_vertices: int = 361,
 ) -> DirectionArray:
-    """Trace the closed curves that leave a share tau of each sample outside (d = 3).
+    """Trace the closed curves that leave a proportion tau of each sample outside (d = 3).
 
     Parameters
     ----------
     tau : float or list of float
-        Shares between 0 and 1. A larger tau is a smaller, more central region.
+        Proportions between 0 and 1. A larger tau is a smaller, more central region.
     dim : str or list of str, optional
         The dimensions that make up one sample. By default all but `component`.
     kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
@@ -147,7 +153,7 @@ def contour(
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
         estimator, which resists outliers.
     predict : bool, default False
-        True widens the contours so that they leave a share tau of new directions outside, on
+        True widens the contours so that they leave a proportion tau of new directions outside, on
         average over samples. It needs 10 independent directions in one cluster.
     n_vertices : int, default 361
         The number of points on each curve. The last repeats the first.
@@ -175,9 +181,9 @@ def contour(
     The circular contour is published by Ley, Sabbah and Verdebout (2014), and the elliptical
     one by Hauch and Redenbach (2022). The band about a girdle is dirstat's own.
 
-    The "density" contour is where the density has the level that `depth` describes. It leaves
-    out a share tau of new directions, with or without `predict`. A direction of the sample
-    raises the density around itself, so one that is trimmed may still lie within the contour.
+    The "density" contour is where the density has the level that `depth` describes. It leaves out a
+    proportion tau of new directions, with or without `predict`. A direction of the sample raises
+    the density around itself, so one that is trimmed may still lie within the contour.
 
     References
     ----------
@@ -192,19 +198,22 @@ def contour(
     >>> dict(dirstat.datasets.osler().sph.groupby("polarity").contour(0.5).sizes)
     {'polarity': 2, 'vertex': 361, 'component': 3}
     """
-    shares = check_proportions(tau)
+    proportions = check_proportions(tau)
     check_count(n_vertices, "n_vertices", least=4, usual=361)
-    regions = RegionComputation(selection, dim, kind, center, scatter, predict, bandwidth)
+    regions = RegionComputation(
+        selection, dim, kind, center, scatter, predict=predict, bandwidth=bandwidth
+    )
     regions.layout.marks.require_3d("contour")
-    dims = ("tau", *regions.region_class.contour_dims)
+    dims = ("tau", *regions.region_class.contour_dims, COMPONENT)
 
     def task(region: Region) -> dict[str, Field]:
-        curves = region.contour(shares.reshape(-1), n_vertices)
-        fields = {"contour": Field(curves, f"{kind} contour", (*dims, COMPONENT))}
+        curves = region.contour(proportions.reshape(-1), n_vertices)
+        fields = {"contour": Field(curves, f"{kind} contour", dims)}
         if region.has_bandwidth:
-            fields["bandwidth"] = angle_field(region.bandwidths, "kernel bandwidth", True)
+            fields["bandwidth"] = angle_field(region.bandwidths, "kernel bandwidth", degrees=True)
         return fields
 
     result = regions.per_sample(task)
-    result = result.set_coords("bandwidth") if "bandwidth" in result.data_vars else result
-    return typed(over_tau(result["contour"], shares))
+    if regions.region_class.has_bandwidth:
+        result = result.set_coords("bandwidth")
+    return typed(over_tau(result["contour"], proportions))

@@ -1,17 +1,19 @@
-"""Plies, joint sets and other clusters within one sample."""
+"""The method `find_sets`, which labels the plies, joint sets or other clusters within a sample.
 
-from typing import Any
+The search is in `core.shapes.sets`, and the margin between the sets of a field in `engine.spatial`.
+"""
 
 import xarray as xr
 
 from ...core import sample_warnings
 from ...core.analysis import Analysis
+from ...core.geometry import Array
 from ...core.shapes import sets
 from ...directions.attributes import describe
-from ...engine.arguments import check_count, check_proportion
+from ...engine.arguments.checks import check_count, check_proportion
 from ...engine.layout import Dims
-from ...engine.margins import grid_steps, with_margin
 from ...engine.selection import Selection
+from ...engine.spatial.margins import grid_steps, with_margin
 from ..method import statistic
 
 
@@ -62,10 +64,10 @@ def find_sets(
     its saddle toward a higher peak is below 0.6 of its height, and is also 1.9 to 3 standard
     errors lower, the more for narrower kernels.
 
-    It then fits a mixture by the EM algorithm, with a uniform background and one elliptical
-    Student distribution for each peak. Such a component has a density proportional to (1 + q /
-    6)⁻⁴, where q is the squared Mahalanobis distance in the equal-area projection about its
-    centre. Each direction goes to the component, or the background, that most probably gave it.
+    It then fits a mixture by the EM algorithm, with a uniform background and one elliptical Student
+    distribution for each peak. Such a component has a density proportional to (1 + q / 6)⁻⁴, where
+    q is the squared Mahalanobis distance in the equal-area projection about its centre. Each
+    direction goes to the component, or the background, that most probably gave it.
 
     References
     ----------
@@ -87,21 +89,25 @@ def find_sets(
     >>> by_ply.summary()["mean_angle"].values.round(1)
     array([1. , 1.2, 1.7, 1.3])
     """
-    least = check_proportion(least_share, "least_share")
-    wanted = None if n_sets is None else check_count(n_sets, "n_sets", least=1, usual=2)
+    min_proportion = check_proportion(least_share, "least_share")
+    if n_sets is not None:
+        n_sets = check_count(n_sets, "n_sets", least=1, usual=2)
     computation = selection.computation(dim)
     computation.marks.require_3d("find_sets")
-    steps = grid_steps(computation.layout, margin)
+    # This is empty if there is no margin.
+    voxel_sizes = grid_steps(computation.layout, margin)
 
-    def task(found: Analysis) -> Any:
-        labels, counts = sets.find_sets(found.samples, found.moments, wanted, least)
-        found.flag(
-            sample_warnings.FEWER_SETS if wanted else sample_warnings.NO_SETS,
-            counts < (wanted or 1),
+    def task(analysis: Analysis) -> Array:
+        set_numbers, set_counts = sets.find_sets(
+            analysis.samples, analysis.moments, n_sets, min_proportion
         )
-        return labels
+        if n_sets is None:
+            analysis.flag(sample_warnings.NO_SETS, set_counts < 1)
+        else:
+            analysis.flag(sample_warnings.FEWER_SETS, set_counts < n_sets)
+        return set_numbers
 
     labels = computation.layout.per_direction(
         computation.per_direction(task), "set", describe("set", role="sets")
     )
-    return with_margin(labels, steps, margin) if steps else labels
+    return with_margin(labels, voxel_sizes, margin) if voxel_sizes else labels

@@ -1,4 +1,8 @@
-"""A row of a table for each sample."""
+"""The method `summary`, which describes each sample in one row of a table.
+
+It gathers the estimates of `median`, `fit` and `quantile`. A table has no room for vectors, so each
+direction among them is spread over several variables, usually a pair of angles.
+"""
 
 from dataclasses import replace
 
@@ -6,16 +10,20 @@ import numpy as np
 import xarray as xr
 
 from ...core.analysis import Analysis, Scatter
-from ...core.geometry import Array
+from ...core.geometry import Array, points_away
 from ...core.record import record
 from ...core.regions.radial import quantile_angles
+from ...directions.attributes import angle_units
 from ...directions.constructors import Directions
-from ...engine.arguments import check_proportion, given_centers
+from ...directions.conventions import default_convention
+from ...directions.marks import Marks
+from ...engine.arguments.checks import check_proportion
+from ...engine.arguments.per_sample import given_centers
 from ...engine.fields import Field, angle_field, count_field, ratio_field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ..description import record_ellipse
-from ..geometry.angles import direction_fields
+from ..geometry.angles import angle_role
 from ..method import statistic
 
 
@@ -37,7 +45,7 @@ def summary(
     dim : str or list of str, optional
         The dimensions that make up one sample. By default all but `component`.
     tau : float, default 0.5
-        The share of the data outside the reported contours.
+        The proportion of the data outside the reported contours.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
     scatter : {"covariance", "robust"}, default "covariance"
@@ -86,38 +94,79 @@ def summary(
     >>> table.loc["reversed", ["count", "median_dec", "median_inc"]].round(1).tolist()
     [25.0, 114.3, -57.0]
     """
-    computation, share = selection.computation(dim, center, scatter), check_proportion(tau)
+    computation = selection.computation(dim, center, scatter)
+    tau = check_proportion(tau)
     record_ellipse(center, scatter)
     record(
         "The mean angle is the mean of the angles to that centre, and the contours leave a "
-        f"proportion {share:g} of the data outside."
+        f"proportion {tau:g} of the data outside."
     )
-    marks, word = computation.marks, "median" if center is None else "center"
+    marks = computation.marks
+    center_name = "median" if center is None else "center"
 
-    side = (
-        []
-        if toward is None
-        else [given_centers(toward, computation.layout, "toward", is_axis=True)]
-    )
-
-    def task(found: Analysis, *side: Array) -> dict[str, Field]:
-        quantiles = quantile_angles(found, np.array([share]))._asdict()
+    def task(analysis: Analysis, toward_vectors: Array | None = None) -> dict[str, Field]:
+        quantile_fields = _quantile_fields(analysis, tau, degrees)
+        mean_angle = analysis.mean_angle()
+        major_axes = analysis.shape.axes[:, 0]
         return {
-            "count": count_field(found),
-            **direction_fields(found.center, word, marks, degrees, *side),
-            "mean_angle": angle_field(found.mean_angle(), f"mean angle to the {word}", degrees),
-            "axis_ratio": ratio_field(found),
-            **{
-                f"{name}_angle": angle_field(
-                    angle[:, 0], f"{name} quantile angle at tau = {share:g}", degrees
-                )
-                for name, angle in quantiles.items()
-            },
-            **direction_fields(
-                found.shape.axes[:, 0], "major_axis", replace(marks, axial=True), degrees
-            ),
+            "count": count_field(analysis),
+            **_direction_fields(center_name, analysis.center, marks, degrees, toward_vectors),
+            "mean_angle": angle_field(mean_angle, f"mean angle to the {center_name}", degrees),
+            "axis_ratio": ratio_field(analysis),
+            **quantile_fields,
+            **_direction_fields("major_axis", major_axes, replace(marks, axial=True), degrees),
         }
 
-    return computation.per_sample(task, *side).assign_attrs(
-        tau=share, scatter=scatter, axial=int(marks.axial)
-    )
+    inputs = []
+    if toward is not None:
+        inputs.append(given_centers(toward, computation.layout, "toward", is_axis=True))
+    result = computation.per_sample(task, *inputs)
+    return result.assign_attrs(tau=tau, scatter=scatter, axial=int(marks.axial))
+
+
+def _quantile_fields(analysis: Analysis, tau: float, degrees: bool) -> dict[str, Field]:
+    """Return the circular, minor and major angles of the contours at one tau."""
+    fields = {}
+    for name, angles in quantile_angles(analysis, np.array([tau]))._asdict().items():
+        long_name = f"{name} quantile angle at tau = {tau:g}"
+        fields[f"{name}_angle"] = angle_field(angles[:, 0], long_name, degrees)
+    return fields
+
+
+def _direction_fields(
+    name: str, unit_vectors: Array, marks: Marks, degrees: bool, toward: Array | None = None
+) -> dict[str, Field]:
+    """Return a direction for each sample as columns, such as `median_dec` and `median_inc`.
+
+    `unit_vectors` and `toward` are sample × component. Axes are given by their ends that are
+    nearer `toward`. Three components give angles, more give components, and two give both.
+    """
+    columns = {}
+    if marks.dimension != 3:
+        if toward is not None and marks.axial:
+            is_reversed = points_away(unit_vectors, toward, axial=False)
+            unit_vectors = np.where(is_reversed[:, None], -unit_vectors, unit_vectors)
+        for index, component in enumerate(unit_vectors.T):
+            columns[str(index)] = Field(component, f"component {index}")
+    # On a circle the major axis is only the tangent at the centre, and no axis of the data.
+    if marks.dimension == 3 or (marks.dimension == 2 and name != "major_axis"):
+        columns |= _usual_angle_fields(unit_vectors, marks, degrees, toward)
+
+    fields = {}
+    for column, field in columns.items():
+        long_name = f"{field.long_name} of the {name.replace('_', ' ')}"
+        fields[f"{name}_{column}"] = field._replace(long_name=long_name)
+    return fields
+
+
+def _usual_angle_fields(
+    unit_vectors: Array, marks: Marks, degrees: bool, toward: Array | None
+) -> dict[str, Field]:
+    """Return unit vectors, given as sample × component, in the usual angles of their frame."""
+    convention = default_convention(marks.frame, marks.axial, marks.dimension)
+    angles = convention.to_angles(unit_vectors, marks.axial, toward)
+    fields = {}
+    for name, long_name, angle in zip(convention.names, convention.long_names, angles, strict=True):
+        values = angle if degrees else np.radians(angle)
+        fields[name] = Field(values, long_name, (), angle_units(degrees), angle_role(marks))
+    return fields

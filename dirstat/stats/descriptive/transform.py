@@ -1,6 +1,9 @@
-"""Each sample's ellipse, and the transform that makes it round."""
+"""The methods `fit` and `transform`: each sample's ellipse, and the map that makes it circular.
 
-from typing import Any
+The estimators of the ellipse, and the map itself, are in `core.ellipse`.
+"""
+
+from collections.abc import Hashable
 
 import xarray as xr
 
@@ -13,7 +16,8 @@ from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.marks import ALTERED, alterations, as_altered
 from ...directions.typed import DirectionArray, typed
-from ...engine.arguments import given_fit
+from ...engine.arguments.per_sample import given_fit
+from ...engine.computation import Computation
 from ...engine.fields import Field, angle_field, axis_coords, count_field, ratio_field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -53,7 +57,7 @@ def fit(
 
     See Also
     --------
-    transform : Use the ellipse to make the sample round.
+    transform : Use the ellipse to make the sample rotationally symmetric.
     confidence_region : How well the centre and the axis ratio are known.
     fit_kent : A parametric model of an oval sample.
 
@@ -83,19 +87,19 @@ def fit(
     1.584
     """
     computation = selection.computation(dim, center, scatter)
+    record_ellipse(center, scatter)
 
-    def task(found: Analysis) -> dict[str, Field]:
+    def task(analysis: Analysis) -> dict[str, Field]:
         return {
-            "center": Field(found.center, "centre", (COMPONENT,)),
-            "axes": Field(found.ellipse.axes, "principal axes", ("axis", COMPONENT)),
-            "spread": angle_field(found.ellipse.spread, "spread", degrees, ("axis",)),
-            "axis_ratio": ratio_field(found),
-            "count": count_field(found),
+            "center": Field(analysis.center, "centre", (COMPONENT,)),
+            "axes": Field(analysis.ellipse.axes, "principal axes", ("axis", COMPONENT)),
+            "spread": angle_field(analysis.ellipse.spread, "spread", degrees, ("axis",)),
+            "axis_ratio": ratio_field(analysis),
+            "count": count_field(analysis),
         }
 
-    record_ellipse(center, scatter)
-    fit = computation.per_sample(task, coords=axis_coords(computation.marks))
-    return fit.assign_attrs(scatter=scatter)
+    result = computation.per_sample(task, coords=axis_coords(computation.marks))
+    return result.assign_attrs(scatter=scatter)
 
 
 @statistic(units="irrelevant", weights="frequencies", axes="unsigned", altered="described")
@@ -108,7 +112,7 @@ def transform(
     center: Directions | None = None,
     scatter: Scatter = "covariance",
 ) -> DirectionArray:
-    """Shrink each sample along its principal axes until it is round.
+    """Shrink each sample along its principal axes until it is rotationally symmetric.
 
     Axes come back on the centre's side. Give tests the original data, since those that need the
     transform apply it themselves.
@@ -136,7 +140,7 @@ def transform(
     See Also
     --------
     fit : The centre and the ellipse that define the transform.
-    symmetry_test : Whether a sample is round, before or after the transform.
+    symmetry_test : Test rotational symmetry, before or after the transform.
 
     Notes
     -----
@@ -155,14 +159,10 @@ def transform(
     --------
     >>> sites = dirstat.datasets.osler().sph.groupby("polarity")
     >>> fit = sites.fit()
-    >>> round_sites = sites.transform(fit=fit).sph.groupby("polarity")
-    >>> round_sites.fit(center=fit.center).axis_ratio.values.round(6)
+    >>> transformed = sites.transform(fit=fit).sph.groupby("polarity")
+    >>> transformed.fit(center=fit.center).axis_ratio.values.round(6)
     array([1., 1.])
     """
-    attrs = selection.data.attrs | describe("direction" if inverse else "transformed direction")
-    attrs.pop(ALTERED, None)
-    before = [each for each in alterations(selection.data) if each != "transformed"]
-    altered = before + ([] if inverse else ["transformed"])
     if fit is None:
         if inverse:
             raise ValueError(
@@ -170,23 +170,42 @@ def transform(
                 "and then transformed.sph.transform(fit=fit, inverse=True)."
             )
         computation = selection.computation(dim, center, scatter)
-        vectors = computation.per_direction(lambda found: found.transform(found.shape))
-        return typed(as_altered(computation.layout.like_input(vectors, attrs), altered))
-    if center is not None or scatter != "covariance":
-        raise ValueError(
-            "A fit has its own centre and scatter. Try "
-            "transform(fit=data.sph.fit(center=..., scatter=...))."
-        )
-    if dim is None:
-        grouped = [each.name for each in selection.groupings]
-        fitted = [each for each in getattr(fit, "dims", ()) if each not in grouped]
-        dim = [each for each in selection.data.dims if each not in (COMPONENT, *fitted)]
-    computation = selection.computation(dim)
+        vectors = computation.per_direction(lambda analysis: analysis.transform(analysis.shape))
+    else:
+        if center is not None or scatter != "covariance":
+            raise ValueError(
+                "A fit has its own centre and scatter. Try "
+                "transform(fit=data.sph.fit(center=..., scatter=...))."
+            )
+        if dim is None:
+            dim = _dims_pooled_by(fit, selection)
+        computation = selection.computation(dim)
+        vectors = _transform_by_fit(computation, fit, inverse)
 
-    def task(found: Analysis, *fields: Array) -> Any:
-        shape = Ellipse(*fields)
-        found.flag(sample_warnings.NO_FIT, ~shape.defined, even_if_empty=True)
-        return found.transform(shape, inverse)
-
-    vectors = computation.per_direction(task, *given_fit(fit, computation.layout), local=True)
+    attrs = selection.data.attrs | describe("direction" if inverse else "transformed direction")
+    attrs.pop(ALTERED, None)
+    # The inverse undoes a transform, but not a trim.
+    altered = [name for name in alterations(selection.data) if name != "transformed"]
+    if not inverse:
+        altered.append("transformed")
     return typed(as_altered(computation.layout.like_input(vectors, attrs), altered))
+
+
+def _dims_pooled_by(fit: xr.Dataset, selection: Selection) -> list[Hashable]:
+    """Return the dimensions of the data that make up one sample of `fit`: those that it lacks."""
+    # Blocks and spans of time have their dimension's name, and yet pool its steps.
+    group_dims = [grouping.name for grouping in selection.groupings]
+    # `given_fit` refuses what is no Dataset, with a better message than an AttributeError here.
+    kept_dims = [dim for dim in getattr(fit, "dims", ()) if dim not in group_dims]
+    return [dim for dim in selection.data.dims if dim not in (COMPONENT, *kept_dims)]
+
+
+def _transform_by_fit(computation: Computation, fit: xr.Dataset, inverse: bool) -> Array:
+    """Return every direction mapped by its sample's ellipse in `fit`, as direction × component."""
+
+    def task(analysis: Analysis, *ellipse_parts: Array) -> Array:
+        ellipse = Ellipse(*ellipse_parts)
+        analysis.flag(sample_warnings.NO_FIT, ~ellipse.defined, even_if_empty=True)
+        return analysis.transform(ellipse, inverse)
+
+    return computation.per_direction(task, *given_fit(fit, computation.layout), local=True)

@@ -1,20 +1,23 @@
-"""What lies inside a contour, and trimming to it."""
+"""The methods `inside` and `trim`, which select the directions within a sample's contour.
+
+They leave out a chosen proportion of any sample, whereas `outliers.py` flags only what is far out.
+Each kind of region in `core.regions` decides what it contains.
+"""
 
 import xarray as xr
 
 from ...core.analysis import Scatter
 from ...core.geometry import Array
-from ...core.outliers import OUTLIER_FREEDOM, flag_outliers
-from ...core.regions.kinds import REGIONS, Kind
+from ...core.regions.kinds import Kind
 from ...core.regions.region import Region
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
 from ...directions.marks import alterations, as_altered
 from ...directions.typed import DirectionArray, typed
-from ...engine.arguments import Bandwidth, check_kind, check_proportion
+from ...engine.arguments.checks import check_proportion
+from ...engine.arguments.per_sample import Bandwidth, EvaluationPoints
 from ...engine.fields import Field
 from ...engine.layout import Dims
-from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ..method import statistic
 from .region_computation import RegionComputation
@@ -39,12 +42,12 @@ def inside(
     scatter: Scatter = "covariance",
     predict: bool = False,
 ) -> xr.DataArray:
-    """Say which directions lie on or inside their sample's contour.
+    """Mark the directions that lie on or inside their sample's contour.
 
     Parameters
     ----------
     tau : float
-        The share outside the contour. A larger tau is a smaller, more central region.
+        The proportion outside the contour. A larger tau is a smaller, more central region.
     dim : str or list of str, optional
         The dimensions that make up one sample. By default all but `component`.
     kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
@@ -62,7 +65,7 @@ def inside(
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
         estimator, which resists outliers.
     predict : bool, default False
-        True widens the contours so that they leave a share tau of new directions outside, on
+        True widens the contours so that they leave a proportion tau of new directions outside, on
         average over samples. It needs 10 independent directions in one cluster.
 
     Returns
@@ -81,7 +84,7 @@ def inside(
 
     Notes
     -----
-    A direction is inside if D ≥ tau, where D is the weighted share of the sample that lies as
+    A direction is inside if D ≥ tau, where D is the weighted proportion of the sample that lies as
     far out as it does, or further. Equivalently, its `depth` is at least tau / (1 + tau). The
     circular region is published by Ley, Sabbah and Verdebout (2014), and the elliptical one by
     Hauch and Redenbach (2022). The band about a girdle is dirstat's own.
@@ -99,20 +102,24 @@ def inside(
     >>> int(dirstat.datasets.osler().sph.groupby("polarity").inside(0.25).sum())
     23
     """
-    share = check_proportion(tau)
-    regions = RegionComputation(selection, dim, kind, center, scatter, predict, bandwidth)
-    words = f"on or inside the {kind} contour at tau = {share:g}"
+    tau = check_proportion(tau)
+    regions = RegionComputation(
+        selection, dim, kind, center, scatter, predict=predict, bandwidth=bandwidth
+    )
+    long_name = f"on or inside the {kind} contour at tau = {tau:g}"
     if predict:
-        words += ", for new directions"
-    if points is not None:
-        probes = EvaluationPoints(points, regions.layout)
+        long_name += ", for new directions"
+    if points is None:
+        is_inside = regions.per_direction(lambda region: region.inside(tau))
+        return regions.layout.per_direction(is_inside, "inside", describe(long_name))
 
-        def task(region: Region, vectors: Array) -> dict[str, Field]:
-            return {"inside": probes.field(region.contains(vectors, share), words)}
+    evaluation_points = EvaluationPoints(points, regions.layout)
 
-        return regions.per_sample(task, probes.vectors, coords=probes.coords)["inside"]
-    mask = regions.per_direction(lambda region: region.inside(share))
-    return regions.layout.per_direction(mask, "inside", describe(words))
+    def task(region: Region, point_vectors: Array) -> dict[str, Field]:
+        return {"inside": evaluation_points.field(region.contains(point_vectors, tau), long_name)}
+
+    result = regions.per_sample(task, evaluation_points.vectors, coords=evaluation_points.coords)
+    return result["inside"]
 
 
 @statistic(
@@ -135,13 +142,13 @@ def trim(
 ) -> DirectionArray:
     """Remove the outermost directions of each sample, keeping those on the contour.
 
-    It removes its share from clean data too; `outliers` flags only what is far out. Tests and
+    It removes its proportion from clean data too; `outliers` flags only what is far out. Tests and
     confidence regions need the untrimmed data.
 
     Parameters
     ----------
     tau : float
-        The share outside the contour: 0.15 removes just under 15%. A larger tau keeps a
+        The proportion outside the contour: 0.15 removes just under 15%. A larger tau keeps a
         smaller, more central region.
     dim : str or list of str, optional
         The dimensions that make up one sample. By default all but `component`.
@@ -171,8 +178,8 @@ def trim(
 
     Notes
     -----
-    A direction is kept if D ≥ tau, where D is the weighted share of the sample that lies as far
-    out as it does, or further. The centre and the ellipse are fitted once, before anything is
+    A direction is kept if D ≥ tau, where D is the weighted proportion of the sample that lies as
+    far out as it does, or further. The centre and the ellipse are fitted once, before anything is
     removed. Circular and elliptical trimming are published by Hauch and Redenbach (2022), after
     Ley, Sabbah and Verdebout (2014). Trimming about a girdle is dirstat's own.
 
@@ -189,101 +196,31 @@ def trim(
     >>> dirstat.datasets.osler().sph.groupby("polarity").trim(0.25, drop=True).sizes["sample"]
     23
     """
-    mask = inside(
+    is_inside = inside(
         selection, tau, dim, kind=kind, bandwidth=bandwidth, center=center, scatter=scatter
     )
-    data, share = selection.data, check_proportion(tau)
-    kept = _keep(data, mask, f"trimmed at tau = {share:g}", drop)
-    return typed(as_altered(kept, alterations(data) + (["trimmed"] if share > 0 else [])))
+    tau = check_proportion(tau)
+    data = selection.data
+    trimmed = _where_by_position(data, is_inside.variable, drop=drop).drop_encoding()
+    # The vectors keep their lengths, and so their physical unit.
+    physical_unit = data.attrs.get("units", "1")
+    trimmed.attrs = data.attrs | describe(f"direction, trimmed at tau = {tau:g}", physical_unit)
+    altered = alterations(data)
+    if tau > 0:
+        altered = [*altered, "trimmed"]
+    return typed(as_altered(trimmed, altered))
 
 
-@statistic(units="irrelevant", weights="importances", axes="unsigned", altered="described")
-def outliers(
-    selection: Selection,
-    dim: Dims = None,
-    *,
-    level: float = 0.95,
-    kind: Kind = "elliptical",
-    center: Directions | None = None,
-) -> xr.DataArray:
-    """Flag only the directions that are far out. Unlike `trim`, it leaves clean data alone.
-
-    A direction is flagged if its robust radius is above a multiple of the median radius: about
-    3.6 at the default level, and more below 30 directions.
-
-    Parameters
-    ----------
-    dim : str or list of str, optional
-        The dimensions that make up one sample. By default all but `component`.
-    level : float, default 0.95
-        The chance that a sample with normal tails has no flag at all. Heavier tails get more.
-    kind : {"elliptical", "circular", "girdle"}, default "elliptical"
-        The radius: the angle to the centre after the robust transform, the plain angle to the
-        centre, which suits only round samples, or the angle to the robust great circle.
-    center : array_like or DataArray, optional
-        A known centre to use in place of the median, or one for each sample. For a girdle it is
-        the pole.
-
-    Returns
-    -------
-    DataArray
-        True for an outlier, and so False for missing directions and those in no group.
-
-    See Also
-    --------
-    trim : Remove a fixed share, whether or not it is far out.
-    depth : How central each direction is.
-
-    Notes
-    -----
-    The rule is dirstat's own. Among n directions with the median radius m, it flags those whose
-    radius is above m √(p F / c). Here p is d - 1, or 1 for a girdle, and c is the median of χ²
-    with p degrees of freedom. F is the quantile at ``level ** (1 / n)`` of the F distribution
-    with p and p a (n - b) degrees of freedom, which allows for the error of m. With weights,
-    the n in n - b is the effective sample size.
-
-    (a, b) is (0.28, 0) for "elliptical", (0.48, 0) for "circular" and (0.37, 0.5) for "girdle".
-    They are fitted to simulated normal samples, and ``benchmarks/outlier_constants.py`` checks
-    them for d = 3 and the default level. "circular" flags somewhat fewer clean samples than
-    `level` says. The elliptical radius is that of Hauch and Redenbach (2022), with Tyler's
-    (1987) shape.
-
-    References
-    ----------
-    Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
-    symmetric distributions, arXiv:2210.06098.
-
-    Tyler (1987), A distribution-free M-estimator of multivariate scatter, The Annals of
-    Statistics 15, 234-251.
-
-    Examples
-    --------
-    >>> core = dirstat.VonMisesFisher([0, 0, 1], 100).sample(50, rng=0)
-    >>> np.flatnonzero(dirstat.from_vectors([*core.values, [1, 0, 0]]).sph.outliers())
-    array([50])
-    """
-    if not 0 < (level := check_proportion(level, "level")) < 1:
-        raise ValueError("level must lie strictly between 0 and 1. Try level=0.95.")
-    check_kind(kind)
-    if kind not in OUTLIER_FREEDOM:
-        raise ValueError(
-            f"outliers needs a radius with a known distribution, which {REGIONS[kind].title} does "
-            f"not have. To mark the outermost 5%, use ~inside(0.05, kind={kind!r})."
-        )
-    computation = selection.computation(dim, center, "robust", kind)
-    mask = computation.per_direction(lambda found: flag_outliers(found, kind, level))
-    return computation.layout.per_direction(
-        mask, "outlier", describe(f"outlier at the level {level:g}")
-    )
-
-
-def _keep(data: xr.DataArray, mask: xr.DataArray, how: str, drop: bool = False) -> xr.DataArray:
-    """Return the vectors where the mask holds. Positions match, even if labels repeat."""
-    flags = mask.variable.compute() if drop else mask.variable
-    kept = data.copy(data=data.variable.where(flags).transpose(*data.dims).data, deep=False)
+def _where_by_position(data: xr.DataArray, is_kept: xr.Variable, *, drop: bool) -> xr.DataArray:
+    """Return `data.where(is_kept, drop=drop)`, matched by position, since labels may repeat."""
     if drop:
-        others = {dim: [each for each in flags.dims if each != dim] for dim in flags.dims}
-        kept = kept.isel({dim: flags.any(rest).values for dim, rest in others.items()})
-    kept = kept.drop_encoding()
-    kept.attrs = data.attrs | describe(f"direction, {how}", data.attrs.get("units", "1"))
-    return kept
+        is_kept = is_kept.compute()
+    masked = data.variable.where(is_kept).transpose(*data.dims)
+    kept = data.copy(data=masked.data, deep=False)
+    if not drop:
+        return kept
+    indexers = {}
+    for dim in is_kept.dims:
+        other_dims = [other for other in is_kept.dims if other != dim]
+        indexers[dim] = is_kept.any(other_dims).values
+    return kept.isel(indexers)

@@ -1,1 +1,1 @@
-"""The methods that treat each direction or fibre on its own, and estimate nothing."""
+"""The methods that convert, rotate, flip or cut each direction or fibre, and describe no sample."""

@@ -1,15 +1,17 @@
-"""Directions as angles, and the angles between them."""
+"""The methods `to_angles` and `angle_to`: directions as angles, and the angles between them.
+
+The pairs of angles that each frame has are defined in `directions.conventions`.
+"""
 
 import numpy as np
 import xarray as xr
 
-from ...core.geometry import Array, angle_between, points_away
+from ...core.geometry import Array, angle_between
 from ...directions.attributes import RADIAN, Role, angle_units, describe
 from ...directions.constructors import Directions
-from ...directions.conventions import default_convention, find_convention
+from ...directions.conventions import find_convention
 from ...directions.marks import ALTERED, Marks, alterations, read_axial, read_marks
-from ...engine.fields import Field
-from ...engine.matching import directions_for_each, map_with
+from ...engine.arguments.per_direction import directions_for_each, map_with
 from ...engine.selection import Selection
 from ..method import statistic
 
@@ -66,26 +68,33 @@ def to_angles(
     100.0
     """
     marks = read_marks(selection.data)
-    names = [name for name in (first, second) if name is not None]
-    asked = find_convention(names, "to_angles") if names else None
-    convention = marks.convention("to_angles", asked, "to_angles({})")
+    asked_names = [name for name in (first, second) if name is not None]
+    asked_convention = find_convention(asked_names, "to_angles") if asked_names else None
+    convention = marks.convention("to_angles", asked_convention, "to_angles({})")
+    names = convention.names
 
-    def angles(units: Array, *side: Array) -> Array | tuple[Array, ...]:
-        pair = convention.to_angles(units, marks.axial, *side)
-        pair = pair if degrees else tuple(map(np.radians, pair))
-        return pair if len(pair) > 1 else pair[0]
+    def convert(unit_vectors: Array, toward: Array | None = None) -> Array | tuple[Array, ...]:
+        angles = convention.to_angles(unit_vectors, marks.axial, toward)
+        if not degrees:
+            angles = tuple(np.radians(angle) for angle in angles)
+        # xarray wants a single output bare, and returns it so.
+        return angles if len(names) > 1 else angles[0]
 
-    side = [] if toward is None else [directions_for_each(selection, toward, "toward")]
+    inputs = [] if toward is None else [directions_for_each(selection, toward, "toward")]
     # A table's own columns, such as a site's position, may bear the angles' names.
-    taken = [name for name in convention.names if name in selection.data.coords]
-    data = selection.data.rename({name: f"{name}_label" for name in taken})
-    found = map_with(angles, data, *side, dtype=[float] * len(convention.names))
-    pair = dict(zip(convention.names, found if marks.dimension == 3 else [found], strict=True))
-    for name, long_name in zip(convention.names, convention.long_names, strict=True):
-        pair[name].attrs = describe(long_name, angle_units(degrees), _role(marks))
-        if altered := alterations(data):
-            pair[name].attrs[ALTERED] = " and ".join(altered)
-    return xr.Dataset({name: pair[name] for name in names or convention.names})
+    taken_names = [name for name in names if name in selection.data.coords]
+    data = selection.data.rename({name: f"{name}_label" for name in taken_names})
+    converted = map_with(convert, data, *inputs, dtype=[float] * len(names))
+    angles = converted if len(names) > 1 else [converted]
+
+    altered = alterations(data)
+    variables = {}
+    for name, long_name, angle in zip(names, convention.long_names, angles, strict=True):
+        angle.attrs = describe(long_name, angle_units(degrees), angle_role(marks))
+        if altered:
+            angle.attrs[ALTERED] = " and ".join(altered)
+        variables[name] = angle
+    return xr.Dataset({name: variables[name] for name in asked_names or names})
 
 
 @statistic(units="irrelevant", weights="irrelevant", axes="unsigned", altered="described")
@@ -125,49 +134,21 @@ def angle_to(selection: Selection, other: Directions, *, degrees: bool = True) -
     >>> dirstat.from_vectors([[1, 0, -1], [0, 0, 2]], axial=True).sph.angle_to([0, 0, 1]).values
     array([45.,  0.])
     """
-    data = selection.data
-    axial = read_marks(data).axial or (isinstance(other, xr.DataArray) and read_axial(other))
+    other_is_axial = isinstance(other, xr.DataArray) and read_axial(other)
+    axial = read_marks(selection.data).axial or other_is_axial
+    scale = RADIAN if degrees else 1
 
-    def angles(units: Array, others: Array) -> Array:
-        return angle_between(units, others, axial) * (RADIAN if degrees else 1)
+    def measure(unit_vectors: Array, other_vectors: Array) -> Array:
+        return angle_between(unit_vectors, other_vectors, axial) * scale
 
-    found = map_with(angles, data, directions_for_each(selection, other, "other"))
-    found.attrs = describe("angle", angle_units(degrees))
-    return found.rename("angle")
+    angles = map_with(measure, selection.data, directions_for_each(selection, other, "other"))
+    angles.attrs = describe("angle", angle_units(degrees))
+    return angles.rename("angle")
 
 
-def _role(marks: Marks) -> Role:
+def angle_role(marks: Marks) -> Role:
+    """Return the attribute `dirstat_role` for an angle of directions with these marks.
+
+    It tells `to_table` whether the angle is one of a pair, or an azimuth that stands alone.
+    """
     return "azimuth" if marks.dimension == 2 else "angle"
-
-
-def direction_fields(
-    units: Array, word: str, marks: Marks, degrees: bool, toward: Array | None = None
-) -> dict[str, Field]:
-    """Return directions as columns of a table."""
-    fields = {}
-    if marks.dimension != 3:
-        if toward is not None and marks.axial:
-            units = np.where(points_away(units, toward, False)[:, None], -units, units)
-        fields = {str(at): Field(part, f"component {at}") for at, part in enumerate(units.T)}
-    # On a circle the major axis is only the tangent at the centre, and no axis of the data.
-    if marks.dimension == 3 or (marks.dimension == 2 and word != "major_axis"):
-        convention = default_convention(marks.frame, marks.axial, marks.dimension)
-        angles = convention.to_angles(units, marks.axial, toward)
-        fields |= {
-            name: Field(
-                angle if degrees else np.radians(angle),
-                long_name,
-                (),
-                angle_units(degrees),
-                _role(marks),
-            )
-            for name, long_name, angle in zip(
-                convention.names, convention.long_names, angles, strict=True
-            )
-        }
-    return {
-        f"{word}_{name}": field._replace(
-            long_name=f"{field.long_name} of the {word.replace('_', ' ')}"
-        )
-        for name, field in fields.items()
-    }

@@ -1,6 +1,11 @@
-"""Models that are made for axes, and the choice among all models."""
+"""The methods `fit_bingham` and `fit_acg`, which fit the distributions that are made for axes.
 
-from typing import Any
+The estimators are in `core.distributions`, and `directed_fits.py` has the other two fits. This
+module also has the helpers for any model, which `compare_models`, `goodness_of_fit` and `plot.qq`
+use.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
@@ -11,92 +16,18 @@ from ...core.distributions.model import Model, ModelFit
 from ...core.distributions.registry import MODELS, ModelName
 from ...core.geometry import Array, canonical_axes, dot
 from ...core.record import record
-from ...directions.attributes import text
 from ...directions.components import COMPONENT
 from ...directions.marks import Marks
+from ...engine.computation import Computation
 from ...engine.fields import Field, axis_coords
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import check_choice, progress
+from ...messages import check_choice
 from ..method import statistic
-from ..resampling import independent, observations
+from ..resampling import observations
 
-# Below this size, a model with five parameters wins too often.
-_MIN_FOR_AIC = 20
-_FEW_FOR_AIC = sample_warnings.SampleWarning(
-    f"There are fewer than {_MIN_FOR_AIC} independent directions in {{}}, so the AIC favours "
-    "the models with more parameters, and can hardly tell the others apart.",
-    "assumed",
-)
-
-
-def check_model(name: Any, marks: Marks) -> Model:
-    """Return a model that suits the data."""
-    check_choice("model", name, list(MODELS))
-    model = MODELS[name]
-    if model.needs_3d:
-        marks.require_3d(f"model={name!r}")
-    if model.needs_axes and not marks.axial:
-        raise ValueError(
-            f"The {model.name} distribution is for axes, but these directions have a sign. Use "
-            "model='vmf' or 'kent', or if x and -x mean the same, data.assign_coords(axial=True)."
-        )
-    return model
-
-
-def fit_model(model: Model, observed: Analysis) -> ModelFit:
-    """Fit a model, and name the samples for which that fails."""
-    fit = model.fit(observed.samples, observed.moments)
-    is_degenerate = np.isnan(fit.log_density)
-    no_maximum = sample_warnings.SampleWarning(
-        f"No {model.name} distribution fits {{}}, where the directions are too few, balance out, "
-        "or lie too much on one line or one great circle: its results are NaN."
-    )
-    observed.flag(no_maximum, is_degenerate)
-    rough = sample_warnings.SampleWarning(
-        f"The {model.name} fit has no clear maximum for {{}}, so it is rough."
-    )
-    observed.flag(rough, ~fit.converged & ~is_degenerate)
-    return fit
-
-
-def _log_likelihood(fit: ModelFit, observed: Analysis) -> Array:
-    return np.asarray(fit.log_density * observed.moments.effective_size)
-
-
-def _fit_axes(selection: Selection, dim: Dims, name: ModelName, called: str) -> xr.Dataset:
-    computation, model = selection.computation(dim, nested=True), MODELS[name]
-    marks, is_rotational = computation.marks, model.is_rotational
-    marks.require_3d(called)
-
-    def task(whole: Analysis) -> dict[str, Field]:
-        observed, counts = observations(whole, ignore_signs=True)
-        fit = fit_model(model, observed)
-        center, across, along = canonical_axes(fit.frame[:, 2]), fit.shape[:, :2], fit.shape[:, 2:]
-        if not marks.axial:
-            center[dot(center, whole.moments.resultant) < -1e-12] *= -1
-        if called == "fit_bingham":
-            key, values, words = "kappa", across - along, "concentration"
-        else:
-            key, values, words = (
-                "beta",
-                across / along,
-                "relative spread across the centre",
-            )
-        fields = {"center": Field(center, "principal axis", (COMPONENT,))}
-        if is_rotational:
-            fields["center"] = Field(center, "axis of symmetry", (COMPONENT,))
-            fields[key] = Field(values[:, 0], words)
-        else:
-            axes = canonical_axes(fit.frame[:, :2])
-            fields["axes"] = Field(axes, "principal axes", ("axis", COMPONENT))
-            fields[key] = Field(values, words, ("axis",))
-        return fields | {
-            "log_likelihood": Field(_log_likelihood(fit, observed), "log likelihood"),
-            **counts,
-        }
-
-    return computation.per_sample(task, coords=None if is_rotational else axis_coords(marks))
+# A resultant whose part along an axis is smaller than this favours neither end, but for rounding.
+_BALANCED = 1e-12
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -152,7 +83,11 @@ def fit_bingham(selection: Selection, dim: Dims = None, *, rotational: bool = Fa
     """
     author = "Watson (1965)" if rotational else "Bingham (1974)"
     record(f"The distribution of {author} was fitted by maximum likelihood.")
-    return _fit_axes(selection, dim, "watson" if rotational else "bingham", "fit_bingham")
+    computation = selection.computation(dim, nested=True)
+    computation.marks.require_3d("fit_bingham")
+    model = MODELS["watson" if rotational else "bingham"]
+    # Adding one number to all three concentrations changes nothing, so the centre's is made 0.
+    return _fit_axial_model(computation, model, "kappa", "concentration", relative=np.subtract)
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -220,81 +155,86 @@ def fit_acg(selection: Selection, dim: Dims = None, *, rotational: bool = False)
         "The angular central Gaussian distribution of Tyler (1987) was fitted by maximum "
         f"likelihood{form}."
     )
-    return _fit_axes(selection, dim, "schladitz" if rotational else "acg", "fit_acg")
-
-
-@statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
-def compare_models(selection: Selection, dim: Dims = None) -> xr.Dataset:
-    """Fit every distribution that suits the data, and find each sample's best (d = 3).
-
-    The best has a `delta_aic` of 0. One within about 2 of it does as well, and one beyond 10 is
-    clearly worse. Even the best may fit badly, so check it with `goodness_of_fit`. With
-    `nested` the models are fitted to the units' means.
-
-    Parameters
-    ----------
-    dim : str or list of str, optional
-        The dimensions that make up one sample. By default all but `component`.
-
-    Returns
-    -------
-    Dataset
-        `log_likelihood`, `aic` and `delta_aic` over `model`, and `count`. The models are "vmf"
-        and "kent", and for axes also "watson", "bingham", "schladitz" and "acg".
-
-    See Also
-    --------
-    fit_vmf, fit_kent, fit_bingham, fit_acg : The parameters of each model.
-    goodness_of_fit : Whether a model fits at all.
-
-    Notes
-    -----
-    The AIC is 2k - 2 ln L for the likelihood L, as published by Akaike (1974). The number k of
-    parameters is 3 for "vmf", "watson" and "schladitz", and 5 for the others. For axes, "vmf"
-    and "kent" have the density (f(x) + f(-x)) / 2, so that all likelihoods are comparable.
-
-    With weights, ln L is the weighted mean of the log density times the effective sample size.
-    That is dirstat's own rule, and is approximate.
-
-    References
-    ----------
-    Akaike (1974), A new look at the statistical model identification, IEEE Transactions on
-    Automatic Control 19, 716-723.
-
-    Examples
-    --------
-    >>> drawn = dirstat.AngularCentralGaussian([0, 0, 1], [0.5, 0.2]).sample(600, rng=0)
-    >>> drawn.sph.compare_models().aic.idxmin("model").item()
-    'acg'
-    """
     computation = selection.computation(dim, nested=True)
-    computation.marks.require_3d("compare_models")
-    if "model" in computation.layout.sizes:
+    computation.marks.require_3d("fit_acg")
+    model = MODELS["schladitz" if rotational else "acg"]
+    # Scaling all three standard deviations alike changes nothing, so the centre's is made 1.
+    long_name = "relative spread across the centre"
+    return _fit_axial_model(computation, model, "beta", long_name, relative=np.divide)
+
+
+def _fit_axial_model(
+    computation: Computation,
+    model: Model,
+    parameter_name: str,
+    long_name: str,
+    *,
+    relative: Callable[[Array, Array], Array],
+) -> xr.Dataset:
+    """Return each sample's fit of a model that has a parameter for each of three principal axes.
+
+    The variable `parameter_name` holds those of the major and the minor axis, made `relative` to
+    that of the centre. A rotationally symmetric model has only one, and no `axes`.
+    """
+    marks = computation.marks
+
+    def task(analysis: Analysis) -> dict[str, Field]:
+        observed, count_fields = observations(analysis, ignore_signs=True)
+        fit = fit_model(model, observed)
+        # The frame and the shape list the major axis, the minor axis and the centre.
+        centers = canonical_axes(fit.frame[:, 2])
+        if not marks.axial:
+            # The fit ignores signs, but the centre is given on the side where the data point.
+            centers[dot(centers, analysis.moments.resultant) < -_BALANCED] *= -1
+        parameters = relative(fit.shape[:, :2], fit.shape[:, 2:])
+        if model.is_rotational:
+            fields = {
+                "center": Field(centers, "axis of symmetry", (COMPONENT,)),
+                parameter_name: Field(parameters[:, 0], long_name),
+            }
+        else:
+            axes = canonical_axes(fit.frame[:, :2])
+            fields = {
+                "center": Field(centers, "principal axis", (COMPONENT,)),
+                "axes": Field(axes, "principal axes", ("axis", COMPONENT)),
+                parameter_name: Field(parameters, long_name, ("axis",)),
+            }
+        fields["log_likelihood"] = Field(log_likelihood(fit, observed), "log likelihood")
+        return fields | count_fields
+
+    return computation.per_sample(task, coords=None if model.is_rotational else axis_coords(marks))
+
+
+def check_model(name: ModelName, marks: Marks) -> Model:
+    """Return the model with this name, and refuse one that does not suit data with these marks."""
+    check_choice("model", name, list(MODELS))
+    model = MODELS[name]
+    if model.needs_3d:
+        marks.require_3d(f"model={name!r}")
+    if model.needs_axes and not marks.axial:
         raise ValueError(
-            "The result has a dimension named 'model', as the data have a label. Try "
-            "data.rename(model='model_label') first."
+            f"The {model.name} distribution is for axes, but these directions have a sign. Use "
+            "model='vmf' or 'kent', or if x and -x mean the same, data.assign_coords(axial=True)."
         )
-    record(
-        "Distributions were fitted by maximum likelihood, and compared by the information "
-        "criterion of Akaike (1974)."
+    return model
+
+
+def fit_model(model: Model, observed: Analysis) -> ModelFit:
+    """Fit a model to every sample, and flag those for which the fit fails or does not converge."""
+    fit = model.fit(observed.samples, observed.moments)
+    is_degenerate = np.isnan(fit.log_density)
+    no_maximum = sample_warnings.SampleWarning(
+        f"No {model.name} distribution fits {{}}, where the directions are too few, balance out, "
+        "or lie too much on one line or one great circle: its results are NaN."
     )
-    names = [key for key in MODELS if computation.marks.axial or not MODELS[key].needs_axes]
+    observed.flag(no_maximum, is_degenerate)
+    not_converged = sample_warnings.SampleWarning(
+        f"The {model.name} fit has no clear maximum for {{}}, so it is rough."
+    )
+    observed.flag(not_converged, ~fit.converged & ~is_degenerate)
+    return fit
 
-    def task(whole: Analysis) -> dict[str, Field]:
-        observed, counts = independent(whole)
-        logs = np.empty((observed.samples.n_samples, len(names)))
-        with progress("compare_models", len(names), "models") as bar:
-            for at, name in enumerate(names):
-                logs[:, at] = _log_likelihood(fit_model(MODELS[name], observed), observed)
-                bar.update()
-        observed.flag(_FEW_FOR_AIC, observed.moments.effective_size < _MIN_FOR_AIC - 1e-9)
-        aic = 2 * np.array([MODELS[name].n_parameters for name in names]) - 2 * logs
-        delta = aic - np.fmin.reduce(aic, axis=1, keepdims=True)
-        return {
-            "log_likelihood": Field(logs, "log likelihood", ("model",)),
-            "aic": Field(aic, "Akaike's information criterion", ("model",)),
-            "delta_aic": Field(delta, "AIC above the best model's", ("model",)),
-            **counts,
-        }
 
-    return computation.per_sample(task, coords={"model": text(names)})
+def log_likelihood(fit: ModelFit, observed: Analysis) -> Array:
+    """Return for each sample its weighted mean log density times its effective size."""
+    return np.asarray(fit.log_density * observed.moments.effective_size)

@@ -1,4 +1,8 @@
-"""Maximum-likelihood fits."""
+"""The methods `fit_vmf` and `fit_kent`, which fit the distributions that have a mean direction.
+
+Both also take axes, whose two ends are then equally likely. The estimators are in
+`core.distributions`, and `axial_fits.py` has the distributions that are made for axes.
+"""
 
 import numpy as np
 import xarray as xr
@@ -12,16 +16,17 @@ from ...core.geometry import Array, canonical_axes, widest_angle
 from ...core.record import record
 from ...core.shapes.diagnosis import is_nearer_a_girdle
 from ...directions.components import COMPONENT
-from ...engine.blocks import has_blocks
 from ...engine.fields import Field, angle_field, axis_coords
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...engine.spatial.blocks import has_blocks
 from ...messages import progress
 from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
 from ..resampling import independent, observations, too_few
 
-_NO_CLUSTER = (
+# The warnings which say that a sample is not one cluster.
+_NOT_ONE_CLUSTER = (
     sample_warnings.LOOKS_AXIAL,
     sample_warnings.SEVERAL_SETS,
     sample_warnings.GIRDLE,
@@ -71,13 +76,13 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
 
         gⱼ = (1 - Lⱼ) · κ (1 - R / n) · (1 - 2 min(10 L₁, 1) / S)
 
-    L₁ ≥ L₂ are the shares of the information about μ that the unknown signs cost. They are the
-    eigenvalues of κ Σ sech²(κ x·μ) t tᵀ / R, where t is the part of x across μ. S is a χ²
-    statistic with 2 degrees of freedom for the difference between the two largest eigenvalues
-    of the orientation tensor, and `alpha95` is NaN unless S is significant at 1%.
+    L₁ ≥ L₂ are the fractions of the information about μ that the unknown signs cost. They are the
+    eigenvalues of κ Σ sech²(κ x·μ) t tᵀ / R, where t is the part of x across μ. S is a χ² statistic
+    with 2 degrees of freedom for the difference between the two largest eigenvalues of the
+    orientation tensor, and `alpha95` is NaN unless S is significant at 1%.
     ``benchmarks/axial_cone.py`` measures the coverage.
 
-    For blocks of a field, `alpha95` is divided by the square root of the share of the true
+    For blocks of a field, `alpha95` is divided by the square root of the fraction of the true
     variance that the correlated blocks show.
 
     References
@@ -95,52 +100,76 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
     record(
         "A von Mises-Fisher distribution was fitted by maximum likelihood (Mardia and Jupp, 1999)."
     )
-    marks, blocks = computation.marks, has_blocks(computation.layout)
+    marks = computation.marks
+    units_are_blocks = has_blocks(computation.layout)
 
-    def task(whole: Analysis, shares: Array) -> dict[str, Field]:
-        found, counts = independent(whole, blocks)
-        found.check_mean()
-        fitted = MODELS["vmf"].fit(found.samples, found.moments)
-        assert fitted.mean_versine is not None
-        fit = fisher.FisherFit(
-            fitted.frame[:, -1], fitted.shape[:, 0], fitted.mean_versine, fitted.converged
-        )
-        found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
-        found.flag(sample_warnings.NO_SPREAD, np.isinf(fit.kappa))
+    def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
+        observed, count_fields = independent(analysis, units_are_blocks)
+        fit = _fit_fisher(observed)
         center = canonical_axes(fit.center) if marks.axial else fit.center
         fields = {
             "center": Field(center, "mean direction", (COMPONENT,)),
             "kappa": Field(fit.kappa, "concentration"),
             "resultant_length": Field(1 - fit.gap, "mean resultant length"),
-            **counts,
+            **count_fields,
         }
-        if marks.dimension == 3:
-            if not found.samples.weighted:
-                adapted = ", which dirstat adapts for axes" if marks.axial else ""
-                record(f"The precision k and the cone alpha95 are those of Fisher (1953){adapted}.")
-            weighted = np.full(len(center), found.samples.weighted)
-            found.flag(sample_warnings.WEIGHTED_FISHER, weighted)
-            k, alpha = fisher.fisher_statistics(np.where(weighted, 0, found.moments.size), fit.gap)
-            if marks.axial:
-                plain, alpha = (
-                    alpha,
-                    fisher.axial_alpha95(found.samples, found.moments, fit, alpha),
-                )
-                found.flag(sample_warnings.NO_AXIS, np.isnan(alpha) & ~np.isnan(plain))
-            is_warned = sum(found.flags.get(each, False) for each in _NO_CLUSTER)
-            is_elongated = is_nearer_a_girdle(found.moments) & ~np.isnan(alpha)
-            found.flag(sample_warnings.ELONGATED, is_elongated & (is_warned == 0))
-            if blocks:
-                alpha = np.minimum(
-                    np.sqrt(true_variance(alpha**2, shares)), widest_angle(marks.axial)
-                )
-            if whole.samples.nested:
-                found.flag(too_few(2, True), found.moments.size < 2)
-            fields["k"] = Field(k, "Fisher's precision parameter")
-            fields["alpha95"] = angle_field(alpha, "95% confidence radius of the mean", degrees)
+        if marks.dimension != 3:
+            return fields
+
+        k, alpha95 = _precision_and_cone(observed, fit)
+        _flag_elongated(observed, has_cone=~np.isnan(alpha95))
+        if units_are_blocks:
+            widened = np.sqrt(true_variance(alpha95**2, variance_fractions))
+            alpha95 = np.minimum(widened, widest_angle(marks.axial))
+        if analysis.samples.nested:
+            observed.flag(too_few(2, are_units=True), observed.moments.size < 2)
+        fields["k"] = Field(k, "Fisher's precision parameter")
+        fields["alpha95"] = angle_field(alpha95, "95% confidence radius of the mean", degrees)
         return fields
 
     return computation.per_sample(task, checked_variance_fractions(computation.layout))
+
+
+def _fit_fisher(observed: Analysis) -> fisher.FisherFit:
+    """Return each sample's mean direction, κ and `gap` 1 - R / n, and flag those that have none."""
+    observed.check_mean()
+    model_fit = MODELS["vmf"].fit(observed.samples, observed.moments)
+    assert model_fit.mean_versine is not None
+    center = model_fit.frame[:, -1]
+    kappa = model_fit.shape[:, 0]
+    observed.flag(sample_warnings.NO_MAXIMUM, ~model_fit.converged)
+    observed.flag(sample_warnings.NO_SPREAD, np.isinf(kappa))
+    return fisher.FisherFit(center, kappa, model_fit.mean_versine, model_fit.converged)
+
+
+def _precision_and_cone(observed: Analysis, fit: fisher.FisherFit) -> tuple[Array, Array]:
+    """Return each sample's Fisher's k, and its alpha95 in radians (d = 3).
+
+    With weights both are NaN. For axes the cone is wider, or NaN if no one axis is determined.
+    """
+    samples = observed.samples
+    if not samples.weighted:
+        adapted = ", which dirstat adapts for axes" if samples.axial else ""
+        record(f"The precision k and the cone alpha95 are those of Fisher (1953){adapted}.")
+    is_weighted = np.full(samples.n_samples, samples.weighted)
+    observed.flag(sample_warnings.WEIGHTED_FISHER, is_weighted)
+    # A size of 0 gives NaN.
+    sizes = np.where(is_weighted, 0, observed.moments.size)
+    k, alpha95 = fisher.fisher_statistics(sizes, fit.gap)
+    if not samples.axial:
+        return k, alpha95
+    axial_alpha95 = fisher.axial_alpha95(samples, observed.moments, fit, alpha95)
+    observed.flag(sample_warnings.NO_AXIS, np.isnan(axial_alpha95) & ~np.isnan(alpha95))
+    return k, axial_alpha95
+
+
+def _flag_elongated(observed: Analysis, has_cone: Array) -> None:
+    """Flag the samples too elongated for a circular cone, unless their shape has a warning."""
+    is_warned = np.zeros(len(has_cone), dtype=bool)
+    for warning in _NOT_ONE_CLUSTER:
+        is_warned |= observed.flags.get(warning, False)
+    is_elongated = is_nearer_a_girdle(observed.moments)
+    observed.flag(sample_warnings.ELONGATED, is_elongated & has_cone & ~is_warned)
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -163,15 +192,15 @@ def fit_kent(selection: Selection, dim: Dims = None) -> xr.Dataset:
     See Also
     --------
     fit : An ellipse that assumes no distribution.
-    fit_vmf : The round case.
+    fit_vmf : The rotationally symmetric case.
     dirstat.Kent : The distribution itself.
 
     Notes
     -----
-    The fit maximises Σ wᵢ ln f(xᵢ), for the weights wᵢ and a density f proportional to exp(κ
-    x·μ + β ((x·γ₁)² - (x·γ₂)²)), where γ₁ and γ₂ are the `axes`. The distribution is published
-    by Kent (1982). Its normalising constant is integrated numerically, so the result can differ
-    from that of programs that use moment estimates or an approximation for large κ.
+    The fit maximises Σ wᵢ ln f(xᵢ), for the weights wᵢ and a density f proportional to
+    exp(κ x·μ + β ((x·γ₁)² - (x·γ₂)²)), where γ₁ and γ₂ are the `axes`. The distribution is
+    published by Kent (1982). Its normalising constant is integrated numerically, so the result can
+    differ from that of programs that use moment estimates or an approximation for large κ.
 
     Axes are fitted with the density (f(x) + f(-x)) / 2, which is dirstat's own extension.
 
@@ -190,21 +219,24 @@ def fit_kent(selection: Selection, dim: Dims = None) -> xr.Dataset:
     record("The distribution of Kent (1982) was fitted by maximum likelihood.")
     axial = computation.marks.axial
 
-    def task(whole: Analysis) -> dict[str, Field]:
-        found, counts = observations(whole)
-        has_mean = ~np.isnan(found.mean[:, 0])
-        with progress("fit_kent", len(has_mean), "samples") as bar:
-            fit = MODELS["kent"].fit(found.samples, found.moments, bar.update)
-        found.flag(sample_warnings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
-        found.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
-        axes, (kappa, beta, _) = fit.frame[:, :2], fit.shape.T
+    def task(analysis: Analysis) -> dict[str, Field]:
+        observed, count_fields = observations(analysis)
+        has_mean = ~np.isnan(observed.mean[:, 0])
+        with progress("fit_kent", observed.samples.n_samples, "samples") as bar:
+            fit = MODELS["kent"].fit(observed.samples, observed.moments, bar.update)
+        # A sample without a mean has been flagged for that already.
+        observed.flag(sample_warnings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
+        observed.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)
+        # The frame's rows are the major axis, the minor axis and the centre.
+        axes = canonical_axes(fit.frame[:, :2])
         center = canonical_axes(fit.frame[:, 2]) if axial else fit.frame[:, 2]
+        kappa, beta, _ = fit.shape.T
         return {
             "center": Field(center, "mean direction", (COMPONENT,)),
-            "axes": Field(canonical_axes(axes), "principal axes", ("axis", COMPONENT)),
+            "axes": Field(axes, "principal axes", ("axis", COMPONENT)),
             "kappa": Field(kappa, "concentration"),
             "beta": Field(beta, "ovalness"),
-            **counts,
+            **count_fields,
         }
 
     return computation.per_sample(task, coords=axis_coords(computation.marks))

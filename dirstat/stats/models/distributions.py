@@ -1,10 +1,13 @@
-"""The distributions, on labelled directions."""
+"""The public distribution classes, which draw labelled directions and evaluate their density.
+
+Each checks its parameters and passes them to a `Model` in `core.distributions`, which has the
+mathematics. The other modules of this package estimate those parameters from data.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from functools import partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -18,88 +21,37 @@ from ...directions.components import COMPONENT, map_vectors
 from ...directions.constructors import Directions, as_directions, from_vectors
 from ...directions.marks import read_marks
 from ...directions.typed import DirectionArray, typed
-from ...engine.arguments import check_count
+from ...engine.arguments.checks import check_count
 
-
-def _selection_advice(value: Any, name: str) -> str:
-    """Return how to take one parameter from a fit's result. A made-up value would be no cure."""
-    if not isinstance(value, xr.DataArray):
-        return ""
-    advice = ""
-    if name == "major_axis" and "axis" in value.dims:
-        advice = " Of a fit's two axes, pass major_axis=fit.axes.sel(axis='major')."
-    sample_dims = [dim for dim in value.dims if dim not in (COMPONENT, "axis")]
-    if sample_dims:
-        advice += f" Select one sample of the fit first, as in fit.sel({sample_dims[0]}=...)."
-    return advice
-
-
-def _concentration(value: Any, name: str) -> float:
-    if np.ndim(value) or not 0 <= float(value) < np.inf:
-        raise ValueError(
-            f"{name} must be one finite number, 0 or more, not {np.asarray(value).tolist()!r}."
-            + _selection_advice(value, name)
-        )
-    return float(value)
-
-
-def _one_direction(value: Directions, name: str) -> xr.DataArray:
-    if np.ndim(value) != 1 or not np.isfinite(normalise(np.asarray(value))).all():
-        raise ValueError(
-            f"{name} must be one direction, which is a single vector that is finite and not zero."
-            + _selection_advice(value, name)
-        )
-    return from_vectors(value).astype(float)
-
-
-def _frame(center: xr.DataArray, major_axis: Directions | None) -> tuple[xr.DataArray, Array]:
-    """Return the major axis, and the rows of the major axis, the minor axis and the centre."""
-    middle = center.values
-    major = tangent_basis(middle)[0]
-    if major_axis is not None:
-        given = _one_direction(major_axis, "major_axis")
-        unmarked = ["axial"] if isinstance(major_axis, xr.DataArray) else ["axial", "frame"]
-        read_marks(center).require_like(given.drop_vars(unmarked), "major_axis")
-        across = given.values - (given.values @ middle) * middle
-        if across @ across < 1e-16:
-            raise ValueError(
-                "major_axis lies along the centre, but must point across it, along the direction "
-                "of greatest spread. Of a fit, that is fit.axes.sel(axis='major')."
-            )
-        major = normalise(across)
-    return center.copy(data=major), np.stack([major, np.cross(middle, major), middle])
-
-
-def _one_or_two(value: ArrayLike, name: str, example: str, above: float = -np.inf) -> Array:
-    """Return a parameter for the major and the minor axis."""
-    values = np.asarray(value, dtype=float)
-    if values.shape not in ((), (2,)) or not ((values > above) & (values < np.inf)).all():
-        limit = "" if np.isinf(above) else f" above {above:g}"
-        raise ValueError(
-            f"{name} must be one finite number{limit}, or one for each of the major and the minor "
-            f"axis, as in {name}={example}, not {values.tolist()!r}."
-            + _selection_advice(value, name)
-        )
-    return np.broadcast_to(values, 2).copy()
+# A major axis lies along the centre if the squared sine of their angle is below this, which is
+# about the rounding error of a squared cosine.
+_MIN_SQUARED_SINE = 1e-16
 
 
 class Distribution(ABC):
     """A distribution about `center`. An axial centre makes x and -x equally likely.
 
-    A subclass names its model, and gives that model's frame and shape.
+    It gives all distributions one way to `sample` and to evaluate `logpdf`. A subclass supplies
+    `_model`, `_axes` and `_shape`.
+
+    Attributes
+    ----------
+    center : DataArray
+        A unit vector, whose marks `axial` and `frame` the samples take.
     """
 
     _model: Model
-    _frame: Array
+    # Orthonormal rows, with the centre last. For d = 3 the others are the major and the minor axis.
+    _axes: Array
+
+    def __init__(self, center: Directions) -> None:
+        self.center = _check_direction(center, "center")
+        self._marks = read_marks(self.center)
 
     @property
     @abstractmethod
     def _shape(self) -> Array:
-        """The parameters, as the model takes them."""
-
-    def __init__(self, center: Directions) -> None:
-        self.center = _one_direction(center, "center")
-        self._marks = read_marks(self.center)
+        """The parameters other than the axes, as the three numbers that `_model` takes."""
 
     def sample(self, n: int, *, rng: Seed = None) -> DirectionArray:
         """Draw directions, exactly.
@@ -122,7 +74,7 @@ class Distribution(ABC):
         (5, 3)
         """
         size = check_count(n, "n", least=0, usual=100)
-        vectors = self._model.sample(self._frame, self._shape, size, np.random.default_rng(rng))
+        vectors = self._model.sample(self._axes, self._shape, size, np.random.default_rng(rng))
         drawn = from_vectors(
             vectors, axial=self._marks.axial, frame=self._marks.frame, component=-1
         )
@@ -147,17 +99,20 @@ class Distribution(ABC):
         >>> round(1 / np.exp(uniform.logpdf([1, 0, 0]).item()) / np.pi, 9).item()
         4.0
         """
-        log_density = partial(self._model.log_density, frame=self._frame, shape=self._shape)
+        log_density = partial(self._model.log_density, frame=self._axes, shape=self._shape)
 
-        def evaluate(units: Array) -> Array:
-            if self._marks.axial:
-                return np.logaddexp(log_density(units), log_density(-units)) - np.log(2)
-            return log_density(units)
+        def evaluate(unit_vectors: Array) -> Array:
+            if not self._marks.axial:
+                return log_density(unit_vectors)
+            # This is the log of (f(x) + f(-x)) / 2.
+            return np.logaddexp(log_density(unit_vectors), log_density(-unit_vectors)) - np.log(2)
 
+        # Missing directions give NaN, without a warning from NumPy.
         with np.errstate(invalid="ignore"):
-            logs = map_vectors(evaluate, as_directions(x, self._marks, "x", "sample"), [float])
-        logs.attrs = describe("log density")
-        return logs.rename("logpdf")
+            directions = as_directions(x, self._marks, "x", "sample")
+            log_densities = map_vectors(evaluate, directions, [float])
+        log_densities.attrs = describe("log density")
+        return log_densities.rename("logpdf")
 
 
 class VonMisesFisher(Distribution):
@@ -200,11 +155,12 @@ class VonMisesFisher(Distribution):
 
     def __init__(self, center: Directions, kappa: float) -> None:
         super().__init__(center)
-        self.kappa = _concentration(kappa, "kappa")
-        self._frame = np.vstack([tangent_basis(self.center.values), self.center.values])
+        self.kappa = _check_nonnegative(kappa, "kappa")
+        self._axes = np.vstack([tangent_basis(self.center.values), self.center.values])
 
     @property
     def _shape(self) -> Array:
+        """The concentration κ, padded to three numbers."""
         return np.array([self.kappa, 0, 0])
 
     def __repr__(self) -> str:
@@ -228,7 +184,7 @@ class Kent(Distribution):
 
     See Also
     --------
-    VonMisesFisher : The round case, β = 0.
+    VonMisesFisher : The rotationally symmetric case, β = 0.
     xarray.DataArray.sph.fit_kent : Estimate the parameters from data.
 
     Notes
@@ -258,30 +214,39 @@ class Kent(Distribution):
     ) -> None:
         super().__init__(center)
         self._marks.require_3d("Kent")
-        self.kappa, self.beta = _concentration(kappa, "kappa"), _concentration(beta, "beta")
-        self.major_axis, self._frame = _frame(self.center, major_axis)
+        self.kappa = _check_nonnegative(kappa, "kappa")
+        self.beta = _check_nonnegative(beta, "beta")
+        self.major_axis, self._axes = _principal_axes(self.center, major_axis)
 
     @property
     def _shape(self) -> Array:
+        """The concentration κ and the ovalness β, padded to three numbers."""
         return np.array([self.kappa, self.beta, 0])
 
     def __repr__(self) -> str:
-        major, _, center = self._frame.round(6).tolist()
+        major, _, center = self._axes.round(6).tolist()
         return f"Kent({center}, kappa={self.kappa:g}, beta={self.beta:g}, major_axis={major})"
 
 
 class _AxialDistribution(Distribution):
-    """A distribution of axes with three principal axes. Its samples are always axial."""
+    """What the distributions of axes share: three principal axes, and samples that are axial.
+
+    Attributes
+    ----------
+    major_axis : DataArray
+        A unit vector at a right angle to `center`.
+    """
 
     def __init__(self, center: Directions, major_axis: Directions | None) -> None:
-        super().__init__(_one_direction(center, "center").assign_coords(axial=True))
+        super().__init__(_check_direction(center, "center").assign_coords(axial=True))
         self._marks.require_3d(type(self).__name__)
-        self.major_axis, self._frame = _frame(self.center, major_axis)
+        self.major_axis, self._axes = _principal_axes(self.center, major_axis)
 
-    def _spell(self, name: str, values: Array) -> str:
-        major, _, center = self._frame.round(6).tolist()
+    def _repr_with(self, parameter_name: str, values: Array) -> str:
+        """Return the call that builds this distribution, given its pair of parameters."""
+        major, _, center = self._axes.round(6).tolist()
         pair = ", ".join(f"{value:g}" for value in values)
-        return f"{type(self).__name__}({center}, {name}=[{pair}], major_axis={major})"
+        return f"{type(self).__name__}({center}, {parameter_name}=[{pair}], major_axis={major})"
 
 
 class Bingham(_AxialDistribution):
@@ -329,14 +294,15 @@ class Bingham(_AxialDistribution):
         self, center: Directions, kappa: ArrayLike, major_axis: Directions | None = None
     ) -> None:
         super().__init__(center, major_axis)
-        self.kappa = _one_or_two(kappa, "kappa", "[4, 12]")
+        self.kappa = _check_pair(kappa, "kappa", example="[4, 12]")
 
     @property
     def _shape(self) -> Array:
+        """The concentrations along the major axis, the minor axis and the centre."""
         return np.append(self.kappa, 0)
 
     def __repr__(self) -> str:
-        return self._spell("kappa", self.kappa)
+        return self._repr_with("kappa", self.kappa)
 
 
 class AngularCentralGaussian(_AxialDistribution):
@@ -359,8 +325,8 @@ class AngularCentralGaussian(_AxialDistribution):
 
     Notes
     -----
-    For the vector's covariance A, the density with respect to area is (xᵀA⁻¹x)^(-3/2) /
-    (4π √det A), as published by Tyler (1987).
+    For the vector's covariance A, the density with respect to area is
+    (xᵀA⁻¹x)^(-3/2) / (4π √det A), as published by Tyler (1987).
 
     References
     ----------
@@ -380,11 +346,91 @@ class AngularCentralGaussian(_AxialDistribution):
         self, center: Directions, beta: ArrayLike, major_axis: Directions | None = None
     ) -> None:
         super().__init__(center, major_axis)
-        self.beta = _one_or_two(beta, "beta", "[0.5, 0.2]", above=0)
+        self.beta = _check_pair(beta, "beta", example="[0.5, 0.2]", above=0)
 
     @property
     def _shape(self) -> Array:
+        """The standard deviations along the major axis, the minor axis and the centre."""
         return np.append(self.beta, 1)
 
     def __repr__(self) -> str:
-        return self._spell("beta", self.beta)
+        return self._repr_with("beta", self.beta)
+
+
+def _principal_axes(
+    center: xr.DataArray, major_axis: Directions | None
+) -> tuple[xr.DataArray, Array]:
+    """Return the major axis, labelled like the unit vector `center`, and all three axes as rows.
+
+    The rows are the major axis, the minor axis and the centre. Of a given `major_axis`, only the
+    part across the centre counts.
+    """
+    center_vector = center.values
+    if major_axis is None:
+        major = tangent_basis(center_vector)[0]
+    else:
+        given = _check_direction(major_axis, "major_axis")
+        # Its sign does not matter, and a plain array is taken to be in the centre's frame.
+        ignored_marks = ["axial"] if isinstance(major_axis, xr.DataArray) else ["axial", "frame"]
+        read_marks(center).require_like(given.drop_vars(ignored_marks), "major_axis")
+        across = given.values - (given.values @ center_vector) * center_vector
+        if across @ across < _MIN_SQUARED_SINE:
+            raise ValueError(
+                "major_axis lies along the centre, but must point across it, along the direction "
+                "of greatest spread. Of a fit, that is fit.axes.sel(axis='major')."
+            )
+        major = normalise(across)
+    minor = np.cross(center_vector, major)
+    return center.copy(data=major), np.stack([major, minor, center_vector])
+
+
+def _check_direction(value: Directions, name: str) -> xr.DataArray:
+    """Return the argument `name` as one unit vector with marks, or refuse it."""
+    if np.ndim(value) != 1 or not np.isfinite(normalise(np.asarray(value))).all():
+        raise ValueError(
+            f"{name} must be one direction, which is a single vector that is finite and not zero."
+            + _advice_for_fit_result(value, name)
+        )
+    return from_vectors(value).astype(float)
+
+
+def _check_nonnegative(value: float, name: str) -> float:
+    """Return the argument `name` as one finite number from 0 upward, or refuse it."""
+    if np.ndim(value) or not 0 <= float(value) < np.inf:
+        raise ValueError(
+            f"{name} must be one finite number, 0 or more, not {np.asarray(value).tolist()!r}."
+            + _advice_for_fit_result(value, name)
+        )
+    return float(value)
+
+
+def _check_pair(value: ArrayLike, name: str, *, example: str, above: float = -np.inf) -> Array:
+    """Return the argument `name` as two finite numbers, for the major and the minor axis.
+
+    One number stands for both. Each must exceed `above`, and `example` is shown in the refusal.
+    """
+    values = np.asarray(value, dtype=float)
+    if values.shape not in ((), (2,)) or not ((values > above) & (values < np.inf)).all():
+        limit = "" if np.isinf(above) else f" above {above:g}"
+        raise ValueError(
+            f"{name} must be one finite number{limit}, or one for each of the major and the minor "
+            f"axis, as in {name}={example}, not {values.tolist()!r}."
+            + _advice_for_fit_result(value, name)
+        )
+    return np.broadcast_to(values, 2).copy()
+
+
+def _advice_for_fit_result(value: object, name: str) -> str:
+    """Return how to select the argument `name` from a fit's result, or "" if it is not from one.
+
+    Other refusals suggest an example value, but here a made-up one would be no cure.
+    """
+    if not isinstance(value, xr.DataArray):
+        return ""
+    advice = ""
+    if name == "major_axis" and "axis" in value.dims:
+        advice = " Of a fit's two axes, pass major_axis=fit.axes.sel(axis='major')."
+    sample_dims = [dim for dim in value.dims if dim not in (COMPONENT, "axis")]
+    if sample_dims:
+        advice += f" Select one sample of the fit first, as in fit.sel({sample_dims[0]}=...)."
+    return advice

@@ -1,5 +1,10 @@
-"""The test of a distribution's fit."""
+"""The method `goodness_of_fit`, which tests a sample's quantiles against a distribution's.
 
+There are two tests, both in `core.hypotheses.goodness`. That of von Mises-Fisher's distribution can
+take a known centre and concentration. The other serves any model, which it fits to the sample.
+"""
+
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -16,8 +21,7 @@ from ...core.record import record
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE
 from ...directions.attributes import describe
 from ...directions.constructors import Directions
-from ...engine.arguments import QUARTILES, check_proportions
-from ...engine.computation import Computation
+from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -57,7 +61,7 @@ def goodness_of_fit(
     kappa : float or list of float, optional
         Concentrations fixed beforehand. By default each sample's is estimated.
     tau : list of float, default (0.25, 0.5, 0.75)
-        The shares outside the compared contours, strictly between 0 and 1. Any `model` but
+        The proportions outside the compared contours, strictly between 0 and 1. Any `model` but
         "vmf" is compared at 0.05 and 0.95 too.
     kind : {"circular", "elliptical"}, default "circular"
         Test the angles as they are, or after the transform, allowing for its being fitted.
@@ -83,7 +87,7 @@ def goodness_of_fit(
 
     See Also
     --------
-    symmetry_test : Whether the sample is round, which this test does not check.
+    symmetry_test : A test of rotational symmetry, which this test does not check.
     fit_vmf : The estimate of κ.
     compare_models : Which distribution fits best.
     plot.qq : Where the fit fails.
@@ -103,11 +107,11 @@ def goodness_of_fit(
     are stretched, rounded and fitted as the data were.
 
     For the other models, which are dirstat's own extension, the angles are those to the fitted
-    centre or, for a girdle, to its pole. Tᵢ is then √n times the error in the model's share
-    within the sample's quantile, and V has no divisor. For "bingham" and "acg", the statistic
-    is the sum of those about the centre and about the minor axis. For "watson" and "schladitz",
-    it also has the term 4n (tr S² - ½), where S is the mean of uuᵀ over the unit tangents u, so
-    that an oval sample fails.
+    centre or, for a girdle, to its pole. Tᵢ is then √n times the error in the model's proportion
+    within the sample's quantile, and V has no divisor. For "bingham" and "acg", the statistic is
+    the sum of those about the centre and about the minor axis. For "watson" and "schladitz", it
+    also has the term 4n (tr S² - ½), where S is the mean of uuᵀ over the unit tangents u, so that
+    an oval sample fails.
 
     References
     ----------
@@ -124,85 +128,130 @@ def goodness_of_fit(
     array([ True, False])
     """
     check_choice("kind", kind, ("circular", "elliptical"))
-    shares = np.unique(check_proportions(tau))
-    if shares[0] == 0 or shares[-1] == 1:
-        raise ValueError("Each tau must lie strictly between 0 and 1. Try tau=[0.25, 0.5, 0.75].")
-    given = None if kappa is None else np.asarray(kappa, dtype=float)
-    if given is not None and (given.ndim > 1 or not ((given >= 0) & (given < np.inf)).all()):
-        raise ValueError(f"kappa must be finite and 0 or more, not {kappa!r}. Try kappa=[6, 7].")
-    if isinstance(kappa, xr.DataArray) and set(kappa.dims) - {"kappa"}:
-        raise ValueError(
-            "A kappa fitted to the same data was not fixed beforehand. Leave it out, as in "
-            "goodness_of_fit(), to estimate it and allow for that."
-        )
-    nulls = [None] if given is None else given.reshape(-1).tolist()
+    proportions = _check_tau(tau)
+    kappas = None if kappa is None else _check_kappa(kappa)
     computation = selection.computation(dim, center, nested=True)
     plan, variance_fractions = Resampling.start(
         computation, "goodness_of_fit", n_resamples, rng, rounding, corrects_blocks=False
     )
-    family = check_model(model, computation.marks)
+    null_model = check_model(model, computation.marks)
+
     if model != "vmf":
         if kappa is not None or center is not None or kind != "circular" or not calibrate:
             raise ValueError(
-                f"The {family.name} distribution is fitted to the sample, and its p-value is "
+                f"The {null_model.name} distribution is fitted to the sample, and its p-value is "
                 "simulated, so leave out kappa, kind, calibrate and center."
             )
-        return _test_fitted(computation, family, shares, plan, variance_fractions)
-
-    def task(found: Analysis, variance_fractions: Array) -> dict[str, Field]:
-        results = np.full((len(variance_fractions), len(nulls), 3), np.nan)
-        members = TestedSamples(
-            plan, found, variance_fractions, least_units=MIN_SAMPLE_SIZE, rounds=len(nulls)
+        record(
+            f"The fit of the {null_model.name} distribution was tested by the quantiles of the "
+            "angles to its axes, after Ley, Sabbah and Verdebout (2014), with a new fit to each "
+            "replicate."
         )
-        for at, member, draws in members:
-            tested = member.of_unit_means()
-            results[at] = [
-                goodness.goodness_of_fit(tested, each, shares, kind, draws, calibrate)
-                for each in nulls
-            ]
-        members.note_undefined(results)
-        statistic, pvalue, fitted = np.moveaxis(results[:, 0] if given is None else results, -1, 0)
-        dims = () if given is None else ("kappa",)
-        return {
-            "statistic": Field(statistic, "quantile statistic", dims),
-            "pvalue": Field(pvalue, "p-value", dims),
-            **members.fields(),
-        } | ({"kappa": Field(fitted, "estimated concentration")} if given is None else {})
+        task = partial(_test_fitted_model, plan=plan, model=null_model, tau=proportions)
+        return computation.per_sample(task, variance_fractions).assign_attrs(null=null_model.name)
 
-    concentration = "estimated" if given is None else "given"
+    concentration = "estimated" if kappas is None else "given"
     about = "the median" if center is None else "a given centre"
     record(
         f"The fit of a von Mises-Fisher distribution with {concentration} concentration was tested "
         f"by its {kind} quantiles about {about} (Ley, Sabbah and Verdebout, 2014)."
     )
-    result = computation.per_sample(task, variance_fractions).assign_attrs(null="von Mises-Fisher")
-    if given is None:
-        return result
-    result = result.assign_coords(kappa=("kappa", nulls, describe("concentration")))
-    return result if given.ndim else result.isel(kappa=0)
-
-
-def _test_fitted(
-    computation: Computation, model: Model, tau: Array, plan: Resampling, variance_fractions: Array
-) -> xr.Dataset:
-    def task(whole: Analysis, variance_fractions: Array) -> dict[str, Field]:
-        # These models need no one cluster, so the warnings on the sample's shape do not apply.
-        plain = Analysis(whole.samples, thorough=False)
-        results = np.full((len(variance_fractions), 2), np.nan)
-        members = TestedSamples(plan, plain, variance_fractions, least_units=MIN_SAMPLE_SIZE)
-        for at, member, draws in members:
-            results[at] = goodness.fit_of_model(member.of_unit_means(), model, tau, draws)
-        members.note_undefined(results)
-        whole.flags |= plain.flags
-        whole.flags.pop(sample_warnings.NOT_CONVERGED, None)
-        return {
-            "statistic": Field(results[:, 0], "quantile statistic"),
-            "pvalue": Field(results[:, 1], "p-value"),
-            **members.fields(),
-        }
-
-    record(
-        f"The fit of the {model.name} distribution was tested by the quantiles of the angles to "
-        "its axes, after Ley, Sabbah and Verdebout (2014), with a new fit to each replicate."
+    task = partial(
+        _test_vmf, plan=plan, kappas=kappas, tau=proportions, kind=kind, calibrate=calibrate
     )
-    return computation.per_sample(task, variance_fractions).assign_attrs(null=model.name)
+    result = computation.per_sample(task, variance_fractions).assign_attrs(null="von Mises-Fisher")
+    if kappas is None:
+        return result
+    result = result.assign_coords(kappa=("kappa", kappas.flatten(), describe("concentration")))
+    return result if kappas.ndim else result.isel(kappa=0)
+
+
+def _check_tau(tau: ArrayLike) -> Array:
+    """Return the distinct values of `tau` in rising order, and refuse 0 and 1."""
+    proportions = np.unique(check_proportions(tau))
+    if proportions[0] == 0 or proportions[-1] == 1:
+        raise ValueError("Each tau must lie strictly between 0 and 1. Try tau=[0.25, 0.5, 0.75].")
+    return proportions
+
+
+def _check_kappa(kappa: ArrayLike) -> Array:
+    """Return concentrations that were fixed beforehand, as an array of 0 or 1 dimensions."""
+    kappas = np.array(kappa, dtype=float)
+    if kappas.ndim > 1 or not ((kappas >= 0) & (kappas < np.inf)).all():
+        raise ValueError(f"kappa must be finite and 0 or more, not {kappa!r}. Try kappa=[6, 7].")
+    # One value for each sample can only have come from a fit.
+    if isinstance(kappa, xr.DataArray) and set(kappa.dims) - {"kappa"}:
+        raise ValueError(
+            "A kappa fitted to the same data was not fixed beforehand. Leave it out, as in "
+            "goodness_of_fit(), to estimate it and allow for that."
+        )
+    return kappas
+
+
+def _test_vmf(
+    analysis: Analysis,
+    variance_fractions: Array,
+    *,
+    plan: Resampling,
+    kappas: Array | None,
+    tau: Array,
+    kind: Literal["circular", "elliptical"],
+    calibrate: bool,
+) -> dict[str, Field]:
+    """Test every sample against von Mises-Fisher distributions, and return the result's fields.
+
+    There is a test for each of `kappas`, along the dimension `kappa`. For None there is one, with
+    an estimated concentration. `variance_fractions` has a 1 for each sample, since this test cannot
+    correct for correlated blocks.
+    """
+    null_kappas = [None] if kappas is None else kappas.reshape(-1).tolist()
+    # The last axis holds the statistic, the p-value and the concentration.
+    results = np.full((analysis.samples.n_samples, len(null_kappas), 3), np.nan)
+    tested = TestedSamples(
+        plan, analysis, variance_fractions, least_units=MIN_SAMPLE_SIZE, rounds=len(null_kappas)
+    )
+    for number, sample, draws in tested:
+        observed = sample.of_unit_means()
+        for column, null_kappa in enumerate(null_kappas):
+            results[number, column] = goodness.goodness_of_fit(
+                observed, null_kappa, tau, kind, draws, calibrate
+            )
+    tested.note_undefined(results)
+
+    if kappas is not None:
+        return _test_fields(results[..., 0], results[..., 1], ("kappa",)) | tested.fields()
+    statistics, pvalues, estimates = results[:, 0].T
+    fields = _test_fields(statistics, pvalues) | tested.fields()
+    fields["kappa"] = Field(estimates, "estimated concentration")
+    return fields
+
+
+def _test_fitted_model(
+    analysis: Analysis, variance_fractions: Array, *, plan: Resampling, model: Model, tau: Array
+) -> dict[str, Field]:
+    """Test every sample against the model that is fitted to it, and return the result's fields.
+
+    `variance_fractions` has a 1 for each sample, since this test cannot correct for correlated
+    blocks.
+    """
+    # These models need no one cluster, so the warnings on the sample's shape do not apply.
+    unchecked = Analysis(analysis.samples, thorough=False)
+    # The last axis holds the statistic and the p-value.
+    results = np.full((analysis.samples.n_samples, 2), np.nan)
+    tested = TestedSamples(plan, unchecked, variance_fractions, least_units=MIN_SAMPLE_SIZE)
+    for number, sample, draws in tested:
+        results[number] = goodness.fit_of_model(sample.of_unit_means(), model, tau, draws)
+    tested.note_undefined(results)
+    analysis.flags |= unchecked.flags
+    # The test rests on the model's own axes, so it does not matter if the median is uncertain.
+    analysis.flags.pop(sample_warnings.NOT_CONVERGED, None)
+    statistics, pvalues = results.T
+    return _test_fields(statistics, pvalues) | tested.fields()
+
+
+def _test_fields(statistics: Array, pvalues: Array, dims: tuple[str, ...] = ()) -> dict[str, Field]:
+    """Label the statistics and the p-values, which are sample × `dims`."""
+    return {
+        "statistic": Field(statistics, "quantile statistic", dims),
+        "pvalue": Field(pvalues, "p-value", dims),
+    }
