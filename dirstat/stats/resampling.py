@@ -1,10 +1,18 @@
-"""What the tests and intervals share: their checks, seeds, progress and counts."""
+"""What the tests, intervals and fits share: their independent observations, and their resampling.
+
+A fit or a test that needs only sums takes its observations from `independent` or `observations`:
+the directions, or with `nested` the means of their units.
+
+One that resamples works in two steps. `Resampling.start` checks the call's arguments and draws its
+seed. Within the task, `TestedSamples` then yields each sample with its own draws, for the functions
+of `core.resampling` and `core.hypotheses`.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..core import sample_warnings
 from ..core.analysis import Analysis
@@ -13,109 +21,135 @@ from ..core.geometry import Array, Seed
 from ..core.resampling.replicates import (
     MIN_SAMPLE_SIZE,
     MIN_UNITS,
+    SIZE_TOLERANCE,
     Center,
     Draws,
     Sample,
+    centers_of,
     record_unit_means,
     sample_keys,
     unit_means,
 )
-from ..core.resampling.rounding import find_rounding, has_many_ties
+from ..core.resampling.rounding import Rounding, find_rounding, has_many_ties
+from ..core.sample_warnings import SampleWarning
 from ..core.samples.in_memory import ArraySamples
+from ..core.samples.passes import Rows
 from ..directions.attributes import RADIAN, angle_units
 from ..directions.marks import Marks
-from ..engine.arguments import check_count
-from ..engine.blocks import has_blocks
+from ..engine.arguments.checks import check_count
 from ..engine.computation import Computation
 from ..engine.fields import Field, count_field
+from ..engine.spatial.blocks import has_blocks
 from ..messages import progress
 from .correlated_blocks import checked_variance_fractions
 
-# The number of replicates where a call leaves it open.
+# The number of replicates where a call leaves it open. With it, p-values are multiples of 0.001.
 DEFAULT_RESAMPLES = 999
+# The fewest with which a p-value can reach 0.05.
+MIN_RESAMPLES = 19
+# The coarsest step of rounding that may be given, in degrees. Chosen.
+_MAX_ROUNDING_STEP = 45
 
 
-def resample_count(n_resamples: int | None) -> int:
-    """Return the number of replicates that the argument `n_resamples` stands for."""
-    if n_resamples is None:
-        return DEFAULT_RESAMPLES
-    return check_count(n_resamples, "n_resamples", least=19, usual=DEFAULT_RESAMPLES)
+def independent(analysis: Analysis, blocks: bool = False) -> tuple[Analysis, dict[str, Field]]:
+    """Return the observations of a test or an interval with their counts, and check independence.
+
+    The observations are the directions, or with `nested` the means of their units. Units that are
+    `blocks` of a field are not checked, since the caller corrects for their correlation.
+    """
+    observed, counts = observations(analysis)
+    if not blocks:
+        _flag_alike_neighbours(analysis, observed)
+    return observed, counts
 
 
-def too_few(least: int, are_units: bool) -> sample_warnings.SampleWarning:
-    """Return the finding of a sample with too few directions, or independent units."""
-    noun = "independent units" if are_units else "directions"
-    text = f"Fewer than {least} {noun} in {{}} are too few, so the results are NaN."
+def observations(
+    analysis: Analysis, ignore_signs: bool = False
+) -> tuple[Analysis, dict[str, Field]]:
+    """Return the directions, or with `nested` the means of their units; and the fields of counts.
+
+    This serves a result with no uncertainty, which alike neighbours do not affect. With
+    `ignore_signs`, a unit's mean is its principal axis even if the directions have signs.
+    """
+    counts = {"count": count_field(analysis)}
+    if not analysis.samples.nested:
+        return analysis, counts
+    as_axes = analysis.samples.axial or ignore_signs
+    record_unit_means(as_axes)
+    observed = _analyse_unit_means(analysis, as_axes)
+    # Whatever is flagged in the means is then warned of with the rest.
+    observed.flags = analysis.flags
+    counts["n_units"] = Field(observed.moments.size, "number of independent units")
+    return observed, counts
+
+
+def note_neighbours(analysis: Analysis) -> None:
+    """Flag the samples whose neighbouring rows, or with `nested` units, seem not independent."""
+    observed = analysis
+    if analysis.samples.nested:
+        observed = _analyse_unit_means(analysis, analysis.samples.axial)
+    _flag_alike_neighbours(analysis, observed)
+
+
+def _flag_alike_neighbours(analysis: Analysis, observed: Analysis) -> None:
+    """Flag samples of `analysis` by the neighbours in `observed`, its rows or its units' means."""
+    are_alike = neighbours_are_alike(observed.samples, observed.moments)
+    if analysis.samples.nested:
+        analysis.flag(sample_warnings.ALIKE_UNITS, are_alike)
+    else:
+        analysis.flag(sample_warnings.ALIKE_NEIGHBOURS, are_alike)
+
+
+def _analyse_unit_means(analysis: Analysis, as_axes: bool) -> Analysis:
+    """Return the same samples with a row for each unit: its mean, or `as_axes` its main axis."""
+    samples = analysis.samples
+    means = [np.empty((0, samples.dimension))]
+    sizes = np.zeros(samples.n_samples, dtype=int)
+    for number, (vectors, weights, units) in analysis.iter_samples():
+        assert units is not None
+        means.append(unit_means(vectors, weights, units, as_axes))
+        sizes[number] = len(means[-1])
+    return Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
+
+
+def too_few(least: int, are_units: bool) -> SampleWarning:
+    """Return the warning of a sample with fewer than `least` directions, or independent units."""
     if least > MIN_UNITS and not are_units:
-        text = (
+        return SampleWarning(
             f"Fewer than {least} directions in {{}} are too few to resample, so those results are "
             "NaN. With weights, it is the effective sample size that counts. fit_vmf() and "
             f"compare(test='mean') need only {MIN_UNITS} directions."
         )
-    return sample_warnings.SampleWarning(text)
-
-
-def _samples_of_unit_means(found: Analysis, ignore_signs: bool = False) -> Analysis:
-    """Return samples that hold the mean of each unit or, to ignore signs, its principal axis."""
-    samples = found.samples
-    axial = samples.axial or ignore_signs
-    means, sizes = [np.empty((0, samples.dimension))], np.zeros(samples.n_samples, dtype=int)
-    for at, (vectors, weights, units) in found.iter_samples():
-        assert units is not None
-        means.append(unit_means(vectors, weights, units, axial))
-        sizes[at] = len(means[-1])
-    return Analysis(ArraySamples(np.concatenate(means), axial=samples.axial, sizes=sizes))
-
-
-def note_neighbours(found: Analysis) -> Analysis:
-    """Name the samples whose rows, or else units, are not independent, and return those."""
-    observed = _samples_of_unit_means(found) if found.samples.nested else found
-    finding = (
-        sample_warnings.ALIKE_UNITS if found.samples.nested else sample_warnings.ALIKE_NEIGHBOURS
-    )
-    found.flag(finding, neighbours_are_alike(observed.samples, observed.moments))
-    return observed
-
-
-def independent(found: Analysis, blocks: bool = False) -> tuple[Analysis, dict[str, Field]]:
-    """Return the samples, or if they are nested those of their units' means; and their counts.
-
-    Units that are `blocks` may be alike, since the caller corrects for that.
-    """
-    if found.samples.nested:
-        record_unit_means(found.samples.axial)
-    return _counted(found, _samples_of_unit_means(found) if blocks else note_neighbours(found))
-
-
-def observations(found: Analysis, ignore_signs: bool = False) -> tuple[Analysis, dict[str, Field]]:
-    """Do as `independent` does for a result with no uncertainty, which neighbours do not affect."""
-    if found.samples.nested:
-        record_unit_means(found.samples.axial or ignore_signs)
-    return _counted(
-        found, _samples_of_unit_means(found, ignore_signs) if found.samples.nested else found
-    )
-
-
-def _counted(found: Analysis, observed: Analysis) -> tuple[Analysis, dict[str, Field]]:
-    counts = {"count": count_field(found)}
-    if found.samples.nested:
-        observed.flags = found.flags
-        counts["n_units"] = Field(observed.moments.size, "number of independent units")
-    return observed, counts
+    noun = "independent units" if are_units else "directions"
+    return SampleWarning(f"Fewer than {least} {noun} in {{}} are too few, so the results are NaN.")
 
 
 @dataclass(frozen=True)
 class Resampling:
-    """One call's resampling. Each sample has its own draws, so no other changes its result."""
+    """The plan of one call's resampling. It holds no data, so a task can take it to a worker.
+
+    Attributes
+    ----------
+    method : str
+        The name of the public method, for the progress bar.
+    n_resamples : int
+        The number of replicates of each sample.
+    is_automatic : bool
+        Whether the user left that number open, so that a large sample may do without them.
+    rounding_steps : (float, float) or None
+        The given steps of bearing and tilt in degrees, or None if they are to be detected.
+    seed : int
+        The call's seed. Each sample adds a key of its own, so no other sample changes its draws.
+    corrects_blocks : bool
+        Whether the units are blocks of a field, and their correlation is allowed for.
+    """
 
     method: str
     n_resamples: int
-    # The steps of bearing and tilt in degrees, unless they are to be found.
-    steps: tuple[float, float] | None
-    seed: int
-    # Whether the units are blocks of a field, whose correlation is allowed for.
-    has_blocks: bool
     is_automatic: bool
+    rounding_steps: tuple[float, float] | None
+    seed: int
+    corrects_blocks: bool
 
     @classmethod
     def start(
@@ -124,22 +158,36 @@ class Resampling:
         method: str,
         n_resamples: int | None,
         rng: Seed,
-        rounding: Any,
+        rounding: ArrayLike | None,
         degrees: bool = True,
         *,
         corrects_blocks: bool,
     ) -> tuple["Resampling", Array]:
-        """Check the arguments, and return the plan with each sample's variance share.
+        """Check a method's arguments, and return the plan with each sample's variance fraction.
 
-        No factor on a variance corrects a test of a distribution's shape for correlated blocks.
+        That is the fraction of the true variance that its units show, which is under 1 for blocks
+        of a field. No factor on a variance corrects a test of a distribution's shape, so such a
+        method passes `corrects_blocks=False`. It gets fractions of 1, and a warning sooner.
         """
         layout = computation.layout
-        count = resample_count(n_resamples)
-        steps = _steps(rounding, layout.marks, degrees)
-        is_corrected = corrects_blocks and has_blocks(layout)
-        plan = cls(method, count, steps, call_seed(rng), is_corrected, n_resamples is None)
-        shares = checked_variance_fractions(layout, None if corrects_blocks else method)
-        return plan, shares if corrects_blocks else np.ones_like(shares)
+        plan = cls(
+            method=method,
+            n_resamples=resample_count(n_resamples),
+            is_automatic=n_resamples is None,
+            rounding_steps=_check_rounding(rounding, layout.marks, degrees),
+            seed=call_seed(rng),
+            corrects_blocks=corrects_blocks and has_blocks(layout),
+        )
+        if corrects_blocks:
+            return plan, checked_variance_fractions(layout)
+        return plan, np.ones_like(checked_variance_fractions(layout, uncorrected=method))
+
+
+def resample_count(n_resamples: int | None) -> int:
+    """Return the number of replicates that the argument `n_resamples` stands for."""
+    if n_resamples is None:
+        return DEFAULT_RESAMPLES
+    return check_count(n_resamples, "n_resamples", least=MIN_RESAMPLES, usual=DEFAULT_RESAMPLES)
 
 
 def call_seed(rng: Seed) -> int:
@@ -147,19 +195,22 @@ def call_seed(rng: Seed) -> int:
     return int(np.random.default_rng(rng).integers(2**63))
 
 
-def _steps(rounding: Any, marks: Marks, degrees: bool) -> tuple[float, float] | None:
+def _check_rounding(
+    rounding: ArrayLike | None, marks: Marks, degrees: bool
+) -> tuple[float, float] | None:
+    """Return the argument `rounding` as the steps of bearing and tilt in degrees, or None."""
     if rounding is None:
         return None
     steps = np.asarray(rounding)
-    is_angle = steps.dtype.kind in "fiu" and steps.shape in ((), (2,))
-    if (
-        not is_angle
-        or not (np.abs((steps := steps * (1 if degrees else RADIAN)) - 22.5) <= 22.5).all()
-    ):
+    is_valid = steps.dtype.kind in "fiu" and steps.shape in ((), (2,))
+    if is_valid:
+        steps = steps if degrees else steps * RADIAN
+        is_valid = bool(((steps >= 0) & (steps <= _MAX_ROUNDING_STEP)).all())
+    if not is_valid:
         raise ValueError(
-            "rounding is the step to which angles were rounded, from 0° to 45°, or a pair of "
-            f"steps for the bearing and the tilt, not {rounding!r}. Leave it out to have the step "
-            "detected from the data."
+            "rounding is the step to which angles were rounded, from 0° to "
+            f"{_MAX_ROUNDING_STEP}°, or a pair of steps for the bearing and the tilt, not "
+            f"{rounding!r}. Leave it out to have the step detected from the data."
         )
     if steps.any():
         marks.require_3d("rounding")
@@ -168,86 +219,114 @@ def _steps(rounding: Any, marks: Marks, degrees: bool) -> tuple[float, float] | 
 
 
 class TestedSamples:
-    """The samples that are large enough to test, one at a time with its draws."""
+    """The samples of a task that are large enough to test, one at a time with their draws.
+
+    Iterating yields each such sample's number, its `Sample` and its `Draws`, and shows the
+    progress. At the end it flags the samples that were too small, have ties or seem not
+    independent. Only then are `sizes`, `rounding_steps` and `fields` complete.
+
+    Attributes
+    ----------
+    centers : array of sample × component
+        The medians, means or poles.
+    sizes : array of sample
+        The numbers of units, or the effective numbers of directions.
+    rounding_steps : array of sample
+        The coarser step to which the angles were read, in degrees, or 0.
+    keys : array of sample
+        The numbers that, with the call's seed, start each sample's draws.
+    """
 
     def __init__(
         self,
         plan: Resampling,
-        found: Analysis,
-        shares: Array,
+        analysis: Analysis,
+        variance_fractions: Array,
         of: Center = "median",
         least: int = MIN_SAMPLE_SIZE,
         least_units: int = MIN_UNITS,
         rounds: int = 1,
     ) -> None:
+        """Take the samples with at least `least` directions, or if nested `least_units` units.
+
+        `of` is the centre to fit. `rounds` tells the progress bar how often a sample is tested.
+        """
         self._plan = plan
-        self._found = found
-        self._shares = shares
+        self._analysis = analysis
+        self._variance_fractions = variance_fractions
         self._of = of
+        self._min_size = least_units if analysis.samples.nested else least
         self._rounds = rounds
-        self._least = least_units if found.samples.nested else least
-        self.centers = found.center if of == "median" else getattr(found, of)
-        self.sizes, self.steps = np.zeros((2, len(shares)))
-        self.keys = sample_keys(found.moments.tensor)
+        self.centers = centers_of(analysis, of)
+        self.sizes = np.zeros(len(variance_fractions))
+        self.rounding_steps = np.zeros(len(variance_fractions))
+        self.keys = sample_keys(analysis.moments.tensor)
 
     def __iter__(self) -> Iterator[tuple[int, Sample, Draws]]:
-        plan, found, samples = self._plan, self._found, self._found.samples
-        tied, given = np.zeros(len(self._shares), dtype=bool), found.given_center is not None
-        total = int(np.count_nonzero(found.moments.size)) * plan.n_resamples * self._rounds
-        with progress(plan.method, total, "draws") as bar:
-            for at, (vectors, weights, units) in found.iter_samples():
-                member = Sample(
-                    vectors,
-                    self.centers[at],
-                    samples.axial,
-                    found.scatter,
-                    given,
-                    weights if samples.weighted else None,
-                    units,
-                    self._of,
-                    variance_fraction=self._shares[at],
-                )
-                if samples.dimension == 3:
-                    member = replace(
-                        member, rounding=find_rounding(vectors, samples.axial, plan.steps)
-                    )
-                self.sizes[at], self.steps[at] = member.size, member.rounding.step
-                if member.size > self._least - 1e-9 and not np.isnan(member.center[0]):
-                    if plan.steps is None and not member.rounding.step and units is None:
-                        tied[at] = has_many_ties(vectors, samples.axial)
-                    rng = np.random.default_rng([plan.seed, self.keys[at]])
-                    # Ties, like rounding, make the median's error no smooth sum over directions.
-                    is_open = plan.is_automatic and not tied[at]
-                    yield at, member, Draws(plan.n_resamples, rng, bar.update, is_open)
-        found.flag(sample_warnings.MANY_TIES, tied)
-        found.flag(too_few(self._least, samples.nested), ~self._is_large())
-        if not plan.has_blocks:
-            note_neighbours(found)
+        plan = self._plan
+        analysis = self._analysis
+        has_ties = np.zeros(len(self.sizes), dtype=bool)
+        n_draws = int(np.count_nonzero(analysis.moments.size)) * plan.n_resamples * self._rounds
+        with progress(plan.method, n_draws, "draws") as bar:
+            for number, rows in analysis.iter_samples():
+                sample = self._sample(number, rows)
+                self.sizes[number] = sample.size
+                self.rounding_steps[number] = sample.rounding.step
+                if not self._is_large(self.sizes[number]) or np.isnan(sample.center[0]):
+                    continue
+                has_ties[number] = self._has_unexplained_ties(sample)
+                rng = np.random.default_rng([plan.seed, self.keys[number]])
+                # Ties, like rounding, make the median's error no smooth sum over directions.
+                is_automatic = plan.is_automatic and not has_ties[number]
+                yield number, sample, Draws(plan.n_resamples, rng, bar.update, is_automatic)
+        analysis.flag(sample_warnings.MANY_TIES, has_ties)
+        too_small = too_few(self._min_size, are_units=analysis.samples.nested)
+        analysis.flag(too_small, ~self._is_large(self.sizes))
+        if not plan.corrects_blocks:
+            note_neighbours(analysis)
 
-    def _is_large(self) -> Array:
-        return self.sizes > self._least - 1e-9
+    def _sample(self, number: int, rows: Rows) -> Sample:
+        """Return the sample with this number and these directions, with the way to fit it."""
+        samples = self._analysis.samples
+        rounding = Rounding()
+        if samples.dimension == 3:
+            rounding = find_rounding(rows.vectors, samples.axial, self._plan.rounding_steps)
+        return Sample(
+            rows.vectors,
+            self.centers[number],
+            samples.axial,
+            scatter=self._analysis.scatter,
+            center_is_given=self._analysis.given_center is not None,
+            weights=rows.weights if samples.weighted else None,
+            units=rows.units,
+            of=self._of,
+            rounding=rounding,
+            variance_fraction=self._variance_fractions[number],
+        )
+
+    def _is_large(self, sizes: Array) -> Array:
+        """Return whether samples of these sizes can be tested."""
+        return sizes > self._min_size - SIZE_TOLERANCE
+
+    def _has_unexplained_ties(self, sample: Sample) -> bool:
+        """Return whether many rows are the same, and neither rounding nor units account for it."""
+        is_rounding_known = self._plan.rounding_steps is not None or sample.rounding.step
+        if is_rounding_known or sample.units is not None:
+            return False
+        return has_many_ties(sample.vectors, sample.axial)
 
     def note_undefined(self, values: Array) -> None:
-        """Name the samples that were large enough, and still gave NaN."""
-        undefined = np.isnan(values).any(axis=tuple(range(1, values.ndim)))
-        self._found.flag(sample_warnings.NO_VARIATION, undefined & self._is_large())
+        """Flag the samples that were large enough, yet have a NaN in their row of `values`."""
+        is_undefined = np.isnan(values).any(axis=tuple(range(1, values.ndim)))
+        self._analysis.flag(sample_warnings.NO_VARIATION, is_undefined & self._is_large(self.sizes))
 
     def fields(self, degrees: bool = True) -> dict[str, Field]:
-        """Return the counts, and the rounding that was found."""
-        units = {"n_units": Field(self.sizes.astype(int), "number of independent units")}
-        step = rounding_field(self.steps, degrees)
-        return {
-            "count": count_field(self._found),
-            **(units if self._found.samples.nested else {}),
-            "rounding": step,
-        }
-
-
-def rounding_field(steps: Any, degrees: bool) -> Field:
-    """Return steps, given in degrees, in the units that the user asked for."""
-    return Field(
-        steps / (1 if degrees else RADIAN),
-        "step to which angles were read",
-        (),
-        angle_units(degrees),
-    )
+        """Return the fields `count`, with `nested` also `n_units`, and `rounding`."""
+        fields = {"count": count_field(self._analysis)}
+        if self._analysis.samples.nested:
+            fields["n_units"] = Field(self.sizes.astype(int), "number of independent units")
+        steps = self.rounding_steps if degrees else self.rounding_steps / RADIAN
+        fields["rounding"] = Field(
+            steps, "step to which angles were read", (), angle_units(degrees)
+        )
+        return fields

@@ -1,1 +1,7 @@
-"""Tests between groups of independent units: contrasts, analysis of variance and trends."""
+"""Tests between groups of independent units: contrasts, analysis of variance and trends.
+
+Each unit is summarised (`summaries`) on a scale where means can be compared (`links`, and
+`tangent_plane` for directions). A group of units makes a cell, and the cells are tested by
+`contrast`, or by `omnibus` for many differences at once. `trend` fits the lines of `regression`
+along a numeric label, and `profiles` serves the plots.
+"""

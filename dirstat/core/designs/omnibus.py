@@ -1,4 +1,10 @@
-"""The test of a term with several contrasts: Box's statistic, which inverts no estimated matrix."""
+"""The F test of a term, such as a label's effect or an interaction, in an analysis of variance.
+
+A term is given by the projection matrix onto its contrasts between the cells. With one contrast it
+gets the test of `contrast.py`. With several it gets a statistic of Box's kind, which inverts no
+estimated matrix, since few units cannot estimate one well enough. The Notes of `anova` have the
+formulas.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,11 +13,11 @@ import numpy as np
 
 from ..geometry import Array
 from ..record import record
-from .contrast import Cell, contrast
+from .contrast import Cell, contrast, negligible_variance, stack_cells
 
 
 class FTest(NamedTuple):
-    """A statistic with the degrees of freedom of its F distribution."""
+    """A statistic, the degrees of freedom of its F distribution, and its p-value; or all NaN."""
 
     statistic: float = np.nan
     df_numerator: float = np.nan
@@ -19,62 +25,106 @@ class FTest(NamedTuple):
     pvalue: float = np.nan
 
 
-def centring(count: int) -> Array:
-    """Return the projection onto the differences between `count` levels."""
-    return np.eye(count) - 1 / count
+def centring(n_levels: int) -> Array:
+    """Return the matrix that projects onto the differences between a label's levels."""
+    return np.eye(n_levels) - 1 / n_levels
 
 
-def averaging(count: int) -> Array:
-    """Return the projection onto the mean of `count` levels."""
-    return np.full((count, count), 1 / count)
+def averaging(n_levels: int) -> Array:
+    """Return the matrix that projects onto the mean of a label's levels."""
+    return np.full((n_levels, n_levels), 1 / n_levels)
 
 
 def term_test(cells: Sequence[Cell], projection: Array) -> FTest:
-    """Test that a projection takes the cells' true values, one after another, to zero."""
-    if round(np.trace(projection)) > 1:
+    """Test that a projection takes the cells' true values to zero.
+
+    The projection has a row and a column for each cell, or for each repeated measure of each cell
+    in turn.
+    """
+    n_contrasts = round(np.trace(projection))
+    if n_contrasts > 1:
         return box_test(cells, projection)
     record("A term with one contrast had the test of Krishnamoorthy and Yu (2004).")
-    found = contrast(cells, projection[[np.diag(projection).argmax()]])
-    size = len(found.estimate)
-    return FTest(*map(float, (found.f_statistic, size, found.denominator_freedom, found.pvalue)))
+    # Every row is a multiple of the one contrast, and the longest is surely not zero.
+    longest_row = np.diag(projection).argmax()
+    tested = contrast(cells, projection[[longest_row]])
+    return FTest(
+        statistic=float(tested.f_statistic),
+        df_numerator=float(len(tested.estimate)),
+        df_denominator=float(tested.denominator_freedom),
+        pvalue=float(tested.pvalue),
+    )
 
 
 def box_test(cells: Sequence[Cell], projection: Array) -> FTest:
-    """Return bᵀTb / tr TV for the projection T, with unbiased traces in its degrees of freedom."""
+    """Test that the projection T takes the cells' true values to zero, by bᵀTb / tr TV.
+
+    Here b holds the cells' estimates one after another, and the block diagonal V their covariances.
+    T has a row and a column for each cell, or for each repeated measure of each cell in turn.
+    """
     from scipy.special import fdtrc
 
     record("Several contrasts were tested together by a statistic of the kind of Box (1954).")
-    estimates, covariances, freedoms = map(np.array, zip(*cells, strict=True))
+    estimates, covariances, freedoms = stack_cells(cells)
     if not (np.isfinite(covariances).all() and np.isfinite(estimates).all() and freedoms.min() > 0):
         return FTest()
-    count, size = estimates.shape
-    width = len(projection) // count
-    entries = size // width
-    values = estimates.reshape(count * width, entries)
-    # TV, without the Kronecker product that gives T an entry for each of a direction's two.
+    product = _projected_covariance(projection, covariances)
+    trace = np.einsum("gii->", _diagonal_blocks(product))
+    if trace <= negligible_variance(np.abs(covariances).max()):
+        return FTest()
+
+    by_measure = estimates.reshape(len(projection), -1)
+    statistic = np.sum(by_measure * (projection @ by_measure)) / trace
+    rank = round(np.trace(projection)) * by_measure.shape[1]
+    df_numerator, df_denominator = _box_freedoms(product, trace, freedoms, rank)
+    pvalue = fdtrc(df_numerator, df_denominator, max(statistic, 0))
+    return FTest(float(statistic), float(df_numerator), float(df_denominator), float(pvalue))
+
+
+def _projected_covariance(projection: Array, covariances: Array) -> Array:
+    """Return TV as cell × entry × cell × entry, from T and the cell × entry × entry blocks of V.
+
+    T acts alike on each of a direction's coordinates. That would be a Kronecker product, which
+    einsum avoids making.
+    """
+    n_cells, n_entries, _ = covariances.shape
+    n_measures = len(projection) // n_cells
+    n_coordinates = n_entries // n_measures
+    # g and h run over cells, i, j and k over repeated measures, and a and b over coordinates.
     product = np.einsum(
         "gihj,hjakb->giahkb",
-        projection.reshape(count, width, count, width),
-        covariances.reshape(count, width, entries, width, entries),
-    ).reshape(count, size, count, size)
-    own = np.einsum("gigj->gij", product)
-    trace = np.einsum("gii->", own)
-    # Differences of values that agree exactly leave rounding errors, which are no variation.
-    if trace <= 1e-12 * np.abs(covariances).max() + 1e-26:
-        return FTest()
-    squared_traces, traced_squares = (
-        np.einsum("gii->g", own) ** 2,
-        np.einsum("gij,gji->g", own, own),
+        projection.reshape(n_cells, n_measures, n_cells, n_measures),
+        covariances.reshape(n_cells, n_measures, n_coordinates, n_measures, n_coordinates),
     )
+    return product.reshape(n_cells, n_entries, n_cells, n_entries)
+
+
+def _diagonal_blocks(matrix: Array) -> Array:
+    """Return cell × entry × entry, the diagonal blocks of cell × entry × cell × entry."""
+    return np.einsum("gigj->gij", matrix)
+
+
+def _box_freedoms(product: Array, trace: float, freedoms: Array, rank: int) -> tuple[float, float]:
+    """Return the degrees of freedom of the numerator and the denominator of Box's statistic.
+
+    `product` is TV as cell × entry × cell × entry, `trace` its trace, `freedoms` the cells' degrees
+    of freedom, and `rank` that of T. For each diagonal block M of TV, (tr M)² and tr M² are too
+    large on average, and are replaced by their unbiased forms.
+    """
+    blocks = _diagonal_blocks(product)
+    squared_traces = np.einsum("gii->g", blocks) ** 2
+    traces_of_squares = np.einsum("gij,gji->g", blocks, blocks)
     # Uneven weights can leave fewer degrees of freedom than the unbiased forms need.
     f = np.maximum(freedoms, 2)
-    first = f * ((f + 1) * squared_traces - 2 * traced_squares) / ((f + 2) * (f - 1))
-    second = f**2 * (traced_squares - squared_traces / f) / ((f + 2) * (f - 1))
-    total = trace**2 + (first - squared_traces).sum()
-    squares = np.einsum("gihj,hjgi->", product, product) + (second - traced_squares).sum()
-    rank = round(np.trace(projection)) * entries
-    numerator = np.clip(total / max(squares, total / rank), 1, rank)
-    denominator = total / max((second / freedoms).sum(), 1e-12 * total)
-    statistic = np.sum(values * (projection @ values)) / trace
-    pvalue = fdtrc(numerator, denominator, max(statistic, 0))
-    return FTest(*map(float, (statistic, numerator, denominator, pvalue)))
+    divisor = (f + 2) * (f - 1)
+    unbiased_squared_traces = f * ((f + 1) * squared_traces - 2 * traces_of_squares) / divisor
+    unbiased_traces_of_squares = f**2 * (traces_of_squares - squared_traces / f) / divisor
+
+    # The same two quantities for the whole of TV.
+    squared_trace = trace**2 + (unbiased_squared_traces - squared_traces).sum()
+    trace_of_square = np.einsum("gihj,hjgi->", product, product)
+    trace_of_square += (unbiased_traces_of_squares - traces_of_squares).sum()
+
+    numerator = np.clip(squared_trace / max(trace_of_square, squared_trace / rank), 1, rank)
+    uncertainty = max((unbiased_traces_of_squares / freedoms).sum(), 1e-12 * squared_trace)
+    return numerator, squared_trace / uncertainty

@@ -1,27 +1,41 @@
-"""Straight lines through the summaries of units, on the scale of a link."""
+"""Straight lines through observations, on the scale of a link, and the covariance of their slopes.
+
+Throughout, `x` and `weights` have an entry for each observation, and `values` is observation ×
+entry: one entry for a scalar, and two for a direction in a tangent plane. `trend.py` decides what
+the observations are.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry import Array, divide, norm
-from .contrast import Cell, Link, linked, unlinked
+from .contrast import Cell
+from .links import Link, linked, unlinked
 
 # A bound on the cost. Both fits stop earlier once the line no longer moves.
 _MAX_ITERATIONS = 200
 # Up to here a logit's inverse stays 1e-13 from 0 and 1, so `linked` can still undo it.
-_LARGEST_LINKED = 30
+_MAX_LINKED = 30
 
 
 class Line(NamedTuple):
-    """A line by its value at the mean of x and its slope, each with an entry for each measure."""
+    """A straight line, given about the middle of its data so that large x lose no digits.
+
+    Attributes
+    ----------
+    origin : float
+        A value of x, which for a fitted line is the weighted mean.
+    intercept, slope : array of entry
+        The line's value at the origin, and its change as x grows by 1.
+    """
 
     origin: float
     intercept: Array
     slope: Array
 
     def at(self, x: Array) -> Array:
-        """Return the line's values, as x × measure."""
+        """Return the line's values, as x × entry."""
         return self.intercept + np.multiply.outer(x - self.origin, self.slope)
 
     def about(self, origin: float) -> "Line":
@@ -29,65 +43,89 @@ class Line(NamedTuple):
         return Line(origin, self.at(np.array(origin)), self.slope)
 
 
-def _least_squares(x: Array, values: Array, weights: Array) -> Line:
-    origin = weights @ x / weights.sum()
-    leverage = weights * (x - origin)
-    intercept = weights @ values / weights.sum()
-    return Line(origin, intercept, divide(leverage @ (values - intercept), leverage @ (x - origin)))
-
-
-def _working(line: Line, x: Array, values: Array, weights: Array, link: Link) -> tuple[Array, ...]:
-    """Return the values and weights whose least squares are the next step of Fisher's scoring."""
-    if link == "identity":
-        return values, weights
-    predicted = np.clip(line.at(x), -_LARGEST_LINKED, _LARGEST_LINKED)
-    means = unlinked(predicted, link)
-    derivative = linked(means, link)[1]
-    # An angle's error grows with its mean, and a cosine's varies like that of a share.
-    precision = 1 / derivative[:, 0] if link == "logit" else 1
-    return predicted + derivative * (values - means), weights * precision
-
-
 def fit_line(x: Array, values: Array, weights: Array, link: Link) -> Line:
-    """Fit the linked mean of unit × measure by quasi-likelihood."""
-    mean = linked(weights @ values / weights.sum(), link)[0]
-    line = Line(0, mean, np.zeros_like(mean))
-    for _ in range(1 if link == "identity" else _MAX_ITERATIONS):
-        previous, line = line, _least_squares(x, *_working(line, x, values, weights, link))
-        if not np.abs(line.at(x) - previous.at(x)).max() > 1e-10:
+    """Fit a line to the link of the values' mean by quasi-likelihood, with Fisher's scoring.
+
+    With no link that is weighted least squares. A log or a logit takes values with one entry.
+    """
+    if link == "identity":
+        return _least_squares(x, values, weights)
+    linked_mean, _ = linked(weights @ values / weights.sum(), link)
+    line = Line(0, linked_mean, np.zeros_like(linked_mean))
+    for _ in range(_MAX_ITERATIONS):
+        previous = line
+        working_values, working_weights = _linearised(previous, x, values, weights, link)
+        line = _least_squares(x, working_values, working_weights)
+        if not _largest_gap(line, previous, x) > 1e-10:
             break
     return line.about(weights @ x / weights.sum())
 
 
 def median_line(x: Array, values: Array, weights: Array) -> Line:
-    """Fit the line with the least sum of distances, as the median is the point with the least."""
+    """Fit the line with the least weighted sum of distances, as the median is such a point.
+
+    It is found by least squares, again and again, with each weight divided by the last distance.
+    """
     line = _least_squares(x, values, weights)
     for _ in range(_MAX_ITERATIONS):
-        distances = norm(values - line.at(x))
-        scale = np.average(distances, weights=weights)
-        previous, line = (
-            line,
-            _least_squares(x, values, weights / (distances + 1e-9 * scale + 1e-30)),
-        )
-        if not np.abs(line.at(x) - previous.at(x)).max() > 1e-5 * scale:
+        previous = line
+        distances = norm(values - previous.at(x))
+        mean_distance = np.average(distances, weights=weights)
+        # The small terms keep the weight of a point on the line finite.
+        line = _least_squares(x, values, weights / (distances + 1e-9 * mean_distance + 1e-30))
+        if not _largest_gap(line, previous, x) > 1e-5 * mean_distance:
             break
     return line.about(weights @ x / weights.sum())
 
 
 def slope_cell(line: Line, x: Array, values: Array, weights: Array, link: Link) -> Cell:
-    """Return the slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom."""
-    values, weights = _working(line, x, values, weights, link)
-    root = np.sqrt(weights)
-    # Orthonormal columns, so that the hat matrix is basis @ basis.T.
-    basis = np.column_stack([root, root * (x - weights @ x / weights.sum())])
-    length = norm(basis.T)
-    basis = basis / length
+    """Return a fitted slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom.
+
+    The slope is Σ a y over the observations. With their residuals e, the hat matrix H and its
+    diagonal h, let w = a² / (1 - h). The covariance is Σ w e eᵀ, and the degrees of freedom are
+    (tr Q)² / tr Q² for Q = (I - H) diag(w) (I - H). Each row is first scaled by its weight's root.
+    """
+    values, weights = _linearised(line, x, values, weights, link)
+    roots = np.sqrt(weights)
+    columns = np.column_stack([roots, roots * (x - weights @ x / weights.sum())])
+    lengths = norm(columns.T)
+    # The columns are orthogonal, so H is basis @ basis.T.
+    basis = columns / lengths
     leverage = (basis**2).sum(axis=1)
-    influence = divide(
-        (basis[:, 1] / length[1]) ** 2, np.where(leverage < 1 - 1e-9, 1 - leverage, 0)
-    )
-    residuals = root[:, None] * (values - line.at(x))
-    # tr Q and tr Q² for Q = (I - H) diag(influence) (I - H), without any n × n matrix.
-    trace = influence @ (1 - leverage)
-    squares = influence**2 @ (1 - 2 * leverage) + (((basis.T * influence) @ basis) ** 2).sum()
-    return Cell(line.slope, (residuals.T * influence) @ residuals, trace**2 / squares)
+    a = basis[:, 1] / lengths[1]
+    # An observation through which the line must pass shows no error, and makes the result NaN.
+    w = divide(a**2, np.where(leverage < 1 - 1e-9, 1 - leverage, 0))
+    residuals = roots[:, None] * (values - line.at(x))
+    # These forms of the traces need no n × n matrix.
+    trace = w @ (1 - leverage)
+    trace_of_square = w**2 @ (1 - 2 * leverage) + (((basis.T * w) @ basis) ** 2).sum()
+    return Cell(line.slope, (residuals.T * w) @ residuals, trace**2 / trace_of_square)
+
+
+def _least_squares(x: Array, values: Array, weights: Array) -> Line:
+    """Return the weighted least-squares line, about the weighted mean of x."""
+    origin = weights @ x / weights.sum()
+    intercept = weights @ values / weights.sum()
+    weighted_offsets = weights * (x - origin)
+    slope = divide(weighted_offsets @ (values - intercept), weighted_offsets @ (x - origin))
+    return Line(origin, intercept, slope)
+
+
+def _linearised(
+    line: Line, x: Array, values: Array, weights: Array, link: Link
+) -> tuple[Array, Array]:
+    """Return the values and weights whose least squares are the next step of Fisher's scoring."""
+    if link == "identity":
+        return values, weights
+    predicted = np.clip(line.at(x), -_MAX_LINKED, _MAX_LINKED)
+    means = unlinked(predicted, link)
+    _, derivative = linked(means, link)
+    # An angle's error grows with its mean, so its log is equally precise everywhere. A cosine
+    # varies like a proportion.
+    precision = 1 / derivative[:, 0] if link == "logit" else 1
+    return predicted + derivative * (values - means), weights * precision
+
+
+def _largest_gap(line: Line, other: Line, x: Array) -> float:
+    """Return the largest difference between two lines at any of these x."""
+    return np.abs(line.at(x) - other.at(x)).max()

@@ -1,4 +1,9 @@
-"""One sample's straight trend, between its units or within them."""
+"""One sample's straight trend along a numeric label x, for `regress` and `plot.profile`.
+
+If x varies within the independent units, each unit gets its own slope, and their mean is tested.
+Otherwise each unit is one observation, and a line is fitted between them. `regression.py` fits the
+lines. A trend of the direction is a line in a tangent plane.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,184 +25,305 @@ from ..moments import moments
 from ..record import record_choice
 from ..resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS
 from ..samples.in_memory import ArraySamples
-from .contrast import Cell, Link, cell, linked, unlinked
+from .contrast import Cell, cell_of_means
+from .links import Link, linked, unlinked
 from .regression import Line, fit_line, median_line, slope_cell
-from .summaries import Summaries, central_direction
+from .summaries import Summaries
+from .tangent_plane import central_direction
 
-# Axes wrap round at 90° from the centre, and directions at 180°. A trend may go this share of
+# Axes wrap round at 90° from the centre, and directions at 180°. A trend may go this fraction of
 # the way, which leaves room for the scatter about it.
-_LONGEST_TREND = 5 / 6
-# That is checked on the centres of runs along x: of about this many directions, so that one
-# outlier does not decide, and in a number within these limits, so that both ends are seen.
-_RUN_LENGTH, _N_RUNS = 10, (3, 8)
+_MAX_TREND_FRACTION = 5 / 6
+# That is checked on the centres of runs along x. A run has about this many directions, so that one
+# outlier does not decide.
+_RUN_LENGTH = 10
+# The fewest runs, so that both ends are seen.
+_MIN_RUNS = 3
+# The most runs. Chosen.
+_MAX_RUNS = 8
+# Values of x that differ by less than this fraction of their range differ by rounding alone.
+_X_TOLERANCE = 1e-9
+# The start of the recorded sentence on how the slope was found.
 _SLOPE = "The slope"
-_MEAN_ANGLE = "The mean angle is the mean of each direction's angle to"
+# The start of the recorded sentence on what a spread is measured from.
+MEAN_ANGLE_IS_TO = "The mean angle is the mean of each direction's angle to"
 
 
 class TrendTooLong(Exception):
-    """Some directions lie too far from the centre, by the angle that is its argument."""
+    """Some directions lie too far from the centre for one tangent plane: by `angle`, in radians."""
+
+    def __init__(self, angle: float) -> None:
+        super().__init__(angle)
+        self.angle = angle
+
+
+class TrendModel(NamedTuple):
+    """What is fitted, which is the same for all samples of a call.
+
+    Attributes
+    ----------
+    of : {"median", "spread", "alignment"}
+        What changes along x.
+    link : {"identity", "log", "logit"}
+        The scale on which it changes linearly.
+    axial : bool
+        Whether the directions are axes.
+    rise : float
+        1 if the frame's second angle grows toward +z, and -1 if it falls.
+    units_are_blocks : bool
+        Whether the units are blocks of a field. Each is one observation, even if x varies in it.
+    """
+
+    of: str
+    link: Link
+    axial: bool
+    rise: float
+    units_are_blocks: bool
+
+
+class Observations(NamedTuple):
+    """The directions of one sample, or of one of its units.
+
+    Attributes
+    ----------
+    x, weight, unit : array of direction
+        The label along which the trend runs, the weight, and the number of the independent unit.
+    vectors : array of direction × component
+        Unit vectors. For an alignment, the pairs (sine, |cosine|) of the angles to the reference.
+    """
+
+    x: Array
+    vectors: Array
+    weight: Array
+    unit: Array
+
+    def take(self, rows: Array) -> "Observations":
+        """Return some rows."""
+        return Observations(*(column[rows] for column in self))
 
 
 class Trend(NamedTuple):
-    """One sample's line, in the tangent plane at `center` if it is of the median."""
+    """One sample's fitted trend.
+
+    Attributes
+    ----------
+    line : Line
+        The line, on the scale of the link. For the median it is in radians along `axes`.
+    slope : Cell
+        Its slope, with the covariance by which that is tested.
+    n_units : int
+        The number of independent units behind it.
+    center : array of 3
+        For the median, the direction at the line's origin. Otherwise NaN.
+    axes : array of 2 × 3
+        For the median, the unit tangents there in which the frame's angles grow. Otherwise NaN.
+    has_alike_residuals : bool
+        Whether neighbouring units lie on the same side of the line far more often than by chance.
+    leverage : float
+        The largest fraction that one unit has of the variation in x.
+    """
 
     line: Line
     slope: Cell
     n_units: int
     center: Array
     axes: Array
-    # Whether neighbouring units lie on the same side of the line far more often than chance.
-    has_alike_residuals: bool
-    # The largest share that one unit has of the variation in x.
-    leverage: float
+    has_alike_residuals: bool = False
+    leverage: float = 0.0
+
+
+def fit_trend(
+    model: TrendModel, rows: Observations, get_summaries: Callable[[], Summaries | None]
+) -> tuple[Trend | None, list[int]]:
+    """Return a sample's trend, or None if it can have none, and the units that were left out.
+
+    A unit is left out if the others get a slope of their own, and it has too few values of x.
+    `get_summaries` returns the units' summaries, or None if they are too small to count once each.
+    It is costly, and is called only for a fit between the units.
+    """
+    _, first_rows, unit_of_row = np.unique(rows.unit, return_index=True, return_inverse=True)
+    x_range = np.ptp(rows.x) if len(first_rows) >= MIN_UNITS else 0
+    if not x_range:
+        return None, []
+    # Measured from a unit's own first value, a constant stays exactly constant. A mean of dates or
+    # map coordinates would differ from them by its rounding.
+    first_x = rows.x[first_rows]
+    offsets = rows.x - first_x[unit_of_row]
+    x_varies = np.bincount(unit_of_row, np.abs(offsets) > _X_TOLERANCE * x_range) > 0
+    if x_varies.any() and not model.units_are_blocks:
+        return _fit_within_units(model, rows, unit_of_row, x_varies)
+    unit_weights = np.bincount(unit_of_row, rows.weight)
+    unit_x = first_x + np.bincount(unit_of_row, rows.weight * offsets) / unit_weights
+    return _fit_between_units(model, rows, unit_of_row, unit_x, get_summaries()), []
+
+
+def _fit_between_units(
+    model: TrendModel,
+    rows: Observations,
+    unit_of_row: Array,
+    x: Array,
+    summaries: Summaries | None,
+) -> Trend | None:
+    """Fit a line on which each unit is one observation, or return None if all have the same x.
+
+    `unit_of_row` numbers the units from 0, and `x` has each unit's mean. With `summaries` the units
+    count once each. Without, they count by their weights.
+    """
+    if summaries is None:
+        link = model.link
+        weights: Array = np.bincount(unit_of_row, rows.weight)
+        columns = _responses(model, rows).T
+        sums = [np.bincount(unit_of_row, rows.weight * column) for column in columns]
+        values = np.column_stack(sums) / weights[:, None]
+    else:
+        # Each summary takes the link by itself, so the line needs none.
+        link = "identity"
+        weights = np.ones(len(x))
+        values = summaries.unbiased[np.isin(summaries.unit, rows.unit)]
+        if model.of != "median":
+            values, _ = linked(values[:, :1], model.link)
+    center, axes = _tangent_plane(model, values, weights)
+    if model.of == "median":
+        values = _checked_tangents(x, values, center, model.axial) @ axes.T
+    if np.ptp(x) <= _X_TOLERANCE * np.ptp(rows.x):
+        return None
+
+    record_choice(
+        _SLOPE,
+        "was fitted between the observations, and tested with the HC2 covariance and "
+        "the degrees of freedom of Bell and McCaffrey (2002)",
+    )
+    if model.of == "spread":
+        record_choice(MEAN_ANGLE_IS_TO, "the trend" if summaries is None else "its unit's median")
+    line = fit_line(x, values, weights, link)
+    squares = weights * (x - line.origin) ** 2
+    trend = Trend(
+        line,
+        slope_cell(line, x, values, weights, link),
+        len(x),
+        center,
+        axes,
+        has_alike_residuals=_residuals_are_alike(values - unlinked(line.at(x), link)),
+        leverage=squares.max() / squares.sum(),
+    )
+    return _centred_on_line(trend) if model.of == "median" else trend
+
+
+def _fit_within_units(
+    model: TrendModel, rows: Observations, unit_of_row: Array, x_varies: Array
+) -> tuple[Trend | None, list[int]]:
+    """Return the mean of the units' own lines, and the units that can have none.
+
+    `unit_of_row` numbers the units from 0, and `x_varies` says for each whether x varies in it. The
+    trend is None if too few units have a line.
+    """
+    center, axes = _tangent_plane(model, rows.vectors, rows.weight)
+    rows_by_unit = np.split(np.argsort(unit_of_row), np.cumsum(np.bincount(unit_of_row))[:-1])
+    lines = []
+    left_out = []
+    n_too_long = 0
+    for unit, has_slope in zip(map(rows.take, rows_by_unit), x_varies, strict=True):
+        is_small = len(unit.x) < MIN_SAMPLE_SIZE
+        if not has_slope or (model.of == "spread" and is_small):
+            left_out.append(unit.unit[0])
+        elif model.of == "median":
+            angle = _furthest_run(unit.x, unit.vectors, center, model.axial)
+            if _is_too_far(angle, model.axial):
+                n_too_long += 1
+                # In a small unit one stray would pass for a long trend, so most must show it.
+                if not is_small or 2 * n_too_long > x_varies.sum():
+                    raise TrendTooLong(angle)
+            tangents = log_map(center, unit.vectors, model.axial) @ axes.T
+            lines.append(median_line(unit.x, tangents, unit.weight))
+        else:
+            lines.append(fit_line(unit.x, _responses(model, unit), unit.weight, model.link))
+    if len(lines) < MIN_UNITS:
+        return None, left_out
+
+    record_choice(_SLOPE, "was the mean of the units' own slopes, and had a one-sample test")
+    if model.of == "spread":
+        record_choice(MEAN_ANGLE_IS_TO, "its unit's trend")
+    origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
+    slope = cell_of_means(slopes, np.ones(slopes.shape))
+    line = Line(origins.mean(), intercepts.mean(axis=0), slope.estimate)
+    trend = Trend(line, slope, len(lines), center, axes)
+    if model.of == "median":
+        trend = _centred_on_line(trend)
+    return trend, left_out
+
+
+def _responses(model: TrendModel, rows: Observations) -> Array:
+    """Return direction × entry: what the trend is of, as each direction shows it.
+
+    That is its unit vector, its |cos| to the reference, or for the spread its angle in radians to
+    the trend of the directions.
+    """
+    if model.of == "median":
+        return rows.vectors
+    if model.of == "alignment":
+        return rows.vectors[:, 1:]
+    center = central_direction(rows.vectors, rows.weight, model.axial)
+    tangents = _checked_tangents(rows.x, rows.vectors, center, model.axial)
+    on_trend = exp_map(center, median_line(rows.x, tangents, rows.weight).at(rows.x))
+    return angle_between(rows.vectors, on_trend, model.axial)[:, None]
+
+
+def _tangent_plane(model: TrendModel, vectors: Array, weights: Array) -> tuple[Array, Array]:
+    """Return the centre of row × 3, and the unit tangents there in which the frame's angles grow.
+
+    Only a trend of the median has such a plane. For the others both are NaN.
+    """
+    if model.of != "median":
+        return np.full(3, np.nan), np.full((2, 3), np.nan)
+    center = central_direction(vectors, weights, model.axial)
+    if model.axial:
+        center = canonical_axes(center)
+    along_bearing = np.cross([0, 0, 1], center)
+    is_vertical = not norm(along_bearing) > 1e-12
+    # A vertical centre has no bearing, and is taken to have the bearing 0.
+    along_bearing = np.array([0.0, 1, 0]) if is_vertical else normalise(along_bearing)
+    along_tilt = model.rise * np.cross(center, along_bearing)
+    return center, np.stack([along_bearing, along_tilt])
+
+
+def _centred_on_line(trend: Trend) -> Trend:
+    """Return a trend of the median with its plane moved to the line's intercept.
+
+    The line passes just beside the plane's first centre, so the axes hardly change.
+    """
+    center = exp_map(trend.center, trend.line.intercept @ trend.axes)
+    axes = normalise(trend.axes - np.outer(trend.axes @ center, center))
+    line = trend.line._replace(intercept=np.zeros(2))
+    return trend._replace(line=line, center=center, axes=axes)
+
+
+def _checked_tangents(x: Array, vectors: Array, center: Array, axial: bool) -> Array:
+    """Return the tangent vectors of row × component at `center`, or raise `TrendTooLong`."""
+    angle = _furthest_run(x, vectors, center, axial)
+    if _is_too_far(angle, axial):
+        raise TrendTooLong(angle)
+    return log_map(center, vectors, axial)
+
+
+def _furthest_run(x: Array, vectors: Array, center: Array, axial: bool) -> float:
+    """Return the largest angle in radians from `center` to the centre of a run of rows along x."""
+    n_runs = min(len(x), np.clip(len(x) // _RUN_LENGTH, _MIN_RUNS, _MAX_RUNS))
+    runs = np.array_split(np.argsort(x, kind="stable"), n_runs)
+    run_centers = [central_direction(vectors[run], np.ones(len(run)), axial) for run in runs]
+    return float(angle_between(np.array(run_centers), center, axial).max())
+
+
+def _is_too_far(angle: float, axial: bool) -> bool:
+    """Return whether a trend that goes this many radians from its centre could wrap round."""
+    return angle > _MAX_TREND_FRACTION * widest_angle(axial)
 
 
 def _residuals_are_alike(residuals: Array) -> bool:
-    """Check residuals for serial correlation, as directions within 6° of a pole."""
-    scale = 10 * norm(residuals).max() or 1
-    samples = ArraySamples(
-        np.column_stack([residuals, np.full(len(residuals), scale)]), axial=False
-    )
+    """Return whether neighbouring rows of observation × entry are more alike than by chance.
+
+    The check takes directions, so a last component puts the residuals within 6° of a pole.
+    """
+    height = 10 * norm(residuals).max() or 1
+    vectors = np.column_stack([residuals, np.full(len(residuals), height)])
+    samples = ArraySamples(vectors, axial=False)
     return bool(neighbours_are_alike(samples, moments(samples))[0])
-
-
-class TrendFitter:
-    """Fits a sample's rows, whose values are a vector followed by x."""
-
-    def __init__(self, of: str, link: Link, axial: bool, rise: float, are_blocks: bool) -> None:
-        """`rise` is the sign with which the frame's second angle grows toward +z."""
-        self._of, self._link, self._axial = of, link, axial
-        self._rise, self._are_blocks = rise, are_blocks
-        # The units with too few values of x for a slope of their own.
-        self.unvarying: list[int] = []
-
-    def __call__(self, rows: Summaries, own: Callable[[], Summaries | None]) -> Trend | None:
-        """Fit the rows. `own` gives their units' summaries, if those are large enough to use."""
-        x, are_alike, leverage = rows.values[:, -1], False, 0.0
-        codes, first, unit = np.unique(rows.unit, return_index=True, return_inverse=True)
-        if len(codes) < MIN_UNITS or not np.ptp(x):
-            return None
-        # Measured from a unit's own first value, a constant stays exactly constant. A mean of
-        # dates or map coordinates would differ from them by its rounding.
-        offsets = x - x[first][unit]
-        means = x[first] + np.bincount(unit, rows.weight * offsets) / np.bincount(unit, rows.weight)
-        varies = np.bincount(unit, np.abs(offsets) > 1e-9 * np.ptp(x)) > 0
-        vectors = rows.values[:, :-1]
-        center, axes = np.full(3, np.nan), np.full((2, 3), np.nan)
-        if varies.any() and not self._are_blocks:
-            if self._of == "median":
-                center, axes = self._plane(vectors, rows.weight)
-            found = self._within(
-                rows,
-                np.split(np.argsort(unit), np.cumsum(np.bincount(unit))[:-1]),
-                varies,
-                center,
-                axes,
-            )
-        else:
-            link, weights = self._link, np.bincount(unit, rows.weight) * 1.0
-            replicates = own()
-            if replicates is not None:
-                values = replicates.unbiased[np.isin(replicates.unit, codes)]
-                link, weights = "identity", np.ones(len(codes))
-                values = values if self._of == "median" else linked(values[:, :1], self._link)[0]
-            else:
-                values = self._measure(x, vectors, rows.weight)
-                sums = [np.bincount(unit, rows.weight * each) for each in values.T]
-                values = np.column_stack(sums) / weights[:, None]
-            if self._of == "median":
-                center, axes = self._plane(values, weights)
-                values = self._tangents(means, values, center) @ axes.T
-            if np.ptp(means) <= 1e-9 * np.ptp(x):
-                return None
-            record_choice(
-                _SLOPE,
-                "was fitted between the observations, and tested with the HC2 covariance and "
-                "the degrees of freedom of Bell and McCaffrey (2002)",
-            )
-            if self._of == "spread":
-                record_choice(
-                    _MEAN_ANGLE, "the trend" if replicates is None else "its unit's median"
-                )
-            line = fit_line(means, values, weights, link)
-            found = line, slope_cell(line, means, values, weights, link), len(codes)
-            are_alike = _residuals_are_alike(values - unlinked(line.at(means), link))
-            squares = weights * (means - line.origin) ** 2
-            leverage = squares.max() / squares.sum()
-        if found is None:
-            return None
-        line, slope, count = found
-        if self._of == "median":
-            # The line passes just beside the plane's centre, where the axes are nearly the same.
-            center = exp_map(center, line.intercept @ axes)
-            axes = normalise(axes - np.outer(axes @ center, center))
-            line = line._replace(intercept=np.zeros(2))
-        return Trend(line, slope, count, center, axes, are_alike, leverage)
-
-    def _within(
-        self,
-        rows: Summaries,
-        members: list[Array],
-        varies: Array,
-        center: Array,
-        axes: Array,
-    ) -> tuple[Line, Cell, int] | None:
-        lines = []
-        far_angles = []
-        for own, has_slope in zip(map(rows.take, members), varies, strict=True):
-            x, vectors = own.values[:, -1], own.values[:, :-1]
-            if not has_slope or (self._of == "spread" and len(x) < MIN_SAMPLE_SIZE):
-                self.unvarying.append(own.unit[0])
-            elif self._of == "median":
-                angle = self._furthest_stretch(x, vectors, center)
-                far_angles += [angle] if self._is_too_far(angle) else []
-                # In a small unit one stray would pass for a long trend, so most must show it.
-                is_decisive = len(x) >= MIN_SAMPLE_SIZE or 2 * len(far_angles) > varies.sum()
-                if self._is_too_far(angle) and is_decisive:
-                    raise TrendTooLong(angle)
-                tangents = log_map(center, vectors, self._axial) @ axes.T
-                lines.append(median_line(x, tangents, own.weight))
-            else:
-                values = self._measure(x, vectors, own.weight)
-                lines.append(fit_line(x, values, own.weight, self._link))
-        if len(lines) < MIN_UNITS:
-            return None
-        record_choice(_SLOPE, "was the mean of the units' own slopes, and had a one-sample test")
-        if self._of == "spread":
-            record_choice(_MEAN_ANGLE, "its unit's trend")
-        origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
-        slope = cell(slopes, np.ones(slopes.shape))
-        return Line(origins.mean(), intercepts.mean(axis=0), slope.estimate), slope, len(lines)
-
-    def _measure(self, x: Array, vectors: Array, weights: Array) -> Array:
-        """Return each direction itself, its |cos|, or its angle to the directions' trend."""
-        if self._of != "spread":
-            return vectors if self._of == "median" else vectors[:, 1:]
-        center = central_direction(vectors, weights, self._axial)
-        line = median_line(x, self._tangents(x, vectors, center), weights)
-        return angle_between(vectors, exp_map(center, line.at(x)), self._axial)[:, None]
-
-    def _plane(self, vectors: Array, weights: Array) -> tuple[Array, Array]:
-        """Return the centre, and the directions there in which the frame's two angles grow."""
-        center = central_direction(vectors, weights, self._axial)
-        center = canonical_axes(center) if self._axial else center
-        bearing = np.cross([0, 0, 1], center)
-        bearing = normalise(bearing) if norm(bearing) > 1e-12 else np.array([0.0, 1, 0])
-        return center, np.stack([bearing, self._rise * np.cross(center, bearing)])
-
-    def _tangents(self, x: Array, vectors: Array, center: Array) -> Array:
-        """Return the tangent vectors, unless some stretch of x lies too far from the centre."""
-        angle = self._furthest_stretch(x, vectors, center)
-        if self._is_too_far(angle):
-            raise TrendTooLong(angle)
-        return log_map(center, vectors, self._axial)
-
-    def _furthest_stretch(self, x: Array, vectors: Array, center: Array) -> float:
-        """Return the largest angle from `center` to the centre of a run of directions along x."""
-        n_runs = min(len(x), np.clip(len(x) // _RUN_LENGTH, *_N_RUNS))
-        runs = np.array_split(np.argsort(x, kind="stable"), n_runs)
-        middles = [central_direction(vectors[run], np.ones(len(run)), self._axial) for run in runs]
-        return float(angle_between(np.array(middles), center, self._axial).max())
-
-    def _is_too_far(self, angle: float) -> bool:
-        return angle > _LONGEST_TREND * widest_angle(self._axial)

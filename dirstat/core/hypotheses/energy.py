@@ -1,94 +1,157 @@
-"""The permutation test of whether samples share a whole distribution."""
+"""The permutation test of whether samples share a whole distribution, by the energy statistic.
 
-from typing import Any
+The statistic needs the distance between every two directions. To bound that cost, each direction
+is represented by a landmark: itself, or among very many the nearest of a random choice. A sample is
+then a table of its weight at each landmark, and a permutation changes only the tables.
+"""
+
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ..distance import separations
 from ..geometry import Array, dot
-from ..resampling.replicates import Draws, Sample, draw_enough, simulated_pvalue
+from ..resampling.replicates import Draws, Sample
 from ..samples.cells import seed_cells
-from .centers import TestResult
+from .pvalues import TestResult, simulate_sequentially, simulated_pvalue
 
 # This bounds the matrix of distances at 12 MB. It affects the test's power, and not its level.
-_MAX_CELLS = 1200
-# Below this many directions in a cell on average, NumPy draws by "count". Only speed is affected.
-_FEW_PER_CELL = 20
+_MAX_LANDMARKS = 1200
+# Below this many directions at a landmark on average, NumPy draws by "count". Only speed changes.
+_FEW_PER_LANDMARK = 20
+# Among many pairs, those that are plainly alike show it after this chosen number of draws.
 _FIRST_DRAWS = 199
 
 
-def _cells(pooled: Array, axial: bool, rng: np.random.Generator) -> tuple[Array, Array]:
-    """Return landmarks and each direction's nearest. Labels play no part, so the test is exact."""
-    if len(pooled) <= _MAX_CELLS:
-        return pooled, np.arange(len(pooled))
-    landmarks = pooled[rng.choice(len(pooled), _MAX_CELLS, replace=False)]
-    return landmarks, seed_cells(pooled, landmarks, axial)[0]
+class _Pool(NamedTuple):
+    """The directions of all samples together, ready to be dealt out among the samples again.
 
-
-def _permuted_counts(totals: Array, sizes: list[int], rng: np.random.Generator) -> Array:
-    """Return group × cell counts after a random permutation of the labels."""
-    left, counts = totals, []
-    for size in sizes[:-1]:
-        method: Any = "count" if totals.sum() < _FEW_PER_CELL * len(totals) else "marginals"
-        counts.append(rng.multivariate_hypergeometric(left, size, method=method))
-        left = left - counts[-1]
-    return np.stack([*counts, left])
-
-
-def energy_test(members: list[Sample], draws: Draws) -> TestResult:
-    """Return the energy statistic of equal distributions, and its permutation p-value.
-
-    The distance is the chord between directions, or for axes the sine of their angle. Whole units
-    are permuted, and each row keeps its weight.
+    Attributes
+    ----------
+    sizes : list of int
+        The number of directions in each sample.
+    distances : array of landmark × landmark
+        The chords, or for axes the sines of the angles.
+    landmarks, units : array of direction
+        The number of each direction's landmark, and of its independent unit among all samples'.
+        Without units, each direction is one.
+    weights : array of direction, or None
+        The weights, with a mean of 1.
+    labels : array of unit
+        The sample to which each unit truly belongs.
     """
-    axial, sizes = members[0].axial, [len(each.vectors) for each in members]
-    landmarks, cells = _cells(np.concatenate([each.vectors for each in members]), axial, draws.rng)
-    distances = separations(landmarks, landmarks, axial)
-    own = [
-        np.arange(n) if each.units is None else each.units
-        for each, n in zip(members, sizes, strict=True)
-    ]
-    n_units = np.array([each.max() + 1 for each in own])
-    units = np.concatenate(own) + np.repeat(np.cumsum(n_units) - n_units, sizes)
-    labels = np.repeat(np.arange(len(members)), n_units)
-    weights = None
-    if members[0].weights is not None:
-        weights = np.concatenate([np.asarray(each.weights) for each in members])
-        weights = weights / weights.mean()
 
-    def tally(labels: Array) -> Array:
-        """Return table × group × cell, from table × unit."""
-        tables = np.arange(len(labels))[:, None] * len(members)
-        places = (tables + labels[:, units]) * len(landmarks) + cells
-        masses = None if weights is None else np.tile(weights, len(labels))
-        counts = np.bincount(places.ravel(), masses, len(labels) * len(members) * len(landmarks))
-        return counts.reshape(len(labels), len(members), -1)
+    sizes: list[int]
+    distances: Array
+    landmarks: Array
+    units: Array
+    weights: Array | None
+    labels: Array
 
-    (counts,) = tally(labels[None])
-    totals = counts.sum(axis=0)
+    def tabulate(self, labels: Array) -> Array:
+        """Return permutation × sample × landmark of weights, from permutation × unit of labels."""
+        shape = (len(labels), len(self.sizes), len(self.distances))
+        n_permutations, n_samples, n_landmarks = shape
+        table_rows = np.arange(n_permutations)[:, None] * n_samples + labels[:, self.units]
+        flat_indices = table_rows * n_landmarks + self.landmarks
+        weights = None if self.weights is None else np.tile(self.weights, n_permutations)
+        return np.bincount(flat_indices.ravel(), weights, np.prod(shape)).reshape(shape)
 
-    def permute(count: int) -> Array:
-        if weights is None and members[0].units is None and len(cells) > _MAX_CELLS:
-            return np.stack([_permuted_counts(totals, sizes, draws.rng) for _ in range(count)])
-        return tally(draws.rng.permuted(np.tile(labels, (count, 1)), axis=1))
 
-    def energy(tables: Array) -> Array:
-        masses = tables.sum(axis=-1)
-        # The excess of one of two groups is minus that of the other.
-        own = slice(1 if len(members) == 2 else None)
-        excess = tables[:, own] - masses[:, own, None] * totals / totals.sum()
-        excess = excess.reshape(-1, len(totals))
-        terms = -dot(excess @ distances, excess).reshape(len(tables), -1)
-        return np.maximum((terms / masses).sum(axis=1), 0)
+def energy_test(samples: list[Sample], draws: Draws) -> TestResult:
+    """Return the energy statistic of two or more samples, and its permutation p-value.
+
+    Whole units are permuted, and each row keeps its weight.
+    """
+    pool = _pool(samples, draws.rng)
+    (table,) = pool.tabulate(pool.labels[None])
+    totals = table.sum(axis=0)
+    observed = float(_energy(table[None], totals, pool.distances)[0])
+    n_directions = sum(pool.sizes)
+    # Many equal, independent directions are not worth permuting one by one.
+    draws_counts = (
+        pool.weights is None and samples[0].units is None and n_directions > _MAX_LANDMARKS
+    )
+
+    def permuted_tables(count: int) -> Array:
+        if draws_counts:
+            return np.stack([_random_table(totals, pool.sizes, draws.rng) for _ in range(count)])
+        return pool.tabulate(draws.rng.permuted(np.tile(pool.labels, (count, 1)), axis=1))
 
     def simulate(count: int) -> Array:
-        batches = draws.batches(max(counts.size, len(cells)), count)
-        return np.concatenate([energy(permute(batch)) for batch in batches])
+        batches = draws.batches(max(table.size, n_directions), count)
+        return np.concatenate(
+            [_energy(permuted_tables(batch), totals, pool.distances) for batch in batches]
+        )
 
-    observed, most = float(energy(counts[None])[0]), draws.most if len(members) == 2 else 0
-    # Among many pairs, those that are plainly alike show it after fewer draws than usual.
-    least = _FIRST_DRAWS if most > draws.count else draws.count
-    pvalue = simulated_pvalue(
-        observed, draw_enough(observed, simulate, least, most), "permutations"
+    # Only the p-values of pairs are adjusted, so only they may need more draws.
+    max_count = draws.max_count if len(samples) == 2 else 0
+    min_count = _FIRST_DRAWS if max_count > draws.count else draws.count
+    replicates = simulate_sequentially(observed, simulate, min_count, max_count)
+    return TestResult(observed, simulated_pvalue(observed, replicates, "permutations"), {})
+
+
+def _pool(samples: list[Sample], rng: np.random.Generator) -> _Pool:
+    """Put the samples' directions together, and number their landmarks and units."""
+    axial = samples[0].axial
+    sizes = [len(sample.vectors) for sample in samples]
+    vectors = np.concatenate([sample.vectors for sample in samples])
+    landmark_vectors, landmarks = _choose_landmarks(vectors, axial, rng)
+
+    units = []
+    n_units: list[int] = []
+    for sample in samples:
+        numbers = np.arange(len(sample.vectors)) if sample.units is None else sample.units
+        units.append(sum(n_units) + numbers)
+        n_units.append(numbers.max() + 1)
+
+    weights = None
+    if samples[0].weights is not None:
+        weights = np.concatenate([np.asarray(sample.weights) for sample in samples])
+        weights = weights / weights.mean()
+    return _Pool(
+        sizes=sizes,
+        distances=separations(landmark_vectors, landmark_vectors, axial),
+        landmarks=landmarks,
+        units=np.concatenate(units),
+        weights=weights,
+        labels=np.repeat(np.arange(len(samples)), n_units),
     )
-    return TestResult(observed, pvalue, {})
+
+
+def _choose_landmarks(vectors: Array, axial: bool, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return landmark × component, and the number of the landmark nearest to each vector.
+
+    The samples' labels play no part in the choice, so the test stays exact.
+    """
+    if len(vectors) <= _MAX_LANDMARKS:
+        return vectors, np.arange(len(vectors))
+    landmarks = vectors[rng.choice(len(vectors), _MAX_LANDMARKS, replace=False)]
+    return landmarks, seed_cells(vectors, landmarks, axial)[0]
+
+
+def _random_table(totals: Array, sizes: list[int], rng: np.random.Generator) -> Array:
+    """Return sample × landmark: the `totals`, dealt out at random to samples of these sizes."""
+    is_sparse = totals.sum() < _FEW_PER_LANDMARK * len(totals)
+    method: Literal["count", "marginals"] = "count" if is_sparse else "marginals"
+    remaining = totals
+    counts = []
+    for size in sizes[:-1]:
+        counts.append(rng.multivariate_hypergeometric(remaining, size, method=method))
+        remaining = remaining - counts[-1]
+    return np.stack([*counts, remaining])
+
+
+def _energy(tables: Array, totals: Array, distances: Array) -> Array:
+    """Return the energy statistic of each table of permutation × sample × landmark.
+
+    It is Σ -eᵀDe / n over the samples, for the distances D. A sample has the weight n, and e is its
+    excess at each landmark over its proportion of the pooled `totals`.
+    """
+    sample_weights = tables.sum(axis=-1)
+    # The excess of one of two samples is minus that of the other, so one of them serves for both.
+    needed = slice(1) if tables.shape[1] == 2 else slice(None)
+    excess = tables[:, needed] - sample_weights[:, needed, None] * totals / totals.sum()
+    excess = excess.reshape(-1, len(totals))
+    terms = -dot(excess @ distances, excess).reshape(len(tables), -1)
+    return np.maximum((terms / sample_weights).sum(axis=1), 0)

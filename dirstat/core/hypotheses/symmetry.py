@@ -1,5 +1,11 @@
-"""Tests of rotational and elliptical symmetry about the centre."""
+"""Tests of rotational and elliptical symmetry about the centre, for the method `symmetry_test`.
 
+A sample is rotationally symmetric if its unit tangents at the centre are uniform, and
+elliptically symmetric if they are so after the transform that makes its ellipse a circle. No test
+here takes weights.
+"""
+
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -8,130 +14,167 @@ from ..analysis import Analysis
 from ..ellipse.scatter import Ellipse, shape_freedom
 from ..geometry import Array, divide, dot, exp_map, normalise
 from ..record import record_choice
-from ..resampling.replicates import PVALUE_SOURCE, Draws, Sample, simulated_pvalue
+from ..resampling.replicates import Draws, Sample
 from ..samples.portion import Portion, column_norm
+from .pvalues import PVALUE_SOURCE, simulated_pvalue
 
 Null = Literal["rotational", "elliptical"]
 
 
+def symmetry_test(sample: Sample, null: Null, draws: Draws | None) -> tuple[float, float]:
+    """Return the statistic and its p-value: the textbook one, or with `draws` a simulated one."""
+    fitted = sample.analyse()
+    tangents = _circular_tangents(fitted, null)
+    observed = float(_statistic(tangents)[0])
+    if np.isnan(observed):
+        return np.nan, np.nan
+    if draws is None:
+        return observed, _textbook_pvalue(observed, tangents.shape[-1])
+
+    sample.record_replicate_size(sample.replicate_size)
+    if sample.units is not None and len(sample.vectors) > sample.replicate_size:
+        # With units the statistic grows with n, so smaller replicates need a smaller sample.
+        rows = draws.rng.choice(len(sample.vectors), sample.replicate_size, replace=False)
+        subsample = replace(sample, vectors=sample.vectors[rows], units=sample.units[rows])
+        _, pvalue = symmetry_test(subsample.recentred(), null, draws)
+        return observed, pvalue
+    replicates = _simulate(sample, _null_shape(fitted, null), tangents[0], null, draws)
+    return observed, simulated_pvalue(observed, replicates)
+
+
+def _simulate(sample: Sample, shape: Ellipse, tangents: Array, null: Null, draws: Draws) -> Array:
+    """Return the statistics of symmetric replicates of a sample.
+
+    `tangents` is direction × (d - 1), made circular by the sample's `shape`. A replicate keeps
+    their lengths, takes new uniform longitudes, is stretched back to that shape, and is fitted
+    afresh. So it shows what fitting does to the statistic. A unit is rotated as a whole.
+    """
+    rng = draws.rng
+    size = sample.replicate_size
+    n_axes = tangents.shape[1]
+    stretch = shape.scaled_axes(-1)[0]
+    radii = column_norm(tangents.T)
+    statistics = []
+    for n_replicates in draws.batches(size):
+        if sample.units is None:
+            lengths = radii if size == len(radii) else rng.choice(radii, (n_replicates, size))
+            rotated = lengths[..., None] * normalise(rng.normal(size=(n_replicates, size, n_axes)))
+        else:
+            matrices = _random_orthogonal(rng, (n_replicates, int(sample.size), n_axes, n_axes))
+            rotated = np.einsum("rnij,nj->rni", matrices[:, sample.units], tangents)
+        stack = sample.rounding.round_and_unround(exp_map(sample.center, rotated @ stretch), rng)
+        statistics.append(_statistic(_circular_tangents(sample.analyse_simulated(stack), null)))
+    return np.concatenate(statistics)
+
+
+def _random_orthogonal(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    """Return uniformly random orthogonal matrices, as ... × n × n, by Gram and Schmidt's method."""
+    matrices = rng.normal(size=shape)
+    rows = np.moveaxis(matrices, -2, 0)
+    for number, row in enumerate(rows):
+        for earlier_row in rows[:number]:
+            row -= dot(row, earlier_row)[..., None] * earlier_row
+        row[...] = normalise(row)
+    return matrices
+
+
+def _null_shape(analysis: Analysis, null: Null) -> Ellipse:
+    """Return each sample's shape under the null hypothesis: its fitted ellipse, or a circle."""
+    return analysis.shape if null == "elliptical" else Ellipse.circles(analysis.center)
+
+
+def _circular_tangents(analysis: Analysis, null: Null) -> Array:
+    """Return sample × direction × (d - 1): the tangent vectors, with the null shape made circular.
+
+    The samples must have one size.
+    """
+    shape = _null_shape(analysis, null)
+    matrices = shape.scaled_axes(1)
+    tangents = analysis.samples.map(
+        _mapped_tangents, shape.center, matrices, missing=np.nan, unlabelled=np.nan
+    )
+    return tangents.reshape(analysis.samples.n_samples, -1, matrices.shape[1])
+
+
+def _mapped_tangents(portion: Portion, centers: Array, matrices: Array) -> Array:
+    """Kernel that gives (d - 1) × direction: each tangent vector times its sample's matrix."""
+    polar = portion.polar(centers)
+    return portion.apply(matrices, polar.tangent) * (polar.angle * polar.inverse_sine())
+
+
+def _statistic(tangents: Array) -> Array:
+    """Return for sample × direction × (d - 1) Watson's U², or for d > 3 the scatter statistic."""
+    unit_tangents = normalise(tangents)
+    if tangents.shape[-1] > 2:
+        return scatter_statistic(unit_tangents)
+    return watson_u2(np.arctan2(unit_tangents[..., 1], unit_tangents[..., 0]))
+
+
+def _textbook_pvalue(statistic: float, n_axes: int) -> float:
+    """Return the asymptotic p-value of `_statistic` about a known centre, for d = n_axes + 1."""
+    from scipy.special import chdtrc
+
+    record_choice(PVALUE_SOURCE, "from the asymptotic distribution for a known centre")
+    if n_axes == 2:
+        return watson_pvalue(statistic)
+    return chdtrc(shape_freedom(n_axes), statistic)
+
+
 def watson_u2(longitudes: Array) -> Array:
-    """Return Watson's U² of each row of angles in radians, skipping NaN."""
+    """Return Watson's U² of each row of sample × direction, in radians. NaN entries are skipped.
+
+    For the n sorted longitudes uᵢ in full turns, and eᵢ = uᵢ - (i - ½) / n, it is the sum of
+    (eᵢ - mean e)² plus 1 / (12 n).
+    """
     turns = np.sort(np.mod(longitudes / (2 * np.pi), 1), axis=1)
     size = np.count_nonzero(~np.isnan(turns), axis=1)
-    misfit = turns - divide(np.arange(turns.shape[1]) + 0.5, size[:, None])
-    misfit -= divide(np.nansum(misfit, axis=1), size)[:, None]
-    return np.nansum(misfit**2, axis=1) + divide(1, 12 * size)
+    errors = turns - divide(np.arange(turns.shape[1]) + 0.5, size[:, None])
+    errors -= divide(np.nansum(errors, axis=1), size)[:, None]
+    return np.nansum(errors**2, axis=1) + divide(1, 12 * size)
 
 
 def watson_pvalue(u2: float) -> float:
-    """Return the textbook p-value, which is valid only about a centre known beforehand."""
+    """Return the textbook p-value of U², which is valid only about a centre known beforehand."""
     from scipy.special import kolmogorov
 
     # Kolmogorov's series is the same sum, 2 Σ (-1)^(m-1) exp(-2 m² y²), at y = π U.
     return float(kolmogorov(np.pi * np.sqrt(u2)))
 
 
-def scatter_statistic(headings: Array) -> Array:
-    """Return the statistic of García-Portugués, Paindaveine and Verdebout (2020)."""
-    size, n_axes = np.count_nonzero(~np.isnan(headings[..., 0]), axis=1), headings.shape[-1]
-    known = np.nan_to_num(headings)
-    squares = divide(((known.mT @ known) ** 2).sum(axis=(1, 2)), size**2)
-    return size * n_axes * (n_axes + 2) / 2 * (squares - 1 / n_axes)
+def scatter_statistic(unit_tangents: Array) -> Array:
+    """Return the statistic of García-Portugués, Paindaveine and Verdebout (2020) for each sample.
 
-
-def _shape(found: Analysis, null: Null) -> Ellipse:
-    return found.shape if null == "elliptical" else Ellipse.circles(found.center)
-
-
-def _rounded_tangents(portion: Portion, centers: Array, matrices: Array) -> Array:
-    polar = portion.polar(centers)
-    return portion.apply(matrices, polar.tangent) * (polar.angle * polar.inverse_sine())
-
-
-def _tangents(found: Analysis, null: Null) -> Array:
-    """Return sample × direction × axis: the tangent vectors, made round if elliptical."""
-    shape = _shape(found, null)
-    matrices = shape.scaled_axes(1)
-    tangents = found.samples.map(
-        _rounded_tangents, shape.center, matrices, missing=np.nan, unlabelled=np.nan
-    )
-    return tangents.reshape(found.samples.n_samples, -1, matrices.shape[1])
-
-
-def _statistic(tangents: Array) -> Array:
-    headings = normalise(tangents)
-    if tangents.shape[-1] > 2:
-        return scatter_statistic(headings)
-    return watson_u2(np.arctan2(headings[..., 1], headings[..., 0]))
-
-
-def symmetry_test(member: Sample, null: Null, draws: Draws | None) -> tuple[float, float]:
-    """Return the statistic and its p-value: the textbook one, or with `draws` a calibrated one.
-
-    A replicate keeps the radii, takes new uniform headings, is stretched back to the fitted
-    ellipse, and is then fitted afresh, so that it shows what fitting does to the statistic.
-    Each unit is rotated as a whole.
+    The unit tangents u are sample × direction × p, and NaN ones are skipped. With S the mean of
+    u uᵀ over n of them, it is n p (p + 2) (tr S² - 1 / p) / 2.
     """
-    found = member.analyse()
-    tangents = _tangents(found, null)
-    observed, n_axes = float(_statistic(tangents)[0]), tangents.shape[-1]
-    if np.isnan(observed):
-        return np.nan, np.nan
-    if draws is None:
-        from scipy.special import chdtrc
-
-        record_choice(PVALUE_SOURCE, "from the asymptotic distribution for a known centre")
-        freedom = shape_freedom(n_axes)
-        return observed, watson_pvalue(observed) if n_axes == 2 else chdtrc(freedom, observed)
-    if member.units is not None and len(member.vectors) > member.replicate_size:
-        # With units the statistic grows with n, so smaller replicates need a smaller sample.
-        member.record_replicate_size(member.replicate_size)
-        rows = draws.rng.choice(len(member.vectors), member.replicate_size, replace=False)
-        part = member.refitted(member.vectors[rows], units=member.units[rows])
-        return observed, symmetry_test(part, null, draws)[1]
-    stretch, size = _shape(found, null).scaled_axes(-1)[0], member.replicate_size
-    member.record_replicate_size(size)
-    radii = column_norm(tangents[0].T)
-    statistics = []
-    for count in draws.batches(size):
-        if member.units is None:
-            own = radii if size == len(radii) else draws.rng.choice(radii, (count, size))
-            turned = own[..., None] * normalise(draws.rng.normal(size=(count, size, n_axes)))
-        else:
-            turns = _random_turns(draws.rng, (count, int(member.size), n_axes, n_axes))
-            turned = np.einsum("rnij,nj->rni", turns[:, member.units], tangents[0])
-        stack = member.rounding.spread(
-            exp_map(member.center, turned @ stretch), draws.rng, rounded=False
-        )
-        statistics.append(_statistic(_tangents(member.analyse(stack), null)))
-    return observed, simulated_pvalue(observed, np.concatenate(statistics))
+    size = np.count_nonzero(~np.isnan(unit_tangents[..., 0]), axis=1)
+    n_axes = unit_tangents.shape[-1]
+    known = np.nan_to_num(unit_tangents)
+    trace_of_square = divide(((known.mT @ known) ** 2).sum(axis=(1, 2)), size**2)
+    return size * n_axes * (n_axes + 2) / 2 * (trace_of_square - 1 / n_axes)
 
 
-def _random_turns(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
-    """Return uniformly random orthogonal matrices, by Gram and Schmidt's method."""
-    turns = rng.normal(size=shape)
-    for row in range(shape[-1]):
-        for done in np.moveaxis(turns[..., :row, :], -2, 0):
-            turns[..., row, :] -= dot(turns[..., row, :], done)[..., None] * done
-        turns[..., row, :] = normalise(turns[..., row, :])
-    return turns
+def skewness_test(sample: Sample) -> tuple[float, float]:
+    """Return the location statistic about the sample's mean, and its p-value (d = 3).
 
-
-def skewness_test(member: Sample) -> tuple[float, float]:
-    """Return the location statistic about the fitted mean, and its p-value, for d = 3."""
-    vectors = member.vectors
-    if member.axial:
-        vectors = vectors * np.copysign(1, vectors @ member.center)[:, None]
+    It is that of García-Portugués, Paindaveine and Verdebout (2020). For directions at the angles θ
+    along the unit tangents u, it is 2 |Σ a u|² / Σ a², where a = 1 - D sin θ allows for the fitted
+    mean, and D = mean(cot θ) / (2 mean(cos θ)).
+    """
+    vectors = sample.vectors
+    if sample.axial:
+        vectors = vectors * np.copysign(1, vectors @ sample.center)[:, None]
     mean = normalise(vectors.sum(axis=0))
     cosines = vectors @ mean
     tangents = vectors - cosines[:, None] * mean
     sines = np.linalg.norm(tangents, axis=1)
-    is_off = sines > 1e-12
-    if not is_off.any():
+    has_tangent = sines > 1e-12
+    if not has_tangent.any():
         return np.nan, np.nan
-    cosines, sines, tangents = cosines[is_off], sines[is_off], tangents[is_off]
+    cosines = cosines[has_tangent]
+    sines = sines[has_tangent]
     scores = 1 - np.mean(cosines / sines) / (2 * cosines.mean()) * sines
-    total = (scores / sines) @ tangents
+    total = (scores / sines) @ tangents[has_tangent]
     statistic = float(divide(2 * total @ total, scores @ scores))
     record_choice(PVALUE_SOURCE, "from χ² with 2 degrees of freedom")
     return statistic, float(np.exp(-statistic / 2))

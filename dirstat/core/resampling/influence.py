@@ -1,6 +1,9 @@
-"""The errors of a large sample's median and contours, from each direction's influence on them.
+"""The errors of a large sample's median and contours, from influence functions (d = 3).
 
-To first order an estimate's error is a mean over the directions, so no replicate need be refitted.
+A direction's influence on an estimate is the rate at which the estimate changes as weight is moved
+to that direction. To first order the estimate's error is the mean of the influences, so no
+replicate need be refitted. Where that does not hold, the functions here return None, and
+`variation.py` takes the bootstrap.
 """
 
 from typing import NamedTuple
@@ -12,106 +15,177 @@ from ..geometry import COINCIDENT, Array, log_map, norm, tangent_basis
 from .replicates import Sample
 
 # The least size for which this is used. benchmarks/calibration/studies.py has rows at it.
-MIN_LARGE = 200
-# Axes wrap round at 90° from the median, which makes its error no smooth function of them. With 7%
-# of them beyond 70°, regions cover 93 to 94%, and with 14%, 84%.
-_FAR, _MAX_FAR = np.radians(70), 0.04
+_MIN_SIZE = 200
+# Axes wrap round at 90° from the median, which makes its error no smooth function of them. Those
+# beyond this chosen angle count as far.
+_FAR_ANGLE = np.radians(70)
+# At most this fraction may be far. With 7%, regions cover 93 to 94%, and with 14%, 84%.
+_MAX_FAR_FRACTION = 0.04
+# At most this chosen fraction may lie on the median itself, where an angle has no derivative.
+_MAX_FRACTION_AT_MEDIAN = 0.02
 # Beyond this ratio of its curvatures, the sum of angles is nearly flat, as between two sets.
-_FLATTEST = 12
+_MAX_CURVATURE_RATIO = 12
 # A quantile's error needs this many directions on either side of it.
-_MIN_BESIDE = 15
+_MIN_BESIDE_QUANTILE = 15
 
 
 class Influence(NamedTuple):
-    """Each direction's part in the error of the median, as a tangent vector in `basis`."""
+    """The influence of each direction on the median, with what that on the contours builds on.
 
-    shares: Array
+    Attributes
+    ----------
+    weights : array of direction
+        The weights, which add up to 1.
+    tangents : array of direction × 2
+        The tangent vectors at the median, in radians along `basis`.
+    basis : array of 2 × 3
+        Orthonormal axes of the tangent plane.
+    on_center : array of direction × 2
+        The influences on the median, in radians along `basis`.
+    """
+
+    weights: Array
     tangents: Array
     basis: Array
     on_center: Array
 
     @property
     def center_errors(self) -> Array:
-        """Rows whose mean outer product is the median's covariance, as replicates' errors are."""
-        return self.as_replicates(self.on_center) @ self.basis
+        """Direction × 3, whose mean outer product is the median's covariance."""
+        return self.as_errors(self.on_center) @ self.basis
 
-    def as_replicates(self, influence: Array) -> Array:
-        """Scale influences so that their mean square is the variance of the estimate."""
-        centred = influence - self.shares @ influence
-        return centred * (self.shares * np.sqrt(len(self.shares)))[:, None]
+    def as_errors(self, influences: Array) -> Array:
+        """Scale direction × estimate, so that each column's mean square is the estimate's variance.
+
+        The rows can then stand in for the errors of replicates.
+        """
+        centred = influences - self.weights @ influences
+        return centred * (self.weights * np.sqrt(len(self.weights)))[:, None]
 
 
-def median_influence(member: Sample) -> Influence | None:
-    """Return H⁻¹u for each unit tangent u, or None if the sample needs the bootstrap."""
-    is_plain = member.of == "median" and member.units is None and len(member.center) == 3
-    if not is_plain or member.size < MIN_LARGE or member.rounding.step:
+def median_influence(sample: Sample) -> Influence | None:
+    """Return the influences on the median, or None if the sample needs the bootstrap.
+
+    A direction at the angle θ along the unit tangent u has the influence H⁻¹u. Here H, the mean of
+    cot θ (I - u uᵀ), is the Hessian of the mean angle.
+    """
+    is_supported = sample.of == "median" and sample.units is None and len(sample.center) == 3
+    if not is_supported or sample.size < _MIN_SIZE or sample.rounding.step:
         return None
-    count = len(member.vectors)
-    shares = np.full(count, 1 / count) if member.weights is None else member.weights
-    shares, basis = shares / shares.sum(), tangent_basis(member.center)
-    tangents = log_map(member.center, member.vectors, member.axial) @ basis.T
+    n_directions = len(sample.vectors)
+    weights = np.full(n_directions, 1 / n_directions) if sample.weights is None else sample.weights
+    weights = weights / weights.sum()
+    basis = tangent_basis(sample.center)
+    tangents = log_map(sample.center, sample.vectors, sample.axial) @ basis.T
     angles = norm(tangents)
-    # A direction at the median has no tangent, and one very near it would dominate the curvature.
-    is_apart = angles > COINCIDENT
-    if shares[angles > _FAR].sum() > _MAX_FAR or shares[~is_apart].sum() > 0.02:
+    has_tangent = angles > COINCIDENT
+    if weights[angles > _FAR_ANGLE].sum() > _MAX_FAR_FRACTION:
         return None
-    units = tangents / np.where(is_apart, angles, np.inf)[:, None]
+    if weights[~has_tangent].sum() > _MAX_FRACTION_AT_MEDIAN:
+        return None
+
+    unit_tangents = tangents / np.where(has_tangent, angles, np.inf)[:, None]
     sines = np.sin(angles)
-    sines = np.maximum(sines, np.partition(sines[is_apart], 2)[2])
-    cotangents = np.where(is_apart, shares * np.cos(angles) / sines, 0)
-    hessian = cotangents.sum() * np.eye(2) - (units.T * cotangents) @ units
-    low, high = np.linalg.eigvalsh(hessian)
-    if not low * _FLATTEST > high:
+    # A direction very near the median would dominate H, so no sine is under the third smallest.
+    sines = np.maximum(sines, np.partition(sines[has_tangent], 2)[2])
+    cotangents = np.where(has_tangent, weights * np.cos(angles) / sines, 0)
+    hessian = cotangents.sum() * np.eye(2) - (unit_tangents.T * cotangents) @ unit_tangents
+    least_curvature, most_curvature = np.linalg.eigvalsh(hessian)
+    if not least_curvature * _MAX_CURVATURE_RATIO > most_curvature:
         return None
-    return Influence(shares, tangents, basis, units @ np.linalg.inv(hessian))
+    return Influence(weights, tangents, basis, unit_tangents @ np.linalg.inv(hessian))
 
 
 def contour_influence(
-    member: Sample, influence: Influence, shape: Ellipse, tau: Array
+    sample: Sample, influence: Influence, shape: Ellipse, tau: Array
 ) -> tuple[Array, Array, Array] | None:
     """Return the influences on the logs of the circular radius, the mean radius and the axis ratio.
 
-    The mean radius is the geometric mean of the semi-axes. The first two are direction × tau.
+    The mean radius is the geometric mean of an elliptical contour's semi-axes, and `shape` is the
+    sample's fitted ellipse. The first two results are direction × tau, and the last direction × 1.
+    None means that the sample needs the bootstrap.
     """
     ratio = shape.ratio[0]
-    if member.size * np.minimum(tau, 1 - tau).min() < _MIN_BESIDE or not np.isfinite(ratio):
+    n_beside = sample.size * np.minimum(tau, 1 - tau).min()
+    if n_beside < _MIN_BESIDE_QUANTILE or not np.isfinite(ratio):
         return None
-    to_axes = influence.basis @ shape.axes[0].T * np.array([ratio**-0.5, ratio**0.5])
-    rounded, shift = influence.tangents @ to_axes, influence.on_center @ to_axes
-    squares = np.maximum((rounded**2).sum(axis=1), COINCIDENT**2)
-    elongation = rounded[:, 0] ** 2 - rounded[:, 1] ** 2
-    if member.scatter == "robust":
+
+    # A move m of the median changes the log radius of the tangent vector t by -m · t / |t|².
+    squares = _squared_lengths(influence.tangents)
+    gradients = -influence.tangents / squares[:, None]
+    on_circle = _on_quantiles(
+        squares, influence.weights, sample.size, tau, gradients, influence.on_center
+    )
+
+    # These coordinates lie along the ellipse's axes, and make it a circle of the same area.
+    to_circle = influence.basis @ shape.axes[0].T * np.array([ratio**-0.5, ratio**0.5])
+    tangents = influence.tangents @ to_circle
+    on_center = influence.on_center @ to_circle
+    squares = _squared_lengths(tangents)
+    elongation = tangents[:, 0] ** 2 - tangents[:, 1] ** 2
+    if sample.scatter == "robust":
         on_ratio = 2 * elongation / squares
     else:
         # The scatter is not centred, so it moves with the median of a skewed sample.
-        drift = 2 * shift @ (influence.shares @ rounded * [1, -1])
-        on_ratio = (elongation - drift) / (influence.shares @ squares)
-    plain = np.maximum((influence.tangents**2).sum(axis=1), COINCIDENT**2)
-    slopes = -influence.tangents / plain[:, None]
-    on_circle = _on_quantiles(member, influence.shares, plain, tau, slopes, influence.on_center)
-    slopes = -np.column_stack([rounded, elongation / 2]) / squares[:, None]
-    on_fit = np.column_stack([shift, on_ratio])
-    on_mean = _on_quantiles(member, influence.shares, squares, tau, slopes, on_fit)
-    return on_circle, on_mean, on_ratio[:, None]
+        drift = 2 * on_center @ (influence.weights @ tangents * [1, -1])
+        on_ratio = (elongation - drift) / (influence.weights @ squares)
+
+    # An elliptical radius depends on the log axis ratio as well as on the median.
+    gradients = -np.column_stack([tangents, elongation / 2]) / squares[:, None]
+    on_fit = np.column_stack([on_center, on_ratio])
+    on_mean_radius = _on_quantiles(squares, influence.weights, sample.size, tau, gradients, on_fit)
+    return on_circle, on_mean_radius, on_ratio[:, None]
+
+
+def _squared_lengths(tangents: Array) -> Array:
+    """Return the squared length of each row, kept above 0 so that it can divide."""
+    return np.maximum((tangents**2).sum(axis=1), COINCIDENT**2)
 
 
 def _on_quantiles(
-    member: Sample, shares: Array, squares: Array, tau: Array, slopes: Array, on_fit: Array
+    squared_radii: Array, weights: Array, size: float, tau: Array, gradients: Array, on_fit: Array
 ) -> Array:
-    """Return the influence on quantiles of the log radius, whose `slopes` in the fit are given."""
+    """Return direction × tau: the influences on the log radius that has a proportion tau outside.
+
+    A direction acts in two ways: by lying outside the contour or not, and by moving the fitted
+    parameters from which all radii are measured. Each column is right up to a constant.
+
+    Parameters
+    ----------
+    squared_radii, weights : array of direction
+        The weights add up to 1.
+    size : float
+        The effective number of directions.
+    tau : array
+        The proportions outside the contours.
+    gradients : array of direction × parameter
+        The derivatives of each direction's log radius by the fitted parameters.
+    on_fit : array of direction × parameter
+        Each direction's influence on those parameters.
+    """
+    order = np.argsort(squared_radii)
+    log_radii = np.log(squared_radii[order]) / 2
+    cumulative = np.cumsum(weights[order])
+    bandwidths = _bofinger_bandwidths(tau, size)
+    influences = np.empty((len(weights), len(tau)))
+    for column, (inside, bandwidth) in enumerate(zip(1 - tau, bandwidths, strict=True)):
+        window = [inside - bandwidth, inside, inside + bandwidth]
+        low, middle, high = np.searchsorted(cumulative, window)
+        near_contour = order[low : high + 1]
+        gradient = np.average(gradients[near_contour], axis=0, weights=weights[near_contour])
+        influences[:, column] = on_fit @ gradient
+        quantile_slope = (log_radii[high] - log_radii[low]) / (2 * bandwidth)
+        influences[order[middle + 1 :], column] += quantile_slope
+    return influences
+
+
+def _bofinger_bandwidths(tau: Array, size: float) -> Array:
+    """Return the half-width in tau over which the slope of a quantile function is measured.
+
+    It is Bofinger's rule for a sample of this size, kept to half of the way to 0 and to 1.
+    """
     from scipy.special import ndtri
 
-    order = np.argsort(squares)
-    logs, below = np.log(squares[order]) / 2, np.cumsum(shares[order])
-    # Bofinger's bandwidth for the slope of a quantile function, kept within the sample.
-    normal = ndtri(tau)
-    width = (4.5 * np.exp(-2 * normal**2) / (2 * np.pi * (2 * normal**2 + 1)) ** 2) ** 0.2
-    width = np.minimum(width * member.size**-0.2, np.minimum(tau, 1 - tau) / 2)
-    influence = np.empty((len(shares), len(tau)))
-    for at, (share, half) in enumerate(zip(1 - tau, width, strict=True)):
-        low, middle, high = np.searchsorted(below, [share - half, share, share + half])
-        sparsity = (logs[high] - logs[low]) / (2 * half)
-        near = order[low : high + 1]
-        influence[:, at] = on_fit @ np.average(slopes[near], axis=0, weights=shares[near])
-        influence[order[middle + 1 :], at] += sparsity
-    return influence
+    z = ndtri(tau)
+    factor = (4.5 * np.exp(-2 * z**2) / (2 * np.pi * (2 * z**2 + 1)) ** 2) ** 0.2
+    return np.minimum(factor * size**-0.2, np.minimum(tau, 1 - tau) / 2)

@@ -1,4 +1,8 @@
-"""Analysis of variance, for one or two labels."""
+"""The method `anova`: an analysis of variance for one or two labels of the `groupby`.
+
+`units.py` makes a cell of each combination of the labels, and `core/designs/omnibus.py` tests each
+term. This module arranges the samples into cells, and gives each term its projection matrix.
+"""
 
 import math
 from collections.abc import Hashable
@@ -7,19 +11,27 @@ from functools import reduce
 import numpy as np
 import xarray as xr
 
-from ...core.designs.omnibus import averaging, centring, term_test
+from ...core.designs.omnibus import FTest, averaging, centring, term_test
 from ...core.geometry import Array
 from ...core.record import record
 from ...directions.attributes import describe, text
 from ...directions.constructors import Directions
-from ...engine.layout import Dims
+from ...engine.layout import Dims, Layout
 from ...engine.selection import Selection
 from ...messages import check_choice, listing, suggest, warn
 from ..method import statistic
-from .units import QUANTITIES, UNBALANCED, UNTESTABLE, Of, Units, unbalanced_samples
+from .unit_checks import (
+    UNBALANCED,
+    UNTESTABLE,
+    check_pairing,
+    flag_unequal_counts,
+    unbalanced_samples,
+)
+from .units import QUANTITIES, Of, Units
 
 # A term's projection has an entry for each pair of cells, and for this many it takes 800 MB.
 _MAX_CELLS = 10_000
+# The long names of the attributes of an `FTest`.
 _LONG_NAMES = {
     "statistic": "F statistic",
     "df_numerator": "degrees of freedom of the term",
@@ -112,13 +124,12 @@ def anova(
     --------
     >>> study = dirstat.datasets.fibre_study()
     >>> cells = study.sph.groupby(["mix", "position"]).nested("specimen")
-    >>> found = cells.anova(of="alignment", reference=[1, 0, 0], repeated="position")
-    >>> found.term.values.tolist()
+    >>> effects = cells.anova(of="alignment", reference=[1, 0, 0], repeated="position")
+    >>> effects.term.values.tolist()
     ['mix', 'position', 'mix:position']
     """
-    groupings = selection.groupings
-    labels, sizes = [each.name for each in groupings], [len(each.labels) for each in groupings]
-    _check_labels(labels, sizes, repeated)
+    n_levels = {grouping.name: len(grouping.labels) for grouping in selection.groupings}
+    _check_labels(n_levels, repeated)
     check_choice("of", of, list(QUANTITIES))
     measures = "" if repeated is None else f", with {repeated} as repeated measures"
     record(
@@ -126,48 +137,28 @@ def anova(
         f"variances{measures}."
     )
     units = Units(selection, dim, of, reference, check=True)
-    layout = units.layout
-    # The repeated label goes last, so that a row of samples holds the same units.
-    order = sorted(range(len(labels)), key=lambda at: labels[at] == repeated)
-    samples = np.arange(layout.n_samples).reshape(-1, *sizes)
-    width = 1 if repeated is None else sizes[order[-1]]
-    families = samples.transpose(0, *np.add(order, 1)).reshape(len(samples), -1, width)
+
+    labels = list(n_levels)
+    # The repeated label goes last, so that neighbouring samples hold the same units.
+    ordered_labels = sorted(labels, key=lambda label: label == repeated)
+    samples = _arrange_samples(units.layout.n_samples, n_levels, ordered_labels, repeated)
     if repeated is not None:
-        units.check_partners(families.reshape(-1, width), f"repeated={repeated!r}")
+        check_pairing(units, samples.reshape(-1, n_levels[repeated]), f"repeated={repeated!r}")
     elif len(labels) == 2 and units.is_nested:
-        _warn_of_recurring_units(units, samples[0], labels)
-    terms = [[0]] if len(labels) == 1 else [[0], [1], [0, 1]]
-    rows = []
-    for family in families:
-        cells = units.cells(family)
-        if of == "median":
-            units.flagged[UNBALANCED].update(
-                unbalanced_samples(family.ravel(), units.counts[family.ravel()])
-            )
-        units.note_unequal_counts(family.ravel())
-        for term in terms:
-            found = term_test(cells, _design(term, order, sizes))
-            rows.append(found)
-            if np.isnan(found.pvalue) and all(units.has_enough(*row) for row in family):
-                units.flagged[UNTESTABLE].update(family.ravel())
+        _warn_of_recurring_units(units, samples[0].reshape(*n_levels.values()), labels)
+
+    terms = [[label] for label in labels]
+    if len(labels) == 2:
+        terms.append(labels)
+    ordered_levels = {label: n_levels[label] for label in ordered_labels}
+    tests = [_test_terms(units, by_cell, terms, ordered_levels) for by_cell in samples]
     units.warn()
-    shape = [*(layout.sizes[each] for each in layout.kept), len(terms)]
-    variables = {
-        name: ([*layout.kept, "term"], np.reshape(values, shape), describe(words))
-        for (name, words), values in zip(_LONG_NAMES.items(), zip(*rows, strict=True), strict=True)
-    }
-    coords = layout.coords().to_dataset().drop_dims(labels).coords
-    names = text([":".join(str(labels[at]) for at in term) for term in terms])
-    return xr.Dataset(variables, coords, {"of": of}).assign_coords(term=names)
+    return _labelled(tests, terms, labels, units.layout).assign_attrs(of=of)
 
 
-def _design(term: list[int], order: list[int], sizes: list[int]) -> Array:
-    """Return the projection onto differences along the term's labels, and means along the rest."""
-    parts = [centring(sizes[at]) if at in term else averaging(sizes[at]) for at in order]
-    return reduce(np.kron, parts)
-
-
-def _check_labels(labels: list[Hashable], sizes: list[int], repeated: Hashable | None) -> None:
+def _check_labels(n_levels: dict[Hashable, int], repeated: Hashable | None) -> None:
+    """Refuse labels, given with their numbers of values, that make no design that anova takes."""
+    labels = list(n_levels)
     if not labels:
         raise ValueError(
             "anova tests the labels that the samples are grouped by. Try "
@@ -178,18 +169,19 @@ def _check_labels(labels: list[Hashable], sizes: list[int], repeated: Hashable |
             f"anova takes one or two labels, not {listing(labels)}. For a larger model, make a "
             "table with a row for each specimen, and fit it with statsmodels."
         )
-    if math.prod(sizes) > _MAX_CELLS:
+    n_cells = math.prod(n_levels.values())
+    if n_cells > _MAX_CELLS:
         raise ValueError(
-            f"Grouping by {listing(labels)} makes {math.prod(sizes):,} cells, and anova takes at "
+            f"Grouping by {listing(labels)} makes {n_cells:,} cells, and anova takes at "
             f"most {_MAX_CELLS:,}. If a label names specimens or fibres, give it to .sph.nested() "
             "and not to groupby. If it is a quantity such as a depth, use regress, or group by "
             "bins of it."
         )
-    if 1 in sizes:
-        raise ValueError(
-            f"{labels[sizes.index(1)]!r} has only one value, so it can have no effect. Leave it "
-            "out of groupby."
-        )
+    for label in labels:
+        if n_levels[label] == 1:
+            raise ValueError(
+                f"{label!r} has only one value, so it can have no effect. Leave it out of groupby."
+            )
     if repeated is not None and repeated not in labels:
         raise ValueError(
             f"repeated must name a label of the groupby ({listing(labels)}), not {repeated!r}."
@@ -197,16 +189,85 @@ def _check_labels(labels: list[Hashable], sizes: list[int], repeated: Hashable |
         )
 
 
+def _arrange_samples(
+    n_samples: int,
+    n_levels: dict[Hashable, int],
+    ordered_labels: list[Hashable],
+    repeated: Hashable | None,
+) -> Array:
+    """Return the samples' numbers as analysis × cell × repeated measure.
+
+    There is an analysis for each place along the dimensions that `dim` leaves out. Within it, the
+    samples are numbered in the order of `n_levels`, and are put into that of `ordered_labels`.
+    """
+    by_label = np.arange(n_samples).reshape(-1, *n_levels.values())
+    label_axes = [1 + list(n_levels).index(label) for label in ordered_labels]
+    n_measures = 1 if repeated is None else n_levels[repeated]
+    return by_label.transpose(0, *label_axes).reshape(len(by_label), -1, n_measures)
+
+
+def _test_terms(
+    units: Units, samples: Array, terms: list[list[Hashable]], n_levels: dict[Hashable, int]
+) -> list[FTest]:
+    """Test each term, which is a list of labels, and flag the samples that need a warning.
+
+    `samples` is cell × repeated measure, and runs through the labels in the order of `n_levels`.
+    """
+    cells = units.cells(samples)
+    numbers = samples.ravel()
+    if units.of == "median":
+        units.flagged[UNBALANCED].update(unbalanced_samples(numbers, units.counts[numbers]))
+    flag_unequal_counts(units, numbers)
+    tests = [term_test(cells, _projection(term, n_levels)) for term in terms]
+    # A cell with too few units has a warning of its own.
+    if any(np.isnan(test.pvalue) for test in tests) and all(
+        units.has_enough(*row) for row in samples
+    ):
+        units.flagged[UNTESTABLE].update(numbers)
+    return tests
+
+
+def _projection(term: list[Hashable], n_levels: dict[Hashable, int]) -> Array:
+    """Return the projection onto differences along the term's labels, and means along the rest."""
+    factors = [
+        centring(count) if label in term else averaging(count) for label, count in n_levels.items()
+    ]
+    return reduce(np.kron, factors)
+
+
 def _warn_of_recurring_units(units: Units, samples: Array, labels: list[Hashable]) -> None:
-    """Warn where units keep their names along one label only, as repeated measures do."""
-    recurs = []
-    for rows in (samples.T, samples):
-        own = [np.concatenate([units.summaries.of(each).unit for each in row]) for row in rows]
-        recurs.append(any(len(np.unique(each)) < len(each) for each in own))
-    if sum(recurs) == 1:
-        label = labels[recurs.index(True)]
+    """Warn where units keep their names along just one of two labels, as repeated measures do.
+
+    `samples` holds the samples' numbers as first label × second label.
+    """
+    recur_along_first = any(_have_unit_in_common(units, column) for column in samples.T)
+    recur_along_second = any(_have_unit_in_common(units, row) for row in samples)
+    if recur_along_first != recur_along_second:
+        label = labels[0] if recur_along_first else labels[1]
         warn(
             f"The same units occur at several values of {label!r}, but are taken as independent. "
             f"If each was measured at all of them, use anova(repeated={label!r}). If they only "
             f"share their names, add {label!r} to the labels in nested()."
         )
+
+
+def _have_unit_in_common(units: Units, samples: Array) -> bool:
+    """Return whether any unit is in more than one of the samples with these numbers."""
+    all_units = np.concatenate([units.summaries.of(sample).unit for sample in samples])
+    return len(np.unique(all_units)) < len(all_units)
+
+
+def _labelled(
+    tests: list[list[FTest]], terms: list[list[Hashable]], labels: list[Hashable], layout: Layout
+) -> xr.Dataset:
+    """Return analysis × term of tests along the dimensions that `dim` leaves out, and `term`."""
+    dims = [*layout.kept, "term"]
+    shape = [*(layout.sizes[dim] for dim in layout.kept), len(terms)]
+    table = np.array(tests).reshape(*shape, len(FTest._fields))
+    variables = {
+        name: (dims, table[..., column], describe(_LONG_NAMES[name]))
+        for column, name in enumerate(FTest._fields)
+    }
+    coords = layout.coords().to_dataset().drop_dims(labels).coords
+    term_names = text([":".join(map(str, term)) for term in terms])
+    return xr.Dataset(variables, coords).assign_coords(term=term_names)

@@ -1,192 +1,296 @@
-"""The tests of `compare`, each as one record."""
+"""The tests that `compare` offers: what each needs, what it gives, and the function that runs it.
+
+`TESTS` and `PAIRED_TESTS` have a `ComparisonTest` for each value of the argument `of`, so a new
+test is a new entry. `multiple_testing.py` runs the chosen one on the pairs of samples.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...core.designs.contrast import contrast, differences, interval
+from ...core.designs.contrast import contrast, student_interval
 from ...core.designs.omnibus import box_test, centring
 from ...core.geometry import Array, norm
 from ...core.hypotheses import centers
-from ...core.hypotheses.centers import MANY_UNITS, CenterEstimate, TestResult
+from ...core.hypotheses.centers import MANY_UNITS, CenterEstimate
 from ...core.hypotheses.energy import energy_test
+from ...core.hypotheses.pvalues import TestResult
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, Center, Draws, Sample
 from .units import Units
 
+# The design whose one contrast is the first of two cells, or of two repeated measures, less the
+# second.
+_FIRST_MINUS_SECOND = np.array([[1.0, -1.0]])
 
-@dataclass
+# The names of results that several tests give.
+_SHAPE_RESULTS = ("angle", "spread_ratio", "ellipticity_ratio")
+_MEAN_ANGLE_RATIO = ("mean_angle_ratio", "mean_angle_ratio_low", "mean_angle_ratio_high")
+_ODDS_RATIO = ("odds_ratio", "odds_ratio_low", "odds_ratio_high")
+
+
+@dataclass(frozen=True)
 class Comparisons:
-    """The samples that are compared with one another, with all that a test may need of them."""
+    """One set of samples that are compared with one another, with all that a test may need of them.
+
+    A sample's position counts within this set, and its number among all samples of the call.
+
+    Attributes
+    ----------
+    numbers : array of position
+        The samples' numbers.
+    axial : bool
+        Whether the centres are axes.
+    paired : bool
+        Whether the samples are repeated measures of the same units.
+    level : float
+        The confidence level of the intervals.
+    draws : Draws
+        How many replicates a simulation takes. `draws_for` gives each test its own generator.
+    seed : int
+        The call's seed.
+    keys : array of position, or None
+        The numbers that each sample adds to that seed, for a test with an `estimate`.
+    estimates : CenterEstimate or None
+        The centres, with a row for each position, for a test with an `estimate`.
+    units : Units or None
+        The summaries of all samples' units, for a test that `uses_units`.
+    samples : dict
+        The directions of all samples by number, for a test that `needs_directions`.
+    """
 
     numbers: Array
     axial: bool
     paired: bool
     level: float
     draws: Draws
-    evidence: CenterEstimate | None = None
-    units: Units | None = None
-    members: dict[int, Sample] = field(default_factory=dict)
-    # The call's seed, and each sample's key for its own draws.
-    seed: int = 0
-    keys: Array | None = None
+    seed: int
+    keys: Array | None
+    estimates: CenterEstimate | None
+    units: Units | None
+    samples: dict[int, Sample]
 
-    def draws_for(self, places: Array) -> Draws:
-        """Return the draws of a test of some of the samples, which no other sample affects."""
+    def draws_for(self, positions: Array) -> Draws:
+        """Return the draws for a test of some of the samples, which no other sample affects."""
         assert self.keys is not None
-        return replace(self.draws, rng=np.random.default_rng([self.seed, *self.keys[places]]))
+        return replace(self.draws, rng=np.random.default_rng([self.seed, *self.keys[positions]]))
 
-    def evidence_of(self, places: Array) -> CenterEstimate:
-        """Return what was gathered of some of the samples."""
-        assert self.evidence is not None
-        return CenterEstimate(*(column[places] for column in self.evidence))
+    def estimates_of(self, positions: Array) -> CenterEstimate:
+        """Return the centres of some of the samples, arranged as their positions are."""
+        assert self.estimates is not None
+        return self.estimates.take(positions)
 
 
-class Test(NamedTuple):
-    """How samples are compared. `judge` takes sets of samples, as set × sample, and tests each."""
+class ComparisonTest(NamedTuple):
+    """One way to compare samples.
 
-    judge: Callable[[Comparisons, Array], list[TestResult]]
-    # What `dirstat.describe` says was tested, with its sources.
-    words: str
-    # The variables that come before the p-values, and those that come after.
-    before: tuple[str, ...]
-    after: tuple[str, ...] = ()
-    statistic: str = "Wald statistic"
+    Attributes
+    ----------
+    run : callable
+        Takes the `Comparisons` and an array of subset × position, and returns a `TestResult` for
+        each subset. The subsets are either pairs, or just one that holds three or more samples.
+    description : str
+        What `dirstat.describe` says was tested, with its sources.
+    leading_results, trailing_results : tuple of str
+        The variables that come before the p-values in the result, and those that come after.
+    statistic_name : str
+        What the statistic is called.
+    center : {"median", "mean", "pole"}
+        The centre between which the `angle` is measured.
+    estimate : callable or None
+        Reduces one whole sample to its row of a `CenterEstimate`. A test without one looks only at
+        the units, and cannot give the results that describe whole samples, such as `spread_ratio`.
+    uses_units : bool
+        Whether `run` takes the summaries of the independent units.
+    needs_directions : bool
+        Whether `run` takes the directions themselves and permutes them. They are then all loaded.
+    min_size : int
+        The fewest independent directions in a sample.
+    draws_per_resample : int
+        For a simulated p-value, how many draws it takes for each of `n_resamples`. Otherwise 0.
+    warns_if_opposite : bool
+        Whether centres that are nearly opposite get a warning.
+    needs_3d : bool
+        Whether it exists only for three components.
+    """
+
+    run: Callable[[Comparisons, Array], list[TestResult]]
+    description: str
+    leading_results: tuple[str, ...]
+    trailing_results: tuple[str, ...] = ()
+    statistic_name: str = "Wald statistic"
     center: Center = "median"
-    # What is gathered of each sample as a whole. A test with none needs only its units.
-    gather: Callable[[Sample, Draws], tuple[Any, ...]] | None = None
+    estimate: Callable[[Sample, Draws], tuple[float, Array | float, Array | float]] | None = None
     uses_units: bool = False
-    # The fewest independent directions in a sample.
-    least: int = MIN_UNITS
-    # For a simulated p-value, how many draws it takes for each of `n_resamples`.
-    draws_each: int = 0
-    needs_members: bool = False
-    # Whether centres that are nearly opposite, or cells of very different sizes, get a warning.
-    is_of_centers: bool = False
+    needs_directions: bool = False
+    min_size: int = MIN_UNITS
+    draws_per_resample: int = 0
+    warns_if_opposite: bool = False
     needs_3d: bool = False
 
-
-def _by_centers(family: Comparisons, sets: Array) -> list[TestResult]:
-    if sets.shape[1] == 2:
-        found = centers.center_contrasts(family.evidence_of(sets), family.axial)
-        return [TestResult(*pair, {}) for pair in zip(found.wald, found.pvalue, strict=True)]
-    tested = box_test(
-        centers.center_cells(family.evidence_of(sets[0]), family.axial), centring(sets.shape[1])
-    )
-    return [TestResult(tested.statistic, tested.pvalue, {})]
+    @property
+    def is_simulated(self) -> bool:
+        """Whether the p-values come from simulation, and not from an F distribution."""
+        return self.draws_per_resample > 0
 
 
-def _by_means(family: Comparisons, sets: Array) -> list[TestResult]:
+def _compare_centers(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
+    """Test medians or poles: pairs by Wald's statistic, or one larger subset by Box's."""
+    n_samples = subsets.shape[1]
+    if n_samples > 2:
+        cells = centers.center_cells(comparisons.estimates_of(subsets[0]), comparisons.axial)
+        overall = box_test(cells, centring(n_samples))
+        return [TestResult(overall.statistic, overall.pvalue, {})]
+    tested = centers.center_contrasts(comparisons.estimates_of(subsets), comparisons.axial)
     return [
-        centers.mean_test(family.evidence_of(own), family.axial, family.draws_for(own))
-        for own in sets
+        TestResult(wald, pvalue, {})
+        for wald, pvalue in zip(tested.wald, tested.pvalue, strict=True)
     ]
 
 
-def _by_energy(family: Comparisons, sets: Array) -> list[TestResult]:
-    return [
-        energy_test(
-            [family.members[number] for number in family.numbers[own]], family.draws_for(own)
-        )
-        for own in sets
-    ]
+def _compare_means(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
+    """Test the mean directions of each row of subset × position, by Watson's V."""
+    results = []
+    for positions in subsets:
+        estimates = comparisons.estimates_of(positions)
+        draws = comparisons.draws_for(positions)
+        results.append(centers.mean_test(estimates, comparisons.axial, draws))
+    return results
 
 
-def _by_units(family: Comparisons, sets: Array) -> list[TestResult]:
-    return [_contrast_units(family, family.numbers[own]) for own in sets]
+def _compare_distributions(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
+    """Test the whole distributions of each row of subset × position, by the energy statistic."""
+    results = []
+    for positions in subsets:
+        samples = [comparisons.samples[number] for number in comparisons.numbers[positions]]
+        results.append(energy_test(samples, comparisons.draws_for(positions)))
+    return results
 
 
-def _contrast_units(family: Comparisons, samples: Array) -> TestResult:
-    units, paired = family.units, family.paired
+def _compare_units(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
+    """Test the summaries of the units in each row of subset × position."""
+    return [_contrast_units(comparisons, comparisons.numbers[positions]) for positions in subsets]
+
+
+def _contrast_units(comparisons: Comparisons, numbers: Array) -> TestResult:
+    """Test the units of the samples with these numbers. A pair also gets its difference's size."""
+    units = comparisons.units
     assert units is not None
-    as_replicates = paired or units.of != "spread" or units.counts[samples].max() < MANY_UNITS
-    cells = units.cells(samples[None] if paired else samples[:, None], as_replicates)
-    if len(samples) > 2:
-        overall = box_test(cells, centring(len(samples)))
-        return TestResult(overall.statistic, overall.pvalue, {})
-    tested = contrast(cells, differences(2))
-    figures: dict[str, Any] = {"n_pairs": units.count_common(samples)} if paired else {}
-    if units.of == "median":
-        figures["angle"] = norm(tested.estimate)
+    if comparisons.paired:
+        cells = units.cells(numbers[None])
     else:
-        ratios = np.exp([tested.estimate[0], *interval(tested, family.level)[:, 0]])
-        first, second = units.unlinked(np.concatenate([cell.estimate for cell in cells]))
-        figures |= {"alignment_first": first, "alignment_second": second}
-        figures |= zip(_ODDS if units.of == "alignment" else _RATIO, ratios, strict=True)
-    return TestResult(float(tested.wald), float(tested.pvalue), figures)
+        # Very many units are taken as parts of one sample, whose spread is about its own median.
+        is_pooled = units.of == "spread" and units.counts[numbers].max() >= MANY_UNITS
+        cells = units.cells(numbers[:, None], pool=is_pooled)
+    if len(numbers) > 2:
+        overall = box_test(cells, centring(len(numbers)))
+        return TestResult(overall.statistic, overall.pvalue, {})
+
+    difference = contrast(cells, _FIRST_MINUS_SECOND)
+    extras: dict[str, float] = {}
+    if comparisons.paired:
+        extras["n_pairs"] = units.count_common(numbers)
+    if units.of == "median":
+        extras["angle"] = float(norm(difference.estimate))
+    else:
+        # A difference of logs is the log of a ratio, and one of logits that of an odds ratio.
+        low, high = student_interval(difference, comparisons.level)[:, 0]
+        ratios = np.exp([difference.estimate[0], low, high])
+        names = _ODDS_RATIO if units.of == "alignment" else _MEAN_ANGLE_RATIO
+        extras.update(zip(names, ratios, strict=True))
+    if units.of == "alignment":
+        alignments = units.unlinked(np.concatenate([cell.estimate for cell in cells]))
+        extras["alignment_first"], extras["alignment_second"] = alignments
+    return TestResult(float(difference.wald), float(difference.pvalue), extras)
 
 
-def _size_alone(member: Sample, draws: Draws) -> tuple[Any, ...]:
-    return member.size, np.nan, np.nan
+def _estimate_size_only(sample: Sample, draws: Draws) -> tuple[float, float, float]:
+    """Return a row of a `CenterEstimate` for a test that needs no centre: the size, and NaN."""
+    return sample.size, np.nan, np.nan
 
 
-_SHAPES = ("angle", "spread_ratio", "ellipticity_ratio")
-_RATIO, _ODDS = (
-    (name, f"{name}_low", f"{name}_high") for name in ("mean_angle_ratio", "odds_ratio")
-)
-_WALD = "by the test of Krishnamoorthy and Yu (2004)"
-_OF_CENTERS = Test(
-    _by_centers,
-    f"Medians were compared {_WALD}",
-    _SHAPES,
-    ("rounding",),
-    gather=centers.center_evidence,
-    least=MIN_SAMPLE_SIZE,
-    is_of_centers=True,
-)
-_ALIGNMENT = Test(
-    _by_units,
-    f"The logits of orientation numbers were compared {_WALD}",
-    ("alignment_first", "alignment_second", *_ODDS),
-    uses_units=True,
-)
+_BY_WALD = "by the test of Krishnamoorthy and Yu (2004)"
+
 TESTS = {
-    "median": _OF_CENTERS,
-    "pole": _OF_CENTERS._replace(
-        words=f"The poles of girdles were compared {_WALD}", before=("angle",), center="pole"
+    "median": ComparisonTest(
+        run=_compare_centers,
+        description=f"Medians were compared {_BY_WALD}",
+        leading_results=_SHAPE_RESULTS,
+        trailing_results=("rounding",),
+        estimate=centers.estimate_median_or_pole,
+        min_size=MIN_SAMPLE_SIZE,
+        warns_if_opposite=True,
     ),
-    "alignment": _ALIGNMENT,
-    "spread": Test(
-        _by_units,
-        f"The logarithms of mean angles to the median were compared {_WALD}",
-        _SHAPES,
-        ("rounding", *_RATIO),
-        gather=_size_alone,
+    "pole": ComparisonTest(
+        run=_compare_centers,
+        description=f"The poles of girdles were compared {_BY_WALD}",
+        leading_results=("angle",),
+        trailing_results=("rounding",),
+        center="pole",
+        estimate=centers.estimate_median_or_pole,
+        min_size=MIN_SAMPLE_SIZE,
+    ),
+    "alignment": ComparisonTest(
+        run=_compare_units,
+        description=f"The logits of orientation numbers were compared {_BY_WALD}",
+        leading_results=("alignment_first", "alignment_second", *_ODDS_RATIO),
         uses_units=True,
-        least=MIN_SAMPLE_SIZE,
     ),
-    "mean": Test(
-        _by_means,
-        "Mean directions were compared by the V of Watson (1983), with the critical angle of "
-        "McFadden and McElhinny (1990)",
-        _SHAPES,
-        ("rounding", "critical_angle"),
-        statistic="Watson's V",
+    "spread": ComparisonTest(
+        run=_compare_units,
+        description=f"The logarithms of mean angles to the median were compared {_BY_WALD}",
+        leading_results=_SHAPE_RESULTS,
+        trailing_results=("rounding", *_MEAN_ANGLE_RATIO),
+        estimate=_estimate_size_only,
+        uses_units=True,
+        min_size=MIN_SAMPLE_SIZE,
+    ),
+    "mean": ComparisonTest(
+        run=_compare_means,
+        description=(
+            "Mean directions were compared by the V of Watson (1983), with the critical angle of "
+            "McFadden and McElhinny (1990)"
+        ),
+        leading_results=_SHAPE_RESULTS,
+        trailing_results=("rounding", "critical_angle"),
+        statistic_name="Watson's V",
         center="mean",
-        gather=centers.mean_evidence,
-        draws_each=centers.WATSON_DRAWS,
-        is_of_centers=True,
+        estimate=centers.estimate_mean,
+        draws_per_resample=centers.WATSON_DRAWS,
+        warns_if_opposite=True,
         needs_3d=True,
     ),
-    "distribution": Test(
-        _by_energy,
-        "Distributions were compared by permuting the energy statistic of Rizzo and Székely (2010)",
-        _SHAPES,
-        ("rounding",),
-        statistic="energy statistic",
-        gather=_size_alone,
-        least=1,
-        draws_each=1,
-        needs_members=True,
-        is_of_centers=True,
+    "distribution": ComparisonTest(
+        run=_compare_distributions,
+        description=(
+            "Distributions were compared by permuting the energy statistic of Rizzo and Székely "
+            "(2010)"
+        ),
+        leading_results=_SHAPE_RESULTS,
+        trailing_results=("rounding",),
+        statistic_name="energy statistic",
+        estimate=_estimate_size_only,
+        needs_directions=True,
+        min_size=1,
+        draws_per_resample=1,
+        warns_if_opposite=True,
     ),
 }
 PAIRED_TESTS = {
-    "median": Test(_by_units, f"The medians of paired units were compared {_WALD}", ("angle",)),
-    "spread": Test(_by_units, f"The mean angles of paired units were compared {_WALD}", _RATIO),
-    "alignment": _ALIGNMENT._replace(
-        words=f"The orientation numbers of paired units were compared {_WALD}"
+    "median": ComparisonTest(
+        run=_compare_units,
+        description=f"The medians of paired units were compared {_BY_WALD}",
+        leading_results=("angle",),
+        uses_units=True,
+    ),
+    "spread": ComparisonTest(
+        run=_compare_units,
+        description=f"The mean angles of paired units were compared {_BY_WALD}",
+        leading_results=_MEAN_ANGLE_RATIO,
+        uses_units=True,
+    ),
+    "alignment": TESTS["alignment"]._replace(
+        description=f"The orientation numbers of paired units were compared {_BY_WALD}"
     ),
 }
-PAIRED_TESTS = {name: test._replace(uses_units=True) for name, test in PAIRED_TESTS.items()}

@@ -1,145 +1,175 @@
-"""Which samples are compared with which, and the labels of the pairs."""
+"""Which samples `compare` sets against which, and the labels of the pairs.
+
+The samples that are compared with one another form a set, whose p-values are adjusted together.
+Without `along`, all samples form one set. With `along="mix"` there is a set for each combination of
+the other labels, such as each position, and every set has the same pairs of mixes.
+"""
 
 import math
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from itertools import combinations, product
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from ...core.geometry import Array
-from ...core.hypotheses.centers import TestResult, holm
 from ...directions.attributes import text
 from ...engine.layout import Layout
 from ...messages import listing, suggest
 
 # These make 19,900 pairs. More than that usually means that `dim` was mistaken.
 _MAX_COMPARED = 200
-# The dimensions of a fact that is a vector or a matrix.
-ENTRIES = ("_entry", "_entry2")
-
-
-def _advice_on_too_many(layout: Layout, compared: list[Hashable]) -> str:
-    """Return a call that compares fewer samples than those along the labels in `compared`."""
-    if layout.groupings:
-        others = [grouping.name for grouping in layout.groupings if len(compared) > 1]
-        sizes = {name: layout.sizes[name] for name in others}
-        call = "To compare the groups of one label within each value of the others, add along={!r}."
-    else:
-        sizes = {dim: layout.data.sizes[dim] for dim in layout.reduced if layout.kept}
-        call = "dim names the dimensions within a sample; to compare across one, use "
-        call += "compare(along={!r}) without dim."
-    for name, size in sizes.items():
-        if 2 <= size <= _MAX_COMPARED:
-            return call.format(name)
-    return "Select fewer, or test all groups at once with anova, or their trend with regress."
+# The dimensions within one sample's value, where that is a vector or a matrix.
+ENTRY_DIMS = ("_entry", "_entry2")
 
 
 class Pairs:
-    """The samples of one family, which are compared with one another, two at a time."""
+    """The pairs within each set of samples that are compared with one another.
 
-    def __init__(self, layout: Layout, along: Hashable | None, least: int) -> None:
+    Attributes
+    ----------
+    dims : list
+        The labels or dimensions along which the samples of one set lie.
+    positions : array of pair × 2
+        Where the first and the second sample of each pair stand within their set.
+    """
+
+    def __init__(self, layout: Layout, along: Hashable | None, min_size: int) -> None:
+        """Refuse samples that cannot be compared. A test needs `min_size` directions in each."""
         layout.refuse_windows()
         layout.refuse_overlaps()
         labels = layout.names().labels
-        if along is not None and along not in labels:
-            fix = suggest("compare(along={!r})".format, along, labels)
-            if along in layout.data.coords:
-                fix = f" Try .sph.groupby({along!r}).compare()."
-            raise ValueError(f"The samples lie along {listing(labels)}, not {along!r}.{fix}")
+        _check_along(layout, along, list(labels))
         self.dims = list(labels) if along is None else [along]
-        count = math.prod(len(labels[dim]) for dim in self.dims)
-        if count < 2 and self.dims:
-            raise ValueError(
-                f"compare needs two or more samples, but {listing(self.dims)} has only one."
-            )
-        if count < 2:
-            raise ValueError(
-                "compare needs at least two samples. Try .sph.groupby('specimen').compare() for "
-                "a label, or .sph.compare(along='specimen') for a dimension."
-            )
-        tiny = not layout.groupings and math.prod(layout.shape) < least * layout.n_samples
-        if count > _MAX_COMPARED or tiny:
-            raise ValueError(
-                f"That would compare {count} samples along {listing(self.dims)}, but compare takes "
-                f"up to {_MAX_COMPARED} samples, each of {least} or more directions. "
-                + _advice_on_too_many(layout, self.dims)
-            )
-        combined = product(*(labels[dim] for dim in self.dims))
-        self._names = text([", ".join(map(str, each)) for each in combined])
-        self.index = np.array(list(combinations(range(count), 2)))
+        n_compared = math.prod(len(labels[dim]) for dim in self.dims)
+        _check_number_compared(layout, self.dims, n_compared, min_size)
+        combined_labels = product(*(labels[dim] for dim in self.dims))
+        self._names = text([", ".join(map(str, values)) for values in combined_labels])
+        self.positions = np.array(list(combinations(range(n_compared), 2)))
 
     def coords(self) -> dict[str, Any]:
-        """Return the labels of the pairs."""
-        first, second = self._names[self.index.T]
+        """Return the coordinates `pair`, `first` and `second`."""
+        first, second = self._names[self.positions.T]
         return {
             "pair": first + " vs " + second,
             "first": ("pair", first),
             "second": ("pair", second),
         }
 
-    def families(self, layout: Layout) -> Array:
-        """Return the samples' numbers, with a row for each family."""
+    def sample_numbers(self, layout: Layout) -> Array:
+        """Return set × position: the number that each sample has in the layout."""
         numbers = xr.DataArray(layout.per_sample(np.arange(layout.n_samples), (), {}))
         return numbers.transpose(..., *self.dims).values.reshape(-1, len(self._names))
 
-    def test(self, usable: Array, judge: Callable[[Array], list[TestResult]]) -> dict[str, Any]:
-        """Return the pairs' verdicts and adjusted p-values, and the overall test, by name."""
-        none = TestResult(np.nan, np.nan, {})
-        is_usable = usable[self.index].all(axis=1)
-        verdicts = iter(judge(self.index[is_usable]) if is_usable.any() else ())
-        each = [next(verdicts) if flag else none for flag in is_usable]
-        pvalues = np.array([one.pvalue for one in each])
-        if usable.sum() > 2:
-            (overall,) = judge(np.flatnonzero(usable)[None])
-        else:
-            overall = next((one for one in each if not np.isnan(one.pvalue)), none)
-        figures = {name for one in each for name in one.figures}
-        return {
-            **{name: [one.figures.get(name, np.nan) for one in each] for name in figures},
-            "statistic": [one.statistic for one in each],
-            "pvalue": pvalues,
-            "pvalue_adjusted": holm(pvalues),
-            "overall_statistic": overall.statistic,
-            "overall_pvalue": overall.pvalue,
-        }
-
-    def apply(
-        self, function: Callable[..., dict[str, Any]], facts: xr.Dataset, results: list[str]
+    def apply_to_sets(
+        self,
+        function: Callable[[dict[str, Array]], Mapping[str, ArrayLike]],
+        per_sample: xr.Dataset,
+        result_names: list[str],
     ) -> dict[str, xr.DataArray]:
-        """Call a function on each family, with its facts as keywords, each a row for each sample.
+        """Call a function on each set of samples, and return its results with the sets' labels.
 
-        The facts' names start with "_", which keeps them apart from the user's labels.
-        Results that it leaves out are NaN. All are for each pair, but those named `overall_...`.
+        If `per_sample` is lazy, so are the results, and the function is called only later.
+
+        Parameters
+        ----------
+        function : callable
+            Takes one set's values by name, each with a row for each sample. Returns results by
+            name, each with an entry for each pair, or a single one if named `overall_...`.
+        per_sample : Dataset
+            The values of all samples. Their names start with "_", which keeps them apart from the
+            user's labels. The function gets them without it.
+        result_names : list of str
+            The results that are wanted. Any that the function leaves out is NaN.
         """
-        tails = {name: [dim for dim in each.dims if dim in ENTRIES] for name, each in facts.items()}
-        is_pairwise = [not name.startswith("overall_") for name in results]
+        input_names = [str(name).removeprefix("_") for name in per_sample]
+        result_dims = {
+            name: [] if name.startswith("overall_") else ["pair"] for name in result_names
+        }
+        n_pairs = len(self.positions)
 
-        def on_family(*values: Array) -> tuple[Array, ...]:
-            rows = (each.reshape(-1, *each.shape[len(self.dims) :]) for each in values)
-            found = function(**dict(zip((str(name)[1:] for name in tails), rows, strict=True)))
+        def on_one_set(*arrays: Array) -> tuple[Array, ...]:
+            # The samples of a set may lie along several dimensions, which become one.
+            by_sample = [array.reshape(-1, *array.shape[len(self.dims) :]) for array in arrays]
+            results = function(dict(zip(input_names, by_sample, strict=True)))
             return tuple(
-                np.broadcast_to(found.get(name, np.nan), ((len(self.index),) if pairwise else ()))
-                for name, pairwise in zip(results, is_pairwise, strict=True)
+                np.broadcast_to(results.get(name, np.nan), n_pairs if dims else ())
+                for name, dims in result_dims.items()
             )
 
-        whole = facts.drop_vars(
-            [name for name in results if name not in facts.dims], errors="ignore"
-        )
-        for name, each in facts.items():
-            if each.chunks:
-                whole[name] = each.variable.chunk(dict.fromkeys([*self.dims, *tails[name]], -1))
-        found = xr.apply_ufunc(
-            on_family,
+        # A result takes the place of a coordinate of its name.
+        replaced = [name for name in result_names if name not in per_sample.dims]
+        inputs = []
+        input_dims = []
+        for values in per_sample.drop_vars(replaced, errors="ignore").values():
+            dims = [*self.dims, *(dim for dim in values.dims if dim in ENTRY_DIMS)]
+            if values.chunks:
+                values = values.copy(data=values.variable.chunk(dict.fromkeys(dims, -1)).data)
+            inputs.append(values)
+            input_dims.append(dims)
+        outputs = xr.apply_ufunc(
+            on_one_set,
             # Only the first brings the labels, since comparing lazy ones would compute them.
-            *(each if at == 0 else each.variable for at, each in enumerate(whole.values())),
-            input_core_dims=[[*self.dims, *tail] for tail in tails.values()],
-            output_core_dims=[(["pair"] if pairwise else []) for pairwise in is_pairwise],
+            inputs[0],
+            *(values.variable for values in inputs[1:]),
+            input_core_dims=input_dims,
+            output_core_dims=list(result_dims.values()),
             vectorize=True,
             dask="parallelized",
-            output_dtypes=[float] * len(results),
-            dask_gufunc_kwargs={"output_sizes": {"pair": len(self.index)}},
+            output_dtypes=[float] * len(result_names),
+            dask_gufunc_kwargs={"output_sizes": {"pair": n_pairs}},
             keep_attrs=True,
         )
-        return dict(zip(results, found, strict=True))
+        return dict(zip(result_names, outputs, strict=True))
+
+
+def _check_along(layout: Layout, along: Hashable | None, labels: list[Hashable]) -> None:
+    """Refuse an `along` that is not one of the labels along which the samples lie."""
+    if along is None or along in labels:
+        return
+    if along in layout.data.coords:
+        fix = f" Try .sph.groupby({along!r}).compare()."
+    else:
+        fix = suggest("compare(along={!r})".format, along, labels)
+    raise ValueError(f"The samples lie along {listing(labels)}, not {along!r}.{fix}")
+
+
+def _check_number_compared(
+    layout: Layout, dims: list[Hashable], n_compared: int, min_size: int
+) -> None:
+    """Refuse a set along `dims` with under two samples, or so many that `dim` seems mistaken."""
+    if not dims:
+        raise ValueError(
+            "compare needs at least two samples. Try .sph.groupby('specimen').compare() for "
+            "a label, or .sph.compare(along='specimen') for a dimension."
+        )
+    if n_compared < 2:
+        raise ValueError(f"compare needs two or more samples, but {listing(dims)} has only one.")
+    all_are_tiny = not layout.groupings and math.prod(layout.shape) < min_size * layout.n_samples
+    if n_compared > _MAX_COMPARED or all_are_tiny:
+        raise ValueError(
+            f"That would compare {n_compared} samples along {listing(dims)}, but compare takes "
+            f"up to {_MAX_COMPARED} samples, each of {min_size} or more directions. "
+            + _advice_on_too_many(layout, dims)
+        )
+
+
+def _advice_on_too_many(layout: Layout, dims: list[Hashable]) -> str:
+    """Return a call that compares fewer samples than those along `dims`."""
+    if layout.groupings and len(dims) > 1:
+        for grouping in layout.groupings:
+            if 2 <= layout.sizes[grouping.name] <= _MAX_COMPARED:
+                return (
+                    "To compare the groups of one label within each value of the others, add "
+                    f"along={grouping.name!r}."
+                )
+    if layout.kept and not layout.groupings:
+        for dim in layout.reduced:
+            if 2 <= layout.data.sizes[dim] <= _MAX_COMPARED:
+                return (
+                    "dim names the dimensions within a sample; to compare across one, use "
+                    f"compare(along={dim!r}) without dim."
+                )
+    return "Select fewer, or test all groups at once with anova, or their trend with regress."

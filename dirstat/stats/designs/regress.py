@@ -1,4 +1,8 @@
-"""Trends along a numeric label or a time."""
+"""The method `regress`: straight trends along a numeric label or a time.
+
+`core/designs/trend.py` fits one sample's trend. This module hands it the samples, warns of what it
+finds, and labels the results. `plot.profile` draws the same trends.
+"""
 
 from collections.abc import Hashable
 from functools import partial
@@ -6,8 +10,8 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...core.designs.contrast import contrast, interval
-from ...core.designs.trend import Trend, TrendFitter, TrendTooLong
+from ...core.designs.contrast import contrast, student_interval
+from ...core.designs.trend import Observations, Trend, TrendModel, TrendTooLong, fit_trend
 from ...core.record import record
 from ...core.resampling.replicates import MIN_UNITS
 from ...core.sample_warnings import SampleWarning
@@ -15,19 +19,20 @@ from ...directions.attributes import RADIAN, text
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.conventions import default_convention
-from ...engine.arguments import check_level
+from ...engine.arguments.checks import check_level
 from ...engine.fields import Field
-from ...engine.groups import find_coordinate
-from ...engine.layout import Dims, flatten
+from ...engine.labels.lookup import find_coordinate
+from ...engine.labels.times import from_numbers, is_time, to_numbers, with_dates_parsed
+from ...engine.layout import Dims, Layout, flatten
 from ...engine.selection import Selection
-from ...engine.times import from_numbers, is_time, to_numbers, with_dates_parsed
 from ...messages import check_choice, counted, warn
 from ..method import statistic
-from .units import QUANTITIES, UNTESTABLE, Of, Units
+from .unit_checks import MAX_UNITS_NAMED, UNTESTABLE
+from .units import QUANTITIES, Of, Units
 
-# Evenly spaced units stay under this share of the variation in x. A lone far one nears 1.
+# Evenly spaced units stay under this fraction of the variation in x. A lone far one nears 1.
 _HIGH_LEVERAGE = 0.6
-_SLOPES = {
+_SLOPE_NAMES = {
     "median": "turn of the median",
     "spread": "slope of the log of the mean angle",
     "alignment": "slope of the logit of the orientation number",
@@ -107,61 +112,98 @@ def regress(
     Examples
     --------
     >>> by_mix = dirstat.datasets.fibre_study().sph.groupby("mix").nested("specimen")
-    >>> found = by_mix.regress("flow_distance", of="alignment", reference=[1, 0, 0])
-    >>> (found.pvalue < 0.05).values
+    >>> trends = by_mix.regress("flow_distance", of="alignment", reference=[1, 0, 0])
+    >>> (trends.pvalue < 0.05).values
     array([ True, False])
     """
-    level, coord = check_level(level), find_coordinate(selection.data, on, "regress")
-    coord = with_dates_parsed(coord)
+    level = check_level(level)
+    coord = with_dates_parsed(find_coordinate(selection.data, on, "regress"))
     selection = with_known(selection, coord)
     check_choice("of", of, list(QUANTITIES))
     record(f"A straight trend of the {QUANTITIES[of]} along {coord.name} was fitted.")
     units = Units(selection, dim, of, reference, check=False)
     trends = fit_trends(selection, units, coord)
-    size, scale = (2, RADIAN) if of == "median" else (1, 1)
-    slopes = np.full((3, len(trends), size), np.nan)
-    pvalue, origin, counts = np.full((3, len(trends)), np.nan)
-    intercept = np.full((len(trends), 3) if of == "median" else len(trends), np.nan)
-    axes = np.full((len(trends), 2, 3), np.nan)
-    for at, trend in enumerate(trends):
-        if trend is not None:
-            slopes[:, at] = np.vstack([trend.slope.estimate, interval(trend.slope, level)])
-            pvalue[at] = contrast([trend.slope], np.eye(1)).pvalue
-            origin[at], counts[at], axes[at] = trend.line.origin, trend.n_units, trend.axes
-            value = units.unlinked(trend.line.intercept)[0]
-            intercept[at] = trend.center if of == "median" else value
-    units.layout.names().warn({UNTESTABLE: np.flatnonzero(np.isnan(pvalue) & (counts > 0))})
-    own_unit = "day" if is_time(coord) else coord.attrs.get("units", "1")
-    unit = f"{'degrees' if of == 'median' else '1'} / {own_unit}".removesuffix(" / 1")
-    across = ("axis",) if of == "median" else ()
+
+    pvalues = np.full(len(trends), np.nan)
+    origins = np.full(len(trends), np.nan)
+    n_units = np.zeros(len(trends), dtype=int)
+    for sample, trend in _fitted(trends).items():
+        pvalues[sample] = contrast([trend.slope], np.eye(1)).pvalue
+        origins[sample] = trend.line.origin
+        n_units[sample] = trend.n_units
+    units.layout.names().warn({UNTESTABLE: np.flatnonzero(np.isnan(pvalues) & (n_units > 0))})
+
+    physical_unit = "day" if is_time(coord) else coord.attrs.get("units", "1")
     fields = {
-        f"slope{end}": Field(
-            scale * (values if across else values[:, 0]), words + _SLOPES[of], across, unit
-        )
-        for end, words, values in zip(
-            ("", "_low", "_high"),
-            ("", "low limit of the ", "high limit of the "),
-            slopes,
-            strict=True,
-        )
+        **_slope_fields(trends, of, level, physical_unit),
+        "pvalue": Field(pvalues, "p-value"),
+        **_intercept_fields(trends, units),
+        "origin": Field(from_numbers(origins, coord), f"mean of {coord.name}", (), physical_unit),
+        "n_units": Field(n_units, "number of independent units"),
     }
-    fields["pvalue"], coords = Field(pvalue, "p-value"), {}
+    coords = {}
     if of == "median":
         marks = units.layout.marks
         coords["axis"] = text(default_convention(marks.frame, marks.axial).names)
-        fields["intercept"] = Field(intercept, "direction at the origin", (COMPONENT,))
-        fields["axes"] = Field(axes, "directions of the slopes", ("axis", COMPONENT))
-    elif of == "spread":
-        fields["intercept"] = Field(RADIAN * intercept, "mean angle at the origin", (), "degrees")
-    else:
-        fields["intercept"] = Field(intercept, "orientation number at the origin")
-    fields["origin"] = Field(from_numbers(origin, coord), f"mean of {coord.name}", (), own_unit)
-    fields["n_units"] = Field(np.nan_to_num(counts).astype(int), "number of independent units")
     result = selection.computation(dim).dataset(fields, coords)
     if is_time(coord):
         # A time gets its units when it is stored.
         del result["origin"].attrs["units"]
     return result.assign_attrs(of=of, on=str(coord.name), level=level)
+
+
+def _fitted(trends: list[Trend | None]) -> dict[int, Trend]:
+    """Return the trends that exist, by the numbers of their samples."""
+    return {sample: trend for sample, trend in enumerate(trends) if trend is not None}
+
+
+def _slope_fields(
+    trends: list[Trend | None], of: str, level: float, physical_unit: str
+) -> dict[str, Field]:
+    """Return each sample's slope and its limits, per `physical_unit` of the label."""
+    n_entries = 2 if of == "median" else 1
+    # This is (estimate, low, high) × sample × entry.
+    slopes = np.full((3, len(trends), n_entries), np.nan)
+    for sample, trend in _fitted(trends).items():
+        slopes[0, sample] = trend.slope.estimate
+        slopes[1:, sample] = student_interval(trend.slope, level)
+
+    dims: tuple[str, ...]
+    if of == "median":
+        estimate, low, high = RADIAN * slopes
+        dims = ("axis",)
+        slope_unit = f"degrees / {physical_unit}"
+    else:
+        estimate, low, high = slopes[..., 0]
+        dims = ()
+        slope_unit = f"1 / {physical_unit}"
+    slope_unit = slope_unit.removesuffix(" / 1")
+    name = _SLOPE_NAMES[of]
+    return {
+        "slope": Field(estimate, name, dims, slope_unit),
+        "slope_low": Field(low, f"low limit of the {name}", dims, slope_unit),
+        "slope_high": Field(high, f"high limit of the {name}", dims, slope_unit),
+    }
+
+
+def _intercept_fields(trends: list[Trend | None], units: Units) -> dict[str, Field]:
+    """Return each sample's fitted value at the origin, and for the median the slopes' axes."""
+    if units.of == "median":
+        centers = np.full((len(trends), 3), np.nan)
+        axes = np.full((len(trends), 2, 3), np.nan)
+        for sample, trend in _fitted(trends).items():
+            centers[sample] = trend.center
+            axes[sample] = trend.axes
+        return {
+            "intercept": Field(centers, "direction at the origin", (COMPONENT,)),
+            "axes": Field(axes, "directions of the slopes", ("axis", COMPONENT)),
+        }
+    intercepts = np.full(len(trends), np.nan)
+    for sample, trend in _fitted(trends).items():
+        intercepts[sample] = units.unlinked(trend.line.intercept)[0]
+    if units.of == "spread":
+        return {"intercept": Field(RADIAN * intercepts, "mean angle at the origin", (), "degrees")}
+    return {"intercept": Field(intercepts, "orientation number at the origin")}
 
 
 def with_known(selection: Selection, coord: xr.DataArray) -> Selection:
@@ -171,20 +213,58 @@ def with_known(selection: Selection, coord: xr.DataArray) -> Selection:
             f"A trend needs numbers or dates, but {coord.name!r} holds {coord.dtype}. For labels, "
             f"use .sph.groupby({coord.name!r}).anova()."
         )
-    data, is_known = selection.data, xr.Variable(coord.dims, np.isfinite(to_numbers(coord)))
-    lost = 0 if is_known.all() else int((data.variable.notnull().all(COMPONENT) & ~is_known).sum())
-    if not lost:
+    is_known = xr.Variable(coord.dims, np.isfinite(to_numbers(coord)))
+    if is_known.all():
         return selection
-    warn(f"{coord.name!r} is missing for {counted(lost, 'direction')}, which are left out.")
+    data = selection.data
+    n_lost = int((data.variable.notnull().all(COMPONENT) & ~is_known).sum())
+    if not n_lost:
+        return selection
+    warn(f"{coord.name!r} is missing for {counted(n_lost, 'direction')}, which are left out.")
     kept = data.variable.where(is_known).transpose(*data.dims)
     return selection._replace(data=data.copy(data=kept.data))
 
 
 def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[Trend | None]:
-    """Fit each sample's trend, and name the samples that can have none."""
-    layout, names = units.layout, units.layout.names()
+    """Return each sample's trend along a coordinate, or None if it can have none; and warn."""
+    layout = units.layout
+    marks = layout.marks
+    rise = 1.0
     if units.of == "median":
-        layout.marks.require_3d("A trend of the median")
+        marks.require_3d("A trend of the median")
+        rise = default_convention(marks.frame, marks.axial).rise
+    _check_varies_within_samples(coord, layout)
+    units_are_blocks = all(label.block for label in selection.nesting)
+    model = TrendModel(units.of, units.link, marks.axial, rise, units_are_blocks)
+    x = layout.arrange(xr.Variable(coord.dims, to_numbers(coord)))
+    directions = units.directions_with(flatten(x, layout.shape))
+
+    trends = []
+    all_left_out = []
+    for sample, variance_fraction in enumerate(units.variance_fractions):
+        rows = directions.of(sample)
+        observed = Observations(rows.values[:, -1], rows.values[:, :-1], rows.weight, rows.unit)
+        try:
+            trend, left_out = fit_trend(model, observed, partial(units.summaries_if_large, sample))
+        except TrendTooLong as error:
+            raise ValueError(
+                f"Some directions of {layout.names().one(sample)} lie {error.angle * RADIAN:.0f}° "
+                "from the centre of the trend, which is too far for one straight line on the "
+                "sphere. Fit shorter stretches, or use of='alignment' with a reference."
+            ) from None
+        if trend is not None:
+            trend = trend._replace(slope=trend.slope.for_blocks(variance_fraction))
+        trends.append(trend)
+        all_left_out += left_out
+    _warn_of_samples(trends, units, coord.name)
+    if all_left_out:
+        _warn_of_left_out_units(all_left_out, units, coord.name)
+    return trends
+
+
+def _check_varies_within_samples(coord: xr.DataArray, layout: Layout) -> None:
+    """Refuse a coordinate that can have only one value in each sample."""
+    # Blocks and spans of time take their coordinate's name, yet it varies within each.
     is_group_label = any(
         grouping.name == coord.name and not (grouping.block or grouping.keeps_others)
         for grouping in layout.groupings
@@ -194,52 +274,44 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
             f"{coord.name!r} has one value in each sample, so there is no trend along it. Leave it "
             "out of groupby, and keep its dimensions in dim."
         )
-    numbers = layout.arrange(xr.Variable(coord.dims, to_numbers(coord)))
-    rows = units.rows(None, flatten(numbers, layout.shape))
-    marks, are_blocks = layout.marks, all(each.block for each in selection.nesting)
-    rise = default_convention(marks.frame, marks.axial).rise if units.of == "median" else 1
-    fit, trends = TrendFitter(units.of, units.link, marks.axial, rise, are_blocks), []
-    for sample, share in enumerate(units.variance_fractions):
-        try:
-            trend = fit(rows.of(sample), partial(units.replicates_in, sample))
-        except TrendTooLong as error:
-            raise ValueError(
-                f"Some directions of {names.one(sample)} lie {error.args[0] * RADIAN:.0f}° from "
-                "the centre of the trend, which is too far for one straight line on the sphere. "
-                "Fit shorter stretches, or use of='alignment' with a reference."
-            ) from None
-        trends.append(trend and trend._replace(slope=trend.slope.for_blocks(share)))
-    too_few = (
+
+
+def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) -> None:
+    """Warn of the samples that have no trend along a label, or one whose p-value is doubtful."""
+    no_trend = SampleWarning(
         f"In {{}}, there is no trend to fit: it needs {MIN_UNITS} or more {units.noun} and "
-        f"several values of {coord.name!r}. The results are NaN."
+        f"several values of {label!r}. The results are NaN."
     )
-    dependent = (
+    alike_residuals = SampleWarning(
         f"Neighbouring {units.noun} lie on the same side of the trend far more often than chance "
         "in {}. Either the trend is not straight, or they are not independent and the result is "
-        "overconfident. Name larger units that are independent with .sph.nested(label)."
+        "overconfident. Name larger units that are independent with .sph.nested(label).",
+        "assumed",
     )
-    lonely = (
-        f"One of the {units.noun} in {{}} lies so far from the others in {coord.name!r} that it "
+    high_leverage = SampleWarning(
+        f"One of the {units.noun} in {{}} lies so far from the others in {label!r} that it "
         "decides the slope, and its own scatter cannot be estimated. If it varies more than they "
-        "do, the p-value is too small. Fit the trend without it too, or measure more near it."
+        "do, the p-value is too small. Fit the trend without it too, or measure more near it.",
+        "assumed",
     )
-    fitted = {at: trend for at, trend in enumerate(trends) if trend is not None}
-    names.warn(
-        {
-            SampleWarning(too_few): set(range(len(trends))) - set(fitted),
-            SampleWarning(dependent, "assumed"): [
-                at for at, trend in fitted.items() if trend.has_alike_residuals
-            ],
-            SampleWarning(lonely, "assumed"): [
-                at for at, trend in fitted.items() if trend.leverage > _HIGH_LEVERAGE
-            ],
-        }
+    flagged: dict[SampleWarning, list[int]] = {no_trend: [], alike_residuals: [], high_leverage: []}
+    for sample, trend in enumerate(trends):
+        if trend is None:
+            flagged[no_trend].append(sample)
+            continue
+        if trend.has_alike_residuals:
+            flagged[alike_residuals].append(sample)
+        if trend.leverage > _HIGH_LEVERAGE:
+            flagged[high_leverage].append(sample)
+    units.layout.names().warn(flagged)
+
+
+def _warn_of_left_out_units(left_out: list[int], units: Units, label: Hashable) -> None:
+    """Name the units with these numbers, which could not have a slope of their own."""
+    named = "; ".join(units.name(unit) for unit in left_out[:MAX_UNITS_NAMED])
+    if len(left_out) > MAX_UNITS_NAMED:
+        named += f" and {len(left_out) - MAX_UNITS_NAMED:,} more"
+    warn(
+        f"{label!r} varies within some units, so each unit gets its own slope. These have "
+        f"too few values of it, and are left out: {named}."
     )
-    if fit.unvarying:
-        more = f" and {len(fit.unvarying) - 8:,} more" if len(fit.unvarying) > 8 else ""
-        warn(
-            f"{coord.name!r} varies within some units, so each unit gets its own slope. These have "
-            "too few values of it, and are left out: "
-            f"{'; '.join(map(units.name, fit.unvarying[:8]))}{more}."
-        )
-    return trends

@@ -1,4 +1,8 @@
-"""Confidence regions and intervals."""
+"""The method `confidence_region`: an ellipse for each centre, and intervals for the contours.
+
+`core/resampling/confidence.py` finds them for one sample. This module checks the arguments, warns,
+and labels the results.
+"""
 
 from typing import Any, get_args
 
@@ -12,23 +16,31 @@ from ...core.geometry import Array, Seed, widest_angle
 from ...core.record import record
 from ...core.regions.kinds import Kind
 from ...core.regions.radial import GirdleRegion, quantile_angles
-from ...core.resampling import confidence
-from ...core.resampling.replicates import Center
+from ...core.resampling.confidence import Confidence, confidence, contains
+from ...core.resampling.replicates import SIZE_TOLERANCE, Center
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
-from ...engine.arguments import QUARTILES, check_proportion, check_proportions
+from ...engine.arguments.checks import QUARTILES, check_proportion, check_proportions
+from ...engine.arguments.per_sample import EvaluationPoints
 from ...engine.fields import Field, angle_field, axis_coords, over_tau
 from ...engine.layout import Dims
-from ...engine.points import EvaluationPoints
 from ...engine.selection import Selection
 from ...messages import check_choice
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples
 
-_CENTERS = {"median": "spherical median", "mean": "mean direction", "pole": "pole of the girdle"}
-# No replicate goes beyond the furthest direction, so the intervals of a contour beyond the
-# outer quartile need this many outside it. benchmarks/calibration/regions.py has the rows.
-_OUTER, _MIN_OUTSIDE = 0.25, 5
+_CENTER_NAMES = {
+    "median": "spherical median",
+    "mean": "mean direction",
+    "pole": "pole of the girdle",
+}
+# A contour with a smaller tau lies beyond the outer quartile.
+_OUTER_QUARTILE = 0.25
+# No replicate goes beyond the furthest direction, so the intervals of such a contour need this many
+# outside it. benchmarks/calibration/regions.py has the rows.
+_MIN_OUTSIDE = 5
+# The edge of a region needs this many replicates beyond it. Chosen.
+_MIN_REPLICATES_BEYOND = 2
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -63,7 +75,7 @@ def confidence_region(
         Directions, such as an expected one, to look for in each region. A dimension that
         they share with the samples is matched by label. Rows of an array lie along `point`.
     tau : float or list of float, default (0.25, 0.5, 0.75)
-        The shares outside the contours whose angles get intervals. A larger tau is a
+        The proportions outside the contours whose angles get intervals. A larger tau is a
         smaller, more central region. One under 0.25 needs five directions outside its
         contour, or its intervals are too narrow and get a warning.
     scatter : {"covariance", "robust"}, default "covariance"
@@ -134,88 +146,121 @@ def confidence_region(
     >>> drawn.sph.confidence_region(points=[[0, 0, 1], [1, 0, 4]], rng=0).contains.values
     array([ True, False])
     """
-    shares, level = check_proportions(tau), check_proportion(level, "level")
+    given_tau = check_proportions(tau)
+    taus = given_tau.reshape(-1)
+    level = check_proportion(level, "level")
     check_choice("of", of, get_args(Center))
     kind: Kind = "girdle" if of == "pole" else "elliptical"
     computation = selection.computation(dim, None, scatter, kind, nested=True)
     plan, variance_fractions = Resampling.start(
-        computation,
-        "confidence_region",
-        n_resamples,
-        rng,
-        rounding,
-        degrees,
-        corrects_blocks=True,
+        computation, "confidence_region", n_resamples, rng, rounding, degrees, corrects_blocks=True
     )
-    if not 0 < level < 1 or (1 - level) * (plan.n_resamples + 1) < 2 - 1e-9:
-        raise ValueError(
-            f"{plan.n_resamples} draws cannot give a confidence level of {level:g}. Try "
-            "confidence_region(level=0.95), or raise n_resamples."
-        )
+    _check_enough_draws(level, plan.n_resamples)
     record(
         f"A {100 * level:g}% confidence region was found for the {of}, with intervals for the "
         "quantiles of Hauch and Redenbach (2022)."
     )
     if scatter == "robust":
         record(f"The {'pole' if of == 'pole' else 'shape'} was estimated robustly.")
-    flat, dimension = shares.reshape(-1), computation.marks.dimension
+    center_is_axis = computation.marks.axial or of == "pole"
+    sought = None if points is None else EvaluationPoints(points, computation.layout)
 
-    axial = computation.marks.axial or of == "pole"
-    probes = None if points is None else EvaluationPoints(points, computation.layout)
-
-    def task(found: Analysis, variance_fractions: Array, *vectors: Array) -> dict[str, Field]:
-        shapes = [(dimension - 1, dimension), (dimension - 1,), (3, len(flat), 2), (2,)]
-        axes, semi_axes, angles, ratio = (
-            np.full((len(variance_fractions), *each), np.nan) for each in shapes
-        )
-        for at, member, draws in (members := TestedSamples(plan, found, variance_fractions, of)):
-            own = confidence.confidence(member, flat, level, draws)
-            axes[at], semi_axes[at], angles[at], ratio[at] = own
-        members.note_undefined(semi_axes)
-        few = found.moments.effective_size * flat.min() < _MIN_OUTSIDE - 1e-9
-        found.flag(
-            sample_warnings.FEW_OUTSIDE,
-            few & (flat.min() < _OUTER) & ~np.isnan(semi_axes[:, 0]),
-        )
-        found.flag(sample_warnings.WIDE_REGION, semi_axes[:, 0] >= widest_angle(axial))
+    def task(analysis: Analysis, variance_fractions: Array, *vectors: Array) -> dict[str, Field]:
+        samples = TestedSamples(plan, analysis, variance_fractions, of)
+        regions = _find_regions(samples, taus, level)
+        _flag_doubtful(analysis, regions.semi_axes[:, 0], taus.min(), center_is_axis)
         fields = {
-            "center": Field(members.centers, _CENTERS[of], (COMPONENT,)),
-            "axes": Field(axes, "axes of the confidence ellipse", ("axis", COMPONENT)),
-            "semi_axes": angle_field(semi_axes, "confidence semi-axes", degrees, ("axis",)),
-            **members.fields(degrees),
+            "center": Field(samples.centers, _CENTER_NAMES[of], (COMPONENT,)),
+            "axes": Field(regions.axes, "axes of the confidence ellipse", ("axis", COMPONENT)),
+            "semi_axes": angle_field(regions.semi_axes, "confidence semi-axes", degrees, ("axis",)),
+            **samples.fields(degrees),
         }
-        if probes:
-            inside = confidence.contains(members.centers, axes, semi_axes, vectors[0], axial)
-            fields["contains"] = probes.field(inside, "inside the confidence region")
-        about = Analysis(found.samples, found.mean, scatter) if of == "mean" else found
-        if of == "pole":
-            estimates = {"half_width": GirdleRegion(found).size(flat)}
-        else:
-            fields |= _interval("axis_ratio", Field(about.shape.ratio, "axis ratio"), ratio)
-            estimates = {
-                f"{name}_angle": each
-                for name, each in quantile_angles(about, flat)._asdict().items()
-            }
-        for index, (name, estimate) in enumerate(estimates.items()):
-            words = name.replace("_angle", " quantile angle").replace("_", " ")
-            bounds = angle_field(angles[:, index], "", degrees).values
-            fields |= _interval(name, angle_field(estimate, words, degrees, ("tau",)), bounds)
-        return fields
+        if sought is not None:
+            is_inside = contains(
+                samples.centers, regions.axes, regions.semi_axes, vectors[0], center_is_axis
+            )
+            fields["contains"] = sought.field(is_inside, "inside the confidence region")
+        return fields | _interval_fields(analysis, regions, of, taus, degrees)
 
-    inputs, labels = ([probes.vectors], probes.coords) if probes else ([], {})
-    coords: dict[Any, Any] = {**labels}
+    inputs = [variance_fractions]
+    coords: dict[Any, Any] = {}
+    if sought is not None:
+        inputs.append(sought.vectors)
+        coords |= sought.coords
     coords |= axis_coords(computation.marks)
-    result = computation.per_sample(task, variance_fractions, *inputs, coords=coords)
-    result = over_tau(result, shares).assign_coords(axial=axial)
+    result = computation.per_sample(task, *inputs, coords=coords)
+    result = over_tau(result, given_tau).assign_coords(axial=center_is_axis)
     return result.assign_attrs(level=level, scatter=scatter, of=of)
 
 
-def _interval(name: str, estimate: Field, bounds: Array) -> dict[str, Field]:
-    """Return an estimate and its limits, which a correction for bias may not move past it."""
-    return {name: estimate} | {
-        f"{name}_{side}": estimate._replace(
-            values=further(bounds[..., index], estimate.values),
-            long_name=f"{side} limit of the {estimate.long_name}",
+def _check_enough_draws(level: float, n_resamples: int) -> None:
+    """Refuse a confidence level that lies beyond what this many replicates can show."""
+    n_beyond = (1 - level) * (n_resamples + 1)
+    if not 0 < level < 1 or n_beyond < _MIN_REPLICATES_BEYOND - 1e-9:
+        raise ValueError(
+            f"{n_resamples} draws cannot give a confidence level of {level:g}. Try "
+            "confidence_region(level=0.95), or raise n_resamples."
         )
-        for index, (side, further) in enumerate((("low", np.minimum), ("high", np.maximum)))
+
+
+def _find_regions(samples: TestedSamples, tau: Array, level: float) -> Confidence:
+    """Return the regions and intervals with a row for each sample, which is NaN if it has none."""
+    n_samples, dimension = samples.centers.shape
+    regions = Confidence(
+        axes=np.full((n_samples, dimension - 1, dimension), np.nan),
+        semi_axes=np.full((n_samples, dimension - 1), np.nan),
+        angles=np.full((n_samples, 3, len(tau), 2), np.nan),
+        axis_ratio=np.full((n_samples, 2), np.nan),
+    )
+    for number, sample, draws in samples:
+        for column, values in zip(regions, confidence(sample, tau, level, draws), strict=True):
+            column[number] = values
+    samples.note_undefined(regions.semi_axes)
+    return regions
+
+
+def _flag_doubtful(
+    analysis: Analysis, major_semi_axes: Array, smallest_tau: float, center_is_axis: bool
+) -> None:
+    """Flag the samples too small for their outermost contour, and those whose region has no edge.
+
+    `major_semi_axes` has each region's longest semi-axis in radians, or NaN if there is no region.
+    """
+    n_outside = analysis.moments.effective_size * smallest_tau
+    has_few_outside = (n_outside < _MIN_OUTSIDE - SIZE_TOLERANCE) & (smallest_tau < _OUTER_QUARTILE)
+    analysis.flag(sample_warnings.FEW_OUTSIDE, has_few_outside & ~np.isnan(major_semi_axes))
+    analysis.flag(sample_warnings.WIDE_REGION, major_semi_axes >= widest_angle(center_is_axis))
+
+
+def _interval_fields(
+    analysis: Analysis, regions: Confidence, of: Center, tau: Array, degrees: bool
+) -> dict[str, Field]:
+    """Return the axis ratio and the contours' angles, or a girdle's half width, with limits."""
+    limits = np.degrees(regions.angles) if degrees else regions.angles
+    if of == "pole":
+        half_width = angle_field(GirdleRegion(analysis).size(tau), "half width", degrees, ("tau",))
+        return _with_limits("half_width", half_width, limits[:, 0])
+    if of == "mean":
+        analysis = Analysis(analysis.samples, analysis.mean, analysis.scatter)
+    ratio = Field(analysis.shape.ratio, "axis ratio")
+    fields = _with_limits("axis_ratio", ratio, regions.axis_ratio)
+    angles = quantile_angles(analysis, tau)
+    for index, contour in enumerate(("circular", "minor", "major")):
+        estimate = angle_field(angles[index], f"{contour} quantile angle", degrees, ("tau",))
+        fields |= _with_limits(f"{contour}_angle", estimate, limits[:, index])
+    return fields
+
+
+def _with_limits(name: str, estimate: Field, limits: Array) -> dict[str, Field]:
+    """Return an estimate with its `_low` and `_high`, from limits given as ... × (low, high).
+
+    A correction for bias may have moved a limit past the estimate. It then stops at the estimate.
+    """
+    low = np.minimum(limits[..., 0], estimate.values)
+    high = np.maximum(limits[..., 1], estimate.values)
+    words = estimate.long_name
+    return {
+        name: estimate,
+        f"{name}_low": estimate._replace(values=low, long_name=f"low limit of the {words}"),
+        f"{name}_high": estimate._replace(values=high, long_name=f"high limit of the {words}"),
     }

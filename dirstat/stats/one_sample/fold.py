@@ -1,7 +1,10 @@
-"""The fold test."""
+"""The method `fold_test`, of whether directions are older or younger than the fold of their beds.
+
+`core/hypotheses/fold.py` tests one sample. This module gives each direction its bedding, warns, and
+labels the results. `plot.fold_test` draws the same results.
+"""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -16,24 +19,40 @@ from ...core.record import record
 from ...core.resampling.replicates import Draws, sample_keys
 from ...core.sample_warnings import SampleWarning
 from ...core.samples.in_memory import ArraySamples
-from ...core.samples.passes import Ragged
-from ...core.samples.portion import Portion
+from ...core.samples.passes import all_vectors
 from ...directions.components import COMPONENT
 from ...directions.marks import read_marks
-from ...engine.arguments import PerDirection, check_count, check_proportion
+from ...engine.arguments.checks import check_count, check_proportion
+from ...engine.arguments.per_direction import PerDirection, numbers_for_each
 from ...engine.fields import Field
 from ...engine.layout import Dims, flatten
-from ...engine.matching import numbers_for_each
 from ...engine.names import SampleNames
 from ...engine.selection import Selection
 from ...messages import listing, progress
 from ..geometry.rotation import untilt
 from ..method import statistic
-from ..resampling import call_seed
+from ..resampling import DEFAULT_RESAMPLES, MIN_RESAMPLES, call_seed
 
 # Below this effective number of sites an interval gets a warning. See the rows with few sites on
 # one limb in benchmarks/calibration/folds.py.
-_MIN_DECIDING = 6
+_MIN_DECIDING_SITES = 6
+
+_FLAT = SampleWarning(
+    "Untilting does not change how tight the directions are in {}, so the results are NaN. A "
+    "fold test needs beds that differ in their tilt."
+)
+_FEW_SITES = SampleWarning(
+    f"Fewer than {MIN_SITES} sites in {{}} are too few to resample, so the interval is NaN."
+)
+_INFINITE = SampleWarning(
+    f"The best fraction or a limit lies beyond {FRACTIONS[0]:g} to {FRACTIONS[-1]:g} in {{}}, "
+    "and is given as infinite. The beds may differ too little in their tilt, or dip_direction "
+    "may hold strikes."
+)
+_FEW_DECIDING_SITES = SampleWarning(
+    "A few sites account for most of the difference in tilt, or of the weight, in {}, so the "
+    "interval may be too narrow. Add sites on the limb that has fewer."
+)
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -92,10 +111,10 @@ def fold_test(
     and the interval lies between two percentiles of the replicates' best fractions. This is the
     test published by Tauxe and Watson (1994).
 
-    The plain percentiles are too narrow for few sites, so dirstat leaves only the share Φ(t √(n
-    / (n - 1))) beyond each limit. Here n is the effective number of sites, t is the (1 - level)
-    / 2 quantile of Student's distribution with n - 1 degrees of freedom, and Φ is the normal
-    distribution function. This widening is not part of the published test.
+    The plain percentiles are too narrow for few sites, so dirstat leaves only the proportion
+    Φ(t √(n / (n - 1))) beyond each limit. Here n is the effective number of sites, t is the
+    (1 - level) / 2 quantile of Student's distribution with n - 1 degrees of freedom, and Φ is the
+    normal distribution function. This widening is not part of the published test.
 
     References
     ----------
@@ -107,14 +126,14 @@ def fold_test(
     >>> beds = np.tile([90, 270], 10), np.linspace(20, 60, 20)
     >>> level = dirstat.VonMisesFisher([1, 0, 1], 50).sample(20, rng=0)
     >>> folded = level.assign_coords(frame="ned").sph.untilt(*beds, fraction=-1)
-    >>> found = folded.sph.fold_test(*beds, rng=0)
-    >>> bool(0 < found.fraction_low < 1 < found.fraction_high)
+    >>> test = folded.sph.fold_test(*beds, rng=0)
+    >>> bool(0 < test.fraction_low < 1 < test.fraction_high)
     True
     """
-    found = fold_test_with_curves(
+    result = fold_test_with_curves(
         selection, dip_direction, dip, dim, level, degrees, n_resamples, rng
     )
-    return found.drop_vars("curve")
+    return result.drop_vars("curve")
 
 
 def fold_test_with_curves(
@@ -128,71 +147,64 @@ def fold_test_with_curves(
     rng: Seed,
 ) -> xr.Dataset:
     """Return `fold_test`'s result, and as `curve` the eigenvalue at each of `FRACTIONS`."""
-    if not 0 < (level := check_proportion(level, "level")) < 1:
+    level = check_proportion(level, "level")
+    if not 0 < level < 1:
         raise ValueError(f"level must lie between 0 and 1, not {level:g}. Try level=0.95.")
-    check_count(n_resamples, "n_resamples", least=19, usual=999)
+    check_count(n_resamples, "n_resamples", least=MIN_RESAMPLES, usual=DEFAULT_RESAMPLES)
     selection, bedding = _with_bedding(selection, dip_direction, dip, degrees)
     computation = selection.computation(dim, nested=True)
     layout = computation.layout
-    by_row = [
-        flatten(each.set_dims(layout.order).transpose(*layout.order).values, layout.shape)
-        for each in bedding
-    ]
-
+    bedding_by_row = [flatten(layout.arrange(angle), layout.shape) for angle in bedding]
     record(
         "The fold test of Tauxe and Watson (1994) found the fraction of untilting with the largest "
         "eigenvalue of the orientation tensor."
     )
     seed = call_seed(rng)
 
-    def task(found: Analysis) -> dict[str, Field]:
-        n_samples = found.samples.n_samples
+    def task(analysis: Analysis) -> dict[str, Field]:
+        n_samples = analysis.samples.n_samples
         tests = [Untilting(FRACTIONS * np.nan)] * n_samples
-        counts, sites = np.zeros((2, n_samples), dtype=int)
-        tightest = {}
+        n_directions = np.zeros(n_samples, dtype=int)
+        n_sites = np.zeros(n_samples, dtype=int)
+        best_untilted = {}
         with progress("fold_test", n_samples * n_resamples, "draws") as bar:
-            for at, beds in _beds(found, *by_row):
-                key = int(sample_keys((beds.vectors.T * beds.shares()) @ beds.vectors))
-                draws = Draws(n_resamples, np.random.default_rng([seed, key]), bar.update)
-                tests[at] = fold.fold_test(beds, level, draws)
-                counts[at], sites[at] = len(beds.sites), beds.sites.max() + 1
-                if np.isfinite(best := tests[at].fraction) and not found.samples.nested:
-                    tightest[at] = beds.untilted(np.array([best]))[:, 0]
-        found.flag(sample_warnings.ALIKE_NEIGHBOURS, _are_alike(tightest, n_samples))
-        each: Any = Untilting._make(map(np.array, zip(*tests, strict=True)))
-        words = "fraction of untilting"
-        return {
-            "fraction": Field(each.fraction, f"best {words}"),
-            "fraction_low": Field(each.low, f"low limit of the {words}"),
-            "fraction_high": Field(each.high, f"high limit of the {words}"),
-            "eigenvalue": Field(each.eigenvalue, "largest eigenvalue at the best fraction"),
-            "count": Field(counts, "number of directions"),
-            "n_units": Field(sites, "number of independent units"),
-            "curve": Field(each.curve, "largest eigenvalue", ("_fraction",)),
-            "_tail": Field(each.tail, ""),
-            "_deciding": Field(each.deciding_sites, ""),
-        }
+            for number, beds in _iter_beds(analysis, *bedding_by_row):
+                tensor = (beds.vectors.T * beds.proportions()) @ beds.vectors
+                sample_rng = np.random.default_rng([seed, int(sample_keys(tensor))])
+                test = fold.fold_test(beds, level, Draws(n_resamples, sample_rng, bar.update))
+                tests[number] = test
+                n_directions[number] = len(beds.sites)
+                n_sites[number] = beds.sites.max() + 1
+                if np.isfinite(test.fraction) and not analysis.samples.nested:
+                    best_untilted[number] = beds.untilted(np.array([test.fraction]))[:, 0]
+        analysis.flag(sample_warnings.ALIKE_NEIGHBOURS, _are_alike(best_untilted, n_samples))
+        return _fields(tests, n_directions, n_sites)
 
     result = computation.per_sample(task)
     _warn_of_limits(result, layout.names(), n_resamples)
-    unwanted = ["_tail", "_deciding", *([] if selection.nesting else ["n_units"])]
-    return result.drop_vars(unwanted).assign_attrs(level=level)
+    result = result.drop_vars(["_tail", "_deciding_sites"]).assign_attrs(level=level)
+    return result if selection.nesting else result.drop_vars("n_units")
 
 
 def _with_bedding(
     selection: Selection, dip_direction: PerDirection, dip: PerDirection, degrees: bool
 ) -> tuple[Selection, list[xr.Variable]]:
-    """Return the directions in memory, missing where the bedding is; and that, in radians."""
+    """Return the selection in memory, and its dip directions and dips in radians.
+
+    A direction that has no bedding is made missing.
+    """
     read_marks(selection.data).require_3d("fold_test")
-    selection = selection._replace(data=(data := selection.data.compute()))
-    bedding = [
-        numbers_for_each(selection, each, name, degrees).variable.to_base_variable().compute()
-        for each, name in ((dip_direction, "dip_direction"), (dip, "dip"))
-    ]
-    if extra := [dim for each in bedding for dim in each.dims if dim not in data.dims]:
+    data = selection.data.compute()
+    selection = selection._replace(data=data)
+    bedding = []
+    for name, given in (("dip_direction", dip_direction), ("dip", dip)):
+        radians = numbers_for_each(selection, given, name, degrees)
+        bedding.append(radians.variable.to_base_variable().compute())
+    extra_dims = [dim for angle in bedding for dim in angle.dims if dim not in data.dims]
+    if extra_dims:
         raise ValueError(
-            f"The bedding varies along {listing(extra[:1])}, which the directions do not. Give "
-            "one for each direction, or name the coordinates that hold it."
+            f"The bedding varies along {listing(extra_dims[:1])}, which the directions do not. "
+            "Give one for each direction, or name the coordinates that hold it."
         )
     # This checks the frame and the bedding, and warns of rows that were untilted before.
     untilted = untilt(selection, dip_direction, dip, degrees=degrees).variable.compute()
@@ -200,53 +212,81 @@ def _with_bedding(
     return selection._replace(data=data.copy(data=kept.data)), bedding
 
 
-def _vectors(portion: Portion) -> Ragged:
-    return Ragged(portion.sizes, portion.vectors, portion.weights)
+def _iter_beds(analysis: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[int, Beds]]:
+    """Yield the number of each sample that is not empty, and its directions with their bedding.
 
-
-def _beds(found: Analysis, dip_direction: Array, dip: Array) -> Iterator[tuple[int, Beds]]:
-    """Yield each sample that is not empty, with its rows of the bedding."""
-    filled = np.flatnonzero(found.moments.size)
-    gathered = found.samples.gather(_vectors, filled, rows=True)
-    rows, offsets = np.asarray(gathered.rows), gathered.offsets
-    origins = getattr(found.samples, "origins", None)
-    rows = rows if origins is None else origins[rows]
+    The bedding is in radians, with an entry for each row of the layout. Without `nested`, each row
+    is a site. Samples with rows in no site are flagged at the end.
+    """
+    samples = analysis.samples
+    filled = np.flatnonzero(analysis.moments.size)
+    gathered = samples.gather(all_vectors, filled, rows=True)
+    rows = np.asarray(gathered.rows)
+    if isinstance(samples, ArraySamples) and samples.origins is not None:
+        # Moving windows hold copies of the layout's rows.
+        rows = samples.origins[rows]
     weights = np.ones(len(rows)) if gathered.weights is None else gathered.weights
     units = rows if gathered.units is None else gathered.units
-    unassigned = np.zeros(found.samples.n_samples, dtype=bool)
-    for at, start, end in zip(filled.tolist(), offsets[:-1], offsets[1:], strict=True):
-        own = start + np.flatnonzero((weights[start:end] > 0) & (units[start:end] >= 0))
-        unassigned[at] = len(own) < found.moments.size[at]
-        if len(own):
-            sites = np.unique(units[own], return_inverse=True)[1]
-            bedding = dip_direction[rows[own]], dip[rows[own]]
-            yield at, Beds(gathered.values.T[own], weights[own], sites, *bedding)
-    found.flag(sample_warnings.NO_UNIT, unassigned)
+    offsets = gathered.offsets
+    lacks_sites = np.zeros(samples.n_samples, dtype=bool)
+    for number, start, end in zip(filled.tolist(), offsets[:-1], offsets[1:], strict=True):
+        kept = start + np.flatnonzero((weights[start:end] > 0) & (units[start:end] >= 0))
+        lacks_sites[number] = len(kept) < analysis.moments.size[number]
+        if len(kept):
+            _, sites = np.unique(units[kept], return_inverse=True)
+            vectors = gathered.values.T[kept]
+            kept_rows = rows[kept]
+            beds = Beds(vectors, weights[kept], sites, dip_direction[kept_rows], dip[kept_rows])
+            yield number, beds
+    analysis.flag(sample_warnings.NO_UNIT, lacks_sites)
 
 
-def _are_alike(tightest: dict[int, Array], n_samples: int) -> Array:
-    """Flag the samples whose neighbouring rows are alike even once the fold is undone."""
-    sizes = np.array([len(tightest.get(at, ())) for at in range(n_samples)], dtype=int)
-    vectors = np.concatenate([np.empty((0, 3)), *tightest.values()])
-    level = Analysis(ArraySamples(vectors, axial=True, sizes=sizes))
-    return neighbours_are_alike(level.samples, level.moments)
+def _are_alike(untilted: dict[int, Array], n_samples: int) -> Array:
+    """Return for each sample whether neighbouring rows are alike even once the fold is undone.
+
+    `untilted` has direction × 3 for the samples that are to be checked, by their rising numbers.
+    """
+    sizes = np.array([len(untilted.get(number, ())) for number in range(n_samples)], dtype=int)
+    vectors = np.concatenate([np.empty((0, 3)), *untilted.values()])
+    # Polarity plays no part in the test, so the rows are taken as axes.
+    analysis = Analysis(ArraySamples(vectors, axial=True, sizes=sizes))
+    return neighbours_are_alike(analysis.samples, analysis.moments)
+
+
+def _fields(tests: list[Untilting], n_directions: Array, n_sites: Array) -> dict[str, Field]:
+    """Label each sample's test and counts. Names that start with "_" serve only the warnings."""
+    columns = dict(zip(Untilting._fields, map(np.array, zip(*tests, strict=True)), strict=True))
+    return {
+        "fraction": Field(columns["fraction"], "best fraction of untilting"),
+        "fraction_low": Field(columns["low"], "low limit of the fraction of untilting"),
+        "fraction_high": Field(columns["high"], "high limit of the fraction of untilting"),
+        "eigenvalue": Field(columns["eigenvalue"], "largest eigenvalue at the best fraction"),
+        "count": Field(n_directions, "number of directions"),
+        "n_units": Field(n_sites, "number of independent units"),
+        "curve": Field(columns["curve"], "largest eigenvalue", ("_fraction",)),
+        "_tail": Field(columns["tail"], ""),
+        "_deciding_sites": Field(columns["deciding_sites"], ""),
+    }
 
 
 def _warn_of_limits(result: xr.Dataset, names: SampleNames, n_resamples: int) -> None:
-    filled, is_flat = result["count"] > 0, result["fraction"].isnull()
-    is_open = sum(np.isinf(result[f"fraction{end}"]) for end in ("", "_low", "_high")) > 0
-    is_uneven = result["_deciding"] < np.minimum(_MIN_DECIDING, result["n_units"] / 2)
-    limits = {
-        "Untilting does not change how tight the directions are in {}, so the results are NaN. A "
-        "fold test needs beds that differ in their tilt.": filled & is_flat,
-        f"Fewer than {MIN_SITES} sites in {{}} are too few to resample, so the interval is "
-        "NaN.": ~is_flat & (result["n_units"] < MIN_SITES),
-        f"The best fraction or a limit lies beyond {FRACTIONS[0]:g} to {FRACTIONS[-1]:g} in {{}}, "
-        "and is given as infinite. The beds may differ too little in their tilt, or dip_direction "
-        "may hold strikes.": is_open,
-        "A few sites account for most of the difference in tilt, or of the weight, in {}, so the "
-        "interval may be too narrow. Add sites on the limb that has fewer.": is_uneven,
+    """Warn of the samples in a result whose interval is missing, infinite or too narrow."""
+    few_draws = SampleWarning(
         f"{n_resamples} draws are too few for this level and so few sites in {{}}, so the interval "
-        "is too narrow. Raise n_resamples.": ~is_uneven & (result["_tail"] * (n_resamples + 1) < 1),
+        "is too narrow. Raise n_resamples."
+    )
+    n_sites = result["n_units"]
+    has_fraction = result["fraction"].notnull()
+    fractions = result[["fraction", "fraction_low", "fraction_high"]].to_dataarray("_limit")
+    is_infinite = (abs(fractions) == np.inf).any("_limit")
+    is_uneven = result["_deciding_sites"] < np.minimum(_MIN_DECIDING_SITES, n_sites / 2)
+    n_draws_beyond_limit = result["_tail"] * (n_resamples + 1)
+    is_flagged = {
+        _FLAT: (result["count"] > 0) & ~has_fraction,
+        _FEW_SITES: has_fraction & (n_sites < MIN_SITES),
+        _INFINITE: is_infinite,
+        _FEW_DECIDING_SITES: is_uneven,
+        # Uneven weights also thin the tail, and then more sites are the remedy.
+        few_draws: ~is_uneven & (n_draws_beyond_limit < 1),
     }
-    names.warn({SampleWarning(text): np.flatnonzero(flags) for text, flags in limits.items()})
+    names.warn({warning: np.flatnonzero(flags) for warning, flags in is_flagged.items()})

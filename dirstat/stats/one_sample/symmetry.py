@@ -1,4 +1,7 @@
-"""The test of rotational or elliptical symmetry."""
+"""The method `symmetry_test`, of rotational or elliptical symmetry.
+
+The statistics and their simulation are in `core/hypotheses/symmetry.py`.
+"""
 
 from typing import Literal, get_args
 
@@ -34,7 +37,7 @@ def symmetry_test(
     n_resamples: int = 999,
     rng: Seed = None,
 ) -> xr.Dataset:
-    """Test whether each sample is round, or elliptical, about its centre.
+    """Test whether each sample is rotationally or elliptically symmetric about its centre.
 
     Parameters
     ----------
@@ -43,8 +46,8 @@ def symmetry_test(
     null : {"rotational", "elliptical"}, default "rotational"
         The symmetry to test. A small p-value speaks against it.
     against : {"shape", "skewness"}, default "shape"
-        What the test is to find. "skewness" finds a lopsided sample far more often, and does
-        not look for an oval one. It is the location test of García-Portugués, Paindaveine and
+        What the test is to find. "skewness" finds a skewed sample far more often, and does not
+        look for an elliptical one. It is the location test of García-Portugués, Paindaveine and
         Verdebout (2020) about the mean, for independent directions and d = 3. Its p-value is
         that of χ² with 2 degrees of freedom, so nothing is resampled.
     calibrate : bool, default True
@@ -81,9 +84,9 @@ def symmetry_test(
     -----
     For d = 3 the statistic is Watson's U² of the longitudes about the centre, taken after the
     transform for the elliptical null, as published by Hauch and Redenbach (2022). For the n
-    sorted longitudes uᵢ as shares of a full turn, let eᵢ = uᵢ - (i - ½) / n. Then U² = Σ (eᵢ -
-    mean(e))² + 1 / (12 n), and the textbook p-value is 2 Σ (-1)ᵐ⁻¹ exp(-2 m² π² U²) over m = 1,
-    2, and so on.
+    sorted longitudes uᵢ as fractions of a full turn, let eᵢ = uᵢ - (i - ½) / n. Then
+    U² = Σ (eᵢ - mean(e))² + 1 / (12 n), and the textbook p-value is 2 Σ (-1)ᵐ⁻¹ exp(-2 m² π² U²)
+    over m = 1, 2, and so on.
 
     For d > 3 it is the scatter statistic published by García-Portugués, Paindaveine and
     Verdebout (2020), n (d² - 1) (tr S² - 1 / (d - 1)) / 2, where S is the mean of t tᵀ over the
@@ -92,8 +95,8 @@ def symmetry_test(
 
     The calibrated p-value is dirstat's own. A replicate keeps the radii, takes new uniform
     longitudes, is stretched back to the fitted ellipse, and is fitted afresh. With `nested`,
-    each unit is rotated as a whole. If b of B replicates reach the observed statistic, p = (1 +
-    b) / (1 + B).
+    each unit is rotated as a whole. If b of B replicates reach the observed statistic,
+    p = (1 + b) / (1 + B).
 
     References
     ----------
@@ -115,22 +118,16 @@ def symmetry_test(
     if dim in get_args(Null) and dim not in selection.data.dims:
         raise ValueError(f"The first argument is dim. Try symmetry_test(null={dim!r}).")
     computation = selection.computation(dim, center, scatter, nested=True)
-    if computation.marks.dimension == 2:
-        raise ValueError("symmetry_test needs 3 or more components: a circle has no longitudes.")
-    if computation.marks.dimension > 3 and (null, scatter) == ("elliptical", "robust"):
-        raise ValueError(
-            "The robust scatter makes the scatter statistic 0 for any data. For d > 3 use "
-            "symmetry_test(null='elliptical', scatter='covariance')."
-        )
+    dimension = computation.marks.dimension
+    _check_dimension(dimension, null, scatter)
     if selection.nesting and not calibrate:
         raise ValueError(
             "The textbook p-value assumes independent directions, so it cannot be used with "
             "nested units. Leave calibrate out."
         )
     check_choice("against", against, ["shape", "skewness"])
-    is_skewness = against == "skewness"
-    is_plain = null == "rotational" and center is None and not selection.nesting
-    if is_skewness and not (is_plain and computation.marks.dimension == 3):
+    has_other_options = null != "rotational" or center is not None or bool(selection.nesting)
+    if against == "skewness" and (has_other_options or dimension != 3):
         raise ValueError(
             "against='skewness' tests rotational symmetry about the mean of independent "
             "directions in three dimensions, so it takes no null, center or nested units. "
@@ -139,44 +136,59 @@ def symmetry_test(
     plan, variance_fractions = Resampling.start(
         computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
     )
-    name = "Watson's U²" if computation.marks.dimension == 3 else "scatter statistic"
-    name = "location statistic" if is_skewness else name
-    if is_skewness:
+
+    if against == "skewness":
+        statistic_name = "location statistic"
+        pvalue_name = "uncalibrated p-value"
         record(
             "Rotational symmetry about the mean was tested against skewness by the location test "
             "of García-Portugués, Paindaveine and Verdebout (2020)."
         )
     else:
-        _record_test_of_shape(null, center is not None, scatter, computation.marks.dimension)
+        statistic_name = "Watson's U²" if dimension == 3 else "scatter statistic"
+        pvalue_name = "calibrated p-value" if calibrate else "uncalibrated p-value"
+        _record_test_of_shape(null, scatter, dimension, has_center=center is not None)
 
-    def task(found: Analysis, variance_fractions: Array) -> dict[str, Field]:
+    def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
+        # This is sample × (statistic, p-value).
         results = np.full((len(variance_fractions), 2), np.nan)
-        for at, member, draws in (members := TestedSamples(plan, found, variance_fractions)):
-            spread = member.unrounded(draws.rng)
-            if is_skewness:
-                results[at] = symmetry.skewness_test(spread)
+        samples = TestedSamples(plan, analysis, variance_fractions)
+        for number, as_read, draws in samples:
+            sample = as_read.unrounded(draws.rng)
+            if against == "skewness":
+                results[number] = symmetry.skewness_test(sample)
             else:
-                results[at] = symmetry.symmetry_test(spread, null, draws if calibrate else None)
-        members.note_undefined(results)
+                results[number] = symmetry.symmetry_test(sample, null, draws if calibrate else None)
+        samples.note_undefined(results)
         return {
-            "statistic": Field(results[:, 0], name),
-            "pvalue": Field(
-                results[:, 1],
-                f"{'' if calibrate and not is_skewness else 'un'}calibrated p-value",
-            ),
-            **members.fields(),
+            "statistic": Field(results[:, 0], statistic_name),
+            "pvalue": Field(results[:, 1], pvalue_name),
+            **samples.fields(),
         }
 
     return computation.per_sample(task, variance_fractions).assign_attrs(null=f"{null} symmetry")
 
 
-def _record_test_of_shape(null: Null, has_center: bool, scatter: Scatter, dimension: int) -> None:
+def _check_dimension(dimension: int, null: Null, scatter: Scatter) -> None:
+    """Refuse a number of components for which there is no such test."""
+    if dimension == 2:
+        raise ValueError("symmetry_test needs 3 or more components: a circle has no longitudes.")
+    if dimension > 3 and null == "elliptical" and scatter == "robust":
+        raise ValueError(
+            "The robust scatter makes the scatter statistic 0 for any data. For d > 3 use "
+            "symmetry_test(null='elliptical', scatter='covariance')."
+        )
+
+
+def _record_test_of_shape(null: Null, scatter: Scatter, dimension: int, has_center: bool) -> None:
     """Record which statistic tests the longitudes, and about which centre."""
-    name = "Watson's U² of the longitudes (Jammalamadaka and Sengupta, 2001)"
-    if dimension > 3:
+    if dimension == 3:
+        name = "Watson's U² of the longitudes (Jammalamadaka and Sengupta, 2001)"
+    else:
         name = "the scatter statistic of García-Portugués, Paindaveine and Verdebout (2020)"
     if null == "elliptical":
         name += ", after the transform of Hauch and Redenbach (2022)"
-        name += " with Tyler's robust estimate of the shape" if scatter == "robust" else ""
+        if scatter == "robust":
+            name += " with Tyler's robust estimate of the shape"
     center = "a given centre" if has_center else "the median"
     record(f"{null.capitalize()} symmetry about {center} was tested by {name}.")

@@ -1,4 +1,7 @@
-"""The test of whether any direction is preferred."""
+"""The method `uniformity_test`, of whether any direction is preferred.
+
+The statistics are in `core/hypotheses/uniformity.py`.
+"""
 
 import numpy as np
 import xarray as xr
@@ -10,10 +13,10 @@ from ...core.hypotheses.uniformity import missed_departures, uniformity_statisti
 from ...core.record import record
 from ...core.resampling.replicates import MIN_UNITS
 from ...core.sample_warnings import SampleWarning
-from ...engine.blocks import has_blocks
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...engine.spatial.blocks import has_blocks
 from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
 from ..resampling import independent, too_few
@@ -56,12 +59,12 @@ def uniformity_test(selection: Selection, dim: Dims = None) -> xr.Dataset:
     Notes
     -----
     Rayleigh's statistic is n d R², for n directions with d components and the mean resultant
-    length R. It is compared with χ² with d degrees of freedom. Bingham's is n d (d + 2) (tr T²
-    - 1 / d) / 2, for the orientation tensor T, with (d - 1) (d + 2) / 2 degrees of freedom.
-    Both are standard, published tests for large samples.
+    length R. It is compared with χ² with d degrees of freedom. Bingham's is
+    n d (d + 2) (tr T² - 1 / d) / 2, for the orientation tensor T, with (d - 1) (d + 2) / 2 degrees
+    of freedom. Both are standard, published tests for large samples.
 
     Two adjustments are dirstat's own. With weights, n is the effective sample size (Σw)² / Σw².
-    For blocks of a field, n is multiplied by the share of the true variance that the correlated
+    For blocks of a field, n is multiplied by the fraction of the true variance that the correlated
     blocks show.
 
     References
@@ -74,26 +77,30 @@ def uniformity_test(selection: Selection, dim: Dims = None) -> xr.Dataset:
     1.0
     """
     computation = selection.computation(dim, nested=True)
-    axial, blocks = computation.marks.axial, has_blocks(computation.layout)
+    axial = computation.marks.axial
+    author = "Bingham" if axial else "Rayleigh"
+    units_are_blocks = has_blocks(computation.layout)
 
-    def task(found: Analysis, shares: Array) -> dict[str, Field]:
-        tested, counts = independent(found, blocks)
-        size = tested.moments.effective_size / true_variance(1, shares)
-        moments = tested.moments._replace(effective_size=size)
-        statistic, pvalue = uniformity_statistics(moments, axial)
-        if found.samples.nested:
-            found.flag(too_few(MIN_UNITS, True), few := tested.moments.size < MIN_UNITS)
-            statistic[few] = pvalue[few] = np.nan
-        as_axes, as_sets = missed_departures(tested.samples, moments, pvalue)
-        found.flag(_NOT_UNIFORM_AS_AXES, as_axes)
-        found.flag(_BALANCED_SETS, as_sets)
+    def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
+        observed, counts = independent(analysis, blocks=units_are_blocks)
+        # Blocks that hide some of the variance are worth fewer independent observations.
+        size = observed.moments.effective_size / true_variance(1, variance_fractions)
+        moments = observed.moments._replace(effective_size=size)
+        statistics, pvalues = uniformity_statistics(moments, axial)
+        if analysis.samples.nested:
+            has_too_few = observed.moments.size < MIN_UNITS
+            analysis.flag(too_few(MIN_UNITS, are_units=True), has_too_few)
+            statistics[has_too_few] = np.nan
+            pvalues[has_too_few] = np.nan
+        fails_as_axes, has_sets = missed_departures(observed.samples, moments, pvalues)
+        analysis.flag(_NOT_UNIFORM_AS_AXES, fails_as_axes)
+        analysis.flag(_BALANCED_SETS, has_sets)
         return {
-            "statistic": Field(statistic, f"{'Bingham' if axial else 'Rayleigh'}'s statistic"),
-            "pvalue": Field(pvalue, "p-value"),
+            "statistic": Field(statistics, f"{author}'s statistic"),
+            "pvalue": Field(pvalues, "p-value"),
             **counts,
         }
 
-    author = "Bingham" if axial else "Rayleigh"
     record(f"Uniformity was tested by {author}'s test (Mardia and Jupp, 1999).")
-    shares = checked_variance_fractions(computation.layout)
-    return computation.per_sample(task, shares).assign_attrs(null="uniformity")
+    variance_fractions = checked_variance_fractions(computation.layout)
+    return computation.per_sample(task, variance_fractions).assign_attrs(null="uniformity")

@@ -7,7 +7,8 @@ from scipy import stats
 
 import dirstat
 from dirstat.core.hypotheses import goodness, symmetry
-from dirstat.core.hypotheses.centers import CenterEstimate, center_contrasts, holm
+from dirstat.core.hypotheses.centers import CenterEstimate, center_contrasts
+from dirstat.core.hypotheses.pvalues import holm
 from tests import plain
 
 TAU = np.array([0.25, 0.5, 0.75])

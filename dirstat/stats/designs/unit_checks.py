@@ -1,0 +1,102 @@
+"""The checks of a design's units, with their warnings: too unequal, unbalanced or unpaired.
+
+`anova`, `compare` and `regress` share them. `units.py` has the units themselves.
+"""
+
+import numpy as np
+
+from ...core.geometry import Array
+from ...core.resampling.replicates import MIN_UNITS
+from ...core.sample_warnings import SampleWarning
+from ...messages import warn
+from .units import Units
+
+# Units of fewer directions than this may lack their population's strays. See the rows of
+# benchmarks/calibration/studies.py.
+_SMALL_UNIT = 30
+# That biases a comparison with units that have over this many times as many. See the same rows.
+_VERY_UNEQUAL = 3
+# A message names at most this many units. Chosen.
+MAX_UNITS_NAMED = 8
+
+UNTESTABLE = SampleWarning(
+    "A test of {} is NaN. The units are too few for so many differences at once, or they do not "
+    "vary."
+)
+UNBALANCED = SampleWarning(
+    f"There are only {MIN_UNITS} units in {{}}, and twice as many or more in another. "
+    f"If those {MIN_UNITS} come from the more variable population, a true null hypothesis is "
+    "rejected about 9% of the time at the 5% level.",
+    "assumed",
+)
+
+
+def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
+    """Return the samples that get the warning `UNBALANCED` in a test of directions.
+
+    `samples` are the numbers of those tested together, and `counts` how many units each has.
+    """
+    is_small = (counts == MIN_UNITS) & (counts.max() >= 2 * MIN_UNITS)
+    return list(samples[is_small])
+
+
+def flag_unequal_counts(units: Units, samples: Array) -> None:
+    """Flag those of the samples with these numbers that have far fewer directions than another.
+
+    Where the units count once each, it is a typical unit's directions that are counted. A test of
+    medians needs no such warning, since strays hardly move them.
+    """
+    samples = samples[units.counts[samples] >= MIN_UNITS]
+    if units.of == "median" or len(samples) < 2:
+        return
+    unit_sizes = [units.summaries.of(sample).size for sample in samples]
+    if units.are_replicates(samples):
+        where = "a typical unit of {}"
+        counts = np.array([np.median(sizes) for sizes in unit_sizes])
+    else:
+        where = "{}"
+        counts = np.array([sizes.sum() for sizes in unit_sizes])
+    warning = SampleWarning(
+        f"There are fewer than {_SMALL_UNIT} directions in {where}, and over {_VERY_UNEQUAL} times "
+        "as many in another. So few directions often lack the rare strays, and then seem better "
+        "aligned and less spread. Differences are then found too often, so treat a p-value above "
+        "0.001 with caution.",
+        "assumed",
+    )
+    is_small = (counts < _SMALL_UNIT) & (counts * _VERY_UNEQUAL < counts.max())
+    units.flagged[warning].update(samples[is_small].tolist())
+
+
+def check_pairing(units: Units, samples: Array, argument: str) -> None:
+    """Warn of the units that are missing from some repeated measures, and refuse if none recurs.
+
+    Each row of `samples` has the numbers of samples that should hold the same units. `argument` is
+    how the user asked for that, as in "paired=True".
+    """
+    missing = []
+    any_recurs = False
+    for row in samples:
+        units_by_sample = [units.summaries.of(sample).unit for sample in row]
+        all_units, counts = np.unique(np.concatenate(units_by_sample), return_counts=True)
+        any_recurs |= bool((counts > 1).any())
+        for sample, present in zip(row, units_by_sample, strict=True):
+            missing += [(unit, sample) for unit in np.setdiff1d(all_units, present)]
+    if not missing:
+        return
+    if not any_recurs:
+        raise ValueError(
+            f"With {argument}, each unit must be in every sample, but none is in more than "
+            "one. Give .sph.nested() a label that a unit keeps from one sample to the next. "
+            "If the labels are file names such as 'A1_before', first take out the part that "
+            "stays the same, as in data['beam'] = data.specimen.str.replace('_.*', '')."
+        )
+    named = [
+        f"{units.name(unit)} is not in {units.layout.names().one(sample)}"
+        for unit, sample in missing[:MAX_UNITS_NAMED]
+    ]
+    if len(missing) > MAX_UNITS_NAMED:
+        named.append(f"and {len(missing) - MAX_UNITS_NAMED:,} more")
+    warn(
+        "Some units are not in every sample, and are left out of tests that pair them: "
+        f"{'; '.join(named)}."
+    )
