@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 
 import dirstat
 from tests import plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
-X = [1, 0, 0]
 
 
 def samples_of(rng, *sizes):
@@ -104,3 +104,24 @@ def test_a_lazy_test_says_that_its_record_is_incomplete(rng):
     words = dirstat.describe(lazy.sph.symmetry_test("sample", n_resamples=19))
     assert "left lazy" in words
     assert "The p-value came" not in words
+
+
+def test_a_result_describes_itself_even_from_a_file(tmp_path):
+    view = dirstat.datasets.fibre_study().sph.groupby("mix").weighted("length").nested("specimen")
+    region = view.confidence_region(0.9, rng=7)
+    dirstat.write(region, tmp_path / "region.nc")
+    words, *sources = dirstat.describe(xr.load_dataset(tmp_path / "region.nc")).split("\n\n")
+    assert words == (
+        "A 90% confidence region was found for the median, with intervals for the quantiles of "
+        "Hauch and Redenbach (2022). The sampling errors came from a jackknife over the units "
+        "(Efron and Tibshirani, 1993). "
+        "There were 2 samples of 3,000 axes, grouped by mix. They were weighted by length. The "
+        "independent units were given by specimen, with 5 in a sample. The random seed was 7. The "
+        f"analysis used dirstat {dirstat.__version__}."
+    )
+    assert [source.split(" (")[0] for source in sources] == [
+        "Efron and Tibshirani",
+        "Hauch and Redenbach",
+    ]
+    with pytest.raises(ValueError, match="whole Dataset"):
+        dirstat.describe(region.semi_axes)

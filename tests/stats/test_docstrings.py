@@ -11,8 +11,10 @@ from dirstat.plot.methods import PlotMethods
 
 # These choose the directions or show them, and compute nothing.
 VIEWS = {"groupby", "coarsen", "resample", "rolling", "nested", "weighted", "plot", "explore"}
-METHODS = {name: each for name, each in inspect.getmembers(dirstat.SphericalView) if name[0] != "_"}
-STATISTICS = {name: each for name, each in METHODS.items() if name not in VIEWS} | {
+METHODS = {
+    name: method for name, method in inspect.getmembers(dirstat.SphericalView) if name[0] != "_"
+}
+STATISTICS = {name: method for name, method in METHODS.items() if name not in VIEWS} | {
     "VonMisesFisher": dirstat.VonMisesFisher,
     "Kent": dirstat.Kent,
     "Bingham": dirstat.Bingham,
@@ -20,7 +22,7 @@ STATISTICS = {name: each for name, each in METHODS.items() if name not in VIEWS}
 }
 PAGE = (Path(__file__).parents[2] / "docs/references.md").read_text("utf-8")
 
-each_statistic = pytest.mark.parametrize("name", STATISTICS)
+for_every_statistic = pytest.mark.parametrize("name", STATISTICS)
 
 
 def sections(name):
@@ -35,14 +37,14 @@ def is_public(name):
     return name in METHODS or name in dirstat.__all__
 
 
-@each_statistic
+@for_every_statistic
 def test_it_has_notes_that_say_whose_method_it_is_and_references(name):
-    found = sections(name)
-    assert [each for each in ("See Also", "Notes", "References") if not found.get(each)] == []
-    assert re.search(r"publishe[sd]|standard|dirstat's\sown", found["Notes"])
+    by_title = sections(name)
+    assert [title for title in ("See Also", "Notes", "References") if not by_title.get(title)] == []
+    assert re.search(r"publishe[sd]|standard|dirstat's\sown", by_title["Notes"])
 
 
-@each_statistic
+@for_every_statistic
 def test_each_parameter_is_explained_in_place(name):
     text = sections(name)["Parameters"]
     explained = re.findall(r"^(\w[\w, ]*) : .*\n    \S", text, re.M)
@@ -51,14 +53,14 @@ def test_each_parameter_is_explained_in_place(name):
     assert not re.search(r"\bAs\s+in\b|\bas\s+in\s+`\w", text)
 
 
-@each_statistic
+@for_every_statistic
 def test_see_also_names_only_what_is_public(name):
     listed = re.findall(r"^(\S.*?) : ", sections(name)["See Also"], re.M)
-    assert [each for each in ", ".join(listed).split(", ") if not is_public(each)] == []
+    assert [entry for entry in ", ".join(listed).split(", ") if not is_public(entry)] == []
 
 
-@each_statistic
+@for_every_statistic
 def test_it_and_the_works_that_it_cites_are_on_the_page_of_references(name):
     assert re.search(rf"`{name}[`(]", PAGE)
     cited = re.findall(r"^\S[^()\n]* \(\d{4}\)(?=,)", sections(name)["References"], re.M)
-    assert [each for each in cited if each not in PAGE] == []
+    assert [work for work in cited if work not in PAGE] == []

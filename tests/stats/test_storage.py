@@ -1,3 +1,5 @@
+"""Results survive netCDF and Zarr, with their labels and attributes."""
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -26,6 +28,10 @@ def stored(request, tmp_path):
     return round_trip
 
 
+def as_dataset(result):
+    return result if isinstance(result, xr.Dataset) else result.to_dataset()
+
+
 @pytest.mark.parametrize("method", RESULTS.values(), ids=RESULTS)
 def test_every_result_round_trips(stored, method):
     view = dirstat.datasets.fibre_specimens().sph.groupby("specimen").groupby(z=BinGrouper(2))
@@ -33,9 +39,8 @@ def test_every_result_round_trips(stored, method):
     back = stored(result)
     assert back.attrs == result.attrs
     assert set(back.coords) == set(result.coords)
-    before, after = (
-        each if isinstance(each, xr.Dataset) else each.to_dataset() for each in (result, back)
-    )
+    before = as_dataset(result)
+    after = as_dataset(back)
     for name, variable in before.variables.items():
         np.testing.assert_equal(after[name].values.tolist(), variable.values.tolist())
         assert after[name].attrs == variable.attrs

@@ -1,0 +1,108 @@
+"""The pieces of fibres between planes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import dirstat
+from tests.stats.geometry.fibres import ALL, fibres_from, from_ends, isotropic
+
+
+def test_a_fibre_in_an_edge_counts_once():
+    heights = np.array([-1, 0, 1, 2, 3])[:, None] * [0, 0, 1]
+    pieces = from_ends(heights, heights + np.array([2, 0, 0])).sph.cut(z=[0, 1, 2])
+    assert pieces.fibre.values.tolist() == [1, 2, 3]
+    assert pieces.layer_z.values.tolist() == [0.5, 1.5, 1.5]
+    assert (pieces.length.values.tolist(), pieces.outside_share) == ([2, 2, 2], 0.4)
+
+
+@given(st.integers(0, 999))
+def test_pieces_match_points_strung_along_the_fibres(seed):
+    rng = np.random.default_rng(seed)
+    start, end = isotropic(rng, 8, 9, 10)
+    x, z = np.sort(rng.uniform(-2, 12, (2, 4)))
+    pieces = from_ends(start, end).sph.cut(x=[-20, *x, 30], z=[-20, *z, 30])
+    assert_allclose(np.bincount(pieces.fibre, pieces.length), 9)
+    points = start + (np.arange(2000)[:, None, None] + 0.5) / 2000 * (end - start)
+    names = ("fibre", "layer_x", "layer_z", "length", "mid_x", "mid_y", "mid_z")
+    for fibre, at_x, at_z, length, *middle in zip(*(pieces[n].values for n in names), strict=True):
+        in_piece = points[:, fibre]
+        in_piece = in_piece[
+            (np.digitize(in_piece[:, 0], x) == np.digitize(at_x, x))
+            & (np.digitize(in_piece[:, 2], z) == np.digitize(at_z, z))
+        ]
+        assert length == pytest.approx(len(in_piece) * 9 / 2000, abs=9 / 2000)
+        assert not len(in_piece) or np.abs(in_piece.mean(axis=0) - middle).max() < 9 / 2000
+
+
+def test_the_skin_of_a_slab(rng):
+    # Fibres of length 1 that fit above z = 0. At the height h, those with |cos| = c have the
+    # length density min(1, h / c), so a skin of depth d holds d² / 2c for c > d, else d - c / 2.
+    start, end = isotropic(rng, 100_000, 1, 1)
+    fits = np.minimum(start, end)[:, 2] > 0
+    d = 0.25
+    skin = from_ends(start[fits], end[fits]).sph.cut(z=[0, d]).sph.weighted("length")
+    expected = (5 * d**2 / 24 + (1 - d**2) / 4) / (3 / 4 - np.log(d) / 2)
+    assert skin.orientation_tensor().values[2, 2] == pytest.approx(expected, abs=0.006)
+
+
+def test_pieces_are_grouped_nested_stored_and_cut_again(two_specimens, tmp_path):
+    pieces = two_specimens.sph.cut(z=[-5, 5, 10, 15])
+    assert_array_equal(pieces.specimen, two_specimens.specimen[pieces.fibre.values])
+    assert pieces.sph.weighted("length").nested("fibre").uniformity_test().n_units == 80
+    table = dirstat.to_table(pieces.sph.groupby("layer_z").weighted("length").orientation_tensor())
+    assert table.index.tolist() == [0, 7.5, 12.5]
+    for name in ("pieces.nc", "pieces.csv"):
+        dirstat.write(pieces, tmp_path / name)
+        assert_array_equal(dirstat.read(tmp_path / name).layer_z, pieces.layer_z)
+    again = two_specimens.sph.cut(x=[0, 4, 9]).sph.cut(z=[2, 5])
+    at_once = two_specimens.sph.cut(x=[0, 4, 9], z=[2, 5])
+    xr.testing.assert_allclose(again, at_once)
+    with pytest.warns(dirstat.DirstatWarning, match="specimens share them"):
+        two_specimens.assign_coords(fibre=("sample", np.arange(80) % 40)).sph.cut(z=ALL)
+
+
+def test_pieces_of_a_centre_line_keep_its_label():
+    points = pd.DataFrame({"line": [7, 7, 7], "x": [0, 0, 1], "y": 0, "z": [0, 2, 4]})
+    segments = dirstat.from_dataframe(points, vector=["x", "y", "z"], polyline="line")
+    with pytest.warns(dirstat.DirstatWarning, match="numbers segments"):
+        segments.sph.cut(z=ALL)
+    assert segments.rename(line="fibre").sph.cut(z=[0, 1, 4]).fibre.values.tolist() == [7, 7, 7]
+
+
+def test_the_fraction_outside_the_edges_is_of_length():
+    pieces = fibres_from([[0, 0, 0, 0, 0, 9], [1, 0, 0, 1, 0, 1]]).sph.cut(z=[0, 3])
+    assert pieces.outside_share == pytest.approx(6 / 10)
+
+
+def test_too_many_pieces_are_refused_at_once():
+    fibres = fibres_from(np.tile([0, 0, 0, 1, 1, 10], (50_000, 1)))
+    with pytest.raises(ValueError, match="5,000,000,000 pieces, and the limit is 10,000,000"):
+        fibres.sph.cut(z=np.linspace(0, 10, 100_001))
+
+
+@pytest.mark.parametrize(
+    ("call", "remedy"),
+    [
+        (lambda view: view.orientation_tensor(), "weighted"),
+        (lambda view: view.plot(), "weighted"),
+        (lambda view: view.symmetry_test(n_resamples=19), "the whole fibres"),
+    ],
+)
+def test_pieces_without_weights_get_one_warning(two_specimens, call, remedy):
+    pieces = two_specimens.sph.cut(z=[-5, 5, 10, 15])
+    with pytest.warns(dirstat.DirstatWarning) as caught:
+        call(pieces.sph)
+    (text,) = [str(w.message) for w in caught if "pieces from cut" in str(w.message)]
+    assert remedy in text
+
+
+def test_fibres_that_no_edge_cuts_need_no_weights(two_specimens):
+    assert_allclose(
+        two_specimens.sph.cut(z=ALL).sph.orientation_tensor(),
+        two_specimens.sph.orientation_tensor(),
+    )
