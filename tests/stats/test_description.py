@@ -125,3 +125,38 @@ def test_a_result_describes_itself_even_from_a_file(tmp_path):
     ]
     with pytest.raises(ValueError, match="whole Dataset"):
         dirstat.describe(region.semi_axes)
+
+
+def test_a_result_without_counts_tells_how_many_directions_were_used(rng):
+    vectors = plain.cloud(rng, 44)
+    vectors[0] = np.nan
+    vectors[1] = 0
+    data = xr.DataArray(vectors, dims=("sample", "component")).assign_coords(
+        site=("sample", np.r_[0, 0, np.nan, np.arange(41) % 2]),
+        w=("sample", np.r_[1, 1, 1, 0, np.full(40, 0.5)]),
+    )
+    words = dirstat.describe(data.sph.groupby("site").weighted("w").quantile(0.5))
+    assert "The data were 40 directions, grouped by site. They were weighted by w." in words
+    assert "independent" not in words
+    assert "The data were" not in dirstat.describe(data.chunk().sph.quantile(0.5))
+
+
+def test_empty_samples_are_left_out_of_the_counts(rng):
+    vectors = plain.cloud(rng, (3, 6))
+    vectors[0] = np.nan
+    vectors[1, 1:] = np.nan
+    data = dirstat.from_vectors(vectors)
+    words = dirstat.describe(data.sph.fit_vmf("sample"))
+    assert "There were 2 samples of 1 to 6 directions. Each was taken as an independent" in words
+    words = dirstat.describe(data.sph.nested(sample=2).fit_vmf("sample"))
+    assert "given by blocks of 2 steps along sample, with 1 to 3 in a sample." in words
+    assert "The sample had 0 directions." in dirstat.describe(data[0].sph.fit_vmf())
+
+
+def test_the_centre_and_the_scatter_of_an_ellipse_are_named(rng):
+    view = samples_of(rng, 30)
+    assert "their spherical median and the elliptical" in dirstat.describe(view.fit())
+    assert "Tyler" not in dirstat.describe(view.fit())
+    words = dirstat.describe(view.fit(center=[0, 0, 1], scatter="robust"))
+    assert "a given centre" in words
+    assert "Tyler's robust estimate" in words

@@ -24,3 +24,26 @@ def test_the_repr_computes_nothing(wind, tmp_path):
     wind.to_netcdf(tmp_path / "wind.nc")
     with xr.open_dataarray(tmp_path / "wind.nc") as stored:
         assert "up to 180 " in repr(stored.sph)
+
+
+def test_the_repr_lists_the_choices_and_counts_what_is_in_no_group():
+    vectors = [[0, 0, 1], [0, 1, 1], [1, 0, 1], [0, 0, 0], [np.inf, 0, 1], [1, 1, 1]]
+    data = xr.DataArray(vectors, {"axial": True}, ("sample", "component"))
+    data = data.assign_coords(
+        site=("sample", [1, np.nan, np.nan, np.nan, 2, 2]), w=("sample", [1] * 6)
+    )
+    assert repr(data.sph.groupby("site").weighted("w").nested(sample=2)).splitlines() == [
+        "<SphericalView: 4 axial vectors and 2 missing, d = 3, frame 'xyz'>",
+        "grouped by site (2 groups, 2 vectors in none)",
+        "weighted by w",
+        "nested in sample=2",
+    ]
+
+
+def test_the_table_has_at_most_twenty_rows_and_six_labels():
+    data = dirstat.from_angles(dec=np.arange(21), inc=12.34567)
+    data = data.assign_coords({name: ("sample", np.full(21, 12345.5)) for name in "abcdefg"})
+    assert len(repr(data.sph).splitlines()) == 1
+    _, header, *rows = repr(data[:20].sph).splitlines()
+    assert header.split() == [*"abcdef", "dec", "inc"]
+    assert rows[-1].split()[-3:] == ["12345.5", "19", "12.35"]

@@ -82,6 +82,7 @@ def fabric(
     is Student's on the logit scale. With weights h that sum to 1, the jackknife variance of m is
     (n - 1) / n · Σ (h (y - m) / (1 - h))², on 1 / Σh² - 1 degrees of freedom. With `nested`, it is
     Student's interval for the mean of the units' logits, if every unit has 10 or more directions.
+    Each logit is first corrected for its bias, by the jackknife within its unit.
 
     References
     ----------

@@ -34,3 +34,18 @@ def test_the_tensor_of_order_four(rng):
         "sn,sni,snj,snk,snl->sijkl", weights / weights.sum(axis=1)[:, None], *[vectors] * 4
     )
     assert_allclose(view.orientation_tensor("fibre", order=4), expected, atol=1e-14)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+def test_the_mean_and_the_tensor_of_order_two(rng, axial):
+    vectors = plain.cloud(rng, 40)
+    weights = rng.random(40)
+    data = dirstat.from_vectors(plain.flip(rng, vectors) if axial else vectors, axial=axial)
+    view = data.sph.weighted(xr.DataArray(weights, dims="sample"))
+    expected = np.average([np.outer(vector, vector) for vector in vectors], 0, weights)
+    principal = np.linalg.eigh(expected)[1][:, -1]
+    mean = principal * np.sign(principal[2]) if axial else plain.unit(weights @ vectors)
+    assert_allclose(view.mean(), mean)
+    tensor = view.orientation_tensor()
+    assert_allclose(tensor, expected)
+    assert tensor.sel(component="x", component2="z") == pytest.approx(expected[0, 2])

@@ -71,3 +71,24 @@ def test_samples_that_are_tighter_than_their_cells_get_a_warning(rng):
     vectors = plain.lattice(1300)[:, None] + 1e-4 * rng.normal(size=(1300, 10, 3))
     with pytest.warns(dirstat.DirstatWarning, match="gathered into cells"):
         dirstat.from_vectors(vectors).sph.distance(along="dim_0")
+
+
+def test_each_value_of_another_dimension_has_its_own_matrix(rng):
+    vectors = plain.cloud(rng, (3, 2, 8))
+    data = xr.DataArray(vectors, {"site": list("abc")}, ("site", "age", "row", "component"))
+    distances = data.sph.distance("row", along="site")
+    assert distances.dims == ("age", "site", "site_other")
+    assert distances.site_other.values.tolist() == list("abc")
+    for age in range(2):
+        first = (vectors[0, age], np.ones(8))
+        last = (vectors[2, age], np.ones(8))
+        within = mean_separation(first, first, False) + mean_separation(last, last, False)
+        assert_allclose(distances[age, 0, 2], 2 * mean_separation(first, last, False) - within)
+
+
+def test_a_sample_without_weight_is_called_empty(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, (3, 8)))
+    view = data.sph.weighted(xr.DataArray([1, 0, 1], dims="dim_0"))
+    with pytest.warns(dirstat.DirstatWarning, match="No directions.*dim_0=1") as caught:
+        view.distance("sample")
+    assert "fewer than two" not in str(caught[0].message)

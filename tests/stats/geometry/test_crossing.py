@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 import dirstat
-from tests.stats.geometry.fibres import from_ends, isotropic
+from tests.stats.geometry.fibres import fibres_from, from_ends, isotropic
 
 
 @given(st.integers(0, 999))
@@ -49,3 +49,19 @@ def test_a_plane_that_no_fibre_crosses_gets_a_warning():
     ends = pd.DataFrame([[0, 0, 0, 0, 0, 4]], columns=["x1", "y1", "z1", "x2", "y2", "z2"])
     with pytest.warns(dirstat.DirstatWarning, match="units of the fibres"):
         assert not dirstat.from_dataframe(ends).sph.crossing(z=500).any()
+
+
+def test_fibres_without_a_plane_are_counted_and_do_not_cross():
+    fibres = fibres_from([[0, 0, 0, 0, 0, 4]] * 4)
+    with pytest.warns(dirstat.DirstatWarning, match="plane is missing for 2 fibres"):
+        crossing = fibres.sph.crossing(z=xr.DataArray([1, np.nan, 9, np.nan], dims="sample"))
+    assert crossing.values.tolist() == [True, False, False, False]
+
+
+def test_points_and_normals_may_each_bring_a_dimension():
+    points = xr.DataArray([[1, 1, 1], [1, 1, 9]], {"height": [1, 9]}, ("height", "component"))
+    normals = xr.DataArray([[1, 0, 0], [0, 0, 1]], dims=("facing", "component"))
+    crossing = fibres_from([[0, 0, 0, 4, 0, 4]]).sph.crossing(point=points, normal=normals)
+    assert crossing.dims == ("height", "facing", "sample")
+    assert crossing.sel(height=9).values.tolist() == [[True], [False]]
+    assert crossing.sel(height=1).all()

@@ -106,3 +106,28 @@ def test_fibres_that_no_edge_cuts_need_no_weights(two_specimens):
         two_specimens.sph.cut(z=ALL).sph.orientation_tensor(),
         two_specimens.sph.orientation_tensor(),
     )
+
+
+def test_an_infinite_edge_counts_as_the_furthest_end():
+    fibres = fibres_from([[0, 0, 8, 0, 0, -2], [0, 0, 0, 0, 0, 1]])
+    pieces = fibres.sph.cut(z=[-np.inf, 0.1, 0.2, np.inf])
+    assert np.unique(pieces.layer_z).tolist() == [-0.95, 0.15, 4.1]
+    assert pieces.outside_share == 0
+
+
+def test_every_length_is_divided_and_fractions_are_of_the_whole_fibre():
+    bent = from_ends([[0, 0, 0]], [[6, 0, 8]], length=[12.0])
+    pieces = bent.sph.cut(z=[0, 4, 8]).sph.cut(x=[0, 1.5, 6])
+    assert_allclose(pieces.length_share, [0.25, 0.25, 0.5])
+    assert_allclose(pieces.length, [3, 3, 6])
+    assert_allclose(pieces.chord_length, [2.5, 2.5, 5])
+    assert_allclose(bent.drop_vars("length").sph.cut(z=[0, 2, 8]).length, [2.5, 7.5])
+
+
+def test_a_flattened_dimension_without_labels_lives_on_as_one():
+    fibres = fibres_from([[0, 0, 0, 0, 0, 4]] * 2)
+    pieces = fibres.expand_dims(scan=2).sph.cut(z=[0, 4])
+    assert pieces.scan.values.tolist() == [0, 0, 1, 1]
+    assert pieces.fibre.values.tolist() == [0, 1, 2, 3]
+    assert "sample" not in pieces.coords
+    assert "row" not in fibres.rename(sample="row").sph.cut(z=[0, 4]).coords

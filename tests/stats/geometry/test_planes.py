@@ -81,3 +81,18 @@ def test_refusals(two_specimens):
     ]:
         with pytest.raises((TypeError, ValueError), match=words):
             call()
+
+
+def test_a_plane_in_another_length_unit_is_refused(two_specimens):
+    fibres = two_specimens.assign_coords(
+        mid_z=two_specimens.mid_z.assign_attrs(units="mm"),
+        crack=two_specimens.mid_z.assign_attrs(units="µm"),
+    )
+    in_metres = xr.DataArray([1, 2, 3], dims="component", attrs={"units": "m"})
+    for call in (
+        lambda: fibres.sph.crossing(z="crack"),
+        lambda: fibres.sph.crossing(point=in_metres, normal=[0, 0, 1]),
+        lambda: fibres.sph.cut(z=in_metres.rename(component="edge")),
+    ):
+        with pytest.raises(ValueError, match="different units"):
+            call()

@@ -110,3 +110,79 @@ def test_steps_that_a_release_stored_stay_apart():
     steps = steps.drop_vars("untilted_share")
     steps.fraction.attrs = {"long_name": "share of the tilt removed"}
     assert steps.sph.median().shape == (2, 3)
+
+
+def test_the_identity_leaves_directions_as_they_are(rng):
+    data = dirstat.from_vectors(rng.normal(size=(2, 3)))
+    assert_allclose(data.sph.rotate(start=X, end=X), data)
+    rotations = Rotation.from_rotvec([[0, 0, 0], [0, 1, 0]])
+    assert_allclose(data.sph.rotate(rotations), rotations.apply(data.values))
+
+
+def test_an_axial_axis_turns_about_its_upper_end_and_warns_unless_that_does_not_matter():
+    view = dirstat.from_vectors(X).sph
+    down = dirstat.from_vectors([0, 0, -1])
+    assert_allclose(view.rotate(axis=down, angle=90), [0, -1, 0], atol=1e-15)
+    axis = down.assign_coords(axial=True)
+    assert_allclose(view.rotate(axis=axis, angle=180), [-1, 0, 0], atol=1e-15)
+    with pytest.warns(dirstat.DirstatWarning, match="axis is axial"):
+        rotated = view.rotate(axis=axis, angle=xr.DataArray([0, 90, -90], dims="step")[::2])
+    assert_allclose(rotated, [X, [0, -1, 0]], atol=1e-15)
+
+
+@pytest.mark.parametrize("axial", [None, "start", "end"])
+def test_of_an_axis_the_nearer_end_is_turned(axial):
+    start = dirstat.from_angles(azimuth=150, elevation=0, axial=axial == "start")
+    end = dirstat.from_vectors(X, axial=axial == "end")
+    rotated = dirstat.from_vectors([0, 1, 0]).sph.rotate(start=start, end=end)
+    assert_allclose(rotated.sph.to_angles().azimuth, 120 if axial else 300)
+
+
+def test_at_a_right_angle_the_signs_of_axes_do_not_decide():
+    view = dirstat.from_vectors([1, 2, 2]).sph
+    for start in ([1, 0, 0], [-1, 0, 0]):
+        for end in ([0, 1, 0], [0, -1, 0]):
+            rotated = view.rotate(start=dirstat.from_vectors(start, axial=True), end=end)
+            assert_allclose(3 * rotated, [-2, 1, 2])
+
+
+def test_opposite_directions_have_no_shortest_rotation():
+    with pytest.raises(ValueError, match="are opposite"):
+        dirstat.from_vectors(np.eye(3)).sph.rotate(start=X, end=[X, [-1, 0, 0], X])
+
+
+def test_positions_named_x_y_and_z_turn_only_in_their_own_frame():
+    fibre = fibres_from([[1, 0, 0, 3, 0, 0]])
+    fibre = fibre.assign_coords(x=("sample", [5.0]), y=("sample", [0.0]), z=("sample", [7.0]))
+    for frame, expected in (("xyz", [1, 4, 7]), ("ned", [5, 0, 7])):
+        rotated = fibre.assign_coords(frame=frame).sph.rotate(axis=[0, 0, 1], angle=90, about=X)
+        assert_allclose(np.ravel([rotated.x, rotated.y, rotated.z]), expected)
+
+
+def test_only_a_level_bed_may_lack_its_dip_direction():
+    data = dirstat.from_angles(dec=[10, 20, np.nan], inc=40)
+    with pytest.warns(dirstat.DirstatWarning, match="1 direction had no rotation or bedding"):
+        untilted = data.sph.untilt(np.nan, [0, 30, 30])
+    assert_allclose(untilted, [data[0], [np.nan] * 3, [np.nan] * 3])
+
+
+def test_the_limits_of_bedding_and_of_the_fraction():
+    view = dirstat.from_angles(dec=[10, 20], inc=40).sph
+    assert view.untilt([-360, 720], [0, 180], fraction=[-2, 2]).notnull().all()
+    for dip_direction, dip in ((-360.5, 10), (720.5, 10), (10, -0.5), (10, 180.5)):
+        with pytest.raises(ValueError, match="must lie between"):
+            view.untilt(dip_direction, dip)
+    for fraction in ([1, 2.5], -2.5, [[1]]):
+        with pytest.raises(ValueError, match="proportion of the tilt"):
+            view.untilt(10, 10, fraction=fraction)
+
+
+def test_magics_tilt_correction_is_kept_true():
+    data = dirstat.from_angles(dec=[10, 20, 30, 40], inc=40)
+    data = data.assign_coords(dir_tilt_correction=("sample", [0, 99, 100, -1]))
+    with pytest.warns(dirstat.DirstatWarning, match="marks 2 rows"):
+        untilted = data.sph.untilt(90, 20, fraction=0.5)
+    assert untilted.dir_tilt_correction.values.tolist() == [50, 149, 150, -1]
+    with pytest.warns(dirstat.DirstatWarning, match="marks 2 rows"):
+        assert "dir_tilt_correction" not in data.sph.untilt(90, 20, fraction=[0, 1]).coords
+    assert data.sph.untilt(90, 20, fraction=-1).dir_tilt_correction[2] == 0

@@ -86,3 +86,13 @@ def test_sites_of_both_polarities_are_fitted_by_their_principal_axes(rng, method
     nested = getattr(data.sph.nested("dim_0"), method)()
     expected = getattr(dirstat.from_vectors(principal, axial=True).sph, method)()
     assert_allclose(nested.log_likelihood, expected.log_likelihood)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("method", ["fit_bingham", "fit_acg"])
+def test_the_centre_of_directions_is_on_their_side(rng, method, axial):
+    data = dirstat.from_vectors(-plain.cloud(rng, 200, (0.2, 0.1)), axial=axial)
+    fit = getattr(data.sph, method)()
+    assert_allclose(fit.center, [0, 0, 1 if axial else -1], atol=0.05)
+    assert_allclose(np.linalg.norm(fit.center), 1)
+    assert (fit.axes.sel(component="z") > 0).all()

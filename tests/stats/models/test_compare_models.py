@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import dirstat
+from tests import plain
 
 UP = [0, 0, 1]
 
@@ -50,3 +53,23 @@ def test_many_copies_of_one_axis_leave_the_other_models_to_compare(rng):
 def test_real_fibres_against_an_independent_prototype(reference_data, file, expected):
     delta = dirstat.read(reference_data / file).sph.compare_models().delta_aic
     assert_allclose(delta.sel(model=["vmf", "kent", "bingham", "acg"]), expected, atol=0.51)
+
+
+def test_the_aic_of_weighted_directions(rng):
+    vectors = plain.cloud(rng, 40, (0.3, 0.2))
+    copies = rng.integers(1, 4, 40)
+    view = dirstat.from_vectors(vectors).sph.weighted(xr.DataArray(copies, dims="sample"))
+    compared = view.compare_models()
+    repeated = np.repeat(vectors, copies, axis=0)
+    log_densities = stats.vonmises_fisher(*stats.vonmises_fisher.fit(repeated)).logpdf(repeated)
+    effective_size = copies.sum() ** 2 / (copies**2).sum()
+    assert_allclose(compared.log_likelihood.sel(model="vmf"), log_densities.mean() * effective_size)
+    assert_allclose(compared.aic, [6, 10] - 2 * compared.log_likelihood)
+    assert_allclose(compared.delta_aic, compared.aic - compared.aic.min())
+
+
+def test_fewer_than_twenty_directions_get_a_warning(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, 20))
+    assert "warnings" not in data.sph.compare_models().attrs
+    with pytest.warns(dirstat.DirstatWarning, match="fewer than 20 independent"):
+        data[:19].sph.compare_models()

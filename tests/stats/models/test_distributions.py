@@ -7,6 +7,7 @@ from scipy import integrate, stats
 
 import dirstat
 from dirstat.core.distributions.registry import MODELS
+from tests import plain
 
 UP = [0, 0, 1]
 LAWS = [
@@ -42,3 +43,40 @@ def test_the_density_integrates_to_one_and_the_draws_and_the_proportions_follow_
         polar[None, 50::100], shape[None], True
     )
     assert_allclose(proportions[0], within[50::100], atol=1e-6)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("dimension", [2, 3, 4])
+def test_von_mises_fishers_density_is_scipys(rng, dimension, axial):
+    center, *points = plain.unit(rng.normal(size=(7, dimension)))
+    expected = stats.vonmises_fisher(center, 3).pdf(points)
+    if axial:
+        expected = (expected + stats.vonmises_fisher(-center, 3).pdf(points)) / 2
+    law = dirstat.VonMisesFisher(dirstat.from_vectors(center, axial=axial), 3)
+    assert_allclose(np.exp(law.logpdf(np.array(points))), expected)
+    assert law.sample(0).axial == axial
+
+
+def test_only_the_part_of_a_major_axis_across_the_centre_counts(rng):
+    major, minor, center = plain.rotation(rng)
+    given = 2 * major + 5 * center
+    points = plain.lattice(9)
+    along_major = (points @ major) ** 2
+    along_minor = (points @ minor) ** 2
+    squared_lengths = along_major / 0.25 + along_minor / 0.04 + (points @ center) ** 2
+    for law, exponents in [
+        (
+            dirstat.Kent(center, 4, 1.5, given),
+            4 * points @ center + 1.5 * (along_major - along_minor),
+        ),
+        (dirstat.Bingham(center, [2, 7], given), -2 * along_major - 7 * along_minor),
+        (dirstat.AngularCentralGaussian(center, [0.5, 0.2], given), -1.5 * np.log(squared_lengths)),
+    ]:
+        assert_allclose(law.major_axis, major)
+        assert_allclose(np.diff(law.logpdf(points)), np.diff(exponents))
+
+
+def test_the_repr_is_the_call_with_x_as_the_default_major_axis():
+    axes = "major_axis=[1.0, 0.0, 0.0]"
+    assert repr(dirstat.Kent(UP, 4, 1)) == f"Kent([0.0, 0.0, 1.0], kappa=4, beta=1, {axes})"
+    assert repr(dirstat.Bingham(UP, 2)) == f"Bingham([0.0, 0.0, 1.0], kappa=[2, 2], {axes})"

@@ -1,13 +1,20 @@
 """The quantile test of a distribution's fit."""
 
+import re
 from functools import partial
 
+import numpy as np
 import pytest
+import xarray as xr
+from numpy.testing import assert_allclose
+from scipy import stats
 
 import dirstat
 from benchmarks.calibration import measure, models
 
 UP = [0, 0, 1]
+# The model's quantiles come from quadrature, with an error of the order of its step squared.
+QUADRATURE_ERROR = (np.pi / 2048) ** 2
 
 
 @pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
@@ -40,3 +47,62 @@ def test_what_does_not_suit_a_model_is_refused():
         directed.goodness_of_fit(model="kent", kappa=9)
     with pytest.raises(ValueError, match="above 0"):
         dirstat.AngularCentralGaussian(UP, [1, 0])
+
+
+def quantile_statistic(cosines, kappa, tau):
+    """The formula of the docstring, where the cosine has a truncated exponential distribution."""
+    expected = np.log(np.exp(-kappa) + 2 * tau * np.sinh(kappa)) / kappa
+    density = kappa * np.exp(kappa * expected) / (2 * np.sinh(kappa))
+    errors = np.sqrt(len(cosines)) * (np.quantile(cosines, tau, method="inverted_cdf") - expected)
+    covariance = (np.minimum.outer(tau, tau) - np.outer(tau, tau)) / np.outer(density, density)
+    return errors @ np.linalg.solve(covariance, errors)
+
+
+def test_the_statistic_for_each_given_kappa():
+    drawn = dirstat.VonMisesFisher(UP, 9).sample(101, rng=0)
+    how = {"center": UP, "tau": [0.7, 0.3, 0.7], "calibrate": False}
+    test = drawn.sph.goodness_of_fit(kappa=[7, 10], **how)
+    expected = [
+        quantile_statistic(drawn.values[:, 2], kappa, np.array([0.3, 0.7])) for kappa in (7, 10)
+    ]
+    assert test.kappa.values.tolist() == [7, 10]
+    assert_allclose(test.statistic, expected, rtol=QUADRATURE_ERROR)
+    assert_allclose(test.pvalue, stats.chi2.sf(test.statistic, 2))
+    assert re.search("given concentration.*about a given centre", dirstat.describe(test))
+    xr.testing.assert_allclose(drawn.sph.goodness_of_fit(kappa=10, **how), test.sel(kappa=10))
+
+
+def test_the_statistic_for_an_estimated_kappa():
+    drawn = dirstat.VonMisesFisher(UP, 9).sample(101, rng=0)
+    test = drawn.sph.goodness_of_fit(n_resamples=19, rng=0)
+    _, kappa = stats.vonmises_fisher.fit(drawn.values)
+    cosines = drawn.values @ drawn.sph.median().values
+    assert_allclose(test.kappa, kappa)
+    expected = quantile_statistic(cosines, kappa, np.array([0.25, 0.5, 0.75]))
+    assert_allclose(test.statistic, expected, rtol=QUADRATURE_ERROR)
+    assert re.search("estimated concentration.*about the median", dirstat.describe(test))
+
+
+@pytest.mark.parametrize(
+    ("how", "words"),
+    [
+        ({"tau": [0, 0.2, 0.5]}, "strictly between"),
+        ({"tau": [0.2, 0.5, 1]}, "strictly between"),
+        ({"kappa": [1, np.inf]}, "must be finite"),
+        ({"kappa": [[1]]}, "must be finite"),
+        ({"kappa": xr.DataArray([1, 2], dims="site")}, "not fixed beforehand"),
+        ({"model": "kent", "center": UP}, "leave out kappa"),
+        ({"model": "kent", "kind": "elliptical"}, "leave out kappa"),
+        ({"model": "kent", "calibrate": False}, "leave out kappa"),
+    ],
+)
+def test_arguments_that_would_give_no_valid_test_are_refused(how, words):
+    with pytest.raises(ValueError, match=words):
+        dirstat.VonMisesFisher(UP, 9).sample(30, rng=0).sph.goodness_of_fit(**how)
+
+
+def test_a_fitted_model_warns_of_a_small_sample_but_not_of_its_shape():
+    girdle = dirstat.Bingham(UP, -30).sample(100, rng=0)
+    assert "warnings" not in girdle.sph.goodness_of_fit(model="watson", n_resamples=19).attrs
+    with pytest.warns(dirstat.DirstatWarning, match="too few"):
+        assert girdle[:5].sph.goodness_of_fit(model="watson", n_resamples=19).pvalue.isnull()
