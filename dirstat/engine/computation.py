@@ -1,15 +1,17 @@
 """Running a task on every sample of a layout, in memory or on dask, and labelling its results.
 
-A task is a function of an `Analysis`, and of any inputs that have a row for each sample. It returns
-either `Field`s with a row for each sample, or one value for each direction. It may be sent to a
-worker, so it must not refer to the data. It must cope with an empty sample, from which a lazy
+A *task* is a function of an `Analysis`, and of any inputs that have a row for each sample. It
+returns either `Field`s with a row for each sample, or one value for each direction. It may be sent
+to a worker, so it must not refer to the data. It must cope with an empty sample, from which a lazy
 result learns its shape.
+
+`chunks` imports dask, so it is itself imported only when dask data are met.
 """
 
 import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 import numpy as np
 import xarray as xr
@@ -31,25 +33,63 @@ from .layout import Layout
 from .names import SampleNames
 from .windows import Windows
 
+if TYPE_CHECKING:
+    from .chunks import Chunks
+
 Task = Callable[..., Any]
 
 
 @dataclass(frozen=True)
 class Job:
-    """A task with all that it needs but the data, so that it can be sent to a worker."""
+    """A task with all that it needs but the data, so that it can be sent to a worker.
+
+    Attributes
+    ----------
+    task : callable
+        The method's function of an `Analysis` and of its inputs.
+    scatter : {"covariance", "robust"}
+        How the analysis estimates the shape of an ellipse.
+    names : SampleNames
+        The samples' labels, for warnings.
+    """
 
     task: Task
     scatter: Scatter
     names: SampleNames
 
     def __call__(self, samples: Samples, numbers: Array, center: Any, *inputs: Any) -> Any:
-        """Run the task, and warn of what it flags. `numbers` are the samples' places in `names`."""
+        """Run the task on some samples, warn of those that it flags, and return its result.
+
+        `numbers` are the samples' numbers in `names`. `center`, which is None unless the user gave
+        one, and the `inputs` have a row for each of these samples.
+        """
         center, *loaded = _loaded((center, *inputs))
         analysis = Analysis(samples, center, self.scatter)
         result = self.task(analysis, *loaded)
         warn_unusable(samples.count_unusable())
         self.names.warn({warning: numbers[flags] for warning, flags in analysis.flags.items()})
         return result
+
+
+class _Plan(NamedTuple):
+    """A job with the samples to run it on: those whose combination of labels occurs.
+
+    Attributes
+    ----------
+    layout : Layout
+        The layout of these samples alone.
+    numbers : ndarray
+        Their numbers among all samples.
+    job : Job
+        What to run.
+    arguments : tuple
+        The job's centres, or None, and then its inputs, with a row for each of these samples.
+    """
+
+    layout: Layout
+    numbers: Array
+    job: Job
+    arguments: tuple[Any, ...]
 
 
 class Computation:
@@ -86,32 +126,38 @@ class Computation:
     def per_sample(
         self, task: Task, *inputs: Any, coords: Mapping[Any, Any] | None = None
     ) -> xr.Dataset:
-        """Return the task's fields, labelled by sample and by any further `coords`."""
-        self.layout.check_dense_size()
+        """Return the task's fields, labelled by sample and by any further `coords`.
+
+        Each of the `inputs` is an array with a row for each sample.
+        """
+        self.layout.refuse_too_many_samples()
         if self.layout.has_windows:
             return self.dataset(self._per_window(task, inputs), coords)
-        layout, numbers, job, rows = self._for_occurring(self.layout, task, inputs)
-        if layout.is_lazy:
-            fields = self._lazy_fields(layout, job, rows)
+        plan = self._plan(self.layout, task, inputs)
+        if plan.layout.is_lazy:
+            fields = self._lazy_fields(plan)
         else:
-            fields = job(layout.samples(), np.arange(layout.n_samples), *rows)
-        if layout is not self.layout:
-            empty = np.setdiff1d(np.arange(self.layout.n_samples), numbers)
+            fields = plan.job(plan.layout.samples(), np.arange(len(plan.numbers)), *plan.arguments)
+        if plan.layout is not self.layout:
+            empty = np.setdiff1d(np.arange(self.layout.n_samples), plan.numbers)
             self.layout.names().warn({EMPTY: empty})
-            fields = self._among_blanks([fields], numbers, self._on_nothing(task, inputs))
+            fields = self._for_all_samples([fields], plan.numbers, self._blank_result(task, inputs))
         return self.dataset(fields, coords)
 
     def per_occurring_sample(self, task: Task) -> tuple[Array, dict[str, Array]]:
-        """Return the numbers of the samples whose labels occur, and their values in memory."""
-        layout, numbers, job, rows = self._for_occurring(self.layout, task, ())
-        if layout.is_lazy:
-            fields = self._lazy_fields(layout, job, rows)
+        """Return the numbers of the samples whose labels occur, and their fields' values in memory.
+
+        Unlike `per_sample`, it neither warns of the other combinations nor makes room for them.
+        """
+        plan = self._plan(self.layout, task, inputs=())
+        if plan.layout.is_lazy:
+            fields = self._lazy_fields(plan)
         else:
-            fields = job(layout.samples(), np.arange(layout.n_samples), *rows)
+            fields = plan.job(plan.layout.samples(), np.arange(len(plan.numbers)), *plan.arguments)
         # In a Dataset, lazy fields are computed together.
         variables = {name: (("row", *field.dims), field.values) for name, field in fields.items()}
         computed = xr.Dataset(variables).compute()
-        return numbers, {name: computed[name].values for name in fields}
+        return plan.numbers, {name: computed[name].values for name in fields}
 
     def per_direction(self, task: Task, *inputs: Any, local: bool = False) -> Any:
         """Return the task's value for every direction, in the order of the layout's rows.
@@ -123,93 +169,91 @@ class Computation:
         layout = self.layout
         if local:
             layout = copy.copy(layout)
-            layout.groupings = tuple(replace(label, window=None) for label in layout.groupings)
+            layout.groupings = tuple(
+                replace(grouping, window=None) for grouping in layout.groupings
+            )
         if layout.has_windows:
             return self._per_direction_in_its_window(task, inputs)
-        layout, _, job, rows = self._for_occurring(layout, task, inputs)
-        if not layout.is_lazy:
-            return job(layout.samples(), np.arange(layout.n_samples), *rows)
+        plan = self._plan(layout, task, inputs)
+        if not plan.layout.is_lazy:
+            return plan.job(plan.layout.samples(), np.arange(len(plan.numbers)), *plan.arguments)
         from .chunks import Chunks
 
-        chunks = Chunks(layout)
+        chunks = Chunks(plan.layout)
         if not (local or chunks.keep_samples_whole):
-            return _in_passes(chunks, job, rows)
-        return chunks.by_direction(_delayed(chunks, job, rows), self._on_nothing(task, inputs))
+            return _run_in_passes(chunks, plan)
+        parts = _delay_for_each_chunk(chunks, plan)
+        return chunks.join_by_direction(parts, like=self._blank_result(task, inputs))
 
     def dataset(
         self, fields: Mapping[str, Field], coords: Mapping[Any, Any] | None = None
     ) -> xr.Dataset:
-        """Label fields that have a row for each sample."""
-        variables = {
-            name: self.layout.per_sample(
-                field.values, field.dims, describe(field.long_name, field.units, field.role)
-            )
-            for name, field in fields.items()
-        }
-        own = self.layout.coords().to_dataset()
-        if clash := [name for name in variables if name in self.layout.sizes]:
-            raise ValueError(
-                f"The result has a variable named {clash[0]!r}, as the data have a label. "
-                f"Try data.rename({clash[0]}='{clash[0]}_label') first."
-            )
-        result = own.drop_vars([*variables, *(coords or ())], errors="ignore").assign(variables)
+        """Label fields that have a row for each sample. `coords` label their other dimensions."""
+        coords = coords or {}
+        variables = {}
+        for name, field in fields.items():
+            attrs = describe(field.long_name, field.units, field.role)
+            variables[name] = self.layout.per_sample(field.values, field.dims, attrs)
+        for name in variables:
+            if name in self.layout.sizes:
+                raise ValueError(
+                    f"The result has a variable named {name!r}, as the data have a label. "
+                    f"Try data.rename({name}='{name}_label') first."
+                )
+        sample_labels = self.layout.coords().to_dataset()
+        result = sample_labels.drop_vars([*variables, *coords], errors="ignore").assign(variables)
         if COMPONENT in result.dims:
             result = result.assign_coords(self.marks.coords())
-        return result.assign_coords(coords or {})
+        return result.assign_coords(coords)
 
-    def _for_occurring(
-        self, layout: Layout, task: Task, inputs: tuple
-    ) -> tuple[Layout, Array, Job, tuple]:
-        """Leave out the combinations of labels that no direction has.
-
-        Return the layout of the other samples, their numbers among all, the job that runs the task
-        on them, and their rows of the centres and of the inputs.
-        """
-        rows = (self._center, *inputs)
+    def _plan(self, layout: Layout, task: Task, inputs: tuple[Any, ...]) -> _Plan:
+        """Prepare a task to run on a layout, without the combinations that no direction has."""
+        arguments = (self._center, *inputs)
         occurring = layout.occurring()
         if occurring is None:
             job = Job(task, self._scatter, layout.names())
-            return layout, np.arange(layout.n_samples), job, rows
-        sparse, numbers = occurring
-        job = Job(task, self._scatter, replace(layout.names(), among=numbers))
-        return sparse, numbers, job, take_rows(rows, numbers)
+            return _Plan(layout, np.arange(layout.n_samples), job, arguments)
+        compact, numbers = occurring
+        job = Job(task, self._scatter, replace(layout.names(), subset=numbers))
+        return _Plan(compact, numbers, job, take_rows(arguments, numbers))
 
-    def _lazy_fields(self, layout: Layout, job: Job, rows: tuple) -> dict[str, Field]:
+    def _lazy_fields(self, plan: _Plan) -> dict[str, Field]:
         """Return fields of dask data. They are lazy themselves if no sample spans two chunks."""
         from .chunks import Chunks
 
-        chunks = Chunks(layout)
+        chunks = Chunks(plan.layout)
         if not chunks.keep_samples_whole:
-            return _in_passes(chunks, job, rows)
-        parts = _delayed(chunks, job, rows)
-        fields = self._on_nothing(job.task, rows[1:])
-        for name, blank in fields.items():
+            return _run_in_passes(chunks, plan)
+        parts = _delay_for_each_chunk(chunks, plan)
+        fields = {}
+        for name, blank in self._blank_result(plan.job.task, plan.arguments[1:]).items():
             # A delayed field is indexed as a tuple, whose first entry holds the values.
-            values = chunks.by_sample([part[name][0] for part in parts], blank.values)
+            values = chunks.join_by_sample([part[name][0] for part in parts], like=blank.values)
             fields[name] = blank._replace(values=values)
         return fields
 
-    def _per_window(self, task: Task, inputs: tuple) -> dict[str, Field]:
+    def _per_window(self, task: Task, inputs: tuple[Any, ...]) -> dict[str, Field]:
         """Return the fields of every moving window. An incomplete one is as an empty sample."""
         windows = Windows(self.layout)
         job = Job(task, self._scatter, self.layout.names())
-        rows = _loaded((self._center, *inputs))
+        arguments = _loaded((self._center, *inputs))
         parts = [
-            job(batch.samples, batch.numbers, *take_rows(rows, batch.numbers)) for batch in windows
+            job(batch.samples, batch.numbers, *take_rows(arguments, batch.numbers))
+            for batch in windows
         ]
-        return self._among_blanks(parts, windows.numbers, self._on_nothing(task, inputs))
+        return self._for_all_samples(parts, windows.numbers, self._blank_result(task, inputs))
 
-    def _per_direction_in_its_window(self, task: Task, inputs: tuple) -> Array:
-        """Return each direction's value in the moving window at its own position."""
+    def _per_direction_in_its_window(self, task: Task, inputs: tuple[Any, ...]) -> Array:
+        """Return each direction's value in the moving window that belongs to its position."""
         windows = Windows(self.layout)
         job = Job(task, self._scatter, self.layout.names())
-        rows = _loaded((self._center, *inputs))
-        values = self._on_nothing(task, inputs, windows.in_no_sample())
+        arguments = _loaded((self._center, *inputs))
+        values = self._blank_result(task, inputs, windows.in_no_sample())
         has_no_window = windows.is_in_group()
         for batch in windows:
-            in_windows = job(batch.samples, batch.numbers, *take_rows(rows, batch.numbers))
-            values[batch.own_rows] = in_windows[batch.is_own]
-            has_no_window[batch.own_rows] = False
+            in_windows = job(batch.samples, batch.numbers, *take_rows(arguments, batch.numbers))
+            values[batch.anchor_rows] = in_windows[batch.is_anchor]
+            has_no_window[batch.anchor_rows] = False
         # A number shows by its NaN that it is undefined, but a truth value cannot.
         if values.dtype == bool and has_no_window.any():
             warn(
@@ -219,10 +263,14 @@ class Computation:
             )
         return values
 
-    def _among_blanks(
+    def _for_all_samples(
         self, parts: list[Mapping[str, Field]], numbers: Array, blanks: Mapping[str, Field]
     ) -> dict[str, Field]:
-        """Join the fields of the samples with these numbers. All others get the one blank row."""
+        """Return fields with a row for every sample, from `parts` that cover only some.
+
+        One after another, the parts have the rows of the samples with these `numbers`. All other
+        samples get the one row of `blanks`.
+        """
         rows = np.full(self.layout.n_samples, len(numbers))
         rows[numbers] = np.arange(len(numbers))
         fields = {}
@@ -231,33 +279,38 @@ class Computation:
             fields[name] = blank._replace(values=values[rows])
         return fields
 
-    def _on_nothing(self, task: Task, inputs: tuple, nothing: Samples | None = None) -> Any:
-        """Return the task's result for one empty sample, which also shows the results' shapes."""
-        if nothing is None:
+    def _blank_result(
+        self, task: Task, inputs: tuple[Any, ...], empty: Samples | None = None
+    ) -> Any:
+        """Return the task's result for one empty sample, which also shows its shapes and types.
+
+        `empty` may give that sample together with directions that are in none.
+        """
+        if empty is None:
             units = None if self.layout.units is None else np.empty(0, dtype=int)
             vectors = np.empty((0, self.marks.dimension))
-            nothing = ArraySamples(vectors, axial=self.marks.axial, units=units)
-        rows = [np.ones((1, *values.shape[1:]), values.dtype) for values in inputs]
-        return task(Analysis(nothing, None, self._scatter), *rows)
+            empty = ArraySamples(vectors, axial=self.marks.axial, units=units)
+        placeholders = [np.ones((1, *values.shape[1:]), values.dtype) for values in inputs]
+        return task(Analysis(empty, None, self._scatter), *placeholders)
 
 
-def _delayed(chunks: Any, job: Job, rows: tuple) -> list[Any]:
+def _delay_for_each_chunk(chunks: "Chunks", plan: _Plan) -> list[Any]:
     """Return the job's delayed result for each of `chunks`, which must need no other chunk."""
     return [
-        chunks.delay(chunk, job, chunk.numbers, *take_rows(rows, chunk.numbers))
+        chunks.delay(chunk, plan.job, chunk.numbers, *take_rows(plan.arguments, chunk.numbers))
         for chunk in chunks.chunks
     ]
 
 
-def _in_passes(chunks: Any, job: Job, rows: tuple) -> Any:
+def _run_in_passes(chunks: "Chunks", plan: _Plan) -> Any:
     """Run a job at once on samples that span `chunks`, each of its passes visiting them all."""
     from .chunks import ChunkedSamples
 
-    with progress("passes", None, "chunks") as bar:
+    with progress("passes", total=None, unit="chunks") as bar:
         samples = ChunkedSamples(chunks.for_many_passes(), bar.update)
-        return job(samples, samples.all_numbers, *rows)
+        return plan.job(samples, samples.all_numbers, *plan.arguments)
 
 
-def _loaded(arrays: tuple) -> list[Any]:
+def _loaded(arrays: tuple[Any, ...]) -> list[Array | None]:
     """Return arrays, of which some may be lazy or None, in memory."""
     return [None if values is None else np.asarray(values) for values in arrays]

@@ -1,6 +1,11 @@
-"""Directions together with the groups, weights and units that the user chose."""
+"""Directions together with the groups, weights and units that the user chose.
 
-from collections.abc import Mapping
+A view, which is what `.sph` and `groupby` return, holds one `Selection` and passes it to each
+statistic. The methods here do the work of the view's methods of the same names, whose docstrings in
+`stats/view.py` describe the arguments.
+"""
+
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,13 +16,20 @@ from xarray.groupers import Grouper, TimeResampler
 from ..core.analysis import Scatter
 from ..core.regions.kinds import Kind
 from ..core.samples.passes import check_weights
-from ..directions.components import COMPONENT
+from ..directions.components import direction_dims
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
 from ..messages import listing
 from .arguments.checks import check_count
 from .computation import Computation
-from .labels.groups import Grouping, Window, blocks_along, make_groupings
+from .labels.groups import (
+    Grouping,
+    Window,
+    blocks_along,
+    check_block_length,
+    make_groupings,
+    windows_along,
+)
 from .labels.lookup import find_coordinate
 from .labels.times import count_spans, is_time, with_dates_parsed
 from .layout import MAX_SAMPLES, Dims, Layout
@@ -25,7 +37,22 @@ from .spatial.blocks import automatic_lengths
 
 
 class Selection(NamedTuple):
-    """What every statistic and picture starts from."""
+    """What every statistic and plot starts from.
+
+    The methods that return a new selection first call `read_marks`, so that an array which holds no
+    directions is refused at once.
+
+    Attributes
+    ----------
+    data : DataArray
+        The directions.
+    groupings : tuple of Grouping
+        The labels that split them into groups, from `groupby`, `coarsen`, `resample` and `rolling`.
+    weights : DataArray or None
+        Their weights, from `weighted`.
+    nesting : tuple of Grouping
+        The labels whose combinations are the independent units, from `nested`.
+    """
 
     data: xr.DataArray
     groupings: tuple[Grouping, ...] = ()
@@ -33,102 +60,59 @@ class Selection(NamedTuple):
     nesting: tuple[Grouping, ...] = ()
 
     def groupby(self, group: Any, groupers: Mapping[str, Grouper] | None = None) -> "Selection":
-        """Split by further labels."""
+        """Split by further labels, which are given as to `DataArray.groupby`."""
         read_marks(self.data)
-        return self._split(make_groupings(self.data, group, groupers or {}))
+        return self._with_groupings(*make_groupings(self.data, group, groupers or {}))
 
     def coarsen(self, lengths: Mapping[Any, Any]) -> "Selection":
-        """Split into blocks. Chunks are cut on the blocks' edges, which keeps results lazy."""
+        """Split into blocks, given their length in steps along each of some dimensions."""
         read_marks(self.data)
         if not lengths:
             raise TypeError("coarsen takes the blocks' lengths, as in .sph.coarsen(z=8, y=8, x=8).")
         blocks = {dim: blocks_along(self.data, dim, length) for dim, length in lengths.items()}
-        data = self.data
-        for dim, length in lengths.items() if data.chunks else ():
-            ends = np.unique(
-                np.minimum(
-                    -(-np.cumsum(data.variable.chunksizes[dim]) // length) * length, data.sizes[dim]
-                )
-            )
-            data = data.copy(
-                data=data.variable.chunk({dim: tuple(np.diff(ends, prepend=0).tolist())}).data,
-                deep=False,
-            )
-        return self._split(tuple(blocks[dim] for dim in data.dims if dim in blocks))._replace(
-            data=data
-        )
+        in_data_order = [blocks[dim] for dim in self.data.dims if dim in blocks]
+        data = _chunked_on_block_edges(self.data, lengths)
+        return self._with_groupings(*in_data_order)._replace(data=data)
 
     def resample(self, frequencies: Mapping[Any, Any], **options: Any) -> "Selection":
-        """Split into spans of time."""
+        """Split into spans of time, given one coordinate's frequency and xarray's options."""
         read_marks(self.data)
-        name, frequency = _only(frequencies, "resample", "time='1D'")
+        name, frequency = _only_entry(frequencies, "resample", example="time='1D'")
         times = with_dates_parsed(find_coordinate(self.data, name, "resample"))
-        if times.dtype.kind in "fiu":
-            raise TypeError(
-                f"resample needs dates, which {name!r} does not hold. For numbers, use "
-                f".sph.coarsen({name}=10) or .sph.groupby({name}=BinGrouper(10))."
-            )
-        if not is_time(times):
-            raise TypeError(
-                f"resample needs dates, but {name!r} holds text or other objects. Only ISO dates, "
-                "such as 2024-01-31, are read by themselves. Convert others with "
-                "pandas.to_datetime and their format, and put them in their place with "
-                "data.assign_coords."
-            )
-        given = [f"{key}={value!r}" for key, value in options.items() if value is not None]
-        code = ", ".join([f"{{{name!r}: {frequency!r}}}", *given])
-        if not isinstance(frequency, Grouper):
-            count = count_spans(times, frequency)
-            if count > max(MAX_SAMPLES, times.size):
-                raise ValueError(
-                    f"That would make about {count:,.0f} spans, nearly all empty, and the limit is "
-                    f"{MAX_SAMPLES:,}. Take longer spans, or group by the times that occur, as in "
-                    f".sph.groupby(data[{name!r}].dt.floor({frequency!r}))."
-                )
-            frequency = TimeResampler(frequency, **options)
-        (spans,) = make_groupings(self.data, {name: frequency}, {})
-        spans = replace(spans, name=name, keeps_others=True, code=code)
-        return self._split((spans,))
+        _check_are_times(times, name)
+        if isinstance(frequency, Grouper):
+            grouper = frequency
+        else:
+            _check_number_of_spans(times, name, frequency)
+            grouper = TimeResampler(frequency, **options)
+        (spans,) = make_groupings(self.data, {name: grouper}, {})
+        keywords = [f"{key}={value!r}" for key, value in options.items() if value is not None]
+        code = ", ".join([f"{{{name!r}: {frequency!r}}}", *keywords])
+        return self._with_groupings(replace(spans, name=name, keeps_others=True, code=code))
 
     def rolling(
         self, lengths: Mapping[Any, Any], center: bool | Mapping[Any, bool], min_periods: Any
     ) -> "Selection":
-        """Give each position along a dimension the sample of a window about it."""
+        """Give each position along one dimension the sample of a moving window."""
         read_marks(self.data)
-        dim, length = _only(lengths, "rolling", "depth=30")
-        if any(each.window for each in self.groupings):
+        dim, length = _only_entry(lengths, "rolling", example="depth=30")
+        if any(grouping.window for grouping in self.groupings):
             raise ValueError("rolling takes one dimension. For maps, use .sph.coarsen(y=8, x=8).")
         if dim not in self.data.dims and dim in self.data.coords and self.data[dim].ndim == 1:
             raise ValueError(
                 f"rolling counts steps along a dimension, and {dim!r} is a label. Try "
                 f"data.swap_dims({self.data[dim].dims[0]}={dim!r}).sortby({dim!r}) first."
             )
-        blocks_along(self.data, dim, length, "rolling")
-        least = check_count(length if min_periods is None else min_periods, "min_periods", 1, 1)
-        if isinstance(center, Mapping):
-            if set(center) - {dim}:
-                raise ValueError(
-                    f"center names {listing(center)}, but the window lies along {dim!r}. Try "
-                    "center=True."
-                )
-            center = center.get(dim, False)
-        window = Window(int(length), length // 2 if center else length - 1, least)
-        positions = xr.Variable([dim], np.arange(self.data.sizes[dim]))
-        along = [dim, *(name for name, each in self.data.coords.items() if each.dims == (dim,))]
-        labels = {name: self.data[name].variable.to_base_variable() for name in along}
-        code = f"{dim}={length}"
-        return self._split(
-            (Grouping(dim, positions, labels, code, 1, keeps_others=True, window=window),)
-        )
-
-    def _split(self, more: tuple[Grouping, ...]) -> "Selection":
-        names = [each.name for each in self.groupings + more]
-        if len(set(names)) < len(names):
-            raise ValueError(f"Each label can group only once, but the groups would be by {names}.")
-        return self._replace(groupings=self.groupings + more).with_blocks_sized()
+        check_block_length(self.data, dim, length, "rolling")
+        if min_periods is None:
+            min_periods = length
+        min_periods = check_count(min_periods, "min_periods", least=1, usual=1)
+        before = length // 2 if _is_centred(center, dim) else length - 1
+        window = Window(int(length), before, min_periods)
+        return self._with_groupings(windows_along(self.data, dim, window))
 
     def nested(self, group: Any, groupers: Mapping[str, Grouper | int | str]) -> "Selection":
-        """Name the independent units."""
+        """Name the independent units: by labels, or as blocks with a length or "auto"."""
         read_marks(self.data)
         if self.nesting:
             raise ValueError(
@@ -136,29 +120,10 @@ class Selection(NamedTuple):
                 "such as the sites and not their specimens."
             )
         nesting = make_groupings(self.data, group, groupers, "nested")
-        return self._replace(nesting=nesting).with_blocks_sized()
-
-    def with_blocks_sized(self) -> "Selection":
-        """Size automatic blocks afresh, so groupby, weighted and nested chain in any order."""
-        if not any(each.automatic for each in self.nesting):
-            return self
-        blocks = {each.name: each for each in self.nesting if each.block}
-        pooled = [*blocks, *(dim for each in self.groupings for dim in each.codes.dims)]
-        layout = self.layout(pooled)
-        given = {dim: self.data.sizes[dim] for dim in layout.reduced if dim not in blocks}
-        given |= {dim: each.block or 1 for dim, each in blocks.items() if not each.automatic}
-        lengths = automatic_lengths(layout, given)
-        return self._replace(
-            nesting=tuple(
-                replace(blocks_along(self.data, each.name, lengths[each.name]), automatic=True)
-                if each.automatic
-                else each
-                for each in self.nesting
-            )
-        )
+        return _with_blocks_sized(self._replace(nesting=nesting))
 
     def weighted(self, w: str | xr.DataArray) -> "Selection":
-        """Give the directions weights."""
+        """Give the directions weights, from a coordinate's name or a DataArray."""
         read_marks(self.data)
         if self.weights is not None:
             raise ValueError("These data have weights already. For both, use .sph.weighted(a * b).")
@@ -168,15 +133,19 @@ class Selection(NamedTuple):
                 f"Weights must be numbers, but {weights.name!r} holds {weights.dtype}. "
                 f"To group by it, use .sph.groupby({weights.name!r})."
             )
+        # A missing weight is refused later, and only if its direction is not missing too.
         if weights.chunks is None and (weights.values < 0).any():
             check_weights(weights.values[weights.values < 0])
-        return self._replace(weights=weights).with_blocks_sized()
+        return _with_blocks_sized(self._replace(weights=weights))
 
     def dim_across(self, dim: Dims, along: Any) -> Dims:
-        """Return `dim`, by default without a dimension along which samples are to be compared."""
+        """Return `dim` for a comparison of the samples `along` a dimension or a grouping.
+
+        By default it is all dimensions but that one.
+        """
         is_grouped = any(grouping.name == along for grouping in self.groupings)
         if dim is None and along in self.data.dims and not is_grouped:
-            return [name for name in self.data.dims if name not in (COMPONENT, along)]
+            return [name for name in direction_dims(self.data) if name != along]
         return dim
 
     def layout(self, dim: Dims, nested: bool = False) -> Layout:
@@ -195,8 +164,94 @@ class Selection(NamedTuple):
         """Prepare to run a task on every sample. Only a `nested` one sees the units."""
         return Computation(self.layout(dim, nested), center, scatter, kind)
 
+    def _with_groupings(self, *added: Grouping) -> "Selection":
+        """Return the selection split by further groupings, none of which it may have already."""
+        groupings = self.groupings + added
+        names = [grouping.name for grouping in groupings]
+        if len(set(names)) < len(names):
+            raise ValueError(f"Each label can group only once, but the groups would be by {names}.")
+        return _with_blocks_sized(self._replace(groupings=groupings))
 
-def _only(given: Mapping[Any, Any], method: str, example: str) -> tuple[Any, Any]:
+
+def _with_blocks_sized(selection: Selection) -> Selection:
+    """Choose the lengths of the blocks from `nested(x="auto")` afresh.
+
+    They depend on the groups and weights, so this lets the calls chain in any order.
+    """
+    if not any(grouping.automatic for grouping in selection.nesting):
+        return selection
+    blocks = {grouping.name: grouping for grouping in selection.nesting if grouping.block}
+    grouped_dims = [dim for grouping in selection.groupings for dim in grouping.codes.dims]
+    layout = selection.layout([*blocks, *grouped_dims])
+    # A dimension that is not cut into blocks is one block of its whole length.
+    fixed = {dim: selection.data.sizes[dim] for dim in layout.reduced if dim not in blocks}
+    for dim, grouping in blocks.items():
+        if grouping.block and not grouping.automatic:
+            fixed[dim] = grouping.block
+    lengths = automatic_lengths(layout, fixed)
+    nesting = []
+    for grouping in selection.nesting:
+        if grouping.automatic:
+            sized = blocks_along(selection.data, grouping.name, lengths[grouping.name])
+            grouping = replace(sized, automatic=True)
+        nesting.append(grouping)
+    return selection._replace(nesting=tuple(nesting))
+
+
+def _only_entry(given: Mapping[Any, Any], method: str, example: str) -> tuple[Any, Any]:
+    """Return the one dimension and its value that a method was given, and refuse more or none."""
     if len(given) != 1:
         raise TypeError(f"{method} takes one dimension, as in .sph.{method}({example}).")
     return next(iter(given.items()))
+
+
+def _chunked_on_block_edges(data: xr.DataArray, lengths: Mapping[Hashable, int]) -> xr.DataArray:
+    """Move each end of a dask chunk up to the next end of a block, which keeps results lazy."""
+    if not data.chunks:
+        return data
+    for dim, length in lengths.items():
+        chunk_ends = np.cumsum(data.variable.chunksizes[dim])
+        rounded_up = (chunk_ends + length - 1) // length * length
+        ends = np.unique(np.minimum(rounded_up, data.sizes[dim]))
+        chunk_sizes = tuple(np.diff(ends, prepend=0).tolist())
+        # Through the variable, since chunking the DataArray would make its labels lazy too.
+        data = data.copy(data=data.variable.chunk({dim: chunk_sizes}).data, deep=False)
+    return data
+
+
+def _check_are_times(times: xr.DataArray, name: Hashable) -> None:
+    """Refuse a coordinate that `resample` cannot take, since it holds numbers or text."""
+    if times.dtype.kind in "fiu":
+        raise TypeError(
+            f"resample needs dates, which {name!r} does not hold. For numbers, use "
+            f".sph.coarsen({name}=10) or .sph.groupby({name}=BinGrouper(10))."
+        )
+    if not is_time(times):
+        raise TypeError(
+            f"resample needs dates, but {name!r} holds text or other objects. Only ISO dates, "
+            "such as 2024-01-31, are read by themselves. Convert others with "
+            "pandas.to_datetime and their format, and put them in their place with "
+            "data.assign_coords."
+        )
+
+
+def _check_number_of_spans(times: xr.DataArray, name: Hashable, frequency: Any) -> None:
+    """Refuse a frequency with far more spans than there are times, before they are made."""
+    n_spans = count_spans(times, frequency)
+    if n_spans > max(MAX_SAMPLES, times.size):
+        raise ValueError(
+            f"That would make about {n_spans:,.0f} spans, nearly all empty, and the limit is "
+            f"{MAX_SAMPLES:,}. Take longer spans, or group by the times that occur, as in "
+            f".sph.groupby(data[{name!r}].dt.floor({frequency!r}))."
+        )
+
+
+def _is_centred(center: bool | Mapping[Any, bool], dim: Hashable) -> bool:
+    """Return whether the windows along `dim` are centred. As in xarray, `center` may be a dict."""
+    if not isinstance(center, Mapping):
+        return center
+    if set(center) - {dim}:
+        raise ValueError(
+            f"center names {listing(center)}, but the window lies along {dim!r}. Try center=True."
+        )
+    return center.get(dim, False)

@@ -83,7 +83,7 @@ def test_samples_that_span_chunks(field, method, case, monkeypatch):
         return method(view, dim=["y", "x"] if case == "slices" else None)
 
     if case == "lazy groups":
-        monkeypatch.setattr(groups, "_LOADED_LABELS", 0)
+        monkeypatch.setattr(groups, "_MAX_LOADED_LABELS", 0)
     xr.testing.assert_allclose(run(field.chunk(z=3, x=7)).compute(), run(field), atol=1e-9)
 
 

@@ -1,4 +1,9 @@
-"""Arguments that have a value for each direction, matched to the directions by label."""
+"""Arguments that may have a value for each direction, such as the angle of a rotation.
+
+The user gives one value for all directions, one for each, or one for each group. It becomes a
+DataArray that broadcasts against the data, and `map_with` applies a function to both. Throughout,
+`name` is the argument's keyword, for errors.
+"""
 
 from __future__ import annotations
 
@@ -11,12 +16,18 @@ from numpy.typing import ArrayLike
 
 from ...core.geometry import Array, count_unusable, normalise
 from ...directions.attributes import RADIAN, degrees_per, magnitude_in
-from ...directions.components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
+from ...directions.components import (
+    COMPONENT,
+    direction_dims,
+    direction_sizes,
+    in_xyz_order,
+    map_vectors,
+    warn_unusable,
+)
 from ...directions.constructors import Directions, from_vectors
 from ...directions.marks import read_marks
-from ..labels.groups import make_groupings
-from ..labels.lookup import find_coordinate
-from ..layout import check_length, select_labels
+from ..labels.groups import Grouping, make_groupings
+from ..labels.lookup import find_coordinate, match_along
 from .per_sample import given_directions
 
 if TYPE_CHECKING:
@@ -26,73 +37,97 @@ if TYPE_CHECKING:
 PerDirection = ArrayLike | xr.DataArray | str
 
 
-def for_each_direction(selection: Selection, value: xr.DataArray, name: str) -> xr.DataArray:
-    """Return a value that broadcasts against the data, with no labels but its own dimensions'.
-
-    A value for each group, such as a specimen's median, goes to the directions of that group,
-    and NaN to those in none.
-    """
-    data, own = selection.data, [dim for dim in value.dims if dim != COMPONENT]
-    value = value.reset_coords(drop=True)
-    grouped = {each.name: each for each in selection.groupings}
-    for dim in own:
-        # Blocks and spans of time take their dimension's name, so only the labels tell.
-        is_per_step = dim not in grouped or selection.layout(None).is_per_direction(value, dim)
-        if dim in data.dims and is_per_step:
-            value = _along(data, value, dim, name)
-        elif dim in grouped or (dim in data.coords and data[dim].ndim):
-            grouping = grouped.get(dim) or make_groupings(data, [dim], {})[0]
-            selection.layout(None).refuse_overlaps()
-            groups = xr.DataArray(grouping.labels, {dim: grouping.index}, [dim])
-            value = _along(groups, value, dim, name).drop_vars([dim], errors="ignore")
-            padded = value.astype(float).pad({dim: (0, 1)}).rename({dim: "_group"})
-            value = padded.isel(_group=grouping.codes.compute())
-    return value.drop_vars([dim for dim in value.dims if dim in data.dims], errors="ignore")
-
-
-def _along(data: xr.DataArray, value: xr.DataArray, dim: Hashable, name: str) -> xr.DataArray:
-    if dim in data.indexes and dim in value.indexes:
-        return select_labels(value, dim, data.indexes[dim], name)
-    check_length(value, dim, data.sizes[dim], name)
-    return value
-
-
 def numbers_for_each(
     selection: Selection, value: Any, name: str, degrees: bool, is_angle: bool = True
 ) -> xr.DataArray:
-    """Return an angle in radians or a length, from a number, an array or a coordinate's name."""
+    """Return an angle in radians, or a length, from a number, an array or a coordinate's name.
+
+    With `degrees`, an angle is given in degrees or in the unit that it states, and else in radians.
+    For a length, `degrees` and `is_angle` are both false.
+    """
     if isinstance(value, str):
         value = find_coordinate(selection.data, value, name, is_method=False)
     if is_angle:
         value = magnitude_in(value, degrees)
     if not isinstance(value, xr.DataArray):
-        value = xr.DataArray(np.asarray(value), dims=_dims_of(selection, np.shape(value), name))
+        dims = _dims_of_bare_values(selection.data, np.shape(value), name)
+        value = xr.DataArray(np.asarray(value), dims=dims)
     if value.dtype.kind not in "fiu":
         raise TypeError(f"{name} must hold numbers, not {value.dtype}.")
-    scale = (degrees_per(str(value.attrs.get("units"))) or 1) / RADIAN if degrees else 1
-    return for_each_direction(selection, value.astype(float) * scale, name)
+    scale = 1.0
+    if degrees:
+        degrees_per_unit = degrees_per(str(value.attrs.get("units"))) or 1
+        scale = degrees_per_unit / RADIAN
+    return _match_to_directions(selection, value.astype(float) * scale, name)
 
 
-def directions_for_each(
-    selection: Selection, value: Directions, name: str, either_sort: bool = True
-) -> xr.DataArray:
-    """Return unit vectors, from one, from one for each direction, or from one for each group."""
+def directions_for_each(selection: Selection, value: Directions, name: str) -> xr.DataArray:
+    """Return unit vectors in the data's frame. They may be given as axes or as directed vectors."""
     if not isinstance(value, xr.DataArray) and np.ndim(value) > 1:
-        dims = _dims_of(selection, np.shape(value)[:-1], name)
-        bare = from_vectors(value, component=-1)
-        value = xr.DataArray(bare.data, dims=[*dims, COMPONENT])
-    units = given_directions(value, read_marks(selection.data), name, either_sort)
-    return for_each_direction(selection, units, name)
+        dims = _dims_of_bare_values(selection.data, np.shape(value)[:-1], name)
+        value = xr.DataArray(from_vectors(value, component=-1).data, dims=[*dims, COMPONENT])
+    unit_vectors = given_directions(value, read_marks(selection.data), name, ignore_axial=True)
+    return _match_to_directions(selection, unit_vectors, name)
 
 
-def _dims_of(selection: Selection, shape: tuple[int, ...], name: str) -> list[Hashable]:
-    sizes = {dim: size for dim, size in selection.data.sizes.items() if dim != COMPONENT}
-    if shape and shape != tuple(sizes.values()):
+def point_for_each(selection: Selection, point: Any, name: str) -> xr.DataArray:
+    """Return positions in space, with x, y and z along `component`."""
+    if not isinstance(point, xr.DataArray) and np.shape(point) == (3,):
+        point = xr.DataArray(np.asarray(point, dtype=float), dims=COMPONENT)
+    if not isinstance(point, xr.DataArray) or point.sizes.get(COMPONENT) != 3:
+        raise ValueError(
+            f"{name} is three numbers, as in {name}=[0, 0, 40], or a DataArray with x, y and z "
+            "along 'component'."
+        )
+    return _match_to_directions(selection, in_xyz_order(point), name)
+
+
+def _dims_of_bare_values(data: xr.DataArray, shape: tuple[int, ...], name: str) -> list[Hashable]:
+    """Return the dimensions of unlabelled values: none for one, or all those of the directions."""
+    if not shape:
+        return []
+    sizes = direction_sizes(data)
+    if shape != tuple(sizes.values()):
         raise ValueError(
             f"{name} has values in the shape {shape}, but the directions lie along {sizes}. Give "
             "a single value, one for each direction, or a DataArray."
         )
-    return list(sizes) if shape else []
+    return list(sizes)
+
+
+def _match_to_directions(selection: Selection, value: xr.DataArray, name: str) -> xr.DataArray:
+    """Return an argument that broadcasts against the data by position.
+
+    Each of its dimensions is one of the data's, or names groups or a label of the data, or is new.
+    Only the new ones keep their labels.
+    """
+    data = selection.data
+    value = value.reset_coords(drop=True)
+    groupings = {grouping.name: grouping for grouping in selection.groupings}
+    for dim in direction_dims(value):
+        # Blocks and spans of time take their dimension's name, so only the labels tell.
+        is_per_group = dim in groupings and not selection.layout(None).is_per_direction(value, dim)
+        if dim in data.dims and not is_per_group:
+            value = match_along(value, dim, data.indexes.get(dim), data.sizes[dim], name)
+        elif dim in groupings or (dim in data.coords and data[dim].ndim):
+            grouping = groupings.get(dim) or make_groupings(data, [dim], {})[0]
+            selection.layout(None).refuse_overlaps()
+            value = _repeat_within_groups(value, dim, grouping, name)
+    return value.drop_vars([dim for dim in value.dims if dim in data.dims], errors="ignore")
+
+
+def _repeat_within_groups(
+    value: xr.DataArray, dim: Hashable, grouping: Grouping, name: str
+) -> xr.DataArray:
+    """Give each direction its group's entry along `dim`, such as its specimen's median.
+
+    Directions in no group get NaN.
+    """
+    value = match_along(value, dim, grouping.index, grouping.n_groups, name)
+    value = value.drop_vars([dim], errors="ignore")
+    # The code -1 picks the NaN that is added at the end.
+    padded = value.astype(float).pad({dim: (0, 1)}).rename({dim: "_group"})
+    return padded.isel(_group=grouping.codes.compute())
 
 
 def map_with(
@@ -102,25 +137,20 @@ def map_with(
     dtype: Any = float,
     keeps_component: bool = False,
 ) -> Any:
-    """Apply a function of unit vectors and of such arguments, lazily if any are chunked."""
+    """Apply a NumPy function to the data and to arguments from this module, lazily if chunked.
 
-    def on_units(vectors: Array, *values: Array) -> Any:
-        units = normalise(vectors.reshape(-1, vectors.shape[-1]))
-        warn_unusable(count_unusable(vectors.reshape(units.shape), units))
-        return function(units.reshape(vectors.shape), *values)
+    The function gets the data as unit vectors, ... × component in the order x, y, z, and then the
+    values of `others`. It returns a number for each direction, or a vector if `keeps_component`.
+    If it returns several arrays, `dtype` is a list, and the result is a tuple of DataArrays.
+    """
 
-    return map_vectors(
-        on_units, in_xyz_order(data), np.atleast_1d(dtype).tolist(), keeps_component, others
-    )
+    def on_unit_vectors(vectors: Array, *values: Array) -> Any:
+        rows = vectors.reshape(-1, vectors.shape[-1])
+        unit_vectors = normalise(rows)
+        warn_unusable(count_unusable(rows, unit_vectors))
+        # The rows may be a copy, which need not stay in memory.
+        del rows
+        return function(unit_vectors.reshape(vectors.shape), *values)
 
-
-def point_for_each(selection: Selection, point: Any, name: str) -> xr.DataArray:
-    """Return a position in space, from one for all or one for each group or direction."""
-    if not isinstance(point, xr.DataArray) and np.shape(point) == (3,):
-        point = xr.DataArray(np.asarray(point, dtype=float), dims=COMPONENT)
-    if not isinstance(point, xr.DataArray) or point.sizes.get(COMPONENT) != 3:
-        raise ValueError(
-            f"{name} is three numbers, as in {name}=[0, 0, 40], or a DataArray with x, y and z "
-            "along 'component'."
-        )
-    return for_each_direction(selection, in_xyz_order(point), name)
+    dtypes = np.atleast_1d(dtype).tolist()
+    return map_vectors(on_unit_vectors, in_xyz_order(data), dtypes, keeps_component, others)

@@ -1,4 +1,8 @@
-"""Directions at which something is evaluated in every sample."""
+"""Arguments that may have a value for each sample, such as `center`, `bandwidth` and `fit`.
+
+The user gives one value for all samples, or a labelled array such as an earlier result. Each
+becomes an array with a row for each sample, which a `Computation` can pass to its task.
+"""
 
 import math
 from numbers import Real
@@ -16,45 +20,63 @@ from ...directions.marks import MARKS, Marks
 from ..fields import Field
 from ..layout import Layout
 
+# A kernel's width: one angle, one for each sample, or None to choose it from the data.
 Bandwidth = float | xr.DataArray | None
 
 
 def given_bandwidths(bandwidth: Bandwidth, layout: Layout, degrees: bool = True) -> Array:
-    """Return each sample's bandwidth in radians, or NaN where none is given."""
-    if isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
+    """Return each sample's bandwidth in radians, or NaN where none is given.
+
+    It is given in radians if `degrees` is false, or if a DataArray's attribute `units` says so.
+    """
+    if bandwidth is None:
+        widths = np.full(layout.n_samples, np.nan)
+    elif isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
         widths = layout.align(bandwidth, [], "bandwidth")
         degrees = degrees and bandwidth.attrs.get("units") != "radians"
-    elif bandwidth is None or (
-        isinstance(bandwidth, Real | np.ndarray)
-        and np.ndim(bandwidth) == 0
-        and 0 < float(bandwidth) < np.inf
-    ):
-        widths = np.full(layout.n_samples, np.nan if bandwidth is None else float(bandwidth))
+    elif _is_positive_number(bandwidth):
+        widths = np.full(layout.n_samples, float(bandwidth))
     else:
         raise ValueError(f"bandwidth must be an angle above 0, not {bandwidth}. Try bandwidth=5.")
     return widths / (RADIAN if degrees else 1)
 
 
+def _is_positive_number(value: Any) -> bool:
+    """Return whether a value is one finite number above 0."""
+    is_scalar_array = isinstance(value, np.ndarray) and value.ndim == 0
+    return (isinstance(value, Real) or is_scalar_array) and 0 < float(value) < np.inf
+
+
 def given_centers(
     center: Directions, layout: Layout, name: str = "center", is_axis: bool = False
 ) -> Array:
-    """Return a known direction for each sample. Where only its axis counts, any will do."""
-    given = given_directions(center, layout.marks, name, is_axis or layout.marks.axial)
-    return layout.align(given, [COMPONENT], name)
+    """Return the argument `name` as unit vectors, sample × component.
+
+    If it `is_axis`, as a girdle's pole is, or the data are axes, then it may be axial or directed.
+    """
+    ignore_axial = is_axis or layout.marks.axial
+    unit_vectors = given_directions(center, layout.marks, name, ignore_axial=ignore_axial)
+    return layout.align(unit_vectors, [COMPONENT], name)
 
 
-def given_directions(value: Directions, marks: Marks, name: str, either_sort: bool) -> xr.DataArray:
-    """Return unit vectors in the data's frame. A single one must have a direction."""
+def given_directions(
+    value: Directions, marks: Marks, name: str, *, ignore_axial: bool
+) -> xr.DataArray:
+    """Return the argument `name` as unit vectors with the data's `marks`, and refuse other marks.
+
+    With `ignore_axial`, axes and directed vectors may stand for each other. A single vector must
+    have a direction, but among several, one that has none is missing.
+    """
     if isinstance(value, xr.DataArray):
-        # A direction names an axis without doubt; the reverse is refused unless `either_sort`.
-        value = value.drop_vars("axial", errors="ignore") if either_sort else value
+        if ignore_axial:
+            value = value.drop_vars("axial", errors="ignore")
     elif np.ndim(value) == 1 and not np.isfinite(normalise(np.asarray(value, dtype=float))).all():
         raise ValueError(f"{name}={value!r} has no direction. Give a vector such as [0, 0, 1].")
     return as_directions(value, marks, name, "row")
 
 
 def given_fit(fit: Any, layout: Layout, name: str = "fit") -> Ellipse:
-    """Return a stored fit's ellipse for each sample."""
+    """Return the ellipse of each sample, from the Dataset that the method `fit` returned."""
     if not isinstance(fit, xr.Dataset) or not {"center", "axes", "spread"} <= set(fit.data_vars):
         raise TypeError(
             "fit must be the Dataset that .sph.fit() returns, with center, axes and spread. "
@@ -70,23 +92,35 @@ def given_fit(fit: Any, layout: Layout, name: str = "fit") -> Ellipse:
 
 
 class EvaluationPoints:
-    """The `points` argument, as sample × point × component, and the labels of its results."""
+    """The argument `points`: directions at which something is evaluated in every sample.
+
+    Along a dimension of the samples, points are matched to them by label. Their other dimensions
+    are flattened into one for the task, and `field` restores them.
+
+    Attributes
+    ----------
+    vectors : ndarray
+        The points as unit vectors, sample × point × component.
+    coords : dict
+        The points' coordinates, for the result.
+    """
 
     def __init__(self, points: Directions, layout: Layout) -> None:
-        units = as_directions(points, layout.marks, "points", "point")
-        self._dims = tuple(dim for dim in units.dims if dim not in (COMPONENT, *layout.sizes))
-        self._shape = [units.sizes[dim] for dim in self._dims]
-        self.vectors = layout.align(units, [*self._dims, COMPONENT], "points").reshape(
-            layout.n_samples, math.prod(self._shape), layout.marks.dimension
-        )
-        # The points' own labels, such as their specimen, must not hide those of the samples.
-        taken = layout.coords(labels=False)
-        self.coords = {
-            f"point_{name}" if name in taken else name: coord.variable
-            for name, coord in units.coords.items()
-            if name not in MARKS and coord.dims and set(coord.dims) <= set(self._dims)
-        }
+        directions = as_directions(points, layout.marks, "points", "point")
+        self._dims = tuple(dim for dim in directions.dims if dim not in (COMPONENT, *layout.sizes))
+        self._shape = [directions.sizes[dim] for dim in self._dims]
+        aligned = layout.align(directions, [*self._dims, COMPONENT], "points")
+        n_points = math.prod(self._shape)
+        self.vectors = aligned.reshape(layout.n_samples, n_points, layout.marks.dimension)
+
+        sample_coords = layout.coords(labels=False)
+        self.coords = {}
+        for name, coord in directions.coords.items():
+            if name not in MARKS and coord.dims and set(coord.dims) <= set(self._dims):
+                # The points' labels, such as their specimen, must not hide those of the samples.
+                new_name = f"point_{name}" if name in sample_coords else name
+                self.coords[new_name] = coord.variable
 
     def field(self, values: Array, long_name: str) -> Field:
-        """Label values for sample × point."""
+        """Return values that are sample × point as a field with the points' dimensions."""
         return Field(values.reshape(len(values), *self._shape), long_name, self._dims)

@@ -1,4 +1,8 @@
-"""Directions as seen from a reference axis, which may differ from row to row."""
+"""The argument `reference`: the axis against which the alignment of directions is measured.
+
+It is one vector, one for each sample, one for each direction, or the name of a coordinate that
+holds directions. `about_reference` reduces them all to the first case, for `fabric` and the tests.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.geometry import Array, dot, norm
-from ...directions.components import COMPONENT
+from ...directions.components import COMPONENT, direction_dims
 from ...directions.constructors import Directions, from_vectors
 from ...directions.marks import MARKS
 from ...messages import counted, listing, warn
@@ -18,19 +22,21 @@ from .per_direction import directions_for_each, map_with
 if TYPE_CHECKING:
     from ..selection import Selection
 
-# Where `about_reference` puts the reference.
+# Where `about_reference` puts the reference: at a sine of 0 and a cosine of 1.
 REFERENCE = np.array([0.0, 1.0])
 
 
 def named_reference(data: xr.DataArray, reference: Directions | str) -> Directions:
-    """Return a reference that may have been given by the name of a coordinate."""
+    """Return the directions of the coordinate that `reference` names, or else `reference`."""
     if not isinstance(reference, str):
         return reference
-    known = [name for name, each in data.coords.items() if each.ndim and COMPONENT in each.dims]
-    if reference == COMPONENT or reference not in known:
+    known = [
+        name for name, coord in data.coords.items() if COMPONENT in coord.dims and name != COMPONENT
+    ]
+    if reference not in known:
         raise ValueError(
             f"reference={reference!r} names no coordinate that holds directions; these data have "
-            f"{listing(each for each in known if each != COMPONENT)}. Give a vector, as in "
+            f"{listing(known)}. Give a vector, as in "
             "reference=[1, 0, 0] for the x axis, or a DataArray of directions."
         )
     return data[reference].reset_coords(drop=True)
@@ -43,55 +49,61 @@ def spell_reference(reference: Directions | str | None) -> str:
     if isinstance(reference, str):
         return f"its own reference axis, from the coordinate {reference}"
     if np.ndim(reference) == 1:
+        # Adding 0.0 turns -0.0 into 0.0.
         vector = from_vectors(reference).values.round(4) + 0.0
-        return f"the reference axis ({', '.join(f'{component:g}' for component in vector)})"
+        components = ", ".join(f"{component:g}" for component in vector)
+        return f"the reference axis ({components})"
     dims = getattr(reference, "dims", ["the rows"])
     along = " and ".join(str(dim) for dim in dims if dim != COMPONENT)
     return f"a reference axis that was given along {along}"
 
 
 def varies_within_samples(reference: Directions, layout: Layout) -> bool:
-    """Say whether a reference has more than one direction for each sample."""
-    if isinstance(reference, xr.DataArray):
-        return any(
-            dim not in layout.sizes or layout.is_per_direction(reference, dim)
-            for dim in reference.dims
-            if dim != COMPONENT
-        )
-    return np.ndim(reference) > 1
+    """Return whether a reference has more than one direction for each sample."""
+    if not isinstance(reference, xr.DataArray):
+        return np.ndim(reference) > 1
+    return any(
+        dim not in layout.sizes or layout.is_per_direction(reference, dim)
+        for dim in direction_dims(reference)
+    )
 
 
 def about_reference(selection: Selection, reference: Directions, axial: bool = True) -> Selection:
-    """Replace each direction by the sine and cosine of its angle to its own reference.
+    """Replace each direction by the sine and cosine of its angle to its reference.
 
-    These are directions in the plane, so every estimator takes them, with `REFERENCE` as centre.
+    These are directed vectors in the plane, so every estimator takes them, with `REFERENCE` as
+    their centre. If `axial`, the angle is to the nearer end of the reference.
     """
     data = selection.data
-    each = directions_for_each(selection, reference, "reference")
-    if stray := [dim for dim in each.dims if dim not in data.dims]:
-        raise ValueError(
-            f"reference varies along {stray[0]!r}, but the directions do not. Give one reference "
-            f"for all, as in reference.isel({stray[0]}=0), or one for each direction or group."
-        )
-    if each.ndim > 1 and each.chunks is None and each.isnull().any():
-        _warn_of_missing(selection, each)
+    references = directions_for_each(selection, reference, "reference")
+    for dim in references.dims:
+        if dim not in data.dims:
+            raise ValueError(
+                f"reference varies along {dim!r}, but the directions do not. Give one reference "
+                f"for all, as in reference.isel({dim}=0), or one for each direction or group."
+            )
+    if references.ndim > 1 and references.chunks is None and references.isnull().any():
+        _warn_of_missing(selection, references)
 
-    def turned(vectors: Array, axes: Array) -> tuple[Array, Array]:
-        cosine = dot(vectors, axes)
-        return norm(vectors - cosine[..., None] * axes), np.abs(cosine) if axial else cosine
+    def sine_and_cosine(unit_vectors: Array, axes: Array) -> tuple[Array, Array]:
+        cosine = dot(unit_vectors, axes)
+        sine = norm(unit_vectors - cosine[..., None] * axes)
+        return sine, np.abs(cosine) if axial else cosine
 
-    parts = map_with(turned, data, each, dtype=[float, float])
-    planar = xr.Variable.concat([part.variable for part in parts], COMPONENT)
-    coords = parts[0].drop_vars(MARKS, errors="ignore").coords
-    planar = xr.Variable(planar.dims, planar.data).transpose(*data.dims)
+    sines, cosines = map_with(sine_and_cosine, data, references, dtype=[float, float])
+    joined = xr.Variable.concat([sines.variable, cosines.variable], COMPONENT)
+    # The data's attributes and marks do not hold for the new vectors.
+    planar = xr.Variable(joined.dims, joined.data).transpose(*data.dims)
+    coords = sines.drop_vars(MARKS, errors="ignore").coords
     return selection._replace(data=xr.DataArray(planar, coords))
 
 
-def _warn_of_missing(selection: Selection, reference: xr.DataArray) -> None:
+def _warn_of_missing(selection: Selection, references: xr.DataArray) -> None:
     """Warn of the directions that are in a sample, yet have no reference."""
     is_present = selection.data.notnull().all(COMPONENT).variable
-    lost = reference.isnull().any(COMPONENT).variable & is_present
+    is_lost = references.isnull().any(COMPONENT).variable & is_present
     for grouping in selection.groupings:
-        lost = lost & (grouping.codes >= 0)
-    if count := int(lost.sum()):
-        warn(f"The reference is missing for {counted(count, 'direction')}, which are left out.")
+        is_lost = is_lost & (grouping.codes >= 0)
+    n_lost = int(is_lost.sum())
+    if n_lost:
+        warn(f"The reference is missing for {counted(n_lost, 'direction')}, which are left out.")

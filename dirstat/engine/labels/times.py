@@ -1,4 +1,8 @@
-"""Labels that are times: dates in any calendar or zone, durations, and dates written as text."""
+"""Labels that are times: dates in any calendar or zone, durations, and dates written as text.
+
+NumPy's dates have neither a zone nor another calendar, so xarray holds those as pandas' or cftime's
+objects. These functions let groups, trends and plots treat all of them alike.
+"""
 
 import re
 from typing import Any
@@ -9,24 +13,34 @@ import xarray as xr
 
 from ...core.geometry import Array
 
+# Such as "2024-01-31" or "2024-01-31T12:00:00".
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d.*)?")
 _MICROSECONDS_A_DAY = 86_400e6
 
 
-def _first_value(label: xr.DataArray) -> Any:
-    if label.chunks is not None or label.dtype.kind not in "OUT":
-        return None
-    return next((value for value in label.values.flat if not pd.isna(value) and value != ""), None)
-
-
-def has_calendar(label: xr.DataArray) -> bool:
-    """Say whether a label holds cftime's dates."""
-    return hasattr(_first_value(label), "calendar")
+def is_time(label: xr.DataArray) -> bool:
+    """Return whether a label holds dates or durations."""
+    return label.dtype.kind in "mM" or _has_calendar(label)
 
 
 def has_zone(label: xr.DataArray | xr.Variable) -> bool:
-    """Say whether a label holds dates in a time zone."""
+    """Return whether a label holds dates in a time zone."""
     return isinstance(label.dtype, pd.DatetimeTZDtype)
+
+
+def _has_calendar(label: xr.DataArray) -> bool:
+    """Return whether a label holds cftime's dates."""
+    return hasattr(_first_object(label), "calendar")
+
+
+def _first_object(label: xr.DataArray) -> Any:
+    """Return the first text or object in a label that is not missing; None for a lazy label."""
+    if label.chunks is not None or label.dtype.kind not in "OUT":
+        return None
+    for value in label.values.flat:
+        if not pd.isna(value) and value != "":
+            return value
+    return None
 
 
 def label_values(label: xr.DataArray | xr.Variable) -> Array:
@@ -47,14 +61,12 @@ def local_times(labels: Array) -> Array:
     return np.array([str(label) for label in labels], dtype=object)
 
 
-def is_time(label: xr.DataArray) -> bool:
-    """Say whether a label holds dates or durations."""
-    return label.dtype.kind in "mM" or has_calendar(label)
-
-
 def with_dates_parsed(label: xr.DataArray) -> xr.DataArray:
-    """Return ISO dates, as a file holds them, as dates. No other text has only one reading."""
-    first = _first_value(label)
+    """Return a label of ISO dates in text as dates, and any other label as it is.
+
+    No other way of writing a date has only one reading.
+    """
+    first = _first_object(label)
     if label.ndim != 1 or not isinstance(first, str) or not _ISO_DATE.fullmatch(first):
         return label
     try:
@@ -69,8 +81,8 @@ def with_dates_parsed(label: xr.DataArray) -> xr.DataArray:
 
 
 def to_numbers(label: xr.DataArray) -> Array:
-    """Return numbers as floats, and times as days; from 1970 if they are dates."""
-    if has_calendar(label):
+    """Return a label as floats: numbers as they are, durations in days, dates in days from 1970."""
+    if _has_calendar(label):
         values = (label.values - _epoch(label)).astype("timedelta64[us]")
     elif has_zone(label):
         values = pd.DatetimeIndex(label.variable.to_index()).tz_convert(None).to_numpy()
@@ -78,27 +90,36 @@ def to_numbers(label: xr.DataArray) -> Array:
         values = label.values
     if values.dtype.kind == "M":
         values = values - np.datetime64("1970")
-    return values / np.timedelta64(1, "D") if values.dtype.kind == "m" else values.astype(float)
+    if values.dtype.kind == "m":
+        return values / np.timedelta64(1, "D")
+    return values.astype(float)
 
 
 def from_numbers(numbers: Array, like: xr.DataArray) -> Array:
-    """Undo `to_numbers`. Dates that had a zone come back in UTC."""
+    """Undo `to_numbers` for a label `like` this one. Dates that had a zone come back in UTC."""
     if not is_time(like):
         return numbers
-    spans = (numbers * _MICROSECONDS_A_DAY).round().astype("timedelta64[us]")
-    if has_calendar(like):
+    durations = (numbers * _MICROSECONDS_A_DAY).round().astype("timedelta64[us]")
+    if _has_calendar(like):
         epoch = _epoch(like)
-        return np.array([np.nan if span is None else epoch + span for span in spans.tolist()])
-    return spans + np.datetime64("1970") if like.dtype.kind == "M" else spans
+        # In a list, a missing duration is None.
+        return np.array([np.nan if span is None else epoch + span for span in durations.tolist()])
+    if like.dtype.kind == "M":
+        return durations + np.datetime64("1970")
+    return durations
 
 
 def _epoch(label: xr.DataArray) -> Any:
-    midnight = dict.fromkeys(("hour", "minute", "second", "microsecond"), 0)
-    return _first_value(label).replace(year=1970, month=1, day=1, **midnight)
+    """Return the start of 1970 in the calendar of a label of cftime's dates."""
+    date = _first_object(label)
+    return date.replace(year=1970, month=1, day=1, hour=0, minute=0, second=0, microsecond=0)
 
 
 def count_spans(label: xr.DataArray, frequency: Any) -> float:
-    """Return about how many spans of a frequency lie between a label's first time and its last."""
+    """Return about how many spans of a frequency, such as "1D", a label's times cover.
+
+    It is 0 where that cannot be told cheaply.
+    """
     if label.chunks is not None or not label.size:
         return 0
     days = to_numbers(label)
@@ -107,10 +128,11 @@ def count_spans(label: xr.DataArray, frequency: Any) -> float:
     except (ValueError, TypeError):
         # xarray knows more frequencies, and has the error for those that it does not.
         return 0
-    start = pd.Timestamp("2000-01-01") + offset
-    step = (start + offset - start) / pd.Timedelta(days=1)
-    return (
-        float(np.fmax.reduce(days, axis=None) - np.fmin.reduce(days, axis=None)) / step
-        if step
-        else 0
-    )
+    # A first step reaches the edge of a span, such as a month's end, and a second one measures it.
+    edge = pd.Timestamp("2000-01-01") + offset
+    days_per_span = (edge + offset - edge) / pd.Timedelta(days=1)
+    if not days_per_span:
+        return 0
+    # fmax and fmin skip missing times.
+    days_covered = float(np.fmax.reduce(days, axis=None) - np.fmin.reduce(days, axis=None))
+    return days_covered / days_per_span
