@@ -1,6 +1,7 @@
-"""The estimates of many samples that other steps stand on: moments, centre, pole and ellipse.
+"""The estimates of many samples that other steps build on: moments, centre, pole and ellipse.
 
-An `Analysis` is what every task receives. Contours, depths and trimming are in `regions`.
+`engine.computation` hands an `Analysis` to the code of each public method, and afterwards warns of
+the samples that were flagged in it. Contours, depths and trimming are in `regions`.
 """
 
 from collections.abc import Iterator
@@ -26,11 +27,15 @@ from .shapes.girdle import least_squares_pole, robust_pole
 
 Scatter = Literal["covariance", "robust"]
 
+# A sample forms no girdle if its middle eigenvalue is below this multiple of its smallest. Chosen.
+_MIN_GIRDLE_RATIO = 1.5
+
 
 class Analysis:
     """The estimates of some samples, each computed when it is first asked for, and only once.
 
-    Every estimate has the samples along its first axis, and is NaN for an empty one.
+    Every estimate has the samples along its first axis, and is NaN for an empty one. Computing an
+    estimate also flags the samples for which it is undefined or misleading.
 
     Attributes
     ----------
@@ -51,7 +56,11 @@ class Analysis:
         scatter: Scatter = "covariance",
         thorough: bool = True,
     ) -> None:
-        """Unless `thorough`, as for replicates, searches are short and no shape is checked."""
+        """Start with nothing computed.
+
+        Resampling turns `thorough` off. The searches for medians and poles are then shorter, and
+        nothing checks that a sample is one cluster.
+        """
         self.samples = samples
         self.given_center = center
         self.scatter = scatter
@@ -59,21 +68,26 @@ class Analysis:
         self._thorough = thorough
 
     def flag(self, warning: SampleWarning, is_flagged: Array, even_if_empty: bool = False) -> None:
-        """Note the samples to which a warning applies. An empty sample has a warning of its own."""
+        """Note whether a warning applies to each sample.
+
+        Empty samples are left out unless `even_if_empty`, since they get a warning of their own.
+        """
         if not isinstance(warning, SampleWarning):
             raise TypeError(f"flag takes a SampleWarning, which carries its text, not {warning!r}.")
-        self.flags[warning] = is_flagged if even_if_empty else is_flagged & (self.moments.size > 0)
+        if not even_if_empty:
+            is_flagged = is_flagged & (self.moments.size > 0)
+        self.flags[warning] = is_flagged
 
     @cached_property
     def moments(self) -> Moments:
-        """Sizes, weights and moments."""
-        result = moments(self.samples)
-        self.flag(sample_warnings.EMPTY, result.size == 0, even_if_empty=True)
-        return result
+        """The samples' sizes, total weights, mean vectors and orientation tensors."""
+        sample_moments = moments(self.samples)
+        self.flag(sample_warnings.EMPTY, sample_moments.size == 0, even_if_empty=True)
+        return sample_moments
 
     @cached_property
     def mean(self) -> Array:
-        """The mean direction or principal axis."""
+        """The mean direction, or for axes the principal axis, as sample × component."""
         mean = mean_direction(self.moments, self.samples.axial)
         self.flag(sample_warnings.NO_MEAN, np.isnan(mean[:, 0]))
         self._check_one_cluster()
@@ -85,58 +99,71 @@ class Analysis:
 
     @cached_property
     def center(self) -> Array:
-        """The given centre, or else the median."""
+        """The given centre, or else the spherical median, as sample × component."""
         if self.given_center is not None:
             given = np.where(self.moments.size[:, None] > 0, self.given_center, np.nan)
             self.flag(sample_warnings.NO_CENTER, np.isnan(given[:, 0]))
             return canonical_axes(given) if self.samples.axial else given
-        center, failed = median(self.samples, self.moments, self._thorough)
-        self.flag(sample_warnings.NOT_CONVERGED, failed)
+        center, has_failed = median(self.samples, self.moments, thorough=self._thorough)
+        self.flag(sample_warnings.NOT_CONVERGED, has_failed)
         self._check_one_cluster()
         return center
 
     def _check_one_cluster(self) -> None:
+        """Flag the samples that one centre describes badly, unless that has been done."""
         if not self._thorough or sample_warnings.LOOKS_AXIAL in self.flags:
             return
-        self.flag(sample_warnings.LOOKS_AXIAL, opposite := looks_axial(self.samples, self.moments))
-        shape = diagnose(self.samples, self.moments)
-        self.flag(sample_warnings.SEVERAL_SETS, shape.several_sets & ~opposite)
-        self.flag(sample_warnings.GIRDLE, shape.girdle & ~opposite)
-        self.flag(sample_warnings.UNIFORM, shape.uniform & ~opposite)
-        self.flag(sample_warnings.CLOSE_PEAKS, shape.close_peaks & ~opposite)
+        is_bipolar = looks_axial(self.samples, self.moments)
+        self.flag(sample_warnings.LOOKS_AXIAL, is_bipolar)
+        # Two opposite clusters explain whatever else is diagnosed, so they get only that warning.
+        diagnosis = diagnose(self.samples, self.moments)
+        self.flag(sample_warnings.SEVERAL_SETS, diagnosis.several_sets & ~is_bipolar)
+        self.flag(sample_warnings.GIRDLE, diagnosis.girdle & ~is_bipolar)
+        self.flag(sample_warnings.UNIFORM, diagnosis.uniform & ~is_bipolar)
+        self.flag(sample_warnings.CLOSE_PEAKS, diagnosis.close_peaks & ~is_bipolar)
 
     @cached_property
     def pole(self) -> Array:
-        """The given pole, or else that of the best great circle."""
+        """The given centre, or else the pole of the best great circle, as sample × 3 components."""
         if self.given_center is not None:
             return canonical_axes(self.center)
-        pole = least_squares_pole(self.moments)
         if self.scatter == "robust":
-            pole = robust_pole(self.samples, self.moments, self._thorough)
-        self.flag(sample_warnings.NO_POLE, np.isnan(pole[:, 0]))
-        _, second, third = eigen(self.moments.tensor)[0].T
-        self.flag(sample_warnings.NO_GIRDLE, (second < 1.5 * third) & ~np.isnan(pole[:, 0]))
+            pole = robust_pole(self.samples, self.moments, thorough=self._thorough)
+        else:
+            pole = least_squares_pole(self.moments)
+        has_pole = ~np.isnan(pole[:, 0])
+        self.flag(sample_warnings.NO_POLE, ~has_pole)
+        _, middle, smallest = eigen(self.moments.tensor)[0].T
+        self.flag(sample_warnings.NO_GIRDLE, (middle < _MIN_GIRDLE_RATIO * smallest) & has_pole)
         return canonical_axes(pole)
 
     @cached_property
     def shape(self) -> Ellipse:
-        """The ellipse, whose spread is right only up to a factor when it is robust."""
+        """The ellipse about the centre. If it is robust, its spread is right only up to a factor.
+
+        That is enough for ranking directions, and spares the pass that `ellipse` takes.
+        """
         if self.scatter == "robust":
-            shape, has_one = tyler_ellipse(self.samples, self.center, self.moments.size)
-            self.flag(sample_warnings.NO_ROBUST_SHAPE, has_one & ~shape.defined)
+            shape, has_covariance = tyler_ellipse(self.samples, self.center, self.moments.size)
+            self.flag(sample_warnings.NO_ROBUST_SHAPE, has_covariance & ~shape.defined)
         else:
             shape = covariance_ellipse(self.samples, self.center)
-            has_one = shape.defined
-        self.flag(sample_warnings.NO_SHAPE, ~has_one & ~np.isnan(self.center[:, 0]))
+            has_covariance = shape.defined
+        self.flag(sample_warnings.NO_SHAPE, ~has_covariance & ~np.isnan(self.center[:, 0]))
         return shape
 
     @cached_property
     def ellipse(self) -> Ellipse:
-        """The ellipse. A robust spread is scaled to agree with Σ on normal tangent vectors."""
+        """The ellipse about the centre, with its spread in radians.
+
+        A robust shape is scaled by the median radius, so that for normal tangent vectors its spread
+        is their standard deviation.
+        """
         if self.scatter != "robust":
             return self.shape
         from scipy.special import gammaincinv
 
+        # The median length of a standard normal vector in the tangent space, from that of χ².
         normal_median = np.sqrt(2 * gammaincinv((self.samples.dimension - 1) / 2, 0.5))
         (median_radius,) = radius_quantiles(
             self.samples, self.moments.size, np.array([0.5]), self.center, self.shape.shrink()
@@ -145,21 +172,29 @@ class Analysis:
         return self.shape._replace(spread=self.shape.spread * scale)
 
     def iter_samples(self) -> Iterator[tuple[int, Rows]]:
-        """Yield the number and the directions of each sample that is not empty."""
-        filled = np.flatnonzero(self.moments.size)
+        """Yield the number and the directions of each sample that is not empty.
+
+        In nested data, directions that are in no unit are left out. Their samples are flagged once
+        the iteration has ended.
+        """
+        sizes = self.moments.size
+        not_empty = np.flatnonzero(sizes)
         lacks_units = np.zeros(self.samples.n_samples, dtype=bool)
-        for sample, rows in self.samples.iter_samples(filled, self.moments.size[filled]):
-            lacks_units[sample] = len(rows.vectors) < self.moments.size[sample]
+        for sample, rows in self.samples.iter_samples(not_empty, sizes[not_empty]):
+            lacks_units[sample] = len(rows.vectors) < sizes[sample]
             if len(rows.vectors):
                 yield sample, rows
         self.flag(sample_warnings.NO_UNIT, lacks_units)
 
     def mean_angle(self) -> Array:
-        """Return the mean angle to the centre."""
+        """Return each sample's weighted mean angle to its centre, in radians."""
         return mean_angle(self.samples, self.samples.all_numbers, self.center)
 
     def transform(self, shape: Ellipse, inverse: bool = False) -> Any:
-        """Return G(x), or its inverse, for every direction."""
+        """Return the transform G that makes each sample's `shape` a circle, or G⁻¹, of every row.
+
+        The result is a NumPy or dask array of row × component, with NaN for rows in no sample.
+        """
         matrices = shape.shrink(-1 if inverse else 1)
         return self.samples.map(
             transform.rescale, shape.center, matrices, missing=np.nan, unlabelled=np.nan

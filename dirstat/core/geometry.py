@@ -1,4 +1,8 @@
-"""Geometry of the unit sphere. Vectors lie along the last axis."""
+"""Geometry of the unit sphere in any dimension d, and the array helpers that all packages use.
+
+Unless a function says otherwise, vectors are ... × component, the leading axes broadcast, and
+angles are in radians. With `axial`, the vectors are axes: x and -x mean the same.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -26,69 +30,83 @@ _SAFE_LENGTH = 1e100
 
 
 def portions(length: int) -> Iterator[slice]:
-    """Cut `length` rows into runs that fit the cache."""
-    return (slice(start, start + PORTION_SIZE) for start in range(0, length, PORTION_SIZE))
+    """Yield slices that cut `length` rows into runs short enough for the processor's cache."""
+    for start in range(0, length, PORTION_SIZE):
+        yield slice(start, start + PORTION_SIZE)
 
 
 def dot(a: Array, b: Array) -> Array:
-    """Return the scalar products."""
+    """Return the scalar products along the last axis."""
     return np.einsum("...i,...i->...", a, b)
 
 
 def norm(vectors: Array) -> Array:
-    """Return the Euclidean lengths."""
+    """Return the Euclidean lengths along the last axis."""
     return np.sqrt(dot(vectors, vectors))
 
 
 def outer(a: Array, b: Array) -> Array:
-    """Return the outer products."""
+    """Return the outer products a bᵀ, as ... × component × component."""
     return a[..., :, None] * b[..., None, :]
 
 
 def divide(numerator: Any, denominator: Any, otherwise: float = np.nan) -> Array:
-    """Divide, giving `otherwise` where the denominator is zero."""
+    """Divide arrays or numbers without a warning, giving `otherwise` where the denominator is 0."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(denominator == 0, otherwise, np.true_divide(numerator, denominator))
 
 
 def normalise(vectors: Array) -> Array:
-    """Return unit vectors in float64, and NaN for those that have no direction."""
+    """Return unit vectors in float64, and NaN for vectors that are zero, infinite or missing."""
     vectors = np.asarray(vectors, dtype=float)
     with np.errstate(all="ignore"):
         lengths = norm(vectors)
-        units = vectors / lengths[..., None]
+        unit_vectors = vectors / lengths[..., None]
         # Squares overflow or underflow long before the components do.
-        extreme = (lengths < 1 / _SAFE_LENGTH) | (lengths > _SAFE_LENGTH)
-        if extreme.any():
-            scaled = vectors[extreme] / np.abs(vectors[extreme]).max(axis=-1, keepdims=True)
-            units[extreme] = scaled / norm(scaled)[..., None]
-    return units
+        is_extreme = (lengths < 1 / _SAFE_LENGTH) | (lengths > _SAFE_LENGTH)
+        if is_extreme.any():
+            scaled = vectors[is_extreme] / np.abs(vectors[is_extreme]).max(axis=-1, keepdims=True)
+            unit_vectors[is_extreme] = scaled / norm(scaled)[..., None]
+    return unit_vectors
 
 
-def count_unusable(vectors: Array, units: Array) -> int:
-    """Count the vectors that were not missing, yet could not be normalised."""
-    return int((~np.isnan(vectors[np.isnan(units[..., 0])]).any(axis=-1)).sum())
+def count_unusable(vectors: Array, unit_vectors: Array) -> int:
+    """Count the zero and infinite `vectors`, given what `normalise` made of them.
+
+    A vector with a NaN component is missing, and is not counted.
+    """
+    without_direction = vectors[np.isnan(unit_vectors[..., 0])]
+    is_missing = np.isnan(without_direction).any(axis=-1)
+    return int((~is_missing).sum())
 
 
-def normalise_into(units: Array, components: Iterable[Array]) -> int:
-    """Fill the rows of `units`, a portion at a time, and return `count_unusable`."""
-    components, unusable = list(components), 0
-    for rows in portions(len(units)):
-        given = np.stack([each[rows] for each in components]).T
-        units[rows] = found = normalise(given)
-        unusable += count_unusable(given, found)
-    return unusable
+def normalise_into(unit_vectors: Array, components: Iterable[Array]) -> int:
+    """Fill `unit_vectors`, row × component, from a one-dimensional array for each component.
+
+    Only a few rows are copied at a time. The result is the number of zero and infinite vectors.
+    """
+    components = list(components)
+    n_unusable = 0
+    for rows in portions(len(unit_vectors)):
+        vectors = np.stack([component[rows] for component in components]).T
+        normalised = normalise(vectors)
+        unit_vectors[rows] = normalised
+        n_unusable += count_unusable(vectors, normalised)
+    return n_unusable
 
 
 def axis_sign(vectors: Array) -> Array:
-    """Return the sign of each vector's last component that is not zero."""
+    """Return the sign of each unit vector's last component that is not zero but for rounding."""
     backwards = vectors[..., ::-1]
     last = np.argmax(np.abs(backwards) > COINCIDENT, axis=-1)
     return np.sign(np.take_along_axis(backwards, last[..., None], axis=-1)[..., 0])
 
 
 def canonical_axes(vectors: Array) -> Array:
-    """Return the end of each axis whose last non-zero component is positive."""
+    """Return the end of each axis whose last non-zero component is positive.
+
+    Components that are zero but for rounding become exactly 0.
+    """
     flipped = vectors * axis_sign(vectors)[..., None]
     return np.where(np.abs(flipped) <= COINCIDENT, 0.0, flipped)
 
@@ -99,19 +117,26 @@ def widest_angle(axial: bool) -> float:
 
 
 def angle_between(a: Array, b: Array, axial: bool = False) -> Array:
-    """Return the angles between unit vectors, accurate near 0 and π."""
+    """Return the angles between unit vectors. Unlike arccos, this is accurate near 0 and π."""
     cosine = dot(a, b)
-    return np.arctan2(norm(a - cosine[..., None] * b), np.abs(cosine) if axial else cosine)
+    sine = norm(a - cosine[..., None] * b)
+    return np.arctan2(sine, np.abs(cosine) if axial else cosine)
 
 
 def exp_map(center: Array, tangent: Array) -> Array:
-    """Walk from `center` along each tangent vector, for its length."""
+    """Return Exp: the unit vectors reached from `center` along the great circle of each tangent.
+
+    A tangent vector is perpendicular to `center`, and its length is the angle to go.
+    """
     length = norm(tangent)[..., None]
     return normalise(np.cos(length) * center + np.sinc(length / np.pi) * tangent)
 
 
 def log_map(center: Array, points: Array, axial: bool = False) -> Array:
-    """Return the tangent vectors at `center` that lead to the points; zero at the antipode."""
+    """Return Log, the inverse of `exp_map`: the tangent vectors at `center` that lead to `points`.
+
+    An axis is reached at its nearer end. The antipode of the centre gives zero.
+    """
     cosine = dot(points, center)[..., None]
     tangent = points - cosine * center
     if axial:
@@ -120,22 +145,28 @@ def log_map(center: Array, points: Array, axial: bool = False) -> Array:
 
 
 def tangent_basis(center: Array) -> Array:
-    """Return d - 1 orthonormal rows that are perpendicular to `center`."""
-    mirror = center.copy()
-    mirror[..., -1] += np.where(center[..., -1] < 0, -1.0, 1.0)
-    reflection = 2 * outer(mirror, mirror) / dot(mirror, mirror)[..., None, None]
-    return (np.eye(center.shape[-1]) - reflection)[..., :-1, :]
+    """Return d - 1 orthonormal rows perpendicular to each unit vector, as ... × row × component."""
+    # A Householder reflection takes the last coordinate axis to ±center, and so the others to the
+    # tangent space. The sign is the one that avoids cancellation.
+    normal = center.copy()
+    normal[..., -1] += np.where(center[..., -1] < 0, -1.0, 1.0)
+    twice_projection = 2 * outer(normal, normal) / dot(normal, normal)[..., None, None]
+    return (np.eye(center.shape[-1]) - twice_projection)[..., :-1, :]
 
 
 def turn(vectors: Array, axes: Array, angles: Array) -> Array:
-    """Turn vectors about unit axes by the right hand, with Rodrigues' formula."""
-    along, angles = dot(vectors, axes)[..., None] * axes, np.asarray(angles)[..., None]
+    """Rotate vectors about unit axes by the right-hand rule, with Rodrigues' formula (d = 3)."""
+    along = dot(vectors, axes)[..., None] * axes
+    angles = np.asarray(angles)[..., None]
     return along + np.cos(angles) * (vectors - along) + np.sin(angles) * np.cross(axes, vectors)
 
 
-def points_away(units: Array, toward: Array, axial: bool) -> Array:
-    """Say where the opposite is nearer. At a right angle, an axis's own sign must not decide."""
-    cosine = dot(units, toward)
-    return (cosine < -COINCIDENT) | (
-        axial & (np.abs(cosine) <= COINCIDENT) & (axis_sign(units) < 0)
-    )
+def points_away(unit_vectors: Array, toward: Array, axial: bool) -> Array:
+    """Return whether each vector's opposite is nearer than itself to the direction `toward`.
+
+    At a right angle, a direction does not point away. An axis does unless it is the end that
+    `canonical_axes` gives, so that reversing those that point away leaves no trace of their signs.
+    """
+    cosine = dot(unit_vectors, toward)
+    is_reversed_tie = axial & (np.abs(cosine) <= COINCIDENT) & (axis_sign(unit_vectors) < 0)
+    return (cosine < -COINCIDENT) | is_reversed_tie

@@ -1,4 +1,8 @@
-"""Linear algebra on stacks of small symmetric matrices, where some may be singular or NaN."""
+"""Linear algebra on stacks of small symmetric matrices, usually one for each sample.
+
+NumPy's routines fail for the whole stack if one matrix is singular or NaN, as that of an empty or
+degenerate sample is. These go on with the others.
+"""
 
 import numpy as np
 
@@ -6,32 +10,39 @@ from .geometry import Array, tangent_basis
 
 
 def eigen(matrices: Array) -> tuple[Array, Array]:
-    """Return eigenvalues in falling order, and the eigenvectors as rows."""
+    """Return the eigenvalues in falling order, ... × d, and the eigenvectors as rows, ... × d × d.
+
+    Both are NaN for a matrix that is not finite.
+    """
     values = np.full(matrices.shape[:-1], np.nan)
     vectors = np.full(matrices.shape, np.nan)
-    finite = np.isfinite(matrices).all(axis=(-2, -1))
-    values[finite], vectors[finite] = np.linalg.eigh(matrices[finite])
+    is_finite = np.isfinite(matrices).all(axis=(-2, -1))
+    values[is_finite], vectors[is_finite] = np.linalg.eigh(matrices[is_finite])
     return values[..., ::-1], vectors.mT[..., ::-1, :]
 
 
 def tangent_eigen(matrices: Array, center: Array) -> tuple[Array, Array]:
-    """Return `eigen` of the matrices restricted to the tangent space at `center`."""
+    """Return `eigen` of d × d matrices restricted to the tangent space at the unit vector `center`.
+
+    The eigenvalues are ... × (d - 1), and the eigenvectors ... × (d - 1) × d.
+    """
     basis = tangent_basis(center)
     values, vectors = eigen(basis @ matrices @ basis.mT)
     return values, vectors @ basis
 
 
 def solve_definite(matrices: Array, right: Array) -> tuple[Array, Array]:
-    """Solve each system, and say which matrices are positive definite.
+    """Solve A x = b for `matrices` A, system × d × d, and `right` sides b, system × d.
 
-    Unlike LAPACK, elimination across the stack does not stop at the first bad matrix.
+    The results are x, and whether each A is positive definite. Where it is not, x is meaningless.
     """
     size = matrices.shape[-1]
-    system = np.concatenate([matrices.transpose(1, 2, 0), right.T[:, None, :]], axis=1)
-    definite = np.ones(len(matrices), dtype=bool)
-    for index in range(size):
-        definite &= system[index, index] > 0
-        row = system[index] / np.where(definite, system[index, index], np.inf)
-        system -= system[:, index, None] * row
-        system[index] = row
-    return system[:, size].T, definite
+    # Gauss-Jordan elimination of all systems at once, as row × column × system.
+    augmented = np.concatenate([matrices.transpose(1, 2, 0), right.T[:, None, :]], axis=1)
+    is_definite = np.ones(len(matrices), dtype=bool)
+    for pivot in range(size):
+        is_definite &= augmented[pivot, pivot] > 0
+        row = augmented[pivot] / np.where(is_definite, augmented[pivot, pivot], np.inf)
+        augmented -= augmented[:, pivot, None] * row
+        augmented[pivot] = row
+    return augmented[:, size].T, is_definite

@@ -11,12 +11,13 @@ from contextvars import ContextVar
 # For the start of each sentence, its endings, each with the counts that "{}" in it stood for.
 Record = dict[str, dict[str, list[int]]]
 
+# The record of the call that is running in this thread.
 _RECORD: ContextVar[Record] = ContextVar("record")
 
 
 @contextmanager
 def recording() -> Iterator[Record]:
-    """Collect the steps that are taken meanwhile."""
+    """Yield a new record, which collects the steps that are taken within the `with` block."""
     steps: Record = {}
     token = _RECORD.set(steps)
     try:
@@ -26,38 +27,42 @@ def recording() -> Iterator[Record]:
 
 
 def record(sentence: str) -> None:
-    """Record a step. It is told once, however often it is taken."""
+    """Record a step. It is reported once, however often it is taken."""
     _RECORD.get({}).setdefault(sentence, {})
 
 
 def record_choice(start: str, ending: str, count: int | None = None) -> None:
     """Record a step that may differ from sample to sample, as a sentence in two parts.
 
-    The endings of one `start` are told as alternatives. "{}" in `ending` stands for `count`.
+    The endings of one `start` are reported as alternatives. "{}" in `ending` stands for `count`.
     """
-    counts = _RECORD.get({}).setdefault(start, {}).setdefault(ending, [])
+    endings = _RECORD.get({}).setdefault(start, {})
+    counts = endings.setdefault(ending, [])
     if count is not None:
         counts.append(count)
 
 
 def count_range(counts: list[int]) -> str:
-    """Write "999", or "199 to 3,199" for counts that differ."""
-    low, high = min(counts), max(counts)
+    """Return "999" for counts that are all the same, or "199 to 3,199" for counts that differ."""
+    low = min(counts)
+    high = max(counts)
     return f"{low:,}" if low == high else f"{low:,} to {high:,}"
+
+
+def _with_counts(ending: str, counts: list[int]) -> str:
+    """Return a sentence's ending with the range of `counts`, if there are any, in place of "{}"."""
+    return ending.replace("{}", count_range(counts)) if counts else ending
 
 
 def as_sentences(steps: Record) -> str:
     """Return a record as running text, in the order in which its steps were first taken."""
     sentences = []
     for start, endings in steps.items():
-        ways = [
-            ending.replace("{}", count_range(counts)) if counts else ending
-            for ending, counts in endings.items()
-        ]
-        if not ways:
+        alternatives = [_with_counts(ending, counts) for ending, counts in endings.items()]
+        if not alternatives:
             sentences.append(start)
-        elif len(ways) == 1:
-            sentences.append(f"{start} {ways[0]}.")
+        elif len(alternatives) == 1:
+            sentences.append(f"{start} {alternatives[0]}.")
         else:
-            sentences.append(f"{start} {' or '.join(ways)}, depending on the sample.")
+            sentences.append(f"{start} {' or '.join(alternatives)}, depending on the sample.")
     return " ".join(sentences)

@@ -28,60 +28,18 @@ class SampleWarning:
     category: Category = "undefined"
 
 
+# Missing input.
 EMPTY = SampleWarning("No directions in {}: the results are NaN.")
 NO_CENTER = SampleWarning("The given center is missing for {}: the results are NaN.")
-NO_BANDWIDTH = SampleWarning(
-    "No bandwidth can be chosen for {}, where all directions are the same or in one unit, so "
-    "the density is NaN. Give a bandwidth, as in density(bandwidth=5)."
-)
-NO_DENSITY = SampleWarning(
-    "The directions in {} are all the same, or in one unit, so they cannot be ranked by their "
-    "density: the results are NaN, and trimming removes nothing there."
-)
-COARSE_GRID = SampleWarning(
-    "The grid is too coarse for the bandwidth in {}, and misses part of the density. Give "
-    "the points at which you want it, or a wider bandwidth."
-)
+NO_FIT = SampleWarning("The given fit has no ellipse for {}: the results are NaN.")
 NO_UNIT = SampleWarning(
     "Some directions in {} are in no unit, so they are left out of the results that are based "
     "on units."
 )
-NO_SCALE = SampleWarning(
-    "Half of the directions in {} lie exactly on the centre or girdle, so their median "
-    "radius is 0 and no outlier can be detected."
-)
-NO_AXIS = SampleWarning(
-    "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
-    "and confidence_region(of='pole') the region of a girdle's pole."
-)
-WIDE_REGION = SampleWarning(
-    "The confidence region goes right round the sphere in {}: the centre is not determined."
-)
-FEW_OUTSIDE = SampleWarning(
-    "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the "
-    "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
-    "over the number of directions. The region of the centre is not affected."
-)
-NO_VARIATION = SampleWarning(
-    "The directions vary too little in {} for this method, so the results are NaN."
-)
-SMALL_FOR_NEW = SampleWarning(
-    "A contour fitted to the few directions of {} holds fewer new ones than tau says. To ask "
-    "whether a new direction is typical, pass predict=True.",
-    "misleading",
-)
-NO_SPREAD = SampleWarning(
-    "All directions are the same, or there is only one, in {}: kappa is infinite."
-)
-NO_MAXIMUM = SampleWarning(
-    "The likelihood has no clear maximum for {}: the estimates there are rough."
-)
-WEIGHTED_FISHER = SampleWarning(
-    "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
-    "{}. confidence_region(of='mean') takes weights."
-)
-NO_FIT = SampleWarning("The given fit has no ellipse for {}: the results are NaN.")
+
+# Centres, ellipses and girdles that do not exist or are poorly determined.
 NO_MEAN = SampleWarning("The directions balance out in {}: there is no mean, so it is NaN.")
+NOT_CONVERGED = SampleWarning("The median did not converge for {}: it is poorly determined there.")
 NO_SHAPE = SampleWarning(
     "No ellipse fits {} (too few directions, identical ones, or all on one great circle): "
     "elliptical results are NaN and elliptical trimming removes nothing there."
@@ -94,14 +52,13 @@ NO_ROBUST_SHAPE = SampleWarning(
 NO_POLE = SampleWarning(
     "No one great circle fits {}: the results are NaN, and trimming removes nothing."
 )
-NO_SETS = SampleWarning(
-    "No set stands out in {}, so every label there is NaN. For a girdle, use .girdle(); "
-    ".fabric() describes any sample."
+NO_GIRDLE = SampleWarning(
+    "The directions form no girdle in {}, so its pole is poorly determined. .fabric() gives "
+    "their shape, and .summary() describes a cluster.",
+    "misleading",
 )
-FEWER_SETS = SampleWarning(
-    "The density has fewer than n_sets peaks in {}, so there are fewer sets."
-)
-NOT_CONVERGED = SampleWarning("The median did not converge for {}: it is poorly determined there.")
+
+# Samples that are not one cluster.
 LOOKS_AXIAL = SampleWarning(
     "The directions form two opposite clusters in {}, so one centre describes them badly. If "
     "x and -x mean the same, build them with axial=True (or use "
@@ -133,17 +90,75 @@ UNIFORM = SampleWarning(
     ".fabric() and .uniformity_test(), or .find_sets() if several sets may balance out.",
     "misleading",
 )
+
+# Contours and outliers.
+SMALL_FOR_NEW = SampleWarning(
+    "A contour fitted to the few directions of {} holds fewer new ones than tau says. To ask "
+    "whether a new direction is typical, pass predict=True.",
+    "misleading",
+)
+NO_SCALE = SampleWarning(
+    "Half of the directions in {} lie exactly on the centre or girdle, so their median "
+    "radius is 0 and no outlier can be detected."
+)
+
+# Densities, and the sets that are their peaks.
+NO_BANDWIDTH = SampleWarning(
+    "No bandwidth can be chosen for {}, where all directions are the same or in one unit, so "
+    "the density is NaN. Give a bandwidth, as in density(bandwidth=5)."
+)
+NO_DENSITY = SampleWarning(
+    "The directions in {} are all the same, or in one unit, so they cannot be ranked by their "
+    "density: the results are NaN, and trimming removes nothing there."
+)
+COARSE_GRID = SampleWarning(
+    "The grid is too coarse for the bandwidth in {}, and misses part of the density. Give "
+    "the points at which you want it, or a wider bandwidth."
+)
+NO_SETS = SampleWarning(
+    "No set stands out in {}, so every label there is NaN. For a girdle, use .girdle(); "
+    ".fabric() describes any sample."
+)
+FEWER_SETS = SampleWarning(
+    "The density has fewer than n_sets peaks in {}, so there are fewer sets."
+)
+
+# Fitted distributions.
+NO_SPREAD = SampleWarning(
+    "All directions are the same, or there is only one, in {}: kappa is infinite."
+)
+NO_MAXIMUM = SampleWarning(
+    "The likelihood has no clear maximum for {}: the estimates there are rough."
+)
+NO_AXIS = SampleWarning(
+    "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
+    "and confidence_region(of='pole') the region of a girdle's pole."
+)
+WEIGHTED_FISHER = SampleWarning(
+    "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
+    "{}. confidence_region(of='mean') takes weights."
+)
 ELONGATED = SampleWarning(
-    "The directions are nearer a girdle than a round cluster in {} by Woodcock's K, "
-    "so the circle of alpha95 misstates how well their mean is known. Use "
+    "The directions are nearer a girdle than a rotationally symmetric cluster in {} by "
+    "Woodcock's K, so the circle of alpha95 misstates how well their mean is known. Use "
     "confidence_region(of='mean') for an ellipse, or .girdle() for their great circle.",
     "misleading",
 )
-NO_GIRDLE = SampleWarning(
-    "The directions form no girdle in {}, so its pole is poorly determined. .fabric() gives "
-    "their shape, and .summary() describes a cluster.",
-    "misleading",
+
+# Tests and confidence regions.
+NO_VARIATION = SampleWarning(
+    "The directions vary too little in {} for this method, so the results are NaN."
 )
+WIDE_REGION = SampleWarning(
+    "The confidence region goes right round the sphere in {}: the centre is not determined."
+)
+FEW_OUTSIDE = SampleWarning(
+    "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the "
+    "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
+    "over the number of directions. The region of the centre is not affected."
+)
+
+# Directions that do not seem to be independent.
 ALIKE_NEIGHBOURS = SampleWarning(
     "Neighbouring directions are much more alike than chance in {}, so they do not seem to "
     "be independent, and the result understates the uncertainty. If they come in groups, "

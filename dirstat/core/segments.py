@@ -1,4 +1,8 @@
-"""Straight fibres as line segments in space, and where planes meet them."""
+"""Straight fibres as line segments in space, and where planes meet them.
+
+This is the geometry behind `crossing` and `cut`. `engine.fibres` makes the segments from labelled
+data. All lengths are in the data's own length unit.
+"""
 
 from typing import NamedTuple
 
@@ -6,14 +10,21 @@ import numpy as np
 
 from .geometry import Array
 
-# With their labels, this many take about 3 GB.
+# With their labels, this many pieces take about 3 GB.
 MAX_PIECES = 10**7
 
 
 class Segments(NamedTuple):
-    """Midpoints, the vectors from end to end, and how far rounding may have moved an end.
+    """Line segments that know their rounding error, so that an end on a plane is recognised.
 
-    All three are ... × component.
+    Attributes
+    ----------
+    middles : array of ... × component
+        The midpoints.
+    chords : array of ... × component
+        The vectors from end to end.
+    slack : array of ... × component
+        How far rounding may have moved an end along each coordinate axis.
     """
 
     middles: Array
@@ -22,42 +33,78 @@ class Segments(NamedTuple):
 
     @property
     def are_whole(self) -> Array:
-        """Which have a direction, a length and a place."""
+        """Whether each segment has a direction, a length and a midpoint, none of them missing."""
         return ~np.isnan(self.slack[..., 0])
 
     def slack_along(self, normal: Array) -> Array:
-        """Return how far rounding may have moved an end across a plane."""
+        """Return how far rounding may have moved each segment's ends along a unit vector."""
         return (self.slack * np.abs(normal)).sum(axis=-1)
 
     def clearance(self, point: Array, normal: Array) -> Array:
-        """Return how far each stays from a plane. It is negative if it passes through."""
+        """Return the distance of each segment's nearer end from a plane; negative if it crosses.
+
+        The plane goes through `point` and has the unit vector `normal`. Both broadcast.
+        """
         height = ((self.middles - point) * normal).sum(axis=-1)
         return np.abs(height) - np.abs((self.chords * normal).sum(axis=-1)) / 2
 
     def cut(self, axis: int, edges: Array) -> tuple["Segments", Array, Array, Array]:
-        """Return the pieces between rising edges, and each one's segment, layer and share of it."""
-        middle, rise, slack = self.middles[:, axis], self.chords[:, axis], self.slack[:, axis]
-        low, high = middle - np.abs(rise) / 2, middle + np.abs(rise) / 2
-        first = np.searchsorted(edges, low + slack, "right") - 1
-        last = np.searchsorted(edges, high - slack, "left") - 1
-        # What lies in an edge goes to the layer above, but for the last edge, as in a histogram.
-        in_edge, top = last < first, len(edges) - 2
-        first = np.where(in_edge, np.minimum(first, top), np.maximum(first, 0))
-        last = np.where(in_edge, first, np.minimum(last, top))
-        counts = np.maximum(last - first + 1, 0)
-        if counts.sum() > MAX_PIECES:
-            raise ValueError(
-                f"These edges would cut the fibres into {counts.sum():,} pieces, and the limit is "
-                f"{MAX_PIECES:,}. Take thicker layers, or cut one specimen at a time."
-            )
-        rows = np.repeat(np.arange(len(counts)), counts)
-        layers = first[rows] + np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows]
-        low, high, slack, whole = low[rows], high[rows], slack[rows], in_edge[rows]
-        start, stop = np.zeros(len(rows)), np.ones(len(rows))
-        for share, edge in ((start, edges[layers]), (stop, edges[layers + 1])):
-            is_cut = (edge > low + slack) & (edge < high - slack) & ~whole
-            np.divide(edge - low, high - low, out=share, where=is_cut)
-        shift = np.sign(rise[rows]) * (start + stop - 1) / 2
-        chords, shares = self.chords[rows], stop - start
-        middles = self.middles[rows] + shift[:, None] * chords
-        return Segments(middles, shares[:, None] * chords, self.slack[rows]), rows, layers, shares
+        """Cut segments, segment × component, into the layers between rising `edges` along `axis`.
+
+        What lies outside the edges is dropped. The results have a row for each piece: the pieces,
+        the segment that each comes from, its layer, and its fraction of that segment's length.
+        """
+        middle = self.middles[:, axis]
+        rise = self.chords[:, axis]
+        slack = self.slack[:, axis]
+        low = middle - np.abs(rise) / 2
+        high = middle + np.abs(rise) / 2
+        # From here on, an edge that is within rounding of an end does not cut the segment.
+        first, last, is_in_edge = _layers_spanned(low + slack, high - slack, edges)
+        sources, layers = _list_pieces(first, last)
+
+        # Each piece runs from `start` to `stop`, as fractions of its segment from the low end.
+        low = low[sources]
+        high = high[sources]
+        slack = slack[sources]
+        is_in_edge = is_in_edge[sources]
+        start = np.zeros(len(sources))
+        stop = np.ones(len(sources))
+        for position, edge in ((start, edges[layers]), (stop, edges[layers + 1])):
+            is_cut = (edge > low + slack) & (edge < high - slack) & ~is_in_edge
+            np.divide(edge - low, high - low, out=position, where=is_cut)
+
+        shift = np.sign(rise[sources]) * (start + stop - 1) / 2
+        chords = self.chords[sources]
+        fractions = stop - start
+        middles = self.middles[sources] + shift[:, None] * chords
+        pieces = Segments(middles, fractions[:, None] * chords, self.slack[sources])
+        return pieces, sources, layers, fractions
+
+
+def _layers_spanned(low: Array, high: Array, edges: Array) -> tuple[Array, Array, Array]:
+    """Return the first and last layer of each interval, and whether it lies flat in an edge.
+
+    Layer i is between the edges i and i + 1. An interval outside all layers gets last < first.
+    """
+    first = np.searchsorted(edges, low, "right") - 1
+    last = np.searchsorted(edges, high, "left") - 1
+    is_in_edge = last < first
+    top_layer = len(edges) - 2
+    # What lies in an edge goes to the layer above, but for the last edge, as in a histogram.
+    first = np.where(is_in_edge, np.minimum(first, top_layer), np.maximum(first, 0))
+    last = np.where(is_in_edge, first, np.minimum(last, top_layer))
+    return first, last, is_in_edge
+
+
+def _list_pieces(first: Array, last: Array) -> tuple[Array, Array]:
+    """Return the segment and the layer of each piece, from each segment's first and last layer."""
+    counts = np.maximum(last - first + 1, 0)
+    if counts.sum() > MAX_PIECES:
+        raise ValueError(
+            f"These edges would cut the fibres into {counts.sum():,} pieces, and the limit is "
+            f"{MAX_PIECES:,}. Take thicker layers, or cut one specimen at a time."
+        )
+    sources = np.repeat(np.arange(len(counts)), counts)
+    first_piece = np.cumsum(counts) - counts
+    return sources, first[sources] + np.arange(len(sources)) - first_piece[sources]

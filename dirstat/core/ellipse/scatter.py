@@ -1,4 +1,9 @@
-"""The shape of a sample in the tangent space at its centre."""
+"""The ellipse of a sample, and its estimate from the covariance of the tangent vectors.
+
+The tangent vector Log(x) of a direction x points from the centre toward x, and its length is their
+angle. The scatter Σ of Hauch and Redenbach (2022) is the mean of Log(x) Log(x)ᵀ. `tyler` has a
+robust alternative.
+"""
 
 from typing import NamedTuple
 
@@ -23,9 +28,17 @@ MAX_RATIO = 1e6
 
 
 class Ellipse(NamedTuple):
-    """Centre, principal axes (rows, major first) and spread along each, for every sample.
+    """An ellipse for each sample, in the tangent space at its centre, which has d - 1 axes.
 
-    Axes and spread are NaN where a sample has no shape.
+    Attributes
+    ----------
+    center : array of sample × component
+        Unit vectors.
+    axes : array of sample × axis × component
+        The principal axes, from major to minor. They are NaN where a sample has no ellipse.
+    spread : array of sample × axis
+        The standard deviation along each axis, in radians, and NaN like `axes`. The methods use
+        only its ratios.
     """
 
     center: Array
@@ -34,45 +47,55 @@ class Ellipse(NamedTuple):
 
     @classmethod
     def circles(cls, center: Array) -> "Ellipse":
-        """Return a circle of unit spread about each centre."""
+        """Return a circle of the spread 1 about each centre, sample × component."""
         axes = tangent_basis(center)
         return cls(center, axes, np.ones(axes.shape[:-1]))
 
     @property
     def ratio(self) -> Array:
-        """The major spread over the minor."""
+        """Each sample's major spread over its minor."""
         return self.spread[:, 0] / self.spread[:, -1]
 
     @property
     def defined(self) -> Array:
-        """Which samples have a shape."""
+        """Whether each sample has an ellipse."""
         return ~np.isnan(self.spread[:, 0])
 
     def scaled_axes(self, power: int) -> Array:
-        """Return the axes, shortened (1) or lengthened (-1) by their spread over the minor."""
+        """Return each axis times (minor spread / its spread) ** power, shaped like `axes`.
+
+        With the power 1, these matrices take a tangent vector to coordinates in which the ellipse
+        is a circle. With -1, their transposes take it back.
+        """
         return ((self.spread[:, -1:] / self.spread) ** power)[..., None] * self.axes
 
     def shrink(self, power: int = 1) -> Array:
-        """Return the matrix S that makes the ellipse a circle, or its inverse for -1."""
+        """Return the matrices S that shrink each ellipse to the circle of its minor axis.
+
+        They are sample × component × component, and act on tangent vectors. The power -1 gives
+        their inverses within the tangent space.
+        """
         return self.axes.mT @ self.scaled_axes(power)
 
     def outline(self, minor: Array, axial: bool, n_vertices: int) -> Array:
-        """Return closed curves on the sphere in d = 3, for sample × level of minor semi-axes.
+        """Return the ellipses as closed curves on the sphere (d = 3).
 
-        Each is capped at the widest angle, so that it never wraps round the sphere.
+        `minor` has the minor semi-axes in radians, as sample × level, and the result is
+        sample × level × vertex × component. A curve goes no further from its centre than two
+        directions or axes can be apart, so that it never wraps around the sphere.
         """
-        turn = np.linspace(0, 2 * np.pi, n_vertices)
-        circle = np.stack([np.cos(turn), np.sin(turn)], axis=-1)
+        longitudes = np.linspace(0, 2 * np.pi, n_vertices)
+        circle = np.stack([np.cos(longitudes), np.sin(longitudes)], axis=-1)
         circle[-1] = circle[0]
-        unit = circle @ self.scaled_axes(-1)
-        tangent = minor[:, :, None, None] * unit[:, None]
+        unit_ellipse = circle @ self.scaled_axes(-1)
+        tangent = minor[:, :, None, None] * unit_ellipse[:, None]
         length = norm(tangent)
         tangent *= divide(np.minimum(length, widest_angle(axial)), length, 1.0)[..., None]
         return exp_map(self.center[:, None, None], tangent)
 
     def take(self, index: Array) -> "Ellipse":
-        """Return the ellipses of some samples."""
-        return Ellipse(*(field[index] for field in self))
+        """Return the ellipses of the samples at `index`."""
+        return Ellipse(self.center[index], self.axes[index], self.spread[index])
 
 
 def shape_freedom(n_axes: int) -> int:
@@ -80,25 +103,38 @@ def shape_freedom(n_axes: int) -> int:
     return (n_axes - 1) * (n_axes + 2) // 2
 
 
-def _covariance_sums(portion: Portion, centers: Array) -> Totals:
-    polar = portion.polar(centers)
-    inverse = polar.inverse_sine()
-    weight = portion.weight()
-    if not inverse.min() > 0:
-        weight = portion.sum(((inverse > 0) | (polar.cosine > 0)).astype(float), portion.weights)
-    return weight, portion.sum_outer(polar.tangent, portion.weigh((polar.angle * inverse) ** 2))
+def from_variances(centers: Array, variances: Array, axes: Array, min_spread: float) -> Ellipse:
+    """Return the ellipses with falling `variances`, sample × axis, along `axes`.
 
-
-def from_variances(centers: Array, variances: Array, axes: Array, floor: float) -> Ellipse:
-    """Return ellipses; NaN where they are flat, or no wider than `floor`."""
+    An ellipse is NaN if it is flat, or if its minor spread is no more than `min_spread`. Its rows
+    of `axes`, sample × axis × component, are then overwritten.
+    """
     spread = np.sqrt(np.maximum(variances, 0))
-    flat = ~(spread[:, -1] > np.maximum(spread[:, 0] / MAX_RATIO, floor))
-    spread[flat], axes[flat] = np.nan, np.nan
+    is_flat = ~(spread[:, -1] > np.maximum(spread[:, 0] / MAX_RATIO, min_spread))
+    spread[is_flat] = np.nan
+    axes[is_flat] = np.nan
     return Ellipse(centers, canonical_axes(axes), spread)
 
 
+def _covariance_sums(portion: Portion, centers: Array) -> Totals:
+    """Return each sample's Σw and Σw Log(x) Log(x)ᵀ, without directions opposite the centre."""
+    polar = portion.polar(centers)
+    inverse_sine = polar.inverse_sine()
+    weight = portion.weight()
+    if not inverse_sine.min() > 0:
+        # The centre has the logarithm 0, but its antipode has none.
+        has_logarithm = (inverse_sine > 0) | (polar.cosine > 0)
+        weight = portion.sum(has_logarithm.astype(float), portion.weights)
+    # Log(x) is the tangent times angle / sine.
+    factor = portion.weigh((polar.angle * inverse_sine) ** 2)
+    return weight, portion.sum_outer(polar.tangent, factor)
+
+
 def covariance_ellipse(samples: Samples, centers: Array) -> Ellipse:
-    """Return the paper's scatter: the weighted mean of Log(x) Log(x)ᵀ."""
+    """Return the ellipses of the weighted mean of Log(x) Log(x)ᵀ at `centers`, sample × component.
+
+    A sample that is no wider than the rounding of its input has none.
+    """
     weight, total = samples.sum(_covariance_sums, samples.all_numbers, centers)
     variances, axes = tangent_eigen(divide(total, weight[:, None, None]), centers)
     return from_variances(centers, variances, axes, max(samples.resolution, COINCIDENT))

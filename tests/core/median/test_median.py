@@ -86,7 +86,7 @@ def test_an_axis_is_reported_with_its_last_non_zero_component_positive():
 def test_giving_up_descents_loses_no_minimum(rng, monkeypatch):
     clumps = rng.normal(size=(60, 12, 1, 3)) + rng.normal(0, 0.25, (60, 12, 40, 3))
     found = median(clumps.reshape(60, -1, 3), axial=True)
-    monkeypatch.setattr("dirstat.core.median.search._GIVE_UP_SHARE", 0)
+    monkeypatch.setattr("dirstat.core.median.search._GIVE_UP_FRACTION", 0)
     assert_allclose(found, median(clumps.reshape(60, -1, 3), axial=True), atol=1e-8)
 
 
