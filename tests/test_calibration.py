@@ -9,7 +9,10 @@ from scipy import stats
 from benchmarks import calibration
 from benchmarks.calibration import designs, folds, laws
 
-SAMPLES, CHANCE = 100, 0.005
+# The number of simulated samples for each row.
+SAMPLES = 100
+# The chance, on either side, that a rate on its target is taken to miss it.
+CHANCE = 0.005
 QUICK = (
     "Rotational symmetry",
     "Elliptical symmetry",
@@ -45,12 +48,15 @@ def meets_target(row):
     or 100% outside the target is measured again, on enough samples to tell the two apart.
     """
     low, high = np.divide(row[3], 100)
-    count, rates = SAMPLES, calibration.measure(row, SAMPLES).values()
+    count = SAMPLES
+    rates = calibration.measure(row, SAMPLES).values()
     gaps = [low] * (0 in rates) + [1 - high] * (100 in rates)
-    if gap := min(filter(None, gaps), default=0):
+    gap = min(filter(None, gaps), default=0)
+    if gap:
         count = max(count, 2 * math.ceil(math.log(CHANCE) / math.log1p(-min(gap, 0.5))))
         rates = calibration.measure(row, count).values()
-    least, most = stats.binom.ppf(CHANCE, count, low), stats.binom.isf(CHANCE, count, high)
+    least = stats.binom.ppf(CHANCE, count, low)
+    most = stats.binom.isf(CHANCE, count, high)
     return all(least <= round(rate * count / 100) <= most for rate in rates)
 
 

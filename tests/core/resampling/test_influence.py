@@ -19,7 +19,7 @@ ELLIPSE = ["minor_angle", "major_angle", "axis_ratio"]
 
 
 def hollow_sample(rng, spread):
-    """A skewed, oval sample with no direction near its median, where the curvature is floored."""
+    """A skewed, elliptical sample with no direction near its median, where the curvature is floored."""
     tangents = rng.normal(size=(3 * SIZE, 2))
     tangents[:, 0] = np.expm1(0.5 * tangents[:, 0].clip(max=2)) / 0.5
     tangents = tangents[np.linalg.norm(tangents, axis=1) > 0.5][:SIZE]
@@ -51,9 +51,9 @@ def test_the_influence_on_the_axis_ratio_of_a_skewed_sample(rng):
     vectors = hollow_sample(rng, 0.02)
     weights = rng.uniform(0.5, 2, SIZE)
     fit, changed, step = fits_with_one_more_weight(vectors, weights, "covariance")
-    member = Sample(vectors, fit.center.values, False, weights=weights)
-    influence = median_influence(member)
-    *_, on_ratio = contour_influence(member, influence, member.analyse().shape, np.array([0.5]))
+    sample = Sample(vectors, fit.center.values, False, weights=weights)
+    influence = median_influence(sample)
+    *_, on_ratio = contour_influence(sample, influence, sample.analyse().shape, np.array([0.5]))
     derivatives = np.log(changed.axis_ratio / fit.axis_ratio) / step
     assert_allclose(on_ratio[:N_ROWS_TRIED, 0], derivatives, atol=0.01)
 

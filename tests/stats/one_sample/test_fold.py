@@ -1,4 +1,4 @@
-"""The fold test and its picture. Its coverage and power are in the calibration."""
+"""`fold_test`. Its coverage and power are in the calibration."""
 
 import numpy as np
 import pytest
@@ -7,32 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import optimize, stats
-from scipy.spatial.transform import Rotation
 
 import dirstat
-from benchmarks.calibration.laws import from_tangents, turned
-
-BEDS = ("facing", "dip")
-LIMITS = ["fraction", "fraction_low", "fraction_high"]
-
-
-def tilted(vectors, facing, dip):
-    """Lower the side of each bed that it faces, in north, east and down."""
-    axes = np.c_[np.sin(np.radians(facing)), -np.cos(np.radians(facing)), 0 * facing]
-    return Rotation.from_rotvec(axes * dip[:, None], degrees=True).apply(np.array(vectors))
-
-
-def folded(rng, size=20, fraction=1, sd=6, dips=(20, 50)):
-    facing, dip = np.resize([90, 270], size) + rng.normal(0, 10, size), rng.uniform(*dips, size)
-    level = turned(from_tangents(rng.normal(0, sd, (size, 2))), 40)
-    return dirstat.from_vectors(tilted(level, facing, fraction * dip), frame="ned").assign_coords(
-        facing=("sample", facing), dip=("sample", dip), site=("sample", np.arange(size))
-    )
-
-
-def limits(view, *args, **how):
-    found = view.fold_test(*(args or BEDS), **{"rng": 0} | how)
-    return found[LIMITS].to_dataarray().values
+from benchmarks.calibration.laws import from_tangents
+from tests.stats.one_sample.folds import BEDS, LIMITS, folded, limits, tilted
 
 
 @settings(max_examples=20, deadline=None, derandomize=True)
@@ -52,8 +30,8 @@ def test_weights_that_depend_on_direction_by_brute_force(rng):
         return -np.linalg.eigvalsh(level.T * weights @ level)[-1] / weights.sum()
 
     best = optimize.minimize_scalar(looseness, bounds=(-0.5, 1.5))
-    found = data.sph.weighted(xr.DataArray(weights, dims="sample")).fold_test(*BEDS, rng=0)
-    assert_allclose([found.fraction, found.eigenvalue], [best.x, -best.fun], atol=5e-4)
+    result = data.sph.weighted(xr.DataArray(weights, dims="sample")).fold_test(*BEDS, rng=0)
+    assert_allclose([result.fraction, result.eigenvalue], [best.x, -best.fun], atol=5e-4)
     assert abs(limits(data.sph)[0] - best.x) > 0.02
 
 
@@ -84,7 +62,8 @@ def test_osler_agrees_with_pmagpy(reference_data):
 
 def test_polarity_axes_radians_and_chunks_change_nothing(rng):
     data = folded(rng)
-    expected, mixed = limits(data.sph), data.copy(data=data.values * rng.choice([-1, 1], (20, 1)))
+    expected = limits(data.sph)
+    mixed = data.copy(data=data.values * rng.choice([-1, 1], (20, 1)))
     for other in (mixed, mixed.assign_coords(axial=True), data.chunk(sample=7), data.T):
         assert_allclose(limits(other.sph), expected)
     radians = [np.radians(data[name].values) for name in BEDS]
@@ -95,13 +74,13 @@ def test_each_group_keeps_its_own_bedding(rng, tmp_path):
     parts = [folded(rng, fraction=fraction) for fraction in (1, 0)]
     data = xr.concat(parts, "sample", coords=[*BEDS, "site"])
     data = data.assign_coords(age=("sample", np.repeat(["old", "young"], 20)))[rng.permutation(40)]
-    expected = [limits(each.sph)[0] for each in parts]
-    found = data.chunk(sample=9).sph.groupby("age").fold_test(*BEDS, rng=0)
-    assert_allclose(dirstat.to_table(found).fraction, expected)
+    expected = [limits(part.sph)[0] for part in parts]
+    result = data.chunk(sample=9).sph.groupby("age").fold_test(*BEDS, rng=0)
+    assert_allclose(dirstat.to_table(result).fraction, expected)
     stacked = xr.concat(parts, "age", coords=list(BEDS)).transpose("sample", ...)
     assert_allclose(stacked.sph.fold_test(*BEDS, "sample").fraction, expected)
-    found.to_netcdf(tmp_path / "fold.nc")
-    xr.testing.assert_equal(xr.load_dataset(tmp_path / "fold.nc"), found)
+    result.to_netcdf(tmp_path / "fold.nc")
+    xr.testing.assert_equal(xr.load_dataset(tmp_path / "fold.nc"), result)
 
 
 def test_a_site_counts_once_however_many_specimens_it_has(rng):
@@ -115,12 +94,13 @@ def test_a_site_counts_once_however_many_specimens_it_has(rng):
 
 def test_rows_with_no_bedding_direction_or_weight_are_left_out(rng):
     data = folded(rng, 23)
-    expected, row = limits(data[3:].sph), data.site
+    expected = limits(data[3:].sph)
+    row = data.site
     data = data.where(row != 0).assign_coords(dip=data.dip.where(row != 1))
     with pytest.warns(dirstat.DirstatWarning, match="1 direction had no rotation or bedding"):
-        found = data.sph.weighted(row != 2).fold_test(*BEDS, rng=0)
-    assert_allclose(found[LIMITS].to_dataarray(), expected)
-    assert found["count"] == 20
+        result = data.sph.weighted(row != 2).fold_test(*BEDS, rng=0)
+    assert_allclose(result[LIMITS].to_dataarray(), expected)
+    assert result["count"] == 20
 
 
 def test_one_bedding_for_all_tells_nothing(rng):
@@ -159,23 +139,3 @@ def test_a_limb_of_four_sites_and_too_few_draws_get_warnings(rng):
 def test_bad_input(rng, call, words):
     with pytest.raises(ValueError, match=words):
         call(folded(rng))
-
-
-def test_the_picture_marks_the_best_fraction_and_its_interval(rng):
-    data = folded(rng, fraction=1.7, dips=(10, 30))
-    ax, (best, low, high) = data.sph.plot.fold_test(*BEDS), 100 * limits(data.sph)
-    drawn = {each.get_gid(): each for each in ax.get_children()}
-    along, curve = drawn["curve"].get_data()
-    steps = data.sph.untilt(*BEDS, fraction=along[along <= 200] / 100)
-    assert_allclose(curve[along <= 200], steps.sph.fabric().eigenvalues[:, 0])
-    assert_allclose(drawn["best"].get_xydata(), [[best, curve.max()]], atol=1e-3)
-    assert_allclose(drawn["interval"].get_bbox().intervalx, [low, high])
-    assert ax.get_xlim()[1] > high
-    assert [each.get_text() for each in ax.texts] == [f"{best:.0f}% ({low:.0f}% to {high:.0f}%)"]
-
-
-def test_the_picture_survives_a_group_with_no_result(rng):
-    data = folded(rng).assign_coords(part=("sample", ["a"] * 19 + ["b"]))
-    with pytest.warns(dirstat.DirstatWarning, match="part='b'"):
-        grid = data.sph.plot.fold_test(*BEDS, col="part")
-    assert [len(ax.texts) for ax in grid.axs.flat] == [1, 0]

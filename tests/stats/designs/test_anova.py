@@ -1,0 +1,65 @@
+"""`anova` against SciPy's and statsmodels' tests, on summaries that plain NumPy takes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+import xarray as xr
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from benchmarks.calibration import studies
+from tests.stats.studies import ALIGNMENT, cells, table, warns
+
+
+def test_axes_at_a_right_angle_are_told_apart(rng):
+    vectors = rng.normal(0, 0.05, (2, 6, 3)) + np.eye(3)[:2, None]
+    data = xr.DataArray(vectors, {"axial": True}, ("ply", "specimen", "component"))
+    assert data.sph.groupby("ply").anova().pvalue < 1e-8
+
+
+def test_the_terms_of_a_repeated_design(study, logits):
+    two = study[study.position.values != "middle"]
+    result = cells(two, ["position", "mix"]).anova(repeated="position", **ALIGNMENT).pvalue
+    means = logits[..., ::2].mean(axis=-1)
+    changes = logits[..., 0] - logits[..., 2]
+    welch = lambda a, b: stats.ttest_ind(a, b, equal_var=False).pvalue  # noqa: E731
+    assert_allclose(result.sel(term="mix"), welch(*means))
+    assert_allclose(result.sel(term="position:mix"), welch(*changes))
+    assert_allclose(result.sel(term="position"), welch(changes[0], -changes[1]))
+
+
+def test_three_repeated_positions_have_the_statistic_of_a_two_way_table(study, logits):
+    fluid = study[study.mix.values == "fluid"]
+    result = cells(fluid, ["position"]).anova(repeated="position", **ALIGNMENT)
+    unit, position = np.indices((5, 3)).reshape(2, -1)
+    table = pd.DataFrame({"y": logits[0].ravel(), "unit": unit, "position": position})
+    classical = sm.stats.AnovaRM(table, "y", "unit", ["position"]).fit().anova_table
+    assert_allclose(result.statistic, classical["F Value"])
+    # Huynh and Feldt's factor shrinks both degrees of freedom.
+    variances = np.linalg.eigvalsh(np.cov((logits[0] - logits[0].mean(axis=1)[:, None]).T))
+    box = variances.sum() ** 2 / (variances**2).sum()
+    assert_allclose(result.df_numerator, min((5 * box - 2) / (4 - box), 2))
+
+
+def test_balanced_independent_cells_have_the_classical_f(study, logits):
+    with warns("repeated='position'"):
+        result = cells(study).anova(**ALIGNMENT).sel(term="mix:position")
+    mix, _, position = np.indices(logits.shape).reshape(3, -1)
+    table = pd.DataFrame({"y": logits.ravel(), "mix": mix, "position": position})
+    classical = sm.stats.anova_lm(sm.formula.ols("y ~ C(mix) * C(position)", table).fit())
+    assert_allclose(result.statistic, classical.F["C(mix):C(position)"])
+    assert 1 <= result.df_numerator <= 2
+    assert 4 <= result.df_denominator <= 36
+
+
+@pytest.mark.parametrize("of", ["median", "alignment"])
+def test_ten_mixes_of_three_keep_their_power(rng, of):
+    assert studies.many_mixes(rng, 40, 50, of, levels=10, effect=5)[""].mean() > 0.8
+
+
+def test_anova_states_its_limit_before_it_computes(rng):
+    lazy = table(rng, cell=10_001, row=3).chunk()
+    unreadable = lazy.copy(data=lazy.data.map_blocks(pytest.fail, meta=lazy.data._meta))
+    with pytest.raises(ValueError, match="10,001 cells, and anova takes at most 10,000"):
+        unreadable.sph.groupby("cell").anova()
