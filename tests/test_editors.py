@@ -19,6 +19,9 @@ def completions(code):
 @pytest.mark.parametrize(
     "directions",
     [
+        "dirstat.read(path)",
+        "dirstat.find_fibres(path)",
+        "dirstat.datasets.osler()",
         "dirstat.from_angles(dec=1, inc=2)",
         "dirstat.from_vectors(rows).sph.groupby('site').weighted('length').trim(0.1)",
         "dirstat.Kent(center, 9, 2).sample(10)",
@@ -37,5 +40,5 @@ def test_a_method_offers_its_own_keywords_and_no_internal_one(method):
 
 def test_help_does_not_spell_out_numpys_types():
     view = dirstat.datasets.osler().sph
-    for subject in (view, view.plot):
+    for subject in (view, view.plot, dirstat):
         assert "numpy._typing" not in pydoc.render_doc(subject)

@@ -5,6 +5,7 @@ from importlib.resources import files
 import pandas as pd
 import xarray as xr
 
+from ..directions.typed import DirectionArray, typed
 from ..io.read import from_dataframe
 
 
@@ -20,7 +21,7 @@ def _load_sites(name: str, references: str) -> xr.DataArray:
     )
 
 
-def osler() -> xr.DataArray:
+def osler() -> DirectionArray:
     """Load the tilt-corrected magnetisations of 30 lava flows of the Osler Volcanic Group.
 
     Returns
@@ -39,10 +40,10 @@ def osler() -> xr.DataArray:
     >>> dirstat.datasets.osler().sph.groupby("polarity").fit()["count"].values
     array([ 5, 25])
     """
-    return _load_sites("osler", "Halls (1974), doi:10.1139/e74-113")
+    return typed(_load_sites("osler", "Halls (1974), doi:10.1139/e74-113"))
 
 
-def mcmurdo() -> xr.DataArray:
+def mcmurdo() -> DirectionArray:
     """Load the magnetisations of 133 volcanic sites near McMurdo Sound, Antarctica.
 
     Returns
@@ -61,4 +62,4 @@ def mcmurdo() -> xr.DataArray:
     >>> dirstat.datasets.mcmurdo().sizes["sample"]
     133
     """
-    return _load_sites("mcmurdo", "Lawrence et al. (2009), doi:10.1029/2008GC002072")
+    return typed(_load_sites("mcmurdo", "Lawrence et al. (2009), doi:10.1029/2008GC002072"))

@@ -8,9 +8,10 @@ import xarray as xr
 from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.constructors import from_vectors
+from ..directions.typed import DirectionArray, typed
 
 
-def laminate() -> xr.DataArray:
+def laminate() -> DirectionArray:
     """Load the fibre directions in a CT scan of a laminate, whose plies are stacked along y.
 
     They are every fourth voxel of the structure tensor's field, with sigma = 1.5 and rho = 5, for
@@ -37,4 +38,4 @@ def laminate() -> xr.DataArray:
     components = xr.DataArray(vectors, coords, (COMPONENT, *dims))
     field = from_vectors(components.transpose(..., COMPONENT), axial=True)
     field = field.assign_coords(coherence=(dims, coherence, describe("coherence")))
-    return field.assign_attrs(source="Derived from the example scan of qim3d (MIT).")
+    return typed(field.assign_attrs(source="Derived from the example scan of qim3d (MIT)."))

@@ -12,6 +12,7 @@ import xarray as xr
 from ..core.geometry import Array, Seed, canonical_axes, exp_map, normalise, turn
 from ..directions.attributes import describe, text
 from ..directions.constructors import from_vectors
+from ..directions.typed import DirectionArray, typed
 
 
 class _Design(NamedTuple):
@@ -71,7 +72,7 @@ _BEAM_SD_OF_CENTRE = 3
 _STIFF_MIX_ANGLE = np.radians(25)
 
 
-def fibre_specimens(*, rng: Seed = 0) -> xr.DataArray:
+def fibre_specimens(*, rng: Seed = 0) -> DirectionArray:
     """Simulate the axes of about 600 steel fibres in each of four 40 mm concrete cubes.
 
     These are simulated data, not measurements. Tangent vectors at each specimen's centre are
@@ -106,7 +107,7 @@ def fibre_specimens(*, rng: Seed = 0) -> xr.DataArray:
     generator = np.random.default_rng(rng)
     specimens = [_simulate_specimen(name, design, generator) for name, design in _DESIGNS.items()]
     fibres = xr.concat(specimens, "sample", coords="minimal", compat="equals")
-    return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")
+    return typed(fibres.assign_attrs(long_name="simulated fibre axis", source="simulated"))
 
 
 def _simulate_specimen(name: str, design: _Design, rng: np.random.Generator) -> xr.DataArray:
@@ -136,7 +137,7 @@ def _simulate_specimen(name: str, design: _Design, rng: np.random.Generator) -> 
     )
 
 
-def fibre_study(*, rng: Seed = 0) -> xr.DataArray:
+def fibre_study(*, rng: Seed = 0) -> DirectionArray:
     """Simulate a study of two concrete mixes, with five beams each, scanned at three positions.
 
     These are simulated data, not measurements. The beams lie along x, which is the direction of
@@ -191,7 +192,7 @@ def fibre_study(*, rng: Seed = 0) -> xr.DataArray:
         flow_distance=("sample", 100.0 + 200 * position, describe("flow distance", "mm")),
         length=_random_lengths(n_fibres, generator),
     )
-    return fibres.assign_attrs(long_name="simulated fibre axis", source="simulated")
+    return typed(fibres.assign_attrs(long_name="simulated fibre axis", source="simulated"))
 
 
 def _random_lengths(n_fibres: int, rng: np.random.Generator) -> xr.Variable:

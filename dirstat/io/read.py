@@ -16,6 +16,7 @@ import xarray as xr
 
 from ..directions.conventions import ANGLE_NAMES, CONVENTIONS, Frame
 from ..directions.marks import alterations, as_altered
+from ..directions.typed import DirectionArray, typed
 from ..messages import keeps_warnings, listing, progress, unknown_keyword
 from .advice import Refusal, with_advice
 from .columns.choice import choose_columns
@@ -62,7 +63,7 @@ def read(
     encoding: str | None = None,
     decimal: Literal[".", ","] | None = None,
     **pair: Hashable,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Read directions from files. Where a file is ambiguous, the error says what to add.
 
     The format is told by content: CSV, TSV and whitespace tables (gzip too), xlsx, MagIC
@@ -161,7 +162,7 @@ def read(
         encoding=encoding,
         decimal=decimal,
     )
-    return with_advice(lambda call: _finish(_read_files(text_paths, call), call), request)
+    return typed(with_advice(lambda call: _finish(_read_files(text_paths, call), call), request))
 
 
 @keeps_warnings
@@ -183,7 +184,7 @@ def from_dataframe(
     tilt_correction: float | Literal["all"] | None = None,
     errors: Errors = "raise",
     **pair: Hashable,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Make a direction of each row of a table. The other columns become coordinates.
 
     Columns with the usual names are recognised; naming them always overrides that. Rows with
@@ -306,7 +307,7 @@ def from_dataframe(
     if levels:
         df = df.assign(**{str(name): df.index.get_level_values(name) for name in levels})
     table = Table(df, physical_units=recorded_units(df), marks=recorded_marks(df))
-    return with_advice(lambda call: _finish(_from_table(table.copy(), call), call), request)
+    return typed(with_advice(lambda call: _finish(_from_table(table.copy(), call), call), request))
 
 
 def _check_dataframe(df: pd.DataFrame) -> None:

@@ -5,6 +5,8 @@ dimensions*, with a row for each combination of their labels. `row_warnings.py` 
 warnings in those rows, and `write.py` saves such a table.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Container, Hashable, Mapping, Sequence
 from typing import NamedTuple

@@ -5,6 +5,8 @@ found by `segmentation` and `tracing`, and those of a volume of numbered fibres 
 a docstring says otherwise, lengths here are in the units of the volume's coordinates.
 """
 
+from __future__ import annotations
+
 from numbers import Real
 
 import numpy as np
@@ -13,6 +15,7 @@ import xarray as xr
 from ..core.geometry import Array, canonical_axes, divide
 from ..directions.attributes import describe
 from ..directions.constructors import from_vectors
+from ..directions.typed import DirectionArray, typed
 from ..messages import counted, keeps_warnings, warn
 from ..volumes.volume import Volume, VoxelSides, as_volume, coordinate_spacing
 from .arguments import (
@@ -51,7 +54,7 @@ def find_fibres(
     labelled: bool | None = None,
     voxel_size: VoxelSides | None = None,
     min_length: float | None = None,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Find one axis for each separate fibre in a grey volume, such as a CT scan.
 
     Unlike the voxels of `from_volume`, these are independent directions, as tests assume. Fibres
@@ -135,15 +138,17 @@ def find_fibres(
                 "With labelled=True the labels say which voxels are fibre, so leave out dark and "
                 "mask. To look at a part of the volume, use region."
             )
-        return _from_labels(grey, physical_spacing, checked_region, min_length or 0)
+        return typed(_from_labels(grey, physical_spacing, checked_region, min_length or 0))
     if labelled is None and not dark and not isinstance(checked_mask, float):
         grey = binarise_if_labelled(
             grey,
             "Fibres that touch may then be lost. For one axis for each label, pass labelled=True, "
             "or labelled=False if these are grey values.",
         )
-    return _from_grey_values(
-        grey, physical_spacing, checked_mask, checked_region, min_length, dark=dark
+    return typed(
+        _from_grey_values(
+            grey, physical_spacing, checked_mask, checked_region, min_length, dark=dark
+        )
     )
 
 

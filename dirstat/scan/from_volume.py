@@ -5,6 +5,8 @@ measures the fibres, and `direction_field` computes the directions. Lengths coun
 of a voxel, and so does `spacing`: the signed steps of the coordinates z, y and x.
 """
 
+from __future__ import annotations
+
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -16,6 +18,7 @@ from ..core.geometry import Array
 from ..directions.attributes import describe
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
+from ..directions.typed import DirectionArray, typed
 from ..messages import keeps_warnings, warn
 from ..volumes.loading import VoxelArray
 from ..volumes.volume import DIMS, Volume, VoxelSides, as_volume, coordinate_spacing
@@ -59,7 +62,7 @@ def from_volume(
     region: Region | None = None,
     margin: float = 0,
     voxel_size: VoxelSides | None = None,
-) -> xr.DataArray:
+) -> DirectionArray:
     """Find the fibre direction at each voxel of a grey volume, such as a CT scan.
 
     It is the direction in which the grey values change least. With no settings, the fibres' grey
@@ -168,7 +171,7 @@ def from_volume(
         fibre_share=float(fibre_fraction),
         region_volume=float(region_volume),
     )
-    return field
+    return typed(field)
 
 
 def _check_lengths(sigma: object, rho: object, margin: object) -> None:

@@ -254,7 +254,7 @@ def _ask_among(preview: TablePreview, cause: str, sets: list[ColumnSet]) -> Refu
 def _unit_vector_options(vectors: ColumnSet) -> list[Option]:
     """Return the advice for columns of unit vectors: in the order x, y, z, and perhaps as axes."""
     if not vectors.implied_marks:
-        order = label_order(vectors.all_columns) or range(3)
+        order = label_order(vectors.all_columns) or range(len(vectors.all_columns))
         vectors = vectors.with_columns([vectors.all_columns[index] for index in order])
     axes = replace(vectors, implied_marks={"axial": True})
     if _AXIS_WORD.search(normalise_name(vectors.all_columns[0])):

@@ -57,3 +57,10 @@ def test_with_no_good_guess_none_is_made(read, text):
     with pytest.raises(ValueError) as refusal:
         read(text)
     assert calls_in(str(refusal.value)) == []
+
+
+def test_two_unnamed_columns_of_unit_vectors_are_asked_about(tmp_path):
+    path = tmp_path / "planar.csv"
+    path.write_text("a,b,c\n0.6,0.8,0\n0.8,0.6,0\n")
+    with pytest.raises(ValueError, match="vector="):
+        dirstat.read(path)
