@@ -1,21 +1,23 @@
+"""Each pair of angles names the vector that its definition gives."""
+
 import numpy as np
 import pytest
-import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import dirstat
 
-H, R = 0.5, np.sqrt(3) / 2
+SIN_30 = 0.5
+COS_30 = np.sqrt(3) / 2
 CASES = [
-    ({"colatitude": 30, "azimuth": 90}, [0, H, R], "xyz", False),
-    ({"dec": 90, "inc": -30}, [0, R, -H], "ned", False),
-    ({"trend": 180, "plunge": 30}, [-R, 0, H], "ned", True),
-    ({"dip_direction": 90, "dip": 30}, [0, -H, R], "ned", True),
-    ({"strike": 90, "dip": 30}, [H, 0, R], "ned", True),
-    ({"lon": -90, "lat": 30}, [0, -R, H], "geographic", False),
-    ({"ra": 270, "dec": 30}, [0, -R, H], "celestial", False),
+    ({"colatitude": 30, "azimuth": 90}, [0, SIN_30, COS_30], "xyz", False),
+    ({"dec": 90, "inc": -30}, [0, COS_30, -SIN_30], "ned", False),
+    ({"trend": 180, "plunge": 30}, [-COS_30, 0, SIN_30], "ned", True),
+    ({"dip_direction": 90, "dip": 30}, [0, -SIN_30, COS_30], "ned", True),
+    ({"strike": 90, "dip": 30}, [SIN_30, 0, COS_30], "ned", True),
+    ({"lon": -90, "lat": 30}, [0, -COS_30, SIN_30], "geographic", False),
+    ({"ra": 270, "dec": 30}, [0, -COS_30, SIN_30], "celestial", False),
 ]
 
 
@@ -44,14 +46,12 @@ def test_an_upward_axis_is_given_by_its_downward_end():
     assert (angles.trend.item(), angles.plunge.item()) == pytest.approx((190, 20))
 
 
-def test_labels_are_kept_and_missing_angles_are_missing_directions():
-    dec = xr.DataArray([0, 90, np.nan], {"site": ["a", "b", "c"]}, attrs={"units": "degrees"})
-    data = dirstat.from_angles(dec=dec, inc=0)
-    assert data.dims == ("site", "component")
-    assert data.attrs["units"] == "1"
-    assert_allclose(data.sel(site=["b", "c"]), [[0, 1, 0], [np.nan] * 3])
+def test_elevation_is_the_colatitudes_complement():
+    assert_allclose(dirstat.from_angles(azimuth=90, elevation=30), [0, 0.75**0.5, 0.5], atol=1e-15)
 
 
-def test_a_masked_vector_is_missing():
-    masked = np.ma.array([[1, 0, 0], [9, 9, 9]], mask=[[0, 0, 0], [1, 1, 1]])
-    assert dirstat.from_vectors(masked)[1].isnull().all()
+def test_many_angles_agree_with_plain_trigonometry(rng):
+    dec = rng.uniform(-2 * np.pi, 4 * np.pi, 40_000)
+    inc = rng.uniform(-np.pi / 2, np.pi / 2, 40_000)
+    expected = np.stack([np.cos(inc) * np.cos(dec), np.cos(inc) * np.sin(dec), np.sin(inc)], -1)
+    assert_allclose(dirstat.from_angles(dec=dec, inc=inc, degrees=False), expected, atol=1e-14)

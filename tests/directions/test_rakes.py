@@ -47,11 +47,13 @@ def test_the_line_lies_in_its_plane_at_the_rake_below_the_strike(strike, dip, ra
 
 
 def test_three_angles_are_matched_by_label():
-    strike, dip = pd.Series([20, 200], ["a", "b"]), pd.Series([50, 65], ["a", "b"])
+    strike = pd.Series([20, 200], ["a", "b"])
+    dip = pd.Series([50, 65], ["a", "b"])
     expected = dirstat.from_angles(strike=[20, 200], dip=[50, 65], rake=[35, 140])
     shuffled = dirstat.from_angles(strike=strike, dip=dip, rake=pd.Series([140, 35], ["b", "a"]))
     xr.testing.assert_equal(shuffled, expected)
-    strikes, rakes = xr.DataArray([20, 200], dims="fault"), xr.DataArray([35, 90, 9], dims="line")
+    strikes = xr.DataArray([20, 200], dims="fault")
+    rakes = xr.DataArray([35, 90, 9], dims="line")
     grid = dirstat.from_angles(strike=strikes, dip=50, rake=rakes)
     assert grid.dims == ("fault", "line", "component")
     np.testing.assert_array_equal(grid[0, 0], expected[0])

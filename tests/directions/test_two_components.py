@@ -93,15 +93,15 @@ def test_a_column_of_azimuths():
 
 
 @pytest.mark.parametrize(
-    ("axial", "frame", "shares", "turn"),
+    ("axial", "frame", "percentages", "turn"),
     [(False, "xyz", [75, 0, 0, 25], 1), (True, "ned", [37.5, 12.5, 37.5, 12.5], -1)],
 )
-def test_the_rose(axial, frame, shares, turn):
+def test_the_rose(axial, frame, percentages, turn):
     data = dirstat.from_angles(azimuth=[10, 20, 80, 300], axial=axial).assign_coords(frame=frame)
     ax = data.sph.plot.rose(bins=4)
-    petals = [each.get_height() ** 2 for each in ax.patches if each.get_gid() == "petal"]
+    petals = [patch.get_height() ** 2 for patch in ax.patches if patch.get_gid() == "petal"]
     plt.close(ax.figure)
-    np.testing.assert_allclose(petals, shares)
+    np.testing.assert_allclose(petals, percentages)
     assert ax.get_theta_direction() == turn
 
 

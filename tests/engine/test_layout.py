@@ -45,12 +45,12 @@ def field(rng):
 
 @each_method
 def test_each_slice_of_a_field(field, method):
-    found = method(field.sph, dim=["y", "x"])
+    result = method(field.sph, dim=["y", "x"])
     for z in field.z:
-        xr.testing.assert_allclose(found.sel(z=z), method(field.sel(z=z).sph), atol=1e-9)
+        xr.testing.assert_allclose(result.sel(z=z), method(field.sel(z=z).sph), atol=1e-9)
     # Only trimming returns the vectors themselves, with their lengths.
-    assert (found.attrs["units"] == "nT") == (method is METHODS["trim"])
-    assert found.attrs["long_name"]
+    assert (result.attrs["units"] == "nT") == (method is METHODS["trim"])
+    assert result.attrs["long_name"]
 
 
 @each_method
@@ -60,16 +60,16 @@ def test_nan_padded_weighted_specimens(rng, method, size):
     data = dirstat.from_vectors(plain.cloud(rng, (3, size)))
     present = xr.DataArray(np.arange(size) < np.array(sizes)[:, None], dims=data.dims[:2])
     data = data.where(present).assign_coords(length=present.where(present) * rng.random((3, size)))
-    found = method(data.sph.weighted("length"), dim="sample")
+    result = method(data.sph.weighted("length"), dim="sample")
     for index, count in enumerate(sizes):
-        own = found[index].isel(sample=slice(count), missing_dims="ignore")
-        assert_allclose(own, method(data[index, :count].sph.weighted("length")), atol=1e-9)
+        specimen = result[index].isel(sample=slice(count), missing_dims="ignore")
+        assert_allclose(specimen, method(data[index, :count].sph.weighted("length")), atol=1e-9)
 
 
 @each_method
 def test_groups_match_xarrays_own_loop(fibres, method):
     ours = method(fibres.sph.groupby("specimen").weighted("length"))
-    looped = fibres.groupby("specimen").map(lambda each: method(each.sph.weighted("length")))
+    looped = fibres.groupby("specimen").map(lambda group: method(group.sph.weighted("length")))
     assert_allclose(ours, looped.transpose(*ours.dims), atol=1e-9)
     xr.testing.assert_identical(ours, method(fibres.sph.weighted("length").groupby("specimen")))
 
@@ -81,20 +81,20 @@ def test_per_direction_results_keep_order_and_labels(fibres, field, method):
 
 
 def test_several_labels(fibres):
-    found = fibres.sph.groupby(["specimen", "region"]).median()
-    own = fibres[((fibres.specimen == "C") & (fibres.region == "top")).values]
-    assert_allclose(found.sel(specimen="C", region="top"), own.sph.median(), atol=1e-9)
+    result = fibres.sph.groupby(["specimen", "region"]).median()
+    in_group = fibres[((fibres.specimen == "C") & (fibres.region == "top")).values]
+    assert_allclose(result.sel(specimen="C", region="top"), in_group.sph.median(), atol=1e-9)
     groupers = fibres.sph.groupby(specimen=UniqueGrouper(), region=UniqueGrouper())
-    xr.testing.assert_identical(found, groupers.median())
-    xr.testing.assert_identical(found, fibres.sph.groupby("specimen").groupby("region").median())
+    xr.testing.assert_identical(result, groupers.median())
+    xr.testing.assert_identical(result, fibres.sph.groupby("specimen").groupby("region").median())
 
 
 def test_binned_regions_of_each_slice(field):
     view = field.sph.groupby(y=BinGrouper([-1, 2, 5]), x=BinGrouper([-1, 3, 7]))
-    found = view.median(["y", "x"])
-    assert found.dims == ("z", "y_bins", "x_bins", "component")
-    assert_array_equal(found.x_bins_mid, [1, 5])
-    assert_allclose(found[2, 1, 0], field[2, :, 3:, :4].sph.median(), atol=1e-9)
+    result = view.median(["y", "x"])
+    assert result.dims == ("z", "y_bins", "x_bins", "component")
+    assert_array_equal(result.x_bins_mid, [1, 5])
+    assert_allclose(result[2, 1, 0], field[2, :, 3:, :4].sph.median(), atol=1e-9)
     assert_allclose(view.median()[1, 0], field[:, :, 3:, :4].sph.median(), atol=1e-9)
 
 
@@ -132,14 +132,14 @@ def test_centres_and_fits_are_matched_by_label(fibres):
 
 
 def test_a_fit_for_each_slice_sets_dim(field):
-    found = field.sph.transform(fit=field.sph.fit(["y", "x"]))
-    xr.testing.assert_allclose(found, field.sph.transform(["y", "x"]))
+    result = field.sph.transform(fit=field.sph.fit(["y", "x"]))
+    xr.testing.assert_allclose(result, field.sph.transform(["y", "x"]))
 
 
 def test_depth_of_labelled_points_in_each_group(fibres):
     view = fibres.sph.groupby("specimen")
-    found = view.depth(points=fibres)
-    assert_allclose(found.sel(specimen=found.point_specimen), view.depth())
+    result = view.depth(points=fibres)
+    assert_allclose(result.sel(specimen=result.point_specimen), view.depth())
     assert_allclose(view.depth(points=view.median()), 0.5)
 
 
@@ -156,7 +156,7 @@ def test_a_unique_grouper_and_missing_labels(fibres, chunks):
     data = fibres.assign_coords(specimen=fibres.specimen.where(fibres.specimen != "D"))
     data = data.chunk(sample=chunks) if chunks else data
     counts = data.sph.groupby(specimen=UniqueGrouper(labels=["B", "A"])).fit()["count"]
-    assert counts.values.tolist() == [(fibres.specimen == each).sum() for each in "BA"]
+    assert counts.values.tolist() == [(fibres.specimen == name).sum() for name in "BA"]
     for labels in (["A", None], ["A", np.nan], ["A", "A"]):
         with pytest.raises(ValueError, match=r"neither missing nor repeated.*labels=\['A'\]"):
             data.sph.groupby(specimen=UniqueGrouper(labels=labels))

@@ -13,7 +13,8 @@ from numpy.testing import assert_allclose
 import dirstat
 from tests import plain
 
-N_TIMES, N_DEPTHS = 12, 6
+N_TIMES = 12
+N_DEPTHS = 6
 STEPS = {
     "groupby": lambda view: view.groupby("polarity"),
     "weighted": lambda view: view.weighted("weight"),
@@ -46,7 +47,8 @@ def field(seed):
 
 def splits(step, rows):
     """Return the name of a step's dimension, and for each of its labels the rows."""
-    day, place = (rows.time - DAYS[0]).dt.days, rows.z / 10
+    day = (rows.time - DAYS[0]).dt.days
+    place = rows.z / 10
     if step == "groupby":
         return "polarity", {label: rows.polarity == label for label in "NR"}
     if step == "rolling time":
@@ -88,17 +90,21 @@ def test_any_chain_of_views_agrees_with_a_loop(steps, seed):
     least = 2 if any("rolling" in step for step in steps) else 1
     assert len(table) == np.prod([len(choice) for choice in choices])
     for labels in product(*choices):
-        own = rows[np.all([c[label] for c, label in zip(choices, labels, strict=True)], axis=0)]
+        sample_rows = rows[
+            np.all([c[label] for c, label in zip(choices, labels, strict=True)], axis=0)
+        ]
         row = table.loc[labels if len(labels) > 1 else labels[0]]
-        if len(own) < least:
+        if len(sample_rows) < least:
             assert np.isnan(row.center_azimuth)
             continue
-        expected = mean_of(own)
+        expected = mean_of(sample_rows)
         if "nested" in steps:
-            expected = plain.unit(np.sum([mean_of(core) for _, core in own.groupby("core")], 0))
-            assert row.n_units == own.core.nunique()
+            expected = plain.unit(
+                np.sum([mean_of(core) for _, core in sample_rows.groupby("core")], 0)
+            )
+            assert row.n_units == sample_rows.core.nunique()
         center = dirstat.from_angles(azimuth=row.center_azimuth, colatitude=row.center_colatitude)
         assert_allclose(center, expected, atol=1e-9)
-        assert row["count"] == len(own)
+        assert row["count"] == len(sample_rows)
         if "groupby" in steps:
-            assert row.chron == own.chron.iloc[0]
+            assert row.chron == sample_rows.chron.iloc[0]

@@ -1,4 +1,4 @@
-"""Blocks of a field as units, and what a confidence region says of points and outer contours."""
+"""Blocks of a field as independent units: the variance that they show, and their size."""
 
 import warnings
 
@@ -27,13 +27,13 @@ def smooth(widths, count=1, side=48, masked=0.0):
     return dirstat.from_vectors(field, axial=True)
 
 
-def shares(view, dim=("y", "x")):
+def fractions_shown(view, dim=("y", "x")):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dirstat.DirstatWarning)
         return variance_fractions(selection_of(view), dim)
 
 
-def test_the_share_of_equal_blocks_has_its_closed_form():
+def test_the_fraction_of_equal_blocks_has_its_closed_form():
     correlations = [np.array([1, 0.7, 0.3, 0.1]), np.array([1, 0.4])]
 
     def kappa(length, rho):
@@ -41,76 +41,85 @@ def test_the_share_of_equal_blocks_has_its_closed_form():
 
     ratio = kappa(3, correlations[0]) / kappa(12, correlations[0])
     ratio *= kappa(5, correlations[1]) / kappa(10, correlations[1])
-    found = variance_fraction(
+    fraction = variance_fraction(
         np.ones((12, 10)), correlations, [np.arange(12) // 3, np.arange(10) // 5]
     )
-    assert found == pytest.approx((8 * ratio - 1) / 7)
+    assert fraction == pytest.approx((8 * ratio - 1) / 7)
 
 
 @pytest.mark.parametrize("masked", [0, 0.7])
-def test_the_share_is_what_repeated_fields_show(masked):
+def test_the_fraction_is_what_repeated_fields_show(masked):
     field = smooth((2, 2), count=300, masked=masked)
     tilts = (field / field.sel(component="z")).sel(component=["x", "y"])
     blocks = tilts.coarsen(y=8, x=8).mean()
     shown = blocks.var(["y", "x"], ddof=1).mean() / 36 / (tilts.mean(["y", "x"]) ** 2).mean()
     # 600 means fix a variance to 6%.
-    assert shares(field.sph.nested(y=8, x=8)).mean() == pytest.approx(shown.item(), rel=0.15)
+    assert fractions_shown(field.sph.nested(y=8, x=8)).mean() == pytest.approx(
+        shown.item(), rel=0.15
+    )
 
 
 def test_other_units_show_everything():
     fibres = dirstat.datasets.fibre_specimens()
-    assert shares(fibres.sph.groupby("region").nested("specimen"), None).tolist() == [1, 1, 1]
-    assert shares(smooth((4, 4)).sph).tolist() == [1]
-    named = smooth((4, 4)).assign_coords(y=[f"specimen {each}" for each in range(48)])
-    assert shares(named.sph.nested(y=1)).tolist() == [1]
+    assert fractions_shown(fibres.sph.groupby("region").nested("specimen"), None).tolist() == [
+        1,
+        1,
+        1,
+    ]
+    assert fractions_shown(smooth((4, 4)).sph).tolist() == [1]
+    named = smooth((4, 4)).assign_coords(y=[f"specimen {number}" for number in range(48)])
+    assert fractions_shown(named.sph.nested(y=1)).tolist() == [1]
 
 
-def test_results_are_widened_by_the_share():
+def test_results_are_widened_by_the_fraction():
     field = smooth((2, 2))[0]
-    blocks, share = field.sph.nested(y=16, x=16), shares(field.sph.nested(y=16, x=16))[0]
+    blocks = field.sph.nested(y=16, x=16)
+    fraction = fractions_shown(blocks)[0]
     plain = field.sph.nested(BLOCK)
-    assert share < 0.9
+    assert fraction < 0.9
     for measure, power in [
         (lambda view: view.confidence_region(rng=0).semi_axes, -0.5),
         (lambda view: view.fit_vmf().alpha95, -0.5),
         (lambda view: view.uniformity_test().statistic, 1),
     ]:
-        np.testing.assert_allclose(measure(blocks), measure(plain) * share**power)
+        np.testing.assert_allclose(measure(blocks), measure(plain) * fraction**power)
 
 
-def test_intervals_of_the_alignment_are_widened_by_the_share():
+def test_intervals_of_the_alignment_are_widened_by_the_fraction():
     def widths(view):
         one = view.fabric(["y", "x"], reference=[0, 0, 1], level=0.95)
         two = view.compare(["y", "x"], test="alignment", reference=[0, 0, 1])
-        own = logit(one.orientation_number_high) - logit(one.orientation_number_low)
-        return np.r_[own, np.log(two.odds_ratio_high / two.odds_ratio_low)]
+        width = logit(one.orientation_number_high) - logit(one.orientation_number_low)
+        return np.r_[width, np.log(two.odds_ratio_high / two.odds_ratio_low)]
 
     twice = xr.concat([smooth((2, 2))] * 2, "run")
     blocks = twice.sph.nested(y=16, x=16)
-    share = shares(blocks)[0]
-    assert share < 0.9
-    np.testing.assert_allclose(widths(blocks), widths(twice.sph.nested(BLOCK)) / np.sqrt(share))
+    fraction = fractions_shown(blocks)[0]
+    assert fraction < 0.9
+    np.testing.assert_allclose(widths(blocks), widths(twice.sph.nested(BLOCK)) / np.sqrt(fraction))
 
 
-def test_samples_chunks_and_bins_get_their_own_shares():
+def test_samples_chunks_and_bins_get_their_own_fractions():
     field = xr.concat([smooth((0, 0), masked=0.5), smooth((2, 2), masked=0.5)], "run")
-    alone = [shares(each.sph.nested(y=12, x=12))[0] for each in field]
+    alone = [fractions_shown(run.sph.nested(y=12, x=12))[0] for run in field]
     assert alone[0] > 0.9 > alone[1]
     bins = field.sph.nested(y=BinGrouper(4), x=BinGrouper(4))
-    np.testing.assert_allclose(shares(bins), alone)
+    np.testing.assert_allclose(fractions_shown(bins), alone)
     expected = field.sph.nested(y=12, x=12).confidence_region(dim=["y", "x"], rng=0)
     for chunks in ({"run": 1}, {"y": 17}):
         view = field.chunk(chunks).sph.nested(y=12, x=12)
-        np.testing.assert_allclose(shares(view), alone)
-        found = view.confidence_region(dim=["y", "x"], rng=0)
-        np.testing.assert_allclose(found.semi_axes, expected.semi_axes, rtol=1e-6)
+        np.testing.assert_allclose(fractions_shown(view), alone)
+        region = view.confidence_region(dim=["y", "x"], rng=0)
+        np.testing.assert_allclose(region.semi_axes, expected.semi_axes, rtol=1e-6)
 
 
 def test_a_weight_of_zero_is_a_mask():
     field = smooth((2, 2))
     kept = field.y + field.x < 50
     weighted = field.sph.weighted(kept).nested(y=12, x=12)
-    np.testing.assert_allclose(shares(weighted), shares(field.where(kept).sph.nested(y=12, x=12)))
+    np.testing.assert_allclose(
+        fractions_shown(weighted), fractions_shown(field.where(kept).sph.nested(y=12, x=12))
+    )
 
 
 def test_automatic_blocks_are_long_where_the_field_is_smooth():
@@ -127,10 +136,10 @@ def test_automatic_blocks_serve_each_group_in_either_order():
     assert (first.fit_vmf().n_units >= 8).all()
 
 
-def test_empty_and_constant_fields_give_no_share():
+def test_empty_and_constant_fields_give_no_fraction():
     field = smooth((2, 2))
     for odd in (field * np.nan, field * 0 + [0, 0, 1]):
-        assert shares(odd.sph.nested(y="auto", x="auto")).tolist() == [1]
+        assert fractions_shown(odd.sph.nested(y="auto", x="auto")).tolist() == [1]
 
 
 def test_the_laminate_is_too_small_to_say():
@@ -147,28 +156,3 @@ def test_a_test_that_is_not_corrected_warns_sooner():
     view.confidence_region(rng=0)
     with pytest.warns(dirstat.DirstatWarning, match="symmetry_test cannot allow for that"):
         view.symmetry_test(n_resamples=19, rng=0)
-
-
-@pytest.mark.parametrize("axial", [False, True])
-def test_a_region_contains_points_up_to_each_semi_axis(axial):
-    drawn = dirstat.Kent([1, 2, 3], 60, 22).sample(80, rng=0).assign_coords(axial=axial)
-    region = drawn.sph.confidence_region(degrees=False, n_resamples=99, rng=0)
-    angles = np.multiply.outer([0.99, 1.01], region.semi_axes.values)[..., None]
-    edge = np.cos(angles) * region.center.values + np.sin(angles) * region["axes"].values
-    points = [*edge.reshape(4, 3), -region.center.values]
-    found = drawn.sph.confidence_region(points=points, n_resamples=99, rng=0)
-    assert found.contains.values.tolist() == [True, True, False, False, axial]
-
-
-def test_points_are_matched_to_samples_by_label():
-    view = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
-    found = view.confidence_region(of="mean", points=view.mean()[::-1], n_resamples=99, rng=0)
-    assert found.contains.values.tolist() == [True] * 4
-
-
-def test_an_outer_contour_needs_five_directions_outside():
-    drawn = dirstat.VonMisesFisher([0, 0, 1], 30).sample(50, rng=0)
-    drawn.sph.confidence_region(tau=0.1, n_resamples=39, rng=0)
-    drawn[:15].sph.confidence_region(n_resamples=39, rng=0)
-    with pytest.warns(dirstat.DirstatWarning, match="Fewer than 5 directions lie outside"):
-        drawn[:49].sph.confidence_region(tau=[0.1, 0.5], n_resamples=39, rng=0)

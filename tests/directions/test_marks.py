@@ -1,12 +1,51 @@
 """The marks, the record of trimming and the user's attributes outlive ordinary operations."""
 
-import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
 
 import dirstat
 from tests import plain
+
+
+@pytest.fixture
+def upward():
+    bedding = {"bed_azimuth": ("sample", [80, 90, 100]), "bed_dip": ("sample", [20, 25, 30])}
+    return dirstat.from_angles(dec=[110, 115, 120], inc=[-55, -58, -60]).assign_coords(bedding)
+
+
+def test_angles_take_their_sort_only_from_their_own_directions(upward):
+    assert dirstat.from_angles(dip_direction=upward.bed_azimuth, dip=upward.bed_dip).axial
+    axes = upward.assign_coords(axial=True)
+    means = dirstat.from_angles(dec=axes.bed_azimuth, inc=-axes.bed_dip)
+    assert_allclose(means.sph.to_angles().inc, [-20, -25, -30])
+    angles = axes.sph.to_angles("dec", "inc")
+    assert dirstat.from_angles(dec=angles.dec, inc=angles.inc).axial
+    beside = xr.Dataset({"axes": axes, "d": ("sample", [1, 2, 3]), "i": ("sample", [1, 2, 3])})
+    with pytest.warns(dirstat.DirstatWarning, match="pass axial=False"):
+        dirstat.from_angles(dec=beside.d, inc=beside.i)
+
+
+@pytest.mark.parametrize("make", [lambda x: x, lambda x: x.sph.trim(0), lambda x: x.sph.mean()])
+@pytest.mark.parametrize("mark", [{"axial": True}, {"frame": "xyz"}])
+def test_marks_that_a_dataset_overwrites_are_noticed(upward, make, mark):
+    both = xr.Dataset({"other": dirstat.from_vectors(upward, **mark)})
+    both["overwritten"] = make(upward)
+    with pytest.warns(dirstat.DirstatWarning, match=f"were made with {next(iter(mark))}="):
+        both.overwritten.sph.median()
+    mended = both.overwritten.assign_coords(axial=False, frame="ned").sph.median().sph.to_angles()
+    assert_allclose([mended.dec, mended.inc], [115, -58], atol=0.4)
+    assert make(upward).assign_coords(mark).sph.median().notnull().all()
+
+
+def test_the_sign_of_an_axis_changes_no_turn(upward):
+    axis = dirstat.from_vectors([0, 0, 1], axial=True, frame="ned")
+    for signed in (axis, -axis):
+        with pytest.warns(dirstat.DirstatWarning, match="which way to turn"):
+            turned = upward.sph.rotate(axis=signed, angle=60)
+        assert_allclose(turned.sph.to_angles().dec, [170, 175, 180])
+    level = [upward.sph.rotate(start=sign * axis, end=[1, 0, 0]) for sign in (1, -1)]
+    assert_allclose(*level)
 
 
 @pytest.fixture
@@ -69,22 +108,3 @@ def test_the_users_attributes_stay_with_the_directions(axes, move):
 def test_undoing_the_transform_undoes_its_record(axes):
     fit = axes.sph.fit()
     axes.sph.transform(fit=fit).sph.transform(fit=fit, inverse=True).sph.fit_kent()
-
-
-@pytest.mark.parametrize(
-    ("west", "south", "sign"),
-    [
-        ("degrees_west", "degrees_south", -1),
-        ("degreeW", "degreesS", -1),
-        ("°W", "deg S", -1),
-        ("West", "S", -1),
-        ("degrees_east", "degrees_north", 1),
-        ("degrees", "degrees", 1),
-        ("DEGREES", "DEGREES", 1),
-    ],
-)
-def test_units_that_count_toward_the_west_or_south(west, south, sign):
-    lon = xr.DataArray(np.uint8(70), attrs={"units": west})
-    lat = xr.DataArray(40.0, attrs={"units": south})
-    angles = dirstat.from_angles(lon=lon, lat=lat).sph.to_angles()
-    assert_allclose([angles.lon, angles.lat], [70 * sign, 40 * sign])

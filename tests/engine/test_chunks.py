@@ -17,7 +17,7 @@ from dirstat.engine.labels import groups
 from tests import plain
 from tests.engine.test_layout import METHODS, each_method
 from tests.plot.artists import curves, symbols
-from tests.stats.inference.test_inference import CALLS
+from tests.stats.test_resampling import CALLS
 
 LAZY = METHODS | {
     "angles": lambda view, dim: view.to_angles(),
@@ -104,8 +104,10 @@ def test_a_large_diffuse_sample(rng, axial):
     xr.testing.assert_allclose(chunked.sph.summary(), data.sph.summary(), rtol=1e-8)
 
 
-@pytest.mark.parametrize(("method", "share"), [("quantile", 0.25), ("inside", 0.25), ("depth", 1)])
-def test_the_vectors_are_never_gathered(method, share):
+@pytest.mark.parametrize(
+    ("method", "fraction"), [("quantile", 0.25), ("inside", 0.25), ("depth", 1)]
+)
+def test_the_vectors_are_never_gathered(method, fraction):
     noise = da.random.default_rng(0).normal(size=(2_000_000, 3), chunks=(50_000, 3))
     data = xr.DataArray(0.2 * noise + np.array([0, 0, 1]), dims=("sample", "component"))
     data[:60_000].sph.quantile(0.5)
@@ -115,15 +117,16 @@ def test_the_vectors_are_never_gathered(method, share):
         result.sum().compute()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    assert peak < share * data.nbytes
+    assert peak < fraction * data.nbytes
 
 
 def test_warnings_and_errors_reach_the_user(field):
-    field[:, 0], field[:, 3, 0, 0] = np.nan, 0
+    field[:, 0] = np.nan
+    field[:, 3, 0, 0] = 0
     for chunks in ({"z": 2}, {"x": 5}):
         with pytest.warns(dirstat.DirstatWarning) as caught:
             field.chunk(chunks).sph.median(["y", "x"]).compute()
-        assert sorted(str(each.message)[:20] for each in caught) == [
+        assert sorted(str(warning.message)[:20] for warning in caught) == [
             "1 vector of zero or ",
             "No directions in z=0",
         ]
@@ -153,6 +156,6 @@ def test_passes_show_progress(field, monkeypatch, capsys):
 def test_a_cluster_that_loses_a_worker(tmp_path):
     path = cluster.write(tmp_path, 400_000, chunk=50_000)
     expected = cluster.analyse(xr.load_dataarray(path, engine="zarr", consolidated=False))
-    found, workers_left = cluster.run(path, stop_a_worker=True)
+    result, workers_left = cluster.run(path, stop_a_worker=True)
     assert workers_left == 1
-    xr.testing.assert_allclose(found, expected, rtol=0, atol=1e-8)
+    xr.testing.assert_allclose(result, expected, rtol=0, atol=1e-8)

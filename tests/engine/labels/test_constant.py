@@ -14,7 +14,7 @@ import dirstat
 def directions(size, **labels):
     vectors = np.random.default_rng(0).normal([0, 0, 6], 1, (size, 3))
     return dirstat.from_vectors(vectors).assign_coords(
-        {name: ("sample", each) for name, each in labels.items()}
+        {name: ("sample", values) for name, values in labels.items()}
     )
 
 
@@ -40,29 +40,29 @@ def test_the_table_has_the_mix_and_means_group_again(study):
 
 def test_a_label_lies_along_the_fewest_dimensions(study):
     study = study.assign_coords(load=study.stage + 2 * (study.specimen == "A"))
-    found = study.sph.groupby(["stage", "specimen"]).mean()
-    assert found["mix"].dims == ("specimen",)
-    assert found["load"].values.tolist() == [[2, 0, 0, 0], [3, 1, 1, 1]]
+    means = study.sph.groupby(["stage", "specimen"]).mean()
+    assert means["mix"].dims == ("specimen",)
+    assert means["load"].values.tolist() == [[2, 0, 0, 0], [3, 1, 1, 1]]
 
 
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(st.lists(st.tuples(st.integers(0, 3), st.sampled_from([1, 2, np.nan])), min_size=1))
 def test_labels_are_kept_where_pandas_finds_one_value(rows):
     table = pd.DataFrame(rows, columns=["site", "bed"])
-    found = directions(len(rows), **table.to_dict("list")).sph.groupby("site").mean()
+    means = directions(len(rows), **table.to_dict("list")).sph.groupby("site").mean()
     beds = table.groupby("site")["bed"]
     is_kept = beds.nunique(dropna=False).max() == 1 < table["bed"].nunique(dropna=False)
-    assert ("bed" in found.coords) == is_kept
+    assert ("bed" in means.coords) == is_kept
     if is_kept:
-        np.testing.assert_array_equal(found["bed"], beds.first())
+        np.testing.assert_array_equal(means["bed"], beds.first())
 
 
 def test_one_odd_row_in_a_long_table_is_seen():
     site = np.arange(30_000) % 3
     odd = site + (np.arange(30_000) == 20_001)
-    found = directions(30_000, site=site, bed=site * 2, odd=odd).sph.groupby("site").mean()
-    assert found["bed"].values.tolist() == [0, 2, 4]
-    assert "odd" not in found.coords
+    means = directions(30_000, site=site, bed=site * 2, odd=odd).sph.groupby("site").mean()
+    assert means["bed"].values.tolist() == [0, 2, 4]
+    assert "odd" not in means.coords
 
 
 def test_lazy_labels_are_not_computed(study):
@@ -70,9 +70,9 @@ def test_lazy_labels_are_not_computed(study):
         raise AssertionError("computed")
 
     lazy = da.zeros(120).map_blocks(refuse, meta=np.empty(0))
-    found = study.assign_coords(lazy=("sample", lazy)).sph.groupby("specimen").mean()
-    assert "mix" in found.coords
-    assert "lazy" not in found.coords
+    means = study.assign_coords(lazy=("sample", lazy)).sph.groupby("specimen").mean()
+    assert "mix" in means.coords
+    assert "lazy" not in means.coords
 
 
 def test_results_for_parts_of_a_table_merge_and_concatenate(study):
@@ -81,7 +81,7 @@ def test_results_for_parts_of_a_table_merge_and_concatenate(study):
 
     both = xr.Dataset({"before": medians(study.stage == 0), "after": medians(study.stage == 1)})
     assert both["mix"].values.tolist() == ["fluid", "fluid", "stiff", "stiff"]
-    joined = xr.concat([medians(study.mix == each) for each in ("fluid", "stiff")], "specimen")
+    joined = xr.concat([medians(study.mix == mix) for mix in ("fluid", "stiff")], "specimen")
     xr.testing.assert_allclose(joined, medians(study.stage >= 0).drop_vars("mix"))
 
 
@@ -108,11 +108,11 @@ def test_every_kind_of_label_is_stored(tmp_path, suffix, is_full):
         "time": pd.date_range("2020", periods=3, tz="UTC"),
         "w/c": np.array([0.4, 0.5, np.nan]),
     }
-    data = directions(12, site=site, **{name: each[site] for name, each in kinds.items()})
+    data = directions(12, site=site, **{name: values[site] for name, values in kinds.items()})
     sites = xr.groupers.UniqueGrouper(labels=np.arange(3 if is_full else 4))
-    found = data.sph.groupby(site=sites).mean().to_dataset()
+    means = data.sph.groupby(site=sites).mean().to_dataset()
     path = tmp_path / f"result.{suffix}"
-    found.to_netcdf(path) if suffix == "nc" else found.to_zarr(path)
+    means.to_netcdf(path) if suffix == "nc" else means.to_zarr(path)
     back = xr.load_dataset(path).isel(site=slice(3))
     assert back["note"].values.tolist() == ["a", "", "3"]
     assert back["kind"].values.tolist() == ["u", "v", "u"]

@@ -1,5 +1,6 @@
-"""Things that an xarray user types, each of which once gave a wrong number with no warning."""
+"""Datasets, lists and labelled components are read as their labels say."""
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -8,6 +9,7 @@ from numpy.testing import assert_allclose
 import dirstat
 from tests import plain
 
+UNIT = np.array([2, 3, 6]) / 7
 TRUE = plain.unit([1, 2, 5])
 
 
@@ -19,34 +21,24 @@ def ds(rng):
     return xr.Dataset(parts, {"station": list("abc")})
 
 
-@pytest.fixture
-def upward():
-    bedding = {"bed_azimuth": ("sample", [80, 90, 100]), "bed_dip": ("sample", [20, 25, 30])}
-    return dirstat.from_angles(dec=[110, 115, 120], inc=[-55, -58, -60]).assign_coords(bedding)
-
-
-def test_angles_take_their_sort_only_from_their_own_directions(upward):
-    assert dirstat.from_angles(dip_direction=upward.bed_azimuth, dip=upward.bed_dip).axial
-    axes = upward.assign_coords(axial=True)
-    means = dirstat.from_angles(dec=axes.bed_azimuth, inc=-axes.bed_dip)
-    assert_allclose(means.sph.to_angles().inc, [-20, -25, -30])
-    own = axes.sph.to_angles("dec", "inc")
-    assert dirstat.from_angles(dec=own.dec, inc=own.inc).axial
-    beside = xr.Dataset({"axes": axes, "d": ("sample", [1, 2, 3]), "i": ("sample", [1, 2, 3])})
-    with pytest.warns(dirstat.DirstatWarning, match="pass axial=False"):
-        dirstat.from_angles(dec=beside.d, inc=beside.i)
-
-
-@pytest.mark.parametrize("make", [lambda x: x, lambda x: x.sph.trim(0), lambda x: x.sph.mean()])
-@pytest.mark.parametrize("mark", [{"axial": True}, {"frame": "xyz"}])
-def test_marks_that_a_dataset_overwrites_are_noticed(upward, make, mark):
-    both = xr.Dataset({"other": dirstat.from_vectors(upward, **mark)})
-    both["own"] = make(upward)
-    with pytest.warns(dirstat.DirstatWarning, match=f"were made with {next(iter(mark))}="):
-        both.own.sph.median()
-    mended = both.own.assign_coords(axial=False, frame="ned").sph.median().sph.to_angles()
-    assert_allclose([mended.dec, mended.inc], [115, -58], atol=0.4)
-    assert make(upward).assign_coords(mark).sph.median().notnull().all()
+@pytest.mark.parametrize(
+    "labels",
+    [
+        list("ZYX"),
+        [b"z", b"y", b"x"],
+        ["vz", "vy", "vx"],
+        ["z (µm)", "y (µm)", "x (µm)"],
+        list("wvu"),
+        ["down", "east", "north"],
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*labelled:dirstat.DirstatWarning")
+def test_components_go_by_label(labels):
+    table = pd.DataFrame([[6, 3, 2]], columns=labels)
+    array = xr.DataArray(table.to_numpy(), {"component": labels}, ("sample", "component"))
+    for data in (dirstat.from_vectors(table), dirstat.from_vectors(table.T, component=0), array):
+        assert_allclose(data.sph.mean(), UNIT)
+    assert_allclose(dirstat.datasets.fibre_specimens().sph.fit(center=table.iloc[0]).center, UNIT)
 
 
 @pytest.mark.parametrize(
@@ -56,23 +48,25 @@ def test_marks_that_a_dataset_overwrites_are_noticed(upward, make, mark):
         lambda ds: ds.chunk(time=7),
         lambda ds: [ds.Bx, ds.By, ds.Bz],
         lambda ds: (ds.Bz, ds.Bx.T, ds.By),
-        lambda ds: [each.T.rename(None) for each in ds.values()],
-        lambda ds: [each[:, 0].to_series()[:3] for each in ds.values()],
+        lambda ds: [part.T.rename(None) for part in ds.values()],
+        lambda ds: [part[:, 0].to_series()[:3] for part in ds.values()],
     ],
 )
 def test_each_variable_is_a_component(ds, make):
-    found = dirstat.from_vectors(make(ds))
-    assert found.name == "direction"
-    assert_allclose(found.sph.mean(), TRUE, atol=0.04)
+    directions = dirstat.from_vectors(make(ds))
+    assert directions.name == "direction"
+    assert_allclose(directions.sph.mean(), TRUE, atol=0.04)
 
 
-def test_lists_of_whole_vectors_stay_so_and_doubtful_input_is_named(ds, upward):
+def test_lists_of_whole_vectors_stay_so_and_doubtful_input_is_named(ds):
+    upward = dirstat.from_angles(dec=[110, 115, 120], inc=[-55, -58, -60])
     assert_allclose(dirstat.from_vectors(list(upward)), upward)
     with pytest.warns(dirstat.DirstatWarning, match="pass component=0"):
         assert_allclose(dirstat.from_vectors(list(upward.rename(component="c"))), upward)
     with pytest.raises(ValueError, match="Pick them"):
         dirstat.from_vectors(ds.assign(temperature=ds.Bx))
-    ds.Bx.attrs["units"], ds.Bz.attrs["units"] = "m/s", "cm/s"
+    ds.Bx.attrs["units"] = "m/s"
+    ds.Bz.attrs["units"] = "cm/s"
     with pytest.warns(dirstat.DirstatWarning, match="different units"):
         dirstat.from_vectors(ds)
 
@@ -116,16 +110,6 @@ def test_a_result_with_other_labels_than_the_data_says_how_to_mend_it(ds):
     field.sph.plot()
 
 
-def test_the_sign_of_an_axis_changes_no_turn(upward):
-    axis = dirstat.from_vectors([0, 0, 1], axial=True, frame="ned")
-    for signed in (axis, -axis):
-        with pytest.warns(dirstat.DirstatWarning, match="which way to turn"):
-            turned = upward.sph.rotate(axis=signed, angle=60)
-        assert_allclose(turned.sph.to_angles().dec, [170, 175, 180])
-    level = [upward.sph.rotate(start=sign * axis, end=[1, 0, 0]) for sign in (1, -1)]
-    assert_allclose(*level)
-
-
 def test_trimming_keeps_the_unit_of_the_vectors(ds):
     field = ds.to_dataarray("component").assign_attrs(units="nT")
     assert field.sph.trim(0.1).units == "nT"
@@ -135,3 +119,8 @@ def test_lazy_directions_have_the_same_name(ds):
     lazy = ds.to_dataarray("component").chunk().data
     assert dirstat.from_vectors(lazy, component=0).name == "direction"
     assert dirstat.from_vectors(xr.DataArray(lazy), component="dim_0").name == "direction"
+
+
+def test_a_masked_vector_is_missing():
+    masked = np.ma.array([[1, 0, 0], [9, 9, 9]], mask=[[0, 0, 0], [1, 1, 1]])
+    assert dirstat.from_vectors(masked)[1].isnull().all()

@@ -1,13 +1,15 @@
-"""xarray's habits with time, checked against xarray."""
+"""Labels that are times, in any calendar or zone, with xarray's habits."""
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 from xarray.groupers import SeasonGrouper
 
 import dirstat
+from dirstat.engine.labels.times import from_numbers, to_numbers
+from tests import plain
 
 DAYS = pd.date_range("2024-03-01", periods=120)
 TIMES = {
@@ -45,23 +47,9 @@ def test_blocks_are_labelled_by_their_middle_time(times):
 
 @pytest.mark.parametrize("times", [*TIMES.values(), DAYS.strftime("%Y-%m-%d")], ids=[*TIMES, "ISO"])
 def test_a_trend_counts_days(times):
-    found = over(times[:20], inc=np.tile([1, -1, -1, 1], 5) / 100).sph.regress("time")
-    assert_allclose(found.slope, [0.5, 0], atol=1e-6)
-    assert found.slope.units == "degrees / day"
-
-
-@pytest.mark.parametrize("center", [False, True])
-def test_center_may_be_a_dict(center):
-    data, how = over(DAYS), {"time": 5, "center": {"time": center}}
-    assert_like_xarray(data.sph.rolling(**how).mean(), data.rolling(**how).mean())
-    with pytest.raises(ValueError, match="lies along 'time'"):
-        data.sph.rolling(time=5, center={"depth": True})
-
-
-def test_a_window_needs_enough_directions_that_have_weight():
-    data = over(DAYS[:5]).assign_coords(w=("time", [1, 0, 0, 1, 1]))
-    means = data.sph.weighted("w").rolling(time=3, min_periods=2).mean()
-    assert means.notnull().all("component").values.tolist() == [False] * 4 + [True]
+    trend = over(times[:20], inc=np.tile([1, -1, -1, 1], 5) / 100).sph.regress("time")
+    assert_allclose(trend.slope, [0.5, 0], atol=1e-6)
+    assert trend.slope.units == "degrees / day"
 
 
 def test_overlapping_seasons_are_described_but_not_compared():
@@ -95,12 +83,48 @@ def test_millions_of_empty_spans_are_refused_at_once():
     assert eval(f"data{advised}").mean().shape == (120, 3)
 
 
-@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
-def test_a_fold_test_in_moving_windows_uses_each_windows_own_beds(rng):
-    beds = {"facing": ("time", np.tile([90, 270], 15)), "dip": ("time", rng.uniform(10, 50, 30))}
-    level = dirstat.from_angles(dec=rng.normal(0, 5, 30), inc=rng.normal(40, 5, 30))
-    data = level.rename(sample="time").assign_coords(beds).sph.untilt("facing", "dip", fraction=-1)
-    moving = data.sph.rolling(time=12).fold_test("facing", "dip", n_resamples=19)
-    for end in (12, 30):
-        own = data[end - 12 : end].sph.fold_test("facing", "dip", n_resamples=19)
-        assert moving.fraction[end - 1] == pytest.approx(own.fraction.item())
+@pytest.fixture
+def berlin(rng):
+    time = pd.date_range("2024-03-01", periods=300, freq="7h", tz="Europe/Berlin")
+    return dirstat.from_vectors(
+        xr.DataArray(plain.cloud(rng, 300), {"time": time}, ("time", "component"))
+    )
+
+
+def test_months_in_a_time_zone_keep_their_names(berlin):
+    months = berlin.sph.resample(time="MS")
+    titles = [ax.get_title()[:15] for ax in months.plot().axs.flat]
+    assert titles == ["time 2024-03-01", "time 2024-04-01", "time 2024-05-01"]
+    assert months.plot(select={"time": "2024-04-01"}).figure.axes[0].get_title()[:15] == titles[1]
+    distances = months.distance()
+    assert distances.indexes["time_other"].equals(distances.indexes["time"])
+
+
+def test_months_in_a_time_zone_are_compared_as_on_the_clock(berlin):
+    on_clock = berlin.assign_coords(time=berlin.indexes["time"].tz_localize(None))
+    tested = berlin.sph.resample(time="MS").compare(of="spread")
+    assert_allclose(tested.pvalue, on_clock.sph.resample(time="MS").compare(of="spread").pvalue)
+    assert tested["second"][0].item() == "2024-04-01 00:00:00+02:00"
+
+
+def test_a_warning_names_a_month_in_its_zone_and_stands_in_its_row(berlin):
+    gap = berlin.isel(time=berlin.indexes["time"].month != 4)
+    with pytest.warns(dirstat.DirstatWarning, match="No directions in time='2024-04-01 00:00"):
+        table = dirstat.to_table(gap.sph.resample(time="MS").summary())
+    assert_array_equal(table["warnings"] != "", [False, True, False])
+
+
+def test_the_hour_that_comes_twice_gets_two_panels(rng):
+    time = pd.date_range("2024-10-27 00:00", periods=120, freq="min", tz="UTC")
+    coords = {"time": time.tz_convert("Europe/Berlin")}
+    data = xr.DataArray(plain.cloud(rng, 120), coords, ("time", "component"))
+    titles = [ax.get_title() for ax in data.sph.resample(time="h").plot().axs.flat]
+    assert sorted(title[-6:] for title in titles) == ["+01:00", "+02:00"]
+
+
+@pytest.mark.parametrize("name", ["plain", "durations", "cftime"])
+def test_times_become_days_and_come_back(name):
+    times = over(TIMES[name]).time
+    days = to_numbers(times)
+    assert_allclose(np.diff(days), 1)
+    assert_array_equal(from_numbers(days, times), times)
