@@ -1,1 +1,4 @@
-"""The parametric models, each with its fit, density and sampler, and the registry of them."""
+"""The parametric models, each with its fit, density and sampler.
+
+`model.py` has their interface, and `registry.py` lists them.
+"""

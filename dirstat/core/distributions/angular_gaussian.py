@@ -1,6 +1,8 @@
 """The angular central Gaussian distribution: the direction of a normal vector about 0 (d = 3).
 
-Its shape is that vector's standard deviation along each principal axis, up to a factor.
+Its shape is that vector's standard deviation σⱼ along each row γⱼ of the frame, up to a factor. The
+density is |W x|⁻³ / (4π σ₁ σ₂ σ₃), where the whitening matrix W has the rows γⱼ / σⱼ.
+`axial.py` explains the ties, which turn it into Schladitz's distribution.
 """
 
 from functools import partial
@@ -13,81 +15,96 @@ from ..linalg import eigen
 from ..moments import Moments
 from ..samples.passes import Samples, Totals
 from ..samples.portion import Portion
-from .model import MIN_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
+from .axial import MIN_MOMENT, AxialModel, Tie, apply_tie, fit_from_principal_axes
+from .model import ModelFit
 
 # Without a tie, three axes fit any number of shapes equally well.
 _MIN_SIZE = 4
 
 
-def _log_sums(portion: Portion, whitening: Array) -> Totals:
-    white = portion.apply(whitening, portion.vectors)
-    return (portion.sum(np.log(np.einsum("im,im->m", white, white)), portion.weights),)
-
-
-def _principal_variances(whitening: Array, tie: Tie) -> tuple[Array, Array]:
-    """Return the falling variances, which add up to 1, and the axes that some matrices whiten."""
-    _, stretches, axes = np.linalg.svd(whitening)
-    variances = stretches[:, ::-1] ** -2
-    return tied(variances, tie) / variances.sum(axis=1, keepdims=True), axes[:, ::-1]
-
-
-def _with_tie(tie: Tie, whitening: Array) -> Array:
-    """Return the whitening matrices of the same shapes, once two of their variances are tied."""
-    variances, axes = _principal_variances(whitening, tie)
-    return np.asarray(axes / np.sqrt(variances)[..., None])
-
-
-def _fit_with_tie(samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
-    """Fit by maximum likelihood, with Tyler's (1987) iteration.
-
-    There is no maximum if a third of the weight is on one axis, or two thirds on a great circle.
-    """
-    variances, axes = eigen(moments.tensor)
-    variances = tied(variances, tie)
-    exists = (variances[:, 2] > MIN_MOMENT) & (moments.size >= _MIN_SIZE)
-    start = axes / np.sqrt(np.where(exists[:, None], variances, np.nan))[..., None]
-    whitening, converged = solve_tyler(
-        samples,
-        start,
-        constrain=None if tie is None else partial(_with_tie, tie),
-        max_ratio=MIN_MOMENT**-0.5,
-    )
-    # An axis of symmetry that is hardly determined moves slowly. Any other fit runs off to a limit.
-    exists = ~np.isnan(whitening[:, 0, 0]) & (converged | (tie is not None))
-    variances[exists], axes[exists] = _principal_variances(whitening[exists], tie)
-    exists &= variances[:, 2] > MIN_MOMENT
-    variances[~exists] = np.nan
-    spreads, rows, logs = np.sqrt(variances), np.flatnonzero(exists), np.full(len(exists), np.nan)
-    (logs[rows],) = samples.sum(_log_sums, rows, axes[rows] / spreads[rows, :, None])
-    log_density = -1.5 * divide(logs, moments.weight) - np.log(4 * np.pi * spreads.prod(axis=1))
-    return from_principal(variances, axes, spreads, log_density, converged)
-
-
-class AngularGaussianModel(Model):
+class AngularGaussianModel(AxialModel):
     """The angular central Gaussian or, if it is rotationally symmetric, Schladitz's form."""
 
-    needs_axes = True
+    def fit_with_tie(self, samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
+        """Fit every sample by maximum likelihood, with Tyler's (1987) iteration.
 
-    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
-        """Fit every sample."""
-        if self.is_rotational:
-            return best_rotational(partial(_fit_with_tie, samples, moments))
-        return _fit_with_tie(samples, moments, tie=None)
+        There is no maximum if a third of the weight is on one axis, or two thirds on a great
+        circle.
+        """
+        variances, axes = eigen(moments.tensor)
+        variances = apply_tie(variances, tie)
+        can_start = (variances[:, 2] > MIN_MOMENT) & (moments.size >= _MIN_SIZE)
+        start = axes / np.sqrt(np.where(can_start[:, None], variances, np.nan))[..., None]
+        whitening, converged = solve_tyler(
+            samples,
+            start,
+            constrain=None if tie is None else partial(_tied_whitening, tie=tie),
+            max_ratio=MIN_MOMENT**-0.5,
+        )
+        has_fit = ~np.isnan(whitening[:, 0, 0])
+        if tie is None:
+            # This fit fails to converge only by running off to a limit. A tied one may be merely
+            # slow, where its axis of symmetry is hardly determined.
+            has_fit &= converged
+        variances[has_fit], axes[has_fit] = _principal_axes(whitening[has_fit], tie)
+        has_fit &= variances[:, 2] > MIN_MOMENT
+        variances[~has_fit] = np.nan
+        spreads = np.sqrt(variances)
+        log_density = _mean_log_density(samples, moments, axes, spreads)
+        return fit_from_principal_axes(variances, axes, spreads, log_density, converged)
+
+    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw size × 3 unit vectors, as the directions of normal vectors."""
+        return normalise(rng.normal(size=(size, 3)) * shape) @ frame
 
     def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
-        """Return the log density at unit vectors."""
-        squares = ((points @ frame.T / shape) ** 2).sum(axis=-1)
-        return np.asarray(-1.5 * np.log(squares) - np.log(4 * np.pi * shape.prod()))
+        """Return the log density, per unit area, at unit vectors along the last axis."""
+        squared_lengths = ((points @ frame.T / shape) ** 2).sum(axis=-1)
+        return np.asarray(-1.5 * np.log(squared_lengths) - np.log(4 * np.pi * shape.prod()))
 
-    def log_ring(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density at an angle to the last axis, but for a constant."""
+    def log_ring_density(self, angle: Array, shape: Array) -> Array:
+        """Return the log of the mean density at `angle` radians from γ₃, up to a constant."""
         from scipy.special import ellipe
 
         first, second, last = shape
-        along, ring = (np.cos(angle) / last) ** 2, np.sin(angle) ** 2
-        low, high = (along + ring / pick(first, second) ** 2 for pick in (np.maximum, np.minimum))
+        along = (np.cos(angle) / last) ** 2
+        squared_sine = np.sin(angle) ** 2
+        # On the ring |W x|² runs between these two. The mean of |W x|⁻³ is an elliptic integral.
+        low = along + squared_sine / np.maximum(first, second) ** 2
+        high = along + squared_sine / np.minimum(first, second) ** 2
         return np.asarray(np.log(ellipe(1 - low / high) / (low * np.sqrt(high))))
 
-    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
-        """Draw exactly."""
-        return normalise(rng.normal(size=(size, 3)) * shape) @ frame
+
+def _principal_axes(whitening: Array, tie: Tie) -> tuple[Array, Array]:
+    """Return the variances and axes that belong to whitening matrices of sample × 3 × 3.
+
+    The variances, sample × axis, fall, add up to 1 and have the tie. The axes are rows.
+    """
+    _, singular_values, axes = np.linalg.svd(whitening)
+    variances = singular_values[:, ::-1] ** -2
+    return apply_tie(variances, tie) / variances.sum(axis=1, keepdims=True), axes[:, ::-1]
+
+
+def _tied_whitening(whitening: Array, tie: Tie) -> Array:
+    """Return whitening matrices, sample × 3 × 3, with the same axes and two variances tied."""
+    variances, axes = _principal_axes(whitening, tie)
+    return np.asarray(axes / np.sqrt(variances)[..., None])
+
+
+def _mean_log_density(samples: Samples, moments: Moments, axes: Array, spreads: Array) -> Array:
+    """Return the weighted mean of the log density at each sample's directions.
+
+    `axes` is sample × axis × component. `spreads`, the σⱼ, is sample × axis, and NaN for no fit.
+    """
+    fitted = np.flatnonzero(~np.isnan(spreads[:, 0]))
+    whitening = axes[fitted] / spreads[fitted, :, None]
+    log_sums = np.full(len(spreads), np.nan)
+    (log_sums[fitted],) = samples.sum(_log_length_sums, fitted, whitening)
+    return -1.5 * divide(log_sums, moments.weight) - np.log(4 * np.pi * spreads.prod(axis=1))
+
+
+def _log_length_sums(portion: Portion, whitening: Array) -> Totals:
+    """Return each sample's weighted sum of ln |W x|², for the matrices W of sample × 3 × 3."""
+    whitened = portion.apply(whitening, portion.vectors)
+    squared_lengths = np.einsum("im,im->m", whitened, whitened)
+    return (portion.sum(np.log(squared_lengths), portion.weights),)

@@ -1,132 +1,159 @@
-"""Bingham's (1974) distribution: a density in proportion to exp(-Σ κⱼ (x·γⱼ)²).
+"""Bingham's (1974) distribution of axes: a density in proportion to exp(-Σ κⱼ (x·γⱼ)²) (d = 3).
 
-Its shape is the three κⱼ, of which the least is 0. The other two are called a ≥ b here.
+The γⱼ are the rows of the frame, and the shape is the three concentrations κⱼ. Adding one number to
+all of them changes nothing, so the least is taken to be 0. The other two are called a ≥ b here.
+`axial.py` explains the ties, which turn it into Watson's distribution.
 """
-
-from functools import cache, partial
 
 import numpy as np
 
 from ..geometry import Array, normalise
 from ..linalg import eigen
 from ..moments import Moments
-from ..samples.passes import Samples, batches
-from .model import MIN_MOMENT, Done, Model, ModelFit, Tie, best_rotational, from_principal, tied
+from ..samples.passes import Samples
+from .axial import MIN_MOMENT, AxialModel, Tie, apply_tie, fit_from_principal_axes
+from .model import SPARE_PROPOSALS, ModelFit
+from .quadrature import gauss_rule
 
+# The chosen number of nodes in each integral.
+_N_NODES = 96
 # Past t = 7 / √a, exp(-a t²) is lost in rounding.
-_REACH = 7
+_CUTOFF = 7
 # From this concentration on, 1 - I₁ / I₀ cancels, and its series is used.
 _ASYMPTOTIC_FROM = 1e3
-_MAX_STEPS, _TOLERANCE, _SAMPLES_AT_ONCE = 60, 1e-10, 2000
+# Newton's method ends when the model's moments have this chosen relative error.
+_TOLERANCE = 1e-10
+# A fit that needs more than this chosen number of steps gets a warning.
+_MAX_STEPS = 60
+# So many samples are fitted together, which bounds the memory of their integrals.
+_SAMPLES_AT_ONCE = 2000
 
 
-@cache
-def _nodes() -> tuple[Array, Array]:
-    nodes, weights = np.polynomial.legendre.leggauss(96)
-    return (nodes + 1) / 2, weights / 2
+class BinghamModel(AxialModel):
+    """Bingham's distribution or, if it is rotationally symmetric, Watson's."""
 
+    def fit_with_tie(self, samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
+        """Fit every sample by maximum likelihood, which needs only its orientation tensor."""
+        eigenvalues, axes = eigen(moments.tensor)
+        eigenvalues = apply_tie(eigenvalues, tie)
+        shape = np.full(eigenvalues.shape, np.nan)
+        log_density = np.full(len(eigenvalues), np.nan)
+        converged = np.ones(len(eigenvalues), dtype=bool)
+        usable = np.flatnonzero(eigenvalues[:, 2] > MIN_MOMENT)
+        for start in range(0, len(usable), _SAMPLES_AT_ONCE):
+            batch = usable[start : start + _SAMPLES_AT_ONCE]
+            smallest_two = eigenvalues[batch, :0:-1]
+            kappa, log_density[batch], converged[batch] = _match_moments(smallest_two)
+            a, b = kappa.T
+            shape[batch] = np.column_stack([np.zeros(len(batch)), b, a])
+        shape = apply_tie(shape, tie)
+        return fit_from_principal_axes(eigenvalues, axes, shape, log_density, converged)
 
-def _integrals(a: Array, b: Array) -> tuple[Array, Array, Array]:
-    """Return the log normaliser, and the mean and covariance of the two squares that a and b weigh.
+    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
+        """Draw size × 3 unit vectors, by the rejection method of Kent, Ganeiber and Mardia (2018).
 
-    They are integrated over the component t along the axis of a. Round each ring of one t, twice
-    the longitude follows a von Mises distribution.
-    """
-    from scipy.special import i0e, i1e
+        The proposals are angular central Gaussian, and the result is exact.
+        """
+        from scipy.optimize import brentq
 
-    nodes, weights = _nodes()
-    last = np.minimum(_REACH / np.sqrt(np.maximum(a, 1)), 1)[:, None]
-    squares = (last * nodes) ** 2
-    ring = np.maximum(b[:, None] * (1 - squares) / 2, 1e-300)
-    mass = np.exp(-a[:, None] * squares) * i0e(ring) * weights * last
-    total = mass.sum(axis=1)
-    mass /= total[:, None]
-    cosine, inverse = i1e(ring) / i0e(ring), 1 / np.maximum(ring, 1)
-    is_narrow = ring > _ASYMPTOTIC_FROM
-    gap = np.where(is_narrow, inverse / 2 + inverse**2 / 8 + inverse**3 / 8, 1 - cosine)
-    variance = np.where(is_narrow, inverse**2 / 2 + inverse**3 / 4, 1 - cosine / ring - cosine**2)
-    statistics = np.stack([squares, (1 - squares) * gap / 2], axis=1)
-    mean = (statistics @ mass[..., None])[..., 0]
-    centred = statistics - mean[..., None]
-    covariance = (centred * mass[:, None]) @ centred.mT
-    covariance[:, 1, 1] += (mass * (1 - squares) ** 2 * variance).sum(axis=1) / 4
-    return np.log(4 * np.pi * total), mean, covariance
+        kappa = shape - shape.min()
+        # Any value up to 3 gives an envelope, and this root the closest. For uniform axes it is 3.
+        root = brentq(lambda value: np.sum(1 / (value + 2 * kappa)) - 1, 1, 3.001)
+        tuning = min(root, 3)
+        log_bound = 1.5 * np.log(3 / tuning) - (3 - tuning) / 2
+        inverse_spreads = np.sqrt(1 + 2 * kappa / tuning)
+        accepted = np.empty((0, 3))
+        while len(accepted) < size:
+            n_proposals = 2 * (size - len(accepted)) + SPARE_PROPOSALS
+            proposals = normalise(rng.normal(size=(n_proposals, 3)) / inverse_spreads)
+            exponent = proposals**2 @ kappa
+            # The log of the envelope over the density.
+            excess = log_bound + exponent - 1.5 * np.log1p(2 * exponent / tuning)
+            is_accepted = excess <= rng.exponential(size=n_proposals)
+            accepted = np.concatenate([accepted, proposals[is_accepted]])
+        return accepted[:size] @ frame
+
+    def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
+        """Return the log density, per unit area, at unit vectors along the last axis."""
+        kappa = shape - shape.min()
+        _, b, a = np.sort(kappa)
+        log_normaliser, _, _ = _integrals(np.array([a]), np.array([b]))
+        return np.asarray(-((points @ frame.T) ** 2) @ kappa - log_normaliser[0])
+
+    def log_ring_density(self, angle: Array, shape: Array) -> Array:
+        """Return the log of the mean density at `angle` radians from γ₃, up to a constant."""
+        from scipy.special import i0e
+
+        first, second, last = shape
+        squared_sine = np.sin(angle) ** 2
+        # The mean over the ring, relative to the ring's densest point.
+        log_mean = np.log(i0e((first - second) * squared_sine / 2))
+        return np.asarray(
+            log_mean - np.minimum(first, second) * squared_sine - last * np.cos(angle) ** 2
+        )
 
 
 def _match_moments(observed: Array) -> tuple[Array, Array, Array]:
-    """Return the (a, b) with these two least moments, the mean log density, and convergence."""
-    kappa = 1 / (2 * observed) - 1 / (2 * (1 - observed.sum(axis=1, keepdims=True)))
+    """Find the concentrations under which the model has the observed second moments.
+
+    `observed` is sample × 2: the orientation tensor's smallest eigenvalue, and its middle one.
+    Return (a, b) as sample × 2, and for each sample the mean log density and whether it converged.
+    """
+    largest = 1 - observed.sum(axis=1, keepdims=True)
+    # The first guess is nearly right for a concentrated sample, and exact for a uniform one.
+    kappa = 1 / (2 * observed) - 1 / (2 * largest)
     for _ in range(_MAX_STEPS):
         kappa = np.sort(np.maximum(kappa, 0), axis=1)[:, ::-1]
-        log_total, mean, covariance = _integrals(*kappa.T)
+        log_normaliser, mean, covariance = _integrals(*kappa.T)
         misfit = mean / observed - 1
         converged = np.abs(misfit).max(axis=1) < _TOLERANCE
         if converged.all():
             break
         # A mean is nearly 1 / 2κ, so Newton's step is taken on its inverse.
-        scaled = covariance / (mean[:, :, None] * mean[:, None])
-        kappa = kappa + np.linalg.solve(scaled, misfit[..., None])[..., 0] / mean
-    return kappa, -(kappa * observed).sum(axis=1) - log_total, converged
+        relative_covariance = covariance / (mean[:, :, None] * mean[:, None])
+        kappa = kappa + np.linalg.solve(relative_covariance, misfit[..., None])[..., 0] / mean
+    mean_log_density = -(kappa * observed).sum(axis=1) - log_normaliser
+    return kappa, mean_log_density, converged
 
 
-def _fit_with_tie(tensor: Array, tie: Tie) -> ModelFit:
-    """Fit by maximum likelihood, which needs only each sample's orientation tensor."""
-    moments, axes = eigen(tensor)
-    moments = tied(moments, tie)
-    shape, log_density = np.full(moments.shape, np.nan), np.full(len(moments), np.nan)
-    converged, usable = (
-        np.ones(len(moments), dtype=bool),
-        np.flatnonzero(moments[:, 2] > MIN_MOMENT),
+def _integrals(a: Array, b: Array) -> tuple[Array, Array, Array]:
+    """Return the log of the integral of exp(-a t² - b s²), and the mean and covariance of (t², s²).
+
+    Here t and s are two components of the unit vector. `a` and `b` have a value for each sample,
+    and the results are sample, sample × 2 and sample × 2 × 2.
+
+    Only t is integrated numerically. On the ring of one t, s² is (1 - t²)(1 - cos 2φ) / 2 for the
+    longitude φ, and 2φ follows a von Mises distribution.
+    """
+    from scipy.special import i0e
+
+    nodes, weights = gauss_rule(_N_NODES)
+    last_t = np.minimum(_CUTOFF / np.sqrt(np.maximum(a, 1)), 1)[:, None]
+    t_squared = (last_t * nodes) ** 2
+    ring_kappa = np.maximum(b[:, None] * (1 - t_squared) / 2, 1e-300)
+    mass = np.exp(-a[:, None] * t_squared) * i0e(ring_kappa) * weights * last_t
+    total = mass.sum(axis=1)
+    mass /= total[:, None]
+
+    mean_versine, versine_variance = _von_mises_versine(ring_kappa)
+    ring_means = np.stack([t_squared, (1 - t_squared) * mean_versine / 2], axis=1)
+    mean = (ring_means @ mass[..., None])[..., 0]
+    centred = ring_means - mean[..., None]
+    covariance = (centred * mass[:, None]) @ centred.mT
+    # That is the covariance between rings. Within a ring only s² varies.
+    covariance[:, 1, 1] += (mass * (1 - t_squared) ** 2 * versine_variance).sum(axis=1) / 4
+    return np.log(4 * np.pi * total), mean, covariance
+
+
+def _von_mises_versine(kappa: Array) -> tuple[Array, Array]:
+    """Return the mean and variance of 1 - cos ψ, for von Mises angles ψ with each concentration."""
+    from scipy.special import i0e, i1e
+
+    mean_cosine = i1e(kappa) / i0e(kappa)
+    inverse = 1 / np.maximum(kappa, 1)
+    is_narrow = kappa > _ASYMPTOTIC_FROM
+    mean = np.where(is_narrow, inverse / 2 + inverse**2 / 8 + inverse**3 / 8, 1 - mean_cosine)
+    variance = np.where(
+        is_narrow, inverse**2 / 2 + inverse**3 / 4, 1 - mean_cosine / kappa - mean_cosine**2
     )
-    for batch in batches(np.ones(len(usable), dtype=int), _SAMPLES_AT_ONCE):
-        rows = usable[batch]
-        kappa, log_density[rows], converged[rows] = _match_moments(moments[rows, :0:-1])
-        shape[rows] = np.c_[np.zeros(len(rows)), kappa[:, ::-1]]
-    return from_principal(moments, axes, tied(shape, tie), log_density, converged)
-
-
-class BinghamModel(Model):
-    """Bingham's distribution or, if it is rotationally symmetric, Watson's."""
-
-    needs_axes = True
-
-    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
-        """Fit every sample."""
-        if self.is_rotational:
-            return best_rotational(partial(_fit_with_tie, moments.tensor))
-        return _fit_with_tie(moments.tensor, tie=None)
-
-    def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
-        """Return the log density at unit vectors."""
-        kappa = shape - shape.min()
-        _, b, a = np.sort(kappa)
-        return np.asarray(
-            -((points @ frame.T) ** 2) @ kappa - _integrals(np.array([a]), np.array([b]))[0][0]
-        )
-
-    def log_ring(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density at an angle to the last axis, but for a constant."""
-        from scipy.special import i0e
-
-        (first, second, last), ring = shape, np.sin(angle) ** 2
-        oval = np.log(i0e((first - second) * ring / 2))
-        return np.asarray(oval - np.minimum(first, second) * ring - last * np.cos(angle) ** 2)
-
-    def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
-        """Draw exactly, by the rejection method of Kent, Ganeiber and Mardia (2018)."""
-        from scipy.optimize import brentq
-
-        kappa = shape - shape.min()
-        # Any value up to 3 gives an envelope, and this one the closest.
-        tuning = min(brentq(lambda value: np.sum(1 / (value + 2 * kappa)) - 1, 1, 3.001), 3)
-        bound = 1.5 * np.log(3 / tuning) - (3 - tuning) / 2
-        drawn = np.empty((0, 3))
-        while len(drawn) < size:
-            tried = rng.normal(size=(2 * (size - len(drawn)) + 8, 3)) / np.sqrt(
-                1 + 2 * kappa / tuning
-            )
-            tried = normalise(tried)
-            exponent = tried**2 @ kappa
-            shortfall = bound + exponent - 1.5 * np.log1p(2 * exponent / tuning)
-            drawn = np.concatenate([drawn, tried[shortfall <= rng.exponential(size=len(tried))]])
-        return drawn[:size] @ frame
+    return mean, variance

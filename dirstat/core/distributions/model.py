@@ -1,55 +1,74 @@
-"""The interface of a parametric model, and what the models for axes share.
+"""The interface of a parametric model, and the result of fitting one.
 
-A model is given by a frame and a shape. The frame's rows are the major axis, the minor axis and the
-centre. The shape holds the model's own parameters, padded to three. `registry.py` lists the models.
+One distribution of a model is given by a frame and a shape. The frame is an orthogonal matrix
+whose rows are the major axis, the minor axis and the centre. The shape holds the model's other
+parameters, padded to three. `registry.py` lists the models, and `axial.py` has what those for axes
+have in common.
 """
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry import Array, divide, widest_angle
 from ..moments import Moments
 from ..samples.passes import Samples
+from .quadrature import tanh_sinh_rule
 
-# Is told how many more samples have been fitted, for a progress bar.
-Done = Callable[[int], object]
+# A function that is told how many more samples have been fitted, for a progress bar.
+ProgressCallback = Callable[[int], object]
+
+# A rejection sampler makes this many proposals beyond its need, so that the last few draws do not
+# take a pass each. It is chosen, and another number would change the draws for a given seed.
+SPARE_PROPOSALS = 8
+# The search for a quantile starts from this chosen angle, in radians.
+_MIN_ANGLE = 1e-9
 # Halving the log of an angle's range this often leaves it known to 1e-7 of itself.
-_BISECTIONS, _MIN_ANGLE = 28, 1e-9
-# Which two principal axes are alike in a rotationally symmetric model.
-Tie = Literal["polar", "girdle"] | None
-# A smaller second moment is lost in the rounding of the largest. It is a spread of 0.00002°.
-MIN_MOMENT = 1e-13
+_N_BISECTIONS = 28
 
 
 class ModelFit(NamedTuple):
-    """A model for each sample. It is NaN where the likelihood has no maximum."""
+    """A fitted distribution for each sample. It is NaN where the likelihood has no maximum.
 
-    # The rows are the major axis, the minor axis and the centre.
+    Attributes
+    ----------
+    frame : array of sample × axis × component
+        The major axis, the minor axis and the centre.
+    shape : array of sample × 3
+        The model's other parameters.
+    log_density : array with a value for each sample
+        The weighted mean of the log density at the sample's directions.
+    converged : array with a value for each sample
+        False where the fit stopped short of the maximum.
+    is_girdle : array with a value for each sample
+        Whether the distribution lies along a great circle, whose pole is the minor axis.
+    is_turned : bool
+        Whether `about_pole` has already reordered the frames.
+    mean_versine : array with a value for each sample, or None
+        For von Mises-Fisher's distribution, the mean of 1 - cos θ, which is 1 - R / n.
+    """
+
     frame: Array
-    # The model's own parameters, of which it has three at most.
     shape: Array
-    # The weighted mean of the log density.
     log_density: Array
     converged: Array
-    # Whether the minor axis, and not the centre, is the one that stands out.
     is_girdle: Array
-    # Whether a girdle's pole stands in the place of its centre.
     is_turned: bool = False
-    # For von Mises-Fisher's distribution, the mean of 1 - cos θ, which is 1 - R / n.
     mean_versine: Array | None = None
 
     def about_own_axis(self) -> "ModelFit":
-        """Return the fit with a girdle's pole in the place of its centre."""
+        """Return the fit with a cluster's centre, or a girdle's pole, as each frame's last axis."""
         if self.is_turned:
             return self
         return self.about_pole(self.is_girdle)
 
     def about_pole(self, which: Array) -> "ModelFit":
-        """Return the fit with the minor axis of some samples in the place of their centre."""
+        """Return the fit with the minor axis last in the frames that the mask `which` selects.
+
+        The shapes are reordered too, as suits the models for axes, with an entry for each axis.
+        """
         order = np.where(which[:, None], [2, 0, 1], [0, 1, 2])
         return self._replace(
             frame=np.take_along_axis(self.frame, order[..., None], axis=1),
@@ -60,6 +79,8 @@ class ModelFit(NamedTuple):
 
 class Model(ABC):
     """A family of distributions, with its fit, its density and its sampler.
+
+    Fits, tests and plots use only this interface, so that they serve every model.
 
     Attributes
     ----------
@@ -86,7 +107,9 @@ class Model(ABC):
         return 3 if self.is_rotational else 5
 
     @abstractmethod
-    def fit(self, samples: Samples, moments: Moments, done: Done | None = None) -> ModelFit:
+    def fit(
+        self, samples: Samples, moments: Moments, done: ProgressCallback | None = None
+    ) -> ModelFit:
         """Fit every sample by maximum likelihood. A slow fit reports its progress to `done`."""
 
     @abstractmethod
@@ -95,78 +118,47 @@ class Model(ABC):
 
     @abstractmethod
     def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
-        """Return one distribution's log density at unit vectors, with respect to area."""
+        """Return one distribution's log density, per unit area, at unit vectors (last axis)."""
 
     @abstractmethod
-    def log_ring(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density at an angle to the frame's last axis, plus a constant.
+    def log_ring_density(self, angle: Array, shape: Array) -> Array:
+        """Return the log of the mean density on a ring, up to an added constant.
 
-        The first axis of `shape` has its three entries, each of which broadcasts against `angle`.
+        A ring is the circle at `angle`, in radians, from the frame's last axis. The first axis of
+        `shape` has its three entries, each of which broadcasts against `angle`.
         """
 
     def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
-        """Return the share within each of sample × angle of the frame's last axis."""
-        nodes, weights = _nodes_for_steep_ends()
+        """Return the probability within each angle of the frame's last axis (d = 3).
+
+        `angles` are in radians, as sample × angle like the result, and `shapes` is sample × 3.
+        """
+        nodes, weights = tanh_sinh_rule()
+        # Two ranges are integrated, within the angle and beyond it: range × sample × angle × node.
         starts = np.stack([np.zeros_like(angles), angles])[..., None]
         lengths = np.stack([angles, widest_angle(axial) - angles])[..., None]
-        places, shapes = starts + lengths * nodes, shapes.T[..., None, None]
-        logs = self.log_ring(places, shapes)
+        ring_angles = starts + lengths * nodes
+        parameters = shapes.T[..., None, None]
+        logs = self.log_ring_density(ring_angles, parameters)
         if axial and not self.needs_axes:
+            # An axis on a ring may have been drawn as its other end, on the opposite ring.
             with np.errstate(invalid="ignore"):
-                logs = np.logaddexp(logs, self.log_ring(np.pi - places, shapes))
-        heights = np.exp(logs - logs.max(axis=(0, 3), keepdims=True)) * np.sin(places) * lengths
-        within, beyond = heights @ weights
+                logs = np.logaddexp(logs, self.log_ring_density(np.pi - ring_angles, parameters))
+        log_peak = logs.max(axis=(0, 3), keepdims=True)
+        integrand = np.exp(logs - log_peak) * np.sin(ring_angles) * lengths
+        within, beyond = integrand @ weights
         return divide(within, within + beyond)
 
     def angle_quantiles(self, tau: Array, shapes: Array, axial: bool) -> Array:
-        """Return, for sample × tau, the angle to that axis with a share tau outside."""
+        """Return the angle to the frame's last axis that leaves a probability tau outside (d = 3).
+
+        `shapes` is sample × 3. The result is in radians, as sample × tau.
+        """
         low = np.full((len(shapes), len(tau)), _MIN_ANGLE)
         high = np.full_like(low, widest_angle(axial))
-        for _ in range(_BISECTIONS):
+        for _ in range(_N_BISECTIONS):
             middle = np.sqrt(low * high)
-            is_short = self.proportion_within(middle, shapes, axial) < 1 - tau
-            low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+            is_too_small = self.proportion_within(middle, shapes, axial) < 1 - tau
+            low = np.where(is_too_small, middle, low)
+            high = np.where(is_too_small, high, middle)
         return np.where(np.isnan(shapes[:, :1]), np.nan, high)
-
-
-@cache
-def _nodes_for_steep_ends() -> tuple[Array, Array]:
-    """Return tanh-sinh nodes and weights on [0, 1], which resolve a thin layer at either end."""
-    steps = np.linspace(-2.8, 2.8, 161)
-    nodes = 1 / (1 + np.exp(-np.pi * np.sinh(steps)))
-    weights = np.cosh(steps) * nodes * (1 - nodes)
-    return nodes, weights / weights.sum()
-
-
-def tied(values: Array, tie: Tie) -> Array:
-    """Return falling eigenvalues, with the two that are to be alike replaced by their mean."""
-    values = values.copy()
-    if tie is not None:
-        pair = slice(1, 3) if tie == "polar" else slice(0, 2)
-        values[:, pair] = values[:, pair].mean(axis=1, keepdims=True)
-    return values
-
-
-def from_principal(
-    moments: Array, axes: Array, shape: Array, log_density: Array, converged: Array
-) -> ModelFit:
-    """Return a fit from its parts, each in the order of the falling second moments."""
-    first, second, third = moments.T
-    axes = np.where(np.isnan(log_density)[:, None, None], np.nan, axes)
-    return ModelFit(
-        axes[:, [1, 2, 0]], shape[:, [1, 2, 0]], log_density, converged, first * third < second**2
-    )
-
-
-def best_rotational(fit: Callable[[Tie], ModelFit]) -> ModelFit:
-    """Return the likelier of the polar fit and the girdle, about its axis of symmetry."""
-    polar, girdle = fit("polar"), fit("girdle")
-    is_girdle = ~(polar.log_density >= girdle.log_density)
-    best = polar._replace(is_girdle=is_girdle)
-    has_no_polar = np.isnan(polar.log_density)
-    for part, other in zip(best[:4], girdle[:4], strict=True):
-        part[is_girdle] = other[is_girdle]
-    # Where either likelihood grows without bound, there is no best.
-    for part in best[:3]:
-        part[has_no_polar] = np.nan
-    return best.about_own_axis()

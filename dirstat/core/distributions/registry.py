@@ -1,6 +1,7 @@
 """The models, by the name that the argument `model` gives them.
 
-Every fit, distribution class and comparison of models takes its model from here.
+Every fit, distribution class and comparison of models takes its model from here. To add one, write
+a subclass of `Model`, and list it in `MODELS` and `ModelName`.
 """
 
 from typing import Literal

@@ -1,0 +1,91 @@
+"""What the models for axes, in `bingham.py` and `angular_gaussian.py`, have in common (d = 3).
+
+Each has three principal axes, with one entry of the shape for each. Its rotationally symmetric form
+has a tie: two of the axes are alike. A "polar" tie joins the two with the smaller second moments,
+and gives a cluster. A "girdle" tie joins the two with the larger ones, and gives a girdle.
+"""
+
+from abc import abstractmethod
+from typing import Literal
+
+import numpy as np
+
+from ..geometry import Array
+from ..moments import Moments
+from ..samples.passes import Samples
+from .model import Model, ModelFit, ProgressCallback
+
+Tie = Literal["polar", "girdle"] | None
+
+# A smaller second moment is lost in the rounding of the largest. It is a spread of 0.00002°.
+MIN_MOMENT = 1e-13
+# The major axis, the minor axis and the centre, among principal axes by falling second moment.
+_FRAME_ORDER = [1, 2, 0]
+
+
+class AxialModel(Model):
+    """A model for axes. A subclass fits it with a given tie, and this class chooses the tie."""
+
+    needs_axes = True
+
+    @abstractmethod
+    def fit_with_tie(self, samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
+        """Fit every sample by maximum likelihood, with two principal axes alike unless None."""
+
+    def fit(
+        self, samples: Samples, moments: Moments, done: ProgressCallback | None = None
+    ) -> ModelFit:
+        """Fit every sample. A rotationally symmetric fit has its axis of symmetry last."""
+        if not self.is_rotational:
+            return self.fit_with_tie(samples, moments, tie=None)
+        polar = self.fit_with_tie(samples, moments, tie="polar")
+        girdle = self.fit_with_tie(samples, moments, tie="girdle")
+        return _likelier(polar, girdle).about_own_axis()
+
+
+def _likelier(polar: ModelFit, girdle: ModelFit) -> ModelFit:
+    """Return for each sample the fit with the higher likelihood, or NaN if either is NaN.
+
+    A fit is NaN where its likelihood grows without bound, and then there is no best one.
+    """
+    is_girdle = ~(polar.log_density >= girdle.log_density)
+    takes_girdle = is_girdle & ~np.isnan(polar.log_density)
+    return ModelFit(
+        frame=np.where(takes_girdle[:, None, None], girdle.frame, polar.frame),
+        shape=np.where(takes_girdle[:, None], girdle.shape, polar.shape),
+        log_density=np.where(takes_girdle, girdle.log_density, polar.log_density),
+        converged=np.where(is_girdle, girdle.converged, polar.converged),
+        is_girdle=is_girdle,
+    )
+
+
+def apply_tie(values: Array, tie: Tie) -> Array:
+    """Return a copy in which the values of the two tied axes are replaced by their mean.
+
+    `values` is sample × principal axis, with the axes by falling second moment.
+    """
+    values = values.copy()
+    if tie is not None:
+        pair = slice(1, 3) if tie == "polar" else slice(0, 2)
+        values[:, pair] = values[:, pair].mean(axis=1, keepdims=True)
+    return values
+
+
+def fit_from_principal_axes(
+    eigenvalues: Array, axes: Array, shape: Array, log_density: Array, converged: Array
+) -> ModelFit:
+    """Return a `ModelFit` from estimates that are ordered by falling eigenvalue.
+
+    `eigenvalues` and `shape` are sample × axis, and `axes` is sample × axis × component. The other
+    two have a value for each sample. Where there is no fit, `log_density` and `shape` are NaN.
+    """
+    largest, middle, smallest = eigenvalues.T
+    axes = np.where(np.isnan(log_density)[:, None, None], np.nan, axes)
+    return ModelFit(
+        frame=axes[:, _FRAME_ORDER],
+        shape=shape[:, _FRAME_ORDER],
+        log_density=log_density,
+        converged=converged,
+        # This says that Woodcock's K, ln(e₁ / e₂) / ln(e₂ / e₃), is below 1.
+        is_girdle=largest * smallest < middle**2,
+    )
