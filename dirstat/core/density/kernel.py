@@ -1,198 +1,297 @@
-"""A von Mises-Fisher kernel density on the ordinary sphere, in multiples of uniform."""
+"""One sample's von Mises-Fisher kernel density, and the choice of its bandwidth (d = 3).
+
+The density is a weighted mean of kernels, one at each direction, in multiples of the uniform
+density. A kernel is in proportion to exp(κ (cos θ - 1)) at the angle θ from its centre, and its
+bandwidth is 1 / √κ, in radians. An axis has half a kernel at each end. `ranking.py` ranks
+directions by this density.
+"""
 
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..geometry import Array, divide, norm
 from ..samples.cells import cell_means, cube_cells
 
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
 # Cross-validation compares all pairs of at most this many directions.
-_CROSS_VALIDATED = 1000
-# In radians, about 26% apart. Every fourth is tried first, and then those beside the best.
-_BANDWIDTHS, _COARSE_STEP = np.geomspace(1e-4, 1.0, 41), 4
-# Directions whose cosine is this near to 1 are copies of each other, but for rounding.
-_COPY = 1e-13
-# A faint uniform background in the likelihood stops a few strays from forcing a wide kernel.
+_MAX_CROSS_VALIDATED = 1000
+# The candidates, in radians and about 26% apart.
+_BANDWIDTHS = np.geomspace(1e-4, 1.0, 41)
+# Every fourth candidate is tried first, and then those beside the best.
+_COARSE_STEP = 4
+# A faint uniform background in the likelihood stops a few outliers from forcing a wide kernel.
 _BACKGROUND = 0.05
-# Larger samples are binned into cubes whose side is this share of the bandwidth. The worst case
-# is two clumps at opposite corners, a = √3 / 8 bandwidths from their mean. A kernel with their
-# variance is then off by a² / 2e, or 0.86%, of the peak.
-_BINNED_FROM, _CELL = 5000, 0.25
-# A sample in fewer cells is tight beside its kernel. Its density is then nearly level, and single
-# precision could not rank the directions.
-_SINGLE_PRECISION_FROM = 200
-# That bound is for a flat cell, and in one this wide the sphere's curvature adds little.
-_WIDEST_CELL = 0.1
-# The kernel is cut off at r bandwidths, which leaves out exp(-r² / 2) of it: 2e-8, and for
-# binned samples 4e-5.
-_CUTOFF, _BINNED_CUTOFF = 6, 4.5
-# Points in one cube of this side share a search for the directions near them. With smaller
-# cubes the searches cost more than they save.
-_PATCH = 0.15
-# So many kernel values fit the cache.
-_PAIRS_AT_ONCE = 2**16
-# Up to this many, it is quicker to take all pairs than to search for the near ones.
-_UNSEARCHED_PAIRS = 2**18
-# Below this share of one direction's kernel, the cutoff matters. The density is then that of the
-# nearest few kernels, which outweigh all others there.
-_FAINT, _N_NEAREST = 1e-3, 24
-# A binned density is too rough to take a kernel off, unless the rest is this many times as high.
-_BINNED_ALONE = 3
+# Cosines that differ by this are equal but for rounding.
+_COSINE_ROUNDING = 1e-13
 # This floor spares exp its slow path for numbers that underflow.
 _MIN_EXPONENT = -60
 
+# Samples above this chosen size are binned: the directions in each cell of a grid get one kernel.
+_MAX_UNBINNED = 5000
+# The side of the cubic cells, in bandwidths. The worst case is two clumps at opposite corners,
+# a = √3 / 8 bandwidths from their mean. A kernel with their variance is then off by a² / 2e, or
+# 0.86%, of the peak.
+_CELL_SIDE = 0.25
+# That bound is for a flat cell, and in one this wide, in radians, the curvature adds little.
+_MAX_CELL_SIDE = 0.1
+# A sample in fewer cells is tight beside its kernel. Its density is then nearly constant, and
+# single precision could not rank the directions.
+_SINGLE_PRECISION_FROM = 200
 
-def _exp(exponents: Array, precision: type) -> Array:
-    """Return exp, which without AVX-512 is six times as fast in single precision."""
+# The kernel is cut off at r bandwidths, which leaves out exp(-r² / 2) of it: here 2e-8.
+_CUTOFF = 6
+# For a binned sample the cutoff leaves out 4e-5.
+_BINNED_CUTOFF = 4.5
+# Up to this many pairs of a point and a kernel, it is quicker to take all than to find the near.
+_MAX_UNSEARCHED_PAIRS = 2**18
+# The points in one cube of this side, a patch, have one search for the kernels near them. With
+# smaller patches the searches cost more than they save.
+_PATCH_SIDE = 0.15
+# So many kernel values fit the cache.
+_PAIRS_AT_ONCE = 2**16
+# Below this fraction of the height of one direction's kernel, the cutoff matters.
+_FAINT = 1e-3
+# So faint a density is taken from this chosen number of the nearest kernels, which outweigh all
+# others there.
+_N_NEAREST = 24
+# A binned density is too rough to take a kernel off, unless the rest is this many times as high.
+_MIN_BINNED_REST = 3
+
+
+def _exp(exponents: Array, precision: type[np.floating]) -> Array:
+    """Return the exponential of numbers up to 0, overwriting them if they have that precision.
+
+    Without AVX-512 it is six times as fast in single precision.
+    """
     values: Array = exponents.astype(precision, copy=False)
-    return np.exp(values.clip(_MIN_EXPONENT, 0, out=values), out=values)
+    values.clip(_MIN_EXPONENT, 0, out=values)
+    return np.exp(values, out=values)
 
 
 def _height(kappa: Array) -> Array:
-    """Return the kernel's value at its centre."""
+    """Return for each concentration the kernel's value at its centre, in multiples of uniform."""
     return 2 * kappa / -np.expm1(-2 * kappa)
 
 
 def choose_bandwidth(vectors: Array, weights: Array, units: Array | None, axial: bool) -> float:
-    """Return the bandwidth 1 / √κ, in radians, with the best leave-one-out likelihood.
+    """Return the bandwidth, in radians, with the best leave-one-out likelihood.
 
-    Units, and copies of a direction, are left out whole, or they would drive it to zero.
-    A large sample is judged by a part, and the result scaled by n^(-1/6).
+    `vectors` is direction × 3, and `units` numbers each direction's independent unit from 0. Units,
+    and copies of a direction, are left out whole, or they would drive the bandwidth to zero. The
+    result is NaN if that leaves nothing. A large sample is judged by a random subsample, and the
+    result is scaled by the rule that the best bandwidth falls as n^(-1/6).
     """
-    part = np.arange(len(vectors))
-    if len(part) > _CROSS_VALIDATED:
-        part = np.random.default_rng(0).choice(part, _CROSS_VALIDATED, replace=False)
-    cosines, own = vectors[part] @ vectors[part].T, weights[part]
-    others = np.where((np.abs(cosines) if axial else cosines) < 1 - _COPY, own, 0)
-    seen = len(part) / len(vectors)
-    if units is not None:
-        others[units[part, None] == units[part]] = 0
-        seen = len(np.unique(units[part])) / (units.max() + 1)
-    if not others.any():
+    rows = np.arange(len(vectors))
+    if len(rows) > _MAX_CROSS_VALIDATED:
+        rows = np.random.default_rng(0).choice(rows, _MAX_CROSS_VALIDATED, replace=False)
+    cosines = vectors[rows] @ vectors[rows].T
+    row_weights = weights[rows]
+    # Row i has the weights of the kernels that make the density at direction i.
+    kernel_weights = np.where(
+        (np.abs(cosines) if axial else cosines) < 1 - _COSINE_ROUNDING, row_weights, 0
+    )
+    if units is None:
+        fraction_used = len(rows) / len(vectors)
+    else:
+        kernel_weights[units[rows, None] == units[rows]] = 0
+        fraction_used = len(np.unique(units[rows])) / (units.max() + 1)
+    if not kernel_weights.any():
         return np.nan
-    others = divide(others, others.sum(axis=1, keepdims=True), 0.0).astype(np.float32)
-    ends = [(sign * cosines - 1).astype(np.float32) for sign in ((1, -1) if axial else (1,))]
+    totals = kernel_weights.sum(axis=1, keepdims=True)
+    kernel_weights = divide(kernel_weights, totals, 0.0).astype(np.float32)
+    # The exponents for κ = 1: one matrix for each end of the kernels' axes.
+    signs = (1, -1) if axial else (1,)
+    exponents = [(sign * cosines - 1).astype(np.float32) for sign in signs]
 
-    def score(bandwidth: Array) -> float:
+    def log_likelihood(bandwidth: Array) -> float:
+        """Return the weighted sum of the log of the density that the others give each direction."""
         kappa = bandwidth**-2
-        sums = [np.vecdot(others, _exp(float(kappa) * each, np.float32)) for each in ends]
-        return float(own @ np.log(np.mean(sums, axis=0) * _height(kappa) + _BACKGROUND))
+        sums = [
+            np.vecdot(kernel_weights, _exp(float(kappa) * of_end, np.float32))
+            for of_end in exponents
+        ]
+        return float(row_weights @ np.log(np.mean(sums, axis=0) * _height(kappa) + _BACKGROUND))
 
-    coarse = _COARSE_STEP * int(np.argmax([score(each) for each in _BANDWIDTHS[::_COARSE_STEP]]))
-    best = max(_BANDWIDTHS[max(coarse - _COARSE_STEP + 1, 0) : coarse + _COARSE_STEP], key=score)
-    return float(best * seen ** (1 / 6))
+    coarse_scores = [log_likelihood(bandwidth) for bandwidth in _BANDWIDTHS[::_COARSE_STEP]]
+    coarse_best = _COARSE_STEP * int(np.argmax(coarse_scores))
+    nearby = _BANDWIDTHS[max(coarse_best - _COARSE_STEP + 1, 0) : coarse_best + _COARSE_STEP]
+    return float(max(nearby, key=log_likelihood) * fraction_used ** (1 / 6))
 
 
-def _binned(vectors: Array, weights: Array, bandwidth: float) -> tuple[Array, ...]:
-    """Return each cell's mean direction, its weight, and a κ that adds its spread to the kernel.
+def _bin_directions(
+    vectors: Array, weights: Array, bandwidth: float
+) -> tuple[Array, Array, Array, Array]:
+    """Replace the unit vectors (direction × 3) in each cell of a fine grid by one kernel.
 
-    Also return each vector's cell.
+    Return the kernels' centres (cell × 3), their weights, their κ, and each direction's cell. Each
+    κ is lowered to add the spread within the cell to the kernel's own.
     """
-    cells = cube_cells(vectors, min(_CELL * bandwidth, _WIDEST_CELL))
-    totals = np.bincount(cells, weights)
-    means = cell_means(vectors, weights, cells)
-    # 1 - R is half the mean squared distance, without the rounding of R.
-    squares = sum((own - mean[cells]) ** 2 for own, mean in zip(vectors.T, means.T, strict=True))
-    kappa = 1 / (bandwidth**2 + np.bincount(cells, weights * squares) / (2 * totals))
-    return means, totals, kappa, cells
+    cells = cube_cells(vectors, min(_CELL_SIDE * bandwidth, _MAX_CELL_SIDE))
+    cell_weights = np.bincount(cells, weights)
+    centers = cell_means(vectors, weights, cells)
+    squared_distances = sum((vectors[:, axis] - centers[cells, axis]) ** 2 for axis in range(3))
+    # The variance along one tangent axis. It equals 1 - R, without the rounding of that resultant.
+    variances = np.bincount(cells, weights * squared_distances) / (2 * cell_weights)
+    return centers, cell_weights, 1 / (bandwidth**2 + variances), cells
+
+
+def _patches(points: Array, rows: Array) -> list[Array]:
+    """Split some row numbers of the unit vectors `points` into groups that lie close together."""
+    patch_numbers = cube_cells(points[rows], _PATCH_SIDE)
+    ends = np.cumsum(np.bincount(patch_numbers))
+    return np.split(rows[np.argsort(patch_numbers)], ends[:-1])
+
+
+def _near_patch(columns: Array, patch_points: Array, cutoff: float) -> Array:
+    """Return the numbers of the kernels that may be within the distance `cutoff` of some point.
+
+    `columns` has the kernels' centres as 3 × kernel, sorted by z. `patch_points` is point × 3.
+    """
+    middle = patch_points.sum(axis=0)
+    middle /= np.sqrt(middle @ middle)
+    distance = norm(patch_points - middle).max() + cutoff
+    low, high = np.searchsorted(columns[2], [middle[2] - distance, middle[2] + distance])
+    is_near = middle @ columns[:, low:high] >= 1 - distance**2 / 2 - _COSINE_ROUNDING
+    return low + np.flatnonzero(is_near)
 
 
 class KernelDensity:
-    """One sample's density. That of a large one is right to within 1% of the peak."""
+    """One sample's density, as a function of unit vectors.
+
+    It is built from direction × 3 unit vectors, their weights and a bandwidth in radians. A large
+    sample is binned, and its density is then right to within 1% of the peak.
+
+    Attributes
+    ----------
+    centers : array of kernel × 3
+        The kernels' centres. For axes, the second half is the opposite of the first.
+    is_binned : bool
+        Whether a kernel stands for the directions in a cell, and not for one direction.
+    log_peak : float
+        The log of the density at the centre of a kernel that has all the weight. No log density
+        exceeds it.
+    """
 
     def __init__(self, vectors: Array, weights: Array, bandwidth: float, axial: bool) -> None:
-        self._bandwidth, self._axial = bandwidth, axial
-        self._shares = weights = weights / weights.sum()
-        self.is_binned = len(vectors) > _BINNED_FROM
-        # The log of the density at the centre of a kernel that has all the weight.
+        self.is_binned = len(vectors) > _MAX_UNBINNED
         self.log_peak = float(np.log(_height(np.array(bandwidth**-2))))
+        self._bandwidth = bandwidth
+        self._axial = axial
+        self._direction_weights = weights / weights.sum()
         if self.is_binned:
-            vectors = vectors * np.copysign(1.0, vectors[:, 2:]) if axial else vectors
-            vectors, weights, kappa, self._kernel_of = _binned(vectors, weights, bandwidth)
+            if axial:
+                vectors = vectors * np.copysign(1.0, vectors[:, 2:])
+            centers, kernel_weights, kappa, self._kernel_of_direction = _bin_directions(
+                vectors, self._direction_weights, bandwidth
+            )
         else:
-            kappa, self._kernel_of = np.full(len(vectors), bandwidth**-2), np.arange(len(vectors))
-        self._n_kernels = len(vectors)
+            centers = vectors
+            kernel_weights = self._direction_weights
+            kappa = np.full(len(vectors), bandwidth**-2)
+            self._kernel_of_direction = np.arange(len(vectors))
+        # The two halves of an axis's kernel count as one here.
+        self._n_kernels = len(centers)
         if axial:
-            vectors = np.concatenate([vectors, -vectors])
-            weights, kappa = np.tile(weights / 2, 2), np.tile(kappa, 2)
-        self.centers, self._weights, self._kappa = vectors, weights, kappa
+            centers = np.concatenate([centers, -centers])
+            kernel_weights = np.tile(kernel_weights / 2, 2)
+            kappa = np.tile(kappa, 2)
+        self.centers = centers
+        self._kernel_weights = kernel_weights
+        self._kappa = kappa
 
     def __call__(self, points: Array) -> Array:
-        """Return the density at unit vectors."""
-        cutoff = _BINNED_CUTOFF if self.is_binned else _CUTOFF
+        """Return the density, in multiples of uniform, at point × 3 unit vectors; NaN at NaN."""
+        cutoff = self._bandwidth * (_BINNED_CUTOFF if self.is_binned else _CUTOFF)
         is_single = self.is_binned and self._n_kernels >= _SINGLE_PRECISION_FROM
         precision = np.float32 if is_single else np.float64
-        # Sorted by z, the directions near a point lie in one run.
+        # Sorted by z, the kernels near a point lie in one run.
         by_z = np.argsort(self.centers[:, 2])
-        columns, kappa = self.centers.T[:, by_z].copy(), self._kappa[by_z]
-        heights = (self._weights[by_z] * _height(kappa)).astype(precision)
-        # The product of (point, 1) with these is the exponent κ (cos - 1).
-        factors = np.vstack([kappa * columns, -kappa]).T.copy()
-        extended = np.column_stack([points, np.ones(len(points))])
+        columns = self.centers.T[:, by_z].copy()
+        kappa = self._kappa[by_z]
+        heights = (self._kernel_weights[by_z] * _height(kappa)).astype(precision)
+        # The product of (point, 1) with a kernel's coefficients is the exponent κ (cos θ - 1).
+        coefficients = np.vstack([kappa * columns, -kappa]).T.copy()
+        extended_points = np.column_stack([points, np.ones(len(points))])
 
-        result = np.full(len(points), np.nan)
-        usable = np.flatnonzero(~np.isnan(points[:, 0]))
-        is_small = len(usable) * len(kappa) <= _UNSEARCHED_PAIRS
-        patches = (
-            np.zeros(len(usable), dtype=int) if is_small else cube_cells(points[usable], _PATCH)
-        )
-        for patch in np.split(usable[np.argsort(patches)], np.cumsum(np.bincount(patches)))[:-1]:
-            own, near = extended[patch], np.arange(len(kappa))
-            if not is_small:
-                middle = own[:, :3].sum(axis=0)
-                middle /= np.sqrt(middle @ middle)
-                chord = norm(own[:, :3] - middle).max() + cutoff * self._bandwidth
-                low, high = np.searchsorted(columns[2], [middle[2] - chord, middle[2] + chord])
-                is_near = middle @ columns[:, low:high] >= 1 - chord**2 / 2 - _COPY
-                near = low + np.flatnonzero(is_near)
-            near_factors, near_heights = factors.take(near, axis=0).T.copy(), heights[near]
+        densities = np.full(len(points), np.nan)
+        present = np.flatnonzero(~np.isnan(points[:, 0]))
+        takes_all_pairs = len(present) * len(kappa) <= _MAX_UNSEARCHED_PAIRS
+        for patch in [present] if takes_all_pairs else _patches(points, present):
+            patch_points = extended_points[patch]
+            if takes_all_pairs:
+                near = np.arange(len(kappa))
+            else:
+                near = _near_patch(columns, patch_points[:, :3], cutoff)
+            near_coefficients = coefficients.take(near, axis=0).T.copy()
+            near_heights = heights[near]
             step = max(_PAIRS_AT_ONCE // max(len(near), 1), 1)
             for start in range(0, len(patch), step):
                 rows = slice(start, start + step)
-                result[patch[rows]] = _exp(own[rows] @ near_factors, precision) @ near_heights
-        return result
-
-    @cached_property
-    def _tree(self) -> Any:
-        from scipy.spatial import KDTree
-
-        return KDTree(self.centers, balanced_tree=False)
-
-    def _log_of_nearest(self, points: Array, left_out: Array | None = None) -> Array:
-        """Return the log of the nearest kernels' sum, perhaps each without one direction."""
-        from scipy.special import logsumexp
-
-        count = min(_N_NEAREST, len(self.centers))
-        chords, nearest = self._tree.query(points, range(1, count + 1))
-        weights, kappa = self._weights[nearest], self._kappa[nearest]
-        if left_out is not None:
-            own = self._shares[left_out, None] / (2 if self._axial else 1)
-            is_own = nearest % self._n_kernels == self._kernel_of[left_out, None]
-            rest = np.where(weights > own * (1 + 1e-9), weights - own, 0)
-            weights = np.where(is_own, rest, weights)
-        return np.asarray(logsumexp(-kappa * chords**2 / 2, 1, weights * _height(kappa)))
+                densities[patch[rows]] = (
+                    _exp(patch_points[rows] @ near_coefficients, precision) @ near_heights
+                )
+        return densities
 
     def log(self, points: Array) -> Array:
-        """Return the log density, which goes on falling however far a point is from the data."""
-        values = self(points)
-        is_faint = values < _FAINT * np.exp(self.log_peak) / len(self._shares)
-        logs = np.log(np.where(is_faint, 1, values))
+        """Return the log density at point × 3 unit vectors.
+
+        Unlike the density with its cutoff, it goes on falling however far a point is from the data.
+        """
+        densities = self(points)
+        is_faint = densities < _FAINT * np.exp(self.log_peak) / len(self._direction_weights)
+        logs = np.log(np.where(is_faint, 1, densities))
         if is_faint.any():
             logs[is_faint] = self._log_of_nearest(points[is_faint])
         return logs
 
-    def log_without_own(self, vectors: Array, logs: Array) -> Array:
-        """Return the log density at the sample's own vectors, each left out. `logs` has them in."""
-        own = self._shares * np.exp(self.log_peak)
+    def log_left_out(self, vectors: Array, log_densities: Array) -> Array:
+        """Return the log density that the other directions give each direction of the sample.
+
+        `vectors` are those that the density was built from, and `log_densities` is the log of the
+        whole sample's density at them.
+        """
+        contributions = self._direction_weights * np.exp(self.log_peak)
         if self._axial:
-            own *= (1 + np.exp(-2 * self._bandwidth**-2)) / 2
-        others = np.exp(logs) - own
+            # Half of the kernel is at the axis's other end.
+            contributions *= (1 + np.exp(-2 * self._bandwidth**-2)) / 2
+        rest = np.exp(log_densities) - contributions
         # Where a direction is nearly alone, that difference is mostly error.
-        lonely = np.flatnonzero(others < own * (_BINNED_ALONE if self.is_binned else _FAINT))
-        others[lonely] = 1
-        logs = np.log(others)
-        if len(lonely):
-            logs[lonely] = self._log_of_nearest(vectors[lonely], lonely)
-        return np.asarray(logs - np.log(np.maximum(1 - self._shares, 1e-300)))
+        min_ratio = _MIN_BINNED_REST if self.is_binned else _FAINT
+        isolated = np.flatnonzero(rest < contributions * min_ratio)
+        rest[isolated] = 1
+        logs = np.log(rest)
+        if len(isolated):
+            logs[isolated] = self._log_of_nearest(vectors[isolated], left_out=isolated)
+        # The other directions' weights are scaled to add up to 1.
+        return np.asarray(logs - np.log(np.maximum(1 - self._direction_weights, 1e-300)))
+
+    def _log_of_nearest(self, points: Array, left_out: Array | None = None) -> Array:
+        """Return the log of the sum of the nearest few kernels, at point × 3 unit vectors.
+
+        `left_out` gives for each point the number of a direction that is not to count there.
+        """
+        from scipy.special import logsumexp
+
+        n_nearest = min(_N_NEAREST, len(self.centers))
+        chords, nearest = self._tree.query(points, k=range(1, n_nearest + 1))
+        weights = self._kernel_weights[nearest]
+        kappa = self._kappa[nearest]
+        if left_out is not None:
+            n_ends = 2 if self._axial else 1
+            removed = self._direction_weights[left_out, None] / n_ends
+            holds_it = nearest % self._n_kernels == self._kernel_of_direction[left_out, None]
+            # A remainder that is only rounding could still outweigh the kernels further off.
+            remainder = np.where(weights > removed * (1 + 1e-9), weights - removed, 0)
+            weights = np.where(holds_it, remainder, weights)
+        return np.asarray(logsumexp(-kappa * chords**2 / 2, axis=1, b=weights * _height(kappa)))
+
+    @cached_property
+    def _tree(self) -> "KDTree":
+        """The search tree of the kernels' centres."""
+        from scipy.spatial import KDTree
+
+        return KDTree(self.centers, balanced_tree=False)

@@ -1,7 +1,13 @@
-"""A mesh of triangles on the ordinary sphere, of which only the wanted parts are ever built.
+"""A mesh of triangles on the sphere, for interpolating a function and tracing its contours (d = 3).
 
-It is an octahedron whose edges are cut into `order` steps. A node is three whole numbers whose
-absolute values add up to the order, so neighbouring triangles agree on their nodes exactly.
+It is an octahedron whose edges are cut into `order` steps, projected onto the sphere. A node is
+three integers whose absolute values add up to the order, so neighbouring triangles agree on their
+nodes exactly. Triangles are given by their nodes, as triangle × corner × 3, and only the wanted
+ones are ever built. `ranking.py` uses the mesh for the kernel density.
+
+On the face with positive components, each triangle has a base: the integer parts of the components
+of any point in it. An upright triangle's corners are its base plus 1 in one component, and an
+inverted triangle's are its base plus 1 in two. The other seven faces are mirror images.
 """
 
 from collections.abc import Callable
@@ -11,180 +17,238 @@ import numpy as np
 
 from ..geometry import Array, norm, normalise
 
-# No side is longer than this over the order, in radians. Those in the middle of a face are.
-_LONGEST_SIDE = np.sqrt(6)
+# No side is longer than this over the order, in radians. Those in the middle of a face reach it.
+_SIDE_TIMES_ORDER = np.sqrt(6)
+# The coarsest mesh has this chosen order. Each finer one has 4, 5, 6 or 7 times a power of two.
+_MIN_ORDER = 4
 # A node's number still fits in 64 bits.
-_HIGHEST_ORDER = 2**19
+_MAX_ORDER = 2**19
 # More triangles than this are not split again, which bounds the time.
 _MAX_SPLIT = 100_000
-_UNIT = np.eye(3, dtype=np.int64)
-# The corners of a triangle's four parts, each as the sum of two of its own.
-_PARTS = (
-    _UNIT[[[0, 0, 0], [1, 1, 1], [2, 2, 2], [0, 1, 2]]]
-    + _UNIT[[[0, 1, 2], [1, 2, 0], [2, 0, 1], [1, 2, 0]]]
+# Keys up to this multiple of their count are told apart by a table, which is several times faster
+# than a sort. The multiple is chosen, and bounds the table's memory.
+_MAX_TABLE_RATIO = 8
+# The corners of the two sorts of triangle, less their base.
+_UPRIGHT = np.eye(3, dtype=np.int64)
+_INVERTED = 1 - _UPRIGHT
+# The corners of a triangle's four parts at twice the order, each as the sum of two of its own.
+_PARTS = np.array(
+    [
+        [[2, 0, 0], [1, 1, 0], [1, 0, 1]],
+        [[0, 2, 0], [0, 1, 1], [1, 1, 0]],
+        [[0, 0, 2], [1, 0, 1], [0, 1, 1]],
+        [[1, 1, 0], [0, 1, 1], [1, 0, 1]],
+    ],
+    dtype=np.int64,
 )
 
 
 def order_for(side: float) -> int:
-    """Return an order with sides up to this long. It is 4, 5, 6 or 7 times a power of two."""
-    least = min(max(_LONGEST_SIDE / side, 4), _HIGHEST_ORDER)
-    power = 2 ** int(np.log2(least / 4))
-    return int(np.ceil(least / power)) * power
+    """Return the lowest order whose sides are at most `side` radians, or else the highest order."""
+    needed = min(max(_SIDE_TIMES_ORDER / side, _MIN_ORDER), _MAX_ORDER)
+    power_of_two = 2 ** int(np.log2(needed / _MIN_ORDER))
+    return int(np.ceil(needed / power_of_two)) * power_of_two
 
 
 def can_double(order: int) -> bool:
-    """Return whether there is a mesh with half as long sides."""
-    return 2 * order <= _HIGHEST_ORDER
+    """Return whether there is a mesh of twice this order, whose sides are half as long."""
+    return 2 * order <= _MAX_ORDER
+
+
+def _all_triangles(order: int) -> Array:
+    """Return the whole mesh, as triangle × corner × 3, with the corners anticlockwise."""
+    bases = np.array(list(product(range(order), repeat=3)))
+    upright = bases[bases.sum(axis=1) == order - 1, None] + _UPRIGHT
+    inverted = bases[bases.sum(axis=1) == order - 2, None] + _INVERTED
+    face = np.concatenate([upright, inverted])
+    octants = np.array(list(product([1, -1], repeat=3)))
+    # An odd number of reflections makes the corners clockwise, so they are reversed.
+    return np.concatenate([(face * signs)[:, :: signs.prod()] for signs in octants])
 
 
 def _split_in_four(triangles: Array) -> Array:
-    """Return the parts of some triangles in the mesh of twice their order."""
+    """Return the four parts of each triangle, as triangles of the mesh of twice the order."""
     return np.asarray(_PARTS @ triangles[:, None]).reshape(-1, 3, 3)
 
 
-def _numbers(nodes: Array, order: int) -> Array:
-    return np.asarray((nodes + order) @ (2 * order + 1) ** np.arange(3))
-
-
-def _distinct(triangles: Array, order: int) -> tuple[Array, Array]:
-    """Return the triangles' nodes as unit vectors, and which of them each corner is."""
+def _distinct_nodes(triangles: Array, order: int) -> tuple[Array, Array]:
+    """Return the distinct nodes as unit vectors, and which of them each triangle × corner is."""
     nodes = triangles.reshape(-1, 3)
-    _, first, corners = np.unique(_numbers(nodes, order), return_index=True, return_inverse=True)
-    return normalise(nodes[first]), corners.reshape(-1, 3)
+    # A node's components, made positive, are the three digits of its number.
+    numbers = (nodes + order) @ (2 * order + 1) ** np.arange(3)
+    _, first_rows, corners = np.unique(numbers, return_index=True, return_inverse=True)
+    return normalise(nodes[first_rows]), corners.reshape(-1, 3)
+
+
+def _distinct_keys(keys: Array) -> tuple[Array, Array]:
+    """Return one position of each distinct key, and for every key which of those positions has it.
+
+    The keys are integers from 0 up.
+    """
+    max_key = keys.max(initial=0)
+    if max_key > _MAX_TABLE_RATIO * len(keys):
+        _, positions, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        return positions, inverse
+    table = np.full(max_key + 1, -1)
+    table[keys] = np.arange(len(keys))
+    positions = table[table >= 0]
+    table[keys[positions]] = np.arange(len(positions))
+    return positions, table[keys]
 
 
 def interpolate(evaluate: Callable[[Array], Array], points: Array, order: int) -> Array:
-    """Return a function at some unit vectors, from its values at the nodes around them."""
+    """Return a function at point × 3 unit vectors, from its values at their triangles' corners.
+
+    `evaluate` is the function, of node × 3 unit vectors. It is called once, and takes each node
+    once, however many points are beside it.
+    """
+    # Project the points onto the positive face, as 3 × point, and split off their bases. The face
+    # is drawn just short of the order, so that a point on a node is in a triangle too.
     columns = np.ascontiguousarray(points.T)
-    steps = np.abs(columns)
-    # Just short of the order, so that a point on a node is in a triangle too.
-    steps *= order * (1 - 1e-14) / steps.sum(axis=0)
-    floors = steps.astype(np.int64)
-    steps -= floors
-    is_inverted = floors.sum(axis=0) == order - 2
+    offsets = np.abs(columns)
+    offsets *= order * (1 - 1e-14) / offsets.sum(axis=0)
+    bases = offsets.astype(np.int64)
+    offsets -= bases
+    is_inverted = bases.sum(axis=0) == order - 2
     octants = np.packbits(columns < 0, axis=0, bitorder="little")[0]
-    names = ((floors[0] * order + floors[1]) * 2 + is_inverted) * 8 + octants
-    one_each, which = _one_of_each(names)
-    offsets = np.where(is_inverted[one_each, None, None], 1 - _UNIT, _UNIT)
-    signs = np.where(points[one_each, None] < 0, -1, 1)
-    nodes, corners = _distinct(signs * (floors.T[one_each, None] + offsets), order)
+    triangle_keys = ((bases[0] * order + bases[1]) * 2 + is_inverted) * 8 + octants
+
+    # Build each triangle from one of its points.
+    rows, triangle_of_point = _distinct_keys(triangle_keys)
+    signs = np.where(points[rows, None] < 0, -1, 1)
+    corner_steps = np.where(is_inverted[rows, None, None], _INVERTED, _UPRIGHT)
+    nodes, corners = _distinct_nodes(signs * (bases.T[rows, None] + corner_steps), order)
     values = evaluate(nodes)[corners]
-    # In an inverted triangle each corner counts with 1 less its step.
-    base = np.where(is_inverted[one_each], values.sum(axis=1), 0)
-    slopes = np.where(is_inverted[one_each], -values.T, values.T)
-    return np.asarray(base[which] + np.einsum("im,im->m", slopes.take(which, axis=1), steps))
 
-
-def _one_of_each(names: Array) -> tuple[Array, Array]:
-    """Return a row for each different name, and which of these each row has."""
-    if names.max(initial=0) > 8 * len(names):
-        return np.unique(names, return_index=True, return_inverse=True)[1:]
-    # A table is several times faster than a sort.
-    table = np.full(names.max(initial=0) + 1, -1)
-    table[names] = np.arange(len(names))
-    rows = table[table >= 0]
-    table[names[rows]] = np.arange(len(rows))
-    return rows, table[names]
+    # Corner i has the weight offsets[i] in an upright triangle, and 1 - offsets[i] in an inverted.
+    intercepts = np.where(is_inverted[rows], values.sum(axis=1), 0)
+    slopes = np.where(is_inverted[rows], -values.T, values.T)
+    return np.asarray(
+        intercepts[triangle_of_point]
+        + np.einsum("im,im->m", slopes.take(triangle_of_point, axis=1), offsets)
+    )
 
 
 class Mesh:
-    """Some triangles of the mesh of one order, given as triangle × corner × whole numbers."""
+    """Some triangles of the mesh of one order, on which the contours of a function are traced.
+
+    In its methods, `values` has the function's value at each of `nodes`, and `level` is its value
+    along the contour.
+
+    Attributes
+    ----------
+    order : int
+        The number of steps along an edge of the octahedron.
+    nodes : array of node × 3
+        The triangles' corners as unit vectors, each once.
+    """
 
     def __init__(self, triangles: Array, order: int) -> None:
         self.order = order
         self._triangles = triangles
-        self.nodes, self._corners = _distinct(triangles, order)
+        self.nodes, self._corners = _distinct_nodes(triangles, order)
 
     @classmethod
-    def around(cls, places: Array, reach: float, order: int) -> "Mesh":
-        """Return the triangles within the chord `reach` of some unit vectors.
+    def around(cls, points: Array, distance: float, order: int) -> "Mesh":
+        """Return a mesh that covers all within a straight distance of point × 3 unit vectors.
 
-        If those would be too many, the mesh has a lower order.
+        `order` is one from `order_for`. If that needs too many triangles, the mesh has a lower one.
         """
         from scipy.spatial import KDTree
 
-        tree = KDTree(places, balanced_tree=False)
-        coarse = order
-        while coarse >= 8:
-            coarse //= 2
-        triangles = _all_triangles(coarse)
-        while coarse < order and len(triangles) <= _MAX_SPLIT:
+        tree = KDTree(points, balanced_tree=False)
+        current_order = order
+        while current_order >= 2 * _MIN_ORDER:
+            current_order //= 2
+        triangles = _all_triangles(current_order)
+        while current_order < order and len(triangles) <= _MAX_SPLIT:
             triangles = _split_in_four(triangles)
-            coarse *= 2
-            middles = normalise(triangles.sum(axis=1))
-            limit = reach + _LONGEST_SIDE / coarse
-            triangles = triangles[tree.query(middles, distance_upper_bound=limit)[0] <= limit]
-        return cls(triangles, coarse)
+            current_order *= 2
+            midpoints = normalise(triangles.sum(axis=1))
+            limit = distance + _SIDE_TIMES_ORDER / current_order
+            is_near = tree.query(midpoints, distance_upper_bound=limit)[0] <= limit
+            triangles = triangles[is_near]
+        return cls(triangles, current_order)
 
     def refined_at(self, values: Array, level: float, curvature: float) -> "Mesh | None":
-        """Return the halves of the triangles in which a function may take a level.
+        """Return the mesh of twice the order, over the triangles that the contour may cross.
 
-        `values` are the function's at the nodes, and `curvature` bounds its second derivative per
-        square radian. The result is None if there would be too many triangles, or too small ones.
+        `curvature` bounds the function's second derivative, per square radian. The result is None
+        if there would be too many triangles, or too small ones.
         """
-        # A plane through the corners misses the function by at most a sixth of this product.
-        slack = curvature * (_LONGEST_SIDE / self.order) ** 2 / 4
+        # A plane through the corners misses the function by at most curvature × side² / 6.
+        slack = curvature * (_SIDE_TIMES_ORDER / self.order) ** 2 / 4
         at_corners = values[self._corners]
-        is_near = (at_corners.min(axis=1) - slack <= level) & (
-            level <= at_corners.max(axis=1) + slack
-        )
-        if is_near.sum() > _MAX_SPLIT or not can_double(self.order):
+        reaches_down = at_corners.min(axis=1) - slack <= level
+        reaches_up = at_corners.max(axis=1) + slack >= level
+        may_be_crossed = reaches_down & reaches_up
+        if may_be_crossed.sum() > _MAX_SPLIT or not can_double(self.order):
             return None
-        return Mesh(_split_in_four(self._triangles[is_near]), 2 * self.order)
+        return Mesh(_split_in_four(self._triangles[may_be_crossed]), 2 * self.order)
 
-    def _is_cut(self, values: Array, level: float) -> Array:
-        """Return for each triangle whether its corners' values lie on both sides of a level."""
+    def midpoints_at(self, values: Array, level: float) -> tuple[Array, Array]:
+        """Return the midpoints of the triangles that the contour crosses, as triangle × 3.
+
+        Also return the interpolated function there.
+        """
+        is_crossed = self._is_crossed(values, level)
+        midpoints = normalise(self._triangles[is_crossed].sum(axis=1))
+        return midpoints, values[self._corners[is_crossed]].mean(axis=1)
+
+    def loops(self, values: Array, level: float) -> list[Array]:
+        """Return the closed curves of the interpolated function's contour.
+
+        Each is vertex × 3 unit vectors, of which the last repeats the first.
+        """
+        # The sides of the crossed triangles, anticlockwise from node to node, as triangle × side.
+        starts = self._corners[self._is_crossed(values, level)]
+        ends = np.roll(starts, -1, axis=1)
+        starts_above = values[starts] >= level
+        ends_above = np.roll(starts_above, -1, axis=1)
+        # The contour enters each triangle by the side that falls, and leaves by the one that rises.
+        falls = starts_above & ~ends_above
+        rises = ~starts_above & ends_above
+        high = starts[falls]
+        low = ends[falls]
+        fraction = ((values[high] - level) / (values[high] - values[low]))[:, None]
+        entry_points = normalise((1 - fraction) * self.nodes[high] + fraction * self.nodes[low])
+        # A side is numbered by its high node and its low one, alike in both of its triangles.
+        entries = high * len(values) + low
+        exits = ends[rises] * len(values) + starts[rises]
+        return [entry_points[path] for path in _closed_paths(entries.tolist(), exits.tolist())]
+
+    def _is_crossed(self, values: Array, level: float) -> Array:
+        """Return for each triangle whether its corners' values lie on both sides of the level."""
         is_above = (values >= level)[self._corners]
         return np.asarray(is_above.any(axis=1) & ~is_above.all(axis=1))
 
-    def middles_at(self, values: Array, level: float) -> tuple[Array, Array]:
-        """Return the middles of the triangles that a level cuts, and the interpolated values."""
-        is_cut = self._is_cut(values, level)
-        middles = normalise(self._triangles[is_cut].sum(axis=1))
-        return middles, values[self._corners[is_cut]].mean(axis=1)
 
-    def loops(self, values: Array, level: float) -> list[Array]:
-        """Return the closed curves along which the nodes' values, interpolated, have a level."""
-        starts = self._corners[self._is_cut(values, level)]
-        is_above = values[starts] >= level
-        ends, next_is_above = np.roll(starts, -1, axis=1), np.roll(is_above, -1, axis=1)
-        # A curve enters a triangle by a side that falls, and leaves it by one that rises.
-        falls, rises = is_above & ~next_is_above, ~is_above & next_is_above
-        high, low = starts[falls], ends[falls]
-        share = ((values[high] - level) / (values[high] - values[low]))[:, None]
-        points = normalise((1 - share) * self.nodes[high] + share * self.nodes[low])
-        entries = (high * len(values) + low).tolist()
-        following = dict(
-            zip(entries, (ends[rises] * len(values) + starts[rises]).tolist(), strict=True)
-        )
-        rows = {side: row for row, side in enumerate(entries)}
-        loops = []
-        for side in entries:
-            path = []
-            while side in following:
-                path.append(rows[side])
-                side = following.pop(side)
-            if path:
-                loops.append(points[[*path, path[0]]])
-        return loops
+def _closed_paths(entries: list[int], exits: list[int]) -> list[list[int]]:
+    """Chain triangles into loops, given the side by which a contour enters each and leaves it.
 
-
-def _all_triangles(order: int) -> Array:
-    """Return triangle × corner × component, with the corners anticlockwise."""
-    floors = np.array(list(product(range(order), repeat=3)))
-    upright, inverted = (floors[floors.sum(axis=1) == order - less, None] for less in (1, 2))
-    face = np.concatenate([upright + _UNIT, inverted + 1 - _UNIT])
-    signs = np.array(list(product([1, -1], repeat=3)))
-    return np.concatenate([(face * sign)[:, :: sign.prod()] for sign in signs])
+    Each loop is a list of positions in the arguments, with its first repeated at the end.
+    """
+    unvisited = {side: triangle for triangle, side in enumerate(entries)}
+    paths = []
+    for side in entries:
+        path = []
+        while side in unvisited:
+            triangle = unvisited.pop(side)
+            path.append(triangle)
+            side = exits[triangle]
+        if path:
+            paths.append([*path, path[0]])
+    return paths
 
 
 def loop_length(loop: Array) -> float:
-    """Return the length of a curve of short chords."""
+    """Return the length, in radians, of a curve of closely spaced unit vectors, vertex × 3."""
     return float(norm(np.diff(loop, axis=0)).sum())
 
 
-def resample(loop: Array, n_vertices: int) -> Array:
-    """Return so many points at even steps along a curve."""
-    along = np.r_[0, np.cumsum(norm(np.diff(loop, axis=0)))]
-    stops = np.linspace(0, along[-1], n_vertices)
-    return normalise(np.stack([np.interp(stops, along, column) for column in loop.T], axis=1))
+def resample_loop(loop: Array, n_vertices: int) -> Array:
+    """Return n_vertices × 3 unit vectors at even steps along a curve, from its start to its end."""
+    distances = np.r_[0, np.cumsum(norm(np.diff(loop, axis=0)))]
+    even_distances = np.linspace(0, distances[-1], n_vertices)
+    components = [np.interp(even_distances, distances, component) for component in loop.T]
+    return normalise(np.stack(components, axis=1))

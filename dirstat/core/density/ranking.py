@@ -1,7 +1,11 @@
 """One sample's directions, ranked by their kernel density, and the contours of that (d = 3).
 
 A direction of the sample is ranked by the density that the others give it, and a new one by that
-of the whole sample. The two are then alike, so a region holds its share of new directions.
+of the whole sample. The two are then alike, so the contour for tau leaves a proportion tau of new
+directions outside. A level is the log density along a contour, in multiples of uniform.
+
+The density is that of `kernel.py`, and the contours are traced on the triangles of `mesh.py`.
+`regions/highest_density.py` applies this to each of many samples.
 """
 
 from functools import cached_property
@@ -14,174 +18,238 @@ from ..samples.passes import Ragged, Rows
 from .kernel import KernelDensity
 from .mesh import Mesh, can_double, interpolate, loop_length, order_for
 
-# The mesh's longest side in bandwidths. A large sample's density is smooth over several.
-_SIDE, _BINNED_SIDE = 0.5, 1.2
-# In radians, so that a contour looks smooth.
-_LONGEST_SIDE = 0.06
-# A level that is this many bandwidths from the data, or more, is found on a coarser mesh.
+# The chosen longest side of a mesh before it is refined, in bandwidths.
+_SIDE = 0.5
+# The same for a binned sample, which is so large that its density is smooth over several.
+_BINNED_SIDE = 1.2
+# No side is longer than this, in radians, so that a contour looks smooth.
+_MAX_SIDE = 0.06
+# A contour that may be more than this many bandwidths from the data starts on a coarser mesh.
 _FAR = 7
-# In units of the log density.
-_LEVELS_APART = 2
+# Levels within one step of this chosen size, in log density, start from the same mesh.
+_LEVEL_STEP = 2
 # A mesh is refined until its error moves no more than this proportion of the directions across a
-# contour. The bandwidth alone cannot tell: under a wide kernel a tight cluster is nearly level.
+# contour. The bandwidth alone cannot tell: under a wide kernel a tight cluster's density is nearly
+# constant.
 _RANK_TOLERANCE = 0.003
 # A contour that cannot be refined any further gets a warning from this many tolerances on.
-_ROUGH_FROM = 5
-# The error is measured at so many directions.
+_UNRESOLVED_FROM = 5
+# The error of a mesh is measured at no more than this chosen number of points.
 _N_PROBES = 256
-# The slope of the levels is taken over this range of tau, or at least over three directions.
+# The slope of the level against tau is taken over this chosen range of tau, on each side.
 _SLOPE_RANGE = 0.05
+# In a small sample that range is widened to hold this many directions.
+_MIN_SLOPE_DIRECTIONS = 3
 # With more units than this, they are left out in so many groups, which bounds the time.
 _MAX_FOLDS = 30
 
 
 class DensityRanking:
-    """One sample's directions, ranked by the log of their density."""
+    """One sample's directions, ranked by their density, with the contour for any tau.
+
+    It keeps the ranks and the meshes, so that further contours of the sample come cheaply.
+
+    Attributes
+    ----------
+    bandwidth : float
+        The kernel's width in radians.
+    is_unresolved : bool
+        Whether some contour from `loops` has missed its level by far more than the tolerance.
+    """
 
     def __init__(self, rows: Rows, bandwidth: float, axial: bool) -> None:
-        self.bandwidth, self._rows, self._axial = bandwidth, rows, axial
-        self._kernel = KernelDensity(rows.vectors, rows.weights, bandwidth, axial)
-        self._side = bandwidth * (_BINNED_SIDE if self._kernel.is_binned else _SIDE)
-        self._side = min(self._side, _LONGEST_SIDE)
-        self._meshes: dict[float, tuple[Mesh, Array]] = {}
-        # Whether some contour from `loops` missed its level by far more than the tolerance.
+        self.bandwidth = bandwidth
         self.is_unresolved = False
+        self._rows = rows
+        self._axial = axial
+        self._density = KernelDensity(rows.vectors, rows.weights, bandwidth, axial)
+        side_in_bandwidths = _BINNED_SIDE if self._density.is_binned else _SIDE
+        self._side = min(bandwidth * side_in_bandwidths, _MAX_SIDE)
+        # For each lowest level, the mesh that covers it, with the log density at its nodes.
+        self._meshes: dict[float, tuple[Mesh, Array]] = {}
+
+    def log_density(self, points: Array) -> Array:
+        """Return the log density at point × 3 unit vectors. A binned sample's is interpolated."""
+        if self._density.is_binned:
+            return self.interpolated(points)
+        return self._density.log(points)
+
+    def interpolated(self, points: Array) -> Array:
+        """Return the log density at point × 3 unit vectors from a mesh, which is quick for many."""
+        if self._axial:
+            points = points * np.copysign(1.0, points[:, 2:])
+        return interpolate(self._density.log, points, self._interpolation_order)
 
     @cached_property
-    def _order(self) -> int:
+    def _interpolation_order(self) -> int:
         """The order of a mesh on which interpolation keeps the ranks of the directions."""
         order = order_for(self._side)
         vectors = self._rows.vectors
         rows = np.random.default_rng(0).integers(len(vectors), size=_N_PROBES)
         probes = np.unique(vectors[rows], axis=0)
-        exact = self._kernel.log(probes)
-        distinct = np.unique(exact)
-        ranks = np.linspace(0, 1, len(distinct))
+        exact = self._density.log(probes)
+        levels = np.unique(exact)
+        ranks = np.linspace(0, 1, len(levels))
+        exact_ranks = np.interp(exact, levels, ranks)
         while can_double(order):
-            rough = interpolate(self._kernel.log, probes, order)
-            errors = np.interp(rough, distinct, ranks) - np.interp(exact, distinct, ranks)
-            # An error that all directions share moves none past another.
+            interpolated = interpolate(self._density.log, probes, order)
+            errors = np.interp(interpolated, levels, ranks) - exact_ranks
+            # An error that is common to all directions moves none past another.
             if np.abs(errors - errors.mean()).mean() <= _RANK_TOLERANCE:
                 break
             order *= 2
         return order
 
-    def score(self, points: Array) -> Array:
-        """Return the log density at unit vectors."""
-        return self.interpolated(points) if self._kernel.is_binned else self._kernel.log(points)
-
-    def interpolated(self, points: Array) -> Array:
-        """Return it as the contours see it, which is quicker for many points."""
-        ends = points * np.copysign(1.0, points[:, 2:]) if self._axial else points
-        return interpolate(self._kernel.log, ends, self._order)
-
     @cached_property
-    def own_scores(self) -> Array:
-        """The log density at each direction, without that direction or its unit."""
+    def _left_out_logs(self) -> Array:
+        """The log density at each direction of the sample, without that direction or its unit."""
         vectors, weights, units = self._rows
         if units is None:
-            return self._kernel.log_without_own(vectors, self.score(vectors))
-        scores, folds = np.empty(len(vectors)), units % _MAX_FOLDS
+            return self._density.log_left_out(vectors, self.log_density(vectors))
+        logs = np.empty(len(vectors))
+        folds = units % _MAX_FOLDS
         for fold in np.unique(folds):
-            others = Rows(vectors[folds != fold], weights[folds != fold])
+            in_fold = folds == fold
+            others = Rows(vectors[~in_fold], weights[~in_fold])
             ranking = DensityRanking(others, self.bandwidth, self._axial)
-            scores[folds == fold] = ranking.score(vectors[folds == fold])
-        return scores
+            logs[in_fold] = ranking.log_density(vectors[in_fold])
+        return logs
 
-    def ranked_proportions(self, others: Array) -> tuple[Array, Array]:
-        """Return the share that is no denser than each direction, and than each of some others."""
+    def sample_proportions(self, other_points: Array) -> tuple[Array, Array]:
+        """Return the weighted proportion of the sample that is no denser than each direction.
+
+        The first result is for the sample's own directions, and the second for `other_points`,
+        which are point × 3 unit vectors.
+        """
         weights = self._rows.weights
-        radii = np.maximum(self._kernel.log_peak - self.own_scores, 0)
-        sizes, is_equal = np.array([len(radii)]), np.ptp(weights) == 0
-        ranking = Ranking(Ragged(sizes, radii, None if is_equal else weights), keep_order=True)
-        order, ranked = ranking.ranked_proportions()
-        shares = np.empty(len(radii))
-        shares[order] = ranked
-        beside = np.maximum(self._kernel.log_peak - self.score(others), 0)
-        return shares, ranking.proportion_outside(beside, np.zeros(len(others), dtype=int))
+        # A `Ranking` takes radii, which are at least 0 and grow outward.
+        radii = np.maximum(self._density.log_peak - self._left_out_logs, 0)
+        unequal_weights = None if np.ptp(weights) == 0 else weights
+        ranking = Ranking(Ragged(np.array([len(radii)]), radii, unequal_weights), keep_order=True)
+        order, in_order = ranking.ranked_proportions()
+        proportions = np.empty(len(radii))
+        proportions[order] = in_order
+        other_radii = np.maximum(self._density.log_peak - self.log_density(other_points), 0)
+        sample_numbers = np.zeros(len(other_points), dtype=int)
+        return proportions, ranking.proportion_outside(other_radii, sample_numbers)
 
     @cached_property
-    def _positions(self) -> tuple[Array, Array]:
-        """The rising scores, each with the share k / (n + 1) of new directions below it."""
-        order, weights = np.argsort(self.own_scores), self._rows.weights
-        # A new direction is drawn with a chance in proportion to its weight.
+    def _level_table(self) -> tuple[Array, Array]:
+        """The directions' rising log densities, and the proportion of new directions below each.
+
+        Without weights, that proportion is k / (n + 1) for the k-th.
+        """
+        order = np.argsort(self._left_out_logs)
+        weights = self._rows.weights
+        # A new direction adds the mean weight of one that is drawn in proportion to its weight.
         total = weights.sum() + weights @ weights / weights.sum()
-        return self.own_scores[order], np.cumsum(weights[order]) / total
+        return self._left_out_logs[order], np.cumsum(weights[order]) / total
 
     @property
     def min_proportion(self) -> float:
-        """The share of new directions that the widest region leaves out."""
-        return float(self._positions[1][0])
+        """The proportion of new directions that the widest region leaves out."""
+        _, proportions = self._level_table
+        return float(proportions[0])
 
     def level(self, tau: Array | float) -> Array:
-        """Return the log density that a share tau of new directions falls short of."""
-        scores, shares = self._positions
-        return np.asarray(np.interp(tau, shares, scores))
+        """Return the log density that a proportion tau of new directions falls short of."""
+        levels, proportions = self._level_table
+        return np.asarray(np.interp(tau, proportions, levels))
 
     def proportion_below(self, points: Array) -> Array:
-        """Return the inverse of `level` at some directions, of which some may be missing."""
-        shares, is_known = np.full(len(points), np.nan), ~np.isnan(points[:, 0])
-        shares[is_known] = np.interp(self.score(points[is_known]), *self._positions, 0, 1)
-        return shares
+        """Return the proportion of new directions that are less dense than each of some points.
+
+        The points are point × 3 unit vectors. The result is NaN for a missing one.
+        """
+        levels, proportions = self._level_table
+        below = np.full(len(points), np.nan)
+        is_present = ~np.isnan(points[:, 0])
+        logs = self.log_density(points[is_present])
+        below[is_present] = np.interp(logs, levels, proportions, left=0, right=1)
+        return below
 
     def loops(self, tau: float) -> list[Array]:
-        """Return the closed curves of a contour, the longest first. Of axes' twin loops, one."""
+        """Return the closed curves of the contour for tau, each vertex × 3, the longest first.
+
+        For axes, only one of each pair of opposite loops is returned.
+        """
         level = float(self.level(tau))
-        # Levels that are alike share a mesh.
-        floor = _LEVELS_APART * np.floor(level / _LEVELS_APART)
-        if floor not in self._meshes:
-            self._meshes[floor] = self._mesh_above(floor)
-        mesh, values = self._meshes[floor]
-        tolerance = self._level_tolerance(tau)
-        # This bounds the second derivative of the log density where it is near the level.
-        curvature = (self._reach(level) / self.bandwidth) ** 2
-        while (error := self._mesh_error(mesh, values, level)) > tolerance:
-            finer = mesh.refined_at(values, level, curvature)
-            if finer is None:
-                self.is_unresolved |= error > _ROUGH_FROM * tolerance
-                break
-            mesh = finer
-            values = self._kernel.log(mesh.nodes)
+        mesh, values = self._refined_mesh(level, self._level_tolerance(tau))
         loops = mesh.loops(values, level)
         if self._axial:
-            loops = [loop for loop in loops if _is_first_twin(loop)]
+            loops = [loop for loop in loops if _is_upper_loop(loop)]
         return sorted(loops, key=loop_length, reverse=True)
 
     def _level_tolerance(self, tau: float) -> float:
         """Return the error of the log density that moves the contour at tau by the tolerance."""
-        step = max(_SLOPE_RANGE, 3 / len(self._rows.vectors))
+        step = max(_SLOPE_RANGE, _MIN_SLOPE_DIRECTIONS / len(self._rows.vectors))
         rises = np.diff(self.level(np.array([tau - step, tau, tau + step])))
         # Tied directions have no slope between them, and cannot be told apart on any mesh.
-        return float(rises[rises > 1e-12].min(initial=np.inf) / step * _RANK_TOLERANCE)
+        least_rise = rises[rises > 1e-12].min(initial=np.inf)
+        return float(least_rise / step * _RANK_TOLERANCE)
+
+    def _refined_mesh(self, level: float, tolerance: float) -> tuple[Mesh, Array]:
+        """Return a mesh along one contour, and the log density at its nodes.
+
+        Its error in log density is within `tolerance`, unless no mesh is that fine. If the error
+        then remains far larger, this sets `is_unresolved`.
+        """
+        lowest_level = _LEVEL_STEP * np.floor(level / _LEVEL_STEP)
+        if lowest_level not in self._meshes:
+            self._meshes[lowest_level] = self._mesh_above(lowest_level)
+        mesh, values = self._meshes[lowest_level]
+        # This bounds the second derivative of the log density where it is near the level.
+        curvature = (self._max_distance(level) / self.bandwidth) ** 2
+        error = self._mesh_error(mesh, values, level)
+        while error > tolerance:
+            finer = mesh.refined_at(values, level, curvature)
+            if finer is None:
+                self.is_unresolved |= error > _UNRESOLVED_FROM * tolerance
+                break
+            mesh = finer
+            values = self._density.log(mesh.nodes)
+            error = self._mesh_error(mesh, values, level)
+        return mesh, values
 
     def _mesh_error(self, mesh: Mesh, values: Array, level: float) -> float:
-        """Return the mean error of the log density in the triangles that a contour crosses."""
-        middles, interpolated = mesh.middles_at(values, level)
-        if not len(middles):
-            # Some direction reaches every level, so a mesh that stays below it is too coarse.
-            return np.inf if len(values) and values.max() < level else 0.0
-        probes = slice(None, None, len(middles) // _N_PROBES + 1)
-        return float(np.abs(self.score(middles[probes]) - interpolated[probes]).mean())
+        """Return the mean error of the interpolated log density, along the contour of a level.
 
-    def _reach(self, level: float) -> float:
-        """Return how many bandwidths from every direction the density is below a level."""
-        return float(np.sqrt(2 * max(self._kernel.log_peak - level, 0)) + 1)
+        `values` is the log density at the mesh's nodes.
+        """
+        midpoints, interpolated = mesh.midpoints_at(values, level)
+        if not len(midpoints):
+            # Some direction reaches every level, so a mesh that stays below it is too coarse.
+            is_too_coarse = len(values) > 0 and values.max() < level
+            return np.inf if is_too_coarse else 0.0
+        probes = slice(None, None, len(midpoints) // _N_PROBES + 1)
+        return float(np.abs(self.log_density(midpoints[probes]) - interpolated[probes]).mean())
+
+    def _max_distance(self, level: float) -> float:
+        """Return how far from the nearest direction a contour can lie, in bandwidths.
+
+        At r bandwidths from every direction, the log density is at least r² / 2 below `log_peak`.
+        One bandwidth is added as a margin.
+        """
+        return float(np.sqrt(2 * max(self._density.log_peak - level, 0)) + 1)
 
     def _mesh_above(self, level: float) -> tuple[Mesh, Array]:
-        """Return a mesh that covers all that is denser than a level, and its nodes' scores."""
-        reach = self._reach(level)
-        side = min(self._side * 2 ** np.ceil(np.log2(max(reach / _FAR, 1))), _LONGEST_SIDE)
+        """Return a mesh over all that is denser than a level, and the log density at its nodes."""
+        distance = self._max_distance(level)
+        n_doublings = np.ceil(np.log2(max(distance / _FAR, 1)))
+        side = min(self._side * 2**n_doublings, _MAX_SIDE)
         # The density is hardly lower at the directions that make a region than anywhere in it.
-        makers = self._kernel.centers[self._scores_of_kernels >= level - _LEVELS_APART]
-        mesh = Mesh.around(makers, reach * self.bandwidth, order_for(side))
-        return mesh, self._kernel.log(mesh.nodes)
+        dense_centers = self._density.centers[self._logs_at_kernels >= level - _LEVEL_STEP]
+        mesh = Mesh.around(dense_centers, distance * self.bandwidth, order_for(side))
+        return mesh, self._density.log(mesh.nodes)
 
     @cached_property
-    def _scores_of_kernels(self) -> Array:
-        return self.score(self._kernel.centers)
+    def _logs_at_kernels(self) -> Array:
+        """The log density at the centre of each kernel."""
+        return self.log_density(self._density.centers)
 
 
-def _is_first_twin(loop: Array) -> bool:
-    """Say whether a loop is the upper of two opposite ones, or is its own opposite."""
-    middle = loop[:-1].mean(axis=0).round(7)
-    return bool(norm(middle) == 0 or axis_sign(middle) > 0)
+def _is_upper_loop(loop: Array) -> bool:
+    """Return whether a loop (vertex × 3) is the upper of two opposite ones, or its own opposite."""
+    # Without its rounding errors, the mean of a loop that is its own opposite is zero.
+    mean = loop[:-1].mean(axis=0).round(7)
+    return bool(norm(mean) == 0 or axis_sign(mean) > 0)

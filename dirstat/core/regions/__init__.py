@@ -1,1 +1,4 @@
-"""The kinds of region behind `contour`, `depth`, `inside` and `trim`, with one interface."""
+"""The kinds of region behind `contour`, `depth`, `inside` and `trim`.
+
+`region.py` has their one interface, and `kinds.py` lists them.
+"""

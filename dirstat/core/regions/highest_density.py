@@ -1,6 +1,7 @@
 """Regions of highest density, which follow any shape (d = 3).
 
-`density.ranking` has the mathematics for one sample, and this module applies it to each.
+`density/ranking.py` has the mathematics for one sample. This module applies it to each sample,
+behind the interface of `region.py`, and gives the warnings.
 """
 
 from collections.abc import Iterator
@@ -10,17 +11,21 @@ import numpy as np
 from .. import sample_warnings
 from ..analysis import Analysis
 from ..density.kernel import choose_bandwidth
-from ..density.mesh import loop_length, resample
+from ..density.mesh import loop_length, resample_loop
 from ..density.ranking import DensityRanking
 from ..geometry import Array
 from ..ranking.ranks import depth_from_proportion, min_kept_depth
 from ..sample_warnings import SampleWarning
-from ..samples.passes import Rows, all_vectors, join
+from ..samples.passes import Ragged, Rows, Samples, all_vectors, join
 from ..samples.portion import Portion
 from .region import Region
 
-# A loop gets at least this many vertices, and one more for the NaN that ends it.
+# A loop gets at least this chosen number of vertices, and one more for the NaN that ends it.
 _MIN_VERTICES = 6
+# A contour is rough unless it also has a vertex for each stretch of this many bandwidths (chosen).
+_MAX_VERTEX_SPACING = 2
+# A tau within this of the least that a region can leave out is equal to it but for rounding.
+_TAU_ROUNDING = 1e-12
 
 OUTERMOST = SampleWarning(
     "No region of highest density can leave out less than 1 / (n + 1) of new directions, so the "
@@ -39,26 +44,16 @@ _FEW_VERTICES = SampleWarning(
 )
 
 
-def one_curve(loops: list[Array], n_vertices: int) -> Array:
-    """Share out vertices among as many of the loops as they suffice for, with NaN between them."""
-    curve, loops = (
-        np.full((n_vertices + 1, 3), np.nan),
-        loops[: max(n_vertices // (_MIN_VERTICES + 1), 1)],
-    )
-    lengths = np.array([loop_length(loop) + 1e-300 for loop in loops])
-    spare = n_vertices + 1 - (_MIN_VERTICES + 1) * len(loops)
-    extra = np.diff(np.round(spare * np.cumsum(lengths) / lengths.sum()), prepend=0).astype(int)
-    start = 0
-    for loop, count in zip(loops, _MIN_VERTICES + extra, strict=True):
-        curve[start : start + count] = resample(loop, count)
-        start += count + 1
-    return curve[:-1]
-
-
 class DensityRegion(Region):
     """The directions whose kernel density reaches some level.
 
     Its contours always leave their proportion of new directions outside, with or without `predict`.
+
+    Attributes
+    ----------
+    bandwidths : array with a value for each sample
+        The kernel's width in radians. Where none was given, it is filled in when the sample is
+        ranked. It is then NaN for a sample that has no density.
     """
 
     title = "a region of highest density"
@@ -72,94 +67,151 @@ class DensityRegion(Region):
     def __init__(
         self, analysis: Analysis, predict: bool = False, bandwidths: Array | None = None
     ) -> None:
-        n_samples = analysis.samples.n_samples
-        # The chosen bandwidths are written into this array.
-        widths = np.full(n_samples, np.nan) if bandwidths is None else bandwidths.copy()
-        super().__init__(analysis, predict, widths)
+        if bandwidths is None:
+            bandwidths = np.full(analysis.samples.n_samples, np.nan)
+        super().__init__(analysis, predict, bandwidths.copy())
+
+    def rankings(self, tau: Array | None = None) -> Iterator[tuple[int, DensityRanking]]:
+        """Yield the number and the ranking of each sample that has a density.
+
+        After the last, flag the samples that have none, and those whose widest region leaves out
+        more than one of the proportions `tau`.
+        """
+        is_out_of_range = np.zeros(self.analysis.samples.n_samples, dtype=bool)
+        for sample, rows in self.analysis.iter_samples():
+            ranking = self._rank(sample, rows)
+            if ranking is None:
+                continue
+            if tau is not None:
+                is_too_small = (tau > 0) & (tau < ranking.min_proportion - _TAU_ROUNDING)
+                is_out_of_range[sample] = is_too_small.any()
+            yield sample, ranking
+        self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
+        self.analysis.flag(OUTERMOST, is_out_of_range)
 
     def _rank(self, sample: int, rows: Rows) -> DensityRanking | None:
+        """Return one sample's ranking, or None if it has no density, and note its bandwidth."""
+        axial = self.analysis.samples.axial
         n_independent = len(rows.vectors) if rows.units is None else rows.units.max() + 1
         if n_independent < 2:
             self.bandwidths[sample] = np.nan
         elif np.isnan(self.bandwidths[sample]):
-            self.bandwidths[sample] = choose_bandwidth(*rows, self.analysis.samples.axial)
+            self.bandwidths[sample] = choose_bandwidth(
+                rows.vectors, rows.weights, rows.units, axial
+            )
         if np.isnan(self.bandwidths[sample]):
             return None
-        return DensityRanking(rows, self.bandwidths[sample], self.analysis.samples.axial)
-
-    def rankings(self, tau: Array | None = None) -> Iterator[tuple[int, DensityRanking]]:
-        """Yield each sample that has a density. `tau` are the shares that will be asked of it."""
-        is_beyond = np.zeros(self.analysis.samples.n_samples, dtype=bool)
-        for sample, rows in self.analysis.iter_samples():
-            if (ranking := self._rank(sample, rows)) is not None:
-                if tau is not None:
-                    is_beyond[sample] = ((tau > 0) & (tau < ranking.min_proportion - 1e-12)).any()
-                yield sample, ranking
-        self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
-        self.analysis.flag(OUTERMOST, is_beyond)
+        return DensityRanking(rows, self.bandwidths[sample], axial)
 
     def size(self, tau: Array) -> Array:
-        """Return the log of the density along each contour, in multiples of uniform."""
+        """Return the log density along each contour, in multiples of uniform, as sample × tau."""
         levels = np.full((self.analysis.samples.n_samples, len(tau)), np.nan)
         for sample, ranking in self.rankings(tau):
             levels[sample] = ranking.level(tau)
         return levels
 
     def contour(self, tau: Array, n_vertices: int) -> Array:
-        """Return the loops of each contour, as sample × tau × vertex × component."""
-        curves = np.full((self.analysis.samples.n_samples, len(tau), n_vertices, 3), np.nan)
-        is_rough = np.zeros(self.analysis.samples.n_samples, dtype=bool)
-        is_unresolved = np.zeros(self.analysis.samples.n_samples, dtype=bool)
+        """Return each contour's loops with NaN between them, as sample × tau × vertex × 3."""
+        n_samples = self.analysis.samples.n_samples
+        curves = np.full((n_samples, len(tau), n_vertices, 3), np.nan)
+        is_rough = np.zeros(n_samples, dtype=bool)
+        is_unresolved = np.zeros(n_samples, dtype=bool)
         for sample, ranking in self.rankings(tau):
-            for at, share in enumerate(tau):
-                loops = ranking.loops(share)
-                curves[sample, at] = one_curve(loops, n_vertices)
-                needed = sum(
-                    _MIN_VERTICES + 1 + loop_length(loop) / ranking.bandwidth / 2 for loop in loops
-                )
-                is_rough[sample] |= needed > n_vertices
+            for index, proportion in enumerate(tau):
+                loops = ranking.loops(proportion)
+                curves[sample, index] = _join_loops(loops, n_vertices)
+                is_rough[sample] |= _vertices_needed(loops, ranking.bandwidth) > n_vertices
             is_unresolved[sample] = ranking.is_unresolved
         self.analysis.flag(_FEW_VERTICES, is_rough)
         self.analysis.flag(UNRESOLVED, is_unresolved)
         return curves
 
+    def depth(self) -> Array:
+        """Return the depth of every row of the input in its own sample.
+
+        A direction with no weight, or in no unit, adds nothing to the density but gets a depth.
+        """
+        samples = self.analysis.samples
+        sizes = self.analysis.moments.size
+        depth = np.full(samples.n_rows, np.nan)
+        gathered = _gather_with_rows(samples)
+        assert gathered.rows is not None
+        offsets = gathered.offsets
+        lacks_units = np.zeros(samples.n_samples, dtype=bool)
+        for sample in np.flatnonzero(sizes).tolist():
+            span = slice(offsets[sample], offsets[sample + 1])
+            counted, is_counted = gathered.counted(span)
+            lacks_units[sample] = len(counted.vectors) < sizes[sample]
+            ranking = self._rank(sample, counted) if len(counted.vectors) else None
+            if ranking is None:
+                continue
+            uncounted = gathered.values[:, span].T[~is_counted]
+            proportions = np.empty(len(is_counted))
+            proportions[is_counted], proportions[~is_counted] = ranking.sample_proportions(
+                uncounted
+            )
+            depth[gathered.rows[span]] = depth_from_proportion(proportions)
+        self.analysis.flag(sample_warnings.NO_UNIT, lacks_units)
+        self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
+        return depth
+
     def depth_of(self, points: Array, tau: Array | None = None) -> Array:
-        """Return the depth of sample × point × component, each in its sample."""
+        """Return the depth of other unit vectors, given as sample × point × 3.
+
+        `tau` has any proportions that the depths will be compared with, and serves only to warn.
+        """
         depth = np.full(points.shape[:2], np.nan)
         for sample, ranking in self.rankings(tau):
             depth[sample] = depth_from_proportion(ranking.proportion_below(points[sample]))
         return depth
 
+    def inside(self, tau: float) -> Array:
+        """Return for every row of the input whether trimming keeps it, as it does if unranked."""
+        is_present = self.analysis.samples.map(_all_true, missing=False, unlabelled=True)
+        return np.asarray(is_present).reshape(-1) & ~(self.depth() < min_kept_depth(tau))
+
     def contains(self, points: Array, tau: float) -> Array:
-        """Say whether sample × point × component lie within their samples' contours."""
+        """Return whether other unit vectors, as sample × point × 3, lie within their contours."""
         return self.depth_of(points, np.array([tau])) >= min_kept_depth(tau)
 
-    def depth(self) -> Array:
-        """Return the depth of every direction in its own sample."""
-        samples, depth = self.analysis.samples, np.full(self.analysis.samples.n_rows, np.nan)
-        parts = list(samples.stream(all_vectors))
-        run = parts[0][1] if samples.in_memory else join(parts, samples.n_samples)
-        assert run.rows is not None
-        has_strays = np.zeros(samples.n_samples, dtype=bool)
-        for sample in np.flatnonzero(self.analysis.moments.size).tolist():
-            own = slice(*run.offsets[sample : sample + 2])
-            rows, counts = run.counted(own)
-            has_strays[sample] = len(rows.vectors) < self.analysis.moments.size[sample]
-            if len(rows.vectors) and (ranking := self._rank(sample, rows)) is not None:
-                shares = np.empty(len(counts))
-                shares[counts], shares[~counts] = ranking.ranked_proportions(
-                    run.values[:, own].T[~counts]
-                )
-                depth[run.rows[own]] = depth_from_proportion(shares)
-        self.analysis.flag(sample_warnings.NO_UNIT, has_strays)
-        self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
-        return depth
 
-    def inside(self, tau: float) -> Array:
-        """Say for every direction whether trimming keeps it, as it does those with no depth."""
-        is_present = np.asarray(self.analysis.samples.map(_present, missing=False, unlabelled=True))
-        return is_present.reshape(-1) & ~(self.depth() < min_kept_depth(tau))
-
-
-def _present(portion: Portion) -> Array:
+def _all_true(portion: Portion) -> Array:
+    """Return True for each direction of a portion. A portion has none that are missing."""
     return np.ones(portion.length, dtype=bool)
+
+
+def _gather_with_rows(samples: Samples) -> Ragged:
+    """Return all unit vectors by sample, even those of no weight, with their rows in the input."""
+    parts = list(samples.stream(all_vectors))
+    if samples.in_memory:
+        _, only_part = parts[0]
+        return only_part
+    return join(parts, samples.n_samples)
+
+
+def _vertices_needed(loops: list[Array], bandwidth: float) -> float:
+    """Return how many vertices draw some loops smoothly, for a bandwidth in radians."""
+    spacing = _MAX_VERTEX_SPACING * bandwidth
+    return sum(_MIN_VERTICES + 1 + loop_length(loop) / spacing for loop in loops)
+
+
+def _join_loops(loops: list[Array], n_vertices: int) -> Array:
+    """Return loops (each vertex × 3) as one curve of n_vertices × 3, with NaN between them.
+
+    Each loop gets the least number of vertices, and the rest are divided by length. Where there are
+    too few for all, the last loops are left out.
+    """
+    # Every loop is followed by a NaN, of which the last is cut off at the end.
+    curve = np.full((n_vertices + 1, 3), np.nan)
+    max_loops = max(n_vertices // (_MIN_VERTICES + 1), 1)
+    loops = loops[:max_loops]
+    lengths = np.array([loop_length(loop) + 1e-300 for loop in loops])
+    n_spare = len(curve) - (_MIN_VERTICES + 1) * len(loops)
+    # Rounding the running total makes the parts add up to the whole.
+    spare_so_far = np.round(n_spare * np.cumsum(lengths) / lengths.sum())
+    counts = _MIN_VERTICES + np.diff(spare_so_far, prepend=0).astype(int)
+    start = 0
+    for loop, count in zip(loops, counts, strict=True):
+        curve[start : start + count] = resample_loop(loop, count)
+        start += count + 1
+    return curve[:-1]

@@ -1,4 +1,10 @@
-"""Contours that leave a share tau of new directions outside, and not of the sample's own."""
+"""Radii that leave a proportion tau of new directions outside, and not of the sample's own.
+
+A contour that is fitted to a sample holds fewer new directions than its own, since each of those
+has pulled the fit toward itself. So each radius is first raised to about what it would be in a fit
+without that direction. A new direction then has an even chance of each rank among them. The regions
+of `radial.py` use this for `predict=True`.
+"""
 
 import numpy as np
 
@@ -10,6 +16,11 @@ from ..sample_warnings import SampleWarning
 
 # With fewer directions, the coverage has not been measured.
 MIN_SIZE_TO_PREDICT = 10
+# An effective sample size may miss a whole number by this much rounding.
+_SIZE_ROUNDING = 1e-9
+# A tau within this of the least that the ranks reach is equal to it but for rounding.
+_TAU_ROUNDING = 1e-12
+
 _TOO_FEW = SampleWarning(
     f"There are fewer than {MIN_SIZE_TO_PREDICT} directions in {{}}, too few to predict from. "
     "With weights, it is the effective sample size that counts."
@@ -21,67 +32,93 @@ _EXTRAPOLATED = SampleWarning(
 )
 
 
-def _radii_of_one_sample(
-    own: Array,
-    weights: Array,
-    n_components: int,
-    tau: Array,
-    has_center: bool,
-    shape: Scatter | None,
-) -> tuple[Array, float]:
-    """Return a radius for each tau, and the least tau that the sample's own radii reach.
-
-    A direction pulls the fit toward itself, so each radius is first raised to about that in a fit
-    without it. A new direction then has an even chance of each rank among them. The last two
-    arguments say what was fitted.
-    """
-    shares = weights / weights.sum()
-    variance, newcomer = shares @ own**2 / n_components, shares @ shares
-    if not variance > 0:
-        return np.full(len(tau), np.nan), 0
-    distances = own**2 / variance
-    if shape == "covariance":
-        rest = np.maximum(1 - shares * distances, 1e-9)
-        left_out = distances / rest * (1 + shares if has_center else 1 - shares)
-    else:
-        # Each of these draws a radius in by about the direction's share, however far out it is.
-        n_pulls = int(has_center) + int(shape == "robust")
-        left_out = distances / (1 - shares) ** (2 * n_pulls)
-    order = np.argsort(left_out)
-    within_shares = np.r_[0, np.cumsum(shares[order]) / (1 + newcomer)]
-    least = newcomer / (1 + newcomer)
-    within = np.interp(1 - tau, within_shares, np.r_[0, left_out[order]])
-    # Past the last rank, the tail is taken to be that of a normal law.
-    beyond = left_out.max() * np.log(np.maximum(tau, 1e-300)) / np.log(least)
-    return np.sqrt(variance * np.where(tau < least - 1e-12, beyond, within)), least
-
-
 def predicted_radii(
     analysis: Analysis, centers: Array, metric: Array | None, tau: Array, uses_ellipse: bool
 ) -> Array:
-    """Return the radii, as sample × tau, that leave a proportion tau of new directions outside.
+    """Return the radii that leave a proportion tau of new directions outside.
 
-    `centers` and `metric` are those of a `RadialRegion`. `uses_ellipse` says whether the metric was
-    fitted to the sample too.
+    They are in radians, as sample × tau. `centers` and `metric` define the radius, as in a
+    `RadialRegion`. `uses_ellipse` says whether the metric was fitted to the sample too.
     """
     record("The contours were widened by dirstat's leave-one-out rule to hold new directions.")
     samples = analysis.samples
-    is_large = analysis.moments.effective_size >= MIN_SIZE_TO_PREDICT - 1e-9
+    is_large_enough = analysis.moments.effective_size >= MIN_SIZE_TO_PREDICT - _SIZE_ROUNDING
     limits = np.full((samples.n_samples, len(tau)), np.nan)
-    least_tau = np.zeros(samples.n_samples)
-    run = samples.gather(all_radii, samples.all_numbers, centers, metric)
-    weights = np.ones(len(run.values)) if run.weights is None else run.weights
-    offsets = run.offsets
-    for sample in np.flatnonzero(is_large):
+    min_tau = np.zeros(samples.n_samples)
+    radii = samples.gather(all_radii, samples.all_numbers, centers, metric)
+    weights = np.ones(len(radii.values)) if radii.weights is None else radii.weights
+    offsets = radii.offsets
+    for sample in np.flatnonzero(is_large_enough):
         rows = slice(offsets[sample], offsets[sample + 1])
-        limits[sample], least_tau[sample] = _radii_of_one_sample(
-            run.values[rows],
+        limits[sample], min_tau[sample] = _predict_one_sample(
+            radii.values[rows],
             weights[rows],
-            samples.dimension - 1,
             tau,
-            has_center=analysis.given_center is None,
-            shape=analysis.scatter if uses_ellipse else None,
+            n_axes=samples.dimension - 1,
+            center_is_fitted=analysis.given_center is None,
+            scatter=analysis.scatter if uses_ellipse else None,
         )
-    analysis.flag(_TOO_FEW, ~is_large)
-    analysis.flag(_EXTRAPOLATED, tau.min() < least_tau - 1e-12)
+    analysis.flag(_TOO_FEW, ~is_large_enough)
+    analysis.flag(_EXTRAPOLATED, tau.min() < min_tau - _TAU_ROUNDING)
     return np.minimum(limits, widest_angle(samples.axial))
+
+
+def _predict_one_sample(
+    radii: Array,
+    weights: Array,
+    tau: Array,
+    *,
+    n_axes: int,
+    center_is_fitted: bool,
+    scatter: Scatter | None,
+) -> tuple[Array, float]:
+    """Return a radius for each tau, and the least tau that needs no extrapolation.
+
+    Parameters
+    ----------
+    radii, weights : array
+        The radius, in radians, and the weight of each direction of the sample.
+    tau : array
+        The proportions of new directions to be left outside.
+    n_axes : int
+        The dimension of the tangent space.
+    center_is_fitted : bool
+        Whether the centre was estimated from these directions.
+    scatter : {"covariance", "robust"} or None
+        How the ellipse that defines the radii was fitted to them, or None for circles.
+    """
+    weights = weights / weights.sum()
+    variance = weights @ radii**2 / n_axes
+    if not variance > 0:
+        return np.full(len(tau), np.nan), 0
+    left_out = _left_out_distances(radii**2 / variance, weights, center_is_fitted, scatter)
+
+    # A new direction adds the mean weight of one that is drawn in proportion to its weight. Without
+    # weights that is 1 / n, and the k-th distance then has k / (n + 1) of new directions within it.
+    new_weight = weights @ weights
+    order = np.argsort(left_out)
+    proportions_within = np.cumsum(weights[order]) / (1 + new_weight)
+    interpolated = np.interp(1 - tau, np.r_[0, proportions_within], np.r_[0, left_out[order]])
+    # Past the last rank, the tail is taken to be that of a normal distribution.
+    min_tau = new_weight / (1 + new_weight)
+    extrapolated = left_out.max() * np.log(np.maximum(tau, 1e-300)) / np.log(min_tau)
+    distances = np.where(tau < min_tau - _TAU_ROUNDING, extrapolated, interpolated)
+    return np.sqrt(variance * distances), min_tau
+
+
+def _left_out_distances(
+    distances: Array, weights: Array, center_is_fitted: bool, scatter: Scatter | None
+) -> Array:
+    """Return about what each direction's squared distance would be in a fit without it.
+
+    `distances` are the squared radii over the variance along one axis, and `weights` add up to 1.
+    The other arguments are those of `_predict_one_sample`.
+    """
+    if scatter == "covariance":
+        # About a given centre this is exact, by the Sherman-Morrison formula.
+        remaining = np.maximum(1 - weights * distances, 1e-9)
+        return distances / remaining * (1 + weights if center_is_fitted else 1 - weights)
+    # The median and the robust shape each draw a radius in by about the direction's weight, however
+    # far out it is.
+    n_fitted = int(center_is_fitted) + int(scatter == "robust")
+    return distances / (1 - weights) ** (2 * n_fitted)

@@ -1,10 +1,11 @@
 """The regions that rank directions by a radius: circles, ellipses, and bands about a girdle.
 
-Circles and ellipses are those of Hauch and Redenbach (2022). All radii are angles in radians.
+They have the interface of `region.py`. The circles and ellipses are those of Hauch and Redenbach
+(2022). All radii are angles in radians, and tau is the proportion of directions left outside.
 """
 
 from abc import abstractmethod
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -16,28 +17,50 @@ from ..geometry import Array, portions, widest_angle
 from ..ranking.quantiles import all_radii, radius_quantiles
 from ..ranking.ranks import Ranking, depth_from_proportion, tie_floor
 from ..samples.in_memory import ArraySamples
+from ..samples.passes import Ragged
 from ..samples.portion import Portion
 from ..shapes.girdle import band
 from .prediction import MIN_SIZE_TO_PREDICT, predicted_radii
 from .region import Region
 
 # From this size on, a 90% contour holds at least 87% of new directions.
-_MIN_UNBIASED = 30
+_MIN_UNBIASED_SIZE = 30
 # A proportion that equals tau but for rounding gives a depth within this of tau's.
 _DEPTH_ROUNDING = 1e-13
 
 
 def _is_within(portion: Portion, limits: Array, centers: Array, metric: Array | None) -> Array:
-    """Return whether each direction of a portion has a radius of at most its sample's limit."""
+    """Return whether each direction of a portion has a radius of at most its sample's limit.
+
+    `centers` and `metric` define the radius, as in a `RadialRegion`.
+    """
     # Written so that a NaN limit, of a sample with no shape, keeps every direction.
     return ~(tie_floor(radii(portion, centers, metric)) > portion.broadcast(limits))
 
 
-class RadialRegion(Region):
-    """The directions up to some radius. A subclass says how that is measured, and draws it."""
+def _replace_radii_by_depths(whole_samples: Ragged) -> Array:
+    """Overwrite the radii of complete samples with their depths, and return that array."""
+    order, outside = Ranking(whole_samples, keep_order=True).ranked_proportions()
+    # The radii are no longer needed, and one scattered write is cheaper than two.
+    depths = whole_samples.values
+    for ranks in portions(len(order)):
+        depths[order[ranks]] = depth_from_proportion(outside[ranks])
+    return depths
 
-    # Whether the radius depends on the fitted ellipse, which a prediction must allow for.
-    uses_ellipse = False
+
+class RadialRegion(Region):
+    """The directions up to some radius.
+
+    A subclass says how the radius is measured, by `center` and `metric`, and draws its `contour`.
+    Sizes, depths and trimming then follow from the ranks of the radii.
+
+    Attributes
+    ----------
+    uses_ellipse : bool
+        Whether the radius depends on the fitted ellipse, which a prediction must allow for.
+    """
+
+    uses_ellipse: ClassVar[bool] = False
 
     @property
     def center(self) -> Array:
@@ -65,7 +88,8 @@ class RadialRegion(Region):
         if self.predict:
             return predicted_radii(analysis, self.center, self.metric, tau, self.uses_ellipse)
         sizes = analysis.moments.size
-        return radius_quantiles(analysis.samples, sizes, tau, self.center, self.metric)[0]
+        (limits,) = radius_quantiles(analysis.samples, sizes, tau, self.center, self.metric)
+        return limits
 
     def inside(self, tau: float) -> Any:
         """Return for every row of the input whether it is on or inside its sample's contour."""
@@ -82,38 +106,35 @@ class RadialRegion(Region):
         # Chunks come one at a time, so their radii need a ranking of all chunks beforehand.
         ranking = None if samples.in_memory else self._ranking()
         depth = np.full(samples.n_rows, np.nan)
-        for numbers, run in samples.stream(all_radii, self.center, self.metric):
-            assert run.rows is not None
+        for sample_numbers, part in samples.stream(all_radii, self.center, self.metric):
+            assert part.rows is not None
             if ranking is None:
-                order, outside = Ranking(run, keep_order=True).ranked_proportions()
-                # The radii are spent, and one scattered write is cheaper than two.
-                for part in portions(len(order)):
-                    run.values[order[part]] = depth_from_proportion(outside[part])
-                depth[run.rows] = run.values
+                depth[part.rows] = _replace_radii_by_depths(part)
             else:
-                outside = ranking.proportion_outside(run.values, np.repeat(numbers, run.sizes))
-                depth[run.rows] = depth_from_proportion(outside)
+                sample_of_radius = np.repeat(sample_numbers, part.sizes)
+                outside = ranking.proportion_outside(part.values, sample_of_radius)
+                depth[part.rows] = depth_from_proportion(outside)
         return depth
 
     def depth_of(self, points: Array) -> Array:
         """Return the depth of unit vectors, given as sample × point × component."""
-        numbers = self.analysis.samples.all_numbers[:, None]
-        return depth_from_proportion(
-            self._ranking().proportion_outside(self._radii_of(points), numbers)
-        )
+        sample_numbers = self.analysis.samples.all_numbers[:, None]
+        outside = self._ranking().proportion_outside(self._radii_of(points), sample_numbers)
+        return depth_from_proportion(outside)
 
     def contains(self, points: Array, tau: float) -> Array:
         """Return whether unit vectors, as sample × point × component, lie within their contours."""
         if self.predict:
             return self._radii_of(points) <= self.size(np.array([tau]))
         if self.analysis.given_center is None and tau > 0:
+            # The warning advises `predict`, so it is for samples that are large enough for that.
             sizes = self.analysis.moments.size
-            is_small = (sizes >= MIN_SIZE_TO_PREDICT) & (sizes < _MIN_UNBIASED)
+            is_small = (sizes >= MIN_SIZE_TO_PREDICT) & (sizes < _MIN_UNBIASED_SIZE)
             self.analysis.flag(sample_warnings.SMALL_FOR_NEW, is_small)
         return self.depth_of(points) >= depth_from_proportion(tau) - _DEPTH_ROUNDING
 
     def _ranking(self) -> Ranking:
-        """Return the radii of all the samples' own directions, in order."""
+        """Return the ranking of the radii of each sample's own directions."""
         samples = self.analysis.samples
         return Ranking(samples.gather(all_radii, samples.all_numbers, self.center, self.metric))
 
@@ -150,7 +171,7 @@ class EllipticalRegion(RadialRegion):
 
     @property
     def metric(self) -> Array:
-        """The matrices of the transform, which shrink each ellipse to a circle."""
+        """The matrices that shrink each ellipse to the circle of its minor semi-axis."""
         return self.analysis.shape.shrink()
 
     def contour(self, tau: Array, n_vertices: int) -> Array:
@@ -187,7 +208,15 @@ class GirdleRegion(RadialRegion):
 
 
 class Quantiles(NamedTuple):
-    """The circles' radii and the ellipses' semi-axes, in radians, each as sample × tau."""
+    """The sizes of the circular and the elliptical regions, in radians, each as sample × tau.
+
+    Attributes
+    ----------
+    circular : array
+        The circles' radii.
+    minor, major : array
+        The ellipses' shortest and longest semi-axes.
+    """
 
     circular: Array
     minor: Array
@@ -195,19 +224,22 @@ class Quantiles(NamedTuple):
 
 
 def quantile_angles(analysis: Analysis, tau: Array, predict: bool = False) -> Quantiles:
-    """Return the sizes of the circular and the elliptical regions together."""
+    """Return the sizes of the circles and ellipses that leave each proportion tau outside.
+
+    With `predict` that is a proportion of new directions, and not of the sample's own.
+    """
     ellipses = EllipticalRegion(analysis, predict)
-    ratios = analysis.shape.ratio[:, None]
+    axis_ratios = analysis.shape.ratio[:, None]
     widest = widest_angle(analysis.samples.axial)
     if predict:
         minor = ellipses.size(tau)
         circular = CircularRegion(analysis, predict).size(tau)
-        return Quantiles(circular, minor, np.minimum(ratios * minor, widest))
-    # One pass over a large sample serves both metrics.
+        return Quantiles(circular, minor, np.minimum(axis_ratios * minor, widest))
+    # One pass over a large sample serves both metrics, of which the circles' is None.
     circular, minor = radius_quantiles(
         analysis.samples, analysis.moments.size, tau, ellipses.center, None, ellipses.metric
     )
     # The circle lies between the semi-axes, and clipping keeps rounding from breaking that.
     minor = np.minimum(minor, circular)
-    major = np.minimum(ratios * minor, widest)
+    major = np.minimum(axis_ratios * minor, widest)
     return Quantiles(circular, minor, np.maximum(major, circular))

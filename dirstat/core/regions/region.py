@@ -1,7 +1,8 @@
 """The interface that every kind of region has.
 
 A kind of region gives each sample a nested family of regions, one for each proportion tau of the
-directions that is left outside. `kinds.py` lists the kinds, and nothing else need know them.
+directions that is left outside. So a larger tau is a smaller region. `kinds.py` lists the kinds,
+and nothing else need know them.
 """
 
 from abc import ABC, abstractmethod
@@ -32,9 +33,11 @@ class Region(ABC):
     center_type: ClassVar[Literal["direction", "axis"] | None] = "direction"
     # Whether it exists only for three components. Contours always need three.
     needs_3d: ClassVar[bool] = False
+    # Whether it takes the argument `bandwidth`.
     has_bandwidth: ClassVar[bool] = False
-    # Whether it takes `predict`, and whether it allows for the independent units of `nested`.
+    # Whether it takes the argument `predict`.
     can_predict: ClassVar[bool] = False
+    # Whether it allows for the independent units of `nested`.
     uses_units: ClassVar[bool] = False
     # The dimensions of a contour between tau and the component.
     contour_dims: ClassVar[tuple[str, ...]] = ("vertex",)
@@ -48,7 +51,10 @@ class Region(ABC):
 
     @abstractmethod
     def size(self, tau: Array) -> Array:
-        """Return, as sample × tau, the number that picks each region from its family."""
+        """Return the number that picks each region from its family, such as a circle's radius.
+
+        The result is sample × tau.
+        """
 
     @abstractmethod
     def contour(self, tau: Array, n_vertices: int) -> Array:
