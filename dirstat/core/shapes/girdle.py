@@ -1,4 +1,12 @@
-"""The great circle that fits a sample best (d = 3)."""
+"""The great circle that fits a sample best, given by its pole (d = 3).
+
+A direction x lies at the angle arcsin |x·p| from the circle with the pole p. The least-squares pole
+minimises the sum of the squared sines of these angles, and the robust pole the sum of the angles
+themselves. That sum has a kink wherever the circle meets a direction, and many local minima. Its
+least value is on a circle through two of the directions.
+
+`Analysis.pole` chooses between the two, and `regions/radial.py` has the bands about the circle.
+"""
 
 import numpy as np
 
@@ -12,170 +20,280 @@ from ..samples.in_memory import ArraySamples
 from ..samples.passes import Samples, Totals, batches
 from ..samples.portion import Portion
 
-# Up to this size every pair of directions is tried. Beyond it, those nearest to a good circle.
-_ALL_PAIRS, _NEAREST = 128, 32
-# The nearest few are tried even if they are at one distance, as mirror images are.
-_NEAREST_WITH_TIES = 8
-# Probes for a pole, in degrees: round the first principal axis, and tilted toward it. They lie
-# closest where the least-squares circle makes the pole likeliest. Descents start from the best.
-_PROBE_TURNS, _PROBE_TILTS, _STARTS_KEPT = np.arange(0, 180, 7.5), [0, -15, 15, -40, 40, 70, -70], 4
-# The kinks are rounded off over these fractions of the mean angle, one after the other.
-_SMOOTHING = (1.0, 0.25, 0.06, 0.015)
-# A descent ends at a step of this share of the smoothing: if another stage follows, and if not.
-_ROUGH, _FINE = 0.1, 1e-7
-# Each stage starts near its minimum and needs few steps. A failed one shrinks the trust radius.
-_MAX_STEPS, _SHRINKAGE = 30, 0.25
-# Rounding errors: of an eigenvalue, of a sum relative to it, and of an angle or a squared sine.
-_EIGENVALUE_ROUNDING, _SUM_ROUNDING, _ANGLE_ROUNDING = 1e-14, 1e-13, 1e-12
-# Distances that agree to so many decimals belong to copies of one direction.
-_DECIMALS = 13
-# Directions nearer than this fix no circle, and this share of the curvature keeps it invertible.
-_PARALLEL, _REGULARISATION = 1e-9, 1e-9
-# Directions taken at once, which bounds the memory of their angles to all probes.
-_BATCH = 2**16
+# So many directions are taken at once, which bounds the memory of their angles to all probes.
+_DIRECTIONS_AT_ONCE = 2**16
+# Up to this chosen size, the circle through every pair of directions is tried.
+_MAX_SIZE_FOR_ALL_PAIRS = 128
+# In a larger sample, the pairs are among this chosen number of directions nearest to a good circle.
+_N_NEAREST = 32
+# So many of the nearest are tried even if they are at one distance, as mirror images are.
+_N_NEAREST_WITH_TIES = 8
+
+# Probes are trial poles. They lie at these longitudes about the first principal axis, in degrees,
+# counted from the least-squares pole.
+_PROBE_LONGITUDES = np.arange(0, 180, 7.5)
+# And at these latitudes toward that axis, closest where the pole is likeliest.
+_PROBE_LATITUDES = (0, -15, 15, -40, 40, 70, -70)
+# Descents start from this chosen number of the best probes.
+_N_STARTS = 4
+
+# A descent smooths the kinks over these fractions of the mean angle, in one stage after another.
+_SMOOTHING_FRACTIONS = (1.0, 0.25, 0.06, 0.015)
+# A stage ends at a step of this fraction of its smoothing, if only a rough result is needed.
+_ROUGH_TOLERANCE = 0.1
+# The same fraction for the last stage of a final result.
+_FINE_TOLERANCE = 1e-7
+# Each stage starts near its minimum, and needs few steps.
+_MAX_STEPS = 30
+# After a failed step, the next is at most this chosen fraction as long.
+_SHRINKAGE = 0.25
+# This fraction of the Hessian's trace is added to its diagonal, to keep it invertible.
+_REGULARISATION = 1e-9
+
+# Two directions that are nearer than this, in radians, fix no circle.
+_MIN_PAIR_ANGLE = 1e-9
+# Distances from a circle that agree to so many decimals belong to copies of one direction.
+_COPY_DECIMALS = 13
+# The rounding error of an eigenvalue.
+_EIGENVALUE_ROUNDING = 1e-14
+# The rounding error of a sum, relative to it.
+_SUM_ROUNDING = 1e-13
+# The rounding error of an angle, or of a squared sine.
+_ANGLE_ROUNDING = 1e-12
 
 
 def least_squares_pole(moments: Moments) -> Array:
-    """Return the smallest eigenvector; NaN where it is not the only one."""
-    values, axes = eigen(moments.tensor)
-    distinct = values[:, 1] - values[:, 2] > _EIGENVALUE_ROUNDING
-    return np.where(distinct[:, None], axes[:, 2], np.nan)
-
-
-def _angle_sums(portion: Portion, poles: Array) -> Totals:
-    heights = np.abs(portion.apply(poles, portion.vectors))
-    return portion.sum(np.arcsin(np.minimum(heights, 1)), portion.weights), portion.weight()
-
-
-def mean_angles(samples: Samples, which: Array, poles: Array) -> Array:
-    """Return the mean angle to the great circles of sample × pole × component."""
-    angles, weight = samples.sum(_angle_sums, which, poles)
-    return divide(angles, weight[:, None])
-
-
-def _smooth_sums(portion: Portion, poles: Array, widths: Array) -> Totals:
-    """Sum √(angle² + width²), its slope, and the curvature that its kink gives."""
-    height = portion.apply(poles[:, None], portion.vectors)[0]
-    angle, width = np.arcsin(height.clip(-1, 1)), portion.broadcast(widths)
-    toward = (portion.vectors - height * portion.broadcast(poles)) / np.sqrt(
-        np.maximum(1 - height**2, _ANGLE_ROUNDING)
-    )
-    smooth = np.hypot(angle, width)
-    return (
-        portion.sum(smooth, portion.weights),
-        portion.sum(toward, portion.weigh(angle / smooth)),
-        portion.sum_outer(toward, portion.weigh(width**2 / smooth**3)),
-    )
-
-
-def _descend(samples: Samples, which: Array, poles: Array, tolerance: float) -> Array:
-    """Take Newton's steps on ever less smoothed sums of angles."""
-    poles, scale = poles.copy(), mean_angles(samples, which, poles[:, None])[:, 0] + _ANGLE_ROUNDING
-    for fraction in _SMOOTHING:
-        widths, active, radius = fraction * scale, np.arange(len(which)), scale.copy()
-        value, slope, curvature = samples.sum(_smooth_sums, which, poles, widths)
-        for _ in range(_MAX_STEPS):
-            trace = np.einsum("sii->s", curvature[active])[:, None, None]
-            system = curvature[active] + trace * (
-                outer(poles[active], poles[active]) + _REGULARISATION * np.eye(3)
-            )
-            step = -solve_definite(system, slope[active])[0]
-            step *= np.minimum(1, divide(radius[active], norm(step), 1.0))[:, None]
-            going = norm(step) > widths[active] * (
-                tolerance if fraction == _SMOOTHING[-1] else _ROUGH
-            )
-            active, step = active[going], step[going]
-            if not len(active):
-                break
-            trial = exp_map(poles[active], step)
-            found = samples.sum(_smooth_sums, which[active], trial, widths[active])
-            better = found[0] <= value[active] * (1 + _SUM_ROUNDING)
-            radius[active[~better]] = _SHRINKAGE * norm(step[~better])
-            for own, new in zip((poles, value, slope, curvature), (trial, *found), strict=True):
-                own[active[better]] = new[better]
-    return poles
-
-
-def _rough_poles(samples: Samples, tensor: Array) -> Array:
-    """Return sample × start × component: descents from the best of some poles all round."""
-    turn, tilt = np.meshgrid(np.radians(_PROBE_TURNS), np.radians(_PROBE_TILTS))
-    local = np.stack([np.sin(tilt), np.cos(tilt) * np.sin(turn), np.cos(tilt) * np.cos(turn)], -1)
-    probes, which = local.reshape(-1, 3) @ eigen(tensor)[1], samples.all_numbers
-    best = np.argsort(mean_angles(samples, which, probes), axis=1)[:, :_STARTS_KEPT]
-    starts = np.take_along_axis(probes, best[..., None], axis=1)
-    ends = _descend(samples, np.repeat(which, _STARTS_KEPT), starts.reshape(-1, 3), _ROUGH)
-    return ends.reshape(starts.shape)
-
-
-def _best_pair(vectors: Array, weights: Array, through: Array) -> tuple[float, Array]:
-    """Return the least sum of angles to a circle through two of some directions, and its pole."""
-    first, second = np.triu_indices(len(through), 1)
-    poles = np.cross(through[first], through[second])
-    poles = normalise(poles[norm(poles) > _PARALLEL])
-    if not len(poles):
-        return np.inf, np.full(3, np.nan)
-    heights = np.minimum(np.abs(poles @ vectors.T), 1)
-    # An angle is at least its sine, which rules out most pairs cheaply.
-    bounds = heights @ weights
-    possible = np.flatnonzero(
-        bounds <= np.arcsin(heights[bounds.argmin()]) @ weights + _ANGLE_ROUNDING
-    )
-    sums = np.arcsin(heights[possible]) @ weights
-    return float(sums.min()), poles[possible[sums.argmin()]]
-
-
-def _exchange_pairs(vectors: Array, weights: Array, pole: Array) -> tuple[float, Array]:
-    """Move from pair to pair among the directions nearest to the circle, while that helps."""
-    least = np.inf
-    while True:
-        # Copies of one direction must not crowd out the others.
-        nearest = np.unique(np.abs(vectors @ pole).round(_DECIMALS), return_index=True)[1][
-            :_NEAREST
-        ]
-        nearest = np.union1d(nearest, np.argsort(np.abs(vectors @ pole))[:_NEAREST_WITH_TIES])
-        total, found = _best_pair(vectors, weights, vectors[nearest])
-        if not total < least * (1 - _SUM_ROUNDING):
-            return least, pole
-        least, pole = total, found
+    """Return the orientation tensor's last eigenvector, as sample × 3; NaN if it is not unique."""
+    eigenvalues, axes = eigen(moments.tensor)
+    is_unique = eigenvalues[:, 1] - eigenvalues[:, 2] > _EIGENVALUE_ROUNDING
+    return np.where(is_unique[:, None], axes[:, 2], np.nan)
 
 
 def robust_pole(samples: Samples, moments: Moments, thorough: bool = True) -> Array:
-    """Return the pole with the least sum of angles. Its circle runs through two directions.
+    """Return the poles with the least weighted sum of angles, as sample × 3; NaN if there is none.
 
-    Unless `thorough`, one descent finds it, well within its sampling error.
+    Unless `thorough`, one descent from the least-squares pole finds each, well within its sampling
+    error.
     """
     if not thorough:
-        pole = least_squares_pole(moments)
-        known = np.flatnonzero(~np.isnan(pole[:, 0]))
-        pole[known] = _descend(samples, known, pole[known], _ROUGH)
-        return pole
-    pole, sizes = np.full((samples.n_samples, 3), np.nan), moments.size
-    for batch in batches(np.clip(sizes, 1, SEARCHED_WHOLE), _BATCH):
-        few, large = (
-            batch[(sizes[batch] > 1) & (sizes[batch] <= SEARCHED_WHOLE)],
-            batch[sizes[batch] > SEARCHED_WHOLE],
-        )
+        poles = least_squares_pole(moments)
+        defined = np.flatnonzero(~np.isnan(poles[:, 0]))
+        poles[defined] = _descend(samples, defined, poles[defined], _ROUGH_TOLERANCE)
+        return poles
+    poles = np.full((samples.n_samples, 3), np.nan)
+    sizes = moments.size
+    for batch in batches(np.clip(sizes, 1, SEARCHED_WHOLE), _DIRECTIONS_AT_ONCE):
+        large = batch[sizes[batch] > SEARCHED_WHOLE]
         if len(large):
-            cells = condense(samples, large, moments.tensor[large])
-            rough = _rough_poles(cells, moments.tensor[large])
-            best = mean_angles(cells, cells.all_numbers, rough).argmin(axis=1)
-            pole[large] = _descend(samples, large, rough[np.arange(len(large)), best], _FINE)
-        for sample, (vectors, weights, _) in samples.iter_samples(few, sizes[few]):
-            weights = weights / weights.sum()
-            if len(vectors) <= _ALL_PAIRS:
-                pole[sample] = _best_pair(vectors, weights, vectors)[1]
-                continue
-            own = ArraySamples(vectors, axial=samples.axial, weights=weights)
-            ends = [
-                _exchange_pairs(vectors, weights, each)
-                for each in _rough_poles(own, moments.tensor[[sample]])[0]
-            ]
-            least, found = min(ends, key=lambda each: each[0])
-            pole[sample] = found if least < np.inf else np.nan
-    return pole
+            poles[large] = _poles_of_large_samples(samples, large, moments.tensor[large])
+        small = batch[(sizes[batch] > 1) & (sizes[batch] <= SEARCHED_WHOLE)]
+        for sample, (vectors, weights, _) in samples.iter_samples(small, sizes[small]):
+            tensor = moments.tensor[sample]
+            poles[sample] = _pole_of_small_sample(vectors, weights, tensor, samples.axial)
+    return poles
+
+
+def mean_angles(samples: Samples, which: Array, poles: Array) -> Array:
+    """Return the weighted mean angle of the samples `which` to each of several great circles.
+
+    `poles` is sample × circle × 3. The result is in radians, as sample × circle.
+    """
+    angle_sums, weight = samples.sum(_angle_sums, which, poles)
+    return divide(angle_sums, weight[:, None])
+
+
+def _angle_sums(portion: Portion, poles: Array) -> Totals:
+    """Return the weighted sums of angles for `mean_angles`, and each sample's total weight."""
+    sines = np.abs(portion.apply(poles, portion.vectors))
+    return portion.sum(np.arcsin(np.minimum(sines, 1)), portion.weights), portion.weight()
 
 
 def band(poles: Array, half_widths: Array, n_vertices: int) -> Array:
-    """Return the two small circles at each sample × tau, as sample × tau × side × vertex × 3."""
-    near = Ellipse.circles(poles).outline(np.pi / 2 - half_widths, False, n_vertices)
-    return np.stack([near, -near], axis=2)
+    """Return the two small circles that lie at an angle to either side of each great circle.
+
+    `poles` is sample × 3, and `half_widths` is in radians, as sample × tau. The result is
+    sample × tau × side × vertex × 3.
+    """
+    radii = np.pi / 2 - half_widths
+    about_pole = Ellipse.circles(poles).outline(radii, axial=False, n_vertices=n_vertices)
+    return np.stack([about_pole, -about_pole], axis=2)
+
+
+def _poles_of_large_samples(samples: Samples, which: Array, tensors: Array) -> Array:
+    """Return the robust poles, as sample × 3, of the samples `which`, with these tensors.
+
+    The search runs on the means of a few thousand cells, and only the last descent on all the
+    directions. The tensors are the orientation tensors, as sample × 3 × 3.
+    """
+    cells = condense(samples, which, tensors)
+    candidates = _candidate_poles(cells, tensors)
+    best = mean_angles(cells, cells.all_numbers, candidates).argmin(axis=1)
+    return _descend(samples, which, candidates[np.arange(len(which)), best], _FINE_TOLERANCE)
+
+
+def _pole_of_small_sample(vectors: Array, weights: Array, tensor: Array, axial: bool) -> Array:
+    """Return the robust pole of direction × 3 unit vectors, whose orientation tensor is `tensor`.
+
+    Its circle runs through two of them. It is NaN if they all lie on one axis.
+    """
+    weights = weights / weights.sum()
+    if len(vectors) <= _MAX_SIZE_FOR_ALL_PAIRS:
+        _, pole = _best_pair(vectors, weights, through=vectors)
+        return pole
+    sample = ArraySamples(vectors, axial=axial, weights=weights)
+    (candidates,) = _candidate_poles(sample, tensor[None])
+    best_angle = np.inf
+    best_pole = np.full(3, np.nan)
+    for candidate in candidates:
+        angle, pole = _exchange_pairs(vectors, weights, candidate)
+        if angle < best_angle:
+            best_angle = angle
+            best_pole = pole
+    return best_pole
+
+
+def _candidate_poles(samples: Samples, tensors: Array) -> Array:
+    """Return a few rough local minima for each sample, as sample × candidate × 3.
+
+    They are the ends of descents from the best probes. The probes are laid out about the principal
+    axes of the orientation tensors, which are sample × 3 × 3.
+    """
+    longitude, latitude = np.meshgrid(np.radians(_PROBE_LONGITUDES), np.radians(_PROBE_LATITUDES))
+    along_axes = [
+        np.sin(latitude),
+        np.cos(latitude) * np.sin(longitude),
+        np.cos(latitude) * np.cos(longitude),
+    ]
+    _, axes = eigen(tensors)
+    probes = np.stack(along_axes, axis=-1).reshape(-1, 3) @ axes
+    best = np.argsort(mean_angles(samples, samples.all_numbers, probes), axis=1)[:, :_N_STARTS]
+    starts = np.take_along_axis(probes, best[..., None], axis=1)
+    which = np.repeat(samples.all_numbers, _N_STARTS)
+    ends = _descend(samples, which, starts.reshape(-1, 3), _ROUGH_TOLERANCE)
+    return ends.reshape(starts.shape)
+
+
+def _descend(samples: Samples, which: Array, starts: Array, tolerance: float) -> Array:
+    """Return the poles at which descents on ever less smoothed sums of angles end.
+
+    `starts` and the result have a pole for each entry of `which`, the samples' numbers. The last
+    stage ends at a step of `tolerance` times its smoothing.
+    """
+    poles = starts.copy()
+    scale = mean_angles(samples, which, poles[:, None])[:, 0] + _ANGLE_ROUNDING
+    for fraction in _SMOOTHING_FRACTIONS:
+        widths = fraction * scale
+        is_last = fraction == _SMOOTHING_FRACTIONS[-1]
+        min_steps = widths * (tolerance if is_last else _ROUGH_TOLERANCE)
+        poles = _minimise_smoothed(samples, which, poles, widths, min_steps, max_steps=scale)
+    return poles
+
+
+def _minimise_smoothed(
+    samples: Samples,
+    which: Array,
+    starts: Array,
+    widths: Array,
+    min_steps: Array,
+    max_steps: Array,
+) -> Array:
+    """Return the poles that minimise Σ w √(angle² + width²), by Newton's method from `starts`.
+
+    All arrays have a row for each entry of `which`, the samples' numbers. A descent ends once its
+    step is no longer than `min_steps`, and no step is longer than `max_steps`. Those two and
+    `widths` are in radians.
+    """
+    poles = starts.copy()
+    trust_radii = max_steps.copy()
+    active = np.arange(len(which))
+    sums, gradients, hessians = samples.sum(_smoothed_sums, which, poles, widths)
+    for _ in range(_MAX_STEPS):
+        steps = _newton_steps(poles[active], gradients[active], hessians[active])
+        steps *= np.minimum(1, divide(trust_radii[active], norm(steps), 1.0))[:, None]
+        is_moving = norm(steps) > min_steps[active]
+        active = active[is_moving]
+        steps = steps[is_moving]
+        if not len(active):
+            break
+        trials = exp_map(poles[active], steps)
+        trial_sums, trial_gradients, trial_hessians = samples.sum(
+            _smoothed_sums, which[active], trials, widths[active]
+        )
+        is_better = trial_sums <= sums[active] * (1 + _SUM_ROUNDING)
+        trust_radii[active[~is_better]] = _SHRINKAGE * norm(steps[~is_better])
+        improved = active[is_better]
+        poles[improved] = trials[is_better]
+        sums[improved] = trial_sums[is_better]
+        gradients[improved] = trial_gradients[is_better]
+        hessians[improved] = trial_hessians[is_better]
+    return poles
+
+
+def _newton_steps(poles: Array, gradients: Array, hessians: Array) -> Array:
+    """Return Newton's steps as tangent vectors at the poles, sample × 3 like the gradients.
+
+    The Hessians, sample × 3 × 3, are singular along the poles, so they are filled in there.
+    """
+    traces = np.einsum("sii->s", hessians)[:, None, None]
+    systems = hessians + traces * (outer(poles, poles) + _REGULARISATION * np.eye(3))
+    solutions, _ = solve_definite(systems, gradients)
+    return -solutions
+
+
+def _smoothed_sums(portion: Portion, poles: Array, widths: Array) -> Totals:
+    """Return each sample's Σ w √(angle² + width²), with its gradient and Hessian by the pole.
+
+    `poles` and the gradient are sample × 3, and `widths` is in radians. The Hessian has only the
+    curvature of the smoothed kinks, and not the sphere's.
+    """
+    sine = portion.apply(poles[:, None], portion.vectors)[0]
+    angle = np.arcsin(sine.clip(-1, 1))
+    width = portion.broadcast(widths)
+    # The gradient of the signed angle: the unit tangent from the pole toward the direction.
+    heading = portion.vectors - sine * portion.broadcast(poles)
+    heading /= np.sqrt(np.maximum(1 - sine**2, _ANGLE_ROUNDING))
+    smoothed = np.hypot(angle, width)
+    return (
+        portion.sum(smoothed, portion.weights),
+        portion.sum(heading, portion.weigh(angle / smoothed)),
+        portion.sum_outer(heading, portion.weigh(width**2 / smoothed**3)),
+    )
+
+
+def _exchange_pairs(vectors: Array, weights: Array, pole: Array) -> tuple[float, Array]:
+    """Move a circle to the best pair among the directions nearest to it, for as long as that helps.
+
+    `vectors` is direction × 3, with `weights` that add up to 1. Return the last circle's mean angle
+    in radians, which is infinite if no pair fixes a circle, and its pole.
+    """
+    least_angle = np.inf
+    while True:
+        distances = np.abs(vectors @ pole)
+        # Copies of one direction must not crowd out the others.
+        _, distinct = np.unique(distances.round(_COPY_DECIMALS), return_index=True)
+        nearest = np.union1d(distinct[:_N_NEAREST], np.argsort(distances)[:_N_NEAREST_WITH_TIES])
+        angle, next_pole = _best_pair(vectors, weights, through=vectors[nearest])
+        if not angle < least_angle * (1 - _SUM_ROUNDING):
+            return least_angle, pole
+        least_angle = angle
+        pole = next_pole
+
+
+def _best_pair(vectors: Array, weights: Array, through: Array) -> tuple[float, Array]:
+    """Return the least mean angle to a circle through two rows of `through`, and its pole.
+
+    The mean is over `vectors`, with `weights` that add up to 1, and is in radians. Both sets of
+    unit vectors are direction × 3. If no pair fixes a circle, the results are infinity and NaN.
+    """
+    first, second = np.triu_indices(len(through), 1)
+    poles = np.cross(through[first], through[second])
+    poles = normalise(poles[norm(poles) > _MIN_PAIR_ANGLE])
+    if not len(poles):
+        return np.inf, np.full(3, np.nan)
+    sines = np.minimum(np.abs(poles @ vectors.T), 1)
+    # An angle is at least its sine, which rules out most pairs cheaply.
+    lower_bounds = sines @ weights
+    attained = np.arcsin(sines[lower_bounds.argmin()]) @ weights
+    possible = np.flatnonzero(lower_bounds <= attained + _ANGLE_ROUNDING)
+    angles = np.arcsin(sines[possible]) @ weights
+    return float(angles.min()), poles[possible[angles.argmin()]]
