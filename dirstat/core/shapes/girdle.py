@@ -123,7 +123,8 @@ def _poles_of_large_samples(samples: Samples, which: Array, tensors: Array) -> A
     """Return the robust poles, as sample × 3, of the samples `which`, with these tensors.
 
     The search runs on the means of a few thousand cells, and only the last descent on all the
-    directions. The tensors are the orientation tensors, as sample × 3 × 3.
+    directions. No pairs are tried, so the result minimises the sum with slightly smoothed kinks.
+    The tensors are the orientation tensors, as sample × 3 × 3.
     """
     cells = condense(samples, which, tensors)
     candidates = _candidate_poles(cells, tensors)

@@ -73,3 +73,43 @@ def test_each_fitted_part_widens_a_robust_radius_by_the_directions_weight(vector
     assert_allclose(result.circular_angle**2, rank_among((angles * for_center) ** 2, weights, TAU))
     expected = rank_among((radii * for_center * widening) ** 2, weights, TAU)
     assert_allclose(result.minor_angle**2, expected)
+
+
+@pytest.mark.parametrize("dimension", [2, 3, 5])
+def test_within_the_first_rank_the_squared_radius_falls_to_zero(rng, dimension):
+    vectors = plain.cloud(rng, 19, [0.2] * (dimension - 1))
+    center = np.eye(dimension)[-1]
+    view = dirstat.from_vectors(vectors).sph
+    result = view.quantile([0.95, 0.9875], center=center, predict=True, degrees=False)
+    assert_allclose(result.circular_angle, plain.angles(vectors, center).min() * np.array([1, 0.5]))
+
+
+def test_in_five_dimensions_a_radius_is_that_in_the_fit_without_it(rng):
+    vectors = plain.cloud(rng, 19, (0.3, 0.2, 0.1, 0.1))
+    center = np.eye(5)[-1]
+    tangents = plain.logs(vectors, center)[:, :4]
+    squares = []
+    for row, tangent in enumerate(tangents):
+        others = np.delete(tangents, row, axis=0)
+        squares.append(tangent @ np.linalg.solve(others.T @ others / 18, tangent))
+    least_variance = np.linalg.eigvalsh(tangents.T @ tangents / 19)[0]
+    view = dirstat.from_vectors(vectors).sph
+    result = view.quantile(0.5, center=center, predict=True, degrees=False)
+    assert_allclose(result.minor_angle**2, least_variance * np.median(squares))
+
+
+def test_it_takes_an_effective_size_of_ten_and_warns_below_one_over_n_plus_one(vectors):
+    equal = weighted(vectors[:10], np.full(10, 0.1))
+    assert equal.quantile(1 / 11, center=UP, predict=True).circular_angle.notnull()
+    with pytest.warns(dirstat.DirstatWarning, match="assumes a normal tail"):
+        equal.quantile([0.09, 0.5], center=UP, predict=True)
+    with pytest.warns(dirstat.DirstatWarning, match="too few to predict"):
+        result = weighted(vectors[:10], np.linspace(1, 1.2, 10)).quantile(0.5, predict=True)
+    assert result.circular_angle.isnull()
+
+
+@pytest.mark.filterwarnings("ignore:A contour that leaves out less")
+@pytest.mark.parametrize(("axial", "widest"), [(False, 180), (True, 90)])
+def test_no_radius_passes_the_widest_angle(vectors, axial, widest):
+    result = dirstat.from_vectors(vectors, axial=axial).sph.quantile(1e-290, predict=True)
+    assert_allclose([result.circular_angle, result.minor_angle, result.major_angle], widest)

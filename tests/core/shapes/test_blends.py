@@ -1,3 +1,5 @@
+"""The margin between the sets of a field."""
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -6,6 +8,7 @@ from scipy.ndimage import gaussian_filter
 from scipy.spatial.distance import cdist
 
 import dirstat
+from dirstat.core.shapes.blends import window_reach, without_blends
 
 
 def field_of(is_second, steps=(1, 1, 1)):
@@ -29,18 +32,20 @@ def test_the_margin_is_a_distance_to_the_other_set(oblique):
     for same in (field, field.transpose(), field.chunk(z=6, x=5)):
         assert_array_equal(same.sph.find_sets(margin=3.2).transpose("z", "y", "x"), expected)
     both = xr.concat([field, field.copy(data=field.values * 0 + [1, 0, 0])], "time")
-    found = both.sph.find_sets(["z", "y", "x"], margin=3.2)
-    assert_array_equal(found, [expected, np.ones(oblique.shape)])
+    labels = both.sph.find_sets(["z", "y", "x"], margin=3.2)
+    assert_array_equal(labels, [expected, np.ones(oblique.shape)])
 
 
 @pytest.mark.parametrize("present", [1, 0.5])
 def test_strays_and_masked_voxels_have_no_margin(rng, present):
     z = np.indices((40, 16, 16))[0]
-    is_stray, is_kept = rng.random(z.shape) < 0.02, rng.random(z.shape) < present
+    is_stray = rng.random(z.shape) < 0.02
+    is_kept = rng.random(z.shape) < present
     field = field_of((z >= 24) ^ is_stray).where(xr.DataArray(is_kept, dims=("z", "y", "x")))
-    found, far = field.sph.find_sets(margin=6).notnull().values, (z < 16) | (z > 31)
-    assert_array_equal(found[far], (is_kept & ~is_stray)[far])
-    assert not found[20:28].any()
+    is_labelled = field.sph.find_sets(margin=6).notnull().values
+    far = (z < 16) | (z > 31)
+    assert_array_equal(is_labelled[far], (is_kept & ~is_stray)[far])
+    assert not is_labelled[20:28].any()
 
 
 def test_two_simulated_plies_come_out_as_straight_as_they_are(rng):
@@ -50,10 +55,9 @@ def test_two_simulated_plies_come_out_as_straight_as_they_are(rng):
     scan = np.where(z < 24 + x / 5, first[z, y], gaussian_filter(second, (0, 0.8))[z, x - y + 40])
     scan += rng.normal(0, 0.02, scan.shape)
     field = dirstat.from_volume(scan, 1, 3, mask=np.ones(scan.shape, bool))[:, 8:-8, 8:-8]
-    truth = xr.where(
-        field.z < 24 + field.x / 5,
-        *(xr.DataArray(each, dims="component") for each in ([1, 0, 0], [1, 1, 0])),
-    )
+    below = xr.DataArray([1, 0, 0], dims="component")
+    above = xr.DataArray([1, 1, 0], dims="component")
+    truth = xr.where(field.z < 24 + field.x / 5, below, above)
     errors = field.sph.angle_to(truth)
     # Beyond 4 rho from the interface only the noise is left.
     noise = errors.where(abs(field.z - 24 - field.x / 5) > 12).mean()
@@ -76,9 +80,9 @@ def test_the_laminate_is_no_worse_than_between_level_cuts():
 
 def test_warnings_and_refusals(oblique):
     field = field_of(oblique)
-    for each in (field, field.chunk(z=10)):
+    for stored in (field, field.chunk(z=10)):
         with pytest.warns(dirstat.DirstatWarning, match="only 0% of set 1, 0% of set 2"):
-            each.sph.find_sets(margin=15)
+            stored.sph.find_sets(margin=15)
     with pytest.warns(dirstat.DirstatWarning, match="leaves nothing out"):
         field.sph.find_sets(margin=0.1)
     for call, words in [
@@ -90,3 +94,24 @@ def test_warnings_and_refusals(oblique):
     ]:
         with pytest.raises(ValueError, match=words):
             call()
+
+
+def test_the_window_reaches_a_quarter_of_the_margin_and_at_least_one_voxel():
+    assert window_reach(np.array([0.5, 1, 1.1, 9]), 8).tolist() == [4, 2, 1, 1]
+
+
+@pytest.mark.parametrize(("margin", "reach"), [(1.0, (1, 1)), (4.0, (1, 2))])
+def test_only_voxels_whose_set_leads_in_their_window_have_a_margin(rng, margin, reach):
+    steps = np.array([1, 0.5])
+    labels = rng.choice([1, 2, 3, np.nan], (12, 40), p=[0.15, 0.1, 0.05, 0.7])
+    voxels = np.argwhere(~np.isnan(labels))
+    set_of_voxel = labels[tuple(voxels.T)].astype(int)
+    is_solid = []
+    for voxel, label in zip(voxels, set_of_voxel, strict=True):
+        counts = np.bincount(set_of_voxel[(abs(voxels - voxel) <= reach).all(axis=1)])
+        is_solid.append(counts[label] == counts.max() >= 3)
+    is_near = cdist(voxels * steps, voxels * steps) <= margin
+    is_blend = (is_near & is_solid & (set_of_voxel[:, None] != set_of_voxel)).any(axis=1)
+    assert 0 < is_blend.mean() < 1
+    kept = without_blends(labels, steps, margin)[tuple(voxels.T)]
+    assert_array_equal(kept, np.where(is_blend, np.nan, set_of_voxel))

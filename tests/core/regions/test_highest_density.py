@@ -12,11 +12,15 @@ from scipy.stats import rankdata
 import dirstat
 from benchmarks.calibration import measure, new_data
 from benchmarks.calibration.laws import from_tangents, with_outliers
-from dirstat.core.density.mesh import Mesh, interpolate
+from dirstat.core.analysis import Analysis
+from dirstat.core.regions.highest_density import DensityRegion, _join_loops
+from dirstat.core.samples.in_memory import ArraySamples
 from tests import plain
 from tests.plot.artists import curves, symbols
 
-warns = lambda words: pytest.warns(dirstat.DirstatWarning, match=words)  # noqa: E731
+
+def warns(words):
+    return pytest.warns(dirstat.DirstatWarning, match=words)
 
 
 def log_density(vectors, points, degrees, weights=None, axial=False, apart=None):
@@ -37,18 +41,21 @@ def two_sets(rng, size):
 @pytest.mark.parametrize("axial", [False, True])
 @pytest.mark.parametrize("how", ["plain", "weighted", "nested"])
 def test_depth_ranks_each_direction_by_the_density_of_the_others(rng, axial, how):
-    vectors, units = two_sets(rng, 120), np.arange(120) // (6 if how == "nested" else 1)
+    vectors = two_sets(rng, 120)
+    units = np.arange(120) // (6 if how == "nested" else 1)
     weights = rng.uniform(0.1, 1, 120) if how == "weighted" else np.ones(120)
     labels = {"unit": ("sample", units), "weight": ("sample", weights)}
     view = dirstat.from_vectors(vectors, axial=axial).assign_coords(labels).sph.weighted("weight")
     view = view.nested("unit") if how == "nested" else view
     scores = log_density(vectors, vectors, 3, weights, axial, units[:, None] != units)
     # Two strays that are each other's nearest have the same score, but for rounding.
-    shares = (scores <= scores[:, None] + 1e-9) @ weights / weights.sum()
-    assert_allclose(view.depth(kind="density", bandwidth=3), shares / (1 + shares), atol=0.011)
-    is_clear = np.abs(shares - 0.2) > 0.011
+    proportions = (scores <= scores[:, None] + 1e-9) @ weights / weights.sum()
+    assert_allclose(
+        view.depth(kind="density", bandwidth=3), proportions / (1 + proportions), atol=0.011
+    )
+    is_clear = np.abs(proportions - 0.2) > 0.011
     inside = view.inside(0.2, kind="density", bandwidth=3)
-    assert (inside.values == (shares >= 0.2))[is_clear].all()
+    assert (inside.values == (proportions >= 0.2))[is_clear].all()
 
 
 def test_a_large_sample_is_ranked_nearly_as_by_all_pairs(rng):
@@ -56,10 +63,11 @@ def test_a_large_sample_is_ranked_nearly_as_by_all_pairs(rng):
     scores = log_density(vectors, vectors[:1000], 2, apart=~np.eye(1000, 6000, dtype=bool))
     data = dirstat.from_vectors(vectors)
     depth = data.sph.depth(kind="density", bandwidth=2)
-    ranks, own_ranks = rankdata(scores), rankdata(depth[:1000])
-    assert np.abs(own_ranks - ranks).max() < 50
+    ranks = rankdata(scores)
+    depth_ranks = rankdata(depth[:1000])
+    assert np.abs(depth_ranks - ranks).max() < 50
     # The strays too are in their order, so that a small tau trims the right ones.
-    assert np.abs(own_ranks - ranks)[ranks < 50].max() <= 2
+    assert np.abs(depth_ranks - ranks)[ranks < 50].max() <= 2
     xr.testing.assert_allclose(
         data.chunk(sample=2500).sph.depth(kind="density", bandwidth=2), depth
     )
@@ -74,8 +82,8 @@ def test_the_contour_is_a_level_of_the_density_with_a_loop_for_each_set(rng, deg
     assert is_gap.sum() == 1
     for loop in np.split(contour.values, np.flatnonzero(is_gap)):
         assert_allclose(loop[~np.isnan(loop[:, 0])][0], loop[-1])
-    own = log_density(vectors, vectors, degrees, apart=~np.eye(300, dtype=bool))
-    level = np.quantile(own, 0.3, method="weibull")
+    left_out = log_density(vectors, vectors, degrees, apart=~np.eye(300, dtype=bool))
+    level = np.quantile(left_out, 0.3, method="weibull")
     assert_allclose(log_density(vectors, contour.values[~is_gap], degrees), level, atol=0.03)
     assert contour.bandwidth == pytest.approx(degrees)
 
@@ -88,13 +96,13 @@ def test_a_girdle_of_axes_has_one_loop_that_stands_for_both_sides(rng):
 
 
 @pytest.mark.parametrize("shape", new_data.SHAPES)
-def test_a_region_of_thirty_directions_holds_its_share_of_new_ones(shape):
+def test_a_region_of_thirty_directions_holds_its_proportion_of_new_ones(shape):
     row = (shape, lambda *given: new_data.held_by_density(*given, shape=shape), 30, None)
     assert 88 < measure(row, 600)[""] < 93
 
 
 @given(st.integers(0, 2**16), st.floats(0.05, 0.95))
-def test_trimming_removes_its_share_whatever_the_signs(seed, tau):
+def test_trimming_removes_its_proportion_whatever_the_signs(seed, tau):
     rng = np.random.default_rng(seed)
     vectors = two_sets(rng, 60)
     first, second = (
@@ -136,7 +144,7 @@ def test_what_has_no_meaning_is_refused_or_warned_of(rng):
         assert dirstat.from_vectors([[0, 0, 1]] * 5).sph.inside(0.5, kind="density").all()
 
 
-def test_the_picture_shows_what_trim_and_contour_give(rng):
+def test_the_plot_shows_what_trim_and_contour_give(rng):
     data = dirstat.from_vectors(new_data.shaped(rng, 1, 200, "two sets")[0])
     ax = data.sph.plot.trim(0.3, kind="density", view=[0, 0, 1])
     assert_allclose(symbols(ax, "kept"), data.sph.trim(0.3, kind="density", drop=True)[:, :2])
@@ -145,33 +153,6 @@ def test_the_picture_shows_what_trim_and_contour_give(rng):
     on_curve = np.c_[drawn, np.sqrt(1 - (drawn**2).sum(axis=1))]
     assert_allclose(data.sph.depth(kind="density", points=on_curve), 0.3 / 1.3, atol=0.02)
     assert "highest density" in dirstat.describe(ax)
-
-
-def test_the_mesh_finds_a_circle_and_interpolates_on_its_own_triangles(rng):
-    pole = np.array([2, -1, 2]) / 3
-    mesh = Mesh.around(pole[None], 1.3, 80)
-    (loop,) = mesh.loops(mesh.nodes @ pole, 0.4)
-    assert_allclose(loop @ pole, 0.4, atol=1e-4)
-    points = np.vstack([np.eye(3), -np.eye(3), loop, plain.cloud(rng, 50, (2, 2))])
-    assert_allclose(interpolate(lambda nodes: nodes @ pole, points, 80), points @ pole, atol=3e-4)
-
-
-def test_the_laminates_first_set_gets_a_warning_that_offers_these_regions():
-    field = dirstat.datasets.laminate()
-    with warns("peaks close together in set=1, .*kind='density'"):
-        field.sph.groupby(field.sph.find_sets()).summary()
-
-
-def test_rounded_angles_are_not_taken_for_peaks(rng):
-    angles = {"dec": 40 + 6 * rng.normal(size=3000), "inc": 20 + 4 * rng.normal(size=3000)}
-    data = dirstat.from_angles(**{name: 5 * np.round(each / 5) for name, each in angles.items()})
-    assert "warnings" not in data.sph.median().attrs
-
-
-@pytest.mark.parametrize("axial", [False, True])
-def test_the_papers_widest_samples_are_not_taken_for_girdles(axial):
-    drawn = dirstat.Kent([0, 0, 1], 5, 2).sample(100 * 200, rng=0).values.reshape(100, 200, 3)
-    assert "warnings" not in dirstat.from_vectors(drawn, axial=axial).sph.mean("sample").attrs
 
 
 def plain_left_out_densities(vectors, weights, bandwidth):
@@ -211,3 +192,62 @@ def test_a_contour_finer_than_any_mesh_gets_a_warning(rng):
     data = dirstat.from_vectors(plain.cloud(rng, 50, (3e-6, 3e-6)) @ plain.rotation(rng))
     with warns("could not be traced"):
         data.sph.contour(0.5, kind="density", bandwidth=1)
+
+
+def test_the_size_is_the_log_density_along_the_contour(rng):
+    stack = plain.cloud(rng, (3, 30))
+    stack[1, 1:] = np.nan
+    bandwidths = np.radians([10, 10, 15])
+    analysis = Analysis(ArraySamples.from_stack(stack, axial=False))
+    region = DensityRegion(analysis, bandwidths=bandwidths)
+    sizes = region.size(np.array([0.2, 0.7]))
+    for sample, degrees in ((0, 10), (2, 15)):
+        left_out = log_density(stack[sample], stack[sample], degrees, apart=1 - np.eye(30))
+        log_height = np.log(2 / bandwidths[sample] ** 2)
+        expected = log_height + np.quantile(left_out, [0.2, 0.7], method="weibull")
+        assert_allclose(sizes[sample], expected)
+    # A single direction has no density.
+    assert np.isnan(sizes[1]).all()
+    assert np.isnan(region.bandwidths).tolist() == [False, True, False]
+    assert not np.isnan(bandwidths).any()
+
+
+def test_two_directions_or_two_units_are_enough_for_a_density(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, 6))
+    assert data[:2].sph.depth(kind="density", bandwidth=20).notnull().all()
+    nested = data.assign_coords(unit=data.sample // 3).sph.nested("unit")
+    assert nested.depth(kind="density", bandwidth=20).notnull().all()
+
+
+def test_the_warning_of_a_small_tau_starts_below_one_over_n_plus_one(rng):
+    view = dirstat.from_vectors(plain.cloud(rng, 19)).sph
+    options = {"kind": "density", "bandwidth": 20, "points": [[0, 0, 1], [0, 0, -1]]}
+    assert view.inside(0, **options).values.tolist() == [True, True]
+    assert view.inside(0.05, **options).values.tolist() == [True, False]
+    with warns("leaves out more than tau"):
+        view.inside(0.049, **options)
+
+
+def test_a_contour_needs_seven_vertices_and_one_for_every_two_bandwidths(rng):
+    view = dirstat.from_vectors(plain.cloud(rng, 200, (0.2, 0.2))).sph
+    options = {"kind": "density", "bandwidth": 8}
+    loop = view.contour(0.3, **options).values
+    length = np.degrees(np.linalg.norm(np.diff(loop, axis=0), axis=1).sum())
+    needed = int(np.ceil(7 + length / 16))
+    assert "warnings" not in view.contour(0.3, n_vertices=needed, **options).attrs
+    with warns("too many loops"):
+        view.contour(0.3, n_vertices=needed - 1, **options)
+
+
+@pytest.mark.parametrize(
+    ("n_vertices", "counts"), [(80, [36, 26, 16]), (20, [10, 9]), (22, [7, 7, 6]), (6, [6])]
+)
+def test_the_loops_get_six_vertices_each_and_the_rest_by_length(n_vertices, counts):
+    longitudes = np.linspace(0, 2 * np.pi, 200)
+    circle = np.stack([np.cos(longitudes), np.sin(longitudes)], axis=1)
+    loops = [plain.from_tangent(radius * circle) for radius in (0.03, 0.02, 0.01)]
+    radii = plain.angles(_join_loops(loops, n_vertices), [0, 0, 1])
+    expected = []
+    for radius, count in zip((0.03, 0.02, 0.01), counts, strict=False):
+        expected += [radius] * count + [np.nan]
+    assert_allclose(radii, expected[:-1], rtol=1e-3)

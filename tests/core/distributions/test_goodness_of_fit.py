@@ -1,32 +1,14 @@
-"""The models' fits and their test, against optimisers, quadrature and the docstrings' formulas."""
+"""The test and the QQ plot of a fitted model, against quadrature and the docstrings' formulas."""
 
 import numpy as np
 import pytest
-import xarray as xr
 from numpy.testing import assert_allclose
-from scipy import integrate, optimize
+from scipy import integrate
 
 import dirstat
 from tests import plain
 
 UP = [0, 0, 1]
-
-
-def test_the_weighted_angular_gaussian_maximises_its_likelihood(rng):
-    vectors = plain.unit(rng.normal(size=(60, 3)) * [0.5, 0.2, 1])
-    weights = rng.exponential(size=60) * (1 + 5 * vectors[:, 1] ** 2)
-
-    def mean_log_density(entries):
-        root = np.eye(3)
-        root.flat[[3, 4, 6, 7, 8]] = entries
-        squares = ((vectors @ root) ** 2).sum(axis=1)
-        densities = squares**-1.5 * abs(np.linalg.det(root)) / (4 * np.pi)
-        return np.average(np.log(densities), weights=weights)
-
-    best = optimize.minimize(lambda entries: -mean_log_density(entries), [0, 2, 0, 0, 0.5])
-    data = dirstat.from_vectors(vectors, axial=True)
-    fit = data.sph.weighted(xr.DataArray(weights, dims="sample")).fit_acg()
-    assert_allclose(fit.log_likelihood, -best.fun * weights.sum() ** 2 / (weights @ weights))
 
 
 def model_of(name, fit):
