@@ -1,3 +1,5 @@
+"""Medians, ellipses, quantiles and depths agree with each other, and turn with the data."""
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -37,7 +39,8 @@ def assert_same_quantiles(first, second):
 def test_rotation_equivariance(sample, scatter):
     data, rng = sample
     turn = plain.rotation(rng, data.sizes["component"])
-    one, other = data.sph, data.copy(data=data.values @ turn).sph
+    one = data.sph
+    other = data.copy(data=data.values @ turn).sph
     assert_same_directions(one.median().values @ turn, other.median(), data.axial)
     assert_same_directions(
         one.transform(scatter=scatter).values @ turn, other.transform(scatter=scatter), data.axial
@@ -66,7 +69,8 @@ def test_integer_weights_equal_repeated_rows(sample, scatter):
     data, rng = sample
     counts = rng.integers(0, 4, data.sizes["sample"])
     rows = np.repeat(np.arange(len(counts)), counts)
-    weighted, repeated = data.sph.weighted(xr.DataArray(counts, dims="sample")), data[rows].sph
+    weighted = data.sph.weighted(xr.DataArray(counts, dims="sample"))
+    repeated = data[rows].sph
     assert_same_directions(weighted.median(), repeated.median(), data.axial)
     assert_same_directions(weighted.mean(), repeated.mean(), data.axial)
     assert_same_quantiles(
@@ -88,8 +92,8 @@ def test_a_group_equals_the_group_alone(sample, scatter):
         view.quantile(TAU, scatter=scatter).isel(label=0, drop=True),
         data.sph.quantile(TAU, scatter=scatter),
     )
-    own = np.argsort(order)[: len(data)]
-    assert_allclose(view.depth(scatter=scatter)[own], data.sph.depth(scatter=scatter))
+    group_rows = np.argsort(order)[: len(data)]
+    assert_allclose(view.depth(scatter=scatter)[group_rows], data.sph.depth(scatter=scatter))
 
 
 @given(samples(), scatters)
@@ -102,15 +106,18 @@ def test_the_transform_round_trips(sample, scatter):
 
 @given(samples(), scatters)
 def test_major_circular_minor(sample, scatter):
-    found = sample[0].sph.quantile(np.linspace(0, 1, 21), scatter=scatter)
-    assert (found.major <= found.circular).all()
-    assert (found.circular <= found.minor).all()
+    data, _ = sample
+    quantiles = data.sph.quantile(np.linspace(0, 1, 21), scatter=scatter)
+    assert (quantiles.major <= quantiles.circular).all()
+    assert (quantiles.circular <= quantiles.minor).all()
 
 
 @given(samples(), st.integers(0, 100), st.sampled_from(["elliptical", "circular"]))
 def test_quantile_depth_inside_and_trim_agree(sample, percent, kind):
-    data, tau = sample[0], percent / 100
-    inside, depth = data.sph.inside(tau, kind=kind), data.sph.depth(kind=kind)
+    data, _ = sample
+    tau = percent / 100
+    inside = data.sph.inside(tau, kind=kind)
+    depth = data.sph.depth(kind=kind)
     assert_array_equal(inside, depth >= tau / (1 + tau))
     assert_array_equal(data.sph.trim(tau, kind=kind, drop=True), data[inside.values])
     points = data if kind == "circular" else data.sph.transform()

@@ -1,4 +1,4 @@
-"""However an array lies in memory, results are the same and no block copies the whole of it."""
+"""However an array lies in memory, results are the same and no portion copies the whole of it."""
 
 import tracemalloc
 
@@ -46,7 +46,8 @@ def peak_memory(call):
 def test_packing_a_few_rows_copies_no_others(rng, tmp_path, layout, dtype):
     vectors = np.full((300_000, 3), np.nan, dtype)
     vectors[::300] = plain.cloud(rng, 1000)
-    vectors, labels = LAYOUTS[layout](vectors, tmp_path), np.zeros(len(vectors), np.int8)
+    vectors = LAYOUTS[layout](vectors, tmp_path)
+    labels = np.zeros(len(vectors), np.int8)
     peak = peak_memory(lambda: ArraySamples(vectors, axial=False, labels=labels))
     assert peak < vectors.nbytes / 2
 
@@ -55,11 +56,9 @@ def test_packing_a_few_rows_copies_no_others(rng, tmp_path, layout, dtype):
 def test_small_samples_beside_a_large_one_are_read_in_place(rng, tmp_path, layout):
     vectors = LAYOUTS[layout](plain.cloud(rng, 100_000), tmp_path)
     samples = ArraySamples(vectors, axial=False, sizes=np.array([10, 99_980, 10]))
-    found = []
-    assert (
-        peak_memory(lambda: found.append(samples.vectors(np.array([0, 2])))) < vectors.nbytes / 10
-    )
-    assert_allclose(found[0].values.T, vectors[np.r_[:10, -10:0]], atol=1e-15)
+    small = np.array([0, 2])
+    assert peak_memory(lambda: samples.vectors(small)) < vectors.nbytes / 10
+    assert_allclose(samples.vectors(small).values.T, vectors[np.r_[:10, -10:0]], atol=1e-15)
 
 
 @pytest.mark.parametrize("missing", [0, 0.2, 0.8])
@@ -69,13 +68,13 @@ def test_every_layout_gives_the_definitions(rng, tmp_path, layout, missing):
     values[rng.random(values.shape[:-1]) < missing, rng.integers(3)] = np.nan
     view = xr.DataArray(LAYOUTS[layout](values, tmp_path), dims=DIMS).sph
     for by_slice in (view.median(["y", "x"]), view.coarsen(z=1).median()):
-        for own, center in zip(values, by_slice.values, strict=True):
-            own = own[~np.isnan(own).any(axis=-1)]
-            assert_allclose(plain.unit(plain.logs(own, center)).mean(axis=0), 0, atol=1e-10)
+        for layer, center in zip(values, by_slice.values, strict=True):
+            points = layer[~np.isnan(layer).any(axis=-1)]
+            assert_allclose(plain.unit(plain.logs(points, center)).mean(axis=0), 0, atol=1e-10)
     angles = plain.angles(values, view.median().values)
-    share = (-angles).ravel().argsort().argsort().reshape(angles.shape) + 1.0
-    share = np.where(np.isnan(angles), np.nan, share / np.isfinite(angles).sum())
-    assert_allclose(view.depth(kind="circular"), share / (1 + share), atol=1e-12)
+    ranks = (-angles).ravel().argsort().argsort().reshape(angles.shape) + 1.0
+    outside = np.where(np.isnan(angles), np.nan, ranks / np.isfinite(angles).sum())
+    assert_allclose(view.depth(kind="circular"), outside / (1 + outside), atol=1e-12)
 
 
 @pytest.mark.parametrize("is_lazy", [False, True])
@@ -88,6 +87,6 @@ def test_a_scans_field_gives_the_same_maps_as_its_copy(is_lazy):
         volume = volume.chunk(z=12)
     field = dirstat.from_volume(volume, 1, 2, mask=0.5)
     copy = field.copy(data=np.array(field.values, dtype=float, order="C"))
-    found, expected = (each.sph.coarsen(z=12).median() for each in (field, copy))
-    assert_allclose(found, expected, atol=1e-12)
-    assert_allclose(abs(found), [[1, 0, 0], [0, 1, 0]], atol=1e-3)
+    medians = field.sph.coarsen(z=12).median()
+    assert_allclose(medians, copy.sph.coarsen(z=12).median(), atol=1e-12)
+    assert_allclose(abs(medians), [[1, 0, 0], [0, 1, 0]], atol=1e-3)
