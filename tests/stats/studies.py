@@ -4,6 +4,8 @@ Weights that are independent of direction change no estimate, so ignoring them w
 tests therefore give weights that depend on it.
 """
 
+import warnings
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -65,3 +67,20 @@ def twice(vectors, weights, axial=False):
 
 def kish(weights):
     return weights.sum() ** 2 / (weights**2).sum()
+
+
+def warnings_of(call, *args, **keywords):
+    """Return the text of all warnings that a call gives, also while its result is computed."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        call(*args, **keywords).compute()
+    return " ".join(str(warning.message) for warning in caught)
+
+
+def groups_of_units(rng, n_units, unit_sizes):
+    """A view of groups 0, 1, ... that have these numbers of units, with these many directions."""
+    n_units, unit_sizes = np.broadcast_arrays(n_units, unit_sizes)
+    units = [np.repeat(np.arange(n), size) for n, size in zip(n_units, unit_sizes, strict=True)]
+    group = np.repeat(np.arange(len(units)), n_units * unit_sizes)
+    data = table(rng, row=len(group))
+    data = data.assign_coords(group=("row", group), unit=("row", np.concatenate(units)))
+    return data.sph.groupby("group").nested("unit")

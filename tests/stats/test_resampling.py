@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import dirstat
 from tests import plain
-from tests.stats.studies import QUICK, sites, table
+from tests.stats.studies import QUICK, sites, table, warnings_of, warns
 
 CALLS = {
     "symmetry": lambda view, **how: view.symmetry_test(null="elliptical", n_resamples=39, **how),
@@ -166,3 +166,38 @@ def test_long_work_shows_progress_on_a_terminal(stack, monkeypatch, capsys):
 def test_mistakes(stack, mistake, advice):
     with pytest.raises(ValueError, match=advice):
         mistake(stack.sph)
+
+
+def test_rounding_may_be_a_pair_or_in_radians(rng):
+    view = table(rng, row=20).sph
+    assert view.confidence_region(rounding=(2, 45), **QUICK).rounding == 45
+    assert_allclose(view.confidence_region(rounding=0.1, degrees=False, **QUICK).rounding, 0.1)
+    for mistaken in (-1, 46, (2, 46), (1, 2, 3), "5", True):
+        with pytest.raises(ValueError, match="from 0° to 45°"):
+            view.confidence_region(rounding=mistaken)
+    with pytest.raises(ValueError, match="from 0° to 45°"):
+        view.confidence_region(rounding=1, degrees=False)
+
+
+def test_ties_send_a_large_sample_to_the_bootstrap_unless_they_are_explained(rng):
+    data = table(rng, row=200)[np.r_[:200, :30]]
+    with warns("do not seem to be rounded"):
+        assert "999 bootstrap" in dirstat.describe(data.sph.confidence_region(rng=0))
+    assert "from influence functions" in dirstat.describe(data.sph.confidence_region(rounding=0))
+
+
+def test_ten_directions_can_be_resampled_and_nine_cannot(rng):
+    data = table(rng, row=10)
+    assert (
+        data.sph.weighted(0.1 + 0 * data.row).confidence_region(**QUICK).semi_axes.notnull().all()
+    )
+    with warns("Fewer than 10 directions .* need only 3"):
+        assert data[:9].sph.confidence_region(**QUICK).semi_axes.isnull().all()
+
+
+@pytest.mark.parametrize("method", ["uniformity_test", "symmetry_test"])
+def test_units_that_are_like_their_neighbours_get_a_warning(rng, method):
+    data = sites(rng, 16, 16, between=10, within=2)[:256]
+    view = data.sph.nested(data.sample // 2)
+    how = QUICK if method == "symmetry_test" else {}
+    assert "Neighbouring units" in warnings_of(getattr(view, method), **how)

@@ -63,3 +63,11 @@ def test_anova_states_its_limit_before_it_computes(rng):
     unreadable = lazy.copy(data=lazy.data.map_blocks(pytest.fail, meta=lazy.data._meta))
     with pytest.raises(ValueError, match="10,001 cells, and anova takes at most 10,000"):
         unreadable.sph.groupby("cell").anova()
+
+
+def test_units_that_do_not_vary_give_nan_and_are_named(rng):
+    data = table(rng, time=2, mix=3, row=4)
+    data[1] = [0.6, 0, 0.8]
+    with warns("A test of time=1, mix=0; time=1, mix=1; time=1, mix=2 is NaN"):
+        result = data.sph.groupby("mix").anova("row", **ALIGNMENT)
+    assert result.pvalue.isnull().values.tolist() == [[False], [True]]

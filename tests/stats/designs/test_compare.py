@@ -11,7 +11,18 @@ from scipy.special import expit
 import dirstat
 from benchmarks.calibration.laws import from_tangents
 from tests import plain
-from tests.stats.studies import QUICK, X, both_sorts, cells, kish, sites, table, twice
+from tests.stats.studies import (
+    ALIGNMENT,
+    QUICK,
+    X,
+    both_sorts,
+    cells,
+    groups_of_units,
+    kish,
+    sites,
+    table,
+    twice,
+)
 
 
 def test_alignment_is_welchs_test_of_the_logits(study, logits):
@@ -189,3 +200,32 @@ def test_labels_may_have_the_names_of_results(study, name):
     result = view.groupby([name, "position"]).compare(along=name, test="spread")
     plain = study[::10].sph.nested("specimen").groupby(["mix", "position"])
     assert_allclose(result.pvalue, plain.compare(along="mix", test="spread").pvalue)
+
+
+@pytest.mark.parametrize(("n_units", "about"), [([29, 29], "unit"), ([29, 30], "sample")])
+def test_from_thirty_units_on_a_spread_is_about_the_whole_samples_median(rng, n_units, about):
+    result = groups_of_units(rng, n_units, 10).compare(of="spread")
+    assert f"angle to its {about}'s median" in dirstat.describe(result)
+
+
+def test_three_samples_together_get_the_test_of_anova(rng):
+    view = groups_of_units(rng, [4, 5, 6], 3)
+    for how in ({"of": "median"}, ALIGNMENT):
+        result = view.compare(**how)
+        assert_allclose(result.overall_pvalue, view.anova(**how).pvalue, rtol=1e-3)
+        assert result.overall_statistic.long_name == "Box's statistic of all samples"
+    assert (
+        view.compare(of="mean", **QUICK).overall_statistic.long_name == "Watson's V of all samples"
+    )
+
+
+def test_means_of_units_give_the_angle_and_whole_samples_the_shapes(rng):
+    data = sites(rng, 5, 6)[3:]
+    view = data.sph.groupby("region")
+    result = view.nested("site").compare(of="mean", **QUICK)
+    site_means = plain.unit(data.groupby(["region", "site"]).sum().transpose(..., "component"))
+    assert_allclose(result.angle, np.degrees(plain.angles(*plain.unit(site_means.sum(axis=1)))))
+    fits = view.fit(center=view.mean())
+    spreads = np.linalg.norm(fits.spread, axis=1)
+    assert_allclose(result.spread_ratio, spreads[0] / spreads[1])
+    assert_allclose(result.ellipticity_ratio, fits.axis_ratio[0] / fits.axis_ratio[1])

@@ -12,7 +12,17 @@ from scipy.spatial.transform import Rotation
 from scipy.special import expit, logit
 
 import dirstat
-from tests.stats.studies import ALIGNMENT, X, cells, warns
+from tests import plain
+from tests.stats.studies import (
+    ALIGNMENT,
+    X,
+    both_sorts,
+    cells,
+    groups_of_units,
+    kish,
+    warns,
+    weighted,
+)
 
 
 def test_an_interval_for_the_alignment(study, logits):
@@ -102,3 +112,35 @@ def test_results_can_be_stored(study, tmp_path, suffix):
             check_index_type=False,
             check_like=True,
         )
+
+
+@pytest.mark.parametrize(("unit_size", "how"), [(10, "each counted once"), (9, "were pooled")])
+def test_units_of_ten_directions_count_once_each(rng, unit_size, how):
+    result = groups_of_units(rng, 4, [unit_size, 20]).anova(**ALIGNMENT)
+    assert f"The units {how}" in dirstat.describe(result)
+
+
+@both_sorts
+def test_small_units_are_pooled_by_their_weights_about_the_samples_median(rng, axial):
+    vectors = plain.cloud(rng, 120, (0.3, 0.2))
+    weights = np.exp(2 * vectors[:, 0])
+    group, unit = np.divmod(np.arange(120) // 5, 12)
+    stored = plain.flip(rng, vectors) if axial else vectors
+    view = weighted(stored, weights, axial, group=group, unit=unit).groupby("group")
+    angles = plain.angles(vectors, view.median().values[group], axial)
+    spreads = []
+    for rows in (group == 0, group == 1):
+        size = kish(np.bincount(unit[rows], weights[rows]))
+        spreads.append(np.average(angles[rows], weights=weights[rows]) / (1 - 2 / np.pi / size))
+    result = view.nested("unit").compare(of="spread")
+    assert_allclose(result.mean_angle_ratio, spreads[0] / spreads[1], rtol=1e-6)
+
+
+def test_two_units_give_a_weighted_estimate_but_no_interval(rng):
+    vectors = plain.cloud(rng, 30)
+    weights = np.exp(vectors[:, 0])
+    view = weighted(vectors, weights, unit=np.arange(30) // 20).nested("unit")
+    with warns("fewer than 3 usable independent units"):
+        result = view.fabric(reference=X, level=0.9)
+    assert_allclose(result.orientation_number, np.average(np.abs(vectors[:, 0]), weights=weights))
+    assert result.orientation_number_low.isnull()

@@ -12,7 +12,7 @@ import dirstat
 from benchmarks.calibration import laws
 from benchmarks.calibration.laws import from_tangents
 from tests import plain
-from tests.stats.studies import QUICK, two_levels, weighted
+from tests.stats.studies import QUICK, table, two_levels, weighted
 
 
 def log_width(region, name):
@@ -108,3 +108,21 @@ def test_intervals_are_in_order_and_hold_their_estimates(rng):
         )
     assert wide.semi_axes.max() == 90
     assert "right round the sphere" in wide.attrs["warnings"]
+
+
+def test_two_replicates_must_lie_beyond_the_region(rng):
+    view = table(rng, row=20).sph
+    assert view.confidence_region(0.96, n_resamples=49, rng=0).semi_axes.notnull().all()
+    for level, n_resamples in ((0.96, 48), (0, 999)):
+        with pytest.raises(ValueError, match="cannot give a confidence level"):
+            view.confidence_region(level, n_resamples=n_resamples)
+
+
+def test_the_estimates_of_a_mean_are_about_that_mean(rng):
+    view = dirstat.from_vectors(plain.from_tangent(rng.exponential([0.2, 0.1], (40, 2)))).sph
+    region = view.confidence_region(of="mean", **QUICK)
+    expected = view.quantile([0.25, 0.5, 0.75], center=view.mean())
+    for name in ("circular_angle", "minor_angle", "major_angle"):
+        assert_allclose(region[name], expected[name])
+        assert (region[f"{name}_low"] < region[name]).all()
+        assert (region[name] < region[f"{name}_high"]).all()

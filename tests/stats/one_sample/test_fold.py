@@ -1,5 +1,7 @@
 """`fold_test`. Its coverage and power are in the calibration."""
 
+import math
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -11,6 +13,11 @@ from scipy import optimize, stats
 import dirstat
 from benchmarks.calibration.laws import from_tangents
 from tests.stats.one_sample.folds import BEDS, LIMITS, folded, limits, tilted
+from tests.stats.studies import (
+    kish,
+    warnings_of,
+    warns,
+)
 
 
 @settings(max_examples=20, deadline=None, derandomize=True)
@@ -139,3 +146,26 @@ def test_a_limb_of_four_sites_and_too_few_draws_get_warnings(rng):
 def test_bad_input(rng, call, words):
     with pytest.raises(ValueError, match=words):
         call(folded(rng))
+
+
+@pytest.mark.parametrize(
+    ("limbs", "is_warned"),
+    [([4, 26], True), ([5, 25], False), ([2, 8], True), ([2, 6], True), ([3, 5], False)],
+)
+def test_six_sites_or_half_of_them_must_decide(rng, limbs, is_warned):
+    size = sum(limbs)
+    facing = np.repeat([90.0, 270], limbs)
+    parts = (facing - facing.mean()) ** 2
+    assert (kish(parts) < min(6, size / 2)) == is_warned
+    view = folded(rng, size, fraction=0).sph
+    text = warnings_of(view.fold_test, facing, 35, level=0.8, n_resamples=99, rng=0)
+    assert ("A few sites account" in text) == is_warned
+
+
+def test_a_replicate_must_lie_beyond_each_limit(rng):
+    view = folded(rng).sph
+    tail = stats.norm.cdf(np.sqrt(20 / 19) * stats.t.ppf(0.025, 19))
+    enough = math.ceil(1 / tail) - 1
+    view.fold_test(*BEDS, n_resamples=enough, rng=0)
+    with warns("Raise n_resamples"):
+        view.fold_test(*BEDS, n_resamples=enough - 1, rng=0)
