@@ -6,10 +6,12 @@ Each error gives the call that was most likely meant. `name` is the argument's k
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from ...core.geometry import Array
 from ...core.regions.kinds import REGIONS
-from ...messages import check_choice
+from ...directions.attributes import RADIAN, degrees_per
+from ...messages import check_choice, warn
 
 # The default of `tau` where a method takes several.
 QUARTILES = (0.25, 0.5, 0.75)
@@ -73,3 +75,20 @@ def check_count(count: Any, name: str, least: int, usual: int) -> int:
 def check_kind(kind: Any) -> None:
     """Refuse an unknown kind of region."""
     check_choice("kind", kind, list(REGIONS))
+
+
+def angles_in_radians(angles: xr.DataArray, name: str, degrees: bool) -> xr.DataArray:
+    """Return the argument `name`, which is in degrees or in the unit that it states, in radians.
+
+    NumPy's conversions keep the attribute `units`, so `degrees=False` outranks it, with a warning.
+    """
+    stated = angles.attrs.get("units")
+    degrees_per_unit = degrees_per(str(stated))
+    if degrees:
+        return angles.astype(float) * ((degrees_per_unit or 1) / RADIAN)
+    if degrees_per_unit not in (None, RADIAN):
+        warn(
+            f"The units of {name} are {stated!r}, but degrees=False, so it was taken as radians. "
+            "Leave degrees out to use those units, or set them to 'radians'."
+        )
+    return angles.astype(float)

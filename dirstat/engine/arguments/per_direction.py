@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core.geometry import Array, count_unusable, normalise
-from ...directions.attributes import RADIAN, degrees_per, magnitude_in
+from ...directions.attributes import magnitude_in
 from ...directions.components import (
     COMPONENT,
     direction_dims,
@@ -28,6 +28,7 @@ from ...directions.constructors import Directions, from_vectors
 from ...directions.marks import read_marks
 from ..labels.groups import Grouping, make_groupings
 from ..labels.lookup import find_coordinate, match_along
+from .checks import angles_in_radians
 from .per_sample import given_directions
 
 if TYPE_CHECKING:
@@ -54,11 +55,8 @@ def numbers_for_each(
         value = xr.DataArray(np.asarray(value), dims=dims)
     if value.dtype.kind not in "fiu":
         raise TypeError(f"{name} must hold numbers, not {value.dtype}.")
-    scale = 1.0
-    if degrees:
-        degrees_per_unit = degrees_per(str(value.attrs.get("units"))) or 1
-        scale = degrees_per_unit / RADIAN
-    return _match_to_directions(selection, value.astype(float) * scale, name)
+    value = angles_in_radians(value, name, degrees) if is_angle else value.astype(float)
+    return _match_to_directions(selection, value, name)
 
 
 def directions_for_each(selection: Selection, value: Directions, name: str) -> xr.DataArray:

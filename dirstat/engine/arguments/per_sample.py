@@ -19,6 +19,7 @@ from ...directions.constructors import Directions, as_directions
 from ...directions.marks import MARKS, Marks
 from ..fields import Field
 from ..layout import Layout
+from .checks import angles_in_radians
 
 # A kernel's width: one angle, one for each sample, or None to choose it from the data.
 Bandwidth = float | xr.DataArray | None
@@ -27,18 +28,15 @@ Bandwidth = float | xr.DataArray | None
 def given_bandwidths(bandwidth: Bandwidth, layout: Layout, degrees: bool = True) -> Array:
     """Return each sample's bandwidth in radians, or NaN where none is given.
 
-    It is given in radians if `degrees` is false, or if a DataArray's attribute `units` says so.
+    It is given in radians if `degrees` is false, and a DataArray may state its own unit.
     """
     if bandwidth is None:
-        widths = np.full(layout.n_samples, np.nan)
-    elif isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
-        widths = layout.align(bandwidth, [], "bandwidth")
-        degrees = degrees and bandwidth.attrs.get("units") != "radians"
-    elif _is_positive_number(bandwidth):
-        widths = np.full(layout.n_samples, float(bandwidth))
-    else:
-        raise ValueError(f"bandwidth must be an angle above 0, not {bandwidth}. Try bandwidth=5.")
-    return widths / (RADIAN if degrees else 1)
+        return np.full(layout.n_samples, np.nan)
+    if isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
+        return layout.align(angles_in_radians(bandwidth, "bandwidth", degrees), [], "bandwidth")
+    if _is_positive_number(bandwidth):
+        return np.full(layout.n_samples, float(bandwidth) / (RADIAN if degrees else 1))
+    raise ValueError(f"bandwidth must be an angle above 0, not {bandwidth}. Try bandwidth=5.")
 
 
 def _is_positive_number(value: Any) -> bool:
