@@ -160,3 +160,15 @@ def test_the_centre_and_the_scatter_of_an_ellipse_are_named(rng):
     words = dirstat.describe(view.fit(center=[0, 0, 1], scatter="robust"))
     assert "a given centre" in words
     assert "Tyler's robust estimate" in words
+
+
+def test_a_vector_that_lacks_one_component_is_not_counted(rng):
+    vectors = plain.cloud(rng, 20)
+    vectors[0, 1] = np.nan
+    data = xr.DataArray(vectors, dims=("sample", "component"))
+    assert "The data were 19 directions." in dirstat.describe(data.sph.quantile(0.5))
+
+
+def test_the_cone_of_axes_is_said_to_be_adapted(rng):
+    axes = dirstat.from_vectors(plain.cloud(rng, 30), axial=True)
+    assert "which dirstat adapts for axes" in dirstat.describe(axes.sph.fit_vmf())

@@ -106,3 +106,8 @@ def test_a_label_may_be_named_line(rng):
     data = dirstat.from_vectors(plain.cloud(rng, (2, 20)))
     expected = data.sph.density("sample", points=[0, 0, 1])
     assert_array_equal(data.rename(dim_0="line").sph.density("sample", points=[0, 0, 1]), expected)
+
+
+def test_the_grid_of_axes_has_their_usual_angles():
+    axis = dirstat.from_angles(trend=[10], plunge=[20])
+    assert axis.sph.density(bandwidth=30).dims == ("plunge", "trend")

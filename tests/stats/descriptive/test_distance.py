@@ -92,3 +92,9 @@ def test_a_sample_without_weight_is_called_empty(rng):
     with pytest.warns(dirstat.DirstatWarning, match="No directions.*dim_0=1") as caught:
         view.distance("sample")
     assert "fewer than two" not in str(caught[0].message)
+
+
+def test_the_lengths_of_vectors_do_not_matter(rng):
+    data = xr.DataArray(plain.cloud(rng, (2, 8)), dims=("site", "row", "component"))
+    scaled = data * rng.uniform(1, 9, (2, 8, 1))
+    assert_allclose(scaled.sph.distance("row"), data.sph.distance("row"))

@@ -65,3 +65,11 @@ def test_points_and_normals_may_each_bring_a_dimension():
     assert crossing.dims == ("height", "facing", "sample")
     assert crossing.sel(height=9).values.tolist() == [[True], [False]]
     assert crossing.sel(height=1).all()
+
+
+@pytest.mark.parametrize(
+    "plane", [{}, {"point": [0, 0, 1]}, {"z": 1, "point": [0, 0, 1], "normal": [0, 0, 1]}]
+)
+def test_half_a_plane_or_two_planes_are_refused(plane):
+    with pytest.raises(TypeError, match="takes one plane"):
+        fibres_from([[0, 0, 0, 0, 0, 4]]).sph.crossing(**plane)

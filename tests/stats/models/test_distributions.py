@@ -80,3 +80,9 @@ def test_the_repr_is_the_call_with_x_as_the_default_major_axis():
     axes = "major_axis=[1.0, 0.0, 0.0]"
     assert repr(dirstat.Kent(UP, 4, 1)) == f"Kent([0.0, 0.0, 1.0], kappa=4, beta=1, {axes})"
     assert repr(dirstat.Bingham(UP, 2)) == f"Bingham([0.0, 0.0, 1.0], kappa=[2, 2], {axes})"
+
+
+@pytest.mark.parametrize("center", [[0, 0, 0], [np.nan, 0, 1], [UP, UP]])
+def test_the_centre_must_be_one_direction(center):
+    with pytest.raises(ValueError, match="must be one direction"):
+        dirstat.VonMisesFisher(center, 3)

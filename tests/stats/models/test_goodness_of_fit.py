@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import ndimage, stats
 
 import dirstat
 from benchmarks.calibration import measure, models
+from tests import plain
 
 UP = [0, 0, 1]
 # The model's quantiles come from quadrature, with an error of the order of its step squared.
@@ -106,3 +107,11 @@ def test_a_fitted_model_warns_of_a_small_sample_but_not_of_its_shape():
     assert "warnings" not in girdle.sph.goodness_of_fit(model="watson", n_resamples=19).attrs
     with pytest.warns(dirstat.DirstatWarning, match="too few"):
         assert girdle[:5].sph.goodness_of_fit(model="watson", n_resamples=19).pvalue.isnull()
+
+
+def test_correlated_blocks_get_a_warning_and_no_correction(rng):
+    noise = ndimage.gaussian_filter(rng.normal(size=(32, 32, 2)), (3, 3, 0), mode="wrap")
+    field = xr.DataArray(plain.from_tangent(noise), dims=("y", "x", "component"))
+    with pytest.warns(dirstat.DirstatWarning, match="goodness_of_fit cannot allow for that"):
+        test = field.sph.nested(y=8, x=8).goodness_of_fit(n_resamples=19, rng=0)
+    assert "corrected" not in dirstat.describe(test)
