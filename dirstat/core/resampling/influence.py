@@ -124,7 +124,7 @@ def contour_influence(
     squares = _squared_lengths(tangents)
     elongation = tangents[:, 0] ** 2 - tangents[:, 1] ** 2
     if sample.scatter == "robust":
-        on_ratio = 2 * elongation / squares
+        on_ratio = _on_tyler_ratio(tangents, squares, influence.weights, on_center)
     else:
         # The scatter is not centred, so it moves with the median of a skewed sample.
         drift = 2 * on_center @ (influence.weights @ tangents * [1, -1])
@@ -135,6 +135,26 @@ def contour_influence(
     on_fit = np.column_stack([on_center, on_ratio])
     on_mean_radius = _on_quantiles(squares, influence.weights, sample.size, tau, gradients, on_fit)
     return on_circle, on_mean_radius, on_ratio[:, None]
+
+
+def _on_tyler_ratio(tangents: Array, squares: Array, weights: Array, on_center: Array) -> Array:
+    """Return each direction's influence on the log axis ratio of Tyler's robust ellipse.
+
+    `tangents` and `on_center` are direction × 2, in coordinates that make the ellipse a circle, and
+    `squares` are the tangents' squared lengths. Tyler's fit makes the mean of (cos 2φ, sin 2φ) zero
+    over their longitudes φ. In a skewed sample that mean also changes as the median moves.
+    """
+    x, y = tangents.T
+    scores = np.column_stack([x**2 - y**2, 2 * x * y]) / squares[:, None]
+    # This is half of the scores' derivative by φ. It is also minus twice the derivative of φ by the
+    # shape's two parameters, of which the log ratio is the first.
+    turned_scores = scores[:, ::-1] * [-1, 1]
+    # A direction very near the median would dominate, so no square is under the third smallest.
+    floored = np.maximum(squares, np.partition(squares, 2)[2])
+    longitude_by_center = np.column_stack([y, -x]) / floored[:, None]
+    score_by_center = 2 * (turned_scores.T * weights) @ longitude_by_center
+    score_by_shape = (turned_scores.T * weights) @ turned_scores
+    return (scores + on_center @ score_by_center.T) @ np.linalg.pinv(score_by_shape)[0]
 
 
 def _squared_lengths(tangents: Array) -> Array:
