@@ -29,6 +29,9 @@ Scatter = Literal["covariance", "robust"]
 
 # A sample forms no girdle if its middle eigenvalue is below this multiple of its smallest. Chosen.
 _MIN_GIRDLE_RATIO = 1.5
+# Two opposite clusters have a largest eigenvalue above this multiple of the second. It is chosen
+# between the 1 of an even girdle and the 3.5 or so of clusters with a deviation of 30°.
+_MIN_BIPOLAR_RATIO = 2
 
 
 class Analysis:
@@ -114,9 +117,15 @@ class Analysis:
         if not self._thorough or sample_warnings.LOOKS_AXIAL in self.flags:
             return
         is_bipolar = looks_axial(self.samples, self.moments)
+        diagnosis = diagnose(self.samples, self.moments)
+        # A girdle, or sets all along a great circle, fill two opposite caps too. Unlike two
+        # clusters, they have no one axis that stands out.
+        doubtful = np.flatnonzero(is_bipolar & (diagnosis.girdle | diagnosis.several_sets))
+        if len(doubtful):
+            eigenvalues, _ = eigen(self.moments.tensor[doubtful])
+            is_bipolar[doubtful] = eigenvalues[:, 0] > _MIN_BIPOLAR_RATIO * eigenvalues[:, 1]
         self.flag(sample_warnings.LOOKS_AXIAL, is_bipolar)
         # Two opposite clusters explain whatever else is diagnosed, so they get only that warning.
-        diagnosis = diagnose(self.samples, self.moments)
         self.flag(sample_warnings.SEVERAL_SETS, diagnosis.several_sets & ~is_bipolar)
         self.flag(sample_warnings.GIRDLE, diagnosis.girdle & ~is_bipolar)
         self.flag(sample_warnings.UNIFORM, diagnosis.uniform & ~is_bipolar)

@@ -70,3 +70,29 @@ def test_iteration_flags_the_samples_with_directions_in_no_unit(rng):
     analysis = Analysis(ArraySamples(plain.cloud(rng, 5), axial=False, sizes=sizes, units=units))
     assert {sample: len(rows.vectors) for sample, rows in analysis.iter_samples()} == {0: 2, 2: 1}
     assert flagged(analysis) == {sample_warnings.EMPTY: [1], sample_warnings.NO_UNIT: [2, 3]}
+
+
+def test_samples_that_are_not_one_cluster_are_flagged_by_their_shape(rng):
+    tangents = rng.normal(0, 0.05, (600, 2)) + np.resize([[0.6, 0], [-0.6, 0]], (600, 2))
+    longitudes = np.linspace(0, 2 * np.pi, 600, endpoint=False)
+    girdle = np.c_[np.cos(longitudes), np.sin(longitudes), rng.normal(0, 0.1, 600)]
+    stack = [plain.cloud(rng, 600), plain.from_tangent(tangents), girdle, plain.lattice(600)]
+    analysis = Analysis(ArraySamples.from_stack(np.array(stack), axial=False))
+    analysis.check_mean()
+    assert flagged(analysis) == {
+        sample_warnings.SEVERAL_SETS: [1],
+        sample_warnings.GIRDLE: [2],
+        sample_warnings.UNIFORM: [3],
+    }
+
+
+@pytest.mark.parametrize(
+    ("second_weight", "expected"),
+    [(0.49, sample_warnings.LOOKS_AXIAL), (0.51, sample_warnings.SEVERAL_SETS)],
+)
+def test_opposite_clusters_must_outweigh_a_second_pair_twice(second_weight, expected):
+    points = np.repeat([[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]], 100, axis=0)
+    weights = np.repeat([1, second_weight], 200)
+    analysis = Analysis(ArraySamples(points, axial=False, weights=weights))
+    analysis.check_mean()
+    assert flagged(analysis) == {sample_warnings.NO_MEAN: [0], expected: [0]}
