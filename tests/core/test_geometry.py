@@ -65,3 +65,8 @@ def test_at_a_right_angle_only_an_axis_points_away_and_only_by_one_end():
     assert_array_equal(geometry.points_away(points, UP, axial=False), [True, False, False, False])
     assert_array_equal(geometry.points_away(points, UP, axial=True), [True, False, False, True])
     assert not geometry.points_away(points[0], np.eye(3)[0], axial=True)
+
+
+def test_axes_are_at_most_a_right_angle_apart():
+    assert geometry.widest_angle(axial=True) == np.pi / 2
+    assert geometry.widest_angle(axial=False) == np.pi

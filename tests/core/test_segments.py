@@ -69,3 +69,8 @@ def test_too_many_pieces_are_refused(monkeypatch):
     assert len(segments.cut(2, np.arange(3.0))[1]) == 4
     with pytest.raises(ValueError, match="into 6 pieces"):
         segments.cut(2, np.arange(4.0))
+
+
+def test_a_segment_with_a_missing_slack_is_not_whole():
+    segments = between([[0, 0, 0]] * 2, [[0, 0, 1]] * 2, slack=np.array([[0], [np.nan]]))
+    assert segments.are_whole.tolist() == [True, False]

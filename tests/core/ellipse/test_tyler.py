@@ -136,3 +136,23 @@ def test_a_shape_that_is_constrained_to_be_diagonal_equalises_the_diagonal(rng):
     whitening, converged = tyler.solve_tyler(samples, np.eye(3)[None], constrain=diagonal)
     assert converged.all()
     assert_allclose((plain.unit(points @ whitening[0]) ** 2).mean(axis=0), 1 / 3, atol=1e-9)
+
+
+@pytest.mark.parametrize("correction", [0.05, -0.05, 0.05j, -0.05j])
+def test_a_large_correction_of_any_sign_is_not_taken_as_exact(correction):
+    longitudes = np.radians(np.arange(0, 180, 10))
+    samples = ArraySamples(np.c_[np.cos(longitudes), np.sin(longitudes), np.ones(18)], axial=False)
+    error = np.array([[correction.real, correction.imag], [correction.imag, -correction.real]])
+    _, is_exact = tyler._correct_by_series(samples, (np.eye(2) + error)[None] @ np.eye(2, 3))
+    assert not is_exact.item()
+
+
+def test_one_misleading_pilot_among_good_ones_is_corrected(rng, monkeypatch):
+    monkeypatch.setattr(tyler, "_PILOT_SIZE", 3000)
+    # The pilot takes every third direction, so that of the first sample is the sample itself.
+    points = np.repeat(plain.cloud(rng, (2, 3000)), 3, axis=1)
+    points[1, ::3] = plain.cloud(rng, 3000, (0.2, 0.4))
+    samples = ArraySamples.from_stack(points, axial=False)
+    shape, _ = tyler.tyler_ellipse(samples, np.array([UP, UP]), np.full(2, 9000))
+    for sample in range(2):
+        assert anisotropy(points[sample], np.ones(9000), shape.scaled_axes(1)[sample]) < 1e-9

@@ -94,3 +94,29 @@ def test_the_mean_angle_is_weighted_and_nan_for_an_empty_sample(rng, axial):
     samples = ArraySamples(points, axial=axial, weights=weights, sizes=np.array([0, 20]))
     expected = np.average(plain.angles(points, UP, axial), weights=weights)
     assert_allclose(mean_angle(samples, np.arange(2), np.array([UP, UP])), [np.nan, expected])
+
+
+def test_a_component_that_is_always_zero_costs_no_accuracy(rng):
+    points = np.insert(plain.cloud(rng, (20, 500)), 0, 0, axis=-1)
+    samples = ArraySamples.from_stack(points, axial=False)
+    minimum = descend(samples, samples.all_numbers, plain.unit(points.mean(axis=1)))
+    for sample, center in enumerate(minimum.center):
+        assert net_slope(points[sample], np.ones(500), center, axial=False) < 1e-10
+
+
+@pytest.mark.parametrize("radius", [0.01, 1.0])
+def test_every_step_goes_downhill_within_the_trust_radius(rng, radius):
+    # Far from a cluster the Hessian is not definite, and on a data point it does not exist.
+    points = plain.cloud(rng, 15)
+    centers = np.vstack([plain.lattice(60), points])
+    which = np.zeros(len(centers), dtype=int)
+    samples = ArraySamples(points, axial=False)
+    objective = descent._evaluate(samples, which, centers, estimate_value=False)
+    steps, is_last = descent._next_step(centers, objective, np.full(len(centers), radius))
+    assert (np.linalg.norm(steps, axis=1) <= radius * (1 + 1e-12)).all()
+    assert_allclose((steps * centers).sum(axis=1), 0, atol=1e-13)
+    is_minimum = [net_slope(points, np.ones(15), center, axial=False) <= 0 for center in centers]
+    assert_array_equal(is_last, is_minimum)
+    before = plain.angles(points, centers[:, None]).mean(axis=1)
+    after = plain.angles(points, plain.unit(centers + 1e-4 * steps)[:, None]).mean(axis=1)
+    assert (after < before)[~is_last].all()

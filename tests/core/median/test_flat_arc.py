@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 from dirstat.core.median.flat_arc import center_on_flat_arc
 from dirstat.core.moments import moments
@@ -34,3 +34,11 @@ def test_the_middle_of_the_optimal_arc(rng, longitudes, weights, start, expected
     tensor = moments(samples).tensor
     center = center_on_flat_arc(samples, samples.all_numbers, on_circle(start), tensor)
     assert_allclose(center, on_circle(expected), atol=1e-12)
+
+
+def test_the_centre_of_a_sample_that_is_not_on_one_circle_stays():
+    points = plain.unit([[0.2, 0.3, 1], [0.2, -0.3, 1], [-0.9, 0, 1], [1.5, 0, 1]])
+    samples = ArraySamples(points, axial=False)
+    start = np.eye(3)[2:]
+    center = center_on_flat_arc(samples, samples.all_numbers, start, moments(samples).tensor)
+    assert_array_equal(center, start)

@@ -38,7 +38,7 @@ def test_a_start_is_the_lowest_of_sixteen_probes_on_its_ring(rng, axial):
     points = plain.unit(rng.normal(size=(40, 3)))
     weights = rng.exponential(size=40) ** 2
     samples = ArraySamples(points, axial=axial, weights=weights)
-    rings = np.array([0.001, 0.2, 0.7])
+    rings = np.array([1e-8, 0.001, 0.2, 0.7])
     tensor = np.diag([3.0, 2, 1])[None]
     (starts,) = search._ring_starts(samples, samples.all_numbers, np.eye(3)[2:], tensor, rings)
     longitudes = np.radians(22.5 * np.arange(16))

@@ -130,3 +130,23 @@ def test_a_pilot_that_misleads_in_one_sample_spoils_neither(rng):
     for sample in range(2):
         angles = plain.angles(points[sample], centers[sample])
         assert_allclose(quantiles[sample], plain_quantiles(angles, tau, None), rtol=0, atol=1e-14)
+
+
+def test_every_quantile_of_a_single_direction_is_its_angle():
+    samples = ArraySamples(plain.from_tangent(np.array([[0.3, 0.4]])), axial=False)
+    assert_allclose(radius_quantiles(samples, np.array([1]), np.array(TAU), UP[None], None), 0.5)
+
+
+@pytest.mark.parametrize("tau", [[0.4], [0.2, 0.7]])
+def test_bracketed_samples_in_one_portion_keep_their_brackets_apart(rng, monkeypatch, tau):
+    monkeypatch.setattr(bracketed, "_SORTED_WHOLE", 100)
+    points = np.array([plain.cloud(rng, 501, (spread, spread)) for spread in (0.01, 0.1, 0.5)])
+    # The pass after a miss would mend wrong brackets, so there must be none.
+    monkeypatch.setattr(bracketed, "take_rows", None)
+    samples = ArraySamples.from_stack(points, axial=False)
+    params = (np.tile(UP, (3, 1)), None)
+    (quantiles,) = bracketed._bracketed_quantiles(
+        samples, samples.all_numbers, np.full(3, 501), np.array(tau), params, by_pilot=True
+    )
+    expected = [plain_quantiles(angles, tau, None) for angles in plain.angles(points, UP)]
+    assert_allclose(quantiles, expected, rtol=1e-12)

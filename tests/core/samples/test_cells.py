@@ -65,3 +65,10 @@ def test_each_direction_goes_to_its_nearest_seed(rng, axial):
 def test_cell_means_are_weighted_and_nan_where_empty():
     means = cell_means(np.eye(3), np.array([3.0, 4, 2]), np.array([0, 0, 1]), n_cells=3)
     assert_allclose(means, [[0.6, 0.8, 0], [0, 0, 1], [np.nan] * 3])
+
+
+def test_a_direction_on_an_edge_of_the_cube_joins_the_cell_beside_it():
+    points = plain.unit([[1, 1, 0.1], [1, 0.99, 0.1]])
+    samples = ArraySamples(points, axial=False)
+    condensed = condense(samples, samples.all_numbers, np.diag([3.0, 2, 1])[None])
+    assert_array_equal(condensed.vectors(condensed.all_numbers).weights, [2])

@@ -151,3 +151,20 @@ def test_iteration_leaves_out_directions_without_a_weight_or_a_unit(rng, nested)
 def test_bad_weights_are_refused(size, weight, message):
     with pytest.raises(ValueError, match=message):
         ArraySamples(np.ones((size, 3)), axial=False, weights=np.r_[np.ones(size - 1), weight])
+
+
+@pytest.mark.parametrize(
+    "grouping",
+    [{"sizes": np.array([0, 3, 0, 0])}, {"labels": np.array([1, 1, 1]), "n_samples": 4}],
+)
+def test_the_first_and_last_samples_may_be_empty(grouping):
+    samples = ArraySamples(np.array([[1, 0], [0, 0], [0, 2]]), axial=False, **grouping)
+    sizes, _, resultants = samples.sum(weight_and_resultant, samples.all_numbers)
+    assert_array_equal(sizes, [0, 2, 0, 0])
+    assert_array_equal(resultants[1], [1, 1])
+
+
+def test_labels_stay_with_their_rows_when_some_rows_are_missing():
+    vectors = np.array([[np.nan, np.nan], [1, 0], [0, 1], [0, 1]])
+    samples = ArraySamples(vectors, axial=False, labels=np.array([0, 1, 0, 0]), n_samples=2)
+    assert_array_equal(samples.sum(weight_and_resultant, samples.all_numbers)[2], [[0, 2], [1, 0]])
