@@ -181,3 +181,11 @@ def test_a_subsamples_bandwidth_is_scaled_by_the_sixth_root(rng, unit_size, frac
     # The candidates are the powers of 10 ** 0.1.
     exponent = 10 * np.log10(bandwidth / fraction_used ** (1 / 6))
     assert exponent == pytest.approx(round(exponent))
+
+
+def test_a_point_far_from_a_ring_of_directions_gets_all_their_kernels():
+    longitudes = np.pi * np.arange(12) / 6
+    ring = plain.from_tangent(np.stack([np.cos(longitudes), np.sin(longitudes)], axis=1))
+    up = np.array([[0.0, 0, 1]])
+    density = KernelDensity(ring, np.ones(12), 0.05, axial=False)
+    assert_allclose(density.log(up), log_kernels(ring[:1], up, 0.05, axial=False)[0])

@@ -56,10 +56,18 @@ def test_kent_matches_its_published_series():
 
 @pytest.mark.parametrize(
     ("a", "beta", "last"),
-    [(0, 0, np.pi), (2, 5, np.pi), (-3, 0, np.pi), (-9, 1, np.pi), (-160, 200, 2), (50, 2e4, 0.4)],
+    [
+        (0, 0, np.pi),
+        (2, 5, np.pi),
+        (-3, 0, np.pi),
+        (-9, 1, np.pi),
+        (-160, 200, 2),
+        (-300, 150, 2.4),
+        (50, 2e4, 0.4),
+    ],
 )
 def test_the_normaliser_and_the_moments_against_a_product_rule(a, beta, last):
-    points, areas = belt_rule(last=last, n_longitudes=600)
+    points, areas = belt_rule(last=last, n_rings=150, n_longitudes=600)
     versines = 1 - points[:, 2]
     statistics = np.stack([versines, versines**2 + 2 * points[:, 1] ** 2])
     expected = exponential_family(statistics, [a, beta], areas)
@@ -94,3 +102,13 @@ def test_the_loss_of_axes_is_their_likelihood_and_has_its_slopes(rng):
     assert loss == pytest.approx(-weights @ both_ends)
     numerical = optimize.approx_fprime(np.zeros(5), lambda position: loss_and_slopes(position)[0])
     assert_allclose(coordinates.gradient(slopes), numerical, atol=1e-5)
+
+
+def test_a_search_from_the_opposite_centre_ends_at_the_same_distribution(rng):
+    vectors = plain.cloud(rng, 100, (1.2, 0.7))
+    resultant = vectors.mean(axis=0)
+    tensor = vectors.T @ vectors / 100
+    expected = kent._fit_directed(resultant, tensor, plain.unit(resultant))
+    result = kent._fit_directed(resultant, tensor, -plain.unit(resultant))
+    assert_allclose(result.center, expected.center, atol=1e-6)
+    assert_allclose([result.kappa, result.beta], [expected.kappa, expected.beta], rtol=1e-6)

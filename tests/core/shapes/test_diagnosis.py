@@ -54,7 +54,7 @@ def test_the_papers_widest_samples_are_not_taken_for_girdles(axial):
     assert "warnings" not in dirstat.from_vectors(drawn, axial=axial).sph.mean("sample").attrs
 
 
-def plain_has_second_peak(counts, critical_z):
+def plain_has_second_peak(counts, critical_z, size):
     """Walk from each window to the highest, both ways round the circle."""
     for width in (3, 5, 8):
         windows = sum(np.roll(counts, -step) for step in range(width))
@@ -62,7 +62,7 @@ def plain_has_second_peak(counts, critical_z):
         for place, root in enumerate(roots):
             valley = max(min(roots[: place + 1]), min(roots[place:]))
             is_significant = (root - valley) / np.sqrt(0.5) > critical_z
-            if is_significant and valley**2 < root**2 / 2 and root**2 > 0.06 * counts.sum():
+            if is_significant and valley**2 < root**2 / 2 and root**2 > 0.06 * size:
                 return True
     return False
 
@@ -100,7 +100,7 @@ def test_the_rules_for_a_histogram_against_plain_loops(rng):
     critical_z = rng.uniform(2, 5, 250)
     counts = np.array([two_bumps(rng, size) for size in sizes])
     histograms = counts / sizes[:, None]
-    has_peak = list(map(plain_has_second_peak, counts, critical_z))
+    has_peak = list(map(plain_has_second_peak, counts, critical_z, sizes))
     splits = [plain_splits_in_two(4.0 * np.arange(45), np.roll(row, 22)) for row in counts]
     assert 0.1 < np.mean(has_peak) < np.mean(splits) < 0.9
     assert_array_equal(diagnosis._has_second_peak(histograms, sizes, critical_z), has_peak)
@@ -124,7 +124,7 @@ def plain_diagnosis(vectors, weights, axial):
     longitudes = np.degrees(np.arctan2(vectors @ axes[:, 1], along * np.sign(weights @ along)))
     n_bins = 45 if axial else 90
     counts = np.bincount(np.round(longitudes / 4).astype(int) % n_bins, size * weights, n_bins)
-    if plain_has_second_peak(counts, 4.4 if is_diffuse else 3.3):
+    if plain_has_second_peak(counts, 4.4 if is_diffuse else 3.3, size):
         return "several_sets"
     if not is_diffuse:
         splits = plain_splits_in_two(4.0 * np.arange(n_bins), np.roll(counts, n_bins // 2))
@@ -218,3 +218,34 @@ def test_nearer_a_girdle_takes_a_low_k_and_four_standard_errors(
     three_axes = moments(ArraySamples(np.eye(3), axial=True, weights=eigenvalues))
     larger = three_axes._replace(effective_size=np.array([size]))
     assert diagnosis.is_nearer_a_girdle(larger).item() == expected
+
+
+def plain_has_close_peaks(vectors, weights):
+    """Histograms of 64 bins over ±3.2 deviations, each of a strip of ±1, without the end bins."""
+    size = weights.sum() ** 2 / (weights @ weights)
+    variances, axes = np.linalg.eigh((vectors.T * weights) @ vectors / weights.sum())
+    if variances[1] > np.sin(np.radians(25)) ** 2:
+        return False
+    standardised = (vectors @ axes[:, :2] / np.sqrt(variances[:2])).T
+    for along, across in (standardised, standardised[::-1]):
+        counts, _ = np.histogram(along, 64, (-3.2, 3.2), weights=weights * (abs(across) < 1))
+        counts[[0, -1]] = 0
+        if plain_has_second_peak(counts * size / weights.sum(), 4.4, size):
+            return True
+    return False
+
+
+def test_close_peaks_of_weighted_samples_against_plain_histograms(rng):
+    half_distances = rng.uniform(1, 2.5, (60, 1, 1))
+    tangents = rng.normal(size=(60, 700, 2)) + half_distances * np.resize([-1, 1], (700, 1)) * [
+        1,
+        0,
+    ]
+    stack = plain.from_tangent(tangents * rng.uniform(0.01, 0.3, (60, 1, 1)))
+    weights = rng.uniform(1, 3, (60, 700))
+    expected = list(map(plain_has_close_peaks, stack, weights))
+    assert 0.2 < np.mean(expected) < 0.8
+    sizes = np.full(60, 700)
+    samples = ArraySamples(np.vstack(stack), axial=False, weights=weights.ravel(), sizes=sizes)
+    result = diagnosis._has_close_peaks(samples, moments(samples), samples.all_numbers)
+    assert_array_equal(result, expected)

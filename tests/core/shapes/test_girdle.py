@@ -133,3 +133,14 @@ def test_mean_angles_to_several_circles(rng):
     poles = plain.lattice(5)
     result = girdle.mean_angles(samples, samples.all_numbers, poles[None])
     assert_allclose(result, [mean_angle(vectors, weights, poles)])
+
+
+def test_a_newton_step_solves_the_system_in_the_tangent_plane(rng):
+    *tangent_axes, pole = plain.rotation(rng)
+    basis = np.array(tangent_axes)
+    hessian = np.array([[5.0, 1], [1, 0.5]])
+    gradient = np.array([0.3, -0.2])
+    steps = girdle._newton_steps(
+        pole[None], (gradient @ basis)[None], (basis.T @ hessian @ basis)[None]
+    )
+    assert_allclose(steps[0], -np.linalg.solve(hessian, gradient) @ basis, atol=1e-7)
