@@ -1,14 +1,16 @@
 """The recipes in docs/architecture.md, run as they stand."""
 
+import pkgutil
 import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import dirstat
+from dirstat.core.regions.kinds import REGIONS
 from dirstat.io.formats import find
 from dirstat.plot.picture import Pictures
 from dirstat.stats.method import selection_of
@@ -32,6 +34,34 @@ def test_a_statistic(rng, axial):
     assert_allclose([method(data.sph), method(data.chunk(20).sph)], expected)
     with pytest.warns(dirstat.DirstatWarning):
         assert "No directions" in method((data * np.nan).sph).attrs["warnings"]
+
+
+@pytest.mark.parametrize("size", [40, 200_000])
+def test_a_kind_of_region(rng, monkeypatch, size):
+    ring = recipe("A kind of region", "dirstat.core.regions")["RingRegion"]
+    monkeypatch.setitem(REGIONS, "ring", ring)
+    vectors = plain.cloud(rng, size)
+    data = dirstat.from_vectors(vectors)
+    center = data.sph.median().values
+    angles = plain.angles(vectors, center, axial=False)
+    radii = np.abs(angles - angles.mean())
+    half_width = np.sort(radii)[-size // 4]
+
+    for view in (data.sph, data.chunk(size // 2).sph):
+        assert_array_equal(view.inside(0.25, kind="ring"), radii <= half_width)
+    assert data.sph.depth(kind="ring").argmax("sample") == radii.argmin()
+    assert data.sph.trim(0.25, kind="ring", drop=True).sizes["sample"] == 3 * size // 4 + 1
+    inner, outer = data.sph.contour(0.25, kind="ring").values
+    assert_allclose(plain.angles(inner, center, axial=False), angles.mean() - half_width)
+    assert_allclose(plain.angles(outer, center, axial=False), angles.mean() + half_width)
+
+
+def test_the_papers_definitions_are_where_the_page_says():
+    table = PAGE.read_text("utf-8").split("## The paper in the code")[1].split("##")[0]
+    names = re.findall(r"`((?!dirstat)[\w.]+)`", table)
+    assert names
+    for name in names:
+        assert callable(pkgutil.resolve_name(f"dirstat.core.{name}"))
 
 
 def test_a_picture():

@@ -1,7 +1,7 @@
 """Straight fibres as line segments in space, and where planes meet them.
 
-This is the geometry behind `crossing` and `cut`. `engine.fibres` makes the segments from labelled
-data. All lengths are in the data's own length unit.
+This is the geometry behind `crossing` and `cut`. `engine.spatial.fibres` makes the segments from
+labelled data. All lengths are in the data's own length unit.
 """
 
 from typing import NamedTuple
@@ -19,33 +19,33 @@ class Segments(NamedTuple):
 
     Attributes
     ----------
-    middles : array of ... × component
+    midpoints : array of ... × component
         The midpoints.
     chords : array of ... × component
         The vectors from end to end.
-    slack : array of ... × component
+    tolerance : array of ... × component
         How far rounding may have moved an end along each coordinate axis.
     """
 
-    middles: Array
+    midpoints: Array
     chords: Array
-    slack: Array
+    tolerance: Array
 
     @property
-    def are_whole(self) -> Array:
+    def is_complete(self) -> Array:
         """Whether each segment has a direction, a length and a midpoint, none of them missing."""
-        return ~np.isnan(self.slack[..., 0])
+        return ~np.isnan(self.tolerance[..., 0])
 
-    def slack_along(self, normal: Array) -> Array:
+    def tolerance_along(self, normal: Array) -> Array:
         """Return how far rounding may have moved each segment's ends along a unit vector."""
-        return (self.slack * np.abs(normal)).sum(axis=-1)
+        return (self.tolerance * np.abs(normal)).sum(axis=-1)
 
     def clearance(self, point: Array, normal: Array) -> Array:
         """Return the distance of each segment's nearer end from a plane; negative if it crosses.
 
         The plane goes through `point` and has the unit vector `normal`. Both broadcast.
         """
-        height = ((self.middles - point) * normal).sum(axis=-1)
+        height = ((self.midpoints - point) * normal).sum(axis=-1)
         return np.abs(height) - np.abs((self.chords * normal).sum(axis=-1)) / 2
 
     def cut(self, axis: int, edges: Array) -> tuple["Segments", Array, Array, Array]:
@@ -54,31 +54,31 @@ class Segments(NamedTuple):
         What lies outside the edges is dropped. The results have a row for each piece: the pieces,
         the segment that each comes from, its layer, and its fraction of that segment's length.
         """
-        middle = self.middles[:, axis]
+        midpoint = self.midpoints[:, axis]
         rise = self.chords[:, axis]
-        slack = self.slack[:, axis]
-        low = middle - np.abs(rise) / 2
-        high = middle + np.abs(rise) / 2
+        tolerance = self.tolerance[:, axis]
+        low = midpoint - np.abs(rise) / 2
+        high = midpoint + np.abs(rise) / 2
         # From here on, an edge that is within rounding of an end does not cut the segment.
-        first, last, is_in_edge = _layers_spanned(low + slack, high - slack, edges)
+        first, last, is_in_edge = _layers_spanned(low + tolerance, high - tolerance, edges)
         sources, layers = _list_pieces(first, last)
 
         # Each piece runs from `start` to `stop`, as fractions of its segment from the low end.
         low = low[sources]
         high = high[sources]
-        slack = slack[sources]
+        tolerance = tolerance[sources]
         is_in_edge = is_in_edge[sources]
         start = np.zeros(len(sources))
         stop = np.ones(len(sources))
         for position, edge in ((start, edges[layers]), (stop, edges[layers + 1])):
-            is_cut = (edge > low + slack) & (edge < high - slack) & ~is_in_edge
+            is_cut = (edge > low + tolerance) & (edge < high - tolerance) & ~is_in_edge
             np.divide(edge - low, high - low, out=position, where=is_cut)
 
         shift = np.sign(rise[sources]) * (start + stop - 1) / 2
         chords = self.chords[sources]
         fractions = stop - start
-        middles = self.middles[sources] + shift[:, None] * chords
-        pieces = Segments(middles, fractions[:, None] * chords, self.slack[sources])
+        midpoints = self.midpoints[sources] + shift[:, None] * chords
+        pieces = Segments(midpoints, fractions[:, None] * chords, self.tolerance[sources])
         return pieces, sources, layers, fractions
 
 

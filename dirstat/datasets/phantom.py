@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array, Seed, dot, normalise
-from ..directions.attributes import describe
+from ..directions.attributes import variable_attrs
 from ..directions.constructors import from_vectors
 from .opened_crack import simulate_opened
 from .scanner import AGGREGATE, AIR, NOISE, PASTE, STEEL, record_scan
@@ -148,9 +148,15 @@ def _as_dataset(grey: Array, starts: Array, ends: Array, axes: Array | None = No
     if axes is not None:
         chords = axes * dot(chords, axes)[:, None]
     midpoints = _VOXEL_SIDE * (ends + starts) / 2
-    fibre_coords = {"length": ("sample", np.linalg.norm(chords, axis=1), describe("length", "mm"))}
+    fibre_coords = {
+        "length": ("sample", np.linalg.norm(chords, axis=1), variable_attrs("length", "mm"))
+    }
     for dim, positions in zip("xyz", midpoints.T, strict=True):
-        fibre_coords[f"mid_{dim}"] = ("sample", positions, describe(f"midpoint's {dim}", "mm"))
+        fibre_coords[f"mid_{dim}"] = (
+            "sample",
+            positions,
+            variable_attrs(f"midpoint's {dim}", "mm"),
+        )
     centres = (np.arange(_SIZE) + 0.5) * _VOXEL_SIDE
     voxel_coords = {dim: (dim, centres, {"units": "mm"}) for dim in "zyx"}
     return xr.Dataset(

@@ -5,7 +5,7 @@ from importlib.resources import files
 import numpy as np
 import xarray as xr
 
-from ..directions.attributes import describe
+from ..directions.attributes import variable_attrs
 from ..directions.components import COMPONENT
 from ..directions.constructors import from_vectors
 from ..directions.typed import DirectionArray, typed
@@ -37,5 +37,5 @@ def laminate() -> DirectionArray:
     coords = {dim: (dim, centres, {"units": "voxels"}) for dim in dims}
     components = xr.DataArray(vectors, coords, (COMPONENT, *dims))
     field = from_vectors(components.transpose(..., COMPONENT), axial=True)
-    field = field.assign_coords(coherence=(dims, coherence, describe("coherence")))
+    field = field.assign_coords(coherence=(dims, coherence, variable_attrs("coherence")))
     return typed(field.assign_attrs(source="Derived from the example scan of qim3d (MIT)."))

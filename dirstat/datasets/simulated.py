@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array, Seed, canonical_axes, exp_map, normalise, turn
-from ..directions.attributes import describe, text
+from ..directions.attributes import text_array, variable_attrs
 from ..directions.constructors import from_vectors
 from ..directions.typed import DirectionArray, typed
 
@@ -127,11 +127,11 @@ def _simulate_specimen(name: str, design: _Design, rng: np.random.Generator) -> 
 
     fibres = from_vectors(canonical_axes(vectors), axial=True)
     return fibres.assign_coords(
-        x=("sample", positions[:, 0], describe("x position", "mm")),
-        y=("sample", positions[:, 1], describe("y position", "mm")),
-        z=("sample", positions[:, 2], describe("z position", "mm")),
-        specimen=("sample", text([name] * n_fibres)),
-        region=("sample", text(list(_SPREAD_BY_REGION))[regions]),
+        x=("sample", positions[:, 0], variable_attrs("x position", "mm")),
+        y=("sample", positions[:, 1], variable_attrs("y position", "mm")),
+        z=("sample", positions[:, 2], variable_attrs("z position", "mm")),
+        specimen=("sample", text_array([name] * n_fibres)),
+        region=("sample", text_array(list(_SPREAD_BY_REGION))[regions]),
         length=_random_lengths(n_fibres, rng),
         outlier=("sample", is_outlier),
     )
@@ -184,12 +184,14 @@ def fibre_study(*, rng: Seed = 0) -> DirectionArray:
     about_x = exp_map(x_axis, np.radians(np.column_stack([np.zeros(n_fibres), tangents])))
     vectors = turn(about_x, z_axis, _STIFF_MIX_ANGLE * mix)
 
-    beam_names = text([f"{letter}{number + 1}" for letter in "FS" for number in range(n_beams)])
+    beam_names = text_array(
+        [f"{letter}{number + 1}" for letter in "FS" for number in range(n_beams)]
+    )
     fibres = from_vectors(canonical_axes(vectors), axial=True).assign_coords(
-        mix=("sample", text(["fluid", "stiff"])[mix]),
+        mix=("sample", text_array(["fluid", "stiff"])[mix]),
         specimen=("sample", beam_names[n_beams * mix + beam]),
-        position=("sample", text(["inlet", "middle", "outlet"])[position]),
-        flow_distance=("sample", 100.0 + 200 * position, describe("flow distance", "mm")),
+        position=("sample", text_array(["inlet", "middle", "outlet"])[position]),
+        flow_distance=("sample", 100.0 + 200 * position, variable_attrs("flow distance", "mm")),
         length=_random_lengths(n_fibres, generator),
     )
     return typed(fibres.assign_attrs(long_name="simulated fibre axis", source="simulated"))
@@ -198,4 +200,4 @@ def fibre_study(*, rng: Seed = 0) -> DirectionArray:
 def _random_lengths(n_fibres: int, rng: np.random.Generator) -> xr.Variable:
     """Return the coordinate `length` of some fibres, most of which are a little under 12.5 mm."""
     lengths = 12.5 * rng.beta(8, 1.5, n_fibres)
-    return xr.Variable("sample", lengths, describe("fibre length", "mm"))
+    return xr.Variable("sample", lengths, variable_attrs("fibre length", "mm"))

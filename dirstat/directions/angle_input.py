@@ -13,9 +13,9 @@ import pandas as pd
 import xarray as xr
 
 from ..messages import listing, warn
-from .attributes import RADIAN, degrees_per, magnitude_in
+from .attributes import DEGREES_PER_RADIAN, degrees_per, magnitude_in
 from .components import check_sizes_known
-from .conventions import Convention, is_out_of_range
+from .conventions import AngleConvention, is_out_of_range
 from .vector_input import as_array, default_dims
 
 # The spellings of a degree, as a regular expression.
@@ -26,7 +26,7 @@ _NEGATIVE_WORDS = {"lon": ["west"], "lat": ["south"], "dec": ["west", "south"]}
 
 
 def labelled_angles(
-    given: Mapping[str, Any], convention: Convention, degrees: bool
+    given: Mapping[str, Any], convention: AngleConvention, degrees: bool
 ) -> list[xr.DataArray]:
     """Return the angles that were `given` by keyword as DataArrays, in the convention's order.
 
@@ -106,7 +106,7 @@ def _with_standard_sign(angle: xr.DataArray, name: str) -> xr.DataArray:
 
 
 def _converted_by_stated_units(
-    angles: list[xr.DataArray], convention: Convention, degrees: bool
+    angles: list[xr.DataArray], convention: AngleConvention, degrees: bool
 ) -> list[xr.DataArray]:
     """Convert angles to degrees if their attribute `units` states another unit of angle.
 
@@ -114,7 +114,7 @@ def _converted_by_stated_units(
     to `degrees=False`, and where the converted angles would be out of range.
     """
     stated_units = [str(angle.attrs.get("units", "")) for angle in angles]
-    default_scale = 1.0 if degrees else RADIAN
+    default_scale = 1.0 if degrees else DEGREES_PER_RADIAN
     scales = [degrees_per(angle_unit) or default_scale for angle_unit in stated_units]
     if all(scale == default_scale for scale in scales):
         return angles

@@ -48,19 +48,18 @@ _ROLES_BY_LONG_NAME: dict[str, Role] = {
 UNTILTED = "untilted_share"
 # The dask annotation of tasks that take far longer than a pass over their results.
 COSTLY = "dirstat_costly"
-# One radian in degrees.
-RADIAN = 57.29577951308232
+DEGREES_PER_RADIAN = 57.29577951308232
 # The size in degrees of each unit of angle, by its spellings.
 ANGLE_UNITS = {
     **dict.fromkeys(("°", "º", "˚", "deg", "degs", "degree", "degrees"), 1.0),
-    **dict.fromkeys(("rad", "rads", "radian", "radians"), RADIAN),
+    **dict.fromkeys(("rad", "rads", "radian", "radians"), DEGREES_PER_RADIAN),
     **dict.fromkeys(("gon", "gons"), 0.9),
 }
 # pandas' name for the closed side of an interval, by its brackets.
 _CLOSED_SIDES = {"(]": "right", "[)": "left", "[]": "both", "()": "neither"}
 
 
-def describe(long_name: str, units: str = "1", role: Role | None = None) -> dict[str, str]:
+def variable_attrs(long_name: str, units: str = "1", role: Role | None = None) -> dict[str, str]:
     """Return the attributes of a result's variable. The physical unit "1" is a pure number's."""
     attrs = {"long_name": long_name, "units": units}
     if role is not None:
@@ -92,7 +91,7 @@ def repeating_dims(data: xr.DataArray | xr.Dataset) -> list[Hashable]:
     return dims
 
 
-def text(labels: Any) -> Array:
+def text_array(labels: Any) -> Array:
     """Return labels as an array of Python strings, the one kind of text that is stable in Zarr."""
     return np.array(labels, dtype=object)
 

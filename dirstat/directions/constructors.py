@@ -17,7 +17,7 @@ from ..messages import check_choice, keeps_warnings, warn
 from .angle_input import labelled_angles
 from .attributes import role_of
 from .components import COMPONENT, in_xyz_order, map_vectors, warn_unusable
-from .conventions import FRAMES, Convention, Frame, find_convention
+from .conventions import FRAMES, AngleConvention, Frame, find_convention
 from .marks import (
     MARKS,
     Marks,
@@ -184,7 +184,7 @@ def _is_coordinate(angle: xr.DataArray) -> bool:
     return angle.name in angle.coords
 
 
-def _default_axial(bearing: xr.DataArray, convention: Convention) -> bool:
+def _default_axial(bearing: xr.DataArray, convention: AngleConvention) -> bool:
     """Return whether angles describe axes, if the user does not say.
 
     Angles that were computed from directions keep those directions' mark. Others get the

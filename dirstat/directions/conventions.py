@@ -13,7 +13,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ..core.geometry import COINCIDENT, Array, canonical_axes, norm, points_away
-from ..messages import likeliest, listing
+from ..messages import closest_names, listing
 
 Frame = Literal["xyz", "ned", "geographic", "celestial"]
 FRAMES: tuple[Frame, ...] = ("xyz", "ned", "geographic", "celestial")
@@ -42,11 +42,11 @@ _MIN_SIMILARITY = 0.85
 
 
 @dataclass(frozen=True)
-class Convention:
+class AngleConvention:
     """A pair of angles, with their conversion to unit vectors and back. All are in degrees.
 
-    The vector's azimuth, from the first axis toward the second, is `bearing + turn`. Its elevation,
-    toward the third axis, is `level + rise * tilt`.
+    The vector's azimuth, from the first axis toward the second, is `bearing + azimuth_offset`. Its
+    elevation, toward the third axis, is `elevation_offset + tilt_sign * tilt`.
 
     Attributes
     ----------
@@ -58,11 +58,11 @@ class Convention:
         Their names in full.
     tilt_range : (float, float)
         The least and the greatest tilt.
-    turn : float
+    azimuth_offset : float
         The azimuth at a bearing of 0.
-    level : float
+    elevation_offset : float
         The elevation at a tilt of 0: 0 for an inclination, and 90 for a colatitude.
-    rise : float
+    tilt_sign : float
         1 if the elevation grows with the tilt, and -1 if it falls.
     axial : bool
         Whether these angles describe axes, unless the user says otherwise.
@@ -75,9 +75,9 @@ class Convention:
     tilt: str
     long_names: tuple[str, ...]
     tilt_range: tuple[float, float] = (-90.0, 90.0)
-    turn: float = 0.0
-    level: float = 0.0
-    rise: float = 1.0
+    azimuth_offset: float = 0.0
+    elevation_offset: float = 0.0
+    tilt_sign: float = 1.0
     axial: bool = False
     dimension: ClassVar[int] = 3
 
@@ -116,8 +116,10 @@ class Convention:
         for start in range(0, len(bearing), _ANGLES_AT_ONCE):
             rows = slice(start, start + _ANGLES_AT_ONCE)
             portion = components[:, rows]
-            cos_azimuth, sin_azimuth = _cos_sin(bearing[rows] + self.turn)
-            cos_elevation, portion[2] = _cos_sin(self.level + self.rise * tilt[rows])
+            cos_azimuth, sin_azimuth = _cos_sin(bearing[rows] + self.azimuth_offset)
+            cos_elevation, portion[2] = _cos_sin(
+                self.elevation_offset + self.tilt_sign * tilt[rows]
+            )
             np.multiply(cos_elevation, cos_azimuth, out=portion[0])
             np.multiply(cos_elevation, sin_azimuth, out=portion[1])
             portion[2, np.isnan(cos_azimuth)] = np.nan
@@ -146,13 +148,13 @@ class Convention:
             whole_turns = np.round((bearing - target) / 360)
             bearing = bearing - np.where(has_bearing, 360 * whole_turns, 0)
         horizontal = np.hypot(x, y)
-        is_from_pole = self.level != 0
+        is_from_pole = self.elevation_offset != 0
         tilt = np.degrees(np.arctan2(horizontal, z) if is_from_pole else np.arctan2(z, horizontal))
         return bearing, np.broadcast_to(tilt, bearing.shape).copy()
 
     def _bearing(self, x: Array, y: Array) -> Array:
         """Return the bearing of two components: in [0°, 360°), or (-180°, 180°] for a longitude."""
-        bearing = np.mod(np.degrees(np.arctan2(y, x)) - self.turn, 360)
+        bearing = np.mod(np.degrees(np.arctan2(y, x)) - self.azimuth_offset, 360)
         bearing = np.where(bearing > 360 - _ROUNDED_TURN, 0.0, bearing)
         if self.bearing == "lon":
             return np.where(bearing > 180, bearing - 360, bearing)
@@ -191,7 +193,7 @@ class Convention:
         )
 
 
-class Azimuth(Convention):
+class Azimuth(AngleConvention):
     """The one angle of two components, from the first toward the second."""
 
     dimension = 2
@@ -216,7 +218,7 @@ class Azimuth(Convention):
         return (azimuth,)
 
 
-class Rake(Convention):
+class Rake(AngleConvention):
     """A line, given by a plane and the angle in it from its right-hand-rule strike downward."""
 
     @property
@@ -258,26 +260,40 @@ def is_out_of_range(degrees: Array, low: float, high: float) -> Array:
     return (degrees < low - _RANGE_TOLERANCE) | (degrees > high + _RANGE_TOLERANCE)
 
 
-def _plane(bearing: str, long_name: str, turn: float) -> Convention:
+def _plane(bearing: str, long_name: str, azimuth_offset: float) -> AngleConvention:
     """Return a convention for planes, each of which stands for its downward pole."""
     long_names = (long_name, "dip")
-    return Convention(
-        "ned", bearing, "dip", long_names, (0, 90), turn=turn, level=90, rise=-1, axial=True
+    return AngleConvention(
+        "ned",
+        bearing,
+        "dip",
+        long_names,
+        (0, 90),
+        azimuth_offset=azimuth_offset,
+        elevation_offset=90,
+        tilt_sign=-1,
+        axial=True,
     )
 
 
 # The first of each frame is its default.
 CONVENTIONS = (
-    Convention(
-        "xyz", "azimuth", "colatitude", ("azimuth", "colatitude"), (0, 180), level=90, rise=-1
+    AngleConvention(
+        "xyz",
+        "azimuth",
+        "colatitude",
+        ("azimuth", "colatitude"),
+        (0, 180),
+        elevation_offset=90,
+        tilt_sign=-1,
     ),
-    Convention("xyz", "azimuth", "elevation", ("azimuth", "elevation")),
-    Convention("ned", "dec", "inc", ("declination", "inclination")),
-    Convention("ned", "trend", "plunge", ("trend", "plunge"), axial=True),
-    _plane("dip_direction", "dip direction", turn=180),
-    _plane("strike", "strike", turn=-90),
-    Convention("geographic", "lon", "lat", ("longitude", "latitude")),
-    Convention("celestial", "ra", "dec", ("right ascension", "declination")),
+    AngleConvention("xyz", "azimuth", "elevation", ("azimuth", "elevation")),
+    AngleConvention("ned", "dec", "inc", ("declination", "inclination")),
+    AngleConvention("ned", "trend", "plunge", ("trend", "plunge"), axial=True),
+    _plane("dip_direction", "dip direction", azimuth_offset=180),
+    _plane("strike", "strike", azimuth_offset=-90),
+    AngleConvention("geographic", "lon", "lat", ("longitude", "latitude")),
+    AngleConvention("celestial", "ra", "dec", ("right ascension", "declination")),
 )
 AZIMUTH = Azimuth("xyz", "azimuth", "", ("azimuth from +x toward +y",))
 # The line in a plane, by the keyword of the plane's bearing.
@@ -286,7 +302,7 @@ RAKES = {plane.bearing: Rake(**asdict(plane)) for plane in CONVENTIONS if plane.
 ANGLE_NAMES = tuple(dict.fromkeys(name for pair in CONVENTIONS for name in pair.names))
 
 
-def find_convention(names: Iterable[str], caller: str) -> Convention:
+def find_convention(names: Iterable[str], caller: str) -> AngleConvention:
     """Return the convention with exactly these keywords, in any order.
 
     `caller` is the function that got them, or "angles" for that argument of `to_table`. Only
@@ -315,26 +331,26 @@ def find_convention(names: Iterable[str], caller: str) -> Convention:
     raise TypeError(message)
 
 
-def _spell_names(convention: Convention, caller: str) -> str:
+def _spell_names(convention: AngleConvention, caller: str) -> str:
     """Write a convention's names as the caller takes them: as strings, or as keywords."""
     if caller in ("to_angles", "angles"):
         return listing(convention.names)
     return convention.call()
 
 
-def _is_misspelling_of(given: Sequence[str], convention: Convention) -> bool:
+def _is_misspelling_of(given: Sequence[str], convention: AngleConvention) -> bool:
     """Return whether two names, in either order, resemble a pair's keywords or long names."""
     if len(given) != 2:
         return False
     bearing_names, tilt_names = zip(convention.names, convention.long_names, strict=True)
     return any(
-        likeliest(bearing, bearing_names, _MIN_SIMILARITY)
-        and likeliest(tilt, tilt_names, _MIN_SIMILARITY)
+        closest_names(bearing, bearing_names, _MIN_SIMILARITY)
+        and closest_names(tilt, tilt_names, _MIN_SIMILARITY)
         for bearing, tilt in (given, given[::-1])
     )
 
 
-def default_convention(frame: Frame, axial: bool, dimension: int = 3) -> Convention:
+def default_convention(frame: Frame, axial: bool, dimension: int = 3) -> AngleConvention:
     """Return the angles in which a frame's directions are usually quoted."""
     if dimension == 2:
         long_names = ("azimuth from north toward east",) if frame == "ned" else AZIMUTH.long_names
@@ -345,8 +361,8 @@ def default_convention(frame: Frame, axial: bool, dimension: int = 3) -> Convent
 
 
 def convention_for(
-    frame: Frame, axial: bool, dimension: int, asked: Convention | None, call: str
-) -> Convention:
+    frame: Frame, axial: bool, dimension: int, asked: AngleConvention | None, call: str
+) -> AngleConvention:
     """Return the angles that were `asked` for if they suit such directions, or else the default.
 
     `call` is the code that an error advises, with "{}" where the angles' names go.

@@ -14,7 +14,7 @@ import pandas as pd
 import xarray as xr
 
 from ..messages import listing, warn
-from .attributes import ROLE, describe, role_of, text
+from .attributes import ROLE, role_of, text_array, variable_attrs
 from .components import (
     COMPONENT,
     XYZ,
@@ -23,7 +23,7 @@ from .components import (
     likely_component_dims,
     warn_of_order_of_two,
 )
-from .conventions import FRAMES, Convention, Frame, convention_for
+from .conventions import FRAMES, AngleConvention, Frame, convention_for
 
 MARKS = ("axial", "frame")
 # The attribute that says whether directions were trimmed or transformed. It is no coordinate, since
@@ -62,7 +62,7 @@ class Marks:
         frame_attrs = {"long_name": "meaning of the components", ROLE: "mark"}
         return {
             "axial": xr.Variable((), self.axial, axial_attrs),
-            "frame": xr.Variable((), text(self.frame), frame_attrs),
+            "frame": xr.Variable((), text_array(self.frame), frame_attrs),
         }
 
     @property
@@ -72,7 +72,7 @@ class Marks:
 
     def coords(self) -> dict[str, Any]:
         """Return the marks as coordinates, with the labels x, y, z if there are 3 components."""
-        labels = {COMPONENT: text(XYZ)} if self.dimension == 3 else {}
+        labels = {COMPONENT: text_array(XYZ)} if self.dimension == 3 else {}
         return labels | self.scalars()
 
     def require_3d(self, what: str) -> None:
@@ -90,7 +90,7 @@ class Marks:
             )
         raise ValueError(message)
 
-    def convention(self, what: str, asked: Convention | None, call: str) -> Convention:
+    def convention(self, what: str, asked: AngleConvention | None, call: str) -> AngleConvention:
         """Return the angles that were `asked` for if they suit the marks, or else the default.
 
         For errors, `what` names the call that needs angles, and `call` is its code with "{}" where
@@ -241,7 +241,7 @@ def read_marks(data: xr.DataArray) -> Marks:
     return marks
 
 
-def with_record(result: Any) -> Any:
+def with_marks_in_attrs(result: Any) -> Any:
     """Return a DataArray or Dataset whose directions repeat their marks in their attributes.
 
     A result that lacks either mark as a scalar coordinate is returned as it is.
@@ -271,7 +271,7 @@ def mark(unit_vectors: xr.DataArray, marks: Marks) -> xr.DataArray:
     Of their earlier attributes they keep only the record of trimming and transforming.
     """
     marked = unit_vectors.assign_coords(marks.coords())
-    marked.attrs = describe("axis" if marks.axial else "direction") | marks.record
+    marked.attrs = variable_attrs("axis" if marks.axial else "direction") | marks.record
     marked.encoding = {}
     marked = as_altered(marked, alterations(unit_vectors))
     return marked.rename("direction") if marked.name is None else marked

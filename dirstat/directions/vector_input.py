@@ -13,7 +13,7 @@ import xarray as xr
 
 from ..core.geometry import Array
 from ..messages import listing, suggest, warn
-from .attributes import text
+from .attributes import text_array
 from .components import (
     COMPONENT,
     NORTH_EAST,
@@ -133,7 +133,7 @@ def _join_components(parts: Sequence[xr.DataArray], names: list[str] | None) -> 
     unnamed = [part.rename(None) for part in xr.broadcast(*xr.align(*parts, join="exact"))]
     joined = xr.concat(unnamed, COMPONENT, coords="minimal", compat="override", join="exact")
     if names is not None:
-        joined = joined.assign_coords({COMPONENT: text(names)})
+        joined = joined.assign_coords({COMPONENT: text_array(names)})
     return joined.transpose(..., COMPONENT)
 
 
@@ -187,7 +187,7 @@ def default_dims(ndim: int) -> list[str]:
 def pandas_component_labels(values: Any, axis: int = -1) -> dict[str, Array]:
     """Return the coordinate `component` from a pandas object's axis, if that names components."""
     if isinstance(values, pd.DataFrame | pd.Series) and are_component_names(values.axes[axis]):
-        return {COMPONENT: text(list(values.axes[axis]))}
+        return {COMPONENT: text_array(list(values.axes[axis]))}
     return {}
 
 
@@ -207,4 +207,4 @@ def in_north_east_down(data: xr.DataArray) -> xr.DataArray:
     # Signs of the smallest type keep float32 components in float32.
     signs = xr.Variable(COMPONENT, np.array(order.signs, np.int8))
     data = data.copy(data=(data.variable * signs).data)
-    return data.assign_coords({COMPONENT: text(["north", "east", "down"][: len(labels)])})
+    return data.assign_coords({COMPONENT: text_array(["north", "east", "down"][: len(labels)])})

@@ -37,7 +37,7 @@ from .layout import Layout, flatten, flatten_if_given, sample_numbers
 # Directions that are costly to make stay in memory between passes, up to this many bytes. Chosen.
 _MAX_PERSISTED_BYTES = 2**28
 # One task puts the results of several chunks in order, up to this many bytes. Chosen.
-_MOST_SORTED = 2**25
+_MAX_SORTED_BYTES = 2**25
 # A pass holds the results of this many chunks at once. Chosen.
 _CHUNKS_AT_ONCE = 256
 # A stream holds fewer, since its results are as long as the chunks.
@@ -229,7 +229,7 @@ def _edges_of_runs(numbers: list[Array], row_bytes: int) -> list[int]:
     highest_so_far = np.maximum.accumulate([in_chunk[-1] for in_chunk in numbers])
     last_chunks = np.flatnonzero(highest_so_far < n_so_far)
     run_sizes = np.diff(n_so_far[last_chunks], prepend=0)
-    if run_sizes.max() * row_bytes > _MOST_SORTED:
+    if run_sizes.max() * row_bytes > _MAX_SORTED_BYTES:
         return list(range(len(numbers) + 1))
     return [0, *(last_chunks + 1)]
 

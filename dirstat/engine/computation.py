@@ -22,7 +22,7 @@ from ..core.regions.kinds import REGIONS, Kind
 from ..core.sample_warnings import EMPTY
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import Samples, take_rows
-from ..directions.attributes import describe
+from ..directions.attributes import variable_attrs
 from ..directions.components import COMPONENT, check_sizes_known, warn_unusable
 from ..directions.constructors import Directions
 from ..messages import check_choice, counted, progress, warn
@@ -192,7 +192,7 @@ class Computation:
         coords = coords or {}
         variables = {}
         for name, field in fields.items():
-            attrs = describe(field.long_name, field.units, field.role)
+            attrs = variable_attrs(field.long_name, field.units, field.role)
             variables[name] = self.layout.per_sample(field.values, field.dims, attrs)
         for name in variables:
             if name in self.layout.sizes:

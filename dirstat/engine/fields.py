@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.analysis import Analysis
 from ..core.geometry import Array
-from ..directions.attributes import Role, angle_units, describe, text
+from ..directions.attributes import Role, angle_units, text_array, variable_attrs
 from ..directions.marks import Marks
 
 
@@ -57,11 +57,11 @@ def ratio_field(analysis: Analysis) -> Field:
 
 def axis_coords(marks: Marks) -> dict[str, Array]:
     """Return the labels of an ellipse's axes, which have names only on the ordinary sphere."""
-    return {"axis": text(["major", "minor"])} if marks.dimension == 3 else {}
+    return {"axis": text_array(["major", "minor"])} if marks.dimension == 3 else {}
 
 
 def over_tau(result: Any, tau: Array) -> Any:
     """Label the dimension "tau" of a DataArray or Dataset, and drop it if `tau` is one number."""
-    attrs = describe("share of the data outside the contour")
+    attrs = variable_attrs("share of the data outside the contour")
     result = result.assign_coords(tau=("tau", tau.reshape(-1), attrs))
     return result if tau.ndim else result.isel(tau=0)

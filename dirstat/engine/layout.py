@@ -159,7 +159,7 @@ class Layout:
             return
         advice = "Make one label of them"
         are_plain_names = all(
-            grouping.code == repr(grouping.name) and grouping.name in self.data.coords
+            grouping.source_code == repr(grouping.name) and grouping.name in self.data.coords
             for grouping in self.groupings
         )
         if are_plain_names:
@@ -221,7 +221,7 @@ class Layout:
         """
         if (
             len(self.groupings) < 2
-            or all(grouping.block for grouping in self.groupings)
+            or all(grouping.block_length for grouping in self.groupings)
             or any(grouping.codes.chunks or grouping.window for grouping in self.groupings)
         ):
             return None
@@ -242,7 +242,7 @@ class Layout:
             name="combination",
             codes=xr.Variable(self.order, codes.reshape(combined.shape)),
             coords={"combination": xr.Variable(["combination"], combinations)},
-            code="",
+            source_code="",
         )
         compact = copy.copy(self)
         compact.groupings = (merged,)

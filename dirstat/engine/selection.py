@@ -88,7 +88,7 @@ class Selection(NamedTuple):
         (spans,) = make_groupings(self.data, {name: grouper}, {})
         keywords = [f"{key}={value!r}" for key, value in options.items() if value is not None]
         code = ", ".join([f"{{{name!r}: {frequency!r}}}", *keywords])
-        return self._with_groupings(replace(spans, name=name, keeps_others=True, code=code))
+        return self._with_groupings(replace(spans, name=name, keeps_others=True, source_code=code))
 
     def rolling(
         self, lengths: Mapping[Any, Any], center: bool | Mapping[Any, bool], min_periods: Any
@@ -180,14 +180,14 @@ def _with_blocks_sized(selection: Selection) -> Selection:
     """
     if not any(grouping.automatic for grouping in selection.nesting):
         return selection
-    blocks = {grouping.name: grouping for grouping in selection.nesting if grouping.block}
+    blocks = {grouping.name: grouping for grouping in selection.nesting if grouping.block_length}
     grouped_dims = [dim for grouping in selection.groupings for dim in grouping.codes.dims]
     layout = selection.layout([*blocks, *grouped_dims])
     # A dimension that is not cut into blocks is one block of its whole length.
     fixed = {dim: selection.data.sizes[dim] for dim in layout.reduced if dim not in blocks}
     for dim, grouping in blocks.items():
-        if grouping.block and not grouping.automatic:
-            fixed[dim] = grouping.block
+        if grouping.block_length and not grouping.automatic:
+            fixed[dim] = grouping.block_length
     lengths = automatic_lengths(layout, fixed)
     nesting = []
     for grouping in selection.nesting:

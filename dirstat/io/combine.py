@@ -15,7 +15,7 @@ import pandas as pd
 import xarray as xr
 
 from ..core.geometry import Array
-from ..directions.attributes import ROLE, role_of, text
+from ..directions.attributes import ROLE, role_of, text_array
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.marks import MARKS, alterations, as_altered, mark, read_marks
 from ..messages import listing
@@ -43,7 +43,7 @@ def combine(parts: list[xr.DataArray], files: list[Path]) -> xr.DataArray:
                 "one list.",
                 Option("if all are axes", axial=True),
             )
-        columns: dict[Hashable, object] = {"specimen": text([specimen] * len(part))}
+        columns: dict[Hashable, object] = {"specimen": text_array([specimen] * len(part))}
         for name, label in part.coords.variables.items():
             if name not in MARKS and COMPONENT not in label.dims:
                 columns[name] = label.to_base_variable().data if label.ndim else label.values[()]
@@ -152,4 +152,4 @@ def _as_one_type(column: pd.Series) -> Array | pd.Categorical:
     codes, distinct = pd.factorize(column)
     labels = [f"{label:.15g}" if isinstance(label, float) else str(label) for label in distinct]
     # A missing cell has the code -1, and so picks the NaN at the end.
-    return text([*labels, np.nan])[codes]
+    return text_array([*labels, np.nan])[codes]

@@ -36,11 +36,14 @@ _WITH_BARE_UNIT = re.compile(rf"(.*?\w\.?)(?:\s+in\s+|[\s_/,]+|(?=[°º˚]))({_U
 _WITHOUT_INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f\u3000", " " * 5, "\u200b\ufeff\xad")
 
 
-def split_unit(header: object, bare: bool = True) -> tuple[str, str | None]:
-    """Split "Dec. (°)" or, with `bare`, "dec_deg" into a name and a unit, which may be None."""
+def split_unit(header: object, without_brackets: bool = True) -> tuple[str, str | None]:
+    """Split a header such as "Dec. (°)" into a name and a unit, which may be None.
+
+    A unit `without_brackets`, as in "dec_deg", is split off too unless that is False.
+    """
     name = str(header).strip()
     match = _WITH_BRACKETED_UNIT.fullmatch(name)
-    if bare and not match:
+    if without_brackets and not match:
         match = _WITH_BARE_UNIT.fullmatch(name)
     return (match[1], match[2]) if match else (name, None)
 
@@ -51,7 +54,7 @@ def normalise_name(header: object) -> str:
     return "".join(character for character in name if character.isalnum())
 
 
-def storable(name: str) -> str:
+def storable_name(name: str) -> str:
     """Return a name that netCDF accepts, with "_" for spaces, slashes and a leading sign."""
     return re.sub(r"^\W|\s+|/", "_", name)
 

@@ -16,7 +16,7 @@ from collections.abc import Hashable, Iterable
 import pandas as pd
 import xarray as xr
 
-from ..directions.attributes import RADIAN, ROLE, degrees_per, role_of
+from ..directions.attributes import DEGREES_PER_RADIAN, ROLE, degrees_per, role_of
 from ..directions.marks import ALTERED, RECORD, alterations
 from .names import MAX_RADIANS, normalise_name
 
@@ -86,7 +86,9 @@ def recorded_units(df: pd.DataFrame) -> dict[Hashable, str]:
         if column not in df.columns or not isinstance(physical_unit, str):
             continue
         values = df[column]
-        says_radians = degrees_per(physical_unit) == RADIAN and values.dtype.kind in "fiu"
+        says_radians = (
+            degrees_per(physical_unit) == DEGREES_PER_RADIAN and values.dtype.kind in "fiu"
+        )
         # pandas keeps the attribute when a column is converted to degrees.
         was_converted = says_radians and (values.abs() > MAX_RADIANS).any()
         if not was_converted:

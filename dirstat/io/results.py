@@ -13,7 +13,7 @@ from ..core.geometry import Array
 from ..directions.attributes import role_of
 from ..directions.components import COMPONENT, in_xyz_order
 from ..directions.constructors import from_angles
-from ..directions.conventions import AZIMUTH, Convention
+from ..directions.conventions import AZIMUTH, AngleConvention
 from ..directions.marks import read_axial
 
 # The second dimension of a tensor.
@@ -59,7 +59,7 @@ def slice_words(variable: xr.DataArray, indices: Mapping[Hashable, int]) -> list
 
 
 def angles_as_vectors(
-    dataset: xr.Dataset, conventions: Sequence[Convention]
+    dataset: xr.Dataset, conventions: Sequence[AngleConvention]
 ) -> dict[Hashable, xr.DataArray]:
     """Return a result's variables, with the angles of these conventions as vectors again.
 
@@ -86,7 +86,9 @@ def angles_as_vectors(
     return variables
 
 
-def _prefix_of_angles(dataset: xr.Dataset, name: Hashable, convention: Convention) -> str | None:
+def _prefix_of_angles(
+    dataset: xr.Dataset, name: Hashable, convention: AngleConvention
+) -> str | None:
     """Return what precedes the angle in a name such as "median_dec", here "median_".
 
     Return None unless it is an angle of the convention, and the result has all of those with units.

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..messages import likeliest, listing
+from ..messages import closest_names, listing
 from .advice import Option, Refusal, warn_with_options
 from .columns.column_reader import ColumnReader
 from .columns.label_rules import has_label_name
@@ -63,7 +63,7 @@ def _select(table: Table, name: Hashable, wanted: Any, request: Request) -> None
     if absent:
         message = f"No row has {listing(absent)} in {column!r}, only {listing(present, 12)}."
         if not request.attempt.has_several_files:
-            meant = [(likeliest(label, present, 0.85) or [label])[0] for label in labels]
+            meant = [(closest_names(label, present, 0.85) or [label])[0] for label in labels]
             raise Refusal(message, Option(select=select | {name: meant}), error_type=KeyError)
         warn_with_options(request, f"In {request.source_name}: {message}")
     # A missing cell has the code -1, and so picks the False at the end.

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from ..core.geometry import Array
-from ..messages import likeliest, listing
+from ..messages import closest_names, listing
 from .advice import Option, Refusal
-from .names import normalise_name, split_unit, storable
+from .names import normalise_name, split_unit, storable_name
 
 
 @dataclass
@@ -123,7 +123,9 @@ class Table:
         if not matches:
             # The user may have the name from the coordinate that this column becomes.
             matches = [
-                column for column in columns if storable(split_unit(column, bare=False)[0]) == name
+                column
+                for column in columns
+                if storable_name(split_unit(column, without_brackets=False)[0]) == name
             ]
         return matches[0] if len(matches) == 1 else None
 
@@ -136,7 +138,7 @@ class Table:
         """
         column = self.find_column(name, keyword)
         if column is None:
-            similar = likeliest(name, self.df, 0.8)
+            similar = closest_names(name, self.df, 0.8)
             options = [Option(**{keyword: as_value(meant)}) for meant in similar]
             raise self.unknown_column(name, *options)
         return column

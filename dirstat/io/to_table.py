@@ -16,10 +16,10 @@ import pandas as pd
 import xarray as xr
 
 from ..core.geometry import Array, normalise
-from ..directions.attributes import role_of, text
+from ..directions.attributes import role_of, text_array
 from ..directions.components import COMPONENT
 from ..directions.constructors import Directions, as_directions
-from ..directions.conventions import AZIMUTH, CONVENTIONS, Convention, find_convention
+from ..directions.conventions import AZIMUTH, CONVENTIONS, AngleConvention, find_convention
 from ..directions.marks import MARKS, RECORD, Marks, read_marks
 from ..messages import keeps_warnings, listing, notes_so_far
 from .records import record_columns
@@ -60,7 +60,7 @@ class _AngleChoice(NamedTuple):
         The direction near which axes get their end; None for their usual end.
     """
 
-    convention: Convention | None
+    convention: AngleConvention | None
     toward: Directions | None
 
 
@@ -128,7 +128,7 @@ def to_table(
     return table
 
 
-def _convention_named(angles: Sequence[str] | None) -> Convention | None:
+def _convention_named(angles: Sequence[str] | None) -> AngleConvention | None:
     """Return the convention that `angles=` names, as ("dec", "inc") or as "dec/inc"."""
     if angles is None:
         return None
@@ -179,7 +179,7 @@ def _labels_and_values(
             _add_columns(values, columns, number)
         directions += filter(_holds_directions, dataset.values())
     for name, record in record_columns(directions).items():
-        labels[name] = xr.Variable((), text(record))
+        labels[name] = xr.Variable((), text_array(record))
     labels = {f"{name}_label" if name in values else name: label for name, label in labels.items()}
     return labels, values
 

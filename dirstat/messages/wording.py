@@ -54,7 +54,7 @@ def name_rows(dims: Iterable[Any], rows: Sequence[Sequence[Any]], count: int = 0
     return f"{named} and {n_unnamed:,} more" if n_unnamed > 0 else named
 
 
-def likeliest(name: Any, known: Iterable[Any], cutoff: float = _MIN_SIMILARITY) -> list[Any]:
+def closest_names(name: Any, known: Iterable[Any], cutoff: float = _MIN_SIMILARITY) -> list[Any]:
     """Return a list with the known name that most resembles `name`, in any case.
 
     It is empty if no similarity reaches `cutoff`, since a wild guess would mislead.
@@ -71,7 +71,7 @@ def suggest(
 
     `spell` writes the call for a known name.
     """
-    matches = likeliest(name, known, cutoff)
+    matches = closest_names(name, known, cutoff)
     return f" Try {spell(matches[0])}." if matches else ""
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array, canonical_axes, divide
-from ..directions.attributes import describe
+from ..directions.attributes import variable_attrs
 from ..directions.constructors import from_vectors
 from ..directions.typed import DirectionArray, typed
 from ..messages import counted, keeps_warnings, warn
@@ -268,12 +268,16 @@ def _as_fibres(
     """
     length_unit = str(volume.x.attrs.get("units", "units of voxel_size"))
     coords = {
-        "length": ("sample", lengths, describe("length", length_unit)),
-        "radius": ("sample", radii, describe("radius", length_unit)),
+        "length": ("sample", lengths, variable_attrs("length", length_unit)),
+        "radius": ("sample", radii, variable_attrs("radius", length_unit)),
     }
     for dim, offsets in zip("xyz", midpoints.T, strict=True):
         positions = float(volume[dim][0]) + offsets
-        coords[f"mid_{dim}"] = ("sample", positions, describe(f"midpoint's {dim}", length_unit))
+        coords[f"mid_{dim}"] = (
+            "sample",
+            positions,
+            variable_attrs(f"midpoint's {dim}", length_unit),
+        )
     coords["truncated"] = ("sample", truncated, {"long_name": "reaches a face of the volume"})
     # Rounding errors must not choose the end by which a horizontal fibre is given.
     fibres = from_vectors(canonical_axes(axes.round(7)), axial=True, component=-1)

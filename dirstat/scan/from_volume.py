@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array
-from ..directions.attributes import describe
+from ..directions.attributes import variable_attrs
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
 from ..directions.typed import DirectionArray, typed
@@ -254,7 +254,7 @@ def _as_field(
         field = field.where(is_inside)
         coherence = xr.DataArray(coherence, grey.coords, DIMS).where(is_inside).data
     field = mark(field, Marks(axial=True, frame="xyz", dimension=3))
-    field.coords["coherence"] = xr.Variable(DIMS, coherence, describe("coherence"))
+    field.coords["coherence"] = xr.Variable(DIMS, coherence, variable_attrs("coherence"))
     return field
 
 

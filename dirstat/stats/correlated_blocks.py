@@ -54,6 +54,8 @@ def _advice(layout: Layout) -> str:
     """Return the remedy for blocks that are too alike: larger ones, unless they are automatic."""
     if any(label.automatic for label in layout.nesting):
         return "The field is too small for this: measure a larger region, or several apart."
-    call = ", ".join(f"{label.codes.dims[0]}='auto'" for label in layout.nesting if label.block)
+    call = ", ".join(
+        f"{label.codes.dims[0]}='auto'" for label in layout.nesting if label.block_length
+    )
     larger = f"Try .sph.nested({call})" if call else "Try fewer bins"
     return f"{larger}. If that warns too, the field is too small for a reliable result."

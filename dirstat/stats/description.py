@@ -134,9 +134,9 @@ def _count_directions(selection: Selection) -> int:
 
 def _name_of_units(grouping: Grouping) -> str:
     """Return the words for one label of `nested`, as "specimen" or "blocks of 8 steps along x"."""
-    if grouping.block is None:
+    if grouping.block_length is None:
         return str(grouping.name)
-    return f"blocks of {grouping.block} steps along {grouping.name}"
+    return f"blocks of {grouping.block_length} steps along {grouping.name}"
 
 
 def _cited_references(text: str, docstring: str) -> list[str]:

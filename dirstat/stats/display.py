@@ -99,7 +99,10 @@ def _describe_selection(selection: Selection, is_present: xr.Variable | None) ->
     if selection.weights is not None:
         lines.append(f"weighted by {selection.weights.name or 'an array'}")
     if selection.nesting:
-        labels = [units.code if units.block else str(units.name) for units in selection.nesting]
+        labels = [
+            units.source_code if units.block_length else str(units.name)
+            for units in selection.nesting
+        ]
         lines.append(f"nested in {', '.join(labels)}")
     if "read_as" in selection.data.attrs:
         lines.append(f"read as {selection.data.attrs['read_as']}")

@@ -15,7 +15,7 @@ import xarray as xr
 
 from ..core.record import recording
 from ..directions.components import warn_of_other_labels
-from ..directions.marks import alterations, with_record
+from ..directions.marks import alterations, with_marks_in_attrs
 from ..engine.selection import Selection
 from ..engine.spatial.fibres import warn_of_unweighted_pieces
 from ..messages import P, R, running_call, unknown_keyword, warn
@@ -143,7 +143,7 @@ def view_method(
             if isinstance(result, xr.DataArray | xr.Dataset):
                 if call.is_outermost:
                     warn_of_other_labels(selection.data, result)
-                result = with_record(result)
+                result = with_marks_in_attrs(result)
         call.store_warnings(result)
         return result
 

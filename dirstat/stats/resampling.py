@@ -1,7 +1,8 @@
 """What the tests, intervals and fits share: their independent observations, and their resampling.
 
-A fit or a test that needs only sums takes its observations from `independent` or `observations`:
-the directions, or with `nested` the means of their units.
+A fit or a test that needs only sums takes its observations from `observations`, or from
+`independent_observations` if it reports an uncertainty. They are the directions, or with `nested`
+the means of their units.
 
 One that resamples works in two steps. `Resampling.start` checks the call's arguments and draws its
 seed. Within the task, `TestedSamples` then yields each sample with its own draws, for the functions
@@ -34,7 +35,7 @@ from ..core.resampling.rounding import Rounding, find_rounding, has_many_ties
 from ..core.sample_warnings import SampleWarning
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import Rows
-from ..directions.attributes import RADIAN, angle_units
+from ..directions.attributes import DEGREES_PER_RADIAN, angle_units
 from ..directions.marks import Marks
 from ..engine.arguments.checks import check_count
 from ..engine.computation import Computation
@@ -51,7 +52,9 @@ MIN_RESAMPLES = 19
 _MAX_ROUNDING_STEP = 45
 
 
-def independent(analysis: Analysis, blocks: bool = False) -> tuple[Analysis, dict[str, Field]]:
+def independent_observations(
+    analysis: Analysis, blocks: bool = False
+) -> tuple[Analysis, dict[str, Field]]:
     """Return the observations of a test or an interval with their counts, and check independence.
 
     The observations are the directions, or with `nested` the means of their units. Units that are
@@ -204,7 +207,7 @@ def _check_rounding(
     steps = np.asarray(rounding)
     is_valid = steps.dtype.kind in "fiu" and steps.shape in ((), (2,))
     if is_valid:
-        steps = steps if degrees else steps * RADIAN
+        steps = steps if degrees else steps * DEGREES_PER_RADIAN
         is_valid = bool(((steps >= 0) & (steps <= _MAX_ROUNDING_STEP)).all())
     if not is_valid:
         raise ValueError(
@@ -325,7 +328,7 @@ class TestedSamples:
         fields = {"count": count_field(self._analysis)}
         if self._analysis.samples.nested:
             fields["n_units"] = Field(self.sizes.astype(int), "number of independent units")
-        steps = self.rounding_steps if degrees else self.rounding_steps / RADIAN
+        steps = self.rounding_steps if degrees else self.rounding_steps / DEGREES_PER_RADIAN
         fields["rounding"] = Field(
             steps, "step to which angles were read", (), angle_units(degrees)
         )

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from ..core.analysis import Scatter
 from ..core.geometry import Array
 from ..core.regions.kinds import Kind
-from ..directions.attributes import describe
+from ..directions.attributes import variable_attrs
 from ..engine.arguments.checks import check_proportion
 from ..engine.layout import Dims
 from ..engine.selection import Selection
@@ -168,7 +168,7 @@ class Explorer(widgets.HBox):
         marks = np.zeros(depth.shape, dtype=bool)
         if self._picked is not None:
             marks = self._picked.transpose(*depth.dims).values.copy()
-        return xr.DataArray(marks, depth.coords, depth.dims, "picked", describe("picked"))
+        return xr.DataArray(marks, depth.coords, depth.dims, "picked", variable_attrs("picked"))
 
     def plot(self, **keywords: Any) -> Axes | Grid:
         """Draw the present picture as a new figure, which you can style and save.

@@ -71,20 +71,28 @@ class SourceCode:
             code += f".weighted({self._spell_values(weights, 'YOUR_WEIGHTS')})"
         if nesting:
             units = ", ".join(map(self._spell_labels, nesting))
-            is_list = len(nesting) > 1 and not nesting[0].block
+            is_list = len(nesting) > 1 and not nesting[0].block_length
             code += f".nested([{units}])" if is_list else f".nested({units})"
         return code
 
     def _spell_groups(self, grouping: Grouping) -> str:
-        method = "coarsen" if grouping.block else "resample" if grouping.keeps_others else "groupby"
+        method = (
+            "coarsen"
+            if grouping.block_length
+            else "resample"
+            if grouping.keeps_others
+            else "groupby"
+        )
         return f".{method}({self._spell_labels(grouping)})"
 
     def _spell_labels(self, grouping: Grouping) -> str:
         if grouping.given is not None:
             return self._spell_values(grouping.given, "YOUR_LABELS")
         # Only a grouper of plain numbers and words is written as the code that makes it.
-        is_code = not re.search(r"(array|Index|Timestamp|Timedelta|date\w*)\(|<", grouping.code)
-        return grouping.code if is_code else "YOUR_GROUPER"
+        is_code = not re.search(
+            r"(array|Index|Timestamp|Timedelta|date\w*)\(|<", grouping.source_code
+        )
+        return grouping.source_code if is_code else "YOUR_GROUPER"
 
     def _spell_values(self, values: xr.DataArray, otherwise: str) -> str:
         data = self._selection.data

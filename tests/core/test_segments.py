@@ -8,10 +8,10 @@ from dirstat.core import segments as core
 from dirstat.core.segments import Segments
 
 
-def between(starts, ends, slack=0.0):
+def between(starts, ends, tolerance=0.0):
     starts = np.array(starts, dtype=float)
     ends = np.array(ends, dtype=float)
-    return Segments((starts + ends) / 2, ends - starts, np.full(starts.shape, slack))
+    return Segments((starts + ends) / 2, ends - starts, np.full(starts.shape, tolerance))
 
 
 def test_the_clearance_is_the_distance_of_the_nearer_end(rng):
@@ -20,9 +20,9 @@ def test_the_clearance_is_the_distance_of_the_nearer_end(rng):
     normal = np.array([0.6, 0, -0.8])
     heights = (np.array([starts, ends]) - point) @ normal
     expected = np.abs(heights).min(axis=0) * np.sign(heights.prod(axis=0))
-    segments = between(starts, ends, slack=0.1)
+    segments = between(starts, ends, tolerance=0.1)
     assert_allclose(segments.clearance(point, normal), expected)
-    assert_allclose(segments.slack_along(normal), 0.14)
+    assert_allclose(segments.tolerance_along(normal), 0.14)
 
 
 @pytest.mark.parametrize("axis", [0, 2])
@@ -38,7 +38,7 @@ def test_pieces_are_the_parts_of_each_segment_in_each_layer(rng, axis):
         if high > low:
             middle = starts[source] + (low + high) / 2 * chord
             expected.append([source, layer, high - low, *middle, *(high - low) * chord])
-    assert_allclose(np.c_[sources, layers, fractions, pieces.middles, pieces.chords], expected)
+    assert_allclose(np.c_[sources, layers, fractions, pieces.midpoints, pieces.chords], expected)
 
 
 @pytest.mark.parametrize(
@@ -57,7 +57,7 @@ def test_pieces_are_the_parts_of_each_segment_in_each_layer(rng, axis):
     ],
 )
 def test_an_edge_within_rounding_of_an_end_cuts_nothing_off(low, high, expected_layers):
-    segments = between([[0, 0, low]], [[1, 0, high]], slack=1e-6)
+    segments = between([[0, 0, low]], [[1, 0, high]], tolerance=1e-6)
     _, _, layers, fractions = segments.cut(2, np.arange(3.0))
     assert layers.tolist() == expected_layers
     assert (fractions == 1).all()
@@ -72,5 +72,5 @@ def test_too_many_pieces_are_refused(monkeypatch):
 
 
 def test_a_segment_with_a_missing_slack_is_not_whole():
-    segments = between([[0, 0, 0]] * 2, [[0, 0, 1]] * 2, slack=np.array([[0], [np.nan]]))
-    assert segments.are_whole.tolist() == [True, False]
+    segments = between([[0, 0, 0]] * 2, [[0, 0, 1]] * 2, tolerance=np.array([[0], [np.nan]]))
+    assert segments.is_complete.tolist() == [True, False]

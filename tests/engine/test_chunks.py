@@ -159,3 +159,13 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
     result, workers_left = cluster.run(path, stop_a_worker=True)
     assert workers_left == 1
     xr.testing.assert_allclose(result, expected, rtol=0, atol=1e-8)
+
+
+@pytest.mark.parametrize("max_bytes", [0, 2**25])
+def test_maps_of_a_chunked_field_are_in_the_order_of_their_blocks(rng, max_bytes, monkeypatch):
+    monkeypatch.setattr("dirstat.engine.chunks._MAX_SORTED_BYTES", max_bytes)
+    field = xr.DataArray(rng.normal(4, 1, (8, 10, 12, 3)), dims=("z", "y", "x", "component"))
+    chunked = field.chunk(z=4, y=4, x=6)
+    whole = field.sph.coarsen(z=2, y=2, x=3).median()
+    lazy = chunked.sph.coarsen(z=2, y=2, x=3).median()
+    xr.testing.assert_allclose(lazy.compute(), whole)

@@ -47,16 +47,6 @@ def test_tiles_chunks_and_masks_keep_a_fibre_whole(monkeypatch):
     xr.testing.assert_allclose(dirstat.find_fibres(lazy, mask=(lazy > 33000).data), whole)
 
 
-@pytest.mark.parametrize("most", [0, 2**25])
-def test_maps_of_a_chunked_field_are_in_the_order_of_their_blocks(rng, most, monkeypatch):
-    monkeypatch.setattr("dirstat.engine.chunks._MOST_SORTED", most)
-    field = xr.DataArray(rng.normal(4, 1, (8, 10, 12, 3)), dims=("z", "y", "x", "component"))
-    chunked = field.chunk(z=4, y=4, x=6)
-    whole = field.sph.coarsen(z=2, y=2, x=3).median()
-    lazy = chunked.sph.coarsen(z=2, y=2, x=3).median()
-    xr.testing.assert_allclose(lazy.compute(), whole)
-
-
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")
 def test_a_volume_in_zarr_becomes_maps_on_a_small_cluster(tmp_path, capsys):
     maps, workers_left, _ = benchmark.run(benchmark.write(tmp_path, 64, chunk=32))

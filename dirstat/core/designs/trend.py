@@ -68,7 +68,7 @@ class TrendModel(NamedTuple):
         The scale on which it changes linearly.
     axial : bool
         Whether the directions are axes.
-    rise : float
+    tilt_sign : float
         1 if the frame's second angle grows toward +z, and -1 if it falls.
     units_are_blocks : bool
         Whether the units are blocks of a field. Each is one observation, even if x varies in it.
@@ -77,7 +77,7 @@ class TrendModel(NamedTuple):
     of: str
     link: Link
     axial: bool
-    rise: float
+    tilt_sign: float
     units_are_blocks: bool
 
 
@@ -282,7 +282,7 @@ def _tangent_plane(model: TrendModel, vectors: Array, weights: Array) -> tuple[A
     is_vertical = not norm(along_bearing) > 1e-12
     # A vertical centre has no bearing, and is taken to have the bearing 0.
     along_bearing = np.array([0.0, 1, 0]) if is_vertical else normalise(along_bearing)
-    along_tilt = model.rise * np.cross(center, along_bearing)
+    along_tilt = model.tilt_sign * np.cross(center, along_bearing)
     return center, np.stack([along_bearing, along_tilt])
 
 

@@ -229,7 +229,7 @@ class FisherFit(NamedTuple):
         The mean direction.
     kappa : array
         The concentration, which is infinite for identical directions.
-    gap : array
+    mean_versine : array
         The mean versine, 1 - R / n. Each axis enters R with its expected sign.
     converged : array
         False where the fit to axes stopped short of the maximum.
@@ -237,7 +237,7 @@ class FisherFit(NamedTuple):
 
     center: Array
     kappa: Array
-    gap: Array
+    mean_versine: Array
     converged: Array
 
 

@@ -12,7 +12,7 @@ samples. A *pass* calls it on every portion of some samples, and merges or colle
 it at once. A position in `which` is a *slot*. Each parameter, such as `centers`, and each result
 has a row for each slot, and the kernel gets only the rows of its portion's slots.
 
-`in_memory.ArraySamples` implements the passes for an array, and `engine.chunked_samples` for dask.
+`in_memory.ArraySamples` implements the passes for an array, and `engine.chunks` for dask.
 """
 
 from abc import ABC, abstractmethod

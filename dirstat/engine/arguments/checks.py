@@ -10,7 +10,7 @@ import xarray as xr
 
 from ...core.geometry import Array
 from ...core.regions.kinds import REGIONS
-from ...directions.attributes import RADIAN, degrees_per
+from ...directions.attributes import DEGREES_PER_RADIAN, degrees_per
 from ...messages import check_choice, warn
 
 # The default of `tau` where a method takes several.
@@ -85,8 +85,8 @@ def angles_in_radians(angles: xr.DataArray, name: str, degrees: bool) -> xr.Data
     stated = angles.attrs.get("units")
     degrees_per_unit = degrees_per(str(stated))
     if degrees:
-        return angles.astype(float) * ((degrees_per_unit or 1) / RADIAN)
-    if degrees_per_unit not in (None, RADIAN):
+        return angles.astype(float) * ((degrees_per_unit or 1) / DEGREES_PER_RADIAN)
+    if degrees_per_unit not in (None, DEGREES_PER_RADIAN):
         warn(
             f"The units of {name} are {stated!r}, but degrees=False, so it was taken as radians. "
             "Leave degrees out to use those units, or set them to 'radians'."

@@ -13,7 +13,7 @@ import xarray as xr
 
 from ...core.ellipse.scatter import Ellipse
 from ...core.geometry import Array, normalise
-from ...directions.attributes import RADIAN
+from ...directions.attributes import DEGREES_PER_RADIAN
 from ...directions.components import COMPONENT, in_xyz_order
 from ...directions.constructors import Directions, as_directions
 from ...directions.marks import MARKS, Marks
@@ -35,7 +35,7 @@ def given_bandwidths(bandwidth: Bandwidth, layout: Layout, degrees: bool = True)
     if isinstance(bandwidth, xr.DataArray) and not (bandwidth <= 0).any():
         return layout.align(angles_in_radians(bandwidth, "bandwidth", degrees), [], "bandwidth")
     if _is_positive_number(bandwidth):
-        return np.full(layout.n_samples, float(bandwidth) / (RADIAN if degrees else 1))
+        return np.full(layout.n_samples, float(bandwidth) / (DEGREES_PER_RADIAN if degrees else 1))
     raise ValueError(f"bandwidth must be an angle above 0, not {bandwidth}. Try bandwidth=5.")
 
 

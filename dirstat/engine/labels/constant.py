@@ -13,8 +13,8 @@ import pandas as pd
 import xarray as xr
 
 from ...core.geometry import Array
-from ...directions.attributes import text
-from ...io.names import storable
+from ...directions.attributes import text_array
+from ...io.names import storable_name
 from .groups import Grouping
 from .lookup import label_names
 
@@ -43,7 +43,9 @@ def constant_labels(
     if not data.size:
         return {}
     groupings = tuple(
-        grouping for grouping in groupings if not grouping.block and not grouping.codes.chunks
+        grouping
+        for grouping in groupings
+        if not grouping.block_length and not grouping.codes.chunks
     )
     taken = {*data.dims, *(name for grouping in groupings for name in grouping.coords)}
     labels: dict[Hashable, xr.Variable] = {}
@@ -51,7 +53,7 @@ def constant_labels(
         label = data.coords[name].variable
         if name in taken or label.chunks is not None or set(label.dims) <= set(kept):
             continue
-        new_name = storable(str(name)) + ("_label" if name in _RESULT_NAMES else "")
+        new_name = storable_name(str(name)) + ("_label" if name in _RESULT_NAMES else "")
         if new_name != name and (new_name in taken or new_name in data.coords):
             continue
         values = _along_fewest_dims(label, kept, groupings)
@@ -187,4 +189,4 @@ def _storable_values(values: Array, is_filled: Array) -> Array:
     column = column.set_axis(np.flatnonzero(is_filled)).reindex(range(len(is_filled)))
     if is_number_or_time:
         return column.to_numpy()
-    return text(["" if pd.isna(value) else str(value) for value in column])
+    return text_array(["" if pd.isna(value) else str(value) for value in column])

@@ -15,7 +15,7 @@ import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, UniqueGrouper
 
 from ...core.geometry import Array
-from ...directions.attributes import role_of, text
+from ...directions.attributes import role_of, text_array
 from ...directions.components import check_sizes_known, direction_dims
 from ...messages import counted, listing, warn
 from .lookup import find_coordinate
@@ -55,9 +55,9 @@ class Grouping:
         Each direction's group, or -1 for none. It broadcasts against the directions.
     coords : dict
         The groups' coordinates: their labels under `name`, and others such as the edges of bins.
-    code : str
+    source_code : str
         The arguments of the call that makes it, as source code.
-    block : int or None
+    block_length : int or None
         The length of its blocks in steps, if it cuts a dimension into such. For windows it is 1.
     given : DataArray or None
         The labels, if the user gave them as an array and not by name.
@@ -72,8 +72,8 @@ class Grouping:
     name: Hashable
     codes: xr.Variable
     coords: dict[Hashable, xr.Variable]
-    code: str
-    block: int | None = None
+    source_code: str
+    block_length: int | None = None
     given: xr.DataArray | None = None
     automatic: bool = False
     keeps_others: bool = False
@@ -188,8 +188,8 @@ def blocks_along(
         name=dim,
         codes=xr.Variable([dim], codes),
         coords={dim: xr.Variable([dim], first + (last - first) / 2, coordinate.attrs)},
-        code=f"{dim}={length}",
-        block=int(length),
+        source_code=f"{dim}={length}",
+        block_length=int(length),
         automatic=is_automatic,
     )
 
@@ -201,8 +201,8 @@ def windows_along(data: xr.DataArray, dim: Hashable, window: Window) -> Grouping
         name=dim,
         codes=xr.Variable([dim], np.arange(data.sizes[dim])),
         coords={name: data[name].variable.to_base_variable() for name in names},
-        code=f"{dim}={window.length}",
-        block=1,
+        source_code=f"{dim}={window.length}",
+        block_length=1,
         keeps_others=True,
         window=window,
     )
@@ -234,7 +234,7 @@ def _group_by_label(label: xr.DataArray, grouper: Any, key: Any) -> Grouping:
         name=name,
         codes=codes.astype(code_type(len(index))),
         coords=_group_coords(name, index, dict(label.attrs)),
-        code=code,
+        source_code=code,
         given=key if isinstance(key, xr.DataArray) else None,
     )
 
@@ -349,7 +349,7 @@ def _group_coords(name: Hashable, index: pd.Index, attrs: dict) -> dict[Hashable
     values = index if has_zone(index) else np.asarray(index)
     # cftime's dates, which have a calendar, are objects that files can store.
     if values.dtype.kind in "OUT" and not all(hasattr(value, "calendar") for value in values):
-        values = text([str(value) for value in values])
+        values = text_array([str(value) for value in values])
     coords = {name: xr.Variable([name], values, attrs)}
     if isinstance(index, pd.IntervalIndex):
         coords |= _bin_coords(name, index, attrs)

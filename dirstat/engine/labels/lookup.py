@@ -13,7 +13,7 @@ import xarray as xr
 
 from ...directions.components import COMPONENT, check_sizes_known, direction_dims, direction_sizes
 from ...directions.marks import MARKS
-from ...io.names import split_unit, storable
+from ...io.names import split_unit, storable_name
 from ...messages import listing, suggest
 from .times import with_dates_parsed
 
@@ -54,8 +54,8 @@ def _stored_name(data: xr.DataArray, key: Any) -> Hashable:
     """Return the name that the reader gave to a file's column, such as "Length (mm)", or `key`."""
     if key in data.coords:
         return key
-    name, _ = split_unit(key, bare=False)
-    return storable(name) if storable(name) in data.coords else key
+    name, _ = split_unit(key, without_brackets=False)
+    return storable_name(name) if storable_name(name) in data.coords else key
 
 
 def _with_dates_for(data: xr.DataArray, key: Hashable) -> xr.DataArray:

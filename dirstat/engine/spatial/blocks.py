@@ -121,7 +121,7 @@ def _blocked_dim(grouping: Grouping) -> Hashable | None:
     if grouping.codes.ndim != 1:
         return None
     (dim,) = grouping.codes.dims
-    return dim if grouping.block or grouping.name == f"{dim}_bins" else None
+    return dim if grouping.block_length or grouping.name == f"{dim}_bins" else None
 
 
 def _is_unordered(layout: Layout, dim: Hashable) -> bool:
@@ -129,7 +129,9 @@ def _is_unordered(layout: Layout, dim: Hashable) -> bool:
 
     It does if its labels are neither numbers nor times, or if they name the units.
     """
-    names_units = any(grouping.name == dim and not grouping.block for grouping in layout.nesting)
+    names_units = any(
+        grouping.name == dim and not grouping.block_length for grouping in layout.nesting
+    )
     return names_units or layout.data[dim].dtype.kind not in "fiumM"
 
 

@@ -40,7 +40,7 @@ def length_name(data: xr.DataArray) -> str | None:
     return next((name for name in LENGTHS if name in data.coords), None)
 
 
-def check_one_unit(lengths: Mapping[str, xr.DataArray]) -> None:
+def check_one_length_unit(lengths: Mapping[str, xr.DataArray]) -> None:
     """Refuse lengths, given by name, that state different units of length."""
     stated = {}
     for name, length in lengths.items():
@@ -86,9 +86,9 @@ def as_segments(data: xr.DataArray, method: str) -> Segments:
     # How far rounding may have moved an end. A coarse direction moves it only by a fraction of the
     # length, however far away the fibre is.
     midpoint_epsilons = np.array([_epsilon(data[name]) for name in MIDPOINT])
-    slack = (midpoint_epsilons + _ROUNDINGS * _epsilon(table)) * np.abs(midpoints)
-    slack += _ROUNDINGS * max(_epsilon(data), _epsilon(data[length])) * lengths
-    return Segments(midpoints, unit_vectors * lengths, slack)
+    tolerance = (midpoint_epsilons + _ROUNDINGS * _epsilon(table)) * np.abs(midpoints)
+    tolerance += _ROUNDINGS * max(_epsilon(data), _epsilon(data[length])) * lengths
+    return Segments(midpoints, unit_vectors * lengths, tolerance)
 
 
 def _checked_length_name(data: xr.DataArray, method: str) -> str:
@@ -103,7 +103,7 @@ def _checked_length_name(data: xr.DataArray, method: str) -> str:
     for name, coord in coords.items():
         if coord.dtype.kind not in "fiu":
             raise TypeError(f"{name} must hold numbers, not {coord.dtype}.")
-    check_one_unit(coords)
+    check_one_length_unit(coords)
     if any(role_of(coords[name]) == "unturned" for name in MIDPOINT):
         warn(
             f"The directions were turned, but their midpoints were not, so {method} sees fibres "

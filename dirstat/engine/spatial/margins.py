@@ -17,7 +17,7 @@ from ...core.shapes.blends import window_reach, without_blends
 from ...directions.positions import position_names
 from ...messages import listing, warn
 from ..layout import Layout
-from .fibres import check_one_unit
+from .fibres import check_one_length_unit
 
 # A set that keeps less than this fraction of its voxels gets a warning. Chosen.
 _MIN_KEPT = 0.1
@@ -40,7 +40,7 @@ def grid_steps(layout: Layout, margin: Any) -> dict[Hashable, float]:
     if not margin:
         return {}
     dims = _dims_of_space(layout)
-    check_one_unit({str(dim): layout.data[dim] for dim in dims})
+    check_one_length_unit({str(dim): layout.data[dim] for dim in dims})
     steps = {dim: _even_step(layout.data[dim]) for dim in dims}
     smallest = min(steps.values())
     if float(margin) * (1 + _ROUNDING) < smallest:

@@ -9,7 +9,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from ...core.geometry import Array
-from ...directions.attributes import RADIAN
+from ...directions.attributes import DEGREES_PER_RADIAN
 from ...messages import listing
 from ..advice import Option, Refusal, warn_with_options
 from ..names import HOUR_UNITS, MAX_RADIANS, unit_in_degrees, word_set
@@ -20,7 +20,7 @@ from .notation import ParsedColumn
 # The degrees in an hour of right ascension.
 HOUR = 15.0
 # What the attribute `read_as` calls each scale.
-UNIT_NAMES = {1.0: "degrees", RADIAN: "radians", HOUR: "hours", 0.9: "gon"}
+UNIT_NAMES = {1.0: "degrees", DEGREES_PER_RADIAN: "radians", HOUR: "hours", 0.9: "gon"}
 # Rounded radians, such as 1.571 or 3.142, may pass their range by so many degrees. Chosen.
 ROUNDING_OF_RADIANS = 0.3
 # So many rows are tried first, since they rule out radians for most large tables. Chosen.
@@ -70,7 +70,7 @@ def degrees_per_unit(
         return of_bearing, of_tilt or of_bearing
 
     # MagIC's tables and those of `write` are always in degrees.
-    if not (of_tilt == RADIAN or table.magic_name or table.is_exact):
+    if not (of_tilt == DEGREES_PER_RADIAN or table.magic_name or table.is_exact):
         _question_degrees(
             request,
             columns,
@@ -86,7 +86,7 @@ def requested_scale(request: Request) -> float | None:
     """Return the degrees in the unit that the call's `degrees=` names; None if it was not given."""
     if request.degrees is None:
         return None
-    return 1.0 if request.degrees else RADIAN
+    return 1.0 if request.degrees else DEGREES_PER_RADIAN
 
 
 def _stated_scale(table: Table, column: Hashable, parsed: ParsedColumn) -> float | None:

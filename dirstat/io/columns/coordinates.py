@@ -16,7 +16,7 @@ from ...core.geometry import Array
 from ...messages import counted
 from ..advice import Option, warn_with_options
 from ..limits import MAX_EXACT_INTEGER
-from ..names import MISSING_CELLS, SPREADSHEET_ERROR, split_unit, storable, tidy_label
+from ..names import MISSING_CELLS, SPREADSHEET_ERROR, split_unit, storable_name, tidy_label
 from ..request import Request
 from ..table import Table
 from .label_rules import has_label_name, is_named_like_quantity, must_stay_text
@@ -52,7 +52,7 @@ def other_columns(
 
 def _coordinate_names(columns: list[Hashable], *, was_typed: bool) -> list[str]:
     """Return a distinct name for each column. A typed one loses its unit if it stays unique."""
-    short_names = [split_unit(column, bare=False)[0] for column in columns]
+    short_names = [split_unit(column, without_brackets=False)[0] for column in columns]
     uses = Counter(short_names)
     # A dict serves as an ordered set.
     names: dict[str, None] = {}
@@ -64,7 +64,7 @@ def _coordinate_names(columns: list[Hashable], *, was_typed: bool) -> list[str]:
         else:
             name = column
         if was_typed:
-            name = storable(name)
+            name = storable_name(name)
         while name in names:
             name += "_"
         names[name] = None

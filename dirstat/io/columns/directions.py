@@ -11,7 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core.geometry import Array, norm
-from ...directions.attributes import ROLE, UNTILTED, describe, text
+from ...directions.attributes import ROLE, UNTILTED, text_array, variable_attrs
 from ...directions.components import COMPONENT, XYZ
 from ...directions.conventions import FRAMES, Frame
 from ...directions.marks import ALTERED, MARKS, Marks, check_axial, mark, read_axial, read_frame
@@ -106,7 +106,7 @@ def _pop_mark_columns(coords: _Coords) -> xr.Dataset:
     for name in MARKS:
         values = _mark_values(name, coords[name]) if name in coords else None
         if values is not None:
-            marks[name] = (f"{name}_value", text(values))
+            marks[name] = (f"{name}_value", text_array(values))
             del coords[name]
     return xr.Dataset(coords=marks)
 
@@ -138,8 +138,8 @@ def _add_length_and_midpoints(coords: _Coords, end_points: Array, length_unit: s
     """
     start, end = end_points
     name = "chord_length" if "length" in coords else "length"
-    attrs = describe("distance between the end points", length_unit, "chord")
+    attrs = variable_attrs("distance between the end points", length_unit, "chord")
     coords[name] = xr.Variable("sample", norm((end - start).T), attrs)
     for axis, midpoints in zip(XYZ, (start + end) / 2, strict=False):
-        attrs = describe(f"{axis} of the midpoint", length_unit)
+        attrs = variable_attrs(f"{axis} of the midpoint", length_unit)
         coords.setdefault(f"mid_{axis}", xr.Variable("sample", midpoints, attrs))

@@ -286,7 +286,7 @@ def _words(text: Hashable) -> list[str]:
 def _name_words(column: Hashable) -> list[str]:
     """Return the words before a header's brackets. "wlon" and "latsouth" are two words each."""
     words = []
-    for word in _words(split_unit(column, bare=False)[0]):
+    for word in _words(split_unit(column, without_brackets=False)[0]):
         joined = _JOINED_WORDS.fullmatch(word)
         if joined:
             words += [part for part in joined.groups() if part]

@@ -9,7 +9,7 @@ from itertools import product
 
 from ...directions.components import label_order
 from ...directions.conventions import find_convention
-from ...messages import likeliest, listing
+from ...messages import closest_names, listing
 from ..advice import Option, warn_with_options
 from ..names import normalise_name
 from ..request import Request
@@ -75,7 +75,7 @@ def _likely_meant(
         return recognised
     unused = [column for column in table.df if column not in columns]
     similar = [
-        likeliest(name, unused) if column is None else [column]
+        closest_names(name, unused) if column is None else [column]
         for name, column in zip(named.all_columns, columns, strict=True)
     ]
     return [named.with_columns(combination) for combination in product(*similar)]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.geometry import Array
-from ...directions.conventions import Convention
+from ...directions.conventions import AngleConvention
 from ...messages import counted, listing
 from ..advice import Option, Refusal, warn_with_options
 from ..names import normalise_name
@@ -52,7 +52,7 @@ class OrientedPlanes(NamedTuple):
 
 def orient_planes(
     reader: ColumnReader,
-    convention: Convention,
+    convention: AngleConvention,
     columns: list[Hashable],
     parsed: list[ParsedColumn],
     angles: list[Array],
@@ -99,7 +99,7 @@ def orient_planes(
 
 
 def _side_column(
-    reader: ColumnReader, plane_columns: list[Hashable], convention: Convention
+    reader: ColumnReader, plane_columns: list[Hashable], convention: AngleConvention
 ) -> Hashable | None:
     """Return the column of sides: the one in the call, or beside a strike one that is named so.
 
@@ -138,7 +138,7 @@ def _is_inclined(bearings: Array, dips: Array) -> Array:
 
 def _apply_sides(
     reader: ColumnReader,
-    convention: Convention,
+    convention: AngleConvention,
     angles: list[Array],
     sides: Array,
     side_column: Hashable,
@@ -150,7 +150,7 @@ def _apply_sides(
     """
     bearings, dips = angles
     # The cosine between the side and the dip direction, which is opposite to the pole's azimuth.
-    agreement = np.cos(np.radians(bearings + convention.turn + 180 - sides))
+    agreement = np.cos(np.radians(bearings + convention.azimuth_offset + 180 - sides))
     is_inclined = _is_inclined(bearings, dips)
     if convention.bearing == "dip_direction":
         contradicts = is_inclined & (agreement < UNCLEAR_SIDE)

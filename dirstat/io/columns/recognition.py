@@ -252,7 +252,7 @@ def is_named_like_angle(column: Hashable) -> bool:
 
 def split_paired_name(column: Hashable) -> list[str]:
     """Return both names in a header such as "Bedding strike/dip (°)", and none for any other."""
-    name, physical_unit = split_unit(column, bare=False)
+    name, physical_unit = split_unit(column, without_brackets=False)
     if name.count("/") != 1:
         return []
     left, _, right = name.partition("/")

@@ -8,7 +8,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from ...directions.attributes import RADIAN, degrees_per
+from ...directions.attributes import DEGREES_PER_RADIAN, degrees_per
 from ..advice import Option, warn_with_options
 from ..names import normalise_name
 from ..request import Request
@@ -37,7 +37,7 @@ def check_theta_and_phi(preview: TablePreview, request: Request, chosen: ColumnS
     scale = requested_scale(request) or _degrees_per_theta(table, theta, phi, parsed)
     thetas = parsed[theta].values
     if ((thetas < 0) | (thetas * scale > _MAX_COLATITUDE)).any():
-        in_radians = " in radians" if scale == RADIAN else ""
+        in_radians = " in radians" if scale == DEGREES_PER_RADIAN else ""
         raise preview.ask_for_columns(
             f"{theta!r} is no colatitude{in_radians}, and the names do not say which angle is which"
         )
@@ -63,4 +63,4 @@ def _degrees_per_theta(
         return stated
     if parsed[theta].in_degrees or degrees_per(table.physical_unit(phi)):
         return 1.0
-    return RADIAN if could_be_radians(list(parsed.values())) else 1.0
+    return DEGREES_PER_RADIAN if could_be_radians(list(parsed.values())) else 1.0

@@ -14,7 +14,7 @@ import numpy as np
 from ...core.geometry import Array, normalise_into
 from ...directions.conventions import (
     RAKES,
-    Convention,
+    AngleConvention,
     Frame,
     default_convention,
     find_convention,
@@ -176,7 +176,7 @@ def _from_angles(reader: ColumnReader, chosen: ColumnSet) -> TableVectors:
         columns += planes.side_columns
         description += planes.description
         if request.rake is not None:
-            strikes = planes.bearings + convention.turn + 90
+            strikes = planes.bearings + convention.azimuth_offset + 90
             rake_column, rakes = read_rakes(reader, columns, strikes, is_reversed, scales[1])
             convention = RAKES[convention.bearing]
             angles.append(rakes)
@@ -190,7 +190,7 @@ def _from_angles(reader: ColumnReader, chosen: ColumnSet) -> TableVectors:
     return TableVectors(unit_vectors, convention.axial, frame, columns, description)
 
 
-def _convention_in_frame(chosen: ColumnSet, request: Request) -> Convention:
+def _convention_in_frame(chosen: ColumnSet, request: Request) -> AngleConvention:
     """Return the convention of the chosen angles, and refuse a `frame=` that contradicts it."""
     convention = find_convention(chosen.columns, request.caller)
     if convention.dimension == 2:
@@ -206,7 +206,7 @@ def _convention_in_frame(chosen: ColumnSet, request: Request) -> Convention:
     return convention
 
 
-def _notation_of(keyword: str, convention: Convention) -> Notation:
+def _notation_of(keyword: str, convention: AngleConvention) -> Notation:
     """Return how one of a convention's angles may be typed. Only those from north may be N30E."""
     if keyword in _NOTATIONS:
         return _NOTATIONS[keyword]
@@ -215,7 +215,7 @@ def _notation_of(keyword: str, convention: Convention) -> Notation:
 
 def _in_degrees(
     reader: ColumnReader,
-    convention: Convention,
+    convention: AngleConvention,
     keyword: str,
     column: Hashable,
     values: Array,

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 import xarray as xr
 
 from ...core.geometry import Array
-from ...messages import counted, likeliest, listing
+from ...messages import closest_names, counted, listing
 from ..advice import Option, Refusal, warn_with_options
 from ..columns.choice import NarrowColumnSets
 from ..columns.recognition import ColumnSet
@@ -118,7 +118,7 @@ def choose_part(
     if wanted in names:
         return wanted
     if wanted is not None:
-        options = [Option(**{keyword: name}) for name in likeliest(wanted, names, 0.8)]
+        options = [Option(**{keyword: name}) for name in closest_names(wanted, names, 0.8)]
         cause = f"No {keyword} is named {wanted!r}, only {listing(names)}."
         raise Refusal(cause, *options, error_type=KeyError)
     choices = names if len(names) == 1 else (find_likely() or names)

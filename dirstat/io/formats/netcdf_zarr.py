@@ -16,13 +16,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ...directions.attributes import text
+from ...directions.attributes import text_array
 from ...directions.components import COMPONENT
 from ...directions.marks import check_axial, read_marks
 from ...messages import listing, missing_extra, warn
 from ..advice import Option, Refusal
 from ..limits import check_size
-from ..names import storable
+from ..names import storable_name
 from ..request import Request
 from .format import Format, Source
 from .stored_labels import restore_labels, storable_attrs, storable_variable
@@ -171,7 +171,7 @@ def _with_decoded_bytes(data: xr.DataArray) -> xr.DataArray:
         coord = data[name]
         if all(isinstance(label, bytes) for label in coord.values.flat):
             labels = np.char.strip(np.char.decode(coord.values.astype(bytes), "utf-8", "replace"))
-            data = data.assign_coords({name: (coord.dims, text(labels), coord.attrs)})
+            data = data.assign_coords({name: (coord.dims, text_array(labels), coord.attrs)})
     return data
 
 
@@ -240,7 +240,7 @@ def _storable_name(name: Hashable, *, for_zarr: bool) -> str:
         # Zarr takes a backslash for the start of a group.
         name = name.replace("\\", "_")
     # No name may be empty, hold a control character, or be that of Zarr's own file.
-    return re.sub(r"^$|[\x00-\x1f\x7f]|(?<=^zarr)\.(?=json$)", "_", storable(name))
+    return re.sub(r"^$|[\x00-\x1f\x7f]|(?<=^zarr)\.(?=json$)", "_", storable_name(name))
 
 
 def _write_zarr(dataset: xr.Dataset, path: Path) -> None:

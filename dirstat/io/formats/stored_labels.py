@@ -21,7 +21,7 @@ import pandas as pd
 import xarray as xr
 
 from ...core.geometry import Array
-from ...directions.attributes import as_intervals, text
+from ...directions.attributes import as_intervals, text_array
 from ..limits import MAX_EXACT_INTEGER
 from ..results import native_dtype
 
@@ -80,7 +80,7 @@ def _storable_values(variable: xr.Variable, record: _Record) -> Array:
         if (codes < 0).any():
             record["missing"] = ""
         # A missing label has the code -1, and so picks the empty text at the end.
-        return text([*map(str, distinct), ""])[codes].reshape(variable.shape)
+        return text_array([*map(str, distinct), ""])[codes].reshape(variable.shape)
     if values.dtype.kind == "c":
         return values.astype(str)
     return values.astype(native_dtype(values.dtype), copy=False)

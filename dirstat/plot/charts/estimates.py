@@ -7,9 +7,9 @@ import numpy as np
 from ...core.designs.profiles import means_over_units, step_quantiles, without_jumps
 from ...core.geometry import Array
 from ...core.resampling.replicates import MIN_UNITS
-from ...directions.attributes import RADIAN
+from ...directions.attributes import DEGREES_PER_RADIAN
 from ...directions.constructors import Directions
-from ...directions.conventions import CONVENTIONS, Convention, default_convention
+from ...directions.conventions import CONVENTIONS, AngleConvention, default_convention
 from ...directions.marks import Marks
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -36,13 +36,13 @@ class Series(NamedTuple):
     units: Array | None = None
 
 
-def angle_names(marks: Marks) -> dict[str, Convention]:
+def angle_names(marks: Marks) -> dict[str, AngleConvention]:
     """Return the frame's angles, each with its convention."""
     own = [each for each in CONVENTIONS if each.frame == marks.frame]
     return {name: each for each in own[::-1] for name in each.names}
 
 
-def convention_of(of: str, marks: Marks) -> Convention:
+def convention_of(of: str, marks: Marks) -> AngleConvention:
     """Return the convention of one angle, or else the usual one."""
     return angle_names(marks).get(of) or default_convention(marks.frame, marks.axial)
 
@@ -97,7 +97,10 @@ def as_tested(
 ) -> tuple[list[Series], str]:
     """Return the spread or the alignment as `compare` and `anova` estimate it."""
     warn_if_altered(selection.data, "the interval")
-    units, scale = Units(selection, dim, of, reference, check=True), RADIAN if of == "spread" else 1
+    units, scale = (
+        Units(selection, dim, of, reference, check=True),
+        DEGREES_PER_RADIAN if of == "spread" else 1,
+    )
     found, points = scale * units.intervals(level), None
     if units.is_nested:
         own = (
@@ -135,7 +138,7 @@ def _quantiles(steps: Facets, values: Array, shares: list[float]) -> Array:
     return step_quantiles(values, steps.weights, steps.numbers, steps.n_samples, shares)
 
 
-def _angles(steps: Facets, n_steps: int, convention: Convention, share: float) -> list[Series]:
+def _angles(steps: Facets, n_steps: int, convention: AngleConvention, share: float) -> list[Series]:
     """Return the medians' angles, each sample's on one side, with the bands of the directions'."""
     samples = np.arange(steps.n_samples).reshape(-1, n_steps)
     toward = np.repeat([middle(steps, each.tolist()) for each in samples], n_steps, axis=0)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from xarray.groupers import BinGrouper
 
 from ...core.geometry import Array, exp_map
-from ...directions.attributes import RADIAN, repeating_dims
+from ...directions.attributes import DEGREES_PER_RADIAN, repeating_dims
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.positions import position_names
@@ -119,7 +119,7 @@ def profile(
     if not is_ordered and (bins is not None or trend):
         raise TypeError(f"bins and trend need numbers or dates, but {along!r} holds labels.")
     if is_ordered and bins is None and along not in data.dims:
-        n_units = math.prod(len(each.labels) for each in selection.nesting if not each.block)
+        n_units = math.prod(len(each.labels) for each in selection.nesting if not each.block_length)
         bins = (
             _default_edges(facets, coord)
             if len(np.unique(coord)) > max(FEW_STEPS, n_units)
@@ -209,7 +209,7 @@ def _trends(
     for sample, trend in enumerate(fit_trends(selection, units, coord)):
         if trend is not None and quantity != "median":
             values = units.unlinked(trend.line.at(places))[:, 0]
-            lines[0, sample] = values * (RADIAN if of == "spread" else 1)
+            lines[0, sample] = values * (DEGREES_PER_RADIAN if of == "spread" else 1)
         elif trend is not None:
             drawn = [each.values if each.units is None else each.units for each in series]
             middles = [np.nanmedian(each.reshape(facets.n_samples, -1)[sample]) for each in drawn]

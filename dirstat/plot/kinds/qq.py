@@ -18,8 +18,8 @@ from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice
-from ...stats.models.axial_fits import check_model, fit_model
 from ...stats.models.distributions import Distribution, VonMisesFisher
+from ...stats.models.fitting import check_model, fit_model
 from ...stats.view import Statistics
 from .. import style
 from ..charts.chart import ChartFigure

@@ -14,7 +14,7 @@ from ...core.geometry import Array
 from ...directions.components import COMPONENT, XYZ
 from ...directions.positions import position_names
 from ...engine.selection import Selection
-from ...engine.spatial.fibres import MIDPOINT, as_segments, check_one_unit, length_name
+from ...engine.spatial.fibres import MIDPOINT, as_segments, check_one_length_unit, length_name
 from ...messages import warn
 from ...volumes.volume import as_volume
 from ..keywords import Shared
@@ -68,7 +68,7 @@ def _placed(data: xr.DataArray, background: Any, voxel_size: Any) -> xr.DataArra
                 "The directions reach beyond the background, which was taken to start at 0 with "
                 "their voxel size. Pass the whole scan that they came from."
             )
-    check_one_unit({"the background": volume["x"], str(names["x"]): places["x"]})
+    check_one_length_unit({"the background": volume["x"], str(names["x"]): places["x"]})
     return volume
 
 

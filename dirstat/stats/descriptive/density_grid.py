@@ -10,9 +10,9 @@ import numpy as np
 import xarray as xr
 
 from ...core.geometry import Array
-from ...directions.attributes import RADIAN, angle_units, describe
+from ...directions.attributes import DEGREES_PER_RADIAN, angle_units, variable_attrs
 from ...directions.constructors import from_angles
-from ...directions.conventions import Convention, default_convention
+from ...directions.conventions import AngleConvention, default_convention
 from ...directions.marks import Marks
 
 # The width in degrees of a strip that is not split, which is finer than a plot shows.
@@ -32,10 +32,12 @@ _NEIGHBOUR_PRIORITY = 0.1
 
 def needs_finer_grid(bandwidths: Array) -> Array:
     """Return for each bandwidth, in radians, whether it is narrower than a strip."""
-    return bandwidths * RADIAN < _STRIP_WIDTH
+    return bandwidths * DEGREES_PER_RADIAN < _STRIP_WIDTH
 
 
-def strip_priorities(vectors: Array, weights: Array, convention: Convention, axial: bool) -> Array:
+def strip_priorities(
+    vectors: Array, weights: Array, convention: AngleConvention, axial: bool
+) -> Array:
     """Return for each strip how much one sample needs it to be split; 0 if not at all.
 
     That is the proportion of the sample's weight in the strip, plus a little of the proportions in
@@ -75,17 +77,17 @@ def make_grid(marks: Marks, bandwidths: Array, priorities: Array, *, degrees: bo
     grid = from_angles(degrees=degrees, axial=marks.axial, **angles).transpose(*angles, ...)
 
     # A colatitude is measured from the pole, and the other tilts from the equator.
-    is_colatitude = convention.level != 0
+    is_colatitude = convention.elevation_offset != 0
     row_radii = np.sin(np.radians(tilts)) if is_colatitude else np.cos(np.radians(tilts))
     # By Archimedes' theorem, a cell's area is its extent along the polar axis times its width.
     polar_extents = 2 * np.sin(np.radians(heights) / 2) * row_radii
     solid_angles = np.outer(polar_extents, np.radians(widths))
     return grid.assign_coords(
-        solid_angle=(list(angles), solid_angles, describe("solid angle", "sr"))
+        solid_angle=(list(angles), solid_angles, variable_attrs("solid angle", "sr"))
     )
 
 
-def _strip_edges(convention: Convention) -> tuple[Array, Array]:
+def _strip_edges(convention: AngleConvention) -> tuple[Array, Array]:
     """Return the edges, in degrees, of the rows and of the columns before any is split."""
     first_bearing = -180 if convention.bearing == "lon" else 0
     # Nodes lie in the middles of strips, and the first column's is at the first bearing.
@@ -104,7 +106,7 @@ def _priorities_along(angles: Array, proportions: Array, edges: Array) -> Array:
 
 def _parts_per_strip(bandwidths: Array) -> int:
     """Return into how many parts to split a strip, so that none is wider than any bandwidth."""
-    narrowest = np.nanmin(np.asarray(bandwidths) * RADIAN, initial=_STRIP_WIDTH)
+    narrowest = np.nanmin(np.asarray(bandwidths) * DEGREES_PER_RADIAN, initial=_STRIP_WIDTH)
     # The margin keeps a bandwidth that divides the strip exactly from being rounded to a part more.
     n_needed = np.ceil(_STRIP_WIDTH / narrowest - 1e-9)
     return int(min(n_needed, _MAX_ADDED // _MIN_SPLIT_STRIPS))
@@ -127,5 +129,5 @@ def _split_strips(first_edge: float, priorities: Array, n_parts: int) -> tuple[A
 def _angle_coordinate(name: str, angles: Array, degrees: bool) -> xr.DataArray:
     """Return angles, given in degrees, along a dimension that they label in the wanted unit."""
     values = angles if degrees else np.radians(angles)
-    attrs = describe(name, angle_units(degrees))
+    attrs = variable_attrs(name, angle_units(degrees))
     return xr.DataArray(values, coords={name: (name, values, attrs)}, dims=name)

@@ -10,7 +10,7 @@ from ...core.analysis import Scatter
 from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...core.regions.region import Region
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.constructors import Directions
 from ...engine.arguments.per_sample import Bandwidth, EvaluationPoints
 from ...engine.fields import Field
@@ -110,7 +110,7 @@ def depth(
     long_name = f"{kind} depth"
     if points is None:
         depths = regions.per_direction(lambda region: region.depth())
-        return regions.layout.per_direction(depths, "depth", describe(long_name))
+        return regions.layout.per_direction(depths, "depth", variable_attrs(long_name))
 
     evaluation_points = EvaluationPoints(points, regions.layout)
 

@@ -13,7 +13,7 @@ from ...core.distance import energy_distances
 from ...core.geometry import Array, normalise
 from ...core.sample_warnings import EMPTY, SampleWarning
 from ...core.samples.passes import check_weights
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...engine.layout import Dims, Layout, flatten
 from ...engine.selection import Selection
 from ...messages import listing, suggest
@@ -99,7 +99,7 @@ def distance(
         coords=layout.coords(),
         dims=[*sample_numbers.dims, other_dim],
         name="distance",
-        attrs=describe("energy distance"),
+        attrs=variable_attrs("energy distance"),
     )
     labels = result[along].variable.to_base_variable().data
     return result.assign_coords({other_dim: (other_dim, labels)})

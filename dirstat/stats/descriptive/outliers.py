@@ -7,7 +7,7 @@ import xarray as xr
 
 from ...core.outliers import OUTLIER_FREEDOM, flag_outliers
 from ...core.regions.kinds import REGIONS, Kind
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import check_kind, check_proportion
 from ...engine.layout import Dims
@@ -93,5 +93,5 @@ def outliers(
     # Outliers would widen an ellipse from the covariance, and so hide themselves.
     computation = selection.computation(dim, center, scatter="robust", kind=kind)
     is_outlier = computation.per_direction(lambda analysis: flag_outliers(analysis, kind, level))
-    attrs = describe(f"outlier at the level {level:g}")
+    attrs = variable_attrs(f"outlier at the level {level:g}")
     return computation.layout.per_direction(is_outlier, "outlier", attrs)

@@ -9,7 +9,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.geometry import Array
 from ...core.shapes import sets
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...engine.arguments.checks import check_count, check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -108,6 +108,6 @@ def find_sets(
         return set_numbers
 
     labels = computation.layout.per_direction(
-        computation.per_direction(task), "set", describe("set", role="sets")
+        computation.per_direction(task), "set", variable_attrs("set", role="sets")
     )
     return with_margin(labels, voxel_sizes, margin) if voxel_sizes else labels

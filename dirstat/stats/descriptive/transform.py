@@ -11,7 +11,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis, Scatter
 from ...core.ellipse.scatter import Ellipse
 from ...core.geometry import Array
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.marks import ALTERED, alterations, as_altered
@@ -182,7 +182,9 @@ def transform(
         computation = selection.computation(dim)
         vectors = _transform_by_fit(computation, fit, inverse)
 
-    attrs = selection.data.attrs | describe("direction" if inverse else "transformed direction")
+    attrs = selection.data.attrs | variable_attrs(
+        "direction" if inverse else "transformed direction"
+    )
     attrs.pop(ALTERED, None)
     # The inverse undoes a transform, but not a trim.
     altered = [name for name in alterations(selection.data) if name != "transformed"]

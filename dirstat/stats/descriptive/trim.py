@@ -10,7 +10,7 @@ from ...core.analysis import Scatter
 from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...core.regions.region import Region
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.constructors import Directions
 from ...directions.marks import alterations, as_altered
 from ...directions.typed import DirectionArray, typed
@@ -111,7 +111,7 @@ def inside(
         long_name += ", for new directions"
     if points is None:
         is_inside = regions.per_direction(lambda region: region.inside(tau))
-        return regions.layout.per_direction(is_inside, "inside", describe(long_name))
+        return regions.layout.per_direction(is_inside, "inside", variable_attrs(long_name))
 
     evaluation_points = EvaluationPoints(points, regions.layout)
 
@@ -204,7 +204,9 @@ def trim(
     trimmed = _where_by_position(data, is_inside.variable, drop=drop).drop_encoding()
     # The vectors keep their lengths, and so their physical unit.
     physical_unit = data.attrs.get("units", "1")
-    trimmed.attrs = data.attrs | describe(f"direction, trimmed at tau = {tau:g}", physical_unit)
+    trimmed.attrs = data.attrs | variable_attrs(
+        f"direction, trimmed at tau = {tau:g}", physical_unit
+    )
     altered = alterations(data)
     if tau > 0:
         altered = [*altered, "trimmed"]

@@ -14,7 +14,7 @@ import xarray as xr
 from ...core.designs.omnibus import FTest, averaging, centring, term_test
 from ...core.geometry import Array
 from ...core.record import record
-from ...directions.attributes import describe, text
+from ...directions.attributes import text_array, variable_attrs
 from ...directions.constructors import Directions
 from ...engine.layout import Dims, Layout
 from ...engine.selection import Selection
@@ -265,9 +265,9 @@ def _labelled(
     shape = [*(layout.sizes[dim] for dim in layout.kept), len(terms)]
     table = np.array(tests).reshape(*shape, len(FTest._fields))
     variables = {
-        name: (dims, table[..., column], describe(_LONG_NAMES[name]))
+        name: (dims, table[..., column], variable_attrs(_LONG_NAMES[name]))
         for column, name in enumerate(FTest._fields)
     }
     coords = layout.coords().to_dataset().drop_dims(labels).coords
-    term_names = text([":".join(map(str, term)) for term in terms])
+    term_names = text_array([":".join(map(str, term)) for term in terms])
     return xr.Dataset(variables, coords).assign_coords(term=term_names)

@@ -21,7 +21,7 @@ from ...core.geometry import Seed
 from ...core.record import record
 from ...core.regions.kinds import Kind
 from ...core.resampling.replicates import MIN_UNITS
-from ...directions.attributes import RADIAN, angle_units, describe
+from ...directions.attributes import DEGREES_PER_RADIAN, angle_units, variable_attrs
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import check_level
 from ...engine.layout import Dims, Layout
@@ -285,9 +285,9 @@ def _labelled(
         physical_unit = "1"
         if name in _ANGLES:
             physical_unit = angle_units(degrees)
-            values = values * RADIAN if degrees else values
+            values = values * DEGREES_PER_RADIAN if degrees else values
         elif name in _COUNTS:
             values = values.fillna(0).astype(int)
-        values.attrs = describe(_LONG_NAMES[name].format(**words), physical_unit)
+        values.attrs = variable_attrs(_LONG_NAMES[name].format(**words), physical_unit)
         variables[name] = values
     return xr.Dataset(variables).assign_coords(pairs.coords())

@@ -15,7 +15,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core.geometry import Array
-from ...directions.attributes import text
+from ...directions.attributes import text_array
 from ...engine.layout import Layout
 from ...messages import listing, suggest
 
@@ -46,7 +46,7 @@ class Pairs:
         n_compared = math.prod(len(labels[dim]) for dim in self.dims)
         _check_number_compared(layout, self.dims, n_compared, min_size)
         combined_labels = product(*(labels[dim] for dim in self.dims))
-        self._names = text([", ".join(map(str, values)) for values in combined_labels])
+        self._names = text_array([", ".join(map(str, values)) for values in combined_labels])
         self.positions = np.array(list(combinations(range(n_compared), 2)))
 
     def coords(self) -> dict[str, Any]:

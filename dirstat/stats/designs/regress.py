@@ -15,7 +15,7 @@ from ...core.designs.trend import Observations, Trend, TrendModel, TrendTooLong,
 from ...core.record import record
 from ...core.resampling.replicates import MIN_UNITS
 from ...core.sample_warnings import SampleWarning
-from ...directions.attributes import RADIAN, text
+from ...directions.attributes import DEGREES_PER_RADIAN, text_array
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.conventions import default_convention
@@ -144,7 +144,7 @@ def regress(
     coords = {}
     if of == "median":
         marks = units.layout.marks
-        coords["axis"] = text(default_convention(marks.frame, marks.axial).names)
+        coords["axis"] = text_array(default_convention(marks.frame, marks.axial).names)
     result = selection.computation(dim).dataset(fields, coords)
     if is_time(coord):
         # A time gets its units when it is stored.
@@ -170,7 +170,7 @@ def _slope_fields(
 
     dims: tuple[str, ...]
     if of == "median":
-        estimate, low, high = RADIAN * slopes
+        estimate, low, high = DEGREES_PER_RADIAN * slopes
         dims = ("axis",)
         slope_unit = f"degrees / {physical_unit}"
     else:
@@ -202,7 +202,11 @@ def _intercept_fields(trends: list[Trend | None], units: Units) -> dict[str, Fie
     for sample, trend in _fitted(trends).items():
         intercepts[sample] = units.unlinked(trend.line.intercept)[0]
     if units.of == "spread":
-        return {"intercept": Field(RADIAN * intercepts, "mean angle at the origin", (), "degrees")}
+        return {
+            "intercept": Field(
+                DEGREES_PER_RADIAN * intercepts, "mean angle at the origin", (), "degrees"
+            )
+        }
     return {"intercept": Field(intercepts, "orientation number at the origin")}
 
 
@@ -229,13 +233,13 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
     """Return each sample's trend along a coordinate, or None if it can have none; and warn."""
     layout = units.layout
     marks = layout.marks
-    rise = 1.0
+    tilt_sign = 1.0
     if units.of == "median":
         marks.require_3d("A trend of the median")
-        rise = default_convention(marks.frame, marks.axial).rise
+        tilt_sign = default_convention(marks.frame, marks.axial).tilt_sign
     _check_varies_within_samples(coord, layout)
-    units_are_blocks = all(label.block for label in selection.nesting)
-    model = TrendModel(units.of, units.link, marks.axial, rise, units_are_blocks)
+    units_are_blocks = all(label.block_length for label in selection.nesting)
+    model = TrendModel(units.of, units.link, marks.axial, tilt_sign, units_are_blocks)
     x = layout.arrange(xr.Variable(coord.dims, to_numbers(coord)))
     directions = units.directions_with(flatten(x, layout.shape))
 
@@ -247,8 +251,9 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
         try:
             trend, left_out = fit_trend(model, observed, partial(units.summaries_if_large, sample))
         except TrendTooLong as error:
+            angle = np.degrees(error.angle)
             raise ValueError(
-                f"Some directions of {layout.names().one(sample)} lie {error.angle * RADIAN:.0f}° "
+                f"Some directions of {layout.names().one(sample)} lie {angle:.0f}° "
                 "from the centre of the trend, which is too far for one straight line on the "
                 "sphere. Fit shorter stretches, or use of='alignment' with a reference."
             ) from None
@@ -266,7 +271,7 @@ def _check_varies_within_samples(coord: xr.DataArray, layout: Layout) -> None:
     """Refuse a coordinate that can have only one value in each sample."""
     # Blocks and spans of time take their coordinate's name, yet it varies within each.
     is_group_label = any(
-        grouping.name == coord.name and not (grouping.block or grouping.keeps_others)
+        grouping.name == coord.name and not (grouping.block_length or grouping.keeps_others)
         for grouping in layout.groupings
     )
     if is_group_label or not set(coord.dims) & set(layout.dims_within_samples):

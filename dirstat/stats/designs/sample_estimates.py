@@ -13,7 +13,7 @@ import xarray as xr
 from ...core.analysis import Analysis
 from ...core.geometry import Array, norm
 from ...core.hypotheses.centers import CenterEstimate
-from ...directions.attributes import RADIAN
+from ...directions.attributes import DEGREES_PER_RADIAN
 from ...engine.computation import Computation
 from ...engine.fields import Field
 from ..resampling import Resampling, TestedSamples
@@ -106,7 +106,7 @@ def _estimate(analysis: Analysis, samples: TestedSamples, test: ComparisonTest) 
         center=centers,
         spread=spread,
         axis_ratio=axis_ratio,
-        rounding_step=samples.rounding_steps / RADIAN,
+        rounding_step=samples.rounding_steps / DEGREES_PER_RADIAN,
         key=samples.keys,
         tested_size=sizes,
         tested_center=tested_centers,

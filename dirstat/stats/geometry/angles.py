@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.geometry import Array, angle_between
-from ...directions.attributes import RADIAN, Role, angle_units, describe
+from ...directions.attributes import DEGREES_PER_RADIAN, Role, angle_units, variable_attrs
 from ...directions.constructors import Directions
 from ...directions.conventions import find_convention
 from ...directions.marks import ALTERED, Marks, alterations, read_axial, read_marks
@@ -90,7 +90,7 @@ def to_angles(
     altered = alterations(data)
     variables = {}
     for name, long_name, angle in zip(names, convention.long_names, angles, strict=True):
-        angle.attrs = describe(long_name, angle_units(degrees), angle_role(marks))
+        angle.attrs = variable_attrs(long_name, angle_units(degrees), angle_role(marks))
         if altered:
             angle.attrs[ALTERED] = " and ".join(altered)
         variables[name] = angle
@@ -136,13 +136,13 @@ def angle_to(selection: Selection, other: Directions, *, degrees: bool = True) -
     """
     other_is_axial = isinstance(other, xr.DataArray) and read_axial(other)
     axial = read_marks(selection.data).axial or other_is_axial
-    scale = RADIAN if degrees else 1
+    scale = DEGREES_PER_RADIAN if degrees else 1
 
     def measure(unit_vectors: Array, other_vectors: Array) -> Array:
         return angle_between(unit_vectors, other_vectors, axial) * scale
 
     angles = map_with(measure, selection.data, directions_for_each(selection, other, "other"))
-    angles.attrs = describe("angle", angle_units(degrees))
+    angles.attrs = variable_attrs("angle", angle_units(degrees))
     return angles.rename("angle")
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ...core.geometry import Array
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.components import COMPONENT, without_component
 from ...directions.constructors import Directions
 from ...engine.selection import Selection
@@ -87,8 +87,8 @@ def crossing(
     # The clearance is the distance from the plane to a fibre's nearer end, and is negative if the
     # fibre passes through. Within the tolerance it is 0 but for rounding.
     clearance = fibres.clearance(points, normals)
-    tolerance = fibres.slack_along(normals)
-    _warn_of_undecided_fibres(clearance, tolerance, fibres.are_whole)
+    tolerance = fibres.tolerance_along(normals)
+    _warn_of_undecided_fibres(clearance, tolerance, fibres.is_complete)
     is_out_of_reach = np.isfinite(clearance).any() and not (clearance <= tolerance).any()
     if is_out_of_reach and not plane_dims:
         warn(
@@ -97,7 +97,10 @@ def crossing(
         )
 
     result = xr.DataArray(
-        clearance < -tolerance, dims=dims, name="crossing", attrs=describe("crosses the plane")
+        clearance < -tolerance,
+        dims=dims,
+        name="crossing",
+        attrs=variable_attrs("crosses the plane"),
     )
     return result.assign_coords(without_component(data)).assign_coords(plane_coords)
 

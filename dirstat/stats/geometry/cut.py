@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ...core.geometry import Array
 from ...core.segments import Segments
-from ...directions.attributes import describe, role_of
+from ...directions.attributes import role_of, variable_attrs
 from ...directions.components import COMPONENT, XYZ
 from ...directions.typed import DirectionArray, typed
 from ...engine.selection import Selection
@@ -129,11 +129,11 @@ def cut(
 
 def _cut_along_axes(fibres: Segments, edges_by_axis: dict[str, Array]) -> _Pieces:
     """Cut the fibres at the edges of each axis in turn. Incomplete fibres are left out."""
-    fibre_rows = np.flatnonzero(fibres.are_whole)
+    fibre_rows = np.flatnonzero(fibres.is_complete)
     segments = Segments(
-        fibres.middles.reshape(-1, 3)[fibre_rows],
+        fibres.midpoints.reshape(-1, 3)[fibre_rows],
         fibres.chords.reshape(-1, 3)[fibre_rows],
-        fibres.slack.reshape(-1, 3)[fibre_rows],
+        fibres.tolerance.reshape(-1, 3)[fibre_rows],
     )
     fractions = np.ones(len(fibre_rows))
     layer_middles: dict[str, Array] = {}
@@ -145,12 +145,12 @@ def _cut_along_axes(fibres: Segments, edges_by_axis: dict[str, Array]) -> _Piece
         fractions = fractions[parents] * fractions_of_parents
         layer_middles = {earlier: middles[parents] for earlier, middles in layer_middles.items()}
         layer_middles[axis] = _layer_middles(edges, fibres, axis_index)[layers]
-    return _Pieces(fibre_rows, fractions, segments.middles, layer_middles)
+    return _Pieces(fibre_rows, fractions, segments.midpoints, layer_middles)
 
 
 def _layer_middles(edges: Array, fibres: Segments, axis_index: int) -> Array:
     """Return the middle of each layer. An infinite edge counts as the furthest end of a fibre."""
-    midpoints = fibres.middles[..., axis_index].ravel()
+    midpoints = fibres.midpoints[..., axis_index].ravel()
     half_extents = np.abs(fibres.chords[..., axis_index]).ravel() / 2
     positions = np.concatenate([midpoints - half_extents, midpoints + half_extents, edges])
     positions = positions[np.isfinite(positions)]
@@ -167,20 +167,20 @@ def _label_pieces(data: xr.DataArray, pieces: _Pieces) -> xr.DataArray:
         coords[name] = xr.Variable("sample", positions, parents[name].attrs)
     for axis, middles in pieces.layer_middles.items():
         length_unit = parents[f"mid_{axis}"].attrs.get("units", "1")
-        attrs = describe(f"{axis} of the layer's middle", length_unit)
+        attrs = variable_attrs(f"{axis} of the layer's middle", length_unit)
         coords[f"layer_{axis}"] = xr.Variable("sample", middles, attrs)
 
     fractions = pieces.fractions
     if PIECE_FRACTION in parents.coords:
         # The data were pieces already, and the fraction is to be that of the whole fibre.
         fractions = parents[PIECE_FRACTION].values * fractions
-    attrs = describe("share of the fibre's length")
+    attrs = variable_attrs("share of the fibre's length")
     coords[PIECE_FRACTION] = xr.Variable("sample", fractions, attrs)
 
     if "fibre" in parents.coords:
         _warn_if_fibre_labels_repeat(parents)
     else:
-        coords["fibre"] = xr.Variable("sample", pieces.fibre_rows, describe("fibre"))
+        coords["fibre"] = xr.Variable("sample", pieces.fibre_rows, variable_attrs("fibre"))
         if role_of(data) == "segments":
             warn(
                 "The rows are segments of centre lines, so 'fibre' numbers segments, which are not "

@@ -11,7 +11,7 @@ import xarray as xr
 from ...core.analysis import Analysis
 from ...core.geometry import points_away
 from ...core.moments import majority_axis
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.marks import read_marks
@@ -73,7 +73,7 @@ def flip(
             f"toward varies along {listing(is_away.dims)}, which the directions do not. Give "
             "one for each direction."
         )
-    flipped = xr.Variable(is_away.dims, is_away.data, describe("replaced by its opposite"))
+    flipped = xr.Variable(is_away.dims, is_away.data, variable_attrs("replaced by its opposite"))
 
     data = selection.data.drop_encoding()
     # Signs of the smallest integer type leave the vectors' own type as it is.

@@ -14,7 +14,7 @@ from ...directions.components import COMPONENT, XYZ
 from ...directions.constructors import Directions
 from ...engine.arguments.per_direction import directions_for_each, numbers_for_each, point_for_each
 from ...engine.selection import Selection
-from ...engine.spatial.fibres import MIDPOINT, check_one_unit
+from ...engine.spatial.fibres import MIDPOINT, check_one_length_unit
 
 # Where a plane meets an axis: one number, a coordinate's name, or an array along some label.
 Position = float | str | xr.DataArray
@@ -87,4 +87,4 @@ def _check_length_unit(data: xr.DataArray, value: object, name: str) -> None:
         value = data.coords.get(value)
     if isinstance(value, xr.DataArray):
         midpoints = {coord: data[coord] for coord in MIDPOINT}
-        check_one_unit({name: value} | midpoints)
+        check_one_length_unit({name: value} | midpoints)

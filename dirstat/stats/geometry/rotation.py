@@ -21,7 +21,7 @@ from ...core.geometry import (
     points_away,
     turn,
 )
-from ...directions.attributes import ROLE, UNTILTED, describe
+from ...directions.attributes import ROLE, UNTILTED, variable_attrs
 from ...directions.components import COMPONENT, XYZ, map_vectors
 from ...directions.constructors import Directions
 from ...directions.marks import mark, read_axial, read_marks
@@ -34,7 +34,7 @@ from ...engine.arguments.per_direction import (
     point_for_each,
 )
 from ...engine.selection import Selection
-from ...engine.spatial.fibres import MIDPOINT, check_one_unit
+from ...engine.spatial.fibres import MIDPOINT, check_one_length_unit
 from ...messages import counted, warn
 from ..method import statistic
 
@@ -284,7 +284,7 @@ def _untilting_fractions(fraction: ArrayLike) -> xr.DataArray:
     fractions = fractions.round(12) + 0.0
     if fractions.ndim == 0:
         return xr.DataArray(fractions)
-    attrs = describe("share of the tilt removed", role="repeats")
+    attrs = variable_attrs("share of the tilt removed", role="repeats")
     labels = xr.Variable("fraction", fractions, attrs)
     return xr.DataArray(fractions, coords={"fraction": labels, UNTILTED: labels}, dims="fraction")
 
@@ -411,5 +411,5 @@ def _position_triples(data: xr.DataArray) -> list[list[str]]:
             "Leave about out to turn only the directions."
         )
     for names in triples:
-        check_one_unit({name: data[name] for name in names})
+        check_one_length_unit({name: data[name] for name in names})
     return triples

@@ -1,8 +1,6 @@
 """The methods `fit_bingham` and `fit_acg`, which fit the distributions that are made for axes.
 
-The estimators are in `core.distributions`, and `directed_fits.py` has the other two fits. This
-module also has the helpers for any model, which `compare_models`, `goodness_of_fit` and `plot.qq`
-use.
+The estimators are in `core.distributions`, and `directed_fits.py` has the other two fits.
 """
 
 from collections.abc import Callable
@@ -10,21 +8,19 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from ...core import sample_warnings
 from ...core.analysis import Analysis
-from ...core.distributions.model import Model, ModelFit
-from ...core.distributions.registry import MODELS, ModelName
+from ...core.distributions.model import Model
+from ...core.distributions.registry import MODELS
 from ...core.geometry import Array, canonical_axes, dot
 from ...core.record import record
 from ...directions.components import COMPONENT
-from ...directions.marks import Marks
 from ...engine.computation import Computation
 from ...engine.fields import Field, axis_coords
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from ...messages import check_choice
 from ..method import statistic
 from ..resampling import observations
+from .fitting import fit_model, log_likelihood
 
 # A resultant whose part along an axis is smaller than this favours neither end, but for rounding.
 _BALANCED = 1e-12
@@ -203,38 +199,3 @@ def _fit_axial_model(
         return fields | count_fields
 
     return computation.per_sample(task, coords=None if model.is_rotational else axis_coords(marks))
-
-
-def check_model(name: ModelName, marks: Marks) -> Model:
-    """Return the model with this name, and refuse one that does not suit data with these marks."""
-    check_choice("model", name, list(MODELS))
-    model = MODELS[name]
-    if model.needs_3d:
-        marks.require_3d(f"model={name!r}")
-    if model.needs_axes and not marks.axial:
-        raise ValueError(
-            f"The {model.name} distribution is for axes, but these directions have a sign. Use "
-            "model='vmf' or 'kent', or if x and -x mean the same, data.assign_coords(axial=True)."
-        )
-    return model
-
-
-def fit_model(model: Model, observed: Analysis) -> ModelFit:
-    """Fit a model to every sample, and flag those for which the fit fails or does not converge."""
-    fit = model.fit(observed.samples, observed.moments)
-    is_degenerate = np.isnan(fit.log_density)
-    no_maximum = sample_warnings.SampleWarning(
-        f"No {model.name} distribution fits {{}}, where the directions are too few, balance out, "
-        "or lie too much on one line or one great circle: its results are NaN."
-    )
-    observed.flag(no_maximum, is_degenerate)
-    not_converged = sample_warnings.SampleWarning(
-        f"The {model.name} fit has no clear maximum for {{}}, so it is rough."
-    )
-    observed.flag(not_converged, ~fit.converged & ~is_degenerate)
-    return fit
-
-
-def log_likelihood(fit: ModelFit, observed: Analysis) -> Array:
-    """Return for each sample its weighted mean log density times its effective size."""
-    return np.asarray(fit.log_density * observed.moments.effective_size)

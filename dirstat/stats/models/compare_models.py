@@ -11,14 +11,14 @@ from ...core.analysis import Analysis
 from ...core.distributions.registry import MODELS
 from ...core.record import record
 from ...core.sample_warnings import SampleWarning
-from ...directions.attributes import text
+from ...directions.attributes import text_array
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import progress
 from ..method import statistic
-from ..resampling import independent
-from .axial_fits import fit_model, log_likelihood
+from ..resampling import independent_observations
+from .fitting import fit_model, log_likelihood
 
 # Below this sample size, a model with five parameters wins too often.
 _MIN_FOR_AIC = 20
@@ -89,7 +89,7 @@ def compare_models(selection: Selection, dim: Dims = None) -> xr.Dataset:
     n_parameters = np.array([model.n_parameters for model in models.values()])
 
     def task(analysis: Analysis) -> dict[str, Field]:
-        observed, count_fields = independent(analysis)
+        observed, count_fields = independent_observations(analysis)
         log_likelihoods = np.empty((observed.samples.n_samples, len(models)))
         with progress("compare_models", len(models), "models") as bar:
             for column, model in enumerate(models.values()):
@@ -107,4 +107,4 @@ def compare_models(selection: Selection, dim: Dims = None) -> xr.Dataset:
             **count_fields,
         }
 
-    return computation.per_sample(task, coords={"model": text(list(models))})
+    return computation.per_sample(task, coords={"model": text_array(list(models))})

@@ -23,7 +23,7 @@ from ...engine.spatial.blocks import has_blocks
 from ...messages import progress
 from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
-from ..resampling import independent, observations, too_few
+from ..resampling import independent_observations, observations, too_few
 
 # The warnings which say that a sample is not one cluster.
 _NOT_ONE_CLUSTER = (
@@ -104,13 +104,13 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
     units_are_blocks = has_blocks(computation.layout)
 
     def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
-        observed, count_fields = independent(analysis, units_are_blocks)
+        observed, count_fields = independent_observations(analysis, units_are_blocks)
         fit = _fit_fisher(observed)
         center = canonical_axes(fit.center) if marks.axial else fit.center
         fields = {
             "center": Field(center, "mean direction", (COMPONENT,)),
             "kappa": Field(fit.kappa, "concentration"),
-            "resultant_length": Field(1 - fit.gap, "mean resultant length"),
+            "resultant_length": Field(1 - fit.mean_versine, "mean resultant length"),
             **count_fields,
         }
         if marks.dimension != 3:
@@ -131,7 +131,7 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
 
 
 def _fit_fisher(observed: Analysis) -> fisher.FisherFit:
-    """Return each sample's mean direction, κ and `gap` 1 - R / n, and flag those that have none."""
+    """Return each sample's mean direction, κ and 1 - R / n, and flag those that have none."""
     observed.check_mean()
     model_fit = MODELS["vmf"].fit(observed.samples, observed.moments)
     assert model_fit.mean_versine is not None
@@ -155,7 +155,7 @@ def _precision_and_cone(observed: Analysis, fit: fisher.FisherFit) -> tuple[Arra
     observed.flag(sample_warnings.WEIGHTED_FISHER, is_weighted)
     # A size of 0 gives NaN.
     sizes = np.where(is_weighted, 0, observed.moments.size)
-    k, alpha95 = fisher.fisher_statistics(sizes, fit.gap)
+    k, alpha95 = fisher.fisher_statistics(sizes, fit.mean_versine)
     if not samples.axial:
         return k, alpha95
     axial_alpha95 = fisher.axial_alpha95(samples, observed.moments, fit, alpha95)

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from ...core.distributions.model import Model
 from ...core.distributions.registry import MODELS
 from ...core.geometry import Array, Seed, normalise, tangent_basis
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.components import COMPONENT, map_vectors
 from ...directions.constructors import Directions, as_directions, from_vectors
 from ...directions.marks import read_marks
@@ -111,7 +111,7 @@ class Distribution(ABC):
         with np.errstate(invalid="ignore"):
             directions = as_directions(x, self._marks, "x", "sample")
             log_densities = map_vectors(evaluate, directions, [float])
-        log_densities.attrs = describe("log density")
+        log_densities.attrs = variable_attrs("log density")
         return log_densities.rename("logpdf")
 
 

@@ -19,7 +19,7 @@ from ...core.geometry import Array, Seed
 from ...core.hypotheses import goodness
 from ...core.record import record
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE
-from ...directions.attributes import describe
+from ...directions.attributes import variable_attrs
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.fields import Field
@@ -28,7 +28,7 @@ from ...engine.selection import Selection
 from ...messages import check_choice
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples
-from .axial_fits import check_model
+from .fitting import check_model
 
 
 @statistic(units="counted", weights="refused", axes="unsigned", altered="warned")
@@ -162,7 +162,9 @@ def goodness_of_fit(
     result = computation.per_sample(task, variance_fractions).assign_attrs(null="von Mises-Fisher")
     if kappas is None:
         return result
-    result = result.assign_coords(kappa=("kappa", kappas.flatten(), describe("concentration")))
+    result = result.assign_coords(
+        kappa=("kappa", kappas.flatten(), variable_attrs("concentration"))
+    )
     return result if kappas.ndim else result.isel(kappa=0)
 
 

@@ -19,7 +19,7 @@ from ...engine.selection import Selection
 from ...engine.spatial.blocks import has_blocks
 from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
-from ..resampling import independent, too_few
+from ..resampling import independent_observations, too_few
 
 _NOT_UNIFORM_AS_AXES = SampleWarning(
     "The directions in {} are far from uniform, but opposite ones cancel, so Rayleigh's test "
@@ -82,7 +82,7 @@ def uniformity_test(selection: Selection, dim: Dims = None) -> xr.Dataset:
     units_are_blocks = has_blocks(computation.layout)
 
     def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
-        observed, counts = independent(analysis, blocks=units_are_blocks)
+        observed, counts = independent_observations(analysis, blocks=units_are_blocks)
         # Blocks that hide some of the variance are worth fewer independent observations.
         size = observed.moments.effective_size / true_variance(1, variance_fractions)
         moments = observed.moments._replace(effective_size=size)

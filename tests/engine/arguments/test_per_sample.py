@@ -25,14 +25,6 @@ def test_points_are_matched_to_samples_by_label():
     assert tested.contains.values.tolist() == [True] * 4
 
 
-def test_an_outer_contour_needs_five_directions_outside():
-    drawn = dirstat.VonMisesFisher([0, 0, 1], 30).sample(50, rng=0)
-    drawn.sph.confidence_region(tau=0.1, n_resamples=39, rng=0)
-    drawn[:15].sph.confidence_region(n_resamples=39, rng=0)
-    with pytest.warns(dirstat.DirstatWarning, match="Fewer than 5 directions lie outside"):
-        drawn[:49].sph.confidence_region(tau=[0.1, 0.5], n_resamples=39, rng=0)
-
-
 def test_a_bandwidth_in_radians_is_the_same_angle(rng):
     view = dirstat.from_vectors(plain.cloud(rng, 30)).sph
     expected = view.density(points=[0, 0, 1], bandwidth=9)

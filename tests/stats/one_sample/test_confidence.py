@@ -126,3 +126,11 @@ def test_the_estimates_of_a_mean_are_about_that_mean(rng):
         assert_allclose(region[name], expected[name])
         assert (region[f"{name}_low"] < region[name]).all()
         assert (region[name] < region[f"{name}_high"]).all()
+
+
+def test_an_outer_contour_needs_five_directions_outside():
+    drawn = dirstat.VonMisesFisher([0, 0, 1], 30).sample(50, rng=0)
+    drawn.sph.confidence_region(tau=0.1, n_resamples=39, rng=0)
+    drawn[:15].sph.confidence_region(n_resamples=39, rng=0)
+    with pytest.warns(dirstat.DirstatWarning, match="Fewer than 5 directions lie outside"):
+        drawn[:49].sph.confidence_region(tau=[0.1, 0.5], n_resamples=39, rng=0)

@@ -92,4 +92,4 @@ def test_a_qq_plot_takes_the_angles_to_a_clusters_centre_and_to_a_girdle(model, 
     observed = data.sph.plot.qq(model=model).collections[-1].get_offsets()[:, 1]
     expected = np.degrees(np.median(plain.angles(data.values, np.array(axis), axial=True)))
     expected = expected if axis == UP else 90 - expected
-    assert np.median(observed) == pytest.approx(expected, abs=2)
+    assert np.ma.median(observed) == pytest.approx(expected, abs=2)
