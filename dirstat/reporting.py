@@ -106,11 +106,11 @@ def describe(subject: "Plot | xr.Dataset | xr.DataArray") -> str:
     """
     if isinstance(subject, xr.Dataset | xr.DataArray | pd.DataFrame):
         return describe_result(subject)
-    from .plot.caption import describe_picture
+    from .plot.caption import describe_figure
 
     if not any(hasattr(subject, name) for name in ("figure", "__iter__")):
         raise TypeError(
             "describe takes a result, or the figure, axes or grid of a plot, as in "
             f"dirstat.describe(data.sph.plot()), not {type(subject).__name__}."
         )
-    return describe_picture(subject)
+    return describe_figure(subject)

@@ -13,6 +13,14 @@ from dirstat.plot.methods import PlotMethods
 ROOT = Path(__file__).parents[1]
 RELEASED = json.loads((ROOT / "tests/stored/interface.json").read_text("utf-8"))
 
+# Released defaults that became None. Passing the old value still does what it did.
+NEW_DEFAULTS = {
+    # None lets a large sample do without resamples, which is what the default always did.
+    "n_resamples=999": "n_resamples=None",
+    # None gives a mat of fibres the equal-area net.
+    "projection='orthographic'": "projection=None",
+}
+
 
 def public_names():
     public = {name: getattr(dirstat, name) for name in dirstat.__all__ if name != "datasets"}
@@ -54,6 +62,7 @@ def test_every_public_name_is_in_the_reference_and_has_an_example():
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_released_call_keeps_its_arguments_and_defaults(name):
     released, now = RELEASED[name].split("; "), signatures()[name]
+    released = [each if each in now else NEW_DEFAULTS.get(each, each) for each in released]
     # An argument that was required may gain a default, since every released call gives it.
     now = [each.split("=")[0] if each.split("=")[0] in released else each for each in now]
     positional = released[: released.index("*")] if "*" in released else released

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import dirstat
 from dirstat.core.regions.kinds import REGIONS
 from dirstat.io.formats import find
-from dirstat.plot.picture import Pictures
+from dirstat.plot.methods import PlotMethods
 from dirstat.stats.method import selection_of
 from tests import plain
 
@@ -64,10 +64,10 @@ def test_the_papers_definitions_are_where_the_page_says():
         assert callable(pkgutil.resolve_name(f"dirstat.core.{name}"))
 
 
-def test_a_picture():
-    points = recipe("A picture", "dirstat.plot.kinds")["points"]
+def test_a_plot():
+    points = recipe("A plot", "dirstat.plot.kinds")["points"]
     view = dirstat.datasets.osler().sph.groupby("polarity")
-    grid = points(Pictures(selection_of(view)))
+    grid = points(PlotMethods(selection_of(view)))
     assert [ax.get_title().split("n = ")[1].strip(")") for ax in grid.axs[0]] == ["5", "25"]
 
 

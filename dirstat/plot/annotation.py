@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from ..core.geometry import Array
 from ..engine.labels.lookup import find_coordinate
-from .caption import Convention
+from .caption import StandingSentence
 from .facets import Facets
 from .figure import PanelFigure
 from .layout.labels import Labels
@@ -44,4 +44,4 @@ def write_names(figure: PanelFigure, ax: Axes, at: Array, names: Array) -> None:
     for row in np.argsort(-remoteness, kind="stable"):
         places = np.broadcast_to(at[row], (len(_SIDES), 1, 2))
         labels.inside([names[row]], places, _SIDES, gid="annotation")
-    figure.say(Convention("Points are named where there is room."))
+    figure.add_caption(StandingSentence("Points are named where there is room."))

@@ -17,7 +17,7 @@ def in_words(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
-def describe_picture(picture: Any) -> str:
+def describe_figure(picture: Any) -> str:
     """Return the caption of a figure, a grid, axes, or a list or dict of axes."""
     if isinstance(picture, dict):
         picture = list(picture.values())
@@ -47,10 +47,10 @@ def describe_picture(picture: Any) -> str:
 
 
 def _repeats(sentence: str, said: list[str]) -> bool:
-    return isinstance(sentence, Convention) and sentence in said
+    return isinstance(sentence, StandingSentence) and sentence in said
 
 
-class Convention(str):
+class StandingSentence(str):
     """A sentence about symbols or the view, which is not repeated for the next panel."""
 
 
@@ -71,17 +71,17 @@ def describe_contours(shares: ArrayLike, kinds: Sequence[str]) -> str:
     held = [f"{100 * (1 - share):g}%" for share in np.atleast_1d(shares)]
     if kinds == ["density"]:
         subject = "The region" if len(taus) == 1 else "The regions"
-        return Convention(
+        return StandingSentence(
             f"{subject} of highest density at τ = {in_words(taus)} would hold about "
             f"{in_words(held)} of new directions."
         )
     shape = "band about the girdle" if kinds == ["girdle"] else f"{in_words(kinds)} contour"
     if len(taus) == len(kinds) == 1:
-        return Convention(
+        return StandingSentence(
             f"The {shape} at τ = {taus[0]} encloses the central {held[0]} of the directions."
         )
     shape = shape.replace("band", "bands").replace("contour", "contours")
-    return Convention(
+    return StandingSentence(
         f"The {shape} at τ = {in_words(taus)} enclose the central {in_words(held)} of the "
         "directions."
     )

@@ -1,5 +1,6 @@
-"""`.sph.plot` and its kinds."""
+"""`.sph.plot`: the list of its methods, which are defined in `kinds`."""
 
+from ..engine.selection import Selection
 from .kinds import (
     angles,
     compare,
@@ -21,11 +22,13 @@ from .kinds import (
     transform,
     trim,
 )
-from .picture import Pictures
 
 
-class PlotMethods(Pictures):
-    """The pictures of a view."""
+class PlotMethods:
+    """The plots of a view. Calling it draws the directions with their median and contours."""
+
+    def __init__(self, selection: Selection) -> None:
+        self._selection = selection
 
     __call__ = contours.plot
     angles = angles.angles

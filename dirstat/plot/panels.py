@@ -11,10 +11,10 @@ from matplotlib.cm import ScalarMappable
 
 from ..messages import listing, suggest
 from . import style
+from .colours import group_colours, group_markers, group_words, plain_labels, scale_of
 from .facets import Facets
-from .keywords import Shared
 from .layout.sizing import find_state
-from .look import group_colours, group_markers, group_words, plain_labels, scale_of
+from .options import Options
 from .text import axis_words, from_template, has_field, natural_order, spell_labels
 
 _MAX_PANELS = 100
@@ -61,7 +61,7 @@ class Panel(NamedTuple):
     # The colour bar of groups that are too many numbers for a legend.
     scale: tuple[ScalarMappable, str] | None
     # The longest of each form of title in any panel.
-    rivals: Sequence[str] = ()
+    longest_titles: Sequence[str] = ()
 
     @property
     def samples(self) -> list[int]:
@@ -95,15 +95,15 @@ def _chosen(facets: Facets, select: Mapping[Hashable, Any] | None) -> dict[Hasha
 class Groups:
     """Every combination of some labels, which share one role: rows, columns or colours."""
 
-    def __init__(self, facets: Facets, names: list[Hashable], shared: Shared) -> None:
-        self._names, self._label = names, shared["label"]
+    def __init__(self, facets: Facets, names: list[Hashable], options: Options) -> None:
+        self._names, self._label = names, options.label
         self._labels = [facets.labels[name] for name in names]
         self._words, self._shape = (
             list(map(spell_labels, self._labels)),
             list(map(len, self._labels)),
         )
         self._orders = [natural_order(labels) for labels in self._labels]
-        chosen = _chosen(facets, shared["select"])
+        chosen = _chosen(facets, options.select)
         self.shown = [
             self.place(dict(zip(names, at, strict=True)))
             for at in product(*(chosen[name] for name in names))
@@ -136,21 +136,22 @@ class Groups:
         return group_words(self._label, fields, spelt, short)
 
 
-def _roles(facets: Facets, shared: Shared, overlay: bool) -> tuple[list[Hashable], ...]:
+def _roles(facets: Facets, options: Options, overlay: bool) -> tuple[list[Hashable], ...]:
     """Return the labels of the rows, columns and hues. The others get panels, or hues."""
     rows, cols, hues = (
-        [] if shared[role] is None else [shared[role]] for role in ("row", "col", "hue")
+        [] if getattr(options, role) is None else [getattr(options, role)]
+        for role in ("row", "col", "hue")
     )
     free = [name for name in facets.labels if name not in (*rows, *cols, *hues)]
     if overlay:
-        chosen = _chosen(facets, shared["select"])
+        chosen = _chosen(facets, options.select)
         cols += [name for name in free if len(chosen[name]) == 1]
         hues += [name for name in free if len(chosen[name]) > 1]
-    elif len(free) + len(cols) > 1 and not rows and shared["col_wrap"] is None:
+    elif len(free) + len(cols) > 1 and not rows and options.col_wrap is None:
         rows, cols = free[:1], cols + free[1:]
     else:
         cols += free
-    if shared["col_wrap"] is not None and rows:
+    if options.col_wrap is not None and rows:
         raise ValueError(
             "col_wrap starts new rows by itself, so it cannot be combined with row. Leave "
             "out one of them, as in col='site', col_wrap=3."
@@ -158,11 +159,11 @@ def _roles(facets: Facets, shared: Shared, overlay: bool) -> tuple[list[Hashable
     return rows, cols, hues
 
 
-def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel]:
+def arrange(facets: Facets, options: Options, overlay: bool = False) -> list[Panel]:
     """Lay out the samples. Labels with no role get panels or, with `overlay`, colours."""
-    row_names, col_names, hue_names = _roles(facets, shared, overlay)
+    row_names, col_names, hue_names = _roles(facets, options, overlay)
     rows, cols, hues = (
-        Groups(facets, names, shared) for names in (row_names, col_names, hue_names)
+        Groups(facets, names, options) for names in (row_names, col_names, hue_names)
     )
     if (count := len(rows.shown) * len(cols.shown)) > _MAX_PANELS:
         name = (row_names + col_names)[0]
@@ -171,16 +172,16 @@ def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel
             "Pick some of them, as in "
             f"select={{{name!r}: {plain_labels(facets.labels[name][:2])!r}}}."
         )
-    fixed = [name for name, wanted in (shared["select"] or {}).items() if not np.ndim(wanted)]
-    given = [shared["row"], shared["col"]]
+    fixed = [name for name, wanted in (options.select or {}).items() if not np.ndim(wanted)]
+    given = [options.row, options.col]
     in_grid = any(
         name not in fixed and (name in given or not overlay) for name in row_names + col_names
     )
-    width = len(cols.shown) if row_names else shared["col_wrap"] or _columns(len(cols.shown))
-    chosen = _chosen(facets, shared["select"])
+    width = len(cols.shown) if row_names else options.col_wrap or _columns(len(cols.shown))
+    chosen = _chosen(facets, options.select)
     n_nested = _most_nested_hues(facets, hue_names, chosen)
     is_nested = n_nested > 0
-    paint = _Paint(facets, shared, hue_names, col_names[-1:] or row_names, overlay, n_nested)
+    paint = _Paint(facets, options, hue_names, col_names[-1:] or row_names, overlay, n_nested)
     panels: dict[tuple[int, int], Panel] = {}
     for each in product(*chosen.values()):
         at = dict(zip(chosen, each, strict=True))
@@ -192,15 +193,15 @@ def arrange(facets: Facets, shared: Shared, overlay: bool = False) -> list[Panel
             titles = [", ".join(rows.words(at, s) + cols.words(at, s)) for s in (False, True)]
             panels[place] = Panel(*place, titles[0], titles, [], in_grid, fields, paint.scale)
         names = hues.words(at), hues.words(at, short=True)
-        sample, layers = facets.number(at), panels[place].layers
+        sample, layers = facets.sample_at(at), panels[place].layers
         if not is_nested:
             layers.append(paint.layer(sample, at, *names))
         elif facets.counts[sample]:
             layers.append(paint.layer(sample, at, *names, rank_in_panel=len(layers)))
-    rivals = [
+    longest_titles = [
         max(forms, key=len) for forms in zip(*(p.titles for p in panels.values()), strict=True)
     ]
-    return [panels[place]._replace(rivals=rivals) for place in sorted(panels)]
+    return [panels[place]._replace(longest_titles=longest_titles) for place in sorted(panels)]
 
 
 def _most_nested_hues(
@@ -223,39 +224,34 @@ class _Paint:
     def __init__(
         self,
         facets: Facets,
-        shared: Shared,
+        options: Options,
         hues: list[Hashable],
         panels: list[Hashable],
         overlay: bool,
         n_nested: int,
     ) -> None:
-        is_asked = shared["palette"] is not None or isinstance(shared["marker"], list | Mapping)
+        is_asked = options.palette is not None or isinstance(options.marker, list | Mapping)
         # A group that select leaves alone in a chart keeps its colour.
-        by_panel = is_asked or (overlay and shared["col"] is None and shared["row"] is None)
-        self._groups = groups = Groups(facets, hues or (panels if by_panel else []), shared)
-        earlier = find_state(shared["ax"])
+        by_panel = is_asked or (overlay and options.col is None and options.row is None)
+        self._groups = groups = Groups(facets, hues or (panels if by_panel else []), options)
+        earlier = find_state(options.ax)
         self._taken = taken = 0 if earlier is None else earlier.n_colours
-        self._colours = group_colours(shared, groups.keys, groups.shown, taken)
-        self._markers = group_markers(shared, groups.keys, groups.shown, taken)
-        if not hues and shared["marker"] is None:
+        self._colours = group_colours(options, groups.keys, groups.shown, taken)
+        self._markers = group_markers(options, groups.keys, groups.shown, taken)
+        if not hues and options.marker is None:
             self._markers = dict.fromkeys(groups.shown, style.MARKERS[taken % len(style.MARKERS)])
-        label = shared["label"]
-        if not isinstance(label, str | Mapping | None):
-            raise TypeError(
-                "label must be text, or a dict that gives words for the groups' labels, not "
-                f"{label!r}."
-            )
+        label = options.label
         first_labels = {name: labels[0] for name, labels in facets.labels.items()}
         is_text = isinstance(label, str) and not has_field(label, first_labels)
         self._name = [from_template(str(label), {})] if is_text else []
         self._has_hue = bool(hues)
         self._has_several = bool(hues) or len(groups.shown) > 1
         self._is_plain = not (
-            hues or taken or is_text or shared["palette"] is not None or shared["color"] is not None
+            hues or taken or is_text or options.palette is not None or options.color is not None
         )
         # Too many hues to tell apart start again in each panel, if that leaves few enough.
         self._reused: list[Any] = []
-        is_free = not is_asked and shared["color"] is None and shared["marker"] is None
+        is_free = not is_asked and options.color is None and options.marker is None
         if is_free and 0 < n_nested <= MAX_IN_LEGEND and len(groups.shown) > len(style.MARKERS):
             self._reused = style.group_colours(taken + n_nested)
         self.scale = None
@@ -265,10 +261,10 @@ class _Paint:
             and len(groups.shown) > MAX_IN_LEGEND
             and facets.labels[hues[0]].dtype.kind in "fiumM"
             and not is_asked
-            and shared["color"] is None
+            and options.color is None
         ):
             labels = facets.labels[hues[0]]
-            values, colours = scale_of(shared, labels)
+            values, colours = scale_of(options, labels)
             self.scale = colours, axis_words(xr.DataArray(labels, name=hues[0]))
             self._colours = {at: colours.to_rgba(values[at]) for at in groups.shown}
 

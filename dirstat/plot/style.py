@@ -55,7 +55,7 @@ def font(role: str) -> float:
     return ours
 
 
-def paper() -> tuple[float, float, float]:
+def background() -> tuple[float, float, float]:
     """Return the colour on which things are drawn."""
     for colour in (rcParams["axes.facecolor"], rcParams["figure.facecolor"]):
         if to_rgba(colour)[3]:
@@ -65,15 +65,15 @@ def paper() -> tuple[float, float, float]:
 
 def is_dark() -> bool:
     """Say whether the paper is."""
-    return sum(paper()) < 1.5
+    return sum(background()) < 1.5
 
 
 def faded(colour: Any, strength: float) -> Any:
     """Return a colour that is mixed with the paper's."""
-    return tuple(strength * np.array(to_rgb(colour)) + (1 - strength) * np.array(paper()))
+    return tuple(strength * np.array(to_rgb(colour)) + (1 - strength) * np.array(background()))
 
 
-def ink(strength: float = 1.0) -> Any:
+def foreground(strength: float = 1.0) -> Any:
     """Return the colour of text, or a grey toward the paper's."""
     return faded(rcParams["text.color"], strength)
 
@@ -85,17 +85,17 @@ def contour_colour() -> Any:
 
 def guide(zorder: float = 1) -> dict[str, Any]:
     """Return how a reference line looks."""
-    return {"color": ink(0.45), "linewidth": 0.6, "zorder": zorder}
+    return {"color": foreground(0.45), "linewidth": 0.6, "zorder": zorder}
 
 
 def halo(width: float = 2) -> dict[str, Any]:
     """Return what sets text or a symbol off from the points under it."""
-    return {"path_effects": [withStroke(linewidth=width, foreground=paper())]}
+    return {"path_effects": [withStroke(linewidth=width, foreground=background())]}
 
 
 def group_colours(count: int) -> list[Any]:
     """Return a colour for each of `count` groups."""
-    cycle = [ink() if each == "#000000" else each for each in _PALETTE]
+    cycle = [foreground() if each == "#000000" else each for each in _PALETTE]
     if _is_changed("axes.prop_cycle"):
         cycle = rcParams["axes.prop_cycle"].by_key().get("color", cycle)
     if count <= len(cycle):
@@ -136,8 +136,8 @@ def center_look(
         "marker": marker,
         "linestyle": "none",
         "markersize": size,
-        "markerfacecolor": paper() if far else colour,
-        "markeredgecolor": colour if far else ink(),
+        "markerfacecolor": background() if far else colour,
+        "markeredgecolor": colour if far else foreground(),
         "markeredgewidth": 1.0 if far else 0.6,
         **halo(1.6),
     }

@@ -18,13 +18,13 @@ from ..core.geometry import Array
 from ..core.ranking.ranks import min_kept_depth
 from ..plot import style
 from ..plot.facets import Facets
-from ..plot.hemisphere.figure import NetFigure
-from ..plot.hemisphere.net import Net
-from ..plot.hemisphere.projection import Lens
-from ..plot.keywords import DEFAULTS, Shared
+from ..plot.hemisphere.figure import HemisphereFigure
+from ..plot.hemisphere.panel import HemispherePanel
+from ..plot.hemisphere.projection import Projection
 from ..plot.kinds.map import draw_map, mask_colours
-from ..plot.kinds.trim import explain_side, trimming_looks
+from ..plot.kinds.trim import add_trimming_entry, trimming_looks
 from ..plot.maps.place_map import PlaceMap
+from ..plot.options import Options
 
 _DPI = 150
 # How near to a symbol the pointer must be, in the picture's pixels.
@@ -78,7 +78,7 @@ class Canvas:
 class Drawn(NamedTuple):
     """One sample on one net: which points, where, and the artists for each (kept, far)."""
 
-    net: Net
+    hemisphere: HemispherePanel
     sample: int
     rows: Array
     at: Array
@@ -91,41 +91,49 @@ class Drawn(NamedTuple):
 class SphereCanvas(Canvas):
     """The picture of `plot.trim`."""
 
-    def compose(self, facets: Facets, shared: Shared) -> None:
+    def compose(self, facets: Facets, options: Options) -> None:
         """Draw all that does not depend on tau."""
         self._renew()
         figure, self.drawn, moving = (
-            NetFigure(facets, shared, figure=self.figure),
+            HemisphereFigure(facets, options, figure=self.figure),
             [],
             list[Artist](),
         )
         self.samples = [sample for panel in figure.panels for sample in panel.samples]
-        for net, panel in figure.nets():
-            net.dashes_mark_groups = len(panel.layers) > 1
+        for hemisphere, panel in figure.hemispheres():
+            hemisphere.dashes_mark_groups = len(panel.layers) > 1
             for layer in panel.layers:
                 looks, line = trimming_looks(layer)
-                own = np.flatnonzero(facets.of(layer.sample))
-                rows = own[net.lens.shows(facets.points[own])]
-                net.n_beyond += len(own) - len(rows)
-                at, far = net.lens.points(facets.points[rows])
-                crowd = int(facets.of(panel.samples).sum())
+                own = np.flatnonzero(facets.is_in(layer.sample))
+                rows = own[hemisphere.projection.shows(facets.points[own])]
+                hemisphere.n_beyond += len(own) - len(rows)
+                at, far = hemisphere.projection.points(facets.points[rows])
+                n_points = int(facets.is_in(panel.samples).sum())
                 symbols = {
-                    (kept, side): net.scatter(at[far == side], side, crowd=crowd, **looks[kept])
+                    (kept, side): hemisphere.scatter(
+                        at[far == side], side, n_points=n_points, **looks[kept]
+                    )
                     for kept in (False, True)
                     for side in np.unique(far).tolist()
                 }
                 for kept in (True, False):
-                    explain_side(figure, net, layer, looks[kept], None)
-                lines = net.curve(np.empty((0, 3)), **line)
-                figure.explain(net.ax, "contour", lines[0], layer)
-                rings = Axes.scatter(net.ax, [], [], edgecolor=style.ink(), **_RINGS)
-                self.drawn.append(Drawn(net, layer.sample, rows, at, far, symbols, lines, rings))
-                net.shows_far_curves = net.shows_far_points
-                figure.center(net, layer)
+                    add_trimming_entry(figure, hemisphere, layer, looks[kept], None)
+                lines = hemisphere.curve(np.empty((0, 3)), **line)
+                figure.add_legend_entry(hemisphere.ax, "contour", lines[0], layer)
+                rings = Axes.scatter(hemisphere.ax, [], [], edgecolor=style.foreground(), **_RINGS)
+                self.drawn.append(
+                    Drawn(hemisphere, layer.sample, rows, at, far, symbols, lines, rings)
+                )
+                hemisphere.shows_far_curves = hemisphere.shows_far_points
+                figure.center(hemisphere, layer)
             # Marks and centres lie over the points, so they are redrawn with them.
-            points = [each for each in net.ax.collections if each.get_gid() in _POINT_IDS]
-            over = [*points, *net.ax.lines, *net.ax.texts]
-            moving += [net.ax] if net.is_inset else sorted(over, key=lambda artist: artist.zorder)
+            points = [each for each in hemisphere.ax.collections if each.get_gid() in _POINT_IDS]
+            over = [*points, *hemisphere.ax.lines, *hemisphere.ax.texts]
+            moving += (
+                [hemisphere.ax]
+                if hemisphere.is_inset
+                else sorted(over, key=lambda artist: artist.zorder)
+            )
         figure.finish("{data}, as trimming keeps and removes them")
         self._tau = self.figure.suptitle("τ = 0.25", fontsize="medium")
         self._freeze([*moving, self._tau])
@@ -138,7 +146,7 @@ class SphereCanvas(Canvas):
             each.rings.set(offsets=at, sizes=[np.clip(2000 / max(len(at), 1), 5, 45)])
             for (is_kept, far), symbols in each.symbols.items():
                 symbols.set_offsets(each.at[(kept[each.rows] == is_kept) & (each.far == far)])
-            each.net.move_curve(each.lines, curves[each.sample])
+            each.hemisphere.move_curve(each.lines, curves[each.sample])
         return self._png()
 
     def under_and_over(self) -> list[bytes]:
@@ -149,7 +157,7 @@ class SphereCanvas(Canvas):
         centers = [
             line
             for drawn in self.drawn
-            for line in drawn.net.ax.lines
+            for line in drawn.hemisphere.ax.lines
             if line.get_gid() == "center"
         ]
         for artist in changing:
@@ -168,29 +176,29 @@ class SphereCanvas(Canvas):
         is_within, polygon = np.zeros(len(vectors), dtype=bool), Path(lasso)
         for drawn in self.drawn:
             rows = np.flatnonzero((samples == drawn.sample) & ~np.isnan(vectors[:, 0]))
-            rows = rows[drawn.net.lens.shows(vectors[rows])]
-            at = drawn.net.lens.points(vectors[rows])[0]
-            is_within[rows] |= polygon.contains_points(self.pixels(drawn.net, at))
+            rows = rows[drawn.hemisphere.projection.shows(vectors[rows])]
+            at = drawn.hemisphere.projection.points(vectors[rows])[0]
+            is_within[rows] |= polygon.contains_points(self.pixels(drawn.hemisphere, at))
         return is_within
 
-    def pixels(self, net: Net, at: Array) -> Array:
+    def pixels(self, hemisphere: HemispherePanel, at: Array) -> Array:
         """Return places in the picture, counted from its top left."""
-        return net.ax.transData.transform(at) * [1, -1] + [0, self.figure.bbox.height]
+        return hemisphere.ax.transData.transform(at) * [1, -1] + [0, self.figure.bbox.height]
 
     def point_at(self, pixel: Array) -> int | None:
         """Return which of the points is under the pointer."""
         rows = np.concatenate([each.rows for each in self.drawn])
         gaps = np.concatenate(
-            [np.hypot(*(self.pixels(each.net, each.at) - pixel).T) for each in self.drawn]
+            [np.hypot(*(self.pixels(each.hemisphere, each.at) - pixel).T) for each in self.drawn]
         )
         return int(rows[gaps.argmin()]) if gaps.min(initial=np.inf) <= POINTING_RANGE else None
 
-    def grip(self, pixel: Array) -> tuple[Lens, float] | None:
+    def grip(self, pixel: Array) -> tuple[Projection, float] | None:
         """Return the lens of the net under the pointer, and its radius in pixels."""
-        for net in (each.net for each in self.drawn if not each.net.is_inset):
-            radius = net.ax.bbox.width / 2
-            if np.hypot(*(self.pixels(net, np.zeros((1, 2)))[0] - pixel)) <= radius:
-                return net.lens, radius
+        for hemisphere in (each.hemisphere for each in self.drawn if not each.hemisphere.is_inset):
+            radius = hemisphere.ax.bbox.width / 2
+            if np.hypot(*(self.pixels(hemisphere, np.zeros((1, 2)))[0] - pixel)) <= radius:
+                return hemisphere.projection, radius
         return None
 
 
@@ -202,7 +210,7 @@ class MapCanvas(Canvas):
         self._renew()
         self._place, self._depth = place, place.values(depth)
         figure, self._artist = draw_map(
-            place, (depth < 0).rename("trimmed"), DEFAULTS, on=self.figure
+            place, (depth < 0).rename("trimmed"), Options(), on=self.figure
         )
         figure.finish()
         self._freeze([self._artist])
@@ -211,6 +219,6 @@ class MapCanvas(Canvas):
         """Return a PNG."""
         colours = mask_colours(self._depth < min_kept_depth(tau))
         if picked is not None:
-            colours[self._place.values(picked)] = to_rgba(style.ink())
+            colours[self._place.values(picked)] = to_rgba(style.foreground())
         self._place.recolour(self._artist, colours)
         return self._png()

@@ -1,14 +1,14 @@
 """The explorer's dropdowns: what each offers for some data."""
 
 from collections.abc import Container
-from typing import Any, get_args
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from ..core.regions.kinds import Kind
+from ..core.regions.kinds import REGIONS, Kind
 from ..engine.arguments.checks import check_kind
 from ..engine.labels.lookup import label_names
 from ..messages import check_choice
@@ -40,7 +40,7 @@ def show(control: widgets.DOMWidget, is_shown: bool) -> None:
 def kind_control(kind: Kind, has_center: bool) -> widgets.Dropdown:
     """Offer the kinds. A given centre is either a median or a pole, which a density lacks."""
     check_kind(kind)
-    kinds = list(get_args(Kind))
+    kinds = list(REGIONS)
     if has_center:
         kinds = ["elliptical", "circular"] if kind in ("elliptical", "circular") else [kind]
     return widgets.Dropdown(options=kinds, value=kind, description="kind")

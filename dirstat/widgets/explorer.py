@@ -25,8 +25,8 @@ from ..messages import callers_frame, check_choice
 from ..plot import style
 from ..plot.figure import Grid
 from ..plot.hemisphere.continuous import continuous_hue
-from ..plot.keywords import DEFAULTS
 from ..plot.methods import PlotMethods
+from ..plot.options import Options
 from ..stats.descriptive.region_computation import check_bandwidth_is_used
 from . import controls, readout
 from .canvas import SphereCanvas
@@ -104,7 +104,9 @@ class Explorer(widgets.HBox):
         self._selection, self._dim, self._given_fit = selection, dim, fit
         frame = callers_frame()[0]
         self._code = SourceCode(selection, {**fit, **look}, {**frame.f_globals, **frame.f_locals})
-        self._roles = {role: self._label(key) for role, key in roles.items() if key is not None}
+        self._roles: dict[str, Any] = {
+            role: self._label(key) for role, key in roles.items() if key is not None
+        }
         layout = self._selection.layout(dim)
         self._own_labels, self._fits = list(layout.sizes), dict[tuple, Fitted]()
         self._picked: xr.DataArray | None = None
@@ -155,7 +157,7 @@ class Explorer(widgets.HBox):
     def selection(self) -> xr.DataArray:
         """The trimmed data. Every group is trimmed by its own contour, even if it is not shown."""
         facets = self._fitted.facets
-        return facets.view.trim(self.tau.value, facets.dim, kind=self.kind.value, **self._fit)
+        return facets.statistics.trim(self.tau.value, facets.dim, kind=self.kind.value, **self._fit)
 
     @property
     def picked(self) -> xr.DataArray:
@@ -309,7 +311,7 @@ class Explorer(widgets.HBox):
         kind: Kind = "elliptical" if self.kind.value == "circular" else self.kind.value
         if (key := (label, kind, fit["scatter"])) not in self._fits:
             selection = self._selection if label is None else self._selection.groupby([label])
-            self._fits[key] = Fitted(selection, self._dim, DEFAULTS | fit | self._roles, kind)
+            self._fits[key] = Fitted(selection, self._dim, Options(**fit, **self._roles), kind)
         return self._fits[key]
 
     @contextmanager
@@ -367,8 +369,8 @@ class Explorer(widgets.HBox):
             "view": self._views[self.view.value],
             "zoom": self.zoom.value,
         }
-        self._shown = {**view, **roles, "select": select or None}
-        self._canvas.compose(self._fitted.facets, DEFAULTS | self._shown)
+        self._shown: dict[str, Any] = {**view, **roles, "select": select or None}
+        self._canvas.compose(self._fitted.facets, Options(**self._shown))
         self._width = 460 if self.figure.get_figwidth() <= style.COLUMN_WIDTH else 640
         for part in (self.image, self.pointed, self.pinned):
             part.layout.width = f"{self._width}px"
@@ -392,10 +394,10 @@ class Explorer(widgets.HBox):
         tau, kind, fitted = self.tau.value, self.kind.value, self._fitted
         trimming, samples = fitted.trimming(kind), self._canvas.samples
         readings = {sample: trimming.read(sample, tau) for sample in samples}
-        curves = {sample: reading.curve for sample, reading in readings.items()}
+        curves = {sample: reading.outline.curve for sample, reading in readings.items()}
         kept = trimming.is_kept(tau)
         self.image.value = self._canvas.render(tau, kept, self._picked_of_drawn, curves)
-        self.readout.value = readout.counts(fitted.named(readings), tau, kind)
+        self.readout.value = readout.counts(fitted.named(readings), tau)
         self.warnings.value = readout.warnings(fitted.warnings_of(samples, kind))
         if self._map.is_shown:
             self._map.render(tau, self._picked)
@@ -407,8 +409,8 @@ class Explorer(widgets.HBox):
         """Return the label of overlaid groups, if `plot.trim` would take it for a quantity."""
         hue = self._shown.get("hue")
         if hue not in self._numbered:
-            shared = DEFAULTS | {"hue": hue}
-            self._numbered[hue] = continuous_hue(self._selection, self._dim, shared) is not None
+            options = Options(hue=hue)
+            self._numbered[hue] = continuous_hue(self._selection, self._dim, options) is not None
         return hue if self._numbered[hue] else None
 
     def _spell_code(self) -> None:

@@ -18,7 +18,7 @@ from matplotlib.path import Path as Outline
 from ..core.geometry import Array
 from ..core.ranking.ranks import min_kept_depth
 from ..core.regions.kinds import Kind
-from ..plot.caption import describe_picture
+from ..plot.caption import describe_figure
 from ..version import __version__
 from . import readout
 from .canvas import POINTING_RANGE, Drawn, SphereCanvas
@@ -43,11 +43,14 @@ def page(canvas: SphereCanvas, fitted: Fitted, kind: Kind, tau: float, width: in
     for drawn in canvas.drawn:
         for far in np.unique(drawn.far).tolist():
             rows = drawn.rows[drawn.far == far]
-            x, y = canvas.pixels(drawn.net, drawn.at[drawn.far == far]).round(1).T
+            x, y = canvas.pixels(drawn.hemisphere, drawn.at[drawn.far == far]).round(1).T
             looks = [_symbol_look(drawn.symbols[kept, far], to_pixels) for kept in (False, True)]
             places = {"x": x.tolist(), "y": y.tolist(), "rows": shown.searchsorted(rows).tolist()}
             clouds.append({"looks": looks, "lastStop": last_stops[rows].tolist(), **places})
-        sides = [drawn.net.lens.curve(at_stop[drawn.sample].curve) for at_stop in readings]
+        sides = [
+            drawn.hemisphere.projection.curve(at_stop[drawn.sample].outline.curve)
+            for at_stop in readings
+        ]
         for line, curves in zip(drawn.lines, zip(*sides, strict=True), strict=True):
             paths = [_contour_path(canvas, drawn, curve) for curve in curves]
             lines.append({"look": _line_look(line, to_pixels), "paths": paths})
@@ -60,7 +63,7 @@ def page(canvas: SphereCanvas, fitted: Fitted, kind: Kind, tau: float, width: in
         "pointingRange": POINTING_RANGE,
         "taus": [f"{stop:.2f}" for stop in STOPS],
         "readouts": [
-            readout.counts(fitted.named(at_stop), stop, kind)
+            readout.counts(fitted.named(at_stop), stop)
             for stop, at_stop in zip(STOPS, readings, strict=True)
         ],
     }
@@ -69,7 +72,7 @@ def page(canvas: SphereCanvas, fitted: Fitted, kind: Kind, tau: float, width: in
         width=width,
         stop=np.abs(STOPS - tau).argmin(),
         warnings=readout.warnings(fitted.warnings_of(canvas.samples, kind)),
-        caption=escape(f"{describe_picture(canvas.figure)} Made with dirstat {__version__}."),
+        caption=escape(f"{describe_figure(canvas.figure)} Made with dirstat {__version__}."),
         data=b64encode(packed).decode(),
         script=(_FOLDER / "page.js").read_text("utf-8"),
     )
@@ -104,14 +107,14 @@ def _line_look(line: Line2D, to_pixels: float) -> dict[str, Any]:
 
 def _contour_path(canvas: SphereCanvas, drawn: Drawn, curve: Array) -> str:
     """Return a projected curve, whose pieces are parted by NaN, as far as it lies on its disc."""
-    net, pixels = drawn.net, canvas.pixels(drawn.net, curve)
+    hemisphere, pixels = drawn.hemisphere, canvas.pixels(drawn.hemisphere, curve)
     pieces = [
         part[~np.isnan(part[:, 0])]
         for part in np.split(pixels, np.flatnonzero(np.isnan(pixels[:, 0])))
     ]
     lines = shapely.MultiLineString([piece for piece in pieces if len(piece) > 1])
-    if net.lens.reach < 90:
-        middle = shapely.Point(canvas.pixels(net, np.zeros((1, 2)))[0])
-        lines = lines.intersection(middle.buffer(net.ax.bbox.width / 2, 32))
+    if hemisphere.projection.reach < 90:
+        middle = shapely.Point(canvas.pixels(hemisphere, np.zeros((1, 2)))[0])
+        lines = lines.intersection(middle.buffer(hemisphere.ax.bbox.width / 2, 32))
     parts = shapely.get_parts(lines.simplify(_TOLERANCE, preserve_topology=False))
     return _svg_path(shapely.get_coordinates(part).round(1) for part in parts if not part.is_empty)

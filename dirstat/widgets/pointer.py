@@ -9,7 +9,7 @@ import ipywidgets as widgets
 import numpy as np
 
 from ..core.geometry import Array, normalise, turn
-from ..plot.hemisphere.projection import Lens
+from ..plot.hemisphere.projection import Projection
 from .canvas import SphereCanvas
 
 
@@ -34,7 +34,7 @@ class Pointer:
     ) -> None:
         self._picture, self._canvas = picture, canvas
         self._point_at, self._pin, self._lasso, self._turn_to = point_at, pin, lasso, turn_to
-        self._held: tuple[Array, Lens, float] | None = None
+        self._held: tuple[Array, Projection, float] | None = None
         picture.on_msg(self._answer)
 
     def _answer(self, _: Picture, event: dict[str, Any], buffers: Any) -> None:
@@ -64,7 +64,7 @@ class Pointer:
                 self._turn_to(_dragged(lens, (pixels - start) * [1, -1] / radius))
 
 
-def _dragged(lens: Lens, shift: Array) -> list:
+def _dragged(lens: Projection, shift: Array) -> list:
     """Return the view, as its middle and its up, once that middle has moved across the disc."""
     right, up = lens.basis[:2] * lens.mirror[:, None]
     ahead, way = lens.basis[2], normalise(shift[0] * right + shift[1] * up)

@@ -8,39 +8,36 @@ import numpy as np
 
 from .trimming import Reading
 
-_SIZES = {
-    "elliptical": "Semi-axes",
-    "circular": "Radius",
-    "girdle": "Half width",
-    "density": "Bandwidth",
-}
-
 
 def _block(html: str, style: str = "") -> str:
     style = f"line-height: 1.5; margin: 0.4em 0; overflow-wrap: break-word; {style}"
     return f'<div style="{style}">{html}</div>'
 
 
-def counts(readings: Mapping[str, Reading], tau: float, kind: str) -> str:
+def counts(readings: Mapping[str, Reading], tau: float) -> str:
     """Return the contour's size and the counts: a line for one sample, and a table for several."""
 
     def size(reading: Reading) -> str:
-        angles = [reading.minor, reading.major] if kind == "elliptical" else [reading.minor]
+        angles = np.degrees(reading.outline.measures[1])
         return " and ".join(f"<b>{round(each, 8):.3g}°</b>" for each in angles)
 
+    def is_missing(reading: Reading) -> bool:
+        return bool(np.isnan(reading.outline.measures[1][0]))
+
+    name_of_size = min(readings.values(), key=is_missing).outline.measures[0]
     if len(readings) == 1:
         (one,) = readings.values()
         html = (
             "No contour fits these directions"
-            if np.isnan(one.minor)
-            else f"{_SIZES[kind]} {size(one)}"
+            if is_missing(one)
+            else f"{name_of_size.capitalize()} {size(one)}"
         )
         html += f"<br><b>{one.kept:,}</b> kept, <b>{one.trimmed:,}</b> trimmed<br>"
     else:
-        rows = [("", _SIZES[kind].lower(), "kept", "trimmed")] + [
+        rows = [("", name_of_size, "kept", "trimmed")] + [
             (
                 escape(name),
-                "no contour" if np.isnan(each.minor) else size(each),
+                "no contour" if is_missing(each) else size(each),
                 f"{each.kept:,}",
                 f"{each.trimmed:,}",
             )

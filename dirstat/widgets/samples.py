@@ -19,7 +19,7 @@ from ..engine.layout import Dims
 from ..engine.selection import Selection
 from ..messages import DirstatWarning, name_rows, notes_of, plain_label, recorded_warnings
 from ..plot.facets import Facets
-from ..plot.keywords import Shared
+from ..plot.options import Options
 from ..plot.text import spell_label
 from .trimming import Reading, Trimming
 
@@ -39,9 +39,9 @@ def _warnings_for_widget() -> Iterator[list[str]]:
 class Fitted:
     """Samples with their centres, poles or densities, and the warnings that fitting them gave."""
 
-    def __init__(self, selection: Selection, dim: Dims, shared: Shared, kind: Kind) -> None:
+    def __init__(self, selection: Selection, dim: Dims, options: Options, kind: Kind) -> None:
         with _warnings_for_widget() as self._warnings:
-            self.facets = Facets(selection, dim, shared, _MAX_DRAWN, kind)
+            self.facets = Facets(selection, dim, options, _MAX_DRAWN, kind)
         self._trimmings: dict[Kind, tuple[Trimming, list[str]]] = {}
 
     def trimming(self, kind: Kind) -> Trimming:
@@ -99,7 +99,7 @@ class Fitted:
         }
         words["depth"] = [f"{depth:.3f}" for depth in self.trimming(kind).depth_of_drawn[rows]]
         shape = [len(labels) for labels in facets.labels.values()]
-        places = np.unravel_index(facets.numbers[rows], shape) if shape else ()
+        places = np.unravel_index(facets.sample_of_point[rows], shape) if shape else ()
         labels = {
             name: facets.labels[name][at] for name, at in zip(facets.labels, places, strict=True)
         }

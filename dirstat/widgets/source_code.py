@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,11 @@ import xarray as xr
 from ..directions.attributes import role_of
 from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
-from ..plot.keywords import DEFAULTS
+from ..plot.options import Options
 from ..stats.method import selection_of
 from ..stats.view import Statistics
 
-_DEFAULTS = {"kind": "elliptical", **DEFAULTS}
+_DEFAULTS = {"kind": "elliptical", **asdict(Options()), "projection": "orthographic"}
 # What has no variable gets a name like this. A likely one such as "data" could be another
 # variable's, and the code would then run on that.
 _UNNAMED = re.compile(r"\bYOUR_[A-Z]+\b")

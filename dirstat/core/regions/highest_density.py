@@ -5,6 +5,8 @@ behind the interface of `region.py`, and gives the warnings.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from ..ranking.ranks import depth_from_proportion, min_kept_depth
 from ..sample_warnings import SampleWarning
 from ..samples.passes import Ragged, Rows, Samples, all_vectors, join
 from ..samples.portion import Portion
+from .outline import NoOutline, Outline, join_pieces
 from .region import Region
 
 # A loop gets at least this chosen number of vertices, and one more for the NaN that ends it.
@@ -26,6 +29,8 @@ _MIN_VERTICES = 6
 _MAX_VERTEX_SPACING = 2
 # A tau within this of the least that a region can leave out is equal to it but for rounding.
 _TAU_ROUNDING = 1e-12
+# Far from the data the log density falls without bound, so an outline's excess is cut off here.
+_MAX_EXCESS = 5
 
 OUTERMOST = SampleWarning(
     "No region of highest density can leave out less than 1 / (n + 1) of new directions, so the "
@@ -42,6 +47,43 @@ _FEW_VERTICES = SampleWarning(
     "smallest. Try n_vertices=5000.",
     "misleading",
 )
+
+
+def _is_out_of_range(ranking: DensityRanking, tau: Array | float) -> bool:
+    """Return whether a sample's widest region leaves out more than some positive tau."""
+    return bool(np.any((tau > 0) & (tau < ranking.min_proportion - _TAU_ROUNDING)))
+
+
+@dataclass(frozen=True)
+class DensityOutline(Outline):
+    """One sample's region of highest density that leaves the proportion `tau` outside."""
+
+    ranking: DensityRanking
+    tau: float
+
+    @cached_property
+    def curve(self) -> Array:
+        """The contour's loops, the longest first, as vertex × 3 with NaN between them."""
+        return join_pieces(self.ranking.loops(self.tau))
+
+    def excess(self, vectors: Array) -> Array:
+        """Return how far the log density at ... × 3 unit vectors falls short of the contour's."""
+        logs = self.ranking.interpolated(vectors.reshape(-1, 3)).reshape(vectors.shape[:-1])
+        return np.clip(self.ranking.level(self.tau) - logs, -_MAX_EXCESS, _MAX_EXCESS)
+
+    @property
+    def measures(self) -> tuple[str, list[float]]:
+        """The kernel's bandwidth, since no angle gives the size of such a region."""
+        return "bandwidth", [self.ranking.bandwidth]
+
+    @property
+    def warnings(self) -> list[SampleWarning]:
+        """The reasons, if any, why `curve` does not leave the proportion tau outside."""
+        reasons = [OUTERMOST] if _is_out_of_range(self.ranking, self.tau) else []
+        # Only tracing the curve shows whether a mesh can resolve it.
+        if len(self.curve) and self.ranking.is_unresolved:
+            reasons.append(UNRESOLVED)
+        return reasons
 
 
 class DensityRegion(Region):
@@ -62,14 +104,19 @@ class DensityRegion(Region):
     has_bandwidth = True
     can_predict = True
     uses_units = True
-    bandwidths: Array
 
     def __init__(
         self, analysis: Analysis, predict: bool = False, bandwidths: Array | None = None
     ) -> None:
-        if bandwidths is None:
-            bandwidths = np.full(analysis.samples.n_samples, np.nan)
-        super().__init__(analysis, predict, bandwidths.copy())
+        super().__init__(analysis, predict, bandwidths)
+        self.bandwidths = self.bandwidths.copy()
+
+    def fit_bandwidths(self) -> Array:
+        """Return each sample's bandwidth in radians, given or chosen; NaN if it has no density."""
+        for sample, rows in self.analysis.iter_samples():
+            self._fit_bandwidth(sample, rows)
+        self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
+        return self.bandwidths
 
     def rankings(self, tau: Array | None = None) -> Iterator[tuple[int, DensityRanking]]:
         """Yield the number and the ranking of each sample that has a density.
@@ -83,14 +130,13 @@ class DensityRegion(Region):
             if ranking is None:
                 continue
             if tau is not None:
-                is_too_small = (tau > 0) & (tau < ranking.min_proportion - _TAU_ROUNDING)
-                is_out_of_range[sample] = is_too_small.any()
+                is_out_of_range[sample] = _is_out_of_range(ranking, tau)
             yield sample, ranking
         self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
         self.analysis.flag(OUTERMOST, is_out_of_range)
 
-    def _rank(self, sample: int, rows: Rows) -> DensityRanking | None:
-        """Return one sample's ranking, or None if it has no density, and note its bandwidth."""
+    def _fit_bandwidth(self, sample: int, rows: Rows) -> None:
+        """Choose one sample's bandwidth unless it was given, or make it NaN for too few rows."""
         axial = self.analysis.samples.axial
         n_independent = len(rows.vectors) if rows.units is None else rows.units.max() + 1
         if n_independent < 2:
@@ -99,9 +145,13 @@ class DensityRegion(Region):
             self.bandwidths[sample] = choose_bandwidth(
                 rows.vectors, rows.weights, rows.units, axial
             )
+
+    def _rank(self, sample: int, rows: Rows) -> DensityRanking | None:
+        """Return one sample's ranking, or None if it has no density, and note its bandwidth."""
+        self._fit_bandwidth(sample, rows)
         if np.isnan(self.bandwidths[sample]):
             return None
-        return DensityRanking(rows, self.bandwidths[sample], axial)
+        return DensityRanking(rows, self.bandwidths[sample], self.analysis.samples.axial)
 
     def size(self, tau: Array) -> Array:
         """Return the log density along each contour, in multiples of uniform, as sample × tau."""
@@ -125,6 +175,14 @@ class DensityRegion(Region):
         self.analysis.flag(_FEW_VERTICES, is_rough)
         self.analysis.flag(UNRESOLVED, is_unresolved)
         return curves
+
+    def outlines(self, tau: Array) -> list[list[Outline]]:
+        """Return for each sample, and within that for each tau, the region as a plot draws it."""
+        no_outlines: list[Outline] = [NoOutline()] * len(tau)
+        by_sample = [no_outlines] * self.analysis.samples.n_samples
+        for sample, ranking in self.rankings():
+            by_sample[sample] = [DensityOutline(ranking, proportion) for proportion in tau.tolist()]
+        return by_sample
 
     def depth(self) -> Array:
         """Return the depth of every row of the input in its own sample.

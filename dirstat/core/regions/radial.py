@@ -5,6 +5,8 @@ They have the interface of `region.py`. The circles and ellipses are those of Ha
 """
 
 from abc import abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from ..samples.in_memory import ArraySamples
 from ..samples.passes import Ragged
 from ..samples.portion import Portion
 from ..shapes.girdle import band
+from .outline import N_VERTICES, Outline, join_pieces, without_cap
 from .prediction import MIN_SIZE_TO_PREDICT, predicted_radii
 from .region import Region
 
@@ -48,11 +51,79 @@ def _replace_radii_by_depths(whole_samples: Ragged) -> Array:
     return depths
 
 
+def _radii_of(points: Array, centers: Array, metric: Array | None, axial: bool) -> Array:
+    """Return the radii of unit vectors that are given as sample × point × component."""
+    stack = ArraySamples.from_stack(points, axial=axial)
+    values = stack.map(radii, centers, metric, missing=np.nan, unlabelled=np.nan)
+    return values.reshape(points.shape[:2])
+
+
+def _is_band(metric: Array | None) -> bool:
+    """Return whether a metric measures from a circle, so that its regions have two sides."""
+    return metric is not None and metric.ndim == 1
+
+
+def _curves_at(
+    limits: Array, shape: Ellipse, metric: Array | None, axial: bool, n_vertices: int
+) -> Array:
+    """Return the curves on which the radius has some values, which are given as sample × tau.
+
+    The result is sample × tau × vertex × 3. A band has its inner and outer side before the vertex.
+    """
+    if metric is None or not _is_band(metric):
+        return shape.outline(limits, axial, n_vertices)
+    middle = metric[:, None]
+    inner = shape.outline(np.maximum(middle - limits, 0), axial, n_vertices)
+    outer = shape.outline(middle + limits, axial, n_vertices)
+    return np.stack([inner, outer], axis=2)
+
+
+@dataclass(frozen=True)
+class RadialOutline(Outline):
+    """The directions of one sample whose radius is at most `limit`, in radians.
+
+    `shape` and `metric` are those of a `RadialRegion` that has only this sample.
+    """
+
+    shape: Ellipse
+    metric: Array | None
+    limit: float
+    axial: bool
+
+    @cached_property
+    def curve(self) -> Array:
+        """The circle or the ellipse, or both sides of the band, as vertex × 3."""
+        limits = np.array([[self.limit]])
+        curves = _curves_at(limits, self.shape, self.metric, self.axial, N_VERTICES)
+        sides = curves.reshape(-1, N_VERTICES, 3)
+        if self.axial:
+            # Only the outer side can reach the cap. The inner one lies on it if a girdle's band has
+            # no width, and must then be drawn.
+            sides[-1:] = without_cap(sides[-1:], self.shape.center)
+        return join_pieces(list(sides)) if _is_band(self.metric) else sides[0]
+
+    def excess(self, vectors: Array) -> Array:
+        """Return by how much the radius of each of ... × 3 unit vectors exceeds the limit."""
+        points = vectors.reshape(1, -1, 3)
+        values = _radii_of(points, self.shape.center, self.metric, self.axial)
+        return values.reshape(vectors.shape[:-1]) - self.limit
+
+    @property
+    def measures(self) -> tuple[str, list[float]]:
+        """The circle's radius, the band's half width, or the ellipse's semi-axes."""
+        if self.metric is None:
+            return "radius", [self.limit]
+        if _is_band(self.metric):
+            return "half width", [self.limit]
+        major = np.minimum(self.shape.ratio[0] * self.limit, widest_angle(self.axial))
+        return "semi-axes", [self.limit, float(major)]
+
+
 class RadialRegion(Region):
     """The directions up to some radius.
 
-    A subclass says how the radius is measured, by `center` and `metric`, and draws its `contour`.
-    Sizes, depths and trimming then follow from the ranks of the radii.
+    A subclass says how the radius is measured, by `center` and `metric`. Sizes, contours, depths
+    and trimming then follow from the ranks of the radii.
 
     Attributes
     ----------
@@ -78,6 +149,11 @@ class RadialRegion(Region):
         """
 
     @property
+    def shape(self) -> Ellipse:
+        """The shape of each sample's contours. A `metric` of matrices needs its ellipses here."""
+        return Ellipse.circles(self.center)
+
+    @property
     def n_axes(self) -> int:
         """The number of tangent axes along which the radius grows."""
         return self.analysis.samples.dimension - 1
@@ -90,6 +166,23 @@ class RadialRegion(Region):
         sizes = analysis.moments.size
         (limits,) = radius_quantiles(analysis.samples, sizes, tau, self.center, self.metric)
         return limits
+
+    def contour(self, tau: Array, n_vertices: int) -> Array:
+        """Return closed curves of unit vectors, as sample × tau × `contour_dims` × component."""
+        axial = self.analysis.samples.axial
+        return _curves_at(self.size(tau), self.shape, self.metric, axial, n_vertices)
+
+    def outlines(self, tau: Array) -> list[list[Outline]]:
+        """Return for each sample, and within that for each tau, the region as a plot draws it."""
+        axial = self.analysis.samples.axial
+        shapes = self.shape
+        metrics = self.metric
+        by_sample: list[list[Outline]] = []
+        for sample, limits in enumerate(self.size(tau).tolist()):
+            shape = shapes.take(np.array([sample]))
+            metric = None if metrics is None else metrics[[sample]]
+            by_sample.append([RadialOutline(shape, metric, limit, axial) for limit in limits])
+        return by_sample
 
     def inside(self, tau: float) -> Any:
         """Return for every row of the input whether it is on or inside its sample's contour."""
@@ -140,9 +233,7 @@ class RadialRegion(Region):
 
     def _radii_of(self, points: Array) -> Array:
         """Return the radii of unit vectors that are given as sample × point × component."""
-        stack = ArraySamples.from_stack(points, axial=self.analysis.samples.axial)
-        values = stack.map(radii, self.center, self.metric, missing=np.nan, unlabelled=np.nan)
-        return values.reshape(points.shape[:2])
+        return _radii_of(points, self.center, self.metric, self.analysis.samples.axial)
 
 
 class CircularRegion(RadialRegion):
@@ -155,11 +246,6 @@ class CircularRegion(RadialRegion):
     def metric(self) -> None:
         """None, for the plain angle."""
         return None
-
-    def contour(self, tau: Array, n_vertices: int) -> Array:
-        """Return the circles, as sample × tau × vertex × component."""
-        circles = Ellipse.circles(self.center)
-        return circles.outline(self.size(tau), self.analysis.samples.axial, n_vertices)
 
 
 class EllipticalRegion(RadialRegion):
@@ -174,9 +260,10 @@ class EllipticalRegion(RadialRegion):
         """The matrices that shrink each ellipse to the circle of its minor semi-axis."""
         return self.analysis.shape.shrink()
 
-    def contour(self, tau: Array, n_vertices: int) -> Array:
-        """Return the ellipses, as sample × tau × vertex × component."""
-        return self.analysis.shape.outline(self.size(tau), self.analysis.samples.axial, n_vertices)
+    @property
+    def shape(self) -> Ellipse:
+        """The fitted ellipses."""
+        return self.analysis.shape
 
 
 class GirdleRegion(RadialRegion):
@@ -184,6 +271,7 @@ class GirdleRegion(RadialRegion):
 
     title = "a girdle"
     center_type = "axis"
+    center_name = "pole"
     needs_3d = True
     contour_dims = ("side", "vertex")
 
@@ -203,7 +291,10 @@ class GirdleRegion(RadialRegion):
         return 1
 
     def contour(self, tau: Array, n_vertices: int) -> Array:
-        """Return each band's two small circles, as sample × tau × side × vertex × component."""
+        """Return each band's two small circles, as sample × tau × side × vertex × component.
+
+        Each is the other's opposite, for axes too, whose other contours end at 90° from the centre.
+        """
         return band(self.center, self.size(tau), n_vertices)
 
 

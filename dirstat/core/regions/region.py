@@ -8,8 +8,11 @@ and nothing else need know them.
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Literal
 
+import numpy as np
+
 from ..analysis import Analysis
 from ..geometry import Array
+from .outline import Outline
 
 
 class Region(ABC):
@@ -31,6 +34,8 @@ class Region(ABC):
     title: ClassVar[str]
     # What the argument `center` means: a direction, an axis such as a pole, or nothing.
     center_type: ClassVar[Literal["direction", "axis"] | None] = "direction"
+    # What the centre is called in a plot's legend.
+    center_name: ClassVar[str] = "median"
     # Whether it exists only for three components. Contours always need three.
     needs_3d: ClassVar[bool] = False
     # Whether it takes the argument `bandwidth`.
@@ -47,7 +52,22 @@ class Region(ABC):
     ) -> None:
         self.analysis = analysis
         self.predict = predict
+        if bandwidths is None:
+            bandwidths = np.full(analysis.samples.n_samples, np.nan)
         self.bandwidths = bandwidths
+
+    @property
+    def center(self) -> Array:
+        """The regions' centres, as sample × component. They are NaN for a kind that has none.
+
+        A plot marks them, and passes them to later calls as `center`, which saves a second fit.
+        """
+        samples = self.analysis.samples
+        return np.full((samples.n_samples, samples.dimension), np.nan)
+
+    def fit_bandwidths(self) -> Array:
+        """Return each sample's bandwidth in radians. It is NaN for a kind that has no kernel."""
+        return self.bandwidths
 
     @abstractmethod
     def size(self, tau: Array) -> Array:
@@ -59,6 +79,10 @@ class Region(ABC):
     @abstractmethod
     def contour(self, tau: Array, n_vertices: int) -> Array:
         """Return closed curves of unit vectors, as sample × tau × `contour_dims` × component."""
+
+    @abstractmethod
+    def outlines(self, tau: Array) -> list[list[Outline]]:
+        """Return for each sample, and within that for each tau, the region as a plot draws it."""
 
     @abstractmethod
     def depth(self) -> Array:

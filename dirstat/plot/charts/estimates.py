@@ -18,7 +18,7 @@ from ...stats.designs.units import Units, by_unit
 from ...stats.method import warn_if_altered
 from ..facets import Facets
 from ..hemisphere.view import middle
-from ..keywords import DEFAULTS
+from ..options import Options
 
 OF_MOMENTS = ("tensor", "xx", "yy", "zz", "xy", "xz", "yz", "eigenvalues", "hermans")
 
@@ -57,12 +57,14 @@ def described(
 ) -> tuple[list[Series], str, Facets]:
     """Return the series of samples that come in runs of `n_steps`, and their axis label."""
     has_center = of not in OF_MOMENTS and reference is None
-    steps = Facets(selection, dim, DEFAULTS, kind="circular" if has_center else None)
+    steps = Facets(selection, dim, Options(), kind="circular" if has_center else None)
     if of in OF_MOMENTS:
         return *_moments(steps, of, reference), steps
     if of == "spread" or reference is not None:
         angles = steps.by_point(
-            steps.view.angle_to(steps.fitted["center"] if reference is None else reference)
+            steps.statistics.angle_to(
+                steps.fit_keywords["center"] if reference is None else reference
+            )
         )
         low, line, high = _quantiles(steps, angles, [share / 2, 0.5, 1 - share / 2])
         words = f"angle to the {'median' if has_center else 'reference'} (°)"
@@ -116,15 +118,15 @@ def as_tested(
 
 def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list[Series], str]:
     if of == "hermans":
-        found = steps.view.fabric(steps.dim, reference=reference)["hermans"]
+        found = steps.statistics.fabric(steps.dim, reference=reference)["hermans"]
         about = ", own axis of each step" if reference is None else ""
         return [Series("", steps.by_sample(found))], f"Hermans' factor{about}"
     if of == "eigenvalues":
-        values = steps.by_sample(steps.view.fabric(steps.dim)["eigenvalues"])
+        values = steps.by_sample(steps.statistics.fabric(steps.dim)["eigenvalues"])
         return [
             Series(name, each) for name, each in zip(("e₁", "e₂", "e₃"), values.T, strict=True)
         ], "eigenvalue"
-    tensor = steps.by_sample(steps.view.orientation_tensor(steps.dim))
+    tensor = steps.by_sample(steps.statistics.orientation_tensor(steps.dim))
     if of != "tensor":
         return [
             Series("", tensor[:, "xyz".index(of[0]), "xyz".index(of[1])])
@@ -135,7 +137,7 @@ def _moments(steps: Facets, of: str, reference: Directions | None) -> tuple[list
 
 def _quantiles(steps: Facets, values: Array, shares: list[float]) -> Array:
     """Return share × step, from a value for each point."""
-    return step_quantiles(values, steps.weights, steps.numbers, steps.n_samples, shares)
+    return step_quantiles(values, steps.weights, steps.sample_of_point, steps.n_samples, shares)
 
 
 def _angles(steps: Facets, n_steps: int, convention: AngleConvention, share: float) -> list[Series]:
@@ -150,8 +152,8 @@ def _angles(steps: Facets, n_steps: int, convention: AngleConvention, share: flo
         centers = np.concatenate([without_jumps(centers[own], toward[own[0]]) for own in samples])
     bearing, tilt = convention.to_angles(centers, False, toward)
     bearing = np.where(convention.to_angles(toward, False, None)[0] > 270, bearing - 360, bearing)
-    bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.numbers])
-    own = bearing[steps.numbers]
+    bearings, tilts = convention.to_angles(steps.points, axial, centers[steps.sample_of_point])
+    own = bearing[steps.sample_of_point]
     bearings = own + (bearings - own + 180) % 360 - 180
     return [
         Series(name, line, _quantiles(steps, values, [share / 2, 1 - share / 2]))

@@ -1,5 +1,6 @@
 """Whole samples as points, which their labels can colour and arrange."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -9,13 +10,24 @@ from ...directions.components import COMPONENT
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ..facets import Facets
-from ..keywords import Shared
+from ..options import Options
 
 
-def sample_facets(selection: Selection, dim: Dims, counts: xr.DataArray, shared: Shared) -> Facets:
+def sample_facets(
+    selection: Selection,
+    dim: Dims,
+    counts: xr.DataArray,
+    options: Options,
+    annotate: Hashable | None = None,
+) -> Facets:
     """Return facets with a point for each sample that has directions. `counts` is a result's."""
-    for keyword in ("hue", "row", "col", "annotate"):
-        name: Any = shared.get(keyword)
+    names: dict[str, Any] = {
+        "hue": options.hue,
+        "row": options.row,
+        "col": options.col,
+        "annotate": annotate,
+    }
+    for keyword, name in names.items():
         if name in selection.data.coords and name not in counts.coords:
             counts = counts.assign_coords({name: _label(selection, dim, name, keyword)})
     # Only their labels matter, so the points may be any direction.
@@ -23,7 +35,7 @@ def sample_facets(selection: Selection, dim: Dims, counts: xr.DataArray, shared:
     points = xr.ones_like(counts, dtype=float).where(counts > 0) * anywhere
     points = points.drop_attrs(deep=False).rename(None)
     points = points if counts.ndim else points.expand_dims("sample")
-    return Facets(Selection(points), None, shared, kind=None)
+    return Facets(Selection(points), None, options, kind=None)
 
 
 def _label(selection: Selection, dim: Dims, name: str, keyword: str) -> xr.Variable:

@@ -9,10 +9,10 @@ from matplotlib.lines import Line2D
 from ...core.geometry import Array
 from ...engine.selection import Selection
 from .. import style
+from ..colours import group_colours
 from ..facets import Facets
-from ..keywords import DEFAULTS, Shared
 from ..layout.ticks import GroupNames, use_dates
-from ..look import group_colours
+from ..options import Options
 from ..panels import Layer
 from ..text import literal, natural_order, spell_labels
 from .chart import ChartFigure
@@ -39,14 +39,14 @@ class StepFigure(ChartFigure):
     def __init__(
         self,
         facets: Facets,
-        shared: Shared,
+        options: Options,
         places: Array,
         is_ordered: bool,
         paired: bool,
         joins_steps: bool = True,
     ) -> None:
         check_pairs(facets.selection, paired)
-        super().__init__(facets, shared, overlay=True)
+        super().__init__(facets, options, overlay=True)
         order = natural_order(places)
         self._labels = None if is_ordered else [literal(s) for s in spell_labels(places[order])]
         # Where each step lies, and the steps from left to right.
@@ -72,7 +72,7 @@ class StepFigure(ChartFigure):
         if counts is not None and series[0].interval is None:
             self._sparse = (counts > 0) & (counts < MIN_IN_STEP)
         self._joins_steps &= trends is None
-        self.has |= {"points", "group colours"}
+        self.drawn_parts |= {"points", "group colours"}
         for ax, panel in self.charts(xlabel, ylabel):
             for rank, layer in enumerate(panel.layers):
                 # Labels leave room to set the samples side by side.
@@ -88,14 +88,14 @@ class StepFigure(ChartFigure):
                     if len(series) > 1:
                         key = Line2D([], [], color=colour, linestyle=dashes, linewidth=1.1)
                         is_free = self._joins_steps and not layer.name
-                        self.explain(ax, series[at].name, line if is_free else key, layer)
+                        self.add_legend_entry(ax, series[at].name, line if is_free else key, layer)
                     if trends is not None:
                         look = {"color": colour, "linestyle": dashes, "linewidth": 1.1}
                         (line,) = ax.plot(
                             trends[0], trends[1][at, layer.sample], gid="trend", **look
                         )
-                        self.explain(ax, "fitted trend", line, layer)
-                        self.say("A line is the fitted trend.")
+                        self.add_legend_entry(ax, "fitted trend", line, layer)
+                        self.add_caption("A line is the fitted trend.")
             if self._labels is not None:
                 ax.set_xlim(-0.5, len(self._labels) - 0.5)
                 GroupNames(ax.xaxis, [self._labels])
@@ -104,9 +104,9 @@ class StepFigure(ChartFigure):
 
     def _colours(self, layer: Layer, series: list[Series]) -> list[Any]:
         """Return the series' colours. With no groups to tell apart, a palette goes to them."""
-        shared, names = self.shared, [each.name for each in series]
-        by_series = self.facets.n_samples == 1 and len(series) > 1 and shared["palette"] is not None
-        usual = group_colours(shared if by_series else DEFAULTS, names, range(len(names)), 0)
+        options, names = self.options, [each.name for each in series]
+        by_series = self.facets.n_samples == 1 and len(series) > 1 and options.palette is not None
+        usual = group_colours(options if by_series else Options(), names, range(len(names)), 0)
         return [usual[at] if by_series else layer.colour_or(usual[at]) for at in range(len(names))]
 
     def _draw_series(
@@ -114,12 +114,12 @@ class StepFigure(ChartFigure):
     ) -> Line2D:
         """Draw a layer's values with all that belongs to them, and return their line."""
         own, places = layer.sample * len(places) + self._order, places[self._order]
-        values, sparse, alpha = series.values[own], self._sparse[own], self.shared["alpha"]
-        colour, size = layer.colour, self.shared["size"]
+        values, sparse, alpha = series.values[own], self._sparse[own], self.options.alpha
+        colour, size = layer.colour, self.options.size
         look = {"color": colour, "ms": size or (3 if series.interval is None else 4)}
         if series.units is not None:
             self._draw_units(ax, layer, places, series.units[own])
-        has_symbols = len(places) <= FEW_STEPS or self.shared["marker"] or size
+        has_symbols = len(places) <= FEW_STEPS or self.options.marker or size
         (line,) = ax.plot(
             places,
             values,
@@ -132,34 +132,34 @@ class StepFigure(ChartFigure):
             **look,
         )
         if sparse.any():
-            hollow = {"marker": layer.marker, "mfc": style.paper(), "linestyle": ""}
+            hollow = {"marker": layer.marker, "mfc": style.background(), "linestyle": ""}
             (symbols,) = ax.plot(places[sparse], values[sparse], gid="sparse", **hollow, **look)
-            self.explain(ax, f"under {MIN_IN_STEP} directions", symbols, layer)
-            self.say(f"An open symbol is a step with fewer than {MIN_IN_STEP} directions.")
+            self.add_legend_entry(ax, f"under {MIN_IN_STEP} directions", symbols, layer)
+            self.add_caption(f"An open symbol is a step with fewer than {MIN_IN_STEP} directions.")
         if series.band is not None:
             band = np.where(sparse, np.nan, series.band[:, own])
             # Several bands must not add up to mud.
             alpha = 0.22 / n_layers**0.6 if alpha is None else alpha
             shaded = ax.fill_between(places, *band, color=colour, alpha=alpha, lw=0, gid="band")
             words = f"middle {100 * (1 - self._share):g}%"
-            self.explain(ax, words, shaded, layer)
-            self.say(f"A band holds the {words} of the directions.")
+            self.add_legend_entry(ax, words, shaded, layer)
+            self.add_caption(f"A band holds the {words} of the directions.")
         if series.interval is not None:
             ax.vlines(places, *series.interval[:, own], color=colour, linewidth=1.1, gid="interval")
             if np.isfinite(series.interval[:, own]).any():
                 bar = Line2D([], [], color=colour, marker="|", ms=9, mew=1.1, linestyle="")
-                self.explain(ax, f"{100 * self._level:g}% interval", bar, layer)
-                self.say(f"Bars are {100 * self._level:g}% confidence intervals.")
+                self.add_legend_entry(ax, f"{100 * self._level:g}% interval", bar, layer)
+                self.add_caption(f"Bars are {100 * self._level:g}% confidence intervals.")
         return line
 
     def _draw_units(self, ax: Axes, layer: Layer, places: Array, units: Array) -> None:
-        beside, alpha = places if self._labels is None else places - 0.06, self.shared["alpha"]
+        beside, alpha = places if self._labels is None else places - 0.06, self.options.alpha
         faint = {"color": layer.colour, "alpha": 0.45 if alpha is None else alpha, "linewidth": 0.5}
         for column in units.T if self._paired else ():
             ax.plot(beside[np.isfinite(column)], column[np.isfinite(column)], gid="pairs", **faint)
         present = np.isfinite(units)
         look = {"linestyle": "", "marker": layer.marker, "ms": 2.5, "mew": 0, **faint}
         (symbols,) = ax.plot(beside[np.nonzero(present)[0]], units[present], gid="units", **look)
-        self.explain(ax, "each unit", symbols, layer)
+        self.add_legend_entry(ax, "each unit", symbols, layer)
         joined = ", and thin lines join the values of one unit" if self._paired else ""
-        self.say(f"Small symbols are the single units{joined}.")
+        self.add_caption(f"Small symbols are the single units{joined}.")

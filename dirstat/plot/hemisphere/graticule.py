@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.geometry import Array
 from .. import style
-from ..caption import Convention
+from ..caption import StandingSentence
 from ..layout.labels import NEEDS_LITTLE_ROOM, Labels
-from .projection import Lens
+from .projection import Projection
 from .world_map import WorldMap
 
 _VERTICES = 721
@@ -34,10 +34,10 @@ def round_step(reach: float, count: float) -> float:
 def grid_label_look() -> dict[str, Any]:
     """Return how the labels of a grid look. They lie under the data."""
     size = max(0.9 * style.font("tick"), min(5.0, style.font("tick")))
-    return {"fontsize": size, "color": style.ink(0.65), "zorder": 1.6, "gid": "ring"}
+    return {"fontsize": size, "color": style.foreground(0.65), "zorder": 1.6, "gid": "ring"}
 
 
-def draw_graticule(lens: Lens, labels: Labels, draw_lines: Callable[..., None]) -> list[str]:
+def draw_graticule(lens: Projection, labels: Labels, draw_lines: Callable[..., None]) -> list[str]:
     """Draw the lines, and label each where it leaves the disc, or else on it."""
     lon_span, lat_span = _spans(lens)
     lon_step, lat_step = (_step(span) for span in (lon_span, lat_span))
@@ -49,7 +49,7 @@ def draw_graticule(lens: Lens, labels: Labels, draw_lines: Callable[..., None]) 
     draw_lines(meridians + parallels)
     lat_names = [_latitude(lat, lens.marks.frame) for lat in lats]
     lon_names = [_longitude(lon, lens.marks.frame, lon_step) for lon in lons]
-    # Meridians crowd together where they leave a whole globe that is not seen from a pole.
+    # Meridians n_points together where they leave a whole globe that is not seen from a pole.
     meet_at_rim = isinstance(lens, WorldMap) or (lens.reach == 90 and abs(lens.lat) < 50)
     has_lat = _label_rim(lens, labels, lat_names, parallels, np.array([-1, 0]))
     has_lon = np.zeros(len(lons), dtype=bool)
@@ -66,10 +66,12 @@ def draw_graticule(lens: Lens, labels: Labels, draw_lines: Callable[..., None]) 
         faces = isinstance(lens, WorldMap) | (spots @ lens.basis[2] > _MIN_HEIGHT)
         places[~faces | is_done] = np.nan
         labels.inside(names, places, tolerance=0.01, **grid_label_look())
-    return [Convention(f"Meridians are {lon_step:g}° apart, and parallels {lat_step:g}° apart.")]
+    return [
+        StandingSentence(f"Meridians are {lon_step:g}° apart, and parallels {lat_step:g}° apart.")
+    ]
 
 
-def _spans(lens: Lens) -> tuple[tuple[float, float], tuple[float, float]]:
+def _spans(lens: Projection) -> tuple[tuple[float, float], tuple[float, float]]:
     """Return the ranges of longitude and latitude that are in view."""
     if lens.reach >= 90:
         return (lens.lon - 180, lens.lon + 180), (-90, 90)
@@ -98,7 +100,7 @@ def _midway(lines: Array, step: float, nearest: float) -> Array:
     return values[np.argsort(np.abs(values - nearest), kind="stable")]
 
 
-def _visible(lens: Lens, lon: Any, lat: Any) -> Array:
+def _visible(lens: Projection, lon: Any, lat: Any) -> Array:
     line = lens.curve(unit_vectors(lon, lat))[0]
     if lens.reach < 90:
         line[np.hypot(*line.T) > 1.002 * lens.radius] = np.nan
@@ -106,7 +108,7 @@ def _visible(lens: Lens, lon: Any, lat: Any) -> Array:
 
 
 def _label_rim(
-    lens: Lens, labels: Labels, names: list[str], lines: list[Array], side: Array | None
+    lens: Projection, labels: Labels, names: list[str], lines: list[Array], side: Array | None
 ) -> Array:
     """Label lines at their end that is furthest to one side of the page, and say which have one.
 

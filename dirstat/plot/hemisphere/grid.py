@@ -11,10 +11,10 @@ from matplotlib.path import Path
 
 from ...core.geometry import Array
 from .. import style
-from ..caption import Convention
+from ..caption import StandingSentence
 from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from .graticule import draw_graticule, grid_label_look, round_step, unit_vectors
-from .projection import Lens
+from .projection import Projection
 from .world_map import WorldMap
 
 # The marks at +x, +y, -x, -y, +z and -z. A globe has its graticule in place of the first four.
@@ -33,7 +33,7 @@ _SLANTS = _CIRCLE[
 ]
 
 
-def dress(ax: Any, lens: Lens, net: str | None, is_inset: bool) -> list[str]:
+def draw_grid(ax: Any, lens: Projection, net: str | None, is_inset: bool) -> list[str]:
     """Draw the rim and the grid, and return what the caption should say of them."""
     labels, lens = Labels(ax, not isinstance(lens, WorldMap)), lens.with_axes(False)
     if isinstance(lens, WorldMap) and lens.is_given:
@@ -70,12 +70,12 @@ def dress(ax: Any, lens: Lens, net: str | None, is_inset: bool) -> list[str]:
     if net == "equatorial":
         step = 10 if lens.reach == 90 else round_step(lens.reach, 6)
         draw_lines(_stereonet(lens, step))
-        sentences.append(Convention(f"The lines of the net are {step:g}° apart."))
+        sentences.append(StandingSentence(f"The lines of the net are {step:g}° apart."))
     elif net == "polar" and not is_globe:
         sentences.append(_rings(lens, labels, draw_lines))
     if net is not None and not is_globe:
         ticks = _CIRCLE[:-1:20, None] * np.array([[1], [0.978]]) * lens.radius
-        _draw_lines(ax, list(ticks), colors=[style.ink()], linewidths=0.4, gid="ticks")
+        _draw_lines(ax, list(ticks), colors=[style.foreground()], linewidths=0.4, gid="ticks")
     return sentences
 
 
@@ -84,18 +84,18 @@ def _draw_lines(ax: Axes, lines: list[Array], **look: Any) -> None:
     Axes.add_collection(ax, collection, autolim=False)
 
 
-def _is_from_level(lens: Lens) -> bool:
+def _is_from_level(lens: Projection) -> bool:
     """Say whether rings give the inclination or plunge, as geologists read them."""
     return lens.marks.frame == "ned" and abs(lens.lat) == 90
 
 
-def _ring_label(lens: Lens, angle: float) -> str:
+def _ring_label(lens: Projection, angle: float) -> str:
     if not _is_from_level(lens):
         return f"{angle:.6g}°"
     return f"{'−' if lens.lat < 0 else ''}{90 - angle:.6g}°"
 
 
-def _rings(lens: Lens, labels: Labels, draw_lines: Any) -> str:
+def _rings(lens: Projection, labels: Labels, draw_lines: Any) -> str:
     """Draw rings about the middle with their spokes, and say what they are."""
     step = round_step(lens.reach, 3)
     angles = np.arange(step, lens.reach - 0.4 * step, step).tolist()
@@ -106,10 +106,10 @@ def _rings(lens: Lens, labels: Labels, draw_lines: Any) -> str:
     names = [_ring_label(lens, angle) for angle in angles]
     labels.inside(names, places, tolerance=5e-4, **grid_label_look())
     measure = "inclination" if _is_from_level(lens) else "angle from the middle"
-    return Convention(f"Rings are {step:g}° apart, and give the {measure}.")
+    return StandingSentence(f"Rings are {step:g}° apart, and give the {measure}.")
 
 
-def _stereonet(lens: Lens, step: float) -> list[Array]:
+def _stereonet(lens: Projection, step: float) -> list[Array]:
     """Return the great and small circles about the page's vertical, as far as they show."""
     span = 180 if lens.reach == 90 else min(1.5 * lens.reach, 90)
     along, count = np.linspace(-span, span, 361), int(min(span, 90) / step)
@@ -119,7 +119,7 @@ def _stereonet(lens: Lens, step: float) -> list[Array]:
     return [lens.curve(circle @ lens.basis[[2, 0, 1]])[0] for circle in great + small]
 
 
-def _marks(ax: Axes, lens: Lens, labels: Labels, only_inside: bool) -> None:
+def _marks(ax: Axes, lens: Projection, labels: Labels, only_inside: bool) -> None:
     """Mark the frame's axes: where they are, or on a zoom's rim in their direction."""
     on_rim: list[Array] = []
     local = _MARKED @ lens.basis.T
@@ -137,7 +137,13 @@ def _marks(ax: Axes, lens: Lens, labels: Labels, only_inside: bool) -> None:
             continue
         outward = at / (distance * lens.radius)
         if distance < 0.85 and height > 0:
-            cross: Any = {"marker": "+", "ms": 3.5, "mew": 0.5, "color": style.ink(), "zorder": 6}
+            cross: Any = {
+                "marker": "+",
+                "ms": 3.5,
+                "mew": 0.5,
+                "color": style.foreground(),
+                "zorder": 6,
+            }
             sides = np.vstack([outward * lens.mirror, _SLANTS[:4]])
             places = np.broadcast_to(at, (len(sides), 1, 2))
             (label,) = labels.inside([word], places, sides, tolerance=0.01, **look)

@@ -58,10 +58,10 @@ class _Stereographic(_Disc, ccrs.Stereographic):
 class _Rolled(_Disc):
     """One of those, turned about its middle: the polar aspect of a globe with its pole there."""
 
-    def __init__(self, lens: "Lens", globe: ccrs.Globe) -> None:
+    def __init__(self, lens: "Projection", globe: ccrs.Globe) -> None:
         self.radius, self.threshold = lens.full_radius, lens.radius / 200
         pole = {"o_lat_p": lens.lat, "lon_0": lens.lon + 180, "o_lon_p": 180 - lens.roll}
-        name = PROJECTIONS[lens.projection].proj_name
+        name = PROJECTIONS[lens.name].proj_name
         super().__init__(
             list({"proj": "ob_tran", "o_proj": name, "lat_0": 90, **pole}.items()), globe
         )
@@ -82,13 +82,13 @@ PROJECTIONS = {
 
 
 @dataclass(frozen=True)
-class Lens:
+class Projection:
     """A projection centred on a longitude and latitude, in degrees, of the data's frame.
 
     It is turned by `roll` from north up, and shows the directions within `reach` of its middle.
     """
 
-    projection: str
+    name: str
     lon: float
     lat: float
     marks: Marks
@@ -98,7 +98,7 @@ class Lens:
     turned_over: bool = False
 
     @classmethod
-    def facing(cls, direction: Array, projection: str, marks: Marks) -> "Lens":
+    def facing(cls, direction: Array, projection: str, marks: Marks) -> "Projection":
         """Look at a direction."""
         check_choice("projection", projection, [*PROJECTIONS, "mollweide"])
         x, y, z = direction
@@ -111,7 +111,7 @@ class Lens:
         return cls(projection, float(lon), float(lat), marks)
 
     @classmethod
-    def of(cls, ax: Any, marks: Marks) -> "Lens | None":
+    def of(cls, ax: Any, marks: Marks) -> "Projection | None":
         """Look as the user's axes do, if they show a hemisphere just as this class would."""
         crs = getattr(ax, "projection", None)
         names = {projection.proj_name: name for name, projection in PROJECTIONS.items()}
@@ -135,14 +135,14 @@ class Lens:
         """Return the cartopy projection."""
         if self.roll:
             return _Rolled(self, sphere())
-        return PROJECTIONS[self.projection].crs(
+        return PROJECTIONS[self.name].crs(
             central_longitude=self.lon, central_latitude=self.lat, globe=sphere()
         )
 
     @property
     def full_radius(self) -> float:
         """The hemisphere's radius, in the projection's metres."""
-        return PROJECTIONS[self.projection].crs.radius
+        return PROJECTIONS[self.name].crs.radius
 
     @property
     def radius(self) -> float:
@@ -166,7 +166,7 @@ class Lens:
 
     def distance(self, degrees: float) -> float:
         """Return how far from the middle a direction at this angle to it lands."""
-        angle, power = np.radians(degrees), PROJECTIONS[self.projection].power
+        angle, power = np.radians(degrees), PROJECTIONS[self.name].power
         return float(self.full_radius * np.sin(angle) * (1 + np.cos(angle)) ** -power)
 
     def shows(self, vectors: Array) -> Array:
@@ -175,11 +175,11 @@ class Lens:
         within = (np.abs(height) if self.marks.axial else height) >= np.cos(np.radians(self.reach))
         return within | (self.reach == 90)
 
-    def with_axes(self, axial: bool) -> "Lens":
+    def with_axes(self, axial: bool) -> "Projection":
         """Return the same lens for axes, or for directed vectors."""
         return replace(self, marks=replace(self.marks, axial=axial))
 
-    def with_up(self, up: Array) -> "Lens":
+    def with_up(self, up: Array) -> "Projection":
         """Return the lens rolled so that the projection's y points toward a direction."""
         east, north, _ = replace(self, roll=0).basis
         return replace(self, roll=round(float(np.degrees(np.arctan2(-up @ east, up @ north))), 9))
@@ -201,7 +201,7 @@ class Lens:
 
     def _flatten(self, local: Array, far: Array) -> Array:
         # A far direction shows through the sphere; a far axis is drawn by its other end.
-        scale = self.full_radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.projection].power
+        scale = self.full_radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.name].power
         return local[:, :2] * np.where(far & self.marks.axial, -scale, scale)[:, None]
 
     def points(self, vectors: Array) -> tuple[Array, Array]:
@@ -232,6 +232,6 @@ class Lens:
             "orthographic": np.sqrt(1 - squared),
             "equal-area": 1 - squared,
             "stereographic": (1 - squared) / (1 + squared),
-        }[self.projection][..., None]
-        shadow = shadow * (1 + height) ** PROJECTIONS[self.projection].power
+        }[self.name][..., None]
+        shadow = shadow * (1 + height) ** PROJECTIONS[self.name].power
         return normalise(np.concatenate([shadow, -height if far else height], axis=-1)) @ self.basis

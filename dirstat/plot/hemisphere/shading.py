@@ -7,7 +7,7 @@ from contourpy import contour_generator
 from matplotlib.path import Path
 
 from ...core.geometry import Array, log_map, tangent_basis
-from .projection import Lens
+from .projection import Projection
 
 # The lines of the grid over the whole picture, and over each piece of a region's boundary.
 _COARSE, _FINE = 61, 71
@@ -35,7 +35,7 @@ def about_center(outline: Array, center: Array, axial: bool) -> Excess:
     return excess
 
 
-def region_paths(lens: Lens, boundary: Array, excess: Excess) -> list[Path]:
+def region_paths(lens: Projection, boundary: Array, excess: Excess) -> list[Path]:
     """Return a region's part on each side of the sphere that shows."""
     lines = [[np.linspace(low, high, _COARSE)] for low, high in lens.limits]
     at = np.concatenate([part for side in lens.curve(boundary) for part in (side, [[np.nan] * 2])])

@@ -14,10 +14,10 @@ from ...core.resampling.replicates import MIN_SAMPLE_SIZE
 from ...directions.constructors import as_directions
 from ...directions.marks import Marks
 from ...messages import check_choice, listing, warn
-from ..caption import Convention
+from ..caption import StandingSentence
 from ..facets import Facets
-from ..keywords import Shared
-from .projection import Lens
+from ..options import Options
+from .projection import Projection
 from .world_map import WorldMap
 
 _POLE = np.array([0.0, 0.0, 1.0])
@@ -34,16 +34,16 @@ _RIM = 0.35
 _CROWDED_RIM, _LEVEL = 0.45, 0.75
 
 
-def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens]:
+def choose_lenses(facets: Facets, panels: list[list[int]], options: Options) -> list[Projection]:
     """Return a lens for each panel's samples. All have one reach."""
-    view, zoom, marks = shared["view"], _checked_zoom(shared["zoom"]), facets.marks
-    if shared["net"] is not None:
-        check_choice("net", shared["net"], ("polar", "equatorial"))
-    look = partial(Lens.facing, projection=shared["projection"], marks=marks)
-    if shared["projection"] == "mollweide":
-        return _whole_spheres(facets, panels, shared)
+    view, zoom, marks = options.view, _checked_zoom(options.zoom), facets.marks
+    if options.net is not None:
+        check_choice("net", options.net, ("polar", "equatorial"))
+    look = partial(Projection.facing, projection=_name_of(options), marks=marks)
+    if _name_of(options) == "mollweide":
+        return _whole_spheres(facets, panels, options)
     if isinstance(view, str) and view == "median":
-        lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
+        lenses = [facing_data(facets, each, _name_of(options)) for each in panels]
     elif isinstance(view, str) and view in ("upper", "lower"):
         is_usual = (view == "lower") == (marks.frame == "ned")
         lenses = [replace(look(_POLE if is_usual else -_POLE), turned_over=not is_usual)] * len(
@@ -58,18 +58,18 @@ def choose_lenses(facets: Facets, panels: list[list[int]], shared: Shared) -> li
     reach = _reach(facets, panels, lenses)
     if view is None:
         # A zoom on the frame's pole may miss the data.
-        facing = [facing_data(facets, each, shared["projection"]) for each in panels]
+        facing = [facing_data(facets, each, _name_of(options)) for each in panels]
         closer = _reach(facets, panels, facing)
         if reach > max(1.5 * closer, 0 if zoom == "auto" else zoom):
             lenses, reach = facing, closer
     return [replace(each, reach=reach if zoom == "auto" else zoom) for each in lenses]
 
 
-def _whole_spheres(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens]:
+def _whole_spheres(facets: Facets, panels: list[list[int]], options: Options) -> list[Projection]:
     """Return Mollweide maps, of which a view sets only the longitude in the middle."""
-    view = shared["view"]
-    idle = ["zoom"] if shared["zoom"] is not None else []
-    idle += ["net"] if shared["net"] == "equatorial" else []
+    view = options.view
+    idle = ["zoom"] if options.zoom is not None else []
+    idle += ["net"] if options.net == "equatorial" else []
     if view is None or (isinstance(view, str) and view in ("upper", "lower")):
         idle += [] if view is None else ["view"]
         # Right ascensions then fall from 24h to 0h across the map, as in a star atlas.
@@ -85,13 +85,13 @@ def _whole_spheres(facets: Facets, panels: list[list[int]], shared: Shared) -> l
     return [WorldMap.mollweide(lon, facets.marks) for lon in lons]
 
 
-def describe_view(lenses: list[Lens]) -> str:
+def describe_view(lenses: list[Projection]) -> str:
     """Say how the panels' spheres are flattened, and from where they are seen."""
     lens, frame = lenses[0], lenses[0].marks.frame
     if isinstance(lens, WorldMap):
         ends = ", which shows both ends of each axis" if lens.marks.axial else ""
-        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", lens.projection).title()
-        return Convention(f"The map is in the {name} projection{ends}.")
+        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", lens.name).title()
+        return StandingSentence(f"The map is in the {name} projection{ends}.")
     poles = {"ned": ("the lower hemisphere", "the upper hemisphere")}.get(
         frame, ("the northern hemisphere", "the southern hemisphere")
     )
@@ -112,14 +112,16 @@ def describe_view(lenses: list[Lens]) -> str:
             "geographic": ("longitude", "latitude"),
         }.get(frame, ("right ascension", "declination"))
         seen = f"the hemisphere about {lon} {lens.lon % 360:.1f}°, {lat} {lens.lat:.1f}°"
-    return Convention(f"The {lens.projection} projection shows {seen.replace('-', '−')}.")
+    return StandingSentence(f"The {lens.name} projection shows {seen.replace('-', '−')}.")
 
 
-def choose_insets(facets: Facets, panels: list[list[int]], shared: Shared) -> list[Lens | None]:
+def choose_insets(
+    facets: Facets, panels: list[list[int]], options: Options
+) -> list[Projection | None]:
     """Return a magnifying lens for each panel whose data are too tight to read."""
-    if shared["zoom"] is not None or facets.is_girdle or shared["projection"] == "mollweide":
+    if options.zoom is not None or facets.is_girdle or _name_of(options) == "mollweide":
         return [None] * len(panels)
-    lenses = [facing_data(facets, each, shared["projection"]) for each in panels]
+    lenses = [facing_data(facets, each, _name_of(options)) for each in panels]
     reaches = [
         _reach(facets, [each], [lens]) if facets.counts[each].sum() >= MIN_SAMPLE_SIZE else 90
         for each, lens in zip(panels, lenses, strict=True)
@@ -131,28 +133,28 @@ def choose_insets(facets: Facets, panels: list[list[int]], shared: Shared) -> li
     ]
 
 
-def _reach(facets: Facets, panels: list[list[int]], lenses: list[Lens]) -> float:
+def _reach(facets: Facets, panels: list[list[int]], lenses: list[Projection]) -> float:
     """Return a round angle that holds all but the stragglers of every sample."""
     widest = 0.0
     for samples, lens in zip(panels, lenses, strict=True):
         for sample in samples:
-            if len(points := facets.few_points(sample)):
+            if len(points := facets.subsample(sample)):
                 angles = np.degrees(angle_between(points, lens.basis[2], facets.marks.axial))
                 core, most = np.quantile(angles, [0.75, 0.97], method="higher")
                 widest = max(widest, 1.1 * min(most, 2.5 * core))
     return float(_ZOOMS[min(widest, 90) <= _ZOOMS][0]) if widest > 1e-9 else 90.0
 
 
-def facing_data(facets: Facets, samples: list[int], projection: str) -> Lens:
+def facing_data(facets: Facets, samples: list[int], projection: str) -> Projection:
     """Return a lens on some samples' centres, turned like those on other such samples."""
     marks, direction = facets.marks, middle(facets, samples)
     overall = middle(facets, list(range(facets.n_samples)))
     # Like axes are seen from one end, or their panels would be mirror images.
     direction = -direction if marks.axial and direction @ overall < -1e-9 else direction
-    lens = Lens.facing(direction, projection, marks)
+    lens = Projection.facing(direction, projection, marks)
     x, y, z = np.eye(3)
     ups = {"xyz": [z, y, x], "ned": [z, -x, -y]}.get(
-        marks.frame, [z, Lens.facing(overall, projection, marks).basis[1]]
+        marks.frame, [z, Projection.facing(overall, projection, marks).basis[1]]
     )
     # One axis is up in all panels, if any is far enough from every centre.
     for centers in (np.vstack([facets.centers, direction]), direction[None]):
@@ -167,7 +169,7 @@ def _usual_view(facets: Facets) -> Array:
     frame, everything = facets.marks.frame, list(range(facets.n_samples))
     if frame in ("geographic", "celestial"):
         return middle(facets, everything)
-    points = facets.few_points(everything)
+    points = facets.subsample(everything)
     if frame == "ned" or len(points) < MIN_SAMPLE_SIZE:
         return _POLE
     along = middle(facets, everything)
@@ -202,7 +204,7 @@ def middle(facets: Facets, samples: list[int]) -> Array:
     centers, counts = facets.centers[samples], facets.counts[samples]
     if np.isnan(centers[:, 0]).all():
         # A picture with no centres faces its points.
-        centers = facets.few_points(samples)
+        centers = facets.subsample(samples)
         counts = np.ones(len(centers))
     known = ~np.isnan(centers[:, 0])
     if not known.any():
@@ -228,3 +230,7 @@ def _checked_zoom(zoom: Any) -> Any:
         "zoom must be 'auto', or the angle from the middle to the rim in degrees, "
         f"above 0 and up to 90, not {zoom!r}."
     )
+
+
+def _name_of(options: Options) -> str:
+    return options.projection or "orthographic"

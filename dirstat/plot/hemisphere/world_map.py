@@ -9,7 +9,7 @@ from scipy.ndimage import distance_transform_edt
 
 from ...core.geometry import Array, normalise
 from ...directions.marks import Marks
-from .projection import Lens, sphere
+from .projection import Projection, sphere
 
 # A step of a curve that is longer than this share of the map may cross one of its edges.
 _SUSPECT_STEP = 0.01
@@ -17,7 +17,7 @@ _BISECTIONS = 20
 
 
 @dataclass(frozen=True)
-class WorldMap(Lens):
+class WorldMap(Projection):
     """A map, which has no far side. Both ends of an axis are on it."""
 
     # None for matplotlib's own geographic axes, whose coordinates are radians.

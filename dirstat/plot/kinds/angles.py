@@ -1,6 +1,6 @@
 """The histogram of misalignment."""
 
-from typing import Literal, Unpack
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
@@ -16,18 +16,15 @@ from ...engine.selection import Selection
 from ...messages import check_choice
 from .. import style
 from ..charts.chart import ChartFigure
-from ..facets import Facets, Omission
+from ..colours import level_edges
+from ..counts import Omission
+from ..facets import Facets
 from ..figure import Grid
-from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords
-from ..look import level_edges
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, PANELS, Options
 
 
-class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, "hue", *COLOURS, "alpha")
 def angles(
     selection: Selection,
     reference: Directions | None = None,
@@ -35,7 +32,7 @@ def angles(
     *,
     kind: Literal["circular", "girdle"] = "circular",
     bins: int | ArrayLike = 30,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw a histogram of the angles between the directions and a reference direction.
 
@@ -58,18 +55,21 @@ def angles(
     >>> dirstat.datasets.fibre_specimens().sph.plot.angles([0, 0, 1]).get_xlabel()
     'angle to the reference (°)'
     """
+    options = Options(**keywords)
     check_choice("kind", kind, ("circular", "girdle"))
-    facets = Facets(selection, dim, shared, kind=kind if reference is None else None)
+    facets = Facets(selection, dim, options, kind=kind if reference is None else None)
     found = facets.by_point(
-        facets.view.angle_to(facets.fitted["center"] if reference is None else reference)
+        facets.statistics.angle_to(
+            facets.fit_keywords["center"] if reference is None else reference
+        )
     )
     axial = facets.marks.axial or (isinstance(reference, xr.DataArray) and read_axial(reference))
     to, phase = "median" if reference is None else "reference", 0
     if kind == "girdle":
         found, axial, to, phase = np.abs(90 - found), True, "plane", 90
-    figure = ChartFigure(facets, shared, overlay=True)
+    figure = ChartFigure(facets, options, overlay=True)
     figure.note_partial_histograms()
-    shown = found[facets.of(figure.samples) & ~np.isnan(found)]
+    shown = found[facets.is_in(figure.samples) & ~np.isnan(found)]
     if np.ndim(bins):
         edges = level_edges(bins, 0, 0)
     else:
@@ -83,15 +83,15 @@ def angles(
     uniform = 100 * np.radians(np.sin(np.radians(along + phase))) / (1 if axial else 2)
     for ax, panel in figure.charts(f"angle to the {to} (°)", "share (% per degree)"):
         for layer in panel.layers:
-            own = facets.of(layer.sample) & ~np.isnan(found)
+            own = facets.is_in(layer.sample) & ~np.isnan(found)
             weights = np.histogram(found[own].round(9), edges, weights=facets.weights[own])[0]
             heights = 100 * divide(weights, facets.weights[own].sum(), 0.0) / np.diff(edges)
             figure.histogram(ax, panel, layer, heights, edges)
         (curve,) = ax.plot(along, uniform, gid="uniform", **style.guide(3))
-        figure.explain(ax, "uniform", curve)
+        figure.add_legend_entry(ax, "uniform", curve)
         ax.set_xlim(edges[0], edges[-1])
-    figure.say("The grey curve is what uniformly distributed directions would give.")
+    figure.add_caption("The grey curve is what uniformly distributed directions would give.")
     if reference is not None and np.size(reference) == 3:
         vector = ", ".join(f"{part:.3g}" for part in np.ravel(reference)).replace("-", "−")
-        figure.say(f"The {'pole of the plane' if kind == 'girdle' else to} is ({vector}).")
+        figure.add_caption(f"The {'pole of the plane' if kind == 'girdle' else to} is ({vector}).")
     return figure.finish(f"the angles between {{data}} and the {to}")

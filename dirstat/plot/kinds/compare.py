@@ -1,15 +1,18 @@
 """One figure that compares samples: their medians, spreads and shapes."""
 
-from collections.abc import Hashable
-from typing import Any, Unpack, get_args
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ...core.analysis import Analysis
 from ...core.geometry import Seed, exp_map, log_map
 from ...core.regions.radial import quantile_angles
+from ...core.resampling.replicates import Sample
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import check_level, check_proportion
 from ...engine.labels.times import local_times
@@ -24,37 +27,17 @@ from ..charts.sample_labels import sample_facets
 from ..charts.steps import StepFigure, check_pairs
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import draw_regions
-from ..hemisphere.figure import NetFigure
-from ..hemisphere.net import Net, drawn_part
-from ..keywords import (
-    DEFAULTS,
-    CenterStyleKeywords,
-    ColourKeywords,
-    ContourStyleKeywords,
-    FigureKeywords,
-    ScatterKeywords,
-    Shared,
-    ViewKeywords,
-)
+from ..hemisphere.confidence import confidence_regions, draw_regions
+from ..hemisphere.figure import HemisphereFigure
+from ..hemisphere.panel import HemispherePanel, drawn_part
 from ..layout.ticks import ROW_HEIGHT, GroupNames, label_axes
+from ..method import plot_method
+from ..options import COLOURS, HEMISPHERE, Options
 from ..panels import MAX_IN_LEGEND, Layer, arrange
-from ..picture import picture
 from ..text import literal
 
 
-class _Keywords(
-    FigureKeywords,
-    ColourKeywords,
-    ContourStyleKeywords,
-    CenterStyleKeywords,
-    ViewKeywords,
-    ScatterKeywords,
-):
-    pass
-
-
-@picture
+@plot_method(*COLOURS, "contour_kws", "center_kws", *HEMISPHERE, "scatter")
 def compare(
     selection: Selection,
     tau: float = 0.5,
@@ -68,7 +51,7 @@ def compare(
     sort: str | None = None,
     n_resamples: int | None = None,
     rng: Seed = 0,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Compare groups in one figure, each with its confidence interval.
 
@@ -109,6 +92,7 @@ def compare(
     >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.compare(n_resamples=99)
     <Grid of 1 × 3 panels>
     """
+    options = Options(**keywords)
     check_choice("of", of, get_args(Of))
     check_quantity(of, reference)
     check_pairs(selection, paired)
@@ -122,16 +106,16 @@ def compare(
                 f".sph.groupby(['mix', 'specimen']).plot.compare(of={of!r})."
             )
         return _one_quantity(
-            selection, dim, of, reference, paired, check_level(level), {**shared, "hue": None}
+            selection, dim, of, reference, paired, check_level(level), replace(options, hue=None)
         )
-    of_rows = {**shared, "hue": None} | ({} if hue is None else {"palette": None, "label": None})
-    share, facets = check_proportion(tau), Facets(selection, dim, of_rows, most=20_000)
+    of_rows = options if hue is None else replace(options, palette=None, label=None)
+    share, facets = check_proportion(tau), Facets(selection, dim, of_rows, max_points=20_000)
     (panel,) = arrange(facets, of_rows, overlay=True)
-    region = facets.view.confidence_region(
-        level, facets.dim, tau=share, scatter=shared["scatter"], n_resamples=n_resamples, rng=rng
+    region = facets.statistics.confidence_region(
+        level, facets.dim, tau=share, scatter=options.scatter, n_resamples=n_resamples, rng=rng
     ).compute()
-    layers, grey = panel.layers, style.ink(0.7)
-    families = {} if hue is None else _families(facets, region, {**shared, "hue": hue})
+    layers, grey = panel.layers, style.foreground(0.7)
+    families = {} if hue is None else _families(facets, region, replace(options, hue=hue))
     if families:
         layers = [_in_family(layer, families) for layer in layers if layer.sample in families]
         layers.sort(key=lambda layer: families[layer.sample].sample)
@@ -139,41 +123,43 @@ def compare(
         values = facets.by_sample(region[sort])[[layer.sample for layer in layers]]
         layers = [layers[at] for at in np.argsort(values, kind="stable")]
     is_crowded = len(layers) > MAX_IN_LEGEND
-    if is_crowded and not families and shared["palette"] is None and shared["color"] is None:
+    if is_crowded and not families and options.palette is None and options.color is None:
         # So many colours could not be told apart, and the rows have names.
         plain: dict[str, Any] = {"colour": style.BLUE, "marker": "o", "dashes": "solid"}
         layers, panel = [layer._replace(**plain) for layer in layers], panel._replace(scale=None)
     panel = panel._replace(layers=layers, scale=None if families else panel.scale)
     aspect = max(0.95, (0.5 + ROW_HEIGHT * len(layers)) / (style.PAGE_WIDTH / 3))
-    figure = NetFigure(facets, shared, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
+    figure = HemisphereFigure(facets, options, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
     figure.omissions = list(facets.omissions)
-    figure.has |= {"group colours", "label"}
+    figure.drawn_parts |= {"group colours", "label"}
     curves = facets.contours(share, "elliptical")
-    units = dict(facets.units()) if selection.nesting else {}
-    for net, _ in figure.nets():
-        net.dashes_mark_groups = len(layers) > 1
+    units = dict(_fits_of_units(facets)) if selection.nesting else {}
+    for hemisphere, _ in figure.hemispheres():
+        hemisphere.dashes_mark_groups = len(layers) > 1
         if paired:
-            _join(net, facets, [layer.sample for layer in layers])
+            _join(hemisphere, facets, [layer.sample for layer in layers])
         for layer in layers:
             if layer.sample in units:
-                net.points(
+                hemisphere.points(
                     units[layer.sample].center, layer.colour, 400, marker=layer.marker, gid="units"
                 )
             look = {"color": layer.colour, "linestyle": layer.dashes}
-            lines = net.curve(curves[layer.sample], linewidth=0.4 if is_crowded else 1.0, **look)
-            figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
-            net.center(
+            lines = hemisphere.curve(
+                curves[layer.sample][0].curve, linewidth=0.4 if is_crowded else 1.0, **look
+            )
+            figure.add_legend_entry(hemisphere.ax, f"τ = {share:g}", drawn_part(lines), layer)
+            hemisphere.center(
                 facets.centers[layer.sample],
                 layer.colour,
                 layer.marker,
                 size=3 if is_crowded else 4.5,
             )
-        draw_regions(figure, net, layers, facets.regions(region))
+        draw_regions(figure, hemisphere, layers, confidence_regions(facets, region))
 
     spread, shape = figure.axes(0, 1), figure.axes(0, 2)
     label_axes(spread, f"semi-axis at τ = {share:g} (°)", "")
     label_axes(shape, "axis ratio", "")
-    _intervals(spread, facets, layers, region, "minor_angle", shift=-0.13, mfc=style.paper())
+    _intervals(spread, facets, layers, region, "minor_angle", shift=-0.13, mfc=style.background())
     _intervals(spread, facets, layers, region, "major_angle", shift=0.13)
     _intervals(shape, facets, layers, region, "axis_ratio")
     for place, layer in enumerate(layers):
@@ -194,11 +180,11 @@ def compare(
                     gid="units",
                 )
             tick = Line2D([], [], color=grey, marker="|", ms=4, mew=0.7, linestyle="none")
-            figure.explain(spread, "each unit", tick)
-            figure.say("Ticks are the single units.")
+            figure.add_legend_entry(spread, "each unit", tick)
+            figure.add_caption("Ticks are the single units.")
     shape.axvline(1, **style.guide())
     spread.set_xlim(left=0)
-    sizes = [f"n = {facets.counts[layer.sample]:,}" for layer in layers]
+    sizes = [facets.sizes.label(facets.sizes.count([layer.sample])) for layer in layers]
     names = [layer.name for layer in layers]
     forms = [[f"{n}\n{size}".strip() for n, size in zip(names, sizes, strict=True)]]
     short_names = [layer.short_name for layer in layers]
@@ -211,24 +197,43 @@ def compare(
     for family in {family.sample: family for family in families.values()}.values():
         forms_of_name = [family.name, family.name, family.short_name]
         symbol = style.symbol(family.colour, family.marker)
-        figure.explain_group(spread, symbol, forms_of_name, family.colour, family.marker)
-    for words, fill in (("minor", style.paper()), ("major", grey)):
+        figure.add_group_entry(spread, symbol, forms_of_name, family.colour, family.marker)
+    for words, fill in (("minor", style.background()), ("major", grey)):
         key = Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1)
-        figure.explain(spread, words, key)
-    figure.say(describe_contours(share, ["elliptical"]), f"Bars are {intervals}.")
+        figure.add_legend_entry(spread, words, key)
+    figure.add_caption(describe_contours(share, ["elliptical"]), f"Bars are {intervals}.")
     return figure.finish(
         "the medians of {data}, with the semi-axes and the axis ratios of their contours"
     )
 
 
-def _families(facets: Facets, region: xr.Dataset, shared: Shared) -> dict[int, Layer]:
+def _fits_of_units(facets: Facets) -> Iterator[tuple[int, Analysis]]:
+    """Yield the number of each nested sample, with an analysis in which its units are samples."""
+    layout = facets.selection.layout(facets.dim, nested=True)
+    scatter = facets.fit_keywords["scatter"]
+    for number, (vectors, weights, units) in Analysis(layout.samples()).iter_samples():
+        sample = Sample(
+            vectors, vectors[0], facets.marks.axial, scatter, weights=weights, units=units
+        )
+        yield number, sample.by_unit()
+
+
+def _families(facets: Facets, region: xr.Dataset, options: Options) -> dict[int, Layer]:
     """Return, for each sample that has a hue, the layer of that hue."""
-    shared = DEFAULTS | {name: shared[name] for name in ("hue", "palette", "color", "label", "ax")}
-    points = sample_facets(facets.selection, facets.dim, region["count"], shared)
-    (panel,) = arrange(points, shared, overlay=True)
+    options = Options(
+        hue=options.hue,
+        palette=options.palette,
+        color=options.color,
+        label=options.label,
+        ax=options.ax,
+    )
+    points = sample_facets(facets.selection, facets.dim, region["count"], options)
+    (panel,) = arrange(points, options, overlay=True)
     samples = points.by_point(facets.labelled(np.arange(facets.n_samples), []))
     return {
-        int(sample): layer for layer in panel.layers for sample in samples[points.of(layer.sample)]
+        int(sample): layer
+        for layer in panel.layers
+        for sample in samples[points.is_in(layer.sample)]
     }
 
 
@@ -244,7 +249,7 @@ def _one_quantity(
     reference: Directions | None,
     paired: bool,
     level: float,
-    shared: Shared,
+    options: Options,
 ) -> Axes | Grid:
     layout = selection.layout(dim)
     if not layout.sizes:
@@ -256,7 +261,7 @@ def _one_quantity(
     labels = local_times(labels)
     others = selection._replace(groupings=selection.groupings[:-1])
     pooled = layout.reduced if selection.groupings else [*layout.reduced, name]
-    facets = Facets(others, pooled, shared, most=1, kind=None)
+    facets = Facets(others, pooled, options, max_points=1, kind=None)
     if list(facets.labels) != list(layout.sizes)[:-1]:
         raise ValueError(
             f"With of={of!r}, select may only pick among the groups that differ in colour, not "
@@ -264,12 +269,12 @@ def _one_quantity(
             f"plot.profile({name!r}, of={of!r})."
         )
     series, words = as_tested(selection, dim, of, reference, level)
-    figure = StepFigure(facets, shared, labels, is_ordered=False, paired=paired, joins_steps=False)
+    figure = StepFigure(facets, options, labels, is_ordered=False, paired=paired, joins_steps=False)
     figure.draw(literal(name), words, series, level)
     return figure.finish(f"the {words} of {{data}}, by {literal(name)}")
 
 
-def _join(net: Net, facets: Facets, samples: list[int]) -> None:
+def _join(hemisphere: HemispherePanel, facets: Facets, samples: list[int]) -> None:
     """Join each unit's medians, from one value of the last label to the next."""
     own = Units(facets.selection, facets.dim, "median", None, check=False).summaries
     width, shares = len([*facets.labels.values()][-1]), np.linspace(0, 1, 20)[:, None]
@@ -280,7 +285,7 @@ def _join(net: Net, facets: Facets, samples: list[int]) -> None:
         ):
             start = first.values[at]
             path = exp_map(start, shares * log_map(start, second.values[to], facets.marks.axial))
-            net.curve(path, color=style.ink(0.4), linewidth=0.5, gid="pairs")
+            hemisphere.curve(path, color=style.foreground(0.4), linewidth=0.5, gid="pairs")
 
 
 def _intervals(

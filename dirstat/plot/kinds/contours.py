@@ -1,18 +1,20 @@
 """Directions with their centres and contours: what `.sph.plot()` itself draws."""
 
 from collections.abc import Hashable
-from functools import partial
-from typing import Any, Literal, Unpack, cast
+from dataclasses import replace
+from typing import Any, Literal, cast
 
 import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from ...core.geometry import Array, Seed
-from ...core.regions.kinds import Kind
+from ...core.regions.kinds import REGIONS, Kind
+from ...core.regions.outline import Outline
 from ...core.resampling.replicates import Center
 from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.layout import Dims
@@ -20,33 +22,37 @@ from ...engine.selection import Selection
 from ...messages import check_choice, warn
 from .. import style
 from ..annotation import point_names, write_names
-from ..caption import Convention, describe_contours
+from ..caption import StandingSentence, describe_contours
+from ..colours import part_colours
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import draw_own_circles, draw_regions, own_radii
-from ..hemisphere.continuous import PointColours, pop_continuous_hue
-from ..hemisphere.figure import NetFigure
-from ..hemisphere.net import Net, drawn_part
-from ..hemisphere.shading import Excess, about_center
-from ..keywords import AllKeywords
+from ..hemisphere.confidence import confidence_regions, draw_own_circles, draw_regions, own_radii
+from ..hemisphere.continuous import PointColours, split_continuous_hue
+from ..hemisphere.figure import HemisphereFigure
+from ..hemisphere.panel import HemispherePanel, drawn_part
 from ..layout.sizing import state_of
-from ..look import part_colours, shows
+from ..method import plot_method
+from ..options import COLOUR_BAR, COLOURS, FIT, HEMISPHERE, PANELS, POINTS, Options
 from ..panels import MAX_IN_LEGEND, Layer, Panel
-from ..picture import picture
-from ..symbols import Cloud, given, usual_alpha
+from ..symbols import given, points_key, usual_alpha
 
 # From this many points on, the middle of a cloud is a solid blot.
 _DENSE = 2000
-_KINDS: dict[str, list[Kind]] = {
-    "elliptical": ["elliptical"],
-    "circular": ["circular"],
-    "girdle": ["girdle"],
-    "density": ["density"],
-    "both": ["elliptical", "circular"],
-}
 
 
-@picture
+@plot_method(
+    *PANELS,
+    "hue",
+    *COLOURS,
+    *POINTS,
+    "contour_kws",
+    "center_kws",
+    *COLOUR_BAR,
+    "show",
+    *HEMISPHERE,
+    *FIT,
+    "bandwidth",
+)
 def plot(
     selection: Selection,
     tau: ArrayLike | None = None,
@@ -58,7 +64,7 @@ def plot(
     fill: bool | None = None,
     annotate: Hashable | None = None,
     rng: Seed = 0,
-    **shared: Unpack[AllKeywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw the directions, their median and their contours on a hemisphere.
 
@@ -144,79 +150,81 @@ def plot(
     >>> sites.sph.plot(0.5, hue="polarity", projection="equal-area").get_title()
     'n = 30'
     """
-    check_choice("kind", kind, list(_KINDS))
-    measure, kinds = pop_continuous_hue(selection, dim, shared), _KINDS[kind]
-    asked = QUARTILES if shared["hue"] is None and kind != "girdle" else 0.5
+    options = Options(**keywords)
+    check_choice("kind", kind, [*REGIONS, "both"])
+    measure, options = split_continuous_hue(selection, dim, options)
+    kinds: list[Kind] = ["elliptical", "circular"] if kind == "both" else [kind]
+    asked = QUARTILES if options.hue is None and kind != "girdle" else 0.5
     wanted: Any = asked if tau is None else tau
     shares = np.unique(check_proportions(wanted)) if np.size(wanted) else np.empty(0)
-    needs_centers = shows(shared, "center") or shows(shared, "contours")
+    needs_centers = options.shows("center") or options.shows("contours")
     if kind == "density" and isinstance(confidence, float):
         raise ValueError(
             "A region of highest density has no centre, so it has no confidence region. To draw "
             "the median's, pass confidence=data.sph.confidence_region()."
         )
     is_fitted = needs_centers or kind == "density"
-    facets = Facets(selection, dim, shared, kind=kinds[0] if is_fitted else None)
-    if not shows(shared, "contours") or (tau is None and facets.counts.max() < 3):
+    facets = Facets(selection, dim, options, kind=kinds[0] if is_fitted else None)
+    if not options.shows("contours") or (tau is None and facets.counts.max() < 3):
         shares = shares[:0]
     radii = None
     if isinstance(confidence, str) or (isinstance(confidence, xr.DataArray) and confidence.ndim):
         radii, confidence = own_radii(facets, confidence), None
     elif confidence is not None and not isinstance(confidence, xr.Dataset):
         of: Center = "pole" if kind == "girdle" else "median"
-        confidence = facets.view.confidence_region(
-            cast(float, confidence), facets.dim, of=of, scatter=shared["scatter"], rng=rng
+        confidence = facets.statistics.confidence_region(
+            cast(float, confidence), facets.dim, of=of, scatter=options.scatter, rng=rng
         )
-    regions = None if confidence is None else facets.regions(confidence)
+    regions = None if confidence is None else confidence_regions(facets, confidence)
     names = None if annotate is None else point_names(facets, annotate)
     by_kind = (
-        part_colours(shared, bool(facets.labels), _usual_colours()) if kind == "both" else None
+        part_colours(options, bool(facets.labels), _usual_colours()) if kind == "both" else None
     )
-    figure = NetFigure(facets, {**shared, "palette": None} if by_kind else shared)
+    figure = HemisphereFigure(facets, replace(options, palette=None) if by_kind else options)
     figure.has_small_centers = regions is not None
     curves = {kind: facets.contours(shares, kind, predict) for kind in kinds if len(shares)}
     colours = None if measure is None else PointColours(figure, measure)
     if fill and not curves:
         warn("fill had no effect, because this picture has no contours.")
-    for net, panel in figure.nets():
-        crowd = int(facets.of(panel.samples).sum())
-        is_dense = crowd > _DENSE and colours is None and shows(shared, "points")
-        is_alone = len(panel.layers) == 1 and not state_of(net.ax).captions
+    for hemisphere, panel in figure.hemispheres():
+        n_points = int(facets.is_in(panel.samples).sum())
+        is_dense = n_points > _DENSE and colours is None and options.shows("points")
+        is_alone = len(panel.layers) == 1 and not state_of(hemisphere.ax).captions
         is_filled = fill
         if fill is None:
             is_filled = kind == "girdle" or (is_dense and is_alone and kind != "both")
-        net.dashes_mark_groups = any(layer.dashes != "solid" for layer in panel.layers)
-        if colours is not None and shows(shared, "points"):
-            colours.draw(net, facets.of(panel.samples), panel.layers[0].marker)
+        hemisphere.dashes_mark_groups = any(layer.dashes != "solid" for layer in panel.layers)
+        if colours is not None and options.shows("points"):
+            colours.draw(hemisphere, facets.is_in(panel.samples), panel.layers[0].marker)
         layers = panel.layers
         clouds = [
-            _draw_points(figure, net, panel, layer, crowd, bool(curves))
-            if colours is None and shows(shared, "points")
+            _draw_points(figure, hemisphere, panel, layer, n_points, bool(curves))
+            if colours is None and options.shows("points")
             else None
             for layer in layers
         ]
         if radii is not None:
-            draw_own_circles(figure, net, layers, *radii)
+            draw_own_circles(figure, hemisphere, layers, *radii)
         for layer in layers:
-            figure.center(net, layer)
+            figure.center(hemisphere, layer)
         if regions is not None:
-            draw_regions(figure, net, layers, regions)
+            draw_regions(figure, hemisphere, layers, regions)
         for layer, cloud in zip(layers, clouds, strict=True):
             own = {kind: outlines[layer.sample] for kind, outlines in curves.items()}
             if kind == "girdle" and needs_centers:
-                _draw_girdle(figure, net, layer)
-            line = _draw_contours(figure, net, layer, shares, own, by_kind)
+                _draw_girdle(figure, hemisphere, layer)
+            line = _draw_contours(figure, hemisphere, layer, shares, own, by_kind)
             if is_filled and own:
-                _shade(figure, net, layer, shares, own[kinds[0]], line, is_dense and is_alone)
+                _shade(figure, hemisphere, layer, own[kinds[0]], line, is_dense and is_alone)
             if colours is None or needs_centers:
-                _name(figure, net, layer, cloud, line)
+                _name(figure, hemisphere, layer, cloud, line)
         if names is not None:
-            rows = facets.of(panel.samples)
-            write_names(figure, net.ax, *net.places(facets.points[rows], names[rows]))
+            rows = facets.is_in(panel.samples)
+            write_names(figure, hemisphere.ax, *hemisphere.places(facets.points[rows], names[rows]))
     if curves and predict and kind != "density":
-        figure.say("On average, each contour leaves a share τ of new directions outside.")
+        figure.add_caption("On average, each contour leaves a share τ of new directions outside.")
     elif curves:
-        figure.say(describe_contours(shares, kinds))
+        figure.add_caption(describe_contours(shares, kinds))
     return figure.finish()
 
 
@@ -225,33 +233,42 @@ def _usual_colours() -> dict[str, Any]:
 
 
 def _draw_points(
-    figure: NetFigure, net: Net, panel: Panel, layer: Layer, crowd: int, has_contours: bool
-) -> Cloud | None:
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
+    panel: Panel,
+    layer: Layer,
+    n_points: int,
+    has_contours: bool,
+) -> PathCollection | None:
     # Paler than the group's contours, which must show against them.
-    is_pale = crowd > 300 and not layer.is_plain and has_contours
-    look = {"alpha": 0.45 * usual_alpha(crowd)} if is_pale else {}
-    return figure.points(net, panel, layer, **look)
+    is_pale = n_points > 300 and not layer.is_plain and has_contours
+    look = {"alpha": 0.45 * usual_alpha(n_points)} if is_pale else {}
+    return figure.points(hemisphere, panel, layer, **look)
 
 
 def _name(
-    figure: NetFigure, net: Net, layer: Layer, cloud: Cloud | None, contour: Line2D | None
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
+    layer: Layer,
+    cloud: PathCollection | None,
+    contour: Line2D | None,
 ) -> None:
     """Give a group one entry, which shows its symbol and, among others, its line."""
     key: Artist = style.symbol(layer.colour, layer.marker) if cloud is None else cloud
     if contour is not None and (layer.hue is not None or layer.dashes != "solid"):
         if cloud is None:
             key.set(color=contour.get_color(), linestyle=layer.dashes, linewidth=1.1)
-        else:
-            cloud.contour = contour
-    figure.explain_layer(net.ax, layer, key, figure.facets.counts[layer.sample])
+        elif str(cloud.get_label()).startswith("_"):
+            key = points_key(cloud, contour)
+    figure.add_layer_entry(hemisphere.ax, layer, key)
 
 
 def _draw_contours(
-    figure: NetFigure,
-    net: Net,
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
     layer: Layer,
     shares: Array,
-    curves: dict[Kind, Array],
+    curves: dict[Kind, list[Outline]],
     by_kind: dict[str, Any] | None,
 ) -> Line2D | None:
     """Draw a layer's contours, and return the innermost.
@@ -267,69 +284,60 @@ def _draw_contours(
         if order and not layer.is_plain:
             widths = 0.45 * widths
         for share, width, outline in zip(shares, widths, outlines, strict=True):
-            lines = net.curve(outline, color=colour, linewidth=width, linestyle=layer.dashes)
-            if np.isnan(outline).all():
+            lines = hemisphere.curve(
+                outline.curve, color=colour, linewidth=width, linestyle=layer.dashes
+            )
+            if np.isnan(outline.curve).all():
                 continue
             words = f"τ = {share:g}, {kind}" if has_both else f"τ = {share:g}"
-            figure.explain(net.ax, words, drawn_part(lines), layer)
+            figure.add_legend_entry(hemisphere.ax, words, drawn_part(lines), layer)
             if order == 0:
                 innermost = lines[0]
             if order == 0 and len(shares) > 1 and layer.hue is None:
-                net.label_curve(lines, f"{share:g}")
+                hemisphere.label_curve(lines, f"{share:g}")
     if innermost is not None and _are_many(figure) and not layer.is_on_scale:
         # Colours no longer tell the groups apart, and the odd ones have room for a name.
-        net.label_curve((innermost, innermost), layer.short_name)
+        hemisphere.label_curve((innermost, innermost), layer.short_name)
     return innermost
 
 
-def _are_many(figure: NetFigure) -> bool:
+def _are_many(figure: HemisphereFigure) -> bool:
     return len({layer.hue for panel in figure.panels for layer in panel.layers}) > MAX_IN_LEGEND
 
 
 def _shade(
-    figure: NetFigure,
-    net: Net,
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
     layer: Layer,
-    shares: Array,
-    outlines: Array,
+    outlines: list[Outline],
     line: Line2D | None,
     covers: bool,
 ) -> None:
     """Shade each region over the last. Where the points are a solid blot, it `covers` them."""
     facets = figure.facets
-    center, colour = facets.centers[layer.sample], layer.colour_or(style.BLUE)
-    if line is not None and "color" in given(figure.shared, "contour_kws"):
+    colour = layer.colour_or(style.BLUE)
+    if line is not None and "color" in given(figure.options, "contour_kws"):
         colour = line.get_color()
     strengths = np.linspace(0.2, 0.7, len(outlines)) if len(outlines) > 1 else [0.35]
-    for tau, outline, strength in zip(shares, outlines, strengths, strict=True):
-        if np.isnan(outline).all():
+    for outline, strength in zip(outlines, strengths, strict=True):
+        if np.isnan(outline.curve).all():
             continue
         look = {"color": colour, "alpha": 0.12 if facets.is_girdle else 0.16, "zorder": 0.8}
         if covers and not facets.is_girdle:
             look = {"color": style.faded(colour, strength), "zorder": 2.3}
-        if facets.is_girdle:
-            within: Excess = partial(_beyond_band, center, abs(outline[0] @ center))
-        elif facets.rankings:
-            within = partial(_less_dense, facets.rankings[layer.sample], tau)
-        else:
-            within = about_center(outline, center, facets.marks.axial)
-        net.shade(outline, within, gid="fill", **look)
+        hemisphere.shade(outline.curve, outline.excess, gid="fill", **look)
     if covers and not facets.is_girdle:
-        figure.say("The shading covers the directions inside the contours.")
+        figure.add_caption("The shading covers the directions inside the contours.")
 
 
-def _beyond_band(pole: Array, half_width: float, vectors: Array) -> Array:
-    return np.abs(vectors @ pole) - half_width
-
-
-def _less_dense(ranking: Any, tau: float, vectors: Array) -> Array:
-    scores = ranking.interpolated(vectors.reshape(-1, 3)).reshape(vectors.shape[:-1])
-    return np.clip(ranking.level(tau) - scores, -5, 5)
-
-
-def _draw_girdle(figure: NetFigure, net: Net, layer: Layer) -> None:
+def _draw_girdle(figure: HemisphereFigure, hemisphere: HemispherePanel, layer: Layer) -> None:
     pole, colour = figure.facets.centers[layer.sample], layer.colour_or(style.contour_colour())
     if not np.isnan(pole[0]):
         look = {"color": colour, "linewidth": 1.4, "linestyle": [layer.dashes], "zorder": 3}
-        figure.explain(net.ax, "girdle", net.great_circles(pole[None], gid="girdle", **look), layer)
-        figure.say(Convention("The heavy line is the great circle of the girdle."))
+        figure.add_legend_entry(
+            hemisphere.ax,
+            "girdle",
+            hemisphere.great_circles(pole[None], gid="girdle", **look),
+            layer,
+        )
+        figure.add_caption(StandingSentence("The heavy line is the great circle of the girdle."))

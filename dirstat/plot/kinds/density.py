@@ -1,6 +1,6 @@
 """The kernel density on hemispheres."""
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -14,47 +14,27 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
 from ..caption import describe_bandwidths
+from ..colours import colour_map, level_edges
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.figure import NetFigure
-from ..hemisphere.net import Net
-from ..keywords import (
-    CenterStyleKeywords,
-    CloudKeywords,
-    ColourKeywords,
-    ContourStyleKeywords,
-    PanelKeywords,
-    ScaleKeywords,
-    ShowKeywords,
-    ViewKeywords,
-)
-from ..look import colour_map, level_edges, shows
+from ..hemisphere.figure import HemisphereFigure
+from ..hemisphere.panel import HemispherePanel
+from ..method import plot_method
+from ..options import COLOUR_BAR, COLOURS, HEMISPHERE, PANELS, POINTS, Options
 from ..panels import Panel
-from ..picture import picture
 from ..symbols import given
 
 
-class _Keywords(
-    PanelKeywords,
-    ColourKeywords,
-    CloudKeywords,
-    ContourStyleKeywords,
-    CenterStyleKeywords,
-    ScaleKeywords,
-    ShowKeywords,
-    ViewKeywords,
-):
-    pass
-
-
-@picture
+@plot_method(
+    *PANELS, *COLOURS, *POINTS, "contour_kws", "center_kws", *COLOUR_BAR, "show", *HEMISPHERE
+)
 def density(
     selection: Selection,
     dim: Dims = None,
     *,
     bandwidth: float | None = None,
     show_points: bool = False,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw a kernel estimate of the density of the directions.
 
@@ -74,48 +54,55 @@ def density(
     >>> dirstat.datasets.osler().sph.plot.density(projection="equal-area").get_title()
     'n = 30'
     """
-    faces_it = isinstance(shared["view"], str) and shared["view"] == "median"
-    has_center = shows(shared, "center", by_default=False)
-    facets = Facets(selection, dim, shared, kind="circular" if faces_it or has_center else None)
-    widths = facets.view.density(facets.dim, points=[0, 0, 1], bandwidth=bandwidth)[
+    options = Options(**keywords)
+    faces_it = isinstance(options.view, str) and options.view == "median"
+    has_center = options.shows("center", by_default=False)
+    facets = Facets(selection, dim, options, kind="circular" if faces_it or has_center else None)
+    widths = facets.statistics.density(facets.dim, points=[0, 0, 1], bandwidth=bandwidth)[
         "bandwidth"
     ].compute()
-    figure = NetFigure(facets, shared)
-    nets = list(figure.nets())
-    maps: dict[Net, Array] = {}
-    for is_inset in {net.is_inset for net, _ in nets}:
+    figure = HemisphereFigure(facets, options)
+    nets = list(figure.hemispheres())
+    maps: dict[HemispherePanel, Array] = {}
+    for is_inset in {hemisphere.is_inset for hemisphere, _ in nets}:
         maps |= _evaluate(facets, widths, [each for each in nets if each[0].is_inset == is_inset])
-    edges = _levels(shared["levels"], max(np.nanmax(each, initial=0) for each in maps.values()))
-    ends = (0.95, 0.05) if style.is_dark() and shared["cmap"] is None else (0.05, 0.95)
-    shades = colour_map(shared["cmap"] or "YlGnBu")(np.linspace(*ends, len(edges) - 1))
+    edges = _levels(options.levels, max(np.nanmax(each, initial=0) for each in maps.values()))
+    ends = (0.95, 0.05) if style.is_dark() and options.cmap is None else (0.05, 0.95)
+    shades = colour_map(options.cmap or "YlGnBu")(np.linspace(*ends, len(edges) - 1))
     if edges[0] == 0:
-        shades[0, :3] = style.paper()
+        shades[0, :3] = style.background()
     scale = ScalarMappable(BoundaryNorm(edges, len(shades)), ListedColormap(shades))
     figure.colour_bar(scale, "density (multiples of uniform)")
-    for net, panel in nets:
-        (layer,), (near, *far) = panel.layers, np.minimum(maps[net], edges[-1])
-        if not np.isnan(near).all() and shows(shared, "contours"):
-            net.has.add("contours")
-            grid, lines = net.plane(len(near))[:2], edges[edges > 0]
-            Axes.contourf(net.ax, *grid, near, edges, colors=shades, zorder=0.5)
-            own = given(shared, "contour_kws")
+    for hemisphere, panel in nets:
+        (layer,), (near, *far) = panel.layers, np.minimum(maps[hemisphere], edges[-1])
+        if not np.isnan(near).all() and options.shows("contours"):
+            hemisphere.drawn_parts.add("contours")
+            grid, lines = hemisphere.plane(len(near))[:2], edges[edges > 0]
+            Axes.contourf(hemisphere.ax, *grid, near, edges, colors=shades, zorder=0.5)
+            own = given(options, "contour_kws")
             if near.max() > lines[0]:
-                drawn = Axes.contour(net.ax, *grid, near, lines, colors=[style.ink(0.7)])
+                drawn = Axes.contour(
+                    hemisphere.ax, *grid, near, lines, colors=[style.foreground(0.7)]
+                )
                 drawn.set(**{"linewidth": 0.3} | _for_contour_set(own))
             if far and far[0].max() > lines[0]:
-                net.shows_far_curves = True
-                drawn = Axes.contour(net.ax, *grid, far[0], lines, colors=[style.ink(0.85)])
+                hemisphere.shows_far_curves = True
+                drawn = Axes.contour(
+                    hemisphere.ax, *grid, far[0], lines, colors=[style.foreground(0.85)]
+                )
                 dashed = {"linestyle": [style.FAR_DASHES]}
                 drawn.set(**{"linewidth": 0.6} | _for_contour_set(own) | dashed)
-        if shows(shared, "points", show_points):
-            points = facets.points[facets.of(layer.sample)]
+        if options.shows("points", show_points):
+            points = facets.points[facets.is_in(layer.sample)]
             look = {"marker": layer.marker, "s": min(style.symbol_area(len(points)) / 3, 4)}
-            cloud = net.points(points, layer.colour_or(style.ink()), len(points), **look)
-            figure.explain_layer(net.ax, layer, cloud, facets.counts[layer.sample])
+            cloud = hemisphere.points(
+                points, layer.colour_or(style.foreground()), len(points), **look
+            )
+            figure.add_layer_entry(hemisphere.ax, layer, cloud)
         if has_center:
-            figure.center(net, layer)
-            figure.has.add("group colours")
-    figure.say(*describe_bandwidths(widths.values))
+            figure.center(hemisphere, layer)
+            figure.drawn_parts.add("group colours")
+    figure.add_caption(*describe_bandwidths(widths.values))
     return figure.finish("the density of {data}, in multiples of a uniform one")
 
 
@@ -126,21 +113,23 @@ def _for_contour_set(line_keywords: dict[str, Any]) -> dict[str, Any]:
 
 
 def _evaluate(
-    facets: Facets, widths: xr.DataArray, nets: list[tuple[Net, Panel]]
-) -> dict[Net, Array]:
+    facets: Facets, widths: xr.DataArray, nets: list[tuple[HemispherePanel, Panel]]
+) -> dict[HemispherePanel, Array]:
     """Return each net's density on its near and far sides.
 
     The grid lies in the projected plane, so that no cell straddles the limb or a pole.
     """
-    reach = nets[0][0].lens.reach
+    reach = nets[0][0].projection.reach
     count = int(np.clip(3 * reach / np.nanmin(widths, initial=reach), 151, 601))
-    sides = nets[0][0].lens.sides
+    sides = nets[0][0].projection.sides
     probes = np.full((facets.n_samples, len(sides), count, count, 3), np.nan)
-    for net, panel in nets:
-        probes[panel.samples] = [net.lens.directions(net.plane(count)[2], far) for far in sides]
+    for hemisphere, panel in nets:
+        probes[panel.samples] = [
+            hemisphere.projection.directions(hemisphere.plane(count)[2], far) for far in sides
+        ]
     points = facets.labelled(probes, ["_side", "_up", "_across", COMPONENT])
-    found = facets.by_sample(facets.view.density(facets.dim, points=points, bandwidth=widths))
-    return {net: found[panel.samples[0]] for net, panel in nets}
+    found = facets.by_sample(facets.statistics.density(facets.dim, points=points, bandwidth=widths))
+    return {hemisphere: found[panel.samples[0]] for hemisphere, panel in nets}
 
 
 def _levels(asked: Any, top: float) -> Array:

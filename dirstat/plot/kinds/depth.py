@@ -1,6 +1,6 @@
 """Directions coloured by their depth."""
 
-from typing import Unpack
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -8,41 +8,21 @@ from ...core.regions.kinds import Kind
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
+from ..colours import depth_scale
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.figure import NetFigure
-from ..keywords import (
-    CenterStyleKeywords,
-    CloudKeywords,
-    PanelKeywords,
-    RegionKeywords,
-    ScaleKeywords,
-    ShowKeywords,
-    ViewKeywords,
-)
-from ..look import depth_scale, shows
-from ..picture import picture
+from ..hemisphere.figure import HemisphereFigure
+from ..method import plot_method
+from ..options import COLOUR_BAR, FIT, HEMISPHERE, PANELS, POINTS, Options
 
 
-class _Keywords(
-    PanelKeywords,
-    CloudKeywords,
-    CenterStyleKeywords,
-    ScaleKeywords,
-    ShowKeywords,
-    ViewKeywords,
-    RegionKeywords,
-):
-    pass
-
-
-@picture
+@plot_method(*PANELS, *POINTS, "center_kws", *COLOUR_BAR, "show", *HEMISPHERE, *FIT, "bandwidth")
 def depth(
     selection: Selection,
     dim: Dims = None,
     *,
     kind: Kind = "elliptical",
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw the directions coloured by their depth.
 
@@ -61,16 +41,17 @@ def depth(
     >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.depth()
     <Grid of 2 × 2 panels>
     """
-    facets = Facets(selection, dim, shared, kind=kind)
-    figure = NetFigure(facets, shared)
-    depth = facets.by_point(facets.view.depth(kind=kind, **facets.fitted))
-    colours = depth_scale(shared)
+    options = Options(**keywords)
+    facets = Facets(selection, dim, options, kind=kind)
+    figure = HemisphereFigure(facets, options)
+    depth = facets.by_point(facets.statistics.depth(kind=kind, **facets.fit_keywords))
+    colours = depth_scale(options)
     figure.colour_bar(colours, f"{kind} depth")
-    for net, panel in figure.nets():
-        (layer,), own = panel.layers, facets.of(panel.samples)
-        if shows(shared, "points"):
-            net.coloured_points(facets.points[own], depth[own], colours, layer.marker)
-        figure.center(net, layer, style.VERMILION)
+    for hemisphere, panel in figure.hemispheres():
+        (layer,), own = panel.layers, facets.is_in(panel.samples)
+        if options.shows("points"):
+            hemisphere.coloured_points(facets.points[own], depth[own], colours, layer.marker)
+        figure.center(hemisphere, layer, style.VERMILION)
     return figure.finish(
         f"{{data}}, coloured by their {kind} depth, which runs from 0 for the most outlying to 0.5 "
         "for the most central"

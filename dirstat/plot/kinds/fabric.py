@@ -1,7 +1,7 @@
 """A point for each sample, between a cluster, a girdle and uniform directions."""
 
 from collections.abc import Hashable
-from typing import Any, Literal, Unpack
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,8 +16,8 @@ from ..annotation import point_names, write_names
 from ..charts.chart import ChartFigure
 from ..charts.sample_labels import sample_facets
 from ..figure import Grid
-from ..keywords import CloudKeywords, ColourKeywords, HueKeywords
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, PANELS, POINTS, Options
 from ..symbols import draw_points
 
 # Where the triangle has a cluster, a girdle and uniform directions.
@@ -26,18 +26,14 @@ _CORNERS = np.array([[0, np.sqrt(0.75)], [1, np.sqrt(0.75)], [0.5, 0]])
 _MIN_EIGENVALUE = 1e-14
 
 
-class _Keywords(HueKeywords, ColourKeywords, CloudKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, "hue", *COLOURS, *POINTS)
 def fabric(
     selection: Selection,
     dim: Dims = None,
     *,
     kind: Literal["woodcock", "vollmer"] = "woodcock",
     annotate: Hashable | None = None,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw a point for each sample, by the eigenvalues e₁ ≥ e₂ ≥ e₃ of its orientation tensor.
 
@@ -59,32 +55,35 @@ def fabric(
     >>> specimens.plot.fabric(hue="mix", annotate="specimen").get_ylabel()
     'ln(e₁/e₂)'
     """
+    options = Options(**keywords)
     check_choice("kind", kind, ["woodcock", "vollmer"])
     result = Statistics(*selection).fabric(dim).compute()
-    facets = sample_facets(selection, dim, result["count"], {**shared, "annotate": annotate})
+    facets = sample_facets(selection, dim, result["count"], options, annotate)
     values = np.column_stack(
         [facets.by_point(result["eigenvalues"].isel(principal=at)) for at in range(3)]
     )
     at = _on_woodcock(values) if kind == "woodcock" else _on_vollmer(values)
     names = None if annotate is None else point_names(facets, annotate)
-    figure = ChartFigure(facets, shared, aspect=0.9)
-    figure.has.add("points")
+    figure = ChartFigure(facets, options, aspect=0.9)
+    figure.drawn_parts.add("points")
     for ax, panel in figure.charts("ln(e₂/e₃)", "ln(e₁/e₂)"):
         if kind == "woodcock":
             _draw_woodcock_frame(ax, at)
         else:
             _draw_vollmer_frame(ax)
         for layer in panel.layers:
-            own = at[facets.of(layer.sample)]
-            cloud = draw_points(ax, own, layer.colour, shared, len(at), marker=layer.marker)
+            own = at[facets.is_in(layer.sample)]
+            cloud = draw_points(ax, own, layer.colour, options, len(at), marker=layer.marker)
             cloud.set(clip_on=False, in_layout=False)
             figure.name(ax, layer, cloud)
         if names is not None:
-            rows = facets.of(panel.samples)
+            rows = facets.is_in(panel.samples)
             write_names(figure, ax, at[rows], names[rows])
     diagram = "Woodcock's diagram" if kind == "woodcock" else "Vollmer's triangle"
     if selection.weights is not None:
-        figure.say(f"The directions are weighted by {selection.weights.name or 'an array'}.")
+        figure.add_caption(
+            f"The directions are weighted by {selection.weights.name or 'an array'}."
+        )
     return figure.finish(f"the orientation tensors of {len(at):,} samples in {diagram}")
 
 
@@ -109,7 +108,7 @@ def _draw_woodcock_frame(ax: Axes, at: Array) -> None:
     reach = max(reach, ax.get_xlim()[1]) if ax.has_data() else reach
     if not ax.has_data():
         ax.axline((0, 0), slope=1, **style.guide())
-        look: dict[str, Any] = {"color": style.ink(0.6), "fontsize": style.font("tick")}
+        look: dict[str, Any] = {"color": style.foreground(0.6), "fontsize": style.font("tick")}
         ax.text(0.03, 0.99, "clusters", va="top", transform=ax.transAxes, **look)
         ax.text(0.99, 0.03, "girdles", ha="right", transform=ax.transAxes, **look)
     ax.set(xlim=(0, reach), ylim=(0, reach))
@@ -118,7 +117,7 @@ def _draw_woodcock_frame(ax: Axes, at: Array) -> None:
 def _draw_vollmer_frame(ax: Axes) -> None:
     if ax.has_data():
         return
-    ax.plot(*_CORNERS[[0, 1, 2, 0]].T, color=style.ink(0.8), linewidth=0.6)
+    ax.plot(*_CORNERS[[0, 1, 2, 0]].T, color=style.foreground(0.8), linewidth=0.6)
     look: dict[str, Any] = {"fontsize": style.font("label"), "textcoords": "offset points"}
     ax.annotate("cluster", tuple(_CORNERS[0]), (0, 3), ha="left", va="bottom", **look)
     ax.annotate("girdle", tuple(_CORNERS[1]), (0, 3), ha="right", va="bottom", **look)

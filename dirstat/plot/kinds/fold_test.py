@@ -1,6 +1,6 @@
 """How tight the directions are as their beds are untilted."""
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -16,18 +16,14 @@ from .. import style
 from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import ColourKeywords, HueKeywords
 from ..layout.ticks import write_at_top
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, PANELS, Options
 
 _PER_CENT = ("fraction", "fraction_low", "fraction_high")
 
 
-class _Keywords(HueKeywords, ColourKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, "hue", *COLOURS)
 def fold_test(
     selection: Selection,
     dip_direction: PerDirection,
@@ -38,7 +34,7 @@ def fold_test(
     degrees: bool = True,
     n_resamples: int = 999,
     rng: Seed = 0,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw the largest eigenvalue against untilting, with the best fraction and its interval.
 
@@ -62,14 +58,15 @@ def fold_test(
     >>> folded.sph.plot.fold_test(*beds).get_xlabel()
     'untilting (%)'
     """
-    facets = Facets(selection, dim, shared, kind=None)
+    options = Options(**keywords)
+    facets = Facets(selection, dim, options, kind=None)
     warn_if_altered(selection.data, "fold_test")
     found = fold_test_with_curves(
         facets.selection, dip_direction, dip, facets.dim, level, degrees, n_resamples, rng
     )
     # Directions with no bedding take no part.
     facets.counts = facets.by_sample(found["count"])
-    figure = ChartFigure(facets, shared, overlay=True)
+    figure = ChartFigure(facets, options, overlay=True)
     curves, tops = facets.by_sample(found["curve"]), facets.by_sample(found["eigenvalue"])
     marks = 100 * np.column_stack([facets.by_sample(found[name]) for name in _PER_CENT])
     along = 100 * FRACTIONS
@@ -88,18 +85,18 @@ def fold_test(
             figure.name(ax, layer, curve)
             look = {"color": colour, "marker": layer.marker, "markersize": 4.5, "linestyle": ""}
             (peak,) = ax.plot(best, tops[at], gid="best", **look)
-            figure.explain(ax, "best fraction", peak, layer)
+            figure.add_legend_entry(ax, "best fraction", peak, layer)
             if not np.isnan(low):
                 ends = np.clip([low, high], left, right)
                 look = {"color": colour, "alpha": 0.15, "linewidth": 0, "zorder": 0}
                 span = ax.axvspan(*ends, gid="interval", **look)
-                figure.explain(ax, f"{100 * level:g}% interval", span, layer)
+                figure.add_legend_entry(ax, f"{100 * level:g}% interval", span, layer)
             if len(panel.layers) == 1 and np.isfinite(best):
                 forms = [_in_words(best, low, high), _in_words(best, np.nan, np.nan)]
                 write_at_top(ax, forms, "left" if best < (left + right) / 2 else "right")
         ax.set_xlim(left, right)
         ax.set_ymargin(0.18)
-    figure.say(
+    figure.add_caption(
         f"A symbol marks the tightest clustering, and the band is its {100 * level:g}% interval "
         f"from {n_resamples:,} bootstrap resamples."
     )

@@ -1,6 +1,6 @@
 """Histograms of the longitudes about the centre."""
 
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,22 +14,18 @@ from .. import style
 from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import AlphaKeywords, ColourKeywords, FitKeywords, PanelKeywords
 from ..layout.ticks import ThinnedLocator
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, FIT, PANELS, Options
 
 
-class _Keywords(PanelKeywords, ColourKeywords, AlphaKeywords, FitKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, *COLOURS, "alpha", *FIT)
 def longitudes(
     selection: Selection,
     dim: Dims = None,
     *,
     bins: int = 18,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw histograms of the longitudes about the median, before and after the transform.
 
@@ -47,17 +43,18 @@ def longitudes(
     >>> dirstat.datasets.fibre_specimens().sph.plot.longitudes(col="specimen")
     <Grid of 2 × 2 panels>
     """
+    options = Options(**keywords)
     check_count(bins, "bins", least=1, usual=18)
-    facets = Facets(selection, dim, shared)
-    figure = ChartFigure(facets, shared)
+    facets = Facets(selection, dim, options)
+    figure = ChartFigure(facets, options)
     figure.note_partial_histograms()
-    fit = facets.view.fit(**facets.fitted).compute()
+    fit = facets.statistics.fit(**facets.fit_keywords).compute()
     axes = facets.by_sample(fit["axes"])
-    after = facets.by_point(facets.view.transform(facets.dim, fit=fit))
+    after = facets.by_point(facets.statistics.transform(facets.dim, fit=fit))
     edges = np.linspace(-180, 180, bins + 1)
     for ax, panel in figure.charts("longitude from the major axis (°)", "multiples of uniform"):
         (sample,) = panel.samples
-        own, center = facets.numbers == sample, facets.centers[sample]
+        own, center = facets.sample_of_point == sample, facets.centers[sample]
         basis = np.stack([axes[sample, 0], np.cross(center, axes[sample, 0])])
         for points in (facets.points, after):
             major, minor = basis @ log_map(center, points[own], facets.marks.axial).T
@@ -69,11 +66,11 @@ def longitudes(
             heights = heights / heights.mean()
             if points is after:
                 steps = ax.stairs(heights, edges, color=style.contour_colour(), linewidth=1.1)
-                figure.explain(ax, "after", steps)
+                figure.add_legend_entry(ax, "after", steps)
             else:
                 figure.histogram(ax, panel, panel.layers[0], heights, edges, "before the transform")
         level = ax.axhline(1, color=style.VERMILION, linewidth=0.8, linestyle="--")
-        figure.explain(ax, "uniform", level)
+        figure.add_legend_entry(ax, "uniform", level)
         ax.set_xlim(-180, 180)
         ax.xaxis.set_major_locator(ThinnedLocator(MultipleLocator(90)))
     return figure.finish(

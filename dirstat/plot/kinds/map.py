@@ -1,7 +1,7 @@
 """A map of a field's slice, or of scattered directions by position."""
 
 from collections.abc import Hashable
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,38 +20,26 @@ from ...engine.selection import Selection
 from ...stats.view import Statistics
 from ...volumes.volume import Volume, VoxelSides
 from .. import style
-from ..figure import Grid, PanelFigure
-from ..keywords import (
-    CloudKeywords,
-    ColourKeywords,
-    FigureKeywords,
-    RegionKeywords,
-    ScaleKeywords,
-    Shared,
-)
-from ..layout.ticks import label_axes
-from ..look import (
-    check_look,
+from ..colours import (
     depth_scale,
     group_colours,
     group_words,
     plain_labels,
     scale_of,
 )
+from ..figure import Grid, PanelFigure
+from ..layout.ticks import label_axes
 from ..maps.background import map_over_scan
 from ..maps.direction_colours import direction_colours, draw_key
 from ..maps.place_map import PlaceMap
+from ..method import plot_method
+from ..options import COLOUR_BAR, COLOURS, FIT, POINTS, Options
 from ..panels import MAX_IN_LEGEND
-from ..picture import picture
 from ..symbols import shaded_key
 from ..text import axis_words, from_template, has_field, literal, natural_order, spell_labels
 
 
-class _Keywords(FigureKeywords, ColourKeywords, CloudKeywords, ScaleKeywords, RegionKeywords):
-    pass
-
-
-@picture
+@plot_method(*COLOURS, *POINTS, *COLOUR_BAR, *FIT, "bandwidth")
 def map(
     selection: Selection,
     hue: Hashable | xr.DataArray = "direction",
@@ -65,7 +53,7 @@ def map(
     strokes: bool = False,
     background: Volume | None = None,
     voxel_size: VoxelSides | None = None,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw one slice of a field of directions, or separate directions at their positions.
 
@@ -109,26 +97,28 @@ def map(
     >>> dirstat.datasets.laminate().sph.plot.map(select={"z": 76}).get_title()
     'z = 74.5'
     """
-    check_look(shared)
+    options = Options(**keywords)
     read_marks(selection.data).require_3d("A map")
     if background is not None:
-        place = map_over_scan(selection, x, y, shared["select"], background, voxel_size)
+        place = map_over_scan(selection, x, y, options.select, background, voxel_size)
     elif voxel_size is not None:
         raise ValueError(
             "voxel_size describes the scan that is given as background. Give background= "
             "too, or leave voxel_size out."
         )
     else:
-        place = PlaceMap(selection, x, y, shared["select"])
+        place = PlaceMap(selection, x, y, options.select)
     by_direction = isinstance(hue, str) and hue == "direction" and reference is None
     values = (
-        None if by_direction else _quantity(place.selection, hue, dim, reference, tau, kind, shared)
+        None
+        if by_direction
+        else _quantity(place.selection, hue, dim, reference, tau, kind, options)
     )
-    figure = draw_map(place, values, shared, strokes)[0]
+    figure = draw_map(place, values, options, strokes)[0]
     if background is not None:
-        figure.say("The grey slice beneath them is the scan.")
+        figure.add_caption("The grey slice beneath them is the scan.")
     if strokes:
-        figure.say("Strokes show the directions as they project onto the map.")
+        figure.add_caption("Strokes show the directions as they project onto the map.")
     return figure.finish(
         f"a map of the directions{' at ' + place.title if place.title else ''}, coloured by "
         f"{'their direction as in the key' if values is None else axis_words(values)}"
@@ -138,27 +128,27 @@ def map(
 def draw_map(
     place: PlaceMap,
     values: xr.DataArray | None,
-    shared: Shared,
+    options: Options,
     strokes: bool = False,
     on: Figure | None = None,
 ) -> tuple[PanelFigure, Any]:
     """Draw a quantity, or else the directions. Return the figure and the coloured artist."""
     marks = read_marks(place.selection.data)
-    figure = PanelFigure([(0, 0)], shared, 0.62 if values is None else 0.8, False, on)
+    figure = PanelFigure([(0, 0)], options, 0.62 if values is None else 0.8, False, on)
     ax = figure.axes(0, 0)
     label_axes(ax, axis_words(place.across), axis_words(place.up))
     figure.title(0, 0, [place.title], fields=place.fields)
-    figure.has |= {"alpha"} if place.is_field else {"points"}
-    if shared["color"] is not None:
-        figure.has.add("group colours")
-        colours = np.broadcast_to(to_rgba(shared["color"]), (*place.units.shape[:-1], 4))
+    figure.drawn_parts |= {"alpha"} if place.is_field else {"points"}
+    if options.color is not None:
+        figure.drawn_parts.add("group colours")
+        colours = np.broadcast_to(to_rgba(options.color), (*place.units.shape[:-1], 4))
     elif values is None:
         colours = direction_colours(place.units, marks.axial)
-        if shared["legend"]:
+        if options.legend:
             draw_key(ax, marks)
     else:
         colours = _colours(figure, ax, place, values)
-    artist = place.draw(ax, colours, shared, shared["marker"] or "o")
+    artist = place.draw(ax, colours, options, options.marker or "o")
     if strokes:
         place.strokes(ax, colours)
     return figure, artist
@@ -166,7 +156,7 @@ def draw_map(
 
 def mask_colours(mask: Array, colour: Any = style.VERMILION) -> Array:
     """Return a colour where a mask holds, and grey elsewhere."""
-    return np.where(mask[..., None], to_rgba(colour), to_rgba(style.ink(0.2)))
+    return np.where(mask[..., None], to_rgba(colour), to_rgba(style.foreground(0.2)))
 
 
 def _quantity(
@@ -176,7 +166,7 @@ def _quantity(
     reference: Directions | None,
     tau: float,
     kind: Kind,
-    shared: Shared,
+    options: Options,
 ) -> xr.DataArray:
     view, word = Statistics(*selection), hue if isinstance(hue, str) else None
     if word in ("angle", "direction") and (
@@ -190,7 +180,7 @@ def _quantity(
         raise ValueError(
             "A reference is used only to colour by hue='angle'. Leave out either reference or hue."
         )
-    fit = {name: shared[name] for name in ("center", "scatter", "bandwidth")}
+    fit = {name: getattr(options, name) for name in ("center", "scatter", "bandwidth")}
     if word == "depth" and word not in selection.data.coords:
         return view.depth(dim, kind=kind, **fit).assign_attrs(scale="depth")
     if word == "trimmed" and word not in selection.data.coords:
@@ -202,28 +192,28 @@ def _quantity(
 
 def _colours(figure: PanelFigure, ax: Axes, place: PlaceMap, quantity: xr.DataArray) -> Array:
     """Return the colours of a few labels or of a scale, and explain them. No value is grey."""
-    shared, values, name = figure.shared, place.values(quantity), str(quantity.name or "")
-    present, grey = place.present, to_rgba(style.ink(0.2))
+    options, values, name = figure.options, place.values(quantity), str(quantity.name or "")
+    present, grey = place.present, to_rgba(style.foreground(0.2))
     # The labels of all slices, so that each keeps its colour. A lazy array shows only this one's.
     labels = pd.Series(np.ravel(values if quantity.chunks else quantity.values)).dropna().unique()
     is_whole = values.dtype.kind in "iu" or (values.dtype.kind == "f" and (labels % 1 == 0).all())
     is_whole &= (
-        shared["cmap"] is None
+        options.cmap is None
         and quantity.attrs.get("units", "1") == "1"
         and "scale" not in quantity.attrs
     )
     if values.dtype.kind == "b":
-        colour = group_colours(shared, [True], [0], 0)[0] if shared["palette"] else style.VERMILION
-        figure.has.add("group colours")
-        figure.explain(ax, literal(name or "True"), shaded_key(color=colour))
+        colour = group_colours(options, [True], [0], 0)[0] if options.palette else style.VERMILION
+        figure.drawn_parts.add("group colours")
+        figure.add_legend_entry(ax, literal(name or "True"), shaded_key(color=colour))
         return mask_colours(values, colour)
     if (pd.isna(values) & present).any():
         words = "in no set" if name == "set" else f"no {literal(name)}"
-        figure.explain(ax, words, shaded_key(color=grey))
+        figure.add_legend_entry(ax, words, shaded_key(color=grey))
     is_few = len(labels) <= MAX_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
-    if values.dtype.kind in "fiumM" and not is_few and shared["palette"] is None:
-        numbers, scale = scale_of(shared, values[present])
-        scale = depth_scale(shared) if quantity.attrs.get("scale") == "depth" else scale
+    if values.dtype.kind in "fiumM" and not is_few and options.palette is None:
+        numbers, scale = scale_of(options, values[present])
+        scale = depth_scale(options) if quantity.attrs.get("scale") == "depth" else scale
         values = np.full(values.shape, np.nan)
         values[present] = numbers
         figure.colour_bar(scale, axis_words(quantity))
@@ -234,12 +224,12 @@ def _colours(figure: PanelFigure, ax: Axes, place: PlaceMap, quantity: xr.DataAr
         )
     labels = np.sort(np.asarray(labels))
     labels = labels[natural_order(labels)]
-    figure.has.add("group colours")
-    colours = group_colours(shared, plain_labels(labels), range(len(labels)), 0)
+    figure.drawn_parts.add("group colours")
+    colours = group_colours(options, plain_labels(labels), range(len(labels)), 0)
     for at, (label, words) in enumerate(zip(labels, spell_labels(labels), strict=True)):
-        forms = [group_words(shared["label"], {name: label}, [words], s)[0] for s in (False, True)]
-        if isinstance(shared["label"], str) and not has_field(shared["label"], {name: label}):
-            forms = [f"{from_template(shared['label'], {})}, {form}" for form in forms]
-        figure.explain_group(ax, shaded_key(color=colours[at]), [forms[0], *forms], colours[at])
+        forms = [group_words(options.label, {name: label}, [words], s)[0] for s in (False, True)]
+        if isinstance(options.label, str) and not has_field(options.label, {name: label}):
+            forms = [f"{from_template(options.label, {})}, {form}" for form in forms]
+        figure.add_group_entry(ax, shaded_key(color=colours[at]), [forms[0], *forms], colours[at])
     codes = pd.Index(labels).get_indexer(values.ravel()).reshape(values.shape)
     return to_rgba_array([*colours.values(), grey])[codes]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -36,16 +36,12 @@ from ..charts.estimates import (
 from ..charts.steps import FEW_STEPS, MIN_IN_STEP, StepFigure
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import DEFAULTS, ColourKeywords, HueKeywords, PointKeywords
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, PANELS, Options
 from ..text import axis_words
 
 
-class _Keywords(HueKeywords, ColourKeywords, PointKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, "hue", *COLOURS, "alpha", "marker", "size")
 def profile(
     selection: Selection,
     along: Hashable,
@@ -58,7 +54,7 @@ def profile(
     level: float = 0.95,
     paired: bool = False,
     trend: bool = False,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw angles, the spread, the alignment or the orientation tensor along a coordinate.
 
@@ -103,12 +99,13 @@ def profile(
     >>> fibres.plot.profile("z", of="spread", bins=4).get_xlabel()
     'z position (mm)'
     """
+    options = Options(**keywords)
     data, layout = selection.data, selection.layout(dim)
     along = along if along in data.coords else position_names(data).get(str(along), along)
     selection = _with_plain_dates(selection, along)
     data = selection.data
     dim = [*layout.reduced, along] if along in layout.kept else dim
-    share, facets = check_proportion(tau), Facets(selection, dim, shared, most=1, kind=None)
+    share, facets = check_proportion(tau), Facets(selection, dim, options, max_points=1, kind=None)
     check_choice(
         "of", of, ["angles", "spread", "alignment", *OF_MOMENTS, *angle_names(facets.marks)]
     )
@@ -133,12 +130,12 @@ def profile(
         series, words = over_units(stepped, facets.dim, len(places), of, reference, level)
     else:
         series, words, steps = described(stepped, facets.dim, len(places), of, reference, share)
-        thinning = steps.thinning("make the bands")
-    counts = Facets(stepped, facets.dim, DEFAULTS, most=1, kind=None).counts
+        thinning = steps.thinning_omissions("make the bands")
+    counts = Facets(stepped, facets.dim, Options(), max_points=1, kind=None).counts
     if set(coord.dims) & set(repeating_dims(data)):
         # Each step holds the same directions again.
         facets.counts = counts.reshape(facets.n_samples, -1).max(axis=1)
-    figure = StepFigure(facets, shared, places, is_ordered, paired)
+    figure = StepFigure(facets, options, places, is_ordered, paired)
     figure.omissions += thinning
     trends = _trends(facets, coord, of, reference, series) if trend else None
     figure.draw(axis_words(coord), words, series, level, share, counts, trends)
@@ -224,8 +221,10 @@ def _trends(
                 )
                 for end in (1, -1)[: 1 + facets.marks.axial]
             ]
-            options = np.array([[end[each.name] for each in series] for end in ends])
+            candidates = np.array([[end[each.name] for each in series] for end in ends])
             # The line takes the end of an axis, and the turn of its bearing, that the points have.
-            options += 360 * np.round((middles - options[..., 50]) / 360)[..., None]
-            lines[:, sample] = options[np.abs(options[..., 50] - middles).sum(axis=1).argmin()]
+            candidates += 360 * np.round((middles - candidates[..., 50]) / 360)[..., None]
+            lines[:, sample] = candidates[
+                np.abs(candidates[..., 50] - middles).sum(axis=1).argmin()
+            ]
     return from_numbers(places, coord), lines

@@ -1,6 +1,6 @@
 """The QQ plot: a sample's quantile angles against those of a law or of other data."""
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,21 +23,18 @@ from ...stats.models.fitting import check_model, fit_model
 from ...stats.view import Statistics
 from .. import style
 from ..charts.chart import ChartFigure
+from ..charts.concentration import fitted_kappa
 from ..facets import Facets
 from ..figure import Grid
-from ..keywords import CloudKeywords, ColourKeywords, FitKeywords, HueKeywords
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, FIT, PANELS, POINTS, Options
 from ..symbols import draw_points
 
 # A given law's quantiles are read off this many seeded draws: good to about half a per cent.
 _MODEL_DRAWS = 200_000
 
 
-class _Keywords(HueKeywords, ColourKeywords, CloudKeywords, FitKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, "hue", *COLOURS, *POINTS, *FIT)
 def qq(
     selection: Selection,
     other: Distribution | Directions | None = None,
@@ -45,7 +42,7 @@ def qq(
     *,
     model: ModelName = "vmf",
     kind: Kind = "circular",
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw the quantiles of the angle to the median against those of a model or of other data.
 
@@ -70,20 +67,21 @@ def qq(
     >>> model.sample(200, rng=0).sph.plot.qq(model).get_xlabel()
     'von Mises-Fisher, κ = 9 (°)'
     """
+    options = Options(**keywords)
     check_choice("kind", kind, ("circular", "elliptical"))
     family = check_model(model, read_marks(selection.data))
-    if model != "vmf" and (other is not None or kind != "circular" or shared["center"] is not None):
+    if model != "vmf" and (other is not None or kind != "circular" or options.center is not None):
         raise ValueError(
             f"The {family.name} distribution is fitted to the directions as they are, so leave out "
             "other, kind and center."
         )
-    facets = Facets(selection, dim, shared, kind="elliptical" if model == "vmf" else None)
-    figure = ChartFigure(facets, shared, overlay=True, aspect=0.9)
+    facets = Facets(selection, dim, options, kind="elliptical" if model == "vmf" else None)
+    figure = ChartFigure(facets, options, overlay=True, aspect=0.9)
     count = int(np.clip(facets.counts.max(), 2, 100))
     shares = (np.arange(count) + 0.5) / count
     name = "circular_angle" if kind == "circular" else "minor_angle"
     if model == "vmf":
-        observed = facets.by_sample(facets.view.quantile(shares, **facets.fitted)[name])
+        observed = facets.by_sample(facets.statistics.quantile(shares, **facets.fit_keywords)[name])
         expected, words = _reference_angles(facets, other, shares, kind)
         center_name = facets.center_name
     else:
@@ -95,12 +93,12 @@ def qq(
         for layer in panel.layers:
             at = np.stack([expected[layer.sample], observed[layer.sample]], axis=1)
             figure.name(
-                ax, layer, draw_points(ax, at, layer.colour, shared, 250, marker=layer.marker)
+                ax, layer, draw_points(ax, at, layer.colour, options, 250, marker=layer.marker)
             )
         ax.axline((0, 0), slope=1, **style.guide())
         ax.set(xlim=(0, top), ylim=(0, top), box_aspect=1)
-    figure.has.add("points")
-    figure.say("Points lie on the diagonal where the two agree.")
+    figure.drawn_parts.add("points")
+    figure.add_caption("Points lie on the diagonal where the two agree.")
     return figure.finish(
         f"the quantiles of the angle to the {center_name}{after}{',' if after else ''} of "
         f"{{data}}, against those of the {words}"
@@ -132,7 +130,7 @@ def _reference_angles(facets: Facets, other: Any, tau: Array, kind: Kind) -> tup
             words, kappa = f"von Mises-Fisher, κ = {other.kappa:g}", np.array([other.kappa])
         else:
             words = "fitted von Mises-Fisher"
-            kappa = (facets if kind == "circular" else facets.transformed()).fitted_kappa()
+            kappa = fitted_kappa(facets, transformed=kind != "circular")
         kappa = np.where(np.isfinite(kappa), kappa, np.nan)
         angles = np.degrees(fisher.angle_quantiles(kappa, tau, 3, marks.axial)[0])
     else:
@@ -141,5 +139,7 @@ def _reference_angles(facets: Facets, other: Any, tau: Array, kind: Kind) -> tup
             words, center = type(other).__name__, other.center.values
             other = other.sample(_MODEL_DRAWS, rng=0).values
         view = Statistics(as_directions(other, marks, "other", "sample"))
-        angles = view.quantile(tau, center=center, scatter=facets.fitted["scatter"])[name].values
+        angles = view.quantile(tau, center=center, scatter=facets.fit_keywords["scatter"])[
+            name
+        ].values
     return np.broadcast_to(angles, (facets.n_samples, len(tau))), words

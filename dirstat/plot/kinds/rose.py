@@ -1,6 +1,6 @@
 """The rose diagram of bearings."""
 
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -17,29 +17,26 @@ from ...engine.selection import Selection
 from ...messages import check_choice
 from .. import style
 from ..charts.chart import ChartFigure
-from ..facets import Facets, Omission
+from ..counts import Omission
+from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.graticule import grid_label_look
-from ..keywords import AlphaKeywords, ColourKeywords, HueKeywords
 from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from ..layout.sizing import state_of
-from ..picture import picture
+from ..method import plot_method
+from ..options import COLOURS, PANELS, Options
 
 _FILLS = (0.6, 0.35, 0.15, 0.45)
 
 
-class _Keywords(HueKeywords, ColourKeywords, AlphaKeywords):
-    pass
-
-
-@picture
+@plot_method(*PANELS, "hue", *COLOURS, "alpha")
 def rose(
     selection: Selection,
     angle: str | None = None,
     dim: Dims = None,
     *,
     bins: int = 36,
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw the bearings as petals, whose areas are their shares of the sample.
 
@@ -59,28 +56,29 @@ def rose(
     >>> dirstat.from_angles(strike=[10, 25, 18], dip=[40, 44, 51]).sph.plot.rose("strike").name
     'polar'
     """
+    options = Options(**keywords)
     edges = np.linspace(0, 360, check_count(bins, "bins", least=2, usual=36) + 1)
     marks = read_marks(selection.data)
     usual = default_convention(marks.frame, marks.axial, marks.dimension)
     known = {each.bearing: each for each in CONVENTIONS if each.frame == marks.frame}
     if marks.dimension == 2:
         selection, known = _in_three_components(selection), {usual.bearing: usual}
-    facets = Facets(selection, dim, shared, kind=None)
+    facets = Facets(selection, dim, options, kind=None)
     angle = usual.bearing if angle is None else angle
     check_choice("angle", angle, list(known))
     # A reading on an edge belongs to the petal that starts there, whatever its last digit.
     bearings = known[angle].to_angles(facets.points[:, : marks.dimension], marks.axial)[0] + 1e-5
     ends = [0, 180] if marks.axial and angle != "dip_direction" else [0]
     has_bearing = np.hypot(*facets.points[:, :2].T) > 1e-9
-    figure = ChartFigure(facets, shared, aspect=1.0)
+    figure = ChartFigure(facets, options, aspect=1.0)
     figure.note_partial_histograms()
-    if vertical := int((~has_bearing & facets.of(figure.samples)).sum()):
+    if vertical := int((~has_bearing & facets.is_in(figure.samples)).sum()):
         figure.omissions.append(Omission.of(vertical, "with no bearing"))
     top, name = 0.0, known[angle].long_names[0]
     for panel in figure.panels:
-        ax = figure.open(panel, facets, "polar")
+        ax = figure.open_panel(panel, facets, "polar")
         for layer in panel.layers:
-            own = facets.of(layer.sample) & has_bearing
+            own = facets.is_in(layer.sample) & has_bearing
             weights = sum(
                 np.histogram((bearings[own] + end) % 360, edges, weights=facets.weights[own])[0]
                 for end in ends
@@ -88,12 +86,12 @@ def rose(
             radii = np.sqrt(100 * divide(weights, np.sum(weights), 0.0))
             look = figure.bar_look(ax, panel, layer)
             if layer.is_plain:
-                look |= {"facecolor": to_rgba(style.BLUE, shared["alpha"] or 0.6)}
+                look |= {"facecolor": to_rgba(style.BLUE, options.alpha or 0.6)}
                 look |= {"edgecolor": style.contour_colour(), "linewidth": 0.4}
             elif len(panel.layers) > 1:
                 # Fills of different strengths tell petals apart in grey, as dashes on them do not.
                 strength = _FILLS[panel.layers.index(layer) % len(_FILLS)]
-                strength = strength if shared["alpha"] is None else shared["alpha"]
+                strength = strength if options.alpha is None else options.alpha
                 look |= {"facecolor": to_rgba(layer.colour, strength), "linewidth": 0.6}
             starts, width = np.radians(edges[:-1]), 2 * np.pi / bins
             petals = ax.bar(starts, radii, width, align="edge", zorder=2, gid="petal", **look)
@@ -101,9 +99,9 @@ def rose(
         top = max(top, ax.dataLim.y1, 1)
     for ax in filter(None, figure.axs.flat):
         _dress(ax, marks.frame, 1.03 * top)
-    figure.say("A petal's area is its share of them.")
+    figure.add_caption("A petal's area is its share of them.")
     if len(ends) > 1:
-        figure.say("Each axis counts half at each of its ends.")
+        figure.add_caption("Each axis counts half at each of its ends.")
     return figure.finish(f"a rose diagram of the {name} of {{data}}")
 
 

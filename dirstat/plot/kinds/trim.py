@@ -1,6 +1,7 @@
 """What trimming keeps and removes."""
 
-from typing import Any, Unpack
+from dataclasses import replace
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -10,51 +11,39 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
 from ..caption import describe_contours
+from ..colours import part_colours
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.continuous import PointColours, pop_continuous_hue
-from ..hemisphere.figure import NetFigure
-from ..hemisphere.net import Net, drawn_part
-from ..keywords import (
-    CenterStyleKeywords,
-    CloudKeywords,
-    ColourKeywords,
-    ContourStyleKeywords,
-    HueKeywords,
-    RegionKeywords,
-    ScaleKeywords,
-    ShowKeywords,
-    ViewKeywords,
-)
-from ..look import part_colours, shows
+from ..hemisphere.continuous import PointColours, split_continuous_hue
+from ..hemisphere.figure import HemisphereFigure
+from ..hemisphere.panel import HemispherePanel, drawn_part
+from ..method import plot_method
+from ..options import COLOUR_BAR, COLOURS, FIT, HEMISPHERE, PANELS, POINTS, Options
 from ..panels import Layer
-from ..picture import picture
 
 _USUAL_COLOURS = {"kept": style.BLUE, "trimmed": style.ORANGE}
 
 
-class _Keywords(
-    HueKeywords,
-    ColourKeywords,
-    CloudKeywords,
-    ContourStyleKeywords,
-    CenterStyleKeywords,
-    ScaleKeywords,
-    ShowKeywords,
-    ViewKeywords,
-    RegionKeywords,
-):
-    pass
-
-
-@picture
+@plot_method(
+    *PANELS,
+    "hue",
+    *COLOURS,
+    *POINTS,
+    "contour_kws",
+    "center_kws",
+    *COLOUR_BAR,
+    "show",
+    *HEMISPHERE,
+    *FIT,
+    "bandwidth",
+)
 def trim(
     selection: Selection,
     tau: float = 0.25,
     dim: Dims = None,
     *,
     kind: Kind = "elliptical",
-    **shared: Unpack[_Keywords],
+    **keywords: Any,
 ) -> Axes | Grid:
     """Draw which directions trimming keeps and which it removes.
 
@@ -78,38 +67,40 @@ def trim(
     >>> dirstat.datasets.osler().sph.plot.trim(0.15, col="polarity")
     <Grid of 1 × 2 panels>
     """
-    share, measure = check_proportion(tau), pop_continuous_hue(selection, dim, shared)
-    facets = Facets(selection, dim, shared, kind=kind)
-    by_side = part_colours(shared, bool(facets.labels) or measure is not None, _USUAL_COLOURS)
-    figure = NetFigure(facets, {**shared, "palette": None} if by_side else shared)
-    kept = facets.by_point(facets.view.inside(share, kind=kind, **facets.fitted))
+    options = Options(**keywords)
+    share = check_proportion(tau)
+    measure, options = split_continuous_hue(selection, dim, options)
+    facets = Facets(selection, dim, options, kind=kind)
+    by_side = part_colours(options, bool(facets.labels) or measure is not None, _USUAL_COLOURS)
+    figure = HemisphereFigure(facets, replace(options, palette=None) if by_side else options)
+    kept = facets.by_point(facets.statistics.inside(share, kind=kind, **facets.fit_keywords))
     curves = facets.contours(share, kind)
     colours = None if measure is None else PointColours(figure, measure)
-    for net, panel in figure.nets():
-        crowd = int(facets.of(panel.samples).sum())
-        net.dashes_mark_groups = len(panel.layers) > 1
+    for hemisphere, panel in figure.hemispheres():
+        n_points = int(facets.is_in(panel.samples).sum())
+        hemisphere.dashes_mark_groups = len(panel.layers) > 1
         for layer in panel.layers:
             looks, line = trimming_looks(layer, by_side, colours is not None)
-            for is_kept in (False, True) if shows(shared, "points") else ():
-                own, look = facets.of(layer.sample) & (kept == is_kept), looks[is_kept]
+            for is_kept in (False, True) if options.shows("points") else ():
+                own, look = facets.is_in(layer.sample) & (kept == is_kept), looks[is_kept]
                 if colours is None:
-                    cloud = net.points(facets.points[own], crowd=crowd, **look)
+                    cloud = hemisphere.points(facets.points[own], n_points=n_points, **look)
                 else:
-                    colours.draw(net, own, look["marker"], look["gid"])
+                    colours.draw(hemisphere, own, look["marker"], look["gid"])
                     cloud = None
-                explain_side(figure, net, layer, look, cloud)
-            if shows(shared, "contours"):
-                lines = net.curve(curves[layer.sample], **line)
-                figure.explain(net.ax, f"τ = {share:g}", drawn_part(lines), layer)
-                figure.say(describe_contours(share, [kind]))
-            figure.center(net, layer)
-    if kind == "density" and shows(shared, "contours"):
-        figure.say(
+                add_trimming_entry(figure, hemisphere, layer, look, cloud)
+            if options.shows("contours"):
+                lines = hemisphere.curve(curves[layer.sample][0].curve, **line)
+                figure.add_legend_entry(hemisphere.ax, f"τ = {share:g}", drawn_part(lines), layer)
+                figure.add_caption(describe_contours(share, [kind]))
+            figure.center(hemisphere, layer)
+    if kind == "density" and options.shows("contours"):
+        figure.add_caption(
             "Each direction is ranked by the density of the others, so it may be trimmed and yet "
             "lie within the contour."
         )
-    if colours is None or shows(shared, "center"):
-        figure.has.add("group colours")
+    if colours is None or options.shows("center"):
+        figure.drawn_parts.add("group colours")
     return figure.finish(f"{{data}}, of which trimming removes the least central {100 * share:g}%")
 
 
@@ -119,9 +110,12 @@ def trimming_looks(
     """Return how a layer's points look, by whether they are kept, and how its contour does."""
     colours, is_alone = by_side or _USUAL_COLOURS, layer.hue is None
     if on_scale:
-        colours = dict.fromkeys(colours, style.ink())
+        colours = dict.fromkeys(colours, style.foreground())
     elif not by_side and not layer.is_plain:
-        colours = {"kept": layer.colour, "trimmed": style.ink(0.6) if is_alone else layer.colour}
+        colours = {
+            "kept": layer.colour,
+            "trimmed": style.foreground(0.6) if is_alone else layer.colour,
+        }
     removed = "^" if is_alone and not on_scale else "x"
     looks: dict[bool, dict[str, Any]] = {
         False: {"colour": colours["trimmed"], "marker": removed, "gid": "trimmed"},
@@ -129,17 +123,21 @@ def trimming_looks(
     }
     if not is_alone:
         looks[False]["colour"] = style.faded(layer.colour, 0.5)
-    colour = style.ink() if is_alone else layer.colour
+    colour = style.foreground() if is_alone else layer.colour
     return looks, {"color": colour, "linewidth": 1.1, "linestyle": layer.dashes}
 
 
-def explain_side(
-    figure: NetFigure, net: Net, layer: Layer, look: dict[str, Any], cloud: Any
+def add_trimming_entry(
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
+    layer: Layer,
+    look: dict[str, Any],
+    cloud: Any,
 ) -> None:
     """Label the kept or the trimmed points, and with the kept ones name their group."""
     key = style.symbol(look["colour"], look["marker"])
-    figure.explain(net.ax, look["gid"], key if cloud is None else cloud, layer)
+    figure.add_legend_entry(hemisphere.ax, look["gid"], key if cloud is None else cloud, layer)
     if look["gid"] == "kept" and layer.name:
         key = style.symbol(look["colour"], look["marker"])
         key.set(linestyle="" if layer.hue is None else layer.dashes, linewidth=1.1)
-        figure.explain_layer(net.ax, layer, key, figure.facets.counts[layer.sample])
+        figure.add_layer_entry(hemisphere.ax, layer, key)

@@ -13,7 +13,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter
 from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform_factory
 
 from .. import style
-from ..look import DateScale
+from ..colours import DateScale
 from .sizing import FittedText, allotted, state_of
 from .ticks import ThinnedLocator, number_locator, use_dates
 

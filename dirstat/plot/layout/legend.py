@@ -294,7 +294,9 @@ def fit_panels(panels: Sequence[Any]) -> None:
             state_of(ax).fit_text()
 
 
-def explain_panels(panels: list[Axes], only_omitted: bool, on_figure: bool) -> PanelLegend | None:
+def add_shared_legend(
+    panels: list[Axes], only_omitted: bool, on_figure: bool
+) -> PanelLegend | None:
     """Put one legend under a call's panels. It takes in earlier ones that it would repeat."""
     figure: Any = panels[0].figure
     figure = figure if all(ax.figure is figure for ax in panels) else figure.figure

@@ -51,7 +51,10 @@ class PanelState(Artist):
     def __init__(self) -> None:
         super().__init__()
         self.set(zorder=-np.inf, clip_on=False)
-        self.n_colours, self.nets = 0, list[Any]()
+        self.n_colours = 0
+        self.hemispheres: list[Any] = []
+        # The marker of each collection of points, which matplotlib does not keep.
+        self.markers: dict[Artist, Any] = {}
         # The draft caption of each call that drew here.
         self.captions: list[list[str]] = []
         # The shorter forms of each group's legend entry, and its colour.

@@ -1,6 +1,7 @@
 """A scan's grey slice beneath a map, and the separate fibres that reach that slice."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -17,7 +18,7 @@ from ...engine.selection import Selection
 from ...engine.spatial.fibres import MIDPOINT, as_segments, check_one_length_unit, length_name
 from ...messages import warn
 from ...volumes.volume import as_volume
-from ..keywords import Shared
+from ..options import Options
 from ..symbols import draw_points
 from ..text import spell_label
 from .place_map import PlaceMap
@@ -133,10 +134,10 @@ class FieldOverScan(_OverScan):
         level = self._data[self._names[through]].isel(self._index, missing_dims="ignore")
         self._slice(volume, through, float(level))
 
-    def draw(self, ax: Axes, colours: Array, shared: Shared, marker: Any = "o") -> Any:
+    def draw(self, ax: Axes, colours: Array, options: Options, marker: Any = "o") -> Any:
         """Draw the grey slice, as far as the field reaches, and the colours over it."""
-        tint = _TINT if shared["alpha"] is None else shared["alpha"]
-        artist = super().draw(ax, colours, {**shared, "alpha": tint}, marker)
+        tint = _TINT if options.alpha is None else options.alpha
+        artist = super().draw(ax, colours, replace(options, alpha=tint), marker)
         limits = {"xlim": ax.get_xlim(), "ylim": ax.get_ylim()}
         self._draw_grey(ax)
         ax.set(**limits)
@@ -187,18 +188,18 @@ class FibresOverScan(_OverScan):
         self._meetings = (middles + along[..., None] * chords)[..., shown]
         self._ends = (middles[..., None, :] + [[-0.5], [0.5]] * chords[..., None, :])[..., shown]
 
-    def draw(self, ax: Axes, colours: Array, shared: Shared, marker: Any = "o") -> Any:
+    def draw(self, ax: Axes, colours: Array, options: Options, marker: Any = "o") -> Any:
         """Draw the grey slice, and thin lines and open rings that hide little of it."""
         self._draw_grey(ax)
         ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
         own = self.present
-        look: dict[str, Any] = {"linewidths": 1.0, "alpha": shared["alpha"]}
+        look: dict[str, Any] = {"linewidths": 1.0, "alpha": options.alpha}
         ax.add_collection(
             LineCollection(list(self._ends[own]), colors=colours[own], gid="strokes", **look)
         )
         look |= {"s": 36, "marker": marker, "facecolor": "none", "gid": "map"}
         look["linewidth"] = look.pop("linewidths")
-        return draw_points(ax, self._meetings[own], colours[own].tolist(), shared, 1, **look)
+        return draw_points(ax, self._meetings[own], colours[own].tolist(), options, 1, **look)
 
     def strokes(self, ax: Axes, colours: Array) -> None:
         """Add nothing, since the fibres are lines already."""

@@ -10,10 +10,10 @@ from matplotlib.transforms import Affine2D, ScaledTranslation
 from ...core.geometry import Array
 from ...directions.marks import Marks
 from .. import style
-from ..hemisphere.net import Net
-from ..hemisphere.projection import Lens
-from ..keywords import DEFAULTS
+from ..hemisphere.panel import HemispherePanel
+from ..hemisphere.projection import Projection
 from ..layout.sizing import state_of
+from ..options import Options
 
 # Chosen by eye on the key: the hues are evenly spaced, and the grey spot is a few degrees wide.
 _CROSSED, _TWIST, _GREY_SPAN, _TONE = 2.2, 0.25, 0.08, 0.45
@@ -45,16 +45,16 @@ def draw_key(host: Axes, marks: Marks) -> None:
     """Draw the colours beside some axes, on one hemisphere or if directed on both."""
     for place, side in enumerate([1] if marks.axial else [1, -1]):
         lens = replace(
-            Lens.facing(np.array([0, 0, side]), "equal-area", marks), turned_over=side < 0
+            Projection.facing(np.array([0, 0, side]), "equal-area", marks), turned_over=side < 0
         )
         ax: Any = host.inset_axes(
             (0.55, -0.5 - 1.7 * place, 1, 1),
             projection=lens.crs(),
             transform=_beside(host, marks.axial),
         )
-        net = Net(ax, lens, DEFAULTS | {"net": None})
+        hemisphere = HemispherePanel(ax, lens, Options(net=None))
         state_of(ax).labels.give_way = False
-        across, up, plane = net.plane(81)
+        across, up, plane = hemisphere.plane(81)
         colours = direction_colours(lens.directions(plane), marks.axial)
         Axes.pcolormesh(ax, across, up, colours, rasterized=True, gid="key")
         words = ("down", "up") if marks.frame == "ned" else ("z", "−z")

@@ -1,6 +1,7 @@
 """Where directions lie: a slice of a field as an image, or scattered ones as points."""
 
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -19,7 +20,7 @@ from ...engine.labels.lookup import find_coordinate, label_names
 from ...engine.labels.times import local_times
 from ...engine.selection import Selection
 from ...messages import listing
-from ..keywords import Shared
+from ..options import Options
 from ..symbols import draw_points
 from ..text import literal, spell_label
 
@@ -136,11 +137,11 @@ class PlaceMap:
         """Where the slice has a direction."""
         return ~np.isnan(self.units[..., 0])
 
-    def draw(self, ax: Axes, colours: Array, shared: Shared, marker: Any = "o") -> Any:
+    def draw(self, ax: Axes, colours: Array, options: Options, marker: Any = "o") -> Any:
         """Draw the slice in these colours, and leave missing directions blank."""
         present = self.present
         colours = colours * np.where(
-            present[..., None], [1, 1, 1, 1 if shared["alpha"] is None else shared["alpha"]], 0
+            present[..., None], [1, 1, 1, 1 if options.alpha is None else options.alpha], 0
         )
         ax.set_aspect(
             "equal" if self.across.attrs.get("units") == self.up.attrs.get("units") else "auto"
@@ -161,7 +162,7 @@ class PlaceMap:
         at = np.stack([ax.convert_xunits(across), ax.convert_yunits(up)], axis=1)
         look: dict[str, Any] = {"marker": marker, "alpha": None, "gid": "map"}
         return draw_points(
-            ax, at, colours[present], {**shared, "alpha": None}, len(at) // 4, **look
+            ax, at, colours[present], replace(options, alpha=None), len(at) // 4, **look
         )
 
     def recolour(self, artist: Any, colours: Array) -> None:

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 
 from ...core.geometry import Array, tangent_basis
 from .. import style
-from ..keywords import Shared
 from ..layout.sizing import state_of
-from ..symbols import Cloud, draw_center, draw_line, draw_points, given
-from .grid import dress
-from .projection import Lens
+from ..options import Options
+from ..symbols import draw_center, draw_line, draw_points, given
+from .grid import draw_grid
+from .projection import Projection
 from .shading import Excess, region_paths
 
 _COLOUR_CLASSES = 48
@@ -27,7 +27,7 @@ _LABEL_PLACES = 72
 FAINT: dict[str, Any] = {"alpha": 0.45}
 
 
-class Net:
+class HemispherePanel:
     """Axes seen through a lens. Everything is drawn in projected coordinates."""
 
     sentences: list[str]
@@ -35,49 +35,56 @@ class Net:
     def __init__(
         self,
         ax: Axes,
-        lens: Lens,
-        shared: Shared,
-        earlier: "Net | None" = None,
+        lens: Projection,
+        options: Options,
+        earlier: "HemispherePanel | None" = None,
         is_inset: bool = False,
     ) -> None:
-        self.ax, self.lens, self.shared, self.is_inset = ax, lens, shared, is_inset
+        self.ax, self.projection, self.options, self.is_inset = ax, lens, options, is_inset
         self.shows_far_points = self.shows_far_curves = False
         # Whether dashes tell groups apart, so that the far side is drawn faintly instead.
         self.dashes_mark_groups = False
         # How many directions lie beyond a zoom, and whether an inset shows the contours better.
         self.n_beyond, self.has_inset = 0, False
         # Which of "points", "contours" and "centre" were drawn.
-        self.has: set[str] = set()
+        self.drawn_parts: set[str] = set()
         self.sentences = (
-            dress(ax, lens, shared["net"], is_inset) if earlier is None else earlier.sentences
+            draw_grid(ax, lens, options.net, is_inset) if earlier is None else earlier.sentences
         )
 
     @contextmanager
     def taking_axes(self, are_axes: bool = True) -> Iterator[None]:
         """Draw axes, such as a girdle's pole, by their visible end even among directed data."""
-        usual, self.lens = self.lens, self.lens.with_axes(are_axes or self.lens.marks.axial)
+        usual, self.projection = (
+            self.projection,
+            self.projection.with_axes(are_axes or self.projection.marks.axial),
+        )
         yield
-        self.lens = usual
+        self.projection = usual
 
-    def scatter(self, at: Array, far: bool, colour: Any, crowd: int, **look: Any) -> Cloud:
+    def scatter(
+        self, at: Array, far: bool, colour: Any, n_points: int, **look: Any
+    ) -> PathCollection:
         """Draw symbols, filled on the near side and open on the far one."""
         self.shows_far_points |= far and len(at) > 0
-        self.has.add("points")
+        self.drawn_parts.add("points")
         # Unclipped, so that a symbol on the rim is whole.
-        return draw_points(self.ax, at, colour, self.shared, crowd, far, clip_on=False, **look)
+        return draw_points(self.ax, at, colour, self.options, n_points, far, clip_on=False, **look)
 
-    def points(self, vectors: Array, colour: Any, crowd: int, **look: Any) -> Cloud | None:
+    def points(
+        self, vectors: Array, colour: Any, n_points: int, **look: Any
+    ) -> PathCollection | None:
         """Draw directions in one colour or each in its own, and return the largest cloud."""
-        self.has.add("points")
+        self.drawn_parts.add("points")
         clouds, is_drawn = [], np.zeros(len(vectors), dtype=bool)
-        for end in self.lens.ends:
+        for end in self.projection.ends:
             ends = vectors if end == 1 else -vectors
-            shown = self.lens.shows(ends)
+            shown = self.projection.shows(ends)
             is_drawn |= shown
-            at, far = self.lens.points(ends if shown.all() else ends[shown])
+            at, far = self.projection.points(ends if shown.all() else ends[shown])
             for side in np.unique(far):
                 own = colour[shown][far == side] if np.ndim(colour) == 2 else colour
-                clouds.append(self.scatter(at[far == side], side, own, crowd, **look))
+                clouds.append(self.scatter(at[far == side], side, own, n_points, **look))
         self.n_beyond += int((~is_drawn).sum())
         return max(clouds, key=lambda cloud: len(np.asarray(cloud.get_offsets())), default=None)
 
@@ -90,11 +97,11 @@ class Net:
         gid: str = "points",
     ) -> None:
         """Draw directions coloured by a value, the highest on top; grey where it is NaN."""
-        crowd, known = len(vectors), ~np.isnan(values)
+        n_points, known = len(vectors), ~np.isnan(values)
         look = {"marker": marker, "gid": gid, "alpha": 1}
-        self.points(vectors[~known], style.POINT_GREY, crowd, marker=marker, gid=gid)
+        self.points(vectors[~known], style.POINT_GREY, n_points, marker=marker, gid=gid)
         vectors, values = vectors[known], values[known]
-        if crowd > style.RASTERISED_FROM:
+        if n_points > style.RASTERISED_FROM:
             # Symbols of one colour are stamped, which is many times faster.
             low, high = colours.get_clim()
             edges = np.linspace(low, high, _COLOUR_CLASSES + 1)
@@ -102,10 +109,10 @@ class Net:
             classes = np.digitize(values, edges[1:-1])
             for number in np.flatnonzero(np.bincount(classes)):
                 colour = colours.to_rgba(edges[number : number + 2].mean())
-                self.points(vectors[classes == number], colour, crowd, **look)
+                self.points(vectors[classes == number], colour, n_points, **look)
             return
         order = np.argsort(values)
-        self.points(vectors[order], colours.to_rgba(values[order]), crowd, **look)
+        self.points(vectors[order], colours.to_rgba(values[order]), n_points, **look)
 
     def center(
         self,
@@ -117,8 +124,8 @@ class Net:
         gid: str = "center",
     ) -> Line2D | None:
         """Draw a sample's centre. An axis near the rim stays on the given side of the disc."""
-        self.has.add("centre")
-        lens, ends = self.lens, np.outer(self.lens.ends, vector)
+        self.drawn_parts.add("centre")
+        lens, ends = self.projection, np.outer(self.projection.ends, vector)
         if np.isnan(vector[0]) or not lens.shows(ends).any():
             return None
         if (
@@ -128,18 +135,18 @@ class Net:
             and abs(vector @ side) > 0.9
         ):
             lens, ends = lens.with_axes(False), ends * np.sign(vector @ side)
-        at, far = lens.points(ends[self.lens.shows(ends)])
+        at, far = lens.points(ends[self.projection.shows(ends)])
         self.shows_far_points |= bool(far[0])
         look = style.center_look(colour, marker, bool(far[0]), size)
         if size < 5:
             look |= {"path_effects": [], "markeredgewidth": 0.7 if far[0] else 0.4}
-        return draw_center(self.ax, at, self.shared, gid=gid, **look)
+        return draw_center(self.ax, at, self.options, gid=gid, **look)
 
     def shade(self, boundary: Array, excess: Excess, **look: Any) -> PathPatch | None:
         """Shade a region, on each side that it reaches."""
         patches = [
             PathPatch(path, linewidth=0, in_layout=False, **look)
-            for path in region_paths(self.lens, boundary, excess)
+            for path in region_paths(self.projection, boundary, excess)
         ]
         for patch in patches:
             self.ax.add_artist(patch)
@@ -147,12 +154,12 @@ class Net:
 
     def plane(self, count: int) -> tuple[Array, Array, Array]:
         """Return the lines across and up of a grid over the picture, and its positions."""
-        across, up = (np.linspace(low, high, count) for low, high in self.lens.limits)
+        across, up = (np.linspace(low, high, count) for low, high in self.projection.limits)
         return across, up, np.stack(np.meshgrid(across, up), axis=-1)
 
     def great_circles(self, poles: Array, **look: Any) -> LineCollection:
         """Draw the near halves of the great circles that have these poles."""
-        lens = self.lens.with_axes(False)
+        lens = self.projection.with_axes(False)
         around = np.linspace(0, 2 * np.pi, 361 if lens.reach >= 90 else 2881)
         circles = np.stack([np.cos(around), np.sin(around)], axis=1) @ tangent_basis(poles)
         lines = LineCollection([lens.curve(circle)[0] for circle in circles], in_layout=False)
@@ -163,14 +170,14 @@ class Net:
     def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:
         """Draw a curve's near and far parts. A contour takes the user's keywords."""
         is_contour = look.get("gid", "contour") == "contour"
-        own = given(self.shared, "contour_kws") if is_contour else {}
-        self.has |= {"contours"} if is_contour else set()
-        look = {"clip_on": self.lens.reach != 90} | look
-        if is_contour and self.dashes_mark_groups and "points" in self.has:
+        own = given(self.options, "contour_kws") if is_contour else {}
+        self.drawn_parts |= {"contours"} if is_contour else set()
+        look = {"clip_on": self.projection.reach != 90} | look
+        if is_contour and self.dashes_mark_groups and "points" in self.drawn_parts:
             # In grey, a pale line would be lost among the points.
             look |= style.halo(look["linewidth"] + 1.5)
         far_look: dict[str, Any] = {}
-        if not self.lens.marks.axial:
+        if not self.projection.marks.axial:
             far_look = FAINT if self.dashes_mark_groups else {"linestyle": style.FAR_DASHES}
         lines = (
             draw_line(self.ax, np.empty((0, 2)), own, **look),
@@ -181,16 +188,18 @@ class Net:
 
     def move_curve(self, lines: tuple[Line2D, Line2D], vectors: Array) -> None:
         """Put another curve in the lines that `curve` made."""
-        near, far = self.lens.curve(vectors)
-        self.shows_far_curves |= len(far) > 0 and not self.lens.marks.axial
+        near, far = self.projection.curve(vectors)
+        self.shows_far_curves |= len(far) > 0 and not self.projection.marks.axial
         lines[0].set_data(*near.T)
         lines[1].set_data(*far.T)
 
     def places(self, vectors: Array, names: Array) -> tuple[Array, Array]:
         """Return where directions are drawn, with the name of each."""
-        ends = np.concatenate([end * vectors for end in self.lens.ends])
-        shown = self.lens.shows(ends)
-        return self.lens.points(ends[shown])[0], np.tile(names, len(self.lens.ends))[shown]
+        ends = np.concatenate([end * vectors for end in self.projection.ends])
+        shown = self.projection.shows(ends)
+        return self.projection.points(ends[shown])[0], np.tile(names, len(self.projection.ends))[
+            shown
+        ]
 
     def label_curve(self, lines: tuple[Line2D, Line2D], words: str) -> None:
         """Write on a curve where that hides nothing. With no such place, the legend must do."""

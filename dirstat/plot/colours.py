@@ -1,8 +1,8 @@
 """The look keywords: what the user's colours, symbols, scales and words come to."""
 
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,53 +15,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core.geometry import Array
 from ..engine.arguments.checks import check_count
-from ..messages import check_choice, listing, suggest, warn
+from ..messages import listing, suggest, warn
 from . import style
-from .keywords import Shared
+from .options import Options
 from .text import from_template, has_field, literal, spell_label
 
-PARTS = ("points", "center", "contours")
 _QUALITATIVE = 20
-
-
-def check_look(shared: Shared) -> None:
-    """Refuse a look that cannot be drawn, before anything is."""
-    colour = shared["color"]
-    if colour is not None and not is_color_like(colour):
-        raise ValueError(
-            f"color takes one colour, such as 'navy' or '#0072B2', not {colour!r}. To colour by a "
-            "label, name it in hue=, and choose its colours with palette=."
-        )
-    if colour is not None and shared["palette"] is not None:
-        raise ValueError(
-            "color gives all groups the same colour, and palette gives each its own. Use only one "
-            "of them."
-        )
-    for name, most, usual in (("size", np.inf, 4), ("alpha", 1, 0.5)):
-        value = shared[name]
-        if value is not None and not (isinstance(value, Real) and 0 <= float(value) <= most):
-            raise ValueError(
-                f"{name} must be one number between 0 and {most}, not {value!r}. Try "
-                f"{name}={usual}."
-            )
-    for name in ("point_kws", "contour_kws", "center_kws"):
-        if not isinstance(shared[name], Mapping | None):
-            raise TypeError(
-                f"{name} must be a dict of matplotlib's keywords, not {shared[name]!r}. Try "
-                f"{name}={{'color': 'navy'}}."
-            )
-    shows(shared, "points")
-
-
-def shows(shared: Shared, part: str, by_default: bool = True) -> bool:
-    """Say whether one of `PARTS` is to be drawn."""
-    if (asked := shared["show"]) is None:
-        return by_default
-    asked = asked if isinstance(asked, list | tuple | set) else [asked]
-    asked = ["center" if each == "centre" else each for each in asked]
-    for each in asked:
-        check_choice("show", each, PARTS)
-    return part in asked
 
 
 def colour_map(name: Any, keyword: str = "cmap") -> Colormap:
@@ -88,12 +47,14 @@ def level_edges(levels: Any, low: float, high: float) -> Array:
     return edges
 
 
-def colour_scale(shared: Shared, low: float, high: float, usual: Any = "viridis") -> ScalarMappable:
+def colour_scale(
+    options: Options, low: float, high: float, usual: Any = "viridis"
+) -> ScalarMappable:
     """Return the colours of a quantity: continuous, or in the user's steps."""
-    shades = colour_map(usual if shared["cmap"] is None else shared["cmap"])
-    if shared["levels"] is None:
+    shades = colour_map(usual if options.cmap is None else options.cmap)
+    if options.levels is None:
         return ScalarMappable(Normalize(low, high), shades)
-    edges = level_edges(shared["levels"], low, high)
+    edges = level_edges(options.levels, low, high)
     steps = ListedColormap(shades(np.linspace(0, 1, len(edges) - 1)))
     return ScalarMappable(BoundaryNorm(edges, steps.N), steps)
 
@@ -102,25 +63,25 @@ class DateScale(ScalarMappable):
     """The colours of dates, which are given to it as matplotlib's day numbers."""
 
 
-def scale_of(shared: Shared, values: Array) -> tuple[Array, ScalarMappable]:
+def scale_of(options: Options, values: Array) -> tuple[Array, ScalarMappable]:
     """Return numbers, dates or durations as floats, with the colours that span them."""
-    kind, levels = values.dtype.kind, shared["levels"]
-    if kind == "M" and np.ndim(levels):
-        shared = {**shared, "levels": date2num(np.asarray(levels, dtype=values.dtype))}
+    kind, levels = values.dtype.kind, options.levels
+    if kind == "M" and levels is not None and np.ndim(levels):
+        options = replace(options, levels=date2num(np.asarray(levels, dtype=values.dtype)))
     if kind == "M":
         numbers = date2num(values)
     else:
         numbers = values / np.timedelta64(1, "D") if kind == "m" else values.astype(float)
     known = numbers[np.isfinite(numbers)]
-    scale = colour_scale(shared, *((known.min(), known.max()) if len(known) else (0, 1)))
+    scale = colour_scale(options, *((known.min(), known.max()) if len(known) else (0, 1)))
     return numbers, DateScale(scale.norm, scale.cmap) if kind == "M" else scale
 
 
-def depth_scale(shared: Shared) -> ScalarMappable:
+def depth_scale(options: Options) -> ScalarMappable:
     """Return the colours of depth. The deepest stand out most from the paper."""
     ends = (0.15, 1) if style.is_dark() else (0.93, 0)
     return colour_scale(
-        shared, 0, 0.5, ListedColormap(colormaps["viridis"](np.linspace(*ends, 256)))
+        options, 0, 0.5, ListedColormap(colormaps["viridis"](np.linspace(*ends, 256)))
     )
 
 
@@ -163,12 +124,12 @@ def for_each_group(
 
 
 def group_colours(
-    shared: Shared, keys: Sequence[Any], shown: Sequence[int], taken: int
+    options: Options, keys: Sequence[Any], shown: Sequence[int], taken: int
 ) -> dict[int, Any]:
     """Return the shown groups' colours. `taken` have gone to earlier layers."""
-    palette = shared["palette"]
-    if shared["color"] is not None:
-        return dict.fromkeys(shown, shared["color"])
+    palette = options.palette
+    if options.color is not None:
+        return dict.fromkeys(shown, options.color)
     if palette is None:
         palette = style.group_colours(taken + len(keys))[taken:]
     elif isinstance(palette, str | Colormap):
@@ -186,10 +147,10 @@ def group_colours(
 
 
 def group_markers(
-    shared: Shared, keys: Sequence[Any], shown: Sequence[int], taken: int
+    options: Options, keys: Sequence[Any], shown: Sequence[int], taken: int
 ) -> dict[int, Any]:
     """Return the shown groups' symbols."""
-    marker = shared["marker"]
+    marker = options.marker
     if marker is None:
         return {at: style.MARKERS[(taken + at) % len(style.MARKERS)] for at in shown}
     markers = for_each_group(
@@ -203,16 +164,18 @@ def group_markers(
     return markers
 
 
-def part_colours(shared: Shared, is_grouped: bool, usual: dict[str, Any]) -> dict[str, Any] | None:
+def part_colours(
+    options: Options, is_grouped: bool, usual: dict[str, Any]
+) -> dict[str, Any] | None:
     """Return the palette as the colours of a picture's parts, or None if it is for the groups."""
-    palette, names = shared["palette"], list(usual)
+    palette, names = options.palette, list(usual)
     if isinstance(palette, Mapping) and palette and set(palette) <= set(names):
         palette = usual | dict(palette)
     elif palette is None or is_grouped or isinstance(palette, Mapping):
         return None
     elif not isinstance(palette, str | Colormap):
         palette = [*palette, *list(usual.values())[len(palette) :]]
-    colours = group_colours({**shared, "palette": palette}, names, range(len(names)), 0)
+    colours = group_colours(replace(options, palette=palette), names, range(len(names)), 0)
     return dict(zip(names, colours.values(), strict=True))
 
 
