@@ -52,7 +52,7 @@ def legend(figure: "Plot", **keywords: Any) -> "Legend":
     >>> _ = dirstat.datasets.fibre_study().sph.plot(0.5, ax=left)
     >>> _ = right.plot([0, 1], [0, 2], label="load")
     >>> [text.get_text() for text in dirstat.legend(figure).get_texts()]
-    ['median', 'τ = 0.5', 'load']
+    ['median', 'central 50% (τ = 0.5)', 'load']
     """
     from .plot.layout.legend import figure_legend
 

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from ..core.regions.kinds import REGIONS, Kind
 from .layout.heading import reading_order, top_left
 from .layout.sizing import find_state, state_of
 from .text import plain
@@ -63,6 +64,23 @@ def _name(axes: list[Axes]) -> str:
     is_run = len(axes) > 2 and places[-1] - places[0] == len(axes) - 1
     listed = f"{names[0]} to {names[-1]}" if is_run else in_words(list(map(str, names)))
     return f"Panel {listed} shows" if len(axes) == 1 else f"Panels {listed} show"
+
+
+def contour_labels(tau: float, kind: Kind, predict: bool, name_kind: bool) -> tuple[str, str]:
+    """Return a contour's legend entry, which says what it holds, and a short form with only tau.
+
+    With `name_kind`, both end in the kind of region.
+    """
+    region = REGIONS[kind]
+    percentage = f"{100 * (1 - tau):g}%"
+    if predict or region.has_bandwidth:
+        content = f"{percentage} of new directions"
+    elif "side" in region.contour_dims:
+        content = f"band holding {percentage}"
+    else:
+        content = f"central {percentage}"
+    suffix = f", {kind}" if name_kind else ""
+    return f"{content} (τ = {tau:g}){suffix}", f"τ = {tau:g}{suffix}"
 
 
 def describe_contours(shares: ArrayLike, kinds: Sequence[str]) -> str:

@@ -15,9 +15,10 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..core.geometry import Array
+from ..core.regions.kinds import Kind
 from ..messages import counted, warn
 from . import style
-from .caption import in_words
+from .caption import contour_labels, in_words
 from .counts import Omission, SampleSizes
 from .facets import Facets
 from .layout.colour_bar import BAR_ROOM, add_colour_bar
@@ -218,6 +219,24 @@ class PanelFigure:
         artist.set_label(words)
         if artist.axes is None:
             keys[words] = artist
+
+    def add_contour_entry(
+        self,
+        ax: Axes,
+        tau: float,
+        artist: Any,
+        layer: Layer | None = None,
+        kind: Kind = "elliptical",
+        predict: bool = False,
+        name_kind: bool = False,
+    ) -> None:
+        """Label a contour by what it holds, or by its tau alone where the legend has no room.
+
+        `kind` and `predict` are those of the contour. Set `name_kind` if a panel has several kinds.
+        """
+        label, short_label = contour_labels(tau, kind, predict, name_kind)
+        state_of(ax).short_labels[label] = short_label
+        self.add_legend_entry(ax, label, artist, layer)
 
     def add_layer_entry(
         self, ax: Axes, layer: Layer, artist: Any, unnamed: str = "", count: int | None = None

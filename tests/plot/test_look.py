@@ -176,7 +176,7 @@ def test_many_numbers_get_a_colour_bar_and_close_ones_their_own_titles(rng):
     with pytest.warns(dirstat.DirstatWarning, match="'z' has 20 different whole numbers"):
         pooled = field.sph.plot(0.5, hue="z").figure
     for figure in (pooled, field.sph.plot(0.5, "y", hue="z").figure):
-        assert (len(figure.axes), legend_words(figure)) == (2, ["median", "τ = 0.5"])
+        assert (len(figure.axes), legend_words(figure)) == (2, ["median", "central 50% (τ = 0.5)"])
     grid = field[:2].assign_coords(z=[1234.561, 1234.562]).sph.plot(dim="y")
     assert [ax.get_title() for ax in grid.axs.flat] == [
         "z 1234.561 (n = 30)",

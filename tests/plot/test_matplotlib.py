@@ -26,7 +26,7 @@ from tests.plot.artists import (
 )
 
 STUDY = dirstat.datasets.fibre_study()[::10]
-ENTRIES = ["mix fluid (n = 300)", "mix stiff (n = 300)", "median", "τ = 0.5"]
+ENTRIES = ["mix fluid (n = 300)", "mix stiff (n = 300)", "median", "central 50% (τ = 0.5)"]
 
 
 @pytest.mark.parametrize("on_own_axes", [False, True])
@@ -79,7 +79,11 @@ def test_calls_share_a_legend_only_where_they_would_repeat_each_other():
     STUDY.sph.plot(0.25, ax=axs[1])
     STUDY.sph.plot.rose(ax=axs[2])
     (shared,) = figure.legends
-    assert [text.get_text() for text in shared.get_texts()] == ["median", "τ = 0.5", "τ = 0.25"]
+    assert [text.get_text() for text in shared.get_texts()] == [
+        "median",
+        "central 50% (τ = 0.5)",
+        "central 75% (τ = 0.25)",
+    ]
     assert [text.get_text() for text in axs[2].get_legend().get_texts()] == ["azimuth"]
 
 
@@ -89,7 +93,7 @@ def test_one_legend_takes_keywords_and_gives_no_count_or_colour_that_is_wrong_so
     STUDY[::2].sph.plot(hue="mix", ax=axs[1])
     legend = dirstat.legend(figure, title="Key", ncols=1)
     assert legend is the_legend(figure)
-    assert legend_words(figure) == ["mix fluid", "mix stiff", "median", "τ = 0.5"]
+    assert legend_words(figure) == ["mix fluid", "mix stiff", "median", "central 50% (τ = 0.5)"]
     assert len({box.x0 for text, box in drawn_texts(figure).items() if text in legend.texts}) == 1
     assert dirstat.legend(figure, loc="outside right upper") is the_legend(figure)
     STUDY.sph.plot(hue="mix", palette=["red", "green"], ax=axs[2], legend=False)
@@ -102,7 +106,7 @@ def test_one_legend_takes_keywords_and_gives_no_count_or_colour_that_is_wrong_so
 def test_an_overlay_invents_no_entry():
     ax = STUDY.sph.plot(0.5)
     dirstat.from_vectors([1, 0, 1], axial=True).sph.plot(ax=ax, label="load")
-    assert legend_words(ax.figure) == ["load", "median", "τ = 0.5"]
+    assert legend_words(ax.figure) == ["load", "median", "central 50% (τ = 0.5)"]
 
 
 def test_what_is_not_drawn_shows_even_without_a_legend_and_adds_up():

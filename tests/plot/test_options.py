@@ -131,7 +131,10 @@ def test_a_palette_goes_to_the_parts_of_a_picture_with_no_groups():
     for palette in (["red", "blue"], {"trimmed": "blue", "kept": "red"}):
         assert colours(FIBRES.sph.plot.trim(palette=palette), "kept", "trimmed") == red_blue
     ax = FIBRES.sph.plot(0.5, kind="both", palette=["red", "blue"])
-    assert colours(ax, "τ = 0.5, elliptical", "τ = 0.5, circular") == red_blue
+    assert (
+        colours(ax, "central 50% (τ = 0.5), elliptical", "central 50% (τ = 0.5), circular")
+        == red_blue
+    )
     with pytest.warns(dirstat.DirstatWarning, match="not split into groups"):
         FIBRES.sph.plot(palette={"A": "red", "B": "blue"})
 

@@ -74,7 +74,7 @@ def test_a_panel_for_each_group_with_one_legend(fibres):
     assert grid.axs.shape == (2, 3)
     assert [ax.get_title() for ax in shown] == [f"specimen {k} (n = {n})" for k, n in sizes.items()]
     assert [len(symbols(ax)) for ax in shown] == sizes.tolist()
-    assert legend_words(grid.fig) == ["median", "τ = 0.5"]
+    assert legend_words(grid.fig) == ["median", "central 50% (τ = 0.5)"]
 
 
 def test_rows_columns_and_colours_each_get_their_own_statistics(fibres):

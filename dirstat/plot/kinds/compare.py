@@ -147,7 +147,7 @@ def compare(
             lines = hemisphere.curve(
                 curves[layer.sample][0].curve, linewidth=0.4 if is_crowded else 1.0, **look
             )
-            figure.add_legend_entry(hemisphere.ax, f"τ = {share:g}", drawn_part(lines), layer)
+            figure.add_contour_entry(hemisphere.ax, share, drawn_part(lines), layer)
             hemisphere.center(
                 facets.centers[layer.sample],
                 layer.colour,

@@ -213,7 +213,7 @@ def plot(
             own = {kind: outlines[layer.sample] for kind, outlines in curves.items()}
             if kind == "girdle" and needs_centers:
                 _draw_girdle(figure, hemisphere, layer)
-            line = _draw_contours(figure, hemisphere, layer, shares, own, by_kind)
+            line = _draw_contours(figure, hemisphere, layer, shares, own, by_kind, predict)
             if is_filled and own:
                 _shade(figure, hemisphere, layer, own[kinds[0]], line, is_dense and is_alone)
             if colours is None or needs_centers:
@@ -270,6 +270,7 @@ def _draw_contours(
     shares: Array,
     curves: dict[Kind, list[Outline]],
     by_kind: dict[str, Any] | None,
+    predict: bool,
 ) -> Line2D | None:
     """Draw a layer's contours, and return the innermost.
 
@@ -289,8 +290,9 @@ def _draw_contours(
             )
             if np.isnan(outline.curve).all():
                 continue
-            words = f"τ = {share:g}, {kind}" if has_both else f"τ = {share:g}"
-            figure.add_legend_entry(hemisphere.ax, words, drawn_part(lines), layer)
+            figure.add_contour_entry(
+                hemisphere.ax, share, drawn_part(lines), layer, kind, predict, name_kind=has_both
+            )
             if order == 0:
                 innermost = lines[0]
             if order == 0 and len(shares) > 1 and layer.hue is None:

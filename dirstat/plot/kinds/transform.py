@@ -82,7 +82,7 @@ def transform(
         cloud = hemisphere.points(points, colour, own.sum(), marker=layer.marker)
         figure.add_layer_entry(hemisphere.ax, layer, cloud)
         lines = hemisphere.curve(curve, color=line, linewidth=1.3)
-        figure.add_legend_entry(hemisphere.ax, f"τ = {share:g}", drawn_part(lines), layer)
+        figure.add_contour_entry(hemisphere.ax, share, drawn_part(lines), layer)
         figure.center(hemisphere, layer)
         if hemisphere.is_inset:
             continue

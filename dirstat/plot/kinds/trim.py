@@ -91,7 +91,7 @@ def trim(
                 add_trimming_entry(figure, hemisphere, layer, look, cloud)
             if options.shows("contours"):
                 lines = hemisphere.curve(curves[layer.sample][0].curve, **line)
-                figure.add_legend_entry(hemisphere.ax, f"τ = {share:g}", drawn_part(lines), layer)
+                figure.add_contour_entry(hemisphere.ax, share, drawn_part(lines), layer, kind)
                 figure.add_caption(describe_contours(share, [kind]))
             figure.center(hemisphere, layer)
     if kind == "density" and options.shows("contours"):

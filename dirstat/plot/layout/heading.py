@@ -99,7 +99,8 @@ class Heading:
         left = max(left, cell_of(ax).x0 + scale)
         for title in self._titles():
             if title.get_text():
-                left = min(left, title.get_window_extent().x0 - width * scale)
+                box = title.get_window_extent(state_of(ax).renderer)
+                left = min(left, box.x0 - width * scale)
         letter.set_position(((left - ax.bbox.x0) / scale, (baseline - ax.bbox.y1) / scale))
         top = baseline + scale * letter.get_fontproperties().get_size()
         # As for a title, the layout makes room above the axes, but not beside them.

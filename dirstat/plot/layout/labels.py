@@ -200,10 +200,14 @@ class Labels:
     def _obstacles(self, with_centers: bool = True) -> list[Array]:
         ax, scale = self._ax, pixels_per_point(self._ax)
         texts = [text for text in ax.texts if not isinstance(text, Label) and text.get_visible()]
-        boxes = [Text.get_window_extent(_positioned(text)).get_points() / scale for text in texts]
+        renderer = state_of(ax).renderer
+        boxes = [
+            Text.get_window_extent(_positioned(text, renderer), renderer).get_points() / scale
+            for text in texts
+        ]
         for inset in ax.child_axes:
             boxes.append(
-                inset.get_axes_locator()(inset, None).transformed(ax.figure.transSubfigure)
+                inset.get_axes_locator()(inset, renderer).transformed(ax.figure.transSubfigure)
             )
             boxes[-1] = boxes[-1].padded(-0.1 * boxes[-1].width).get_points() / scale
         for line in ax.lines if with_centers else ():
@@ -222,9 +226,9 @@ class Labels:
         return np.concatenate([self._in_points(self.covered), *places])
 
 
-def _positioned(text: Text) -> Text:
+def _positioned(text: Text, renderer: Any) -> Text:
     if isinstance(text, Annotation):
-        text.get_window_extent()
+        text.get_window_extent(renderer)
     return text
 
 

@@ -80,7 +80,8 @@ def entries_of(panels: Sequence[Axes], only_omitted: bool = False) -> list[Entry
                     short = re.sub(r" .*\((.*)\)$", r" \1", label)
                     omitted.setdefault(label, Entry(handle, [label, label, short]))
                 else:
-                    others.setdefault(label, Entry(handle, [label]))
+                    short = label if state is None else state.short_labels.get(label, label)
+                    others.setdefault(label, Entry(handle, [label, short]))
     if only_omitted:
         return list(omitted.values())
     # A map's group has a colour and no symbol, so that group's entry from another panel serves.

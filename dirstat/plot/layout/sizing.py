@@ -1,6 +1,7 @@
 """What depends on a panel's size. It is decided whenever the figure is laid out or drawn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
@@ -65,6 +66,10 @@ class PanelState(Artist):
         self.fitters: dict[str, Callable[[], Bbox | None]] = {}
         # These run only when the panel is really drawn, since they take no room.
         self.finishers: list[Callable[[], None]] = []
+        # What fitters and finishers must pass to `get_window_extent`. It is None between draws.
+        self.renderer: Any = None
+        # The short form of a legend entry that is no group's, by its long form.
+        self.short_labels: dict[str, str] = {}
         self.labels: Any = None
         self.heading: Any = None
         self.legend: Any = None
@@ -86,13 +91,24 @@ class PanelState(Artist):
         factor = np.clip((width / _USUAL_PANEL) ** 0.6, 0.35, 1.2)
         setting.set(np.maximum(setting.usual * factor**power, least))
 
-    def fit_text(self) -> list[Bbox | None]:
+    @contextmanager
+    def _using(self, renderer: Any) -> Iterator[None]:
+        """Offer a renderer as `self.renderer` for a while. It could not be pickled if it stayed."""
+        previous = self.renderer
+        self.renderer = renderer or previous
+        try:
+            yield
+        finally:
+            self.renderer = previous
+
+    def fit_text(self, renderer: Any = None) -> list[Bbox | None]:
         """Fit the text to the panel, and return the boxes that it needs."""
-        return [fitter() for fitter in self.fitters.values()]
+        with self._using(renderer):
+            return [fitter() for fitter in self.fitters.values()]
 
     def fit(self, renderer: Any = None) -> None:
         """Fit the text, and measure the overhang, which takes far longer."""
-        ax, needed = self.axes, self.fit_text()
+        ax, needed = self.axes, self.fit_text(renderer)
         others = [artist for artist in ax.get_default_bbox_extra_artists() if artist is not self]
         needed.append(ax.get_tightbbox(renderer, bbox_extra_artists=others, for_layout_only=True))
         box = Bbox.union([ax.bbox, *(box for box in needed if box is not None)])
@@ -130,12 +146,13 @@ class PanelState(Artist):
         """Fit everything to the size that the panel has now."""
         self.has_fixed_margins = self.is_laid_out
         if self.legend is None or (self.is_laid_out and not self.legend.hangs_from(self.axes)):
-            self.fit_text()
+            self.fit_text(renderer)
         else:
             self.fit(renderer)
         self.has_fixed_margins = False
-        for finisher in self.finishers:
-            finisher()
+        with self._using(renderer):
+            for finisher in self.finishers:
+                finisher()
 
 
 def find_state(axes: Any) -> PanelState | None:
