@@ -48,7 +48,7 @@ def convert(ax: Any, projection: Any) -> None:
         # Only removing axes parts them from their parent, and from those that share their limits.
         ax.remove()
 
-    change_projection(ax, projection)
+    change_projection(ax, figure, projection)
 
     ax.set(**properties)
     if parent is None:

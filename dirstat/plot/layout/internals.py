@@ -5,6 +5,8 @@ No other module may use their private names. Each function here says why it must
 nothing from dirstat, so any plot can use it.
 """
 
+# ruff: noqa: SLF001
+
 from typing import Any
 
 from cartopy.mpl.geoaxes import GeoAxes
@@ -22,7 +24,7 @@ _KEPT_ATTRIBUTES = (
 )
 
 
-def change_projection(ax: Any, projection: Any) -> None:
+def change_projection(ax: Any, figure: Any, projection: Any) -> None:
     """Build axes again as the same object, with a cartopy projection or "polar".
 
     matplotlib fixes a projection when it makes the axes. New axes would leave the user's variable,
@@ -30,10 +32,9 @@ def change_projection(ax: Any, projection: Any) -> None:
     is initialised again.
 
     The axes keep their place and their titles, and transforms that were built on the old
-    `transAxes` go on following them. The caller restores the rest, and adds them to their figure
-    or their parent axes.
+    `transAxes` go on following them. The caller restores the rest, and adds them to `figure`
+    or to their parent axes.
     """
-    figure = ax.figure
     subplot_spec = ax.get_subplotspec()
     place = ax.get_position(original=True) if subplot_spec is None else subplot_spec
     old_box = ax.bbox

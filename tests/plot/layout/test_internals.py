@@ -14,7 +14,7 @@ def test_axes_with_a_changed_projection_are_like_new_ones(projection):
     figure = plt.figure()
     changed = figure.add_subplot(1, 2, 1)
     new = figure.add_subplot(1, 2, 2, projection=projection)
-    internals.change_projection(changed, projection)
+    internals.change_projection(changed, figure, projection)
     figure.add_axes(changed)
     assert type(changed) is type(new)
     # pyplot notes the arguments of add_subplot, only to find the same axes again.
@@ -30,7 +30,7 @@ def test_titles_and_old_transforms_follow_axes_with_a_changed_projection():
     titles = [ax.set_title(side, loc=side, y=1.1) for side in ("left", "center", "right")]
     an_inch_left = ax.transAxes + ScaledTranslation(-1, 0, figure.dpi_scale_trans)
     an_inch_left.transform((0, 0))
-    internals.change_projection(ax, "polar")
+    internals.change_projection(ax, figure, "polar")
     figure.add_axes(ax)
     ax.set_position((0.3, 0.2, 0.4, 0.4))
     figure.canvas.draw()
