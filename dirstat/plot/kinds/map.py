@@ -4,13 +4,12 @@ from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba, to_rgba_array
+from matplotlib.collections import Collection
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...directions.constructors import Directions
 from ...directions.marks import read_marks
@@ -19,24 +18,21 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
 from ...volumes.volume import Volume, VoxelSides
-from .. import style
-from ..colours import (
-    depth_scale,
-    group_colours,
-    group_words,
-    plain_labels,
-    scale_of,
-)
 from ..figure import Grid, PanelFigure
 from ..layout.ticks import label_axes
 from ..maps.background import map_over_scan
 from ..maps.direction_colours import direction_colours, draw_key
 from ..maps.place_map import PlaceMap
+from ..maps.quantity_colours import mask_colours, quantity_colours
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, FIT, POINTS, Options
-from ..panels import MAX_IN_LEGEND
-from ..symbols import shaded_key
-from ..text import axis_words, from_template, has_field, literal, natural_order, spell_labels
+from ..text import axis_words
+
+__all__ = ["draw_map", "map", "mask_colours"]
+
+# A figure's height over its width. The key to the directions' colours stands beside the map.
+_ASPECT = 0.8
+_ASPECT_WITH_KEY = 0.62
 
 
 @plot_method(*COLOURS, *POINTS, *COLOUR_BAR, *FIT, "bandwidth")
@@ -75,11 +71,10 @@ def map(
         The direction from which "angle" is measured. Giving it implies ``hue="angle"``. The default
         is each group's median.
     tau : float, default 0.25
-        The share of the directions that "trimmed" marks, starting with the least central.
+        The proportion of the directions that "trimmed" marks, starting with the least central.
     kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours for "trimmed" and "depth": ellipses about the median, circles
-        about it, or bands about a great circle.
-        "density" takes the regions of highest density, which follow any shape.
+        about it, bands about a great circle, or regions of highest density, which follow any shape.
     strokes : bool, default False
         Whether to draw the directions as short lines too.
     background : array_like, DataArray or path, optional
@@ -108,128 +103,98 @@ def map(
         )
     else:
         place = PlaceMap(selection, x, y, options.select)
-    by_direction = isinstance(hue, str) and hue == "direction" and reference is None
-    values = (
-        None
-        if by_direction
-        else _quantity(place.selection, hue, dim, reference, tau, kind, options)
-    )
-    figure = draw_map(place, values, options, strokes)[0]
+
+    quantity = _quantity(place.selection, hue, dim, reference, tau, kind, options)
+    figure, _ = draw_map(place, quantity, options, strokes)
     if background is not None:
         figure.add_caption("The grey slice beneath them is the scan.")
     if strokes:
         figure.add_caption("Strokes show the directions as they project onto the map.")
-    return figure.finish(
-        f"a map of the directions{' at ' + place.title if place.title else ''}, coloured by "
-        f"{'their direction as in the key' if values is None else axis_words(values)}"
-    )
+    where = f" at {place.title}" if place.title else ""
+    coloured_by = "their direction as in the key" if quantity is None else axis_words(quantity)
+    return figure.finish(f"a map of the directions{where}, coloured by {coloured_by}")
 
 
 def draw_map(
     place: PlaceMap,
-    values: xr.DataArray | None,
+    quantity: xr.DataArray | None,
     options: Options,
     strokes: bool = False,
     on: Figure | None = None,
-) -> tuple[PanelFigure, Any]:
-    """Draw a quantity, or else the directions. Return the figure and the coloured artist."""
+) -> tuple[PanelFigure, Collection]:
+    """Draw a map, and return its unfinished figure and the coloured artist.
+
+    The colours show a `quantity` that has a value for each direction, or else the directions. The
+    map goes `on` an empty figure, if one is given.
+    """
     marks = read_marks(place.selection.data)
-    figure = PanelFigure([(0, 0)], options, 0.62 if values is None else 0.8, False, on)
+    aspect = _ASPECT_WITH_KEY if quantity is None else _ASPECT
+    figure = PanelFigure([(0, 0)], options, aspect, faceted=False, figure=on)
     ax = figure.axes(0, 0)
     label_axes(ax, axis_words(place.across), axis_words(place.up))
     figure.title(0, 0, [place.title], fields=place.fields)
-    figure.drawn_parts |= {"alpha"} if place.is_field else {"points"}
+    figure.drawn_parts.add("alpha" if place.is_field else "points")
+
+    scale = None
     if options.color is not None:
         figure.drawn_parts.add("group colours")
-        colours = np.broadcast_to(to_rgba(options.color), (*place.units.shape[:-1], 4))
-    elif values is None:
-        colours = direction_colours(place.units, marks.axial)
+        colours = np.broadcast_to(to_rgba(options.color), (*place.is_present.shape, 4))
+    elif quantity is None:
+        colours = direction_colours(place.vectors, marks.axial)
         if options.legend:
             draw_key(ax, marks)
     else:
-        colours = _colours(figure, ax, place, values)
-    artist = place.draw(ax, colours, options, options.marker or "o")
+        colours, scale = quantity_colours(figure, ax, place, quantity)
+
+    artist = place.draw(ax, colours, options)
+    if scale is not None:
+        # The artist has its colours already. This gives a user's own colour bar the data's range.
+        artist.set(norm=scale.norm, cmap=scale.cmap)
     if strokes:
-        place.strokes(ax, colours)
+        place.draw_strokes(ax, colours)
     return figure, artist
-
-
-def mask_colours(mask: Array, colour: Any = style.VERMILION) -> Array:
-    """Return a colour where a mask holds, and grey elsewhere."""
-    return np.where(mask[..., None], to_rgba(colour), to_rgba(style.foreground(0.2)))
 
 
 def _quantity(
     selection: Selection,
-    hue: Any,
+    hue: Hashable | xr.DataArray,
     dim: Dims,
     reference: Directions | None,
     tau: float,
     kind: Kind,
     options: Options,
-) -> xr.DataArray:
-    view, word = Statistics(*selection), hue if isinstance(hue, str) else None
-    if word in ("angle", "direction") and (
-        word not in selection.data.coords or reference is not None
-    ):
-        words = "angle to the " + ("median" if reference is None else "reference")
-        return view.angle_to(view.median(dim) if reference is None else reference).assign_attrs(
-            long_name=words
-        )
+) -> xr.DataArray | None:
+    """Return the value of `hue` for each direction, or None for colours that show the direction.
+
+    The arguments are those of `plot.map`. A coordinate that is named like one of the computed
+    quantities, such as a "depth" in a borehole, is taken in its place.
+    """
+    statistics = Statistics(*selection)
+    name = hue if isinstance(hue, str) else None
     if reference is not None:
-        raise ValueError(
-            "A reference is used only to colour by hue='angle'. Leave out either reference or hue."
-        )
-    fit = {name: getattr(options, name) for name in ("center", "scatter", "bandwidth")}
-    if word == "depth" and word not in selection.data.coords:
-        return view.depth(dim, kind=kind, **fit).assign_attrs(scale="depth")
-    if word == "trimmed" and word not in selection.data.coords:
-        return ~view.inside(tau, dim, kind=kind, **fit).rename(word)
-    if word == "set" and word not in selection.data.coords:
-        return view.find_sets(dim)
+        if name not in ("angle", "direction"):
+            raise ValueError(
+                "A reference is used only to colour by hue='angle'. Leave out either reference or "
+                "hue."
+            )
+        return statistics.angle_to(reference).assign_attrs(long_name="angle to the reference")
+    if name == "direction":
+        return None
+
+    fit: dict[str, Any] = {
+        "kind": kind,
+        "center": options.center,
+        "scatter": options.scatter,
+        "bandwidth": options.bandwidth,
+    }
+    match None if name in selection.data.coords else name:
+        case "angle":
+            angles = statistics.angle_to(statistics.median(dim))
+            return angles.assign_attrs(long_name="angle to the median")
+        case "depth":
+            return statistics.depth(dim, **fit).assign_attrs(scale="depth")
+        case "trimmed":
+            return ~statistics.inside(tau, dim, **fit).rename("trimmed")
+        case "set":
+            return statistics.find_sets(dim)
     return find_coordinate(selection.data, hue, "hue", is_method=False)
-
-
-def _colours(figure: PanelFigure, ax: Axes, place: PlaceMap, quantity: xr.DataArray) -> Array:
-    """Return the colours of a few labels or of a scale, and explain them. No value is grey."""
-    options, values, name = figure.options, place.values(quantity), str(quantity.name or "")
-    present, grey = place.present, to_rgba(style.foreground(0.2))
-    # The labels of all slices, so that each keeps its colour. A lazy array shows only this one's.
-    labels = pd.Series(np.ravel(values if quantity.chunks else quantity.values)).dropna().unique()
-    is_whole = values.dtype.kind in "iu" or (values.dtype.kind == "f" and (labels % 1 == 0).all())
-    is_whole &= (
-        options.cmap is None
-        and quantity.attrs.get("units", "1") == "1"
-        and "scale" not in quantity.attrs
-    )
-    if values.dtype.kind == "b":
-        colour = group_colours(options, [True], [0], 0)[0] if options.palette else style.VERMILION
-        figure.drawn_parts.add("group colours")
-        figure.add_legend_entry(ax, literal(name or "True"), shaded_key(color=colour))
-        return mask_colours(values, colour)
-    if (pd.isna(values) & present).any():
-        words = "in no set" if name == "set" else f"no {literal(name)}"
-        figure.add_legend_entry(ax, words, shaded_key(color=grey))
-    is_few = len(labels) <= MAX_IN_LEGEND and (is_whole or values.dtype.kind in "mM")
-    if values.dtype.kind in "fiumM" and not is_few and options.palette is None:
-        numbers, scale = scale_of(options, values[present])
-        scale = depth_scale(options) if quantity.attrs.get("scale") == "depth" else scale
-        values = np.full(values.shape, np.nan)
-        values[present] = numbers
-        figure.colour_bar(scale, axis_words(quantity))
-        return np.where(
-            np.isnan(values)[..., None],
-            grey,
-            scale.to_rgba(values.ravel()).reshape(*values.shape, 4),
-        )
-    labels = np.sort(np.asarray(labels))
-    labels = labels[natural_order(labels)]
-    figure.drawn_parts.add("group colours")
-    colours = group_colours(options, plain_labels(labels), range(len(labels)), 0)
-    for at, (label, words) in enumerate(zip(labels, spell_labels(labels), strict=True)):
-        forms = [group_words(options.label, {name: label}, [words], s)[0] for s in (False, True)]
-        if isinstance(options.label, str) and not has_field(options.label, {name: label}):
-            forms = [f"{from_template(options.label, {})}, {form}" for form in forms]
-        figure.add_group_entry(ax, shaded_key(color=colours[at]), [forms[0], *forms], colours[at])
-    codes = pd.Index(labels).get_indexer(values.ravel()).reshape(values.shape)
-    return to_rgba_array([*colours.values(), grey])[codes]

@@ -74,3 +74,23 @@ def test_no_axis_in_a_coordinate_plane_is_grey_and_no_two_share_a_hue(plane):
     steps = np.diff(np.unwrap(hue, period=1))
     assert (steps < 0).all()
     assert steps.sum() > -1
+
+
+@pytest.mark.parametrize("is_field", [True, False])
+def test_a_users_own_colour_bar_has_the_range_of_the_data(field, is_field):
+    data = field.isel(z=0).assign_coords(
+        strain=(("y", "x"), np.linspace(5.5, 11, 12).reshape(3, 4))
+    )
+    if not is_field:
+        data = data.stack(sample=["y", "x"]).reset_index("sample")
+    ax = data.sph.plot.map("strain", legend=False)
+    colours = ax.collections[0].get_facecolor().copy()
+    bar = ax.figure.colorbar(ax.collections[0])
+    assert (bar.vmin, bar.vmax) == (5.5, 11)
+    assert is_field or np.array_equal(ax.collections[0].get_facecolor(), colours)
+
+
+def test_a_slice_far_from_a_falling_unsigned_coordinate_is_refused(field):
+    falling = field.assign_coords(z=np.array([20, 10], dtype=np.uint16))
+    with pytest.raises(ValueError, match="no slice at 500"):
+        falling.sph.plot.map(select={"z": 500})
