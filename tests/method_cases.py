@@ -15,6 +15,8 @@ import xarray as xr
 from scipy.spatial.transform import Rotation
 
 import dirstat
+from dirstat.core.outliers import OUTLIER_FREEDOM
+from dirstat.core.regions.kinds import REGIONS
 from tests import plain
 
 VIEW_MAKERS = {"groupby", "coarsen", "resample", "rolling", "weighted", "nested"}
@@ -117,7 +119,7 @@ OPTIONS = {
     "fraction": [1, (0.5, 1)],
     "inverse": [False, True],
     "kappa": [None, 20],
-    "kind": ["elliptical", "circular", "girdle", "density"],
+    "kind": list(REGIONS),
     "least_share": [0.05, 0.2],
     "level": [0.9],
     "margin": [0],
@@ -159,7 +161,7 @@ OPTIONS = {
     ("flip", "toward"): [None, TARGET, HOOP],
     ("goodness_of_fit", "kind"): ["circular", "elliptical"],
     ("goodness_of_fit", "tau"): [(0.3, 0.6)],
-    ("outliers", "kind"): ["elliptical", "circular", "girdle"],
+    ("outliers", "kind"): list(OUTLIER_FREEDOM),
     ("quantile", "tau"): [0.3, (0.2, 0.6)],
 }
 # What the data and the view can be. The views themselves cover `dim`.
@@ -184,13 +186,15 @@ def _is_allowed(method, given):
     """Return False for the combinations that a method refuses, or that can give no result."""
     has = {name for name, value in given.items() if value not in (None, False)}
     kind = given.get("kind")
+    region = REGIONS.get(kind, REGIONS["elliptical"])
     view = given.get("view", "groupby")
     is_robust = given.get("scatter") == "robust"
     refusals = [
         "weighted" in has and declaration(method).weights == "refused",
-        "bandwidth" in has and kind not in (None, "density"),
-        kind == "density" and ("center" in has or is_robust),
-        "predict" in has and (kind == "girdle" or ("units" in has and kind != "density")),
+        "bandwidth" in has and kind is not None and not region.has_bandwidth,
+        region.center_type is None and ("center" in has or is_robust),
+        "predict" in has and not region.can_predict,
+        "predict" in has and "units" in has and not region.uses_units,
         "of" in given
         and "reference" in given
         and (given["of"] == "alignment") != bool(given["reference"]),

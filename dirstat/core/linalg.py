@@ -22,9 +22,11 @@ def eigen(matrices: Array) -> tuple[Array, Array]:
 
 
 def tangent_eigen(matrices: Array, center: Array) -> tuple[Array, Array]:
-    """Return `eigen` of d × d matrices restricted to the tangent space at the unit vector `center`.
+    """Return the eigenvalues and eigenvectors of symmetric matrices, within a tangent space.
 
-    The eigenvalues are ... × (d - 1), and the eigenvectors ... × (d - 1) × d.
+    `matrices` is ... × d × d, and `center` has the unit vector at which each one's tangent space
+    lies, as ... × d. The eigenvalues are ... × (d - 1), and fall. The eigenvectors are rows in the
+    original coordinates, as ... × (d - 1) × d.
     """
     basis = tangent_basis(center)
     values, vectors = eigen(basis @ matrices @ basis.mT)

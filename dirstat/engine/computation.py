@@ -207,7 +207,11 @@ class Computation:
         return result.assign_coords(coords)
 
     def _plan(self, layout: Layout, task: Task, inputs: tuple[Any, ...]) -> _Plan:
-        """Prepare a task to run on a layout, without the combinations that no direction has."""
+        """Return a task's `Job`, with the samples that it is to run on and their arguments.
+
+        Groups by several labels, such as site and specimen, have a sample for every combination.
+        Those that no direction has are left out of the plan, and so are their rows of `inputs`.
+        """
         arguments = (self._center, *inputs)
         occurring = layout.occurring()
         if occurring is None:

@@ -41,7 +41,9 @@ def is_public(name):
 def test_it_has_notes_that_say_whose_method_it_is_and_references(name):
     by_title = sections(name)
     assert [title for title in ("See Also", "Notes", "References") if not by_title.get(title)] == []
-    assert re.search(r"publishe[sd]|standard|dirstat's\sown", by_title["Notes"])
+    assert re.search(r"publishe[sd]|standard|dirstat's\sown", by_title["Notes"]), (
+        'The Notes must say whose method it is, with "published", "standard" or "dirstat\'s own".'
+    )
 
 
 @for_every_statistic

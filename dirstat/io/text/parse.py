@@ -230,7 +230,11 @@ def _name_columns(df: pd.DataFrame, header: list[str]) -> tuple[pd.DataFrame, di
 
 
 def _check_short_rows(structure: TextStructure, df: pd.DataFrame, request: Request) -> None:
-    """Warn if no row is as long as the header, or refuse if the user named a column past them."""
+    """Warn if the header has more names than any row has cells, as when it starts with a title.
+
+    The names may then stand over the wrong columns of `df`, the parsed table. It is an error if
+    the request asks for one of the columns that no row reaches.
+    """
     header = structure.names or []
     longest_row = max(map(len, structure.data_rows), default=0)
     if 0 < longest_row < len(header) and header[-1] in df and not df[header[-1]].count():

@@ -67,11 +67,15 @@ class TextStructure(NamedTuple):
     @property
     def data_rows(self) -> list[Row]:
         """Those of `first_rows` that are neither blank nor comments."""
-        return [row for row in self.first_rows if any(row) and not row[0].startswith(("#", "%"))]
+        return [row for row in self.first_rows if any(row) and not is_comment(row)]
 
     @property
     def width(self) -> int:
-        """The number of names or, with no header, the commonest number of cells in a row."""
+        """The number of columns.
+
+        It is that of the header's names. Without a header it is the commonest length of the data
+        rows, not counting blank cells at their ends, and 0 if there are no such rows.
+        """
         if self.names:
             return len(self.names)
         widths = [filled_width(row) for row in self.data_rows]

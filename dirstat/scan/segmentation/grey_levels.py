@@ -35,7 +35,7 @@ class GreyLevels:
     smoothing
         The scale of the Gaussian filter that removes noise before a voxel is judged.
     radius
-        The fibres' typical radius.
+        The fibres' typical radius. It and `smoothing` count the shortest side of a voxel.
     air
         Beside dark fibres, what is darker than this is left out. It would otherwise count as fibre.
     bar

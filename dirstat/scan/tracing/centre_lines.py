@@ -76,9 +76,12 @@ class _RidgeVoxels(NamedTuple):
 def find_centre_points(
     grey: VoxelArray, mask: CheckedMask, levels: GreyLevels, spacing: Array
 ) -> tuple[CentrePoints, float]:
-    """Return the points, in an order that tiles do not change, and the volume of all fibre voxels.
+    """Return the points on the fibres' centre lines, and the volume of all fibre voxels.
 
-    A `mask` that is an array or a grey value says which voxels are fibre. Otherwise `levels` do.
+    `grey` is the scan, as z × y × x. A `mask` that is an array or a grey value says which voxels
+    are fibre, and otherwise `levels` do. `spacing` has the signed steps along z, y and x. Those,
+    and all lengths and volumes in the results, count the shortest side of a voxel. The order of the
+    points does not depend on how the scan is cut into tiles.
     """
     scale = max(
         _RIDGE_SCALE_IN_RADII * levels.radius, _RIDGE_SCALE_IN_SMOOTHINGS * levels.smoothing

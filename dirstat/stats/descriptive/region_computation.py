@@ -1,6 +1,6 @@
 """Running a task on the regions of every sample, for the methods and plots that take `kind`.
 
-`quantile`, `contour`, `depth`, `inside` and `trim` all go through `RegionComputation`. It asks the
+`contour`, `depth`, `inside`, `trim` and the plots all go through `RegionComputation`. It asks the
 classes in `core.regions` which arguments they can use, so a new kind needs no change here.
 """
 
@@ -27,7 +27,8 @@ from ..method import warn_if_altered
 class RegionComputation:
     """A `Computation` whose tasks receive a `Region` in the place of an `Analysis`.
 
-    Its arguments are those of the public methods. It refuses any that the kind would ignore.
+    Its arguments are those of the public methods. It refuses a centre, a bandwidth or a prediction
+    that the kind cannot use. Circles and bands have no ellipse, so `scatter` does not affect them.
 
     Attributes
     ----------

@@ -74,6 +74,10 @@ def to_angles(
     names = convention.names
 
     def convert(unit_vectors: Array, toward: Array | None = None) -> Array | tuple[Array, ...]:
+        """Return the convention's angles of ... × component vectors, in the unit asked for.
+
+        An axis is taken by the end that is nearer to `toward`, if that is given.
+        """
         angles = convention.to_angles(unit_vectors, marks.axial, toward)
         if not degrees:
             angles = tuple(np.radians(angle) for angle in angles)

@@ -9,6 +9,7 @@ from dirstat.core.hypotheses.centers import (
     CenterEstimate,
     _angle_at_v,
     _simulated_watson_v,
+    _watson_v,
     center_cells,
     center_contrasts,
     estimate_median_or_pole,
@@ -99,3 +100,8 @@ def test_a_unit_needs_ten_directions_for_a_pole_of_its_own(rng, smallest, count_
     sample = Sample(vectors, vectors[0], False, units=units, of="pole").recentred()
     size, _, _ = estimate_median_or_pole(sample, Draws(19, rng))
     assert (size == 4) == count_once
+
+
+def test_watsons_v_of_means_that_balance_out_is_twice_the_total_precision():
+    means = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0]])
+    assert_allclose(_watson_v(np.array([3.0, 3, 5, 5]), means), 2 * 16)

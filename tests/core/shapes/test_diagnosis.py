@@ -249,3 +249,12 @@ def test_close_peaks_of_weighted_samples_against_plain_histograms(rng):
     samples = ArraySamples(np.vstack(stack), axial=False, weights=weights.ravel(), sizes=sizes)
     result = diagnosis._has_close_peaks(samples, moments(samples), samples.all_numbers)
     assert_array_equal(result, expected)
+
+
+@pytest.mark.parametrize(("margin", "expected"), [(-0.01, True), (0.01, False)])
+def test_a_second_peak_is_judged_by_anscombes_transform(margin, expected):
+    counts = np.zeros(45)
+    counts[[5, 30]] = [30, 6]
+    z = np.sqrt(2) * (np.sqrt(6 + 3 / 8) - np.sqrt(3 / 8))
+    has_peak = diagnosis._has_second_peak(counts[None] / 36, np.array([36]), np.array([z + margin]))
+    assert has_peak.tolist() == [expected]

@@ -82,3 +82,11 @@ def test_a_spreadsheets_error_starts_no_comment(read):
 def test_a_comment_does_not_set_the_width_of_one_row(read):
     data = read("175,-77,13.6,A\n# moved on\n", dec=0, inc=1)
     assert_allclose(data, dirstat.from_angles(dec=[175], inc=[-77]))
+
+
+@pytest.mark.parametrize("mark", ["#", "%", "//"])
+def test_a_long_comment_does_not_hide_that_the_header_is_too_long(tmp_path, mark):
+    path = tmp_path / "site.csv"
+    path.write_text(f"Site A,dec,inc,note\n10,20,5\n{mark} a,b,c,d,e\n30,40,5\n50,60,5\n")
+    with pytest.warns(dirstat.DirstatWarning, match="may stand over the wrong columns"):
+        dirstat.read(path)

@@ -186,3 +186,8 @@ def test_magics_tilt_correction_is_kept_true():
     with pytest.warns(dirstat.DirstatWarning, match="marks 2 rows"):
         assert "dir_tilt_correction" not in data.sph.untilt(90, 20, fraction=[0, 1]).coords
     assert data.sph.untilt(90, 20, fraction=-1).dir_tilt_correction[2] == 0
+
+
+def test_a_fraction_that_is_zero_but_for_rounding_has_no_sign():
+    untilted = dirstat.from_angles(dec=[10, 20], inc=40).sph.untilt(10, 10, fraction=[-1e-17, 1])
+    assert [str(label) for label in untilted.fraction.values] == ["0.0", "1.0"]

@@ -237,6 +237,7 @@ def _warn_of_merged_directions(
 
     Labels are merged on purpose, but a merged direction would count several times.
     """
+    # The second argument only says in an error what named the column, which is not known here.
     direction_columns = {table.find_column(name, "a keyword") for name in request.named_columns}
     for column_set in candidate_sets(list(table.df)):
         if not column_set.may_be_positions:
