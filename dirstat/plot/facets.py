@@ -4,8 +4,10 @@ This is where a plot meets the statistics. `panels.py` then decides which sample
 panel, and in which colour.
 """
 
+import copy
 import math
 from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +15,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..core.geometry import Array, normalise
+from ..core.geometry import Array
 from ..core.regions.kinds import REGIONS, Kind
 from ..core.regions.outline import Outline
 from ..core.regions.region import Region
@@ -21,13 +23,14 @@ from ..core.sample_warnings import SampleWarning
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
 from ..engine.fields import Field, angle_field, count_field
 from ..engine.labels.times import local_times
-from ..engine.layout import Dims, flatten, sample_numbers
+from ..engine.layout import Dims
 from ..engine.selection import Selection
 from ..stats.descriptive.region_computation import RegionComputation, check_bandwidth_is_used
 from ..stats.view import Statistics
 from .caption import describe_bandwidths
 from .counts import Omission, SampleSizes
 from .options import Options
+from .thinning import Points, all_points, equal_quota, random_points
 
 # Of chunked data, which need not fit in memory, at most this many directions are drawn. More would
 # look no different. A view is chosen by as many.
@@ -68,14 +71,8 @@ class Facets:
         What the centres are called in a legend.
     fit_keywords : dict
         The arguments with which a method of `statistics` reuses the centres or the bandwidths.
-    points : array of point × 3
-        The unit vectors to draw. They leave out directions that are missing or in no sample.
-    sample_of_point, weights : array
-        Each point's sample, and its weight.
     caption : list of str
         The caption's sentences on how the numbers were found.
-    omissions : list of Omission
-        The directions that are left out of `points` because they are in no sample.
     """
 
     def __init__(
@@ -86,7 +83,10 @@ class Facets:
         max_points: int | None = None,
         kind: Kind | None = "elliptical",
     ) -> None:
-        """Fit the regions of one `kind`, or none, and pick at most `max_points` at random."""
+        """Fit the regions of one `kind`, or none.
+
+        The groups that `options.select` shows get at most `max_points` points between them.
+        """
         self.selection, self.dim = _split_by(selection, dim, options.splitting_labels)
         self.statistics = Statistics(*self.selection)
         self.layout = self.selection.layout(self.dim)
@@ -96,7 +96,6 @@ class Facets:
         self.labels = {name: local_times(labels) for name, labels in self.names.labels.items()}
         self.n_samples = self.layout.n_samples
         self.caption: list[str] = []
-        self.omissions: list[Omission] = []
 
         if (weights := selection.weights) is not None:
             self.caption.append(f"The directions are weighted by {weights.name or 'an array'}.")
@@ -105,7 +104,11 @@ class Facets:
         self._fit(kind)
         if max_points is None and selection.data.chunks:
             max_points = _ENOUGH_POINTS
-        self._choose_points(max_points)
+        self._n_rows = math.prod(self.layout.shape)
+        # The limit on the number of points, or None if all the data are within it.
+        self._max_points = None if max_points is None or self._n_rows <= max_points else max_points
+        # These are loaded when they are first needed, since some plots draw no points.
+        self._loaded_points: Points | None = None
 
     @cached_property
     def sizes(self) -> SampleSizes:
@@ -181,61 +184,88 @@ class Facets:
         self.names.warn(flagged)
         return by_sample
 
-    def _choose_points(self, max_points: int | None) -> None:
-        """Load the directions, or a random `max_points` of them, with their samples and weights."""
-        layout = self.layout
-        n_rows = math.prod(layout.shape)
-        # The chosen rows' indices along each of the layout's dimensions, or None for all rows.
-        self._chosen: tuple[Array, ...] | None = None
-        if max_points is not None and n_rows > max_points:
-            rows = np.sort(np.random.default_rng(0).choice(n_rows, max_points, replace=False))
-            self._chosen = np.unravel_index(rows, layout.shape)
-
-        vectors = normalise(self._at_chosen_rows(in_xyz_order(self.selection.data).variable))
-        codes = [self._at_chosen_rows(xr.Variable(layout.order, code)) for code in layout.codes()]
-        samples = flatten(sample_numbers(codes, list(layout.sizes.values())), (len(vectors),))
-        is_present = ~np.isnan(vectors[:, 0])
-        self._is_point = is_present & (samples >= 0)
-        self.points = vectors[self._is_point]
-        self.sample_of_point = samples[self._is_point]
-        weights = self.selection.weights
-        self.weights = np.ones(len(self.points)) if weights is None else self.by_point(weights)
-
-        n_unlabelled = int((is_present & (samples < 0)).sum())
-        if n_unlabelled:
-            self.omissions.append(
-                Omission.of(0 if self.is_thinned else n_unlabelled, "in no group")
-            )
+    def selecting(self, select: Mapping[Hashable, Any] | None) -> "Facets":
+        """Return the same fit, with the points to draw for another choice among its groups."""
+        facets = copy.copy(self)
+        facets._options = replace(self._options, select=select)  # noqa: SLF001
+        if self._max_points is not None:
+            facets._loaded_points = None  # noqa: SLF001
+        return facets
 
     @property
-    def is_thinned(self) -> bool:
-        """Whether `points` holds only a random part of the directions."""
-        return self._chosen is not None
+    def points(self) -> Array:
+        """The unit vectors to draw, as point × 3. None is missing, and each is in a sample.
+
+        Of data that have more than `max_points`, only the selected groups have any.
+        """
+        return self._points.vectors
+
+    @property
+    def sample_of_point(self) -> Array:
+        """The number of each point's sample."""
+        return self._points.samples
+
+    @cached_property
+    def weights(self) -> Array:
+        """Each point's weight."""
+        weights = self.selection.weights
+        return np.ones(len(self.points)) if weights is None else self.by_point(weights)
+
+    @property
+    def _points(self) -> Points:
+        """The points, with their rows in the layout."""
+        if self._loaded_points is None:
+            if self._max_points is None:
+                self._loaded_points = all_points(self.layout)
+            else:
+                self._loaded_points = random_points(self.layout, self.counts, self._quotas())
+        return self._loaded_points
+
+    def _quotas(self) -> Array:
+        """Return the most points that each sample may have, given `max_points`."""
+        is_selected = self._is_selected()
+        quota = equal_quota(self.counts[is_selected], self._max_points or self._n_rows)
+        return np.where(is_selected, quota, 0)
+
+    def _is_selected(self) -> Array:
+        """Return for each sample whether the option `select` shows it."""
+        is_selected = np.ones(1, dtype=bool)
+        select = self._options.select or {}
+        for name, labels in self.labels.items():
+            is_wanted = np.ones(len(labels), dtype=bool)
+            if name in select:
+                wanted = np.atleast_1d(select[name])
+                if labels.dtype.kind == "M":
+                    wanted = wanted.astype(labels.dtype)
+                is_wanted = np.isin(labels, wanted)
+            is_selected = np.outer(is_selected, is_wanted).ravel()
+        return is_selected
+
+    @property
+    def omissions(self) -> list[Omission]:
+        """The directions that are left out of `points` because they are in no sample."""
+        if not self.layout.groupings or self.counts.sum() == self._n_rows:
+            return []
+        n_unlabelled = self._points.n_unlabelled
+        return [Omission.of(n_unlabelled, "in no group")] if n_unlabelled else []
 
     def thinning_omissions(
         self, use: str = "are drawn, but the statistics use all"
     ) -> list[Omission]:
-        """Return the directions that thinning left out, if any. `use` says what the others do."""
-        if not self.is_thinned:
+        """Return what thinning left out of the selected groups. `use` says what the points do."""
+        if self._max_points is None:
             return []
-        n_drawn = len(self.points)
-        total = int(self.counts.sum())
+        quotas = self._quotas()
+        sizes = self.counts[quotas > 0]
+        quota = int(quotas.max())
+        total = int(sizes.sum())
+        n_drawn = int(np.minimum(sizes, quota).sum())
+        if n_drawn == total:
+            return []
         sentence = f"A random {n_drawn:,} of the {total:,} directions {use}."
+        if np.count_nonzero(sizes) > 1:
+            sentence += f" The limit for each group is {quota:,}."
         return [Omission("more (not drawn)", total - n_drawn, sentence)]
-
-    def _at_chosen_rows(self, variable: xr.Variable) -> Array:
-        """Return a variable's values as row, or row × component, at the rows that were chosen."""
-        layout = self.layout
-        dims = [*layout.order, *({COMPONENT} & set(variable.dims))]
-        values = variable.to_base_variable().set_dims(dims).transpose(*dims)
-        row_shape = values.shape[len(layout.order) :]
-        if self._chosen is None:
-            return np.broadcast_to(values.values, layout.shape + row_shape).reshape(-1, *row_shape)
-        indexers = {
-            dim: xr.Variable("chosen", indices) if values.sizes[dim] > 1 else 0
-            for dim, indices in zip(layout.order, self._chosen, strict=True)
-        }
-        return np.broadcast_to(values.isel(indexers).values, (len(self._chosen[0]), *row_shape))
 
     def by_sample(self, result: xr.DataArray) -> Array:
         """Return a result that is labelled by sample as an array with a row for each sample."""
@@ -244,7 +274,22 @@ class Facets:
 
     def by_point(self, result: xr.DataArray) -> Array:
         """Return a result that is labelled like the data as an array with a row for each point."""
-        return self._at_chosen_rows(in_xyz_order(result).variable)[self._is_point]
+        layout = self.layout
+        dims = [*layout.order, *({COMPONENT} & set(result.dims))]
+        values = in_xyz_order(result).variable.to_base_variable().set_dims(dims).transpose(*dims)
+        row_shape = values.shape[len(layout.order) :]
+        rows = self._points.rows
+        if self._max_points is None:
+            by_row = np.broadcast_to(values.values, layout.shape + row_shape)
+            return by_row.reshape(-1, *row_shape)[rows]
+        if not len(rows):
+            return np.empty((0, *row_shape), values.dtype)
+        # Only the points' values are loaded, since the result may be as large as the data.
+        indexers = {
+            dim: xr.Variable("point", indices) if values.sizes[dim] > 1 else 0
+            for dim, indices in zip(layout.order, np.unravel_index(rows, layout.shape), strict=True)
+        }
+        return np.array(np.broadcast_to(values.isel(indexers).values, (len(rows), *row_shape)))
 
     def labelled(self, values: Array, dims: list[str]) -> xr.DataArray:
         """Label an array that has a row for each sample, and then an axis for each of `dims`."""
@@ -268,16 +313,18 @@ class Facets:
 
     def subsample(self, samples: list[int] | int) -> Array:
         """Return enough of some samples' points to choose a view by, as point × 3."""
-        points, sample_of_point = self._subsample
-        return points[np.isin(sample_of_point, samples)]
+        return self._subsample.vectors[np.isin(self._subsample.samples, samples)]
 
     @cached_property
-    def _subsample(self) -> tuple[Array, Array]:
-        """A random part of the points of all samples, with the sample of each."""
-        rows = np.arange(len(self.points))
-        if len(rows) > _ENOUGH_POINTS:
-            rows = np.random.default_rng(0).choice(rows, _ENOUGH_POINTS, replace=False)
-        return self.points[rows], self.sample_of_point[rows]
+    def _subsample(self) -> Points:
+        """The same proportion of every sample, so that thinning and `select` change no view."""
+        if self._max_points is None and self._n_rows <= _ENOUGH_POINTS:
+            return self._points
+        if self.n_samples == 1 and self._max_points == _ENOUGH_POINTS:
+            # That saves a pass over chunked data.
+            return self._points
+        proportion = _ENOUGH_POINTS / max(self.counts.sum(), 1)
+        return random_points(self.layout, self.counts, np.ceil(proportion * self.counts))
 
 
 def _split_by(selection: Selection, dim: Dims, names: list[Hashable]) -> tuple[Selection, Dims]:
