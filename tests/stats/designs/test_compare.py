@@ -229,3 +229,15 @@ def test_means_of_units_give_the_angle_and_whole_samples_the_shapes(rng):
     spreads = np.linalg.norm(fits.spread, axis=1)
     assert_allclose(result.spread_ratio, spreads[0] / spreads[1])
     assert_allclose(result.ellipticity_ratio, fits.axis_ratio[0] / fits.axis_ratio[1])
+
+
+def test_three_groups_of_axes_at_the_rim_compare_as_they_do_at_the_pole(rng):
+    # At the rim, the medians' upper ends point to opposite sides.
+    tilts = np.repeat([-0.02, 0.03, 0.01], 60)
+    at_rim = plain.unit([1, 0, 0] + 0.03 * rng.normal(size=(180, 3)) + np.outer(tilts, [0, 0, 1]))
+    results = []
+    for vectors in (at_rim, at_rim[:, [1, 2, 0]]):
+        data = dirstat.from_vectors(vectors, axial=True).assign_coords(tilt=("sample", tilts))
+        results.append(data.sph.groupby("tilt").compare(rng=0).overall_statistic)
+    # The two bootstraps may draw differently.
+    assert_allclose(*results, rtol=0.2)
