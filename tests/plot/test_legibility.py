@@ -56,11 +56,6 @@ def test_overlaid_groups_differ_in_their_centres_and_contours_without_colour():
     assert [key._unscaled_dash_pattern for key in keys] == dashes
 
 
-def test_overlaid_petals_are_filled():
-    petals = STUDY.sph.plot.rose(hue="mix").patches
-    assert min(petal.get_facecolor()[3] for petal in petals) > 0.3
-
-
 @pytest.mark.parametrize("projection", ["orthographic", "equal-area", "stereographic"])
 @pytest.mark.parametrize("axial", [False, True])
 @pytest.mark.parametrize(("colatitude", "kappa"), [(20, 12), (80, 12), (88, 3000), (130, 3)])

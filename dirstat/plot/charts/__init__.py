@@ -1,1 +1,7 @@
-"""What the pictures on ordinary axes share."""
+"""What the plots on ordinary axes share.
+
+`chart.py` opens their panels, and `shading.py` draws histograms and bands so that none hides
+another. A profile takes its numbers from `estimates.py`, `continuous_angles.py` and `trends.py`,
+as the records of `series.py`, and `steps.py` draws them. `concentration.py` fits the distribution
+that two diagnostic plots compare with, and `sample_labels.py` treats whole samples as points.
+"""

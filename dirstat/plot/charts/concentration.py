@@ -1,4 +1,4 @@
-"""The von Mises-Fisher distribution that `plot.qq` and `plot.tail` compare a sample with."""
+"""The von Mises-Fisher distribution with which `plot.qq` and `plot.tail` compare a sample."""
 
 from ...core.analysis import Analysis
 from ...core.distributions import fisher
@@ -8,7 +8,7 @@ from ..facets import Facets
 
 
 def fitted_kappa(facets: Facets, transformed: bool = False) -> Array:
-    """Return each sample's maximum-likelihood concentration about its centre.
+    """Return each sample's maximum-likelihood concentration κ about the centre that is drawn.
 
     With `transformed` it is that of the directions once their ellipse has been made a circle.
     """

@@ -17,6 +17,7 @@ from ..panels import Layer
 from ..text import literal, natural_order, spell_labels
 from .chart import ChartFigure
 from .estimates import Series
+from .shading import draw_band
 
 # Up to this many steps get symbols, and a coordinate with no more values needs no bins.
 FEW_STEPS = 30
@@ -140,7 +141,7 @@ class StepFigure(ChartFigure):
             band = np.where(sparse, np.nan, series.band[:, own])
             # Several bands must not add up to mud.
             alpha = 0.22 / n_layers**0.6 if alpha is None else alpha
-            shaded = ax.fill_between(places, *band, color=colour, alpha=alpha, lw=0, gid="band")
+            shaded = draw_band(ax, places, band, colour, alpha, "band")
             words = f"middle {100 * (1 - self._share):g}%"
             self.add_legend_entry(ax, words, shaded, layer)
             self.add_caption(f"A band holds the {words} of the directions.")

@@ -1,12 +1,13 @@
-"""The DD plot: depth in one sample against depth in another."""
+"""`plot.dd`: the depth-depth plot, of each direction's depth in two samples."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
+from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions, as_directions
@@ -20,6 +21,42 @@ from ..method import plot_method
 from ..options import COLOURS, POINTS, Options
 from ..panels import Layer, arrange
 from ..symbols import draw_points
+
+# A depth lies between 0 and 0.5, and the margin keeps whole the symbols at those ends.
+_DEPTH_LIMITS = (-0.01, 0.51)
+
+
+class _Compared(NamedTuple):
+    """One of the two samples.
+
+    Attributes
+    ----------
+    facets : Facets
+        The facets that hold it. The other sample may have facets of its own.
+    layer : Layer
+        Its number there, with its name, colour and symbol.
+    """
+
+    facets: Facets
+    layer: Layer
+
+    @property
+    def points(self) -> Array:
+        """Its directions, as point × 3."""
+        return self.facets.points[self.facets.is_in(self.layer.sample)]
+
+    @property
+    def name_with_size(self) -> str:
+        """Its name and its size, as in "mix A (n = 5 specimens)"."""
+        sizes = self.facets.sizes
+        return f"{self.layer.name} ({sizes.label(sizes.count([self.layer.sample]))})"
+
+    def depth_of(self, points: Array, kind: Kind) -> Array:
+        """Return the depth in this sample of each of point × 3."""
+        facets = self.facets
+        labelled = xr.DataArray(points, dims=("_point", COMPONENT))
+        depths = facets.statistics.depth(kind=kind, points=labelled, **facets.fit_keywords)
+        return facets.by_sample(depths)[self.layer.sample]
 
 
 @plot_method(*COLOURS, *POINTS, "scatter")
@@ -53,58 +90,56 @@ def dd(
     'elliptical depth in specimen A'
     """
     options = Options(**keywords)
-    pair = _two_samples(Facets(selection, dim, options, kind=kind), other, options, kind)
-    own = [facets.points[facets.is_in(layer.sample)] for facets, layer in pair]
-    pooled = xr.DataArray(np.concatenate(own), dims=("_point", COMPONENT))
-    x, y = (
-        facets.by_sample(facets.statistics.depth(kind=kind, points=pooled, **facets.fit_keywords))[
-            layer.sample
-        ]
-        for facets, layer in pair
-    )
+    first, second = _two_samples(Facets(selection, dim, options, kind=kind), other, options, kind)
+    points = np.concatenate([first.points, second.points])
+    depths = np.column_stack([first.depth_of(points, kind), second.depth_of(points, kind)])
+
     figure = PanelFigure([(0, 0)], options, aspect=0.85, faceted=False)
-    for facets, _ in pair:
+    figure.drawn_parts |= {"points", "group colours"}
+    ax = figure.axes(0, 0)
+    label_axes(ax, f"{kind} depth in {first.layer.name}", f"{kind} depth in {second.layer.name}")
+    for sample, xy in zip((first, second), np.split(depths, [len(first.points)]), strict=True):
+        facets, layer = sample
         figure.omissions += facets.thinning_omissions() + facets.omissions
         figure.add_caption(*facets.caption)
-    ax = figure.axes(0, 0)
-    label_axes(ax, *(f"{kind} depth in {layer.name}" for _, layer in pair))
-    parts = slice(len(own[0])), slice(len(own[0]), None)
-    for part, (facets, layer) in zip(parts, pair, strict=True):
-        at = np.stack([x[part], y[part]], axis=1)
-        cloud = draw_points(ax, at, layer.colour, options, len(x), marker=layer.marker)
-        figure.add_layer_entry(ax, layer, cloud, count=facets.counts[layer.sample])
-    figure.drawn_parts.add("points")
+        cloud = draw_points(ax, xy, layer.colour, options, len(points), marker=layer.marker)
+        forms = [sample.name_with_size, layer.name, layer.short_name]
+        figure.add_group_entry(ax, cloud, forms, layer.colour, layer.marker)
     figure.title(0, 0, [""])
     ax.axline((0, 0), slope=1, **style.guide())
-    ax.set(xlim=(-0.01, 0.51), ylim=(-0.01, 0.51), box_aspect=1)
-    first, second = (
-        f"{layer.name} (n = {len(p):,})" for (_, layer), p in zip(pair, own, strict=True)
-    )
+    ax.set(xlim=_DEPTH_LIMITS, ylim=_DEPTH_LIMITS, box_aspect=1)
     figure.add_caption("Points lie along the diagonal if both come from one distribution.")
     return figure.finish(
-        f"the {kind} depth of each direction in {second} against its depth in {first}"
+        f"the {kind} depth of each direction in {second.name_with_size} against its depth in "
+        f"{first.name_with_size}"
     )
 
 
 def _two_samples(
     facets: Facets, other: Directions | None, options: Options, kind: Kind
-) -> list[tuple[Facets, Layer]]:
+) -> list[_Compared]:
+    """Return the facets' two samples, or their one sample and `other`. Refuse any other number."""
     (panel,) = arrange(facets, options, overlay=True)
-    pair = [
-        (facets, _named(layer, layer.name or panel.group or "sample")) for layer in panel.layers
+    samples = [
+        _Compared(facets, _renamed(layer, layer.name or panel.group or "sample"))
+        for layer in panel.layers
     ]
     if other is not None:
-        second = Selection(as_directions(other, facets.marks, "other", "sample"))
-        colour = next(each for each in style.group_colours(2)[::-1] if each != pair[0][1].colour)
-        layer = _named(pair[0][1]._replace(sample=0, colour=colour, marker="^"), "other sample")
-        pair.append((Facets(second, None, replace(options, select=None), kind=kind), layer))
-    if len(pair) != 2:
+        selection = Selection(as_directions(other, facets.marks, "other", "sample"))
+        other_facets = Facets(selection, None, replace(options, select=None), kind=kind)
+        first_layer = panel.layers[0]
+        first_colour, second_colour = style.group_colours(2)
+        colour = first_colour if first_layer.colour == second_colour else second_colour
+        layer = first_layer._replace(sample=0, colour=colour, marker="^")
+        samples.append(_Compared(other_facets, _renamed(layer, "other sample")))
+    if len(samples) != 2:
         raise ValueError(
-            f"A DD plot takes two samples, not {len(pair)}. Try first.sph.plot.dd(second), or "
+            f"A DD plot takes two samples, not {len(samples)}. Try first.sph.plot.dd(second), or "
             "plot.dd(select={'specimen': ['A', 'B']})."
         )
-    return pair
+    return samples
 
 
-def _named(layer: Layer, name: str) -> Layer:
+def _renamed(layer: Layer, name: str) -> Layer:
+    """Return a layer that has this name in both its long and its short form."""
     return layer._replace(name=name, short_name=name)

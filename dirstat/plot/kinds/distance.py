@@ -1,4 +1,4 @@
-"""The distances between samples, with alike ones side by side."""
+"""`plot.distance`: the matrix of distances between samples, with alike ones side by side."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 
 from ...core.distance import alike_together
+from ...core.geometry import Array
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
@@ -52,38 +54,47 @@ def distance(
     """
     options = Options(**keywords)
     matrices = Statistics(*selection).distance(dim, along=along)
-    along, other = matrices.dims[-2:]
-    dim = selection.dim_across(dim, along)
-    every = Facets(selection, dim, options, max_points=1, kind=None)
-    groups = Groups(every, [along], options)
-    shown = sorted(groups.shown) if along not in (options.select or {}) else groups.shown
-    rows = np.argsort([groups.place({along: at}) for at in range(matrices.sizes[along])])[shown]
-    matrices = matrices.isel({along: rows, other: rows})
+    *panel_dims, along, along_other = matrices.dims
+    facets = Facets(selection, selection.dim_across(dim, along), options, max_points=1, kind=None)
+    groups = Groups(facets, [along], options)
+    shown = groups.shown if along in (options.select or {}) else sorted(groups.shown)
+    # `groups` numbers the labels in their natural order, which need not be that of the matrices.
+    ranks = [groups.place({along: index}) for index in range(matrices.sizes[along])]
+    indices = np.argsort(ranks)[shown]
+    matrices = matrices.isel({along: indices, along_other: indices})
+    names = [groups.words({along: index}, short=True)[0] for index in indices]
+
     # As a hue, the label puts all of its samples in one panel.
-    figure = ChartFigure(every, replace(options, hue=along, color="black"), aspect=1)
+    figure = ChartFigure(facets, replace(options, hue=along, color="black"), aspect=1)
     figure.drawn_parts.add("color")
+    # A template or a dict renames the rows. Plain text is for a legend, and there is none.
+    if not isinstance(options.label, str) or "{" in options.label:
+        figure.drawn_parts.add("label")
     if figure.owns_figure and options.figsize is None and len(figure.panels) == 1:
-        side = np.clip(_MARGIN + ROW_HEIGHT * len(rows), style.COLUMN_WIDTH, style.PAGE_WIDTH)
+        side = np.clip(_MARGIN + ROW_HEIGHT * len(names), style.COLUMN_WIDTH, style.PAGE_WIDTH)
         figure.fig.set_size_inches(side, side)
     colours = colour_scale(options, 0, float(matrices.fillna(0).max()) or 1)
     for panel in figure.panels:
-        position = every.position(panel.samples[0])
-        matrix = matrices.isel({name: position[name] for name in matrices.dims[:-2]}).values
+        position = facets.position(panel.samples[0])
+        matrix = matrices.isel({name: position[name] for name in panel_dims}).values
         order = alike_together(matrix)
         if len(figure.panels) > 1:
+            # Each panel leaves out the samples that belong to the others.
             order = order[~np.isnan(np.diag(matrix)[order])]
-        ax = figure.open_panel(panel, every)
-        if not len(order):
-            continue
-        ordered = matrix[np.ix_(order, order)].clip(0)
-        ax.imshow(ordered, cmap=colours.cmap, interpolation="none").set_norm(colours.norm)
-        ax.tick_params(labelsize=style.font("tick"), length=0)
-        ax.spines[:].set_linewidth(0.6)
-        names = [groups.words({along: at}, short=True)[0] for at in rows[order]]
-        for axis in (ax.xaxis, ax.yaxis):
-            GroupNames(axis, [names])
-    if not isinstance(options.label, str) or "{" in options.label:
-        figure.drawn_parts.add("label")
+        ax = figure.open_panel(panel, facets)
+        if len(order):
+            _draw_matrix(ax, matrix[np.ix_(order, order)], [names[row] for row in order], colours)
     figure.colour_bar(colours, "energy distance")
     figure.add_caption("They are ordered by average linkage, so that alike groups stand together.")
     return figure.finish("the energy distances between {data}")
+
+
+def _draw_matrix(ax: Axes, matrix: Array, names: list[str], colours: ScalarMappable) -> None:
+    """Draw sample × sample distances as an image, with the samples' names along both axes."""
+    # The estimate is unbiased, so for alike samples it can fall below 0.
+    image = ax.imshow(matrix.clip(0), cmap=colours.cmap, interpolation="none")
+    image.set_norm(colours.norm)
+    ax.tick_params(labelsize=style.font("tick"), length=0)
+    ax.spines[:].set_linewidth(0.6)
+    GroupNames(ax.xaxis, [names])
+    GroupNames(ax.yaxis, [names])

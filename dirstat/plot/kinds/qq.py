@@ -1,6 +1,6 @@
-"""The QQ plot: a sample's quantile angles against those of a law or of other data."""
+"""`plot.qq`: a sample's quantile angles against those of a distribution or of other data."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -30,8 +30,34 @@ from ..method import plot_method
 from ..options import COLOURS, FIT, PANELS, POINTS, Options
 from ..symbols import draw_points
 
-# A given law's quantiles are read off this many seeded draws: good to about half a per cent.
+# A given distribution's quantiles are read off this many seeded draws, to about half a per cent.
 _MODEL_DRAWS = 200_000
+# A sample is drawn by at most this many quantiles. More would merge into a line.
+_MAX_QUANTILES = 100
+# The symbols are as large as those of a cloud of this many points. Chosen by eye.
+_SIZED_AS_CLOUD_OF = 250
+# For each `kind`, the variable of `quantile` that is drawn. The transform makes an ellipse a circle
+# with the radius of its minor semi-axis.
+_ANGLE_OF_KIND = {"circular": "circular_angle", "elliptical": "minor_angle"}
+
+
+class _Quantiles(NamedTuple):
+    """The two coordinates of the points, and what the axes call them.
+
+    Attributes
+    ----------
+    observed, expected : array of sample × tau
+        The quantile angles of the data, and of what they are compared with, in degrees.
+    center_name : str
+        What the angles are measured from.
+    expected_name : str
+        What the data are compared with.
+    """
+
+    observed: Array
+    expected: Array
+    center_name: str
+    expected_name: str
 
 
 @plot_method(*PANELS, "hue", *COLOURS, *POINTS, *FIT)
@@ -68,7 +94,7 @@ def qq(
     'von Mises-Fisher, κ = 9 (°)'
     """
     options = Options(**keywords)
-    check_choice("kind", kind, ("circular", "elliptical"))
+    check_choice("kind", kind, tuple(_ANGLE_OF_KIND))
     family = check_model(model, read_marks(selection.data))
     if model != "vmf" and (other is not None or kind != "circular" or options.center is not None):
         raise ValueError(
@@ -77,69 +103,96 @@ def qq(
         )
     facets = Facets(selection, dim, options, kind="elliptical" if model == "vmf" else None)
     figure = ChartFigure(facets, options, overlay=True, aspect=0.9)
-    count = int(np.clip(facets.counts.max(), 2, 100))
-    shares = (np.arange(count) + 0.5) / count
-    name = "circular_angle" if kind == "circular" else "minor_angle"
-    if model == "vmf":
-        observed = facets.by_sample(facets.statistics.quantile(shares, **facets.fit_keywords)[name])
-        expected, words = _reference_angles(facets, other, shares, kind)
-        center_name = facets.center_name
-    else:
-        observed, expected, center_name = _about_own_axis(facets, family, shares)
-        words = f"fitted {family.name}"
-    top = 1.04 * np.nanmax([observed, expected], initial=1e-9)
-    after = "" if kind == "circular" else ", transformed"
-    for ax, panel in figure.charts(f"{words} (°)", f"angle to the {center_name}{after} (°)"):
-        for layer in panel.layers:
-            at = np.stack([expected[layer.sample], observed[layer.sample]], axis=1)
-            figure.name(
-                ax, layer, draw_points(ax, at, layer.colour, options, 250, marker=layer.marker)
-            )
-        ax.axline((0, 0), slope=1, **style.guide())
-        ax.set(xlim=(0, top), ylim=(0, top), box_aspect=1)
     figure.drawn_parts.add("points")
+    n_quantiles = int(np.clip(facets.counts.max(), 2, _MAX_QUANTILES))
+    taus = (np.arange(n_quantiles) + 0.5) / n_quantiles
+    if model == "vmf":
+        quantiles = _about_median(facets, other, taus, kind)
+    else:
+        quantiles = _about_fitted_axis(facets, family, taus)
+
+    # Both axes end a little beyond the largest angle, and have a length even if all angles are 0.
+    limit = 1.04 * np.nanmax([quantiles.observed, quantiles.expected], initial=1e-9)
+    angle_name = f"angle to the {quantiles.center_name}"
+    if kind == "elliptical":
+        angle_name += ", transformed"
+    for ax, panel in figure.charts(f"{quantiles.expected_name} (°)", f"{angle_name} (°)"):
+        for layer in panel.layers:
+            xy = np.column_stack(
+                [quantiles.expected[layer.sample], quantiles.observed[layer.sample]]
+            )
+            cloud = draw_points(
+                ax, xy, layer.colour, options, _SIZED_AS_CLOUD_OF, marker=layer.marker
+            )
+            figure.add_layer_entry(ax, layer, cloud)
+        ax.axline((0, 0), slope=1, **style.guide())
+        ax.set(xlim=(0, limit), ylim=(0, limit), box_aspect=1)
     figure.add_caption("Points lie on the diagonal where the two agree.")
+    closing_comma = "," if kind == "elliptical" else ""
     return figure.finish(
-        f"the quantiles of the angle to the {center_name}{after}{',' if after else ''} of "
-        f"{{data}}, against those of the {words}"
+        f"the quantiles of the {angle_name}{closing_comma} of {{data}}, against those of the "
+        f"{quantiles.expected_name}"
     )
 
 
-def _about_own_axis(facets: Facets, model: Model, tau: Array) -> tuple[Array, Array, str]:
-    """Return the samples' quantile angles in degrees, their models', and what they are to."""
+def _about_median(
+    facets: Facets, other: Distribution | Directions | None, taus: Array, kind: Kind
+) -> _Quantiles:
+    """Return the quantile angles to each sample's centre, with those of `other`.
 
-    def task(whole: Analysis) -> dict[str, Field]:
-        fit = fit_model(model, whole).about_own_axis()
-        observed = CircularRegion(Analysis(whole.samples, fit.frame[:, 2])).size(tau)
-        expected = [model.angle_quantiles(tau, row[None], whole.samples.axial) for row in fit.shape]
-        angles = np.degrees(np.stack([observed, np.concatenate(expected)], axis=1))
-        return {"angles": Field(angles, "", ("_of", "_tau")), "is_girdle": Field(fit.is_girdle, "")}
-
-    fitted = facets.selection.computation(facets.dim).per_sample(task).compute()
-    angles, is_girdle = facets.by_sample(fitted["angles"]), facets.by_sample(fitted["is_girdle"])
-    angles = np.where(is_girdle[:, None, None], 90 - angles, angles)
-    names = ["girdle" if flag else "centre" for flag in np.unique(is_girdle[facets.counts > 0])]
-    return angles[:, 0], angles[:, 1], f"model's {' or '.join(names)}"
-
-
-def _reference_angles(facets: Facets, other: Any, tau: Array, kind: Kind) -> tuple[Array, str]:
-    """Return the reference's quantile angles in degrees, for sample × tau, and its name."""
-    marks, name = facets.marks, "circular_angle" if kind == "circular" else "minor_angle"
-    if other is None or isinstance(other, VonMisesFisher):
-        if other is not None:
-            words, kappa = f"von Mises-Fisher, κ = {other.kappa:g}", np.array([other.kappa])
-        else:
-            words = "fitted von Mises-Fisher"
-            kappa = fitted_kappa(facets, transformed=kind != "circular")
-        kappa = np.where(np.isfinite(kappa), kappa, np.nan)
-        angles = np.degrees(fisher.angle_quantiles(kappa, tau, 3, marks.axial)[0])
+    Without `other`, a von Mises-Fisher distribution is fitted to each sample.
+    """
+    angle = _ANGLE_OF_KIND[kind]
+    observed = facets.by_sample(facets.statistics.quantile(taus, **facets.fit_keywords)[angle])
+    if other is None:
+        name = "fitted von Mises-Fisher"
+        kappas = fitted_kappa(facets, transformed=kind == "elliptical")
+        expected = _fisher_quantiles(kappas, taus, facets.marks.axial)
+    elif isinstance(other, VonMisesFisher):
+        name = f"von Mises-Fisher, κ = {other.kappa:g}"
+        expected = _fisher_quantiles(np.array([other.kappa]), taus, facets.marks.axial)
+    elif isinstance(other, Distribution):
+        name = type(other).__name__
+        draws = other.sample(_MODEL_DRAWS, rng=0).values
+        expected = _sample_quantiles(facets, draws, other.center.values, taus, angle)
     else:
-        words, center = "other sample", None
-        if isinstance(other, Distribution):
-            words, center = type(other).__name__, other.center.values
-            other = other.sample(_MODEL_DRAWS, rng=0).values
-        view = Statistics(as_directions(other, marks, "other", "sample"))
-        angles = view.quantile(tau, center=center, scatter=facets.fit_keywords["scatter"])[
-            name
-        ].values
-    return np.broadcast_to(angles, (facets.n_samples, len(tau))), words
+        name = "other sample"
+        expected = _sample_quantiles(facets, other, None, taus, angle)
+    return _Quantiles(observed, np.broadcast_to(expected, observed.shape), facets.center_name, name)
+
+
+def _fisher_quantiles(kappas: Array, taus: Array, axial: bool) -> Array:
+    """Return kappa × tau of von Mises-Fisher's quantile angles in degrees; NaN if κ is infinite."""
+    kappas = np.where(np.isfinite(kappas), kappas, np.nan)
+    return np.degrees(fisher.angle_quantiles(kappas, taus, 3, axial)[0])
+
+
+def _sample_quantiles(
+    facets: Facets, directions: Directions, center: Array | None, taus: Array, angle: str
+) -> Array:
+    """Return one `angle` of other directions' quantiles in degrees, found as for the facets'."""
+    view = Statistics(as_directions(directions, facets.marks, "other", "sample"))
+    return view.quantile(taus, center=center, scatter=facets.fit_keywords["scatter"])[angle].values
+
+
+def _about_fitted_axis(facets: Facets, model: Model, taus: Array) -> _Quantiles:
+    """Fit a model to each sample, and return the quantile angles to its centre or its girdle."""
+
+    def task(analysis: Analysis) -> dict[str, Field]:
+        samples = analysis.samples
+        fit = fit_model(model, analysis).about_own_axis()
+        observed = CircularRegion(Analysis(samples, fit.frame[:, 2])).size(taus)
+        expected = [model.angle_quantiles(taus, shape[None], samples.axial) for shape in fit.shape]
+        return {
+            "observed": Field(np.degrees(observed), "", ("_tau",)),
+            "expected": Field(np.degrees(np.concatenate(expected)), "", ("_tau",)),
+            "is_girdle": Field(fit.is_girdle, ""),
+        }
+
+    result = facets.selection.computation(facets.dim).per_sample(task).compute()
+    is_girdle = facets.by_sample(result["is_girdle"])
+    angles = np.stack([facets.by_sample(result["observed"]), facets.by_sample(result["expected"])])
+    # The axis of a girdle is its pole, and the angles are wanted from its great circle.
+    observed, expected = np.where(is_girdle[:, None], 90 - angles, angles)
+    names = ["girdle" if flag else "centre" for flag in np.unique(is_girdle[facets.counts > 0])]
+    return _Quantiles(observed, expected, f"model's {' or '.join(names)}", f"fitted {model.name}")

@@ -1,4 +1,4 @@
-"""The tail of a sample against that of a von Mises-Fisher law."""
+"""`plot.tail`: the tail of a sample, against that of a von Mises-Fisher distribution."""
 
 from typing import Any
 
@@ -14,11 +14,17 @@ from ...engine.selection import Selection
 from .. import style
 from ..charts.chart import ChartFigure
 from ..charts.concentration import fitted_kappa
+from ..charts.shading import draw_histogram
 from ..facets import Facets
 from ..figure import Grid
 from ..layout.ticks import ThinnedLocator, write_at_top
 from ..method import plot_method
 from ..options import COLOURS, PANELS, Options
+
+# The x axis is at least this long, so that identical directions still have a scale.
+_MIN_RANGE = 1e-15
+# The number of vertices of a curve that looks smooth.
+_CURVE_VERTICES = 200
 
 
 @plot_method(*PANELS, *COLOURS, "alpha", "center")
@@ -59,33 +65,49 @@ def tail(
     figure = ChartFigure(facets, options)
     figure.note_partial_histograms()
     kappas = fitted_kappa(facets) if kappa is None else np.full(facets.n_samples, float(kappa))
-    gaps = versine(
-        angle_between(facets.points, facets.centers[facets.sample_of_point], facets.marks.axial)
-    )
-    edges = np.linspace(
-        0, np.nanmax(gaps[np.isin(facets.sample_of_point, figure.samples)], initial=1e-15), bins + 1
-    )
-    along, lowest = np.linspace(0, edges[-1], 200), np.inf
+    center_of_point = facets.centers[facets.sample_of_point]
+    # The versine of θ is 1 - cos θ.
+    versines = versine(angle_between(facets.points, center_of_point, facets.marks.axial))
+    largest = np.nanmax(versines[facets.is_in(figure.samples)], initial=_MIN_RANGE)
+    edges = np.linspace(0, largest, bins + 1)
+
+    lowest_bar = np.inf
     for ax, panel in figure.charts("1 − cos θ", "density"):
-        (sample,) = panel.samples
-        own = facets.sample_of_point == sample
-        if not facets.weights[own].sum() > 0:
+        (layer,) = panel.layers
+        rows = facets.sample_of_point == layer.sample
+        weights = facets.weights[rows]
+        if not weights.sum() > 0:
             continue
-        heights = np.histogram(gaps[own], edges, weights=facets.weights[own], density=True)[0]
-        figure.histogram(ax, panel, panel.layers[0], heights, edges, "data")
-        lowest = min(lowest, heights[heights > 0].min(initial=np.inf))
-        if np.isfinite(rate := kappas[sample]):
-            (curve,) = ax.plot(along, rate * np.exp(-rate * along), color=style.VERMILION, lw=1.1)
-            figure.add_legend_entry(ax, "exponential density", curve)
-            write_at_top(ax, [f"κ = {rate:.3g}"], "right")
-        ax.set_xlim(0, edges[-1])
-    if log and np.isfinite(lowest):
-        top = max(ax.dataLim.y1 for ax in figure.axs.flat if ax is not None)
-        for ax in filter(None, figure.axs.flat):
-            ax.set(yscale="log", ylim=(lowest / 3, 2 * top))
-            ax.yaxis.set_major_locator(ThinnedLocator(LogLocator()))
-            ax.yaxis.set_minor_formatter(NullFormatter())
+        heights, _ = np.histogram(versines[rows], edges, weights=weights, density=True)
+        outline = draw_histogram(figure, ax, panel, layer, heights, edges)
+        figure.add_layer_entry(ax, layer, outline, "data")
+        lowest_bar = heights[heights > 0].min(initial=lowest_bar)
+        if np.isfinite(kappas[layer.sample]):
+            _draw_exponential(figure, ax, kappas[layer.sample], largest)
+        ax.set_xlim(0, largest)
+    if log and np.isfinite(lowest_bar):
+        _use_log_scale(figure.opened_axes, lowest_bar)
     figure.add_caption(
         "The curve is the density κ exp(−κ (1 − cos θ)) of a von Mises-Fisher distribution."
     )
     return figure.finish(f"the tail of {{data}}, where θ is the angle to the {facets.center_name}")
+
+
+def _draw_exponential(figure: ChartFigure, ax: Axes, kappa: float, largest: float) -> None:
+    """Draw the density κ exp(-κ x) from x = 0 to `largest`, and write its κ in the corner."""
+    x = np.linspace(0, largest, _CURVE_VERTICES)
+    (curve,) = ax.plot(x, kappa * np.exp(-kappa * x), color=style.VERMILION, linewidth=1.1)
+    figure.add_legend_entry(ax, "exponential density", curve)
+    write_at_top(ax, [f"κ = {kappa:.3g}"], "right")
+
+
+def _use_log_scale(axs: list[Axes], lowest_bar: float) -> None:
+    """Give all panels one logarithmic y axis, which ends just under the lowest bar.
+
+    The curve falls much further, and would otherwise squeeze the bars into the top.
+    """
+    highest = max(ax.dataLim.y1 for ax in axs)
+    for ax in axs:
+        ax.set(yscale="log", ylim=(lowest_bar / 3, 2 * highest))
+        ax.yaxis.set_major_locator(ThinnedLocator(LogLocator()))
+        ax.yaxis.set_minor_formatter(NullFormatter())

@@ -45,8 +45,10 @@ def test_a_girdle_has_its_circle_band_and_pole(rng, axial):
 )
 def test_petals_have_the_areas_of_their_shares(angle, expected):
     ax = dirstat.from_angles(strike=[30, 30, 35, 100], dip=40).sph.plot.rose(angle)
-    found = {at: each.get_height() ** 2 for at, each in enumerate(ax.patches) if each.get_height()}
-    assert found == pytest.approx(expected)
+    radii = [patch.get_height() for patch in ax.patches if patch.get_gid() == "petal"]
+    assert {petal: radius**2 for petal, radius in enumerate(radii) if radius} == pytest.approx(
+        expected
+    )
     assert (ax.get_theta_direction(), ax.get_theta_offset()) == (-1, np.pi / 2)
 
 
