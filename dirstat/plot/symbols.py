@@ -1,4 +1,9 @@
-"""The artists for points, centres and contours, with the user's own keywords for them."""
+"""The artists for points, centres and contours, and the keys that stand for them in a legend.
+
+Positions are in the axes' data coordinates, so these functions serve hemispheres and charts alike.
+Each starts from the default style, applies the caller's, and then the user's `point_kws`,
+`contour_kws` or `center_kws`. A size that the user has not set follows the size of the panel.
+"""
 
 from typing import Any, cast
 
@@ -6,20 +11,32 @@ import numpy as np
 from matplotlib.artist import Artist, getp
 from matplotlib.axes import Axes
 from matplotlib.cbook import normalize_kwargs
+from matplotlib.cm import ScalarMappable
 from matplotlib.collections import Collection, LineCollection, PathCollection
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Polygon
 
 from ..core.geometry import Array
-from . import style
+from . import stacking, style
 from .layout.sizing import state_of
 from .options import Options
 
+# With more points than this, the middle of a cloud is a solid blot.
+DENSE_FROM = 2000
 # The smallest area of a symbol that still prints, in points².
 _MIN_AREA = 0.35
-# As matplotlib's own contour takes them.
+# The thinnest line that still prints, in points.
+_MIN_LINE_WIDTH = 0.3
+# The width of an open symbol's outline, in points.
+_OPEN_EDGE_WIDTH = 0.55
+# A larger symbol, in points, would not fit a line of the legend.
+_MAX_KEY_SIZE = 9
+# matplotlib's own `contour` takes these plurals, so users write them in `contour_kws` too.
 _SINGULAR = {"colors": "color", "linewidths": "linewidth", "linestyles": "linestyle"}
+# The artist whose keywords each option holds.
+_ARTIST_CLASSES = {"point_kws": Collection, "contour_kws": Line2D, "center_kws": Line2D}
+# The properties of a `Line2D` that describe its symbol and not its line.
 _SYMBOL_PROPERTIES = (
     "marker",
     "markersize",
@@ -27,23 +44,184 @@ _SYMBOL_PROPERTIES = (
     "markeredgecolor",
     "markeredgewidth",
 )
-_KEYWORD_CLASSES = {"point_kws": Collection, "contour_kws": Line2D, "center_kws": Line2D}
 
 
-def given(options: Options, keyword: str) -> dict[str, Any]:
-    """Return `point_kws`, `contour_kws` or `center_kws`, under matplotlib's full names."""
-    own = {
-        _SINGULAR.get(name, name): value
-        for name, value in (getattr(options, keyword) or {}).items()
-    }
-    own = normalize_kwargs(own, _KEYWORD_CLASSES[keyword])
-    unknown = [name for name in own if not hasattr(Line2D, f"set_{name}")]
-    if unknown and keyword != "point_kws":
+def user_keywords(options: Options, option: str) -> dict[str, Any]:
+    """Return a copy of "point_kws", "contour_kws" or "center_kws", with matplotlib's full names."""
+    as_given = getattr(options, option) or {}
+    keywords = {_SINGULAR.get(name, name): value for name, value in as_given.items()}
+    keywords = normalize_kwargs(keywords, _ARTIST_CLASSES[option])
+    unknown = [name for name in keywords if not hasattr(Line2D, f"set_{name}")]
+    if unknown and option != "point_kws":
         raise TypeError(
-            f"{keyword} takes the keywords of matplotlib's Line2D, such as 'color', 'linewidth' "
+            f"{option} takes the keywords of matplotlib's Line2D, such as 'color', 'linewidth' "
             f"and 'markersize', and {unknown[0]!r} is not one of them."
         )
-    return own
+    return keywords
+
+
+def default_alpha(n_points: int) -> float:
+    """Return an opacity at which a cloud of so many points still shows its density."""
+    return float(np.clip((3000 / max(n_points, 1)) ** 0.7, 0.02, 0.8))
+
+
+def draw_points(
+    ax: Axes,
+    positions: Array,
+    colour: Any,
+    options: Options,
+    n_points: int,
+    far: bool = False,
+    **keywords: Any,
+) -> PathCollection:
+    """Draw a symbol at each position.
+
+    Parameters
+    ----------
+    positions : array of point × 2
+        In data coordinates.
+    colour : colour, or array of point × RGBA
+        One colour for all the points, or one for each.
+    n_points : int
+        How many points the whole panel has. More get smaller and fainter symbols.
+    far : bool
+        Whether the points are on the far side of the sphere, which gives them open symbols.
+    **keywords
+        Passed to `scatter`, unless the user's options say otherwise.
+    """
+    overrides = _point_overrides(options)
+    colour = overrides.pop("color", colour)
+    keywords = _default_point_style(n_points) | keywords | overrides
+    keywords = _with_face_and_edge(keywords, colour, far)
+    # A cartopy map's own `scatter` would project the positions again.
+    cloud: Any = Axes.scatter(ax, positions[:, 0], positions[:, 1], **keywords)
+    cloud.set_in_layout(False)
+    state = state_of(ax)
+    state.markers[cloud] = keywords["marker"]
+    if "s" not in overrides:
+        state.scale(cloud, "sizes", power=2, least=_MIN_AREA)
+    if cloud.get_rasterized() and cloud.get_zorder() == stacking.DENSE_POINTS:
+        # EPS drops an image's transparency. The cloud would become an opaque rectangle with a blot
+        # in it, unless the background and the shading are blended into the same image.
+        ax.set_rasterization_zorder(stacking.DENSE_POINTS)
+    return cloud
+
+
+def _default_point_style(n_points: int) -> dict[str, Any]:
+    """Return the keywords of `scatter` that suit a panel of so many points."""
+    return {
+        "s": style.symbol_area(n_points),
+        "alpha": default_alpha(n_points),
+        "rasterized": n_points > style.RASTERISED_FROM,
+        "marker": "o",
+        "gid": "points",
+        "zorder": stacking.DENSE_POINTS if n_points > DENSE_FROM else stacking.POINTS,
+        # Tiny squares would otherwise be widened to whole pixels, and outshine the other symbols.
+        "snap": False,
+    }
+
+
+def _point_overrides(options: Options) -> dict[str, Any]:
+    """Return the user's `point_kws`, `size` and `alpha` as keywords of `scatter`.
+
+    A colour that was given as "c" is returned as "color".
+    """
+    overrides = user_keywords(options, "point_kws")
+    if options.size is not None:
+        overrides.setdefault("s", options.size**2)
+    if options.alpha is not None:
+        overrides.setdefault("alpha", options.alpha)
+    if "c" in overrides:
+        overrides.setdefault("color", overrides.pop("c"))
+    return overrides
+
+
+def _with_face_and_edge(keywords: dict[str, Any], colour: Any, far: bool) -> dict[str, Any]:
+    """Return the keywords of `scatter`, with those that make the symbols filled or open."""
+    is_stroke = style.is_stroke(keywords["marker"])
+    edge_width = 0.4 if "edgecolor" in keywords else 0
+    if is_stroke:
+        # A cross cannot be open, so on the far side it is thin.
+        edge_width = 0.35 if far else 0.9
+    keywords = {"facecolor": colour, "linewidth": edge_width} | keywords
+
+    if _is_no_colour(keywords["facecolor"]):
+        edge_colour = keywords.get("edgecolor", colour)
+    elif far and not is_stroke:
+        # An open symbol says that a direction is on the far side, whatever else was asked for.
+        edge_colour = keywords["facecolor"]
+    else:
+        return keywords
+    edge_width = keywords["linewidth"] or _OPEN_EDGE_WIDTH
+    return keywords | {"facecolor": "none", "edgecolor": edge_colour, "linewidth": edge_width}
+
+
+def _is_no_colour(colour: Any) -> bool:
+    """Return whether a colour, which may be an array, is matplotlib's "none"."""
+    return isinstance(colour, str) and colour == "none"
+
+
+def map_colours(
+    cloud: PathCollection, values: Array | None, scale: ScalarMappable, options: Options
+) -> None:
+    """Colour points through a scale, as `scatter(c=values)` does, so that `colorbar` can read it.
+
+    `values` has a number for each point, or one for all. With None, or if the user's `point_kws`
+    fix the colour, the points keep their colour and only carry the scale.
+    """
+    cloud.set(cmap=scale.cmap, norm=scale.norm)
+    if values is None or _has_fixed_colour(_point_overrides(options)):
+        return
+    if not len(cloud.get_facecolor()):
+        # matplotlib maps the edges of open symbols only if they have no colour of their own.
+        cloud.set_edgecolor(cast(Any, None))
+    cloud.set_array(values)
+    cloud.update_scalarmappable()
+
+
+def _has_fixed_colour(overrides: dict[str, Any]) -> bool:
+    """Return whether the user's keywords set the colour that would otherwise show a value."""
+    if "color" in overrides:
+        return True
+    if _is_no_colour(overrides.get("facecolor")):
+        return "edgecolor" in overrides
+    return "facecolor" in overrides
+
+
+def draw_center(ax: Axes, positions: Array, options: Options, **keywords: Any) -> Line2D:
+    """Draw a centre's symbol at positions, point × 2. `keywords` are those of a `Line2D`."""
+    overrides = user_keywords(options, "center_kws")
+    if "color" in overrides:
+        # The edge has the colour of an open symbol, and the face that of a filled one.
+        is_open = keywords["markerfacecolor"] == style.background()
+        coloured_part = "markeredgecolor" if is_open else "markerfacecolor"
+        overrides.setdefault(coloured_part, overrides["color"])
+    defaults = {"zorder": stacking.CENTERS, "clip_on": False, "gid": "center"}
+    symbol = _add_line(ax, positions, defaults | keywords | overrides)
+    for name, power in (("markersize", 1), ("markeredgewidth", 0.8)):
+        if name not in overrides:
+            state_of(ax).scale(symbol, name, power)
+    return symbol
+
+
+def draw_line(ax: Axes, vertices: Array, overrides: dict[str, Any], **keywords: Any) -> Line2D:
+    """Draw a contour or another curve through vertices, vertex × 2.
+
+    `keywords` are those of a `Line2D`, and the user's `overrides` take precedence over them.
+    """
+    defaults = {"zorder": stacking.CONTOURS, "gid": "contour"}
+    line = _add_line(ax, vertices, defaults | keywords | overrides)
+    if "linewidth" not in overrides:
+        state_of(ax).scale(line, "linewidth", power=0.7, least=_MIN_LINE_WIDTH)
+    return line
+
+
+def _add_line(ax: Axes, vertices: Array, keywords: dict[str, Any]) -> Line2D:
+    """Add a `Line2D` through vertices, vertex × 2, for which the layout makes no room."""
+    line = Line2D(vertices[:, 0], vertices[:, 1], **keywords)
+    line.set_in_layout(False)
+    ax.add_line(line)
+    return line
 
 
 def marker_of(points: PathCollection) -> Any:
@@ -58,7 +236,7 @@ def points_key(points: PathCollection, contour: Line2D | None = None) -> Line2D:
     """
     faces = np.asarray(points.get_facecolor())
     edges = np.asarray(points.get_edgecolor())
-    colour = to_rgba(next(iter([*faces, *edges, style.POINT_GREY])), 1)
+    colour = to_rgba([*faces[:1], *edges[:1], style.POINT_GREY][0], 1)
     key = style.symbol(colour, marker_of(points))
     key.set(markerfacecolor=colour if len(faces) else "none", markeredgecolor=colour)
     if len(edges) and np.max(points.get_linewidth()) > 0:
@@ -71,115 +249,37 @@ def points_key(points: PathCollection, contour: Line2D | None = None) -> Line2D:
     return key
 
 
-def usual_alpha(n_points: int) -> float:
-    """Return an opacity at which a crowd of points still shows its density."""
-    return float(np.clip((3000 / max(n_points, 1)) ** 0.7, 0.02, 0.8))
-
-
-def draw_points(
-    ax: Axes,
-    at: Array,
-    colour: Any,
-    options: Options,
-    n_points: int,
-    far: bool = False,
-    **look: Any,
-) -> PathCollection:
-    """Draw symbols that suit a `n_points` of them: filled, or open on the far side."""
-    own = given(options, "point_kws")
-    usual: dict[str, Any] = {
-        "s": style.symbol_area(n_points),
-        "alpha": usual_alpha(n_points),
-        "rasterized": n_points > style.RASTERISED_FROM,
-        "marker": "o",
-        "gid": "points",
-        "zorder": 2,
-        # Tiny squares would otherwise be widened to whole pixels, and outshine the other symbols.
-        "snap": False,
-    }
-    if options.size is not None:
-        own.setdefault("s", options.size**2)
-    if options.alpha is not None:
-        own.setdefault("alpha", options.alpha)
-    for name in ("c", "color"):
-        colour = own.pop(name, colour)
-    look = usual | look | own
-    paint = {"facecolor": colour, "linewidth": 0.4 if "edgecolor" in own else 0}
-    if style.is_stroke(look["marker"]):
-        # A cross cannot be open, so on the far side it is thin.
-        paint["linewidth"] = 0.35 if far else 0.9
-    look = paint | look
-    if far and not style.is_stroke(look["marker"]):
-        # An open symbol says that a direction is on the far side, whatever else was asked for.
-        edge = look.get("edgecolor") if _is_none(look["facecolor"]) else look["facecolor"]
-        look |= {"facecolor": "none", "edgecolor": edge, "linewidth": look["linewidth"] or 0.55}
-    elif _is_none(look["facecolor"]):
-        look |= {"edgecolor": own.get("edgecolor", colour), "linewidth": look["linewidth"] or 0.55}
-    cloud: Any = Axes.scatter(ax, at[:, 0], at[:, 1], **look)
-    state_of(ax).markers[cloud] = look["marker"]
-    cloud.set_in_layout(False)
-    if "s" not in own:
-        state_of(ax).scale(cloud, "sizes", power=2, least=_MIN_AREA)
-    return cloud
-
-
-def _is_none(colour: Any) -> bool:
-    return isinstance(colour, str) and colour == "none"
-
-
-def draw_center(ax: Axes, at: Array, options: Options, **look: Any) -> Line2D:
-    """Draw the symbol of a centre."""
-    own = given(options, "center_kws")
-    if "color" in own:
-        # The edge has the colour of an open symbol, and the face that of a filled one.
-        is_open = look["markerfacecolor"] == style.background()
-        own.setdefault("markeredgecolor" if is_open else "markerfacecolor", own["color"])
-    look = {"zorder": 5, "clip_on": False, "gid": "center", **look, **own}
-    line = Line2D(at[:, 0], at[:, 1], **look)
-    line.set_in_layout(False)
-    ax.add_line(line)
-    for name, power in (("markersize", 1), ("markeredgewidth", 0.8)):
-        if name not in own:
-            state_of(ax).scale(line, name, power)
-    return line
-
-
-def draw_line(ax: Axes, at: Array, own: dict[str, Any], **look: Any) -> Line2D:
-    """Draw a contour or another curve, in our `look` with the user's `own` keywords on top."""
-    look = {"zorder": 3, "gid": "contour", **look, **own}
-    line = Line2D(at[:, 0], at[:, 1], **look)
-    line.set_in_layout(False)
-    ax.add_line(line)
-    if "linewidth" not in own:
-        state_of(ax).scale(line, "linewidth", power=0.7, least=0.3)
-    return line
-
-
-def shaded_key(**look: Any) -> Patch:
+def shaded_key(**keywords: Any) -> Patch:
     """Return a patch with no area, to stand for shading in a legend."""
-    return Polygon(np.full((3, 2), np.nan), **look)
+    return Polygon(np.full((3, 2), np.nan), **keywords)
 
 
 def grey_key(artist: Any, options: Options) -> Artist:
-    """Return an empty grey copy of an artist, to stand for its like in all colours."""
+    """Return a grey proxy of an artist, to stand in a legend for its like in all colours."""
     grey = style.foreground(0.6)
-    keyword = {"center": "center_kws", "contour": "contour_kws"}.get(artist.get_gid())
-    if keyword is not None and isinstance(artist, Line2D):
-        own = given(options, keyword)
-        grey = own.get("markerfacecolor", own.get("color", grey))
     if isinstance(artist, PathCollection):
         return style.symbol(grey, marker_of(artist))
     if isinstance(artist, LineCollection):
         return Line2D([], [], color=grey, linewidth=np.max(artist.get_linewidth()))
-    if isinstance(artist, Line2D):
-        key = Line2D([], [])
-        key.update_from(artist)
-        is_open = np.array_equal(artist.get_markerfacecolor(), style.background())
-        key.set(
-            color=grey, markerfacecolor=style.background() if is_open else grey, path_effects=[]
-        )
-        key.set_markersize(min(artist.get_markersize(), 9))
-        if artist.get_markeredgecolor() != style.foreground():
-            key.set_markeredgecolor(grey)
-        return key
-    return shaded_key(facecolor=style.foreground(0.2), linewidth=0)
+    if not isinstance(artist, Line2D):
+        return shaded_key(facecolor=style.foreground(0.2), linewidth=0)
+    # If the user has given all centres or all contours one colour, the key has that too.
+    option = {"center": "center_kws", "contour": "contour_kws"}.get(artist.get_gid() or "")
+    overrides = {} if option is None else user_keywords(options, option)
+    return _recoloured_key(artist, overrides.get("markerfacecolor", overrides.get("color", grey)))
+
+
+def _recoloured_key(line: Line2D, colour: Any) -> Line2D:
+    """Return a proxy of a line or a centre's symbol in another colour, and without its halo."""
+    key = Line2D([], [])
+    key.update_from(line)
+    is_open = np.array_equal(line.get_markerfacecolor(), style.background())
+    key.set(
+        color=colour,
+        markerfacecolor=style.background() if is_open else colour,
+        markersize=min(line.get_markersize(), _MAX_KEY_SIZE),
+        path_effects=[],
+    )
+    if line.get_markeredgecolor() != style.foreground():
+        key.set_markeredgecolor(colour)
+    return key

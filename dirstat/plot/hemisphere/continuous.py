@@ -1,6 +1,9 @@
-"""A `hue` that is a quantity, such as an age or a date, and not a label of groups."""
+"""A `hue` that is a quantity, such as an age or a date, and not a label of groups.
 
-from collections.abc import Hashable
+Such a `hue` does not split the directions into samples. It colours each point, and gets a colour
+bar.
+"""
+
 from dataclasses import replace
 from typing import Any
 
@@ -21,47 +24,47 @@ from ..text import axis_words, literal
 from .figure import HemisphereFigure
 from .panel import HemispherePanel
 
-# Fewer directions than this have no ellipse.
-_MIN_IN_GROUP = 3
-
-
-def _as_groups(selection: Selection, coord: xr.DataArray) -> tuple[int, float]:
-    """Return how many different values there are, and the mean number of directions for each."""
-    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
-    return len(counts), counts.mean() * selection.data.size / (3 * max(coord.size, 1))
+# Fewer directions than this have no ellipse, so they are not meant as a group.
+_MIN_GROUP_SIZE = 3
+# NumPy's codes for the types that can be a quantity: numbers, durations and dates.
+_QUANTITY_TYPES = "fiumM"
+# Its codes for whole numbers, which may also be names.
+_INTEGER_TYPES = "iu"
 
 
 def continuous_hue(selection: Selection, dim: Dims, options: Options) -> xr.DataArray | None:
-    """Return the coordinate of `hue` if it has too many numbers or dates to label groups."""
-    name: Hashable = options.hue
-    if name is None or name in selection.layout(dim).sizes:
+    """Return the coordinate that `hue` names if it is a quantity, and otherwise None.
+
+    It is one if it has too many numbers or dates for a legend, or too few directions for each.
+    """
+    if options.hue is None or options.hue in selection.layout(dim).sizes:
         return None
-    coord = find_coordinate(selection.data, name, "hue", is_method=False)
-    if coord.dtype.kind not in "fiumM":
+    coord = find_coordinate(selection.data, options.hue, "hue", is_method=False)
+    if coord.dtype.kind not in _QUANTITY_TYPES:
         return None
-    n_values, in_group = _as_groups(selection, coord)
-    if n_values > MAX_IN_LEGEND:
+    n_groups, mean_size = _count_groups(selection, coord)
+    if n_groups > MAX_IN_LEGEND:
         return coord
-    # Whole numbers may be names, and keywords that style each group ask for groups.
-    is_label = coord.dtype.kind in "iu" or any(
-        getattr(options, each) is not None for each in ("palette", "color", "label", "select")
-    )
-    is_label |= isinstance(options.marker, list | dict)
-    return coord if n_values > 2 and in_group < _MIN_IN_GROUP and not is_label else None
+    if coord.dtype.kind in _INTEGER_TYPES or _styles_groups(options):
+        return None
+    return coord if n_groups > 2 and mean_size < _MIN_GROUP_SIZE else None
 
 
 def split_continuous_hue(
     selection: Selection, dim: Dims, options: Options
 ) -> tuple[xr.DataArray | None, Options]:
-    """Return the coordinate of a continuous `hue` or None, and the options without such a `hue`."""
+    """Return the coordinate of a continuous `hue` or None, and the options without such a `hue`.
+
+    It warns if the coordinate could as well hold the numbers of groups.
+    """
     coord = continuous_hue(selection, dim, options)
     if coord is None:
         return None, options
     name = options.hue
-    n_values, in_group = _as_groups(selection, coord)
-    if coord.dtype.kind in "iu" and in_group >= _MIN_IN_GROUP:
+    n_groups, mean_size = _count_groups(selection, coord)
+    if coord.dtype.kind in _INTEGER_TYPES and mean_size >= _MIN_GROUP_SIZE:
         warn(
-            f"{name!r} has {n_values:,} different whole numbers, so it only colours the points, "
+            f"{name!r} has {n_groups:,} different whole numbers, so it only colours the points, "
             "and the median and contours are those of all the directions. If the numbers label "
             f"groups, add .groupby({name!r}) before .plot. If they measure a quantity, make them "
             f"floating-point numbers with data.assign_coords({{{name!r}: data[{name!r}] * 1.0}})."
@@ -69,23 +72,37 @@ def split_continuous_hue(
     return coord, replace(options, hue=None)
 
 
+def _count_groups(selection: Selection, coord: xr.DataArray) -> tuple[int, float]:
+    """Return how many groups a coordinate would make, and their mean number of directions."""
+    counts = pd.Series(np.asarray(coord).ravel()).value_counts()
+    n_directions = selection.data.size / 3
+    directions_per_entry = n_directions / max(coord.size, 1)
+    return len(counts), counts.mean() * directions_per_entry
+
+
+def _styles_groups(options: Options) -> bool:
+    """Return whether the user has styled, named or selected groups, and so expects some."""
+    per_group = (options.palette, options.color, options.label, options.select)
+    return any(value is not None for value in per_group) or isinstance(options.marker, list | dict)
+
+
 class PointColours:
-    """Colours each direction by its own value, and adds the colour bar to the figure."""
+    """Colours each direction by its value of a coordinate, and gives the figure a colour bar."""
 
     def __init__(self, figure: HemisphereFigure, coord: xr.DataArray) -> None:
-        self._facets = facets = figure.facets
-        self._values, self._scale = scale_of(figure.options, facets.by_point(coord))
+        self._figure = figure
+        self._name = literal(coord.name)
+        self._values, self._scale = scale_of(figure.options, figure.facets.by_point(coord))
         figure.colour_bar(self._scale, axis_words(coord))
         figure.add_caption(f"The colours give {axis_words(coord)}.")
-        self._figure, self._name = figure, literal(coord.name)
 
     def draw(
-        self, hemisphere: HemispherePanel, which: Array, marker: Any, gid: str = "points"
+        self, hemisphere: HemispherePanel, is_chosen: Array, marker: Any, gid: str = "points"
     ) -> None:
-        """Draw some of the directions."""
-        points, values = self._facets.points[which], self._values[which]
-        hemisphere.coloured_points(points, values, self._scale, marker, gid)
+        """Draw those of `Facets.points` for which `is_chosen` is true."""
+        vectors = self._figure.facets.points[is_chosen]
+        values = self._values[is_chosen]
+        hemisphere.coloured_points(vectors, values, self._scale, marker, gid)
         if np.isnan(values).any():
-            self._figure.add_legend_entry(
-                hemisphere.ax, f"no {self._name}", style.symbol(style.POINT_GREY, "o")
-            )
+            key = style.symbol(style.POINT_GREY, "o")
+            self._figure.add_legend_entry(hemisphere.ax, f"no {self._name}", key)

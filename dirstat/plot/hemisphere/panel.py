@@ -1,4 +1,9 @@
-"""One hemisphere or map, and the symbols and curves drawn on it."""
+"""One hemisphere or map, and the symbols, curves and shading that are drawn on it.
+
+A `HemispherePanel` takes unit vectors. It projects them, tells the near side of the sphere from the
+far one, and has `symbols.py` make the artists. `HemisphereFigure` makes the panels, and explains in
+the legend what they have recorded.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,111 +13,182 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.colors import BoundaryNorm
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 
 from ...core.geometry import Array, tangent_basis
-from .. import style
+from ...core.regions.outline import Outline
+from .. import stacking, style
 from ..layout.sizing import state_of
 from ..options import Options
-from ..symbols import draw_center, draw_line, draw_points, given
+from ..symbols import draw_center, draw_line, draw_points, map_colours, user_keywords
+from .clipping import ClipWhenZoomed
 from .grid import draw_grid
 from .projection import Projection
-from .shading import Excess, region_paths
+from .shading import area_of, region_paths
 
-_COLOUR_CLASSES = 48
-# How many places along a contour are tried for its label.
-_LABEL_PLACES = 72
-# How the far side of a curve looks where dashes are taken.
+# The style of a curve on the far side, where dashes already tell groups apart.
 FAINT: dict[str, Any] = {"alpha": 0.45}
+# A large cloud is drawn in so many classes of colour, which the eye takes for a continuous scale.
+_N_COLOUR_CLASSES = 48
+# How many places along a contour are tried for its label.
+_N_LABEL_PLACES = 72
+# An axis whose cosine to the middle of the disc is below this lies within about 5° of the rim.
+_RIM_COSINE = 0.09
+# Axes whose cosine is above this are within about 25°, and belong on the same side of the disc.
+_SIMILAR_COSINE = 0.9
+# A centre's symbol that is smaller than this, in points, would be lost in a halo and a heavy edge.
+_MIN_SIZE_FOR_HALO = 5
+# A great circle has a vertex at every degree, or on a zoomed disc at every eighth of one.
+_N_CIRCLE_VERTICES = 361
+_N_ZOOMED_CIRCLE_VERTICES = 2881
+# Shading lets the shading of other groups, or a user's map, show through.
+_SHADING_ALPHA = 0.65
 
 
 class HemispherePanel:
-    """Axes seen through a lens. Everything is drawn in projected coordinates."""
+    """Axes that show the sphere through a projection. All artists are in projected coordinates.
+
+    A new panel draws its rim and grid, unless it adds to an `earlier` one on the same axes.
+
+    Attributes
+    ----------
+    ax : Axes
+        The axes that are drawn on.
+    projection : Projection
+        Where a direction lands on them.
+    options : Options
+        The user's options.
+    is_inset, has_inset : bool
+        Whether this panel magnifies a part of another, and whether another magnifies a part of it.
+    dashes_mark_groups : bool
+        Set this if dashes tell groups apart. Curves on the far side are then faint, not dashed.
+    shows_far_points, shows_far_curves : bool
+        Whether any have been drawn on the far side, which the legend must then explain.
+    n_beyond : int
+        How many directions were not drawn, because they lie beyond a zoom or off a map.
+    drawn_parts : set of str
+        Which of "points", "contours" and "centre" have been drawn.
+    sentences : list of str
+        What the caption should say of the grid.
+    """
 
     sentences: list[str]
 
     def __init__(
         self,
         ax: Axes,
-        lens: Projection,
+        projection: Projection,
         options: Options,
         earlier: "HemispherePanel | None" = None,
         is_inset: bool = False,
     ) -> None:
-        self.ax, self.projection, self.options, self.is_inset = ax, lens, options, is_inset
-        self.shows_far_points = self.shows_far_curves = False
-        # Whether dashes tell groups apart, so that the far side is drawn faintly instead.
+        self.ax = ax
+        self.projection = projection
+        self.options = options
+        self.is_inset = is_inset
+        self.has_inset = False
         self.dashes_mark_groups = False
-        # How many directions lie beyond a zoom, and whether an inset shows the contours better.
-        self.n_beyond, self.has_inset = 0, False
-        # Which of "points", "contours" and "centre" were drawn.
+        self.shows_far_points = False
+        self.shows_far_curves = False
+        self.n_beyond = 0
         self.drawn_parts: set[str] = set()
-        self.sentences = (
-            draw_grid(ax, lens, options.net, is_inset) if earlier is None else earlier.sentences
-        )
+        if earlier is None:
+            self.sentences = draw_grid(ax, projection, options.net, is_inset)
+        else:
+            self.sentences = earlier.sentences
+        self._clipping = ClipWhenZoomed(ax, projection.limits)
 
     @contextmanager
     def taking_axes(self, are_axes: bool = True) -> Iterator[None]:
         """Draw axes, such as a girdle's pole, by their visible end even among directed data."""
-        usual, self.projection = (
-            self.projection,
-            self.projection.with_axes(are_axes or self.projection.marks.axial),
-        )
-        yield
-        self.projection = usual
+        original = self.projection
+        self.projection = original.with_axes(are_axes or original.marks.axial)
+        try:
+            yield
+        finally:
+            self.projection = original
 
     def scatter(
-        self, at: Array, far: bool, colour: Any, n_points: int, **look: Any
+        self, positions: Array, far: bool, colour: Any, n_points: int, **keywords: Any
     ) -> PathCollection:
-        """Draw symbols, filled on the near side and open on the far one."""
-        self.shows_far_points |= far and len(at) > 0
+        """Draw symbols at projected positions, point × 2. The arguments are `draw_points`'s."""
+        self.shows_far_points |= far and len(positions) > 0
         self.drawn_parts.add("points")
-        # Unclipped, so that a symbol on the rim is whole.
-        return draw_points(self.ax, at, colour, self.options, n_points, far, clip_on=False, **look)
+        cloud = draw_points(
+            self.ax, positions, colour, self.options, n_points, far, clip_on=False, **keywords
+        )
+        self._clipping.add(cloud)
+        return cloud
 
     def points(
-        self, vectors: Array, colour: Any, n_points: int, **look: Any
+        self, vectors: Array, colour: Any, n_points: int, **keywords: Any
     ) -> PathCollection | None:
-        """Draw directions in one colour or each in its own, and return the largest cloud."""
+        """Draw unit vectors, point × 3, in one colour, among `n_points` in the whole panel.
+
+        Each side of the sphere gets a collection. The largest is returned, for a legend.
+        """
         self.drawn_parts.add("points")
-        clouds, is_drawn = [], np.zeros(len(vectors), dtype=bool)
-        for end in self.projection.ends:
-            ends = vectors if end == 1 else -vectors
-            shown = self.projection.shows(ends)
-            is_drawn |= shown
-            at, far = self.projection.points(ends if shown.all() else ends[shown])
-            for side in np.unique(far):
-                own = colour[shown][far == side] if np.ndim(colour) == 2 else colour
-                clouds.append(self.scatter(at[far == side], side, own, n_points, **look))
-        self.n_beyond += int((~is_drawn).sum())
+        clouds = [
+            self.scatter(positions, is_far, colour, n_points, **keywords)
+            for _, positions, is_far in self._project_by_side(vectors)
+        ]
         return max(clouds, key=lambda cloud: len(np.asarray(cloud.get_offsets())), default=None)
+
+    def _project_by_side(self, vectors: Array) -> list[tuple[Array, Array, bool]]:
+        """Project unit vectors, point × 3, and count in `n_beyond` those that do not show.
+
+        The result has an entry for each side of the sphere that has points, or on a map for each
+        end of the axes: their rows in `vectors`, their positions, and whether that side is far.
+        """
+        sides = []
+        is_drawn = np.zeros(len(vectors), dtype=bool)
+        for sign in self.projection.ends:
+            ends = vectors if sign == 1 else -vectors
+            is_shown = self.projection.shows(ends)
+            is_drawn |= is_shown
+            rows = np.flatnonzero(is_shown)
+            positions, is_far = self.projection.points(ends if is_shown.all() else ends[rows])
+            for side in (False, True):
+                is_on_side = is_far == side
+                if is_on_side.any():
+                    sides.append((rows[is_on_side], positions[is_on_side], side))
+        self.n_beyond += int((~is_drawn).sum())
+        return sides
 
     def coloured_points(
         self,
         vectors: Array,
         values: Array,
-        colours: ScalarMappable,
+        scale: ScalarMappable,
         marker: Any,
         gid: str = "points",
     ) -> None:
-        """Draw directions coloured by a value, the highest on top; grey where it is NaN."""
-        n_points, known = len(vectors), ~np.isnan(values)
-        look = {"marker": marker, "gid": gid, "alpha": 1}
-        self.points(vectors[~known], style.POINT_GREY, n_points, marker=marker, gid=gid)
-        vectors, values = vectors[known], values[known]
-        if n_points > style.RASTERISED_FROM:
-            # Symbols of one colour are stamped, which is many times faster.
-            low, high = colours.get_clim()
-            edges = np.linspace(low, high, _COLOUR_CLASSES + 1)
-            edges = np.asarray(getattr(colours.norm, "boundaries", edges))
-            classes = np.digitize(values, edges[1:-1])
-            for number in np.flatnonzero(np.bincount(classes)):
-                colour = colours.to_rgba(edges[number : number + 2].mean())
-                self.points(vectors[classes == number], colour, n_points, **look)
-            return
-        order = np.argsort(values)
-        self.points(vectors[order], colours.to_rgba(values[order]), n_points, **look)
+        """Draw unit vectors, point × 3, coloured by a value each, with the highest on top.
+
+        A point whose value is NaN is grey. Every collection carries the `scale`, so that a user
+        can pass any of them to `colorbar`.
+        """
+        self.drawn_parts.add("points")
+        n_points = len(vectors)
+        keywords = {"colour": style.POINT_GREY, "n_points": n_points, "marker": marker, "gid": gid}
+        is_missing = np.isnan(values)
+        for _, positions, is_far in self._project_by_side(vectors[is_missing]):
+            map_colours(self.scatter(positions, is_far, **keywords), None, scale, self.options)
+
+        # matplotlib would not draw a point whose value is infinite.
+        low, high = scale.get_clim()
+        values = np.nan_to_num(values[~is_missing], neginf=low, posinf=high)
+        vectors = vectors[~is_missing]
+        # Symbols of one colour are stamped, which is many times faster.
+        is_stamped = n_points > style.RASTERISED_FROM
+        batches = _colour_classes(values, scale) if is_stamped else _in_rising_order(values)
+        for batch_rows, batch_values in batches:
+            for rows, positions, is_far in self._project_by_side(vectors[batch_rows]):
+                cloud = self.scatter(positions, is_far, alpha=1, **keywords)
+                cloud_values = batch_values if is_stamped else batch_values[rows]
+                map_colours(cloud, cloud_values, scale, self.options)
 
     def center(
         self,
@@ -123,94 +199,150 @@ class HemispherePanel:
         side: Array | None = None,
         gid: str = "center",
     ) -> Line2D | None:
-        """Draw a sample's centre. An axis near the rim stays on the given side of the disc."""
+        """Draw a sample's centre with a symbol of `size` points, unless it is NaN or does not show.
+
+        An axis near the rim is drawn by the end that is nearer to the unit vector `side`, even if
+        that is its far end. Similar centres then do not land on opposite sides of the disc.
+        """
         self.drawn_parts.add("centre")
-        lens, ends = self.projection, np.outer(self.projection.ends, vector)
-        if np.isnan(vector[0]) or not lens.shows(ends).any():
+        projection = self.projection
+        ends = np.outer(projection.ends, vector)
+        if np.isnan(vector[0]) or not projection.shows(ends).any():
             return None
-        if (
-            side is not None
-            and len(ends) == 1
-            and max(abs(vector @ lens.basis[2]), abs(side @ lens.basis[2])) < 0.09
-            and abs(vector @ side) > 0.9
-        ):
-            lens, ends = lens.with_axes(False), ends * np.sign(vector @ side)
-        at, far = lens.points(ends[self.projection.shows(ends)])
-        self.shows_far_points |= bool(far[0])
-        look = style.center_look(colour, marker, bool(far[0]), size)
-        if size < 5:
-            look |= {"path_effects": [], "markeredgewidth": 0.7 if far[0] else 0.4}
-        return draw_center(self.ax, at, self.options, gid=gid, **look)
+        if side is not None and len(ends) == 1 and self._are_together_on_rim(vector, side):
+            projection = projection.with_axes(False)
+            ends = ends * np.sign(vector @ side)
+        positions, far = projection.points(ends[self.projection.shows(ends)])
+        is_far = bool(far[0])
+        self.shows_far_points |= is_far
+        keywords = style.center_look(colour, marker, is_far, size)
+        if size < _MIN_SIZE_FOR_HALO:
+            keywords |= {"path_effects": [], "markeredgewidth": 0.7 if is_far else 0.4}
+        symbol = draw_center(self.ax, positions, self.options, gid=gid, **keywords)
+        self._clipping.add(symbol)
+        return symbol
 
-    def shade(self, boundary: Array, excess: Excess, **look: Any) -> PathPatch | None:
-        """Shade a region, on each side that it reaches."""
-        patches = [
-            PathPatch(path, linewidth=0, in_layout=False, **look)
-            for path in region_paths(self.projection, boundary, excess)
-        ]
-        for patch in patches:
+    def _are_together_on_rim(self, first: Array, second: Array) -> bool:
+        """Return whether two axes are similar, and both lie near the rim."""
+        middle = self.projection.basis[2]
+        are_near_rim = max(abs(first @ middle), abs(second @ middle)) < _RIM_COSINE
+        return bool(are_near_rim and abs(first @ second) > _SIMILAR_COSINE)
+
+    def shade(
+        self, outline: Outline, colour: Any, strength: float, zorder: float, gid: str
+    ) -> PathPatch | None:
+        """Shade a region on each side that it reaches, and return one patch for a legend.
+
+        The `strength` runs from 0 for the background's colour to 1 for `colour`. The paleness does
+        not come from transparency, which EPS lacks. There one region hides another, so a smaller
+        one is raised further above `zorder`.
+        """
+        panel_area = np.prod(np.ptp(self.projection.limits, axis=1))
+        patches = []
+        for path in region_paths(self.projection, outline):
+            patch = PathPatch(
+                path,
+                color=style.faded(colour, strength),
+                alpha=_SHADING_ALPHA,
+                linewidth=0,
+                zorder=zorder + stacking.SHADING_RANGE * (1 - area_of(path) / panel_area),
+                gid=gid,
+                in_layout=False,
+            )
             self.ax.add_artist(patch)
-        return next(iter(patches), None)
+            patches.append(patch)
+        return patches[0] if patches else None
 
-    def plane(self, count: int) -> tuple[Array, Array, Array]:
-        """Return the lines across and up of a grid over the picture, and its positions."""
-        across, up = (np.linspace(low, high, count) for low, high in self.projection.limits)
+    def plane(self, n_lines: int) -> tuple[Array, Array, Array]:
+        """Return an even grid over the panel: its x, its y, and its positions as y × x × 2."""
+        across, up = (np.linspace(low, high, n_lines) for low, high in self.projection.limits)
         return across, up, np.stack(np.meshgrid(across, up), axis=-1)
 
-    def great_circles(self, poles: Array, **look: Any) -> LineCollection:
-        """Draw the near halves of the great circles that have these poles."""
-        lens = self.projection.with_axes(False)
-        around = np.linspace(0, 2 * np.pi, 361 if lens.reach >= 90 else 2881)
-        circles = np.stack([np.cos(around), np.sin(around)], axis=1) @ tangent_basis(poles)
-        lines = LineCollection([lens.curve(circle)[0] for circle in circles], in_layout=False)
-        lines.set(**look)
+    def great_circles(self, poles: Array, **keywords: Any) -> LineCollection:
+        """Draw the near halves of the great circles whose poles are given as pole × 3."""
+        projection = self.projection.with_axes(False)
+        n_vertices = _N_CIRCLE_VERTICES if projection.reach >= 90 else _N_ZOOMED_CIRCLE_VERTICES
+        angles = np.linspace(0, 2 * np.pi, n_vertices)
+        circles = np.stack([np.cos(angles), np.sin(angles)], axis=1) @ tangent_basis(poles)
+        lines = LineCollection([projection.curve(circle)[0] for circle in circles], in_layout=False)
+        lines.set(**keywords)
         Axes.add_collection(self.ax, lines, autolim=False)
         return lines
 
-    def curve(self, vectors: Array, **look: Any) -> tuple[Line2D, Line2D]:
-        """Draw a curve's near and far parts. A contour takes the user's keywords."""
-        is_contour = look.get("gid", "contour") == "contour"
-        own = given(self.options, "contour_kws") if is_contour else {}
-        self.drawn_parts |= {"contours"} if is_contour else set()
-        look = {"clip_on": self.projection.reach != 90} | look
-        if is_contour and self.dashes_mark_groups and "points" in self.drawn_parts:
-            # In grey, a pale line would be lost among the points.
-            look |= style.halo(look["linewidth"] + 1.5)
-        far_look: dict[str, Any] = {}
-        if not self.projection.marks.axial:
-            far_look = FAINT if self.dashes_mark_groups else {"linestyle": style.FAR_DASHES}
-        lines = (
-            draw_line(self.ax, np.empty((0, 2)), own, **look),
-            draw_line(self.ax, np.empty((0, 2)), own | far_look | {"label": ""}, **look),
-        )
-        self.move_curve(lines, vectors)
-        return lines
+    def curve(self, vectors: Array, **keywords: Any) -> tuple[Line2D, Line2D]:
+        """Draw a curve through unit vectors, vertex × 3, and return its near and its far part.
+
+        `keywords` are those of a `Line2D`. Unless they give another `gid`, the curve is a contour,
+        and takes the user's `contour_kws`.
+        """
+        overrides = {}
+        # A curve cannot leave a whole hemisphere, but it does run past the rim of a zoomed one.
+        keywords = {"clip_on": self.projection.reach != 90} | keywords
+        if keywords.get("gid", "contour") == "contour":
+            overrides = user_keywords(self.options, "contour_kws")
+            self.drawn_parts.add("contours")
+            if self.dashes_mark_groups and "points" in self.drawn_parts:
+                # In grey, a pale line would be lost among the points.
+                keywords |= style.halo(keywords["linewidth"] + 1.5)
+        far_overrides = overrides | self._far_line_style() | {"label": ""}
+        near = draw_line(self.ax, np.empty((0, 2)), overrides, **keywords)
+        far = draw_line(self.ax, np.empty((0, 2)), far_overrides, **keywords)
+        self._clipping.add(near)
+        self._clipping.add(far)
+        self.move_curve((near, far), vectors)
+        return near, far
+
+    def _far_line_style(self) -> dict[str, Any]:
+        """Return what marks a line as being on the far side. Axes have no such side."""
+        if self.projection.marks.axial:
+            return {}
+        return FAINT if self.dashes_mark_groups else {"linestyle": style.FAR_DASHES}
 
     def move_curve(self, lines: tuple[Line2D, Line2D], vectors: Array) -> None:
-        """Put another curve in the lines that `curve` made."""
+        """Put another curve of unit vectors, vertex × 3, in the lines that `curve` returned."""
         near, far = self.projection.curve(vectors)
         self.shows_far_curves |= len(far) > 0 and not self.projection.marks.axial
         lines[0].set_data(*near.T)
         lines[1].set_data(*far.T)
 
     def places(self, vectors: Array, names: Array) -> tuple[Array, Array]:
-        """Return where directions are drawn, with the name of each."""
-        ends = np.concatenate([end * vectors for end in self.projection.ends])
-        shown = self.projection.shows(ends)
-        return self.projection.points(ends[shown])[0], np.tile(names, len(self.projection.ends))[
-            shown
-        ]
+        """Return where named unit vectors are drawn, as point × 2, and the name at each place."""
+        signs = self.projection.ends
+        ends = np.concatenate([sign * vectors for sign in signs])
+        is_shown = self.projection.shows(ends)
+        positions, _ = self.projection.points(ends[is_shown])
+        return positions, np.tile(names, len(signs))[is_shown]
 
-    def label_curve(self, lines: tuple[Line2D, Line2D], words: str) -> None:
+    def label_curve(self, lines: tuple[Line2D, Line2D], text: str) -> None:
         """Write on a curve where that hides nothing. With no such place, the legend must do."""
-        at = np.concatenate([np.asarray(line.get_xydata()) for line in lines])
-        at = at[~np.isnan(at[:, 0])]
-        if len(at) and not self.has_inset and not self.is_inset:
-            places = at[:: max(len(at) // _LABEL_PLACES, 1), None]
-            look = {"color": lines[0].get_color(), "gid": "contour label", **style.halo(3)}
-            state_of(self.ax).labels.inside([words], places, lines=lines, **look)
+        vertices = np.concatenate([np.asarray(line.get_xydata()) for line in lines])
+        vertices = vertices[~np.isnan(vertices[:, 0])]
+        if not len(vertices) or self.has_inset or self.is_inset:
+            return
+        step = max(len(vertices) // _N_LABEL_PLACES, 1)
+        keywords = {"color": lines[0].get_color(), "gid": "contour label", **style.halo(3)}
+        state_of(self.ax).labels.inside([text], vertices[::step, None], lines=lines, **keywords)
 
 
 def drawn_part(lines: tuple[Line2D, Line2D]) -> Line2D:
     """Return the line that stands for a curve in a legend: the near one, if it has any length."""
-    return lines[0] if len(np.asarray(lines[0].get_xdata())) else lines[1]
+    near, far = lines
+    return near if len(np.asarray(near.get_xdata())) else far
+
+
+def _in_rising_order(values: Array) -> Iterator[tuple[Array, Array]]:
+    """Yield the rows of all values as one batch, in rising order, with those values."""
+    rows = np.argsort(values)
+    yield rows, values[rows]
+
+
+def _colour_classes(values: Array, scale: ScalarMappable) -> Iterator[tuple[Array, Array]]:
+    """Yield each class of colour, from the lowest: its rows, and an array of its middle value."""
+    if isinstance(scale.norm, BoundaryNorm):
+        edges = np.asarray(scale.norm.boundaries)
+    else:
+        edges = np.linspace(*scale.get_clim(), _N_COLOUR_CLASSES + 1)
+    middles = (edges[:-1] + edges[1:]) / 2
+    classes = np.digitize(values, edges[1:-1])
+    for number in np.flatnonzero(np.bincount(classes)):
+        yield np.flatnonzero(classes == number), middles[[number]]

@@ -1,60 +1,72 @@
-"""The outline on the page of a region of the sphere, wherever rims and edges cut it."""
+"""The area on the page that a region of the sphere covers, wherever rims and edges cut it.
 
-from collections.abc import Callable
+A region's boundary may leave the disc, or be split between a map's edges, so it cannot simply be
+filled. The region's `Outline.excess` is instead evaluated on a grid over the page, and the area
+where it is negative is traced. The grid is finer round the boundary, so that a small region is as
+smooth as a large one.
+"""
 
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.path import Path
 
-from ...core.geometry import Array, log_map, tangent_basis
+from ...core.geometry import Array
+from ...core.regions.outline import Outline
 from .projection import Projection
 
-# The lines of the grid over the whole picture, and over each piece of a region's boundary.
-_COARSE, _FINE = 61, 71
-# Of more pieces than this, the small ones get no lines of their own.
+# The grid's lines, each way, over the whole disc or map.
+_N_COARSE_LINES = 61
+# Its further lines, each way, over each piece of the boundary.
+_N_FINE_LINES = 71
+# The fine lines reach beyond their piece by this fraction of its size.
+_FINE_MARGIN = 0.04
+# Only so many of the longest pieces get fine lines, which bounds the size of the grid.
 _MAX_PIECES = 8
-# For each direction, a number that is negative within a region and positive outside it.
-Excess = Callable[[Array], Array]
+# No `Outline.excess` is lower.
+_LOWEST_EXCESS = -10
 
 
-def about_center(outline: Array, center: Array, axial: bool) -> Excess:
-    """Return the region within an outline that each great circle from the centre leaves once."""
-    basis = tangent_basis(center)
-
-    def polar(vectors: Array, are_axes: bool) -> tuple[Array, Array]:
-        flat = log_map(center, vectors, are_axes) @ basis.T
-        return np.arctan2(flat[..., 1], flat[..., 0]), np.hypot(flat[..., 0], flat[..., 1])
-
-    bearings, reaches = polar(outline[~np.isnan(outline[:, 0])], False)
-
-    def excess(vectors: Array) -> Array:
-        bearing, angle = polar(vectors, axial)
-        # Axes' regions meet where they reach 90°, and rounding must not leave a seam.
-        return angle - np.interp(bearing, bearings, reaches, period=2 * np.pi) - 1e-9
-
-    return excess
-
-
-def region_paths(lens: Projection, boundary: Array, excess: Excess) -> list[Path]:
-    """Return a region's part on each side of the sphere that shows."""
-    lines = [[np.linspace(low, high, _COARSE)] for low, high in lens.limits]
-    at = np.concatenate([part for side in lens.curve(boundary) for part in (side, [[np.nan] * 2])])
-    pieces = [
-        piece[~np.isnan(piece[:, 0])] for piece in np.split(at, np.flatnonzero(np.isnan(at[:, 0])))
-    ]
-    for piece in sorted(filter(len, pieces), key=len)[-_MAX_PIECES:]:
-        for axis in range(2):
-            low, high = piece[:, axis].min(), piece[:, axis].max()
-            margin = 0.04 * np.ptp(piece, axis=0).max()
-            lines[axis].append(np.linspace(low - margin, high + margin, _FINE))
-    across, up = (
-        np.unique(np.concatenate(parts).clip(*limits))
-        for parts, limits in zip(lines, lens.limits, strict=True)
-    )
-    plane, paths = np.stack(np.meshgrid(across, up), axis=-1), []
-    for far in lens.sides:
-        values = excess(lens.directions(plane, far))
-        if (values < 0).any():
-            filled = contour_generator(across, up, values, fill_type="OuterCode").filled(-10, 0)
-            paths.append(Path.make_compound_path(*map(Path, *filled)))
+def region_paths(projection: Projection, outline: Outline) -> list[Path]:
+    """Return a region's area, in projected coordinates, on each visible side that it reaches."""
+    pieces = _boundary_pieces(projection, outline)
+    across = _grid_lines(projection, pieces, axis=0)
+    up = _grid_lines(projection, pieces, axis=1)
+    positions = np.stack(np.meshgrid(across, up), axis=-1)
+    paths = []
+    for is_far in projection.sides:
+        excess = outline.excess(projection.directions(positions, is_far))
+        if (excess < 0).any():
+            generator = contour_generator(across, up, excess, fill_type="OuterCode")
+            vertices, codes = generator.filled(_LOWEST_EXCESS, 0)
+            paths.append(Path.make_compound_path(*map(Path, vertices, codes)))
     return paths
+
+
+def area_of(path: Path) -> float:
+    """Return the area within a path whose holes run the other way round than its outer rings."""
+    signed_area = 0.0
+    for ring in path.to_polygons():
+        x, y = np.asarray(ring).T
+        signed_area += (x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2
+    return abs(signed_area)
+
+
+def _boundary_pieces(projection: Projection, outline: Outline) -> list[Array]:
+    """Return the longest unbroken pieces of a boundary on the page, each as vertex × 2."""
+    pieces = []
+    for vertices in projection.curve(outline.curve):
+        gaps = np.flatnonzero(np.isnan(vertices[:, 0]))
+        pieces += [piece[~np.isnan(piece[:, 0])] for piece in np.split(vertices, gaps)]
+    return sorted(filter(len, pieces), key=len)[-_MAX_PIECES:]
+
+
+def _grid_lines(projection: Projection, pieces: list[Array], axis: int) -> Array:
+    """Return the grid's rising coordinates along x, which is the `axis` 0, or along y."""
+    low, high = projection.limits[axis]
+    lines = [np.linspace(low, high, _N_COARSE_LINES)]
+    for piece in pieces:
+        margin = _FINE_MARGIN * np.ptp(piece, axis=0).max()
+        start = piece[:, axis].min() - margin
+        stop = piece[:, axis].max() + margin
+        lines.append(np.linspace(start, stop, _N_FINE_LINES))
+    return np.unique(np.concatenate(lines).clip(low, high))

@@ -1,4 +1,8 @@
-"""Directions with their centres and contours: what `.sph.plot()` itself draws."""
+"""Directions with their centres and contours: what `.sph.plot()` itself draws.
+
+This module reads the arguments, and decides what each panel gets. `hemisphere/contours.py` draws
+and shades the contours, and `hemisphere/confidence.py` the confidence regions.
+"""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -14,30 +18,41 @@ from numpy.typing import ArrayLike
 
 from ...core.geometry import Array, Seed
 from ...core.regions.kinds import REGIONS, Kind
-from ...core.regions.outline import Outline
 from ...core.resampling.replicates import Center
 from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
-from .. import style
+from .. import stacking, style
 from ..annotation import point_names, write_names
-from ..caption import StandingSentence, describe_contours
+from ..caption import StandingSentence
 from ..colours import part_colours
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import confidence_regions, draw_own_circles, draw_regions, own_radii
+from ..hemisphere.confidence import (
+    ConfidenceRegions,
+    DirectionCircles,
+    confidence_regions,
+    direction_circles,
+    draw_direction_circles,
+    draw_regions,
+)
 from ..hemisphere.continuous import PointColours, split_continuous_hue
+from ..hemisphere.contours import Contours, default_kind_colours
 from ..hemisphere.figure import HemisphereFigure
-from ..hemisphere.panel import HemispherePanel, drawn_part
+from ..hemisphere.panel import HemispherePanel
 from ..layout.sizing import state_of
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, FIT, HEMISPHERE, PANELS, POINTS, Options
-from ..panels import MAX_IN_LEGEND, Layer, Panel
-from ..symbols import given, points_key, usual_alpha
+from ..panels import Layer, Panel
+from ..symbols import DENSE_FROM, default_alpha, points_key
 
-# From this many points on, the middle of a cloud is a solid blot.
-_DENSE = 2000
+# Fewer directions than this have no ellipse, so they get no contours unless the user asks.
+_MIN_SIZE_FOR_CONTOURS = 3
+# With more points than this, a contour would be lost among those of its own colour.
+_PALE_FROM = 300
+# Such points get this fraction of their usual opacity.
+_PALE_OPACITY = 0.45
 
 
 @plot_method(
@@ -69,7 +84,7 @@ def plot(
     """Draw the directions, their median and their contours on a hemisphere.
 
     On the far side of the sphere, directions are open symbols and contours are dashed. An axis is
-    drawn by the end that faces you. To add more data to the picture, even a single direction, pass
+    drawn by the end that faces you. To add more data to the plot, even a single direction, pass
     the returned axes to a second call as `ax`.
 
     If `hue` is continuous, such as an age or a date, it colours each direction and gets a colour
@@ -78,14 +93,14 @@ def plot(
     Parameters
     ----------
     tau : float or list of float, optional
-        For each contour, the share of the directions that lies outside it. A larger tau gives a
-        smaller, more central region. The default is 0.25, 0.5 and 0.75, or only 0.5 for overlaid
+        For each contour, the proportion of the directions that lies outside it. A larger tau gives
+        a smaller, more central region. The default is 0.25, 0.5 and 0.75, or only 0.5 for overlaid
         groups and for a girdle. An empty list draws no contours.
     kind : {"elliptical", "circular", "girdle", "density", "both"}, default "elliptical"
-        The shape of the contours. "both" draws ellipses and circles, and
-        if there are no groups, `palette` gives their two colours. A girdle is drawn as a great
-        circle, with a band about it and its pole. "density" draws the regions of highest density,
-        which follow any shape and have no centre.
+        The shape of the contours. "both" draws ellipses and circles, and if there are no groups,
+        `palette` gives their two colours. A girdle is drawn as a great circle, with a band about it
+        and its pole. "density" draws the regions of highest density, which follow any shape and
+        have no centre.
     confidence : float, str, DataArray or Dataset, optional
         Which confidence regions to draw. A level such as 0.95 draws the bootstrap region of each
         median, or of a girdle's pole. The name of a coordinate, such as "dir_alpha95", draws a
@@ -93,10 +108,12 @@ def plot(
         degrees unless their `units` attribute says radians. A result of `confidence_region` is
         drawn as it is, and a result of `fit_vmf` draws each mean with its alpha95.
     predict : bool, default False
-        True draws the contours that leave a share tau of new directions outside, as in `contour`.
+        True draws the contours that leave a proportion tau of new directions outside, as in
+        `contour`.
     fill : bool, optional
-        Whether to shade the regions inside the contours, darker inward. By default they are shaded
-        in a panel that holds one cloud of more than 2,000 directions, and for a girdle.
+        Whether to shade the regions inside the contours, darker inward. The shading lies under the
+        points and the grid. By default it is drawn in a panel that holds one cloud of more than
+        2,000 directions, and for a girdle.
     annotate : str, optional
         The name of a coordinate, whose values are written beside the points where there is room.
     rng : int or numpy.random.Generator, default 0
@@ -105,7 +122,7 @@ def plot(
 
     Notes
     -----
-    These rules hold for the other pictures too, where they apply.
+    These rules hold for the other plots too, where they apply.
 
     *Hue.* Numbers or dates are continuous if they have more than 12 different values. Fewer dates
     or floating-point numbers are too, if there are under three directions for each value. Whole
@@ -152,194 +169,194 @@ def plot(
     """
     options = Options(**keywords)
     check_choice("kind", kind, [*REGIONS, "both"])
-    measure, options = split_continuous_hue(selection, dim, options)
+    hue_coord, options = split_continuous_hue(selection, dim, options)
     kinds: list[Kind] = ["elliptical", "circular"] if kind == "both" else [kind]
-    asked = QUARTILES if options.hue is None and kind != "girdle" else 0.5
-    wanted: Any = asked if tau is None else tau
-    shares = np.unique(check_proportions(wanted)) if np.size(wanted) else np.empty(0)
-    needs_centers = options.shows("center") or options.shows("contours")
-    if kind == "density" and isinstance(confidence, float):
-        raise ValueError(
-            "A region of highest density has no centre, so it has no confidence region. To draw "
-            "the median's, pass confidence=data.sph.confidence_region()."
-        )
-    is_fitted = needs_centers or kind == "density"
+    taus = _choose_taus(tau, kinds[0], options)
+    _check_has_center(kinds[0], confidence)
+
+    # A bandwidth is checked against the kind, so a kind that has one is always fitted.
+    is_fitted = _shows_fit(options) or REGIONS[kinds[0]].has_bandwidth
     facets = Facets(selection, dim, options, kind=kinds[0] if is_fitted else None)
-    if not options.shows("contours") or (tau is None and facets.counts.max() < 3):
-        shares = shares[:0]
-    radii = None
-    if isinstance(confidence, str) or (isinstance(confidence, xr.DataArray) and confidence.ndim):
-        radii, confidence = own_radii(facets, confidence), None
-    elif confidence is not None and not isinstance(confidence, xr.Dataset):
-        of: Center = "pole" if kind == "girdle" else "median"
-        confidence = facets.statistics.confidence_region(
-            cast(float, confidence), facets.dim, of=of, scatter=options.scatter, rng=rng
-        )
-    regions = None if confidence is None else confidence_regions(facets, confidence)
+    is_too_small = tau is None and facets.counts.max() < _MIN_SIZE_FOR_CONTOURS
+    if is_too_small or not options.shows("contours"):
+        taus = taus[:0]
+    uncertainty = _find_confidence(facets, confidence, kinds[0], options, rng)
     names = None if annotate is None else point_names(facets, annotate)
-    by_kind = (
-        part_colours(options, bool(facets.labels), _usual_colours()) if kind == "both" else None
-    )
-    figure = HemisphereFigure(facets, replace(options, palette=None) if by_kind else options)
-    figure.has_small_centers = regions is not None
-    curves = {kind: facets.contours(shares, kind, predict) for kind in kinds if len(shares)}
-    colours = None if measure is None else PointColours(figure, measure)
-    if fill and not curves:
-        warn("fill had no effect, because this picture has no contours.")
+    kind_colours = None
+    if len(kinds) > 1:
+        kind_colours = part_colours(options, bool(facets.labels), default_kind_colours())
+
+    figure = HemisphereFigure(facets, replace(options, palette=None) if kind_colours else options)
+    figure.has_small_centers = isinstance(uncertainty, ConfidenceRegions)
+    contours = Contours(figure, taus, kinds, predict, kind_colours) if len(taus) else None
+    point_colours = None if hue_coord is None else PointColours(figure, hue_coord)
+    if fill and contours is None:
+        warn("fill had no effect, because this plot has no contours.")
     for hemisphere, panel in figure.hemispheres():
-        n_points = int(facets.is_in(panel.samples).sum())
-        is_dense = n_points > _DENSE and colours is None and options.shows("points")
-        is_alone = len(panel.layers) == 1 and not state_of(hemisphere.ax).captions
-        is_filled = fill
-        if fill is None:
-            is_filled = kind == "girdle" or (is_dense and is_alone and kind != "both")
-        hemisphere.dashes_mark_groups = any(layer.dashes != "solid" for layer in panel.layers)
-        if colours is not None and options.shows("points"):
-            colours.draw(hemisphere, facets.is_in(panel.samples), panel.layers[0].marker)
-        layers = panel.layers
-        clouds = [
-            _draw_points(figure, hemisphere, panel, layer, n_points, bool(curves))
-            if colours is None and options.shows("points")
-            else None
-            for layer in layers
-        ]
-        if radii is not None:
-            draw_own_circles(figure, hemisphere, layers, *radii)
-        for layer in layers:
-            figure.center(hemisphere, layer)
-        if regions is not None:
-            draw_regions(figure, hemisphere, layers, regions)
-        for layer, cloud in zip(layers, clouds, strict=True):
-            own = {kind: outlines[layer.sample] for kind, outlines in curves.items()}
-            if kind == "girdle" and needs_centers:
-                _draw_girdle(figure, hemisphere, layer)
-            line = _draw_contours(figure, hemisphere, layer, shares, own, by_kind, predict)
-            if is_filled and own:
-                _shade(figure, hemisphere, layer, own[kinds[0]], line, is_dense and is_alone)
-            if colours is None or needs_centers:
-                _name(figure, hemisphere, layer, cloud, line)
+        _draw_panel(figure, hemisphere, panel, contours, point_colours, uncertainty, fill)
         if names is not None:
-            rows = facets.is_in(panel.samples)
-            write_names(figure, hemisphere.ax, *hemisphere.places(facets.points[rows], names[rows]))
-    if curves and predict and kind != "density":
-        figure.add_caption("On average, each contour leaves a share τ of new directions outside.")
-    elif curves:
-        figure.add_caption(describe_contours(shares, kinds))
+            is_in_panel = facets.is_in(panel.samples)
+            places = hemisphere.places(facets.points[is_in_panel], names[is_in_panel])
+            write_names(figure, hemisphere.ax, *places)
+    if contours is not None:
+        figure.add_caption(contours.describe())
     return figure.finish()
 
 
-def _usual_colours() -> dict[str, Any]:
-    return {"elliptical": style.contour_colour(), "circular": style.ORANGE}
+def _shows_fit(options: Options) -> bool:
+    """Return whether anything is to be drawn for which the samples' regions must be fitted."""
+    return options.shows("center") or options.shows("contours")
+
+
+def _is_about_great_circle(kind: Kind) -> bool:
+    """Return whether a kind's regions are bands about a great circle, whose pole is the centre."""
+    return REGIONS[kind].center_type == "axis"
+
+
+def _choose_taus(tau: ArrayLike | None, kind: Kind, options: Options) -> Array:
+    """Return the contours' values of tau in rising order. There may be none."""
+    if tau is None:
+        # Three contours for each of several groups, or six sides of bands, would be a tangle.
+        has_room = options.hue is None and not _is_about_great_circle(kind)
+        tau = QUARTILES if has_room else 0.5
+    return np.unique(check_proportions(tau)) if np.size(tau) else np.empty(0)
+
+
+def _check_has_center(kind: Kind, confidence: Any) -> None:
+    """Refuse a confidence level for a kind of region that has no centre."""
+    region_class = REGIONS[kind]
+    if region_class.center_type is None and isinstance(confidence, float):
+        raise ValueError(
+            f"{region_class.title.capitalize()} has no centre, so it has no confidence region. To "
+            "draw the median's, pass confidence=data.sph.confidence_region()."
+        )
+
+
+def _find_confidence(
+    facets: Facets, confidence: Any, kind: Kind, options: Options, rng: Seed
+) -> ConfidenceRegions | DirectionCircles | None:
+    """Return what the argument `confidence` asks for. For a level, that takes a bootstrap."""
+    if confidence is None:
+        return None
+    if isinstance(confidence, str) or (isinstance(confidence, xr.DataArray) and confidence.ndim):
+        return direction_circles(facets, confidence)
+    if isinstance(confidence, xr.Dataset):
+        return confidence_regions(facets, confidence)
+    of: Center = "pole" if _is_about_great_circle(kind) else "median"
+    result = facets.statistics.confidence_region(
+        cast(float, confidence), facets.dim, of=of, scatter=options.scatter, rng=rng
+    )
+    return confidence_regions(facets, result)
+
+
+def _draw_panel(
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
+    panel: Panel,
+    contours: Contours | None,
+    point_colours: PointColours | None,
+    uncertainty: ConfidenceRegions | DirectionCircles | None,
+    fill: bool | None,
+) -> None:
+    """Draw the points, centres, confidence regions and contours of a panel's samples.
+
+    They come in that order, which is also the legend's.
+    """
+    options = figure.options
+    n_points = int(figure.facets.is_in(panel.samples).sum())
+    is_dense = n_points > DENSE_FROM and options.shows("points")
+    if fill is None:
+        has_plain_blot = is_dense and point_colours is None
+        fill = _fills_by_default(figure, hemisphere, panel, contours, has_plain_blot)
+    hemisphere.dashes_mark_groups = any(layer.dashes != "solid" for layer in panel.layers)
+
+    clouds = _draw_points(figure, hemisphere, panel, n_points, point_colours, contours is not None)
+    if isinstance(uncertainty, DirectionCircles):
+        draw_direction_circles(figure, hemisphere, panel.layers, uncertainty)
+    for layer in panel.layers:
+        figure.center(hemisphere, layer)
+    if isinstance(uncertainty, ConfidenceRegions):
+        draw_regions(figure, hemisphere, panel.layers, uncertainty)
+
+    for layer in panel.layers:
+        if figure.facets.is_girdle:
+            _draw_great_circle(figure, hemisphere, layer)
+        line = None if contours is None else contours.draw(hemisphere, layer, is_dense)
+        if contours is not None and fill:
+            contours.shade(hemisphere, layer)
+        # Points that are coloured by a quantity show nothing of their layer's style.
+        if point_colours is None or _shows_fit(options):
+            _add_layer_entry(figure, hemisphere, layer, clouds.get(layer.sample), line)
+
+
+def _fills_by_default(
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
+    panel: Panel,
+    contours: Contours | None,
+    is_dense: bool,
+) -> bool:
+    """Return whether to shade: a girdle, or a dense cloud with one family of contours to itself."""
+    if contours is None:
+        return False
+    has_earlier_layers = bool(state_of(hemisphere.ax).captions)
+    is_alone = len(panel.layers) == 1 and not has_earlier_layers and len(contours.kinds) == 1
+    return figure.facets.is_girdle or (is_dense and is_alone)
 
 
 def _draw_points(
     figure: HemisphereFigure,
     hemisphere: HemispherePanel,
     panel: Panel,
-    layer: Layer,
     n_points: int,
+    point_colours: PointColours | None,
     has_contours: bool,
-) -> PathCollection | None:
-    # Paler than the group's contours, which must show against them.
-    is_pale = n_points > 300 and not layer.is_plain and has_contours
-    look = {"alpha": 0.45 * usual_alpha(n_points)} if is_pale else {}
-    return figure.points(hemisphere, panel, layer, **look)
+) -> dict[int, PathCollection | None]:
+    """Draw a panel's points, and return by sample those that have the colour of their layer."""
+    if not figure.options.shows("points"):
+        return {}
+    if point_colours is not None:
+        point_colours.draw(hemisphere, figure.facets.is_in(panel.samples), panel.layers[0].marker)
+        return {}
+    clouds = {}
+    for layer in panel.layers:
+        is_pale = has_contours and n_points > _PALE_FROM and not layer.is_plain
+        keywords = {"alpha": _PALE_OPACITY * default_alpha(n_points)} if is_pale else {}
+        clouds[layer.sample] = figure.points(hemisphere, panel, layer, **keywords)
+    return clouds
 
 
-def _name(
+def _draw_great_circle(figure: HemisphereFigure, hemisphere: HemispherePanel, layer: Layer) -> None:
+    """Draw the great circle of a layer's girdle, if it has one."""
+    pole = figure.facets.centers[layer.sample]
+    if np.isnan(pole[0]):
+        return
+    circle = hemisphere.great_circles(
+        pole[None],
+        color=layer.colour_or(style.contour_colour()),
+        linewidth=1.4,
+        linestyle=[layer.dashes],
+        zorder=stacking.CONTOURS,
+        gid="girdle",
+    )
+    figure.add_legend_entry(hemisphere.ax, "girdle", circle, layer)
+    figure.add_caption(StandingSentence("The heavy line is the great circle of the girdle."))
+
+
+def _add_layer_entry(
     figure: HemisphereFigure,
     hemisphere: HemispherePanel,
     layer: Layer,
     cloud: PathCollection | None,
     contour: Line2D | None,
 ) -> None:
-    """Give a group one entry, which shows its symbol and, among others, its line."""
+    """Give a layer one legend entry, which shows its symbol and, among other layers, its line."""
     key: Artist = style.symbol(layer.colour, layer.marker) if cloud is None else cloud
-    if contour is not None and (layer.hue is not None or layer.dashes != "solid"):
+    is_among_others = layer.hue is not None or layer.dashes != "solid"
+    if contour is not None and is_among_others:
         if cloud is None:
             key.set(color=contour.get_color(), linestyle=layer.dashes, linewidth=1.1)
         elif str(cloud.get_label()).startswith("_"):
+            # Otherwise the user has labelled the points through `point_kws`.
             key = points_key(cloud, contour)
     figure.add_layer_entry(hemisphere.ax, layer, key)
-
-
-def _draw_contours(
-    figure: HemisphereFigure,
-    hemisphere: HemispherePanel,
-    layer: Layer,
-    shares: Array,
-    curves: dict[Kind, list[Outline]],
-    by_kind: dict[str, Any] | None,
-    predict: bool,
-) -> Line2D | None:
-    """Draw a layer's contours, and return the innermost.
-
-    Inner contours are heavier, and circles lighter than ellipses, so grey tells them apart.
-    """
-    ranks = np.linspace(0, 1, len(shares)) if len(shares) > 1 else np.full(len(shares), 0.55)
-    has_both, innermost = len(curves) > 1, None
-    for order, (kind, outlines) in enumerate(curves.items()):
-        colour = (by_kind or _usual_colours()).get(kind if has_both else "elliptical")
-        colour = colour if by_kind else layer.colour_or(colour)
-        widths = 0.4 + 0.4 * ranks if kind == "girdle" else 0.6 + 1.0 * ranks
-        if order and not layer.is_plain:
-            widths = 0.45 * widths
-        for share, width, outline in zip(shares, widths, outlines, strict=True):
-            lines = hemisphere.curve(
-                outline.curve, color=colour, linewidth=width, linestyle=layer.dashes
-            )
-            if np.isnan(outline.curve).all():
-                continue
-            figure.add_contour_entry(
-                hemisphere.ax, share, drawn_part(lines), layer, kind, predict, name_kind=has_both
-            )
-            if order == 0:
-                innermost = lines[0]
-            if order == 0 and len(shares) > 1 and layer.hue is None:
-                hemisphere.label_curve(lines, f"{share:g}")
-    if innermost is not None and _are_many(figure) and not layer.is_on_scale:
-        # Colours no longer tell the groups apart, and the odd ones have room for a name.
-        hemisphere.label_curve((innermost, innermost), layer.short_name)
-    return innermost
-
-
-def _are_many(figure: HemisphereFigure) -> bool:
-    return len({layer.hue for panel in figure.panels for layer in panel.layers}) > MAX_IN_LEGEND
-
-
-def _shade(
-    figure: HemisphereFigure,
-    hemisphere: HemispherePanel,
-    layer: Layer,
-    outlines: list[Outline],
-    line: Line2D | None,
-    covers: bool,
-) -> None:
-    """Shade each region over the last. Where the points are a solid blot, it `covers` them."""
-    facets = figure.facets
-    colour = layer.colour_or(style.BLUE)
-    if line is not None and "color" in given(figure.options, "contour_kws"):
-        colour = line.get_color()
-    strengths = np.linspace(0.2, 0.7, len(outlines)) if len(outlines) > 1 else [0.35]
-    for outline, strength in zip(outlines, strengths, strict=True):
-        if np.isnan(outline.curve).all():
-            continue
-        look = {"color": colour, "alpha": 0.12 if facets.is_girdle else 0.16, "zorder": 0.8}
-        if covers and not facets.is_girdle:
-            look = {"color": style.faded(colour, strength), "zorder": 2.3}
-        hemisphere.shade(outline.curve, outline.excess, gid="fill", **look)
-    if covers and not facets.is_girdle:
-        figure.add_caption("The shading covers the directions inside the contours.")
-
-
-def _draw_girdle(figure: HemisphereFigure, hemisphere: HemispherePanel, layer: Layer) -> None:
-    pole, colour = figure.facets.centers[layer.sample], layer.colour_or(style.contour_colour())
-    if not np.isnan(pole[0]):
-        look = {"color": colour, "linewidth": 1.4, "linestyle": [layer.dashes], "zorder": 3}
-        figure.add_legend_entry(
-            hemisphere.ax,
-            "girdle",
-            hemisphere.great_circles(pole[None], gid="girdle", **look),
-            layer,
-        )
-        figure.add_caption(StandingSentence("The heavy line is the great circle of the girdle."))

@@ -1,4 +1,4 @@
-"""The kernel density on hemispheres."""
+"""The kernel density on hemispheres, in filled contours that share one colour bar."""
 
 from typing import Any
 
@@ -10,9 +10,10 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from ...core.geometry import Array
 from ...directions.components import COMPONENT
+from ...engine.arguments.per_sample import Bandwidth
 from ...engine.layout import Dims
 from ...engine.selection import Selection
-from .. import style
+from .. import stacking, style
 from ..caption import describe_bandwidths
 from ..colours import colour_map, level_edges
 from ..facets import Facets
@@ -21,8 +22,25 @@ from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, HEMISPHERE, PANELS, POINTS, Options
-from ..panels import Panel
-from ..symbols import given
+from ..panels import Layer, Panel
+from ..symbols import user_keywords
+
+# The grid has about this many lines to a bandwidth, across the disc's radius.
+_LINES_PER_BANDWIDTH = 3
+# With fewer lines than this across the disc, contours would have corners.
+_MIN_LINES = 151
+# More lines than this would be finer than a panel prints.
+_MAX_LINES = 601
+# The number of levels that the user gets without asking.
+_N_LEVELS = 8
+# The scale reaches at least this density, so that a sample that is nearly uniform stays pale.
+_MIN_TOP = 4
+# Up to this peak the levels are even. Above it they double, so that the peak's flanks show too.
+_MAX_PEAK_FOR_EVEN_LEVELS = 10
+# Above this peak, doubling would give too many levels, so they run 1, 3, 10, 30 and so on.
+_MAX_PEAK_FOR_DOUBLING = 256
+# The largest area of a point's symbol, in points². Larger ones would hide the density.
+_MAX_POINT_AREA = 4
 
 
 @plot_method(
@@ -32,7 +50,7 @@ def density(
     selection: Selection,
     dim: Dims = None,
     *,
-    bandwidth: float | None = None,
+    bandwidth: Bandwidth = None,
     show_points: bool = False,
     **keywords: Any,
 ) -> Axes | Grid:
@@ -43,9 +61,11 @@ def density(
 
     Parameters
     ----------
-    bandwidth : float, optional
-        The width of the kernel in degrees. A larger one gives a smoother picture. By default it is
-        chosen from the data by cross-validation.
+    bandwidth : float or DataArray, optional
+        The width of the kernel in degrees, or one for each group. A larger one gives a smoother
+        density. By default it is chosen from the data by cross-validation. A narrower kernel gives
+        higher peaks, so panels that share the colour bar also share the bandwidth: the geometric
+        mean of those chosen for each.
     show_points : bool, default False
         Whether to draw the directions too. It has no effect if `show` is given.
 
@@ -55,89 +75,171 @@ def density(
     'n = 30'
     """
     options = Options(**keywords)
-    faces_it = isinstance(options.view, str) and options.view == "median"
+    faces_median = isinstance(options.view, str) and options.view == "median"
     has_center = options.shows("center", by_default=False)
-    facets = Facets(selection, dim, options, kind="circular" if faces_it or has_center else None)
-    widths = facets.statistics.density(facets.dim, points=[0, 0, 1], bandwidth=bandwidth)[
-        "bandwidth"
-    ].compute()
+    kind: Any = "circular" if faces_median or has_center else None
+    facets = Facets(selection, dim, options, kind=kind)
+    bandwidths = _bandwidths_of_samples(facets, bandwidth)
+
     figure = HemisphereFigure(facets, options)
-    nets = list(figure.hemispheres())
-    maps: dict[HemispherePanel, Array] = {}
-    for is_inset in {hemisphere.is_inset for hemisphere, _ in nets}:
-        maps |= _evaluate(facets, widths, [each for each in nets if each[0].is_inset == is_inset])
-    edges = _levels(options.levels, max(np.nanmax(each, initial=0) for each in maps.values()))
-    ends = (0.95, 0.05) if style.is_dark() and options.cmap is None else (0.05, 0.95)
-    shades = colour_map(options.cmap or "YlGnBu")(np.linspace(*ends, len(edges) - 1))
-    if edges[0] == 0:
-        shades[0, :3] = style.background()
-    scale = ScalarMappable(BoundaryNorm(edges, len(shades)), ListedColormap(shades))
+    bandwidths, bandwidth_sentences = _bandwidths_of_panels(figure, bandwidths, bandwidth is None)
+    panels = dict(figure.hemispheres())
+    densities = _evaluate(facets, bandwidths, panels)
+    peak = max(np.nanmax(values, initial=0) for values in densities.values())
+    levels = _choose_levels(options.levels, peak)
+    colours = _level_colours(options, levels)
+    scale = ScalarMappable(BoundaryNorm(levels, len(colours)), ListedColormap(colours))
     figure.colour_bar(scale, "density (multiples of uniform)")
-    for hemisphere, panel in nets:
-        (layer,), (near, *far) = panel.layers, np.minimum(maps[hemisphere], edges[-1])
-        if not np.isnan(near).all() and options.shows("contours"):
-            hemisphere.drawn_parts.add("contours")
-            grid, lines = hemisphere.plane(len(near))[:2], edges[edges > 0]
-            Axes.contourf(hemisphere.ax, *grid, near, edges, colors=shades, zorder=0.5)
-            own = given(options, "contour_kws")
-            if near.max() > lines[0]:
-                drawn = Axes.contour(
-                    hemisphere.ax, *grid, near, lines, colors=[style.foreground(0.7)]
-                )
-                drawn.set(**{"linewidth": 0.3} | _for_contour_set(own))
-            if far and far[0].max() > lines[0]:
-                hemisphere.shows_far_curves = True
-                drawn = Axes.contour(
-                    hemisphere.ax, *grid, far[0], lines, colors=[style.foreground(0.85)]
-                )
-                dashed = {"linestyle": [style.FAR_DASHES]}
-                drawn.set(**{"linewidth": 0.6} | _for_contour_set(own) | dashed)
+
+    for hemisphere, panel in panels.items():
+        (layer,) = panel.layers
+        if options.shows("contours"):
+            _draw_density(hemisphere, densities[hemisphere], levels, colours)
         if options.shows("points", show_points):
-            points = facets.points[facets.is_in(layer.sample)]
-            look = {"marker": layer.marker, "s": min(style.symbol_area(len(points)) / 3, 4)}
-            cloud = hemisphere.points(
-                points, layer.colour_or(style.foreground()), len(points), **look
-            )
-            figure.add_layer_entry(hemisphere.ax, layer, cloud)
+            _draw_points(figure, hemisphere, layer)
         if has_center:
             figure.center(hemisphere, layer)
             figure.drawn_parts.add("group colours")
-    figure.add_caption(*describe_bandwidths(widths.values))
+    figure.add_caption(*bandwidth_sentences)
     return figure.finish("the density of {data}, in multiples of a uniform one")
 
 
-def _for_contour_set(line_keywords: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "edgecolor" if name == "color" else name: value for name, value in line_keywords.items()
-    }
+def _bandwidths_of_samples(facets: Facets, bandwidth: Bandwidth) -> xr.DataArray:
+    """Return each sample's bandwidth in degrees: the user's, or that of cross-validation."""
+    at_one_point = facets.statistics.density(facets.dim, points=[0, 0, 1], bandwidth=bandwidth)
+    return at_one_point["bandwidth"].compute()
+
+
+def _bandwidths_of_panels(
+    figure: HemisphereFigure, bandwidths: xr.DataArray, are_chosen: bool
+) -> tuple[xr.DataArray, list[str]]:
+    """Return the bandwidths to draw with, and the caption's sentences on them.
+
+    Those that `are_chosen` from the data give way to their geometric mean over the panels. A sample
+    for which none could be chosen keeps its NaN, as its warning has said.
+    """
+    samples = [sample for panel in figure.panels for sample in panel.samples]
+    shown = figure.facets.by_sample(bandwidths)[samples]
+    shown = shown[np.isfinite(shown)]
+    if len(shown) < 2:
+        return bandwidths, describe_bandwidths(shown)
+    if are_chosen:
+        shared = np.exp(np.log(shown).mean())
+        sentence = (
+            "All panels share it. It is the geometric mean of the bandwidths that cross-validation "
+            f"chose for each, from {shown.min():.2g}° to {shown.max():.2g}°."
+        )
+        return bandwidths.where(bandwidths.isnull(), shared), [
+            *describe_bandwidths(shared),
+            sentence,
+        ]
+    if np.ptp(shown) == 0:
+        sentence = "All panels share it."
+    else:
+        sentence = "Each panel has its own, and a narrower kernel gives higher peaks."
+    return bandwidths, [*describe_bandwidths(shown), sentence]
 
 
 def _evaluate(
-    facets: Facets, widths: xr.DataArray, nets: list[tuple[HemispherePanel, Panel]]
+    facets: Facets, bandwidths: xr.DataArray, panels: dict[HemispherePanel, Panel]
 ) -> dict[HemispherePanel, Array]:
-    """Return each net's density on its near and far sides.
+    """Return the density on each hemisphere, as side × y × x, with the near side first.
+
+    A sample has one grid in each call of `density`, so the insets take a second call.
+    """
+    densities = {}
+    for is_inset in {hemisphere.is_inset for hemisphere in panels}:
+        alike = {key: panel for key, panel in panels.items() if key.is_inset == is_inset}
+        densities |= _evaluate_together(facets, bandwidths, alike)
+    return densities
+
+
+def _evaluate_together(
+    facets: Facets, bandwidths: xr.DataArray, panels: dict[HemispherePanel, Panel]
+) -> dict[HemispherePanel, Array]:
+    """Return the density, as side × y × x, on hemispheres that have one zoom and a sample each.
 
     The grid lies in the projected plane, so that no cell straddles the limb or a pole.
     """
-    reach = nets[0][0].projection.reach
-    count = int(np.clip(3 * reach / np.nanmin(widths, initial=reach), 151, 601))
-    sides = nets[0][0].projection.sides
-    probes = np.full((facets.n_samples, len(sides), count, count, 3), np.nan)
-    for hemisphere, panel in nets:
-        probes[panel.samples] = [
-            hemisphere.projection.directions(hemisphere.plane(count)[2], far) for far in sides
+    projection = next(iter(panels)).projection
+    narrowest = np.nanmin(bandwidths, initial=projection.reach)
+    n_lines = _LINES_PER_BANDWIDTH * projection.reach / narrowest
+    n_lines = int(np.clip(n_lines, _MIN_LINES, _MAX_LINES))
+    vectors = np.full((facets.n_samples, len(projection.sides), n_lines, n_lines, 3), np.nan)
+    for hemisphere, panel in panels.items():
+        _, _, positions = hemisphere.plane(n_lines)
+        vectors[panel.samples] = [
+            hemisphere.projection.directions(positions, is_far) for is_far in projection.sides
         ]
-    points = facets.labelled(probes, ["_side", "_up", "_across", COMPONENT])
-    found = facets.by_sample(facets.statistics.density(facets.dim, points=points, bandwidth=widths))
-    return {hemisphere: found[panel.samples[0]] for hemisphere, panel in nets}
+    points = facets.labelled(vectors, ["_side", "_up", "_across", COMPONENT])
+    result = facets.statistics.density(facets.dim, points=points, bandwidth=bandwidths)
+    by_sample = facets.by_sample(result)
+    return {hemisphere: by_sample[panel.samples[0]] for hemisphere, panel in panels.items()}
 
 
-def _levels(asked: Any, top: float) -> Array:
-    """Return even levels or, for a sharp peak, growing ones that show its flanks too."""
-    if asked is not None or top <= 10:
-        # A sample that is nearly uniform stays pale.
-        return level_edges(8 if asked is None else asked, 0, max(top, 4))
-    if top <= 256:
-        return np.r_[0, 2.0 ** np.arange(np.ceil(np.log2(top)) + 1)]
-    steps = np.outer(10.0 ** np.arange(16), [1, 3]).ravel()
-    return np.r_[0, steps[: np.searchsorted(steps, top) + 1][-8:]]
+def _choose_levels(levels: Any, peak: float) -> Array:
+    """Return the edges of the filled contours, from the user's `levels` or else to suit a peak."""
+    if levels is not None or peak <= _MAX_PEAK_FOR_EVEN_LEVELS:
+        return level_edges(_N_LEVELS if levels is None else levels, 0, max(peak, _MIN_TOP))
+    if peak <= _MAX_PEAK_FOR_DOUBLING:
+        edges = 2.0 ** np.arange(np.ceil(np.log2(peak)) + 1)
+    else:
+        edges = np.outer(10.0 ** np.arange(16), [1, 3]).ravel()
+        edges = edges[: np.searchsorted(edges, peak) + 1][-_N_LEVELS:]
+    return np.concatenate([[0], edges])
+
+
+def _level_colours(options: Options, levels: Array) -> Array:
+    """Return the colour between each two levels, as RGBA. A density near 0 is left blank."""
+    # By default the highest densities stand out most from the background.
+    is_reversed = style.is_dark() and options.cmap is None
+    start, stop = (0.95, 0.05) if is_reversed else (0.05, 0.95)
+    colours = colour_map(options.cmap or "YlGnBu")(np.linspace(start, stop, len(levels) - 1))
+    if levels[0] == 0:
+        colours[0, :3] = style.background()
+    return colours
+
+
+def _draw_density(
+    hemisphere: HemispherePanel, densities: Array, levels: Array, colours: Array
+) -> None:
+    """Draw a density, side × y × x: in filled contours if it is near, and in dashed ones if far."""
+    # A peak above the user's highest level would otherwise be a hole.
+    near, *far_sides = np.minimum(densities, levels[-1])
+    if np.isnan(near).all():
+        return
+    hemisphere.drawn_parts.add("contours")
+    across, up, _ = hemisphere.plane(len(near))
+    Axes.contourf(hemisphere.ax, across, up, near, levels, colors=colours, zorder=stacking.DENSITY)
+
+    line_levels = levels[levels > 0]
+    overrides = user_keywords(hemisphere.options, "contour_kws")
+    if near.max() > line_levels[0]:
+        keywords = {"color": style.foreground(0.7), "linewidth": 0.3} | overrides
+        _draw_lines(hemisphere, near, line_levels, keywords)
+    for far in far_sides:
+        if far.max() > line_levels[0]:
+            hemisphere.shows_far_curves = True
+            keywords = {"color": style.foreground(0.85), "linewidth": 0.6} | overrides
+            _draw_lines(hemisphere, far, line_levels, keywords | {"linestyle": [style.FAR_DASHES]})
+
+
+def _draw_lines(
+    hemisphere: HemispherePanel, density: Array, levels: Array, keywords: dict[str, Any]
+) -> None:
+    """Draw the contour lines of a density, y × x, styled by the keywords of a `Line2D`."""
+    across, up, _ = hemisphere.plane(len(density))
+    keywords = {"zorder": stacking.LINES_UNDER_POINTS} | keywords
+    # On a set of contours, `color` would fill them too.
+    colour = keywords.pop("color")
+    lines = Axes.contour(hemisphere.ax, across, up, density, levels, colors=[colour])
+    lines.set(**keywords)
+
+
+def _draw_points(figure: HemisphereFigure, hemisphere: HemispherePanel, layer: Layer) -> None:
+    """Draw a layer's directions, in smaller symbols than usual."""
+    points = figure.facets.points[figure.facets.is_in(layer.sample)]
+    area = min(style.symbol_area(len(points)) / 3, _MAX_POINT_AREA)
+    colour = layer.colour_or(style.foreground())
+    cloud = hemisphere.points(points, colour, len(points), marker=layer.marker, s=area)
+    figure.add_layer_entry(hemisphere.ax, layer, cloud)

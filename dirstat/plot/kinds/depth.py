@@ -33,8 +33,8 @@ def depth(
     ----------
     kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours that define depth: ellipses about the median, circles about it, or
-        bands about a great circle.
-        "density" takes the regions of highest density, which follow any shape.
+        bands about a great circle. "density" takes the regions of highest density, which follow any
+        shape.
 
     Examples
     --------
@@ -44,13 +44,15 @@ def depth(
     options = Options(**keywords)
     facets = Facets(selection, dim, options, kind=kind)
     figure = HemisphereFigure(facets, options)
-    depth = facets.by_point(facets.statistics.depth(kind=kind, **facets.fit_keywords))
-    colours = depth_scale(options)
-    figure.colour_bar(colours, f"{kind} depth")
+    depths = facets.by_point(facets.statistics.depth(kind=kind, **facets.fit_keywords))
+    scale = depth_scale(options)
+    figure.colour_bar(scale, f"{kind} depth")
     for hemisphere, panel in figure.hemispheres():
-        (layer,), own = panel.layers, facets.is_in(panel.samples)
+        (layer,) = panel.layers
         if options.shows("points"):
-            hemisphere.coloured_points(facets.points[own], depth[own], colours, layer.marker)
+            is_in_panel = facets.is_in(panel.samples)
+            points = facets.points[is_in_panel]
+            hemisphere.coloured_points(points, depths[is_in_panel], scale, layer.marker)
         figure.center(hemisphere, layer, style.VERMILION)
     return figure.finish(
         f"{{data}}, coloured by their {kind} depth, which runs from 0 for the most outlying to 0.5 "

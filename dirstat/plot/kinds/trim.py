@@ -1,11 +1,15 @@
-"""What trimming keeps and removes."""
+"""What trimming keeps and removes.
+
+The explorer draws the same plot, so it shares `trimming_looks` and `add_trimming_entry`.
+"""
 
 from dataclasses import replace
 from typing import Any
 
 from matplotlib.axes import Axes
 
-from ...core.regions.kinds import Kind
+from ...core.geometry import Array
+from ...core.regions.kinds import REGIONS, Kind
 from ...engine.arguments.checks import check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
@@ -21,7 +25,10 @@ from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, FIT, HEMISPHERE, PANELS, POINTS, Options
 from ..panels import Layer
 
-_USUAL_COLOURS = {"kept": style.BLUE, "trimmed": style.ORANGE}
+# The colours of the points of a sample that has no colour of its own.
+_DEFAULT_COLOURS = {"kept": style.BLUE, "trimmed": style.ORANGE}
+# The width of the contour, in points.
+_LINE_WIDTH = 1.1
 
 
 @plot_method(
@@ -55,12 +62,11 @@ def trim(
     Parameters
     ----------
     tau : float, default 0.25
-        The share of the directions to remove, starting with the least central. A larger tau keeps a
-        smaller region.
+        The proportion of the directions to remove, starting with the least central. A larger tau
+        keeps a smaller region.
     kind : {"elliptical", "circular", "girdle", "density"}, default "elliptical"
         The shape of the contours: ellipses about the median, circles about it, or bands about a
-        great circle.
-        "density" takes the regions of highest density, which follow any shape.
+        great circle. "density" takes the regions of highest density, which follow any shape.
 
     Examples
     --------
@@ -68,76 +74,121 @@ def trim(
     <Grid of 1 × 2 panels>
     """
     options = Options(**keywords)
-    share = check_proportion(tau)
-    measure, options = split_continuous_hue(selection, dim, options)
+    tau = check_proportion(tau)
+    hue_coord, options = split_continuous_hue(selection, dim, options)
     facets = Facets(selection, dim, options, kind=kind)
-    by_side = part_colours(options, bool(facets.labels) or measure is not None, _USUAL_COLOURS)
-    figure = HemisphereFigure(facets, replace(options, palette=None) if by_side else options)
-    kept = facets.by_point(facets.statistics.inside(share, kind=kind, **facets.fit_keywords))
-    curves = facets.contours(share, kind)
-    colours = None if measure is None else PointColours(figure, measure)
+    is_coloured = bool(facets.labels) or hue_coord is not None
+    palette = part_colours(options, is_coloured, _DEFAULT_COLOURS)
+    figure = HemisphereFigure(facets, replace(options, palette=None) if palette else options)
+    is_kept = facets.by_point(facets.statistics.inside(tau, kind=kind, **facets.fit_keywords))
+    outlines = facets.contours(tau, kind)
+    point_colours = None if hue_coord is None else PointColours(figure, hue_coord)
+
     for hemisphere, panel in figure.hemispheres():
         n_points = int(facets.is_in(panel.samples).sum())
         hemisphere.dashes_mark_groups = len(panel.layers) > 1
         for layer in panel.layers:
-            looks, line = trimming_looks(layer, by_side, colours is not None)
-            for is_kept in (False, True) if options.shows("points") else ():
-                own, look = facets.is_in(layer.sample) & (kept == is_kept), looks[is_kept]
-                if colours is None:
-                    cloud = hemisphere.points(facets.points[own], n_points=n_points, **look)
-                else:
-                    colours.draw(hemisphere, own, look["marker"], look["gid"])
-                    cloud = None
-                add_trimming_entry(figure, hemisphere, layer, look, cloud)
+            point_styles, line_style = trimming_looks(layer, palette, point_colours is not None)
+            if options.shows("points"):
+                _draw_points(
+                    figure, hemisphere, layer, is_kept, point_styles, n_points, point_colours
+                )
             if options.shows("contours"):
-                lines = hemisphere.curve(curves[layer.sample][0].curve, **line)
-                figure.add_contour_entry(hemisphere.ax, share, drawn_part(lines), layer, kind)
-                figure.add_caption(describe_contours(share, [kind]))
+                (outline,) = outlines[layer.sample]
+                lines = hemisphere.curve(outline.curve, **line_style)
+                figure.add_contour_entry(hemisphere.ax, tau, drawn_part(lines), layer, kind)
+                figure.add_caption(describe_contours(tau, [kind]))
             figure.center(hemisphere, layer)
-    if kind == "density" and options.shows("contours"):
+
+    if REGIONS[kind].has_bandwidth and options.shows("contours"):
         figure.add_caption(
             "Each direction is ranked by the density of the others, so it may be trimmed and yet "
             "lie within the contour."
         )
-    if colours is None or options.shows("center"):
+    if point_colours is None or options.shows("center"):
         figure.drawn_parts.add("group colours")
-    return figure.finish(f"{{data}}, of which trimming removes the least central {100 * share:g}%")
+    return figure.finish(f"{{data}}, of which trimming removes the least central {100 * tau:g}%")
+
+
+def _draw_points(
+    figure: HemisphereFigure,
+    hemisphere: HemispherePanel,
+    layer: Layer,
+    is_kept: Array,
+    point_styles: dict[bool, dict[str, Any]],
+    n_points: int,
+    point_colours: PointColours | None,
+) -> None:
+    """Draw a layer's trimmed points and then its kept ones, among `n_points` in the panel.
+
+    `is_kept` has a value for each of `Facets.points`, and `point_styles` is from `trimming_looks`.
+    """
+    facets = figure.facets
+    is_in_layer = facets.is_in(layer.sample)
+    for are_kept in (False, True):
+        is_chosen = is_in_layer & (is_kept == are_kept)
+        point_style = point_styles[are_kept]
+        cloud = None
+        if point_colours is None:
+            cloud = hemisphere.points(facets.points[is_chosen], n_points=n_points, **point_style)
+        else:
+            point_colours.draw(hemisphere, is_chosen, point_style["marker"], point_style["gid"])
+        add_trimming_entry(figure, hemisphere, layer, point_style, cloud)
 
 
 def trimming_looks(
-    layer: Layer, by_side: dict[str, Any] | None = None, on_scale: bool = False
+    layer: Layer, palette: dict[str, Any] | None = None, has_colour_bar: bool = False
 ) -> tuple[dict[bool, dict[str, Any]], dict[str, Any]]:
-    """Return how a layer's points look, by whether they are kept, and how its contour does."""
-    colours, is_alone = by_side or _USUAL_COLOURS, layer.hue is None
-    if on_scale:
-        colours = dict.fromkeys(colours, style.foreground())
-    elif not by_side and not layer.is_plain:
-        colours = {
-            "kept": layer.colour,
-            "trimmed": style.foreground(0.6) if is_alone else layer.colour,
-        }
-    removed = "^" if is_alone and not on_scale else "x"
-    looks: dict[bool, dict[str, Any]] = {
-        False: {"colour": colours["trimmed"], "marker": removed, "gid": "trimmed"},
+    """Return the styles of a layer's points and of its contour.
+
+    Parameters
+    ----------
+    palette : dict, optional
+        The user's colours for "kept" and "trimmed".
+    has_colour_bar : bool
+        Whether a quantity colours the points. The colours here then serve only for the legend.
+
+    Returns
+    -------
+    point_styles : dict
+        The keywords of `HemispherePanel.points`: under True for the kept, and False for the others.
+    line_style : dict
+        The keywords of `HemispherePanel.curve`.
+    """
+    is_overlaid = layer.hue is not None
+    if has_colour_bar:
+        colours = dict.fromkeys(_DEFAULT_COLOURS, style.foreground())
+    elif palette or layer.is_plain:
+        colours = palette or _DEFAULT_COLOURS
+    else:
+        colours = {"kept": layer.colour, "trimmed": style.foreground(0.6)}
+    trimmed_colour = style.faded(layer.colour, 0.5) if is_overlaid else colours["trimmed"]
+    # Where colour means something else, the symbol alone must say that a point is trimmed.
+    trimmed_marker = "x" if is_overlaid or has_colour_bar else "^"
+    point_styles: dict[bool, dict[str, Any]] = {
+        False: {"colour": trimmed_colour, "marker": trimmed_marker, "gid": "trimmed"},
         True: {"colour": colours["kept"], "marker": layer.marker, "gid": "kept"},
     }
-    if not is_alone:
-        looks[False]["colour"] = style.faded(layer.colour, 0.5)
-    colour = style.foreground() if is_alone else layer.colour
-    return looks, {"color": colour, "linewidth": 1.1, "linestyle": layer.dashes}
+    line_colour = layer.colour if is_overlaid else style.foreground()
+    return point_styles, {"color": line_colour, "linewidth": _LINE_WIDTH, "linestyle": layer.dashes}
 
 
 def add_trimming_entry(
     figure: HemisphereFigure,
     hemisphere: HemispherePanel,
     layer: Layer,
-    look: dict[str, Any],
+    point_style: dict[str, Any],
     cloud: Any,
 ) -> None:
-    """Label the kept or the trimmed points, and with the kept ones name their group."""
-    key = style.symbol(look["colour"], look["marker"])
-    figure.add_legend_entry(hemisphere.ax, look["gid"], key if cloud is None else cloud, layer)
-    if look["gid"] == "kept" and layer.name:
-        key = style.symbol(look["colour"], look["marker"])
-        key.set(linestyle="" if layer.hue is None else layer.dashes, linewidth=1.1)
-        figure.add_layer_entry(hemisphere.ax, layer, key)
+    """Give the kept or the trimmed points a legend entry, and with the kept ones name their group.
+
+    `point_style` is one of those of `trimming_looks`. It makes the key if `cloud` is None.
+    """
+    colour = point_style["colour"]
+    marker = point_style["marker"]
+    key = style.symbol(colour, marker) if cloud is None else cloud
+    figure.add_legend_entry(hemisphere.ax, point_style["gid"], key, layer)
+    if point_style["gid"] == "kept" and layer.name:
+        group_key = style.symbol(colour, marker)
+        group_key.set(linestyle="" if layer.hue is None else layer.dashes, linewidth=_LINE_WIDTH)
+        figure.add_layer_entry(hemisphere.ax, layer, group_key)

@@ -1,0 +1,54 @@
+"""Keeping symbols whole on the rim, and yet within the frame once the user zooms in."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from ...core.geometry import Array
+from ..layout.sizing import state_of
+
+# A view that falls short of the disc by this fraction of its width does so only by rounding.
+_ROUNDING = 1e-6
+
+
+class ClipWhenZoomed:
+    """Clips some artists only while the axes show less than their whole disc or map.
+
+    Clipping would halve a symbol or a line on the rim. But after `set_extent` or the toolbar's
+    zoom, unclipped artists would spill over the page. So the view is checked at every draw.
+
+    Parameters
+    ----------
+    ax : Axes
+        The axes that hold the artists.
+    limits : array of 2 × 2
+        The range of the whole disc or map along x and along y.
+    """
+
+    def __init__(self, ax: Axes, limits: Array) -> None:
+        self._ax = ax
+        self._limits = limits
+        self._artists: list[Artist] = []
+        self._was_zoomed = False
+        state_of(ax).finishers.append(self._follow_view)
+
+    def add(self, artist: Artist) -> None:
+        """Take charge of an artist, unless it is always clipped."""
+        if not artist.get_clip_on():
+            artist.set_clip_on(self._was_zoomed)
+            self._artists.append(artist)
+
+    def _follow_view(self) -> None:
+        """Turn clipping on or off if the view has changed. Otherwise a user's setting stays."""
+        is_zoomed = self._is_zoomed()
+        if is_zoomed != self._was_zoomed:
+            for artist in self._artists:
+                artist.set_clip_on(is_zoomed)
+        self._was_zoomed = is_zoomed
+
+    def _is_zoomed(self) -> bool:
+        """Return whether some of the disc or map lies outside the axes' view."""
+        view_low, view_high = np.sort([self._ax.get_xlim(), self._ax.get_ylim()], axis=1).T
+        low, high = self._limits.T
+        slack = _ROUNDING * (high - low)
+        return bool((view_low > low + slack).any() or (view_high < high - slack).any())
