@@ -81,8 +81,8 @@ def test_calls_share_a_legend_only_where_they_would_repeat_each_other():
     (shared,) = figure.legends
     assert [text.get_text() for text in shared.get_texts()] == [
         "median",
-        "central 50% (τ = 0.5)",
-        "central 75% (τ = 0.25)",
+        "central 50% (τ = 0.5; panel 1)",
+        "central 75% (τ = 0.25; panel 2)",
     ]
     assert [text.get_text() for text in axs[2].get_legend().get_texts()] == ["azimuth"]
 

@@ -10,6 +10,8 @@ nothing from dirstat, so any plot can use it.
 from typing import Any
 
 from cartopy.mpl.geoaxes import GeoAxes
+from matplotlib.axes import Axes
+from matplotlib.legend import Legend
 from matplotlib.projections.polar import PolarAxes
 
 # The attributes of axes that outlive a change of projection: the three titles, their distance from
@@ -54,3 +56,24 @@ def change_projection(ax: Any, figure: Any, projection: Any) -> None:
     old_box._bbox = ax._position
     old_box.set_children(ax._position)
     old_box.invalidate()
+
+
+def attach_legend(legend: Legend, owner: Any) -> None:
+    """Make an existing legend that of some axes, or one of those of a figure or subfigure.
+
+    `owner.legend()` makes only matplotlib's own class, which cannot follow panels or step aside
+    for the user's legend. A legend from `add_artist` is drawn, but `ax.get_legend()`,
+    `figure.legends` and seaborn's `move_legend` do not find it.
+    """
+    if isinstance(owner, Axes):
+        owner.legend_ = legend
+    else:
+        owner.legends.append(legend)
+
+
+def detach_legend(legend: Any) -> None:
+    """Undo `attach_legend`. `Legend.remove` works only on a legend that matplotlib attached."""
+    if legend.axes is not None and legend.axes.get_legend() is legend:
+        legend.axes.legend_ = None
+    if legend in legend.figure.legends:
+        legend.figure.legends.remove(legend)

@@ -4,6 +4,7 @@ import cartopy.crs as ccrs
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from matplotlib.legend import Legend
 from matplotlib.transforms import ScaledTranslation
 
 from dirstat.plot.layout import internals
@@ -37,3 +38,15 @@ def test_titles_and_old_transforms_follow_axes_with_a_changed_projection():
     np.testing.assert_allclose(an_inch_left.transform((0, 0)), ax.bbox.p0 - [100, 0])
     assert all(title in ax.get_children() for title in titles)
     assert [title.get_position()[1] for title in titles] == [1.1, 1.1, 1.1]
+
+
+@pytest.mark.parametrize("owner_name", ["axes", "figure"])
+def test_an_attached_legend_is_found_and_drawn_until_it_is_detached(owner_name):
+    figure, ax = plt.subplots()
+    owner = ax if owner_name == "axes" else figure
+    legend = Legend(owner, ax.plot([0, 1]), ["line"], loc="center")
+    internals.attach_legend(legend, owner)
+    assert (ax.get_legend() if owner is ax else figure.legends[-1]) is legend
+    assert figure.findobj(Legend) == [legend]
+    internals.detach_legend(legend)
+    assert figure.findobj(Legend) == []
