@@ -61,7 +61,7 @@ class Recorder:
 
     def draw_path_collection(self, gc, transform, paths, transforms, offsets, *args, **keywords):
         n_paths = sum(count_finite(path.vertices) > 1 for path in paths)
-        self.n_shapes += count_finite(offsets) if len(offsets) > 1 else n_paths
+        self.n_shapes += count_finite(offsets) if n_paths and len(offsets) > 1 else n_paths
         self.renderer.draw_path_collection(
             gc, transform, paths, transforms, offsets, *args, **keywords
         )

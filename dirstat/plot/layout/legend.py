@@ -21,6 +21,7 @@ from .legend_entries import Entry, entries_of
 from .legend_symbols import clashing_names, set_scopes
 from .panel_legend import PanelLegend, legends_in
 from .sizing import allotted, state_of
+from .svg_ids import keep_ids_unique
 from .without_layout import make_room
 
 # A warning names this many of the entries that look alike, and counts the rest.
@@ -55,6 +56,7 @@ def add_shared_legend(
     PanelLegend or None
         The legend, or None if it would have no entries.
     """
+    keep_ids_unique(panels)
     figure = _common_figure(panels)
     explained = list(panels)
     names = {entry.name for entry in entries_of(panels, only_omitted)}

@@ -71,7 +71,7 @@ def make_room(panels: Sequence[Any]) -> None:
 
 
 def _reset_panels(panels: Sequence[Any]) -> list[_Slot]:
-    """Put panels back where they were before any earlier call moved them, and return those slots."""
+    """Put panels back where they were before any earlier call, and return their slots."""
     positions = [state_of(ax).unmoved_position() for ax in panels]
     for ax, position in zip(panels, positions, strict=True):
         _move(ax, position)

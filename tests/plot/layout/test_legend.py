@@ -111,6 +111,6 @@ def test_other_colours_need_no_names_of_panels():
 def test_a_group_names_its_panel_if_marks_with_no_entry_look_like_it(color, scope):
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
     STUDY.sph.plot(hue="mix", show="points", ax=left)
-    STUDY.sph.plot.profile("flow_distance", of="alignment", reference=X, ax=right, color=color)
+    STUDY.sph.plot.profile("flow_distance", of="spread", ax=right, color=color)
     dirstat.legend(figure)
     assert legend_words(figure)[:2] == [f"mix fluid (n = 150{scope})", "mix stiff (n = 150)"]
