@@ -6,16 +6,23 @@ user adds (2), contours and centres.
 """
 
 # The filled contours of a density.
-DENSITY = 0.5
-# The regions within contours. `HemispherePanel.shade` raises small ones by up to `SHADING_RANGE`.
-SHADING = 0.6
-SHADING_RANGE = 0.1
+DENSITY = 0.4
+# The regions within contours.
+SHADING = 0.5
 # A confidence region, which may lie within a shaded contour.
-CONFIDENCE_SHADING = 0.75
-# A cloud that is dense enough to hide the grid. If it is rasterised, so is all that lies under it.
-DENSE_POINTS = 0.9
+CONFIDENCE_SHADING = 0.6
+# A cloud that is dense enough to hide the grid.
+DENSE_POINTS = 0.7
+# The regions within contours, where they are blended into the image of a rasterised cloud.
+TINT = 0.8
+# Among shaded regions of one sort, a small one is raised by up to this much.
+SHADING_RANGE = 0.05
+# With a rasterised cloud, everything up to here goes into one image.
+RASTERISED = 0.9
 # Thin lines that must not cross out the points, such as the circle about each of them.
 LINES_UNDER_POINTS = 1.3
 POINTS = 1.4
 CONTOURS = 3
+# A girdle's great circle, which the halos of its band must not cover.
+GIRDLE = 3.1
 CENTERS = 5

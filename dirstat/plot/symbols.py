@@ -103,7 +103,7 @@ def draw_points(
     if cloud.get_rasterized() and cloud.get_zorder() == stacking.DENSE_POINTS:
         # EPS drops an image's transparency. The cloud would become an opaque rectangle with a blot
         # in it, unless the background and the shading are blended into the same image.
-        ax.set_rasterization_zorder(stacking.DENSE_POINTS)
+        ax.set_rasterization_zorder(stacking.RASTERISED)
     return cloud
 
 
@@ -162,7 +162,7 @@ def _is_no_colour(colour: Any) -> bool:
 
 
 def map_colours(
-    cloud: PathCollection, values: Array | None, scale: ScalarMappable, options: Options
+    cloud: PathCollection, values: Array | float | None, scale: ScalarMappable, options: Options
 ) -> None:
     """Colour points through a scale, as `scatter(c=values)` does, so that `colorbar` can read it.
 
@@ -175,7 +175,7 @@ def map_colours(
     if not len(cloud.get_facecolor()):
         # matplotlib maps the edges of open symbols only if they have no colour of their own.
         cloud.set_edgecolor(cast(Any, None))
-    cloud.set_array(values)
+    cloud.set_array(np.atleast_1d(values))
     cloud.update_scalarmappable()
 
 

@@ -28,8 +28,8 @@ from .panel import HemispherePanel
 _N_CIRCLE_VERTICES = 121
 # The width in points of such a circle's line, which is thin because there are many.
 _CIRCLE_WIDTH = 0.45
-# A region is paler than this fraction of its colour, so its centre and the data show against it.
-_REGION_STRENGTH = 0.45
+# A region's shading has this fraction of its colour, so that the centre and the data show on it.
+_REGION_STRENGTH = 0.35
 # The degrees in each unit that a coordinate of radii may state.
 _DEGREES_PER_UNIT = {
     **dict.fromkeys(("degrees", "degree", "deg", "°"), 1.0),
@@ -128,9 +128,8 @@ def draw_regions(
             if np.isnan(outline.curve).all():
                 continue
             hemisphere.curve(outline.curve, color=colour, linewidth=0.6, gid="confidence")
-            patch = hemisphere.shade(
-                outline, colour, _REGION_STRENGTH, stacking.CONFIDENCE_SHADING, gid="region"
-            )
+            pale = style.faded(colour, _REGION_STRENGTH)
+            patch = hemisphere.shade(outline, pale, stacking.CONFIDENCE_SHADING, gid="region")
             figure.add_legend_entry(hemisphere.ax, regions.label, patch, layer)
             figure.add_caption(
                 StandingSentence(f"A thin line encloses the shaded {regions.label}.")

@@ -23,12 +23,14 @@ _WIDTHS = (0.6, 1.6)
 _BAND_WIDTHS = (0.4, 0.8)
 # A second kind of contour has this fraction of the width, if its colour is that of the first.
 _SECOND_KIND_WIDTH = 0.45
-# The strengths of the outermost and the innermost shading. Grey points must show against both.
-_STRENGTHS = (0.14, 0.34)
-# The strength of a single shaded region.
-_SINGLE_STRENGTH = 0.22
+# The fraction of its colour that the outermost and the innermost shading has, under the points.
+_SHADING_STRENGTHS = (0.14, 0.34)
+# The same over the points, where the shading is pale because it is transparent.
+_TINT_STRENGTHS = (0.8, 1.0)
+# The sum of its regions' opacities there. More would hide the points in the innermost.
+_TINT_ALPHA = 0.36
 # On a dense cloud, a contour's halo is wider than its line by this many points.
-_HALO_WIDTH = 1.0
+_HALO_WIDTH = 0.7
 
 
 def default_kind_colours() -> dict[str, Any]:
@@ -123,26 +125,34 @@ class Contours:
 
     def _widths(self, layer: Layer, kind: Kind) -> Array:
         """Return the width in points of a layer's contour of one kind, for each tau."""
-        thinnest, thickest = _BAND_WIDTHS if self._figure.facets.is_girdle else _WIDTHS
-        if len(self.taus) > 1:
-            widths = np.linspace(thinnest, thickest, len(self.taus))
-        else:
-            widths = np.array([thinnest + 0.55 * (thickest - thinnest)])
+        widths = self._by_tau(*(_BAND_WIDTHS if self._figure.facets.is_girdle else _WIDTHS))
         if kind != self.kinds[0] and not layer.is_plain:
             return _SECOND_KIND_WIDTH * widths
         return widths
 
-    def shade(self, hemisphere: HemispherePanel, layer: Layer) -> None:
-        """Shade the regions within a layer's contours, darker inward."""
+    def shade(self, hemisphere: HemispherePanel, layer: Layer, may_tint_points: bool) -> None:
+        """Shade the regions within a layer's contours, darker inward.
+
+        The shading lies under the points. But the middle of a rasterised cloud would hide it, and
+        an image blends its colours even in EPS. So if it `may_tint_points`, it lies over those.
+        """
         outlines = self._outlines[self.kinds[0]][layer.sample]
         overrides = user_keywords(self._figure.options, "contour_kws")
         colour = overrides.get("color", layer.colour_or(style.BLUE))
-        strengths = [_SINGLE_STRENGTH]
-        if len(outlines) > 1:
-            strengths = np.linspace(*_STRENGTHS, len(outlines)).tolist()
+        keywords: dict[str, Any] = {"zorder": stacking.SHADING, "gid": "fill"}
+        strengths = self._by_tau(*_SHADING_STRENGTHS)
+        if may_tint_points and hemisphere.ax.get_rasterization_zorder() == stacking.RASTERISED:
+            keywords |= {"zorder": stacking.TINT, "alpha": _TINT_ALPHA / max(len(outlines), 2)}
+            strengths = self._by_tau(*_TINT_STRENGTHS)
         for outline, strength in zip(outlines, strengths, strict=True):
             if not np.isnan(outline.curve).all():
-                hemisphere.shade(outline, colour, strength, stacking.SHADING, gid="fill")
+                hemisphere.shade(outline, style.faded(colour, strength), **keywords)
+
+    def _by_tau(self, outermost: float, innermost: float) -> Array:
+        """Return a value for each contour, in even steps. A lone one is a little past halfway."""
+        if len(self.taus) == 1:
+            return np.array([outermost + 0.55 * (innermost - outermost)])
+        return np.linspace(outermost, innermost, len(self.taus))
 
     def describe(self) -> str:
         """Return the caption's sentence on what the contours hold."""

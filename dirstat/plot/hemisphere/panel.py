@@ -172,23 +172,29 @@ class HemispherePanel:
         """
         self.drawn_parts.add("points")
         n_points = len(vectors)
-        keywords = {"colour": style.POINT_GREY, "n_points": n_points, "marker": marker, "gid": gid}
-        is_missing = np.isnan(values)
-        for _, positions, is_far in self._project_by_side(vectors[is_missing]):
-            map_colours(self.scatter(positions, is_far, **keywords), None, scale, self.options)
 
+        def draw(batch: Array, batch_values: Array | float | None, **keywords: Any) -> None:
+            """Draw some of the vectors, with a value for each, one for all, or none."""
+            keywords |= {"marker": marker, "gid": gid}
+            for rows, positions, is_far in self._project_by_side(batch):
+                cloud = self.scatter(positions, is_far, style.POINT_GREY, n_points, **keywords)
+                is_per_point = isinstance(batch_values, np.ndarray)
+                cloud_values = np.asarray(batch_values)[rows] if is_per_point else batch_values
+                map_colours(cloud, cloud_values, scale, self.options)
+
+        is_missing = np.isnan(values)
+        draw(vectors[is_missing], None)
         # matplotlib would not draw a point whose value is infinite.
         low, high = scale.get_clim()
         values = np.nan_to_num(values[~is_missing], neginf=low, posinf=high)
         vectors = vectors[~is_missing]
         # Symbols of one colour are stamped, which is many times faster.
-        is_stamped = n_points > style.RASTERISED_FROM
-        batches = _colour_classes(values, scale) if is_stamped else _in_rising_order(values)
-        for batch_rows, batch_values in batches:
-            for rows, positions, is_far in self._project_by_side(vectors[batch_rows]):
-                cloud = self.scatter(positions, is_far, alpha=1, **keywords)
-                cloud_values = batch_values if is_stamped else batch_values[rows]
-                map_colours(cloud, cloud_values, scale, self.options)
+        if n_points > style.RASTERISED_FROM:
+            for is_in_class, value in _colour_classes(values, scale):
+                draw(vectors[is_in_class], value, alpha=1)
+        else:
+            order = np.argsort(values)
+            draw(vectors[order], values[order], alpha=1)
 
     def center(
         self,
@@ -229,26 +235,19 @@ class HemispherePanel:
         return bool(are_near_rim and abs(first @ second) > _SIMILAR_COSINE)
 
     def shade(
-        self, outline: Outline, colour: Any, strength: float, zorder: float, gid: str
+        self, outline: Outline, colour: Any, zorder: float, gid: str, alpha: float = _SHADING_ALPHA
     ) -> PathPatch | None:
         """Shade a region on each side that it reaches, and return one patch for a legend.
 
-        The `strength` runs from 0 for the background's colour to 1 for `colour`. The paleness does
-        not come from transparency, which EPS lacks. There one region hides another, so a smaller
-        one is raised further above `zorder`.
+        EPS ignores `alpha` outside an image, so the `colour` itself should be pale. There one
+        region also hides another, so a smaller one is raised further above `zorder`.
         """
         panel_area = np.prod(np.ptp(self.projection.limits, axis=1))
         patches = []
         for path in region_paths(self.projection, outline):
-            patch = PathPatch(
-                path,
-                color=style.faded(colour, strength),
-                alpha=_SHADING_ALPHA,
-                linewidth=0,
-                zorder=zorder + stacking.SHADING_RANGE * (1 - area_of(path) / panel_area),
-                gid=gid,
-                in_layout=False,
-            )
+            rise = stacking.SHADING_RANGE * (1 - area_of(path) / panel_area)
+            patch = PathPatch(path, color=colour, alpha=alpha, linewidth=0, zorder=zorder + rise)
+            patch.set(gid=gid, in_layout=False)
             self.ax.add_artist(patch)
             patches.append(patch)
         return patches[0] if patches else None
@@ -258,6 +257,11 @@ class HemispherePanel:
         across, up = (np.linspace(low, high, n_lines) for low, high in self.projection.limits)
         return across, up, np.stack(np.meshgrid(across, up), axis=-1)
 
+    @property
+    def _curves_can_leave(self) -> bool:
+        """Whether curves may run past the frame, as on a map or a zoomed disc."""
+        return self.projection.reach != 90
+
     def great_circles(self, poles: Array, **keywords: Any) -> LineCollection:
         """Draw the near halves of the great circles whose poles are given as pole × 3."""
         projection = self.projection.with_axes(False)
@@ -265,8 +269,9 @@ class HemispherePanel:
         angles = np.linspace(0, 2 * np.pi, n_vertices)
         circles = np.stack([np.cos(angles), np.sin(angles)], axis=1) @ tangent_basis(poles)
         lines = LineCollection([projection.curve(circle)[0] for circle in circles], in_layout=False)
-        lines.set(**keywords)
+        lines.set(**{"clip_on": self._curves_can_leave} | keywords)
         Axes.add_collection(self.ax, lines, autolim=False)
+        self._clipping.add(lines)
         return lines
 
     def curve(self, vectors: Array, **keywords: Any) -> tuple[Line2D, Line2D]:
@@ -276,8 +281,7 @@ class HemispherePanel:
         and takes the user's `contour_kws`.
         """
         overrides = {}
-        # A curve cannot leave a whole hemisphere, but it does run past the rim of a zoomed one.
-        keywords = {"clip_on": self.projection.reach != 90} | keywords
+        keywords = {"clip_on": self._curves_can_leave} | keywords
         if keywords.get("gid", "contour") == "contour":
             overrides = user_keywords(self.options, "contour_kws")
             self.drawn_parts.add("contours")
@@ -330,14 +334,8 @@ def drawn_part(lines: tuple[Line2D, Line2D]) -> Line2D:
     return near if len(np.asarray(near.get_xdata())) else far
 
 
-def _in_rising_order(values: Array) -> Iterator[tuple[Array, Array]]:
-    """Yield the rows of all values as one batch, in rising order, with those values."""
-    rows = np.argsort(values)
-    yield rows, values[rows]
-
-
-def _colour_classes(values: Array, scale: ScalarMappable) -> Iterator[tuple[Array, Array]]:
-    """Yield each class of colour, from the lowest: its rows, and an array of its middle value."""
+def _colour_classes(values: Array, scale: ScalarMappable) -> Iterator[tuple[Array, float]]:
+    """Yield each class of colour, from the lowest: which values are in it, and its middle value."""
     if isinstance(scale.norm, BoundaryNorm):
         edges = np.asarray(scale.norm.boundaries)
     else:
@@ -345,4 +343,4 @@ def _colour_classes(values: Array, scale: ScalarMappable) -> Iterator[tuple[Arra
     middles = (edges[:-1] + edges[1:]) / 2
     classes = np.digitize(values, edges[1:-1])
     for number in np.flatnonzero(np.bincount(classes)):
-        yield np.flatnonzero(classes == number), middles[[number]]
+        yield classes == number, float(middles[number])

@@ -111,8 +111,8 @@ def plot(
         True draws the contours that leave a proportion tau of new directions outside, as in
         `contour`.
     fill : bool, optional
-        Whether to shade the regions inside the contours, darker inward. The shading lies under the
-        points and the grid. By default it is drawn in a panel that holds one cloud of more than
+        Whether to shade the regions inside the contours, darker inward. The points and the grid
+        stay visible. By default the regions are shaded in a panel that holds one cloud of more than
         2,000 directions, and for a girdle.
     annotate : str, optional
         The name of a coordinate, whose values are written beside the points where there is room.
@@ -283,7 +283,7 @@ def _draw_panel(
             _draw_great_circle(figure, hemisphere, layer)
         line = None if contours is None else contours.draw(hemisphere, layer, is_dense)
         if contours is not None and fill:
-            contours.shade(hemisphere, layer)
+            contours.shade(hemisphere, layer, may_tint_points=point_colours is None)
         # Points that are coloured by a quantity show nothing of their layer's style.
         if point_colours is None or _shows_fit(options):
             _add_layer_entry(figure, hemisphere, layer, clouds.get(layer.sample), line)
@@ -336,7 +336,7 @@ def _draw_great_circle(figure: HemisphereFigure, hemisphere: HemispherePanel, la
         color=layer.colour_or(style.contour_colour()),
         linewidth=1.4,
         linestyle=[layer.dashes],
-        zorder=stacking.CONTOURS,
+        zorder=stacking.GIRDLE,
         gid="girdle",
     )
     figure.add_legend_entry(hemisphere.ax, "girdle", circle, layer)
