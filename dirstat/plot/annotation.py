@@ -1,4 +1,7 @@
-"""The `annotate` keyword: a coordinate's values, written beside the points."""
+"""The option `annotate`: a coordinate's values, written beside the points.
+
+`layout/names.py` chooses where each name stands, and whether it needs a leader line.
+"""
 
 from collections.abc import Hashable
 
@@ -14,34 +17,35 @@ from .layout.labels import Labels
 from .layout.sizing import state_of
 from .text import literal, spell_labels
 
-_MAX_ANNOTATED = 500
-_TURNS = np.radians([0, 180, 90, 270, 45, 135, 315, 225])
-_SIDES = np.column_stack([np.cos(_TURNS), np.sin(_TURNS)])
+# More names than this could not be read, and would take long to place.
+_MAX_NAMES = 500
 
 
 def point_names(facets: Facets, name: Hashable) -> Array:
-    """Return the words for each of the points."""
-    values = facets.by_point(
-        find_coordinate(facets.selection.data, name, "annotate", is_method=False)
-    )
-    if len(values) > _MAX_ANNOTATED:
+    """Return a coordinate's value at each of the points, as text that is never read as a formula."""
+    coordinate = find_coordinate(facets.selection.data, name, "annotate", is_method=False)
+    values = facets.by_point(coordinate)
+    if len(values) > _MAX_NAMES:
         raise ValueError(
-            f"annotate would name {len(values):,} points, and at most {_MAX_ANNOTATED} can be "
+            f"annotate would name {len(values):,} points, and at most {_MAX_NAMES} can be "
             f"read. To name the groups' medians, try .sph.groupby({name!r}).median()"
             f".sph.plot(annotate={name!r})."
         )
-    return np.array([literal(words) for words in spell_labels(values)], dtype=object)
+    return np.array([literal(text) for text in spell_labels(values)], dtype=object)
 
 
-def write_names(figure: PanelFigure, ax: Axes, at: Array, names: Array) -> None:
-    """Name points. Those far from the others have the first choice of place."""
-    labels = state_of(ax).labels or Labels(ax, is_round=False)
-    is_drawn = np.isfinite(at).all(axis=1)
-    at, names = at[is_drawn], names[is_drawn]
-    if not len(at):
+def write_names(figure: PanelFigure, ax: Axes, positions: Array, names: Array) -> None:
+    """Name the points at positions (n × 2) in data coordinates, unless those are NaN.
+
+    The points that are furthest from the others have the first choice of place.
+    """
+    is_drawn = np.isfinite(positions).all(axis=1)
+    if not is_drawn.any():
         return
-    remoteness = np.linalg.norm(at - np.median(at, axis=0), axis=1)
-    for row in np.argsort(-remoteness, kind="stable"):
-        places = np.broadcast_to(at[row], (len(_SIDES), 1, 2))
-        labels.inside([names[row]], places, _SIDES, gid="annotation")
+    positions = positions[is_drawn]
+    names = names[is_drawn]
+    labels = state_of(ax).labels or Labels(ax, is_round=False)
+    distances = np.linalg.norm(positions - np.median(positions, axis=0), axis=1)
+    for row in np.argsort(-distances, kind="stable"):
+        labels.name_point(names[row], positions[row])
     figure.add_caption(StandingSentence("Points are named where there is room."))

@@ -1,15 +1,17 @@
-"""A figure of hemispheres or maps, one for each panel."""
+"""A figure of hemispheres or maps, one for each panel.
+
+It joins the projections that `view.py` chooses to the axes that `PanelFigure` makes, and gives the
+kinds of plot a `HemispherePanel` to draw on.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
-from weakref import WeakSet
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ...messages import listing, warn
 from .. import style
@@ -20,20 +22,51 @@ from ..figure import Grid, PanelFigure
 from ..layout.sizing import find_state, state_of
 from ..options import Options
 from ..panels import Layer, Panel, arrange, places_of
-from .inset import add_inset
-from .panel import FAINT, HemispherePanel
+from .axis_marks import name_facing_axis
+from .inset import INSET_WIDTH, add_inset
+from .panel import HemispherePanel
 from .projection import Projection
-from .view import choose_insets, choose_lenses, describe_view, middle
+from .sides import explain_sides
+from .view import choose_insets, choose_projections, middle
+from .view_caption import describe_view
 from .world_map import WorldMap
 
+# The names of matplotlib's own geographic axes.
 _MATPLOTLIB_MAPS = ("mollweide", "hammer", "aitoff", "lambert")
-_VIEW_IS_OURS: WeakSet[Axes] = WeakSet()
+# The height of a panel over its width, for a disc with the labels of its rim and for a map.
+_DISC_ASPECT = 0.97
+_MAP_ASPECT = 0.5
+# The widths in points of a centre's star, and of a group's own symbol in its place.
+_STAR_SIZE = 9.0
+_GROUP_CENTER_SIZE = 6.0
+# Centres shrink by this factor within a confidence region.
+_SMALL_CENTER = 0.65
 
 
 class HemisphereFigure(PanelFigure):
-    """A figure whose panels are nets, with a legend for the far side where that shows.
+    """A figure whose panels are hemispheres or maps.
 
-    Its nets are the samples' `panels`, unless others are given with the `places` of all axes.
+    Parameters
+    ----------
+    facets : Facets
+        The samples to draw.
+    options : Options
+        The options of the call.
+    panels : list of Panel, optional
+        The panels that are hemispheres. By default the options arrange the samples.
+    places : list of (int, int), optional
+        The row and column of all axes, if the figure has others beside the hemispheres.
+    aspect : float, optional
+        The height of a panel over its width.
+    figure : Figure, optional
+        An empty figure to draw on.
+
+    Attributes
+    ----------
+    facets, panels
+        As above.
+    has_small_centers : bool
+        Set it where a centre's symbol at full size would hide the confidence region round it.
     """
 
     def __init__(
@@ -45,175 +78,192 @@ class HemisphereFigure(PanelFigure):
         aspect: float | None = None,
         figure: Figure | None = None,
     ) -> None:
-        self.facets, self.panels = facets, panels or arrange(facets, options)
+        self.facets = facets
+        self.panels = panels or arrange(facets, options)
+        self.has_small_centers = False
         # A bad projection or view is refused before the user's axes are touched.
         samples = [panel.samples for panel in self.panels]
-        self._lenses = choose_lenses(facets, samples, options)
-        self._insets = choose_insets(facets, samples, options)
-        faceted = places is not None or self.panels[0].in_grid
-        aspect = aspect or (0.5 if isinstance(self._lenses[0], WorldMap) else 0.97)
-        super().__init__(places or places_of(self.panels), options, aspect, faceted, figure)
+        self._projections = choose_projections(facets, samples, options)
+        self._insets = choose_insets(facets, samples, options, self._projections[0].name)
+        # The hemispheres that have been opened, with the insets, and the panel of each.
+        self._opened: list[tuple[HemispherePanel, Panel]] = []
+        # Similar axes on the rim are all drawn by the end that is nearer to this direction.
+        self._common_end = middle(facets) if facets.marks.axial and facets.n_samples > 1 else None
+
+        is_faceted = places is not None or self.panels[0].in_grid
+        places = places or places_of(self.panels)
+        super().__init__(places, options, aspect or self._default_aspect(), is_faceted, figure)
         self.omissions += facets.thinning_omissions() + facets.omissions
-        self._nets: list[HemispherePanel] = []
-        self._side = (
-            middle(facets, list(range(facets.n_samples)))
-            if facets.marks.axial and facets.n_samples > 1
-            else None
-        )
-        # Set where a full-sized symbol would hide the confidence region round it.
-        self.has_small_centers = False
+
+    def _default_aspect(self) -> float:
+        """Return a panel's height over its width. Insets take some of the width from the discs."""
+        if isinstance(self._projections[0], WorldMap):
+            return _MAP_ASPECT
+        columns = {panel.col for panel in self.panels}
+        columns_with_inset = {
+            panel.col for panel, inset in zip(self.panels, self._insets, strict=True) if inset
+        }
+        return _DISC_ASPECT - INSET_WIDTH * len(columns_with_inset) / len(columns)
 
     def hemispheres(self) -> Iterator[tuple[HemispherePanel, Panel]]:
         """Open each panel in turn. One that has an inset comes twice, and is drawn on both."""
-        for panel, lens, closer in zip(self.panels, self._lenses, self._insets, strict=True):
-            given = self.given(panel.row, panel.col)
-            earlier = getattr(find_state(given), "hemispheres", [])
-            if earlier:
-                nets = self._reopen(panel, lens, earlier)
+        for panel, asked, inset in zip(self.panels, self._projections, self._insets, strict=True):
+            state = find_state(self.given(panel.row, panel.col))
+            if state is not None and state.hemispheres:
+                hemispheres = self._reopen(panel, asked, state.hemispheres)
             else:
-                own_lens = self._lens_of(given, lens)
-                ax = self.open_panel(panel, self.facets, lens.crs(), keep=own_lens is not None)
-                if own_lens is None:
-                    _VIEW_IS_OURS.add(ax)
-                nets = [HemispherePanel(ax, own_lens or lens, self.options)]
-                if closer is not None and not isinstance(nets[0].projection, WorldMap):
-                    nets.append(add_inset(nets[0], closer))
-            state_of(nets[0].ax).hemispheres, nets[0].has_inset = nets, len(nets) > 1
-            self._nets += nets
-            yield from ((hemisphere, panel) for hemisphere in nets)
+                hemispheres = self._open(panel, asked, inset)
+            hemispheres[0].has_inset = len(hemispheres) > 1
+            state_of(hemispheres[0].ax).hemispheres = hemispheres
+            opened = [(hemisphere, panel) for hemisphere in hemispheres]
+            self._opened += opened
+            yield from opened
+
+    def _open(
+        self, panel: Panel, asked: Projection, inset: Projection | None
+    ) -> list[HemispherePanel]:
+        """Return a new hemisphere or map for a panel, followed by its inset if it has one."""
+        users_projection = self._projection_of_given_axes(panel, asked)
+        ax: Any = self.open_panel(panel, self.facets, asked.crs(), keep=bool(users_projection))
+        if users_projection is None:
+            # Unlike the panel's state, this outlives `ax.clear()`, as the projection does.
+            ax.dirstat_chose_projection = True
+        projection = users_projection or asked
+        hemisphere = HemispherePanel(ax, projection, self.options)
+        if isinstance(projection, WorldMap):
+            return [hemisphere]
+        hemisphere.sentences += name_facing_axis(ax, projection)
+        return [hemisphere] if inset is None else [hemisphere, add_inset(hemisphere, inset)]
 
     def _reopen(
         self, panel: Panel, asked: Projection, earlier: list[HemispherePanel]
     ) -> list[HemispherePanel]:
-        marks, shown = self.facets.marks, earlier[0].projection
+        """Return the hemisphere of an earlier call, and any inset, ready for this call's data."""
+        marks = self.facets.marks
+        shown = earlier[0].projection
         if shown.marks.frame != marks.frame:
             raise ValueError(
                 f"These axes show the frame {shown.marks.frame!r}, but the data are in "
                 f"{marks.frame!r}. If their axes are the same, use "
                 f"data.assign_coords(frame={shown.marks.frame!r})."
             )
-        self._warn_if_other_view(asked, shown, "Give that in the first call.")
+        self._warn_of_ignored_view(asked, shown, "Give that in the first call.")
         self.open_panel(panel, self.facets, keep=True)
-        return [
-            HemispherePanel(
-                hemisphere.ax,
-                replace(hemisphere.projection, marks=marks),
-                self.options,
-                hemisphere,
-                hemisphere.is_inset,
+        hemispheres = []
+        for hemisphere in earlier:
+            projection = replace(hemisphere.projection, marks=marks)
+            if isinstance(projection, WorldMap) and projection.is_given:
+                # The user may have changed the extent since, or the new data may lie beyond it.
+                projection = self._map_of(hemisphere.ax, panel)
+            hemispheres.append(
+                HemispherePanel(
+                    hemisphere.ax, projection, self.options, hemisphere, hemisphere.is_inset
+                )
             )
-            for hemisphere in earlier
-        ]
+        return hemispheres
 
-    def _lens_of(self, ax: Any, asked: Projection) -> Projection | None:
-        """Return how the user's axes see the sphere, if they have a projection of their own."""
+    def _projection_of_given_axes(self, panel: Panel, asked: Projection) -> Projection | None:
+        """Return the projection that the user chose for a panel's axes, if they chose one."""
+        ax = self.given(panel.row, panel.col)
         if ax is None or not (hasattr(ax, "projection") or ax.name in _MATPLOTLIB_MAPS):
             return None
-        if ax in _VIEW_IS_OURS and not ax.has_data():
+        if getattr(ax, "dirstat_chose_projection", False) and not ax.has_data():
             # They were cleared, and their view was chosen for other data.
             return None
-        lens = Projection.of(ax, self.facets.marks)
-        if lens is None:
-            lens = WorldMap.of_axes(ax, self.facets.marks)
+        projection = Projection.matching(ax, self.facets.marks)
+        if projection is None:
+            projection = self._map_of(ax, panel)
         elif not isinstance(asked, WorldMap):
-            lens = replace(lens, reach=asked.reach)
-        self._warn_if_other_view(asked, lens, "Pass ordinary axes to choose it.")
-        return lens
+            projection = replace(projection, reach=asked.reach)
+        self._warn_of_ignored_view(asked, projection, "Pass ordinary axes to choose it.")
+        return projection
 
-    def _warn_if_other_view(self, asked: Projection, shown: Projection, advice: str) -> None:
-        differs = {
-            "projection": asked.name.lower() != shown.name.lower(),
-            "view": not np.allclose(asked.basis, shown.basis),
-            "zoom": asked.reach != shown.reach,
-            "net": isinstance(shown, WorldMap) and shown.is_given and bool(self.options.net),
+    def _map_of(self, ax: Axes, panel: Panel) -> WorldMap:
+        """Return the map that the user's axes show, for a panel's directions."""
+        vectors = self.facets.points[self.facets.is_in(panel.samples)]
+        return WorldMap.of_axes(ax, self.facets.marks, vectors)
+
+    def _warn_of_ignored_view(self, asked: Projection, shown: Projection, advice: str) -> None:
+        """Warn of the options that ask for another view than the axes already have."""
+        options = self.options
+        has_users_grid = isinstance(shown, WorldMap) and shown.is_given
+        is_ignored = {
+            "projection": options.projection is not None and asked.name != shown.name.lower(),
+            "view": options.view is not None and not np.allclose(asked.basis, shown.basis),
+            "zoom": options.zoom is not None and asked.reach != shown.reach,
+            "net": options.net == "equatorial" and has_users_grid,
         }
-        names = [n for n in differs if differs[n] and not _is_default(n, getattr(self.options, n))]
+        names = [name for name in is_ignored if is_ignored[name]]
         if names:
             warn(
-                "Data that are added to a picture are seen as that picture is, so "
+                "Data that are added to a plot are seen as that plot is, so "
                 f"{listing(names)} had no effect. {advice}"
             )
 
     def points(
-        self, hemisphere: HemispherePanel, panel: Panel, layer: Layer, **look: Any
+        self, hemisphere: HemispherePanel, panel: Panel, layer: Layer, **point_style: Any
     ) -> PathCollection | None:
-        """Draw a layer's directions."""
-        facets, n_points = self.facets, int(self.facets.is_in(panel.samples).sum())
+        """Draw a layer's directions, in symbols that suit the number in the whole panel."""
+        facets = self.facets
+        n_points = int(facets.is_in(panel.samples).sum())
+        vectors = facets.points[facets.is_in(layer.sample)]
         colour = layer.colour_or(style.POINT_GREY)
-        own = facets.points[facets.is_in(layer.sample)]
-        return hemisphere.points(own, colour, n_points, marker=layer.marker, **look)
+        return hemisphere.points(vectors, colour, n_points, marker=layer.marker, **point_style)
 
     def center(self, hemisphere: HemispherePanel, layer: Layer, colour: Any = None) -> None:
         """Draw a sample's centre, unless it is the one direction that is drawn anyway.
 
         It is a star, but overlaid groups have their own symbols, which tell them apart in grey.
         """
-        facets, colour = self.facets, colour or layer.colour_or(style.VERMILION)
-        if not facets.has_centers or not self.options.shows(
-            "center", facets.counts[layer.sample] > 1
-        ):
+        facets = self.facets
+        has_several = facets.counts[layer.sample] > 1
+        if not (facets.has_centers and self.options.shows("center", by_default=has_several)):
             return
+        colour = colour or layer.colour_or(style.VERMILION)
         is_star = layer.hue is None or style.is_stroke(layer.marker)
-        marker, size = ("*", 9.0) if is_star else (layer.marker, 6.0)
-        size *= 0.65 if self.has_small_centers else 1
-        side = None if self.has_small_centers else self._side
+        marker = "*" if is_star else layer.marker
+        size = _STAR_SIZE if is_star else _GROUP_CENTER_SIZE
+        common_end = self._common_end
+        if self.has_small_centers:
+            size *= _SMALL_CENTER
+            # The centre must stay within its region.
+            common_end = None
         with hemisphere.taking_axes(facets.is_girdle):
-            symbol = hemisphere.center(facets.centers[layer.sample], colour, marker, size, side)
-        words = "pole of the girdle" if facets.is_girdle else facets.center_name
-        self.add_legend_entry(hemisphere.ax, words, symbol, layer)
-        if symbol is not None:
-            is_star = symbol.get_marker() == "*"
-            shape = "A star" if is_star else "An outlined symbol"
-            self.add_caption(StandingSentence(f"{shape} marks the {words}."))
+            symbol = hemisphere.center(
+                facets.centers[layer.sample], colour, marker, size, common_end
+            )
+        if symbol is None:
+            return
+        name = "pole of the girdle" if facets.is_girdle else facets.center_name
+        self.add_legend_entry(hemisphere.ax, name, symbol, layer)
+        shape = "A star" if symbol.get_marker() == "*" else "An outlined symbol"
+        self.add_caption(StandingSentence(f"{shape} marks the {name}."))
 
     def finish(self, subject: str = "{data}") -> Axes | Grid:
-        """Explain the view, the far side and what a zoom hides, then finish as any figure."""
-        nets = [hemisphere for hemisphere in self._nets if not hemisphere.is_inset]
-        self.drawn_parts = self.drawn_parts.union(*(hemisphere.drawn_parts for hemisphere in nets))
-        self.add_caption(
-            *self.facets.caption, describe_view([hemisphere.projection for hemisphere in nets])
-        )
-        self.add_caption(
-            *(sentence for hemisphere in self._nets for sentence in hemisphere.sentences)
-        )
-        self._explain_far_side(nets)
-        beyond = sum(hemisphere.n_beyond for hemisphere in nets)
-        if beyond:
-            where = "off the map" if isinstance(nets[0].projection, WorldMap) else "beyond the rim"
-            self.omissions.append(Omission.of(beyond, where))
+        """Explain the view, the far side and what is out of view, then finish as any figure."""
+        hemispheres = [hemisphere for hemisphere, _ in self._opened if not hemisphere.is_inset]
+        for hemisphere in hemispheres:
+            self.drawn_parts |= hemisphere.drawn_parts
+        projections = [hemisphere.projection for hemisphere in hemispheres]
+        self.add_caption(*self.facets.caption, describe_view(projections))
+        for hemisphere, _ in self._opened:
+            self.add_caption(*hemisphere.sentences)
+        explain_sides(self, hemispheres)
+
+        n_out_of_view = sum(self._count_out_of_view(*opened) for opened in self._opened)
+        if n_out_of_view:
+            where = "off the map" if isinstance(projections[0], WorldMap) else "beyond the rim"
+            self.omissions.append(Omission.of(n_out_of_view, where))
         return super().finish(subject)
 
-    def _explain_far_side(self, nets: list[HemispherePanel]) -> None:
-        has_points = any(hemisphere.shows_far_points for hemisphere in nets)
-        has_curves = any(hemisphere.shows_far_curves for hemisphere in nets)
-        if not (has_points or has_curves):
-            return
-        lats = {
-            hemisphere.projection.lat if hemisphere.projection.marks.frame == "ned" else 0
-            for hemisphere in nets
-        }
-        words = "far side"
-        if lats in ({90}, {-90}):
-            words = "upper hemisphere" if lats == {90} else "lower hemisphere"
-        are_faint = any(hemisphere.dashes_mark_groups for hemisphere in nets)
-        look: dict[str, Any] = {"color": style.foreground(0.7), "lw": 0.8, "ms": 3.5, "mew": 0.55}
-        look |= {"mfc": style.background(), "marker": "o" if has_points else "", "linestyle": ""}
-        if has_curves and are_faint:
-            look |= {"linestyle": "solid", "color": style.foreground(0.7 * FAINT["alpha"])}
-        elif has_curves:
-            look["linestyle"] = style.FAR_DASHES
-        for hemisphere in nets:
-            if hemisphere.shows_far_points or hemisphere.shows_far_curves:
-                self.add_legend_entry(
-                    hemisphere.ax, words, Line2D([], [], mec=style.foreground(0.7), **look)
-                )
-        parts = ["open symbols"] if has_points else []
-        parts += [f"{'faint' if are_faint else 'dashed'} lines"] if has_curves else []
-        self.add_caption(
-            StandingSentence(f"{' and '.join(parts).capitalize()} are on the {words}.")
-        )
-
-
-def _is_default(name: str, value: Any) -> bool:
-    default = getattr(Options(), name)
-    return value is default or (isinstance(value, str) and value == default)
+    def _count_out_of_view(self, hemisphere: HemispherePanel, panel: Panel) -> int:
+        """Return how many of a panel's points are beyond a zoom's rim or a map's extent."""
+        projection = hemisphere.projection
+        if hemisphere.is_inset:
+            return 0
+        is_users_map = isinstance(projection, WorldMap) and projection.is_given
+        if is_users_map and "points" in hemisphere.drawn_parts:
+            # These points were drawn, but the frame clips them.
+            vectors = self.facets.points[self.facets.is_in(panel.samples)]
+            return int(np.count_nonzero(~projection.is_in_view(vectors)))
+        return hemisphere.n_beyond

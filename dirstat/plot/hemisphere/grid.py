@@ -1,155 +1,157 @@
-"""What is on a hemisphere before any data: its rim, grid, ticks and marks."""
+"""What is on a hemisphere before any data: its rim, its ticks, and its rings or stereonet.
 
-from functools import partial
+A globe or a map has the true meridians and parallels of `graticule.py` in place of rings, and
+`axis_marks.py` names the frame's axes.
+"""
+
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
-from matplotlib.lines import Line2D
 from matplotlib.path import Path
 
 from ...core.geometry import Array
 from .. import style
 from ..caption import StandingSentence
-from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
-from .graticule import draw_graticule, grid_label_look, round_step, unit_vectors
-from .projection import Projection
+from ..layout.labels import NEEDS_LITTLE_ROOM, Labels
+from .axis_marks import mark_axes, page_directions
+from .graticule import draw_graticule
+from .grid_style import LABEL_TOLERANCE, RIM_ZORDER, draw_grid_lines, draw_ticks, grid_label_look
+from .projection import GLOBE_FRAMES, Projection, unit_vectors
 from .world_map import WorldMap
 
-# The marks at +x, +y, -x, -y, +z and -z. A globe has its graticule in place of the first four.
-MARKS = {
-    "xyz": ("x", "y", "−x", "−y", "z", "−z"),
-    "ned": ("N", "E", "S", "W", "down", "up"),
-    "geographic": ("", "", "", "", "N", "S"),
-    "celestial": ("", "", "", "", "N", "S"),
-}
-_MARKED = np.array([[1, 0, 0], [0, 1, 0], [-1, 0, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]], float)
-_ROUND = np.radians(np.arange(0, 360.5, 0.5))
-_CIRCLE = np.stack([np.cos(_ROUND), np.sin(_ROUND)], axis=1)
-# The bearings on the page along which the rings may be labelled, the diagonals first.
-_SLANTS = _CIRCLE[
-    [2 * (slant + turn) for turn in (0, -15, 15, -30, 30) for slant in (315, 225, 45, 135)]
-]
+_UNIT_CIRCLE = page_directions(np.linspace(0, 360, 721))
+# The directions on the page along which the rings may be labelled: the diagonals, and then further
+# and further from those. The lower right comes first.
+_LABEL_DIRECTIONS = page_directions(
+    np.add.outer([0, -15, 15, -30, 30], [315, 225, 45, 135]).ravel()
+)
+# As a fraction of the disc's radius.
+_TICK_LENGTH = 0.022
 
 
-def draw_grid(ax: Any, lens: Projection, net: str | None, is_inset: bool) -> list[str]:
-    """Draw the rim and the grid, and return what the caption should say of them."""
-    labels, lens = Labels(ax, not isinstance(lens, WorldMap)), lens.with_axes(False)
-    if isinstance(lens, WorldMap) and lens.is_given:
+def draw_grid(ax: Any, projection: Projection, net: str | None, is_inset: bool) -> list[str]:
+    """Draw a panel's rim and the grid that the option `net` names, and return their caption."""
+    # The lines of a grid have no other end, even among axes.
+    projection = projection.with_axes(False)
+    if isinstance(projection, WorldMap) and projection.is_given:
+        # The user's map keeps its own frame and grid, but contours and points may need labels.
+        Labels(ax, clears_title=False, is_round=False)
         return []
-    ax.spines["geo"].set(linewidth=0.7, zorder=1.5)
+    labels = Labels(ax, clears_title=not isinstance(projection, WorldMap))
+    _draw_rim(ax, projection)
+    if isinstance(projection, WorldMap):
+        return [] if net is None else [draw_graticule(ax, projection, labels)]
+    if is_inset:
+        down = np.array([0, -1])
+        _label_reach(projection, labels, f"rim {projection.reach:g}°", down, least_room=0)
+        return [f"The inset magnifies the directions within {projection.reach:g}° of its middle."]
+    return _draw_net(ax, projection, labels, net)
+
+
+def _draw_rim(ax: Any, projection: Projection) -> None:
+    """Give axes the projection's outline and limits."""
+    ax.spines["geo"].set(linewidth=0.7, zorder=RIM_ZORDER)
     for axis in (ax.xaxis, ax.yaxis):
         # cartopy hides the axes, and with them any label that the user gives.
         axis.set(visible=True, ticks=[])
         axis.labelpad = 2 * style.font("label")
-    draw_lines = partial(_draw_lines, ax, colors="#80808048", linewidths=0.4, gid="graticule")
-    if isinstance(lens, WorldMap):
-        ax.set(xlim=lens.limits[0][:: lens.mirror[0]], ylim=lens.limits[1][:: lens.mirror[1]])
-        return [] if net is None else draw_graticule(lens, labels, draw_lines)
-    # cartopy would join the control points of Path.circle by straight lines.
-    ax.set_boundary(Path((_CIRCLE + 1) / 2, closed=True), transform=ax.transAxes)
-    ax.set_xlim(*(np.array([-1, 1]) * lens.mirror[0] * lens.radius))
-    ax.set_ylim(*(np.array([-1, 1]) * lens.mirror[1] * lens.radius))
-    if is_inset:
-        below = np.array([[[0, -0.74]]]) * lens.mirror * lens.radius
-        labels.inside([f"rim {lens.reach:g}°"], below, tolerance=1, **grid_label_look())
-        return [f"The inset magnifies the directions within {lens.reach:g}° of its middle."]
-    sentences = []
-    if lens.reach < 90:
-        sentences.append(f"The rim is {lens.reach:g}° from the middle of the disc.")
-    is_globe = lens.marks.frame in ("geographic", "celestial")
-    if is_globe and net == "polar":
-        sentences += draw_graticule(lens, labels, draw_lines)
-    _marks(ax, lens, labels, only_inside=is_globe and net == "polar")
-    if lens.reach < 90 and not (is_globe and net == "polar"):
+    if not isinstance(projection, WorldMap):
+        # cartopy would join the control points of Path.circle by straight lines. The outline is in
+        # data coordinates, so that a later zoom crops the disc, and draws no false rim.
+        ax.set_boundary(Path(_UNIT_CIRCLE * projection.radius, closed=True), ax.transData)
+    x_sign, y_sign = projection.mirror
+    ax.set_xlim(*projection.limits[0][::x_sign])
+    ax.set_ylim(*projection.limits[1][::y_sign])
+
+
+def _draw_net(ax: Any, projection: Projection, labels: Labels, net: str | None) -> list[str]:
+    """Draw the grid, the marks and the ticks of a disc, and return their caption."""
+    is_globe = projection.marks.frame in GLOBE_FRAMES
+    has_graticule = is_globe and net == "polar"
+    reach = projection.reach
+    sentences = [f"The rim is {reach:g}° from the middle of the disc."] if reach < 90 else []
+    if has_graticule:
+        sentences.append(draw_graticule(ax, projection, labels))
+        mark_axes(ax, projection, labels, on_rim=False)
+        return sentences
+
+    mark_axes(ax, projection, labels, on_rim=True)
+    if reach < 90:
         # On a globe a bare angle would be read as a latitude.
-        words = f"rim {lens.reach:g}°" if is_globe else _ring_label(lens, lens.reach)
-        at = _SLANTS[0] * lens.mirror * lens.radius
-        labels.on_rim(words, at, _SLANTS[0], NEEDS_LITTLE_ROOM, **grid_label_look())
+        text = f"rim {reach:g}°" if is_globe else _ring_label(projection, reach)
+        _label_reach(projection, labels, text, _LABEL_DIRECTIONS[0], NEEDS_LITTLE_ROOM)
     if net == "equatorial":
-        step = 10 if lens.reach == 90 else round_step(lens.reach, 6)
-        draw_lines(_stereonet(lens, step))
-        sentences.append(StandingSentence(f"The lines of the net are {step:g}° apart."))
-    elif net == "polar" and not is_globe:
-        sentences.append(_rings(lens, labels, draw_lines))
+        sentences.append(_draw_stereonet(ax, projection))
+    elif net == "polar":
+        sentences.append(_draw_rings(ax, projection, labels))
     if net is not None and not is_globe:
-        ticks = _CIRCLE[:-1:20, None] * np.array([[1], [0.978]]) * lens.radius
-        _draw_lines(ax, list(ticks), colors=[style.foreground()], linewidths=0.4, gid="ticks")
+        outer_ends = page_directions(np.arange(0, 360, 10)) * projection.radius
+        draw_ticks(ax, [np.stack([end, (1 - _TICK_LENGTH) * end]) for end in outer_ends])
     return sentences
 
 
-def _draw_lines(ax: Axes, lines: list[Array], **look: Any) -> None:
-    collection = LineCollection(lines, zorder=1, in_layout=False, **look)
-    Axes.add_collection(ax, collection, autolim=False)
+def _label_reach(
+    projection: Projection, labels: Labels, text: str, outward: Array, least_room: float
+) -> None:
+    """Write how far a zoom reaches outside its rim, in a direction on the page."""
+    anchor = outward * projection.mirror * projection.radius
+    labels.on_rim(text, anchor, outward, least_room, **grid_label_look())
 
 
-def _is_from_level(lens: Projection) -> bool:
-    """Say whether rings give the inclination or plunge, as geologists read them."""
-    return lens.marks.frame == "ned" and abs(lens.lat) == 90
+def _draw_rings(ax: Any, projection: Projection, labels: Labels) -> str:
+    """Draw labelled rings about the middle, with a spoke every 30°, and return their caption."""
+    step = _round_step(projection.reach, n_parts=3)
+    # A ring that is close to the rim is left out.
+    angles = np.arange(step, projection.reach - 0.4 * step, step).tolist()
+    radii = np.array([projection.distance(angle) for angle in angles])
+    spoke_ends = page_directions(np.arange(0, 180, 30)) * projection.radius
+    rings = [_UNIT_CIRCLE * radius for radius in radii]
+    draw_grid_lines(ax, rings + [np.stack([end, -end]) for end in spoke_ends])
 
-
-def _ring_label(lens: Projection, angle: float) -> str:
-    if not _is_from_level(lens):
-        return f"{angle:.6g}°"
-    return f"{'−' if lens.lat < 0 else ''}{90 - angle:.6g}°"
-
-
-def _rings(lens: Projection, labels: Labels, draw_lines: Any) -> str:
-    """Draw rings about the middle with their spokes, and say what they are."""
-    step = round_step(lens.reach, 3)
-    angles = np.arange(step, lens.reach - 0.4 * step, step).tolist()
-    radii = np.array([lens.distance(angle) for angle in angles])
-    spokes = [np.stack([end, -end]) * lens.radius for end in _CIRCLE[:360:60]]
-    draw_lines([_CIRCLE * radius for radius in radii] + spokes)
-    places = (_SLANTS * lens.mirror)[:, None] * radii[:, None]
-    names = [_ring_label(lens, angle) for angle in angles]
-    labels.inside(names, places, tolerance=5e-4, **grid_label_look())
-    measure = "inclination" if _is_from_level(lens) else "angle from the middle"
+    anchors = (_LABEL_DIRECTIONS * projection.mirror)[:, None] * radii[:, None]
+    texts = [_ring_label(projection, angle) for angle in angles]
+    labels.inside(texts, anchors, tolerance=LABEL_TOLERANCE, **grid_label_look())
+    measure = "inclination" if _rings_give_inclination(projection) else "angle from the middle"
     return StandingSentence(f"Rings are {step:g}° apart, and give the {measure}.")
 
 
-def _stereonet(lens: Projection, step: float) -> list[Array]:
-    """Return the great and small circles about the page's vertical, as far as they show."""
-    span = 180 if lens.reach == 90 else min(1.5 * lens.reach, 90)
-    along, count = np.linspace(-span, span, 361), int(min(span, 90) / step)
-    steps = step * np.arange(-count, count + 1)
-    great = [unit_vectors(lon, along) for lon in steps[steps > -90]]
-    small = [unit_vectors(along, lat) for lat in steps[np.abs(steps) < 90]]
-    return [lens.curve(circle @ lens.basis[[2, 0, 1]])[0] for circle in great + small]
+def _rings_give_inclination(projection: Projection) -> bool:
+    """Return whether rings are counted from the horizontal, as geologists read them."""
+    return projection.marks.frame == "ned" and abs(projection.lat) == 90
 
 
-def _marks(ax: Axes, lens: Projection, labels: Labels, only_inside: bool) -> None:
-    """Mark the frame's axes: where they are, or on a zoom's rim in their direction."""
-    on_rim: list[Array] = []
-    local = _MARKED @ lens.basis.T
-    look: dict[str, Any] = {"fontsize": style.font("label"), "gid": "mark"}
-    for index in np.argsort(-local[:, 2], kind="stable"):
-        word, height = MARKS[lens.marks.frame][index], local[index, 2]
-        at = lens.points(_MARKED[[index]])[0][0]
-        distance = np.hypot(*at) / lens.radius
-        # A mark near the middle would sit on the data, and the rim's say enough.
-        if (
-            not word
-            or distance < 0.15
-            or height < (-0.26 if lens.roll or lens.reach < 90 else -0.1)
-        ):
-            continue
-        outward = at / (distance * lens.radius)
-        if distance < 0.85 and height > 0:
-            cross: Any = {
-                "marker": "+",
-                "ms": 3.5,
-                "mew": 0.5,
-                "color": style.foreground(),
-                "zorder": 6,
-            }
-            sides = np.vstack([outward * lens.mirror, _SLANTS[:4]])
-            places = np.broadcast_to(at, (len(sides), 1, 2))
-            (label,) = labels.inside([word], places, sides, tolerance=0.01, **look)
-            label.symbol = ax.add_line(Line2D(at[:1], at[1:], **cross))
-        elif not only_inside and height <= 0.9 and all(outward @ o <= 0.9 for o in on_rim):
-            on_rim.append(outward)
-            # Two axes are enough to tell how a small disc lies.
-            least = NEEDS_ROOM if index in (2, 3, 5) else NEEDS_LITTLE_ROOM
-            labels.on_rim(word, outward * lens.radius, outward * lens.mirror, least, **look)
+def _ring_label(projection: Projection, angle: float) -> str:
+    """Return the label of the ring that is at an angle in degrees from the middle."""
+    if not _rings_give_inclination(projection):
+        return f"{angle:.6g}°"
+    sign = "−" if projection.lat < 0 else ""
+    return f"{sign}{90 - angle:.6g}°"
+
+
+def _draw_stereonet(ax: Any, projection: Projection) -> str:
+    """Draw the great and small circles about the page's vertical, and return their caption."""
+    if projection.reach == 90:
+        step = 10.0
+        span = 180.0
+    else:
+        step = _round_step(projection.reach, n_parts=6)
+        span = min(1.5 * projection.reach, 90)
+    n_each_side = int(min(span, 90) / step)
+    angles = step * np.arange(-n_each_side, n_each_side + 1)
+    along = np.linspace(-span, span, 361)
+    great_circles = [unit_vectors(lon, along) for lon in angles[angles > -90]]
+    small_circles = [unit_vectors(along, lat) for lat in angles[np.abs(angles) < 90]]
+    # The circles are those of a globe whose origin is at the middle, with its pole up the page.
+    to_frame = projection.basis[[2, 0, 1]]
+    lines = [projection.curve(circle @ to_frame)[0] for circle in great_circles + small_circles]
+    draw_grid_lines(ax, lines)
+    return StandingSentence(f"The lines of the net are {step:g}° apart.")
+
+
+def _round_step(reach: float, n_parts: int) -> float:
+    """Return a round step in degrees that divides a reach into about `n_parts`, if possible evenly."""
+    steps = np.outer(10.0 ** np.arange(-6, 2), [1, 2, 3, 5]).ravel()
+    parts = reach / steps
+    is_uneven = np.abs(parts - parts.round()) > 1e-6
+    misfit = np.abs(np.log(parts / n_parts)) + np.where(is_uneven, 0.5, 0)
+    return float(steps[misfit.argmin()])

@@ -1,4 +1,9 @@
-"""Where a direction lands on the page: a hemisphere, seen through an azimuthal projection."""
+"""Where a direction lands on the page: a hemisphere, seen through an azimuthal projection.
+
+`Projection` does the arithmetic on unit vectors. Its positions are the coordinates of the cartopy
+projection that `crs.py` makes for the axes, so users can add their own artists by longitude and
+latitude. `world_map.py` has the same interface for maps of the whole sphere.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,86 +11,79 @@ from typing import Any, NamedTuple
 
 import cartopy.crs as ccrs
 import numpy as np
-from shapely import LinearRing
 
 from ...core.geometry import Array, normalise, turn
 from ...directions.marks import Marks
 from ...messages import check_choice
+from .crs import EqualAreaDisc, OrthographicDisc, RolledDisc, StereographicDisc, sphere
 
-# A globe of another size would break users' transform=PlateCarree().
-EARTH_RADIUS = 6378137.0
+# The frames that are drawn as globes, with meridians and parallels.
+GLOBE_FRAMES = ("geographic", "celestial")
 # Directions this close to the limb count as visible, so that rounding does not scatter them.
-_ON_THE_LIMB = 1e-9
+_LIMB_TOLERANCE = 1e-9
+# The Earth's flattening, which cartopy has by default, moves a position by less than this fraction
+# of the disc's radius.
+_FLATTENING_TOLERANCE = 0.006
 
 
-def sphere() -> ccrs.Globe:
-    """Return the globe that cartopy is to take the directions for."""
-    return ccrs.Globe(ellipse=None, semimajor_axis=EARTH_RADIUS, semiminor_axis=EARTH_RADIUS)
+class _Azimuthal(NamedTuple):
+    """One way to flatten a hemisphere.
 
+    Attributes
+    ----------
+    crs_class : type
+        Its cartopy projection.
+    proj_name : str
+        Its name in PROJ.
+    power : float
+        A direction at the height h over the page lands at (1 + h)**-power times its shadow on the
+        page, in units of the disc's radius.
+    """
 
-class _Disc(ccrs.Projection):
-    """A hemisphere with a smooth outline; cartopy's own 60-gon clips points near the limb."""
-
-    radius: float
-
-    @property
-    def boundary(self) -> LinearRing:
-        round_it = np.linspace(0, -2 * np.pi, 721)[:-1]
-        # Just inside the limb, where every projection can still be inverted.
-        return LinearRing(
-            self.radius * (1 - 1e-9) * np.stack([np.cos(round_it), np.sin(round_it)], 1)
-        )
-
-    @property
-    def x_limits(self) -> tuple[float, float]:
-        return -self.radius, self.radius
-
-    y_limits = x_limits
-
-
-class _Orthographic(_Disc, ccrs.Orthographic):
-    radius = EARTH_RADIUS
-
-
-class _EqualArea(_Disc, ccrs.LambertAzimuthalEqualArea):
-    radius = EARTH_RADIUS * 2**0.5
-
-
-class _Stereographic(_Disc, ccrs.Stereographic):
-    radius = EARTH_RADIUS * 2
-
-
-class _Rolled(_Disc):
-    """One of those, turned about its middle: the polar aspect of a globe with its pole there."""
-
-    def __init__(self, lens: "Projection", globe: ccrs.Globe) -> None:
-        self.radius, self.threshold = lens.full_radius, lens.radius / 200
-        pole = {"o_lat_p": lens.lat, "lon_0": lens.lon + 180, "o_lon_p": 180 - lens.roll}
-        name = PROJECTIONS[lens.name].proj_name
-        super().__init__(
-            list({"proj": "ob_tran", "o_proj": name, "lat_0": 90, **pole}.items()), globe
-        )
-
-
-class _Projection(NamedTuple):
-    crs: Any
+    crs_class: Any
     proj_name: str
-    # A direction at height h over the page lands at (1 + h)**-power times its shadow on it.
     power: float
 
 
 PROJECTIONS = {
-    "orthographic": _Projection(_Orthographic, "ortho", 0.0),
-    "equal-area": _Projection(_EqualArea, "laea", 0.5),
-    "stereographic": _Projection(_Stereographic, "stere", 1.0),
+    "orthographic": _Azimuthal(OrthographicDisc, "ortho", 0.0),
+    "equal-area": _Azimuthal(EqualAreaDisc, "laea", 0.5),
+    "stereographic": _Azimuthal(StereographicDisc, "stere", 1.0),
 }
+
+
+def unit_vectors(lon: Any, lat: Any) -> Array:
+    """Return the directions, as ... × 3, at longitudes and latitudes in degrees."""
+    lon, lat = np.radians(np.broadcast_arrays(lon, lat))
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def lon_lat(vectors: Array) -> tuple[Array, Array]:
+    """Return the longitudes and latitudes, in degrees, of vectors of ... × 3."""
+    x, y, z = np.moveaxis(vectors, -1, 0)
+    return np.degrees(np.arctan2(y, x)), np.degrees(np.arctan2(z, np.hypot(x, y)))
 
 
 @dataclass(frozen=True)
 class Projection:
-    """A projection centred on a longitude and latitude, in degrees, of the data's frame.
+    """A hemisphere, or a cap of it, that is flattened into a disc.
 
-    It is turned by `roll` from north up, and shows the directions within `reach` of its middle.
+    Positions on the disc are in the metres of cartopy's projection, with (0, 0) in the middle.
+
+    Attributes
+    ----------
+    name : str
+        A key of `PROJECTIONS`.
+    lon, lat : float
+        The direction at the middle of the disc, in degrees of the data's frame.
+    marks : Marks
+        Whether the directions are axes, and their frame.
+    roll : float
+        The angle in degrees by which the disc is turned from having the frame's z along its y.
+    reach : float
+        The angle in degrees from the middle to the rim.
+    turned_over : bool
+        Whether the disc is seen from the other side than is usual in its frame.
     """
 
     name: str
@@ -94,144 +92,180 @@ class Projection:
     marks: Marks
     roll: float = 0.0
     reach: float = 90.0
-    # Whether it is seen from the other side than is usual in its frame.
     turned_over: bool = False
 
     @classmethod
     def facing(cls, direction: Array, projection: str, marks: Marks) -> "Projection":
-        """Look at a direction."""
+        """Return the projection of a given name that has a direction at its middle."""
         check_choice("projection", projection, [*PROJECTIONS, "mollweide"])
-        x, y, z = direction
-        lon, lat = np.degrees([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))])
+        lon, lat = map(float, lon_lat(np.asarray(direction)))
         if abs(lat) > 90 - 1e-9:
             # At a pole the central meridian decides which way is up: north in "ned", else y.
-            lat = np.copysign(90, lat)
-            upright = {"ned": 0 if lat > 0 else 180, "xyz": -90 if lat > 0 else 90}
-            lon = upright.get(marks.frame, 0)
-        return cls(projection, float(lon), float(lat), marks)
+            lat = 90.0 if lat > 0 else -90.0
+            if marks.frame == "ned":
+                lon = 0.0 if lat > 0 else 180.0
+            else:
+                lon = -lat if marks.frame == "xyz" else 0.0
+        return cls(projection, lon, lat, marks)
 
     @classmethod
-    def of(cls, ax: Any, marks: Marks) -> "Projection | None":
-        """Look as the user's axes do, if they show a hemisphere just as this class would."""
+    def matching(cls, ax: Any, marks: Marks) -> "Projection | None":
+        """Return the projection of the user's axes, if they show a hemisphere as this class would.
+
+        Any other cartopy axes, and those whose extent the user has cropped, give None.
+        """
         crs = getattr(ax, "projection", None)
-        names = {projection.proj_name: name for name, projection in PROJECTIONS.items()}
+        names = {azimuthal.proj_name: name for name, azimuthal in PROJECTIONS.items()}
         if crs is None or crs.proj4_params.get("proj") not in names:
             return None
         is_cropped = np.ptp(ax.get_xlim()) < 0.99 * np.ptp(crs.x_limits)
         if is_cropped and not ax.get_autoscale_on():
             return None
         params = crs.proj4_params
-        lens = cls(names[params["proj"]], params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
-        ours = np.array([[0, 0], [0.5, 0], [0, 0.5]]) * lens.radius
-        x, y, z = lens.directions(ours).T
-        theirs = crs.transform_points(
-            crs.as_geodetic(), *np.degrees([np.arctan2(y, x), np.arcsin(z.clip(-1, 1))])
-        )
-        # The Earth's flattening, which cartopy has by default, moves them by less.
-        allowed = np.array([1e-6, 0.006, 0.006]) * lens.radius
-        return lens if (np.abs(theirs[:, :2] - ours).max(axis=1) <= allowed).all() else None
+        name = names[params["proj"]]
+        projection = cls(name, params.get("lon_0", 0.0), params.get("lat_0", 0.0), marks)
+
+        # A false origin or another scale shows in the middle, or halfway along one of the axes.
+        ours = np.array([[0, 0], [0.5, 0], [0, 0.5]]) * projection.radius
+        theirs = crs.transform_points(crs.as_geodetic(), *lon_lat(projection.directions(ours)))
+        errors = np.abs(theirs[:, :2] - ours).max(axis=1) / projection.radius
+        is_same = errors[0] <= 1e-6 and (errors[1:] <= _FLATTENING_TOLERANCE).all()
+        return projection if is_same else None
 
     def crs(self) -> ccrs.Projection:
-        """Return the cartopy projection."""
-        if self.roll:
-            return _Rolled(self, sphere())
-        return PROJECTIONS[self.name].crs(
-            central_longitude=self.lon, central_latitude=self.lat, globe=sphere()
+        """Return the cartopy projection for the axes."""
+        azimuthal = PROJECTIONS[self.name]
+        if not self.roll:
+            return azimuthal.crs_class(
+                central_longitude=self.lon, central_latitude=self.lat, globe=sphere()
+            )
+        return RolledDisc(
+            azimuthal.proj_name,
+            self.lon,
+            self.lat,
+            self.roll,
+            radius=self.full_radius,
+            threshold=self.radius / 200,
         )
 
     @property
     def full_radius(self) -> float:
-        """The hemisphere's radius, in the projection's metres."""
-        return PROJECTIONS[self.name].crs.radius
+        """The radius of the whole hemisphere, in the projection's metres."""
+        return PROJECTIONS[self.name].crs_class.radius
 
     @property
     def radius(self) -> float:
-        """The disc's radius, in the same."""
+        """The radius of the disc, which ends at `reach`, in the projection's metres."""
         return self.distance(self.reach)
 
     @property
     def limits(self) -> Array:
-        """The picture's range along x and along y."""
+        """The range of positions, as [[x low, x high], [y low, y high]]."""
         return np.array([[-1, 1], [-1, 1]]) * self.radius
 
     @property
     def ends(self) -> tuple[int, ...]:
-        """The signs with which a direction is drawn."""
+        """The signs with which each direction is drawn. A disc shows an axis only once."""
         return (1,)
 
     @property
     def sides(self) -> list[bool]:
-        """Whether each side that shows is the far one."""
+        """For each side of the sphere that is drawn, whether it is the far one."""
         return [False, True] if self.reach == 90 and not self.marks.axial else [False]
-
-    def distance(self, degrees: float) -> float:
-        """Return how far from the middle a direction at this angle to it lands."""
-        angle, power = np.radians(degrees), PROJECTIONS[self.name].power
-        return float(self.full_radius * np.sin(angle) * (1 + np.cos(angle)) ** -power)
-
-    def shows(self, vectors: Array) -> Array:
-        """Say which directions are on the disc. A zoom has no far side."""
-        height = vectors @ self.basis[2]
-        within = (np.abs(height) if self.marks.axial else height) >= np.cos(np.radians(self.reach))
-        return within | (self.reach == 90)
-
-    def with_axes(self, axial: bool) -> "Projection":
-        """Return the same lens for axes, or for directed vectors."""
-        return replace(self, marks=replace(self.marks, axial=axial))
-
-    def with_up(self, up: Array) -> "Projection":
-        """Return the lens rolled so that the projection's y points toward a direction."""
-        east, north, _ = replace(self, roll=0).basis
-        return replace(self, roll=round(float(np.degrees(np.arctan2(-up @ east, up @ north))), 9))
 
     @property
     def mirror(self) -> Array:
-        """The sign of each projected axis on the page. Nets and the sky are seen from inside."""
-        usual = np.array({"ned": [1, -1], "celestial": [-1, 1]}.get(self.marks.frame, [1, 1]))
-        return usual * [-1 if self.turned_over else 1, 1]
+        """The signs of the projection's x and y on the page, where right and up are positive.
+
+        Stereonets and the sky are seen from inside the sphere.
+        """
+        signs = {"ned": [1, -1], "celestial": [-1, 1]}.get(self.marks.frame, [1, 1])
+        return np.array(signs) * [-1 if self.turned_over else 1, 1]
 
     @cached_property
     def basis(self) -> Array:
-        """The directions along the projection's x and y, and the one at its centre."""
-        lon, lat = np.radians([self.lon, self.lat])
+        """Three unit vectors as rows: along the projection's x, along its y, and at its middle."""
+        middle = unit_vectors(self.lon, self.lat)
+        lon = np.radians(self.lon)
         east = np.array([-np.sin(lon), np.cos(lon), 0])
-        ahead = np.array([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-        east = turn(east, ahead, np.radians(self.roll))
-        return np.stack([east, np.cross(ahead, east), ahead])
+        along_x = turn(east, middle, np.radians(self.roll))
+        return np.stack([along_x, np.cross(middle, along_x), middle])
 
-    def _flatten(self, local: Array, far: Array) -> Array:
-        # A far direction shows through the sphere; a far axis is drawn by its other end.
-        scale = self.full_radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.name].power
-        return local[:, :2] * np.where(far & self.marks.axial, -scale, scale)[:, None]
+    def with_axes(self, axial: bool) -> "Projection":
+        """Return the same projection for axes, or for directed vectors."""
+        return replace(self, marks=replace(self.marks, axial=axial))
+
+    def with_up(self, up: Array) -> "Projection":
+        """Return the projection rolled so that its y points toward a direction."""
+        east, north, _ = replace(self, roll=0).basis
+        roll = np.degrees(np.arctan2(-up @ east, up @ north))
+        return replace(self, roll=round(float(roll), 9))
+
+    def distance(self, degrees: float) -> float:
+        """Return how far from the middle a direction at this angle to it lands, in metres."""
+        angle = np.radians(degrees)
+        power = PROJECTIONS[self.name].power
+        return float(self.full_radius * np.sin(angle) * (1 + np.cos(angle)) ** -power)
+
+    def shows(self, vectors: Array) -> Array:
+        """Return which unit vectors of ... × 3 are on the disc. A zoom has no far side."""
+        heights = vectors @ self.basis[2]
+        if self.marks.axial:
+            heights = np.abs(heights)
+        return (heights >= np.cos(np.radians(self.reach))) | (self.reach == 90)
 
     def points(self, vectors: Array) -> tuple[Array, Array]:
-        """Return the projected positions, and which directions are on the far side."""
+        """Return the positions (n × 2) of unit vectors (n × 3), and which are on the far side.
+
+        No axis is on the far side, since it is drawn by its nearer end.
+        """
         local = vectors @ self.basis.T
-        far = local[:, 2] < -_ON_THE_LIMB
-        return self._flatten(local, far), far & (not self.marks.axial)
+        is_far = local[:, 2] < -_LIMB_TOLERANCE
+        return self._flatten(local, is_far), is_far & (not self.marks.axial)
 
     def curve(self, vectors: Array) -> tuple[Array, Array]:
-        """Return a curve's near and far parts, each broken by NaN where it meets the limb."""
-        local = vectors @ self.basis.T
-        far = local[:, 2] < -_ON_THE_LIMB
-        cuts = np.flatnonzero(far[1:] != far[:-1])
-        before, after = local[cuts], local[cuts + 1]
-        limb = normalise(before * np.abs(after[:, 2:]) + after * np.abs(before[:, 2:]))
-        extra = np.stack([limb, np.full_like(limb, np.nan), limb], axis=1).reshape(-1, 3)
-        sides = np.stack([far[cuts], far[cuts], far[cuts + 1]], axis=1).reshape(-1)
-        at = np.repeat(cuts + 1, 3)
-        local, far = np.insert(local, at, extra, axis=0), np.insert(far, at, sides)
-        flat = self._flatten(local, far)
-        return flat[~far], flat[far & (self.reach == 90 or self.marks.axial)]
+        """Return the positions (n × 2) of a curve's near and far parts.
 
-    def directions(self, flat: Array, far: bool = False) -> Array:
-        """Return the directions at projected positions; those off the disc move to its rim."""
-        shadow = flat / self.full_radius
-        squared = np.minimum((shadow**2).sum(axis=-1), 1)
-        height = {
-            "orthographic": np.sqrt(1 - squared),
-            "equal-area": 1 - squared,
-            "stereographic": (1 - squared) / (1 + squared),
-        }[self.name][..., None]
-        shadow = shadow * (1 + height) ** PROJECTIONS[self.name].power
-        return normalise(np.concatenate([shadow, -height if far else height], axis=-1)) @ self.basis
+        Each part runs right up to the limb, where a row of NaN breaks it.
+        """
+        local = vectors @ self.basis.T
+        is_far = local[:, 2] < -_LIMB_TOLERANCE
+        crossings = np.flatnonzero(is_far[1:] != is_far[:-1])
+        before = local[crossings]
+        after = local[crossings + 1]
+        on_limb = normalise(before * np.abs(after[:, 2:]) + after * np.abs(before[:, 2:]))
+
+        # Each crossing gets three more rows: the end of one piece, a break, and the next's start.
+        new_rows = np.stack([on_limb, np.full_like(on_limb, np.nan), on_limb], axis=1)
+        new_sides = np.stack([is_far[crossings], is_far[crossings], is_far[crossings + 1]], axis=1)
+        indices = np.repeat(crossings + 1, 3)
+        local = np.insert(local, indices, new_rows.reshape(-1, 3), axis=0)
+        is_far = np.insert(is_far, indices, new_sides.reshape(-1))
+
+        positions = self._flatten(local, is_far)
+        has_far_part = self.reach == 90 or self.marks.axial
+        return positions[~is_far], positions[is_far & has_far_part]
+
+    def directions(self, positions: Array, far: bool = False) -> Array:
+        """Return the unit vectors (... × 3) at positions (... × 2), on the near or the far side.
+
+        Positions beyond the hemisphere give directions on its limb.
+        """
+        scaled = positions / self.full_radius
+        squared_radii = np.minimum((scaled**2).sum(axis=-1, keepdims=True), 1)
+        if self.name == "orthographic":
+            heights = np.sqrt(1 - squared_radii)
+        elif self.name == "equal-area":
+            heights = 1 - squared_radii
+        else:
+            heights = (1 - squared_radii) / (1 + squared_radii)
+        shadows = scaled * (1 + heights) ** PROJECTIONS[self.name].power
+        local = np.concatenate([shadows, -heights if far else heights], axis=-1)
+        return normalise(local) @ self.basis
+
+    def _flatten(self, local: Array, is_far: Array) -> Array:
+        """Return the positions (n × 2) of unit vectors (n × 3) whose components are in `basis`."""
+        scales = self.full_radius * (1 + np.abs(local[:, 2])) ** -PROJECTIONS[self.name].power
+        # A far direction shows through the sphere, but a far axis is drawn by its other end.
+        scales = np.where(is_far & self.marks.axial, -scales, scales)
+        return local[:, :2] * scales[:, None]

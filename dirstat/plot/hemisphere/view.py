@@ -1,10 +1,12 @@
-"""From where each hemisphere is seen, and how closely."""
+"""Chooses each panel's projection: from where its hemisphere is seen, and how closely.
 
-import re
+The options `projection`, `view` and `zoom` decide, and the data fill in what they leave open.
+`projection.py` then places the directions, and `view_caption.py` puts the choice into words.
+"""
+
 from dataclasses import replace
-from functools import partial
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -14,223 +16,277 @@ from ...core.resampling.replicates import MIN_SAMPLE_SIZE
 from ...directions.constructors import as_directions
 from ...directions.marks import Marks
 from ...messages import check_choice, listing, warn
-from ..caption import StandingSentence
 from ..facets import Facets
 from ..options import Options
-from .projection import Projection
+from .projection import GLOBE_FRAMES, Projection
 from .world_map import WorldMap
 
-_POLE = np.array([0.0, 0.0, 1.0])
+_Z_AXIS = np.array([0.0, 0.0, 1.0])
 
-_ZOOMS = np.r_[
-    np.outer([1e-4, 1e-3, 0.01, 0.1, 1, 10], [1, 1.5, 2, 3, 4, 5, 6, 8]).ravel()[:-1], 90
-]
-# Data that fit this zoom are a speck on the whole hemisphere.
-_TOO_TIGHT = 10
+# The round angles in degrees from which a zoom is chosen: 0.0001 to 60, and the whole hemisphere.
+_ZOOM_SERIES = np.outer([1e-4, 1e-3, 0.01, 0.1, 1, 10], [1, 1.5, 2, 3, 4, 5, 6, 8]).ravel()
+_ZOOMS = np.append(_ZOOM_SERIES[_ZOOM_SERIES <= 60], 90)
+# Data that fit this zoom, in degrees, are a speck on the whole hemisphere, and get an inset.
+_MAX_INSET_REACH = 10
 # A direction with less height than this over the page, about 20°, looks to be on the rim. That is
-# also the share of uniform directions that are there. The shares below were chosen by eye: above
-# the first the rim is crowded, and above the second the data lie in the plane of the page.
-_RIM = 0.35
-_CROWDED_RIM, _LEVEL = 0.45, 0.75
+# also the proportion of uniform directions that are there.
+_RIM_HEIGHT = 0.35
+# The rim is crowded if it has more than this proportion of the directions. Chosen by eye.
+_CROWDED_RIM = 0.45
+# The directions lie in the plane of the page if the rim has this proportion. Chosen by eye.
+_PLANAR_RIM = 0.75
+# An axis cannot point up the page if its cosine to the middle is above this, or within 37°.
+_MAX_COSINE_OF_UP = 0.8
 
 
-def choose_lenses(facets: Facets, panels: list[list[int]], options: Options) -> list[Projection]:
-    """Return a lens for each panel's samples. All have one reach."""
-    view, zoom, marks = options.view, _checked_zoom(options.zoom), facets.marks
+def choose_projections(
+    facets: Facets, panels: list[list[int]], options: Options
+) -> list[Projection]:
+    """Return a projection for each panel, which is a list of samples. All have the same reach."""
+    zoom: Any = options.zoom
+    _check_zoom(zoom)
     if options.net is not None:
         check_choice("net", options.net, ("polar", "equatorial"))
-    look = partial(Projection.facing, projection=_name_of(options), marks=marks)
-    if _name_of(options) == "mollweide":
-        return _whole_spheres(facets, panels, options)
-    if isinstance(view, str) and view == "median":
-        lenses = [facing_data(facets, each, _name_of(options)) for each in panels]
-    elif isinstance(view, str) and view in ("upper", "lower"):
-        is_usual = (view == "lower") == (marks.frame == "ned")
-        lenses = [replace(look(_POLE if is_usual else -_POLE), turned_over=not is_usual)] * len(
-            panels
-        )
-    else:
-        ahead, *up = [_usual_view(facets)] if view is None else _given(view, marks)
-        lenses = [look(ahead)] * len(panels)
-        lenses = [each.with_up(up[0] * each.mirror[1]) for each in lenses] if up else lenses
+    name = default_projection(facets) if options.projection is None else options.projection
+    if name == "mollweide":
+        return _mollweide_maps(facets, panels, options)
+
+    projections = _whole_hemispheres(facets, panels, name, options.view)
     if zoom in (None, 90):
-        return lenses
-    reach = _reach(facets, panels, lenses)
-    if view is None:
+        return projections
+    reach = _reach_of_data(facets, panels, projections)
+    if options.view is None:
         # A zoom on the frame's pole may miss the data.
-        facing = [facing_data(facets, each, _name_of(options)) for each in panels]
-        closer = _reach(facets, panels, facing)
-        if reach > max(1.5 * closer, 0 if zoom == "auto" else zoom):
-            lenses, reach = facing, closer
-    return [replace(each, reach=reach if zoom == "auto" else zoom) for each in lenses]
+        centred = [_facing_samples(facets, samples, name) for samples in panels]
+        centred_reach = _reach_of_data(facets, panels, centred)
+        misses_data = zoom == "auto" or reach > zoom
+        if misses_data and reach > 1.5 * centred_reach:
+            projections = centred
+            reach = centred_reach
+    if zoom != "auto":
+        reach = zoom
+    return [replace(projection, reach=reach) for projection in projections]
 
 
-def _whole_spheres(facets: Facets, panels: list[list[int]], options: Options) -> list[Projection]:
-    """Return Mollweide maps, of which a view sets only the longitude in the middle."""
-    view = options.view
-    idle = ["zoom"] if options.zoom is not None else []
-    idle += ["net"] if options.net == "equatorial" else []
-    if view is None or (isinstance(view, str) and view in ("upper", "lower")):
-        idle += [] if view is None else ["view"]
-        # Right ascensions then fall from 24h to 0h across the map, as in a star atlas.
-        lons = [180.0 if facets.marks.frame == "celestial" else 0.0] * len(panels)
-    else:
-        is_median = isinstance(view, str) and view == "median"
-        middles = [
-            middle(facets, s) if is_median else _given(view, facets.marks)[0] for s in panels
-        ]
-        lons = [float(np.degrees(np.arctan2(y, x))) for x, y, _ in middles]
-    if idle:
-        warn(f"A Mollweide map shows the whole sphere, so {listing(idle)} had no effect.")
-    return [WorldMap.mollweide(lon, facets.marks) for lon in lons]
+def default_projection(facets: Facets) -> str:
+    """Return the name of the projection for data whose call names none.
 
-
-def describe_view(lenses: list[Projection]) -> str:
-    """Say how the panels' spheres are flattened, and from where they are seen."""
-    lens, frame = lenses[0], lenses[0].marks.frame
-    if isinstance(lens, WorldMap):
-        ends = ", which shows both ends of each axis" if lens.marks.axial else ""
-        name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", lens.name).title()
-        return StandingSentence(f"The map is in the {name} projection{ends}.")
-    poles = {"ned": ("the lower hemisphere", "the upper hemisphere")}.get(
-        frame, ("the northern hemisphere", "the southern hemisphere")
-    )
-    if any(not np.allclose(other.basis[2], lens.basis[2]) for other in lenses):
-        seen = "the hemisphere about each panel's own directions"
-    elif frame == "xyz":
-        axis = np.abs(lens.basis[2]).argmax()
-        ahead = ", ".join(f"{part:.2f}" for part in lens.basis[2].round(2) + 0.0)
-        is_on_axis = abs(lens.basis[2, axis]) > 1 - 1e-9
-        ahead = "xyz"[axis] if is_on_axis else f"({ahead})"
-        ahead = f"−{ahead}" if is_on_axis and lens.basis[2, axis] < 0 else ahead
-        seen = f"the hemisphere about {ahead}"
-    elif abs(lens.lat) == 90:
-        seen = poles[lens.lat < 0]
-    else:
-        lon, lat = {
-            "ned": ("declination", "inclination"),
-            "geographic": ("longitude", "latitude"),
-        }.get(frame, ("right ascension", "declination"))
-        seen = f"the hemisphere about {lon} {lens.lon % 360:.1f}°, {lat} {lens.lat:.1f}°"
-    return StandingSentence(f"The {lens.name} projection shows {seen.replace('-', '−')}.")
+    A mat gets the equal-area net of a pole figure. The orthographic projection would squeeze the
+    outer 20° of the hemisphere, where a mat lies, into the outer 6% of the radius.
+    """
+    return "equal-area" if _shape_on_rim(facets) == "mat" else "orthographic"
 
 
 def choose_insets(
-    facets: Facets, panels: list[list[int]], options: Options
+    facets: Facets, panels: list[list[int]], options: Options, name: str
 ) -> list[Projection | None]:
-    """Return a magnifying lens for each panel whose data are too tight to read."""
-    if options.zoom is not None or facets.is_girdle or _name_of(options) == "mollweide":
+    """Return a magnifying projection for each panel whose data are too tight to read, or None.
+
+    All insets have the same reach, and the projection of the given `name`.
+    """
+    if options.zoom is not None or facets.is_girdle or name == "mollweide":
         return [None] * len(panels)
-    lenses = [facing_data(facets, each, _name_of(options)) for each in panels]
-    reaches = [
-        _reach(facets, [each], [lens]) if facets.counts[each].sum() >= MIN_SAMPLE_SIZE else 90
-        for each, lens in zip(panels, lenses, strict=True)
-    ]
-    common = max((each for each in reaches if each <= _TOO_TIGHT), default=90)
+    insets = {}
+    for index, samples in enumerate(panels):
+        if facets.counts[samples].sum() < MIN_SAMPLE_SIZE:
+            continue
+        projection = _facing_samples(facets, samples, name)
+        reach = _reach_of_data(facets, [samples], [projection])
+        if reach <= _MAX_INSET_REACH:
+            insets[index] = replace(projection, reach=reach)
+    common_reach = max((inset.reach for inset in insets.values()), default=90)
     return [
-        replace(lens, reach=common) if own <= _TOO_TIGHT else None
-        for lens, own in zip(lenses, reaches, strict=True)
+        replace(insets[index], reach=common_reach) if index in insets else None
+        for index in range(len(panels))
     ]
 
 
-def _reach(facets: Facets, panels: list[list[int]], lenses: list[Projection]) -> float:
-    """Return a round angle that holds all but the stragglers of every sample."""
-    widest = 0.0
-    for samples, lens in zip(panels, lenses, strict=True):
-        for sample in samples:
-            if len(points := facets.subsample(sample)):
-                angles = np.degrees(angle_between(points, lens.basis[2], facets.marks.axial))
-                core, most = np.quantile(angles, [0.75, 0.97], method="higher")
-                widest = max(widest, 1.1 * min(most, 2.5 * core))
-    return float(_ZOOMS[min(widest, 90) <= _ZOOMS][0]) if widest > 1e-9 else 90.0
-
-
-def facing_data(facets: Facets, samples: list[int], projection: str) -> Projection:
-    """Return a lens on some samples' centres, turned like those on other such samples."""
-    marks, direction = facets.marks, middle(facets, samples)
-    overall = middle(facets, list(range(facets.n_samples)))
-    # Like axes are seen from one end, or their panels would be mirror images.
-    direction = -direction if marks.axial and direction @ overall < -1e-9 else direction
-    lens = Projection.facing(direction, projection, marks)
-    x, y, z = np.eye(3)
-    ups = {"xyz": [z, y, x], "ned": [z, -x, -y]}.get(
-        marks.frame, [z, Projection.facing(overall, projection, marks).basis[1]]
-    )
-    # One axis is up in all panels, if any is far enough from every centre.
-    for centers in (np.vstack([facets.centers, direction]), direction[None]):
-        for up in ups:
-            if np.nanmax(np.abs(centers @ up)) < 0.8:
-                return lens.with_up(up)
-    return lens
-
-
-def _usual_view(facets: Facets) -> Array:
-    """Return the frame's pole, unless the data would be hard to see from there."""
-    frame, everything = facets.marks.frame, list(range(facets.n_samples))
-    if frame in ("geographic", "celestial"):
-        return middle(facets, everything)
-    points = facets.subsample(everything)
-    if frame == "ned" or len(points) < MIN_SAMPLE_SIZE:
-        return _POLE
-    along = middle(facets, everything)
-    from_above, end_on = np.mean(np.abs(points @ np.transpose([_POLE, along])) < _RIM, axis=0)
-    _, second, first = np.linalg.eigvalsh(points.T @ points)
-    if from_above >= _LEVEL and second >= first / 4:
-        # A level mat or cross-ply is seen from above at a slant, between x and y.
-        return np.array([1, -1, np.sqrt(2)]) / 2
-    if from_above > _CROWDED_RIM and end_on < from_above / 2 and second < first / 1.5:
-        return along * np.sign(along[np.abs(along).argmax()]) if facets.marks.axial else along
-    return _POLE
-
-
-def _given(view: Any, marks: Marks) -> Array:
-    """Return the direction at the middle, and perhaps the one that is up the page."""
-    bare = view.drop_vars("axial", errors="ignore") if hasattr(view, "drop_vars") else view
-    if not isinstance(bare, str) and (
-        np.size(bare) == 3 or (np.shape(bare) == (2, 3) and bare is view)
-    ):
-        directions = as_directions(bare, marks, "view", "row").values.reshape(-1, 3)
-        if np.isfinite(directions).all():
-            return directions
-    raise ValueError(
-        f"view must be 'upper', 'lower', 'median' or one direction, not {view!r}. A direction is "
-        f"a vector, such as "
-        "[0, 0, -1], or a result of dirstat.from_angles."
-    )
-
-
-def middle(facets: Facets, samples: list[int]) -> Array:
-    """Return a direction from which all these samples' centres show well."""
-    centers, counts = facets.centers[samples], facets.counts[samples]
+def middle(facets: Facets, samples: list[int] | None = None) -> Array:
+    """Return a unit vector from which the centres of some samples, or of all, show well."""
+    if samples is None:
+        samples = list(range(facets.n_samples))
+    centers = facets.centers[samples]
+    counts = facets.counts[samples]
     if np.isnan(centers[:, 0]).all():
-        # A picture with no centres faces its points.
+        # A plot with no centres faces its points.
         centers = facets.subsample(samples)
         counts = np.ones(len(centers))
-    known = ~np.isnan(centers[:, 0])
-    if not known.any():
-        return _POLE
-    centers, counts = centers[known], counts[known]
-    axis = eigen(((centers.T * counts) @ centers)[None])[1][0, 0]
+    is_known = ~np.isnan(centers[:, 0])
+    if not is_known.any():
+        return _Z_AXIS
+    centers = centers[is_known]
+    counts = counts[is_known]
+
+    _, eigenvectors = eigen(((centers.T * counts) @ centers)[None])
+    principal_axis = eigenvectors[0, 0]
     if facets.marks.axial or facets.is_girdle:
-        return canonical_axes(axis)
+        return canonical_axes(principal_axis)
     resultant = counts @ centers / counts.sum()
-    return normalise(
-        resultant if resultant @ resultant > 0.25 else np.copysign(1, resultant @ axis) * axis
-    )
+    if np.linalg.norm(resultant) > 0.5:
+        return normalise(resultant)
+    # The centres nearly cancel, as two polarities do, so face the end that has more of them.
+    return normalise(np.copysign(1, resultant @ principal_axis) * principal_axis)
 
 
-def _checked_zoom(zoom: Any) -> Any:
-    if (
-        zoom is None
-        or (isinstance(zoom, str) and zoom == "auto")
-        or (isinstance(zoom, Real) and 0 < float(zoom) <= 90)
-    ):
-        return zoom
+def _whole_hemispheres(
+    facets: Facets, panels: list[list[int]], name: str, view: Any
+) -> list[Projection]:
+    """Return each panel's projection for a value of the option `view`, before any zoom."""
+    marks = facets.marks
+    if _is_one_of(view, "median"):
+        return [_facing_samples(facets, samples, name) for samples in panels]
+    if view is None:
+        projection = Projection.facing(_default_view(facets), name, marks)
+    elif _is_one_of(view, "upper", "lower"):
+        # z points down in "ned", and up in the other frames.
+        faces_z = (view == "lower") == (marks.frame == "ned")
+        projection = Projection.facing(_Z_AXIS if faces_z else -_Z_AXIS, name, marks)
+        projection = replace(projection, turned_over=not faces_z)
+    else:
+        directions = _view_directions(view, marks)
+        projection = Projection.facing(directions[0], name, marks)
+        if len(directions) == 2:
+            projection = projection.with_up(directions[1] * projection.mirror[1])
+    return [projection] * len(panels)
+
+
+def _mollweide_maps(facets: Facets, panels: list[list[int]], options: Options) -> list[Projection]:
+    """Return a Mollweide map for each panel. A view sets only the longitude in its middle."""
+    view = options.view
+    ignored = []
+    if options.zoom is not None:
+        ignored.append("zoom")
+    if options.net == "equatorial":
+        ignored.append("net")
+    if _is_one_of(view, "upper", "lower"):
+        ignored.append("view")
+        view = None
+
+    if view is None:
+        # Right ascensions then fall from 24h to 0h across the map, as in a star atlas.
+        longitudes = [180.0 if facets.marks.frame == "celestial" else 0.0] * len(panels)
+    elif _is_one_of(view, "median"):
+        longitudes = [_longitude(middle(facets, samples)) for samples in panels]
+    else:
+        longitudes = [_longitude(_view_directions(view, facets.marks)[0])] * len(panels)
+    if ignored:
+        warn(f"A Mollweide map shows the whole sphere, so {listing(ignored)} had no effect.")
+    return [WorldMap.mollweide(longitude, facets.marks) for longitude in longitudes]
+
+
+def _longitude(direction: Array) -> float:
+    """Return a vector's longitude in degrees."""
+    return float(np.degrees(np.arctan2(direction[1], direction[0])))
+
+
+def _default_view(facets: Facets) -> Array:
+    """Return the direction at the middle of the disc when the call gives no `view`.
+
+    Globes face their data, and the other frames z. But in "xyz" a cluster near the x-y plane is
+    seen end on, since along z it would be split between opposite sides of the rim.
+    """
+    frame = facets.marks.frame
+    if frame in GLOBE_FRAMES:
+        return middle(facets)
+    if frame == "ned" or _shape_on_rim(facets) != "cluster":
+        return _Z_AXIS
+    center = middle(facets)
+    if facets.marks.axial:
+        # Face the positive end of the nearest coordinate axis.
+        return center * np.sign(center[np.abs(center).argmax()])
+    return center
+
+
+def _shape_on_rim(facets: Facets) -> Literal["mat", "cluster"] | None:
+    """Return the shape of directions that crowd the rim when seen along z, or None if they do not.
+
+    A cluster is much clearer when seen end on. A mat, or a cross-ply, spreads along the rim.
+    """
+    if facets.marks.frame in GLOBE_FRAMES:
+        return None
+    points = facets.subsample(list(range(facets.n_samples)))
+    if len(points) < MIN_SAMPLE_SIZE:
+        return None
+    on_rim_along_z = np.mean(np.abs(points[:, 2]) < _RIM_HEIGHT)
+    if on_rim_along_z <= _CROWDED_RIM:
+        return None
+    _, second, largest = np.linalg.eigvalsh(points.T @ points)
+    if on_rim_along_z >= _PLANAR_RIM and second >= largest / 4:
+        return "mat"
+    on_rim_end_on = np.mean(np.abs(points @ middle(facets)) < _RIM_HEIGHT)
+    is_cluster = on_rim_end_on < on_rim_along_z / 2 and second < largest / 1.5
+    return "cluster" if is_cluster else "mat"
+
+
+def _facing_samples(facets: Facets, samples: list[int], name: str) -> Projection:
+    """Return a projection that faces some samples' centres, turned like those of other panels."""
+    marks = facets.marks
+    direction = middle(facets, samples)
+    overall = middle(facets)
+    if marks.axial and direction @ overall < -1e-9:
+        # Similar axes are seen from the same end, or their panels would be mirror images.
+        direction = -direction
+    projection = Projection.facing(direction, name, marks)
+
+    x, y, z = np.eye(3)
+    if marks.frame == "xyz":
+        candidates = [z, y, x]
+    elif marks.frame == "ned":
+        candidates = [z, -x, -y]
+    else:
+        candidates = [z, Projection.facing(overall, name, marks).basis[1]]
+    # One axis is up in all panels, if any is far enough from every centre.
+    for centers in (np.vstack([facets.centers, direction]), direction[None]):
+        for up in candidates:
+            if np.nanmax(np.abs(centers @ up)) < _MAX_COSINE_OF_UP:
+                return projection.with_up(up)
+    return projection
+
+
+def _reach_of_data(facets: Facets, panels: list[list[int]], projections: list[Projection]) -> float:
+    """Return a round angle from the middle, in degrees, that holds all but each sample's strays."""
+    widest = 0.0
+    for samples, projection in zip(panels, projections, strict=True):
+        for sample in samples:
+            points = facets.subsample(sample)
+            if not len(points):
+                continue
+            angles = np.degrees(angle_between(points, projection.basis[2], facets.marks.axial))
+            upper_quartile, nearly_all = np.quantile(angles, [0.75, 0.97], method="higher")
+            # The quartile limits the reach where more than 3% are strays. A tenth is the margin.
+            widest = max(widest, 1.1 * min(nearly_all, 2.5 * upper_quartile))
+    if widest <= 1e-9:
+        return 90.0
+    return float(_ZOOMS[np.searchsorted(_ZOOMS, min(widest, 90))])
+
+
+def _view_directions(view: Any, marks: Marks) -> Array:
+    """Return the user's `view` as rows: the middle, and perhaps the direction up the page."""
+    is_labelled = hasattr(view, "drop_vars")
+    # A view has one end, whether or not it was made as an axis.
+    values = view.drop_vars("axial", errors="ignore") if is_labelled else view
+    if not isinstance(values, str):
+        is_pair = not is_labelled and np.shape(values) == (2, 3)
+        if is_pair or np.size(values) == 3:
+            directions = as_directions(values, marks, "view", "row").values.reshape(-1, 3)
+            if np.isfinite(directions).all():
+                return directions
     raise ValueError(
-        "zoom must be 'auto', or the angle from the middle to the rim in degrees, "
-        f"above 0 and up to 90, not {zoom!r}."
+        f"view must be 'upper', 'lower', 'median' or one direction, not {view!r}. A direction is "
+        "a vector, such as [0, 0, -1], or a result of dirstat.from_angles."
     )
 
 
-def _name_of(options: Options) -> str:
-    return options.projection or "orthographic"
+def _is_one_of(value: Any, *choices: str) -> bool:
+    """Return whether an option's value, which may be an array, is one of some strings."""
+    return isinstance(value, str) and value in choices
+
+
+def _check_zoom(zoom: Any) -> None:
+    """Refuse a `zoom` that is neither None, "auto" nor an angle of up to 90°."""
+    is_angle = isinstance(zoom, Real) and 0 < float(zoom) <= 90
+    if not (zoom is None or is_angle or _is_one_of(zoom, "auto")):
+        raise ValueError(
+            "zoom must be 'auto', or the angle from the middle to the rim in degrees, "
+            f"above 0 and up to 90, not {zoom!r}."
+        )

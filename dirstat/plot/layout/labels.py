@@ -1,278 +1,403 @@
-"""Labels on and round a disc, which go where they hide nothing or else give way."""
+"""Labels on and round a panel, which go where they hide nothing or else are left out.
 
+Their places are chosen whenever the figure is drawn, since they depend on the panel's size.
+`occupancy.py` knows what is in the way, and `names.py` places the names of points.
+"""
+
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.collections import PathCollection
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.text import Annotation, Text
+from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from ...core.geometry import Array
 from .. import style
 from ..text import size_of
-from .sizing import nominal_size, pixels_per_point, state_of
+from .names import place_name
+from .occupancy import (
+    GAP,
+    Occupancy,
+    boxes_about,
+    in_points,
+    inset_boxes,
+    is_in_view,
+    offsets_beside,
+    overlaps,
+    padded,
+    text_boxes,
+)
+from .sizing import find_state, nominal_size, pixels_per_point, state_of
 
-# How large a panel must be for a label, in the label's font sizes. Chosen by eye.
-NEEDS_LITTLE_ROOM, NEEDS_ROOM = 9, 15
-# Between a label and the rim or its neighbours, in points.
-_GAP = 2.5
+# How large a panel must be for an important label, in the label's font sizes. Chosen by eye.
+NEEDS_LITTLE_ROOM = 9
+# The same, for a label that a small panel can do without.
+NEEDS_ROOM = 15
+# The id of a grid's labels. They stand in the same place in all of a figure's similar panels.
+GRID_LABEL_ID = "ring"
+# Labels lie over the data.
+_ZORDER = 6
+# Of the free places, a label takes the one with the fewest points within this many points of it.
+_ELBOW_ROOM = 4
 
 
 class Label(Annotation):
-    """Text that is drawn only if it was found room."""
+    """Text that is drawn only if there is room for it.
+
+    Attributes
+    ----------
+    has_room : bool
+        Whether it had room when the panel was last laid out or drawn.
+    symbol : Line2D or None
+        A symbol that means nothing without the label, and is left out with it.
+    """
 
     has_room = True
-    # A symbol that means nothing without the label.
     symbol: Line2D | None = None
 
     def get_visible(self) -> bool:
-        """Say whether it is drawn."""
+        """Return whether the label is drawn."""
         return self.has_room and super().get_visible()
 
+    @property
+    def font_size(self) -> float:
+        """The size of its type, in points."""
+        return self.get_fontproperties().get_size()
 
-class _OnRim(NamedTuple):
+    @property
+    def half_size(self) -> Array:
+        """Half its width and height, in points."""
+        return np.array(size_of(self)) / 2
+
+
+class _RimLabel(NamedTuple):
+    """A label outside the rim.
+
+    Attributes
+    ----------
+    label : Label
+        The text, which is anchored on the rim.
+    outward : array of 2
+        The unit vector that points away from the rim, on axes of which neither is inverted.
+    least_room : float
+        How large the panel must be for it, in font sizes.
+    """
+
     label: Label
     outward: Array
     least_room: float
 
 
-class _Choice(NamedTuple):
-    """Labels that move together. `places` is option × label × 2, and `shifts` option × 2."""
+class _LabelGroup(NamedTuple):
+    """Labels on the panel that move together, to the best of several options.
+
+    Attributes
+    ----------
+    labels : list of Label
+        The texts.
+    anchors : array of option × label × 2
+        Their positions in data coordinates, or NaN where an option has none for a label.
+    sides : array of option × 2
+        The unit vector on the page from the anchors to the labels, or zero for labels on them.
+    tolerance : float
+        The proportion of the panel's points that a label may touch.
+    lines : tuple of Line2D
+        The lines that the labels name. They may cross no other.
+    """
 
     labels: list[Label]
-    places: Array
-    shifts: Array
-    # The share of the points that a label may touch.
+    anchors: Array
+    sides: Array
     tolerance: float
-    # The lines that the labels name. They then cross no other.
     lines: tuple[Line2D, ...]
 
 
 class Labels:
-    """The labels of a panel. Earlier ones have the first choice of place."""
+    """The labels of one panel. Earlier ones have the first choice of place, and names the last.
+
+    Parameters
+    ----------
+    ax : Axes
+        The panel, whose state then has these labels.
+    clears_title : bool
+        Whether the title must leave room for labels over the rim.
+    is_round : bool
+        Whether the panel is the disc or ellipse that fills its axes.
+
+    Attributes
+    ----------
+    is_round : bool
+        As given.
+    covered : array of n × 2
+        Positions in data coordinates that something other than points covers, such as petals.
+    give_way : bool
+        Whether a small panel drops its rim's labels. A key means nothing without them.
+    """
 
     def __init__(self, ax: Any, clears_title: bool = True, is_round: bool = True) -> None:
-        self._ax, self._clears_title, self._is_round = ax, clears_title, is_round
-        self._rim: list[_OnRim] = []
-        self._choices: list[_Choice] = []
-        # Places in data coordinates that are covered by something other than points.
+        self.is_round = is_round
         self.covered: Array = np.empty((0, 2))
-        # Cleared for a key, which is small and means nothing without its labels.
         self.give_way = True
+        self._ax = ax
+        self._clears_title = clears_title
+        self._rim_labels: list[_RimLabel] = []
+        self._rim_boxes: dict[Label, Array] = {}
+        self._groups: list[_LabelGroup] = []
+        self._names: list[Label] = []
+        self._leaders: LineCollection | None = None
+        # The options for the grid's groups, by index, that an earlier panel of this draw chose.
+        self._agreed_options: dict[int, int] | None = None
+
         state = state_of(ax)
         state.labels = self
+        # The rim comes first, since titles and colour bars keep clear of its labels.
         state.fitters = {"rim": self._fit_rim, **state.fitters}
         state.finishers.append(self._place)
 
-    def clear(self) -> None:
-        """Remove all the labels."""
-        for label in [rim.label for rim in self._rim] + [
-            label for choice in self._choices for label in choice.labels
-        ]:
-            label.remove()
-        self._rim, self._choices = [], []
+    def on_rim(
+        self,
+        text: str,
+        anchor: Array,
+        outward: Array,
+        least_room: float = NEEDS_ROOM,
+        **text_style: Any,
+    ) -> None:
+        """Add a label outside the rim, on a panel of at least `least_room` font sizes.
 
-    def _add(self, words: str, at: Array, **look: Any) -> Label:
-        usual: dict[str, Any] = {
+        The `anchor` is in data coordinates, and `outward` is a unit vector on the page.
+        """
+        label = self._add_label(text, anchor, **text_style)
+        self._rim_labels.append(_RimLabel(label, outward * self._axis_signs(), least_room))
+
+    def inside(
+        self,
+        texts: list[str],
+        anchors: Array,
+        sides: Array | None = None,
+        tolerance: float = 0,
+        lines: tuple[Line2D, ...] = (),
+        **text_style: Any,
+    ) -> list[Label]:
+        """Add labels that move together to the clearest of some options, and return them.
+
+        The arguments are the attributes of `_LabelGroup`. A text with no anchor is dropped.
+        """
+        has_anchor: Any = ~np.isnan(anchors).any(axis=-1)
+        kept = np.flatnonzero(has_anchor.any(axis=0))
+        labels = []
+        for index in kept:
+            first_anchor = anchors[has_anchor[:, index].argmax(), index]
+            labels.append(self._add_label(texts[index], first_anchor, **style.halo() | text_style))
+        if sides is None:
+            sides = np.zeros((len(anchors), 2))
+        if labels:
+            self._groups.append(_LabelGroup(labels, anchors[:, kept], sides, tolerance, lines))
+        return labels
+
+    def name_point(self, name: str, position: Array) -> None:
+        """Add the name of the point at a position in data coordinates."""
+        self._names.append(self._add_label(name, position, gid="annotation", **style.halo()))
+        if self._leaders is None:
+            self._leaders = LineCollection(
+                [],
+                colors=[style.foreground(0.8)],
+                linewidths=0.4,
+                zorder=_ZORDER,
+                in_layout=False,
+                gid="leaders",
+            )
+            # cartopy's own method would take the lines for longitudes and latitudes.
+            Axes.add_collection(self._ax, self._leaders, autolim=False)
+
+    def clear(self) -> None:
+        """Remove the labels of the rim and the grid. The names of points stay."""
+        for rim_label in self._rim_labels:
+            rim_label.label.remove()
+        for group in self._groups:
+            for label in group.labels:
+                label.remove()
+        self._rim_labels = []
+        self._groups = []
+        self._agreed_options = None
+
+    def height_over_rim(self) -> float:
+        """Return how far above the disc a title must start, in points."""
+        if not self._clears_title:
+            return 0
+        return max((rim.label.font_size + GAP for rim in self._rim_labels_for_size()), default=0)
+
+    def _add_label(self, text: str, anchor: Array, **text_style: Any) -> Label:
+        """Add a label that is centred on an anchor in data coordinates, and return it."""
+        defaults: dict[str, Any] = {
             "fontsize": style.font("tick"),
             "ha": "center",
             "va": "center",
-            "zorder": 6,
+            "zorder": _ZORDER,
         }
         label = Label(
-            words,
-            (at[0], at[1]),
+            text,
+            (anchor[0], anchor[1]),
             (0, 0),
             textcoords="offset points",
             annotation_clip=False,
-            **usual | look,
+            **defaults | text_style,
         )
         self._ax.add_artist(label)
         label.set(clip_on=False, in_layout=False, usetex=False)
         return label
 
-    def on_rim(
-        self, words: str, at: Array, outward: Array, least_room: float = NEEDS_ROOM, **look: Any
-    ) -> None:
-        """Write outside the rim, on the side of `at` that `outward` points to on the page."""
-        self._rim.append(_OnRim(self._add(words, at, **look), outward, least_room))
+    def _axis_signs(self) -> Array:
+        """Return -1 for x or y if that axis is inverted, and else 1. `set_extent` resets both."""
+        return np.where([self._ax.xaxis_inverted(), self._ax.yaxis_inverted()], -1, 1)
 
-    def inside(
-        self,
-        names: list[str],
-        places: Array,
-        shifts: Array | None = None,
-        tolerance: float = 0,
-        lines: tuple[Line2D, ...] = (),
-        **look: Any,
-    ) -> list[Label]:
-        """Write at the clearest of some places, or with `shifts` beside them. NaN is no place."""
-        is_placed: Any = ~np.isnan(places).any(axis=-1)
-        used = np.flatnonzero(is_placed.any(axis=0))
-        labels = [
-            self._add(names[i], places[is_placed[:, i].argmax(), i], **style.halo() | look)
-            for i in used
-        ]
-        shifts = np.zeros((len(places), 2)) if shifts is None else shifts
-        if labels:
-            self._choices.append(_Choice(labels, places[:, used], shifts, tolerance, lines))
-        return labels
+    def _rim_labels_for_size(self) -> list[_RimLabel]:
+        """Return the rim's labels for which the panel is large enough.
 
-    def _roomy(self) -> list[_OnRim]:
-        """Return the rim's labels that suit the panel. Its real size would depend on them."""
-        room = min(nominal_size(self._ax))
-        room = room if self.give_way else np.inf
-        return [
-            rim
-            for rim in self._rim
-            if room >= rim.least_room * rim.label.get_fontproperties().get_size()
-        ]
-
-    def height_over_rim(self) -> float:
-        """Return how far above the disc a title must start, in points."""
-        sizes = [rim.label.get_fontproperties().get_size() + _GAP for rim in self._roomy()]
-        return max(sizes, default=0) if self._clears_title else 0
-
-    def _boxes(self, labels: list[Label], places: Array, shifts: Array) -> Array:
-        """Return boxes in points, as ... × label × (low, high) × 2."""
-        half = np.array([size_of(label) for label in labels]) / 2
-        middles = self._in_points(places) + _offsets(half, shifts)
-        return np.stack([middles - half, middles + half], axis=-2)
-
-    def _in_points(self, places: Array, transform: Any = None) -> Array:
-        pixels = (transform or self._ax.transData).transform(np.reshape(places, (-1, 2)))
-        return pixels.reshape(np.shape(places)) / pixels_per_point(self._ax)
+        That goes by its part of the page, since its real size depends on those labels.
+        """
+        room = min(nominal_size(self._ax)) if self.give_way else np.inf
+        return [rim for rim in self._rim_labels if room >= rim.least_room * rim.label.font_size]
 
     def _fit_rim(self) -> Bbox | None:
-        roomy, boxes = self._roomy(), list[Array]()
-        for rim in self._rim:
-            rim.label.has_room = False
-        for label, outward, _ in roomy:
-            (box,) = self._boxes([label], np.array([label.xy]), outward[None])
-            label.set_position(tuple(_offsets(np.ptp(box, axis=0) / 2, outward)))
-            label.has_room = not _overlaps(box, boxes)
-            boxes += [box] if label.has_room else []
-        self._rim_boxes = boxes
+        """Place the rim's labels that are in view, and return the box they need, in pixels."""
+        for rim_label in self._rim_labels:
+            rim_label.label.has_room = False
+        self._rim_boxes = {}
+        for label, outward, _ in self._rim_labels_for_size():
+            offset = offsets_beside(label.half_size, outward * self._axis_signs())
+            box = boxes_about(in_points(self._ax, label.xy) + offset, label.half_size)
+            label.set_position(tuple(offset))
+            if is_in_view(self._ax, label.xy) and not overlaps(box, [*self._rim_boxes.values()]):
+                label.has_room = True
+                self._rim_boxes[label] = box
+        if not self._rim_boxes:
+            return None
         scale = pixels_per_point(self._ax)
-        return Bbox.union([Bbox(box * scale) for box in boxes]) if boxes else None
+        return Bbox.union([Bbox(box * scale) for box in self._rim_boxes.values()])
 
     def _place(self) -> None:
-        ax, scale = self._ax, pixels_per_point(self._ax)
-        self._yield_to_heading()
-        if not self._choices:
+        """Place the labels on the panel, and hide those of the rim that something covers."""
+        renderer = state_of(self._ax).renderer
+        obstacles = self._obstacles(renderer)
+        for label, box in self._rim_boxes.items():
+            label.has_room = not overlaps(box, obstacles)
+        if not (self._groups or self._names):
             return
-        taken, frame = [*self._rim_boxes, *self._obstacles()], ax.bbox.get_points() / scale
-        counter = _PointCounter(self._points(), frame)
-        curves = [line for line in ax.lines if line.get_gid() in ("contour", "confidence")]
-        for choice in self._choices:
-            boxes = self._boxes(choice.labels, choice.places, choice.shifts[:, None])
-            hidden = counter.shares(boxes)
-            others = [line for line in curves if line not in choice.lines]
-            crossed = _crosses(boxes, [self._in_points(line.get_xydata()) for line in others])
-            # A label's corners must lie within the disc, or the frame.
-            reach = np.abs(boxes - frame.mean(axis=0)).max(axis=-2) / (np.ptp(frame, axis=0) / 2)
-            is_free = (hidden <= choice.tolerance) & ~crossed & ~_overlaps(boxes, taken)
-            is_free &= np.linalg.norm(reach, 2 if self._is_round else np.inf, axis=-1) < 1
-            is_free &= (
-                max(np.ptp(frame, axis=0))
-                > NEEDS_LITTLE_ROOM * choice.labels[0].get_fontproperties().get_size()
-            )
-            nearby = np.where(is_free, counter.shares(boxes + np.array([[-3], [3]])), 0)
-            best = np.argmax(is_free.sum(axis=1) - nearby.mean(axis=1))
-            for i, label in enumerate(choice.labels):
-                label.has_room = is_free[best, i] and not _overlaps(boxes[best, i], taken)
-                if label.symbol is not None:
-                    label.symbol.set_visible(label.has_room)
-                if label.has_room:
-                    label.xy = tuple(choice.places[best, i])
-                    half = np.ptp(boxes[best, i], axis=0) / 2
-                    label.set_position(tuple(_offsets(half, choice.shifts[best])))
-                    taken.append(boxes[best, i])
 
-    def _yield_to_heading(self) -> None:
-        """Hide the rim's labels that a letter or an inset covers."""
-        obstacles = self._obstacles(with_centers=False)
-        for label, outward, _ in self._rim:
-            (box,) = self._boxes([label], np.array([label.xy]), outward[None])
-            label.has_room = label.has_room and not _overlaps(box, obstacles)
+        occupancy = self._occupancy(obstacles)
+        options = self._agreed_options
+        if options is None:
+            options = self._agree_on_grid_labels(renderer)
+        self._agreed_options = None
+        for index, group in enumerate(self._groups):
+            self._place_group(group, occupancy, options.get(index))
+        self._place_names(occupancy)
 
-    def _obstacles(self, with_centers: bool = True) -> list[Array]:
-        ax, scale = self._ax, pixels_per_point(self._ax)
-        texts = [text for text in ax.texts if not isinstance(text, Label) and text.get_visible()]
-        renderer = state_of(ax).renderer
-        boxes = [
-            Text.get_window_extent(_positioned(text, renderer), renderer).get_points() / scale
-            for text in texts
+    def _obstacles(self, renderer: Any) -> list[Array]:
+        """Return the boxes of the panel's other texts, such as its letter, and of its insets."""
+        texts = [text for text in self._ax.texts if not isinstance(text, Label)]
+        return text_boxes(self._ax, texts, renderer) + inset_boxes(self._ax, renderer)
+
+    def _occupancy(self, obstacles: list[Array]) -> Occupancy:
+        """Return all that is on the panel before the labels inside it are placed."""
+        taken = [*self._rim_boxes.values(), *obstacles]
+        return Occupancy(self._ax, self.is_round, self.covered, taken)
+
+    def _rate_options(self, group: _LabelGroup, occupancy: Occupancy) -> tuple[Array, Array, Array]:
+        """Return a group's boxes and which are free, by option and label, and each option's score.
+
+        The score is the number of free boxes, less a fraction for the points that are near them.
+        """
+        half_sizes = np.array([label.half_size for label in group.labels])
+        offsets = offsets_beside(half_sizes, group.sides[:, None])
+        boxes = boxes_about(in_points(self._ax, group.anchors) + offsets, half_sizes)
+        is_free = occupancy.is_free(boxes, group.tolerance, group.lines)
+        is_free &= _is_large_enough(occupancy, group.labels[0])
+        n_nearby = occupancy.points.count(padded(boxes, _ELBOW_ROOM))
+        crowding = np.where(is_free, n_nearby, 0) / max(occupancy.points.total, 1)
+        return boxes, is_free, is_free.sum(axis=1) - crowding.mean(axis=1)
+
+    def _place_group(self, group: _LabelGroup, occupancy: Occupancy, option: int | None) -> None:
+        """Move a group to an option, by default its best, and hide the labels with no room."""
+        boxes, is_free, scores = self._rate_options(group, occupancy)
+        if option is None:
+            option = int(scores.argmax())
+        for index, label in enumerate(group.labels):
+            box = boxes[option, index]
+            # An earlier label of the group may have taken the room since.
+            label.has_room = is_free[option, index] and not overlaps(box, occupancy.taken)
+            if label.symbol is not None:
+                label.symbol.set_visible(label.has_room)
+            if label.has_room:
+                label.xy = tuple(group.anchors[option, index])
+                label.set_position(tuple(offsets_beside(label.half_size, group.sides[option])))
+                occupancy.take(box)
+
+    def _place_names(self, occupancy: Occupancy) -> None:
+        """Place the names of the points that are in view, with leaders where they need them."""
+        if self._leaders is None:
+            return
+        ax = self._ax
+        positions = np.array([label.xy for label in self._names])
+        leaders = []
+        for label, point, is_shown in zip(
+            self._names, in_points(ax, positions), is_in_view(ax, positions), strict=True
+        ):
+            is_wanted = is_shown and _is_large_enough(occupancy, label) and label.get_text()
+            placement = place_name(point, label.half_size, occupancy) if is_wanted else None
+            label.has_room = placement is not None
+            if placement is None:
+                continue
+            label.set_position(tuple(placement.offset))
+            if placement.leader is not None and label.get_visible() and label.axes is not None:
+                leaders.append(placement.leader * pixels_per_point(ax))
+        to_data = ax.transData.inverted()
+        self._leaders.set_segments([to_data.transform(leader) for leader in leaders])
+
+    def _grid_groups(self) -> dict[tuple, int]:
+        """Return the index of each group of the grid's labels, by a key that similar panels share."""
+        indices = [
+            index
+            for index, group in enumerate(self._groups)
+            if group.labels[0].get_gid() == GRID_LABEL_ID
         ]
-        for inset in ax.child_axes:
-            boxes.append(
-                inset.get_axes_locator()(inset, renderer).transformed(ax.figure.transSubfigure)
-            )
-            boxes[-1] = boxes[-1].padded(-0.1 * boxes[-1].width).get_points() / scale
-        for line in ax.lines if with_centers else ():
-            if line.get_marker() not in ("", "None", None) and len(line.get_xydata()) == 1:
-                middle = self._in_points(line.get_xydata(), line.get_transform())
-                boxes.append(middle + np.array([[-0.5], [0.5]]) * line.get_markersize())
-        return boxes
+        return {
+            (self._ax.name, rank, len(self._groups[index].anchors)): index
+            for rank, index in enumerate(indices)
+        }
 
-    def _points(self) -> Array:
-        """Return where all the layers' points are, the user's too."""
-        clouds = [c for c in self._ax.collections if isinstance(c, PathCollection)]
-        places = [
-            self._in_points(np.ma.getdata(c.get_offsets()), c.get_offset_transform())
-            for c in clouds
-        ]
-        return np.concatenate([self._in_points(self.covered), *places])
+    def _agree_on_grid_labels(self, renderer: Any) -> dict[int, int]:
+        """Return the options for the grid's groups, by index, that are best for the whole figure.
 
-
-def _positioned(text: Text, renderer: Any) -> Text:
-    if isinstance(text, Annotation):
-        text.get_window_extent(renderer)
-    return text
-
-
-def _offsets(half: Array, outward: Array) -> Array:
-    """Return how far to move boxes along unit vectors, for them to lie beyond their anchors."""
-    depth = (half * np.abs(outward)).sum(axis=-1, keepdims=True)
-    return outward * (_GAP + depth)
+        The panels that are drawn after this one are told, so the work is done once for each draw.
+        """
+        panels = [labels for labels in _labels_in(self._ax.figure.figure) if labels._grid_groups()]
+        if self not in panels or len(panels) == 1:
+            return {}
+        total_scores: Any = Counter()
+        for labels in panels:
+            occupancy = labels._occupancy(labels._obstacles(renderer))
+            for key, index in labels._grid_groups().items():
+                _, _, scores = labels._rate_options(labels._groups[index], occupancy)
+                total_scores[key] += scores
+        for labels in panels[panels.index(self) :]:
+            labels._agreed_options = {
+                index: int(total_scores[key].argmax())
+                for key, index in labels._grid_groups().items()
+            }
+        return self._agreed_options or {}
 
 
-def _overlaps(boxes: Array, others: list[Array]) -> Any:
-    """Say which boxes come near any of the others."""
-    other = np.reshape(others, (-1, 2, 2))
-    low, high = boxes[..., None, 0, :] - _GAP / 2, boxes[..., None, 1, :] + _GAP / 2
-    return ((low < other[:, 1]) & (high > other[:, 0])).all(axis=-1).any(axis=-1)
+def _is_large_enough(occupancy: Occupancy, label: Label) -> bool:
+    """Return whether a panel is large enough to have a label on it at all."""
+    return np.ptp(occupancy.frame, axis=0).max() > NEEDS_LITTLE_ROOM * label.font_size
 
 
-def _crosses(boxes: Array, curves: list[Array]) -> Array:
-    """Say which boxes hold a vertex of the curves."""
-    vertices = np.concatenate([np.empty((0, 2)), *curves])
-    vertices = vertices[~np.isnan(vertices[:, 0])]
-    if not len(vertices):
-        return np.zeros(boxes.shape[:-2], dtype=bool)
-    frame = np.stack([vertices.min(axis=0) - 1, vertices.max(axis=0) + 1])
-    return _PointCounter(vertices, frame, margin=0).shares(boxes) > 0
-
-
-class _PointCounter:
-    """Counts the points in any box, from a summed-area table of cells of one point."""
-
-    def __init__(self, points: Array, frame: Array, margin: float = 1) -> None:
-        self._origin, self._margin = frame[0], margin
-        self._shape = np.ceil(np.ptp(frame, axis=0)).astype(int).clip(1, 4000)
-        points = points[np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])]
-        across, up = self._cells(points).clip(0, self._shape - 1).T
-        counts = np.bincount(across * self._shape[1] + up, minlength=np.prod(self._shape))
-        sums = counts.reshape(self._shape).cumsum(axis=0).cumsum(axis=1)
-        self._table = np.pad(sums, ((1, 0), (1, 0))) / max(len(points), 1)
-
-    def _cells(self, places: Array) -> Array:
-        return np.floor(np.nan_to_num(places - self._origin)).astype(int)
-
-    def shares(self, boxes: Array) -> Array:
-        """Return the share of the points that touch each box."""
-        low = self._cells(boxes[..., 0, :] - self._margin).clip(0, self._shape)
-        high = (self._cells(boxes[..., 1, :] + self._margin) + 1).clip(0, self._shape)
-        (x0, y0), (x1, y1), table = np.moveaxis(low, -1, 0), np.moveaxis(high, -1, 0), self._table
-        return (table[x1, y1] - table[x0, y1] - table[x1, y0] + table[x0, y0]).round(12)
+def _labels_in(figure: Any) -> list[Labels]:
+    """Return the labels of a figure's visible panels, in the order in which those are drawn."""
+    panels = sorted((ax for ax in figure.axes if ax.get_visible()), key=Axes.get_zorder)
+    states = [find_state(ax) for ax in panels]
+    return [state.labels for state in states if state is not None and state.labels is not None]
