@@ -22,7 +22,7 @@ _MAX_NAMES = 500
 
 
 def point_names(facets: Facets, name: Hashable) -> Array:
-    """Return a coordinate's value at each of the points, as text that is never read as a formula."""
+    """Return a coordinate's value at each point, as text that is never read as a formula."""
     coordinate = find_coordinate(facets.selection.data, name, "annotate", is_method=False)
     values = facets.by_point(coordinate)
     if len(values) > _MAX_NAMES:

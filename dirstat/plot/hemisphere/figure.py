@@ -153,7 +153,7 @@ class HemisphereFigure(PanelFigure):
         for hemisphere in earlier:
             projection = replace(hemisphere.projection, marks=marks)
             if isinstance(projection, WorldMap) and projection.is_given:
-                # The user may have changed the extent since, or the new data may lie beyond it.
+                # The user may have changed the extent since.
                 projection = self._map_of(hemisphere.ax, panel)
             hemispheres.append(
                 HemispherePanel(

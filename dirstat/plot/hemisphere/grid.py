@@ -149,7 +149,7 @@ def _draw_stereonet(ax: Any, projection: Projection) -> str:
 
 
 def _round_step(reach: float, n_parts: int) -> float:
-    """Return a round step in degrees that divides a reach into about `n_parts`, if possible evenly."""
+    """Return a round step in degrees that divides a reach into about `n_parts`, ideally evenly."""
     steps = np.outer(10.0 ** np.arange(-6, 2), [1, 2, 3, 5]).ravel()
     parts = reach / steps
     is_uneven = np.abs(parts - parts.round()) > 1e-6

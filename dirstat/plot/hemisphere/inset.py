@@ -21,11 +21,11 @@ from .panel import HemispherePanel
 from .projection import Projection
 
 # An inset's diameter, as a fraction of the width that its panel has on the page.
-INSET_WIDTH = 0.33
+INSET_WIDTH = 0.3
 # In a low, wide panel the diameter is at most this fraction of the height.
 _MAX_HEIGHT = 0.5
-# Between the disc's axes and the inset, in points.
-_GAP = 4
+# Between the inset and the labels of the disc's rim, in points.
+_GAP = 3
 # The ring round the magnified spot has at least this fraction of the disc's radius, to be seen.
 _MIN_RING_RADIUS = 0.07
 # The ring and its line lie under the directions, which have the zorder 2.
@@ -62,7 +62,9 @@ class _InsetLocator:
         scale = pixels_per_point(host)
         width, height = nominal_size(host)
         diameter = scale * min(INSET_WIDTH * width, _MAX_HEIGHT * height)
-        box = Bbox.from_bounds(host.bbox.x1 + scale * _GAP, host.bbox.y0, diameter, diameter)
+        # A letter at the rim is no wider than it is high.
+        gap = scale * (state_of(host).labels.height_over_rim() + _GAP)
+        box = Bbox.from_bounds(host.bbox.x1 + gap, host.bbox.y0, diameter, diameter)
         return box.transformed(host.figure.transSubfigure.inverted())
 
 

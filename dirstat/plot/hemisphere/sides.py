@@ -1,4 +1,4 @@
-"""The legend's entries and the caption's sentence that tell a sphere's near side from its far one."""
+"""The legend's entries and the caption's sentence on the near and far sides of a sphere."""
 
 from typing import Any
 

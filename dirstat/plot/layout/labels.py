@@ -4,7 +4,7 @@ Their places are chosen whenever the figure is drawn, since they depend on the p
 `occupancy.py` knows what is in the way, and `names.py` places the names of points.
 """
 
-from collections import Counter
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -106,6 +106,9 @@ class _LabelGroup(NamedTuple):
         The proportion of the panel's points that a label may touch.
     lines : tuple of Line2D
         The lines that the labels name. They may cross no other.
+    family : tuple or None
+        What a grid's labels have in common with their like in other panels of the figure. All
+        groups of a family take the same option.
     """
 
     labels: list[Label]
@@ -113,6 +116,7 @@ class _LabelGroup(NamedTuple):
     sides: Array
     tolerance: float
     lines: tuple[Line2D, ...]
+    family: Hashable
 
 
 class Labels:
@@ -135,12 +139,15 @@ class Labels:
         Positions in data coordinates that something other than points covers, such as petals.
     give_way : bool
         Whether a small panel drops its rim's labels. A key means nothing without them.
+    agreed_options : dict or None
+        The option for each family of grid labels, if an earlier panel of this draw has chosen it.
     """
 
     def __init__(self, ax: Any, clears_title: bool = True, is_round: bool = True) -> None:
         self.is_round = is_round
         self.covered: Array = np.empty((0, 2))
         self.give_way = True
+        self.agreed_options: dict[Hashable, int] | None = None
         self._ax = ax
         self._clears_title = clears_title
         self._rim_labels: list[_RimLabel] = []
@@ -148,8 +155,6 @@ class Labels:
         self._groups: list[_LabelGroup] = []
         self._names: list[Label] = []
         self._leaders: LineCollection | None = None
-        # The options for the grid's groups, by index, that an earlier panel of this draw chose.
-        self._agreed_options: dict[int, int] | None = None
 
         state = state_of(ax)
         state.labels = self
@@ -193,8 +198,13 @@ class Labels:
             labels.append(self._add_label(texts[index], first_anchor, **style.halo() | text_style))
         if sides is None:
             sides = np.zeros((len(anchors), 2))
+        family = None
+        if text_style.get("gid") == GRID_LABEL_ID:
+            n_earlier = sum(group.family is not None for group in self._groups)
+            family = (self._ax.name, n_earlier, len(anchors))
         if labels:
-            self._groups.append(_LabelGroup(labels, anchors[:, kept], sides, tolerance, lines))
+            group = _LabelGroup(labels, anchors[:, kept], sides, tolerance, lines, family)
+            self._groups.append(group)
         return labels
 
     def name_point(self, name: str, position: Array) -> None:
@@ -221,7 +231,6 @@ class Labels:
                 label.remove()
         self._rim_labels = []
         self._groups = []
-        self._agreed_options = None
 
     def height_over_rim(self) -> float:
         """Return how far above the disc a title must start, in points."""
@@ -284,16 +293,16 @@ class Labels:
         obstacles = self._obstacles(renderer)
         for label, box in self._rim_boxes.items():
             label.has_room = not overlaps(box, obstacles)
+        options = self.agreed_options
+        self.agreed_options = None
         if not (self._groups or self._names):
             return
 
         occupancy = self._occupancy(obstacles)
-        options = self._agreed_options
         if options is None:
             options = self._agree_on_grid_labels(renderer)
-        self._agreed_options = None
-        for index, group in enumerate(self._groups):
-            self._place_group(group, occupancy, options.get(index))
+        for group in self._groups:
+            self._place_group(group, occupancy, options.get(group.family))
         self._place_names(occupancy)
 
     def _obstacles(self, renderer: Any) -> list[Array]:
@@ -357,38 +366,30 @@ class Labels:
         to_data = ax.transData.inverted()
         self._leaders.set_segments([to_data.transform(leader) for leader in leaders])
 
-    def _grid_groups(self) -> dict[tuple, int]:
-        """Return the index of each group of the grid's labels, by a key that similar panels share."""
-        indices = [
-            index
-            for index, group in enumerate(self._groups)
-            if group.labels[0].get_gid() == GRID_LABEL_ID
-        ]
-        return {
-            (self._ax.name, rank, len(self._groups[index].anchors)): index
-            for rank, index in enumerate(indices)
-        }
+    def rate_grid_labels(self, renderer: Any) -> dict[Hashable, Array]:
+        """Return the score of each option for each group of the grid's labels, by its family."""
+        groups = [group for group in self._groups if group.family is not None]
+        if not groups:
+            return {}
+        occupancy = self._occupancy(self._obstacles(renderer))
+        return {group.family: self._rate_options(group, occupancy)[2] for group in groups}
 
-    def _agree_on_grid_labels(self, renderer: Any) -> dict[int, int]:
-        """Return the options for the grid's groups, by index, that are best for the whole figure.
+    def _agree_on_grid_labels(self, renderer: Any) -> dict[Hashable, int]:
+        """Return the option for each family of grid labels that is best for the whole figure.
 
         The panels that are drawn after this one are told, so the work is done once for each draw.
         """
-        panels = [labels for labels in _labels_in(self._ax.figure.figure) if labels._grid_groups()]
+        panels = _labels_in(self._ax.figure.figure)
         if self not in panels or len(panels) == 1:
             return {}
-        total_scores: Any = Counter()
+        total_scores: dict[Hashable, Any] = {}
         for labels in panels:
-            occupancy = labels._occupancy(labels._obstacles(renderer))
-            for key, index in labels._grid_groups().items():
-                _, _, scores = labels._rate_options(labels._groups[index], occupancy)
-                total_scores[key] += scores
-        for labels in panels[panels.index(self) :]:
-            labels._agreed_options = {
-                index: int(total_scores[key].argmax())
-                for key, index in labels._grid_groups().items()
-            }
-        return self._agreed_options or {}
+            for family, scores in labels.rate_grid_labels(renderer).items():
+                total_scores[family] = total_scores.get(family, 0) + scores
+        options = {family: int(scores.argmax()) for family, scores in total_scores.items()}
+        for labels in panels[panels.index(self) + 1 :]:
+            labels.agreed_options = options
+        return options
 
 
 def _is_large_enough(occupancy: Occupancy, label: Label) -> bool:
