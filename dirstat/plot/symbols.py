@@ -173,8 +173,8 @@ def map_colours(
     if values is None or _has_fixed_colour(_point_overrides(options)):
         return
     if not len(cloud.get_facecolor()):
-        # matplotlib maps the edges of open symbols only if they have no colour of their own.
-        cloud.set_edgecolor(cast(Any, None))
+        # Only with exactly these values does matplotlib colour the edges and leave the faces open.
+        cloud.set(facecolor="none", edgecolor=cast(Any, None))
     cloud.set_array(np.atleast_1d(values))
     cloud.update_scalarmappable()
 

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 
 import dirstat
 from tests import plain
-from tests.plot.artists import curves, legend_words, overlapping_texts, symbols
+from tests.plot.artists import curves, legend_words, on_page, overlapping_texts, symbols
 
 DAYS = pd.date_range("2021-01-01", periods=200).values
 VIRIDIS = mpl.colormaps["viridis"]
@@ -20,7 +20,7 @@ def cloud(rng):
 
 
 def colours(ax):
-    return np.concatenate([c.get_facecolors() for c in ax.collections if c.get_gid() == "points"])
+    return np.concatenate([cloud.get_facecolors() for cloud in point_clouds(ax)])
 
 
 @pytest.mark.parametrize(
@@ -65,10 +65,10 @@ def test_the_colour_bar_reads_in_dates_and_missing_ones_are_named(cloud):
     data = cloud.assign_coords(time=("sample", np.r_[DAYS[:-1], np.datetime64("NaT")]))
     figure = data.sph.plot(hue="time").figure
     assert overlapping_texts(figure) == []
-    assert "Mar" in [each.get_text() for each in figure.axes[1].get_yticklabels()]
+    assert "Mar" in [label.get_text() for label in figure.axes[1].get_yticklabels()]
     assert "no time" in legend_words(figure)
     bar = data.sph.plot(hue="time", levels=["2021-01-01", "2021-08-01"]).figure.axes[1]
-    assert [each.get_text() for each in bar.get_yticklabels()] == ["2021-01-01", "2021-08-01"]
+    assert [label.get_text() for label in bar.get_yticklabels()] == ["2021-01-01", "2021-08-01"]
 
 
 def test_a_map_takes_dates(cloud, rng):
@@ -98,3 +98,47 @@ def test_a_rolling_view_is_refused_with_a_call_that_works(cloud):
         with pytest.raises(ValueError, match=r"view\.median\(\)\.sph\.plot\(\)"):
             draw()
     assert len(symbols(view.median().sph.plot(hue="time", show="points", zoom=90))) == 200
+
+
+def point_clouds(ax):
+    return [cloud for cloud in ax.collections if cloud.get_gid() == "points"]
+
+
+@pytest.mark.parametrize("size", [200, 6000], ids=["one by one", "stamped"])
+@pytest.mark.parametrize("marker", ["o", "x"])
+def test_a_users_colour_bar_has_the_range_and_the_colours_of_the_points(rng, size, marker):
+    # They lie about the rim, so half of them are on the far side. Their value is their y.
+    vectors = plain.cloud(rng, size, (0.2, 0.2))[:, ::-1]
+    values = np.r_[np.nan, vectors[1:, 1]]
+    data = dirstat.from_vectors(vectors).assign_coords(value=("sample", values))
+    ax = data.sph.plot(hue="value", view="upper", marker=marker, legend=False)
+    ax.figure.draw_without_rendering()
+    low, high = np.nanmin(values), np.nanmax(values)
+    grey, *clouds = point_clouds(ax)
+    assert marker == "x" or {len(cloud.get_facecolor()) > 0 for cloud in clouds} == {True, False}
+    for cloud in (grey, clouds[0], clouds[-1]):
+        bar = ax.figure.colorbar(cloud)
+        assert_allclose([bar.vmin, bar.vmax], [low, high])
+    for cloud in clouds:
+        expected = VIRIDIS((on_page(ax, cloud.get_offsets())[:, 1] - low) / (high - low))
+        assert np.abs(cloud.get_edgecolor() - expected).max() < 0.04
+
+
+@pytest.mark.parametrize("size", [200, 6000], ids=["one by one", "stamped"])
+def test_a_users_colour_bar_has_the_range_of_depth(rng, size):
+    ax = dirstat.from_vectors(plain.cloud(rng, size)).sph.plot.depth(legend=False)
+    bar = ax.figure.colorbar(point_clouds(ax)[-1])
+    assert (bar.vmin, bar.vmax) == (0, 0.5)
+
+
+def test_infinite_values_have_the_colours_of_the_ends(cloud):
+    values = np.r_[-np.inf, np.linspace(0, 1, 198), np.inf]
+    ax = cloud.assign_coords(value=("sample", values)).sph.plot(hue="value")
+    ax.figure.draw_without_rendering()
+    assert_allclose(colours(ax)[[0, 1, -2, -1]], VIRIDIS([0.0, 0.0, 1.0, 1.0]))
+
+
+def test_a_colour_in_point_kws_is_not_mapped_over(cloud):
+    ax = cloud.sph.plot.depth(point_kws={"color": "red"})
+    ax.figure.draw_without_rendering()
+    assert_allclose(colours(ax), [[1, 0, 0, 1]])
