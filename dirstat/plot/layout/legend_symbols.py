@@ -140,12 +140,13 @@ def _panel_name(ax: Axes) -> str:
 
 
 def _symbols_of_entry(entry: Entry) -> set[Symbol]:
-    """Return the symbols that an entry stands for, in any of its panels."""
+    """Return the symbols that the legend shows for an entry, and a group's in all its panels."""
+    if entry.group_style is None:
+        return _symbols_of(entry.handles[0])
     symbols = {symbol for handle in entry.handles for symbol in _symbols_of(handle)}
-    if entry.group_style is not None:
-        colour, marker = entry.group_style
-        if marker != NO_MARKER:
-            symbols.add(Symbol(colour, f"filled {marker}"))
+    colour, marker = entry.group_style
+    if marker != NO_MARKER:
+        symbols.add(Symbol(colour, f"filled {marker}"))
     return symbols
 
 

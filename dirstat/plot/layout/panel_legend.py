@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.artist import Artist, getp
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
+from matplotlib.patches import Patch
 from matplotlib.transforms import Bbox
 
 from ...core.geometry import Array
@@ -17,7 +18,15 @@ from .. import style
 from ..text import text_size
 from .internals import detach_legend
 from .legend_entries import Entry
-from .sizing import SMALLEST_FONT, allotted, find_state, page_size, pixels_per_point, state_of
+from .sizing import (
+    SMALLEST_FONT,
+    allotted,
+    cell_of,
+    find_state,
+    page_size,
+    pixels_per_point,
+    state_of,
+)
 
 # Labels are shortened where the legend would take more than this fraction of the figure's height.
 _MAX_HEIGHT_FRACTION = 0.3
@@ -179,11 +188,20 @@ class PanelLegend(Legend):
         page = Bbox.unit().transformed(self.figure.transSubfigure)
         return Bbox.intersection(span, page.padded(-_GAP * pixels_per_point(self))) or span
 
+    def _available_width(self) -> float:
+        """Return the width in points that the legend may take."""
+        span = self._span()
+        if self.figure.get_constrained_layout() and not state_of(self.panels[0]).is_laid_out:
+            # The layout has yet to run, and will widen the panels until they fill their cells.
+            cells = Bbox.union([cell_of(ax) for ax in self.panels])
+            span = cells.padded(-_GAP * pixels_per_point(self))
+        return span.width / pixels_per_point(self)
+
     def _fit(self) -> None:
         """Take the longest labels, the largest type and the fewest rows that fit the panels."""
         # All lengths are in points.
         font_size = self.prop.get_size_in_points()
-        room = self._span().width / pixels_per_point(self) - 2 * self.borderpad * font_size
+        room = self._available_width() - 2 * self.borderpad * font_size
         symbol_width = (self.handlelength + self.handletextpad) * font_size
         row_height = (1 + self.labelspacing) * font_size
         max_rows = max(_MAX_HEIGHT_FRACTION * page_size(self)[1] / row_height, _ROWS_ALWAYS_ALLOWED)
@@ -303,6 +321,7 @@ def _count_columns(widths: Array, gap: float, room: float) -> int:
 
 def _copy_style(source: Artist, target: Artist) -> None:
     """Give an artist the colours, sizes and font of another, and leave it where it is."""
-    transform = target.get_transform()
+    # The whole transform of a patch also holds its size, which it would then get twice.
+    transform = target.get_data_transform() if isinstance(target, Patch) else target.get_transform()
     target.update_from(source)
     target.set_transform(transform)

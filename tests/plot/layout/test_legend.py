@@ -1,11 +1,12 @@
 """A shared legend follows its panels, keeps the user's changes, and gives a symbol one meaning."""
 
 import matplotlib.pyplot as plt
+import numpy as np
 import pytest
 from matplotlib.colors import to_hex
 
 import dirstat
-from tests.plot.artists import drawn_texts, legend_words, overlapping_texts, the_legend
+from tests.plot.artists import drawn_texts, legend_words, overlapping_texts, pixels, the_legend
 
 X = [1, 0, 0]
 STUDY = dirstat.datasets.fibre_study()[::20]
@@ -39,6 +40,20 @@ def test_a_legend_in_other_columns_is_the_same_object_with_the_users_changes():
     assert to_hex(legend.legend_handles[1].get_edgecolor()) == "#00ff00"
     legend.remove()
     assert (ax.get_legend(), ax.figure.legends) == (None, [])
+
+
+def test_a_legend_that_was_built_again_looks_like_one_made_with_those_columns():
+    def image(**keywords):
+        figure, ax = plt.subplots(figsize=(7, 2), layout="constrained")
+        ax.plot([0, 1], "o--", label="line")
+        ax.scatter([0], [1], label="points")
+        ax.bar([0], [1], label="bar", hatch="/")
+        ax.stairs([1], label="steps")
+        ax.errorbar([0], [1], 0.1, label="error")
+        dirstat.legend(figure, frameon=True, title="Key", **keywords)
+        return pixels(figure)
+
+    assert np.array_equal(image(), image(ncols=5))
 
 
 def test_a_reversed_legend_keeps_each_label_with_its_symbol():
