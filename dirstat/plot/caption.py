@@ -1,6 +1,10 @@
-"""A draft of a figure's caption, from the sentences that its panels keep."""
+"""A draft of a figure's caption, and the wording of what its contours hold.
 
-from collections.abc import Sequence
+Each call leaves in its panels' `PanelState.captions` what it shows and its further sentences.
+`describe_figure`, which is behind `dirstat.describe`, joins those of all the panels.
+"""
+
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,62 +12,123 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
 from ..core.regions.kinds import REGIONS, Kind
+from ..core.regions.region import Region
+from ..messages import counted
+from .counts import size_label, with_size
 from .layout.heading import reading_order, top_left
 from .layout.sizing import find_state, state_of
 from .text import plain
 
-
-def in_words(items: Sequence[str]) -> str:
-    """Write "a, b and c"."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
-
-
-def describe_figure(picture: Any) -> str:
-    """Return the caption of a figure, a grid, axes, or a list or dict of axes."""
-    if isinstance(picture, dict):
-        picture = list(picture.values())
-    if not isinstance(picture, Axes | list | tuple | np.ndarray):
-        picture = picture.axs if hasattr(picture, "axs") else picture.axes
-    panels = [ax for ax in np.array(picture, dtype=object).flat if find_state(ax) is not None]
-    panels = sorted((ax for ax in panels if state_of(ax).captions), key=top_left)
-    if not panels:
-        raise ValueError(
-            "dirstat has drawn nothing here, so there is nothing to describe. Pass the figure, "
-            "axes or grid of a picture, as in dirstat.describe(data.sph.plot())."
-        )
-    alike: dict[tuple[tuple[str, ...], ...], list[Axes]] = {}
-    for ax in panels:
-        alike.setdefault(tuple(map(tuple, state_of(ax).captions)), []).append(ax)
-    parts, before = list[str](), list[str]()
-    for captions, axes in alike.items():
-        shows = "The figure shows" if len(alike) == 1 else _name(axes)
-        sentences: list[str] = []
-        for subject, *rest in dict.fromkeys(captions):
-            parts.append(f"{shows} {subject}.")
-            parts += [s for s in dict.fromkeys(rest) if not _repeats(s, before + sentences)]
-            sentences += rest
-            shows = "A further layer shows"
-        before = sentences
-    return plain(" ".join(parts))
-
-
-def _repeats(sentence: str, said: list[str]) -> bool:
-    return isinstance(sentence, StandingSentence) and sentence in said
+# A caption lists the sizes of up to this many groups. More would bury its other sentences.
+_MAX_LISTED = 8
 
 
 class StandingSentence(str):
     """A sentence about symbols or the view, which is not repeated for the next panel."""
 
 
-def _name(axes: list[Axes]) -> str:
-    """Start a sentence on some panels, named by their letters or else by their places."""
-    letters = [getattr(state_of(ax).heading, "letter", None) for ax in axes]
-    places = [reading_order(ax) + 1 for ax in axes]
-    is_lettered = all(letter is not None for letter in letters)
-    names = [letter.get_text() for letter in letters if letter] if is_lettered else places
-    is_run = len(axes) > 2 and places[-1] - places[0] == len(axes) - 1
-    listed = f"{names[0]} to {names[-1]}" if is_run else in_words(list(map(str, names)))
-    return f"Panel {listed} shows" if len(axes) == 1 else f"Panels {listed} show"
+def in_words(items: Sequence[str]) -> str:
+    """Join some items as "a, b and c"."""
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def describe_figure(figure: Any) -> str:
+    """Return the caption of a figure, a grid, axes, or a list or dict of axes."""
+    # Panels that the same calls drew on are described together.
+    panels_by_captions: dict[tuple[tuple[str, ...], ...], list[Axes]] = {}
+    for ax in _panels_with_captions(figure):
+        captions = tuple(tuple(caption) for caption in state_of(ax).captions)
+        panels_by_captions.setdefault(captions, []).append(ax)
+
+    sentences: list[str] = []
+    said_of_previous: list[str] = []
+    for captions, panels in panels_by_captions.items():
+        opening = "The figure shows" if len(panels_by_captions) == 1 else _opening_for(panels)
+        said_of_these: list[str] = []
+        for subject, *details in dict.fromkeys(captions):
+            sentences.append(f"{opening} {subject}.")
+            sentences += _without_repeats(details, said_of_previous + said_of_these)
+            said_of_these += details
+            opening = "A further layer shows"
+        said_of_previous = said_of_these
+    return plain(" ".join(sentences))
+
+
+def _panels_with_captions(figure: Any) -> list[Axes]:
+    """Return the axes on which dirstat has drawn, in reading order, or raise if there are none."""
+    if isinstance(figure, dict):
+        axs = list(figure.values())
+    elif isinstance(figure, Axes | list | tuple | np.ndarray):
+        axs = figure
+    else:
+        axs = figure.axs if hasattr(figure, "axs") else figure.axes
+    panels = []
+    for ax in np.array(axs, dtype=object).flat:
+        state = find_state(ax)
+        # A grid still lists a panel that the user has removed from its figure.
+        if state is not None and state.captions and ax.figure is not None:
+            panels.append(ax)
+    if not panels:
+        raise ValueError(
+            "dirstat has drawn nothing here, so there is nothing to describe. Pass the figure, "
+            "axes or grid of a plot, as in dirstat.describe(data.sph.plot())."
+        )
+    return sorted(panels, key=top_left)
+
+
+def _without_repeats(sentences: Sequence[str], already_said: list[str]) -> list[str]:
+    """Return each sentence once, and no `StandingSentence` that was already said."""
+    return [
+        sentence
+        for sentence in dict.fromkeys(sentences)
+        if not (isinstance(sentence, StandingSentence) and sentence in already_said)
+    ]
+
+
+def _opening_for(panels: list[Axes]) -> str:
+    """Start a sentence, as "Panels a to d show". Without letters, the panels are numbered."""
+    numbers = [reading_order(ax) + 1 for ax in panels]
+    headings = [state_of(ax).heading for ax in panels]
+    if all(heading is not None and heading.letter is not None for heading in headings):
+        names = [heading.letter.get_text() for heading in headings]
+    else:
+        names = [str(number) for number in numbers]
+    if len(panels) == 1:
+        return f"Panel {names[0]} shows"
+    are_consecutive = numbers[-1] - numbers[0] == len(panels) - 1
+    if are_consecutive and len(panels) > 2:
+        return f"Panels {names[0]} to {names[-1]} show"
+    return f"Panels {in_words(names)} show"
+
+
+def describe_samples(counts: Mapping[str, int], noun: str) -> str:
+    """Name the data of a plot, as "600 directions" or "the directions of mix A (n = 5 specimens)".
+
+    `counts` has each sample's size by its name, which is empty if the data are not split. `noun` is
+    what the sizes count, in the singular.
+    """
+    if not any(name for name in counts):
+        total = counted(sum(counts.values()), noun)
+        return total if noun == "direction" else f"the directions of {total}"
+    if len(counts) <= _MAX_LISTED:
+        names = [with_size(name, size_label(count, noun)) for name, count in counts.items()]
+        return f"the directions of {in_words(names)}"
+    smallest = min(counts.values())
+    largest = max(counts.values())
+    lower_end = "" if smallest == largest else f"{smallest:,} to "
+    return f"{len(counts)} groups of {lower_end}{counted(largest, noun)}"
+
+
+def _percentage_inside(tau: float) -> str:
+    """Write the proportion that a contour holds, as "75%" for a tau of 0.25."""
+    return f"{100 * (1 - tau):g}%"
+
+
+def _is_band(region: type[Region]) -> bool:
+    """Return whether a kind of region lies between two curves."""
+    return "side" in region.contour_dims
 
 
 def contour_labels(tau: float, kind: Kind, predict: bool, name_kind: bool) -> tuple[str, str]:
@@ -72,10 +137,11 @@ def contour_labels(tau: float, kind: Kind, predict: bool, name_kind: bool) -> tu
     With `name_kind`, both end in the kind of region.
     """
     region = REGIONS[kind]
-    percentage = f"{100 * (1 - tau):g}%"
+    percentage = _percentage_inside(tau)
+    # A kernel's level comes from each direction's density among the others, as a new one's would.
     if predict or region.has_bandwidth:
         content = f"{percentage} of new directions"
-    elif "side" in region.contour_dims:
+    elif _is_band(region):
         content = f"band holding {percentage}"
     else:
         content = f"central {percentage}"
@@ -83,32 +149,39 @@ def contour_labels(tau: float, kind: Kind, predict: bool, name_kind: bool) -> tu
     return f"{content} (τ = {tau:g}){suffix}", f"τ = {tau:g}{suffix}"
 
 
-def describe_contours(shares: ArrayLike, kinds: Sequence[str]) -> str:
-    """Say what the contours at some values of tau hold."""
-    taus = [f"{share:g}" for share in np.atleast_1d(shares)]
-    held = [f"{100 * (1 - share):g}%" for share in np.atleast_1d(shares)]
-    if kinds == ["density"]:
-        subject = "The region" if len(taus) == 1 else "The regions"
-        return StandingSentence(
-            f"{subject} of highest density at τ = {in_words(taus)} would hold about "
-            f"{in_words(held)} of new directions."
-        )
-    shape = "band about the girdle" if kinds == ["girdle"] else f"{in_words(kinds)} contour"
-    if len(taus) == len(kinds) == 1:
-        return StandingSentence(
-            f"The {shape} at τ = {taus[0]} encloses the central {held[0]} of the directions."
-        )
-    shape = shape.replace("band", "bands").replace("contour", "contours")
-    return StandingSentence(
-        f"The {shape} at τ = {in_words(taus)} enclose the central {in_words(held)} of the "
-        "directions."
-    )
+def describe_contours(taus: ArrayLike, kinds: Sequence[Kind]) -> str:
+    """Write the sentence that says what the contours of some kinds hold, at some values of tau."""
+    values = np.atleast_1d(taus)
+    listed_taus = in_words([f"{tau:g}" for tau in values])
+    percentages = in_words([_percentage_inside(tau) for tau in values])
+    is_plural = len(values) > 1 or len(kinds) > 1
+    subject = f"The {_name_contours(kinds, is_plural)} at τ = {listed_taus}"
+    if REGIONS[kinds[0]].has_bandwidth:
+        return StandingSentence(f"{subject} would hold about {percentages} of new directions.")
+    verb = "enclose" if is_plural else "encloses"
+    return StandingSentence(f"{subject} {verb} the central {percentages} of the directions.")
+
+
+def _name_contours(kinds: Sequence[Kind], is_plural: bool) -> str:
+    """Name contours without an article, as "elliptical contours" or "band about the ring"."""
+    region = REGIONS[kinds[0]]
+    ending = "s" if is_plural else ""
+    # A region's title is a noun with its article, such as "a region of highest density".
+    name = region.title.removeprefix("a ").removeprefix("an ")
+    if len(kinds) == 1 and _is_band(region):
+        return f"band{ending} about the {name}"
+    if len(kinds) == 1 and region.has_bandwidth:
+        noun, separator, qualifier = name.partition(" of ")
+        return f"{noun}{ending}{separator}{qualifier}"
+    return f"{in_words(kinds)} contour{ending}"
 
 
 def describe_bandwidths(degrees: ArrayLike) -> list[str]:
-    """Say how wide the samples' kernels are, if any has one."""
-    widths = np.asarray(degrees)[np.isfinite(degrees)]
-    if not len(widths):
+    """Return the sentence on the samples' kernels in a list, which is empty if all are NaN."""
+    bandwidths = np.asarray(degrees)[np.isfinite(degrees)]
+    if not len(bandwidths):
         return []
-    extremes = " to ".join(dict.fromkeys(f"{width:.2g}°" for width in (widths.min(), widths.max())))
-    return [f"The kernel is a von Mises-Fisher distribution with a bandwidth of {extremes}."]
+    narrowest = f"{bandwidths.min():.2g}°"
+    widest = f"{bandwidths.max():.2g}°"
+    span = widest if narrowest == widest else f"{narrowest} to {widest}"
+    return [f"The kernel is a von Mises-Fisher distribution with a bandwidth of {span}."]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,44 +68,81 @@ class SampleSizes:
 
     def __init__(self, selection: Selection, dim: Dims, n_directions: Array) -> None:
         """Take the number of directions in each of the samples that `dim` makes of a selection."""
+        self._selection = selection
+        self._dim = dim
         self._n_directions = n_directions
-        # The numbers of the units or fibres in each sample, or None if directions are counted.
-        self._members: list[Array] | None = None
-        self.noun = "direction"
-        layout = selection.layout(dim, nested=True)
         if selection.nesting:
             self.noun = _noun_of_units(selection.nesting)
-            self._members = _members_of_samples(layout, layout.units)
-        elif {PIECE_FRACTION, "fibre"} <= set(layout.data.coords):
-            self.noun = "fibre"
-            self._members = _members_of_samples(layout, _fibre_numbers(layout))
+        else:
+            self.noun = "fibre" if self._are_pieces else "direction"
+
+    @property
+    def _are_pieces(self) -> bool:
+        """Whether the directions are pieces from `cut` that know their fibres."""
+        return {PIECE_FRACTION, "fibre"} <= set(self._selection.data.coords)
+
+    @cached_property
+    def _fibres(self) -> list[Array]:
+        """For each sample, the numbers of the fibres that have a piece in it."""
+        layout = self._selection.layout(self._dim)
+        return _members_of_samples(layout, _fibre_numbers(layout))
+
+    @cached_property
+    def _units(self) -> list[Array]:
+        """For each sample, the numbers of the units of `nested` that have a direction in it."""
+        layout = self._selection.layout(self._dim, nested=True)
+        return _members_of_samples(layout, layout.units)
 
     def count(self, samples: Sequence[int]) -> int:
         """Return the size of some samples together. A unit that is in several counts once."""
-        if self._members is None or not samples:
-            return int(self._n_directions[list(samples)].sum())
-        return len(np.unique(np.concatenate([self._members[sample] for sample in samples])))
+        if self._selection.nesting:
+            return _count_distinct(self._units, samples)
+        return self.count_directions(samples)
 
-    @property
+    def count_directions(self, samples: Sequence[int]) -> int:
+        """Return the number of directions in some samples. The pieces of a fibre count as one."""
+        if self._are_pieces:
+            return _count_distinct(self._fibres, samples)
+        return int(self._n_directions[list(samples)].sum())
+
+    @cached_property
     def largest(self) -> int:
         """The size of the largest sample."""
-        if self._members is None:
-            return int(self._n_directions.max(initial=0))
-        return max(map(len, self._members))
+        return max((self.count([sample]) for sample in range(len(self._n_directions))), default=0)
 
     def label(self, count: int) -> str:
         """Write a size for a title or a legend, as "n = 4,500" or "n = 10 specimens"."""
-        if self._members is None:
-            return f"n = {count:,}"
-        return f"n = {counted(count, self.noun)}"
+        return size_label(count, self.noun)
+
+
+def size_label(count: int, noun: str) -> str:
+    """Write "n = 10 specimens" for a count of "specimen", but only "n = 10" for "direction"."""
+    return f"n = {count:,}" if noun == "direction" else f"n = {counted(count, noun)}"
+
+
+def with_size(name: str, size: str) -> str:
+    """Write a name and a size as "mix A (n = 10)", or only the size if the name is empty."""
+    return f"{name} ({size})" if name else size
+
+
+def _count_distinct(members: list[Array], samples: Sequence[int]) -> int:
+    """Return how many different units some samples have, given each sample's units."""
+    if len(samples) < 2:
+        return sum(len(members[sample]) for sample in samples)
+    return len(np.unique(np.concatenate([members[sample] for sample in samples])))
 
 
 def _noun_of_units(nesting: Sequence[Grouping]) -> str:
     """Return what to call one of the units that some labels make."""
     if any(grouping.block_length for grouping in nesting):
         return "block"
-    name = str(nesting[-1].name)
-    return name if _REGULAR_NOUN.fullmatch(name) else "unit"
+    names = [str(grouping.name) for grouping in nesting]
+    if set(names) == {"specimen", "fibre"}:
+        return "fibre"
+    # Of several labels, nothing tells which lies within which.
+    if len(names) == 1 and _REGULAR_NOUN.fullmatch(names[0]):
+        return names[0]
+    return "unit"
 
 
 def _fibre_numbers(layout: Layout) -> Array:

@@ -1,40 +1,36 @@
-"""The figure: its grid of axes, their headings and labelled artists, and its caption."""
+"""The figure that a kind of plot draws on, and the `Grid` that the user gets back.
+
+A plot opens its panels on a `PanelFigure`, tells it what its artists mean, and calls `finish`. The
+figure passes each job on: the axes to `axes_grid.py`, the titles to `titles.py`, the legend's
+entries to `legend_entries.py`, and the caption's wording to `caption.py`.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import matplotlib.pyplot as plt
-import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import PathCollection
-from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ..core.geometry import Array
 from ..core.regions.kinds import Kind
-from ..messages import counted, warn
-from . import style
-from .caption import contour_labels, in_words
-from .counts import Omission, SampleSizes
+from ..messages import warn
+from .axes_grid import AxesGrid, Place
+from .caption import contour_labels, describe_samples
+from .counts import Omission, SampleSizes, size_label, with_size
 from .facets import Facets
+from .layers import Layer
 from .layout.colour_bar import BAR_ROOM, add_colour_bar
-from .layout.conversion import convert
-from .layout.heading import heading_of, reading_order
 from .layout.legend import OnePanelFigure, add_shared_legend
 from .layout.sizing import state_of
+from .legend_entries import LegendEntries, label_group, label_omission
 from .options import Options
-from .panels import Layer, Panel
-from .symbols import grey_key, points_key
-from .text import from_template
+from .panels import Panel
+from .titles import Titles
 
-# A caption lists the sizes of up to this many groups.
-_MAX_LISTED = 8
-# What a picture must have for each of these keywords to work.
-_NEEDS = {
+# The part that a plot must have for each of these options to work.
+_PART_FOR_OPTION = {
     "cmap": "colour bar",
     "levels": "colour bar",
     "color": "group colours",
@@ -75,150 +71,120 @@ class Grid:
         return self.fig
 
     def __repr__(self) -> str:
+        """Give the numbers of rows and columns."""
         return f"<Grid of {self.axs.shape[0]} × {self.axs.shape[1]} panels>"
 
 
 class PanelFigure:
-    """A grid of panels being drawn: on the user's axes, on an empty `figure`, or on a new one."""
+    """The panels of one call, while they are being drawn.
+
+    Attributes
+    ----------
+    options : Options
+        The user's options.
+    fig : Figure or SubFigure
+        The matplotlib figure.
+    axs : array of row × column
+        The axes that have been opened, and None elsewhere.
+    owns_figure : bool
+        Whether the figure is the call's to lay out, because the user gave no axes.
+    omissions : list of Omission
+        The directions that are left out, which the legend and the caption will count.
+    sentences : list of str
+        The caption, after its first sentence.
+    drawn_parts : set of str
+        The parts that the plot has, such as "points", and the names of options that work without
+        their usual part. `finish` warns of any other option that the user gave.
+    """
 
     def __init__(
         self,
-        places: list[tuple[int, int]],
+        places: list[Place],
         options: Options,
         aspect: float,
         faceted: bool,
         figure: Figure | None = None,
     ) -> None:
-        self.options, self.owns_figure = options, options.ax is None
-        self._places, self._aspect, self._faceted = places, aspect, faceted and self.owns_figure
-        self._bar: tuple[ScalarMappable, str] | None = None
-        # Artists with no data, which stand for others in a legend. They are added last.
-        self._keys: dict[Axes, dict[str, Artist]] = {}
-        # The panels of the first row, which stand for all in choosing the form of the titles.
-        self._peers: list[Axes] = []
-        self._counts: dict[str, int] = {}
-        # The sizes of the samples, once a panel of them has been opened.
-        self._sizes: SampleSizes | None = None
+        """Prepare the user's axes, or a figure for new ones.
+
+        Parameters
+        ----------
+        places : list of (int, int)
+            The row and column of each panel.
+        options : Options
+            The user's options.
+        aspect : float
+            A panel's height over its width, in a figure of the default size.
+        faceted : bool
+            Whether to return a `Grid` even for one panel, unless the user gave its axes.
+        figure : Figure, optional
+            An empty figure to use in place of a new one.
+        """
+        self.options = options
+        self._grid = AxesGrid(places, options, aspect, faceted, figure)
+        self.fig = self._grid.fig
+        self.axs = self._grid.axs
+        self.owns_figure = self._grid.owns_figure
         self.omissions: list[Omission] = []
         self.sentences: list[str] = []
-        # Which of the things in _NEEDS the picture has, and the keywords that work without them.
         self.drawn_parts: set[str] = set()
-        titles = options.title
-        if isinstance(titles, list | tuple) and len(titles) != len(places):
-            raise ValueError(
-                f"title has {len(titles)} entries for {len(places)} panels. Give one for each."
-            )
-        shape = (max(row for row, _ in places) + 1, max(col for _, col in places) + 1)
-        self.axs: Array = np.full(shape, None)
-        if not self.owns_figure:
-            self._given = dict(zip(places, _checked_axes(options, len(places)), strict=True))
-            self.fig: Any = self._given[places[0]].figure
-            return
-        width = min(style.COLUMN_WIDTH if shape[1] == 1 else 2.7 * shape[1], style.PAGE_WIDTH)
-        width = max(width, 1.5 * shape[1])
-        kind = Figure if self._faceted or len(places) > 1 else OnePanelFigure
-        self.fig = plt.figure(dpi=style.DPI, FigureClass=kind) if figure is None else figure
-        height = shape[0] * (aspect * width / shape[1] + 0.25)
-        self.fig.set_size_inches((width, height) if options.figsize is None else options.figsize)
-        self.fig.set_layout_engine("constrained")
-        self._spec = self.fig.add_gridspec(*shape)
+
+        self._aspect = aspect
+        self._is_faceted = faceted and self.owns_figure
+        self._titles = Titles(self._grid, options)
+        self._entries = LegendEntries(options)
+        self._colour_bar: tuple[ScalarMappable, str] | None = None
+        # The sizes of the samples, once a panel of them has been opened.
+        self._sizes: SampleSizes | None = None
+        # The size of each sample that is drawn, by its name.
+        self._counts: dict[str, int] = {}
+
+    # The panels.
 
     def given(self, row: int, col: int) -> Axes | None:
-        """Return the user's axes for a place."""
-        return None if self.owns_figure else self._given[row, col]
+        """Return the user's axes for a place, or None if the user gave none."""
+        return self._grid.given(row, col)
 
     def axes(self, row: int, col: int, projection: Any = None, keep: bool = False) -> Axes:
-        """Return axes for a place. The user's get the projection, unless they are to be kept."""
-        ax = self.given(row, col)
-        if ax is None:
-            ax = self.fig.add_subplot(self._spec[row, col], projection=projection)
-        elif projection is None and ax.name != "rectilinear" and not keep:
-            raise ValueError(
-                "This picture needs ordinary axes, but ax holds a hemisphere, a map or a rose. "
-                "Pass empty axes from plt.subplots(), or leave ax out."
-            )
-        elif projection is not None and not keep and not _has_projection(ax, projection):
-            convert(ax, projection)
-        self.axs[row, col] = ax
-        return ax
+        """Return the untitled axes for a place, as `AxesGrid.open` does."""
+        return self._grid.open(row, col, projection, keep)
 
     def open_panel(
         self, panel: Panel, facets: Facets, projection: Any = None, keep: bool = False
     ) -> Axes:
-        """Return a panel's axes, titled, and note the colours that it takes."""
+        """Return the titled axes for a panel of samples, and note their colours and sizes."""
         ax = self.axes(panel.row, panel.col, projection, keep)
         if self.options.color is None:
             state_of(ax).n_colours += 1 + max(layer.hue or 0 for layer in panel.layers)
         if panel.group:
             self.drawn_parts.add("label")
-        if panel.row == 0:
-            self._peers.append(ax)
         if panel.scale is not None:
             self.colour_bar(*panel.scale)
-        self._sizes = sizes = facets.sizes
+        self._sizes = facets.sizes
         for layer in panel.layers:
             name = ", ".join(filter(None, [panel.group, layer.name]))
-            self._counts[name] = sizes.count([layer.sample])
-        count = sizes.count(panel.samples)
-        self._largest = sizes.largest if len(panel.layers) == 1 else count
-        fields = {"n": int(facets.counts[panel.samples].sum()), **panel.fields}
-        self.title(panel.row, panel.col, panel.titles, count, fields, panel.longest_titles)
+            self._counts[name] = facets.sizes.count([layer.sample])
+        self._titles.add_for_samples(panel, facets.sizes)
         return ax
 
     def title(
-        self,
-        row: int,
-        col: int,
-        forms: Sequence[str],
-        count: int | None = None,
-        fields: Mapping[Hashable, Any] | None = None,
-        longest_titles: Sequence[str] = (),
+        self, row: int, col: int, forms: Sequence[str], fields: Mapping[Hashable, Any] | None = None
     ) -> None:
-        """Title and letter a panel. `longest_titles` are the longest of each form in any panel."""
-        ax, asked = self.axs[row, col], self.options.title
-        heading, place = heading_of(ax), self._places.index((row, col))
-        if asked is not None:
-            asked = asked[place] if isinstance(asked, list | tuple) else asked
-            heading.set_title([from_template(str(asked or ""), {"n": count, **(fields or {})})])
-            heading.uncounted = None
-        elif heading.has_default_title:
-            # One count no longer holds for several layers.
-            heading.set_title(heading.uncounted or [""])
-        elif not ax.get_title() and not state_of(ax).captions:
-            heading.uncounted = forms
-            if count is not None:
-                forms = [self._with_count(forms[0], count), *forms]
-                longest_titles = (
-                    [self._with_count(longest_titles[0], self._largest), *longest_titles]
-                    if longest_titles
-                    else ()
-                )
-            heading.set_title(forms, longest_titles, self._peers if longest_titles else ())
-        letters = self.options.letters
-        if letters:
-            if letters is True and not self.owns_figure:
-                place = reading_order(ax)
-            first = letters if isinstance(letters, str) and len(letters) == 1 else "a"
-            heading.set_letter(chr(ord(first) + place % 26) * (1 + place // 26))
+        """Title and letter a panel that was opened with `axes`.
+
+        `forms` are the default title and its shorter forms. `fields` fill in a user's template.
+        """
+        self._titles.add(row, col, forms, fields or {})
+
+    # The legend, the colour bar and the caption.
 
     def add_legend_entry(
-        self, ax: Axes, words: str, artist: Any, layer: Layer | None = None
+        self, ax: Axes, label: str, artist: Any, layer: Layer | None = None
     ) -> None:
-        """Label an artist, once for each wording. One of a `layer` among others gets a grey key."""
-        if artist is None or ax not in self.axs or not _is_unlabelled(artist):
-            return
-        keys = self._keys.setdefault(ax, {})
-        # A legend skips labels that start with an underscore.
-        words = f" {words}" if words.startswith("_") else words
-        if words in keys or words in ax.get_legend_handles_labels()[1]:
-            return
-        if layer is not None and layer.is_one_of_several:
-            artist = grey_key(artist, self.options)
-        elif isinstance(artist, PathCollection):
-            artist = points_key(artist)
-        artist.set_label(words)
-        if artist.axes is None:
-            keys[words] = artist
+        """Label an artist, once for each label. One of a `layer` among others gets a grey key."""
+        if self._can_have_entry(ax, artist):
+            is_grey = layer is not None and layer.is_one_of_several
+            self._entries.add(ax, label, artist, is_grey)
 
     def add_contour_entry(
         self,
@@ -241,17 +207,24 @@ class PanelFigure:
     def add_layer_entry(
         self, ax: Axes, layer: Layer, artist: Any, unnamed: str = "", count: int | None = None
     ) -> None:
-        """Name a data set in the legend, with its size if there is only one panel."""
+        """Label the artist that stands for a layer, with its size if there is only one panel.
+
+        `unnamed` is the label for a layer that has no name. `count` is the size of a layer that did
+        not pass through `open_panel`.
+        """
         self.drawn_parts.add("group colours")
-        if not layer.name and unnamed:
-            self.add_legend_entry(ax, unnamed, artist, layer)
-        if not layer.name or layer.is_on_scale or artist is None or ax not in self.axs:
+        if not layer.name:
+            if unnamed:
+                self.add_legend_entry(ax, unnamed, artist, layer)
             return
-        forms = [layer.name, layer.name, layer.short_name]
+        if layer.is_on_scale or not self._can_have_entry(ax, artist):
+            return
         if count is None and self._sizes is not None:
             count = self._sizes.count([layer.sample])
-        if len(self._places) == 1 and count is not None and count > 1:
-            forms[0] = self._with_count(layer.name, count)
+        label = layer.name
+        if len(self._grid.places) == 1 and count is not None and count > 1:
+            label = with_size(layer.name, size_label(count, self._noun))
+        forms = [label, layer.name, layer.short_name]
         self.add_group_entry(ax, artist, forms, layer.colour, layer.marker)
 
     def add_group_entry(
@@ -259,118 +232,65 @@ class PanelFigure:
     ) -> None:
         """Label a group's artist. `forms` are its label, that without a count, and a short one."""
         self.drawn_parts.add("label")
-        forms = [f" {form}" if form.startswith("_") else form for form in forms]
-        if _is_unlabelled(artist):
-            artist = points_key(artist) if isinstance(artist, PathCollection) else artist
-            artist.set_label(forms[0])
-            state_of(ax).groups[forms[0]] = forms, (to_hex(colour), str(marker))
-        if artist.axes is None:
-            _add_key(ax, artist)
+        label_group(ax, artist, forms, colour, marker)
+
+    def _can_have_entry(self, ax: Axes, artist: Any) -> bool:
+        """Return whether an artist was drawn, and on a panel. An inset only repeats its panel."""
+        return artist is not None and ax in self.axs
+
+    @property
+    def _noun(self) -> str:
+        """What the sizes count, such as "direction" or "specimen"."""
+        return "direction" if self._sizes is None else self._sizes.noun
+
+    def colour_bar(self, colours: ScalarMappable, label: str) -> None:
+        """Ask for a colour bar, which all the panels share."""
+        self._colour_bar = colours, label
+        self.drawn_parts.add("colour bar")
 
     def add_caption(self, *sentences: str) -> None:
-        """Add to the caption."""
+        """Add sentences to the caption."""
         self.sentences += sentences
 
-    def colour_bar(self, colours: ScalarMappable, words: str) -> None:
-        """Ask for a colour bar."""
-        self._bar = colours, words
-        self.drawn_parts.add("colour bar")
+    # The end of a call.
 
     def finish(self, subject: str = "{data}") -> Axes | Grid:
         """Add what the panels share, and return the axes or the grid.
 
         `subject` is what the caption says is shown, with "{data}" for the directions.
         """
-        used = [ax for ax in self.axs.flat if ax is not None]
-        for place in np.ndindex(self.axs.shape):
-            if self.owns_figure and self.axs[place] is None:
-                self.axes(*place).set_visible(False)
-        for ax, keys in self._keys.items():
-            for key in keys.values():
-                _add_key(ax, key)
+        panels = self._grid.opened
+        self._grid.fill_empty_places()
+        self._entries.add_keys_to_axes()
         for omission in dict.fromkeys(self.omissions):
-            _note_omission(used[-1], omission)
+            label_omission(panels[-1], omission)
             self.add_caption(omission.sentence)
-        caption = [subject.replace("{data}", self._data_in_words()), *self.sentences]
-        for ax in used:
-            state_of(ax).captions.append(caption)
-        self._warn_of_idle_keywords()
-        has_bar = self._bar is not None and self.options.legend
-        if self._bar is not None and has_bar:
-            add_colour_bar(used, *self._bar, len(self.axs) if self.owns_figure else None)
+        subject = subject.replace("{data}", describe_samples(self._counts, self._noun))
+        for ax in panels:
+            state_of(ax).captions.append([subject, *self.sentences])
+        self._warn_of_idle_options()
+        self._add_colour_bar_and_legend(panels)
+        return Grid(self.fig, self.axs) if self._is_faceted or len(panels) > 1 else panels[0]
+
+    def _warn_of_idle_options(self) -> None:
+        """Warn of each option that the user gave for a part that the plot does not have."""
+        for option, part in _PART_FOR_OPTION.items():
+            is_given = getattr(self.options, option) is not None
+            if is_given and self.drawn_parts.isdisjoint({part, option}):
+                warn(f"{option} had no effect, because this plot has no {part}.")
+
+    def _add_colour_bar_and_legend(self, panels: list[Axes]) -> None:
+        """Add both, and fit the height of a figure of the default size to them."""
+        n_rows, n_columns = self.axs.shape
+        # In inches.
+        extra_height = 0.0
+        if self._colour_bar is not None and self.options.legend:
+            add_colour_bar(panels, *self._colour_bar, n_rows if self.owns_figure else None)
+            # The bar makes the panels narrower, and so less tall.
+            extra_height -= BAR_ROOM * self._aspect * n_rows / n_columns
         on_figure = self.owns_figure and not isinstance(self.fig, OnePanelFigure)
-        legend = add_shared_legend(used, not self.options.legend, on_figure)
+        legend = add_shared_legend(panels, not self.options.legend, on_figure)
         if self.owns_figure and self.options.figsize is None:
-            growth = 0 if legend is None else legend.room_under(used[-1]) / self.fig.dpi
-            if has_bar:
-                growth -= BAR_ROOM * self._aspect * len(self.axs) / len(self.axs[0])
-            self.fig.set_figheight(self.fig.get_figheight() + growth)
-        return Grid(self.fig, self.axs) if self._faceted or len(used) > 1 else used[0]
-
-    def _with_count(self, words: str, count: int) -> str:
-        size = f"n = {count:,}" if self._sizes is None else self._sizes.label(count)
-        return f"{words} ({size})" if words else size
-
-    def _data_in_words(self) -> str:
-        counts = list(self._counts.values())
-        noun = "direction" if self._sizes is None else self._sizes.noun
-        if not any(self._counts):
-            total = counted(sum(counts), noun)
-            return total if noun == "direction" else f"the directions of {total}"
-        if len(counts) <= _MAX_LISTED:
-            names = [self._with_count(name, count) for name, count in self._counts.items()]
-            return f"the directions of {in_words(names)}"
-        sizes = (
-            f"{min(counts):,}" if len(set(counts)) == 1 else f"{min(counts):,} to {max(counts):,}"
-        )
-        return f"{len(counts)} groups of {sizes} {noun}s"
-
-    def _warn_of_idle_keywords(self) -> None:
-        for keyword, part in _NEEDS.items():
-            if getattr(self.options, keyword) is not None and not self.drawn_parts & {
-                part,
-                keyword,
-            }:
-                warn(f"{keyword} had no effect, because this picture has no {part}.")
-
-
-def _checked_axes(options: Options, count: int) -> Array:
-    given = options.ax
-    given = list(given.values()) if isinstance(given, Mapping) else given
-    given = np.array(given, dtype=object).reshape(-1)
-    if len(given) != count or not all(isinstance(ax, Axes) for ax in given):
-        raise ValueError(
-            f"This picture has {count} panels, so ax must hold {count} axes. Leave ax out, or draw "
-            "groups in one panel with hue=."
-        )
-    if any(ax.figure is None for ax in given):
-        raise ValueError("These axes were removed from their figure. Make new ones to draw on.")
-    for keyword in ("figsize", "col_wrap"):
-        if getattr(options, keyword) is not None and (keyword == "figsize" or count == 1):
-            warn(f"{keyword} had no effect, because the axes in ax have their places already.")
-    return given
-
-
-def _is_unlabelled(artist: Artist) -> bool:
-    label = str(artist.get_label() or "")
-    return not label or label.startswith("_")
-
-
-def _add_key(ax: Axes, key: Artist) -> None:
-    key.set_in_layout(False)
-    ax.add_artist(key)
-
-
-def _note_omission(ax: Axes, omission: Omission) -> None:
-    """Give what is not drawn a legend entry with no symbol, which later layers add to."""
-    omitted = state_of(ax).omitted
-    earlier, key = omitted.get(omission.reason, (0, Line2D([], [], linestyle="")))
-    omitted[omission.reason] = earlier + omission.n_directions, key
-    key.set_label(omission._replace(n_directions=earlier + omission.n_directions).entry)
-    if key.axes is None:
-        _add_key(ax, key)
-
-
-def _has_projection(ax: Axes, projection: Any) -> bool:
-    # cartopy takes a quarter of a second to compare one of its projections with a name.
-    return isinstance(projection, str) and ax.name == projection
+            if legend is not None:
+                extra_height += legend.room_under(panels[-1]) / self.fig.dpi
+            self.fig.set_figheight(self.fig.get_figheight() + extra_height)

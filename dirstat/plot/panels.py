@@ -1,67 +1,85 @@
-"""Which sample goes in which panel, and in which colour."""
+"""Which sample goes in which panel.
+
+`arrange` gives each label of the `Facets` a role: it makes rows, columns or hues. `groups.py` has
+the groups of one role, and `layers.py` gives each sample its colour.
+"""
 
 from collections.abc import Hashable, Mapping, Sequence
-from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
-import xarray as xr
 from matplotlib.cm import ScalarMappable
 
-from ..messages import listing, suggest
-from . import style
-from .colours import group_colours, group_markers, group_words, plain_labels, scale_of
+from .colours import plain_labels
 from .facets import Facets
-from .layout.sizing import find_state
+from .groups import Groups, Position, selected_indices
+from .layers import MAX_IN_LEGEND, Layer, LayerStyles
 from .options import Options
-from .text import axis_words, from_template, has_field, natural_order, spell_labels
 
+__all__ = [
+    "MAX_IN_LEGEND",
+    "Groups",
+    "Layer",
+    "Margins",
+    "Panel",
+    "arrange",
+    "longest_forms",
+    "places_of",
+]
+
+# More panels than this could not be read on a page, and would take minutes to draw.
 _MAX_PANELS = 100
-# More different numbers than this are a quantity, and get a colour bar.
-MAX_IN_LEGEND = 12
 
 
-class Layer(NamedTuple):
-    """A sample in a panel. `hue` is its place among the colours, if there are several."""
+class Margins(NamedTuple):
+    """The names in the margins of a grid whose rows and columns both stand for groups.
 
-    sample: int
-    hue: int | None
-    colour: Any
-    marker: Any
-    dashes: Any
-    # Such as "specimen A" and "A".
-    name: str
-    short_name: str
-    # Whether others, in this panel or beside it, have other colours.
-    is_one_of_several: bool
-    # Whether nothing asks for a colour, so that the picture may use its own.
-    is_plain: bool
-    # Whether a colour bar explains it, and not the legend.
-    is_on_scale: bool
+    Attributes
+    ----------
+    rows, columns : list of list of str
+        The name of each row or column with its shorter form, such as ["mix A", "A"].
+    """
 
-    def colour_or(self, usual: Any) -> Any:
-        """Return the layer's colour, or for a plain one the picture's."""
-        return usual if self.is_plain else self.colour
+    rows: list[list[str]]
+    columns: list[list[str]]
 
 
 class Panel(NamedTuple):
-    """A place in the grid, with its samples."""
+    """A place in the grid, with its samples.
+
+    Attributes
+    ----------
+    row, col : int
+        The place.
+    group : str
+        The name of its group, such as "mix A, site 3". It is empty if no label makes panels.
+    titles : list of str
+        Its title without a count, and then the title's shorter forms.
+    layers : list of Layer
+        Its samples, in the order in which they are drawn.
+    in_grid : bool
+        Whether other data could give more panels, so that the call always returns a grid.
+    fields : dict
+        Its labels by name, for a title's template.
+    scale : (ScalarMappable, str) or None
+        The colour bar and its label, if the hues are too many numbers for a legend.
+    longest_titles : list of str
+        The longest of each form of title in any panel.
+    margins : Margins or None
+        The names of all the rows and columns, if the grid has labels for both.
+    """
 
     row: int
     col: int
-    # Its group's name, and then its title with the title's shorter forms.
     group: str
     titles: list[str]
     layers: list[Layer]
-    # Whether other data could give more panels, so that the result is always a grid.
     in_grid: bool
-    # Its labels, for a title's template.
     fields: dict[Hashable, Any]
-    # The colour bar of groups that are too many numbers for a legend.
     scale: tuple[ScalarMappable, str] | None
-    # The longest of each form of title in any panel.
     longest_titles: Sequence[str] = ()
+    margins: Margins | None = None
 
     @property
     def samples(self) -> list[int]:
@@ -69,238 +87,145 @@ class Panel(NamedTuple):
         return [layer.sample for layer in self.layers]
 
 
-def _chosen(facets: Facets, select: Mapping[Hashable, Any] | None) -> dict[Hashable, list[int]]:
-    """Return the places of the selected groups along each label, in the order of `select`."""
-    chosen = {name: natural_order(labels) for name, labels in facets.labels.items()}
-    for name, asked in (select or {}).items():
-        labels, wanted = facets.labels[name], np.atleast_1d(asked)
-        wanted = wanted.astype(labels.dtype) if labels.dtype.kind == "M" else wanted
-        for label in plain_labels(wanted[~np.isin(wanted, labels)]):
-            known = plain_labels(labels)
-            raise KeyError(
-                f"No group has {name}={label!r}; the labels are {listing(known)}."
-                + suggest(partial("select={{{!r}: {!r}}}".format, name), label, known, 0.85)
-            )
-        if not len(wanted):
-            raise ValueError(
-                f"select picks no group of {name!r}; the labels are "
-                f"{listing(plain_labels(labels))}."
-            )
-        chosen[name] = list(
-            dict.fromkeys(int(at) for label in wanted for at in np.flatnonzero(labels == label))
-        )
-    return chosen
-
-
-class Groups:
-    """Every combination of some labels, which share one role: rows, columns or colours."""
-
-    def __init__(self, facets: Facets, names: list[Hashable], options: Options) -> None:
-        self._names, self._label = names, options.label
-        self._labels = [facets.labels[name] for name in names]
-        self._words, self._shape = (
-            list(map(spell_labels, self._labels)),
-            list(map(len, self._labels)),
-        )
-        self._orders = [natural_order(labels) for labels in self._labels]
-        chosen = _chosen(facets, options.select)
-        self.shown = [
-            self.place(dict(zip(names, at, strict=True)))
-            for at in product(*(chosen[name] for name in names))
-        ]
-        combined = product(
-            *(
-                plain_labels(labels[order])
-                for labels, order in zip(self._labels, self._orders, strict=True)
-            )
-        )
-        self.keys = [each[0] if len(each) == 1 else each for each in combined]
-
-    def place(self, position: Mapping[Hashable, int]) -> int:
-        """Return which combination a sample belongs to."""
-        ranks = [
-            order.index(position[name])
-            for name, order in zip(self._names, self._orders, strict=True)
-        ]
-        return int(np.ravel_multi_index(ranks, self._shape)) if ranks else 0
-
-    def words(self, position: Mapping[Hashable, int], short: bool = False) -> list[str]:
-        """Name a sample's group."""
-        fields = {
-            name: labels[position[name]]
-            for name, labels in zip(self._names, self._labels, strict=True)
-        }
-        spelt = [
-            words[position[name]] for name, words in zip(self._names, self._words, strict=True)
-        ]
-        return group_words(self._label, fields, spelt, short)
-
-
-def _roles(facets: Facets, options: Options, overlay: bool) -> tuple[list[Hashable], ...]:
-    """Return the labels of the rows, columns and hues. The others get panels, or hues."""
-    rows, cols, hues = (
-        [] if getattr(options, role) is None else [getattr(options, role)]
-        for role in ("row", "col", "hue")
-    )
-    free = [name for name in facets.labels if name not in (*rows, *cols, *hues)]
-    if overlay:
-        chosen = _chosen(facets, options.select)
-        cols += [name for name in free if len(chosen[name]) == 1]
-        hues += [name for name in free if len(chosen[name]) > 1]
-    elif len(free) + len(cols) > 1 and not rows and options.col_wrap is None:
-        rows, cols = free[:1], cols + free[1:]
-    else:
-        cols += free
-    if options.col_wrap is not None and rows:
-        raise ValueError(
-            "col_wrap starts new rows by itself, so it cannot be combined with row. Leave "
-            "out one of them, as in col='site', col_wrap=3."
-        )
-    return rows, cols, hues
-
-
 def arrange(facets: Facets, options: Options, overlay: bool = False) -> list[Panel]:
-    """Lay out the samples. Labels with no role get panels or, with `overlay`, colours."""
-    row_names, col_names, hue_names = _roles(facets, options, overlay)
-    rows, cols, hues = (
-        Groups(facets, names, options) for names in (row_names, col_names, hue_names)
+    """Return the panels, row by row. Labels with no role get panels or, with `overlay`, hues."""
+    selected = selected_indices(facets, options.select)
+    rows, columns, hues = (
+        Groups(facets, names, options) for names in _roles(selected, options, overlay)
     )
-    if (count := len(rows.shown) * len(cols.shown)) > _MAX_PANELS:
-        name = (row_names + col_names)[0]
-        raise ValueError(
-            f"These groups would need {count} panels, and a figure can have at most {_MAX_PANELS}. "
-            "Pick some of them, as in "
-            f"select={{{name!r}: {plain_labels(facets.labels[name][:2])!r}}}."
-        )
-    fixed = [name for name, wanted in (options.select or {}).items() if not np.ndim(wanted)]
-    given = [options.row, options.col]
-    in_grid = any(
-        name not in fixed and (name in given or not overlay) for name in row_names + col_names
-    )
-    width = len(cols.shown) if row_names else options.col_wrap or _columns(len(cols.shown))
-    chosen = _chosen(facets, options.select)
-    n_nested = _most_nested_hues(facets, hue_names, chosen)
-    is_nested = n_nested > 0
-    paint = _Paint(facets, options, hue_names, col_names[-1:] or row_names, overlay, n_nested)
+    _check_number_of_panels(facets, rows, columns)
+    n_nested_hues = _most_nested_hues(facets, hues.names, selected)
+    panel_names = columns.names[-1:] or rows.names
+    styles = LayerStyles(facets, options, hues, panel_names, overlay, n_nested_hues)
+    in_grid = _could_have_more_panels(rows.names + columns.names, options, overlay)
+
+    n_columns = len(columns.shown)
+    if not rows.names:
+        n_columns = options.col_wrap or _usual_columns(n_columns)
     panels: dict[tuple[int, int], Panel] = {}
-    for each in product(*chosen.values()):
-        at = dict(zip(chosen, each, strict=True))
-        place = divmod(
-            rows.shown.index(rows.place(at)) * width + cols.shown.index(cols.place(at)), width
-        )
-        if place not in panels:
-            fields = {name: facets.labels[name][at[name]] for name in row_names + col_names}
-            titles = [", ".join(rows.words(at, s) + cols.words(at, s)) for s in (False, True)]
-            panels[place] = Panel(*place, titles[0], titles, [], in_grid, fields, paint.scale)
-        names = hues.words(at), hues.words(at, short=True)
-        sample, layers = facets.sample_at(at), panels[place].layers
-        if not is_nested:
-            layers.append(paint.layer(sample, at, *names))
-        elif facets.counts[sample]:
-            layers.append(paint.layer(sample, at, *names, rank_in_panel=len(layers)))
-    longest_titles = [
-        max(forms, key=len) for forms in zip(*(p.titles for p in panels.values()), strict=True)
+    row_names: dict[int, list[str]] = {}
+    column_names: dict[int, list[str]] = {}
+    for indices in product(*selected.values()):
+        position = dict(zip(selected, indices, strict=True))
+        number = rows.shown_index(position) * n_columns + columns.shown_index(position)
+        row, col = divmod(number, n_columns)
+        if (row, col) not in panels:
+            titles = _name_forms(position, rows, columns)
+            fields = rows.labels_at(position) | columns.labels_at(position)
+            panels[row, col] = Panel(row, col, titles[0], titles, [], in_grid, fields, styles.scale)
+            row_names[row] = _name_forms(position, rows)
+            column_names[col] = _name_forms(position, columns)
+        sample = facets.sample_at(position)
+        # A nested hue is left out of the panels to which it does not belong.
+        if facets.counts[sample] or not n_nested_hues:
+            layers = panels[row, col].layers
+            layers.append(styles.layer(sample, position, len(layers)))
+
+    margins = None
+    if rows.names and columns.names and len(panels) > 1:
+        margins = Margins(_sorted_by_key(row_names), _sorted_by_key(column_names))
+    longest_titles = longest_forms([panel.titles for panel in panels.values()])
+    return [
+        panel._replace(longest_titles=longest_titles, margins=margins)
+        for panel in _sorted_by_key(panels)
     ]
-    return [panels[place]._replace(longest_titles=longest_titles) for place in sorted(panels)]
-
-
-def _most_nested_hues(
-    facets: Facets, hues: list[Hashable], chosen: Mapping[Hashable, list[int]]
-) -> int:
-    """Return the most hues in a panel if each is in only one, as a specimen in its mix, or 0."""
-    if len(hues) != 1 or len(chosen) == 1:
-        return 0
-    is_there = facets.counts.reshape([len(labels) for labels in facets.labels.values()]) > 0
-    is_there = np.moveaxis(is_there[np.ix_(*chosen.values())], list(chosen).index(hues[0]), -1)
-    by_panel = is_there.reshape(-1, is_there.shape[-1])
-    most = int(by_panel.sum(axis=1).max())
-    is_nested = by_panel.sum(axis=0).max() == 1 and by_panel.any(axis=1).all()
-    return most if is_nested and most < by_panel.shape[1] else 0
-
-
-class _Paint:
-    """The layers' colours and symbols: by hue, or if asked for and there is none, by panel."""
-
-    def __init__(
-        self,
-        facets: Facets,
-        options: Options,
-        hues: list[Hashable],
-        panels: list[Hashable],
-        overlay: bool,
-        n_nested: int,
-    ) -> None:
-        is_asked = options.palette is not None or isinstance(options.marker, list | Mapping)
-        # A group that select leaves alone in a chart keeps its colour.
-        by_panel = is_asked or (overlay and options.col is None and options.row is None)
-        self._groups = groups = Groups(facets, hues or (panels if by_panel else []), options)
-        earlier = find_state(options.ax)
-        self._taken = taken = 0 if earlier is None else earlier.n_colours
-        self._colours = group_colours(options, groups.keys, groups.shown, taken)
-        self._markers = group_markers(options, groups.keys, groups.shown, taken)
-        if not hues and options.marker is None:
-            self._markers = dict.fromkeys(groups.shown, style.MARKERS[taken % len(style.MARKERS)])
-        label = options.label
-        first_labels = {name: labels[0] for name, labels in facets.labels.items()}
-        is_text = isinstance(label, str) and not has_field(label, first_labels)
-        self._name = [from_template(str(label), {})] if is_text else []
-        self._has_hue = bool(hues)
-        self._has_several = bool(hues) or len(groups.shown) > 1
-        self._is_plain = not (
-            hues or taken or is_text or options.palette is not None or options.color is not None
-        )
-        # Too many hues to tell apart start again in each panel, if that leaves few enough.
-        self._reused: list[Any] = []
-        is_free = not is_asked and options.color is None and options.marker is None
-        if is_free and 0 < n_nested <= MAX_IN_LEGEND and len(groups.shown) > len(style.MARKERS):
-            self._reused = style.group_colours(taken + n_nested)
-        self.scale = None
-        if (
-            len(hues) == 1
-            and not self._reused
-            and len(groups.shown) > MAX_IN_LEGEND
-            and facets.labels[hues[0]].dtype.kind in "fiumM"
-            and not is_asked
-            and options.color is None
-        ):
-            labels = facets.labels[hues[0]]
-            values, colours = scale_of(options, labels)
-            self.scale = colours, axis_words(xr.DataArray(labels, name=hues[0]))
-            self._colours = {at: colours.to_rgba(values[at]) for at in groups.shown}
-
-    def layer(
-        self,
-        sample: int,
-        position: Mapping[Hashable, int],
-        words: list[str],
-        short: list[str],
-        rank_in_panel: int = 0,
-    ) -> Layer:
-        """Return a sample's layer, whose hue has these words."""
-        at = self._groups.place(position)
-        rank = self._taken + (self._groups.shown.index(at) if self._has_hue else 0)
-        colour, marker = self._colours[at], self._markers[at]
-        if self._reused:
-            rank = self._taken + rank_in_panel
-            colour, marker = self._reused[rank], style.MARKERS[rank % len(style.MARKERS)]
-        return Layer(
-            sample,
-            at if self._has_hue else None,
-            colour,
-            marker,
-            style.DASHES[0 if self.scale else rank % len(style.DASHES)],
-            ", ".join(self._name + words),
-            ", ".join(self._name + short),
-            self._has_several,
-            self._is_plain,
-            self.scale is not None,
-        )
-
-
-def _columns(n_panels: int) -> int:
-    return n_panels if n_panels <= 3 else 2 if n_panels == 4 else 3 if n_panels <= 9 else 4
 
 
 def places_of(panels: list[Panel]) -> list[tuple[int, int]]:
     """Return each panel's row and column."""
     return [(panel.row, panel.col) for panel in panels]
+
+
+def longest_forms(names: Sequence[Sequence[str]]) -> list[str]:
+    """Return the longest text of each form, of several names that come in the same forms."""
+    return [max(texts, key=len) for texts in zip(*names, strict=True)]
+
+
+def _sorted_by_key(items: Mapping[Any, Any]) -> list[Any]:
+    """Return a mapping's values in the order of their keys."""
+    return [items[key] for key in sorted(items)]
+
+
+def _name_forms(position: Position, *roles: Groups) -> list[str]:
+    """Return the long and the short name of a sample's groups, as ["mix A, site 3", "A, 3"]."""
+    return [
+        ", ".join(part for groups in roles for part in groups.words(position, short))
+        for short in (False, True)
+    ]
+
+
+def _roles(
+    selected: Mapping[Hashable, list[int]], options: Options, overlay: bool
+) -> tuple[list[Hashable], list[Hashable], list[Hashable]]:
+    """Return the names of the labels that make the rows, the columns and the hues.
+
+    `selected` has the indices of each label's groups that are to be drawn.
+    """
+    rows: list[Hashable] = [] if options.row is None else [options.row]
+    columns: list[Hashable] = [] if options.col is None else [options.col]
+    hues: list[Hashable] = [] if options.hue is None else [options.hue]
+    unassigned = [name for name in selected if name not in (*rows, *columns, *hues)]
+    if overlay:
+        columns += [name for name in unassigned if len(selected[name]) == 1]
+        hues += [name for name in unassigned if len(selected[name]) > 1]
+    elif len(unassigned) + len(columns) > 1 and not rows and options.col_wrap is None:
+        rows = unassigned[:1]
+        columns += unassigned[1:]
+    else:
+        columns += unassigned
+    if options.col_wrap is not None and rows:
+        raise ValueError(
+            "col_wrap starts new rows by itself, so it cannot be combined with row. Leave "
+            "out one of them, as in col='site', col_wrap=3."
+        )
+    return rows, columns, hues
+
+
+def _check_number_of_panels(facets: Facets, rows: Groups, columns: Groups) -> None:
+    """Refuse groups that would need too many panels."""
+    n_panels = len(rows.shown) * len(columns.shown)
+    if n_panels > _MAX_PANELS:
+        name = (rows.names + columns.names)[0]
+        first_labels = plain_labels(facets.labels[name][:2])
+        raise ValueError(
+            f"These groups would need {n_panels} panels, and a figure can have at most "
+            f"{_MAX_PANELS}. Pick some of them, as in select={{{name!r}: {first_labels!r}}}."
+        )
+
+
+def _could_have_more_panels(panel_names: list[Hashable], options: Options, overlay: bool) -> bool:
+    """Return whether the same call could give several panels for other data."""
+    fixed = [name for name, wanted in (options.select or {}).items() if np.ndim(wanted) == 0]
+    varying = [name for name in panel_names if name not in fixed]
+    if overlay:
+        # A label that the user gave no role would make hues if it had several groups.
+        return any(name in (options.row, options.col) for name in varying)
+    return bool(varying)
+
+
+def _most_nested_hues(
+    facets: Facets, hue_names: list[Hashable], selected: Mapping[Hashable, list[int]]
+) -> int:
+    """Return the most hues in a panel if each is in only one, as a specimen in its mix, or 0."""
+    if len(hue_names) != 1 or len(selected) == 1:
+        return 0
+    counts = facets.counts.reshape([len(labels) for labels in facets.labels.values()])
+    counts = counts[np.ix_(*selected.values())]
+    counts = np.moveaxis(counts, list(selected).index(hue_names[0]), -1)
+    n_hues = counts.shape[-1]
+    # As panel × hue.
+    has_data = counts.reshape(-1, n_hues) > 0
+    hues_per_panel = has_data.sum(axis=1)
+    panels_per_hue = has_data.sum(axis=0)
+    if panels_per_hue.max() == 1 and hues_per_panel.min() > 0 and hues_per_panel.max() < n_hues:
+        return int(hues_per_panel.max())
+    return 0
+
+
+def _usual_columns(n_panels: int) -> int:
+    """Return how many columns make a compact grid of some panels, at most four to a page."""
+    if n_panels <= 3:
+        return n_panels
+    if n_panels == 4:
+        return 2
+    return 3 if n_panels <= 9 else 4

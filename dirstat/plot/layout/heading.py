@@ -1,53 +1,73 @@
-"""A panel's title and letter."""
+"""The text that names a panel: its title, its letter, and the name of its row in the margin.
+
+`plot/titles.py` chooses the wording. This module places it, whenever the panel is laid out or
+drawn, and knows the order in which a figure's panels are read.
+"""
 
 from collections.abc import Sequence
 from typing import Any
 
+from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.colors import same_color
+from matplotlib.font_manager import FontProperties
 from matplotlib.text import Annotation, Text
-from matplotlib.transforms import Bbox, ScaledTranslation
+from matplotlib.transforms import Bbox, ScaledTranslation, Transform
 
 from .. import style
 from ..text import size_of
-from .sizing import (
-    FittedText,
-    PanelState,
-    allotted,
-    cell_of,
-    centred_room,
-    find_state,
-    pixels_per_point,
-    state_of,
-)
+from .measures import POINTS_PER_INCH, allotted, cell_of, centred_room, pixels_per_point
+from .sizing import FittedText, find_state, state_of
 
-# Between a letter and its title, in points.
+# Between a letter and its title, and between a panel and its row's name, in points.
 _GAP = 4
+# The room that a title needs under its baseline, in font sizes.
+_DESCENT = 0.4
 
 
 class Heading:
-    """Keeps titles, the user's too, above the marks on a rim, and the letter beside them."""
+    """Keeps a panel's titles, the user's too, above the labels on a rim, and its letter by them.
+
+    Attributes
+    ----------
+    letter : Annotation or None
+        The panel's letter.
+    clearance : float
+        How far the titles must rise to clear the rim's labels, in points.
+    forms_without_count : list of str or None
+        What a default title becomes when a later call adds data. It is None for a user's title.
+    """
 
     def __init__(self, ax: Any) -> None:
-        self._ax, self.letter = ax, None
+        """Start with no letter, and leave the axes' titles as they are."""
+        self.letter: Annotation | None = None
+        self.clearance = 0.0
+        self.forms_without_count: Sequence[str] | None = None
+        self._ax = ax
         self._title: FittedText | None = None
         self._peers: Sequence[Axes] = ()
-        # How far the title rises to clear the rim's labels, in points.
-        self.clearance = 0.0
-        # The title's forms without its count, if the user did not choose it.
-        self.uncounted: Sequence[str] | None = None
+        # For each title, the transform that matplotlib gave it and the raised one that it has now.
+        self._transforms: dict[Text, tuple[Transform, Transform]] = {}
 
     @property
     def has_default_title(self) -> bool:
-        """Whether the title is one that nobody asked for."""
-        return self.uncounted is not None and self._title is not None and self._title.is_ours
+        """Whether the title is one that dirstat chose, and that the user has not changed."""
+        if self.forms_without_count is None or self._title is None:
+            return False
+        return self._title.is_ours
 
     def set_title(
-        self, forms: Sequence[str], rivals: Sequence[str] = (), peers: Sequence[Axes] = ()
+        self, forms: Sequence[str], longest_forms: Sequence[str] = (), peers: Sequence[Axes] = ()
     ) -> None:
-        """Give the title and its shorter forms. It takes one that would suit its `peers` too."""
+        """Give the title's forms, as for `FittedText`. A style that the user gave it stays.
+
+        The title takes a form for which the axes in `peers` have room too.
+        """
+        if self._title is not None:
+            self._title.restore_font_size()
+        _give_default_style(self._ax.title)
         self._peers = peers
-        self._ax.set_title("", fontsize=style.font("title"))
-        self._title = FittedText(self._ax.title, forms, rivals)
+        self._title = FittedText(self._ax.title, forms, longest_forms)
 
     def set_letter(self, letter: str) -> None:
         """Letter the panel, at its top left."""
@@ -55,8 +75,8 @@ class Heading:
             self.letter.remove()
         self.letter = self._ax.annotate(
             letter,
-            (0, 1),
-            (0, 0),
+            xy=(0, 1),
+            xytext=(0, 0),
             xycoords="axes fraction",
             textcoords="offset points",
             fontsize=style.font("title") + 1,
@@ -67,59 +87,84 @@ class Heading:
         )
 
     def fit(self) -> Bbox | None:
-        """Place both, and return the room that the letter needs."""
-        ax, labels = self._ax, state_of(self._ax).labels
-        if labels is not None:
-            pad = ax.titleOffsetTrans.transform((0, 0))[1] / pixels_per_point(ax)
-            descent = 0.4 * ax.title.get_fontsize()
-            self.clearance = max(labels.height_over_rim() + descent - pad, 0)
-        # Titles in a row are level, whether they are over a disc or a chart.
-        clearance = max(getattr(state.heading, "clearance", 0) for state in _states_in_row(ax))
-        lift = ScaledTranslation(0, clearance / 72, ax.figure.dpi_scale_trans)
-        for title in self._titles():
-            title.set_transform(ax.transAxes + ax.titleOffsetTrans + lift)
-        beside = 0 if self.letter is None else size_of(self.letter)[0] + _GAP
+        """Place the titles and the letter, and return the box in pixels that the letter needs."""
+        self._raise_titles()
+        letter_width = 0 if self.letter is None else size_of(self.letter)[0] + _GAP
         if self._title is not None:
-            room = min(centred_room(panel, 0) for panel in {ax, *self._peers})
-            self._title.fit(room - 2 * beside, not state_of(ax).has_fixed_margins)
-        return None if self.letter is None else self._place_letter(self.letter, beside)
+            panels = {self._ax, *_still_in_figure(self._peers)}
+            room = min(centred_room(panel, axis=0) for panel in panels) - 2 * letter_width
+            self._title.fit(room, may_grow=not state_of(self._ax).has_fixed_margins)
+        return None if self.letter is None else self._place_letter(self.letter, letter_width)
 
     def _titles(self) -> list[Text]:
-        """Return the titles at the centre, left and right, of which only one has a public name."""
-        children = self._ax.get_children()
-        first = children.index(self._ax.title)
-        return children[first : first + 3]
+        """Return the titles at the centre, left and right: the texts that are not in `ax.texts`."""
+        other_texts = set(self._ax.texts)
+        texts = [child for child in self._ax.get_children() if isinstance(child, Text)]
+        return [text for text in texts if text not in other_texts]
+
+    def _unraised_transform(self, title: Text) -> Transform:
+        """Return the transform that matplotlib gave a title, which `ax.set_title` renews."""
+        current = title.get_transform()
+        unraised, raised = self._transforms.get(title, (current, current))
+        return unraised if current is raised else current
+
+    def _raise_titles(self) -> None:
+        """Raise the titles above the labels on the rim, and level with the others in their row."""
+        ax = self._ax
+        labels = state_of(ax).labels
+        if labels is not None:
+            baseline = self._unraised_transform(ax.title).transform((0, 1))[1]
+            pad = (baseline - ax.bbox.y1) / pixels_per_point(ax)
+            descent = _DESCENT * ax.title.get_fontsize()
+            self.clearance = max(labels.height_over_rim() + descent - pad, 0)
+
+        clearance = max(heading.clearance for heading in [self, *_headings_in_row(ax)])
+        rise = ScaledTranslation(0, clearance / POINTS_PER_INCH, ax.figure.dpi_scale_trans)
+        for title in self._titles():
+            unraised = self._unraised_transform(title)
+            title.set_transform(unraised + rise)
+            self._transforms[title] = unraised, title.get_transform()
 
     def _place_letter(self, letter: Annotation, width: float) -> Bbox:
-        ax, scale = self._ax, pixels_per_point(self._ax)
+        """Put a letter that takes `width` points level with the title's first line.
+
+        Returns the box in pixels that it needs.
+        """
+        ax = self._ax
+        scale = pixels_per_point(ax)
+        _, title_height = size_of(ax.title)
         baseline = ax.title.get_transform().transform(ax.title.get_position())[1]
-        baseline += scale * (size_of(ax.title)[1] - ax.title.get_fontsize())
-        # Over the tick labels of a chart, and in the empty corner of a disc.
+        baseline += scale * (title_height - ax.title.get_fontsize())
+
+        # The letter stands over the tick labels of a chart, and in the empty corner of a disc.
         left = ax.bbox.x0 - (2 * width * scale if ax.name == "rectilinear" else 0)
         left = max(left, cell_of(ax).x0 + scale)
         for title in self._titles():
             if title.get_text():
-                box = title.get_window_extent(state_of(ax).renderer)
-                left = min(left, box.x0 - width * scale)
+                title_box = title.get_window_extent(state_of(ax).renderer)
+                left = min(left, title_box.x0 - width * scale)
         letter.set_position(((left - ax.bbox.x0) / scale, (baseline - ax.bbox.y1) / scale))
+
         top = baseline + scale * letter.get_fontproperties().get_size()
         # As for a title, the layout makes room above the axes, but not beside them.
         return Bbox.from_extents(allotted(ax).intervalx.mean(), baseline, ax.bbox.x1, top)
 
 
-def _states_in_row(ax: Any) -> list[PanelState]:
-    spec = ax.get_subplotspec()
-    states = [state_of(ax)]
-    for other in ax.figure.axes if spec is not None else ():
-        other_spec = other.get_subplotspec()
-        if other_spec is not None and other_spec.get_gridspec() is spec.get_gridspec():
-            state = find_state(other) if other_spec.rowspan.start == spec.rowspan.start else None
-            states += [] if state is None else [state]
-    return states
+def _give_default_style(title: Text) -> None:
+    """Give a title the default size and colour, where it has those of new axes' titles.
+
+    `ax.set_title` would also reset the size, weight and distance that a user has chosen.
+    """
+    unstyled_size = FontProperties(size=rcParams["axes.titlesize"]).get_size_in_points()
+    if title.get_fontsize() == unstyled_size:
+        title.set_fontsize(style.font("title"))
+    colour = rcParams["axes.titlecolor"]
+    if colour != "auto" and same_color(title.get_color(), rcParams["text.color"]):
+        title.set_color(colour)
 
 
 def heading_of(ax: Axes) -> Heading:
-    """Return the heading of some axes."""
+    """Return the heading of some axes, which get one if they have none."""
     state = state_of(ax)
     if state.heading is None:
         state.heading = Heading(ax)
@@ -127,11 +172,97 @@ def heading_of(ax: Axes) -> Heading:
     return state.heading
 
 
+def _headings_in_row(ax: Any) -> list[Heading]:
+    """Return the headings of the panels that start in the same row of the same grid."""
+    spec = ax.get_subplotspec()
+    if spec is None:
+        return []
+    headings = []
+    for other in ax.figure.axes:
+        other_spec = other.get_subplotspec()
+        if other_spec is None or other_spec.get_gridspec() is not spec.get_gridspec():
+            continue
+        state = find_state(other) if other_spec.rowspan.start == spec.rowspan.start else None
+        if state is not None and state.heading is not None:
+            headings.append(state.heading)
+    return headings
+
+
+def _still_in_figure(panels: Sequence[Any]) -> list[Axes]:
+    """Return those of some panels that the user has not removed."""
+    return [ax for ax in panels if ax.figure is not None and ax in ax.figure.axes]
+
+
+class RowName:
+    """The name of a row of panels, which reads downward in the margin beside the row's last panel.
+
+    Attributes
+    ----------
+    clearance : float
+        How far the panel's other decorations reach beyond its right edge, in points.
+    """
+
+    def __init__(
+        self, ax: Axes, forms: Sequence[str], longest_forms: Sequence[str], peers: Sequence[Axes]
+    ) -> None:
+        """Name the row that ends in `ax`, in forms as for `FittedText`.
+
+        The name lines up with those beside the axes in `peers`.
+        """
+        self.clearance = 0.0
+        self._ax = ax
+        self._peers = peers
+        self._artist = ax.annotate(
+            "",
+            xy=(1, 0.5),
+            xytext=(_GAP, 0),
+            xycoords="axes fraction",
+            textcoords="offset points",
+            rotation=-90,
+            rotation_mode="anchor",
+            horizontalalignment="center",
+            verticalalignment="bottom",
+            fontsize=style.font("title"),
+            annotation_clip=False,
+            gid="row name",
+            in_layout=False,
+        )
+        self._text = FittedText(self._artist, forms, longest_forms)
+        state = state_of(ax)
+        state.row_name = self
+        state.fitters["row name"] = self._fit
+
+    def _fit(self) -> None:
+        """Keep the name within its row's height, and in line with the other rows' names."""
+        self._text.fit_along(self._ax, axis=1)
+        self._line_up()
+
+    def _line_up(self) -> float:
+        """Move the name beyond the decorations of every row, and return that offset in points."""
+        states = [find_state(ax) for ax in _still_in_figure(self._peers)]
+        names = [state.row_name for state in states if state and state.row_name]
+        offset = _GAP + max(name.clearance for name in [self, *names])
+        self._artist.set_position((offset, 0))
+        return offset
+
+    def place_beside(self, decorations: Bbox) -> Bbox:
+        """Put the name right of the panel's other decorations, and return the box that it needs.
+
+        Both boxes are in pixels.
+        """
+        frame = self._ax.bbox
+        scale = pixels_per_point(self._ax)
+        self.clearance = (decorations.x1 - frame.x1) / scale
+        _, thickness = size_of(self._artist)
+        right = frame.x1 + scale * (self._line_up() + thickness)
+        return Bbox.from_extents(frame.x1, frame.y0, right, frame.y1)
+
+
 def top_left(ax: Any) -> tuple[int, int]:
     """Return a key that sorts panels row by row, by their places in their grids."""
-    parent, spec = ax.figure, ax.get_subplotspec()
-    box = ax.get_position(original=True) if spec is None else spec.get_position(parent)
-    box = box.transformed(parent.transSubfigure)
+    spec = ax.get_subplotspec()
+    position = ax.get_position(original=True) if spec is None else spec.get_position(ax.figure)
+    box = position.transformed(ax.figure.transSubfigure)
     return -round(box.y1), round(box.x0)
 
 
@@ -142,4 +273,6 @@ def panels_in(figure: Any) -> list[Axes]:
 
 def reading_order(ax: Any) -> int:
     """Return how many of the figure's panels come before this one. Twinned axes count once."""
-    return sum(corner < top_left(ax) for corner in set(map(top_left, panels_in(ax.figure.figure))))
+    # The figure of a subfigure is the whole figure, and that of a figure is itself.
+    corners = {top_left(panel) for panel in panels_in(ax.figure.figure)}
+    return sum(corner < top_left(ax) for corner in corners)
