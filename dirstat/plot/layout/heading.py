@@ -254,7 +254,8 @@ class RowName:
         scale = pixels_per_point(self._ax)
         self.clearance = (decorations.x1 - frame.x1) / scale
         _, thickness = size_of(self._artist)
-        right = frame.x1 + scale * (self._line_up() + thickness)
+        # The further gap keeps a colour bar at a distance.
+        right = frame.x1 + scale * (self._line_up() + thickness + _GAP)
         return Bbox.from_extents(frame.x1, frame.y0, right, frame.y1)
 
 
