@@ -35,7 +35,7 @@ def explore(
     col: Hashable | None = None,
     hue: Hashable | None = None,
     zoom: float | str | None = None,
-    projection: str = "orthographic",
+    projection: str | None = None,
     view: Directions | None = None,
     center: Directions | None = None,
     scatter: Scatter = "covariance",
@@ -46,6 +46,9 @@ def explore(
     Shift and drag to pick several. Data with positions also get a map of where the trimmed
     directions are. In a notebook, any warning about the fit appears in the widget, and goes
     away when it no longer holds. A saved notebook keeps the plot as it was last set.
+
+    It works in JupyterLab, Notebook 7 and Voila. In marimo it is a still image, so use its `save`
+    method there, which writes a page with a slider.
 
     Parameters
     ----------
@@ -68,9 +71,10 @@ def explore(
     zoom : float or "auto", optional
         The angle in degrees from the middle of the disc to its rim. "auto" fits it to the data.
         By default the whole hemisphere is drawn.
-    projection : {"orthographic", "equal-area", "stereographic"}, default "orthographic"
+    projection : {"orthographic", "equal-area", "stereographic"}, optional
         How the hemisphere is flattened. "orthographic" looks like a globe, "equal-area" is the
-        Schmidt net, and "stereographic" is the Wulff net.
+        Schmidt net, and "stereographic" is the Wulff net. The default is that of the plots:
+        "orthographic", except that a mat of fibres in the x-y plane gets the equal-area net.
     view : "median", "upper", "lower", array_like or DataArray, optional
         The direction at the middle of the disc. The default depends on the data's frame.
     center : array_like or DataArray, optional

@@ -1,4 +1,8 @@
-"""The explorer's picture as one HTML file with a slider. `page.js` only shows these numbers."""
+"""The explorer's plot as one HTML file with a slider, which needs no Python and no network.
+
+Python computes the contours and counts at every stop of the slider. `page.js` only paints them,
+between two images of all that does not change. Lengths are in the pixels of those images.
+"""
 
 import gzip
 import json
@@ -9,112 +13,204 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+import matplotlib.path
 import numpy as np
 import shapely
+from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex, to_rgba
 from matplotlib.lines import Line2D
-from matplotlib.path import Path as Outline
 
 from ..core.geometry import Array
 from ..core.ranking.ranks import min_kept_depth
-from ..core.regions.kinds import Kind
 from ..plot.caption import describe_figure
+from ..plot.hemisphere.panel import HemispherePanel
 from ..version import __version__
 from . import readout
-from .canvas import POINTING_RANGE, Drawn, SphereCanvas
-from .samples import Fitted
-from .trimming import STOPS
+from .points import DrawnPoints
+from .sphere_canvas import POINTING_RANGE, DrawnLayer, SphereCanvas
+from .trimming import STOPS, nearest_stop
 
-# A contour is simplified by up to this many pixels.
-_TOLERANCE = 0.25
+# To keep the file small, a contour is simplified by up to this many pixels, which does not show.
+_CONTOUR_TOLERANCE = 0.25
+# A symbol is cut into straight lines while it is this many times too large, so that it looks round.
+_SYMBOL_MAGNIFICATION = 100
+# A quarter of the rim, at which contours are cut off, is this many straight lines.
+_RIM_SEGMENTS = 32
+_POINTS_PER_INCH = 72
 _FOLDER = Path(__file__).parent
 
 
-def page(canvas: SphereCanvas, fitted: Fitted, kind: Kind, tau: float, width: int) -> str:
-    """Return the whole file. Its slider starts at the stop that is nearest to tau."""
-    trimming, to_pixels = fitted.trimming(kind), canvas.figure.dpi / 72
-    shown = np.unique(np.concatenate([drawn.rows for drawn in canvas.drawn]))
-    # A direction with no depth is never trimmed.
-    last_stops = np.searchsorted(min_kept_depth(STOPS), trimming.depth_of_drawn, "right") - 1
-    readings = [
-        {sample: trimming.read(sample, stop) for sample in canvas.samples} for stop in STOPS
-    ]
-    clouds, lines = [], []
-    for drawn in canvas.drawn:
-        for far in np.unique(drawn.far).tolist():
-            rows = drawn.rows[drawn.far == far]
-            x, y = canvas.pixels(drawn.hemisphere, drawn.at[drawn.far == far]).round(1).T
-            looks = [_symbol_look(drawn.symbols[kept, far], to_pixels) for kept in (False, True)]
-            places = {"x": x.tolist(), "y": y.tolist(), "rows": shown.searchsorted(rows).tolist()}
-            clouds.append({"looks": looks, "lastStop": last_stops[rows].tolist(), **places})
-        sides = [
-            drawn.hemisphere.projection.curve(at_stop[drawn.sample].outline.curve)
-            for at_stop in readings
-        ]
-        for line, curves in zip(drawn.lines, zip(*sides, strict=True), strict=True):
-            paths = [_contour_path(canvas, drawn, curve) for curve in curves]
-            lines.append({"look": _line_look(line, to_pixels), "paths": paths})
-    labels = fitted.describe_points(shown, kind)
-    content = {
-        "pictures": [readout.data_url(png) for png in canvas.under_and_over()],
-        "clouds": clouds,
-        "lines": lines,
-        "labels": list(labels.items()),
-        "pointingRange": POINTING_RANGE,
-        "taus": [f"{stop:.2f}" for stop in STOPS],
-        "readouts": [
-            readout.counts(fitted.named(at_stop), stop)
-            for stop, at_stop in zip(STOPS, readings, strict=True)
-        ],
-    }
-    packed = gzip.compress(json.dumps(content, separators=(",", ":")).encode(), 6, mtime=0)
-    return Template((_FOLDER / "page.html").read_text("utf-8")).substitute(
+def page_html(canvas: SphereCanvas, points: DrawnPoints, tau: float, width: int) -> str:
+    """Return the file. Its plot is `width` pixels wide, and starts at the stop nearest to tau."""
+    content = json.dumps(_content(canvas, points), separators=(",", ":"))
+    # With no time stamp, the same plot gives the same file.
+    compressed = gzip.compress(content.encode(), compresslevel=6, mtime=0)
+    template = Template((_FOLDER / "page.html").read_text("utf-8"))
+    return template.substitute(
         width=width,
-        stop=np.abs(STOPS - tau).argmin(),
-        warnings=readout.warnings(fitted.warnings_of(canvas.samples, kind)),
+        stop=nearest_stop(tau),
+        warnings=readout.warnings(points.trimming.warnings_of(canvas.samples)),
         caption=escape(f"{describe_figure(canvas.figure)} Made with dirstat {__version__}."),
-        data=b64encode(packed).decode(),
+        data=b64encode(compressed).decode(),
         script=(_FOLDER / "page.js").read_text("utf-8"),
     )
 
 
+def _content(canvas: SphereCanvas, points: DrawnPoints) -> dict[str, Any]:
+    """Return what `page.js` shows. The comment at its top describes the entries."""
+    samples_by_stop = [points.trimming.trimmed_samples(canvas.samples, tau) for tau in STOPS]
+    labelled_points = np.unique(np.concatenate([layer.points for layer in canvas.layers]))
+    clouds = []
+    contours = []
+    for layer in canvas.layers:
+        clouds += _clouds(canvas, layer, points.depths, labelled_points)
+        curves = [samples[layer.sample].outline.curve for samples in samples_by_stop]
+        contours += _contours(canvas, layer, curves)
+    return {
+        "background": readout.data_url(canvas.background_png()),
+        "foreground": readout.data_url(canvas.foreground_png()),
+        "clouds": clouds,
+        "contours": contours,
+        "labels": list(points.describe(labelled_points).items()),
+        "pointingRange": POINTING_RANGE,
+        "taus": [f"{tau:.2f}" for tau in STOPS],
+        "readouts": [
+            readout.counts(samples.values(), tau)
+            for tau, samples in zip(STOPS, samples_by_stop, strict=True)
+        ],
+    }
+
+
+def _clouds(
+    canvas: SphereCanvas, layer: DrawnLayer, depths: Array, labelled_points: Array
+) -> list[dict[str, Any]]:
+    """Return a layer's visible points, as one cloud for each side of the sphere.
+
+    `depths` are those of all points, and `labelled_points` are the sorted indices of those whose
+    labels the page holds.
+    """
+    pixels_per_point = canvas.figure.dpi / _POINTS_PER_INCH
+    pixels = canvas.pixels(layer.hemisphere, layer.positions)
+    is_visible = canvas.is_visible(layer.hemisphere, pixels)
+    clouds = []
+    for far in np.unique(layer.is_far).tolist():
+        is_member = is_visible & (layer.is_far == far)
+        members = layer.points[is_member]
+        x, y = pixels[is_member].round(1).T
+        # NaN sorts last, so a direction with no depth is never trimmed.
+        last_stops = np.searchsorted(min_kept_depth(STOPS), depths[members], "right") - 1
+        cloud = {
+            "x": x.tolist(),
+            "y": y.tolist(),
+            "lastStops": last_stops.tolist(),
+            "labelRows": labelled_points.searchsorted(members).tolist(),
+            "trimmedStyle": _symbol_style(layer.symbols[False, far], pixels_per_point),
+            "keptStyle": _symbol_style(layer.symbols[True, far], pixels_per_point),
+        }
+        clouds.append(cloud)
+    return clouds
+
+
+def _contours(canvas: SphereCanvas, layer: DrawnLayer, curves: list[Array]) -> list[dict[str, Any]]:
+    """Return the near and the far part of a layer's contour, from vertex × 3 at each stop."""
+    pixels_per_point = canvas.figure.dpi / _POINTS_PER_INCH
+    hemisphere = layer.hemisphere
+    window = _window(canvas, hemisphere)
+    sides_by_stop = [hemisphere.projection.curve(curve) for curve in curves]
+    contours = []
+    for side, line in enumerate(layer.contour):
+        paths = [
+            _contour_path(canvas.pixels(hemisphere, sides[side]), window) for sides in sides_by_stop
+        ]
+        contours.append({"style": _line_style(line, pixels_per_point), "paths": paths})
+    return contours
+
+
+def _window(canvas: SphereCanvas, hemisphere: HemispherePanel) -> shapely.Geometry | None:
+    """Return the area in which a hemisphere's curves show, or None if nothing cuts them off."""
+    insets = canvas.insets_over(hemisphere)
+    if hemisphere.projection.reach < 90:
+        disc = canvas.disc(hemisphere)
+        window = shapely.Point(disc.center).buffer(disc.radius, _RIM_SEGMENTS)
+    elif insets:
+        window = shapely.box(*canvas.figure.bbox.extents)
+    else:
+        return None
+    for inset in insets:
+        window = window.difference(shapely.Point(inset.center).buffer(inset.radius, _RIM_SEGMENTS))
+    return window
+
+
+def _contour_path(pixels: Array, window: shapely.Geometry | None) -> str:
+    """Return the SVG path of a curve within a window. Its vertex × 2 pixels have NaN at gaps."""
+    pieces = np.split(pixels, np.flatnonzero(np.isnan(pixels[:, 0])))
+    pieces = [piece[~np.isnan(piece[:, 0])] for piece in pieces]
+    lines = shapely.MultiLineString([piece for piece in pieces if len(piece) > 1])
+    if window is not None:
+        lines = lines.intersection(window)
+    parts = shapely.get_parts(lines.simplify(_CONTOUR_TOLERANCE, preserve_topology=False))
+    return _svg_path(shapely.get_coordinates(part).round(1) for part in parts if not part.is_empty)
+
+
 def _svg_path(pieces: Iterable[Array]) -> str:
+    """Return the SVG path of some lines, each vertex × 2."""
     return "".join("M" + " ".join(f"{value:g}" for value in piece.flat) for piece in pieces)
 
 
-def _symbol_look(cloud: Any, to_pixels: float) -> dict[str, Any]:
-    marker, faces, edges = cloud.get_paths()[0], cloud.get_facecolor(), cloud.get_edgecolor()
-    # A large copy is cut into enough straight lines to look round.
-    large = Outline(100 * marker.vertices, marker.codes).to_polygons(closed_only=False)
-    scale = np.sqrt(cloud.get_sizes()[0]) * to_pixels / 100 * np.array([1, -1])
-    return {
-        "symbol": _svg_path((piece * scale).round(2) for piece in large),
-        "fill": to_hex(faces[0], keep_alpha=True) if len(faces) else None,
-        "stroke": to_hex(edges[0], keep_alpha=True) if len(edges) else None,
-        "width": float(cloud.get_linewidth()[0] * to_pixels) if len(edges) else 0,
-    }
+def _symbol_style(symbols: PathCollection, pixels_per_point: float) -> dict[str, Any]:
+    """Return the shape, colours and line width that all symbols of a collection have."""
+    marker = symbols.get_paths()[0]
+    magnified = matplotlib.path.Path(_SYMBOL_MAGNIFICATION * marker.vertices, marker.codes)
+    size = np.sqrt(symbols.get_sizes()[0]) * pixels_per_point
+    # Pixels count down the page.
+    scale = size / _SYMBOL_MAGNIFICATION * np.array([1, -1])
+    pieces = [(piece * scale).round(2) for piece in magnified.to_polygons(closed_only=False)]
+    style: dict[str, Any] = {"symbol": _svg_path(pieces)}
+    faces = np.asarray(symbols.get_facecolor())
+    edges = np.asarray(symbols.get_edgecolor())
+    if len(faces):
+        style["fill"] = to_hex(faces[0], keep_alpha=True)
+    if len(edges):
+        style["stroke"] = to_hex(edges[0], keep_alpha=True)
+        style["width"] = float(np.max(symbols.get_linewidth()) * pixels_per_point)
+    return style
 
 
-def _line_look(line: Line2D, to_pixels: float) -> dict[str, Any]:
-    # matplotlib has no public way to read a line's dashes.
-    dashes = vars(line)["_dash_pattern"][1] or []
+def _line_style(line: Line2D, pixels_per_point: float) -> dict[str, Any]:
+    """Return a line's colour, width and dashes."""
     return {
         "stroke": to_hex(to_rgba(line.get_color(), line.get_alpha()), keep_alpha=True),
-        "width": line.get_linewidth() * to_pixels,
-        "dashes": [dash * to_pixels for dash in dashes],
+        "width": line.get_linewidth() * pixels_per_point,
+        "dashes": [length * pixels_per_point for length in _dashes_of(line)],
     }
 
 
-def _contour_path(canvas: SphereCanvas, drawn: Drawn, curve: Array) -> str:
-    """Return a projected curve, whose pieces are parted by NaN, as far as it lies on its disc."""
-    hemisphere, pixels = drawn.hemisphere, canvas.pixels(drawn.hemisphere, curve)
-    pieces = [
-        part[~np.isnan(part[:, 0])]
-        for part in np.split(pixels, np.flatnonzero(np.isnan(pixels[:, 0])))
-    ]
-    lines = shapely.MultiLineString([piece for piece in pieces if len(piece) > 1])
-    if hemisphere.projection.reach < 90:
-        middle = shapely.Point(canvas.pixels(hemisphere, np.zeros((1, 2)))[0])
-        lines = lines.intersection(middle.buffer(hemisphere.ax.bbox.width / 2, 32))
-    parts = shapely.get_parts(lines.simplify(_TOLERANCE, preserve_topology=False))
-    return _svg_path(shapely.get_coordinates(part).round(1) for part in parts if not part.is_empty)
+class _DashRecorder(RendererBase):
+    """A renderer that draws nothing, and notes the dashes of the last path that it was given.
+
+    Attributes
+    ----------
+    dashes : list of float
+        The lengths of the dashes and gaps in turn, in points. A solid line has none.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.dashes: list[float] = []
+
+    def draw_path(self, gc: GraphicsContextBase, *_args: Any, **_keywords: Any) -> None:
+        """Note the dashes."""
+        _, dashes = gc.get_dashes()
+        self.dashes = [] if dashes is None else list(dashes)
+
+
+def _dashes_of(line: Line2D) -> list[float]:
+    """Return the lengths of a line's dashes and gaps in points, which it tells only a renderer."""
+    # The line itself may be empty, and would then draw nothing.
+    stand_in = Line2D([0, 1], [0, 1])
+    stand_in.update_from(line)
+    stand_in.set_path_effects([])
+    recorder = _DashRecorder()
+    stand_in.draw(recorder)
+    return recorder.dashes

@@ -1,3 +1,5 @@
+"""The explorer's controls, and the agreement of its plot, its numbers and its code."""
+
 import base64
 import io
 import re
@@ -12,8 +14,11 @@ from xarray.groupers import BinGrouper
 
 import dirstat
 from dirstat.core import analysis
+from dirstat.core.regions.kinds import REGIONS
 from tests import plain
 from tests.plot.artists import curves, legend_words, symbols
+from tests.test_recipes import recipe
+from tests.widgets.mouse import mouse
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +28,7 @@ def fibres():
 
 @pytest.mark.parametrize("tau", [0, 0.07, 0.125, 1])
 @pytest.mark.parametrize("kind", ["elliptical", "circular"])
-def test_readout_picture_and_selection_agree_with_trim(fibres, tau, kind):
+def test_readout_plot_and_selection_agree_with_trim(fibres, tau, kind):
     view = fibres.sph.groupby("specimen").weighted("length")
     explorer = view.explore()
     explorer.group.label, explorer.kind.value, explorer.tau.value = "specimen C", kind, tau
@@ -37,13 +42,13 @@ def test_readout_picture_and_selection_agree_with_trim(fibres, tau, kind):
 
 def test_moves_refit_nothing_and_leak_nothing(fibres, monkeypatch):
     explorer = fibres.sph.groupby("specimen").explore()
-    figure, pictures = explorer.figure, set()
+    figure, images = explorer.figure, set()
     artists = len(figure.findobj())
     monkeypatch.delattr(analysis.Analysis, "__init__")
     for step in range(50):
         explorer.tau.value = step * 0.02
-        pictures.add(bytes(explorer.image.value))
-    assert len(pictures) == 50
+        images.add(bytes(explorer.image.value))
+    assert len(images) == 50
     assert explorer.figure is figure
     assert len(figure.findobj()) == artists
     assert not plt.get_fignums()
@@ -58,7 +63,7 @@ def test_the_image_is_the_figure(fibres):
 
 
 @pytest.mark.parametrize("binned", [False, True])
-def test_the_code_line_draws_the_same_picture(fibres, binned):
+def test_the_code_line_draws_the_same_plot(fibres, binned):
     source = fibres.sph.groupby(z=BinGrouper(2)) if binned else fibres.sph.weighted("length")
     explorer = source.explore(scatter="robust")
     if not binned:
@@ -104,17 +109,6 @@ def contour_points(ax):
     return points[~np.isnan(points[:, 0])]
 
 
-def pixel_of(explorer, disc, ax=0):
-    """Return where a place on the disc is in the image, as the browser reports it."""
-    x, y = explorer.figure.axes[ax].transAxes.transform((np.asarray(disc) + 1) / 2)
-    return [x, explorer.figure.bbox.height - y]
-
-
-def mouse(explorer, action, disc, ax=0):
-    places = [pixel_of(explorer, place, ax) for place in np.atleast_2d(disc)]
-    explorer._pointer.handle({"type": action, "at": places if action == "lasso" else places[0]})
-
-
 @pytest.mark.parametrize("role", ["col", "hue"])
 @pytest.mark.parametrize("kind", ["elliptical", "girdle", "density"])
 @pytest.mark.filterwarnings("ignore:The directions form no girdle")
@@ -138,48 +132,6 @@ def test_several_specimens_share_the_slider_and_the_code_draws_it_all(fibres, ro
     assert ((shown.get_facecolor()[:, 2] == 0) == ~inside[598:1210]).all()
 
 
-@pytest.mark.filterwarnings("ignore:The directions have two or more peaks")
-def test_a_fields_map_follows_its_slice_and_its_sets():
-    field = dirstat.datasets.laminate()[::2, :, ::2]
-    explorer = field.sph.groupby(field.sph.find_sets()).explore()
-    explorer.arrangement.value, explorer.slice.value, explorer.tau.value = "overlaid", 3, 0.1
-    assert explorer.map_code.endswith(
-        "find_sets()).plot.map('trimmed', tau=0.1, select={'z': 30.5})"
-    )
-    assert_allclose(
-        *(
-            ax.collections[0].get_array()
-            for ax in (eval(explorer.map_code), explorer.map_figure.axes[0])
-        )
-    )
-
-
-def test_pointing_names_a_direction(fibres):
-    explorer = fibres.assign_coords(note=fibres.specimen + "<i>").sph.explore(col="specimen")
-    mouse(explorer, "point", fibres[700, :2], ax=1)
-    depth, azimuth = (
-        fibres.sph.groupby("specimen").depth()[700],
-        fibres.sph.to_angles().azimuth[700],
-    )
-    for words in (
-        "sample <b>700</b>",
-        "B&lt;i&gt;",
-        f"{depth.item():.3f}",
-        f"{azimuth.item():.1f}°",
-    ):
-        assert words in explorer.pointed.value
-
-
-@pytest.mark.parametrize("frame", ["xyz", "ned"])
-def test_the_sphere_follows_a_drag_and_the_code_keeps_the_view(rng, frame):
-    data = dirstat.from_vectors(plain.cloud(rng, 40), frame=frame)
-    explorer = data.sph.explore(center=[0, 0, 1])
-    mouse(explorer, "press", [0, 0])
-    mouse(explorer, "drag", [0.3, 0.4])
-    for ax in (explorer.figure.axes[0], eval(explorer.code)):
-        assert_allclose(curves(ax, "center")[0][0], np.sin(0.5) * np.array([0.6, 0.8]), atol=1e-3)
-
-
 def test_the_shape_warning_shows_until_the_kind_suits(rng):
     with pytest.warns(dirstat.DirstatWarning):
         explorer = dirstat.from_vectors(
@@ -192,7 +144,7 @@ def test_the_shape_warning_shows_until_the_kind_suits(rng):
     assert "Half width" in explorer.readout.value
 
 
-def test_a_program_without_widgets_gets_the_picture(fibres):
+def test_a_program_without_widgets_gets_the_plot(fibres):
     explorer = fibres.sph.explore()
     assert base64.b64decode(explorer._repr_mimebundle_()["image/png"]) == bytes(
         explorer.image.value
@@ -249,56 +201,6 @@ def test_the_code_says_what_to_fill_in():
     assert explorer.plot(title="{n} sites").get_title() == "75 sites"
 
 
-def test_a_click_picks_one_direction_which_stays_picked(fibres):
-    explorer = fibres.sph.explore(col="specimen")
-    mouse(explorer, "click", fibres[700, :2], ax=1)
-    mouse(explorer, "point", [0.9, 0.9])
-    explorer.group.label, explorer.arrangement.value = "specimen B", "overlaid"
-    assert np.flatnonzero(explorer.picked).tolist() == [700]
-    assert "sample <b>700</b>" in explorer.pinned.value
-    assert_allclose(symbols(explorer.figure.axes[0], "picked", False), [fibres[700, :2]], atol=1e-7)
-    colours = explorer.map_figure.axes[0].collections[0].get_facecolor()
-    assert np.flatnonzero(colours[:, :3].sum(axis=1) < 0.5).tolist() == [700 - 598]
-    mouse(explorer, "click", [0.99, 0.99])
-    assert not explorer.picked.any()
-
-
-@pytest.mark.parametrize("chunks", [None, 100])
-def test_a_lasso_picks_among_all_the_directions_of_its_panel(rng, chunks):
-    vectors = plain.cloud(rng, (2, 200, 100))
-    data = xr.DataArray(vectors, dims=("part", "row", "column", "component"))
-    data = data if chunks is None else data.chunk(row=chunks)
-    explorer = data.sph.explore(col="part", view=[0, 0, 1], zoom=90)
-    mouse(explorer, "lasso", [[0, 0], [0.2, 0], [0.2, 0.1], [0, 0.1]], ax=1)
-    expected = ((vectors[..., :2] > 0) & (vectors[..., :2] < [0.2, 0.1])).all(axis=-1)
-    expected[0] = False
-    assert (explorer.picked.values == expected).all()
-    assert f"<b>{expected.sum():,}</b> directions" in explorer.pinned.value
-    assert 0 < len(symbols(explorer.figure.axes[1], "picked", False)) < expected.sum()
-
-
-@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
-@pytest.mark.parametrize(
-    ("narrow", "dim", "places"),
-    [
-        ("groupby('y')", "y", [14.5]),
-        ("coarsen(y=3)", "y", [18.5, 22.5, 26.5]),
-        ("coarsen(z=2, x=9)", "z", [6.5, 14.5]),
-    ],
-)
-def test_the_map_shows_the_layer_that_is_chosen(narrow, dim, places):
-    field = dirstat.datasets.laminate()[::2, :12, ::2]
-    explorer = eval(f"field.sph.{narrow}.explore()", {"field": field})
-    explorer.group.index = {"groupby('y')": 2, "coarsen(y=3)": 1}.get(narrow, 1)
-    assert field[dim].values[explorer.slice.min : explorer.slice.max + 1].tolist() == places
-    explorer.slice.value = explorer.slice.max
-    shown = explorer.map_figure.axes[0]
-    assert shown.get_title() == explorer.slice.description == f"{dim} = {places[-1]}"
-    assert_allclose(
-        eval(explorer.map_code).collections[0].get_array(), shown.collections[0].get_array()
-    )
-
-
 @pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
 def test_warnings_and_the_pointers_text_leave_with_their_group(rng):
     vectors = np.stack([rng.normal(size=(300, 3)) * [1, 1, 0.1], plain.cloud(rng, 300)])
@@ -326,11 +228,61 @@ def test_the_figure_states_tau_and_keeps_its_titles_after_a_drag(fibres):
     assert figure.texts[0].get_window_extent().y1 <= figure.bbox.y1
 
 
-def test_a_saved_page_of_30000_directions_is_small(rng, tmp_path):
-    labels = {name: ("sample", rng.random(30_000)) for name in "abcdefg"}
-    data = dirstat.from_vectors(plain.cloud(rng, 30_000)).assign_coords(labels)
-    explorer = data.assign_coords(part=data.sample % 4).sph.explore(col="part")
-    explorer.save(tmp_path / "page.html")
-    assert (tmp_path / "page.html").stat().st_size < 3e6
-    with pytest.raises(ValueError, match=r"must end in '\.html'"):
-        explorer.save(tmp_path / "page.png")
+def n_drawn(ax):
+    return len(symbols(ax, "kept")) + len(symbols(ax, "trimmed"))
+
+
+def test_thinning_is_of_the_groups_that_are_shown(rng):
+    labels = np.repeat(["large", "small"], [50_000, 300])
+    data = dirstat.from_vectors(plain.cloud(rng, 50_300), axial=True)
+    explorer = data.assign_coords(site=("sample", labels)).sph.groupby("site").explore()
+    assert "20,000 more (not drawn)" in legend_words(explorer.figure)
+    explorer.group.label = "site small"
+    assert n_drawn(explorer.figure.axes[0]) == 300
+    assert not any("not drawn" in words for words in legend_words(explorer.figure))
+    explorer.arrangement.value = "side by side"
+    assert [n_drawn(ax) for ax in explorer.figure.axes] == [29_700, 300]
+
+
+def test_menus_name_their_value_none(series):
+    explorer = series.sph.explore()
+    assert (explorer.zoom.label, explorer.group_by.label) == ("whole", "nothing")
+    explorer.zoom.value = 30
+    explorer.zoom.value = None
+    explorer.group_by.index = 1
+    explorer.group_by.index = 0
+    assert (explorer.zoom.label, explorer.group_by.label) == ("whole", "nothing")
+    assert explorer.code == "series.sph.plot.trim(0.25)"
+
+
+def test_a_new_kind_of_region_is_offered_and_drawn(rng, monkeypatch):
+    ring = recipe("A kind of region", "dirstat.core.regions")["RingRegion"]
+    monkeypatch.setitem(REGIONS, "ring", ring)
+    data = dirstat.from_vectors(plain.cloud(rng, 40))
+    explorer = data.sph.explore(center=[0, 0, 1], view=[0, 0, 1], zoom=90)
+    assert explorer.kind.options == ("elliptical", "circular", "ring")
+    explorer.kind.value = "ring"
+    angles = np.arccos(data.values[:, 2])
+    half_width = np.sort(np.abs(angles - angles.mean()))[-10]
+    assert f"Half width <b>{np.degrees(half_width):.3g}°" in explorer.readout.value
+    radii = np.hypot(*contour_points(explorer.figure.axes[0]).T)
+    expected = np.sin([angles.mean() - half_width, angles.mean() + half_width])
+    assert_allclose([radii.min(), radii.max()], expected, atol=1e-6)
+    assert_drawn_again(explorer, {"data": data})
+
+
+@pytest.mark.parametrize(
+    ("given", "used"), [(None, "equal-area"), ("orthographic", "orthographic")]
+)
+def test_a_mat_opens_as_its_plot_does_and_keeps_its_projection(rng, given, used):
+    mat = dirstat.from_vectors(rng.normal(size=(300, 3)) * [1, 1, 0.1], axial=True)
+    explorer = mat.sph.explore(kind="girdle", projection=given)
+    plotted = mat.sph.plot.trim(kind="girdle", projection=given)
+    assert_allclose(symbols(explorer.figure.axes[0], "kept"), symbols(plotted, "kept"), atol=1e-7)
+    assert explorer.projection.value == used
+    assert_drawn_again(explorer, {"mat": mat})
+    mouse(explorer, "press", [0, 0])
+    mouse(explorer, "drag", [0.3, 0.4])
+    assert explorer.projection.value == used
+    assert used in dirstat.describe(explorer.figure)
+    assert_drawn_again(explorer, {"mat": mat})
