@@ -2,7 +2,7 @@
 
 A plot opens its panels on a `PanelFigure`, tells it what its artists mean, and calls `finish`. The
 figure passes each job on: the axes to `axes_grid.py`, the titles to `titles.py`, the legend's
-entries to `legend_entries.py`, and the caption's wording to `caption.py`.
+entries to `artist_labels.py`, and the caption's wording to `caption.py`.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
@@ -16,6 +16,7 @@ from matplotlib.figure import Figure
 from ..core.geometry import Array
 from ..core.regions.kinds import Kind
 from ..messages import warn
+from .artist_labels import ArtistLabels, label_group, label_omission
 from .axes_grid import AxesGrid, Place
 from .caption import contour_labels, describe_samples
 from .counts import Omission, SampleSizes, size_label, with_size
@@ -24,7 +25,6 @@ from .layers import Layer
 from .layout.colour_bar import BAR_ROOM, add_colour_bar
 from .layout.legend import OnePanelFigure, add_shared_legend
 from .layout.sizing import state_of
-from .legend_entries import LegendEntries, label_group, label_omission
 from .options import Options
 from .panels import Panel
 from .titles import Titles
@@ -132,7 +132,7 @@ class PanelFigure:
         self._aspect = aspect
         self._is_faceted = faceted and self.owns_figure
         self._titles = Titles(self._grid, options)
-        self._entries = LegendEntries(options)
+        self._entries = ArtistLabels(options)
         self._colour_bar: tuple[ScalarMappable, str] | None = None
         # The sizes of the samples, once a panel of them has been opened.
         self._sizes: SampleSizes | None = None

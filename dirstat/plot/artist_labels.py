@@ -18,7 +18,7 @@ from .options import Options
 from .symbols import grey_key, points_key
 
 
-class LegendEntries:
+class ArtistLabels:
     """The entries of one call that are no group's, such as "median".
 
     Their keys are held back until the end, so that a plain legend lists the groups before them.
