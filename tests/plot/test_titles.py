@@ -86,3 +86,14 @@ def test_a_title_keeps_the_style_that_the_user_gave_it(kind, title):
 def test_a_default_title_has_the_colour_of_the_users_style():
     with plt.rc_context({"axes.titlecolor": "red"}):
         assert STUDY.sph.plot.angles(Z).title.get_color() == "red"
+
+
+def test_titles_agree_on_their_form_though_their_letters_differ_in_width():
+    figure, axs = plt.subplots(1, 2, figsize=(4, 2))
+    STUDY.sph.plot.angles(Z, col="mix", ax=axs, letters="l", legend=False)
+    forms = set()
+    for width in np.linspace(2.8, 4.6, 10):
+        figure.set_figwidth(width)
+        figure.draw_without_rendering()
+        forms.add(tuple("n =" in ax.get_title() for ax in axs))
+    assert forms == {(False, False), (True, True)}

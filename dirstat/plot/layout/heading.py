@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox, ScaledTranslation, Transform
 from .. import style
 from ..text import size_of
 from .measures import POINTS_PER_INCH, allotted, cell_of, centred_room, pixels_per_point
-from .sizing import FittedText, find_state, state_of
+from .sizing import FittedText, PanelState, find_state, state_of
 
 # Between a letter and its title, and between a panel and its row's name, in points.
 _GAP = 4
@@ -89,12 +89,20 @@ class Heading:
     def fit(self) -> Bbox | None:
         """Place the titles and the letter, and return the box in pixels that the letter needs."""
         self._raise_titles()
-        letter_width = 0 if self.letter is None else size_of(self.letter)[0] + _GAP
         if self._title is not None:
-            panels = {self._ax, *_still_in_figure(self._peers)}
-            room = min(centred_room(panel, axis=0) for panel in panels) - 2 * letter_width
+            peers = [state.heading for state in _remaining_states(self._peers)]
+            room = min(heading.room_for_title() for heading in {self, *peers})
             self._title.fit(room, may_grow=not state_of(self._ax).has_fixed_margins)
-        return None if self.letter is None else self._place_letter(self.letter, letter_width)
+        return None if self.letter is None else self._place_letter(self.letter)
+
+    def room_for_title(self) -> float:
+        """Return the width in points that a centred title may have beside the letter."""
+        return centred_room(self._ax, axis=0) - 2 * self._letter_width
+
+    @property
+    def _letter_width(self) -> float:
+        """The width that the letter takes with its gap, in points."""
+        return 0 if self.letter is None else size_of(self.letter)[0] + _GAP
 
     def _titles(self) -> list[Text]:
         """Return the titles at the centre, left and right: the texts that are not in `ax.texts`."""
@@ -125,13 +133,11 @@ class Heading:
             title.set_transform(unraised + rise)
             self._transforms[title] = unraised, title.get_transform()
 
-    def _place_letter(self, letter: Annotation, width: float) -> Bbox:
-        """Put a letter that takes `width` points level with the title's first line.
-
-        Returns the box in pixels that it needs.
-        """
+    def _place_letter(self, letter: Annotation) -> Bbox:
+        """Put the letter level with the title's first line, and return its box in pixels."""
         ax = self._ax
         scale = pixels_per_point(ax)
+        width = self._letter_width
         _, title_height = size_of(ax.title)
         baseline = ax.title.get_transform().transform(ax.title.get_position())[1]
         baseline += scale * (title_height - ax.title.get_fontsize())
@@ -188,9 +194,10 @@ def _headings_in_row(ax: Any) -> list[Heading]:
     return headings
 
 
-def _still_in_figure(panels: Sequence[Any]) -> list[Axes]:
-    """Return those of some panels that the user has not removed."""
-    return [ax for ax in panels if ax.figure is not None and ax in ax.figure.axes]
+def _remaining_states(panels: Sequence[Any]) -> list[PanelState]:
+    """Return the states of those panels that the user has neither removed nor cleared."""
+    states = [find_state(ax) for ax in panels if ax.figure is not None]
+    return [state for state in states if state is not None and state.heading is not None]
 
 
 class RowName:
@@ -239,8 +246,7 @@ class RowName:
 
     def _line_up(self) -> float:
         """Move the name beyond the decorations of every row, and return that offset in points."""
-        states = [find_state(ax) for ax in _still_in_figure(self._peers)]
-        names = [state.row_name for state in states if state and state.row_name]
+        names = [state.row_name for state in _remaining_states(self._peers) if state.row_name]
         offset = _GAP + max(name.clearance for name in [self, *names])
         self._artist.set_position((offset, 0))
         return offset
