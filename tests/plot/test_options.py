@@ -15,13 +15,14 @@ import dirstat
 from dirstat.plot.methods import PlotMethods
 from tests.plot.artists import legend_words
 
-KINDS = [name for name in vars(PlotMethods) if name == "__call__" or name[0] != "_"]
+KINDS = ["__call__", *(name for name in dir(PlotMethods) if not name.startswith("_"))]
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_help_shows_and_describes_every_keyword(kind):
     method = getattr(dirstat.datasets.osler().sph.plot, kind)
-    shown, parameters = pydoc.plain(pydoc.render_doc(method)), inspect.signature(method).parameters
+    shown = pydoc.plain(pydoc.render_doc(method))
+    parameters = inspect.signature(method).parameters
     entries = [line.split(" : ")[0] for line in shown.splitlines() if " : " in line]
     described = [name.strip() for entry in entries for name in entry.split(",")]
     assert sorted(described) == sorted(parameters)
@@ -32,9 +33,11 @@ def test_a_notebook_completes_them():
     shell = InteractiveShell.instance()
     shell.user_ns["plot"] = dirstat.datasets.osler().sph.plot
     with provisionalcompleter():
-        found = [each.text for each in shell.Completer.completions("plot.trim(col_", 14)]
+        offered = [
+            completion.text for completion in shell.Completer.completions("plot.trim(col_", 14)
+        ]
     InteractiveShell.clear_instance()
-    assert "col_wrap=" in found
+    assert "col_wrap=" in offered
 
 
 @pytest.mark.parametrize(
@@ -57,7 +60,7 @@ ARGUMENTS = {
     "profile": {"along": "x", "bins": 2, "of": "spread"},
     "rose": {"bins": 8},
 }
-LOOKS = {
+APPEARANCE_OPTIONS = {
     "color": "lime",
     "palette": ["lime", "red", "cyan"],
     "marker": "X",
@@ -109,19 +112,20 @@ def test_a_keyword_works_or_warns(kind, variant):
     how = ARGUMENTS.get(kind, {}) | variant
     data = FIBRES.assign_coords(frame="ned") if kind == "fold_test" else FIBRES
     view = data.sph.groupby(how.pop("groups")) if "groups" in how else data.sph
-    method, idle = getattr(view.plot, kind), []
+    method = getattr(view.plot, kind)
+    idle = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         usual = appearance(method(**how).figure)
-        for name in LOOKS.keys() & inspect.signature(method).parameters.keys():
+        for name in APPEARANCE_OPTIONS.keys() & inspect.signature(method).parameters.keys():
             caught.clear()
-            works = appearance(method(**how, **{name: LOOKS[name]}).figure) != usual
-            warns = any(f"{name} had no effect" in str(each.message) for each in caught)
+            works = appearance(method(**how, **{name: APPEARANCE_OPTIONS[name]}).figure) != usual
+            warns = any(f"{name} had no effect" in str(warning.message) for warning in caught)
             idle += [] if works != warns else [(name, works)]
     assert idle == []
 
 
-def test_a_palette_goes_to_the_parts_of_a_picture_with_no_groups():
+def test_a_palette_goes_to_the_parts_of_a_plot_with_no_groups():
     def colours(ax, *labels):
         legend = ax.get_legend()
         keys = dict(zip(legend_words(ax.figure), legend.legend_handles, strict=True))
@@ -149,7 +153,7 @@ def test_artists_take_matplotlibs_keywords_at_any_size():
         center_kws={"marker": "P", "ms": 12},
     )
     ax.figure.canvas.draw()
-    near, far = (each for each in ax.collections if each.get_gid() == "points")
+    near, far = (cloud for cloud in ax.collections if cloud.get_gid() == "points")
     assert [to_hex(near.get_facecolor()[0]), to_hex(near.get_edgecolor()[0])] == [
         "#ff0000",
         "#000000",

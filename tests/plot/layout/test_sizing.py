@@ -18,9 +18,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
 def study(n_groups):
     rng = np.random.default_rng(n_groups)
     centers = rng.normal([0, 0, 1], 0.2, (n_groups, 3))
-    vectors = np.concatenate([dirstat.Kent(at, 20, 6).sample(40, rng=rng) for at in centers])
+    vectors = np.concatenate(
+        [dirstat.Kent(center, 20, 6).sample(40, rng=rng) for center in centers]
+    )
     coords = {name: rng.uniform(0, 150, len(vectors)) for name in ("x", "y", "dip")}
-    coords |= {"specimen": np.repeat([f"S{at + 1}" for at in range(n_groups)], 40)}
+    coords |= {"specimen": np.repeat([f"S{index + 1}" for index in range(n_groups)], 40)}
     coords["dip"] /= 3
     labels = {name: ("sample", values) for name, values in coords.items()}
     return dirstat.from_vectors(vectors).assign_coords(labels).sph.groupby("specimen")
@@ -60,7 +62,7 @@ KINDS = {
 
 @pytest.mark.parametrize("n_groups", [1, 4, 30])
 @pytest.mark.parametrize("kind", KINDS)
-def test_every_picture_fits_one_column_and_two(kind, n_groups):
+def test_every_plot_fits_one_column_and_two(kind, n_groups):
     # The transform has a row of four panels for each group, so eight make as many as thirty do.
     figure = KINDS[kind](study(min(n_groups, 8) if kind == "transform" else n_groups)).figure
     width, height = figure.get_size_inches()
@@ -120,14 +122,16 @@ def test_seven_panels_keep_large_discs():
 
 def test_symbols_labels_and_legends_follow_a_change_of_size():
     ax = FIBRES[:598].sph.plot()
-    (cloud,) = (each for each in ax.collections if each.get_gid() == "points")
+    (cloud,) = (cloud for cloud in ax.collections if cloud.get_gid() == "points")
 
     def state(inches):
         ax.figure.set_size_inches(inches, 1.2 * inches)
         words = {text.get_text() for text in drawn_texts(ax.figure)}
         return cloud.get_sizes()[0], words, the_legend(ax.figure).get_window_extent().height
 
-    large, small, again = state(6), state(1.3), state(6)
+    large = state(6)
+    small = state(1.3)
+    again = state(6)
     assert small[0] < large[0] / 4
     assert {"−x", "60°"} <= large[1] - small[1]
     assert small[2] > 1.5 * large[2]
@@ -143,7 +147,7 @@ def test_a_contours_label_hides_no_point(specimen, inches):
     ax = fibres[::6].sph.plot(figsize=(inches, inches + 0.5))
     fibres[1::6].sph.plot(ax=ax, show="points")
     boxes = [box for t, box in drawn_texts(ax.figure).items() if t.get_gid() == "contour label"]
-    clouds = [each.get_offsets() for each in ax.collections if each.get_gid() == "points"]
+    clouds = [cloud.get_offsets() for cloud in ax.collections if cloud.get_gid() == "points"]
     points = ax.transData.transform(np.concatenate(clouds)) * 72 / ax.figure.dpi
     assert [box.count_contains(points) for box in boxes] == [0] * len(boxes)
     assert len(boxes) >= (2 if inches == 7 else 0)
