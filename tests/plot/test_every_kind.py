@@ -58,7 +58,8 @@ def test_nothing_is_clipped_and_no_setting_changes(fibres, draw, grouped):
 @each_kind
 def test_labels_appear_as_typed_and_awkward_groups_are_survived(fibres, draw):
     labels = np.array(["$5_a$", "<b>"], dtype=object)[np.arange(len(fibres)) % 2]
-    labels[0], labels[1:4] = "_alone", None
+    labels[0] = "_alone"
+    labels[1:4] = None
     view = fibres.assign_coords(_kind=("sample", labels)).sph.groupby("_kind")
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", dirstat.DirstatWarning)

@@ -6,6 +6,8 @@ where it is negative is traced. The grid is finer round the boundary, so that a 
 smooth as a large one.
 """
 
+from typing import Any
+
 import numpy as np
 from contourpy import contour_generator
 from matplotlib.path import Path
@@ -37,7 +39,8 @@ def region_paths(projection: Projection, outline: Outline) -> list[Path]:
         excess = outline.excess(projection.directions(positions, is_far))
         if (excess < 0).any():
             generator = contour_generator(across, up, excess, fill_type="OuterCode")
-            vertices, codes = generator.filled(_LOWEST_EXCESS, 0)
+            filled: Any = generator.filled(_LOWEST_EXCESS, 0)
+            vertices, codes = filled
             paths.append(Path.make_compound_path(*map(Path, vertices, codes)))
     return paths
 

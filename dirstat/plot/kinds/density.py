@@ -9,6 +9,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from ...core.geometry import Array
+from ...core.regions.kinds import Kind
 from ...directions.components import COMPONENT
 from ...engine.arguments.per_sample import Bandwidth
 from ...engine.layout import Dims
@@ -77,7 +78,7 @@ def density(
     options = Options(**keywords)
     faces_median = isinstance(options.view, str) and options.view == "median"
     has_center = options.shows("center", by_default=False)
-    kind: Any = "circular" if faces_median or has_center else None
+    kind: Kind | None = "circular" if faces_median or has_center else None
     facets = Facets(selection, dim, options, kind=kind)
     bandwidths = _bandwidths_of_samples(facets, bandwidth)
 
@@ -147,7 +148,7 @@ def _evaluate(
 
     A sample has one grid in each call of `density`, so the insets take a second call.
     """
-    densities = {}
+    densities: dict[HemispherePanel, Array] = {}
     for is_inset in {hemisphere.is_inset for hemisphere in panels}:
         alike = {key: panel for key, panel in panels.items() if key.is_inset == is_inset}
         densities |= _evaluate_together(facets, bandwidths, alike)

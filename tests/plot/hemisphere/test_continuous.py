@@ -113,7 +113,8 @@ def test_a_users_colour_bar_has_the_range_and_the_colours_of_the_points(rng, siz
     data = dirstat.from_vectors(vectors).assign_coords(value=("sample", values))
     ax = data.sph.plot(hue="value", view="upper", marker=marker, legend=False)
     ax.figure.draw_without_rendering()
-    low, high = np.nanmin(values), np.nanmax(values)
+    low = np.nanmin(values)
+    high = np.nanmax(values)
     grey, *clouds = point_clouds(ax)
     assert marker == "x" or {len(cloud.get_facecolor()) > 0 for cloud in clouds} == {True, False}
     for cloud in (grey, clouds[0], clouds[-1]):
