@@ -1,5 +1,7 @@
 """The estimates that a plot draws at each of its steps, such as the layers through a wall."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from ..geometry import Array
@@ -8,6 +10,12 @@ from ..resampling.replicates import MIN_UNITS
 from ..samples.passes import Ragged
 from .contrast import student_interval
 from .summaries import cell_of_equal_units
+
+# A turn between two steps of more than this fraction of the widest possible one could as well have
+# gone the other way round. Such are the turns between crossed plies, and at a magnetic reversal.
+_AMBIGUOUS_FRACTION = 5 / 6
+# The most degrees by which `unwrap_bearings` lets a bearing differ from the one before.
+MAX_BEARING_STEP = 360 - 180 * _AMBIGUOUS_FRACTION
 
 
 def step_quantiles(
@@ -44,12 +52,46 @@ def means_over_units(units: Array, variance_fractions: Array, level: float) -> A
 def without_jumps(axes: Array, start: Array) -> Array:
     """Return step × component with each axis by the end that is nearer the axis before it.
 
-    The first is by the end that is nearer the vector `start`. Rows of NaN are passed over.
+    The first is by the end that is nearer the vector `start`. After nearly a right angle, the end
+    is that nearer all earlier axes together, so that crossed plies go to and fro and not round and
+    round. Rows of NaN are passed over.
     """
     axes = axes.copy()
+    least_cosine = np.cos(_AMBIGUOUS_FRACTION * np.pi / 2)
     previous = start
+    resultant = start
     for axis in axes:
         if not np.isnan(axis[0]):
-            axis *= np.copysign(1, axis @ previous)
+            guide = previous if abs(axis @ previous) > least_cosine else resultant
+            axis *= np.copysign(1, axis @ guide)
             previous = axis
+            resultant = resultant + axis
     return axes
+
+
+def unwrap_bearings(bearings: Array) -> Array:
+    """Return a bearing for each step, moved by whole turns to lie near the one before it.
+
+    All are in degrees. After nearly half a turn, a bearing goes to the side of the mean of the
+    earlier ones, so that reversals go to and fro and do not add up. NaN is passed over.
+    """
+    bearings = bearings.copy()
+    known = np.flatnonzero(~np.isnan(bearings))
+    total = 0.0
+    for n_earlier, (previous_step, step) in enumerate(pairwise(known), 1):
+        previous = bearings[previous_step]
+        total += previous
+        bearing = nearest_turn(bearings[step], previous)
+        turn = bearing - previous
+        if abs(turn) > 180 * _AMBIGUOUS_FRACTION:
+            other_way = bearing - np.copysign(360, turn)
+            mean = total / n_earlier
+            if abs(other_way - mean) < abs(bearing - mean):
+                bearing = other_way
+        bearings[step] = bearing
+    return bearings
+
+
+def nearest_turn(bearings: Array, targets: Array) -> Array:
+    """Return bearings in degrees, each moved by whole turns to within 180° of its target."""
+    return bearings - 360 * np.round((bearings - targets) / 360)

@@ -1,4 +1,4 @@
-"""Straight lines through observations, on the scale of a link, and the covariance of their slopes.
+"""Straight lines through observations, on the scale of a link, and their covariances.
 
 Throughout, `x` and `weights` have an entry for each observation, and `values` is observation ×
 entry: one entry for a scalar, and two for a direction in a tangent plane. `trend.py` decides what
@@ -79,27 +79,59 @@ def median_line(x: Array, values: Array, weights: Array) -> Line:
 
 
 def slope_cell(line: Line, x: Array, values: Array, weights: Array, link: Link) -> Cell:
-    """Return a fitted slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom.
+    """Return a fitted slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom."""
+    (cell,) = _combination_cells(line, x, values, weights, link, np.array([[0.0, 1.0]]))
+    return cell
 
-    The slope is Σ a y over the observations. With their residuals e, the hat matrix H and its
-    diagonal h, let w = a² / (1 - h). The covariance is Σ w e eᵀ, and the degrees of freedom are
+
+def fitted_cells(
+    line: Line, x: Array, values: Array, weights: Array, link: Link, places: Array
+) -> list[Cell]:
+    """Return a fitted line's value at each of some `places` along x, as `slope_cell` its slope."""
+    coefficients = np.column_stack([np.ones(len(places)), places - line.origin])
+    return _combination_cells(line, x, values, weights, link, coefficients)
+
+
+def _combination_cells(
+    line: Line, x: Array, values: Array, weights: Array, link: Link, coefficients: Array
+) -> list[Cell]:
+    """Return a cell for each row (p, q) of `coefficients`: that of p × intercept + q × slope.
+
+    Such a combination is Σ a y over the observations. With their residuals e, the hat matrix H and
+    its diagonal h, let w = a² / (1 - h). The covariance is Σ w e eᵀ, and the degrees of freedom are
     (tr Q)² / tr Q² for Q = (I - H) diag(w) (I - H). Each row is first scaled by its weight's root.
     """
     values, weights = _linearised(line, x, values, weights, link)
     roots = np.sqrt(weights)
-    columns = np.column_stack([roots, roots * (x - weights @ x / weights.sum())])
+    residuals = roots[:, None] * (values - line.at(x))
+    mean_x = weights @ x / weights.sum()
+    columns = np.column_stack([roots, roots * (x - mean_x)])
     lengths = norm(columns.T)
     # The columns are orthogonal, so H is basis @ basis.T.
     basis = columns / lengths
     leverage = (basis**2).sum(axis=1)
-    a = basis[:, 1] / lengths[1]
+
+    # Each a is basis @ (u, v), so each w is (u², 2 u v, v²) @ terms. The observations are then
+    # summed once for each of the three terms, however many combinations there are.
+    first, second = basis.T
     # An observation through which the line must pass shows no error, and makes the result NaN.
-    w = divide(a**2, np.where(leverage < 1 - 1e-9, 1 - leverage, 0))
-    residuals = roots[:, None] * (values - line.at(x))
-    # These forms of the traces need no n × n matrix.
-    trace = w @ (1 - leverage)
-    trace_of_square = w**2 @ (1 - 2 * leverage) + (((basis.T * w) @ basis) ** 2).sum()
-    return Cell(line.slope, (residuals.T * w) @ residuals, trace**2 / trace_of_square)
+    unexplained = np.where(leverage < 1 - 1e-9, 1 - leverage, 0)
+    terms = divide(np.stack([first**2, first * second, second**2]), unexplained)
+    covariances = np.stack([(residuals.T * term) @ residuals for term in terms])
+    # These parts of the traces need no n × n matrix.
+    traces = terms @ (1 - leverage)
+    projected = np.stack([((basis.T * term) @ basis).ravel() for term in terms])
+    traces_of_products = (terms * (1 - 2 * leverage)) @ terms.T + projected @ projected.T
+
+    cells = []
+    for p, q in coefficients:
+        u = p / lengths[0]
+        v = (q + p * (line.origin - mean_x)) / lengths[1]
+        factors = np.array([u**2, 2 * u * v, v**2])
+        covariance = np.tensordot(factors, covariances, axes=1)
+        freedom = (factors @ traces) ** 2 / (factors @ traces_of_products @ factors)
+        cells.append(Cell(p * line.intercept + q * line.slope, covariance, freedom))
+    return cells
 
 
 def _least_squares(x: Array, values: Array, weights: Array) -> Line:

@@ -6,6 +6,7 @@ lines. A trend of the direction is a line in a tangent plane.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from ..resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS
 from ..samples.in_memory import ArraySamples
 from .contrast import Cell, cell_of_means
 from .links import Link, linked, unlinked
-from .regression import Line, fit_line, median_line, slope_cell
+from .regression import Line, fit_line, fitted_cells, median_line, slope_cell
 from .summaries import Summaries
 from .tangent_plane import central_direction
 
@@ -117,6 +118,12 @@ class Trend(NamedTuple):
         For the median, the direction at the line's origin. Otherwise NaN.
     axes : array of 2 × 3
         For the median, the unit tangents there in which the frame's angles grow. Otherwise NaN.
+    x_range : (float, float)
+        The least and the greatest x of the directions behind it.
+    uncorrected_cells : callable
+        Gives a cell of the line's value for each of some x. Use it through `cells_at`.
+    variance_fraction : float
+        The fraction of the true variance that the units show: under 1 for blocks of a field.
     has_alike_residuals : bool
         Whether neighbouring units lie on the same side of the line far more often than by chance.
     leverage : float
@@ -128,8 +135,28 @@ class Trend(NamedTuple):
     n_units: int
     center: Array
     axes: Array
+    x_range: tuple[float, float]
+    uncorrected_cells: Callable[[Array], list[Cell]]
+    variance_fraction: float = 1.0
     has_alike_residuals: bool = False
     leverage: float = 0.0
+
+    def for_blocks(self, variance_fraction: float) -> "Trend":
+        """Return the trend, corrected for units that show only a fraction of the true variance."""
+        slope = self.slope.for_blocks(variance_fraction)
+        return self._replace(slope=slope, variance_fraction=variance_fraction)
+
+    def cells_at(self, x: Array) -> list[Cell]:
+        """Return for each x the value of `line`, with its covariance and degrees of freedom."""
+        # The plane of a median has moved since the fit, which changes the values alone.
+        return [
+            cell._replace(estimate=value).for_blocks(self.variance_fraction)
+            for value, cell in zip(self.line.at(x), self.uncorrected_cells(x), strict=True)
+        ]
+
+    def directions_at(self, x: Array) -> Array:
+        """Return the unit vectors of a trend of the median, as x × 3."""
+        return exp_map(self.center, self.line.at(x) @ self.axes)
 
 
 def fit_trend(
@@ -203,6 +230,8 @@ def _fit_between_units(
         len(x),
         center,
         axes,
+        (rows.x.min(), rows.x.max()),
+        partial(fitted_cells, line, x, values, weights, link),
         has_alike_residuals=_residuals_are_alike(values - unlinked(line.at(x), link)),
         leverage=squares.max() / squares.sum(),
     )
@@ -246,10 +275,27 @@ def _fit_within_units(
     origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
     slope = cell_of_means(slopes, np.ones(slopes.shape))
     line = Line(origins.mean(), intercepts.mean(axis=0), slope.estimate)
-    trend = Trend(line, slope, len(lines), center, axes)
+    used_x = rows.x[~np.isin(rows.unit, left_out)]
+    x_range = (used_x.min(), used_x.max())
+    cells = partial(_mean_line_cells, origins, intercepts, slopes)
+    trend = Trend(line, slope, len(lines), center, axes, x_range, cells)
     if model.of == "median":
         trend = _centred_on_line(trend)
     return trend, left_out
+
+
+def _mean_line_cells(origins: Array, intercepts: Array, slopes: Array, x: Array) -> list[Cell]:
+    """Return for each x the value of the mean of the units' lines, with its covariance.
+
+    Each unit has an origin, and there an intercept and a slope, which are unit × entry. The mean
+    line passes through the mean intercept at the mean origin. So a unit's part in its value is the
+    unit's intercept, taken to the mean origin by the mean slope, and from there to x by its own.
+    If all units have one origin, that is just the value of the unit's own line.
+    """
+    mean_origin = origins.mean()
+    at_mean_origin = intercepts + np.outer(mean_origin - origins, slopes.mean(axis=0))
+    weights = np.ones(slopes.shape)
+    return [cell_of_means(at_mean_origin + (place - mean_origin) * slopes, weights) for place in x]
 
 
 def _responses(model: TrendModel, rows: Observations) -> Array:

@@ -22,9 +22,9 @@ from ...messages import check_choice
 from ...stats.designs.units import Of, Units, check_quantity
 from .. import style
 from ..caption import describe_contours
-from ..charts.estimates import as_tested
+from ..charts.estimates import Steps, as_tested
 from ..charts.sample_labels import sample_facets
-from ..charts.steps import StepFigure, check_pairs
+from ..charts.steps import StepFigure, check_pairs, drawing_order
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.confidence import confidence_regions, draw_regions
@@ -268,10 +268,12 @@ def _one_quantity(
             "those along the x axis. Select the data first, or draw "
             f"plot.profile({name!r}, of={of!r})."
         )
-    series, words = as_tested(selection, dim, of, reference, level)
-    figure = StepFigure(facets, options, labels, is_ordered=False, paired=paired, joins_steps=False)
-    figure.draw(literal(name), words, series, level)
-    return figure.finish(f"the {words} of {{data}}, by {literal(name)}")
+    estimates = as_tested(Steps(selection, dim, drawing_order(labels, False)), of, reference, level)
+    figure = StepFigure(
+        facets, options, labels, is_quantity=False, level=level, paired=paired, joins_steps=False
+    )
+    figure.draw(literal(name), estimates)
+    return figure.finish(f"the {estimates.label} of {{data}}, by {literal(name)}")
 
 
 def _join(hemisphere: HemispherePanel, facets: Facets, samples: list[int]) -> None:

@@ -1,4 +1,8 @@
-"""Statistics along a coordinate, such as the depth in a specimen."""
+"""`plot.profile`: statistics along a coordinate, such as the depth in a specimen.
+
+This module divides the coordinate into steps. `charts/estimates.py` finds the values there,
+`charts/trends.py` adds the trends, and `charts/steps.py` draws them.
+"""
 
 import math
 from collections.abc import Hashable
@@ -10,8 +14,8 @@ from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from xarray.groupers import BinGrouper
 
-from ...core.geometry import Array, exp_map
-from ...directions.attributes import DEGREES_PER_RADIAN, repeating_dims
+from ...core.geometry import Array
+from ...directions.attributes import repeating_dims
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...directions.positions import position_names
@@ -22,23 +26,29 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...engine.spatial.fibres import warn_of_binned_midpoints
 from ...messages import check_choice
-from ...stats.designs.regress import fit_trends, with_known
-from ...stats.designs.units import Units, check_quantity
+from ...stats.designs.units import check_quantity
+from ..charts.continuous_angles import ContinuousAngles
 from ..charts.estimates import (
     OF_MOMENTS,
-    Series,
-    angle_names,
+    Steps,
+    angle_conventions,
     as_tested,
-    convention_of,
     described,
     over_units,
 )
-from ..charts.steps import FEW_STEPS, MIN_IN_STEP, StepFigure
+from ..charts.steps import FEW_STEPS, MIN_IN_STEP, StepFigure, drawing_order
+from ..charts.trends import check_has_trend, with_trends
 from ..facets import Facets
 from ..figure import Grid
 from ..method import plot_method
 from ..options import COLOURS, PANELS, Options
 from ..text import axis_words
+
+# By default a coordinate is divided into at most this many steps. Chosen.
+_MAX_DEFAULT_STEPS = 10
+# Dates are rounded on their way back from numbers. The outer edges move out by this many days, so
+# that the rounding cuts off neither the first date nor the last.
+_DATE_MARGIN = 1e-9
 
 
 @plot_method(*PANELS, "hue", *COLOURS, "alpha", "marker", "size")
@@ -84,14 +94,30 @@ def profile(
         15 directions. A step in which a group has fewer than 15 directions is drawn as an open
         symbol, without a band.
     tau : float, default 0.5
-        The share of the directions that lies outside the band, half on each side.
+        The proportion of the directions that lies outside the band, half on each side.
     level : float, default 0.95
-        The confidence level of the intervals.
+        The confidence level of the intervals, and of a trend's band.
     paired : bool, default False
         Whether to draw a line through the points of each unit that was measured several times, such
         as a beam that was scanned at three positions. It needs `nested`.
     trend : bool, default False
         Whether to draw the line that `regress` fits to the median, the spread or the alignment.
+        It spans its own group's data, and the shading is then its confidence band. The middle half
+        of the directions lies between dotted lines instead.
+
+    Notes
+    -----
+    A line has no jump where a bearing passes 0°, so the angles may leave their usual range, as in
+    350°, 360°, 370°. An axis is given by the end that is nearer that of the step before. Fibres
+    that turn through half a circle across a plate therefore go from 0° to 180°.
+
+    A trend's band is pointwise: it holds the true value at any one place with the probability
+    `level`, and the whole true line less often. It is Student's interval for the fitted value, on
+    the scale on which `regress` fits the line. If each unit has one value of `along`, it has the
+    HC2 covariance and the degrees of freedom of that method's Notes, with ``a`` the weights of the
+    fitted value. If each unit has a line of its own, it follows from how those lines differ. For
+    the median, the delta method turns that covariance into an angle's. That fails for the bearing
+    of a median that is within a few standard errors of the vertical.
 
     Examples
     --------
@@ -100,50 +126,68 @@ def profile(
     'z position (mm)'
     """
     options = Options(**keywords)
-    data, layout = selection.data, selection.layout(dim)
-    along = along if along in data.coords else position_names(data).get(str(along), along)
+    layout = selection.layout(dim)
+    if along not in selection.data.coords:
+        along = position_names(selection.data).get(str(along), along)
+    if along in layout.kept:
+        dim = [*layout.reduced, along]
     selection = _with_plain_dates(selection, along)
-    data = selection.data
-    dim = [*layout.reduced, along] if along in layout.kept else dim
-    share, facets = check_proportion(tau), Facets(selection, dim, options, max_points=1, kind=None)
-    check_choice(
-        "of", of, ["angles", "spread", "alignment", *OF_MOMENTS, *angle_names(facets.marks)]
+    tau = check_proportion(tau)
+    level = check_level(level)
+    facets = Facets(selection, dim, options, max_points=1, kind=None)
+    _check_quantity(of, reference, trend, facets)
+    coord = find_coordinate(selection.data, along, "along", is_method=False)
+    is_quantity = isinstance(coord.dtype, np.dtype) and coord.dtype.kind in "fiumM"
+    if not is_quantity and (bins is not None or trend):
+        raise TypeError(f"bins and trend need numbers or dates, but {along!r} holds labels.")
+    if is_quantity and bins is None and along not in selection.data.dims:
+        bins = _default_edges(facets, coord)
+
+    stepped, places = _split_into_steps(facets.selection, coord, bins)
+    steps = Steps(stepped, facets.dim, drawing_order(places, is_quantity))
+    if of == "alignment" or (of == "spread" and (selection.nesting or trend)):
+        estimates = as_tested(steps, of, reference, level)
+    elif selection.nesting:
+        estimates = over_units(steps, of, reference, level)
+    else:
+        estimates = described(steps, of, reference, tau)
+    if trend:
+        estimates = with_trends(estimates, facets, coord, places, of, reference, level)
+
+    counts = steps.by_step(Facets(stepped, facets.dim, Options(), max_points=1, kind=None).counts)
+    if set(coord.dims) & set(repeating_dims(selection.data)):
+        # Each step holds the same directions again, so a sample is as large as its fullest step.
+        facets.counts = counts.max(axis=1)
+    figure = StepFigure(
+        facets,
+        options,
+        places,
+        is_quantity=is_quantity,
+        level=level,
+        paired=paired,
+        joins_steps=not trend,
+        tau=tau,
+        counts=counts,
     )
+    figure.draw(axis_words(coord), estimates)
+    if estimates.angles is not None:
+        figure.add_caption(*_describe_continuation(estimates.angles, of, figure.samples))
+    return figure.finish(f"the {estimates.label} of {{data}}, along {axis_words(coord)}")
+
+
+def _check_quantity(of: str, reference: Directions | None, trend: bool, facets: Facets) -> None:
+    """Refuse an unknown `of`, and a `reference` or a `trend` that does not go with it."""
+    choices = ["angles", "spread", "alignment", *OF_MOMENTS, *angle_conventions(facets.marks)]
+    check_choice("of", of, choices)
+    # These two work with a reference and without one.
     if of not in ("angles", "hermans"):
         check_quantity(of, reference)
-    coord = find_coordinate(data, along, "along", is_method=False)
-    is_ordered = isinstance(coord.dtype, np.dtype) and coord.dtype.kind in "fiumM"
-    if not is_ordered and (bins is not None or trend):
-        raise TypeError(f"bins and trend need numbers or dates, but {along!r} holds labels.")
-    if is_ordered and bins is None and along not in data.dims:
-        n_units = math.prod(len(each.labels) for each in selection.nesting if not each.block_length)
-        bins = (
-            _default_edges(facets, coord)
-            if len(np.unique(coord)) > max(FEW_STEPS, n_units)
-            else None
-        )
-    stepped, places = _steps(facets.selection, coord, bins)
-    level, thinning = check_level(level), []
-    if of == "alignment" or (of == "spread" and (selection.nesting or trend)):
-        series, words = as_tested(stepped, facets.dim, of, reference, level)
-    elif selection.nesting:
-        series, words = over_units(stepped, facets.dim, len(places), of, reference, level)
-    else:
-        series, words, steps = described(stepped, facets.dim, len(places), of, reference, share)
-        thinning = steps.thinning_omissions("make the bands")
-    counts = Facets(stepped, facets.dim, Options(), max_points=1, kind=None).counts
-    if set(coord.dims) & set(repeating_dims(data)):
-        # Each step holds the same directions again.
-        facets.counts = counts.reshape(facets.n_samples, -1).max(axis=1)
-    figure = StepFigure(facets, options, places, is_ordered, paired)
-    figure.omissions += thinning
-    trends = _trends(facets, coord, of, reference, series) if trend else None
-    figure.draw(axis_words(coord), words, series, level, share, counts, trends)
-    return figure.finish(f"the {words} of {{data}}, along {axis_words(coord)}")
+    if trend:
+        check_has_trend(of, reference)
 
 
 def _with_plain_dates(selection: Selection, along: Hashable) -> Selection:
-    """Make matplotlib's dates of those that are text or have a zone, in their own local time."""
+    """Turn dates that are text or have a zone into plain ones, in their own local time."""
     if along not in selection.data.coords:
         return selection
     coord = with_dates_parsed(selection.data[along])
@@ -154,77 +198,73 @@ def _with_plain_dates(selection: Selection, along: Hashable) -> Selection:
     return selection._replace(data=selection.data.assign_coords({along: coord.variable}))
 
 
-def _steps(selection: Selection, coord: xr.DataArray, bins: Any) -> tuple[Selection, Array]:
-    """Split the samples into steps, and return where those lie."""
+def _split_into_steps(
+    selection: Selection, coord: xr.DataArray, bins: Any
+) -> tuple[Selection, Array]:
+    """Return the selection grouped further by steps of a coordinate, and where those lie.
+
+    `bins` is their number or their edges. With None, each value of the coordinate is a step.
+    """
     if bins is None:
         stepped = selection.groupby([coord.name])
         return stepped, stepped.groupings[-1].labels
-    numbers = coord.copy(data=to_numbers(coord)) if coord.dtype.kind in "mM" else coord
-    if coord.dtype.kind in "mM" and np.ndim(bins):
-        bins = to_numbers(xr.DataArray(np.asarray(bins, dtype=coord.dtype)))
-    binned = selection._replace(data=selection.data.assign_coords({coord.name: numbers.variable}))
-    grouping = binned.groupby({coord.name: BinGrouper(bins, include_lowest=True)}).groupings[-1]
+    numbers = coord
+    if coord.dtype.kind in "mM":
+        numbers = coord.copy(data=to_numbers(coord))
+        if np.ndim(bins):
+            bins = to_numbers(xr.DataArray(np.asarray(bins, dtype=coord.dtype)))
+    numeric = selection._replace(data=selection.data.assign_coords({coord.name: numbers.variable}))
+    grouping = numeric.groupby({coord.name: BinGrouper(bins, include_lowest=True)}).groupings[-1]
     warn_of_binned_midpoints(selection.data, coord.name, grouping)
     stepped = selection._replace(groupings=(*selection.groupings, grouping))
     return stepped, from_numbers(grouping.coords[f"{grouping.name}_mid"].values, coord)
 
 
-def _default_edges(facets: Facets, coord: xr.DataArray) -> Array:
-    """Return the edges of equal steps, of which the sparse ones are joined to their neighbours."""
-    present = facets.selection.data.notnull().all(COMPONENT)
-    values = to_numbers(coord.broadcast_like(present).where(present))
+def _default_edges(facets: Facets, coord: xr.DataArray) -> Array | None:
+    """Return the edges of the default steps, or None if each value of the coordinate can be one.
+
+    It can if the values are few, or no more than the units. Otherwise the steps are equal, but that
+    the sparse ones are joined to their neighbours.
+    """
+    nesting = facets.selection.nesting
+    n_units = math.prod(len(grouping.labels) for grouping in nesting if not grouping.block_length)
+    if len(np.unique(coord)) <= max(FEW_STEPS, n_units):
+        return None
+    has_direction = facets.selection.data.notnull().all(COMPONENT)
+    values = to_numbers(coord.broadcast_like(has_direction).where(has_direction))
     values = values[np.isfinite(values)]
-    counts, edges = np.histogram(values, np.clip(facets.counts.max() // MIN_IN_STEP, 2, 10))
-    kept, in_step = [edges[0]], 0
-    for count, rest, edge in zip(counts, len(values) - np.cumsum(counts), edges[1:], strict=True):
-        in_step += count
-        if min(in_step, rest) >= MIN_IN_STEP:
-            kept, in_step = [*kept, edge], 0
-    edges = np.r_[kept if len(kept) > 1 else [edges[0], np.median(values)], edges[-1]]
-    if coord.dtype.kind in "mM":
-        # Dates are rounded on their way back, which must not cut off the first or the last.
-        edges[[0, -1]] += [-1e-9, 1e-9]
+    n_steps = np.clip(facets.counts.max() // MIN_IN_STEP, 2, _MAX_DEFAULT_STEPS)
+    counts, equal_edges = np.histogram(values, n_steps)
+    inner_edges = _edges_between_full_steps(counts, equal_edges) or [np.median(values)]
+    margin = _DATE_MARGIN if coord.dtype.kind in "mM" else 0
+    edges = [equal_edges[0] - margin, *inner_edges, equal_edges[-1] + margin]
     return from_numbers(np.unique(edges), coord)
 
 
-def _trends(
-    facets: Facets, coord: xr.DataArray, of: str, reference: Directions | None, series: list[Series]
-) -> tuple[Array, Array]:
-    """Return places along the coordinate, and series × sample × place of the fitted lines."""
-    if of in OF_MOMENTS or (of == "angles" and reference is not None):
-        raise ValueError(
-            "A trend is fitted to the median's angles, of='spread' or of='alignment'. For the "
-            "nearness to an axis, use of='alignment' with that reference."
-        )
-    quantity = of if of in ("spread", "alignment") else "median"
-    selection = with_known(facets.selection, coord)
-    units = Units(selection, facets.dim, quantity, reference, check=False)
-    numbers = to_numbers(coord)
-    places = np.linspace(np.nanmin(numbers), np.nanmax(numbers), 101)
-    lines = np.full((len(series), facets.n_samples, len(places)), np.nan)
-    convention = convention_of(of, facets.marks)
-    for sample, trend in enumerate(fit_trends(selection, units, coord)):
-        if trend is not None and quantity != "median":
-            values = units.unlinked(trend.line.at(places))[:, 0]
-            lines[0, sample] = values * (DEGREES_PER_RADIAN if of == "spread" else 1)
-        elif trend is not None:
-            drawn = [each.values if each.units is None else each.units for each in series]
-            middles = [np.nanmedian(each.reshape(facets.n_samples, -1)[sample]) for each in drawn]
-            path = exp_map(trend.center, trend.line.at(places) @ trend.axes)
-            ends = [
-                dict(
-                    zip(
-                        convention.names,
-                        convention.to_angles(end * path, False, end * trend.center),
-                        strict=True,
-                    )
-                )
-                for end in (1, -1)[: 1 + facets.marks.axial]
-            ]
-            candidates = np.array([[end[each.name] for each in series] for end in ends])
-            # The line takes the end of an axis, and the turn of its bearing, that the points have.
-            candidates += 360 * np.round((middles - candidates[..., 50]) / 360)[..., None]
-            lines[:, sample] = candidates[
-                np.abs(candidates[..., 50] - middles).sum(axis=1).argmin()
-            ]
-    return from_numbers(places, coord), lines
+def _edges_between_full_steps(counts: Array, edges: Array) -> list[float]:
+    """Return those inner edges of a histogram that leave `MIN_IN_STEP` values in every step."""
+    kept = []
+    n_in_step = 0
+    n_beyond = counts.sum()
+    for count, right_edge in zip(counts, edges[1:], strict=True):
+        n_in_step += count
+        n_beyond -= count
+        if min(n_in_step, n_beyond) >= MIN_IN_STEP:
+            kept.append(right_edge)
+            n_in_step = 0
+    return kept
+
+
+def _describe_continuation(angles: ContinuousAngles, of: str, samples: list[int]) -> list[str]:
+    """Return the caption's sentence if some samples' angles are not as `to_angles` gives them."""
+    convention = angles.convention
+    usual_angles = convention.to_angles(angles.centers[samples], angles.axial)
+    drawn_angles = (angles.bearings[samples], angles.tilts[samples])
+    is_changed = any(
+        of in ("angles", name) and not np.allclose(drawn, usual, equal_nan=True)
+        for name, drawn, usual in zip(convention.names, drawn_angles, usual_angles, strict=True)
+    )
+    if not is_changed:
+        return []
+    by_end = ", and each axis is given by the end that continues the line" if angles.axial else ""
+    return [f"To avoid jumps, angles run on beyond their usual range{by_end}."]

@@ -83,7 +83,7 @@ def regress(
     See Also
     --------
     anova : Effects of labels that have no order.
-    plot.profile : With ``trend=True``, draws the line.
+    plot.profile : With ``trend=True``, draws the line and its confidence band.
 
     Notes
     -----
@@ -258,7 +258,7 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
                 "sphere. Fit shorter stretches, or use of='alignment' with a reference."
             ) from None
         if trend is not None:
-            trend = trend._replace(slope=trend.slope.for_blocks(variance_fraction))
+            trend = trend.for_blocks(variance_fraction)
         trends.append(trend)
         all_left_out += left_out
     _warn_of_samples(trends, units, coord.name)
