@@ -80,26 +80,39 @@ def median_line(x: Array, values: Array, weights: Array) -> Line:
 
 def slope_cell(line: Line, x: Array, values: Array, weights: Array, link: Link) -> Cell:
     """Return a fitted slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom."""
-    (cell,) = _combination_cells(line, x, values, weights, link, np.array([[0.0, 1.0]]))
+    coefficients = np.array([[0.0, 1.0]])
+    (cell,) = _combination_cells(
+        line, x, values, weights, link, coefficients, np.eye(values.shape[1])
+    )
     return cell
 
 
 def fitted_cells(
-    line: Line, x: Array, values: Array, weights: Array, link: Link, places: Array
+    line: Line, x: Array, values: Array, weights: Array, link: Link, places: Array, gain: Array
 ) -> list[Cell]:
-    """Return a fitted line's value at each of some `places` along x, as `slope_cell` its slope."""
+    """Return a fitted line's value at each of some `places` along x, as `slope_cell` its slope.
+
+    The error of the line's mean height is multiplied by `gain`, which is entry × entry.
+    """
     coefficients = np.column_stack([np.ones(len(places)), places - line.origin])
-    return _combination_cells(line, x, values, weights, link, coefficients)
+    return _combination_cells(line, x, values, weights, link, coefficients, gain)
 
 
 def _combination_cells(
-    line: Line, x: Array, values: Array, weights: Array, link: Link, coefficients: Array
+    line: Line,
+    x: Array,
+    values: Array,
+    weights: Array,
+    link: Link,
+    coefficients: Array,
+    gain: Array,
 ) -> list[Cell]:
     """Return a cell for each row (p, q) of `coefficients`: that of p × intercept + q × slope.
 
     Such a combination is Σ a y over the observations. With their residuals e, the hat matrix H and
     its diagonal h, let w = a² / (1 - h). The covariance is Σ w e eᵀ, and the degrees of freedom are
     (tr Q)² / tr Q² for Q = (I - H) diag(w) (I - H). Each row is first scaled by its weight's root.
+    The part of a y that comes from the mean height, and not the slope, is multiplied by `gain`.
     """
     values, weights = _linearised(line, x, values, weights, link)
     roots = np.sqrt(weights)
@@ -117,7 +130,10 @@ def _combination_cells(
     # An observation through which the line must pass shows no error, and makes the result NaN.
     unexplained = np.where(leverage < 1 - 1e-9, 1 - leverage, 0)
     terms = divide(np.stack([first**2, first * second, second**2]), unexplained)
-    covariances = np.stack([(residuals.T * term) @ residuals for term in terms])
+    of_height, mixed, of_slope = ((residuals.T * term) @ residuals for term in terms)
+    covariances = np.stack(
+        [gain @ of_height @ gain.T, (gain @ mixed + mixed @ gain.T) / 2, of_slope]
+    )
     # These parts of the traces need no n × n matrix.
     traces = terms @ (1 - leverage)
     projected = np.stack([((basis.T * term) @ basis).ravel() for term in terms])

@@ -44,6 +44,8 @@ _MIN_RUNS = 3
 _MAX_RUNS = 8
 # Values of x that differ by less than this fraction of their range differ by rounding alone.
 _X_TOLERANCE = 1e-9
+# This many directions show well enough how a line's height depends on the plane. Chosen.
+_ENOUGH_ROWS = 20_000
 # The start of the recorded sentence on how the slope was found.
 _SLOPE = "The slope"
 # The start of the recorded sentence on what a spread is measured from.
@@ -121,7 +123,10 @@ class Trend(NamedTuple):
     x_range : (float, float)
         The least and the greatest x of the directions behind it.
     uncorrected_cells : callable
-        Gives a cell of the line's value for each of some x. Use it through `cells_at`.
+        Takes some x and a gain, and gives a cell of the line's value at each. See `cells_at`.
+    height_in_plane : callable
+        For the median, takes any centre and its two tangents, and gives the mean height that a line
+        would have in that plane, in radians along the tangents.
     variance_fraction : float
         The fraction of the true variance that the units show: under 1 for blocks of a field.
     has_alike_residuals : bool
@@ -136,7 +141,8 @@ class Trend(NamedTuple):
     center: Array
     axes: Array
     x_range: tuple[float, float]
-    uncorrected_cells: Callable[[Array], list[Cell]]
+    uncorrected_cells: Callable[[Array, Array], list[Cell]]
+    height_in_plane: Callable[[Array, Array], Array]
     variance_fraction: float = 1.0
     has_alike_residuals: bool = False
     leverage: float = 0.0
@@ -146,12 +152,15 @@ class Trend(NamedTuple):
         slope = self.slope.for_blocks(variance_fraction)
         return self._replace(slope=slope, variance_fraction=variance_fraction)
 
-    def cells_at(self, x: Array) -> list[Cell]:
-        """Return for each x the value of `line`, with its covariance and degrees of freedom."""
+    def cells_at(self, x: Array, gain: Array) -> list[Cell]:
+        """Return for each x the value of `line`, with its covariance and degrees of freedom.
+
+        The error of the line's mean height is multiplied by `gain`, which is entry × entry.
+        """
         # The plane of a median has moved since the fit, which changes the values alone.
         return [
             cell._replace(estimate=value).for_blocks(self.variance_fraction)
-            for value, cell in zip(self.line.at(x), self.uncorrected_cells(x), strict=True)
+            for value, cell in zip(self.line.at(x), self.uncorrected_cells(x, gain), strict=True)
         ]
 
     def directions_at(self, x: Array) -> Array:
@@ -210,6 +219,7 @@ def _fit_between_units(
         if model.of != "median":
             values, _ = linked(values[:, :1], model.link)
     center, axes = _tangent_plane(model, values, weights)
+    height = partial(_mean_height, values, weights, model.axial)
     if model.of == "median":
         values = _checked_tangents(x, values, center, model.axial) @ axes.T
     if np.ptp(x) <= _X_TOLERANCE * np.ptp(rows.x):
@@ -232,6 +242,7 @@ def _fit_between_units(
         axes,
         (rows.x.min(), rows.x.max()),
         partial(fitted_cells, line, x, values, weights, link),
+        height,
         has_alike_residuals=_residuals_are_alike(values - unlinked(line.at(x), link)),
         leverage=squares.max() / squares.sum(),
     )
@@ -278,24 +289,43 @@ def _fit_within_units(
     used_x = rows.x[~np.isin(rows.unit, left_out)]
     x_range = (used_x.min(), used_x.max())
     cells = partial(_mean_line_cells, origins, intercepts, slopes)
-    trend = Trend(line, slope, len(lines), center, axes, x_range, cells)
+    height = partial(_median_height, rows, model.axial)
+    trend = Trend(line, slope, len(lines), center, axes, x_range, cells, height)
     if model.of == "median":
         trend = _centred_on_line(trend)
     return trend, left_out
 
 
-def _mean_line_cells(origins: Array, intercepts: Array, slopes: Array, x: Array) -> list[Cell]:
+def _mean_line_cells(
+    origins: Array, intercepts: Array, slopes: Array, x: Array, gain: Array
+) -> list[Cell]:
     """Return for each x the value of the mean of the units' lines, with its covariance.
 
     Each unit has an origin, and there an intercept and a slope, which are unit × entry. The mean
     line passes through the mean intercept at the mean origin. So a unit's part in its value is the
     unit's intercept, taken to the mean origin by the mean slope, and from there to x by its own.
-    If all units have one origin, that is just the value of the unit's own line.
+    If all units have one origin, that is just the value of the unit's own line. The units'
+    differences at the mean origin are multiplied by `gain`, which is entry × entry.
     """
     mean_origin = origins.mean()
     at_mean_origin = intercepts + np.outer(mean_origin - origins, slopes.mean(axis=0))
+    mean_height = at_mean_origin.mean(axis=0)
+    heights = mean_height + (at_mean_origin - mean_height) @ gain.T
     weights = np.ones(slopes.shape)
-    return [cell_of_means(at_mean_origin + (place - mean_origin) * slopes, weights) for place in x]
+    return [cell_of_means(heights + (place - mean_origin) * slopes, weights) for place in x]
+
+
+def _mean_height(vectors: Array, weights: Array, axial: bool, center: Array, axes: Array) -> Array:
+    """Return the mean height of a least-squares line through row × 3, in the plane at `center`."""
+    return np.average(log_map(center, vectors, axial) @ axes.T, axis=0, weights=weights)
+
+
+def _median_height(rows: Observations, axial: bool, center: Array, axes: Array) -> Array:
+    """Return the mean height of one median line through all units, in the plane at `center`."""
+    if len(rows.x) > _ENOUGH_ROWS:
+        rows = rows.take(np.random.default_rng(0).choice(len(rows.x), _ENOUGH_ROWS, replace=False))
+    tangents = log_map(center, rows.vectors, axial) @ axes.T
+    return median_line(rows.x, tangents, rows.weight).intercept
 
 
 def _responses(model: TrendModel, rows: Observations) -> Array:

@@ -4,7 +4,12 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from dirstat.core.designs.profiles import means_over_units, step_quantiles, without_jumps
+from dirstat.core.designs.profiles import (
+    means_over_units,
+    step_quantiles,
+    unwrap_bearings,
+    without_jumps,
+)
 from tests import plain
 
 
@@ -39,3 +44,16 @@ def test_axes_that_turn_right_round_do_not_jump(rng):
     smooth = np.c_[np.cos(turns), np.sin(turns), 0 * turns]
     smooth[4] = np.nan
     assert_allclose(without_jumps(plain.flip(rng, smooth), np.array([-1, 0, 0])), -smooth)
+
+
+def test_crossed_plies_go_to_and_fro():
+    turns = np.radians([0, 89, 178, 267, 356, 445])
+    plies = without_jumps(np.c_[np.cos(turns), np.sin(turns), 0 * turns], np.array([1, 0, 0]))
+    assert_allclose(np.degrees(np.arctan2(plies[:, 1], plies[:, 0])), [0, 89, -2, 87, -4, 85])
+
+
+def test_bearings_run_on_past_north_but_reversals_do_not_add_up():
+    assert_allclose(
+        unwrap_bearings(np.array([350, np.nan, 10, 130, 250])), [350, np.nan, 370, 490, 610]
+    )
+    assert_allclose(unwrap_bearings(np.array([5.0, 180, 355, 170, 345])), [5, 180, -5, 170, -15])

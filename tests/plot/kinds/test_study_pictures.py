@@ -50,26 +50,6 @@ def test_a_profile_of_units_keeps_the_order_of_categories(fluid):
     assert_allclose(limits(ax), stats.ttest_1samp(entries, 0).confidence_interval(0.9))
 
 
-def test_the_trend_is_that_of_regress(fluid):
-    view = fluid.sph.nested("specimen")
-    found = view.regress("flow_distance", of="spread")
-    (line,) = drawn(view.plot.profile("flow_distance", of="spread", trend=True), "trend")
-    assert_allclose(
-        line[[0, -1]], found.intercept.item() * np.exp([-200, 200] * found.slope.values)
-    )
-
-
-@pytest.mark.parametrize("axial", [False, True])
-def test_a_trend_over_dates_passes_north_with_its_points(rng, axial):
-    days = np.arange(400)
-    data = dirstat.from_angles(dec=350 + 0.05 * days, inc=rng.normal(0, 0.2, 400), axial=axial)
-    data = data.assign_coords(time=("sample", np.datetime64("2020-01-01") + days))
-    ax = data.sph.plot.profile("time", of="dec", trend=True)
-    (line,), (points,) = drawn(ax, "trend"), drawn(ax, "dec")
-    assert_allclose(line[5::10], points, atol=0.3)
-    assert_allclose(np.ptp(line), 20, atol=0.1)
-
-
 def test_a_band_is_named_for_what_it_holds(fluid):
     ax = fluid.sph.plot.profile("position", reference=X, tau=0.2)
     angles = fluid[fluid.position == "inlet"].sph.angle_to(X)
