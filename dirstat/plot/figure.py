@@ -25,6 +25,7 @@ from .layers import Layer
 from .layout.colour_bar import BAR_ROOM, add_colour_bar
 from .layout.legend import OnePanelFigure, add_shared_legend
 from .layout.sizing import state_of
+from .layout.svg_ids import keep_ids_unique
 from .options import Options
 from .panels import Panel
 from .titles import Titles
@@ -270,6 +271,7 @@ class PanelFigure:
             state_of(ax).captions.append([subject, *self.sentences])
         self._warn_of_idle_options()
         self._add_colour_bar_and_legend(panels)
+        keep_ids_unique(panels)
         return Grid(self.fig, self.axs) if self._is_faceted or len(panels) > 1 else panels[0]
 
     def _warn_of_idle_options(self) -> None:

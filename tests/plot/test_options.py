@@ -102,7 +102,8 @@ def appearance(figure):
             state += [path.vertices for path in getattr(artist, "get_paths", list)()[:1]]
         state += [image.to_rgba(image.get_array()) for image in ax.images]
         state += [ax.get_legend_handles_labels()[1], ax.get_title(), ax.get_xlabel()]
-        state += [label.get_text() for label in ax.get_yticklabels()] if not ax.artists[1:] else []
+        if not any(artist.get_label() for artist in ax.artists):
+            state += [label.get_text() for label in ax.get_yticklabels()]
     plt.close(figure)
     return repr(state)
 

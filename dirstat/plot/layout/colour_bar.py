@@ -14,7 +14,8 @@ from matplotlib.transforms import Affine2D, ScaledTranslation, blended_transform
 
 from .. import style
 from ..colours import DateScale
-from .sizing import FittedText, allotted, state_of
+from .measures import POINTS_PER_INCH, allotted
+from .sizing import FittedText, state_of
 from .ticks import ThinnedLocator, number_locator, use_dates
 
 # What a bar with its labels takes of the figure's width, in inches.
@@ -88,9 +89,9 @@ def _bar_as_inset(host: Any, colours: ScalarMappable) -> Colorbar:
     """
     state = state_of(host)
     state.fit()
-    right_overhang = 72 * state.overhang[1, 0]
+    right_overhang = POINTS_PER_INCH * state.overhang[1, 0]
     # Along x the bar is placed in points from the host's right edge, and along y in its height.
-    in_points = Affine2D().scale(1 / 72) + host.figure.dpi_scale_trans
+    in_points = Affine2D().scale(1 / POINTS_PER_INCH) + host.figure.dpi_scale_trans
     from_right_edge = in_points + ScaledTranslation(1, 0, host.transAxes)
     transform = blended_transform_factory(from_right_edge, host.transAxes)
     bounds = (right_overhang + _INSET_WIDTH, (1 - _INSET_LENGTH) / 2, _INSET_WIDTH, _INSET_LENGTH)

@@ -1,7 +1,7 @@
 """Decides which panels share a legend, and puts it under them.
 
 Every plot ends with `add_shared_legend`, and `dirstat.legend` calls `figure_legend`. The entries
-come from `legend_entries`, and the legend itself is a `panel_legend.PanelLegend`.
+come from `legend_contents`, and the legend itself is a `panel_legend.PanelLegend`.
 """
 
 from collections.abc import Sequence
@@ -17,11 +17,11 @@ from ...messages import listing, warn
 from .. import style
 from .heading import panels_in
 from .internals import attach_legend
-from .legend_entries import Entry, entries_of
+from .legend_contents import Entry, entries_of
 from .legend_symbols import clashing_names, set_scopes
+from .measures import allotted
 from .panel_legend import PanelLegend, legends_in
-from .sizing import allotted, state_of
-from .svg_ids import keep_ids_unique
+from .sizing import state_of
 from .without_layout import make_room
 
 # A warning names this many of the entries that look alike, and counts the rest.
@@ -56,7 +56,6 @@ def add_shared_legend(
     PanelLegend or None
         The legend, or None if it would have no entries.
     """
-    keep_ids_unique(panels)
     figure = _common_figure(panels)
     explained = list(panels)
     names = {entry.name for entry in entries_of(panels, only_omitted)}
@@ -115,8 +114,9 @@ def figure_legend(figure: Any, **keywords: Any) -> Legend:
         handles = [entry.handles[0] for entry in entries]
         keywords = {"frameon": False, "fontsize": style.font("legend"), **keywords}
         return figure.legend(handles, [entry.text() for entry in entries], **keywords)
-    legend = _hang_legend(figure, panels, entries, **keywords)
-    _fit_panels(panels)
+    spanned = _without_insets(panels) or panels
+    legend = _hang_legend(figure, spanned, entries, **keywords)
+    _fit_panels(spanned)
     return legend
 
 
@@ -147,7 +147,15 @@ def _with_panels_between(panels: list[Axes], figure: Any) -> list[Axes]:
         return panels
     # Without a pixel at each edge, neighbours that only touch the span would count.
     span = Bbox.union([allotted(ax) for ax in panels]).padded(-1)
-    return _union(panels, [ax for ax in panels_in(figure) if allotted(ax).overlaps(span)])
+    candidates = _without_insets(panels_in(figure))
+    return _union(panels, [ax for ax in candidates if allotted(ax).overlaps(span)])
+
+
+def _without_insets(panels: list[Axes]) -> list[Axes]:
+    """Leave out axes that only follow others, as those of mpl_toolkits' `inset_axes` do."""
+    return [
+        ax for ax in panels if ax.get_subplotspec() is not None or ax.get_axes_locator() is None
+    ]
 
 
 def _hang_legend(

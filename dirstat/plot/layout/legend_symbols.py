@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 from .. import style
 from ..text import plain
 from .heading import reading_order
-from .legend_entries import NO_MARKER, Entry
+from .legend_contents import NO_MARKER, Entry
 from .sizing import find_state
 
 # The ways in which matplotlib writes that a line has no marker, or that it is not drawn.
@@ -124,13 +124,13 @@ def _is_about_group(ax: Axes, group: Entry) -> bool:
     """Return whether a panel has a group's entry or name, or was drawn by a call that has it."""
     if ax in group.panels or group.name in ax.get_title():
         return True
-    return any(not _calls(ax).isdisjoint(_calls(other)) for other in group.panels)
+    return any(not _captions(ax).isdisjoint(_captions(other)) for other in group.panels)
 
 
-def _calls(ax: Axes) -> set[int]:
-    """Return a key for each call that drew on a panel. The panels of a call share its caption."""
+def _captions(ax: Axes) -> set[tuple[str, ...]]:
+    """Return the caption of each call that drew on a panel. A call's panels have the same one."""
     state = find_state(ax)
-    return set() if state is None else set(map(id, state.captions))
+    return set() if state is None else set(map(tuple, state.captions))
 
 
 def _panel_name(ax: Axes) -> str:

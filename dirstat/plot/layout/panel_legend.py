@@ -1,6 +1,6 @@
 """A legend that hangs under some panels, and fits itself to their width.
 
-`legend` decides which panels share one, and `legend_entries` what it holds.
+`legend` decides which panels share one, and `legend_contents` what it holds.
 """
 
 from math import ceil
@@ -17,16 +17,9 @@ from ...core.geometry import Array
 from .. import style
 from ..text import text_size
 from .internals import detach_legend
-from .legend_entries import Entry
-from .sizing import (
-    SMALLEST_FONT,
-    allotted,
-    cell_of,
-    find_state,
-    page_size,
-    pixels_per_point,
-    state_of,
-)
+from .legend_contents import Entry
+from .measures import allotted, cell_of, page_size, pixels_per_point
+from .sizing import SMALLEST_FONT, find_state, state_of
 
 # Labels are shortened where the legend would take more than this fraction of the figure's height.
 _MAX_HEIGHT_FRACTION = 0.3
@@ -216,9 +209,7 @@ class PanelLegend(Legend):
                 break
         shrinkage = min((room - symbol_width) / label_widths.max(initial=1), 1)
         self._set_font_size(max(shrinkage * font_size, min(SMALLEST_FONT, font_size)))
-        # The mouse drags the boxes of the legend as it was built, so those must stay.
-        is_fixed = self._has_fixed_columns or self.get_draggable()
-        if n_columns != self._n_columns and not is_fixed:
+        if n_columns != self._n_columns and not self._has_fixed_columns:
             self._rebuild(n_columns)
 
     def _label_widths(self) -> Array:
@@ -271,10 +262,14 @@ class PanelLegend(Legend):
         frame = self.get_frame()
         old_texts = [self.get_title(), *self.get_texts()]
         old_handles = self.legend_handles
+        is_draggable = self.get_draggable()
+        # The mouse would otherwise go on dragging the old boxes.
+        self.set_draggable(False)
 
         self._build(self.parent, n_columns)
 
         self.set(**properties)
+        self.set_draggable(is_draggable)
         self.legendPatch = frame
         self.set_title(old_texts[0].get_text())
         for text, old_text in zip([self.get_title(), *self.get_texts()], old_texts, strict=True):

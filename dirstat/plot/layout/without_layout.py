@@ -13,7 +13,8 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Bbox
 
 from ...core.geometry import Array
-from .sizing import allotted, cell_of, find_state, pixels_per_point, state_of
+from .measures import allotted, cell_of, pixels_per_point
+from .sizing import find_state, state_of
 
 # The gap between a panel's text and the edge of its cell, in points.
 _GAP = 2

@@ -83,3 +83,29 @@ def test_axes_with_data_or_a_secondary_axis_are_refused_and_left_alone():
     with pytest.raises(ValueError, match="secondary axis"):
         FIBRES.sph.plot(ax=with_axis)
     assert with_data.name == with_axis.name == "rectilinear"
+
+
+@pytest.mark.parametrize("kind", ["__call__", "rose"])
+@pytest.mark.parametrize("shared", [False, True])
+def test_axes_that_were_passed_stay_usable(kind, shared):
+    figure, axs = plt.subplots(1, 2, sharex=shared, sharey=shared)
+    axs[0].text(0, 0, "before", transform=axs[0].transAxes)
+    axs[0].set_title("left", loc="left")
+    assert getattr(FIBRES.sph.plot, kind)(ax=axs[0]) is axs[0]
+    axs[0].set_title(r"$\mu$")
+    axs[0].text(1, 0, "after", transform=axs[0].transAxes)
+    axs[0].set_ylabel("row")
+    assert {"row", "before", "after", "left", r"$\mu$"} <= {
+        t.get_text() for t in drawn_texts(figure)
+    }
+    assert axs[0].title.get_parse_math()
+    assert axs[1].get_xlim() == (0, 1)
+    assert len(figure.axes) == 2
+
+
+def test_an_inset_stays_in_its_parent():
+    figure, parent = plt.subplots(layout="constrained")
+    inset = FIBRES.sph.plot(ax=parent.inset_axes((0.5, 0.5, 0.4, 0.4)), legend=False)
+    figure.canvas.draw()
+    assert parent.child_axes == [inset]
+    assert inset.bbox.height == pytest.approx(0.4 * parent.bbox.height)

@@ -4,6 +4,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
+from mpl_toolkits.axes_grid1.inset_locator import inset_axes
 
 import dirstat
 from tests.plot.artists import drawn_texts, legend_words, overlapping_texts, pixels, the_legend
@@ -129,3 +130,15 @@ def test_a_group_names_its_panel_if_marks_with_no_entry_look_like_it(color, scop
     STUDY.sph.plot.profile("flow_distance", of="spread", ax=right, color=color)
     dirstat.legend(figure)
     assert legend_words(figure)[:2] == [f"mix fluid (n = 150{scope})", "mix stiff (n = 150)"]
+
+
+def test_an_inset_of_mpl_toolkits_is_no_panel_to_hang_a_legend_from():
+    figure, ax = plt.subplots()
+    inset = inset_axes(ax, "30%", "30%")
+    inset.plot([0, 1], label="model")
+    STUDY.sph.plot(0.5, ax=ax)
+    legend = dirstat.legend(figure, draggable=True)
+    drawn_texts(figure)
+    assert "model" in legend_words(figure)
+    assert (count_columns(legend), legend.get_draggable()) == (3, True)
+    assert inset.bbox.width == pytest.approx(0.3 * ax.bbox.width)
