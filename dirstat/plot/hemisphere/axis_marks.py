@@ -33,6 +33,8 @@ _SAME_DIRECTION = 0.9
 _LOWEST_HEIGHT = -0.1
 # A disc that faces its data has no axis just on its limb, so there they may be 15° behind it.
 _LOWEST_HEIGHT_IF_TILTED = -0.26
+# The name of an axis on the disc may touch this proportion of the points.
+_MARK_TOLERANCE = 0.01
 
 
 def page_directions(degrees: Any) -> Array:
@@ -62,7 +64,10 @@ def mark_axes(ax: Axes, projection: Projection, labels: Labels, on_rim: bool) ->
         on_page = outward * projection.mirror
         is_taken = any(outward @ other > _SAME_DIRECTION for other in named_on_rim)
         if distance < _NEAR_RIM and height > 0:
-            _mark_on_disc(ax, labels, name, positions[index], on_page)
+            # The axis that is nearest to the viewer is named even among the data.
+            is_needed = height > _SAME_DIRECTION and projection.marks.frame not in GLOBE_FRAMES
+            tolerance = 1 if is_needed else _MARK_TOLERANCE
+            _mark_on_disc(ax, labels, name, positions[index], on_page, tolerance)
         elif on_rim and height <= _SAME_DIRECTION and not is_taken:
             named_on_rim.append(outward)
             # The positive axes are enough to tell how a small disc lies.
@@ -71,20 +76,18 @@ def mark_axes(ax: Axes, projection: Projection, labels: Labels, on_rim: bool) ->
 
 
 def name_facing_axis(ax: Axes, projection: Projection) -> list[str]:
-    """Name the axis along which the disc is seen, if any, and return the caption's sentence on it.
+    """Name the axis in the middle of the disc, if any, and return the caption's sentence on it.
 
-    In the middle its name would hide data, so it stands outside the lower left of the rim. It has
+    There its name would hide data, so it stands outside the lower left of the rim. It has
     the usual symbol of a vector that points out of the page, or into it.
     """
     frame = projection.marks.frame
     is_stereonet = frame == "ned" and abs(projection.lat) == 90
     if frame in GLOBE_FRAMES or is_stereonet:
         return []
-    heights = _AXES @ projection.basis[2]
-    index = int(heights.argmax())
+    index = int(np.argmax(_AXES @ projection.basis[2]))
     positions, _ = projection.with_axes(False).points(_AXES)
-    is_on_disc = np.hypot(*positions[index]) < _NEAR_RIM * projection.radius
-    if heights[index] <= _SAME_DIRECTION or not is_on_disc:
+    if np.hypot(*positions[index]) >= _MIDDLE * projection.radius:
         return []
 
     name = _NAMES[frame][index]
@@ -112,11 +115,16 @@ def _free_corner(marks: Array) -> Array:
     return corners[is_free.argmax()]
 
 
-def _mark_on_disc(ax: Axes, labels: Labels, name: str, position: Array, outward: Array) -> None:
-    """Draw a small cross with a name beside it, if possible on the side that faces the rim."""
-    sides = np.vstack([outward, page_directions([315, 225, 45, 135])])
+def _mark_on_disc(
+    ax: Axes, labels: Labels, name: str, position: Array, outward: Array, tolerance: float
+) -> None:
+    """Draw a small cross with a name beside it, if possible on the side that faces the rim.
+
+    Both are left out if the name would touch more than the proportion `tolerance` of the points.
+    """
+    sides = np.vstack([outward, page_directions([315, 225, 45, 135, 270, 90, 0, 180])])
     anchors = np.broadcast_to(position, (len(sides), 1, 2))
-    (label,) = labels.inside([name], anchors, sides, tolerance=0.01, **_mark_style())
+    (label,) = labels.inside([name], anchors, sides, tolerance, **_mark_style())
     cross = Line2D(
         position[:1],
         position[1:],

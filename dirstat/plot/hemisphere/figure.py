@@ -24,6 +24,7 @@ from ..options import Options
 from ..panels import Layer, Panel, arrange, places_of
 from .axis_marks import name_facing_axis
 from .inset import INSET_WIDTH, add_inset
+from .off_map import OFF_THE_MAP, OffMapCount, PointsOnMap
 from .panel import HemispherePanel
 from .projection import Projection
 from .sides import explain_sides
@@ -129,7 +130,7 @@ class HemisphereFigure(PanelFigure):
             # Unlike the panel's state, this outlives `ax.clear()`, as the projection does.
             ax.dirstat_chose_projection = True
         projection = users_projection or asked
-        hemisphere = HemispherePanel(ax, projection, self.options)
+        hemisphere = self._new_panel(ax, projection)
         if isinstance(projection, WorldMap):
             return [hemisphere]
         hemisphere.sentences += name_facing_axis(ax, projection)
@@ -155,12 +156,19 @@ class HemisphereFigure(PanelFigure):
             if isinstance(projection, WorldMap) and projection.is_given:
                 # The user may have changed the extent since.
                 projection = self._map_of(hemisphere.ax, panel)
-            hemispheres.append(
-                HemispherePanel(
-                    hemisphere.ax, projection, self.options, hemisphere, hemisphere.is_inset
-                )
-            )
+            hemispheres.append(self._new_panel(hemisphere.ax, projection, hemisphere))
         return hemispheres
+
+    def _new_panel(
+        self, ax: Axes, projection: Projection, earlier: HemispherePanel | None = None
+    ) -> HemispherePanel:
+        """Return a panel to draw on, which may add to that of an earlier call."""
+        is_inset = earlier is not None and earlier.is_inset
+        # A panel clips its points while less is in view than the projection that it starts with.
+        whole = projection.uncropped() if isinstance(projection, WorldMap) else projection
+        hemisphere = HemispherePanel(ax, whole, self.options, earlier, is_inset)
+        hemisphere.projection = projection
+        return hemisphere
 
     def _projection_of_given_axes(self, panel: Panel, asked: Projection) -> Projection | None:
         """Return the projection that the user chose for a panel's axes, if they chose one."""
@@ -250,20 +258,23 @@ class HemisphereFigure(PanelFigure):
             self.add_caption(*hemisphere.sentences)
         explain_sides(self, hemispheres)
 
-        n_out_of_view = sum(self._count_out_of_view(*opened) for opened in self._opened)
-        if n_out_of_view:
-            where = "off the map" if isinstance(projections[0], WorldMap) else "beyond the rim"
-            self.omissions.append(Omission.of(n_out_of_view, where))
-        return super().finish(subject)
+        off_map = OffMapCount(self._points_on_users_maps())
+        n_beyond = off_map.n_directions + sum(hemisphere.n_beyond for hemisphere in hemispheres)
+        if n_beyond:
+            reason = OFF_THE_MAP if isinstance(projections[0], WorldMap) else "beyond the rim"
+            self.omissions.append(Omission.of(n_beyond, reason))
+        result = super().finish(subject)
+        if off_map.n_directions:
+            off_map.keep_up_to_date([hemisphere.ax for hemisphere in hemispheres], n_beyond)
+        return result
 
-    def _count_out_of_view(self, hemisphere: HemispherePanel, panel: Panel) -> int:
-        """Return how many of a panel's points are beyond a zoom's rim or a map's extent."""
-        projection = hemisphere.projection
-        if hemisphere.is_inset:
-            return 0
-        is_users_map = isinstance(projection, WorldMap) and projection.is_given
-        if is_users_map and "points" in hemisphere.drawn_parts:
-            # These points were drawn, but the frame clips them.
-            vectors = self.facets.points[self.facets.is_in(panel.samples)]
-            return int(np.count_nonzero(~projection.is_in_view(vectors)))
-        return hemisphere.n_beyond
+    def _points_on_users_maps(self) -> list[PointsOnMap]:
+        """Return the points that were drawn on each of the user's maps, in view or not."""
+        drawn = []
+        for hemisphere, panel in self._opened:
+            projection = hemisphere.projection
+            has_points = "points" in hemisphere.drawn_parts
+            if has_points and isinstance(projection, WorldMap) and projection.is_given:
+                vectors = self.facets.points[self.facets.is_in(panel.samples)]
+                drawn.append(PointsOnMap(hemisphere.ax, projection.positions_of_ends(vectors)))
+        return drawn

@@ -62,6 +62,31 @@ def _draw_rim(ax: Any, projection: Projection) -> None:
     x_sign, y_sign = projection.mirror
     ax.set_xlim(*projection.limits[0][::x_sign])
     ax.set_ylim(*projection.limits[1][::y_sign])
+    if x_sign < 0:
+        ax.callbacks.connect("xlim_changed", _KeepInverted(ax.xaxis))
+    if y_sign < 0:
+        ax.callbacks.connect("ylim_changed", _KeepInverted(ax.yaxis))
+
+
+class _KeepInverted:
+    """Keeps an axis inverted when its range changes, though the user can still turn it round.
+
+    cartopy's `set_extent` always sets rising limits, which would make a stereonet or the sky into
+    its mirror image.
+    """
+
+    def __init__(self, axis: Any) -> None:
+        self._axis = axis
+        self._limits = tuple(axis.get_view_interval())
+
+    def __call__(self, ax: Any) -> None:
+        """Look at the axis's new limits."""
+        earlier = self._limits
+        self._limits = tuple(self._axis.get_view_interval())
+        was_inverted = earlier[0] > earlier[1]
+        has_new_range = sorted(earlier) != sorted(self._limits)
+        if was_inverted and has_new_range and not self._axis.get_inverted():
+            self._axis.set_inverted(True)
 
 
 def _draw_net(ax: Any, projection: Projection, labels: Labels, net: str | None) -> list[str]:

@@ -10,11 +10,11 @@ from .. import style
 from ..layout.labels import GRID_LABEL_ID
 from ..layout.sizing import SMALLEST_FONT
 
-# The grid, its labels and the rim lie over the points, at 2, or a dense cloud would bury them. They
-# lie under the contours, at 3.
-_LINE_ZORDER = 2.4
-_LABEL_ZORDER = 2.5
-RIM_ZORDER = 2.6
+# The grid lies over shading and dense clouds, and under other points, as `stacking.py` explains.
+_LINE_ZORDER = 1
+_LABEL_ZORDER = 1.1
+# The rim lies over all points, which in EPS are opaque and would bury it.
+RIM_ZORDER = 1.5
 # A grid's label may touch this proportion of the points, which is none in a sample of under 2,000.
 LABEL_TOLERANCE = 5e-4
 
@@ -35,7 +35,7 @@ def draw_grid_lines(ax: Axes, lines: list[Array]) -> None:
 
     They are dark and translucent, so that they show on a cloud as well as on the paper.
     """
-    colour = (*style.foreground(0.75), 0.22)
+    colour = (*style.foreground(0.75), 0.25)
     _add_lines(ax, lines, colors=[colour], zorder=_LINE_ZORDER, gid="graticule")
 
 

@@ -14,7 +14,7 @@ from matplotlib.patches import Circle
 from matplotlib.transforms import Bbox
 
 from ...core.geometry import Array, normalise
-from .. import style
+from .. import stacking, style
 from ..layout.occupancy import is_in_view
 from ..layout.sizing import nominal_size, pixels_per_point, state_of
 from .panel import HemispherePanel
@@ -28,8 +28,6 @@ _MAX_HEIGHT = 0.5
 _GAP = 3
 # The ring round the magnified spot has at least this fraction of the disc's radius, to be seen.
 _MIN_RING_RADIUS = 0.07
-# The ring and its line lie under the directions, which have the zorder 2.
-_ZORDER = 1.7
 
 
 def add_inset(hemisphere: HemispherePanel, magnified: Projection) -> HemispherePanel:
@@ -82,7 +80,7 @@ class _Callout:
         line_style: dict[str, Any] = {
             "color": style.foreground(0.6),
             "linewidth": 0.5,
-            "zorder": _ZORDER,
+            "zorder": stacking.LINES_UNDER_POINTS,
             "in_layout": False,
         }
         host.add_patch(Circle(tuple(spot), radius, fill=False, gid="inset ring", **line_style))

@@ -3,7 +3,7 @@
 `WorldMap` has the interface of `Projection`, but leaves the arithmetic to cartopy.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -23,6 +23,15 @@ _N_BISECTIONS = 20
 _SAME_POSITION = 1e-4
 # A direction this far beyond an edge, as a fraction of the map, was put there by rounding.
 _EDGE_TOLERANCE = 1e-6
+
+
+def count_out_of_view(ax: Any, positions: Array) -> int:
+    """Return how many directions have a position (end × n × 2), but none in the axes' view."""
+    low, high = np.sort([ax.get_xlim(), ax.get_ylim()], axis=1).T
+    tolerance = _EDGE_TOLERANCE * (high - low)
+    is_in_view = ((positions >= low - tolerance) & (positions <= high + tolerance)).all(axis=-1)
+    has_position = ~np.isnan(positions[..., 0])
+    return int(np.count_nonzero(has_position.any(axis=0) & ~is_in_view.any(axis=0)))
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,10 @@ class WorldMap(Projection):
             return world_map
         # Before cartopy 0.26, the view of a map with no data is (0, 1).
         is_empty = ax.ignore_existing_data_limits
-        if is_empty or not world_map.is_in_view(vectors).all():
+        is_autoscaled = ax.get_autoscalex_on() or ax.get_autoscaley_on()
+        if is_autoscaled and (
+            is_empty or count_out_of_view(ax, world_map.positions_of_ends(vectors))
+        ):
             if ax.get_autoscalex_on():
                 ax.set_xlim(crs.x_limits)
             if ax.get_autoscaley_on():
@@ -88,6 +100,12 @@ class WorldMap(Projection):
         """The range of positions, as [[x low, x high], [y low, y high]]."""
         return self.extent
 
+    def uncropped(self) -> "WorldMap":
+        """Return the same map with the widest extent that its projection has."""
+        if self.map_crs is None:
+            return self
+        return replace(self, extent=np.array([self.map_crs.x_limits, self.map_crs.y_limits]))
+
     @property
     def ends(self) -> tuple[int, ...]:
         """The signs with which each direction is drawn."""
@@ -101,13 +119,9 @@ class WorldMap(Projection):
         positions = self._project(vectors.reshape(-1, 3))
         return ~np.isnan(positions[:, 0]).reshape(vectors.shape[:-1])
 
-    def is_in_view(self, vectors: Array) -> Array:
-        """Return which unit vectors (n × 3) have an end within the map's extent."""
-        tolerance = _EDGE_TOLERANCE * np.ptp(self.limits, axis=1)
-        low = self.limits[:, 0] - tolerance
-        high = self.limits[:, 1] + tolerance
-        positions = np.stack([self._project(end * vectors) for end in self.ends])
-        return ((positions >= low) & (positions <= high)).all(axis=-1).any(axis=0)
+    def positions_of_ends(self, vectors: Array) -> Array:
+        """Return the positions of unit vectors (n × 3) as end × n × 2, with two ends for axes."""
+        return np.stack([self._project(end * vectors) for end in self.ends])
 
     def points(self, vectors: Array) -> tuple[Array, Array]:
         """Return the positions (n × 2) of unit vectors (n × 3), and that none is on a far side."""

@@ -1,4 +1,4 @@
-"""A point for each sample, between a cluster, a girdle and uniform directions."""
+"""The fabric diagrams: a point for each sample, between a cluster, a girdle and uniformity."""
 
 from collections.abc import Hashable
 from typing import Any, Literal
@@ -16,11 +16,14 @@ from ..annotation import point_names, write_names
 from ..charts.chart import ChartFigure
 from ..charts.sample_labels import sample_facets
 from ..figure import Grid
+from ..hemisphere.clipping import ClipWhenZoomed
 from ..method import plot_method
 from ..options import COLOURS, PANELS, POINTS, Options
 from ..symbols import draw_points
 
-# Where the triangle has a cluster, a girdle and uniform directions.
+# What a caption calls each kind of diagram.
+_DIAGRAMS = {"woodcock": "Woodcock's diagram", "vollmer": "Vollmer's triangle"}
+# Where Vollmer's triangle has a cluster, a girdle and uniform directions.
 _CORNERS = np.array([[0, np.sqrt(0.75)], [1, np.sqrt(0.75)], [0.5, 0]])
 # An eigenvalue below this is rounding error, so its logarithm means nothing.
 _MIN_EIGENVALUE = 1e-14
@@ -48,6 +51,7 @@ def fabric(
         corners.
     annotate : str, optional
         The name of a coordinate, whose values are written beside the points where there is room.
+        A name that could be taken for another point's is joined to its own by a line.
 
     Examples
     --------
@@ -56,72 +60,94 @@ def fabric(
     'ln(e₁/e₂)'
     """
     options = Options(**keywords)
-    check_choice("kind", kind, ["woodcock", "vollmer"])
+    check_choice("kind", kind, list(_DIAGRAMS))
     result = Statistics(*selection).fabric(dim).compute()
+    # Each sample of the selection is one of the points of these facets.
     facets = sample_facets(selection, dim, result["count"], options, annotate)
-    values = np.column_stack(
-        [facets.by_point(result["eigenvalues"].isel(principal=at)) for at in range(3)]
+    eigenvalues = np.column_stack(
+        [facets.by_point(result["eigenvalues"].isel(principal=index)) for index in range(3)]
     )
-    at = _on_woodcock(values) if kind == "woodcock" else _on_vollmer(values)
+    is_woodcock = kind == "woodcock"
+    positions = _woodcock_positions(eigenvalues) if is_woodcock else _vollmer_positions(eigenvalues)
     names = None if annotate is None else point_names(facets, annotate)
+
     figure = ChartFigure(facets, options, aspect=0.9)
     figure.drawn_parts.add("points")
     for ax, panel in figure.charts("ln(e₂/e₃)", "ln(e₁/e₂)"):
-        if kind == "woodcock":
-            _draw_woodcock_frame(ax, at)
+        if is_woodcock:
+            _draw_woodcock_frame(ax, positions)
         else:
             _draw_vollmer_frame(ax)
+        # A point on an edge of the diagram is drawn whole.
+        clipping = ClipWhenZoomed(ax, np.array([ax.get_xlim(), ax.get_ylim()]))
         for layer in panel.layers:
-            own = at[facets.is_in(layer.sample)]
-            cloud = draw_points(ax, own, layer.colour, options, len(at), marker=layer.marker)
-            cloud.set(clip_on=False, in_layout=False)
-            figure.name(ax, layer, cloud)
+            layer_positions = positions[facets.is_in(layer.sample)]
+            cloud = draw_points(
+                ax, layer_positions, layer.colour, options, len(positions), marker=layer.marker
+            )
+            cloud.set_clip_on(False)
+            clipping.add(cloud)
+            figure.add_layer_entry(ax, layer, cloud)
         if names is not None:
-            rows = facets.is_in(panel.samples)
-            write_names(figure, ax, at[rows], names[rows])
-    diagram = "Woodcock's diagram" if kind == "woodcock" else "Vollmer's triangle"
-    if selection.weights is not None:
-        figure.add_caption(
-            f"The directions are weighted by {selection.weights.name or 'an array'}."
-        )
-    return figure.finish(f"the orientation tensors of {len(at):,} samples in {diagram}")
+            is_in_panel = facets.is_in(panel.samples)
+            write_names(figure, ax, positions[is_in_panel], names[is_in_panel])
+    if (weights := selection.weights) is not None:
+        figure.add_caption(f"The directions are weighted by {weights.name or 'an array'}.")
+    subject = f"the orientation tensors of {len(positions):,} samples in {_DIAGRAMS[kind]}"
+    return figure.finish(subject)
 
 
-def _on_woodcock(values: Array) -> Array:
-    is_flat = values[:, 2] < _MIN_EIGENVALUE
-    if is_flat.any():
+def _woodcock_positions(eigenvalues: Array) -> Array:
+    """Return ln(e₂/e₃) and ln(e₁/e₂), as sample × 2, from falling eigenvalues of sample × 3.
+
+    A sample whose directions all lie in one plane gets NaN, and a warning.
+    """
+    is_planar = eigenvalues[:, 2] < _MIN_EIGENVALUE
+    if is_planar.any():
         warn(
-            f"In {is_flat.sum():,} of the samples all directions lie in one plane, so Woodcock's "
+            f"In {is_planar.sum():,} of the samples all directions lie in one plane, so Woodcock's "
             "diagram has no place for them. Use kind='vollmer' to draw them all."
         )
-    logs = np.log(np.where(is_flat[:, None], np.nan, values))
-    return np.column_stack([logs[:, 1] - logs[:, 2], logs[:, 0] - logs[:, 1]])
+    first, second, third = np.log(np.where(is_planar[:, None], np.nan, eigenvalues)).T
+    return np.column_stack([second - third, first - second])
 
 
-def _on_vollmer(values: Array) -> Array:
-    first, second, third = values.T
-    return np.column_stack([first - second, 2 * (second - third), 3 * third]) @ _CORNERS
+def _vollmer_positions(eigenvalues: Array) -> Array:
+    """Return positions in the triangle, as sample × 2, from falling eigenvalues of sample × 3."""
+    first, second, third = eigenvalues.T
+    # Vollmer's point, girdle and random indices, which sum to 1.
+    indices = np.column_stack([first - second, 2 * (second - third), 3 * third])
+    return indices @ _CORNERS
 
 
-def _draw_woodcock_frame(ax: Axes, at: Array) -> None:
-    reach = 1.15 * np.nanmax(at, initial=0.5)
-    reach = max(reach, ax.get_xlim()[1]) if ax.has_data() else reach
-    if not ax.has_data():
+def _draw_woodcock_frame(ax: Axes, positions: Array) -> None:
+    """Give both axes a range that holds all positions (n × 2), and draw the diagonal once."""
+    limit = 1.15 * np.nanmax(positions, initial=0.5)
+    if ax.has_data():
+        # The points of an earlier call must stay in view.
+        limit = max(limit, ax.get_xlim()[1])
+    else:
         ax.axline((0, 0), slope=1, **style.guide())
-        look: dict[str, Any] = {"color": style.foreground(0.6), "fontsize": style.font("tick")}
-        ax.text(0.03, 0.99, "clusters", va="top", transform=ax.transAxes, **look)
-        ax.text(0.99, 0.03, "girdles", ha="right", transform=ax.transAxes, **look)
-    ax.set(xlim=(0, reach), ylim=(0, reach))
+        text_style: dict[str, Any] = {
+            "color": style.foreground(0.6),
+            "fontsize": style.font("tick"),
+            "transform": ax.transAxes,
+        }
+        ax.text(0.03, 0.99, "clusters", va="top", **text_style)
+        ax.text(0.99, 0.03, "girdles", ha="right", **text_style)
+    ax.set(xlim=(0, limit), ylim=(0, limit))
 
 
 def _draw_vollmer_frame(ax: Axes) -> None:
+    """Draw the triangle with its named corners in place of the axes, unless an earlier call has."""
     if ax.has_data():
         return
     ax.plot(*_CORNERS[[0, 1, 2, 0]].T, color=style.foreground(0.8), linewidth=0.6)
-    look: dict[str, Any] = {"fontsize": style.font("label"), "textcoords": "offset points"}
-    ax.annotate("cluster", tuple(_CORNERS[0]), (0, 3), ha="left", va="bottom", **look)
-    ax.annotate("girdle", tuple(_CORNERS[1]), (0, 3), ha="right", va="bottom", **look)
-    ax.annotate("uniform", tuple(_CORNERS[2]), (0, -3), ha="center", va="top", **look)
+    cluster, girdle, uniform = map(tuple, _CORNERS)
+    text_style: dict[str, Any] = {"fontsize": style.font("label"), "textcoords": "offset points"}
+    ax.annotate("cluster", cluster, (0, 3), ha="left", va="bottom", **text_style)
+    ax.annotate("girdle", girdle, (0, 3), ha="right", va="bottom", **text_style)
+    ax.annotate("uniform", uniform, (0, -3), ha="center", va="top", **text_style)
     ax.set(xlim=(-0.04, 1.04), ylim=(-0.08, 0.96), aspect="equal", xlabel="", ylabel="")
     ax.set(xticks=[], yticks=[])
     ax.set_axis_off()

@@ -28,6 +28,7 @@ from .occupancy import (
     offsets_beside,
     overlaps,
     padded,
+    symbol_boxes,
     text_boxes,
 )
 from .sizing import find_state, nominal_size, pixels_per_point, state_of
@@ -259,7 +260,7 @@ class Labels:
         return label
 
     def _axis_signs(self) -> Array:
-        """Return -1 for x or y if that axis is inverted, and else 1. `set_extent` resets both."""
+        """Return -1 for x or y if that axis is inverted, and else 1."""
         return np.where([self._ax.xaxis_inverted(), self._ax.yaxis_inverted()], -1, 1)
 
     def _rim_labels_for_size(self) -> list[_RimLabel]:
@@ -275,9 +276,15 @@ class Labels:
         for rim_label in self._rim_labels:
             rim_label.label.has_room = False
         self._rim_boxes = {}
+        symbols = symbol_boxes(self._ax)
         for label, outward, _ in self._rim_labels_for_size():
-            offset = offsets_beside(label.half_size, outward * self._axis_signs())
-            box = boxes_about(in_points(self._ax, label.xy) + offset, label.half_size)
+            anchor = in_points(self._ax, label.xy)
+            on_page = outward * self._axis_signs()
+            offset = offsets_beside(label.half_size, on_page)
+            if overlaps(boxes_about(anchor + offset, label.half_size), symbols):
+                # A median's symbol sticks out over the rim here.
+                offset = offset + GAP * on_page
+            box = boxes_about(anchor + offset, label.half_size)
             label.set_position(tuple(offset))
             if is_in_view(self._ax, label.xy) and not overlaps(box, [*self._rim_boxes.values()]):
                 label.has_room = True

@@ -28,6 +28,8 @@ _LEADER_DIRECTIONS = _unit_vectors(np.arange(0, 360, 15))
 _N_PROBES = 20
 # A leader that runs over another point is as bad as one that is longer by this, for each probe.
 _COST_OF_TOUCHING = 20
+# The same for one that meets another leader, which is easier to follow.
+_COST_OF_CROSSING = 15
 # The radius of a symbol for which the usual gap to a name is enough.
 _USUAL_RADIUS = 2
 
@@ -69,7 +71,7 @@ def _beside(point: Array, half_size: Array, occupancy: Occupancy) -> Placement |
 
 
 def _with_leader(point: Array, half_size: Array, occupancy: Occupancy) -> Placement | None:
-    """Return the place with the best leader that crosses no text or other leader, and take that."""
+    """Return the place with the best leader that crosses no text, and take that leader."""
     radius = occupancy.symbol_radius
     directions = np.tile(_LEADER_DIRECTIONS, (len(_LEADER_LENGTHS), 1))
     lengths = np.repeat(_LEADER_LENGTHS, len(_LEADER_DIRECTIONS)) + radius
@@ -88,12 +90,31 @@ def _with_leader(point: Array, half_size: Array, occupancy: Occupancy) -> Placem
     distances = np.linspace(1.5 * (radius + 1), lengths, _N_PROBES, axis=1)
     probes = point + directions[:, None] * distances[..., None]
     n_touching = (occupancy.points.count(boxes_about(probes, radius)) > 0).sum(axis=1)
-    within_reach = overlaps(occupancy.taken, boxes_about(point, lengths.max()))
-    obstacles = occupancy.taken[within_reach]
-    for best in np.argsort(lengths + _COST_OF_TOUCHING * n_touching, kind="stable"):
-        leader_boxes = boxes_about(probes[best], 0)
-        if not overlaps(leader_boxes, obstacles).any():
-            occupancy.take(leader_boxes)
-            leader = np.stack([point, point + lengths[best] * directions[best]])
-            return Placement(offsets[best], leader)
-    return None
+    best = _best_leader(probes, lengths + _COST_OF_TOUCHING * n_touching, occupancy)
+    if best is None:
+        return None
+    occupancy.take_leader(probes[best])
+    return Placement(offsets[best], np.stack([point, point + lengths[best] * directions[best]]))
+
+
+def _best_leader(probes: Array, costs: Array, occupancy: Occupancy) -> int | None:
+    """Return the index of the cheapest leader that crosses no text, or None if all do.
+
+    `probes` is leader × probe × 2. The `costs` do not yet allow for meeting other leaders.
+    """
+    region = np.stack([probes.min(axis=(0, 1)), probes.max(axis=(0, 1))])
+    texts = occupancy.taken[overlaps(occupancy.taken, region)]
+    other_leaders = occupancy.leaders[overlaps(occupancy.leaders, region)]
+    best = None
+    lowest_cost = np.inf
+    for index in np.argsort(costs, kind="stable"):
+        if costs[index] >= lowest_cost:
+            break
+        boxes = boxes_about(probes[index], 0)
+        if overlaps(boxes, texts).any():
+            continue
+        cost = costs[index] + _COST_OF_CROSSING * overlaps(boxes, other_leaders).sum()
+        if cost < lowest_cost:
+            best = int(index)
+            lowest_cost = cost
+    return best

@@ -149,13 +149,16 @@ class Occupancy:
         The radius of the largest of those symbols.
     taken : array of n × 2 × 2
         The boxes of texts, insets and single symbols such as a median's.
+    leaders : array of n × 2 × 2
+        Boxes of no size, at short steps along the leader lines of names.
     """
 
     def __init__(self, ax: Any, is_round: bool, covered: Array, taken: list[Array]) -> None:
         self._ax = ax
         self._is_round = is_round
         self.frame = ax.bbox.get_points() / pixels_per_point(ax)
-        self.taken = np.reshape([*taken, *_single_symbol_boxes(ax)], (-1, 2, 2))
+        self.taken = np.reshape([*taken, *symbol_boxes(ax)], (-1, 2, 2))
+        self.leaders = np.empty((0, 2, 2))
 
         clouds = [cloud for cloud in ax.collections if isinstance(cloud, PathCollection)]
         positions = [in_points(ax, covered)]
@@ -169,9 +172,13 @@ class Occupancy:
         self._curves = [line for line in ax.lines if line.get_gid() in _CURVE_IDS]
         self._vertices = self._vertices_of(self._curves)
 
-    def take(self, boxes: Array) -> None:
-        """Note that a box, or several, are no longer free."""
-        self.taken = np.concatenate([self.taken, boxes.reshape(-1, 2, 2)])
+    def take(self, box: Array) -> None:
+        """Note that a box is no longer free."""
+        self.taken = np.concatenate([self.taken, box[None]])
+
+    def take_leader(self, probes: Array) -> None:
+        """Note that a leader line runs through some places (n × 2)."""
+        self.leaders = np.concatenate([self.leaders, boxes_about(probes, 0)])
 
     def is_free(
         self, boxes: Array, tolerance: float = 0, labelled_lines: Sequence[Line2D] = ()
@@ -188,6 +195,7 @@ class Occupancy:
         is_free = (n_vertices == 0) & (n_touched <= tolerance * self.points.total)
         is_free &= self._holds(boxes)
         is_free[is_free] = ~overlaps(boxes[is_free], self.taken)
+        is_free[is_free] = ~overlaps(boxes[is_free], self.leaders)
         return is_free
 
     def _holds(self, boxes: Array) -> Array:
@@ -205,7 +213,7 @@ class Occupancy:
         return PointCounter(np.concatenate([np.empty((0, 2)), *positions]), padded(self.frame, 2))
 
 
-def _single_symbol_boxes(ax: Any) -> list[Array]:
+def symbol_boxes(ax: Any) -> list[Array]:
     """Return the boxes of the lines that are one symbol, such as a median's star."""
     boxes = []
     for line in ax.lines:
