@@ -35,7 +35,7 @@ class OffMapCount:
         self._maps = maps
         self.n_directions = self._count()
         self._n_in_caption = 0
-        self._caption: list[str] = []
+        self._captions: list[list[str]] = []
 
     def keep_up_to_date(self, panels: list[Any], n_in_caption: int) -> None:
         """Count again at every draw, once the call's panels have their legend and caption.
@@ -43,7 +43,7 @@ class OffMapCount:
         `n_in_caption` includes any directions for which the projection has no position at all.
         """
         self._n_in_caption = n_in_caption
-        self._caption = state_of(panels[-1]).captions[-1]
+        self._captions = [state_of(ax).captions[-1] for ax in panels]
         state_of(panels[0]).finishers.append(self._recount)
 
     def _count(self) -> int:
@@ -78,8 +78,8 @@ class OffMapCount:
     def _correct_caption(self, change: int) -> None:
         """Change the number in the caption's sentence, or drop that if none is left."""
         earlier = Omission.of(self._n_in_caption, OFF_THE_MAP).sentence
-        if earlier in self._caption:
-            self._caption.remove(earlier)
         self._n_in_caption += change
-        if self._n_in_caption:
-            self._caption.append(Omission.of(self._n_in_caption, OFF_THE_MAP).sentence)
+        for caption in self._captions:
+            caption[:] = [sentence for sentence in caption if sentence != earlier]
+            if self._n_in_caption:
+                caption.append(Omission.of(self._n_in_caption, OFF_THE_MAP).sentence)

@@ -10,7 +10,7 @@ from matplotlib.path import Path
 from numpy.testing import assert_allclose
 
 import dirstat
-from tests.plot.artists import drawn_texts, legend_words, overlapping_texts
+from tests.plot.artists import drawn_texts, legend_words, overlapping_texts, pixels
 
 POLES = dirstat.Kent(dirstat.from_angles(lon=170, lat=50), 8, 2).sample(300, rng=0)
 MAPS = {
@@ -24,15 +24,16 @@ MAPS = {
 }
 
 
-def lon_lat(ax, at):
-    at = np.reshape(at, (-1, 2))
+def lon_lat(ax, positions):
+    """Return the longitudes and latitudes of positions in data coordinates."""
+    positions = np.reshape(positions, (-1, 2))
     if not hasattr(ax, "projection"):
-        return np.degrees(at.T)
-    return ax.projection.as_geodetic().transform_points(ax.projection, *at.T).T[:2]
+        return np.degrees(positions.T)
+    return ax.projection.as_geodetic().transform_points(ax.projection, *positions.T).T[:2]
 
 
-def directions(ax, at):
-    lon, lat = lon_lat(ax, at)
+def directions(ax, positions):
+    lon, lat = lon_lat(ax, positions)
     return dirstat.from_angles(lon=lon, lat=lat)
 
 
@@ -79,6 +80,54 @@ def test_a_regional_map_keeps_its_extent_and_counts_what_is_off_it():
     assert legend_words(ax.figure)[-1] == f"{300 - int(on_map.sum())} off the map (not drawn)"
     with pytest.warns(dirstat.DirstatWarning, match="'zoom' had no effect"):
         POLES.sph.plot(ax=plt.figure().add_subplot(projection="mollweide"), zoom=20)
+
+
+@pytest.mark.parametrize("projection", [ccrs.PlateCarree(), ccrs.Robinson()], ids=["flat", "round"])
+@pytest.mark.parametrize("has_marker", [False, True])
+def test_a_map_whose_extent_was_not_set_shows_every_direction(projection, has_marker):
+    ax = plt.axes(projection=projection)
+    if has_marker:
+        ax.plot(170, 50, "^", transform=ccrs.PlateCarree())
+    POLES.sph.plot(ax=ax, show="points")
+    ax.figure.canvas.draw()
+    assert ax.viewLim.count_contains(points_of(ax)) == 300
+    assert "off the map" not in dirstat.describe(ax)
+
+
+def test_a_map_that_autoscaled_round_all_the_directions_keeps_that_view():
+    ax = plt.axes(projection=ccrs.PlateCarree())
+    ax.plot([0, 40], [20, 60], transform=ccrs.PlateCarree())
+    extent = ax.get_extent()
+    dirstat.from_angles(lon=[10, 20], lat=[30, 50]).sph.plot(ax=ax, show="points")
+    assert_allclose(ax.get_extent(), extent)
+
+
+def test_directions_off_a_map_are_clipped_and_appear_when_it_is_widened():
+    ax = plt.axes((0.3, 0.4, 0.4, 0.4), projection=ccrs.PlateCarree())
+    ax.set_extent([0, 40, 20, 60], ccrs.PlateCarree())
+    sites = dirstat.from_angles(lon=[20, 50, 100], lat=[40, 40, 40])
+    sites.sph.plot(ax=ax, show="points", color="red", size=8, alpha=1)
+    red_columns = np.nonzero((pixels(ax.figure) == [255, 0, 0, 255]).all(axis=-1))[1]
+    assert red_columns.max() < ax.bbox.x1
+    assert legend_words(ax.figure) == ["2 off the map (not drawn)"]
+
+    ax.set_extent([0, 60, 20, 60], ccrs.PlateCarree())
+    ax.figure.canvas.draw()
+    assert legend_words(ax.figure) == ["1 off the map (not drawn)"]
+    assert "One direction off the map" in dirstat.describe(ax)
+
+    ax.set_global()
+    ax.figure.canvas.draw()
+    assert_allclose(points_of(ax), [[20, 40], [50, 40], [100, 40]])
+    assert legend_words(ax.figure) == ["none off the map"]
+    assert "off the map" not in dirstat.describe(ax)
+
+
+def test_a_point_in_the_corner_of_a_users_map_is_named():
+    ax = plt.axes(projection=ccrs.PlateCarree())
+    corner = dirstat.from_angles(lon=[-160], lat=[75]).assign_coords(site=("sample", ["Barrow"]))
+    corner.sph.plot(ax=ax, annotate="site")
+    assert "Barrow" in [text.get_text() for text in drawn_texts(ax.figure)]
 
 
 def test_the_sky_has_east_on_the_left_and_axes_show_both_ends():

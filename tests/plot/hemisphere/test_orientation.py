@@ -108,6 +108,17 @@ def test_cartopy_axes_keep_their_view():
     assert_allclose(symbols(ax), RADII["orthographic"] * COMPASS[:2], atol=1e-7)
 
 
+@pytest.mark.parametrize("frame", ["ned", "celestial"])
+def test_set_extent_makes_no_mirror_image(frame):
+    data = dirstat.from_angles(**CROSSES[frame])
+    ax = data.sph.plot([], center=data.sph.mean())
+    ax.set_extent(0.5 * np.array([*ax.get_xbound(), *ax.get_ybound()]), ax.projection)
+    assert_allclose(symbols(ax), 2 * RADII["orthographic"] * COMPASS, atol=1e-6)
+    ax.invert_xaxis()
+    ax.invert_yaxis()
+    assert_allclose(symbols(ax), -2 * RADII["orthographic"] * COMPASS, atol=1e-6)
+
+
 def test_the_outline_is_round():
     ax = dirstat.datasets.fibre_specimens().sph.plot()
     ax.figure.canvas.draw()
