@@ -11,6 +11,7 @@ from ...core.geometry import Array
 from .. import style
 from ..caption import StandingSentence
 from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
+from ..layout.occupancy import LABEL_SYMBOL_ID
 from ..layout.sizing import state_of
 from .projection import GLOBE_FRAMES, Projection
 
@@ -133,6 +134,7 @@ def _mark_on_disc(
         markeredgewidth=0.5,
         color=style.foreground(),
         zorder=label.get_zorder(),
+        gid=LABEL_SYMBOL_ID,
     )
     label.symbol = ax.add_line(cross)
 

@@ -17,7 +17,7 @@ from matplotlib.transforms import Bbox
 from ...core.geometry import Array
 from .. import style
 from ..text import size_of
-from .names import place_name
+from .names import place_names
 from .occupancy import (
     GAP,
     Occupancy,
@@ -357,18 +357,21 @@ class Labels:
         if self._leaders is None:
             return
         ax = self._ax
-        positions = np.array([label.xy for label in self._names])
+        for label in self._names:
+            label.has_room = (
+                label.axes is ax and is_in_view(ax, label.xy) and _is_large_enough(occupancy, label)
+            )
+        # The user may have hidden or removed some, too.
+        names = [label for label in self._names if label.get_visible() and label.get_text()]
+        points = in_points(ax, [label.xy for label in names])
+        half_sizes = np.array([label.half_size for label in names])
         leaders = []
-        for label, point, is_shown in zip(
-            self._names, in_points(ax, positions), is_in_view(ax, positions), strict=True
-        ):
-            is_wanted = is_shown and _is_large_enough(occupancy, label) and label.get_text()
-            placement = place_name(point, label.half_size, occupancy) if is_wanted else None
+        for label, placement in zip(names, place_names(points, half_sizes, occupancy), strict=True):
             label.has_room = placement is not None
             if placement is None:
                 continue
             label.set_position(tuple(placement.offset))
-            if placement.leader is not None and label.get_visible() and label.axes is not None:
+            if placement.leader is not None:
                 leaders.append(placement.leader * pixels_per_point(ax))
         to_data = ax.transData.inverted()
         self._leaders.set_segments([to_data.transform(leader) for leader in leaders])

@@ -4,6 +4,7 @@ A name stands right beside its point if no other point is near. Otherwise it sta
 the end of a leader line. Lengths and boxes are in points, as in `occupancy.py`.
 """
 
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +33,10 @@ _COST_OF_TOUCHING = 20
 _COST_OF_CROSSING = 15
 # The radius of a symbol for which the usual gap to a name is enough.
 _USUAL_RADIUS = 2
+# Names are placed up to this many times over, in other orders, to find room for them all.
+_MAX_ATTEMPTS = 4
+# But if more than this many have no room, the panel is just too full.
+_MAX_LEFT_OUT = 12
 
 
 class Placement(NamedTuple):
@@ -49,7 +54,26 @@ class Placement(NamedTuple):
     leader: Array | None
 
 
-def place_name(point: Array, half_size: Array, occupancy: Occupancy) -> Placement | None:
+def place_names(points: Array, half_sizes: Array, occupancy: Occupancy) -> list[Placement | None]:
+    """Return a place for each name, or None where there is no room. Earlier ones choose first.
+
+    `points` and the names' `half_sizes` are n × 2. A name can wall in the point of a later one, so
+    the names that were left out get the first choice in another attempt.
+    """
+    order = list(range(len(points)))
+    attempts = []
+    for _ in range(_MAX_ATTEMPTS):
+        trial = copy(occupancy)
+        placements = {row: _place_name(points[row], half_sizes[row], trial) for row in order}
+        attempts.append([placements[row] for row in range(len(points))])
+        left_out = [row for row in order if placements[row] is None]
+        if not left_out or len(left_out) > _MAX_LEFT_OUT:
+            break
+        order = left_out + [row for row in order if placements[row] is not None]
+    return max(attempts, key=lambda attempt: sum(map(bool, attempt)))
+
+
+def _place_name(point: Array, half_size: Array, occupancy: Occupancy) -> Placement | None:
     """Take room for a name of a given half width and height, or return None if there is none."""
     placement = _beside(point, half_size, occupancy) or _with_leader(point, half_size, occupancy)
     if placement is not None:

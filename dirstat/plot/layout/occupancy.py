@@ -17,6 +17,8 @@ from .sizing import find_state, pixels_per_point
 
 # Between a label and the rim, its point or its neighbours, in points.
 GAP = 2.5
+# The id of a symbol that belongs to a label.
+LABEL_SYMBOL_ID = "label symbol"
 # The ids of the lines that no label may cross.
 _CURVE_IDS = ("contour", "confidence")
 # A counter has at most this many cells each way, which bounds its memory on a poster.
@@ -214,10 +216,14 @@ class Occupancy:
 
 
 def symbol_boxes(ax: Any) -> list[Array]:
-    """Return the boxes of the lines that are one symbol, such as a median's star."""
+    """Return the boxes of the lines that are one symbol, such as a median's star.
+
+    A label's own symbol does not count, since the label must stand right beside it.
+    """
     boxes = []
     for line in ax.lines:
-        if line.get_marker() not in ("", "None", None) and len(line.get_xydata()) == 1:
+        has_marker = line.get_marker() not in ("", "None", None)
+        if has_marker and len(line.get_xydata()) == 1 and line.get_gid() != LABEL_SYMBOL_ID:
             (middle,) = in_points(ax, line.get_xydata(), line.get_transform())
             boxes.append(boxes_about(middle, line.get_markersize() / 2))
     return boxes

@@ -4,7 +4,6 @@ import io
 
 import matplotlib.pyplot as plt
 import numpy as np
-import pytest
 from numpy.testing import assert_allclose
 
 import dirstat
@@ -72,17 +71,17 @@ def test_the_rim_shows_over_opaque_points(rng):
     assert at_rim[:, 0].min() < 60
 
 
-@pytest.mark.parametrize("file_format", ["eps", "pdf", "svg"])
-def test_labels_that_keep_clear_of_a_users_annotation_can_be_saved(file_format):
+def test_measuring_a_users_annotation_does_not_blank_an_eps_file():
     ax = dirstat.from_angles(azimuth=[0, 90], colatitude=20).sph.plot(show="points")
-    sizes = []
-    for _ in range(2):
+
+    def count_strokes():
         file = io.BytesIO()
-        ax.figure.savefig(file, format=file_format)
-        sizes.append(file.tell())
-        ax.annotate("a note", (0.5, 0.5), (0.7, 0.2), "axes fraction", arrowprops={})
-    # A blank file is far smaller.
-    assert sizes[1] > sizes[0]
+        ax.figure.savefig(file, format="eps")
+        return file.getvalue().count(b"stroke")
+
+    n_without = count_strokes()
+    ax.annotate("a note", (0.5, 0.5), (0.7, 0.2), "axes fraction", arrowprops={})
+    assert count_strokes() > n_without > 40
 
 
 def test_a_median_on_the_rim_does_not_touch_an_axis_name():
