@@ -35,9 +35,9 @@ class Canvas:
 
     def freeze(self, moving: list[Artist]) -> None:
         """Fix the layout, and keep an image of all but the `moving` artists, which go on top."""
-        self._moving = [artist for artist in moving if artist.get_visible()]
         self.figure.draw_without_rendering()
         self.figure.set_layout_engine("none")
+        self._moving = [artist for artist in moving if artist.get_visible()]
         for artist in self._moving:
             artist.set_visible(False)
         self._agg.draw()

@@ -24,7 +24,6 @@ from matplotlib.lines import Line2D
 from ..core.geometry import Array
 from ..core.ranking.ranks import min_kept_depth
 from ..plot.caption import describe_figure
-from ..plot.hemisphere.panel import HemispherePanel
 from ..version import __version__
 from . import readout
 from .points import DrawnPoints
@@ -85,17 +84,16 @@ def _content(canvas: SphereCanvas, points: DrawnPoints) -> dict[str, Any]:
 def _clouds(
     canvas: SphereCanvas, layer: DrawnLayer, depths: Array, labelled_points: Array
 ) -> list[dict[str, Any]]:
-    """Return a layer's visible points, as one cloud for each side of the sphere.
+    """Return a layer's points, as one cloud for each side of the sphere.
 
     `depths` are those of all points, and `labelled_points` are the sorted indices of those whose
     labels the page holds.
     """
     pixels_per_point = canvas.figure.dpi / _POINTS_PER_INCH
     pixels = canvas.pixels(layer.hemisphere, layer.positions)
-    is_visible = canvas.is_visible(layer.hemisphere, pixels)
     clouds = []
     for far in np.unique(layer.is_far).tolist():
-        is_member = is_visible & (layer.is_far == far)
+        is_member = layer.is_far == far
         members = layer.points[is_member]
         x, y = pixels[is_member].round(1).T
         # NaN sorts last, so a direction with no depth is never trimmed.
@@ -116,7 +114,11 @@ def _contours(canvas: SphereCanvas, layer: DrawnLayer, curves: list[Array]) -> l
     """Return the near and the far part of a layer's contour, from vertex × 3 at each stop."""
     pixels_per_point = canvas.figure.dpi / _POINTS_PER_INCH
     hemisphere = layer.hemisphere
-    window = _window(canvas, hemisphere)
+    window = None
+    if hemisphere.projection.reach < 90:
+        # With a zoom, a contour may run past the rim.
+        disc = canvas.disc(hemisphere)
+        window = shapely.Point(disc.center).buffer(disc.radius, _RIM_SEGMENTS)
     sides_by_stop = [hemisphere.projection.curve(curve) for curve in curves]
     contours = []
     for side, line in enumerate(layer.contour):
@@ -127,23 +129,8 @@ def _contours(canvas: SphereCanvas, layer: DrawnLayer, curves: list[Array]) -> l
     return contours
 
 
-def _window(canvas: SphereCanvas, hemisphere: HemispherePanel) -> shapely.Geometry | None:
-    """Return the area in which a hemisphere's curves show, or None if nothing cuts them off."""
-    insets = canvas.insets_over(hemisphere)
-    if hemisphere.projection.reach < 90:
-        disc = canvas.disc(hemisphere)
-        window = shapely.Point(disc.center).buffer(disc.radius, _RIM_SEGMENTS)
-    elif insets:
-        window = shapely.box(*canvas.figure.bbox.extents)
-    else:
-        return None
-    for inset in insets:
-        window = window.difference(shapely.Point(inset.center).buffer(inset.radius, _RIM_SEGMENTS))
-    return window
-
-
 def _contour_path(pixels: Array, window: shapely.Geometry | None) -> str:
-    """Return the SVG path of a curve within a window. Its vertex × 2 pixels have NaN at gaps."""
+    """Return the SVG path of a curve within any window. Its vertex × 2 pixels have NaN at gaps."""
     pieces = np.split(pixels, np.flatnonzero(np.isnan(pixels[:, 0])))
     pieces = [piece[~np.isnan(piece[:, 0])] for piece in pieces]
     lines = shapely.MultiLineString([piece for piece in pieces if len(piece) > 1])

@@ -1,7 +1,8 @@
 """The explorer's plot of the sphere, and what lies where on it.
 
 It looks like `plot.trim`, but its artists are made once and then moved. *Positions* are in a
-projection's coordinates. *Pixels* are those of the image, counted from its top left corner.
+projection's coordinates. *Pixels* are those of the image, counted from its top left corner. No
+two hemispheres overlap, since an inset stands beside its disc, so nothing hidden can be picked.
 """
 
 from collections.abc import Mapping
@@ -163,20 +164,6 @@ class SphereCanvas(Canvas):
         center, rim = self.pixels(hemisphere, np.array([[0, 0], [hemisphere.projection.radius, 0]]))
         return Disc(center, float(np.linalg.norm(rim - center)))
 
-    def insets_over(self, hemisphere: HemispherePanel) -> list[Disc]:
-        """Return the insets that are drawn after a hemisphere, and may hide a part of it."""
-        if hemisphere.is_inset:
-            return []
-        hemispheres = dict.fromkeys(layer.hemisphere for layer in self.layers)
-        return [self.disc(inset) for inset in hemispheres if inset.is_inset]
-
-    def is_visible(self, hemisphere: HemispherePanel, pixels: Array) -> Array:
-        """Return for n × 2 pixels whether what a hemisphere has there is clear of any inset."""
-        is_visible = np.ones(len(pixels), dtype=bool)
-        for inset in self.insets_over(hemisphere):
-            is_visible &= ~inset.contains(pixels)
-        return is_visible
-
     def is_in_lasso(self, lasso: Array, vectors: Array, samples: Array) -> Array:
         """Return which directions would be seen within a polygon of vertex × 2 pixels.
 
@@ -189,23 +176,17 @@ class SphereCanvas(Canvas):
             rows = np.flatnonzero((samples == layer.sample) & ~np.isnan(vectors[:, 0]))
             rows = rows[hemisphere.projection.shows(vectors[rows])]
             positions, _ = hemisphere.projection.points(vectors[rows])
-            pixels = self.pixels(hemisphere, positions)
-            is_inside[rows] |= polygon.contains_points(pixels) & self.is_visible(hemisphere, pixels)
+            is_inside[rows] |= polygon.contains_points(self.pixels(hemisphere, positions))
         return is_inside
 
     def point_at(self, pixel: Array) -> int | None:
-        """Return the index in `Facets.points` of the visible symbol at a pixel, if there is one."""
-        points = []
-        distances = []
-        for layer in self.layers:
-            pixels = self.pixels(layer.hemisphere, layer.positions)
-            is_visible = self.is_visible(layer.hemisphere, pixels)
-            points.append(layer.points[is_visible])
-            distances.append(np.linalg.norm(pixels[is_visible] - pixel, axis=1))
-        all_distances = np.concatenate(distances)
-        if all_distances.min(initial=np.inf) > POINTING_RANGE:
+        """Return the index in `Facets.points` of the symbol at a pixel, if there is one."""
+        points = np.concatenate([layer.points for layer in self.layers])
+        pixels = [self.pixels(layer.hemisphere, layer.positions) for layer in self.layers]
+        distances = np.linalg.norm(np.concatenate(pixels) - pixel, axis=1)
+        if distances.min(initial=np.inf) > POINTING_RANGE:
             return None
-        return int(np.concatenate(points)[all_distances.argmin()])
+        return int(points[distances.argmin()])
 
     def hemisphere_at(self, pixel: Array) -> HemispherePanel | None:
         """Return the hemisphere at a pixel, if there is one. Insets are passed over."""
@@ -266,9 +247,6 @@ def _draw_rings(ax: Axes) -> PathCollection:
 def _moving_artists(hemisphere: HemispherePanel) -> list[Artist]:
     """Return the artists of a hemisphere that a move of the slider redraws, from the bottom up."""
     ax = hemisphere.ax
-    if hemisphere.is_inset:
-        # All of it lies over the points of the whole hemisphere.
-        return [ax]
     symbols = [artist for artist in ax.collections if artist.get_gid() in _POINT_IDS]
     # Centres and labels lie over the points, so they are redrawn with them.
     return sorted([*symbols, *ax.lines, *ax.texts], key=lambda artist: artist.get_zorder())
