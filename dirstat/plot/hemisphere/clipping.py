@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ...core.geometry import Array
 from ..layout.sizing import state_of
+from .projection import Projection
+from .world_map import WorldMap
 
 # A view that falls short of the disc by this fraction of its width does so only by rounding.
 _ROUNDING = 1e-6
@@ -21,15 +22,16 @@ class ClipWhenZoomed:
     ----------
     ax : Axes
         The axes that hold the artists.
-    limits : array of 2 × 2
-        The range of the whole disc or map along x and along y.
+    projection : Projection
+        Its `limits` are those of the whole disc or map. A user's own map may show any part of the
+        sphere, so there the artists are always clipped.
     """
 
-    def __init__(self, ax: Axes, limits: Array) -> None:
+    def __init__(self, ax: Axes, projection: Projection) -> None:
         self._ax = ax
-        self._limits = limits
+        self._projection = projection
         self._artists: list[Artist] = []
-        self._was_zoomed = False
+        self._was_zoomed = self._is_zoomed()
         state_of(ax).finishers.append(self._follow_view)
 
     def add(self, artist: Artist) -> None:
@@ -47,8 +49,10 @@ class ClipWhenZoomed:
         self._was_zoomed = is_zoomed
 
     def _is_zoomed(self) -> bool:
-        """Return whether some of the disc or map lies outside the axes' view."""
+        """Return whether some of the disc or map may lie outside the axes' view."""
+        if isinstance(self._projection, WorldMap) and self._projection.is_given:
+            return True
         view_low, view_high = np.sort([self._ax.get_xlim(), self._ax.get_ylim()], axis=1).T
-        low, high = self._limits.T
+        low, high = self._projection.limits.T
         slack = _ROUNDING * (high - low)
         return bool((view_low > low + slack).any() or (view_high < high - slack).any())

@@ -98,7 +98,7 @@ class HemispherePanel:
             self.sentences = draw_grid(ax, projection, options.net, is_inset)
         else:
             self.sentences = earlier.sentences
-        self._clipping = ClipWhenZoomed(ax, projection.limits)
+        self._clipping = ClipWhenZoomed(ax, projection)
 
     @contextmanager
     def taking_axes(self, are_axes: bool = True) -> Iterator[None]:

@@ -131,19 +131,28 @@ def plot(
     `rolling` view overlap and cannot be drawn as groups, so plot its result, as in
     ``view.median().sph.plot(hue="time")``.
 
-    *Views.* In the frame "xyz", z points out of the page, x to the right and y up. In "ned" the
-    rings give the inclination, and ``view="median"`` sees the sphere from inside, so upward
-    directions have east on the left. "upper" and "lower" have east or x on the right. Globes and
-    the sky are centred on the data. If the usual view would miss the data, a zoom faces their
-    median. Without `zoom`, data that lie within about 10° get a magnified inset, which ``zoom=90``
-    turns off. Similar medians within 5° of the rim are kept on one side, if necessary as open
-    symbols. The legend counts the directions that are not drawn.
+    *Views.* In the frame "xyz", z points out of the page, x to the right and y up. Directions that
+    spread over the x-y plane, as the fibres of a mat do, are seen so too, but on the equal-area net
+    of a pole figure. A cluster near that plane is seen end on. In a corner, ⊙ names an axis that
+    points at you. In "ned" the rings give the inclination, and ``view="median"`` sees the sphere
+    from inside, so upward directions have east on the left. "upper" and "lower" have east or x on
+    the right. Globes and the sky are centred on the data. If the usual view would miss the data, a
+    zoom faces their median. Without `zoom`, data that lie within about 10° get a magnified inset
+    beside the disc, which ``zoom=90`` turns off. Similar medians within 5° of the rim are kept on
+    one side, if necessary as open symbols. The legend counts the directions that are not drawn.
 
-    *Maps and your own artists.* A cartopy map or matplotlib's Mollweide axes keep their
-    projection, extent and grid. Cartopy's azimuthal projections are drawn as hemispheres unless you
-    have set an extent. To draw on any of these, pass matplotlib
+    *Maps and your own artists.* A cartopy map or matplotlib's Mollweide axes keep their projection
+    and grid, and any extent that you have set. Cartopy's azimuthal projections are drawn as
+    hemispheres unless you have set an extent. To draw on any of these, pass matplotlib
     ``transform=cartopy.crs.PlateCarree()``, with the azimuth and 90° minus the colatitude, the
     declination and inclination, the longitude and latitude, or the right ascension and declination.
+    Your lines lie over the points and the shading. After ``set_extent`` or a zoom with the toolbar,
+    everything is clipped to the frame. If a quantity colours the points, ``figure.colorbar`` takes
+    any of their collections.
+
+    *Large clouds.* In a vector file, a cloud of more than 5,000 points becomes one image together
+    with the background and the shading, so that EPS shows it as PNG does.
+    ``point_kws={"rasterized": False}`` keeps it as vectors.
 
     *Colours.* The default colours are Okabe and Ito's, or viridis for more than seven groups. A
     group keeps its colour under `select`, and names such as S2 and S10 come in the order of their
@@ -152,14 +161,19 @@ def plot(
     background, your settings are used.
 
     *Text.* In `title` and `label`, text between dollar signs is a formula, unless it reads as
-    prices. Labels that come from the data are always drawn as they are. Where room is short, a
-    title or a legend entry drops its count and then the coordinate's name. A ring or a contour is
-    labelled only where the label hides no data.
+    prices. Labels that come from the data are always drawn as they are. A grid by `row` and `col`
+    names each row and each column once, in its margins. n counts what the results rest on: the
+    units of `nested`, the fibres of the pieces from `cut`, or else the directions. Where room is
+    short, a title or a legend entry drops its count and then the coordinate's name. The rings'
+    labels stand in the same place in every panel, and a ring or a contour is labelled only where
+    the label hides no data.
 
-    *Legends.* Calls with an entry in common share one legend. On a figure with no layout engine,
-    the panels shrink to make room for it. The artists carry their labels, so ``figure.legend()``
-    lists them once for each panel. Give seaborn's ``move_legend`` the axes of a single panel, or
-    the figure of several.
+    *Legends.* A contour's entry says what it holds, as in "central 75% (τ = 0.25)", or gives only τ
+    where room is short. Calls with an entry in common share one legend, unless a symbol would then
+    mean two things. If it does in a legend that must be shared, those entries name their panels. On
+    a figure with no layout engine, the panels shrink to make room for it. The artists carry their
+    labels, so ``figure.legend()`` lists them once for each panel. Give seaborn's ``move_legend``
+    the axes of a single panel, or the figure of several.
 
     Examples
     --------

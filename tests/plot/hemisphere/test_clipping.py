@@ -3,6 +3,7 @@
 import pickle
 
 import cartopy.crs as ccrs
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -62,3 +63,12 @@ def test_a_symbol_on_the_rim_is_whole_again_once_the_zoom_is_undone():
     assert red_pixels(ax) == (0, 0)
     ax.set(xlim=limits[0], ylim=limits[1])
     assert sum(red_pixels(ax)) == pytest.approx(sum(before), rel=0.02)
+
+
+def test_nothing_spills_from_a_users_regional_map():
+    ax = plt.figure().add_axes((0.3, 0.3, 0.4, 0.4), projection=ccrs.PlateCarree())
+    ax.set_extent([5, 35, 30, 50], ccrs.PlateCarree())
+    POLES.sph.plot(ax=ax, **RED, legend=False)
+    n_within, n_outside = red_pixels(ax)
+    assert n_within > 0
+    assert n_outside == 0
