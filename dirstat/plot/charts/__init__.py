@@ -3,5 +3,6 @@
 `chart.py` opens their panels, and `shading.py` draws histograms and bands so that none hides
 another. A profile takes its numbers from `estimates.py`, `continuous_angles.py` and `trends.py`,
 as the records of `series.py`, and `steps.py` draws them. `concentration.py` fits the distribution
-that two diagnostic plots compare with, and `sample_labels.py` treats whole samples as points.
+that two diagnostic plots compare with, `interval_rows.py` has the charts of `plot.compare`, and
+`sample_labels.py` treats whole samples as points.
 """

@@ -7,9 +7,10 @@ from matplotlib.axes import Axes
 
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
+from ..layers import Layer
 from ..layout.ticks import label_axes
 from ..options import Options
-from ..panels import Layer, Panel, arrange, places_of
+from ..panels import Panel, arrange, places_of
 
 # The height of a chart over its width, unless the kind of plot asks for another. Chosen by eye.
 _USUAL_ASPECT = 0.68

@@ -14,8 +14,8 @@ from ...core.designs.tangent_plane import central_direction
 from ...core.geometry import Array, canonical_axes
 from ...directions.conventions import AngleConvention
 
-# In each frame, the least mean bearing of a profile. Fibres along x should lie about 0°, those along
-# y about 90°, and neither near the limit.
+# In each frame, the least mean bearing of a profile. Fibres along x should lie about 0°, and
+# those along y about 90°, far from that limit.
 _LEAST_BEARING = {"xyz": -135, "ned": 0, "geographic": -180, "celestial": 0}
 # That limit moves by half a turn if that brings the samples at least this many degrees nearer.
 _WORTHWHILE_GAIN = 90

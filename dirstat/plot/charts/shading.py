@@ -15,7 +15,8 @@ from matplotlib.typing import ColorType
 
 from ...core.geometry import Array
 from .. import style
-from ..panels import Layer, Panel
+from ..layers import Layer
+from ..panels import Panel
 from .chart import ChartFigure
 
 # The gid of the outline of a histogram or a rose, by which a later call finds it.

@@ -16,9 +16,9 @@ from ...engine.selection import Selection
 from .. import style
 from ..colours import group_colours
 from ..facets import Facets
+from ..layers import Layer
 from ..layout.ticks import GroupNames, use_dates
 from ..options import Options
-from ..panels import Layer
 from ..text import literal, natural_order, spell_labels
 from .chart import ChartFigure
 from .estimates import Estimates
@@ -174,6 +174,7 @@ class StepFigure(ChartFigure):
         """Give one of several series a legend entry. `layer` has the series' colour and dashes."""
         if layer.name or not self._joins_steps:
             # The line has its group's label already, or lacks the dashes, so a proxy stands in.
+            # A shared legend tells by its symbol if that stands for a group in another panel.
             marker = line.get_marker() if has_own_colour else ""
             line = Line2D(
                 [],
@@ -184,11 +185,7 @@ class StepFigure(ChartFigure):
                 marker=marker,
                 markersize=line.get_markersize(),
             )
-        if has_own_colour:
-            # A shared legend can then tell if this colour and symbol stand for a group elsewhere.
-            self.add_group_entry(ax, line, [name] * 3, layer.colour, layer.marker)
-        else:
-            self.add_legend_entry(ax, name, line, layer)
+        self.add_legend_entry(ax, name, line, layer)
 
     def _draw_series(
         self, ax: Axes, layer: Layer, x: Array, series: Series, strength: float

@@ -1,17 +1,19 @@
-"""One figure that compares samples: their medians, spreads and shapes."""
+"""`plot.compare`: one figure that compares samples by their medians, spreads and shapes.
 
-from collections.abc import Hashable, Iterator
+For the medians it draws a hemisphere here, beside the charts of `charts/interval_rows.py`. A single
+quantity, which is the spread or the alignment, is a chart of `charts/steps.py`.
+"""
+
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from ...core.analysis import Analysis
 from ...core.geometry import Seed, exp_map, log_map
-from ...core.regions.radial import quantile_angles
 from ...core.resampling.replicates import Sample
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import check_level, check_proportion
@@ -23,6 +25,7 @@ from ...stats.designs.units import Of, Units, check_quantity
 from .. import style
 from ..caption import describe_contours
 from ..charts.estimates import Steps, as_tested
+from ..charts.interval_rows import draw_interval_rows
 from ..charts.sample_labels import sample_facets
 from ..charts.steps import StepFigure, check_pairs, drawing_order
 from ..facets import Facets
@@ -30,11 +33,25 @@ from ..figure import Grid
 from ..hemisphere.confidence import confidence_regions, draw_regions
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel, drawn_part
-from ..layout.ticks import ROW_HEIGHT, GroupNames, label_axes
+from ..layers import MAX_IN_LEGEND, Layer
+from ..layout.ticks import ROW_HEIGHT
 from ..method import plot_method
 from ..options import COLOURS, HEMISPHERE, Options
-from ..panels import MAX_IN_LEGEND, Layer, arrange
+from ..panels import Panel, arrange
 from ..text import literal
+
+# No directions are drawn. They only help to choose the view, for which this many are enough.
+_POINTS_FOR_VIEW = 20_000
+# The rows and columns of the hemisphere and the two charts.
+_PLACES = [(0, 0), (0, 1), (0, 2)]
+# The least height of a panel over its width, at which the hemisphere fills it.
+_MIN_ASPECT = 0.95
+# What a chart's title and x axis take of its height, in inches.
+_CHART_MARGIN = 0.5
+# The units' medians have symbols as large as those of a cloud of this many points. Chosen by eye.
+_SIZED_AS_CLOUD_OF = 400
+# The number of vertices of an arc between two medians of a unit.
+_ARC_VERTICES = 20
 
 
 @plot_method(*COLOURS, "contour_kws", "center_kws", *HEMISPHERE, "scatter")
@@ -61,8 +78,8 @@ def compare(
     Parameters
     ----------
     tau : float, default 0.5
-        The share of the directions that lies outside the contour. A larger tau gives a smaller,
-        more central region.
+        The proportion of the directions that lies outside the contour. A larger tau gives a
+        smaller, more central region.
     of : {"median", "spread", "alignment"}, default "median"
         What to compare. "median" draws three panels: the medians with their contours, the semi-axes
         of those contours, and their axis ratios. "spread" draws the mean angle to the median, and
@@ -99,150 +116,49 @@ def compare(
     if sort is not None:
         check_choice("sort", sort, ["major_angle", "minor_angle", "axis_ratio"])
     if of != "median":
-        if hue is not None or sort is not None:
-            raise ValueError(
-                f"With of={of!r}, the labels of the groupby set the colours and the order, so hue "
-                "and sort must be left out. To colour specimens by mix, try "
-                f".sph.groupby(['mix', 'specimen']).plot.compare(of={of!r})."
-            )
-        return _one_quantity(
-            selection, dim, of, reference, paired, check_level(level), replace(options, hue=None)
-        )
-    of_rows = options if hue is None else replace(options, palette=None, label=None)
-    share, facets = check_proportion(tau), Facets(selection, dim, of_rows, max_points=20_000)
-    (panel,) = arrange(facets, of_rows, overlay=True)
+        _refuse_hue_and_sort(of, hue, sort)
+        return _compare_quantity(selection, dim, of, reference, paired, check_level(level), options)
+
+    tau = check_proportion(tau)
+    # With a hue, the palette and the label belong to its groups and not to the rows.
+    row_options = options if hue is None else replace(options, palette=None, label=None)
+    facets = Facets(selection, dim, row_options, max_points=_POINTS_FOR_VIEW)
+    (panel,) = arrange(facets, row_options, overlay=True)
     region = facets.statistics.confidence_region(
-        level, facets.dim, tau=share, scatter=options.scatter, n_resamples=n_resamples, rng=rng
+        level, facets.dim, tau=tau, scatter=options.scatter, n_resamples=n_resamples, rng=rng
     ).compute()
-    layers, grey = panel.layers, style.foreground(0.7)
-    families = {} if hue is None else _families(facets, region, replace(options, hue=hue))
-    if families:
-        layers = [_in_family(layer, families) for layer in layers if layer.sample in families]
-        layers.sort(key=lambda layer: families[layer.sample].sample)
+    hue_layers = {} if hue is None else _hue_layers(facets, region["count"], hue, options)
+    panel = _coloured_by_hue(panel, hue_layers) if hue_layers else _plain_if_crowded(panel, options)
     if sort is not None:
-        values = facets.by_sample(region[sort])[[layer.sample for layer in layers]]
-        layers = [layers[at] for at in np.argsort(values, kind="stable")]
-    is_crowded = len(layers) > MAX_IN_LEGEND
-    if is_crowded and not families and options.palette is None and options.color is None:
-        # So many colours could not be told apart, and the rows have names.
-        plain: dict[str, Any] = {"colour": style.BLUE, "marker": "o", "dashes": "solid"}
-        layers, panel = [layer._replace(**plain) for layer in layers], panel._replace(scale=None)
-    panel = panel._replace(layers=layers, scale=None if families else panel.scale)
-    aspect = max(0.95, (0.5 + ROW_HEIGHT * len(layers)) / (style.PAGE_WIDTH / 3))
-    figure = HemisphereFigure(facets, options, [panel], [(0, 0), (0, 1), (0, 2)], aspect)
+        order = np.argsort(facets.by_sample(region[sort])[panel.samples], kind="stable")
+        panel = panel._replace(layers=[panel.layers[row] for row in order])
+
+    height = _CHART_MARGIN + ROW_HEIGHT * len(panel.layers)
+    aspect = max(_MIN_ASPECT, height / (style.PAGE_WIDTH / len(_PLACES)))
+    figure = HemisphereFigure(facets, options, [panel], _PLACES, aspect)
+    # No directions are drawn, so the thinning leaves none out.
     figure.omissions = list(facets.omissions)
     figure.drawn_parts |= {"group colours", "label"}
-    curves = facets.contours(share, "elliptical")
-    units = dict(_fits_of_units(facets)) if selection.nesting else {}
-    for hemisphere, _ in figure.hemispheres():
-        hemisphere.dashes_mark_groups = len(layers) > 1
-        if paired:
-            _join(hemisphere, facets, [layer.sample for layer in layers])
-        for layer in layers:
-            if layer.sample in units:
-                hemisphere.points(
-                    units[layer.sample].center, layer.colour, 400, marker=layer.marker, gid="units"
-                )
-            look = {"color": layer.colour, "linestyle": layer.dashes}
-            lines = hemisphere.curve(
-                curves[layer.sample][0].curve, linewidth=0.4 if is_crowded else 1.0, **look
-            )
-            figure.add_contour_entry(hemisphere.ax, share, drawn_part(lines), layer)
-            hemisphere.center(
-                facets.centers[layer.sample],
-                layer.colour,
-                layer.marker,
-                size=3 if is_crowded else 4.5,
-            )
-        draw_regions(figure, hemisphere, layers, confidence_regions(facets, region))
-
-    spread, shape = figure.axes(0, 1), figure.axes(0, 2)
-    label_axes(spread, f"semi-axis at τ = {share:g} (°)", "")
-    label_axes(shape, "axis ratio", "")
-    _intervals(spread, facets, layers, region, "minor_angle", shift=-0.13, mfc=style.background())
-    _intervals(spread, facets, layers, region, "major_angle", shift=0.13)
-    _intervals(shape, facets, layers, region, "axis_ratio")
-    for place, layer in enumerate(layers):
-        if (each := units.get(layer.sample)) is not None:
-            _, minor, major = np.degrees(quantile_angles(each, np.array([share])))[..., 0]
-            for ax, values, shift in (
-                (spread, minor, -0.25),
-                (spread, major, 0.25),
-                (shape, each.shape.ratio, 0.12),
-            ):
-                ax.plot(
-                    values,
-                    np.full(len(values), place + shift),
-                    "|",
-                    color=layer.colour,
-                    ms=4,
-                    mew=0.7,
-                    gid="units",
-                )
-            tick = Line2D([], [], color=grey, marker="|", ms=4, mew=0.7, linestyle="none")
-            figure.add_legend_entry(spread, "each unit", tick)
-            figure.add_caption("Ticks are the single units.")
-    shape.axvline(1, **style.guide())
-    spread.set_xlim(left=0)
-    sizes = [facets.sizes.label(facets.sizes.count([layer.sample])) for layer in layers]
-    names = [layer.name for layer in layers]
-    forms = [[f"{n}\n{size}".strip() for n, size in zip(names, sizes, strict=True)]]
-    short_names = [layer.short_name for layer in layers]
-    GroupNames(spread.yaxis, [short_names] if is_crowded else [*forms, names, short_names])
-    shape.set_yticks([])
-    intervals = f"{100 * region.attrs['level']:g}% intervals"
-    for col, title in enumerate(("spread", "shape"), 1):
-        figure.axs[0, col].set_ylim(len(layers) - 0.5, -0.5)
-        figure.title(0, col, [f"{title}, with {intervals}", title])
-    for family in {family.sample: family for family in families.values()}.values():
-        forms_of_name = [family.name, family.name, family.short_name]
-        symbol = style.symbol(family.colour, family.marker)
-        figure.add_group_entry(spread, symbol, forms_of_name, family.colour, family.marker)
-    for words, fill in (("minor", style.background()), ("major", grey)):
-        key = Line2D([], [], color=grey, marker="o", ms=4, mfc=fill, lw=1.1)
-        figure.add_legend_entry(spread, words, key)
-    figure.add_caption(describe_contours(share, ["elliptical"]), f"Bars are {intervals}.")
+    units = _analyses_of_units(facets) if selection.nesting else {}
+    _draw_medians(figure, region, tau, units, paired)
+    spread_ax = draw_interval_rows(figure, facets, panel.layers, region, tau, units)
+    _name_hues(figure, spread_ax, hue_layers)
     return figure.finish(
         "the medians of {data}, with the semi-axes and the axis ratios of their contours"
     )
 
 
-def _fits_of_units(facets: Facets) -> Iterator[tuple[int, Analysis]]:
-    """Yield the number of each nested sample, with an analysis in which its units are samples."""
-    layout = facets.selection.layout(facets.dim, nested=True)
-    scatter = facets.fit_keywords["scatter"]
-    for number, (vectors, weights, units) in Analysis(layout.samples()).iter_samples():
-        sample = Sample(
-            vectors, vectors[0], facets.marks.axial, scatter, weights=weights, units=units
+def _refuse_hue_and_sort(of: str, hue: Hashable | None, sort: str | None) -> None:
+    """Refuse the keywords that only the comparison of medians can follow."""
+    if hue is not None or sort is not None:
+        raise ValueError(
+            f"With of={of!r}, the labels of the groupby set the colours and the order, so hue "
+            "and sort must be left out. To colour specimens by mix, try "
+            f".sph.groupby(['mix', 'specimen']).plot.compare(of={of!r})."
         )
-        yield number, sample.by_unit()
 
 
-def _families(facets: Facets, region: xr.Dataset, options: Options) -> dict[int, Layer]:
-    """Return, for each sample that has a hue, the layer of that hue."""
-    options = Options(
-        hue=options.hue,
-        palette=options.palette,
-        color=options.color,
-        label=options.label,
-        ax=options.ax,
-    )
-    points = sample_facets(facets.selection, facets.dim, region["count"], options)
-    (panel,) = arrange(points, options, overlay=True)
-    samples = points.by_point(facets.labelled(np.arange(facets.n_samples), []))
-    return {
-        int(sample): layer
-        for layer in panel.layers
-        for sample in samples[points.is_in(layer.sample)]
-    }
-
-
-def _in_family(layer: Layer, families: dict[int, Layer]) -> Layer:
-    family = families[layer.sample]
-    return layer._replace(colour=family.colour, marker=family.marker, dashes="solid")
-
-
-def _one_quantity(
+def _compare_quantity(
     selection: Selection,
     dim: Dims,
     of: str,
@@ -251,51 +167,146 @@ def _one_quantity(
     level: float,
     options: Options,
 ) -> Axes | Grid:
+    """Draw the spread or the alignment, with the last label along x and the others in colours."""
     layout = selection.layout(dim)
     if not layout.sizes:
         raise ValueError(
             "The data form only one group, so there is nothing to compare. Split them "
             "first, as in .sph.groupby('mix').plot.compare()."
         )
-    *_, (name, labels) = layout.names().labels.items()
-    labels = local_times(labels)
-    others = selection._replace(groupings=selection.groupings[:-1])
-    pooled = layout.reduced if selection.groupings else [*layout.reduced, name]
-    facets = Facets(others, pooled, options, max_points=1, kind=None)
-    if list(facets.labels) != list(layout.sizes)[:-1]:
+    *colour_names, x_name = layout.sizes
+    places = local_times(layout.names().labels[x_name])
+    # The last label is the last grouping or, if there is none, a dimension that was kept.
+    by_colour = selection._replace(groupings=selection.groupings[:-1])
+    pooled = layout.reduced if selection.groupings else [*layout.reduced, x_name]
+    facets = Facets(by_colour, pooled, options, max_points=1, kind=None)
+    if list(facets.labels) != colour_names:
         raise ValueError(
             f"With of={of!r}, select may only pick among the groups that differ in colour, not "
             "those along the x axis. Select the data first, or draw "
-            f"plot.profile({name!r}, of={of!r})."
+            f"plot.profile({x_name!r}, of={of!r})."
         )
-    estimates = as_tested(Steps(selection, dim, drawing_order(labels, False)), of, reference, level)
+    steps = Steps(selection, dim, drawing_order(places, is_quantity=False))
+    estimates = as_tested(steps, of, reference, level)
     figure = StepFigure(
-        facets, options, labels, is_quantity=False, level=level, paired=paired, joins_steps=False
+        facets, options, places, is_quantity=False, level=level, paired=paired, joins_steps=False
     )
-    figure.draw(literal(name), estimates)
-    return figure.finish(f"the {estimates.label} of {{data}}, by {literal(name)}")
+    figure.draw(literal(x_name), estimates)
+    return figure.finish(f"the {estimates.label} of {{data}}, by {literal(x_name)}")
 
 
-def _join(hemisphere: HemispherePanel, facets: Facets, samples: list[int]) -> None:
-    """Join each unit's medians, from one value of the last label to the next."""
-    own = Units(facets.selection, facets.dim, "median", None, check=False).summaries
-    width, shares = len([*facets.labels.values()][-1]), np.linspace(0, 1, 20)[:, None]
-    for sample in (each for each in samples if each + 1 in samples and (each + 1) % width):
-        first, second = own.of(sample), own.of(sample + 1)
-        for at, to in zip(
-            *np.intersect1d(first.unit, second.unit, return_indices=True)[1:], strict=True
-        ):
-            start = first.values[at]
-            path = exp_map(start, shares * log_map(start, second.values[to], facets.marks.axial))
-            hemisphere.curve(path, color=style.foreground(0.4), linewidth=0.5, gid="pairs")
+def _hue_layers(
+    facets: Facets, counts: xr.DataArray, hue: Hashable, options: Options
+) -> dict[int, Layer]:
+    """Return for each sample that has a value of `hue` the layer that stands for that value.
+
+    `counts` has the samples' numbers of directions, labelled as a result is.
+    """
+    hue_options = Options(
+        hue=hue, palette=options.palette, color=options.color, label=options.label, ax=options.ax
+    )
+    # Here each of the samples is a point, and each value of the hue is a sample.
+    hues = sample_facets(facets.selection, facets.dim, counts, hue_options)
+    (panel,) = arrange(hues, hue_options, overlay=True)
+    samples = hues.by_point(facets.labelled(np.arange(facets.n_samples), []))
+    return {
+        int(sample): layer for layer in panel.layers for sample in samples[hues.is_in(layer.sample)]
+    }
 
 
-def _intervals(
-    ax: Axes, facets: Facets, layers: list[Layer], region: xr.Dataset, name: str, **look: Any
+def _coloured_by_hue(panel: Panel, hue_layers: Mapping[int, Layer]) -> Panel:
+    """Return a panel of the samples that have a hue, in its order, colours and symbols."""
+    layers = []
+    for layer in panel.layers:
+        hue = hue_layers.get(layer.sample)
+        if hue is not None:
+            layers.append(layer._replace(colour=hue.colour, marker=hue.marker, dashes="solid"))
+    layers.sort(key=lambda layer: hue_layers[layer.sample].sample)
+    return panel._replace(layers=layers, scale=None)
+
+
+def _plain_if_crowded(panel: Panel, options: Options) -> Panel:
+    """Give all samples one colour if they are too many to tell apart by theirs. Rows have names."""
+    has_users_colours = options.palette is not None or options.color is not None
+    if len(panel.layers) <= MAX_IN_LEGEND or has_users_colours:
+        return panel
+    layers = [
+        layer._replace(colour=style.BLUE, marker="o", dashes="solid") for layer in panel.layers
+    ]
+    return panel._replace(layers=layers, scale=None)
+
+
+def _name_hues(figure: HemisphereFigure, ax: Axes, hue_layers: Mapping[int, Layer]) -> None:
+    """Give each value of the hue a legend entry."""
+    distinct = {layer.sample: layer for layer in hue_layers.values()}
+    for layer in distinct.values():
+        key = style.symbol(layer.colour, layer.marker)
+        forms = [layer.name, layer.name, layer.short_name]
+        figure.add_group_entry(ax, key, forms, layer.colour, layer.marker)
+
+
+def _analyses_of_units(facets: Facets) -> dict[int, Analysis]:
+    """Return by the number of each nested sample an analysis in which its units are the samples."""
+    layout = facets.selection.layout(facets.dim, nested=True)
+    scatter = facets.fit_keywords["scatter"]
+    analyses = {}
+    for number, (vectors, weights, units) in Analysis(layout.samples()).iter_samples():
+        # Each unit finds its own median, so any direction serves as the sample's centre.
+        sample = Sample(
+            vectors, vectors[0], facets.marks.axial, scatter, weights=weights, units=units
+        )
+        analyses[number] = sample.by_unit()
+    return analyses
+
+
+def _draw_medians(
+    figure: HemisphereFigure,
+    region: xr.Dataset,
+    tau: float,
+    units: Mapping[int, Analysis],
+    paired: bool,
 ) -> None:
-    value, low, high = (facets.by_sample(region[name + end]) for end in ("", "_low", "_high"))
-    shift, size = look.pop("shift", 0), 4 if len(layers) <= 12 else 3
-    for place, layer in zip(np.arange(len(layers)) + np.array(shift), layers, strict=True):
-        at = layer.sample
-        ax.plot([low[at], high[at]], [place, place], color=layer.colour, lw=1.1, gid=name)
-        ax.plot(value[at], place, color=layer.colour, marker=layer.marker, ms=size, **look)
+    """Draw each sample's median, contour at `tau` and confidence region, and its units' medians."""
+    facets = figure.facets
+    outlines = facets.contours(tau, "elliptical")
+    for hemisphere, panel in figure.hemispheres():
+        is_crowded = len(panel.layers) > MAX_IN_LEGEND
+        hemisphere.dashes_mark_groups = len(panel.layers) > 1
+        if paired:
+            _join_units(hemisphere, facets, panel.samples)
+        for layer in panel.layers:
+            if layer.sample in units:
+                medians = units[layer.sample].center
+                hemisphere.points(
+                    medians, layer.colour, _SIZED_AS_CLOUD_OF, marker=layer.marker, gid="units"
+                )
+            (outline,) = outlines[layer.sample]
+            lines = hemisphere.curve(
+                outline.curve,
+                color=layer.colour,
+                linestyle=layer.dashes,
+                linewidth=0.4 if is_crowded else 1.0,
+            )
+            figure.add_contour_entry(hemisphere.ax, tau, drawn_part(lines), layer)
+            size = 3 if is_crowded else 4.5
+            hemisphere.center(facets.centers[layer.sample], layer.colour, layer.marker, size=size)
+        draw_regions(figure, hemisphere, panel.layers, confidence_regions(facets, region))
+    figure.add_caption(describe_contours(tau, ["elliptical"]))
+
+
+def _join_units(hemisphere: HemispherePanel, facets: Facets, samples: list[int]) -> None:
+    """Join each unit's medians by arcs, from each value of the last label to the next."""
+    medians = Units(facets.selection, facets.dim, "median", None, check=False).summaries
+    *_, last_label = facets.labels.values()
+    fractions = np.linspace(0, 1, _ARC_VERTICES)[:, None]
+    for sample in samples:
+        # The last label varies fastest, so its next value is in the next sample, if it has one.
+        following = sample + 1
+        if following not in samples or following % len(last_label) == 0:
+            continue
+        first = medians.of(sample)
+        second = medians.of(following)
+        _, in_first, in_second = np.intersect1d(first.unit, second.unit, return_indices=True)
+        for start, end in zip(first.values[in_first], second.values[in_second], strict=True):
+            arc = exp_map(start, fractions * log_map(start, end, facets.marks.axial))
+            hemisphere.curve(arc, color=style.foreground(0.4), linewidth=0.5, gid="pairs")

@@ -16,10 +16,11 @@ from ...engine.selection import Selection
 from .. import style
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
+from ..layers import Layer
 from ..layout.ticks import label_axes
 from ..method import plot_method
 from ..options import COLOURS, POINTS, Options
-from ..panels import Layer, arrange
+from ..panels import arrange
 from ..symbols import draw_points
 
 # A depth lies between 0 and 0.5, and the margin keeps whole the symbols at those ends.

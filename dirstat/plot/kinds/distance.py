@@ -18,10 +18,10 @@ from ..charts.chart import ChartFigure
 from ..colours import colour_scale
 from ..facets import Facets
 from ..figure import Grid
+from ..groups import Groups
 from ..layout.ticks import ROW_HEIGHT, GroupNames
 from ..method import plot_method
 from ..options import COLOUR_BAR, Options
-from ..panels import Groups
 
 # What the names and the colour bar take of the figure's side, in inches.
 _MARGIN = 1.3

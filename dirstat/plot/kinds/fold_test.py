@@ -19,10 +19,10 @@ from ..charts.chart import ChartFigure
 from ..charts.shading import band_edge_style, band_style
 from ..facets import Facets
 from ..figure import Grid
+from ..layers import Layer
 from ..layout.ticks import write_at_top
 from ..method import plot_method
 from ..options import COLOURS, PANELS, Options
-from ..panels import Layer
 
 # The per cent of untilting at each vertex of a curve.
 _PERCENTAGES = 100 * FRACTIONS

@@ -12,9 +12,9 @@ from ...engine.selection import Selection
 from ..charts.chart import ChartFigure
 from ..facets import Facets
 from ..figure import Grid
+from ..layers import Layer
 from ..method import plot_method
 from ..options import COLOURS, FIT, PANELS, Options
-from ..panels import Layer
 
 # The values of tau on a curve. Below the first, single outliers would set the scale.
 _TAUS = np.arange(2, 100) / 100

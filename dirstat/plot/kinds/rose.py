@@ -22,11 +22,12 @@ from ..counts import Omission
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.graticule import grid_label_look
+from ..layers import Layer
 from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from ..layout.sizing import state_of
 from ..method import plot_method
 from ..options import COLOURS, PANELS, Options
-from ..panels import Layer, Panel
+from ..panels import Panel
 
 # These degrees are added to each bearing, so that a reading on an edge belongs to the petal that
 # starts there, whatever its last digit.
