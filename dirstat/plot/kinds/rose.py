@@ -21,7 +21,7 @@ from ..charts.shading import HISTOGRAM, PETAL, fill_histogram, prepare_overlay
 from ..counts import Omission
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.graticule import grid_label_look
+from ..hemisphere.grid_style import grid_label_look
 from ..layers import Layer
 from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from ..layout.sizing import state_of
