@@ -1,4 +1,4 @@
-"""Pictures are ordinary matplotlib: their legends, their axes, their text and their files."""
+"""Plots are ordinary matplotlib: their legends, their text and their files."""
 
 import io
 import pickle
@@ -172,9 +172,9 @@ def test_a_caption_names_the_panels_that_are_ours():
         "Panels a and b show the directions of mix fluid (n = 300) and mix stiff (n = 300). A star "
         "marks the median. The elliptical contour at τ = 0.25 encloses the central 75% of the "
         "directions. The orthographic projection shows the hemisphere about x. Rings are 30° "
-        "apart, and give the angle from the middle. Panel d shows the angles between 600 "
-        "directions and the reference. The grey curve is what uniformly distributed directions "
-        "would give. The reference is (1, 0, 0)."
+        "apart, and give the angle from the middle. ⊙ marks the axis that points out of the page. "
+        "Panel d shows the angles between 600 directions and the reference. The grey curve is what "
+        "uniformly distributed directions would give. The reference is (1, 0, 0)."
     )
     assert not [text for text in drawn_texts(figure) if text.get_text().endswith(".")]
     with pytest.raises(ValueError, match="nothing to describe"):

@@ -188,7 +188,8 @@ def _symbols_of_line(line: Line2D) -> set[Symbol]:
 def _symbols_of_collection(collection: Any) -> set[Symbol]:
     """Return the symbol of a collection of points, lines or areas that all have one colour."""
     if isinstance(collection, LineCollection):
-        is_dashed = any(dashes is not None for _, dashes in collection.get_linestyle())
+        line_styles: Any = collection.get_linestyle()
+        is_dashed = any(dashes is not None for _, dashes in line_styles)
         return _coloured(_line_shape(is_dashed), collection.get_edgecolor())
     if not isinstance(collection, PathCollection):
         return _coloured("area", collection.get_facecolor())

@@ -259,7 +259,7 @@ class PanelLegend(Legend):
         It stays the same object, so that the user's variable and `ax.get_legend()` agree.
         """
         properties = {name: getp(self, name) for name in _KEPT_PROPERTIES}
-        frame = self.get_frame()
+        frame = self.legendPatch
         old_texts = [self.get_title(), *self.get_texts()]
         old_handles = self.legend_handles
         is_draggable = self.get_draggable()
@@ -269,7 +269,8 @@ class PanelLegend(Legend):
         self._build(self.parent, n_columns)
 
         self.set(**properties)
-        self.set_draggable(is_draggable)
+        if is_draggable:
+            self.set_draggable(True)
         self.legendPatch = frame
         self.set_title(old_texts[0].get_text())
         for text, old_text in zip([self.get_title(), *self.get_texts()], old_texts, strict=True):
