@@ -82,7 +82,7 @@ def _check_convertible(ax: Axes) -> None:
         )
 
 
-def _parent_axes(ax: Axes) -> Axes | None:
+def _parent_axes(ax: Any) -> Axes | None:
     """Return the axes of which `ax` is an inset, at any depth, or None if it is no inset."""
     candidates = list(ax.figure.axes)
     while candidates:
