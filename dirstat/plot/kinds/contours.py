@@ -297,7 +297,9 @@ def _draw_panel(
             _draw_great_circle(figure, hemisphere, layer)
         line = None if contours is None else contours.draw(hemisphere, layer, is_dense)
         if contours is not None and fill:
-            contours.shade(hemisphere, layer, may_tint_points=point_colours is None)
+            # A tint would falsify colours that stand for values or for groups.
+            has_one_colour = point_colours is None and len(panel.layers) == 1
+            contours.shade(hemisphere, layer, may_tint_points=has_one_colour)
         # Points that are coloured by a quantity show nothing of their layer's style.
         if point_colours is None or _shows_fit(options):
             _add_layer_entry(figure, hemisphere, layer, clouds.get(layer.sample), line)
