@@ -40,12 +40,12 @@ def test_the_shading_holds_just_the_directions_inside(projection, axial, colatit
     inside = data.sph.inside(0.3).values
     sides = [side for side in (is_near, ~is_near) if inside[side].any()]
     for side, patch in zip(sides, (p for p in ax.patches if p.get_gid() == "fill"), strict=True):
-        at = symbols(ax, filled=side is is_near)
+        positions = symbols(ax, filled=side is is_near)
         rings = [on_page(ax, ring) for ring in patch.get_path().to_polygons()]
-        shaded = sum(Path(ring).contains_points(at).astype(int) for ring in rings) % 2
+        shaded = sum(Path(ring).contains_points(positions).astype(int) for ring in rings) % 2
         # Any that disagree lie under the contour's line, which is about 0.01 radii wide.
         line = np.concatenate(curves(ax) + curves(ax, dashed=True))
-        for point in at[shaded != inside[side]]:
+        for point in positions[shaded != inside[side]]:
             assert np.nanmin(np.hypot(*(line - point).T)) < 0.005
 
 
@@ -63,7 +63,8 @@ def test_only_a_dense_cloud_is_shaded_by_default_and_darker_inward():
 def test_numbered_names_come_in_their_natural_order():
     names = np.array(["S10", "S2", "S1"])[np.arange(len(STUDY)) % 3]
     view = STUDY.assign_coords(name=("sample", names)).sph.groupby("name")
-    grid, order = view.plot(0.5, title="{name}"), ["S1", "S2", "S10"]
+    grid = view.plot(0.5, title="{name}")
+    order = ["S1", "S2", "S10"]
     assert [ax.get_title() for ax in grid.axs.flat] == order
     for ax, name in zip(grid.axs.flat, order, strict=True):
         assert len(symbols(ax)) == (names == name).sum()

@@ -130,7 +130,7 @@ class HemisphereFigure(PanelFigure):
             # Unlike the panel's state, this outlives `ax.clear()`, as the projection does.
             ax.dirstat_chose_projection = True
         projection = users_projection or asked
-        hemisphere = self._new_panel(ax, projection)
+        hemisphere = HemispherePanel(ax, projection, self.options)
         if isinstance(projection, WorldMap):
             return [hemisphere]
         hemisphere.sentences += name_facing_axis(ax, projection)
@@ -156,19 +156,12 @@ class HemisphereFigure(PanelFigure):
             if isinstance(projection, WorldMap) and projection.is_given:
                 # The user may have changed the extent since.
                 projection = self._map_of(hemisphere.ax, panel)
-            hemispheres.append(self._new_panel(hemisphere.ax, projection, hemisphere))
+            hemispheres.append(
+                HemispherePanel(
+                    hemisphere.ax, projection, self.options, hemisphere, hemisphere.is_inset
+                )
+            )
         return hemispheres
-
-    def _new_panel(
-        self, ax: Axes, projection: Projection, earlier: HemispherePanel | None = None
-    ) -> HemispherePanel:
-        """Return a panel to draw on, which may add to that of an earlier call."""
-        is_inset = earlier is not None and earlier.is_inset
-        # A panel clips its points while less is in view than the projection that it starts with.
-        whole = projection.uncropped() if isinstance(projection, WorldMap) else projection
-        hemisphere = HemispherePanel(ax, whole, self.options, earlier, is_inset)
-        hemisphere.projection = projection
-        return hemisphere
 
     def _projection_of_given_axes(self, panel: Panel, asked: Projection) -> Projection | None:
         """Return the projection that the user chose for a panel's axes, if they chose one."""

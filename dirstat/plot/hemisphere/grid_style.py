@@ -33,9 +33,10 @@ def grid_label_look() -> dict[str, Any]:
 def draw_grid_lines(ax: Axes, lines: list[Array]) -> None:
     """Draw the faint lines of a grid, each an array of n × 2 in data coordinates.
 
-    They are dark and translucent, so that they show on a cloud as well as on the paper.
+    They are translucent, to show on a cloud as well as on the paper. EPS makes them opaque, so
+    they are only a little darker than grey points.
     """
-    colour = (*style.foreground(0.75), 0.25)
+    colour = (*style.foreground(0.6), 0.32)
     _add_lines(ax, lines, colors=[colour], zorder=_LINE_ZORDER, gid="graticule")
 
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 from matplotlib.transforms import Bbox
@@ -54,7 +53,7 @@ class _InsetLocator:
     def __init__(self, host: Any) -> None:
         self._host = host
 
-    def __call__(self, inset: Axes, renderer: Any) -> Bbox:
+    def __call__(self, inset: Any, renderer: Any) -> Bbox:
         """Return the inset's box, in fractions of its figure."""
         host = self._host
         scale = pixels_per_point(host)

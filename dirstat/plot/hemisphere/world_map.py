@@ -3,7 +3,7 @@
 `WorldMap` has the interface of `Projection`, but leaves the arithmetic to cartopy.
 """
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import cartopy.crs as ccrs
@@ -99,12 +99,6 @@ class WorldMap(Projection):
     def limits(self) -> Array:
         """The range of positions, as [[x low, x high], [y low, y high]]."""
         return self.extent
-
-    def uncropped(self) -> "WorldMap":
-        """Return the same map with the widest extent that its projection has."""
-        if self.map_crs is None:
-            return self
-        return replace(self, extent=np.array([self.map_crs.x_limits, self.map_crs.y_limits]))
 
     @property
     def ends(self) -> tuple[int, ...]:

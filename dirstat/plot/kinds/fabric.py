@@ -1,10 +1,12 @@
 """The fabric diagrams: a point for each sample, between a cluster, a girdle and uniformity."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
 
 from ...core.geometry import Array
 from ...engine.layout import Dims
@@ -16,7 +18,8 @@ from ..annotation import point_names, write_names
 from ..charts.chart import ChartFigure
 from ..charts.sample_labels import sample_facets
 from ..figure import Grid
-from ..hemisphere.clipping import ClipWhenZoomed
+from ..layout.occupancy import is_in_view
+from ..layout.sizing import state_of
 from ..method import plot_method
 from ..options import COLOURS, PANELS, POINTS, Options
 from ..symbols import draw_points
@@ -78,15 +81,12 @@ def fabric(
             _draw_woodcock_frame(ax, positions)
         else:
             _draw_vollmer_frame(ax)
-        # A point on an edge of the diagram is drawn whole.
-        clipping = ClipWhenZoomed(ax, np.array([ax.get_xlim(), ax.get_ylim()]))
         for layer in panel.layers:
             layer_positions = positions[facets.is_in(layer.sample)]
             cloud = draw_points(
                 ax, layer_positions, layer.colour, options, len(positions), marker=layer.marker
             )
-            cloud.set_clip_on(False)
-            clipping.add(cloud)
+            state_of(ax).finishers.append(partial(_clip_if_cropped, ax, cloud))
             figure.add_layer_entry(ax, layer, cloud)
         if names is not None:
             is_in_panel = facets.is_in(panel.samples)
@@ -95,6 +95,13 @@ def fabric(
         figure.add_caption(f"The directions are weighted by {weights.name or 'an array'}.")
     subject = f"the orientation tensors of {len(positions):,} samples in {_DIAGRAMS[kind]}"
     return figure.finish(subject)
+
+
+def _clip_if_cropped(ax: Axes, cloud: PathCollection) -> None:
+    """Clip points only if the user's limits leave some out, so that one on an edge is whole."""
+    positions = np.ma.filled(cloud.get_offsets(), np.nan)
+    positions = positions[np.isfinite(positions).all(axis=1)]
+    cloud.set_clip_on(not is_in_view(ax, positions).all())
 
 
 def _woodcock_positions(eigenvalues: Array) -> Array:

@@ -80,7 +80,7 @@ def text_boxes(ax: Any, texts: Sequence[Text], renderer: Any) -> list[Array]:
 
 def inset_boxes(ax: Any, renderer: Any) -> list[Array]:
     """Return boxes that cover the insets of some axes. A round inset leaves its corners free."""
-    boxes = []
+    boxes: list[Array] = []
     for inset in ax.child_axes:
         locator = inset.get_axes_locator()
         position = inset.get_position() if locator is None else locator(inset, renderer)

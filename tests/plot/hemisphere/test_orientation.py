@@ -55,7 +55,8 @@ def test_marks_on_the_rim(frame, words, projection):
     ("frame", "angle"), [(f, a) for f in ("xyz", "ned") for a in (0, 45, 90, 135)]
 )
 def test_the_ellipse_lies_along_the_data(rng, frame, angle):
-    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    cos = np.cos(np.radians(angle))
+    sin = np.sin(np.radians(angle))
     points = plain.cloud(rng, 2000, (0.3, 0.08)) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]]
     ax = dirstat.from_vectors(points, frame=frame).sph.plot(0.5)
     along = [cos, sin] if frame == "xyz" else [sin, cos]
@@ -82,7 +83,8 @@ def test_contours_meet_the_limb_without_a_chord(projection, axial, colatitude, r
     center = dirstat.from_angles(colatitude=colatitude, azimuth=33)
     data = dirstat.from_angles(colatitude=[colatitude + radius], azimuth=33, axial=axial)
     ax = data.sph.plot(0.5, kind="circular", center=center, projection=projection)
-    solid, dashed = curves(ax), curves(ax, dashed=True)
+    solid = curves(ax)
+    dashed = curves(ax, dashed=True)
     assert bool(dashed) == (not axial and colatitude + radius > 90)
     for curve in solid + dashed:
         assert np.nanmax(np.hypot(*np.diff(curve, axis=0).T)) < 0.02

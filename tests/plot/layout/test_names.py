@@ -51,3 +51,11 @@ def test_a_name_has_a_leader_or_is_twice_as_near_to_its_point_as_to_any_other(dr
             assert distances_to_box(point, box) == pytest.approx(nearest)
             assert second > 2 * nearest
     assert len(names) >= least_named
+
+
+def test_a_point_that_the_limits_leave_out_is_clipped_and_not_named():
+    ax, _ = fabric_diagram()
+    ax.set_ylim(0, 1)
+    texts = drawn_texts(ax.figure, saved=False)
+    assert not [text for text in texts if text.get_gid() == "annotation"]
+    assert all(cloud.get_clip_on() for cloud in ax.collections)
