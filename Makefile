@@ -25,7 +25,7 @@ test-lowest:
 	$(VENV)-lowest/bin/python -m pip install --quiet uv
 	$(VENV)-lowest/bin/uv pip install --python $(VENV)-lowest --resolution lowest-direct \
 	  $(addprefix --only-binary=,$(COMPILED)) --editable ".[test]"
-	$(VENV)-lowest/bin/python $(PYTEST)
+	$(VENV)-lowest/bin/python $(PYTEST) $(TESTS)
 
 lint: $(VENV)/.has-lint
 	$(BIN)/ruff check .
