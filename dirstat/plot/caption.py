@@ -59,7 +59,7 @@ def describe_figure(figure: Any) -> str:
 def _panels_with_captions(figure: Any) -> list[Axes]:
     """Return the axes on which dirstat has drawn, in reading order, or raise if there are none."""
     if isinstance(figure, dict):
-        axs = list(figure.values())
+        axs: Any = list(figure.values())
     elif isinstance(figure, Axes | list | tuple | np.ndarray):
         axs = figure
     else:

@@ -83,7 +83,7 @@ def scale_of(options: Options, values: Array) -> tuple[Array, ScalarMappable]:
     are_dates = values.dtype.kind == "M"
     if are_dates:
         numbers = date2num(values)
-        if np.ndim(options.levels) > 0:
+        if options.levels is not None and np.ndim(options.levels) > 0:
             edges = date2num(np.asarray(options.levels, dtype=values.dtype))
             options = replace(options, levels=edges)
     elif values.dtype.kind == "m":

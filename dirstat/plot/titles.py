@@ -18,6 +18,10 @@ from .options import Options
 from .panels import Margins, Panel, longest_forms
 from .text import from_template
 
+# Of more panels than this, the first row stands for all in choosing the form of the titles. Every
+# title measures every peer at every draw, which would be slow.
+_MAX_PEERS = 12
+
 
 class Titles:
     """Titles and letters the panels of one call."""
@@ -31,16 +35,18 @@ class Titles:
             )
         self._grid = grid
         self._options = options
-        # The panels of the first row stand for all in choosing the form of the titles.
-        self._first_row: list[Axes] = []
+        # The panels that must all have room for the form that the titles take.
+        self._peers: list[Axes] = []
         # The panels beside which the rows are named.
         self._last_column: list[Axes] = []
 
     def add_for_samples(self, panel: Panel, sizes: SampleSizes) -> None:
         """Title and letter a panel of samples, whose axes are open."""
         ax = self._grid.axs[panel.row, panel.col]
-        if panel.row == 0:
-            self._first_row.append(ax)
+        # In a new figure all rows are alike, but the user's axes may differ in width.
+        may_differ = not self._grid.owns_figure and len(self._grid.places) <= _MAX_PEERS
+        if panel.row == 0 or may_differ:
+            self._peers.append(ax)
         count = sizes.count(panel.samples)
         size = sizes.label(count)
         largest_size = sizes.label(sizes.largest if len(panel.layers) == 1 else count)
@@ -92,7 +98,7 @@ class Titles:
             heading.set_title(heading.forms_without_count or [""])
         elif not ax.get_title() and not state_of(ax).captions:
             heading.forms_without_count = forms_without_count
-            heading.set_title(forms, longest, self._first_row if longest else ())
+            heading.set_title(forms, longest, self._peers if longest else ())
 
     def _has_margins_for(self, margins: Margins) -> bool:
         """Return whether the panels stand in the rows and columns that `margins` names.

@@ -98,7 +98,7 @@ class PanelState(Artist):
         The first row is negative.
     has_fixed_margins : bool
         Whether the panel is being drawn within the margins that a layout gave it, so that its text
-        may take no more lines.
+        may get no taller.
     moved : (Bbox, Bbox) or None
         Where the axes were before and after dirstat moved them, on a page with no layout engine.
     heading, row_name, labels, legend
@@ -283,7 +283,8 @@ class FittedText:
         self._font_size.set(self._font_size.usual)
 
     def fit(self, room: float, may_grow: bool = True) -> None:
-        """Keep the text within a length in points. Only if it `may_grow` can it gain lines."""
+        """Keep the text within a length in points. Only if it `may_grow` can it get taller."""
+        _, previous_height = size_of(self._artist)
         self.restore_font_size()
         if not self.is_ours:
             return
@@ -291,10 +292,12 @@ class FittedText:
         if may_grow or text.count("\n") <= self._artist.get_text().count("\n"):
             self._text.set(text_properties(text)["text"])
 
-        width, _ = size_of(self._artist)
+        width, height = size_of(self._artist)
+        factor = min(room / max(width, 1), 1)
+        if not may_grow:
+            factor = min(factor, previous_height / height)
         usual_size = self._font_size.usual
-        fitting_size = usual_size * min(room / max(width, 1), 1)
-        self._font_size.set(max(fitting_size, min(SMALLEST_FONT, usual_size)))
+        self._font_size.set(max(factor * usual_size, min(SMALLEST_FONT, usual_size)))
 
     def _first_form_within(self, room: float) -> str:
         """Return the first form that needs no wrapping in `room` points, or else the last."""
