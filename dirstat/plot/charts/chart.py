@@ -1,13 +1,11 @@
 """A figure of charts, which are plots on ordinary axes, with one chart for each panel."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from matplotlib.axes import Axes
 
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
-from ..layers import Layer
 from ..layout.ticks import label_axes
 from ..options import Options
 from ..panels import Panel, arrange, places_of
@@ -68,10 +66,6 @@ class ChartFigure(PanelFigure):
             else:
                 label_axes(ax, xlabel, ylabel)
             yield ax, panel
-
-    def name(self, ax: Axes, layer: Layer, artist: Any, unnamed: str = "") -> None:
-        """Label the artist that stands for a layer, as `add_layer_entry` does."""
-        self.add_layer_entry(ax, layer, artist, unnamed)
 
     def finish(self, subject: str = "{data}") -> Axes | Grid:
         """Say in the caption how the numbers were found, and then finish as any figure does."""

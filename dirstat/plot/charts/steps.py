@@ -32,6 +32,8 @@ MIN_IN_STEP = 15
 
 # The width of the main lines, in points.
 _LINE_WIDTH = 1.1
+# matplotlib's lines have the zorder 2, so one sample's bar covers no other sample's symbol.
+_BAR_ZORDER = 1.9
 # At a label, the samples stand side by side within this fraction of the distance between labels.
 _DODGE_WIDTH = 0.5
 # The units stand this fraction of that distance to the left of their interval.
@@ -247,21 +249,33 @@ class StepFigure(ChartFigure):
         With no `strength` the limits are dotted, so that shading can mean a trend's confidence.
         """
         name = f"middle {100 * (1 - self._tau):g}%"
-        artist: Any
         if strength is None:
-            artist, _ = ax.plot(
+            line, _ = ax.plot(
                 x, limits.T, color=layer.colour, linestyle=_LIMIT_DOTS, linewidth=0.6, gid="band"
             )
+            self.add_legend_entry(ax, f"limits of the {name}", line, layer)
             self.add_caption(f"Thin dotted lines enclose the {name} of the directions.")
         else:
-            artist = draw_band(ax, x, limits, layer.colour, strength, "band")
+            band = draw_band(ax, x, limits, layer.colour, strength, "band")
+            self.add_legend_entry(ax, name, band, layer)
             self.add_caption(f"A band holds the {name} of the directions.")
-        self.add_legend_entry(ax, name, artist, layer)
 
     def _draw_intervals(self, ax: Axes, layer: Layer, x: Array, limits: Array) -> None:
         """Draw a bar for each confidence interval. `limits` is (low, high) × step."""
         low, high = limits
-        ax.vlines(x, low, high, color=layer.colour, linewidth=_LINE_WIDTH, gid="interval")
+        bar_style: dict[str, Any] = {"color": layer.colour, "zorder": _BAR_ZORDER}
+        ax.vlines(x, low, high, linewidth=_LINE_WIDTH, gid="interval", **bar_style)
+        if self._labels is None and len(x) <= FEW_STEPS:
+            # On a scale all bars of a step lie on one line, where only their caps tell them apart.
+            ax.plot(
+                np.tile(x, 2),
+                limits.ravel(),
+                marker="_",
+                markersize=4,
+                linestyle="",
+                gid="caps",
+                **bar_style,
+            )
         if np.isfinite(limits).any():
             key = Line2D(
                 [],

@@ -1,5 +1,6 @@
 """The plot of the fold test."""
 
+import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
@@ -28,3 +29,12 @@ def test_the_plot_survives_a_group_with_no_result(rng):
     with pytest.warns(dirstat.DirstatWarning, match="part='b'"):
         grid = data.sph.plot.fold_test(*BEDS, col="part")
     assert [len(ax.texts) for ax in grid.axs.flat] == [1, 0]
+
+
+@pytest.mark.parametrize(("nested", "title"), [(False, "n = 18"), (True, "n = 18 sites")])
+@pytest.mark.filterwarnings("ignore:.*bedding")
+def test_directions_with_no_bedding_are_not_counted(rng, nested, title):
+    data = folded(rng).assign_coords(site=("sample", np.arange(20)))
+    dip = data[BEDS[1]].where(data.site > 1)
+    view = data.sph.nested("site") if nested else data.sph
+    assert view.plot.fold_test(BEDS[0], dip, n_resamples=199).get_title() == title

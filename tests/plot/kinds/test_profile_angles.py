@@ -6,6 +6,7 @@ import xarray as xr
 from numpy.testing import assert_allclose
 
 import dirstat
+from tests.plot.kinds.studies import drawn
 
 pytestmark = pytest.mark.filterwarnings("ignore:Neighbouring")
 SKIN_CORE_SKIN = np.array([0, 0, 0, 0, -45, -90, -140, -180, -180, -180, -180])
@@ -22,10 +23,6 @@ def layers(rng, axial=None, **angles):
         for name, degrees in angles.items()
     }
     return dirstat.from_angles(**noisy, axial=axial).assign_coords(step=np.arange(n_steps))
-
-
-def drawn(ax, gid):
-    return np.array([line.get_ydata() for line in ax.lines if line.get_gid() == gid])
 
 
 def test_fibres_that_turn_through_a_plate_end_half_a_turn_on(rng):

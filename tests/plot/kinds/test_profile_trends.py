@@ -84,6 +84,7 @@ def test_under_nested_the_band_rests_on_the_specimens(rng):
     assert "pointwise 95% confidence band, which takes the specimens as" in dirstat.describe(ax)
 
 
+@pytest.mark.filterwarnings("ignore:The directions form a girdle")
 def test_the_band_of_widely_spread_axes_has_the_error_of_their_principal_axis(rng):
     """The principal axis of n axes has the variance E[x² y²] / (n (λ₁ - λ₂)²) toward y."""
     data = dirstat.from_vectors(rng.normal(size=(20_000, 3)) * [1, 0.6, 0.1], axial=True)
