@@ -85,12 +85,16 @@ def test_under_nested_the_band_rests_on_the_specimens(rng):
 
 
 @pytest.mark.filterwarnings("ignore:The directions form a girdle")
-def test_the_band_of_widely_spread_axes_has_the_error_of_their_principal_axis(rng):
-    """The principal axis of n axes has the variance E[x² y²] / (n (λ₁ - λ₂)²) toward y."""
-    data = dirstat.from_vectors(rng.normal(size=(20_000, 3)) * [1, 0.6, 0.1], axial=True)
+def test_the_band_of_widely_spread_axes_allows_for_those_that_change_ends(rng):
+    """The mean of n angles modulo π has the variance E[θ²] / (n H²), with H = 1 - π f(π/2).
+
+    For normal vectors in a plane whose deviations have the ratio r, the density f(π/2) is r / π.
+    The band estimates H to about 4% here, and the residuals alone would give 40% of its width.
+    """
+    vectors = rng.normal(size=(20_000, 3)) * [1, 0.6, 0.001]
+    data = dirstat.from_vectors(vectors, axial=True)
     data = data.assign_coords(depth=("sample", np.linspace(-1, 1, 20_000)))
     ax = data.sph.plot.profile("depth", of="azimuth", trend=True)
-    x, y, _ = data.values.T
-    error = np.degrees(np.sqrt(np.mean((x * y) ** 2) / 20_000) / np.mean(x**2 - y**2))
-    # The trend's centre is a slightly different estimator. Its residuals alone show half of this.
-    assert np.ptp(limits_at(ax, 0)) / (2 * 1.96) == pytest.approx(error, rel=0.25)
+    degrees = np.degrees(np.arctan(vectors[:, 1] / vectors[:, 0]))
+    error = np.sqrt(np.mean(degrees**2) / 20_000) / (1 - 0.6)
+    assert np.ptp(limits_at(ax, 0)) / (2 * 1.96) == pytest.approx(error, rel=0.12)
