@@ -7,6 +7,7 @@ is alone on its axes. Every fill is paler than its colour, and lies under all ou
 import math
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba
@@ -88,7 +89,7 @@ def fill_histogram(
     if alpha:
         # As an artist of its own, the fill can lie under the outlines of the earlier histograms.
         ax: Any = outline.axes
-        x, y = outline.get_path().vertices.T
+        x, y = np.transpose(outline.get_path().vertices)
         ax.fill(x, y, gid="fill", **band_style(colour, alpha))
 
 

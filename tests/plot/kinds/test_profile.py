@@ -45,7 +45,7 @@ def test_a_sparse_step_is_joined_or_marked(rng):
     depth = np.r_[rng.uniform(0, 1, 58), rng.uniform(1, 2, 58), 10]
     data = dirstat.from_vectors(rng.normal(size=(117, 3)) + np.array([0, 0, 5]))
     plot = data.assign_coords(depth=("sample", depth)).sph.plot
-    assert [artist.get_gid() for each in plot.profile("depth", of="spread").lines] == ["profile"]
+    assert [line.get_gid() for line in plot.profile("depth", of="spread").lines] == ["profile"]
     ax = plot.profile("depth", of="spread", bins=[0, 1, 2, 10])
     (sparse,) = (artist for artist in ax.lines if artist.get_gid() == "sparse")
     assert sparse.get_xdata().tolist() == [6]
