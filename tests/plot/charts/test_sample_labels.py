@@ -17,7 +17,7 @@ def test_woodcocks_diagram_names_the_odd_specimen_at_its_place(rng):
     (label,) = [text for text in ax.texts if text.get_text() == "S5" and text.get_visible()]
     vectors = study.values[study.specimen == "S5"]
     assert_allclose(label.xy, np.diff(np.log(np.linalg.eigvalsh(vectors.T @ vectors))))
-    assert len(ax.collections) == 4
+    assert [cloud.get_gid() for cloud in ax.collections].count("points") == 4
 
 
 def test_vollmers_triangle_has_a_girdle_in_its_corner():
