@@ -78,13 +78,61 @@ def median_line(x: Array, values: Array, weights: Array) -> Line:
     return line.about(weights @ x / weights.sum())
 
 
+class _ScaledFit(NamedTuple):
+    """The last least-squares step of a fit, with each row scaled by its weight's root.
+
+    Attributes
+    ----------
+    mean_x : float
+        The weighted mean of x. The design's columns are 1 and x - mean_x, so they are orthogonal.
+    lengths : array of 2
+        The lengths of those columns.
+    basis : array of observation × 2
+        The columns as unit vectors. The hat matrix H is basis @ basis.T.
+    leverage : array of observation
+        The diagonal h of H.
+    residuals : array of observation × entry
+        The residuals e.
+    """
+
+    mean_x: float
+    lengths: Array
+    basis: Array
+    leverage: Array
+    residuals: Array
+
+    def hc2_weights(self, squares: Array) -> Array:
+        """Return w = a² / (1 - h) from ... × observation of a²."""
+        # An observation through which the line must pass shows no error, and makes the result NaN.
+        return divide(squares, np.where(self.leverage < 1 - 1e-9, 1 - self.leverage, 0))
+
+
+def _scaled_fit(line: Line, x: Array, values: Array, weights: Array, link: Link) -> _ScaledFit:
+    """Return what the covariances of a fitted line follow from."""
+    values, weights = _linearised(line, x, values, weights, link)
+    roots = np.sqrt(weights)
+    mean_x = weights @ x / weights.sum()
+    columns = np.column_stack([roots, roots * (x - mean_x)])
+    lengths = norm(columns.T)
+    basis = columns / lengths
+    residuals = roots[:, None] * (values - line.at(x))
+    return _ScaledFit(mean_x, lengths, basis, (basis**2).sum(axis=1), residuals)
+
+
 def slope_cell(line: Line, x: Array, values: Array, weights: Array, link: Link) -> Cell:
-    """Return a fitted slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom."""
-    coefficients = np.array([[0.0, 1.0]])
-    (cell,) = _combination_cells(
-        line, x, values, weights, link, coefficients, np.eye(values.shape[1])
-    )
-    return cell
+    """Return a fitted slope with its HC2 covariance and Bell and McCaffrey's degrees of freedom.
+
+    The slope is Σ a y over the observations. With their residuals e, the hat matrix H and its
+    diagonal h, let w = a² / (1 - h). The covariance is Σ w e eᵀ, and the degrees of freedom are
+    (tr Q)² / tr Q² for Q = (I - H) diag(w) (I - H). Each row is first scaled by its weight's root.
+    """
+    fit = _scaled_fit(line, x, values, weights, link)
+    _, lengths, basis, leverage, residuals = fit
+    w = fit.hc2_weights((basis[:, 1] / lengths[1]) ** 2)
+    # These forms of the traces need no n × n matrix.
+    trace = w @ (1 - leverage)
+    trace_of_square = w**2 @ (1 - 2 * leverage) + (((basis.T * w) @ basis) ** 2).sum()
+    return Cell(line.slope, (residuals.T * w) @ residuals, trace**2 / trace_of_square)
 
 
 def fitted_cells(
@@ -92,61 +140,29 @@ def fitted_cells(
 ) -> list[Cell]:
     """Return a fitted line's value at each of some `places` along x, as `slope_cell` its slope.
 
-    The error of the line's mean height is multiplied by `gain`, which is entry × entry.
+    The value is Σ a y too, with a = b + t c. Here b gives the line's mean height, c gives its
+    slope, and t is the place's offset from the mean of x. So each w is a quadratic in t, and the
+    observations are summed once for each of its three terms, however many places there are.
+
+    The error of the mean height is multiplied by `gain`, which is entry × entry.
     """
-    coefficients = np.column_stack([np.ones(len(places)), places - line.origin])
-    return _combination_cells(line, x, values, weights, link, coefficients, gain)
-
-
-def _combination_cells(
-    line: Line,
-    x: Array,
-    values: Array,
-    weights: Array,
-    link: Link,
-    coefficients: Array,
-    gain: Array,
-) -> list[Cell]:
-    """Return a cell for each row (p, q) of `coefficients`: that of p × intercept + q × slope.
-
-    Such a combination is Σ a y over the observations. With their residuals e, the hat matrix H and
-    its diagonal h, let w = a² / (1 - h). The covariance is Σ w e eᵀ, and the degrees of freedom are
-    (tr Q)² / tr Q² for Q = (I - H) diag(w) (I - H). Each row is first scaled by its weight's root.
-    The part of a y that comes from the mean height, and not the slope, is multiplied by `gain`.
-    """
-    values, weights = _linearised(line, x, values, weights, link)
-    roots = np.sqrt(weights)
-    residuals = roots[:, None] * (values - line.at(x))
-    mean_x = weights @ x / weights.sum()
-    columns = np.column_stack([roots, roots * (x - mean_x)])
-    lengths = norm(columns.T)
-    # The columns are orthogonal, so H is basis @ basis.T.
-    basis = columns / lengths
-    leverage = (basis**2).sum(axis=1)
-
-    # Each a is basis @ (u, v), so each w is (u², 2 u v, v²) @ terms. The observations are then
-    # summed once for each of the three terms, however many combinations there are.
-    first, second = basis.T
-    # An observation through which the line must pass shows no error, and makes the result NaN.
-    unexplained = np.where(leverage < 1 - 1e-9, 1 - leverage, 0)
-    terms = divide(np.stack([first**2, first * second, second**2]), unexplained)
+    fit = _scaled_fit(line, x, values, weights, link)
+    mean_x, lengths, basis, leverage, residuals = fit
+    b, c = (basis / lengths).T
+    terms = fit.hc2_weights(np.stack([b**2, 2 * b * c, c**2]))
     of_height, mixed, of_slope = ((residuals.T * term) @ residuals for term in terms)
     covariances = np.stack(
         [gain @ of_height @ gain.T, (gain @ mixed + mixed @ gain.T) / 2, of_slope]
     )
-    # These parts of the traces need no n × n matrix.
     traces = terms @ (1 - leverage)
     projected = np.stack([((basis.T * term) @ basis).ravel() for term in terms])
     traces_of_products = (terms * (1 - 2 * leverage)) @ terms.T + projected @ projected.T
 
     cells = []
-    for p, q in coefficients:
-        u = p / lengths[0]
-        v = (q + p * (line.origin - mean_x)) / lengths[1]
-        factors = np.array([u**2, 2 * u * v, v**2])
-        covariance = np.tensordot(factors, covariances, axes=1)
-        freedom = (factors @ traces) ** 2 / (factors @ traces_of_products @ factors)
-        cells.append(Cell(p * line.intercept + q * line.slope, covariance, freedom))
+    for value, offset in zip(line.at(places), places - mean_x, strict=True):
+        powers = np.array([1, offset, offset**2])
+        freedom = (powers @ traces) ** 2 / (powers @ traces_of_products @ powers)
+        cells.append(Cell(value, np.tensordot(powers, covariances, axes=1), freedom))
     return cells
 
 
