@@ -52,8 +52,8 @@ class Options:
         Whether to add the legend and colour bar.
     title : str or list of str, optional
         One title for all panels, or one for each. In a template such as ``"{site}, n = {n}"``, the
-        panel's label and its number of directions are filled in. Text between dollar signs is a
-        formula.
+        panel's label and its number of directions, or of fibres after `cut`, are filled in. Text
+        between dollar signs is a formula.
     letters : bool or str, default False
         With True, the panels are lettered a, b, c by their places in the figure. A letter starts
         the sequence there.

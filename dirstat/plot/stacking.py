@@ -1,8 +1,8 @@
 """Which artists lie over which, as matplotlib's `zorder`.
 
 EPS has no transparency, so whatever has an area lies under the lines that it would hide. From the
-bottom up come shading, dense clouds, the grid (1), other points, the rim (1.5), the lines that a
-user adds (2), contours and centres.
+bottom up come shading, dense clouds, the grid, other points, the rim, the lines that a user adds
+(at 2), contours and centres.
 """
 
 # The filled contours of a density.
@@ -19,9 +19,13 @@ TINT = 0.8
 SHADING_RANGE = 0.05
 # With a rasterised cloud, everything up to here goes into one image.
 RASTERISED = 0.9
+GRID = 1
+GRID_LABELS = 1.1
 # Thin lines that must not cross out the points, such as the circle about each of them.
 LINES_UNDER_POINTS = 1.3
 POINTS = 1.4
+# In EPS the points are opaque, and would bury the rim.
+RIM = 1.5
 CONTOURS = 3
 # A girdle's great circle, which the halos of its band must not cover.
 GIRDLE = 3.1

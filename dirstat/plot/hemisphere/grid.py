@@ -10,12 +10,12 @@ import numpy as np
 from matplotlib.path import Path
 
 from ...core.geometry import Array
-from .. import style
+from .. import stacking, style
 from ..caption import StandingSentence
 from ..layout.labels import NEEDS_LITTLE_ROOM, Labels
 from .axis_marks import mark_axes, page_directions
 from .graticule import draw_graticule
-from .grid_style import LABEL_TOLERANCE, RIM_ZORDER, draw_grid_lines, draw_ticks, grid_label_look
+from .grid_style import LABEL_TOLERANCE, draw_grid_lines, draw_ticks, grid_label_look
 from .projection import GLOBE_FRAMES, Projection, unit_vectors
 from .world_map import WorldMap
 
@@ -50,7 +50,7 @@ def draw_grid(ax: Any, projection: Projection, net: str | None, is_inset: bool) 
 
 def _draw_rim(ax: Any, projection: Projection) -> None:
     """Give axes the projection's outline and limits."""
-    ax.spines["geo"].set(linewidth=0.7, zorder=RIM_ZORDER)
+    ax.spines["geo"].set(linewidth=0.7, zorder=stacking.RIM)
     for axis in (ax.xaxis, ax.yaxis):
         # cartopy hides the axes, and with them any label that the user gives.
         axis.set(visible=True, ticks=[])

@@ -6,15 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from ...core.geometry import Array
-from .. import style
+from .. import stacking, style
 from ..layout.labels import GRID_LABEL_ID
 from ..layout.sizing import SMALLEST_FONT
 
-# The grid lies over shading and dense clouds, and under other points, as `stacking.py` explains.
-_LINE_ZORDER = 1
-_LABEL_ZORDER = 1.1
-# The rim lies over all points, which in EPS are opaque and would bury it.
-RIM_ZORDER = 1.5
 # A grid's label may touch this proportion of the points, which is none in a sample of under 2,000.
 LABEL_TOLERANCE = 5e-4
 
@@ -25,7 +20,7 @@ def grid_label_look() -> dict[str, Any]:
     return {
         "fontsize": max(0.9 * tick_size, min(SMALLEST_FONT, tick_size)),
         "color": style.foreground(0.65),
-        "zorder": _LABEL_ZORDER,
+        "zorder": stacking.GRID_LABELS,
         "gid": GRID_LABEL_ID,
     }
 
@@ -37,12 +32,12 @@ def draw_grid_lines(ax: Axes, lines: list[Array]) -> None:
     they are only a little darker than grey points.
     """
     colour = (*style.foreground(0.6), 0.32)
-    _add_lines(ax, lines, colors=[colour], zorder=_LINE_ZORDER, gid="graticule")
+    _add_lines(ax, lines, colors=[colour], zorder=stacking.GRID, gid="graticule")
 
 
 def draw_ticks(ax: Axes, lines: list[Array]) -> None:
     """Draw the ticks of a rim, each an array of 2 × 2 in data coordinates."""
-    _add_lines(ax, lines, colors=[style.foreground()], zorder=RIM_ZORDER, gid="ticks")
+    _add_lines(ax, lines, colors=[style.foreground()], zorder=stacking.RIM, gid="ticks")
 
 
 def _add_lines(ax: Axes, lines: list[Array], **line_style: Any) -> None:

@@ -27,7 +27,7 @@ _Z_AXIS = np.array([0.0, 0.0, 1.0])
 _ZOOM_SERIES = np.outer([1e-4, 1e-3, 0.01, 0.1, 1, 10], [1, 1.5, 2, 3, 4, 5, 6, 8]).ravel()
 _ZOOMS = np.append(_ZOOM_SERIES[_ZOOM_SERIES <= 60], 90)
 # Data that fit this zoom, in degrees, are a speck on the whole hemisphere, and get an inset.
-_MAX_INSET_REACH = 10
+_MAX_INSET_REACH = 15
 # A direction with less height than this over the page, about 20°, looks to be on the rim. That is
 # also the proportion of uniform directions that are there.
 _RIM_HEIGHT = 0.35

@@ -137,7 +137,7 @@ def plot(
     points at you. In "ned" the rings give the inclination, and ``view="median"`` sees the sphere
     from inside, so upward directions have east on the left. "upper" and "lower" have east or x on
     the right. Globes and the sky are centred on the data. If the usual view would miss the data, a
-    zoom faces their median. Without `zoom`, data that lie within about 10° get a magnified inset
+    zoom faces their median. Without `zoom`, data that lie within about 15° get a magnified inset
     beside the disc, which ``zoom=90`` turns off. Similar medians within 5° of the rim are kept on
     one side, if necessary as open symbols. The legend counts the directions that are not drawn.
 

@@ -25,6 +25,8 @@ from .sizing import SMALLEST_FONT, find_state, state_of
 _MAX_HEIGHT_FRACTION = 0.3
 # However low the figure is, labels are not shortened to save fewer rows than this.
 _ROWS_ALWAYS_ALLOWED = 2
+# Type that is too large is made smaller by this factor at a time.
+_SHRINK_STEP = 0.9
 # The gap between the panels and the legend, and at the edge of the page, in points.
 _GAP = 4
 # A legend without a frame, and tighter than matplotlib's. The lengths are in font sizes.
@@ -207,8 +209,15 @@ class PanelLegend(Legend):
             n_columns = _count_columns(widths, self.columnspacing * font_size, room)
             if ceil(len(widths) / n_columns) <= max_rows and widths.max(initial=0) <= room:
                 break
-        shrinkage = min((room - symbol_width) / label_widths.max(initial=1), 1)
-        self._set_font_size(max(shrinkage * font_size, min(SMALLEST_FONT, font_size)))
+
+        # If even the shortest labels are too wide or take too many rows, their type shrinks.
+        min_scale = min(SMALLEST_FONT / font_size, 1)
+        scale = np.clip((room - symbol_width) / label_widths.max(initial=1), min_scale, 1)
+        while scale * ceil(len(widths) / n_columns) > max_rows and scale > min_scale:
+            scale = max(scale * _SHRINK_STEP, min_scale)
+            widths = scale * label_widths + symbol_width
+            n_columns = _count_columns(widths, self.columnspacing * font_size, room)
+        self._set_font_size(max(float(scale) * font_size, min(SMALLEST_FONT, font_size)))
         if n_columns != self._n_columns and not self._has_fixed_columns:
             self._rebuild(n_columns)
 
