@@ -266,6 +266,13 @@ def test_an_exploration_from_its_first_cell_to_its_saved_files(browser, page, ne
         check_snapshot(offline)
 
 
+def move_slider(page, tau):
+    page.get_by_role("slider", name="proportion trimmed").wait_for()
+    track = page.locator(".noUi-base").first
+    box = track.bounding_box()
+    track.click(position={"x": tau * box["width"], "y": box["height"] / 2})
+
+
 def check_menu_returns_to_none(page, name, other, none):
     menu = page.get_by_role("combobox", name=name)
     code = page.locator(".widget-html code", has_text="plot.trim")
@@ -285,28 +292,27 @@ def test_the_saved_notebook_is_current_after_a_reload(page, new_notebook, folder
     check_menu_returns_to_none(page, "zoom", "30°", "whole")
     check_menu_returns_to_none(page, "group by", "specimen", "nothing")
     save_notebook(page)
-    slider = page.get_by_role("slider", name="proportion trimmed")
     snapshot = page.locator(".dirstat-snapshot")
     # This change is in the kernel, but not in the file from which the page is loaded again.
-    slider.press("ArrowRight")
-    expect(snapshot).to_contain_text("τ = 0.26 lies")
+    move_slider(page, 0.5)
+    expect(snapshot).to_contain_text("τ = 0.5 lies")
 
     page.on("dialog", lambda dialog: dialog.accept())
     page.reload()
-    expect(snapshot).to_contain_text("τ = 0.26 lies")
-    slider.press("ArrowRight")
-    expect(snapshot).to_contain_text("τ = 0.27 lies")
+    expect(snapshot).to_contain_text("τ = 0.5 lies")
+    move_slider(page, 0.8)
+    expect(snapshot).to_contain_text("τ = 0.8 lies")
     expect(snapshot).to_be_hidden()
     expect(page.get_by_text("This page was reloaded")).to_have_count(0)
     page.screenshot(path=folder / "reloaded.png")
     save_notebook(page)
 
     html, _ = HTMLExporter().from_filename(str(folder / "reload.ipynb"))
-    assert re.findall(r"τ = (\S+) lies", html) == ["0.27"]
+    assert re.findall(r"τ = (\S+) lies", html) == ["0.8"]
     latex, resources = LatexExporter().from_filename(str(folder / "reload.ipynb"))
     ((name, png),) = resources["outputs"].items()
     assert re.search(rf"adjustimage.*{name}", latex)
-    expected = dirstat.datasets.fibre_specimens().sph.explore(0.27).image.value
+    expected = dirstat.datasets.fibre_specimens().sph.explore(0.8).image.value
     np.testing.assert_array_equal(plt.imread(io.BytesIO(png)), plt.imread(io.BytesIO(expected)))
 
 
