@@ -23,6 +23,10 @@ from ..messages import DirstatWarning, P, R
 from ..stats.method import Method, view_method
 from .options import COMMON, Options
 
+# An empty group shows as such in a plot, so this warning is left out unless it has other causes
+# too. The colon in a label such as 12:30 has no space after it.
+_ONLY_EMPTY_GROUPS = r"No directions in (?:[^:]|:\S)*: the results are NaN\.$"
+
 _DIM_ENTRY = """\
 dim : str or list of str, optional
     The dimensions whose directions are pooled. By default all are. Each position along the other
@@ -63,10 +67,7 @@ class plot_method:
             for role in roles:
                 selection, keywords[role] = _named_label(selection, role, keywords.get(role))
             with _closing_figures_on_error(), warnings.catch_warnings():
-                # An empty group shows as such.
-                warnings.filterwarnings(
-                    "ignore", r"No directions in [^:]*: the results are NaN\.$", DirstatWarning
-                )
+                warnings.filterwarnings("ignore", _ONLY_EMPTY_GROUPS, DirstatWarning)
                 return draw(selection, *args, **keywords)
 
         method.__signature__ = _signature(draw, self.option_names)  # type: ignore[attr-defined]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..geometry import Array, exp_map
+from ..geometry import Array, exp_map, norm
 from .contrast import Cell, student_interval
 from .links import Link, unlinked
 from .profiles import nearest_turn
@@ -23,6 +23,10 @@ _PLANE_STEP = np.radians(10)
 # A fit is taken to undo at least this fraction of such a move, so that the band of directions with
 # no centre at all is very wide but not infinite.
 _MIN_RESTORED = 0.05
+# With a bias of this many standard errors, a 95% interval still covers 92%.
+_MAX_BIAS_IN_ERRORS = 0.5
+# The sphere's curvature alone takes a few per cent off the slope of an ordinary cluster.
+_MAX_RELATIVE_BIAS = 0.05
 
 
 def scalar_band(trend: Trend, x: Array, link: Link, level: float) -> Array:
@@ -60,6 +64,19 @@ def angle_band(trend: Trend, x: Array, angle_of: Callable[[Array], Array], level
         ]
     # Beside the pole a bearing may be anything, and a band of one whole turn says so.
     return np.vstack([angles, np.clip(limits, angles - 180, angles + 180)])
+
+
+def is_flattened(trend: Trend) -> bool:
+    """Return whether strays or widely spread axes have made a trend of the median too flat.
+
+    Where the true centre turns, the directions in the plane follow it only by the factor H of
+    `_gain_of_plane`, so the fitted slope is about H times the true one.
+    """
+    slope = trend.slope.estimate
+    bias = np.abs(slope - _gain_of_plane(trend) @ slope)
+    standard_errors = np.sqrt(np.diag(trend.slope.covariance).clip(0))
+    allowed = np.maximum(_MAX_BIAS_IN_ERRORS * standard_errors, _MAX_RELATIVE_BIAS * norm(slope))
+    return bool((bias > allowed).any())
 
 
 def _gain_of_plane(trend: Trend) -> Array:

@@ -1,1 +1,1 @@
-"""A file for each picture."""
+"""A file for each method of `.sph.plot`. `contours.py` has what calling that itself draws."""

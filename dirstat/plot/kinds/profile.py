@@ -120,8 +120,8 @@ def profile(
     of a median that is within a few standard errors of the vertical.
 
     Strays and widely spread axes flatten the fitted turn of the median, and the band does not allow
-    for that bias. A tenth of strays takes up to a tenth off the slope, and axes that fill the
-    hemisphere can take two thirds. Then compare the line with the steps, or draw "alignment".
+    for that bias. You then get the warning of `regress`. Compare the line with the steps, or draw
+    "alignment".
 
     Examples
     --------

@@ -199,7 +199,9 @@ class PanelLegend(Legend):
         room = self._available_width() - 2 * self.borderpad * font_size
         symbol_width = (self.handlelength + self.handletextpad) * font_size
         row_height = (1 + self.labelspacing) * font_size
-        max_rows = max(_MAX_HEIGHT_FRACTION * page_size(self)[1] / row_height, _ROWS_ALWAYS_ALLOWED)
+        # The lowest panels make the room, and may have only a subfigure to take it from.
+        _, page_height = page_size(self._lowest_panels()[0])
+        max_rows = max(_MAX_HEIGHT_FRACTION * page_height / row_height, _ROWS_ALWAYS_ALLOWED)
 
         self._set_font_size(font_size)
         for brevity in range(max(len(entry.labels) for entry in self.entries)):
@@ -213,7 +215,7 @@ class PanelLegend(Legend):
         # If even the shortest labels are too wide or take too many rows, their type shrinks.
         min_scale = min(SMALLEST_FONT / font_size, 1)
         scale = np.clip((room - symbol_width) / label_widths.max(initial=1), min_scale, 1)
-        while scale * ceil(len(widths) / n_columns) > max_rows and scale > min_scale:
+        while ceil(len(widths) / n_columns) > max_rows and scale > min_scale:
             scale = max(scale * _SHRINK_STEP, min_scale)
             widths = scale * label_widths + symbol_width
             n_columns = _count_columns(widths, self.columnspacing * font_size, room)

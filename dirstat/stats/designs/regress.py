@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from ...core.designs.bands import is_flattened
 from ...core.designs.contrast import contrast, student_interval
 from ...core.designs.trend import Observations, Trend, TrendModel, TrendTooLong, fit_trend
 from ...core.record import record
@@ -32,6 +33,12 @@ from .units import QUANTITIES, Of, Units
 
 # Evenly spaced units stay under this fraction of the variation in x. A lone far one nears 1.
 _HIGH_LEVERAGE = 0.6
+_FLATTENED = SampleWarning(
+    "Strays or widely spread directions in {} flatten the trend of the median, so its slope is too "
+    "small and its interval may miss the true one. Use of='alignment' with a reference, or compare "
+    "the medians of bins.",
+    "misleading",
+)
 _SLOPE_NAMES = {
     "median": "turn of the median",
     "spread": "slope of the log of the mean angle",
@@ -100,7 +107,11 @@ def regress(
 
     Single directions and small units are fitted by quasi-likelihood, and their spread is their
     angle to the trend of the direction. Within a unit, the direction's trend has the least sum
-    of distances in the tangent plane, so that outliers do not flatten it.
+    of distances in the tangent plane, so that a few outliers hardly flatten it.
+
+    Strays and widely spread axes do flatten the turn of the median. A tenth of strays takes up to
+    a tenth off the slope, and axes that fill the hemisphere can take two thirds. A warning says
+    when the estimated bias exceeds both 5% of the slope and half of its standard error.
 
     References
     ----------
@@ -299,7 +310,8 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
         "do, the p-value is too small. Fit the trend without it too, or measure more near it.",
         "assumed",
     )
-    flagged: dict[SampleWarning, list[int]] = {no_trend: [], alike_residuals: [], high_leverage: []}
+    causes = (no_trend, alike_residuals, high_leverage, _FLATTENED)
+    flagged: dict[SampleWarning, list[int]] = {cause: [] for cause in causes}
     for sample, trend in enumerate(trends):
         if trend is None:
             flagged[no_trend].append(sample)
@@ -308,6 +320,8 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
             flagged[alike_residuals].append(sample)
         if trend.leverage > _HIGH_LEVERAGE:
             flagged[high_leverage].append(sample)
+        if units.of == "median" and is_flattened(trend):
+            flagged[_FLATTENED].append(sample)
     units.layout.names().warn(flagged)
 
 

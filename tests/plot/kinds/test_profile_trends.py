@@ -1,5 +1,7 @@
 """A profile's trends and their confidence bands."""
 
+import warnings
+
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -94,7 +96,10 @@ def test_the_band_of_widely_spread_axes_allows_for_those_that_change_ends(rng):
     vectors = rng.normal(size=(20_000, 3)) * [1, 0.6, 0.001]
     data = dirstat.from_vectors(vectors, axial=True)
     data = data.assign_coords(depth=("sample", np.linspace(-1, 1, 20_000)))
-    ax = data.sph.plot.profile("depth", of="azimuth", trend=True)
+    with warnings.catch_warnings():
+        # The true slope is 0, so whether the estimate is large enough to be warned of is chance.
+        warnings.filterwarnings("ignore", "Strays or widely spread")
+        ax = data.sph.plot.profile("depth", of="azimuth", trend=True)
     degrees = np.degrees(np.arctan(vectors[:, 1] / vectors[:, 0]))
     error = np.sqrt(np.mean(degrees**2) / 20_000) / (1 - 0.6)
     assert np.ptp(limits_at(ax, 0)) / (2 * 1.96) == pytest.approx(error, rel=0.12)
