@@ -128,16 +128,19 @@ class LinkedMap:
         self.select = {
             name: label for name, label in select.items() if name not in self._plane_dims
         }
-        for name, index in self._picked_indices.items():
-            self.select.setdefault(name, self._label_at(name, index))
+        # The chosen group's place along each label of which only one group is shown.
+        layers = {name: facets.position(sample)[name] for name in select}
+        for other_dim in self._other_dims:
+            if other_dim in select or other_dim in self._picked_indices:
+                slices = _slices_of(facets.selection, other_dim, layers.get(other_dim))
+                self.select[other_dim] = self._picked_or_middle_label(other_dim, slices)
 
         dim = self._choose_slider_dim(select)
         if dim is not None:
             if dim in self._plane_dims:
                 # The map is now upright in the volume, and lies along the normal.
                 self.select.pop(self._normal_dim, None)
-            layer = facets.position(sample)[dim] if dim in select else None
-            self._limit_slider(dim, _slices_of(facets.selection, dim, layer))
+            self._limit_slider(dim, _slices_of(facets.selection, dim, layers.get(dim)))
             self.select[dim] = self._label_at(dim, self.slice.value)
             self.slice.description = f"{dim} = {spell_label(self.select[dim], 6)}"
         self._slider_dim = dim
@@ -165,6 +168,13 @@ class LinkedMap:
                 self.slice.value = int(index)
             else:
                 self._picked_indices[dim] = int(index)
+
+    def _picked_or_middle_label(self, dim: Hashable, slices: Array) -> Any:
+        """Return the label of the last pick's slice if it is among some, or else the middle's."""
+        index = self._picked_indices.get(dim)
+        if index is None or index not in slices:
+            index = int(slices[len(slices) // 2])
+        return self._label_at(dim, index)
 
     def _label_at(self, dim: Hashable, index: int) -> Any:
         """Return the label of a slice, in a form that `select` takes."""

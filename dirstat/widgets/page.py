@@ -13,13 +13,13 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-import matplotlib.path
 import numpy as np
 import shapely
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.collections import PathCollection
 from matplotlib.colors import to_hex, to_rgba
 from matplotlib.lines import Line2D
+from matplotlib.transforms import Affine2D
 
 from ..core.geometry import Array
 from ..core.ranking.ranks import min_kept_depth
@@ -148,7 +148,7 @@ def _svg_path(pieces: Iterable[Array]) -> str:
 def _symbol_style(symbols: PathCollection, pixels_per_point: float) -> dict[str, Any]:
     """Return the shape, colours and line width that all symbols of a collection have."""
     marker = symbols.get_paths()[0]
-    magnified = matplotlib.path.Path(_SYMBOL_MAGNIFICATION * marker.vertices, marker.codes)
+    magnified = marker.transformed(Affine2D().scale(_SYMBOL_MAGNIFICATION))
     size = np.sqrt(symbols.get_sizes()[0]) * pixels_per_point
     # Pixels count down the page.
     scale = size / _SYMBOL_MAGNIFICATION * np.array([1, -1])
@@ -189,7 +189,7 @@ class _DashRecorder(RendererBase):
     def draw_path(self, gc: GraphicsContextBase, *_args: Any, **_keywords: Any) -> None:
         """Note the dashes."""
         _, dashes = gc.get_dashes()
-        self.dashes = [] if dashes is None else list(dashes)
+        self.dashes = [] if dashes is None else np.asarray(dashes).tolist()
 
 
 def _dashes_of(line: Line2D) -> list[float]:

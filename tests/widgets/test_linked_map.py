@@ -86,3 +86,8 @@ def test_the_map_follows_a_pick_to_its_scan_and_slice(rng, scans):
     # Without the pick, the map is the one that its code draws.
     mouse(explorer, "click", [0.99, 0.99])
     assert_allclose(eval(explorer.map_code).collections[0].get_array(), shown.get_array())
+    explorer.arrangement.value = "one at a time"
+    explorer.group.index = 1
+    shown = explorer.map_figure.axes[0].collections[0]
+    expected = field.isel(scan=1, drop=True).sph.plot.map("trimmed", select={"z": 40})
+    assert_allclose(shown.get_array(), expected.collections[0].get_array())
