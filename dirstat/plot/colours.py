@@ -227,7 +227,7 @@ def part_colours(
     return dict(zip(names, colours.values(), strict=True))
 
 
-def group_words(
+def group_names(
     label: Any, fields: Mapping[Hashable, Any], spellings: list[str], short: bool = False
 ) -> list[str]:
     """Name a group, as ["mix A", "site 3"] or, if `short`, as ["A", "3"].

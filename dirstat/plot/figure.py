@@ -160,7 +160,7 @@ class PanelFigure:
         if panel.group:
             self.drawn_parts.add("label")
         if panel.scale is not None:
-            self.colour_bar(*panel.scale)
+            self.set_colour_bar(*panel.scale)
         self._sizes = facets.sizes
         for layer in panel.layers:
             name = ", ".join(filter(None, [panel.group, layer.name]))
@@ -205,13 +205,10 @@ class PanelFigure:
         state_of(ax).short_labels[label] = short_label
         self.add_legend_entry(ax, label, artist, layer)
 
-    def add_layer_entry(
-        self, ax: Axes, layer: Layer, artist: Any, unnamed: str = "", count: int | None = None
-    ) -> None:
+    def add_layer_entry(self, ax: Axes, layer: Layer, artist: Any, unnamed: str = "") -> None:
         """Label the artist that stands for a layer, with its size if there is only one panel.
 
-        `unnamed` is the label for a layer that has no name. `count` is the size of a layer that did
-        not pass through `open_panel`.
+        `unnamed` is the label for a layer that has no name.
         """
         self.drawn_parts.add("group colours")
         if not layer.name:
@@ -220,10 +217,9 @@ class PanelFigure:
             return
         if layer.is_on_scale or not self._can_have_entry(ax, artist):
             return
-        if count is None and self._sizes is not None:
-            count = self._sizes.count([layer.sample])
+        count = 0 if self._sizes is None else self._sizes.count([layer.sample])
         label = layer.name
-        if len(self._grid.places) == 1 and count is not None and count > 1:
+        if len(self._grid.places) == 1 and count > 1:
             label = with_size(layer.name, size_label(count, self._noun))
         forms = [label, layer.name, layer.short_name]
         self.add_group_entry(ax, artist, forms, layer.colour, layer.marker)
@@ -244,7 +240,7 @@ class PanelFigure:
         """What the sizes count, such as "direction" or "specimen"."""
         return "direction" if self._sizes is None else self._sizes.noun
 
-    def colour_bar(self, colours: ScalarMappable, label: str) -> None:
+    def set_colour_bar(self, colours: ScalarMappable, label: str) -> None:
         """Ask for a colour bar, which all the panels share."""
         self._colour_bar = colours, label
         self.drawn_parts.add("colour bar")

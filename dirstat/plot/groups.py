@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.geometry import Array
 from ..messages import listing, suggest
-from .colours import group_words, plain_labels
+from .colours import group_names, plain_labels
 from .facets import Facets
 from .options import Options
 from .text import natural_order, spell_labels
@@ -80,11 +80,11 @@ class Groups:
         self.keys = [key[0] if len(key) == 1 else key for key in product(*ordered)]
         selected = selected_indices(facets, options.select)
         self.shown = [
-            self.place(dict(zip(names, indices, strict=True)))
+            self.number(dict(zip(names, indices, strict=True)))
             for indices in product(*(selected[name] for name in names))
         ]
 
-    def place(self, position: Position) -> int:
+    def number(self, position: Position) -> int:
         """Return the number of the group that holds the sample at a position."""
         if not self.names:
             return 0
@@ -94,13 +94,13 @@ class Groups:
 
     def shown_index(self, position: Position) -> int:
         """Return how many of the shown groups come before that of the sample at a position."""
-        return self.shown.index(self.place(position))
+        return self.shown.index(self.number(position))
 
     def labels_at(self, position: Position) -> dict[Hashable, Any]:
         """Return the labels of the sample at a position, by name."""
         return {name: labels[position[name]] for name, labels in self._labels.items()}
 
-    def words(self, position: Position, short: bool = False) -> list[str]:
+    def name_parts(self, position: Position, short: bool = False) -> list[str]:
         """Name the group of the sample at a position, as ["mix A", "site 3"] or ["A", "3"]."""
         spellings = [self._spellings[name][position[name]] for name in self.names]
-        return group_words(self._label_option, self.labels_at(position), spellings, short)
+        return group_names(self._label_option, self.labels_at(position), spellings, short)

@@ -15,7 +15,7 @@ from .facets import Facets
 from .groups import Groups, Position
 from .layout.sizing import find_state
 from .options import Options
-from .text import axis_words, from_template, has_field
+from .text import axis_label, from_template, has_field
 
 # More different numbers than this are a quantity, and get a colour bar.
 MAX_IN_LEGEND = 12
@@ -131,13 +131,13 @@ class LayerStyles:
             # Only numbers, durations and dates lie on a scale.
             if labels.dtype.kind in "fiumM":
                 values, scale = scale_of(options, labels)
-                self.scale = scale, axis_words(xr.DataArray(labels, name=name))
+                self.scale = scale, axis_label(xr.DataArray(labels, name=name))
                 self._colours = {group: scale.to_rgba(values[group]) for group in self._hues.shown}
 
     def layer(self, sample: int, position: Position, index_in_panel: int) -> Layer:
         """Return the layer of the sample that has this number and position along the labels."""
         has_hue = bool(self._hues.names)
-        group = self._groups.place(position)
+        group = self._groups.number(position)
         if self._colours_in_panel:
             rank = self._n_taken + index_in_panel
             colour = self._colours_in_panel[rank]
@@ -152,8 +152,8 @@ class LayerStyles:
             colour=colour,
             marker=marker,
             dashes=style.DASHES[0 if self.scale else rank % len(style.DASHES)],
-            name=", ".join(self._name_of_data + self._hues.words(position)),
-            short_name=", ".join(self._name_of_data + self._hues.words(position, short=True)),
+            name=", ".join(self._name_of_data + self._hues.name_parts(position)),
+            short_name=", ".join(self._name_of_data + self._hues.name_parts(position, short=True)),
             is_one_of_several=has_hue or len(self._groups.shown) > 1,
             is_plain=self._is_plain,
             is_on_scale=self.scale is not None,

@@ -14,19 +14,8 @@ from matplotlib.cm import ScalarMappable
 from .colours import plain_labels
 from .facets import Facets
 from .groups import Groups, Position, selected_indices
-from .layers import MAX_IN_LEGEND, Layer, LayerStyles
+from .layers import Layer, LayerStyles
 from .options import Options
-
-__all__ = [
-    "MAX_IN_LEGEND",
-    "Groups",
-    "Layer",
-    "Margins",
-    "Panel",
-    "arrange",
-    "longest_forms",
-    "places_of",
-]
 
 # More panels than this could not be read on a page, and would take minutes to draw.
 _MAX_PANELS = 100
@@ -149,7 +138,7 @@ def _sorted_by_key(items: Mapping[Any, Any]) -> list[Any]:
 def _name_forms(position: Position, *roles: Groups) -> list[str]:
     """Return the long and the short name of a sample's groups, as ["mix A, site 3", "A, 3"]."""
     return [
-        ", ".join(part for groups in roles for part in groups.words(position, short))
+        ", ".join(part for groups in roles for part in groups.name_parts(position, short))
         for short in (False, True)
     ]
 

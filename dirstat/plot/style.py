@@ -166,7 +166,7 @@ def is_stroke(marker: Any) -> bool:
     return not MarkerStyle(marker).is_filled()
 
 
-def center_look(
+def center_style(
     colour: Any, marker: str = "*", far: bool = False, size: float = 9
 ) -> dict[str, Any]:
     """Return the `Line2D` keywords of a centre's symbol, which is open on the `far` side.

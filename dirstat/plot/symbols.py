@@ -99,7 +99,7 @@ def draw_points(
     state = state_of(ax)
     state.markers[cloud] = keywords["marker"]
     if "s" not in overrides:
-        state.scale(cloud, "sizes", power=2, least=_MIN_AREA)
+        state.scale(cloud, "sizes", power=2, minimum=_MIN_AREA)
     if cloud.get_rasterized() and cloud.get_zorder() == stacking.DENSE_POINTS:
         # EPS drops an image's transparency. The cloud would become an opaque rectangle with a blot
         # in it, unless the background and the shading are blended into the same image.
@@ -212,7 +212,7 @@ def draw_line(ax: Axes, vertices: Array, overrides: dict[str, Any], **keywords: 
     defaults = {"zorder": stacking.CONTOURS, "gid": "contour"}
     line = _add_line(ax, vertices, defaults | keywords | overrides)
     if "linewidth" not in overrides:
-        state_of(ax).scale(line, "linewidth", power=0.7, least=_MIN_LINE_WIDTH)
+        state_of(ax).scale(line, "linewidth", power=0.7, minimum=_MIN_LINE_WIDTH)
     return line
 
 

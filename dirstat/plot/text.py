@@ -215,7 +215,7 @@ def _text_and_numbers(name: str) -> list[str | float]:
     return [float(part) if index % 2 else part for index, part in enumerate(_NUMBER.split(name))]
 
 
-def axis_words(values: xr.DataArray) -> str:
+def axis_label(values: xr.DataArray) -> str:
     """Return the label for an axis or a colour bar: a quantity's name, with its unit."""
     name = values.attrs.get("long_name", values.name or "")
     units = "days" if values.dtype.kind == "m" else values.attrs.get("units", "1")

@@ -21,9 +21,10 @@ from ..plot import style
 from ..plot.facets import Facets
 from ..plot.hemisphere.figure import HemisphereFigure
 from ..plot.hemisphere.panel import HemispherePanel
-from ..plot.kinds.trim import add_trimming_entry, trimming_looks
+from ..plot.kinds.trim import add_trimming_entry, trimming_styles
+from ..plot.layers import Layer
 from ..plot.options import Options
-from ..plot.panels import Layer, Panel
+from ..plot.panels import Panel
 from .canvas import Canvas
 from .trimming import TrimmedSample
 
@@ -206,7 +207,7 @@ def _draw_layer(
     hemisphere.n_beyond += len(sample_points) - len(points)
     positions, is_far = hemisphere.projection.points(facets.points[points])
 
-    symbol_styles, contour_style = trimming_looks(layer)
+    symbol_styles, contour_style = trimming_styles(layer)
     n_in_panel = int(facets.is_in(panel.samples).sum())
     symbols = {}
     # The kept points are drawn last, to lie on top.

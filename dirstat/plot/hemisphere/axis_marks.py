@@ -87,7 +87,7 @@ def name_facing_axis(ax: Axes, projection: Projection) -> list[str]:
     if frame in GLOBE_FRAMES or is_stereonet:
         return []
     index = int(np.argmax(_AXES @ projection.basis[2]))
-    positions, _ = projection.with_axes(False).points(_AXES)
+    positions, _ = projection.with_axial(False).points(_AXES)
     if np.hypot(*positions[index]) >= _MIDDLE * projection.radius:
         return []
 

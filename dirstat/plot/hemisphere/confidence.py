@@ -19,7 +19,7 @@ from .. import stacking, style
 from ..caption import StandingSentence
 from ..counts import Omission
 from ..facets import Facets
-from ..panels import Layer
+from ..layers import Layer
 from ..text import literal
 from .figure import HemisphereFigure
 from .panel import HemispherePanel
@@ -108,7 +108,7 @@ def confidence_regions(facets: Facets, result: xr.Dataset) -> ConfidenceRegions:
     return ConfidenceRegions(shapes.center, outlines, of, label)
 
 
-def draw_regions(
+def draw_confidence_regions(
     figure: HemisphereFigure,
     hemisphere: HemispherePanel,
     layers: list[Layer],

@@ -18,9 +18,9 @@ from ...engine.selection import Selection
 from ...messages import warn
 from .. import style
 from ..colours import scale_of
+from ..layers import MAX_IN_LEGEND
 from ..options import Options
-from ..panels import MAX_IN_LEGEND
-from ..text import axis_words, literal
+from ..text import axis_label, literal
 from .figure import HemisphereFigure
 from .panel import HemispherePanel
 
@@ -93,8 +93,8 @@ class PointColours:
         self._figure = figure
         self._name = literal(coord.name)
         self._values, self._scale = scale_of(figure.options, figure.facets.by_point(coord))
-        figure.colour_bar(self._scale, axis_words(coord))
-        figure.add_caption(f"The colours give {axis_words(coord)}.")
+        figure.set_colour_bar(self._scale, axis_label(coord))
+        figure.add_caption(f"The colours give {axis_label(coord)}.")
 
     def draw(
         self, hemisphere: HemispherePanel, is_chosen: Array, marker: Any, gid: str = "points"

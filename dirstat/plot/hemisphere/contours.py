@@ -12,7 +12,7 @@ from ...core.geometry import Array
 from ...core.regions.kinds import REGIONS, Kind
 from .. import stacking, style
 from ..caption import describe_contours
-from ..panels import MAX_IN_LEGEND, Layer
+from ..layers import MAX_IN_LEGEND, Layer
 from ..symbols import user_keywords
 from .figure import HemisphereFigure
 from .panel import HemispherePanel, drawn_part

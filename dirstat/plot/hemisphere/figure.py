@@ -19,16 +19,17 @@ from ..caption import StandingSentence
 from ..counts import Omission
 from ..facets import Facets
 from ..figure import Grid, PanelFigure
+from ..layers import Layer
 from ..layout.sizing import find_state, state_of
 from ..options import Options
-from ..panels import Layer, Panel, arrange, places_of
+from ..panels import Panel, arrange, places_of
 from .axis_marks import name_facing_axis
 from .inset import INSET_WIDTH, add_inset
 from .off_map import OFF_THE_MAP, OffMapCount, PointsOnMap
 from .panel import HemispherePanel
 from .projection import Projection
 from .sides import explain_sides
-from .view import choose_insets, choose_projections, middle
+from .view import choose_insets, choose_projections, common_center
 from .view_caption import describe_view
 from .world_map import WorldMap
 
@@ -89,7 +90,9 @@ class HemisphereFigure(PanelFigure):
         # The hemispheres that have been opened, with the insets, and the panel of each.
         self._opened: list[tuple[HemispherePanel, Panel]] = []
         # Similar axes on the rim are all drawn by the end that is nearer to this direction.
-        self._common_end = middle(facets) if facets.marks.axial and facets.n_samples > 1 else None
+        self._common_end = (
+            common_center(facets) if facets.marks.axial and facets.n_samples > 1 else None
+        )
 
         is_faceted = places is not None or self.panels[0].in_grid
         places = places or places_of(self.panels)

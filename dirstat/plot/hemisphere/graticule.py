@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from ...core.geometry import Array
 from ..caption import StandingSentence
 from ..layout.labels import NEEDS_LITTLE_ROOM, Labels
-from .grid_style import LABEL_TOLERANCE, draw_grid_lines, grid_label_look
+from .grid_style import LABEL_TOLERANCE, draw_grid_lines, grid_label_style
 from .projection import Projection, unit_vectors
 from .world_map import WorldMap
 
@@ -131,7 +131,7 @@ def _label_on_rim(
         outward = on_rim / half_size * projection.mirror
         outward /= np.hypot(*outward)
         anchor = on_rim * half_size
-        labels.on_rim(texts[index], anchor, outward, NEEDS_LITTLE_ROOM, **grid_label_look())
+        labels.on_rim(texts[index], anchor, outward, NEEDS_LITTLE_ROOM, **grid_label_style())
         is_labelled[index] = True
     return is_labelled
 
@@ -156,7 +156,7 @@ def _label_on_disc(
     anchors[:, has_label] = np.nan
     if not isinstance(projection, WorldMap):
         anchors[places @ projection.basis[2] <= _MIN_LABEL_HEIGHT] = np.nan
-    labels.inside(texts, anchors, tolerance=LABEL_TOLERANCE, **grid_label_look())
+    labels.inside(texts, anchors, tolerance=LABEL_TOLERANCE, **grid_label_style())
 
 
 def _spell_latitude(lat: float, frame: str) -> str:

@@ -15,7 +15,7 @@ from ..caption import StandingSentence
 from ..layout.labels import NEEDS_LITTLE_ROOM, Labels
 from .axis_marks import mark_axes, page_directions
 from .graticule import draw_graticule
-from .grid_style import LABEL_TOLERANCE, draw_grid_lines, draw_ticks, grid_label_look
+from .grid_style import LABEL_TOLERANCE, draw_grid_lines, draw_ticks, grid_label_style
 from .projection import GLOBE_FRAMES, Projection, unit_vectors
 from .world_map import WorldMap
 
@@ -32,7 +32,7 @@ _TICK_LENGTH = 0.022
 def draw_grid(ax: Any, projection: Projection, net: str | None, is_inset: bool) -> list[str]:
     """Draw a panel's rim and the grid that the option `net` names, and return their caption."""
     # The lines of a grid have no other end, even among axes.
-    projection = projection.with_axes(False)
+    projection = projection.with_axial(False)
     if isinstance(projection, WorldMap) and projection.is_given:
         # The user's map keeps its own frame and grid, but contours and points may need labels.
         Labels(ax, clears_title=False, is_round=False)
@@ -120,7 +120,7 @@ def _label_reach(
 ) -> None:
     """Write how far a zoom reaches outside its rim, in a direction on the page."""
     anchor = outward * projection.mirror * projection.radius
-    labels.on_rim(text, anchor, outward, least_room, **grid_label_look())
+    labels.on_rim(text, anchor, outward, least_room, **grid_label_style())
 
 
 def _draw_rings(ax: Any, projection: Projection, labels: Labels) -> str:
@@ -135,7 +135,7 @@ def _draw_rings(ax: Any, projection: Projection, labels: Labels) -> str:
 
     anchors = (_LABEL_DIRECTIONS * projection.mirror)[:, None] * radii[:, None]
     texts = [_ring_label(projection, angle) for angle in angles]
-    labels.inside(texts, anchors, tolerance=LABEL_TOLERANCE, **grid_label_look())
+    labels.inside(texts, anchors, tolerance=LABEL_TOLERANCE, **grid_label_style())
     measure = "inclination" if _rings_give_inclination(projection) else "angle from the middle"
     return StandingSentence(f"Rings are {step:g}° apart, and give the {measure}.")
 

@@ -14,7 +14,7 @@ from ..layout.sizing import SMALLEST_FONT
 LABEL_TOLERANCE = 5e-4
 
 
-def grid_label_look() -> dict[str, Any]:
+def grid_label_style() -> dict[str, Any]:
     """Return the text properties of a grid's labels, which are a little smaller than a tick's."""
     tick_size = style.font("tick")
     return {

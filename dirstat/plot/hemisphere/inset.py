@@ -14,8 +14,9 @@ from matplotlib.transforms import Bbox
 
 from ...core.geometry import Array, normalise
 from .. import stacking, style
+from ..layout.measures import nominal_size, pixels_per_point
 from ..layout.occupancy import is_in_view
-from ..layout.sizing import nominal_size, pixels_per_point, state_of
+from ..layout.sizing import state_of
 from .panel import HemispherePanel
 from .projection import Projection
 

@@ -104,7 +104,7 @@ class HemispherePanel:
     def taking_axes(self, are_axes: bool = True) -> Iterator[None]:
         """Draw axes, such as a girdle's pole, by their visible end even among directed data."""
         original = self.projection
-        self.projection = original.with_axes(are_axes or original.marks.axial)
+        self.projection = original.with_axial(are_axes or original.marks.axial)
         try:
             yield
         finally:
@@ -216,12 +216,12 @@ class HemispherePanel:
         if np.isnan(vector[0]) or not projection.shows(ends).any():
             return None
         if side is not None and len(ends) == 1 and self._are_together_on_rim(vector, side):
-            projection = projection.with_axes(False)
+            projection = projection.with_axial(False)
             ends = ends * np.sign(vector @ side)
         positions, far = projection.points(ends[self.projection.shows(ends)])
         is_far = bool(far[0])
         self.shows_far_points |= is_far
-        keywords = style.center_look(colour, marker, is_far, size)
+        keywords = style.center_style(colour, marker, is_far, size)
         if size < _MIN_SIZE_FOR_HALO:
             keywords |= {"path_effects": [], "markeredgewidth": 0.7 if is_far else 0.4}
         symbol = draw_center(self.ax, positions, self.options, gid=gid, **keywords)
@@ -252,7 +252,7 @@ class HemispherePanel:
             patches.append(patch)
         return patches[0] if patches else None
 
-    def plane(self, n_lines: int) -> tuple[Array, Array, Array]:
+    def grid_positions(self, n_lines: int) -> tuple[Array, Array, Array]:
         """Return an even grid over the panel: its x, its y, and its positions as y × x × 2."""
         across, up = (np.linspace(low, high, n_lines) for low, high in self.projection.limits)
         return across, up, np.stack(np.meshgrid(across, up), axis=-1)
@@ -264,7 +264,7 @@ class HemispherePanel:
 
     def great_circles(self, poles: Array, **keywords: Any) -> LineCollection:
         """Draw the near halves of the great circles whose poles are given as pole × 3."""
-        projection = self.projection.with_axes(False)
+        projection = self.projection.with_axial(False)
         n_vertices = _N_CIRCLE_VERTICES if projection.reach >= 90 else _N_ZOOMED_CIRCLE_VERTICES
         angles = np.linspace(0, 2 * np.pi, n_vertices)
         circles = np.stack([np.cos(angles), np.sin(angles)], axis=1) @ tangent_basis(poles)
@@ -309,7 +309,7 @@ class HemispherePanel:
         lines[0].set_data(*near.T)
         lines[1].set_data(*far.T)
 
-    def places(self, vectors: Array, names: Array) -> tuple[Array, Array]:
+    def named_positions(self, vectors: Array, names: Array) -> tuple[Array, Array]:
         """Return where named unit vectors are drawn, as point × 2, and the name at each place."""
         signs = self.projection.ends
         ends = np.concatenate([sign * vectors for sign in signs])

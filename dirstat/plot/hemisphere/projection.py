@@ -191,7 +191,7 @@ class Projection:
         along_x = turn(east, middle, np.radians(self.roll))
         return np.stack([along_x, np.cross(middle, along_x), middle])
 
-    def with_axes(self, axial: bool) -> "Projection":
+    def with_axial(self, axial: bool) -> "Projection":
         """Return the same projection for axes, or for directed vectors."""
         return replace(self, marks=replace(self.marks, axial=axial))
 

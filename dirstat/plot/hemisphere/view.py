@@ -101,7 +101,7 @@ def choose_insets(
     ]
 
 
-def middle(facets: Facets, samples: list[int] | None = None) -> Array:
+def common_center(facets: Facets, samples: list[int] | None = None) -> Array:
     """Return a unit vector from which the centres of some samples, or of all, show well."""
     if samples is None:
         samples = list(range(facets.n_samples))
@@ -166,7 +166,7 @@ def _mollweide_maps(facets: Facets, panels: list[list[int]], options: Options) -
         # Right ascensions then fall from 24h to 0h across the map, as in a star atlas.
         longitudes = [180.0 if facets.marks.frame == "celestial" else 0.0] * len(panels)
     elif _is_one_of(view, "median"):
-        longitudes = [_longitude(middle(facets, samples)) for samples in panels]
+        longitudes = [_longitude(common_center(facets, samples)) for samples in panels]
     else:
         longitudes = [_longitude(_view_directions(view, facets.marks)[0])] * len(panels)
     if ignored:
@@ -187,10 +187,10 @@ def _default_view(facets: Facets) -> Array:
     """
     frame = facets.marks.frame
     if frame in GLOBE_FRAMES:
-        return middle(facets)
+        return common_center(facets)
     if frame == "ned" or _shape_on_rim(facets) != "cluster":
         return _Z_AXIS
-    center = middle(facets)
+    center = common_center(facets)
     if facets.marks.axial:
         # Face the positive end of the nearest coordinate axis.
         return center * np.sign(center[np.abs(center).argmax()])
@@ -213,7 +213,7 @@ def _shape_on_rim(facets: Facets) -> Literal["mat", "cluster"] | None:
     _, second, largest = np.linalg.eigvalsh(points.T @ points)
     if on_rim_along_z >= _PLANAR_RIM and second >= largest / 4:
         return "mat"
-    on_rim_end_on = np.mean(np.abs(points @ middle(facets)) < _RIM_HEIGHT)
+    on_rim_end_on = np.mean(np.abs(points @ common_center(facets)) < _RIM_HEIGHT)
     is_cluster = on_rim_end_on < on_rim_along_z / 2 and second < largest / 1.5
     return "cluster" if is_cluster else "mat"
 
@@ -221,8 +221,8 @@ def _shape_on_rim(facets: Facets) -> Literal["mat", "cluster"] | None:
 def _facing_samples(facets: Facets, samples: list[int], name: str) -> Projection:
     """Return a projection that faces some samples' centres, turned like those of other panels."""
     marks = facets.marks
-    direction = middle(facets, samples)
-    overall = middle(facets)
+    direction = common_center(facets, samples)
+    overall = common_center(facets)
     if marks.axial and direction @ overall < -1e-9:
         # Similar axes are seen from the same end, or their panels would be mirror images.
         direction = -direction

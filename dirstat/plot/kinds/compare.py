@@ -30,7 +30,7 @@ from ..charts.sample_labels import sample_facets
 from ..charts.steps import StepFigure, check_pairs, drawing_order
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.confidence import confidence_regions, draw_regions
+from ..hemisphere.confidence import confidence_regions, draw_confidence_regions
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel, drawn_part
 from ..layers import MAX_IN_LEGEND, Layer
@@ -290,7 +290,9 @@ def _draw_medians(
             figure.add_contour_entry(hemisphere.ax, tau, drawn_part(lines), layer)
             size = 3 if is_crowded else 4.5
             hemisphere.center(facets.centers[layer.sample], layer.colour, layer.marker, size=size)
-        draw_regions(figure, hemisphere, panel.layers, confidence_regions(facets, region))
+        draw_confidence_regions(
+            figure, hemisphere, panel.layers, confidence_regions(facets, region)
+        )
     figure.add_caption(describe_contours(tau, ["elliptical"]))
 
 

@@ -34,17 +34,18 @@ from ..hemisphere.confidence import (
     DirectionCircles,
     confidence_regions,
     direction_circles,
+    draw_confidence_regions,
     draw_direction_circles,
-    draw_regions,
 )
 from ..hemisphere.continuous import PointColours, split_continuous_hue
 from ..hemisphere.contours import Contours, default_kind_colours
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel
+from ..layers import Layer
 from ..layout.sizing import state_of
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, FIT, HEMISPHERE, PANELS, POINTS, Options
-from ..panels import Layer, Panel
+from ..panels import Panel
 from ..symbols import DENSE_FROM, default_alpha, points_key
 
 # Fewer directions than this have no ellipse, so they get no contours unless the user asks.
@@ -210,7 +211,7 @@ def plot(
         _draw_panel(figure, hemisphere, panel, contours, point_colours, uncertainty, fill)
         if names is not None:
             is_in_panel = facets.is_in(panel.samples)
-            places = hemisphere.places(facets.points[is_in_panel], names[is_in_panel])
+            places = hemisphere.named_positions(facets.points[is_in_panel], names[is_in_panel])
             write_names(figure, hemisphere.ax, *places)
     if contours is not None:
         figure.add_caption(contours.describe())
@@ -290,7 +291,7 @@ def _draw_panel(
     for layer in panel.layers:
         figure.center(hemisphere, layer)
     if isinstance(uncertainty, ConfidenceRegions):
-        draw_regions(figure, hemisphere, panel.layers, uncertainty)
+        draw_confidence_regions(figure, hemisphere, panel.layers, uncertainty)
 
     for layer in panel.layers:
         if figure.facets.is_girdle:

@@ -21,9 +21,10 @@ from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel
+from ..layers import Layer
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, HEMISPHERE, PANELS, POINTS, Options
-from ..panels import Layer, Panel
+from ..panels import Panel
 from ..symbols import user_keywords
 
 # The grid has about this many lines to a bandwidth, across the disc's radius.
@@ -90,7 +91,7 @@ def density(
     levels = _choose_levels(options.levels, peak)
     colours = _level_colours(options, levels)
     scale = ScalarMappable(BoundaryNorm(levels, len(colours)), ListedColormap(colours))
-    figure.colour_bar(scale, "density (multiples of uniform)")
+    figure.set_colour_bar(scale, "density (multiples of uniform)")
 
     for hemisphere, panel in panels.items():
         (layer,) = panel.layers
@@ -168,7 +169,7 @@ def _evaluate_together(
     n_lines = int(np.clip(n_lines, _MIN_LINES, _MAX_LINES))
     vectors = np.full((facets.n_samples, len(projection.sides), n_lines, n_lines, 3), np.nan)
     for hemisphere, panel in panels.items():
-        _, _, positions = hemisphere.plane(n_lines)
+        _, _, positions = hemisphere.grid_positions(n_lines)
         vectors[panel.samples] = [
             hemisphere.projection.directions(positions, is_far) for is_far in projection.sides
         ]
@@ -210,7 +211,7 @@ def _draw_density(
     if np.isnan(near).all():
         return
     hemisphere.drawn_parts.add("contours")
-    across, up, _ = hemisphere.plane(len(near))
+    across, up, _ = hemisphere.grid_positions(len(near))
     Axes.contourf(hemisphere.ax, across, up, near, levels, colors=colours, zorder=stacking.DENSITY)
 
     line_levels = levels[levels > 0]
@@ -229,7 +230,7 @@ def _draw_lines(
     hemisphere: HemispherePanel, density: Array, levels: Array, keywords: dict[str, Any]
 ) -> None:
     """Draw the contour lines of a density, y × x, styled by the keywords of a `Line2D`."""
-    across, up, _ = hemisphere.plane(len(density))
+    across, up, _ = hemisphere.grid_positions(len(density))
     keywords = {"zorder": stacking.LINES_UNDER_POINTS} | keywords
     # On a set of contours, `color` would fill them too.
     colour = keywords.pop("color")

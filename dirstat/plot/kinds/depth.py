@@ -46,7 +46,7 @@ def depth(
     figure = HemisphereFigure(facets, options)
     depths = facets.by_point(facets.statistics.depth(kind=kind, **facets.fit_keywords))
     scale = depth_scale(options)
-    figure.colour_bar(scale, f"{kind} depth")
+    figure.set_colour_bar(scale, f"{kind} depth")
     for hemisphere, panel in figure.hemispheres():
         (layer,) = panel.layers
         if options.shows("points"):

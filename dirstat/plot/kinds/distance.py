@@ -59,10 +59,10 @@ def distance(
     groups = Groups(facets, [along], options)
     shown = groups.shown if along in (options.select or {}) else sorted(groups.shown)
     # `groups` numbers the labels in their natural order, which need not be that of the matrices.
-    ranks = [groups.place({along: index}) for index in range(matrices.sizes[along])]
+    ranks = [groups.number({along: index}) for index in range(matrices.sizes[along])]
     indices = np.argsort(ranks)[shown]
     matrices = matrices.isel({along: indices, along_other: indices})
-    names = [groups.words({along: index}, short=True)[0] for index in indices]
+    names = [groups.name_parts({along: index}, short=True)[0] for index in indices]
 
     # As a hue, the label puts all of its samples in one panel.
     figure = ChartFigure(facets, replace(options, hue=along, color="black"), aspect=1)
@@ -84,7 +84,7 @@ def distance(
         ax = figure.open_panel(panel, facets)
         if len(order):
             _draw_matrix(ax, matrix[np.ix_(order, order)], [names[row] for row in order], colours)
-    figure.colour_bar(colours, "energy distance")
+    figure.set_colour_bar(colours, "energy distance")
     figure.add_caption("They are ordered by average linkage, so that alike groups stand together.")
     return figure.finish("the energy distances between {data}")
 

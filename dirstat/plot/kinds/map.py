@@ -23,12 +23,10 @@ from ..layout.ticks import label_axes
 from ..maps.background import map_over_scan
 from ..maps.direction_colours import direction_colours, draw_key
 from ..maps.place_map import PlaceMap
-from ..maps.quantity_colours import mask_colours, quantity_colours
+from ..maps.quantity_colours import quantity_colours
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, FIT, POINTS, Options
-from ..text import axis_words
-
-__all__ = ["draw_map", "map", "mask_colours"]
+from ..text import axis_label
 
 # A figure's height over its width. The key to the directions' colours stands beside the map.
 _ASPECT = 0.8
@@ -111,7 +109,7 @@ def map(
     if strokes:
         figure.add_caption("Strokes show the directions as they project onto the map.")
     where = f" at {place.title}" if place.title else ""
-    coloured_by = "their direction as in the key" if quantity is None else axis_words(quantity)
+    coloured_by = "their direction as in the key" if quantity is None else axis_label(quantity)
     return figure.finish(f"a map of the directions{where}, coloured by {coloured_by}")
 
 
@@ -131,7 +129,7 @@ def draw_map(
     aspect = _ASPECT_WITH_KEY if quantity is None else _ASPECT
     figure = PanelFigure([(0, 0)], options, aspect, faceted=False, figure=on)
     ax = figure.axes(0, 0)
-    label_axes(ax, axis_words(place.across), axis_words(place.up))
+    label_axes(ax, axis_label(place.across), axis_label(place.up))
     figure.title(0, 0, [place.title], fields=place.fields)
     figure.drawn_parts.add("alpha" if place.is_field else "points")
 

@@ -15,9 +15,9 @@ from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel
+from ..layers import Layer
 from ..method import plot_method
 from ..options import COLOURS, HEMISPHERE, PANELS, Options
-from ..panels import Layer
 from ..symbols import user_keywords
 
 # More great circles than this would only blacken the disc, so a random part of them is drawn.

@@ -42,7 +42,7 @@ from ..facets import Facets
 from ..figure import Grid
 from ..method import plot_method
 from ..options import COLOURS, PANELS, Options
-from ..text import axis_words
+from ..text import axis_label
 
 # By default a coordinate is divided into at most this many steps. Chosen.
 _MAX_DEFAULT_STEPS = 10
@@ -173,10 +173,10 @@ def profile(
         tau=tau,
         counts=counts,
     )
-    figure.draw(axis_words(coord), estimates)
+    figure.draw(axis_label(coord), estimates)
     if estimates.angles is not None:
         figure.add_caption(*_describe_continuation(estimates.angles, of, figure.samples))
-    return figure.finish(f"the {estimates.label} of {{data}}, along {axis_words(coord)}")
+    return figure.finish(f"the {estimates.label} of {{data}}, along {axis_label(coord)}")
 
 
 def _check_quantity(of: str, reference: Directions | None, trend: bool, facets: Facets) -> None:

@@ -21,7 +21,7 @@ from ..charts.shading import HISTOGRAM, PETAL, fill_histogram, prepare_overlay
 from ..counts import Omission
 from ..facets import Facets
 from ..figure import Grid
-from ..hemisphere.grid_style import grid_label_look
+from ..hemisphere.grid_style import grid_label_style
 from ..layers import Layer
 from ..layout.labels import NEEDS_LITTLE_ROOM, NEEDS_ROOM, Labels
 from ..layout.sizing import state_of
@@ -215,6 +215,6 @@ def _label_rings(ax: Axes, labels: Labels, percentages: Array) -> None:
     labels.covered = np.concatenate([tips * [1, fraction] for fraction in np.linspace(0, 1, 30)])
     bearings, radii = np.broadcast_arrays(_RING_LABEL_BEARINGS[:, None], np.sqrt(percentages))
     names = [f"{percentage:g}%" for percentage in percentages]
-    text_style: dict[str, Any] = grid_label_look() | {"zorder": 3}
+    text_style: dict[str, Any] = grid_label_style() | {"zorder": 3}
     # Without these a rose has no scale, so they may lie on a petal.
     labels.inside(names, np.stack([bearings, radii], axis=-1), tolerance=1, **text_style)

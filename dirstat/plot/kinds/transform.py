@@ -20,10 +20,11 @@ from ..figure import Grid
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel, drawn_part
 from ..hemisphere.projection import Projection
+from ..layers import Layer
 from ..layout.ticks import label_axes
 from ..method import plot_method
 from ..options import COLOURS, FIT, POINTS, Options
-from ..panels import Layer, Panel, arrange
+from ..panels import Panel, arrange
 from ..symbols import draw_center, draw_line, draw_points, user_keywords
 
 # The columns of a group's row, from left to right.
@@ -167,7 +168,7 @@ def _draw_in_tangent_plane(
         color=layer.colour_or(style.contour_colour()),
         linewidth=_LINE_WIDTH,
     )
-    star = style.center_look(layer.colour_or(style.VERMILION))
+    star = style.center_style(layer.colour_or(style.VERMILION))
     draw_center(ax, np.zeros((1, 2)), options, **star)
     # Both planes have the scale of the original data, so that the shrinking shows.
     limit = _MARGIN * np.nanmax(np.abs(in_plane(facets.points[is_in_layer])), initial=1e-6)

@@ -1,6 +1,6 @@
 """What trimming keeps and removes.
 
-The explorer draws the same plot, so it shares `trimming_looks` and `add_trimming_entry`.
+The explorer draws the same plot, so it shares `trimming_styles` and `add_trimming_entry`.
 """
 
 from dataclasses import replace
@@ -21,9 +21,9 @@ from ..figure import Grid
 from ..hemisphere.continuous import PointColours, split_continuous_hue
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel, drawn_part
+from ..layers import Layer
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, FIT, HEMISPHERE, PANELS, POINTS, Options
-from ..panels import Layer
 
 # The colours of the points of a sample that has no colour of its own.
 _DEFAULT_COLOURS = {"kept": style.BLUE, "trimmed": style.ORANGE}
@@ -88,7 +88,7 @@ def trim(
         n_points = int(facets.is_in(panel.samples).sum())
         hemisphere.dashes_mark_groups = len(panel.layers) > 1
         for layer in panel.layers:
-            point_styles, line_style = trimming_looks(layer, palette, point_colours is not None)
+            point_styles, line_style = trimming_styles(layer, palette, point_colours is not None)
             if options.shows("points"):
                 _draw_points(
                     figure, hemisphere, layer, is_kept, point_styles, n_points, point_colours
@@ -121,7 +121,7 @@ def _draw_points(
 ) -> None:
     """Draw a layer's trimmed points and then its kept ones, among `n_points` in the panel.
 
-    `is_kept` has a value for each of `Facets.points`, and `point_styles` is from `trimming_looks`.
+    `is_kept` has a value for each of `Facets.points`, and `point_styles` is from `trimming_styles`.
     """
     facets = figure.facets
     is_in_layer = facets.is_in(layer.sample)
@@ -136,7 +136,7 @@ def _draw_points(
         add_trimming_entry(figure, hemisphere, layer, point_style, cloud)
 
 
-def trimming_looks(
+def trimming_styles(
     layer: Layer, palette: dict[str, Any] | None = None, has_colour_bar: bool = False
 ) -> tuple[dict[bool, dict[str, Any]], dict[str, Any]]:
     """Return the styles of a layer's points and of its contour.
@@ -182,7 +182,7 @@ def add_trimming_entry(
 ) -> None:
     """Give the kept or the trimmed points a legend entry, and with the kept ones name their group.
 
-    `point_style` is one of those of `trimming_looks`. It makes the key if `cloud` is None.
+    `point_style` is one of those of `trimming_styles`. It makes the key if `cloud` is None.
     """
     colour = point_style["colour"]
     marker = point_style["marker"]

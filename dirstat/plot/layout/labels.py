@@ -17,6 +17,7 @@ from matplotlib.transforms import Bbox
 from ...core.geometry import Array
 from .. import style
 from ..text import size_of
+from .measures import nominal_size, pixels_per_point
 from .names import place_names
 from .occupancy import (
     GAP,
@@ -31,7 +32,7 @@ from .occupancy import (
     symbol_boxes,
     text_boxes,
 )
-from .sizing import find_state, nominal_size, pixels_per_point, state_of
+from .sizing import find_state, state_of
 
 # How large a panel must be for an important label, in the label's font sizes. Chosen by eye.
 NEEDS_LITTLE_ROOM = 9
@@ -138,7 +139,7 @@ class Labels:
         As given.
     covered : array of n × 2
         Positions in data coordinates that something other than points covers, such as petals.
-    give_way : bool
+    drops_rim_labels : bool
         Whether a small panel drops its rim's labels. A key means nothing without them.
     agreed_options : dict or None
         The option for each family of grid labels, if an earlier panel of this draw has chosen it.
@@ -147,7 +148,7 @@ class Labels:
     def __init__(self, ax: Any, clears_title: bool = True, is_round: bool = True) -> None:
         self.is_round = is_round
         self.covered: Array = np.empty((0, 2))
-        self.give_way = True
+        self.drops_rim_labels = True
         self.agreed_options: dict[Hashable, int] | None = None
         self._ax = ax
         self._clears_title = clears_title
@@ -268,7 +269,7 @@ class Labels:
 
         That goes by its part of the page, since its real size depends on those labels.
         """
-        room = min(nominal_size(self._ax)) if self.give_way else np.inf
+        room = min(nominal_size(self._ax)) if self.drops_rim_labels else np.inf
         return [rim for rim in self._rim_labels if room >= rim.least_room * rim.label.font_size]
 
     def _fit_rim(self) -> Bbox | None:

@@ -13,7 +13,8 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Annotation, Text
 
 from ...core.geometry import Array
-from .sizing import find_state, pixels_per_point
+from .measures import pixels_per_point
+from .sizing import find_state
 
 # Between a label and the rim, its point or its neighbours, in points.
 GAP = 2.5

@@ -18,22 +18,7 @@ from matplotlib.transforms import Bbox
 
 from ...core.geometry import Array
 from ..text import size_of, text_properties, text_size, wrapped
-from .measures import allotted, cell_of, centred_room, nominal_size, page_size, pixels_per_point
-
-__all__ = [
-    "SMALLEST_FONT",
-    "FittedText",
-    "PanelState",
-    "Setting",
-    "allotted",
-    "cell_of",
-    "centred_room",
-    "find_state",
-    "nominal_size",
-    "page_size",
-    "pixels_per_point",
-    "state_of",
-]
+from .measures import allotted, centred_room, page_size, pixels_per_point
 
 # Journals refuse smaller type, in points.
 SMALLEST_FONT = 5.0
@@ -145,12 +130,12 @@ class PanelState(Artist):
         # The size of the page at the last layout, in points.
         self._page_size_of_layout: Array | None = None
 
-    def scale(self, artist: Artist, name: str, power: float = 1, least: float = 0) -> None:
-        """Make the property `name` of an artist follow the panel's size, down to `least`.
+    def scale(self, artist: Artist, name: str, power: float = 1, minimum: float = 0) -> None:
+        """Make the property `name` of an artist follow the panel's size, down to `minimum`.
 
         `power` is 1 for a length and 2 for an area.
         """
-        self.finishers.append(partial(self._rescale, Setting(artist, name), power, least))
+        self.finishers.append(partial(self._rescale, Setting(artist, name), power, minimum))
 
     def _rescale(self, setting: Setting, power: float, minimum: float) -> None:
         """Give a size the value that suits the panel as it is now."""

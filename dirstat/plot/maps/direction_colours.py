@@ -80,8 +80,8 @@ def draw_key(map_ax: Axes, marks: Marks) -> None:
             (_KEY_GAP, bottom, 1, 1), projection=projection.crs(), transform=_beside(map_ax)
         )
         hemisphere = HemispherePanel(ax, projection, Options(net=None))
-        state_of(ax).labels.give_way = False
-        across, up, positions = hemisphere.plane(_KEY_PIXELS)
+        state_of(ax).labels.drops_rim_labels = False
+        across, up, positions = hemisphere.grid_positions(_KEY_PIXELS)
         colours = direction_colours(projection.directions(positions), marks.axial)
         # cartopy's own method would look for cells that wrap round the globe.
         Axes.pcolormesh(ax, across, up, colours, rasterized=True, gid="key")

@@ -14,12 +14,12 @@ from matplotlib.colors import to_rgba, to_rgba_array
 
 from ...core.geometry import Array
 from .. import style
-from ..colours import depth_scale, group_colours, group_words, plain_labels, scale_of
+from ..colours import depth_scale, group_colours, group_names, plain_labels, scale_of
 from ..figure import PanelFigure
+from ..layers import MAX_IN_LEGEND
 from ..options import Options
-from ..panels import MAX_IN_LEGEND
 from ..symbols import shaded_key
-from ..text import axis_words, from_template, has_field, literal, natural_order, spell_labels
+from ..text import axis_label, from_template, has_field, literal, natural_order, spell_labels
 from .place_map import PlaceMap
 
 
@@ -51,7 +51,7 @@ def quantity_colours(
     numbers[place.is_present], scale = scale_of(options, values[place.is_present])
     if quantity.attrs.get("scale") == "depth":
         scale = depth_scale(options)
-    figure.colour_bar(scale, axis_words(quantity))
+    figure.set_colour_bar(scale, axis_label(quantity))
     colours = scale.to_rgba(numbers.ravel()).reshape(*numbers.shape, 4)
     return np.where(np.isnan(numbers)[..., None], _grey(), colours), scale
 
@@ -91,8 +91,8 @@ def _label_colours(figure: PanelFigure, ax: Axes, name: str, labels: Array, valu
     figure.drawn_parts.add("group colours")
     for label, spelling, colour in zip(labels, spell_labels(labels), colours.values(), strict=True):
         fields: dict[Any, Any] = {name: label}
-        (long_name,) = group_words(options.label, fields, [spelling])
-        (short_name,) = group_words(options.label, fields, [spelling], True)
+        (long_name,) = group_names(options.label, fields, [spelling])
+        (short_name,) = group_names(options.label, fields, [spelling], True)
         forms = [long_name, long_name, short_name]
         if isinstance(options.label, str) and not has_field(options.label, fields):
             forms = [f"{from_template(options.label, {})}, {form}" for form in forms]
