@@ -108,12 +108,13 @@ def _has_truncated_tag(tiff: "TiffFile") -> bool:
 
     # Classic TIFF and BigTIFF have fields of different sizes.
     variant = tiff.tiff
+    tag_format = tiff.byteorder + ("HHQ8s" if tiff.is_bigtiff else "HHI4s")
     stream = tiff.filehandle
     stream.seek(tiff.pages.first.offset)
     (n_tags,) = struct.unpack(variant.tagnoformat, stream.read(variant.tagnosize))
     for _ in range(n_tags):
         header = stream.read(variant.tagsize)
-        _, data_type, n_values, value_or_offset = struct.unpack(variant.tagheaderformat, header)
+        _, data_type, n_values, value_or_offset = struct.unpack(tag_format, header)
         n_bytes = n_values * struct.calcsize(tifffile.TIFF.DATA_FORMATS.get(data_type, "0B"))
         if n_bytes > len(value_or_offset):
             (offset,) = struct.unpack(variant.offsetformat, value_or_offset)

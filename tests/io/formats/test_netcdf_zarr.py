@@ -97,4 +97,6 @@ def test_a_released_store_with_a_gap_opens_with_a_warning(tmp_path):
     (path / "zarr.json").write_text(json.dumps(metadata))
     shutil.rmtree(path / "direction/c/2")
     with pytest.warns(dirstat.DirstatWarning, match="read as missing"):
-        assert dirstat.read(path).count() == 3 * 250
+        vectors = dirstat.read(path)
+    # An older xarray fills the gap with zeros, which are missing directions just as NaN is.
+    assert ((vectors**2).sum("component") > 0).sum() == 250
