@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import xarray as xr
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
@@ -115,10 +116,12 @@ def describe_samples(counts: Mapping[str, int], noun: str) -> str:
     if len(counts) <= _MAX_LISTED:
         names = [with_size(name, size_label(count, noun)) for name, count in counts.items()]
         return f"the directions of {in_words(names)}"
-    smallest = min(counts.values())
-    largest = max(counts.values())
+    # Combinations of labels that do not occur are no groups.
+    sizes = [count for count in counts.values() if count] or [0] * len(counts)
+    smallest = min(sizes)
+    largest = max(sizes)
     lower_end = "" if smallest == largest else f"{smallest:,} to "
-    return f"{len(counts)} groups of {lower_end}{counted(largest, noun)}"
+    return f"{len(sizes)} groups of {lower_end}{counted(largest, noun)}"
 
 
 def _percentage_inside(tau: float) -> str:
@@ -185,3 +188,8 @@ def describe_bandwidths(degrees: ArrayLike) -> list[str]:
     widest = f"{bandwidths.max():.2g}°"
     span = widest if narrowest == widest else f"{narrowest} to {widest}"
     return [f"The kernel is a von Mises-Fisher distribution with a bandwidth of {span}."]
+
+
+def describe_weights(weights: xr.DataArray) -> str:
+    """Return the sentence that says by what the directions are weighted."""
+    return f"The directions are weighted by {weights.name or 'an array'}."

@@ -30,6 +30,15 @@ _MAX_QUALITATIVE = 20
 _MIN_SIMILARITY = 0.8
 # The depth of the centre, which no direction exceeds.
 _MAX_DEPTH = 0.5
+# A value within this fraction of a scale's range from its end lies on it but for rounding.
+_EDGE_ROUNDING = 1e-9
+# matplotlib's name for a colour bar's arrowheads, by whether values go below it and above it.
+_ARROWHEADS = {
+    (False, False): "neither",
+    (True, False): "min",
+    (False, True): "max",
+    (True, True): "both",
+}
 
 
 def colour_map(name: Any, keyword: str = "cmap") -> Colormap:
@@ -67,8 +76,20 @@ def colour_scale(
     if options.levels is None:
         return ScalarMappable(Normalize(low, high), cmap)
     edges = level_edges(options.levels, low, high)
-    stepped_cmap = ListedColormap(cmap(np.linspace(0, 1, len(edges) - 1)))
-    return ScalarMappable(BoundaryNorm(edges, stepped_cmap.N), stepped_cmap)
+    return stepped_scale(edges, cmap(np.linspace(0, 1, len(edges) - 1)), low, high)
+
+
+def stepped_scale(edges: Array, colours: Array, low: float, high: float) -> ScalarMappable:
+    """Return a scale with an RGBA colour between each two edges, for values from `low` to `high`.
+
+    Values beyond the edges take the nearest colour, and a colour bar then ends in an arrowhead.
+    """
+    cmap: Any = ListedColormap(colours)
+    rounding = _EDGE_ROUNDING * np.ptp(edges)
+    goes_below = bool(low < edges[0] - rounding)
+    goes_above = bool(high > edges[-1] + rounding)
+    cmap.colorbar_extend = _ARROWHEADS[goes_below, goes_above]
+    return ScalarMappable(BoundaryNorm(edges, cmap.N), cmap)
 
 
 class DateScale(ScalarMappable):

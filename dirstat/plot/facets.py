@@ -27,7 +27,7 @@ from ..engine.layout import Dims
 from ..engine.selection import Selection
 from ..stats.descriptive.region_computation import RegionComputation, check_bandwidth_is_used
 from ..stats.view import Statistics
-from .caption import describe_bandwidths
+from .caption import describe_bandwidths, describe_weights
 from .counts import Omission, SampleSizes
 from .options import Options
 from .thinning import Points, all_points, equal_quota, random_points
@@ -98,7 +98,7 @@ class Facets:
         self.caption: list[str] = []
 
         if (weights := selection.weights) is not None:
-            self.caption.append(f"The directions are weighted by {weights.name or 'an array'}.")
+            self.caption.append(describe_weights(weights))
         if options.scatter == "robust":
             self.caption.append("The ellipses have Tyler's robust estimate of the shape.")
         self._fit(kind)
@@ -194,7 +194,7 @@ class Facets:
 
     @property
     def points(self) -> Array:
-        """The unit vectors to draw, as point × 3. None is missing, and each is in a sample.
+        """The unit vectors to draw, as point × 3. Each is in a sample, and has a weight above 0.
 
         Of data that have more than `max_points`, only the selected groups have any.
         """

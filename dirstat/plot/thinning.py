@@ -38,10 +38,12 @@ class Points(NamedTuple):
 
 
 def all_points(layout: Layout) -> Points:
-    """Return every direction that is present and in a sample, in the order of the rows."""
+    """Return every direction that is present, has a weight and is in a sample, in their order."""
     vectors = normalise(np.asarray(layout.vectors).reshape(-1, 3))
     samples = layout.numbers()
     is_present = ~np.isnan(vectors[:, 0])
+    if layout.weights is not None:
+        is_present &= flatten(layout.weights, layout.shape) > 0
     is_point = is_present & (samples >= 0)
     n_unlabelled = int(is_present.sum() - is_point.sum())
     return Points(np.flatnonzero(is_point), vectors[is_point], samples[is_point], n_unlabelled)

@@ -144,9 +144,12 @@ def plot(
 
     *Maps and your own artists.* A cartopy map or matplotlib's Mollweide axes keep their projection
     and grid, and any extent that you have set. Cartopy's azimuthal projections are drawn as
-    hemispheres unless you have set an extent. To draw on any of these, pass matplotlib
-    ``transform=cartopy.crs.PlateCarree()``, with the azimuth and 90° minus the colatitude, the
-    declination and inclination, the longitude and latitude, or the right ascension and declination.
+    hemispheres unless you have set an extent. To draw on a hemisphere or a cartopy map, pass
+    ``transform=cartopy.crs.PlateCarree()`` to matplotlib, with the azimuth and 90° minus the
+    colatitude, the declination and inclination, the longitude and latitude, or the right ascension
+    and declination. matplotlib's own Mollweide axes take those angles in radians, and no transform.
+    cartopy leaves out whatever lies on the far side of a hemisphere, so add such a direction with
+    ``direction.sph.plot(ax=ax)``.
     Your lines lie over the points and the shading. After ``set_extent`` or a zoom with the toolbar,
     everything is clipped to the frame. If a quantity colours the points, ``figure.colorbar`` takes
     any of their collections.

@@ -5,8 +5,6 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from ...core.geometry import Array
 from ...core.regions.kinds import Kind
@@ -16,7 +14,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import stacking, style
 from ..caption import describe_bandwidths
-from ..colours import colour_map, level_edges
+from ..colours import colour_map, level_edges, stepped_scale
 from ..facets import Facets
 from ..figure import Grid
 from ..hemisphere.figure import HemisphereFigure
@@ -90,7 +88,8 @@ def density(
     peak = max(np.nanmax(values, initial=0) for values in densities.values())
     levels = _choose_levels(options.levels, peak)
     colours = _level_colours(options, levels)
-    scale = ScalarMappable(BoundaryNorm(levels, len(colours)), ListedColormap(colours))
+    # A density below the lowest level is left blank, so only the top can need an arrowhead.
+    scale = stepped_scale(levels, colours, levels[0], peak)
     figure.set_colour_bar(scale, "density (multiples of uniform)")
 
     for hemisphere, panel in panels.items():
@@ -206,13 +205,16 @@ def _draw_density(
     hemisphere: HemispherePanel, densities: Array, levels: Array, colours: Array
 ) -> None:
     """Draw a density, side × y × x: in filled contours if it is near, and in dashed ones if far."""
-    # A peak above the user's highest level would otherwise be a hole.
-    near, *far_sides = np.minimum(densities, levels[-1])
+    near, *far_sides = densities
     if np.isnan(near).all():
         return
     hemisphere.drawn_parts.add("contours")
     across, up, _ = hemisphere.grid_positions(len(near))
-    Axes.contourf(hemisphere.ax, across, up, near, levels, colors=colours, zorder=stacking.DENSITY)
+    # A peak above the user's highest level would otherwise be a hole.
+    capped = np.minimum(near, levels[-1])
+    Axes.contourf(
+        hemisphere.ax, across, up, capped, levels, colors=colours, zorder=stacking.DENSITY
+    )
 
     line_levels = levels[levels > 0]
     overrides = user_keywords(hemisphere.options, "contour_kws")

@@ -15,6 +15,7 @@ from ...messages import check_choice, warn
 from ...stats.view import Statistics
 from .. import style
 from ..annotation import point_names, write_names
+from ..caption import describe_weights
 from ..charts.chart import ChartFigure
 from ..charts.sample_labels import sample_facets
 from ..figure import Grid
@@ -92,7 +93,7 @@ def fabric(
             is_in_panel = facets.is_in(panel.samples)
             write_names(figure, ax, positions[is_in_panel], names[is_in_panel])
     if (weights := selection.weights) is not None:
-        figure.add_caption(f"The directions are weighted by {weights.name or 'an array'}.")
+        figure.add_caption(describe_weights(weights))
     subject = f"the orientation tensors of {len(positions):,} samples in {_DIAGRAMS[kind]}"
     return figure.finish(subject)
 

@@ -18,6 +18,7 @@ from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...stats.view import Statistics
 from ...volumes.volume import Volume, VoxelSides
+from ..caption import describe_weights
 from ..figure import Grid, PanelFigure
 from ..layout.ticks import label_axes
 from ..maps.background import map_over_scan
@@ -104,6 +105,8 @@ def map(
 
     quantity = _quantity(place.selection, hue, dim, reference, tau, kind, options)
     figure, _ = draw_map(place, quantity, options, strokes)
+    if selection.weights is not None and quantity is not None:
+        figure.add_caption(describe_weights(selection.weights))
     if background is not None:
         figure.add_caption("The grey slice beneath them is the scan.")
     if strokes:
@@ -192,7 +195,9 @@ def _quantity(
         case "depth":
             return statistics.depth(dim, **fit).assign_attrs(scale="depth")
         case "trimmed":
-            return ~statistics.inside(tau, dim, **fit).rename("trimmed")
+            is_trimmed = ~statistics.inside(tau, dim, **fit).rename("trimmed")
+            meaning = f"whether they lie outside the {kind} contour at τ = {tau:g}"
+            return is_trimmed.assign_attrs(long_name=meaning)
         case "set":
             return statistics.find_sets(dim)
     return find_coordinate(selection.data, hue, "hue", is_method=False)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 
 from .heading import top_left
 from .sizing import find_state
@@ -105,10 +106,14 @@ def _short_omission(label: str) -> str:
 
 
 def _merged_by_label(entries: Iterable[Entry]) -> list[Entry]:
-    """Return one entry for each label, in the order in which the labels first occur."""
-    by_label: dict[str, Entry] = {}
+    """Return one entry for each label, in the order in which the labels first occur.
+
+    An area and a symbol cannot stand for each other, so a label that has both gets two entries.
+    """
+    by_label: dict[tuple[str, bool], Entry] = {}
     for entry in entries:
-        first = by_label.setdefault(entry.labels[0], entry)
+        is_area = isinstance(entry.handles[0], Patch)
+        first = by_label.setdefault((entry.labels[0], is_area), entry)
         if first is not entry:
             first.absorb(entry)
     return list(by_label.values())

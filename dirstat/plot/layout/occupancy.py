@@ -168,6 +168,9 @@ class Occupancy:
         for cloud in clouds:
             offsets = np.ma.getdata(cloud.get_offsets())
             positions.append(in_points(ax, offsets, cloud.get_offset_transform()))
+        for line in ax.lines:
+            if _has_marker(line) and len(line.get_xydata()) > 1:
+                positions.append(in_points(ax, line.get_xydata(), line.get_transform()))
         self.points = self._counter(positions)
         largest_area = max((cloud.get_sizes().max(initial=0) for cloud in clouds), default=0)
         self.symbol_radius = float(np.sqrt(largest_area) / 2)
@@ -223,8 +226,12 @@ def symbol_boxes(ax: Any) -> list[Array]:
     """
     boxes = []
     for line in ax.lines:
-        has_marker = line.get_marker() not in ("", "None", None)
-        if has_marker and len(line.get_xydata()) == 1 and line.get_gid() != LABEL_SYMBOL_ID:
+        if _has_marker(line) and len(line.get_xydata()) == 1 and line.get_gid() != LABEL_SYMBOL_ID:
             (middle,) = in_points(ax, line.get_xydata(), line.get_transform())
             boxes.append(boxes_about(middle, line.get_markersize() / 2))
     return boxes
+
+
+def _has_marker(line: Line2D) -> bool:
+    """Return whether a line has a symbol at each of its vertices."""
+    return line.get_marker() not in ("", "None", None)
