@@ -95,7 +95,7 @@ def describe(subject: "Plot | xr.Dataset | xr.DataArray") -> str:
     --------
     >>> print(dirstat.describe(dirstat.datasets.osler().sph.plot.rose()))
     The figure shows a rose diagram of the declination of 30 directions. A petal's area is the
-    proportion of them.
+    proportion of them that it holds.
     >>> by_specimen = dirstat.datasets.fibre_study().sph.nested("specimen")
     >>> print(dirstat.describe(by_specimen.fit_kent()))
     The distribution of Kent (1982) was fitted by maximum likelihood. Each unit counted once, by its
