@@ -58,13 +58,22 @@ KINDS = {
     "fabric": lambda view: view.plot.fabric(annotate="specimen"),
     "fold_test": fold_test,
 }
+# These have panels for each group. A grid has at most four columns, so more groups would only add
+# rows of the same size. `plot` itself is tried with all thirty.
+ENOUGH_GROUPS = {
+    "transform": 5,
+    "depth": 10,
+    "density": 10,
+    "rose": 10,
+    "longitudes": 10,
+    "tail": 10,
+}
 
 
 @pytest.mark.parametrize("n_groups", [1, 4, 30])
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_plot_fits_one_column_and_two(kind, n_groups):
-    # The transform has a row of four panels for each group, so eight make as many as thirty do.
-    figure = KINDS[kind](study(min(n_groups, 8) if kind == "transform" else n_groups)).figure
+    figure = KINDS[kind](study(min(n_groups, ENOUGH_GROUPS.get(kind, n_groups)))).figure
     width, height = figure.get_size_inches()
     for millimetres in (89, 183):
         figure.set_size_inches(millimetres * MM, max(height * millimetres * MM / width, 55 * MM))
