@@ -46,10 +46,11 @@ class ChartFigure(PanelFigure):
         """Say in the legend and the caption if a histogram counts only some of the directions."""
         self.omissions += self.facets.thinning_omissions("make the bars")
 
-    def charts(self, xlabel: str, ylabel: str) -> Iterator[tuple[Axes, Panel]]:
+    def charts(self, xlabel: str | list[str], ylabel: str) -> Iterator[tuple[Axes, Panel]]:
         """Open each panel in turn, and yield it with its labelled axes.
 
         In a figure of our own the panels share their scales, and only the outer ones have labels.
+        The labels are as `label_axes` takes them.
         """
         places = places_of(self.panels)
         for panel in self.panels:

@@ -55,7 +55,9 @@ def longitudes(
     fit = facets.statistics.fit(**facets.fit_keywords).compute()
     major_axes = facets.by_sample(fit["axes"])[:, 0]
     transformed = facets.by_point(facets.statistics.transform(facets.dim, fit=fit))
-    for ax, panel in figure.charts("longitude from the major axis (°)", "multiples of uniform"):
+    for ax, panel in figure.charts(
+        ["longitude from the major axis (°)", "longitude (°)"], "multiples of uniform"
+    ):
         (layer,) = panel.layers
         major_axis = major_axes[layer.sample]
         before = _relative_frequencies(facets, facets.points, layer.sample, major_axis, edges)

@@ -161,8 +161,11 @@ def number_locator() -> Locator:
     return ThinnedLocator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
 
 
-def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
-    """Label a chart's axes, and give them the thin lines and small type of the other plots."""
+def label_axes(ax: Axes, xlabel: str | list[str], ylabel: str) -> None:
+    """Label a chart's axes, and give them the thin lines and small type of the other plots.
+
+    A list holds a label and its shorter forms, for panels that are too narrow for it.
+    """
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[:].set_linewidth(0.6)
     ax.tick_params(labelsize=style.font("tick"), width=0.6, length=2.5)
@@ -170,7 +173,7 @@ def label_axes(ax: Axes, xlabel: str, ylabel: str) -> None:
         if axis.get_scale() == "linear":
             axis.set_major_locator(number_locator())
         axis.label.set_fontsize(style.font("label"))
-        fitted = FittedText(axis.label, [label])
+        fitted = FittedText(axis.label, [label] if isinstance(label, str) else label)
         state_of(ax).fitters[f"label {index}"] = partial(fitted.fit_along, ax, index)
 
 
