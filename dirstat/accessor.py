@@ -38,7 +38,7 @@ def explore(
     projection: str | None = None,
     view: Directions | None = None,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
 ) -> "Explorer":
     """Show a Jupyter widget with a slider for tau, to see what trimming would remove.
 
@@ -80,9 +80,10 @@ def explore(
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each group. For a girdle it is
         the pole.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the shape of the ellipse is estimated. "covariance" uses the covariance of all the
-        directions in the tangent plane. "robust" uses an estimate that outliers hardly affect.
+        directions in the tangent plane. "robust" uses an estimate that outliers hardly affect. The
+        default is "covariance", or "robust" after `robust()`.
 
     Returns
     -------
@@ -102,6 +103,7 @@ def explore(
 
     if selection.weights is None:
         warn_of_unweighted_pieces(selection.data)
+    scatter = selection.choose_scatter(scatter)
     fit_keywords = {"center": center, "scatter": scatter, "bandwidth": bandwidth}
     projection_keywords = {"projection": projection, "view": view, "zoom": zoom}
     facet_keywords = {"col": col, "hue": hue}
@@ -111,7 +113,7 @@ def explore(
 class SphericalView(Statistics):
     """Directions, perhaps grouped and weighted, with every statistic as a method.
 
-    `groupby`, `coarsen`, `weighted` and `nested` make views, and chain in any order.
+    `groupby`, `coarsen`, `weighted`, `nested` and `robust` make views, and chain in any order.
 
     Examples
     --------

@@ -19,6 +19,8 @@ NEW_DEFAULTS = {
     "n_resamples=999": "n_resamples=None",
     # None gives a mat of fibres the equal-area net.
     "projection='orthographic'": "projection=None",
+    # None takes the view's scatter, which is the covariance unless `robust()` was called.
+    "scatter='covariance'": "scatter=None",
 }
 
 

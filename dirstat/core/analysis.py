@@ -161,6 +161,14 @@ class Analysis:
         self.flag(sample_warnings.NO_SHAPE, ~has_covariance & ~np.isnan(self.center[:, 0]))
         return shape
 
+    def check_shape(self) -> None:
+        """Flag the samples that have no ellipse, or a misleading one."""
+        _ = self.shape
+
+    def about(self, center: Array) -> "Analysis":
+        """Return an analysis of the same samples about other centres, sample × component."""
+        return Analysis(self.samples, center, self.scatter, self._thorough)
+
     @cached_property
     def ellipse(self) -> Ellipse:
         """The ellipse about the centre, with its spread in radians.

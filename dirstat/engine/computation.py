@@ -11,7 +11,7 @@ result learns its shape.
 import copy
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple, get_args
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -25,7 +25,7 @@ from ..core.samples.passes import Samples, take_rows
 from ..directions.attributes import variable_attrs
 from ..directions.components import COMPONENT, check_sizes_known, warn_unusable
 from ..directions.constructors import Directions
-from ..messages import check_choice, counted, progress, warn
+from ..messages import counted, progress, warn
 from .arguments.checks import check_kind
 from .arguments.per_sample import given_centers
 from .fields import Field
@@ -111,7 +111,6 @@ class Computation:
         kind: Kind = "elliptical",
     ) -> None:
         """Check the arguments. The `kind` of region says whether `center` is an axis."""
-        check_choice("scatter", scatter, get_args(Scatter))
         check_kind(kind)
         self.layout = layout
         self.marks = layout.marks

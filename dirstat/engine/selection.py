@@ -1,4 +1,4 @@
-"""Directions together with the groups, weights and units that the user chose.
+"""Directions together with the groups, weights, units and scatter that the user chose.
 
 A view, which is what `.sph` and `groupby` return, holds one `Selection` and passes it to each
 statistic. The methods here do the work of the view's methods of the same names, whose docstrings in
@@ -7,7 +7,7 @@ statistic. The methods here do the work of the view's methods of the same names,
 
 from collections.abc import Hashable, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 import xarray as xr
@@ -19,7 +19,7 @@ from ..core.samples.passes import check_weights
 from ..directions.components import direction_dims
 from ..directions.constructors import Directions
 from ..directions.marks import read_marks
-from ..messages import listing
+from ..messages import check_choice, listing
 from .arguments.checks import check_count
 from .computation import Computation
 from .labels.groups import (
@@ -52,12 +52,15 @@ class Selection(NamedTuple):
         Their weights, from `weighted`.
     nesting : tuple of Grouping
         The labels whose combinations are the independent units, from `nested`.
+    scatter : {"covariance", "robust"}
+        How ellipses and poles are estimated unless a call says otherwise, from `robust`.
     """
 
     data: xr.DataArray
     groupings: tuple[Grouping, ...] = ()
     weights: xr.DataArray | None = None
     nesting: tuple[Grouping, ...] = ()
+    scatter: Scatter = "covariance"
 
     def groupby(self, group: Any, groupers: Mapping[str, Grouper] | None = None) -> "Selection":
         """Split by further labels, which are given as to `DataArray.groupby`."""
@@ -138,6 +141,18 @@ class Selection(NamedTuple):
             check_weights(weights.values[weights.values < 0])
         return _with_blocks_sized(self._replace(weights=weights))
 
+    def robust(self) -> "Selection":
+        """Make the robust scatter the default of every call that has a scatter."""
+        read_marks(self.data)
+        return self._replace(scatter="robust")
+
+    def choose_scatter(self, given: Scatter | None) -> Scatter:
+        """Return the scatter of a call: the one that it was `given`, or else the view's."""
+        if given is None:
+            return self.scatter
+        check_choice("scatter", given, get_args(Scatter))
+        return given
+
     def dim_across(self, dim: Dims, along: Any) -> Dims:
         """Return `dim` for a comparison of the samples `along` a dimension or a grouping.
 
@@ -161,7 +176,11 @@ class Selection(NamedTuple):
         kind: Kind = "elliptical",
         nested: bool = False,
     ) -> Computation:
-        """Prepare to run a task on every sample. Only a `nested` one sees the units."""
+        """Prepare to run a task on every sample. Only a `nested` one sees the units.
+
+        A method that has a `scatter` passes the result of `choose_scatter`. No other method depends
+        on the view's scatter.
+        """
         return Computation(self.layout(dim, nested), center, scatter, kind)
 
     def _with_groupings(self, *added: Grouping) -> "Selection":

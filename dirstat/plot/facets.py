@@ -69,6 +69,8 @@ class Facets:
         Whether the kind of region has a centre, and whether that is the pole of a great circle.
     center_name : str
         What the centres are called in a legend.
+    scatter : {"covariance", "robust"}
+        The scatter that the options give, or else the view's.
     fit_keywords : dict
         The arguments with which a method of `statistics` reuses the centres or the bandwidths.
     caption : list of str
@@ -95,12 +97,11 @@ class Facets:
         self.names = self.layout.names()
         self.labels = {name: local_times(labels) for name, labels in self.names.labels.items()}
         self.n_samples = self.layout.n_samples
+        self.scatter = selection.choose_scatter(options.scatter)
         self.caption: list[str] = []
 
         if (weights := selection.weights) is not None:
             self.caption.append(describe_weights(weights))
-        if options.scatter == "robust":
-            self.caption.append("The ellipses have Tyler's robust estimate of the shape.")
         self._fit(kind)
         if max_points is None and selection.data.chunks:
             max_points = _ENOUGH_POINTS
@@ -127,6 +128,8 @@ class Facets:
             options.scatter,
             bandwidth=options.bandwidth,
         )
+        if self.scatter == "robust" and regions.region_class.robust_description:
+            self.caption.append(regions.region_class.robust_description)
         center_type = None if kind is None else regions.region_class.center_type
 
         def task(region: Region) -> dict[str, Field]:

@@ -115,9 +115,10 @@ class Options:
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each group. For a girdle it is the
         pole.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the shape of the ellipse is estimated. "covariance" uses the covariance of all the
-        directions in the tangent plane. "robust" uses an estimate that outliers hardly affect.
+        directions in the tangent plane. "robust" uses an estimate that outliers hardly affect. The
+        default is "covariance", or "robust" after `robust()`.
     bandwidth : float or DataArray, optional
         For ``kind="density"``, the width of the kernel in degrees. By default it is chosen from the
         data by cross-validation.
@@ -151,7 +152,7 @@ class Options:
     zoom: float | str | None = None
     view: Directions | None = None
     center: Directions | None = None
-    scatter: Scatter = "covariance"
+    scatter: Scatter | None = None
     bandwidth: Bandwidth = None
 
     def __post_init__(self) -> None:

@@ -1,7 +1,8 @@
 """The repr of a view (see `view.py`), as text and as HTML.
 
-It is a heading, a line for each choice of groups, weights and units, and for a few directions
-a table of their angles. It never reads a file, computes lazy data or searches a large array.
+It is a heading, a line for each choice of groups, weights, units and scatter, and for a few
+directions a table of their angles. It never reads a file, computes lazy data or searches a large
+array.
 """
 
 from html import escape
@@ -94,7 +95,7 @@ def _describe_vectors(data: xr.DataArray, marks: Marks, is_present: xr.Variable 
 
 
 def _describe_selection(selection: Selection, is_present: xr.Variable | None) -> list[str]:
-    """Return a line for each grouping, the weights, the units, and how a file was read."""
+    """Return a line for each grouping, the weights, units and scatter, and how a file was read."""
     lines = [_describe_grouping(grouping, is_present) for grouping in selection.groupings]
     if selection.weights is not None:
         lines.append(f"weighted by {selection.weights.name or 'an array'}")
@@ -104,6 +105,8 @@ def _describe_selection(selection: Selection, is_present: xr.Variable | None) ->
             for units in selection.nesting
         ]
         lines.append(f"nested in {', '.join(labels)}")
+    if selection.scatter == "robust":
+        lines.append("with the robust scatter")
     if "read_as" in selection.data.attrs:
         lines.append(f"read as {selection.data.attrs['read_as']}")
     return lines

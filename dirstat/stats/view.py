@@ -15,6 +15,7 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
+from ..core.analysis import Scatter
 from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
 from .descriptive import (
@@ -59,8 +60,9 @@ class Statistics:
         groupings: tuple[Grouping, ...] = (),
         weights: xr.DataArray | None = None,
         nesting: tuple[Grouping, ...] = (),
+        scatter: Scatter = "covariance",
     ) -> None:
-        self._selection = Selection(data, groupings, weights, nesting)
+        self._selection = Selection(data, groupings, weights, nesting, scatter)
 
     # Each line takes a function from its module. A method hides a module of the same name from the
     # lines below it, so it comes last among that module's.
@@ -343,6 +345,40 @@ class Statistics:
         array([0., 1., 0.])
         """
         return self._narrowed(self._selection.weighted(w))
+
+    def robust(self: View) -> View:
+        """Estimate every ellipse, and every girdle's pole, so that outliers hardly affect it.
+
+        The view's methods, plots and explorer then use ``scatter="robust"``, unless a call gives
+        its own `scatter`. Whatever has no scatter is unaffected, such as `median`, `fabric` or
+        ``kind="density"``. No direction is left out.
+
+        Returns
+        -------
+        SphericalView
+            A view that chains with `groupby`, `weighted` and the like, in any order.
+
+        See Also
+        --------
+        fit : The two estimates of the ellipse.
+        girdle : The two estimates of the pole.
+
+        Notes
+        -----
+        Two methods use an ellipse and leave no choice. `outliers` always takes the robust one.
+        ``goodness_of_fit(kind="elliptical")`` always takes the covariance, since far directions are
+        evidence against the distribution that it tests.
+
+        The choice belongs to the view and not to the data. The result of `trim`, for example, is a
+        plain array, whose own `.sph` starts from the covariance again.
+
+        Examples
+        --------
+        >>> by_specimen = dirstat.datasets.fibre_specimens().sph.robust().groupby("specimen")
+        >>> by_specimen.fit().attrs["scatter"]
+        'robust'
+        """
+        return self._narrowed(self._selection.robust())
 
     def __repr__(self) -> str:
         return as_text(type(self).__name__, self._selection)

@@ -14,7 +14,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import ipywidgets as widgets
 import numpy as np
@@ -28,7 +28,7 @@ from ..core.regions.kinds import REGIONS, Kind
 from ..directions.attributes import variable_attrs
 from ..engine.layout import Dims
 from ..engine.selection import Selection
-from ..messages import callers_frame, check_choice
+from ..messages import callers_frame
 from ..plot import style
 from ..plot.figure import Grid
 from ..plot.hemisphere.continuous import continuous_hue
@@ -111,7 +111,6 @@ class Explorer(widgets.HBox):
         super().__init__(
             layout={"flex_flow": "row wrap", "align_items": "flex-start", "max_width": "1080px"}
         )
-        check_choice("scatter", fit_keywords["scatter"], get_args(Scatter))
         check_bandwidth_is_used(kind, fit_keywords["bandwidth"])
         self._selection = selection
         self._dim = dim
@@ -126,7 +125,7 @@ class Explorer(widgets.HBox):
             if label is not None
         }
         # Each fit that has been shown, by its label to group by, its kind and its scatter.
-        self._trimmings: dict[tuple[Hashable, Kind, Scatter], Trimming] = {}
+        self._trimmings: dict[tuple[Hashable, Kind, Scatter | None], Trimming] = {}
         # Whether `plot.trim` takes a label for a quantity, for each that has been the hue.
         self._is_continuous: dict[Hashable, bool] = {}
         # A mask over all the directions, or None if none is picked.
@@ -371,12 +370,16 @@ class Explorer(widgets.HBox):
 
     @property
     def _fit(self) -> dict[str, Any]:
-        """The arguments `center`, `scatter` and `bandwidth`, as far as the kind can use them."""
+        """The arguments `center`, `scatter` and `bandwidth`, as far as the kind can use them.
+
+        The scatter is None where the view has the same one, so that the code need not repeat it.
+        """
         region_class = REGIONS[self.kind.value]
-        is_robust = self.robust.value and region_class.center_type is not None
+        scatter = "robust" if self.robust.value else "covariance"
+        is_needed = region_class.center_type is not None and scatter != self._selection.scatter
         return {
             "center": self._given_fit["center"],
-            "scatter": "robust" if is_robust else "covariance",
+            "scatter": scatter if is_needed else None,
             "bandwidth": self._given_fit["bandwidth"] if region_class.has_bandwidth else None,
         }
 

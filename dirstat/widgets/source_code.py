@@ -87,6 +87,8 @@ class SourceCode:
     def _spell_view(self, selection: Selection) -> str:
         """Return the chain of calls that makes a view from the data."""
         code = self._accessor_code
+        if selection.scatter == "robust":
+            code += ".robust()"
         for grouping in selection.groupings:
             code += self._spell_grouping(grouping)
         if selection.weights is not None:

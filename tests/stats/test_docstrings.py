@@ -10,7 +10,17 @@ import dirstat
 from dirstat.plot.methods import PlotMethods
 
 # These choose the directions or show them, and compute nothing.
-VIEWS = {"groupby", "coarsen", "resample", "rolling", "nested", "weighted", "plot", "explore"}
+VIEWS = {
+    "groupby",
+    "coarsen",
+    "resample",
+    "rolling",
+    "nested",
+    "weighted",
+    "robust",
+    "plot",
+    "explore",
+}
 METHODS = {
     name: method for name, method in inspect.getmembers(dirstat.SphericalView) if name[0] != "_"
 }

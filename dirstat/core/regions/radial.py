@@ -252,6 +252,7 @@ class EllipticalRegion(RadialRegion):
     """Ellipses about the centre. The radius is the minor semi-axis of the one through a point."""
 
     title = "an ellipse"
+    robust_description = "The ellipses have Tyler's robust estimate of the shape."
     can_predict = True
     uses_ellipse = True
 
@@ -270,6 +271,7 @@ class GirdleRegion(RadialRegion):
     """Bands about a great circle. The radius is the angle to that circle."""
 
     title = "a girdle"
+    robust_description = "The great circles were fitted robustly, by the least sum of angles."
     center_type = "axis"
     center_name = "pole"
     needs_3d = True

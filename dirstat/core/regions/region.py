@@ -38,6 +38,8 @@ class Region(ABC):
     center_name: ClassVar[str] = "median"
     # Whether it exists only for three components. Contours always need three.
     needs_3d: ClassVar[bool] = False
+    # What the robust scatter does to it, as a sentence, or None if no scatter affects it.
+    robust_description: ClassVar[str | None] = None
     # Whether it takes the argument `bandwidth`.
     has_bandwidth: ClassVar[bool] = False
     # Whether it takes the argument `predict`.

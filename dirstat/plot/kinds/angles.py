@@ -34,7 +34,7 @@ _DECIMALS = 9
 _CURVE_VERTICES = 200
 
 
-@plot_method(*PANELS, "hue", *COLOURS, "alpha")
+@plot_method(*PANELS, "hue", *COLOURS, "alpha", "scatter")
 def angles(
     selection: Selection,
     reference: Directions | None = None,

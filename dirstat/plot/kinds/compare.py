@@ -248,12 +248,11 @@ def _name_hues(figure: HemisphereFigure, ax: Axes, hue_layers: Mapping[int, Laye
 def _analyses_of_units(facets: Facets) -> dict[int, Analysis]:
     """Return by the number of each nested sample an analysis in which its units are the samples."""
     layout = facets.selection.layout(facets.dim, nested=True)
-    scatter = facets.fit_keywords["scatter"]
     analyses = {}
     for number, (vectors, weights, units) in Analysis(layout.samples()).iter_samples():
         # Each unit finds its own median, so any direction serves as the sample's centre.
         sample = Sample(
-            vectors, vectors[0], facets.marks.axial, scatter, weights=weights, units=units
+            vectors, vectors[0], facets.marks.axial, facets.scatter, weights=weights, units=units
         )
         analyses[number] = sample.by_unit()
     return analyses

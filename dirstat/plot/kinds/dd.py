@@ -126,7 +126,8 @@ def _two_samples(
         for layer in panel.layers
     ]
     if other is not None:
-        selection = Selection(as_directions(other, facets.marks, "other", "sample"))
+        directions = as_directions(other, facets.marks, "other", "sample")
+        selection = Selection(directions, scatter=facets.scatter)
         other_facets = Facets(selection, None, replace(options, select=None), kind=kind)
         first_layer = panel.layers[0]
         first_colour, second_colour = style.group_colours(2)

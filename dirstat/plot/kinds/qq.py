@@ -101,7 +101,7 @@ def qq(
             f"The {family.name} distribution is fitted to the directions as they are, so leave out "
             "other, kind and center."
         )
-    facets = Facets(selection, dim, options, kind="elliptical" if model == "vmf" else None)
+    facets = Facets(selection, dim, options, kind=kind if model == "vmf" else None)
     figure = ChartFigure(facets, options, overlay=True, aspect=0.9)
     figure.drawn_parts.add("points")
     n_quantiles = int(np.clip(facets.counts.max(), 2, _MAX_QUANTILES))
@@ -172,7 +172,7 @@ def _sample_quantiles(
 ) -> Array:
     """Return one `angle` of other directions' quantiles in degrees, found as for the facets'."""
     view = Statistics(as_directions(directions, facets.marks, "other", "sample"))
-    return view.quantile(taus, center=center, scatter=facets.fit_keywords["scatter"])[angle].values
+    return view.quantile(taus, center=center, scatter=facets.scatter)[angle].values
 
 
 def _about_fitted_axis(facets: Facets, model: Model, taus: Array) -> _Quantiles:

@@ -61,7 +61,7 @@ def tail(
     if kappa is not None and (np.ndim(kappa) or not 0 < kappa < np.inf):
         raise ValueError(f"kappa must be one number above 0, not {kappa!r}. Try kappa=7.")
     check_count(bins, "bins", least=1, usual=30)
-    facets = Facets(selection, dim, options)
+    facets = Facets(selection, dim, options, kind="circular")
     figure = ChartFigure(facets, options)
     figure.note_partial_histograms()
     kappas = fitted_kappa(facets) if kappa is None else np.full(facets.n_samples, float(kappa))

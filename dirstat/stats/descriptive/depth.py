@@ -35,7 +35,7 @@ def depth(
     bandwidth: Bandwidth = None,
     points: Directions | None = None,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
 ) -> xr.DataArray:
     """Measure how central each direction is, from 0 (far out) to ½ (the most central).
 
@@ -57,9 +57,10 @@ def depth(
         share with the samples is matched by label. Rows of an array lie along `point`.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
 
     Returns
     -------

@@ -27,7 +27,7 @@ def girdle(
     *,
     tau: float = 0.5,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     degrees: bool = True,
 ) -> xr.Dataset:
     """Fit a great circle to each sample, as for a planar mat or folded beds (d = 3).
@@ -43,9 +43,9 @@ def girdle(
         The proportion outside the reported band. A larger tau is a narrower band.
     center : array_like or DataArray, optional
         A known pole, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         Take the orientation tensor's smallest eigenvector, or the pole with the least sum of
-        angles, which resists outliers.
+        angles, which resists outliers. The default is "covariance", or "robust" after `robust()`.
     degrees : bool, default True
         False for angles in radians.
 
@@ -86,6 +86,7 @@ def girdle(
     [[0.0, 0.0]]
     """
     tau = check_proportion(tau)
+    scatter = selection.choose_scatter(scatter)
     if center is None:
         criterion = "sum of angles" if scatter == "robust" else "sum of squared sines"
         record(

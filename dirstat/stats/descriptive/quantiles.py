@@ -38,7 +38,7 @@ def quantile(
     dim: Dims = None,
     *,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     predict: bool = False,
     degrees: bool = True,
 ) -> xr.Dataset:
@@ -52,9 +52,10 @@ def quantile(
         The dimensions that make up one sample. By default all but `component`.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
     predict : bool, default False
         True widens the contours so that they leave a proportion tau of new directions outside, on
         average over samples. It needs 10 independent directions in one cluster.
@@ -99,7 +100,7 @@ def quantile(
     """
     proportions = check_proportions(tau)
     regions = RegionComputation(selection, dim, "elliptical", center, scatter, predict=predict)
-    record_ellipse(center, scatter)
+    record_ellipse(center, regions.scatter)
 
     def task(region: Region) -> dict[str, Field]:
         angles = quantile_angles(region.analysis, proportions.reshape(-1), predict)
@@ -112,7 +113,7 @@ def quantile(
             )
         return cosine_fields | angle_fields
 
-    return over_tau(regions.per_sample(task), proportions)
+    return over_tau(regions.per_sample(task), proportions).assign_attrs(scatter=regions.scatter)
 
 
 @statistic(
@@ -130,7 +131,7 @@ def contour(
     kind: Kind = "elliptical",
     bandwidth: Bandwidth = None,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     predict: bool = False,
     n_vertices: int = 361,
 ) -> DirectionArray:
@@ -149,9 +150,10 @@ def contour(
         For "density", the kernel's width in degrees. By default `density` chooses it.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
     predict : bool, default False
         True widens the contours so that they leave a proportion tau of new directions outside, on
         average over samples. It needs 10 independent directions in one cluster.

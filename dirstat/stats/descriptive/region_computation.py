@@ -34,6 +34,8 @@ class RegionComputation:
     ----------
     region_class : type
         The subclass of `Region` that `kind` names.
+    scatter : {"covariance", "robust"}
+        The call's scatter, or else the view's.
     layout : Layout
         How the directions split into samples.
     """
@@ -44,15 +46,16 @@ class RegionComputation:
         dim: Dims,
         kind: Kind = "elliptical",
         center: Directions | None = None,
-        scatter: Scatter = "covariance",
+        scatter: Scatter | None = None,
         predict: bool = False,
         bandwidth: Bandwidth = None,
     ) -> None:
         check_kind(kind)
         self.region_class = REGIONS[kind]
         self._predict = predict
+        self.scatter = selection.choose_scatter(scatter)
         self._computation = selection.computation(
-            dim, center, scatter, kind, nested=self.region_class.uses_units
+            dim, center, self.scatter, kind, nested=self.region_class.uses_units
         )
         self.layout = self._computation.layout
         check_bandwidth_is_used(kind, bandwidth)
@@ -119,10 +122,10 @@ def check_bandwidth_is_used(kind: Kind | None, bandwidth: Bandwidth) -> None:
         )
 
 
-def _check_ellipse_is_used(kind: Kind, center: Directions | None, scatter: Scatter) -> None:
-    """Refuse a centre, or a scatter other than the default, for a kind that has no centre."""
+def _check_ellipse_is_used(kind: Kind, center: Directions | None, scatter: Scatter | None) -> None:
+    """Refuse a call that gives a centre, or the robust scatter, to a kind that has no centre."""
     region_class = REGIONS[kind]
-    if region_class.center_type is None and (center is not None or scatter != "covariance"):
+    if region_class.center_type is None and (center is not None or scatter == "robust"):
         raise ValueError(
             f"{region_class.title.capitalize()} has no centre and no ellipse, so leave out center "
             f"and scatter with kind={kind!r}. Outliers hardly affect it."

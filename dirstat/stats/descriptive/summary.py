@@ -34,7 +34,7 @@ def summary(
     *,
     tau: float = 0.5,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     toward: Directions | None = None,
     degrees: bool = True,
 ) -> xr.Dataset:
@@ -48,9 +48,10 @@ def summary(
         The proportion of the data outside the reported contours.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
     toward : array_like or DataArray, optional
         Give the centre of axes by its end nearer this direction, and its bearing within 180° of
         this direction's, so that like samples get like angles.
@@ -94,6 +95,7 @@ def summary(
     >>> table.loc["reversed", ["count", "median_dec", "median_inc"]].round(1).tolist()
     [25.0, 114.3, -57.0]
     """
+    scatter = selection.choose_scatter(scatter)
     computation = selection.computation(dim, center, scatter)
     tau = check_proportion(tau)
     record_ellipse(center, scatter)

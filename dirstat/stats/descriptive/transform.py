@@ -31,7 +31,7 @@ def fit(
     dim: Dims = None,
     *,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     degrees: bool = True,
 ) -> xr.Dataset:
     """Fit each sample's centre, and its ellipse in the tangent space there.
@@ -42,9 +42,10 @@ def fit(
         The dimensions that make up one sample. By default all but `component`.
     center : array_like or DataArray, optional
         A known centre, or one for each sample, to use in place of the median.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
     degrees : bool, default True
         False for a spread in radians.
 
@@ -86,6 +87,7 @@ def fit(
     >>> round(fit.axis_ratio.sel(polarity="reversed").item(), 3)
     1.584
     """
+    scatter = selection.choose_scatter(scatter)
     computation = selection.computation(dim, center, scatter)
     record_ellipse(center, scatter)
 
@@ -110,7 +112,7 @@ def transform(
     fit: xr.Dataset | None = None,
     inverse: bool = False,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
 ) -> DirectionArray:
     """Shrink each sample along its principal axes until it is rotationally symmetric.
 
@@ -128,9 +130,10 @@ def transform(
         Undo the transform of `fit`. A direction that nothing maps to gives NaN.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
 
     Returns
     -------
@@ -169,10 +172,10 @@ def transform(
                 "The inverse needs the fit that made the transform. Try fit = data.sph.fit() "
                 "and then transformed.sph.transform(fit=fit, inverse=True)."
             )
-        computation = selection.computation(dim, center, scatter)
+        computation = selection.computation(dim, center, selection.choose_scatter(scatter))
         vectors = computation.per_direction(lambda analysis: analysis.transform(analysis.shape))
     else:
-        if center is not None or scatter != "covariance":
+        if center is not None or scatter not in (None, "covariance"):
             raise ValueError(
                 "A fit has its own centre and scatter. Try "
                 "transform(fit=data.sph.fit(center=..., scatter=...))."

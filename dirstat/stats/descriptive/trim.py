@@ -39,7 +39,7 @@ def inside(
     bandwidth: Bandwidth = None,
     points: Directions | None = None,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     predict: bool = False,
 ) -> xr.DataArray:
     """Mark the directions that lie on or inside their sample's contour.
@@ -61,9 +61,10 @@ def inside(
         that has no contour.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
     predict : bool, default False
         True widens the contours so that they leave a proportion tau of new directions outside, on
         average over samples. It needs 10 independent directions in one cluster.
@@ -138,7 +139,7 @@ def trim(
     bandwidth: Bandwidth = None,
     drop: bool = False,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
 ) -> DirectionArray:
     """Remove the outermost directions of each sample, keeping those on the contour.
 
@@ -161,9 +162,10 @@ def trim(
         Drop the positions where nothing is kept, as `DataArray.where` does.
     center : array_like or DataArray, optional
         A known centre to use in place of the median, or one for each sample.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
 
     Returns
     -------

@@ -81,7 +81,7 @@ def compare(
     reference: Directions | str | None = None,
     paired: bool = False,
     level: float = 0.95,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     degrees: bool = True,
     rounding: ArrayLike | None = None,
     n_resamples: int | None = None,
@@ -114,8 +114,9 @@ def compare(
         place along `dim`. It applies to "median", "spread" and "alignment".
     level : float, default 0.95
         The confidence level of the interval for `odds_ratio` or `mean_angle_ratio`.
-    scatter : {"covariance", "robust"}, default "covariance"
-        How the ellipses of `spread_ratio` and `ellipticity_ratio`, or the poles, are fitted.
+    scatter : {"covariance", "robust"}, optional
+        How the ellipses of `spread_ratio` and `ellipticity_ratio`, or the poles, are fitted. The
+        default is "covariance", or "robust" after `robust()`.
     degrees : bool, default True
         Whether angles are degrees, and not radians.
     rounding : float or (float, float), optional
@@ -207,8 +208,11 @@ def compare(
     dim = selection.dim_across(dim, along)
     record(f"{chosen.description}, and the p-values were adjusted as by Holm (1979).")
     kind: Kind = "girdle" if chosen.center == "pole" else "elliptical"
+    scatter = selection.choose_scatter(scatter)
     computation = selection.computation(dim, None, scatter, kind, nested=True)
     layout = computation.layout
+    if scatter == "robust" and chosen.estimate is not None:
+        record(f"The {'poles' if kind == 'girdle' else 'shapes'} were estimated robustly.")
     if chosen.needs_3d:
         layout.marks.require_3d(chosen.statistic_name)
     pairs = Pairs(layout, along, max(chosen.min_size, MIN_UNITS))
@@ -239,7 +243,8 @@ def compare(
 
     settings = Settings(chosen, layout, pairs, units, paired, level, n_resamples, seed)
     results = run_tests(settings, per_sample)
-    return _labelled(results, chosen, pairs, degrees).assign_attrs(null=f"common {name}")
+    result = _labelled(results, chosen, pairs, degrees).assign_attrs(null=f"common {name}")
+    return result if chosen.estimate is None else result.assign_attrs(scatter=scatter)
 
 
 def _choose_test(

@@ -96,7 +96,7 @@ def _estimate(analysis: Analysis, samples: TestedSamples, test: ComparisonTest) 
     if test.center == "mean":
         # With units it is the mean of their means that is tested, and the angle must agree.
         centers = np.where(np.isnan(tested_centers), samples.centers, tested_centers)
-        analysis = Analysis(analysis.samples, samples.centers, analysis.scatter)
+        analysis = analysis.about(samples.centers)
     spread = np.full(n_samples, np.nan)
     axis_ratio = np.full(n_samples, np.nan)
     if test.center != "pole":

@@ -52,7 +52,7 @@ def confidence_region(
     of: Center = "median",
     points: Directions | None = None,
     tau: ArrayLike = QUARTILES,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     degrees: bool = True,
     rounding: ArrayLike | None = None,
     n_resamples: int | None = None,
@@ -78,9 +78,9 @@ def confidence_region(
         The proportions outside the contours whose angles get intervals. A larger tau is a
         smaller, more central region. One under 0.25 needs five directions outside its
         contour, or its intervals are too narrow and get a warning.
-    scatter : {"covariance", "robust"}, default "covariance"
-        How the ellipse of the data, or a girdle's pole, is estimated. "robust" resists
-        outliers.
+    scatter : {"covariance", "robust"}, optional
+        How the ellipse of the data, or a girdle's pole, is estimated. "robust" resists outliers.
+        The default is "covariance", or "robust" after `robust()`.
     degrees : bool, default True
         False for `rounding` and the resulting angles in radians.
     rounding : float or (float, float), optional
@@ -151,6 +151,7 @@ def confidence_region(
     level = check_proportion(level, "level")
     check_choice("of", of, get_args(Center))
     kind: Kind = "girdle" if of == "pole" else "elliptical"
+    scatter = selection.choose_scatter(scatter)
     computation = selection.computation(dim, None, scatter, kind, nested=True)
     plan, variance_fractions = Resampling.start(
         computation, "confidence_region", n_resamples, rng, rounding, degrees, corrects_blocks=True
@@ -241,7 +242,7 @@ def _interval_fields(
         half_width = angle_field(GirdleRegion(analysis).size(tau), "half width", degrees, ("tau",))
         return _with_limits("half_width", half_width, limits[:, 0])
     if of == "mean":
-        analysis = Analysis(analysis.samples, analysis.mean, analysis.scatter)
+        analysis = analysis.about(analysis.mean)
     ratio = Field(analysis.shape.ratio, "axis ratio")
     fields = _with_limits("axis_ratio", ratio, regions.axis_ratio)
     angles = quantile_angles(analysis, tau)

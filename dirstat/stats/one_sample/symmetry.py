@@ -32,7 +32,7 @@ def symmetry_test(
     against: Literal["shape", "skewness"] = "shape",
     calibrate: bool = True,
     center: Directions | None = None,
-    scatter: Scatter = "covariance",
+    scatter: Scatter | None = None,
     rounding: ArrayLike | None = None,
     n_resamples: int = 999,
     rng: Seed = None,
@@ -57,9 +57,10 @@ def symmetry_test(
     center : array_like or DataArray, optional
         A centre to use in place of the median, or one for each sample. It must have been known
         before the data were seen.
-    scatter : {"covariance", "robust"}, default "covariance"
+    scatter : {"covariance", "robust"}, optional
         How the ellipse is estimated: by the covariance of the tangent vectors, or by Tyler's
-        estimator, which resists outliers.
+        estimator, which resists outliers. The default is "covariance", or "robust" after
+        `robust()`.
     rounding : float or (float, float), optional
         The step in degrees to which the angles were rounded, or one for the bearing and one for
         the tilt. By default it is detected from the data; 0 takes the angles as exact. Each
@@ -117,6 +118,7 @@ def symmetry_test(
     check_choice("null", null, get_args(Null))
     if dim in get_args(Null) and dim not in selection.data.dims:
         raise ValueError(f"The first argument is dim. Try symmetry_test(null={dim!r}).")
+    scatter = selection.choose_scatter(scatter)
     computation = selection.computation(dim, center, scatter, nested=True)
     dimension = computation.marks.dimension
     _check_dimension(dimension, null, scatter)
@@ -160,13 +162,16 @@ def symmetry_test(
             else:
                 results[number] = symmetry.symmetry_test(sample, null, draws if calibrate else None)
         samples.note_undefined(results)
+        if null == "elliptical":
+            analysis.check_shape()
         return {
             "statistic": Field(results[:, 0], statistic_name),
             "pvalue": Field(results[:, 1], pvalue_name),
             **samples.fields(),
         }
 
-    return computation.per_sample(task, variance_fractions).assign_attrs(null=f"{null} symmetry")
+    result = computation.per_sample(task, variance_fractions).assign_attrs(null=f"{null} symmetry")
+    return result.assign_attrs(scatter=scatter) if null == "elliptical" else result
 
 
 def _check_dimension(dimension: int, null: Null, scatter: Scatter) -> None:
