@@ -1,4 +1,4 @@
-"""The warning that one centre misleads, `find_sets`, and the robust pole."""
+"""The warnings that a centre misleads or is poorly determined, `find_sets`, and the robust pole."""
 
 from functools import partial
 from itertools import product
@@ -13,9 +13,20 @@ from dirstat.core.shapes.diagnosis import diagnose
 from .laws import from_tangents, mat, turned, with_outliers
 
 
+def diagnosed(vectors, axial=True):
+    analysis = Analysis(ArraySamples.from_stack(vectors, axial=axial))
+    return diagnose(analysis.samples, analysis.moments)
+
+
 def warned(vectors, axial=True):
-    found = Analysis(ArraySamples.from_stack(vectors, axial=axial))
-    return np.any(diagnose(found.samples, found.moments), axis=0)
+    """Return for each sample whether it is warned that its centre misleads."""
+    diagnosis = diagnosed(vectors, axial)
+    return diagnosis.several_sets | diagnosis.girdle | diagnosis.close_peaks
+
+
+def undetermined(vectors, axial=True):
+    """Return for each sample whether it is warned that its centre is poorly determined."""
+    return diagnosed(vectors, axial).uniform
 
 
 def cluster(rng, count, size, sd=8, ratio=1, outliers=0.0):
@@ -36,11 +47,11 @@ def joint_sets(rng, count, size):
     return with_outliers(rng, np.concatenate(sets, axis=1), 0.1)
 
 
-def false_alarms(rng, count, size):
-    """The worst of 24 sorts of cluster."""
+def false_alarms(rng, count, size, warning=warned, deviations=(10, 30)):
+    """The worst of 12 sorts of cluster for each of the standard deviations."""
     count = min(count, max(200 * count * 5 // size, 5))
-    sorts = product((10, 30), (1, 2, 4), (0, 0.1), (False, True))
-    found = [warned(cluster(rng, count, size, *law), axial) for *law, axial in sorts]
+    sorts = product(deviations, (1, 2, 4), (0, 0.1), (False, True))
+    found = [warning(cluster(rng, count, size, *law), axial) for *law, axial in sorts]
     return {"": max(found, key=np.mean)}
 
 
@@ -55,8 +66,24 @@ def close_peaks(rng, count, size):
     return from_tangents(rng.normal(size=(count, size, 2)) * [6, 1] + sides)
 
 
-def caught(rng, count, size, law, **how):
-    return {"": warned(law(rng, count, size, **how))}
+def stretched(rng, count, size, scales):
+    """The directions of normal vectors with these standard deviations."""
+    return rng.normal(size=(count, size, 3)) * scales
+
+
+def arc(rng, count, size):
+    """Poles of a fold, which fill 140° of a great circle evenly, give or take 8°."""
+    along = rng.uniform(-70, 70, (count, size))
+    return from_tangents(np.stack([along, rng.normal(0, 8, (count, size))], axis=-1))
+
+
+def caught(rng, count, size, law, warning=warned, **how):
+    return {"": warning(law(rng, count, size, **how))}
+
+
+def either(vectors):
+    """Return for each sample of axes whether it gets any warning about its centre."""
+    return warned(vectors) | undetermined(vectors)
 
 
 def sets_found(rng, count, size, law, expected, **how):
@@ -80,6 +107,10 @@ def robust_poles(rng, count, size):
 
 
 MOST = (95, 100)
+UNIFORM = partial(stretched, scales=[1, 1, 1])
+CONCRETE = partial(stretched, scales=[0.65, 0.45, 1])
+WIDE_CONCRETE = partial(stretched, scales=[0.76, 0.46, 1])
+PLATE = partial(stretched, scales=[0.6, 0.1, 1])
 TABLES = {
     "Warned that one centre misleads": [
         *(
@@ -100,6 +131,32 @@ TABLES = {
             for words, share, least in (("50:50", 0.5, 80), ("70:30", 0.7, 45))
             for sd, target in ((8, MOST), (12, MOST), (15, (least, 100)))
         ),
+        ("An even arc of 140°", partial(caught, law=arc), 500, MOST),
+    ],
+    "Warned that the centre is poorly determined": [
+        *(
+            (
+                f"One cluster of {sd}°, the worst of 12 sorts",
+                partial(false_alarms, warning=undetermined, deviations=[sd]),
+                n,
+                (0, most),
+            )
+            for sd, n, most in ((15, 10, 1), (20, 10, 5), (20, 20, 1), (30, 20, 45), (30, 100, 1))
+        ),
+    ],
+    "Warned of the centre in either way": [
+        (name, partial(caught, law=law, warning=either), n, target)
+        for name, law, n, target in (
+            ("Uniform axes", UNIFORM, 20, MOST),
+            ("Uniform axes", UNIFORM, 2000, MOST),
+            ("Planar mat", mat, 20, (90, 100)),
+            ("Cast concrete", CONCRETE, 20, (75, 100)),
+            ("Cast concrete", CONCRETE, 200, (0, 5)),
+            ("Wide concrete", WIDE_CONCRETE, 4500, (0, 1)),
+            ("Moulded plate", PLATE, 20, (65, 100)),
+            ("Moulded plate", PLATE, 200, (0, 10)),
+            ("Moulded plate", PLATE, 2000, (0, 1)),
+        )
     ],
     "The right number of sets": [
         *(

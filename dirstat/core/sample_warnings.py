@@ -86,8 +86,9 @@ GIRDLE = SampleWarning(
     "misleading",
 )
 UNIFORM = SampleWarning(
-    "The directions prefer no one direction in {}, so one centre describes them badly. Use "
-    ".fabric() and .uniformity_test(), or .find_sets() if several sets may balance out.",
+    "The directions in {} are too widely spread for their number, so their centre is poorly "
+    "determined, and tests and regions of it are unreliable. Describe them with .fabric(), or "
+    "try .find_sets() if several sets may balance out.",
     "misleading",
 )
 

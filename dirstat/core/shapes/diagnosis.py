@@ -5,17 +5,18 @@ e₁ ≥ e₂ ≥ e₃, and the effective sample size n. The eigengap is (e₁ -
 circle is the great circle through the first two eigenvectors. A sample is diffuse if it prefers no
 one direction along that circle, and planar if it stays close to it.
 
-Each rule asks for an effect that no single cluster of up to 30° shows, and for more of it the
-smaller the sample is. The thresholds were chosen by simulation, to keep false alarms under 1% on
-the worst of 24 sorts of cluster. `python -m benchmarks.calibration misleads` measures that rate,
-and how often each shape is caught.
+A centre misleads if the sample is a girdle, or has several sets or peaks. Each of those rules asks
+for an effect that no single cluster of up to 30° shows, and for more of it the smaller the sample
+is. The thresholds were chosen by simulation, to keep false alarms under 1% on the worst of 24 sorts
+of cluster. A centre is poorly determined if its standard error is large, whatever the shape.
+`python -m benchmarks.calibration centre` measures the false alarms, and how often each is caught.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..geometry import Array, dot, norm, widest_angle
+from ..geometry import Array, divide, dot, norm, widest_angle
 from ..linalg import eigen
 from ..moments import Moments
 from ..samples.passes import Ragged, Samples, Thinned, Totals
@@ -49,6 +50,8 @@ _PLANAR_EXTRA_EIGENGAP = 0.04
 _DIFFUSE_RESULTANT = _Threshold(base=0.6, allowance=1.8, cap=0.3)
 # A sample is planar if e₂ is more than this many times e₃.
 _PLANAR_RATIO = 2
+# In a girdle, ln(e₂ / e₃) exceeds that ratio's by this over √n, which is about two standard errors.
+_GIRDLE_ALLOWANCE = 3
 # Directions with a sign are also diffuse by their eigengap, if e₂ is more than this many times e₃.
 _DIRECTED_PLANAR_RATIO = 3
 # A wide, elliptical cluster such as Kent's with κ = 5 and β = 2 has an eigengap of 0.39. Above this
@@ -58,6 +61,17 @@ _WIDE_CLUSTER_EIGENGAP = 0.25
 _THIN_GIRDLE_RATIO = 5
 # A weak cluster with an eigengap or a resultant above this still has a direction: e₁ > 1.5 e₂.
 _MIN_CLUSTER_STRENGTH = 0.2
+# A thin girdle with a smaller eigengap has no direction worth reporting, however well it is known.
+# At this one, an angular central Gaussian is twice as dense at its centre as at right angles to it.
+_MIN_GIRDLE_EIGENGAP = 0.17
+# A girdle has no peak at its centre if its mean cos 4φ is this many standard errors below 0.
+_FLAT_TOP_Z = 2
+
+# A centre is poorly determined above this standard error, which 99% of uniform samples exceed.
+_MAX_STANDARD_ERROR = np.radians(15)
+# Its eigengap or resultant must also be below this. Otherwise two strays among ten axes would do,
+# though they hardly move the median.
+_MAX_UNDETERMINED_STRENGTH = 0.4
 
 # The width of a bin in the histogram along the principal circle.
 _BIN_WIDTH = np.radians(4)
@@ -107,24 +121,27 @@ _MAX_GIRDLE_K = 0.5
 class Diagnosis(NamedTuple):
     """The ways in which one centre can describe a sample badly, as a mask of the samples each.
 
-    At most one of them holds for any sample.
+    At most one of the first four holds for any sample.
 
     Attributes
     ----------
     several_sets : array
         The directions form separate groups along the principal circle.
     girdle : array
-        They are spread along a great circle.
+        They are spread along a great circle, with no clear peak on it.
     uniform : array
-        They prefer neither a direction nor a plane.
+        They are too near uniform, for their number, to determine a centre.
     close_peaks : array
         They form one cluster, which has two or more peaks.
+    diffuse : array
+        They prefer one direction weakly or not at all. By itself that is no cause for a warning.
     """
 
     several_sets: Array
     girdle: Array
     uniform: Array
     close_peaks: Array
+    diffuse: Array
 
 
 def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
@@ -132,6 +149,7 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
     several_sets = np.zeros(samples.n_samples, dtype=bool)
     girdle = np.zeros(samples.n_samples, dtype=bool)
     uniform = np.zeros(samples.n_samples, dtype=bool)
+    diffuse = np.zeros(samples.n_samples, dtype=bool)
     judged = np.flatnonzero((moments.effective_size >= _MIN_SIZE) & (samples.dimension == 3))
     for start in range(0, len(judged), _SAMPLES_AT_ONCE):
         batch = judged[start : start + _SAMPLES_AT_ONCE]
@@ -139,12 +157,12 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
         is_wide = eigenvalues[:, 1] > np.sin(_MIN_SPREAD) ** 2
         if is_wide.any():
             wide = batch[is_wide]
-            several_sets[wide], girdle[wide], uniform[wide] = _classify(
+            several_sets[wide], girdle[wide], uniform[wide], diffuse[wide] = _classify(
                 samples, moments, wide, eigenvalues[is_wide], axes[is_wide]
             )
     is_flagged = several_sets | girdle | uniform
     close_peaks = _has_close_peaks(samples, moments, judged[~is_flagged[judged]])
-    return Diagnosis(several_sets, girdle, uniform, close_peaks)
+    return Diagnosis(several_sets, girdle, uniform, close_peaks, diffuse)
 
 
 def is_nearer_a_girdle(moments: Moments) -> Array:
@@ -162,8 +180,8 @@ def is_nearer_a_girdle(moments: Moments) -> Array:
 
 def _classify(
     samples: Samples, moments: Moments, which: Array, eigenvalues: Array, axes: Array
-) -> tuple[Array, Array, Array]:
-    """Return whether each of the samples `which` has several sets, is a girdle, or is uniform.
+) -> tuple[Array, Array, Array, Array]:
+    """Return `several_sets`, `girdle`, `uniform` and `diffuse` for the samples `which`.
 
     `eigenvalues` (sample × 3) and `axes` (sample × 3 × 3) are those of their orientation tensors.
     """
@@ -176,25 +194,69 @@ def _classify(
     # The strength says how much the sample prefers one direction, from 0 to 1.
     if samples.axial:
         strength = eigengap
+        standard_error = _axis_standard_error(eigenvalues, sizes)
         is_diffuse = has_small_eigengap
     else:
         strength = norm(moments.resultant[which])
+        standard_error = _mean_standard_error(moments, which)
         is_diffuse = strength < _DIFFUSE_RESULTANT.at(sizes)
         is_diffuse |= has_small_eigengap & (e3 < e2 / _DIRECTED_PLANAR_RATIO)
+    is_undetermined = standard_error > _MAX_STANDARD_ERROR
+    is_undetermined &= strength < _MAX_UNDETERMINED_STRENGTH
 
     histograms = _circle_histograms(samples, moments, which, axes)
     critical_z = np.where(is_diffuse, _DIFFUSE_PEAK_Z, _PEAK_Z)
     has_sets = _has_second_peak(histograms, sizes, critical_z)
     has_sets |= ~is_diffuse & _splits_in_two(histograms, sizes)
 
-    is_wide_cluster = (
-        (eigengap > _WIDE_CLUSTER_EIGENGAP)
-        & (strength > _WIDE_CLUSTER_EIGENGAP)
-        & (e3 > e2 / _THIN_GIRDLE_RATIO)
-    )
-    is_girdle = is_diffuse & is_planar & ~has_sets & ~is_wide_cluster
-    is_uniform = is_diffuse & ~is_planar & ~has_sets & (strength < _MIN_CLUSTER_STRENGTH)
-    return has_sets, is_girdle, is_uniform
+    is_thin = e3 <= e2 / _THIN_GIRDLE_RATIO
+    preference = np.minimum(eigengap, strength)
+    is_wide_cluster = (preference > _WIDE_CLUSTER_EIGENGAP) & ~is_thin
+    is_weak = np.where(is_planar, ~is_wide_cluster, strength < _MIN_CLUSTER_STRENGTH)
+    is_diffuse &= is_weak & ~has_sets
+
+    # A moulded plate's fibres lie near a plane, yet their centre is the direction of flow.
+    has_peak = (preference > _MIN_GIRDLE_EIGENGAP) | (~is_thin & samples.axial)
+    has_peak &= ~is_undetermined & ~_has_flat_top(histograms, sizes)
+    is_clearly_planar = e3 * np.exp(_GIRDLE_ALLOWANCE / np.sqrt(sizes)) < e2 / _PLANAR_RATIO
+    is_girdle = is_diffuse & is_clearly_planar & ~has_peak
+    is_uniform = is_undetermined & ~has_sets & ~is_girdle
+    return has_sets, is_girdle, is_uniform, is_diffuse
+
+
+def _axis_standard_error(eigenvalues: Array, sizes: Array) -> Array:
+    """Return the principal axis's standard error along the principal circle, in radians.
+
+    In a large sample its square is E[x₁² x₂²] / n (e₁ - e₂)², for the components along the first
+    two eigenvectors. Taking e₁ e₂ for that moment is right for a tight cluster. For a wide one it
+    adds up to two fifths to the error, which is about what the median loses there.
+    """
+    e1, e2, _ = eigenvalues.T
+    return divide(np.sqrt(e1 * e2 / sizes), e1 - e2, np.inf)
+
+
+def _mean_standard_error(moments: Moments, which: Array) -> Array:
+    """Return the standard error of the mean direction of the samples `which`, in radians.
+
+    In a large sample its square is E[sin² θ] / 2 n R² on average over the two tangent directions,
+    where θ is the angle to the mean and R the mean resultant length.
+    """
+    resultants = moments.resultant[which]
+    squared_length = dot(resultants, resultants)
+    along = np.einsum("si,sij,sj->s", resultants, moments.tensor[which], resultants)
+    squared_sine = np.maximum(1 - divide(along, squared_length, 0.0), 0)
+    sizes = moments.effective_size[which]
+    return np.sqrt(divide(squared_sine, 2 * sizes * squared_length, np.inf))
+
+
+def _has_flat_top(histograms: Array, sizes: Array) -> Array:
+    """Return for each sample whether it fills an arc of its principal circle, without a peak.
+
+    `histograms` are those of `_circle_histograms`. The mean of cos 4φ over the longitudes φ is
+    positive for a peak, and negative for an even arc of 90° to 180°, such as the poles of a fold.
+    """
+    longitudes = np.arange(histograms.shape[1]) * _BIN_WIDTH
+    return histograms @ np.cos(4 * longitudes) * np.sqrt(2 * sizes) < -_FLAT_TOP_Z
 
 
 def _circle_histograms(samples: Samples, moments: Moments, which: Array, axes: Array) -> Array:

@@ -110,7 +110,7 @@ def find_sets(
             n_sets=n_sets,
             min_proportion=least_share,
             seems_split=diagnosis.several_sets[sample],
-            seems_diffuse=diagnosis.girdle[sample] or diagnosis.uniform[sample],
+            seems_diffuse=diagnosis.diffuse[sample],
         )
     # Samples with fewer sets than the most are padded with NaN, which wins no direction.
     max_sets = max((len(set_labels) for _, set_labels in fits.values()), default=1)
@@ -155,7 +155,7 @@ def _sets_of_one_sample(
 
     `vectors` is direction × 3, with `weights` that add up to 1 and the effective sample size
     `size`. `n_sets` and `min_proportion` are as in `find_peaks`. The last two arguments are the
-    verdicts of `diagnose`: that the sample has several sets, and that it is a girdle or uniform.
+    verdicts of `diagnose`: that the sample has several sets, and that it is diffuse.
     """
     peaks, bandwidth = find_peaks(vectors, weights, size, axial, n_sets, min_proportion)
     if n_sets is None and len(peaks) == 1 and seems_split:

@@ -31,7 +31,7 @@ def test_one_message_names_each_group_by_its_shape(rng):
     (text,) = (str(warning.message) for warning in caught)
     assert "girdle in dim_0=0; dim_0=1, so" in text
     assert "several sets in dim_0=2, so" in text
-    assert "no one direction in dim_0=4, so" in text
+    assert "in dim_0=4 are too widely spread" in text
 
 
 def test_the_laminates_first_set_gets_a_warning_that_offers_regions_of_highest_density():
@@ -52,6 +52,30 @@ def test_rounded_angles_are_not_taken_for_peaks(rng):
 def test_the_papers_widest_samples_are_not_taken_for_girdles(axial):
     drawn = dirstat.Kent([0, 0, 1], 5, 2).sample(100 * 200, rng=0).values.reshape(100, 200, 3)
     assert "warnings" not in dirstat.from_vectors(drawn, axial=axial).sph.mean("sample").attrs
+
+
+@pytest.mark.parametrize("scales", [[1, 0.76, 0.46], [1, 0.76, 0.4], [1, 0.6, 0.1]])
+def test_wide_concrete_and_plates_are_warned_of_only_while_they_are_small(rng, scales):
+    fibres = dirstat.from_vectors(rng.normal(size=(4500, 3)) * scales, axial=True)
+    assert "warnings" not in fibres.sph.median().attrs
+    assert shapes.either(fibres.values.reshape(-1, 20, 3)).mean() > 0.6
+
+
+def test_an_even_arc_is_a_girdle_though_its_middle_is_well_determined(rng):
+    assert shapes.diagnosed(shapes.arc(rng, 1, 3000)).girdle.item()
+
+
+def test_the_standard_errors_are_those_of_simulated_centres(rng):
+    vectors = plain.unit(shapes.cluster(rng, 2000, 50, sd=12))
+    sample_moments = moments(ArraySamples.from_stack(vectors, axial=False))
+    simulated = plain.unit(vectors.sum(axis=1))[:, 0].std()
+    of_mean = diagnosis._mean_standard_error(sample_moments, np.arange(2000))
+    assert_allclose(of_mean.mean(), simulated, rtol=0.05)
+
+    vectors = shapes.cluster(rng, 2000, 50, sd=12, ratio=2)
+    eigenvalues, axes = np.linalg.eigh(vectors.mT @ vectors / 50)
+    of_axis = diagnosis._axis_standard_error(eigenvalues[:, ::-1], 50)
+    assert_allclose(of_axis.mean(), np.mean(axes[:, 0, 2] ** 2) ** 0.5, rtol=0.1)
 
 
 def plain_has_second_peak(counts, critical_z, size):
@@ -126,12 +150,22 @@ def plain_diagnosis(vectors, weights, axial):
     counts = np.bincount(np.round(longitudes / 4).astype(int) % n_bins, size * weights, n_bins)
     if plain_has_second_peak(counts, 4.4 if is_diffuse else 3.3, size):
         return "several_sets"
-    if not is_diffuse:
-        splits = plain_splits_in_two(4.0 * np.arange(n_bins), np.roll(counts, n_bins // 2))
-        return "several_sets" if splits else "cluster"
-    if is_planar:
-        return "cluster" if min(eigengap, strength) > 0.25 and e2 < 5 * e3 else "girdle"
-    return "uniform" if strength < 0.2 else "cluster"
+    rising = np.roll(counts, n_bins // 2)
+    if not is_diffuse and plain_splits_in_two(4.0 * np.arange(n_bins), rising):
+        return "several_sets"
+    if axial:
+        variance = e1 * e2 / (e1 - e2) ** 2 / size
+    else:
+        sines = np.linalg.norm(np.cross(vectors, plain.unit(weights @ vectors)), axis=1)
+        variance = weights @ sines**2 / (2 * size * strength**2)
+    is_undetermined = np.degrees(variance**0.5) > 15 and strength < 0.4
+    is_wide_cluster = min(eigengap, strength) > 0.25 and e2 < 5 * e3
+    if is_diffuse and np.log(e2 / e3 / 2) > 3 / size**0.5 and not is_wide_cluster:
+        is_flat = weights @ np.cos(np.radians(16 * np.round(longitudes / 4))) < -((2 / size) ** 0.5)
+        is_weak = min(eigengap, strength) < 0.17 and (e2 > 5 * e3 or not axial)
+        if is_undetermined or is_flat or is_weak:
+            return "girdle"
+    return "uniform" if is_undetermined else "cluster"
 
 
 @pytest.mark.parametrize("axial", [False, True])
