@@ -1,0 +1,153 @@
+"""A cell of the table: one check on one law, with one size and design."""
+
+import warnings
+import zlib
+from collections import Counter, defaultdict
+from itertools import product
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+import xarray as xr
+
+import dirstat
+from dirstat.messages.warnings import notes_of, recorded_warnings
+
+from .checks import CHECKS, FRAME, Check
+from .laws import LAWS, Law
+
+SIZES = (20, 200, 2000)
+# With 199 draws a resampling test has a level of exactly 5%, as with the default of 999. The
+# default itself is changed, since a call that is given a number always resamples.
+DRAWS = 199
+# A result names the samples of a warning only up to this many.
+SAMPLES_AT_ONCE = 2000
+DIRECTIONS_AT_ONCE = 10**6
+# A rate outside its range is excused if this percentage of the runs gets one warning.
+WARNED = 90
+
+
+class Cell(NamedTuple):
+    check: Check
+    law: Law
+    size: int
+    n_groups: int
+    is_weighted: bool
+
+    def __str__(self):
+        groups = f"{self.n_groups} × " if self.n_groups > 1 else ""
+        weights = ", weighted" if self.is_weighted else ""
+        return f"{self.check.name}, {self.law.name}, {groups}{self.size}{weights}"
+
+
+class Rates(NamedTuple):
+    """What was measured in a cell.
+
+    Attributes
+    ----------
+    n_runs : int
+        The number of simulated studies.
+    hits : Counter
+        For each thing that the check measures, the runs that rejected or covered.
+    warned : Counter
+        For the text of each warning, the runs in which a sample got it.
+    """
+
+    n_runs: int
+    hits: Counter
+    warned: Counter
+
+    def plus(self, other):
+        hits = self.hits.copy()
+        hits.update(other.hits)
+        return Rates(self.n_runs + other.n_runs, hits, self.warned + other.warned)
+
+    @property
+    def percentages(self):
+        return {part: 100 * count / self.n_runs for part, count in self.hits.items()}
+
+    @property
+    def usual_warning(self):
+        """The most frequent warning's text, and the percentage of the runs that got it."""
+        text, count = max(self.warned.items(), key=lambda entry: entry[1], default=("", 0))
+        return text, 100 * count / self.n_runs
+
+
+def all_cells():
+    for check, law, size in product(CHECKS, LAWS, SIZES):
+        if check.trait in law.traits.split():
+            for n_groups, is_weighted in product(check.groups, {False, check.takes_weights}):
+                yield Cell(check, law, size, n_groups, is_weighted)
+
+
+def draw_view(cell, n_runs, rng, is_null):
+    """Return a view of run × group × sample. Any weights are lengths, which are lognormal."""
+    dims = ("run", "group", "sample")
+    shape = (n_runs, cell.n_groups, cell.size)
+    vectors = cell.law.draw(rng, shape)
+    if not is_null:
+        vectors = cell.check.alternative(vectors, cell.law)
+    if cell.law.axial:
+        vectors *= rng.choice([-1, 1], (*shape, 1))
+    labelled = xr.DataArray(vectors @ FRAME.T, dims=(*dims, "component"))
+    data = dirstat.from_vectors(labelled, axial=cell.law.axial)
+    view = data.assign_coords(position=("sample", np.linspace(0, 1, cell.size))).sph
+    if cell.is_weighted:
+        return view.weighted(xr.DataArray(rng.lognormal(0, 0.5, shape), dims=dims))
+    return view
+
+
+def _count_runs(view, cell, rng):
+    """Make a check's call, and return its hits and the runs that got each warning."""
+    with warnings.catch_warnings(), recorded_warnings() as recorded:
+        warnings.simplefilter("ignore", dirstat.DirstatWarning)
+        with mock.patch("dirstat.stats.resampling.DEFAULT_RESAMPLES", DRAWS):
+            results = cell.check.function(view, cell.law, rng)
+    if not isinstance(results, dict):
+        results = {"": results}
+    runs = defaultdict(set)
+    for note in notes_of(recorded):
+        runs[note.text].update(row[0] for row in note.rows or [])
+    hits = Counter({part: int(is_hit.sum()) for part, is_hit in results.items()})
+    return hits, Counter({text: len(labels) for text, labels in runs.items()})
+
+
+def measure(cell, n_runs, is_null=True, stage=0):
+    """Return a cell's rates. The seed follows from the cell's name, and from the `stage`."""
+    rng = np.random.default_rng([zlib.crc32(str(cell).encode()), is_null, stage])
+    at_once = min(SAMPLES_AT_ONCE, DIRECTIONS_AT_ONCE // cell.size) // cell.n_groups
+    rates = Rates(0, Counter(), Counter())
+    for start in range(0, n_runs, at_once):
+        count = min(at_once, n_runs - start)
+        view = draw_view(cell, count, rng, is_null)
+        rates = rates.plus(Rates(count, *_count_runs(view, cell, rng)))
+    return rates
+
+
+def is_excused(rates):
+    return rates.usual_warning[1] >= WARNED
+
+
+def is_in_doubt(cell, rates):
+    """Return whether a rate lies outside its range, but by less than three standard errors."""
+    low, high = cell.check.target
+    for rate in rates.percentages.values():
+        nearest = np.clip(rate, low, high)
+        error = np.sqrt(nearest * (100 - nearest) / rates.n_runs)
+        if 0 < abs(rate - nearest) < 3 * error:
+            return not is_excused(rates)
+    return False
+
+
+def measure_level(cell, n_runs):
+    """Return a cell's rates under the null hypothesis, with more runs while they are in doubt.
+
+    Among so many cells, some would otherwise miss by chance. The runs are doubled up to three
+    times, and all of them count.
+    """
+    rates = measure(cell, n_runs)
+    for stage in (1, 2, 3):
+        if not is_in_doubt(cell, rates):
+            break
+        rates = rates.plus(measure(cell, rates.n_runs, stage=stage))
+    return rates
