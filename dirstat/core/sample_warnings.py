@@ -18,14 +18,17 @@ class SampleWarning:
     Attributes
     ----------
     text : str
-        The cause and the remedy, with "{}" where the samples' names go.
+        The cause in a sentence and the remedy in another, with "{}" where the samples' names go.
     category : {"undefined", "misleading", "assumed"}
-        Whether a result is NaN, misleads, or rests on an assumption that does not hold. The texts
-        of one category are joined into one warning.
+        Whether a result is NaN, misleads, or rests on an assumption that does not hold. A call's
+        warnings come in that order.
+    replaces : tuple of SampleWarning
+        Warnings of the same cause, which a sample that gets this one does not get too.
     """
 
     text: str
     category: Category = "undefined"
+    replaces: tuple["SampleWarning", ...] = ()
 
 
 # Missing input.
@@ -60,17 +63,15 @@ NO_GIRDLE = SampleWarning(
 
 # Samples that are not one cluster.
 LOOKS_AXIAL = SampleWarning(
-    "The directions form two opposite clusters in {}, so one centre describes them badly. If "
-    "x and -x mean the same, build them with axial=True (or use "
-    "data.assign_coords(axial=True)). If they are two polarities, make them one with "
-    ".sph.flip(), or separate them with .sph.flip().sph.groupby('flipped').",
+    "The directions form two opposite clusters in {}, so one centre describes them badly. If x "
+    "and -x mean the same, use data.assign_coords(axial=True), and if they are two polarities, "
+    "make them one with .sph.flip().",
     "misleading",
 )
 SEVERAL_SETS = SampleWarning(
-    "The directions form several sets in {}, so one centre describes them badly. Give each "
-    "set its own centre with view.groupby(view.find_sets()), where view is data.sph or your "
-    "grouped view. If they are the limbs of a fold, .girdle() gives its axis. For contours, "
-    "depth and trimming that follow all the sets, pass kind='density'.",
+    "The directions form several sets in {}, so one centre describes them badly. Give each set "
+    "its own with .sph.groupby(data.sph.find_sets()), or pass kind='density' for contours, depth "
+    "and trimming that follow them all.",
     "misleading",
 )
 CLOSE_PEAKS = SampleWarning(
@@ -80,14 +81,13 @@ CLOSE_PEAKS = SampleWarning(
     "misleading",
 )
 GIRDLE = SampleWarning(
-    "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() "
-    "and .fabric(), and kind='girdle' for contours, depth, trimming and plots. If it is "
-    "uneven or bent, kind='density' follows its shape.",
+    "The directions form a girdle in {}, so one centre describes them badly. Use .girdle() and "
+    ".fabric(), and kind='girdle' for contours, depth, trimming and plots.",
     "misleading",
 )
 UNIFORM = SampleWarning(
     "The directions in {} are too widely spread for their number, so their centre is poorly "
-    "determined, and tests and regions of it are unreliable. Describe them with .fabric(), or "
+    "determined and its tests and regions may be unreliable. Describe them with .fabric(), or "
     "try .find_sets() if several sets may balance out.",
     "misleading",
 )
@@ -133,7 +133,8 @@ NO_MAXIMUM = SampleWarning(
 )
 NO_AXIS = SampleWarning(
     "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
-    "and confidence_region(of='pole') the region of a girdle's pole."
+    "and confidence_region(of='pole') the region of a girdle's pole.",
+    replaces=(UNIFORM,),
 )
 WEIGHTED_FISHER = SampleWarning(
     "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
@@ -148,24 +149,24 @@ ELONGATED = SampleWarning(
 
 # Tests and confidence regions.
 NO_VARIATION = SampleWarning(
-    "The directions vary too little in {} for this method, so the results are NaN."
+    "The directions vary too little in {} for this method, so the results are NaN.",
+    replaces=(NO_SHAPE,),
 )
 WIDE_REGION = SampleWarning(
-    "The confidence region goes right round the sphere in {}: the centre is not determined."
+    "The confidence region goes right round the sphere in {}: the centre is not determined.",
+    replaces=(UNIFORM,),
 )
 FEW_OUTSIDE = SampleWarning(
-    "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the "
-    "intervals for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 "
-    "over the number of directions. The region of the centre is not affected."
+    "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the intervals "
+    "for its angles are too narrow. Take a tau of 0.25 or more, or of at least 5 over the number "
+    "of directions."
 )
 
 # Directions that do not seem to be independent.
 ALIKE_NEIGHBOURS = SampleWarning(
-    "Neighbouring directions are much more alike than chance in {}, so they do not seem to "
-    "be independent, and the result understates the uncertainty. If they come in groups, "
-    "name the groups' label with .sph.nested(label). If they lie along a dimension such as "
-    "x, take blocks with .sph.nested(x='auto'). If they are only sorted by angle, the result "
-    "is valid.",
+    "Neighbouring directions are much more alike than chance in {}, so the result understates "
+    "the uncertainty, unless they are only sorted by angle. Name their groups with "
+    ".sph.nested(label), or take blocks along a dimension with .sph.nested(x='auto').",
     "assumed",
 )
 ALIKE_UNITS = SampleWarning(
@@ -173,10 +174,15 @@ ALIKE_UNITS = SampleWarning(
     "uncertainty. Give .sph.nested() larger blocks, or a label that names larger units.",
     "assumed",
 )
+NARROW_BANDWIDTH = SampleWarning(
+    "Neighbouring directions or units are much more alike than chance in {}, so the bandwidth "
+    "that was chosen may be too narrow and show false peaks. Name independent units with "
+    ".sph.nested(label), or give a bandwidth.",
+    "assumed",
+)
 MANY_TIES = SampleWarning(
     "Many directions in {} are the same, but their angles do not seem to be rounded, so the "
-    "result may understate the uncertainty. If they were rounded and then rotated, test them "
-    "as they were before the rotation. If rows are repeats of one observation, name it with "
-    ".sph.nested(label).",
+    "result may understate the uncertainty. Test rounded angles before you rotate them, and name "
+    "repeats of one observation with .sph.nested(label).",
     "assumed",
 )

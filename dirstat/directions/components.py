@@ -168,10 +168,9 @@ def warn_of_other_labels(data: xr.DataArray, result: xr.DataArray | xr.Dataset) 
     labels = in_xyz_order(data)[COMPONENT].values.tolist()
     if set(labels) != set(result[COMPONENT].values.tolist()):
         warn(
-            f"The result's components are labelled x, y, z, but the data's {listing(labels)}. "
-            "xarray matches them by label, so xr.dot of the two would be 0. To combine them, "
-            f"use result.assign_coords(component={labels!r}). Directions that come from "
-            "dirstat.from_vectors(data) do not get this warning."
+            f"The result's components are labelled x, y, z, but the data's {listing(labels)}, so "
+            "xr.dot of the two would be 0. To combine them, use "
+            f"result.assign_coords(component={labels!r})."
         )
 
 

@@ -139,10 +139,9 @@ def _warn_if_overwritten(data: xr.DataArray | xr.Dataset, name: str, value: Any)
     if recorded is not None and recorded != value and role_of(data[name]) == "mark":
         warn(
             f"These directions were made with {name}={recorded!r}, but they now have "
-            f"{name}={value!r}, which is used. A Dataset gives its own `axial` and `frame` to "
-            "every array that is assigned to it. Say which is right, as in "
-            f"data.assign_coords({name}={recorded!r}), and keep directions of different sorts in "
-            "separate Datasets."
+            f"{name}={value!r}, which is used and may come from a Dataset that holds them. Say "
+            f"which is right, as in data.assign_coords({name}={recorded!r}), and keep each sort "
+            "in its own Dataset."
         )
 
 

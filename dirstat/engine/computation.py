@@ -25,12 +25,12 @@ from ..core.samples.passes import Samples, take_rows
 from ..directions.attributes import variable_attrs
 from ..directions.components import COMPONENT, check_sizes_known, warn_unusable
 from ..directions.constructors import Directions
-from ..messages import counted, progress, warn
+from ..messages import counted, is_call_running, progress, warn
 from .arguments.checks import check_kind
 from .arguments.per_sample import given_centers
 from .fields import Field
 from .layout import Layout
-from .names import SampleNames
+from .names import ChunkWarnings, SampleNames
 from .windows import Windows
 
 if TYPE_CHECKING:
@@ -51,11 +51,14 @@ class Job:
         How the analysis estimates the shape of an ellipse.
     names : SampleNames
         The samples' labels, for warnings.
+    chunk_warnings : ChunkWarnings or None
+        What the other chunks have warned of, if the job is run on each of several.
     """
 
     task: Task
     scatter: Scatter
     names: SampleNames
+    chunk_warnings: ChunkWarnings | None = None
 
     def __call__(self, samples: Samples, numbers: Array, center: Any, *inputs: Any) -> Any:
         """Run the task on some samples, warn of those that it flags, and return its result.
@@ -67,7 +70,10 @@ class Job:
         analysis = Analysis(samples, center, self.scatter)
         result = self.task(analysis, *loaded)
         warn_unusable(samples.count_unusable())
-        self.names.warn({warning: numbers[flags] for warning, flags in analysis.flags.items()})
+        flagged = {warning: numbers[flags] for warning, flags in analysis.flags.items()}
+        if self.chunk_warnings and len(numbers) and not is_call_running():
+            flagged = self.chunk_warnings.not_yet_given(flagged, chunk=int(numbers[0]))
+        self.names.warn(flagged)
         return result
 
 
@@ -299,8 +305,11 @@ class Computation:
 
 def _delay_for_each_chunk(chunks: "Chunks", plan: _Plan) -> list[Any]:
     """Return the job's delayed result for each of `chunks`, which must need no other chunk."""
+    job = plan.job
+    if len(chunks.chunks) > 1:
+        job = replace(job, chunk_warnings=ChunkWarnings())
     return [
-        chunks.delay(chunk, plan.job, chunk.numbers, *take_rows(plan.arguments, chunk.numbers))
+        chunks.delay(chunk, job, chunk.numbers, *take_rows(plan.arguments, chunk.numbers))
         for chunk in chunks.chunks
     ]
 

@@ -5,14 +5,14 @@ the `SampleNames` that put the samples' labels into its text.
 """
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, get_args
 
 import numpy as np
 
 from ..core.geometry import Array
 from ..core.sample_warnings import Category, SampleWarning
-from ..messages import MAX_SAMPLES_NAMED, Note, name_rows, plain_label, warn
+from ..messages import MAX_SAMPLES_NAMED, NamedSamples, name_rows, plain_label, warn_of_samples
 
 # A result lists the samples that each warning is about in an attribute, which must stay small.
 _MAX_ROWS_NOTED = 2000
@@ -42,30 +42,20 @@ class SampleNames:
         return name_rows(self.labels, self._rows(samples[:MAX_SAMPLES_NAMED]), len(samples))
 
     def warn(self, flagged: Mapping[SampleWarning, Iterable[int]]) -> None:
-        """Give one warning for each category, given the numbers of each text's samples."""
-        by_warning = {
-            warning: np.array(sorted(samples), dtype=int) for warning, samples in flagged.items()
-        }
-        for category in get_args(Category):
-            texts = []
-            notes = []
-            for warning, samples in by_warning.items():
-                if warning.category == category and len(samples):
-                    text = warning.text.replace("{}", self.several(samples), 1)
-                    texts.append(text)
-                    notes.append(self._note_with_rows(warning, samples) or Note(text))
-            if texts:
-                warn(" ".join(texts), notes)
-
-    def _note_with_rows(self, warning: SampleWarning, samples: Array) -> Note | None:
-        """Return a warning with its samples' labels, by which a table puts it in their rows.
-
-        It is None if the samples have no labels, or are too many to list.
-        """
-        if not self.labels or len(samples) > _MAX_ROWS_NOTED:
-            return None
+        """Give each warning that applies, given the numbers of its samples."""
         sizes = {str(dim): len(labels) for dim, labels in self.labels.items()}
-        return Note(warning.text, sizes, self._rows(samples))
+        remaining = {warning: set(map(int, samples)) for warning, samples in flagged.items()}
+        for warning, numbers in list(remaining.items()):
+            for replaced in remaining.keys() & warning.replaces:
+                remaining[replaced] = remaining[replaced] - numbers
+        categories = get_args(Category)
+        for warning in sorted(flagged, key=lambda warning: categories.index(warning.category)):
+            samples = np.array(sorted(remaining[warning]), dtype=int)
+            if not len(samples):
+                continue
+            listed = samples if len(samples) <= _MAX_ROWS_NOTED else samples[:MAX_SAMPLES_NAMED]
+            rows = dict(zip(listed.tolist(), self._rows(listed), strict=False))
+            warn_of_samples(warning.text, NamedSamples(sizes, rows, len(samples) - len(listed)))
 
     def _rows(self, samples: Array) -> list[list[Any]]:
         """Return a list of labels for each of these sample numbers."""
@@ -79,3 +69,34 @@ class SampleNames:
             labels[along] for labels, along in zip(self.labels.values(), positions, strict=True)
         ]
         return [list(map(plain_label, row)) for row in zip(*columns, strict=True)]
+
+
+class ChunkWarnings:
+    """The warnings that the chunks of a lazy result have given, so that each cause comes once.
+
+    Such chunks run after the call has returned, and none can wait for the others. The first to find
+    a cause names its own samples, and says that there may be more. Workers in other processes each
+    have their own copy.
+    """
+
+    def __init__(self) -> None:
+        # Chunks are known by the number of their first sample.
+        self._finished: set[int] = set()
+        self._first_finder: dict[SampleWarning, int] = {}
+
+    def not_yet_given(
+        self, flagged: Mapping[SampleWarning, Array], chunk: int
+    ) -> dict[SampleWarning, Array]:
+        """Return those of a chunk's warnings that it is the first to give, with their samples."""
+        if chunk in self._finished:
+            # The result is being computed again, and warns again.
+            self._finished.clear()
+            self._first_finder.clear()
+        self._finished.add(chunk)
+        new = {}
+        for warning, samples in flagged.items():
+            # One setdefault is safe in threads, where a test followed by an assignment is not.
+            if len(samples) and self._first_finder.setdefault(warning, chunk) == chunk:
+                text = warning.text.replace("{}", "{} (and perhaps in other chunks)", 1)
+                new[replace(warning, text=text)] = samples
+        return new

@@ -91,11 +91,11 @@ def prepare_to_overwrite(data: xr.DataArray | xr.Dataset, path: Path) -> list[Ca
     if sources_at_path:
         fits_in_memory = data.nbytes <= size_limit()
         affected = (
-            "They have been loaded, but any other" if fits_in_memory else "This and any other"
+            "they have been loaded, but any other" if fits_in_memory else "this and any other"
         )
         warn(
-            f"These data are read lazily from {path.name!r}, which they replace. {affected} lazy "
-            "array from it will read the new contents, so that a rotation, say, is applied twice. "
+            f"These data are read lazily from {path.name!r}, which they replace, so {affected} "
+            "lazy array from it will read the new contents and apply a rotation, say, twice. "
             "Open it again, or write to another name."
         )
         if fits_in_memory:

@@ -90,17 +90,18 @@ def _check_planes_among_lines(table: Table, chosen: ColumnSet, request: Request)
         planes, lines = _plane_and_line_labels(labels)
         if not (planes and lines and 2 * len(planes + lines) > len(labels)):
             continue
-        message = (
-            f"Column {column!r} mixes planes ({listing(planes)}) and lines ({listing(lines)}). "
-            "Take each kind with select=, and name its columns by the keywords of that kind."
-        )
+        cause = f"Column {column!r} mixes planes ({listing(planes)}) and lines ({listing(lines)})"
         kind = "planes" if "dip" in chosen.columns else "lines"
         wanted = planes if kind == "planes" else lines
         select = {**(request.select or {}), column: wanted[0] if len(wanted) == 1 else wanted}
         option = Option(f"for the {kind}", columns=chosen.columns, select=select)
         if request.attempt.is_trial or not request.columns:
-            raise Refusal(message, option)
-        warn_with_options(request, f"{message} All were read as {kind}.", option)
+            raise Refusal(
+                f"{cause}. Take each kind with select=, and name its columns by the keywords of "
+                "that kind.",
+                option,
+            )
+        warn_with_options(request, f"{cause}, and all were read as {kind}.", option)
 
 
 def _plane_and_line_labels(labels: list[str]) -> tuple[list[str], list[str]]:

@@ -11,16 +11,19 @@ from .progress_bar import progress
 from .warnings import (
     WARNING_ROWS,
     DirstatWarning,
+    NamedSamples,
     Note,
     P,
     R,
     callers_frame,
+    is_call_running,
     keeps_warnings,
     notes_of,
     notes_so_far,
     recorded_warnings,
     running_call,
     warn,
+    warn_of_samples,
 )
 from .wording import (
     MAX_SAMPLES_NAMED,
@@ -39,6 +42,7 @@ __all__ = [
     "MAX_SAMPLES_NAMED",
     "WARNING_ROWS",
     "DirstatWarning",
+    "NamedSamples",
     "Note",
     "P",
     "R",
@@ -46,6 +50,7 @@ __all__ = [
     "check_choice",
     "closest_names",
     "counted",
+    "is_call_running",
     "keeps_warnings",
     "listing",
     "missing_extra",
@@ -59,4 +64,5 @@ __all__ = [
     "suggest",
     "unknown_keyword",
     "warn",
+    "warn_of_samples",
 ]

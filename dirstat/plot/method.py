@@ -19,13 +19,12 @@ import xarray as xr
 from ..engine.labels.lookup import find_coordinate
 from ..engine.selection import Selection
 from ..engine.spatial.fibres import warn_of_unweighted_pieces
-from ..messages import DirstatWarning, P, R
+from ..messages import DirstatWarning, P, R, recorded_warnings
 from ..stats.method import Method, view_method
 from .options import COMMON, Options
 
-# An empty group shows as such in a plot, so this warning is left out unless it has other causes
-# too. The colon in a label such as 12:30 has no space after it.
-_ONLY_EMPTY_GROUPS = r"No directions in (?:[^:]|:\S)*: the results are NaN\.$"
+# An empty group shows as such in a plot, so this warning is left out.
+_EMPTY_GROUPS = "No directions in "
 
 _DIM_ENTRY = """\
 dim : str or list of str, optional
@@ -67,8 +66,9 @@ class plot_method:
             for role in roles:
                 selection, keywords[role] = _named_label(selection, role, keywords.get(role))
             with _closing_figures_on_error(), warnings.catch_warnings():
-                warnings.filterwarnings("ignore", _ONLY_EMPTY_GROUPS, DirstatWarning)
-                return draw(selection, *args, **keywords)
+                warnings.filterwarnings("ignore", _EMPTY_GROUPS, DirstatWarning)
+                with recorded_warnings():
+                    return draw(selection, *args, **keywords)
 
         method.__signature__ = _signature(draw, self.option_names)  # type: ignore[attr-defined]
         method.__doc__ = _docstring(draw, self.option_names)

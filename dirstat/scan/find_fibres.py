@@ -142,8 +142,8 @@ def find_fibres(
     if labelled is None and not dark and not isinstance(checked_mask, float):
         grey = binarise_if_labelled(
             grey,
-            "Fibres that touch may then be lost. For one axis for each label, pass labelled=True, "
-            "or labelled=False if these are grey values.",
+            "Pass labelled=True, so that fibres that touch are not lost, or labelled=False if "
+            "these are grey values.",
         )
     return typed(
         _from_grey_values(
@@ -185,7 +185,7 @@ def _from_grey_values(
     spacing = physical_spacing / shortest_side
     phase = find_fibre_phase(grey.data[box], spacing, crop_mask(mask, box), dark=dark)
     if isinstance(phase, NoFibrePhase):
-        raise ValueError(phase.reason)
+        raise ValueError(f"{phase.cause}. {phase.remedy}")
     levels = phase.levels
     if min_length is None:
         min_length = _MIN_LENGTH_IN_RADII * (levels.radius * shortest_side)
@@ -214,14 +214,14 @@ def _warn_of_doubtful_tracing(n_fibres: int, traced_fraction: float, fibre_fract
     if traced_fraction < _MIN_TRACED_FRACTION:
         warn(
             f"The {counted(n_fibres, 'fibre')} that could be traced account for only "
-            f"{traced_fraction:.0%} of the fibre voxels, so they may not stand for the rest. The "
-            "others are too dense, too bent, or shorter than min_length. dirstat.from_volume gives "
-            "a direction to every voxel."
+            f"{traced_fraction:.0%} of the fibre voxels, and may not stand for the rest, which "
+            "are too dense, too bent, or shorter than min_length. dirstat.from_volume gives a "
+            "direction to every voxel."
         )
     elif fibre_fraction > _MAX_FIBRE_FRACTION:
         warn(
-            f"The fibres fill {fibre_fraction:.0%} of the volume. They touch so often that a "
-            "traced line may pass from one fibre to another, and lengths and counts are doubtful. "
+            f"The fibres fill {fibre_fraction:.0%} of the volume, and touch so often that a "
+            "traced line may pass from one to another, so lengths and counts are doubtful. "
             "dirstat.from_volume gives a direction to every voxel."
         )
 

@@ -218,13 +218,11 @@ def _unsegmented_settings(
     """
     if sigma is None or rho is None:
         raise ValueError(
-            f"{failure.reason} To take the structure tensor of the grey values as they are, give "
-            "both scales, as in from_volume(volume, sigma=1.5, rho=5), and check the result by eye."
+            f"{failure.cause}. {failure.remedy} To take the structure tensor of the grey values as "
+            "they are, give both scales, as in from_volume(volume, sigma=1.5, rho=5), and check "
+            "the result by eye."
         )
-    warn(
-        f"{failure.reason} Cracks, pores and surfaces were not corrected for, and noise may "
-        "prevail."
-    )
+    warn(f"{failure.cause}, so noise, cracks, pores and surfaces may prevail. {failure.remedy}")
     blocks = read_blocks(grey, spread_boxes(grey.shape))
     levels = rough_levels(blocks, dark=dark)
     rule = _mask_rule(mask)
@@ -276,9 +274,9 @@ def _warn_of_long_voxels(spacing: Array) -> None:
     aspect = np.abs(spacing).max()
     if aspect > _MAX_VOXEL_ASPECT:
         warn(
-            f"The voxels are {aspect:.2g} times as long as they are wide. Beyond 2, directions "
-            "may turn toward their long side, and close fibres merge. Reconstruct the scan with "
-            "thinner slices if you can."
+            f"The voxels are {aspect:.2g} times as long as they are wide, so directions may turn "
+            "toward their long side, and close fibres merge. Reconstruct the scan with slices no "
+            "thicker than two pixels if you can."
         )
 
 
@@ -302,8 +300,8 @@ def _warn_of_large_rho(settings: FieldSettings, phase: FibrePhase) -> None:
     if change > _TENSOR_TOLERANCE:
         warn(
             f"rho={settings.rho:g} averages neighbouring fibres, whose radius is about "
-            f"{phase.levels.radius:.1f} voxels. That changes an entry of the orientation tensor by "
-            f"{change:.2f}. Leave rho out, or pass rho={phase.default_rho:.1f}."
+            f"{phase.levels.radius:.1f} voxels, and so changes an entry of the orientation tensor "
+            f"by {change:.2f}. Leave rho out, or pass rho={phase.default_rho:.1f}."
         )
 
 

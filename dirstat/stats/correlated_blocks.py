@@ -34,17 +34,17 @@ def checked_variance_fractions(layout: Layout, uncorrected: str | None = None) -
     fractions = block_variance_fractions(layout)
     if uncorrected:
         limit = _MIN_IF_UNCORRECTED
-        effect = f"{uncorrected} cannot allow for that, so its p-value may be too small."
+        effect = f"the p-value of {uncorrected} may be too small"
     else:
         limit = _MIN_IF_CORRECTED
-        effect = "The result allows for that, but only roughly, and may be overconfident."
+        effect = "the result, though corrected, may be overconfident"
         if has_blocks(layout):
             record("The variances were corrected for the correlation between neighbouring blocks.")
     flagged = np.flatnonzero(fractions < limit)
     if len(flagged):
         text = (
             f"Neighbouring blocks are so correlated in {{}} that they show as little as "
-            f"{fractions.min():.0%} of the true variance. {effect} {_advice(layout)}"
+            f"{fractions.min():.0%} of the true variance, so {effect}. {_advice(layout)}"
         )
         layout.names().warn({SampleWarning(text, "assumed"): flagged})
     return fractions
@@ -58,4 +58,4 @@ def _advice(layout: Layout) -> str:
         f"{label.codes.dims[0]}='auto'" for label in layout.nesting if label.block_length
     )
     larger = f"Try .sph.nested({call})" if call else "Try fewer bins"
-    return f"{larger}. If that warns too, the field is too small for a reliable result."
+    return f"{larger}, and measure a larger region if that warns too."

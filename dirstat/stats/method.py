@@ -28,9 +28,9 @@ Method: TypeAlias = "Callable[Concatenate[Any, P], R]"
 # The warning for each way in which directions can have been altered since they were measured.
 _ALTERATION_WARNINGS = {
     "trimmed": (
-        "These directions were trimmed, so they vary less than the original data, and {method} "
-        "understates the uncertainty. Call it on the untrimmed data: confidence_region() and "
-        "compare() use the median, which is robust without trimming."
+        "These directions were trimmed, so they vary less than the original data, which biases "
+        "{method}. Call it on the untrimmed data: confidence_region() and compare() use the "
+        "median, which is robust without trimming."
     ),
     "transformed": (
         "These directions were transformed to be rotationally symmetric, which {method} cannot "

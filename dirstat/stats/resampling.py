@@ -86,21 +86,24 @@ def observations(
     return observed, counts
 
 
-def note_neighbours(analysis: Analysis) -> None:
-    """Flag the samples whose neighbouring rows, or with `nested` units, seem not independent."""
+def note_neighbours(analysis: Analysis, warning: SampleWarning | None = None) -> None:
+    """Flag the samples whose neighbouring rows, or with `nested` units, seem not independent.
+
+    A result that claims no uncertainty gives a `warning` of its own, which says how it suffers.
+    """
     observed = analysis
     if analysis.samples.nested:
         observed = _analyse_unit_means(analysis, analysis.samples.axial)
-    _flag_alike_neighbours(analysis, observed)
+    _flag_alike_neighbours(analysis, observed, warning)
 
 
-def _flag_alike_neighbours(analysis: Analysis, observed: Analysis) -> None:
+def _flag_alike_neighbours(
+    analysis: Analysis, observed: Analysis, warning: SampleWarning | None = None
+) -> None:
     """Flag samples of `analysis` by the neighbours in `observed`, its rows or its units' means."""
-    are_alike = neighbours_are_alike(observed.samples, observed.moments)
-    if analysis.samples.nested:
-        analysis.flag(sample_warnings.ALIKE_UNITS, are_alike)
-    else:
-        analysis.flag(sample_warnings.ALIKE_NEIGHBOURS, are_alike)
+    is_nested = analysis.samples.nested
+    usual = sample_warnings.ALIKE_UNITS if is_nested else sample_warnings.ALIKE_NEIGHBOURS
+    analysis.flag(warning or usual, neighbours_are_alike(observed.samples, observed.moments))
 
 
 def _analyse_unit_means(analysis: Analysis, as_axes: bool) -> Analysis:
@@ -120,11 +123,14 @@ def too_few(least: int, are_units: bool) -> SampleWarning:
     if least > MIN_UNITS and not are_units:
         return SampleWarning(
             f"Fewer than {least} directions in {{}} are too few to resample, so those results are "
-            "NaN. With weights, it is the effective sample size that counts. fit_vmf() and "
+            "NaN (with weights, the effective sample size counts). fit_vmf() and "
             f"compare(test='mean') need only {MIN_UNITS} directions."
         )
     noun = "independent units" if are_units else "directions"
-    return SampleWarning(f"Fewer than {least} {noun} in {{}} are too few, so the results are NaN.")
+    return SampleWarning(
+        f"Fewer than {least} {noun} in {{}} are too few, so the results are NaN.",
+        replaces=(sample_warnings.NO_SPREAD,),
+    )
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ def _imagej_voxel_size(
     resolution_x, resolution_y = tiff.pages.first.resolution
     if _METRES.get(str(unit_x)) == _METRES["inch"] and resolution_x == resolution_y:
         warn(
-            f"{name} states {resolution_x:g} pixels an inch and no spacing of its slices. That "
+            f"{name} states {resolution_x:g} pixels an inch and no spacing of its slices, which "
             f"looks like a printer's resolution, so voxels are taken as cubes of side 1. {_REMEDY}"
         )
         return None
@@ -145,8 +145,8 @@ def _positive_spacing(file_name: str, spacing: object) -> object:
     """Return ImageJ's spacing of the slices without its sign, and warn if it was negative."""
     if isinstance(spacing, int | float) and spacing < 0:
         warn(
-            f"{file_name} states a negative spacing of its slices. z is taken to rise from the "
-            "first slice all the same. If it falls, the directions are mirrored in z."
+            f"{file_name} states a negative spacing of its slices, but z is taken to rise from "
+            "the first slice. If it falls, the directions are mirrored in z."
         )
         return -spacing
     return spacing

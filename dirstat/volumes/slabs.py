@@ -131,9 +131,9 @@ def _warn_of_orientation_tag(tiff: "TiffFile", file: Path) -> None:
     orientation = int(tiff.pages.first.tags.valueof("Orientation", 1))
     if orientation != 1:
         warn(
-            f"{file.name} has the Orientation tag {orientation}, so some viewers show it "
-            "mirrored or turned. It is read as it is stored, with x along a row and y rising "
-            "from the first row. Check that this is the specimen's frame."
+            f"{file.name} has the Orientation tag {orientation}, so some viewers show it mirrored "
+            "or turned, but it is read with x along a row and y rising from the first row. Check "
+            "that this is the specimen's frame."
         )
 
 

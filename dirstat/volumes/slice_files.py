@@ -146,8 +146,8 @@ def _sort_by_slice_number(files: list[Path], *, has_voxel_size: bool) -> list[Pa
             continue
         if all(map(_may_have_minus_sign, files, numerals)):
             warn(
-                "The hyphen in the names may or may not be a minus sign. z is taken to rise from "
-                f"{sorted_files[0].name} to {sorted_files[-1].name}. If that is wrong, "
+                "The hyphen in the names may or may not be a minus sign, and z is taken to rise "
+                f"from {sorted_files[0].name} to {sorted_files[-1].name}. If that is wrong, "
                 f"{_PASS_A_LIST}."
             )
         if n_decimals == 0 and steps.min() > 1 and not has_voxel_size:

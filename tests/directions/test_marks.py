@@ -41,7 +41,7 @@ def test_marks_that_a_dataset_overwrites_are_noticed(upward, make, mark):
 def test_the_sign_of_an_axis_changes_no_turn(upward):
     axis = dirstat.from_vectors([0, 0, 1], axial=True, frame="ned")
     for signed in (axis, -axis):
-        with pytest.warns(dirstat.DirstatWarning, match="which way to turn"):
+        with pytest.warns(dirstat.DirstatWarning, match="axis is axial"):
             turned = upward.sph.rotate(axis=signed, angle=60)
         assert_allclose(turned.sph.to_angles().dec, [170, 175, 180])
     level = [upward.sph.rotate(start=sign * axis, end=[1, 0, 0]) for sign in (1, -1)]

@@ -11,8 +11,8 @@ from tests.stats.studies import ALIGNMENT, QUICK, table, warnings_of
 @pytest.mark.parametrize(
     ("how", "limit", "effect"),
     [
-        ({}, 0.5, "allows for that, but only roughly"),
-        ({"of": "mean"}, 0.8, "cannot allow for that"),
+        ({}, 0.5, "though corrected"),
+        ({"of": "mean"}, 0.8, "may be too small"),
     ],
 )
 def test_a_result_that_is_not_corrected_is_warned_of_sooner(rng, monkeypatch, how, limit, effect):

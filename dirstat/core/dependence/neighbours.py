@@ -17,6 +17,8 @@ from ..samples.portion import Portion
 _RUN_LENGTHS = (4, 16, 64, 256)
 # The level of each length's test, so that about 0.4% of independent samples are flagged at most.
 _LEVEL = 0.001
+# Its false discovery rate over a call's samples, so that at most 1% of calls are warned by chance.
+_FALSE_DISCOVERY_RATE = 0.0025
 # The least factor on the variance of the runs' means. It widens a standard error by 22%.
 _MIN_INFLATION = 1.5
 
@@ -25,7 +27,8 @@ def neighbours_are_alike(samples: Samples, moments: Moments) -> Array:
     """Return for each sample whether its rows are much more like their neighbours than by chance.
 
     The inflation is the mean square between runs over that between all rows. A sample is flagged
-    if, for any length of run, it is both large and significant.
+    if, for any length of run, it is both large and significant. The p-values are adjusted for the
+    number of samples, or one of a thousand would be flagged by chance in every second call.
     """
     from scipy.special import chdtrc
 
@@ -42,12 +45,26 @@ def neighbours_are_alike(samples: Samples, moments: Moments) -> Array:
     # Tangents that lie mostly along one axis count as fewer than d - 1 components.
     n_components = divide(total_squares**2, (scatter**2).sum(axis=(1, 2))[:, None])
     freedom = (n_runs - 1) * n_components
-    is_significant = chdtrc(freedom, inflation * freedom) < _LEVEL
+    pvalues = chdtrc(freedom, inflation * freedom)
+    is_significant = (pvalues < _LEVEL) & _are_discoveries(pvalues)
     varies = total_squares > 1e-6 * size
 
     is_flagged = np.zeros(samples.n_samples, dtype=bool)
     is_flagged[tested] = ((inflation > _MIN_INFLATION) & is_significant & varies).any(axis=1)
     return is_flagged
+
+
+def _are_discoveries(pvalues: Array) -> Array:
+    """Return which p-values, of sample × run length, pass Benjamini and Hochberg's step-up test.
+
+    Each length is a family, without the samples whose p-value is NaN. Unlike Bonferroni's test,
+    this one loses little power where most samples are dependent, as those of one study are.
+    """
+    ascending = np.sort(pvalues, axis=0)
+    ranks = np.arange(1, len(pvalues) + 1)[:, None]
+    n_tests = np.count_nonzero(~np.isnan(pvalues), axis=0)
+    passes = ascending * n_tests < _FALSE_DISCOVERY_RATE * ranks
+    return pvalues <= np.where(passes, ascending, -1).max(axis=0, initial=-1)
 
 
 def _run_sums(portion: Portion, centers: Array) -> Totals:

@@ -64,6 +64,9 @@ _MIN_CLUSTER_STRENGTH = 0.2
 # A thin girdle with a smaller eigengap has no direction worth reporting, however well it is known.
 # At this one, an angular central Gaussian is twice as dense at its centre as at right angles to it.
 _MIN_GIRDLE_EIGENGAP = 0.17
+# A girdle's centre counts as a peak only if its standard error is below this. The poles of a real
+# fold, 61 beds with an eigengap of 0.25, have 14°.
+_MAX_PEAK_ERROR = np.radians(12)
 # A girdle has no peak at its centre if its mean cos 4φ is this many standard errors below 0.
 _FLAT_TOP_Z = 2
 
@@ -217,7 +220,7 @@ def _classify(
 
     # A moulded plate's fibres lie near a plane, yet their centre is the direction of flow.
     has_peak = (preference > _MIN_GIRDLE_EIGENGAP) | (~is_thin & samples.axial)
-    has_peak &= ~is_undetermined & ~_has_flat_top(histograms, sizes)
+    has_peak &= (standard_error < _MAX_PEAK_ERROR) & ~_has_flat_top(histograms, sizes)
     is_clearly_planar = e3 * np.exp(_GIRDLE_ALLOWANCE / np.sqrt(sizes)) < e2 / _PLANAR_RATIO
     is_girdle = is_diffuse & is_clearly_planar & ~has_peak
     is_uniform = is_undetermined & ~has_sets & ~is_girdle

@@ -41,8 +41,8 @@ def without_fill_values(
             warn_with_options(
                 reader.request,
                 f"{column!r} holds {codes} in {counted(is_fill.sum(), 'row')}, first in "
-                f"{reader.table.locate_first(is_fill)}. That looks like a code for a missing "
-                "value, but it was read as a component.",
+                f"{reader.table.locate_first(is_fill)}, which looks like a code for a missing "
+                "value but was read as a component.",
                 Option("to make those rows missing", errors="coerce"),
             )
             # One warning is enough for a vector.

@@ -49,9 +49,13 @@ def check_for_positions(preview: TablePreview, request: Request, chosen: ColumnS
             return
         look_like_positions = _components_look_like_positions(preview, columns)
     advice_on_pairs = advice_on_unnamed_pairs(table)
-    if look_like_positions or advice_on_pairs:
-        message = f"{listing(columns)} were read as directions, but look like positions."
-        warn_with_options(request, f"{message} {_HOW_TO_CONFIRM} {advice_on_pairs}".strip())
+    cause = f"{listing(columns)} were read as directions, but look like positions"
+    if advice_on_pairs:
+        warn_with_options(
+            request, f"{cause}, and {advice_on_pairs[0].lower()}{advice_on_pairs[1:]}"
+        )
+    elif look_like_positions:
+        warn_with_options(request, f"{cause}. {_HOW_TO_CONFIRM}")
 
 
 def _refuse_beside_angles(preview: TablePreview, chosen: ColumnSet) -> None:
@@ -119,9 +123,9 @@ def _question_points_along_lines(
     """
     needed, possible = further_ids(preview.table, [line_id], columns)
     ids = [*needed, line_id]
-    message = (
+    cause = (
         f"{listing(columns)} look like positions along lines, one for each "
-        f"{' and '.join(map(repr, ids))}."
+        f"{' and '.join(map(repr, ids))}"
     )
     when = "for the segments between them"
     if possible:
@@ -130,7 +134,7 @@ def _question_points_along_lines(
     for column in possible:
         options.append(Option(f"if each {column!r} has its own lines", polyline=[column, *ids]))
     if preview.have_length_unit(columns) or (preview.vectors(columns) >= 0).all():
-        raise Refusal(f"{message} {_HOW_TO_CONFIRM}", *options)
+        raise Refusal(f"{cause}. {_HOW_TO_CONFIRM}", *options)
     warn_with_options(
-        request, f"{message} They were read as directions. {_HOW_TO_CONFIRM}", *options
+        request, f"{cause}, but were read as directions, which naming them would confirm.", *options
     )

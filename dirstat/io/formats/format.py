@@ -139,7 +139,7 @@ def leave_out(table: Table, request: Request, rows: Array, kind: Keep, reason: s
     first = table.locate_first(rows)
     warn_with_options(
         request,
-        f"Left out {count} {reason}. The first is {first} of {request.source_name}.",
+        f"Left out {count} {reason}; the first is {first} of {request.source_name}.",
         Option("to keep them", keep=[*request.kept_kinds, kind]),
     )
     table.notes.append(f"{count} left out as {kind}")

@@ -132,9 +132,9 @@ def _check_chunks(path: Path, stored: xr.Dataset) -> None:
         )
     if any(COMPONENT in stored[name].dims and name != COMPONENT for name in incomplete):
         warn(
-            f"Some chunks of the directions are not in {path.name}, and are read as missing. An "
-            "earlier release left out chunks that held no direction, so that may be right. If "
-            "you expect no such gaps, the store has lost them, and should be copied again."
+            f"Some chunks of the directions are not in {path.name}, and are read as missing, "
+            "which is right if an earlier release left them out as empty. If you expect no such "
+            "gaps, the store has lost them, and should be copied again."
         )
 
 

@@ -69,7 +69,7 @@ def parse_text(
         warn_with_options(
             request,
             f"In {counted(len(stray_lines), 'cell')} a quotation mark encloses nothing, and was "
-            f"kept as typed. The first is in {row_noun} {first_line + stray_lines[0]} of "
+            f"kept as typed, first in {row_noun} {first_line + stray_lines[0]} of "
             f"{request.source_name}. Ditto marks are not filled in.",
         )
     decimal = request.decimal or _decimal_mark(structure)

@@ -65,9 +65,9 @@ def split_continuous_hue(
     if coord.dtype.kind in _INTEGER_TYPES and mean_size >= _MIN_GROUP_SIZE:
         warn(
             f"{name!r} has {n_groups:,} different whole numbers, so it only colours the points, "
-            "and the median and contours are those of all the directions. If the numbers label "
-            f"groups, add .groupby({name!r}) before .plot. If they measure a quantity, make them "
-            f"floating-point numbers with data.assign_coords({{{name!r}: data[{name!r}] * 1.0}})."
+            "which all share one median and its contours. If they label groups, add "
+            f".groupby({name!r}) before .plot, and otherwise make them floats with "
+            f"data.assign_coords({{{name!r}: data[{name!r}] * 1.0}})."
         )
     return coord, replace(options, hue=None)
 

@@ -42,9 +42,18 @@ _MAX_VOXEL_ASPECT = 2.5
 
 
 class NoFibrePhase(NamedTuple):
-    """The outcome of a search that failed. The caller raises its `reason`, or warns of it."""
+    """The outcome of a search that failed. The caller raises it, or warns of it.
 
-    reason: str
+    Attributes
+    ----------
+    cause : str
+        A clause, with no full stop.
+    remedy : str
+        One sentence.
+    """
+
+    cause: str
+    remedy: str
 
 
 def find_fibre_phase(
@@ -65,22 +74,21 @@ def find_fibre_phase(
         if _has_opposite_contrast(blocks, spacing, phase, dark=dark):
             seen, stated = ("brighter", "darker") if dark else ("darker", "brighter")
             return NoFibrePhase(
-                f"The fibres appear to be {seen} than their matrix, not {stated}. If they are, "
-                f"pass dark={not dark}."
+                f"The fibres appear to be {seen} than their matrix, not {stated}",
+                f"If they are, pass dark={not dark}.",
             )
     elif phase is None:
         return NoFibrePhase(
             f"The fibres cannot be told from the matrix in voxels that are {voxel_aspect:.3g} "
-            "times as long as they are wide. If they are not, give the right voxel_size. If there "
-            "is air around the specimen, leave it out with region."
+            "times as long as they are wide",
+            "If they are not, give the right voxel_size, and leave out any air with region.",
         )
     if phase is None:
         too_dark = ", or as dark as the pores and cracks" if dark else ""
         return NoFibrePhase(
-            "The fibres cannot be told from the matrix: no range of grey values is shaped like "
-            "fibres. The scan may hold none, or be too noisy, or the fibres may be too thin or too "
-            f"close to be resolved{too_dark}. If their radius is over {MAX_RADIUS} voxels, reduce "
-            "the scan's resolution."
+            "The fibres cannot be told from the matrix",
+            f"Check that the scan has some that are not too noisy, thin or close{too_dark}, and "
+            f"reduce its resolution if their radius is over {MAX_RADIUS} voxels.",
         )
     _warn_of_other_phases(phase)
     return phase
@@ -183,10 +191,9 @@ def _warn_of_other_phases(phase: FibrePhase) -> None:
     """Warn where air or a bar took parts of fibres with it, or where lumps count as fibre."""
     if phase.levels.air is not None:
         warn(
-            f"Voxels darker than {phase.levels.air:.4g} were taken for air, and not for dark "
-            "fibres. The parts of fibres within a few voxels of a pore, a crack or the surface are "
-            "left out with it. So a fibre that bridges a crack may count as two, neither of which "
-            "crosses it."
+            f"Voxels darker than {phase.levels.air:.4g} were taken for air, and left out with the "
+            "parts of fibres within a few voxels of a pore, a crack or the surface. So a fibre "
+            "that bridges a crack may count as two, neither of which crosses it."
         )
     if phase.levels.bar is not None:
         warn(

@@ -145,7 +145,7 @@ def _first_pass(
             if uses_grid and needs_finer_grid(bandwidths[sample]):
                 priorities[sample] = strip_priorities(vectors, weights, convention, axial)
         if chooses_bandwidth:
-            note_neighbours(analysis)
+            note_neighbours(analysis, sample_warnings.NARROW_BANDWIDTH)
             analysis.flag(sample_warnings.NO_BANDWIDTH, np.isnan(bandwidths))
         # The underscores keep these internal names apart from the user's labels.
         return {"bandwidth": Field(bandwidths, ""), "_priority": Field(priorities, "", ("_strip",))}

@@ -161,10 +161,9 @@ def _from_axis_and_angle(
     # A half turn is the same about either end. Lazy angles are not computed to find that out.
     if angles.chunks or (np.abs(np.sin(angles)) > _ZERO_SINE).any():
         warn(
-            "axis is axial, so its sign does not say which way to turn. The turn follows "
-            "the right hand about the end whose last non-zero component is positive (the "
-            "lower end, in the frame 'ned'). To turn about the vector as it is stored, "
-            "pass axis.assign_coords(axial=False)."
+            "axis is axial, so the turn follows the right hand about the end whose last non-zero "
+            "component is positive (the lower end, in the frame 'ned'). To turn about the vector "
+            "as it is stored, pass axis.assign_coords(axial=False)."
         )
     return _Rotation(_turn_about_canonical_end, [axes, angles])
 

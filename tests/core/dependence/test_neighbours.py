@@ -43,7 +43,15 @@ def test_samples_on_both_sides_of_the_limits(rng, size, run, most):
         samples.append(plain.from_tangent((shifts + rng.normal(size=(size, 2))) * [0.04, 0.02]))
     expected = list(map(are_alike_plainly, samples))
     assert 5 < sum(expected) < 75
-    assert flags(samples) == expected
+    assert [flags([sample])[0] for sample in samples] == expected
+
+
+def test_many_independent_samples_hide_no_dependent_one_and_are_not_flagged(rng):
+    # One at a time, about ten of these would be flagged by chance.
+    tangents = rng.normal(0, 0.1, (10_000, 30, 2))
+    samples = plain.from_tangent(tangents.reshape(-1, 2)).reshape(-1, 30, 3)
+    longer = plain.from_tangent(rng.normal(0, 0.1, (200, 2)) + np.linspace(-0.3, 0.3, 200)[:, None])
+    assert np.flatnonzero(flags([longer, *samples])).tolist() == [0]
 
 
 def test_identical_or_very_few_rows_are_not_flagged():

@@ -23,15 +23,15 @@ def test_all_that_stands_on_one_centre_warns(rng, method):
         getattr(first_as_axes(laws.mat(rng, 1, 200)).sph, method)()
 
 
-def test_one_message_names_each_group_by_its_shape(rng):
+def test_each_shape_has_a_warning_that_names_its_groups(rng):
     stack = [laws.mat(rng, 2, 200), shapes.two_sets(rng, 1, 200, 90), shapes.cluster(rng, 1, 200)]
     data = dirstat.from_vectors(np.concatenate([*stack, rng.normal(size=(1, 200, 3))]), axial=True)
     with pytest.warns(dirstat.DirstatWarning) as caught:
         data.sph.median("sample")
-    (text,) = (str(warning.message) for warning in caught)
-    assert "girdle in dim_0=0; dim_0=1, so" in text
-    assert "several sets in dim_0=2, so" in text
-    assert "in dim_0=4 are too widely spread" in text
+    sets, girdle, uniform = (str(warning.message) for warning in caught)
+    assert "several sets in dim_0=2, so" in sets
+    assert "girdle in dim_0=0; dim_0=1, so" in girdle
+    assert "in dim_0=4 are too widely spread" in uniform
 
 
 def test_the_laminates_first_set_gets_a_warning_that_offers_regions_of_highest_density():
@@ -163,7 +163,7 @@ def plain_diagnosis(vectors, weights, axial):
     if is_diffuse and np.log(e2 / e3 / 2) > 3 / size**0.5 and not is_wide_cluster:
         is_flat = weights @ np.cos(np.radians(16 * np.round(longitudes / 4))) < -((2 / size) ** 0.5)
         is_weak = min(eigengap, strength) < 0.17 and (e2 > 5 * e3 or not axial)
-        if is_undetermined or is_flat or is_weak:
+        if np.degrees(variance**0.5) > 12 or is_flat or is_weak:
             return "girdle"
     return "uniform" if is_undetermined else "cluster"
 

@@ -154,5 +154,5 @@ def test_the_laminate_is_too_small_to_say():
 def test_a_test_that_is_not_corrected_warns_sooner():
     view = smooth((3, 3))[0].sph.nested(y=16, x=16)
     view.confidence_region(rng=0)
-    with pytest.warns(dirstat.DirstatWarning, match="symmetry_test cannot allow for that"):
+    with pytest.warns(dirstat.DirstatWarning, match="symmetry_test may be too small"):
         view.symmetry_test(n_resamples=19, rng=0)

@@ -84,6 +84,7 @@ def test_a_profile_of_midpoints_points_to_cut(rng):
 
 
 @pytest.mark.parametrize("keywords", [{"of": "tensor"}, {"of": "angles", "trend": True}])
+@pytest.mark.filterwarnings("ignore:The directions in .* are too widely spread")
 def test_a_shared_legend_notices_a_series_with_the_symbol_of_a_group(keywords):
     study = dirstat.datasets.fibre_study()[::10]
     figure, (left, right) = plt.subplots(1, 2)

@@ -19,7 +19,7 @@ def test_opposite_clusters_are_pointed_out(rng):
     in_plane = plain.cloud(rng, 300, (0.2, 0.2))[:, ::-1]
     folded = dirstat.from_vectors(in_plane * np.sign(in_plane[:, 2:]))
     for data in (folded, dirstat.datasets.osler(), dirstat.datasets.mcmurdo()):
-        with pytest.warns(DirstatWarning, match=r"axial=True.*groupby"):
+        with pytest.warns(DirstatWarning, match=r"axial=True.*flip"):
             data.sph.median()
     strays = dirstat.from_vectors(plain.with_outliers(rng, plain.cloud(rng, 600), 0.3))
     assert strays.sph.median()[2] > 0.99

@@ -31,12 +31,12 @@ def degenerate(rng, request):
 
 
 @pytest.mark.parametrize("scatter", ["covariance", "robust"])
-def test_degenerate_groups_give_what_is_defined_with_one_warning(degenerate, scatter):
+def test_degenerate_groups_give_what_is_defined_with_a_warning_for_each_cause(degenerate, scatter):
     with pytest.warns(DirstatWarning) as caught:
         table = degenerate.sph.groupby("site").summary(scatter=scatter)
-    (message,) = (str(warning.message) for warning in caught)
-    assert all(repr(name) in message for name in ("one", "same", "arc", "void"))
-    assert "good" not in message
+    empty, no_ellipse = (str(warning.message) for warning in caught)
+    assert "No directions in site='void':" in empty
+    assert "No ellipse fits site='arc'; site='one'; site='same' (" in no_ellipse
     flat = table.sel(site=["one", "same", "arc"])
     assert flat[["median_azimuth", "circular_angle"]].to_dataarray().notnull().all()
     assert flat[["axis_ratio", "minor_angle", "major_angle"]].to_dataarray().isnull().all()
@@ -47,9 +47,10 @@ def test_degenerate_groups_give_what_is_defined_with_one_warning(degenerate, sca
 
 def test_trimming_keeps_degenerate_groups_whole(degenerate):
     view = degenerate.sph.groupby("site")
-    with pytest.warns(DirstatWarning, match="trimming removes nothing"):
+    with pytest.warns(DirstatWarning, match="trimming removes nothing|No directions") as caught:
         trimmed = view.trim(0.9)
         depth = view.depth()
+    assert "trimming removes nothing" in str(caught[1].message)
     assert_array_equal(trimmed[20:], degenerate[20:])
     assert trimmed[:20, 0].count() == 3
     assert_array_equal(depth.notnull(), degenerate.site == "good")

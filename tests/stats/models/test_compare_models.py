@@ -34,9 +34,7 @@ def test_a_fit_makes_the_distribution_that_has_its_likelihood():
 
 def test_many_copies_of_one_axis_leave_the_other_models_to_compare(rng):
     vectors = np.vstack([np.tile(UP, (20, 1)), rng.normal(size=(20, 3))])
-    with pytest.warns(
-        dirstat.DirstatWarning, match="No angular central Gaussian distribution fits"
-    ):
+    with pytest.warns(dirstat.DirstatWarning, match="No (angular central Gaussian|Schladitz) dis"):
         delta = (
             dirstat.from_vectors(rng.permutation(vectors), axial=True)
             .sph.compare_models()

@@ -112,6 +112,6 @@ def test_a_fitted_model_warns_of_a_small_sample_but_not_of_its_shape():
 def test_correlated_blocks_get_a_warning_and_no_correction(rng):
     noise = ndimage.gaussian_filter(rng.normal(size=(32, 32, 2)), (3, 3, 0), mode="wrap")
     field = xr.DataArray(plain.from_tangent(noise), dims=("y", "x", "component"))
-    with pytest.warns(dirstat.DirstatWarning, match="goodness_of_fit cannot allow for that"):
+    with pytest.warns(dirstat.DirstatWarning, match="goodness_of_fit may be too small"):
         test = field.sph.nested(y=8, x=8).goodness_of_fit(n_resamples=19, rng=0)
     assert "corrected" not in dirstat.describe(test)

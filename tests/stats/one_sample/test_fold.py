@@ -95,7 +95,7 @@ def test_a_site_counts_once_however_many_specimens_it_has(rng):
     specimens = sites[np.repeat(np.arange(20), rng.integers(4, 12, 20))]
     assert_allclose(limits(specimens.sph.nested("site")), limits(sites.sph))
     assert specimens.sph.nested("site").fold_test(*BEDS).n_units == 20
-    with pytest.warns(dirstat.DirstatWarning, match="do not seem to be independent"):
+    with pytest.warns(dirstat.DirstatWarning, match="more alike than chance"):
         limits(specimens.sph)
 
 

@@ -109,8 +109,8 @@ def _warn_of_pooled_components(table: Table, measurements: pd.DataFrame, request
         select = {**(request.select or {}), column: commonest_first[0]}
         warn_with_options(
             request,
-            f"In {request.source_name}, the components {listing(commonest_first, 8)} are pooled. "
-            f"Group by {column!r}.",
+            f"In {request.source_name}, the components {listing(commonest_first, 8)} are pooled "
+            f"unless you group by {column!r}.",
             Option("for the commonest alone", select=select),
         )
 

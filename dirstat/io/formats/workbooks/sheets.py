@@ -269,7 +269,7 @@ def _mark_hidden_rows(
     if "hidden_row" not in select:
         warn_with_options(
             request,
-            f"In {sheet_and_file}, {counted(is_hidden.sum(), 'hidden or filtered row')} stayed in, "
-            f"marked by hidden_row. The first is {table.locate_first(is_hidden)}.",
+            f"In {sheet_and_file}, {counted(is_hidden.sum(), 'hidden or filtered row')} stayed "
+            f"in, marked by hidden_row; the first is {table.locate_first(is_hidden)}.",
             Option("to leave them out", select={**select, "hidden_row": False}),
         )
