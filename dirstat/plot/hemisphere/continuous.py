@@ -65,9 +65,9 @@ def split_continuous_hue(
     if coord.dtype.kind in _INTEGER_TYPES and mean_size >= _MIN_GROUP_SIZE:
         warn(
             f"{name!r} has {n_groups:,} different whole numbers, so it only colours the points, "
-            "which all share one median and its contours. If they label groups, add "
-            f".groupby({name!r}) before .plot, and otherwise make them floats with "
-            f"data.assign_coords({{{name!r}: data[{name!r}] * 1.0}})."
+            f"which share one median and contours. For groups, add .groupby({name!r}) before "
+            f".plot, and for a quantity, make it a float with data.assign_coords({{{name!r}: "
+            f"data[{name!r}] * 1.0}})."
         )
     return coord, replace(options, hue=None)
 
