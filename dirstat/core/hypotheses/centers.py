@@ -16,9 +16,9 @@ from ..distributions.fisher import angle_of_versine, versine
 from ..geometry import Array, angle_between, exp_map, log_map, normalise
 from ..linalg import eigen, tangent_eigen
 from ..record import record_choice
+from ..resampling.pvalues import TestResult, simulate_sequentially, simulated_pvalue
 from ..resampling.replicates import MIN_SAMPLE_SIZE, Draws, Sample
 from ..resampling.variation import ERROR_SOURCE, center_covariance
-from .pvalues import TestResult, simulate_sequentially, simulated_pvalue
 
 # From this many units on, they are taken as parts of one sample, and do not count once each. It is
 # the least number of groups in the jackknife of resampling/variation.py, which then serves.

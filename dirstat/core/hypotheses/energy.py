@@ -11,9 +11,9 @@ import numpy as np
 
 from ..distance import separations
 from ..geometry import Array, dot
+from ..resampling.pvalues import TestResult, simulate_sequentially, simulated_pvalue
 from ..resampling.replicates import Draws, Sample
 from ..samples.cells import seed_cells
-from .pvalues import TestResult, simulate_sequentially, simulated_pvalue
 
 # This bounds the matrix of distances at 12 MB. It affects the test's power, and not its level.
 _MAX_LANDMARKS = 1200

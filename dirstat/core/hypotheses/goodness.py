@@ -16,11 +16,11 @@ from ..moments import mean_direction, moments
 from ..record import record_choice
 from ..regions.kinds import REGIONS, Kind
 from ..regions.radial import CircularRegion
+from ..resampling.pvalues import PVALUE_SOURCE, simulated_pvalue
 from ..resampling.replicates import Draws, Sample
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Totals
 from ..samples.portion import Portion
-from .pvalues import PVALUE_SOURCE, simulated_pvalue
 
 # χ² is used once this many directions are expected between any two contours. It is chosen to be
 # cautious: below it the p-value is simulated, which costs only time.

@@ -14,9 +14,9 @@ from ..analysis import Analysis
 from ..ellipse.scatter import Ellipse, shape_freedom
 from ..geometry import Array, divide, dot, exp_map, normalise
 from ..record import record_choice
+from ..resampling.pvalues import PVALUE_SOURCE, simulated_pvalue
 from ..resampling.replicates import Draws, Sample
 from ..samples.portion import Portion, column_norm
-from .pvalues import PVALUE_SOURCE, simulated_pvalue
 
 Null = Literal["rotational", "elliptical"]
 

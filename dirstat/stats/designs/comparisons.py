@@ -16,7 +16,7 @@ from ...core.geometry import Array, norm
 from ...core.hypotheses import centers
 from ...core.hypotheses.centers import MANY_UNITS, CenterEstimate
 from ...core.hypotheses.energy import energy_test
-from ...core.hypotheses.pvalues import TestResult
+from ...core.resampling.pvalues import TestResult
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, Center, Draws, Sample
 from .units import Units
 

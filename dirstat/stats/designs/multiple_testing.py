@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ...core.analysis import Analysis
 from ...core.geometry import Array, angle_between
-from ...core.hypotheses.pvalues import TestResult, holm
+from ...core.resampling.pvalues import TestResult, holm
 from ...core.resampling.replicates import Draws, Sample
 from ...core.sample_warnings import SampleWarning
 from ...engine.layout import Layout

@@ -7,10 +7,16 @@ import numpy as np
 
 from ..geometry import Array
 from ..record import record_choice
+from .replicates import Draws
 
 # A hit is a replicate whose statistic reaches the observed one. A simulated p-value with this many
 # is known to a seventh of itself.
 _ENOUGH_HITS = 50
+# Unless its number of draws was given, a simulation may stop after each of these.
+_EARLY_STOPS = (49, 99, 199)
+# It does if it has this many hits, which puts the p-value above 0.1. One that is truly 0.05 stops
+# so once in 400 times.
+_HITS_TO_STOP = 20
 # The start of the recorded sentence on how p-values were found.
 PVALUE_SOURCE = "The p-value came"
 
@@ -42,6 +48,23 @@ def simulated_pvalue(observed: float, replicates: Array, noun: str = "simulated 
     record_choice(PVALUE_SOURCE, f"from {{}} {noun}", len(replicates))
     n_hits = np.count_nonzero(~(replicates < observed * (1 - 1e-12)))
     return (1 + n_hits) / (1 + len(replicates))
+
+
+def simulate_until_plain(observed: float, simulate: Callable[[int], Array], draws: Draws) -> Array:
+    """Return the statistics of `draws.count` replicates, or fewer if the p-value is plainly large.
+
+    `simulate` returns the statistics of a given number of new replicates. As in the test of Besag
+    and Clifford (1991), a true null hypothesis then takes a sixth of the draws, and the level and
+    the power stay as they were.
+    """
+    stops = [stop for stop in _EARLY_STOPS if draws.is_automatic and stop < draws.count]
+    replicates = np.empty(0)
+    for stop in [*stops, draws.count]:
+        replicates = np.concatenate([replicates, simulate(stop - len(replicates))])
+        if np.count_nonzero(replicates >= observed) >= _HITS_TO_STOP:
+            break
+    draws.report_progress(draws.count - len(replicates))
+    return replicates
 
 
 def simulate_sequentially(

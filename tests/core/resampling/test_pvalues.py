@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from dirstat.core.hypotheses.pvalues import holm, simulate_sequentially, simulated_pvalue
+from dirstat.core.resampling.pvalues import holm, simulate_sequentially, simulated_pvalue
 
 
 def test_holm():
