@@ -194,6 +194,7 @@ def test_a_row_with_no_label_is_not_said_to_lack_a_reference(rng):
 
 
 @pytest.mark.parametrize("name", ["size", "step", "number", "angle"])
+@pytest.mark.filterwarnings("ignore:The directions in .* are too widely spread")
 def test_labels_may_have_the_names_of_results(study, name):
     few = study[::10].assign_coords(angle=study.flow_distance[::10])
     view = few.drop_vars(name, errors="ignore").rename(mix=name).sph.nested("specimen")
