@@ -10,5 +10,5 @@ import matplotlib.pyplot as plt
 import dirstat
 
 fibres = dirstat.datasets.fibre_specimens()
-fibres.sph.groupby("specimen").plot.compare(scatter="robust")
+fibres.sph.robust().groupby("specimen").plot.compare()
 plt.show()

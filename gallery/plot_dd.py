@@ -10,5 +10,5 @@ import matplotlib.pyplot as plt
 import dirstat
 
 fibres = dirstat.datasets.fibre_specimens()
-fibres.sph.plot.dd(select={"specimen": ["A", "B"]})
+fibres.sph.robust().plot.dd(select={"specimen": ["A", "B"]})
 plt.show()

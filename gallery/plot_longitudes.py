@@ -10,5 +10,5 @@ import matplotlib.pyplot as plt
 import dirstat
 
 fibres = dirstat.datasets.fibre_specimens()
-fibres.sph.plot.longitudes(select={"specimen": ["A", "D"]}, scatter="robust")
+fibres.sph.robust().plot.longitudes(select={"specimen": ["A", "D"]})
 plt.show()

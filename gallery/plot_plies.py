@@ -15,6 +15,6 @@ field = dirstat.datasets.laminate()
 sets = field.sph.find_sets(margin=10)
 # Sets are numbered by size, and the outer plies share the first. Number the plies along y instead.
 ply = xr.where(sets == 1, xr.where(field.y < 75, 1, 5), 6 - sets).rename("ply")
-by_ply = field.where(ply.notnull()).sph.groupby(ply)
-by_ply.plot(0.25, view="median", zoom="auto", scatter="robust", palette="Dark2", col_wrap=3)
+by_ply = field.where(ply.notnull()).sph.robust().groupby(ply)
+by_ply.plot(0.25, view="median", zoom="auto", palette="Dark2", col_wrap=3)
 plt.show()

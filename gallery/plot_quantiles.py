@@ -10,5 +10,5 @@ import matplotlib.pyplot as plt
 import dirstat
 
 fibres = dirstat.datasets.fibre_specimens()
-fibres.sph.plot.quantiles(select={"specimen": ["A", "D"]}, scatter="robust")
+fibres.sph.robust().plot.quantiles(select={"specimen": ["A", "D"]})
 plt.show()

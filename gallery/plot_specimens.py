@@ -11,5 +11,5 @@ import matplotlib.pyplot as plt
 import dirstat
 
 fibres = dirstat.datasets.fibre_specimens()
-fibres.sph.groupby("specimen").plot(scatter="robust")
+fibres.sph.robust().groupby("specimen").plot()
 plt.show()

@@ -14,5 +14,5 @@ specimen = fibres[fibres.specimen.values == "B"]
 
 figure, axs = plt.subplots(1, 2, figsize=(6, 3.6), layout="constrained")
 for ax, kind in zip(axs, ["circular", "elliptical"], strict=True):
-    specimen.sph.plot.trim(0.15, kind=kind, scatter="robust", ax=ax, title=kind)
+    specimen.sph.robust().plot.trim(0.15, kind=kind, ax=ax, title=kind)
 plt.show()

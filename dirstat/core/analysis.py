@@ -12,6 +12,7 @@ import numpy as np
 
 from . import sample_warnings
 from .ellipse import transform
+from .ellipse.kurtosis import FAR_DIRECTIONS, rests_on_far_directions
 from .ellipse.scatter import Ellipse, covariance_ellipse
 from .ellipse.tyler import tyler_ellipse
 from .geometry import Array, canonical_axes
@@ -62,7 +63,7 @@ class Analysis:
         """Start with nothing computed.
 
         Resampling turns `thorough` off. The searches for medians and poles are then shorter, and
-        nothing checks that a sample is one cluster.
+        nothing checks that a sample is one cluster, or whether far directions decide its ellipse.
         """
         self.samples = samples
         self.given_center = center
@@ -113,9 +114,14 @@ class Analysis:
         return center
 
     def _check_one_cluster(self) -> None:
-        """Flag the samples that one centre describes badly, unless that has been done."""
-        if not self._thorough or sample_warnings.LOOKS_AXIAL in self.flags:
-            return
+        """Flag the samples that one centre describes badly."""
+        if self._thorough:
+            for warning, is_flagged in self._not_one_cluster.items():
+                self.flag(warning, is_flagged)
+
+    @cached_property
+    def _not_one_cluster(self) -> dict[SampleWarning, Array]:
+        """For each way in which one centre can describe a sample badly, whether it does."""
         is_bipolar = looks_axial(self.samples, self.moments)
         diagnosis = diagnose(self.samples, self.moments)
         # A girdle, or sets all along a great circle, fill two opposite caps too. Unlike two
@@ -124,12 +130,14 @@ class Analysis:
         if len(doubtful):
             eigenvalues, _ = eigen(self.moments.tensor[doubtful])
             is_bipolar[doubtful] = eigenvalues[:, 0] > _MIN_BIPOLAR_RATIO * eigenvalues[:, 1]
-        self.flag(sample_warnings.LOOKS_AXIAL, is_bipolar)
         # Two opposite clusters explain whatever else is diagnosed, so they get only that warning.
-        self.flag(sample_warnings.SEVERAL_SETS, diagnosis.several_sets & ~is_bipolar)
-        self.flag(sample_warnings.GIRDLE, diagnosis.girdle & ~is_bipolar)
-        self.flag(sample_warnings.UNIFORM, diagnosis.uniform & ~is_bipolar)
-        self.flag(sample_warnings.CLOSE_PEAKS, diagnosis.close_peaks & ~is_bipolar)
+        return {
+            sample_warnings.LOOKS_AXIAL: is_bipolar,
+            sample_warnings.SEVERAL_SETS: diagnosis.several_sets & ~is_bipolar,
+            sample_warnings.GIRDLE: diagnosis.girdle & ~is_bipolar,
+            sample_warnings.UNIFORM: diagnosis.uniform & ~is_bipolar,
+            sample_warnings.CLOSE_PEAKS: diagnosis.close_peaks & ~is_bipolar,
+        }
 
     @cached_property
     def pole(self) -> Array:
@@ -158,16 +166,34 @@ class Analysis:
         else:
             shape = covariance_ellipse(self.samples, self.center)
             has_covariance = shape.defined
+            self._check_far_directions(shape)
         self.flag(sample_warnings.NO_SHAPE, ~has_covariance & ~np.isnan(self.center[:, 0]))
         return shape
 
     def check_shape(self) -> None:
-        """Flag the samples that have no ellipse, or a misleading one."""
-        _ = self.shape
+        """Flag the samples whose ellipse far directions decide, for a test that fits its own."""
+        if self.scatter == "covariance":
+            self._check_far_directions(covariance_ellipse(self.samples, self.center))
 
     def about(self, center: Array) -> "Analysis":
-        """Return an analysis of the same samples about other centres, sample × component."""
-        return Analysis(self.samples, center, self.scatter, self._thorough)
+        """Return an analysis of the same samples about other centres, sample × component.
+
+        The samples whose ellipse about those is decided by far directions are flagged in this one.
+        """
+        moved = Analysis(self.samples, center, self.scatter, thorough=False)
+        if self.scatter == "covariance":
+            self._check_far_directions(moved.shape)
+        return moved
+
+    def _check_far_directions(self, ellipse: Ellipse) -> None:
+        """Flag the single clusters whose `ellipse` from the covariance far directions decide."""
+        if not self._thorough:
+            return
+        is_decided = rests_on_far_directions(self.samples, self.moments, ellipse)
+        if is_decided.any():
+            # A second set is far too, but has its own warning, and the robust scatter is no cure.
+            is_decided &= ~np.any(list(self._not_one_cluster.values()), axis=0)
+        self.flag(FAR_DIRECTIONS, is_decided)
 
     @cached_property
     def ellipse(self) -> Ellipse:

@@ -101,7 +101,7 @@ def fibre_specimens(*, rng: Seed = 0) -> DirectionArray:
 
     Examples
     --------
-    >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").fit()["count"].values
+    >>> dirstat.datasets.fibre_specimens().sph.robust().groupby("specimen").fit()["count"].values
     array([598, 612, 575, 630])
     """
     generator = np.random.default_rng(rng)

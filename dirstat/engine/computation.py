@@ -19,7 +19,7 @@ import xarray as xr
 from ..core.analysis import Analysis, Scatter
 from ..core.geometry import Array
 from ..core.regions.kinds import REGIONS, Kind
-from ..core.sample_warnings import EMPTY
+from ..core.sample_warnings import EMPTY, SampleWarning
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import Samples, take_rows
 from ..directions.attributes import variable_attrs
@@ -51,6 +51,8 @@ class Job:
         How the analysis estimates the shape of an ellipse.
     names : SampleNames
         The samples' labels, for warnings.
+    unreported : tuple of SampleWarning
+        The warnings that are not given.
     chunk_warnings : ChunkWarnings or None
         What the other chunks have warned of, if the job is run on each of several.
     """
@@ -58,6 +60,7 @@ class Job:
     task: Task
     scatter: Scatter
     names: SampleNames
+    unreported: tuple[SampleWarning, ...]
     chunk_warnings: ChunkWarnings | None = None
 
     def __call__(self, samples: Samples, numbers: Array, center: Any, *inputs: Any) -> Any:
@@ -70,6 +73,8 @@ class Job:
         analysis = Analysis(samples, center, self.scatter)
         result = self.task(analysis, *loaded)
         warn_unusable(samples.count_unusable())
+        for warning in self.unreported:
+            analysis.flags.pop(warning, None)
         flagged = {warning: numbers[flags] for warning, flags in analysis.flags.items()}
         if self.chunk_warnings and len(numbers) and not is_call_running():
             flagged = self.chunk_warnings.not_yet_given(flagged, chunk=int(numbers[0]))
@@ -115,12 +120,14 @@ class Computation:
         center: Directions | None = None,
         scatter: Scatter = "covariance",
         kind: Kind = "elliptical",
+        unreported: tuple[SampleWarning, ...] = (),
     ) -> None:
         """Check the arguments. The `kind` of region says whether `center` is an axis."""
         check_kind(kind)
         self.layout = layout
         self.marks = layout.marks
         self._scatter = scatter
+        self._unreported = unreported
         region = REGIONS[kind]
         if region.needs_3d:
             self.marks.require_3d(region.title.capitalize())
@@ -211,6 +218,10 @@ class Computation:
             result = result.assign_coords(self.marks.coords())
         return result.assign_coords(coords)
 
+    def _job(self, task: Task, names: SampleNames) -> Job:
+        """Return a task with this call's settings, for the samples that have these names."""
+        return Job(task, self._scatter, names, self._unreported)
+
     def _plan(self, layout: Layout, task: Task, inputs: tuple[Any, ...]) -> _Plan:
         """Return a task's `Job`, with the samples that it is to run on and their arguments.
 
@@ -220,10 +231,10 @@ class Computation:
         arguments = (self._center, *inputs)
         occurring = layout.occurring()
         if occurring is None:
-            job = Job(task, self._scatter, layout.names())
+            job = self._job(task, layout.names())
             return _Plan(layout, np.arange(layout.n_samples), job, arguments)
         compact, numbers = occurring
-        job = Job(task, self._scatter, replace(layout.names(), subset=numbers))
+        job = self._job(task, replace(layout.names(), subset=numbers))
         return _Plan(compact, numbers, job, take_rows(arguments, numbers))
 
     def _lazy_fields(self, plan: _Plan) -> dict[str, Field]:
@@ -244,7 +255,7 @@ class Computation:
     def _per_window(self, task: Task, inputs: tuple[Any, ...]) -> dict[str, Field]:
         """Return the fields of every moving window. An incomplete one is as an empty sample."""
         windows = Windows(self.layout)
-        job = Job(task, self._scatter, self.layout.names())
+        job = self._job(task, self.layout.names())
         arguments = _loaded((self._center, *inputs))
         parts = [
             job(batch.samples, batch.numbers, *take_rows(arguments, batch.numbers))
@@ -255,7 +266,7 @@ class Computation:
     def _per_direction_in_its_window(self, task: Task, inputs: tuple[Any, ...]) -> Array:
         """Return each direction's value in the moving window that belongs to its position."""
         windows = Windows(self.layout)
-        job = Job(task, self._scatter, self.layout.names())
+        job = self._job(task, self.layout.names())
         arguments = _loaded((self._center, *inputs))
         values = self._blank_result(task, inputs, windows.in_no_sample())
         has_no_window = windows.is_in_group()

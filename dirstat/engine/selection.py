@@ -15,6 +15,7 @@ from xarray.groupers import Grouper, TimeResampler
 
 from ..core.analysis import Scatter
 from ..core.regions.kinds import Kind
+from ..core.sample_warnings import SampleWarning
 from ..core.samples.passes import check_weights
 from ..directions.components import direction_dims
 from ..directions.constructors import Directions
@@ -54,6 +55,8 @@ class Selection(NamedTuple):
         The labels whose combinations are the independent units, from `nested`.
     scatter : {"covariance", "robust"}
         How ellipses and poles are estimated unless a call says otherwise, from `robust`.
+    unreported : tuple of SampleWarning
+        The warnings that its computations do not give, from `ignoring`.
     """
 
     data: xr.DataArray
@@ -61,6 +64,7 @@ class Selection(NamedTuple):
     weights: xr.DataArray | None = None
     nesting: tuple[Grouping, ...] = ()
     scatter: Scatter = "covariance"
+    unreported: tuple[SampleWarning, ...] = ()
 
     def groupby(self, group: Any, groupers: Mapping[str, Grouper] | None = None) -> "Selection":
         """Split by further labels, which are given as to `DataArray.groupby`."""
@@ -146,6 +150,10 @@ class Selection(NamedTuple):
         read_marks(self.data)
         return self._replace(scatter="robust")
 
+    def ignoring(self, warning: SampleWarning) -> "Selection":
+        """Drop a warning, for a plot that does not show the part of a result that it is about."""
+        return self._replace(unreported=(*self.unreported, warning))
+
     def choose_scatter(self, given: Scatter | None) -> Scatter:
         """Return the scatter of a call: the one that it was `given`, or else the view's."""
         if given is None:
@@ -181,7 +189,7 @@ class Selection(NamedTuple):
         A method that has a `scatter` passes the result of `choose_scatter`. No other method depends
         on the view's scatter.
         """
-        return Computation(self.layout(dim, nested), center, scatter, kind)
+        return Computation(self.layout(dim, nested), center, scatter, kind, self.unreported)
 
     def _with_groupings(self, *added: Grouping) -> "Selection":
         """Return the selection split by further groupings, none of which it may have already."""

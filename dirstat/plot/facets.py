@@ -21,6 +21,7 @@ from ..core.regions.outline import Outline
 from ..core.regions.region import Region
 from ..core.sample_warnings import SampleWarning
 from ..directions.components import COMPONENT, check_sizes_known, in_xyz_order
+from ..directions.constructors import Directions, as_directions
 from ..engine.fields import Field, angle_field, count_field
 from ..engine.labels.times import local_times
 from ..engine.layout import Dims
@@ -186,6 +187,11 @@ class Facets:
                     flagged.setdefault(warning, set()).add(sample)
         self.names.warn(flagged)
         return by_sample
+
+    def selection_of(self, other: Directions) -> Selection:
+        """Return a plot's argument `other` as one sample, to be fitted as these samples are."""
+        directions = as_directions(other, self.marks, "other", "sample")
+        return Selection(directions, scatter=self.scatter, unreported=self.selection.unreported)
 
     def selecting(self, select: Mapping[Hashable, Any] | None) -> "Facets":
         """Return the same fit, with the points to draw for another choice among its groups."""

@@ -16,6 +16,7 @@ import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
 from ..core.analysis import Scatter
+from ..core.sample_warnings import SampleWarning
 from ..engine.labels.groups import Grouping
 from ..engine.selection import Selection
 from .descriptive import (
@@ -61,8 +62,9 @@ class Statistics:
         weights: xr.DataArray | None = None,
         nesting: tuple[Grouping, ...] = (),
         scatter: Scatter = "covariance",
+        unreported: tuple[SampleWarning, ...] = (),
     ) -> None:
-        self._selection = Selection(data, groupings, weights, nesting, scatter)
+        self._selection = Selection(data, groupings, weights, nesting, scatter, unreported)
 
     # Each line takes a function from its module. A method hides a module of the same name from the
     # lines below it, so it comes last among that module's.

@@ -89,9 +89,9 @@ class Explorer(widgets.HBox):
     Examples
     --------
     >>> data = dirstat.datasets.fibre_specimens()
-    >>> explorer = data.sph.groupby("specimen").explore(0.15)
+    >>> explorer = data.sph.robust().groupby("specimen").explore(0.15)
     >>> print(explorer.code)
-    YOUR_DATA.sph.groupby('specimen').plot.trim(0.15, select={'specimen': 'A'})  # Replace ...
+    YOUR_DATA.sph.robust().groupby('specimen').plot.trim(0.15, select={'specimen': 'A'})  # ...
     >>> explorer.close()
     """
 

@@ -67,6 +67,7 @@ def test_nan_padded_weighted_specimens(rng, method, size):
 
 
 @each_method
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_groups_match_xarrays_own_loop(fibres, method):
     ours = method(fibres.sph.groupby("specimen").weighted("length"))
     looped = fibres.groupby("specimen").map(lambda group: method(group.sph.weighted("length")))
@@ -117,13 +118,14 @@ def test_categories_keep_their_order(fibres):
 def test_rows_with_no_label_are_in_no_group_and_survive_trimming(fibres, missing):
     labels = fibres.specimen.values.copy()
     labels[:30] = missing
-    view = fibres.assign_coords(specimen=("sample", labels)).sph.groupby("specimen")
+    view = fibres.assign_coords(specimen=("sample", labels)).sph.robust().groupby("specimen")
     xr.testing.assert_allclose(view.median(), fibres[30:].sph.groupby("specimen").median())
     assert_array_equal(view.trim(0.9)[:30], fibres[:30])
     assert view.depth()[:30].isnull().all()
     assert "30 vectors in none" in repr(view)
 
 
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_centres_and_fits_are_matched_by_label(fibres):
     view = fibres.sph.groupby("specimen")
     backwards = {"specimen": slice(None, None, -1)}
@@ -137,7 +139,7 @@ def test_a_fit_for_each_slice_sets_dim(field):
 
 
 def test_depth_of_labelled_points_in_each_group(fibres):
-    view = fibres.sph.groupby("specimen")
+    view = fibres.sph.robust().groupby("specimen")
     result = view.depth(points=fibres)
     assert_allclose(result.sel(specimen=result.point_specimen), view.depth())
     assert_allclose(view.depth(points=view.median()), 0.5)
@@ -155,11 +157,11 @@ def test_components_labelled_z_y_x_are_read_by_label(fibres):
 def test_a_unique_grouper_and_missing_labels(fibres, chunks):
     data = fibres.assign_coords(specimen=fibres.specimen.where(fibres.specimen != "D"))
     data = data.chunk(sample=chunks) if chunks else data
-    counts = data.sph.groupby(specimen=UniqueGrouper(labels=["B", "A"])).fit()["count"]
+    counts = data.sph.robust().groupby(specimen=UniqueGrouper(labels=["B", "A"])).fit()["count"]
     assert counts.values.tolist() == [(fibres.specimen == name).sum() for name in "BA"]
     for labels in (["A", None], ["A", np.nan], ["A", "A"]):
         with pytest.raises(ValueError, match=r"neither missing nor repeated.*labels=\['A'\]"):
-            data.sph.groupby(specimen=UniqueGrouper(labels=labels))
+            data.sph.robust().groupby(specimen=UniqueGrouper(labels=labels))
 
 
 def test_the_advice_for_bare_weights_on_a_field_runs(field, rng):

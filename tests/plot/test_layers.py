@@ -37,6 +37,7 @@ def legend_colours(figure):
 
 
 @pytest.mark.parametrize("draw", COLOURED.values(), ids=COLOURED)
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_a_group_keeps_its_colour_and_select_sets_the_order(draw):
     some = {"select": {"specimen": ["D", "B"]}}
     colours = legend_colours(draw(BY_SPECIMEN.plot, **some).figure)
@@ -64,9 +65,11 @@ def test_points_take_the_colour_marker_size_and_alpha():
 def test_a_dark_style_and_the_users_cycle_and_fonts_hold():
     changed = {"axes.prop_cycle": mpl.cycler(color=list("rgbc")), "font.size": 11}
     with plt.style.context(["dark_background", changed]):
-        (contour, *_) = (line for line in FIBRES.sph.plot().lines if line.get_gid() == "contour")
+        (contour, *_) = (
+            line for line in FIBRES.sph.robust().plot().lines if line.get_gid() == "contour"
+        )
         assert sum(mpl.colors.to_rgb(contour.get_color())) > 2
-        ax = FIBRES.sph.plot(hue="specimen")
+        ax = FIBRES.sph.robust().plot(hue="specimen")
     assert legend_colours(ax.figure)["specimen A"] == "#ff0000"
     assert ax.figure.legends[0].get_texts()[0].get_fontsize() == 11
 

@@ -18,7 +18,7 @@ def test_overlaid_histograms_differ_in_their_dashes_and_have_no_markers():
 
 
 def test_overlaid_groups_differ_in_their_centres_and_contours_without_colour():
-    ax = dirstat.datasets.fibre_specimens().sph.plot(hue="specimen", color="black")
+    ax = dirstat.datasets.fibre_specimens().sph.robust().plot(hue="specimen", color="black")
     centres = [line.get_marker() for line in ax.lines if line.get_gid() == "center"]
     contours = [line for line in ax.lines if line.get_gid() == "contour" and len(line.get_xdata())]
     dashes = [line._unscaled_dash_pattern for line in contours]

@@ -31,15 +31,15 @@ def test_a_density_above_the_highest_level_gets_an_arrowhead(top, n_arrowheads):
 
 def test_directions_of_no_weight_are_neither_counted_nor_drawn():
     is_long = SPECIMEN.length > 10
-    ax = SPECIMEN.sph.weighted(is_long).plot()
+    ax = SPECIMEN.sph.robust().weighted(is_long).plot()
     assert ax.get_title() == f"n = {int(is_long.sum())}"
     assert len(symbols(ax)) == is_long.sum()
 
 
 def test_a_map_and_a_hemisphere_each_explain_what_is_trimmed():
     figure, (left, right) = plt.subplots(1, 2, layout="constrained")
-    SPECIMEN.sph.weighted("length").plot.map("trimmed", tau=0.1, ax=left)
-    SPECIMEN.sph.plot.trim(ax=right)
+    SPECIMEN.sph.robust().weighted("length").plot.map("trimmed", tau=0.1, ax=left)
+    SPECIMEN.sph.robust().plot.trim(ax=right)
     dirstat.legend(figure)
     assert legend_words(figure).count("trimmed") == 2
     caption = dirstat.describe(left)
@@ -54,7 +54,7 @@ def test_a_caption_counts_only_the_groups_that_occur():
 
 
 def test_no_label_covers_a_marker_of_the_users_line():
-    ax = SPECIMEN.sph.plot()
+    ax = SPECIMEN.sph.robust().plot()
     longitudes, latitudes = np.meshgrid(np.arange(0, 360, 4), np.arange(10, 90, 2))
     ax.plot(longitudes.ravel(), latitudes.ravel(), ".", ms=1, transform=ccrs.PlateCarree())
     names = [text.get_text() for text in drawn_texts(ax.figure)]

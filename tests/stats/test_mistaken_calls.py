@@ -89,6 +89,7 @@ def test_with_no_good_guess_none_is_made(mistake):
         ("plot", {"col": "region", "col_wrap": 1.5}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_a_suggested_argument_runs(method, how):
     call = getattr(dirstat.datasets.fibre_specimens()[500:700].sph, method)
     with pytest.raises((ValueError, TypeError, KeyError)) as refusal:

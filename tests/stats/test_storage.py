@@ -33,6 +33,7 @@ def as_dataset(result):
 
 
 @pytest.mark.parametrize("method", RESULTS.values(), ids=RESULTS)
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_every_result_round_trips(stored, method):
     view = dirstat.datasets.fibre_specimens().sph.groupby("specimen").groupby(z=BinGrouper(2))
     result = method(view)
@@ -54,6 +55,7 @@ def test_stored_directions_are_still_axial_and_keep_their_groups(stored):
     xr.testing.assert_equal(back.sph.groupby("bed").median(), planes.sph.groupby("bed").median())
 
 
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_a_stored_fit_transforms_new_data(stored):
     view = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
     xr.testing.assert_allclose(view.transform(fit=stored(view.fit())), view.transform())

@@ -46,7 +46,7 @@ rng = np.random.default_rng(0)
 vectors = np.vstack([rng.normal([0, 0, 1], 0.02, size=(5000, 3)), rng.normal(size=(600, 3))])
 bundle = dirstat.from_vectors(vectors, axial=True)
 angles = np.degrees(np.arccos(abs(bundle.values[:, 2])))
-explorer = bundle.sph.explore()
+explorer = bundle.sph.robust().explore()
 explorer"""
 FURTHEST_PICKED = """explorer.save("inset.html")
 print("furthest", angles[explorer.picked].max())"""

@@ -28,6 +28,7 @@ def fibres():
 
 @pytest.mark.parametrize("tau", [0, 0.07, 0.125, 1])
 @pytest.mark.parametrize("kind", ["elliptical", "circular"])
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_readout_plot_and_selection_agree_with_trim(fibres, tau, kind):
     view = fibres.sph.groupby("specimen").weighted("length")
     explorer = view.explore()
@@ -40,8 +41,28 @@ def test_readout_plot_and_selection_agree_with_trim(fibres, tau, kind):
     assert len(symbols(explorer.figure.axes[0], "kept")) == kept
 
 
+@pytest.mark.filterwarnings("ignore:Far directions")
+def test_a_robust_view_ticks_the_box_and_the_code_follows_it(fibres, tmp_path):
+    specimen = fibres[fibres.specimen == "D"]
+    explorer = specimen.sph.robust().explore()
+    assert explorer.robust.value
+    assert explorer.code == "specimen.sph.robust().plot.trim(0.25)"
+    xr.testing.assert_identical(explorer.selection, specimen.sph.trim(0.25, scatter="robust"))
+    explorer.save(page := tmp_path / "page.html")
+    assert "robust estimate" in page.read_text("utf-8")
+    assert "Far directions" not in explorer.warnings.value
+
+    explorer.robust.value = False
+    assert explorer.code == "specimen.sph.robust().plot.trim(0.25, scatter='covariance')"
+    xr.testing.assert_identical(explorer.selection, specimen.sph.trim(0.25))
+    assert "Far directions" in explorer.warnings.value
+
+    explorer.kind.value = "density"
+    assert explorer.code == "specimen.sph.robust().plot.trim(0.25, kind='density')"
+
+
 def test_moves_refit_nothing_and_leak_nothing(fibres, monkeypatch):
-    explorer = fibres.sph.groupby("specimen").explore()
+    explorer = fibres.sph.robust().groupby("specimen").explore()
     figure, images = explorer.figure, set()
     artists = len(figure.findobj())
     monkeypatch.delattr(analysis.Analysis, "__init__")
@@ -112,6 +133,7 @@ def contour_points(ax):
 @pytest.mark.parametrize("role", ["col", "hue"])
 @pytest.mark.parametrize("kind", ["elliptical", "girdle", "density"])
 @pytest.mark.filterwarnings("ignore:The directions form no girdle")
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_several_specimens_share_the_slider_and_the_code_draws_it_all(fibres, role, kind):
     explorer = fibres.sph.explore(**{role: "specimen"})
     explorer.kind.value, explorer.robust.value, explorer.zoom.label = kind, True, "60°"
@@ -216,7 +238,7 @@ def test_warnings_and_the_pointers_text_leave_with_their_group(rng):
 
 
 def test_the_figure_states_tau_and_keeps_its_titles_after_a_drag(fibres):
-    explorer = fibres.sph.explore(col="specimen")
+    explorer = fibres.sph.robust().explore(col="specimen")
     explorer.tau.value = 0.4
     for _ in range(2):
         mouse(explorer, "press", [0, 0])

@@ -18,7 +18,7 @@ def fibres():
 @pytest.mark.filterwarnings("ignore:The directions have two or more peaks")
 def test_a_fields_map_follows_its_slice_and_its_sets():
     field = dirstat.datasets.laminate()[::2, :, ::2]
-    explorer = field.sph.groupby(field.sph.find_sets()).explore()
+    explorer = field.sph.robust().groupby(field.sph.find_sets()).explore()
     explorer.arrangement.value, explorer.slice.value, explorer.tau.value = "overlaid", 3, 0.1
     assert explorer.map_code.endswith(
         "find_sets()).plot.map('trimmed', tau=0.1, select={'z': 30.5})"
@@ -60,7 +60,7 @@ def n_black(explorer):
 
 
 def test_the_map_follows_a_pick_to_its_specimen(fibres):
-    explorer = fibres.sph.explore(col="specimen")
+    explorer = fibres.sph.robust().explore(col="specimen")
     mouse(explorer, "click", fibres[700, :2], ax=1)
     assert explorer.group.label == "specimen B"
     assert "select={'specimen': 'B'}" in explorer.map_code

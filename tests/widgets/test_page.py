@@ -30,7 +30,7 @@ def test_a_saved_page_of_30000_directions_is_small(rng, tmp_path):
 
 
 def test_the_page_has_the_dashes_of_overlaid_contours(fibres, tmp_path):
-    explorer = fibres.sph.explore(hue="specimen")
+    explorer = fibres.sph.robust().explore(hue="specimen")
     explorer.save(tmp_path / "page.html")
     packed = re.search(r'octet-stream">(.*?)<', (tmp_path / "page.html").read_text("utf-8"))[1]
     content = json.loads(gzip.decompress(base64.b64decode(packed)))

@@ -19,10 +19,12 @@ def fibres():
 
 
 def test_pointing_names_a_direction(fibres):
-    explorer = fibres.assign_coords(note=fibres.specimen + "<i>").sph.explore(col="specimen")
+    explorer = (
+        fibres.assign_coords(note=fibres.specimen + "<i>").sph.robust().explore(col="specimen")
+    )
     mouse(explorer, "point", fibres[700, :2], ax=1)
     depth, azimuth = (
-        fibres.sph.groupby("specimen").depth()[700],
+        fibres.sph.robust().groupby("specimen").depth()[700],
         fibres.sph.to_angles().azimuth[700],
     )
     for words in (
@@ -45,7 +47,7 @@ def test_the_sphere_follows_a_drag_and_the_code_keeps_the_view(rng, frame):
 
 
 def test_a_click_picks_one_direction_which_stays_picked(fibres):
-    explorer = fibres.sph.explore(col="specimen")
+    explorer = fibres.sph.robust().explore(col="specimen")
     mouse(explorer, "click", fibres[700, :2], ax=1)
     mouse(explorer, "point", [0.9, 0.9])
     explorer.group.label, explorer.arrangement.value = "specimen B", "overlaid"
@@ -76,7 +78,7 @@ def test_a_pick_in_the_inset_takes_nothing_from_under_it(rng):
     # So many strays lie everywhere, and some are under the inset if it touches the disc at all.
     tight = rng.normal([0, 0, 1], 0.02, size=(5000, 3))
     data = dirstat.from_vectors(np.vstack([tight, rng.normal(size=(600, 3))]), axial=True)
-    explorer = data.sph.explore()
+    explorer = data.sph.robust().explore()
     (ax,) = explorer.figure.axes
     (inset,) = ax.child_axes
     angles = np.degrees(plain.angles(data.values, np.array([0, 0, 1]), axial=True))

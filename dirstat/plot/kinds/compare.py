@@ -106,7 +106,8 @@ def compare(
 
     Examples
     --------
-    >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.compare(n_resamples=99)
+    >>> fibres = dirstat.datasets.fibre_specimens()
+    >>> fibres.sph.robust().groupby("specimen").plot.compare(n_resamples=99)
     <Grid of 1 × 3 panels>
     """
     options = Options(**keywords)

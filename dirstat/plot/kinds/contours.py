@@ -16,6 +16,7 @@ from matplotlib.collections import PathCollection
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
+from ...core.ellipse.kurtosis import FAR_DIRECTIONS
 from ...core.geometry import Array, Seed
 from ...core.regions.kinds import REGIONS, Kind
 from ...core.resampling.replicates import Center
@@ -23,6 +24,7 @@ from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
+from ...stats.view import Statistics
 from .. import stacking, style
 from ..annotation import point_names, write_names
 from ..caption import StandingSentence
@@ -261,7 +263,8 @@ def _find_confidence(
     if isinstance(confidence, xr.Dataset):
         return confidence_regions(facets, confidence)
     of: Center = "pole" if _is_about_great_circle(kind) else "median"
-    result = facets.statistics.confidence_region(
+    # Only the region of the centre is drawn, and elliptical contours give their own warning.
+    result = Statistics(*facets.selection.ignoring(FAR_DIRECTIONS)).confidence_region(
         cast(float, confidence), facets.dim, of=of, scatter=options.scatter, rng=rng
     )
     return confidence_regions(facets, result)

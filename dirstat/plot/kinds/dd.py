@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...directions.components import COMPONENT
-from ...directions.constructors import Directions, as_directions
+from ...directions.constructors import Directions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from .. import style
@@ -87,7 +87,7 @@ def dd(
     Examples
     --------
     >>> fibres = dirstat.datasets.fibre_specimens()
-    >>> fibres.sph.plot.dd(select={"specimen": ["A", "B"]}).get_xlabel()
+    >>> fibres.sph.robust().plot.dd(select={"specimen": ["A", "B"]}).get_xlabel()
     'elliptical depth in specimen A'
     """
     options = Options(**keywords)
@@ -126,8 +126,7 @@ def _two_samples(
         for layer in panel.layers
     ]
     if other is not None:
-        directions = as_directions(other, facets.marks, "other", "sample")
-        selection = Selection(directions, scatter=facets.scatter)
+        selection = facets.selection_of(other)
         other_facets = Facets(selection, None, replace(options, select=None), kind=kind)
         first_layer = panel.layers[0]
         first_colour, second_colour = style.group_colours(2)

@@ -38,7 +38,7 @@ def depth(
 
     Examples
     --------
-    >>> dirstat.datasets.fibre_specimens().sph.groupby("specimen").plot.depth()
+    >>> dirstat.datasets.fibre_specimens().sph.robust().groupby("specimen").plot.depth()
     <Grid of 2 × 2 panels>
     """
     options = Options(**keywords)

@@ -44,7 +44,7 @@ def longitudes(
 
     Examples
     --------
-    >>> dirstat.datasets.fibre_specimens().sph.plot.longitudes(col="specimen")
+    >>> dirstat.datasets.fibre_specimens().sph.robust().plot.longitudes(col="specimen")
     <Grid of 2 × 2 panels>
     """
     options = Options(**keywords)

@@ -9,10 +9,11 @@ from ...core.analysis import Analysis
 from ...core.distributions import fisher
 from ...core.distributions.model import Model
 from ...core.distributions.registry import ModelName
+from ...core.ellipse.kurtosis import FAR_DIRECTIONS
 from ...core.geometry import Array
 from ...core.regions.kinds import Kind
 from ...core.regions.radial import CircularRegion
-from ...directions.constructors import Directions, as_directions
+from ...directions.constructors import Directions
 from ...directions.marks import read_marks
 from ...engine.fields import Field
 from ...engine.layout import Dims
@@ -101,6 +102,8 @@ def qq(
             f"The {family.name} distribution is fitted to the directions as they are, so leave out "
             "other, kind and center."
         )
+    if kind == "circular":
+        selection = selection.ignoring(FAR_DIRECTIONS)
     facets = Facets(selection, dim, options, kind=kind if model == "vmf" else None)
     figure = ChartFigure(facets, options, overlay=True, aspect=0.9)
     figure.drawn_parts.add("points")
@@ -153,11 +156,13 @@ def _about_median(
         expected = _fisher_quantiles(np.array([other.kappa]), taus, facets.marks.axial)
     elif isinstance(other, Distribution):
         name = type(other).__name__
-        draws = other.sample(_MODEL_DRAWS, rng=0).values
-        expected = _sample_quantiles(facets, draws, other.center.values, taus, angle)
+        draws = facets.selection_of(other.sample(_MODEL_DRAWS, rng=0).values).ignoring(
+            FAR_DIRECTIONS
+        )
+        expected = Statistics(*draws).quantile(taus, center=other.center.values)[angle].values
     else:
         name = "other sample"
-        expected = _sample_quantiles(facets, other, None, taus, angle)
+        expected = Statistics(*facets.selection_of(other)).quantile(taus)[angle].values
     return _Quantiles(observed, np.broadcast_to(expected, observed.shape), facets.center_name, name)
 
 
@@ -165,14 +170,6 @@ def _fisher_quantiles(kappas: Array, taus: Array, axial: bool) -> Array:
     """Return kappa × tau of von Mises-Fisher's quantile angles in degrees; NaN if κ is infinite."""
     kappas = np.where(np.isfinite(kappas), kappas, np.nan)
     return np.degrees(fisher.angle_quantiles(kappas, taus, 3, axial)[0])
-
-
-def _sample_quantiles(
-    facets: Facets, directions: Directions, center: Array | None, taus: Array, angle: str
-) -> Array:
-    """Return one `angle` of other directions' quantiles in degrees, found as for the facets'."""
-    view = Statistics(as_directions(directions, facets.marks, "other", "sample"))
-    return view.quantile(taus, center=center, scatter=facets.scatter)[angle].values
 
 
 def _about_fitted_axis(facets: Facets, model: Model, taus: Array) -> _Quantiles:

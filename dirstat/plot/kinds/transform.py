@@ -75,7 +75,7 @@ def transform(
 
     Examples
     --------
-    >>> dirstat.datasets.fibre_specimens().sph.plot.transform(select={"specimen": "B"})
+    >>> dirstat.datasets.fibre_specimens().sph.robust().plot.transform(select={"specimen": "B"})
     <Grid of 1 × 4 panels>
     """
     options = Options(**keywords)

@@ -111,7 +111,9 @@ def depth(
     long_name = f"{kind} depth"
     if points is None:
         depths = regions.per_direction(lambda region: region.depth())
-        return regions.layout.per_direction(depths, "depth", variable_attrs(long_name))
+        return regions.layout.per_direction(
+            depths, "depth", variable_attrs(long_name) | regions.attrs
+        )
 
     evaluation_points = EvaluationPoints(points, regions.layout)
 
@@ -119,4 +121,4 @@ def depth(
         return {"depth": evaluation_points.field(region.depth_of(point_vectors), long_name)}
 
     result = regions.per_sample(task, evaluation_points.vectors, coords=evaluation_points.coords)
-    return result["depth"]
+    return result["depth"].assign_attrs(regions.attrs)

@@ -113,7 +113,7 @@ def quantile(
             )
         return cosine_fields | angle_fields
 
-    return over_tau(regions.per_sample(task), proportions).assign_attrs(scatter=regions.scatter)
+    return over_tau(regions.per_sample(task), proportions).assign_attrs(regions.attrs)
 
 
 @statistic(
@@ -218,4 +218,4 @@ def contour(
     result = regions.per_sample(task)
     if regions.region_class.has_bandwidth:
         result = result.set_coords("bandwidth")
-    return typed(over_tau(result["contour"], proportions))
+    return typed(over_tau(result["contour"], proportions).assign_attrs(regions.attrs))

@@ -68,6 +68,11 @@ class RegionComputation:
         else:
             self._bandwidths = np.broadcast_to(np.nan, self.layout.n_samples)
 
+    @property
+    def attrs(self) -> dict[str, str]:
+        """A result's attributes on how the regions were fitted: the scatter, if it affects them."""
+        return {"scatter": self.scatter} if self.region_class.robust_description else {}
+
     def per_sample(
         self,
         task: Callable[..., Mapping[str, Field]],

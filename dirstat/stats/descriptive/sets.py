@@ -85,7 +85,7 @@ def find_sets(
     The first four plies of a real scan, without the blends between them:
 
     >>> field = dirstat.datasets.laminate().sel(y=slice(0, 110))
-    >>> by_ply = field.sph.groupby(field.sph.find_sets(margin=10))
+    >>> by_ply = field.sph.robust().groupby(field.sph.find_sets(margin=10))
     >>> by_ply.summary()["mean_angle"].values.round(1)
     array([1. , 1.2, 1.7, 1.3])
     """

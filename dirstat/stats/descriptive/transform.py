@@ -73,6 +73,11 @@ def fit(
     published by Tyler (1987). Its use on the sphere is dirstat's own. It is scaled so that the
     median of vᵀ C⁻¹ v is that of χ² with d - 1 degrees of freedom, as it is for normal data.
 
+    A warning says where far directions decide the default scatter Σ. The rule is dirstat's own.
+    With s = vᵀ Σ⁻¹ v, it is that mean(s²) / mean(s)² is over 1.75 times its value for normal data,
+    which is (d + 1) / (d - 1). Unequal weights raise that limit a little. A sample of several
+    thousand directions gets no warning if its robust shape is within a tenth of the default.
+
     References
     ----------
     Hauch and Redenbach (2022), Quantiles and depth for directional data from elliptically
@@ -172,7 +177,8 @@ def transform(
                 "The inverse needs the fit that made the transform. Try fit = data.sph.fit() "
                 "and then transformed.sph.transform(fit=fit, inverse=True)."
             )
-        computation = selection.computation(dim, center, selection.choose_scatter(scatter))
+        scatter = selection.choose_scatter(scatter)
+        computation = selection.computation(dim, center, scatter)
         vectors = computation.per_direction(lambda analysis: analysis.transform(analysis.shape))
     else:
         if center is not None or scatter not in (None, "covariance"):
@@ -189,6 +195,8 @@ def transform(
         "direction" if inverse else "transformed direction"
     )
     attrs.pop(ALTERED, None)
+    if fit is None:
+        attrs["scatter"] = scatter
     # The inverse undoes a transform, but not a trim.
     altered = [name for name in alterations(selection.data) if name != "transformed"]
     if not inverse:

@@ -112,7 +112,9 @@ def inside(
         long_name += ", for new directions"
     if points is None:
         is_inside = regions.per_direction(lambda region: region.inside(tau))
-        return regions.layout.per_direction(is_inside, "inside", variable_attrs(long_name))
+        return regions.layout.per_direction(
+            is_inside, "inside", variable_attrs(long_name) | regions.attrs
+        )
 
     evaluation_points = EvaluationPoints(points, regions.layout)
 
@@ -120,7 +122,7 @@ def inside(
         return {"inside": evaluation_points.field(region.contains(point_vectors, tau), long_name)}
 
     result = regions.per_sample(task, evaluation_points.vectors, coords=evaluation_points.coords)
-    return result["inside"]
+    return result["inside"].assign_attrs(regions.attrs)
 
 
 @statistic(
@@ -209,6 +211,8 @@ def trim(
     trimmed.attrs = data.attrs | variable_attrs(
         f"direction, trimmed at tau = {tau:g}", physical_unit
     )
+    if "scatter" in is_inside.attrs:
+        trimmed.attrs["scatter"] = is_inside.attrs["scatter"]
     altered = alterations(data)
     if tau > 0:
         altered = [*altered, "trimmed"]

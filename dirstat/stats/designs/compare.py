@@ -199,7 +199,7 @@ def compare(
 
     Examples
     --------
-    >>> by_specimen = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
+    >>> by_specimen = dirstat.datasets.fibre_specimens().sph.robust().groupby("specimen")
     >>> table = by_specimen.compare(n_resamples=199, rng=0).to_pandas()
     >>> table.index[table.pvalue_adjusted > 0.01].tolist()
     ['A vs B']

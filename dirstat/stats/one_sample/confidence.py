@@ -139,7 +139,7 @@ def confidence_region(
     Examples
     --------
     >>> fibres = dirstat.datasets.fibre_specimens()
-    >>> region = fibres.sph.groupby("specimen").confidence_region(n_resamples=199, rng=0)
+    >>> region = fibres.sph.robust().groupby("specimen").confidence_region(n_resamples=199, rng=0)
     >>> (region.axis_ratio_low > 1).sel(specimen=["A", "D"]).values
     array([False,  True])
     >>> drawn = dirstat.VonMisesFisher([0, 0, 1], 50).sample(100, rng=0)

@@ -34,6 +34,7 @@ def test_the_antipode_is_left_out_stays_put_and_is_least_deep(rng):
 
 
 @pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_contours_span_the_semi_axes_and_never_wrap(rng, axial):
     points = plain.with_outliers(rng, plain.cloud(rng, 300, (0.5, 0.1)), 0.05)
     view = dirstat.from_vectors(points, axial=axial).sph

@@ -20,7 +20,8 @@ def test_robust_scatter_recovers_the_ratio_despite_outliers(rng, axial):
     robust = view.fit("sample", scatter="robust", degrees=False).median("dim_0")
     assert robust.axis_ratio == pytest.approx(3, rel=0.1)
     assert_allclose(robust.spread, [0.3, 0.1], rtol=0.1)
-    assert view.fit("sample").axis_ratio.median() < 2
+    with pytest.warns(dirstat.DirstatWarning, match="Far directions"):
+        assert view.fit("sample").axis_ratio.median() < 2
 
 
 def test_robust_scatter_maximises_the_angular_gaussian_likelihood(rng):

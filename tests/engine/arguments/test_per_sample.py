@@ -20,7 +20,7 @@ def test_a_region_contains_points_up_to_each_semi_axis(axial):
 
 
 def test_points_are_matched_to_samples_by_label():
-    view = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
+    view = dirstat.datasets.fibre_specimens().sph.robust().groupby("specimen")
     tested = view.confidence_region(of="mean", points=view.mean()[::-1], n_resamples=99, rng=0)
     assert tested.contains.values.tolist() == [True] * 4
 

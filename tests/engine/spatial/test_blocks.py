@@ -144,7 +144,7 @@ def test_empty_and_constant_fields_give_no_fraction():
 
 def test_the_laminate_is_too_small_to_say():
     field = dirstat.datasets.laminate()
-    ply = field.where(field.sph.find_sets() == 2).sph
+    ply = field.where(field.sph.find_sets() == 2).sph.robust()
     with pytest.warns(dirstat.DirstatWarning, match=r"Try .sph.nested\(z='auto', x='auto'\)"):
         ply.nested(z=12, x=12).confidence_region(rng=0)
     with pytest.warns(dirstat.DirstatWarning, match="field is too small"):

@@ -16,16 +16,16 @@ def ply(rng):
 
 
 def on_own_figure(ply):
-    return [ply.sph.plot()]
+    return [ply.sph.robust().plot()]
 
 
 def in_a_grid(ply):
-    return list(ply.sph.plot.depth(col="half", letters=True).axs.flat)
+    return list(ply.sph.robust().plot.depth(col="half", letters=True).axs.flat)
 
 
 def on_users_axes(ply, layout=None):
     _, axs = plt.subplots(1, 2, figsize=(6, 2.6), layout=layout)
-    return list(ply.sph.plot(col="half", ax=axs).axs.flat)
+    return list(ply.sph.robust().plot(col="half", ax=axs).axs.flat)
 
 
 def on_constrained_axes(ply):

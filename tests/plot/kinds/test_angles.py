@@ -23,4 +23,10 @@ def test_out_of_plane_angles_and_a_label_given_as_an_array(rng):
     heights = mat.sph.plot.angles(kind="girdle", bins=[0, 8, 90]).patches[0].get_data().values
     assert_allclose(8 * heights[0], 68.3, atol=1)
     field = dirstat.datasets.laminate().sel(y=slice(0, 100))
-    assert field.sph.plot(col=field.sph.find_sets()).axs[0, 0].get_title().startswith("set 1 ")
+    assert (
+        field.sph.robust()
+        .plot(col=field.sph.find_sets())
+        .axs[0, 0]
+        .get_title()
+        .startswith("set 1 ")
+    )

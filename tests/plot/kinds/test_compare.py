@@ -21,7 +21,7 @@ from tests.plot.kinds.studies import (
 
 
 def test_the_comparison_shows_the_intervals():
-    view = dirstat.datasets.fibre_specimens().sph.groupby("specimen")
+    view = dirstat.datasets.fibre_specimens().sph.robust().groupby("specimen")
     region = view.confidence_region(n_resamples=99, rng=0)
     ax = view.plot.compare(n_resamples=99).axs[0, 2]
     (bars,) = ax.collections

@@ -19,7 +19,7 @@ def fibres():
 
 
 def test_a_panel_for_each_group_with_one_legend(fibres):
-    grid = fibres.sph.groupby("specimen").plot(0.5, col_wrap=3)
+    grid = fibres.sph.robust().groupby("specimen").plot(0.5, col_wrap=3)
     sizes = fibres.specimen.to_series().value_counts().sort_index()
     shown = [ax for ax in grid.axs.flat if ax.get_visible()]
     assert grid.axs.shape == (2, 3)
@@ -29,11 +29,11 @@ def test_a_panel_for_each_group_with_one_legend(fibres):
 
 
 def test_rows_columns_and_colours_each_get_their_own_statistics(fibres):
-    grid = fibres.sph.plot(col="region", hue="specimen")
+    grid = fibres.sph.robust().plot(col="region", hue="specimen")
     medians = fibres.sph.groupby(["region", "specimen"]).median()
     for ax, of_region in zip(grid.axs.flat, medians, strict=True):
         assert_allclose(np.concatenate(curves(ax, "center")), of_region[:, :2], atol=1e-7)
-    assert fibres.sph.plot([], row="region", col="specimen").axs.shape == (3, 4)
+    assert fibres.sph.robust().plot([], row="region", col="specimen").axs.shape == (3, 4)
 
 
 def test_one_group_still_gives_a_grid(fibres):
@@ -56,7 +56,11 @@ def test_a_panel_for_each_slice(rng):
 
 
 def test_rows_in_no_group_are_counted(fibres):
-    ax = fibres.assign_coords(g=fibres.specimen.where(fibres.specimen != "A")).sph.plot(hue="g")
+    ax = (
+        fibres.assign_coords(g=fibres.specimen.where(fibres.specimen != "A"))
+        .sph.robust()
+        .plot(hue="g")
+    )
     assert legend_words(ax.figure)[-1] == "100 in no group (not drawn)"
     assert dirstat.describe(ax).endswith("The 100 directions in no group are not drawn.")
 

@@ -14,8 +14,8 @@ def fibres():
 
 
 def test_the_transform_ends_in_a_circle(fibres):
-    grid = fibres.sph.plot.transform(select={"specimen": "D"})
-    expected = fibres.sph.groupby("specimen").quantile(0.5).sel(specimen="D")
+    grid = fibres.sph.robust().plot.transform(select={"specimen": "D"})
+    expected = fibres.sph.robust().groupby("specimen").quantile(0.5).sel(specimen="D")
     before, after = (np.hypot(*grid.axs[0, col].lines[0].get_xydata().T) for col in (1, 2))
     assert_allclose([before.min(), before.max()], [expected.minor_angle, expected.major_angle])
     assert_allclose(after, expected.minor_angle.item())

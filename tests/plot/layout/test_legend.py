@@ -85,7 +85,7 @@ TAKE_AWAY = {
     ],
 )
 def test_the_legend_hangs_under_the_panels_that_are_left(how, places, hue):
-    grid = FIBRES.sph.plot(0.5, col="specimen", hue=hue, letters=True)
+    grid = FIBRES.sph.robust().plot(0.5, col="specimen", hue=hue, letters=True)
     panels = list(grid.axs.flat)
     for place in places:
         TAKE_AWAY[how](panels[place])

@@ -16,7 +16,7 @@ FIBRES = dirstat.datasets.fibre_specimens()[::12]
 def test_the_manuals_figure_for_a_paper_is_whole_in_eps():
     with plt.style.context("dirstat.journal"):
         figure, axs = plt.subplot_mosaic("ABCD;EFGG", figsize=(7.2, 4.3), layout="constrained")
-        plot = FIBRES.sph.groupby("specimen").plot
+        plot = FIBRES.sph.robust().groupby("specimen").plot
         plot(fill=True, ax=[axs[name] for name in "ABCD"], letters=True)
         plot(0.5, hue="specimen", show=["center", "contours"], ax=axs["E"], letters=True)
         plot.angles([0, 0, 1], bins=18, ax=axs["F"], letters=True)

@@ -180,8 +180,12 @@ def test_opposite_medians_differ(rng):
 
 def test_compare_within_another_label():
     fibres = dirstat.datasets.fibre_specimens()
-    result = fibres.sph.groupby(["specimen", "region"]).compare(along="region", n_resamples=39)
-    alone = fibres[fibres.specimen.values == "B"].sph.groupby("region").compare(n_resamples=39)
+    result = (
+        fibres.sph.robust().groupby(["specimen", "region"]).compare(along="region", n_resamples=39)
+    )
+    alone = (
+        fibres[fibres.specimen.values == "B"].sph.robust().groupby("region").compare(n_resamples=39)
+    )
     assert_allclose(result.angle.sel(specimen="B"), alone.angle)
     assert result.overall_pvalue.dims == ("specimen",)
 

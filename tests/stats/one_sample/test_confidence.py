@@ -118,6 +118,7 @@ def test_two_replicates_must_lie_beyond_the_region(rng):
             view.confidence_region(level, n_resamples=n_resamples)
 
 
+@pytest.mark.filterwarnings("ignore:Far directions")
 def test_the_estimates_of_a_mean_are_about_that_mean(rng):
     view = dirstat.from_vectors(plain.from_tangent(rng.exponential([0.2, 0.1], (40, 2)))).sph
     region = view.confidence_region(of="mean", **QUICK)
