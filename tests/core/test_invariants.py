@@ -10,7 +10,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 import dirstat
 from tests import plain
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:The directions (form|prefer)", "ignore:Far directions"
+)
 TAU = [0.1, 0.5, 0.8]
 scatters = st.sampled_from(["covariance", "robust"])
 
