@@ -47,6 +47,13 @@ def test_far_directions_of_little_weight_decide_nothing():
     assert not is_warned(data.sph.weighted(weights))
 
 
+def test_a_heavy_direction_on_the_centre_makes_the_others_no_farther():
+    # The shells have a kurtosis of 3.0, and with 30% of the weight on the centre one of 4.3.
+    data = dirstat.from_vectors([*two_shells(3.15), [0, 0, 1]])
+    weights = xr.DataArray([1] * 40 + [17], dims="sample")
+    assert not is_warned(data.sph.weighted(weights), center=[0, 0, 1])
+
+
 def test_a_direction_opposite_the_centre_has_no_part_in_the_ellipse():
     data = dirstat.from_vectors([*two_shells(1), [0, 0, -1]])
     assert not is_warned(data.sph, center=[0, 0, 1])
