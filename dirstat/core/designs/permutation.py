@@ -7,7 +7,7 @@ same directions dealt out among the groups at random. That is exact if the group
 their means agree it holds in large samples, since the statistic is studentised.
 """
 
-from dataclasses import replace
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -65,7 +65,8 @@ class Permutations(NamedTuple):
         lacks strays, and the second if it has too many, so the larger errs on the safe side.
         """
         threshold = self.observed * (1 + _TIE_TOLERANCE)
-        pvalue = simulated_pvalue(_surprise(threshold), _surprise(self.replicates), "permutations")
+        surprise = float(_surprise(threshold))
+        pvalue = simulated_pvalue(surprise, _surprise(self.replicates), "permutations")
         if (self.replicates > threshold).all():
             record_choice(PVALUE_SOURCE, "from an F distribution, where no permutation reached it")
             return float(np.fmin(pvalue, max(self.observed, self.pooled)))
@@ -94,9 +95,25 @@ def size_for_formula(values: Array) -> float:
     return _SIZE_PER_SQUARED_SKEWNESS * float(squared_skewness)
 
 
-def seeded_by(values: Array, draws: Draws) -> Draws:
-    """Return the draws with a generator that follows from the values, so that a call repeats."""
-    return replace(draws, rng=np.random.default_rng(round(values.std() * _SEED_RESOLUTION)))
+def run_permutations(
+    observed: float,
+    permuted_pvalues: Callable[[int, np.random.Generator], Array],
+    values: Array,
+    size: int,
+    draws: Draws,
+) -> Array:
+    """Return a formula's p-values for permutations of the data, whose own p-value is `observed`.
+
+    `permuted_pvalues` makes some number of permutations, each of `size` observations. The generator
+    that it is given follows from the data's `values`, so that a call repeats.
+    """
+    rng = np.random.default_rng(round(values.std() * _SEED_RESOLUTION))
+
+    def simulate(count: int) -> Array:
+        pvalues = [permuted_pvalues(batch, rng) for batch in draws.batches(size, count)]
+        return _surprise(np.concatenate(pvalues))
+
+    return np.exp(-simulate_until_plain(float(_surprise(observed)), simulate, draws))
 
 
 def permute_groups(
@@ -135,18 +152,14 @@ def permute_groups(
     replicate_sizes = np.minimum(sizes[strata], largest)
     pools = list(map(_thinned, pools, replicate_sizes.sum(axis=1)))
     reordered = projection[np.ix_(strata.ravel(), strata.ravel())]
-    draws = seeded_by(everything.values, draws)
 
-    def simulate(count: int) -> Array:
-        pvalues = []
-        for n_permutations in draws.batches(replicate_sizes.sum(), count):
-            permuted = _join([_shuffled(pool, n_permutations, draws.rng) for pool in pools])
-            estimates = _estimates(permuted, replicate_sizes.ravel(), link)
-            pvalues.append(_box_pvalues(*estimates, reordered))
-        return _surprise(np.concatenate(pvalues))
+    def permuted_pvalues(count: int, rng: np.random.Generator) -> Array:
+        permuted = _join([_shuffled(pool, count, rng) for pool in pools])
+        return _box_pvalues(*_estimates(permuted, replicate_sizes.ravel(), link), reordered)
 
-    surprises = simulate_until_plain(float(_surprise(observed)), simulate, draws)
-    return Permutations(observed, np.exp(-surprises), pooled)
+    size = replicate_sizes.sum()
+    replicates = run_permutations(observed, permuted_pvalues, everything.values, size, draws)
+    return Permutations(observed, replicates, pooled)
 
 
 def _join(groups: list[Group]) -> Group:

@@ -2,7 +2,8 @@
 
 If x varies within the independent units, each unit gets its own slope, and their mean is tested.
 Otherwise each unit is one observation, and a line is fitted between them. `regression.py` fits the
-lines. A trend of the direction is a line in a tangent plane.
+lines. Single directions turn along the median arc of `arcs.py`, and the medians of units along a
+line in a tangent plane.
 """
 
 from collections.abc import Callable
@@ -12,52 +13,36 @@ from typing import NamedTuple
 import numpy as np
 
 from ..dependence.neighbours import neighbours_are_alike
-from ..geometry import (
-    Array,
-    angle_between,
-    canonical_axes,
-    exp_map,
-    log_map,
-    norm,
-    normalise,
-    widest_angle,
-)
+from ..geometry import Array, canonical_axes, exp_map, log_map, norm, normalise, widest_angle
 from ..moments import moments
 from ..record import record_choice
-from ..resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS
+from ..resampling.pvalues import PVALUE_SOURCE
+from ..resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, Draws
 from ..samples.in_memory import ArraySamples
-from .contrast import Cell, cell_of_means
+from .arc_errors import arc_cells, arc_covariance, score_cell
+from .arcs import Arc, median_arc, residuals_from, transported
+from .contrast import Cell, cell_of_means, contrast
+from .flattening import gain_of_plane, is_flattened
 from .links import Link, linked, unlinked
-from .regression import Line, fit_line, fitted_cells, median_line, slope_cell
+from .permutation import Group, Permutations
+from .regression import Line, fit_line, fitted_cells, slope_cell, slope_freedom
+from .slope_permutation import permute_slope
 from .summaries import Summaries
 from .tangent_plane import central_direction
+from .trend_length import check_length, mean_moment, runs_differ
 
-# Axes wrap round at 90° from the centre, and directions at 180°. A trend may go this fraction of
-# the way, which leaves room for the scatter about it.
-_MAX_TREND_FRACTION = 5 / 6
-# That is checked on the centres of runs along x. A run has about this many directions, so that one
-# outlier does not decide.
-_RUN_LENGTH = 10
-# The fewest runs, so that both ends are seen.
-_MIN_RUNS = 3
-# The most runs. Chosen.
-_MAX_RUNS = 8
 # Values of x that differ by less than this fraction of their range differ by rounding alone.
 _X_TOLERANCE = 1e-9
-# This many directions show well enough how a line's height depends on the plane. Chosen.
-_ENOUGH_ROWS = 20_000
+# An arc is poorly determined if the standard error of its turn over one standard deviation of x is
+# over this fraction of the widest angle. For axes, a 95% interval then lets its ends move by 45°.
+_MAX_TURN_ERROR = 1 / 7
+# The arc of n directions is flattened by this number over n of what least squares would be. On
+# cast_concrete of benchmarks/every_law, that matches the measured bias at n = 20 and 200.
+_FLATTENED_SIZE = 10
 # The start of the recorded sentence on how the slope was found.
 _SLOPE = "The slope"
 # The start of the recorded sentence on what a spread is measured from.
 MEAN_ANGLE_IS_TO = "The mean angle is the mean of each direction's angle to"
-
-
-class TrendTooLong(Exception):
-    """Some directions lie too far from the centre for one tangent plane: by `angle`, in radians."""
-
-    def __init__(self, angle: float) -> None:
-        super().__init__(angle)
-        self.angle = angle
 
 
 class TrendModel(NamedTuple):
@@ -73,6 +58,8 @@ class TrendModel(NamedTuple):
         Whether the directions are axes.
     tilt_sign : float
         1 if the frame's second angle grows toward +z, and -1 if it falls.
+    is_nested : bool
+        Whether larger units were named. If not, each direction is a unit.
     units_are_blocks : bool
         Whether the units are blocks of a field. Each is one observation, even if x varies in it.
     """
@@ -81,6 +68,7 @@ class TrendModel(NamedTuple):
     link: Link
     axial: bool
     tilt_sign: float
+    is_nested: bool
     units_are_blocks: bool
 
 
@@ -113,7 +101,9 @@ class Trend(NamedTuple):
     line : Line
         The line, on the scale of the link. For the median it is in radians along `axes`.
     slope : Cell
-        Its slope, with the covariance by which that is tested.
+        Its slope, with the covariance from which its interval follows.
+    tested : Cell
+        What is 0 if there is no trend: the slope, or for a median arc its score.
     n_units : int
         The number of independent units behind it.
     center : array of 3
@@ -123,44 +113,66 @@ class Trend(NamedTuple):
     x_range : (float, float)
         The least and the greatest x of the directions behind it.
     uncorrected_cells : callable
-        Takes some x and a gain, and gives a cell of the line's value at each. See `cells_at`.
-    height_in_plane : callable
-        For the median, takes any centre and its two tangents, and gives the mean height that a line
-        would have in that plane, in radians along the tangents.
+        Takes some x, and gives a cell of the line's value at each. See `cells_at`.
+    permutations : Permutations or None
+        Those that calibrate the test and the intervals, if Student's distribution would not hold.
     variance_fraction : float
         The fraction of the true variance that the units show: under 1 for blocks of a field.
     has_alike_residuals : bool
         Whether neighbouring units lie on the same side of the line far more often than by chance.
     leverage : float
         The largest fraction that one unit has of the variation in x.
+    is_flattened : bool
+        Whether strays or widely spread axes have made a turn between or within units too small.
+    is_poorly_determined : bool
+        Whether single directions are too widely spread for their number to show their turn.
     """
 
     line: Line
     slope: Cell
+    tested: Cell
     n_units: int
     center: Array
     axes: Array
     x_range: tuple[float, float]
-    uncorrected_cells: Callable[[Array, Array], list[Cell]]
-    height_in_plane: Callable[[Array, Array], Array]
+    uncorrected_cells: Callable[[Array], list[Cell]]
+    permutations: Permutations | None = None
     variance_fraction: float = 1.0
     has_alike_residuals: bool = False
     leverage: float = 0.0
+    is_flattened: bool = False
+    is_poorly_determined: bool = False
 
     def for_blocks(self, variance_fraction: float) -> "Trend":
         """Return the trend, corrected for units that show only a fraction of the true variance."""
-        slope = self.slope.for_blocks(variance_fraction)
-        return self._replace(slope=slope, variance_fraction=variance_fraction)
+        return self._replace(
+            slope=self.slope.for_blocks(variance_fraction),
+            tested=self.tested.for_blocks(variance_fraction),
+            # Neighbouring blocks cannot be dealt out at random.
+            permutations=None if variance_fraction < 1 else self.permutations,
+            variance_fraction=variance_fraction,
+        )
 
-    def cells_at(self, x: Array, gain: Array) -> list[Cell]:
-        """Return for each x the value of `line`, with its covariance and degrees of freedom.
+    def pvalue(self) -> float:
+        """Return the p-value of the hypothesis that there is no trend."""
+        if self.permutations is not None:
+            return self.permutations.pvalue
+        record_choice(PVALUE_SOURCE, "from an F distribution")
+        return float(contrast([self.tested], np.eye(1)).pvalue)
 
-        The error of the line's mean height is multiplied by `gain`, which is entry × entry.
-        """
+    def nominal_level(self, level: float) -> float:
+        """Return the level to ask of Student's interval, so that it truly has `level`."""
+        if self.permutations is None:
+            return level
+        record_choice("The intervals", "took their critical values from permutations")
+        return self.permutations.nominal_level(level)
+
+    def cells_at(self, x: Array) -> list[Cell]:
+        """Return for each x the value of `line`, with its covariance and degrees of freedom."""
         # The plane of a median has moved since the fit, which changes the values alone.
         return [
             cell._replace(estimate=value).for_blocks(self.variance_fraction)
-            for value, cell in zip(self.line.at(x), self.uncorrected_cells(x, gain), strict=True)
+            for value, cell in zip(self.line.at(x), self.uncorrected_cells(x), strict=True)
         ]
 
     def directions_at(self, x: Array) -> Array:
@@ -169,13 +181,17 @@ class Trend(NamedTuple):
 
 
 def fit_trend(
-    model: TrendModel, rows: Observations, get_summaries: Callable[[], Summaries | None]
+    model: TrendModel,
+    rows: Observations,
+    get_summaries: Callable[[], Summaries | None],
+    draws: Draws,
 ) -> tuple[Trend | None, list[int]]:
     """Return a sample's trend, or None if it can have none, and the units that were left out.
 
     A unit is left out if the others get a slope of their own, and it has too few values of x.
     `get_summaries` returns the units' summaries, or None if they are too small to count once each.
-    It is costly, and is called only for a fit between the units.
+    It is costly, and is called only for a fit between the units. `draws` says how many permutations
+    to make, if any are needed.
     """
     _, first_rows, unit_of_row = np.unique(rows.unit, return_index=True, return_inverse=True)
     x_range = np.ptp(rows.x) if len(first_rows) >= MIN_UNITS else 0
@@ -190,7 +206,48 @@ def fit_trend(
         return _fit_within_units(model, rows, unit_of_row, x_varies)
     unit_weights = np.bincount(unit_of_row, rows.weight)
     unit_x = first_x + np.bincount(unit_of_row, rows.weight * offsets) / unit_weights
-    return _fit_between_units(model, rows, unit_of_row, unit_x, get_summaries()), []
+    if np.ptp(unit_x) <= _X_TOLERANCE * x_range:
+        return None, []
+    if model.of == "median" and not model.is_nested:
+        return _fit_arc(model, rows.take(first_rows)), []
+    return _fit_between_units(model, rows, unit_of_row, unit_x, get_summaries(), draws), []
+
+
+def _fit_arc(model: TrendModel, rows: Observations) -> Trend:
+    """Fit the median arc to single directions."""
+    x, vectors, weights, _ = rows
+    record_choice(
+        _SLOPE,
+        "was that of the steady turn along a great circle with the least sum of angles to the "
+        "directions, and had a sandwich covariance with the degrees of freedom of Bell and "
+        "McCaffrey (2002) and a score test on the unit tangents at the median",
+    )
+    _check_plain_length(rows, [], model.axial)
+    arc = median_arc(x, vectors, weights, model.axial)
+    center, axes = _frame_at(model, arc.center)
+    end = np.sign(center @ arc.center)
+    arc = Arc(arc.origin, center, axes, end * axes @ (arc.slope @ arc.axes), arc.smoothing)
+
+    freedom = slope_freedom(x, weights)
+    covariance = arc_covariance(arc, x, vectors, weights, model.axial)
+    slope = Cell(arc.slope, covariance[2:, 2:], freedom)
+    x_variance = np.average((x - arc.origin) ** 2, weights=weights)
+    turn_error = np.sqrt(x_variance * np.trace(slope.covariance))
+    is_determined = turn_error < _MAX_TURN_ERROR * widest_angle(model.axial)
+    residuals = residuals_from(arc, x, vectors, model.axial)
+    return Trend(
+        Line(arc.origin, np.zeros(2), arc.slope),
+        slope,
+        score_cell(x, vectors, weights, model.axial),
+        len(x),
+        center,
+        axes,
+        (x.min(), x.max()),
+        partial(arc_cells, arc, covariance, freedom),
+        has_alike_residuals=_residuals_are_alike((residuals.angles * residuals.bearings).T),
+        leverage=_leverage(x, weights),
+        is_poorly_determined=not is_determined,
+    )
 
 
 def _fit_between_units(
@@ -199,8 +256,9 @@ def _fit_between_units(
     unit_of_row: Array,
     x: Array,
     summaries: Summaries | None,
-) -> Trend | None:
-    """Fit a line on which each unit is one observation, or return None if all have the same x.
+    draws: Draws,
+) -> Trend:
+    """Fit a line on which each unit is one observation.
 
     `unit_of_row` numbers the units from 0, and `x` has each unit's mean. With `summaries` the units
     count once each. Without, they count by their weights.
@@ -208,9 +266,10 @@ def _fit_between_units(
     if summaries is None:
         link = model.link
         weights: Array = np.bincount(unit_of_row, rows.weight)
-        columns = _responses(model, rows).T
-        sums = [np.bincount(unit_of_row, rows.weight * column) for column in columns]
-        values = np.column_stack(sums) / weights[:, None]
+        if model.of == "spread":
+            _check_plain_length(rows, [], model.axial)
+        sums = np.bincount(unit_of_row, rows.weight * _responses(model, rows))
+        values = (sums / weights)[:, None]
     else:
         # Each summary takes the link by itself, so the line needs none.
         link = "identity"
@@ -219,11 +278,10 @@ def _fit_between_units(
         if model.of != "median":
             values, _ = linked(values[:, :1], model.link)
     center, axes = _tangent_plane(model, values, weights)
-    height = partial(_mean_height, values, weights, model.axial)
+    medians = values
     if model.of == "median":
-        values = _checked_tangents(x, values, center, model.axial) @ axes.T
-    if np.ptp(x) <= _X_TOLERANCE * np.ptp(rows.x):
-        return None
+        check_length(x, medians, center, model.axial)
+        values = log_map(center, medians, model.axial) @ axes.T
 
     record_choice(
         _SLOPE,
@@ -233,20 +291,29 @@ def _fit_between_units(
     if model.of == "spread":
         record_choice(MEAN_ANGLE_IS_TO, "the trend" if summaries is None else "its unit's median")
     line = fit_line(x, values, weights, link)
-    squares = weights * (x - line.origin) ** 2
-    trend = Trend(
-        line,
-        slope_cell(line, x, values, weights, link),
+    slope = slope_cell(line, x, values, weights, link)
+    gain = np.eye(1)
+    centred_line = line
+    if model.of == "median":
+        centred_line, center, axes = _centred_on(line, center, axes)
+        gain = gain_of_plane(medians, weights, center, axes, model.axial)
+    permutations = None
+    if summaries is None:
+        permutations = permute_slope(x, Group(values[:, 0], weights), link, draws)
+    return Trend(
+        centred_line,
+        slope,
+        slope,
         len(x),
         center,
         axes,
         (rows.x.min(), rows.x.max()),
-        partial(fitted_cells, line, x, values, weights, link),
-        height,
+        partial(fitted_cells, line, x, values, weights, link, gain),
+        permutations,
         has_alike_residuals=_residuals_are_alike(values - unlinked(line.at(x), link)),
-        leverage=squares.max() / squares.sum(),
+        leverage=_leverage(x, weights),
+        is_flattened=is_flattened(slope, gain),
     )
-    return _centred_on_line(trend) if model.of == "median" else trend
 
 
 def _fit_within_units(
@@ -259,45 +326,67 @@ def _fit_within_units(
     """
     center, axes = _tangent_plane(model, rows.vectors, rows.weight)
     rows_by_unit = np.split(np.argsort(unit_of_row), np.cumsum(np.bincount(unit_of_row))[:-1])
-    lines = []
+    units = []
     left_out = []
-    n_too_long = 0
     for unit, has_slope in zip(map(rows.take, rows_by_unit), x_varies, strict=True):
-        is_small = len(unit.x) < MIN_SAMPLE_SIZE
-        if not has_slope or (model.of == "spread" and is_small):
-            left_out.append(unit.unit[0])
-        elif model.of == "median":
-            angle = _furthest_run(unit.x, unit.vectors, center, model.axial)
-            if _is_too_far(angle, model.axial):
-                n_too_long += 1
-                # In a small unit one stray would pass for a long trend, so most must show it.
-                if not is_small or 2 * n_too_long > x_varies.sum():
-                    raise TrendTooLong(angle)
-            tangents = log_map(center, unit.vectors, model.axial) @ axes.T
-            lines.append(median_line(unit.x, tangents, unit.weight))
+        if has_slope and (model.of != "spread" or len(unit.x) >= MIN_SAMPLE_SIZE):
+            units.append(unit)
         else:
-            lines.append(fit_line(unit.x, _responses(model, unit), unit.weight, model.link))
-    if len(lines) < MIN_UNITS:
+            left_out.append(unit.unit[0])
+    if len(units) < MIN_UNITS:
         return None, left_out
 
     record_choice(_SLOPE, "was the mean of the units' own slopes, and had a one-sample test")
+    used = rows.take(~np.isin(rows.unit, left_out))
+    if model.of == "median":
+        record_choice("A unit's own turn", "had the least sum of angles to its directions")
+        _check_plain_length(used, units, model.axial)
     if model.of == "spread":
         record_choice(MEAN_ANGLE_IS_TO, "its unit's trend")
+        for unit in units:
+            _check_plain_length(unit, [], model.axial)
+    lines = [_line_of_unit(model, unit, center, axes) for unit in units]
     origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
     slope = cell_of_means(slopes, np.ones(slopes.shape))
     line = Line(origins.mean(), intercepts.mean(axis=0), slope.estimate)
-    used_x = rows.x[~np.isin(rows.unit, left_out)]
-    x_range = (used_x.min(), used_x.max())
-    cells = partial(_mean_line_cells, origins, intercepts, slopes)
-    height = partial(_median_height, rows, model.axial)
-    trend = Trend(line, slope, len(lines), center, axes, x_range, cells, height)
+
+    gain = np.eye(1)
+    slope_gain = np.eye(1)
     if model.of == "median":
-        trend = _centred_on_line(trend)
-    return trend, left_out
+        unit_centers = exp_map(center, intercepts @ axes)
+        line, center, axes = _centred_on(line, center, axes)
+        gain = gain_of_plane(unit_centers, np.ones(len(units)), center, axes, model.axial)
+        slope_gain = _gain_of_unit_arcs(used, units, center, axes, model.axial)
+    x_range = (used.x.min(), used.x.max())
+    cells = partial(_mean_line_cells, origins, intercepts, slopes, gain)
+    trend = Trend(line, slope, slope, len(lines), center, axes, x_range, cells)
+    return trend._replace(is_flattened=is_flattened(slope, slope_gain)), left_out
+
+
+def _line_of_unit(model: TrendModel, unit: Observations, center: Array, axes: Array) -> Line:
+    """Return a unit's own line. Its median arc is carried to the plane with these `axes`."""
+    if model.of != "median":
+        return fit_line(unit.x, _responses(model, unit)[:, None], unit.weight, model.link)
+    arc = median_arc(unit.x, unit.vectors, unit.weight, model.axial)
+    end = np.copysign(1, arc.center @ center) if model.axial else 1
+    slope = transported(end * arc.slope @ arc.axes, end * arc.center, center)
+    return Line(arc.origin, axes @ log_map(center, end * arc.center), axes @ slope)
+
+
+def _gain_of_unit_arcs(
+    rows: Observations, units: list[Observations], center: Array, axes: Array, axial: bool
+) -> Array:
+    """Return the 2 × 2 factor by which a true turn exceeds the mean of the units' fitted ones.
+
+    The few widely spread axes of a small unit cannot show which of their ends belong together.
+    """
+    gain = gain_of_plane(rows.vectors, rows.weight, center, axes, axial)
+    fraction = np.mean([min(1, _FLATTENED_SIZE / len(unit.x)) for unit in units])
+    return np.eye(2) + fraction * (gain - np.eye(2))
 
 
 def _mean_line_cells(
-    origins: Array, intercepts: Array, slopes: Array, x: Array, gain: Array
+    origins: Array, intercepts: Array, slopes: Array, gain: Array, x: Array
 ) -> list[Cell]:
     """Return for each x the value of the mean of the units' lines, with its covariance.
 
@@ -315,33 +404,23 @@ def _mean_line_cells(
     return [cell_of_means(heights + (place - mean_origin) * slopes, weights) for place in x]
 
 
-def _mean_height(vectors: Array, weights: Array, axial: bool, center: Array, axes: Array) -> Array:
-    """Return the mean height of a least-squares line through row × 3, in the plane at `center`."""
-    return np.average(log_map(center, vectors, axial) @ axes.T, axis=0, weights=weights)
-
-
-def _median_height(rows: Observations, axial: bool, center: Array, axes: Array) -> Array:
-    """Return the mean height of one median line through all units, in the plane at `center`."""
-    if len(rows.x) > _ENOUGH_ROWS:
-        rows = rows.take(np.random.default_rng(0).choice(len(rows.x), _ENOUGH_ROWS, replace=False))
-    tangents = log_map(center, rows.vectors, axial) @ axes.T
-    return median_line(rows.x, tangents, rows.weight).intercept
-
-
 def _responses(model: TrendModel, rows: Observations) -> Array:
-    """Return direction × entry: what the trend is of, as each direction shows it.
-
-    That is its unit vector, its |cos| to the reference, or for the spread its angle in radians to
-    the trend of the directions.
-    """
-    if model.of == "median":
-        return rows.vectors
+    """Return each direction's |cos| to the reference, or its angle in radians to the median arc."""
     if model.of == "alignment":
-        return rows.vectors[:, 1:]
-    center = central_direction(rows.vectors, rows.weight, model.axial)
-    tangents = _checked_tangents(rows.x, rows.vectors, center, model.axial)
-    on_trend = exp_map(center, median_line(rows.x, tangents, rows.weight).at(rows.x))
-    return angle_between(rows.vectors, on_trend, model.axial)[:, None]
+        return rows.vectors[:, 1]
+    arc = median_arc(rows.x, rows.vectors, rows.weight, model.axial)
+    return residuals_from(arc, rows.x, rows.vectors, model.axial).angles
+
+
+def _check_plain_length(rows: Observations, units: list[Observations], axial: bool) -> None:
+    """Raise `TrendTooLong` if the directions, or those of any of `units`, plainly go too far."""
+    center = central_direction(rows.vectors, rows.weight, axial)
+    moment = mean_moment(rows.vectors, axial)
+    # In a small unit one stray would pass for a long trend.
+    large_units = [unit for unit in units if len(unit.x) >= MIN_SAMPLE_SIZE]
+    for part in [rows, *large_units]:
+        if runs_differ(part.x, part.vectors, moment, axial):
+            check_length(part.x, part.vectors, center, axial)
 
 
 def _tangent_plane(model: TrendModel, vectors: Array, weights: Array) -> tuple[Array, Array]:
@@ -351,7 +430,11 @@ def _tangent_plane(model: TrendModel, vectors: Array, weights: Array) -> tuple[A
     """
     if model.of != "median":
         return np.full(3, np.nan), np.full((2, 3), np.nan)
-    center = central_direction(vectors, weights, model.axial)
+    return _frame_at(model, central_direction(vectors, weights, model.axial))
+
+
+def _frame_at(model: TrendModel, center: Array) -> tuple[Array, Array]:
+    """Return a centre, for an axis by its usual end, and the tangents in which its angles grow."""
     if model.axial:
         center = canonical_axes(center)
     along_bearing = np.cross([0, 0, 1], center)
@@ -362,36 +445,20 @@ def _tangent_plane(model: TrendModel, vectors: Array, weights: Array) -> tuple[A
     return center, np.stack([along_bearing, along_tilt])
 
 
-def _centred_on_line(trend: Trend) -> Trend:
-    """Return a trend of the median with its plane moved to the line's intercept.
+def _centred_on(line: Line, center: Array, axes: Array) -> tuple[Line, Array, Array]:
+    """Return a line in a tangent plane, its centre and its axes, with the plane moved to the line.
 
     The line passes just beside the plane's first centre, so the axes hardly change.
     """
-    center = exp_map(trend.center, trend.line.intercept @ trend.axes)
-    axes = normalise(trend.axes - np.outer(trend.axes @ center, center))
-    line = trend.line._replace(intercept=np.zeros(2))
-    return trend._replace(line=line, center=center, axes=axes)
+    center = exp_map(center, line.intercept @ axes)
+    axes = normalise(axes - np.outer(axes @ center, center))
+    return line._replace(intercept=np.zeros(2)), center, axes
 
 
-def _checked_tangents(x: Array, vectors: Array, center: Array, axial: bool) -> Array:
-    """Return the tangent vectors of row × component at `center`, or raise `TrendTooLong`."""
-    angle = _furthest_run(x, vectors, center, axial)
-    if _is_too_far(angle, axial):
-        raise TrendTooLong(angle)
-    return log_map(center, vectors, axial)
-
-
-def _furthest_run(x: Array, vectors: Array, center: Array, axial: bool) -> float:
-    """Return the largest angle in radians from `center` to the centre of a run of rows along x."""
-    n_runs = min(len(x), np.clip(len(x) // _RUN_LENGTH, _MIN_RUNS, _MAX_RUNS))
-    runs = np.array_split(np.argsort(x, kind="stable"), n_runs)
-    run_centers = [central_direction(vectors[run], np.ones(len(run)), axial) for run in runs]
-    return float(angle_between(np.array(run_centers), center, axial).max())
-
-
-def _is_too_far(angle: float, axial: bool) -> bool:
-    """Return whether a trend that goes this many radians from its centre could wrap round."""
-    return angle > _MAX_TREND_FRACTION * widest_angle(axial)
+def _leverage(x: Array, weights: Array) -> float:
+    """Return the largest fraction that one observation has of the variation in x."""
+    squares = weights * (x - np.average(x, weights=weights)) ** 2
+    return squares.max() / squares.sum()
 
 
 def _residuals_are_alike(residuals: Array) -> bool:

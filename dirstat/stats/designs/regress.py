@@ -10,11 +10,11 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from ...core.designs.bands import is_flattened
-from ...core.designs.contrast import contrast, student_interval
-from ...core.designs.trend import Observations, Trend, TrendModel, TrendTooLong, fit_trend
+from ...core.designs.contrast import student_interval
+from ...core.designs.trend import Observations, Trend, TrendModel, fit_trend
+from ...core.designs.trend_length import TrendTooLong
 from ...core.record import record
-from ...core.resampling.replicates import MIN_UNITS
+from ...core.resampling.replicates import MIN_UNITS, Draws
 from ...core.sample_warnings import SampleWarning
 from ...directions.attributes import DEGREES_PER_RADIAN, text_array
 from ...directions.components import COMPONENT
@@ -28,15 +28,22 @@ from ...engine.layout import Dims, Layout, flatten
 from ...engine.selection import Selection
 from ...messages import check_choice, counted, warn
 from ..method import statistic
+from ..resampling import resample_count
 from .unit_checks import MAX_UNITS_NAMED, UNTESTABLE
 from .units import QUANTITIES, Of, Units
 
 # Evenly spaced units stay under this fraction of the variation in x. A lone far one nears 1.
 _HIGH_LEVERAGE = 0.6
 _FLATTENED = SampleWarning(
-    "Strays or widely spread directions in {} flatten the trend of the median, so its slope is too "
-    "small and its interval may miss the true one. Use of='alignment' with a reference, or compare "
-    "the medians of bins.",
+    "The units in {} are too small or differ too widely, which flattens the trend of the median: "
+    "its slope is too small, and its interval may miss the true one. Use larger units, or "
+    "of='alignment' with a reference.",
+    "misleading",
+)
+_POORLY_DETERMINED = SampleWarning(
+    "The directions in {} are too widely spread for their number to show how the median turns, so "
+    "the slope may be too small, and its interval is unreliable or NaN. The p-value holds, but for "
+    "the slope use more directions, or of='alignment' with a reference.",
     "misleading",
 )
 _SLOPE_NAMES = {
@@ -105,13 +112,24 @@ def regress(
     McCaffrey (2002); see Imbens and Kolesár (2016). The interval is Student's, and the p-value
     Student's or, for a direction, Hotelling's. Their use for directions is dirstat's own.
 
-    Single directions and small units are fitted by quasi-likelihood, and their spread is their
-    angle to the trend of the direction. Within a unit, the direction's trend has the least sum
-    of distances in the tangent plane, so that a few outliers hardly flatten it.
+    Single directions turn along the great circle, at the steady rate, that has the least weighted
+    sum of angles to them. So strays do not flatten the turn, and each unit's own turn is found in
+    the same way. The p-value is that of a score test: Hotelling's test that the terms (x - m) u
+    have the mean 0, for the unit tangents u at the sample's median. It has little power with
+    under ten directions. The interval is Student's with a sandwich covariance, whose Hessian is
+    measured by moving the fit until its score is two standard errors. The two can disagree near
+    the level, since the test is of both axes at once. A warning says where the directions are too
+    widely spread for their number to fix the turn. If it has no bound, the interval is NaN.
 
-    Strays and widely spread axes do flatten the turn of the median. A tenth of strays takes up to
-    a tenth off the slope, and axes that fill the hemisphere can take two thirds. A warning says
-    when the estimated bias exceeds both 5% of the slope and half of its standard error.
+    The spread of single directions and small units is their angle to that turn. It is fitted by
+    quasi-likelihood, and so is their alignment. Where twelve or more values are too skewed for
+    Student's distribution, as with rare strays, x is permuted among them. That gives the p-value,
+    and the critical value of the interval. The permutations follow from the data, so a call repeats.
+
+    Medians of units that lie far apart still flatten a turn between the units, and so do small
+    units of widely spread axes within them. A warning says when the estimated bias exceeds both 5%
+    of the slope and half of its standard error. A turn that plainly goes over 75° from its centre
+    for axes, or 150° for directions, is refused.
 
     References
     ----------
@@ -139,7 +157,7 @@ def regress(
     origins = np.full(len(trends), np.nan)
     n_units = np.zeros(len(trends), dtype=int)
     for sample, trend in _fitted(trends).items():
-        pvalues[sample] = contrast([trend.slope], np.eye(1)).pvalue
+        pvalues[sample] = trend.pvalue()
         origins[sample] = trend.line.origin
         n_units[sample] = trend.n_units
     units.layout.names().warn({UNTESTABLE: np.flatnonzero(np.isnan(pvalues) & (n_units > 0))})
@@ -177,7 +195,7 @@ def _slope_fields(
     slopes = np.full((3, len(trends), n_entries), np.nan)
     for sample, trend in _fitted(trends).items():
         slopes[0, sample] = trend.slope.estimate
-        slopes[1:, sample] = student_interval(trend.slope, level)
+        slopes[1:, sample] = student_interval(trend.slope, trend.nominal_level(level))
 
     dims: tuple[str, ...]
     if of == "median":
@@ -250,7 +268,11 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
         tilt_sign = default_convention(marks.frame, marks.axial).tilt_sign
     _check_varies_within_samples(coord, layout)
     units_are_blocks = all(label.block_length for label in selection.nesting)
-    model = TrendModel(units.of, units.link, marks.axial, tilt_sign, units_are_blocks)
+    model = TrendModel(
+        units.of, units.link, marks.axial, tilt_sign, units.is_nested, units_are_blocks
+    )
+    # The permutations take their seeds from the data, and not from this generator.
+    draws = Draws(resample_count(None), np.random.default_rng(0), is_automatic=True)
     x = layout.arrange(xr.Variable(coord.dims, to_numbers(coord)))
     directions = units.directions_with(flatten(x, layout.shape))
 
@@ -259,8 +281,9 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
     for sample, variance_fraction in enumerate(units.variance_fractions):
         rows = directions.of(sample)
         observed = Observations(rows.values[:, -1], rows.values[:, :-1], rows.weight, rows.unit)
+        get_summaries = partial(units.summaries_if_large, sample)
         try:
-            trend, left_out = fit_trend(model, observed, partial(units.summaries_if_large, sample))
+            trend, left_out = fit_trend(model, observed, get_summaries, draws)
         except TrendTooLong as error:
             angle = np.degrees(error.angle)
             raise ValueError(
@@ -310,7 +333,7 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
         "do, the p-value is too small. Fit the trend without it too, or measure more near it.",
         "assumed",
     )
-    causes = (no_trend, alike_residuals, high_leverage, _FLATTENED)
+    causes = (no_trend, alike_residuals, high_leverage, _FLATTENED, _POORLY_DETERMINED)
     flagged: dict[SampleWarning, list[int]] = {cause: [] for cause in causes}
     for sample, trend in enumerate(trends):
         if trend is None:
@@ -320,8 +343,10 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
             flagged[alike_residuals].append(sample)
         if trend.leverage > _HIGH_LEVERAGE:
             flagged[high_leverage].append(sample)
-        if units.of == "median" and is_flattened(trend):
+        if trend.is_flattened:
             flagged[_FLATTENED].append(sample)
+        if trend.is_poorly_determined:
+            flagged[_POORLY_DETERMINED].append(sample)
     units.layout.names().warn(flagged)
 
 

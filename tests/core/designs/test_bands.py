@@ -8,14 +8,17 @@ from scipy import special, stats
 
 from dirstat.core.designs.bands import scalar_band
 from dirstat.core.designs.trend import Observations, TrendModel, fit_trend
+from dirstat.core.resampling.replicates import Draws
 
-ALIGNMENT = TrendModel("alignment", "logit", True, 1.0, False)
+ALIGNMENT = TrendModel("alignment", "logit", True, 1.0, True, False)
 PLACES = np.array([5.0, 7, 12])
 
 
 def fit(x, cosines, weights, units):
     vectors = np.column_stack([np.sqrt(1 - cosines**2), cosines])
-    return fit_trend(ALIGNMENT, Observations(x, vectors, weights, units), lambda: None)[0]
+    rows = Observations(x, vectors, weights, units)
+    trend, _ = fit_trend(ALIGNMENT, rows, lambda: None, Draws(99, np.random.default_rng(0)))
+    return trend._replace(permutations=None)
 
 
 def logistic(x, cosines, weights=None):

@@ -6,7 +6,7 @@ import statsmodels.api as sm
 from numpy.testing import assert_allclose
 from scipy import optimize, special
 
-from dirstat.core.designs.regression import fit_line, median_line, slope_cell
+from dirstat.core.designs.regression import fit_line, slope_cell
 
 FAMILIES = {
     "identity": sm.families.Gaussian(),
@@ -43,16 +43,27 @@ def test_a_slope_that_one_observation_fixes_has_no_covariance(rng):
     assert np.isnan(slope_cell(line, x, values, np.ones(4), "identity").covariance).all()
 
 
-def test_the_median_line_has_the_least_weighted_sum_of_distances(rng):
-    x = rng.uniform(2, 6, 40)
-    values = 0.01 * (np.outer(x, [1, -2]) + rng.standard_t(2, (40, 2)))
-    weights = np.exp(x / 2)
+def test_the_log_of_a_spread_is_fitted_though_a_stray_lies_at_the_end():
+    x = np.r_[np.linspace(0, 1, 19), 2]
+    angles = np.r_[1 + 0.3 * np.cos(np.arange(19.0)), 1]
+    angles[0] = 40
 
-    def total(parameters):
-        fitted = 0.01 * (parameters[:2] + np.outer(x, parameters[2:]))
-        return weights @ np.linalg.norm(values - fitted, axis=1)
+    def deviance(parameters):
+        logs = parameters[0] + parameters[1] * x
+        return np.sum(logs + angles / np.exp(logs))
 
-    best = optimize.minimize(total, [0, 0, 1, -2], tol=1e-10).x
-    line = median_line(x, values, weights)
-    assert_allclose(line.at(x), 0.01 * (best[:2] + np.outer(x, best[2:])), atol=1e-5)
-    assert_allclose(line.origin, np.average(x, weights=weights))
+    best = optimize.minimize(deviance, [0, 0], tol=1e-10).x
+    line = fit_line(x, angles[:, None], np.ones(20), "log")
+    assert_allclose(line.at(x)[:, 0], best[0] + best[1] * x, atol=1e-5)
+
+
+@pytest.mark.parametrize("link", ["log", "logit"])
+def test_each_row_of_x_gets_its_own_line(rng, link):
+    x = rng.normal(size=(3, 15))
+    y = rng.uniform(0.1, 0.9, (15, 1))
+    weights = rng.uniform(1, 3, 15)
+    together = slope_cell(fit_line(x, y, weights, link), x, y, weights, link)
+    for row, places in enumerate(x):
+        alone = slope_cell(fit_line(places, y, weights, link), places, y, weights, link)
+        for of_all, of_one in zip(together, alone, strict=True):
+            assert_allclose(of_all[row], of_one)

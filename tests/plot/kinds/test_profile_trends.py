@@ -1,7 +1,5 @@
 """A profile's trends and their confidence bands."""
 
-import warnings
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -52,12 +50,13 @@ def test_each_trend_spans_its_own_group_even_along_durations(rng):
     assert_allclose([line.get_xdata()[[0, -1]] for line in trends(ax)], [[0, 9], [20, 29]])
 
 
-def test_the_band_of_a_tight_cluster_is_that_of_its_angles_by_least_squares(rng):
+def test_the_band_of_close_sites_is_that_of_their_angles_by_least_squares(rng):
     """At two values of x, HC2 with Bell and McCaffrey's freedom is Student's interval at each."""
     x = np.repeat([0.0, 1], [8, 12])
     angles = {"dec": rng.normal(40 + 0.02 * x, 0.03), "inc": rng.normal(60, 0.01, 20)}
     data = dirstat.from_angles(**angles).assign_coords(x=("sample", x))
-    ax = data.sph.plot.profile("x", trend=True, level=0.8)
+    view = data.assign_coords(site=("sample", np.arange(20))).sph.nested("site")
+    ax = view.plot.profile("x", trend=True, level=0.8)
     for number, degrees in enumerate(angles.values()):
         for end in (0, 1):
             expected = stats.ttest_1samp(degrees[x == end], 0).confidence_interval(0.8)
@@ -88,18 +87,14 @@ def test_under_nested_the_band_rests_on_the_specimens(rng):
 
 @pytest.mark.filterwarnings("ignore:The directions form a girdle")
 def test_the_band_of_widely_spread_axes_allows_for_those_that_change_ends(rng):
-    """The mean of n angles modulo π has the variance E[θ²] / (n H²), with H = 1 - π f(π/2).
+    """The median of n angles modulo π has the variance 1 / (n H²), with H = 2 f(0) - 2 f(π/2).
 
-    For normal vectors in a plane whose deviations have the ratio r, the density f(π/2) is r / π.
-    The band estimates H to about 4% here, and the residuals alone would give 40% of its width.
+    For normal vectors in a plane whose deviations have the ratio r, the density f(0) is 1 / (π r),
+    and f(π/2) is r / π. Without the second term the band would have 64% of its width.
     """
     vectors = rng.normal(size=(20_000, 3)) * [1, 0.6, 0.001]
     data = dirstat.from_vectors(vectors, axial=True)
     data = data.assign_coords(depth=("sample", np.linspace(-1, 1, 20_000)))
-    with warnings.catch_warnings():
-        # The true slope is 0, so whether the estimate is large enough to be warned of is chance.
-        warnings.filterwarnings("ignore", "Strays or widely spread")
-        ax = data.sph.plot.profile("depth", of="azimuth", trend=True)
-    degrees = np.degrees(np.arctan(vectors[:, 1] / vectors[:, 0]))
-    error = np.sqrt(np.mean(degrees**2) / 20_000) / (1 - 0.6)
+    ax = data.sph.plot.profile("depth", of="azimuth", trend=True)
+    error = np.degrees(np.pi / (2 * (1 / 0.6 - 0.6)) / np.sqrt(20_000))
     assert np.ptp(limits_at(ax, 0)) / (2 * 1.96) == pytest.approx(error, rel=0.12)

@@ -197,20 +197,3 @@ def test_units_with_one_value_of_x_are_left_out_and_named(rng, n_flat, ending):
 def test_a_units_own_slope_of_the_spread_needs_ten_directions(rng, n_rows, has_trend):
     view = table(rng, unit=3, row=n_rows).assign_coords(row=np.arange(n_rows)).sph.nested("unit")
     assert ("no trend to fit" not in warnings_of(view.regress, "row", of="spread")) == has_trend
-
-
-@pytest.mark.parametrize("is_nested", [False, True])
-@pytest.mark.parametrize(("scales", "is_flat"), [([0.1, 0.1, 0], False), ([0.65, 0.45, 1], True)])
-def test_axes_that_fill_the_hemisphere_flatten_a_turn_and_get_a_warning(
-    rng, scales, is_flat, is_nested
-):
-    x = rng.uniform(-0.5, 0.5, 20_000)
-    about_z = rng.normal(size=(len(x), 3)) * scales + [0, 0, 0 if is_flat else 1]
-    vectors = Rotation.from_euler("y", 90 + 30 * x[:, None], degrees=True).apply(about_z)
-    labels = {"x": ("sample", x), "beam": ("sample", np.arange(len(x)) % 8)}
-    view = dirstat.from_vectors(vectors, axial=True).assign_coords(labels).sph
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", dirstat.DirstatWarning)
-        result = (view.nested("beam") if is_nested else view).regress("x")
-    assert (np.hypot(*result.slope.values) < 20) == is_flat
-    assert ("flatten the trend" in result.attrs.get("warnings", "")) == is_flat
