@@ -67,7 +67,6 @@ def arc_covariance(arc: Arc, x: Array, vectors: Array, weights: Array, axial: bo
     residuals = residuals_from(arc, offsets, vectors, axial)
     tangents = residuals.unit_tangents(arc.smoothing)
     terms = weights * scores(arc, offsets, tangents)
-    score_covariance = terms @ terms.T
 
     # The centre and the slope are each moved along the two principal axes of the unit tangents.
     headings = np.kron(np.eye(2), np.linalg.eigh((weights * tangents) @ tangents.T)[1].T)

@@ -1,8 +1,8 @@
 """Pointwise confidence bands about the trends of `trend.py`, which `plot.profile` draws.
 
-At each x the band is Student's interval for the fitted value. It rests on the same units, link, kind
-of covariance and permutations as the slope's interval in `regress`. It holds the true value at any
-one x with the chosen probability, and the whole true line less often.
+At each x the band is Student's interval for the fitted value. It rests on the same units, link,
+kind of covariance and permutations as the slope's interval in `regress`. It holds the true value at
+any one x with the chosen probability, and the whole true line less often.
 """
 
 from collections.abc import Callable

@@ -123,8 +123,8 @@ def regress(
 
     The spread of single directions and small units is their angle to that turn. It is fitted by
     quasi-likelihood, and so is their alignment. Where twelve or more values are too skewed for
-    Student's distribution, as with rare strays, x is permuted among them. That gives the p-value,
-    and the critical value of the interval. The permutations follow from the data, so a call repeats.
+    Student's distribution, as with rare strays, x is permuted. The permutations give the p-value
+    and the critical value of the interval. Their seed follows from the data, so a call repeats.
 
     Medians of units that lie far apart still flatten a turn between the units, and so do small
     units of widely spread axes within them. A warning says when the estimated bias exceeds both 5%
