@@ -357,7 +357,8 @@ def test_units_count_as_declared(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_altered_data_warn_as_declared(method, alter):
     case = inferring(method)
-    altered = case.data.sph.trim(0.1) if alter == "trim" else case.data.sph.transform()
+    view = case.data.sph.robust()
+    altered = view.trim(0.1) if alter == "trim" else view.transform()
     if alter == "transform" and method in ("crossing", "cut"):
         with pytest.raises(ValueError, match="not the fibres' own"):
             case.run(altered)

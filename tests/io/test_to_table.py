@@ -28,10 +28,10 @@ def fibres():
 @pytest.mark.parametrize("result", RESULTS.values(), ids=RESULTS)
 def test_every_result_has_a_row_for_each_sample(fibres, result):
     for labels, count in ((["specimen"], 4), (["specimen", "region"], 12)):
-        table = dirstat.to_table(result(fibres.sph.groupby(labels)))
+        table = dirstat.to_table(result(fibres.sph.robust().groupby(labels)))
         assert (table.index.names, len(table)) == (labels, count)
         assert all(kind.kind in "fi" for kind in table.dtypes)
-    assert len(dirstat.to_table(result(fibres[:150].sph))) == 1
+    assert len(dirstat.to_table(result(fibres[:150].sph.robust()))) == 1
 
 
 def test_the_published_means():
@@ -47,7 +47,7 @@ def test_the_published_means():
 
 
 def test_other_dimensions_become_columns(fibres):
-    view = fibres.sph.groupby(["region", "specimen"])
+    view = fibres.sph.robust().groupby(["region", "specimen"])
     tensor = view.orientation_tensor()
     quartiles = view.quantile([0.25, 0.5], degrees=False)
     row = dirstat.to_table(tensor, quartiles.transpose("specimen", ...)).loc["top", "B"]
@@ -72,7 +72,7 @@ def test_planes_are_reported_as_planes(degrees):
 
 
 def test_directions_with_their_own_results(fibres):
-    view = fibres.sph.groupby("specimen")
+    view = fibres.sph.robust().groupby("specimen")
     table = dirstat.to_table(fibres, view.depth(), view.inside(0.3))
     assert_allclose(np.cos(np.radians(table.colatitude)), fibres[:, 2], atol=1e-12)
     assert table.specimen.tolist() == fibres.specimen.values.tolist()

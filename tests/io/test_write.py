@@ -137,7 +137,13 @@ def test_a_lazy_field_can_replace_its_own_file(tmp_path, rng, suffix):
 
 @each_format
 def test_a_result(tmp_path, suffix):
-    fit = dirstat.datasets.fibre_specimens().sph.groupby("specimen").groupby(z=BinGrouper(2)).fit()
+    fit = (
+        dirstat.datasets.fibre_specimens()
+        .sph.robust()
+        .groupby("specimen")
+        .groupby(z=BinGrouper(2))
+        .fit()
+    )
     path = tmp_path / f"a{suffix}"
     dirstat.write(fit, path)
     if suffix in (".nc", ".zarr"):
