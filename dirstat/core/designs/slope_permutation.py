@@ -25,7 +25,8 @@ def permute_slope(x: Array, observations: Group, link: Link, draws: Draws) -> Pe
     """
     values, weights = observations
     offsets = x - np.average(x, weights=weights)
-    if effective_size(weights * np.abs(offsets)) >= size_for_formula(values):
+    # The observations count by their parts in the slope's variance.
+    if effective_size((weights * offsets) ** 2) >= size_for_formula(values):
         return None
     observed = float(_student_pvalues(offsets, observations, link))
     if np.isnan(observed):

@@ -6,7 +6,7 @@ lines. Single directions turn along the median arc of `arcs.py`, and the medians
 line in a tangent plane.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from ..dependence.neighbours import neighbours_are_alike
 from ..geometry import Array, canonical_axes, exp_map, log_map, norm, normalise, widest_angle
-from ..moments import moments
+from ..moments import effective_size, moments
 from ..record import record_choice
 from ..resampling.pvalues import PVALUE_SOURCE
 from ..resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, Draws
@@ -29,13 +29,16 @@ from .regression import Line, fit_line, fitted_cells, slope_cell, slope_freedom
 from .slope_permutation import permute_slope
 from .summaries import Summaries
 from .tangent_plane import central_direction
-from .trend_length import check_length, mean_moment, runs_differ
+from .trend_length import check_length, may_be_too_long
 
 # Values of x that differ by less than this fraction of their range differ by rounding alone.
 _X_TOLERANCE = 1e-9
 # An arc is poorly determined if the standard error of its turn over one standard deviation of x is
 # over this fraction of the widest angle. For axes, a 95% interval then lets its ends move by 45°.
 _MAX_TURN_ERROR = 1 / 7
+# Angles to an arc are too small if their mean over √n exceeds this fraction of the widest angle.
+# Twenty axes of cast_concrete in benchmarks/every_law do, and reject 2% of true null hypotheses.
+_MAX_ANGLE_ERROR = 1 / 13
 # The arc of n directions is flattened by this number over n of what least squares would be. On
 # cast_concrete of benchmarks/every_law, that matches the measured bias at n = 20 and 200.
 _FLATTENED_SIZE = 10
@@ -126,6 +129,8 @@ class Trend(NamedTuple):
         Whether strays or widely spread axes have made a turn between or within units too small.
     is_poorly_determined : bool
         Whether single directions are too widely spread for their number to show their turn.
+    may_wrap : bool
+        Whether the directions seem to turn too far for one line, though too few to be sure.
     """
 
     line: Line
@@ -142,6 +147,7 @@ class Trend(NamedTuple):
     leverage: float = 0.0
     is_flattened: bool = False
     is_poorly_determined: bool = False
+    may_wrap: bool = False
 
     def for_blocks(self, variance_fraction: float) -> "Trend":
         """Return the trend, corrected for units that show only a fraction of the true variance."""
@@ -222,7 +228,7 @@ def _fit_arc(model: TrendModel, rows: Observations) -> Trend:
         "directions, and had a sandwich covariance with the degrees of freedom of Bell and "
         "McCaffrey (2002) and a score test on the unit tangents at the median",
     )
-    _check_plain_length(rows, [], model.axial)
+    may_wrap = _may_be_too_long(rows, model.axial)
     arc = median_arc(x, vectors, weights, model.axial)
     center, axes = _frame_at(model, arc.center)
     end = np.sign(center @ arc.center)
@@ -247,6 +253,7 @@ def _fit_arc(model: TrendModel, rows: Observations) -> Trend:
         has_alike_residuals=_residuals_are_alike((residuals.angles * residuals.bearings).T),
         leverage=_leverage(x, weights),
         is_poorly_determined=not is_determined,
+        may_wrap=may_wrap,
     )
 
 
@@ -266,13 +273,13 @@ def _fit_between_units(
     if summaries is None:
         link = model.link
         weights: Array = np.bincount(unit_of_row, rows.weight)
-        if model.of == "spread":
-            _check_plain_length(rows, [], model.axial)
+        may_wrap = model.of == "spread" and _may_be_too_long(rows, model.axial)
         sums = np.bincount(unit_of_row, rows.weight * _responses(model, rows))
         values = (sums / weights)[:, None]
     else:
         # Each summary takes the link by itself, so the line needs none.
         link = "identity"
+        may_wrap = False
         weights = np.ones(len(x))
         values = summaries.unbiased[np.isin(summaries.unit, rows.unit)]
         if model.of != "median":
@@ -298,8 +305,12 @@ def _fit_between_units(
         centred_line, center, axes = _centred_on(line, center, axes)
         gain = gain_of_plane(medians, weights, center, axes, model.axial)
     permutations = None
+    is_poorly_determined = False
     if summaries is None:
         permutations = permute_slope(x, Group(values[:, 0], weights), link, draws)
+        error = np.average(values[:, 0], weights=weights) / np.sqrt(effective_size(rows.weight))
+        is_wide = error > _MAX_ANGLE_ERROR * widest_angle(model.axial)
+        is_poorly_determined = model.of == "spread" and is_wide
     return Trend(
         centred_line,
         slope,
@@ -313,6 +324,8 @@ def _fit_between_units(
         has_alike_residuals=_residuals_are_alike(values - unlinked(line.at(x), link)),
         leverage=_leverage(x, weights),
         is_flattened=is_flattened(slope, gain),
+        is_poorly_determined=is_poorly_determined,
+        may_wrap=may_wrap,
     )
 
 
@@ -325,26 +338,26 @@ def _fit_within_units(
     trend is None if too few units have a line.
     """
     center, axes = _tangent_plane(model, rows.vectors, rows.weight)
-    rows_by_unit = np.split(np.argsort(unit_of_row), np.cumsum(np.bincount(unit_of_row))[:-1])
-    units = []
-    left_out = []
-    for unit, has_slope in zip(map(rows.take, rows_by_unit), x_varies, strict=True):
-        if has_slope and (model.of != "spread" or len(unit.x) >= MIN_SAMPLE_SIZE):
-            units.append(unit)
-        else:
-            left_out.append(unit.unit[0])
+    has_line = x_varies.copy()
+    if model.of == "spread":
+        has_line &= np.bincount(unit_of_row) >= MIN_SAMPLE_SIZE
+    left_out = list(np.unique(rows.unit)[~has_line])
+    used = rows.take(has_line[unit_of_row])
+    _, sizes = np.unique(used.unit, return_counts=True)
+    rows_by_unit = np.split(np.argsort(used.unit), np.cumsum(sizes)[:-1])
+    units = [used.take(unit_rows) for unit_rows in rows_by_unit]
     if len(units) < MIN_UNITS:
         return None, left_out
 
     record_choice(_SLOPE, "was the mean of the units' own slopes, and had a one-sample test")
-    used = rows.take(~np.isin(rows.unit, left_out))
+    may_wrap = False
     if model.of == "median":
         record_choice("A unit's own turn", "had the least sum of angles to its directions")
-        _check_plain_length(used, units, model.axial)
+        may_wrap = _may_be_too_long(used, model.axial, rows_by_unit)
     if model.of == "spread":
         record_choice(MEAN_ANGLE_IS_TO, "its unit's trend")
-        for unit in units:
-            _check_plain_length(unit, [], model.axial)
+        # Each unit has a centre of its own. Most must be in doubt, since a few are by chance.
+        may_wrap = 2 * sum(_may_be_too_long(unit, model.axial) for unit in units) > len(units)
     lines = [_line_of_unit(model, unit, center, axes) for unit in units]
     origins, intercepts, slopes = map(np.array, zip(*lines, strict=True))
     slope = cell_of_means(slopes, np.ones(slopes.shape))
@@ -359,7 +372,7 @@ def _fit_within_units(
         slope_gain = _gain_of_unit_arcs(used, units, center, axes, model.axial)
     x_range = (used.x.min(), used.x.max())
     cells = partial(_mean_line_cells, origins, intercepts, slopes, gain)
-    trend = Trend(line, slope, slope, len(lines), center, axes, x_range, cells)
+    trend = Trend(line, slope, slope, len(lines), center, axes, x_range, cells, may_wrap=may_wrap)
     return trend._replace(is_flattened=is_flattened(slope, slope_gain)), left_out
 
 
@@ -412,15 +425,11 @@ def _responses(model: TrendModel, rows: Observations) -> Array:
     return residuals_from(arc, rows.x, rows.vectors, model.axial).angles
 
 
-def _check_plain_length(rows: Observations, units: list[Observations], axial: bool) -> None:
-    """Raise `TrendTooLong` if the directions, or those of any of `units`, plainly go too far."""
-    center = central_direction(rows.vectors, rows.weight, axial)
-    moment = mean_moment(rows.vectors, axial)
+def _may_be_too_long(rows: Observations, axial: bool, units: Sequence[Array] = ()) -> bool:
+    """Apply `may_be_too_long` to some directions, and to the units that have these rows of them."""
     # In a small unit one stray would pass for a long trend.
-    large_units = [unit for unit in units if len(unit.x) >= MIN_SAMPLE_SIZE]
-    for part in [rows, *large_units]:
-        if runs_differ(part.x, part.vectors, moment, axial):
-            check_length(part.x, part.vectors, center, axial)
+    large_units = [unit for unit in units if len(unit) >= MIN_SAMPLE_SIZE]
+    return may_be_too_long(rows.x, rows.vectors, rows.weight, large_units, axial)
 
 
 def _tangent_plane(model: TrendModel, vectors: Array, weights: Array) -> tuple[Array, Array]:

@@ -18,9 +18,11 @@ _RUN_LENGTH = 10
 _MIN_RUNS = 3
 # The most runs. Chosen.
 _MAX_RUNS = 8
-# Runs differ by more than chance below this p-value. It is chosen so small because one refusal ends
-# a call, which may have thousands of samples.
-_SIGNIFICANCE = 1e-6
+# Runs plainly differ below this p-value. It is chosen so small because one refusal ends a call,
+# which may have thousands of samples.
+_PLAIN_PVALUE = 1e-6
+# They may differ below this one, which gets a warning.
+_DOUBTFUL_PVALUE = 0.05
 
 
 class TrendTooLong(Exception):
@@ -31,36 +33,62 @@ class TrendTooLong(Exception):
         self.angle = angle
 
 
-def check_length(x: Array, vectors: Array, center: Array, axial: bool) -> None:
-    """Raise `TrendTooLong` if the centre of any run lies too far from `center`."""
-    runs = _runs(x, vectors)
-    run_centers = [central_direction(run, np.ones(len(run)), axial) for run in runs]
-    angle = float(angle_between(np.array(run_centers), center, axial).max())
+def check_length(x: Array, centers: Array, center: Array, axial: bool) -> None:
+    """Raise `TrendTooLong` if any run of the units' `centers` lies too far from their `center`."""
+    angle = _furthest_run(_runs(x, centers), center, axial)
     if angle > _MAX_TREND_FRACTION * widest_angle(axial):
         raise TrendTooLong(angle)
 
 
-def runs_differ(x: Array, vectors: Array, common_moment: Array, axial: bool) -> bool:
-    """Return whether the runs differ from the whole sample by far more than chance.
+def may_be_too_long(
+    x: Array, vectors: Array, weights: Array, units: list[Array], axial: bool
+) -> bool:
+    """Return whether single directions may turn too far, or raise `TrendTooLong` if that is plain.
 
-    If not, a run's centre may lie anywhere, as that of a few widely spread axes does. The test is
-    an analysis of variance of the vectors, or for axes of their outer products. `common_moment` is
-    the `mean_moment` of the whole sample, of which these directions may be one unit.
+    The centre of a few widely spread axes may lie anywhere, so a far run counts only if the runs
+    differ by more than chance. `units` has the rows of any units that are also checked alone.
+    """
+    center = central_direction(vectors, weights, axial)
+    moment = _mean_moment(vectors, axial)
+    is_doubtful = False
+    for rows in [slice(None), *units]:
+        runs = _runs(x[rows], vectors[rows])
+        pvalue = _pvalue_of_runs(runs, moment, axial)
+        if not pvalue < _DOUBTFUL_PVALUE:
+            continue
+        angle = _furthest_run(runs, center, axial)
+        if angle > _MAX_TREND_FRACTION * widest_angle(axial):
+            if pvalue < _PLAIN_PVALUE:
+                raise TrendTooLong(angle)
+            # Among many units, some would be doubtful by chance.
+            is_doubtful |= pvalue * (1 + len(units)) < _DOUBTFUL_PVALUE
+    return is_doubtful
+
+
+def _furthest_run(runs: list[Array], center: Array, axial: bool) -> float:
+    """Return the largest angle in radians from `center` to the centre of a run."""
+    run_centers = [central_direction(run, np.ones(len(run)), axial) for run in runs]
+    return float(angle_between(np.array(run_centers), center, axial).max())
+
+
+def _pvalue_of_runs(runs: list[Array], common_moment: Array, axial: bool) -> float:
+    """Return the p-value that all runs have the `_mean_moment` of the whole sample.
+
+    The test is an analysis of variance of the vectors, or for axes of their outer products.
     """
     from scipy.special import fdtrc
 
-    runs = _runs(x, vectors)
     sizes = np.array([len(run) for run in runs])
-    moments = np.array([mean_moment(run, axial) for run in runs])
+    moments = np.array([_mean_moment(run, axial) for run in runs])
     between = sizes @ ((moments - common_moment) ** 2).sum(axis=1)
     # Each vector, and each outer product, has the length 1.
     within = max(sizes @ (1 - (moments**2).sum(axis=1)), 0)
-    freedoms = (vectors.shape[1] - 1) * np.array([max(len(runs) - 1, 1), len(x) - len(runs)])
+    freedoms = (runs[0].shape[1] - 1) * np.array([max(len(runs) - 1, 1), (sizes - 1).sum()])
     statistic = divide(between * freedoms[1], within * freedoms[0], np.inf)
-    return bool(fdtrc(*freedoms, statistic) < _SIGNIFICANCE)
+    return float(fdtrc(*freedoms, statistic))
 
 
-def mean_moment(vectors: Array, axial: bool) -> Array:
+def _mean_moment(vectors: Array, axial: bool) -> Array:
     """Return the mean of the vectors, or for axes the entries of their orientation tensor."""
     return (vectors.T @ vectors).ravel() / len(vectors) if axial else vectors.mean(axis=0)
 

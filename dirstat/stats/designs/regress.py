@@ -40,10 +40,21 @@ _FLATTENED = SampleWarning(
     "of='alignment' with a reference.",
     "misleading",
 )
+_MAY_WRAP = SampleWarning(
+    "The directions in {} may turn too far for one straight line on the sphere, and then the slope "
+    "is wrong. Look at them with .sph.plot.profile(), and fit shorter stretches if they do.",
+    "misleading",
+)
 _POORLY_DETERMINED = SampleWarning(
     "The directions in {} are too widely spread for their number to show how the median turns, so "
     "the slope may be too small, and its interval is unreliable or NaN. The p-value holds, but for "
     "the slope use more directions, or of='alignment' with a reference.",
+    "misleading",
+)
+_OVERFITTED = SampleWarning(
+    "The directions in {} are too widely spread for their number, so the trend from which their "
+    "spread is measured follows them too closely. The mean angle is too small and the p-value too "
+    "large, so use more directions, or of='alignment' with a reference.",
     "misleading",
 )
 _SLOPE_NAMES = {
@@ -129,7 +140,7 @@ def regress(
     Medians of units that lie far apart still flatten a turn between the units, and so do small
     units of widely spread axes within them. A warning says when the estimated bias exceeds both 5%
     of the slope and half of its standard error. A turn that plainly goes over 75° from its centre
-    for axes, or 150° for directions, is refused.
+    for axes, or 150° for directions, is refused, and one that may do so gets a warning.
 
     References
     ----------
@@ -333,7 +344,8 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
         "do, the p-value is too small. Fit the trend without it too, or measure more near it.",
         "assumed",
     )
-    causes = (no_trend, alike_residuals, high_leverage, _FLATTENED, _POORLY_DETERMINED)
+    poorly_determined = _POORLY_DETERMINED if units.of == "median" else _OVERFITTED
+    causes = (no_trend, alike_residuals, high_leverage, _FLATTENED, _MAY_WRAP, poorly_determined)
     flagged: dict[SampleWarning, list[int]] = {cause: [] for cause in causes}
     for sample, trend in enumerate(trends):
         if trend is None:
@@ -345,8 +357,10 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
             flagged[high_leverage].append(sample)
         if trend.is_flattened:
             flagged[_FLATTENED].append(sample)
-        if trend.is_poorly_determined:
-            flagged[_POORLY_DETERMINED].append(sample)
+        if trend.may_wrap:
+            flagged[_MAY_WRAP].append(sample)
+        elif trend.is_poorly_determined:
+            flagged[poorly_determined].append(sample)
     units.layout.names().warn(flagged)
 
 

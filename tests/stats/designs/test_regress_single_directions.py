@@ -63,13 +63,21 @@ def test_the_score_test_is_hotellings_on_the_unit_tangents_at_the_median(rng):
 def test_few_wide_axes_with_no_trend_are_not_refused(rng, law, of):
     result = turning(rng, law, (30, 20)).sph.regress("x", "sample", of=of)
     assert (result.pvalue < 0.05).sum() <= stats.binom.ppf(0.999, 30, 0.05)
-    assert ("to show how the median turns" in result.attrs.get("warnings", "")) == (of == "median")
+    assert "too widely spread for their number" in result.attrs["warnings"]
 
 
 @pytest.mark.parametrize("of", ["median", "spread"])
 def test_wide_axes_that_do_wrap_round_are_refused(rng, of):
     with pytest.raises(ValueError, match="too far for one straight line"):
         turning(rng, laws.cast_concrete, (2000,), 200).sph.regress("x", of=of)
+
+
+@pytest.mark.parametrize("of", ["median", "spread"])
+def test_too_few_axes_to_be_sure_of_wrapping_get_a_warning(of):
+    x = np.arange(9.0)
+    data = dirstat.from_angles(trend=np.repeat([0, 0, 89], 3) + 12 * (x % 3), plunge=5 * (-1) ** x)
+    view = data.assign_coords(x=("sample", x)).sph
+    assert "may turn too far" in warnings_of(view.regress, "x", of=of)
 
 
 def test_coarsely_rounded_readings_do_not_hide_a_small_turn(rng):
