@@ -51,7 +51,7 @@ def may_be_too_long(
     center = central_direction(vectors, weights, axial)
     moment = _mean_moment(vectors, axial)
     is_doubtful = False
-    for rows in [slice(None), *units]:
+    for rows in [np.arange(len(x)), *units]:
         runs = _runs(x[rows], vectors[rows])
         pvalue = _pvalue_of_runs(runs, moment, axial)
         if not pvalue < _DOUBTFUL_PVALUE:
