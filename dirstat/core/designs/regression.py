@@ -15,7 +15,7 @@ from .contrast import Cell
 from .links import Link, linked, unlinked
 
 # A bound on the cost. A fit usually takes under ten steps.
-_MAX_ITERATIONS = 200
+_MAX_ITERATIONS = 50
 # A step moves the line by at most this much on the scale of the link, so that it cannot overshoot.
 _MAX_STEP = 2
 # Newton's method doubles the digits with each step, so after one this short the line is exact.
