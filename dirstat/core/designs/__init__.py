@@ -2,6 +2,7 @@
 
 Each unit is summarised (`summaries`) on a scale where means can be compared (`links`, and
 `tangent_plane` for directions). A group of units makes a cell, and the cells are tested by
-`contrast`, or by `omnibus` for many differences at once. `trend` fits the lines of `regression`
+`contrast`, or by `omnibus` for many differences at once. Single directions need more
+care: `median_scores`, `permutation` and `unseen_strays`. `trend` fits the lines of `regression`
 along a numeric label. `bands` and `profiles` serve the plots.
 """

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..analysis import Analysis
 from ..geometry import Array, divide
+from ..moments import effective_size
 from ..samples.passes import Totals
 from ..samples.portion import Portion
 from .contrast import Cell, cell_of_means
@@ -156,9 +157,11 @@ def cell_of_pooled_units(measures: list[Array], weights: list[Array], link: Link
     `weights` one of the units' weights.
     """
     weights_by_entry = np.column_stack(weights).repeat(measures[0].shape[1], axis=1)
-    cell = cell_of_means(np.hstack(measures), weights_by_entry, link)
-    if link != "log":
-        return cell
-    # These are angles to the sample's own median, which lies nearer than the true centre.
-    bias = np.log1p(-_MEAN_ANGLE_BIAS / (cell.freedom + 1))
-    return cell._replace(estimate=cell.estimate - bias)
+    if link == "log":
+        measures = list(map(without_median_bias, measures, weights))
+    return cell_of_means(np.hstack(measures), weights_by_entry, link)
+
+
+def without_median_bias(angles: Array, weights: Array) -> Array:
+    """Enlarge angles to their sample's median to what they would be about the true centre."""
+    return angles / (1 - _MEAN_ANGLE_BIAS / effective_size(weights))

@@ -18,8 +18,15 @@ def central_direction(directions: Array, weights: Array, axial: bool) -> Array:
     return exp_map(start, np.average(log_map(start, directions, axial), axis=0, weights=weights))
 
 
-def common_plane(centers: Array, axial: bool) -> tuple[Array, Array]:
-    """Lay centres out in the tangent plane at their principal axis, which is called the base.
+def base_of_plane(centers: Array) -> Array:
+    """Return ... × d: the principal axis of ... × centre × d, by its end that is nearer to them."""
+    _, axes = eigen(centers.mT @ centers)
+    base = axes[..., 0, :]
+    return base * np.copysign(1, dot(centers.sum(axis=-2), base))[..., None]
+
+
+def common_plane(centers: Array, axial: bool, base: Array | None = None) -> tuple[Array, Array]:
+    """Lay centres out in the tangent plane at a `base`, which by default is their principal axis.
 
     `centers` is ... × centre × d, and leading axes get a plane each.
 
@@ -31,9 +38,7 @@ def common_plane(centers: Array, axial: bool) -> tuple[Array, Array]:
         The matrices that carry the tangent vectors at each centre into the plane, by parallel
         transport along a great circle. So samples keep their shapes, however far apart they lie.
     """
-    _, axes = eigen(centers.mT @ centers)
-    base = axes[..., :1, :]
-    base = base * np.copysign(1, dot(centers, base).sum(axis=-1))[..., None, None]
+    base = (base_of_plane(centers) if base is None else base)[..., None, :]
     signs = np.copysign(1, dot(centers, base)) if axial else np.ones(centers.shape[:-1])
     centers = centers * signs[..., None]
 

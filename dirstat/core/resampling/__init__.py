@@ -2,5 +2,5 @@
 
 `replicates` fits copies of a sample, `influence` does without them for a large one, and `variation`
 chooses between the two. `confidence` makes regions and intervals of the result. `rounding` deals
-with angles that were read to a step.
+with angles that were read to a step, and `pvalues` makes p-values of simulated statistics.
 """

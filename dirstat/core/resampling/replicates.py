@@ -214,6 +214,13 @@ class Draws:
             yield n_replicates
             self.report_progress(n_replicates)
 
+    def in_batches(self, simulate: Callable[[int], Array], size: int) -> Callable[[int], Array]:
+        """Return a function like `simulate` that takes any number of replicates, batch by batch.
+
+        `simulate` returns the statistics of a given number of replicates of `size` directions.
+        """
+        return lambda count: np.concatenate(list(map(simulate, self.batches(size, count))))
+
 
 def sample_keys(tensors: Array) -> Array:
     """Return a whole number for each sample, which with the call's seed starts its own draws.

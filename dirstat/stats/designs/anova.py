@@ -14,12 +14,15 @@ import xarray as xr
 from ...core.designs.omnibus import FTest, averaging, centring, term_test
 from ...core.geometry import Array
 from ...core.record import record
+from ...core.resampling.replicates import Draws
 from ...directions.attributes import text_array, variable_attrs
 from ...directions.constructors import Directions
 from ...engine.layout import Dims, Layout
 from ...engine.selection import Selection
-from ...messages import check_choice, listing, suggest, warn
+from ...messages import check_choice, listing, progress, suggest, warn
 from ..method import statistic
+from ..resampling import resample_count
+from .terms import prepare_term
 from .unit_checks import (
     UNBALANCED,
     UNTESTABLE,
@@ -151,7 +154,10 @@ def anova(
     if len(labels) == 2:
         terms.append(labels)
     ordered_levels = {label: n_levels[label] for label in ordered_labels}
-    tests = [_test_terms(units, by_cell, terms, ordered_levels) for by_cell in samples]
+    with progress("anova", None, "draws") as bar:
+        # The permutations take their seeds from the data, and not from this generator.
+        draws = Draws(resample_count(None), np.random.default_rng(0), bar.update, is_automatic=True)
+        tests = [_test_terms(units, by_cell, terms, ordered_levels, draws) for by_cell in samples]
     units.warn()
     return _labelled(tests, terms, labels, units.layout).assign_attrs(of=of)
 
@@ -207,18 +213,26 @@ def _arrange_samples(
 
 
 def _test_terms(
-    units: Units, samples: Array, terms: list[list[Hashable]], n_levels: dict[Hashable, int]
+    units: Units,
+    samples: Array,
+    terms: list[list[Hashable]],
+    n_levels: dict[Hashable, int],
+    draws: Draws,
 ) -> list[FTest]:
     """Test each term, which is a list of labels, and flag the samples that need a warning.
 
     `samples` is cell × repeated measure, and runs through the labels in the order of `n_levels`.
     """
-    cells = units.cells(samples)
     numbers = samples.ravel()
     if units.of == "median":
         units.flagged[UNBALANCED].update(unbalanced_samples(numbers, units.counts[numbers]))
     flag_unequal_counts(units, numbers)
-    tests = [term_test(cells, _projection(term, n_levels)) for term in terms]
+    tests = []
+    for labels in terms:
+        projection = _projection(labels, n_levels)
+        term = prepare_term(units, samples, projection, draws, _strata(labels, n_levels))
+        by_formula = term_test(term.cells, projection)
+        tests.append(by_formula._replace(pvalue=term.pvalue(by_formula.pvalue)))
     # A cell with too few units has a warning of its own.
     if any(np.isnan(test.pvalue) for test in tests) and all(
         units.has_enough(*row) for row in samples
@@ -233,6 +247,14 @@ def _projection(term: list[Hashable], n_levels: dict[Hashable, int]) -> Array:
         centring(count) if label in term else averaging(count) for label, count in n_levels.items()
     ]
     return reduce(np.kron, factors)
+
+
+def _strata(term: list[Hashable], n_levels: dict[Hashable, int]) -> Array:
+    """Return stratum × position: the numbers of the cells that differ only in the term's labels."""
+    cells = np.arange(math.prod(n_levels.values())).reshape(*n_levels.values())
+    term_axes = [list(n_levels).index(label) for label in term]
+    by_stratum = np.moveaxis(cells, term_axes, range(-len(term), 0))
+    return by_stratum.reshape(-1, math.prod(n_levels[label] for label in term))
 
 
 def _warn_of_recurring_units(units: Units, samples: Array, labels: list[Hashable]) -> None:

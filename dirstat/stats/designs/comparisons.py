@@ -18,11 +18,15 @@ from ...core.hypotheses.centers import MANY_UNITS, CenterEstimate
 from ...core.hypotheses.energy import energy_test
 from ...core.resampling.pvalues import TestResult
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, Center, Draws, Sample
+from .terms import prepare_term
 from .units import Units
 
 # The design whose one contrast is the first of two cells, or of two repeated measures, less the
 # second.
 _FIRST_MINUS_SECOND = np.array([[1.0, -1.0]])
+
+# From this size on, Box's statistic of medians holds its level. See benchmarks/every_law.
+_LARGE_FOR_BOX = 3000
 
 # The names of results that several tests give.
 _SHAPE_RESULTS = ("angle", "spread_ratio", "ellipticity_ratio")
@@ -149,6 +153,19 @@ def _compare_centers(comparisons: Comparisons, subsets: Array) -> list[TestResul
     ]
 
 
+def _compare_medians(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
+    """Test medians as `_compare_centers` does, but several small samples together as `anova` does.
+
+    The covariances of small samples' medians are so uncertain that Box's statistic would hardly
+    ever reject. Large samples need not be loaded for that.
+    """
+    assert comparisons.units is not None
+    is_small = comparisons.estimates_of(subsets).size.min() < _LARGE_FOR_BOX
+    if subsets.shape[1] > 2 and is_small and not comparisons.units.is_nested:
+        return _compare_units(comparisons, subsets)
+    return _compare_centers(comparisons, subsets)
+
+
 def _compare_means(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
     """Test the mean directions of each row of subset × position, by Watson's V."""
     results = []
@@ -177,32 +194,38 @@ def _contrast_units(comparisons: Comparisons, numbers: Array) -> TestResult:
     """Test the units of the samples with these numbers. A pair also gets its difference's size."""
     units = comparisons.units
     assert units is not None
-    if comparisons.paired:
-        cells = units.cells(numbers[None])
-    else:
-        # Very many units are taken as parts of one sample, whose spread is about its own median.
-        is_pooled = units.of == "spread" and units.counts[numbers].max() >= MANY_UNITS
-        cells = units.cells(numbers[:, None], pool=is_pooled)
-    if len(numbers) > 2:
-        overall = box_test(cells, centring(len(numbers)))
-        return TestResult(overall.statistic, overall.pvalue, {})
+    samples = numbers[None] if comparisons.paired else numbers[:, None]
+    # Very many units are taken as parts of one sample, whose spread is about its own median.
+    has_many_units = not comparisons.paired and units.counts[numbers].max() >= MANY_UNITS
+    is_pair = len(numbers) == 2
+    # A pair's interval needs all the permutations, however large its p-value is.
+    draws = replace(comparisons.draws, is_automatic=comparisons.draws.is_automatic and not is_pair)
+    projection = centring(len(numbers))
+    term = prepare_term(
+        units, samples, projection, draws, pool=has_many_units and units.of == "spread"
+    )
+    if not is_pair:
+        overall = box_test(term.cells, projection)
+        return TestResult(overall.statistic, term.pvalue(overall.pvalue), {})
 
-    difference = contrast(cells, _FIRST_MINUS_SECOND)
+    difference = contrast(term.cells, _FIRST_MINUS_SECOND)
     extras: dict[str, float] = {}
     if comparisons.paired:
         extras["n_pairs"] = units.count_common(numbers)
-    if units.of == "median":
+    if units.of == "median" and units.is_nested:
         extras["angle"] = float(norm(difference.estimate))
+    elif units.of == "median":
+        extras["angle"] = units.angle_between_medians(numbers)
     else:
         # A difference of logs is the log of a ratio, and one of logits that of an odds ratio.
-        low, high = student_interval(difference, comparisons.level)[:, 0]
+        low, high = student_interval(difference, term.nominal_level(comparisons.level))[:, 0]
         ratios = np.exp([difference.estimate[0], low, high])
         names = _ODDS_RATIO if units.of == "alignment" else _MEAN_ANGLE_RATIO
         extras.update(zip(names, ratios, strict=True))
     if units.of == "alignment":
-        alignments = units.unlinked(np.concatenate([cell.estimate for cell in cells]))
+        alignments = units.unlinked(np.concatenate([cell.estimate for cell in term.cells]))
         extras["alignment_first"], extras["alignment_second"] = alignments
-    return TestResult(float(difference.wald), float(difference.pvalue), extras)
+    return TestResult(float(difference.wald), term.pvalue(float(difference.pvalue)), extras)
 
 
 def _estimate_size_only(sample: Sample, draws: Draws) -> tuple[float, float, float]:
@@ -214,11 +237,12 @@ _BY_WALD = "by the test of Krishnamoorthy and Yu (2004)"
 
 TESTS = {
     "median": ComparisonTest(
-        run=_compare_centers,
+        run=_compare_medians,
         description=f"Medians were compared {_BY_WALD}",
         leading_results=_SHAPE_RESULTS,
         trailing_results=("rounding",),
         estimate=centers.estimate_median_or_pole,
+        uses_units=True,
         min_size=MIN_SAMPLE_SIZE,
         warns_if_opposite=True,
     ),

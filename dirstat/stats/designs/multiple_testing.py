@@ -148,9 +148,9 @@ def _test_set(
         is_testable = ~np.isnan(estimates.tested.size)
         results |= _describe_pairs(estimates, first, second, axial, test)
 
-    if units is not None:
+    if units is not None and units.of != "median":
         flag_unequal_counts(units, numbers)
-    elif settings.layout.nesting and not test.is_simulated:
+    elif settings.layout.nesting and not (test.is_simulated or settings.paired):
         flagged[UNBALANCED].update(unbalanced_samples(numbers, sizes))
 
     with progress("compare", None, "draws") as bar:
@@ -158,6 +158,7 @@ def _test_set(
             resample_count(settings.n_resamples),
             np.random.default_rng(settings.seed),
             bar.update,
+            is_automatic=settings.n_resamples is None,
             max_count=_max_draws(test, settings.n_resamples, sizes[is_testable]),
         )
         comparisons = Comparisons(

@@ -18,6 +18,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.designs.contrast import Cell, student_interval
 from ...core.designs.links import Link, unlinked
+from ...core.designs.median_scores import WeightedDirections, medians_of, score_points
 from ...core.designs.summaries import (
     Summaries,
     cell_of_equal_units,
@@ -28,6 +29,7 @@ from ...core.designs.summaries import (
 )
 from ...core.designs.tangent_plane import in_one_plane
 from ...core.designs.trend import MEAN_ANGLE_IS_TO
+from ...core.designs.unseen_strays import may_lack_strays, stray_moments
 from ...core.geometry import Array, angle_between, normalise
 from ...core.record import record, record_choice
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS, SIZE_TOLERANCE
@@ -57,6 +59,12 @@ _LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "
 
 _EMPTY = SampleWarning("There are no directions in {}, so its tests are NaN.")
 _UNVARYING = SampleWarning("A unit of {} does not vary at all, so its interval is NaN.")
+_UNSEEN_STRAYS = SampleWarning(
+    "The directions in {} are few and close together, so rare strays that they happen to lack "
+    "would change the result by more than its stated error. If the material has strays, measure "
+    "several hundred directions, or several specimens with .sph.nested().",
+    "assumed",
+)
 
 # Takes an analysis in which each sample is a unit, and returns unit × entry twice: the summaries as
 # they are, and with an unbiased link.
@@ -195,7 +203,9 @@ class Units:
         """Return a sample's units, or None unless they are large enough to count once each."""
         return self.summaries.of(sample) if self.are_replicates(np.array([sample])) else None
 
-    def cells(self, samples: Array, pool: bool = False, entry: int = 0) -> list[Cell]:
+    def cells(
+        self, samples: Array, pool: bool = False, entry: int = 0, projection: Array | None = None
+    ) -> list[Cell]:
         """Return a cell for each row of sample numbers. All are NaN if one has too few units.
 
         Parameters
@@ -206,6 +216,9 @@ class Units:
             Whether to pool the units by their weights even if they are large.
         entry : int
             For an alignment, 0 takes the mean |cos|, and 1 the mean cos².
+        projection : array, optional
+            The matrix of the term that is to be tested. The medians of single directions need it,
+            since their cells are made about the centres of the null hypothesis.
         """
         # Every row is checked, so that the warning names all that have too few.
         has_enough = [self.has_enough(*row) for row in samples]
@@ -213,7 +226,7 @@ class Units:
             return [self._undefined_cell(samples.shape[1])] * len(samples)
         count_once = not pool and self.are_replicates(samples)
         if self.of == "median":
-            return self._direction_cells(samples, count_once)
+            return self._direction_cells(samples, projection)
         return [self._scalar_cell(tuple(row), count_once, entry) for row in samples.tolist()]
 
     def _undefined_cell(self, n_measures: int) -> Cell:
@@ -222,17 +235,34 @@ class Units:
         size = n_measures * entries_per_measure
         return Cell(np.full(size, np.nan), np.full((size, size), np.nan), np.nan)
 
-    def _direction_cells(self, samples: Array, count_once: bool) -> list[Cell]:
+    def _direction_cells(self, samples: Array, projection: Array | None) -> list[Cell]:
         """Return a cell of medians for each row of sample numbers, all in one tangent plane."""
         tables_by_cell = [common_units(list(map(self.summaries.of, row))) for row in samples]
-        medians = [table.values for tables in tables_by_cell for table in tables]
-        points = in_one_plane(medians, self.layout.marks.axial)
+        groups = [
+            WeightedDirections(table.values, table.weight)
+            for tables in tables_by_cell
+            for table in tables
+        ]
+        axial = self.layout.marks.axial
+        if self.is_nested:
+            points = in_one_plane([group.vectors for group in groups], axial)
+        else:
+            assert projection is not None
+            record("The medians were tested by the unit tangents at their centres under the null.")
+            points = score_points(groups, projection, axial)
         n_measures = samples.shape[1]
         cells = []
         for number, tables in enumerate(tables_by_cell):
             measures = points[number * n_measures : (number + 1) * n_measures]
-            cells.append(self._cell(samples[number], tables, measures, count_once))
+            cells.append(self._cell(samples[number], tables, measures, self.is_nested))
         return cells
+
+    def angle_between_medians(self, samples: Array) -> float:
+        """Return the angle in radians between the medians of two samples' paired directions."""
+        tables = common_units([self.summaries.of(sample) for sample in samples])
+        groups = [WeightedDirections(table.values, table.weight) for table in tables]
+        axial = self.layout.marks.axial
+        return float(angle_between(*medians_of(groups, axial), axial))
 
     def _scalar_cell(self, samples: tuple[int, ...], count_once: bool, entry: int) -> Cell:
         """Return a cell of spreads or alignments. It is kept, since many pairs may need it."""
@@ -285,7 +315,17 @@ class Units:
                 intervals[0, sample] = np.average(rows.values[:, entry], weights=rows.weight)
                 if self.counts[sample] >= MIN_UNITS:
                     self.flagged[_UNVARYING].add(sample)
+            elif not self.are_replicates(np.array([sample])):
+                self.flag_unseen_strays(np.array([sample]), entry)
         return intervals
+
+    def flag_unseen_strays(self, samples: Array, entry: int = 0) -> None:
+        """Flag those of some samples whose pooled spread or alignment one stray would change."""
+        stray = stray_moments(self.of, self.layout.marks.axial)[entry]
+        for sample in samples.tolist():
+            rows = self.pooled.of(sample)
+            if may_lack_strays(rows.values[:, entry], rows.weight, *stray):
+                self.flagged[_UNSEEN_STRAYS].add(sample)
 
     def unlinked(self, values: Array) -> Array:
         """Return values on the scale of the link as mean angles or orientation numbers."""

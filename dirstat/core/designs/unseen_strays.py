@@ -1,0 +1,48 @@
+"""Whether a sample is too small and tight to show the strays that its population may have.
+
+A population with 3% of strays gives none in one sample of 50 in five. Such a sample is far better
+aligned than its population, and nothing in it says so. No interval can allow for that and still be
+of use on clean data, so the sample gets a warning. benchmarks/every_law measures its rate.
+"""
+
+import numpy as np
+
+from ..geometry import Array
+from ..moments import effective_size
+
+# One stray matters if it would move the mean by more than this many standard errors of the core.
+_LARGE_MOVE = 1.5
+# A sample that varies as much as this many strays would make it vary has shown its tails.
+_ENOUGH_STRAYS = 12
+# The median absolute deviation of a normal distribution, in standard deviations.
+_NORMAL_MAD = 0.6745
+
+
+def may_lack_strays(
+    values: Array, weights: Array, stray_mean: float, stray_variance: float
+) -> bool:
+    """Return whether a few strays more would change the mean of some values beyond its interval.
+
+    `values` and `weights` have an entry for each direction. `stray_mean` and `stray_variance` are
+    those of the values of uniform directions.
+    """
+    size = effective_size(weights)
+    core = np.median(values)
+    core_error = np.median(np.abs(values - core)) / _NORMAL_MAD / np.sqrt(size)
+    stray_matters = abs(stray_mean - core) / size > _LARGE_MOVE * core_error
+
+    mean = np.average(values, weights=weights)
+    sum_of_squares = size * np.average((values - mean) ** 2, weights=weights)
+    square_of_stray = (stray_mean - core) ** 2 + stray_variance
+    return bool(stray_matters and sum_of_squares < _ENOUGH_STRAYS * square_of_stray)
+
+
+def stray_moments(of: str, axial: bool) -> list[tuple[float, float]]:
+    """Return the mean and the variance of each entry of a measure, for uniform directions.
+
+    For "alignment" the entries are |cos| and cos², and for "spread" the angle in radians. These are
+    the values for d = 3, which are near enough to those for other d.
+    """
+    if of == "alignment":
+        return [(1 / 2, 1 / 12), (1 / 3, 4 / 45)]
+    return [(1, np.pi - 3)] if axial else [(np.pi / 2, np.pi**2 / 4 - 2)]
