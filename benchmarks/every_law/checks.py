@@ -130,7 +130,6 @@ goodness = partial(unweighted, method="goodness_of_fit")
 
 # The overall test that `compare` makes of 12 spreads or alignments is that of `anova`, and so is
 # that of 12 medians in all but large samples. Their 66 pairs are left out, to save time.
-# fmt: off
 CHECKS = [
     between_groups("anova of medians", anova, "median", "centred", one_turned),
     between_groups("anova of spreads", anova, "spread", "centred", one_narrower),
@@ -146,10 +145,18 @@ CHECKS = [
     Check("regress alignment", partial(regress, "alignment"), "centred", narrowing),
     symmetry("rotational symmetry", trait="rotational", alternative=flattened),
     symmetry("elliptical symmetry", trait="elliptical", alternative=one_sided, null="elliptical"),
-    symmetry("robust elliptical symmetry", trait="elliptical", alternative=one_sided, null="elliptical", scatter="robust"),
+    symmetry(
+        "robust elliptical symmetry",
+        trait="elliptical",
+        alternative=one_sided,
+        null="elliptical",
+        scatter="robust",
+    ),
     symmetry("skewness", trait="symmetric", alternative=one_sided, against="skewness"),
     goodness("fit of Fisher's law", trait="vmf", alternative=flattened),
-    goodness("fit of the angular central Gaussian", trait="acg", alternative=one_sided, model="acg"),
+    goodness(
+        "fit of the angular central Gaussian", trait="acg", alternative=one_sided, model="acg"
+    ),
     Check("uniformity", uniformity, "uniform", flattened),
     Check("region", partial(median_and_contours, "covariance"), "centred"),
     Check("robust region", partial(median_and_contours, "robust"), "centred"),
@@ -160,4 +167,3 @@ CHECKS = [
     Check("ratio of alignments", partial(ratio, "alignment"), "centred", groups=(2,)),
     Check("ratio of spreads", partial(ratio, "spread"), "centred", groups=(2,)),
 ]
-# fmt: on

@@ -24,8 +24,8 @@ from .tangent_plane import base_of_plane, common_plane
 # depends on it.
 _SMOOTHING = 0.5
 # The level of the test of whether a cell's own median fits better than its null centre. In a large
-# sample that needs a distance of five standard errors, so no true null hypothesis is affected.
-_PLAINLY_BETTER = 0.005
+# sample that needs over six standard errors between them, which a true null hardly ever gives.
+_PLAINLY_BETTER = 0.0005
 
 
 class WeightedDirections(NamedTuple):
@@ -35,7 +35,7 @@ class WeightedDirections(NamedTuple):
     weights: Array
 
 
-def medians_of(groups: list[WeightedDirections], axial: bool) -> Array:
+def _medians(groups: list[WeightedDirections], axial: bool) -> Array:
     """Return the groups' spherical medians, as group × component."""
     vectors, weights = map(np.concatenate, zip(*groups, strict=True))
     sizes = np.array([len(group.weights) for group in groups])
@@ -43,13 +43,18 @@ def medians_of(groups: list[WeightedDirections], axial: bool) -> Array:
     return Analysis(samples, thorough=False).center
 
 
-def score_points(groups: list[WeightedDirections], projection: Array, axial: bool) -> list[Array]:
+def score_points(
+    groups: list[WeightedDirections], projection: Array, axial: bool, are_paired: bool
+) -> list[Array]:
     """Return each group's directions as row × (d - 1) points in one tangent plane, in radians.
 
     The weighted mean of a group's points estimates its median. The null hypothesis is that the
     `projection`, which is group × group, takes the true medians to zero.
+
+    If the groups' directions `are_paired`, their whole tangent vectors take the place of A u. A
+    small change in each pair shows in those, and would be lost in the unit tangents.
     """
-    medians = medians_of(groups, axial)
+    medians = _medians(groups, axial)
     angles = [
         angle_between(group.vectors, median, axial)
         for group, median in zip(groups, medians, strict=True)
@@ -73,8 +78,10 @@ def score_points(groups: list[WeightedDirections], projection: Array, axial: boo
     points = []
     for number, group in enumerate(groups):
         tangents = log_map(centers[number], group.vectors, axial) @ transports[number].T
-        unit_tangents = tangents / np.maximum(norm(tangents), COINCIDENT)[:, None]
-        points.append(coordinates[number] + unit_tangents @ _gain(tangents, group.weights))
+        if not are_paired:
+            unit_tangents = tangents / np.maximum(norm(tangents), COINCIDENT)[:, None]
+            tangents = unit_tangents @ _gain(tangents, group.weights)
+        points.append(coordinates[number] + tangents)
     return points
 
 

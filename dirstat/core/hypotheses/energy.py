@@ -78,12 +78,10 @@ def energy_test(samples: list[Sample], draws: Draws) -> TestResult:
             return np.stack([_random_table(totals, pool.sizes, draws.rng) for _ in range(count)])
         return pool.tabulate(draws.rng.permuted(np.tile(pool.labels, (count, 1)), axis=1))
 
-    def simulate(count: int) -> Array:
-        batches = draws.batches(max(table.size, n_directions), count)
-        return np.concatenate(
-            [_energy(permuted_tables(batch), totals, pool.distances) for batch in batches]
-        )
+    def statistics(count: int) -> Array:
+        return _energy(permuted_tables(count), totals, pool.distances)
 
+    simulate = draws.in_batches(statistics, max(table.size, n_directions))
     # Only the p-values of pairs are adjusted, so only they may need more draws.
     max_count = draws.max_count if len(samples) == 2 else 0
     min_count = _FIRST_DRAWS if max_count > draws.count else draws.count

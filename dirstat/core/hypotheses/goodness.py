@@ -16,7 +16,7 @@ from ..moments import mean_direction, moments
 from ..record import record_choice
 from ..regions.kinds import REGIONS, Kind
 from ..regions.radial import CircularRegion
-from ..resampling.pvalues import PVALUE_SOURCE, simulated_pvalue
+from ..resampling.pvalues import PVALUE_SOURCE, simulate_until_plain, simulated_pvalue
 from ..resampling.replicates import Draws, Sample
 from ..samples.in_memory import ArraySamples
 from ..samples.passes import Totals
@@ -77,8 +77,8 @@ def goodness_of_fit(
         return observed, chdtrc(len(tau), observed), null_kappa
 
     size = _replicate_size(sample)
-    replicates = []
-    for n_replicates in draws.batches(size):
+
+    def simulate(n_replicates: int) -> Array:
         vectors = fisher.sample(sample.center, null_kappa, n_replicates * size, draws.rng)
         if kind == "elliptical":
             stretch = _stretch(fitted.shape, n_directions)
@@ -86,8 +86,10 @@ def goodness_of_fit(
             vectors = exp_map(sample.center, tangents @ stretch)
         vectors = sample.rounding.round_and_unround(vectors, draws.rng)
         analysis = sample.analyse_simulated(vectors.reshape(n_replicates, size, -1))
-        replicates.append(statistic(analysis, size))
-    return observed, simulated_pvalue(observed, np.concatenate(replicates)), null_kappa
+        return statistic(analysis, size)
+
+    replicates = simulate_until_plain(observed, draws.in_batches(simulate, size), draws)
+    return observed, simulated_pvalue(observed, replicates), null_kappa
 
 
 def quantile_statistic(
@@ -157,14 +159,16 @@ def fit_of_model(as_read: Sample, model: Model, tau: Array, draws: Draws) -> tup
     if np.isnan(observed):
         return np.nan, np.nan
     size = _replicate_size(sample)
-    replicates = []
-    for n_replicates in draws.batches(size):
+
+    def simulate(n_replicates: int) -> Array:
         vectors = model.sample(fit.frame[0], fit.shape[0], n_replicates * size, draws.rng)
         vectors = sample.rounding.round_and_unround(vectors, draws.rng)
         stack = vectors.reshape(n_replicates, size, 3)
         statistics, _ = _model_statistic(stack, model, tau, sample.axial)
-        replicates.append(statistics)
-    return observed, simulated_pvalue(observed, np.concatenate(replicates))
+        return statistics
+
+    replicates = simulate_until_plain(observed, draws.in_batches(simulate, size), draws)
+    return observed, simulated_pvalue(observed, replicates)
 
 
 def _model_statistic(stack: Array, model: Model, tau: Array, axial: bool) -> tuple[Array, ModelFit]:

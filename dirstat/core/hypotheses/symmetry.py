@@ -6,19 +6,23 @@ here takes weights.
 """
 
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from ..analysis import Analysis
 from ..ellipse.scatter import Ellipse, shape_freedom
-from ..geometry import Array, divide, dot, exp_map, normalise
+from ..geometry import Array, angle_between, divide, dot, exp_map, norm, normalise
 from ..record import record_choice
-from ..resampling.pvalues import PVALUE_SOURCE, simulated_pvalue
+from ..resampling.pvalues import PVALUE_SOURCE, simulate_until_plain, simulated_pvalue
 from ..resampling.replicates import Draws, Sample
 from ..samples.portion import Portion, column_norm
 
 Null = Literal["rotational", "elliptical"]
+
+# A direction nearer than this to the mean has no tangent but for the rounding of that mean.
+_MIN_SINE = 1e-12
 
 
 def symmetry_test(sample: Sample, null: Null, draws: Draws | None) -> tuple[float, float]:
@@ -38,33 +42,38 @@ def symmetry_test(sample: Sample, null: Null, draws: Draws | None) -> tuple[floa
         subsample = replace(sample, vectors=sample.vectors[rows], units=sample.units[rows])
         _, pvalue = symmetry_test(subsample.recentred(), null, draws)
         return observed, pvalue
-    replicates = _simulate(sample, _null_shape(fitted, null), tangents[0], null, draws)
+    simulate = partial(_simulate, sample, _null_shape(fitted, null), tangents[0], null, draws.rng)
+    in_batches = draws.in_batches(simulate, sample.replicate_size)
+    replicates = simulate_until_plain(observed, in_batches, draws)
     return observed, simulated_pvalue(observed, replicates)
 
 
-def _simulate(sample: Sample, shape: Ellipse, tangents: Array, null: Null, draws: Draws) -> Array:
+def _simulate(
+    sample: Sample,
+    shape: Ellipse,
+    tangents: Array,
+    null: Null,
+    rng: np.random.Generator,
+    n_replicates: int,
+) -> Array:
     """Return the statistics of symmetric replicates of a sample.
 
     `tangents` is direction × (d - 1), made circular by the sample's `shape`. A replicate keeps
     their lengths, takes new uniform longitudes, is stretched back to that shape, and is fitted
     afresh. So it shows what fitting does to the statistic. A unit is rotated as a whole.
     """
-    rng = draws.rng
     size = sample.replicate_size
     n_axes = tangents.shape[1]
     stretch = shape.scaled_axes(-1)[0]
     radii = column_norm(tangents.T)
-    statistics = []
-    for n_replicates in draws.batches(size):
-        if sample.units is None:
-            lengths = radii if size == len(radii) else rng.choice(radii, (n_replicates, size))
-            rotated = lengths[..., None] * normalise(rng.normal(size=(n_replicates, size, n_axes)))
-        else:
-            matrices = _random_orthogonal(rng, (n_replicates, int(sample.size), n_axes, n_axes))
-            rotated = np.einsum("rnij,nj->rni", matrices[:, sample.units], tangents)
-        stack = sample.rounding.round_and_unround(exp_map(sample.center, rotated @ stretch), rng)
-        statistics.append(_statistic(_circular_tangents(sample.analyse_simulated(stack), null)))
-    return np.concatenate(statistics)
+    if sample.units is None:
+        lengths = radii if size == len(radii) else rng.choice(radii, (n_replicates, size))
+        rotated = lengths[..., None] * normalise(rng.normal(size=(n_replicates, size, n_axes)))
+    else:
+        matrices = _random_orthogonal(rng, (n_replicates, int(sample.size), n_axes, n_axes))
+        rotated = np.einsum("rnij,nj->rni", matrices[:, sample.units], tangents)
+    stack = sample.rounding.round_and_unround(exp_map(sample.center, rotated @ stretch), rng)
+    return _statistic(_circular_tangents(sample.analyse_simulated(stack), null))
 
 
 def _random_orthogonal(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
@@ -154,27 +163,52 @@ def scatter_statistic(unit_tangents: Array) -> Array:
     return size * n_axes * (n_axes + 2) / 2 * (trace_of_square - 1 / n_axes)
 
 
-def skewness_test(sample: Sample) -> tuple[float, float]:
-    """Return the location statistic about the sample's mean, and its p-value (d = 3).
+def skewness_test(sample: Sample, draws: Draws | None) -> tuple[float, float]:
+    """Return the location statistic and its p-value: that of χ², or with `draws` a simulated one.
 
-    It is that of García-Portugués, Paindaveine and Verdebout (2020). For directions at the angles θ
-    along the unit tangents u, it is 2 |Σ a u|² / Σ a², where a = 1 - D sin θ allows for the fitted
-    mean, and D = mean(cot θ) / (2 mean(cos θ)).
+    A replicate turns a random half of the directions by 180° about the median. So it is not skewed,
+    but keeps the sample's peak, tails and ellipse, for none of which χ² allows. It is for d = 3.
     """
-    vectors = sample.vectors
-    if sample.axial:
-        vectors = vectors * np.copysign(1, vectors @ sample.center)[:, None]
-    mean = normalise(vectors.sum(axis=0))
-    cosines = vectors @ mean
-    tangents = vectors - cosines[:, None] * mean
-    sines = np.linalg.norm(tangents, axis=1)
-    has_tangent = sines > 1e-12
-    if not has_tangent.any():
+    (observed,) = _location_statistic(sample.vectors[None], sample.center[None], sample.axial)
+    if np.isnan(observed):
         return np.nan, np.nan
-    cosines = cosines[has_tangent]
-    sines = sines[has_tangent]
-    scores = 1 - np.mean(cosines / sines) / (2 * cosines.mean()) * sines
-    total = (scores / sines) @ tangents[has_tangent]
-    statistic = float(divide(2 * total @ total, scores @ scores))
-    record_choice(PVALUE_SOURCE, "from χ² with 2 degrees of freedom")
-    return statistic, float(np.exp(-statistic / 2))
+    if draws is None:
+        record_choice(PVALUE_SOURCE, "from χ² with 2 degrees of freedom")
+        return observed, float(np.exp(-observed / 2))
+
+    size = sample.replicate_size
+    sample.record_replicate_size(size)
+    # In the order of their angles, the directions get the same draws however the rows were ordered.
+    order = np.argsort(angle_between(sample.vectors, sample.center, sample.axial))
+    vectors = sample.vectors[order[((np.arange(size) + 0.5) * len(order) / size).astype(int)]]
+    turned = 2 * np.outer(vectors @ sample.center, sample.center) - vectors
+
+    def simulate(n_replicates: int) -> Array:
+        stack = np.where(draws.rng.random((n_replicates, size, 1)) < 0.5, vectors, turned)
+        # Only axes need a median, to which their nearer ends are taken.
+        centers = sample.analyse_simulated(stack).center if sample.axial else sample.center[None]
+        return _location_statistic(stack, centers, sample.axial)
+
+    replicates = simulate_until_plain(observed, draws.in_batches(simulate, size), draws)
+    return observed, simulated_pvalue(observed, replicates)
+
+
+def _location_statistic(stack: Array, centers: Array, axial: bool) -> Array:
+    """Return the statistic of García-Portugués, Paindaveine and Verdebout (2020) for each sample.
+
+    `stack` is sample × direction × 3. Axes are taken by their ends nearer to the `centers`. For
+    directions at the angles θ from their mean, along the unit tangents u, it is 2 |Σ a u|² / Σ a².
+    Here a = 1 - D sin θ allows for the fitted mean, and D = mean(cot θ) / (2 mean(cos θ)).
+    """
+    if axial:
+        stack = stack * np.copysign(1, stack @ centers[..., None])
+    means = normalise(stack.sum(axis=1))[:, None]
+    cosines = dot(stack, means)
+    tangents = stack - cosines[..., None] * means
+    sines = norm(tangents)
+    has_tangent = sines > _MIN_SINE
+    inverse_sines = has_tangent / np.maximum(sines, _MIN_SINE)
+    slopes = divide(dot(cosines, inverse_sines), 2 * dot(cosines, has_tangent))
+    scores = has_tangent * (1 - slopes[:, None] * sines)
+    totals = ((scores * inverse_sines)[:, None] @ tangents)[:, 0]
+    return divide(2 * dot(totals, totals), dot(scores, scores))

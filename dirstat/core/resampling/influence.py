@@ -16,11 +16,9 @@ from .replicates import Sample
 
 # The least size for which this is used. benchmarks/calibration/studies.py has rows at it.
 _MIN_SIZE = 200
-# Axes wrap round at 90° from the median, which makes its error no smooth function of them. Those
-# beyond this chosen angle count as far.
-_FAR_ANGLE = np.radians(70)
-# At most this fraction may be far. With 7%, regions cover 93 to 94%, and with 14%, 84%.
-_MAX_FAR_FRACTION = 0.04
+# The density of axes at the rim is measured among those whose cosine to the median is below this.
+# It is chosen, and the rows of cast_concrete in benchmarks/every_law show that it serves.
+_RIM_COSINE = 0.3
 # At most this chosen fraction may lie on the median itself, where an angle has no derivative.
 _MAX_FRACTION_AT_MEDIAN = 0.02
 # Beyond this ratio of its curvatures, the sum of angles is nearly flat, as between two sets.
@@ -67,7 +65,9 @@ def median_influence(sample: Sample) -> Influence | None:
     """Return the influences on the median, or None if the sample needs the bootstrap.
 
     A direction at the angle θ along the unit tangent u has the influence H⁻¹u. Here H, the mean of
-    cot θ (I - u uᵀ), is the Hessian of the mean angle.
+    cot θ (I - u uᵀ), is the Hessian of the mean angle. An axis at 90° from the median changes its
+    nearer end as the median moves, which flattens the mean angle. So for axes H is less by the mean
+    of u uᵀ at that rim, times the density of cos θ there.
     """
     is_supported = sample.of == "median" and sample.units is None and len(sample.center) == 3
     if not is_supported or sample.size < _MIN_SIZE or sample.rounding.step:
@@ -79,8 +79,6 @@ def median_influence(sample: Sample) -> Influence | None:
     tangents = log_map(sample.center, sample.vectors, sample.axial) @ basis.T
     angles = norm(tangents)
     has_tangent = angles > COINCIDENT
-    if weights[angles > _FAR_ANGLE].sum() > _MAX_FAR_FRACTION:
-        return None
     if weights[~has_tangent].sum() > _MAX_FRACTION_AT_MEDIAN:
         return None
 
@@ -93,6 +91,11 @@ def median_influence(sample: Sample) -> Influence | None:
     least_curvature, most_curvature = np.linalg.eigvalsh(hessian)
     if not least_curvature * _MAX_CURVATURE_RATIO > most_curvature:
         return None
+    if sample.axial:
+        at_rim = weights * (np.cos(angles) < _RIM_COSINE) / _RIM_COSINE
+        hessian -= (unit_tangents.T * at_rim) @ unit_tangents
+        if not np.linalg.eigvalsh(hessian)[0] > 0:
+            return None
     return Influence(weights, tangents, basis, unit_tangents @ np.linalg.inv(hessian))
 
 

@@ -212,10 +212,9 @@ def _contrast_units(comparisons: Comparisons, numbers: Array) -> TestResult:
     extras: dict[str, float] = {}
     if comparisons.paired:
         extras["n_pairs"] = units.count_common(numbers)
-    if units.of == "median" and units.is_nested:
-        extras["angle"] = float(norm(difference.estimate))
-    elif units.of == "median":
-        extras["angle"] = units.angle_between_medians(numbers)
+    if units.of == "median":
+        about_own_centers = contrast(units.cells(samples), _FIRST_MINUS_SECOND)
+        extras["angle"] = float(norm(about_own_centers.estimate))
     else:
         # A difference of logs is the log of a ratio, and one of logits that of an odds ratio.
         low, high = student_interval(difference, term.nominal_level(comparisons.level))[:, 0]

@@ -20,8 +20,14 @@ _VERY_UNEQUAL = 3
 MAX_UNITS_NAMED = 8
 
 UNTESTABLE = SampleWarning(
-    "A test of {} is NaN. The units are too few for so many differences at once, or they do not "
+    "A test of {} is NaN, since the units are too few for so many differences at once, or do not "
     "vary."
+)
+_UNEQUAL_UNITS = SampleWarning(
+    f"A typical unit of {{}} has fewer than {_SMALL_UNIT} directions and under a third as many as "
+    "another's, so it often lacks the rare strays and seems better aligned. Treat a p-value above "
+    "0.001 with caution.",
+    "assumed",
 )
 UNBALANCED = SampleWarning(
     f"There are only {MIN_UNITS} units in {{}}, and twice as many or more in another. "
@@ -41,30 +47,17 @@ def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
 
 
 def flag_unequal_counts(units: Units, samples: Array) -> None:
-    """Flag those of the samples with these numbers that have far fewer directions than another.
+    """Flag those of the samples with these numbers whose units are far smaller than another's.
 
-    Where the units count once each, it is a typical unit's directions that are counted. A test of
-    medians needs no such warning, since strays hardly move them.
+    It concerns only units that count once each, by a spread or an alignment. Strays hardly move a
+    median, and the permutations of pooled directions allow for their numbers.
     """
     samples = samples[units.counts[samples] >= MIN_UNITS]
-    if units.of == "median" or len(samples) < 2:
+    if units.of == "median" or len(samples) < 2 or not units.are_replicates(samples):
         return
-    unit_sizes = [units.summaries.of(sample).size for sample in samples]
-    if units.are_replicates(samples):
-        where = "a typical unit of {}"
-        counts = np.array([np.median(sizes) for sizes in unit_sizes])
-    else:
-        where = "{}"
-        counts = np.array([sizes.sum() for sizes in unit_sizes])
-    warning = SampleWarning(
-        f"There are fewer than {_SMALL_UNIT} directions in {where}, and over {_VERY_UNEQUAL} times "
-        "as many in another. So few directions often lack the rare strays, and then seem better "
-        "aligned and less spread. Differences are then found too often, so treat a p-value above "
-        "0.001 with caution.",
-        "assumed",
-    )
-    is_small = (counts < _SMALL_UNIT) & (counts * _VERY_UNEQUAL < counts.max())
-    units.flagged[warning].update(samples[is_small].tolist())
+    sizes = np.array([np.median(units.summaries.of(sample).size) for sample in samples])
+    is_small = (sizes < _SMALL_UNIT) & (sizes * _VERY_UNEQUAL < sizes.max())
+    units.flagged[_UNEQUAL_UNITS].update(samples[is_small].tolist())
 
 
 def check_pairing(units: Units, samples: Array, argument: str) -> None:

@@ -18,7 +18,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.designs.contrast import Cell, student_interval
 from ...core.designs.links import Link, unlinked
-from ...core.designs.median_scores import WeightedDirections, medians_of, score_points
+from ...core.designs.median_scores import WeightedDirections, score_points
 from ...core.designs.summaries import (
     Summaries,
     cell_of_equal_units,
@@ -60,9 +60,9 @@ _LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "
 _EMPTY = SampleWarning("There are no directions in {}, so its tests are NaN.")
 _UNVARYING = SampleWarning("A unit of {} does not vary at all, so its interval is NaN.")
 _UNSEEN_STRAYS = SampleWarning(
-    "The directions in {} are few and close together, so rare strays that they happen to lack "
-    "would change the result by more than its stated error. If the material has strays, measure "
-    "several hundred directions, or several specimens with .sph.nested().",
+    "The directions in {} are so few and close that a few strays, which they may lack, would "
+    "change the result by more than its stated error. If the material has strays, measure several "
+    "hundred directions.",
     "assumed",
 )
 
@@ -217,8 +217,8 @@ class Units:
         entry : int
             For an alignment, 0 takes the mean |cos|, and 1 the mean cos².
         projection : array, optional
-            The matrix of the term that is to be tested. The medians of single directions need it,
-            since their cells are made about the centres of the null hypothesis.
+            The matrix of the term that is to be tested. The cells of single directions are then
+            made about the centres of its null hypothesis, and otherwise about their own.
         """
         # Every row is checked, so that the warning names all that have too few.
         has_enough = [self.has_enough(*row) for row in samples]
@@ -243,26 +243,19 @@ class Units:
             for tables in tables_by_cell
             for table in tables
         ]
+        n_measures = samples.shape[1]
         axial = self.layout.marks.axial
-        if self.is_nested:
+        if self.is_nested or projection is None:
             points = in_one_plane([group.vectors for group in groups], axial)
         else:
-            assert projection is not None
-            record("The medians were tested by the unit tangents at their centres under the null.")
-            points = score_points(groups, projection, axial)
-        n_measures = samples.shape[1]
+            tangents = "tangent vectors" if n_measures > 1 else "unit tangents"
+            record(f"The directions entered by their {tangents} at the null hypothesis' centres.")
+            points = score_points(groups, projection, axial, are_paired=n_measures > 1)
         cells = []
         for number, tables in enumerate(tables_by_cell):
             measures = points[number * n_measures : (number + 1) * n_measures]
             cells.append(self._cell(samples[number], tables, measures, self.is_nested))
         return cells
-
-    def angle_between_medians(self, samples: Array) -> float:
-        """Return the angle in radians between the medians of two samples' paired directions."""
-        tables = common_units([self.summaries.of(sample) for sample in samples])
-        groups = [WeightedDirections(table.values, table.weight) for table in tables]
-        axial = self.layout.marks.axial
-        return float(angle_between(*medians_of(groups, axial), axial))
 
     def _scalar_cell(self, samples: tuple[int, ...], count_once: bool, entry: int) -> Cell:
         """Return a cell of spreads or alignments. It is kept, since many pairs may need it."""

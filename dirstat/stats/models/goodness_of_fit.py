@@ -43,7 +43,7 @@ def goodness_of_fit(
     calibrate: bool = True,
     center: Directions | None = None,
     rounding: ArrayLike | None = None,
-    n_resamples: int = 999,
+    n_resamples: int | None = None,
     rng: Seed = None,
 ) -> xr.Dataset:
     """Test each sample's quantiles against those of a distribution.
@@ -74,8 +74,9 @@ def goodness_of_fit(
     rounding : float or (float, float), optional
         The step in degrees to which the angles were rounded, or one for the bearing and one for
         the tilt. By default it is detected from the data; 0 takes the angles as exact.
-    n_resamples : int, default 999
-        The number of simulated samples. The least simulated p-value is 1 / (1 + n_resamples).
+    n_resamples : int, optional
+        The number of simulated samples. The least simulated p-value is 1 / (1 + n_resamples). By
+        default there are 999, or as few as 49 once the p-value is plainly above 0.1.
     rng : int or numpy.random.Generator, optional
         A seed or generator, to get the same result again.
 

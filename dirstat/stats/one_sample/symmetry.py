@@ -34,7 +34,7 @@ def symmetry_test(
     center: Directions | None = None,
     scatter: Scatter | None = None,
     rounding: ArrayLike | None = None,
-    n_resamples: int = 999,
+    n_resamples: int | None = None,
     rng: Seed = None,
 ) -> xr.Dataset:
     """Test whether each sample is rotationally or elliptically symmetric about its centre.
@@ -48,12 +48,12 @@ def symmetry_test(
     against : {"shape", "skewness"}, default "shape"
         What the test is to find. "skewness" finds a skewed sample far more often, and does not
         look for an elliptical one. It is the location test of García-Portugués, Paindaveine and
-        Verdebout (2020) about the mean, for independent directions and d = 3. Its p-value is
-        that of χ² with 2 degrees of freedom, so nothing is resampled.
+        Verdebout (2020) about the mean, for independent directions and d = 3.
     calibrate : bool, default True
         Find the p-value by resampling, which allows for the fitted centre and shape. False
         gives the textbook p-value, as in the paper: about a fitted centre, Watson's almost
-        never rejects.
+        never rejects. That of "skewness" is from χ² with 2 degrees of freedom, and rejects up
+        to 20% of symmetric samples with a sharp peak.
     center : array_like or DataArray, optional
         A centre to use in place of the median, or one for each sample. It must have been known
         before the data were seen.
@@ -65,10 +65,11 @@ def symmetry_test(
         The step in degrees to which the angles were rounded, or one for the bearing and one for
         the tilt. By default it is detected from the data; 0 takes the angles as exact. Each
         rounded reading is moved to a random place within its rounding interval.
-    n_resamples : int, default 999
-        The number of draws. The least p-value is 1 / (1 + n_resamples).
+    n_resamples : int, optional
+        The number of draws. The least p-value is 1 / (1 + n_resamples). By default there are 999,
+        or as few as 49 once the p-value is plainly above 0.1.
     rng : int or numpy.random.Generator, optional
-        The source of randomness.
+        The source of randomness. Without one, "skewness" always takes the same draws.
 
     Returns
     -------
@@ -96,7 +97,8 @@ def symmetry_test(
 
     The calibrated p-value is dirstat's own. A replicate keeps the radii, takes new uniform
     longitudes, is stretched back to the fitted ellipse, and is fitted afresh. With `nested`,
-    each unit is rotated as a whole. If b of B replicates reach the observed statistic,
+    each unit is rotated as a whole. For "skewness", a replicate instead turns a random half of the
+    directions by 180° about the median. If b of B replicates reach the observed statistic,
     p = (1 + b) / (1 + B).
 
     References
@@ -135,21 +137,23 @@ def symmetry_test(
             "directions in three dimensions, so it takes no null, center or nested units. "
             "Leave against out to use those."
         )
+    if against == "skewness" and rng is None:
+        # Programs rely on this test to give the same result each time, with no seed.
+        rng = 0
     plan, variance_fractions = Resampling.start(
         computation, "symmetry_test", n_resamples, rng, rounding, corrects_blocks=False
     )
 
     if against == "skewness":
         statistic_name = "location statistic"
-        pvalue_name = "uncalibrated p-value"
         record(
             "Rotational symmetry about the mean was tested against skewness by the location test "
             "of García-Portugués, Paindaveine and Verdebout (2020)."
         )
     else:
         statistic_name = "Watson's U²" if dimension == 3 else "scatter statistic"
-        pvalue_name = "calibrated p-value" if calibrate else "uncalibrated p-value"
         _record_test_of_shape(null, scatter, dimension, has_center=center is not None)
+    pvalue_name = "calibrated p-value" if calibrate else "uncalibrated p-value"
 
     def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
         # This is sample × (statistic, p-value).
@@ -158,7 +162,7 @@ def symmetry_test(
         for number, as_read, draws in samples:
             sample = as_read.unrounded(draws.rng)
             if against == "skewness":
-                results[number] = symmetry.skewness_test(sample)
+                results[number] = symmetry.skewness_test(sample, draws if calibrate else None)
             else:
                 results[number] = symmetry.symmetry_test(sample, null, draws if calibrate else None)
         samples.note_undefined(results)
