@@ -10,8 +10,9 @@ import numpy as np
 from ..geometry import Array
 from ..moments import effective_size
 
-# One stray matters if it would move the mean by more than this many standard errors of the core.
-_LARGE_MOVE = 1.5
+# One stray matters if its deviation exceeds this fraction of the sum of all the others' typical
+# deviations. It is chosen: an ordinary specimen is then warned of up to about 80 fibres.
+_LARGE_FRACTION = 0.2
 # A sample that varies as much as this many strays would make it vary has shown its tails.
 _ENOUGH_STRAYS = 12
 # The median absolute deviation of a normal distribution, in standard deviations.
@@ -28,8 +29,8 @@ def may_lack_strays(
     """
     size = effective_size(weights)
     core = np.median(values)
-    core_error = np.median(np.abs(values - core)) / _NORMAL_MAD / np.sqrt(size)
-    stray_matters = abs(stray_mean - core) / size > _LARGE_MOVE * core_error
+    core_deviation = np.median(np.abs(values - core)) / _NORMAL_MAD
+    stray_matters = abs(stray_mean - core) > _LARGE_FRACTION * size * core_deviation
 
     mean = np.average(values, weights=weights)
     sum_of_squares = size * np.average((values - mean) ** 2, weights=weights)
