@@ -15,8 +15,6 @@ MAX_SENTENCES = 2
 VALUE = "VALUE"
 # The position of the text among the arguments of each function that takes one.
 TEXT_ARGUMENT = {"warn": 0, "SampleWarning": 0, "warn_with_options": 1}
-# These folders still have warnings of three sentences.
-EXEMPT = ("stats/designs/",)
 
 
 def assigned_values(statements):
@@ -85,8 +83,7 @@ def test_every_warning_is_short():
         for line, text in warning_texts(path.read_text(encoding="utf-8"))
     }
     assert len(texts) > 150
-    too_long = {place: text for place, text in texts.items() if is_too_long(text)}
-    assert {place: text for place, text in too_long.items() if not place.startswith(EXEMPT)} == {}
+    assert {place: text for place, text in texts.items() if is_too_long(text)} == {}
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import warnings
 import zlib
-from collections import Counter, defaultdict
+from collections import Counter
 from itertools import product
 from typing import NamedTuple
 from unittest import mock
@@ -23,7 +23,7 @@ DRAWS = 199
 # A result names the samples of a warning only up to this many.
 SAMPLES_AT_ONCE = 2000
 DIRECTIONS_AT_ONCE = 10**6
-# A rate outside its range is excused if this percentage of the runs gets one warning.
+# A rate outside its range is excused if this percentage of the runs is warned of its cause.
 WARNED = 90
 
 
@@ -47,30 +47,34 @@ class Rates(NamedTuple):
     ----------
     n_runs : int
         The number of simulated studies.
-    hits : Counter
-        For each thing that the check measures, the runs that rejected or covered.
-    warned : Counter
-        For the text of each warning, the runs in which a sample got it.
+    n_warned : int
+        Those in which a sample got a warning of one of the check's causes.
+    hits, unwarned_hits : Counter
+        For each thing that the check measures, the runs that rejected or covered: among all, and
+        among those with no such warning.
     """
 
     n_runs: int
+    n_warned: int
     hits: Counter
-    warned: Counter
+    unwarned_hits: Counter
 
     def plus(self, other):
+        # Adding counters would drop a count of zero.
         hits = self.hits.copy()
         hits.update(other.hits)
-        return Rates(self.n_runs + other.n_runs, hits, self.warned + other.warned)
+        unwarned_hits = self.unwarned_hits + other.unwarned_hits
+        return Rates(
+            self.n_runs + other.n_runs, self.n_warned + other.n_warned, hits, unwarned_hits
+        )
 
     @property
     def percentages(self):
         return {part: 100 * count / self.n_runs for part, count in self.hits.items()}
 
     @property
-    def usual_warning(self):
-        """The most frequent warning's text, and the percentage of the runs that got it."""
-        text, count = max(self.warned.items(), key=lambda entry: entry[1], default=("", 0))
-        return text, 100 * count / self.n_runs
+    def percentage_warned(self):
+        return 100 * self.n_warned / self.n_runs
 
 
 def all_cells():
@@ -97,35 +101,40 @@ def draw_view(cell, n_runs, rng, is_null):
     return view
 
 
-def _count_runs(view, cell, rng):
-    """Make a check's call, and return its hits and the runs that got each warning."""
+def _measure_batch(cell, n_runs, rng, is_null):
+    """Return the rates of one call on this many runs."""
+    view = draw_view(cell, n_runs, rng, is_null)
     with warnings.catch_warnings(), recorded_warnings() as recorded:
         warnings.simplefilter("ignore", dirstat.DirstatWarning)
         with mock.patch("dirstat.stats.resampling.DEFAULT_RESAMPLES", DRAWS):
             results = cell.check.function(view, cell.law, rng)
     if not isinstance(results, dict):
         results = {"": results}
-    runs = defaultdict(set)
+    is_warned = np.zeros(n_runs, dtype=bool)
     for note in notes_of(recorded):
-        runs[note.text].update(row[0] for row in note.rows or [])
-    hits = Counter({part: int(is_hit.sum()) for part, is_hit in results.items()})
-    return hits, Counter({text: len(labels) for text, labels in runs.items()})
+        if any(cause in note.text for cause in cell.check.causes):
+            is_warned[[row[0] for row in note.rows]] = True
+    hits = {part: is_hit.values.ravel() for part, is_hit in results.items()}
+    return Rates(
+        n_runs,
+        int(is_warned.sum()),
+        Counter({part: int(is_hit.sum()) for part, is_hit in hits.items()}),
+        Counter({part: int(is_hit[~is_warned].sum()) for part, is_hit in hits.items()}),
+    )
 
 
 def measure(cell, n_runs, is_null=True, stage=0):
     """Return a cell's rates. The seed follows from the cell's name, and from the `stage`."""
     rng = np.random.default_rng([zlib.crc32(str(cell).encode()), is_null, stage])
     at_once = min(SAMPLES_AT_ONCE, DIRECTIONS_AT_ONCE // cell.size) // cell.n_groups
-    rates = Rates(0, Counter(), Counter())
+    rates = Rates(0, 0, Counter(), Counter())
     for start in range(0, n_runs, at_once):
-        count = min(at_once, n_runs - start)
-        view = draw_view(cell, count, rng, is_null)
-        rates = rates.plus(Rates(count, *_count_runs(view, cell, rng)))
+        rates = rates.plus(_measure_batch(cell, min(at_once, n_runs - start), rng, is_null))
     return rates
 
 
 def is_excused(rates):
-    return rates.usual_warning[1] >= WARNED
+    return rates.percentage_warned >= WARNED
 
 
 def is_in_doubt(cell, rates):

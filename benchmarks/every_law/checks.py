@@ -36,6 +36,8 @@ class Check(NamedTuple):
         What must be true of a law for it to meet the null hypothesis.
     alternative : callable or None
         For a test, how the null hypothesis is made false. None marks an interval.
+    causes : tuple of str
+        Words of the warnings that name a cause of a wrong rate. No other warning excuses one.
     groups : tuple of int
         The numbers of groups that are tried.
     takes_weights : bool
@@ -46,6 +48,7 @@ class Check(NamedTuple):
     function: Callable
     trait: str
     alternative: Callable | None = None
+    causes: tuple[str, ...] = ()
     groups: tuple[int, ...] = (1,)
     takes_weights: bool = True
 
@@ -91,7 +94,7 @@ def region(of, view, law, rng):
     return view.confidence_region(dim="sample", of=of, points=center, tau=0.5, rng=rng).contains
 
 
-def median_and_contours(scatter, view, law, rng):
+def contours(scatter, view, law, rng):
     result = view.confidence_region(
         dim="sample", points=FRAME @ law.median, tau=0.5, scatter=scatter, rng=rng
     )
@@ -116,54 +119,55 @@ def cone(view, law, rng):
     return fit.center.sph.angle_to(FRAME @ law.mean) <= fit.alpha95
 
 
-def between_groups(name, function, of, trait, alternative, groups=(2, 12)):
-    return Check(name, partial(function, of), trait, alternative, groups)
+# Words of the warnings that can excuse a rate.
+FAR = "Far directions decide"
+SMALL = "may lack"
+WIDE = "too widely spread"
+
+two_or_twelve = partial(Check, groups=(2, 12))
+two = partial(Check, groups=(2,))
+unweighted = partial(Check, takes_weights=False)
 
 
-def unweighted(name, method, trait, alternative, **keywords):
-    function = partial(one_sample, method, **keywords)
-    return Check(name, function, trait, alternative, takes_weights=False)
+def symmetry(**keywords):
+    return partial(one_sample, "symmetry_test", **keywords)
 
 
-symmetry = partial(unweighted, method="symmetry_test")
-goodness = partial(unweighted, method="goodness_of_fit")
+def goodness(**keywords):
+    return partial(one_sample, "goodness_of_fit", **keywords)
 
-# The overall test that `compare` makes of 12 spreads or alignments is that of `anova`, and so is
-# that of 12 medians in all but large samples. Their 66 pairs are left out, to save time.
+
+elliptical = partial(symmetry, null="elliptical")
+
+# `compare` tests 12 spreads or alignments together just as `anova` does, and so 12 medians of fewer
+# than 3,000 directions. Those rows would only add the time of 66 pairs. For that time's sake, 12
+# distributions are left out too: their test is a permutation test, and so exact.
 CHECKS = [
-    between_groups("anova of medians", anova, "median", "centred", one_turned),
-    between_groups("anova of spreads", anova, "spread", "centred", one_narrower),
-    between_groups("anova of alignments", anova, "alignment", "centred", one_narrower),
-    between_groups("compare medians", compare, "median", "centred", one_turned),
-    between_groups("compare spreads", compare, "spread", "centred", one_narrower, (2,)),
-    between_groups("compare alignments", compare, "alignment", "centred", one_narrower, (2,)),
-    between_groups("compare means", compare, "mean", "rotational", one_turned),
-    between_groups("compare poles", compare, "pole", "girdle", one_turned),
-    between_groups("compare distributions", compare, "distribution", "centred", one_narrower, (2,)),
-    Check("regress median", partial(regress, "median"), "centred", turning),
-    Check("regress spread", partial(regress, "spread"), "centred", narrowing),
+    two_or_twelve("anova of medians", partial(anova, "median"), "centred", one_turned),
+    two_or_twelve("anova of spreads", partial(anova, "spread"), "centred", one_narrower),
+    two_or_twelve("anova of alignments", partial(anova, "alignment"), "centred", one_narrower),
+    two("compare medians", partial(compare, "median"), "centred", one_turned, (WIDE,)),
+    two("compare spreads", partial(compare, "spread"), "centred", one_narrower, (WIDE,)),
+    two("compare alignments", partial(compare, "alignment"), "centred", one_narrower),
+    two_or_twelve("compare means", partial(compare, "mean"), "rotational", one_turned),
+    two_or_twelve("compare poles", partial(compare, "pole"), "girdle", one_turned),
+    two("compare distributions", partial(compare, "distribution"), "centred", one_turned),
+    Check("regress median", partial(regress, "median"), "centred", turning, (WIDE,)),
+    Check("regress spread", partial(regress, "spread"), "centred", narrowing, (WIDE,)),
     Check("regress alignment", partial(regress, "alignment"), "centred", narrowing),
-    symmetry("rotational symmetry", trait="rotational", alternative=flattened),
-    symmetry("elliptical symmetry", trait="elliptical", alternative=one_sided, null="elliptical"),
-    symmetry(
-        "robust elliptical symmetry",
-        trait="elliptical",
-        alternative=one_sided,
-        null="elliptical",
-        scatter="robust",
-    ),
-    symmetry("skewness", trait="symmetric", alternative=one_sided, against="skewness"),
-    goodness("fit of Fisher's law", trait="vmf", alternative=flattened),
-    goodness(
-        "fit of the angular central Gaussian", trait="acg", alternative=one_sided, model="acg"
-    ),
+    unweighted("rotational symmetry", symmetry(), "rotational", flattened),
+    unweighted("elliptical symmetry", elliptical(), "elliptical", one_sided, (FAR,)),
+    unweighted("robust elliptical symmetry", elliptical(scatter="robust"), "elliptical", one_sided),
+    unweighted("skewness", symmetry(against="skewness"), "symmetric", one_sided, (WIDE,)),
+    unweighted("fit of Fisher's law", goodness(), "vmf", one_sided),
+    unweighted("fit of the angular central Gaussian", goodness(model="acg"), "acg", one_sided),
     Check("uniformity", uniformity, "uniform", flattened),
-    Check("region", partial(median_and_contours, "covariance"), "centred"),
-    Check("robust region", partial(median_and_contours, "robust"), "centred"),
-    Check("region of the mean", partial(region, "mean"), "centred"),
+    Check("region", partial(contours, "covariance"), "centred", causes=(FAR, SMALL, WIDE)),
+    Check("robust region", partial(contours, "robust"), "centred", causes=(WIDE,)),
+    Check("region of the mean", partial(region, "mean"), "centred", causes=(WIDE,)),
     Check("region of the pole", partial(region, "pole"), "girdle"),
-    Check("alpha95", cone, "vmf", takes_weights=False),
-    Check("fabric", alignment, "centred"),
-    Check("ratio of alignments", partial(ratio, "alignment"), "centred", groups=(2,)),
-    Check("ratio of spreads", partial(ratio, "spread"), "centred", groups=(2,)),
+    unweighted("alpha95", cone, "vmf"),
+    Check("fabric", alignment, "centred", causes=(SMALL,)),
+    two("ratio of alignments", partial(ratio, "alignment"), "centred"),
+    two("ratio of spreads", partial(ratio, "spread"), "centred", causes=(WIDE,)),
 ]

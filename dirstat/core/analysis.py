@@ -135,7 +135,7 @@ class Analysis:
             sample_warnings.LOOKS_AXIAL: is_bipolar,
             sample_warnings.SEVERAL_SETS: diagnosis.several_sets & ~is_bipolar,
             sample_warnings.GIRDLE: diagnosis.girdle & ~is_bipolar,
-            sample_warnings.UNIFORM: diagnosis.uniform & ~is_bipolar,
+            sample_warnings.POORLY_DETERMINED: diagnosis.poorly_determined & ~is_bipolar,
             sample_warnings.CLOSE_PEAKS: diagnosis.close_peaks & ~is_bipolar,
         }
 

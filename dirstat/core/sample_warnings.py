@@ -85,7 +85,7 @@ GIRDLE = SampleWarning(
     ".fabric(), and kind='girdle' for contours, depth, trimming and plots.",
     "misleading",
 )
-UNIFORM = SampleWarning(
+POORLY_DETERMINED = SampleWarning(
     "The directions in {} are too widely spread for their number, so their centre is poorly "
     "determined and its tests and regions may be unreliable. Describe them with .fabric(), or "
     "try .find_sets() if several sets may balance out.",
@@ -134,7 +134,7 @@ NO_MAXIMUM = SampleWarning(
 NO_AXIS = SampleWarning(
     "No one axis is determined in {}, so alpha95 is NaN. .fabric() gives the sample's shape, "
     "and confidence_region(of='pole') the region of a girdle's pole.",
-    replaces=(UNIFORM,),
+    replaces=(POORLY_DETERMINED,),
 )
 WEIGHTED_FISHER = SampleWarning(
     "Fisher's k and alpha95 are defined only for unweighted directions, so they are NaN for "
@@ -154,7 +154,7 @@ NO_VARIATION = SampleWarning(
 )
 WIDE_REGION = SampleWarning(
     "The confidence region goes right round the sphere in {}: the centre is not determined.",
-    replaces=(UNIFORM,),
+    replaces=(POORLY_DETERMINED,),
 )
 FEW_OUTSIDE = SampleWarning(
     "Fewer than 5 directions lie outside the contour of the smallest tau in {}, so the intervals "

@@ -82,7 +82,7 @@ def test_samples_that_are_not_one_cluster_are_flagged_by_their_shape(rng):
     assert flagged(analysis) == {
         sample_warnings.SEVERAL_SETS: [1],
         sample_warnings.GIRDLE: [2],
-        sample_warnings.UNIFORM: [3],
+        sample_warnings.POORLY_DETERMINED: [3],
     }
 
 

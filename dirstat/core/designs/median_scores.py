@@ -13,10 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis import Analysis
 from ..geometry import COINCIDENT, Array, angle_between, exp_map, log_map, norm, tangent_basis
 from ..moments import effective_size
-from ..samples.in_memory import ArraySamples
 from .contrast import cell_of_means
 from .tangent_plane import base_of_plane, common_plane
 
@@ -35,26 +33,21 @@ class WeightedDirections(NamedTuple):
     weights: Array
 
 
-def _medians(groups: list[WeightedDirections], axial: bool) -> Array:
-    """Return the groups' spherical medians, as group × component."""
-    vectors, weights = map(np.concatenate, zip(*groups, strict=True))
-    sizes = np.array([len(group.weights) for group in groups])
-    samples = ArraySamples(vectors, axial=axial, weights=weights, sizes=sizes)
-    return Analysis(samples, thorough=False).center
-
-
 def score_points(
-    groups: list[WeightedDirections], projection: Array, axial: bool, are_paired: bool
+    groups: list[WeightedDirections],
+    medians: Array,
+    projection: Array,
+    axial: bool,
+    are_paired: bool,
 ) -> list[Array]:
     """Return each group's directions as row × (d - 1) points in one tangent plane, in radians.
 
-    The weighted mean of a group's points estimates its median. The null hypothesis is that the
+    `medians` are the groups' own, as group × component. The null hypothesis is that the
     `projection`, which is group × group, takes the true medians to zero.
 
     If the groups' directions `are_paired`, their whole tangent vectors take the place of A u. A
     small change in each pair shows in those, and would be lost in the unit tangents.
     """
-    medians = _medians(groups, axial)
     angles = [
         angle_between(group.vectors, median, axial)
         for group, median in zip(groups, medians, strict=True)

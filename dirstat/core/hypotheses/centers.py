@@ -23,6 +23,9 @@ from ..resampling.variation import ERROR_SOURCE, center_covariance
 # From this many units on, they are taken as parts of one sample, and do not count once each. It is
 # the least number of groups in the jackknife of resampling/variation.py, which then serves.
 MANY_UNITS = 30
+# Below this size, the covariance of a median is so uncertain that a Wald test rejects too rarely.
+# It is chosen no larger, since a test by scores takes a pass over the directions for every pair.
+_LARGE_FOR_WALD = 500
 # The replicates of Watson's V are cheap, and the critical angle gets published. So it takes this
 # many times the usual number.
 WATSON_DRAWS = 20
@@ -44,7 +47,8 @@ class CenterEstimate(NamedTuple):
     center : array of ... × d
         The centre that is tested.
     variation : array of ... × d × d, or of ...
-        The covariance of a median or pole in radians², or for a mean the mean of 1 - cos θ.
+        The covariance of a median or pole in radians², or for a mean the mean of 1 - cos θ. It is
+        NaN for a median that is to be tested by scores.
     """
 
     size: Array
@@ -78,6 +82,18 @@ def estimate_median_or_pole(sample: Sample, draws: Draws) -> tuple[float, Array,
     variances, _ = tangent_eigen(covariance, center)
     varies_every_way = variances[-1] > 1e-12 * variances[0] + _NEGLIGIBLE_VARIANCE
     return (size if varies_every_way else np.nan), center, covariance
+
+
+def estimate_median(sample: Sample, draws: Draws) -> tuple[float, Array, Array | float]:
+    """Return what `estimate_median_or_pole` does, but no covariance for a test by scores.
+
+    That test, of `designs/median_scores.py`, serves a small sample of exact, independent directions,
+    unless the user asked for a number of replicates.
+    """
+    is_plain = sample.units is None and not sample.rounding.step and draws.is_automatic
+    if is_plain and sample.size < _LARGE_FOR_WALD:
+        return sample.size, sample.center, np.nan
+    return estimate_median_or_pole(sample, draws)
 
 
 def _units_count_once(sample: Sample) -> bool:

@@ -8,12 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..ellipse.scatter import shape_freedom
+from ..ellipse.scatter import Ellipse, shape_freedom
 from ..geometry import (
     COINCIDENT,
     Array,
     angle_between,
     canonical_axes,
+    divide,
     log_map,
     outer,
     widest_angle,
@@ -80,7 +81,10 @@ def confidence(as_read: Sample, tau: Array, level: float, draws: Draws) -> Confi
         n_axes = len(sample.center) - 1
         ratio = fitted.shape.ratio[0]
         log_ratio_error = scale * _standard_deviation(variation.contours.log_ratio)[0]
-        ratio_limits = _ratio_interval(ratio, log_ratio_error, n_axes, level)
+        widening = 1.0
+        if sample.units is None and sample.scatter == "covariance":
+            widening = stdtrit(_ratio_freedom(sample, fitted.shape), (1 + level) / 2) / z
+        ratio_limits = _ratio_interval(ratio, widening * log_ratio_error, n_axes, level)
         # The bias depends on the true standard error, which is not widened.
         log_ratio = _unbiased_log_ratio(ratio, log_ratio_error * variation.scale / scale, n_axes)
         minor_and_major = _semi_axis_intervals(estimates, log_ratio, variation.contours, z * scale)
@@ -183,6 +187,20 @@ def _unbiased_log_ratio(ratio: float, error: float, n_axes: int) -> float:
     """
     bias = shape_freedom(n_axes) * error**2
     return np.sqrt(np.maximum(np.log(ratio) ** 2 - bias, 0))
+
+
+def _ratio_freedom(sample: Sample, shape: Ellipse) -> float:
+    """Return the degrees of freedom of the standard error of a covariance's log axis ratio.
+
+    A direction adds e = w (x² - y²) to that ratio, for its Mahalanobis coordinates along the major
+    and minor axes. With heavy tails a few decide Σe², and Satterthwaite's 2 (Σe²)² / Σe⁴ is small.
+    """
+    coordinates = log_map(sample.center, sample.vectors, sample.axial) @ shape.scaled_axes(1)[0].T
+    terms = coordinates[:, 0] ** 2 - coordinates[:, -1] ** 2
+    if sample.weights is not None:
+        terms *= sample.weights / sample.weights.max()
+    squares = terms**2
+    return float(divide(2 * squares.sum() ** 2, squares @ squares, np.inf))
 
 
 def _ratio_interval(ratio: float, error: float, n_axes: int, level: float) -> Array:

@@ -132,7 +132,7 @@ class Diagnosis(NamedTuple):
         The directions form separate groups along the principal circle.
     girdle : array
         They are spread along a great circle, with no clear peak on it.
-    uniform : array
+    poorly_determined : array
         They are too near uniform, for their number, to determine a centre.
     close_peaks : array
         They form one cluster, which has two or more peaks.
@@ -142,7 +142,7 @@ class Diagnosis(NamedTuple):
 
     several_sets: Array
     girdle: Array
-    uniform: Array
+    poorly_determined: Array
     close_peaks: Array
     diffuse: Array
 
@@ -151,7 +151,7 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
     """Find the samples that one centre describes badly. Unless d = 3, none is flagged."""
     several_sets = np.zeros(samples.n_samples, dtype=bool)
     girdle = np.zeros(samples.n_samples, dtype=bool)
-    uniform = np.zeros(samples.n_samples, dtype=bool)
+    poorly_determined = np.zeros(samples.n_samples, dtype=bool)
     diffuse = np.zeros(samples.n_samples, dtype=bool)
     judged = np.flatnonzero((moments.effective_size >= _MIN_SIZE) & (samples.dimension == 3))
     for start in range(0, len(judged), _SAMPLES_AT_ONCE):
@@ -160,12 +160,12 @@ def diagnose(samples: Samples, moments: Moments) -> Diagnosis:
         is_wide = eigenvalues[:, 1] > np.sin(_MIN_SPREAD) ** 2
         if is_wide.any():
             wide = batch[is_wide]
-            several_sets[wide], girdle[wide], uniform[wide], diffuse[wide] = _classify(
+            several_sets[wide], girdle[wide], poorly_determined[wide], diffuse[wide] = _classify(
                 samples, moments, wide, eigenvalues[is_wide], axes[is_wide]
             )
-    is_flagged = several_sets | girdle | uniform
+    is_flagged = several_sets | girdle | poorly_determined
     close_peaks = _has_close_peaks(samples, moments, judged[~is_flagged[judged]])
-    return Diagnosis(several_sets, girdle, uniform, close_peaks, diffuse)
+    return Diagnosis(several_sets, girdle, poorly_determined, close_peaks, diffuse)
 
 
 def is_nearer_a_girdle(moments: Moments) -> Array:
@@ -184,7 +184,7 @@ def is_nearer_a_girdle(moments: Moments) -> Array:
 def _classify(
     samples: Samples, moments: Moments, which: Array, eigenvalues: Array, axes: Array
 ) -> tuple[Array, Array, Array, Array]:
-    """Return `several_sets`, `girdle`, `uniform` and `diffuse` for the samples `which`.
+    """Return `several_sets`, `girdle`, `poorly_determined` and `diffuse` for the samples `which`.
 
     `eigenvalues` (sample × 3) and `axes` (sample × 3 × 3) are those of their orientation tensors.
     """
@@ -223,8 +223,8 @@ def _classify(
     has_peak &= (standard_error < _MAX_PEAK_ERROR) & ~_has_flat_top(histograms, sizes)
     is_clearly_planar = e3 * np.exp(_GIRDLE_ALLOWANCE / np.sqrt(sizes)) < e2 / _PLANAR_RATIO
     is_girdle = is_diffuse & is_clearly_planar & ~has_peak
-    is_uniform = is_undetermined & ~has_sets & ~is_girdle
-    return has_sets, is_girdle, is_uniform, is_diffuse
+    is_poorly_determined = is_undetermined & ~has_sets & ~is_girdle
+    return has_sets, is_girdle, is_poorly_determined, is_diffuse
 
 
 def _axis_standard_error(eigenvalues: Array, sizes: Array) -> Array:

@@ -24,6 +24,7 @@ from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
+from ...stats.one_sample.confidence import UNSEEN_TAILS
 from ...stats.view import Statistics
 from .. import stacking, style
 from ..annotation import point_names, write_names
@@ -264,7 +265,8 @@ def _find_confidence(
         return confidence_regions(facets, confidence)
     of: Center = "pole" if _is_about_great_circle(kind) else "median"
     # Only the region of the centre is drawn, and elliptical contours give their own warning.
-    result = Statistics(*facets.selection.ignoring(FAR_DIRECTIONS)).confidence_region(
+    selection = facets.selection.ignoring(FAR_DIRECTIONS).ignoring(UNSEEN_TAILS)
+    result = Statistics(*selection).confidence_region(
         cast(float, confidence), facets.dim, of=of, scatter=options.scatter, rng=rng
     )
     return confidence_regions(facets, result)

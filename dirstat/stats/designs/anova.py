@@ -268,7 +268,7 @@ def _warn_of_recurring_units(units: Units, samples: Array, labels: list[Hashable
         label = labels[0] if recur_along_first else labels[1]
         warn(
             f"The same units occur at several values of {label!r}, but are taken as independent. "
-            f"If each was measured at all of them, use anova(repeated={label!r}). If they only "
+            f"If each was measured at all of them, use anova(repeated={label!r}), and if they only "
             f"share their names, add {label!r} to the labels in nested()."
         )
 

@@ -25,7 +25,7 @@ from .units import Units
 # second.
 _FIRST_MINUS_SECOND = np.array([[1.0, -1.0]])
 
-# From this size on, Box's statistic of medians holds its level. See benchmarks/every_law.
+# Below this size, Box's statistic of several medians with their covariances rejects too rarely.
 _LARGE_FOR_BOX = 3000
 
 # The names of results that several tests give.
@@ -154,16 +154,20 @@ def _compare_centers(comparisons: Comparisons, subsets: Array) -> list[TestResul
 
 
 def _compare_medians(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
-    """Test medians as `_compare_centers` does, but several small samples together as `anova` does.
+    """Test medians by their covariances, or those of small samples by scores, as `anova` does.
 
-    The covariances of small samples' medians are so uncertain that Box's statistic would hardly
-    ever reject. Large samples need not be loaded for that.
+    Only the scores need the directions, so large samples are not loaded.
     """
     assert comparisons.units is not None
-    is_small = comparisons.estimates_of(subsets).size.min() < _LARGE_FOR_BOX
-    if subsets.shape[1] > 2 and is_small and not comparisons.units.is_nested:
-        return _compare_units(comparisons, subsets)
-    return _compare_centers(comparisons, subsets)
+    estimates = comparisons.estimates_of(subsets)
+    by_scores = np.isnan(estimates.variation).any(axis=(1, 2, 3))
+    if subsets.shape[1] > 2 and not comparisons.units.is_nested:
+        by_scores |= estimates.size.min() < _LARGE_FOR_BOX
+    results = np.empty(len(subsets), dtype=object)
+    for test, is_served in ((_compare_units, by_scores), (_compare_centers, ~by_scores)):
+        if is_served.any():
+            results[is_served] = np.fromiter(test(comparisons, subsets[is_served]), dtype=object)
+    return list(results)
 
 
 def _compare_means(comparisons: Comparisons, subsets: Array) -> list[TestResult]:
@@ -212,10 +216,10 @@ def _contrast_units(comparisons: Comparisons, numbers: Array) -> TestResult:
     extras: dict[str, float] = {}
     if comparisons.paired:
         extras["n_pairs"] = units.count_common(numbers)
-    if units.of == "median":
+    if units.of == "median" and comparisons.paired:
         about_own_centers = contrast(units.cells(samples), _FIRST_MINUS_SECOND)
         extras["angle"] = float(norm(about_own_centers.estimate))
-    else:
+    if units.of != "median":
         # A difference of logs is the log of a ratio, and one of logits that of an odds ratio.
         low, high = student_interval(difference, term.nominal_level(comparisons.level))[:, 0]
         ratios = np.exp([difference.estimate[0], low, high])
@@ -240,7 +244,7 @@ TESTS = {
         description=f"Medians were compared {_BY_WALD}",
         leading_results=_SHAPE_RESULTS,
         trailing_results=("rounding",),
-        estimate=centers.estimate_median_or_pole,
+        estimate=centers.estimate_median,
         uses_units=True,
         min_size=MIN_SAMPLE_SIZE,
         warns_if_opposite=True,

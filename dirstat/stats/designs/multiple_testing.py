@@ -288,9 +288,9 @@ def _warn_of_few_permutations(sizes: Array, n_pairs: int) -> None:
     smallest_adjusted = n_pairs / n_ways
     if smallest_adjusted > _USUAL_LEVEL:
         warn(
-            f"These samples have so few units that at most {n_ways:,} permutations differ. The "
-            f"smallest adjusted p-value is therefore about {min(smallest_adjusted, 1):.2g}, and no "
-            "pair can be found to differ. Compare their medians, spreads or alignments instead."
+            f"These samples have so few units that at most {n_ways:,} permutations differ, and no "
+            f"adjusted p-value can be below about {min(smallest_adjusted, 1):.2g}. "
+            "Compare their medians, spreads or alignments instead."
         )
 
 

@@ -334,14 +334,14 @@ def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) 
     )
     alike_residuals = SampleWarning(
         f"Neighbouring {units.noun} lie on the same side of the trend far more often than chance "
-        "in {}. Either the trend is not straight, or they are not independent and the result is "
-        "overconfident. Name larger units that are independent with .sph.nested(label).",
+        "in {}, so the trend is not straight or the result is overconfident. If they are not "
+        "independent, name larger units with .sph.nested(label).",
         "assumed",
     )
     high_leverage = SampleWarning(
         f"One of the {units.noun} in {{}} lies so far from the others in {label!r} that it "
-        "decides the slope, and its own scatter cannot be estimated. If it varies more than they "
-        "do, the p-value is too small. Fit the trend without it too, or measure more near it.",
+        "decides the slope, and the p-value is too small if it varies more than they do. "
+        "Fit the trend without it too, or measure more near it.",
         "assumed",
     )
     poorly_determined = _POORLY_DETERMINED if units.of == "median" else _OVERFITTED

@@ -13,6 +13,7 @@ from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
+import xarray as xr
 
 from ...core import sample_warnings
 from ...core.analysis import Analysis
@@ -145,12 +146,17 @@ class Units:
         cosines = rows.values[:, 1:]
         return rows._replace(values=cosines ** [1, 2])
 
+    @cached_property
+    def _medians(self) -> xr.DataArray:
+        """The medians of the whole samples."""
+        computation = self._selection.computation(self._dim)
+        return computation.per_sample(_sample_medians)["center"].compute()
+
     def _angles_to_sample_medians(self) -> Summaries:
         """Return each unit's mean angle to the median of its whole sample, in radians."""
-        computation = self._selection.computation(self._dim)
-        medians = computation.per_sample(_sample_medians)["center"].compute()
         # An empty sample has no median, and any direction can stand in.
-        about_medians = about_reference(self._selection, medians.fillna(1), self.layout.marks.axial)
+        medians = self._medians.fillna(1)
+        about_medians = about_reference(self._selection, medians, self.layout.marks.axial)
         if self.is_nested:
             return _summarise_units(about_medians, self._dim, _mean_angles_to_reference)
         rows = _direction_rows(about_medians, self._dim)
@@ -250,7 +256,8 @@ class Units:
         else:
             tangents = "tangent vectors" if n_measures > 1 else "unit tangents"
             record(f"The directions entered by their {tangents} at the null hypothesis' centres.")
-            points = score_points(groups, projection, axial, are_paired=n_measures > 1)
+            medians = self._medians.values.reshape(self.layout.n_samples, -1)[samples.ravel()]
+            points = score_points(groups, medians, projection, axial, are_paired=n_measures > 1)
         cells = []
         for number, tables in enumerate(tables_by_cell):
             measures = points[number * n_measures : (number + 1) * n_measures]
@@ -392,6 +399,8 @@ def _summarise_units(selection: Selection, dim: Dims, measure: _UnitMeasure) -> 
             "weight": Field(units.moments.weight, ""),
             "size": Field(units.moments.effective_size, ""),
         }
+        # The scatter between the units shows how well their medians are determined.
+        units.flags.pop(sample_warnings.POORLY_DETERMINED, None)
         # Most units are rightly absent from most samples, and a tiny one has no clear shape.
         for warning, is_flagged in units.flags.items():
             units.flags[warning] = is_flagged & (units.moments.size >= MIN_SAMPLE_SIZE)

@@ -30,7 +30,7 @@ _NOT_ONE_CLUSTER = (
     sample_warnings.LOOKS_AXIAL,
     sample_warnings.SEVERAL_SETS,
     sample_warnings.GIRDLE,
-    sample_warnings.UNIFORM,
+    sample_warnings.POORLY_DETERMINED,
 )
 
 
