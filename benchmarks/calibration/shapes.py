@@ -107,7 +107,7 @@ def robust_poles(rng, count, size):
 
 
 MOST = (95, 100)
-POORLY_DETERMINED = partial(stretched, scales=[1, 1, 1])
+UNIFORM = partial(stretched, scales=[1, 1, 1])
 CONCRETE = partial(stretched, scales=[0.65, 0.45, 1])
 WIDE_CONCRETE = partial(stretched, scales=[0.76, 0.46, 1])
 PLATE = partial(stretched, scales=[0.6, 0.1, 1])

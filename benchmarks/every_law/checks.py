@@ -143,7 +143,7 @@ elliptical = partial(symmetry, null="elliptical")
 # than 3,000 directions. Those rows would only add the time of 66 pairs. For that time's sake, 12
 # distributions are left out too: their test is a permutation test, and so exact.
 CHECKS = [
-    two_or_twelve("anova of medians", partial(anova, "median"), "centred", one_turned),
+    two_or_twelve("anova of medians", partial(anova, "median"), "centred", one_turned, (WIDE,)),
     two_or_twelve("anova of spreads", partial(anova, "spread"), "centred", one_narrower),
     two_or_twelve("anova of alignments", partial(anova, "alignment"), "centred", one_narrower),
     two("compare medians", partial(compare, "median"), "centred", one_turned, (WIDE,)),

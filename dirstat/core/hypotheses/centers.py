@@ -87,7 +87,7 @@ def estimate_median_or_pole(sample: Sample, draws: Draws) -> tuple[float, Array,
 def estimate_median(sample: Sample, draws: Draws) -> tuple[float, Array, Array | float]:
     """Return what `estimate_median_or_pole` does, but no covariance for a test by scores.
 
-    That test, of `designs/median_scores.py`, serves a small sample of exact, independent directions,
+    That test, of `designs/median_scores.py`, serves small samples of exact, independent directions,
     unless the user asked for a number of replicates.
     """
     is_plain = sample.units is None and not sample.rounding.step and draws.is_automatic

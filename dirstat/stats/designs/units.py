@@ -9,7 +9,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Literal, get_args
 
 import numpy as np
@@ -148,9 +148,10 @@ class Units:
 
     @cached_property
     def _medians(self) -> xr.DataArray:
-        """The medians of the whole samples."""
+        """The medians of the whole samples. A spread needs no one cluster, and is not warned."""
+        task = partial(_sample_medians, is_quiet=self.of != "median")
         computation = self._selection.computation(self._dim)
-        return computation.per_sample(_sample_medians)["center"].compute()
+        return computation.per_sample(task)["center"].compute()
 
     def _angles_to_sample_medians(self) -> Summaries:
         """Return each unit's mean angle to the median of its whole sample, in radians."""
@@ -452,11 +453,13 @@ def _check_independence(analysis: Analysis) -> dict[str, Field]:
     return {"size": Field(analysis.moments.size, "")}
 
 
-def _sample_medians(analysis: Analysis) -> dict[str, Field]:
-    """Task that returns each sample's median as `center`, and warns of nothing."""
+def _sample_medians(analysis: Analysis, is_quiet: bool) -> dict[str, Field]:
+    """Task that returns each sample's median as `center`. If it `is_quiet`, it warns of nothing."""
     fields = {"center": Field(analysis.center, "", (COMPONENT,))}
-    # `Units.has_enough` names the empty samples, and a spread needs no one cluster.
-    analysis.flags.clear()
+    # `Units.has_enough` names the empty samples.
+    analysis.flags.pop(sample_warnings.EMPTY, None)
+    if is_quiet:
+        analysis.flags.clear()
     return fields
 
 
