@@ -81,5 +81,5 @@ def test_the_location_statistic_of_axes(rng):
     angles = plain.angles(vectors, mean)
     scores = 1 - np.mean(1 / np.tan(angles)) / (2 * np.cos(angles).mean()) * np.sin(angles)
     expected = 2 * ((scores @ plain.unit(plain.logs(vectors, mean))) ** 2).sum() / (scores**2).sum()
-    tested = symmetry.skewness_test(Sample(plain.flip(rng, vectors), mean, axial=True))
+    tested = symmetry.skewness_test(Sample(plain.flip(rng, vectors), mean, axial=True), None)
     assert_allclose(tested, [expected, stats.chi2.sf(expected, 2)])

@@ -7,7 +7,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
-from dirstat.core.resampling.confidence import _center_region, _ratio_interval, confidence
+from dirstat.core.resampling.confidence import (
+    _center_region,
+    _ratio_freedom,
+    _ratio_interval,
+    confidence,
+)
 from dirstat.core.resampling.replicates import Draws, Sample
 from dirstat.core.resampling.variation import Variation
 from tests import plain
@@ -144,3 +149,10 @@ def test_errors_on_a_line_or_within_rounding_give_no_region(radii):
     axes, semi_axes = _center_region(Sample(UP[None], UP, False), ring_of_errors(radii), UP, 0.9)
     assert np.isnan(axes).all()
     assert np.isnan(semi_axes).all()
+
+
+def test_the_freedom_of_a_normal_axis_ratio_is_two_ninths_of_the_size(rng):
+    """x² - y² is twice a product of two independent normal values, whose kurtosis is 9."""
+    sample = Sample(plain.cloud(rng, 400_000, (0.1, 0.03)), np.array([0.0, 0, 1]), axial=False)
+    freedom = _ratio_freedom(sample, sample.analyse().shape)
+    assert_allclose(freedom / 400_000, 2 / 9, rtol=0.06)

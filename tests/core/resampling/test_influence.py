@@ -146,15 +146,33 @@ def about_up(rng, size=300, spread=(0.2, 0.2), n_moved=0, angle=0):
     ("served", "refused"),
     [
         ({"size": 200}, {"size": 199}),
-        ({"n_moved": 11, "angle": 71}, {"n_moved": 13, "angle": 71}),
-        ({"n_moved": 13, "angle": 69}, {"n_moved": 13, "angle": 71}),
         ({"n_moved": 5}, {"n_moved": 7}),
         ({"spread": (0.2, 0.1)}, {"spread": (0.2, 0.002)}),
     ],
 )
-def test_small_wide_tied_and_flat_samples_are_left_to_the_bootstrap(rng, served, refused):
+def test_small_tied_and_flat_samples_are_left_to_the_bootstrap(rng, served, refused):
     assert median_influence(about_up(rng, **served)) is not None
     assert median_influence(about_up(rng, **refused)) is None
+
+
+def test_axes_at_the_rim_flatten_the_mean_angle_as_a_move_of_the_centre_shows():
+    """An even lattice stands in for a population of axes that fill the hemisphere."""
+    normal = stats.norm.ppf(stats.qmc.Halton(3, scramble=False).random(100_001)[1:])
+    vectors = plain.unit(normal * [0.65, 0.45, 1])
+    influence = median_influence(Sample(vectors, UP, axial=True))
+    inverse_hessian = np.linalg.lstsq(plain.unit(influence.tangents), influence.on_center)[0]
+    step = 0.1
+    for number, tangent in enumerate(influence.basis):
+        centers = plain.unit(UP + np.tan([[-step], [0], [step]]) * tangent)
+        mean_angles = np.arccos(np.abs(vectors @ centers.T)).mean(axis=0)
+        curvature = np.diff(mean_angles, 2) / step**2
+        # Without the rim, the curvatures would be 1.5 and 2.2 times as large.
+        assert_allclose(1 / inverse_hessian[number, number], curvature, rtol=0.05)
+
+
+def test_axes_with_no_minimum_at_their_centre_are_left_to_the_bootstrap(rng):
+    vectors = plain.unit(rng.normal(size=(2000, 3)) * [1, 0.5, 0.7])
+    assert median_influence(Sample(vectors, UP, axial=True)) is None
 
 
 @pytest.mark.parametrize(

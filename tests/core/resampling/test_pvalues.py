@@ -4,7 +4,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from dirstat.core.resampling.pvalues import holm, simulate_sequentially, simulated_pvalue
+from dirstat.core.resampling.pvalues import (
+    holm,
+    simulate_sequentially,
+    simulate_until_plain,
+    simulated_pvalue,
+)
+from dirstat.core.resampling.replicates import Draws
 
 
 def test_holm():
@@ -30,3 +36,17 @@ def test_draws_double_until_there_are_fifty_hits(period, max_count, expected):
 
 def test_holms_pvalues_stop_at_one():
     assert_allclose(holm(np.array([0.7, 0.6])), [1, 1])
+
+
+@pytest.mark.parametrize(
+    ("pvalue", "is_automatic", "expected"),
+    [(0.5, True, 49), (0.25, True, 99), (0.125, True, 199), (0.09, True, 999), (0.5, False, 999)],
+)
+def test_a_simulation_stops_early_only_if_its_pvalue_is_plainly_large(
+    pvalue, is_automatic, expected
+):
+    # Multiples of the golden ratio fill the unit interval evenly from the start.
+    statistics = iter(np.arange(1, 1000) * 0.618034 % 1)
+    draws = Draws(999, None, is_automatic=is_automatic)
+    simulate = lambda count: np.fromiter(statistics, float, count)  # noqa: E731
+    assert len(simulate_until_plain(1 - pvalue, simulate, draws)) == expected

@@ -7,6 +7,14 @@ import dirstat
 from tests.stats.studies import ALIGNMENT, QUICK, groups_of_units, table, warnings_of, warns
 
 
+def small_and_large_units(rng, n_times):
+    """One mix has three units of 12 directions, and the other three of 60."""
+    rows = np.arange(216)
+    return table(rng, time=n_times, row=216).assign_coords(
+        mix=("row", rows < 36), unit=("row", rows % 3)
+    )
+
+
 @pytest.mark.parametrize(
     "call",
     [
@@ -15,16 +23,15 @@ from tests.stats.studies import ALIGNMENT, QUICK, groups_of_units, table, warnin
     ],
 )
 def test_unequal_counts_get_one_warning_for_all_positions(rng, call):
-    data = table(rng, time=4, row=100).assign_coords(mix=("row", np.arange(100) < 12))
+    data = small_and_large_units(rng, n_times=4)
     with pytest.warns(dirstat.DirstatWarning, match="fewer than 30 directions") as caught:
-        call(data.sph.groupby("mix"))
+        call(data.sph.groupby("mix").nested("unit"))
     assert len(caught) == 1
     assert str(caught[0].message).count("mix=True") == 4
 
 
 def test_unequal_counts_get_their_warning_on_lazy_data_too(rng):
-    data = table(rng, time=2, row=100).assign_coords(mix=("row", np.arange(100) < 12))
-    view = data.chunk(time=1).sph.groupby("mix")
+    view = small_and_large_units(rng, n_times=2).chunk(time=1).sph.groupby("mix").nested("unit")
     text = warnings_of(view.compare, "row", along="mix", of="spread")
     assert text.count("fewer than 30 directions") == text.count("mix=True") == 2
 
@@ -32,11 +39,10 @@ def test_unequal_counts_get_their_warning_on_lazy_data_too(rng):
 @pytest.mark.parametrize(
     ("n_units", "unit_sizes", "expected"),
     [
-        (3, [29, 88], "in a typical unit of group=0,"),
+        (3, [29, 88], "A typical unit of group=0 has"),
         (3, [29, 86], None),
         (3, [31, 200], None),
-        ([7, 22], 4, "directions in group=0,"),
-        ([7, 20], 4, None),
+        ([7, 22], 4, None),
         ([2, 22], 4, None),
     ],
 )

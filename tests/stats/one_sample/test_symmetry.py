@@ -45,7 +45,7 @@ def test_the_textbook_symmetry_test_in_four_dimensions(rng):
             (0.2, 0.1),
             {"against": "skewness"},
             "location statistic",
-            "uncalibrated",
+            "calibrated",
             "location test",
         ),
         (
