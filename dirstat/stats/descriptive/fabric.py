@@ -84,6 +84,9 @@ def fabric(
     Student's interval for the mean of the units' logits, if every unit has 10 or more directions.
     Each logit is first corrected for its bias, by the jackknife within its unit.
 
+    A small, tight sample may lack the rare strays of its population, and its interval then misses
+    the true value. No interval can allow for that, so such a sample gets a warning.
+
     References
     ----------
     Woodcock (1977), Specification of fabric shapes using an eigenvalue method, Geological

@@ -90,6 +90,11 @@ def anova(
     taken of the whole cell's weighted mean, and angles are to the cell's median.
     The log or logit of a small unit's mean is biased, so each unit's is jackknifed.
 
+    Without `nested`, medians get a score test. Each cell is given the centre c that it would have
+    under the null hypothesis, and a direction's summary is c + A u. Here u is its unit tangent at
+    c, and A the inverse Hessian of the cell's smoothed mean angle. With `repeated`, the whole
+    tangent vector takes the place of A u, so that a small change in each direction shows.
+
     A cell is one combination of labels. Its n units have the mean summary b and the covariance
     S, and f = n - 1. The cells may differ in size and variance. A term with one contrast, of
     which C is one cell's part, has q = 1 entry, or 2 for a direction. With sums over cells::
@@ -114,6 +119,13 @@ def anova(
     This is not Welch's ANOVA, which rejects too often with many small cells. It measures
     directions in degrees, so it is slow to find a shift across the way in which units vary
     most. The unbiased traces u, the summaries and the use for directions are dirstat's own.
+
+    The spreads and alignments of single directions or small units can be very skewed. Unless each
+    cell has 40 observations for each unit of their squared skewness, the p-value then comes from
+    up to 999 permutations, each tested as above. They follow from the data, so a call repeats. A
+    p-value below all of theirs is the larger of two from F, with separate and pooled variances.
+    Such a test is exact if the cells are alike. If only their means agree, as when one has rare
+    strays and the other a wider core, it needs several hundred directions in each.
 
     References
     ----------

@@ -124,9 +124,9 @@ def compare(
         By default it is detected from the data; 0 takes the angles as exact.
     n_resamples : int, optional
         The number of bootstrap replicates or permutations. "mean" takes 20 times as many.
-        By default there are 999, but the median of a large sample needs no bootstrap (see
-        `confidence_region`), and "mean" and "distribution" draw as many as the smallest
-        adjusted p-value needs. They stop early for pairs that are plainly alike.
+        By default there are 999, but medians of independent directions seldom need a bootstrap
+        (see the Notes), and "mean" and "distribution" draw as many as the smallest adjusted
+        p-value needs. They stop early for pairs that are plainly alike.
     rng : int or numpy.random.Generator, optional
         The seed, to repeat a result.
 
@@ -158,6 +158,11 @@ def compare(
     An unpaired median or pole of independent directions, or of 30 or more units, is that of the
     whole sample, with the covariance of `confidence_region`. An unpaired spread is then about the
     whole sample's median. Otherwise each unit is summarised first.
+
+    Without `nested`, the medians of a pair get the score test of `anova` if either sample has fewer
+    than 500 directions, unless those are coarsely rounded or `n_resamples` is given. So do all
+    samples together if one has fewer than 3,000. Skewed spreads and alignments are permuted as in
+    `anova`, whatever `rng` is, and the interval of their ratio is widened to agree.
 
     "mean" is the test published by Watson (1983), ``V = 2 (Σ k R - |Σ k R μ|)``, where each
     sample has the mean μ, the resultant length R and k = (n - 1) / (n - R). Its p-value is

@@ -101,7 +101,7 @@ def confidence_region(
         By default it is detected from the data; 0 takes the angles as exact.
     n_resamples : int, optional
         The number of bootstrap replicates. By default it is 999, but the median of 200 or more
-        directions needs none, provided that they are neither diffuse nor coarsely rounded.
+        directions needs none, provided that it is determined and they are not coarsely rounded.
     rng : int or numpy.random.Generator, optional
         A seed or generator, to get the same result again.
 
@@ -128,8 +128,9 @@ def confidence_region(
     replicates have 3,000, and e is multiplied by √(3000 / n).
 
     For such a large sample, C is H⁻¹MH⁻¹ / n, and c is Hotelling's quantile. M is the mean of
-    u uᵀ over the unit tangents u at the median, and H the mean of cot θ (I - u uᵀ). The errors
-    of the angles and the axis ratio then come from each direction's influence on them too.
+    u uᵀ over the unit tangents u at the median, and H the mean of cot θ (I - u uᵀ). For axes,
+    which change their nearer end at 90°, H is less by the mean of u uᵀ [cos θ < 0.3] / 0.3. The
+    errors of the angles and the axis ratio then come from each direction's influence on them too.
 
     For K units, C is the jackknife covariance, and c = p (K - 1) F / (K - p). Here p = d - 1,
     and F is the `level` quantile of the F distribution with p and K - p degrees of freedom.
@@ -137,7 +138,8 @@ def confidence_region(
 
     The angles get normal intervals on a log scale, or Student's for units. An estimated axis
     ratio is never below 1, so its interval inverts a test in which its logarithm follows a Rice
-    distribution.
+    distribution. With the covariance of independent directions, that interval is widened by
+    Student's factor, on fewer degrees of freedom the heavier the tails are.
 
     The bootstrap and the jackknife are standard (Efron and Tibshirani, 1993). These regions and
     intervals are dirstat's own, and the manual gives their coverage in simulations.
