@@ -26,7 +26,7 @@ def warned(vectors, axial=True):
 
 def undetermined(vectors, axial=True):
     """Return for each sample whether it is warned that its centre is poorly determined."""
-    return diagnosed(vectors, axial).uniform
+    return diagnosed(vectors, axial).poorly_determined
 
 
 def cluster(rng, count, size, sd=8, ratio=1, outliers=0.0):

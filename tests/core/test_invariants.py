@@ -11,7 +11,7 @@ import dirstat
 from tests import plain
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore:The directions (form|prefer)", "ignore:Far directions"
+    "ignore:The directions (form|.* too widely spread)", "ignore:Far directions"
 )
 TAU = [0.1, 0.5, 0.8]
 scatters = st.sampled_from(["covariance", "robust"])

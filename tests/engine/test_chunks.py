@@ -95,7 +95,7 @@ def test_a_stored_fit_transforms_one_large_sample_lazily(field):
 
 
 @pytest.mark.parametrize("axial", [False, True])
-@pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+@pytest.mark.filterwarnings("ignore:The directions (form|.* too widely spread)")
 def test_a_large_diffuse_sample(rng, axial):
     data = dirstat.from_vectors(
         rng.normal(size=(150_000, 3)) * [1, 1, 0.5] + [0.2, 0, 0], axial=axial

@@ -31,14 +31,24 @@ def test_a_pvalue_is_said_to_come_from_where_it_came(rng):
     assert "simulated samples or from χ² with 3 degrees of freedom, depending" in words(60, 600)
 
 
-@pytest.mark.parametrize("method", ["confidence_region", "compare"])
 @pytest.mark.parametrize(
-    ("size", "n_resamples", "source"),
-    [(300, None, "influence functions."), (300, 99, "99 bootstrap"), (30, None, "999 bootstrap")],
+    ("method", "size", "n_resamples", "source"),
+    [
+        ("confidence_region", 200, None, "influence functions."),
+        ("confidence_region", 300, 99, "99 bootstrap"),
+        ("confidence_region", 30, None, "999 bootstrap"),
+        ("compare", 500, None, "influence functions."),
+        ("compare", 30, 99, "99 bootstrap"),
+    ],
 )
 def test_the_source_of_the_sampling_errors(rng, method, size, n_resamples, source):
     result = getattr(samples_of(rng, size, size), method)(n_resamples=n_resamples)
     assert f"The sampling errors came from {source}" in dirstat.describe(result)
+
+
+def test_small_samples_are_said_to_be_compared_by_scores(rng):
+    words = dirstat.describe(samples_of(rng, 499, 600).compare())
+    assert "entered by their unit tangents" in words
 
 
 def test_the_errors_of_units(study):

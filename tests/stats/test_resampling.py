@@ -63,6 +63,7 @@ def test_groups_equal_dimensions_and_results_can_be_stored(stack, call, tmp_path
 
 
 @each_call
+@pytest.mark.filterwarnings("ignore:Fewer than 50 axes")
 def test_signs_change_nothing_for_axes(rng, stack, call):
     flipped = stack.copy(data=plain.flip(rng, stack.values))
     both = (

@@ -47,8 +47,8 @@ _MAY_WRAP = SampleWarning(
 )
 _POORLY_DETERMINED = SampleWarning(
     "The directions in {} are too widely spread for their number to show how the median turns, so "
-    "the slope may be too small, and its interval is unreliable or NaN. The p-value holds, but for "
-    "the slope use more directions, or of='alignment' with a reference.",
+    "the slope may be too small, and its interval is unreliable or NaN. The p-value holds, but "
+    "the slope needs more directions.",
     "misleading",
 )
 _OVERFITTED = SampleWarning(

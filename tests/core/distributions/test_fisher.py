@@ -13,7 +13,7 @@ from dirstat.core.moments import moments
 from dirstat.core.samples.in_memory import ArraySamples
 from tests import plain
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|.* too widely spread)")
 
 UP = np.array([0.0, 0.0, 1.0])
 

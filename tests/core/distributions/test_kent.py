@@ -11,7 +11,7 @@ from dirstat.core.distributions import kent
 from tests import plain
 from tests.core.distributions.sphere import belt_rule, exponential_family
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|.* too widely spread)")
 
 UP = np.array([0.0, 0.0, 1.0])
 

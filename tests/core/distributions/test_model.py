@@ -15,7 +15,7 @@ from dirstat.core.samples.in_memory import ArraySamples
 from tests import plain
 from tests.core.distributions.sphere import belt_rule
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|.* too widely spread)")
 
 UP = np.array([0.0, 0.0, 1.0])
 

@@ -11,7 +11,7 @@ from dirstat.core.moments import moments
 from dirstat.core.samples.in_memory import ArraySamples
 from tests import plain
 
-pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|prefer)")
+pytestmark = pytest.mark.filterwarnings("ignore:The directions (form|.* too widely spread)")
 
 HARD = {
     "diffuse": lambda rng, shape: plain.unit(rng.normal(size=(*shape, 3)) + np.array([0, 0, 0.4])),

@@ -39,7 +39,7 @@ def test_the_laminates_first_set_gets_a_warning_that_offers_regions_of_highest_d
     with pytest.warns(
         dirstat.DirstatWarning, match="peaks close together in set=1, .*kind='density'"
     ):
-        field.sph.groupby(field.sph.find_sets()).summary()
+        field.sph.robust().groupby(field.sph.find_sets()).summary()
 
 
 def test_rounded_angles_are_not_taken_for_peaks(rng):
@@ -165,7 +165,7 @@ def plain_diagnosis(vectors, weights, axial):
         is_weak = min(eigengap, strength) < 0.17 and (e2 > 5 * e3 or not axial)
         if np.degrees(variance**0.5) > 12 or is_flat or is_weak:
             return "girdle"
-    return "uniform" if is_undetermined else "cluster"
+    return "poorly_determined" if is_undetermined else "cluster"
 
 
 @pytest.mark.parametrize("axial", [False, True])
@@ -184,7 +184,7 @@ def test_the_diagnosis_of_weighted_samples_against_a_plain_one(rng, axial):
     )
     samples = ArraySamples(np.vstack(vectors), axial=axial, weights=np.hstack(weights), sizes=sizes)
     result = diagnosis.diagnose(samples, moments(samples))
-    for shape in ("several_sets", "girdle", "uniform"):
+    for shape in ("several_sets", "girdle", "poorly_determined"):
         assert (expected == shape).any()
         assert_array_equal(getattr(result, shape), expected == shape)
 

@@ -61,13 +61,12 @@ def test_too_few_draws_for_any_pair_to_differ_get_a_warning(of, n_samples, enoug
     [
         (
             [3, 3],
-            "at most 10 permutations differ. The smallest adjusted p-value is therefore about 0.1,",
+            "at most 10 permutations differ, and no adjusted p-value can be below about 0.1.",
         ),
         ([3, 4], None),
         (
             [3, 4, 3],
-            "at most 35 permutations differ. The smallest adjusted p-value is therefore "
-            "about 0.086,",
+            "at most 35 permutations differ, and no adjusted p-value can be below about 0.086.",
         ),
     ],
 )
