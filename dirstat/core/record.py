@@ -42,6 +42,14 @@ def record_choice(start: str, ending: str, count: int | None = None) -> None:
         counts.append(count)
 
 
+def add_to_record(steps: Record) -> None:
+    """Record the steps of another record, as if they had been taken just now."""
+    for start, endings in steps.items():
+        own_endings = _RECORD.get({}).setdefault(start, {})
+        for ending, counts in endings.items():
+            own_endings.setdefault(ending, []).extend(counts)
+
+
 def count_range(counts: list[int]) -> str:
     """Return "999" for counts that are all the same, or "199 to 3,199" for counts that differ."""
     low = min(counts)

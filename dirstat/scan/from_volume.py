@@ -15,6 +15,7 @@ import numpy as np
 import xarray as xr
 
 from ..core.geometry import Array
+from ..core.threads import map_in_threads
 from ..directions.attributes import variable_attrs
 from ..directions.components import COMPONENT
 from ..directions.marks import Marks, mark
@@ -39,7 +40,7 @@ from .labels.detection import binarise_if_labelled
 from .segmentation.grey_levels import otsu_threshold, rough_levels
 from .segmentation.phase import FibrePhase
 from .segmentation.search import NoFibrePhase, find_fibre_phase
-from .tiles import WHOLE, map_in_threads
+from .tiles import WHOLE
 
 # A sigma below this many of a voxel's longest sides sees no change along that side. Chosen.
 _MIN_SIGMA = 0.3
@@ -308,6 +309,6 @@ def _warn_of_large_rho(settings: FieldSettings, phase: FibrePhase) -> None:
 def _orientation_tensor(settings: FieldSettings, blocks: list[Array]) -> Array:
     """Return the mean outer product (3, 3) of the fibre voxels' axes in some blocks of a scan."""
     fibre_directions = partial(replace(settings, mask="auto").kept_directions, WHOLE)
-    rows = np.concatenate(map_in_threads(lambda block: fibre_directions(block)[1], blocks))
+    rows = np.concatenate(list(map_in_threads(lambda block: fibre_directions(block)[1], blocks)))
     axes = rows[np.isfinite(rows[:, 0]), :3].astype(float)
     return axes.T @ axes / max(len(axes), 1)

@@ -7,15 +7,13 @@ the tile lies within them. `direction_field` and `tracing.centre_lines` supply s
 """
 
 import itertools
-import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from ..core.geometry import Array
+from ..core.threads import count_cores, map_in_threads
 from ..messages import progress
 from ..volumes.loading import VoxelArray
 
@@ -32,8 +30,6 @@ _Result = TypeVar("_Result")
 WHOLE: Box = (slice(None),) * 3
 # A tile of this many voxels needs about 200 MB while it is filtered.
 VOXELS_AT_ONCE = 2**22
-# Each thread holds a tile, so their number is limited. Chosen.
-_MAX_THREADS = 8
 # A side that is shorter than this many halos is not cut, since most work would be on the halo.
 _MIN_HALOS_TO_CUT = 4
 # A chunk that is this many halos wide gains little by being wider.
@@ -43,12 +39,6 @@ _HALOS_IN_WIDE_CHUNK = 8
 def is_lazy(array: VoxelArray) -> bool:
     """Return whether an array is one of dask's, without importing dask."""
     return hasattr(array, "dask")
-
-
-def map_in_threads(work: Callable[[Array], _Result], arrays: Iterable[Array]) -> list[_Result]:
-    """Return `work` of each of a few arrays, in threads. The filters release the GIL."""
-    with ThreadPoolExecutor(_count_threads()) as pool:
-        return list(pool.map(work, arrays))
 
 
 def with_halo(box: Box, halo: Array) -> tuple[Box, Box]:
@@ -85,15 +75,8 @@ def map_tiles(
 
         return dask.delayed(work)(inner, *parts).compute()
 
-    n_threads = _count_threads()
-    with progress(description, len(boxes), "tiles") as bar, ThreadPoolExecutor(n_threads) as pool:
-        # A tile is started only when another's result is taken, so that few results are held.
-        running = deque(pool.submit(work_on_tile, box) for box in boxes[:n_threads])
-        waiting = deque(boxes[n_threads:])
-        for box in boxes:
-            result = running.popleft().result()
-            if waiting:
-                running.append(pool.submit(work_on_tile, waiting.popleft()))
+    with progress(description, len(boxes), "tiles") as bar:
+        for box, result in zip(boxes, map_in_threads(work_on_tile, boxes), strict=True):
             yield box, result
             bar.update()
 
@@ -137,15 +120,9 @@ def map_tiles_lazily(
     return result.rechunk((*result_chunks, n_values), method="tasks")
 
 
-def _count_threads() -> int:
-    """Return how many threads to work in: one for each core that this process may use."""
-    n_cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(n_cores or 1, _MAX_THREADS)
-
-
 def _tile_boxes(shape: tuple[int, ...], halo: Array) -> list[Box]:
     """Cut a volume's longest side, counted in halos, until each thread has small enough tiles."""
-    n_threads = _count_threads()
+    n_threads = count_cores()
     tile_counts = np.ones(3, int)
     while True:
         sides = np.divide(shape, tile_counts)

@@ -5,11 +5,11 @@ A fit or a test that needs only sums takes its observations from `observations`,
 the means of their units.
 
 One that resamples works in two steps. `Resampling.start` checks the call's arguments and draws its
-seed. Within the task, `TestedSamples` then yields each sample with its own draws, for the functions
+seed. Within the task, `TestedSamples` then hands each sample with its own draws to the functions
 of `core.resampling` and `core.hypotheses`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,13 +35,14 @@ from ..core.resampling.rounding import Rounding, find_rounding, has_many_ties
 from ..core.sample_warnings import SampleWarning
 from ..core.samples.in_memory import ArraySamples
 from ..core.samples.passes import Rows
+from ..core.threads import map_in_threads
 from ..directions.attributes import DEGREES_PER_RADIAN, angle_units
 from ..directions.marks import Marks
 from ..engine.arguments.checks import check_count
 from ..engine.computation import Computation
 from ..engine.fields import Field, count_field
 from ..engine.spatial.blocks import has_blocks
-from ..messages import progress
+from ..messages import R, progress
 from .correlated_blocks import checked_variance_fractions
 
 # The number of replicates where a call leaves it open. With it, p-values are multiples of 0.001.
@@ -228,10 +229,10 @@ def _check_rounding(
 
 
 class TestedSamples:
-    """The samples of a task that are large enough to test, one at a time with their draws.
+    """The samples of a task that are large enough to test, each with its own draws.
 
-    Iterating yields each such sample's number, its `Sample` and its `Draws`, and shows the
-    progress. At the end it flags the samples that were too small, have ties or seem not
+    `map` runs a function on each such `Sample` with its `Draws`, and shows the progress.
+    At the end it flags the samples that were too small, have ties or seem not
     independent. Only then are `sizes`, `rounding_steps` and `fields` complete.
 
     Attributes
@@ -271,23 +272,31 @@ class TestedSamples:
         self.rounding_steps = np.zeros(len(variance_fractions))
         self.keys = sample_keys(analysis.moments.tensor)
 
-    def __iter__(self) -> Iterator[tuple[int, Sample, Draws]]:
+    def map(self, test: Callable[[Sample, Draws], R]) -> Iterator[tuple[int, R]]:
+        """Yield each large sample's number with the result of `test`, which may run in a thread."""
         plan = self._plan
         analysis = self._analysis
         has_ties = np.zeros(len(self.sizes), dtype=bool)
-        n_draws = int(np.count_nonzero(analysis.moments.size)) * plan.n_resamples * self._rounds
-        with progress(plan.method, n_draws, "draws") as bar:
+
+        def large_samples() -> Iterator[tuple[int, Sample]]:
             for number, rows in analysis.iter_samples():
                 sample = self._sample(number, rows)
                 self.sizes[number] = sample.size
                 self.rounding_steps[number] = sample.rounding.step
-                if not self._is_large(self.sizes[number]) or np.isnan(sample.center[0]):
-                    continue
-                has_ties[number] = self._has_unexplained_ties(sample)
-                rng = np.random.default_rng([plan.seed, self.keys[number]])
-                # Ties, like rounding, make the median's error no smooth sum over directions.
-                is_automatic = plan.is_automatic and not has_ties[number]
-                yield number, sample, Draws(plan.n_resamples, rng, bar.update, is_automatic)
+                if self._is_large(self.sizes[number]) and not np.isnan(sample.center[0]):
+                    has_ties[number] = self._has_unexplained_ties(sample)
+                    yield number, sample
+
+        def run(numbered: tuple[int, Sample]) -> tuple[int, R]:
+            number, sample = numbered
+            rng = np.random.default_rng([plan.seed, self.keys[number]])
+            # Ties, like rounding, make the median's error no smooth sum over directions.
+            is_automatic = plan.is_automatic and not has_ties[number]
+            return number, test(sample, Draws(plan.n_resamples, rng, bar.update, is_automatic))
+
+        n_draws = int(np.count_nonzero(analysis.moments.size)) * plan.n_resamples * self._rounds
+        with progress(plan.method, n_draws, "draws") as bar:
+            yield from map_in_threads(run, large_samples())
         analysis.flag(sample_warnings.MANY_TIES, has_ties)
         too_small = too_few(self._min_size, are_units=analysis.samples.nested)
         analysis.flag(too_small, ~self._is_large(self.sizes))

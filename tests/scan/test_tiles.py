@@ -38,7 +38,7 @@ def test_chunks_change_nothing_that_is_found_from_the_scan(dark, monkeypatch):
 
 def test_tiles_chunks_and_masks_keep_a_fibre_whole(monkeypatch):
     grey = simulate(10, size=128, share=0.04).grey[:48, :48]
-    monkeypatch.setattr("dirstat.scan.tiles._count_threads", lambda: 1)
+    monkeypatch.setattr("dirstat.scan.tiles.count_cores", lambda: 1)
     monkeypatch.setattr("dirstat.scan.find_fibres._MIN_TRACED_FRACTION", 0)
     whole = dirstat.find_fibres(grey, mask=33000)
     assert whole.length.max() > 64  # half the volume, where it is cut

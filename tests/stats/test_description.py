@@ -98,8 +98,8 @@ def test_rounding_and_smaller_replicates_are_told(rng):
         dec=5 * rng.integers(8, size=40), inc=5 * rng.integers(5, size=40)
     )
     assert "rounded to 5°" in dirstat.describe(rounded.sph.symmetry_test(n_resamples=19))
-    large = samples_of(rng, 3001).symmetry_test(n_resamples=19)
-    assert "The replicates of a larger sample had 3,000 directions." in dirstat.describe(large)
+    large = samples_of(rng, 1001).symmetry_test(n_resamples=19)
+    assert "The replicates of a larger sample had 1,000 directions." in dirstat.describe(large)
     assert "rounded" not in dirstat.describe(large)
 
 

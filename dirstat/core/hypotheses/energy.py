@@ -73,13 +73,12 @@ def energy_test(samples: list[Sample], draws: Draws) -> TestResult:
         pool.weights is None and samples[0].units is None and n_directions > _MAX_LANDMARKS
     )
 
-    def permuted_tables(count: int) -> Array:
+    def statistics(count: int, rng: np.random.Generator) -> Array:
         if draws_counts:
-            return np.stack([_random_table(totals, pool.sizes, draws.rng) for _ in range(count)])
-        return pool.tabulate(draws.rng.permuted(np.tile(pool.labels, (count, 1)), axis=1))
-
-    def statistics(count: int) -> Array:
-        return _energy(permuted_tables(count), totals, pool.distances)
+            tables = np.stack([_random_table(totals, pool.sizes, rng) for _ in range(count)])
+        else:
+            tables = pool.tabulate(rng.permuted(np.tile(pool.labels, (count, 1)), axis=1))
+        return _energy(tables, totals, pool.distances)
 
     simulate = draws.in_batches(statistics, max(table.size, n_directions))
     # Only the p-values of pairs are adjusted, so only they may need more draws.

@@ -78,13 +78,13 @@ def goodness_of_fit(
 
     size = _replicate_size(sample)
 
-    def simulate(n_replicates: int) -> Array:
-        vectors = fisher.sample(sample.center, null_kappa, n_replicates * size, draws.rng)
+    def simulate(n_replicates: int, rng: np.random.Generator) -> Array:
+        vectors = fisher.sample(sample.center, null_kappa, n_replicates * size, rng)
         if kind == "elliptical":
             stretch = _stretch(fitted.shape, n_directions)
             tangents = log_map(sample.center, vectors, sample.axial)
             vectors = exp_map(sample.center, tangents @ stretch)
-        vectors = sample.rounding.round_and_unround(vectors, draws.rng)
+        vectors = sample.rounding.round_and_unround(vectors, rng)
         analysis = sample.analyse_simulated(vectors.reshape(n_replicates, size, -1))
         return statistic(analysis, size)
 
@@ -142,7 +142,7 @@ def _stretch(shape: Ellipse, size: int) -> Array:
 def _replicate_size(sample: Sample) -> int:
     """Return the number of directions in each simulated sample, and record it."""
     # What rounding adds to the statistic grows with n, so its replicates have the full size.
-    size = len(sample.vectors) if sample.rounding.step else sample.replicate_size
+    size = len(sample.vectors) if sample.rounding.step else sample.simulated_size
     sample.record_replicate_size(size)
     return size
 
@@ -160,9 +160,9 @@ def fit_of_model(as_read: Sample, model: Model, tau: Array, draws: Draws) -> tup
         return np.nan, np.nan
     size = _replicate_size(sample)
 
-    def simulate(n_replicates: int) -> Array:
-        vectors = model.sample(fit.frame[0], fit.shape[0], n_replicates * size, draws.rng)
-        vectors = sample.rounding.round_and_unround(vectors, draws.rng)
+    def simulate(n_replicates: int, rng: np.random.Generator) -> Array:
+        vectors = model.sample(fit.frame[0], fit.shape[0], n_replicates * size, rng)
+        vectors = sample.rounding.round_and_unround(vectors, rng)
         stack = vectors.reshape(n_replicates, size, 3)
         statistics, _ = _model_statistic(stack, model, tau, sample.axial)
         return statistics

@@ -35,15 +35,15 @@ def symmetry_test(sample: Sample, null: Null, draws: Draws | None) -> tuple[floa
     if draws is None:
         return observed, _textbook_pvalue(observed, tangents.shape[-1])
 
-    sample.record_replicate_size(sample.replicate_size)
-    if sample.units is not None and len(sample.vectors) > sample.replicate_size:
+    sample.record_replicate_size(sample.simulated_size)
+    if sample.units is not None and len(sample.vectors) > sample.simulated_size:
         # With units the statistic grows with n, so smaller replicates need a smaller sample.
-        rows = draws.rng.choice(len(sample.vectors), sample.replicate_size, replace=False)
+        rows = draws.rng.choice(len(sample.vectors), sample.simulated_size, replace=False)
         subsample = replace(sample, vectors=sample.vectors[rows], units=sample.units[rows])
         _, pvalue = symmetry_test(subsample.recentred(), null, draws)
         return observed, pvalue
-    simulate = partial(_simulate, sample, _null_shape(fitted, null), tangents[0], null, draws.rng)
-    in_batches = draws.in_batches(simulate, sample.replicate_size)
+    simulate = partial(_simulate, sample, _null_shape(fitted, null), tangents[0], null)
+    in_batches = draws.in_batches(simulate, sample.simulated_size)
     replicates = simulate_until_plain(observed, in_batches, draws)
     return observed, simulated_pvalue(observed, replicates)
 
@@ -53,8 +53,8 @@ def _simulate(
     shape: Ellipse,
     tangents: Array,
     null: Null,
-    rng: np.random.Generator,
     n_replicates: int,
+    rng: np.random.Generator,
 ) -> Array:
     """Return the statistics of symmetric replicates of a sample.
 
@@ -62,7 +62,7 @@ def _simulate(
     their lengths, takes new uniform longitudes, is stretched back to that shape, and is fitted
     afresh. So it shows what fitting does to the statistic. A unit is rotated as a whole.
     """
-    size = sample.replicate_size
+    size = sample.simulated_size
     n_axes = tangents.shape[1]
     stretch = shape.scaled_axes(-1)[0]
     radii = column_norm(tangents.T)
@@ -176,15 +176,15 @@ def skewness_test(sample: Sample, draws: Draws | None) -> tuple[float, float]:
         record_choice(PVALUE_SOURCE, "from χ² with 2 degrees of freedom")
         return observed, float(np.exp(-observed / 2))
 
-    size = sample.replicate_size
+    size = sample.simulated_size
     sample.record_replicate_size(size)
     # In the order of their angles, the directions get the same draws however the rows were ordered.
     order = np.argsort(angle_between(sample.vectors, sample.center, sample.axial))
     vectors = sample.vectors[order[((np.arange(size) + 0.5) * len(order) / size).astype(int)]]
     turned = 2 * np.outer(vectors @ sample.center, sample.center) - vectors
 
-    def simulate(n_replicates: int) -> Array:
-        stack = np.where(draws.rng.random((n_replicates, size, 1)) < 0.5, vectors, turned)
+    def simulate(n_replicates: int, rng: np.random.Generator) -> Array:
+        stack = np.where(rng.random((n_replicates, size, 1)) < 0.5, vectors, turned)
         # Only axes need a median, to which their nearer ends are taken.
         centers = sample.analyse_simulated(stack).center if sample.axial else sample.center[None]
         return _location_statistic(stack, centers, sample.axial)

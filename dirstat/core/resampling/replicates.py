@@ -16,6 +16,7 @@ from ..geometry import Array, canonical_axes
 from ..moments import effective_size, mean_direction, moments
 from ..record import record
 from ..samples.in_memory import ArraySamples
+from ..threads import map_in_threads
 from .rounding import Rounding
 
 # The fewest directions that are resampled. It is chosen: with fewer, the replicates' medians
@@ -28,6 +29,9 @@ SIZE_TOLERANCE = 1e-9
 # Replicates of a larger sample have this size, which bounds the cost. It is chosen to be large
 # enough for the statistics to have their limiting distributions.
 REPLICATE_SIZE = 3000
+# A sample that is simulated under a null hypothesis is cut to this size. A test needs only the 95%
+# point of its statistic, which has settled by then; see the rows of 2,000 in benchmarks/every_law.
+_SIMULATED_SIZE = 1000
 # Directions refitted at once: 6 MB of vectors.
 BATCH_DIRECTIONS = 2**18
 # Rounding is ignored once the mean angle spans this many steps times √n. The step is then under
@@ -38,6 +42,8 @@ _KEY_RESOLUTION = 1e9
 _NO_ROUNDING = Rounding()
 
 Center = Literal["median", "mean", "pole"]
+# Takes a number of replicates and a generator, and returns the statistic of each replicate.
+Simulation = Callable[[int, np.random.Generator], Array]
 
 
 def centers_of(analysis: Analysis, of: Center) -> Array:
@@ -100,8 +106,14 @@ class Sample:
 
     @property
     def replicate_size(self) -> int:
-        """The number of directions in a replicate."""
+        """The number of directions in a bootstrap replicate."""
         return min(len(self.vectors), REPLICATE_SIZE)
+
+    @property
+    def simulated_size(self) -> int:
+        """The number of directions in a replicate that is simulated for a test."""
+        # With units the sample itself is cut to this size, which costs power.
+        return min(len(self.vectors), _SIMULATED_SIZE if self.units is None else REPLICATE_SIZE)
 
     def record_replicate_size(self, size: int) -> None:
         """Record that the replicates have `size` directions, if the sample has more."""
@@ -214,12 +226,18 @@ class Draws:
             yield n_replicates
             self.report_progress(n_replicates)
 
-    def in_batches(self, simulate: Callable[[int], Array], size: int) -> Callable[[int], Array]:
-        """Return a function like `simulate` that takes any number of replicates, batch by batch.
+    def in_batches(self, simulate: Simulation, size: int) -> Callable[[int], Array]:
+        """Return a function that gives the statistics of any number of replicates, batch by batch.
 
-        `simulate` returns the statistics of a given number of replicates of `size` directions.
+        A replicate has `size` directions. Each batch has a generator of its own, so that the
+        batches can run in threads.
         """
-        return lambda count: np.concatenate(list(map(simulate, self.batches(size, count))))
+
+        def simulate_all(count: int) -> Array:
+            batches = ((batch, self.rng.spawn(1)[0]) for batch in self.batches(size, count))
+            return np.concatenate(list(map_in_threads(lambda batch: simulate(*batch), batches)))
+
+        return simulate_all
 
 
 def sample_keys(tensors: Array) -> Array:

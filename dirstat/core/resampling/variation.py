@@ -6,6 +6,7 @@ intervals of the result, and `hypotheses/centers.py` compares centres by it.
 """
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from ..moments import effective_size
 from ..record import record_choice
 from ..regions.radial import GirdleRegion, quantile_angles
 from ..samples.passes import batches
+from ..threads import map_in_threads
 from .influence import contour_influence, median_influence
 from .replicates import BATCH_DIRECTIONS, Center, Draws, Sample
 
@@ -99,7 +101,7 @@ def center_covariance(sample: Sample, draws: Draws) -> tuple[Array, float]:
         record_choice(ERROR_SOURCE, "from influence functions")
         return mean_outer_product(influence.center_errors), sample.size
     replicates = _replicates(sample, draws)
-    centers = np.concatenate([batch.center for batch in replicates.batches])
+    centers = np.concatenate(list(map_in_threads(attrgetter("center"), replicates.batches)))
     errors = _center_errors(sample, centers, replicates.scale)
     return mean_outer_product(errors), replicates.size
 
@@ -141,11 +143,11 @@ def _by_refitting(
 ) -> Variation:
     """Return the variation of replicates about the sample's own fit and `estimates`."""
     replicates = _replicates(sample, draws)
-    centers = []
-    measures = []
-    for batch in replicates.batches:
-        centers.append(batch.center)
-        measures.append(_contour_measures(batch, fitted, tau, sample.of))
+
+    def measure(batch: Analysis) -> tuple[Array, ContourMeasures]:
+        return batch.center, _contour_measures(batch, fitted, tau, sample.of)
+
+    centers, measures = zip(*map_in_threads(measure, replicates.batches), strict=True)
     radii, mean_radii, log_ratios = map(np.concatenate, zip(*measures, strict=True))
     contours = ContourMeasures(
         divide(radii, estimates.radius), divide(mean_radii, estimates.mean_radius), log_ratios

@@ -15,9 +15,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...core.geometry import Array, divide
+from ...core.threads import map_in_threads
 from ..blocks import finite_values
 from ..filters import dilate
-from ..tiles import map_in_threads
 from .grey_levels import GreyLevels, otsu_threshold
 from .shape import measure_shape
 
@@ -139,7 +139,8 @@ def _candidate_phases(
 
     The `rough` levels give that scale, and make the fibres' side the bright one.
     """
-    smoothed = map_in_threads(lambda block: rough.scaled_and_smoothed(block, spacing)[1], blocks)
+    scaled = map_in_threads(lambda block: rough.scaled_and_smoothed(block, spacing), blocks)
+    smoothed = [block for _, block in scaled]
     last_threshold = np.inf
     for masks in _class_masks(smoothed, given_masks):
         levels = _measure_levels(smoothed, masks, rough, spacing)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.geometry import Array, divide
+from ...core.threads import map_in_threads
 from ..structure_tensor import as_matrices, structure_tensor
-from ..tiles import map_in_threads
 from .grey_levels import GreyLevels
 
 # A structure tensor is that of a plate if λ₂ / λ₃ is below this.
@@ -59,7 +59,7 @@ def measure_shape(
     is shaped like plates or lumps.
     """
     count = partial(_count_in_block, levels=levels, spacing=spacing, n_blocks=len(blocks))
-    counts_by_block = map_in_threads(count, blocks)
+    counts_by_block = list(map_in_threads(count, blocks))
     totals = [np.sum(column, axis=0) for column in zip(*counts_by_block, strict=True)]
     counts = _Counts(*totals)
     exits_along, exits_across = divide(counts.n_exits, counts.n_steps, 1.0)

@@ -88,8 +88,8 @@ def _estimate(analysis: Analysis, samples: TestedSamples, test: ComparisonTest) 
     sizes = np.full(n_samples, np.nan)
     tested_centers = np.full((n_samples, dimension), np.nan)
     variations = np.full((n_samples, *variation_shape), np.nan)
-    for number, sample, draws in samples:
-        sizes[number], tested_centers[number], variations[number] = test.estimate(sample, draws)
+    for number, estimate in samples.map(test.estimate):
+        sizes[number], tested_centers[number], variations[number] = estimate
     samples.note_undefined(sizes)
 
     centers = samples.centers

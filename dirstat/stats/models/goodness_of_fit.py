@@ -18,7 +18,7 @@ from ...core.distributions.registry import ModelName
 from ...core.geometry import Array, Seed
 from ...core.hypotheses import goodness
 from ...core.record import record
-from ...core.resampling.replicates import MIN_SAMPLE_SIZE
+from ...core.resampling.replicates import MIN_SAMPLE_SIZE, Draws, Sample
 from ...directions.attributes import variable_attrs
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import QUARTILES, check_proportions
@@ -213,12 +213,16 @@ def _test_vmf(
     tested = TestedSamples(
         plan, analysis, variance_fractions, least_units=MIN_SAMPLE_SIZE, rounds=len(null_kappas)
     )
-    for number, sample, draws in tested:
+
+    def test(sample: Sample, draws: Draws) -> list[tuple[float, float, float]]:
         observed = sample.of_unit_means()
-        for column, null_kappa in enumerate(null_kappas):
-            results[number, column] = goodness.goodness_of_fit(
-                observed, null_kappa, tau, kind, draws, calibrate
-            )
+        return [
+            goodness.goodness_of_fit(observed, kappa, tau, kind, draws, calibrate)
+            for kappa in null_kappas
+        ]
+
+    for number, by_kappa in tested.map(test):
+        results[number] = by_kappa
     tested.note_undefined(results)
 
     if kappas is not None:
@@ -242,8 +246,12 @@ def _test_fitted_model(
     # The last axis holds the statistic and the p-value.
     results = np.full((analysis.samples.n_samples, 2), np.nan)
     tested = TestedSamples(plan, unchecked, variance_fractions, least_units=MIN_SAMPLE_SIZE)
-    for number, sample, draws in tested:
-        results[number] = goodness.fit_of_model(sample.of_unit_means(), model, tau, draws)
+
+    def test(sample: Sample, draws: Draws) -> tuple[float, float]:
+        return goodness.fit_of_model(sample.of_unit_means(), model, tau, draws)
+
+    for number, result in tested.map(test):
+        results[number] = result
     tested.note_undefined(results)
     analysis.flags |= unchecked.flags
     # The test rests on the model's own axes, so it does not matter if the median is uncertain.

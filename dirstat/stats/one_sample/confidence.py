@@ -230,8 +230,8 @@ def _find_regions(samples: TestedSamples, tau: Array, level: float) -> Confidenc
         angles=np.full((n_samples, 3, len(tau), 2), np.nan),
         axis_ratio=np.full((n_samples, 2), np.nan),
     )
-    for number, sample, draws in samples:
-        for column, values in zip(regions, confidence(sample, tau, level, draws), strict=True):
+    for number, region in samples.map(lambda sample, draws: confidence(sample, tau, level, draws)):
+        for column, values in zip(regions, region, strict=True):
             column[number] = values
     samples.note_undefined(regions.semi_axes)
     return regions

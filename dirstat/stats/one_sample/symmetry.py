@@ -14,6 +14,7 @@ from ...core.geometry import Array, Seed
 from ...core.hypotheses import symmetry
 from ...core.hypotheses.symmetry import Null
 from ...core.record import record
+from ...core.resampling.replicates import Draws, Sample
 from ...directions.constructors import Directions
 from ...engine.fields import Field
 from ...engine.layout import Dims
@@ -155,16 +156,18 @@ def symmetry_test(
         _record_test_of_shape(null, scatter, dimension, has_center=center is not None)
     pvalue_name = "calibrated p-value" if calibrate else "uncalibrated p-value"
 
+    def test(as_read: Sample, draws: Draws) -> tuple[float, float]:
+        sample = as_read.unrounded(draws.rng)
+        if against == "skewness":
+            return symmetry.skewness_test(sample, draws if calibrate else None)
+        return symmetry.symmetry_test(sample, null, draws if calibrate else None)
+
     def task(analysis: Analysis, variance_fractions: Array) -> dict[str, Field]:
         # This is sample × (statistic, p-value).
         results = np.full((len(variance_fractions), 2), np.nan)
         samples = TestedSamples(plan, analysis, variance_fractions)
-        for number, as_read, draws in samples:
-            sample = as_read.unrounded(draws.rng)
-            if against == "skewness":
-                results[number] = symmetry.skewness_test(sample, draws if calibrate else None)
-            else:
-                results[number] = symmetry.symmetry_test(sample, null, draws if calibrate else None)
+        for number, result in samples.map(test):
+            results[number] = result
         samples.note_undefined(results)
         if null == "elliptical":
             analysis.check_shape()
