@@ -158,6 +158,45 @@ def many_specimens(call):
     return timed(lambda: call(view), "our `summary`", view.summary)
 
 
+def concrete():
+    """Return 24 simulated prisms of 4,500 fibres, whose axes reach the rim of the hemisphere."""
+    rng = np.random.default_rng(0)
+    widths = np.linspace(0.42, 0.7, 24).repeat(4500)[:, None]
+    axes = rng.normal(size=(len(widths), 3)) * np.hstack([widths**0, widths, 0.65 * widths])
+    rows = np.arange(len(axes))
+    labels = {"specimen": ("sample", rows // 4500), "site": ("sample", rows // 30)}
+    return dirstat.from_vectors(axes, axial=True).assign_coords(labels)
+
+
+def save(plot):
+    plot.figure.savefig(io.BytesIO())
+
+
+def study(call):
+    prisms = concrete().sph.groupby("specimen")
+    # A user's notebook has loaded these libraries already.
+    prisms.summary()
+    save(concrete()[:100].sph.plot())
+    return timed(lambda: call(prisms), "our `summary`", prisms.summary)
+
+
+def study_of_small_samples():
+    sites = concrete()[:30_000].sph.groupby("site")
+    return study(lambda _: sites.fit_kent())
+
+
+# Each call on that study, with the most that it should take as a multiple of `summary`.
+STUDY = {
+    "`compare`": (lambda view: view.compare(), 5),
+    "`confidence_region`": (lambda view: view.confidence_region(), 10),
+    "`plot.compare`, saved": (lambda view: save(view.plot.compare()), 20),
+    "elliptical symmetry": (lambda view: view.symmetry_test(null="elliptical", rng=0), 40),
+    "fit of the model acg": (lambda view: view.goodness_of_fit(model="acg", rng=0), 40),
+    "depth by density": (lambda view: view.depth(kind="density"), 10),
+    "`plot.density`, saved": (lambda view: save(view.plot.density()), 20),
+}
+
+
 def robust_fit():
     view = kent(10 * MILLION).sph
     return timed(lambda: view.fit(scatter="robust"), "our `fit()`", view.fit, 2)
@@ -382,6 +421,11 @@ ROWS = {
         60,
     ),
     "`plot.compare`, 100 specimens of 600, saved": (partial(many_specimens, None), 1),
+    **{
+        f"24 prisms of 4,500: {name}": (partial(study, call), target)
+        for name, (call, target) in STUDY.items()
+    },
+    "`fit_kent`, 1,000 samples of 30, against those prisms": (study_of_small_samples, 10),
     "Axial median, 10⁷": (partial(other_median, axial=True), 2),
     "Weighted median, 10⁷": (partial(other_median, axial=False), 2),
     "Medians of 10⁴ shuffled groups, 10⁶ in all": (groups, 5),
