@@ -6,7 +6,8 @@ bandwidth is 1 / √κ, in radians. An axis has half a kernel at each end. `rank
 directions by this density.
 """
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -27,6 +28,9 @@ _COARSE_STEP = 4
 _BACKGROUND = 0.05
 # Cosines that differ by this are equal but for rounding.
 _COSINE_ROUNDING = 1e-13
+# The far end of an axis adds at most κ exp(-κ) to a density. From this κ on that is below 5e-8,
+# which is the rounding of single precision.
+_MAX_KAPPA_FOR_FAR_ENDS = 20
 # This floor spares exp its slow path for numbers that underflow.
 _MIN_EXPONENT = -60
 
@@ -48,9 +52,11 @@ _CUTOFF = 6
 _BINNED_CUTOFF = 4.5
 # Up to this many pairs of a point and a kernel, it is quicker to take all than to find the near.
 _MAX_UNSEARCHED_PAIRS = 2**18
-# The points in one cube of this side, a patch, have one search for the kernels near them. With
-# smaller patches the searches cost more than they save.
-_PATCH_SIDE = 0.15
+# The points in one cube, a patch, have one search for the kernels near them. Its side is this
+# fraction of the cutoff. With smaller patches the searches cost more than they save.
+_PATCH_SIDE = 0.5
+# For the same reason no side is shorter than this, in radians.
+_MIN_PATCH_SIDE = 0.15
 # So many kernel values fit the cache.
 _PAIRS_AT_ONCE = 2**16
 # Below this fraction of the height of one direction's kernel, the cutoff matters.
@@ -77,6 +83,73 @@ def _height(kappa: Array) -> Array:
     return 2 * kappa / -np.expm1(-2 * kappa)
 
 
+class _LeaveOneOut:
+    """The likelihood of a bandwidth, where each direction is judged by the density of the others.
+
+    It is built from direction × 3 unit vectors, their weights, and the number of each one's unit or
+    None. A direction's copies and its unit are left out with it.
+
+    The matrix of pairs is symmetric, so only its upper triangle is kept. That is cut into blocks
+    of rows, each of which runs from the diagonal to the last column.
+
+    Attributes
+    ----------
+    has_pairs : bool
+        Whether any direction has another to be judged by.
+    """
+
+    def __init__(self, vectors: Array, weights: Array, units: Array | None, axial: bool) -> None:
+        self._weights = (weights / weights.max()).astype(np.float32)
+        self._axial = axial
+        # The blocks of cos θ - 1, which is the exponent for κ = 1, or -∞ for a pair that is left
+        # out. For axes, θ is the angle to the nearer end.
+        self._exponents = []
+        n_rows = _PAIRS_AT_ONCE // len(vectors)
+        for start in range(0, len(vectors), n_rows):
+            rows = slice(start, start + n_rows)
+            cosines = vectors[rows] @ vectors[start:].T
+            exponents = ((np.abs(cosines) if axial else cosines) - 1).astype(np.float32)
+            exponents[exponents > -_COSINE_ROUNDING] = -np.inf
+            if units is not None:
+                exponents[units[rows, None] == units[start:]] = -np.inf
+            self._exponents.append(exponents)
+        # For each direction, the total weight of those by which it is judged.
+        self._other_weights = self._row_sums(np.isfinite)
+        self.has_pairs = bool(self._other_weights.any())
+
+    def log_likelihood(self, bandwidth: float) -> float:
+        """Return the weighted sum of the log of the density that the others give each direction."""
+        kappa = float(bandwidth**-2)
+
+        def near_kernels(exponents: Array) -> Array:
+            return _exp(kappa * exponents, np.float32)
+
+        def far_kernels(exponents: Array) -> Array:
+            far_exponents = np.where(np.isfinite(exponents), -2 - exponents, -np.inf)
+            return near_kernels(far_exponents)
+
+        sums = self._row_sums(near_kernels)
+        if self._axial:
+            if kappa < _MAX_KAPPA_FOR_FAR_ENDS:
+                sums += self._row_sums(far_kernels)
+            sums /= 2
+        densities = divide(sums, self._other_weights, 0.0) * _height(np.array(kappa))
+        return float(self._weights @ np.log(densities + _BACKGROUND))
+
+    def _row_sums(self, of_pairs: Callable[[Array], Array]) -> Array:
+        """Return for each direction the weighted sum, over all, of a function of the exponents."""
+        sums = np.zeros(len(self._weights))
+        start = 0
+        for exponents in self._exponents:
+            values = of_pairs(exponents)
+            end = start + len(values)
+            sums[start:end] += values @ self._weights[start:]
+            # These columns of the block are the mirror image of rows below the diagonal.
+            sums[end:] += self._weights[start:end] @ values[:, len(values) :]
+            start = end
+        return sums
+
+
 def choose_bandwidth(vectors: Array, weights: Array, units: Array | None, axial: bool) -> float:
     """Return the bandwidth, in radians, with the best leave-one-out likelihood.
 
@@ -88,34 +161,16 @@ def choose_bandwidth(vectors: Array, weights: Array, units: Array | None, axial:
     rows = np.arange(len(vectors))
     if len(rows) > _MAX_CROSS_VALIDATED:
         rows = np.random.default_rng(0).choice(rows, _MAX_CROSS_VALIDATED, replace=False)
-    cosines = vectors[rows] @ vectors[rows].T
-    row_weights = weights[rows]
-    # Row i has the weights of the kernels that make the density at direction i.
-    kernel_weights = np.where(
-        (np.abs(cosines) if axial else cosines) < 1 - _COSINE_ROUNDING, row_weights, 0
-    )
     if units is None:
         fraction_used = len(rows) / len(vectors)
     else:
-        kernel_weights[units[rows, None] == units[rows]] = 0
         fraction_used = len(np.unique(units[rows])) / (units.max() + 1)
-    if not kernel_weights.any():
+        units = units[rows]
+    pairs = _LeaveOneOut(vectors[rows], weights[rows], units, axial)
+    if not pairs.has_pairs:
         return np.nan
-    totals = kernel_weights.sum(axis=1, keepdims=True)
-    kernel_weights = divide(kernel_weights, totals, 0.0).astype(np.float32)
-    # The exponents for κ = 1: one matrix for each end of the kernels' axes.
-    signs = (1, -1) if axial else (1,)
-    exponents = [(sign * cosines - 1).astype(np.float32) for sign in signs]
-
-    def log_likelihood(bandwidth: Array) -> float:
-        """Return the weighted sum of the log of the density that the others give each direction."""
-        kappa = bandwidth**-2
-        sums = [
-            np.vecdot(kernel_weights, _exp(float(kappa) * of_end, np.float32))
-            for of_end in exponents
-        ]
-        return float(row_weights @ np.log(np.mean(sums, axis=0) * _height(kappa) + _BACKGROUND))
-
+    # The best of the coarse candidates is among the nearby ones too.
+    log_likelihood = cache(pairs.log_likelihood)
     coarse_scores = [log_likelihood(bandwidth) for bandwidth in _BANDWIDTHS[::_COARSE_STEP]]
     coarse_best = _COARSE_STEP * int(np.argmax(coarse_scores))
     nearby = _BANDWIDTHS[max(coarse_best - _COARSE_STEP + 1, 0) : coarse_best + _COARSE_STEP]
@@ -139,9 +194,9 @@ def _bin_directions(
     return centers, cell_weights, 1 / (bandwidth**2 + variances), cells
 
 
-def _patches(points: Array, rows: Array) -> list[Array]:
-    """Split some row numbers of the unit vectors `points` into groups that lie close together."""
-    patch_numbers = cube_cells(points[rows], _PATCH_SIDE)
+def _patches(points: Array, rows: Array, cutoff: float) -> list[Array]:
+    """Split some row numbers of the unit vectors `points` into groups, small beside `cutoff`."""
+    patch_numbers = cube_cells(points[rows], max(_PATCH_SIDE * cutoff, _MIN_PATCH_SIDE))
     ends = np.cumsum(np.bincount(patch_numbers))
     return np.split(rows[np.argsort(patch_numbers)], ends[:-1])
 
@@ -215,12 +270,15 @@ class KernelDensity:
         heights = (self._kernel_weights[by_z] * _height(kappa)).astype(precision)
         # The product of (point, 1) with a kernel's coefficients is the exponent κ (cos θ - 1).
         coefficients = np.vstack([kappa * columns, -kappa]).T.copy()
+        if self._axial:
+            # Both ends have the same density, and the upper ones fill half as many patches.
+            points = points * np.copysign(1.0, points[:, 2:])
         extended_points = np.column_stack([points, np.ones(len(points))])
 
         densities = np.full(len(points), np.nan)
         present = np.flatnonzero(~np.isnan(points[:, 0]))
         takes_all_pairs = len(present) * len(kappa) <= _MAX_UNSEARCHED_PAIRS
-        for patch in [present] if takes_all_pairs else _patches(points, present):
+        for patch in [present] if takes_all_pairs else _patches(points, present, cutoff):
             patch_points = extended_points[patch]
             if takes_all_pairs:
                 near = np.arange(len(kappa))

@@ -170,6 +170,18 @@ class Mesh:
             triangles = triangles[is_near]
         return cls(triangles, current_order)
 
+    def evaluate(self, function: Callable[[Array], Array], axial: bool) -> Array:
+        """Return a function of unit vectors at the nodes. For axes, opposite nodes take it once."""
+        if not axial:
+            return function(self.nodes)
+        corners = self._triangles.reshape(-1, 3)
+        nodes = np.empty_like(corners, shape=self.nodes.shape)
+        nodes[self._corners.ravel()] = corners
+        # With signed digits, opposite nodes have opposite numbers.
+        numbers = nodes @ (2 * self.order + 1) ** np.arange(3)
+        rows, pair_of_node = _distinct_keys(np.abs(numbers))
+        return function(self.nodes[rows])[pair_of_node]
+
     def refined_at(self, values: Array, level: float, curvature: float) -> "Mesh | None":
         """Return the mesh of twice the order, over the triangles that the contour may cross.
 

@@ -101,11 +101,16 @@ class DensityRanking:
         return order
 
     @cached_property
+    def _logs_at_directions(self) -> Array:
+        """The whole sample's log density at each of its directions."""
+        return self.log_density(self._rows.vectors)
+
+    @cached_property
     def _left_out_logs(self) -> Array:
         """The log density at each direction of the sample, without that direction or its unit."""
         vectors, weights, units = self._rows
         if units is None:
-            return self._density.log_left_out(vectors, self.log_density(vectors))
+            return self._density.log_left_out(vectors, self._logs_at_directions)
         logs = np.empty(len(vectors))
         folds = units % _MAX_FOLDS
         for fold in np.unique(folds):
@@ -207,7 +212,7 @@ class DensityRanking:
                 self.is_unresolved |= error > _UNRESOLVED_FROM * tolerance
                 break
             mesh = finer
-            values = self._density.log(mesh.nodes)
+            values = mesh.evaluate(self._density.log, self._axial)
             error = self._mesh_error(mesh, values, level)
         return mesh, values
 
@@ -237,15 +242,22 @@ class DensityRanking:
         distance = self._max_distance(level)
         n_doublings = np.ceil(np.log2(max(distance / _FAR, 1)))
         side = min(self._side * 2**n_doublings, _MAX_SIDE)
+        order = order_for(side)
+        for other_level, (mesh, values) in self._meshes.items():
+            # A lower level's mesh covers this one's region too.
+            if other_level < level and mesh.order == order:
+                return mesh, values
         # The density is hardly lower at the directions that make a region than anywhere in it.
         dense_centers = self._density.centers[self._logs_at_kernels >= level - _LEVEL_STEP]
-        mesh = Mesh.around(dense_centers, distance * self.bandwidth, order_for(side))
-        return mesh, self._density.log(mesh.nodes)
+        mesh = Mesh.around(dense_centers, distance * self.bandwidth, order)
+        return mesh, mesh.evaluate(self._density.log, self._axial)
 
     @cached_property
     def _logs_at_kernels(self) -> Array:
         """The log density at the centre of each kernel."""
-        return self.log_density(self._density.centers)
+        if self._density.is_binned:
+            return self.log_density(self._density.centers)
+        return np.tile(self._logs_at_directions, 2 if self._axial else 1)
 
 
 def _is_upper_loop(loop: Array) -> bool:

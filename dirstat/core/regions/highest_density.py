@@ -4,14 +4,14 @@
 behind the interface of `region.py`, and gives the warnings.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from .. import sample_warnings
-from ..analysis import Analysis
 from ..density.kernel import choose_bandwidth
 from ..density.mesh import loop_length, resample_loop
 from ..density.ranking import DensityRanking
@@ -22,6 +22,8 @@ from ..samples.passes import Ragged, Rows, Samples, all_vectors, join
 from ..samples.portion import Portion
 from .outline import NoOutline, Outline, join_pieces
 from .region import Region
+
+_Sample = TypeVar("_Sample")
 
 # A loop gets at least this chosen number of vertices, and one more for the NaN that ends it.
 _MIN_VERTICES = 6
@@ -105,15 +107,9 @@ class DensityRegion(Region):
     can_predict = True
     uses_units = True
 
-    def __init__(
-        self, analysis: Analysis, predict: bool = False, bandwidths: Array | None = None
-    ) -> None:
-        super().__init__(analysis, predict, bandwidths)
-        self.bandwidths = self.bandwidths.copy()
-
     def fit_bandwidths(self) -> Array:
         """Return each sample's bandwidth in radians, given or chosen; NaN if it has no density."""
-        for sample, rows in self.analysis.iter_samples():
+        for sample, rows in self._with_progress(self.analysis.iter_samples()):
             self._fit_bandwidth(sample, rows)
         self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
         return self.bandwidths
@@ -125,7 +121,7 @@ class DensityRegion(Region):
         more than one of the proportions `tau`.
         """
         is_out_of_range = np.zeros(self.analysis.samples.n_samples, dtype=bool)
-        for sample, rows in self.analysis.iter_samples():
+        for sample, rows in self._with_progress(self.analysis.iter_samples()):
             ranking = self._rank(sample, rows)
             if ranking is None:
                 continue
@@ -134,6 +130,12 @@ class DensityRegion(Region):
             yield sample, ranking
         self.analysis.flag(sample_warnings.NO_DENSITY, np.isnan(self.bandwidths))
         self.analysis.flag(OUTERMOST, is_out_of_range)
+
+    def _with_progress(self, samples: Iterable[_Sample]) -> Iterator[_Sample]:
+        """Yield each sample, and report it as done when the next is asked for."""
+        for sample in samples:
+            yield sample
+            self.report_progress(1)
 
     def _fit_bandwidth(self, sample: int, rows: Rows) -> None:
         """Choose one sample's bandwidth unless it was given, or make it NaN for too few rows."""
@@ -196,7 +198,7 @@ class DensityRegion(Region):
         assert gathered.rows is not None
         offsets = gathered.offsets
         lacks_units = np.zeros(samples.n_samples, dtype=bool)
-        for sample in np.flatnonzero(sizes).tolist():
+        for sample in self._with_progress(np.flatnonzero(sizes).tolist()):
             span = slice(offsets[sample], offsets[sample + 1])
             counted, is_counted = gathered.counted(span)
             lacks_units[sample] = len(counted.vectors) < sizes[sample]

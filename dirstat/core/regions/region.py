@@ -6,6 +6,7 @@ and nothing else need know them.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -28,6 +29,8 @@ class Region(ABC):
         Whether tau is to be the proportion of new directions outside, and not of the sample's own.
     bandwidths : array with a value for each sample
         For a kind that `has_bandwidth`, the kernel's width in radians, or NaN to have it chosen.
+    report_progress : callable
+        A kind that works on one sample at a time tells it how many more are done.
     """
 
     # What the kind is called in a message, as in "a girdle".
@@ -50,13 +53,18 @@ class Region(ABC):
     contour_dims: ClassVar[tuple[str, ...]] = ("vertex",)
 
     def __init__(
-        self, analysis: Analysis, predict: bool = False, bandwidths: Array | None = None
+        self,
+        analysis: Analysis,
+        predict: bool = False,
+        bandwidths: Array | None = None,
+        report_progress: Callable[[int], object] = lambda count: None,
     ) -> None:
         self.analysis = analysis
         self.predict = predict
         if bandwidths is None:
             bandwidths = np.full(analysis.samples.n_samples, np.nan)
-        self.bandwidths = bandwidths
+        self.bandwidths = bandwidths.copy()
+        self.report_progress = report_progress
 
     @property
     def center(self) -> Array:

@@ -8,7 +8,7 @@ centre. With ν degrees of freedom, its density is b^-(ν/2 + 1) / (2π σ₁ σ
 spreads, and the base b is 1 + q / ν for the squared Mahalanobis distance q.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -90,13 +90,18 @@ class _Mixture(NamedTuple):
 
 
 def find_sets(
-    samples: Samples, moments: Moments, n_sets: int | None, least_share: float
+    samples: Samples,
+    moments: Moments,
+    n_sets: int | None,
+    least_share: float,
+    report_progress: Callable[[int], object] = lambda count: None,
 ) -> tuple[Any, Array]:
     """Return the set of every row of the input, and the number of sets in each sample.
 
     Sets are numbered 1, 2, ... by falling weight, and the background is NaN. That array may be
     lazy. With `n_sets`, so many of the clearest peaks are taken. Without it, a set must stand out
-    and hold the proportion `least_share` of its sample.
+    and hold the proportion `least_share` of its sample. `report_progress` is told how many more
+    samples are done.
     """
     axial = samples.axial
     diagnosis = diagnose(samples, moments)
@@ -112,6 +117,7 @@ def find_sets(
             seems_split=diagnosis.several_sets[sample],
             seems_diffuse=diagnosis.diffuse[sample],
         )
+        report_progress(1)
     # Samples with fewer sets than the most are padded with NaN, which wins no direction.
     max_sets = max((len(set_labels) for _, set_labels in fits.values()), default=1)
     frames = np.zeros((samples.n_samples, max_sets, 3, 3))

@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
 
-from ...messages import listing, warn
+from ...messages import listing, progress, warn
 from .. import style
 from ..caption import StandingSentence
 from ..counts import Omission
@@ -111,17 +111,20 @@ class HemisphereFigure(PanelFigure):
 
     def hemispheres(self) -> Iterator[tuple[HemispherePanel, Panel]]:
         """Open each panel in turn. One that has an inset comes twice, and is drawn on both."""
-        for panel, asked, inset in zip(self.panels, self._projections, self._insets, strict=True):
-            state = find_state(self.given(panel.row, panel.col))
-            if state is not None and state.hemispheres:
-                hemispheres = self._reopen(panel, asked, state.hemispheres)
-            else:
-                hemispheres = self._open(panel, asked, inset)
-            hemispheres[0].has_inset = len(hemispheres) > 1
-            state_of(hemispheres[0].ax).hemispheres = hemispheres
-            opened = [(hemisphere, panel) for hemisphere in hemispheres]
-            self._opened += opened
-            yield from opened
+        plans = zip(self.panels, self._projections, self._insets, strict=True)
+        with progress("plot", len(self.panels), "panels") as bar:
+            for panel, asked, inset in plans:
+                state = find_state(self.given(panel.row, panel.col))
+                if state is not None and state.hemispheres:
+                    hemispheres = self._reopen(panel, asked, state.hemispheres)
+                else:
+                    hemispheres = self._open(panel, asked, inset)
+                hemispheres[0].has_inset = len(hemispheres) > 1
+                state_of(hemispheres[0].ax).hemispheres = hemispheres
+                opened = [(hemisphere, panel) for hemisphere in hemispheres]
+                self._opened += opened
+                yield from opened
+                bar.update()
 
     def _open(
         self, panel: Panel, asked: Projection, inset: Projection | None

@@ -57,7 +57,7 @@ def choose_projections(
     reach = _reach_of_data(facets, panels, projections)
     if options.view is None:
         # A zoom on the frame's pole may miss the data.
-        centred = [_facing_samples(facets, samples, name) for samples in panels]
+        centred = _facing_panels(facets, panels, name)
         centred_reach = _reach_of_data(facets, panels, centred)
         misses_data = zoom == "auto" or reach > zoom
         if misses_data and reach > 1.5 * centred_reach:
@@ -87,10 +87,11 @@ def choose_insets(
     if options.zoom is not None or facets.is_girdle or name == "mollweide":
         return [None] * len(panels)
     insets = {}
+    overall = common_center(facets)
     for index, samples in enumerate(panels):
         if facets.counts[samples].sum() < MIN_SAMPLE_SIZE:
             continue
-        projection = _facing_samples(facets, samples, name)
+        projection = _facing_samples(facets, samples, name, overall)
         reach = _reach_of_data(facets, [samples], [projection])
         if reach <= _MAX_INSET_REACH:
             insets[index] = replace(projection, reach=reach)
@@ -134,7 +135,7 @@ def _whole_hemispheres(
     """Return each panel's projection for a value of the option `view`, before any zoom."""
     marks = facets.marks
     if _is_one_of(view, "median"):
-        return [_facing_samples(facets, samples, name) for samples in panels]
+        return _facing_panels(facets, panels, name)
     if view is None:
         projection = Projection.facing(_default_view(facets), name, marks)
     elif _is_one_of(view, "upper", "lower"):
@@ -218,11 +219,19 @@ def _shape_on_rim(facets: Facets) -> Literal["mat", "cluster"] | None:
     return "cluster" if is_cluster else "mat"
 
 
-def _facing_samples(facets: Facets, samples: list[int], name: str) -> Projection:
-    """Return a projection that faces some samples' centres, turned like those of other panels."""
+def _facing_panels(facets: Facets, panels: list[list[int]], name: str) -> list[Projection]:
+    """Return for each panel a projection that faces its samples' centres."""
+    overall = common_center(facets)
+    return [_facing_samples(facets, samples, name, overall) for samples in panels]
+
+
+def _facing_samples(facets: Facets, samples: list[int], name: str, overall: Array) -> Projection:
+    """Return a projection that faces some samples' centres, turned like those of other panels.
+
+    `overall` is the `common_center` of all samples.
+    """
     marks = facets.marks
     direction = common_center(facets, samples)
-    overall = common_center(facets)
     if marks.axial and direction @ overall < -1e-9:
         # Similar axes are seen from the same end, or their panels would be mirror images.
         direction = -direction

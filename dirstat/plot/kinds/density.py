@@ -20,15 +20,18 @@ from ..figure import Grid
 from ..hemisphere.figure import HemisphereFigure
 from ..hemisphere.panel import HemispherePanel
 from ..layers import Layer
+from ..layout.measures import nominal_size
 from ..method import plot_method
 from ..options import COLOUR_BAR, COLOURS, HEMISPHERE, PANELS, POINTS, Options
 from ..panels import Panel
 from ..symbols import user_keywords
 
-# The grid has about this many lines to a bandwidth, across the disc's radius.
-_LINES_PER_BANDWIDTH = 3
-# With fewer lines than this across the disc, contours would have corners.
-_MIN_LINES = 151
+# The grid has at least this many lines to a bandwidth.
+_LINES_PER_BANDWIDTH = 1.5
+# With this many lines across the disc, contours have no corners in a panel of any size.
+_SMOOTH_LINES = 151
+# A small panel needs fewer: they may be this many points apart, about half a millimetre.
+_LINE_SPACING = 1.5
 # More lines than this would be finer than a panel prints.
 _MAX_LINES = 601
 # The number of levels that the user gets without asking.
@@ -164,8 +167,8 @@ def _evaluate_together(
     """
     projection = next(iter(panels)).projection
     narrowest = np.nanmin(bandwidths, initial=projection.reach)
-    n_lines = _LINES_PER_BANDWIDTH * projection.reach / narrowest
-    n_lines = int(np.clip(n_lines, _MIN_LINES, _MAX_LINES))
+    width = max(nominal_size(hemisphere.ax)[0] for hemisphere in panels)
+    n_lines = _count_lines(2 * projection.reach / narrowest, width)
     vectors = np.full((facets.n_samples, len(projection.sides), n_lines, n_lines, 3), np.nan)
     for hemisphere, panel in panels.items():
         _, _, positions = hemisphere.grid_positions(n_lines)
@@ -176,6 +179,14 @@ def _evaluate_together(
     result = facets.statistics.density(facets.dim, points=points, bandwidth=bandwidths)
     by_sample = facets.by_sample(result)
     return {hemisphere: by_sample[panel.samples[0]] for hemisphere, panel in panels.items()}
+
+
+def _count_lines(n_bandwidths: float, width: float) -> int:
+    """Return how many grid lines cross a panel, from its width in bandwidths and in points."""
+    for_kernel = _LINES_PER_BANDWIDTH * n_bandwidths
+    # A small panel saves lines only while it keeps twice those that the kernel needs.
+    for_curves = min(max(width / _LINE_SPACING, 2 * for_kernel), _SMOOTH_LINES)
+    return int(np.clip(for_kernel, for_curves, _MAX_LINES))
 
 
 def _choose_levels(levels: Any, peak: float) -> Array:

@@ -4,6 +4,8 @@ A first pass over the samples chooses their bandwidths and finds where the defau
 finer (see `density_grid.py`). A second evaluates the estimate, which is in `core.density.kernel`.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -11,6 +13,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.density import kernel
 from ...core.geometry import Array
+from ...core.samples.passes import Rows
 from ...directions.constructors import Directions
 from ...directions.conventions import default_convention
 from ...engine.arguments.per_sample import EvaluationPoints, given_bandwidths
@@ -18,6 +21,7 @@ from ...engine.computation import Computation
 from ...engine.fields import Field, angle_field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...messages import progress
 from ..method import statistic
 from ..resampling import note_neighbours
 from .density_grid import N_STRIPS, make_grid, needs_finer_grid, strip_priorities
@@ -123,6 +127,14 @@ def density(
     return result.set_coords("bandwidth")["density"]
 
 
+def _samples_with_progress(analysis: Analysis, description: str) -> Iterator[tuple[int, Rows]]:
+    """Yield the number and the directions of each sample that is not empty, with a progress bar."""
+    with progress(description, analysis.samples.n_samples, "samples") as bar:
+        for sample, rows in analysis.iter_samples():
+            yield sample, rows
+            bar.update()
+
+
 def _first_pass(
     computation: Computation, bandwidths: Array, *, chooses_bandwidth: bool, uses_grid: bool
 ) -> tuple[Array, Array]:
@@ -139,7 +151,7 @@ def _first_pass(
     def task(analysis: Analysis, bandwidths: Array) -> dict[str, Field]:
         bandwidths = bandwidths.copy()
         priorities = np.zeros((len(bandwidths), N_STRIPS))
-        for sample, (vectors, weights, units) in analysis.iter_samples():
+        for sample, (vectors, weights, units) in _samples_with_progress(analysis, "bandwidths"):
             if chooses_bandwidth:
                 bandwidths[sample] = kernel.choose_bandwidth(vectors, weights, units, axial)
             if uses_grid and needs_finer_grid(bandwidths[sample]):
@@ -168,7 +180,7 @@ def _evaluate(analysis: Analysis, point_vectors: Array, bandwidths: Array) -> Ar
     """
     axial = analysis.samples.axial
     densities = np.full(point_vectors.shape[:2], np.nan)
-    for sample, (vectors, weights, _) in analysis.iter_samples():
+    for sample, (vectors, weights, _) in _samples_with_progress(analysis, "density"):
         if bandwidths[sample] > 0:
             estimate = kernel.KernelDensity(vectors, weights, bandwidths[sample], axial)
             densities[sample] = estimate(point_vectors[sample])

@@ -21,6 +21,7 @@ from ...engine.arguments.per_sample import Bandwidth, given_bandwidths
 from ...engine.fields import Field
 from ...engine.layout import Dims
 from ...engine.selection import Selection
+from ...messages import progress
 from ..method import warn_if_altered
 
 
@@ -114,7 +115,9 @@ class _RegionTask:
 
     def __call__(self, analysis: Analysis, bandwidths: Array, *inputs: Any) -> Any:
         """Run the task on the regions of `analysis`, with each sample's bandwidth in radians."""
-        return self.task(self.region_class(analysis, self.predict, bandwidths), *inputs)
+        with progress("regions", analysis.samples.n_samples, "samples") as bar:
+            region = self.region_class(analysis, self.predict, bandwidths, bar.update)
+            return self.task(region, *inputs)
 
 
 def check_bandwidth_is_used(kind: Kind | None, bandwidth: Bandwidth) -> None:

@@ -14,6 +14,7 @@ from ...engine.arguments.checks import check_count, check_proportion
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...engine.spatial.margins import grid_steps, with_margin
+from ...messages import progress
 from ..method import statistic
 
 
@@ -98,9 +99,10 @@ def find_sets(
     voxel_sizes = grid_steps(computation.layout, margin)
 
     def task(analysis: Analysis) -> Array:
-        set_numbers, set_counts = sets.find_sets(
-            analysis.samples, analysis.moments, n_sets, min_proportion
-        )
+        with progress("find_sets", analysis.samples.n_samples, "samples") as bar:
+            set_numbers, set_counts = sets.find_sets(
+                analysis.samples, analysis.moments, n_sets, min_proportion, bar.update
+            )
         if n_sets is None:
             analysis.flag(sample_warnings.NO_SETS, set_counts < 1)
         else:

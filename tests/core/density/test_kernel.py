@@ -8,7 +8,7 @@ from scipy.special import logsumexp
 from scipy.stats import vonmises_fisher
 
 import dirstat
-from dirstat.core.density.kernel import KernelDensity, choose_bandwidth
+from dirstat.core.density.kernel import KernelDensity, _LeaveOneOut, choose_bandwidth
 from tests import plain
 
 
@@ -172,6 +172,22 @@ def test_the_bandwidth_has_the_best_leave_one_out_likelihood(rng, spread, nested
     pairs = np.arange(60) % 30
     bandwidth = choose_bandwidth(points, weights, pairs if nested else None, axial)
     assert bandwidth == pytest.approx(plain_bandwidth(points, weights, pairs, axial))
+
+
+@pytest.mark.parametrize("axial", [False, True])
+@pytest.mark.parametrize("bandwidth", [0.01, 0.2, 0.4, 1.0])
+def test_the_likelihood_from_half_the_pairs_is_that_of_all(rng, bandwidth, axial):
+    # So many directions take three blocks, and the last ten are copies in other units.
+    points = plain.cloud(rng, 390, (1, 0.5))
+    points = np.vstack([points, points[:10]])
+    weights = rng.random(400)
+    weights /= weights.max()
+    units = np.arange(400) % 7
+    originals = np.arange(400) % 390
+    others = weights * (units[:, None] != units) * (originals[:, None] != originals)
+    densities = np.average(np.exp(log_kernels(points, points, bandwidth, axial)), 1, others)
+    log_likelihood = _LeaveOneOut(points, weights, units, axial).log_likelihood(bandwidth)
+    assert log_likelihood == pytest.approx(weights @ np.log(densities + 0.05), abs=1e-4)
 
 
 @pytest.mark.parametrize(("unit_size", "fraction_used"), [(None, 1 / 8), (1, 1 / 8), (200, 1)])

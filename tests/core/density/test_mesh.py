@@ -106,3 +106,15 @@ def test_resampling_spaces_the_vertices_evenly():
 
     uneven = on_equator(2 * np.pi * np.linspace(0, 1, 500) ** 2)
     assert_allclose(resample_loop(uneven, 9), on_equator(np.pi / 4 * np.arange(9)), atol=2e-4)
+
+
+def test_opposite_nodes_take_a_function_of_axes_once():
+    mesh = Mesh.around(np.array([POLE, -POLE]), 0.8, 20)
+    counts = []
+
+    def squared_heights(nodes):
+        counts.append(len(nodes))
+        return heights(nodes) ** 2
+
+    assert_allclose(mesh.evaluate(squared_heights, axial=True), (mesh.nodes @ POLE) ** 2)
+    assert counts == [len(mesh.nodes) / 2]

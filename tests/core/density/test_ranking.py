@@ -88,3 +88,13 @@ def test_a_contour_many_bandwidths_from_the_data_is_still_its_level(rng):
     assert_allclose(log_density(vectors, loop, 0.01), lowest[0], atol=1)
     assert loop[:, 0].max() > 0.22
     assert loop[:, 0].min() < -0.11
+
+
+@pytest.mark.parametrize("axial", [False, True])
+def test_a_contour_does_not_depend_on_those_traced_before(rng, axial):
+    rows = Rows(plain.cloud(rng, 200, (0.3, 0.1)), np.ones(200))
+    outward = DensityRanking(rows, 0.04, axial)
+    inward = DensityRanking(rows, 0.04, axial)
+    expected = {tau: np.vstack(outward.loops(tau)) for tau in TAU[::-1]}
+    for tau in TAU:
+        assert_allclose(np.vstack(inward.loops(tau)), expected[tau], atol=1e-6)

@@ -40,7 +40,8 @@ def assert_panels_have_bandwidths(grid, sites, bandwidths):
         assert_allclose(contour_vertices(ax), contour_vertices(alone), atol=1)
 
 
-FIXED = {"levels": [1, 3, 1000], "view": "upper", "zoom": 90}
+# Panels of this size have the same grid as a plot of one sample.
+FIXED = {"levels": [1, 3, 1000], "view": "upper", "zoom": 90, "figsize": (8, 4)}
 
 
 def test_panels_share_a_bandwidth_that_only_the_shown_groups_decide(sites):

@@ -1,12 +1,15 @@
 """`density` and its default grid."""
 
+import sys
 import warnings
+from functools import partial
 
 import numpy as np
 import pytest
 import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
+from tqdm import tqdm
 
 import dirstat
 from tests import plain
@@ -111,3 +114,24 @@ def test_a_label_may_be_named_line(rng):
 def test_the_grid_of_axes_has_their_usual_angles():
     axis = dirstat.from_angles(trend=[10], plunge=[20])
     assert axis.sph.density(bandwidth=30).dims == ("plunge", "trend")
+
+
+@pytest.mark.parametrize(
+    ("call", "descriptions"),
+    [
+        (lambda view: view.density(points=[0, 0, 1]), ["bandwidths", "density"]),
+        (lambda view: view.depth(kind="density"), ["regions"]),
+        (lambda view: view.contour(0.5, kind="density"), ["regions"]),
+        (lambda view: view.find_sets(), ["find_sets"]),
+        (lambda view: view.plot.density(col="site", bandwidth=20), ["plot"]),
+    ],
+)
+def test_work_on_one_sample_at_a_time_shows_progress(rng, monkeypatch, capsys, call, descriptions):
+    monkeypatch.setattr(dirstat.messages.progress_bar, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.setattr("tqdm.tqdm", partial(tqdm, mininterval=0, miniters=1))
+    sites = xr.DataArray(np.arange(60) % 2, dims="sample")
+    call(dirstat.from_vectors(plain.cloud(rng, 60)).assign_coords(site=sites).sph.groupby("site"))
+    shown = capsys.readouterr().err
+    for description in descriptions:
+        assert f"{description}: 100%" in shown
