@@ -13,7 +13,7 @@ import numpy as np
 from ..geometry import Array
 from ..moments import Moments
 from ..samples.passes import Samples
-from .model import Model, ModelFit, ProgressCallback
+from .model import Model, ModelFit, ProgressCallback, no_progress
 
 Tie = Literal["polar", "girdle"] | None
 
@@ -33,7 +33,7 @@ class AxialModel(Model):
         """Fit every sample by maximum likelihood, with two principal axes alike unless None."""
 
     def fit(
-        self, samples: Samples, moments: Moments, done: ProgressCallback | None = None
+        self, samples: Samples, moments: Moments, done: ProgressCallback = no_progress
     ) -> ModelFit:
         """Fit every sample. A rotationally symmetric fit has its axis of symmetry last."""
         if not self.is_rotational:

@@ -13,14 +13,12 @@ from ..moments import Moments
 from ..samples.passes import Samples
 from .axial import MIN_MOMENT, AxialModel, Tie, apply_tie, fit_from_principal_axes
 from .model import SPARE_PROPOSALS, ModelFit
-from .quadrature import gauss_rule
+from .quadrature import gauss_rule, von_mises_integrals
 
 # The chosen number of nodes in each integral.
 _N_NODES = 96
 # Past t = 7 / √a, exp(-a t²) is lost in rounding.
 _CUTOFF = 7
-# From this concentration on, 1 - I₁ / I₀ cancels, and its series is used.
-_ASYMPTOTIC_FROM = 1e3
 # Newton's method ends when the model's moments have this chosen relative error.
 _TOLERANCE = 1e-10
 # A fit that needs more than this chosen number of steps gets a warning.
@@ -125,17 +123,15 @@ def _integrals(a: Array, b: Array) -> tuple[Array, Array, Array]:
     Only t is integrated numerically. On the ring of one t, s² is (1 - t²)(1 - cos 2φ) / 2 for the
     longitude φ, and 2φ follows a von Mises distribution.
     """
-    from scipy.special import i0e
-
     nodes, weights = gauss_rule(_N_NODES)
     last_t = np.minimum(_CUTOFF / np.sqrt(np.maximum(a, 1)), 1)[:, None]
     t_squared = (last_t * nodes) ** 2
-    ring_kappa = np.maximum(b[:, None] * (1 - t_squared) / 2, 1e-300)
-    mass = np.exp(-a[:, None] * t_squared) * i0e(ring_kappa) * weights * last_t
+    ring_kappa = b[:, None] * (1 - t_squared) / 2
+    ring_density, mean_versine, versine_variance = von_mises_integrals(ring_kappa)
+    mass = np.exp(-a[:, None] * t_squared) * ring_density * weights * last_t
     total = mass.sum(axis=1)
     mass /= total[:, None]
 
-    mean_versine, versine_variance = _von_mises_versine(ring_kappa)
     ring_means = np.stack([t_squared, (1 - t_squared) * mean_versine / 2], axis=1)
     mean = (ring_means @ mass[..., None])[..., 0]
     centred = ring_means - mean[..., None]
@@ -143,17 +139,3 @@ def _integrals(a: Array, b: Array) -> tuple[Array, Array, Array]:
     # That is the covariance between rings. Within a ring only s² varies.
     covariance[:, 1, 1] += (mass * (1 - t_squared) ** 2 * versine_variance).sum(axis=1) / 4
     return np.log(4 * np.pi * total), mean, covariance
-
-
-def _von_mises_versine(kappa: Array) -> tuple[Array, Array]:
-    """Return the mean and variance of 1 - cos ψ, for von Mises angles ψ with each concentration."""
-    from scipy.special import i0e, i1e
-
-    mean_cosine = i1e(kappa) / i0e(kappa)
-    inverse = 1 / np.maximum(kappa, 1)
-    is_narrow = kappa > _ASYMPTOTIC_FROM
-    mean = np.where(is_narrow, inverse / 2 + inverse**2 / 8 + inverse**3 / 8, 1 - mean_cosine)
-    variance = np.where(
-        is_narrow, inverse**2 / 2 + inverse**3 / 4, 1 - mean_cosine / kappa - mean_cosine**2
-    )
-    return mean, variance

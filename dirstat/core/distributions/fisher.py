@@ -17,7 +17,7 @@ from ..linalg import eigen
 from ..moments import Moments, mean_direction
 from ..samples.passes import Samples, Totals
 from ..samples.portion import Portion
-from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback
+from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback, no_progress
 from .quadrature import gauss_rule
 
 # The chosen number of nodes in each integral over the angle.
@@ -55,7 +55,7 @@ class FisherModel(Model):
     needs_3d = False
 
     def fit(
-        self, samples: Samples, moments: Moments, done: ProgressCallback | None = None
+        self, samples: Samples, moments: Moments, done: ProgressCallback = no_progress
     ) -> ModelFit:
         """Fit every sample. Identical directions have an infinite κ, and no likelihood."""
         start = mean_direction(moments, samples.axial)

@@ -5,6 +5,9 @@ and x₂ along the major and the minor axis. With the versine u = 1 - x·μ and 
 is κ - a u - β (u² + 2 x₂²). In that form nothing cancels, even for a narrow, concentrated
 distribution. So the code works with the natural parameters (a, β), and with the statistics
 (u, u² + 2 x₂²) that they multiply. A ring is the circle of all directions with one u.
+
+The fit takes Newton's steps in (a, β) and the centre, for many samples at once. Each step needs one
+pass over the directions.
 """
 
 from typing import NamedTuple
@@ -12,61 +15,63 @@ from typing import NamedTuple
 import numpy as np
 
 from ..ellipse.scatter import covariance_ellipse
-from ..geometry import Array, norm, normalise
-from ..linalg import tangent_eigen
+from ..geometry import Array, divide, dot, exp_map, norm, outer, points_away
+from ..linalg import eigen, tangent_eigen
 from ..moments import Moments, mean_direction
-from ..samples.passes import Samples
+from ..samples.passes import Samples, Totals, take_rows
+from ..samples.portion import Portion
 from .fisher import angle_of_versine, from_versines, versine, versine_to
-from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback
-from .quadrature import gauss_rule
+from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback, no_progress
+from .quadrature import gauss_rule, von_mises_integrals
 
 # The chosen number of nodes in each integral over the angle.
 _N_NODES = 256
 # A density this far below its peak, on a log scale, is 1e-26 of it and lost in rounding.
 _NEGLIGIBLE = 60.0
-# From this concentration c on, the variance of the cosine cancels, and its limit 1 / 2c² is used.
-_ASYMPTOTIC_FROM = 1e4
 # The sampler's envelope has this chosen number of steps over the angles that hold the probability.
 _N_ENVELOPE_STEPS = 1024
 # In radians. The fit works on second moments, which lose a narrower spread in rounding.
 _MIN_SPREAD = 1e-6
-# Newton's method for (a, β) takes at most this chosen number of steps.
-_MAX_NEWTON_STEPS = 100
-# A step that lowers the likelihood is halved, until it has been tried this chosen number of times.
-_MAX_HALVINGS = 30
-# The fit to axes is rescaled and restarted at most this often. One that fails gets a warning.
-_MAX_RESTARTS = 6
-# Axes are fitted as directions if their expected signs are, on average, within this of ±1.
-_SIGN_TOLERANCE = 1e-8
+# So many samples are fitted together, which bounds the memory of their integrals.
+_SAMPLES_AT_ONCE = 500
+# The search tries at most this chosen number of steps, including those that it halves.
+_MAX_STEPS = 200
+# No step is longer than this chosen number of the standard units of `_standard_units`.
+_MAX_STEP_LENGTH = 0.5
+# Where the loss curves downward, a step is at least this chosen number of them long.
+_STEP_FROM_SADDLE = 0.01
+# A curvature below this, in those units, is taken for none.
+_MIN_CURVATURE = 1e-6
+# The search ends when the slope along a step promises to lower the loss by less than this.
+_TOLERANCE = 1e-16
+# Rounding can end it sooner. A fit gets a warning if a full step still promises more than this.
+_ROUGH_FROM = 1e-6
+# The relative error that is allowed for when two losses are compared.
+_LOSS_ROUNDING = 1e-13
 
 
 class KentModel(Model):
     """Kent's distribution. Its shape is κ, β and 0."""
 
     def fit(
-        self, samples: Samples, moments: Moments, done: ProgressCallback | None = None
+        self, samples: Samples, moments: Moments, done: ProgressCallback = no_progress
     ) -> ModelFit:
-        """Fit each sample in turn. One with no mean, or with no spread one way, gets NaN."""
-        frames = np.full((samples.n_samples, 3, 3), np.nan)
-        shapes = np.full((samples.n_samples, 3), np.nan)
-        mean_logs = np.full(samples.n_samples, np.nan)
+        """Fit every sample. One with no mean, or with no spread one way, gets NaN."""
+        frame = np.full((samples.n_samples, 3, 3), np.nan)
+        shape = np.full((samples.n_samples, 3), np.nan)
+        log_density = np.full(samples.n_samples, np.nan)
         converged = np.ones(samples.n_samples, dtype=bool)
         means = mean_direction(moments, samples.axial)
         usable = np.flatnonzero(covariance_ellipse(samples, means).spread[:, -1] > _MIN_SPREAD)
-        for sample, (vectors, weights, _) in samples.iter_samples(usable, moments.size[usable]):
-            estimate = _fit_one_sample(vectors, weights, means[sample], samples.axial)
-            frames[sample] = estimate.frame
-            shapes[sample] = [estimate.kappa, estimate.beta, 0]
-            converged[sample] = estimate.converged
-            logs = self.log_density(vectors, frames[sample], shapes[sample])
-            if samples.axial:
-                # The density of an axis is the mean of the densities at its two ends.
-                logs = np.logaddexp(logs, logs - 2 * estimate.kappa * vectors @ estimate.center)
-                logs -= np.log(2)
-            mean_logs[sample] = np.average(logs, weights=weights)
-            if done is not None:
-                done(1)
-        return ModelFit(frames, shapes, mean_logs, converged, is_girdle=np.zeros_like(converged))
+        for start in range(0, len(usable), _SAMPLES_AT_ONCE):
+            which = usable[start : start + _SAMPLES_AT_ONCE]
+            best = _fit_batch(_Batch(samples, which, moments.tensor[which]), means[which], done)
+            a, beta = best.natural.T
+            frame[which] = best.frame
+            shape[which] = np.column_stack([a + 2 * beta, beta, np.zeros(len(which))])
+            log_density[which] = -best.loss
+            converged[which] = best.gain < _ROUGH_FROM
+        return ModelFit(frame, shape, log_density, converged, is_girdle=np.zeros_like(converged))
 
     def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
         """Draw size × 3 unit vectors exactly: first each one's ring, and then its longitude."""
@@ -83,7 +88,7 @@ class KentModel(Model):
         kappa, beta, _ = shape
         _, minor, center = frame
         a = kappa - 2 * beta
-        log_normaliser, _, _ = _integrals(a, beta)
+        (log_normaliser,), _, _ = _integrals(np.array([a]), np.array([beta]))
         versines = versine_to(points, center)
         exponent = -a * versines - beta * (versines**2 + 2 * (points @ minor) ** 2)
         return np.asarray(exponent - log_normaliser)
@@ -99,60 +104,50 @@ class KentModel(Model):
         return np.asarray(log_mean - (kappa - 2 * beta) * versines - beta * versines**2)
 
 
-def _modal_versine(a: float, beta: float) -> float:
+def _modal_versine(a: Array | float, beta: Array | float) -> Array:
     """Return the versine u in [0, 2] at which -a u - β u², and so the density, is highest."""
-    if a >= 0:
-        return 0.0
-    if beta > 0:
-        return min(-a / (2 * beta), 2.0)
-    return 2.0
+    return np.where(a >= 0, 0.0, np.minimum(divide(-a, 2 * beta, np.inf), 2))
 
 
-def _angle_range(a: float, beta: float) -> Array:
+def _angle_range(a: Array | float, beta: Array | float) -> tuple[Array, Array]:
     """Return the two angles to the centre, in radians, outside which the density is negligible."""
-    if a < 0 < beta:
-        half_width = np.sqrt(_NEGLIGIBLE / beta)
-        return angle_of_versine(_modal_versine(a, beta) + np.array([-half_width, half_width]))
-    # The root of a u + β u² = _NEGLIGIBLE, in the form that does not cancel for a small β.
-    denominator = a + np.sqrt(a**2 + 4 * beta * _NEGLIGIBLE)
-    last_versine = 2 * _NEGLIGIBLE / denominator if denominator > 0 else 2
-    return angle_of_versine(np.array([0, last_versine]))
+    mode = _modal_versine(a, beta)
+    # The root of a u + β u² = _NEGLIGIBLE, in the form that does not cancel for a small β. About
+    # a mode away from the centre the exponent has no linear term.
+    slope = np.maximum(a, 0)
+    width = divide(2 * _NEGLIGIBLE, slope + np.sqrt(slope**2 + 4 * beta * _NEGLIGIBLE), np.inf)
+    return angle_of_versine(mode - width), angle_of_versine(mode + width)
 
 
-def _integrals(a: float, beta: float) -> tuple[float, Array, Array]:
-    """Return the log normaliser, and the mean and 2 × 2 covariance of (u, u² + 2 x₂²).
+def _integrals(a: Array, beta: Array) -> tuple[Array, Array, Array]:
+    """Return the log normaliser, and the mean and covariance of (u, u² + 2 x₂²).
 
-    The normaliser is the integral of exp(-a u - β (u² + 2 x₂²)) over the sphere. Only the angle θ
-    is integrated numerically. On a ring, 2 x₂² is sin² θ (1 - cos 2φ) for the longitude φ, and 2φ
-    follows a von Mises distribution.
+    The normaliser is the integral of exp(-a u - β (u² + 2 x₂²)) over the sphere. `a` and `beta`
+    have a value for each sample, and the results are sample, sample × 2 and sample × 2 × 2.
+
+    Only the angle θ is integrated numerically. On a ring, 2 x₂² is sin² θ (1 - cos 2φ) for the
+    longitude φ, and 2φ follows a von Mises distribution.
     """
-    from scipy.special import i0e, i1e
-
     nodes, weights = gauss_rule(_N_NODES)
-    first, last = _angle_range(a, beta)
+    first, last = _angle_range(a[:, None], beta[:, None])
     angle = first + (last - first) * nodes
     versines = versine(angle)
-    squared_sine = np.sin(angle) ** 2
-    logs = -a * versines - beta * versines**2
-    ring_kappa = np.maximum(beta * squared_sine, 1e-300)
-    mass = np.exp(logs - logs.max()) * i0e(ring_kappa) * np.sin(angle) * weights
-    log_normaliser = np.log(2 * np.pi * (last - first) * mass.sum()) + logs.max()
-    mass /= mass.sum()
+    sine = np.sin(angle)
+    logs = -a[:, None] * versines - beta[:, None] * versines**2
+    log_peak = logs.max(axis=1)
+    ring_kappa = beta[:, None] * sine**2
+    ring_density, mean_versine, versine_variance = von_mises_integrals(ring_kappa)
+    mass = np.exp(logs - log_peak[:, None]) * ring_density * sine * weights * (last - first)
+    total = mass.sum(axis=1)
+    mass /= total[:, None]
 
-    # The mean and variance of cos 2φ on each ring.
-    mean_cosine = i1e(ring_kappa) / i0e(ring_kappa)
-    cosine_variance = np.where(
-        ring_kappa > _ASYMPTOTIC_FROM,
-        0.5 / np.maximum(ring_kappa, 1) ** 2,
-        1 - mean_cosine / ring_kappa - mean_cosine**2,
-    )
-    ring_means = np.stack([versines, versines**2 + squared_sine * (1 - mean_cosine)])
-    mean = ring_means @ mass
-    centred = ring_means - mean[:, None]
-    covariance = (centred * mass) @ centred.T
+    ring_means = np.stack([versines, versines**2 + sine**2 * mean_versine], axis=1)
+    mean = (ring_means @ mass[..., None])[..., 0]
+    centred = ring_means - mean[..., None]
+    covariance = (centred * mass[:, None]) @ centred.mT
     # That is the covariance between rings. Within a ring only the second statistic varies.
-    covariance[1, 1] += mass @ (squared_sine**2 * cosine_variance)
-    return float(log_normaliser), mean, covariance
+    covariance[:, 1, 1] += dot(mass, (sine**2) ** 2 * versine_variance)
+    return np.log(2 * np.pi * total) + log_peak, mean, covariance
 
 
 def _draw_versines(a: float, beta: float, size: int, rng: np.random.Generator) -> Array:
@@ -187,206 +182,264 @@ def _draw_versines(a: float, beta: float, size: int, rng: np.random.Generator) -
 
 
 class _Estimate(NamedTuple):
-    """One sample's parameters, and whether the search for them reached the likelihood's maximum.
-
-    `center` is a unit vector, and `axes` has the major and the minor axis as rows.
-    """
-
-    center: Array
-    axes: Array
-    kappa: float
-    beta: float
-    converged: bool
-
-    @property
-    def frame(self) -> Array:
-        """The major axis, the minor axis and the centre, as rows."""
-        return np.vstack([self.axes, self.center])
-
-
-def _fit_one_sample(vectors: Array, weights: Array, mean: Array, axial: bool) -> _Estimate:
-    """Fit direction × 3 unit vectors by maximum likelihood, starting at their mean direction.
-
-    Axes are first fitted by their ends that are nearer the mean. That is already the answer, unless
-    the fit leaves doubt about some of those signs.
-    """
-    weights = weights / weights.sum()
-    tensor = (vectors.T * weights) @ vectors
-    signs = np.sign(vectors @ mean) if axial else np.ones(len(vectors))
-    estimate = _fit_directed((weights * signs) @ vectors, tensor, mean)
-    if axial:
-        expected_signs = np.tanh(estimate.kappa * vectors @ estimate.center)
-        if weights @ np.abs(expected_signs - signs) > _SIGN_TOLERANCE:
-            return _fit_axial(vectors, weights, tensor, estimate)
-    return estimate
-
-
-def _fit_directed(resultant: Array, tensor: Array, start: Array) -> _Estimate:
-    """Maximise the likelihood of directions with this mean vector and 3 × 3 orientation tensor.
-
-    Only the centre is searched for, from the unit vector `start`. For each centre the other
-    parameters have a single optimum.
-    """
-    from scipy.optimize import minimize
-
-    start_variances, basis = tangent_eigen(tensor, start)
-    major_precision, minor_precision = 1 / start_variances
-    # A concentrated distribution is nearly normal, with the precisions a and a + 4β.
-    guess = np.array([major_precision, (minor_precision - major_precision) / 4])
-    # The centre's shift is measured in standard deviations, so the curvature is about 1.
-    basis = basis * np.sqrt(start_variances)[:, None]
-
-    def profile(shift: Array) -> tuple[_Estimate, float, Array]:
-        """Return the best fit about a shifted centre, its loss, and the loss's gradient."""
-        shifted = start + shift @ basis
-        center = normalise(shifted)
-        variances, axes = tangent_eigen(tensor, center)
-        mean_versine = 1 - center @ resultant
-        observed = np.array([mean_versine, 2 * mean_versine - variances[0] + variances[1]])
-        (a, beta), loss = _match_moments(observed, guess)
-        kappa = a + 2 * beta
-        # The log-likelihood's slope as the centre moves along the major and the minor axis.
-        score = kappa * axes @ resultant - 2 * beta * np.array([1, -1]) * (axes @ tensor @ center)
-        gradient = -basis @ (score @ axes) / norm(shifted)
-        return _Estimate(center, axes, kappa, beta, converged=True), loss, gradient
-
-    best = minimize(lambda shift: profile(shift)[1:], np.zeros(2), jac=True, options={"gtol": 1e-8})
-    estimate, _, gradient = profile(best.x)
-    if estimate.kappa < 0:
-        # This is the same distribution, seen from the opposite centre.
-        estimate = estimate._replace(center=-estimate.center, kappa=-estimate.kappa)
-    return estimate._replace(converged=bool(norm(gradient) < 1e-3))
-
-
-def _match_moments(observed: Array, natural: Array) -> tuple[Array, float]:
-    """Return the (a, β) under which (u, u² + 2 x₂²) has the mean `observed`, and the loss there.
-
-    The loss is the negative mean log density. Newton's method lowers it from the guess `natural`,
-    and keeps β at 0 or above.
-    """
-    log_normaliser, mean, covariance = _integrals(*natural)
-    loss = natural @ observed + log_normaliser
-    for _ in range(_MAX_NEWTON_STEPS):
-        # The two statistics can differ in size by many powers of ten, so they are standardised.
-        scale = np.sqrt(np.diag(covariance))
-        correlation = covariance / np.outer(scale, scale)
-        step = np.linalg.solve(correlation, (mean - observed) / scale) / scale
-        expected_gain = step @ (mean - observed)
-        for fraction in 0.5 ** np.arange(_MAX_HALVINGS):
-            trial = natural + fraction * step
-            trial[1] = max(trial[1], 0)
-            log_normaliser, trial_mean, trial_covariance = _integrals(*trial)
-            trial_loss = trial @ observed + log_normaliser
-            # The small terms here and below allow for the rounding of the loss.
-            if trial_loss <= loss + 1e-12 * (1 + abs(loss)):
-                natural = trial
-                loss = trial_loss
-                mean = trial_mean
-                covariance = trial_covariance
-                break
-        if expected_gain < 1e-16:
-            break
-    return natural, float(loss)
-
-
-class _LocalCoordinates:
-    """Five coordinates about one distribution, in each of which the loss has a curvature near 1.
-
-    BFGS needs such coordinates, since the parameters' own scales differ by powers of κ. The first
-    two change (a, β), and the last three rotate the frame about its own rows.
+    """A distribution for each of some samples, and the step that should improve it.
 
     Attributes
     ----------
-    natural, frame : array
-        The (a, β) and the 3 × 3 frame at the origin.
-    natural_scale : array of 2 × 2
-        The change of (a, β) for a unit of each of the first two coordinates, in columns.
-    rotation_scale : array of 3
-        The angle, in radians, for a unit of each of the last three.
+    natural : array of sample × 2
+        The parameters (a, β).
+    frame : array of sample × axis × component
+        The major axis, the minor axis and the centre.
+    loss : array of sample
+        The negative mean log density of the sample's directions.
+    step : array of sample × 4
+        The changes of a and β, and the centre's shifts along the two axes, in radians.
+    gain : array of sample
+        How far the loss would fall over that step, if it kept its slope.
     """
 
-    def __init__(self, natural: Array, frame: Array) -> None:
-        self.natural = natural
-        self.frame = frame
-        a, beta = natural
-        _, _, covariance = _integrals(a, beta)
-        self.natural_scale = np.linalg.inv(np.linalg.cholesky(covariance)).T
-        # The curvatures about the three rows are taken as κ + 2β, |a| and 2β, each plus 1.
-        curvatures = 1 + np.abs([2 * beta + a, a, beta]) + beta * np.array([2, 0, 1])
-        self.rotation_scale = 1 / np.sqrt(curvatures)
-
-    def parameters(self, position: Array) -> tuple[Array, Array]:
-        """Return the (a, β) and the frame at five coordinates. Neither κ nor β goes below 0."""
-        from scipy.spatial.transform import Rotation
-
-        a, beta = self.natural + self.natural_scale @ position[:2]
-        beta = max(beta, 0)
-        a = max(a, -2 * beta)
-        rotation = Rotation.from_rotvec((self.rotation_scale * position[2:]) @ self.frame)
-        return np.array([a, beta]), rotation.apply(self.frame)
-
-    def gradient(self, slopes: Array) -> Array:
-        """Return the gradient in these coordinates, from the five slopes of `_axial_loss`."""
-        by_natural = slopes[:2] @ self.natural_scale
-        by_rotation = self.rotation_scale * (self.frame @ slopes[2:])
-        return np.r_[by_natural, by_rotation]
+    natural: Array
+    frame: Array
+    loss: Array
+    step: Array
+    gain: Array
 
 
-def _fit_axial(vectors: Array, weights: Array, tensor: Array, start: _Estimate) -> _Estimate:
-    """Maximise the likelihood of axes, in which each counts with both of its signs.
+class _Batch(NamedTuple):
+    """The samples that are fitted together.
 
-    The first three arguments are those of `_axial_loss`.
+    Attributes
+    ----------
+    samples : Samples
+        The directions of these and other samples.
+    which : array of sample
+        The numbers of these.
+    tensor : array of sample × 3 × 3
+        Their orientation tensors.
+    toward : array of sample × 3, or None
+        If it is given, axes are taken as directions, by their ends that are nearer to this vector.
     """
-    from scipy.optimize import minimize
 
-    def objective(position: Array, coordinates: _LocalCoordinates) -> tuple[float, Array]:
-        """Return the loss and its gradient at a position in local coordinates."""
-        loss, slopes = _axial_loss(vectors, weights, tensor, *coordinates.parameters(position))
-        return loss, coordinates.gradient(slopes)
+    samples: Samples
+    which: Array
+    tensor: Array
+    toward: Array | None = None
 
-    natural = np.array([start.kappa - 2 * start.beta, start.beta])
-    frame = start.frame
-    # The coordinates suit only their own neighbourhood, so each short search gets new ones.
-    for _ in range(_MAX_RESTARTS):
-        coordinates = _LocalCoordinates(natural, frame)
-        best = minimize(
-            objective,
-            np.zeros(5),
-            args=(coordinates,),
-            jac=True,
-            method="BFGS",
-            options={"gtol": 1e-7, "maxiter": 40},
-        )
-        natural, frame = coordinates.parameters(best.x)
-        if norm(best.jac) < 1e-6 or norm(best.x) < 1e-6:
+    def take(self, rows: Array) -> "_Batch":
+        """Return the batch of the samples at these positions."""
+        return _Batch(self.samples, *take_rows((self.which, self.tensor, self.toward), rows))
+
+
+def _fit_batch(batch: _Batch, means: Array, done: ProgressCallback) -> _Estimate:
+    """Return the maximum of each sample's likelihood that is reached from its mean, sample × 3.
+
+    There may be a higher one, with two modes and a centre far from the sample's. That describes no
+    cluster about its centre, and is not looked for.
+    """
+    natural = _first_guess(batch, means)
+    if not batch.samples.axial:
+        return _climb(batch, natural, means, done)
+    # The fit to the ends that are nearer the mean is the answer, unless it leaves signs in doubt.
+    directed = _climb(batch._replace(toward=means), natural, means, lambda _: done(0))
+    return _climb(batch, directed.natural, directed.frame[:, 2], done)
+
+
+def _climb(batch: _Batch, natural: Array, center: Array, done: ProgressCallback) -> _Estimate:
+    """Maximise the likelihood by Newton's method, from the (a, β) `natural` about `center`.
+
+    Each sample halves its own steps and ends in its own time, so the others cannot affect it.
+    """
+    best = _evaluate(batch, natural, center)
+    fraction = np.ones(len(natural))
+    active = np.arange(len(natural))
+    for _ in range(_MAX_STEPS):
+        goes_on = fraction[active] * best.gain[active] > _TOLERANCE
+        active = active[goes_on]
+        done(len(goes_on) - len(active))
+        if not len(active):
             break
-    a, beta = natural
-    return _Estimate(frame[2], frame[:2], a + 2 * beta, beta, converged=bool(norm(best.jac) < 1e-4))
+        step = fraction[active, None] * best.step[active]
+        natural, center = _take_step(best.natural[active], best.frame[active], step)
+        trial = _evaluate(batch.take(active), natural, center)
+        loss = best.loss[active]
+        is_better = trial.loss <= loss + _LOSS_ROUNDING * (1 + np.abs(loss))
+        for best_values, trial_values in zip(best, trial, strict=True):
+            best_values[active[is_better]] = trial_values[is_better]
+        fraction[active] = np.where(is_better, 1, fraction[active] / 2)
+    return best
 
 
-def _axial_loss(
-    vectors: Array, weights: Array, tensor: Array, natural: Array, frame: Array
-) -> tuple[float, Array]:
-    """Return the negative mean log density of axes, less ln 2, and its five slopes.
+def _first_guess(batch: _Batch, center: Array) -> Array:
+    """Return a rough (a, β) as sample × 2, about each of the centres, sample × 3.
 
-    `vectors` is direction × 3, with `weights` that add up to 1 and the orientation tensor `tensor`.
-    The distribution has the parameters `natural`, (a, β), and the 3 × 3 `frame`. The slopes are by
-    a, by β, and by a rotation of the frame about x, y and z.
+    A concentrated distribution is nearly normal, with the precisions a and a + 4β. In a long, thin
+    one the term β u² counts too: it bounds β by the variance of u, and a must make up for it.
     """
-    a, beta = natural
-    major, minor, center = frame
-    kappa = a + 2 * beta
-    cosines = vectors @ center
-    log_normaliser, model_mean, _ = _integrals(a, beta)
-    # The mean of x₁² - x₂², which does not depend on the signs.
-    anisotropy = major @ tensor @ major - minor @ tensor @ minor
-    log_both_ends = np.logaddexp(kappa * (cosines - 1), -kappa * (cosines + 1))
-    loss = log_normaliser - weights @ log_both_ends - beta * anisotropy
+    weight, versine_sum, square_sum = batch.samples.sum(_versine_sums, batch.which, center)
+    mean_versine = versine_sum / weight
+    versine_variance = square_sum / weight - mean_versine**2
+    major_variance, minor_variance = tangent_eigen(batch.tensor, center)[0].T
+    beta = np.maximum(1 / (minor_variance + versine_variance / 2) - 1 / major_variance, 0) / 4
+    return np.column_stack([1 / major_variance - 2 * beta * mean_versine, beta])
 
-    # The slopes are those of directed data, with each axis given its expected sign.
-    resultant = (weights * np.tanh(kappa * cosines)) @ vectors
-    mean_versine = 1 - resultant @ center
-    observed = np.array([mean_versine, 2 * mean_versine - anisotropy])
-    axes_torque = np.cross(major, tensor @ major) - np.cross(minor, tensor @ minor)
-    torque = kappa * np.cross(center, resultant) + 2 * beta * axes_torque
-    return loss, np.r_[observed - model_mean, -torque]
+
+def _versine_sums(portion: Portion, centers: Array) -> Totals:
+    """Return each sample's Σw, Σw u and Σw u², with each axis taken by its nearer end."""
+    weights = portion.weights
+    versines = 1 - portion.polar(centers).cosine
+    return portion.weight(), portion.sum(versines, weights), portion.sum(versines**2, weights)
+
+
+def _take_step(natural: Array, frame: Array, step: Array) -> tuple[Array, Array]:
+    """Return the (a, β) and the centre after a step. The arguments are those of an `_Estimate`.
+
+    The step needs no bounds. A negative β stands for the distribution with the two axes exchanged,
+    and a negative κ for that about the opposite centre.
+    """
+    a, beta = (natural + step[:, :2]).T
+    center = exp_map(frame[:, 2], (step[:, None, 2:] @ frame[:, :2])[:, 0])
+    a = np.where(beta < 0, a + 4 * beta, a)
+    beta = np.abs(beta)
+    is_opposite = a + 2 * beta < 0
+    a = np.where(is_opposite, -a - 4 * beta, a)
+    return np.column_stack([a, beta]), np.where(is_opposite[:, None], -center, center)
+
+
+def _evaluate(batch: _Batch, natural: Array, center: Array) -> _Estimate:
+    """Return the estimates with the (a, β) `natural`, sample × 2, about `center`, sample × 3.
+
+    The best axes about a centre are those of the orientation tensor in the tangent plane, so they
+    need no search.
+    """
+    _, axes = tangent_eigen(batch.tensor, center)
+    frame = np.concatenate([axes, center[:, None]], axis=1)
+    means = _frame_means(batch, natural, frame)
+    log_normaliser, model_mean, covariance = _integrals(*natural.T)
+    gradient, hessian = _derivatives(natural, means, model_mean, covariance)
+    step, gain = _newton_step(gradient, hessian, _standard_units(covariance, means.tensor))
+    return _Estimate(natural, frame, log_normaliser - means.exponent, step, gain)
+
+
+class _FrameMeans(NamedTuple):
+    """The weighted means over samples that the likelihood needs, with x in each sample's frame.
+
+    An axis enters with each of its ends, in proportion to the density there.
+
+    Attributes
+    ----------
+    exponent : array of sample
+        The mean log density, before it is normalised.
+    statistics : array of sample × 2
+        The mean of (u, u² + 2 x₂²).
+    resultant : array of sample × 3
+        The mean of x.
+    tensor : array of sample × 3 × 3
+        The mean of x xᵀ.
+    sign_covariance : array of sample × 3 × 3
+        The mean covariance that an unknown sign gives x. For directions with a sign it is 0.
+    """
+
+    exponent: Array
+    statistics: Array
+    resultant: Array
+    tensor: Array
+    sign_covariance: Array
+
+
+def _frame_means(batch: _Batch, natural: Array, frame: Array) -> _FrameMeans:
+    """Return each sample's means under the (a, β) `natural`, in its `frame`."""
+    weight, *sums = batch.samples.sum(_frame_sums, batch.which, natural, frame, batch.toward)
+    return _FrameMeans(*((total.T / weight).T for total in sums))
+
+
+def _frame_sums(portion: Portion, natural: Array, frame: Array, toward: Array | None) -> Totals:
+    """Return each sample's total weight, and then the weighted sums for its `_FrameMeans`."""
+    weights = portion.weights
+    local = portion.apply(frame, portion.vectors)
+    if toward is not None:
+        local *= np.where(points_away(portion.vectors.T, portion.broadcast(toward).T, True), -1, 1)
+    elif portion.axial:
+        local *= np.copysign(1.0, local[2])
+    major, minor, cosine = local
+    versines = (major**2 + minor**2 + (1 - cosine) ** 2) / 2
+    statistics = portion.sum(np.stack([versines, versines**2 + 2 * minor**2]), weights)
+    exponent = -dot(natural, statistics)
+    tensor = portion.sum_outer(local, weights)
+    if toward is not None or not portion.axial:
+        resultant = portion.sum(local, weights)
+        return portion.weight(), exponent, statistics, resultant, tensor, np.zeros_like(tensor)
+
+    # So far each axis was taken by its nearer end. Its density is the mean of those at both ends.
+    kappa = portion.broadcast(natural[:, 0] + 2 * natural[:, 1])
+    far_odds = np.exp(-np.minimum(2 * kappa * cosine, _NEGLIGIBLE))
+    far_chance = far_odds / (1 + far_odds)
+    exponent += portion.sum(np.log((1 + far_odds) / 2), weights)
+    # At the far end the two statistics are larger by 2 and 4 times the cosine.
+    statistics = statistics + portion.sum(far_chance * cosine, weights)[:, None] * [2, 4]
+    resultant = portion.sum(local, portion.weigh(1 - 2 * far_chance))
+    sign_covariance = portion.sum_outer(local, portion.weigh(4 * far_chance * (1 - far_chance)))
+    return portion.weight(), exponent, statistics, resultant, tensor, sign_covariance
+
+
+def _derivatives(
+    natural: Array, means: _FrameMeans, model_mean: Array, covariance: Array
+) -> tuple[Array, Array]:
+    """Return the loss's gradient, sample × 4, and its Hessian, by the entries of a step.
+
+    `model_mean` and `covariance` are the `_integrals` at `natural`. But for the normaliser, the
+    mean log density is κ r₃ + β (T₁₁ - T₂₂), for the resultant r and the tensor T of `means`.
+    """
+    a, beta = natural.T
+    kappa = a + 2 * beta
+    resultant = means.resultant
+    (t11, _, t13), (_, t22, t23), (_, _, t33) = means.tensor.transpose(1, 2, 0)
+    # The slopes of the loss by the centre's two shifts are linear in (a, β), with these factors.
+    by_a = -resultant[:, :2]
+    by_beta = 2 * by_a + 2 * np.column_stack([t13, -t23])
+    mixed = np.stack([by_a, by_beta], axis=1)
+    gradient = np.hstack([means.statistics - model_mean, (natural[:, None] @ mixed)[:, 0]])
+
+    # A shift also turns the best axes about the centre, which wins back some of the loss.
+    twist = np.column_stack([t23, t13])
+    by_shifts = -divide(4 * beta, t11 - t22, 0.0)[:, None, None] * outer(twist, twist)
+    by_shifts[:, 0, 0] += kappa * resultant[:, 2] - 2 * beta * (t33 - t11)
+    by_shifts[:, 1, 1] += kappa * resultant[:, 2] + 2 * beta * (t33 - t22)
+    hessian = np.block([[covariance, mixed], [mixed.mT, by_shifts]])
+
+    # Unknown signs take away the variance that they give the slopes of κ x·μ. Those slopes are
+    # x₃, 2 x₃, κ x₁ and κ x₂.
+    factors = np.column_stack([np.ones_like(kappa), np.full_like(kappa, 2), kappa, kappa])
+    slopes = factors[..., None] * np.eye(3)[[2, 2, 0, 1]]
+    return gradient, hessian - slopes @ means.sign_covariance @ slopes.mT
+
+
+def _standard_units(covariance: Array, tensor: Array) -> Array:
+    """Return four steps, as the rows of sample × 4 × 4, over which the loss has a curvature near 1.
+
+    The parameters' own scales differ by powers of κ. The first two rows whiten the `covariance` of
+    the statistics, and the others shift the centre by the standard deviations in the `tensor`.
+    """
+    (first, cross), (_, second) = covariance.transpose(1, 2, 0)
+    slope = cross / first
+    residual = np.maximum(second - slope * cross, np.finfo(float).eps * second)
+    variances = np.column_stack([first, residual, 1 / tensor[:, 0, 0], 1 / tensor[:, 1, 1]])
+    units = np.eye(4) / np.sqrt(variances)[..., None]
+    units[:, 1, 0] = -slope * units[:, 1, 1]
+    return units
+
+
+def _newton_step(gradient: Array, hessian: Array, units: Array) -> tuple[Array, Array]:
+    """Return Newton's step, sample × 4, and its gain, as in an `_Estimate`.
+
+    Its length is limited in the `units` of `_standard_units`. A negative curvature counts by its
+    size, so that the step always leads downhill.
+    """
+    curvatures, directions = eigen(units @ hessian @ units.mT)
+    directions = directions @ units
+    slopes = dot(directions, gradient[:, None])
+    # At a saddle, where a symmetric sample may start, the loss falls though it has no slope.
+    least_slopes = np.where(curvatures < -_MIN_CURVATURE, -curvatures * _STEP_FROM_SADDLE, 0)
+    slopes = np.copysign(np.maximum(np.abs(slopes), least_slopes), slopes)
+    lengths = -slopes / np.maximum(np.abs(curvatures), _MIN_CURVATURE)
+    lengths /= np.maximum(norm(lengths) / _MAX_STEP_LENGTH, 1)[:, None]
+    return (lengths[:, None] @ directions)[:, 0], -dot(slopes, lengths)

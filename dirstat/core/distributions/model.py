@@ -29,6 +29,10 @@ _MIN_ANGLE = 1e-9
 _N_BISECTIONS = 28
 
 
+def no_progress(count: int) -> None:
+    """Ignore a report of progress. This is the `ProgressCallback` of a fit without a bar."""
+
+
 class ModelFit(NamedTuple):
     """A fitted distribution for each sample. It is NaN where the likelihood has no maximum.
 
@@ -108,7 +112,7 @@ class Model(ABC):
 
     @abstractmethod
     def fit(
-        self, samples: Samples, moments: Moments, done: ProgressCallback | None = None
+        self, samples: Samples, moments: Moments, done: ProgressCallback = no_progress
     ) -> ModelFit:
         """Fit every sample by maximum likelihood. A slow fit reports its progress to `done`."""
 

@@ -204,6 +204,10 @@ def fit_kent(selection: Selection, dim: Dims = None) -> xr.Dataset:
 
     Axes are fitted with the density (f(x) + f(-x)) / 2, which is dirstat's own extension.
 
+    The result is the maximum that Newton's method reaches from the mean direction. Axes, and
+    directions with strays, often have a higher one with two modes and a centre far from the
+    sample's. That one is not looked for.
+
     References
     ----------
     Kent (1982), The Fisher-Bingham distribution on the sphere, J. R. Stat. Soc. B 44, 71-80.

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from dirstat.core.distributions import bingham
+from dirstat.core.distributions import bingham, quadrature
 from dirstat.core.distributions.registry import MODELS
 from dirstat.core.moments import moments
 from dirstat.core.samples.in_memory import ArraySamples
@@ -30,8 +30,8 @@ def test_the_normaliser_and_the_moments_against_a_product_rule(a, b):
 
 
 def test_the_series_for_a_narrow_ring_continues_the_closed_form():
-    kappa = bingham._ASYMPTOTIC_FROM * np.array([1 - 1e-12, 1 + 1e-12])
-    mean, variance = bingham._von_mises_versine(kappa)
+    kappa = quadrature._ASYMPTOTIC_FROM * np.array([1 - 1e-12, 1 + 1e-12])
+    _, mean, variance = quadrature.von_mises_integrals(kappa)
     assert_allclose(*mean, rtol=1e-9)
     assert_allclose(*variance, rtol=2e-6)
 

@@ -3,11 +3,14 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, optimize, special, stats
+from scipy import integrate, linalg, optimize, special, stats
 from scipy.spatial.transform import Rotation
 
 from dirstat import Kent
 from dirstat.core.distributions import kent
+from dirstat.core.distributions.registry import MODELS
+from dirstat.core.moments import moments
+from dirstat.core.samples.in_memory import ArraySamples
 from tests import plain
 from tests.core.distributions.sphere import belt_rule, exponential_family
 
@@ -38,11 +41,11 @@ def test_kent_integrates_to_one_and_samples_match_its_moments(rng, kappa, beta):
     mass = areas * np.exp(law.logpdf(points).values)
     assert mass.sum() == pytest.approx(1, abs=1e-6)
 
-    def moments(x):
+    def powers(x):
         return np.stack([1 - x[:, 2], *x.T[:2], *x.T[:2] ** 2, x[:, 0] * x[:, 1], x[:, 0] ** 4])
 
-    drawn = moments(law.sample(100_000, rng=rng).values)
-    assert (abs(drawn.mean(axis=1) - moments(points) @ mass) < 4 * stats.sem(drawn, axis=1)).all()
+    drawn = powers(law.sample(100_000, rng=rng).values)
+    assert (abs(drawn.mean(axis=1) - powers(points) @ mass) < 4 * stats.sem(drawn, axis=1)).all()
 
 
 def test_kent_matches_its_published_series():
@@ -71,7 +74,8 @@ def test_the_normaliser_and_the_moments_against_a_product_rule(a, beta, last):
     versines = 1 - points[:, 2]
     statistics = np.stack([versines, versines**2 + 2 * points[:, 1] ** 2])
     expected = exponential_family(statistics, [a, beta], areas)
-    for result, wanted in zip(kent._integrals(a, beta), expected, strict=True):
+    results = kent._integrals(np.array([a]), np.array([beta]))
+    for (result,), wanted in zip(results, expected, strict=True):
         assert_allclose(result, wanted, rtol=1e-5)
 
 
@@ -86,29 +90,120 @@ def test_the_draws_are_exact_even_under_a_coarse_envelope(rng, monkeypatch, a, b
     assert stats.kstest(np.interp(drawn, grid, within / within[-1]), "uniform").pvalue > 1e-3
 
 
-def test_the_loss_of_axes_is_their_likelihood_and_has_its_slopes(rng):
+def fit(groups, axial, weights=None, **keywords):
+    """Fit a list of arrays of direction × 3 in one call."""
+    sizes = np.array([len(vectors) for vectors in groups])
+    samples = ArraySamples(np.concatenate(groups), axial=axial, weights=weights, sizes=sizes)
+    return MODELS["kent"].fit(samples, moments(samples), **keywords)
+
+
+def series_log_density(vectors, frame, kappa, beta, axial):
+    """The log density with the normaliser of Kent (1982), which is a series in β / κ."""
+    j = np.arange(60)
+    terms = special.gamma(j + 0.5) / special.gamma(j + 1) * (2 * beta / kappa) ** (2 * j)
+    constant = 2 * np.pi * np.sqrt(2 / kappa) * (terms * special.iv(2 * j + 0.5, kappa)).sum()
+    major, minor, cosine = frame @ vectors.T
+    along = np.log(np.cosh(kappa * cosine)) if axial else kappa * cosine
+    return along + beta * (major**2 - minor**2) - np.log(constant)
+
+
+@pytest.mark.parametrize("axial", [False, True])
+def test_the_derivatives_are_those_of_the_likelihood(rng, axial):
     vectors = plain.cloud(rng, 40, (0.9, 0.5))
     weights = rng.dirichlet(np.ones(40))
     tensor = (vectors.T * weights) @ vectors
-    frame = Rotation.from_rotvec([0.2, -0.1, 0.4]).as_matrix()
-    coordinates = kent._LocalCoordinates(np.array([1.5, 0.8]), frame)
+    natural = np.array([[0.5, 0.8]])
 
-    def loss_and_slopes(position):
-        return kent._axial_loss(vectors, weights, tensor, *coordinates.parameters(position))
+    def frame_about(center):
+        plane = linalg.null_space(center[None])
+        return np.vstack([(plane @ np.linalg.eigh(plane.T @ tensor @ plane)[1]).T[::-1], center])
 
-    loss, slopes = loss_and_slopes(np.zeros(5))
-    law = Kent(frame[2], 1.5 + 2 * 0.8, 0.8, frame[0])
-    both_ends = np.logaddexp(law.logpdf(vectors).values, law.logpdf(-vectors).values)
-    assert loss == pytest.approx(-weights @ both_ends)
-    numerical = optimize.approx_fprime(np.zeros(5), lambda position: loss_and_slopes(position)[0])
-    assert_allclose(coordinates.gradient(slopes), numerical, atol=1e-5)
+    frame = frame_about(plain.unit([0.2, -0.3, 1]))
+
+    def loss(step):
+        a, beta = natural[0] + step[:2]
+        moved = frame_about(plain.unit(frame[2] + step[2:] @ frame[:2]))
+        return -weights @ series_log_density(vectors, moved, a + 2 * beta, beta, axial)
+
+    samples = ArraySamples(vectors, axial=axial, weights=weights)
+    batch = kent._Batch(samples, samples.all_numbers, tensor[None])
+    means = kent._frame_means(batch, natural, frame[None])
+    (gradient,), (hessian,) = kent._derivatives(natural, means, *kent._integrals(*natural.T)[1:])
+
+    def slopes(step):
+        return np.array([loss(step + h) - loss(step - h) for h in 1e-4 * np.eye(4)]) / 2e-4
+
+    assert_allclose(gradient, slopes(np.zeros(4)), atol=1e-6)
+    assert_allclose(hessian, [(slopes(h) - slopes(-h)) / 2e-4 for h in 1e-4 * np.eye(4)], atol=1e-5)
 
 
-def test_a_search_from_the_opposite_centre_ends_at_the_same_distribution(rng):
-    vectors = plain.cloud(rng, 100, (1.2, 0.7))
-    resultant = vectors.mean(axis=0)
-    tensor = vectors.T @ vectors / 100
-    expected = kent._fit_directed(resultant, tensor, plain.unit(resultant))
-    result = kent._fit_directed(resultant, tensor, -plain.unit(resultant))
-    assert_allclose(result.center, expected.center, atol=1e-6)
-    assert_allclose([result.kappa, result.beta], [expected.kappa, expected.beta], rtol=1e-6)
+@pytest.mark.parametrize("axial", [False, True])
+def test_the_fit_is_the_maximum_that_scipy_finds(rng, axial):
+    vectors = plain.cloud(rng, 200, (0.6, 0.35))
+    weights = rng.dirichlet(np.ones(200))
+
+    def loss(parameters):
+        frame = Rotation.from_rotvec(parameters[2:]).as_matrix()
+        return -weights @ series_log_density(vectors, frame, *parameters[:2], axial)
+
+    best = optimize.minimize(loss, [5, 1, 0, 0, 0])
+    result = fit([plain.flip(rng, vectors) if axial else vectors], axial, weights)
+    assert result.log_density[0] == pytest.approx(-best.fun, abs=1e-8)
+    assert_allclose(result.shape[0, :2], best.x[:2], rtol=1e-3)
+    frame = Rotation.from_rotvec(best.x[2:]).as_matrix()
+    assert_allclose(np.abs(result.frame[0] @ frame.T), np.eye(3), atol=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("kappa", "beta", "axial"),
+    [(1e8, 0, True), (1e8, 5e7, False), (1e8, 5e7, True), (1e4, 2e4, False), (1e8, 2e8, False)],
+)
+def test_a_narrow_fit_is_at_least_as_likely_as_the_truth(rng, kappa, beta, axial):
+    law = Kent(UP, kappa, beta, [1, 0, 0])
+    groups = law.sample(200, rng=rng).values.reshape(10, 20, 3)
+    truth = law.logpdf(groups.reshape(-1, 3)).values.reshape(10, 20).mean(axis=1)
+    result = fit(groups, axial)
+    assert result.converged.all()
+    assert (result.log_density > truth - axial * np.log(2)).all()
+
+
+def test_a_long_thin_arc_is_more_likely_than_under_a_uniform_distribution(rng):
+    result = fit([plain.cloud(rng, 20, (0.5, 2e-6))], axial=False)
+    assert result.log_density[0] > -np.log(4 * np.pi)
+
+
+def test_a_symmetric_sample_does_not_stay_on_the_saddle_where_it_starts():
+    weights = np.array([0.5, 0.3, 0.2])
+    result = fit([np.eye(3)], axial=True, weights=weights)
+    kappa, beta, _ = result.shape[0]
+    turns = Rotation.from_rotvec(0.01 * plain.lattice(20)).as_matrix()
+    for frame in turns @ result.frame[0]:
+        nearby = weights @ series_log_density(np.eye(3), frame, kappa, beta, axial=True)
+        assert nearby < result.log_density[0]
+
+
+@pytest.mark.parametrize("axial", [False, True])
+def test_a_sample_is_fitted_alike_alone_and_among_others(rng, monkeypatch, axial):
+    monkeypatch.setattr(kent, "_SAMPLES_AT_ONCE", 3)
+    spreads = [(0.9, 0.5), (1e-4, 1e-4), (0.3, 0), (0.6, 0.05), (0.2, 0.1)]
+    groups = [plain.cloud(rng, 8 + 9 * number, spread) for number, spread in enumerate(spreads)]
+    counts = []
+    together = fit(groups, axial, done=counts.append)
+    alone = np.concatenate([fit([vectors], axial).shape for vectors in groups])
+    assert np.isnan(alone[:, 0]).tolist() == [False, False, True, False, False]
+    assert_allclose(together.shape, alone, rtol=1e-7)
+    assert sum(counts) == 4
+
+
+def test_a_fit_that_runs_out_of_steps_says_so(rng, monkeypatch):
+    monkeypatch.setattr(kent, "_MAX_STEPS", 1)
+    groups = [plain.cloud(rng, 50, (0.9, 0.5)), plain.cloud(rng, 50, (1e-4, 1e-4))]
+    assert fit(groups, axial=False).converged.tolist() == [False, True]
+
+
+@pytest.mark.parametrize(("kappa", "beta"), [(5, 2), (5, -2), (-5, 2), (-5, -2)])
+def test_a_step_to_negative_parameters_gives_the_same_distribution(kappa, beta):
+    step = np.array([[kappa - 2 * beta, beta, 0, 0]])
+    (natural,), (center,) = kent._take_step(np.zeros((1, 2)), np.eye(3)[None], step)
+    assert_allclose(natural, [5 - 2 * 2, 2])
+    assert_allclose(center, np.sign(kappa) * UP)
