@@ -17,6 +17,7 @@ from ..samples.passes import Samples, Totals
 from ..samples.portion import Portion
 from .axial import MIN_MOMENT, AxialModel, Tie, apply_tie, fit_from_principal_axes
 from .model import ModelFit
+from .quadrature import tanh_sinh_rule
 
 # Without a tie, three axes fit any number of shapes equally well.
 _MIN_SIZE = 4
@@ -25,22 +26,26 @@ _MIN_SIZE = 4
 class AngularGaussianModel(AxialModel):
     """The angular central Gaussian or, if it is rotationally symmetric, Schladitz's form."""
 
-    def fit_with_tie(self, samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
-        """Fit every sample by maximum likelihood, with Tyler's (1987) iteration.
+    def fit_with_tie(self, samples: Samples, which: Array, moments: Moments, tie: Tie) -> ModelFit:
+        """Fit some samples by maximum likelihood, with Tyler's (1987) iteration.
 
         There is no maximum if a third of the weight is on one axis, or two thirds on a great
         circle.
         """
         variances, axes = eigen(moments.tensor)
-        variances = apply_tie(variances, tie)
+        # A tie would hide that the axes lie in one plane, where the iteration breaks down.
         can_start = (variances[:, 2] > MIN_MOMENT) & (moments.size >= _MIN_SIZE)
-        start = axes / np.sqrt(np.where(can_start[:, None], variances, np.nan))[..., None]
+        variances = apply_tie(variances, tie)
+        start = np.full((samples.n_samples, 3, 3), np.nan)
+        start[which] = axes / np.sqrt(np.where(can_start[:, None], variances, np.nan))[..., None]
         whitening, converged = solve_tyler(
             samples,
             start,
             constrain=None if tie is None else partial(_tied_whitening, tie=tie),
             max_ratio=MIN_MOMENT**-0.5,
         )
+        whitening = whitening[which]
+        converged = converged[which]
         has_fit = ~np.isnan(whitening[:, 0, 0])
         if tie is None:
             # This fit fails to converge only by running off to a limit. A tied one may be merely
@@ -50,29 +55,34 @@ class AngularGaussianModel(AxialModel):
         has_fit &= variances[:, 2] > MIN_MOMENT
         variances[~has_fit] = np.nan
         spreads = np.sqrt(variances)
-        log_density = _mean_log_density(samples, moments, axes, spreads)
+        log_density = _mean_log_density(samples, which, moments, axes, spreads)
         return fit_from_principal_axes(variances, axes, spreads, log_density, converged)
 
     def sample(self, frame: Array, shape: Array, size: int, rng: np.random.Generator) -> Array:
         """Draw size × 3 unit vectors, as the directions of normal vectors."""
-        return normalise(rng.normal(size=(size, 3)) * shape) @ frame
+        return normalise(rng.standard_normal((size, 3)) @ (shape[:, None] * frame))
 
     def log_density(self, points: Array, frame: Array, shape: Array) -> Array:
         """Return the log density, per unit area, at unit vectors along the last axis."""
         squared_lengths = ((points @ frame.T / shape) ** 2).sum(axis=-1)
         return np.asarray(-1.5 * np.log(squared_lengths) - np.log(4 * np.pi * shape.prod()))
 
-    def log_ring_density(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density at `angle` radians from γ₃, up to a constant."""
-        from scipy.special import ellipe
+    def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
+        """Return the probability within each angle of the frame's last axis, as sample × angle.
 
-        first, second, last = shape
-        along = (np.cos(angle) / last) ** 2
-        squared_sine = np.sin(angle) ** 2
-        # On the ring |W x|² runs between these two. The mean of |W x|⁻³ is an elliptic integral.
-        low = along + squared_sine / np.maximum(first, second) ** 2
-        high = along + squared_sine / np.minimum(first, second) ** 2
-        return np.asarray(np.log(ellipe(1 - low / high) / (low * np.sqrt(high))))
+        Whitened, the directions are uniform, and a circle at the angle θ lies at the angle θ' with
+        tan θ' = tan θ / s. Here s is the relative spread at each whitened longitude. So the
+        proportion of the axes within the circle is the mean of 1 - cos θ' over the longitudes.
+        """
+        nodes, weights = tanh_sinh_rule()
+        # The arrays are sample × angle × longitude, of which a quarter turn is enough.
+        first, second, last = shapes.T[..., None, None]
+        longitudes = nodes * np.pi / 2
+        spreads = np.hypot(first * np.cos(longitudes), second * np.sin(longitudes)) / last
+        along = spreads * np.cos(angles)[..., None]
+        cosines = along / np.sqrt(along**2 + np.sin(angles)[..., None] ** 2)
+        within = (1 - cosines) @ weights
+        return np.asarray(within if axial else within / 2)
 
 
 def _principal_axes(whitening: Array, tie: Tie) -> tuple[Array, Array]:
@@ -91,15 +101,17 @@ def _tied_whitening(whitening: Array, tie: Tie) -> Array:
     return np.asarray(axes / np.sqrt(variances)[..., None])
 
 
-def _mean_log_density(samples: Samples, moments: Moments, axes: Array, spreads: Array) -> Array:
-    """Return the weighted mean of the log density at each sample's directions.
+def _mean_log_density(
+    samples: Samples, which: Array, moments: Moments, axes: Array, spreads: Array
+) -> Array:
+    """Return the weighted mean of the log density at the directions of each sample in `which`.
 
     `axes` is sample × axis × component. `spreads`, the σⱼ, is sample × axis, and NaN for no fit.
     """
     fitted = np.flatnonzero(~np.isnan(spreads[:, 0]))
     whitening = axes[fitted] / spreads[fitted, :, None]
     log_sums = np.full(len(spreads), np.nan)
-    (log_sums[fitted],) = samples.sum(_log_length_sums, fitted, whitening)
+    (log_sums[fitted],) = samples.sum(_log_length_sums, which[fitted], whitening)
     return -1.5 * divide(log_sums, moments.weight) - np.log(4 * np.pi * spreads.prod(axis=1))
 
 

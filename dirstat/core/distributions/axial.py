@@ -12,7 +12,7 @@ import numpy as np
 
 from ..geometry import Array
 from ..moments import Moments
-from ..samples.passes import Samples
+from ..samples.passes import Samples, batches, take_rows
 from .model import Model, ModelFit, ProgressCallback, no_progress
 
 Tie = Literal["polar", "girdle"] | None
@@ -21,6 +21,11 @@ Tie = Literal["polar", "girdle"] | None
 MIN_MOMENT = 1e-13
 # The major axis, the minor axis and the centre, among principal axes by falling second moment.
 _FRAME_ORDER = [1, 2, 0]
+# Samples are fitted in batches, which bound the memory and let a progress bar move. A batch is as
+# much work as this chosen number of directions.
+_WORK_AT_ONCE = 2**20
+# A sample counts as this many directions more than it has, so a batch has about 2,000 at most.
+_WORK_PER_SAMPLE = 500
 
 
 class AxialModel(Model):
@@ -29,18 +34,36 @@ class AxialModel(Model):
     needs_axes = True
 
     @abstractmethod
-    def fit_with_tie(self, samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
-        """Fit every sample by maximum likelihood, with two principal axes alike unless None."""
+    def fit_with_tie(self, samples: Samples, which: Array, moments: Moments, tie: Tie) -> ModelFit:
+        """Fit the samples `which` by maximum likelihood, with two axes alike unless `tie` is None.
+
+        `moments` and the result have a row for each of those samples.
+        """
 
     def fit(
         self, samples: Samples, moments: Moments, done: ProgressCallback = no_progress
     ) -> ModelFit:
         """Fit every sample. A rotationally symmetric fit has its axis of symmetry last."""
-        if not self.is_rotational:
-            return self.fit_with_tie(samples, moments, tie=None)
-        polar = self.fit_with_tie(samples, moments, tie="polar")
-        girdle = self.fit_with_tie(samples, moments, tie="girdle")
-        return _likelier(polar, girdle).about_own_axis()
+        # Smaller batches would read each dask chunk more often.
+        work = _WORK_PER_SAMPLE + samples.in_memory * moments.size
+        fits = []
+        for which in batches(work, _WORK_AT_ONCE) or [samples.all_numbers]:
+            batch_moments = Moments(*take_rows(moments, which))
+            if self.is_rotational:
+                polar = self.fit_with_tie(samples, which, batch_moments, tie="polar")
+                girdle = self.fit_with_tie(samples, which, batch_moments, tie="girdle")
+                fits.append(_likelier(polar, girdle))
+            else:
+                fits.append(self.fit_with_tie(samples, which, batch_moments, tie=None))
+            done(len(which))
+        joined = ModelFit(
+            frame=np.concatenate([fit.frame for fit in fits]),
+            shape=np.concatenate([fit.shape for fit in fits]),
+            log_density=np.concatenate([fit.log_density for fit in fits]),
+            converged=np.concatenate([fit.converged for fit in fits]),
+            is_girdle=np.concatenate([fit.is_girdle for fit in fits]),
+        )
+        return joined.about_own_axis() if self.is_rotational else joined
 
 
 def _likelier(polar: ModelFit, girdle: ModelFit) -> ModelFit:

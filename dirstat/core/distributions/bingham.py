@@ -12,7 +12,7 @@ from ..linalg import eigen
 from ..moments import Moments
 from ..samples.passes import Samples
 from .axial import MIN_MOMENT, AxialModel, Tie, apply_tie, fit_from_principal_axes
-from .model import SPARE_PROPOSALS, ModelFit
+from .model import SPARE_PROPOSALS, ModelFit, integrate_rings
 from .quadrature import gauss_rule, von_mises_integrals
 
 # The chosen number of nodes in each integral.
@@ -23,27 +23,23 @@ _CUTOFF = 7
 _TOLERANCE = 1e-10
 # A fit that needs more than this chosen number of steps gets a warning.
 _MAX_STEPS = 60
-# So many samples are fitted together, which bounds the memory of their integrals.
-_SAMPLES_AT_ONCE = 2000
 
 
 class BinghamModel(AxialModel):
     """Bingham's distribution or, if it is rotationally symmetric, Watson's."""
 
-    def fit_with_tie(self, samples: Samples, moments: Moments, tie: Tie) -> ModelFit:
-        """Fit every sample by maximum likelihood, which needs only its orientation tensor."""
+    def fit_with_tie(self, samples: Samples, which: Array, moments: Moments, tie: Tie) -> ModelFit:
+        """Fit some samples by maximum likelihood, which needs only their orientation tensors."""
         eigenvalues, axes = eigen(moments.tensor)
         eigenvalues = apply_tie(eigenvalues, tie)
         shape = np.full(eigenvalues.shape, np.nan)
         log_density = np.full(len(eigenvalues), np.nan)
         converged = np.ones(len(eigenvalues), dtype=bool)
         usable = np.flatnonzero(eigenvalues[:, 2] > MIN_MOMENT)
-        for start in range(0, len(usable), _SAMPLES_AT_ONCE):
-            batch = usable[start : start + _SAMPLES_AT_ONCE]
-            smallest_two = eigenvalues[batch, :0:-1]
-            kappa, log_density[batch], converged[batch] = _match_moments(smallest_two)
-            a, b = kappa.T
-            shape[batch] = np.column_stack([np.zeros(len(batch)), b, a])
+        smallest_two = eigenvalues[usable, :0:-1]
+        kappa, log_density[usable], converged[usable] = _match_moments(smallest_two)
+        a, b = kappa.T
+        shape[usable] = np.column_stack([np.zeros(len(usable)), b, a])
         shape = apply_tie(shape, tie)
         return fit_from_principal_axes(eigenvalues, axes, shape, log_density, converged)
 
@@ -78,17 +74,22 @@ class BinghamModel(AxialModel):
         log_normaliser, _, _ = _integrals(np.array([a]), np.array([b]))
         return np.asarray(-((points @ frame.T) ** 2) @ kappa - log_normaliser[0])
 
-    def log_ring_density(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density at `angle` radians from γ₃, up to a constant."""
-        from scipy.special import i0e
+    def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
+        """Return the probability within each angle of the frame's last axis, as sample × angle."""
+        return integrate_rings(_log_ring_density, angles, shapes, axial, is_antipodal=True)
 
-        first, second, last = shape
-        squared_sine = np.sin(angle) ** 2
-        # The mean over the ring, relative to the ring's densest point.
-        log_mean = np.log(i0e((first - second) * squared_sine / 2))
-        return np.asarray(
-            log_mean - np.minimum(first, second) * squared_sine - last * np.cos(angle) ** 2
-        )
+
+def _log_ring_density(angle: Array, shape: Array) -> Array:
+    """Return the log of the mean density at `angle` radians from γ₃, up to a constant."""
+    from scipy.special import i0e
+
+    first, second, last = shape
+    squared_sine = np.sin(angle) ** 2
+    # The mean over the ring, relative to the ring's densest point.
+    log_mean = np.log(i0e((first - second) * squared_sine / 2))
+    return np.asarray(
+        log_mean - np.minimum(first, second) * squared_sine - last * np.cos(angle) ** 2
+    )
 
 
 def _match_moments(observed: Array) -> tuple[Array, Array, Array]:

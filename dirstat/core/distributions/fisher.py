@@ -8,6 +8,7 @@ For n directions whose resultant has the length R, the mean versine is 1 - R / n
 to be a direction whose sign was lost. `kent.py` extends the distribution to elliptical clusters.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,12 +18,13 @@ from ..linalg import eigen
 from ..moments import Moments, mean_direction
 from ..samples.passes import Samples, Totals
 from ..samples.portion import Portion
-from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback, no_progress
+from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback, integrate_rings, no_progress
 from .quadrature import gauss_rule
 
-# The chosen number of nodes in each integral over the angle.
-_N_NODES = 256
-# The nodes of this many integrals take 4 MB.
+# An integral over the angle has this many nodes times √d, rounded up, since the density's peak
+# narrows with the dimension d. That leaves only the error of rounding.
+_NODES_PER_ROOT = 24
+# The nodes of this many integrals take 1 MB for d = 3.
 _INTEGRATED_AT_ONCE = 2000
 # Quantiles are read from a table of the distribution function at this chosen number of angles.
 _N_TABULATED = 2049
@@ -59,7 +61,7 @@ class FisherModel(Model):
     ) -> ModelFit:
         """Fit every sample. Identical directions have an infinite κ, and no likelihood."""
         start = mean_direction(moments, samples.axial)
-        center, kappa, mean_versine, converged = fit(samples, start)
+        center, kappa, mean_versine, converged = fit(samples, start, done=done)
         finite = np.flatnonzero(np.isfinite(kappa))
         log_density = np.full(len(kappa), np.nan)
         if samples.axial:
@@ -86,9 +88,14 @@ class FisherModel(Model):
         (log_peak,) = _log_peak_density(shape[:1], len(frame))
         return np.asarray(log_peak - shape[0] * versine_to(points, frame[-1]))
 
-    def log_ring_density(self, angle: Array, shape: Array) -> Array:
-        """Return the log density at `angle` radians from the centre, up to a constant."""
-        return np.asarray(-shape[0] * versine(angle))
+    def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
+        """Return the probability within each angle of the frame's last axis, as sample × angle."""
+        return integrate_rings(_log_ring_density, angles, shapes, axial)
+
+
+def _log_ring_density(angle: Array, shape: Array) -> Array:
+    """Return the log density at `angle` radians from the centre, up to a constant."""
+    return np.asarray(-shape[0] * versine(angle))
 
 
 def versine(angle: Array) -> Array:
@@ -140,7 +147,7 @@ def _integrals(kappa: Array, dimension: int) -> tuple[Array, Array, Array]:
 
     The density is that of `_log_angle_density`, and the moments are the mean and the variance.
     """
-    nodes, weights = gauss_rule(_N_NODES)
+    nodes, weights = gauss_rule(_NODES_PER_ROOT * math.ceil(math.sqrt(dimension)))
     max_angle = _max_angle(kappa, dimension)[:, None]
     logs = _log_angle_density(max_angle * nodes, kappa[:, None], dimension)
     log_peak = logs.max(axis=1, keepdims=True)
@@ -241,12 +248,15 @@ class FisherFit(NamedTuple):
     converged: Array
 
 
-def fit(samples: Samples, start: Array, fixed_center: bool = False) -> FisherFit:
+def fit(
+    samples: Samples, start: Array, fixed_center: bool = False, done: ProgressCallback = no_progress
+) -> FisherFit:
     """Fit every sample by maximum likelihood.
 
     `start` is sample × component: the mean direction or principal axis, or with `fixed_center` the
     known centre. A sample whose start is NaN is skipped. Directions with a sign need one pass. Axes
-    need the EM algorithm, in which their signs are the missing data.
+    need the EM algorithm, in which their signs are the missing data. `done` is told of the samples
+    that each step finishes.
     """
     center = start.copy()
     kappa = np.full(samples.n_samples, np.nan)
@@ -279,6 +289,7 @@ def fit(samples: Samples, start: Array, fixed_center: bool = False) -> FisherFit
         kappa_moves = np.abs(kappa[active] - old_kappa) > _TOLERANCE * new_kappa
         center_moves = norm(shift[needs_em]) > _TOLERANCE
         active = active[kappa_moves | center_moves]
+        done(len(weight) - len(active))
     converged = np.ones(samples.n_samples, dtype=bool)
     converged[active] = False
     return FisherFit(center, kappa, mean_versine, converged)

@@ -21,7 +21,7 @@ from ..moments import Moments, mean_direction
 from ..samples.passes import Samples, Totals, take_rows
 from ..samples.portion import Portion
 from .fisher import angle_of_versine, from_versines, versine, versine_to
-from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback, no_progress
+from .model import SPARE_PROPOSALS, Model, ModelFit, ProgressCallback, integrate_rings, no_progress
 from .quadrature import gauss_rule, von_mises_integrals
 
 # The chosen number of nodes in each integral over the angle.
@@ -93,15 +93,20 @@ class KentModel(Model):
         exponent = -a * versines - beta * (versines**2 + 2 * (points @ minor) ** 2)
         return np.asarray(exponent - log_normaliser)
 
-    def log_ring_density(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density at `angle` radians from μ, up to a constant."""
-        from scipy.special import i0e
+    def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
+        """Return the probability within each angle of the frame's last axis, as sample × angle."""
+        return integrate_rings(_log_ring_density, angles, shapes, axial)
 
-        kappa, beta, _ = shape
-        versines = versine(angle)
-        # The mean over the ring, relative to the ring's densest point.
-        log_mean = np.log(i0e(beta * np.sin(angle) ** 2))
-        return np.asarray(log_mean - (kappa - 2 * beta) * versines - beta * versines**2)
+
+def _log_ring_density(angle: Array, shape: Array) -> Array:
+    """Return the log of the mean density at `angle` radians from μ, up to a constant."""
+    from scipy.special import i0e
+
+    kappa, beta, _ = shape
+    versines = versine(angle)
+    # The mean over the ring, relative to the ring's densest point.
+    log_mean = np.log(i0e(beta * np.sin(angle) ** 2))
+    return np.asarray(log_mean - (kappa - 2 * beta) * versines - beta * versines**2)
 
 
 def _modal_versine(a: Array | float, beta: Array | float) -> Array:

@@ -125,33 +125,11 @@ class Model(ABC):
         """Return one distribution's log density, per unit area, at unit vectors (last axis)."""
 
     @abstractmethod
-    def log_ring_density(self, angle: Array, shape: Array) -> Array:
-        """Return the log of the mean density on a ring, up to an added constant.
-
-        A ring is the circle at `angle`, in radians, from the frame's last axis. The first axis of
-        `shape` has its three entries, each of which broadcasts against `angle`.
-        """
-
     def proportion_within(self, angles: Array, shapes: Array, axial: bool) -> Array:
         """Return the probability within each angle of the frame's last axis (d = 3).
 
         `angles` are in radians, as sample × angle like the result, and `shapes` is sample × 3.
         """
-        nodes, weights = tanh_sinh_rule()
-        # Two ranges are integrated, within the angle and beyond it: range × sample × angle × node.
-        starts = np.stack([np.zeros_like(angles), angles])[..., None]
-        lengths = np.stack([angles, widest_angle(axial) - angles])[..., None]
-        ring_angles = starts + lengths * nodes
-        parameters = shapes.T[..., None, None]
-        logs = self.log_ring_density(ring_angles, parameters)
-        if axial and not self.needs_axes:
-            # An axis on a ring may have been drawn as its other end, on the opposite ring.
-            with np.errstate(invalid="ignore"):
-                logs = np.logaddexp(logs, self.log_ring_density(np.pi - ring_angles, parameters))
-        log_peak = logs.max(axis=(0, 3), keepdims=True)
-        integrand = np.exp(logs - log_peak) * np.sin(ring_angles) * lengths
-        within, beyond = integrand @ weights
-        return divide(within, within + beyond)
 
     def angle_quantiles(self, tau: Array, shapes: Array, axial: bool) -> Array:
         """Return the angle to the frame's last axis that leaves a probability tau outside (d = 3).
@@ -166,3 +144,33 @@ class Model(ABC):
             low = np.where(is_too_small, middle, low)
             high = np.where(is_too_small, high, middle)
         return np.where(np.isnan(shapes[:, :1]), np.nan, high)
+
+
+def integrate_rings(
+    log_ring_density: Callable[[Array, Array], Array],
+    angles: Array,
+    shapes: Array,
+    axial: bool,
+    is_antipodal: bool = False,
+) -> Array:
+    """Return `Model.proportion_within` from the mean density on each ring about the last axis.
+
+    `log_ring_density` gives its log, up to an added constant, from a ring's angle in radians and a
+    shape whose three entries broadcast against that. `is_antipodal` says that x and -x have the
+    same density.
+    """
+    nodes, weights = tanh_sinh_rule()
+    # The sorted angles divide the sphere into belts. The arrays are sample × belt × node.
+    order = np.argsort(angles, axis=1)
+    edges = np.pad(np.take_along_axis(angles, order, axis=1), [(0, 0), (1, 0)])
+    widths = np.diff(edges, axis=1, append=widest_angle(axial))[..., None]
+    ring_angles = edges[..., None] + widths * nodes
+    parameters = shapes.T[..., None, None]
+    logs = log_ring_density(ring_angles, parameters)
+    if axial and not is_antipodal:
+        # An axis on a ring may have been drawn as its other end, on the opposite ring.
+        with np.errstate(invalid="ignore"):
+            logs = np.logaddexp(logs, log_ring_density(np.pi - ring_angles, parameters))
+    log_peak = logs.max(axis=(1, 2), keepdims=True)
+    within = np.cumsum((np.exp(logs - log_peak) * np.sin(ring_angles) * widths) @ weights, axis=1)
+    return np.take_along_axis(divide(within, within[:, -1:]), np.argsort(order, axis=1), axis=1)

@@ -20,10 +20,10 @@ from ...engine.fields import Field, angle_field, axis_coords
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...engine.spatial.blocks import has_blocks
-from ...messages import progress
 from ..correlated_blocks import checked_variance_fractions
 from ..method import statistic
 from ..resampling import independent_observations, observations, too_few
+from .fitting import fit_with_progress
 
 # The warnings which say that a sample is not one cluster.
 _NOT_ONE_CLUSTER = (
@@ -133,7 +133,7 @@ def fit_vmf(selection: Selection, dim: Dims = None, *, degrees: bool = True) -> 
 def _fit_fisher(observed: Analysis) -> fisher.FisherFit:
     """Return each sample's mean direction, κ and 1 - R / n, and flag those that have none."""
     observed.check_mean()
-    model_fit = MODELS["vmf"].fit(observed.samples, observed.moments)
+    model_fit = fit_with_progress(MODELS["vmf"], observed)
     assert model_fit.mean_versine is not None
     center = model_fit.frame[:, -1]
     kappa = model_fit.shape[:, 0]
@@ -226,8 +226,7 @@ def fit_kent(selection: Selection, dim: Dims = None) -> xr.Dataset:
     def task(analysis: Analysis) -> dict[str, Field]:
         observed, count_fields = observations(analysis)
         has_mean = ~np.isnan(observed.mean[:, 0])
-        with progress("fit_kent", observed.samples.n_samples, "samples") as bar:
-            fit = MODELS["kent"].fit(observed.samples, observed.moments, bar.update)
+        fit = fit_with_progress(MODELS["kent"], observed)
         # A sample without a mean has been flagged for that already.
         observed.flag(sample_warnings.NO_VARIATION, has_mean & np.isnan(fit.log_density))
         observed.flag(sample_warnings.NO_MAXIMUM, ~fit.converged)

@@ -12,7 +12,7 @@ from ...core.distributions.model import Model, ModelFit
 from ...core.distributions.registry import MODELS, ModelName
 from ...core.geometry import Array
 from ...directions.marks import Marks
-from ...messages import check_choice
+from ...messages import check_choice, progress
 
 
 def check_model(name: ModelName, marks: Marks) -> Model:
@@ -29,9 +29,15 @@ def check_model(name: ModelName, marks: Marks) -> Model:
     return model
 
 
+def fit_with_progress(model: Model, observed: Analysis) -> ModelFit:
+    """Fit a model to every sample, with a progress bar if that takes long."""
+    with progress(f"{model.name} fit", observed.samples.n_samples, "samples") as bar:
+        return model.fit(observed.samples, observed.moments, bar.update)
+
+
 def fit_model(model: Model, observed: Analysis) -> ModelFit:
     """Fit a model to every sample, and flag those for which the fit fails or does not converge."""
-    fit = model.fit(observed.samples, observed.moments)
+    fit = fit_with_progress(model, observed)
     is_degenerate = np.isnan(fit.log_density)
     no_maximum = sample_warnings.SampleWarning(
         f"No {model.name} distribution fits {{}}, where the directions are too few, balance out, "

@@ -51,3 +51,9 @@ def test_it_has_no_maximum_with_a_third_on_an_axis_or_two_thirds_on_a_circle(
     fit = MODELS["acg"].fit(samples, moments(samples))
     for estimate in (fit.frame, fit.shape, fit.log_density):
         assert (np.isfinite(estimate) == has_maximum).all()
+
+
+def test_axes_in_a_tilted_plane_have_no_rotational_fit(rng):
+    stack = np.stack([plain.cloud(rng, 20, (0.02, 0)) @ plain.rotation(rng) for _ in range(30)])
+    samples = ArraySamples.from_stack(stack, axial=True)
+    assert np.isnan(MODELS["schladitz"].fit(samples, moments(samples)).log_density).all()

@@ -1,5 +1,7 @@
 """What the interface promises of every model."""
 
+import sys
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -9,6 +11,7 @@ from scipy.spatial.transform import Rotation
 
 import dirstat
 from dirstat import Kent, VonMisesFisher
+from dirstat.core.distributions import axial as axial_models
 from dirstat.core.distributions.registry import MODELS
 from dirstat.core.moments import moments
 from dirstat.core.samples.in_memory import ArraySamples
@@ -88,7 +91,7 @@ def log_density(model, points, frame, shape, axial):
 def test_proportions_and_quantiles_are_integrals_of_the_density(name, axial):
     model = MODELS[name]
     shapes = np.array([SHAPES[name], [np.nan] * 3])
-    tau = np.array([0.02, 0.5, 0.999])
+    tau = np.array([0.5, 0.999, 0.02])
     angles = model.angle_quantiles(tau, shapes, axial)
     assert np.isnan(angles[1]).all()
     integrals = []
@@ -141,3 +144,29 @@ def test_a_clusters_own_axis_is_its_centre_and_a_girdles_its_pole(rng, name):
 def test_the_numbers_of_parameters():
     counts = {name: model.n_parameters for name, model in MODELS.items()}
     assert counts == {"vmf": 3, "kent": 5, "watson": 3, "bingham": 5, "schladitz": 3, "acg": 5}
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_fit_in_batches_counts_its_samples_and_keeps_them_apart(rng, monkeypatch, name):
+    monkeypatch.setattr(axial_models, "_WORK_AT_ONCE", 2 * axial_models._WORK_PER_SAMPLE)
+    stack = np.stack([plain.cloud(rng, 40, (spread, 0.1)) for spread in (0.1, 0.2, 0.3, 0.5, 0.9)])
+
+    def log_densities(stack, **keywords):
+        samples = ArraySamples.from_stack(stack, axial=True)
+        return MODELS[name].fit(samples, moments(samples), **keywords).log_density
+
+    counts = []
+    together = log_densities(stack, done=counts.append)
+    assert_allclose(together, [log_densities(vectors[None])[0] for vectors in stack], rtol=1e-8)
+    assert sum(counts) == 5
+    assert max(counts) < 5
+
+
+@pytest.mark.parametrize("method", ["fit_vmf", "fit_kent", "fit_bingham", "fit_acg"])
+def test_a_long_fit_shows_its_progress(rng, monkeypatch, capsys, method):
+    monkeypatch.setattr(dirstat.messages.progress_bar, "PROGRESS_DELAY", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    monkeypatch.delenv("DIRSTAT_PROGRESS", raising=False)
+    data = dirstat.from_vectors(plain.cloud(rng, (3, 40), (0.2, 0.2)), axial=True)
+    getattr(data.sph, method)("sample")
+    assert "0/3" in capsys.readouterr().err
