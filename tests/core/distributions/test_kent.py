@@ -160,7 +160,9 @@ def test_the_fit_is_the_maximum_that_scipy_finds(rng, axial):
 )
 def test_a_narrow_fit_is_at_least_as_likely_as_the_truth(rng, kappa, beta, axial):
     law = Kent(UP, kappa, beta, [1, 0, 0])
-    groups = law.sample(200, rng=rng).values.reshape(10, 20, 3)
+    groups = law.sample(200, rng=rng).values.reshape(10, 20, 3).copy()
+    # Two modes get ten directions each, so that the mean lies between them.
+    groups[..., 0] = np.abs(groups[..., 0]) * np.tile([1, -1], 10)
     truth = law.logpdf(groups.reshape(-1, 3)).values.reshape(10, 20).mean(axis=1)
     result = fit(groups, axial)
     assert result.converged.all()
