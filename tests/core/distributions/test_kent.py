@@ -175,12 +175,12 @@ def test_a_long_thin_arc_is_more_likely_than_under_a_uniform_distribution(rng):
 
 
 def test_a_symmetric_sample_does_not_stay_on_the_saddle_where_it_starts():
-    weights = np.array([0.5, 0.3, 0.2])
-    result = fit([np.eye(3)], axial=True, weights=weights)
+    vectors = plain.from_tangent(np.radians([[80, 0], [-80, 0], [0, 15], [0, -15], [0, 0], [0, 0]]))
+    result = fit([vectors], axial=True)
     kappa, beta, _ = result.shape[0]
     turns = Rotation.from_rotvec(0.01 * plain.lattice(20)).as_matrix()
     for frame in turns @ result.frame[0]:
-        nearby = weights @ series_log_density(np.eye(3), frame, kappa, beta, axial=True)
+        nearby = series_log_density(vectors, frame, kappa, beta, axial=True).mean()
         assert nearby < result.log_density[0]
 
 

@@ -91,7 +91,7 @@ def log_density(model, points, frame, shape, axial):
 def test_proportions_and_quantiles_are_integrals_of_the_density(name, axial):
     model = MODELS[name]
     shapes = np.array([SHAPES[name], [np.nan] * 3])
-    tau = np.array([0.5, 0.999, 0.02])
+    tau = np.array([0.5, 0.02, 0.999])
     angles = model.angle_quantiles(tau, shapes, axial)
     assert np.isnan(angles[1]).all()
     integrals = []
