@@ -144,7 +144,7 @@ elliptical = partial(symmetry, null="elliptical")
 # distributions are left out too: their test is a permutation test, and so exact.
 CHECKS = [
     two_or_twelve("anova of medians", partial(anova, "median"), "centred", one_turned, (WIDE,)),
-    two_or_twelve("anova of spreads", partial(anova, "spread"), "centred", one_narrower),
+    two_or_twelve("anova of spreads", partial(anova, "spread"), "centred", one_narrower, (WIDE,)),
     two_or_twelve("anova of alignments", partial(anova, "alignment"), "centred", one_narrower),
     two("compare medians", partial(compare, "median"), "centred", one_turned, (WIDE,)),
     two("compare spreads", partial(compare, "spread"), "centred", one_narrower, (WIDE,)),

@@ -148,8 +148,8 @@ class Units:
 
     @cached_property
     def _medians(self) -> xr.DataArray:
-        """The medians of the whole samples. A spread needs no one cluster, and is not warned."""
-        task = partial(_sample_medians, is_quiet=self.of != "median")
+        """The medians of the whole samples."""
+        task = partial(_sample_medians, is_for_spread=self.of == "spread")
         computation = self._selection.computation(self._dim)
         return computation.per_sample(task)["center"].compute()
 
@@ -453,13 +453,15 @@ def _check_independence(analysis: Analysis) -> dict[str, Field]:
     return {"size": Field(analysis.moments.size, "")}
 
 
-def _sample_medians(analysis: Analysis, is_quiet: bool) -> dict[str, Field]:
-    """Task that returns each sample's median as `center`. If it `is_quiet`, it warns of nothing."""
+def _sample_medians(analysis: Analysis, is_for_spread: bool) -> dict[str, Field]:
+    """Task that returns each sample's median as `center`."""
     fields = {"center": Field(analysis.center, "", (COMPONENT,))}
     # `Units.has_enough` names the empty samples.
     analysis.flags.pop(sample_warnings.EMPTY, None)
-    if is_quiet:
-        analysis.flags.clear()
+    if is_for_spread:
+        # A spread needs no one cluster. But it is too small about a poorly determined median.
+        for warning in analysis.flags.keys() - {sample_warnings.POORLY_DETERMINED}:
+            del analysis.flags[warning]
     return fields
 
 
