@@ -137,13 +137,17 @@ def is_excused(rates):
     return rates.percentage_warned >= WARNED
 
 
-def is_in_doubt(cell, rates):
-    """Return whether a rate lies outside its range, but by less than three standard errors."""
+def is_in_doubt(cell, rates, stage):
+    """Return whether a rate lies outside its range, but by less than three standard errors.
+
+    A rate on the safe side costs only power, so it is in doubt only at the first stage.
+    """
     low, high = cell.check.target
     for rate in rates.percentages.values():
         nearest = np.clip(rate, low, high)
         error = np.sqrt(nearest * (100 - nearest) / rates.n_runs)
-        if 0 < abs(rate - nearest) < 3 * error:
+        is_safe = rate > high if cell.check.alternative is None else rate < low
+        if 0 < abs(rate - nearest) < 3 * error and (stage == 1 or not is_safe):
             return not is_excused(rates)
     return False
 
@@ -156,7 +160,7 @@ def measure_level(cell, n_runs):
     """
     rates = measure(cell, n_runs)
     for stage in (1, 2, 3):
-        if not is_in_doubt(cell, rates):
+        if not is_in_doubt(cell, rates, stage):
             break
         rates = rates.plus(measure(cell, rates.n_runs, stage=stage))
     return rates

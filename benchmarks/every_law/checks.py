@@ -66,6 +66,12 @@ def compare(of, view, law, rng):
     return result.overall_pvalue <= 0.05
 
 
+def means(view, law, rng):
+    # This takes 20 times as many draws, which is enough. With more, 66 pairs would take hours.
+    result = view.compare("sample", along="group", of="mean", n_resamples=19, rng=rng)
+    return result.overall_pvalue <= 0.05
+
+
 def anova(of, view, law, rng):
     return view.groupby("group").anova(["group", "sample"], of=of, **_reference(of)).pvalue <= 0.05
 
@@ -149,7 +155,7 @@ CHECKS = [
     two("compare medians", partial(compare, "median"), "centred", one_turned, (WIDE,)),
     two("compare spreads", partial(compare, "spread"), "centred", one_narrower, (WIDE,)),
     two("compare alignments", partial(compare, "alignment"), "centred", one_narrower),
-    two_or_twelve("compare means", partial(compare, "mean"), "rotational", one_turned),
+    two_or_twelve("compare means", means, "rotational", one_turned),
     two_or_twelve("compare poles", partial(compare, "pole"), "girdle", one_turned),
     two("compare distributions", partial(compare, "distribution"), "centred", one_turned),
     Check("regress median", partial(regress, "median"), "centred", turning, (WIDE,)),
