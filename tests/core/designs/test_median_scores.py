@@ -57,6 +57,16 @@ def test_mirrored_samples_get_hotellings_test_of_their_unit_tangents(rng):
     assert_allclose(view.anova().pvalue, result.pvalue)
 
 
+def test_a_small_sample_is_tested_at_the_median_of_a_huge_one(rng):
+    half = rng.normal(0, 0.1, (10_000, 2))
+    tangents = rng.normal(0.03, 0.1, (30, 2))
+    view = two_groups(plain.from_tangent(np.r_[half, -half]), plain.from_tangent(tangents), False)
+    unit_tangents = plain.unit(tangents)
+    mean = unit_tangents.mean(axis=0)
+    hotelling = 30 * mean @ np.linalg.solve(np.cov(unit_tangents.T), mean)
+    assert_allclose(view.compare().statistic, hotelling, rtol=0.02)
+
+
 def test_a_small_ply_at_a_right_angle_to_a_large_one_is_told_apart(rng):
     """Its unit tangents at the large ply's centre cancel exactly."""
     large = plain.cloud(rng, 2000, (0.02, 0.02))

@@ -92,6 +92,15 @@ def test_values_stay_within_their_strata(rng):
     assert stats.ks_2samp(within.replicates, alone.replicates).statistic < 0.04
 
 
+def test_the_projection_follows_the_cells_into_their_strata(rng):
+    a, b, c, d = skewed(rng, 10, 12, 14, 16)
+    by_rows = np.kron(np.full((2, 2), 0.5), centring(2))
+    by_columns = np.kron(centring(2), np.full((2, 2), 0.5))
+    first = permuted([a, b, c, d], strata=[[0, 1], [2, 3]], projection=by_rows, count=50)
+    second = permuted([a, c, b, d], strata=[[0, 2], [1, 3]], projection=by_columns, count=50)
+    assert_allclose(first.replicates, second.replicates)
+
+
 def test_a_huge_group_is_thinned_without_changing_the_answer(rng):
     small, huge = (rng.exponential(size=size) for size in (12, 50_000))
     drawn = rng.exponential(size=(5000, 12))

@@ -156,3 +156,15 @@ def test_the_freedom_of_a_normal_axis_ratio_is_two_ninths_of_the_size(rng):
     sample = Sample(plain.cloud(rng, 400_000, (0.1, 0.03)), np.array([0.0, 0, 1]), axial=False)
     freedom = _ratio_freedom(sample, sample.analyse().shape)
     assert_allclose(freedom / 400_000, 2 / 9, rtol=0.06)
+
+
+def test_the_interval_of_the_axis_ratio_is_students_on_that_freedom(rng, monkeypatch):
+    sample = Sample(plain.cloud(rng, 1000, (0.2, 0.05)), UP, axial=False)
+    widths = []
+    for freedom in (4, np.inf):
+        monkeypatch.setattr(
+            "dirstat.core.resampling.confidence._ratio_freedom", lambda *_, f=freedom: f
+        )
+        region = confidence(sample, np.array([0.5]), 0.9, Draws(99, rng, is_automatic=True))
+        widths.append(np.ptp(np.log(region.axis_ratio)))
+    assert_allclose(widths[0] / widths[1], stats.t.ppf(0.95, 4) / stats.norm.ppf(0.95), rtol=0.01)
