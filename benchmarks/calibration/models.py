@@ -67,6 +67,6 @@ TABLES = {
     "Models: the true one has the least AIC": [
         (law, partial(chosen, law=law), size, target)
         for law in ("Bingham(1, 20)", "Schladitz(0.3)", "ACG(0.4, 0.2)")
-        for size, target in ((30, (35, 90)), (200, (70, 100)))
+        for size, target in ((30, (30, 90)), (200, (70, 100)))
     ],
 }

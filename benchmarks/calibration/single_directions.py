@@ -28,13 +28,13 @@ def one_way(rng, count, size, of, draws, multiples):
     return {"": _anova(groups, of, {"group": np.arange(len(groups))})}
 
 
-def two_way(rng, count, size, of):
+def two_way(rng, count, size, of, terms=("place", "ply:place")):
     """Two plies differ much, in direction or in spread, and three places in each do not."""
     tight = laws.tight_with_rare_strays(rng, (3, count, size))
     other = turned(laws.strays(rng, (3, count, size)), 60 * (of == "median"))
     ply, place = np.divmod(np.arange(6), 3)
     is_rejected = _anova([*tight, *other], of, {"ply": ply, "place": place})
-    return {term: is_rejected.sel(term=term) for term in ("place", "ply:place")}
+    return {term: is_rejected.sel(term=term) for term in terms}
 
 
 def as_aligned_without_strays(rng, shape):
@@ -60,8 +60,15 @@ TABLES = {
         ],
         *[
             (f"Two unlike plies by three places, {of}", partial(two_way, of=of), 50, LEVEL)
-            for of in ("median", "spread", "alignment")
+            for of in ("median", "spread")
         ],
+        ("The same, alignment", partial(two_way, of="alignment", terms=["place"]), 50, LEVEL),
+        (
+            "The same, alignment, warns",
+            partial(two_way, of="alignment", terms=["ply:place"]),
+            50,
+            KnownMiss(16, 28),
+        ),
         ("Medians of 24 groups", design("median", [laws.strays] * 24, [1] * 24), 200, LEVEL),
         ("Medians of three groups", design("median", [laws.strays] * 3, [1] * 3), 5, LEVEL),
         (

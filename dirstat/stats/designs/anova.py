@@ -125,7 +125,8 @@ def anova(
     up to 999 permutations, each tested as above. They follow from the data, so a call repeats. A
     p-value below all of theirs is the larger of two from F, with separate and pooled variances.
     Such a test is exact if the cells are alike. If only their means agree, as when one has rare
-    strays and the other a wider core, it needs several hundred directions in each.
+    strays and the other a wider core, it needs several hundred directions in each. So does the test
+    of an interaction, which warns of small, tight cells.
 
     References
     ----------
@@ -243,6 +244,9 @@ def _test_terms(
     for labels in terms:
         projection = _projection(labels, n_levels)
         term = prepare_term(units, samples, projection, draws, _strata(labels, n_levels))
+        if len(labels) == 2 and term.permutations is not None:
+            # Cells with no interaction need not be alike, so these permutations are not exact.
+            units.flag_unseen_strays(numbers)
         by_formula = term_test(term.cells, projection)
         tests.append(by_formula._replace(pvalue=term.pvalue(by_formula.pvalue)))
     # A cell with too few units has a warning of its own.

@@ -60,3 +60,8 @@ def test_one_label_is_judged_within_the_values_of_the_other(rng):
 def test_pairs_cannot_be_permuted_so_small_tight_ones_get_a_warning(rng):
     with pytest.warns(dirstat.DirstatWarning, match="so few and close"):
         plies(rng, stage=2, row=20).sph.compare(along="stage", paired=True, **ALIGNMENT)
+
+
+def test_so_do_the_cells_of_an_interaction(rng):
+    with pytest.warns(dirstat.DirstatWarning, match="so few and close"):
+        plies(rng, ply=2, place=2, row=20).sph.groupby(["ply", "place"]).anova(**ALIGNMENT)
