@@ -41,6 +41,7 @@ def test_the_rate_is_in_its_range(name, n_runs, least_power):
         ("fabric, tight_with_rare_strays, 20", True),
         ("fabric, normal, 200", False),
         ("region, strays, 20", True),
+        ("elliptical symmetry, strays, 20", True),
         ("region, fisher, 20", False),
         ("robust region, strays, 20", False),
     ],

@@ -162,7 +162,7 @@ CHECKS = [
     Check("regress spread", partial(regress, "spread"), "centred", narrowing, (WIDE,)),
     Check("regress alignment", partial(regress, "alignment"), "centred", narrowing),
     unweighted("rotational symmetry", symmetry(), "rotational", flattened),
-    unweighted("elliptical symmetry", elliptical(), "elliptical", one_sided, (FAR,)),
+    unweighted("elliptical symmetry", elliptical(), "elliptical", one_sided, (FAR, SMALL)),
     unweighted("robust elliptical symmetry", elliptical(scatter="robust"), "elliptical", one_sided),
     unweighted("skewness", symmetry(against="skewness"), "symmetric", one_sided, (WIDE,)),
     unweighted("fit of Fisher's law", goodness(), "vmf", one_sided),

@@ -24,7 +24,7 @@ from ...engine.arguments.checks import QUARTILES, check_proportions
 from ...engine.layout import Dims
 from ...engine.selection import Selection
 from ...messages import check_choice, warn
-from ...stats.one_sample.confidence import UNSEEN_TAILS
+from ...stats.one_sample.unseen_tails import UNSEEN_TAILS
 from ...stats.view import Statistics
 from .. import stacking, style
 from ..annotation import point_names, write_names

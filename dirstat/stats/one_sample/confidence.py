@@ -12,14 +12,12 @@ from numpy.typing import ArrayLike
 
 from ...core import sample_warnings
 from ...core.analysis import Analysis, Scatter
-from ...core.ellipse.kurtosis import FAR_DIRECTIONS
 from ...core.geometry import Array, Seed, widest_angle
 from ...core.record import record
 from ...core.regions.kinds import Kind
 from ...core.regions.radial import GirdleRegion, quantile_angles
 from ...core.resampling.confidence import Confidence, confidence, contains
 from ...core.resampling.replicates import SIZE_TOLERANCE, Center
-from ...core.sample_warnings import SampleWarning
 from ...directions.components import COMPONENT
 from ...directions.constructors import Directions
 from ...engine.arguments.checks import QUARTILES, check_proportion, check_proportions
@@ -30,6 +28,7 @@ from ...engine.selection import Selection
 from ...messages import check_choice
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples
+from .unseen_tails import flag_unseen_tails
 
 _CENTER_NAMES = {
     "median": "spherical median",
@@ -43,17 +42,6 @@ _OUTER_QUARTILE = 0.25
 _MIN_OUTSIDE = 5
 # The edge of a region needs this many replicates beyond it. Chosen.
 _MIN_REPLICATES_BEYOND = 2
-# With 5% of strays, a sample of this size has none 8% of the time, and a smaller one more often.
-_MIN_SIZE_FOR_TAILS = 50
-
-# Strays are the rule among fibres, which are axes. Directed data, such as sites, are spared this.
-UNSEEN_TAILS = SampleWarning(
-    f"Fewer than {_MIN_SIZE_FOR_TAILS} axes in {{}} may lack the strays that would decide the "
-    "ellipse, so the intervals of the axis ratio and the minor and major angles may be far too "
-    "narrow. Use .sph.robust(), whose intervals hold.",
-    "assumed",
-    replaces=(FAR_DIRECTIONS,),
-)
 
 
 @statistic(units="counted", weights="importances", axes="unsigned", altered="warned")
@@ -186,7 +174,7 @@ def confidence_region(
         regions = _find_regions(samples, taus, level)
         _flag_doubtful(analysis, regions.semi_axes[:, 0], taus.min(), center_is_axis)
         if of != "pole":
-            _flag_small(analysis, has_region=~np.isnan(regions.semi_axes[:, 0]))
+            flag_unseen_tails(analysis, has_result=~np.isnan(regions.semi_axes[:, 0]))
         fields = {
             "center": Field(samples.centers, _CENTER_NAMES[of], (COMPONENT,)),
             "axes": Field(regions.axes, "axes of the confidence ellipse", ("axis", COMPONENT)),
@@ -248,14 +236,6 @@ def _flag_doubtful(
     has_few_outside = (n_outside < _MIN_OUTSIDE - SIZE_TOLERANCE) & (smallest_tau < _OUTER_QUARTILE)
     analysis.flag(sample_warnings.FEW_OUTSIDE, has_few_outside & ~np.isnan(major_semi_axes))
     analysis.flag(sample_warnings.WIDE_REGION, major_semi_axes >= widest_angle(center_is_axis))
-
-
-def _flag_small(analysis: Analysis, has_region: Array) -> None:
-    """Flag the samples of independent axes that are too small for intervals from the covariance."""
-    samples = analysis.samples
-    if samples.axial and samples.dimension > 2 and not samples.nested:
-        is_small = analysis.moments.effective_size < _MIN_SIZE_FOR_TAILS
-        analysis.flag(UNSEEN_TAILS, is_small & has_region & (analysis.scatter == "covariance"))
 
 
 def _interval_fields(

@@ -22,6 +22,7 @@ from ...engine.selection import Selection
 from ...messages import check_choice
 from ..method import statistic
 from ..resampling import Resampling, TestedSamples
+from .unseen_tails import flag_unseen_tails
 
 
 @statistic(units="counted", weights="refused", axes="unsigned", altered="warned")
@@ -171,6 +172,7 @@ def symmetry_test(
         samples.note_undefined(results)
         if null == "elliptical":
             analysis.check_shape()
+            flag_unseen_tails(analysis, has_result=~np.isnan(results[:, 1]))
         return {
             "statistic": Field(results[:, 0], statistic_name),
             "pvalue": Field(results[:, 1], pvalue_name),

@@ -47,6 +47,7 @@ def test_the_permuted_spreads_are_those_of_the_cells(rng):
     assert_allclose(term.permutations.observed, contrast(term.cells, np.array([[1, -1]])).pvalue)
 
 
+@pytest.mark.filterwarnings("ignore:.* so few and close")
 def test_one_label_is_judged_within_the_values_of_the_other(rng):
     """The cosines of each ply are symmetric, and only those of all plies together are skewed."""
     cosines = rng.uniform(0.85, 0.95, (5, 2, 40)) - 0.6 * (np.arange(5) == 0)[:, None, None]
