@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .cells import WARNED, all_cells, measure, measure_level
+from .cells import all_cells, is_excused, measure, measure_level
 from .checks import CHECKS
 
 RATES = Path(__file__).with_name("rates.csv")
@@ -60,15 +60,20 @@ def read_rates():
     return pd.read_csv(RATES).fillna({"part": ""})
 
 
+def verdict(row):
+    """Return whether a rate is right, excused by a warning, on the safe side, or wrong."""
+    (check,) = (check for check in CHECKS if check.name == row["check"])
+    low, high = check.target
+    if low <= row.rate <= high:
+        return "right"
+    if row.excused:
+        return "warned"
+    return "cautious" if check.errs_safely(row.rate) else "wrong"
+
+
 def with_verdicts(table):
-    """Add whether each rate is right, excused by a warning, on the safe side, or wrong."""
-    checks = table["check"].map({check.name: check for check in CHECKS})
-    low, high = zip(*(check.target for check in checks), strict=True)
-    is_test = checks.map(lambda check: check.alternative is not None)
-    is_safe = (table.rate < low).where(is_test, table.rate > high)
-    cases = [(table.rate.between(low, high), "right"), (table.warned >= WARNED, "warned")]
-    verdict = pd.Series("wrong", index=table.index).case_when([*cases, (is_safe, "cautious")])
-    return table.assign(verdict=verdict)
+    table = table.assign(excused=list(map(is_excused, table.part, table.warned)))
+    return table.assign(verdict=table.apply(verdict, axis=1))
 
 
 def span(values):
@@ -84,11 +89,15 @@ def print_summary(table):
                 (rows.verdict == word).sum() for word in ("right", "warned", "cautious", "wrong")
             ]
             name = f"{check.name}: {part}" if part else check.name
-            rates = span(rows.rate[rows.warned < WARNED])
+            rates = span(rows.rate[~rows.excused])
             print(
                 "|", " | ".join(map(str, [name, len(rows), *counts, rates, span(rows.power)])), "|"
             )
-    print(table[table.verdict == "wrong"].drop(columns=["power", "verdict"]).to_string(index=False))
+    print(
+        table[table.verdict == "wrong"]
+        .drop(columns=["power", "excused", "verdict"])
+        .to_string(index=False)
+    )
 
 
 def main():

@@ -133,8 +133,9 @@ def measure(cell, n_runs, is_null=True, stage=0):
     return rates
 
 
-def is_excused(rates):
-    return rates.percentage_warned >= WARNED
+def is_excused(part, percentage_warned):
+    """A region's warnings are about its ellipse, which neither its median nor its circle uses."""
+    return percentage_warned >= WARNED and part not in ("median", "circular_angle")
 
 
 def is_in_doubt(cell, rates, stage):
@@ -143,12 +144,14 @@ def is_in_doubt(cell, rates, stage):
     A rate on the safe side costs only power, so it is in doubt only at the first stage.
     """
     low, high = cell.check.target
-    for rate in rates.percentages.values():
+    for part, rate in rates.percentages.items():
+        if is_excused(part, rates.percentage_warned):
+            continue
         nearest = np.clip(rate, low, high)
         error = np.sqrt(nearest * (100 - nearest) / rates.n_runs)
-        is_safe = rate > high if cell.check.alternative is None else rate < low
+        is_safe = cell.check.errs_safely(rate)
         if 0 < abs(rate - nearest) < 3 * error and (stage == 1 or not is_safe):
-            return not is_excused(rates)
+            return True
     return False
 
 

@@ -56,6 +56,10 @@ class Check(NamedTuple):
     def target(self):
         return COVERAGE if self.alternative is None else LEVEL
 
+    def errs_safely(self, rate):
+        """Return whether a test with this rate rejects too rarely, or an interval is too wide."""
+        return rate > COVERAGE[1] if self.alternative is None else rate < LEVEL[0]
+
 
 def _reference(of):
     return {"reference": REFERENCE} if of == "alignment" else {}

@@ -127,10 +127,11 @@ def _center_region(
     if variation.is_bootstrap:
         squared_distances = ((variation.center_errors @ axes.T) ** 2 / variances).sum(axis=1)
         critical = np.quantile(squared_distances, level, method="weibull")
-        if sample.of != "median":
-            # Unlike a median's, the replicates of a mean or pole vary too little in a small sample.
-            chi_square = _hotelling_quantile(level, n_axes, _UNLIMITED_SIZE)
-            critical *= hotelling / chi_square * size / (size - 1)
+        # The replicates of a mean or pole vary too little in a small sample. Those of a median do
+        # so only as far as unequal weights make the sample smaller.
+        served_size = len(sample.vectors) if sample.of == "median" else _UNLIMITED_SIZE
+        critical *= hotelling / _hotelling_quantile(level, n_axes, served_size)
+        critical *= (1 - 1 / served_size) / (1 - 1 / size)
     else:
         critical = hotelling
 

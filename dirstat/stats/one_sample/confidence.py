@@ -112,8 +112,9 @@ def confidence_region(
     Each replicate's centre gives a tangent vector e at the sample's centre, and C is the mean
     of e eᵀ. The region holds the tangent vectors v with vᵀC⁻¹v ≤ c, where c is the `level`
     quantile of eᵀC⁻¹e. For a mean or pole of n directions, c is multiplied by n / (n - 1), and
-    by the ratio of Hotelling's quantile to its limit for large n. Beyond 3,000 directions,
-    replicates have 3,000, and e is multiplied by √(3000 / n).
+    by the ratio of Hotelling's quantile to its limit for large n. For a weighted median, it is
+    multiplied by that factor for the effective n, over that for the true n. Beyond 3,000
+    directions,    replicates have 3,000, and e is multiplied by √(3000 / n).
 
     For such a large sample, C is H⁻¹MH⁻¹ / n, and c is Hotelling's quantile. M is the mean of
     u uᵀ over the unit tangents u at the median, and H the mean of cot θ (I - u uᵀ). For axes,
