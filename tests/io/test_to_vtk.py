@@ -58,7 +58,7 @@ def test_each_vtk_point_has_the_direction_of_its_place(tmp_path, suffix):
 
 @pytest.mark.filterwarnings("ignore:The directions form")
 def test_maps_and_fibres_go_to_vtk(tmp_path):
-    blocks = dirstat.datasets.laminate().sph.coarsen(y=10, x=10)
+    blocks = dirstat.datasets.laminate().sph.robust().coarsen(y=10, x=10)
     maps = blocks.summary()
     dirstat.write(maps, tmp_path / "maps.vtr")
     places, arrays = read_vtk(tmp_path / "maps.vtr")

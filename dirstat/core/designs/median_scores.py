@@ -15,6 +15,7 @@ import numpy as np
 
 from ..geometry import COINCIDENT, Array, angle_between, exp_map, log_map, norm, tangent_basis
 from ..moments import effective_size
+from ..resampling.replicates import MIN_SAMPLE_SIZE
 from .contrast import cell_of_means
 from .tangent_plane import base_of_plane, common_plane
 
@@ -24,6 +25,8 @@ _SMOOTHING = 0.5
 # The level of the test of whether a cell's own median fits better than its null centre. In a large
 # sample that needs over six standard errors between them, which a true null hardly ever gives.
 _PLAINLY_BETTER = 0.0005
+# At most this proportion may be copies of one direction. With a half, 27% of nulls are rejected.
+_MAX_COPIES = 0.2
 
 
 class WeightedDirections(NamedTuple):
@@ -33,20 +36,35 @@ class WeightedDirections(NamedTuple):
     weights: Array
 
 
+def suits_scores(vectors: Array) -> bool:
+    """Return whether row × component are enough directions for scores, and not many are the same.
+
+    The unit tangents of a few can agree by chance, and those of many copies jump all together as
+    the centre passes them. Their variance is then far too small.
+    """
+    if len(vectors) < MIN_SAMPLE_SIZE:
+        return False
+    # Copies, and the two ends of an axis, are the only rows that agree along so odd a direction.
+    keys = np.abs(vectors @ np.exp(np.arange(vectors.shape[1]) / np.pi)).round(12)
+    _, counts = np.unique(keys, return_counts=True)
+    return bool(counts.max() <= _MAX_COPIES * len(vectors))
+
+
 def score_points(
     groups: list[WeightedDirections],
     medians: Array,
     projection: Array,
     axial: bool,
-    are_paired: bool,
+    whole_tangents: bool,
 ) -> list[Array]:
     """Return each group's directions as row × (d - 1) points in one tangent plane, in radians.
 
     `medians` are the groups' own, as group × component. The null hypothesis is that the
     `projection`, which is group × group, takes the true medians to zero.
 
-    If the groups' directions `are_paired`, their whole tangent vectors take the place of A u. A
-    small change in each pair shows in those, and would be lost in the unit tangents.
+    With `whole_tangents`, the tangent vectors take the place of A u, so that means are tested. That
+    is for groups that fail `suits_scores`, and for paired directions, whose small changes would be
+    lost in the unit tangents.
     """
     angles = [
         angle_between(group.vectors, median, axial)
@@ -71,7 +89,7 @@ def score_points(
     points = []
     for number, group in enumerate(groups):
         tangents = log_map(centers[number], group.vectors, axial) @ transports[number].T
-        if not are_paired:
+        if not whole_tangents:
             unit_tangents = tangents / np.maximum(norm(tangents), COINCIDENT)[:, None]
             tangents = unit_tangents @ _gain(tangents, group.weights)
         points.append(coordinates[number] + tangents)

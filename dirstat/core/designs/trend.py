@@ -24,6 +24,7 @@ from .arcs import Arc, median_arc, residuals_from, transported
 from .contrast import Cell, cell_of_means, contrast
 from .flattening import gain_of_plane, is_flattened
 from .links import Link, linked, unlinked
+from .median_scores import suits_scores
 from .permutation import Group, Permutations
 from .regression import Line, fit_line, fitted_cells, slope_cell, slope_freedom
 from .slope_permutation import permute_slope
@@ -214,7 +215,7 @@ def fit_trend(
     unit_x = first_x + np.bincount(unit_of_row, rows.weight * offsets) / unit_weights
     if np.ptp(unit_x) <= _X_TOLERANCE * x_range:
         return None, []
-    if model.of == "median" and not model.is_nested:
+    if model.of == "median" and not model.is_nested and suits_scores(rows.vectors):
         return _fit_arc(model, rows.take(first_rows)), []
     return _fit_between_units(model, rows, unit_of_row, unit_x, get_summaries(), draws), []
 
@@ -270,9 +271,16 @@ def _fit_between_units(
     `unit_of_row` numbers the units from 0, and `x` has each unit's mean. With `summaries` the units
     count once each. Without, they count by their weights.
     """
-    if summaries is None:
+    if summaries is None and model.of == "median":
+        # These are single directions, but too few or too tied for an arc.
+        link = "identity"
+        may_wrap = False
+        in_unit_order = rows.take(np.argsort(unit_of_row))
+        weights: Array = in_unit_order.weight
+        values = in_unit_order.vectors
+    elif summaries is None:
         link = model.link
-        weights: Array = np.bincount(unit_of_row, rows.weight)
+        weights = np.bincount(unit_of_row, rows.weight)
         may_wrap = model.of == "spread" and _may_be_too_long(rows, model.axial)
         sums = np.bincount(unit_of_row, rows.weight * _responses(model, rows))
         values = (sums / weights)[:, None]
@@ -306,7 +314,7 @@ def _fit_between_units(
         gain = gain_of_plane(medians, weights, center, axes, model.axial)
     permutations = None
     is_poorly_determined = False
-    if summaries is None:
+    if summaries is None and model.of != "median":
         permutations = permute_slope(x, Group(values[:, 0], weights), link, draws)
         error = np.average(values[:, 0], weights=weights) / np.sqrt(effective_size(rows.weight))
         is_wide = error > _MAX_ANGLE_ERROR * widest_angle(model.axial)

@@ -93,7 +93,8 @@ def anova(
     Without `nested`, medians get a score test. Each cell is given the centre c that it would have
     under the null hypothesis, and a direction's summary is c + A u. Here u is its unit tangent at
     c, and A the inverse Hessian of the cell's smoothed mean angle. With `repeated`, the whole
-    tangent vector takes the place of A u, so that a small change in each direction shows.
+    tangent vector takes the place of A u, so that a small change in each direction shows. It also
+    does if a cell has fewer than ten directions, or over a fifth of them are the same.
 
     A cell is one combination of labels. Its n units have the mean summary b and the covariance
     S, and f = n - 1. The cells may differ in size and variance. A term with one contrast, of

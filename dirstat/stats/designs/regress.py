@@ -35,9 +35,9 @@ from .units import QUANTITIES, Of, Units
 # Evenly spaced units stay under this fraction of the variation in x. A lone far one nears 1.
 _HIGH_LEVERAGE = 0.6
 _FLATTENED = SampleWarning(
-    "The units in {} are too small or differ too widely, which flattens the trend of the median: "
-    "its slope is too small, and its interval may miss the true one. Use larger units, or "
-    "of='alignment' with a reference.",
+    "The directions or units in {} are too few or differ too widely, which flattens the trend of "
+    "the median: its slope is too small, and its interval may miss the true one. Use more "
+    "directions, or of='alignment' with a reference.",
     "misleading",
 )
 _MAY_WRAP = SampleWarning(
@@ -126,11 +126,12 @@ def regress(
     Single directions turn along the great circle, at the steady rate, that has the least weighted
     sum of angles to them. So strays do not flatten the turn, and each unit's own turn is found in
     the same way. The p-value is that of a score test: Hotelling's test that the terms (x - m) u
-    have the mean 0, for the unit tangents u at the sample's median. It has little power with
-    under ten directions. The interval is Student's with a sandwich covariance, whose Hessian is
+    have the mean 0, for the unit tangents u at the sample's median. The
+    interval is Student's with a sandwich covariance, whose Hessian is
     measured by moving the fit until its score is two standard errors. The two can disagree near
     the level, since the test is of both axes at once. A warning says where the directions are too
-    widely spread for their number to fix the turn. If it has no bound, the interval is NaN.
+    widely spread for their number to fix the turn. If it has no bound, the interval is NaN. Fewer
+    than ten directions, or ones of which over a fifth are the same, are fitted by least squares.
 
     The spread of single directions and small units is their angle to that turn. It is fitted by
     quasi-likelihood, and so is their alignment. Where twelve or more values are too skewed for

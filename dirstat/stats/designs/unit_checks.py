@@ -20,8 +20,8 @@ _VERY_UNEQUAL = 3
 MAX_UNITS_NAMED = 8
 
 UNTESTABLE = SampleWarning(
-    "A test of {} is NaN, since the units are too few for so many differences at once, or do not "
-    "vary."
+    "A test of {} is NaN, since the observations do not vary, or are too few for so many "
+    "differences at once."
 )
 _UNEQUAL_UNITS = SampleWarning(
     f"A typical unit of {{}} has fewer than {_SMALL_UNIT} directions and under a third as many as "

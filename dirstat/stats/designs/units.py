@@ -19,7 +19,7 @@ from ...core import sample_warnings
 from ...core.analysis import Analysis
 from ...core.designs.contrast import Cell, student_interval
 from ...core.designs.links import Link, unlinked
-from ...core.designs.median_scores import WeightedDirections, score_points
+from ...core.designs.median_scores import WeightedDirections, score_points, suits_scores
 from ...core.designs.summaries import (
     Summaries,
     cell_of_equal_units,
@@ -58,7 +58,9 @@ QUANTITIES = {"median": "median", "spread": "mean angle", "alignment": "orientat
 # The scale on which that is averaged and compared.
 _LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "logit"}
 
-_EMPTY = SampleWarning("There are no directions in {}, so its tests are NaN.")
+_EMPTY = SampleWarning(
+    "There are no directions in {}, so its tests are NaN.", replaces=(sample_warnings.EMPTY,)
+)
 _UNVARYING = SampleWarning("A unit of {} does not vary at all, so its interval is NaN.")
 _UNSEEN_STRAYS = SampleWarning(
     "The directions in {} are so few and close that a few strays, which they may lack, would "
@@ -255,10 +257,11 @@ class Units:
         if self.is_nested or projection is None:
             points = in_one_plane([group.vectors for group in groups], axial)
         else:
-            tangents = "tangent vectors" if n_measures > 1 else "unit tangents"
-            record(f"The directions entered by their {tangents} at the null hypothesis' centres.")
+            whole = n_measures > 1 or not all(suits_scores(group.vectors) for group in groups)
+            tangents = "tangent vectors" if whole else "unit tangents"
+            record_choice("The directions entered by", f"their {tangents} at the null centres")
             medians = self._medians.values.reshape(self.layout.n_samples, -1)[samples.ravel()]
-            points = score_points(groups, medians, projection, axial, are_paired=n_measures > 1)
+            points = score_points(groups, medians, projection, axial, whole_tangents=whole)
         cells = []
         for number, tables in enumerate(tables_by_cell):
             measures = points[number * n_measures : (number + 1) * n_measures]

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import dirstat
-from dirstat.core.designs.median_scores import _gain, _null_fit
+from dirstat.core.designs.median_scores import _gain, _null_fit, suits_scores
 from dirstat.core.designs.omnibus import centring
 from tests import plain
 
@@ -84,3 +84,27 @@ def test_skewed_samples_with_one_median_but_two_means_are_not_told_apart(rng):
     view = xr.DataArray(vectors, dims=("group", "sample", "component")).sph.groupby("group")
     assert view.anova().pvalue > 0.9
     assert view.compare(of="mean", rng=0).pvalue < 0.001
+
+
+@pytest.mark.parametrize(
+    ("size", "n_copies", "expected"), [(9, 1, False), (10, 2, True), (10, 3, False)]
+)
+def test_scores_need_ten_directions_and_few_copies(rng, size, n_copies, expected):
+    vectors = plain.cloud(rng, size)
+    vectors[:n_copies] = plain.flip(rng, vectors[[0] * n_copies])
+    assert suits_scores(vectors) == expected
+
+
+@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+def test_coarsely_rounded_angles_in_a_plane_get_welchs_test(rng):
+    angles = np.radians(rng.normal(24, 6, (2, 100)).round(-1))
+    first, second = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+    expected = stats.ttest_ind(*angles, equal_var=False).pvalue
+    assert_allclose(two_groups(first, second, axial=True).anova().pvalue, expected)
+
+
+@pytest.mark.filterwarnings("ignore::dirstat.DirstatWarning")
+def test_the_trend_of_a_few_directions_is_that_of_as_many_units(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, 5)).assign_coords(sample=[3, 0, 7, 4, 9])
+    single, nested = (view.regress("sample") for view in (data.sph, data.sph.nested("sample")))
+    assert_allclose([*single.slope_low, single.pvalue], [*nested.slope_low, nested.pvalue])

@@ -18,6 +18,7 @@ from dirstat.core.resampling.variation import Variation
 from tests import plain
 
 UP = np.array([0.0, 0, 1])
+TWELVE = np.tile(UP, (12, 1))
 
 
 def ratio_limits(observed, n_axes, level):
@@ -127,7 +128,7 @@ def ring_of_errors(radii):
 
 
 def test_a_bootstrap_region_ends_at_its_replicates_but_is_widened_for_a_mean():
-    sample = Sample(UP[None], UP, axial=False)
+    sample = Sample(TWELVE, UP, axial=False)
     axes, semi_axes = _center_region(sample, ring_of_errors([0.01, 0.03]), UP, 0.9)
     assert_allclose(axes, [[0, 1, 0], [1, 0, 0]], atol=1e-12)
     assert_allclose(semi_axes, [0.03, 0.01])
@@ -136,10 +137,18 @@ def test_a_bootstrap_region_ends_at_its_replicates_but_is_widened_for_a_mean():
     assert_allclose((widened / semi_axes) ** 2, hotelling / stats.chi2.ppf(0.9, 2) * 12 / 11)
 
 
+def test_a_medians_region_is_widened_as_far_as_weights_make_its_sample_smaller():
+    """The errors are those of an effective size of 12."""
+    sample = Sample(np.tile(UP, (20, 1)), UP, axial=False)
+    _, semi_axes = _center_region(sample, ring_of_errors([0.01, 0.03]), UP, 0.9)
+    small, large = (2 * n / (n - 2) * stats.f.ppf(0.9, 2, n - 2) for n in (12, 20))
+    assert_allclose(semi_axes, np.sqrt(small / large) * np.array([0.03, 0.01]))
+
+
 def test_the_bias_of_rounding_adds_to_the_region():
     reported = plain.from_tangent(np.array([0.004, 0]))
     _, semi_axes = _center_region(
-        Sample(UP[None], UP, False), ring_of_errors([0.003] * 2), reported, 0.9
+        Sample(TWELVE, UP, False), ring_of_errors([0.003] * 2), reported, 0.9
     )
     assert_allclose(semi_axes, [np.sqrt(0.003**2 + 2 * 0.004**2), 0.003], rtol=1e-4)
 

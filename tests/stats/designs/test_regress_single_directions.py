@@ -74,8 +74,8 @@ def test_wide_axes_that_do_wrap_round_are_refused(rng, of):
 
 @pytest.mark.parametrize("of", ["median", "spread"])
 def test_too_few_axes_to_be_sure_of_wrapping_get_a_warning(of):
-    x = np.arange(9.0)
-    data = dirstat.from_angles(trend=np.repeat([0, 0, 89], 3) + 12 * (x % 3), plunge=5 * (-1) ** x)
+    x = np.arange(12.0)
+    data = dirstat.from_angles(trend=np.repeat([0, 0, 89], 4) + 12 * (x % 4), plunge=5 * (-1) ** x)
     view = data.assign_coords(x=("sample", x)).sph
     assert "may turn too far" in warnings_of(view.regress, "x", of=of)
 

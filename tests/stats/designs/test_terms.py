@@ -66,3 +66,12 @@ def test_pairs_cannot_be_permuted_so_small_tight_ones_get_a_warning(rng):
 def test_so_do_the_cells_of_an_interaction(rng):
     with pytest.warns(dirstat.DirstatWarning, match="so few and close"):
         plies(rng, ply=2, place=2, row=20).sph.groupby(["ply", "place"]).anova(**ALIGNMENT)
+
+
+@pytest.mark.parametrize("of", ["median", "spread"])
+def test_an_empty_cell_gets_one_warning(rng, of):
+    ply, place = np.divmod(np.arange(60) // 20, 2)
+    data = plies(rng, row=60).assign_coords(ply=("row", ply), place=("row", place))
+    with pytest.warns(dirstat.DirstatWarning) as caught:
+        data.sph.groupby(["ply", "place"]).anova(of=of)
+    assert len(caught) == 1
