@@ -58,9 +58,6 @@ QUANTITIES = {"median": "median", "spread": "mean angle", "alignment": "orientat
 # The scale on which that is averaged and compared.
 _LINKS: dict[str, Link] = {"median": "identity", "spread": "log", "alignment": "logit"}
 
-_EMPTY = SampleWarning(
-    "There are no directions in {}, so its tests are NaN.", replaces=(sample_warnings.EMPTY,)
-)
 _UNVARYING = SampleWarning("A unit of {} does not vary at all, so its interval is NaN.")
 _UNSEEN_STRAYS = SampleWarning(
     "The directions in {} are so few and close that a few strays, which they may lack, would "
@@ -195,7 +192,7 @@ class Units:
         too_small = [sample for sample in samples if self.counts[sample] < MIN_UNITS]
         # If each has enough, but they have too few in common, all are at fault.
         for sample in too_small or samples:
-            self.flagged[too_few if self.counts[sample] else _EMPTY].add(sample)
+            self.flagged[too_few if self.counts[sample] else sample_warnings.EMPTY].add(sample)
         return False
 
     def are_replicates(self, samples: Array) -> bool:

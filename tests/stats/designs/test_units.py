@@ -75,7 +75,7 @@ def test_what_is_lacking_is_named(study):
     assert_allclose(result.pvalue, without.pvalue)
     scans = ["specimen", "position"]
     gap = study[(study.mix.values == "fluid") | (study.position.values != "inlet")]
-    with warns("no directions in mix='stiff', position='inlet'"):
+    with warns("No directions in mix='stiff', position='inlet'"):
         assert gap.sph.groupby(["mix", "position"]).nested(scans).anova().pvalue.isnull().all()
     with warns("fewer than 3 usable independent units in mix='stiff'"):
         view = study[:4200].sph.groupby("mix").nested("specimen")
