@@ -273,7 +273,7 @@ def _fit_between_units(
     """
     if summaries is None and model.of == "median":
         # These are single directions, but too few or too tied for an arc.
-        link = "identity"
+        link: Link = "identity"
         may_wrap = False
         in_unit_order = rows.take(np.argsort(unit_of_row))
         weights: Array = in_unit_order.weight
