@@ -21,6 +21,7 @@ SPREAD = np.array([16, 8])
 SPREAD_IN_PLIES = np.array([6, 3])
 STRAYS = 0.05
 TAU = 0.25
+SAMPLES = 100
 # A row draws no more directions than this in all.
 MAX_DIRECTIONS = 60_000
 # The errors are taken at about this many places of each replicate, with 20 new directions at each.

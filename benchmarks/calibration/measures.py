@@ -12,6 +12,7 @@ from dirstat.messages.warnings import notes_of, recorded_warnings
 
 from .laws import from_tangents
 
+SAMPLES = 1000
 # The standard deviations of a typical specimen of the first mix, in degrees.
 DEVIATIONS = np.array([12, 6])
 # The specimens' widths are lognormal, with this standard deviation of their logarithm.

@@ -8,6 +8,7 @@ import xarray as xr
 from ..every_law import laws
 from .laws import UP, KnownMiss, turned
 
+SAMPLES = 1000
 LEVEL = (2.5, 7.5)
 
 

@@ -8,6 +8,7 @@ import xarray as xr
 from .designs import OF, SPREAD, about, tangents
 from .laws import from_tangents
 
+SAMPLES = 1000
 LEVEL = (3, 8)
 
 
