@@ -67,7 +67,9 @@ def small_figures(block, block_vars, gallery_conf):
     text = matplotlib_scraper(block, block_vars, gallery_conf, dpi=130)
     for path in block_vars["image_path_iterator"].paths[saved:]:
         image = Image.open(path).convert("RGB")
-        image.quantize(dither=Image.Dither.NONE).save(path, optimize=True)
+        # The default method spends its colours on large areas, and blotches a small colour key.
+        image = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        image.save(path, optimize=True)
     return text
 
 

@@ -117,7 +117,7 @@ def plot(
     fill : bool, optional
         Whether to shade the regions inside the contours, darker inward. The points and the grid
         stay visible. By default the regions are shaded in a panel that holds one cloud of more than
-        2,000 directions, and for a girdle.
+        2,000 directions, and for a girdle that has no confidence region.
     annotate : str, optional
         The name of a coordinate, whose values are written beside the points where there is room.
     rng : int or numpy.random.Generator, default 0
@@ -288,9 +288,12 @@ def _draw_panel(
     options = figure.options
     n_points = int(figure.facets.is_in(panel.samples).sum())
     is_dense = n_points > DENSE_FROM and options.shows("points")
-    if fill is None:
+    if fill is None and figure.facets.is_girdle:
+        # Beside the pole's shaded region, a shaded band would be read as the girdle's uncertainty.
+        fill = not isinstance(uncertainty, ConfidenceRegions)
+    elif fill is None:
         has_plain_blot = is_dense and point_colours is None
-        fill = _fills_by_default(figure, hemisphere, panel, contours, has_plain_blot)
+        fill = _fills_by_default(hemisphere, panel, contours, has_plain_blot)
     hemisphere.dashes_mark_groups = any(layer.dashes != "solid" for layer in panel.layers)
 
     clouds = _draw_points(figure, hemisphere, panel, n_points, point_colours, contours is not None)
@@ -315,18 +318,14 @@ def _draw_panel(
 
 
 def _fills_by_default(
-    figure: HemisphereFigure,
-    hemisphere: HemispherePanel,
-    panel: Panel,
-    contours: Contours | None,
-    is_dense: bool,
+    hemisphere: HemispherePanel, panel: Panel, contours: Contours | None, is_dense: bool
 ) -> bool:
-    """Return whether to shade: a girdle, or a dense cloud with one family of contours to itself."""
+    """Return whether a panel holds a dense cloud with one family of contours to itself."""
     if contours is None:
         return False
     has_earlier_layers = bool(state_of(hemisphere.ax).captions)
     is_alone = len(panel.layers) == 1 and not has_earlier_layers and len(contours.kinds) == 1
-    return figure.facets.is_girdle or (is_dense and is_alone)
+    return is_dense and is_alone
 
 
 def _draw_points(

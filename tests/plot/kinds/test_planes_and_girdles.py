@@ -36,3 +36,17 @@ def test_a_girdle_has_its_circle_band_and_pole(rng, axial):
     assert_allclose(np.abs(edges[~np.isnan(edges)]), width)
     assert_allclose(circle(ax, "girdle")[:, 0], 0, atol=1e-9)
     assert_allclose(np.abs(curves(ax, "center")[0]), [[1, 0]], atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "shaded"),
+    [
+        ({}, {"fill"}),
+        ({"confidence": 0.95}, {"region"}),
+        ({"confidence": 0.95, "fill": True}, {"fill", "region"}),
+    ],
+)
+def test_a_band_is_not_shaded_like_the_confidence_region_beside_it(rng, keywords, shaded):
+    data = dirstat.from_vectors(laws.mat(rng, 1, 60)[0], axial=True)
+    ax = data.sph.plot(kind="girdle", view="upper", **keywords)
+    assert {patch.get_gid() for patch in ax.patches} & {"fill", "region"} == shaded
