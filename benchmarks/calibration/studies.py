@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from .designs import OF, SPREAD, about, tangents
-from .laws import from_tangents
+from .laws import UP, KnownMiss, from_tangents
 
 SAMPLES = 1000
 LEVEL = (3, 8)
@@ -35,6 +35,19 @@ def unequal_counts(rng, count, size, of, wider=1):
     data = data.assign_coords(axial=True, unit=("fibre", unit), mix=("fibre", unit // 6))
     view = data.sph.groupby("mix").nested("unit")
     return {"": view.compare("fibre", along="mix", of=of, **about(of)).overall_pvalue <= 0.05}
+
+
+def one_small_group(rng, count, size, test):
+    """Five groups of 200 fibres, of which one is 1.2 times as wide, and a sixth of `size`."""
+    group = np.repeat(np.arange(6), [200] * 5 + [size])
+    width = np.where(group == 0, 1.2, 1)
+    vectors = from_tangents(tangents(rng, (count, len(group)), False) * width[:, None])
+    data = xr.DataArray(vectors, dims=("run", "fibre", "component"))
+    view = data.assign_coords(axial=True, group=("fibre", group)).sph.groupby("group")
+    if test == "overall":
+        return {"": view.anova("fibre", of="alignment", reference=UP).pvalue <= 0.05}
+    pairs = view.compare("fibre", along="group", of="alignment", reference=UP)
+    return {"": (pairs.pvalue_adjusted <= 0.05).any("pair")}
 
 
 def large_samples(rng, shape, heavy=False, weighted=False, shift=0):
@@ -103,6 +116,16 @@ TABLES = {
             for of in OF[1:]
         ],
         ("Two large samples, 5° apart", partial(two_medians, shift=5), 200, (50, 100)),
+    ],
+    # The overall test is known to lose its power to a small group, and the pairs must not.
+    "Studies: power beside a small group": [
+        (f"A sixth group, {test}", partial(one_small_group, test=test), size, aim)
+        for test, size, aim in [
+            ("overall", 200, (85, 100)),
+            ("overall", 50, KnownMiss(40, 85)),
+            ("overall", 10, KnownMiss(3, 20)),
+            ("any pair", 10, (85, 100)),
+        ]
     ],
     "Studies: truth covered at 95%": [
         ("Large sample", intervals, 200, (92, 97)),

@@ -232,6 +232,8 @@ def _sentence_on_sizes(result: xr.Dataset, stored: _StoredRecord) -> str:
 
 def _sentence_on_units(result: xr.Dataset, unit_labels: list[str]) -> str:
     """Return a sentence on what the independent units were, and how many a sample had."""
+    if not unit_labels and "n_pairs" in result:
+        return "They were paired by their order, and the pairs were taken as independent."
     if not unit_labels:
         return "Each was taken as an independent observation."
     unit_counts = []

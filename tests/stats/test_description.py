@@ -86,6 +86,13 @@ def test_a_slope_is_told_as_it_was_fitted(rng):
     assert "HC2" not in within
 
 
+def test_paired_directions_are_not_called_independent(rng):
+    data = dirstat.from_vectors(plain.cloud(rng, (2, 20)))
+    words = dirstat.describe(data.sph.compare("sample", paired=True))
+    assert "the pairs were taken as independent" in words
+    assert "independent observation" not in words
+
+
 def test_the_adjustment_names_its_pairs(rng):
     data = dirstat.from_vectors(plain.cloud(rng, (2, 3, 20))).rename(dim_0="age", dim_1="mix")
     words = dirstat.describe(data.sph.compare("sample", along="mix", of="spread"))

@@ -35,14 +35,18 @@ def averaging(n_levels: int) -> Array:
     return np.full((n_levels, n_levels), 1 / n_levels)
 
 
+def count_contrasts(projection: Array) -> int:
+    """Return the number of independent contrasts onto which a matrix projects."""
+    return round(np.trace(projection))
+
+
 def term_test(cells: Sequence[Cell], projection: Array) -> FTest:
     """Test that a projection takes the cells' true values to zero.
 
     The projection has a row and a column for each cell, or for each repeated measure of each cell
     in turn.
     """
-    n_contrasts = round(np.trace(projection))
-    if n_contrasts > 1:
+    if count_contrasts(projection) > 1:
         return anova_type_test(cells, projection)
     record(
         "A term with one contrast had a Wald test with degrees of freedom after Krishnamoorthy and "
@@ -81,7 +85,7 @@ def anova_type_test(cells: Sequence[Cell], projection: Array) -> FTest:
 
     by_measure = estimates.reshape(len(projection), -1)
     statistic = np.sum(by_measure * (projection @ by_measure)) / trace
-    rank = round(np.trace(projection)) * by_measure.shape[1]
+    rank = count_contrasts(projection) * by_measure.shape[1]
     df_numerator, df_denominator = _anova_type_freedoms(product, trace, freedoms, rank)
     pvalue = fdtrc(df_numerator, df_denominator, max(statistic, 0))
     return FTest(float(statistic), float(df_numerator), float(df_denominator), float(pvalue))

@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 
 from ...core.analysis import Scatter
-from ...core.designs.omnibus import FTest, averaging, centring, term_test
+from ...core.designs.omnibus import FTest, averaging, centring, count_contrasts, term_test
 from ...core.geometry import Array
 from ...core.record import record
 from ...core.resampling.replicates import Draws
@@ -26,11 +26,13 @@ from ..resampling import resample_count
 from .measures import choose_quantity
 from .terms import prepare_term
 from .unit_checks import (
+    MASKING,
     UNBALANCED,
     UNTESTABLE,
     check_pairing,
     flag_unit_sizes,
     flag_unseen_strays,
+    masking_samples,
     unbalanced_samples,
 )
 from .units import Units
@@ -131,7 +133,9 @@ def anova(
 
     This is not Welch's ANOVA, which rejects too often with many small cells. It measures
     directions in degrees, so it is slow to find a shift across the way in which units vary
-    most. The published degrees of freedom have m₁ and m₂ in place of the unbiased traces u₁ and u₂.
+    most. And one cell that is far smaller or more variable than the rest hides the differences
+    between them, which the pairs of `compare` still find. A warning names such a small cell.
+    The published degrees of freedom have m₁ and m₂ in place of the unbiased traces u₁ and u₂.
     Those traces, the summaries and the use for directions are dirstat's own.
 
     The means of single directions or small units can be very skewed. Unless each
@@ -265,7 +269,10 @@ def _test_terms(
             # Cells with no interaction need not be alike, so these permutations are not exact.
             flag_unseen_strays(units, numbers)
         by_formula = term_test(term.cells, projection)
-        tests.append(by_formula._replace(pvalue=term.pvalue(by_formula.pvalue)))
+        pvalue = term.pvalue(by_formula.pvalue)
+        tests.append(by_formula._replace(pvalue=pvalue))
+        if count_contrasts(projection) > 1:
+            units.flagged[MASKING].update(masking_samples(numbers, units.counts[numbers], pvalue))
     # A cell with too few units has a warning of its own.
     if any(np.isnan(test.pvalue) for test in tests) and all(
         units.has_enough(*row) for row in samples

@@ -24,7 +24,14 @@ from ..resampling import resample_count
 from .comparisons import Comparisons, ComparisonTest
 from .pairs import Pairs
 from .sample_estimates import SampleEstimates
-from .unit_checks import UNBALANCED, UNTESTABLE, flag_unit_sizes, unbalanced_samples
+from .unit_checks import (
+    MASKING,
+    UNBALANCED,
+    UNTESTABLE,
+    flag_unit_sizes,
+    masking_samples,
+    unbalanced_samples,
+)
 from .units import Units
 
 # Centres further apart, within 30° of opposite, are probably two polarities and get a warning.
@@ -176,6 +183,10 @@ def _test_set(
         )
         by_pair = _test_pairs(test, comparisons, settings.pairs.positions, is_testable, flagged)
         overall = _test_overall(test, comparisons, by_pair, is_testable, flagged)
+    # The simulated tests weight each sample by its size, and paired samples have the same units.
+    if is_testable.sum() > 2 and not (test.is_simulated or settings.paired):
+        masking = masking_samples(numbers[is_testable], sizes[is_testable], overall.pvalue)
+        flagged[MASKING].update(masking)
     return results | _by_name(by_pair, overall)
 
 

@@ -317,7 +317,7 @@ def fit_trends(selection: Selection, units: Units, coord: xr.DataArray) -> list[
         trends.append(trend)
         all_left_out += left_out
     units.warn()
-    _warn_of_samples(trends, units, coord.name)
+    _warn_of_samples(trends, units, coord.name, units_are_blocks)
     if all_left_out:
         _warn_of_left_out_units(all_left_out, units, coord.name)
     return trends
@@ -337,11 +337,18 @@ def _check_varies_within_samples(coord: xr.DataArray, layout: Layout) -> None:
         )
 
 
-def _warn_of_samples(trends: list[Trend | None], units: Units, label: Hashable) -> None:
+def _warn_of_samples(
+    trends: list[Trend | None], units: Units, label: Hashable, units_are_blocks: bool
+) -> None:
     """Warn of the samples that have no trend along a label, or one whose p-value is doubtful."""
+    needs = f"{MIN_UNITS} or more {units.noun} and several values of {label!r}"
+    if units.is_nested and units_are_blocks:
+        needs = (
+            f"{MIN_UNITS} or more blocks whose centres differ in {label!r}, so nested must also "
+            f"divide the field in the direction of {label!r}"
+        )
     no_trend = SampleWarning(
-        f"In {{}}, there is no trend to fit: it needs {MIN_UNITS} or more {units.noun} and "
-        f"several values of {label!r}. The results are NaN."
+        f"In {{}}, there is no trend to fit: it needs {needs}. The results are NaN."
     )
     alike_residuals = SampleWarning(
         f"Neighbouring {units.noun} lie on the same side of the trend far more often than chance "

@@ -25,6 +25,11 @@ _VERY_UNEQUAL = 3
 _LARGE_BIAS = 0.5
 # Units whose own spread is under this fraction of their sample's are unlike specimens. Chosen.
 _NARROW_UNITS = 0.5
+# A sample with this fraction of the typical size costs an ANOVA-type test a quarter of its power.
+# See the rows "A sixth group" of benchmarks/calibration/studies.py.
+_MASKING_FRACTION = 1 / 4
+# A test with a p-value under this has rejected at the usual levels, so its power does not matter.
+_CLEAR_PVALUE = 0.01
 # A message names at most this many units. Chosen.
 MAX_UNITS_NAMED = 8
 
@@ -67,6 +72,12 @@ UNBALANCED = SampleWarning(
     "rejected about 9% of the time at the 5% level.",
     "assumed",
 )
+MASKING = SampleWarning(
+    "There are far fewer observations in {} than in the other groups, and that uncertainty can "
+    "hide differences between those others from the overall test. Read pvalue_adjusted of "
+    "compare(), which tests each pair by its own errors.",
+    "misleading",
+)
 
 
 def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
@@ -76,6 +87,17 @@ def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
     """
     is_small = (counts == MIN_UNITS) & (counts.max() >= 2 * MIN_UNITS)
     return list(samples[is_small])
+
+
+def masking_samples(samples: Array, sizes: Array, pvalue: float) -> list[int]:
+    """Return the samples that get the warning `MASKING` in an ANOVA-type test with this p-value.
+
+    That test sets all differences against the sum of the samples' variances, which one small sample
+    can dominate. `samples` are the numbers of those tested together, and `sizes` their sizes.
+    """
+    if not pvalue > _CLEAR_PVALUE:
+        return []
+    return list(samples[sizes <= _MASKING_FRACTION * np.median(sizes)])
 
 
 def flag_unit_sizes(units: Units, samples: Array) -> None:

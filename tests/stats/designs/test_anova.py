@@ -8,8 +8,9 @@ import xarray as xr
 from numpy.testing import assert_allclose
 from scipy import stats
 
+import dirstat
 from benchmarks.calibration import studies
-from tests.stats.studies import ALIGNMENT, cells, table, warns
+from tests.stats.studies import ALIGNMENT, cells, table, warnings_of, warns
 
 
 def test_axes_at_a_right_angle_are_told_apart(rng):
@@ -71,3 +72,29 @@ def test_units_that_do_not_vary_give_nan_and_are_named(rng):
     with warns("A test of time=1, mix=0; time=1, mix=1; time=1, mix=2 is NaN"):
         result = data.sph.groupby("mix").anova("row", **ALIGNMENT)
     assert result.pvalue.isnull().values.tolist() == [[False], [True]]
+
+
+def overall_warnings(call, sizes, shift=0):
+    """The warnings for groups of these sizes, which have one law but for the first one's shift."""
+    group = np.repeat(np.arange(len(sizes)), sizes)
+    # Evenly spaced angles make the groups agree, so that the overall p-value is large.
+    ranks = np.concatenate([(np.arange(size) + 0.5) / size for size in sizes])
+    azimuths = 137.5 * np.arange(len(group)) % 360
+    data = dirstat.from_angles(azimuth=azimuths, colatitude=30 * ranks + shift * (group == 0))
+    view = data.assign_coords(group=("sample", group)).sph.groupby("group")
+    return warnings_of(getattr(view, call), of="zz")
+
+
+@pytest.mark.parametrize("call", ["anova", "compare"])
+def test_a_small_group_that_may_hide_the_others_differences_is_named(call):
+    assert "far fewer observations in group=3 than" in overall_warnings(call, [80, 80, 80, 20])
+
+
+@pytest.mark.parametrize("call", ["anova", "compare"])
+@pytest.mark.parametrize(
+    ("sizes", "shift"),
+    [([80, 80, 80, 21], 0), ([200, 20], 0), ([200, 20, 20], 0), ([80, 80, 80, 20], 30)],
+    ids=["not small enough", "a pair", "one large group", "a clear difference"],
+)
+def test_no_group_is_named_where_none_hides_a_difference(call, sizes, shift):
+    assert "far fewer observations" not in overall_warnings(call, sizes, shift)

@@ -197,3 +197,10 @@ def test_units_with_one_value_of_x_are_left_out_and_named(rng, n_flat, ending):
 def test_a_units_own_slope_of_the_spread_needs_ten_directions(rng, n_rows, has_trend):
     view = table(rng, unit=3, row=n_rows).assign_coords(row=np.arange(n_rows)).sph.nested("unit")
     assert ("no trend to fit" not in warnings_of(view.regress, "row", of="spread")) == has_trend
+
+
+def test_blocks_that_each_span_the_whole_trend_are_said_to_be_the_cause(rng):
+    field = table(rng, x=24, z=12).assign_coords(x=np.arange(24), z=np.arange(12))
+    with warns("blocks whose centres differ in 'z'"):
+        assert field.sph.nested(x=4).regress("z").pvalue.isnull()
+    assert field.sph.nested(x=4, z=4).regress("z").pvalue.notnull()
