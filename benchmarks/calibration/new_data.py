@@ -99,7 +99,7 @@ TABLES = {
         ("normal", partial(lopsided, law="normal"), 15, KnownMiss(2, 4)),
         ("normal", partial(lopsided, law="normal"), 100, (3, 7)),
         *[(LAWS[1], partial(lopsided, law=LAWS[1]), size, (3, 7)) for size in (15, 100)],
-        ("heavy tails, axes", partial(lopsided, law=LAWS[1], axial=True), 100, KnownMiss(6, 8)),
+        ("heavy tails, axes", partial(lopsided, law=LAWS[1], axial=True), 100, (3, 7)),
         ("skewed", partial(lopsided, law="skewed"), 100, (30, 100)),
     ],
 }

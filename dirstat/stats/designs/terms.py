@@ -67,11 +67,16 @@ def prepare_term(
     if units.measure.is_direction or not is_defined:
         return Term(cells)
     count_once = units.count_once(samples)
+    have_large_units = [units.are_mostly_large(sample) for sample in samples.ravel()]
     # One tiny unit among large ones is one more value to average, and no reason to permute.
-    if count_once and all(map(units.are_mostly_large, samples.ravel())):
+    if count_once and all(have_large_units):
         return Term(cells)
-    # Neither repeated measures nor neighbouring blocks can be dealt out among the cells at random.
-    if samples.shape[1] > 1 or units.variance_fractions[samples].min() < 1:
+    # Units cannot be dealt out among the cells at random if they are repeated measures, or
+    # neighbouring blocks, or large in one cell and small in another.
+    are_repeated = samples.shape[1] > 1
+    are_correlated = units.variance_fractions[samples].min() < 1
+    differ_in_size = any(have_large_units) and not all(have_large_units)
+    if are_repeated or are_correlated or differ_in_size:
         flag_unseen_strays(units, samples.ravel())
         return Term(cells)
 

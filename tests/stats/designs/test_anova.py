@@ -98,3 +98,18 @@ def test_a_small_group_that_may_hide_the_others_differences_is_named(call):
 )
 def test_no_group_is_named_where_none_hides_a_difference(call, sizes, shift):
     assert "far fewer observations" not in overall_warnings(call, sizes, shift)
+
+
+def test_small_units_are_not_permuted_with_large_ones(rng):
+    """Such permutations rejected 8% of true null hypotheses, and did not warn of the strays."""
+    unit = np.repeat(np.arange(12), [5] * 6 + [100] * 6)
+    colatitudes = np.abs(rng.normal(0, 3, len(unit)))
+    # One stray in a small unit makes the units' means skewed enough to ask for permutations.
+    colatitudes[0] = 80
+    data = dirstat.from_angles(azimuth=rng.uniform(0, 360, len(unit)), colatitude=colatitudes)
+    data = data.assign_coords(unit=("sample", unit), mix=("sample", unit // 6))
+    with warns("a few strays, which they may lack"):
+        result = data.sph.groupby("mix").nested("unit").anova(of="zz")
+    zz = np.cos(np.radians(colatitudes)) ** 2
+    means = pd.Series(zz).groupby(unit).mean()
+    assert_allclose(result.pvalue, stats.ttest_ind(means[:6], means[6:], equal_var=False).pvalue)
