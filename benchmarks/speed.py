@@ -172,12 +172,26 @@ def save(plot):
     plot.figure.savefig(io.BytesIO())
 
 
-def study(call):
+def prisms_in_notebook():
     prisms = concrete().sph.groupby("specimen")
     # A user's notebook has loaded these libraries already.
     prisms.summary()
     save(concrete()[:100].sph.plot())
+    return prisms
+
+
+def study(call):
+    prisms = prisms_in_notebook()
     return timed(lambda: call(prisms), "our `summary`", prisms.summary)
+
+
+def slow_call(call):
+    prisms = prisms_in_notebook()
+    return budgeted(seconds(lambda: call(prisms)), 5)
+
+
+def fit_test(view, model):
+    return view.goodness_of_fit(model=model, rng=0)
 
 
 def study_of_small_samples():
@@ -195,6 +209,17 @@ STUDY = {
     "fit of the model acg": (lambda view: view.goodness_of_fit(model="acg", rng=0), 40),
     "depth by density": (lambda view: view.depth(kind="density"), 10),
     "`plot.density`, saved": (lambda view: save(view.plot.density()), 20),
+}
+# The other calls that take about five seconds or more on it.
+SLOW_CALLS = {
+    "rotational symmetry": lambda view: view.symmetry_test(rng=0),
+    **{
+        f"fit of the model {model}": partial(fit_test, model=model)
+        for model in ("vmf", "kent", "watson", "bingham", "schladitz")
+    },
+    "region of the mean": lambda view: view.confidence_region(of="mean", rng=0),
+    "contours by density, saved": lambda view: save(view.plot(kind="density")),
+    "`plot.transform`, saved": lambda view: save(view.plot.transform()),
 }
 
 
@@ -461,6 +486,10 @@ ROWS = {
     **{
         f"24 prisms of 4,500: {name}": (partial(study, call), target)
         for name, (call, target) in STUDY.items()
+    },
+    **{
+        f"The same prisms: {name}": (partial(slow_call, call), 1)
+        for name, call in SLOW_CALLS.items()
     },
     "`fit_kent`, 1,000 samples of 30, against those prisms": (study_of_small_samples, 10),
     "Axial median, 10⁷": (partial(other_median, axial=True), 2),

@@ -144,7 +144,8 @@ def anova(
     p-value below all of theirs is the larger of two from F, with separate and pooled variances.
     Such a test is exact if the cells are alike. If only their means agree, as when one has rare
     strays and the other a wider core, it needs several hundred directions in each. So does the test
-    of an interaction, which warns of small, tight cells.
+    of an interaction, which warns of small, tight cells. Repeated measures, blocks of a field, and
+    units that are large in one cell and small in another are not permuted, and warn likewise.
 
     References
     ----------
