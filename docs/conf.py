@@ -61,14 +61,18 @@ class PlotNamespace:
 dirstat.SphericalView.plot = PlotNamespace()
 
 
+# A palette puts false steps into smooth colours, so a figure of up to this many bytes gets none.
+_SMALL_FIGURE = 40_000
+
+
 def small_figures(block, block_vars, gallery_conf):
-    """Save figures with a palette, since `make gallery` copies them into the repository."""
+    """Save large figures with a palette, since `make gallery` copies them into the repository."""
     saved = len(block_vars["image_path_iterator"])
     text = matplotlib_scraper(block, block_vars, gallery_conf, dpi=130)
     for path in block_vars["image_path_iterator"].paths[saved:]:
         image = Image.open(path).convert("RGB")
-        # The default method spends its colours on large areas, and blotches a small colour key.
-        image = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        if os.path.getsize(path) > _SMALL_FIGURE:
+            image = image.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
         image.save(path, optimize=True)
     return text
 
