@@ -116,6 +116,7 @@ def test_results_can_be_stored(study, tmp_path, suffix):
 
 @pytest.mark.parametrize(("unit_size", "how"), [(10, "each counted once"), (9, "were pooled")])
 @pytest.mark.filterwarnings("ignore:A unit of group=0 has fewer than 10")
+@pytest.mark.filterwarnings("ignore:The directions in group=0 are so few and close")
 def test_units_of_ten_directions_count_once_each(rng, unit_size, how):
     result = groups_of_units(rng, 4, [unit_size, 20]).anova(**ALIGNMENT)
     assert f"The units {how}" in dirstat.describe(result)
