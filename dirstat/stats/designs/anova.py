@@ -30,6 +30,7 @@ from .unit_checks import (
     UNBALANCED,
     UNTESTABLE,
     check_pairing,
+    effective_counts,
     flag_unit_sizes,
     flag_unseen_strays,
     masking_samples,
@@ -273,7 +274,8 @@ def _test_terms(
         pvalue = term.pvalue(by_formula.pvalue)
         tests.append(by_formula._replace(pvalue=pvalue))
         if count_contrasts(projection) > 1:
-            units.flagged[MASKING].update(masking_samples(numbers, units.counts[numbers], pvalue))
+            sizes = effective_counts(units, numbers)
+            units.flagged[MASKING].update(masking_samples(numbers, sizes, pvalue))
     # A cell with too few units has a warning of its own.
     if any(np.isnan(test.pvalue) for test in tests) and all(
         units.has_enough(*row) for row in samples

@@ -28,6 +28,7 @@ from .unit_checks import (
     MASKING,
     UNBALANCED,
     UNTESTABLE,
+    effective_counts,
     flag_unit_sizes,
     masking_samples,
     unbalanced_samples,
@@ -152,6 +153,7 @@ def _test_set(
     if estimates is None:
         assert units is not None
         is_testable = np.array([units.has_enough(number) for number in numbers])
+        sizes = effective_counts(units, numbers)
     else:
         is_testable = ~np.isnan(estimates.tested.size)
         results |= _describe_pairs(estimates, first, second, axial, test)

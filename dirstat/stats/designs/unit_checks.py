@@ -11,6 +11,7 @@ from ...core.designs.summaries import Summaries
 from ...core.designs.unseen_strays import may_lack_strays
 from ...core.geometry import Array
 from ...core.hypotheses.centers import MANY_UNITS
+from ...core.moments import effective_size
 from ...core.resampling.replicates import MIN_SAMPLE_SIZE, MIN_UNITS
 from ...core.sample_warnings import SampleWarning
 from ...messages import warn
@@ -87,6 +88,14 @@ def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
     """
     is_small = (counts == MIN_UNITS) & (counts.max() >= 2 * MIN_UNITS)
     return list(samples[is_small])
+
+
+def effective_counts(units: Units, samples: Array) -> Array:
+    """Return the samples' numbers of units, or without `nested` their effective sizes."""
+    if units.is_nested:
+        return units.counts[samples]
+    weights = [units.summaries.of(sample).weight for sample in samples]
+    return np.array([effective_size(each) if len(each) else 0 for each in weights])
 
 
 def masking_samples(samples: Array, sizes: Array, pvalue: float) -> list[int]:

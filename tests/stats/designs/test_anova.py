@@ -10,7 +10,7 @@ from scipy import stats
 
 import dirstat
 from benchmarks.calibration import studies
-from tests.stats.studies import ALIGNMENT, cells, table, warnings_of, warns
+from tests.stats.studies import ALIGNMENT, cells, table, warnings_of, warns, weighted
 
 
 def test_axes_at_a_right_angle_are_told_apart(rng):
@@ -74,7 +74,7 @@ def test_units_that_do_not_vary_give_nan_and_are_named(rng):
     assert result.pvalue.isnull().values.tolist() == [[False], [True]]
 
 
-def overall_warnings(call, sizes, shift=0):
+def overall_warnings(call, sizes, shift=0, of="zz"):
     """The warnings for groups of these sizes, which have one law but for the first one's shift."""
     group = np.repeat(np.arange(len(sizes)), sizes)
     # Evenly spaced angles make the groups agree, so that the overall p-value is large.
@@ -82,7 +82,7 @@ def overall_warnings(call, sizes, shift=0):
     azimuths = 137.5 * np.arange(len(group)) % 360
     data = dirstat.from_angles(azimuth=azimuths, colatitude=30 * ranks + shift * (group == 0))
     view = data.assign_coords(group=("sample", group)).sph.groupby("group")
-    return warnings_of(getattr(view, call), of="zz")
+    return warnings_of(getattr(view, call), of=of)
 
 
 @pytest.mark.parametrize("call", ["anova", "compare"])
@@ -98,6 +98,21 @@ def test_a_small_group_that_may_hide_the_others_differences_is_named(call):
 )
 def test_no_group_is_named_where_none_hides_a_difference(call, sizes, shift):
     assert "far fewer observations" not in overall_warnings(call, sizes, shift)
+
+
+def test_a_small_group_does_not_hide_differences_from_a_test_that_weights_by_size():
+    words = overall_warnings("compare", [80, 80, 80, 20], of="mean")
+    assert "far fewer observations" not in words
+
+
+@pytest.mark.parametrize("call", ["anova", "compare"])
+def test_a_group_whose_weight_lies_in_few_directions_may_hide_differences_too(rng, call):
+    # The groups are copies of one another, so that the overall p-value is large.
+    vectors = np.tile(table(rng, row=10).values, (32, 1))
+    rows = np.arange(320)
+    weights = np.where(rows < 250, 1, 1e-6)
+    view = weighted(vectors, weights, group=rows // 80).groupby("group")
+    assert "far fewer observations in group=3" in warnings_of(getattr(view, call), of="zz")
 
 
 def test_small_units_are_not_permuted_with_large_ones(rng):
