@@ -10,6 +10,8 @@ from .laws import UP, KnownMiss, from_tangents
 
 SAMPLES = 1000
 LEVEL = (3, 8)
+# Very few specimens beside many reject too often, and get a warning.
+WARNED = KnownMiss(6, 12)
 
 
 def many_mixes(rng, count, size, of, levels, effect=0):
@@ -48,6 +50,15 @@ def one_small_group(rng, count, size, test):
         return {"": view.anova("fibre", of="alignment", reference=UP).pvalue <= 0.05}
     pairs = view.compare("fibre", along="group", of="alignment", reference=UP)
     return {"": (pairs.pvalue_adjusted <= 0.05).any("pair")}
+
+
+def few_beside_many(rng, count, size, n_units):
+    """The medians of three mixes of 40 specimens, and of a fourth with only `n_units`."""
+    unit = np.repeat(np.arange(120 + n_units), size)
+    vectors = from_tangents(tangents(rng, (count, len(unit)), False))
+    data = xr.DataArray(vectors, dims=("run", "fibre", "component"))
+    data = data.assign_coords(axial=True, unit=("fibre", unit), mix=("fibre", unit // 40))
+    return {"": data.sph.groupby("mix").nested("unit").anova("fibre").pvalue <= 0.05}
 
 
 def large_samples(rng, shape, heavy=False, weighted=False, shift=0):
@@ -90,6 +101,10 @@ TABLES = {
             (f"Against 100 fibres, {of}", partial(unequal_counts, of=of), size, LEVEL)
             for of in OF[1:]
             for size in (5, 10, 30)
+        ],
+        *[
+            (f"Three mixes of 40 and one of {few}", partial(few_beside_many, n_units=few), 5, aim)
+            for few, aim in [(4, WARNED), (5, WARNED), (6, WARNED), (10, LEVEL)]
         ],
         ("Two large samples", two_medians, 200, LEVEL),
         ("Two large samples, heavy tails", partial(two_medians, heavy=True), 200, LEVEL),

@@ -26,6 +26,9 @@ _VERY_UNEQUAL = 3
 _LARGE_BIAS = 0.5
 # Units whose own spread is under this fraction of their sample's are unlike specimens. Chosen.
 _NARROW_UNITS = 0.5
+# A test of directions rejects too often if a sample has so few units, and another this many times
+# as many. See the rows "Three mixes of 40" of benchmarks/calibration/studies.py.
+_UNBALANCED_RATIOS = {3: 2, 4: 4, 5: 4, 6: 4}
 # A sample with this fraction of the typical size costs an ANOVA-type test a quarter of its power.
 # See the rows "A sixth group" of benchmarks/calibration/studies.py.
 _MASKING_FRACTION = 1 / 4
@@ -68,9 +71,9 @@ _WITHIN_UNITS = SampleWarning(
     "misleading",
 )
 UNBALANCED = SampleWarning(
-    f"There are only {MIN_UNITS} units in {{}}, and twice as many or more in another. "
-    f"If those {MIN_UNITS} come from the more variable population, a true null hypothesis is "
-    "rejected about 9% of the time at the 5% level.",
+    "There are very few units in {}, and twice as many or more in another. A true null hypothesis "
+    "may then be rejected about 9% of the time at the 5% level, above all if the few come from "
+    "the more variable population.",
     "assumed",
 )
 MASKING = SampleWarning(
@@ -86,8 +89,8 @@ def unbalanced_samples(samples: Array, counts: Array) -> list[int]:
 
     `samples` are the numbers of those tested together, and `counts` how many units each has.
     """
-    is_small = (counts == MIN_UNITS) & (counts.max() >= 2 * MIN_UNITS)
-    return list(samples[is_small])
+    ratios = np.array([_UNBALANCED_RATIOS.get(count, np.nan) for count in counts.tolist()])
+    return list(samples[counts.max() >= ratios * counts])
 
 
 def effective_counts(units: Units, samples: Array) -> Array:

@@ -54,14 +54,22 @@ def test_counts_are_unequal_under_thirty_and_beyond_threefold(rng, n_units, unit
 
 
 @pytest.mark.parametrize(
-    ("n_units", "is_warned"), [([3, 6], True), ([3, 5], False), ([4, 8], False)]
+    ("n_units", "is_warned"),
+    [
+        ([3, 6], True),
+        ([3, 5], False),
+        ([4, 15], False),
+        ([4, 16], True),
+        ([6, 24], True),
+        ([7, 28], False),
+    ],
 )
-def test_three_units_against_six_are_unbalanced_for_directions(rng, n_units, is_warned):
+def test_very_few_units_against_many_are_unbalanced_for_directions(rng, n_units, is_warned):
     view = groups_of_units(rng, n_units, 2)
     for call in (view.anova, view.compare):
-        assert ("only 3 units in group=0," in warnings_of(call)) == is_warned
+        assert ("very few units in group=0," in warnings_of(call)) == is_warned
     for of in ("mean", "spread"):
-        assert "only 3 units" not in warnings_of(view.compare, of=of, **QUICK)
+        assert "very few units" not in warnings_of(view.compare, of=of, **QUICK)
 
 
 @pytest.mark.parametrize(
